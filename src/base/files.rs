@@ -1,0 +1,103 @@
+//! The one place that reads and writes files: every encoding in, whole files out.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::error::{Error, Result};
+
+/// The largest file that is read, in bytes.
+pub const MAX_FILE: usize = 16 << 20;
+
+/// Reads a text file, or standard input for `-`.
+pub fn read(path: &Path) -> Result<String> {
+    let name = display_name(path);
+    let mut bytes = Vec::new();
+    let limit = MAX_FILE as u64 + 1;
+    let outcome = if path == Path::new("-") {
+        io::stdin().take(limit).read_to_end(&mut bytes)
+    } else {
+        File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes))
+    };
+    outcome.map_err(|cause| Error::new(format!("cannot read the file: {cause}")).in_file(&name))?;
+    decode(&bytes).map_err(|error| error.in_file(&name))
+}
+
+pub fn display_name(path: &Path) -> String {
+    if path == Path::new("-") { "<stdin>".to_string() } else { path.display().to_string() }
+}
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, and turns every line end into `\n`.
+pub fn decode(bytes: &[u8]) -> Result<String> {
+    if bytes.len() > MAX_FILE {
+        return Err(Error::new(format!("the file is larger than the limit of {} MiB", MAX_FILE >> 20)));
+    }
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if let Some(at) = text.find('\u{fffd}').filter(|_| malformed) {
+        return Err(Error::new(format!("the file starts as {} but is damaged here", encoding.name())).at(&text, at));
+    }
+    if text.contains('\0') {
+        return Err(Error::new("this is not a text file in UTF-8, UTF-16 or Windows-1252"));
+    }
+    // A trailing Ctrl-Z is the end-of-file mark of old DOS editors.
+    Ok(unix_lines(text.trim_start_matches('\u{feff}').trim_end_matches('\x1a')))
+}
+
+pub fn unix_lines(text: &str) -> String {
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n")
+}
+
+/// Without a mark, UTF-16 shows itself by the zero half of its ASCII characters.
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let zeros = |side: usize| bytes.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
+    let (even, odd) = (zeros(0), zeros(1));
+    if bytes.len().is_multiple_of(2) && even.max(odd) * 8 > bytes.len() {
+        if odd > even { UTF_16LE } else { UTF_16BE }
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}
+
+/// Writes the whole file or leaves the old one as it was.
+pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
+    replace(path, contents)
+        .map_err(|cause| Error::new(format!("cannot write the file: {cause}")).in_file(&display_name(path)))
+}
+
+fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let existing = fs::metadata(path).ok();
+    // Renaming over a device or a pipe would destroy it.
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return fs::write(path, contents);
+    }
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_path_buf());
+    let mut file = temporary_beside(&target)?;
+    file.write_all(contents)?;
+    if let Some(metadata) = existing {
+        file.as_file().set_permissions(metadata.permissions())?;
+    }
+    file.as_file().sync_all()?;
+    file.persist(target).map(drop).map_err(|failure| failure.error)
+}
+
+/// Fails now if `path` could not be written later.
+pub fn check_writable(path: &Path) -> Result<()> {
+    let outcome = if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { temporary_beside(path).map(drop) };
+    outcome.map_err(|cause| Error::new(format!("cannot write the file: {cause}")).in_file(&display_name(path)))
+}
+
+fn temporary_beside(path: &Path) -> io::Result<tempfile::NamedTempFile> {
+    let folder = folder_of(path);
+    fs::metadata(folder)?;
+    // Opened like any new file, so that it gets the usual permissions.
+    tempfile::Builder::new().make_in(folder, |name| File::create_new(name))
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

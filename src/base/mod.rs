@@ -1,0 +1,9 @@
+//! What every layer needs and that knows nothing of program analysis.
+
+pub mod error;
+pub mod files;
+pub mod int;
+pub mod persistent;
+pub mod text;
+pub mod weight;
+pub mod yaml;

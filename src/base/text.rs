@@ -1,0 +1,148 @@
+//! Text for people: widths, safe printing, and "did you mean".
+
+use std::borrow::Cow;
+use std::fmt::{Display, Write};
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+pub const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+pub const SUBSCRIPTS: [char; 10] = ['₀', '₁', '₂', '₃', '₄', '₅', '₆', '₇', '₈', '₉'];
+
+pub fn width(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.width() }
+}
+
+pub fn char_width(c: char) -> usize {
+    c.width().unwrap_or(1)
+}
+
+/// Whether a terminal would obey `c` instead of showing it.
+fn is_command(c: char) -> bool {
+    (c.is_control() && c != '\n') || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// Replaces control characters, other than line ends, with visible stand-ins.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.chars().any(is_command) {
+        return Cow::Borrowed(text);
+    }
+    let stand_in = |c: char| match c {
+        '\t' => ' ',
+        '\0'..='\x1f' if c != '\n' => char::from_u32(0x2400 + c as u32).unwrap_or('\u{fffd}'),
+        _ if is_command(c) => '\u{fffd}',
+        _ => c,
+    };
+    Cow::Owned(text.chars().map(stand_in).collect())
+}
+
+/// Cuts `text` to at most `limit` columns, with an ellipsis where it was cut.
+pub fn elide(text: &str, limit: usize) -> String {
+    if width(text) <= limit {
+        return text.to_string();
+    }
+    let mut used = 1;
+    let fits = |c: &char| {
+        used += char_width(*c);
+        used <= limit
+    };
+    text.chars().take(limit * 4).take_while(fits).chain((limit > 0).then_some('…')).collect()
+}
+
+/// A user's word inside a message, short enough to read.
+pub fn quoted(text: &str) -> String {
+    format!("`{}`", elide(&text.replace('\n', " "), 40))
+}
+
+pub fn pad(text: &str, columns: usize) -> String {
+    format!("{text}{}", " ".repeat(columns.saturating_sub(width(text))))
+}
+
+pub fn join<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
+    let mut text = String::new();
+    for (index, item) in items.into_iter().enumerate() {
+        let _ = write!(text, "{}{item}", if index == 0 { "" } else { separator });
+    }
+    text
+}
+
+/// Like [`join`], but stops after `most` items and says how many are left.
+pub fn join_some<T: Display>(items: impl IntoIterator<Item = T>, separator: &str, most: usize) -> String {
+    let mut items = items.into_iter();
+    let shown = join(items.by_ref().take(most), separator);
+    match items.count() {
+        0 => shown,
+        rest => format!("{shown}{separator}… {rest} more"),
+    }
+}
+
+/// "a, b or c"
+pub fn alternatives<T: Display>(items: &[T]) -> String {
+    match items {
+        [] => String::new(),
+        [only] => only.to_string(),
+        [rest @ .., last] => format!("{} or {last}", join(rest, ", ")),
+    }
+}
+
+/// "1 step", "12,000 steps"
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+pub fn grouped(number: usize) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}
+
+/// Writes `number` with the given ten digits.
+pub fn script(number: u32, digits: &[char; 10]) -> String {
+    number.to_string().bytes().map(|digit| digits[usize::from(digit - b'0')]).collect()
+}
+
+/// The known name closest to `word`, with its edit distance.
+pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<(&'a str, usize)> {
+    let word: String = word.chars().take(64).flat_map(char::to_lowercase).collect();
+    let distance = |name: &'a str| (name, strsim::osa_distance(&word, &elide(name, 64).to_lowercase()));
+    known.into_iter().map(distance).min_by_key(|&(_, distance)| distance)
+}
+
+/// The message for a name that is not among the `known` ones.
+pub fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let head = format!("unknown {what} {}", quoted(word));
+    match nearest(word, known.iter().copied()) {
+        None => head,
+        Some((name, distance)) if distance <= 2 && distance < word.len() => {
+            format!("{head}; did you mean {}?", quoted(name))
+        }
+        Some((name, _)) => {
+            let all = join_some(known.iter().map(|name| elide(name, 24)), ", ", 24);
+            format!("{head}; the nearest is {} (known: {all})", quoted(name))
+        }
+    }
+}
+
+/// Looks `word` up in a table of names.
+pub fn choose<T: Clone>(what: &str, word: &str, table: &[(&str, T)]) -> Result<T, String> {
+    let found = table.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
+    found.map(|(_, value)| value.clone()).ok_or_else(|| unknown(what, word, table.iter().map(|(name, _)| *name)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escape_sequences_become_visible() {
+        assert_eq!(printable("a\x1b[2Jb\u{9b}\u{202e}\n"), "a␛[2Jb\u{fffd}\u{fffd}\n");
+    }
+
+    #[test]
+    fn elision_counts_columns() {
+        assert_eq!(elide("日本語です", 6), "日本…");
+        assert_eq!(elide("abc", 0), "");
+        assert_eq!(elide("abc", 3), "abc");
+    }
+}

@@ -1,0 +1,63 @@
+//! What a call may do to its caller, whichever path it takes.
+
+use std::collections::BTreeSet;
+
+use super::{Block, EdgeKind, MAIN, NodeId, ProcId, Program, VarId};
+
+/// The effects of a procedure and of all that it calls.
+#[derive(Clone, Debug, Default)]
+pub struct Effects {
+    pub assigned: BTreeSet<VarId>,
+    pub stores: bool,
+    pub stops: bool,
+}
+
+impl Program {
+    /// The procedure and those it calls, directly or not.
+    pub fn called_from(&self, procedure: ProcId) -> Vec<ProcId> {
+        let (mut found, mut seen, mut next) = (vec![procedure], BTreeSet::from([procedure]), 0);
+        while let Some(&caller) = found.get(next) {
+            for &node in &self.procedures[caller].nodes {
+                if let Block::Call(site) = self.nodes[node].block
+                    && seen.insert(self.sites[site].callee)
+                {
+                    found.push(self.sites[site].callee);
+                }
+            }
+            next += 1;
+        }
+        found
+    }
+
+    pub fn effects(&self, procedure: ProcId) -> Effects {
+        let mut effects = Effects::default();
+        for &node in self.called_from(procedure).iter().flat_map(|&called| &self.procedures[called].nodes) {
+            effects.assigned.extend(self.targets(node).iter().filter(|&&target| self.variables[target].scope == MAIN));
+            effects.stores |= matches!(self.nodes[node].block, Block::Store(..));
+            effects.stops |= matches!(self.nodes[node].block, Block::Stop);
+        }
+        effects
+    }
+
+    /// Which blocks some path from the start reaches, with calls and returns matched.
+    pub fn reachable(&self) -> Vec<bool> {
+        let mut reached = vec![false; self.nodes.len()];
+        let mut pending: Vec<NodeId> = vec![self.init];
+        while let Some(node) = pending.pop() {
+            if std::mem::replace(&mut reached[node], true) {
+                continue;
+            }
+            for edge in self.edges_from(node) {
+                match edge.kind {
+                    EdgeKind::Return(site) if !reached[self.sites[site].call] => continue,
+                    EdgeKind::Call(site) if reached[self.procedures[self.sites[site].callee].exit()] => {
+                        pending.push(self.sites[site].back);
+                    }
+                    _ => {}
+                }
+                pending.push(edge.to);
+            }
+        }
+        reached
+    }
+}

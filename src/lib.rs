@@ -1,0 +1,5 @@
+//! x
+#![allow(dead_code)]
+mod base;
+mod flow;
+mod syntax;

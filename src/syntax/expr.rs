@@ -1,0 +1,220 @@
+//! Expressions and conditions, over names in the syntax tree and over variables in the flow graph.
+
+use std::cmp::Ordering;
+use std::fmt::{self, Display};
+
+use crate::base::int::Int;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arith {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+}
+
+impl Arith {
+    /// `None` for a zero divisor, which ends the execution.
+    pub fn apply(self, left: &Int, right: &Int) -> Option<Int> {
+        match self {
+            Self::Add => Some(left + right),
+            Self::Sub => Some(left - right),
+            Self::Mul => Some(left * right),
+            Self::Div => left.quotient(right),
+            Self::Rem => left.remainder(right),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Compare {
+    Lt,
+    Le,
+    Gt,
+    Ge,
+    Eq,
+    Ne,
+}
+
+impl Compare {
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Lt => order.is_lt(),
+            Self::Le => order.is_le(),
+            Self::Gt => order.is_gt(),
+            Self::Ge => order.is_ge(),
+            Self::Eq => order.is_eq(),
+            Self::Ne => order.is_ne(),
+        }
+    }
+
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Lt => Self::Ge,
+            Self::Le => Self::Gt,
+            Self::Gt => Self::Le,
+            Self::Ge => Self::Lt,
+            Self::Eq => Self::Ne,
+            Self::Ne => Self::Eq,
+        }
+    }
+
+    /// The same comparison with its sides exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Lt => Self::Gt,
+            Self::Le => Self::Ge,
+            Self::Gt => Self::Lt,
+            Self::Ge => Self::Le,
+            Self::Eq | Self::Ne => self,
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        ["<", "<=", ">", ">=", "=", "!="][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Predicate {
+    Even,
+    Odd,
+    Prime,
+}
+
+impl Predicate {
+    pub fn holds(self, value: &Int) -> bool {
+        match self {
+            Self::Even => value.is_even(),
+            Self::Odd => !value.is_even(),
+            Self::Prime => value.is_prime(),
+        }
+    }
+}
+
+/// As in C, a number is true unless it is 0, and a condition that is assigned gives 1 or 0.
+/// The parser keeps conditions out of arithmetic.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Expr<V> {
+    Number(Int),
+    Var(V),
+    Load(Box<Self>),
+    Any,
+    Rand(Box<Self>, Box<Self>),
+    Neg(Box<Self>),
+    Arith(Arith, Box<Self>, Box<Self>),
+    Truth(bool),
+    Compare(Compare, Box<Self>, Box<Self>),
+    Is(Predicate, Box<Self>),
+    Not(Box<Self>),
+    And(Box<Self>, Box<Self>),
+    Or(Box<Self>, Box<Self>),
+}
+
+impl<V> Expr<V> {
+    pub fn is_condition(&self) -> bool {
+        matches!(self, Self::Truth(_) | Self::Compare(..) | Self::Is(..) | Self::Not(_) | Self::And(..) | Self::Or(..))
+    }
+
+    pub fn operands(&self) -> impl Iterator<Item = &Self> {
+        let (left, right) = match self {
+            Self::Number(_) | Self::Var(_) | Self::Any | Self::Truth(_) => (None, None),
+            Self::Load(a) | Self::Neg(a) | Self::Is(_, a) | Self::Not(a) => (Some(a), None),
+            Self::Rand(a, b) | Self::Arith(_, a, b) | Self::Compare(_, a, b) | Self::And(a, b) | Self::Or(a, b) => {
+                (Some(a), Some(b))
+            }
+        };
+        left.into_iter().chain(right).map(AsRef::as_ref)
+    }
+
+    /// Visits every subexpression, operands first.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        self.operands().for_each(|operand| operand.walk(visit));
+        visit(self);
+    }
+
+    pub fn each_variable(&self, mut visit: impl FnMut(&V)) {
+        self.walk(&mut |part| {
+            if let Self::Var(variable) = part {
+                visit(variable);
+            }
+        });
+    }
+
+    pub fn contains(&self, wanted: &impl Fn(&Self) -> bool) -> bool {
+        wanted(self) || self.operands().any(|operand| operand.contains(wanted))
+    }
+
+    /// Whether two evaluations in the same state may differ.
+    pub fn is_random(&self) -> bool {
+        self.contains(&|part| matches!(part, Self::Any | Self::Rand(..)))
+    }
+
+    pub fn reads_memory(&self) -> bool {
+        self.contains(&|part| matches!(part, Self::Load(_)))
+    }
+
+    pub fn rename<W>(&self, name: &mut impl FnMut(&V) -> W) -> Expr<W> {
+        let mut inner = |operand: &Self| Box::new(operand.rename(name));
+        match self {
+            Self::Number(value) => Expr::Number(value.clone()),
+            Self::Var(variable) => Expr::Var(name(variable)),
+            Self::Load(a) => Expr::Load(inner(a)),
+            Self::Any => Expr::Any,
+            Self::Rand(a, b) => Expr::Rand(inner(a), inner(b)),
+            Self::Neg(a) => Expr::Neg(inner(a)),
+            Self::Arith(op, a, b) => Expr::Arith(*op, inner(a), inner(b)),
+            Self::Truth(value) => Expr::Truth(*value),
+            Self::Compare(op, a, b) => Expr::Compare(*op, inner(a), inner(b)),
+            Self::Is(predicate, a) => Expr::Is(*predicate, inner(a)),
+            Self::Not(a) => Expr::Not(inner(a)),
+            Self::And(a, b) => Expr::And(inner(a), inner(b)),
+            Self::Or(a, b) => Expr::Or(inner(a), inner(b)),
+        }
+    }
+
+    fn precedence(&self) -> u8 {
+        match self {
+            Self::Or(..) => 1,
+            Self::And(..) => 2,
+            Self::Not(_) => 3,
+            Self::Compare(..) => 4,
+            Self::Arith(Arith::Add | Arith::Sub, ..) => 5,
+            Self::Arith(..) => 6,
+            Self::Neg(_) => 7,
+            _ => 8,
+        }
+    }
+}
+
+/// Prints with the fewest parentheses that keep the tree.
+impl<V: Display> Display for Expr<V> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let level = self.precedence();
+        let operand = |out: &mut fmt::Formatter<'_>, part: &Self, least: u8| {
+            if part.precedence() < least { write!(out, "({part})") } else { part.fmt(out) }
+        };
+        let infix = |out: &mut fmt::Formatter<'_>, left: &Self, symbol: &str, right: &Self| {
+            operand(out, left, level)?;
+            write!(out, " {symbol} ")?;
+            operand(out, right, level + 1)
+        };
+        match self {
+            Self::Number(value) => value.fmt(out),
+            Self::Var(variable) => variable.fmt(out),
+            Self::Load(address) => write!(out, "M[{address}]"),
+            Self::Any => out.write_str("?"),
+            Self::Rand(low, high) => write!(out, "rand({low}, {high})"),
+            // `--x` would be a decrement or a comment.
+            Self::Neg(a) => out.write_str("-").and_then(|()| operand(out, a, level + 1)),
+            Self::Arith(op, a, b) => infix(out, a, ["+", "-", "*", "/", "%"][*op as usize], b),
+            Self::Truth(value) => value.fmt(out),
+            Self::Compare(op, a, b) => infix(out, a, op.symbol(), b),
+            Self::Is(predicate, a) => write!(out, "{}({a})", ["even", "odd", "prime"][*predicate as usize]),
+            Self::Not(a) => out.write_str("not ").and_then(|()| operand(out, a, level)),
+            Self::And(a, b) => infix(out, a, "and", b),
+            Self::Or(a, b) => infix(out, a, "or", b),
+        }
+    }
+}

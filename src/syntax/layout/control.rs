@@ -1,0 +1,203 @@
+//! Branches and loops: where their bodies end, and warnings where the text suggests otherwise.
+
+use super::{Layout, Outcome};
+use crate::syntax::ast::Span;
+use crate::syntax::closers::Closing;
+use crate::syntax::token::{Key, Tok, Token};
+
+/// How a body was written.
+#[derive(Clone, Copy)]
+enum Body {
+    Bracketed,
+    /// One statement, which starts with this token.
+    Bare(Token),
+    /// Statements that a keyword must still close.
+    Unclosed,
+}
+
+impl Layout<'_> {
+    pub(super) fn branch(&mut self) -> Outcome {
+        let after_then = self.at > 0 && self.tokens[self.at - 1].tok == Tok::Key(Key::Then);
+        let header = self.pass(Tok::Key(Key::If));
+        let closing = self.closers.branches;
+        self.test_before(Key::Then, "then")?;
+        let mut body = self.body(header, closing)?;
+        let gap = self.separators();
+        let mut last_header = header;
+        if let Some(key @ (Key::Else | Key::Elif)) = self.key_at(gap) {
+            self.at += gap;
+            last_header = self.peek(0);
+            if closing == Closing::Never && !matches!(body, Body::Unclosed) {
+                self.check_dangling_else(header, last_header, after_then);
+            }
+            self.emit(Tok::Key(Key::Else));
+            if key == Key::Else {
+                self.skip_keyword();
+            }
+            // The inner `if` of a chain takes the one closer that they share.
+            let chained = self.key() == Some(Key::If) && !self.peek(0).starts_line && closing != Closing::Always;
+            if key == Key::Elif || chained {
+                return self.enclose(Self::statement);
+            }
+            body = self.body(last_header, closing)?;
+        }
+        self.finish(header, last_header, body, closing, (Key::Fi, "fi"))
+    }
+
+    fn check_dangling_else(&mut self, header: Token, otherwise: Token, after_then: bool) {
+        let outdented = otherwise.starts_line && otherwise.indent < header.indent;
+        let aligned = otherwise.starts_line && header.starts_line && !outdented;
+        // If a second `else` follows for the outer `if`, there is only one reading.
+        let rest_of_line = || self.tokens[self.at + 1..].iter().take(200).take_while(|token| token.tok != Tok::Semicolon);
+        let second_else = || rest_of_line().any(|token| token.tok == Tok::Key(Key::Else));
+        if self.enclosing > 0 && (outdented || (after_then && !aligned)) && !second_else() {
+            let message = format!("this `else` is read as part of the nearest `if`, on line {}", header.line);
+            self.warn(otherwise, message, "put brackets around the inner `if` to say which is meant");
+        }
+    }
+
+    pub(super) fn while_loop(&mut self) -> Outcome {
+        let header = self.pass(Tok::Key(Key::While));
+        self.test_before(Key::Do, "do")?;
+        self.loop_body(header)
+    }
+
+    fn loop_body(&mut self, header: Token) -> Outcome {
+        let body = self.body(header, self.closers.loops)?;
+        self.finish(header, header, body, self.closers.loops, (Key::Od, "od"))
+    }
+
+    /// `for (S; b; S) body` and `for i := a to b do body`.
+    pub(super) fn for_loop(&mut self) -> Outcome {
+        let header = self.pass(Tok::Key(Key::For));
+        if self.eat(Tok::LParen) {
+            self.enclose(|layout| layout.for_clause(Tok::Semicolon, "`;`"))?;
+            if self.tok() == Tok::Semicolon {
+                self.out.tokens.push((Tok::Key(Key::True), Span::at(self.peek(0).span.start)));
+            } else {
+                self.test()?;
+            }
+            self.expect(Tok::Semicolon, "`;`")?;
+            self.enclose(|layout| layout.for_clause(Tok::RParen, "`)`"))?;
+            self.eat_keyword(Key::Do);
+        } else {
+            self.phrase(true)?;
+            let Some(direction @ (Key::To | Key::Downto)) = self.key() else { return Err(self.expected("`to`")) };
+            self.pass(Tok::Key(direction));
+            self.phrase(false)?;
+            if self.key() == Some(Key::By) {
+                self.pass(Tok::Key(Key::By));
+                self.phrase(false)?;
+            }
+            self.introducer(Key::Do, "do", false)?;
+        }
+        self.loop_body(header)
+    }
+
+    fn for_clause(&mut self, end: Tok, spelling: &str) -> Outcome {
+        if self.at_declaration() {
+            self.declaration()?;
+        } else if self.tok() != end {
+            self.elementary()?;
+            while self.eat(Tok::Comma) {
+                self.elementary()?;
+            }
+        }
+        self.expect(end, spelling)
+    }
+
+    /// `repeat S until b` and `do { S } while (b)`.
+    pub(super) fn repeat_loop(&mut self) -> Outcome {
+        let c_style = self.key() == Some(Key::Do);
+        if c_style && self.peek(1).tok != Tok::LBrace {
+            return Err(self.fault("this `do` has no `while`"));
+        }
+        let header = self.pass(Tok::Key(Key::Repeat));
+        let (key, spelling) = if c_style { (Key::While, "while") } else { (Key::Until, "until") };
+        self.enclose(|layout| if c_style { layout.statement() } else { layout.sequence(Some(header)) })?;
+        self.emit(Tok::Key(key));
+        self.close(header, Tok::Key(key), spelling)?;
+        self.test()?;
+        self.emit(Tok::Semicolon);
+        Ok(())
+    }
+
+    fn test_before(&mut self, key: Key, spelling: &str) -> Outcome {
+        let c_style = self.test()?;
+        self.introducer(key, spelling, c_style)
+    }
+
+    /// `then` or `do`, which C style leaves out.
+    fn introducer(&mut self, key: Key, spelling: &str, c_style: bool) -> Outcome {
+        if self.eat_keyword(key) || c_style || self.tok() == Tok::LBrace {
+            return Ok(());
+        }
+        // Lets the grammar complain first about an unfinished test.
+        self.emit(Tok::Open);
+        let mut fault = self.expected(&format!("`{spelling}`"));
+        fault.hint.get_or_insert_with(|| format!("write `{spelling}` between the test and the body"));
+        Err(fault)
+    }
+
+    /// Emits what `inner` reads as one body.
+    pub(super) fn enclose<T>(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        self.emit(Tok::Open);
+        self.enclosing += 1;
+        let result = inner(self)?;
+        self.enclosing -= 1;
+        self.emit(Tok::Close);
+        Ok(result)
+    }
+
+    fn body(&mut self, header: Token, closing: Closing) -> Outcome<Body> {
+        self.enclose(|layout| {
+            let first = layout.peek(0);
+            if closing != Closing::Always && layout.at_group() {
+                layout.group(Some(header)).map(|_| Body::Bracketed)
+            } else if closing != Closing::Never {
+                layout.sequence(Some(header)).map(|()| Body::Unclosed)
+            } else if first.tok == Tok::Semicolon || layout.ends_sequence(0) {
+                Err(layout.expected("a statement").hint("write `skip` for an empty body"))
+            } else {
+                layout.statement().map(|()| Body::Bare(first))
+            }
+        })
+    }
+
+    /// Takes the closer if the body has one. `last_header` is the `else`, where there is one.
+    fn finish(&mut self, header: Token, last_header: Token, body: Body, closing: Closing, closer: (Key, &str)) -> Outcome {
+        let gap = self.separators();
+        let next = self.peek(gap);
+        let is_closer = self.key_at(gap).is_some_and(|key| key == closer.0 || (key == Key::End && self.closers.by_end));
+        match body {
+            Body::Bare(first) if !self.ends_sequence(gap) => self.check_follower(header, last_header, first, next),
+            Body::Bare(_) => {}
+            Body::Bracketed if closing == Closing::Never || !is_closer || next.indent < header.indent => {}
+            _ if is_closer => {
+                self.at += gap;
+                self.skip_keyword();
+            }
+            _ => drop(self.close(header, Tok::Key(closer.0), closer.1)?),
+        }
+        Ok(())
+    }
+
+    /// Warns if the statement after a bare body looks as if it belonged to that body.
+    fn check_follower(&mut self, header: Token, last_header: Token, first: Token, next: Token) {
+        let place = if matches!(header.tok.key(), Some(Key::While | Key::For)) { "the loop" } else { "the `if`" };
+        let margin = last_header.indent.max(header.indent);
+        let indented = if next.starts_line { next.indent > margin } else { first.starts_line && first.indent > margin && next.line == first.line };
+        let others_close = (self.closers.loops != Closing::Never || self.closers.branches != Closing::Never) && !next.starts_line;
+        let warned = self.out.warnings.last().is_some_and(|warning| warning.at == next.span.start);
+        let message = if indented {
+            format!("line {} is indented, but this statement is outside {place} of line {}", next.line, header.line)
+        } else if others_close {
+            format!("this statement is read as outside {place} of line {}, which no keyword closes", header.line)
+        } else {
+            return;
+        };
+        if !warned {
+            self.warn(next, message, "a body without brackets is one statement; write `(S1; S2)` for more");
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Variables, procedures and `main`.
+
+use super::{Layout, Outcome};
+use crate::syntax::token::{Key, Tok};
+
+impl Layout<'_> {
+    /// Whether the next word is a security level, as in `low int x`.
+    fn at_qualifier(&self) -> bool {
+        matches!(self.word(0), "low" | "high") && self.key_at(1) == Some(Key::Declare)
+    }
+
+    pub(super) fn at_declaration(&self) -> bool {
+        self.key() == Some(Key::Declare) || self.at_qualifier()
+    }
+
+    pub(super) fn declaration(&mut self) -> Outcome {
+        if self.at_qualifier() {
+            self.skip_keyword();
+        }
+        let keyword = self.skip_keyword();
+        if self.in_procedure {
+            let message = "a variable declared in a procedure is read as global".to_string();
+            self.warn(keyword, message, "only parameters are local");
+        }
+        let mut untyped = Vec::new();
+        loop {
+            match (self.tok(), self.peek(1).tok) {
+                (Tok::Arith(_), _) => return Err(self.unsupported("pointers")),
+                (Tok::LBracket, _) => return Err(self.arrays()),
+                (_, Tok::LBracket) if !self.peek(1).starts_line => return Err(self.arrays()),
+                (_, Tok::LParen) if !self.peek(1).starts_line => return Err(self.functions()),
+                (name, Tok::Assign | Tok::Equals) if name.is_word() => self.elementary()?,
+                (name, _) if name.is_word() => untyped.push(self.skip().span),
+                _ => return Err(self.expected("a name")),
+            }
+            if self.eat(Tok::Colon) {
+                let names = std::mem::take(&mut untyped);
+                if self.tok() == Tok::LBrace {
+                    self.emit(Tok::Key(Key::Declare));
+                    self.out.tokens.extend(names.iter().map(|&name| (Tok::Name, name)));
+                    self.set()?;
+                } else if self.word(0).eq_ignore_ascii_case("array") {
+                    return Err(self.arrays());
+                } else if !self.eat_keyword(Key::Declare) {
+                    return Err(self.expected("`int` or a range such as `{0..3}`"));
+                }
+                if let (Tok::Assign | Tok::Equals, [name]) = (self.tok(), names.as_slice()) {
+                    self.out.tokens.push((Tok::Name, *name));
+                    self.pass(Tok::Assign);
+                    self.phrase(false)?;
+                    self.emit(Tok::Semicolon);
+                }
+            }
+            if !self.eat(Tok::Comma) {
+                return if self.at_group() { Ok(()) } else { self.end_of_statement() };
+            }
+        }
+    }
+
+    pub(super) fn procedure(&mut self) -> Outcome {
+        if self.enclosing > 0 {
+            return Err(self.fault("a procedure must be declared at the top level").hint("is an `end` missing above?"));
+        }
+        let header = self.pass(Tok::Key(Key::Proc));
+        self.name()?;
+        if self.eat(Tok::LParen) {
+            self.parameters()?;
+        }
+        self.in_procedure = true;
+        if self.key() == Some(Key::Is) {
+            self.pass(Tok::Key(Key::Is));
+            self.labels(false)?;
+            self.enclose(|layout| layout.sequence(None))?;
+            self.emit(Tok::Key(Key::End));
+            self.close(header, Tok::Key(Key::End), "end")?;
+        } else if self.at_group() {
+            self.emit(Tok::Key(Key::Is));
+            let closer = self.enclose(|layout| layout.group(None))?;
+            self.out.tokens.push((Tok::Key(Key::End), closer.span));
+        } else {
+            return Err(self.expected("`is`"));
+        }
+        self.in_procedure = false;
+        self.labels(false)
+    }
+
+    pub(super) fn name(&mut self) -> Outcome {
+        if !self.tok().is_word() {
+            return Err(self.expected("a name"));
+        }
+        self.pass(Tok::Name);
+        Ok(())
+    }
+
+    /// Emits `val` or `res` before every parameter.
+    fn parameters(&mut self) -> Outcome {
+        let mut mode = Key::Val;
+        while !self.eat(Tok::RParen) {
+            while let Some(key @ (Key::Val | Key::Res | Key::Declare)) = self.key().filter(|_| self.peek(1).tok.is_word()) {
+                if self.word(0).eq_ignore_ascii_case("var") {
+                    return Err(self.unsupported("`var` parameters").hint("use `val` to pass in and `res` to pass out"));
+                }
+                mode = if key == Key::Declare { mode } else { key };
+                self.skip_keyword();
+            }
+            self.emit(Tok::Key(mode));
+            self.name()?;
+            if !self.eat(Tok::Comma) && !self.eat(Tok::Semicolon) && self.tok() != Tok::RParen {
+                return Err(self.expected("`,` or `)`"));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn at_main(&self) -> bool {
+        let name = usize::from(self.key() == Some(Key::Declare));
+        self.word(name) == "main" && self.peek(name + 1).tok == Tok::LParen && self.enclosing == 0 && !self.in_main
+    }
+
+    /// `main(x, y) { … }`. Its parameters are unknown at the start, like every other variable.
+    pub(super) fn main(&mut self) -> Outcome {
+        self.eat_keyword(Key::Declare);
+        self.at += 2;
+        while self.tok().is_word() || self.tok() == Tok::Comma {
+            self.skip();
+        }
+        self.expect(Tok::RParen, "`)`")?;
+        if self.tok() != Tok::LBrace {
+            return Err(self.expected("`{`"));
+        }
+        self.in_main = true;
+        self.group(None)?;
+        self.skip_separators();
+        match self.tok() {
+            Tok::Eof => Ok(()),
+            _ if self.key() == Some(Key::Proc) => Ok(()),
+            _ => Err(self.fault("only procedures may follow `main`; other functions with results are not supported")),
+        }
+    }
+
+    pub(super) fn return_from_main(&mut self) -> Outcome {
+        let refusal = self.functions();
+        if !self.in_main || self.enclosing > 0 {
+            return Err(refusal);
+        }
+        if matches!(self.peek(1).tok, Tok::Semicolon | Tok::RBrace) {
+            self.skip_keyword();
+        } else {
+            self.pass(Tok::Key(Key::Print));
+            self.phrase(false)?;
+            self.emit(Tok::Semicolon);
+        }
+        self.skip_separators();
+        if self.tok() == Tok::RBrace { Ok(()) } else { Err(refusal) }
+    }
+}

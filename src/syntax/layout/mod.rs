@@ -1,0 +1,266 @@
+//! Rewrites tokens into the one spelling that the grammar knows.
+//!
+//! Afterwards every body stands between `Open` and `Close`, every elementary statement ends with `;`, and a word is
+//! either a name or a keyword. Wrappers, `then`, `do` and plain declarations are gone. This stage finds where things
+//! end; what they mean is left to the grammar.
+
+mod control;
+mod declarations;
+mod phrase;
+
+use rustc_hash::FxHashSet;
+
+use super::ast::Span;
+use super::closers::Closers;
+use super::token::{IN_PLACE, Key, RESERVED, Tok, Token};
+use super::{Fault, describe};
+use crate::base::text::{nearest, quoted};
+
+const MAX_NESTING: usize = 500;
+
+#[derive(Default)]
+pub struct Laid {
+    pub tokens: Vec<(Tok, Span)>,
+    pub keywords: Vec<Span>,
+    pub warnings: Vec<Fault>,
+    pub fault: Option<Fault>,
+}
+
+pub fn lay_out(text: &str, tokens: &[Token]) -> Laid {
+    let targets = tokens.windows(2).filter(|pair| matches!(pair[0].tok, Tok::Maybe(_)) && pair[1].tok.assigns());
+    let mut layout = Layout {
+        text,
+        tokens,
+        at: 0,
+        closers: Closers::of(tokens),
+        assigned: targets.map(|pair| pair[0].span.of(text)).collect(),
+        depth: 0,
+        enclosing: 0,
+        in_procedure: false,
+        in_main: false,
+        out: Laid::default(),
+    };
+    layout.out.fault = layout.program().err();
+    layout.out
+}
+
+type Outcome<T = ()> = Result<T, Fault>;
+
+struct Layout<'s> {
+    text: &'s str,
+    tokens: &'s [Token],
+    at: usize,
+    closers: Closers,
+    /// Would-be keywords that the file assigns, which makes them variables in expressions.
+    assigned: FxHashSet<&'s str>,
+    depth: usize,
+    /// How many loops, branches and procedures enclose this point.
+    enclosing: usize,
+    in_procedure: bool,
+    in_main: bool,
+    out: Laid,
+}
+
+impl Layout<'_> {
+    fn peek(&self, ahead: usize) -> Token {
+        self.tokens[(self.at + ahead).min(self.tokens.len() - 1)]
+    }
+
+    fn tok(&self) -> Tok {
+        self.peek(0).tok
+    }
+
+    fn word(&self, ahead: usize) -> &str {
+        self.peek(ahead).span.of(self.text)
+    }
+
+    /// The keyword `ahead` tokens on, unless that word is being assigned.
+    fn key_at(&self, ahead: usize) -> Option<Key> {
+        match self.peek(ahead).tok {
+            Tok::Maybe(_) if self.peek(ahead + 1).tok.assigns() => None,
+            tok => tok.key(),
+        }
+    }
+
+    fn key(&self) -> Option<Key> {
+        self.key_at(0)
+    }
+
+    fn skip(&mut self) -> Token {
+        let token = self.peek(0);
+        self.at = (self.at + 1).min(self.tokens.len() - 1);
+        token
+    }
+
+    fn skip_keyword(&mut self) -> Token {
+        self.out.keywords.push(self.peek(0).span);
+        self.skip()
+    }
+
+    fn eat(&mut self, tok: Tok) -> bool {
+        (self.tok() == tok).then(|| self.skip()).is_some()
+    }
+
+    fn eat_keyword(&mut self, key: Key) -> bool {
+        (self.key() == Some(key)).then(|| self.skip_keyword()).is_some()
+    }
+
+    fn expect(&mut self, tok: Tok, wanted: &str) -> Outcome {
+        if self.eat(tok) { Ok(()) } else { Err(self.expected(wanted)) }
+    }
+
+    /// Emits a token that the text does not have, in the place of the next one that it has.
+    fn emit(&mut self, tok: Tok) {
+        self.out.tokens.push((tok, self.peek(0).span));
+    }
+
+    /// Passes the next token on as `tok`.
+    fn pass(&mut self, tok: Tok) -> Token {
+        self.emit(tok);
+        if matches!(tok, Tok::Key(_)) { self.skip_keyword() } else { self.skip() }
+    }
+
+    /// How many `;` come next.
+    fn separators(&self) -> usize {
+        (0..).take_while(|&ahead| self.peek(ahead).tok == Tok::Semicolon).count()
+    }
+
+    fn skip_separators(&mut self) {
+        self.at += self.separators();
+    }
+
+    fn fault(&self, message: impl Into<String>) -> Fault {
+        Fault::new(self.peek(0).span.start, message)
+    }
+
+    fn unsupported(&self, construct: &str) -> Fault {
+        Fault::unsupported(self.peek(0).span.start, construct)
+    }
+
+    fn expected(&self, wanted: &str) -> Fault {
+        let fault = self.fault(format!("expected {wanted}, found {}", describe(self.text, self.peek(0).span)));
+        self.with_spelling_hint(fault)
+    }
+
+    fn with_spelling_hint(&self, fault: Fault) -> Fault {
+        let word = self.word(0);
+        let allowed = if word.len() > 4 { 2 } else { 1 };
+        match nearest(word, RESERVED.iter().chain(IN_PLACE).map(|(name, _)| *name)) {
+            Some((keyword, distance)) if self.tok() == Tok::Name && word.len() > 1 && distance <= allowed => {
+                fault.hint(format!("did you mean `{keyword}`?"))
+            }
+            _ => fault,
+        }
+    }
+
+    fn warn(&mut self, token: Token, message: String, hint: &str) {
+        self.out.warnings.push(Fault::new(token.span.start, message).hint(hint));
+    }
+
+    fn program(&mut self) -> Outcome {
+        let header = self.peek(0);
+        if self.eat_keyword(Key::Program) {
+            let next = self.peek(1);
+            let alone = next.starts_line || matches!(next.tok, Tok::Semicolon | Tok::LBrace | Tok::Key(Key::Begin));
+            if self.tok() == Tok::Name && !self.peek(0).starts_line && alone {
+                self.skip();
+            }
+        }
+        self.sequence(None)?;
+        if self.closers.program_ends {
+            self.close(header, Tok::Key(Key::End), "end")?;
+            self.skip_separators();
+        }
+        self.eat(Tok::Dot);
+        match self.tok() {
+            Tok::Eof => Ok(()),
+            _ if matches!(self.key(), Some(Key::Else | Key::Elif)) => Err(self
+                .fault("this `else` has no `if`")
+                .hint("a branch of several statements needs brackets: `if b then (S1; S2) else S3`")),
+            _ => Err(self.fault(format!("{} has nothing to close", quoted(self.word(0))))),
+        }
+    }
+
+    fn ends_sequence(&self, ahead: usize) -> bool {
+        matches!(self.peek(ahead).tok, Tok::Eof | Tok::RParen | Tok::RBrace | Tok::Dot)
+            || matches!(self.key_at(ahead), Some(Key::End | Key::Od | Key::Fi | Key::Else | Key::Elif | Key::Until))
+    }
+
+    /// Statements up to whatever closes them. `header` is the loop or branch whose body they are.
+    fn sequence(&mut self, header: Option<Token>) -> Outcome {
+        self.skip_separators();
+        let first = self.peek(0);
+        let mut indented = header.filter(|header| first.starts_line && first.indent > header.indent);
+        while !self.ends_sequence(0) {
+            let next = self.peek(0);
+            if let Some(header) = indented.take_if(|header| next.starts_line && next.indent <= header.indent) {
+                let message = format!("line {} is inside {}, although it is not indented", next.line, self.construct(header));
+                self.warn(next, message, "the body runs to its closing bracket or keyword");
+            }
+            self.statement()?;
+            self.skip_separators();
+        }
+        Ok(())
+    }
+
+    /// "the `while` on line 3"
+    fn construct(&self, header: Token) -> String {
+        format!("the {} on line {}", quoted(header.span.of(self.text)), header.line)
+    }
+
+    fn close(&mut self, opener: Token, closer: Tok, spelling: &str) -> Outcome<Token> {
+        match closer {
+            Tok::Key(key) if self.key() == Some(key) => Ok(self.skip_keyword()),
+            _ if self.tok() == closer => Ok(self.skip()),
+            _ => Err(self
+                .expected(&format!("`{spelling}` to close {}", self.construct(opener)))
+                .hint(format!("add `{spelling}` where that body ends"))),
+        }
+    }
+
+    fn at_group(&self) -> bool {
+        matches!(self.tok(), Tok::LParen | Tok::LBrace | Tok::Key(Key::Begin))
+    }
+
+    /// `( S )`, `{ S }` or `begin S end`; returns the closer.
+    fn group(&mut self, header: Option<Token>) -> Outcome<Token> {
+        let (opener, closer, spelling) = match self.tok() {
+            Tok::LParen => (self.skip(), Tok::RParen, ")"),
+            Tok::LBrace => (self.skip(), Tok::RBrace, "}"),
+            _ => (self.skip_keyword(), Tok::Key(Key::End), "end"),
+        };
+        self.sequence(header)?;
+        self.close(opener, closer, spelling)
+    }
+
+    fn statement(&mut self) -> Outcome {
+        if self.depth >= MAX_NESTING {
+            return Err(self.fault(format!("statements are nested deeper than the limit of {MAX_NESTING}")));
+        }
+        self.depth += 1;
+        match self.key() {
+            _ if self.at_group() => drop(self.group(None)?),
+            _ if self.at_main() => self.main()?,
+            _ if self.at_declaration() => self.declaration()?,
+            Some(Key::If | Key::Elif) => self.branch()?,
+            Some(Key::While) => self.while_loop()?,
+            Some(Key::For) => self.for_loop()?,
+            Some(Key::Repeat | Key::Do) => self.repeat_loop()?,
+            Some(Key::Proc) => self.procedure()?,
+            Some(Key::Return) => self.return_from_main()?,
+            _ => {
+                self.elementary()?;
+                self.end_of_statement()?;
+            }
+        }
+        self.depth -= 1;
+        Ok(())
+    }
+
+    /// A separator may be left out at a line's end, before a closer and after a labelled block.
+    fn end_of_statement(&mut self) -> Outcome {
+        let labelled = matches!(self.out.tokens.iter().nth_back(1), Some((Tok::Label(_) | Tok::BlockClose, _)));
+        let ends = self.tok() == Tok::Semicolon || self.peek(0).starts_line || self.ends_sequence(0);
+        if ends || labelled { Ok(()) } else { Err(self.expected("`;` or an operator")) }
+    }
+}

@@ -1,0 +1,275 @@
+//! Text → tokens, in every spelling, with the line structure that `layout` needs.
+
+use super::Fault;
+use super::ast::Span;
+use super::expr::Arith;
+use super::token::{IN_PLACE, Key, RESERVED, SYMBOLS, Tok, Token};
+use crate::base::int::MAX_DIGITS;
+use crate::base::text::{SUBSCRIPTS, SUPERSCRIPTS, grouped, quoted};
+
+const MAX_TOKENS: usize = 4_000_000;
+const MAX_NAME: usize = 256;
+
+#[derive(Default)]
+pub struct Lexed {
+    /// Always ends with [`Tok::Eof`], which follows the last good token.
+    pub tokens: Vec<Token>,
+    pub comments: Vec<Span>,
+    pub directives: Vec<Span>,
+    pub warnings: Vec<Fault>,
+    pub fault: Option<Fault>,
+}
+
+pub fn lex(text: &str) -> Lexed {
+    let mut lexer = Lexer { text, at: 0, line: 1, indent: 0, starts_line: true, out: Lexed::default() };
+    lexer.out.fault = lexer.run().err();
+    let span = Span::at(lexer.out.tokens.last().map_or(0, |token| token.span.end));
+    lexer.out.tokens.push(Token { tok: Tok::Eof, span, line: lexer.line + 1, indent: 0, starts_line: true });
+    lexer.out
+}
+
+struct Lexer<'s> {
+    text: &'s str,
+    at: usize,
+    line: u32,
+    indent: u32,
+    starts_line: bool,
+    out: Lexed,
+}
+
+fn continues_name(c: char) -> bool {
+    c.is_alphabetic() || c.is_ascii_digit() || matches!(c, '_' | '\'' | '\u{300}'..='\u{36f}')
+}
+
+fn prefix_len(text: &str, accept: impl Fn(char) -> bool) -> usize {
+    text.find(|c| !accept(c)).unwrap_or(text.len())
+}
+
+fn digits_len(text: &str) -> usize {
+    prefix_len(text, |c| c.is_ascii_digit())
+}
+
+impl<'s> Lexer<'s> {
+    fn rest(&self) -> &'s str {
+        &self.text[self.at..]
+    }
+
+    /// The token `back` places before the last one.
+    fn previous(&self, back: usize) -> Option<&Token> {
+        self.out.tokens.iter().nth_back(back)
+    }
+
+    fn touches_previous(&self) -> Option<Tok> {
+        self.previous(0).filter(|token| token.span.end == self.at).map(|token| token.tok)
+    }
+
+    fn run(&mut self) -> Result<(), Fault> {
+        while let Some(c) = self.rest().chars().next() {
+            if c == '\n' {
+                (self.line, self.indent, self.starts_line, self.at) = (self.line + 1, 0, true, self.at + 1);
+            } else if c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}') {
+                if self.starts_line {
+                    self.indent += if c == '\t' { 4 - self.indent % 4 } else { 1 };
+                }
+                self.at += c.len_utf8();
+            } else if let Some((length, closer)) = self.comment()? {
+                self.skip_comment(length, closer);
+            } else {
+                let (tok, length) = self.token(c)?;
+                if self.out.tokens.len() == MAX_TOKENS {
+                    let message = format!("the program is longer than the limit of {} tokens", grouped(MAX_TOKENS));
+                    self.out.tokens.clear();
+                    return Err(Fault::new(self.at, message));
+                }
+                self.push(tok, length);
+            }
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, tok: Tok, length: usize) {
+        let span = Span { start: self.at, end: self.at + length };
+        self.at = span.end;
+        // `end if` and `end while` are one closer, unless a new statement starts there.
+        if let Some(key @ (Key::If | Key::While | Key::For)) = tok.key()
+            && !self.starts_line
+            && self.previous(0).is_some_and(|token| token.tok == Tok::Key(Key::End))
+            && self.statement_ends_at(self.rest())
+            && let Some(end) = self.out.tokens.last_mut()
+        {
+            (end.tok, end.span.end) = (Tok::Key(if key == Key::If { Key::Fi } else { Key::Od }), span.end);
+            return;
+        }
+        self.out.tokens.push(Token { tok, span, line: self.line, indent: self.indent, starts_line: self.starts_line });
+        self.starts_line = false;
+    }
+
+    fn statement_ends_at(&self, rest: &str) -> bool {
+        let rest = rest.trim_start_matches([' ', '\t']);
+        let word = &rest[..prefix_len(rest, continues_name)];
+        rest.is_empty()
+            || ["\n", ";", ")", "}", "]", "//", "#", "/*", "(*", "-- "].iter().any(|mark| rest.starts_with(mark))
+            || matches!(classify(word).key(), Some(Key::End | Key::Else | Key::Od | Key::Fi))
+    }
+
+    /// The length of the comment that starts here, and of its closing mark.
+    fn comment(&mut self) -> Result<Option<(usize, usize)>, Fault> {
+        let rest = self.rest();
+        let opens_set = || matches!(self.previous(0).map(|token| token.tok), Some(Tok::Choose | Tok::Colon));
+        let (open, close) = match rest.as_bytes() {
+            [b'/', b'/', ..] | [b'#', ..] => return Ok(Some((prefix_len(rest, |c| c != '\n'), 0))),
+            [b'-', b'-', ..] => return Ok(self.dashes_start_comment().then(|| (prefix_len(rest, |c| c != '\n'), 0))),
+            [b'/', b'*', ..] => ("/*", "*/"),
+            [b'(', b'*', next, ..] if *next != b')' => ("(*", "*)"),
+            [b'{', b'-', ..] if !opens_set() => ("{-", "-}"),
+            _ => return Ok(None),
+        };
+        // Pascal's and Haskell's comments nest; C's do not.
+        let (bytes, mut depth, mut at, mut first_close) = (rest.as_bytes(), 1, 2, None);
+        while at < bytes.len() {
+            if bytes[at..].starts_with(close.as_bytes()) {
+                (depth, at) = (depth - 1, at + 2);
+                first_close.get_or_insert(at);
+                if depth == 0 {
+                    return Ok(Some((at, 2)));
+                }
+            } else if open != "/*" && bytes[at..].starts_with(open.as_bytes()) {
+                (depth, at) = (depth + 1, at + 2);
+            } else {
+                at += 1;
+            }
+        }
+        let fault = Fault::new(self.at, format!("this comment is never closed by `{close}`"));
+        Err(match first_close {
+            Some(_) => fault.hint(format!("these comments nest, and it holds another `{open}`")),
+            None if open == "(*" => fault.hint("if a pointer was meant: pointers are not supported"),
+            None => fault,
+        })
+    }
+
+    /// Whether the last token is a variable at the start of a statement, as in `x--`.
+    fn after_statement_target(&self) -> bool {
+        let takes_expression = |tok: Tok| tok.wants_operand() || matches!(tok.key(), Some(Key::Print | Key::Until | Key::Read));
+        self.previous(0).is_some_and(|token| token.tok.is_word())
+            && !self.starts_line
+            && self.previous(1).is_none_or(|token| token.tok == Tok::Comma || !takes_expression(token.tok))
+    }
+
+    fn dashes_decrement(&self) -> bool {
+        let after = &self.rest()[2..];
+        let name = prefix_len(after, continues_name);
+        let postfix = self.after_statement_target() && self.statement_ends_at(after);
+        let touches = self.touches_previous().is_some();
+        let prefix = name > 0 && after[name..].starts_with([';', ')']) && !self.inside_expression();
+        (postfix && (touches || after.starts_with([';', ')']))) || prefix
+    }
+
+    fn inside_expression(&self) -> bool {
+        self.previous(0).is_some_and(|token| {
+            let ends_operand = matches!(token.tok, Tok::Name | Tok::Number | Tok::RParen | Tok::RBracket);
+            token.tok.wants_operand() || (ends_operand && !self.starts_line)
+        })
+    }
+
+    fn dashes_start_comment(&mut self) -> bool {
+        let next = self.rest()[2..].chars().next().unwrap_or('\n');
+        if self.dashes_decrement() {
+            return false;
+        }
+        if next.is_whitespace() || next == '-' {
+            return true;
+        }
+        let comment = !self.inside_expression();
+        let lone_name = self.rest()[2..].lines().next().is_some_and(|line| line.trim_end().chars().all(continues_name));
+        if next.is_alphabetic() && self.touches_previous().is_none() && (!comment || lone_name) {
+            let reading = if comment { "a comment, not as a decrement" } else { "two minus signs, not as a comment" };
+            let warning = Fault::new(self.at, format!("`--` is read here as {reading}"));
+            self.out.warnings.push(warning.hint("a comment starts with `-- `, with a space"));
+        }
+        comment
+    }
+
+    fn skip_comment(&mut self, length: usize, closer: usize) {
+        let span = Span { start: self.at, end: self.at + length };
+        let body = &self.text[span.start + 1..span.end - closer];
+        if let Some(options) = body.trim_start_matches(['/', '*', '-', '#']).trim_start().strip_prefix("dfa:") {
+            self.out.directives.push(Span { start: span.end - closer - options.len(), end: span.end - closer });
+        }
+        let lines = body.matches('\n').count() as u32;
+        (self.line, self.starts_line, self.at) = (self.line + lines, self.starts_line || lines > 0, span.end);
+        self.out.comments.push(span);
+    }
+
+    fn token(&self, c: char) -> Result<(Tok, usize), Fault> {
+        let rest = self.rest();
+        if let Some(label) = self.label(c)? {
+            return Ok(label);
+        }
+        if c.is_ascii_digit() {
+            return self.number();
+        }
+        if c.is_alphabetic() || c == '_' {
+            let length = prefix_len(rest, continues_name);
+            if length > MAX_NAME {
+                return Err(Fault::new(self.at, format!("this name is longer than the limit of {MAX_NAME} bytes")));
+            }
+            return Ok((classify(&rest[..length]), length));
+        }
+        if rest.starts_with("--") && self.dashes_decrement() {
+            return Ok((Tok::Bump(Arith::Sub), 2));
+        }
+        if rest.starts_with("->") {
+            return Err(Fault::unsupported(self.at, "pointers and records"));
+        }
+        match SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling)) {
+            Some((spelling, tok)) => Ok((*tok, spelling.len())),
+            None if matches!(c, '"' | '\'' | '“') => Err(Fault::unsupported(self.at, "strings")),
+            None => {
+                let message = format!("unexpected character {} (U+{:04X})", quoted(&c.to_string()), c as u32);
+                Err(Fault::new(self.at, message))
+            }
+        }
+    }
+
+    fn number(&self) -> Result<(Tok, usize), Fault> {
+        let rest = self.rest();
+        let whole = digits_len(rest);
+        let fraction = rest[whole..].strip_prefix('.').map_or(0, digits_len);
+        if whole + fraction > MAX_DIGITS {
+            return Err(Fault::new(self.at, format!("this number is longer than the limit of {} digits", grouped(MAX_DIGITS))));
+        }
+        Ok(if fraction == 0 { (Tok::Number, whole) } else { (Tok::Decimal, whole + 1 + fraction) })
+    }
+
+    /// `^2`, `^{2}`, `²`, `₂`, and the `_5` of a call's second label.
+    fn label(&self, c: char) -> Result<Option<(Tok, usize)>, Fault> {
+        let rest = self.rest();
+        let lowered = c == '_' && matches!(self.touches_previous(), Some(Tok::Label(_) | Tok::Number | Tok::RBracket));
+        let (digits, length) = if c == '^' || lowered {
+            let braced = rest[1..].starts_with('{');
+            let start = 1 + usize::from(braced);
+            let end = start + digits_len(&rest[start..]);
+            if end == start || (braced && !rest[end..].starts_with('}')) {
+                return Err(Fault::new(self.at, format!("expected a label's number after `{c}`")).hint("write `[skip]^2`"));
+            }
+            (rest[start..end].to_string(), end + usize::from(braced))
+        } else if let Some(script) = [SUPERSCRIPTS, SUBSCRIPTS].iter().find(|script| !c.is_ascii() && script.contains(&c)) {
+            let length = prefix_len(rest, |c| script.contains(&c));
+            let digit = |c: char| script.iter().position(|&known| known == c).map(|digit| char::from(b'0' + digit as u8));
+            (rest[..length].chars().filter_map(digit).collect(), length)
+        } else {
+            return Ok(None);
+        };
+        Ok(Some((Tok::Label(label_number(&digits, self.at)?), length)))
+    }
+}
+
+pub fn label_number(digits: &str, at: usize) -> Result<u32, Fault> {
+    let number = digits.parse().ok().filter(|&number| number <= 999_999_999);
+    number.ok_or_else(|| Fault::new(at, "a label has at most nine digits"))
+}
+
+fn classify(word: &str) -> Tok {
+    let find = |table: &[(&str, Key)]| table.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|&(_, key)| key);
+    find(RESERVED).map(Tok::Key).or_else(|| find(IN_PLACE).map(Tok::Maybe)).unwrap_or(Tok::Name)
+}

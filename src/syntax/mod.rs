@@ -1,0 +1,125 @@
+//! Text → syntax tree.
+//!
+//! Courses spell one language in many ways. The `lexer` accepts every spelling of a token, `layout` rewrites the
+//! tokens into one canonical bracketing, and a single grammar builds the tree.
+
+pub mod ast;
+mod closers;
+pub mod expr;
+mod layout;
+mod lexer;
+mod token;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/syntax/grammar.rs"
+);
+
+use lalrpop_util::ParseError;
+
+use crate::base::error::{Error, Result};
+use crate::base::text::{alternatives, quoted};
+use ast::{Span, Stmt};
+use token::Tok;
+
+/// How a stretch of source is coloured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Highlight {
+    Keyword,
+    Number,
+    Comment,
+}
+
+pub struct Parsed<'s> {
+    pub body: Vec<Stmt<'s>>,
+    pub warnings: Vec<Error>,
+    /// Sorted by position.
+    pub highlights: Vec<(Span, Highlight)>,
+    /// What follows `dfa:` in each comment that starts with it.
+    pub directives: Vec<Span>,
+}
+
+/// A fault at a byte offset; it becomes an [`Error`] once the text is at hand.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    at: usize,
+    message: String,
+    hint: Option<String>,
+}
+
+impl Fault {
+    fn new(at: usize, message: impl Into<String>) -> Self {
+        Self { at, message: message.into(), hint: None }
+    }
+
+    fn hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    fn unsupported(at: usize, construct: &str) -> Self {
+        Self::new(at, format!("{construct} are not supported"))
+    }
+
+    fn locate(self, text: &str) -> Error {
+        let error = Error::new(self.message).at(text, self.at);
+        self.hint.into_iter().fold(error, Error::hint)
+    }
+}
+
+const MAX_WARNINGS: usize = 20;
+
+pub fn parse(text: &str) -> Result<Parsed<'_>> {
+    let lexed = lexer::lex(text);
+    let laid = layout::lay_out(text, &lexed.tokens);
+    // The grammar reads up to the layout's fault, so that the earliest fault is the one reported.
+    let tokens = laid.tokens.iter().map(|&(tok, span)| Ok((span.start, tok, span.end))).chain(laid.fault.map(Err));
+    let outcome = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error));
+    let body = match (outcome, lexed.fault) {
+        (Ok(body), None) => body,
+        // The tokens stop at the lexer's fault; a later stage that trips over that end has found nothing new.
+        (Err(fault), Some(_)) if fault.at < lexed.tokens.last().map_or(0, |end| end.span.start) => {
+            return Err(fault.locate(text));
+        }
+        (_, Some(fault)) | (Err(fault), None) => return Err(fault.locate(text)),
+    };
+
+    let mut warnings: Vec<Fault> = lexed.warnings.into_iter().chain(laid.warnings).collect();
+    warnings.sort_by_key(|warning| warning.at);
+    let numbers = lexed.tokens.iter().filter(|token| token.tok == Tok::Number).map(|token| (token.span, Highlight::Number));
+    let keywords = laid.keywords.into_iter().map(|span| (span, Highlight::Keyword));
+    let comments = lexed.comments.iter().map(|&span| (span, Highlight::Comment));
+    let mut highlights: Vec<_> = numbers.chain(keywords).chain(comments).collect();
+    highlights.sort_by_key(|(span, _)| span.start);
+    Ok(Parsed {
+        body,
+        warnings: warnings.into_iter().take(MAX_WARNINGS).map(|fault| fault.locate(text).into_warning()).collect(),
+        highlights,
+        directives: lexed.directives,
+    })
+}
+
+fn explain(text: &str, error: ParseError<usize, Tok, Fault>) -> Fault {
+    let (span, expected) = match error {
+        ParseError::User { error } => return error,
+        ParseError::UnrecognizedToken { token: (start, _, end), expected } => (Span { start, end }, expected),
+        ParseError::ExtraToken { token: (start, _, end) } => (Span { start, end }, Vec::new()),
+        ParseError::UnrecognizedEof { location, expected } => (Span::at(location), expected),
+        ParseError::InvalidToken { location } => (Span::at(location), Vec::new()),
+    };
+    let has = |terminal: &str| expected.iter().any(|name| name.trim_matches('"') == terminal);
+    let wanted = if has("true") {
+        vec!["an expression".to_string()]
+    } else {
+        let words = [("name", "a name"), ("number", "a number"), ("*", "an operator")];
+        let words = words.into_iter().filter(|(terminal, _)| has(terminal)).map(|(_, word)| word.to_string());
+        let marks = [":=", ")", "]", "}", ",", "(", "{", ".."].into_iter().filter(|mark| has(mark)).map(quoted);
+        words.chain(marks).chain(has("]block").then(|| quoted("]"))).collect()
+    };
+    let wanted = if wanted.is_empty() { "the end of the statement".to_string() } else { alternatives(&wanted) };
+    Fault::new(span.start, format!("expected {wanted}, found {}", describe(text, span)))
+}
+
+fn describe(text: &str, span: Span) -> String {
+    if span.start == span.end { "the end of the file".to_string() } else { quoted(span.of(text)) }
+}

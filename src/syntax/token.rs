@@ -1,0 +1,173 @@
+//! Tokens, and every spelling of each.
+
+use super::ast::Span;
+use super::expr::{Arith, Compare, Predicate};
+
+/// A word that may be a keyword. Unless it is reserved, `layout` decides by its place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Key {
+    If,
+    Then,
+    Else,
+    Elif,
+    Fi,
+    While,
+    Do,
+    Od,
+    For,
+    To,
+    Downto,
+    By,
+    Repeat,
+    Until,
+    Begin,
+    End,
+    Program,
+    Proc,
+    Is,
+    Val,
+    Res,
+    Call,
+    Return,
+    Declare,
+    Skip,
+    Stop,
+    Break,
+    Continue,
+    Read,
+    Print,
+    Assume,
+    Assert,
+    And,
+    Or,
+    Not,
+    True,
+    False,
+    Mod,
+    Rand,
+    Predicate(Predicate),
+}
+
+#[rustfmt::skip]
+pub const RESERVED: &[(&str, Key)] = &[
+    ("if", Key::If), ("then", Key::Then), ("else", Key::Else), ("fi", Key::Fi),
+    ("while", Key::While), ("do", Key::Do), ("od", Key::Od),
+    ("begin", Key::Begin), ("end", Key::End), ("skip", Key::Skip),
+    ("and", Key::And), ("or", Key::Or), ("not", Key::Not), ("true", Key::True), ("false", Key::False),
+];
+
+#[rustfmt::skip]
+pub const IN_PLACE: &[(&str, Key)] = &[
+    ("elif", Key::Elif), ("elsif", Key::Elif), ("elseif", Key::Elif), ("endif", Key::Fi),
+    ("done", Key::Od), ("endwhile", Key::Od), ("endfor", Key::Od),
+    ("for", Key::For), ("to", Key::To), ("downto", Key::Downto), ("by", Key::By), ("step", Key::By),
+    ("repeat", Key::Repeat), ("until", Key::Until), ("break", Key::Break), ("continue", Key::Continue),
+    ("program", Key::Program), ("proc", Key::Proc), ("procedure", Key::Proc), ("is", Key::Is),
+    ("val", Key::Val), ("res", Key::Res), ("call", Key::Call), ("return", Key::Return),
+    ("var", Key::Declare), ("int", Key::Declare), ("integer", Key::Declare), ("bool", Key::Declare), ("void", Key::Declare),
+    ("stop", Key::Stop), ("halt", Key::Stop), ("read", Key::Read), ("input", Key::Read),
+    ("print", Key::Print), ("write", Key::Print), ("output", Key::Print), ("assume", Key::Assume), ("assert", Key::Assert),
+    ("mod", Key::Mod), ("rand", Key::Rand), ("random", Key::Rand),
+    ("even", Key::Predicate(Predicate::Even)), ("odd", Key::Predicate(Predicate::Odd)),
+    ("prime", Key::Predicate(Predicate::Prime)),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tok {
+    Name,
+    /// A reserved word, or a keyword that `layout` has found in its place.
+    Key(Key),
+    /// A keyword or a name, depending on its place.
+    Maybe(Key),
+    Number,
+    Decimal,
+    Label(u32),
+    Assign,
+    /// A lone `=`: an assignment or a comparison, depending on its place.
+    Equals,
+    Choose,
+    /// `++`, `--`
+    Bump(Arith),
+    /// `+=` and the like
+    Update(Arith),
+    Arith(Arith),
+    Compare(Compare),
+    Any,
+    LParen,
+    RParen,
+    LBracket,
+    RBracket,
+    LBrace,
+    RBrace,
+    Comma,
+    Semicolon,
+    Colon,
+    Dot,
+    Range,
+    Eof,
+    // Only `layout` makes the rest.
+    Memory,
+    /// The brackets of `[S]^ℓ`.
+    BlockOpen,
+    BlockClose,
+    /// The bounds of a body, however it was written.
+    Open,
+    Close,
+}
+
+impl Tok {
+    pub fn is_word(self) -> bool {
+        matches!(self, Self::Name | Self::Maybe(_))
+    }
+
+    pub fn key(self) -> Option<Key> {
+        match self {
+            Self::Key(key) | Self::Maybe(key) => Some(key),
+            _ => None,
+        }
+    }
+
+    /// Whether the word before this token is being assigned.
+    pub fn assigns(self) -> bool {
+        matches!(self, Self::Assign | Self::Equals | Self::Choose | Self::Bump(_) | Self::Update(_))
+    }
+
+    /// Whether an operand must come next.
+    pub fn wants_operand(self) -> bool {
+        matches!(self, Self::Assign | Self::Equals | Self::Update(_) | Self::Arith(_) | Self::Compare(_) | Self::Comma)
+            || matches!(self, Self::Key(Key::And | Key::Or | Key::Not | Key::If | Key::While))
+    }
+}
+
+/// Longer spellings come before their prefixes.
+#[rustfmt::skip]
+pub const SYMBOLS: &[(&str, Tok)] = &[
+    (";", Tok::Semicolon), (":=", Tok::Assign), ("≔", Tok::Assign), ("←", Tok::Assign), ("?=", Tok::Choose),
+    ("(", Tok::LParen), (")", Tok::RParen), ("[", Tok::LBracket), ("]", Tok::RBracket), ("{", Tok::LBrace), ("}", Tok::RBrace),
+    ("++", Tok::Bump(Arith::Add)),
+    ("+=", Tok::Update(Arith::Add)), ("-=", Tok::Update(Arith::Sub)), ("*=", Tok::Update(Arith::Mul)),
+    ("/=", Tok::Update(Arith::Div)), ("%=", Tok::Update(Arith::Rem)),
+    ("+", Tok::Arith(Arith::Add)), ("-", Tok::Arith(Arith::Sub)), ("−", Tok::Arith(Arith::Sub)), ("–", Tok::Arith(Arith::Sub)),
+    ("*", Tok::Arith(Arith::Mul)), ("×", Tok::Arith(Arith::Mul)), ("∗", Tok::Arith(Arith::Mul)), ("·", Tok::Arith(Arith::Mul)),
+    ("⋅", Tok::Arith(Arith::Mul)), ("/", Tok::Arith(Arith::Div)), ("÷", Tok::Arith(Arith::Div)), ("%", Tok::Arith(Arith::Rem)),
+    ("==", Tok::Compare(Compare::Eq)), ("=", Tok::Equals),
+    ("!=", Tok::Compare(Compare::Ne)), ("<>", Tok::Compare(Compare::Ne)), ("≠", Tok::Compare(Compare::Ne)),
+    ("<=", Tok::Compare(Compare::Le)), ("≤", Tok::Compare(Compare::Le)), ("⩽", Tok::Compare(Compare::Le)),
+    (">=", Tok::Compare(Compare::Ge)), ("≥", Tok::Compare(Compare::Ge)), ("⩾", Tok::Compare(Compare::Ge)),
+    ("<", Tok::Compare(Compare::Lt)), (">", Tok::Compare(Compare::Gt)),
+    ("&&", Tok::Key(Key::And)), ("&", Tok::Key(Key::And)), ("∧", Tok::Key(Key::And)),
+    ("||", Tok::Key(Key::Or)), ("|", Tok::Key(Key::Or)), ("∨", Tok::Key(Key::Or)),
+    ("!", Tok::Key(Key::Not)), ("¬", Tok::Key(Key::Not)),
+    ("?", Tok::Any), (",", Tok::Comma), (":", Tok::Colon),
+    ("...", Tok::Range), ("..", Tok::Range), ("…", Tok::Range), (".", Tok::Dot),
+];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Token {
+    pub tok: Tok,
+    pub span: Span,
+    pub line: u32,
+    /// The indentation of the token's line.
+    pub indent: u32,
+    pub starts_line: bool,
+}
