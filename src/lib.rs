@@ -3,3 +3,5 @@
 mod base;
 mod flow;
 mod syntax;
+mod analysis;
+mod domain;

@@ -1,0 +1,74 @@
+//! What the analyses with a value for each variable share: binding parameters, and showing states.
+//!
+//! All activations of a procedure use the same slots for its parameters. A call clears the caller's and a return
+//! puts them back, so only the current activation's are ever in a state.
+
+use super::Origin;
+use crate::domain::Scalar;
+use crate::domain::env::Env;
+use crate::domain::shown::squeezed;
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+
+/// The callee's first state, given the values of the arguments.
+pub fn enter<S: Scalar>(program: &Program, site: SiteId, caller: &Env<S>, arguments: Vec<S>) -> Env<S> {
+    let site = &program.sites[site];
+    let mut env = caller.clone();
+    program.procedures[site.caller].parameters().for_each(|parameter| env.set(parameter, S::TOP));
+    program.procedures[site.callee].values.iter().zip(arguments).for_each(|(&parameter, value)| env.set(parameter, value));
+    env
+}
+
+/// The callee's globals, the caller's parameters, and the results copied out.
+pub fn leave<S: Scalar>(program: &Program, site: SiteId, caller: &Env<S>, callee: &Env<S>) -> Env<S> {
+    let site = &program.sites[site];
+    let mut env = callee.clone();
+    program.procedures[site.callee].parameters().for_each(|parameter| env.set(parameter, S::TOP));
+    program.procedures[site.caller].parameters().for_each(|parameter| env.set(parameter, caller.get(parameter).clone()));
+    for (&target, &result) in site.targets.iter().zip(&program.procedures[site.callee].results) {
+        env.set(target, callee.get(result).clone());
+    }
+    env
+}
+
+pub fn origin(program: &Program, site: SiteId, leaving: bool, variable: VarId) -> Origin<VarId> {
+    let site = &program.sites[site];
+    let callee = &program.procedures[site.callee];
+    let is_global = program.variables[variable].scope == MAIN;
+    if leaving {
+        return match site.targets.iter().rposition(|&target| target == variable) {
+            Some(index) => Origin::Source(callee.results[index]),
+            None if is_global => Origin::Source(variable),
+            None => Origin::Caller(variable),
+        };
+    }
+    match callee.values.iter().position(|&parameter| parameter == variable).map(|index| &site.arguments[index]) {
+        Some(Expr::Var(argument)) => Origin::Source(*argument),
+        None if is_global => Origin::Source(variable),
+        _ => Origin::Binding,
+    }
+}
+
+/// Whether f_ℓ assigns the variable. Results are copied on the return edge, not by the block.
+pub fn assigns(program: &Program, node: NodeId, variable: VarId) -> bool {
+    !matches!(program.nodes[node].block, Block::Return(_)) && program.targets(node).contains(&variable)
+}
+
+pub fn named(program: &Program, name: &str, scope: ProcId) -> Option<VarId> {
+    program.visible(scope).find(|&variable| squeezed(&program.name_in(variable, scope)) == name)
+}
+
+pub fn bindings<S: Scalar>(program: &Program, env: &Env<S>, scope: ProcId, show: impl Fn(&S) -> String) -> Vec<(String, String)> {
+    program.visible(scope).map(|variable| (program.name_in(variable, scope), show(env.get(variable)))).collect()
+}
+
+/// f_ℓ as an update of the state `argument`, if the block assigns a variable.
+pub fn assignment(program: &Program, node: NodeId, argument: &str) -> Option<String> {
+    let scope = program.nodes[node].scope;
+    let (target, value) = match &program.nodes[node].block {
+        Block::Assign(target, value) => (target, format!("⟦{}⟧", program.show(value, scope))),
+        Block::Choose(target, choice) => (target, format!("⟦{choice}⟧")),
+        Block::Read(target) => (target, "⊤".to_string()),
+        _ => return None,
+    };
+    Some(format!("{argument}[{} ↦ {value}]", program.name_in(*target, scope)))
+}

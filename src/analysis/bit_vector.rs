@@ -1,0 +1,208 @@
+//! The analyses whose transfer functions are `(X ∖ kill) ∪ gen`.
+//!
+//! A fact that mentions a parameter belongs to that procedure. It stays with the caller during a call, which keeps
+//! the activations of a recursive procedure apart; only facts about globals travel through the callee.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Analysis, Direction, Origin, Presented, membership};
+use crate::base::text::{count, join};
+use crate::domain::Lattice;
+use crate::domain::bits::{Bits, Powerset};
+use crate::domain::poset::Poset;
+use crate::domain::shown::{Shown, squeezed};
+use crate::flow::{Block, Effects, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+
+pub type Fact = usize;
+
+/// Facts are numbered in the order in which they are shown.
+pub trait Facts {
+    fn count(&self) -> usize;
+    fn name(&self, fact: Fact, scope: ProcId) -> String;
+    /// The procedure whose parameters the fact mentions, or `MAIN`.
+    fn scope(&self, fact: Fact) -> ProcId;
+
+    /// Whether a caller's own fact still holds after a call with these effects.
+    fn survives(&self, _fact: Fact, _effects: &Effects) -> bool {
+        true
+    }
+}
+
+pub struct Definition {
+    pub facts: Box<dyn Facts>,
+    pub direction: Direction,
+    pub must: bool,
+    pub extremal: Bits,
+    /// kill and gen for each block.
+    pub blocks: Vec<[Bits; 2]>,
+}
+
+pub struct BitVector {
+    program: Rc<Program>,
+    definition: Definition,
+    lattice: Powerset,
+    /// The facts of each scope, without the global ones except at `MAIN`.
+    owned: Vec<Bits>,
+    /// For each call, the caller's facts that come back.
+    kept: Vec<OnceCell<Bits>>,
+    names: Vec<OnceCell<FxHashMap<String, Fact>>>,
+}
+
+/// The variables that a block gives a new value: parameters get theirs at `is`.
+pub fn defined(program: &Program, node: NodeId) -> impl Iterator<Item = VarId> {
+    let at_entry = matches!(program.nodes[node].block, Block::Entry);
+    let parameters = program.procedures[if at_entry { program.nodes[node].scope } else { MAIN }].parameters();
+    program.targets(node).iter().copied().chain(parameters)
+}
+
+impl BitVector {
+    pub fn new(program: &Rc<Program>, definition: Definition) -> Self {
+        let size = definition.facts.count();
+        let mut owned = vec![Vec::new(); program.procedures.len()];
+        (0..size).for_each(|fact| owned[definition.facts.scope(fact)].push(fact));
+        Self {
+            program: program.clone(),
+            lattice: Powerset { must: definition.must, size },
+            definition,
+            names: vec![OnceCell::new(); owned.len()],
+            owned: owned.into_iter().map(Bits::from_iter).collect(),
+            kept: vec![OnceCell::new(); program.sites.len()],
+        }
+    }
+
+    fn universe(&self, scope: ProcId) -> Bits {
+        if scope == MAIN { self.owned[MAIN].clone() } else { self.owned[MAIN].union(&self.owned[scope]) }
+    }
+
+    fn kept(&self, site: SiteId) -> &Bits {
+        self.kept[site].get_or_init(|| {
+            let site = &self.program.sites[site];
+            if site.caller == MAIN {
+                return Bits::default();
+            }
+            let effects = self.program.effects(site.callee);
+            self.owned[site.caller].members().into_iter().filter(|&fact| self.definition.facts.survives(fact, &effects)).collect()
+        })
+    }
+}
+
+impl Analysis for BitVector {
+    type Lattice = Powerset;
+
+    fn lattice(&self) -> &Powerset {
+        &self.lattice
+    }
+
+    fn direction(&self) -> Direction {
+        self.definition.direction
+    }
+
+    fn bottom(&self, scope: ProcId) -> Bits {
+        if self.lattice.must { self.universe(scope) } else { Bits::default() }
+    }
+
+    fn is_strict(&self) -> bool {
+        false
+    }
+
+    fn extremal(&self) -> Bits {
+        self.definition.extremal.clone()
+    }
+
+    #[inline]
+    fn transfer(&self, node: NodeId, value: &Bits) -> Bits {
+        let [kill, generate] = &self.definition.blocks[node];
+        value.replace(kill, generate)
+    }
+
+    fn enter(&self, _: SiteId, caller: &Bits) -> Bits {
+        caller.intersection(&self.owned[MAIN])
+    }
+
+    fn leave(&self, site: SiteId, caller: &Bits, callee: &Bits) -> Bits {
+        callee.intersection(&self.owned[MAIN]).union(&caller.intersection(self.kept(site)))
+    }
+}
+
+/// A Hasse diagram of more facts than this is a thicket.
+const DRAWN_FACTS: usize = 4;
+
+impl Presented for BitVector {
+    type Part = Fact;
+
+    fn show(&self, value: &Bits, scope: ProcId) -> Shown {
+        Shown::Set(value.members().iter().map(|fact| self.part_name(fact, scope)).collect())
+    }
+
+    fn part(&self, name: &str, scope: ProcId) -> Option<Fact> {
+        let index = || self.universe(scope).members().into_iter().map(|fact| (squeezed(&self.part_name(&fact, scope)), fact)).collect();
+        self.names[scope].get_or_init(index).get(name).copied()
+    }
+
+    fn part_name(&self, fact: &Fact, scope: ProcId) -> String {
+        self.definition.facts.name(*fact, scope)
+    }
+
+    fn part_value(&self, value: &Bits, fact: &Fact) -> String {
+        membership(value.contains(*fact))
+    }
+
+    fn assemble(&self, parts: &[(Fact, String)]) -> Result<Bits, usize> {
+        Ok(parts.iter().map(|(fact, _)| *fact).collect())
+    }
+
+    fn decides(&self, node: NodeId, fact: &Fact) -> bool {
+        self.definition.blocks[node].iter().any(|set| set.contains(*fact))
+    }
+
+    fn origin(&self, site: SiteId, leaving: bool, fact: &Fact) -> Origin<Fact> {
+        match self.definition.facts.scope(*fact) {
+            MAIN => Origin::Source(*fact),
+            _ if leaving && self.kept(site).contains(*fact) => Origin::Caller(*fact),
+            _ => Origin::Binding,
+        }
+    }
+
+    fn formula(&self, node: NodeId, argument: &str) -> String {
+        match self.kill_gen(node).into_iter().flatten().map(|set| set.text()).collect::<Vec<_>>().as_slice() {
+            [kill, generate] if kill != "∅" && generate != "∅" => format!("({argument} ∖ {kill}) ∪ {generate}"),
+            [kill, _] if kill != "∅" => format!("{argument} ∖ {kill}"),
+            [_, generate] if generate != "∅" => format!("{argument} ∪ {generate}"),
+            _ => argument.to_string(),
+        }
+    }
+
+    fn poset(&self, scope: ProcId, part: Option<&Fact>, path: &[Bits]) -> Poset {
+        let all = self.universe(scope).members();
+        let varies = |fact: &Fact| path.windows(2).any(|pair| pair[0].contains(*fact) != pair[1].contains(*fact));
+        let mut facts = all.clone();
+        facts.sort_by_cached_key(|fact| (Some(fact) != part, !varies(fact)));
+        facts.truncate(if all.len() > DRAWN_FACTS { DRAWN_FACTS - 1 } else { DRAWN_FACTS });
+        facts.sort_unstable();
+        let drawn: Bits = facts.iter().copied().collect();
+        let subset = |mask: usize| facts.iter().enumerate().filter(|(bit, _)| mask >> bit & 1 == 1).map(|(_, &fact)| fact).collect();
+        let mut subsets: Vec<Bits> = (0..1 << facts.len()).map(subset).collect();
+        subsets.sort_by_key(Bits::members);
+        let order = if self.lattice.must { "⊑ is ⊇, ⊔ is ∩" } else { "⊑ is ⊆, ⊔ is ∪" };
+        let piece = if facts.len() < all.len() { format!("; drawn for {} of them", facts.len()) } else { String::new() };
+        let caption = format!("Subsets of {}: {order}{piece}", count(all.len(), "fact"));
+        let path: Vec<Bits> = path.iter().map(|value| value.intersection(&drawn)).collect();
+        let name = |set: &Bits| match set.is_empty() {
+            true => "∅".to_string(),
+            false => format!("{{{}}}", join(set.members().iter().map(|fact| squeezed(&self.part_name(fact, scope))), ",")),
+        };
+        Poset::new(caption, subsets, &path, |a, b| self.lattice.leq(a, b), name)
+    }
+
+    fn join_symbol(&self) -> &'static str {
+        if self.lattice.must { "∩" } else { "∪" }
+    }
+
+    fn kill_gen(&self, node: NodeId) -> Option<[Shown; 2]> {
+        let scope = self.program.nodes[node].scope;
+        Some(self.definition.blocks[node].each_ref().map(|set| self.show(&set.intersection(&self.universe(scope)), scope)))
+    }
+}

@@ -1,0 +1,222 @@
+//! Constant propagation, with the memory cells whose address is known. Monotone, but not distributive.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::{Analysis, Boundary, Origin, Presented, binding};
+use crate::base::int::Int;
+use crate::domain::env::{Env, Pointwise};
+use crate::domain::flat::Flat::{Known, Top};
+use crate::domain::flat::{Cells, Flat, Memory};
+use crate::domain::poset::Poset;
+use crate::domain::shown::{Shown, pretty};
+use crate::domain::{Lift, Product, Scalar};
+use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
+use crate::syntax::expr::Arith;
+
+type Constant = Flat<Int>;
+type Store = (Env<Constant>, Cells);
+type State = Option<Store>;
+
+#[derive(Clone)]
+pub enum Place {
+    Variable(VarId),
+    Cell(Int),
+}
+
+pub struct Constants {
+    program: Rc<Program>,
+    lattice: Lift<Product<Pointwise<Constant>, Memory>>,
+    start: Env<Constant>,
+    rounded: Cell<bool>,
+}
+
+fn text(constant: &Constant) -> String {
+    match constant {
+        Known(value) => value.to_string(),
+        Top => "top".to_string(),
+    }
+}
+
+fn truth(holds: bool) -> Constant {
+    Known(i64::from(holds).into())
+}
+
+impl Constants {
+    pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Self {
+        let variables = program.variables.len();
+        let stores = program.nodes.iter().filter(|node| matches!(node.block, Block::Store(..))).count();
+        let mut start = Env::top(variables);
+        boundary.inputs.iter().for_each(|(variable, range)| start.set(*variable, range.only().cloned().map_or(Top, Known)));
+        let lattice = Lift(Product(Pointwise::new(variables), Memory { stores }));
+        Self { program: program.clone(), lattice, start, rounded: Cell::new(false) }
+    }
+
+    /// `None` if the evaluation ends the execution.
+    fn evaluate(&self, expr: &Expr, store: &Store) -> Option<Constant> {
+        let unary = |operand: &Expr, op: &dyn Fn(Int) -> Option<Constant>| match self.evaluate(operand, store)? {
+            Known(value) => op(value),
+            Top => Some(Top),
+        };
+        let binary = |left: &Expr, right: &Expr, op: &dyn Fn(Int, Int) -> Option<Constant>| {
+            match (self.evaluate(left, store)?, self.evaluate(right, store)?) {
+                (Known(a), Known(b)) => op(a, b),
+                _ => Some(Top),
+            }
+        };
+        let value = match expr {
+            Expr::Number(value) => Known(value.clone()),
+            Expr::Var(variable) => store.0.get(*variable).clone(),
+            Expr::Load(address) => unary(address, &|address| Some(store.1.get(&address)))?,
+            Expr::Any => Top,
+            Expr::Rand(low, high) => binary(low, high, &|low, high| (low <= high).then(|| Known(low).join(&Known(high))))?,
+            Expr::Neg(operand) => unary(operand, &|value| Arith::Sub.apply(&Int::ZERO, &value).map(Known))?,
+            Expr::Arith(op, left, right) => binary(left, right, &|a, b| op.apply(&a, &b).map(Known))?,
+            Expr::Truth(value) => truth(*value),
+            Expr::Compare(op, left, right) => binary(left, right, &|a, b| Some(truth(op.holds(a.cmp(&b)))))?,
+            Expr::Is(predicate, operand) => unary(operand, &|value| Some(truth(predicate.holds(&value))))?,
+            Expr::Not(operand) => unary(operand, &|value| Some(truth(value == Int::ZERO)))?,
+            Expr::And(left, right) | Expr::Or(left, right) => unary(left, &|first| match first != Int::ZERO {
+                decided if decided == matches!(expr, Expr::Or(..)) => Some(truth(decided)),
+                _ => unary(right, &|second| Some(truth(second != Int::ZERO))),
+            })?,
+        };
+        let oversized = matches!(&value, Known(value) if value.is_oversized());
+        self.rounded.set(self.rounded.get() || oversized);
+        Some(if oversized { Top } else { value })
+    }
+
+    fn read(state: &State, place: &Place) -> Option<Constant> {
+        state.as_ref().map(|(env, cells)| match place {
+            Place::Variable(variable) => env.get(*variable).clone(),
+            Place::Cell(address) => cells.get(address),
+        })
+    }
+}
+
+impl Analysis for Constants {
+    type Lattice = Lift<Product<Pointwise<Constant>, Memory>>;
+
+    fn lattice(&self) -> &Self::Lattice {
+        &self.lattice
+    }
+
+    fn bottom(&self, _: ProcId) -> State {
+        None
+    }
+
+    fn extremal(&self) -> State {
+        Some((self.start.clone(), Cells::default()))
+    }
+
+    fn transfer(&self, node: NodeId, state: &State) -> State {
+        let before = state.as_ref()?;
+        let (mut env, mut cells) = before.clone();
+        match &self.program.nodes[node].block {
+            Block::Assign(target, value) => env.set(*target, self.evaluate(value, before)?),
+            Block::Read(target) => env.set(*target, Top),
+            Block::Choose(target, choice) => {
+                let ends = choice.runs.iter().flat_map(|(low, high, _)| [Known(low.clone()), Known(high.clone())]);
+                env.set(*target, ends.reduce(|a, b| a.join(&b))?);
+            }
+            Block::Store(address, value) => match (self.evaluate(address, before)?, self.evaluate(value, before)?) {
+                (Known(address), value) => cells.set(address, value),
+                (Top, _) => cells = Cells::default(),
+            },
+            Block::Print(_) | Block::Call(_) => {
+                self.program.expressions(node).try_for_each(|expr| self.evaluate(expr, before).map(drop))?;
+            }
+            _ => {}
+        }
+        Some((env, cells))
+    }
+
+    fn enter(&self, site: SiteId, caller: &State) -> State {
+        let store = caller.as_ref()?;
+        let arguments = self.program.sites[site].arguments.iter().map(|argument| self.evaluate(argument, store));
+        Some((binding::enter(&self.program, site, &store.0, arguments.collect::<Option<_>>()?), store.1.clone()))
+    }
+
+    fn leave(&self, site: SiteId, caller: &State, callee: &State) -> State {
+        let (caller, callee) = (caller.as_ref()?, callee.as_ref()?);
+        Some((binding::leave(&self.program, site, &caller.0, &callee.0), callee.1.clone()))
+    }
+
+    fn take_rounding(&self) -> bool {
+        self.rounded.take()
+    }
+}
+
+impl Presented for Constants {
+    type Part = Place;
+
+    fn show(&self, state: &State, scope: ProcId) -> Shown {
+        let Some((env, cells)) = state else { return Shown::Unreachable };
+        let mut entries = binding::bindings(&self.program, env, scope, text);
+        entries.extend(cells.known().iter().map(|(address, value)| (format!("M[{address}]"), value.to_string())));
+        Shown::State(entries)
+    }
+
+    fn part(&self, name: &str, scope: ProcId) -> Option<Place> {
+        match name.strip_prefix("M[").and_then(|rest| rest.strip_suffix(']')) {
+            Some(address) => Int::parse(address).map(Place::Cell),
+            None => binding::named(&self.program, name, scope).map(Place::Variable),
+        }
+    }
+
+    fn part_name(&self, place: &Place, scope: ProcId) -> String {
+        match place {
+            Place::Variable(variable) => self.program.name_in(*variable, scope),
+            Place::Cell(address) => format!("M[{address}]"),
+        }
+    }
+
+    fn part_value(&self, state: &State, place: &Place) -> String {
+        Self::read(state, place).map_or("bot".to_string(), |constant| text(&constant))
+    }
+
+    fn assemble(&self, parts: &[(Place, String)]) -> Result<State, usize> {
+        let (mut env, mut cells) = (Env::top(self.program.variables.len()), Cells::default());
+        for (index, (place, value)) in parts.iter().enumerate() {
+            let value = if value == "top" { Top } else { Known(Int::parse(value).ok_or(index)?) };
+            match place {
+                Place::Variable(variable) => env.set(*variable, value),
+                Place::Cell(address) => cells.set(address.clone(), value),
+            }
+        }
+        Ok(Some((env, cells)))
+    }
+
+    /// A store to another address leaves a cell alone, so stores show as the blocks that changed it.
+    fn decides(&self, node: NodeId, place: &Place) -> bool {
+        matches!(place, Place::Variable(variable) if binding::assigns(&self.program, node, *variable))
+    }
+
+    fn origin(&self, site: SiteId, leaving: bool, place: &Place) -> Origin<Place> {
+        match place {
+            Place::Variable(variable) => binding::origin(&self.program, site, leaving, *variable).map(Place::Variable),
+            Place::Cell(_) => Origin::Source(place.clone()),
+        }
+    }
+
+    fn formula(&self, node: NodeId, argument: &str) -> String {
+        let show = |expr: &Expr| self.program.show(expr, self.program.nodes[node].scope);
+        match &self.program.nodes[node].block {
+            Block::Store(address, value) => format!("{argument}[M[⟦{}⟧] ↦ ⟦{}⟧]", show(address), show(value)),
+            _ => binding::assignment(&self.program, node, argument).unwrap_or_else(|| argument.to_string()),
+        }
+    }
+
+    fn poset(&self, scope: ProcId, part: Option<&Place>, path: &[State]) -> Poset {
+        let place = part.cloned().or_else(|| self.program.visible(scope).next().map(Place::Variable));
+        let path: Vec<_> = path.iter().map(|state| Self::read(state, place.as_ref()?)).collect();
+        let subject = place.map_or("a variable".to_string(), |place| self.part_name(&place, scope));
+        let caption = format!("The values of {subject}: every integer lies between ⊥ and ⊤");
+        let elements = (-2..=2).map(|number| Known(number.into())).chain([Top]);
+        Poset::lifted(caption, elements, &path, |value| pretty(&text(value)))
+    }
+
+    fn allows(&self, state: &State, condition: &Expr) -> Option<bool> {
+        Some(state.as_ref().and_then(|store| self.evaluate(condition, store)).is_some_and(|value| value != truth(false)))
+    }
+}

@@ -1,0 +1,146 @@
+//! The monotone framework, and a file for each of its instances.
+//!
+//! An instance is a lattice, a direction, an extremal value ι and a transfer function f_ℓ for each block. To work
+//! across procedures it says only how a value enters a call and how it leaves one.
+
+pub mod available;
+mod binding;
+mod bit_vector;
+pub mod busy;
+pub mod constants;
+pub mod live;
+pub mod numeric;
+pub mod reaching;
+mod subexpressions;
+pub mod values;
+
+use crate::domain::Lattice;
+use crate::domain::interval::Interval;
+use crate::domain::poset::Poset;
+use crate::domain::shown::Shown;
+use crate::flow::{Expr, NodeId, ProcId, SiteId, VarId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Forward,
+    Backward,
+}
+
+/// What is known at the two ends of the program.
+#[derive(Clone, Debug, Default)]
+pub struct Boundary {
+    pub inputs: Vec<(VarId, Interval)>,
+    pub live: Vec<VarId>,
+}
+
+/// Where one part of a value was before it crossed a call or a return.
+pub enum Origin<P> {
+    /// At the edge's source.
+    Source(P),
+    /// With the caller, which kept it aside during the call.
+    Caller(P),
+    /// The binding of a parameter made it.
+    Binding,
+}
+
+impl<P> Origin<P> {
+    fn map<Q>(self, convert: impl FnOnce(P) -> Q) -> Origin<Q> {
+        match self {
+            Self::Source(part) => Origin::Source(convert(part)),
+            Self::Caller(part) => Origin::Caller(convert(part)),
+            Self::Binding => Origin::Binding,
+        }
+    }
+}
+
+pub type Value<A> = <<A as Analysis>::Lattice as Lattice>::Element;
+
+/// For a backward analysis, everything is seen along the reversed flow: a procedure is entered at its `end`.
+pub trait Analysis: 'static {
+    type Lattice: Lattice;
+
+    fn lattice(&self) -> &Self::Lattice;
+
+    fn direction(&self) -> Direction {
+        Direction::Forward
+    }
+
+    fn bottom(&self, scope: ProcId) -> Value<Self>;
+
+    /// Whether ⊥ means "not reached", so that every function here maps ⊥ to ⊥.
+    fn is_strict(&self) -> bool {
+        true
+    }
+
+    /// ι
+    fn extremal(&self) -> Value<Self>;
+
+    /// f_ℓ
+    fn transfer(&self, node: NodeId, value: &Value<Self>) -> Value<Self>;
+
+    /// What passes along the edge that a test takes on `outcome`; `None` if tests do not filter.
+    fn filter(&self, _test: NodeId, _outcome: bool, _value: &Value<Self>) -> Option<Value<Self>> {
+        None
+    }
+
+    /// The caller's value as the callee sees it.
+    fn enter(&self, site: SiteId, caller: &Value<Self>) -> Value<Self>;
+
+    /// The value after a call, from the caller's before it and the callee's at its far end.
+    fn leave(&self, site: SiteId, caller: &Value<Self>, callee: &Value<Self>) -> Value<Self>;
+
+    /// Whether a number was rounded outward since the last time this was asked.
+    fn take_rounding(&self) -> bool {
+        false
+    }
+}
+
+/// How an analysis presents itself to people. The solvers need none of this.
+pub trait Presented: Analysis {
+    /// One fact, variable or cell of a value: what a user can ask about by itself.
+    type Part: Clone;
+
+    fn show(&self, value: &Value<Self>, scope: ProcId) -> Shown;
+
+    /// Finds a part by its [`squeezed`](crate::domain::shown::squeezed) name.
+    fn part(&self, name: &str, scope: ProcId) -> Option<Self::Part>;
+
+    fn part_name(&self, part: &Self::Part, scope: ProcId) -> String;
+
+    /// What `value` says of the part: for a fact, [`PRESENT`] or [`ABSENT`].
+    fn part_value(&self, value: &Value<Self>, part: &Self::Part) -> String;
+
+    /// The value that has these parts and says nothing else. `Err` is the index of a part whose value is unreadable.
+    fn assemble(&self, parts: &[(Self::Part, String)]) -> Result<Value<Self>, usize>;
+
+    /// Whether f_ℓ decides the part, whatever it was before.
+    fn decides(&self, node: NodeId, part: &Self::Part) -> bool;
+
+    fn origin(&self, site: SiteId, leaving: bool, part: &Self::Part) -> Origin<Self::Part>;
+
+    /// f_ℓ written out, applied to `argument`.
+    fn formula(&self, node: NodeId, argument: &str) -> String;
+
+    /// The lattice, or a telling piece of it, with the `path` of one cell.
+    fn poset(&self, scope: ProcId, part: Option<&Self::Part>, path: &[Value<Self>]) -> Poset;
+
+    fn join_symbol(&self) -> &'static str {
+        "⊔"
+    }
+
+    fn kill_gen(&self, _node: NodeId) -> Option<[Shown; 2]> {
+        None
+    }
+
+    /// Whether some state that `value` describes satisfies the condition; `None` if the analysis cannot tell.
+    fn allows(&self, _value: &Value<Self>, _condition: &Expr) -> Option<bool> {
+        None
+    }
+}
+
+pub const PRESENT: &str = "in";
+pub const ABSENT: &str = "out";
+
+fn membership(present: bool) -> String {
+    if present { PRESENT } else { ABSENT }.to_string()
+}

@@ -1,0 +1,236 @@
+//! Intervals, signs and sets of signs: one analysis over any domain of numbers.
+//!
+//! A test's effect is the identity; each of its edges keeps the states that take it. Memory is not tracked.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::{Analysis, Boundary, Origin, Presented, binding};
+use crate::base::int::Int;
+use crate::domain::env::{Env, Pointwise};
+use crate::domain::interval::{Bound, Interval};
+use crate::domain::poset::Poset;
+use crate::domain::shown::{Shown, pretty};
+use crate::domain::{Lattice, Lift, Numeric};
+use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
+use crate::syntax::expr::{Arith, Compare};
+
+type State<N> = Option<Env<N>>;
+
+pub struct Numbers<N> {
+    program: Rc<Program>,
+    lattice: Lift<Pointwise<N>>,
+    start: Env<N>,
+    rounded: Cell<bool>,
+}
+
+impl<N: Numeric> Numbers<N> {
+    pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Self {
+        let variables = program.variables.len();
+        let mut start = Env::top(variables);
+        boundary.inputs.iter().for_each(|(variable, range)| start.set(*variable, N::covering(range.clone())));
+        Self { program: program.clone(), lattice: Lift(Pointwise::new(variables)), start, rounded: Cell::new(false) }
+    }
+
+    fn round(&self, value: N) -> N {
+        value.rounded().inspect(|_| self.rounded.set(true)).unwrap_or(value)
+    }
+
+    /// `None` if every evaluation ends the execution.
+    fn evaluate(&self, expr: &Expr, env: &Env<N>) -> Option<N> {
+        let value = match expr {
+            Expr::Number(value) => N::constant(value.clone()),
+            Expr::Var(variable) => env.get(*variable).clone(),
+            Expr::Load(address) => self.evaluate(address, env).map(|_| N::TOP)?,
+            Expr::Any => N::TOP,
+            Expr::Rand(low, high) => {
+                N::covering(Interval::new(self.evaluate(low, env)?.hull().low, self.evaluate(high, env)?.hull().high)?)
+            }
+            Expr::Neg(operand) => N::constant(Int::ZERO).arith(Arith::Sub, &self.evaluate(operand, env)?)?,
+            Expr::Arith(op, left, right) => self.evaluate(left, env)?.arith(*op, &self.evaluate(right, env)?)?,
+            _ => {
+                let outcomes = self.split(expr, env).into_iter().zip([Int::ZERO, Int::ONE]);
+                outcomes.filter_map(|(state, value)| state.map(|_| N::constant(value))).reduce(|a, b| a.join(&b))?
+            }
+        };
+        Some(self.round(value))
+    }
+
+    /// The states in which `expr` may give a value in `wanted`.
+    fn refine(&self, expr: &Expr, wanted: &N, mut env: Env<N>) -> State<N> {
+        match expr {
+            Expr::Var(variable) => env.set(*variable, self.round(env.get(*variable).meet(wanted)?)),
+            Expr::Neg(operand) => return self.refine(operand, &N::constant(Int::ZERO).arith(Arith::Sub, wanted)?, env),
+            Expr::Arith(op @ (Arith::Add | Arith::Sub), left, right) => {
+                let (a, b) = (self.evaluate(left, &env)?, self.evaluate(right, &env)?);
+                let (a, b) = match op {
+                    Arith::Add => (wanted.arith(Arith::Sub, &b)?, wanted.arith(Arith::Sub, &a)?),
+                    _ => (wanted.arith(Arith::Add, &b)?, a.arith(Arith::Sub, wanted)?),
+                };
+                return self.refine(right, &b, self.refine(left, &a, env)?);
+            }
+            _ => drop(self.evaluate(expr, &env)?.meet(wanted)?),
+        }
+        Some(env)
+    }
+
+    fn compare(&self, op: Compare, left: &Expr, right: &Expr, env: &Env<N>) -> State<N> {
+        let (a, b) = (self.evaluate(left, env)?, self.evaluate(right, env)?);
+        let env = self.refine(left, &a.satisfying(op, &b)?, env.clone())?;
+        self.refine(right, &b.satisfying(op.mirrored(), &a)?, env)
+    }
+
+    /// The states in which the condition may give `outcome`.
+    fn assume(&self, condition: &Expr, outcome: bool, env: &Env<N>) -> State<N> {
+        let pick = |op: Compare| if outcome { op } else { op.negated() };
+        match condition {
+            Expr::Truth(value) => (*value == outcome).then(|| env.clone()),
+            Expr::Compare(op, left, right) => self.compare(pick(*op), left, right, env),
+            Expr::Is(predicate, operand) => {
+                self.refine(operand, &self.evaluate(operand, env)?.having(*predicate, outcome)?, env.clone())
+            }
+            Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
+                let [no, yes] = self.split(condition, env);
+                if outcome { yes } else { no }
+            }
+            number => self.compare(pick(Compare::Ne), number, &Expr::Number(Int::ZERO), env),
+        }
+    }
+
+    /// The states for false and for true. Taking both at once keeps long conditions linear.
+    fn split(&self, condition: &Expr, env: &Env<N>) -> [State<N>; 2] {
+        let then = |state: State<N>, right: &Expr| state.map_or([None, None], |env| self.split(right, &env));
+        match condition {
+            Expr::Not(operand) => {
+                let [no, yes] = self.split(operand, env);
+                [yes, no]
+            }
+            Expr::And(left, right) => {
+                let [early, rest] = self.split(left, env);
+                let [no, yes] = then(rest, right);
+                [self.lattice.join(&early, &no), yes]
+            }
+            Expr::Or(left, right) => {
+                let [rest, early] = self.split(left, env);
+                let [no, yes] = then(rest, right);
+                [no, self.lattice.join(&early, &yes)]
+            }
+            _ => [false, true].map(|outcome| self.assume(condition, outcome, env)),
+        }
+    }
+}
+
+impl<N: Numeric + 'static> Analysis for Numbers<N> {
+    type Lattice = Lift<Pointwise<N>>;
+
+    fn lattice(&self) -> &Self::Lattice {
+        &self.lattice
+    }
+
+    fn bottom(&self, _: ProcId) -> State<N> {
+        None
+    }
+
+    fn extremal(&self) -> State<N> {
+        Some(self.start.clone())
+    }
+
+    fn transfer(&self, node: NodeId, state: &State<N>) -> State<N> {
+        let mut env = state.clone()?;
+        match &self.program.nodes[node].block {
+            Block::Assign(target, value) => env.set(*target, self.evaluate(value, &env)?),
+            Block::Read(target) => env.set(*target, N::TOP),
+            Block::Choose(target, choice) => {
+                let runs = choice.runs.iter().map(|(low, high, _)| Interval { low: Bound::At(low.clone()), high: Bound::At(high.clone()) });
+                env.set(*target, self.round(runs.map(N::covering).reduce(|a, b| a.join(&b))?));
+            }
+            Block::Assume(condition) | Block::Assert(condition) => return self.assume(condition, true, &env),
+            Block::Test(_) => {}
+            _ => self.program.expressions(node).try_for_each(|expr| self.evaluate(expr, &env).map(drop))?,
+        }
+        Some(env)
+    }
+
+    fn filter(&self, test: NodeId, outcome: bool, state: &State<N>) -> Option<State<N>> {
+        let condition = self.program.expressions(test).next()?;
+        Some(state.as_ref().and_then(|env| self.assume(condition, outcome, env)))
+    }
+
+    fn enter(&self, site: SiteId, caller: &State<N>) -> State<N> {
+        let env = caller.as_ref()?;
+        let arguments = self.program.sites[site].arguments.iter().map(|argument| self.evaluate(argument, env));
+        Some(binding::enter(&self.program, site, env, arguments.collect::<Option<_>>()?))
+    }
+
+    fn leave(&self, site: SiteId, caller: &State<N>, callee: &State<N>) -> State<N> {
+        Some(binding::leave(&self.program, site, caller.as_ref()?, callee.as_ref()?))
+    }
+
+    fn take_rounding(&self) -> bool {
+        self.rounded.take()
+    }
+}
+
+/// How many values of an endless chain are drawn.
+const DRAWN_PATH: usize = 6;
+
+impl<N: Numeric + 'static> Presented for Numbers<N> {
+    type Part = VarId;
+
+    fn show(&self, state: &State<N>, scope: ProcId) -> Shown {
+        state.as_ref().map_or(Shown::Unreachable, |env| Shown::State(binding::bindings(&self.program, env, scope, N::to_string)))
+    }
+
+    fn part(&self, name: &str, scope: ProcId) -> Option<VarId> {
+        binding::named(&self.program, name, scope)
+    }
+
+    fn part_name(&self, variable: &VarId, scope: ProcId) -> String {
+        self.program.name_in(*variable, scope)
+    }
+
+    fn part_value(&self, state: &State<N>, variable: &VarId) -> String {
+        state.as_ref().map_or("bot".to_string(), |env| env.get(*variable).to_string())
+    }
+
+    fn assemble(&self, parts: &[(VarId, String)]) -> Result<State<N>, usize> {
+        let mut env = Env::top(self.program.variables.len());
+        for (index, (variable, value)) in parts.iter().enumerate() {
+            env.set(*variable, N::parse(value).ok_or(index)?);
+        }
+        Ok(Some(env))
+    }
+
+    fn decides(&self, node: NodeId, variable: &VarId) -> bool {
+        binding::assigns(&self.program, node, *variable)
+    }
+
+    fn origin(&self, site: SiteId, leaving: bool, variable: &VarId) -> Origin<VarId> {
+        binding::origin(&self.program, site, leaving, *variable)
+    }
+
+    fn formula(&self, node: NodeId, argument: &str) -> String {
+        match &self.program.nodes[node].block {
+            Block::Assume(condition) | Block::Assert(condition) => {
+                format!("⟦{}⟧({argument})", self.program.show(condition, self.program.nodes[node].scope))
+            }
+            _ => binding::assignment(&self.program, node, argument).unwrap_or_else(|| argument.to_string()),
+        }
+    }
+
+    fn poset(&self, scope: ProcId, part: Option<&VarId>, path: &[State<N>]) -> Poset {
+        let variable = part.copied().or_else(|| self.program.visible(scope).next());
+        let mut path: Vec<Option<N>> = path.iter().map(|state| Some(state.as_ref()?.get(variable?).clone())).collect();
+        path.dedup();
+        path.drain(..path.len().saturating_sub(DRAWN_PATH));
+        let subject = variable.map_or("a variable".to_string(), |variable| self.program.name_in(variable, scope));
+        let endless = N::HEIGHT.is_none();
+        let caption = format!("The values of {subject}{}", if endless { ": a few, of a lattice of infinite height" } else { "" });
+        let landmarks = if endless && path.len() > 2 { vec![N::TOP] } else { N::landmarks() };
+        Poset::lifted(caption, landmarks, &path, |value| pretty(&value.to_string()))
+    }
+
+    fn allows(&self, state: &State<N>, condition: &Expr) -> Option<bool> {
+        Some(state.as_ref().is_some_and(|env| self.assume(condition, true, env).is_some()))
+    }
+}

@@ -1,0 +1,118 @@
+//! AExp⋆: the non-trivial arithmetic subexpressions of a program.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::bit_vector::{Fact, Facts, defined};
+use crate::base::error::Result;
+use crate::base::text::grouped;
+use crate::domain::bits::Bits;
+use crate::flow::{Block, Effects, Expr, MAIN, NodeId, ProcId, Program, VarId};
+
+/// An expression of n operators has n subexpressions, whose texts together grow with n².
+const MAX_TEXT: usize = 30_000_000;
+
+struct Candidate {
+    /// As written in its own scope.
+    text: String,
+    scope: ProcId,
+    variables: Vec<VarId>,
+    loads: bool,
+    /// Where to find it again: a block, and its place among that block's subexpressions.
+    home: (NodeId, usize),
+}
+
+pub struct Subexpressions {
+    program: Rc<Program>,
+    candidates: Vec<Candidate>,
+    numbers: FxHashMap<(ProcId, String), Fact>,
+    /// For each block, the expressions that it evaluates.
+    pub evaluated: Vec<Bits>,
+    using: Vec<Bits>,
+    loading: Bits,
+}
+
+fn non_trivial(program: &Program, node: NodeId) -> Vec<&Expr> {
+    let mut found = Vec::new();
+    for expr in program.expressions(node) {
+        expr.walk(&mut |part| {
+            if matches!(part, Expr::Arith(..) | Expr::Neg(_) | Expr::Load(_)) && !part.is_random() {
+                found.push(part);
+            }
+        });
+    }
+    found
+}
+
+fn describe(program: &Program, expr: &Expr, home: (NodeId, usize)) -> Candidate {
+    let mut variables = Vec::new();
+    expr.each_variable(|&variable| variables.push(variable));
+    variables.sort_unstable();
+    variables.dedup();
+    let scope = variables.iter().map(|&variable| program.variables[variable].scope).max().unwrap_or(MAIN);
+    Candidate { text: program.show(expr, scope), scope, variables, loads: expr.reads_memory(), home }
+}
+
+impl Subexpressions {
+    pub fn new(program: &Rc<Program>) -> Result<Self> {
+        let (mut occurrences, mut size) = (Vec::new(), 0);
+        for node in 0..program.nodes.len() {
+            for (nth, expr) in non_trivial(program, node).into_iter().enumerate() {
+                let candidate = describe(program, expr, (node, nth));
+                size += candidate.text.len();
+                if size > MAX_TEXT {
+                    let message = format!("the subexpressions up to here pass the limit of {} characters", grouped(MAX_TEXT));
+                    return Err(program.error_at(node, message));
+                }
+                occurrences.push(candidate);
+            }
+        }
+        occurrences.sort_by(|a, b| (&a.text, a.scope).cmp(&(&b.text, b.scope)));
+        let (mut candidates, mut numbers) = (Vec::new(), FxHashMap::default());
+        let (mut evaluated, mut using) = (vec![Vec::new(); program.nodes.len()], vec![Vec::new(); program.variables.len()]);
+        for candidate in occurrences {
+            let node = candidate.home.0;
+            evaluated[node].push(*numbers.entry((candidate.scope, candidate.text.clone())).or_insert_with(|| {
+                candidate.variables.iter().for_each(|&variable| using[variable].push(candidates.len()));
+                candidates.push(candidate);
+                candidates.len() - 1
+            }));
+        }
+        let sets = |lists: Vec<Vec<Fact>>| lists.into_iter().map(Bits::from_iter).collect();
+        let loading = (0..candidates.len()).filter(|&fact| candidates[fact].loads).collect();
+        Ok(Self { program: program.clone(), candidates, numbers, evaluated: sets(evaluated), using: sets(using), loading })
+    }
+
+    pub fn number(&self, expr: &Expr) -> Option<Fact> {
+        let Candidate { scope, text, .. } = describe(&self.program, expr, (0, 0));
+        self.numbers.get(&(scope, text)).copied()
+    }
+
+    /// The expressions whose value a block may change.
+    pub fn killed(&self, node: NodeId) -> Bits {
+        let stores = matches!(self.program.nodes[node].block, Block::Store(..));
+        let start = if stores { self.loading.clone() } else { Bits::default() };
+        defined(&self.program, node).fold(start, |killed, variable| killed.union(&self.using[variable]))
+    }
+}
+
+impl Facts for Subexpressions {
+    fn count(&self) -> usize {
+        self.candidates.len()
+    }
+
+    fn name(&self, fact: Fact, scope: ProcId) -> String {
+        let Candidate { text, scope: own, home: (node, nth), .. } = &self.candidates[fact];
+        if scope == *own { text.clone() } else { self.program.show(non_trivial(&self.program, *node)[*nth], scope) }
+    }
+
+    fn scope(&self, fact: Fact) -> ProcId {
+        self.candidates[fact].scope
+    }
+
+    fn survives(&self, fact: Fact, effects: &Effects) -> bool {
+        let Candidate { variables, loads, .. } = &self.candidates[fact];
+        !(*loads && effects.stores) && !variables.iter().any(|variable| effects.assigned.contains(variable))
+    }
+}

@@ -1,0 +1,190 @@
+//! Seidl's values of variables: `(e,x)` says that x holds what e gave when it was last evaluated.
+//!
+//! An assignment takes x out of every fact before it adds one, so each variable is in at most one, and the must
+//! analysis is a flat lattice for each variable.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::bit_vector::{Fact, Facts};
+use super::subexpressions::Subexpressions;
+use super::{Analysis, Origin, Presented, binding, membership};
+use crate::base::error::Result;
+use crate::domain::bits::Bits;
+use crate::domain::env::{Env, Pointwise};
+use crate::domain::flat::Flat::{self, Known, Top};
+use crate::domain::poset::Poset;
+use crate::domain::shown::{Shown, squeezed};
+use crate::domain::{Lift, Scalar};
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+
+type Held = Flat<Fact>;
+type State = Option<Env<Held>>;
+
+pub struct Values {
+    program: Rc<Program>,
+    lattice: Lift<Pointwise<Held>>,
+    expressions: Subexpressions,
+    /// For each block, the number of each whole expression in it.
+    numbers: Vec<Vec<Option<Fact>>>,
+    /// For each procedure, what a call of it may evaluate.
+    evaluated: Vec<OnceCell<Bits>>,
+}
+
+impl Values {
+    pub fn new(program: &Rc<Program>) -> Result<Self> {
+        let expressions = Subexpressions::new(program)?;
+        let numbers = (0..program.nodes.len()).map(|node| program.expressions(node).map(|expr| expressions.number(expr)).collect());
+        Ok(Self {
+            program: program.clone(),
+            lattice: Lift(Pointwise::new(program.variables.len())),
+            numbers: numbers.collect(),
+            expressions,
+            evaluated: vec![OnceCell::new(); program.procedures.len()],
+        })
+    }
+
+    /// What a variable holds after it gets the block's `nth` expression.
+    fn held(&self, node: NodeId, nth: usize, expr: &Expr, env: &Env<Held>) -> Held {
+        match expr {
+            Expr::Var(variable) => env.get(*variable).clone(),
+            _ => self.numbers[node][nth].map_or(Top, Known),
+        }
+    }
+
+    fn forget(&self, mut env: Env<Held>, stale: impl Fn(Fact) -> bool) -> Env<Held> {
+        for variable in 0..self.program.variables.len() {
+            if matches!(env.get(variable), Known(fact) if stale(*fact)) {
+                env.set(variable, Top);
+            }
+        }
+        env
+    }
+
+    /// An expression over parameters means nothing in another activation.
+    fn without_locals(&self, env: Env<Held>) -> Env<Held> {
+        self.forget(env, |fact| self.expressions.scope(fact) != MAIN)
+    }
+}
+
+impl Analysis for Values {
+    type Lattice = Lift<Pointwise<Held>>;
+
+    fn lattice(&self) -> &Self::Lattice {
+        &self.lattice
+    }
+
+    fn bottom(&self, _: ProcId) -> State {
+        None
+    }
+
+    fn extremal(&self) -> State {
+        Some(Env::top(self.program.variables.len()))
+    }
+
+    fn transfer(&self, node: NodeId, state: &State) -> State {
+        let (mut env, evaluated) = (state.clone()?, &self.expressions.evaluated[node]);
+        if !evaluated.is_empty() {
+            env = self.forget(env, |fact| evaluated.contains(fact));
+        }
+        match &self.program.nodes[node].block {
+            Block::Assign(target, value) => env.set(*target, self.held(node, 0, value, &env)),
+            Block::Choose(target, _) | Block::Read(target) => env.set(*target, Top),
+            _ => {}
+        }
+        Some(env)
+    }
+
+    fn enter(&self, site: SiteId, caller: &State) -> State {
+        let (env, call) = (caller.as_ref()?, &self.program.sites[site]);
+        let arguments = call.arguments.iter().enumerate().map(|(nth, argument)| self.held(call.call, nth, argument, env));
+        Some(self.without_locals(binding::enter(&self.program, site, env, arguments.collect())))
+    }
+
+    fn leave(&self, site: SiteId, caller: &State, callee: &State) -> State {
+        let called = self.program.sites[site].callee;
+        let evaluated = self.evaluated[called].get_or_init(|| {
+            let nodes = self.program.called_from(called).into_iter().flat_map(|procedure| &self.program.procedures[procedure].nodes);
+            nodes.flat_map(|&node| self.expressions.evaluated[node].members()).collect()
+        });
+        let caller = self.forget(caller.clone()?, |fact| evaluated.contains(fact));
+        Some(binding::leave(&self.program, site, &caller, &self.without_locals(callee.clone()?)))
+    }
+}
+
+impl Presented for Values {
+    type Part = (Fact, VarId);
+
+    fn show(&self, state: &State, scope: ProcId) -> Shown {
+        let Some(env) = state else { return Shown::Unreachable };
+        let pair = |variable: VarId| if let Known(fact) = env.get(variable) { Some((*fact, variable)) } else { None };
+        let mut pairs: Vec<_> = self.program.visible(scope).filter_map(pair).collect();
+        pairs.sort_by_key(|&(fact, _)| fact);
+        Shown::Set(pairs.iter().map(|pair| self.part_name(pair, scope)).collect())
+    }
+
+    fn part(&self, name: &str, scope: ProcId) -> Option<Self::Part> {
+        let (expr, variable) = name.strip_prefix('(')?.strip_suffix(')')?.rsplit_once(',')?;
+        let mut visible = (0..self.expressions.count()).filter(|&fact| [MAIN, scope].contains(&self.expressions.scope(fact)));
+        let fact = visible.find(|&fact| squeezed(&self.expressions.name(fact, scope)) == expr)?;
+        Some((fact, binding::named(&self.program, variable, scope)?))
+    }
+
+    fn part_name(&self, (fact, variable): &Self::Part, scope: ProcId) -> String {
+        format!("({},{})", self.expressions.name(*fact, scope), self.program.name_in(*variable, scope))
+    }
+
+    fn part_value(&self, state: &State, (fact, variable): &Self::Part) -> String {
+        state.as_ref().map_or("bot".to_string(), |env| membership(*env.get(*variable) == Known(*fact)))
+    }
+
+    fn assemble(&self, parts: &[(Self::Part, String)]) -> Result<State, usize> {
+        let mut env = Env::top(self.program.variables.len());
+        for (index, ((fact, variable), _)) in parts.iter().enumerate() {
+            if !Known(*fact).leq(env.get(*variable)) {
+                return Err(index);
+            }
+            env.set(*variable, Known(*fact));
+        }
+        Ok(Some(env))
+    }
+
+    fn decides(&self, node: NodeId, (fact, variable): &Self::Part) -> bool {
+        binding::assigns(&self.program, node, *variable) || self.expressions.evaluated[node].contains(*fact)
+    }
+
+    fn origin(&self, site: SiteId, leaving: bool, (fact, variable): &Self::Part) -> Origin<Self::Part> {
+        binding::origin(&self.program, site, leaving, *variable).map(|variable| (*fact, variable))
+    }
+
+    fn formula(&self, node: NodeId, argument: &str) -> String {
+        let scope = self.program.nodes[node].scope;
+        let name = |variable: VarId| self.program.name_in(variable, scope);
+        let evaluated = self.expressions.evaluated[node].members().into_iter();
+        let mut killed: Vec<_> = evaluated.map(|fact| format!("({},_)", self.expressions.name(fact, scope))).collect();
+        let assigned = self.program.targets(node).iter().filter(|&&target| binding::assigns(&self.program, node, target));
+        killed.extend(assigned.map(|&target| format!("(_,{})", name(target))));
+        let kept = if killed.is_empty() { argument.to_string() } else { format!("{argument} ∖ {}", Shown::Set(killed).text()) };
+        match (&self.program.nodes[node].block, self.numbers[node].first()) {
+            (Block::Assign(to, Expr::Var(from)), _) => format!("({kept}) ∪ {{(e,{}) | (e,{}) ∈ {argument}}}", name(*to), name(*from)),
+            (Block::Assign(to, _), Some(&Some(fact))) => format!("({kept}) ∪ {{{}}}", self.part_name(&(fact, *to), scope)),
+            _ => kept,
+        }
+    }
+
+    fn poset(&self, scope: ProcId, part: Option<&Self::Part>, path: &[State]) -> Poset {
+        let variable = part.map(|&(_, variable)| variable).or_else(|| self.program.visible(scope).next());
+        let path: Vec<_> = path.iter().map(|state| Some(state.as_ref()?.get(variable?).clone())).collect();
+        let facts = (0..self.expressions.count()).take(4).map(Known);
+        let name = |held: &Held| match (held, variable) {
+            (Known(fact), Some(variable)) => squeezed(&self.part_name(&(*fact, variable), scope)),
+            _ => "∅".to_string(),
+        };
+        let caption = "What one variable holds: the value of one expression, or of none".to_string();
+        Poset::lifted(caption, facts.chain([Top]), &path, name)
+    }
+
+    fn join_symbol(&self) -> &'static str {
+        "∩"
+    }
+}

@@ -1,0 +1,196 @@
+//! Sets of facts, and the powerset lattice.
+
+use std::rc::Rc;
+
+use super::Lattice;
+
+/// The 64 facts from `64 * index` on.
+type Word = (u32, u64);
+
+/// A set of small numbers. Only words with a member are stored, because few of a large program's definitions reach
+/// any one label; a set within one word needs no allocation.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Bits {
+    /// Every member is below 64.
+    Low(u64),
+    /// Sorted and without zero words; some member is 64 or more.
+    Words(Rc<[Word]>),
+}
+
+impl Default for Bits {
+    fn default() -> Self {
+        Self::Low(0)
+    }
+}
+
+impl Bits {
+    fn from_words(words: &[Word]) -> Self {
+        match *words {
+            [] => Self::Low(0),
+            [(0, low)] => Self::Low(low),
+            _ => Self::Words(words.into()),
+        }
+    }
+
+    pub fn only(fact: usize) -> Self {
+        Self::from_words(&[((fact / 64) as u32, 1 << (fact % 64))])
+    }
+
+    fn with_words<T>(&self, read: impl FnOnce(&[Word]) -> T) -> T {
+        match self {
+            Self::Low(0) => read(&[]),
+            Self::Low(low) => read(&[(0, *low)]),
+            Self::Words(words) => read(words),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Low(0))
+    }
+
+    pub fn contains(&self, fact: usize) -> bool {
+        self.with_words(|words| Cursor(words).word((fact / 64) as u32) >> (fact % 64) & 1 == 1)
+    }
+
+    pub fn members(&self) -> Vec<usize> {
+        let each = |&(index, word): &Word| {
+            let rests = std::iter::successors(Some(word), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0));
+            rests.map(move |rest| index as usize * 64 + rest.trailing_zeros() as usize)
+        };
+        self.with_words(|words| words.iter().flat_map(each).collect())
+    }
+
+    #[inline]
+    pub fn is_subset(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Low(a), Self::Low(b)) => a & !b == 0,
+            (Self::Words(a), Self::Words(b)) if Rc::ptr_eq(a, b) => true,
+            _ => self.with_words(|ours| {
+                other.with_words(|theirs| {
+                    let mut theirs = Cursor(theirs);
+                    ours.iter().all(|&(index, word)| word & !theirs.word(index) == 0)
+                })
+            }),
+        }
+    }
+
+    #[inline]
+    pub fn union(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Low(0), only) => only.clone(),
+            _ => self.replace(&Self::Low(0), other),
+        }
+    }
+
+    pub fn intersection(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Low(a), Self::Low(b)) => Self::Low(a & b),
+            _ if other.is_subset(self) => other.clone(),
+            _ => self.with_words(|ours| {
+                other.with_words(|theirs| {
+                    let mut theirs = Cursor(theirs);
+                    let both = ours.iter().map(|&(index, word)| (index, word & theirs.word(index)));
+                    Self::from_words(&both.filter(|&(_, word)| word != 0).collect::<Vec<_>>())
+                })
+            }),
+        }
+    }
+
+    /// `(self ∖ kill) ∪ gen`
+    #[inline]
+    pub fn replace(&self, kill: &Self, generate: &Self) -> Self {
+        match (self, kill, generate) {
+            (Self::Low(set), Self::Low(kill), Self::Low(generate)) => Self::Low(set & !kill | generate),
+            (_, Self::Low(0), Self::Low(0)) => self.clone(),
+            _ => self.with_words(|set| kill.with_words(|kill| generate.with_words(|generate| merge(set, kill, generate)))),
+        }
+    }
+}
+
+fn merge(set: &[Word], kill: &[Word], generate: &[Word]) -> Bits {
+    // Only the words within the span of `kill` and `gen` change; the rest are copied whole.
+    let ends = || [kill.first(), kill.last(), generate.first(), generate.last()].into_iter().flatten().map(|word| word.0);
+    let start = set.partition_point(|word| Some(word.0) < ends().min());
+    let end = set.partition_point(|word| Some(word.0) <= ends().max());
+    let mut words = Vec::with_capacity(set.len() + generate.len());
+    words.extend_from_slice(&set[..start]);
+    let (mut kill, mut added) = (Cursor(kill), 0);
+    for &(index, word) in &set[start..end] {
+        let mut word = word & !kill.word(index);
+        while let Some(&new) = generate.get(added).filter(|new| new.0 <= index) {
+            if new.0 == index {
+                word |= new.1;
+            } else {
+                words.push(new);
+            }
+            added += 1;
+        }
+        if word != 0 {
+            words.push((index, word));
+        }
+    }
+    words.extend_from_slice(&generate[added..]);
+    words.extend_from_slice(&set[end..]);
+    Bits::from_words(&words)
+}
+
+/// Reads a sorted list of words at rising indices.
+struct Cursor<'a>(&'a [Word]);
+
+impl Cursor<'_> {
+    #[inline]
+    fn word(&mut self, index: u32) -> u64 {
+        while let [(first, word), rest @ ..] = self.0 {
+            if *first >= index {
+                return if *first == index { *word } else { 0 };
+            }
+            self.0 = rest;
+        }
+        0
+    }
+}
+
+impl FromIterator<usize> for Bits {
+    fn from_iter<I: IntoIterator<Item = usize>>(facts: I) -> Self {
+        let (mut low, mut words) = (0, Vec::<Word>::new());
+        for fact in facts {
+            let (index, bit) = ((fact / 64) as u32, 1 << (fact % 64));
+            match words.binary_search_by_key(&index, |word| word.0) {
+                _ if index == 0 => low |= bit,
+                Ok(at) => words[at].1 |= bit,
+                Err(at) => words.insert(at, (index, bit)),
+            }
+        }
+        if words.is_empty() {
+            return Self::Low(low);
+        }
+        if low != 0 {
+            words.insert(0, (0, low));
+        }
+        Self::from_words(&words)
+    }
+}
+
+/// The subsets of `size` facts. A *may* analysis climbs by ∪; a *must* analysis stands the lattice on its head.
+pub struct Powerset {
+    pub must: bool,
+    pub size: usize,
+}
+
+impl Lattice for Powerset {
+    type Element = Bits;
+
+    #[inline]
+    fn leq(&self, a: &Bits, b: &Bits) -> bool {
+        if self.must { b.is_subset(a) } else { a.is_subset(b) }
+    }
+
+    #[inline]
+    fn join(&self, a: &Bits, b: &Bits) -> Bits {
+        if self.must { a.intersection(b) } else { a.union(b) }
+    }
+
+    fn height(&self) -> Option<usize> {
+        Some(self.size)
+    }
+}

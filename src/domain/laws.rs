@@ -1,0 +1,146 @@
+//! The laws of lattices and of abstract arithmetic, written once and run on every domain.
+
+use std::collections::BTreeSet;
+use std::fmt::Debug;
+
+use super::bits::{Bits, Powerset};
+use super::env::{Env, Pointwise};
+use super::flat::{Cells, Flat, Memory};
+use super::interval::{Bound, Interval};
+use super::sign::{Sign, SignSet};
+use super::*;
+
+fn check_lattice<L: Lattice>(lattice: &L, samples: &[L::Element])
+where
+    L::Element: Debug,
+{
+    for (a, b) in samples.iter().flat_map(|a| samples.iter().map(move |b| (a, b))) {
+        let join = lattice.join(a, b);
+        assert_eq!(join, lattice.join(b, a));
+        assert_eq!(lattice.leq(a, b), join == *b);
+        assert_eq!(lattice.leq(a, b) && lattice.leq(b, a), a == b);
+        for c in samples {
+            assert_eq!(lattice.join(&join, c), lattice.join(a, &lattice.join(b, c)));
+            assert_eq!(lattice.leq(a, c) && lattice.leq(b, c), lattice.leq(&join, c), "the join is the least upper bound");
+        }
+        for thresholds in [&[][..], &[Int::from(-1), Int::from(2)]] {
+            assert!(lattice.leq(&join, &lattice.widen(a, &join, thresholds)));
+        }
+        let narrowed = lattice.narrow(&join, a);
+        assert!(lattice.leq(a, &narrowed) && lattice.leq(&narrowed, &join));
+    }
+}
+
+fn states<S: Scalar>(values: &[S]) -> Vec<Option<Env<S>>> {
+    let mut rng = fastrand::Rng::with_seed(7);
+    let mut state = || {
+        let mut env = Env::top(70);
+        [0, 9, 69].into_iter().for_each(|variable| env.set(variable, values[rng.usize(..values.len())].clone()));
+        Some(env)
+    };
+    (0..20).map(|_| state()).chain([None, Some(Env::top(70))]).collect()
+}
+
+fn huge() -> Int {
+    Int::parse("9223372036854775808").unwrap()
+}
+
+fn intervals() -> Vec<Interval> {
+    let finite = [-&huge(), (-4).into(), (-1).into(), 0.into(), 1.into(), 2.into(), 5.into(), huge()].map(Bound::At);
+    let bounds: Vec<Bound> = finite.into_iter().chain([Bound::Below, Bound::Above]).collect();
+    bounds.iter().flat_map(|low| bounds.iter().filter_map(|high| Interval::new(low.clone(), high.clone()))).collect()
+}
+
+fn members<N: Numeric>(value: &N) -> Vec<Int> {
+    let far = [huge(), &huge() - &Int::ONE, &huge() * &huge()];
+    let all = (-6..=6).map(Int::from).chain(far.iter().map(|far| -far)).chain(far.clone());
+    all.filter(|member| N::constant(member.clone()).leq(value)).collect()
+}
+
+fn random_set(rng: &mut fastrand::Rng) -> BTreeSet<usize> {
+    let limit = [4, 64, 70, 400][rng.usize(..4)];
+    (0..rng.usize(..12)).map(|_| rng.usize(..limit)).collect()
+}
+
+#[test]
+fn every_lattice_obeys_the_laws() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let sets: Vec<Bits> = (0..20).map(|_| random_set(&mut rng).into_iter().collect()).collect();
+    check_lattice(&Powerset { must: false, size: 400 }, &sets);
+    check_lattice(&Powerset { must: true, size: 400 }, &sets);
+    check_lattice(&Lift(Pointwise::new(70)), &states(&intervals()));
+    check_lattice(&Lift(Pointwise::new(70)), &states(&Sign::landmarks()));
+    check_lattice(&Lift(Pointwise::new(70)), &states(&SignSet::landmarks()));
+    let flats = [Flat::Known(Int::ZERO), Flat::Known(Int::ONE), Flat::Top];
+    let with_cells = |env| {
+        let mut cells = Cells::default();
+        (0..3).for_each(|address| cells.set(address.into(), flats[rng.usize(..3)].clone()));
+        (env, cells)
+    };
+    let pairs: Vec<_> = states(&flats).into_iter().flatten().map(with_cells).collect();
+    check_lattice(&Product(Pointwise::new(70), Memory { stores: 3 }), &pairs);
+}
+
+#[test]
+fn bit_sets_agree_with_ordinary_sets() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let bits = |set: &BTreeSet<usize>| set.iter().rev().copied().collect::<Bits>();
+    for _ in 0..3000 {
+        let [a, b, c] = [(); 3].map(|()| random_set(&mut rng));
+        assert_eq!(bits(&a).members(), Vec::from_iter(a.clone()));
+        assert_eq!(bits(&a).replace(&bits(&b), &bits(&c)), bits(&(&(&a - &b) | &c)));
+        assert_eq!(bits(&a).intersection(&bits(&b)), bits(&(&a & &b)));
+        assert_eq!(bits(&a).is_subset(&bits(&b)), a.is_subset(&b));
+        assert_eq!(bits(&a).contains(65), a.contains(&65));
+    }
+}
+
+/// Soundness everywhere, exactness where `exact` says so, and monotonicity.
+fn check_arithmetic<N: Numeric + Debug>(values: &[N], exact: impl Fn(&N, &N) -> bool) {
+    let cover = |found: Vec<Int>| found.into_iter().map(N::constant).reduce(|a, b| a.join(&b));
+    let within = |small: &Option<N>, large: &Option<N>| small.as_ref().is_none_or(|s| large.as_ref().is_some_and(|l| s.leq(l)));
+    for (a, b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
+        let (xs, ys) = (members(a), members(b));
+        let pairs = || xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y)));
+        let larger = a.join(b);
+        for op in [Arith::Add, Arith::Sub, Arith::Mul, Arith::Div, Arith::Rem] {
+            let (found, truth) = (a.arith(op, b), cover(pairs().filter_map(|(x, y)| op.apply(x, y)).collect()));
+            assert!(within(&truth, &found), "{a} {op:?} {b}");
+            assert!(found == truth || !exact(a, b) || (op == Arith::Rem && xs.len() * ys.len() > 1), "{a} {op:?} {b}");
+            assert!(within(&found, &larger.arith(op, b)) && within(&found, &a.arith(op, &larger)), "{a} {op:?} {b}");
+        }
+        for op in [Compare::Lt, Compare::Le, Compare::Gt, Compare::Ge, Compare::Eq, Compare::Ne] {
+            let truth = cover(pairs().filter(|(x, y)| op.holds(x.cmp(y))).map(|(x, _)| x.clone()).collect());
+            let found = a.satisfying(op, b);
+            assert!(if exact(a, b) { found == truth } else { within(&truth, &found) }, "{a} {op:?} {b}");
+            assert!(within(&found, &larger.satisfying(op, b)) && within(&found, &a.satisfying(op, &larger)));
+        }
+        for (predicate, outcome) in [Predicate::Even, Predicate::Odd, Predicate::Prime].map(|p| [(p, true), (p, false)]).concat() {
+            let truth = cover(xs.iter().filter(|x| predicate.holds(x) == outcome).cloned().collect());
+            let found = a.having(predicate, outcome);
+            assert!(within(&truth, &found) && within(&found, &larger.having(predicate, outcome)), "{predicate:?} {a}");
+        }
+    }
+}
+
+#[test]
+fn interval_operators_agree_with_brute_force() {
+    let small = |value: &Interval| value.leq(&Interval::parse("[-6,6]").unwrap());
+    check_arithmetic(&intervals(), |a, b| small(a) && small(b));
+}
+
+#[test]
+fn sign_operators_agree_with_brute_force() {
+    check_arithmetic(&Sign::landmarks(), |_, _| true);
+    check_arithmetic(&SignSet::landmarks(), |_, _| true);
+}
+
+#[test]
+fn widening_and_narrowing_match_seidl() {
+    let at = |text| Interval::parse(text).unwrap();
+    for (old, new, widened) in [("[0,2]", "[1,2]", "[0,2]"), ("[1,2]", "[0,2]", "[-inf,2]"), ("[1,5]", "[3,7]", "[1,+inf]")] {
+        assert_eq!(at(old).widen(&at(old).join(&at(new)), &[]), at(widened));
+    }
+    assert_eq!(at("[0,+inf]").narrow(&at("[1,42]")), at("[0,42]"));
+    assert_eq!(at("[0,1]").widen(&at("[-1,2]"), &[(-1).into(), 1.into(), 9.into()]), at("[-1,9]"));
+}

@@ -1,0 +1,58 @@
+//! A small partial order, ready to be drawn as a Hasse diagram.
+
+use super::Scalar;
+
+/// Elements by level, and which lies directly under which.
+#[derive(Clone, Debug, Default)]
+pub struct Poset {
+    /// What the elements describe, and what was left out.
+    pub caption: String,
+    pub names: Vec<String>,
+    /// The length of the longest chain under each element.
+    pub levels: Vec<usize>,
+    /// (lower, upper), with nothing between them.
+    pub covers: Vec<(usize, usize)>,
+    /// The elements that a cell went through, in turn.
+    pub path: Vec<usize>,
+}
+
+impl Poset {
+    /// The order on values of one variable, with ⊥ under them.
+    pub fn lifted<S: Scalar>(
+        caption: String,
+        values: impl IntoIterator<Item = S>,
+        path: &[Option<S>],
+        name: impl Fn(&S) -> String,
+    ) -> Self {
+        let elements = std::iter::once(None).chain(values.into_iter().map(Some)).collect();
+        let leq = |a: &Option<S>, b: &Option<S>| a.as_ref().is_none_or(|a| b.as_ref().is_some_and(|b| a.leq(b)));
+        Self::new(caption, elements, path, leq, |value| value.as_ref().map_or("⊥".to_string(), &name))
+    }
+
+    /// The order on `elements` and `path` together.
+    pub fn new<T: Clone + PartialEq>(
+        caption: String,
+        mut elements: Vec<T>,
+        path: &[T],
+        leq: impl Fn(&T, &T) -> bool,
+        name: impl Fn(&T) -> String,
+    ) -> Self {
+        let place = |element: &T| {
+            elements.iter().position(|known| known == element).unwrap_or_else(|| {
+                elements.push(element.clone());
+                elements.len() - 1
+            })
+        };
+        let mut path: Vec<usize> = path.iter().map(place).collect();
+        path.dedup();
+        let all = 0..elements.len();
+        let under = |a: usize, b: usize| a != b && leq(&elements[a], &elements[b]);
+        let pairs = all.clone().flat_map(|a| all.clone().map(move |b| (a, b)));
+        let covers: Vec<_> = pairs.filter(|&(a, b)| under(a, b) && !all.clone().any(|c| under(a, c) && under(c, b))).collect();
+        let mut levels = vec![0; elements.len()];
+        for _ in all {
+            covers.iter().for_each(|&(lower, upper)| levels[upper] = levels[upper].max(levels[lower] + 1));
+        }
+        Self { caption, names: elements.iter().map(name).collect(), levels, covers, path }
+    }
+}
