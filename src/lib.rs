@@ -5,3 +5,6 @@ mod flow;
 mod syntax;
 mod analysis;
 mod domain;
+mod context;
+mod solver;
+mod timeline;

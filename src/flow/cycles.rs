@@ -26,6 +26,16 @@ impl Lists {
         Self { starts, items }
     }
 
+    /// The items of all keys in turn.
+    pub fn all(&self) -> impl DoubleEndedIterator<Item = usize> + use<'_> {
+        self.items.iter().map(|&item| item as usize)
+    }
+
+    #[inline]
+    pub fn item(&self, key: usize, index: usize) -> usize {
+        self.items[self.starts[key] as usize + index] as usize
+    }
+
     pub fn keys(&self) -> usize {
         self.starts.len() - 1
     }

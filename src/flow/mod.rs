@@ -252,9 +252,8 @@ impl Program {
     }
 
     /// `(1,2)`, or `(4;1)` between procedures, as in the textbook.
-    pub fn edge_text(&self, edge: Edge) -> String {
-        let separator = if matches!(edge.kind, EdgeKind::Call(_) | EdgeKind::Return(_)) { ';' } else { ',' };
-        format!("({}{separator}{})", self.label(edge.from), self.label(edge.to))
+    pub fn edge_text(&self, from: NodeId, to: NodeId, between_procedures: bool) -> String {
+        format!("({}{}{})", self.label(from), if between_procedures { ';' } else { ',' }, self.label(to))
     }
 
     pub fn error_at(&self, node: NodeId, message: impl AsRef<str>) -> Error {

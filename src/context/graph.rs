@@ -1,0 +1,206 @@
+//! The flow graph as one analysis sees it. Backward is the same solver on the reversed graph.
+
+use std::rc::Rc;
+
+use crate::analysis::Direction;
+use crate::flow::cycles::{Lists, on_cycles, reverse_postorder};
+use crate::flow::{Block, Edge, EdgeKind, NodeId, ProcId, Program, SiteId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Plain,
+    Branch(bool),
+    /// Into a procedure: along its call going forward, against its return going backward.
+    Enter(SiteId),
+    Leave(SiteId),
+}
+
+/// An edge in the direction of the analysis.
+#[derive(Clone, Copy, Debug)]
+pub struct Arc {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub role: Role,
+}
+
+/// Numbers the blocks or the arcs of each procedure so that the first in reverse postorder has the highest slot.
+#[derive(Default)]
+pub struct Slots {
+    slot: Vec<u32>,
+    members: Lists,
+}
+
+impl Slots {
+    fn new(procedures: usize, count: usize, members: impl Iterator<Item = (ProcId, usize)> + Clone) -> Self {
+        let (members, mut slot) = (Lists::new(procedures, members), vec![0; count]);
+        (0..procedures).flat_map(|procedure| members.of(procedure).enumerate()).for_each(|(at, member)| slot[member] = at as u32);
+        Self { slot, members }
+    }
+
+    #[inline]
+    pub fn slot(&self, member: usize) -> usize {
+        self.slot[member] as usize
+    }
+
+    #[inline]
+    pub fn member(&self, procedure: ProcId, slot: usize) -> usize {
+        self.members.item(procedure, slot)
+    }
+
+    pub fn count(&self, procedure: ProcId) -> usize {
+        self.members.of(procedure).len()
+    }
+}
+
+pub struct Graph {
+    pub program: Rc<Program>,
+    pub direction: Direction,
+    /// Sorted by the source order of their two ends.
+    pub arcs: Vec<Arc>,
+    pub outgoing: Lists,
+    pub incoming: Lists,
+    /// The arcs that each procedure's instances own.
+    pub owned: Lists,
+    /// Who reads whom: the arcs, and from each call to its return.
+    pub dependents: Lists,
+    pub node_slots: Slots,
+    pub arc_slots: Slots,
+    pub site_slots: Slots,
+    extremal: Vec<bool>,
+    /// Whether any path makes each call.
+    made: Vec<bool>,
+}
+
+impl Graph {
+    pub fn new(program: &Rc<Program>, direction: Direction) -> Self {
+        let (nodes, procedures, forward) = (program.nodes.len(), program.procedures.len(), direction == Direction::Forward);
+        let directed = |&Edge { from, to, kind }: &Edge| {
+            let role = match (kind, forward) {
+                (EdgeKind::Call(site), true) | (EdgeKind::Return(site), false) => Role::Enter(site),
+                (EdgeKind::Call(site) | EdgeKind::Return(site), _) => Role::Leave(site),
+                (EdgeKind::Branch(outcome), true) => Role::Branch(outcome),
+                _ => Role::Plain,
+            };
+            if forward { Arc { from, to, role } } else { Arc { from: to, to: from, role } }
+        };
+        let mut arcs: Vec<Arc> = program.edges.iter().map(directed).collect();
+        let mut extremal = vec![false; nodes];
+        if forward {
+            extremal[program.init] = true;
+        } else {
+            let by_source = Lists::new(nodes, arcs.iter().enumerate().map(|(id, arc)| (arc.from, id)));
+            arcs = by_source.all().rev().map(|id| arcs[id]).collect();
+            program.finals.iter().for_each(|&(node, _)| extremal[node] = true);
+        }
+        let numbered = || arcs.iter().enumerate();
+        let owner = |arc: &Arc| program.nodes[if matches!(arc.role, Role::Leave(_)) { arc.to } else { arc.from }].scope;
+        let bypasses = program.sites.iter().map(|site| if forward { (site.call, site.back) } else { (site.back, site.call) });
+        let dependents = Lists::new(nodes, arcs.iter().map(|arc| (arc.from, arc.to)).chain(bypasses));
+        let outgoing = Lists::new(nodes, numbered().map(|(id, arc)| (arc.from, id)));
+        let reachable = if program.sites.is_empty() { Vec::new() } else { program.reachable() };
+        let mut graph = Self {
+            program: program.clone(),
+            direction,
+            incoming: Lists::new(nodes, numbered().map(|(id, arc)| (arc.to, id))),
+            owned: Lists::new(procedures, numbered().map(|(id, arc)| (owner(arc), id))),
+            site_slots: Slots::new(procedures, program.sites.len(), program.sites.iter().enumerate().map(|(id, site)| (site.caller, id))),
+            made: program.sites.iter().map(|site| reachable[site.call]).collect(),
+            node_slots: Slots::default(),
+            arc_slots: Slots::default(),
+            arcs,
+            outgoing,
+            dependents,
+            extremal,
+        };
+        graph.number_in_reverse_postorder();
+        graph
+    }
+
+    /// Each procedure is ordered by itself, with a call's two arcs where the call stands.
+    fn number_in_reverse_postorder(&mut self) {
+        let (program, mut arcs) = (&self.program, Vec::with_capacity(self.arcs.len()));
+        let scope = |node: NodeId| program.nodes[node].scope;
+        let is_local = |arc: &&Arc| !matches!(arc.role, Role::Leave(_));
+        let onward = |arc: &Arc| (arc.from, if let Role::Enter(site) = arc.role { self.after(site) } else { arc.to });
+        let local = program.has_procedures().then(|| Lists::new(program.nodes.len(), self.arcs.iter().filter(is_local).map(onward)));
+        let order = reverse_postorder(local.as_ref().unwrap_or(&self.dependents), self.roots());
+        for &node in &order {
+            for id in self.outgoing.of(node).filter(|&id| is_local(&&self.arcs[id])) {
+                arcs.push((scope(node), id));
+                if let Role::Enter(site) = self.arcs[id].role {
+                    arcs.extend(self.incoming.of(self.after(site)).map(|id| (scope(node), id)));
+                }
+            }
+        }
+        let procedures = program.procedures.len();
+        self.node_slots = Slots::new(procedures, order.len(), order.iter().rev().map(|&node| (scope(node), node)));
+        self.arc_slots = Slots::new(procedures, arcs.len(), arcs.iter().rev().copied());
+    }
+
+    /// Where a search of the whole graph starts: the extremal blocks first, then all in source order.
+    pub fn roots(&self) -> impl Iterator<Item = NodeId> + Clone + use<'_> {
+        let all = (0..self.extremal.len()).map(|rank| self.rank(rank));
+        all.clone().filter(|&node| self.extremal[node]).chain(all)
+    }
+
+    /// A block's place in source order, which a backward analysis reverses. It is its own inverse.
+    pub fn rank(&self, node: NodeId) -> usize {
+        if self.direction == Direction::Forward { node } else { self.extremal.len() - 1 - node }
+    }
+
+    /// A procedure's `index`th block in source order.
+    pub fn nth(&self, procedure: ProcId, index: usize) -> Option<NodeId> {
+        let mut nodes = self.program.procedures[procedure].nodes.iter().copied();
+        if self.direction == Direction::Forward { nodes.nth(index) } else { nodes.nth_back(index) }
+    }
+
+    pub fn nodes_of(&self, procedure: ProcId) -> impl Iterator<Item = NodeId> + use<'_> {
+        (0..).map_while(move |index| self.nth(procedure, index))
+    }
+
+    pub fn is_extremal(&self, node: NodeId) -> bool {
+        self.extremal[node]
+    }
+
+    pub fn is_made(&self, site: SiteId) -> bool {
+        self.made[site]
+    }
+
+    /// The block of a call at which values arrive before the procedure.
+    pub fn before(&self, site: SiteId) -> NodeId {
+        let site = &self.program.sites[site];
+        if self.direction == Direction::Forward { site.call } else { site.back }
+    }
+
+    pub fn after(&self, site: SiteId) -> NodeId {
+        let site = &self.program.sites[site];
+        if self.direction == Direction::Forward { site.back } else { site.call }
+    }
+
+    /// The call that values enter from this block.
+    pub fn site_at(&self, node: NodeId) -> Option<SiteId> {
+        match (&self.program.nodes[node].block, self.direction) {
+            (Block::Call(site), Direction::Forward) | (Block::Return(site), Direction::Backward) => Some(*site),
+            _ => None,
+        }
+    }
+
+    /// The arc as the textbook writes it: `(1,2)`, or `(4;1)` between procedures.
+    pub fn arc_text(&self, arc: usize) -> String {
+        let Arc { from, to, role } = self.arcs[arc];
+        self.program.edge_text(from, to, matches!(role, Role::Enter(_) | Role::Leave(_)))
+    }
+
+    /// Blocks that cut every cycle: the loop tests, then the entries and exits that still lie on one.
+    pub fn heads(&self) -> Vec<bool> {
+        let nodes = &self.program.nodes;
+        let mut cut: Vec<bool> = nodes.iter().map(|node| node.is_loop_test).collect();
+        if self.program.has_procedures() {
+            for is_gate in [|block: &Block| matches!(block, Block::Entry), |block: &Block| matches!(block, Block::Exit)] {
+                let cyclic = on_cycles(&self.dependents, &cut);
+                (0..nodes.len()).filter(|&node| cyclic[node] && is_gate(&nodes[node].block)).for_each(|node| cut[node] = true);
+            }
+        }
+        cut
+    }
+}

@@ -1,0 +1,155 @@
+//! Lifts any analysis to a system of constraints over (label, context) unknowns.
+//!
+//! An *instance* is one procedure in one context. It has an unknown for each of its blocks, and a constraint for each
+//! of its own edges and for both edges of each call that it makes. A call is *linked* to the one instance that it
+//! enters, so a return goes to exactly the callers that are linked to it. A program without procedures has one
+//! instance, and the system is the textbook's.
+
+mod graph;
+mod policy;
+mod table;
+
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use crate::analysis::{Analysis, Value};
+use crate::domain::Lattice;
+use crate::flow::{MAIN, NodeId, ProcId, Program, SiteId};
+pub use graph::{Arc, Graph, Role};
+pub use policy::{Context, Policy};
+pub use table::{Instance, Overflow, Table};
+
+pub type InstanceId = usize;
+
+/// A cell of the array A.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Unknown {
+    pub instance: InstanceId,
+    pub node: NodeId,
+}
+
+/// One edge in one instance: `A[to] ⊒ f(A[from])`. Both edges of a call belong to the caller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Constraint {
+    pub instance: InstanceId,
+    pub arc: usize,
+}
+
+/// What a call did to the table of contexts.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub caller: InstanceId,
+    pub site: SiteId,
+    /// `None` if the call string was dropped.
+    pub callee: Option<InstanceId>,
+    pub created: bool,
+    /// Whether the oldest call fell off the string.
+    pub truncated: bool,
+}
+
+pub struct System<A: Analysis> {
+    pub analysis: A,
+    pub graph: Graph,
+    pub policy: Policy,
+    bottoms: Vec<Value<A>>,
+}
+
+impl<A: Analysis> System<A> {
+    pub fn new(program: &Rc<Program>, analysis: A, policy: Policy) -> Self {
+        let bottoms = (0..program.procedures.len()).map(|scope| analysis.bottom(scope)).collect();
+        Self { graph: Graph::new(program, analysis.direction()), analysis, policy, bottoms }
+    }
+
+    pub fn bottom(&self, scope: ProcId) -> &Value<A> {
+        &self.bottoms[scope]
+    }
+
+    pub fn bottom_at(&self, node: NodeId) -> &Value<A> {
+        self.bottom(self.graph.program.nodes[node].scope)
+    }
+
+    pub fn is_unreachable(&self, value: &Value<A>) -> bool {
+        self.analysis.is_strict() && value == self.bottom(MAIN)
+    }
+
+    /// ι at an extremal label and ⊥ elsewhere.
+    pub fn start(&self, node: NodeId) -> Value<A> {
+        if self.graph.is_extremal(node) { self.analysis.extremal() } else { self.bottom_at(node).clone() }
+    }
+
+    /// What flows along a constraint, given the effect value of each unknown. `None` for a call that is not linked.
+    #[inline]
+    pub fn inflow(&self, table: &Table<Value<A>>, constraint: Constraint, effect: impl Fn(Unknown) -> Value<A>) -> Option<Value<A>> {
+        let arc = &self.graph.arcs[constraint.arc];
+        let value = effect(table.source(&self.graph, constraint)?);
+        Some(match arc.role {
+            Role::Plain => value,
+            Role::Branch(outcome) => self.analysis.filter(arc.from, outcome, &value).unwrap_or(value),
+            Role::Enter(site) => self.analysis.enter(site, &value),
+            Role::Leave(site) => {
+                let caller = effect(Unknown { instance: constraint.instance, node: self.graph.before(site) });
+                self.analysis.leave(site, &caller, &value)
+            }
+        })
+    }
+
+    /// The right side of an unknown's equation: ι or ⊥, joined with all that flows in.
+    pub fn right_side(&self, table: &Table<Value<A>>, unknown: Unknown, effect: impl Fn(Unknown) -> Value<A>) -> Value<A> {
+        let mut value = self.start(unknown.node);
+        table.each_incoming(&self.graph, unknown, |constraint| {
+            if let Some(inflow) = self.inflow(table, constraint, &effect) {
+                value = self.analysis.lattice().join(&value, &inflow);
+            }
+        });
+        value
+    }
+
+    /// Links a call to the context that the policy gives it, and creates that context if it is new.
+    /// `None` if the call is not reached or was linked there already.
+    pub fn link(
+        &self,
+        table: &mut Table<Value<A>>,
+        caller: InstanceId,
+        site: SiteId,
+        effect: &Value<A>,
+        step: usize,
+    ) -> Result<Option<Link>, Overflow> {
+        let by_value = self.policy == Policy::Functional;
+        let linked = table.callee(&self.graph, caller, site);
+        if (linked.is_some() && !by_value) || !self.graph.is_made(site) || self.is_unreachable(effect) {
+            return Ok(None);
+        }
+        let procedure = self.graph.program.sites[site].callee;
+        let entry = by_value.then(|| self.analysis.enter(site, effect));
+        let from = &table.instance(caller).context;
+        let truncated = self.policy.truncates(from);
+        let context = match &entry {
+            Some(entry) => Some(Self::context_for(table, procedure, entry)),
+            None => self.policy.after_call(from, site),
+        };
+        let Some(context) = context else {
+            table.dropped = true;
+            return Ok(Some(Link { caller, site, callee: None, created: false, truncated }));
+        };
+        let known = table.find(procedure, &context);
+        let callee = match known {
+            Some(callee) if Some(callee) == linked => return Ok(None),
+            Some(callee) => callee,
+            None => table.create(&self.graph, (caller, site), context, entry, step, self.policy.is_unbounded())?,
+        };
+        table.connect(&self.graph, caller, site, callee);
+        Ok(Some(Link { caller, site, callee: Some(callee), created: known.is_none(), truncated }))
+    }
+
+    /// Values are found by their hash; the next hash stands in on a collision.
+    fn context_for(table: &Table<Value<A>>, procedure: ProcId, entry: &Value<A>) -> Context {
+        let mut hasher = rustc_hash::FxHasher::default();
+        entry.hash(&mut hasher);
+        let taken = |context: &Context| table.find(procedure, context).is_some_and(|other| table.instance(other).entry.as_ref() != Some(entry));
+        let mut hash = hasher.finish();
+        while taken(&Context::Value(hash)) {
+            hash = hash.wrapping_add(1);
+        }
+        Context::Value(hash)
+    }
+}

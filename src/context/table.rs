@@ -1,0 +1,219 @@
+//! The contexts reached so far, and which call is linked to which. Part of every snapshot.
+
+use std::fmt;
+use std::rc::Rc;
+
+use super::graph::{Graph, Role};
+use super::{Constraint, Context, InstanceId, Policy, Unknown};
+use crate::base::persistent::{Map, Store};
+use crate::base::text::grouped;
+use crate::flow::{MAIN, ProcId, SiteId};
+
+const MAX_DEPTH: usize = 256;
+const MAX_CONTEXTS: usize = 100_000;
+/// Unknowns and letters of call strings together.
+const MAX_SIZE: usize = 20_000_000;
+
+/// The limit that stopped the table from growing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overflow {
+    Depth,
+    Contexts,
+    Size,
+}
+
+impl fmt::Display for Overflow {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Depth => write!(out, "{MAX_DEPTH} nested calls"),
+            Self::Contexts => write!(out, "{} contexts", grouped(MAX_CONTEXTS)),
+            Self::Size => write!(out, "{} entries in the table of contexts", grouped(MAX_SIZE)),
+        }
+    }
+}
+
+/// One procedure in one context.
+#[derive(Clone)]
+pub struct Instance<V> {
+    pub procedure: ProcId,
+    pub context: Context,
+    /// Under the functional approach, the value that is the context.
+    pub entry: Option<V>,
+    /// The call that made it, and at which step.
+    pub parent: Option<(InstanceId, SiteId)>,
+    pub created: usize,
+    pub depth: usize,
+    pub callers: Rc<Vec<(InstanceId, SiteId)>>,
+    /// Where its unknowns, constraints and calls start in the numbering over all instances.
+    first_cell: usize,
+    first_constraint: usize,
+    first_link: usize,
+}
+
+#[derive(Clone)]
+pub struct Table<V> {
+    instances: Store<Instance<V>>,
+    links: Store<Option<u32>>,
+    index: Map<(ProcId, Context), InstanceId>,
+    cells: usize,
+    constraints: usize,
+    letters: usize,
+    /// Whether a call string was dropped for its length.
+    pub dropped: bool,
+}
+
+impl<V: Clone> Table<V> {
+    pub fn new(graph: &Graph, policy: Policy) -> Self {
+        let (instances, links) = (Store::default(), Store::default());
+        let mut table = Self { instances, links, index: Map::new(), cells: 0, constraints: 0, letters: 0, dropped: false };
+        table.add(graph, MAIN, policy.initial(), None, None, 0);
+        table
+    }
+
+    pub fn seal(&mut self) {
+        self.instances.seal();
+        self.links.seal();
+    }
+
+    pub fn instances(&self) -> usize {
+        self.instances.len()
+    }
+
+    pub fn instance(&self, id: InstanceId) -> &Instance<V> {
+        &self.instances[id]
+    }
+
+    pub(super) fn find(&self, procedure: ProcId, context: &Context) -> Option<InstanceId> {
+        self.index.get(&(procedure, context.clone())).copied()
+    }
+
+    pub(super) fn create(
+        &mut self,
+        graph: &Graph,
+        (caller, site): (InstanceId, SiteId),
+        context: Context,
+        entry: Option<V>,
+        step: usize,
+        limit_depth: bool,
+    ) -> Result<InstanceId, Overflow> {
+        match () {
+            () if limit_depth && self.instances[caller].depth >= MAX_DEPTH => Err(Overflow::Depth),
+            () if self.instances.len() >= MAX_CONTEXTS => Err(Overflow::Contexts),
+            () if self.cells + self.letters >= MAX_SIZE => Err(Overflow::Size),
+            () => Ok(self.add(graph, graph.program.sites[site].callee, context, entry, Some((caller, site)), step)),
+        }
+    }
+
+    fn add(
+        &mut self,
+        graph: &Graph,
+        procedure: ProcId,
+        context: Context,
+        entry: Option<V>,
+        parent: Option<(InstanceId, SiteId)>,
+        created: usize,
+    ) -> InstanceId {
+        let id = self.instances.len();
+        let (first_cell, first_constraint, first_link) = (self.cells, self.constraints, self.links.len());
+        self.cells += graph.node_slots.count(procedure);
+        self.constraints += graph.arc_slots.count(procedure);
+        self.letters += context.calls().len();
+        (0..graph.site_slots.count(procedure)).for_each(|_| self.links.push(None));
+        self.index.insert((procedure, context.clone()), id);
+        let (depth, callers) = (parent.map_or(0, |(parent, _)| self.instances[parent].depth + 1), Rc::default());
+        self.instances.push(Instance { procedure, context, entry, parent, created, depth, callers, first_cell, first_constraint, first_link });
+        id
+    }
+
+    pub fn callee(&self, graph: &Graph, caller: InstanceId, site: SiteId) -> Option<InstanceId> {
+        self.links[self.instances[caller].first_link + graph.site_slots.slot(site)].map(|callee| callee as usize)
+    }
+
+    pub(super) fn connect(&mut self, graph: &Graph, caller: InstanceId, site: SiteId, callee: InstanceId) {
+        let link = self.links.get_mut(self.instances[caller].first_link + graph.site_slots.slot(site));
+        if let Some(old) = link.replace(callee as u32) {
+            Rc::make_mut(&mut self.instances.get_mut(old as usize).callers).retain(|&call| call != (caller, site));
+        }
+        Rc::make_mut(&mut self.instances.get_mut(callee).callers).push((caller, site));
+    }
+
+    /// An unknown's number. Higher numbers are newer instances, and within one, earlier in reverse postorder.
+    #[inline]
+    pub fn cell(&self, graph: &Graph, Unknown { instance, node }: Unknown) -> usize {
+        graph.node_slots.slot(node) + if instance == 0 { 0 } else { self.instances[instance].first_cell }
+    }
+
+    pub fn unknown(&self, graph: &Graph, cell: usize) -> Unknown {
+        let (instance, procedure, slot) = self.locate(cell, |instance| instance.first_cell);
+        Unknown { instance, node: graph.node_slots.member(procedure, slot) }
+    }
+
+    /// A constraint's number, in the same order as [`Table::cell`].
+    #[inline]
+    pub fn number(&self, graph: &Graph, Constraint { instance, arc }: Constraint) -> usize {
+        graph.arc_slots.slot(arc) + if instance == 0 { 0 } else { self.instances[instance].first_constraint }
+    }
+
+    #[inline]
+    pub fn constraint(&self, graph: &Graph, number: usize) -> Constraint {
+        let (instance, procedure, slot) = self.locate(number, |instance| instance.first_constraint);
+        Constraint { instance, arc: graph.arc_slots.member(procedure, slot) }
+    }
+
+    #[inline]
+    fn locate(&self, number: usize, first: impl Fn(&Instance<V>) -> usize) -> (InstanceId, ProcId, usize) {
+        let (mut low, mut high) = (0, self.instances.len());
+        while high - low > 1 {
+            let middle = low.midpoint(high);
+            (low, high) = if first(&self.instances[middle]) <= number { (middle, high) } else { (low, middle) };
+        }
+        if low == 0 { (0, MAIN, number) } else { (low, self.instances[low].procedure, number - first(&self.instances[low])) }
+    }
+
+    /// `None` for the return of a call that is not linked.
+    #[inline]
+    pub fn source(&self, graph: &Graph, Constraint { instance, arc }: Constraint) -> Option<Unknown> {
+        let arc = &graph.arcs[arc];
+        let instance = if let Role::Leave(site) = arc.role { self.callee(graph, instance, site)? } else { instance };
+        Some(Unknown { instance, node: arc.from })
+    }
+
+    /// `None` for a call that is not linked.
+    #[inline]
+    pub fn target(&self, graph: &Graph, Constraint { instance, arc }: Constraint) -> Option<Unknown> {
+        let arc = &graph.arcs[arc];
+        let instance = if let Role::Enter(site) = arc.role { self.callee(graph, instance, site)? } else { instance };
+        Some(Unknown { instance, node: arc.to })
+    }
+
+    /// The constraints that bound an unknown from below.
+    #[inline]
+    pub fn each_incoming(&self, graph: &Graph, unknown: Unknown, mut visit: impl FnMut(Constraint)) {
+        for arc in graph.incoming.of(unknown.node) {
+            match graph.arcs[arc].role {
+                Role::Enter(site) => self.each_caller(unknown.instance, site, |instance| visit(Constraint { instance, arc })),
+                _ => visit(Constraint { instance: unknown.instance, arc }),
+            }
+        }
+    }
+
+    /// The constraints that read an unknown, in source order. A return reads the caller's value too.
+    #[inline]
+    pub fn each_reader(&self, graph: &Graph, unknown: Unknown, mut visit: impl FnMut(Constraint)) {
+        let instance = unknown.instance;
+        for arc in graph.outgoing.of(unknown.node) {
+            match graph.arcs[arc].role {
+                Role::Leave(site) => self.each_caller(instance, site, |instance| visit(Constraint { instance, arc })),
+                Role::Enter(site) if self.callee(graph, instance, site).is_some() => {
+                    visit(Constraint { instance, arc });
+                    graph.incoming.of(graph.after(site)).for_each(|arc| visit(Constraint { instance, arc }));
+                }
+                _ => visit(Constraint { instance, arc }),
+            }
+        }
+    }
+
+    fn each_caller(&self, callee: InstanceId, site: SiteId, visit: impl FnMut(InstanceId)) {
+        self.instances[callee].callers.iter().filter(|call| call.1 == site).map(|call| call.0).for_each(visit);
+    }
+}

@@ -1,0 +1,155 @@
+//! The worklist W in its four orders. It holds numbers; the higher, the earlier in reverse postorder.
+
+use crate::base::persistent::Store;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    /// The textbook's, and the only one that keeps duplicates.
+    Lifo,
+    Fifo,
+    Rpo,
+    /// With this seed.
+    Random(u64),
+}
+
+#[derive(Clone)]
+pub struct Queue {
+    order: Order,
+    /// A stack, or for `Fifo` a queue that starts at `first`. `Rpo` needs only `present`.
+    items: Store<u32>,
+    first: usize,
+    present: Store<u64>,
+    /// No word of `present` from here on has a bit.
+    ceiling: usize,
+    len: usize,
+    /// The user's choice for the next pop.
+    promoted: Option<usize>,
+    draws: u64,
+}
+
+impl Queue {
+    pub fn new(order: Order) -> Self {
+        Self { order, items: Store::default(), first: 0, present: Store::default(), ceiling: 0, len: 0, promoted: None, draws: 0 }
+    }
+
+    pub fn reordered(&self, order: Order) -> Self {
+        let mut queue = Self::new(order);
+        queue.add(&mut self.iter().collect());
+        queue.shuffle();
+        queue
+    }
+
+    pub fn cleared(&self) -> Self {
+        Self { draws: self.draws, ..Self::new(self.order) }
+    }
+
+    pub fn seal(&mut self) {
+        self.items.seal();
+        self.present.seal();
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Adds `keys` so that they come out in the order given, and leaves in `keys` those that were not there yet.
+    #[inline]
+    pub fn add(&mut self, keys: &mut Vec<usize>) {
+        if self.order != Order::Lifo {
+            keys.retain(|&key| self.mark(key));
+        }
+        match self.order {
+            Order::Lifo | Order::Random(_) => keys.iter().rev().for_each(|&key| self.items.push(key as u32)),
+            Order::Fifo => keys.iter().for_each(|&key| self.items.push(key as u32)),
+            Order::Rpo => {}
+        }
+        self.len += keys.len();
+    }
+
+    /// Returns whether the key was absent.
+    #[inline]
+    fn mark(&mut self, key: usize) -> bool {
+        let (word, bit) = (key / 64, 1 << (key % 64));
+        while self.present.len() <= word {
+            self.present.push(0);
+        }
+        let absent = self.present[word] & bit == 0;
+        if absent {
+            *self.present.get_mut(word) |= bit;
+            self.ceiling = self.ceiling.max(word + 1);
+        }
+        absent
+    }
+
+    /// In random order, draws the next item now, so that it can be shown.
+    #[inline]
+    pub fn shuffle(&mut self) {
+        let (Order::Random(seed), Some(last)) = (self.order, self.items.len().checked_sub(1)) else { return };
+        // SplitMix64, written out because saved traces depend on the exact sequence.
+        self.draws += 1;
+        let mut mixed = seed.wrapping_add(self.draws.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        let chosen = ((mixed ^ mixed >> 31) % (last as u64 + 1)) as usize;
+        let top = self.items[last];
+        *self.items.get_mut(last) = std::mem::replace(self.items.get_mut(chosen), top);
+    }
+
+    pub fn promote(&mut self, position: usize) {
+        let key = self.iter().nth(position);
+        self.promoted = key;
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<usize> {
+        self.len = self.len.checked_sub(1)?;
+        let key = match (self.promoted.take(), self.order) {
+            (Some(key), Order::Rpo) => key,
+            (Some(key), _) => self.remove(key)?,
+            (None, Order::Lifo | Order::Random(_)) => self.items.pop()? as usize,
+            (None, Order::Fifo) => self.dequeue(),
+            (None, Order::Rpo) => {
+                while self.present[self.ceiling - 1] == 0 {
+                    self.ceiling -= 1;
+                }
+                (self.ceiling - 1) * 64 + self.present[self.ceiling - 1].ilog2() as usize
+            }
+        };
+        if self.order != Order::Lifo {
+            *self.present.get_mut(key / 64) &= !(1 << (key % 64));
+        }
+        Some(key)
+    }
+
+    fn dequeue(&mut self) -> usize {
+        let key = self.items[self.first] as usize;
+        self.first += 1;
+        if self.first > 1024 + self.len {
+            let (old, first) = (std::mem::take(&mut self.items), std::mem::take(&mut self.first));
+            (first..old.len()).for_each(|index| self.items.push(old[index]));
+        }
+        key
+    }
+
+    /// Takes out the occurrence of `key` that would have come out first.
+    fn remove(&mut self, key: usize) -> Option<usize> {
+        let found = (self.first..self.items.len()).rfind(|&index| self.items[index] as usize == key)?;
+        (found + 1..self.items.len()).for_each(|index| *self.items.get_mut(index - 1) = self.items[index]);
+        self.items.pop().map(|_| key)
+    }
+
+    /// The keys, the next one first.
+    pub fn iter(&self) -> impl Iterator<Item = usize> + use<'_> {
+        let stored = (self.first..self.items.len()).map(|index| self.items[index] as usize);
+        let rest: Box<dyn Iterator<Item = usize>> = match self.order {
+            Order::Lifo | Order::Random(_) => Box::new(stored.rev()),
+            Order::Fifo => Box::new(stored),
+            Order::Rpo => {
+                let words = (0..self.ceiling).rev().map(|index| (index, self.present[index])).filter(|&(_, word)| word != 0);
+                Box::new(words.flat_map(|(index, word)| (0..64).rev().filter(move |bit| word >> bit & 1 == 1).map(move |bit| index * 64 + bit)))
+            }
+        };
+        let mut skipped = self.promoted;
+        self.promoted.into_iter().chain(rest.filter(move |&key| skipped.take_if(|skipped| *skipped == key).is_none()))
+    }
+}

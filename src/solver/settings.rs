@@ -1,0 +1,52 @@
+//! The options that may change in the middle of a run.
+
+use super::Order;
+use crate::base::int::Int;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Narrowing {
+    /// Improves only infinite bounds, so it always ends.
+    Accelerated,
+    Plain,
+    None,
+}
+
+/// Whether a block is a widening point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Point {
+    Never,
+    Always,
+    /// In the contexts that several calls share. With one caller, no cycle runs through the call.
+    Shared,
+}
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub order: Order,
+    /// By block; empty when nothing widens.
+    pub points: Vec<Point>,
+    pub delay: u32,
+    /// Sorted.
+    pub thresholds: Vec<Int>,
+    pub narrowing: Narrowing,
+    pub narrow_rounds: u32,
+}
+
+impl Settings {
+    #[inline]
+    pub fn point(&self, node: usize) -> Point {
+        self.points.get(node).copied().unwrap_or(Point::Never)
+    }
+
+    pub fn widens(&self) -> bool {
+        !self.points.is_empty()
+    }
+
+    pub fn narrows(&self) -> bool {
+        self.narrowing != Narrowing::None && self.may_narrow_after(0)
+    }
+
+    pub fn may_narrow_after(&self, rounds: u32) -> bool {
+        self.narrowing != Narrowing::Plain || rounds < self.narrow_rounds
+    }
+}

@@ -1,0 +1,244 @@
+//! The moves that all strategies share: recompute an equation, update a cell, follow a call, change phase.
+
+use super::{Cell, Event, Inflow, Marks, Narrowing, Operator, Phase, Point, Solver, State, Strategy, Update};
+use crate::analysis::{Analysis, Value};
+use crate::context::{Constraint, Graph, InstanceId, Link, Unknown};
+use crate::domain::Lattice;
+
+/// One step in the making.
+pub struct Turn<'a, A: Analysis> {
+    pub solver: &'a Solver<A>,
+    pub graph: &'a Graph,
+    pub state: &'a mut State<Value<A>>,
+    pub event: Option<&'a mut Event<Value<A>>>,
+    pub marks: Marks,
+    pub cost: usize,
+}
+
+/// What has flowed to an unknown and waits to be put in its cell.
+pub struct Arrival<V> {
+    pub unknown: Unknown,
+    pub value: V,
+    /// Only filled while a step is recorded.
+    pub inflows: Vec<Inflow<V>>,
+}
+
+impl<'a, A: Analysis> Turn<'a, A> {
+    #[inline]
+    pub fn new(solver: &'a Solver<A>, state: &'a mut State<Value<A>>, event: Option<&'a mut Event<Value<A>>>) -> Self {
+        let marks = Marks::default().with(Marks::SECOND_PHASE, state.phase == Phase::Narrowing);
+        Self { solver, graph: &solver.system.graph, state, event, marks, cost: 1 }
+    }
+
+    #[inline]
+    pub fn lattice(&self) -> &'a A::Lattice {
+        self.solver.system.analysis.lattice()
+    }
+
+    #[inline]
+    pub fn cell(&self, unknown: Unknown) -> &Cell<Value<A>> {
+        self.solver.cell(self.state, unknown)
+    }
+
+    #[inline]
+    pub fn cell_mut(&mut self, unknown: Unknown) -> &mut Cell<Value<A>> {
+        self.state.cells.get_mut(self.state.table.cell(self.graph, unknown))
+    }
+
+    #[inline]
+    pub fn record(&mut self, note: impl FnOnce(&mut Event<Value<A>>)) {
+        if let Some(event) = &mut self.event {
+            note(event);
+        }
+    }
+
+    /// Adds an instance's cells. Only the worklist algorithm starts from ι; the others get it from the equations.
+    pub fn allocate(&mut self, instance: InstanceId) {
+        let (system, procedure) = (&self.solver.system, self.state.table.instance(instance).procedure);
+        let (cells, from_start) = (self.graph.node_slots.count(procedure), self.solver.strategy == Strategy::Worklist);
+        for node in (0..cells).map(|slot| self.graph.node_slots.member(procedure, slot)) {
+            let value = if from_start && self.graph.is_extremal(node) { system.start(node) } else { system.bottom(procedure).clone() };
+            self.state.cells.push(Cell { value, changed_at: 0, updates: 0, count: 0, visited: false });
+        }
+        self.state.nest.unvisited += cells;
+        self.cost += cells;
+    }
+
+    #[inline]
+    pub fn inflow(&self, constraint: Constraint, inflows: &mut Vec<Inflow<Value<A>>>) -> Option<Value<A>> {
+        let value = self.solver.system.inflow(&self.state.table, constraint, |unknown| self.solver.effect(self.state, unknown))?;
+        if self.event.is_some() {
+            let source = self.state.table.source(self.graph, constraint)?;
+            let Cell { value: before, changed_at, .. } = self.cell(source).clone();
+            inflows.push(Inflow { constraint, source, before, changed_at, value: value.clone() });
+        }
+        Some(value)
+    }
+
+    /// The right side of an unknown's equation, over the constraints that are `wanted`.
+    #[inline]
+    pub fn recompute(&self, unknown: Unknown, wanted: impl Fn(Constraint) -> bool) -> Arrival<Value<A>> {
+        let mut value = self.graph.is_extremal(unknown.node).then(|| self.solver.system.start(unknown.node));
+        let mut inflows = Vec::new();
+        self.state.table.each_incoming(self.graph, unknown, |constraint| {
+            if let Some(inflow) = wanted(constraint).then(|| self.inflow(constraint, &mut inflows)).flatten() {
+                value = Some(value.as_ref().map(|so_far| self.lattice().join(so_far, &inflow)).unwrap_or(inflow));
+            }
+        });
+        Arrival { unknown, value: value.unwrap_or_else(|| self.solver.system.start(unknown.node)), inflows }
+    }
+
+    #[inline]
+    pub fn widens_at(&self, unknown: Unknown) -> bool {
+        match self.state.settings.point(unknown.node) {
+            Point::Never => false,
+            Point::Always => true,
+            Point::Shared => self.state.table.instance(unknown.instance).callers.len() > 1,
+        }
+    }
+
+    /// Joins or widens, as the phase goes up; narrows, as it goes down. Returns whether the cell changed.
+    #[inline]
+    pub fn update(&mut self, arrival: Arrival<Value<A>>) -> bool {
+        if self.marks.has(Marks::SECOND_PHASE) { self.descend(arrival) } else { self.ascend(arrival) }
+    }
+
+    #[inline]
+    pub fn ascend(&mut self, arrival: Arrival<Value<A>>) -> bool {
+        let (lattice, cell) = (self.lattice(), self.cell(arrival.unknown));
+        if lattice.leq(&arrival.value, &cell.value) {
+            return self.store(arrival, Operator::Join, None);
+        }
+        let joined = lattice.join(&cell.value, &arrival.value);
+        let settings = &self.state.settings;
+        if !self.widens_at(arrival.unknown) || cell.value == *self.solver.system.bottom_at(arrival.unknown.node) {
+            return self.store(arrival, Operator::Join, Some(joined));
+        }
+        if cell.count < settings.delay {
+            self.cell_mut(arrival.unknown).count += 1;
+            return self.store(arrival, Operator::DelayedJoin, Some(joined));
+        }
+        let widened = lattice.widen(&cell.value, &joined, &settings.thresholds);
+        self.state.overshot |= widened != joined;
+        self.marks |= Marks::WIDENED;
+        self.store(arrival, Operator::Widen, Some(widened))
+    }
+
+    pub fn descend(&mut self, arrival: Arrival<Value<A>>) -> bool {
+        let (lattice, old) = (self.lattice(), &self.cell(arrival.unknown).value);
+        // Rounding a huge number is not monotone, so what arrives is not always below.
+        let below = lattice.leq(&arrival.value, old);
+        let (operator, new) = match self.state.settings.narrowing {
+            Narrowing::Plain => (Operator::Replace, below.then(|| arrival.value.clone())),
+            _ => (Operator::Narrow, below.then(|| lattice.narrow(old, &arrival.value))),
+        };
+        let new = new.filter(|new| new != old);
+        self.store(arrival, operator, new)
+    }
+
+    pub fn overwrite(&mut self, arrival: Arrival<Value<A>>, operator: Operator) -> bool {
+        let new = (arrival.value != self.cell(arrival.unknown).value).then(|| arrival.value.clone());
+        self.store(arrival, operator, new)
+    }
+
+    /// `new` is `None` if the cell stays as it is.
+    #[inline]
+    pub fn store(&mut self, arrival: Arrival<Value<A>>, operator: Operator, new: Option<Value<A>>) -> bool {
+        let Arrival { unknown, value: incoming, inflows } = arrival;
+        if self.event.is_some() {
+            let old = self.cell(unknown).value.clone();
+            let new = new.clone().unwrap_or_else(|| old.clone());
+            self.record(|event| event.updates.push(Update { unknown, inflows, incoming, operator, old, new }));
+        }
+        let Some(new) = new else { return false };
+        let step = self.state.step as u32;
+        let cell = self.cell_mut(unknown);
+        (cell.value, cell.changed_at, cell.updates) = (new, step, cell.updates + 1);
+        self.state.updates += 1;
+        self.marks |= Marks::CHANGED.with(Marks::NARROWED, self.marks.has(Marks::SECOND_PHASE));
+        true
+    }
+
+    /// Marks a cell as visited, and returns whether this was its first visit.
+    #[inline]
+    pub fn first_visit(&mut self, unknown: Unknown) -> bool {
+        let first = !self.cell(unknown).visited;
+        if first {
+            self.cell_mut(unknown).visited = true;
+            self.state.nest.unvisited -= 1;
+        }
+        first
+    }
+
+    /// If the block is a call, links it to its callee's context. Returns the link if it is a new one.
+    /// Narrowing leaves links as they are: a new context would have to ascend.
+    #[inline]
+    pub fn follow_call(&mut self, unknown: Unknown) -> Option<Link> {
+        let site = self.graph.site_at(unknown.node).filter(|_| !self.marks.has(Marks::SECOND_PHASE))?;
+        let effect = self.solver.effect(self.state, unknown);
+        let linked = self.solver.system.link(&mut self.state.table, unknown.instance, site, &effect, self.state.step);
+        let link = linked.inspect_err(|&overflow| self.state.phase = Phase::Stopped(overflow)).ok()??;
+        self.record(|event| event.links.push(link));
+        let callee = link.callee?;
+        if link.created {
+            self.allocate(callee);
+            self.marks |= Marks::NEW_CONTEXT;
+        }
+        Some(link)
+    }
+
+    pub fn begin(&mut self, phase: Phase) {
+        self.state.phase = phase;
+        self.state.sweep = super::round_robin::Cursor::default();
+        match self.solver.strategy {
+            Strategy::Worklist => self.fill_worklist(),
+            Strategy::Kleene => self.fill_with_labels(),
+            Strategy::Wto => self.restart_nest(phase == Phase::Narrowing),
+            Strategy::RoundRobin => {}
+        }
+    }
+
+    /// Narrowing follows only if widening gave something away.
+    pub fn end_phase(&mut self) {
+        self.marks |= Marks::ROUND_END;
+        if matches!(self.state.phase, Phase::Stopped(_)) {
+            return;
+        }
+        if self.state.overshot && self.state.settings.narrows() {
+            self.state.overshot = false;
+            self.record(|event| event.remark = Some("A is stable, and above the least fixpoint: narrowing starts"));
+            self.begin(Phase::Narrowing);
+        } else {
+            self.state.phase = Phase::Fixpoint;
+        }
+    }
+
+    /// Ends a round of round-robin or Kleene iteration, and the phase too unless it `changed` something.
+    pub fn end_round(&mut self, changed: bool) {
+        self.marks |= Marks::ROUND_END;
+        self.state.sweep.rounds += 1;
+        let capped = self.state.phase == Phase::Narrowing && !self.state.settings.may_narrow_after(self.state.sweep.rounds);
+        self.state.capped |= capped && changed;
+        if !changed || capped {
+            self.end_phase();
+        } else {
+            self.record(|event| event.remark = Some("this round changed something, so another follows"));
+        }
+    }
+
+    /// Queues every unknown, in source order.
+    pub fn fill_with_labels(&mut self) {
+        let unknowns = (0..self.state.table.instances()).flat_map(|instance| self.solver.unknowns(self.state, instance));
+        let mut keys = unknowns.map(|unknown| self.state.table.cell(self.graph, unknown)).collect();
+        self.state.queue = self.state.queue.cleared();
+        self.state.queue.add(&mut keys);
+        self.state.queue.shuffle();
+        self.cost += keys.len();
+    }
+
+    /// The cells whose equations read `unknown`.
+    pub fn dependents(&self, unknown: Unknown, keys: &mut Vec<usize>) {
+        let table = &self.state.table;
+        table.each_reader(self.graph, unknown, |reader| keys.extend(table.target(self.graph, reader).map(|to| table.cell(self.graph, to))));
+    }
+}

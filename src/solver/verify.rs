@@ -1,0 +1,40 @@
+//! Checks a result against every constraint, without trusting how it was found.
+
+use super::{Solver, State};
+use crate::analysis::{Analysis, Value};
+use crate::context::{Constraint, Role, Unknown};
+use crate::domain::Lattice;
+
+impl<A: Analysis> Solver<A> {
+    /// How many constraints the array satisfies, or the first unknown that is too small.
+    pub fn verify(&self, state: &State<Value<A>>) -> Result<usize, Unknown> {
+        let (system, table) = (&self.system, &state.table);
+        let (graph, lattice) = (&system.graph, system.analysis.lattice());
+        let value = |unknown: Unknown| &self.cell(state, unknown).value;
+        let effect = |unknown: Unknown| system.analysis.transfer(unknown.node, value(unknown));
+        let mut checked = 0;
+        let mut require = |least: &Value<A>, unknown: Unknown| {
+            checked += 1;
+            if lattice.leq(least, value(unknown)) { Ok(()) } else { Err(unknown) }
+        };
+        for (instance, _) in self.in_use(state).into_iter().enumerate().filter(|&(_, used)| used) {
+            for unknown in self.unknowns(state, instance).filter(|unknown| graph.is_extremal(unknown.node)) {
+                require(&system.analysis.extremal(), unknown)?;
+            }
+            for arc in graph.owned.of(table.instance(instance).procedure) {
+                let (constraint, call) = (Constraint { instance, arc }, Unknown { instance, node: graph.arcs[arc].from });
+                match (table.target(graph, constraint), system.inflow(table, constraint, effect), graph.arcs[arc].role) {
+                    (Some(target), Some(inflow), _) => require(&inflow, target)?,
+                    // A call that is made must lead somewhere, unless the policy drops it.
+                    (None, _, Role::Enter(site)) if graph.is_made(site) && !system.is_unreachable(&effect(call)) => {
+                        if system.policy.after_call(&table.instance(instance).context, site).is_some() {
+                            return Err(call);
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(checked)
+    }
+}

@@ -1,0 +1,101 @@
+//! The textbook's worklist algorithm: pop an edge (ℓ,ℓ′); if f_ℓ(A[ℓ]) ⋢ A[ℓ′], update A[ℓ′] and add its edges.
+//!
+//! A value can only come down when all its inflows are weighed together, so while narrowing, W holds labels.
+
+use super::turn::{Arrival, Turn};
+use super::{Marks, Operator, Phase, Work};
+use crate::analysis::Analysis;
+use crate::context::{Constraint, InstanceId, Link, Role, Unknown};
+use crate::flow::Block;
+
+impl<A: Analysis> Turn<'_, A> {
+    pub fn fill_worklist(&mut self) {
+        if self.state.phase == Phase::Narrowing {
+            (0..self.state.cells.len()).for_each(|cell| {
+                if self.state.cells[cell].count != 0 {
+                    self.state.cells.get_mut(cell).count = 0;
+                }
+            });
+            return self.fill_with_labels();
+        }
+        let mut keys = Vec::new();
+        self.all_edges(0, &mut keys);
+        self.state.queue.add(&mut keys);
+        self.state.queue.shuffle();
+        if keys.is_empty() {
+            self.state.phase = Phase::Fixpoint;
+        }
+    }
+
+    /// An instance's edges. A return is left out until its call is linked.
+    fn all_edges(&self, instance: InstanceId, keys: &mut Vec<usize>) {
+        let arcs = self.graph.owned.of(self.state.table.instance(instance).procedure);
+        let arcs = arcs.filter(|&arc| !matches!(self.graph.arcs[arc].role, Role::Leave(_)));
+        keys.extend(arcs.map(|arc| self.state.table.number(self.graph, Constraint { instance, arc })));
+    }
+
+    #[inline]
+    pub fn pop(&mut self) {
+        let Some(key) = self.state.queue.pop() else { return self.end_phase() };
+        let work = self.solver.work(self.state, key);
+        self.record(|event| event.work = Some(work));
+        let mut keys = self.solver.scratch.take();
+        keys.clear();
+        match work {
+            Work::Edge(constraint) => self.propagate(constraint, &mut keys),
+            Work::Label(unknown) => self.narrow_label(unknown, &mut keys),
+        }
+        self.state.queue.add(&mut keys);
+        self.state.queue.shuffle();
+        if self.event.is_some() {
+            let pushed = keys.iter().map(|&key| self.solver.work(self.state, key)).collect();
+            self.record(|event| event.pushed = pushed);
+        }
+        self.solver.scratch.set(keys);
+        if self.state.queue.len() == 0 {
+            self.end_phase();
+        }
+    }
+
+    #[inline]
+    fn propagate(&mut self, constraint: Constraint, keys: &mut Vec<usize>) {
+        let arc = self.graph.arcs[constraint.arc];
+        let is_call = matches!(arc.role, Role::Enter(_));
+        let link = is_call.then(|| self.follow_call(Unknown { instance: constraint.instance, node: arc.from })).flatten();
+        let mut inflows = Vec::new();
+        let Some(unknown) = self.state.table.target(self.graph, constraint) else { return };
+        let Some(value) = self.inflow(constraint, &mut inflows) else { return };
+        let changed = self.ascend(Arrival { unknown, value, inflows });
+        // A trip round a cycle is this strategy's round.
+        let retreats = self.graph.rank(arc.to) <= self.graph.rank(arc.from);
+        self.marks = self.marks.with(Marks::ROUND_END, changed && retreats);
+
+        // Where ⊥ is not "unreached", a new context generates facts by itself, so all its edges must be looked at.
+        if link.is_some_and(|link| link.created) && !self.solver.system.analysis.is_strict() {
+            self.all_edges(unknown.instance, keys);
+        } else if changed {
+            let table = &self.state.table;
+            table.each_reader(self.graph, unknown, |reader| keys.push(table.number(self.graph, reader)));
+        }
+        if let Some(Link { caller, site, .. }) = link {
+            let returns = self.graph.incoming.of(self.graph.after(site)).map(|arc| Constraint { instance: caller, arc });
+            keys.extend(returns.map(|constraint| self.state.table.number(self.graph, constraint)));
+        }
+    }
+
+    fn narrow_label(&mut self, unknown: Unknown, keys: &mut Vec<usize>) {
+        let node = &self.graph.program.nodes[unknown.node];
+        // Every cycle passes one of these, so counting their changes counts the rounds.
+        let counts = node.is_loop_test || matches!(node.block, Block::Entry | Block::Exit);
+        let arrival = self.recompute(unknown, |_| true);
+        if counts && !self.state.settings.may_narrow_after(self.cell(unknown).count) {
+            self.state.capped |= arrival.value != self.cell(unknown).value;
+            self.record(|event| event.remark = Some("this label has used up its rounds of narrowing"));
+            self.store(arrival, Operator::Replace, None);
+        } else if self.descend(arrival) {
+            self.cell_mut(unknown).count += 1;
+            self.marks = self.marks.with(Marks::ROUND_END, counts);
+            self.dependents(unknown, keys);
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! Any step of a run, forward or back.
+//!
+//! Steps are computed when they are first asked for. A short run keeps a snapshot of every step. A long one keeps
+//! checkpoints, and rebuilds the steps between them by running the machine again.
+
+use std::cell::OnceCell;
+use std::ops::{ControlFlow, RangeInclusive};
+use std::rc::Rc;
+
+use crate::solver::{Machine, Marks};
+
+/// Problems up to this size keep every one of their first steps.
+const SMALL: usize = 200;
+const DENSE_STEPS: usize = 2048;
+/// The most work between two checkpoints, which bounds the time of a seek.
+const MAX_STRIDE: usize = 4096;
+
+struct Checkpoint<S> {
+    step: usize,
+    state: S,
+}
+
+pub struct Timeline<M: Machine> {
+    machine: Rc<M>,
+    /// By rising step, from step 0.
+    checkpoints: Vec<Rc<Checkpoint<M::State>>>,
+    /// Of each step computed so far, with a blank for step 0.
+    marks: Vec<Marks>,
+    /// Whether the last step in `marks` ends the run.
+    complete: bool,
+    step: usize,
+    /// Always sealed between calls.
+    state: M::State,
+    /// The work done since the last checkpoint at or before `step`.
+    since_checkpoint: usize,
+    event: OnceCell<Option<M::Event>>,
+}
+
+impl<M: Machine> Timeline<M> {
+    pub fn new(machine: Rc<M>, state: M::State) -> Self {
+        Self::resume(machine, Vec::new(), vec![Marks::default()], state)
+    }
+
+    fn resume(machine: Rc<M>, mut checkpoints: Vec<Rc<Checkpoint<M::State>>>, marks: Vec<Marks>, mut state: M::State) -> Self {
+        machine.seal(&mut state);
+        let (step, complete) = (marks.len() - 1, machine.is_finished(&state));
+        checkpoints.push(Rc::new(Checkpoint { step, state: state.clone() }));
+        Self { machine, checkpoints, marks, complete, step, state, since_checkpoint: 0, event: OnceCell::new() }
+    }
+
+    /// A timeline that shares this one's past and goes on from the current state as `edit` leaves it.
+    /// The edited state becomes a checkpoint, so no replay ever runs across the edit.
+    pub fn fork(&self, edit: impl FnOnce(&M, &mut M::State)) -> Self {
+        let mut state = self.state.clone();
+        edit(&self.machine, &mut state);
+        let past = self.checkpoints.iter().take_while(|checkpoint| checkpoint.step < self.step).cloned().collect();
+        Self::resume(self.machine.clone(), past, self.marks[..=self.step].to_vec(), state)
+    }
+
+    pub fn machine(&self) -> &M {
+        &self.machine
+    }
+
+    pub fn step(&self) -> usize {
+        self.step
+    }
+
+    /// The snapshot of the current step.
+    pub fn state(&self) -> &M::State {
+        &self.state
+    }
+
+    /// The marks of every step so far, indexed by step.
+    pub fn marks(&self) -> &[Marks] {
+        &self.marks
+    }
+
+    /// The last step, once it is known.
+    pub fn end(&self) -> Option<usize> {
+        self.complete.then(|| self.marks.len() - 1)
+    }
+
+    /// The account of the current step; `None` at step 0.
+    pub fn event(&self) -> Option<&M::Event> {
+        let replayed = || {
+            let mut found = None;
+            self.replay(self.step.max(1)..=self.step, |_, event, _| found = Some(event));
+            found
+        };
+        self.event.get_or_init(replayed).as_ref()
+    }
+
+    fn checkpoint_before(&self, step: usize) -> &Checkpoint<M::State> {
+        &self.checkpoints[self.checkpoints.partition_point(|checkpoint| checkpoint.step <= step) - 1]
+    }
+
+    /// The steps that the checkpoint before `step` rebuilds, up to `step`.
+    pub fn stretch_before(&self, step: usize) -> RangeInclusive<usize> {
+        self.checkpoint_before(step.saturating_sub(1)).step + 1..=step
+    }
+
+    fn stride(&self) -> usize {
+        match self.machine.size() {
+            0..=SMALL if self.step <= DENSE_STEPS => 1,
+            // A few hundred checkpoints are always in view, so that a chart can be drawn from them alone.
+            0..=SMALL => (self.step / 256).min(MAX_STRIDE / 4),
+            size => size.min(MAX_STRIDE),
+        }
+    }
+
+    /// Moves toward `target`, or to the end of the run if that comes first. New steps stop after `budget` work.
+    /// Returns whether it arrived.
+    pub fn seek(&mut self, target: usize, mut budget: usize) -> bool {
+        let target = self.end().map_or(target, |end| end.min(target));
+        if target == self.step {
+            return true;
+        }
+        self.event.take();
+        let checkpoint = self.checkpoint_before(target);
+        if target < self.step || checkpoint.step > self.step {
+            (self.state, self.step, self.since_checkpoint) = (checkpoint.state.clone(), checkpoint.step, 0);
+        }
+        while self.step < target && budget > 0 && !self.machine.is_finished(&self.state) {
+            let mut event = (self.step + 1 == target).then(M::Event::default);
+            let (marks, cost) = self.machine.step(&mut self.state, event.as_mut());
+            (self.step, self.since_checkpoint) = (self.step + 1, self.since_checkpoint + cost);
+            if event.is_some() {
+                self.event = OnceCell::from(event);
+            }
+            if self.step == self.marks.len() {
+                self.marks.push(marks);
+                budget = budget.saturating_sub(cost);
+                if self.since_checkpoint >= self.stride() {
+                    self.machine.seal(&mut self.state);
+                    self.checkpoints.push(Rc::new(Checkpoint { step: self.step, state: self.state.clone() }));
+                    self.since_checkpoint = 0;
+                }
+            }
+        }
+        self.machine.seal(&mut self.state);
+        let finished = self.machine.is_finished(&self.state);
+        self.complete |= finished && self.step + 1 == self.marks.len();
+        finished || self.step == target
+    }
+
+    /// The snapshot of a step that has been computed.
+    pub fn state_at(&self, step: usize) -> M::State {
+        let checkpoint = self.checkpoint_before(step);
+        let mut state = checkpoint.state.clone();
+        for _ in checkpoint.step..step {
+            self.machine.step(&mut state, None);
+        }
+        state
+    }
+
+    /// The kept snapshot nearest before `step`, or the current one, with its step. It costs no replay.
+    pub fn sample(&self, step: usize) -> (usize, &M::State) {
+        let checkpoint = self.checkpoint_before(step);
+        if step == self.step { (step, &self.state) } else { (checkpoint.step, &checkpoint.state) }
+    }
+
+    /// Runs computed steps again, and shows each one's account and the state after it.
+    pub fn replay(&self, steps: RangeInclusive<usize>, mut visit: impl FnMut(usize, M::Event, &M::State)) {
+        if steps.is_empty() {
+            return;
+        }
+        let mut state = self.state_at(steps.start() - 1);
+        let mut next = self.checkpoints.partition_point(|checkpoint| checkpoint.step < *steps.start());
+        for step in steps {
+            let mut event = M::Event::default();
+            self.machine.step(&mut state, Some(&mut event));
+            // A fork's edit lives only in its checkpoint.
+            if let Some(checkpoint) = self.checkpoints.get(next).filter(|checkpoint| checkpoint.step == step) {
+                (state, next) = (checkpoint.state.clone(), next + 1);
+            }
+            visit(step, event, &state);
+        }
+    }
+
+    /// Shows the accounts of the steps from `last` back to the first, until `visit` has seen enough.
+    pub fn rewind(&self, mut last: usize, mut visit: impl FnMut(usize, &M::Event) -> ControlFlow<()>) {
+        while last > 0 {
+            let (stretch, mut events) = (self.stretch_before(last), Vec::new());
+            last = stretch.start() - 1;
+            self.replay(stretch, |step, event, _| events.push((step, event)));
+            if events.iter().rev().try_for_each(|(step, event)| visit(*step, event)).is_break() {
+                return;
+            }
+        }
+    }
+}
