@@ -8,3 +8,4 @@ mod domain;
 mod context;
 mod solver;
 mod timeline;
+mod prob;

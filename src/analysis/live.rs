@@ -4,12 +4,17 @@ use std::rc::Rc;
 
 use super::bit_vector::{BitVector, Definition, Fact, Facts, defined};
 use super::{Boundary, Direction};
-use crate::domain::bits::Bits;
-use crate::flow::{Block, NodeId, ProcId, Program};
+use crate::flow::{Block, MAIN, NodeId, ProcId, Program, VarId};
 
 pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
+    let absent = boundary.live.iter().filter(|name| program.global(name).is_err()).map(|name| (name.clone(), None));
+    let own = program.alphabet.iter().map(|&variable| (program.variables[variable].name.clone(), Some(variable)));
+    let mut names: Vec<(String, Option<VarId>)> = own.chain(absent).collect();
+    names.sort();
+    names.dedup();
     let mut facts = vec![0; program.variables.len()];
-    program.alphabet.iter().enumerate().for_each(|(fact, &variable)| facts[variable] = fact);
+    names.iter().enumerate().for_each(|(fact, (_, variable))| variable.iter().for_each(|&variable| facts[variable] = fact));
+
     let mut read = Vec::new();
     let kill_gen = |node: NodeId| {
         program.expressions(node).for_each(|expr| expr.each_variable(|&variable| read.push(variable)));
@@ -21,23 +26,28 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
         [kill, read.drain(..).map(|variable| facts[variable]).collect()]
     };
     let blocks = (0..program.nodes.len()).map(kill_gen).collect();
-    let extremal: Bits = boundary.live.iter().map(|&variable| facts[variable]).collect();
-    let (facts, direction) = (Box::new(Variables(program.clone())), Direction::Backward);
-    BitVector::new(program, Definition { facts, direction, must: false, extremal, blocks })
+    let facts = Variables { program: program.clone(), names };
+    let of_interest = |&fact: &Fact| facts.scope(fact) == MAIN && boundary.live.contains(&facts.names[fact].0);
+    let extremal = (0..facts.count()).filter(of_interest).collect();
+    BitVector::new(program, Definition { facts: Box::new(facts), direction: Direction::Backward, must: false, extremal, blocks })
 }
 
-struct Variables(Rc<Program>);
+struct Variables {
+    program: Rc<Program>,
+    names: Vec<(String, Option<VarId>)>,
+}
 
 impl Facts for Variables {
     fn count(&self) -> usize {
-        self.0.alphabet.len()
+        self.names.len()
     }
 
     fn name(&self, fact: Fact, scope: ProcId) -> String {
-        self.0.name_in(self.0.alphabet[fact], scope)
+        let (name, variable) = &self.names[fact];
+        variable.map_or_else(|| name.clone(), |variable| self.program.name_in(variable, scope))
     }
 
     fn scope(&self, fact: Fact) -> ProcId {
-        self.0.variables[self.0.alphabet[fact]].scope
+        self.names[fact].1.map_or(MAIN, |variable| self.program.variables[variable].scope)
     }
 }

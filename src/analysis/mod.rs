@@ -5,7 +5,7 @@
 
 pub mod available;
 mod binding;
-mod bit_vector;
+pub mod bit_vector;
 pub mod busy;
 pub mod constants;
 pub mod live;
@@ -30,7 +30,8 @@ pub enum Direction {
 #[derive(Clone, Debug, Default)]
 pub struct Boundary {
     pub inputs: Vec<(VarId, Interval)>,
-    pub live: Vec<VarId>,
+    /// By name, as a variable of interest need not occur in the program.
+    pub live: Vec<String>,
 }
 
 /// Where one part of a value was before it crossed a call or a return.

@@ -96,8 +96,15 @@ pub fn grouped(number: usize) -> String {
     }
 }
 
-/// Writes `number` with the given ten digits.
-pub fn script(number: u32, digits: &[char; 10]) -> String {
+pub fn subscript(number: u32) -> String {
+    script(number, &SUBSCRIPTS)
+}
+
+pub fn superscript(number: u32) -> String {
+    script(number, &SUPERSCRIPTS)
+}
+
+fn script(number: u32, digits: &[char; 10]) -> String {
     number.to_string().bytes().map(|digit| digits[usize::from(digit - b'0')]).collect()
 }
 

@@ -15,9 +15,9 @@ use std::rc::Rc;
 use crate::analysis::{Analysis, Value};
 use crate::domain::Lattice;
 use crate::flow::{MAIN, NodeId, ProcId, Program, SiteId};
-pub use graph::{Arc, Graph, Role};
+pub use graph::{Graph, Role};
 pub use policy::{Context, Policy};
-pub use table::{Instance, Overflow, Table};
+pub use table::{Overflow, Table};
 
 pub type InstanceId = usize;
 

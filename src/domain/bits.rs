@@ -9,7 +9,7 @@ type Word = (u32, u64);
 
 /// A set of small numbers. Only words with a member are stored, because few of a large program's definitions reach
 /// any one label; a set within one word needs no allocation.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Bits {
     /// Every member is below 64.
     Low(u64),

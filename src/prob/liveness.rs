@@ -1,0 +1,95 @@
+//! Probabilistic live variables: the classic transfer functions on joint live sets, and weighted sums where flow meets.
+
+use std::rc::Rc;
+
+use super::chain::Semantics;
+use super::operator::{MAX_ROWS, Operator};
+use super::{PlaceId, Places};
+use crate::analysis::bit_vector::BitVector;
+use crate::analysis::{Analysis, Boundary, Direction, Presented, live};
+use crate::base::error::{Error, Result};
+use crate::base::text::{join, join_some, subscript};
+use crate::base::weight::Weight;
+use crate::domain::Lattice;
+use crate::domain::bits::Bits;
+use crate::flow::NodeId;
+
+pub struct Liveness {
+    places: Rc<Places>,
+    classic: BitVector,
+    /// For each place, those that lead to it, with the probability that they do.
+    predecessors: Vec<Vec<(PlaceId, Weight)>>,
+    /// The places that leave the program, likewise.
+    exits: Vec<(PlaceId, Weight)>,
+}
+
+impl Liveness {
+    /// `chances` has each test's branch probability, and 1 at every other place.
+    pub fn new(places: &Rc<Places>, boundary: &Boundary, chances: Vec<Weight>) -> Self {
+        let (mut predecessors, mut exits) = (vec![Vec::new(); places.len()], Vec::new());
+        for (place, chance) in chances.into_iter().enumerate() {
+            for (outcome, weight) in [(false, &Weight::ONE - &chance), (true, chance)].into_iter().filter(|(_, weight)| !weight.is_zero()) {
+                places.next(place, outcome).map_or(&mut exits, |next| &mut predecessors[next]).push((place, weight));
+            }
+        }
+        Self { places: places.clone(), classic: live::new(&places.program, boundary), predecessors, exits }
+    }
+
+    fn set_name(&self, node: NodeId, live: &Bits) -> String {
+        join(self.classic.show(live, self.places.program.nodes[node].scope).keys(), ",")
+    }
+
+    pub fn operator(&self, node: NodeId) -> Operator {
+        let variables = self.classic.lattice().height().unwrap_or(0);
+        let all: Bits = (0..variables).collect();
+        let (generated, kept) = (self.classic.transfer(node, &Bits::default()), self.classic.transfer(node, &all));
+        let factor = |fact: usize| match () {
+            () if generated.contains(fact) => 'L',
+            () if kept.contains(fact) => 'I',
+            () => 'K',
+        };
+        // The first variable is the most significant, as in a Kronecker product.
+        let subset = |index: usize| (0..variables).filter(|fact| index >> (variables - 1 - fact) & 1 == 1).collect();
+        let states: Vec<Bits> = if variables <= MAX_ROWS.ilog2() as usize { (0..1 << variables).map(subset).collect() } else { Vec::new() };
+        let row = |from: &Bits| states.iter().map(|to| if self.classic.transfer(node, from) == *to { Weight::ONE } else { Weight::ZERO }).collect();
+        Operator {
+            symbol: format!("F{}", subscript(self.places.program.label(node))),
+            note: "L makes a variable live, K makes it dead, I leaves it".to_string(),
+            factors: (0..variables).map(|fact| (self.set_name(node, &Bits::only(fact)), factor(fact))).collect(),
+            rows: states.iter().map(row).collect(),
+            states: states.iter().map(|live| self.set_name(node, live)).collect(),
+        }
+    }
+}
+
+impl Semantics for Liveness {
+    type State = Bits;
+    const DIRECTION: Direction = Direction::Backward;
+
+    fn places(&self) -> &Places {
+        &self.places
+    }
+
+    fn start(&self) -> Result<Vec<(PlaceId, Bits, Weight)>> {
+        Ok(self.exits.iter().map(|(place, weight)| (*place, self.classic.extremal(), weight.clone())).collect())
+    }
+
+    fn effect(&self, place: PlaceId, live: &Bits) -> Result<Vec<(Bits, Weight)>> {
+        Ok(vec![(self.classic.transfer(self.places.node(place), live), Weight::ONE)])
+    }
+
+    fn flow(&self, place: PlaceId, live: &Bits) -> Result<Vec<(PlaceId, Bits, Weight)>> {
+        Ok(self.predecessors[place].iter().map(|(before, weight)| (*before, live.clone(), weight.clone())).collect())
+    }
+
+    fn name(&self, place: PlaceId, live: &Bits) -> String {
+        self.set_name(self.places.node(place), live)
+    }
+
+    fn too_large(&self, limit: String, states: &[Bits]) -> Error {
+        let seen = states.iter().rev().take(1000).fold(Bits::default(), |all, live| all.union(live));
+        let names = join_some(self.classic.show(&seen, crate::flow::MAIN).keys(), ", ", 12);
+        Error::new(format!("the joint live sets of {names} pass the limit of {limit}"))
+            .hint("--range and --abstract do not shrink live sets; fix some tests with --branch 4=0 or 4=1, or use -a lv")
+    }
+}

@@ -1,0 +1,97 @@
+//! Probabilistic dataflow, after Di Pierro and Wiklicky: linear equations instead of a lattice.
+//!
+//! Both analyses solve `x = ι + x·P`, with one unknown for each (place, state) pair that can be reached. Branch
+//! prediction runs forward over joint values of variables; liveness runs backward over sets of live variables, with
+//! the predicted probabilities as weights.
+
+mod chain;
+mod linear;
+mod liveness;
+mod mass;
+mod operator;
+mod places;
+mod prediction;
+mod semantics;
+mod space;
+
+use std::rc::Rc;
+
+use crate::analysis::Boundary;
+use crate::base::error::Result;
+use crate::base::int::Int;
+use crate::base::weight::Weight;
+use crate::flow::{NodeId, Program};
+pub use chain::{Distribution, Stage};
+use liveness::Liveness;
+pub use mass::{Flowed, Mass};
+pub use operator::Operator;
+pub use places::{PlaceId, Places};
+pub use prediction::Prediction;
+pub use space::Abstraction;
+
+/// What the user says about the variables and the tests.
+#[derive(Clone, Default)]
+pub struct Assumptions {
+    pub boundary: Boundary,
+    pub ranges: Vec<(String, Int, Int)>,
+    pub abstractions: Vec<(String, Abstraction)>,
+    pub branches: Vec<(NodeId, Weight)>,
+}
+
+/// The solved systems of one program.
+pub struct Model {
+    pub places: Rc<Places>,
+    /// `None` if the user gave every branch probability that liveness needs.
+    pub prediction: Option<Rc<Prediction>>,
+    pub liveness: Option<Rc<chain::Chain<Liveness>>>,
+    pub given: Vec<(NodeId, Weight)>,
+    /// Tests that no run reaches; liveness takes them as even.
+    pub guessed: Vec<NodeId>,
+    pub stages: Vec<Rc<dyn Stage>>,
+}
+
+impl Model {
+    pub fn branch_prediction(program: &Rc<Program>, assumptions: &Assumptions) -> Result<Self> {
+        let places = Rc::new(Places::new(program)?);
+        let prediction = Rc::new(Prediction::new(&places, assumptions)?);
+        let (stages, given) = (vec![prediction.stage()], assumptions.branches.clone());
+        Ok(Self { places, prediction: Some(prediction), liveness: None, given, guessed: Vec::new(), stages })
+    }
+
+    pub fn live_variables(program: &Rc<Program>, assumptions: &Assumptions) -> Result<Self> {
+        let places = Rc::new(Places::new(program)?);
+        let given = |node: NodeId| assumptions.branches.iter().find(|(test, _)| *test == node).map(|(_, weight)| weight.clone());
+        let all_given = !assumptions.branches.is_empty() && places.tests().all(|place| given(places.node(place)).is_some());
+        // The other tests are predicted from the real program if possible, and else with the given ones as coins.
+        let predict = || match Prediction::new(&places, &Assumptions { branches: Vec::new(), ..assumptions.clone() }) {
+            Err(_) if !assumptions.branches.is_empty() => Prediction::new(&places, assumptions),
+            outcome => outcome,
+        };
+        let prediction = (!all_given).then(predict).transpose()?.map(Rc::new);
+
+        let (mut chances, mut guessed) = (vec![Weight::ONE; places.len()], Vec::new());
+        for place in places.tests() {
+            let known = given(places.node(place)).or_else(|| prediction.as_ref()?.chance(&[place], None));
+            guessed.extend(known.is_none().then(|| places.node(place)));
+            chances[place] = known.unwrap_or(Weight::one_in(2));
+        }
+        guessed.sort_unstable();
+        guessed.dedup();
+        let liveness = Rc::new(chain::Chain::new(Liveness::new(&places, &assumptions.boundary, chances))?);
+        let stages = prediction.iter().map(|prediction| prediction.stage()).chain([liveness.clone() as Rc<dyn Stage>]).collect();
+        Ok(Self { places, prediction, liveness: Some(liveness), given: assumptions.branches.clone(), guessed, stages })
+    }
+
+    pub fn is_liveness(&self, stage: usize) -> bool {
+        self.liveness.is_some() && stage + 1 == self.stages.len()
+    }
+
+    /// The current block's operator in one stage.
+    pub fn operator(&self, stage: usize, node: NodeId) -> Operator {
+        match (&self.liveness, &self.prediction) {
+            (Some(liveness), _) if self.is_liveness(stage) => liveness.semantics.operator(node),
+            (_, Some(prediction)) => prediction.operator(node),
+            _ => Operator::default(),
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Branch prediction: the expected visits of each joint state, and what follows from them.
+
+use std::cell::Cell;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::chain::{Chain, Named, Semantics, Stage};
+use super::operator::{MAX_ROWS, Operator};
+use super::semantics::Forward;
+use super::space::{Space, State, values};
+use super::{Assumptions, Distribution, PlaceId, Places};
+use crate::base::error::Result;
+use crate::base::int::Int;
+use crate::base::text::{join, subscript};
+use crate::base::weight::Weight;
+use crate::flow::{Block, Expr, MAIN, NodeId};
+
+/// The longest diagonal of a test matrix that is listed.
+const MAX_DIAGONAL: usize = 10_000;
+
+pub struct Prediction {
+    chain: Rc<Chain<Forward>>,
+}
+
+impl Prediction {
+    pub fn new(places: &Rc<Places>, assumptions: &Assumptions) -> Result<Self> {
+        let space = Rc::new(Space::new(&places.program, assumptions)?);
+        let mut initial: Vec<usize> = (0..space.slots.len()).filter(|&slot| space.slots[slot].input.is_some()).collect();
+        // A range gives a variable its first value only if it is read before it is set, which shows on the way.
+        loop {
+            let (unset, coins) = (Rc::new(Cell::new(None)), assumptions.branches.clone());
+            let forward = Forward { places: places.clone(), space: space.clone(), coins, initial: initial.clone(), unset: unset.clone(), work: Cell::new(0), explored: Cell::new(false) };
+            let can_start = |slot: &usize| {
+                let known = &space.slots[*slot];
+                known.range.is_some() && places.program.variables[known.variable].scope == MAIN && !initial.contains(slot)
+            };
+            match (Chain::new(forward), unset.get().filter(can_start)) {
+                (Ok(chain), _) => {
+                    chain.semantics.explored.set(true);
+                    return Ok(Self { chain: Rc::new(chain) });
+                }
+                (Err(_), Some(slot)) => initial.push(slot),
+                (Err(error), None) => return Err(error),
+            }
+        }
+    }
+
+    pub fn stage(&self) -> Rc<dyn Stage> {
+        self.chain.clone()
+    }
+
+    fn forward(&self) -> &Forward {
+        &self.chain.semantics
+    }
+
+    /// The share of a test's visits that take its true edge: of `visits` so far, or else of the solution.
+    /// Where visits are infinite, it is their share in the long run. `None` if the test is not reached.
+    pub fn chance(&self, places: &[PlaceId], visits: Option<&Distribution>) -> Option<Weight> {
+        let solved = || places.iter().flat_map(|&place| self.chain.solution(place));
+        let endless: Distribution = solved().filter_map(|(pair, _)| Some((*pair, self.chain.long_run.get(pair)?.clone()))).collect();
+        let visits: Vec<&(usize, Weight)> = match visits {
+            Some(visits) => visits.iter().collect(),
+            None if endless.is_empty() => solved().collect(),
+            None => endless.iter().collect(),
+        };
+        let (mut taken, mut all) = (Weight::ZERO, Weight::ZERO);
+        for (pair, weight) in visits {
+            let [_, chance] = self.forward().test(self.chain.place(*pair), self.chain.state(*pair)).ok()?;
+            taken += &(weight * &chance);
+            all += weight;
+        }
+        (!all.is_zero()).then(|| &taken / &all)
+    }
+
+    /// The probability of never ending, and the loop tests that are then visited for ever.
+    pub fn divergence(&self) -> Option<(Weight, Vec<NodeId>)> {
+        let places = &self.forward().places;
+        let nodes = self.chain.long_run.keys().map(|&pair| places.node(self.chain.place(pair)));
+        let loops: BTreeSet<NodeId> = nodes.filter(|&node| places.program.nodes[node].is_loop_test).collect();
+        (!loops.is_empty()).then(|| (self.chain.long_run.values().sum(), loops.into_iter().collect()))
+    }
+
+    /// Whether the condition may hold in one of the visited states.
+    pub fn allows(&self, place: PlaceId, visits: &Distribution, condition: &Expr) -> bool {
+        let may_hold = |pair: usize| self.forward().chances(place, condition, self.chain.state(pair)).is_ok_and(|[_, chance]| !chance.is_zero());
+        visits.iter().any(|(pair, _)| may_hold(*pair))
+    }
+
+    /// Every joint state of these slots: over their classes, their range, or else the values that they ever take.
+    fn product(&self, slots: &[usize], most: usize) -> Option<Vec<State>> {
+        let space = &self.forward().space;
+        let mut states = vec![vec![None; space.slots.len()]];
+        for &slot in slots {
+            let domain: BTreeSet<Int> = match (&space.slots[slot].classes[..], &space.slots[slot].range) {
+                ([], Some((low, high))) => values(low, high)?.take(most + 1).collect(),
+                ([], None) => self.chain.states.iter().filter_map(|state| state[slot].clone()).collect(),
+                (classes, _) => classes.iter().map(|(class, _)| class.clone()).collect(),
+            };
+            if states.len() * domain.len() > most {
+                return None;
+            }
+            let extend = |state: &Vec<Option<Int>>, value: &Int| {
+                let mut state = state.clone();
+                state[slot] = Some(value.clone());
+                state
+            };
+            states = states.iter().flat_map(|state| domain.iter().map(move |value| extend(state, value))).collect();
+        }
+        Some(states.into_iter().map(State::from).collect())
+    }
+
+    /// The diagonal of a test's matrix A†·P·A, over the variables that it reads. `None` unless one is abstracted.
+    pub fn diagonal(&self, node: NodeId) -> Option<Named> {
+        let Forward { places, space, .. } = self.forward();
+        let (slots, place) = (space.read_by(places.program.expressions(node)), *places.of(node).first()?);
+        slots.iter().find(|&&slot| space.slots[slot].abstraction.is_some())?;
+        let entry = |state: &State| {
+            let [_, chance] = self.forward().test(place, state).ok()?;
+            Some((space.name(state, places.program.nodes[node].scope, true), chance))
+        };
+        self.product(&slots, MAX_DIAGONAL)?.iter().map(entry).collect()
+    }
+
+    /// F_ℓ, or a test's P_ℓ: over all kept variables if that is small, or else over those that the block touches.
+    pub fn operator(&self, node: NodeId) -> Operator {
+        let forward @ Forward { places, space, .. } = self.forward();
+        let (program, is_test) = (&places.program, matches!(places.program.nodes[node].block, Block::Test(_)));
+        let mut touched = space.read_by(program.expressions(node));
+        touched.extend(program.targets(node).iter().filter_map(|&target| space.slot(target)));
+        touched.sort_unstable();
+        touched.dedup();
+        let all: Vec<usize> = (0..space.slots.len()).collect();
+        let symbol = format!("{}{}", if is_test { "P" } else { "F" }, subscript(program.label(node)));
+        let small = [all.clone(), touched].into_iter().find_map(|slots| Some((self.product(&slots, MAX_ROWS)?, slots)));
+        let (Some((states, slots)), Some(&place)) = (small, places.of(node).first()) else {
+            return Operator { symbol, note: format!("more than {MAX_ROWS} rows; too large to draw"), ..Operator::default() };
+        };
+        let row = |state: &State| {
+            let outcomes = match is_test {
+                true => forward.test(place, state).map(|[_, chance]| vec![(state.clone(), chance)]),
+                false => forward.effect(place, state),
+            };
+            let outcomes = outcomes.unwrap_or_default();
+            states.iter().map(|column| outcomes.iter().filter(|(to, _)| to == column).map(|(_, weight)| weight).sum()).collect()
+        };
+        let names = join(slots.iter().map(|&slot| &program.variables[space.slots[slot].variable].name), ", ");
+        let note = match (slots.is_empty(), slots == all) {
+            (true, _) => "the identity: no kept variable is touched".to_string(),
+            (false, true) => format!("over {names}"),
+            (false, false) => format!("over {names}, and the identity on the other variables"),
+        };
+        let scope = program.nodes[node].scope;
+        let (rows, states) = (states.iter().map(row).collect(), states.iter().map(|state| space.name(state, scope, true)).collect());
+        Operator { symbol, note, factors: Vec::new(), states, rows }
+    }
+}
