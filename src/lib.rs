@@ -9,3 +9,5 @@ mod context;
 mod solver;
 mod timeline;
 mod prob;
+mod engine;
+mod debugger;

@@ -15,7 +15,7 @@ use std::rc::Rc;
 use crate::analysis::{Analysis, Value};
 use crate::domain::Lattice;
 use crate::flow::{MAIN, NodeId, ProcId, Program, SiteId};
-pub use graph::{Graph, Role};
+pub use graph::{Arc, Graph, Role};
 pub use policy::{Context, Policy};
 pub use table::{Overflow, Table};
 
@@ -80,17 +80,20 @@ impl<A: Analysis> System<A> {
     /// What flows along a constraint, given the effect value of each unknown. `None` for a call that is not linked.
     #[inline]
     pub fn inflow(&self, table: &Table<Value<A>>, constraint: Constraint, effect: impl Fn(Unknown) -> Value<A>) -> Option<Value<A>> {
-        let arc = &self.graph.arcs[constraint.arc];
         let value = effect(table.source(&self.graph, constraint)?);
-        Some(match arc.role {
+        let caller = |site: SiteId| effect(Unknown { instance: constraint.instance, node: self.graph.before(site) });
+        Some(self.along(self.graph.arcs[constraint.arc], value, caller))
+    }
+
+    /// What an arc makes of the effect value at its start. `caller` gives the effect value before a call.
+    #[inline]
+    pub fn along(&self, arc: Arc, value: Value<A>, caller: impl FnOnce(SiteId) -> Value<A>) -> Value<A> {
+        match arc.role {
             Role::Plain => value,
             Role::Branch(outcome) => self.analysis.filter(arc.from, outcome, &value).unwrap_or(value),
             Role::Enter(site) => self.analysis.enter(site, &value),
-            Role::Leave(site) => {
-                let caller = effect(Unknown { instance: constraint.instance, node: self.graph.before(site) });
-                self.analysis.leave(site, &caller, &value)
-            }
-        })
+            Role::Leave(site) => self.analysis.leave(site, &caller(site), &value),
+        }
     }
 
     /// The right side of an unknown's equation: ι or ⊥, joined with all that flows in.

@@ -32,6 +32,12 @@ pub struct Mass {
     settled: bool,
 }
 
+impl Mass {
+    pub fn waiting_places(&self) -> usize {
+        self.waiting.len()
+    }
+}
+
 /// The account of one step.
 #[derive(Default)]
 pub struct Flowed {

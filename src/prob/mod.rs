@@ -21,7 +21,7 @@ use crate::base::error::Result;
 use crate::base::int::Int;
 use crate::base::weight::Weight;
 use crate::flow::{NodeId, Program};
-pub use chain::{Distribution, Stage};
+pub use chain::{Distribution, Named, Stage, merged};
 use liveness::Liveness;
 pub use mass::{Flowed, Mass};
 pub use operator::Operator;
@@ -84,6 +84,16 @@ impl Model {
 
     pub fn is_liveness(&self, stage: usize) -> bool {
         self.liveness.is_some() && stage + 1 == self.stages.len()
+    }
+
+    /// The part of one block's visits that each of its places has; equal parts if those are unknown or infinite.
+    pub fn shares(&self, places: &[PlaceId]) -> Vec<Weight> {
+        let visits = |place: &PlaceId| self.prediction.iter().flat_map(|_| self.stages[0].solution(*place)).map(|(_, weight)| weight).sum();
+        let visits: Vec<Weight> = if places.len() > 1 { places.iter().map(visits).collect() } else { Vec::new() };
+        match visits.iter().sum::<Weight>() {
+            total if total.is_zero() || total == Weight::Infinite => vec![Weight::one_in(places.len()); places.len()],
+            total => visits.iter().map(|visits| visits / &total).collect(),
+        }
     }
 
     /// The current block's operator in one stage.

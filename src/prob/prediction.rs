@@ -80,6 +80,10 @@ impl Prediction {
         (!loops.is_empty()).then(|| (self.chain.long_run.values().sum(), loops.into_iter().collect()))
     }
 
+    pub fn keeps(&self, condition: &Expr) -> bool {
+        !condition.contains(&|part| matches!(part, Expr::Var(variable) if self.forward().space.slot(*variable).is_none()))
+    }
+
     /// Whether the condition may hold in one of the visited states.
     pub fn allows(&self, place: PlaceId, visits: &Distribution, condition: &Expr) -> bool {
         let may_hold = |pair: usize| self.forward().chances(place, condition, self.chain.state(pair)).is_ok_and(|[_, chance]| !chance.is_zero());

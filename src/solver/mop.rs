@@ -73,9 +73,8 @@ impl<A: Analysis> Collector<'_, A> {
         let (analysis, graph) = (&self.system.analysis, &self.system.graph);
         for arc in graph.outgoing.of(node).map(|arc| graph.arcs[arc]) {
             match arc.role {
-                Role::Plain => self.reach(activation, arc.to, effect.clone()),
-                Role::Branch(outcome) => {
-                    self.reach(activation, arc.to, analysis.filter(node, outcome, effect).unwrap_or_else(|| effect.clone()));
+                Role::Plain | Role::Branch(_) => {
+                    self.reach(activation, arc.to, self.system.along(arc, effect.clone(), |_| effect.clone()));
                 }
                 Role::Enter(site) if graph.is_made(site) => {
                     let key = (graph.program.sites[site].callee, analysis.enter(site, effect));

@@ -153,10 +153,9 @@ impl<M: Machine> Timeline<M> {
         state
     }
 
-    /// The kept snapshot nearest before `step`, or the current one, with its step. It costs no replay.
-    pub fn sample(&self, step: usize) -> (usize, &M::State) {
-        let checkpoint = self.checkpoint_before(step);
-        if step == self.step { (step, &self.state) } else { (checkpoint.step, &checkpoint.state) }
+    /// The kept snapshot nearest before `step`, or the current one. It costs no replay.
+    pub fn sample(&self, step: usize) -> &M::State {
+        if step == self.step { &self.state } else { &self.checkpoint_before(step).state }
     }
 
     /// Runs computed steps again, and shows each one's account and the state after it.

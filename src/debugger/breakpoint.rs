@@ -1,0 +1,86 @@
+//! Breakpoints, and the search for the steps at which they stop.
+
+use std::ops::RangeInclusive;
+
+use super::options::number;
+use crate::base::text::{quoted, unknown};
+use crate::engine::Engine;
+use crate::engine::data::Trigger;
+use crate::flow::{NodeId, Program};
+use crate::solver::Marks;
+use crate::syntax::ast::{Action, Stmt};
+
+#[derive(Clone)]
+pub struct Breakpoint {
+    /// As it is typed after `break`.
+    pub text: String,
+    kind: Kind,
+}
+
+#[derive(Clone)]
+enum Kind {
+    Marked(Marks),
+    Watch(Trigger),
+}
+
+impl Breakpoint {
+    pub fn parse(program: &Program, text: &str) -> Result<Self, String> {
+        let node = |label: &str| program.node(number(label)?);
+        let starts_with_label = text.starts_with(|c: char| c.is_ascii_digit());
+        let kind = match (text.split_once(':').filter(|_| starts_with_label), text.split_once(' ').unwrap_or((text, ""))) {
+            (Some((label, condition)), _) => Kind::Watch(watch(program, node(label)?, condition.trim())?),
+            _ if starts_with_label => return Self::parse(program, &format!("label {text}")),
+            (_, ("label", label)) => Kind::Watch(Trigger::Visit(node(label)?)),
+            (_, ("change", "")) => Kind::Marked(Marks::CHANGED),
+            (_, ("change", label)) => Kind::Watch(Trigger::Change(node(label)?)),
+            (_, ("widen", "")) => Kind::Marked(Marks::WIDENED),
+            (_, ("phase", "")) => Kind::Marked(Marks::NEW_PHASE),
+            (_, ("context", "")) => Kind::Marked(Marks::NEW_CONTEXT),
+            _ => return Err(unknown("breakpoint", text, ["label 2", "change 2", "widen", "phase", "context", "2: i >= 10"])),
+        };
+        Ok(Self { text: text.to_string(), kind })
+    }
+
+    pub fn trigger(&self) -> Option<&Trigger> {
+        if let Kind::Watch(trigger) = &self.kind { Some(trigger) } else { None }
+    }
+
+    pub fn node(&self) -> Option<NodeId> {
+        self.trigger().map(|(Trigger::Visit(node) | Trigger::Change(node) | Trigger::Allows(node, _) | Trigger::Has(node, ..))| *node)
+    }
+}
+
+fn watch(program: &Program, node: NodeId, text: &str) -> Result<Trigger, String> {
+    if let Some((word @ ("has" | "lacks"), fact)) = text.split_once(' ') {
+        return Ok(Trigger::Has(node, fact.trim().to_string(), word == "has"));
+    }
+    let source = format!("assume {text}");
+    let parsed = crate::syntax::parse(&source).map_err(|error| format!("in the condition, {}", error.summary().trim_start_matches("line 1: ")))?;
+    let [Stmt::Block(_, Action::Assume(condition))] = parsed.body.as_slice() else {
+        return Err(format!("{} is not one condition", quoted(text)));
+    };
+    let scope = program.nodes[node].scope;
+    let mut failure = Ok(());
+    let condition = condition.rename(&mut |&name| {
+        let found = program.visible(scope).find(|&variable| program.name_in(variable, scope) == name);
+        found.map_or_else(|| program.global(name), Ok).unwrap_or_else(|cause| {
+            failure = Err(cause);
+            0
+        })
+    });
+    failure.map(|()| Trigger::Allows(node, condition))
+}
+
+/// Each computed step in `steps` at which a breakpoint stops, with that breakpoint's index, by rising step.
+pub fn hits(engine: &dyn Engine, breakpoints: &[Breakpoint], steps: RangeInclusive<usize>) -> Vec<(usize, usize)> {
+    let (indices, triggers): (Vec<usize>, Vec<&Trigger>) = breakpoints.iter().enumerate().filter_map(|(index, point)| Some((index, point.trigger()?))).unzip();
+    let watched = if triggers.is_empty() { Vec::new() } else { engine.hits(steps.clone(), &triggers) };
+    let mut hits: Vec<_> = watched.into_iter().map(|(step, which)| (step, indices[which])).collect();
+    for (index, point) in breakpoints.iter().enumerate() {
+        if let Kind::Marked(marks) = point.kind {
+            hits.extend(steps.clone().filter(|&step| engine.clock().marks()[step].has(marks)).map(|step| (step, index)));
+        }
+    }
+    hits.sort_unstable();
+    hits
+}

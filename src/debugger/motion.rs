@@ -1,0 +1,89 @@
+//! Moves that may take long. They advance a slice at a time, so a front end can draw and listen in between.
+
+use super::Debugger;
+use super::breakpoint::hits;
+use super::command::Landmark;
+use crate::solver::Marks;
+
+#[derive(Clone, Copy)]
+pub enum Goal {
+    Step(usize),
+    /// The steps up to `seen` have been searched.
+    Forward { seen: usize, until: Stop },
+    /// The steps from `seen` on have been searched.
+    Backward { seen: usize, until: Stop },
+}
+
+#[derive(Clone, Copy)]
+pub enum Stop {
+    At(Landmark),
+    Breakpoint,
+}
+
+/// The work in one slice: about a millisecond.
+const SLICE: usize = 4096;
+
+impl Debugger {
+    pub fn is_busy(&self) -> bool {
+        self.goal.is_some()
+    }
+
+    pub fn interrupt(&mut self) {
+        self.goal = None;
+    }
+
+    pub fn finish(&mut self) {
+        while self.is_busy() {
+            self.work(64);
+        }
+    }
+
+    /// Works toward the goal for about this many slices.
+    pub fn work(&mut self, slices: usize) {
+        let limit = self.limit();
+        match self.goal.take() {
+            None => {}
+            Some(goal @ Goal::Step(target)) => self.goal = (!self.seek(target.min(limit), slices * SLICE)).then_some(goal),
+            Some(Goal::Forward { seen, until }) => {
+                // Slices start short, so that a near stop does not compute far past itself.
+                let reach = (seen - self.origin).clamp(1, SLICE);
+                self.seek((seen + reach).min(limit.max(seen)), SLICE);
+                let now = self.step();
+                match self.stops(seen + 1, now, until).first() {
+                    Some(&found) => self.arrive(found),
+                    None if now > seen => self.goal = Some(Goal::Forward { seen: now, until }),
+                    None => {}
+                }
+            }
+            Some(Goal::Backward { seen, until }) => {
+                let first = *self.engine().clock().stretch_before(seen.saturating_sub(1)).start();
+                match self.stops(first, seen.saturating_sub(1), until).last() {
+                    Some(&found) => self.arrive(found),
+                    None => {
+                        self.seek(first - 1, SLICE);
+                        self.goal = (first > 1).then_some(Goal::Backward { seen: first, until });
+                    }
+                }
+            }
+        }
+    }
+
+    pub(super) fn seek(&mut self, step: usize, budget: usize) -> bool {
+        self.branches[self.current].engine.clock_mut().seek(step, budget)
+    }
+
+    /// The steps in `first..=last` to stop at, each with its breakpoint if it has one.
+    fn stops(&self, first: usize, last: usize, until: Stop) -> Vec<(usize, Option<usize>)> {
+        let marked = |marks: Marks| (first..=last).filter(|&step| self.engine().clock().marks()[step].has(marks)).map(|step| (step, None)).collect();
+        match until {
+            Stop::At(Landmark::Change) => marked(Marks::CHANGED),
+            Stop::At(Landmark::Round) => marked(Marks::ROUND_END),
+            Stop::Breakpoint => hits(self.engine(), &self.breakpoints, first..=last).into_iter().map(|(step, index)| (step, Some(index))).collect(),
+        }
+    }
+
+    fn arrive(&mut self, (step, breakpoint): (usize, Option<usize>)) {
+        self.seek(step, usize::MAX);
+        self.message = breakpoint.map(|index| format!("breakpoint {}: {}", index + 1, self.breakpoints[index].text));
+    }
+}

@@ -1,0 +1,119 @@
+//! Turns options into a run, and checks them against the program.
+
+use std::rc::Rc;
+
+use super::options::{Options, Widen};
+use crate::analysis::{Boundary, Direction, Presented};
+use crate::base::error::{Error, Result};
+use crate::base::int::Int;
+use crate::base::text::{join_some, quoted};
+use crate::context::{Graph, Policy, System};
+use crate::domain::Lattice;
+use crate::engine::lattice::LatticeEngine;
+use crate::engine::linear::LinearEngine;
+use crate::engine::{Engine, proven_bound};
+use crate::flow::cycles::uncut_cycle;
+use crate::flow::{Block, Expr, NodeId, Program};
+use crate::prob::{Assumptions, Model};
+use crate::solver::{Order, Point, Settings, Solver};
+
+pub struct Setup<'a> {
+    pub program: &'a Rc<Program>,
+    pub boundary: Boundary,
+    options: &'a Options,
+}
+
+pub fn start(program: &Rc<Program>, options: &Options) -> Result<Box<dyn Engine>> {
+    let input = |(name, range): &(String, _)| Ok((program.global(name).map_err(|cause| format!("--input: {cause}"))?, Clone::clone(range)));
+    let boundary = Boundary { inputs: options.inputs.iter().map(input).collect::<Result<_, String>>()?, live: options.live.clone() };
+    (options.analysis.start)(&Setup { program, boundary, options })
+}
+
+impl Setup<'_> {
+    pub fn lattice<A: Presented>(&self, analysis: A) -> Result<Box<dyn Engine>> {
+        let policy = match (self.options.context, proven_bound(self.program, &analysis)) {
+            (Some(policy), _) => policy,
+            (None, Some(bound)) => Policy::Bound(bound),
+            (None, None) if self.program.sites.is_empty() => Policy::Bound(0),
+            (None, None) => {
+                let reason = "Sharir and Pnueli's bounds need a finite lattice and distributive functions, and 3K needs bit vectors";
+                let message = format!("--context bound:auto: no bound is proven for {}: {reason}", self.options.analysis.title);
+                return Err(Error::new(message).hint("last:K and functional are safe for every analysis"));
+            }
+        };
+        let infinite = analysis.lattice().height().is_none();
+        let system = System::new(self.program, analysis, policy);
+        let settings = settings(self.program, self.options, infinite, || system.graph.heads())?;
+        Ok(Box::new(LatticeEngine::new(Solver::new(system, self.options.solver), settings)))
+    }
+
+    pub fn linear(&self, solve: fn(&Rc<Program>, &Assumptions) -> Result<Model>) -> Result<Box<dyn Engine>> {
+        let test = |label| match self.program.node(label) {
+            Ok(node) if matches!(self.program.nodes[node].block, Block::Test(_)) => Ok(node),
+            other => Err(format!("--branch: {}", other.err().unwrap_or(format!("label {label} is not a test")))),
+        };
+        let assumptions = Assumptions {
+            boundary: self.boundary.clone(),
+            ranges: self.options.ranges.iter().map(|(name, (low, high))| (name.clone(), low.clone(), high.clone())).collect(),
+            abstractions: self.options.abstractions.clone(),
+            branches: self.options.branches.iter().map(|(label, chance)| Ok((test(*label)?, chance.clone()))).collect::<Result<_, String>>()?,
+        };
+        Ok(Box::new(LinearEngine::new(solve(self.program, &assumptions)?)))
+    }
+}
+
+fn chosen(program: &Program, labels: &[u32]) -> Result<Vec<bool>, String> {
+    let mut chosen = vec![false; program.nodes.len()];
+    for &label in labels {
+        chosen[program.node(label).map_err(|cause| format!("--widen: {cause}"))?] = true;
+    }
+    Ok(chosen)
+}
+
+pub fn settings(program: &Program, options: &Options, infinite: bool, heads: impl FnOnce() -> Vec<bool>) -> Result<Settings, String> {
+    let head = |(node, is_head): (NodeId, bool)| match (is_head, program.nodes[node].is_loop_test) {
+        (false, _) => Point::Never,
+        (true, true) => Point::Always,
+        (true, false) => Point::Shared,
+    };
+    let mut points = match &options.widen {
+        Widen::Labels(labels) => chosen(program, labels)?.into_iter().map(|on| if on { Point::Always } else { Point::Never }).collect(),
+        Widen::Heads if infinite => heads().into_iter().enumerate().map(head).collect(),
+        Widen::All => vec![Point::Always; program.nodes.len()],
+        _ => Vec::new(),
+    };
+    points.retain(|_| infinite);
+    let mut thresholds = options.thresholds.clone().unwrap_or_else(|| constants(program));
+    thresholds.sort();
+    thresholds.dedup();
+    let order = if matches!(options.order, Order::Random(_)) { Order::Random(options.seed) } else { options.order };
+    Ok(Settings { order, points, delay: options.delay, thresholds, narrowing: options.narrow, narrow_rounds: options.narrow_rounds })
+}
+
+/// The program's constants and their neighbours.
+fn constants(program: &Program) -> Vec<Int> {
+    let mut found = Vec::new();
+    for node in 0..program.nodes.len() {
+        for expr in program.expressions(node) {
+            expr.walk(&mut |part| found.extend(if let Expr::Number(value) = part { Some(value) } else { None }));
+        }
+        if let Block::Choose(_, choice) = &program.nodes[node].block {
+            found.extend(choice.runs.iter().flat_map(|(low, high, _)| [low, high]));
+        }
+    }
+    found.into_iter().flat_map(|value| [value - &Int::ONE, value.clone(), value + &Int::ONE]).collect()
+}
+
+/// What is doubtful about the options, though they can run.
+pub fn warnings(program: &Rc<Program>, options: &Options, engine: &dyn Engine) -> Vec<String> {
+    let strangers = options.live.iter().filter(|name| program.global(name).is_err());
+    let mut warnings: Vec<String> = strangers.map(|name| format!("--live: {} does not occur in the program", quoted(name))).collect();
+    if let (Widen::Labels(labels), true) = (&options.widen, engine.needs_widening())
+        && let Ok(cut) = chosen(program, labels)
+        && let Some(cycle) = uncut_cycle(&Graph::new(program, Direction::Forward).dependents, &cut)
+    {
+        let path = join_some(cycle.iter().chain(cycle.first()).map(|&node| program.label(node)), " → ", 16);
+        warnings.push(format!("the widening labels leave the cycle {path} uncut, so the run may not end"));
+    }
+    warnings
+}

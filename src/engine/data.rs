@@ -1,0 +1,189 @@
+//! The plain data that an engine hands to its front ends.
+
+use crate::analysis::Direction;
+use crate::flow::{Expr, NodeId, ProcId, Program, SiteId};
+
+/// One procedure in one context.
+pub type ContextId = usize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Side {
+    Entry,
+    Exit,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Entry, Self::Exit];
+
+    /// The side that the array A holds.
+    pub fn context(direction: Direction) -> Self {
+        if direction == Direction::Forward { Self::Entry } else { Self::Exit }
+    }
+
+    pub fn other(self) -> Self {
+        if self == Self::Entry { Self::Exit } else { Self::Entry }
+    }
+
+    pub fn name(self) -> &'static str {
+        if self == Self::Entry { "entry" } else { "exit" }
+    }
+
+    /// `entry(3)`
+    pub fn of(self, program: &Program, node: NodeId) -> String {
+        format!("{}({})", self.name(), program.label(node))
+    }
+}
+
+/// A label in one context, or in all of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Cell {
+    pub node: NodeId,
+    pub context: Option<ContextId>,
+}
+
+impl Cell {
+    pub fn joined(node: NodeId) -> Self {
+        Self { node, context: None }
+    }
+
+    /// Whether this cell is `other`, or the join that has it.
+    pub fn covers(self, other: Self) -> bool {
+        self.node == other.node && (self.context.is_none() || self.context == other.context)
+    }
+}
+
+/// An edge or a label on the worklist.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Item {
+    pub from: Option<NodeId>,
+    pub to: NodeId,
+    /// `(3,2)` or `3`
+    pub text: String,
+    /// In a program with procedures.
+    pub context: Option<String>,
+    /// The mass that waits there.
+    pub weight: Option<String>,
+}
+
+impl Item {
+    pub fn with_context(&self) -> String {
+        format!("{}{}", self.text, self.context.as_deref().map_or(String::new(), tagged))
+    }
+}
+
+/// `⟨9,4⟩`, and nothing for the empty string.
+pub fn tagged(context: &str) -> String {
+    if context.is_empty() { String::new() } else { format!("⟨{context}⟩") }
+}
+
+/// What kind of thing a piece of an explanation is. Front ends choose how that looks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tone {
+    Plain,
+    Verb,
+    Value,
+    New,
+    Widened,
+    Narrowed,
+    Aside,
+}
+
+/// Words that belong on one line.
+#[derive(Clone, Debug, Default)]
+pub struct Clause(pub Vec<(Tone, String)>);
+
+impl Clause {
+    pub fn new(tone: Tone, text: impl Into<String>) -> Self {
+        Self::default().and(tone, text)
+    }
+
+    pub fn and(mut self, tone: Tone, text: impl Into<String>) -> Self {
+        self.0.push((tone, text.into()));
+        self
+    }
+
+    pub fn text(&self) -> String {
+        self.0.iter().map(|(_, text)| text.as_str()).collect()
+    }
+}
+
+/// One step, explained.
+#[derive(Clone, Debug, Default)]
+pub struct Account {
+    /// What was taken from the worklist.
+    pub item: Option<Item>,
+    /// The cell that the step worked on.
+    pub target: Option<Cell>,
+    /// The edges that values went along.
+    pub edges: Vec<(NodeId, NodeId)>,
+    /// Each changed cell, with the tone of the operator that changed it.
+    pub changes: Vec<(Cell, Tone)>,
+    pub pushed: Vec<Item>,
+    pub story: Vec<Clause>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ContextInfo {
+    pub procedure: ProcId,
+    /// The call that made it.
+    pub parent: Option<(ContextId, SiteId)>,
+    pub created: usize,
+    pub depth: usize,
+}
+
+/// What a breakpoint waits for in the values.
+#[derive(Clone, Debug)]
+pub enum Trigger {
+    /// A step works on the label.
+    Visit(NodeId),
+    Change(NodeId),
+    /// A comes to allow the condition.
+    Allows(NodeId, Expr),
+    /// A comes to have the fact, or to lack it.
+    Has(NodeId, String, bool),
+}
+
+/// How one fact or variable of a cell came to be what it is.
+#[derive(Clone, Debug, Default)]
+pub struct Why {
+    pub part: String,
+    /// "i is [0,+∞] in A[2]"
+    pub claim: String,
+    /// Newest first.
+    pub links: Vec<Link>,
+    /// Where the chain ends.
+    pub origin: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub step: usize,
+    pub cell: Cell,
+    /// The part's name in that cell: a parameter is its argument on the other side of a call.
+    pub part: String,
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Growth {
+    pub cell: Cell,
+    pub variable: String,
+    /// Its newest values, oldest first.
+    pub chain: Vec<String>,
+    pub rises: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub node: NodeId,
+    /// `proved`, `unproved`, `fails`, `unreachable`, `dead-true`, `dead-false` or `zero-divisor`
+    pub kind: &'static str,
+    pub text: String,
+}
+
+pub struct Counter {
+    pub name: &'static str,
+    pub value: usize,
+    /// The theoretical bound, as a formula with its numbers, and its value.
+    pub bound: Option<(String, usize)>,
+}

@@ -1,0 +1,55 @@
+//! The equations in writing.
+
+use super::LatticeEngine;
+use crate::analysis::Presented;
+use crate::base::text::{join, subscript};
+use crate::context::Role;
+use crate::engine::Engine;
+use crate::engine::data::Side;
+use crate::flow::{Expr, NodeId};
+
+impl<A: Presented> LatticeEngine<A> {
+    /// What an arc does to `source`, the effect value at its start. `caller` gives the value before a call.
+    pub(super) fn term(&self, arc: usize, source: String, caller: impl Fn(NodeId) -> String) -> String {
+        let (program, graph) = (self.program(), &self.system().graph);
+        let arc = graph.arcs[arc];
+        let site_label = |site: usize| subscript(program.label(program.sites[site].call));
+        match arc.role {
+            Role::Branch(outcome) if self.analysis().filter(arc.from, outcome, self.system().bottom_at(arc.from)).is_some() => {
+                let taken = |test: &Expr| match test.clone() {
+                    test if outcome => test,
+                    Expr::Compare(op, left, right) => Expr::Compare(op.negated(), left, right),
+                    test => Expr::Not(Box::new(test)),
+                };
+                let condition = join(program.expressions(arc.from).map(|test| program.show(&taken(test), self.scope(arc.from))), "");
+                format!("⟦{condition}⟧({source})")
+            }
+            Role::Plain | Role::Branch(_) => source,
+            Role::Enter(site) => format!("enter{}({source})", site_label(site)),
+            Role::Leave(site) => format!("leave{}({}, {source})", site_label(site), caller(graph.before(site))),
+        }
+    }
+
+    /// The right side of a block's context equation, from the terms that flow in.
+    pub(super) fn joined_terms(&self, node: NodeId, terms: impl Iterator<Item = String>) -> String {
+        let start = self.system().graph.is_extremal(node).then(|| self.show(node, &self.analysis().extremal()).brief(12));
+        let terms: Vec<String> = start.into_iter().chain(terms).collect();
+        if terms.is_empty() { "⊥".to_string() } else { join(terms, &format!(" {} ", self.analysis().join_symbol())) }
+    }
+
+    pub(super) fn all_equations(&self) -> Vec<[String; 2]> {
+        let (program, graph, context) = (self.program(), &self.system().graph, Side::context(self.direction()));
+        let effect = |node: NodeId| context.other().of(program, node);
+        let equation = |node: NodeId, side: Side| {
+            let right = if side == context {
+                let mut arcs: Vec<usize> = graph.incoming.of(node).collect();
+                arcs.sort_by_key(|&arc| program.label(graph.arcs[arc].from));
+                self.joined_terms(node, arcs.into_iter().map(|arc| self.term(arc, effect(graph.arcs[arc].from), effect)))
+            } else {
+                self.analysis().formula(node, &context.of(program, node))
+            };
+            [side.of(program, node), right]
+        };
+        Side::BOTH.into_iter().flat_map(|side| program.by_label.iter().map(move |&node| equation(node, side))).collect()
+    }
+}

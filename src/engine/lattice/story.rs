@@ -1,0 +1,183 @@
+//! A step in the textbook's notation, with its real values.
+
+use super::LatticeEngine;
+use crate::analysis::{Presented, Value};
+use crate::base::text::{count, join, join_some, subscript};
+use crate::context::{Link, Policy, Role, Unknown};
+use crate::domain::Lattice;
+use crate::domain::shown::Shown;
+use crate::engine::Engine;
+use crate::engine::data::{Account, Cell, Clause, Item, Tone, tagged};
+use crate::flow::{Block, NodeId};
+use crate::solver::{Event, Inflow, Marks, Operator, Strategy, Update, Work};
+
+/// How many facts or variables of one value are written out.
+const ITEMS: usize = 6;
+const VARIABLES: usize = 3;
+
+impl<A: Presented> LatticeEngine<A> {
+    /// `A[3]⟨9,4⟩`
+    pub(super) fn cell_name(&self, Unknown { instance, node }: Unknown) -> String {
+        let context = if instance == 0 { String::new() } else { tagged(&self.context_name(instance)) };
+        format!("A[{}]{context}", self.program().label(node))
+    }
+
+    pub(super) fn explain(&self, event: &Event<Value<A>>) -> Account {
+        let graph = &self.system().graph;
+        let cell = |unknown: Unknown| Cell { node: unknown.node, context: Some(unknown.instance) };
+        let changed: Vec<_> = event.updates.iter().filter(|update| update.old != update.new).collect();
+        let (item, pushed): (_, Vec<Item>) = (event.work.map(|work| self.item(work)), event.pushed.iter().map(|&work| self.item(work)).collect());
+        let shown: Vec<&Update<Value<A>>> = if item.is_some() { event.updates.iter().collect() } else { changed.clone() };
+
+        let mut story = vec![self.opening(item.as_ref(), changed.len())];
+        for update in shown.iter().take(4) {
+            story.extend(self.calculation(update, item.as_ref()));
+        }
+        story.extend(event.links.iter().take(4).map(|link| self.link_clause(link)));
+        story.extend(self.matched_callers(event));
+        if self.solver().strategy == Strategy::Worklist && !pushed.is_empty() {
+            story.push(Clause::new(Tone::Verb, "push ").and(Tone::New, join_some(pushed.iter().map(Item::with_context), " ", 8)));
+        }
+        story.extend(event.remark.map(|remark| Clause::new(Tone::Aside, remark)));
+
+        let arcs = shown.iter().flat_map(|update| &update.inflows).map(|inflow| graph.arcs[inflow.constraint.arc]);
+        let popped = item.iter().filter_map(|item| Some((item.from?, item.to)));
+        Account {
+            target: shown.first().map(|update| cell(update.unknown)),
+            edges: popped.chain(arcs.map(|arc| (arc.from, arc.to))).collect(),
+            changes: changed.iter().map(|update| (cell(update.unknown), self.tone(update.operator))).collect(),
+            item,
+            pushed,
+            story,
+        }
+    }
+
+    fn tone(&self, operator: Operator) -> Tone {
+        match operator {
+            Operator::Widen => Tone::Widened,
+            _ if self.timeline.marks()[self.timeline.step()].has(Marks::SECOND_PHASE) => Tone::Narrowed,
+            _ => Tone::New,
+        }
+    }
+
+    fn opening(&self, item: Option<&Item>, changes: usize) -> Clause {
+        match (item, self.solver().strategy) {
+            (Some(item), Strategy::Worklist) => Clause::new(Tone::Verb, "pop ").and(Tone::Value, item.with_context()),
+            (Some(item), _) => Clause::new(Tone::Verb, "recompute ").and(Tone::Value, item.with_context()),
+            (None, _) if changes == 0 => Clause::new(Tone::Verb, "A := F(A)").and(Tone::Plain, " changes nothing"),
+            (None, _) => Clause::new(Tone::Verb, "A := F(A)").and(Tone::Plain, format!(" changes {}", count(changes, "cell"))),
+        }
+    }
+
+    /// `f₃(A[3])`, with the filter or the binding on the edge.
+    fn inflow_term(&self, inflow: &Inflow<Value<A>>) -> String {
+        let (program, Unknown { node, .. }) = (self.program(), inflow.source);
+        let is_gate = matches!(program.nodes[node].block, Block::Test(_) | Block::Call(_) | Block::Exit | Block::Entry | Block::Return(_));
+        // Where such a block does nothing, the edge tells the whole story.
+        let plain = is_gate && self.analysis().is_strict() && self.analysis().formula(node, "") .is_empty();
+        let source = self.cell_name(inflow.source);
+        let applied = format!("f{}({source})", subscript(program.label(node)));
+        let caller = |node: NodeId| self.cell_name(Unknown { instance: inflow.constraint.instance, node });
+        Some(self.term(inflow.constraint.arc, source.clone(), caller)).filter(|term| plain && *term != source).unwrap_or_else(|| self.term(inflow.constraint.arc, applied, caller))
+    }
+
+    /// The variables to talk about: those that change, or else those that the blocks before mention.
+    fn subjects(&self, update: &Update<Value<A>>, old: &Shown, new: &Shown) -> Vec<String> {
+        let (program, scope) = (self.program(), self.scope(update.unknown.node));
+        let mut names = old.differences(new);
+        if names.is_empty() {
+            for node in update.inflows.iter().map(|inflow| inflow.source.node).chain([update.unknown.node]) {
+                names.extend(program.targets(node).iter().map(|&variable| program.name_in(variable, scope)));
+                program.expressions(node).for_each(|expr| expr.each_variable(|&variable| names.push(program.name_in(variable, scope))));
+            }
+            names.retain(|name| new.get(name).is_some());
+            names.truncate(1);
+        }
+        names
+    }
+
+    fn calculation(&self, update: &Update<Value<A>>, item: Option<&Item>) -> Vec<Clause> {
+        let (lattice, node, cell) = (self.analysis().lattice(), update.unknown.node, self.cell_name(update.unknown));
+        let (old, new) = (self.show(node, &update.old), self.show(node, &update.new));
+        let mut subjects = if [&old, &new].iter().any(|value| matches!(value, Shown::State(_))) { self.subjects(update, &old, &new) } else { Vec::new() };
+        let others = subjects.len().saturating_sub(VARIABLES);
+        subjects.truncate(VARIABLES);
+        let text = |value: &Value<A>| self.show(node, value).restricted(&subjects, ITEMS);
+        let topic = match (subjects.as_slice(), others) {
+            ([only], _) => format!("for {only}: "),
+            (_, 0) => String::new(),
+            _ => format!("for {VARIABLES} of {} variables: ", VARIABLES + others),
+        };
+
+        let mut terms: Vec<String> = update.inflows.iter().take(4).map(|inflow| self.inflow_term(inflow)).collect();
+        if self.system().graph.is_extremal(node) && item.is_none_or(|item| item.from.is_none()) {
+            terms.insert(0, "ι".to_string());
+        }
+        terms.extend((update.inflows.len() > 4).then(|| "…".to_string()));
+        let source = if terms.is_empty() { "nothing".to_string() } else { join(terms, &format!(" {} ", self.analysis().join_symbol())) };
+        let relation = match () {
+            () if update.incoming == update.old => "=",
+            () if !lattice.leq(&update.incoming, &update.old) => "⋢",
+            () if update.old == update.new => "⊑",
+            () => "⊏",
+        };
+        let test = Clause::new(Tone::Aside, &topic).and(Tone::Plain, format!("{source} = ")).and(Tone::Value, text(&update.incoming));
+        let test = match relation {
+            "=" => test.and(Tone::Plain, format!(" ⊑ {cell}, which has it already")),
+            _ => test.and(Tone::Plain, format!(" {relation} {cell} = ")).and(Tone::Value, text(&update.old)),
+        };
+        if update.old == update.new {
+            let keeps = update.operator == Operator::Narrow && relation != "=";
+            return vec![test, Clause::new(Tone::Aside, if keeps { "Δ improves only infinite bounds: no change" } else { "no change" })];
+        }
+
+        let tone = self.tone(update.operator);
+        let operands = |symbol: &str, right: &Value<A>| {
+            let left = Clause::new(Tone::Plain, format!("{cell} := ")).and(Tone::Value, text(&update.old));
+            left.and(tone, format!(" {symbol} ")).and(Tone::Value, text(right)).and(Tone::Plain, " = ")
+        };
+        let result = match update.operator {
+            Operator::Widen => operands("∇", &lattice.join(&update.old, &update.incoming)),
+            Operator::Narrow => operands("Δ", &update.incoming),
+            Operator::Join | Operator::DelayedJoin if old != Shown::Unreachable => operands(self.analysis().join_symbol(), &update.incoming),
+            _ => Clause::new(Tone::Plain, format!("{cell} := ")),
+        };
+        let result = match (result.and(tone, text(&update.new)), update.operator) {
+            (result, Operator::DelayedJoin) => result.and(Tone::Aside, " (widening is delayed)"),
+            (result, Operator::Restart) => result.and(Tone::Aside, " (the inner loop starts afresh)"),
+            (result, _) => result,
+        };
+        if item.is_some() { vec![test, result] } else { vec![Clause([vec![(Tone::Aside, topic)], result.0].concat())] }
+    }
+
+    fn quoted_context(&self, instance: usize) -> String {
+        format!("⟨{}⟩", self.context_name(instance))
+    }
+
+    fn link_clause(&self, link: &Link) -> Clause {
+        let program = self.program();
+        let label = program.label(program.sites[link.site].call);
+        let whole = Some(self.context_name(link.caller)).filter(|name| !name.is_empty()).map_or(label.to_string(), |name| format!("{name},{label}"));
+        let Some(callee) = link.callee else {
+            return Clause::new(Tone::Widened, "drop ").and(Tone::Plain, format!("⟨{whole}⟩: it is longer than the bound"));
+        };
+        let cut = if link.truncated { format!(", truncated from ⟨{whole}⟩") } else { String::new() };
+        let verb = match (link.created, self.system().policy) {
+            (true, _) => "create context ",
+            (false, Policy::Functional) => "same entry value: merge into context ",
+            (false, _) => "merge into context ",
+        };
+        Clause::new(Tone::Verb, verb).and(Tone::New, self.quoted_context(callee)).and(Tone::Plain, cut)
+    }
+
+    /// At a return: which calls it goes back to.
+    fn matched_callers(&self, event: &Event<Value<A>>) -> Option<Clause> {
+        let (graph, table, program) = (&self.system().graph, &self.state().table, self.program());
+        let is_return = |inflow: &&Inflow<Value<A>>| matches!(graph.arcs[inflow.constraint.arc].role, Role::Leave(_));
+        let inflows = event.updates.iter().filter(|_| matches!(event.work, Some(Work::Edge(_) | Work::Label(_)))).flat_map(|update| &update.inflows);
+        let callee = inflows.into_iter().find(is_return)?.source.instance;
+        let caller = |&(instance, site): &(usize, usize)| format!("{} in {}", program.label(program.sites[site].call), self.quoted_context(instance));
+        let callers = join_some(table.instance(callee).callers.iter().map(caller), ", ", 4);
+        Some(Clause::new(Tone::Verb, "return ").and(Tone::Plain, format!("from {} matches call {callers}", self.quoted_context(callee))))
+    }
+}

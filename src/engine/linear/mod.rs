@@ -1,0 +1,294 @@
+//! The engine of the probabilistic analyses.
+
+mod mark;
+mod words;
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::ops::{ControlFlow, RangeInclusive};
+use std::rc::Rc;
+
+use super::data::{Account, Cell, ContextId, ContextInfo, Counter, Item, Side, Trigger, Why};
+use super::marking::{Marking, Sheet};
+use super::{Clock, Edit, Engine, Probabilities, Table, When};
+use crate::analysis::Direction;
+use crate::base::text::{join, join_some};
+use crate::base::weight::Weight;
+use crate::domain::shown::Shown;
+use crate::flow::{NodeId, Program};
+use crate::prob::{Distribution, Flowed, Mass, Model, Named, Operator, PlaceId, Stage, merged};
+use crate::timeline::Timeline;
+
+pub struct LinearEngine {
+    timeline: Timeline<Model>,
+    /// The solved branch probability of each block.
+    branches: Vec<OnceCell<Option<Weight>>>,
+}
+
+struct Weights<'a> {
+    model: &'a Model,
+    mass: Cow<'a, Mass>,
+}
+
+fn places_of(model: &Model, cell: Cell) -> Vec<PlaceId> {
+    let own = |place: &PlaceId| cell.context.is_none_or(|context| model.places.context(*place) == context);
+    model.places.of(cell.node).iter().copied().filter(own).collect()
+}
+
+fn value(model: &Model, mass: &Mass, cell: Cell, side: Option<Side>) -> Named {
+    let (stage, places) = (&model.stages[mass.stage], places_of(model, cell));
+    let after = side.is_some_and(|side| side != Side::context(stage.direction()));
+    let Some(&first) = places.first() else { return Vec::new() };
+    // Visits add up over contexts; distributions over live sets are mixed in proportion to the visits.
+    let shares = if model.is_liveness(mass.stage) { model.shares(&places) } else { vec![Weight::ONE; places.len()] };
+    let scaled = |(&place, share): (&PlaceId, Weight)| model.visits(mass, place).iter().map(move |(pair, weight)| (*pair, weight * &share));
+    let visits: Distribution = places.iter().zip(shares).flat_map(scaled).filter(|(_, weight)| !weight.is_zero()).collect();
+    stage.show(first, &visits, after)
+}
+
+impl Table for Weights<'_> {
+    fn value(&self, cell: Cell, side: Side) -> Shown {
+        Shown::Weights(value(self.model, &self.mass, cell, Some(side)))
+    }
+
+    fn contexts_of(&self, node: NodeId) -> Vec<ContextId> {
+        self.model.places.of(node).iter().map(|&place| self.model.places.context(place)).collect()
+    }
+}
+
+impl LinearEngine {
+    pub fn new(model: Model) -> Self {
+        let (start, branches) = (model.start(0), vec![OnceCell::new(); model.places.program.nodes.len()]);
+        Self { timeline: Timeline::new(Rc::new(model), start), branches }
+    }
+
+    fn model(&self) -> &Model {
+        self.timeline.machine()
+    }
+
+    fn mass(&self) -> &Mass {
+        self.timeline.state()
+    }
+
+    fn stage(&self) -> &dyn Stage {
+        self.model().stages[self.mass().stage].as_ref()
+    }
+
+    fn cell(&self, place: PlaceId) -> Cell {
+        Cell { node: self.model().places.node(place), context: Some(self.model().places.context(place)) }
+    }
+
+    fn item(&self, place: PlaceId, weight: &Weight) -> Item {
+        let (program, places) = (self.program(), &self.model().places);
+        let (to, context) = (places.node(place), program.has_procedures().then(|| places.context_name(places.context(place))));
+        Item { from: None, to, text: program.label(to).to_string(), context, weight: Some(weight.brief(7)) }
+    }
+
+    /// Shows the cell's earlier values, newest first: each step that changed it, with the value before and after.
+    fn rewind(&self, cell: Cell, mut visit: impl FnMut(usize, &Flowed, &Named, &Named) -> ControlFlow<()>) {
+        let mut after = value(self.model(), self.mass(), cell, None);
+        self.timeline.rewind(self.timeline.step(), |step, event| {
+            let Some(mass) = event.before.as_ref().filter(|before| before.stage == self.mass().stage) else { return ControlFlow::Break(()) };
+            if event.moved.is_some() && !event.arrived.iter().any(|(place, _)| cell.covers(self.cell(*place))) {
+                return ControlFlow::Continue(());
+            }
+            let before = value(self.model(), mass, cell, None);
+            let outcome = if before == after { ControlFlow::Continue(()) } else { visit(step, event, &before, &after) };
+            after = before;
+            outcome
+        });
+    }
+
+    fn fires(&self, trigger: &Trigger, event: &Flowed, after: &Mass) -> bool {
+        let model = self.model();
+        let at = |node: &NodeId, place: &PlaceId| model.places.node(*place) == *node;
+        let becomes = |holds: &dyn Fn(&Mass) -> bool| holds(after) && !event.before.as_ref().is_some_and(holds);
+        match trigger {
+            Trigger::Visit(node) => event.moved.iter().any(|(place, _)| at(node, place)),
+            Trigger::Change(node) => event.arrived.iter().any(|(place, _)| at(node, place)),
+            Trigger::Allows(node, condition) => becomes(&|mass| {
+                let prediction = model.prediction.as_ref().filter(|_| !model.is_liveness(mass.stage));
+                prediction.is_some_and(|prediction| model.places.of(*node).iter().any(|&place| prediction.allows(place, model.visits(mass, place), condition)))
+            }),
+            Trigger::Has(node, name, wanted) => becomes(&|mass| {
+                let sets = value(model, mass, Cell::joined(*node), None);
+                model.is_liveness(mass.stage) && sets.iter().any(|(set, _)| set.split(',').any(|live| live == name) == *wanted)
+            }),
+        }
+    }
+}
+
+impl Engine for LinearEngine {
+    fn program(&self) -> &Program {
+        &self.model().places.program
+    }
+
+    fn clock(&self) -> &dyn Clock {
+        &self.timeline
+    }
+
+    fn clock_mut(&mut self) -> &mut dyn Clock {
+        &mut self.timeline
+    }
+
+    fn direction(&self) -> Direction {
+        self.stage().direction()
+    }
+
+    fn phases(&self) -> [&'static str; 2] {
+        [if self.model().prediction.is_some() { "prediction" } else { "liveness" }, "liveness"]
+    }
+
+    fn table(&self, when: When) -> Box<dyn Table + '_> {
+        let before = || self.timeline.event()?.before.as_ref().filter(|before| before.stage == self.mass().stage);
+        let mass = match when {
+            When::Now => Cow::Borrowed(self.mass()),
+            When::Before => Cow::Borrowed(before().unwrap_or(self.mass())),
+            When::At(step) => Cow::Owned(self.timeline.state_at(step)),
+            When::Near(step) => Cow::Borrowed(self.timeline.sample(step)),
+        };
+        Box::new(Weights { model: self.model(), mass })
+    }
+
+    fn account(&self) -> Option<Account> {
+        self.timeline.event().map(|event| self.explain(event))
+    }
+
+    fn pending(&self, most: usize) -> (Vec<Item>, usize) {
+        let items = self.model().waiting(self.mass()).take(most).map(|(place, weight)| self.item(place, &weight)).collect();
+        (items, self.mass().waiting_places())
+    }
+
+    fn context_count(&self) -> usize {
+        self.model().places.contexts.len()
+    }
+
+    fn context(&self, id: ContextId) -> ContextInfo {
+        let string = &self.model().places.contexts[id];
+        ContextInfo { procedure: string.procedure, parent: string.parent.zip(string.calls.last().copied()), created: 0, depth: string.calls.len() }
+    }
+
+    fn context_name(&self, id: ContextId) -> String {
+        self.model().places.context_name(id)
+    }
+
+    fn fork(&self, _: Edit) -> Option<Box<dyn Engine>> {
+        None
+    }
+
+    fn hits(&self, steps: RangeInclusive<usize>, triggers: &[&Trigger]) -> Vec<(usize, usize)> {
+        let mut hits = Vec::new();
+        self.timeline.replay(steps, |step, event, after| {
+            hits.extend(triggers.iter().position(|trigger| self.fires(trigger, &event, after)).map(|index| (step, index)));
+        });
+        hits
+    }
+
+    fn refuse(&self, trigger: &Trigger) -> Option<String> {
+        match (trigger, &self.model().prediction) {
+            (Trigger::Has(..), _) if self.model().liveness.is_none() => Some("write a condition such as `x >= 2`".to_string()),
+            (Trigger::Allows(_, condition), prediction) if !prediction.as_ref().is_some_and(|prediction| prediction.keeps(condition)) => {
+                Some("branch prediction keeps only the variables that tests depend on".to_string())
+            }
+            _ => None,
+        }
+    }
+
+    fn history(&self, cell: Cell, most: usize) -> Vec<(usize, Shown)> {
+        let mut values = Vec::new();
+        self.rewind(cell, |step, _, _, after| {
+            values.push((step, Shown::Weights(after.clone())));
+            if values.len() < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        values
+    }
+
+    fn why(&self, cell: Cell, part: Option<&str>) -> Result<Why, String> {
+        self.trace_back(cell, part)
+    }
+
+    fn counters(&self) -> Vec<Counter> {
+        let counts = [("steps", self.timeline.step()), ("unknowns", self.stage().pairs())];
+        counts.into_iter().map(|(name, value)| Counter { name, value, bound: None }).collect()
+    }
+
+    fn notices(&self) -> Vec<String> {
+        let (model, mut notices) = (self.model(), Vec::new());
+        let labels = |nodes: &[NodeId]| join_some(nodes.iter().map(|&node| self.program().label(node)), ", ", 8);
+        if let Some((chance, loops)) = model.prediction.as_ref().and_then(|prediction| prediction.divergence()) {
+            let consequence = if model.liveness.is_some() { "; runs that never leave carry no live set" } else { "" };
+            notices.push(format!("the loop at label {} never ends with probability {}{consequence}", labels(&loops), chance.brief(24)));
+        }
+        if !model.guessed.is_empty() {
+            notices.push(format!("no run reaches the test at label {}, so its probability is taken as 1/2", labels(&model.guessed)));
+        }
+        notices
+    }
+
+    fn equations(&self) -> Vec<[String; 2]> {
+        self.linear_system()
+    }
+
+    fn read(&self, _: NodeId, text: &str) -> Result<Shown, String> {
+        mark::read(text).map(Shown::Weights)
+    }
+
+    fn mark(&self, sheet: &Sheet) -> Marking {
+        self.mark_sheet(sheet)
+    }
+
+    fn probabilities(&self) -> Option<&dyn Probabilities> {
+        Some(self)
+    }
+}
+
+impl LinearEngine {
+    fn solved_branch(&self, test: NodeId) -> Option<Weight> {
+        let model = self.model();
+        let given = model.given.iter().find(|(node, _)| *node == test).map(|(_, chance)| chance.clone());
+        let predicted = || model.prediction.as_ref()?.chance(model.places.of(test), None);
+        given.or_else(|| self.branches[test].get_or_init(predicted).clone())
+    }
+}
+
+impl Probabilities for LinearEngine {
+    fn is_liveness(&self) -> bool {
+        self.model().is_liveness(self.mass().stage)
+    }
+
+    fn branch(&self, test: NodeId) -> Option<Weight> {
+        let (model, mass) = (self.model(), self.mass());
+        if mass.solved || self.is_liveness() {
+            return self.solved_branch(test);
+        }
+        let places = model.places.of(test);
+        let visits = merged(places.iter().flat_map(|&place| model.visits(mass, place)).cloned().collect());
+        model.prediction.as_ref()?.chance(places, Some(&visits))
+    }
+
+    fn test_matrix(&self, test: NodeId) -> Option<Named> {
+        self.model().prediction.as_ref()?.diagonal(test)
+    }
+
+    fn operator(&self, node: NodeId) -> Operator {
+        self.model().operator(self.mass().stage, node)
+    }
+
+    fn divergence(&self) -> Option<Weight> {
+        self.model().prediction.as_ref()?.divergence().map(|(chance, _)| chance)
+    }
+
+    fn is_exact(&self) -> bool {
+        let (model, places) = (self.model(), 0..self.model().places.len());
+        let solved = model.stages[..self.mass().stage].iter().flat_map(|stage| places.clone().map(|place| stage.solution(place)));
+        solved.chain(places.clone().map(|place| model.visits(self.mass(), place))).flatten().all(|(_, weight)| weight.is_exact())
+    }
+}
+
+/// A joint state or live set with its parts in one order, however it was typed.
+fn canonical(key: &str) -> String {
+    let key = crate::domain::shown::squeezed(key);
+    let mut parts: Vec<&str> = key.trim_matches(['{', '}', '∅']).split(',').collect();
+    parts.sort_unstable();
+    join(parts, ",")
+}

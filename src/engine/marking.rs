@@ -1,0 +1,84 @@
+//! A student's table, and what is said of it.
+
+use std::collections::BTreeMap;
+
+use super::data::{Side, tagged};
+use crate::base::text::{join_some, quoted};
+use crate::domain::shown::{Shown, pretty};
+use crate::flow::{NodeId, Program};
+
+/// A cell of an answer: a block, the name of a context if it has one, and a side.
+pub type Position = (NodeId, Option<String>, Side);
+
+/// The values as they were typed.
+pub type Sheet = BTreeMap<Position, String>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Correct,
+    Imprecise,
+    Wrong,
+    Incomplete,
+    Unreadable,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        ["correct", "imprecise", "wrong", "incomplete", "unreadable"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Remark {
+    pub position: Position,
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Marking {
+    pub verdict: Verdict,
+    /// For `Wrong`, the violations; otherwise the cells that the verdict is about.
+    pub remarks: Vec<Remark>,
+}
+
+impl Marking {
+    /// The first verdict that has remarks, or else `Correct`.
+    pub fn worst<const N: usize>(program: &Program, candidates: [(Verdict, Vec<Remark>); N]) -> Self {
+        let found = candidates.into_iter().find(|(_, remarks)| !remarks.is_empty());
+        let (verdict, mut remarks) = found.unwrap_or((Verdict::Correct, Vec::new()));
+        remarks.sort_by_key(|remark| (program.label(remark.position.0), remark.position.clone()));
+        remarks.dedup_by(|second, first| (first.position == second.position).then(|| first.text += &format!("; {}", second.text)).is_some());
+        Self { verdict, remarks }
+    }
+}
+
+/// `entry(3)⟨9,4⟩`
+pub fn position_name(program: &Program, (node, context, side): &Position) -> String {
+    format!("{}{}", side.of(program, *node), tagged(context.as_deref().unwrap_or("")))
+}
+
+/// The labels' own cells that the sheet lacks.
+pub fn missing(program: &Program, sheet: &Sheet) -> Vec<Remark> {
+    let all = (0..program.nodes.len()).flat_map(|node| Side::BOTH.map(|side| (node, None, side)));
+    all.filter(|position| !sheet.contains_key(position)).map(|position| Remark { position, text: "is missing".to_string() }).collect()
+}
+
+/// How what was `written` differs from what was `wanted`, in words.
+pub fn difference(written: &Shown, wanted: &Shown) -> String {
+    let keys = written.differences(wanted);
+    let list = |keys: Vec<&String>| join_some(keys, ", ", 8);
+    match (written, wanted) {
+        (Shown::Unreachable, _) => "this point can be reached".to_string(),
+        (_, Shown::Unreachable) => "this point cannot be reached".to_string(),
+        (Shown::Set(facts), _) => {
+            let (extra, lacking): (Vec<_>, Vec<_>) = keys.iter().partition(|key| facts.contains(key));
+            let groups = [("missing", lacking), ("extra", extra)].into_iter().filter(|(_, keys)| !keys.is_empty());
+            join_some(groups.map(|(word, keys)| format!("{word}: {}", list(keys))), "; ", 2)
+        }
+        (Shown::State(_), _) => {
+            let value = |state: &Shown, name: &str| pretty(state.get(name).unwrap_or("top"));
+            join_some(keys.iter().map(|name| format!("{name} is {}, not {}", value(wanted, name), value(written, name))), "; ", 8)
+        }
+        (Shown::Weights(_), _) => format!("the weights of {} differ", join_some(keys.iter().map(|key| quoted(key)), ", ", 8)),
+    }
+}
