@@ -1,5 +1,23 @@
-//! Generates the parser from the grammar.
+//! Generates the parser from the grammar, and the list of built-in files.
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    lalrpop::Configuration::new().use_cargo_dir_conventions().emit_rerun_directives(true).process()
+use std::error::Error;
+use std::path::Path;
+use std::{env, fs};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    lalrpop::Configuration::new().use_cargo_dir_conventions().emit_rerun_directives(true).process()?;
+
+    let mut entries = Vec::new();
+    for folder in ["programs", "programs/lessons", "themes"] {
+        println!("cargo::rerun-if-changed={folder}");
+        for entry in fs::read_dir(folder)? {
+            let path = format!("{folder}/{}", entry?.file_name().to_string_lossy());
+            if path.ends_with(".while") || path.ends_with(".yaml") {
+                entries.push(format!("({path:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?}))),"));
+            }
+        }
+    }
+    entries.sort();
+    fs::write(Path::new(&env::var("OUT_DIR")?).join("builtin.rs"), format!("&[{}]", entries.concat()))?;
+    Ok(())
 }

@@ -11,3 +11,6 @@ mod timeline;
 mod prob;
 mod engine;
 mod debugger;
+mod report;
+mod trace;
+mod answer;

@@ -45,9 +45,16 @@ impl Error {
         self
     }
 
+    pub(crate) fn or_hint(mut self, hint: &str) -> Self {
+        self.0.hint.get_or_insert_with(|| hint.to_string());
+        self
+    }
+
     /// Names the file, unless the error already names one.
     pub(crate) fn in_file(mut self, file: &str) -> Self {
-        self.0.file.get_or_insert_with(|| elide(&file.replace('\n', "␊"), 200));
+        if self.0.file.is_none() && !file.is_empty() {
+            self.0.file = Some(elide(&file.replace('\n', "␊"), 200));
+        }
         self
     }
 

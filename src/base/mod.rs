@@ -1,5 +1,7 @@
 //! What every layer needs and that knows nothing of program analysis.
 
+pub mod ascii;
+pub mod builtin;
 pub mod error;
 pub mod files;
 pub mod int;

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::{Debugger, Status, index};
+use crate::base::text::count;
 use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
@@ -15,6 +16,7 @@ pub struct Column {
     pub branch: usize,
     pub steps: usize,
     pub status: Status,
+    pub reason: String,
 }
 
 pub struct Comparison {
@@ -23,6 +25,28 @@ pub struct Comparison {
     pub comparable: bool,
     /// Each label with its two values, and `Less` where the first is more precise.
     pub rows: Vec<(NodeId, [Shown; 2], Option<Ordering>)>,
+}
+
+impl Comparison {
+    /// The steps that each branch takes, and where it is the more precise.
+    pub fn verdict(&self) -> Vec<String> {
+        let line = |(Column { branch, steps, status, reason }, better): (&Column, Ordering)| {
+            let wins = self.rows.iter().filter(|(.., order)| *order == Some(better)).count();
+            let precision = if wins > 0 { format!(", more precise at {}", count(wins, "label")) } else { String::new() };
+            let end = match status {
+                Status::Fixpoint => "a fixpoint",
+                _ => "no fixpoint yet",
+            };
+            format!("branch {} ({reason}): {end} after {}{precision}", branch + 1, count(*steps, "step"))
+        };
+        let mut lines: Vec<String> = self.columns.iter().zip([Ordering::Less, Ordering::Greater]).map(line).collect();
+        if !self.comparable {
+            lines.push("the analyses differ, so their values cannot be ordered".to_string());
+        } else if self.rows.iter().all(|(.., order)| *order == Some(Ordering::Equal)) {
+            lines.push("the two arrays are equal".to_string());
+        }
+        lines
+    }
 }
 
 impl Debugger {
@@ -37,15 +61,17 @@ impl Debugger {
             let branch = &mut self.branches[number];
             let (place, limit) = (branch.engine.clock().step(), branch.limit());
             branch.engine.clock_mut().seek(limit, BUDGET);
-            let column = Column { branch: number, steps: branch.engine.clock().step(), status: branch.status() };
+            let column = Column { branch: number, steps: branch.engine.clock().step(), status: branch.status(), reason: branch.reason.clone() };
             let (table, side) = (branch.engine.table(When::Now), Side::context(branch.engine.direction()));
             let values: Vec<Shown> = program.by_label.iter().map(|&node| table.value(Cell::joined(node), side)).collect();
             drop(table);
             branch.engine.clock_mut().seek(place, usize::MAX);
             (column, values)
         });
+        // A value on its way up is smaller, but not more precise: it is not yet safe.
+        let ordered = comparable && [&left, &right].iter().all(|column| column.status == Status::Fixpoint);
         let row = |(&node, (first, second)): (&NodeId, (Shown, Shown))| {
-            let order = if first == second { Some(Ordering::Equal) } else { self.engine().order(node, &first, &second).filter(|_| comparable) };
+            let order = if first == second { Some(Ordering::Equal) } else { self.engine().order(node, &first, &second).filter(|_| ordered) };
             (node, [first, second], order)
         };
         let rows = program.by_label.iter().zip(firsts.into_iter().zip(seconds)).map(row).collect();

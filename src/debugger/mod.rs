@@ -156,11 +156,11 @@ impl Debugger {
 
     /// The options at the start, and the commands that lead from there to the present state.
     pub fn session(&self) -> (&Options, Vec<Command>) {
-        let mut script = Vec::new();
-        for (step, command) in &self.journal {
-            script.extend([Command::Goto(Some(*step)), command.clone()]);
+        let (mut script, mut at) = (Vec::new(), Some(0));
+        for (step, command) in self.journal.iter().map(|(step, command)| (*step, Some(command))).chain([(self.step(), None)]) {
+            script.extend((at != Some(step)).then_some(Command::Goto(Some(step))).into_iter().chain(command.cloned()));
+            at = Some(step).filter(|_| matches!(command, Some(Command::Break(_) | Command::Delete(_) | Command::Widen | Command::Present(_))));
         }
-        script.push(Command::Goto(Some(self.step())));
         (&self.initial, script)
     }
 

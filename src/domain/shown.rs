@@ -68,6 +68,17 @@ impl Shown {
         }
     }
 
+    /// Of a distribution over live sets: each variable's probability of being live.
+    pub fn marginals(&self) -> Self {
+        let mut sums = std::collections::BTreeMap::<&str, Weight>::new();
+        if let Self::Weights(sets) = self {
+            for (set, weight) in sets {
+                set.split_terminator(',').for_each(|variable| *sums.entry(variable).or_insert(Weight::ZERO) += weight);
+            }
+        }
+        Self::Weights(sums.into_iter().map(|(variable, weight)| (variable.to_string(), weight)).collect())
+    }
+
     /// The keys at which two values differ. A variable that is left out is ⊤; against ⊥, what is known differs.
     pub fn differences(&self, other: &Self) -> Vec<String> {
         let one_way = |a: &Self, b: &Self| -> Vec<String> {

@@ -1,0 +1,206 @@
+//! What `solve` prints.
+
+use std::convert::Infallible;
+use std::io::{self, Write};
+
+use serde_json::{Map, Value, json};
+
+use super::grid::{Grid, one_line, write_all};
+use super::json::{ALWAYS, Report, walk};
+use super::{Format, write_data};
+use crate::base::error::{Error, Result};
+use crate::base::text::{count, grouped, join, join_some};
+use crate::debugger::{Debugger, Status};
+use crate::domain::shown::Shown;
+use crate::engine::When;
+use crate::engine::data::{Cell, Item, Side, tagged};
+use crate::flow::{Block, NodeId, Program};
+use crate::solver::{Marks, Strategy};
+
+/// A table with more labels × variables than this is more than anyone can read, and would take minutes to print.
+const MAX_BINDINGS: usize = 50_000_000;
+/// How many worklist items, and how many contexts of one label, a table lists.
+const LISTED: usize = 40;
+
+#[derive(Clone, Copy)]
+pub struct Extras {
+    pub steps: bool,
+    pub rounds: bool,
+}
+
+pub fn check_size(program: &Program) -> Result<()> {
+    if program.nodes.len().saturating_mul(program.variables.len()) <= MAX_BINDINGS {
+        return Ok(());
+    }
+    let size = format!("{} by {}", count(program.nodes.len(), "label"), count(program.variables.len(), "variable"));
+    Err(Error::new(format!("a table of {size} passes the limit of {} entries", grouped(MAX_BINDINGS))).in_file(&program.name).hint("the debugger and `show` can still open it"))
+}
+
+/// "intervals · worklist lifo · widen heads"
+pub fn setting(debugger: &Debugger) -> Vec<String> {
+    let (options, engine) = (debugger.options(), debugger.engine());
+    let mut parts = vec![options.analysis.title.to_string()];
+    if engine.probabilities().is_none() {
+        let order = if options.solver == Strategy::Worklist { format!(" {}", options.text("order")) } else { String::new() };
+        parts.push(format!("{}{order}", options.text("solver")));
+        parts.extend(engine.needs_widening().then(|| format!("widen {}", options.text("widen"))));
+        parts.extend(debugger.program().has_procedures().then(|| options.text("context").to_string()));
+    }
+    parts
+}
+
+pub fn write(out: &mut dyn Write, debugger: &mut Debugger, format: Format, extras: Extras) -> io::Result<()> {
+    if format.is_data() {
+        let asked = [("trace", extras.steps), ("rounds", extras.rounds), ("mop", debugger.options().mop)];
+        let fields = ALWAYS.iter().copied().chain(asked.into_iter().filter_map(|(field, wanted)| wanted.then_some(field)));
+        return write_data(out, format, &Report::new(debugger, fields));
+    }
+    let mut grids = Vec::from_iter(extras.steps.then(|| steps(debugger)));
+    grids.extend(extras.rounds.then(|| rounds(debugger)));
+    // A CSV file is one table, so it has the result only if nothing else was asked for.
+    if format != Format::Csv {
+        grids.extend([values(debugger, true)].into_iter().chain(branches(debugger)));
+    } else if grids.is_empty() {
+        grids.push(values(debugger, false));
+    }
+    write_all(out, format, &grids)?;
+    if format == Format::Text {
+        writeln!(out)?;
+        summary(debugger).iter().try_for_each(|line| writeln!(out, "{}", one_line(line)))?;
+    }
+    Ok(())
+}
+
+fn value_text(debugger: &Debugger, value: &Shown) -> String {
+    match (debugger.engine().probabilities(), value.marginals()) {
+        (Some(weights), Shown::Weights(live)) if weights.is_liveness() && value.keys().len() > 1 => {
+            format!("{}  live: {}", value.text(), join(live.iter().map(|(name, weight)| format!("{name} {weight}")), ", "))
+        }
+        _ => value.text(),
+    }
+}
+
+/// Entry and exit of each label. Without `detail` it has the shape of an answer.
+pub fn values(debugger: &Debugger, detail: bool) -> Grid {
+    let (engine, program) = (debugger.engine(), debugger.program());
+    let (table, mop) = (engine.table(When::Now), debugger.options().mop.then(|| engine.mop()).flatten());
+    let text = |value: Shown| if detail { value_text(debugger, &value) } else { value.text() };
+    let sides = |cell: Cell| Side::BOTH.map(|side| text(table.value(cell, side)));
+    let mut rows = Vec::new();
+    for &node in &program.by_label {
+        let cell = Cell::joined(node);
+        let paths = mop.iter().flat_map(|(paths, _)| Side::BOTH.map(|side| (paths.value(cell, side), table.value(cell, side))));
+        let paths = paths.map(|(path, fixpoint)| if detail && path == fixpoint { "=".to_string() } else { path.text() });
+        rows.push([program.label(node).to_string()].into_iter().chain(detail.then(|| program.text(node))).chain(sides(cell)).chain(paths).collect());
+        let contexts = if detail && program.nodes[node].scope != crate::flow::MAIN { table.contexts_of(node) } else { Vec::new() };
+        for &id in contexts.iter().take(LISTED).filter(|_| contexts.len() > 1) {
+            let name = format!("  ⟨{}⟩", engine.context_name(id));
+            rows.push([String::new(), name].into_iter().chain(sides(Cell { node, context: Some(id) })).collect());
+        }
+        rows.extend((contexts.len() > LISTED).then(|| vec![String::new(), format!("  … {} more", contexts.len() - LISTED)]));
+    }
+    let header = ["label"].into_iter().chain(detail.then_some("block")).chain(["entry", "exit"]).chain(mop.iter().flat_map(|_| ["MOP before", "MOP after"]));
+    let mut grid = Grid::new(&format!("{} · {}", program.name, join(setting(debugger), " · ")), header, rows);
+    grid.rows.iter_mut().for_each(|row| row.resize(grid.header.len(), String::new()));
+    grid
+}
+
+pub fn branches(debugger: &Debugger) -> Option<Grid> {
+    let (weights, program) = (debugger.engine().probabilities()?, debugger.program());
+    let row = |&test: &NodeId| {
+        let chance = weights.branch(test).map_or("never reached".to_string(), |chance| chance.to_string());
+        let matrix = weights.test_matrix(test).map_or(String::new(), |diagonal| Shown::Weights(diagonal).brief(LISTED));
+        vec![program.label(test).to_string(), program.text(test), chance, matrix]
+    };
+    let rows: Vec<_> = program.by_label.iter().filter(|&&node| matches!(program.nodes[node].block, Block::Test(_))).map(row).collect();
+    let columns = if rows.iter().all(|row| row[3].is_empty()) { 3 } else { 4 };
+    let header = ["label", "test", "probability", "abstract test matrix (diagonal)"].into_iter().take(columns);
+    (!rows.is_empty()).then(|| Grid::new("Branch probabilities", header, rows.into_iter().map(|row| row[..columns].to_vec())))
+}
+
+fn steps(debugger: &mut Debugger) -> Grid {
+    let mut rows = Vec::new();
+    let mut row = |debugger: &Debugger| {
+        let (engine, program) = (debugger.engine(), debugger.program());
+        let (account, table, (pending, count)) = (engine.account().unwrap_or_default(), engine.table(When::Now), engine.pending(LISTED));
+        let change = |&(cell, _): &(Cell, _)| {
+            let context = cell.context.filter(|&id| id > 0).map_or(String::new(), |id| tagged(&engine.context_name(id)));
+            format!("A[{}]{context} := {}", program.label(cell.node), table.value(cell, Side::context(engine.direction())).text())
+        };
+        let rest = if count > pending.len() { format!(" … {} more", count - pending.len()) } else { String::new() };
+        rows.push(vec![
+            debugger.step().to_string(),
+            if debugger.step() == 0 { String::new() } else { debugger.phase().to_string() },
+            account.item.as_ref().map_or(String::new(), Item::with_context),
+            join_some(account.changes.iter().map(change), "; ", LISTED),
+            join(pending.iter().map(Item::with_context), " ") + &rest,
+        ]);
+        Ok::<(), Infallible>(())
+    };
+    let last = debugger.step();
+    debugger.go(0);
+    let Ok(()) = row(debugger);
+    debugger.go(last);
+    let Ok(()) = walk(debugger, false, row);
+    Grid::new("Steps", ["step", "phase", "takes", "change", "W"], rows)
+}
+
+/// The heading of a round's column. `number` counts within its phase.
+pub fn round_name(debugger: &Debugger, marks: Marks, number: usize) -> String {
+    match (marks.has(Marks::SECOND_PHASE), debugger.engine().probabilities()) {
+        (false, _) => number.to_string(),
+        (true, None) => format!("Δ{number}"),
+        (true, Some(_)) => format!("live {number}"),
+    }
+}
+
+/// Labels down, rounds across.
+fn rounds(debugger: &mut Debugger) -> Grid {
+    let program = debugger.program().clone();
+    let rows = program.by_label.iter().map(|&node| vec![program.label(node).to_string()]);
+    let (mut grid, mut numbers) = (Grid::new("A after each round", ["label"], rows), [0, 0]);
+    let Ok(()) = walk(debugger, true, |debugger| {
+        let (engine, number) = (debugger.engine(), &mut numbers[usize::from(debugger.marks().has(Marks::SECOND_PHASE))]);
+        *number += 1;
+        grid.header.push(round_name(debugger, debugger.marks(), *number));
+        let (table, side) = (engine.table(When::Now), Side::context(engine.direction()));
+        grid.rows.iter_mut().zip(&program.by_label).for_each(|(row, &node)| row.push(table.value(Cell::joined(node), side).text()));
+        Ok::<(), Infallible>(())
+    });
+    grid
+}
+
+/// The status, the counters beside their bounds, and what the result proves.
+pub fn summary(debugger: &Debugger) -> Vec<String> {
+    let (engine, program, done) = (debugger.engine(), debugger.program(), debugger.status() == Status::Fixpoint);
+    let steps = count(debugger.step(), "step");
+    let mut lines = vec![match (debugger.status(), done.then(|| engine.verify()).flatten(), engine.probabilities()) {
+        (Status::Running, ..) => format!("Still running after {steps}."),
+        (Status::Limit, ..) => format!("Stopped at a limit after {steps}; these values are not a solution."),
+        (_, Some(Ok(checked)), _) => format!("Fixpoint after {steps}; checked against {}.", count(checked, "constraint")),
+        (_, Some(Err(node)), _) => format!("Ended after {steps}, but a constraint on label {} does not hold.", program.label(node)),
+        (.., weights) => format!("Solved after {steps}, {}.", if weights.is_some_and(|weights| weights.is_exact()) { "exactly" } else { "partly in decimals" }),
+    }];
+    for counter in engine.counters().into_iter().filter(|counter| counter.bound.is_some() || counter.name != "steps") {
+        let bound = counter.bound.map_or(String::new(), |(formula, bound)| format!("; the bound is {}, from {formula}", grouped(bound)));
+        lines.push(format!("{}: {}{bound}", counter.name, grouped(counter.value)));
+    }
+    if let Some((_, exact)) = debugger.options().mop.then(|| engine.mop()).flatten() {
+        lines.push(if exact { "MOP is exact: the collection of path values closed." } else { "MOP is not exact: a limit cut the collection, so it joins only some paths." }.to_string());
+    }
+    let findings = if done { engine.findings() } else { Vec::new() };
+    lines.extend(findings.into_iter().map(|finding| format!("label {}: {}", program.label(finding.node), finding.text)));
+    lines
+}
+
+/// The empty table to hand out.
+pub fn write_blank(out: &mut dyn Write, program: &Program, format: Format) -> io::Result<()> {
+    let labels = program.by_label.iter().map(|&node| (node, program.label(node).to_string()));
+    if format.is_data() {
+        let cells: Map<String, Value> = labels.map(|(_, label)| (label, json!({"entry": "", "exit": ""}))).collect();
+        return write_data(out, format, &cells);
+    }
+    let detail = format != Format::Csv;
+    let row = |(node, label): (NodeId, String)| [label].into_iter().chain(detail.then(|| program.text(node))).chain([String::new(), String::new()]).collect();
+    Grid::new("", ["label"].into_iter().chain(detail.then_some("block")).chain(["entry", "exit"]), labels.map(row)).write(out, format)
+}

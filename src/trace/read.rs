@@ -1,0 +1,153 @@
+//! YAML → trace.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use serde_json::Value;
+
+use super::{Trace, VERSION};
+use crate::base::builtin::Shelf;
+use crate::base::error::Result;
+use crate::base::files;
+use crate::base::text::{join, quoted, unknown};
+use crate::base::yaml::{Data, Document, Node};
+use crate::debugger::Breakpoint;
+use crate::debugger::command::{Command, Presentation, SPECS};
+use crate::debugger::options::{self, Options};
+use crate::flow::Program;
+use crate::report::json::{ALWAYS, ON_REQUEST};
+
+impl Trace {
+    /// Opens a file, or else a built-in lesson of that name.
+    pub fn open(path: &Path) -> Result<Self> {
+        match Shelf::Lessons.find(&path.to_string_lossy()).filter(|_| !path.exists()) {
+            Some((name, text)) => Self::parse(name, text, None),
+            None => Self::parse(&files::display_name(path), &files::read(path)?, Some(files::folder_of(path))),
+        }
+    }
+
+    /// `folder` is where `program` is looked for; without one it must be built in.
+    pub fn parse(name: &str, text: &str, folder: Option<&Path>) -> Result<Self> {
+        let document = Document::parse(name, text)?;
+        let root = &document.root;
+        // A later version may have other keys, so the version is judged first.
+        let version = document.entries(root, "a trace")?.into_iter().find(|(key, ..)| *key == "version").map(|(.., value)| value);
+        if let Some(version) = version.filter(|version| version.as_text() != Some(&VERSION.to_string())) {
+            let found = quoted(document.text(version, "`version`")?);
+            return Err(document.error(version, format!("this dfa-tui reads traces of version {VERSION}, not {found}")));
+        }
+        let [_, title, path, source, shown_name, settings, script] =
+            document.fields(root, "a trace", ["version", "title", "program", "source", "name", "options", "script"])?;
+        if version.is_none() {
+            return Err(document.error(root, format!("a trace starts with `version: {VERSION}`")));
+        }
+
+        let program = match (path, source) {
+            (Some(path), None) => load_program(&document, path, folder)?,
+            (None, Some(source)) => {
+                let shown_name = shown_name.map_or(Ok("source"), |name| document.text(name, "`name`"))?;
+                Program::parse(shown_name, document.text(source, "`source`")?).map_err(|error| error.or_hint(&format!("lines count from the start of `source` in {name}")))?
+            }
+            _ => return Err(document.error(source.unwrap_or(root), "a trace needs either `program`, a file, or `source`, the text")),
+        };
+        let mut options = Options::of(&program, &[])?;
+        let present = |node: &&Node| !matches!(node.data, Data::Empty);
+        if let Some(settings) = settings.filter(present) {
+            apply(&document, settings, &mut options)?;
+        }
+        let places = script.filter(present).map(|script| document.list(script, "`script`")).transpose()?.unwrap_or_default().to_vec();
+        let script = places.iter().map(|node| command(&document, &program, node)).collect::<Result<_>>()?;
+        let title = title.map(|title| document.text(title, "`title`")).transpose()?.map(str::to_string);
+        Ok(Self { title, program: Rc::new(program), options, script, document, places })
+    }
+}
+
+fn load_program(document: &Document, node: &Node, folder: Option<&Path>) -> Result<Program> {
+    let written = document.text(node, "`program`")?.replace('\\', "/");
+    let name = written.rsplit('/').next().unwrap_or(&written);
+    // Only a plain file: a device or a pipe might never end.
+    let path = folder.map(|folder| folder.join(&written)).filter(|path| path.is_file());
+    match (path, Shelf::Programs.find(name).filter(|_| folder.is_none())) {
+        (Some(path), _) => Program::parse(&written, &files::read(&path)?),
+        (None, Some((_, text))) => Program::parse(name, text),
+        (None, None) => Err(document.error(node, format!("there is no file {} beside the trace", quoted(&written)))),
+    }
+}
+
+/// A scalar, a list such as `[2, 7]` or a mapping such as `{x: 3}`, as it would be typed on the command line.
+fn typed(document: &Document, node: &Node, what: &str) -> Result<String> {
+    let parts: Result<Vec<String>> = match &node.data {
+        Data::List(items) if items.is_empty() => return Ok("none".to_string()),
+        Data::List(items) => items.iter().map(|item| typed(document, item, what)).collect(),
+        Data::Map(_) => document.entries(node, what)?.into_iter().map(|(key, _, value)| Ok(format!("{key}={}", document.text(value, what)?))).collect(),
+        _ => return document.text(node, what).map(str::to_string),
+    };
+    parts.map(|parts| join(parts, ","))
+}
+
+/// Sets the options of a mapping, and returns them as settings.
+fn apply(document: &Document, node: &Node, options: &mut Options) -> Result<Vec<(String, String)>> {
+    let setting = |(name, key, value): (&str, &Node, &Node)| {
+        let spec = options::find(name).map_err(|cause| document.error(key, cause))?;
+        let text = typed(document, value, &format!("`{name}`"))?;
+        options.set(name, &text).map_err(|cause| document.error(value, cause.trim_start_matches('-')))?;
+        Ok((spec.name.to_string(), text))
+    };
+    document.entries(node, "the options")?.into_iter().map(setting).collect()
+}
+
+fn command(document: &Document, program: &Program, node: &Node) -> Result<Command> {
+    let entries = node.as_text().map_or_else(|| document.entries(node, "a command"), |_| Ok(Vec::new()))?;
+    let name = match (node.as_text(), entries.as_slice()) {
+        (Some(line), _) => line.split_whitespace().next().unwrap_or(""),
+        (None, [(name, ..)]) => name,
+        (None, entries) => return Err(document.error(entries.get(1).map_or(node, |entry| entry.1), "each command needs its own `- `")),
+    };
+    let scripted = || SPECS.iter().filter(|spec| spec.scripted).map(|spec| spec.name);
+    if scripted().all(|known| known != name) {
+        let is_interactive = SPECS.iter().any(|spec| spec.name == name);
+        let refusal = format!("a trace cannot use `{name}`: it neither writes files nor starts programs, and leaves the screen to its user");
+        return Err(document.error(node, if is_interactive { refusal } else { unknown("command", name, scripted()) }));
+    }
+    let command = match (name, entries.first().map(|entry| entry.2).map(|value| (value, &value.data))) {
+        (_, None) => Command::parse_line(node.as_text().unwrap_or("")),
+        ("set", Some((value, Data::Map(_)))) => Ok(Command::Set(apply(document, value, &mut Options::default())?)),
+        ("expect", Some((value, _))) => Ok(Command::Present(Presentation::Expect(expectation(document, value)?))),
+        // An unquoted `2: i >= 10` in braces.
+        ("break", Some((value, Data::Map(_)))) => Command::parse(name, &typed(document, value, "`break`")?.replacen('=', ": ", 1)),
+        ("pick" | "why" | "select", Some((value, Data::List(_)))) => Command::parse(name, &typed(document, value, name)?),
+        ("continue" | "reverse-continue" | "widen" | "ask" | "compare", Some((_, Data::Empty))) => Command::parse(name, ""),
+        (_, Some((value, _))) => Command::parse(name, document.text(value, &format!("`{name}`"))?),
+    };
+    let checked = command.and_then(|command| match &command {
+        Command::Break(text) => Breakpoint::parse(program, text).map(|_| command),
+        Command::Present(Presentation::Why(label, _) | Presentation::Select(label, _)) => program.node(*label).map(|_| command),
+        _ => Ok(command),
+    });
+    checked.map_err(|cause| document.error(node, cause))
+}
+
+fn expectation(document: &Document, node: &Node) -> Result<Value> {
+    let known = || ALWAYS.iter().chain(ON_REQUEST).copied();
+    for (name, key, _) in document.entries(node, "`expect`")? {
+        known().find(|&field| field == name).ok_or_else(|| document.error(key, unknown("key", name, known())))?;
+    }
+    data(document, node)
+}
+
+fn data(document: &Document, node: &Node) -> Result<Value> {
+    match &node.data {
+        Data::Empty => Err(document.error(node, "a value is missing here").hint("write `null` for an unreachable state")),
+        Data::Null => Ok(Value::Null),
+        Data::Text(text) => Ok(Value::String(text.clone())),
+        Data::List(items) => items.iter().map(|item| data(document, item)).collect(),
+        // `{a+b, a*b}`
+        Data::Map(entries) if !entries.is_empty() && entries.iter().all(|(_, value)| matches!(value.data, Data::Empty)) => {
+            entries.iter().map(|(key, _)| data(document, key)).collect()
+        }
+        Data::Map(_) => {
+            let entries = document.entries(node, "`expect`")?.into_iter().map(|(name, _, value)| Ok((name.to_string(), data(document, value)?)));
+            entries.collect::<Result<_>>().map(Value::Object)
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Session → YAML.
+
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+
+use super::{Trace, VERSION};
+use crate::base::error::{Error, Result};
+use crate::base::text::join;
+use crate::base::{files, yaml};
+use crate::debugger::Debugger;
+use crate::debugger::command::{Command, Presentation};
+use crate::debugger::options::Options;
+
+fn scalar(text: &str) -> Value {
+    text.parse::<u64>().ok().filter(|number| number.to_string() == text).map_or_else(|| json!(text), |number| json!(number))
+}
+
+fn settings(options: &Options) -> Map<String, Value> {
+    options.given().iter().map(|(name, value)| (name.to_string(), scalar(value))).collect()
+}
+
+/// The commands that a session is made of.
+fn entry(command: &Command) -> Option<Value> {
+    Some(match command {
+        Command::Goto(Some(step)) => json!({"goto": step}),
+        Command::Break(text) => json!({"break": text}),
+        Command::Delete(number) => json!({"delete": number.map_or(json!("all"), |number| json!(number))}),
+        Command::Pick(labels, None) => json!({"pick": labels}),
+        Command::Pick(labels, Some(context)) => json!({"pick": format!("{} in \"{context}\"", join(labels, " "))}),
+        Command::Set(given) => {
+            // A mapping has each key once, so repeats are merged as the options themselves merge them.
+            let mut options = Options::default();
+            given.iter().try_for_each(|(name, value)| options.set(name, value)).ok()?;
+            json!({"set": settings(&options)})
+        }
+        Command::Widen => json!("widen"),
+        Command::Switch(number) => json!({"switch": number}),
+        Command::Present(Presentation::Say(text)) => json!({"say": text}),
+        _ => return None,
+    })
+}
+
+impl Debugger {
+    /// The session as a trace that has the program's text in it, and so replays anywhere.
+    pub fn to_trace(&self) -> Result<String> {
+        let ((options, script), program) = (self.session(), self.program());
+        let name = Path::new(&program.name).file_name().unwrap_or_default().to_string_lossy();
+        let script: Value = script.iter().filter_map(entry).collect();
+        let trace = json!({"version": VERSION, "name": name, "source": program.source, "options": settings(options), "script": script});
+        let mut bytes = Vec::new();
+        yaml::write(&mut bytes, &trace).map_err(|cause| Error::new(cause.to_string()))?;
+        // What could not be opened again must not be saved as if it could.
+        let text = files::decode(&bytes)?;
+        Trace::parse("the saved trace", &text, None)?;
+        Ok(text)
+    }
+}
+
+pub fn save(debugger: &Debugger, path: &Path) -> Result<()> {
+    files::write_atomically(path, debugger.to_trace()?.as_bytes())
+}
