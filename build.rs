@@ -13,7 +13,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         for entry in fs::read_dir(folder)? {
             let path = format!("{folder}/{}", entry?.file_name().to_string_lossy());
             if path.ends_with(".while") || path.ends_with(".yaml") {
-                entries.push(format!("({path:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?}))),"));
+                entries
+                    .push(format!("({path:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?}))),"));
             }
         }
     }

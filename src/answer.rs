@@ -32,11 +32,21 @@ fn find_header(text: &str) -> Option<Header> {
     text.split_inclusive('\n').take(50).find_map(|line| {
         body += line.len();
         [b'\t', b';', b',', b'|'].into_iter().filter(|_| !line.contains(['{', ':'])).find_map(|delimiter| {
-            let names: Vec<String> = line.split(char::from(delimiter)).map(|name| name.trim().trim_matches('"').trim().to_lowercase()).collect();
+            let names: Vec<String> = line
+                .split(char::from(delimiter))
+                .map(|name| name.trim().trim_matches('"').trim().to_lowercase())
+                .collect();
             let column = |word: &str| names.iter().position(|name| name.contains(word));
             let label = column("label").or_else(|| names.iter().position(|name| matches!(name.as_str(), "l" | "ℓ")))?;
             let sides = [column("entry")?, column("exit")?];
-            (label != sides[0] && sides[0] != sides[1]).then(|| Header { body, delimiter, width: names.len(), label, sides, context: column("context") })
+            (label != sides[0] && sides[0] != sides[1]).then(|| Header {
+                body,
+                delimiter,
+                width: names.len(),
+                label,
+                sides,
+                context: column("context"),
+            })
         })
     })
 }
@@ -77,10 +87,16 @@ impl Reader<'_> {
 
     fn table(&mut self, text: &str, header: &Header) -> Result<()> {
         let mut builder = csv::ReaderBuilder::new();
-        let rows = builder.has_headers(false).flexible(true).delimiter(header.delimiter).from_reader(&text.as_bytes()[header.body..]);
+        let rows = builder
+            .has_headers(false)
+            .flexible(true)
+            .delimiter(header.delimiter)
+            .from_reader(&text.as_bytes()[header.body..]);
         for row in rows.into_records() {
             let row = row.map_err(|cause| Error::new(cause.to_string()))?;
-            let located = |message: String| Error::new(message).at(text, header.body + row.position().map_or(0, |place| place.byte() as usize));
+            let located = |message: String| {
+                Error::new(message).at(text, header.body + row.position().map_or(0, |place| place.byte() as usize))
+            };
             let cells = mended(&row, header.delimiter);
             let cell = |column: usize| cells.get(column).map_or("", |cell| cell.trim());
             // Empty rows, and the rule under a Markdown header.
@@ -88,7 +104,8 @@ impl Reader<'_> {
                 continue;
             }
             if (header.width..cells.len()).any(|column| !cell(column).is_empty()) {
-                return Err(located("this row has more cells than the header".to_string()).hint("put braces or quotes around a value that has commas"));
+                return Err(located("this row has more cells than the header".to_string())
+                    .hint("put braces or quotes around a value that has commas"));
             }
             let node = self.node(cell(header.label)).map_err(located)?;
             let context = header.context.map(cell).filter(|name| !name.is_empty()).map(str::to_string);
@@ -106,7 +123,10 @@ impl Reader<'_> {
         }
         let entries = document.entries(&document.root, "an answer")?;
         // All that `solve` prints is an answer too.
-        let labels = entries.iter().find(|(key, ..)| *key == "labels").map_or(Ok(entries.clone()), |(.., labels)| document.entries(labels, "`labels`"))?;
+        let labels = entries
+            .iter()
+            .find(|(key, ..)| *key == "labels")
+            .map_or(Ok(entries.clone()), |(.., labels)| document.entries(labels, "`labels`"))?;
         for (label, key, row) in labels {
             let node = self.node(label).map_err(|cause| document.error(key, cause))?;
             self.row(&document, node, None, row)?;
@@ -119,10 +139,14 @@ impl Reader<'_> {
             return Ok(());
         }
         let [entry, exit, contexts] = document.fields(row, "a label's row", ["entry", "exit", "contexts"])?;
-        for (side, value) in Side::BOTH.into_iter().zip([entry, exit]).filter_map(|(side, value)| Some((side, value?))) {
-            self.add((node, context.map(str::to_string), side), &flatten(value, true)).map_err(|cause| document.error(value, cause))?;
+        for (side, value) in Side::BOTH.into_iter().zip([entry, exit]).filter_map(|(side, value)| Some((side, value?)))
+        {
+            self.add((node, context.map(str::to_string), side), &flatten(value, true))
+                .map_err(|cause| document.error(value, cause))?;
         }
-        for (name, _, row) in contexts.map(|contexts| document.entries(contexts, "`contexts`")).transpose()?.unwrap_or_default() {
+        for (name, _, row) in
+            contexts.map(|contexts| document.entries(contexts, "`contexts`")).transpose()?.unwrap_or_default()
+        {
             self.row(document, node, Some(name), row)?;
         }
         Ok(())

@@ -1,1 +1,5 @@
-fn main(){}
+//! The `dfa-tui` command.
+
+fn main() -> std::process::ExitCode {
+    dfa_tui::main()
+}

@@ -14,7 +14,11 @@ pub fn enter<S: Scalar>(program: &Program, site: SiteId, caller: &Env<S>, argume
     let site = &program.sites[site];
     let mut env = caller.clone();
     program.procedures[site.caller].parameters().for_each(|parameter| env.set(parameter, S::TOP));
-    program.procedures[site.callee].values.iter().zip(arguments).for_each(|(&parameter, value)| env.set(parameter, value));
+    program.procedures[site.callee]
+        .values
+        .iter()
+        .zip(arguments)
+        .for_each(|(&parameter, value)| env.set(parameter, value));
     env
 }
 
@@ -23,7 +27,9 @@ pub fn leave<S: Scalar>(program: &Program, site: SiteId, caller: &Env<S>, callee
     let site = &program.sites[site];
     let mut env = callee.clone();
     program.procedures[site.callee].parameters().for_each(|parameter| env.set(parameter, S::TOP));
-    program.procedures[site.caller].parameters().for_each(|parameter| env.set(parameter, caller.get(parameter).clone()));
+    program.procedures[site.caller]
+        .parameters()
+        .for_each(|parameter| env.set(parameter, caller.get(parameter).clone()));
     for (&target, &result) in site.targets.iter().zip(&program.procedures[site.callee].results) {
         env.set(target, callee.get(result).clone());
     }
@@ -57,7 +63,12 @@ pub fn named(program: &Program, name: &str, scope: ProcId) -> Option<VarId> {
     program.visible(scope).find(|&variable| squeezed(&program.name_in(variable, scope)) == name)
 }
 
-pub fn bindings<S: Scalar>(program: &Program, env: &Env<S>, scope: ProcId, show: impl Fn(&S) -> String) -> Vec<(String, String)> {
+pub fn bindings<S: Scalar>(
+    program: &Program,
+    env: &Env<S>,
+    scope: ProcId,
+    show: impl Fn(&S) -> String,
+) -> Vec<(String, String)> {
     program.visible(scope).map(|variable| (program.name_in(variable, scope), show(env.get(variable)))).collect()
 }
 

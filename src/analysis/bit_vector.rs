@@ -84,7 +84,11 @@ impl BitVector {
                 return Bits::default();
             }
             let effects = self.program.effects(site.callee);
-            self.owned[site.caller].members().into_iter().filter(|&fact| self.definition.facts.survives(fact, &effects)).collect()
+            self.owned[site.caller]
+                .members()
+                .into_iter()
+                .filter(|&fact| self.definition.facts.survives(fact, &effects))
+                .collect()
         })
     }
 }
@@ -138,7 +142,13 @@ impl Presented for BitVector {
     }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Fact> {
-        let index = || self.universe(scope).members().into_iter().map(|fact| (squeezed(&self.part_name(&fact, scope)), fact)).collect();
+        let index = || {
+            self.universe(scope)
+                .members()
+                .into_iter()
+                .map(|fact| (squeezed(&self.part_name(&fact, scope)), fact))
+                .collect()
+        };
         self.names[scope].get_or_init(index).get(name).copied()
     }
 
@@ -183,16 +193,21 @@ impl Presented for BitVector {
         facts.truncate(if all.len() > DRAWN_FACTS { DRAWN_FACTS - 1 } else { DRAWN_FACTS });
         facts.sort_unstable();
         let drawn: Bits = facts.iter().copied().collect();
-        let subset = |mask: usize| facts.iter().enumerate().filter(|(bit, _)| mask >> bit & 1 == 1).map(|(_, &fact)| fact).collect();
+        let subset = |mask: usize| {
+            facts.iter().enumerate().filter(|(bit, _)| mask >> bit & 1 == 1).map(|(_, &fact)| fact).collect()
+        };
         let mut subsets: Vec<Bits> = (0..1 << facts.len()).map(subset).collect();
         subsets.sort_by_key(Bits::members);
         let order = if self.lattice.must { "⊑ is ⊇, ⊔ is ∩" } else { "⊑ is ⊆, ⊔ is ∪" };
-        let piece = if facts.len() < all.len() { format!("; drawn for {} of them", facts.len()) } else { String::new() };
+        let piece =
+            if facts.len() < all.len() { format!("; drawn for {} of them", facts.len()) } else { String::new() };
         let caption = format!("Subsets of {}: {order}{piece}", count(all.len(), "fact"));
         let path: Vec<Bits> = path.iter().map(|value| value.intersection(&drawn)).collect();
         let name = |set: &Bits| match set.is_empty() {
             true => "∅".to_string(),
-            false => format!("{{{}}}", join(set.members().iter().map(|fact| squeezed(&self.part_name(fact, scope))), ",")),
+            false => {
+                format!("{{{}}}", join(set.members().iter().map(|fact| squeezed(&self.part_name(fact, scope))), ","))
+            }
         };
         Poset::new(caption, subsets, &path, |a, b| self.lattice.leq(a, b), name)
     }
@@ -203,6 +218,10 @@ impl Presented for BitVector {
 
     fn kill_gen(&self, node: NodeId) -> Option<[Shown; 2]> {
         let scope = self.program.nodes[node].scope;
-        Some(self.definition.blocks[node].each_ref().map(|set| self.show(&set.intersection(&self.universe(scope)), scope)))
+        Some(
+            self.definition.blocks[node]
+                .each_ref()
+                .map(|set| self.show(&set.intersection(&self.universe(scope)), scope)),
+        )
     }
 }

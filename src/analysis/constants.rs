@@ -47,7 +47,10 @@ impl Constants {
         let variables = program.variables.len();
         let stores = program.nodes.iter().filter(|node| matches!(node.block, Block::Store(..))).count();
         let mut start = Env::top(variables);
-        boundary.inputs.iter().for_each(|(variable, range)| start.set(*variable, range.only().cloned().map_or(Top, Known)));
+        boundary
+            .inputs
+            .iter()
+            .for_each(|(variable, range)| start.set(*variable, range.only().cloned().map_or(Top, Known)));
         let lattice = Lift(Product(Pointwise::new(variables), Memory { stores }));
         Self { program: program.clone(), lattice, start, rounded: Cell::new(false) }
     }
@@ -58,18 +61,21 @@ impl Constants {
             Known(value) => op(value),
             Top => Some(Top),
         };
-        let binary = |left: &Expr, right: &Expr, op: &dyn Fn(Int, Int) -> Option<Constant>| {
-            match (self.evaluate(left, store)?, self.evaluate(right, store)?) {
-                (Known(a), Known(b)) => op(a, b),
-                _ => Some(Top),
-            }
+        let binary = |left: &Expr, right: &Expr, op: &dyn Fn(Int, Int) -> Option<Constant>| match (
+            self.evaluate(left, store)?,
+            self.evaluate(right, store)?,
+        ) {
+            (Known(a), Known(b)) => op(a, b),
+            _ => Some(Top),
         };
         let value = match expr {
             Expr::Number(value) => Known(value.clone()),
             Expr::Var(variable) => store.0.get(*variable).clone(),
             Expr::Load(address) => unary(address, &|address| Some(store.1.get(&address)))?,
             Expr::Any => Top,
-            Expr::Rand(low, high) => binary(low, high, &|low, high| (low <= high).then(|| Known(low).join(&Known(high))))?,
+            Expr::Rand(low, high) => {
+                binary(low, high, &|low, high| (low <= high).then(|| Known(low).join(&Known(high))))?
+            }
             Expr::Neg(operand) => unary(operand, &|value| Arith::Sub.apply(&Int::ZERO, &value).map(Known))?,
             Expr::Arith(op, left, right) => binary(left, right, &|a, b| op.apply(&a, &b).map(Known))?,
             Expr::Truth(value) => truth(*value),
@@ -217,6 +223,8 @@ impl Presented for Constants {
     }
 
     fn allows(&self, state: &State, condition: &Expr) -> Option<bool> {
-        Some(state.as_ref().and_then(|store| self.evaluate(condition, store)).is_some_and(|value| value != truth(false)))
+        Some(
+            state.as_ref().and_then(|store| self.evaluate(condition, store)).is_some_and(|value| value != truth(false)),
+        )
     }
 }

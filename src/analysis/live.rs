@@ -13,7 +13,10 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
     names.sort();
     names.dedup();
     let mut facts = vec![0; program.variables.len()];
-    names.iter().enumerate().for_each(|(fact, (_, variable))| variable.iter().for_each(|&variable| facts[variable] = fact));
+    names
+        .iter()
+        .enumerate()
+        .for_each(|(fact, (_, variable))| variable.iter().for_each(|&variable| facts[variable] = fact));
 
     let mut read = Vec::new();
     let kill_gen = |node: NodeId| {
@@ -29,7 +32,10 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
     let facts = Variables { program: program.clone(), names };
     let of_interest = |&fact: &Fact| facts.scope(fact) == MAIN && boundary.live.contains(&facts.names[fact].0);
     let extremal = (0..facts.count()).filter(of_interest).collect();
-    BitVector::new(program, Definition { facts: Box::new(facts), direction: Direction::Backward, must: false, extremal, blocks })
+    BitVector::new(
+        program,
+        Definition { facts: Box::new(facts), direction: Direction::Backward, must: false, extremal, blocks },
+    )
 }
 
 struct Variables {

@@ -141,7 +141,10 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
             Block::Assign(target, value) => env.set(*target, self.evaluate(value, &env)?),
             Block::Read(target) => env.set(*target, N::TOP),
             Block::Choose(target, choice) => {
-                let runs = choice.runs.iter().map(|(low, high, _)| Interval { low: Bound::At(low.clone()), high: Bound::At(high.clone()) });
+                let runs = choice
+                    .runs
+                    .iter()
+                    .map(|(low, high, _)| Interval { low: Bound::At(low.clone()), high: Bound::At(high.clone()) });
                 env.set(*target, self.round(runs.map(N::covering).reduce(|a, b| a.join(&b))?));
             }
             Block::Assume(condition) | Block::Assert(condition) => return self.assume(condition, true, &env),
@@ -178,7 +181,9 @@ impl<N: Numeric + 'static> Presented for Numbers<N> {
     type Part = VarId;
 
     fn show(&self, state: &State<N>, scope: ProcId) -> Shown {
-        state.as_ref().map_or(Shown::Unreachable, |env| Shown::State(binding::bindings(&self.program, env, scope, N::to_string)))
+        state
+            .as_ref()
+            .map_or(Shown::Unreachable, |env| Shown::State(binding::bindings(&self.program, env, scope, N::to_string)))
     }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<VarId> {
@@ -225,7 +230,8 @@ impl<N: Numeric + 'static> Presented for Numbers<N> {
         path.drain(..path.len().saturating_sub(DRAWN_PATH));
         let subject = variable.map_or("a variable".to_string(), |variable| self.program.name_in(variable, scope));
         let endless = N::HEIGHT.is_none();
-        let caption = format!("The values of {subject}{}", if endless { ": a few, of a lattice of infinite height" } else { "" });
+        let caption =
+            format!("The values of {subject}{}", if endless { ": a few, of a lattice of infinite height" } else { "" });
         let landmarks = if endless && path.len() > 2 { vec![N::TOP] } else { N::landmarks() };
         Poset::lifted(caption, landmarks, &path, |value| pretty(&value.to_string()))
     }

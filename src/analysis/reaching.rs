@@ -14,8 +14,11 @@ pub fn new(program: &Rc<Program>) -> BitVector {
         let node = &program.nodes[node];
         matches!(node.block, Block::Entry) && program.procedures[node.scope].results.contains(&variable)
     };
-    let assignments: Vec<(VarId, NodeId)> =
-        program.by_label.iter().flat_map(|&node| defined(program, node).map(move |variable| (variable, node))).collect();
+    let assignments: Vec<(VarId, NodeId)> = program
+        .by_label
+        .iter()
+        .flat_map(|&node| defined(program, node).map(move |variable| (variable, node)))
+        .collect();
     let assigning = Lists::new(program.variables.len(), assignments.iter().copied());
 
     let mut definitions = Vec::with_capacity(assignments.len() + program.variables.len());
@@ -37,7 +40,8 @@ pub fn new(program: &Rc<Program>) -> BitVector {
             (*kill, *generate) = (kill.union(&all), generate.union(&Bits::only(fact)));
         }
     }
-    let (facts, extremal) = (Box::new(Definitions { program: program.clone(), definitions }), extremal.into_iter().collect());
+    let (facts, extremal) =
+        (Box::new(Definitions { program: program.clone(), definitions }), extremal.into_iter().collect());
     BitVector::new(program, Definition { facts, direction: Direction::Forward, must: false, extremal, blocks })
 }
 

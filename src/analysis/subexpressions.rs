@@ -62,7 +62,8 @@ impl Subexpressions {
                 let candidate = describe(program, expr, (node, nth));
                 size += candidate.text.len();
                 if size > MAX_TEXT {
-                    let message = format!("the subexpressions up to here pass the limit of {} characters", grouped(MAX_TEXT));
+                    let message =
+                        format!("the subexpressions up to here pass the limit of {} characters", grouped(MAX_TEXT));
                     return Err(program.error_at(node, message));
                 }
                 occurrences.push(candidate);
@@ -70,7 +71,8 @@ impl Subexpressions {
         }
         occurrences.sort_by(|a, b| (&a.text, a.scope).cmp(&(&b.text, b.scope)));
         let (mut candidates, mut numbers) = (Vec::new(), FxHashMap::default());
-        let (mut evaluated, mut using) = (vec![Vec::new(); program.nodes.len()], vec![Vec::new(); program.variables.len()]);
+        let (mut evaluated, mut using) =
+            (vec![Vec::new(); program.nodes.len()], vec![Vec::new(); program.variables.len()]);
         for candidate in occurrences {
             let node = candidate.home.0;
             evaluated[node].push(*numbers.entry((candidate.scope, candidate.text.clone())).or_insert_with(|| {
@@ -81,7 +83,14 @@ impl Subexpressions {
         }
         let sets = |lists: Vec<Vec<Fact>>| lists.into_iter().map(Bits::from_iter).collect();
         let loading = (0..candidates.len()).filter(|&fact| candidates[fact].loads).collect();
-        Ok(Self { program: program.clone(), candidates, numbers, evaluated: sets(evaluated), using: sets(using), loading })
+        Ok(Self {
+            program: program.clone(),
+            candidates,
+            numbers,
+            evaluated: sets(evaluated),
+            using: sets(using),
+            loading,
+        })
     }
 
     pub fn number(&self, expr: &Expr) -> Option<Fact> {

@@ -34,7 +34,8 @@ pub struct Values {
 impl Values {
     pub fn new(program: &Rc<Program>) -> Result<Self> {
         let expressions = Subexpressions::new(program)?;
-        let numbers = (0..program.nodes.len()).map(|node| program.expressions(node).map(|expr| expressions.number(expr)).collect());
+        let numbers = (0..program.nodes.len())
+            .map(|node| program.expressions(node).map(|expr| expressions.number(expr)).collect());
         Ok(Self {
             program: program.clone(),
             lattice: Lift(Pointwise::new(program.variables.len())),
@@ -97,14 +98,19 @@ impl Analysis for Values {
 
     fn enter(&self, site: SiteId, caller: &State) -> State {
         let (env, call) = (caller.as_ref()?, &self.program.sites[site]);
-        let arguments = call.arguments.iter().enumerate().map(|(nth, argument)| self.held(call.call, nth, argument, env));
+        let arguments =
+            call.arguments.iter().enumerate().map(|(nth, argument)| self.held(call.call, nth, argument, env));
         Some(self.without_locals(binding::enter(&self.program, site, env, arguments.collect())))
     }
 
     fn leave(&self, site: SiteId, caller: &State, callee: &State) -> State {
         let called = self.program.sites[site].callee;
         let evaluated = self.evaluated[called].get_or_init(|| {
-            let nodes = self.program.called_from(called).into_iter().flat_map(|procedure| &self.program.procedures[procedure].nodes);
+            let nodes = self
+                .program
+                .called_from(called)
+                .into_iter()
+                .flat_map(|procedure| &self.program.procedures[procedure].nodes);
             nodes.flat_map(|&node| self.expressions.evaluated[node].members()).collect()
         });
         let caller = self.forget(caller.clone()?, |fact| evaluated.contains(fact));
@@ -125,7 +131,8 @@ impl Presented for Values {
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Self::Part> {
         let (expr, variable) = name.strip_prefix('(')?.strip_suffix(')')?.rsplit_once(',')?;
-        let mut visible = (0..self.expressions.count()).filter(|&fact| [MAIN, scope].contains(&self.expressions.scope(fact)));
+        let mut visible =
+            (0..self.expressions.count()).filter(|&fact| [MAIN, scope].contains(&self.expressions.scope(fact)));
         let fact = visible.find(|&fact| squeezed(&self.expressions.name(fact, scope)) == expr)?;
         Some((fact, binding::named(&self.program, variable, scope)?))
     }
@@ -162,12 +169,21 @@ impl Presented for Values {
         let name = |variable: VarId| self.program.name_in(variable, scope);
         let evaluated = self.expressions.evaluated[node].members().into_iter();
         let mut killed: Vec<_> = evaluated.map(|fact| format!("({},_)", self.expressions.name(fact, scope))).collect();
-        let assigned = self.program.targets(node).iter().filter(|&&target| binding::assigns(&self.program, node, target));
+        let assigned =
+            self.program.targets(node).iter().filter(|&&target| binding::assigns(&self.program, node, target));
         killed.extend(assigned.map(|&target| format!("(_,{})", name(target))));
-        let kept = if killed.is_empty() { argument.to_string() } else { format!("{argument} ∖ {}", Shown::Set(killed).text()) };
+        let kept = if killed.is_empty() {
+            argument.to_string()
+        } else {
+            format!("{argument} ∖ {}", Shown::Set(killed).text())
+        };
         match (&self.program.nodes[node].block, self.numbers[node].first()) {
-            (Block::Assign(to, Expr::Var(from)), _) => format!("({kept}) ∪ {{(e,{}) | (e,{}) ∈ {argument}}}", name(*to), name(*from)),
-            (Block::Assign(to, _), Some(&Some(fact))) => format!("({kept}) ∪ {{{}}}", self.part_name(&(fact, *to), scope)),
+            (Block::Assign(to, Expr::Var(from)), _) => {
+                format!("({kept}) ∪ {{(e,{}) | (e,{}) ∈ {argument}}}", name(*to), name(*from))
+            }
+            (Block::Assign(to, _), Some(&Some(fact))) => {
+                format!("({kept}) ∪ {{{}}}", self.part_name(&(fact, *to), scope))
+            }
             _ => kept,
         }
     }

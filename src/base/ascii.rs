@@ -49,9 +49,12 @@ pub fn spell(text: &str) -> Cow<'_, str> {
     }
     let (mut plain, mut script) = (String::with_capacity(text.len()), None);
     for c in text.chars() {
-        let digit = [('^', SUPERSCRIPTS), ('_', SUBSCRIPTS)].into_iter().find_map(|(mark, digits)| Some((mark, digits.iter().position(|&known| known == c)?)));
+        let digit = [('^', SUPERSCRIPTS), ('_', SUBSCRIPTS)]
+            .into_iter()
+            .find_map(|(mark, digits)| Some((mark, digits.iter().position(|&known| known == c)?)));
         match (digit, WORDS.iter().find(|(symbol, _)| *symbol == c)) {
-            (Some((mark, digit)), _) => plain.extend((script != Some(mark)).then_some(mark).into_iter().chain(char::from_digit(digit as u32, 10))),
+            (Some((mark, digit)), _) => plain
+                .extend((script != Some(mark)).then_some(mark).into_iter().chain(char::from_digit(digit as u32, 10))),
             (None, Some((_, word))) => plain.push_str(word),
             (None, None) => plain.push(glyph(c)),
         }

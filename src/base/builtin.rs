@@ -13,13 +13,16 @@ pub enum Shelf {
 impl Shelf {
     /// Each file's name without its extension, and its text.
     pub fn files(self) -> impl Iterator<Item = (&'static str, &'static str)> {
-        let (folder, extension) = [("programs/", ".while"), ("programs/lessons/", ".yaml"), ("themes/", ".yaml")][self as usize];
+        let (folder, extension) =
+            [("programs/", ".while"), ("programs/lessons/", ".yaml"), ("themes/", ".yaml")][self as usize];
         FILES.iter().filter_map(move |(path, text)| Some((path.strip_prefix(folder)?.strip_suffix(extension)?, *text)))
     }
 
     /// Finds `counter`, `counter.while`, or a lesson without its number.
     pub fn find(self, name: &str) -> Option<(&'static str, &'static str)> {
-        let name = name.trim_end_matches(".while").trim_end_matches(".yaml");
-        self.files().find(|(known, _)| *known == name || known.trim_start_matches(|c: char| c.is_ascii_digit() || c == '-') == name)
+        let name = name.trim_end_matches(".while");
+        self.files().find(|(known, _)| {
+            *known == name || known.trim_start_matches(|c: char| c.is_ascii_digit() || c == '-') == name
+        })
     }
 }

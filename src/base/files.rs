@@ -87,7 +87,8 @@ fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
 
 /// Fails now if `path` could not be written later.
 pub fn check_writable(path: &Path) -> Result<()> {
-    let outcome = if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { temporary_beside(path).map(drop) };
+    let outcome =
+        if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { temporary_beside(path).map(drop) };
     outcome.map_err(|cause| Error::new(format!("cannot write the file: {cause}")).in_file(&display_name(path)))
 }
 

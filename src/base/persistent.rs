@@ -28,14 +28,6 @@ impl<T: Clone> Store<T> {
         self.len
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.len == 0
-    }
-
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &T> {
-        (0..self.len).map(|index| &self[index])
-    }
-
     #[inline]
     pub fn get_mut(&mut self, index: usize) -> &mut T {
         &mut self.page_mut(index / PAGE)[index % PAGE]
@@ -153,6 +145,6 @@ mod tests {
                 }
             }
         }
-        assert!(versions.iter().all(|(store, model)| store.iter().eq(model)));
+        assert!(versions.iter().all(|(store, model)| (0..store.len()).map(|index| &store[index]).eq(model)));
     }
 }

@@ -18,7 +18,8 @@ pub fn char_width(c: char) -> usize {
 
 /// Whether a terminal would obey `c` instead of showing it.
 fn is_command(c: char) -> bool {
-    (c.is_control() && c != '\n') || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    (c.is_control() && c != '\n')
+        || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
 
 /// Replaces control characters, other than line ends, with visible stand-ins.

@@ -73,7 +73,11 @@ impl Weight {
 
 impl From<RBig> for Weight {
     fn from(ratio: RBig) -> Self {
-        if ratio.denominator().bit_len() > EXACT_BITS { Self::Approximate(ratio.to_f64_fast()) } else { Self::Exact(ratio) }
+        if ratio.denominator().bit_len() > EXACT_BITS {
+            Self::Approximate(ratio.to_f64_fast())
+        } else {
+            Self::Exact(ratio)
+        }
     }
 }
 

@@ -71,11 +71,20 @@ impl Document {
     /// An error that points at `node`.
     pub fn error(&self, node: &Node, message: impl AsRef<str>) -> Error {
         let error = Error::new(message).in_file(&self.name);
-        // serde_yaml gives places only to its own errors, so read again and fail at the node.
-        match Pass::new(Some(node.position)).read(&self.text, None).err().and_then(|cause| cause.location()) {
-            Some(place) => error.at(&self.text, offset_of(&self.text, &place)),
-            None => error,
-        }
+        self.offset(node).into_iter().fold(error, |error, offset| error.at(&self.text, offset))
+    }
+
+    /// serde_yaml gives places only to its own errors, so this reads again and fails at the node.
+    fn offset(&self, node: &Node) -> Option<usize> {
+        let place = Pass::new(Some(node.position)).read(&self.text, None).err()?.location()?;
+        Some(offset_of(&self.text, &place))
+    }
+
+    /// Whether an unquoted scalar is followed by `#word`, which YAML drops as a comment: `bold #ff0000`.
+    pub fn is_cut_by_comment(&self, node: &Node) -> bool {
+        let after =
+            || self.text[self.offset(node)?..].strip_prefix(node.as_text()?)?.trim_start_matches(' ').strip_prefix('#');
+        after().is_some_and(|comment| comment.starts_with(|c: char| c.is_ascii_hexdigit()))
     }
 
     pub fn text<'a>(&self, node: &'a Node, what: &str) -> Result<&'a str> {
@@ -95,13 +104,20 @@ impl Document {
     /// A mapping's entries as (key, key node, value).
     pub fn entries<'a>(&self, node: &'a Node, what: &str) -> Result<Vec<(&'a str, &'a Node, &'a Node)>> {
         match &node.data {
-            Data::Map(entries) => entries.iter().map(|(key, value)| Ok((self.text(key, "a key")?, key, value))).collect(),
+            Data::Map(entries) => {
+                entries.iter().map(|(key, value)| Ok((self.text(key, "a key")?, key, value))).collect()
+            }
             _ => Err(self.error(node, format!("{what} must be a mapping, with `key: value` entries"))),
         }
     }
 
     /// The values of the `known` keys, in that order. Any other key is an error.
-    pub fn fields<'a, const N: usize>(&self, node: &'a Node, what: &str, known: [&str; N]) -> Result<[Option<&'a Node>; N]> {
+    pub fn fields<'a, const N: usize>(
+        &self,
+        node: &'a Node,
+        what: &str,
+        known: [&str; N],
+    ) -> Result<[Option<&'a Node>; N]> {
         let mut found = [None; N];
         for (name, key, value) in self.entries(node, what)? {
             let index = known.iter().position(|&known| known == name);
@@ -293,7 +309,10 @@ mod tests {
         let long = "1".repeat(60);
         let document = Document::parse("t.yaml", &format!("[007, 1.10, true, {long}]")).unwrap();
         let items = document.list(&document.root, "it").unwrap();
-        assert_eq!(items.iter().map(|item| item.as_text().unwrap()).collect::<Vec<_>>(), ["007", "1.10", "true", &long]);
+        assert_eq!(
+            items.iter().map(|item| item.as_text().unwrap()).collect::<Vec<_>>(),
+            ["007", "1.10", "true", &long]
+        );
     }
 
     #[test]

@@ -33,7 +33,9 @@ pub struct Slots {
 impl Slots {
     fn new(procedures: usize, count: usize, members: impl Iterator<Item = (ProcId, usize)> + Clone) -> Self {
         let (members, mut slot) = (Lists::new(procedures, members), vec![0; count]);
-        (0..procedures).flat_map(|procedure| members.of(procedure).enumerate()).for_each(|(at, member)| slot[member] = at as u32);
+        (0..procedures)
+            .flat_map(|procedure| members.of(procedure).enumerate())
+            .for_each(|(at, member)| slot[member] = at as u32);
         Self { slot, members }
     }
 
@@ -73,7 +75,8 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(program: &Rc<Program>, direction: Direction) -> Self {
-        let (nodes, procedures, forward) = (program.nodes.len(), program.procedures.len(), direction == Direction::Forward);
+        let (nodes, procedures, forward) =
+            (program.nodes.len(), program.procedures.len(), direction == Direction::Forward);
         let directed = |&Edge { from, to, kind }: &Edge| {
             let role = match (kind, forward) {
                 (EdgeKind::Call(site), true) | (EdgeKind::Return(site), false) => Role::Enter(site),
@@ -94,7 +97,8 @@ impl Graph {
         }
         let numbered = || arcs.iter().enumerate();
         let owner = |arc: &Arc| program.nodes[if matches!(arc.role, Role::Leave(_)) { arc.to } else { arc.from }].scope;
-        let bypasses = program.sites.iter().map(|site| if forward { (site.call, site.back) } else { (site.back, site.call) });
+        let bypasses =
+            program.sites.iter().map(|site| if forward { (site.call, site.back) } else { (site.back, site.call) });
         let dependents = Lists::new(nodes, arcs.iter().map(|arc| (arc.from, arc.to)).chain(bypasses));
         let outgoing = Lists::new(nodes, numbered().map(|(id, arc)| (arc.from, id)));
         let reachable = if program.sites.is_empty() { Vec::new() } else { program.reachable() };
@@ -103,7 +107,11 @@ impl Graph {
             direction,
             incoming: Lists::new(nodes, numbered().map(|(id, arc)| (arc.to, id))),
             owned: Lists::new(procedures, numbered().map(|(id, arc)| (owner(arc), id))),
-            site_slots: Slots::new(procedures, program.sites.len(), program.sites.iter().enumerate().map(|(id, site)| (site.caller, id))),
+            site_slots: Slots::new(
+                procedures,
+                program.sites.len(),
+                program.sites.iter().enumerate().map(|(id, site)| (site.caller, id)),
+            ),
             made: program.sites.iter().map(|site| reachable[site.call]).collect(),
             node_slots: Slots::default(),
             arc_slots: Slots::default(),
@@ -122,7 +130,9 @@ impl Graph {
         let scope = |node: NodeId| program.nodes[node].scope;
         let is_local = |arc: &&Arc| !matches!(arc.role, Role::Leave(_));
         let onward = |arc: &Arc| (arc.from, if let Role::Enter(site) = arc.role { self.after(site) } else { arc.to });
-        let local = program.has_procedures().then(|| Lists::new(program.nodes.len(), self.arcs.iter().filter(is_local).map(onward)));
+        let local = program
+            .has_procedures()
+            .then(|| Lists::new(program.nodes.len(), self.arcs.iter().filter(is_local).map(onward)));
         let order = reverse_postorder(local.as_ref().unwrap_or(&self.dependents), self.roots());
         for &node in &order {
             for id in self.outgoing.of(node).filter(|&id| is_local(&&self.arcs[id])) {
@@ -196,9 +206,12 @@ impl Graph {
         let nodes = &self.program.nodes;
         let mut cut: Vec<bool> = nodes.iter().map(|node| node.is_loop_test).collect();
         if self.program.has_procedures() {
-            for is_gate in [|block: &Block| matches!(block, Block::Entry), |block: &Block| matches!(block, Block::Exit)] {
+            for is_gate in [|block: &Block| matches!(block, Block::Entry), |block: &Block| matches!(block, Block::Exit)]
+            {
                 let cyclic = on_cycles(&self.dependents, &cut);
-                (0..nodes.len()).filter(|&node| cyclic[node] && is_gate(&nodes[node].block)).for_each(|node| cut[node] = true);
+                (0..nodes.len())
+                    .filter(|&node| cyclic[node] && is_gate(&nodes[node].block))
+                    .for_each(|node| cut[node] = true);
             }
         }
         cut

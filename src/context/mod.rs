@@ -79,7 +79,12 @@ impl<A: Analysis> System<A> {
 
     /// What flows along a constraint, given the effect value of each unknown. `None` for a call that is not linked.
     #[inline]
-    pub fn inflow(&self, table: &Table<Value<A>>, constraint: Constraint, effect: impl Fn(Unknown) -> Value<A>) -> Option<Value<A>> {
+    pub fn inflow(
+        &self,
+        table: &Table<Value<A>>,
+        constraint: Constraint,
+        effect: impl Fn(Unknown) -> Value<A>,
+    ) -> Option<Value<A>> {
         let value = effect(table.source(&self.graph, constraint)?);
         let caller = |site: SiteId| effect(Unknown { instance: constraint.instance, node: self.graph.before(site) });
         Some(self.along(self.graph.arcs[constraint.arc], value, caller))
@@ -97,7 +102,12 @@ impl<A: Analysis> System<A> {
     }
 
     /// The right side of an unknown's equation: ι or ⊥, joined with all that flows in.
-    pub fn right_side(&self, table: &Table<Value<A>>, unknown: Unknown, effect: impl Fn(Unknown) -> Value<A>) -> Value<A> {
+    pub fn right_side(
+        &self,
+        table: &Table<Value<A>>,
+        unknown: Unknown,
+        effect: impl Fn(Unknown) -> Value<A>,
+    ) -> Value<A> {
         let mut value = self.start(unknown.node);
         table.each_incoming(&self.graph, unknown, |constraint| {
             if let Some(inflow) = self.inflow(table, constraint, &effect) {
@@ -148,7 +158,9 @@ impl<A: Analysis> System<A> {
     fn context_for(table: &Table<Value<A>>, procedure: ProcId, entry: &Value<A>) -> Context {
         let mut hasher = rustc_hash::FxHasher::default();
         entry.hash(&mut hasher);
-        let taken = |context: &Context| table.find(procedure, context).is_some_and(|other| table.instance(other).entry.as_ref() != Some(entry));
+        let taken = |context: &Context| {
+            table.find(procedure, context).is_some_and(|other| table.instance(other).entry.as_ref() != Some(entry))
+        };
         let mut hash = hasher.finish();
         while taken(&Context::Value(hash)) {
             hash = hash.wrapping_add(1);

@@ -65,7 +65,8 @@ pub struct Table<V> {
 impl<V: Clone> Table<V> {
     pub fn new(graph: &Graph, policy: Policy) -> Self {
         let (instances, links) = (Store::default(), Store::default());
-        let mut table = Self { instances, links, index: Map::new(), cells: 0, constraints: 0, letters: 0, dropped: false };
+        let mut table =
+            Self { instances, links, index: Map::new(), cells: 0, constraints: 0, letters: 0, dropped: false };
         table.add(graph, MAIN, policy.initial(), None, None, 0);
         table
     }
@@ -121,7 +122,18 @@ impl<V: Clone> Table<V> {
         (0..graph.site_slots.count(procedure)).for_each(|_| self.links.push(None));
         self.index.insert((procedure, context.clone()), id);
         let (depth, callers) = (parent.map_or(0, |(parent, _)| self.instances[parent].depth + 1), Rc::default());
-        self.instances.push(Instance { procedure, context, entry, parent, created, depth, callers, first_cell, first_constraint, first_link });
+        self.instances.push(Instance {
+            procedure,
+            context,
+            entry,
+            parent,
+            created,
+            depth,
+            callers,
+            first_cell,
+            first_constraint,
+            first_link,
+        });
         id
     }
 
@@ -167,7 +179,11 @@ impl<V: Clone> Table<V> {
             let middle = low.midpoint(high);
             (low, high) = if first(&self.instances[middle]) <= number { (middle, high) } else { (low, middle) };
         }
-        if low == 0 { (0, MAIN, number) } else { (low, self.instances[low].procedure, number - first(&self.instances[low])) }
+        if low == 0 {
+            (0, MAIN, number)
+        } else {
+            (low, self.instances[low].procedure, number - first(&self.instances[low]))
+        }
     }
 
     /// `None` for the return of a call that is not linked.
@@ -191,7 +207,9 @@ impl<V: Clone> Table<V> {
     pub fn each_incoming(&self, graph: &Graph, unknown: Unknown, mut visit: impl FnMut(Constraint)) {
         for arc in graph.incoming.of(unknown.node) {
             match graph.arcs[arc].role {
-                Role::Enter(site) => self.each_caller(unknown.instance, site, |instance| visit(Constraint { instance, arc })),
+                Role::Enter(site) => {
+                    self.each_caller(unknown.instance, site, |instance| visit(Constraint { instance, arc }))
+                }
                 _ => visit(Constraint { instance: unknown.instance, arc }),
             }
         }

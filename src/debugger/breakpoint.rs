@@ -27,17 +27,24 @@ impl Breakpoint {
     pub fn parse(program: &Program, text: &str) -> Result<Self, String> {
         let node = |label: &str| program.node(number(label)?);
         let starts_with_label = text.starts_with(|c: char| c.is_ascii_digit());
-        let kind = match (text.split_once(':').filter(|_| starts_with_label), text.split_once(' ').unwrap_or((text, ""))) {
-            (Some((label, condition)), _) => Kind::Watch(watch(program, node(label)?, condition.trim())?),
-            _ if starts_with_label => return Self::parse(program, &format!("label {text}")),
-            (_, ("label", label)) => Kind::Watch(Trigger::Visit(node(label)?)),
-            (_, ("change", "")) => Kind::Marked(Marks::CHANGED),
-            (_, ("change", label)) => Kind::Watch(Trigger::Change(node(label)?)),
-            (_, ("widen", "")) => Kind::Marked(Marks::WIDENED),
-            (_, ("phase", "")) => Kind::Marked(Marks::NEW_PHASE),
-            (_, ("context", "")) => Kind::Marked(Marks::NEW_CONTEXT),
-            _ => return Err(unknown("breakpoint", text, ["label 2", "change 2", "widen", "phase", "context", "2: i >= 10"])),
-        };
+        let kind =
+            match (text.split_once(':').filter(|_| starts_with_label), text.split_once(' ').unwrap_or((text, ""))) {
+                (Some((label, condition)), _) => Kind::Watch(watch(program, node(label)?, condition.trim())?),
+                _ if starts_with_label => return Self::parse(program, &format!("label {text}")),
+                (_, ("label", label)) => Kind::Watch(Trigger::Visit(node(label)?)),
+                (_, ("change", "")) => Kind::Marked(Marks::CHANGED),
+                (_, ("change", label)) => Kind::Watch(Trigger::Change(node(label)?)),
+                (_, ("widen", "")) => Kind::Marked(Marks::WIDENED),
+                (_, ("phase", "")) => Kind::Marked(Marks::NEW_PHASE),
+                (_, ("context", "")) => Kind::Marked(Marks::NEW_CONTEXT),
+                _ => {
+                    return Err(unknown(
+                        "breakpoint",
+                        text,
+                        ["label 2", "change 2", "widen", "phase", "context", "2: i >= 10"],
+                    ));
+                }
+            };
         Ok(Self { text: text.to_string(), kind })
     }
 
@@ -46,7 +53,9 @@ impl Breakpoint {
     }
 
     pub fn node(&self) -> Option<NodeId> {
-        self.trigger().map(|(Trigger::Visit(node) | Trigger::Change(node) | Trigger::Allows(node, _) | Trigger::Has(node, ..))| *node)
+        self.trigger().map(
+            |(Trigger::Visit(node) | Trigger::Change(node) | Trigger::Allows(node, _) | Trigger::Has(node, ..))| *node,
+        )
     }
 }
 
@@ -55,7 +64,8 @@ fn watch(program: &Program, node: NodeId, text: &str) -> Result<Trigger, String>
         return Ok(Trigger::Has(node, fact.trim().to_string(), word == "has"));
     }
     let source = format!("assume {text}");
-    let parsed = crate::syntax::parse(&source).map_err(|error| format!("in the condition, {}", error.summary().trim_start_matches("line 1: ")))?;
+    let parsed = crate::syntax::parse(&source)
+        .map_err(|error| format!("in the condition, {}", error.summary().trim_start_matches("line 1: ")))?;
     let [Stmt::Block(_, Action::Assume(condition))] = parsed.body.as_slice() else {
         return Err(format!("{} is not one condition", quoted(text)));
     };
@@ -73,12 +83,15 @@ fn watch(program: &Program, node: NodeId, text: &str) -> Result<Trigger, String>
 
 /// Each computed step in `steps` at which a breakpoint stops, with that breakpoint's index, by rising step.
 pub fn hits(engine: &dyn Engine, breakpoints: &[Breakpoint], steps: RangeInclusive<usize>) -> Vec<(usize, usize)> {
-    let (indices, triggers): (Vec<usize>, Vec<&Trigger>) = breakpoints.iter().enumerate().filter_map(|(index, point)| Some((index, point.trigger()?))).unzip();
+    let (indices, triggers): (Vec<usize>, Vec<&Trigger>) =
+        breakpoints.iter().enumerate().filter_map(|(index, point)| Some((index, point.trigger()?))).unzip();
     let watched = if triggers.is_empty() { Vec::new() } else { engine.hits(steps.clone(), &triggers) };
     let mut hits: Vec<_> = watched.into_iter().map(|(step, which)| (step, indices[which])).collect();
     for (index, point) in breakpoints.iter().enumerate() {
         if let Kind::Marked(marks) = point.kind {
-            hits.extend(steps.clone().filter(|&step| engine.clock().marks()[step].has(marks)).map(|step| (step, index)));
+            hits.extend(
+                steps.clone().filter(|&step| engine.clock().marks()[step].has(marks)).map(|step| (step, index)),
+            );
         }
     }
     hits.sort_unstable();

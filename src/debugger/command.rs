@@ -133,7 +133,10 @@ impl Command {
     }
 
     pub fn parse(name: &str, argument: &str) -> Result<Self, String> {
-        let spec = SPECS.iter().find(|spec| spec.name == name).ok_or_else(|| unknown("command", name, SPECS.iter().map(|spec| spec.name)))?;
+        let spec = SPECS
+            .iter()
+            .find(|spec| spec.name == name)
+            .ok_or_else(|| unknown("command", name, SPECS.iter().map(|spec| spec.name)))?;
         let argument = argument.trim();
         match (spec.argument, argument) {
             ("", "") => {}
@@ -154,7 +157,9 @@ impl Command {
         let presentation = match name {
             "step" => return Ok(Self::Step(optional()?.unwrap_or(1))),
             "back" => return Ok(Self::Back(optional()?.unwrap_or(1))),
-            "goto" if argument.starts_with(char::is_alphabetic) => return choose("place", argument, &[("start", Some(0)), ("end", None)]).map(Self::Goto),
+            "goto" if argument.starts_with(char::is_alphabetic) => {
+                return choose("place", argument, &[("start", Some(0)), ("end", None)]).map(Self::Goto);
+            }
             "goto" => return Ok(Self::Goto(Some(number(&argument.replace(',', ""))?))),
             "next" => return landmark().map(Self::Next),
             "previous" => return landmark().map(Self::Previous),
@@ -187,7 +192,11 @@ impl Command {
 
 fn pick(argument: &str) -> Result<Command, String> {
     let (item, context) = argument.split_once("in").map_or((argument, None), |(item, context)| (item, Some(context)));
-    let labels: Vec<Label> = item.split([' ', ',', ';', '(', ')', '[', ']']).filter(|word| !word.is_empty()).map(number).collect::<Result<_, _>>()?;
+    let labels: Vec<Label> = item
+        .split([' ', ',', ';', '(', ')', '[', ']'])
+        .filter(|word| !word.is_empty())
+        .map(number)
+        .collect::<Result<_, _>>()?;
     if !(1..=2).contains(&labels.len()) {
         return Err("expected an edge such as `2 3`, or one label".to_string());
     }

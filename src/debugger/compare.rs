@@ -32,7 +32,8 @@ impl Comparison {
     pub fn verdict(&self) -> Vec<String> {
         let line = |(Column { branch, steps, status, reason }, better): (&Column, Ordering)| {
             let wins = self.rows.iter().filter(|(.., order)| *order == Some(better)).count();
-            let precision = if wins > 0 { format!(", more precise at {}", count(wins, "label")) } else { String::new() };
+            let precision =
+                if wins > 0 { format!(", more precise at {}", count(wins, "label")) } else { String::new() };
             let end = match status {
                 Status::Fixpoint => "a fixpoint",
                 _ => "no fixpoint yet",
@@ -52,7 +53,11 @@ impl Comparison {
 impl Debugger {
     /// Compares where the current branch and another end. Both keep their places.
     pub fn compare(&mut self, other: Option<usize>) -> Result<Comparison, String> {
-        let neighbour = self.branch().parent.map(|(parent, _)| parent).or((self.branches.len() > 1).then(|| self.branches.len() - 1));
+        let neighbour = self
+            .branch()
+            .parent
+            .map(|(parent, _)| parent)
+            .or((self.branches.len() > 1).then(|| self.branches.len() - 1));
         let other = other.map(|number| index(number, self.branches.len(), "branch")).transpose()?.or(neighbour);
         let other = other.ok_or("there is only one branch; `w`, `:set` or Enter in W forks another")?;
         let comparable = self.branches[other].options().analysis.name == self.options().analysis.name;
@@ -61,9 +66,15 @@ impl Debugger {
             let branch = &mut self.branches[number];
             let (place, limit) = (branch.engine.clock().step(), branch.limit());
             branch.engine.clock_mut().seek(limit, BUDGET);
-            let column = Column { branch: number, steps: branch.engine.clock().step(), status: branch.status(), reason: branch.reason.clone() };
+            let column = Column {
+                branch: number,
+                steps: branch.engine.clock().step(),
+                status: branch.status(),
+                reason: branch.reason.clone(),
+            };
             let (table, side) = (branch.engine.table(When::Now), Side::context(branch.engine.direction()));
-            let values: Vec<Shown> = program.by_label.iter().map(|&node| table.value(Cell::joined(node), side)).collect();
+            let values: Vec<Shown> =
+                program.by_label.iter().map(|&node| table.value(Cell::joined(node), side)).collect();
             drop(table);
             branch.engine.clock_mut().seek(place, usize::MAX);
             (column, values)
@@ -71,7 +82,11 @@ impl Debugger {
         // A value on its way up is smaller, but not more precise: it is not yet safe.
         let ordered = comparable && [&left, &right].iter().all(|column| column.status == Status::Fixpoint);
         let row = |(&node, (first, second)): (&NodeId, (Shown, Shown))| {
-            let order = if first == second { Some(Ordering::Equal) } else { self.engine().order(node, &first, &second).filter(|_| ordered) };
+            let order = if first == second {
+                Some(Ordering::Equal)
+            } else {
+                self.engine().order(node, &first, &second).filter(|_| ordered)
+            };
             (node, [first, second], order)
         };
         let rows = program.by_label.iter().zip(firsts.into_iter().zip(seconds)).map(row).collect();

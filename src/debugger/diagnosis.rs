@@ -17,13 +17,19 @@ impl Debugger {
     /// The recursive calls along which the newest context was made, while the table may grow without end.
     pub fn growing_cycle(&self) -> Option<Vec<SiteId>> {
         let engine = self.engine();
-        if !self.options().context.is_some_and(Policy::is_unbounded) || self.status() == Status::Fixpoint || engine.probabilities().is_some() {
+        if !self.options().context.is_some_and(Policy::is_unbounded)
+            || self.status() == Status::Fixpoint
+            || engine.probabilities().is_some()
+        {
             return None;
         }
         let newest = engine.context(engine.context_count() - 1).parent;
-        let calls: Vec<SiteId> = std::iter::successors(newest, |&(caller, _)| engine.context(caller).parent).map(|(_, site)| site).collect();
+        let calls: Vec<SiteId> =
+            std::iter::successors(newest, |&(caller, _)| engine.context(caller).parent).map(|(_, site)| site).collect();
         let callee = |site: SiteId| self.program.sites[site].callee;
-        let (first, length) = (0..calls.len()).find_map(|at| Some((at, 1 + calls[at + 1..].iter().position(|&site| callee(site) == callee(calls[at]))?)))?;
+        let (first, length) = (0..calls.len()).find_map(|at| {
+            Some((at, 1 + calls[at + 1..].iter().position(|&site| callee(site) == callee(calls[at]))?))
+        })?;
         Some(calls[first..first + length].iter().rev().copied().collect())
     }
 
@@ -32,14 +38,31 @@ impl Debugger {
         let program = &self.program;
         if let Some(cycle) = self.growing_cycle() {
             let name = |procedure: usize| &program.procedures[procedure].name;
-            let call = |&site: &SiteId| format!(" →{} {}", crate::base::text::subscript(program.label(program.sites[site].call)), name(program.sites[site].callee));
+            let call = |&site: &SiteId| {
+                format!(
+                    " →{} {}",
+                    crate::base::text::subscript(program.label(program.sites[site].call)),
+                    name(program.sites[site].callee)
+                )
+            };
             let path = format!("{}{}", name(program.sites[cycle[0]].caller), join_some(cycle.iter().map(call), "", 6));
-            return Some((format!("the table is still growing along {path}: {}", count(self.engine().context_count(), "context")), "context", "last:2"));
+            return Some((
+                format!("the table is still growing along {path}: {}", count(self.engine().context_count(), "context")),
+                "context",
+                "last:2",
+            ));
         }
         let Growth { cell, variable, chain, rises } = self.growth().into_iter().next()?;
-        let context = cell.context.filter(|&context| context > 0).map_or(String::new(), |context| tagged(&self.engine().context_name(context)));
+        let context = cell
+            .context
+            .filter(|&context| context > 0)
+            .map_or(String::new(), |context| tagged(&self.engine().context_name(context)));
         let place = format!("label {}{context}", program.label(cell.node));
-        Some((format!("{variable} is still growing at {place}: {} ⊏ … ({})", join(chain, " ⊏ "), count(rises, "rise")), "widen", "heads"))
+        Some((
+            format!("{variable} is still growing at {place}: {} ⊏ … ({})", join(chain, " ⊏ "), count(rises, "rise")),
+            "widen",
+            "heads",
+        ))
     }
 
     /// At a limit: which one, what was growing, and what to try.
@@ -50,11 +73,16 @@ impl Debugger {
             Some(limit) => format!("stopped after {steps} at the limit of {limit}"),
             None => format!("no fixpoint yet after {steps}"),
         };
-        let is_slow_order = options.solver == Strategy::Worklist && options.order != Order::Rpo && self.engine().probabilities().is_none();
+        let is_slow_order = options.solver == Strategy::Worklist
+            && options.order != Order::Rpo
+            && self.engine().probabilities().is_none();
         let advice = match self.banner() {
             Some((growing, option, value)) => format!("{growing}; try --{option} {value}"),
             None if self.engine().overflow().is_some() => "try a coarser --context".to_string(),
-            None if is_slow_order => format!("the order {} can take far more steps than needed; try --order rpo or --solver wto, or raise --max-steps", options.text("order")),
+            None if is_slow_order => format!(
+                "the order {} can take far more steps than needed; try --order rpo or --solver wto, or raise --max-steps",
+                options.text("order")
+            ),
             None => format!("raise --max-steps above {}", grouped(self.step())),
         };
         Some(format!("{stop}: {advice}"))
@@ -66,8 +94,16 @@ impl Debugger {
         let mut lines = vec![format!("K = {}", count(sites, "call site"))];
         if let Some(facts) = self.engine().bit_vector_size() {
             // Sharir and Pnueli count "not reached" as an element, beside the subsets.
-            let whole = if facts <= 12 { grouped(sites * ((1_usize << facts) + 1).pow(2)) } else { format!("{sites}·(2^{facts}+1)²") };
-            lines.extend([format!("3K = {}", 3 * sites), format!("K·max|Lᵢ|² = {}", 9 * sites), format!("K·|L|² = {whole}")]);
+            let whole = if facts <= 12 {
+                grouped(sites * ((1_usize << facts) + 1).pow(2))
+            } else {
+                format!("{sites}·(2^{facts}+1)²")
+            };
+            lines.extend([
+                format!("3K = {}", 3 * sites),
+                format!("K·max|Lᵢ|² = {}", 9 * sites),
+                format!("K·|L|² = {whole}"),
+            ]);
         }
         lines
     }

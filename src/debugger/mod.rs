@@ -91,9 +91,25 @@ impl Debugger {
     pub fn new(program: Rc<Program>, options: Options) -> Result<Self> {
         let engine = setup::start(&program, &options).map_err(|error| error.in_file(&program.name))?;
         let warnings = setup::warnings(&program, &options, engine.as_ref());
-        let first = Branch { engine, parent: None, reason: "the first run".to_string(), options: vec![(0, options.clone())], warnings };
+        let first = Branch {
+            engine,
+            parent: None,
+            reason: "the first run".to_string(),
+            options: vec![(0, options.clone())],
+            warnings,
+        };
         let (branches, breakpoints, journal) = (vec![first], Vec::new(), Vec::new());
-        Ok(Self { program, initial: options, branches, current: 0, breakpoints, goal: None, origin: 0, journal, message: None })
+        Ok(Self {
+            program,
+            initial: options,
+            branches,
+            current: 0,
+            breakpoints,
+            goal: None,
+            origin: 0,
+            journal,
+            message: None,
+        })
     }
 
     pub fn program(&self) -> &Rc<Program> {
@@ -157,9 +173,13 @@ impl Debugger {
     /// The options at the start, and the commands that lead from there to the present state.
     pub fn session(&self) -> (&Options, Vec<Command>) {
         let (mut script, mut at) = (Vec::new(), Some(0));
-        for (step, command) in self.journal.iter().map(|(step, command)| (*step, Some(command))).chain([(self.step(), None)]) {
+        for (step, command) in
+            self.journal.iter().map(|(step, command)| (*step, Some(command))).chain([(self.step(), None)])
+        {
             script.extend((at != Some(step)).then_some(Command::Goto(Some(step))).into_iter().chain(command.cloned()));
-            at = Some(step).filter(|_| matches!(command, Some(Command::Break(_) | Command::Delete(_) | Command::Widen | Command::Present(_))));
+            at = Some(step).filter(|_| {
+                matches!(command, Some(Command::Break(_) | Command::Delete(_) | Command::Widen | Command::Present(_)))
+            });
         }
         (&self.initial, script)
     }
@@ -226,13 +246,16 @@ impl Debugger {
     fn pick(&mut self, labels: &[Label], context: Option<&str>) -> Result<()> {
         let (items, _) = self.engine().pending(usize::MAX);
         let is_it = |item: &Item| {
-            let named = item.from.iter().chain([&item.to]).map(|&node| self.program.label(node)).eq(labels.iter().copied());
+            let named =
+                item.from.iter().chain([&item.to]).map(|&node| self.program.label(node)).eq(labels.iter().copied());
             named && context.is_none_or(|context| item.context.as_deref().unwrap_or("") == context)
         };
-        let absent = || Error::new(format!("pick: ({}) is not in the worklist at step {}", join(labels, ","), self.step()));
+        let absent =
+            || Error::new(format!("pick: ({}) is not in the worklist at step {}", join(labels, ","), self.step()));
         let position = items.iter().position(is_it).ok_or_else(absent)?;
         let engine = self.engine().fork(Edit::Pick(position));
-        let engine = engine.ok_or_else(|| Error::new("pick: only the worklist solver has a choice of what comes next"))?;
+        let engine =
+            engine.ok_or_else(|| Error::new("pick: only the worklist solver has a choice of what comes next"))?;
         if position > 0 {
             self.fork(engine, format!("pop {}", items[position].with_context()), None);
         }
@@ -242,10 +265,18 @@ impl Debugger {
 
     fn toggle_widening(&mut self) -> Result<()> {
         if !self.engine().needs_widening() {
-            return Err(Error::new(format!("{} end without widening: the lattice has finite height", self.options().analysis.title)));
+            return Err(Error::new(format!(
+                "{} end without widening: the lattice has finite height",
+                self.options().analysis.title
+            )));
         }
-        let used = self.branch().options.iter().rev().map(|(_, options)| options).find(|options| options.widen != Widen::None);
-        let value = if self.options().widen == Widen::None { used.map_or("heads", |options| options.text("widen")) } else { "none" };
+        let used =
+            self.branch().options.iter().rev().map(|(_, options)| options).find(|options| options.widen != Widen::None);
+        let value = if self.options().widen == Widen::None {
+            used.map_or("heads", |options| options.text("widen"))
+        } else {
+            "none"
+        };
         self.set(&[("widen".to_string(), value.to_string())])
     }
 
@@ -267,7 +298,12 @@ impl Debugger {
                 self.go(self.step());
                 return Ok(());
             }
-            Some(Reach::Onward) => self.engine().fork(Edit::Settings(setup::settings(&self.program, &options, self.engine().needs_widening(), heads)?)),
+            Some(Reach::Onward) => self.engine().fork(Edit::Settings(setup::settings(
+                &self.program,
+                &options,
+                self.engine().needs_widening(),
+                heads,
+            )?)),
             Some(Reach::Start) => None,
         };
         let engine = onward.map_or_else(|| setup::start(&self.program, &options), Ok)?;
@@ -284,7 +320,10 @@ impl Debugger {
         let number = self.branches.len() + 1;
         let news = match step < left_at {
             true => format!("{reason} cannot change in mid-run: branch {number} starts again at step 0"),
-            false => format!("{reason} from step {step} on: this is branch {number}, and branch {} is kept", self.current + 1),
+            false => format!(
+                "{reason} from step {step} on: this is branch {number}, and branch {} is kept",
+                self.current + 1
+            ),
         };
         self.message = Some(warnings.last().cloned().unwrap_or(news));
         self.branches.push(Branch { engine, parent: Some((self.current, step)), reason, options, warnings });
@@ -296,9 +335,14 @@ impl Debugger {
         // What the old text's comments set gives way to what the new ones do.
         let old = Options::of(&self.program, &[])?;
         let own = self.options().given().iter().filter(|(name, value)| old.text(name) != value);
-        let options = Options::of(&program, &own.map(|(name, value)| (name.to_string(), value.clone())).collect::<Vec<_>>())?;
+        let options =
+            Options::of(&program, &own.map(|(name, value)| (name.to_string(), value.clone())).collect::<Vec<_>>())?;
         let mut debugger = Self::new(program, options)?;
-        let lost = self.breakpoints.iter().filter(|point| debugger.begin(&Command::Break(point.text.clone())).is_err()).count();
+        let lost = self
+            .breakpoints
+            .iter()
+            .filter(|point| debugger.begin(&Command::Break(point.text.clone())).is_err())
+            .count();
         let note = if lost > 0 { format!("; {} no longer fit", count(lost, "breakpoint")) } else { String::new() };
         debugger.message = Some(format!("reloaded {}{note}", debugger.program.name));
         Ok(debugger)
@@ -307,5 +351,9 @@ impl Debugger {
 
 /// The index for a number that counts from 1.
 fn index(number: usize, len: usize, what: &str) -> Result<usize, String> {
-    if (1..=len).contains(&number) { Ok(number - 1) } else { Err(format!("there is no {what} {number}; there are {len}")) }
+    if (1..=len).contains(&number) {
+        Ok(number - 1)
+    } else {
+        Err(format!("there is no {what} {number}; there are {len}"))
+    }
 }

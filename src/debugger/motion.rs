@@ -9,9 +9,15 @@ use crate::solver::Marks;
 pub enum Goal {
     Step(usize),
     /// The steps up to `seen` have been searched.
-    Forward { seen: usize, until: Stop },
+    Forward {
+        seen: usize,
+        until: Stop,
+    },
     /// The steps from `seen` on have been searched.
-    Backward { seen: usize, until: Stop },
+    Backward {
+        seen: usize,
+        until: Stop,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -43,7 +49,9 @@ impl Debugger {
         let limit = self.limit();
         match self.goal.take() {
             None => {}
-            Some(goal @ Goal::Step(target)) => self.goal = (!self.seek(target.min(limit), slices * SLICE)).then_some(goal),
+            Some(goal @ Goal::Step(target)) => {
+                self.goal = (!self.seek(target.min(limit), slices * SLICE)).then_some(goal)
+            }
             Some(Goal::Forward { seen, until }) => {
                 // Slices start short, so that a near stop does not compute far past itself.
                 let reach = (seen - self.origin).clamp(1, SLICE);
@@ -68,17 +76,42 @@ impl Debugger {
         }
     }
 
+    /// Goes up to `steps` forward. Returns whether it may go on: no breakpoint stopped it, and the run has not ended.
+    pub fn play(&mut self, steps: usize) -> bool {
+        let from = self.step();
+        self.seek((from + steps).min(self.limit()), 16 * SLICE);
+        let hit = self.stops(from + 1, self.step(), Stop::Breakpoint).first().copied();
+        hit.inspect(|&found| self.arrive(found)).is_none() && self.engine().clock().end() != Some(self.step())
+    }
+
+    /// Finds the end of a short run, so that a timeline can show all of it, and comes back.
+    pub fn look_ahead(&mut self) {
+        let (step, known) = (self.step(), self.engine().clock().marks().len() - 1);
+        if self.engine().clock().end().is_none() && known - step < SLICE / 4 {
+            self.seek(self.limit(), SLICE / 2);
+            self.seek(step, usize::MAX);
+        }
+    }
+
     pub(super) fn seek(&mut self, step: usize, budget: usize) -> bool {
         self.branches[self.current].engine.clock_mut().seek(step, budget)
     }
 
     /// The steps in `first..=last` to stop at, each with its breakpoint if it has one.
     fn stops(&self, first: usize, last: usize, until: Stop) -> Vec<(usize, Option<usize>)> {
-        let marked = |marks: Marks| (first..=last).filter(|&step| self.engine().clock().marks()[step].has(marks)).map(|step| (step, None)).collect();
+        let marked = |marks: Marks| {
+            (first..=last)
+                .filter(|&step| self.engine().clock().marks()[step].has(marks))
+                .map(|step| (step, None))
+                .collect()
+        };
         match until {
             Stop::At(Landmark::Change) => marked(Marks::CHANGED),
             Stop::At(Landmark::Round) => marked(Marks::ROUND_END),
-            Stop::Breakpoint => hits(self.engine(), &self.breakpoints, first..=last).into_iter().map(|(step, index)| (step, Some(index))).collect(),
+            Stop::Breakpoint => hits(self.engine(), &self.breakpoints, first..=last)
+                .into_iter()
+                .map(|(step, index)| (step, Some(index)))
+                .collect(),
         }
     }
 

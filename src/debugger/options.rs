@@ -43,7 +43,13 @@ impl Spec {
     }
 }
 
-const fn spec(name: &'static str, value: &'static str, choices: &'static [&'static str], reach: Reach, help: &'static str) -> Spec {
+const fn spec(
+    name: &'static str,
+    value: &'static str,
+    choices: &'static [&'static str],
+    reach: Reach,
+    help: &'static str,
+) -> Spec {
     Spec { name, value, help, choices, reach }
 }
 
@@ -134,7 +140,10 @@ pub fn find(name: &str) -> Result<&'static Spec, String> {
         "a" => "analysis".to_string(),
         name => name.replace('_', "-"),
     };
-    SPECS.iter().find(|spec| spec.name == wanted).ok_or_else(|| unknown("option", name, SPECS.iter().map(|spec| spec.name)))
+    SPECS
+        .iter()
+        .find(|spec| spec.name == wanted)
+        .ok_or_else(|| unknown("option", name, SPECS.iter().map(|spec| spec.name)))
 }
 
 pub fn number<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
@@ -152,7 +161,8 @@ fn list<T>(text: &str, item: impl Fn(&str) -> Result<T, String>) -> Result<Vec<T
 fn range(text: &str) -> Result<Interval, String> {
     let (low, high) = text.split_once("..").unwrap_or((text, text));
     let bounds = Bound::parse(&plain(low)).zip(Bound::parse(&plain(high)));
-    let (low, high) = bounds.ok_or_else(|| format!("expected a number or a range such as 0..9, found {}", quoted(text)))?;
+    let (low, high) =
+        bounds.ok_or_else(|| format!("expected a number or a range such as 0..9, found {}", quoted(text)))?;
     Interval::new(low, high).ok_or_else(|| format!("the range {} is empty", quoted(text)))
 }
 
@@ -171,7 +181,11 @@ fn abstraction(text: &str) -> Result<Abstraction, String> {
     use Abstraction::{Forget, Modulo, Parity, Prime, Sign};
     match text.strip_prefix("mod:") {
         Some(size) => modulus(size).map(Modulo),
-        None => choose("abstraction", text, &[("parity", Parity), ("prime", Prime), ("sign", Sign), ("forget", Forget), ("mod:2", Modulo(2))]),
+        None => choose(
+            "abstraction",
+            text,
+            &[("parity", Parity), ("prime", Prime), ("sign", Sign), ("forget", Forget), ("mod:2", Modulo(2))],
+        ),
     }
 }
 
@@ -183,7 +197,14 @@ fn policy(text: &str) -> Result<Option<Policy>, String> {
         Some(("last", length)) => number(length).map(|length| Some(Last(length))),
         Some(("mod", size)) => modulus(size).map(|size| Some(Modulo(size))),
         _ => {
-            let named = [("none", Last(0)), ("full", Full), ("functional", Functional), ("last:1", Last(1)), ("bound:2", Bound(2)), ("mod:2", Modulo(2))];
+            let named = [
+                ("none", Last(0)),
+                ("full", Full),
+                ("functional", Functional),
+                ("last:1", Last(1)),
+                ("bound:2", Bound(2)),
+                ("mod:2", Modulo(2)),
+            ];
             choose("policy", text, &named).map(Some)
         }
     }
@@ -191,17 +212,25 @@ fn policy(text: &str) -> Result<Option<Policy>, String> {
 
 fn probability(text: &str) -> Result<Weight, String> {
     let chance = parse_ratio(text).filter(|chance| *chance <= dashu_ratio::RBig::ONE);
-    chance.map(Weight::from).ok_or_else(|| format!("expected a probability such as 1/4 or 0.25, found {}", quoted(text)))
+    chance
+        .map(Weight::from)
+        .ok_or_else(|| format!("expected a probability such as 1/4 or 0.25, found {}", quoted(text)))
 }
 
 /// Adds `x=…,y=…` to a table. `none` empties it, and a later entry for a name replaces an earlier one.
-fn bind<K: PartialEq, V>(table: &mut Vec<(K, V)>, text: &str, key: fn(&str) -> Result<K, String>, value: fn(&str) -> Result<V, String>) -> Result<(), String> {
+fn bind<K: PartialEq, V>(
+    table: &mut Vec<(K, V)>,
+    text: &str,
+    key: fn(&str) -> Result<K, String>,
+    value: fn(&str) -> Result<V, String>,
+) -> Result<(), String> {
     for entry in text.split(',').map(str::trim) {
         if entry == "none" {
             table.clear();
             continue;
         }
-        let (name, given) = entry.split_once('=').ok_or_else(|| format!("expected NAME=VALUE, found {}", quoted(entry)))?;
+        let (name, given) =
+            entry.split_once('=').ok_or_else(|| format!("expected NAME=VALUE, found {}", quoted(entry)))?;
         let (name, given) = (key(name.trim())?, value(given.trim())?);
         table.retain(|(known, _)| *known != name);
         table.push((name, given));
@@ -238,21 +267,45 @@ impl Options {
         let variable = |name: &str| Ok(name.to_string());
         let is_numeric = value.starts_with(|c: char| c.is_ascii_digit() || c == '-');
         match name {
-            "analysis" => self.analysis = choose("analysis", value, &ANALYSES.iter().map(|entry| (entry.name, entry)).collect::<Vec<_>>())?,
+            "analysis" => {
+                self.analysis =
+                    choose("analysis", value, &ANALYSES.iter().map(|entry| (entry.name, entry)).collect::<Vec<_>>())?
+            }
             "solver" => {
                 use Strategy::{Kleene, RoundRobin, Worklist, Wto};
-                self.solver = choose("solver", value, &[("worklist", Worklist), ("round-robin", RoundRobin), ("kleene", Kleene), ("wto", Wto)])?;
+                self.solver = choose(
+                    "solver",
+                    value,
+                    &[("worklist", Worklist), ("round-robin", RoundRobin), ("kleene", Kleene), ("wto", Wto)],
+                )?;
             }
-            "order" => self.order = choose("order", value, &[("lifo", Order::Lifo), ("fifo", Order::Fifo), ("rpo", Order::Rpo), ("random", Order::Random(0))])?,
+            "order" => {
+                self.order = choose(
+                    "order",
+                    value,
+                    &[("lifo", Order::Lifo), ("fifo", Order::Fifo), ("rpo", Order::Rpo), ("random", Order::Random(0))],
+                )?
+            }
             "seed" => self.seed = number(value)?,
             "widen" if is_numeric => self.widen = Widen::Labels(list(value, number)?),
-            "widen" => self.widen = choose("value", value, &[("heads", Widen::Heads), ("none", Widen::None), ("all", Widen::All)])?,
+            "widen" => {
+                self.widen =
+                    choose("value", value, &[("heads", Widen::Heads), ("none", Widen::None), ("all", Widen::All)])?
+            }
             "delay" => self.delay = number(value)?,
             "thresholds" if is_numeric => {
-                self.thresholds = Some(list(value, |word| Int::parse(word).ok_or_else(|| format!("{} is not a number", quoted(word))))?);
+                self.thresholds = Some(list(value, |word| {
+                    Int::parse(word).ok_or_else(|| format!("{} is not a number", quoted(word)))
+                })?);
             }
             "thresholds" => self.thresholds = choose("value", value, &[("none", Some(Vec::new())), ("auto", None)])?,
-            "narrow" => self.narrow = choose("value", value, &[("accelerated", Narrowing::Accelerated), ("plain", Narrowing::Plain), ("none", Narrowing::None)])?,
+            "narrow" => {
+                self.narrow = choose(
+                    "value",
+                    value,
+                    &[("accelerated", Narrowing::Accelerated), ("plain", Narrowing::Plain), ("none", Narrowing::None)],
+                )?
+            }
             "narrow-rounds" => self.narrow_rounds = number(value)?,
             "context" => self.context = policy(value)?,
             "live" => self.live = list(value, variable)?,
@@ -286,10 +339,15 @@ pub fn settings_in(text: &str) -> Result<Vec<(String, String)>, String> {
     let mut words = shlex::split(text).ok_or("a quote is not closed")?.into_iter().peekable();
     let mut settings = Vec::new();
     while let Some(word) = words.next() {
-        let (name, value) = word.split_once('=').map_or((word.as_str(), None), |(name, value)| (name, Some(value.to_string())));
+        let (name, value) =
+            word.split_once('=').map_or((word.as_str(), None), |(name, value)| (name, Some(value.to_string())));
         let spec = find(name.trim_end_matches(':'))?;
-        let flag = (spec.name == "mop" && words.peek().is_none_or(|next| next.starts_with('-'))).then(|| "on".to_string());
-        let value = value.or(flag).or_else(|| words.next()).ok_or_else(|| format!("--{} needs a value, such as {}", spec.name, spec.choices[0]))?;
+        let flag =
+            (spec.name == "mop" && words.peek().is_none_or(|next| next.starts_with('-'))).then(|| "on".to_string());
+        let value = value
+            .or(flag)
+            .or_else(|| words.next())
+            .ok_or_else(|| format!("--{} needs a value, such as {}", spec.name, spec.choices[0]))?;
         settings.push((spec.name.to_string(), value));
     }
     Ok(settings)

@@ -52,26 +52,44 @@ impl Debugger {
     fn questions(&self, account: Account) -> Quiz {
         let (engine, program) = (self.engine(), &self.program);
         let changed = account.changes.first().map(|&(cell, _)| cell);
-        let subject = account.target.filter(|_| account.item.is_some()).map_or("A".to_string(), |cell| format!("A[{}]", program.label(cell.node)));
+        let subject = account
+            .target
+            .filter(|_| account.item.is_some())
+            .map_or("A".to_string(), |cell| format!("A[{}]", program.label(cell.node)));
         let answer = if changed.is_some() { "yes" } else { "no" }.to_string();
-        let mut questions = vec![Question { prompt: format!("Does {subject} change?"), answer, expected: Expected::YesOrNo(changed.is_some()) }];
+        let mut questions = vec![Question {
+            prompt: format!("Does {subject} change?"),
+            answer,
+            expected: Expected::YesOrNo(changed.is_some()),
+        }];
         if let Some(cell) = changed {
-            let [old, new] = [When::Before, When::Now].map(|when| engine.table(when).value(cell, Side::context(engine.direction())));
+            let [old, new] =
+                [When::Before, When::Now].map(|when| engine.table(when).value(cell, Side::context(engine.direction())));
             let variable = old.differences(&new).into_iter().next().filter(|name| new.get(name).is_some());
             let name = format!("A[{}]", program.label(cell.node));
             let (prompt, answer) = match &variable {
-                Some(variable) => (format!("What does {variable} become in {name}?"), pretty(new.get(variable).unwrap_or("top"))),
+                Some(variable) => {
+                    (format!("What does {variable} become in {name}?"), pretty(new.get(variable).unwrap_or("top")))
+                }
                 None => (format!("What does {name} become?"), new.text()),
             };
             questions.push(Question { prompt, answer, expected: Expected::Value(cell.node, new, variable) });
             if self.options().solver == Strategy::Worklist && engine.probabilities().is_none() {
-                let labels = |item: &Item| item.from.iter().chain([&item.to]).map(|&node| program.label(node)).collect();
-                let answer = Some(join(account.pushed.iter().map(|item| &item.text), " ")).filter(|items| !items.is_empty());
+                let labels =
+                    |item: &Item| item.from.iter().chain([&item.to]).map(|&node| program.label(node)).collect();
+                let answer =
+                    Some(join(account.pushed.iter().map(|item| &item.text), " ")).filter(|items| !items.is_empty());
                 let expected = Expected::Items(account.pushed.iter().map(labels).collect());
-                questions.push(Question { prompt: "What joins W?".to_string(), answer: answer.unwrap_or("nothing".to_string()), expected });
+                questions.push(Question {
+                    prompt: "What joins W?".to_string(),
+                    answer: answer.unwrap_or("nothing".to_string()),
+                    expected,
+                });
             }
         }
-        let lead = account.item.map_or("The next step works on the whole array.".to_string(), |item| format!("Next comes {}.", item.with_context()));
+        let lead = account.item.map_or("The next step works on the whole array.".to_string(), |item| {
+            format!("Next comes {}.", item.with_context())
+        });
         Quiz { lead, questions, story: account.story }
     }
 
@@ -88,11 +106,15 @@ impl Debugger {
                 Ok(read(typed)? == read(&wanted.text())?)
             }
             Expected::Value(node, wanted, Some(variable)) => {
-                let value = self.engine().read(*node, &format!("{variable} ↦ {typed}")).or_else(|cause| self.engine().read(*node, typed).map_err(|_| cause))?;
+                let value = self
+                    .engine()
+                    .read(*node, &format!("{variable} ↦ {typed}"))
+                    .or_else(|cause| self.engine().read(*node, typed).map_err(|_| cause))?;
                 Ok(value.get(variable) == wanted.get(variable))
             }
             Expected::Items(wanted) => {
-                let labels: Vec<u32> = typed.split(|c: char| !c.is_ascii_digit()).filter_map(|word| word.parse().ok()).collect();
+                let labels: Vec<u32> =
+                    typed.split(|c: char| !c.is_ascii_digit()).filter_map(|word| word.parse().ok()).collect();
                 let width = wanted.first().map_or(1, Vec::len);
                 Ok(labels.chunks(width).map(<[u32]>::to_vec).collect::<BTreeSet<_>>() == *wanted)
             }

@@ -24,8 +24,13 @@ pub struct Setup<'a> {
 }
 
 pub fn start(program: &Rc<Program>, options: &Options) -> Result<Box<dyn Engine>> {
-    let input = |(name, range): &(String, _)| Ok((program.global(name).map_err(|cause| format!("--input: {cause}"))?, Clone::clone(range)));
-    let boundary = Boundary { inputs: options.inputs.iter().map(input).collect::<Result<_, String>>()?, live: options.live.clone() };
+    let input = |(name, range): &(String, _)| {
+        Ok((program.global(name).map_err(|cause| format!("--input: {cause}"))?, Clone::clone(range)))
+    };
+    let boundary = Boundary {
+        inputs: options.inputs.iter().map(input).collect::<Result<_, String>>()?,
+        live: options.live.clone(),
+    };
     (options.analysis.start)(&Setup { program, boundary, options })
 }
 
@@ -37,7 +42,8 @@ impl Setup<'_> {
             (None, None) if self.program.sites.is_empty() => Policy::Bound(0),
             (None, None) => {
                 let reason = "Sharir and Pnueli's bounds need a finite lattice and distributive functions, and 3K needs bit vectors";
-                let message = format!("--context bound:auto: no bound is proven for {}: {reason}", self.options.analysis.title);
+                let message =
+                    format!("--context bound:auto: no bound is proven for {}: {reason}", self.options.analysis.title);
                 return Err(Error::new(message).hint("last:K and functional are safe for every analysis"));
             }
         };
@@ -54,9 +60,19 @@ impl Setup<'_> {
         };
         let assumptions = Assumptions {
             boundary: self.boundary.clone(),
-            ranges: self.options.ranges.iter().map(|(name, (low, high))| (name.clone(), low.clone(), high.clone())).collect(),
+            ranges: self
+                .options
+                .ranges
+                .iter()
+                .map(|(name, (low, high))| (name.clone(), low.clone(), high.clone()))
+                .collect(),
             abstractions: self.options.abstractions.clone(),
-            branches: self.options.branches.iter().map(|(label, chance)| Ok((test(*label)?, chance.clone()))).collect::<Result<_, String>>()?,
+            branches: self
+                .options
+                .branches
+                .iter()
+                .map(|(label, chance)| Ok((test(*label)?, chance.clone())))
+                .collect::<Result<_, String>>()?,
         };
         Ok(Box::new(LinearEngine::new(solve(self.program, &assumptions)?)))
     }
@@ -70,14 +86,21 @@ fn chosen(program: &Program, labels: &[u32]) -> Result<Vec<bool>, String> {
     Ok(chosen)
 }
 
-pub fn settings(program: &Program, options: &Options, infinite: bool, heads: impl FnOnce() -> Vec<bool>) -> Result<Settings, String> {
+pub fn settings(
+    program: &Program,
+    options: &Options,
+    infinite: bool,
+    heads: impl FnOnce() -> Vec<bool>,
+) -> Result<Settings, String> {
     let head = |(node, is_head): (NodeId, bool)| match (is_head, program.nodes[node].is_loop_test) {
         (false, _) => Point::Never,
         (true, true) => Point::Always,
         (true, false) => Point::Shared,
     };
     let mut points = match &options.widen {
-        Widen::Labels(labels) => chosen(program, labels)?.into_iter().map(|on| if on { Point::Always } else { Point::Never }).collect(),
+        Widen::Labels(labels) => {
+            chosen(program, labels)?.into_iter().map(|on| if on { Point::Always } else { Point::Never }).collect()
+        }
         Widen::Heads if infinite => heads().into_iter().enumerate().map(head).collect(),
         Widen::All => vec![Point::Always; program.nodes.len()],
         _ => Vec::new(),
@@ -87,7 +110,14 @@ pub fn settings(program: &Program, options: &Options, infinite: bool, heads: imp
     thresholds.sort();
     thresholds.dedup();
     let order = if matches!(options.order, Order::Random(_)) { Order::Random(options.seed) } else { options.order };
-    Ok(Settings { order, points, delay: options.delay, thresholds, narrowing: options.narrow, narrow_rounds: options.narrow_rounds })
+    Ok(Settings {
+        order,
+        points,
+        delay: options.delay,
+        thresholds,
+        narrowing: options.narrow,
+        narrow_rounds: options.narrow_rounds,
+    })
 }
 
 /// The program's constants and their neighbours.
@@ -107,7 +137,8 @@ fn constants(program: &Program) -> Vec<Int> {
 /// What is doubtful about the options, though they can run.
 pub fn warnings(program: &Rc<Program>, options: &Options, engine: &dyn Engine) -> Vec<String> {
     let strangers = options.live.iter().filter(|name| program.global(name).is_err());
-    let mut warnings: Vec<String> = strangers.map(|name| format!("--live: {} does not occur in the program", quoted(name))).collect();
+    let mut warnings: Vec<String> =
+        strangers.map(|name| format!("--live: {} does not occur in the program", quoted(name))).collect();
     if let (Widen::Labels(labels), true) = (&options.widen, engine.needs_widening())
         && let Ok(cut) = chosen(program, labels)
         && let Some(cycle) = uncut_cycle(&Graph::new(program, Direction::Forward).dependents, &cut)

@@ -102,14 +102,16 @@ impl Bits {
         match (self, kill, generate) {
             (Self::Low(set), Self::Low(kill), Self::Low(generate)) => Self::Low(set & !kill | generate),
             (_, Self::Low(0), Self::Low(0)) => self.clone(),
-            _ => self.with_words(|set| kill.with_words(|kill| generate.with_words(|generate| merge(set, kill, generate)))),
+            _ => self
+                .with_words(|set| kill.with_words(|kill| generate.with_words(|generate| merge(set, kill, generate)))),
         }
     }
 }
 
 fn merge(set: &[Word], kill: &[Word], generate: &[Word]) -> Bits {
     // Only the words within the span of `kill` and `gen` change; the rest are copied whole.
-    let ends = || [kill.first(), kill.last(), generate.first(), generate.last()].into_iter().flatten().map(|word| word.0);
+    let ends =
+        || [kill.first(), kill.last(), generate.first(), generate.last()].into_iter().flatten().map(|word| word.0);
     let start = set.partition_point(|word| Some(word.0) < ends().min());
     let end = set.partition_point(|word| Some(word.0) <= ends().max());
     let mut words = Vec::with_capacity(set.len() + generate.len());

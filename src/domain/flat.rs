@@ -49,7 +49,9 @@ impl Cells {
         match (self.find(&address), value) {
             (Ok(at), Flat::Known(value)) => Rc::make_mut(&mut self.0)[at].1 = value,
             (Ok(at), Flat::Top) => drop(Rc::make_mut(&mut self.0).remove(at)),
-            (Err(at), Flat::Known(value)) if self.0.len() < MAX_CELLS => Rc::make_mut(&mut self.0).insert(at, (address, value)),
+            (Err(at), Flat::Known(value)) if self.0.len() < MAX_CELLS => {
+                Rc::make_mut(&mut self.0).insert(at, (address, value))
+            }
             (Err(_), _) => {}
         }
     }
@@ -72,7 +74,11 @@ impl Lattice for Memory {
     }
 
     fn join(&self, a: &Cells, b: &Cells) -> Cells {
-        if self.leq(a, b) { b.clone() } else { Cells(Rc::new(a.0.iter().filter(|cell| b.holds(cell)).cloned().collect())) }
+        if self.leq(a, b) {
+            b.clone()
+        } else {
+            Cells(Rc::new(a.0.iter().filter(|cell| b.holds(cell)).cloned().collect()))
+        }
     }
 
     fn height(&self) -> Option<usize> {

@@ -112,7 +112,12 @@ impl Interval {
 
     /// For an operator that is monotone in each operand on these two intervals.
     fn corners(&self, other: &Self, op: fn(&Bound, &Bound) -> Bound) -> Self {
-        let mut all = [op(&self.low, &other.low), op(&self.low, &other.high), op(&self.high, &other.low), op(&self.high, &other.high)];
+        let mut all = [
+            op(&self.low, &other.low),
+            op(&self.low, &other.high),
+            op(&self.high, &other.low),
+            op(&self.high, &other.high),
+        ];
         all.sort();
         let [low, _, _, high] = all;
         Self { low, high }
@@ -260,7 +265,8 @@ impl Numeric for Interval {
     fn rounded(&self) -> Option<Self> {
         let huge = |bound: &Bound| matches!(bound, At(value) if value.is_oversized());
         let round = |bound: &Bound, to: Bound| if huge(bound) { to } else { bound.clone() };
-        (huge(&self.low) || huge(&self.high)).then(|| Self { low: round(&self.low, Below), high: round(&self.high, Above) })
+        (huge(&self.low) || huge(&self.high))
+            .then(|| Self { low: round(&self.low, Below), high: round(&self.high, Above) })
     }
 }
 

@@ -21,7 +21,11 @@ where
         assert_eq!(lattice.leq(a, b) && lattice.leq(b, a), a == b);
         for c in samples {
             assert_eq!(lattice.join(&join, c), lattice.join(a, &lattice.join(b, c)));
-            assert_eq!(lattice.leq(a, c) && lattice.leq(b, c), lattice.leq(&join, c), "the join is the least upper bound");
+            assert_eq!(
+                lattice.leq(a, c) && lattice.leq(b, c),
+                lattice.leq(&join, c),
+                "the join is the least upper bound"
+            );
         }
         for thresholds in [&[][..], &[Int::from(-1), Int::from(2)]] {
             assert!(lattice.leq(&join, &lattice.widen(a, &join, thresholds)));
@@ -98,7 +102,8 @@ fn bit_sets_agree_with_ordinary_sets() {
 /// Soundness everywhere, exactness where `exact` says so, and monotonicity.
 fn check_arithmetic<N: Numeric + Debug>(values: &[N], exact: impl Fn(&N, &N) -> bool) {
     let cover = |found: Vec<Int>| found.into_iter().map(N::constant).reduce(|a, b| a.join(&b));
-    let within = |small: &Option<N>, large: &Option<N>| small.as_ref().is_none_or(|s| large.as_ref().is_some_and(|l| s.leq(l)));
+    let within =
+        |small: &Option<N>, large: &Option<N>| small.as_ref().is_none_or(|s| large.as_ref().is_some_and(|l| s.leq(l)));
     for (a, b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
         let (xs, ys) = (members(a), members(b));
         let pairs = || xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y)));
@@ -115,7 +120,9 @@ fn check_arithmetic<N: Numeric + Debug>(values: &[N], exact: impl Fn(&N, &N) -> 
             assert!(if exact(a, b) { found == truth } else { within(&truth, &found) }, "{a} {op:?} {b}");
             assert!(within(&found, &larger.satisfying(op, b)) && within(&found, &a.satisfying(op, &larger)));
         }
-        for (predicate, outcome) in [Predicate::Even, Predicate::Odd, Predicate::Prime].map(|p| [(p, true), (p, false)]).concat() {
+        for (predicate, outcome) in
+            [Predicate::Even, Predicate::Odd, Predicate::Prime].map(|p| [(p, true), (p, false)]).concat()
+        {
             let truth = cover(xs.iter().filter(|x| predicate.holds(x) == outcome).cloned().collect());
             let found = a.having(predicate, outcome);
             assert!(within(&truth, &found) && within(&found, &larger.having(predicate, outcome)), "{predicate:?} {a}");
@@ -138,7 +145,9 @@ fn sign_operators_agree_with_brute_force() {
 #[test]
 fn widening_and_narrowing_match_seidl() {
     let at = |text| Interval::parse(text).unwrap();
-    for (old, new, widened) in [("[0,2]", "[1,2]", "[0,2]"), ("[1,2]", "[0,2]", "[-inf,2]"), ("[1,5]", "[3,7]", "[1,+inf]")] {
+    for (old, new, widened) in
+        [("[0,2]", "[1,2]", "[0,2]"), ("[1,2]", "[0,2]", "[-inf,2]"), ("[1,5]", "[3,7]", "[1,+inf]")]
+    {
         assert_eq!(at(old).widen(&at(old).join(&at(new)), &[]), at(widened));
     }
     assert_eq!(at("[0,+inf]").narrow(&at("[1,42]")), at("[0,42]"));

@@ -48,7 +48,8 @@ impl Poset {
         let all = 0..elements.len();
         let under = |a: usize, b: usize| a != b && leq(&elements[a], &elements[b]);
         let pairs = all.clone().flat_map(|a| all.clone().map(move |b| (a, b)));
-        let covers: Vec<_> = pairs.filter(|&(a, b)| under(a, b) && !all.clone().any(|c| under(a, c) && under(c, b))).collect();
+        let covers: Vec<_> =
+            pairs.filter(|&(a, b)| under(a, b) && !all.clone().any(|c| under(a, c) && under(c, b))).collect();
         let mut levels = vec![0; elements.len()];
         for _ in all {
             covers.iter().for_each(|&(lower, upper)| levels[upper] = levels[upper].max(levels[lower] + 1));

@@ -38,7 +38,9 @@ impl Shown {
             Self::Unreachable => Vec::new(),
             Self::Set(facts) => facts.clone(),
             Self::State(entries) => entries.iter().map(|(name, value)| format!("{name} ↦ {}", pretty(value))).collect(),
-            Self::Weights(entries) => entries.iter().map(|(key, weight)| format!("{{{key}}} ↦ {}", pretty(&weight.to_string()))).collect(),
+            Self::Weights(entries) => {
+                entries.iter().map(|(key, weight)| format!("{{{key}}} ↦ {}", pretty(&weight.to_string()))).collect()
+            }
         }
     }
 
@@ -52,6 +54,7 @@ impl Shown {
         match (self, self.items()) {
             (Self::Unreachable, _) => "⊥".to_string(),
             (Self::Set(_) | Self::Weights(_), items) if items.is_empty() => "∅".to_string(),
+            (Self::State(_), items) if items.is_empty() => "⊤".to_string(),
             (_, items) => format!("{{{}}}", join_some(items, ", ", most)),
         }
     }
@@ -66,6 +69,13 @@ impl Shown {
             }
             _ => self.brief(most),
         }
+    }
+
+    /// A state without the variables that it knows nothing of.
+    pub fn informative(self) -> Self {
+        let Self::State(mut entries) = self else { return self };
+        entries.retain(|(_, value)| !is_top(value));
+        Self::State(entries)
     }
 
     /// Of a distribution over live sets: each variable's probability of being live.
@@ -84,7 +94,8 @@ impl Shown {
         let one_way = |a: &Self, b: &Self| -> Vec<String> {
             let theirs: rustc_hash::FxHashSet<String> = b.items().into_iter().collect();
             let informative = |key: &str| !matches!(b, Self::Unreachable) || !a.get(key).is_some_and(is_top);
-            let differing = a.keys().into_iter().zip(a.items()).filter(|(key, item)| !theirs.contains(item) && informative(key));
+            let differing =
+                a.keys().into_iter().zip(a.items()).filter(|(key, item)| !theirs.contains(item) && informative(key));
             differing.map(|(key, _)| key.to_string()).collect()
         };
         let mut keys = one_way(self, other);
@@ -123,7 +134,16 @@ pub fn pretty(value: &str) -> String {
 /// One variable's value, as a person might type it, in the spelling of JSON.
 pub fn plain(value: &str) -> String {
     let mut text = squeezed(value).to_lowercase();
-    for (typed, plain) in [("∞", "inf"), ("infinity", "inf"), ("\\infty", "inf"), ("infty", "inf"), ("oo", "inf"), ("≤", "<="), ("≥", ">="), ("≠", "!=")] {
+    for (typed, plain) in [
+        ("∞", "inf"),
+        ("infinity", "inf"),
+        ("\\infty", "inf"),
+        ("infty", "inf"),
+        ("oo", "inf"),
+        ("≤", "<="),
+        ("≥", ">="),
+        ("≠", "!="),
+    ] {
         text = text.replace(typed, plain);
     }
     match text.as_str() {

@@ -47,7 +47,9 @@ impl Marking {
         let found = candidates.into_iter().find(|(_, remarks)| !remarks.is_empty());
         let (verdict, mut remarks) = found.unwrap_or((Verdict::Correct, Vec::new()));
         remarks.sort_by_key(|remark| (program.label(remark.position.0), remark.position.clone()));
-        remarks.dedup_by(|second, first| (first.position == second.position).then(|| first.text += &format!("; {}", second.text)).is_some());
+        remarks.dedup_by(|second, first| {
+            (first.position == second.position).then(|| first.text += &format!("; {}", second.text)).is_some()
+        });
         Self { verdict, remarks }
     }
 }
@@ -60,7 +62,9 @@ pub fn position_name(program: &Program, (node, context, side): &Position) -> Str
 /// The labels' own cells that the sheet lacks.
 pub fn missing(program: &Program, sheet: &Sheet) -> Vec<Remark> {
     let all = (0..program.nodes.len()).flat_map(|node| Side::BOTH.map(|side| (node, None, side)));
-    all.filter(|position| !sheet.contains_key(position)).map(|position| Remark { position, text: "is missing".to_string() }).collect()
+    all.filter(|position| !sheet.contains_key(position))
+        .map(|position| Remark { position, text: "is missing".to_string() })
+        .collect()
 }
 
 /// How what was `written` differs from what was `wanted`, in words.
@@ -77,8 +81,14 @@ pub fn difference(written: &Shown, wanted: &Shown) -> String {
         }
         (Shown::State(_), _) => {
             let value = |state: &Shown, name: &str| pretty(state.get(name).unwrap_or("top"));
-            join_some(keys.iter().map(|name| format!("{name} is {}, not {}", value(wanted, name), value(written, name))), "; ", 8)
+            join_some(
+                keys.iter().map(|name| format!("{name} is {}, not {}", value(wanted, name), value(written, name))),
+                "; ",
+                8,
+            )
         }
-        (Shown::Weights(_), _) => format!("the weights of {} differ", join_some(keys.iter().map(|key| quoted(key)), ", ", 8)),
+        (Shown::Weights(_), _) => {
+            format!("the weights of {} differ", join_some(keys.iter().map(|key| quoted(key)), ", ", 8))
+        }
     }
 }

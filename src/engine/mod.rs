@@ -106,6 +106,8 @@ pub trait Engine {
     fn notices(&self) -> Vec<String>;
     /// Each block's equations, as left and right sides.
     fn equations(&self) -> Vec<[String; 2]>;
+    /// f_ℓ in writing.
+    fn transfer_function(&self, node: NodeId) -> String;
     /// Reads a value as a person typed it.
     fn read(&self, node: NodeId, text: &str) -> Result<Shown, String>;
     /// Marks an answer against the current step, which should be the last.

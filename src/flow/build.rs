@@ -2,7 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Block, CallSite, Edge, EdgeKind, Expr, Label, MAIN, Node, NodeId, ProcId, Procedure, Program, Shape, VarId, Variable};
+use super::{
+    Block, CallSite, Edge, EdgeKind, Expr, Label, MAIN, Node, NodeId, ProcId, Procedure, Program, Shape, VarId,
+    Variable,
+};
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, quoted, unknown};
 use crate::syntax::Parsed;
@@ -54,7 +57,9 @@ impl<'s> Builder<'s> {
         let id = self.program.procedures.len();
         let modes = declared.parameters.iter().map(|&(_, is_result)| is_result).collect();
         if self.signatures.insert(declared.name, (id, modes)).is_some() {
-            return Err(self.error(declared.start, format!("the procedure {} is declared twice", quoted(declared.name))));
+            return Err(
+                self.error(declared.start, format!("the procedure {} is declared twice", quoted(declared.name)))
+            );
         }
         let mut procedure = Procedure { name: declared.name.to_string(), ..Procedure::default() };
         for &(name, is_result) in &declared.parameters {
@@ -105,7 +110,11 @@ impl<'s> Builder<'s> {
     }
 
     fn connect(&mut self, to: NodeId) {
-        let edge = |(from, outcome): (NodeId, Option<bool>)| Edge { from, to, kind: outcome.map_or(EdgeKind::Plain, EdgeKind::Branch) };
+        let edge = |(from, outcome): (NodeId, Option<bool>)| Edge {
+            from,
+            to,
+            kind: outcome.map_or(EdgeKind::Plain, EdgeKind::Branch),
+        };
         self.program.edges.extend(self.loose.drain(..).map(edge));
     }
 
@@ -207,7 +216,9 @@ impl<'s> Builder<'s> {
         };
         if modes.len() != actuals.len() {
             let wanted = count(modes.len(), "argument");
-            return Err(self.error(at, format!("{} takes {wanted}, but this call gives {}", quoted(name), actuals.len())));
+            return Err(
+                self.error(at, format!("{} takes {wanted}, but this call gives {}", quoted(name), actuals.len()))
+            );
         }
         let (mut arguments, mut targets) = (Vec::new(), Vec::new());
         for (index, (actual, is_result)) in actuals.iter().zip(modes).enumerate() {
@@ -215,7 +226,11 @@ impl<'s> Builder<'s> {
                 argument if !is_result => arguments.push(argument),
                 Expr::Var(target) => targets.push(target),
                 _ => {
-                    let message = format!("argument {} of {} receives a result, so it must be a variable", index + 1, quoted(name));
+                    let message = format!(
+                        "argument {} of {} receives a result, so it must be a variable",
+                        index + 1,
+                        quoted(name)
+                    );
                     return Err(self.error(at, message));
                 }
             }

@@ -150,7 +150,8 @@ pub fn uncut_cycle(successors: &Lists, cut: &[bool]) -> Option<Vec<usize>> {
 
 /// Reverse postorder from the roots in turn, with earlier successors first where the order is free.
 pub fn reverse_postorder(successors: &Lists, roots: impl Iterator<Item = usize>) -> Vec<usize> {
-    let (mut seen, mut order, mut path) = (vec![false; successors.keys()], Vec::with_capacity(successors.keys()), Vec::new());
+    let (mut seen, mut order, mut path) =
+        (vec![false; successors.keys()], Vec::with_capacity(successors.keys()), Vec::new());
     for root in roots {
         if !std::mem::replace(&mut seen[root], true) {
             path.push((root, successors.of(root)));

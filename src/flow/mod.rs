@@ -175,7 +175,9 @@ impl Program {
     pub fn global(&self, name: &str) -> Result<VarId, String> {
         let globals = || self.variables.iter().enumerate().filter(|(_, variable)| variable.scope == MAIN);
         let found = globals().find(|(_, variable)| variable.name == name);
-        found.map(|(id, _)| id).ok_or_else(|| unknown("variable", name, globals().map(|(_, known)| known.name.as_str())))
+        found
+            .map(|(id, _)| id)
+            .ok_or_else(|| unknown("variable", name, globals().map(|(_, known)| known.name.as_str())))
     }
 
     pub fn in_scope(&self, variable: VarId, scope: ProcId) -> bool {
@@ -206,7 +208,9 @@ impl Program {
     /// The expressions that a block evaluates.
     pub fn expressions(&self, node: NodeId) -> impl Iterator<Item = &Expr> {
         let (first, rest): (Option<&Expr>, &[Expr]) = match &self.nodes[node].block {
-            Block::Assign(_, a) | Block::Print(a) | Block::Assume(a) | Block::Assert(a) | Block::Test(a) => (Some(a), &[]),
+            Block::Assign(_, a) | Block::Print(a) | Block::Assume(a) | Block::Assert(a) | Block::Test(a) => {
+                (Some(a), &[])
+            }
             Block::Store(address, value) => (Some(address), std::slice::from_ref(value)),
             Block::Call(site) => (None, &self.sites[*site].arguments),
             _ => (None, &[]),

@@ -95,7 +95,8 @@ impl<S: Semantics> Chain<S> {
     pub fn new(semantics: S) -> Result<Self> {
         let (state_numbers, pair_numbers) = (FxHashMap::default(), FxHashMap::default());
         let mut found = Numbering { states: Vec::new(), state_numbers, pairs: Vec::new(), pair_numbers };
-        let start = semantics.start()?.into_iter().map(|(place, state, weight)| (found.number(place, state, false), weight));
+        let start =
+            semantics.start()?.into_iter().map(|(place, state, weight)| (found.number(place, state, false), weight));
         let (start, mut matrix) = (merged(start.collect()), Matrix::default());
         while let Some(&Pair { place, state, is_draw }) = found.pairs.get(matrix.rows()) {
             let (place, state, mut row) = (place as usize, found.states[state as usize].clone(), Vec::new());
@@ -120,7 +121,9 @@ impl<S: Semantics> Chain<S> {
             return Err(semantics.too_large("work for solving equations this dense".to_string(), &states));
         };
         let mut solution = vec![Vec::new(); semantics.places().len()];
-        for (pair, value) in values.into_iter().enumerate().filter(|(pair, value)| !pairs[*pair].is_draw && !value.is_zero()) {
+        for (pair, value) in
+            values.into_iter().enumerate().filter(|(pair, value)| !pairs[*pair].is_draw && !value.is_zero())
+        {
             solution[pairs[pair].place as usize].push((pair, value));
         }
         Ok(Self { semantics, states, long_run, pairs, matrix, start, solution })
@@ -132,9 +135,15 @@ impl<S: Semantics> Chain<S> {
 
     /// `weights · F_ℓ`. Every state here was explored, so none can fail.
     fn after(&self, place: PlaceId, weights: Vec<(S::State, Weight)>) -> Vec<(S::State, Weight)> {
-        let rows = weights.into_iter().map(|(state, weight)| (self.semantics.before_draw(place, &state).unwrap_or(state), weight));
+        let rows = weights
+            .into_iter()
+            .map(|(state, weight)| (self.semantics.before_draw(place, &state).unwrap_or(state), weight));
         let spread = |(state, weight): (S::State, Weight)| {
-            self.semantics.effect(place, &state).unwrap_or_default().into_iter().map(move |(after, chance)| (after, &weight * &chance))
+            self.semantics
+                .effect(place, &state)
+                .unwrap_or_default()
+                .into_iter()
+                .map(move |(after, chance)| (after, &weight * &chance))
         };
         merged(merged(rows.collect()).into_iter().flat_map(spread).collect())
     }
@@ -151,7 +160,8 @@ impl<S: Semantics> Chain<S> {
     fn resolve(&self, place: PlaceId, weights: &Named, after: bool) -> Vec<(S::State, Weight)> {
         let before = self.visited(&self.solution[place]);
         let known = if after { self.after(place, before) } else { before };
-        let known: BTreeMap<String, S::State> = known.into_iter().map(|(state, _)| (self.semantics.name(place, &state), state)).collect();
+        let known: BTreeMap<String, S::State> =
+            known.into_iter().map(|(state, _)| (self.semantics.name(place, &state), state)).collect();
         weights.iter().filter_map(|(name, weight)| Some((known.get(name)?.clone(), weight.clone()))).collect()
     }
 }

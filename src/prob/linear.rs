@@ -50,7 +50,8 @@ pub struct Solution {
 /// `None` if the system is too dense.
 pub fn solve(matrix: &Matrix, start: &[(usize, Weight)]) -> Option<Solution> {
     let size = matrix.rows();
-    let successors = Lists::new(size, (0..size).flat_map(|row| matrix.row(row).iter().map(move |&(column, _)| (row, column))));
+    let successors =
+        Lists::new(size, (0..size).flat_map(|row| matrix.row(row).iter().map(move |&(column, _)| (row, column))));
     let mut finder = Components::new(&successors);
     let components = finder.within(0..size);
     let (mut values, mut long_run, mut work) = (vec![Weight::ZERO; size], FxHashMap::default(), 0);
@@ -61,7 +62,8 @@ pub fn solve(matrix: &Matrix, start: &[(usize, Weight)]) -> Option<Solution> {
         let mut local = FxHashMap::default();
         if finder.is_cyclic(&components, component) {
             local.extend(members.clone().enumerate().map(|(index, member)| (member, index)));
-            let mut system = Elimination::new(members.clone().map(|member| (matrix.row(member), &values[member])), &local);
+            let mut system =
+                Elimination::new(members.clone().map(|member| (matrix.row(member), &values[member])), &local);
             let entering: Weight = system.rows.iter().map(|row| &row.constant).sum();
             let closed = system.rows.iter().all(|row| row.leak.is_zero());
             let solved = system.solve(closed, &mut work)?;
@@ -105,7 +107,10 @@ struct Elimination {
 }
 
 impl Elimination {
-    fn new<'a>(members: impl Iterator<Item = (&'a [(usize, Weight)], &'a Weight)>, local: &FxHashMap<usize, usize>) -> Self {
+    fn new<'a>(
+        members: impl Iterator<Item = (&'a [(usize, Weight)], &'a Weight)>,
+        local: &FxHashMap<usize, usize>,
+    ) -> Self {
         let row = |(index, (all, constant)): (usize, (&[(usize, Weight)], &Weight))| {
             let (mut entries, mut leak) = (FxHashMap::<usize, Weight>::default(), Weight::ONE);
             for (&column, weight) in all.iter().filter_map(|(column, weight)| Some((local.get(column)?, weight))) {
@@ -127,7 +132,8 @@ impl Elimination {
 
     /// A `closed` component has no finite solution; the result is then proportional to its stationary distribution.
     fn solve(&mut self, closed: bool, work: &mut usize) -> Option<Vec<Weight>> {
-        let mut cheapest: BinaryHeap<_> = self.rows.iter().enumerate().map(|(index, row)| Reverse((row.fill(), index))).collect();
+        let mut cheapest: BinaryHeap<_> =
+            self.rows.iter().enumerate().map(|(index, row)| Reverse((row.fill(), index))).collect();
         let mut substitutions = Vec::with_capacity(self.rows.len());
         while let Some(Reverse((fill, pivot))) = cheapest.pop() {
             if self.rows[pivot].eliminated || self.rows[pivot].fill() != fill {
@@ -137,10 +143,17 @@ impl Elimination {
             if *work > MAX_WORK {
                 return None;
             }
-            let neighbours: Vec<usize> = self.rows[pivot].entries.keys().chain(&self.rows[pivot].sources).copied().collect();
+            let neighbours: Vec<usize> =
+                self.rows[pivot].entries.keys().chain(&self.rows[pivot].sources).copied().collect();
             let (constant, factors) = self.eliminate(pivot, *work > EXACT_WORK);
             let is_last = substitutions.len() + 1 == self.rows.len();
-            let constant = if !closed { constant } else if is_last { Weight::ONE } else { Weight::ZERO };
+            let constant = if !closed {
+                constant
+            } else if is_last {
+                Weight::ONE
+            } else {
+                Weight::ZERO
+            };
             substitutions.push((pivot, constant, factors));
             cheapest.extend(neighbours.into_iter().map(|index| Reverse((self.rows[index].fill(), index))));
         }
@@ -156,7 +169,8 @@ impl Elimination {
         let round = |weight: Weight| if approximate { weight.approximated() } else { weight };
         let row = &mut self.rows[pivot];
         row.eliminated = true;
-        let entries: Vec<_> = std::mem::take(&mut row.entries).into_iter().map(|(column, weight)| (column, round(weight))).collect();
+        let entries: Vec<_> =
+            std::mem::take(&mut row.entries).into_iter().map(|(column, weight)| (column, round(weight))).collect();
         let (sources, leak) = (std::mem::take(&mut row.sources), row.leak.clone());
         let leaving = entries.iter().fold(leak.clone(), |sum, (_, weight)| &sum + weight);
         let constant = &row.constant / &leaving;

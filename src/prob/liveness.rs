@@ -28,7 +28,9 @@ impl Liveness {
     pub fn new(places: &Rc<Places>, boundary: &Boundary, chances: Vec<Weight>) -> Self {
         let (mut predecessors, mut exits) = (vec![Vec::new(); places.len()], Vec::new());
         for (place, chance) in chances.into_iter().enumerate() {
-            for (outcome, weight) in [(false, &Weight::ONE - &chance), (true, chance)].into_iter().filter(|(_, weight)| !weight.is_zero()) {
+            for (outcome, weight) in
+                [(false, &Weight::ONE - &chance), (true, chance)].into_iter().filter(|(_, weight)| !weight.is_zero())
+            {
                 places.next(place, outcome).map_or(&mut exits, |next| &mut predecessors[next]).push((place, weight));
             }
         }
@@ -50,8 +52,14 @@ impl Liveness {
         };
         // The first variable is the most significant, as in a Kronecker product.
         let subset = |index: usize| (0..variables).filter(|fact| index >> (variables - 1 - fact) & 1 == 1).collect();
-        let states: Vec<Bits> = if variables <= MAX_ROWS.ilog2() as usize { (0..1 << variables).map(subset).collect() } else { Vec::new() };
-        let row = |from: &Bits| states.iter().map(|to| if self.classic.transfer(node, from) == *to { Weight::ONE } else { Weight::ZERO }).collect();
+        let states: Vec<Bits> =
+            if variables <= MAX_ROWS.ilog2() as usize { (0..1 << variables).map(subset).collect() } else { Vec::new() };
+        let row = |from: &Bits| {
+            states
+                .iter()
+                .map(|to| if self.classic.transfer(node, from) == *to { Weight::ONE } else { Weight::ZERO })
+                .collect()
+        };
         Operator {
             symbol: format!("F{}", subscript(self.places.program.label(node))),
             note: "L makes a variable live, K makes it dead, I leaves it".to_string(),
@@ -89,7 +97,8 @@ impl Semantics for Liveness {
     fn too_large(&self, limit: String, states: &[Bits]) -> Error {
         let seen = states.iter().rev().take(1000).fold(Bits::default(), |all, live| all.union(live));
         let names = join_some(self.classic.show(&seen, crate::flow::MAIN).keys(), ", ", 12);
-        Error::new(format!("the joint live sets of {names} pass the limit of {limit}"))
-            .hint("--range and --abstract do not shrink live sets; fix some tests with --branch 4=0 or 4=1, or use -a lv")
+        Error::new(format!("the joint live sets of {names} pass the limit of {limit}")).hint(
+            "--range and --abstract do not shrink live sets; fix some tests with --branch 4=0 or 4=1, or use -a lv",
+        )
     }
 }

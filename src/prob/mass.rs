@@ -55,7 +55,16 @@ impl Model {
     pub fn start(&self, stage: usize) -> Mass {
         let (mut visits, empty) = (Store::default(), Rc::new(Vec::new()));
         (0..self.places.len()).for_each(|_| visits.push(empty.clone()));
-        let mut mass = Mass { stage, solved: false, visits, waiting: BTreeMap::new(), turn: 0, sweeps: 0, work: 0, settled: false };
+        let mut mass = Mass {
+            stage,
+            solved: false,
+            visits,
+            waiting: BTreeMap::new(),
+            turn: 0,
+            sweeps: 0,
+            work: 0,
+            settled: false,
+        };
         self.deliver(&mut mass, self.stages[stage].start().clone());
         mass.settled = mass.waiting.is_empty();
         mass
@@ -78,7 +87,9 @@ impl Model {
 
     fn deliver(&self, mass: &mut Mass, weights: Distribution) -> Vec<(PlaceId, Weight)> {
         let mut by_place = BTreeMap::<PlaceId, Distribution>::new();
-        weights.into_iter().for_each(|(pair, weight)| by_place.entry(self.stages[mass.stage].place(pair)).or_default().push((pair, weight)));
+        weights.into_iter().for_each(|(pair, weight)| {
+            by_place.entry(self.stages[mass.stage].place(pair)).or_default().push((pair, weight))
+        });
         for (&place, arriving) in &by_place {
             let waiting = mass.waiting.entry(self.turn(mass.stage, place)).or_default();
             for held in [mass.visits.get_mut(place), waiting] {
@@ -97,7 +108,13 @@ impl Machine for Model {
     fn step(&self, mass: &mut Mass, event: Option<&mut Flowed>) -> (Marks, usize) {
         let mut account = Flowed { before: event.is_some().then(|| mass.clone()), ..Flowed::default() };
         let (mut marks, mut cost) = (Marks::CHANGED, 1);
-        let next = mass.waiting.range(mass.turn..).chain(&mass.waiting).next().map(|(&turn, _)| turn).filter(|_| !mass.settled);
+        let next = mass
+            .waiting
+            .range(mass.turn..)
+            .chain(&mass.waiting)
+            .next()
+            .map(|(&turn, _)| turn)
+            .filter(|_| !mass.settled);
         if mass.solved {
             (*mass, cost) = (self.start(mass.stage + 1), self.places.len());
             marks |= Marks::NEW_PHASE;

@@ -60,8 +60,11 @@ impl Model {
 
     pub fn live_variables(program: &Rc<Program>, assumptions: &Assumptions) -> Result<Self> {
         let places = Rc::new(Places::new(program)?);
-        let given = |node: NodeId| assumptions.branches.iter().find(|(test, _)| *test == node).map(|(_, weight)| weight.clone());
-        let all_given = !assumptions.branches.is_empty() && places.tests().all(|place| given(places.node(place)).is_some());
+        let given = |node: NodeId| {
+            assumptions.branches.iter().find(|(test, _)| *test == node).map(|(_, weight)| weight.clone())
+        };
+        let all_given =
+            !assumptions.branches.is_empty() && places.tests().all(|place| given(places.node(place)).is_some());
         // The other tests are predicted from the real program if possible, and else with the given ones as coins.
         let predict = || match Prediction::new(&places, &Assumptions { branches: Vec::new(), ..assumptions.clone() }) {
             Err(_) if !assumptions.branches.is_empty() => Prediction::new(&places, assumptions),
@@ -78,7 +81,8 @@ impl Model {
         guessed.sort_unstable();
         guessed.dedup();
         let liveness = Rc::new(chain::Chain::new(Liveness::new(&places, &assumptions.boundary, chances))?);
-        let stages = prediction.iter().map(|prediction| prediction.stage()).chain([liveness.clone() as Rc<dyn Stage>]).collect();
+        let stages =
+            prediction.iter().map(|prediction| prediction.stage()).chain([liveness.clone() as Rc<dyn Stage>]).collect();
         Ok(Self { places, prediction, liveness: Some(liveness), given: assumptions.branches.clone(), guessed, stages })
     }
 
@@ -88,7 +92,9 @@ impl Model {
 
     /// The part of one block's visits that each of its places has; equal parts if those are unknown or infinite.
     pub fn shares(&self, places: &[PlaceId]) -> Vec<Weight> {
-        let visits = |place: &PlaceId| self.prediction.iter().flat_map(|_| self.stages[0].solution(*place)).map(|(_, weight)| weight).sum();
+        let visits = |place: &PlaceId| {
+            self.prediction.iter().flat_map(|_| self.stages[0].solution(*place)).map(|(_, weight)| weight).sum()
+        };
         let visits: Vec<Weight> = if places.len() > 1 { places.iter().map(visits).collect() } else { Vec::new() };
         match visits.iter().sum::<Weight>() {
             total if total.is_zero() || total == Weight::Infinite => vec![Weight::one_in(places.len()); places.len()],

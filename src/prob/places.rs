@@ -73,9 +73,11 @@ impl Places {
         let (program, [outer @ .., newest]) = (&self.program, calls) else { return Ok(()) };
         let site = &program.sites[*newest];
         if let Some(first) = outer.iter().position(|&call| program.sites[call].callee == site.callee) {
-            let cycle = join(calls[first..].iter().map(|&call| &program.procedures[program.sites[call].callee].name), " → ");
+            let cycle =
+                join(calls[first..].iter().map(|&call| &program.procedures[program.sites[call].callee].name), " → ");
             let name = quoted(&program.procedures[site.callee].name);
-            let error = program.error_at(site.call, format!("probabilities cannot follow recursion: {name} calls itself ({cycle})"));
+            let error = program
+                .error_at(site.call, format!("probabilities cannot follow recursion: {name} calls itself ({cycle})"));
             return Err(error.hint("each call string needs its own equations, and recursion has infinitely many"));
         }
         if self.places.len() > MAX_PLACES || calls.len() > MAX_DEPTH {

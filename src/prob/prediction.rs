@@ -25,14 +25,25 @@ pub struct Prediction {
 impl Prediction {
     pub fn new(places: &Rc<Places>, assumptions: &Assumptions) -> Result<Self> {
         let space = Rc::new(Space::new(&places.program, assumptions)?);
-        let mut initial: Vec<usize> = (0..space.slots.len()).filter(|&slot| space.slots[slot].input.is_some()).collect();
+        let mut initial: Vec<usize> =
+            (0..space.slots.len()).filter(|&slot| space.slots[slot].input.is_some()).collect();
         // A range gives a variable its first value only if it is read before it is set, which shows on the way.
         loop {
             let (unset, coins) = (Rc::new(Cell::new(None)), assumptions.branches.clone());
-            let forward = Forward { places: places.clone(), space: space.clone(), coins, initial: initial.clone(), unset: unset.clone(), work: Cell::new(0), explored: Cell::new(false) };
+            let forward = Forward {
+                places: places.clone(),
+                space: space.clone(),
+                coins,
+                initial: initial.clone(),
+                unset: unset.clone(),
+                work: Cell::new(0),
+                explored: Cell::new(false),
+            };
             let can_start = |slot: &usize| {
                 let known = &space.slots[*slot];
-                known.range.is_some() && places.program.variables[known.variable].scope == MAIN && !initial.contains(slot)
+                known.range.is_some()
+                    && places.program.variables[known.variable].scope == MAIN
+                    && !initial.contains(slot)
             };
             match (Chain::new(forward), unset.get().filter(can_start)) {
                 (Ok(chain), _) => {
@@ -57,7 +68,8 @@ impl Prediction {
     /// Where visits are infinite, it is their share in the long run. `None` if the test is not reached.
     pub fn chance(&self, places: &[PlaceId], visits: Option<&Distribution>) -> Option<Weight> {
         let solved = || places.iter().flat_map(|&place| self.chain.solution(place));
-        let endless: Distribution = solved().filter_map(|(pair, _)| Some((*pair, self.chain.long_run.get(pair)?.clone()))).collect();
+        let endless: Distribution =
+            solved().filter_map(|(pair, _)| Some((*pair, self.chain.long_run.get(pair)?.clone()))).collect();
         let visits: Vec<&(usize, Weight)> = match visits {
             Some(visits) => visits.iter().collect(),
             None if endless.is_empty() => solved().collect(),
@@ -81,12 +93,15 @@ impl Prediction {
     }
 
     pub fn keeps(&self, condition: &Expr) -> bool {
-        !condition.contains(&|part| matches!(part, Expr::Var(variable) if self.forward().space.slot(*variable).is_none()))
+        !condition
+            .contains(&|part| matches!(part, Expr::Var(variable) if self.forward().space.slot(*variable).is_none()))
     }
 
     /// Whether the condition may hold in one of the visited states.
     pub fn allows(&self, place: PlaceId, visits: &Distribution, condition: &Expr) -> bool {
-        let may_hold = |pair: usize| self.forward().chances(place, condition, self.chain.state(pair)).is_ok_and(|[_, chance]| !chance.is_zero());
+        let may_hold = |pair: usize| {
+            self.forward().chances(place, condition, self.chain.state(pair)).is_ok_and(|[_, chance]| !chance.is_zero())
+        };
         visits.iter().any(|(pair, _)| may_hold(*pair))
     }
 
@@ -137,7 +152,11 @@ impl Prediction {
         let symbol = format!("{}{}", if is_test { "P" } else { "F" }, subscript(program.label(node)));
         let small = [all.clone(), touched].into_iter().find_map(|slots| Some((self.product(&slots, MAX_ROWS)?, slots)));
         let (Some((states, slots)), Some(&place)) = (small, places.of(node).first()) else {
-            return Operator { symbol, note: format!("more than {MAX_ROWS} rows; too large to draw"), ..Operator::default() };
+            return Operator {
+                symbol,
+                note: format!("more than {MAX_ROWS} rows; too large to draw"),
+                ..Operator::default()
+            };
         };
         let row = |state: &State| {
             let outcomes = match is_test {
@@ -145,7 +164,10 @@ impl Prediction {
                 false => forward.effect(place, state),
             };
             let outcomes = outcomes.unwrap_or_default();
-            states.iter().map(|column| outcomes.iter().filter(|(to, _)| to == column).map(|(_, weight)| weight).sum()).collect()
+            states
+                .iter()
+                .map(|column| outcomes.iter().filter(|(to, _)| to == column).map(|(_, weight)| weight).sum())
+                .collect()
         };
         let names = join(slots.iter().map(|&slot| &program.variables[space.slots[slot].variable].name), ", ");
         let note = match (slots.is_empty(), slots == all) {
@@ -154,7 +176,8 @@ impl Prediction {
             (false, false) => format!("over {names}, and the identity on the other variables"),
         };
         let scope = program.nodes[node].scope;
-        let (rows, states) = (states.iter().map(row).collect(), states.iter().map(|state| space.name(state, scope, true)).collect());
+        let (rows, states) =
+            (states.iter().map(row).collect(), states.iter().map(|state| space.name(state, scope, true)).collect());
         Operator { symbol, note, factors: Vec::new(), states, rows }
     }
 }

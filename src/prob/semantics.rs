@@ -83,9 +83,16 @@ impl Forward {
             return Ok(());
         }
         let slots = self.space.read_by(self.places.program.expressions(self.places.node(place))).into_iter();
-        let written = self.places.program.targets(self.places.node(place)).iter().filter_map(|&target| self.space.slot(target));
+        let written =
+            self.places.program.targets(self.places.node(place)).iter().filter_map(|&target| self.space.slot(target));
         let names = join_some(slots.chain(written).map(|slot| quoted(self.variable_name(slot))), ", ", 4);
-        let error = self.error(place, format!("this block passes the limit on the number of outcomes{}{names}", if names.is_empty() { "" } else { ", in " }));
+        let error = self.error(
+            place,
+            format!(
+                "this block passes the limit on the number of outcomes{}{names}",
+                if names.is_empty() { "" } else { ", in " }
+            ),
+        );
         Err(error.hint("use a smaller --range, or --abstract"))
     }
 
@@ -100,11 +107,15 @@ impl Forward {
     fn unknown(&self, place: PlaceId, slot: usize) -> Result<Outcomes<Int>> {
         let (name, known) = (self.variable_name(slot), &self.space.slots[slot]);
         let Some((low, high)) = known.input.as_ref().or(known.range.as_ref()) else {
-            let message = format!("a test depends on {}, which has no distribution here: give --input {name}=0..9 or --range {name}=0..9", quoted(name));
+            let message = format!(
+                "a test depends on {}, which has no distribution here: give --input {name}=0..9 or --range {name}=0..9",
+                quoted(name)
+            );
             return Err(self.error(place, message));
         };
         if known.abstraction.is_none() && values(low, high).is_none_or(|all| all.len() > MAX_PAIRS) {
-            let message = format!("the values of {} pass the limit of {} label-state pairs", quoted(name), grouped(MAX_PAIRS));
+            let message =
+                format!("the values of {} pass the limit of {} label-state pairs", quoted(name), grouped(MAX_PAIRS));
             return Err(Error::new(message).hint(format!("use a smaller --range, or --abstract {name}=parity")));
         }
         self.uniform(place, low, high)
@@ -128,9 +139,9 @@ impl Forward {
             Expr::Rand(low, high) => binary(low, high, &|low, high| self.uniform(place, low, high)),
             Expr::Neg(operand) => then(of(operand)?, |value| Ok(certain(-&value))),
             Expr::Arith(op, left, right) => binary(left, right, &|a, b| match op.apply(a, b) {
-                Some(value) if value.is_oversized() => {
-                    Err(self.error(place, format!("a number here grows past {MAX_BITS} bits")).hint("give its variable a --range"))
-                }
+                Some(value) if value.is_oversized() => Err(self
+                    .error(place, format!("a number here grows past {MAX_BITS} bits"))
+                    .hint("give its variable a --range")),
                 value => Ok(value.map(certain).unwrap_or_default()),
             }),
             Expr::Truth(value) => Ok(truth(*value)),
@@ -155,14 +166,23 @@ impl Forward {
     }
 
     /// The members of `state`'s classes, as far as the expressions can tell them apart.
-    fn members<'a>(&self, place: PlaceId, expressions: impl IntoIterator<Item = &'a Expr>, state: &State) -> Result<Outcomes<State>> {
+    fn members<'a>(
+        &self,
+        place: PlaceId,
+        expressions: impl IntoIterator<Item = &'a Expr>,
+        state: &State,
+    ) -> Result<Outcomes<State>> {
         let mut members = certain(state.clone());
-        for slot in self.space.read_by(expressions).into_iter().filter(|&slot| self.space.slots[slot].abstraction.is_some()) {
+        for slot in
+            self.space.read_by(expressions).into_iter().filter(|&slot| self.space.slots[slot].abstraction.is_some())
+        {
             let Some(class) = &state[slot] else { continue };
             let all = self.space.slots[slot].decode(class);
             self.charge(place, members.len().saturating_mul(all.len()))?;
             let chance = Weight::one_in(all.len());
-            members = then(members, |member| Ok(all.iter().map(|value| (with(&member, slot, Some(value.clone())), chance.clone())).collect()))?;
+            members = then(members, |member| {
+                Ok(all.iter().map(|value| (with(&member, slot, Some(value.clone())), chance.clone())).collect())
+            })?;
         }
         Ok(members)
     }
@@ -170,24 +190,30 @@ impl Forward {
     /// The chances that the condition gives false and true.
     pub fn chances(&self, place: PlaceId, condition: &Expr, state: &State) -> Result<[Weight; 2]> {
         let values = then(self.members(place, [condition], state)?, |member| self.evaluate(place, condition, &member))?;
-        Ok([false, true].map(|outcome| values.iter().filter(|(value, _)| (*value != Int::ZERO) == outcome).map(|(_, weight)| weight).sum()))
+        Ok([false, true].map(|outcome| {
+            values.iter().filter(|(value, _)| (*value != Int::ZERO) == outcome).map(|(_, weight)| weight).sum()
+        }))
     }
 
     /// The chances of a test's false and true edges.
     pub fn test(&self, place: PlaceId, state: &State) -> Result<[Weight; 2]> {
         match (self.coins.iter().find(|(test, _)| *test == self.places.node(place)), self.places.block(place)) {
             (Some((_, chance)), _) => Ok([&Weight::ONE - chance, chance.clone()]),
-            (None, Block::Test(condition) | Block::Assume(condition) | Block::Assert(condition)) => self.chances(place, condition, state),
+            (None, Block::Test(condition) | Block::Assume(condition) | Block::Assert(condition)) => {
+                self.chances(place, condition, state)
+            }
             _ => Ok([Weight::ZERO, Weight::ONE]),
         }
     }
 
     /// Gives each kept target its expression's value, all from the same member of `state`'s classes.
     fn assign(&self, place: PlaceId, pairs: &[(VarId, &Expr)], state: &State) -> Result<Outcomes<State>> {
-        let kept: Vec<(usize, &Expr)> = pairs.iter().filter_map(|&(target, expr)| Some((self.space.slot(target)?, expr))).collect();
+        let kept: Vec<(usize, &Expr)> =
+            pairs.iter().filter_map(|&(target, expr)| Some((self.space.slot(target)?, expr))).collect();
         then(self.members(place, kept.iter().map(|pair| pair.1), state)?, |member| {
             kept.iter().try_fold(certain(state.clone()), |so_far, &(slot, expr)| {
-                let drawn = if *expr == Expr::Any { self.unknown(place, slot)? } else { self.evaluate(place, expr, &member)? };
+                let drawn =
+                    if *expr == Expr::Any { self.unknown(place, slot)? } else { self.evaluate(place, expr, &member)? };
                 self.charge(place, so_far.len().saturating_mul(drawn.len()))?;
                 then(so_far, |state| Ok(self.store(slot, drawn.clone(), &state)))
             })
@@ -195,21 +221,28 @@ impl Forward {
     }
 
     fn store(&self, slot: usize, drawn: Outcomes<Int>, state: &State) -> Outcomes<State> {
-        let held = merged(drawn.into_iter().map(|(value, weight)| (self.space.slots[slot].encode(value), weight)).collect());
+        let held =
+            merged(drawn.into_iter().map(|(value, weight)| (self.space.slots[slot].encode(value), weight)).collect());
         held.into_iter().map(|(held, weight)| (with(state, slot, Some(held)), weight)).collect()
     }
 
     /// Whether a value that is thrown away divides by a kept zero. Other divisors are taken not to be zero.
     fn divides_by_zero(&self, place: PlaceId, state: &State) -> bool {
         let is_known = |part: &Expr| match part {
-            Expr::Var(variable) => self.space.slot(*variable).is_some_and(|slot| state[slot].is_some() && self.space.slots[slot].abstraction.is_none()),
+            Expr::Var(variable) => self
+                .space
+                .slot(*variable)
+                .is_some_and(|slot| state[slot].is_some() && self.space.slots[slot].abstraction.is_none()),
             other => !matches!(other, Expr::Load(_) | Expr::Any | Expr::Rand(..)),
         };
         let is_zero = |divisor: &Expr| {
-            !divisor.contains(&|part| !is_known(part)) && self.evaluate(place, divisor, state).is_ok_and(|values| values == certain(Int::ZERO))
+            !divisor.contains(&|part| !is_known(part))
+                && self.evaluate(place, divisor, state).is_ok_and(|values| values == certain(Int::ZERO))
         };
         let mut numbers = self.places.program.expressions(self.places.node(place)).filter(|expr| !expr.is_condition());
-        numbers.any(|expr| expr.contains(&|part| matches!(part, Expr::Arith(Arith::Div | Arith::Rem, _, divisor) if is_zero(divisor))))
+        numbers.any(|expr| {
+            expr.contains(&|part| matches!(part, Expr::Arith(Arith::Div | Arith::Rem, _, divisor) if is_zero(divisor)))
+        })
     }
 
     /// Copies the results out and clears the parameters.
@@ -218,11 +251,19 @@ impl Forward {
         let site = &self.places.program.sites[*site];
         let callee = &self.places.program.procedures[site.callee];
         let is_set = |result: VarId| self.space.slot(result).is_some_and(|slot| state[slot].is_some());
-        let (set, unset): (Vec<_>, Vec<_>) = site.targets.iter().zip(&callee.results).partition(|(_, result)| is_set(**result));
+        let (set, unset): (Vec<_>, Vec<_>) =
+            site.targets.iter().zip(&callee.results).partition(|(_, result)| is_set(**result));
         let reads: Vec<Expr> = set.iter().map(|(_, result)| Expr::Var(**result)).collect();
         let pairs: Vec<_> = set.iter().map(|(target, _)| **target).zip(&reads).collect();
-        let cleared = || callee.parameters().chain(unset.iter().map(|(target, _)| **target)).filter_map(|variable| self.space.slot(variable));
-        then(self.assign(place, &pairs, state)?, |state| Ok(certain(cleared().fold(state, |state, slot| with(&state, slot, None)))))
+        let cleared = || {
+            callee
+                .parameters()
+                .chain(unset.iter().map(|(target, _)| **target))
+                .filter_map(|variable| self.space.slot(variable))
+        };
+        then(self.assign(place, &pairs, state)?, |state| {
+            Ok(certain(cleared().fold(state, |state, slot| with(&state, slot, None))))
+        })
     }
 }
 
@@ -242,7 +283,9 @@ impl Semantics for Forward {
                 let seen: Vec<State> = states.into_iter().chain(drawn).map(|(state, _)| state).collect();
                 return Err(self.too_large(format!("{} label-state pairs", grouped(MAX_PAIRS)), &seen));
             }
-            states = then(states, |state| Ok(drawn.iter().map(|(one, weight)| (with(&state, slot, one[slot].clone()), weight.clone())).collect()))?;
+            states = then(states, |state| {
+                Ok(drawn.iter().map(|(one, weight)| (with(&state, slot, one[slot].clone()), weight.clone())).collect())
+            })?;
         }
         Ok(states.into_iter().map(|(state, weight)| (0, state, weight)).collect())
     }
@@ -271,11 +314,17 @@ impl Semantics for Forward {
         let states = match (self.places.block(place), next) {
             (Block::Test(_), _) => {
                 let edges = [false, true].into_iter().zip(self.test(place, state)?);
-                return Ok(edges.filter_map(|(outcome, chance)| Some((self.places.next(place, outcome)?, state.clone(), chance))).collect());
+                return Ok(edges
+                    .filter_map(|(outcome, chance)| Some((self.places.next(place, outcome)?, state.clone(), chance)))
+                    .collect());
             }
             (Block::Call(site), _) => {
                 let site = &program.sites[*site];
-                self.assign(place, &program.procedures[site.callee].values.iter().copied().zip(&site.arguments).collect::<Vec<_>>(), state)?
+                self.assign(
+                    place,
+                    &program.procedures[site.callee].values.iter().copied().zip(&site.arguments).collect::<Vec<_>>(),
+                    state,
+                )?
             }
             (Block::Exit, Some(back)) => self.leave(place, back, state)?,
             _ => certain(state.clone()),
@@ -301,7 +350,11 @@ impl Semantics for Forward {
     fn before_draw(&self, place: PlaceId, state: &State) -> Option<State> {
         let target = match self.places.block(place) {
             Block::Choose(target, _) | Block::Read(target) => target,
-            Block::Assign(target, value) if value.is_random() && !value.contains(&|part| *part == Expr::Var(*target)) => target,
+            Block::Assign(target, value)
+                if value.is_random() && !value.contains(&|part| *part == Expr::Var(*target)) =>
+            {
+                target
+            }
             _ => return None,
         };
         Some(with(state, self.space.slot(*target)?, None))

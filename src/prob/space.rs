@@ -64,7 +64,9 @@ impl Slot {
     /// What the state holds after the variable is given `value`.
     pub fn encode(&self, value: Int) -> Int {
         let value = match &self.range {
-            Some((low, high)) if value < *low || value > *high => &(&value - low).residue(&(&(high - low) + &Int::ONE)) + low,
+            Some((low, high)) if value < *low || value > *high => {
+                &(&value - low).residue(&(&(high - low) + &Int::ONE)) + low
+            }
             _ => value,
         };
         self.abstraction.map(|abstraction| abstraction.class_of(&value)).unwrap_or(value)
@@ -98,12 +100,17 @@ pub struct Space {
 impl Space {
     pub fn new(program: &Rc<Program>, assumptions: &Assumptions) -> Result<Self> {
         let names = || program.variables.iter().map(|variable| variable.name.as_str());
-        let mentioned = assumptions.ranges.iter().map(|range| &range.0).chain(assumptions.abstractions.iter().map(|pair| &pair.0));
+        let mentioned =
+            assumptions.ranges.iter().map(|range| &range.0).chain(assumptions.abstractions.iter().map(|pair| &pair.0));
         if let Some(stranger) = mentioned.into_iter().find(|&name| names().all(|known| known != name)) {
             return Err(Error::new(unknown("variable", stranger, names())));
         }
         let kept = kept_variables(program, assumptions);
-        let slots = program.alphabet.iter().filter(|&&variable| kept[variable]).map(|&variable| slot(program, assumptions, variable));
+        let slots = program
+            .alphabet
+            .iter()
+            .filter(|&&variable| kept[variable])
+            .map(|&variable| slot(program, assumptions, variable));
         let slots: Vec<Slot> = slots.collect::<Result<_>>()?;
         let mut slot_of = vec![None; kept.len()];
         slots.iter().enumerate().for_each(|(index, slot)| slot_of[slot.variable] = Some(index));
@@ -125,8 +132,14 @@ impl Space {
 
     /// `x=0,y=odd`, without the variables that are not set.
     pub fn name(&self, state: &[Option<Int>], scope: ProcId, with_forgotten: bool) -> String {
-        let shown = self.slots.iter().zip(state).filter(|(slot, _)| with_forgotten || slot.abstraction != Some(Abstraction::Forget));
-        let binding = |(slot, held): (&Slot, &Option<Int>)| Some(format!("{}={}", self.program.name_in(slot.variable, scope), slot.text(held.as_ref()?)));
+        let shown = self
+            .slots
+            .iter()
+            .zip(state)
+            .filter(|(slot, _)| with_forgotten || slot.abstraction != Some(Abstraction::Forget));
+        let binding = |(slot, held): (&Slot, &Option<Int>)| {
+            Some(format!("{}={}", self.program.name_in(slot.variable, scope), slot.text(held.as_ref()?)))
+        };
         join(shown.filter_map(binding), ",")
     }
 }
@@ -135,7 +148,13 @@ fn slot(program: &Program, assumptions: &Assumptions, variable: VarId) -> Result
     let name = &program.variables[variable].name;
     let given = assumptions.ranges.iter().chain(&program.ranges).find(|range| range.0 == *name);
     let mut range = given.map(|(_, low, high)| (low.clone(), high.clone()));
-    let input = match assumptions.boundary.inputs.iter().find(|(known, _)| *known == variable).map(|(_, input)| (&input.low, &input.high)) {
+    let input = match assumptions
+        .boundary
+        .inputs
+        .iter()
+        .find(|(known, _)| *known == variable)
+        .map(|(_, input)| (&input.low, &input.high))
+    {
         None => None,
         Some((Bound::At(low), Bound::At(high))) => Some((low.clone(), high.clone())),
         Some(_) => return Err(Error::new(format!("a uniform --input for {} needs finite bounds", quoted(name)))),
@@ -143,12 +162,14 @@ fn slot(program: &Program, assumptions: &Assumptions, variable: VarId) -> Result
     if matches!((&input, &range), (Some(input), Some(range)) if input.0 < range.0 || input.1 > range.1) {
         return Err(Error::new(format!("the --input for {} is not within its range", quoted(name))));
     }
-    let abstraction = assumptions.abstractions.iter().find(|(known, _)| known == name).map(|&(_, abstraction)| abstraction);
+    let abstraction =
+        assumptions.abstractions.iter().find(|(known, _)| known == name).map(|&(_, abstraction)| abstraction);
     let mut classes = std::collections::BTreeMap::<Int, Vec<Int>>::new();
     if let Some(abstraction) = abstraction {
         range = range.or(input.clone());
         let members = range.as_ref().and_then(|(low, high)| values(low, high)).ok_or_else(|| {
-            let message = format!("abstracting {} needs its range, of at most {} values", quoted(name), grouped(MAX_VALUES));
+            let message =
+                format!("abstracting {} needs its range, of at most {} values", quoted(name), grouped(MAX_VALUES));
             Error::new(message).hint(format!("add --range {name}=0..99"))
         })?;
         members.for_each(|member| classes.entry(abstraction.class_of(&member)).or_default().push(member));

@@ -25,7 +25,13 @@ pub fn caption(program: &Program, node: NodeId) -> String {
 fn boxes(program: &Program, solved: Option<&Debugger>) -> Vec<Vec<String>> {
     let table = solved.map(|debugger| debugger.engine().table(When::Now));
     let value = |node: NodeId, side: Side| table.as_ref().map(|table| table.value(Cell::joined(node), side).brief(12));
-    let lines = |node: NodeId| [value(node, Side::Entry), Some(format!("{}: {}", program.label(node), caption(program, node))), value(node, Side::Exit)];
+    let lines = |node: NodeId| {
+        [
+            value(node, Side::Entry),
+            Some(format!("{}: {}", program.label(node), caption(program, node))),
+            value(node, Side::Exit),
+        ]
+    };
     (0..program.nodes.len()).map(|node| lines(node).into_iter().flatten().collect()).collect()
 }
 
@@ -33,7 +39,11 @@ fn boxes(program: &Program, solved: Option<&Debugger>) -> Vec<Vec<String>> {
 pub fn tag(solved: Option<&Debugger>, test: NodeId, outcome: bool) -> String {
     let chance = solved.and_then(|debugger| debugger.engine().probabilities()?.branch(test));
     let chance = chance.map(|chance| if outcome { chance } else { &Weight::ONE - &chance });
-    format!("{}{}", if outcome { 'T' } else { 'F' }, chance.map_or(String::new(), |chance| format!(" {}", chance.brief(6))))
+    format!(
+        "{}{}",
+        if outcome { 'T' } else { 'F' },
+        chance.map_or(String::new(), |chance| format!(" {}", chance.brief(6)))
+    )
 }
 
 pub fn write_dot(out: &mut dyn Write, program: &Program, solved: Option<&Debugger>) -> io::Result<()> {
@@ -46,8 +56,17 @@ pub fn write_dot(out: &mut dyn Write, program: &Program, solved: Option<&Debugge
         }
         for &node in &procedure.nodes {
             let rounded = if matches!(program.nodes[node].block, Block::Test(_)) { ", style=rounded" } else { "" };
-            let last = if program.finals.binary_search_by_key(&node, |&(last, _)| last).is_ok() { ", peripheries=2" } else { "" };
-            writeln!(out, "  {} [label=\"{}\"{rounded}{last}];", program.label(node), join(boxes[node].iter().map(|line| escape(line)), "\\n"))?;
+            let last = if program.finals.binary_search_by_key(&node, |&(last, _)| last).is_ok() {
+                ", peripheries=2"
+            } else {
+                ""
+            };
+            writeln!(
+                out,
+                "  {} [label=\"{}\"{rounded}{last}];",
+                program.label(node),
+                join(boxes[node].iter().map(|line| escape(line)), "\\n")
+            )?;
         }
         out.write_all(if id == MAIN { b"" } else { b"  }\n" })?;
     }
@@ -68,15 +87,37 @@ pub fn write_dot(out: &mut dyn Write, program: &Program, solved: Option<&Debugge
 pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugger>) -> io::Result<()> {
     let boxes = boxes(program, solved);
     // Symbols and escapes are set wider than a letter.
-    let columns = |line: &String| width(line) + line.chars().map(|c| if c.is_ascii() { 0 } else if latex::escape(&c.to_string()).contains("U+") { 5 } else { 1 }).sum::<usize>();
+    let columns = |line: &String| {
+        width(line)
+            + line
+                .chars()
+                .map(|c| {
+                    if c.is_ascii() {
+                        0
+                    } else if latex::escape(&c.to_string()).contains("U+") {
+                        5
+                    } else {
+                        1
+                    }
+                })
+                .sum::<usize>()
+    };
     let widths: Vec<usize> = boxes.iter().map(|lines| lines.iter().map(columns).max().unwrap_or(0) + 5).collect();
-    let layout = lay_out(program, &Metrics { widths: &widths, box_height: 3, tag_width: if solved.is_some() { 8 } else { 1 }, page_width: 90 });
+    let layout = lay_out(
+        program,
+        &Metrics { widths: &widths, box_height: 3, tag_width: if solved.is_some() { 8 } else { 1 }, page_width: 90 },
+    );
     let (row, half) = if solved.is_some() { (1.9, 1.05) } else { (1.0, 0.8) };
     writeln!(out, "\\begin{{tikzpicture}}[x=0.525em, y=-{row}em, >=stealth, font=\\ttfamily, rounded corners=1pt]")?;
     for (node, &Frame { left, right, top, .. }) in layout.frames.iter().enumerate() {
         let round = if matches!(program.nodes[node].block, Block::Test(_)) { "[rounded corners=6pt]" } else { "" };
         let (middle, text) = (top as f64 + 1.0, join(boxes[node].iter().map(|line| latex::escape(line)), "\\\\"));
-        writeln!(out, "  \\draw{round} ({left},{:.2}) rectangle node[align=center] {{{text}}} ({right},{:.2});", middle - half, middle + half)?;
+        writeln!(
+            out,
+            "  \\draw{round} ({left},{:.2}) rectangle node[align=center] {{{text}}} ({right},{:.2});",
+            middle - half,
+            middle + half
+        )?;
     }
     for wire in &layout.wires {
         // The grid ends a wire in a box's own cell; here it must end on the border.
@@ -88,7 +129,10 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
         let (first, last) = (wire.points[0], wire.points[wire.points.len() - 1]);
         let start = if wire.from.is_none() { (first.0, first.1 as f64 - 1.0) } else { on_border(first, wire.from) };
         let corners = wire.points[1..].iter().rev().skip(1).rev().map(|&(x, y)| (x, y as f64));
-        let path = join([start].into_iter().chain(corners).chain([on_border(last, wire.to)]).map(|(x, y)| format!("({x},{y:.2})")), " -- ");
+        let path = join(
+            [start].into_iter().chain(corners).chain([on_border(last, wire.to)]).map(|(x, y)| format!("({x},{y:.2})")),
+            " -- ",
+        );
         let is_link = wire.from.is_some_and(|from| matches!(program.nodes[from].block, Block::Call(_)));
         writeln!(out, "  \\draw[{}] {path};", if is_link { "dotted" } else { "->" })?;
     }
@@ -97,11 +141,20 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
         let anchor = if place.leftward { "east" } else { "west" };
         let is_under = !place.leftward && x == layout.frames[place.test].axis + 2;
         let y = y as f64 + if is_under { -0.5 } else { 0.4 };
-        writeln!(out, "  \\node[anchor={anchor}, inner sep=0, font=\\scriptsize] at ({},{y}) {{{text}}};", if place.leftward { x + 1 } else { x - 1 })?;
+        writeln!(
+            out,
+            "  \\node[anchor={anchor}, inner sep=0, font=\\scriptsize] at ({},{y}) {{{text}}};",
+            if place.leftward { x + 1 } else { x - 1 }
+        )?;
     }
     for stub in &layout.stubs {
         let (Frame { right, top, .. }, arrow) = (layout.frames[stub.node], if stub.outgoing { "->" } else { "<-" });
-        writeln!(out, "  \\draw[{arrow}, densely dashed] ({right},{}) -- ++({STUB_ARROW},0) node[right, inner sep=1pt] {{{}}};", top + 1, latex::escape(&stub.text))?;
+        writeln!(
+            out,
+            "  \\draw[{arrow}, densely dashed] ({right},{}) -- ++({STUB_ARROW},0) node[right, inner sep=1pt] {{{}}};",
+            top + 1,
+            latex::escape(&stub.text)
+        )?;
     }
     writeln!(out, "\\end{{tikzpicture}}")
 }

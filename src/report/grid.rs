@@ -17,8 +17,16 @@ pub struct Grid {
 const WIDEST: usize = 64;
 
 impl Grid {
-    pub fn new<S: ToString>(title: &str, header: impl IntoIterator<Item = S>, rows: impl IntoIterator<Item = Vec<String>>) -> Self {
-        Self { title: title.to_string(), header: header.into_iter().map(|name| name.to_string()).collect(), rows: rows.into_iter().collect() }
+    pub fn new<S: ToString>(
+        title: &str,
+        header: impl IntoIterator<Item = S>,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Self {
+        Self {
+            title: title.to_string(),
+            header: header.into_iter().map(|name| name.to_string()).collect(),
+            rows: rows.into_iter().collect(),
+        }
     }
 
     fn all_rows(&self) -> impl Iterator<Item = &Vec<String>> {
@@ -27,10 +35,19 @@ impl Grid {
 
     /// The header, a rule and the rows, in aligned columns. `spell` is applied to each cell before it is measured.
     pub fn lines(&self, spell: impl Fn(&str) -> String) -> impl Iterator<Item = String> {
-        let column = |index: usize| self.all_rows().filter_map(|row| row.get(index)).map(|cell| width(&spell(cell))).max().unwrap_or(0).min(WIDEST);
+        let column = |index: usize| {
+            self.all_rows()
+                .filter_map(|row| row.get(index))
+                .map(|cell| width(&spell(cell)))
+                .max()
+                .unwrap_or(0)
+                .min(WIDEST)
+        };
         let widths: Vec<usize> = (0..self.header.len()).map(column).collect();
         let rule = spell(&join(widths.iter().map(|&width| "─".repeat(width)), "  "));
-        let line = move |row: &Vec<String>| join(row.iter().zip(&widths).map(|(cell, &width)| pad(&spell(cell), width)), "  ").trim_end().to_string();
+        let line = move |row: &Vec<String>| {
+            join(row.iter().zip(&widths).map(|(cell, &width)| pad(&spell(cell), width)), "  ").trim_end().to_string()
+        };
         [line(&self.header), rule].into_iter().chain(self.rows.iter().map(line))
     }
 
@@ -54,7 +71,12 @@ impl Grid {
                 }
                 writeln!(out, "\\begin{{tabular}}{{{}}}", "l".repeat(self.header.len()))?;
                 for (index, row) in self.all_rows().enumerate() {
-                    writeln!(out, "{} \\\\{}", join(row.iter().map(|cell| latex::escape(cell)), " & "), if index == 0 { " \\hline" } else { "" })?;
+                    writeln!(
+                        out,
+                        "{} \\\\{}",
+                        join(row.iter().map(|cell| latex::escape(cell)), " & "),
+                        if index == 0 { " \\hline" } else { "" }
+                    )?;
                 }
                 writeln!(out, "\\end{{tabular}}")?;
             }

@@ -12,22 +12,34 @@ pub fn draw(poset: &Poset, columns: usize, rows: usize, spell: &dyn Fn(&str) -> 
     let top = poset.levels.iter().copied().max().unwrap_or(0);
     let pitch = (rows.saturating_sub(1) / top.max(1)).clamp(2, 5);
     let name = |element: usize| match poset.path.iter().rposition(|&visited| visited == element) {
-        Some(turn) => spell(&format!("{}{}", poset.names[element], if turn + 1 == poset.path.len() { " ◀" } else { " ○" })),
+        Some(turn) => {
+            spell(&format!("{}{}", poset.names[element], if turn + 1 == poset.path.len() { " ◀" } else { " ○" }))
+        }
         None => spell(&poset.names[element]),
     };
-    let levels: Vec<Vec<usize>> = (0..=top).rev().map(|level| (0..poset.names.len()).filter(|&element| poset.levels[element] == level).collect()).collect();
-    let (widest, longest) = (levels.iter().map(Vec::len).max().unwrap_or(1), (0..poset.names.len()).map(|element| width(&name(element))).max());
+    let levels: Vec<Vec<usize>> = (0..=top)
+        .rev()
+        .map(|level| (0..poset.names.len()).filter(|&element| poset.levels[element] == level).collect())
+        .collect();
+    let (widest, longest) = (
+        levels.iter().map(Vec::len).max().unwrap_or(1),
+        (0..poset.names.len()).map(|element| width(&name(element))).max(),
+    );
     let slot = (longest.unwrap_or(0) + 3).max(9).min(columns / widest.max(1)).max(1);
     let (columns, mut centres) = (slot * widest, vec![(0, 0); poset.names.len()]);
     for (row, level) in levels.iter().enumerate() {
         let margin = (columns - slot * level.len()) / 2;
-        level.iter().enumerate().for_each(|(index, &element)| centres[element] = (margin + index * slot + slot / 2, row * pitch));
+        level
+            .iter()
+            .enumerate()
+            .for_each(|(index, &element)| centres[element] = (margin + index * slot + slot / 2, row * pitch));
     }
 
     let mut dots = vec![vec![(0_u8, false); columns]; top * pitch + 1];
     let climbs = poset.path.windows(2).map(|pair| (pair[0], pair[1], true));
     for (a, b, on_path) in poset.covers.iter().map(|&(lower, upper)| (lower, upper, false)).chain(climbs) {
-        let (upper, lower) = if centres[a].1 < centres[b].1 { (centres[a], centres[b]) } else { (centres[b], centres[a]) };
+        let (upper, lower) =
+            if centres[a].1 < centres[b].1 { (centres[a], centres[b]) } else { (centres[b], centres[a]) };
         let (from, to) = ((2 * upper.0, 4 * upper.1 + 4), (2 * lower.0, (4 * lower.1).saturating_sub(1)));
         let length = from.0.abs_diff(to.0).max(from.1.abs_diff(to.1)).max(1);
         for along in (0..=length).filter(|_| upper.1 < lower.1) {

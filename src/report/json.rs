@@ -15,8 +15,22 @@ use crate::solver::Marks;
 /// The longest worklist that is listed whole. A diverging run's grows with every trip.
 const MAX_WORKLIST: usize = 10_000;
 
-pub const ALWAYS: &[&str] =
-    &["version", "analysis", "status", "steps", "notices", "labels", "contexts", "growing", "findings", "exact", "branches", "tests", "marginals", "diverges"];
+pub const ALWAYS: &[&str] = &[
+    "version",
+    "analysis",
+    "status",
+    "steps",
+    "notices",
+    "labels",
+    "contexts",
+    "growing",
+    "findings",
+    "exact",
+    "branches",
+    "tests",
+    "marginals",
+    "diverges",
+];
 pub const ON_REQUEST: &[&str] = &["trace", "rounds", "mop", "step", "worklist"];
 
 /// Some fields of the debugger's state. `trace` and `rounds` walk through the run, and put it back where it was.
@@ -43,7 +57,9 @@ impl Serialize for Report<'_> {
             let engine = debugger.engine();
             match (field, (field == "mop").then(|| engine.mop()).flatten()) {
                 ("labels", _) => map.serialize_entry(field, &Labels { engine, table: engine.table(When::Now) })?,
-                (_, Some((table, exact))) => map.serialize_entry(field, &WithLabels("exact", json!(exact), Labels { engine, table }))?,
+                (_, Some((table, exact))) => {
+                    map.serialize_entry(field, &WithLabels("exact", json!(exact), Labels { engine, table }))?
+                }
                 _ => small_field(&debugger, field).map_or(Ok(()), |value| map.serialize_entry(field, &value))?,
             }
         }
@@ -53,7 +69,9 @@ impl Serialize for Report<'_> {
 
 fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
     let (engine, program) = (debugger.engine(), debugger.program());
-    let by_label = |nodes: &mut dyn Iterator<Item = (NodeId, Value)>| Value::Object(nodes.map(|(node, value)| (program.label(node).to_string(), value)).collect());
+    let by_label = |nodes: &mut dyn Iterator<Item = (NodeId, Value)>| {
+        Value::Object(nodes.map(|(node, value)| (program.label(node).to_string(), value)).collect())
+    };
     let tests = || program.by_label.iter().copied().filter(|&node| matches!(program.nodes[node].block, Block::Test(_)));
     Some(match (field, engine.probabilities()) {
         ("version", _) => json!(1),
@@ -64,21 +82,39 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
         ("worklist", _) => engine.pending(MAX_WORKLIST).0.iter().map(|item| item_data(program, item)).collect(),
         ("contexts", _) if program.has_procedures() => context_names(engine).into(),
         ("growing", _) if debugger.status() != Status::Fixpoint => {
-            let cells = debugger.growth().into_iter().map(|growth| json!({"label": program.label(growth.cell.node), "variable": growth.variable}));
+            let cells = debugger
+                .growth()
+                .into_iter()
+                .map(|growth| json!({"label": program.label(growth.cell.node), "variable": growth.variable}));
             let calls = debugger.growing_cycle().into_iter().flatten().map(|site| &program.sites[site]);
-            cells.chain(calls.map(|site| json!({"label": program.label(site.call), "call": program.procedures[site.callee].name}))).collect()
+            cells
+                .chain(calls.map(
+                    |site| json!({"label": program.label(site.call), "call": program.procedures[site.callee].name}),
+                ))
+                .collect()
         }
-        ("findings", None) if debugger.status() == Status::Fixpoint => {
-            engine.findings().into_iter().map(|found| json!({"label": program.label(found.node), "kind": found.kind, "text": found.text})).collect()
-        }
+        ("findings", None) if debugger.status() == Status::Fixpoint => engine
+            .findings()
+            .into_iter()
+            .map(|found| json!({"label": program.label(found.node), "kind": found.kind, "text": found.text}))
+            .collect(),
         ("exact", Some(weights)) => json!(weights.is_exact()),
         ("diverges", Some(weights)) => json!(weights.divergence().map_or("0".to_string(), |chance| chance.to_string())),
-        ("branches", Some(weights)) => by_label(&mut tests().filter_map(|test| Some((test, json!(weights.branch(test)?.to_string()))))),
-        ("tests", Some(weights)) => by_label(&mut tests().filter_map(|test| Some((test, json!(Shown::Weights(weights.test_matrix(test)?)))))),
+        ("branches", Some(weights)) => {
+            by_label(&mut tests().filter_map(|test| Some((test, json!(weights.branch(test)?.to_string())))))
+        }
+        ("tests", Some(weights)) => {
+            by_label(&mut tests().filter_map(|test| Some((test, json!(Shown::Weights(weights.test_matrix(test)?))))))
+        }
         ("marginals", Some(weights)) if weights.is_liveness() => {
             let table = engine.table(When::Now);
             let side = |node: NodeId, side: Side| table.value(Cell::joined(node), side).marginals();
-            by_label(&mut program.by_label.iter().map(|&node| (node, json!({"entry": side(node, Side::Entry), "exit": side(node, Side::Exit)}))))
+            by_label(
+                &mut program
+                    .by_label
+                    .iter()
+                    .map(|&node| (node, json!({"entry": side(node, Side::Entry), "exit": side(node, Side::Exit)}))),
+            )
         }
         _ => return None,
     })
@@ -87,7 +123,8 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
 /// The names of the contexts in use, oldest first.
 pub fn context_names(engine: &dyn Engine) -> Vec<String> {
     let table = engine.table(When::Now);
-    let mut ids: Vec<usize> = engine.program().procedures.iter().flat_map(|procedure| table.contexts_of(procedure.entry())).collect();
+    let mut ids: Vec<usize> =
+        engine.program().procedures.iter().flat_map(|procedure| table.contexts_of(procedure.entry())).collect();
     ids.sort_unstable();
     let mut seen = rustc_hash::FxHashSet::default();
     ids.into_iter().map(|id| engine.context_name(id)).filter(|name| seen.insert(name.clone())).collect()
@@ -105,12 +142,18 @@ struct Labels<'a> {
 impl Serialize for Labels<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let program = self.engine.program();
-        let sides = |cell: Cell| -> Map<String, Value> { Side::BOTH.into_iter().map(|side| (side.name().to_string(), json!(self.table.value(cell, side)))).collect() };
+        let sides = |cell: Cell| -> Map<String, Value> {
+            Side::BOTH.into_iter().map(|side| (side.name().to_string(), json!(self.table.value(cell, side)))).collect()
+        };
         out.collect_map(program.by_label.iter().map(|&node| {
             let mut row = sides(Cell::joined(node));
             if program.has_procedures() {
-                let context = |id: usize| (self.engine.context_name(id), Value::Object(sides(Cell { node, context: Some(id) })));
-                row.insert("contexts".to_string(), Value::Object(self.table.contexts_of(node).into_iter().map(context).collect()));
+                let context =
+                    |id: usize| (self.engine.context_name(id), Value::Object(sides(Cell { node, context: Some(id) })));
+                row.insert(
+                    "contexts".to_string(),
+                    Value::Object(self.table.contexts_of(node).into_iter().map(context).collect()),
+                );
             }
             (program.label(node).to_string(), row)
         }))
@@ -130,7 +173,11 @@ impl Serialize for WithLabels<'_> {
 }
 
 /// Visits each step up to the current one, or each end of a round, and leaves the debugger where it was.
-pub fn walk<E>(debugger: &mut Debugger, by_round: bool, mut visit: impl FnMut(&Debugger) -> Result<(), E>) -> Result<(), E> {
+pub fn walk<E>(
+    debugger: &mut Debugger,
+    by_round: bool,
+    mut visit: impl FnMut(&Debugger) -> Result<(), E>,
+) -> Result<(), E> {
     let last = debugger.step();
     let outcome = (1..=last).try_for_each(|step| {
         if by_round && !debugger.engine().clock().marks()[step].has(Marks::ROUND_END) {
@@ -154,7 +201,11 @@ impl Serialize for Walk<'_, '_> {
         walk(&mut self.debugger.borrow_mut(), self.by_round, |debugger| {
             let engine = debugger.engine();
             match self.by_round {
-                true => list.serialize_element(&WithLabels("phase", json!(debugger.phase()), Labels { engine, table: engine.table(When::Now) })),
+                true => list.serialize_element(&WithLabels(
+                    "phase",
+                    json!(debugger.phase()),
+                    Labels { engine, table: engine.table(When::Now) },
+                )),
                 false => list.serialize_element(&step_data(debugger)),
             }
         })?;
@@ -172,7 +223,11 @@ fn step_data(debugger: &Debugger) -> Map<String, Value> {
     }
     fields.push(("changed", json!(debugger.marks().has(Marks::CHANGED))));
     fields.push(("worklist", pending.iter().map(|item| item_data(program, item)).collect()));
-    fields.extend(program.has_procedures().then(|| ("worklist_contexts", pending.iter().map(|item| json!(item.context)).collect())));
+    fields.extend(
+        program
+            .has_procedures()
+            .then(|| ("worklist_contexts", pending.iter().map(|item| json!(item.context)).collect())),
+    );
     fields.extend((count > pending.len()).then(|| ("worklist_length", json!(count))));
     fields.into_iter().map(|(name, value)| (name.to_string(), value)).collect()
 }

@@ -18,7 +18,9 @@ pub fn escape(text: &str) -> String {
     let (mut out, mut in_maths) = (String::new(), false);
     for c in text.chars() {
         let digit = |digits: [char; 10]| digits.iter().position(|&known| known == c);
-        let script = digit(SUBSCRIPTS).map(|digit| format!("{{}}_{digit}")).or(digit(SUPERSCRIPTS).map(|digit| format!("{{}}^{digit}")));
+        let script = digit(SUBSCRIPTS)
+            .map(|digit| format!("{{}}_{digit}"))
+            .or(digit(SUPERSCRIPTS).map(|digit| format!("{{}}^{digit}")));
         // Braces keep TeX from spacing a symbol as an operator; the text has its own spaces.
         let maths = script.or(MATHS.iter().find(|(symbol, _)| *symbol == c).map(|(_, code)| format!("{{{code}}}")));
         if std::mem::replace(&mut in_maths, maths.is_some()) != maths.is_some() {

@@ -112,7 +112,8 @@ fn route(wires: &mut [Wire], (x, y): Point) {
 }
 
 pub fn lay_out(program: &Program, metrics: &Metrics) -> Layout {
-    let layout = Layout { frames: vec![Frame::default(); program.nodes.len()], stubs: stubs(program), ..Layout::default() };
+    let layout =
+        Layout { frames: vec![Frame::default(); program.nodes.len()], stubs: stubs(program), ..Layout::default() };
     let mut planner = Planner { program, metrics, layout };
     let mut procedures: Vec<_> = program.procedures.iter().collect();
     procedures.sort_by_key(|procedure| procedure.entry());
@@ -185,7 +186,14 @@ impl Planner<'_> {
                 let stub = self.layout.stubs.binary_search_by_key(node, |stub| stub.node);
                 let stub = stub.map_or(0, |index| STUB_ARROW + width(&self.layout.stubs[index].text) as i64);
                 let (breaks, continues) = (matches!(block, Block::Break), matches!(block, Block::Continue));
-                Size { left, right: right + stub, height: box_height + i64::from(breaks || continues), breaks, continues, parts: Vec::new() }
+                Size {
+                    left,
+                    right: right + stub,
+                    height: box_height + i64::from(breaks || continues),
+                    breaks,
+                    continues,
+                    parts: Vec::new(),
+                }
             }
             Shape::If { test, then, otherwise } => {
                 let (left, right) = self.reach(*test);
@@ -204,14 +212,32 @@ impl Planner<'_> {
             Shape::While { test, body, step } => {
                 let ((left, right), after) = (self.reach(*test), self.measure_sequence(step, (0, 0)));
                 let inside = self.measure_sequence(body, (after.left, after.right.max(tag + 1)));
-                let height = box_height + self.tag_rows(body) + inside.height + i64::from(inside.continues && !step.is_empty()) + after.height + 2;
-                Size { left: (left + 1).max(inside.left) + 2, right: (right + tag).max(inside.right) + 2, height, parts: vec![inside, after], ..Size::default() }
+                let height = box_height
+                    + self.tag_rows(body)
+                    + inside.height
+                    + i64::from(inside.continues && !step.is_empty())
+                    + after.height
+                    + 2;
+                Size {
+                    left: (left + 1).max(inside.left) + 2,
+                    right: (right + tag).max(inside.right) + 2,
+                    height,
+                    parts: vec![inside, after],
+                    ..Size::default()
+                }
             }
             Shape::Repeat { body, test, .. } => {
                 let (left, right) = self.reach(*test);
                 let inside = self.measure_sequence(body, (left, right.max(tag + 1)));
-                let height = 1 + inside.height + i64::from(inside.continues) + box_height + 1 + i64::from(inside.breaks);
-                Size { left: (left + tag).max(inside.left) + 2, right: inside.right, height, parts: vec![inside], ..Size::default() }
+                let height =
+                    1 + inside.height + i64::from(inside.continues) + box_height + 1 + i64::from(inside.breaks);
+                Size {
+                    left: (left + tag).max(inside.left) + 2,
+                    right: inside.right,
+                    height,
+                    parts: vec![inside],
+                    ..Size::default()
+                }
             }
         }
     }
@@ -270,10 +296,12 @@ impl Planner<'_> {
             Shape::If { test, then, otherwise } => {
                 let (mut yes, no) = if otherwise.is_empty() {
                     let (down, aside) = self.place_guard(*test, (x, y), x + size.right, arriving);
-                    let inside = self.place_sequence(then, &size.parts[0], (x, under + self.tag_rows(then)), vec![down]);
+                    let inside =
+                        self.place_sequence(then, &size.parts[0], (x, under + self.tag_rows(then)), vec![down]);
                     (inside, Loose { onward: vec![aside], ..Loose::default() })
                 } else {
-                    let (down, (to_yes, to_no)) = (self.place_box(*test, (x, y), arriving), fork(&size.parts[0], &size.parts[1]));
+                    let (down, (to_yes, to_no)) =
+                        (self.place_box(*test, (x, y), arriving), fork(&size.parts[0], &size.parts[1]));
                     let mut branch = |shapes: &[Shape], outcome: bool, axis: i64| {
                         let mut wires = vec![down.clone()];
                         route(&mut wires, (axis, under));
@@ -293,7 +321,8 @@ impl Planner<'_> {
             }
             Shape::While { test, body, step } => {
                 let (down, aside) = self.place_guard(*test, (x, y), x + size.right, arriving);
-                let mut inside = self.place_sequence(body, &size.parts[0], (x, under + self.tag_rows(body)), vec![down]);
+                let mut inside =
+                    self.place_sequence(body, &size.parts[0], (x, under + self.tag_rows(body)), vec![down]);
                 let step_top = bottom - 1 - size.parts[1].height;
                 if !step.is_empty() {
                     route(&mut inside.continues, (x, step_top - 1));
@@ -310,7 +339,11 @@ impl Planner<'_> {
             Shape::Repeat { body, test, again } => {
                 let (inner, side) = (&size.parts[0], x - self.reach(*test).0);
                 let test_top = y + 1 + inner.height + i64::from(inner.continues);
-                let mut back = vec![Wire { from: Some(*test), to: None, points: vec![(side, test_top + 1), (x - size.left, test_top + 1)] }];
+                let mut back = vec![Wire {
+                    from: Some(*test),
+                    to: None,
+                    points: vec![(side, test_top + 1), (x - size.left, test_top + 1)],
+                }];
                 route(&mut back, (x, y));
                 back.extend(arriving);
                 let mut inside = self.place_sequence(body, inner, (x, y + 1), back);

@@ -29,14 +29,26 @@ fn messages(program: &Program, (_, outcome): &Answer) -> Vec<String> {
     let remarks = match outcome {
         Err(cause) => return vec![cause.clone()],
         Ok(Marking { verdict: Verdict::Incomplete, remarks }) => {
-            return vec![format!("missing: {}", join_some(remarks.iter().map(|remark| position_name(program, &remark.position)), ", ", LISTED))];
+            return vec![format!(
+                "missing: {}",
+                join_some(remarks.iter().map(|remark| position_name(program, &remark.position)), ", ", LISTED)
+            )];
         }
         Ok(marking) => &marking.remarks,
     };
     let sentence = |Remark { position, text }: &Remark| {
-        format!("{}{} {text}", position_name(program, position), if text.starts_with("= ") || text.starts_with("can be") { "" } else { ":" })
+        format!(
+            "{}{} {text}",
+            position_name(program, position),
+            if text.starts_with("= ") || text.starts_with("can be") { "" } else { ":" }
+        )
     };
-    remarks.iter().take(LISTED).map(sentence).chain((remarks.len() > LISTED).then(|| format!("… {} more", remarks.len() - LISTED))).collect()
+    remarks
+        .iter()
+        .take(LISTED)
+        .map(sentence)
+        .chain((remarks.len() > LISTED).then(|| format!("… {} more", remarks.len() - LISTED)))
+        .collect()
 }
 
 pub fn write(out: &mut dyn Write, program: &Program, answers: &[Answer], format: Format) -> io::Result<()> {
@@ -52,9 +64,17 @@ pub fn write(out: &mut dyn Write, program: &Program, answers: &[Answer], format:
         let violations: Value = violations(answer).iter().map(cell).collect();
         json!({"file": answer.0, "verdict": verdict(answer).name(), "violations": violations, "messages": messages(program, answer)})
     };
-    let row = |answer: &Answer| vec![answer.0.clone(), verdict(answer).name().to_string(), violations(answer).len().to_string(), join(messages(program, answer), " | ")];
+    let row = |answer: &Answer| {
+        vec![
+            answer.0.clone(),
+            verdict(answer).name().to_string(),
+            violations(answer).len().to_string(),
+            join(messages(program, answer), " | "),
+        ]
+    };
     let grid = Grid::new("", ["file", "verdict", "violations", "remarks"], answers.iter().map(row));
-    Listing::new(json!({"version": 1, "answers": answers.iter().map(data).collect::<Value>()}), vec![grid]).write(out, format)
+    Listing::new(json!({"version": 1, "answers": answers.iter().map(data).collect::<Value>()}), vec![grid])
+        .write(out, format)
 }
 
 fn write_text(out: &mut dyn Write, program: &Program, answers: &[Answer]) -> io::Result<()> {
@@ -65,7 +85,8 @@ fn write_text(out: &mut dyn Write, program: &Program, answers: &[Answer]) -> io:
     if answers.len() > 1 {
         let verdicts = [Verdict::Correct, Verdict::Imprecise, Verdict::Wrong, Verdict::Incomplete, Verdict::Unreadable];
         let tally = verdicts.map(|kind| (answers.iter().filter(|answer| verdict(answer) == kind).count(), kind.name()));
-        let tally = join(tally.iter().filter(|(number, _)| *number > 0).map(|(number, name)| format!("{number} {name}")), ", ");
+        let tally =
+            join(tally.iter().filter(|(number, _)| *number > 0).map(|(number, name)| format!("{number} {name}")), ", ");
         writeln!(out, "\n{}: {tally}", count(answers.len(), "answer"))?;
     }
     Ok(())

@@ -28,7 +28,9 @@ impl Listing {
     pub fn write(&self, out: &mut dyn Write, format: Format) -> io::Result<()> {
         match format {
             Format::Json | Format::Yaml => write_data(out, format, &self.data),
-            Format::Text if !self.drawing.is_empty() => self.drawing.iter().try_for_each(|line| writeln!(out, "{}", one_line(line))),
+            Format::Text if !self.drawing.is_empty() => {
+                self.drawing.iter().try_for_each(|line| writeln!(out, "{}", one_line(line)))
+            }
             Format::Csv => write_all(out, format, &self.grids[..1]),
             _ => write_all(out, format, &self.grids),
         }
@@ -43,10 +45,13 @@ pub fn labels(program: &Program) -> Listing {
     let starts: Vec<usize> = program.source.match_indices('\n').map(|(at, _)| at).collect();
     let line = |node: NodeId| starts.partition_point(|&at| at < program.nodes[node].mark.span.start) + 1;
     let text = |node: NodeId| match program.nodes[node].block {
-        Block::Entry | Block::Exit => format!("{} {}", program.text(node), program.procedures[program.nodes[node].scope].name),
+        Block::Entry | Block::Exit => {
+            format!("{} {}", program.text(node), program.procedures[program.nodes[node].scope].name)
+        }
         _ => program.text(node),
     };
-    let rows = program.by_label.iter().map(|&node| vec![program.label(node).to_string(), text(node), line(node).to_string()]);
+    let rows =
+        program.by_label.iter().map(|&node| vec![program.label(node).to_string(), text(node), line(node).to_string()]);
     let data = json!({"version": 1, "labels": by_label(program, |node| json!({"block": program.text(node), "line": line(node)}))});
     Listing::new(data, vec![Grid::new("", ["label", "block", "line"], rows)])
 }
@@ -55,14 +60,31 @@ pub fn flow(program: &Program) -> Listing {
     let label = |node: NodeId| program.label(node);
     let finals: Vec<Label> = program.finals.iter().map(|&(node, _)| label(node)).collect();
     let edges: Vec<[Label; 2]> = program.edges.iter().map(|edge| [label(edge.from), label(edge.to)]).collect();
-    let gates = program.sites.iter().map(|site| [site.call, program.procedures[site.callee].entry(), program.procedures[site.callee].exit(), site.back].map(label));
+    let gates = program.sites.iter().map(|site| {
+        [site.call, program.procedures[site.callee].entry(), program.procedures[site.callee].exit(), site.back]
+            .map(label)
+    });
     let interflow: Vec<[Label; 4]> = gates.collect();
     let set = |members: String| if members.is_empty() { "∅".to_string() } else { format!("{{{members}}}") };
-    let edge = |edge: &Edge| program.edge_text(edge.from, edge.to, matches!(edge.kind, EdgeKind::Call(_) | EdgeKind::Return(_)));
-    let mut rows = vec![("init", label(program.init).to_string()), ("final", set(join(&finals, ", "))), ("flow", set(join(program.edges.iter().map(edge), ", ")))];
-    rows.extend(program.has_procedures().then(|| ("interflow", set(join(interflow.iter().map(|labels| format!("({})", join(labels, ","))), ", ")))));
-    let data = json!({"version": 1, "init": label(program.init), "final": finals, "flow": edges, "interflow": interflow});
-    Listing::new(data, vec![Grid::new("", ["function", "value"], rows.into_iter().map(|(name, value)| vec![name.to_string(), value]))])
+    let edge = |edge: &Edge| {
+        program.edge_text(edge.from, edge.to, matches!(edge.kind, EdgeKind::Call(_) | EdgeKind::Return(_)))
+    };
+    let mut rows = vec![
+        ("init", label(program.init).to_string()),
+        ("final", set(join(&finals, ", "))),
+        ("flow", set(join(program.edges.iter().map(edge), ", "))),
+    ];
+    rows.extend(
+        program
+            .has_procedures()
+            .then(|| ("interflow", set(join(interflow.iter().map(|labels| format!("({})", join(labels, ","))), ", ")))),
+    );
+    let data =
+        json!({"version": 1, "init": label(program.init), "final": finals, "flow": edges, "interflow": interflow});
+    Listing::new(
+        data,
+        vec![Grid::new("", ["function", "value"], rows.into_iter().map(|(name, value)| vec![name.to_string(), value]))],
+    )
 }
 
 pub fn kill_gen(debugger: &Debugger) -> Result<Listing> {
@@ -72,17 +94,36 @@ pub fn kill_gen(debugger: &Debugger) -> Result<Listing> {
         return Err(Error::new(message).hint("choose -a ae, rd, vb or lv, or use `show FILE equations`"));
     }
     let sets = |node: NodeId| engine.kill_gen(node).into_iter().flatten();
-    let row = |&node: &NodeId| [program.label(node).to_string(), program.text(node)].into_iter().chain(sets(node).map(|set| set.text())).collect();
-    let data = by_label(program, |node| Value::Object(["kill", "gen"].into_iter().zip(sets(node)).map(|(name, set)| (name.to_string(), json!(set))).collect()));
-    Ok(Listing::new(json!({"version": 1, "labels": data}), vec![Grid::new("", ["label", "block", "kill", "gen"], program.by_label.iter().map(row))]))
+    let row = |&node: &NodeId| {
+        [program.label(node).to_string(), program.text(node)]
+            .into_iter()
+            .chain(sets(node).map(|set| set.text()))
+            .collect()
+    };
+    let data = by_label(program, |node| {
+        Value::Object(
+            ["kill", "gen"].into_iter().zip(sets(node)).map(|(name, set)| (name.to_string(), json!(set))).collect(),
+        )
+    });
+    Ok(Listing::new(
+        json!({"version": 1, "labels": data}),
+        vec![Grid::new("", ["label", "block", "kill", "gen"], program.by_label.iter().map(row))],
+    ))
 }
 
 /// A matrix with its rows named and its columns numbered like them.
 pub fn matrix(operator: &Operator) -> Grid {
     let cell = |weight: &crate::base::weight::Weight| if weight.is_zero() { "·".to_string() } else { weight.brief(7) };
-    let row = |(index, (state, weights)): (usize, (&String, &Vec<_>))| [format!("{:>2} {{{state}}}", index + 1)].into_iter().chain(weights.iter().map(cell)).collect();
-    let header = [operator.symbol.clone()].into_iter().chain((1..=operator.states.len()).map(|column| column.to_string()));
-    Grid::new(&format!("{}: {}", operator.symbol, operator.note), header, operator.states.iter().zip(&operator.rows).enumerate().map(row))
+    let row = |(index, (state, weights)): (usize, (&String, &Vec<_>))| {
+        [format!("{:>2} {{{state}}}", index + 1)].into_iter().chain(weights.iter().map(cell)).collect()
+    };
+    let header =
+        [operator.symbol.clone()].into_iter().chain((1..=operator.states.len()).map(|column| column.to_string()));
+    Grid::new(
+        &format!("{}: {}", operator.symbol, operator.note),
+        header,
+        operator.states.iter().zip(&operator.rows).enumerate().map(row),
+    )
 }
 
 pub fn equations(debugger: &Debugger) -> Listing {
@@ -91,22 +132,46 @@ pub fn equations(debugger: &Debugger) -> Listing {
     let mut data = json!({"version": 1, "equations": equations.iter().map(|[left, right]| json!({"left": left, "right": right})).collect::<Value>()});
     let mut grids = vec![Grid::new("", ["unknown", "equals"], equations.into_iter().map(Vec::from))];
     if let Some(weights) = engine.probabilities() {
-        let rows = |operator: &Operator| operator.rows.iter().map(|row| row.iter().map(ToString::to_string).collect::<Value>()).collect::<Value>();
+        let rows = |operator: &Operator| {
+            operator.rows.iter().map(|row| row.iter().map(ToString::to_string).collect::<Value>()).collect::<Value>()
+        };
         let operators: Vec<Operator> = (0..program.nodes.len()).map(|node| weights.operator(node)).collect();
-        data["operators"] = Value::Object(by_label(program, |node| json!({"states": operators[node].states, "rows": rows(&operators[node])})));
-        let is_identity = |operator: &Operator| operator.rows.iter().enumerate().all(|(index, row)| row[index].to_f64() == 1.0);
-        grids.extend(program.by_label.iter().map(|&node| &operators[node]).filter(|operator| operator.factors.is_empty() && !is_identity(operator)).map(matrix));
+        data["operators"] = Value::Object(by_label(
+            program,
+            |node| json!({"states": operators[node].states, "rows": rows(&operators[node])}),
+        ));
+        let is_identity =
+            |operator: &Operator| operator.rows.iter().enumerate().all(|(index, row)| row[index].to_f64() == 1.0);
+        grids.extend(
+            program
+                .by_label
+                .iter()
+                .map(|&node| &operators[node])
+                .filter(|operator| operator.factors.is_empty() && !is_identity(operator))
+                .map(matrix),
+        );
     }
     Listing::new(data, grids)
 }
 
 pub fn lattice(debugger: &Debugger) -> Result<Listing> {
     let poset = debugger.engine().poset(Cell::joined(debugger.program().init), None);
-    let mut poset = poset.ok_or_else(|| Error::new("the probabilistic analyses have a vector space, not a lattice").hint("use `show FILE equations`"))?;
+    let mut poset = poset.ok_or_else(|| {
+        Error::new("the probabilistic analyses have a vector space, not a lattice").hint("use `show FILE equations`")
+    })?;
     poset.path.clear();
-    let covers: Vec<[&String; 2]> = poset.covers.iter().map(|&(lower, upper)| [&poset.names[lower], &poset.names[upper]]).collect();
+    let covers: Vec<[&String; 2]> =
+        poset.covers.iter().map(|&(lower, upper)| [&poset.names[lower], &poset.names[upper]]).collect();
     let data = json!({"version": 1, "caption": poset.caption, "elements": poset.names, "covers": covers});
-    let grid = Grid::new(&poset.caption, ["element", "lies under"], covers.iter().map(|pair| pair.map(String::clone).to_vec()));
+    let grid = Grid::new(
+        &poset.caption,
+        ["element", "lies under"],
+        covers.iter().map(|pair| pair.map(String::clone).to_vec()),
+    );
     let lines = hasse::draw(&poset, 76, 24, &str::to_string).into_iter().map(|line| line.text().trim_end().to_string());
-    Ok(Listing { data, grids: vec![grid], drawing: [poset.caption.clone(), String::new()].into_iter().chain(lines).collect() })
+    Ok(Listing {
+        data,
+        grids: vec![grid],
+        drawing: [poset.caption.clone(), String::new()].into_iter().chain(lines).collect(),
+    })
 }

@@ -33,7 +33,9 @@ pub fn check_size(program: &Program) -> Result<()> {
         return Ok(());
     }
     let size = format!("{} by {}", count(program.nodes.len(), "label"), count(program.variables.len(), "variable"));
-    Err(Error::new(format!("a table of {size} passes the limit of {} entries", grouped(MAX_BINDINGS))).in_file(&program.name).hint("the debugger and `show` can still open it"))
+    Err(Error::new(format!("a table of {size} passes the limit of {} entries", grouped(MAX_BINDINGS)))
+        .in_file(&program.name)
+        .hint("the debugger and `show` can still open it"))
 }
 
 /// "intervals · worklist lifo · widen heads"
@@ -41,7 +43,8 @@ pub fn setting(debugger: &Debugger) -> Vec<String> {
     let (options, engine) = (debugger.options(), debugger.engine());
     let mut parts = vec![options.analysis.title.to_string()];
     if engine.probabilities().is_none() {
-        let order = if options.solver == Strategy::Worklist { format!(" {}", options.text("order")) } else { String::new() };
+        let order =
+            if options.solver == Strategy::Worklist { format!(" {}", options.text("order")) } else { String::new() };
         parts.push(format!("{}{order}", options.text("solver")));
         parts.extend(engine.needs_widening().then(|| format!("widen {}", options.text("widen"))));
         parts.extend(debugger.program().has_procedures().then(|| options.text("context").to_string()));
@@ -52,7 +55,8 @@ pub fn setting(debugger: &Debugger) -> Vec<String> {
 pub fn write(out: &mut dyn Write, debugger: &mut Debugger, format: Format, extras: Extras) -> io::Result<()> {
     if format.is_data() {
         let asked = [("trace", extras.steps), ("rounds", extras.rounds), ("mop", debugger.options().mop)];
-        let fields = ALWAYS.iter().copied().chain(asked.into_iter().filter_map(|(field, wanted)| wanted.then_some(field)));
+        let fields =
+            ALWAYS.iter().copied().chain(asked.into_iter().filter_map(|(field, wanted)| wanted.then_some(field)));
         return write_data(out, format, &Report::new(debugger, fields));
     }
     let mut grids = Vec::from_iter(extras.steps.then(|| steps(debugger)));
@@ -74,7 +78,11 @@ pub fn write(out: &mut dyn Write, debugger: &mut Debugger, format: Format, extra
 fn value_text(debugger: &Debugger, value: &Shown) -> String {
     match (debugger.engine().probabilities(), value.marginals()) {
         (Some(weights), Shown::Weights(live)) if weights.is_liveness() && value.keys().len() > 1 => {
-            format!("{}  live: {}", value.text(), join(live.iter().map(|(name, weight)| format!("{name} {weight}")), ", "))
+            format!(
+                "{}  live: {}",
+                value.text(),
+                join(live.iter().map(|(name, weight)| format!("{name} {weight}")), ", ")
+            )
         }
         _ => value.text(),
     }
@@ -89,17 +97,33 @@ pub fn values(debugger: &Debugger, detail: bool) -> Grid {
     let mut rows = Vec::new();
     for &node in &program.by_label {
         let cell = Cell::joined(node);
-        let paths = mop.iter().flat_map(|(paths, _)| Side::BOTH.map(|side| (paths.value(cell, side), table.value(cell, side))));
-        let paths = paths.map(|(path, fixpoint)| if detail && path == fixpoint { "=".to_string() } else { path.text() });
-        rows.push([program.label(node).to_string()].into_iter().chain(detail.then(|| program.text(node))).chain(sides(cell)).chain(paths).collect());
-        let contexts = if detail && program.nodes[node].scope != crate::flow::MAIN { table.contexts_of(node) } else { Vec::new() };
+        let paths =
+            mop.iter().flat_map(|(paths, _)| Side::BOTH.map(|side| (paths.value(cell, side), table.value(cell, side))));
+        let paths =
+            paths.map(|(path, fixpoint)| if detail && path == fixpoint { "=".to_string() } else { path.text() });
+        rows.push(
+            [program.label(node).to_string()]
+                .into_iter()
+                .chain(detail.then(|| program.text(node)))
+                .chain(sides(cell))
+                .chain(paths)
+                .collect(),
+        );
+        let contexts =
+            if detail && program.nodes[node].scope != crate::flow::MAIN { table.contexts_of(node) } else { Vec::new() };
         for &id in contexts.iter().take(LISTED).filter(|_| contexts.len() > 1) {
             let name = format!("  ⟨{}⟩", engine.context_name(id));
             rows.push([String::new(), name].into_iter().chain(sides(Cell { node, context: Some(id) })).collect());
         }
-        rows.extend((contexts.len() > LISTED).then(|| vec![String::new(), format!("  … {} more", contexts.len() - LISTED)]));
+        rows.extend(
+            (contexts.len() > LISTED).then(|| vec![String::new(), format!("  … {} more", contexts.len() - LISTED)]),
+        );
     }
-    let header = ["label"].into_iter().chain(detail.then_some("block")).chain(["entry", "exit"]).chain(mop.iter().flat_map(|_| ["MOP before", "MOP after"]));
+    let header = ["label"]
+        .into_iter()
+        .chain(detail.then_some("block"))
+        .chain(["entry", "exit"])
+        .chain(mop.iter().flat_map(|_| ["MOP before", "MOP after"]));
     let mut grid = Grid::new(&format!("{} · {}", program.name, join(setting(debugger), " · ")), header, rows);
     grid.rows.iter_mut().for_each(|row| row.resize(grid.header.len(), String::new()));
     grid
@@ -112,20 +136,28 @@ pub fn branches(debugger: &Debugger) -> Option<Grid> {
         let matrix = weights.test_matrix(test).map_or(String::new(), |diagonal| Shown::Weights(diagonal).brief(LISTED));
         vec![program.label(test).to_string(), program.text(test), chance, matrix]
     };
-    let rows: Vec<_> = program.by_label.iter().filter(|&&node| matches!(program.nodes[node].block, Block::Test(_))).map(row).collect();
+    let rows: Vec<_> =
+        program.by_label.iter().filter(|&&node| matches!(program.nodes[node].block, Block::Test(_))).map(row).collect();
     let columns = if rows.iter().all(|row| row[3].is_empty()) { 3 } else { 4 };
     let header = ["label", "test", "probability", "abstract test matrix (diagonal)"].into_iter().take(columns);
-    (!rows.is_empty()).then(|| Grid::new("Branch probabilities", header, rows.into_iter().map(|row| row[..columns].to_vec())))
+    (!rows.is_empty())
+        .then(|| Grid::new("Branch probabilities", header, rows.into_iter().map(|row| row[..columns].to_vec())))
 }
 
 fn steps(debugger: &mut Debugger) -> Grid {
     let mut rows = Vec::new();
     let mut row = |debugger: &Debugger| {
         let (engine, program) = (debugger.engine(), debugger.program());
-        let (account, table, (pending, count)) = (engine.account().unwrap_or_default(), engine.table(When::Now), engine.pending(LISTED));
+        let (account, table, (pending, count)) =
+            (engine.account().unwrap_or_default(), engine.table(When::Now), engine.pending(LISTED));
         let change = |&(cell, _): &(Cell, _)| {
-            let context = cell.context.filter(|&id| id > 0).map_or(String::new(), |id| tagged(&engine.context_name(id)));
-            format!("A[{}]{context} := {}", program.label(cell.node), table.value(cell, Side::context(engine.direction())).text())
+            let context =
+                cell.context.filter(|&id| id > 0).map_or(String::new(), |id| tagged(&engine.context_name(id)));
+            format!(
+                "A[{}]{context} := {}",
+                program.label(cell.node),
+                table.value(cell, Side::context(engine.direction())).text()
+            )
         };
         let rest = if count > pending.len() { format!(" … {} more", count - pending.len()) } else { String::new() };
         rows.push(vec![
@@ -160,11 +192,15 @@ fn rounds(debugger: &mut Debugger) -> Grid {
     let rows = program.by_label.iter().map(|&node| vec![program.label(node).to_string()]);
     let (mut grid, mut numbers) = (Grid::new("A after each round", ["label"], rows), [0, 0]);
     let Ok(()) = walk(debugger, true, |debugger| {
-        let (engine, number) = (debugger.engine(), &mut numbers[usize::from(debugger.marks().has(Marks::SECOND_PHASE))]);
+        let (engine, number) =
+            (debugger.engine(), &mut numbers[usize::from(debugger.marks().has(Marks::SECOND_PHASE))]);
         *number += 1;
         grid.header.push(round_name(debugger, debugger.marks(), *number));
         let (table, side) = (engine.table(When::Now), Side::context(engine.direction()));
-        grid.rows.iter_mut().zip(&program.by_label).for_each(|(row, &node)| row.push(table.value(Cell::joined(node), side).text()));
+        grid.rows
+            .iter_mut()
+            .zip(&program.by_label)
+            .for_each(|(row, &node)| row.push(table.value(Cell::joined(node), side).text()));
         Ok::<(), Infallible>(())
     });
     grid
@@ -177,19 +213,36 @@ pub fn summary(debugger: &Debugger) -> Vec<String> {
     let mut lines = vec![match (debugger.status(), done.then(|| engine.verify()).flatten(), engine.probabilities()) {
         (Status::Running, ..) => format!("Still running after {steps}."),
         (Status::Limit, ..) => format!("Stopped at a limit after {steps}; these values are not a solution."),
-        (_, Some(Ok(checked)), _) => format!("Fixpoint after {steps}; checked against {}.", count(checked, "constraint")),
-        (_, Some(Err(node)), _) => format!("Ended after {steps}, but a constraint on label {} does not hold.", program.label(node)),
-        (.., weights) => format!("Solved after {steps}, {}.", if weights.is_some_and(|weights| weights.is_exact()) { "exactly" } else { "partly in decimals" }),
+        (_, Some(Ok(checked)), _) => {
+            format!("Fixpoint after {steps}; checked against {}.", count(checked, "constraint"))
+        }
+        (_, Some(Err(node)), _) => {
+            format!("Ended after {steps}, but a constraint on label {} does not hold.", program.label(node))
+        }
+        (.., weights) => format!(
+            "Solved after {steps}, {}.",
+            if weights.is_some_and(|weights| weights.is_exact()) { "exactly" } else { "partly in decimals" }
+        ),
     }];
     for counter in engine.counters().into_iter().filter(|counter| counter.bound.is_some() || counter.name != "steps") {
-        let bound = counter.bound.map_or(String::new(), |(formula, bound)| format!("; the bound is {}, from {formula}", grouped(bound)));
+        let bound = counter
+            .bound
+            .map_or(String::new(), |(formula, bound)| format!("; the bound is {}, from {formula}", grouped(bound)));
         lines.push(format!("{}: {}{bound}", counter.name, grouped(counter.value)));
     }
     if let Some((_, exact)) = debugger.options().mop.then(|| engine.mop()).flatten() {
-        lines.push(if exact { "MOP is exact: the collection of path values closed." } else { "MOP is not exact: a limit cut the collection, so it joins only some paths." }.to_string());
+        lines.push(
+            if exact {
+                "MOP is exact: the collection of path values closed."
+            } else {
+                "MOP is not exact: a limit cut the collection, so it joins only some paths."
+            }
+            .to_string(),
+        );
     }
     let findings = if done { engine.findings() } else { Vec::new() };
-    lines.extend(findings.into_iter().map(|finding| format!("label {}: {}", program.label(finding.node), finding.text)));
+    lines
+        .extend(findings.into_iter().map(|finding| format!("label {}: {}", program.label(finding.node), finding.text)));
     lines
 }
 
@@ -201,6 +254,9 @@ pub fn write_blank(out: &mut dyn Write, program: &Program, format: Format) -> io
         return write_data(out, format, &cells);
     }
     let detail = format != Format::Csv;
-    let row = |(node, label): (NodeId, String)| [label].into_iter().chain(detail.then(|| program.text(node))).chain([String::new(), String::new()]).collect();
-    Grid::new("", ["label"].into_iter().chain(detail.then_some("block")).chain(["entry", "exit"]), labels.map(row)).write(out, format)
+    let row = |(node, label): (NodeId, String)| {
+        [label].into_iter().chain(detail.then(|| program.text(node))).chain([String::new(), String::new()]).collect()
+    };
+    Grid::new("", ["label"].into_iter().chain(detail.then_some("block")).chain(["entry", "exit"]), labels.map(row))
+        .write(out, format)
 }

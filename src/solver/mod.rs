@@ -23,8 +23,8 @@ use crate::base::persistent::Store;
 use crate::context::{Constraint, InstanceId, Overflow, System, Table, Unknown};
 pub use event::{Event, Inflow, Operator, Update};
 pub use machine::{Machine, Marks};
-use queue::Queue;
 pub use queue::Order;
+use queue::Queue;
 pub use settings::{Narrowing, Point, Settings};
 use turn::Turn;
 
@@ -125,7 +125,8 @@ impl<A: Analysis> Solver<A> {
         if self.strategy == Strategy::Worklist && settings.order != state.settings.order {
             state.queue = state.queue.reordered(settings.order);
         }
-        let narrows_more = (settings.narrowing, settings.narrow_rounds) != (state.settings.narrowing, state.settings.narrow_rounds);
+        let narrows_more =
+            (settings.narrowing, settings.narrow_rounds) != (state.settings.narrowing, state.settings.narrow_rounds);
         state.overshot |= narrows_more && state.was_narrowing;
         state.settings = Rc::new(settings);
         match state.phase {
@@ -153,7 +154,11 @@ impl<A: Analysis> Solver<A> {
     }
 
     /// An instance's unknowns in source order.
-    pub fn unknowns(&self, state: &State<Value<A>>, instance: InstanceId) -> impl Iterator<Item = Unknown> + use<'_, A> {
+    pub fn unknowns(
+        &self,
+        state: &State<Value<A>>,
+        instance: InstanceId,
+    ) -> impl Iterator<Item = Unknown> + use<'_, A> {
         self.system.graph.nodes_of(state.table.instance(instance).procedure).map(move |node| Unknown { instance, node })
     }
 
@@ -170,7 +175,9 @@ impl<A: Analysis> Solver<A> {
     /// What a key of the queue stands for.
     fn work(&self, state: &State<Value<A>>, key: usize) -> Work {
         match (self.strategy, state.phase) {
-            (Strategy::Worklist, Phase::Ascending | Phase::Stopped(_)) => Work::Edge(state.table.constraint(&self.system.graph, key)),
+            (Strategy::Worklist, Phase::Ascending | Phase::Stopped(_)) => {
+                Work::Edge(state.table.constraint(&self.system.graph, key))
+            }
             _ => Work::Label(state.table.unknown(&self.system.graph, key)),
         }
     }
@@ -192,7 +199,9 @@ impl<A: Analysis> Solver<A> {
             let procedure = state.table.instance(instance).procedure;
             for site in (0..graph.site_slots.count(procedure)).map(|slot| graph.site_slots.member(procedure, slot)) {
                 let call = self.cell(state, Unknown { instance, node: graph.before(site) });
-                pending.extend(state.table.callee(graph, instance, site).filter(|_| !self.system.is_unreachable(&call.value)));
+                pending.extend(
+                    state.table.callee(graph, instance, site).filter(|_| !self.system.is_unreachable(&call.value)),
+                );
             }
         }
         used

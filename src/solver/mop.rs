@@ -36,9 +36,11 @@ struct Collector<'a, A: Analysis> {
 
 pub fn join_over_paths<A: Analysis>(system: &System<A>) -> Mop<Value<A>> {
     let (nodes, lattice) = (system.graph.program.nodes.len(), system.analysis.lattice());
-    let mut values: Vec<_> = (0..nodes).map(|node| [system.bottom_at(node).clone(), system.bottom_at(node).clone()]).collect();
+    let mut values: Vec<_> =
+        (0..nodes).map(|node| [system.bottom_at(node).clone(), system.bottom_at(node).clone()]).collect();
     let (started, seen, pending) = (FxHashMap::default(), FxHashSet::default(), VecDeque::new());
-    let mut collector = Collector { system, activations: Vec::new(), started, seen, pending, budget: MAX_VALUES + 4 * nodes };
+    let mut collector =
+        Collector { system, activations: Vec::new(), started, seen, pending, budget: MAX_VALUES + 4 * nodes };
     collector.activate(MAIN);
     while let Some((activation, node, value)) = collector.pending.pop_front() {
         let effect = system.analysis.transfer(node, &value);

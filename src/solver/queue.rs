@@ -29,7 +29,16 @@ pub struct Queue {
 
 impl Queue {
     pub fn new(order: Order) -> Self {
-        Self { order, items: Store::default(), first: 0, present: Store::default(), ceiling: 0, len: 0, promoted: None, draws: 0 }
+        Self {
+            order,
+            items: Store::default(),
+            first: 0,
+            present: Store::default(),
+            ceiling: 0,
+            len: 0,
+            promoted: None,
+            draws: 0,
+        }
     }
 
     pub fn reordered(&self, order: Order) -> Self {
@@ -145,8 +154,11 @@ impl Queue {
             Order::Lifo | Order::Random(_) => Box::new(stored.rev()),
             Order::Fifo => Box::new(stored),
             Order::Rpo => {
-                let words = (0..self.ceiling).rev().map(|index| (index, self.present[index])).filter(|&(_, word)| word != 0);
-                Box::new(words.flat_map(|(index, word)| (0..64).rev().filter(move |bit| word >> bit & 1 == 1).map(move |bit| index * 64 + bit)))
+                let words =
+                    (0..self.ceiling).rev().map(|index| (index, self.present[index])).filter(|&(_, word)| word != 0);
+                Box::new(words.flat_map(|(index, word)| {
+                    (0..64).rev().filter(move |bit| word >> bit & 1 == 1).map(move |bit| index * 64 + bit)
+                }))
             }
         };
         let mut skipped = self.promoted;

@@ -23,7 +23,8 @@ impl<A: Analysis> Turn<'_, A> {
         self.record(|event| event.work = Some(Work::Label(unknown)));
         let mut changed = self.update(self.recompute(unknown, |_| true));
         // The stored effect value leaves ⊥ at the first turn, even if the context value does not.
-        changed |= self.first_visit(unknown) && self.solver.effect(self.state, unknown) != *self.solver.system.bottom(procedure);
+        changed |= self.first_visit(unknown)
+            && self.solver.effect(self.state, unknown) != *self.solver.system.bottom(procedure);
         changed |= self.follow_call(unknown).is_some();
 
         let cursor = &mut self.state.sweep;
@@ -42,7 +43,8 @@ impl<A: Analysis> Turn<'_, A> {
 impl<A: Analysis> Solver<A> {
     pub(super) fn rest_of_round(&self, state: &State<Value<A>>, most: usize) -> (Vec<Work>, usize) {
         let (graph, instances) = (&self.system.graph, state.sweep.instance..state.table.instances());
-        let all: usize = instances.clone().map(|instance| graph.node_slots.count(state.table.instance(instance).procedure)).sum();
+        let all: usize =
+            instances.clone().map(|instance| graph.node_slots.count(state.table.instance(instance).procedure)).sum();
         let rest = instances.flat_map(|instance| self.unknowns(state, instance)).skip(state.sweep.index);
         (rest.take(most).map(Work::Label).collect(), all - state.sweep.index)
     }

@@ -57,7 +57,11 @@ impl<'a, A: Analysis> Turn<'a, A> {
         let (system, procedure) = (&self.solver.system, self.state.table.instance(instance).procedure);
         let (cells, from_start) = (self.graph.node_slots.count(procedure), self.solver.strategy == Strategy::Worklist);
         for node in (0..cells).map(|slot| self.graph.node_slots.member(procedure, slot)) {
-            let value = if from_start && self.graph.is_extremal(node) { system.start(node) } else { system.bottom(procedure).clone() };
+            let value = if from_start && self.graph.is_extremal(node) {
+                system.start(node)
+            } else {
+                system.bottom(procedure).clone()
+            };
             self.state.cells.push(Cell { value, changed_at: 0, updates: 0, count: 0, visited: false });
         }
         self.state.nest.unvisited += cells;
@@ -66,7 +70,10 @@ impl<'a, A: Analysis> Turn<'a, A> {
 
     #[inline]
     pub fn inflow(&self, constraint: Constraint, inflows: &mut Vec<Inflow<Value<A>>>) -> Option<Value<A>> {
-        let value = self.solver.system.inflow(&self.state.table, constraint, |unknown| self.solver.effect(self.state, unknown))?;
+        let value = self
+            .solver
+            .system
+            .inflow(&self.state.table, constraint, |unknown| self.solver.effect(self.state, unknown))?;
         if self.event.is_some() {
             let source = self.state.table.source(self.graph, constraint)?;
             let Cell { value: before, changed_at, .. } = self.cell(source).clone();
@@ -217,7 +224,8 @@ impl<'a, A: Analysis> Turn<'a, A> {
     pub fn end_round(&mut self, changed: bool) {
         self.marks |= Marks::ROUND_END;
         self.state.sweep.rounds += 1;
-        let capped = self.state.phase == Phase::Narrowing && !self.state.settings.may_narrow_after(self.state.sweep.rounds);
+        let capped =
+            self.state.phase == Phase::Narrowing && !self.state.settings.may_narrow_after(self.state.sweep.rounds);
         self.state.capped |= capped && changed;
         if !changed || capped {
             self.end_phase();
@@ -228,7 +236,8 @@ impl<'a, A: Analysis> Turn<'a, A> {
 
     /// Queues every unknown, in source order.
     pub fn fill_with_labels(&mut self) {
-        let unknowns = (0..self.state.table.instances()).flat_map(|instance| self.solver.unknowns(self.state, instance));
+        let unknowns =
+            (0..self.state.table.instances()).flat_map(|instance| self.solver.unknowns(self.state, instance));
         let mut keys = unknowns.map(|unknown| self.state.table.cell(self.graph, unknown)).collect();
         self.state.queue = self.state.queue.cleared();
         self.state.queue.add(&mut keys);
@@ -239,6 +248,8 @@ impl<'a, A: Analysis> Turn<'a, A> {
     /// The cells whose equations read `unknown`.
     pub fn dependents(&self, unknown: Unknown, keys: &mut Vec<usize>) {
         let table = &self.state.table;
-        table.each_reader(self.graph, unknown, |reader| keys.extend(table.target(self.graph, reader).map(|to| table.cell(self.graph, to))));
+        table.each_reader(self.graph, unknown, |reader| {
+            keys.extend(table.target(self.graph, reader).map(|to| table.cell(self.graph, to)))
+        });
     }
 }

@@ -22,8 +22,10 @@ impl<A: Analysis> Solver<A> {
                 require(&system.analysis.extremal(), unknown)?;
             }
             for arc in graph.owned.of(table.instance(instance).procedure) {
-                let (constraint, call) = (Constraint { instance, arc }, Unknown { instance, node: graph.arcs[arc].from });
-                match (table.target(graph, constraint), system.inflow(table, constraint, effect), graph.arcs[arc].role) {
+                let (constraint, call) =
+                    (Constraint { instance, arc }, Unknown { instance, node: graph.arcs[arc].from });
+                match (table.target(graph, constraint), system.inflow(table, constraint, effect), graph.arcs[arc].role)
+                {
                     (Some(target), Some(inflow), _) => require(&inflow, target)?,
                     // A call that is made must lead somewhere, unless the policy drops it.
                     (None, _, Role::Enter(site)) if graph.is_made(site) && !system.is_unreachable(&effect(call)) => {

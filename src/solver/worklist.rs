@@ -61,7 +61,8 @@ impl<A: Analysis> Turn<'_, A> {
     fn propagate(&mut self, constraint: Constraint, keys: &mut Vec<usize>) {
         let arc = self.graph.arcs[constraint.arc];
         let is_call = matches!(arc.role, Role::Enter(_));
-        let link = is_call.then(|| self.follow_call(Unknown { instance: constraint.instance, node: arc.from })).flatten();
+        let link =
+            is_call.then(|| self.follow_call(Unknown { instance: constraint.instance, node: arc.from })).flatten();
         let mut inflows = Vec::new();
         let Some(unknown) = self.state.table.target(self.graph, constraint) else { return };
         let Some(value) = self.inflow(constraint, &mut inflows) else { return };
@@ -78,7 +79,8 @@ impl<A: Analysis> Turn<'_, A> {
             table.each_reader(self.graph, unknown, |reader| keys.push(table.number(self.graph, reader)));
         }
         if let Some(Link { caller, site, .. }) = link {
-            let returns = self.graph.incoming.of(self.graph.after(site)).map(|arc| Constraint { instance: caller, arc });
+            let returns =
+                self.graph.incoming.of(self.graph.after(site)).map(|arc| Constraint { instance: caller, arc });
             keys.extend(returns.map(|constraint| self.state.table.number(self.graph, constraint)));
         }
     }

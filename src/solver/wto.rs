@@ -84,7 +84,9 @@ impl<A: Analysis> Solver<A> {
     fn instance_from(&self, state: &State<Value<A>>, node: NodeId, first: InstanceId) -> Option<InstanceId> {
         match self.system.graph.program.nodes[node].scope {
             crate::flow::MAIN => (first == 0).then_some(0),
-            scope => (first..state.table.instances()).find(|&instance| state.table.instance(instance).procedure == scope),
+            scope => {
+                (first..state.table.instances()).find(|&instance| state.table.instance(instance).procedure == scope)
+            }
         }
     }
 
@@ -101,7 +103,8 @@ impl<A: Analysis> Solver<A> {
         let contexts = |(index, at): (usize, usize)| {
             let (node, first) = (order[at], if index == 0 { cursor.instance } else { 0 });
             let next = move |&instance: &InstanceId| self.instance_from(state, node, instance + 1);
-            std::iter::successors(self.instance_from(state, node, first), next).map(move |instance| Work::Label(Unknown { instance, node }))
+            std::iter::successors(self.instance_from(state, node, first), next)
+                .map(move |instance| Work::Label(Unknown { instance, node }))
         };
         let items: Vec<Work> = runs.into_iter().flatten().enumerate().flat_map(contexts).take(most).collect();
         let count = if items.len() < most { items.len() } else { items.len().max(labels) };
@@ -124,11 +127,13 @@ impl<A: Analysis> Turn<'_, A> {
         let owner = frames.iter().rposition(|frame| frame.own);
         let descending = owner.is_some_and(|owner| frames[owner].descending);
         let settings = &self.state.settings;
-        let exhausted = !settings.narrows() || owner.is_some_and(|owner| !settings.may_narrow_after(frames[owner].rounds));
+        let exhausted =
+            !settings.narrows() || owner.is_some_and(|owner| !settings.may_narrow_after(frames[owner].rounds));
         self.marks = self.marks.with(Marks::SECOND_PHASE, descending);
         self.record(|event| event.work = Some(Work::Label(unknown)));
 
-        let is_current = |constraint: Constraint| !fresh || hierarchy.position[self.graph.arcs[constraint.arc].from] < position;
+        let is_current =
+            |constraint: Constraint| !fresh || hierarchy.position[self.graph.arcs[constraint.arc].from] < position;
         let arrival = self.recompute(unknown, is_current);
         let accumulates = is_head || self.widens_at(unknown);
         let (overshot_before, mut rose) = (std::mem::take(&mut self.state.overshot), false);
@@ -147,7 +152,9 @@ impl<A: Analysis> Turn<'_, A> {
                     self.descend(arrival)
                 }
             }
-            () if !accumulates && (descending || self.state.settings.widens()) => self.overwrite(arrival, Operator::Replace),
+            () if !accumulates && (descending || self.state.settings.widens()) => {
+                self.overwrite(arrival, Operator::Replace)
+            }
             () => self.ascend(arrival),
         };
         let changed = updated | self.first_visit(unknown) | self.follow_call(unknown).is_some();
@@ -191,7 +198,12 @@ impl<A: Analysis> Turn<'_, A> {
                 (head + 1, "the loop is narrowed once more")
             }
             () if changed && !frame.descending => (head + 1, "the head changed, so the loop goes round again"),
-            () if frame.own && !frame.descending && !frame.spoilt && frame.overshot != [false; 2] && settings.narrows() => {
+            () if frame.own
+                && !frame.descending
+                && !frame.spoilt
+                && frame.overshot != [false; 2]
+                && settings.narrows() =>
+            {
                 (frame.descending, frame.first) = (true, frame.overshot[1]);
                 (head, "the loop is stable, and is narrowed before anything after it")
             }
@@ -209,9 +221,12 @@ impl<A: Analysis> Turn<'_, A> {
     fn arrive(&mut self, mut position: usize) {
         let Hierarchy { order, end, .. } = self.solver.hierarchy();
         loop {
-            let descending = self.state.nest.frames.iter().rfind(|frame| frame.own).is_some_and(|frame| frame.descending);
+            let descending =
+                self.state.nest.frames.iter().rfind(|frame| frame.own).is_some_and(|frame| frame.descending);
             match self.state.nest.frames.last_mut() {
-                Some(frame) if position == end[frame.head] && descending && !frame.own => drop(self.state.nest.frames.pop()),
+                Some(frame) if position == end[frame.head] && descending && !frame.own => {
+                    drop(self.state.nest.frames.pop())
+                }
                 Some(frame) if position == end[frame.head] => (frame.fresh, position) = (false, frame.head),
                 None if position == order.len() => return self.end_pass(),
                 top => {
@@ -231,10 +246,18 @@ impl<A: Analysis> Turn<'_, A> {
 
     fn open_component(&mut self, head: usize) {
         let Cursor { frames, renarrow, .. } = &mut self.state.nest;
-        let widens = |outer: &Frame| self.state.settings.point(self.solver.hierarchy().order[outer.head]) == Point::Always;
+        let widens =
+            |outer: &Frame| self.state.settings.point(self.solver.hierarchy().order[outer.head]) == Point::Always;
         let restarts = frames.len() <= MAX_RESTARTS && frames.last().is_some_and(|outer| outer.own && widens(outer));
         let fresh = restarts || frames.last().is_some_and(|outer| outer.fresh);
-        frames.push(Frame { head, own: restarts || frames.is_empty(), first: true, fresh, overshot: [*renarrow; 2], ..Frame::default() });
+        frames.push(Frame {
+            head,
+            own: restarts || frames.is_empty(),
+            first: true,
+            fresh,
+            overshot: [*renarrow; 2],
+            ..Frame::default()
+        });
     }
 
     fn end_pass(&mut self) {

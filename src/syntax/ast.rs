@@ -56,13 +56,30 @@ pub struct Test<'s> {
 #[derive(Debug)]
 pub enum Stmt<'s> {
     Block(Mark, Action<'s>),
-    If { test: Test<'s>, then: Vec<Self>, otherwise: Vec<Self> },
+    If {
+        test: Test<'s>,
+        then: Vec<Self>,
+        otherwise: Vec<Self>,
+    },
     /// `while`, and `for` with what it does before the loop and after each trip.
-    While { before: Vec<Self>, test: Test<'s>, body: Vec<Self>, step: Vec<Self> },
+    While {
+        before: Vec<Self>,
+        test: Test<'s>,
+        body: Vec<Self>,
+        step: Vec<Self>,
+    },
     /// The body runs again while the test gives `again`.
-    Repeat { body: Vec<Self>, test: Test<'s>, again: bool },
+    Repeat {
+        body: Vec<Self>,
+        test: Test<'s>,
+        again: bool,
+    },
     Proc(Box<Proc<'s>>),
-    Range { names: Vec<&'s str>, low: Int, high: Int },
+    Range {
+        names: Vec<&'s str>,
+        low: Int,
+        high: Int,
+    },
 }
 
 #[derive(Debug)]

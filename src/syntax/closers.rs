@@ -62,9 +62,10 @@ fn keyword_at(tokens: &[Token], index: usize) -> Option<Key> {
         _ => return None,
     };
     let before = index.checked_sub(1).map_or(Tok::Semicolon, |before| tokens[before].tok);
-    let named = matches!(before.key(), Some(Key::Print | Key::Read | Key::Until | Key::Assume | Key::Assert | Key::Elif))
-        || matches!(before.key(), Some(Key::Declare | Key::Val | Key::Res | Key::Call | Key::Proc | Key::Return))
-        || (key != Key::For && matches!(before, Tok::LParen | Tok::LBracket));
+    let named =
+        matches!(before.key(), Some(Key::Print | Key::Read | Key::Until | Key::Assume | Key::Assert | Key::Elif))
+            || matches!(before.key(), Some(Key::Declare | Key::Val | Key::Res | Key::Call | Key::Proc | Key::Return))
+            || (key != Key::For && matches!(before, Tok::LParen | Tok::LBracket));
     let operand = before.wants_operand() || (named && !tokens[index].starts_line);
     (!operand && !tokens[index + 1].tok.assigns()).then_some(key)
 }

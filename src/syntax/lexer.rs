@@ -149,7 +149,8 @@ impl<'s> Lexer<'s> {
 
     /// Whether the last token is a variable at the start of a statement, as in `x--`.
     fn after_statement_target(&self) -> bool {
-        let takes_expression = |tok: Tok| tok.wants_operand() || matches!(tok.key(), Some(Key::Print | Key::Until | Key::Read));
+        let takes_expression =
+            |tok: Tok| tok.wants_operand() || matches!(tok.key(), Some(Key::Print | Key::Until | Key::Read));
         self.previous(0).is_some_and(|token| token.tok.is_word())
             && !self.starts_line
             && self.previous(1).is_none_or(|token| token.tok == Tok::Comma || !takes_expression(token.tok))
@@ -236,7 +237,10 @@ impl<'s> Lexer<'s> {
         let whole = digits_len(rest);
         let fraction = rest[whole..].strip_prefix('.').map_or(0, digits_len);
         if whole + fraction > MAX_DIGITS {
-            return Err(Fault::new(self.at, format!("this number is longer than the limit of {} digits", grouped(MAX_DIGITS))));
+            return Err(Fault::new(
+                self.at,
+                format!("this number is longer than the limit of {} digits", grouped(MAX_DIGITS)),
+            ));
         }
         Ok(if fraction == 0 { (Tok::Number, whole) } else { (Tok::Decimal, whole + 1 + fraction) })
     }
@@ -250,12 +254,17 @@ impl<'s> Lexer<'s> {
             let start = 1 + usize::from(braced);
             let end = start + digits_len(&rest[start..]);
             if end == start || (braced && !rest[end..].starts_with('}')) {
-                return Err(Fault::new(self.at, format!("expected a label's number after `{c}`")).hint("write `[skip]^2`"));
+                return Err(
+                    Fault::new(self.at, format!("expected a label's number after `{c}`")).hint("write `[skip]^2`")
+                );
             }
             (rest[start..end].to_string(), end + usize::from(braced))
-        } else if let Some(script) = [SUPERSCRIPTS, SUBSCRIPTS].iter().find(|script| !c.is_ascii() && script.contains(&c)) {
+        } else if let Some(script) =
+            [SUPERSCRIPTS, SUBSCRIPTS].iter().find(|script| !c.is_ascii() && script.contains(&c))
+        {
             let length = prefix_len(rest, |c| script.contains(&c));
-            let digit = |c: char| script.iter().position(|&known| known == c).map(|digit| char::from(b'0' + digit as u8));
+            let digit =
+                |c: char| script.iter().position(|&known| known == c).map(|digit| char::from(b'0' + digit as u8));
             (rest[..length].chars().filter_map(digit).collect(), length)
         } else {
             return Ok(None);
@@ -270,6 +279,7 @@ pub fn label_number(digits: &str, at: usize) -> Result<u32, Fault> {
 }
 
 fn classify(word: &str) -> Tok {
-    let find = |table: &[(&str, Key)]| table.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|&(_, key)| key);
+    let find =
+        |table: &[(&str, Key)]| table.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|&(_, key)| key);
     find(RESERVED).map(Tok::Key).or_else(|| find(IN_PLACE).map(Tok::Maybe)).unwrap_or(Tok::Name)
 }

@@ -86,7 +86,8 @@ pub fn parse(text: &str) -> Result<Parsed<'_>> {
 
     let mut warnings: Vec<Fault> = lexed.warnings.into_iter().chain(laid.warnings).collect();
     warnings.sort_by_key(|warning| warning.at);
-    let numbers = lexed.tokens.iter().filter(|token| token.tok == Tok::Number).map(|token| (token.span, Highlight::Number));
+    let numbers =
+        lexed.tokens.iter().filter(|token| token.tok == Tok::Number).map(|token| (token.span, Highlight::Number));
     let keywords = laid.keywords.into_iter().map(|span| (span, Highlight::Keyword));
     let comments = lexed.comments.iter().map(|&span| (span, Highlight::Comment));
     let mut highlights: Vec<_> = numbers.chain(keywords).chain(comments).collect();

@@ -41,7 +41,12 @@ impl<M: Machine> Timeline<M> {
         Self::resume(machine, Vec::new(), vec![Marks::default()], state)
     }
 
-    fn resume(machine: Rc<M>, mut checkpoints: Vec<Rc<Checkpoint<M::State>>>, marks: Vec<Marks>, mut state: M::State) -> Self {
+    fn resume(
+        machine: Rc<M>,
+        mut checkpoints: Vec<Rc<Checkpoint<M::State>>>,
+        marks: Vec<Marks>,
+        mut state: M::State,
+    ) -> Self {
         machine.seal(&mut state);
         let (step, complete) = (marks.len() - 1, machine.is_finished(&state));
         checkpoints.push(Rc::new(Checkpoint { step, state: state.clone() }));

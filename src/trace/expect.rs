@@ -21,7 +21,9 @@ fn text(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
         Value::Array(items) => format!("[{}]", join(items.iter().map(text), ", ")),
-        Value::Object(fields) => format!("{{{}}}", join(fields.iter().map(|(key, value)| format!("{key}: {}", text(value))), ", ")),
+        Value::Object(fields) => {
+            format!("{{{}}}", join(fields.iter().map(|(key, value)| format!("{key}: {}", text(value))), ", "))
+        }
         other => other.to_string(),
     }
 }
@@ -52,9 +54,12 @@ fn compare(wanted: &Value, found: &Value, path: &str, failures: &mut Vec<String>
 
 /// Lists of strings are sets, spaces do not count, and numbers are compared as fractions.
 fn same(wanted: &Value, found: &Value) -> bool {
-    let members = |items: &[Value]| items.iter().map(|item| squeezed(&text(item))).collect::<std::collections::BTreeSet<_>>();
+    let members =
+        |items: &[Value]| items.iter().map(|item| squeezed(&text(item))).collect::<std::collections::BTreeSet<_>>();
     match (wanted, found) {
-        (Value::Array(wanted), Value::Array(found)) if found.iter().all(Value::is_string) => members(wanted) == members(found),
+        (Value::Array(wanted), Value::Array(found)) if found.iter().all(Value::is_string) => {
+            members(wanted) == members(found)
+        }
         (Value::Array(wanted), Value::Array(found)) => {
             let mut failures = Vec::new();
             wanted.iter().zip(found).for_each(|(wanted, found)| compare(wanted, found, "", &mut failures));
@@ -62,11 +67,14 @@ fn same(wanted: &Value, found: &Value) -> bool {
         }
         (_, Value::Array(found)) if found.is_empty() && matches!(text(wanted).as_str(), "{}" | "∅") => true,
         // An unquoted `{0,+}` arrives as a list.
-        (Value::Array(items), Value::String(found)) if found.starts_with('{') => format!("{{{}}}", join(items.iter().map(text), ",")) == *found,
+        (Value::Array(items), Value::String(found)) if found.starts_with('{') => {
+            format!("{{{}}}", join(items.iter().map(text), ",")) == *found
+        }
         _ => {
             let (wanted, found) = (plain(&text(wanted)), plain(&text(found)));
             let signed = |text: &str| text.replace("+inf", "inf");
-            signed(&wanted) == signed(&found) || parse_ratio(&wanted).is_some_and(|wanted| Some(wanted) == parse_ratio(&found))
+            signed(&wanted) == signed(&found)
+                || parse_ratio(&wanted).is_some_and(|wanted| Some(wanted) == parse_ratio(&found))
         }
     }
 }

@@ -28,20 +28,34 @@ pub fn replay(trace: &Trace, debugger: &mut Debugger, transcript: &mut Transcrip
             Command::Present(Presentation::Expect(wanted)) => {
                 let (step, failures) = (debugger.step(), expect::failures(debugger, wanted));
                 expectations += 1;
-                transcript.lines.push(format!("  {} at step {step}", if failures.is_empty() { "✓ as expected" } else { "✗ not as expected" }));
+                transcript.lines.push(format!(
+                    "  {} at step {step}",
+                    if failures.is_empty() { "✓ as expected" } else { "✗ not as expected" }
+                ));
                 transcript.lines.extend(failures.iter().map(|failure| format!("    {failure}")));
                 // Finding a line costs a reading of the file, so only the first few get one.
                 if !failures.is_empty() {
-                    let message = format!("the expectation fails at step {step}: {}", join(failures.iter().take(4), "; "));
-                    transcript.failures.push(if transcript.failures.len() < 10 { trace.error_at(index, &message).summary() } else { message });
+                    let message =
+                        format!("the expectation fails at step {step}: {}", join(failures.iter().take(4), "; "));
+                    transcript.failures.push(if transcript.failures.len() < 10 {
+                        trace.error_at(index, &message).summary()
+                    } else {
+                        message
+                    });
                 }
             }
-            Command::Present(presentation) => transcript.lines.extend(present(debugger, presentation).map_err(|cause| trace.error_at(index, &cause))?),
+            Command::Present(presentation) => {
+                transcript.lines.extend(present(debugger, presentation).map_err(|cause| trace.error_at(index, &cause))?)
+            }
             _ if debugger.step() != before => transcript.lines.extend(position(debugger)),
             _ => {}
         }
     }
-    transcript.lines.push(format!("\n{} of {} held", expectations - transcript.failures.len(), count(expectations, "expectation")));
+    transcript.lines.push(format!(
+        "\n{} of {} held",
+        expectations - transcript.failures.len(),
+        count(expectations, "expectation")
+    ));
     Ok(())
 }
 
@@ -53,7 +67,10 @@ fn position(debugger: &Debugger) -> Vec<String> {
     let state = if debugger.status() == Status::Running { debugger.phase() } else { debugger.status().name() };
     let told = debugger.engine().account().map_or("the start".to_string(), |account| story(&account.story));
     let banner = debugger.limit_message().or_else(|| debugger.banner().map(|(text, ..)| text));
-    [format!("  step {} ({state}): {told}", debugger.step())].into_iter().chain(banner.map(|text| format!("    {text}"))).collect()
+    [format!("  step {} ({state}): {told}", debugger.step())]
+        .into_iter()
+        .chain(banner.map(|text| format!("    {text}")))
+        .collect()
 }
 
 fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<String>, String> {
@@ -61,13 +78,18 @@ fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<S
         Presentation::Say(text) => vec![format!("\n{text}")],
         Presentation::Ask(text) => {
             let quiz = debugger.quiz().ok_or("ask: the run has no next step")?;
-            let questions = quiz.questions.iter().map(|question| format!("    {} {}", question.prompt, question.answer));
+            let questions =
+                quiz.questions.iter().map(|question| format!("    {} {}", question.prompt, question.answer));
             [format!("  {} {text}", quiz.lead).trim_end().to_string()].into_iter().chain(questions).collect()
         }
         Presentation::Why(label, part) => {
             let why = debugger.engine().why(Cell::joined(debugger.program().node(*label)?), part.as_deref())?;
             let links = why.links.iter().map(|link| format!("    step {}: {}", link.step, link.text));
-            [format!("  why {}?", why.claim)].into_iter().chain(links).chain([format!("    it began with {}", why.origin)]).collect()
+            [format!("  why {}?", why.claim)]
+                .into_iter()
+                .chain(links)
+                .chain([format!("    it began with {}", why.origin)])
+                .collect()
         }
         Presentation::Compare(other) => {
             let comparison = debugger.compare(*other)?;

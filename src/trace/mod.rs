@@ -44,8 +44,13 @@ impl Trace {
 
     /// The script in scenes. Each `say` starts one, and what comes before the first belongs to it.
     pub fn scenes(&self) -> Vec<Range<usize>> {
-        let says = self.script.iter().enumerate().filter(|(_, command)| matches!(command, Command::Present(Presentation::Say(_))));
-        let starts: Vec<usize> = [0].into_iter().chain(says.skip(1).map(|(index, _)| index)).chain([self.script.len()]).collect();
+        let says = self
+            .script
+            .iter()
+            .enumerate()
+            .filter(|(_, command)| matches!(command, Command::Present(Presentation::Say(_))));
+        let starts: Vec<usize> =
+            [0].into_iter().chain(says.skip(1).map(|(index, _)| index)).chain([self.script.len()]).collect();
         starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
     }
 }

@@ -20,7 +20,7 @@ use crate::report::json::{ALWAYS, ON_REQUEST};
 impl Trace {
     /// Opens a file, or else a built-in lesson of that name.
     pub fn open(path: &Path) -> Result<Self> {
-        match Shelf::Lessons.find(&path.to_string_lossy()).filter(|_| !path.exists()) {
+        match Shelf::Lessons.find(&path.to_string_lossy()).filter(|_| path.extension().is_none() && !path.exists()) {
             Some((name, text)) => Self::parse(name, text, None),
             None => Self::parse(&files::display_name(path), &files::read(path)?, Some(files::folder_of(path))),
         }
@@ -31,7 +31,8 @@ impl Trace {
         let document = Document::parse(name, text)?;
         let root = &document.root;
         // A later version may have other keys, so the version is judged first.
-        let version = document.entries(root, "a trace")?.into_iter().find(|(key, ..)| *key == "version").map(|(.., value)| value);
+        let version =
+            document.entries(root, "a trace")?.into_iter().find(|(key, ..)| *key == "version").map(|(.., value)| value);
         if let Some(version) = version.filter(|version| version.as_text() != Some(&VERSION.to_string())) {
             let found = quoted(document.text(version, "`version`")?);
             return Err(document.error(version, format!("this dfa-tui reads traces of version {VERSION}, not {found}")));
@@ -46,16 +47,25 @@ impl Trace {
             (Some(path), None) => load_program(&document, path, folder)?,
             (None, Some(source)) => {
                 let shown_name = shown_name.map_or(Ok("source"), |name| document.text(name, "`name`"))?;
-                Program::parse(shown_name, document.text(source, "`source`")?).map_err(|error| error.or_hint(&format!("lines count from the start of `source` in {name}")))?
+                Program::parse(shown_name, document.text(source, "`source`")?)
+                    .map_err(|error| error.or_hint(&format!("lines count from the start of `source` in {name}")))?
             }
-            _ => return Err(document.error(source.unwrap_or(root), "a trace needs either `program`, a file, or `source`, the text")),
+            _ => {
+                return Err(document
+                    .error(source.unwrap_or(root), "a trace needs either `program`, a file, or `source`, the text"));
+            }
         };
         let mut options = Options::of(&program, &[])?;
         let present = |node: &&Node| !matches!(node.data, Data::Empty);
         if let Some(settings) = settings.filter(present) {
             apply(&document, settings, &mut options)?;
         }
-        let places = script.filter(present).map(|script| document.list(script, "`script`")).transpose()?.unwrap_or_default().to_vec();
+        let places = script
+            .filter(present)
+            .map(|script| document.list(script, "`script`"))
+            .transpose()?
+            .unwrap_or_default()
+            .to_vec();
         let script = places.iter().map(|node| command(&document, &program, node)).collect::<Result<_>>()?;
         let title = title.map(|title| document.text(title, "`title`")).transpose()?.map(str::to_string);
         Ok(Self { title, program: Rc::new(program), options, script, document, places })
@@ -79,7 +89,11 @@ fn typed(document: &Document, node: &Node, what: &str) -> Result<String> {
     let parts: Result<Vec<String>> = match &node.data {
         Data::List(items) if items.is_empty() => return Ok("none".to_string()),
         Data::List(items) => items.iter().map(|item| typed(document, item, what)).collect(),
-        Data::Map(_) => document.entries(node, what)?.into_iter().map(|(key, _, value)| Ok(format!("{key}={}", document.text(value, what)?))).collect(),
+        Data::Map(_) => document
+            .entries(node, what)?
+            .into_iter()
+            .map(|(key, _, value)| Ok(format!("{key}={}", document.text(value, what)?)))
+            .collect(),
         _ => return document.text(node, what).map(str::to_string),
     };
     parts.map(|parts| join(parts, ","))
@@ -101,12 +115,16 @@ fn command(document: &Document, program: &Program, node: &Node) -> Result<Comman
     let name = match (node.as_text(), entries.as_slice()) {
         (Some(line), _) => line.split_whitespace().next().unwrap_or(""),
         (None, [(name, ..)]) => name,
-        (None, entries) => return Err(document.error(entries.get(1).map_or(node, |entry| entry.1), "each command needs its own `- `")),
+        (None, entries) => {
+            return Err(document.error(entries.get(1).map_or(node, |entry| entry.1), "each command needs its own `- `"));
+        }
     };
     let scripted = || SPECS.iter().filter(|spec| spec.scripted).map(|spec| spec.name);
     if scripted().all(|known| known != name) {
         let is_interactive = SPECS.iter().any(|spec| spec.name == name);
-        let refusal = format!("a trace cannot use `{name}`: it neither writes files nor starts programs, and leaves the screen to its user");
+        let refusal = format!(
+            "a trace cannot use `{name}`: it neither writes files nor starts programs, and leaves the screen to its user"
+        );
         return Err(document.error(node, if is_interactive { refusal } else { unknown("command", name, scripted()) }));
     }
     let command = match (name, entries.first().map(|entry| entry.2).map(|value| (value, &value.data))) {
@@ -114,14 +132,22 @@ fn command(document: &Document, program: &Program, node: &Node) -> Result<Comman
         ("set", Some((value, Data::Map(_)))) => Ok(Command::Set(apply(document, value, &mut Options::default())?)),
         ("expect", Some((value, _))) => Ok(Command::Present(Presentation::Expect(expectation(document, value)?))),
         // An unquoted `2: i >= 10` in braces.
-        ("break", Some((value, Data::Map(_)))) => Command::parse(name, &typed(document, value, "`break`")?.replacen('=', ": ", 1)),
-        ("pick" | "why" | "select", Some((value, Data::List(_)))) => Command::parse(name, &typed(document, value, name)?),
-        ("continue" | "reverse-continue" | "widen" | "ask" | "compare", Some((_, Data::Empty))) => Command::parse(name, ""),
+        ("break", Some((value, Data::Map(_)))) => {
+            Command::parse(name, &typed(document, value, "`break`")?.replacen('=', ": ", 1))
+        }
+        ("pick" | "why" | "select", Some((value, Data::List(_)))) => {
+            Command::parse(name, &typed(document, value, name)?)
+        }
+        ("continue" | "reverse-continue" | "widen" | "ask" | "compare", Some((_, Data::Empty))) => {
+            Command::parse(name, "")
+        }
         (_, Some((value, _))) => Command::parse(name, document.text(value, &format!("`{name}`"))?),
     };
     let checked = command.and_then(|command| match &command {
         Command::Break(text) => Breakpoint::parse(program, text).map(|_| command),
-        Command::Present(Presentation::Why(label, _) | Presentation::Select(label, _)) => program.node(*label).map(|_| command),
+        Command::Present(Presentation::Why(label, _) | Presentation::Select(label, _)) => {
+            program.node(*label).map(|_| command)
+        }
         _ => Ok(command),
     });
     checked.map_err(|cause| document.error(node, cause))
@@ -137,16 +163,23 @@ fn expectation(document: &Document, node: &Node) -> Result<Value> {
 
 fn data(document: &Document, node: &Node) -> Result<Value> {
     match &node.data {
-        Data::Empty => Err(document.error(node, "a value is missing here").hint("write `null` for an unreachable state")),
+        Data::Empty => {
+            Err(document.error(node, "a value is missing here").hint("write `null` for an unreachable state"))
+        }
         Data::Null => Ok(Value::Null),
         Data::Text(text) => Ok(Value::String(text.clone())),
         Data::List(items) => items.iter().map(|item| data(document, item)).collect(),
         // `{a+b, a*b}`
-        Data::Map(entries) if !entries.is_empty() && entries.iter().all(|(_, value)| matches!(value.data, Data::Empty)) => {
+        Data::Map(entries)
+            if !entries.is_empty() && entries.iter().all(|(_, value)| matches!(value.data, Data::Empty)) =>
+        {
             entries.iter().map(|(key, _)| data(document, key)).collect()
         }
         Data::Map(_) => {
-            let entries = document.entries(node, "`expect`")?.into_iter().map(|(name, _, value)| Ok((name.to_string(), data(document, value)?)));
+            let entries = document
+                .entries(node, "`expect`")?
+                .into_iter()
+                .map(|(name, _, value)| Ok((name.to_string(), data(document, value)?)));
             entries.collect::<Result<_>>().map(Value::Object)
         }
     }

@@ -13,7 +13,10 @@ use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
 
 fn scalar(text: &str) -> Value {
-    text.parse::<u64>().ok().filter(|number| number.to_string() == text).map_or_else(|| json!(text), |number| json!(number))
+    text.parse::<u64>()
+        .ok()
+        .filter(|number| number.to_string() == text)
+        .map_or_else(|| json!(text), |number| json!(number))
 }
 
 fn settings(options: &Options) -> Map<String, Value> {

@@ -15,13 +15,18 @@ impl<A: Presented> LatticeEngine<A> {
         let arc = graph.arcs[arc];
         let site_label = |site: usize| subscript(program.label(program.sites[site].call));
         match arc.role {
-            Role::Branch(outcome) if self.analysis().filter(arc.from, outcome, self.system().bottom_at(arc.from)).is_some() => {
+            Role::Branch(outcome)
+                if self.analysis().filter(arc.from, outcome, self.system().bottom_at(arc.from)).is_some() =>
+            {
                 let taken = |test: &Expr| match test.clone() {
                     test if outcome => test,
                     Expr::Compare(op, left, right) => Expr::Compare(op.negated(), left, right),
                     test => Expr::Not(Box::new(test)),
                 };
-                let condition = join(program.expressions(arc.from).map(|test| program.show(&taken(test), self.scope(arc.from))), "");
+                let condition = join(
+                    program.expressions(arc.from).map(|test| program.show(&taken(test), self.scope(arc.from))),
+                    "",
+                );
                 format!("⟦{condition}⟧({source})")
             }
             Role::Plain | Role::Branch(_) => source,
@@ -32,7 +37,8 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// The right side of a block's context equation, from the terms that flow in.
     pub(super) fn joined_terms(&self, node: NodeId, terms: impl Iterator<Item = String>) -> String {
-        let start = self.system().graph.is_extremal(node).then(|| self.show(node, &self.analysis().extremal()).brief(12));
+        let start =
+            self.system().graph.is_extremal(node).then(|| self.show(node, &self.analysis().extremal()).brief(12));
         let terms: Vec<String> = start.into_iter().chain(terms).collect();
         if terms.is_empty() { "⊥".to_string() } else { join(terms, &format!(" {} ", self.analysis().join_symbol())) }
     }
@@ -44,7 +50,10 @@ impl<A: Presented> LatticeEngine<A> {
             let right = if side == context {
                 let mut arcs: Vec<usize> = graph.incoming.of(node).collect();
                 arcs.sort_by_key(|&arc| program.label(graph.arcs[arc].from));
-                self.joined_terms(node, arcs.into_iter().map(|arc| self.term(arc, effect(graph.arcs[arc].from), effect)))
+                self.joined_terms(
+                    node,
+                    arcs.into_iter().map(|arc| self.term(arc, effect(graph.arcs[arc].from), effect)),
+                )
             } else {
                 self.analysis().formula(node, &context.of(program, node))
             };

@@ -44,7 +44,9 @@ impl<A: Presented> LatticeEngine<A> {
         for &node in &program.by_label {
             let contexts = array.contexts_of(node);
             let may = |condition: &Expr| {
-                let mut values = contexts.iter().map(|&instance| &self.solver().cell(self.state(), Unknown { instance, node }).value);
+                let mut values = contexts
+                    .iter()
+                    .map(|&instance| &self.solver().cell(self.state(), Unknown { instance, node }).value);
                 values.any(|value| self.analysis().allows(value, condition) == Some(true))
             };
             let outcomes = |condition: &Expr| (may(&Expr::Not(Box::new(condition.clone()))), may(condition));
@@ -62,11 +64,21 @@ impl<A: Presented> LatticeEngine<A> {
                 },
                 _ => None,
             };
-            findings.extend(verdict.map(|(kind, text)| Finding { node, kind, text: format!("{} {text}", quoted(&program.text(node))) }));
+            findings.extend(verdict.map(|(kind, text)| Finding {
+                node,
+                kind,
+                text: format!("{} {text}", quoted(&program.text(node))),
+            }));
             let mut divisors = Vec::new();
             program.expressions(node).for_each(|expr| zero_divisors(expr, &Expr::Truth(true), 0, &mut divisors));
-            let text = |divisor: &Expr| format!("the divisor {} may be zero", quoted(&program.show(divisor, self.scope(node))));
-            findings.extend(divisors.iter().filter(|(_, zero)| may(zero)).map(|(divisor, _)| Finding { node, kind: "zero-divisor", text: text(divisor) }));
+            let text = |divisor: &Expr| {
+                format!("the divisor {} may be zero", quoted(&program.show(divisor, self.scope(node))))
+            };
+            findings.extend(divisors.iter().filter(|(_, zero)| may(zero)).map(|(divisor, _)| Finding {
+                node,
+                kind: "zero-divisor",
+                text: text(divisor),
+            }));
         }
         findings
     }
@@ -76,10 +88,14 @@ impl<A: Presented> LatticeEngine<A> {
         if !self.needs_widening() || state.phase != Phase::Ascending {
             return Vec::new();
         }
-        let is_head = |node: NodeId| program.nodes[node].is_loop_test || matches!(program.nodes[node].block, Block::Entry | Block::Exit);
+        let is_head = |node: NodeId| {
+            program.nodes[node].is_loop_test || matches!(program.nodes[node].block, Block::Entry | Block::Exit)
+        };
         let unknowns = (0..state.table.instances()).flat_map(|instance| self.solver().unknowns(state, instance));
         let cell = |unknown: Unknown| self.solver().cell(state, unknown);
-        let mut heads: Vec<Unknown> = unknowns.filter(|&unknown| is_head(unknown.node) && !self.widens_at(unknown.node) && cell(unknown).updates >= RISES).collect();
+        let mut heads: Vec<Unknown> = unknowns
+            .filter(|&unknown| is_head(unknown.node) && !self.widens_at(unknown.node) && cell(unknown).updates >= RISES)
+            .collect();
         heads.sort_by_key(|&unknown| std::cmp::Reverse(cell(unknown).changed_at));
 
         let mut growing = Vec::new();
@@ -92,10 +108,16 @@ impl<A: Presented> LatticeEngine<A> {
             }
             let shown: Vec<_> = values.iter().rev().map(|(_, value)| self.show(unknown.node, value)).collect();
             for variable in shown[1].differences(&shown[2]) {
-                let mut chain: Vec<String> = shown.iter().map(|value| pretty(value.get(&variable).unwrap_or("bot"))).collect();
+                let mut chain: Vec<String> =
+                    shown.iter().map(|value| pretty(value.get(&variable).unwrap_or("bot"))).collect();
                 chain.dedup();
                 let rises = cell(unknown).updates as usize;
-                growing.push(Growth { cell: Cell { node: unknown.node, context: Some(unknown.instance) }, variable, chain, rises });
+                growing.push(Growth {
+                    cell: Cell { node: unknown.node, context: Some(unknown.instance) },
+                    variable,
+                    chain,
+                    rises,
+                });
             }
         }
         growing

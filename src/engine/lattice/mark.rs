@@ -34,11 +34,13 @@ impl<A: Presented> LatticeEngine<A> {
             (Shown::Set(_), _) => items.extend(typed::items(text).into_iter().map(|fact| (fact, ""))),
             _ if typed::is_empty_set(text) => return Ok((bottom, Vec::new())),
             _ if plain(text) == "top" => {}
-            (_, variables) => match (typed::items(text).into_iter().map(typed::binding).collect::<Option<Vec<_>>>(), variables) {
-                (Some(bindings), _) => items = bindings,
-                (None, [only]) => items.push((only, text)),
-                (None, _) => return Err(format!("{} is not a state such as `x ↦ 1, y ↦ ⊤`", quoted(text))),
-            },
+            (_, variables) => {
+                match (typed::items(text).into_iter().map(typed::binding).collect::<Option<Vec<_>>>(), variables) {
+                    (Some(bindings), _) => items = bindings,
+                    (None, [only]) => items.push((only, text)),
+                    (None, _) => return Err(format!("{} is not a state such as `x ↦ 1, y ↦ ⊤`", quoted(text))),
+                }
+            }
         }
 
         let (mut parts, mut typed_values, mut slips) = (Vec::new(), Vec::new(), Vec::new());
@@ -47,8 +49,16 @@ impl<A: Presented> LatticeEngine<A> {
                 let universe = self.known_parts(node, &blank);
                 let meant = universe.iter().find(|known| typed::is_rearranged(name, known));
                 slips.push(match meant {
-                    Some(meant) => format!("{} is not in the program; did you mean {}? Facts are compared as they are written", quoted(name), quoted(meant)),
-                    None => unknown(if value.is_empty() { "fact" } else { "variable" }, name, universe.iter().map(String::as_str)),
+                    Some(meant) => format!(
+                        "{} is not in the program; did you mean {}? Facts are compared as they are written",
+                        quoted(name),
+                        quoted(meant)
+                    ),
+                    None => unknown(
+                        if value.is_empty() { "fact" } else { "variable" },
+                        name,
+                        universe.iter().map(String::as_str),
+                    ),
                 });
                 self.part(node, meant?)
             });
@@ -58,7 +68,9 @@ impl<A: Presented> LatticeEngine<A> {
             typed_values.extend(part.as_ref().map(|_| if value.is_empty() { name } else { value }));
             parts.extend(part.map(|part| (part, plain(value))));
         }
-        let value = analysis.assemble(&parts).map_err(|index| format!("{} is not a possible value here", quoted(typed_values[index])))?;
+        let value = analysis
+            .assemble(&parts)
+            .map_err(|index| format!("{} is not a possible value here", quoted(typed_values[index])))?;
         Ok((value, slips))
     }
 
@@ -66,8 +78,16 @@ impl<A: Presented> LatticeEngine<A> {
     fn known_parts(&self, node: NodeId, blank: &Shown) -> Vec<String> {
         let array = Array::new(self, When::Now);
         let nearby = self.program().procedures[self.scope(node)].nodes.iter().take(200);
-        let values = nearby.flat_map(|&node| Side::BOTH.map(|side| array.value(Cell::joined(node), side)).into_iter().chain(self.kill_gen(node).into_iter().flatten()));
-        let mut names: Vec<String> = values.chain([blank.clone()]).flat_map(|value| value.keys().into_iter().map(str::to_string).collect::<Vec<_>>()).collect();
+        let values = nearby.flat_map(|&node| {
+            Side::BOTH
+                .map(|side| array.value(Cell::joined(node), side))
+                .into_iter()
+                .chain(self.kill_gen(node).into_iter().flatten())
+        });
+        let mut names: Vec<String> = values
+            .chain([blank.clone()])
+            .flat_map(|value| value.keys().into_iter().map(str::to_string).collect::<Vec<_>>())
+            .collect();
         names.sort();
         names.dedup();
         names
@@ -79,7 +99,9 @@ impl<A: Presented> LatticeEngine<A> {
         for (position, text) in sheet {
             let remark = |text: String| Remark { position: position.clone(), text };
             match self.read_value(position.0, text) {
-                _ if written.cell(position).is_none() => unreadable.push(remark("this label has no such context".to_string())),
+                _ if written.cell(position).is_none() => {
+                    unreadable.push(remark("this label has no such context".to_string()))
+                }
                 Err(cause) => unreadable.push(remark(cause)),
                 Ok((value, slips)) => {
                     wrong.extend(slips.into_iter().take(3).map(remark));
@@ -91,7 +113,12 @@ impl<A: Presented> LatticeEngine<A> {
         if unreadable.is_empty() && missing.is_empty() {
             written.judge(&mut wrong, &mut imprecise);
         }
-        let verdicts = [(Verdict::Unreadable, unreadable), (Verdict::Incomplete, missing), (Verdict::Wrong, wrong), (Verdict::Imprecise, imprecise)];
+        let verdicts = [
+            (Verdict::Unreadable, unreadable),
+            (Verdict::Incomplete, missing),
+            (Verdict::Wrong, wrong),
+            (Verdict::Imprecise, imprecise),
+        ];
         Marking::worst(self.program(), verdicts)
     }
 }
@@ -99,17 +126,25 @@ impl<A: Presented> LatticeEngine<A> {
 impl<A: Presented> Written<'_, A> {
     fn cell(&self, (node, name, _): &Position) -> Option<Cell> {
         let Some(name) = name else { return Some(Cell::joined(*node)) };
-        let context = self.solution.contexts_of(*node).into_iter().find(|&context| self.engine.context_name(context) == *name)?;
+        let context =
+            self.solution.contexts_of(*node).into_iter().find(|&context| self.engine.context_name(context) == *name)?;
         Some(Cell { node: *node, context: Some(context) })
     }
 
     fn position(&self, node: NodeId, context: Option<ContextId>, side: Side) -> Position {
-        (node, context.filter(|_| self.engine.program().has_procedures()).map(|context| self.engine.context_name(context)), side)
+        (
+            node,
+            context.filter(|_| self.engine.program().has_procedures()).map(|context| self.engine.context_name(context)),
+            side,
+        )
     }
 
     /// What the student wrote; where the sheet has no such context, the solver's value.
     fn get(&self, node: NodeId, context: Option<ContextId>, side: Side) -> Value<A> {
-        self.values.get(&self.position(node, context, side)).cloned().unwrap_or_else(|| self.solution.element(Cell { node, context }, side))
+        self.values
+            .get(&self.position(node, context, side))
+            .cloned()
+            .unwrap_or_else(|| self.solution.element(Cell { node, context }, side))
     }
 
     fn text(&self, node: NodeId, value: &Value<A>) -> String {
@@ -122,15 +157,25 @@ impl<A: Presented> Written<'_, A> {
             let Some(cell) = self.cell(position) else { continue };
             let best = self.solution.element(cell, *side);
             let is_join = cell.context.is_none() && engine.program().has_procedures();
-            let (equation, least) = if is_join { self.joined_equation(*node, *side) } else { self.equation(*node, cell.context.unwrap_or(0), *side) };
+            let (equation, least) = if is_join {
+                self.joined_equation(*node, *side)
+            } else {
+                self.equation(*node, cell.context.unwrap_or(0), *side)
+            };
             let remark = |wanted: &Value<A>, lead: String| {
                 let difference = difference(&engine.show(*node, value), &engine.show(*node, wanted));
-                Remark { position: position.clone(), text: format!("{lead}, but you wrote {} ({difference})", self.text(*node, value)) }
+                Remark {
+                    position: position.clone(),
+                    text: format!("{lead}, but you wrote {} ({difference})", self.text(*node, value)),
+                }
             };
             // A join over contexts need not satisfy the equations, so there the solver's own value is accepted too.
             if !lattice.leq(&least, value) && !(is_join && lattice.leq(&best, value)) {
                 let result = self.text(*node, &least);
-                wrong.push(remark(&least, if equation == result { format!("= {result}") } else { format!("= {equation} = {result}") }));
+                wrong.push(remark(
+                    &least,
+                    if equation == result { format!("= {result}") } else { format!("= {equation} = {result}") },
+                ));
             } else if !lattice.leq(value, &best) {
                 imprecise.push(remark(&best, format!("can be {}", self.text(*node, &best))));
             }
@@ -153,7 +198,9 @@ impl<A: Presented> Written<'_, A> {
         let mut terms = Vec::new();
         table.each_incoming(&system.graph, Unknown { instance, node }, |constraint| {
             let caller = |node: NodeId| text(Unknown { instance: constraint.instance, node });
-            terms.extend(table.source(&system.graph, constraint).map(|source| engine.term(constraint.arc, text(source), caller)));
+            terms.extend(
+                table.source(&system.graph, constraint).map(|source| engine.term(constraint.arc, text(source), caller)),
+            );
         });
         (engine.joined_terms(node, terms.into_iter()), system.right_side(table, Unknown { instance, node }, effect))
     }

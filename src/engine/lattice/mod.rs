@@ -17,7 +17,7 @@ use super::marking::{Marking, Sheet};
 use super::{Clock, Edit, Engine, Table, When, typed};
 use crate::analysis::{Direction, PRESENT, Presented, Value};
 use crate::base::int::MAX_BITS;
-use crate::base::text::{grouped, quoted};
+use crate::base::text::{grouped, quoted, subscript};
 use crate::context::{Context, Policy, System, Unknown};
 use crate::domain::Lattice;
 use crate::domain::poset::Poset;
@@ -67,7 +67,8 @@ impl<A: Presented> LatticeEngine<A> {
         let table = &self.state().table;
         let instances = context.map_or(0..table.instances(), |only| only..(only + 1).min(table.instances()));
         let own = instances.filter(|&instance| table.instance(instance).procedure == self.scope(node));
-        own.map(|instance| Unknown { instance, node }).max_by_key(|&unknown| self.solver().cell(self.state(), unknown).changed_at)
+        own.map(|instance| Unknown { instance, node })
+            .max_by_key(|&unknown| self.solver().cell(self.state(), unknown).changed_at)
     }
 
     fn values_of(&self, unknown: Unknown, most: usize) -> Vec<(usize, Value<A>)> {
@@ -87,22 +88,27 @@ impl<A: Presented> LatticeEngine<A> {
     fn item(&self, work: Work) -> Item {
         let (program, graph) = (self.program(), &self.system().graph);
         let (from, to, text, instance) = match work {
-            Work::Edge(edge) => (Some(graph.arcs[edge.arc].from), graph.arcs[edge.arc].to, graph.arc_text(edge.arc), edge.instance),
+            Work::Edge(edge) => {
+                (Some(graph.arcs[edge.arc].from), graph.arcs[edge.arc].to, graph.arc_text(edge.arc), edge.instance)
+            }
             Work::Label(Unknown { instance, node }) => (None, node, program.label(node).to_string(), instance),
         };
         Item { from, to, text, context: program.has_procedures().then(|| self.context_name(instance)), weight: None }
     }
 
     fn part(&self, node: NodeId, name: &str) -> Option<A::Part> {
-        self.analysis().part(&typed::fact(name), self.scope(node)).or_else(|| {
-            self.analysis().part(&crate::domain::shown::squeezed(name), self.scope(node))
-        })
+        self.analysis()
+            .part(&typed::fact(name), self.scope(node))
+            .or_else(|| self.analysis().part(&crate::domain::shown::squeezed(name), self.scope(node)))
     }
 
     fn fires(&self, trigger: &Trigger, part: Option<&A::Part>, event: &Event<Value<A>>) -> bool {
         let (analysis, graph) = (self.analysis(), &self.system().graph);
         let becomes = |node: NodeId, holds: &dyn Fn(&Value<A>) -> bool| {
-            event.updates.iter().any(|Update { unknown, old, new, .. }| unknown.node == node && holds(new) && !holds(old))
+            event
+                .updates
+                .iter()
+                .any(|Update { unknown, old, new, .. }| unknown.node == node && holds(new) && !holds(old))
         };
         match (trigger, event.work) {
             // Nothing flows into the first label, so there the edges out of it count.
@@ -111,11 +117,14 @@ impl<A: Presented> LatticeEngine<A> {
                 arc.to == *node || (arc.from == *node && graph.incoming.of(*node).len() == 0)
             }
             (Trigger::Visit(node), _) => event.updates.iter().any(|update| update.unknown.node == *node),
-            (Trigger::Change(node), _) => event.updates.iter().any(|update| update.unknown.node == *node && update.old != update.new),
-            (Trigger::Allows(node, condition), _) => becomes(*node, &|value| analysis.allows(value, condition) == Some(true)),
-            (Trigger::Has(node, _, wanted), _) => {
-                part.is_some_and(|part| becomes(*node, &|value| (analysis.part_value(value, part) == PRESENT) == *wanted))
+            (Trigger::Change(node), _) => {
+                event.updates.iter().any(|update| update.unknown.node == *node && update.old != update.new)
             }
+            (Trigger::Allows(node, condition), _) => {
+                becomes(*node, &|value| analysis.allows(value, condition) == Some(true))
+            }
+            (Trigger::Has(node, _, wanted), _) => part
+                .is_some_and(|part| becomes(*node, &|value| (analysis.part_value(value, part) == PRESENT) == *wanted)),
         }
     }
 }
@@ -160,7 +169,12 @@ impl<A: Presented> Engine for LatticeEngine<A> {
 
     fn context(&self, id: ContextId) -> ContextInfo {
         let instance = self.state().table.instance(id);
-        ContextInfo { procedure: instance.procedure, parent: instance.parent, created: instance.created, depth: instance.depth }
+        ContextInfo {
+            procedure: instance.procedure,
+            parent: instance.parent,
+            created: instance.created,
+            depth: instance.depth,
+        }
     }
 
     fn context_name(&self, id: ContextId) -> String {
@@ -181,10 +195,12 @@ impl<A: Presented> Engine for LatticeEngine<A> {
     }
 
     fn hits(&self, steps: RangeInclusive<usize>, triggers: &[&Trigger]) -> Vec<(usize, usize)> {
-        let part = |trigger: &&Trigger| if let Trigger::Has(node, name, _) = trigger { self.part(*node, name) } else { None };
+        let part =
+            |trigger: &&Trigger| if let Trigger::Has(node, name, _) = trigger { self.part(*node, name) } else { None };
         let (parts, mut hits) = (triggers.iter().map(part).collect::<Vec<_>>(), Vec::new());
         self.timeline.replay(steps, |step, event, _| {
-            let fired = triggers.iter().zip(&parts).position(|(trigger, part)| self.fires(trigger, part.as_ref(), &event));
+            let fired =
+                triggers.iter().zip(&parts).position(|(trigger, part)| self.fires(trigger, part.as_ref(), &event));
             hits.extend(fired.map(|index| (step, index)));
         });
         hits
@@ -194,9 +210,15 @@ impl<A: Presented> Engine for LatticeEngine<A> {
         let start = self.analysis().extremal();
         let has_sets = matches!(self.analysis().show(&start, MAIN), Shown::Set(_));
         match trigger {
-            Trigger::Allows(..) if has_sets => Some("this analysis has sets: write `has FACT` or `lacks FACT`".to_string()),
-            Trigger::Has(..) if !has_sets => Some("this analysis has states: write a condition such as `i >= 10`".to_string()),
-            Trigger::Has(node, name, _) if self.part(*node, name).is_none() => Some(format!("{} is not a fact of this analysis", quoted(name))),
+            Trigger::Allows(..) if has_sets => {
+                Some("this analysis has sets: write `has FACT` or `lacks FACT`".to_string())
+            }
+            Trigger::Has(..) if !has_sets => {
+                Some("this analysis has states: write a condition such as `i >= 10`".to_string())
+            }
+            Trigger::Has(node, name, _) if self.part(*node, name).is_none() => {
+                Some(format!("{} is not a fact of this analysis", quoted(name)))
+            }
             _ => None,
         }
     }
@@ -218,17 +240,28 @@ impl<A: Presented> Engine for LatticeEngine<A> {
         let (variables, settings) = (self.program().variables.len(), &state.settings);
         let (steps, updates) = match self.analysis().lattice().height() {
             Some(height) => (
-                Some((format!("e + e·h = {edges} + {edges}·{height}"), edges + edges * height)).filter(|_| self.solver().strategy == Strategy::Worklist),
+                Some((format!("e + e·h = {edges} + {edges}·{height}"), edges + edges * height))
+                    .filter(|_| self.solver().strategy == Strategy::Worklist),
                 Some((format!("#points·h = {points}·{height}"), points * height)),
             ),
             // Seidl proves this for widening at every point, once for each phase.
             None if settings.widens() && settings.delay == 0 && settings.thresholds.is_empty() => {
-                let scope = if settings.points.contains(&Point::Never) { " a phase, if all points widen" } else { " a phase" };
-                (None, Some((format!("#points·(1+2·#Vars) = {points}·(1+2·{variables}){scope}"), points * (1 + 2 * variables))))
+                let scope =
+                    if settings.points.contains(&Point::Never) { " a phase, if all points widen" } else { " a phase" };
+                (
+                    None,
+                    Some((
+                        format!("#points·(1+2·#Vars) = {points}·(1+2·{variables}){scope}"),
+                        points * (1 + 2 * variables),
+                    )),
+                )
             }
             None => (None, None),
         };
-        vec![Counter { name: "steps", value: state.step, bound: steps }, Counter { name: "updates", value: state.updates, bound: updates }]
+        vec![
+            Counter { name: "steps", value: state.step, bound: steps },
+            Counter { name: "updates", value: state.updates, bound: updates },
+        ]
     }
 
     fn notices(&self) -> Vec<String> {
@@ -237,8 +270,12 @@ impl<A: Presented> Engine for LatticeEngine<A> {
             match super::proven_bound(self.program(), self.analysis()) {
                 Some(proven) if bound >= proven => {}
                 proven => {
-                    let reason = proven.map_or("no bound is proven for this analysis".to_string(), |proven| format!("the proven bound is 3K = {proven}"));
-                    notices.push(format!("call strings longer than {bound} were dropped, and {reason}: the result may be unsafe"));
+                    let reason = proven.map_or("no bound is proven for this analysis".to_string(), |proven| {
+                        format!("the proven bound is 3K = {proven}")
+                    });
+                    notices.push(format!(
+                        "call strings longer than {bound} were dropped, and {reason}: the result may be unsafe"
+                    ));
                 }
             }
         }
@@ -246,13 +283,20 @@ impl<A: Presented> Engine for LatticeEngine<A> {
             notices.push(format!("a number grew past {} bits and was rounded outward", grouped(MAX_BITS)));
         }
         if state.capped {
-            notices.push("plain narrowing was stopped by --narrow-rounds; the result is safe, and more rounds may improve it".to_string());
+            notices.push(
+                "plain narrowing was stopped by --narrow-rounds; the result is safe, and more rounds may improve it"
+                    .to_string(),
+            );
         }
         notices
     }
 
     fn equations(&self) -> Vec<[String; 2]> {
         self.all_equations()
+    }
+
+    fn transfer_function(&self, node: NodeId) -> String {
+        format!("f{}(X) = {}", subscript(self.program().label(node)), self.analysis().formula(node, "X"))
     }
 
     fn read(&self, node: NodeId, text: &str) -> Result<Shown, String> {
@@ -308,7 +352,11 @@ impl<A: Presented> Engine for LatticeEngine<A> {
     fn poset(&self, cell: Cell, part: Option<&str>) -> Option<Poset> {
         let values = self.unknown(cell).map(|unknown| self.values_of(unknown, 24)).unwrap_or_default();
         let path: Vec<_> = values.into_iter().rev().map(|(_, value)| value).collect();
-        Some(self.analysis().poset(self.scope(cell.node), part.and_then(|name| self.part(cell.node, name)).as_ref(), &path))
+        Some(self.analysis().poset(
+            self.scope(cell.node),
+            part.and_then(|name| self.part(cell.node, name)).as_ref(),
+            &path,
+        ))
     }
 
     fn mop(&self) -> Option<(Box<dyn Table + '_>, bool)> {

@@ -26,8 +26,10 @@ impl<A: Presented> LatticeEngine<A> {
         let graph = &self.system().graph;
         let cell = |unknown: Unknown| Cell { node: unknown.node, context: Some(unknown.instance) };
         let changed: Vec<_> = event.updates.iter().filter(|update| update.old != update.new).collect();
-        let (item, pushed): (_, Vec<Item>) = (event.work.map(|work| self.item(work)), event.pushed.iter().map(|&work| self.item(work)).collect());
-        let shown: Vec<&Update<Value<A>>> = if item.is_some() { event.updates.iter().collect() } else { changed.clone() };
+        let (item, pushed): (_, Vec<Item>) =
+            (event.work.map(|work| self.item(work)), event.pushed.iter().map(|&work| self.item(work)).collect());
+        let shown: Vec<&Update<Value<A>>> =
+            if item.is_some() { event.updates.iter().collect() } else { changed.clone() };
 
         let mut story = vec![self.opening(item.as_ref(), changed.len())];
         for update in shown.iter().take(4) {
@@ -36,7 +38,10 @@ impl<A: Presented> LatticeEngine<A> {
         story.extend(event.links.iter().take(4).map(|link| self.link_clause(link)));
         story.extend(self.matched_callers(event));
         if self.solver().strategy == Strategy::Worklist && !pushed.is_empty() {
-            story.push(Clause::new(Tone::Verb, "push ").and(Tone::New, join_some(pushed.iter().map(Item::with_context), " ", 8)));
+            story.push(
+                Clause::new(Tone::Verb, "push ")
+                    .and(Tone::New, join_some(pushed.iter().map(Item::with_context), " ", 8)),
+            );
         }
         story.extend(event.remark.map(|remark| Clause::new(Tone::Aside, remark)));
 
@@ -65,20 +70,27 @@ impl<A: Presented> LatticeEngine<A> {
             (Some(item), Strategy::Worklist) => Clause::new(Tone::Verb, "pop ").and(Tone::Value, item.with_context()),
             (Some(item), _) => Clause::new(Tone::Verb, "recompute ").and(Tone::Value, item.with_context()),
             (None, _) if changes == 0 => Clause::new(Tone::Verb, "A := F(A)").and(Tone::Plain, " changes nothing"),
-            (None, _) => Clause::new(Tone::Verb, "A := F(A)").and(Tone::Plain, format!(" changes {}", count(changes, "cell"))),
+            (None, _) => {
+                Clause::new(Tone::Verb, "A := F(A)").and(Tone::Plain, format!(" changes {}", count(changes, "cell")))
+            }
         }
     }
 
     /// `f₃(A[3])`, with the filter or the binding on the edge.
     fn inflow_term(&self, inflow: &Inflow<Value<A>>) -> String {
         let (program, Unknown { node, .. }) = (self.program(), inflow.source);
-        let is_gate = matches!(program.nodes[node].block, Block::Test(_) | Block::Call(_) | Block::Exit | Block::Entry | Block::Return(_));
+        let is_gate = matches!(
+            program.nodes[node].block,
+            Block::Test(_) | Block::Call(_) | Block::Exit | Block::Entry | Block::Return(_)
+        );
         // Where such a block does nothing, the edge tells the whole story.
-        let plain = is_gate && self.analysis().is_strict() && self.analysis().formula(node, "") .is_empty();
+        let plain = is_gate && self.analysis().is_strict() && self.analysis().formula(node, "").is_empty();
         let source = self.cell_name(inflow.source);
         let applied = format!("f{}({source})", subscript(program.label(node)));
         let caller = |node: NodeId| self.cell_name(Unknown { instance: inflow.constraint.instance, node });
-        Some(self.term(inflow.constraint.arc, source.clone(), caller)).filter(|term| plain && *term != source).unwrap_or_else(|| self.term(inflow.constraint.arc, applied, caller))
+        Some(self.term(inflow.constraint.arc, source.clone(), caller))
+            .filter(|term| plain && *term != source)
+            .unwrap_or_else(|| self.term(inflow.constraint.arc, applied, caller))
     }
 
     /// The variables to talk about: those that change, or else those that the blocks before mention.
@@ -88,7 +100,9 @@ impl<A: Presented> LatticeEngine<A> {
         if names.is_empty() {
             for node in update.inflows.iter().map(|inflow| inflow.source.node).chain([update.unknown.node]) {
                 names.extend(program.targets(node).iter().map(|&variable| program.name_in(variable, scope)));
-                program.expressions(node).for_each(|expr| expr.each_variable(|&variable| names.push(program.name_in(variable, scope))));
+                program
+                    .expressions(node)
+                    .for_each(|expr| expr.each_variable(|&variable| names.push(program.name_in(variable, scope))));
             }
             names.retain(|name| new.get(name).is_some());
             names.truncate(1);
@@ -99,7 +113,11 @@ impl<A: Presented> LatticeEngine<A> {
     fn calculation(&self, update: &Update<Value<A>>, item: Option<&Item>) -> Vec<Clause> {
         let (lattice, node, cell) = (self.analysis().lattice(), update.unknown.node, self.cell_name(update.unknown));
         let (old, new) = (self.show(node, &update.old), self.show(node, &update.new));
-        let mut subjects = if [&old, &new].iter().any(|value| matches!(value, Shown::State(_))) { self.subjects(update, &old, &new) } else { Vec::new() };
+        let mut subjects = if [&old, &new].iter().any(|value| matches!(value, Shown::State(_))) {
+            self.subjects(update, &old, &new)
+        } else {
+            Vec::new()
+        };
         let others = subjects.len().saturating_sub(VARIABLES);
         subjects.truncate(VARIABLES);
         let text = |value: &Value<A>| self.show(node, value).restricted(&subjects, ITEMS);
@@ -114,21 +132,33 @@ impl<A: Presented> LatticeEngine<A> {
             terms.insert(0, "ι".to_string());
         }
         terms.extend((update.inflows.len() > 4).then(|| "…".to_string()));
-        let source = if terms.is_empty() { "nothing".to_string() } else { join(terms, &format!(" {} ", self.analysis().join_symbol())) };
+        let source = if terms.is_empty() {
+            "nothing".to_string()
+        } else {
+            join(terms, &format!(" {} ", self.analysis().join_symbol()))
+        };
         let relation = match () {
             () if update.incoming == update.old => "=",
             () if !lattice.leq(&update.incoming, &update.old) => "⋢",
             () if update.old == update.new => "⊑",
             () => "⊏",
         };
-        let test = Clause::new(Tone::Aside, &topic).and(Tone::Plain, format!("{source} = ")).and(Tone::Value, text(&update.incoming));
+        let test = Clause::new(Tone::Aside, &topic)
+            .and(Tone::Plain, format!("{source} = "))
+            .and(Tone::Value, text(&update.incoming));
         let test = match relation {
             "=" => test.and(Tone::Plain, format!(" ⊑ {cell}, which has it already")),
             _ => test.and(Tone::Plain, format!(" {relation} {cell} = ")).and(Tone::Value, text(&update.old)),
         };
         if update.old == update.new {
             let keeps = update.operator == Operator::Narrow && relation != "=";
-            return vec![test, Clause::new(Tone::Aside, if keeps { "Δ improves only infinite bounds: no change" } else { "no change" })];
+            return vec![
+                test,
+                Clause::new(
+                    Tone::Aside,
+                    if keeps { "Δ improves only infinite bounds: no change" } else { "no change" },
+                ),
+            ];
         }
 
         let tone = self.tone(update.operator);
@@ -139,7 +169,9 @@ impl<A: Presented> LatticeEngine<A> {
         let result = match update.operator {
             Operator::Widen => operands("∇", &lattice.join(&update.old, &update.incoming)),
             Operator::Narrow => operands("Δ", &update.incoming),
-            Operator::Join | Operator::DelayedJoin if old != Shown::Unreachable => operands(self.analysis().join_symbol(), &update.incoming),
+            Operator::Join | Operator::DelayedJoin if old != Shown::Unreachable => {
+                operands(self.analysis().join_symbol(), &update.incoming)
+            }
             _ => Clause::new(Tone::Plain, format!("{cell} := ")),
         };
         let result = match (result.and(tone, text(&update.new)), update.operator) {
@@ -157,9 +189,12 @@ impl<A: Presented> LatticeEngine<A> {
     fn link_clause(&self, link: &Link) -> Clause {
         let program = self.program();
         let label = program.label(program.sites[link.site].call);
-        let whole = Some(self.context_name(link.caller)).filter(|name| !name.is_empty()).map_or(label.to_string(), |name| format!("{name},{label}"));
+        let whole = Some(self.context_name(link.caller))
+            .filter(|name| !name.is_empty())
+            .map_or(label.to_string(), |name| format!("{name},{label}"));
         let Some(callee) = link.callee else {
-            return Clause::new(Tone::Widened, "drop ").and(Tone::Plain, format!("⟨{whole}⟩: it is longer than the bound"));
+            return Clause::new(Tone::Widened, "drop ")
+                .and(Tone::Plain, format!("⟨{whole}⟩: it is longer than the bound"));
         };
         let cut = if link.truncated { format!(", truncated from ⟨{whole}⟩") } else { String::new() };
         let verb = match (link.created, self.system().policy) {
@@ -174,10 +209,19 @@ impl<A: Presented> LatticeEngine<A> {
     fn matched_callers(&self, event: &Event<Value<A>>) -> Option<Clause> {
         let (graph, table, program) = (&self.system().graph, &self.state().table, self.program());
         let is_return = |inflow: &&Inflow<Value<A>>| matches!(graph.arcs[inflow.constraint.arc].role, Role::Leave(_));
-        let inflows = event.updates.iter().filter(|_| matches!(event.work, Some(Work::Edge(_) | Work::Label(_)))).flat_map(|update| &update.inflows);
+        let inflows = event
+            .updates
+            .iter()
+            .filter(|_| matches!(event.work, Some(Work::Edge(_) | Work::Label(_))))
+            .flat_map(|update| &update.inflows);
         let callee = inflows.into_iter().find(is_return)?.source.instance;
-        let caller = |&(instance, site): &(usize, usize)| format!("{} in {}", program.label(program.sites[site].call), self.quoted_context(instance));
+        let caller = |&(instance, site): &(usize, usize)| {
+            format!("{} in {}", program.label(program.sites[site].call), self.quoted_context(instance))
+        };
         let callers = join_some(table.instance(callee).callers.iter().map(caller), ", ", 4);
-        Some(Clause::new(Tone::Verb, "return ").and(Tone::Plain, format!("from {} matches call {callers}", self.quoted_context(callee))))
+        Some(
+            Clause::new(Tone::Verb, "return ")
+                .and(Tone::Plain, format!("from {} matches call {callers}", self.quoted_context(callee))),
+        )
     }
 }

@@ -35,24 +35,30 @@ impl<'a, A: Presented> Array<'a, A> {
             When::Near(step) => Cow::Borrowed(timeline.sample(step)),
         };
         let event = matches!(when, When::Before).then(|| timeline.event()).flatten();
-        let undone = event.iter().flat_map(|event| &event.updates).map(|update| (update.unknown, &update.old)).collect();
+        let undone =
+            event.iter().flat_map(|event| &event.updates).map(|update| (update.unknown, &update.old)).collect();
         Self { engine, state, undone, instances: OnceCell::new() }
     }
 
     pub fn element(&self, cell: Cell, side: Side) -> Value<A> {
         let (solver, node) = (self.engine.solver(), cell.node);
         let exists = |&instance: &ContextId| {
-            instance < self.state.table.instances() && self.state.table.instance(instance).procedure == self.engine.scope(node)
+            instance < self.state.table.instances()
+                && self.state.table.instance(instance).procedure == self.engine.scope(node)
         };
-        let instances = cell.context.map_or_else(|| self.contexts_of(node), |only| Vec::from_iter(Some(only).filter(exists)));
-        let value = |unknown: Unknown| match (self.undone.get(&unknown), side == Side::context(self.engine.direction())) {
+        let instances =
+            cell.context.map_or_else(|| self.contexts_of(node), |only| Vec::from_iter(Some(only).filter(exists)));
+        let value = |unknown: Unknown| match (self.undone.get(&unknown), side == Side::context(self.engine.direction()))
+        {
             (Some(&old), true) => old.clone(),
             (Some(old), false) => solver.system.analysis.transfer(node, old),
             (None, true) => solver.cell(&self.state, unknown).value.clone(),
             (None, false) => solver.effect(&self.state, unknown),
         };
         let values = instances.into_iter().map(|instance| value(Unknown { instance, node }));
-        values.reduce(|a, b| solver.system.analysis.lattice().join(&a, &b)).unwrap_or_else(|| solver.system.bottom_at(node).clone())
+        values
+            .reduce(|a, b| solver.system.analysis.lattice().join(&a, &b))
+            .unwrap_or_else(|| solver.system.bottom_at(node).clone())
     }
 }
 
@@ -65,7 +71,10 @@ impl<A: Presented> Table for Array<'_, A> {
         let group = || {
             let used = self.engine.solver().in_use(&self.state);
             let instances = (0..used.len()).filter(|&instance| used[instance]);
-            Lists::new(self.engine.program().procedures.len(), instances.map(|instance| (self.state.table.instance(instance).procedure, instance)))
+            Lists::new(
+                self.engine.program().procedures.len(),
+                instances.map(|instance| (self.state.table.instance(instance).procedure, instance)),
+            )
         };
         self.instances.get_or_init(group).of(self.engine.scope(node)).collect()
     }
@@ -78,7 +87,8 @@ pub struct Paths<'a, A: Presented> {
 
 impl<A: Presented> Table for Paths<'_, A> {
     fn value(&self, cell: Cell, side: Side) -> Shown {
-        self.engine.show(cell.node, &self.mop.values[cell.node][usize::from(side != Side::context(self.engine.direction()))])
+        self.engine
+            .show(cell.node, &self.mop.values[cell.node][usize::from(side != Side::context(self.engine.direction()))])
     }
 
     fn contexts_of(&self, _: NodeId) -> Vec<ContextId> {

@@ -8,19 +8,25 @@ use crate::base::text::{join_some, quoted};
 use crate::context::{Role, Unknown};
 use crate::domain::Lattice;
 use crate::domain::shown::pretty;
-use crate::engine::{Engine, Table, When};
 use crate::engine::data::{Cell, Link, Side, Why};
+use crate::engine::{Engine, Table, When};
 use crate::flow::NodeId;
 use crate::solver::{Inflow, Operator, Update};
 
 impl<A: Presented> LatticeEngine<A> {
     pub(super) fn trace_back(&self, cell: Cell, name: Option<&str>) -> Result<Why, String> {
         let (analysis, node) = (self.analysis(), cell.node);
-        let unknown = self.unknown(cell).ok_or_else(|| format!("no context has reached label {} yet", self.program().label(node)))?;
+        let unknown = self
+            .unknown(cell)
+            .ok_or_else(|| format!("no context has reached label {} yet", self.program().label(node)))?;
         let name = name.map(str::to_string).or_else(|| self.last_changed(unknown));
-        let name = name.ok_or_else(|| format!("{} is still as it started, and has no part to follow", self.cell_name(unknown)))?;
-        let part = self.part(node, &name).ok_or_else(|| format!("{} is not a fact or variable at label {}", quoted(&name), self.program().label(node)))?;
-        let (unknown, name) = (self.telling_context(cell, &part).unwrap_or(unknown), analysis.part_name(&part, self.scope(node)));
+        let name = name
+            .ok_or_else(|| format!("{} is still as it started, and has no part to follow", self.cell_name(unknown)))?;
+        let part = self.part(node, &name).ok_or_else(|| {
+            format!("{} is not a fact or variable at label {}", quoted(&name), self.program().label(node))
+        })?;
+        let (unknown, name) =
+            (self.telling_context(cell, &part).unwrap_or(unknown), analysis.part_name(&part, self.scope(node)));
         let claim = match analysis.part_value(&self.solver().cell(self.state(), unknown).value, &part).as_str() {
             PRESENT => format!("{name} is in {}", self.cell_name(unknown)),
             ABSENT => format!("{name} is not in {}", self.cell_name(unknown)),
@@ -30,7 +36,8 @@ impl<A: Presented> LatticeEngine<A> {
         let (mut links, mut origin, mut followed) = (Vec::new(), None, (unknown, part));
         self.timeline.rewind(self.solver().cell(self.state(), unknown).changed_at as usize, |step, event| {
             let changes = |update: &&Update<Value<A>>| {
-                update.unknown == followed.0 && analysis.part_value(&update.old, &followed.1) != analysis.part_value(&update.new, &followed.1)
+                update.unknown == followed.0
+                    && analysis.part_value(&update.old, &followed.1) != analysis.part_value(&update.new, &followed.1)
             };
             let Some(update) = event.updates.iter().find(changes) else { return ControlFlow::Continue(()) };
             let inflow = self.responsible(update, &followed.1);
@@ -41,20 +48,27 @@ impl<A: Presented> LatticeEngine<A> {
             }
             if origin.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
-        Ok(Why { part: name, claim, links, origin: origin.unwrap_or_else(|| self.never_changed(followed.0, &followed.1)) })
+        Ok(Why {
+            part: name,
+            claim,
+            links,
+            origin: origin.unwrap_or_else(|| self.never_changed(followed.0, &followed.1)),
+        })
     }
 
     /// Of a join over contexts: one context that says the same of the part as the join does.
     fn telling_context(&self, cell: Cell, part: &A::Part) -> Option<Unknown> {
         let (array, side) = (super::table::Array::new(self, When::Now), Side::context(self.direction()));
         let says = |cell: Cell| self.analysis().part_value(&array.element(cell, side), part);
-        let (joined, contexts) = (says(cell), cell.context.map_or_else(|| array.contexts_of(cell.node), |only| vec![only]));
+        let (joined, contexts) =
+            (says(cell), cell.context.map_or_else(|| array.contexts_of(cell.node), |only| vec![only]));
         let instance = contexts.into_iter().find(|&context| says(Cell { context: Some(context), ..cell }) == joined)?;
         Some(Unknown { instance, node: cell.node })
     }
 
     fn last_changed(&self, unknown: Unknown) -> Option<String> {
-        let values: Vec<_> = self.values_of(unknown, 2).iter().map(|(_, value)| self.show(unknown.node, value)).collect();
+        let values: Vec<_> =
+            self.values_of(unknown, 2).iter().map(|(_, value)| self.show(unknown.node, value)).collect();
         let changed = values.get(1).and_then(|old| old.differences(&values[0]).into_iter().next());
         changed.or_else(|| values.iter().flat_map(|value| value.keys()).next().map(str::to_string))
     }
@@ -74,7 +88,9 @@ impl<A: Presented> LatticeEngine<A> {
         let name = analysis.part_name(part, self.scope(unknown.node));
         let change = match (analysis.part_value(&update.old, part), analysis.part_value(&update.new, part)) {
             (_, new) if new == PRESENT => format!("gains {name}"),
-            (old, new) if new == ABSENT => format!("{} {name}", if old == PRESENT { "loses" } else { "is reached without" }),
+            (old, new) if new == ABSENT => {
+                format!("{} {name}", if old == PRESENT { "loses" } else { "is reached without" })
+            }
             (old, new) => format!("{name}: {} → {}", pretty(&old), pretty(&new)),
         };
         let operator = match update.operator {
@@ -82,7 +98,8 @@ impl<A: Presented> LatticeEngine<A> {
             Operator::Narrow => " by Δ",
             _ => "",
         };
-        let edge = inflow.map_or(String::new(), |inflow| format!(" along {}", self.system().graph.arc_text(inflow.constraint.arc)));
+        let edge = inflow
+            .map_or(String::new(), |inflow| format!(" along {}", self.system().graph.arc_text(inflow.constraint.arc)));
         let text = format!("{} {change}{operator}{edge}", self.cell_name(unknown));
         Link { step, cell: Cell { node: unknown.node, context: Some(unknown.instance) }, part: name, text }
     }
@@ -92,29 +109,50 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     /// Where the part was before this update, or the cause at which the chain ends.
-    fn before(&self, update: &Update<Value<A>>, inflow: Option<&Inflow<Value<A>>>, part: &A::Part) -> ControlFlow<String, (Unknown, A::Part)> {
+    fn before(
+        &self,
+        update: &Update<Value<A>>,
+        inflow: Option<&Inflow<Value<A>>>,
+        part: &A::Part,
+    ) -> ControlFlow<String, (Unknown, A::Part)> {
         let (analysis, graph, program) = (self.analysis(), &self.system().graph, self.program());
         let joined = || analysis.lattice().join(&update.old, &update.incoming);
-        if update.operator == Operator::Widen && analysis.part_value(&joined(), part) != analysis.part_value(&update.new, part) {
+        if update.operator == Operator::Widen
+            && analysis.part_value(&joined(), part) != analysis.part_value(&update.new, part)
+        {
             let value = pretty(&analysis.part_value(&joined(), part));
-            return ControlFlow::Break(format!("the widening at label {}; the join alone gave {value}", program.label(update.unknown.node)));
+            return ControlFlow::Break(format!(
+                "the widening at label {}; the join alone gave {value}",
+                program.label(update.unknown.node)
+            ));
         }
         let Some(inflow) = inflow else { return ControlFlow::Break(self.at_start(update.unknown.node)) };
         let role = graph.arcs[inflow.constraint.arc].role;
         let (source, part) = match role {
-            Role::Enter(site) | Role::Leave(site) => match analysis.origin(site, matches!(role, Role::Leave(_)), part) {
-                Origin::Source(part) => (inflow.source, part),
-                Origin::Caller(part) => (Unknown { instance: inflow.constraint.instance, node: graph.before(site) }, part),
-                Origin::Binding => return ControlFlow::Break(format!("the call {}", self.block_name(program.sites[site].call))),
-            },
+            Role::Enter(site) | Role::Leave(site) => {
+                match analysis.origin(site, matches!(role, Role::Leave(_)), part) {
+                    Origin::Source(part) => (inflow.source, part),
+                    Origin::Caller(part) => {
+                        (Unknown { instance: inflow.constraint.instance, node: graph.before(site) }, part)
+                    }
+                    Origin::Binding => {
+                        return ControlFlow::Break(format!("the call {}", self.block_name(program.sites[site].call)));
+                    }
+                }
+            }
             _ => (inflow.source, part.clone()),
         };
         let is_local = matches!(role, Role::Plain | Role::Branch(_));
-        let altered = is_local && analysis.part_value(&inflow.before, &part) != analysis.part_value(&inflow.value, &part);
+        let altered =
+            is_local && analysis.part_value(&inflow.before, &part) != analysis.part_value(&inflow.value, &part);
         let unreached = self.system().is_unreachable(&inflow.before);
         match role {
-            _ if unreached || !(altered || analysis.decides(source.node, &part)) => ControlFlow::Continue((source, part)),
-            Role::Branch(outcome) => ControlFlow::Break(format!("the test {}, on its {outcome} edge", self.block_name(source.node))),
+            _ if unreached || !(altered || analysis.decides(source.node, &part)) => {
+                ControlFlow::Continue((source, part))
+            }
+            Role::Branch(outcome) => {
+                ControlFlow::Break(format!("the test {}, on its {outcome} edge", self.block_name(source.node)))
+            }
             _ => ControlFlow::Break(format!("the block {}", self.block_name(source.node))),
         }
     }
@@ -128,7 +166,11 @@ impl<A: Presented> LatticeEngine<A> {
             return self.at_start(unknown.node);
         }
         let program = self.program();
-        let deciding = program.by_label.iter().filter(|&&node| self.analysis().decides(node, part)).map(|&node| program.label(node));
+        let deciding = program
+            .by_label
+            .iter()
+            .filter(|&&node| self.analysis().decides(node, part))
+            .map(|&node| program.label(node));
         let deciding = Some(join_some(deciding, ", ", 8)).filter(|labels| !labels.is_empty());
         let blocks = deciding.map_or(String::new(), |labels| format!(" (it is decided at {labels})"));
         format!("⊥, with which {} started: no step has changed it there{blocks}", self.cell_name(unknown))

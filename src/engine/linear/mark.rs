@@ -19,21 +19,31 @@ pub fn read(text: &str) -> Result<Named, String> {
         let (key, weight) = typed::binding(item)?;
         let weight = match plain(weight).trim_start_matches('≈') {
             "inf" | "+inf" => Weight::Infinite,
-            decimal if decimal.contains(['.', 'e']) && !decimal.ends_with('%') => Weight::Approximate(decimal.parse().ok().filter(|x: &f64| x.is_finite())?),
+            decimal if decimal.contains(['.', 'e']) && !decimal.ends_with('%') => {
+                Weight::Approximate(decimal.parse().ok().filter(|x: &f64| x.is_finite())?)
+            }
             fraction => Weight::Exact(parse_ratio(fraction)?),
         };
         Some((canonical(key), weight))
     };
     let items = if typed::is_bottom(text) { Vec::new() } else { typed::items(text) };
-    items.into_iter().map(|item| entry(item).ok_or_else(|| format!("{} is not a weight such as `{{x=0}} ↦ 1/2`", quoted(item)))).collect::<Result<_, _>>().map(merged)
+    items
+        .into_iter()
+        .map(|item| entry(item).ok_or_else(|| format!("{} is not a weight such as `{{x=0}} ↦ 1/2`", quoted(item))))
+        .collect::<Result<_, _>>()
+        .map(merged)
 }
 
 fn agree(written: &Named, wanted: &Named) -> bool {
     let mut pairs = BTreeMap::<String, [Weight; 2]>::new();
     for (side, weights) in [written, wanted].into_iter().enumerate() {
-        weights.iter().for_each(|(key, weight)| pairs.entry(canonical(key)).or_insert([Weight::ZERO; 2])[side] += weight);
+        weights
+            .iter()
+            .for_each(|(key, weight)| pairs.entry(canonical(key)).or_insert([Weight::ZERO; 2])[side] += weight);
     }
-    pairs.values().all(|[a, b]| a == b || (!(a.is_exact() && b.is_exact()) && (a.to_f64() - b.to_f64()).abs() <= TOLERANCE))
+    pairs
+        .values()
+        .all(|[a, b]| a == b || (!(a.is_exact() && b.is_exact()) && (a.to_f64() - b.to_f64()).abs() <= TOLERANCE))
 }
 
 impl LinearEngine {
@@ -43,8 +53,11 @@ impl LinearEngine {
             match (read(text), self.solved(position)) {
                 (Ok(weights), Some(best)) => {
                     // Back to the solver's own order of names, in which the semantics knows them.
-                    let names: BTreeMap<String, &String> = best.iter().map(|(name, _)| (canonical(name), name)).collect();
-                    let renamed = weights.into_iter().map(|(key, weight)| (names.get(&key).map_or(key, |&name| name.clone()), weight));
+                    let names: BTreeMap<String, &String> =
+                        best.iter().map(|(name, _)| (canonical(name), name)).collect();
+                    let renamed = weights
+                        .into_iter()
+                        .map(|(key, weight)| (names.get(&key).map_or(key, |&name| name.clone()), weight));
                     written.insert(position.clone(), renamed.collect::<Named>());
                 }
                 (outcome, _) => {
@@ -53,19 +66,37 @@ impl LinearEngine {
                 }
             }
         }
-        let differing: Vec<_> = written.iter().filter(|(position, weights)| !self.solved(position).is_some_and(|best| agree(weights, &best))).collect();
+        let differing: Vec<_> = written
+            .iter()
+            .filter(|(position, weights)| !self.solved(position).is_some_and(|best| agree(weights, &best)))
+            .collect();
         let remark = |position: &Position, weights: &Named, wanted: Named, source: &str| {
-            let text = format!("= {} {source}, but you wrote {}", Shown::Weights(wanted).brief(8), Shown::Weights(weights.clone()).brief(8));
+            let text = format!(
+                "= {} {source}, but you wrote {}",
+                Shown::Weights(wanted).brief(8),
+                Shown::Weights(weights.clone()).brief(8)
+            );
             Remark { position: position.clone(), text }
         };
         let own = |&(position, weights): &(&Position, &Named)| {
-            self.implied(position, &written).filter(|wanted| !agree(weights, wanted)).map(|wanted| remark(position, weights, wanted, "from your other cells"))
+            self.implied(position, &written)
+                .filter(|wanted| !agree(weights, wanted))
+                .map(|wanted| remark(position, weights, wanted, "from your other cells"))
         };
         let mut wrong: Vec<Remark> = differing.iter().filter_map(own).collect();
         if wrong.is_empty() {
-            wrong.extend(differing.iter().filter_map(|(position, weights)| Some(remark(position, weights, self.solved(position)?, "in the solution"))));
+            wrong.extend(differing.iter().filter_map(|(position, weights)| {
+                Some(remark(position, weights, self.solved(position)?, "in the solution"))
+            }));
         }
-        Marking::worst(self.program(), [(Verdict::Unreadable, unreadable), (Verdict::Incomplete, missing(self.program(), sheet)), (Verdict::Wrong, wrong)])
+        Marking::worst(
+            self.program(),
+            [
+                (Verdict::Unreadable, unreadable),
+                (Verdict::Incomplete, missing(self.program(), sheet)),
+                (Verdict::Wrong, wrong),
+            ],
+        )
     }
 
     fn solved(&self, (node, name, side): &Position) -> Option<Named> {
@@ -86,9 +117,16 @@ impl LinearEngine {
         }
         let start: Vec<_> = stage.start().iter().filter(|(pair, _)| stage.place(*pair) == *node).cloned().collect();
         let mut sum = stage.show(*node, &start, false);
-        let ends = |edge: &crate::flow::Edge| if *side == Side::Entry { (edge.from, edge.to) } else { (edge.to, edge.from) };
+        let ends =
+            |edge: &crate::flow::Edge| if *side == Side::Entry { (edge.from, edge.to) } else { (edge.to, edge.from) };
         for (source, _) in program.edges.iter().map(ends).filter(|(_, target)| target == node) {
-            sum.extend(stage.flow_of(source, other(source)?).into_iter().filter(|(to, ..)| to == node).map(|(_, name, weight)| (name, weight)));
+            sum.extend(
+                stage
+                    .flow_of(source, other(source)?)
+                    .into_iter()
+                    .filter(|(to, ..)| to == node)
+                    .map(|(_, name, weight)| (name, weight)),
+            );
         }
         Some(merged(sum))
     }

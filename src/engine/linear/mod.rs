@@ -41,8 +41,11 @@ fn value(model: &Model, mass: &Mass, cell: Cell, side: Option<Side>) -> Named {
     let Some(&first) = places.first() else { return Vec::new() };
     // Visits add up over contexts; distributions over live sets are mixed in proportion to the visits.
     let shares = if model.is_liveness(mass.stage) { model.shares(&places) } else { vec![Weight::ONE; places.len()] };
-    let scaled = |(&place, share): (&PlaceId, Weight)| model.visits(mass, place).iter().map(move |(pair, weight)| (*pair, weight * &share));
-    let visits: Distribution = places.iter().zip(shares).flat_map(scaled).filter(|(_, weight)| !weight.is_zero()).collect();
+    let scaled = |(&place, share): (&PlaceId, Weight)| {
+        model.visits(mass, place).iter().map(move |(pair, weight)| (*pair, weight * &share))
+    };
+    let visits: Distribution =
+        places.iter().zip(shares).flat_map(scaled).filter(|(_, weight)| !weight.is_zero()).collect();
     stage.show(first, &visits, after)
 }
 
@@ -80,7 +83,8 @@ impl LinearEngine {
 
     fn item(&self, place: PlaceId, weight: &Weight) -> Item {
         let (program, places) = (self.program(), &self.model().places);
-        let (to, context) = (places.node(place), program.has_procedures().then(|| places.context_name(places.context(place))));
+        let (to, context) =
+            (places.node(place), program.has_procedures().then(|| places.context_name(places.context(place))));
         Item { from: None, to, text: program.label(to).to_string(), context, weight: Some(weight.brief(7)) }
     }
 
@@ -88,7 +92,9 @@ impl LinearEngine {
     fn rewind(&self, cell: Cell, mut visit: impl FnMut(usize, &Flowed, &Named, &Named) -> ControlFlow<()>) {
         let mut after = value(self.model(), self.mass(), cell, None);
         self.timeline.rewind(self.timeline.step(), |step, event| {
-            let Some(mass) = event.before.as_ref().filter(|before| before.stage == self.mass().stage) else { return ControlFlow::Break(()) };
+            let Some(mass) = event.before.as_ref().filter(|before| before.stage == self.mass().stage) else {
+                return ControlFlow::Break(());
+            };
             if event.moved.is_some() && !event.arrived.iter().any(|(place, _)| cell.covers(self.cell(*place))) {
                 return ControlFlow::Continue(());
             }
@@ -108,11 +114,18 @@ impl LinearEngine {
             Trigger::Change(node) => event.arrived.iter().any(|(place, _)| at(node, place)),
             Trigger::Allows(node, condition) => becomes(&|mass| {
                 let prediction = model.prediction.as_ref().filter(|_| !model.is_liveness(mass.stage));
-                prediction.is_some_and(|prediction| model.places.of(*node).iter().any(|&place| prediction.allows(place, model.visits(mass, place), condition)))
+                prediction.is_some_and(|prediction| {
+                    model
+                        .places
+                        .of(*node)
+                        .iter()
+                        .any(|&place| prediction.allows(place, model.visits(mass, place), condition))
+                })
             }),
             Trigger::Has(node, name, wanted) => becomes(&|mass| {
                 let sets = value(model, mass, Cell::joined(*node), None);
-                model.is_liveness(mass.stage) && sets.iter().any(|(set, _)| set.split(',').any(|live| live == name) == *wanted)
+                model.is_liveness(mass.stage)
+                    && sets.iter().any(|(set, _)| set.split(',').any(|live| live == name) == *wanted)
             }),
         }
     }
@@ -155,7 +168,8 @@ impl Engine for LinearEngine {
     }
 
     fn pending(&self, most: usize) -> (Vec<Item>, usize) {
-        let items = self.model().waiting(self.mass()).take(most).map(|(place, weight)| self.item(place, &weight)).collect();
+        let items =
+            self.model().waiting(self.mass()).take(most).map(|(place, weight)| self.item(place, &weight)).collect();
         (items, self.mass().waiting_places())
     }
 
@@ -165,7 +179,12 @@ impl Engine for LinearEngine {
 
     fn context(&self, id: ContextId) -> ContextInfo {
         let string = &self.model().places.contexts[id];
-        ContextInfo { procedure: string.procedure, parent: string.parent.zip(string.calls.last().copied()), created: 0, depth: string.calls.len() }
+        ContextInfo {
+            procedure: string.procedure,
+            parent: string.parent.zip(string.calls.last().copied()),
+            created: 0,
+            depth: string.calls.len(),
+        }
     }
 
     fn context_name(&self, id: ContextId) -> String {
@@ -179,15 +198,21 @@ impl Engine for LinearEngine {
     fn hits(&self, steps: RangeInclusive<usize>, triggers: &[&Trigger]) -> Vec<(usize, usize)> {
         let mut hits = Vec::new();
         self.timeline.replay(steps, |step, event, after| {
-            hits.extend(triggers.iter().position(|trigger| self.fires(trigger, &event, after)).map(|index| (step, index)));
+            hits.extend(
+                triggers.iter().position(|trigger| self.fires(trigger, &event, after)).map(|index| (step, index)),
+            );
         });
         hits
     }
 
     fn refuse(&self, trigger: &Trigger) -> Option<String> {
         match (trigger, &self.model().prediction) {
-            (Trigger::Has(..), _) if self.model().liveness.is_none() => Some("write a condition such as `x >= 2`".to_string()),
-            (Trigger::Allows(_, condition), prediction) if !prediction.as_ref().is_some_and(|prediction| prediction.keeps(condition)) => {
+            (Trigger::Has(..), _) if self.model().liveness.is_none() => {
+                Some("write a condition such as `x >= 2`".to_string())
+            }
+            (Trigger::Allows(_, condition), prediction)
+                if !prediction.as_ref().is_some_and(|prediction| prediction.keeps(condition)) =>
+            {
                 Some("branch prediction keeps only the variables that tests depend on".to_string())
             }
             _ => None,
@@ -217,16 +242,27 @@ impl Engine for LinearEngine {
         let labels = |nodes: &[NodeId]| join_some(nodes.iter().map(|&node| self.program().label(node)), ", ", 8);
         if let Some((chance, loops)) = model.prediction.as_ref().and_then(|prediction| prediction.divergence()) {
             let consequence = if model.liveness.is_some() { "; runs that never leave carry no live set" } else { "" };
-            notices.push(format!("the loop at label {} never ends with probability {}{consequence}", labels(&loops), chance.brief(24)));
+            notices.push(format!(
+                "the loop at label {} never ends with probability {}{consequence}",
+                labels(&loops),
+                chance.brief(24)
+            ));
         }
         if !model.guessed.is_empty() {
-            notices.push(format!("no run reaches the test at label {}, so its probability is taken as 1/2", labels(&model.guessed)));
+            notices.push(format!(
+                "no run reaches the test at label {}, so its probability is taken as 1/2",
+                labels(&model.guessed)
+            ));
         }
         notices
     }
 
     fn equations(&self) -> Vec<[String; 2]> {
         self.linear_system()
+    }
+
+    fn transfer_function(&self, node: NodeId) -> String {
+        format!("X ↦ X·{}", self.operator(node).symbol)
     }
 
     fn read(&self, _: NodeId, text: &str) -> Result<Shown, String> {
@@ -280,8 +316,13 @@ impl Probabilities for LinearEngine {
 
     fn is_exact(&self) -> bool {
         let (model, places) = (self.model(), 0..self.model().places.len());
-        let solved = model.stages[..self.mass().stage].iter().flat_map(|stage| places.clone().map(|place| stage.solution(place)));
-        solved.chain(places.clone().map(|place| model.visits(self.mass(), place))).flatten().all(|(_, weight)| weight.is_exact())
+        let solved = model.stages[..self.mass().stage]
+            .iter()
+            .flat_map(|stage| places.clone().map(|place| stage.solution(place)));
+        solved
+            .chain(places.clone().map(|place| model.visits(self.mass(), place)))
+            .flatten()
+            .all(|(_, weight)| weight.is_exact())
     }
 }
 

@@ -24,13 +24,20 @@ impl LinearEngine {
         let Some((from, moved)) = &event.moved else { return self.explain_whole(event) };
         let node = places.node(*from);
         let operator = match places.block(*from) {
-            Block::Test(_) if !model.is_liveness(self.mass().stage) => format!("P{} splits it", subscript(self.program().label(node))),
+            Block::Test(_) if !model.is_liveness(self.mass().stage) => {
+                format!("P{} splits it", subscript(self.program().label(node)))
+            }
             _ => format!("through F{}", subscript(self.program().label(node))),
         };
-        let mut story = vec![Clause::new(Tone::Verb, "move ").and(Tone::Value, moved.brief(DIGITS)).and(Tone::Plain, format!(" from {}, {operator}", self.place_name(*from)))];
+        let mut story = vec![
+            Clause::new(Tone::Verb, "move ")
+                .and(Tone::Value, moved.brief(DIGITS))
+                .and(Tone::Plain, format!(" from {}, {operator}", self.place_name(*from))),
+        ];
         for (to, weight) in event.arrived.iter().take(4) {
             let total: Weight = model.visits(self.mass(), *to).iter().map(|(_, weight)| weight).sum();
-            let clause = Clause::new(Tone::Plain, format!("A[{}] += ", self.place_name(*to))).and(Tone::New, weight.brief(DIGITS));
+            let clause = Clause::new(Tone::Plain, format!("A[{}] += ", self.place_name(*to)))
+                .and(Tone::New, weight.brief(DIGITS));
             story.push(clause.and(Tone::Aside, format!(" (now {})", total.brief(DIGITS))));
         }
         let rest = moved - &event.arrived.iter().map(|(_, weight)| weight).sum();
@@ -50,14 +57,24 @@ impl LinearEngine {
     /// The steps that start and solve a stage.
     fn explain_whole(&self, event: &Flowed) -> Account {
         let (model, mass) = (self.model(), self.mass());
-        let differs = |place: &PlaceId| event.before.as_ref().is_some_and(|before| model.visits(before, *place) != model.visits(mass, *place));
+        let differs = |place: &PlaceId| {
+            event.before.as_ref().is_some_and(|before| model.visits(before, *place) != model.visits(mass, *place))
+        };
         let changed: Vec<PlaceId> = (0..model.places.len()).filter(differs).collect();
         let story = if mass.solved {
-            let effect = if changed.is_empty() { "no mass was left under way, so nothing changes" } else { "the mass still under way is summed to its limit" };
-            let solve = Clause::new(Tone::Verb, "solve ").and(Tone::Plain, format!("x = ι + x·P in {}", count(self.stage().pairs(), "unknown")));
+            let effect = if changed.is_empty() {
+                "no mass was left under way, so nothing changes"
+            } else {
+                "the mass still under way is summed to its limit"
+            };
+            let solve = Clause::new(Tone::Verb, "solve ")
+                .and(Tone::Plain, format!("x = ι + x·P in {}", count(self.stage().pairs(), "unknown")));
             vec![solve, Clause::new(Tone::Aside, effect)]
         } else {
-            vec![Clause::new(Tone::Verb, "liveness ").and(Tone::Plain, "starts from ι where the program ends, and flows backward with the branch probabilities as weights")]
+            vec![Clause::new(Tone::Verb, "liveness ").and(
+                Tone::Plain,
+                "starts from ι where the program ends, and flows backward with the branch probabilities as weights",
+            )]
         };
         let changes = changed.into_iter().filter(|_| mass.solved).map(|place| (self.cell(place), Tone::New)).collect();
         Account { changes, story, ..Account::default() }
@@ -65,24 +82,43 @@ impl LinearEngine {
 
     pub(super) fn trace_back(&self, cell: Cell, part: Option<&str>) -> Result<Why, String> {
         let (now, label) = (value(self.model(), self.mass(), cell, None), self.program().label(cell.node));
-        let key = part.or(now.first().map(|(key, _)| key.as_str())).map(canonical).ok_or(format!("no mass has reached label {label} yet"))?;
-        let weight = |value: &Named| value.iter().find(|(name, _)| canonical(name) == key).map_or(Weight::ZERO, |(_, weight)| weight.clone());
+        let key = part
+            .or(now.first().map(|(key, _)| key.as_str()))
+            .map(canonical)
+            .ok_or(format!("no mass has reached label {label} yet"))?;
+        let weight = |value: &Named| {
+            value.iter().find(|(name, _)| canonical(name) == key).map_or(Weight::ZERO, |(_, weight)| weight.clone())
+        };
         let (mut links, mut first) = (Vec::new(), weight(&now));
         self.rewind(cell, |step, event, before, after| {
             first = weight(before);
             if first != weight(after) {
-                let cause = event.moved.as_ref().map_or("the exact solution".to_string(), |(from, _)| format!("label {}", self.place_name(*from)));
-                let text = format!("A[{label}] {{{key}}}: {} → {} from {cause}", first.brief(DIGITS), weight(after).brief(DIGITS));
+                let cause = event
+                    .moved
+                    .as_ref()
+                    .map_or("the exact solution".to_string(), |(from, _)| format!("label {}", self.place_name(*from)));
+                let text = format!(
+                    "A[{label}] {{{key}}}: {} → {} from {cause}",
+                    first.brief(DIGITS),
+                    weight(after).brief(DIGITS)
+                );
                 links.push(Link { step, cell, part: key.clone(), text });
             }
             if links.len() < MAX_LINKS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
         let origin = match () {
-            () if links.len() == MAX_LINKS => format!("earlier arrivals, which had added up to {}", first.brief(DIGITS)),
+            () if links.len() == MAX_LINKS => {
+                format!("earlier arrivals, which had added up to {}", first.brief(DIGITS))
+            }
             () if first.is_zero() => "0: a weight is the sum of all the mass that has arrived".to_string(),
             () => format!("the extremal value ι, which gave it {}", first.brief(DIGITS)),
         };
-        Ok(Why { claim: format!("{{{key}}} weighs {} in A[{label}]", weight(&now).brief(24)), part: key, links, origin })
+        Ok(Why {
+            claim: format!("{{{key}}} weighs {} in A[{label}]", weight(&now).brief(24)),
+            part: key,
+            links,
+            origin,
+        })
     }
 
     pub(super) fn linear_system(&self) -> Vec<[String; 2]> {
@@ -103,21 +139,47 @@ impl LinearEngine {
                 };
                 terms[edge.to].push(format!("{}{factor}", name("Prob", Side::Exit, edge.from)));
             }
-            rows.extend(program.by_label.iter().map(|&node| [name("Prob", Side::Entry, node), sum(std::mem::take(&mut terms[node]))]));
-            let effect = |node: NodeId| if matches!(program.nodes[node].block, Block::Test(_)) { String::new() } else { format!("·F{}", index(node)) };
-            rows.extend(program.by_label.iter().map(|&node| [name("Prob", Side::Exit, node), format!("{}{}", name("Prob", Side::Entry, node), effect(node))]));
+            rows.extend(
+                program
+                    .by_label
+                    .iter()
+                    .map(|&node| [name("Prob", Side::Entry, node), sum(std::mem::take(&mut terms[node]))]),
+            );
+            let effect = |node: NodeId| {
+                if matches!(program.nodes[node].block, Block::Test(_)) {
+                    String::new()
+                } else {
+                    format!("·F{}", index(node))
+                }
+            };
+            rows.extend(program.by_label.iter().map(|&node| {
+                [name("Prob", Side::Exit, node), format!("{}{}", name("Prob", Side::Entry, node), effect(node))]
+            }));
         }
         if model.liveness.is_some() {
-            let factors = |node: NodeId| join(model.operator(model.stages.len() - 1, node).factors.iter().map(|(_, factor)| factor), " ⊗ ");
-            rows.extend(program.by_label.iter().map(|&node| [name("LV", Side::Entry, node), format!("{}·({})", name("LV", Side::Exit, node), factors(node))]));
+            let factors = |node: NodeId| {
+                join(model.operator(model.stages.len() - 1, node).factors.iter().map(|(_, factor)| factor), " ⊗ ")
+            };
+            rows.extend(program.by_label.iter().map(|&node| {
+                [name("LV", Side::Entry, node), format!("{}·({})", name("LV", Side::Exit, node), factors(node))]
+            }));
             let weighted = |node: NodeId, outcome: Option<bool>, term: String| {
                 let chance = self.solved_branch(node).unwrap_or(Weight::one_in(2));
-                outcome.map_or(term.clone(), |outcome| format!("{}·{term}", if outcome { chance.clone() } else { &Weight::ONE - &chance }.brief(24)))
+                outcome.map_or(term.clone(), |outcome| {
+                    format!("{}·{term}", if outcome { chance.clone() } else { &Weight::ONE - &chance }.brief(24))
+                })
             };
             for &node in &program.by_label {
                 let outcome = |kind: EdgeKind| if let EdgeKind::Branch(outcome) = kind { Some(outcome) } else { None };
-                let onward = program.edges_from(node).iter().map(|edge| weighted(node, outcome(edge.kind), name("LV", Side::Entry, edge.to)));
-                let leaving = program.finals.iter().filter(|(last, _)| *last == node).map(|&(_, outcome)| weighted(node, outcome, "ι".to_string()));
+                let onward = program
+                    .edges_from(node)
+                    .iter()
+                    .map(|edge| weighted(node, outcome(edge.kind), name("LV", Side::Entry, edge.to)));
+                let leaving = program
+                    .finals
+                    .iter()
+                    .filter(|(last, _)| *last == node)
+                    .map(|&(_, outcome)| weighted(node, outcome, "ι".to_string()));
                 rows.push([name("LV", Side::Exit, node), sum(onward.chain(leaving).collect())]);
             }
         }

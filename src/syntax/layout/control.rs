@@ -48,7 +48,8 @@ impl Layout<'_> {
         let outdented = otherwise.starts_line && otherwise.indent < header.indent;
         let aligned = otherwise.starts_line && header.starts_line && !outdented;
         // If a second `else` follows for the outer `if`, there is only one reading.
-        let rest_of_line = || self.tokens[self.at + 1..].iter().take(200).take_while(|token| token.tok != Tok::Semicolon);
+        let rest_of_line =
+            || self.tokens[self.at + 1..].iter().take(200).take_while(|token| token.tok != Tok::Semicolon);
         let second_else = || rest_of_line().any(|token| token.tok == Tok::Key(Key::Else));
         if self.enclosing > 0 && (outdented || (after_then && !aligned)) && !second_else() {
             let message = format!("this `else` is read as part of the nearest `if`, on line {}", header.line);
@@ -165,7 +166,14 @@ impl Layout<'_> {
     }
 
     /// Takes the closer if the body has one. `last_header` is the `else`, where there is one.
-    fn finish(&mut self, header: Token, last_header: Token, body: Body, closing: Closing, closer: (Key, &str)) -> Outcome {
+    fn finish(
+        &mut self,
+        header: Token,
+        last_header: Token,
+        body: Body,
+        closing: Closing,
+        closer: (Key, &str),
+    ) -> Outcome {
         let gap = self.separators();
         let next = self.peek(gap);
         let is_closer = self.key_at(gap).is_some_and(|key| key == closer.0 || (key == Key::End && self.closers.by_end));
@@ -186,8 +194,13 @@ impl Layout<'_> {
     fn check_follower(&mut self, header: Token, last_header: Token, first: Token, next: Token) {
         let place = if matches!(header.tok.key(), Some(Key::While | Key::For)) { "the loop" } else { "the `if`" };
         let margin = last_header.indent.max(header.indent);
-        let indented = if next.starts_line { next.indent > margin } else { first.starts_line && first.indent > margin && next.line == first.line };
-        let others_close = (self.closers.loops != Closing::Never || self.closers.branches != Closing::Never) && !next.starts_line;
+        let indented = if next.starts_line {
+            next.indent > margin
+        } else {
+            first.starts_line && first.indent > margin && next.line == first.line
+        };
+        let others_close =
+            (self.closers.loops != Closing::Never || self.closers.branches != Closing::Never) && !next.starts_line;
         let warned = self.out.warnings.last().is_some_and(|warning| warning.at == next.span.start);
         let message = if indented {
             format!("line {} is indented, but this statement is outside {place} of line {}", next.line, header.line)

@@ -194,7 +194,8 @@ impl Layout<'_> {
         while !self.ends_sequence(0) {
             let next = self.peek(0);
             if let Some(header) = indented.take_if(|header| next.starts_line && next.indent <= header.indent) {
-                let message = format!("line {} is inside {}, although it is not indented", next.line, self.construct(header));
+                let message =
+                    format!("line {} is inside {}, although it is not indented", next.line, self.construct(header));
                 self.warn(next, message, "the body runs to its closing bracket or keyword");
             }
             self.statement()?;

@@ -15,7 +15,8 @@ impl Layout<'_> {
     }
 
     pub(super) fn functions(&self) -> Fault {
-        self.unsupported("functions with results").hint("declare `proc f(val x, res y) is … end` and write `call f(a, z)`")
+        self.unsupported("functions with results")
+            .hint("declare `proc f(val x, res y) is … end` and write `call f(a, z)`")
     }
 
     /// An elementary statement with its brackets and labels, and a `;`.
@@ -37,7 +38,9 @@ impl Layout<'_> {
             self.expect(Tok::RBracket, "`]`")?;
         } else if matches!(self.tok(), Tok::Label(_)) && !matches!(self.out.tokens.last(), Some((Tok::Key(_), _))) {
             // Without brackets `x := y^2` would silently lose its exponent.
-            return Err(self.unsupported("powers").hint("multiply instead; a label needs brackets, as in `[x := y]^2`"));
+            return Err(self
+                .unsupported("powers")
+                .hint("multiply instead; a label needs brackets, as in `[x := y]^2`"));
         }
         self.labels(bracketed)
     }
@@ -64,7 +67,9 @@ impl Layout<'_> {
             let first = self.peek(0);
             let (number, length) = match (first.tok, self.peek(1).tok, self.peek(2).tok) {
                 (Tok::Label(number), ..) => (number, 1),
-                (Tok::Number, ..) if after_bracket && !first.starts_line => (label_number(self.word(0), first.span.start)?, 1),
+                (Tok::Number, ..) if after_bracket && !first.starts_line => {
+                    (label_number(self.word(0), first.span.start)?, 1)
+                }
                 (Tok::LBracket, Tok::Number, Tok::RBracket) => (label_number(self.word(1), first.span.start)?, 3),
                 _ => return Ok(()),
             };
@@ -128,16 +133,21 @@ impl Layout<'_> {
         let word = self.word(0);
         match (self.tok(), word.to_ascii_lowercase().as_str(), self.peek(1).tok) {
             (Tok::Arith(Arith::Mul), ..) => self.unsupported("pointers"),
-            (Tok::Key(_), _, next) if next.assigns() => self.fault(format!("{} is a keyword and cannot be assigned", quoted(word))),
+            (Tok::Key(_), _, next) if next.assigns() => {
+                self.fault(format!("{} is a keyword and cannot be assigned", quoted(word)))
+            }
             (tok, ..) if !tok.is_word() => self.expected("a statement"),
-            (_, "goto", _) | (_, _, Tok::Colon) => self.unsupported("`goto` and its labels").hint("use `while`, `break` and `continue`"),
+            (_, "goto", _) | (_, _, Tok::Colon) => {
+                self.unsupported("`goto` and its labels").hint("use `while`, `break` and `continue`")
+            }
             (_, "switch" | "case", _) => self.unsupported("`switch` statements"),
             (_, "struct" | "record", _) | (_, _, Tok::Dot) => self.unsupported("records"),
             (_, "array", _) => self.arrays(),
             (_, "function" | "fun" | "func" | "def" | "fn", _) => self.functions(),
             (_, _, next) => {
                 let found = super::describe(self.text, self.peek(1).span);
-                let fault = self.with_spelling_hint(self.fault(format!("expected `:=` after {}, found {found}", quoted(word))));
+                let fault =
+                    self.with_spelling_hint(self.fault(format!("expected `:=` after {}, found {found}", quoted(word))));
                 if next == Tok::LParen && fault.hint.is_none() { self.functions() } else { fault }
             }
         }
@@ -172,7 +182,8 @@ impl Layout<'_> {
         let (mut wants_operand, mut assigned_by_equals) = (true, false);
         loop {
             if self.at - start > MAX_EXPRESSION {
-                return Err(self.fault(format!("this expression is longer than the limit of {} tokens", grouped(MAX_EXPRESSION))));
+                return Err(self
+                    .fault(format!("this expression is longer than the limit of {} tokens", grouped(MAX_EXPRESSION))));
             }
             let at_target = assignment_open && depth == 0;
             let tok = match self.tok() {
@@ -188,7 +199,9 @@ impl Layout<'_> {
                     return Ok(());
                 }
                 Tok::Equals if assigned_by_equals && depth == 0 => {
-                    return Err(self.fault("a second `=` could assign or compare").hint("write two assignments, or `==`"));
+                    return Err(self
+                        .fault("a second `=` could assign or compare")
+                        .hint("write two assignments, or `==`"));
                 }
                 Tok::Dot if self.peek(1).tok.is_word() => return Err(self.unsupported("records")),
                 _ => match self.infix(at_target) {
@@ -219,7 +232,9 @@ impl Layout<'_> {
     fn operand(&mut self, at_target: bool) -> Outcome<Tok> {
         let (word, next) = (self.word(0), self.peek(1));
         let applied = |bracket: Tok| next.tok == bracket && !next.starts_line;
-        let is_label = self.peek(2).tok == Tok::Number && self.peek(3).tok == Tok::RBracket && self.peek(0).span.end < next.span.start;
+        let is_label = self.peek(2).tok == Tok::Number
+            && self.peek(3).tok == Tok::RBracket
+            && self.peek(0).span.end < next.span.start;
         let no_arguments = matches!(self.out.tokens.last(), Some((Tok::LParen, _)));
         Ok(match self.tok() {
             Tok::Name if word == "M" && applied(Tok::LBracket) => Tok::Memory,
@@ -234,15 +249,26 @@ impl Layout<'_> {
             Tok::Maybe(Key::Read | Key::Rand) if !at_target && !self.assigned.contains(word) => Tok::Any,
             tok if tok.is_word() && applied(Tok::LParen) => return Err(self.with_spelling_hint(self.functions())),
             tok if tok.is_word() && applied(Tok::LBracket) && !is_label => return Err(self.arrays()),
-            Tok::Name if matches!(word, "null" | "NULL") || (matches!(word, "alloc" | "new") && !next.starts_line && (next.tok.is_word() || next.tok == Tok::Number)) => {
+            Tok::Name
+                if matches!(word, "null" | "NULL")
+                    || (matches!(word, "alloc" | "new")
+                        && !next.starts_line
+                        && (next.tok.is_word() || next.tok == Tok::Number)) =>
+            {
                 return Err(self.unsupported("pointers"));
             }
             tok if tok.is_word() => Tok::Name,
             Tok::Arith(Arith::Mul) if next.tok.is_word() => return Err(self.unsupported("pointers")),
-            Tok::Arith(Arith::Mul) if matches!(next.tok, Tok::RParen | Tok::RBracket | Tok::Key(Key::Then | Key::Do)) => Tok::Any,
+            Tok::Arith(Arith::Mul)
+                if matches!(next.tok, Tok::RParen | Tok::RBracket | Tok::Key(Key::Then | Key::Do)) =>
+            {
+                Tok::Any
+            }
             Tok::Key(Key::And) if word == "&" => return Err(self.unsupported("pointers")),
             Tok::LBracket if next.tok == Tok::LBracket => return Err(self.unsupported("macros (`[[ … ]]`)")),
-            Tok::LBrace if self.peek(2).tok == Tok::Colon && next.tok.is_word() => return Err(self.unsupported("records")),
+            Tok::LBrace if self.peek(2).tok == Tok::Colon && next.tok.is_word() => {
+                return Err(self.unsupported("records"));
+            }
             Tok::LBrace => return Err(self.expected("an expression").hint("a random choice is written `x ?= {0, 1}`")),
             Tok::Decimal => return Err(self.unsupported("numbers with a fraction").hint("variables hold integers")),
             Tok::RParen if no_arguments => Tok::RParen,

@@ -1,0 +1,239 @@
+//! The command line. The analysis options come from the debugger's own table.
+
+use std::path::PathBuf;
+
+use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches, Parser, Subcommand, ValueEnum};
+
+use crate::base::text::join;
+use crate::debugger::options::SPECS;
+use crate::report::Format;
+
+pub const EXAMPLES: &str = "\
+Examples:
+  dfa-tui                                       pick an example or a lesson
+  dfa-tui prog.while -a lv --live z             step through live variables
+  dfa-tui diverge                               watch a counter diverge, then press w
+  dfa-tui solve prog.while -a ae --steps        print the worklist pop by pop
+  dfa-tui show prog.while killgen -a rd         print kill and gen
+  dfa-tui replay narrowing                      play a built-in lesson
+  dfa-tui check prog.while answers/* -a ae      mark a class
+  dfa-tui export prog.while --step 5 -o 5.svg   make a picture for a slide
+
+Exit status: 0 done, 1 an expectation or an answer failed, 2 bad input, 3 a limit stopped the solver.";
+
+#[derive(Parser)]
+#[command(name = "dfa-tui", version, about, after_help = EXAMPLES, args_conflicts_with_subcommands = true, max_term_width = 110)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// The program: a file, `-` for standard input, or a built-in name. Without it, a picker opens
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub screen: Screen,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print the result of an analysis
+    Solve {
+        #[command(flatten)]
+        input: Input,
+        /// Add every step
+        #[arg(long)]
+        steps: bool,
+        /// Add the table after each round
+        #[arg(long)]
+        rounds: bool,
+        /// Print the empty table, to hand out
+        #[arg(long, conflicts_with_all = ["steps", "rounds"])]
+        blank: bool,
+    },
+    /// Print the program's structure or its equations
+    Show {
+        #[command(flatten)]
+        input: Input,
+        what: What,
+        /// Put the solved values on a dot or tikz graph
+        #[arg(long)]
+        values: bool,
+    },
+    /// Play a trace or a built-in lesson
+    Replay {
+        trace: PathBuf,
+        /// Print a transcript and check the `expect` lines, without a screen
+        #[arg(long)]
+        headless: bool,
+        /// With --headless: json or yaml prints the last state instead of the transcript
+        #[arg(long, value_enum, default_value_t = Format::Text, requires = "headless")]
+        format: Format,
+        #[command(flatten)]
+        screen: Screen,
+    },
+    /// Mark tables that students wrote
+    Check {
+        #[command(flatten)]
+        input: Input,
+        /// YAML, JSON or CSV files, or folders of them
+        #[arg(required = true)]
+        answers: Vec<PathBuf>,
+    },
+    /// Make SVG frames or an asciicast of a program or a trace
+    Export(Export),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The program: a file, `-` for standard input, or a built-in name
+    pub file: PathBuf,
+    #[arg(long, value_enum, default_value_t = Format::Text, help = "The form of the output")]
+    pub format: Format,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum What {
+    Labels,
+    Flow,
+    Killgen,
+    Equations,
+    Lattice,
+    Dot,
+    Tikz,
+}
+
+#[derive(Args)]
+pub struct Appearance {
+    /// dark, light, projector, mono, or a YAML file
+    #[arg(long, value_name = "NAME|FILE")]
+    pub theme: Option<String>,
+    /// Draw with ASCII characters only
+    #[arg(long)]
+    pub ascii: bool,
+}
+
+#[derive(Args)]
+pub struct Screen {
+    #[command(flatten)]
+    pub appearance: Appearance,
+    /// Leave the mouse to the terminal
+    #[arg(long)]
+    pub no_mouse: bool,
+    /// Write the session to this file as a trace when it ends
+    #[arg(long, value_name = "FILE")]
+    pub record: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Medium {
+    Svg,
+    #[value(alias = "asciicast")]
+    Cast,
+}
+
+#[derive(Args)]
+pub struct Export {
+    /// A program or a trace: a file or a built-in name
+    pub file: PathBuf,
+    /// The file to write; with --all, the folder. Without it, standard output
+    #[arg(short, long, value_name = "PATH")]
+    pub output: Option<PathBuf>,
+    /// By default svg, or cast if the output's name ends in .cast
+    #[arg(long, value_enum)]
+    pub format: Option<Medium>,
+    /// The step to show: a number, start or end (the default)
+    #[arg(long, value_name = "N")]
+    pub step: Option<String>,
+    /// The scene of a trace to show (the last by default)
+    #[arg(long, value_name = "N")]
+    pub scene: Option<usize>,
+    /// One picture for every step of a program, or every frame of a trace
+    #[arg(long, requires = "output", conflicts_with_all = ["step", "scene"])]
+    pub all: bool,
+    /// Columns by rows
+    #[arg(long, value_name = "COLSxROWS", default_value = "100x30", value_parser = size)]
+    pub size: (u16, u16),
+    #[command(flatten)]
+    pub appearance: Appearance,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+fn size(text: &str) -> Result<(u16, u16), String> {
+    let side = |text: &str| text.parse().ok().filter(|side| (1..=500).contains(side));
+    text.split_once(['x', '×'])
+        .and_then(|(columns, rows)| side(columns).zip(side(rows)))
+        .ok_or("expected a size such as 100x30, up to 500x500".to_string())
+}
+
+/// The analysis options that were given, as names and values.
+pub struct Settings(pub Vec<(String, String)>);
+
+impl Args for Settings {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        SPECS.iter().fold(command, |command, spec| {
+            let offered = spec.offered();
+            let is_numeric = offered.last().is_some_and(|value| value.parse::<u64>().is_ok());
+            let values = if offered.len() > 1 && !is_numeric {
+                join(&offered, ", ")
+            } else {
+                format!("default: {}", offered[0])
+            };
+            let arg =
+                Arg::new(spec.name).long(spec.name).help_heading("Analysis options (the first value is the default)");
+            command.arg(match spec.name {
+                "mop" => arg.help(spec.help).action(ArgAction::Set).num_args(0).default_missing_value("on"),
+                name => {
+                    let arg =
+                        arg.help(format!("{} [{values}]", spec.help)).value_name(spec.value).action(ArgAction::Append);
+                    arg.short((name == "analysis").then_some('a'))
+                        .allow_hyphen_values(name == "thresholds")
+                        .value_parser(Offered(offered))
+                        .hide_possible_values(true)
+                }
+            })
+        })
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}
+
+/// Accepts any text, which the debugger checks, and gives shell completions the usual values.
+#[derive(Clone)]
+struct Offered(Vec<&'static str>);
+
+impl clap::builder::TypedValueParser for Offered {
+    type Value = String;
+
+    fn parse_ref(&self, _: &clap::Command, _: Option<&Arg>, value: &std::ffi::OsStr) -> Result<String, clap::Error> {
+        Ok(value.to_string_lossy().into_owned())
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = clap::builder::PossibleValue> + '_>> {
+        Some(Box::new(self.0.iter().map(clap::builder::PossibleValue::new)))
+    }
+}
+
+impl FromArgMatches for Settings {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given = |name: &'static str| {
+            matches.get_many::<String>(name).into_iter().flatten().map(move |value| (name.to_string(), value.clone()))
+        };
+        Ok(Self(SPECS.iter().flat_map(|spec| given(spec.name)).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|settings| *self = settings)
+    }
+}

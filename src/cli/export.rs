@@ -1,0 +1,79 @@
+//! `export`: pictures and recordings of the debugger.
+
+use super::args::{Export, Medium};
+use super::{emit, is_trace, parse, read_source};
+use crate::base::builtin::Shelf;
+use crate::base::error::{Error, Result};
+use crate::base::files;
+use crate::debugger::Debugger;
+use crate::debugger::command::Command;
+use crate::debugger::options::Options;
+use crate::trace::Trace;
+use crate::trace::headless::{self, Transcript};
+use crate::tui::export::{cast, svg};
+use crate::tui::{App, Look};
+
+fn open(request: &Export) -> Result<App> {
+    let look = Look::for_export(request.appearance.theme.as_deref(), request.appearance.ascii)?;
+    let mut trace = match read_source(&request.file) {
+        Ok((name, text)) if is_trace(&text) => Trace::parse(&name, &text, Some(files::folder_of(&request.file)))?,
+        Ok((name, text)) => {
+            let program = parse(&name, &text)?;
+            return Ok(App::new(Debugger::new(program.clone(), Options::of(&program, &request.settings.0)?)?, look));
+        }
+        Err(_) if Shelf::Lessons.find(&request.file.to_string_lossy()).is_some() => Trace::open(&request.file)?,
+        Err(error) => return Err(error),
+    };
+    request.settings.0.iter().try_for_each(|(name, value)| trace.options.set(name, value))?;
+    // A command that cannot be carried out should stop the export, not appear in it.
+    headless::replay(&trace, &mut trace.start()?, &mut Transcript::default())?;
+    App::with_trace(trace, look)
+}
+
+pub fn export(request: &Export) -> Result<u8> {
+    let (mut app, output) = (open(request)?, request.output.as_deref());
+    let by_name =
+        output.and_then(|path| path.extension()).is_some_and(|extension| extension == "cast").then_some(Medium::Cast);
+    let text = match (request.format.or(by_name), output) {
+        (Some(Medium::Cast), _) if request.all || request.step.is_some() || request.scene.is_some() => {
+            return Err(Error::new("an asciicast has every frame; --all, --step and --scene are for SVG"));
+        }
+        (Some(Medium::Cast), _) => cast(&mut app, request.size)?,
+        (_, Some(folder)) if request.all => {
+            let (stem, mut number) = if app.scenes() == 0 { ("step", 0..) } else { ("frame", 1..) };
+            return app
+                .perform(request.size, |frame, _| {
+                    std::fs::create_dir_all(folder).map_err(|cause| {
+                        Error::new(format!("cannot make the folder: {cause}")).in_file(&files::display_name(folder))
+                    })?;
+                    files::write_atomically(
+                        &folder.join(format!("{stem}-{:04}.svg", number.next().unwrap_or(0))),
+                        svg(&frame).as_bytes(),
+                    )
+                })
+                .map(|()| 0);
+        }
+        _ => {
+            position(&mut app, request)?;
+            svg(&app.frame(request.size))
+        }
+    };
+    emit(output, |out| out.write_all(text.as_bytes())).map(|()| 0)
+}
+
+/// Goes to the scene and the step that were asked for.
+fn position(app: &mut App, request: &Export) -> Result<()> {
+    match request.scene.unwrap_or(app.scenes()) {
+        0 if request.scene.is_none() => {}
+        scene if (1..=app.scenes()).contains(&scene) => app.finish_scene(scene - 1),
+        scene => return Err(Error::new(format!("there is no scene {scene}; there are {}", app.scenes()))),
+    }
+    if let Some(step) = request.step.as_deref().or((app.scenes() == 0).then_some("end")) {
+        let command = Command::parse("goto", step).map_err(|cause| cause.replacen("goto", "--step", 1))?;
+        app.debugger.run(&command)?;
+        if matches!(command, Command::Goto(Some(wanted)) if wanted != app.debugger.step()) {
+            return Err(Error::new(format!("there is no step {step}; the run ends at step {}", app.debugger.step())));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,62 @@
+//! The commands that take over the terminal.
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+
+use super::args::Screen;
+use super::load;
+use crate::base::error::{Error, Result};
+use crate::base::files;
+use crate::debugger::Debugger;
+use crate::debugger::options::Options;
+use crate::trace::Trace;
+use crate::tui::{self, App, Launch, Look};
+
+/// Checks all that could fail later while there is still a plain terminal to say so on.
+fn prepare(screen: &Screen, instead: &str) -> Result<Launch> {
+    let look = Look::for_terminal(screen.appearance.theme.as_deref(), screen.appearance.ascii)?;
+    if !io::stdout().is_terminal() {
+        return Err(Error::new("the debugger needs a terminal").hint(format!("`{instead}` works without one")));
+    }
+    if let Some(path) = &screen.record {
+        files::check_writable(path)?;
+        if path.exists() && !confirm(&format!("{} exists. Replace it? [y/N]", path.display())) {
+            return Err(
+                Error::new("--record: the file exists, and was not replaced").in_file(&files::display_name(path))
+            );
+        }
+    }
+    Ok(Launch {
+        app: None,
+        look,
+        settings: Vec::new(),
+        file: None,
+        record: screen.record.clone(),
+        mouse: !screen.no_mouse,
+    })
+}
+
+fn confirm(question: &str) -> bool {
+    super::tell(question);
+    let mut answer = String::new();
+    io::stdin().is_terminal()
+        && io::stdin().read_line(&mut answer).is_ok()
+        && matches!(answer.trim(), "y" | "Y" | "yes")
+}
+
+pub fn debug(file: Option<&Path>, settings: Vec<(String, String)>, screen: &Screen) -> Result<u8> {
+    let mut checked = Options::default();
+    settings.iter().try_for_each(|(name, value)| checked.set(name, value))?;
+    let start =
+        |file: &Path| load(file).and_then(|program| Debugger::new(program.clone(), Options::of(&program, &settings)?));
+    let debugger = file.map(start).transpose()?;
+    let launch = prepare(screen, "dfa-tui solve FILE")?;
+    let app = debugger.map(|debugger| App::new(debugger, launch.look.clone()));
+    tui::run(Launch { app, settings, file: file.filter(|file| file.is_file()).map(Path::to_path_buf), ..launch })
+}
+
+pub fn replay(path: &Path, screen: &Screen) -> Result<u8> {
+    let trace = Trace::open(path)?;
+    let launch = prepare(screen, "dfa-tui replay TRACE --headless")?;
+    tui::run(Launch { app: Some(App::with_trace(trace, launch.look.clone())?), ..launch })
+}

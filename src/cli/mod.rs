@@ -1,0 +1,155 @@
+//! Arguments → debugger. Results go to standard output, and messages to standard error.
+
+mod args;
+mod export;
+mod interactive;
+mod print;
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::rc::Rc;
+
+use clap::{CommandFactory, Parser};
+
+use crate::base::builtin::Shelf;
+use crate::base::error::{Error, Result};
+use crate::base::files;
+use crate::base::text::printable;
+use crate::flow::Program;
+use args::{Cli, Command};
+
+const FAILED: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const LIMIT: u8 = 3;
+
+/// Enough for the deepest nesting that the parser lets through, on every platform.
+const STACK: usize = 256 << 20;
+
+pub fn main() -> ExitCode {
+    let work = || match Cli::try_parse() {
+        Ok(cli) => dispatch(cli).unwrap_or_else(|error| {
+            tell(&error);
+            BAD_INPUT
+        }),
+        // clap quotes the arguments in its messages, so those are printed like any other text.
+        Err(error) if error.use_stderr() => {
+            tell(error.render().to_string().trim_end());
+            BAD_INPUT
+        }
+        Err(help) => help.print().map_or(0, |()| 0),
+    };
+    let status = std::thread::Builder::new()
+        .stack_size(STACK)
+        .spawn(work)
+        .map_or_else(|_| work(), |thread| thread.join().unwrap_or(101));
+    ExitCode::from(status)
+}
+
+fn dispatch(cli: Cli) -> Result<u8> {
+    match cli.command {
+        None => interactive::debug(cli.file.as_deref(), cli.settings.0, &cli.screen),
+        Some(Command::Solve { input, steps, rounds, blank }) => {
+            print::solve(&input, crate::report::solve::Extras { steps, rounds }, blank)
+        }
+        Some(Command::Show { input, what, values }) => print::show(&input, what, values),
+        Some(Command::Check { input, answers }) => print::check(&input, &answers),
+        Some(Command::Replay { trace, headless: true, format, screen }) => {
+            print::replay(&trace, format, screen.record.as_deref())
+        }
+        Some(Command::Replay { trace, screen, .. }) => interactive::replay(&trace, &screen),
+        Some(Command::Export(request)) => export::export(&request),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "dfa-tui", &mut script);
+            emit(None, |out| out.write_all(&script)).map(|()| 0)
+        }
+        Some(Command::Man) => emit(None, write_manual).map(|()| 0),
+    }
+}
+
+/// One page, with each command's own options after the common part.
+fn write_manual(out: &mut dyn Write) -> io::Result<()> {
+    let mut cli = Cli::command().disable_help_subcommand(true);
+    cli.build();
+    let page = clap_mangen::Man::new(cli.clone());
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    page.render_synopsis_section(out)?;
+    page.render_options_section(out)?;
+    for command in cli.get_subcommands() {
+        let own = command.clone().mut_args(|arg| if arg.get_help_heading().is_some() { arg.hide(true) } else { arg });
+        writeln!(out, ".SH \"{}\"\n.nf", command.get_name().to_uppercase())?;
+        own.term_width(76)
+            .render_help()
+            .to_string()
+            .lines()
+            .try_for_each(|line| writeln!(out, "\\&{}", line.replace('-', "\\-")))?;
+        writeln!(out, ".fi")?;
+    }
+    writeln!(out, ".SH EXAMPLES\n.nf\n{}\n.fi", args::EXAMPLES.trim_start_matches("Examples:\n").replace('-', "\\-"))
+}
+
+fn tell(message: impl std::fmt::Display) {
+    // With standard error closed there is nobody to tell.
+    let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
+}
+
+/// Writes to a file, whole or not at all, or to standard output, where a closed pipe is no error.
+fn emit(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let failed = |cause: io::Error| Error::new(format!("cannot write the output: {cause}"));
+    if let Some(path) = path.filter(|path| *path != Path::new("-")) {
+        let mut bytes = Vec::new();
+        write(&mut bytes).map_err(failed)?;
+        return files::write_atomically(path, &bytes);
+    }
+    let mut out = Pipe { out: BufWriter::new(io::stdout().lock()), closed: false };
+    write(&mut out).and_then(|()| out.flush()).or_else(|cause| if out.closed { Ok(()) } else { Err(failed(cause)) })
+}
+
+/// Remembers a closed pipe, because the writers of some formats hide the kind of an error.
+struct Pipe<W> {
+    out: W,
+    closed: bool,
+}
+
+impl<W: Write> Write for Pipe<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes).inspect_err(|cause| self.closed = cause.kind() == io::ErrorKind::BrokenPipe)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush().inspect_err(|cause| self.closed = cause.kind() == io::ErrorKind::BrokenPipe)
+    }
+}
+
+/// A file's name and text, or those of the built-in program of that name if there is no such file.
+fn read_source(path: &Path) -> Result<(String, String)> {
+    // Only a bare name: a missing `counter.while` is the user's own file, and must not be replaced by ours.
+    match Shelf::Programs.find(&path.to_string_lossy()).filter(|_| path.extension().is_none() && !path.exists()) {
+        Some((name, text)) => Ok((format!("{name}.while"), text.to_string())),
+        None => Ok((files::display_name(path), files::read(path)?)),
+    }
+}
+
+fn load(path: &Path) -> Result<Rc<Program>> {
+    let (name, text) = read_source(path)?;
+    parse(&name, &text)
+}
+
+fn parse(name: &str, text: &str) -> Result<Rc<Program>> {
+    let program = Program::parse(name, text).map_err(|error| {
+        if is_trace(text) { error.hint("this looks like a trace; play it with `dfa-tui replay`") } else { error }
+    })?;
+    program.warnings.iter().for_each(tell);
+    Ok(Rc::new(program))
+}
+
+/// Extensions mean nothing, so a trace is known by its `version` key.
+fn is_trace(text: &str) -> bool {
+    text.lines().any(|line| {
+        line.trim_start_matches(['{', ' ', '"'])
+            .strip_prefix("version")
+            .is_some_and(|rest| rest.trim_start_matches('"').starts_with(": "))
+    })
+}

@@ -1,0 +1,109 @@
+//! The commands that print: `solve`, `show`, `check` and `replay --headless`.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use super::args::{Input, What};
+use super::{FAILED, LIMIT, emit, load, tell};
+use crate::base::error::{Error, Result};
+use crate::base::files;
+use crate::base::text::printable;
+use crate::debugger::command::Command;
+use crate::debugger::options::Options;
+use crate::debugger::{Debugger, Status};
+use crate::engine::marking::Verdict;
+use crate::flow::Program;
+use crate::report::json::{ALWAYS, Report};
+use crate::report::solve::Extras;
+use crate::report::{Format, graph, marks, show, solve, write_data};
+use crate::trace::headless::{self, Transcript};
+use crate::trace::{Trace, save};
+
+fn start(program: &Rc<Program>, input: &Input) -> Result<Debugger> {
+    Debugger::new(program.clone(), Options::of(program, &input.settings.0)?)
+}
+
+/// Runs to the end, and returns the exit status with the debugger.
+fn solved(program: &Rc<Program>, input: &Input) -> Result<(Debugger, u8)> {
+    solve::check_size(program)?;
+    let mut debugger = start(program, input)?;
+    debugger.run(&Command::Goto(None))?;
+    debugger.notices().iter().for_each(|notice| tell(format_args!("warning: {notice}")));
+    debugger.limit_message().iter().for_each(|message| tell(format_args!("limit: {message}")));
+    let status = if debugger.status() == Status::Limit { LIMIT } else { 0 };
+    Ok((debugger, status))
+}
+
+pub fn solve(input: &Input, extras: Extras, blank: bool) -> Result<u8> {
+    let (program, output) = (load(&input.file)?, input.output.as_deref());
+    if blank {
+        Options::of(&program, &input.settings.0)?;
+        return emit(output, |out| solve::write_blank(out, &program, input.format)).map(|()| 0);
+    }
+    let (mut debugger, status) = solved(&program, input)?;
+    emit(output, |out| solve::write(out, &mut debugger, input.format, extras)).map(|()| status)
+}
+
+pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
+    let (program, output) = (load(&input.file)?, input.output.as_deref());
+    Options::of(&program, &input.settings.0)?;
+    let listing = match what {
+        What::Dot | What::Tikz => {
+            let (debugger, status) = values.then(|| solved(&program, input)).transpose()?.unzip();
+            let write = if what == What::Dot { graph::write_dot } else { graph::write_tikz };
+            return emit(output, |out| write(out, &program, debugger.as_ref())).map(|()| status.unwrap_or(0));
+        }
+        _ if values => return Err(Error::new("--values goes with `dot` and `tikz`")),
+        What::Labels => show::labels(&program),
+        What::Flow => show::flow(&program),
+        What::Killgen => show::kill_gen(&start(&program, input)?)?,
+        What::Equations => show::equations(&start(&program, input)?),
+        What::Lattice => show::lattice(&start(&program, input)?)?,
+    };
+    emit(output, |out| listing.write(out, input.format)).map(|()| 0)
+}
+
+/// A folder stands for the files in it, because not every shell expands `*`.
+fn answer_files(path: &Path) -> Vec<PathBuf> {
+    let is_answer = |file: &PathBuf| {
+        file.is_file() && !file.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'))
+    };
+    let mut files: Vec<PathBuf> =
+        path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).filter(is_answer).collect();
+    files.sort();
+    if files.is_empty() { vec![path.to_path_buf()] } else { files }
+}
+
+pub fn check(input: &Input, answers: &[PathBuf]) -> Result<u8> {
+    let program = load(&input.file)?;
+    let (debugger, status) = solved(&program, input)?;
+    if status == LIMIT {
+        tell("there is no result to mark against");
+        return Ok(LIMIT);
+    }
+    let mark = |path: PathBuf| {
+        let sheet = files::read(&path).and_then(|text| crate::answer::read(&program, &text));
+        (files::display_name(&path), sheet.map(|sheet| debugger.engine().mark(&sheet)).map_err(|error| error.summary()))
+    };
+    let answers: Vec<marks::Answer> = answers.iter().flat_map(|path| answer_files(path)).map(mark).collect();
+    emit(input.output.as_deref(), |out| marks::write(out, &program, &answers, input.format))?;
+    Ok(if answers.iter().all(|answer| marks::verdict(answer) == Verdict::Correct) { 0 } else { FAILED })
+}
+
+pub fn replay(path: &Path, format: Format, record: Option<&Path>) -> Result<u8> {
+    let trace = Trace::open(path)?;
+    trace.program.warnings.iter().for_each(tell);
+    let (mut debugger, mut transcript) = (trace.start()?, Transcript::default());
+    let outcome = headless::replay(&trace, &mut debugger, &mut transcript);
+    if !format.is_data() {
+        emit(None, |out| transcript.lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line))))?;
+    } else if outcome.is_ok() {
+        emit(None, |out| {
+            write_data(out, format, &Report::new(&mut debugger, ALWAYS.iter().copied().chain(["step", "worklist"])))
+        })?;
+    }
+    transcript.failures.iter().for_each(tell);
+    outcome?;
+    record.map_or(Ok(()), |path| save(&debugger, path))?;
+    Ok(if transcript.failures.is_empty() { 0 } else { FAILED })
+}

@@ -1,0 +1,107 @@
+//! The screen without a terminal: pictures for slides, and recordings.
+
+mod cast;
+mod svg;
+
+use std::time::Duration;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+
+use super::app::App;
+use crate::base::error::{Error, Result};
+use crate::base::text::{count, grouped};
+use crate::debugger::Status;
+pub use cast::cast;
+pub use svg::svg;
+
+/// Columns and rows.
+pub type Size = (u16, u16);
+
+/// The most frames of one export.
+const MAX_FRAMES: usize = 2000;
+
+impl App {
+    pub fn frame(&mut self, (columns, rows): Size) -> Buffer {
+        let mut buffer = Buffer::empty(Rect::new(0, 0, columns, rows));
+        self.draw(&mut buffer);
+        buffer
+    }
+
+    /// The screen as plain text.
+    pub fn screen_text(&mut self, size: Size) -> String {
+        let buffer = self.frame(size);
+        let line = |y: u16| cells(&buffer, y).map(|(_, cell)| cell.symbol()).collect::<String>().trim_end().to_string();
+        (0..size.1).map(line).collect::<Vec<_>>().join("\n")
+    }
+
+    /// How many scenes the trace has; 0 without one.
+    pub fn scenes(&self) -> usize {
+        self.talk.as_ref().map_or(0, |talk| talk.progress().1)
+    }
+
+    /// Plays a scene to its end, past any question.
+    pub fn finish_scene(&mut self, scene: usize) {
+        if self.talk.as_ref().is_some_and(|talk| talk.progress().0 != scene) {
+            self.enter_scene(scene);
+        }
+        self.settle();
+        while self.score.open.take().is_some() {
+            self.settle();
+        }
+    }
+
+    /// Shows `visit` every frame of the trace, or else of the run, with how long it should stay.
+    pub fn perform(&mut self, size: Size, mut visit: impl FnMut(Buffer, Duration) -> Result<()>) -> Result<()> {
+        let mut frames = 0;
+        let mut show = |app: &mut Self, time: Duration| {
+            frames += 1;
+            if frames > MAX_FRAMES {
+                return Err(too_many());
+            }
+
+            visit(app.frame(size), time)
+        };
+        for scene in 0..self.scenes() {
+            if scene > 0 {
+                self.enter_scene(scene);
+            }
+            while let Some(wait) = self.next_tick().or(self.score.open.as_ref().map(|_| Duration::from_secs(4))) {
+                if !wait.is_zero() {
+                    show(self, wait)?;
+                }
+                if self.score.open.take().is_none() {
+                    self.tick();
+                }
+            }
+            // Time to read the narration, at three words a second.
+            let words = self.talk.as_ref().map_or(0, |talk| talk.narration(scene).split_whitespace().count());
+            show(self, Duration::from_secs(2) + Duration::from_secs(words as u64) / 3)?;
+        }
+        if self.scenes() == 0 {
+            // A run that is too long is refused before its first frame is written.
+            self.debugger.go(MAX_FRAMES - 1);
+            let last = Some(self.debugger.step())
+                .filter(|_| self.debugger.status() != Status::Running)
+                .ok_or_else(too_many)?;
+            for step in 0..=last {
+                self.debugger.go(step);
+                show(self, Duration::from_millis(if step == 0 || step == last { 3000 } else { 1000 }))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn too_many() -> Error {
+    Error::new(format!("this would take more than {}", count(MAX_FRAMES, "frame")))
+        .hint(format!("stop the run sooner, with --max-steps below {}", grouped(MAX_FRAMES)))
+}
+
+/// A row's cells with their columns, without those that a wide character covers.
+fn cells(buffer: &Buffer, y: u16) -> impl Iterator<Item = (u16, &ratatui::buffer::Cell)> {
+    let next = move |&x: &u16| {
+        Some(x + crate::base::text::width(buffer[(x, y)].symbol()).max(1) as u16).filter(|&x| x < buffer.area.width)
+    };
+    std::iter::successors(Some(0).filter(|_| buffer.area.width > 0), next).map(move |x| (x, &buffer[(x, y)]))
+}

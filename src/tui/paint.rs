@@ -1,0 +1,264 @@
+//! The only code that writes to the screen buffer: it clips, and makes every text safe and, if asked, ASCII.
+
+use std::borrow::Cow;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+use ratatui::style::{Color, Style};
+use ratatui::widgets::{Block, BorderType, Widget};
+
+use super::theme::{Role, Theme, indexed};
+use crate::base::ascii;
+use crate::base::error::Result;
+use crate::base::text::{char_width, printable, width};
+use crate::engine::data::Clause;
+
+#[derive(Clone)]
+pub struct Look {
+    pub theme: Theme,
+    pub ascii: bool,
+    true_colour: bool,
+}
+
+impl Look {
+    /// No styles at all, for text.
+    pub fn plain() -> Self {
+        Self { theme: Theme::default(), ascii: false, true_colour: true }
+    }
+
+    /// For a picture, which has every colour.
+    pub fn for_export(theme: Option<&str>, ascii: bool) -> Result<Self> {
+        Ok(Self { theme: Theme::load(theme.unwrap_or("dark"))?, ascii, true_colour: true })
+    }
+
+    /// A theme that is asked for by name overrides `NO_COLOR`.
+    pub fn for_terminal(theme: Option<&str>, ascii: bool) -> Result<Self> {
+        let variable = |name: &str| std::env::var(name).unwrap_or_default();
+        let true_colour = cfg!(windows) || matches!(variable("COLORTERM").as_str(), "truecolor" | "24bit");
+        let mut look = Self { true_colour, ..Self::for_export(None, ascii)? };
+        look.wear(theme.unwrap_or(if variable("NO_COLOR").is_empty() { "dark" } else { "mono" }))?;
+        Ok(look)
+    }
+
+    pub fn wear(&mut self, theme: &str) -> Result<()> {
+        let shown = |colour: Color| if self.true_colour { colour } else { indexed(colour) };
+        self.theme = Theme::load(theme)?.recoloured(shown);
+        Ok(())
+    }
+
+    pub fn spell<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        match printable(text) {
+            Cow::Borrowed(text) if self.ascii => ascii::spell(text),
+            Cow::Owned(text) if self.ascii => Cow::Owned(ascii::spell(&text).into_owned()),
+            text => text,
+        }
+    }
+
+    pub fn width(&self, text: &str) -> usize {
+        width(&self.spell(text))
+    }
+
+    pub fn line_width(&self, line: &Line) -> usize {
+        line.0.iter().map(|(_, text)| self.width(text)).sum()
+    }
+
+    /// Breaks a line at spaces, or anywhere in a word that is too long. Later lines start with `indent` spaces.
+    pub fn wrap(&self, line: &Line, columns: usize, indent: usize) -> Vec<Line> {
+        let (mut lines, mut current, mut used) = (Vec::new(), Line::default(), 0);
+        let (columns, indent) = (columns.max(2), indent.min(columns / 2));
+        for (role, text) in &line.0 {
+            for word in self.spell(text).split_inclusive([' ', '\n']).flat_map(|word| chunks(word, columns - indent)) {
+                if used > indent && used + width(word.trim_end()) > columns {
+                    lines.push(std::mem::replace(&mut current, Line::new(Role::Text, " ".repeat(indent))));
+                    used = indent;
+                }
+                (used, current) = (used + width(word), current.and(*role, word.trim_end_matches('\n')));
+                if word.ends_with('\n') {
+                    lines.push(std::mem::take(&mut current));
+                    used = 0;
+                }
+            }
+        }
+        lines.push(current);
+        lines
+    }
+}
+
+/// Pieces of at most `columns`, and at least one character, each.
+pub fn chunks(mut text: &str, columns: usize) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let mut used = 0;
+        let overflows = |&(at, c): &(usize, char)| {
+            used += char_width(c);
+            at > 0 && used > columns && c != ' '
+        };
+        let piece;
+        (piece, text) = text.split_at(text.char_indices().find(overflows).map_or(text.len(), |(at, _)| at));
+        (!piece.is_empty()).then_some(piece)
+    })
+}
+
+/// Pieces of text, each in a role.
+#[derive(Clone, Debug, Default)]
+pub struct Line(pub Vec<(Role, String)>);
+
+impl Line {
+    pub fn new(role: Role, text: impl Into<String>) -> Self {
+        Self::default().and(role, text)
+    }
+
+    pub fn and(mut self, role: Role, text: impl Into<String>) -> Self {
+        self.0.push((role, text.into()));
+        self
+    }
+
+    pub fn then(mut self, rest: Self) -> Self {
+        self.0.extend(rest.0);
+        self
+    }
+
+    /// Adds spaces up to `columns`.
+    pub fn padded(self, look: &Look, columns: usize) -> Self {
+        let spaces = columns.saturating_sub(look.line_width(&self));
+        self.and(Role::Text, " ".repeat(spaces))
+    }
+}
+
+impl From<&Clause> for Line {
+    fn from(clause: &Clause) -> Self {
+        Self(clause.0.iter().map(|(tone, text)| (Role::from(*tone), text.clone())).collect())
+    }
+}
+
+pub struct Painter<'a> {
+    pub buffer: &'a mut Buffer,
+    pub look: &'a Look,
+}
+
+/// The `index`th row of an area; empty past its end.
+pub fn row(area: Rect, index: usize) -> Rect {
+    if index < usize::from(area.height) { Rect { y: area.y + index as u16, height: 1, ..area } } else { Rect::ZERO }
+}
+
+/// An area without its first `columns`.
+pub fn after(area: Rect, columns: usize) -> Rect {
+    let columns = columns.min(usize::from(area.width)) as u16;
+    Rect { x: area.x + columns, width: area.width - columns, ..area }
+}
+
+pub fn first(area: Rect, columns: usize) -> Rect {
+    Rect { width: columns.min(usize::from(area.width)) as u16, ..area }
+}
+
+impl Painter<'_> {
+    /// `Text` adds nothing, so that it keeps whatever it is written on.
+    fn style(&self, role: Role) -> Style {
+        if role == Role::Text { Style::new() } else { self.look.theme.style(role) }
+    }
+
+    /// Empties an area and gives it the role's background.
+    pub fn clear(&mut self, area: Rect, role: Role) {
+        let style = self.look.theme.style(Role::Text).patch(self.style(role));
+        for position in area.intersection(self.buffer.area).positions() {
+            self.buffer[position].reset();
+            self.buffer[position].set_style(style);
+        }
+    }
+
+    pub fn tint(&mut self, area: Rect, role: Role) {
+        self.buffer.set_style(area, self.style(role));
+    }
+
+    /// One character at a point relative to `area`, if the point is in it.
+    pub fn glyph(&mut self, area: Rect, (x, y): (i64, i64), glyph: char, role: Role) {
+        if (0..i64::from(area.width)).contains(&x) && (0..i64::from(area.height)).contains(&y) {
+            let (style, glyph) = (self.style(role), if self.look.ascii { ascii::glyph(glyph) } else { glyph });
+            if let Some(cell) = self.buffer.cell_mut(Position::new(area.x + x as u16, area.y + y as u16)) {
+                cell.set_char(glyph).set_style(style);
+            }
+        }
+    }
+
+    /// Text that may start left of `area` and end right of it. Returns the column after it.
+    pub fn text_at(&mut self, area: Rect, (x, y): (i64, i64), text: &str, role: Role) -> i64 {
+        let text = self.look.spell(text);
+        let (mut start, mut visible) = (x, text.as_ref());
+        while let Some(hidden) = visible.chars().next().filter(|_| start < 0) {
+            (start, visible) = (start + char_width(hidden) as i64, &visible[hidden.len_utf8()..]);
+        }
+        let room = after(row(area, usize::try_from(y).unwrap_or(usize::MAX)), start.max(0) as usize)
+            .intersection(self.buffer.area);
+        if !room.is_empty() {
+            self.buffer.set_stringn(room.x, room.y, visible, usize::from(room.width), self.style(role));
+        }
+        x + width(&text) as i64
+    }
+
+    /// Writes a line in the first row of `area`, with an ellipsis if it is cut.
+    pub fn line(&mut self, area: Rect, line: &Line) {
+        let (mut x, columns) = (0, i64::from(area.width));
+        for (role, text) in &line.0 {
+            x = self.text_at(area, (x, 0), text, *role);
+            if x - (text.len() - text.trim_end().len()) as i64 > columns && !text.trim().is_empty() {
+                return self.glyph(area, (columns - 1, 0), if self.look.ascii { '~' } else { '…' }, Role::Dim);
+            }
+        }
+    }
+
+    pub fn lines(&mut self, area: Rect, lines: &[Line]) {
+        lines.iter().enumerate().take(area.height.into()).for_each(|(index, line)| self.line(row(area, index), line));
+    }
+
+    pub fn line_right(&mut self, area: Rect, line: &Line) {
+        self.line(after(area, usize::from(area.width).saturating_sub(self.look.line_width(line))), line);
+    }
+
+    /// Draws a border with a title, and returns the inside. The focused one is heavier as well as brighter.
+    pub fn frame(&mut self, area: Rect, title: &str, detail: &str, focused: bool) -> Rect {
+        let area = area.intersection(self.buffer.area);
+        let (kind, role) = if focused { (BorderType::Thick, Role::Focus) } else { (BorderType::Rounded, Role::Border) };
+        let mut block = Block::bordered().border_type(kind).border_style(self.style(role));
+        if self.look.ascii {
+            let (side, rule) = ("|", if focused { "=" } else { "-" });
+            let corners = ratatui::symbols::border::Set {
+                top_left: "+",
+                top_right: "+",
+                bottom_left: "+",
+                bottom_right: "+",
+                vertical_left: side,
+                vertical_right: side,
+                horizontal_top: rule,
+                horizontal_bottom: rule,
+            };
+            block = block.border_set(corners);
+        }
+        let inside = block.inner(area);
+        block.render(area, self.buffer);
+        let heading = Line::new(if focused { Role::Focus } else { Role::Title }, format!(" {title} "));
+        let whole = heading.clone().and(Role::Dim, format!("{detail} "));
+        let room = Rect { y: area.y, height: area.height.min(1), ..inside };
+        self.line(
+            room,
+            if !detail.is_empty() && self.look.line_width(&whole) <= room.width.into() { &whole } else { &heading },
+        );
+        inside
+    }
+
+    /// A note in the lower border of the frame around `inside`, if it fits.
+    pub fn footnote(&mut self, inside: Rect, note: &str) {
+        let note = Line::new(Role::Dim, format!(" {note} "));
+        if inside.height > 0 && (3..=usize::from(inside.width)).contains(&self.look.line_width(&note)) {
+            self.line_right(Rect { y: inside.bottom(), height: 1, ..inside }, &note);
+        }
+    }
+
+    /// Marks in the right border of the frame around `inside` where there is more above and below.
+    pub fn more(&mut self, inside: Rect, above: bool, below: bool) {
+        let border = Rect { x: inside.right(), width: 1, ..inside };
+        for (y, glyph, _) in
+            [(0, '▲', above), (i64::from(inside.height) - 1, '▼', below)].into_iter().filter(|mark| mark.2)
+        {
+            self.glyph(border, (0, y), glyph, Role::Dim);
+        }
+    }
+}
