@@ -5,6 +5,7 @@ use crate::base::text::{join, quoted};
 use crate::base::yaml::{Data, Document, Node};
 use crate::engine::data::Side;
 use crate::engine::marking::{Position, Sheet, position_name};
+use crate::engine::typed::is_open;
 use crate::flow::{NodeId, Program};
 
 pub fn read(program: &Program, text: &str) -> Result<Sheet> {
@@ -53,7 +54,6 @@ fn find_header(text: &str) -> Option<Header> {
 
 /// Joins the fields that an unquoted `{a, b}` was cut into.
 fn mended(fields: &csv::StringRecord, delimiter: u8) -> Vec<String> {
-    let is_open = |text: &str| text.matches(['(', '[', '{']).count() > text.matches([')', ']', '}']).count();
     let mut cells: Vec<String> = Vec::new();
     for field in fields.iter().take(1000) {
         match cells.last_mut() {

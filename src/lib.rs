@@ -30,6 +30,10 @@ mod debugger;
 mod domain;
 mod engine;
 mod flow;
+#[cfg(test)]
+#[allow(dead_code, reason = "shared with the tests under `tests`, which use the rest")]
+#[path = "../tests/suite/generate.rs"]
+mod generate;
 mod prob;
 mod report;
 mod solver;

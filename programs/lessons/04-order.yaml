@@ -14,7 +14,7 @@ script:
   - step: 6
   - say: So each later branch sends its news down the same edges again. Count the steps.
   - goto: end
-  - expect: {status: fixpoint, steps: 33}
+  - expect: {status: fixpoint, steps: 34}
   - say: >-
       Reverse postorder handles a label only after everything that flows into it. Without loops, every edge is popped
       exactly once.

@@ -45,8 +45,7 @@ fn confirm(question: &str) -> bool {
 }
 
 pub fn debug(file: Option<&Path>, settings: Vec<(String, String)>, screen: &Screen) -> Result<u8> {
-    let mut checked = Options::default();
-    settings.iter().try_for_each(|(name, value)| checked.set(name, value))?;
+    Options::only(&settings)?;
     let start =
         |file: &Path| load(file).and_then(|program| Debugger::new(program.clone(), Options::of(&program, &settings)?));
     let debugger = file.map(start).transpose()?;

@@ -287,7 +287,7 @@ impl Debugger {
             options.set(name, value)?;
             reach = reach.max((options.text(spec.name) != self.options().text(spec.name)).then_some(spec.reach));
         }
-        let reason = join(settings.iter().map(|(name, value)| format!("{name} {value}")), ", ");
+        let reason = join(Options::only(settings)?.given().iter().map(|(name, value)| format!("{name} {value}")), ", ");
         let heads = || Graph::new(&self.program, Direction::Forward).heads();
         let onward = match reach {
             None => return Ok(()),
@@ -319,11 +319,8 @@ impl Debugger {
         let warnings = setup::warnings(&self.program, &options[options.len() - 1].1, engine.as_ref());
         let number = self.branches.len() + 1;
         let news = match step < left_at {
-            true => format!("{reason} cannot change in mid-run: branch {number} starts again at step 0"),
-            false => format!(
-                "{reason} from step {step} on: this is branch {number}, and branch {} is kept",
-                self.current + 1
-            ),
+            true => format!("{reason} cannot apply in mid-run, so branch {number} starts at step 0"),
+            false => format!("{reason} from step {step}: branch {number} begins, branch {} is kept", self.current + 1),
         };
         self.message = Some(warnings.last().cloned().unwrap_or(news));
         self.branches.push(Branch { engine, parent: Some((self.current, step)), reason, options, warnings });

@@ -252,6 +252,12 @@ impl Options {
         Ok(options)
     }
 
+    /// The defaults with these settings; repeats of one option are merged.
+    pub fn only(settings: &[(String, String)]) -> Result<Self, String> {
+        let mut options = Self::default();
+        settings.iter().try_for_each(|(name, value)| options.set(name, value)).map(|()| options)
+    }
+
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
         let (spec, value) = (find(name)?, value.trim());
         self.apply(spec.name, value).map_err(|cause| format!("--{}: {cause}", spec.name))?;

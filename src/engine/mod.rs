@@ -4,7 +4,7 @@ pub mod data;
 pub mod lattice;
 pub mod linear;
 pub mod marking;
-mod typed;
+pub mod typed;
 
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;

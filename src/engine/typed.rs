@@ -13,17 +13,35 @@ pub fn is_empty_set(text: &str) -> bool {
     matches!(plain(text).as_str(), "∅" | "ø" | "⌀" | "\\emptyset" | "empty" | "none")
 }
 
-/// The byte offsets of the characters outside all brackets. `[0,∞)` counts as balanced.
+/// How each character changes the depth of brackets. `[0,∞)` is balanced, and so are the French `[0;∞[` and `]-∞;0]`.
+fn nesting(text: &str) -> impl Iterator<Item = (usize, char, isize)> {
+    let ends_value = |rest: &str| rest.trim_start_matches(' ').chars().next().is_none_or(|next| ",;}\t".contains(next));
+    let starts_number = |rest: &str| rest.starts_with(|next: char| next.is_ascii_digit() || "-−".contains(next));
+    let starts_value = |before: &str| before.trim_end().chars().next_back().is_none_or(|last| "↦→∈>:=".contains(last));
+    text.char_indices().map(move |(at, c)| {
+        let change = match c {
+            '[' if ends_value(&text[at + 1..]) => -1,
+            ']' if starts_number(&text[at + 1..]) && starts_value(&text[..at]) => 1,
+            '(' | '[' | '{' => 1,
+            ')' | ']' | '}' => -1,
+            _ => 0,
+        };
+        (at, c, change)
+    })
+}
+
+/// Whether some bracket is still to be closed.
+pub fn is_open(text: &str) -> bool {
+    nesting(text).map(|(.., change)| change).sum::<isize>() > 0
+}
+
+/// The characters outside all brackets, with their byte offsets.
 fn outside(text: &str) -> impl Iterator<Item = (usize, char)> {
     let mut depth = 0_usize;
-    text.char_indices().filter(move |&(_, c)| {
+    nesting(text).filter_map(move |(at, c, change)| {
         let was = depth;
-        match c {
-            '(' | '[' | '{' => depth += 1,
-            ')' | ']' | '}' => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        was.min(depth) == 0
+        depth = was.saturating_add_signed(change);
+        (was.min(depth) == 0).then_some((at, c))
     })
 }
 

@@ -105,7 +105,13 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
     let widths: Vec<usize> = boxes.iter().map(|lines| lines.iter().map(columns).max().unwrap_or(0) + 5).collect();
     let layout = lay_out(
         program,
-        &Metrics { widths: &widths, box_height: 3, tag_width: if solved.is_some() { 8 } else { 1 }, page_width: 90 },
+        &Metrics {
+            widths: &widths,
+            box_height: 3,
+            lane_gap: 2,
+            tag_width: if solved.is_some() { 8 } else { 1 },
+            page_width: 90,
+        },
     );
     let (row, half) = if solved.is_some() { (1.9, 1.05) } else { (1.0, 0.8) };
     writeln!(out, "\\begin{{tikzpicture}}[x=0.525em, y=-{row}em, >=stealth, font=\\ttfamily, rounded corners=1pt]")?;

@@ -59,7 +59,7 @@ pub fn draw(poset: &Poset, columns: usize, rows: usize, spell: &dyn Fn(&str) -> 
             })
         };
         for &element in levels[row / pitch].iter().filter(|_| row % pitch == 0) {
-            let text = elide(&name(element), slot - 1);
+            let text = elide(&name(element), if levels[row / pitch].len() == 1 { columns } else { slot - 1 });
             let start = centres[element].0.saturating_sub(width(&text) / 2).max(column);
             line = fill(line, column, start.min(columns));
             column = start + width(&text);

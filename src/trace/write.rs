@@ -31,12 +31,7 @@ fn entry(command: &Command) -> Option<Value> {
         Command::Delete(number) => json!({"delete": number.map_or(json!("all"), |number| json!(number))}),
         Command::Pick(labels, None) => json!({"pick": labels}),
         Command::Pick(labels, Some(context)) => json!({"pick": format!("{} in \"{context}\"", join(labels, " "))}),
-        Command::Set(given) => {
-            // A mapping has each key once, so repeats are merged as the options themselves merge them.
-            let mut options = Options::default();
-            given.iter().try_for_each(|(name, value)| options.set(name, value)).ok()?;
-            json!({"set": settings(&options)})
-        }
+        Command::Set(given) => json!({"set": settings(&Options::only(given).ok()?)}),
         Command::Widen => json!("widen"),
         Command::Switch(number) => json!({"switch": number}),
         Command::Present(Presentation::Say(text)) => json!({"say": text}),

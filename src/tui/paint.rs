@@ -10,7 +10,7 @@ use ratatui::widgets::{Block, BorderType, Widget};
 use super::theme::{Role, Theme, indexed};
 use crate::base::ascii;
 use crate::base::error::Result;
-use crate::base::text::{char_width, printable, width};
+use crate::base::text::{char_width, elide, printable, width};
 use crate::engine::data::Clause;
 
 #[derive(Clone)]
@@ -56,6 +56,12 @@ impl Look {
 
     pub fn width(&self, text: &str) -> usize {
         width(&self.spell(text))
+    }
+
+    /// Cuts a text that is already spelt.
+    pub fn elide(&self, text: &str, columns: usize) -> String {
+        let cut = elide(text, columns);
+        if self.ascii { cut.replace('…', "~") } else { cut }
     }
 
     pub fn line_width(&self, line: &Line) -> usize {
@@ -156,6 +162,12 @@ impl Painter<'_> {
         if role == Role::Text { Style::new() } else { self.look.theme.style(role) }
     }
 
+    /// Writes over a border, without taking on its weight.
+    fn inscribe(&mut self, area: Rect, line: &Line) {
+        self.clear(first(area, self.look.line_width(line)), Role::Text);
+        self.line(area, line);
+    }
+
     /// Empties an area and gives it the role's background.
     pub fn clear(&mut self, area: Rect, role: Role) {
         let style = self.look.theme.style(Role::Text).patch(self.style(role));
@@ -237,7 +249,7 @@ impl Painter<'_> {
         let heading = Line::new(if focused { Role::Focus } else { Role::Title }, format!(" {title} "));
         let whole = heading.clone().and(Role::Dim, format!("{detail} "));
         let room = Rect { y: area.y, height: area.height.min(1), ..inside };
-        self.line(
+        self.inscribe(
             room,
             if !detail.is_empty() && self.look.line_width(&whole) <= room.width.into() { &whole } else { &heading },
         );
@@ -248,7 +260,8 @@ impl Painter<'_> {
     pub fn footnote(&mut self, inside: Rect, note: &str) {
         let note = Line::new(Role::Dim, format!(" {note} "));
         if inside.height > 0 && (3..=usize::from(inside.width)).contains(&self.look.line_width(&note)) {
-            self.line_right(Rect { y: inside.bottom(), height: 1, ..inside }, &note);
+            let border = Rect { y: inside.bottom(), height: 1, ..inside };
+            self.inscribe(after(border, usize::from(inside.width) - self.look.line_width(&note)), &note);
         }
     }
 

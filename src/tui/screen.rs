@@ -23,8 +23,8 @@ impl App {
         let story = match area.height {
             0..10 => 0,
             10..20 => 2,
-            20..36 => 3,
-            _ => 4,
+            30.. if area.width < WIDE => 4,
+            _ => 3,
         };
         let narration = self.narration_height(area);
         let rows =

@@ -132,6 +132,10 @@ impl App {
                     (self.overlay, self.message) = (None, None);
                     self.execute(&command)
                 }
+                // The narration speaks for the script; the footer keeps the keys.
+                Command::Set(_) | Command::Widen | Command::Pick(..) | Command::Break(_) => {
+                    self.execute(&command).map(|()| self.message = None)
+                }
                 _ => self.execute(&command),
             };
             if let (Err(error), Some(talk)) = (outcome, &self.talk) {

@@ -8,7 +8,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use crossterm::event::{DisableMouseCapture, EnableMouseCapture, Event};
-use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
+use crossterm::terminal::{
+    BeginSynchronizedUpdate, EndSynchronizedUpdate, EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode,
+    enable_raw_mode,
+};
 use crossterm::{cursor, execute};
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 use ratatui::backend::CrosstermBackend;
@@ -32,7 +35,7 @@ fn give_back() {
     if TAKEN.swap(false, Ordering::SeqCst) {
         // The terminal may be gone, and then there is nothing to restore.
         let _ = execute!(stdout(), DisableMouseCapture);
-        let _ = execute!(stdout(), LeaveAlternateScreen, cursor::Show);
+        let _ = execute!(stdout(), EndSynchronizedUpdate, LeaveAlternateScreen, cursor::Show);
         let _ = disable_raw_mode();
     }
 }
@@ -84,7 +87,11 @@ impl Terminal {
     }
 
     pub fn draw(&mut self, paint: impl FnOnce(&mut Buffer)) -> io::Result<()> {
-        self.screen.as_mut().map_or(Ok(()), |screen| screen.draw(|frame| paint(frame.buffer_mut())).map(drop))
+        let Some(screen) = &mut self.screen else { return Ok(()) };
+        // Terminals that know these marks show the frame whole.
+        execute!(stdout(), BeginSynchronizedUpdate)?;
+        screen.draw(|frame| paint(frame.buffer_mut()))?;
+        execute!(stdout(), EndSynchronizedUpdate)
     }
 
     /// Lends the terminal out for as long as `task` runs.

@@ -1,1 +1,337 @@
+//! Key scripts, and laws of whole sessions.
 
+use std::rc::Rc;
+
+use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+
+use super::app::Target;
+use super::keys::BINDINGS;
+use super::{App, Look};
+use crate::base::builtin::Shelf;
+use crate::debugger::Debugger;
+use crate::debugger::catalog::ANALYSES;
+use crate::debugger::options::{Options, settings_in};
+use crate::domain::shown::Shown;
+use crate::engine::When;
+use crate::engine::data::{Cell, Side};
+use crate::flow::Program;
+use crate::generate::{Features, PLAIN, RECURSIVE, RICH, source};
+use crate::report::json::{ALWAYS, Report};
+use crate::trace::{Trace, headless};
+
+fn debugger(source: &str, options: &str) -> Debugger {
+    let program = Rc::new(Program::parse("p", Shelf::Programs.find(source).map_or(source, |(_, text)| text)).unwrap());
+    Debugger::new(program.clone(), Options::of(&program, &settings_in(options).unwrap()).unwrap()).unwrap()
+}
+
+fn app(source: &str, options: &str) -> App {
+    App::new(debugger(source, options), Look::plain())
+}
+
+impl App {
+    /// Presses keys by name, and types words that start with `=`. Returns the screen at 80×24.
+    fn keys(&mut self, script: &str) -> String {
+        for word in script.split_whitespace() {
+            let typed = word
+                .strip_prefix('=')
+                .map(|text| text.chars().map(|c| if c == '_' { "Space".to_string() } else { c.to_string() }).collect());
+            self.screen_text((80, 24));
+            typed.unwrap_or(vec![word.to_string()]).iter().for_each(|key| self.press(key));
+            self.settle();
+        }
+        self.screen_text((80, 24))
+    }
+
+    #[track_caller]
+    fn shows(&mut self, script: &str, texts: &[&str]) {
+        let screen = self.keys(script).replace('\u{a0}', " ");
+        texts.iter().for_each(|text| assert!(screen.contains(text), "no {text:?} in\n{screen}"));
+    }
+
+    fn mouse(&mut self, kind: MouseEventKind, (column, row): (u16, u16)) {
+        self.handle(&Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }));
+    }
+}
+
+#[test]
+fn a_step_is_explained_with_its_real_values() {
+    let widened = [
+        "step 3",
+        "pop (3,2)",
+        "f₃(A[3]) = [1,1] ⋢ A[2] = [0,0]",
+        "A[2] := [0,0] ∇ [0,1] = [0,+∞]",
+        "push (2,3) (2,4)",
+        "[0,0]→[0,+∞]",
+        "▶+(2,3)",
+    ];
+    app("counter", "").shows("l l l", &widened);
+    app("counter", "").shows("G [ [", &["narrowing", "A[2] := [0,+∞] Δ [0,42] = [0,42]", "2Δ"]);
+    app("available", "").shows("] ] ] ] ] t", &["{a+b, −a*b}", "exit"]);
+    app("live", "").shows("l l", &["{+x, +z}", "values flow upward"]);
+    app("constants", "").shows("G m", &["≠ MOP"]);
+    app("retry", "").shows("l l l", &["A[2] += 1", "█", "T 5/6"]);
+    app("dice", "").shows("G F", &["⊗"]);
+}
+
+#[test]
+fn the_banner_reports_growth_and_no_more() {
+    app("diverge", "").shows(": =21 Enter", &["i is still growing at label 2: [0,8] ⊏ [0,9] ⊏ [0,10] ⊏ …"]);
+    assert!(!app("counter", "--widen none").keys("G h").contains("still growing"));
+    app("diverge", "--max-steps 30").shows("G l", &["step 31"]);
+}
+
+#[test]
+fn the_table_of_call_strings_grows_and_shrinks() {
+    let mut app = app("recursive", "--context full");
+    app.shows(
+        ": =30 Enter",
+        &["Source", "CFG", "Worklist", "Array", "Call strings", "⟨10,5,5⟩ @19", "still growing along p →₅ p", "3K = 6"],
+    );
+    assert!(!app.keys(": =5 Enter").contains("10,5"));
+    let story = |options: &str, keys: &str, text: &str| {
+        self::app("recursive", options).shows(&format!(": =break_label_1 Enter {keys}"), &[text])
+    };
+    story("", "c", "create context ⟨10⟩");
+    story("", "c c", "truncated from ⟨10,5⟩");
+    story("--context none", "c c", "merge into context ⟨⟩");
+    self::app("recursive", "--context bound:1").shows(": =10 Enter", &["drop ⟨10,5⟩"]);
+    self::app("recursive", "").shows(": =break_label_11 Enter c", &["return from ⟨10⟩ matches call 10 in ⟨⟩"]);
+}
+
+#[test]
+fn why_jumps_to_its_steps_and_the_worklist_takes_a_choice() {
+    app("available", "").shows("G j Enter", &["step 5", "A[4] loses a * b along (3,4)", "History"]);
+    app("available", "").shows("G j Enter j Enter", &["step 5 ·"]);
+    let mut forked = app("available", "");
+    forked.shows("Shift-Tab j j j Enter", &["pop (4,5)", "branch 2"]);
+    forked.shows("d", &["the two arrays are equal"]);
+    forked.shows("Esc f k Enter", &["branch 1 · step 0"]);
+    forked.shows("b B", &["● 1 label 3"]);
+    assert!(!forked.keys("Enter").contains("● 1"));
+}
+
+#[test]
+fn the_command_line_completes_remembers_and_suggests() {
+    let mut app = app("counter", "");
+    app.shows(": =se Tab Tab Tab Space =or Tab =r Tab", &[":set order rpo"]);
+    app.shows("Esc : =step_2 Enter : ↑ Enter", &["step 4"]);
+    app.shows(": =stpe Enter", &["did you mean `step`?"]);
+    app.shows("a j Enter", &["available expressions"]);
+    app.shows("w", &["finite height"]);
+}
+
+#[test]
+fn the_quiz_hides_the_step_explains_and_keeps_the_score() {
+    let mut app = app("available", "");
+    app.shows("Q l", &["Does A[2] change?", "step 0"]);
+    app.shows("y =b+a Enter", &["did you mean", "score 1/1"]);
+    app.shows("Ctrl-U ={a+b} Enter =(2,4) Enter", &["score 2/3", "step 1", "✗ What joins W? (2,3)", "push (2,3)"]);
+    self::app("counter", "").shows("l l Q l y =[0,_inf) Enter =2_4_2_3 Enter", &["score 3/3"]);
+}
+
+#[test]
+fn a_talk_can_be_left_and_resumed() {
+    let (name, text) = Shelf::Lessons.find("widening").unwrap();
+    let mut app = App::with_trace(Trace::parse(name, text, None).unwrap(), Look::plain()).unwrap();
+    let second = app.keys("n");
+    assert!(second.contains("scene 2 of 4") && second.contains("step 21"));
+    app.shows("h h w", &["off script"]);
+    assert_eq!(app.keys("p"), second);
+    app.shows("g n", &["scene 3 of 4", "step 23"]);
+    assert_eq!(app.keys("p"), second);
+}
+
+#[test]
+fn the_mouse_selects_scrolls_and_seeks() {
+    let mut app = app("available", "");
+    app.keys("");
+    let place = |app: &App, wanted: Target| app.targets.iter().find(|(_, target)| *target == wanted).unwrap().0;
+    let (bar, block) = (place(&app, Target::Timeline), place(&app, Target::Block(4)));
+    app.mouse(MouseEventKind::Down(MouseButton::Left), (bar.right() - 1, bar.y));
+    app.mouse(MouseEventKind::ScrollUp, (bar.x, bar.y));
+    app.mouse(MouseEventKind::Down(MouseButton::Left), (block.x, block.y));
+    assert_eq!((app.debugger.step(), app.selected), (10, 4));
+}
+
+#[test]
+fn labels_stand_in_their_place_around_tabs_and_wide_characters() {
+    let screen = app("/*\x1b[2J*/\n\t変数 := 1;\ty\t:= 2", "").screen_text((160, 45));
+    assert!(screen.contains("    [変数 := 1]¹;   [y  := 2]²") && screen.contains("␛[2J"), "{screen}");
+}
+
+#[test]
+fn the_help_has_every_key_once_and_every_theme_every_role() {
+    let mut keys: Vec<_> = BINDINGS.iter().flat_map(|binding| binding.keys).collect();
+    let mut app = app("counter", "");
+    app.press("?");
+    let help = app.screen_text((80, 100));
+    assert!(BINDINGS.iter().all(|binding| help.contains(binding.help)), "{help}");
+    keys.sort();
+    assert!(keys.windows(2).all(|pair| pair[0] != pair[1]));
+    let roles = |text: &str| {
+        text.lines()
+            .filter_map(|line| Some(line.strip_prefix("  ")?.split(':').next()?.to_string()))
+            .collect::<Vec<_>>()
+    };
+    for (name, text) in Shelf::Themes.files() {
+        assert!(
+            Look::for_export(Some(name), false).is_ok() && roles(text) == roles(include_str!("../../themes/dark.yaml")),
+            "{name}"
+        );
+    }
+}
+
+const COMMANDS: [&str; 20] = [
+    "step 7",
+    "back 3",
+    "goto end",
+    "goto 2",
+    "widen",
+    "set order random seed 3",
+    "set order fifo",
+    "set narrow plain",
+    "set solver wto",
+    "set analysis lv",
+    "set context last:2",
+    "set max-steps 40",
+    "set input x=1..5 input y=2",
+    "break change 2",
+    "break widen",
+    "delete 1",
+    "continue",
+    "switch 1",
+    "switch 2",
+    "say hello: #1",
+];
+
+/// Presses random keys, clicks, and draws at random sizes.
+fn monkey(app: &mut App, seed: u64, events: usize) {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let keys: Vec<&str> = BINDINGS
+        .iter()
+        .flat_map(|binding| binding.keys)
+        .chain(&["y", "Enter", "Enter", "Esc", "l", "l", "é", "Backspace", "Tab", "1"])
+        .copied()
+        .collect();
+    let kinds = [
+        MouseEventKind::Down(MouseButton::Left),
+        MouseEventKind::Down(MouseButton::Left),
+        MouseEventKind::ScrollDown,
+        MouseEventKind::ScrollUp,
+        MouseEventKind::Drag(MouseButton::Left),
+    ];
+    for _ in 0..events {
+        match rng.u8(..10) {
+            0 | 1 => app.mouse(kinds[rng.usize(..kinds.len())], (rng.u16(..90), rng.u16(..26))),
+            2 if app.score.open.is_none() => app.run_line(COMMANDS[rng.usize(..COMMANDS.len())]),
+            _ => app.press(keys[rng.usize(..keys.len())]),
+        }
+        app.tick();
+        // Typed letters must not become a command that writes a file.
+        app.prompt.take_if(|prompt| prompt.text.starts_with("sa"));
+        let size = [(80, 24), (80, 24), (130, 40), (rng.u16(..8), rng.u16(..8)), (rng.u16(..90), rng.u16(..30))]
+            [rng.usize(..5)];
+        let screen = app.screen_text(size);
+        assert!(!app.look.ascii || screen.chars().all(|c| c.is_ascii() || c == 'é'), "{screen}");
+    }
+    app.debugger.finish();
+}
+
+fn fingerprint(debugger: &mut Debugger) -> String {
+    let branches: Vec<_> = debugger
+        .branches()
+        .iter()
+        .map(|branch| (&branch.reason, branch.parent, branch.engine.clock().step()))
+        .collect();
+    let session = format!(
+        "{branches:?} {} {:?}",
+        debugger.current(),
+        debugger.breakpoints().iter().map(|point| &point.text).collect::<Vec<_>>()
+    );
+    session + &serde_json::to_string(&Report::new(debugger, ALWAYS.iter().copied().chain(["worklist"]))).unwrap()
+}
+
+fn rounds() -> u64 {
+    std::env::var("DFA_TUI_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+#[test]
+fn random_sessions_never_panic_and_replay_to_the_same_state() {
+    for seed in 0..33 * rounds() {
+        let analysis = ANALYSES[seed as usize % ANALYSES.len()].name;
+        let (features, options) = match analysis {
+            "prob" | "plv" => (
+                Features { statements: 4, procs: 1, probabilistic: true, ..PLAIN },
+                "--range x=0..2,y=0..2,z=0..2,r=0..2",
+            ),
+            _ => (if seed % 2 == 0 { RICH } else { RECURSIVE }, "--max-steps 300"),
+        };
+        let mut app = app(&source(seed, features), &format!("-a {analysis} {options}"));
+        app.look.ascii = seed % 3 == 0;
+        monkey(&mut app, seed, 90);
+        let trace = Trace::parse("saved", &app.debugger.to_trace().unwrap(), None).unwrap();
+        let mut replayed = trace.start().unwrap();
+        headless::replay(&trace, &mut replayed, &mut headless::Transcript::default()).unwrap();
+        assert_eq!(fingerprint(&mut replayed), fingerprint(&mut app.debugger), "seed {seed}");
+    }
+}
+
+#[test]
+fn random_keys_in_lessons_never_panic() {
+    for (seed, (name, text)) in (0..11 * rounds()).zip(Shelf::Lessons.files().collect::<Vec<_>>().into_iter().cycle()) {
+        let mut trace = Trace::parse(name, text, None).unwrap();
+        trace.options.set("max-steps", "300").unwrap();
+        monkey(&mut App::with_trace(trace, Look::plain()).unwrap(), seed, 60);
+    }
+}
+
+#[test]
+fn every_size_is_safe() {
+    let mut app = app("fib", "-a interval");
+    app.keys("l l l l");
+    for size in (0..13).flat_map(|rows| [0, 1, 2, 3, 5, 9, 30, 56, 57, 120].map(|columns| (columns, rows))) {
+        assert_eq!(app.frame(size).area.as_size(), size.into());
+        super::picker::Picker::new().draw(&mut app.frame(size), &Look::plain());
+    }
+}
+
+#[test]
+fn every_link_of_a_why_chain_is_an_earlier_step_that_changed_that_fact() {
+    let mut links = 0;
+    for seed in 0..72 * rounds() {
+        let (analysis, solver) =
+            (ANALYSES[seed as usize % 9].name, ["worklist", "round-robin", "kleene", "wto"][seed as usize / 9 % 4]);
+        let mut debugger = debugger(
+            &source(seed, if seed % 2 == 0 { RICH } else { RECURSIVE }),
+            &format!("-a {analysis} --solver {solver}"),
+        );
+        debugger.go(if seed % 5 == 0 { 20 } else { 400 });
+        let (engine, side) = (debugger.engine(), Side::context(debugger.engine().direction()));
+        let says = |step: usize, cell: Cell, part: &str| match engine.table(When::At(step)).value(cell, side) {
+            Shown::Unreachable => "⊥".to_string(),
+            value => format!("{:?}", (value.keys().contains(&part), value.get(part))),
+        };
+        for cell in (0..debugger.program().nodes.len()).map(Cell::joined) {
+            for why in engine
+                .table(When::Now)
+                .value(cell, side)
+                .keys()
+                .into_iter()
+                .take(3)
+                .filter_map(|part| engine.why(cell, Some(part)).ok())
+            {
+                assert!(why.links.windows(2).all(|pair| pair[1].step < pair[0].step) && !why.origin.is_empty());
+                for link in &why.links {
+                    assert!(link.step <= debugger.step());
+                    assert_ne!(
+                        says(link.step - 1, link.cell, &link.part),
+                        says(link.step, link.cell, &link.part),
+                        "seed {seed}: {why:?}"
+                    );
+                    links += 1;
+                }
+            }
+        }
+    }
+    assert!(links > 1000);
+}

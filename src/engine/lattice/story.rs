@@ -151,14 +151,12 @@ impl<A: Presented> LatticeEngine<A> {
             _ => test.and(Tone::Plain, format!(" {relation} {cell} = ")).and(Tone::Value, text(&update.old)),
         };
         if update.old == update.new {
-            let keeps = update.operator == Operator::Narrow && relation != "=";
-            return vec![
-                test,
-                Clause::new(
-                    Tone::Aside,
-                    if keeps { "Δ improves only infinite bounds: no change" } else { "no change" },
-                ),
-            ];
+            let reason = if update.operator == Operator::Narrow {
+                "Δ improves only infinite bounds: no change"
+            } else {
+                "no change"
+            };
+            return [test].into_iter().chain((relation != "=").then(|| Clause::new(Tone::Aside, reason))).collect();
         }
 
         let tone = self.tone(update.operator);

@@ -265,7 +265,9 @@ impl Layout<'_> {
                 Tok::Any
             }
             Tok::Key(Key::And) if word == "&" => return Err(self.unsupported("pointers")),
-            Tok::LBracket if next.tok == Tok::LBracket => return Err(self.unsupported("macros (`[[ … ]]`)")),
+            Tok::LBracket if next.tok == Tok::LBracket && self.peek(3).tok.assigns() => {
+                return Err(self.unsupported("macros (`[[ … ]]`)"));
+            }
             Tok::LBrace if self.peek(2).tok == Tok::Colon && next.tok.is_word() => {
                 return Err(self.unsupported("records"));
             }

@@ -104,9 +104,12 @@ impl App {
             }
         }
         let level_of = |bound: f64| eighths(bound).saturating_sub(1) / 8;
-        let ticks = [(under, number(least)), (level_of(most + unit).max(under), number(most))]
-            .into_iter()
-            .filter(|_| bounds().any(f64::is_finite));
+        let ticks = [
+            (under, number(least)),
+            (if most > least { level_of(most + unit).max(under) } else { under }, number(most)),
+        ]
+        .into_iter()
+        .filter(|_| bounds().any(f64::is_finite));
         let infinities = [(0, "-∞", under), (rows.saturating_sub(1), "+∞", over)]
             .into_iter()
             .filter(|tick| tick.2 > 0)

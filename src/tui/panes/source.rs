@@ -138,7 +138,12 @@ fn typeset(program: &Program, look: &Look, columns: usize) -> Text {
             look.width(mark.span.of(&program.source).lines().next().unwrap_or("")) + 2 * usize::from(brackets) + 3;
         setter.make_room(if size + setter.indent.unwrap_or(0) + 2 <= columns { size } else { 0 }, Role::Text);
         setter.add(if brackets { "[" } else { "" }, Role::Dim, Some(node));
+        // The last word leaves room for the label, which should not stand on a row alone.
+        let (whole, label_width) = (setter.columns, look.width(&superscript(program.label(node))));
+        setter.columns =
+            whole.saturating_sub(label_width * (1 + usize::from(back.is_some())) + 1 + usize::from(brackets)).max(4);
         setter.copy(program, mark.span.start..mark.span.end, Some(node));
+        setter.columns = whole;
         setter.add(if brackets { "]" } else { "" }, Role::Dim, Some(node));
         setter.add(&superscript(program.label(node)), Role::Label, Some(node));
         back.into_iter().for_each(|back| setter.add(&subscript(program.label(back)), Role::Label, Some(back)));

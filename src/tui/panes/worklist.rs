@@ -26,7 +26,7 @@ impl Worklist {
 impl App {
     fn item_line(&self, item: &Item, role: Role, columns: u16) -> Line {
         let line = Line::new(role, &item.text).and(Role::Call, item.context.as_deref().map_or(String::new(), tagged));
-        let line = line.and(Role::Dim, item.weight.as_ref().map_or(String::new(), |weight| format!(" {weight}")));
+        let line = line.and(Role::Dim, item.weight.as_ref().map_or(String::new(), |weight| format!(" · {weight}")));
         let block = |node| crate::report::graph::caption(self.debugger.program(), node);
         match item.from {
             _ if columns < 40 => line,

@@ -12,7 +12,7 @@ use crate::report::grid::Grid;
 use crate::report::show::matrix;
 use crate::report::solve::{branches, summary};
 use crate::tui::app::App;
-use crate::tui::keys::BINDINGS;
+use crate::tui::keys::{BINDINGS, Binding};
 use crate::tui::paint::Line;
 use crate::tui::theme::Role;
 
@@ -35,24 +35,25 @@ impl App {
 
     pub(super) fn help_page(&self, columns: usize) -> Page {
         const COLUMN: usize = 38;
-        let (mut page, mut keys) = (Page::new("Help", ""), Vec::new());
+        let (mut page, mut stacks) = (Page::new("Help", ""), vec![Vec::new(); (columns / COLUMN).max(1)]);
         for group in BINDINGS.chunk_by(|a, b| a.group == b.group) {
-            keys.push(Line::new(Role::Title, group[0].group));
-            keys.extend(group.iter().map(|binding| {
-                Line::new(Role::Key, format!("{} ", join(binding.keys, " ")))
-                    .padded(&self.look, 7)
-                    .and(Role::Text, binding.help)
-            }));
-        }
-        let rows = keys.len().div_ceil((columns / COLUMN).max(1));
-        let across =
-            |row: usize| {
-                keys.iter().skip(row).step_by(rows).enumerate().fold(Line::default(), |line, (index, key)| {
-                    line.padded(&self.look, index * COLUMN).then(key.clone())
-                })
+            let Some(stack) = stacks.iter_mut().min_by_key(|stack| stack.len()) else { continue };
+            let key = |binding: &Binding| {
+                Line::new(Role::Key, join(binding.keys, " ")).padded(&self.look, 10).and(Role::Text, binding.help)
             };
-        page.add((0..rows).map(across));
-        page.add([Line::default(), Line::new(Role::Title, "Commands, after :")]);
+            stack.extend(
+                [Line::new(Role::Title, group[0].group)]
+                    .into_iter()
+                    .chain(group.iter().map(key))
+                    .chain([Line::default()]),
+            );
+        }
+        let across = |row: usize| {
+            let keys = stacks.iter().enumerate().filter_map(|(index, stack)| Some((index, stack.get(row)?)));
+            keys.fold(Line::default(), |line, (index, key)| line.padded(&self.look, index * COLUMN).then(key.clone()))
+        };
+        page.add((0..stacks.iter().map(Vec::len).max().unwrap_or(0)).map(across));
+        page.add([Line::new(Role::Title, "Commands, after :")]);
         for spec in SPECS {
             let line = Line::new(Role::Key, spec.name)
                 .and(Role::Dim, format!(" {} ", spec.argument))

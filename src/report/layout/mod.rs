@@ -4,6 +4,9 @@
 //! draws a box in. Branches stand side by side; back edges, skips and jumps run in lanes along the rectangle's sides.
 //! Wires may cross one another, but never a box. Calls and returns end in stubs that name their other end.
 
+#[cfg(test)]
+mod tests;
+
 use crate::base::text::{join_some, width};
 use crate::flow::{Block, NodeId, Program, Shape};
 
@@ -76,6 +79,8 @@ pub struct Metrics<'a> {
     pub widths: &'a [usize],
     /// 3 for boxes; 2 for the compact form, which has only the arrow and the text.
     pub box_height: i64,
+    /// From a box to the lane beside it.
+    pub lane_gap: i64,
     pub tag_width: i64,
     /// Procedures stand side by side while they fit in this.
     pub page_width: i64,
@@ -173,13 +178,15 @@ impl Planner<'_> {
     fn measure_sequence(&self, shapes: &[Shape], least: (i64, i64)) -> Size {
         let parts: Vec<Size> = shapes.iter().map(|shape| self.measure(shape)).collect();
         let (breaks, continues) = (parts.iter().any(|part| part.breaks), parts.iter().any(|part| part.continues));
-        let left = parts.iter().fold(least.0, |most, part| most.max(part.left)) + 2 * i64::from(continues);
-        let right = parts.iter().fold(least.1, |most, part| most.max(part.right)) + 2 * i64::from(breaks);
+        let left =
+            parts.iter().fold(least.0, |most, part| most.max(part.left)) + self.metrics.lane_gap * i64::from(continues);
+        let right =
+            parts.iter().fold(least.1, |most, part| most.max(part.right)) + self.metrics.lane_gap * i64::from(breaks);
         Size { left, right, height: parts.iter().map(|part| part.height).sum(), breaks, continues, parts }
     }
 
     fn measure(&self, shape: &Shape) -> Size {
-        let Metrics { box_height, tag_width: tag, .. } = *self.metrics;
+        let Metrics { box_height, lane_gap, tag_width: tag, .. } = *self.metrics;
         match shape {
             Shape::Block(node) => {
                 let ((left, right), block) = (self.reach(*node), &self.program.nodes[*node].block);
@@ -202,7 +209,7 @@ impl Planner<'_> {
                 let (breaks, continues) = (yes.breaks || no.breaks, yes.continues || no.continues);
                 let closing = i64::from(breaks) + i64::from(continues) + 1;
                 let (left, right, inner) = if otherwise.is_empty() {
-                    (left.max(yes.left), (right + tag).max(yes.right) + 2, self.tag_rows(then) + yes.height)
+                    (left.max(yes.left), (right + tag).max(yes.right) + lane_gap, self.tag_rows(then) + yes.height)
                 } else {
                     let (to_yes, to_no) = fork(&yes, &no);
                     (left.max(to_yes + yes.left), right.max(to_no + no.right), 1 + yes.height.max(no.height))
@@ -219,8 +226,8 @@ impl Planner<'_> {
                     + after.height
                     + 2;
                 Size {
-                    left: (left + 1).max(inside.left) + 2,
-                    right: (right + tag).max(inside.right) + 2,
+                    left: (left + 1).max(inside.left) + lane_gap,
+                    right: (right + tag).max(inside.right) + lane_gap,
                     height,
                     parts: vec![inside, after],
                     ..Size::default()

@@ -1,0 +1,148 @@
+//! Paints in the layout's coordinates, and joins the wires that meet in a cell.
+
+use ratatui::layout::Rect;
+
+use crate::report::layout::{Frame, Layout, Point, Wire};
+use crate::tui::paint::Painter;
+use crate::tui::theme::Role;
+
+const UP: u8 = 1;
+const RIGHT: u8 = 2;
+const DOWN: u8 = 4;
+const LEFT: u8 = 8;
+
+/// The wires in one cell: the sides that they touch, and how the most prominent looks.
+#[derive(Clone, Copy, Default)]
+struct Junction {
+    sides: u8,
+    /// Whether some wire turns here; otherwise wires on all four sides only cross.
+    turns: bool,
+    prominence: u8,
+    /// The sides that the lit wire touches.
+    lit: u8,
+    dotted: bool,
+}
+
+impl Junction {
+    fn glyph(self) -> char {
+        let (sides, glyphs) = if self.lit == 0 {
+            (self.sides, " │─╰││╭├─╯─┴╮┤┬┼")
+        } else {
+            (self.lit, " ┃━┗┃┃┏┣━┛━┻┓┫┳╋")
+        };
+        let sides = if sides == 15 && !self.turns { UP | DOWN } else { sides };
+        if self.dotted { '┊' } else { glyphs.chars().nth(sides.into()).unwrap_or(' ') }
+    }
+}
+
+/// The roles of wires by prominence.
+pub const WIRES: [Role; 3] = [Role::Wire, Role::Waiting, Role::Active];
+
+pub struct Canvas<'a, 'b> {
+    pub painter: &'a mut Painter<'b>,
+    area: Rect,
+    origin: Point,
+    junctions: Vec<Junction>,
+}
+
+impl<'a, 'b> Canvas<'a, 'b> {
+    pub fn new(painter: &'a mut Painter<'b>, area: Rect, origin: Point) -> Self {
+        Self { painter, area, origin, junctions: vec![Junction::default(); area.area() as usize] }
+    }
+
+    fn local(&self, (x, y): Point) -> Point {
+        (x - self.origin.0, y - self.origin.1)
+    }
+
+    pub fn sees(&self, top: i64, bottom: i64) -> bool {
+        bottom >= self.origin.1 && top < self.origin.1 + i64::from(self.area.height)
+    }
+
+    pub fn glyph(&mut self, at: Point, glyph: char, role: Role) {
+        self.painter.glyph(self.area, self.local(at), glyph, role);
+    }
+
+    pub fn text(&mut self, at: Point, text: &str, role: Role) -> i64 {
+        self.painter.text_at(self.area, self.local(at), text, role) + self.origin.0
+    }
+
+    /// The visible part of a rectangle of the layout.
+    pub fn clip(&self, from: Point, to: Point) -> Rect {
+        let ((left, top), (right, bottom)) = (self.local(from), self.local(to));
+        let (x, y) =
+            (|x: i64| x.clamp(0, self.area.width.into()) as u16, |y: i64| y.clamp(0, self.area.height.into()) as u16);
+        Rect::new(
+            self.area.x + x(left),
+            self.area.y + y(top),
+            x(right + 1).saturating_sub(x(left)),
+            y(bottom + 1).saturating_sub(y(top)),
+        )
+    }
+
+    pub fn trace(&mut self, wire: &Wire, prominence: u8, dotted: bool) {
+        for pair in wire.points.windows(2) {
+            let (low, high) = (pair[0].min(pair[1]), pair[0].max(pair[1]));
+            let (back, forth) = if low.0 == high.0 { (UP, DOWN) } else { (LEFT, RIGHT) };
+            for position in self.clip(low, high).positions() {
+                let (column, row) = (position.x - self.area.x, position.y - self.area.y);
+                let at = (self.origin.0 + i64::from(column), self.origin.1 + i64::from(row));
+                let sides = if at == low { 0 } else { back } | if at == high { 0 } else { forth };
+                let junction =
+                    &mut self.junctions[usize::from(row) * usize::from(self.area.width) + usize::from(column)];
+                (junction.sides, junction.turns) = (junction.sides | sides, junction.turns || sides != back | forth);
+                junction.lit |= if prominence == 2 { sides } else { 0 };
+                (junction.prominence, junction.dotted) = (junction.prominence.max(prominence), dotted);
+            }
+        }
+    }
+
+    pub fn paint_wires(&mut self) {
+        let columns = usize::from(self.area.width).max(1);
+        for (index, junction) in self.junctions.iter().enumerate().filter(|(_, junction)| junction.sides != 0) {
+            let at = ((index % columns) as i64, (index / columns) as i64);
+            self.painter.glyph(self.area, at, junction.glyph(), WIRES[usize::from(junction.prominence)]);
+        }
+    }
+
+    /// Tests have round corners.
+    pub fn border(&mut self, Frame { left, right, top, .. }: Frame, is_test: bool, role: Role) {
+        let corners = if is_test { ['╭', '╮', '╰', '╯'] } else { ['┌', '┐', '└', '┘'] };
+        for (y, [start, middle, end]) in
+            [(top, [corners[0], '─', corners[1]]), (top + 1, ['│', ' ', '│']), (top + 2, [corners[2], '─', corners[3]])]
+        {
+            (left..=right).for_each(|x| {
+                self.glyph(
+                    (x, y),
+                    if x == left {
+                        start
+                    } else if x == right {
+                        end
+                    } else {
+                        middle
+                    },
+                    role,
+                )
+            });
+        }
+    }
+
+    /// Where a wire leaves its box, and its arrowhead.
+    pub fn ends(&mut self, wire: &Wire, layout: &Layout, boxed: bool, role: Role, dotted: bool) {
+        let (start, end) = (wire.points[0], wire.points[wire.points.len() - 1]);
+        if let Some(frame) = wire.from.map(|node| layout.frames[node]).filter(|_| boxed) {
+            self.glyph(
+                start,
+                if start.0 == frame.left {
+                    '┤'
+                } else if start.0 == frame.right {
+                    '├'
+                } else {
+                    '┬'
+                },
+                role,
+            );
+        }
+        let head = wire.to.map_or('◉', |node| if end.1 == layout.frames[node].top { '▼' } else { '▶' });
+        self.glyph(end, if dotted { '┊' } else { head }, role);
+    }
+}

@@ -1,0 +1,15 @@
+//! Tests from the outside: through the binary, and through the library's facade.
+
+mod answers;
+mod architecture;
+mod cli;
+mod generate;
+mod interpret;
+mod language;
+mod laws;
+mod probability;
+mod published;
+mod support;
+#[cfg(unix)]
+mod terminal;
+mod traces;
