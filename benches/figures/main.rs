@@ -73,7 +73,8 @@ fn check_peers(workload: &Workload) -> Outcome {
     };
     assert_eq!(size("rd", &last, "entry")?, Some(bit_sets::reaching_definitions(workload)));
     assert_eq!(size("lv", "1", "exit")?, Some(bit_sets::live_variables(workload)));
-    let ours = value(&[("solver", "wto"), ("narrow", "none")], &last, "entry")?;
+    // sparta joins once at a loop's head before it widens.
+    let ours = value(&[("solver", "wto"), ("narrow", "none"), ("delay", "1")], &last, "entry")?;
     let equal =
         intervals::solve(workload).iter().enumerate().filter(|(x, theirs)| ours[format!("v{x}")] == **theirs).count();
     println!("  the peers agree on rd and lv, and on {equal} of {} intervals at the end", workload::VARIABLES);

@@ -3,6 +3,7 @@
 //! A fact that mentions a parameter belongs to that procedure. It stays with the caller during a call, which keeps
 //! the activations of a recursive procedure apart; only facts about globals travel through the callee.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
@@ -52,10 +53,12 @@ pub struct BitVector {
 }
 
 /// The variables that a block gives a new value: parameters get theirs at `is`.
-pub fn defined(program: &Program, node: NodeId) -> impl Iterator<Item = VarId> {
-    let at_entry = matches!(program.nodes[node].block, Block::Entry);
-    let parameters = program.procedures[if at_entry { program.nodes[node].scope } else { MAIN }].parameters();
-    program.targets(node).iter().copied().chain(parameters)
+#[inline]
+pub fn defined(program: &Program, node: NodeId) -> Cow<'_, [VarId]> {
+    match program.nodes[node].block {
+        Block::Entry => program.procedures[program.nodes[node].scope].parameters().collect(),
+        _ => Cow::Borrowed(program.targets(node)),
+    }
 }
 
 impl BitVector {

@@ -20,13 +20,13 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
 
     let mut read = Vec::new();
     let kill_gen = |node: NodeId| {
-        program.expressions(node).for_each(|expr| expr.each_variable(|&variable| read.push(variable)));
+        read.clear();
+        program.expressions(node).for_each(|expr| expr.each_variable(|&variable| read.push(facts[variable])));
         // Copying the results out reads them.
         if matches!(program.nodes[node].block, Block::Exit) {
-            read.extend(&program.procedures[program.nodes[node].scope].results);
+            read.extend(program.procedures[program.nodes[node].scope].results.iter().map(|&result| facts[result]));
         }
-        let kill = defined(program, node).map(|variable| facts[variable]).collect();
-        [kill, read.drain(..).map(|variable| facts[variable]).collect()]
+        [defined(program, node).iter().map(|&variable| facts[variable]).collect(), read.iter().copied().collect()]
     };
     let blocks = (0..program.nodes.len()).map(kill_gen).collect();
     let facts = Variables { program: program.clone(), names };

@@ -14,11 +14,10 @@ pub fn new(program: &Rc<Program>) -> BitVector {
         let node = &program.nodes[node];
         matches!(node.block, Block::Entry) && program.procedures[node.scope].results.contains(&variable)
     };
-    let assignments: Vec<(VarId, NodeId)> = program
-        .by_label
-        .iter()
-        .flat_map(|&node| defined(program, node).map(move |variable| (variable, node)))
-        .collect();
+    let mut assignments = Vec::with_capacity(program.nodes.len());
+    for &node in &program.by_label {
+        assignments.extend(defined(program, node).iter().map(|&variable| (variable, node)));
+    }
     let assigning = Lists::new(program.variables.len(), assignments.iter().copied());
 
     let mut definitions = Vec::with_capacity(assignments.len() + program.variables.len());

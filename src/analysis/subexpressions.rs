@@ -102,7 +102,7 @@ impl Subexpressions {
     pub fn killed(&self, node: NodeId) -> Bits {
         let stores = matches!(self.program.nodes[node].block, Block::Store(..));
         let start = if stores { self.loading.clone() } else { Bits::default() };
-        defined(&self.program, node).fold(start, |killed, variable| killed.union(&self.using[variable]))
+        defined(&self.program, node).iter().fold(start, |killed, &variable| killed.union(&self.using[variable]))
     }
 }
 

@@ -28,7 +28,7 @@ impl<T: Clone> Store<T> {
         self.len
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get_mut(&mut self, index: usize) -> &mut T {
         &mut self.page_mut(index / PAGE)[index % PAGE]
     }
@@ -42,6 +42,18 @@ impl<T: Clone> Store<T> {
             None => buffer.push(value),
         }
         self.len += 1;
+    }
+
+    /// Appends a page at a time.
+    pub fn extend(&mut self, mut values: impl ExactSizeIterator<Item = T>) {
+        while values.len() > 0 {
+            let (page, slot) = (self.len / PAGE, self.len % PAGE);
+            let count = values.len().min(PAGE - slot);
+            let buffer = self.page_mut(page);
+            buffer.truncate(slot);
+            buffer.extend(values.by_ref().take(count));
+            self.len += count;
+        }
     }
 
     /// Leaves the page alone, so that popping never copies.
@@ -65,7 +77,7 @@ impl<T: Clone> Store<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn page_mut(&mut self, page: usize) -> &mut Vec<T> {
         if self.open.get(page).is_none_or(Vec::is_empty) {
             self.open_page(page);
@@ -93,7 +105,7 @@ impl<T: Clone> Store<T> {
 impl<T: Clone> Index<usize> for Store<T> {
     type Output = T;
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, index: usize) -> &T {
         match self.open.get(index / PAGE).and_then(|buffer| buffer.get(index % PAGE)) {
             Some(element) => element,
@@ -134,7 +146,11 @@ mod tests {
                     store.seal();
                     versions.push((store.clone(), model.clone()));
                 }
-                1..=6 => assert_eq!(store.pop(), model.pop()),
+                1..=5 => assert_eq!(store.pop(), model.pop()),
+                6 if value % 9 == 0 => {
+                    store.extend(0..70);
+                    model.extend(0..70);
+                }
                 7..=11 if !model.is_empty() => {
                     let index = rng.usize(..model.len());
                     (*store.get_mut(index), model[index]) = (value, value);

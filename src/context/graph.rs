@@ -1,5 +1,6 @@
 //! The flow graph as one analysis sees it. Backward is the same solver on the reversed graph.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use crate::analysis::Direction;
@@ -60,7 +61,8 @@ pub struct Graph {
     /// Sorted by the source order of their two ends.
     pub arcs: Vec<Arc>,
     pub outgoing: Lists,
-    pub incoming: Lists,
+    /// Built on first use: the worklist algorithm on one procedure never looks back.
+    incoming: OnceCell<Lists>,
     /// The arcs that each procedure's instances own.
     pub owned: Lists,
     /// Who reads whom: the arcs, and from each call to its return.
@@ -105,7 +107,7 @@ impl Graph {
         let mut graph = Self {
             program: program.clone(),
             direction,
-            incoming: Lists::new(nodes, numbered().map(|(id, arc)| (arc.to, id))),
+            incoming: OnceCell::new(),
             owned: Lists::new(procedures, numbered().map(|(id, arc)| (owner(arc), id))),
             site_slots: Slots::new(
                 procedures,
@@ -138,7 +140,7 @@ impl Graph {
             for id in self.outgoing.of(node).filter(|&id| is_local(&&self.arcs[id])) {
                 arcs.push((scope(node), id));
                 if let Role::Enter(site) = self.arcs[id].role {
-                    arcs.extend(self.incoming.of(self.after(site)).map(|id| (scope(node), id)));
+                    arcs.extend(self.incoming(self.after(site)).map(|id| (scope(node), id)));
                 }
             }
         }
@@ -154,6 +156,7 @@ impl Graph {
     }
 
     /// A block's place in source order, which a backward analysis reverses. It is its own inverse.
+    #[inline]
     pub fn rank(&self, node: NodeId) -> usize {
         if self.direction == Direction::Forward { node } else { self.extremal.len() - 1 - node }
     }
@@ -168,6 +171,13 @@ impl Graph {
         (0..).map_while(move |index| self.nth(procedure, index))
     }
 
+    #[inline]
+    pub fn incoming(&self, node: NodeId) -> impl ExactSizeIterator<Item = usize> + use<'_> {
+        let by_target = || Lists::new(self.extremal.len(), self.arcs.iter().enumerate().map(|(id, arc)| (arc.to, id)));
+        self.incoming.get_or_init(by_target).of(node)
+    }
+
+    #[inline]
     pub fn is_extremal(&self, node: NodeId) -> bool {
         self.extremal[node]
     }
@@ -188,6 +198,7 @@ impl Graph {
     }
 
     /// The call that values enter from this block.
+    #[inline]
     pub fn site_at(&self, node: NodeId) -> Option<SiteId> {
         match (&self.program.nodes[node].block, self.direction) {
             (Block::Call(site), Direction::Forward) | (Block::Return(site), Direction::Backward) => Some(*site),

@@ -205,7 +205,7 @@ impl<V: Clone> Table<V> {
     /// The constraints that bound an unknown from below.
     #[inline]
     pub fn each_incoming(&self, graph: &Graph, unknown: Unknown, mut visit: impl FnMut(Constraint)) {
-        for arc in graph.incoming.of(unknown.node) {
+        for arc in graph.incoming(unknown.node) {
             match graph.arcs[arc].role {
                 Role::Enter(site) => {
                     self.each_caller(unknown.instance, site, |instance| visit(Constraint { instance, arc }))
@@ -224,7 +224,7 @@ impl<V: Clone> Table<V> {
                 Role::Leave(site) => self.each_caller(instance, site, |instance| visit(Constraint { instance, arc })),
                 Role::Enter(site) if self.callee(graph, instance, site).is_some() => {
                     visit(Constraint { instance, arc });
-                    graph.incoming.of(graph.after(site)).for_each(|arc| visit(Constraint { instance, arc }));
+                    graph.incoming(graph.after(site)).for_each(|arc| visit(Constraint { instance, arc }));
                 }
                 _ => visit(Constraint { instance, arc }),
             }

@@ -36,6 +36,7 @@ impl Bits {
         Self::from_words(&[((fact / 64) as u32, 1 << (fact % 64))])
     }
 
+    #[inline]
     fn with_words<T>(&self, read: impl FnOnce(&[Word]) -> T) -> T {
         match self {
             Self::Low(0) => read(&[]),
@@ -65,6 +66,11 @@ impl Bits {
         match (self, other) {
             (Self::Low(a), Self::Low(b)) => a & !b == 0,
             (Self::Words(a), Self::Words(b)) if Rc::ptr_eq(a, b) => true,
+            (Self::Words(a), Self::Words(b)) if a.len() > b.len() => false,
+            // With equally many words, a subset has them in the same places.
+            (Self::Words(a), Self::Words(b)) if a.len() == b.len() => {
+                a.iter().zip(b.iter()).fold(0, |stray, (a, b)| stray | u64::from(a.0 ^ b.0) | a.1 & !b.1) == 0
+            }
             _ => self.with_words(|ours| {
                 other.with_words(|theirs| {
                     let mut theirs = Cursor(theirs);
@@ -77,7 +83,9 @@ impl Bits {
     #[inline]
     pub fn union(&self, other: &Self) -> Self {
         match (self, other) {
-            (Self::Low(0), only) => only.clone(),
+            (Self::Low(a), Self::Low(b)) => Self::Low(a | b),
+            // A value that flows in has usually grown from the one that it replaces, and can be shared.
+            _ if self.is_subset(other) => other.clone(),
             _ => self.replace(&Self::Low(0), other),
         }
     }
@@ -110,36 +118,51 @@ impl Bits {
 
 fn merge(set: &[Word], kill: &[Word], generate: &[Word]) -> Bits {
     // Only the words within the span of `kill` and `gen` change; the rest are copied whole.
-    let ends =
-        || [kill.first(), kill.last(), generate.first(), generate.last()].into_iter().flatten().map(|word| word.0);
-    let start = set.partition_point(|word| Some(word.0) < ends().min());
-    let end = set.partition_point(|word| Some(word.0) <= ends().max());
-    let mut words = Vec::with_capacity(set.len() + generate.len());
-    words.extend_from_slice(&set[..start]);
-    let (mut kill, mut added) = (Cursor(kill), 0);
-    for &(index, word) in &set[start..end] {
-        let mut word = word & !kill.word(index);
-        while let Some(&new) = generate.get(added).filter(|new| new.0 <= index) {
-            if new.0 == index {
-                word |= new.1;
-            } else {
-                words.push(new);
-            }
-            added += 1;
-        }
-        if word != 0 {
-            words.push((index, word));
-        }
+    let first = |words: &[Word]| words.first().map_or(u32::MAX, |word| word.0);
+    let last = |words: &[Word]| words.last().map_or(0, |word| word.0);
+    let (low, high) = (first(kill).min(first(generate)), last(kill).max(last(generate)));
+    let (before, rest) = set.split_at(set.partition_point(|word| word.0 < low));
+    let (within, after) = rest.split_at(rest.iter().take_while(|word| word.0 <= high).count());
+
+    let (mut few, mut many, mut length) = ([(0, 0); 8], Vec::new(), 0);
+    let changed = if within.len() + generate.len() <= few.len() {
+        &mut few[..]
+    } else {
+        many.resize(within.len() + generate.len(), (0, 0));
+        &mut many[..]
+    };
+    let (mut kill, mut within, mut generate) = (Cursor(kill), Cursor(within), Cursor(generate));
+    while !(within.0.is_empty() && generate.0.is_empty()) {
+        let index = first(within.0).min(first(generate.0));
+        changed[length] = (index, within.take(index) & !kill.word(index) | generate.take(index));
+        length += usize::from(changed[length].1 != 0);
     }
-    words.extend_from_slice(&generate[added..]);
-    words.extend_from_slice(&set[end..]);
-    Bits::from_words(&words)
+    match [before, &changed[..length], after] {
+        // Most often words only change in place, and one block copy will do.
+        [_, changed, _] if set.len() > 1 && before.len() + changed.len() + after.len() == set.len() => {
+            let mut words = Rc::<[Word]>::from(set);
+            Rc::make_mut(&mut words)[before.len()..][..length].copy_from_slice(changed);
+            Bits::Words(words)
+        }
+        [[], only, []] | [only, [], []] | [[], [], only] => Bits::from_words(only),
+        parts => Bits::Words(parts[0].iter().chain(parts[1]).chain(parts[2]).copied().collect()),
+    }
 }
 
 /// Reads a sorted list of words at rising indices.
 struct Cursor<'a>(&'a [Word]);
 
 impl Cursor<'_> {
+    /// Moves past the first word if it has this index.
+    #[inline]
+    fn take(&mut self, index: u32) -> u64 {
+        let [(first, word), rest @ ..] = self.0 else { return 0 };
+        if *first != index {
+            return 0;
+        }
+        self.0 = rest;
+        *word
+    }
     #[inline]
     fn word(&mut self, index: u32) -> u64 {
         while let [(first, word), rest @ ..] = self.0 {
@@ -153,12 +176,16 @@ impl Cursor<'_> {
 }
 
 impl FromIterator<usize> for Bits {
+    #[inline]
     fn from_iter<I: IntoIterator<Item = usize>>(facts: I) -> Self {
         let (mut low, mut words) = (0, Vec::<Word>::new());
         for fact in facts {
             let (index, bit) = ((fact / 64) as u32, 1 << (fact % 64));
+            if index == 0 {
+                low |= bit;
+                continue;
+            }
             match words.binary_search_by_key(&index, |word| word.0) {
-                _ if index == 0 => low |= bit,
                 Ok(at) => words[at].1 |= bit,
                 Err(at) => words.insert(at, (index, bit)),
             }

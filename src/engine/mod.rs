@@ -123,6 +123,11 @@ pub trait Engine {
         None
     }
 
+    /// Whether values are states, with something for each variable.
+    fn has_states(&self) -> bool {
+        false
+    }
+
     /// Whether the lattice has infinite height.
     fn needs_widening(&self) -> bool {
         false

@@ -14,14 +14,21 @@ pub struct Lists {
 impl Lists {
     /// Groups (key, item) pairs by key, keeping their order.
     pub fn new(keys: usize, pairs: impl Iterator<Item = (usize, usize)> + Clone) -> Self {
+        if keys == 1 {
+            let items: Vec<u32> = pairs.map(|(_, item)| item as u32).collect();
+            return Self { starts: vec![0, items.len() as u32], items };
+        }
         let mut starts = vec![0_u32; keys + 2];
         pairs.clone().for_each(|(key, _)| starts[key + 2] += 1);
-        (2..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
+        starts.iter_mut().fold(0, |sum, start| {
+            *start += sum;
+            *start
+        });
         let mut items = vec![0; starts[keys + 1] as usize];
-        for (key, item) in pairs {
+        pairs.for_each(|(key, item)| {
             items[starts[key + 1] as usize] = item as u32;
             starts[key + 1] += 1;
-        }
+        });
         starts.pop();
         Self { starts, items }
     }

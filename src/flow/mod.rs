@@ -206,6 +206,7 @@ impl Program {
     }
 
     /// The expressions that a block evaluates.
+    #[inline]
     pub fn expressions(&self, node: NodeId) -> impl Iterator<Item = &Expr> {
         let (first, rest): (Option<&Expr>, &[Expr]) = match &self.nodes[node].block {
             Block::Assign(_, a) | Block::Print(a) | Block::Assume(a) | Block::Assert(a) | Block::Test(a) => {
@@ -219,6 +220,7 @@ impl Program {
     }
 
     /// The variables that a block writes.
+    #[inline]
     pub fn targets(&self, node: NodeId) -> &[VarId] {
         match &self.nodes[node].block {
             Block::Assign(target, _) | Block::Choose(target, _) | Block::Read(target) => std::slice::from_ref(target),

@@ -144,7 +144,7 @@ impl<A: Analysis> Solver<A> {
     }
 
     /// f_ℓ(A[ℓ]). Round-robin stores effect values, so there it is ⊥ until the label's first turn.
-    #[inline]
+    #[inline(always)]
     pub fn effect(&self, state: &State<Value<A>>, unknown: Unknown) -> Value<A> {
         let cell = self.cell(state, unknown);
         if self.strategy == Strategy::RoundRobin && !cell.visited {
@@ -173,6 +173,7 @@ impl<A: Analysis> Solver<A> {
     }
 
     /// What a key of the queue stands for.
+    #[inline]
     fn work(&self, state: &State<Value<A>>, key: usize) -> Work {
         match (self.strategy, state.phase) {
             (Strategy::Worklist, Phase::Ascending | Phase::Stopped(_)) => {

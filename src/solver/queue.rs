@@ -62,10 +62,15 @@ impl Queue {
     }
 
     /// Adds `keys` so that they come out in the order given, and leaves in `keys` those that were not there yet.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, keys: &mut Vec<usize>) {
         if self.order != Order::Lifo {
-            keys.retain(|&key| self.mark(key));
+            let mut kept = 0;
+            for index in 0..keys.len() {
+                keys[kept] = keys[index];
+                kept += usize::from(self.mark(keys[index]));
+            }
+            keys.truncate(kept);
         }
         match self.order {
             Order::Lifo | Order::Random(_) => keys.iter().rev().for_each(|&key| self.items.push(key as u32)),
@@ -76,18 +81,15 @@ impl Queue {
     }
 
     /// Returns whether the key was absent.
-    #[inline]
+    #[inline(always)]
     fn mark(&mut self, key: usize) -> bool {
         let (word, bit) = (key / 64, 1 << (key % 64));
         while self.present.len() <= word {
             self.present.push(0);
         }
-        let absent = self.present[word] & bit == 0;
-        if absent {
-            *self.present.get_mut(word) |= bit;
-            self.ceiling = self.ceiling.max(word + 1);
-        }
-        absent
+        let bits = self.present.get_mut(word);
+        self.ceiling = self.ceiling.max(word + 1);
+        std::mem::replace(bits, *bits | bit) & bit == 0
     }
 
     /// In random order, draws the next item now, so that it can be shown.
@@ -109,7 +111,7 @@ impl Queue {
         self.promoted = key;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<usize> {
         self.len = self.len.checked_sub(1)?;
         let key = match (self.promoted.take(), self.order) {

@@ -35,12 +35,12 @@ impl<'a, A: Analysis> Turn<'a, A> {
         self.solver.system.analysis.lattice()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, unknown: Unknown) -> &Cell<Value<A>> {
         self.solver.cell(self.state, unknown)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cell_mut(&mut self, unknown: Unknown) -> &mut Cell<Value<A>> {
         self.state.cells.get_mut(self.state.table.cell(self.graph, unknown))
     }
@@ -56,19 +56,20 @@ impl<'a, A: Analysis> Turn<'a, A> {
     pub fn allocate(&mut self, instance: InstanceId) {
         let (system, procedure) = (&self.solver.system, self.state.table.instance(instance).procedure);
         let (cells, from_start) = (self.graph.node_slots.count(procedure), self.solver.strategy == Strategy::Worklist);
-        for node in (0..cells).map(|slot| self.graph.node_slots.member(procedure, slot)) {
+        self.state.cells.extend((0..cells).map(|slot| {
+            let node = self.graph.node_slots.member(procedure, slot);
             let value = if from_start && self.graph.is_extremal(node) {
                 system.start(node)
             } else {
                 system.bottom(procedure).clone()
             };
-            self.state.cells.push(Cell { value, changed_at: 0, updates: 0, count: 0, visited: false });
-        }
+            Cell { value, changed_at: 0, updates: 0, count: 0, visited: false }
+        }));
         self.state.nest.unvisited += cells;
         self.cost += cells;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn inflow(&self, constraint: Constraint, inflows: &mut Vec<Inflow<Value<A>>>) -> Option<Value<A>> {
         let value = self
             .solver
@@ -110,7 +111,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
         if self.marks.has(Marks::SECOND_PHASE) { self.descend(arrival) } else { self.ascend(arrival) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn ascend(&mut self, arrival: Arrival<Value<A>>) -> bool {
         let (lattice, cell) = (self.lattice(), self.cell(arrival.unknown));
         if lattice.leq(&arrival.value, &cell.value) {
@@ -149,13 +150,11 @@ impl<'a, A: Analysis> Turn<'a, A> {
     }
 
     /// `new` is `None` if the cell stays as it is.
-    #[inline]
+    #[inline(always)]
     pub fn store(&mut self, arrival: Arrival<Value<A>>, operator: Operator, new: Option<Value<A>>) -> bool {
         let Arrival { unknown, value: incoming, inflows } = arrival;
         if self.event.is_some() {
-            let old = self.cell(unknown).value.clone();
-            let new = new.clone().unwrap_or_else(|| old.clone());
-            self.record(|event| event.updates.push(Update { unknown, inflows, incoming, operator, old, new }));
+            self.record_update(unknown, incoming, inflows, operator, new.as_ref());
         }
         let Some(new) = new else { return false };
         let step = self.state.step as u32;
@@ -164,6 +163,20 @@ impl<'a, A: Analysis> Turn<'a, A> {
         self.state.updates += 1;
         self.marks |= Marks::CHANGED.with(Marks::NARROWED, self.marks.has(Marks::SECOND_PHASE));
         true
+    }
+
+    #[cold]
+    fn record_update(
+        &mut self,
+        unknown: Unknown,
+        incoming: Value<A>,
+        inflows: Vec<Inflow<Value<A>>>,
+        operator: Operator,
+        new: Option<&Value<A>>,
+    ) {
+        let old = self.cell(unknown).value.clone();
+        let new = new.unwrap_or(&old).clone();
+        self.record(|event| event.updates.push(Update { unknown, inflows, incoming, operator, old, new }));
     }
 
     /// Marks a cell as visited, and returns whether this was its first visit.

@@ -79,8 +79,7 @@ impl<A: Analysis> Turn<'_, A> {
             table.each_reader(self.graph, unknown, |reader| keys.push(table.number(self.graph, reader)));
         }
         if let Some(Link { caller, site, .. }) = link {
-            let returns =
-                self.graph.incoming.of(self.graph.after(site)).map(|arc| Constraint { instance: caller, arc });
+            let returns = self.graph.incoming(self.graph.after(site)).map(|arc| Constraint { instance: caller, arc });
             keys.extend(returns.map(|constraint| self.state.table.number(self.graph, constraint)));
         }
     }

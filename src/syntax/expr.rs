@@ -117,6 +117,7 @@ impl<V> Expr<V> {
         matches!(self, Self::Truth(_) | Self::Compare(..) | Self::Is(..) | Self::Not(_) | Self::And(..) | Self::Or(..))
     }
 
+    #[inline]
     pub fn operands(&self) -> impl Iterator<Item = &Self> {
         let (left, right) = match self {
             Self::Number(_) | Self::Var(_) | Self::Any | Self::Truth(_) => (None, None),
@@ -125,12 +126,14 @@ impl<V> Expr<V> {
                 (Some(a), Some(b))
             }
         };
-        left.into_iter().chain(right).map(AsRef::as_ref)
+        [left, right].into_iter().flatten().map(AsRef::as_ref)
     }
 
     /// Visits every subexpression, operands first.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
-        self.operands().for_each(|operand| operand.walk(visit));
+        for operand in self.operands() {
+            operand.walk(visit);
+        }
         visit(self);
     }
 

@@ -109,7 +109,7 @@ impl<M: Machine> Timeline<M> {
             0..=SMALL if self.step <= DENSE_STEPS => 1,
             // A few hundred checkpoints are always in view, so that a chart can be drawn from them alone.
             0..=SMALL => (self.step / 256).min(MAX_STRIDE / 4),
-            size => size.min(MAX_STRIDE),
+            size => (4 * size).min(MAX_STRIDE),
         }
     }
 

@@ -209,7 +209,7 @@ impl App {
             .flat_map(|value| value.keys().into_iter().map(str::to_string).collect::<Vec<_>>())
             .filter(|key| seen.insert(key.clone()))
             .collect();
-        if parts.is_empty() && engine.bit_vector_size().is_none() && engine.probabilities().is_none() {
+        if parts.is_empty() && engine.has_states() {
             let scope = program.nodes[self.selected].scope;
             parts.extend(program.visible(scope).map(|variable| program.name_in(variable, scope)));
         }

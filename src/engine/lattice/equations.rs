@@ -48,7 +48,7 @@ impl<A: Presented> LatticeEngine<A> {
         let effect = |node: NodeId| context.other().of(program, node);
         let equation = |node: NodeId, side: Side| {
             let right = if side == context {
-                let mut arcs: Vec<usize> = graph.incoming.of(node).collect();
+                let mut arcs: Vec<usize> = graph.incoming(node).collect();
                 arcs.sort_by_key(|&arc| program.label(graph.arcs[arc].from));
                 self.joined_terms(
                     node,

@@ -214,7 +214,7 @@ impl<A: Presented> Written<'_, A> {
         let effect = |node: NodeId| self.get(node, None, side.other());
         let text = |node: NodeId| self.text(node, &effect(node));
         let (mut least, mut terms) = (system.start(node), Vec::new());
-        for id in system.graph.incoming.of(node) {
+        for id in system.graph.incoming(node) {
             let arc = system.graph.arcs[id];
             let caller = |site: usize| effect(system.graph.before(site));
             if !matches!(arc.role, Role::Enter(site) if !system.graph.is_made(site)) {

@@ -114,7 +114,7 @@ impl<A: Presented> LatticeEngine<A> {
             // Nothing flows into the first label, so there the edges out of it count.
             (Trigger::Visit(node), Some(Work::Edge(edge))) => {
                 let arc = graph.arcs[edge.arc];
-                arc.to == *node || (arc.from == *node && graph.incoming.of(*node).len() == 0)
+                arc.to == *node || (arc.from == *node && graph.incoming(*node).len() == 0)
             }
             (Trigger::Visit(node), _) => event.updates.iter().any(|update| update.unknown.node == *node),
             (Trigger::Change(node), _) => {
@@ -207,8 +207,7 @@ impl<A: Presented> Engine for LatticeEngine<A> {
     }
 
     fn refuse(&self, trigger: &Trigger) -> Option<String> {
-        let start = self.analysis().extremal();
-        let has_sets = matches!(self.analysis().show(&start, MAIN), Shown::Set(_));
+        let has_sets = !self.has_states();
         match trigger {
             Trigger::Allows(..) if has_sets => {
                 Some("this analysis has sets: write `has FACT` or `lacks FACT`".to_string())
@@ -319,6 +318,10 @@ impl<A: Presented> Engine for LatticeEngine<A> {
 
     fn overflow(&self) -> Option<String> {
         if let Phase::Stopped(overflow) = self.state().phase { Some(overflow.to_string()) } else { None }
+    }
+
+    fn has_states(&self) -> bool {
+        self.analysis().assemble(&[]).is_ok_and(|blank| matches!(self.analysis().show(&blank, MAIN), Shown::State(_)))
     }
 
     fn needs_widening(&self) -> bool {

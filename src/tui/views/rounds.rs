@@ -23,7 +23,7 @@ impl App {
         let is_late = |at: usize| marks[at].has(Marks::SECOND_PHASE);
         let mut numbers = [false, true]
             .map(|late| (1..=step).filter(|&at| marks[at].has(Marks::ROUND_END) && is_late(at) == late).count());
-        let mut has_states = false;
+
         let mut column = |at: usize| {
             let (table, number) = (engine.table(When::At(at)), &mut numbers[usize::from(is_late(at))]);
             let name = match (at, marks[at].has(Marks::ROUND_END)) {
@@ -31,10 +31,7 @@ impl App {
                 (_, false) => "now".to_string(),
                 _ => round_name(&self.debugger, marks[at], std::mem::replace(number, number.saturating_sub(1))),
             };
-            let text = |value: Shown| {
-                has_states |= matches!(value, Shown::State(_));
-                elide(&value.restricted(&variable, 12), WIDEST)
-            };
+            let text = |value: Shown| elide(&value.restricted(&variable, 12), WIDEST);
             let texts: Vec<String> =
                 rows.iter().map(|&node| table.value(Cell { node, context: self.context }, side)).map(text).collect();
             let size = texts.iter().chain([&name]).map(|text| self.look.width(text)).max().unwrap_or(0) + 3;
@@ -49,8 +46,10 @@ impl App {
         }
         let shown = (0..fitting(all.iter().map(|column| column.3), columns.saturating_sub(5))).rev();
 
-        let subject =
-            variable.first().filter(|_| has_states).map_or(String::new(), |variable| format!(" of {variable}"));
+        let subject = variable
+            .first()
+            .filter(|_| engine.has_states())
+            .map_or(String::new(), |variable| format!(" of {variable}"));
         let mut page = Page::new("Rounds", format!("{} values{subject}; + marks a change", side.name()));
         let phase = |at: usize, early: Role| if is_late(at) { Role::Narrow } else { early };
         let heading = |line: Line, index: usize| {

@@ -107,7 +107,7 @@ impl App {
                 bars,
             )
         };
-        let has_columns = matches!(engine.read(rows[0], "top"), Ok(Shown::State(_)));
+        let has_columns = engine.has_states();
         let height = usize::from(inside.height).saturating_sub(has_columns.into());
         let wanted = wanted.and_then(|node| rows.iter().position(|&row| row == node));
         // Labels take different numbers of rows, so the window is measured backward from its last label.
