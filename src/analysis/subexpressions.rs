@@ -122,6 +122,8 @@ impl Facts for Subexpressions {
 
     fn survives(&self, fact: Fact, effects: &Effects) -> bool {
         let Candidate { variables, loads, .. } = &self.candidates[fact];
-        !(*loads && effects.stores) && !variables.iter().any(|variable| effects.assigned.contains(variable))
+        let may_change =
+            (*loads && effects.stores) || variables.iter().any(|variable| effects.assigned.contains(variable));
+        !may_change
     }
 }

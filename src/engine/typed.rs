@@ -72,7 +72,11 @@ pub fn binding(item: &str) -> Option<(&str, &str)> {
         let (at, _) = outside(item).find(|&(at, _)| item[at..].starts_with(arrow) && !is_comparison(at))?;
         Some((&item[..at], &item[at + arrow.len()..]))
     };
-    let (name, value) = ARROWS.into_iter().find_map(split).or_else(|| inside(item, &['('])?.split_once(','))?;
+    let (name, value) = ARROWS.into_iter().find_map(split).or_else(|| {
+        inside(item, &['('])?
+            .split_once(',')
+            .filter(|(name, _)| name.starts_with(|c: char| c.is_alphabetic() || "_:".contains(c)))
+    })?;
     let name = unquoted(name);
     Some((inside(name, &['{']).unwrap_or(name), unquoted(value)))
 }

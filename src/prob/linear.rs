@@ -15,6 +15,9 @@ use crate::flow::cycles::{Components, Lists};
 const EXACT_WORK: usize = 1_500_000;
 const MAX_WORK: usize = 120_000_000;
 
+/// Columns with their weights.
+type Entries = [(usize, Weight)];
+
 /// A sparse matrix, row by row.
 #[derive(Default)]
 pub struct Matrix {
@@ -107,11 +110,8 @@ struct Elimination {
 }
 
 impl Elimination {
-    fn new<'a>(
-        members: impl Iterator<Item = (&'a [(usize, Weight)], &'a Weight)>,
-        local: &FxHashMap<usize, usize>,
-    ) -> Self {
-        let row = |(index, (all, constant)): (usize, (&[(usize, Weight)], &Weight))| {
+    fn new<'a>(members: impl Iterator<Item = (&'a Entries, &'a Weight)>, local: &FxHashMap<usize, usize>) -> Self {
+        let row = |(index, (all, constant)): (usize, (&Entries, &Weight))| {
             let (mut entries, mut leak) = (FxHashMap::<usize, Weight>::default(), Weight::ONE);
             for (&column, weight) in all.iter().filter_map(|(column, weight)| Some((local.get(column)?, weight))) {
                 leak = &leak - weight;

@@ -21,6 +21,7 @@ impl<A: Analysis> Solver<A> {
             for unknown in self.unknowns(state, instance).filter(|unknown| graph.is_extremal(unknown.node)) {
                 require(&system.analysis.extremal(), unknown)?;
             }
+            let is_dropped = |site| system.policy.after_call(&table.instance(instance).context, site).is_none();
             for arc in graph.owned.of(table.instance(instance).procedure) {
                 let (constraint, call) =
                     (Constraint { instance, arc }, Unknown { instance, node: graph.arcs[arc].from });
@@ -28,10 +29,10 @@ impl<A: Analysis> Solver<A> {
                 {
                     (Some(target), Some(inflow), _) => require(&inflow, target)?,
                     // A call that is made must lead somewhere, unless the policy drops it.
-                    (None, _, Role::Enter(site)) if graph.is_made(site) && !system.is_unreachable(&effect(call)) => {
-                        if system.policy.after_call(&table.instance(instance).context, site).is_some() {
-                            return Err(call);
-                        }
+                    (None, _, Role::Enter(site))
+                        if graph.is_made(site) && !system.is_unreachable(&effect(call)) && !is_dropped(site) =>
+                    {
+                        return Err(call);
                     }
                     _ => {}
                 }

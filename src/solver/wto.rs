@@ -225,7 +225,7 @@ impl<A: Analysis> Turn<'_, A> {
                 self.state.nest.frames.iter().rfind(|frame| frame.own).is_some_and(|frame| frame.descending);
             match self.state.nest.frames.last_mut() {
                 Some(frame) if position == end[frame.head] && descending && !frame.own => {
-                    drop(self.state.nest.frames.pop())
+                    self.state.nest.frames.pop();
                 }
                 Some(frame) if position == end[frame.head] => (frame.fresh, position) = (false, frame.head),
                 None if position == order.len() => return self.end_pass(),

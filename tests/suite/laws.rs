@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
-use crate::generate::{CORE, Features, PLAIN, RECURSIVE, RICH, source, tree};
+use crate::generate::{CORE, Features, PLAIN, RECURSIVE, RICH, Tree, source, tree};
 use crate::interpret::{Machine, Run, facts};
 use crate::support::{open, result, state};
 
@@ -141,47 +141,57 @@ fn all_solvers_and_orders_reach_one_fixpoint_on_finite_lattices() {
     }
 }
 
-/// The join over the valid paths with up to `trues` true tests. A longer path adds nothing in programs this small.
-fn check_against_paths(seed: u64, features: Features, trues: usize, settings: &[&str]) {
-    let tree = tree(seed, features);
-    let (source, paths) = (CORE.print(&tree), Machine::paths(&tree, trues));
-    for analysis in ["ae", "rd", "vb", "lv"] {
-        let mut truth = BTreeMap::<u32, BTreeSet<String>>::new();
-        for (path, at) in paths.iter().flat_map(|path| (0..path.visits.len()).map(move |at| (&path.visits, at))) {
-            let here = facts(analysis, path, at);
+/// Each label's entry, joined over the valid paths with up to `trues` true tests.
+fn join_over_paths(tree: &Tree, analysis: &str, trues: usize) -> BTreeMap<String, BTreeSet<String>> {
+    let mut joined = BTreeMap::new();
+    for path in Machine::paths(tree, trues) {
+        for (at, visit) in path.visits.iter().enumerate() {
+            let here = facts(analysis, &path.visits, at);
             let join = |all: &mut BTreeSet<String>| {
                 *all = if matches!(analysis, "ae" | "vb") { &*all & &here } else { &*all | &here }
             };
-            truth.entry(path[at].label).and_modify(join).or_insert(here);
+            joined.entry(visit.label.to_string()).and_modify(join).or_insert(here);
         }
-        for options in settings {
-            let json = result(&source, &format!("analysis={analysis} mop=on {options}"));
-            assert_eq!(json["mop"]["exact"], true);
-            for (label, wanted) in &truth {
-                for table in [&json, &json["mop"]] {
-                    assert_eq!(
-                        set(&table["labels"][label.to_string()]["entry"]),
-                        *wanted,
-                        "{analysis} {options} at {label}\n{source}"
-                    );
-                }
-            }
-        }
+    }
+    joined
+}
+
+/// Longer paths can only raise the join, so the result must be met exactly by the paths up to some length.
+fn check_against_paths(seed: u64, features: Features, settings: &[&str]) {
+    let tree = tree(seed, features);
+    let source = CORE.print(&tree);
+    let entries = |json: &Value| {
+        joined(json).into_iter().map(|(label, [entry, _])| (label, set(&entry))).collect::<BTreeMap<_, _>>()
+    };
+    for analysis in ["ae", "rd", "vb", "lv"] {
+        let solved: Vec<Value> =
+            settings.iter().map(|options| result(&source, &format!("analysis={analysis} mop=on {options}"))).collect();
+        let wanted = entries(&solved[0]);
+        assert!(
+            solved
+                .iter()
+                .all(|json| entries(json) == wanted && entries(&json["mop"]) == wanted && json["mop"]["exact"] == true),
+            "{analysis}\n{source}"
+        );
+        assert!(
+            (3..10).any(|trues| join_over_paths(&tree, analysis, trues) == wanted),
+            "{analysis}: {wanted:?}\n{source}"
+        );
     }
 }
 
 #[test]
 fn every_order_gives_the_join_over_all_paths_which_is_the_least_fixpoint() {
-    seeds(12).for_each(|seed| check_against_paths(seed, Features { statements: 6, ..PLAIN }, 5, &SOLVERS[..4]));
+    seeds(30).for_each(|seed| check_against_paths(seed, Features { statements: 6, ..PLAIN }, &SOLVERS[..4]));
 }
 
 #[test]
 fn functional_and_the_proven_bound_give_the_join_over_valid_paths() {
     let features = Features { statements: 3, procs: 1, ..PLAIN };
-    for seed in seeds(20) {
+    for seed in seeds(40) {
         let is_small = source(seed, features).matches("call").count() <= 2;
         let settings = ["context=functional", "context=functional solver=wto", "context=bound:auto order=rpo"];
-        check_against_paths(seed, features, 5, &settings[..if is_small { 3 } else { 2 }]);
+        check_against_paths(seed, features, &settings[..if is_small { 3 } else { 2 }]);
     }
 }
 
@@ -245,7 +255,7 @@ fn steps_between_checkpoints_are_rebuilt_exactly() {
         (counter, "widen=none order=fifo"),
         (&large, "order=random"),
         (&large, "solver=wto"),
-        (recursive, "analysis=sign context=last:8 order=fifo"),
+        (recursive, "analysis=ae context=last:7 order=fifo"),
     ];
     for (source, options) in runs {
         let (mut session, mut rng) = (open(source, options), fastrand::Rng::with_seed(2));

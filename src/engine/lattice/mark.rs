@@ -170,7 +170,8 @@ impl<A: Presented> Written<'_, A> {
                 }
             };
             // A join over contexts need not satisfy the equations, so there the solver's own value is accepted too.
-            if !lattice.leq(&least, value) && !(is_join && lattice.leq(&best, value)) {
+            let is_safe = lattice.leq(&least, value) || (is_join && lattice.leq(&best, value));
+            if !is_safe {
                 let result = self.text(*node, &least);
                 wrong.push(remark(
                     &least,

@@ -16,6 +16,7 @@ use crate::tui::theme::Role;
 pub struct Source {
     pub scroll: Scroll,
     pub wanted: Option<NodeId>,
+    lines: Option<usize>,
     /// Laid out for this many columns.
     text: Option<(usize, Text)>,
 }
@@ -159,11 +160,8 @@ impl App {
     pub(super) fn draw_source(&mut self, painter: &mut Painter, area: Rect) {
         let (program, [from, to]) = (self.debugger.program().clone(), self.step_blocks());
         let inside = painter.frame(area, "Source", "", self.focus == Pane::Source);
-        let digits = if inside.width >= 44 {
-            program.source.len().min(program.nodes.len() * 4).max(10).ilog10() as usize + 2
-        } else {
-            0
-        };
+        let lines = *self.panes.source.lines.get_or_insert_with(|| program.source.lines().count());
+        let digits = if inside.width >= 44 { lines.max(10).ilog10() as usize + 2 } else { 0 };
         let (code, height) = (after(inside, digits + 2), usize::from(inside.height));
         let cached = self.panes.source.text.take();
         let is_first = cached.is_none();
