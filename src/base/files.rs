@@ -1,10 +1,11 @@
 //! The one place that reads and writes files: every encoding in, whole files out.
 
+use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::error::{Error, Result};
 
@@ -34,11 +35,18 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     if bytes.len() > MAX_FILE {
         return Err(Error::new(format!("the file is larger than the limit of {} MiB", MAX_FILE >> 20)));
     }
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    if let Some(at) = text.find('\u{fffd}').filter(|_| malformed) {
-        return Err(Error::new(format!("the file starts as {} but is damaged here", encoding.name())).at(&text, at));
-    }
+    let text = match Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0))) {
+        Some((encoding, mark)) => {
+            let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
+            if let Some(at) = text.find('\u{fffd}').filter(|_| malformed) {
+                return Err(
+                    Error::new(format!("the file starts as {} but is damaged here", encoding.name())).at(&text, at)
+                );
+            }
+            text
+        }
+        None => utf8_or_legacy(bytes),
+    };
     if text.contains('\0') {
         return Err(Error::new("this is not a text file in UTF-8, UTF-16 or Windows-1252"));
     }
@@ -51,15 +59,28 @@ pub fn unix_lines(text: &str) -> String {
 }
 
 /// Without a mark, UTF-16 shows itself by the zero half of its ASCII characters.
-fn guess(bytes: &[u8]) -> &'static Encoding {
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let zeros = |side: usize| bytes.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
-    if bytes.len().is_multiple_of(2) && even.max(odd) * 8 > bytes.len() {
-        if odd > even { UTF_16LE } else { UTF_16BE }
-    } else if std::str::from_utf8(bytes).is_ok() {
-        UTF_8
+    (bytes.len().is_multiple_of(2) && even.max(odd) * 8 > bytes.len()).then_some(if odd > even {
+        UTF_16LE
     } else {
-        WINDOWS_1252
+        UTF_16BE
+    })
+}
+
+/// A few stray bytes in UTF-8 were pasted from Windows-1252; they must not garble the rest.
+fn utf8_or_legacy(bytes: &[u8]) -> Cow<'_, str> {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    match std::str::from_utf8(bytes) {
+        Ok(text) => Cow::Borrowed(text),
+        Err(_) if 2 * stray >= bytes.iter().filter(|byte| !byte.is_ascii()).count() => legacy(bytes),
+        Err(_) => bytes
+            .utf8_chunks()
+            .flat_map(|chunk| [Cow::Borrowed(chunk.valid()), legacy(chunk.invalid())])
+            .collect::<String>()
+            .into(),
     }
 }
 

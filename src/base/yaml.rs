@@ -58,7 +58,13 @@ impl Document {
             let message = message.split(" at line ").next().unwrap_or("");
             // serde_yaml puts the path of keys first; the excerpt says the same more clearly.
             let error = Error::new(message.rsplit_once(": ").map_or(message, |(_, cause)| cause)).in_file(name);
-            cause.location().map_or(error.clone(), |place| error.at(text, offset_of(text, &place)))
+            let is_blank = |line: &str| line.starts_with(['\t', '\u{a0}']) || line.contains(":\u{a0}");
+            let hint = text
+                .lines()
+                .position(is_blank)
+                .map(|line| format!("line {} has a tab or a no-break space where YAML needs a space", line + 1));
+            let error = hint.into_iter().fold(error, Error::hint);
+            cause.location().into_iter().fold(error, |error, place| error.at(text, offset_of(text, &place)))
         };
         check_size(text).map_err(|error| error.in_file(name))?;
         let shape = Pass::new(None).read(text, None).map_err(located)?;

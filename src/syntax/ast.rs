@@ -157,10 +157,14 @@ pub(super) fn run(at: usize, low: Int, high: Int) -> Result<(Int, Int), Fault> {
 
 /// An operand of arithmetic or of a comparison.
 pub(super) fn number(at: usize, term: Term<'_>) -> Result<Box<Term<'_>>, Fault> {
-    if term.is_condition() {
-        return Err(Fault::new(at, "expected a number here, found a condition"));
+    let fault = || Fault::new(at, "expected a number here, found a condition");
+    match &term {
+        Expr::And(_, mask) | Expr::Or(_, mask) if !mask.is_condition() => {
+            Err(fault().hint("`&` and `|` mean `and` and `or`; operators on bits are not supported"))
+        }
+        _ if term.is_condition() => Err(fault()),
+        _ => Ok(Box::new(term)),
     }
-    Ok(Box::new(term))
 }
 
 pub(super) fn negate(term: Box<Term<'_>>) -> Term<'_> {

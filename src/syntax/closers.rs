@@ -1,20 +1,25 @@
-//! Finds out, by counting, whether a file closes its bodies with keywords.
+//! The ways in which a file may close its bodies.
 //!
 //! In `while b do S1; S2` the second statement follows the loop, but not if an `od` is still to come. Only the whole
-//! file can tell.
+//! file can tell, and an `end` does not even say what it closes. Counting keywords leaves a few readings, and
+//! `layout` tries them.
 
 use super::token::{Key, Tok, Token};
 
 /// How the bodies of one kind of statement end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Closing {
-    /// After one statement.
-    Never,
+    /// At a keyword.
+    Always,
     /// At a keyword, except that brackets and `else if` need none of their own.
     Mostly,
-    Always,
+    /// Like `Mostly`, but an `else if` takes a keyword of its own where one follows.
+    Loosely,
+    /// After one statement.
+    Never,
 }
 
+/// One reading of a file.
 #[derive(Clone, Copy, Debug)]
 pub struct Closers {
     pub loops: Closing,
@@ -23,35 +28,60 @@ pub struct Closers {
     pub by_end: bool,
     /// Whether an `end` is left for `program`.
     pub program_ends: bool,
+    /// Whether `is begin … end` is a procedure's whole body, with no `end` to follow.
+    pub brackets_end_procedures: bool,
 }
 
 impl Closers {
-    pub fn of(tokens: &[Token]) -> Self {
+    /// At least one reading, the more usual first.
+    pub fn readings(tokens: &[Token]) -> Vec<Self> {
         let keys: Vec<Key> = (0..tokens.len()).filter_map(|index| keyword_at(tokens, index)).collect();
         let count = |wanted: &[Key]| keys.iter().filter(|key| wanted.contains(key)).count();
         let (loops, branches) = (count(&[Key::While, Key::For]), count(&[Key::If]));
-        let (ods, fis) = (count(&[Key::Od]), count(&[Key::Fi]));
-        let mut ends = count(&[Key::End]).saturating_sub(count(&[Key::Begin, Key::Is]));
-        let program_ends = ends > 0 && keys.first() == Some(&Key::Program);
-        ends -= usize::from(program_ends);
+        let (ods, fis, all_ends) = (count(&[Key::Od]), count(&[Key::Fi]), count(&[Key::End]));
+        let taken = count(&[Key::Begin, Key::Is]);
+        let is_bracketed = |pair: &&[Token]| pair[0].tok.key() == Some(Key::Is) && pair[1].tok.opens_group();
+        let bracketed = tokens.windows(2).filter(is_bracketed).count();
 
-        let (open_loops, open_branches) = (loops.saturating_sub(ods), branches.saturating_sub(fis));
-        let closing = |closed: usize, open: usize, other_open: usize| {
-            // Spare `end`s that fit exactly one kind of statement belong to it alone.
-            let theirs = ends == other_open && ends != open;
-            if closed == 0 && open == 0 {
-                Closing::Never
-            } else if open == 0 || ends >= open + other_open || (ends == open && ends != other_open) {
-                Closing::Always
-            } else if closed > 0 || (ends > 0 && !theirs) {
-                Closing::Mostly
-            } else {
-                Closing::Never
+        let mut readings = Vec::new();
+        for brackets_end_procedures in [false, true].into_iter().filter(|&chosen| !chosen || bracketed > 0) {
+            let spare = (all_ends + if brackets_end_procedures { bracketed } else { 0 }).saturating_sub(taken);
+            let may_end = spare > 0 && keys.first() == Some(&Key::Program);
+            for program_ends in [true, false].into_iter().filter(|&chosen| !chosen || may_end) {
+                let ends = spare - usize::from(program_ends);
+                for loops in closings(loops, ods, ends).filter(|&closing| closing != Closing::Loosely) {
+                    readings.extend(closings(branches, fis, ends).map(|branches| Self {
+                        loops,
+                        branches,
+                        by_end: ends > 0,
+                        program_ends,
+                        brackets_end_procedures,
+                    }));
+                }
             }
-        };
-        let (loops, branches) = (closing(ods, open_loops, open_branches), closing(fis, open_branches, open_loops));
-        Self { loops, branches, by_end: ends > 0, program_ends }
+        }
+        readings
     }
+
+    /// What the spare `end`s close in this reading.
+    pub fn ended(self) -> &'static str {
+        match (self.loops, self.branches) {
+            (Closing::Never, _) => "`if`s, not loops",
+            (_, Closing::Never) => "loops, not `if`s",
+            _ => "the nearest open body",
+        }
+    }
+}
+
+/// What is possible for so many `statements`, with `own` closers of their kind and spare `ends`.
+fn closings(statements: usize, own: usize, ends: usize) -> impl Iterator<Item = Closing> {
+    let possible = move |closing: &Closing| match closing {
+        Closing::Never => own == 0 || statements == 0,
+        _ if statements == 0 || own + ends == 0 => false,
+        Closing::Always => own + ends >= statements,
+        Closing::Mostly | Closing::Loosely => own < statements,
+    };
+    [Closing::Always, Closing::Mostly, Closing::Loosely, Closing::Never].into_iter().filter(possible)
 }
 
 /// The keyword at `index`, unless its neighbours show that it is a variable, as in `while not done`.

@@ -109,7 +109,7 @@ impl<'s> Lexer<'s> {
         let word = &rest[..prefix_len(rest, continues_name)];
         rest.is_empty()
             || ["\n", ";", ")", "}", "]", "//", "#", "/*", "(*", "-- "].iter().any(|mark| rest.starts_with(mark))
-            || matches!(classify(word).key(), Some(Key::End | Key::Else | Key::Od | Key::Fi))
+            || matches!(classify(word).key(), Some(Key::End | Key::Else | Key::Od | Key::Fi | Key::Until))
     }
 
     /// The length of the comment that starts here, and of its closing mark.
@@ -195,6 +195,10 @@ impl<'s> Lexer<'s> {
         let body = &self.text[span.start + 1..span.end - closer];
         if let Some(options) = body.trim_start_matches(['/', '*', '-', '#']).trim_start().strip_prefix("dfa:") {
             self.out.directives.push(Span { start: span.end - closer - options.len(), end: span.end - closer });
+        }
+        if span.of(self.text).starts_with("#define ") {
+            let warning = Fault::new(span.start, "`#define` is read as a comment, because macros are not supported");
+            self.out.warnings.push(warning.hint("assign the value to a variable instead"));
         }
         let lines = body.matches('\n').count() as u32;
         (self.line, self.starts_line, self.at) = (self.line + lines, self.starts_line || lines > 0, span.end);

@@ -45,6 +45,7 @@ pub enum Key {
     False,
     Mod,
     Rand,
+    Infinity,
     Predicate(Predicate),
 }
 
@@ -68,6 +69,7 @@ pub const IN_PLACE: &[(&str, Key)] = &[
     ("stop", Key::Stop), ("halt", Key::Stop), ("read", Key::Read), ("input", Key::Read),
     ("print", Key::Print), ("write", Key::Print), ("output", Key::Print), ("assume", Key::Assume), ("assert", Key::Assert),
     ("mod", Key::Mod), ("rand", Key::Rand), ("random", Key::Rand),
+    ("inf", Key::Infinity), ("infinity", Key::Infinity), ("oo", Key::Infinity),
     ("even", Key::Predicate(Predicate::Even)), ("odd", Key::Predicate(Predicate::Odd)),
     ("prime", Key::Predicate(Predicate::Prime)),
 ];
@@ -127,6 +129,10 @@ impl Tok {
         }
     }
 
+    pub fn opens_group(self) -> bool {
+        matches!(self, Self::LParen | Self::LBrace | Self::Key(Key::Begin))
+    }
+
     /// Whether the word before this token is being assigned.
     pub fn assigns(self) -> bool {
         matches!(self, Self::Assign | Self::Equals | Self::Choose | Self::Bump(_) | Self::Update(_))
@@ -158,7 +164,7 @@ pub const SYMBOLS: &[(&str, Tok)] = &[
     ("&&", Tok::Key(Key::And)), ("&", Tok::Key(Key::And)), ("∧", Tok::Key(Key::And)),
     ("||", Tok::Key(Key::Or)), ("|", Tok::Key(Key::Or)), ("∨", Tok::Key(Key::Or)),
     ("!", Tok::Key(Key::Not)), ("¬", Tok::Key(Key::Not)),
-    ("?", Tok::Any), (",", Tok::Comma), (":", Tok::Colon),
+    ("∞", Tok::Key(Key::Infinity)), ("?", Tok::Any), (",", Tok::Comma), (":", Tok::Colon),
     ("...", Tok::Range), ("..", Tok::Range), ("…", Tok::Range), (".", Tok::Dot),
 ];
 

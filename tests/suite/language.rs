@@ -40,7 +40,7 @@ const SPELLINGS: &[Spelling] = &[
 ];
 
 /// The flow graph with the text of each block.
-fn graph(source: &str) -> (Value, Vec<Value>) {
+pub fn graph(source: &str) -> (Value, Vec<Value>) {
     let desk = Desk::new(source);
     let labels = desk.run("show p labels --format json");
     assert_eq!(labels.err, "", "{source}");
@@ -89,6 +89,39 @@ fn each_other_spelling_means_its_core_form() {
         ("if (a) x = 1; else if (b) x = 2; else x = 3;", "if a then x := 1 else (if b then x := 2 else x := 3)"),
         ("if 0 <= i < 42 then skip", "if 0 <= i and i < 42 then skip"),
         ("while (x + 1) * 2 > y do (x := 1) y := 2", "while (x + 1) * 2 > y do x := 1; y := 2"),
+        (
+            "while a do\n  if b then\n    x := 1\n  else if c then\n    x := 2\n  end;\n  y := 1\nend;\nz := 1",
+            "while a do ((if b then x := 1 else (if c then x := 2)); y := 1); z := 1",
+        ),
+        (
+            "while a do\n  if c then c := 0;\n  a := a - 1\nend;\nskip",
+            "while a do ((if c then c := 0); a := a - 1); skip",
+        ),
+        (
+            "if a then\n  while c do c := 0;\n  a := a - 1\nend;\nskip",
+            "if a then ((while c do c := 0); a := a - 1); skip",
+        ),
+        (
+            "if a then skip else if b then skip fi; if c then skip else if d then skip fi fi; skip",
+            "(if a then skip else (if b then skip)); (if c then skip else (if d then skip)); skip",
+        ),
+        ("program p;\nbegin\n  while a do\n    x := 1;\n    y := 1\n  end\nend.", "while a do (x := 1; y := 1)"),
+        (
+            "begin proc p(val a) is begin x := a; skip end; call p(1) end",
+            "proc p(val a) is x := a; skip end; call p(1)",
+        ),
+        (
+            "proc p() is { x := 1 }; proc q() is (skip); call p()",
+            "proc p() is x := 1 end; proc q() is skip end; call p()",
+        ),
+        ("proc p() is (x := 1); skip end; call p()", "proc p() is x := 1; skip end; call p()"),
+        ("x := [0, +inf]; y := [-oo; 5]; z := rand(-∞, ∞)", "x := rand(0, ?); y := rand(-?, 5); z := rand(-?, ?)"),
+        ("inf := 1; x := [0, inf]; y := M[a + oo]", "[inf := 1]; x := rand(0, (inf)); y := M[a + (oo)]"),
+        ("repeat x-- until x < 0", "repeat x := x - 1 until x < 0"),
+        (
+            "for (int i = 0; i < 1; i++) skip; { int i; } if (x = 1 & y = 2 | !z) { int i; }",
+            "i := 0; while i < 1 do (skip; i := i + 1); if x = 1 and y = 2 or not z then ()",
+        ),
         ("y b= y or true", "y := y or true"),
         ("x ?= {-1, 1}", "x ?= { -1, 1 }"),
         (
@@ -114,6 +147,7 @@ fn jumps_and_labels_shape_the_flow() {
         &show("skip; [skip]^1; [skip]^0; if a then stop; skip", "flow"),
         "flow [[2,1],[1,0],[0,3],[3,4],[3,5]] | final [4,5]",
     );
+    holds(&solve("x := [0, +oo]; y := [-oo, 5]", ""), "2/exit/x [0,+inf] | 2/exit/y [-inf,5]");
     holds(&show("x := a - (b - c) + (d * e) * -(f + 1)", "labels"), "1/block x:=a-(b-c)+d*e*-(f+1)");
 }
 
@@ -131,6 +165,22 @@ fn a_text_with_two_readings_gets_a_warning_that_says_which_was_taken() {
             "p:3:1: warning: this `else` is read as part of the nearest `if`, on line 2",
         ),
         ("while a do if b then skip; skip od", "read as outside the `if` of line 1"),
+        (
+            "while a do\nif b then\nx := 1;\ny := 2\nend",
+            "p:3:7: warning: a body could end here or later; each `end` is read as closing loops, not `if`s",
+        ),
+        (
+            "while a do\n  if c then c := 0;\n  a := a - 1\nend;\nif d then skip end",
+            "p:3:3: warning: line 3 is inside the `if` on line 2",
+        ),
+        (
+            "int x = 1;\nif (a) { int x = 2; }",
+            "p:2:14: warning: this `x` is read as the same variable as that of line 1",
+        ),
+        ("int i; for (int i = 0; i < 3; i++) skip;", "same variable"),
+        ("#define N 10\nx = N;", "`#define` is read as a comment"),
+        ("if (y & 1) skip;", "`&` is read as `and`, not as an operator on bits"),
+        ("x = a | b;", "`|` is read as `or`"),
         ("x := 1 --note", "read here as two minus signs"),
         ("proc p() is var t; t := 1 end; call p()", "read as global"),
     ];
@@ -150,6 +200,11 @@ fn errors_name_their_place_and_cause() {
         ("if a then x := 1; y := 2 else skip", "this `else` has no `if`"),
         ("x := 1 y := 2", "expected `;` or an operator, found `y`"),
         ("x := (1 + 2;\ny := 3", "p:1:12: error: expected an operator or a closing bracket"),
+        ("for i in 1..10 do skip", "write `for i := 1 to 10 do`"),
+        ("x-- y := 1", "`-- ` starts a comment"),
+        ("x := ∞", "only a bound"),
+        ("while a do skip end; while b do skip", "expected `end` to close the `while`"),
+        ("if ((y & 1) == 0) skip;", "operators on bits are not supported"),
         ("x := 1 +", "found the end of the file"),
         ("x = y = 0", "a second `=`"),
         ("x := y^2", "powers are not supported"),
@@ -230,6 +285,8 @@ fn every_encoding_gives_the_same_result() {
     for ((source, trace), theme) in encodings(source).into_iter().zip(encodings(trace)).zip(encodings(theme)) {
         assert_eq!(outputs(Desk::new(source).with("t", trace).with("c", theme)), wanted);
     }
+    let mixed = Desk::new(["x ≔ 2 × 3 // caf".as_bytes(), &[0xe9]].concat());
+    holds(&mixed.run("solve p --format json").json(), "1/exit/x [6,6]");
     Desk::new([0x7f, b'E', b'L', b'F', 0, 0, 1]).run("solve p").fails_with(2, "not a text file");
 }
 

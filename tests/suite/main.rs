@@ -3,6 +3,7 @@
 mod answers;
 mod architecture;
 mod cli;
+mod closers;
 mod generate;
 mod interpret;
 mod language;

@@ -37,7 +37,13 @@ impl Layout<'_> {
             // The inner `if` of a chain takes the one closer that they share.
             let chained = self.key() == Some(Key::If) && !self.peek(0).starts_line && closing != Closing::Always;
             if key == Key::Elif || chained {
-                return self.enclose(Self::statement);
+                self.enclose(Self::statement)?;
+                let spare = key == Key::Else && closing == Closing::Loosely;
+                return if spare {
+                    self.finish(header, header, Body::Bracketed, closing, (Key::Fi, "fi"))
+                } else {
+                    Ok(())
+                };
             }
             body = self.body(last_header, closing)?;
         }
@@ -81,6 +87,8 @@ impl Layout<'_> {
             self.expect(Tok::Semicolon, "`;`")?;
             self.enclose(|layout| layout.for_clause(Tok::RParen, "`)`"))?;
             self.eat_keyword(Key::Do);
+        } else if self.word(1).eq_ignore_ascii_case("in") {
+            return Err(self.unsupported("loops with `for … in`").hint("write `for i := 1 to 10 do`"));
         } else {
             self.phrase(true)?;
             let Some(direction @ (Key::To | Key::Downto)) = self.key() else { return Err(self.expected("`to`")) };
@@ -97,7 +105,10 @@ impl Layout<'_> {
 
     fn for_clause(&mut self, end: Tok, spelling: &str) -> Outcome {
         if self.at_declaration() {
+            // What it declares belongs to the loop.
+            self.depth += 1;
             self.declaration()?;
+            self.depth -= 1;
         } else if self.tok() != end {
             self.elementary()?;
             while self.eat(Tok::Comma) {
@@ -182,10 +193,11 @@ impl Layout<'_> {
             Body::Bare(_) => {}
             Body::Bracketed if closing == Closing::Never || !is_closer || next.indent < header.indent => {}
             _ if is_closer => {
+                self.out.misaligned += usize::from(next.starts_line && next.indent != header.indent);
                 self.at += gap;
                 self.skip_keyword();
             }
-            _ => drop(self.close(header, Tok::Key(closer.0), closer.1)?),
+            _ => drop(self.close(header, Tok::Key(closer.0), if self.closers.by_end { "end" } else { closer.1 })?),
         }
         Ok(())
     }

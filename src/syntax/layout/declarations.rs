@@ -1,6 +1,7 @@
 //! Variables, procedures and `main`.
 
 use super::{Layout, Outcome};
+use crate::base::text::quoted;
 use crate::syntax::token::{Key, Tok};
 
 impl Layout<'_> {
@@ -24,6 +25,7 @@ impl Layout<'_> {
         }
         let mut untyped = Vec::new();
         loop {
+            self.declare();
             match (self.tok(), self.peek(1).tok) {
                 (Tok::Arith(_), _) => return Err(self.unsupported("pointers")),
                 (Tok::LBracket, _) => return Err(self.arrays()),
@@ -57,6 +59,30 @@ impl Layout<'_> {
         }
     }
 
+    /// Notes the name here. There are no block scopes, so one that hides an outer name is worth a warning.
+    fn declare(&mut self) {
+        let token = self.peek(0);
+        let name = token.span.of(self.text);
+        match self.declared.get(name) {
+            Some(&(depth, line)) if depth < self.depth && !self.in_procedure => {
+                let message = format!("this {} is read as the same variable as that of line {line}", quoted(name));
+                self.warn(token, message, "blocks have no variables of their own; give this one another name");
+            }
+            Some(_) => {}
+            None => {
+                self.declared.insert(name, (self.depth, token.line));
+                self.scopes.push(name);
+            }
+        }
+    }
+
+    /// Forgets what was declared inside the statement that ends here.
+    pub(super) fn leave_scopes(&mut self) {
+        while let Some(name) = self.scopes.pop_if(|name| self.declared[name].0 > self.depth) {
+            self.declared.remove(name);
+        }
+    }
+
     pub(super) fn procedure(&mut self) -> Outcome {
         if self.enclosing > 0 {
             return Err(self.fault("a procedure must be declared at the top level").hint("is an `end` missing above?"));
@@ -67,18 +93,25 @@ impl Layout<'_> {
             self.parameters()?;
         }
         self.in_procedure = true;
-        if self.key() == Some(Key::Is) {
-            self.pass(Tok::Key(Key::Is));
-            self.labels(false)?;
-            self.enclose(|layout| layout.sequence(None))?;
-            self.emit(Tok::Key(Key::End));
-            self.close(header, Tok::Key(Key::End), "end")?;
-        } else if self.at_group() {
-            self.emit(Tok::Key(Key::Is));
+        let has_is = self.key() == Some(Key::Is);
+        let bracketed = if has_is {
+            self.closers.brackets_end_procedures && self.peek(1).tok.opens_group()
+        } else {
+            self.at_group()
+        };
+        if !has_is && !bracketed {
+            return Err(self.expected("`is`"));
+        }
+        self.emit(Tok::Key(Key::Is));
+        self.eat_keyword(Key::Is);
+        self.labels(false)?;
+        if bracketed {
             let closer = self.enclose(|layout| layout.group(None))?;
             self.out.tokens.push((Tok::Key(Key::End), closer.span));
         } else {
-            return Err(self.expected("`is`"));
+            self.enclose(|layout| layout.sequence(None))?;
+            self.emit(Tok::Key(Key::End));
+            self.close(header, Tok::Key(Key::End), "end")?;
         }
         self.in_procedure = false;
         self.labels(false)

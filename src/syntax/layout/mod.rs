@@ -7,8 +7,10 @@
 mod control;
 mod declarations;
 mod phrase;
+mod readings;
 
-use rustc_hash::FxHashSet;
+pub use readings::lay_out;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ast::Span;
 use super::closers::Closers;
@@ -24,16 +26,22 @@ pub struct Laid {
     pub keywords: Vec<Span>,
     pub warnings: Vec<Fault>,
     pub fault: Option<Fault>,
+    /// How many closers stand at another indentation than what they close.
+    misaligned: usize,
 }
 
-pub fn lay_out(text: &str, tokens: &[Token]) -> Laid {
+/// Lays the tokens out in one reading.
+fn read(text: &str, tokens: &[Token], closers: Closers) -> Laid {
     let targets = tokens.windows(2).filter(|pair| matches!(pair[0].tok, Tok::Maybe(_)) && pair[1].tok.assigns());
     let mut layout = Layout {
         text,
         tokens,
         at: 0,
-        closers: Closers::of(tokens),
+        closers,
         assigned: targets.map(|pair| pair[0].span.of(text)).collect(),
+        is_indented: tokens.iter().any(|token| token.indent != tokens[0].indent && token.tok != Tok::Eof),
+        declared: FxHashMap::default(),
+        scopes: Vec::new(),
         depth: 0,
         enclosing: 0,
         in_procedure: false,
@@ -53,6 +61,12 @@ struct Layout<'s> {
     closers: Closers,
     /// Would-be keywords that the file assigns, which makes them variables in expressions.
     assigned: FxHashSet<&'s str>,
+    /// Whether the file uses indentation at all.
+    is_indented: bool,
+    /// The variables in scope, each with the depth and the line of its declaration.
+    declared: FxHashMap<&'s str, (usize, u32)>,
+    /// Their names, innermost last.
+    scopes: Vec<&'s str>,
     depth: usize,
     /// How many loops, branches and procedures enclose this point.
     enclosing: usize,
@@ -145,7 +159,10 @@ impl Layout<'_> {
     fn with_spelling_hint(&self, fault: Fault) -> Fault {
         let word = self.word(0);
         let allowed = if word.len() > 4 { 2 } else { 1 };
-        match nearest(word, RESERVED.iter().chain(IN_PLACE).map(|(name, _)| *name)) {
+        match nearest(
+            word,
+            RESERVED.iter().chain(IN_PLACE).filter(|(_, key)| *key != Key::Infinity).map(|(name, _)| *name),
+        ) {
             Some((keyword, distance)) if self.tok() == Tok::Name && word.len() > 1 && distance <= allowed => {
                 fault.hint(format!("did you mean `{keyword}`?"))
             }
@@ -190,7 +207,8 @@ impl Layout<'_> {
     fn sequence(&mut self, header: Option<Token>) -> Outcome {
         self.skip_separators();
         let first = self.peek(0);
-        let mut indented = header.filter(|header| first.starts_line && first.indent > header.indent);
+        let mut indented =
+            header.filter(|header| if first.starts_line { first.indent > header.indent } else { self.is_indented });
         while !self.ends_sequence(0) {
             let next = self.peek(0);
             if let Some(header) = indented.take_if(|header| next.starts_line && next.indent <= header.indent) {
@@ -220,7 +238,7 @@ impl Layout<'_> {
     }
 
     fn at_group(&self) -> bool {
-        matches!(self.tok(), Tok::LParen | Tok::LBrace | Tok::Key(Key::Begin))
+        self.tok().opens_group()
     }
 
     /// `( S )`, `{ S }` or `begin S end`; returns the closer.
@@ -254,6 +272,7 @@ impl Layout<'_> {
                 self.end_of_statement()?;
             }
         }
+        self.leave_scopes();
         self.depth -= 1;
         Ok(())
     }

@@ -5,7 +5,7 @@ use crate::base::text::{grouped, quoted};
 use crate::syntax::Fault;
 use crate::syntax::expr::{Arith, Compare};
 use crate::syntax::lexer::label_number;
-use crate::syntax::token::{Key, Tok};
+use crate::syntax::token::{Key, Tok, Token};
 
 const MAX_EXPRESSION: usize = 4_000;
 
@@ -80,7 +80,8 @@ impl Layout<'_> {
 
     /// A test with its labels. Returns whether it stood in parentheses, as in C.
     pub(super) fn test(&mut self) -> Outcome<bool> {
-        let (start, emitted, keywords) = (self.at, self.out.tokens.len(), self.out.keywords.len());
+        let start = self.at;
+        let (emitted, keywords, warnings) = (self.out.tokens.len(), self.out.keywords.len(), self.out.warnings.len());
         if self.eat(Tok::LParen) {
             let inner = self.labelled(|layout| layout.phrase(false));
             if inner.is_ok() && self.eat(Tok::RParen) && self.infix(false).is_none() {
@@ -90,6 +91,7 @@ impl Layout<'_> {
             self.at = start;
             self.out.tokens.truncate(emitted);
             self.out.keywords.truncate(keywords);
+            self.out.warnings.truncate(warnings);
         }
         self.labelled(|layout| layout.phrase(false)).map(|()| false)
     }
@@ -144,6 +146,9 @@ impl Layout<'_> {
             (_, "struct" | "record", _) | (_, _, Tok::Dot) => self.unsupported("records"),
             (_, "array", _) => self.arrays(),
             (_, "function" | "fun" | "func" | "def" | "fn", _) => self.functions(),
+            _ if self.text[self.peek(0).span.end..].starts_with("--") => self
+                .fault(format!("expected `:=` after {}, found a comment", quoted(word)))
+                .hint("`-- ` starts a comment; end a decrement with `;`"),
             (_, _, next) => {
                 let found = super::describe(self.text, self.peek(1).span);
                 let fault =
@@ -179,7 +184,7 @@ impl Layout<'_> {
     /// Operands and operators in turn, for as long as they go on: an expression, or an assignment.
     pub(super) fn phrase(&mut self, mut assignment_open: bool) -> Outcome {
         let (start, mut depth) = (self.at, 0_usize);
-        let (mut wants_operand, mut assigned_by_equals) = (true, false);
+        let (mut wants_operand, mut assigned_by_equals, mut has_range) = (true, false, false);
         loop {
             if self.at - start > MAX_EXPRESSION {
                 return Err(self
@@ -187,6 +192,7 @@ impl Layout<'_> {
             }
             let at_target = assignment_open && depth == 0;
             let tok = match self.tok() {
+                _ if wants_operand && has_range && self.at_infinite_bound() => Tok::Any,
                 _ if wants_operand => self.operand(at_target)?,
                 Tok::RParen | Tok::RBracket | Tok::Comma if depth > 0 => self.tok(),
                 Tok::Semicolon if depth > 0 && self.separates_items() => Tok::Comma,
@@ -206,11 +212,16 @@ impl Layout<'_> {
                 Tok::Dot if self.peek(1).tok.is_word() => return Err(self.unsupported("records")),
                 _ => match self.infix(at_target) {
                     Some(operator) => operator,
-                    None if depth == 0 => return Ok(()),
+                    None if depth == 0 => {
+                        self.check_bitwise(start);
+                        return Ok(());
+                    }
                     None => return Err(self.expected("an operator or a closing bracket")),
                 },
             };
             assigned_by_equals |= tok == Tok::Assign && self.tok() == Tok::Equals;
+            has_range |= tok == Tok::Key(Key::Rand)
+                || (tok == Tok::LBracket && !matches!(self.out.tokens.last(), Some((Tok::Memory, _))));
             assignment_open &= !matches!(tok, Tok::Assign | Tok::Update(_));
             match tok {
                 Tok::LParen | Tok::LBracket => depth += 1,
@@ -220,6 +231,50 @@ impl Layout<'_> {
             wants_operand = !matches!(tok, Tok::Name | Tok::Number | Tok::Any | Tok::RParen | Tok::RBracket)
                 && !matches!(tok, Tok::Key(Key::True | Key::False));
             self.pass(tok);
+        }
+    }
+
+    /// Whether the word here is a bound of `[-oo, 0]` or `rand(0, +inf)`, where `?` means the same.
+    fn at_infinite_bound(&self) -> bool {
+        if self.tok().key() != Some(Key::Infinity) || self.assigned.contains(self.word(0)) {
+            return false;
+        }
+        matches!(
+            (self.tokens[self.at - 1].tok, self.peek(1).tok),
+            (Tok::Arith(Arith::Sub), Tok::Comma | Tok::Semicolon)
+                | (Tok::Arith(Arith::Add) | Tok::Comma | Tok::Semicolon, Tok::RBracket | Tok::RParen)
+        )
+    }
+
+    /// Warns of a `&` or `|` since `start` that looks like an operator on bits.
+    fn check_bitwise(&mut self, start: usize) {
+        let phrase = &self.tokens[start..self.at];
+        let is_single = |token: &Token| token.span.end == token.span.start + 1;
+        let is_logical = |tok: Tok| {
+            matches!(tok, Tok::Compare(_) | Tok::Equals)
+                || matches!(tok.key(), Some(Key::Not | Key::True | Key::False | Key::Predicate(_)))
+        };
+        for (index, token) in phrase.iter().enumerate() {
+            let Tok::Key(key @ (Key::And | Key::Or)) = token.tok else { continue };
+            let after = |ahead: usize| phrase.get(index + ahead).map(|token| token.tok);
+            let is_mask = after(1) == Some(Tok::Number) && matches!(after(2), None | Some(Tok::RParen));
+            // The first `=` may be the assignment's.
+            if is_single(token)
+                && (is_mask
+                    || !phrase
+                        .iter()
+                        .enumerate()
+                        .any(|(at, token)| is_logical(token.tok) && (at, token.tok) != (1, Tok::Equals)))
+            {
+                let reading = if key == Key::And { "and" } else { "or" };
+                let message =
+                    format!("{} is read as `{reading}`, not as an operator on bits", quoted(token.span.of(self.text)));
+                return self.warn(
+                    *token,
+                    message,
+                    &format!("write `{reading}` if that is meant; `x % 2` gives the last bit"),
+                );
+            }
         }
     }
 
@@ -272,6 +327,9 @@ impl Layout<'_> {
                 return Err(self.unsupported("records"));
             }
             Tok::LBrace => return Err(self.expected("an expression").hint("a random choice is written `x ?= {0, 1}`")),
+            Tok::Key(Key::Infinity) => {
+                return Err(self.expected("an expression").hint("`∞` is only a bound, as in `[0, ∞]`"));
+            }
             Tok::Decimal => return Err(self.unsupported("numbers with a fraction").hint("variables hold integers")),
             Tok::RParen if no_arguments => Tok::RParen,
             tok @ (Tok::Number | Tok::Any | Tok::LParen | Tok::LBracket | Tok::Arith(Arith::Add | Arith::Sub)) => tok,
