@@ -49,6 +49,7 @@ pub struct BitVector {
     owned: Vec<Bits>,
     /// For each call, the caller's facts that come back.
     kept: Vec<OnceCell<Bits>>,
+    effects: Vec<OnceCell<Effects>>,
     names: Vec<OnceCell<FxHashMap<String, Fact>>>,
 }
 
@@ -70,6 +71,7 @@ impl BitVector {
             program: program.clone(),
             lattice: Powerset { must: definition.must, size },
             definition,
+            effects: vec![OnceCell::new(); owned.len()],
             names: vec![OnceCell::new(); owned.len()],
             owned: owned.into_iter().map(Bits::from_iter).collect(),
             kept: vec![OnceCell::new(); program.sites.len()],
@@ -86,11 +88,11 @@ impl BitVector {
             if site.caller == MAIN {
                 return Bits::default();
             }
-            let effects = self.program.effects(site.callee);
+            let effects = self.effects[site.callee].get_or_init(|| self.program.effects(site.callee));
             self.owned[site.caller]
                 .members()
                 .into_iter()
-                .filter(|&fact| self.definition.facts.survives(fact, &effects))
+                .filter(|&fact| self.definition.facts.survives(fact, effects))
                 .collect()
         })
     }

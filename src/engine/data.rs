@@ -76,6 +76,17 @@ pub fn tagged(context: &str) -> String {
     if context.is_empty() { String::new() } else { format!("⟨{context}⟩") }
 }
 
+/// `text` with each call string of more than `most` calls cut to its newest ones: `⟨…,5,5⟩`.
+pub fn shortened(text: &str, most: usize) -> String {
+    let cut = |piece: &str| {
+        let (before, string) = piece.split_once('⟨')?;
+        string.matches(',').nth(most - 1)?;
+        let (newest, _) = string.rmatch_indices(',').nth(most.max(2) - 2)?;
+        Some(format!("{before}⟨…{}", &string[newest..]))
+    };
+    text.split_inclusive('⟩').map(|piece| cut(piece).unwrap_or_else(|| piece.to_string())).collect()
+}
+
 /// What kind of thing a piece of an explanation is. Front ends choose how that looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tone {

@@ -1,11 +1,14 @@
 //! Compares a part of the JSON with what a trace expects.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use crate::base::text::{elide, join};
 use crate::base::weight::parse_ratio;
 use crate::debugger::Debugger;
 use crate::domain::shown::{plain, squeezed};
+use crate::engine::typed;
 use crate::report::json::Report;
 
 /// Each place where the state differs from `wanted`, with the wanted and the found value.
@@ -54,8 +57,7 @@ fn compare(wanted: &Value, found: &Value, path: &str, failures: &mut Vec<String>
 
 /// Lists of strings are sets, spaces do not count, and numbers are compared as fractions.
 fn same(wanted: &Value, found: &Value) -> bool {
-    let members =
-        |items: &[Value]| items.iter().map(|item| squeezed(&text(item))).collect::<std::collections::BTreeSet<_>>();
+    let members = |items: &[Value]| items.iter().map(|item| squeezed(&text(item))).collect::<BTreeSet<_>>();
     match (wanted, found) {
         (Value::Array(wanted), Value::Array(found)) if found.iter().all(Value::is_string) => {
             members(wanted) == members(found)
@@ -65,7 +67,10 @@ fn same(wanted: &Value, found: &Value) -> bool {
             wanted.iter().zip(found).for_each(|(wanted, found)| compare(wanted, found, "", &mut failures));
             wanted.len() == found.len() && failures.is_empty()
         }
-        (_, Value::Array(found)) if found.is_empty() && matches!(text(wanted).as_str(), "{}" | "∅") => true,
+        (Value::Object(wanted), Value::Array(found)) => wanted.is_empty() && found.is_empty(),
+        (Value::String(set), Value::Array(found)) if found.iter().all(Value::is_string) => {
+            typed::items(set).into_iter().map(squeezed).collect::<BTreeSet<_>>() == members(found)
+        }
         // An unquoted `{0,+}` arrives as a list.
         (Value::Array(items), Value::String(found)) if found.starts_with('{') => {
             format!("{{{}}}", join(items.iter().map(text), ",")) == *found

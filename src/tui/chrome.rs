@@ -9,6 +9,7 @@ use super::panes::Pane;
 use super::theme::Role;
 use crate::base::text::{count, grouped, join, join_some};
 use crate::debugger::Status;
+use crate::engine::data::{Clause, shortened};
 use crate::report::solve::setting;
 use crate::solver::{Marks, Strategy};
 
@@ -152,9 +153,16 @@ impl App {
         lines
     }
 
+    /// The step's clauses, with long call strings cut so that the values stay in view.
+    fn clauses(&self) -> Vec<Line> {
+        let line = |clause: &Clause| {
+            clause.0.iter().fold(Line::default(), |line, (tone, text)| line.and((*tone).into(), shortened(text, 4)))
+        };
+        self.moment.account.story.iter().map(line).collect()
+    }
+
     pub(super) fn story(&self, columns: usize) -> Vec<Line> {
-        let told = self.moment.account.story.iter().map(Line::from).collect();
-        self.flowed(if self.debugger.step() == 0 { self.opening() } else { told }, columns)
+        self.flowed(if self.debugger.step() == 0 { self.opening() } else { self.clauses() }, columns)
     }
 
     pub(super) fn draw_story(&self, painter: &mut Painter, area: Rect) {
@@ -187,12 +195,8 @@ impl App {
         }
         // Clauses that flow tightly save rows; what still does not fit is in the result view.
         if lines.len() > height {
-            let tight = self
-                .moment
-                .account
-                .story
-                .iter()
-                .fold(Line::default(), |all, clause| all.then(clause.into()).and(Role::Text, "  "));
+            let tight =
+                self.clauses().into_iter().fold(Line::default(), |all, clause| all.then(clause).and(Role::Text, "  "));
             lines = self.look.wrap(&tight, columns, 0);
             let rest = lines.split_off(height.min(lines.len()).saturating_sub(1));
             lines.push(rest.into_iter().fold(Line::default(), Line::then));
@@ -265,7 +269,9 @@ impl App {
         };
         let own = self.overlay.iter().flat_map(super::views::Overlay::hints).map(|(key, word)| (key, word, 0));
         let is_free = |binding: &&Binding| {
-            self.overlay.as_ref().is_none_or(|overlay| overlay.covers_panes() && binding.group == "Time")
+            self.overlay.as_ref().is_none_or(|overlay| {
+                (overlay.covers_panes() && binding.group == "Time") || matches!(binding.action, Action::Scene(_))
+            })
         };
         BINDINGS
             .iter()

@@ -106,7 +106,7 @@ impl App {
         self.message = answered.map(|round| match round.missed.as_slice() {
             [] => (Role::Good, "✓ Right.".to_string()),
             _ if self.talk.is_some() => (Role::Error, format!("✗ {} {}", round.missed.join(" "), story(&round))),
-            missed => (Role::Error, format!("✗ {} The line above says why.", missed.join(" "))),
+            missed => (Role::Error, format!("✗ {} The step's explanation says why.", missed.join(" "))),
         });
     }
 }

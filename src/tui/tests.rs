@@ -66,10 +66,11 @@ fn a_step_is_explained_with_its_real_values() {
     ];
     app("counter", "").shows("l l l", &widened);
     app("counter", "").shows("G [ [", &["narrowing", "A[2] := [0,+∞] Δ [0,42] = [0,42]", "2Δ"]);
-    app("available", "").shows("] ] ] ] ] t", &["{a+b, −a*b}", "exit"]);
+    app("available", "").shows("] ] ] ] ] t", &["{a+b, ✗ a*b}", "exit"]);
     app("live", "").shows("l l", &["{+x, +z}", "values flow upward"]);
     app("constants", "").shows("G m", &["≠ MOP"]);
     app("retry", "").shows("l l l", &["A[2] += 1", "█", "T 5/6"]);
+    app("speed ?= {0, 1}; gear ?= {0, 1}; if speed < gear then skip", "-a prob").shows("G", &["gear=1,speed=0 "]);
     app("dice", "").shows("G F", &["⊗"]);
 }
 
@@ -87,6 +88,7 @@ fn the_table_of_call_strings_grows_and_shrinks() {
         ": =30 Enter",
         &["Source", "CFG", "Worklist", "Array", "Call strings", "⟨10,5,5⟩ @19", "still growing along p →₅ p", "3K = 6"],
     );
+    app.shows(": =300 Enter", &["⟨…,5,5,5⟩", "⟨…,5,5⟩"]);
     assert!(!app.keys(": =5 Enter").contains("10,5"));
     let story = |options: &str, keys: &str, text: &str| {
         self::app("recursive", options).shows(&format!(": =break_label_1 Enter {keys}"), &[text])

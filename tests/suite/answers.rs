@@ -45,6 +45,9 @@ fn a_wrong_cell_is_shown_with_the_students_own_values() {
     let answer = "label,entry,exit\n1,{},{x+y}\n2,{x+y},{x+y}\n3,{x+y},{}\n";
     let output = Desk::new(LOOP).with("a", answer).run("check p a -a ae");
     assert!(output.out.contains("entry(2) = {x + y} ∩ ∅ = ∅, but you wrote {x + y} (extra: x + y)"), "{}", output.out);
+    let garbled = mark(LOOP, "-a ae", "label,entry,exit\n1,{},{x+z}\n2,{x+y},{x+y}\n3,{x+y},{x+y}\n");
+    holds(&garbled, "verdict wrong | violations/# 1 | violations/0/label 1");
+    assert!(!garbled["messages"].to_string().contains("you wrote"));
     let swapped = mark(LOOP, "-a ae", "label,entry,exit\n1,{},{y+x}\n2,{x+y},{x+y}\n3,{x+y},{x+y}\n");
     holds(&swapped, "verdict wrong | violations/# 1 | violations/0/side exit");
     assert!(swapped["messages"][0].as_str().unwrap().contains("did you mean `x + y`?"));
@@ -71,6 +74,8 @@ fn values_are_read_as_people_type_them() {
             "label,entry,exit\n1,{x ↦ ⊤, y ↦ ⊤},{x ↦ 1, y ↦ T}\n2,\"x=1, y=T\",{(x,1), (y,1)}\n",
         ),
         ("x := y", "-a rd", "1: {entry: {(x,?), (y,?)}, exit: [(x,1), (y,?)]}"),
+        ("x := y", "-a rd", "label;entry;exit\n1;{<x,?>, <y,?>};⟨x,1⟩, ⟨y,?⟩"),
+        ("x := y + z", "-a lv", "label,entry,exit\n1,{y z},{}"),
         ("stop; skip", "", "| label | entry | exit |\n|---|---|---|\n| 1 | {} | {} |\n| 2 | ⊥ | bot |\n"),
         (
             "x ?= {0..2}; if x > 0 then skip",

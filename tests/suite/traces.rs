@@ -60,7 +60,7 @@ fn a_pick_forks_the_run() {
     let script = "pick: [4, 5]
         expect: {step: 1, worklist: [[5,3], [1,2], [2,3], [3,4], [5,3]], labels: {5: {entry: []}}}
         goto: end
-        expect: {labels: {3: {entry: [a+b]}}}
+        expect: {labels: {3: {entry: [a+b]}, 2: {exit: '{a*b, a+b}'}, 1: {entry: ∅}}}
         compare";
     assert!(passes(AVAILABLE, "", script).contains("the two arrays are equal"));
     assert!(

@@ -1,6 +1,6 @@
 //! Marks an answer. Each cell is judged from the student's own other cells, so that one slip counts once.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::LatticeEngine;
 use super::table::Array;
@@ -29,9 +29,20 @@ impl<A: Presented> LatticeEngine<A> {
         let (analysis, bottom) = (self.analysis(), self.system().bottom_at(node).clone());
         let blank = self.show(node, &analysis.assemble(&[]).unwrap_or_else(|_| bottom.clone()));
         let mut items: Vec<(&str, &str)> = Vec::new();
+        let facts = text.replace(['<', '⟨'], "(").replace(['>', '⟩'], ")");
+        // `{x y}` lists two facts, but `{a + b}` one.
+        let spaced = |fact: &str| fact.split_whitespace().all(|word| self.part(node, word).is_some());
         match (&blank, blank.keys().as_slice()) {
             _ if typed::is_bottom(text) => return Ok((bottom, Vec::new())),
-            (Shown::Set(_), _) => items.extend(typed::items(text).into_iter().map(|fact| (fact, ""))),
+            (Shown::Set(_), _) => {
+                for fact in typed::items(&facts) {
+                    if self.part(node, fact).is_none() && spaced(fact) {
+                        items.extend(fact.split_whitespace().map(|word| (word, "")));
+                    } else {
+                        items.push((fact, ""));
+                    }
+                }
+            }
             _ if typed::is_empty_set(text) => return Ok((bottom, Vec::new())),
             _ if plain(text) == "top" => {}
             (_, variables) => {
@@ -111,7 +122,11 @@ impl<A: Presented> LatticeEngine<A> {
         }
         let (missing, mut imprecise) = (missing(self.program(), sheet), Vec::new());
         if unreadable.is_empty() && missing.is_empty() {
-            written.judge(&mut wrong, &mut imprecise);
+            let slipped: Vec<Position> = wrong.iter().map(|remark| remark.position.clone()).collect();
+            let mut broken = Vec::new();
+            written.judge(&mut broken, &mut imprecise);
+            written.excuse(&slipped, &mut broken);
+            wrong.extend(broken);
         }
         let verdicts = [
             (Verdict::Unreadable, unreadable),
@@ -181,6 +196,23 @@ impl<A: Presented> Written<'_, A> {
                 imprecise.push(remark(&best, format!("can be {}", self.text(*node, &best))));
             }
         }
+    }
+
+    /// What the `slipped` cells mean is a guess. So they are not judged, and another cell is `broken` only if it
+    /// stays so when they are taken to be right.
+    fn excuse(mut self, slipped: &[Position], broken: &mut Vec<Remark>) {
+        if slipped.is_empty() {
+            return;
+        }
+        for position in slipped {
+            let right = self.cell(position).map(|cell| self.solution.element(cell, position.2));
+            self.values.extend(right.map(|value| (position.clone(), value)));
+        }
+        let mut still = Vec::new();
+        self.judge(&mut still, &mut Vec::new());
+        let mut still: BTreeSet<&Position> = still.iter().map(|remark| &remark.position).collect();
+        slipped.iter().for_each(|position| _ = still.remove(position));
+        broken.retain(|remark| still.contains(&remark.position));
     }
 
     fn effect_equation(&self, node: NodeId, context: Option<ContextId>, side: Side) -> (String, Value<A>) {

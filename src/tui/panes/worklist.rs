@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use super::{Pane, Scroll};
 use crate::base::text::grouped;
-use crate::engine::data::{Item, tagged};
+use crate::engine::data::{Item, shortened, tagged};
 use crate::solver::{Order, Strategy};
 use crate::tui::app::{App, Target};
 use crate::tui::paint::{Line, Painter, row};
@@ -25,7 +25,11 @@ impl Worklist {
 
 impl App {
     fn item_line(&self, item: &Item, role: Role, columns: u16) -> Line {
-        let line = Line::new(role, &item.text).and(Role::Call, item.context.as_deref().map_or(String::new(), tagged));
+        let context = item.context.as_deref().map_or(String::new(), tagged);
+        let room = usize::from(columns).saturating_sub(2 + self.look.width(&item.text));
+        let mut lengths = (2..=6).rev().map(|most| shortened(&context, most));
+        let context = lengths.find(|text| self.look.width(text) <= room).unwrap_or_else(|| shortened(&context, 2));
+        let line = Line::new(role, &item.text).and(Role::Call, context);
         let line = line.and(Role::Dim, item.weight.as_ref().map_or(String::new(), |weight| format!(" · {weight}")));
         let block = |node| crate::report::graph::caption(self.debugger.program(), node);
         match item.from {

@@ -11,7 +11,7 @@ use crate::base::text::{elide, grouped, join};
 
 use crate::debugger::Status;
 use crate::domain::shown::Shown;
-use crate::engine::data::{Cell, Side};
+use crate::engine::data::{Cell, Side, shortened};
 use crate::engine::{Table, When};
 use crate::flow::NodeId;
 use crate::report::graph::caption;
@@ -85,8 +85,9 @@ impl App {
             (self.debugger.options().mop && self.debugger.status() == Status::Fixpoint).then(|| engine.mop()).flatten();
         let side =
             if self.panes.array.both_sides { "entry and exit" } else { Side::context(engine.direction()).name() };
-        let context =
-            self.context.map_or("joined".to_string(), |context| format!("in ⟨{}⟩", engine.context_name(context)));
+        let context = self
+            .context
+            .map_or("joined".to_string(), |context| shortened(&format!("in ⟨{}⟩", engine.context_name(context)), 4));
         let paths =
             mop.as_ref().map_or("MOP at the end", |(_, exact)| if *exact { "MOP" } else { "MOP of some paths" });
         let details = [
@@ -140,11 +141,12 @@ impl App {
         let weights = entries
             .iter()
             .flat_map(|entry| if let Shown::Weights(weights) = &entry.value { &weights[..] } else { &[] });
+        let longest = weights.clone().map(|(name, _)| name.len()).max().unwrap_or(0);
         let scale = weights.map(|(_, weight)| weight.to_f64()).filter(|weight| weight.is_finite()).fold(1.0, f64::max);
         let (mut y, mut targets) = (usize::from(has_columns), Vec::new());
         for (index, (entry, lead)) in entries.iter().zip(margins).enumerate() {
             let lines = match &entry.value {
-                Shown::Weights(weights) => self.bars(entry, weights, room, scale),
+                Shown::Weights(weights) => self.bars(entry, weights, room, (scale, longest)),
                 Shown::Set(facts) => vec![values::set_line(look, facts, entry.change.as_ref(), room)],
                 _ => vec![cells.get(index).cloned().unwrap_or_else(|| Line::new(Role::Dim, "⊥"))],
             };

@@ -73,8 +73,15 @@ impl App {
         (header, entries.iter().map(line).collect())
     }
 
-    /// A distribution as bars. For live sets, each variable's marginal stands beside the first.
-    pub(super) fn bars(&self, entry: &Entry, weights: &[(String, Weight)], room: usize, scale: f64) -> Vec<Line> {
+    /// A distribution as bars, given the greatest weight and the longest name in view. For live sets, each
+    /// variable's marginal stands beside the first.
+    pub(super) fn bars(
+        &self,
+        entry: &Entry,
+        weights: &[(String, Weight)],
+        room: usize,
+        (scale, longest): (f64, usize),
+    ) -> Vec<Line> {
         let is_liveness = self.debugger.engine().probabilities().is_some_and(|weights| weights.is_liveness());
         let listed = if weights.len() > entry.height { entry.height - 1 } else { entry.height };
         let old = |key: &String| match &entry.change {
@@ -86,7 +93,8 @@ impl App {
         let first_changed =
             weights.iter().take(5000).position(|(key, weight)| old(key).is_some_and(|old| old != *weight));
         let shown = &weights[first_changed.map_or(0, |index| (index + 1).saturating_sub(listed))..];
-        let (names, length) = ((room / 3).clamp(4, 24), (room / 5).clamp(4, 16));
+        let length = (room / 5).clamp(4, 16);
+        let names = (longest + if is_liveness { 3 } else { 1 }).min(room.saturating_sub(length + 10)).max(4);
         let bar = |(key, weight): &(String, Weight)| {
             let eighths = ((weight.to_f64() / scale).min(1.0) * 8.0 * length as f64).ceil() as usize;
             let bar = "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
@@ -137,16 +145,18 @@ pub fn set_line(look: &Look, facts: &[String], change: Option<&(Shown, Role)>, r
             (Role::Added, "+", fact.as_str())
         }
     });
-    let removed = old.iter().flatten().filter(|fact| !has.contains(*fact)).map(|fact| (Role::Removed, "−", *fact));
+    let cross = if facts.is_empty() { "" } else { "✗ " };
+    let removed = old.iter().flatten().filter(|fact| !has.contains(*fact)).map(|fact| (Role::Removed, cross, *fact));
     let mut items: Vec<(Role, &str, &str)> = kept.chain(removed).collect();
     if items.is_empty() {
         return Line::new(Role::Dim, "∅");
     }
+    let room = room.saturating_sub(if facts.is_empty() { 6 } else { 0 });
     let size = |(_, sign, fact): &(Role, &str, &str)| look.width(sign) + look.width(&squeezed(fact)) + 2;
     if items.iter().take(room).map(size).sum::<usize>() > room {
         items.sort_by_key(|(role, ..)| *role == Role::Value);
     }
-    let (mut line, mut used) = (Line::new(Role::Dim, "{"), 0);
+    let (mut line, mut used) = (Line::new(Role::Dim, if facts.is_empty() { "∅ was {" } else { "{" }), 0);
     for (index, item @ (role, sign, fact)) in items.iter().enumerate() {
         used += size(item);
         line = line.and(Role::Dim, if index > 0 { ", " } else { "" });
