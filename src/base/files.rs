@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -118,6 +118,21 @@ fn temporary_beside(path: &Path) -> io::Result<tempfile::NamedTempFile> {
     fs::metadata(folder)?;
     // Opened like any new file, so that it gets the usual permissions.
     tempfile::Builder::new().make_in(folder, |name| File::create_new(name))
+}
+
+/// Refuses an output that would replace one of the `inputs`.
+pub fn check_distinct<'a>(output: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    let real = |path: &Path| fs::canonicalize(path).ok().filter(|path| path.is_file());
+    let Some(target) = output.and_then(real) else { return Ok(()) };
+    match inputs.into_iter().find(|input| real(input).as_ref() == Some(&target)) {
+        Some(input) => Err(Error::new("the output would replace this input").in_file(&display_name(input))),
+        None => Ok(()),
+    }
+}
+
+/// A path that no shell has seen, with its `~/` expanded.
+pub fn typed_path(text: &str) -> PathBuf {
+    text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest))).unwrap_or_else(|| text.into())
 }
 
 pub fn folder_of(path: &Path) -> &Path {

@@ -63,6 +63,8 @@ impl Document {
                 .lines()
                 .position(is_blank)
                 .map(|line| format!("line {} has a tab or a no-break space where YAML needs a space", line + 1));
+            let hint =
+                hint.or(message.contains("mapping values").then(|| "put text that has `: ` in quotes".to_string()));
             let error = hint.into_iter().fold(error, Error::hint);
             cause.location().into_iter().fold(error, |error, place| error.at(text, offset_of(text, &place)))
         };

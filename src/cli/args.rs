@@ -1,6 +1,6 @@
 //! The command line. The analysis options come from the debugger's own table.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches, Parser, Subcommand, ValueEnum};
 
@@ -91,13 +91,32 @@ pub enum Command {
 pub struct Input {
     /// The program: a file, `-` for standard input, or a built-in name
     pub file: PathBuf,
-    #[arg(long, value_enum, default_value_t = Format::Text, help = "The form of the output")]
-    pub format: Format,
+    /// The form of the output [default: text, or what the name after -o suggests]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub settings: Settings,
+}
+
+impl Input {
+    pub fn format(&self) -> Format {
+        self.format.unwrap_or(match extension(self.output.as_deref()).as_str() {
+            "json" => Format::Json,
+            "yaml" | "yml" => Format::Yaml,
+            "md" => Format::Markdown,
+            "csv" => Format::Csv,
+            "tex" => Format::Latex,
+            _ => Format::Text,
+        })
+    }
+}
+
+/// In lower case; empty if there is none.
+pub fn extension(path: Option<&Path>) -> String {
+    path.and_then(Path::extension).unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -1,7 +1,9 @@
 //! `export`: pictures and recordings of the debugger.
 
-use super::args::{Export, Medium};
-use super::{emit, is_trace, parse, read_source};
+use std::path::Path;
+
+use super::args::{Export, Medium, extension};
+use super::{emit, is_trace, parse, read_source, tell};
 use crate::base::builtin::Shelf;
 use crate::base::error::{Error, Result};
 use crate::base::files;
@@ -32,33 +34,42 @@ fn open(request: &Export) -> Result<App> {
 
 pub fn export(request: &Export) -> Result<u8> {
     let (mut app, output) = (open(request)?, request.output.as_deref());
-    let by_name =
-        output.and_then(|path| path.extension()).is_some_and(|extension| extension == "cast").then_some(Medium::Cast);
-    let text = match (request.format.or(by_name), output) {
+    files::check_distinct(output, [request.file.as_path()])?;
+    let medium = match (request.format, extension(output).as_str()) {
+        (None, "cast") => Some(Medium::Cast),
+        (None, other @ ("png" | "pdf" | "gif" | "jpg" | "jpeg" | "mp4")) => {
+            return Err(Error::new(format!("export makes .svg and .cast files, not .{other}")));
+        }
+        (chosen, _) => chosen,
+    };
+    let text = match (medium, output) {
         (Some(Medium::Cast), _) if request.all || request.step.is_some() || request.scene.is_some() => {
             return Err(Error::new("an asciicast has every frame; --all, --step and --scene are for SVG"));
         }
         (Some(Medium::Cast), _) => cast(&mut app, request.size)?,
-        (_, Some(folder)) if request.all => {
-            let (stem, mut number) = if app.scenes() == 0 { ("step", 0..) } else { ("frame", 1..) };
-            return app
-                .perform(request.size, |frame, _| {
-                    std::fs::create_dir_all(folder).map_err(|cause| {
-                        Error::new(format!("cannot make the folder: {cause}")).in_file(&files::display_name(folder))
-                    })?;
-                    files::write_atomically(
-                        &folder.join(format!("{stem}-{:04}.svg", number.next().unwrap_or(0))),
-                        svg(&frame).as_bytes(),
-                    )
-                })
-                .map(|()| 0);
-        }
+        (_, Some(folder)) if request.all => return frames(&mut app, request, folder).map(|()| 0),
         _ => {
             position(&mut app, request)?;
             svg(&app.frame(request.size))
         }
     };
     emit(output, |out| out.write_all(text.as_bytes())).map(|()| 0)
+}
+
+fn frames(app: &mut App, request: &Export, folder: &Path) -> Result<()> {
+    let (stem, mut numbers) = if app.scenes() == 0 { ("step", 0..) } else { ("frame", 1..) };
+    let mut next_path = || folder.join(format!("{stem}-{:04}.svg", numbers.next().unwrap_or(0)));
+    app.perform(request.size, |frame, _| {
+        std::fs::create_dir_all(folder).map_err(|cause| {
+            Error::new(format!("cannot make the folder: {cause}")).in_file(&files::display_name(folder))
+        })?;
+        files::write_atomically(&next_path(), svg(&frame).as_bytes())
+    })?;
+    let stale = next_path();
+    if stale.exists() {
+        tell(format_args!("warning: {} and the frames after it are left from an earlier export", stale.display()));
+    }
+    Ok(())
 }
 
 /// Goes to the scene and the step that were asked for.

@@ -19,6 +19,11 @@ use crate::report::{Format, graph, marks, show, solve, write_data};
 use crate::trace::headless::{self, Transcript};
 use crate::trace::{Trace, save};
 
+fn read_program(input: &Input) -> Result<Rc<Program>> {
+    files::check_distinct(input.output.as_deref(), [input.file.as_path()])?;
+    load(&input.file)
+}
+
 fn start(program: &Rc<Program>, input: &Input) -> Result<Debugger> {
     Debugger::new(program.clone(), Options::of(program, &input.settings.0)?)
 }
@@ -35,17 +40,17 @@ fn solved(program: &Rc<Program>, input: &Input) -> Result<(Debugger, u8)> {
 }
 
 pub fn solve(input: &Input, extras: Extras, blank: bool) -> Result<u8> {
-    let (program, output) = (load(&input.file)?, input.output.as_deref());
+    let (program, output) = (read_program(input)?, input.output.as_deref());
     if blank {
         Options::of(&program, &input.settings.0)?;
-        return emit(output, |out| solve::write_blank(out, &program, input.format)).map(|()| 0);
+        return emit(output, |out| solve::write_blank(out, &program, input.format())).map(|()| 0);
     }
     let (mut debugger, status) = solved(&program, input)?;
-    emit(output, |out| solve::write(out, &mut debugger, input.format, extras)).map(|()| status)
+    emit(output, |out| solve::write(out, &mut debugger, input.format(), extras)).map(|()| status)
 }
 
 pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
-    let (program, output) = (load(&input.file)?, input.output.as_deref());
+    let (program, output) = (read_program(input)?, input.output.as_deref());
     Options::of(&program, &input.settings.0)?;
     let listing = match what {
         What::Dot | What::Tikz => {
@@ -60,37 +65,47 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
         What::Equations => show::equations(&start(&program, input)?),
         What::Lattice => show::lattice(&start(&program, input)?)?,
     };
-    emit(output, |out| listing.write(out, input.format)).map(|()| 0)
+    emit(output, |out| listing.write(out, input.format())).map(|()| 0)
 }
 
-/// A folder stands for the files in it, because not every shell expands `*`.
-fn answer_files(path: &Path) -> Vec<PathBuf> {
-    let is_answer = |file: &PathBuf| {
-        file.is_file() && !file.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'))
+/// A folder stands for the files in and below it, because not every shell expands `*`. An empty or linked one
+/// stands for itself and is reported as unreadable.
+fn answer_files(path: &Path, depth: usize) -> Vec<PathBuf> {
+    let is_visible = |path: &PathBuf| {
+        !path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.') || name == "__MACOSX")
     };
-    let mut files: Vec<PathBuf> =
-        path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).filter(is_answer).collect();
-    files.sort();
-    if files.is_empty() { vec![path.to_path_buf()] } else { files }
+    let entries = path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    // A pipe or a device might never end, and a link might lead in a circle.
+    let mut entries: Vec<PathBuf> = entries.filter(is_visible).filter(|path| path.is_file() || path.is_dir()).collect();
+    entries.sort();
+    if entries.is_empty() || (depth > 0 && path.is_symlink()) {
+        return vec![path.to_path_buf()];
+    }
+    entries.iter().flat_map(|entry| answer_files(entry, depth + 1)).collect()
 }
 
 pub fn check(input: &Input, answers: &[PathBuf]) -> Result<u8> {
-    let program = load(&input.file)?;
+    let program = read_program(input)?;
+    let paths: Vec<PathBuf> = answers.iter().flat_map(|path| answer_files(path, 0)).collect();
+    files::check_distinct(input.output.as_deref(), paths.iter().map(PathBuf::as_path))?;
     let (debugger, status) = solved(&program, input)?;
     if status == LIMIT {
         tell("there is no result to mark against");
         return Ok(LIMIT);
     }
     let mark = |path: PathBuf| {
-        let sheet = files::read(&path).and_then(|text| crate::answer::read(&program, &text));
+        let text =
+            if path.is_dir() { Err(Error::new("this folder is empty, or only a link")) } else { files::read(&path) };
+        let sheet = text.and_then(|text| crate::answer::read(&program, &text));
         (files::display_name(&path), sheet.map(|sheet| debugger.engine().mark(&sheet)).map_err(|error| error.summary()))
     };
-    let answers: Vec<marks::Answer> = answers.iter().flat_map(|path| answer_files(path)).map(mark).collect();
-    emit(input.output.as_deref(), |out| marks::write(out, &program, &answers, input.format))?;
+    let answers: Vec<marks::Answer> = paths.into_iter().map(mark).collect();
+    emit(input.output.as_deref(), |out| marks::write(out, &program, &answers, input.format()))?;
     Ok(if answers.iter().all(|answer| marks::verdict(answer) == Verdict::Correct) { 0 } else { FAILED })
 }
 
 pub fn replay(path: &Path, format: Format, record: Option<&Path>) -> Result<u8> {
+    files::check_distinct(record, [path])?;
     let trace = Trace::open(path)?;
     trace.program.warnings.iter().for_each(tell);
     let (mut debugger, mut transcript) = (trace.start()?, Transcript::default());

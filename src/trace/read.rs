@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::{Trace, VERSION};
 use crate::base::builtin::Shelf;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::text::{join, quoted, unknown};
 use crate::base::yaml::{Data, Document, Node};
@@ -66,10 +66,27 @@ impl Trace {
             .transpose()?
             .unwrap_or_default()
             .to_vec();
+        check_narration(name, text)?;
         let script = places.iter().map(|node| command(&document, &program, node)).collect::<Result<_>>()?;
         let title = title.map(|title| document.text(title, "`title`")).transpose()?.map(str::to_string);
         Ok(Self { title, program: Rc::new(program), options, script, document, places })
     }
+}
+
+/// YAML would silently drop the end of `say: step #3 is the key`.
+fn check_narration(name: &str, text: &str) -> Result<()> {
+    let mut start = 0;
+    for line in text.split_inclusive('\n') {
+        let said = line.trim_start().strip_prefix("- say: ").filter(|said| said.starts_with(char::is_alphanumeric));
+        if let Some((_, rest)) = said.and_then(|said| said.split_once(" #"))
+            && rest.starts_with(|c: char| c.is_ascii_digit())
+        {
+            let error = Error::new("YAML reads this `#` as the start of a comment").hint("put the text in quotes");
+            return Err(error.at(text, start + line.len() - rest.len() - 1).in_file(name));
+        }
+        start += line.len();
+    }
+    Ok(())
 }
 
 fn load_program(document: &Document, node: &Node, folder: Option<&Path>) -> Result<Program> {

@@ -208,3 +208,15 @@ fn changing_one_cell_gives_the_verdict_that_the_constraints_give() {
     }
     assert_eq!(verdicts.len(), 2);
 }
+
+#[test]
+fn no_student_in_a_folder_is_passed_over() {
+    let desk = Desk::new(LOOP);
+    ["class/a", "class/b"].iter().for_each(|folder| std::fs::create_dir_all(desk.path().join(folder)).unwrap());
+    desk.run("solve p -a ae -o class/a/sheet.csv");
+    desk.run("solve p --blank -o class/c.csv");
+    holds(
+        &desk.run("check p class -a ae --format json").json(),
+        "answers/# 3 | answers/0/verdict correct | answers/1/verdict unreadable | answers/2/verdict incomplete",
+    );
+}

@@ -150,3 +150,18 @@ fn every_built_in_program_opens_without_a_warning() {
         assert_eq!((output.status, output.err.as_str()), (0, ""));
     }
 }
+
+#[test]
+fn outputs_follow_their_names_and_spare_the_inputs() {
+    let desk = Desk::new("x := 1; skip").with("a", "junk");
+    for command in ["solve p -o ./p", "show p dot -o p", "export p -o p", "check p a -o a", "check p . -o a"] {
+        desk.run(command).fails_with(2, "would replace this input");
+    }
+    assert_eq!([desk.read("p"), desk.read("a")], ["x := 1; skip", "junk"]);
+    desk.run("solve p -o table.CSV");
+    assert!(desk.read("table.CSV").starts_with("label,entry,exit"));
+    desk.run("export p -o slide.png").fails_with(2, "not .png");
+    desk.run("export counter --all --size 20x5 -o frames");
+    desk.run("export p --all --size 20x5 -o frames").fails_with(0, "left from an earlier export");
+    desk.run("solve p -a prob --mop").fails_with(0, "--mop has no effect");
+}
