@@ -162,7 +162,9 @@ impl Debugger {
     }
 
     pub fn notices(&self) -> Vec<String> {
-        self.branch().warnings.iter().cloned().chain(self.engine().notices()).collect()
+        let idle_mop = (self.options().mop && self.engine().probabilities().is_some())
+            .then(|| "--mop has no effect here: linear equations have no join over paths".to_string());
+        self.branch().warnings.iter().cloned().chain(idle_mop).chain(self.engine().notices()).collect()
     }
 
     /// What the last command has to say, once.

@@ -157,6 +157,8 @@ pub enum Trigger {
 /// How one fact or variable of a cell came to be what it is.
 #[derive(Clone, Debug, Default)]
 pub struct Why {
+    /// The one context that is followed, where the question was about a join.
+    pub cell: Option<Cell>,
     pub part: String,
     /// "i is [0,+∞] in A[2]"
     pub claim: String,

@@ -10,6 +10,7 @@ use super::theme::Role;
 use super::views::{Kind, Overlay};
 use crate::base::builtin::Shelf;
 use crate::base::error::Result;
+use crate::base::files;
 use crate::base::text::{count, join};
 use crate::debugger::command::{Command, Presentation, View};
 use crate::flow::NodeId;
@@ -85,8 +86,10 @@ impl App {
                 let comparison = self.debugger.compare(*other)?;
                 self.open(Kind::Comparison(comparison));
             }
-            Presentation::Save(name) if PathBuf::from(name).exists() => self.replacing = Some(name.into()),
-            Presentation::Save(name) => self.save(name.into()),
+            Presentation::Save(name) => match files::typed_path(name) {
+                path if path.exists() => self.replacing = Some(path),
+                path => self.save(path),
+            },
             Presentation::Theme(name) => {
                 self.look.wear(name)?;
                 self.message = Some((Role::Value, format!("theme {name}")));
@@ -155,7 +158,10 @@ impl App {
                     None => self.command(&Command::Break(format!("label {}", program.label(self.selected)))),
                 }
             }
-            Action::Sides => self.panes.array.both_sides = !self.panes.array.both_sides,
+            Action::Sides => {
+                self.panes.array.both_sides = !self.panes.array.both_sides;
+                self.panes.array.wanted = Some(self.panes.followed);
+            }
             Action::Context => {
                 let own = self
                     .debugger

@@ -188,9 +188,9 @@ impl App {
         }
         if self.moment.verdict.is_some() && lines.len() < height {
             lines.push(
-                Line::new(Role::Dim, "Nothing is left to do. ")
+                Line::new(Role::Dim, "Nothing is left to do. Press ")
                     .and(Role::Key, "i")
-                    .and(Role::Dim, " shows what the result proves."),
+                    .and(Role::Dim, " to see what the result proves."),
             );
         }
         // Clauses that flow tightly save rows; what still does not fit is in the result view.

@@ -88,7 +88,7 @@ fn the_table_of_call_strings_grows_and_shrinks() {
         ": =30 Enter",
         &["Source", "CFG", "Worklist", "Array", "Call strings", "⟨10,5,5⟩ @19", "still growing along p →₅ p", "3K = 6"],
     );
-    app.shows(": =300 Enter", &["⟨…,5,5,5⟩", "⟨…,5,5⟩"]);
+    app.shows(": =300 Enter", &["⟨…,5,5,5⟩³⁴", "⟨…,5,5⟩", "steps 300 ·"]);
     assert!(!app.keys(": =5 Enter").contains("10,5"));
     let story = |options: &str, keys: &str, text: &str| {
         self::app("recursive", options).shows(&format!(": =break_label_1 Enter {keys}"), &[text])

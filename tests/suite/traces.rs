@@ -104,6 +104,10 @@ fn why_follows_one_variable_through_calls() {
         "{transcript}"
     );
     assert!(transcript.contains("it began with the block `b := a` at label 3"));
+    let cut = passes("i := 0; while i < 10 do i := i + 1; skip", "", "goto: 6\nwhy: 4 i\ngoto: 0\nwhy: 4 i");
+    assert!(cut.contains("[10,+∞] along (2,4), cut by `i < 10`") && cut.contains("began with the widening at label 2"));
+    assert!(cut.contains("no state has reached A[4]"), "{cut}");
+    assert!(passes("if x > 0 then skip", "", "goto: end\nwhy: 2 x").contains("began with the test `x > 0`"));
     assert!(passes(COUNTER, "", "goto: end\nwhy: 4 i").contains("it began with the widening at label 2"));
     assert!(
         passes(COUNTER, "analysis: rd", "goto: end\nwhy: 4 (n,?)")
@@ -127,6 +131,8 @@ fn a_faulty_trace_gets_its_line_and_the_nearest_name() {
         ("widn: none", "step", "t.yaml:3:11: error: unknown option `widn`; did you mean `widen`?"),
         ("order: stack", "step", "t.yaml:3:18: error: order: unknown order `stack`"),
         ("", "expect: {staus: running}", "did you mean `status`?"),
+        ("", "say: step #3 is the key", "reads this `#` as the start of a comment"),
+        ("", "say: Note: this", "in quotes"),
         ("", "step: -1", "expected a whole number"),
         ("", "say: &x", "needs a value"),
         ("", "break: label 9", "t.yaml:5:5: error: the program has no label 9"),

@@ -237,7 +237,12 @@ impl<A: Presented> Engine for LatticeEngine<A> {
         let edges: usize = procedures().map(|procedure| graph.arc_slots.count(procedure)).sum();
         let points: usize = procedures().map(|procedure| graph.node_slots.count(procedure)).sum();
         let (variables, settings) = (self.program().variables.len(), &state.settings);
+        let may_grow = matches!(self.system().policy, Policy::Full | Policy::Functional)
+            && self.program().has_procedures()
+            && state.phase != Phase::Fixpoint;
         let (steps, updates) = match self.analysis().lattice().height() {
+            // The bounds count the contexts, and no end of those is known yet.
+            _ if may_grow => (None, None),
             Some(height) => (
                 Some((format!("e + e·h = {edges} + {edges}·{height}"), edges + edges * height))
                     .filter(|_| self.solver().strategy == Strategy::Worklist),

@@ -7,7 +7,7 @@ use crate::analysis::{ABSENT, Origin, PRESENT, Presented, Value};
 use crate::base::text::{join_some, quoted};
 use crate::context::{Role, Unknown};
 use crate::domain::Lattice;
-use crate::domain::shown::pretty;
+use crate::domain::shown::{is_top, pretty};
 use crate::engine::data::{Cell, Link, Side, Why};
 use crate::engine::{Engine, Table, When};
 use crate::flow::NodeId;
@@ -49,6 +49,7 @@ impl<A: Presented> LatticeEngine<A> {
             if origin.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         Ok(Why {
+            cell: Some(Cell { node, context: Some(unknown.instance) }),
             part: name,
             claim,
             links,
@@ -100,8 +101,18 @@ impl<A: Presented> LatticeEngine<A> {
         };
         let edge = inflow
             .map_or(String::new(), |inflow| format!(" along {}", self.system().graph.arc_text(inflow.constraint.arc)));
-        let text = format!("{} {change}{operator}{edge}", self.cell_name(unknown));
+        let test = inflow
+            .filter(|inflow| self.is_cut_by_test(inflow, part))
+            .map_or(String::new(), |inflow| format!(", cut by {}", quoted(&self.program().text(inflow.source.node))));
+        let text = format!("{} {change}{operator}{edge}{test}", self.cell_name(unknown));
         Link { step, cell: Cell { node: unknown.node, context: Some(unknown.instance) }, part: name, text }
+    }
+
+    /// Whether a test narrowed a value that already said something, and so is only a part of the story.
+    fn is_cut_by_test(&self, inflow: &Inflow<Value<A>>, part: &A::Part) -> bool {
+        let [before, after] = [&inflow.before, &inflow.value].map(|value| self.analysis().part_value(value, part));
+        let is_branch = matches!(self.system().graph.arcs[inflow.constraint.arc].role, Role::Branch(_));
+        is_branch && self.has_states() && before != after && !is_top(&before)
     }
 
     fn block_name(&self, node: NodeId) -> String {
@@ -150,6 +161,7 @@ impl<A: Presented> LatticeEngine<A> {
             _ if unreached || !(altered || analysis.decides(source.node, &part)) => {
                 ControlFlow::Continue((source, part))
             }
+            Role::Branch(_) if self.is_cut_by_test(inflow, &part) => ControlFlow::Continue((source, part)),
             Role::Branch(outcome) => {
                 ControlFlow::Break(format!("the test {}, on its {outcome} edge", self.block_name(source.node)))
             }
@@ -164,6 +176,9 @@ impl<A: Presented> LatticeEngine<A> {
     fn never_changed(&self, unknown: Unknown, part: &A::Part) -> String {
         if self.system().graph.is_extremal(unknown.node) {
             return self.at_start(unknown.node);
+        }
+        if self.system().is_unreachable(&self.solver().cell(self.state(), unknown).value) {
+            return format!("⊥: no state has reached {} so far", self.cell_name(unknown));
         }
         let program = self.program();
         let deciding = program

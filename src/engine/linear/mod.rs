@@ -241,7 +241,11 @@ impl Engine for LinearEngine {
         let (model, mut notices) = (self.model(), Vec::new());
         let labels = |nodes: &[NodeId]| join_some(nodes.iter().map(|&node| self.program().label(node)), ", ", 8);
         if let Some((chance, loops)) = model.prediction.as_ref().and_then(|prediction| prediction.divergence()) {
-            let consequence = if model.liveness.is_some() { "; runs that never leave carry no live set" } else { "" };
+            let consequence = if model.liveness.is_some() {
+                "; in the long run its exit has weight 0, so even the runs that end carry no live set through it (see --branch)"
+            } else {
+                ""
+            };
             notices.push(format!(
                 "the loop at label {} never ends with probability {}{consequence}",
                 labels(&loops),

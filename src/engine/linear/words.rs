@@ -114,6 +114,7 @@ impl LinearEngine {
             () => format!("the extremal value ι, which gave it {}", first.brief(DIGITS)),
         };
         Ok(Why {
+            cell: None,
             claim: format!("{{{key}}} weighs {} in A[{label}]", weight(&now).brief(24)),
             part: key,
             links,

@@ -3,9 +3,9 @@
 use ratatui::layout::Rect;
 
 use super::{Pane, Scroll};
-use crate::base::text::{elide, grouped};
+use crate::base::text::{elide, grouped, superscript};
 use crate::engine::When;
-use crate::engine::data::{Cell, ContextId, Side};
+use crate::engine::data::{Cell, ContextId, Side, shortened};
 use crate::flow::cycles::Lists;
 use crate::tui::app::{App, Target};
 use crate::tui::paint::{Line, Painter, row};
@@ -104,9 +104,10 @@ impl App {
             } else {
                 format!("{}{}", " ".repeat(info.depth.min(INDENTED) - 1), if is_last { '└' } else { '├' })
             };
-            // Of a long string, the newest calls tell it from its neighbours.
-            let name: String =
-                elide(&name.chars().rev().collect::<String>(), usize::from(inside.width) / 3).chars().rev().collect();
+            // Of a long string, the newest calls and the length tell it from its neighbours.
+            let whole = format!("⟨{name}⟩");
+            let name = shortened(&whole, (usize::from(inside.width) / 7).max(2));
+            let length = if name == whole { String::new() } else { superscript(whole.split(',').count() as u32) };
             let mark = if id == newest && id > 0 {
                 Line::new(Role::Added, "◆")
             } else {
@@ -118,7 +119,8 @@ impl App {
                 String::new()
             };
             mark.and(Role::Border, branch)
-                .and(Role::Call, format!("⟨{name}⟩"))
+                .and(Role::Call, name)
+                .and(Role::Dim, length)
                 .and(Role::Text, procedure)
                 .and(Role::Dim, format!(" @{} ", info.created))
         };

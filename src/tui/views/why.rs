@@ -4,7 +4,7 @@ use super::{Choice, Page};
 use crate::base::text::grouped;
 use crate::domain::shown::Shown;
 use crate::engine::When;
-use crate::engine::data::{Side, Why};
+use crate::engine::data::{Side, Why, shortened, tagged};
 use crate::tui::actions::cycled;
 use crate::tui::app::App;
 use crate::tui::paint::Line;
@@ -49,6 +49,7 @@ impl App {
             }
         }
 
+        let followed = why.as_ref().ok().and_then(|why| why.cell).unwrap_or(cell);
         let (table, chosen) = (engine.table(When::Now), why.ok().map(|why| why.part));
         page.add([Line::default()]);
         for side in Side::BOTH {
@@ -69,8 +70,10 @@ impl App {
             page.add(self.look.wrap(&line, columns, 7));
         }
 
-        page.add([Line::default(), Line::new(Role::Title, "History of the cell, newest first")]);
-        let history = engine.history(cell, HISTORY + 1);
+        let context = followed.context.map_or(String::new(), |id| shortened(&tagged(&engine.context_name(id)), 4));
+        let title = format!("History of A[{}]{context}, newest first", program.label(cell.node));
+        page.add([Line::default(), Line::new(Role::Title, title)]);
+        let history = engine.history(followed, HISTORY + 1);
         for (index, (at, value)) in history.iter().enumerate().take(HISTORY) {
             let changed = history.get(index + 1).map(|(_, older)| older.differences(value)).unwrap_or_default();
             let text = match value {
