@@ -121,7 +121,7 @@ impl Analysis for BitVector {
         self.definition.extremal.clone()
     }
 
-    #[inline]
+    #[inline(always)]
     fn transfer(&self, node: NodeId, value: &Bits) -> Bits {
         let [kill, generate] = &self.definition.blocks[node];
         value.replace(kill, generate)

@@ -91,7 +91,7 @@ impl<A: Analysis> System<A> {
     }
 
     /// What an arc makes of the effect value at its start. `caller` gives the effect value before a call.
-    #[inline]
+    #[inline(always)]
     pub fn along(&self, arc: Arc, value: Value<A>, caller: impl FnOnce(SiteId) -> Value<A>) -> Value<A> {
         match arc.role {
             Role::Plain => value,

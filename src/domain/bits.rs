@@ -61,10 +61,18 @@ impl Bits {
         self.with_words(|words| words.iter().flat_map(each).collect())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_subset(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Low(a), Self::Low(b)) => a & !b == 0,
+            (Self::Low(0), _) => true,
+            (Self::Words(_), Self::Low(_)) => false,
+            _ => self.is_subset_by_words(other),
+        }
+    }
+
+    fn is_subset_by_words(&self, other: &Self) -> bool {
+        match (self, other) {
             (Self::Words(a), Self::Words(b)) if Rc::ptr_eq(a, b) => true,
             (Self::Words(a), Self::Words(b)) if a.len() > b.len() => false,
             // With equally many words, a subset has them in the same places.
@@ -80,13 +88,13 @@ impl Bits {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn union(&self, other: &Self) -> Self {
         match (self, other) {
             (Self::Low(a), Self::Low(b)) => Self::Low(a | b),
             // A value that flows in has usually grown from the one that it replaces, and can be shared.
             _ if self.is_subset(other) => other.clone(),
-            _ => self.replace(&Self::Low(0), other),
+            _ => self.replace_by_words(&Self::Low(0), other),
         }
     }
 
@@ -105,14 +113,17 @@ impl Bits {
     }
 
     /// `(self ∖ kill) ∪ gen`
-    #[inline]
+    #[inline(always)]
     pub fn replace(&self, kill: &Self, generate: &Self) -> Self {
         match (self, kill, generate) {
             (Self::Low(set), Self::Low(kill), Self::Low(generate)) => Self::Low(set & !kill | generate),
             (_, Self::Low(0), Self::Low(0)) => self.clone(),
-            _ => self
-                .with_words(|set| kill.with_words(|kill| generate.with_words(|generate| merge(set, kill, generate)))),
+            _ => self.replace_by_words(kill, generate),
         }
+    }
+
+    fn replace_by_words(&self, kill: &Self, generate: &Self) -> Self {
+        self.with_words(|set| kill.with_words(|kill| generate.with_words(|generate| merge(set, kill, generate))))
     }
 }
 
@@ -121,32 +132,34 @@ fn merge(set: &[Word], kill: &[Word], generate: &[Word]) -> Bits {
     let first = |words: &[Word]| words.first().map_or(u32::MAX, |word| word.0);
     let last = |words: &[Word]| words.last().map_or(0, |word| word.0);
     let (low, high) = (first(kill).min(first(generate)), last(kill).max(last(generate)));
+    if let Some(words) = merge_dense(set, kill, generate, high) {
+        return Bits::Words(words);
+    }
     let (before, rest) = set.split_at(set.partition_point(|word| word.0 < low));
     let (within, after) = rest.split_at(rest.iter().take_while(|word| word.0 <= high).count());
 
-    let (mut few, mut many, mut length) = ([(0, 0); 8], Vec::new(), 0);
-    let changed = if within.len() + generate.len() <= few.len() {
-        &mut few[..]
-    } else {
-        many.resize(within.len() + generate.len(), (0, 0));
-        &mut many[..]
-    };
+    let mut words = Vec::with_capacity(set.len() + generate.len());
+    words.extend_from_slice(before);
     let (mut kill, mut within, mut generate) = (Cursor(kill), Cursor(within), Cursor(generate));
     while !(within.0.is_empty() && generate.0.is_empty()) {
         let index = first(within.0).min(first(generate.0));
-        changed[length] = (index, within.take(index) & !kill.word(index) | generate.take(index));
-        length += usize::from(changed[length].1 != 0);
+        let word = within.take(index) & !kill.word(index) | generate.take(index);
+        words.extend((word != 0).then_some((index, word)));
     }
-    match [before, &changed[..length], after] {
-        // Most often words only change in place, and one block copy will do.
-        [_, changed, _] if set.len() > 1 && before.len() + changed.len() + after.len() == set.len() => {
-            let mut words = Rc::<[Word]>::from(set);
-            Rc::make_mut(&mut words)[before.len()..][..length].copy_from_slice(changed);
-            Bits::Words(words)
-        }
-        [[], only, []] | [only, [], []] | [[], [], only] => Bits::from_words(only),
-        parts => Bits::Words(parts[0].iter().chain(parts[1]).chain(parts[2]).copied().collect()),
-    }
+    words.extend_from_slice(after);
+    Bits::from_words(&words)
+}
+
+/// A small program's sets have no gaps up to the word `high`, so each word is found by its index.
+/// `None` if there is a gap, before or after.
+#[inline]
+fn merge_dense(set: &[Word], kill: &[Word], generate: &[Word], high: u32) -> Option<Rc<[Word]>> {
+    set.get(high as usize).filter(|word| word.0 == high && set.len() > 1)?;
+    let mut merged = Rc::<[Word]>::from(set);
+    let words = Rc::get_mut(&mut merged)?;
+    kill.iter().for_each(|&(index, word)| words[index as usize].1 &= !word);
+    generate.iter().for_each(|&(index, word)| words[index as usize].1 |= word);
+    kill.iter().all(|&(index, _)| words[index as usize].1 != 0).then_some(merged)
 }
 
 /// Reads a sorted list of words at rising indices.
@@ -163,6 +176,7 @@ impl Cursor<'_> {
         self.0 = rest;
         *word
     }
+
     #[inline]
     fn word(&mut self, index: u32) -> u64 {
         while let [(first, word), rest @ ..] = self.0 {
@@ -209,12 +223,12 @@ pub struct Powerset {
 impl Lattice for Powerset {
     type Element = Bits;
 
-    #[inline]
+    #[inline(always)]
     fn leq(&self, a: &Bits, b: &Bits) -> bool {
         if self.must { b.is_subset(a) } else { a.is_subset(b) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn join(&self, a: &Bits, b: &Bits) -> Bits {
         if self.must { a.intersection(b) } else { a.union(b) }
     }

@@ -62,7 +62,7 @@ fn members<N: Numeric>(value: &N) -> Vec<Int> {
 }
 
 fn random_set(rng: &mut fastrand::Rng) -> BTreeSet<usize> {
-    let limit = [4, 64, 70, 400][rng.usize(..4)];
+    let limit = [4, 64, 70, 190, 400][rng.usize(..5)];
     (0..rng.usize(..12)).map(|_| rng.usize(..limit)).collect()
 }
 

@@ -16,6 +16,7 @@ pub enum Operator {
     Restart,
 }
 
+#[derive(Clone)]
 pub struct Inflow<V> {
     pub constraint: Constraint,
     pub source: Unknown,

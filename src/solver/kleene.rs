@@ -17,7 +17,7 @@ impl<A: Analysis> Turn<'_, A> {
         let (mut changed, mut next) = (false, Vec::new());
         for arrival in column {
             let unknown = arrival.unknown;
-            let updated = self.update(arrival);
+            let updated = self.update(&arrival);
             let link = self.follow_call(unknown);
             if let Some(callee) = link.filter(|link| link.created).and_then(|link| link.callee) {
                 next.extend(self.solver.unknowns(self.state, callee).map(|new| self.state.table.cell(self.graph, new)));

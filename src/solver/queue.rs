@@ -95,7 +95,13 @@ impl Queue {
     /// In random order, draws the next item now, so that it can be shown.
     #[inline]
     pub fn shuffle(&mut self) {
-        let (Order::Random(seed), Some(last)) = (self.order, self.items.len().checked_sub(1)) else { return };
+        if let (Order::Random(seed), Some(last)) = (self.order, self.items.len().checked_sub(1)) {
+            self.draw(seed, last);
+        }
+    }
+
+    #[inline(never)]
+    fn draw(&mut self, seed: u64, last: usize) {
         // SplitMix64, written out because saved traces depend on the exact sequence.
         self.draws += 1;
         let mut mixed = seed.wrapping_add(self.draws.wrapping_mul(0x9e37_79b9_7f4a_7c15));

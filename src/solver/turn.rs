@@ -71,12 +71,11 @@ impl<'a, A: Analysis> Turn<'a, A> {
 
     #[inline(always)]
     pub fn inflow(&self, constraint: Constraint, inflows: &mut Vec<Inflow<Value<A>>>) -> Option<Value<A>> {
-        let value = self
-            .solver
-            .system
-            .inflow(&self.state.table, constraint, |unknown| self.solver.effect(self.state, unknown))?;
+        let (solver, source) = (self.solver, self.state.table.source(self.graph, constraint)?);
+        let caller =
+            |site| solver.effect(self.state, Unknown { instance: constraint.instance, node: self.graph.before(site) });
+        let value = solver.system.along(self.graph.arcs[constraint.arc], solver.effect(self.state, source), caller);
         if self.event.is_some() {
-            let source = self.state.table.source(self.graph, constraint)?;
             let Cell { value: before, changed_at, .. } = self.cell(source).clone();
             inflows.push(Inflow { constraint, source, before, changed_at, value: value.clone() });
         }
@@ -107,32 +106,36 @@ impl<'a, A: Analysis> Turn<'a, A> {
 
     /// Joins or widens, as the phase goes up; narrows, as it goes down. Returns whether the cell changed.
     #[inline]
-    pub fn update(&mut self, arrival: Arrival<Value<A>>) -> bool {
+    pub fn update(&mut self, arrival: &Arrival<Value<A>>) -> bool {
         if self.marks.has(Marks::SECOND_PHASE) { self.descend(arrival) } else { self.ascend(arrival) }
     }
 
     #[inline(always)]
-    pub fn ascend(&mut self, arrival: Arrival<Value<A>>) -> bool {
+    pub fn ascend(&mut self, arrival: &Arrival<Value<A>>) -> bool {
         let (lattice, cell) = (self.lattice(), self.cell(arrival.unknown));
         if lattice.leq(&arrival.value, &cell.value) {
-            return self.store(arrival, Operator::Join, None);
+            return self.keep(arrival, Operator::Join);
         }
+        if self.widens_at(arrival.unknown) && cell.value != *self.solver.system.bottom_at(arrival.unknown.node) {
+            return self.widen(arrival);
+        }
+        self.store(arrival, Operator::Join, lattice.join(&cell.value, &arrival.value))
+    }
+
+    fn widen(&mut self, arrival: &Arrival<Value<A>>) -> bool {
+        let (lattice, cell, settings) = (self.lattice(), self.cell(arrival.unknown), &self.state.settings);
         let joined = lattice.join(&cell.value, &arrival.value);
-        let settings = &self.state.settings;
-        if !self.widens_at(arrival.unknown) || cell.value == *self.solver.system.bottom_at(arrival.unknown.node) {
-            return self.store(arrival, Operator::Join, Some(joined));
-        }
         if cell.count < settings.delay {
             self.cell_mut(arrival.unknown).count += 1;
-            return self.store(arrival, Operator::DelayedJoin, Some(joined));
+            return self.store(arrival, Operator::DelayedJoin, joined);
         }
         let widened = lattice.widen(&cell.value, &joined, &settings.thresholds);
         self.state.overshot |= widened != joined;
         self.marks |= Marks::WIDENED;
-        self.store(arrival, Operator::Widen, Some(widened))
+        self.store(arrival, Operator::Widen, widened)
     }
 
-    pub fn descend(&mut self, arrival: Arrival<Value<A>>) -> bool {
+    pub fn descend(&mut self, arrival: &Arrival<Value<A>>) -> bool {
         let (lattice, old) = (self.lattice(), &self.cell(arrival.unknown).value);
         // Rounding a huge number is not monotone, so what arrives is not always below.
         let below = lattice.leq(&arrival.value, old);
@@ -140,42 +143,46 @@ impl<'a, A: Analysis> Turn<'a, A> {
             Narrowing::Plain => (Operator::Replace, below.then(|| arrival.value.clone())),
             _ => (Operator::Narrow, below.then(|| lattice.narrow(old, &arrival.value))),
         };
-        let new = new.filter(|new| new != old);
-        self.store(arrival, operator, new)
-    }
-
-    pub fn overwrite(&mut self, arrival: Arrival<Value<A>>, operator: Operator) -> bool {
-        let new = (arrival.value != self.cell(arrival.unknown).value).then(|| arrival.value.clone());
-        self.store(arrival, operator, new)
-    }
-
-    /// `new` is `None` if the cell stays as it is.
-    #[inline(always)]
-    pub fn store(&mut self, arrival: Arrival<Value<A>>, operator: Operator, new: Option<Value<A>>) -> bool {
-        let Arrival { unknown, value: incoming, inflows } = arrival;
-        if self.event.is_some() {
-            self.record_update(unknown, incoming, inflows, operator, new.as_ref());
+        match new.filter(|new| new != old) {
+            Some(new) => self.store(arrival, operator, new),
+            None => self.keep(arrival, operator),
         }
-        let Some(new) = new else { return false };
+    }
+
+    pub fn overwrite(&mut self, arrival: &Arrival<Value<A>>, operator: Operator) -> bool {
+        if arrival.value == self.cell(arrival.unknown).value {
+            return self.keep(arrival, operator);
+        }
+        self.store(arrival, operator, arrival.value.clone())
+    }
+
+    /// Leaves the cell as it is.
+    #[inline(always)]
+    pub fn keep(&mut self, arrival: &Arrival<Value<A>>, operator: Operator) -> bool {
+        if self.event.is_some() {
+            self.record_update(arrival, operator, self.cell(arrival.unknown).value.clone());
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn store(&mut self, arrival: &Arrival<Value<A>>, operator: Operator, new: Value<A>) -> bool {
         let step = self.state.step as u32;
-        let cell = self.cell_mut(unknown);
-        (cell.value, cell.changed_at, cell.updates) = (new, step, cell.updates + 1);
+        let cell = self.cell_mut(arrival.unknown);
+        let old = std::mem::replace(&mut cell.value, new);
+        (cell.changed_at, cell.updates) = (step, cell.updates + 1);
         self.state.updates += 1;
         self.marks |= Marks::CHANGED.with(Marks::NARROWED, self.marks.has(Marks::SECOND_PHASE));
+        if self.event.is_some() {
+            self.record_update(arrival, operator, old);
+        }
         true
     }
 
     #[cold]
-    fn record_update(
-        &mut self,
-        unknown: Unknown,
-        incoming: Value<A>,
-        inflows: Vec<Inflow<Value<A>>>,
-        operator: Operator,
-        new: Option<&Value<A>>,
-    ) {
-        let old = self.cell(unknown).value.clone();
-        let new = new.unwrap_or(&old).clone();
+    fn record_update(&mut self, arrival: &Arrival<Value<A>>, operator: Operator, old: Value<A>) {
+        let (unknown, incoming, inflows) = (arrival.unknown, arrival.value.clone(), arrival.inflows.clone());
+        let new = self.cell(unknown).value.clone();
         self.record(|event| event.updates.push(Update { unknown, inflows, incoming, operator, old, new }));
     }
 

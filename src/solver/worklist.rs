@@ -66,7 +66,7 @@ impl<A: Analysis> Turn<'_, A> {
         let mut inflows = Vec::new();
         let Some(unknown) = self.state.table.target(self.graph, constraint) else { return };
         let Some(value) = self.inflow(constraint, &mut inflows) else { return };
-        let changed = self.ascend(Arrival { unknown, value, inflows });
+        let changed = self.ascend(&Arrival { unknown, value, inflows });
         // A trip round a cycle is this strategy's round.
         let retreats = self.graph.rank(arc.to) <= self.graph.rank(arc.from);
         self.marks = self.marks.with(Marks::ROUND_END, changed && retreats);
@@ -92,8 +92,8 @@ impl<A: Analysis> Turn<'_, A> {
         if counts && !self.state.settings.may_narrow_after(self.cell(unknown).count) {
             self.state.capped |= arrival.value != self.cell(unknown).value;
             self.record(|event| event.remark = Some("this label has used up its rounds of narrowing"));
-            self.store(arrival, Operator::Replace, None);
-        } else if self.descend(arrival) {
+            self.keep(&arrival, Operator::Replace);
+        } else if self.descend(&arrival) {
             self.cell_mut(unknown).count += 1;
             self.marks = self.marks.with(Marks::ROUND_END, counts);
             self.dependents(unknown, keys);

@@ -141,21 +141,21 @@ impl<A: Analysis> Turn<'_, A> {
             () if accumulates && fresh => {
                 self.cell_mut(unknown).count = 0;
                 let restarts = self.cell(unknown).visited;
-                self.overwrite(arrival, if restarts { Operator::Restart } else { Operator::Join })
+                self.overwrite(&arrival, if restarts { Operator::Restart } else { Operator::Join })
             }
             () if accumulates && descending => {
                 rose = !self.lattice().leq(&arrival.value, &self.cell(unknown).value);
                 if exhausted {
                     self.state.capped |= arrival.value != self.cell(unknown).value;
-                    self.store(arrival, Operator::Replace, None)
+                    self.keep(&arrival, Operator::Replace)
                 } else {
-                    self.descend(arrival)
+                    self.descend(&arrival)
                 }
             }
             () if !accumulates && (descending || self.state.settings.widens()) => {
-                self.overwrite(arrival, Operator::Replace)
+                self.overwrite(&arrival, Operator::Replace)
             }
-            () => self.ascend(arrival),
+            () => self.ascend(&arrival),
         };
         let changed = updated | self.first_visit(unknown) | self.follow_call(unknown).is_some();
 

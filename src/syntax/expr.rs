@@ -126,14 +126,12 @@ impl<V> Expr<V> {
                 (Some(a), Some(b))
             }
         };
-        [left, right].into_iter().flatten().map(AsRef::as_ref)
+        left.into_iter().chain(right).map(AsRef::as_ref)
     }
 
     /// Visits every subexpression, operands first.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
-        for operand in self.operands() {
-            operand.walk(visit);
-        }
+        self.operands().for_each(|operand| operand.walk(visit));
         visit(self);
     }
 
