@@ -57,7 +57,12 @@ impl Document {
             let message = cause.to_string();
             let message = message.split(" at line ").next().unwrap_or("");
             // serde_yaml puts the path of keys first; the excerpt says the same more clearly.
-            let error = Error::new(message.rsplit_once(": ").map_or(message, |(_, cause)| cause)).in_file(name);
+            let error = match message.rsplit_once(": ").map_or(message, |(_, cause)| cause) {
+                "repetition limit exceeded" => Error::new("aliases (`*name`) repeat one another too often"),
+                "recursion limit exceeded" => Error::new("values are nested deeper than the limit of 128"),
+                cause => Error::new(cause),
+            };
+            let error = error.in_file(name);
             let is_blank = |line: &str| line.starts_with(['\t', '\u{a0}']) || line.contains(":\u{a0}");
             let hint = text
                 .lines()
@@ -343,5 +348,8 @@ mod tests {
         let long = format!("a: &a {}\nb: [{}]", "x".repeat(100_000), "*a,".repeat(2000));
         assert!(failure(&long).contains("limit"));
         assert!(failure(&"[".repeat(1_000_000)).contains("nested too deeply"));
+        assert!(failure("a: &a [*a]").contains("deeper than the limit of 128"));
+        let level = |n: usize| format!("a{}: &a{0} [{}]\n", n + 1, format!("*a{n},").repeat(9));
+        assert!(failure(&format!("a0: &a0 x\n{}", (0..12).map(level).collect::<String>())).contains("aliases"));
     }
 }
