@@ -7,6 +7,7 @@ pub mod json;
 mod latex;
 pub mod layout;
 pub mod marks;
+pub mod rounds;
 pub mod show;
 pub mod solve;
 

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::grid::{Grid, one_line, write_all};
 use super::json::{ALWAYS, Report, walk};
-use super::{Format, write_data};
+use super::{Format, rounds, write_data};
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, grouped, join, join_some};
 use crate::debugger::{Debugger, Status};
@@ -15,7 +15,7 @@ use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Cell, Item, Side, tagged};
 use crate::flow::{Block, NodeId, Program};
-use crate::solver::{Marks, Strategy};
+use crate::solver::Strategy;
 
 /// A table with more labels × variables than this is more than anyone can read, and would take minutes to print.
 const MAX_BINDINGS: usize = 50_000_000;
@@ -60,7 +60,7 @@ pub fn write(out: &mut dyn Write, debugger: &mut Debugger, format: Format, extra
         return write_data(out, format, &Report::new(debugger, fields));
     }
     let mut grids = Vec::from_iter(extras.steps.then(|| steps(debugger)));
-    grids.extend(extras.rounds.then(|| rounds(debugger)));
+    grids.extend(extras.rounds.then(|| rounds::grid(debugger, format)));
     // A CSV file is one table, so it has the result only if nothing else was asked for.
     if format != Format::Csv {
         grids.extend([values(debugger, true)].into_iter().chain(branches(debugger)));
@@ -175,35 +175,6 @@ fn steps(debugger: &mut Debugger) -> Grid {
     debugger.go(last);
     let Ok(()) = walk(debugger, false, row);
     Grid::new("Steps", ["step", "phase", "takes", "change", "W"], rows)
-}
-
-/// The heading of a round's column. `number` counts within its phase.
-pub fn round_name(debugger: &Debugger, marks: Marks, number: usize) -> String {
-    match (marks.has(Marks::SECOND_PHASE), debugger.engine().probabilities()) {
-        (false, _) => number.to_string(),
-        (true, None) => format!("Δ{number}"),
-        (true, Some(_)) => format!("live {number}"),
-    }
-}
-
-/// Labels down, rounds across.
-fn rounds(debugger: &mut Debugger) -> Grid {
-    let program = debugger.program().clone();
-    let rows = program.by_label.iter().map(|&node| vec![program.label(node).to_string()]);
-    let (mut grid, mut numbers) = (Grid::new("A after each round", ["label"], rows), [0, 0]);
-    let Ok(()) = walk(debugger, true, |debugger| {
-        let (engine, number) =
-            (debugger.engine(), &mut numbers[usize::from(debugger.marks().has(Marks::SECOND_PHASE))]);
-        *number += 1;
-        grid.header.push(round_name(debugger, debugger.marks(), *number));
-        let (table, side) = (engine.table(When::Now), Side::context(engine.direction()));
-        grid.rows
-            .iter_mut()
-            .zip(&program.by_label)
-            .for_each(|(row, &node)| row.push(table.value(Cell::joined(node), side).text()));
-        Ok::<(), Infallible>(())
-    });
-    grid
 }
 
 /// The status, the counters beside their bounds, and what the result proves.

@@ -5,7 +5,7 @@ use crate::base::text::elide;
 use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
-use crate::report::solve::round_name;
+use crate::report::rounds::round_name;
 use crate::solver::Marks;
 use crate::tui::app::App;
 use crate::tui::paint::Line;
