@@ -78,7 +78,7 @@ impl<A: Analysis> System<A> {
     }
 
     /// What flows along a constraint, given the effect value of each unknown. `None` for a call that is not linked.
-    #[inline]
+    #[inline(always)]
     pub fn inflow(
         &self,
         table: &Table<Value<A>>,

@@ -71,11 +71,12 @@ impl<'a, A: Analysis> Turn<'a, A> {
 
     #[inline(always)]
     pub fn inflow(&self, constraint: Constraint, inflows: &mut Vec<Inflow<Value<A>>>) -> Option<Value<A>> {
-        let (solver, source) = (self.solver, self.state.table.source(self.graph, constraint)?);
-        let caller =
-            |site| solver.effect(self.state, Unknown { instance: constraint.instance, node: self.graph.before(site) });
-        let value = solver.system.along(self.graph.arcs[constraint.arc], solver.effect(self.state, source), caller);
+        let value = self
+            .solver
+            .system
+            .inflow(&self.state.table, constraint, |unknown| self.solver.effect(self.state, unknown))?;
         if self.event.is_some() {
+            let source = self.state.table.source(self.graph, constraint)?;
             let Cell { value: before, changed_at, .. } = self.cell(source).clone();
             inflows.push(Inflow { constraint, source, before, changed_at, value: value.clone() });
         }
