@@ -71,17 +71,19 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// A few stray bytes in UTF-8 were pasted from Windows-1252; they must not garble the rest.
 fn utf8_or_legacy(bytes: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return Cow::Borrowed(text);
+    }
     let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
     let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
-    match std::str::from_utf8(bytes) {
-        Ok(text) => Cow::Borrowed(text),
-        Err(_) if 2 * stray >= bytes.iter().filter(|byte| !byte.is_ascii()).count() => legacy(bytes),
-        Err(_) => bytes
-            .utf8_chunks()
-            .flat_map(|chunk| [Cow::Borrowed(chunk.valid()), legacy(chunk.invalid())])
-            .collect::<String>()
-            .into(),
+    if 2 * stray >= bytes.iter().filter(|byte| !byte.is_ascii()).count() {
+        return legacy(bytes);
     }
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [Cow::Borrowed(chunk.valid()), legacy(chunk.invalid())])
+        .collect::<String>()
+        .into()
 }
 
 /// Writes the whole file or leaves the old one as it was.

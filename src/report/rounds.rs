@@ -1,13 +1,13 @@
 //! The table of rounds: labels down, rounds across.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::convert::Infallible;
 
 use super::Format;
 use super::grid::Grid;
 use super::json::walk;
 use crate::debugger::Debugger;
-use crate::domain::shown::{Shown, is_top};
+use crate::domain::shown::{Shown, is_top, pretty};
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
 use crate::solver::Marks;
@@ -38,33 +38,44 @@ pub fn grid(debugger: &mut Debugger, format: Format) -> Grid {
         Ok::<(), Infallible>(())
     });
 
-    let variables = if format == Format::Csv { Vec::new() } else { ever_known(histories.iter().flatten()) };
-    let title = match &variables[..] {
-        [] => "A after each round".to_string(),
-        [only] => format!("The value of {only} in A after each round"),
-        _ => "The variables in A after each round".to_string(),
+    let known = if format == Format::Csv { BTreeSet::new() } else { ever_known(histories.iter().flatten()) };
+    let several = known.len() > 1;
+    let title = match known.first() {
+        None => "A after each round".to_string(),
+        Some(_) if several => "The variables in A after each round".to_string(),
+        Some(only) => format!("The value of {only} in A after each round"),
     };
-    let several = variables.len() > 1;
     let mut rows = Vec::new();
-    for (history, &node) in histories.into_iter().zip(&program.by_label) {
-        let in_scope = |name: &&[String]| history.iter().any(|value| value.get(&name[0]).is_some());
-        let mut subjects: Vec<&[String]> = variables.chunks(1).filter(in_scope).collect();
-        if subjects.is_empty() {
-            subjects.push(&[]);
-        }
-        for (index, subject) in subjects.into_iter().enumerate() {
+    for (history, &node) in histories.iter().zip(&program.by_label) {
+        for (index, (variable, values)) in by_variable(history, &known).into_iter().enumerate() {
             let label = if index == 0 { program.label(node).to_string() } else { String::new() };
-            let values = history.iter().map(|value| value.restricted(subject, usize::MAX));
-            rows.push([label].into_iter().chain(several.then(|| subject.concat())).chain(values).collect());
+            rows.push([label].into_iter().chain(several.then(|| variable.to_string())).chain(values).collect());
         }
     }
     let lead = ["label"].into_iter().chain(several.then_some("variable"));
     Grid::new(&title, lead.chain(names.iter().map(String::as_str)), rows)
 }
 
+/// One label's rows: each `known` variable that it has, or else its whole values under no name.
+fn by_variable<'a>(history: &'a [Shown], known: &BTreeSet<&str>) -> BTreeMap<&'a str, Vec<String>> {
+    let unbound = |value: &Shown| pretty(if *value == Shown::Unreachable { "bot" } else { "top" });
+    let mut rows: BTreeMap<&str, Vec<String>> = BTreeMap::new();
+    for (round, state) in history.iter().enumerate() {
+        for (name, value) in bindings(state).iter().filter(|(name, _)| known.contains(name.as_str())) {
+            rows.entry(name).or_insert_with(|| history.iter().map(unbound).collect())[round] = pretty(value);
+        }
+    }
+    if rows.is_empty() {
+        rows.insert("", history.iter().map(Shown::text).collect());
+    }
+    rows
+}
+
+fn bindings(value: &Shown) -> &[(String, String)] {
+    if let Shown::State(entries) = value { entries } else { &[] }
+}
+
 /// The variables that are not ⊤ in all of `values`.
-fn ever_known<'a>(values: impl Iterator<Item = &'a Shown>) -> Vec<String> {
-    let bindings = values.flat_map(|value| if let Shown::State(entries) = value { &entries[..] } else { &[] });
-    let known: BTreeSet<&String> = bindings.filter(|(_, value)| !is_top(value)).map(|(name, _)| name).collect();
-    known.into_iter().cloned().collect()
+fn ever_known<'a>(values: impl Iterator<Item = &'a Shown>) -> BTreeSet<&'a str> {
+    values.flat_map(bindings).filter(|(_, value)| !is_top(value)).map(|(name, _)| name.as_str()).collect()
 }

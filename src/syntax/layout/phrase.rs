@@ -254,18 +254,14 @@ impl Layout<'_> {
             matches!(tok, Tok::Compare(_) | Tok::Equals)
                 || matches!(tok.key(), Some(Key::Not | Key::True | Key::False | Key::Predicate(_)))
         };
+        // The first `=` may be the assignment's.
+        let has_logic =
+            phrase.iter().enumerate().any(|(at, token)| is_logical(token.tok) && (at, token.tok) != (1, Tok::Equals));
         for (index, token) in phrase.iter().enumerate() {
             let Tok::Key(key @ (Key::And | Key::Or)) = token.tok else { continue };
             let after = |ahead: usize| phrase.get(index + ahead).map(|token| token.tok);
             let is_mask = after(1) == Some(Tok::Number) && matches!(after(2), None | Some(Tok::RParen));
-            // The first `=` may be the assignment's.
-            if is_single(token)
-                && (is_mask
-                    || !phrase
-                        .iter()
-                        .enumerate()
-                        .any(|(at, token)| is_logical(token.tok) && (at, token.tok) != (1, Tok::Equals)))
-            {
+            if is_single(token) && (is_mask || !has_logic) {
                 let reading = if key == Key::And { "and" } else { "or" };
                 let message =
                     format!("{} is read as `{reading}`, not as an operator on bits", quoted(token.span.of(self.text)));
