@@ -75,11 +75,9 @@ impl Look {
         for (role, text) in &line.0 {
             for word in self.spell(text).split_inclusive([' ', '\n']).flat_map(|word| chunks(word, columns - indent)) {
                 if used > indent && used + width(word.trim_end()) > columns {
-                    current
-                        .0
-                        .last_mut()
-                        .into_iter()
-                        .for_each(|(_, last)| last.truncate(last.trim_end_matches(' ').len()));
+                    if let Some((_, last)) = current.0.last_mut() {
+                        last.truncate(last.trim_end_matches(' ').len());
+                    }
                     lines.push(std::mem::replace(&mut current, Line::new(Role::Text, " ".repeat(indent))));
                     used = indent;
                 }
