@@ -62,6 +62,16 @@ impl Values {
         env
     }
 
+    /// The expressions that a call may evaluate, in its callee or further in.
+    fn evaluated_by(&self, site: SiteId) -> &Bits {
+        let called = self.program.sites[site].callee;
+        self.evaluated[called].get_or_init(|| {
+            let procedures = self.program.called_from(called).into_iter();
+            let nodes = procedures.flat_map(|procedure| &self.program.procedures[procedure].nodes);
+            nodes.flat_map(|&node| self.expressions.evaluated[node].members()).collect()
+        })
+    }
+
     /// An expression over parameters means nothing in another activation.
     fn without_locals(&self, env: Env<Held>) -> Env<Held> {
         self.forget(env, |fact| self.expressions.scope(fact) != MAIN)
@@ -104,15 +114,7 @@ impl Analysis for Values {
     }
 
     fn leave(&self, site: SiteId, caller: &State, callee: &State) -> State {
-        let called = self.program.sites[site].callee;
-        let evaluated = self.evaluated[called].get_or_init(|| {
-            let nodes = self
-                .program
-                .called_from(called)
-                .into_iter()
-                .flat_map(|procedure| &self.program.procedures[procedure].nodes);
-            nodes.flat_map(|&node| self.expressions.evaluated[node].members()).collect()
-        });
+        let evaluated = self.evaluated_by(site);
         let caller = self.forget(caller.clone()?, |fact| evaluated.contains(fact));
         Some(binding::leave(&self.program, site, &caller, &self.without_locals(callee.clone()?)))
     }
@@ -161,7 +163,11 @@ impl Presented for Values {
     }
 
     fn origin(&self, site: SiteId, leaving: bool, (fact, variable): &Self::Part) -> Origin<Self::Part> {
-        binding::origin(&self.program, site, leaving, *variable).map(|variable| (*fact, variable))
+        match binding::origin(&self.program, site, leaving, *variable) {
+            Origin::Source(_) if self.expressions.scope(*fact) != MAIN => Origin::Binding,
+            Origin::Caller(_) if self.evaluated_by(site).contains(*fact) => Origin::Binding,
+            origin => origin.map(|variable| (*fact, variable)),
+        }
     }
 
     fn formula(&self, node: NodeId, argument: &str) -> String {

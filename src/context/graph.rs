@@ -197,6 +197,25 @@ impl Graph {
         if self.direction == Direction::Forward { site.back } else { site.call }
     }
 
+    /// Whether calls enter a procedure at this block. No other arcs lead there.
+    pub fn is_entered_at(&self, node: NodeId) -> bool {
+        self.incoming(node).next().is_some_and(|arc| matches!(self.arcs[arc].role, Role::Enter(_)))
+    }
+
+    /// Whether calls leave a procedure at this block. No other arcs start there.
+    pub fn is_left_at(&self, node: NodeId) -> bool {
+        self.outgoing.of(node).next().is_some_and(|arc| matches!(self.arcs[arc].role, Role::Leave(_)))
+    }
+
+    /// The arc along which a call enters its procedure.
+    pub fn entering(&self, site: SiteId) -> usize {
+        self.outgoing.item(self.before(site), 0)
+    }
+
+    pub fn leaving(&self, site: SiteId) -> usize {
+        self.incoming(self.after(site)).next().unwrap_or_default()
+    }
+
     /// The call that values enter from this block.
     #[inline]
     pub fn site_at(&self, node: NodeId) -> Option<SiteId> {

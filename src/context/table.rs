@@ -9,6 +9,8 @@ use crate::base::persistent::{Map, Store};
 use crate::base::text::grouped;
 use crate::flow::{MAIN, ProcId, SiteId};
 
+/// With more calls of one procedure than this, it is quicker to go by an instance's callers than by the arcs.
+const MANY_ARCS: usize = 4;
 const MAX_DEPTH: usize = 256;
 const MAX_CONTEXTS: usize = 100_000;
 /// Unknowns and letters of call strings together.
@@ -54,6 +56,7 @@ pub struct Instance<V> {
 pub struct Table<V> {
     instances: Store<Instance<V>>,
     links: Store<Option<u32>>,
+    by_procedure: Store<Rc<Vec<InstanceId>>>,
     index: Map<(ProcId, Context), InstanceId>,
     cells: usize,
     constraints: usize,
@@ -65,8 +68,18 @@ pub struct Table<V> {
 impl<V: Clone> Table<V> {
     pub fn new(graph: &Graph, policy: Policy) -> Self {
         let (instances, links) = (Store::default(), Store::default());
-        let mut table =
-            Self { instances, links, index: Map::new(), cells: 0, constraints: 0, letters: 0, dropped: false };
+        let mut by_procedure = Store::default();
+        by_procedure.extend(graph.program.procedures.iter().map(|_| Rc::default()));
+        let mut table = Self {
+            instances,
+            links,
+            by_procedure,
+            index: Map::new(),
+            cells: 0,
+            constraints: 0,
+            letters: 0,
+            dropped: false,
+        };
         table.add(graph, MAIN, policy.initial(), None, None, 0);
         table
     }
@@ -74,6 +87,7 @@ impl<V: Clone> Table<V> {
     pub fn seal(&mut self) {
         self.instances.seal();
         self.links.seal();
+        self.by_procedure.seal();
     }
 
     pub fn instances(&self) -> usize {
@@ -82,6 +96,11 @@ impl<V: Clone> Table<V> {
 
     pub fn instance(&self, id: InstanceId) -> &Instance<V> {
         &self.instances[id]
+    }
+
+    /// A procedure's instances, oldest first.
+    pub fn instances_of(&self, procedure: ProcId) -> &[InstanceId] {
+        &self.by_procedure[procedure]
     }
 
     pub(super) fn find(&self, procedure: ProcId, context: &Context) -> Option<InstanceId> {
@@ -119,6 +138,7 @@ impl<V: Clone> Table<V> {
         self.cells += graph.node_slots.count(procedure);
         self.constraints += graph.arc_slots.count(procedure);
         self.letters += context.calls().len();
+        Rc::make_mut(self.by_procedure.get_mut(procedure)).push(id);
         (0..graph.site_slots.count(procedure)).for_each(|_| self.links.push(None));
         self.index.insert((procedure, context.clone()), id);
         let (depth, callers) = (parent.map_or(0, |(parent, _)| self.instances[parent].depth + 1), Rc::default());
@@ -205,6 +225,9 @@ impl<V: Clone> Table<V> {
     /// The constraints that bound an unknown from below.
     #[inline]
     pub fn each_incoming(&self, graph: &Graph, unknown: Unknown, mut visit: impl FnMut(Constraint)) {
+        if graph.incoming(unknown.node).len() > MANY_ARCS && graph.is_entered_at(unknown.node) {
+            return self.each_caller_arc(unknown.instance, |site| graph.entering(site), visit);
+        }
         for arc in graph.incoming(unknown.node) {
             match graph.arcs[arc].role {
                 Role::Enter(site) => {
@@ -219,6 +242,9 @@ impl<V: Clone> Table<V> {
     #[inline]
     pub fn each_reader(&self, graph: &Graph, unknown: Unknown, mut visit: impl FnMut(Constraint)) {
         let instance = unknown.instance;
+        if graph.outgoing.of(unknown.node).len() > MANY_ARCS && graph.is_left_at(unknown.node) {
+            return self.each_caller_arc(instance, |site| graph.leaving(site), visit);
+        }
         for arc in graph.outgoing.of(unknown.node) {
             match graph.arcs[arc].role {
                 Role::Leave(site) => self.each_caller(instance, site, |instance| visit(Constraint { instance, arc })),
@@ -228,6 +254,17 @@ impl<V: Clone> Table<V> {
                 }
                 _ => visit(Constraint { instance, arc }),
             }
+        }
+    }
+
+    /// One arc for each call that is linked to `callee`, in source order. It costs nothing for the other calls.
+    fn each_caller_arc(&self, callee: InstanceId, arc_of: impl Fn(SiteId) -> usize, mut visit: impl FnMut(Constraint)) {
+        let callers = self.instances[callee].callers.iter();
+        let mut constraints: Vec<_> =
+            callers.map(|&(instance, site)| Constraint { instance, arc: arc_of(site) }).collect();
+        constraints.sort_by_key(|constraint| constraint.arc);
+        for constraint in constraints {
+            visit(constraint);
         }
     }
 

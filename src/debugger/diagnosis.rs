@@ -1,7 +1,7 @@
 //! Why a run has not ended yet. It never claims that a run cannot end: a counter may stop at its next trip.
 
 use super::options::Widen;
-use super::{Debugger, Status};
+use super::{Debugger, Status, setup};
 use crate::base::text::{count, grouped, join, join_some};
 use crate::context::Policy;
 use crate::engine::data::{Growth, tagged};
@@ -73,19 +73,37 @@ impl Debugger {
             Some(limit) => format!("stopped after {steps} at the limit of {limit}"),
             None => format!("no fixpoint yet after {steps}"),
         };
-        let is_slow_order = options.solver == Strategy::Worklist
-            && options.order != Order::Rpo
-            && self.engine().probabilities().is_none();
         let advice = match self.banner() {
             Some((growing, option, value)) => format!("{growing}; try --{option} {value}"),
             None if self.engine().overflow().is_some() => "try a coarser --context".to_string(),
-            None if is_slow_order => format!(
-                "the order {} can take far more steps than needed; try --order rpo or --solver wto, or raise --max-steps",
-                options.text("order")
-            ),
-            None => format!("raise --max-steps above {}", grouped(self.step())),
+            None => match self.branch().steps_in_rpo.get_or_init(|| self.steps_in_rpo()) {
+                Some(steps) => format!(
+                    "the order {} takes more steps than needed; try --order rpo, which takes {}, or raise --max-steps",
+                    options.text("order"),
+                    grouped(*steps)
+                ),
+                None if self.engine().needs_widening() && options.widen == Widen::None => {
+                    "without widening there may be none; try --widen heads, or raise --max-steps".to_string()
+                }
+                None => format!("raise --max-steps above {}", grouped(self.step())),
+            },
         };
         Some(format!("{stop}: {advice}"))
+    }
+
+    /// The order is only blamed if reverse postorder really ends within the limit.
+    fn steps_in_rpo(&self) -> Option<usize> {
+        let mut options = self.options().clone();
+        if options.solver != Strategy::Worklist
+            || options.order == Order::Rpo
+            || self.engine().probabilities().is_some()
+        {
+            return None;
+        }
+        options.order = Order::Rpo;
+        let mut engine = setup::start(&self.program, &options).ok()?;
+        engine.clock_mut().seek(self.step(), 100 * self.program.edges.len() + 100_000);
+        engine.clock().end().filter(|_| engine.overflow().is_none())
     }
 
     /// K and the known bounds on the length of call strings, where they apply.

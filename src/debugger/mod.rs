@@ -10,13 +10,14 @@ pub mod options;
 pub mod quiz;
 mod setup;
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use crate::analysis::Direction;
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, join};
 use crate::context::Graph;
-use crate::engine::data::Item;
+use crate::engine::data::{Cell, Item};
 use crate::engine::{Edit, Engine};
 use crate::flow::{Label, Program};
 use crate::solver::Marks;
@@ -47,6 +48,8 @@ pub struct Branch {
     /// The options from each step on.
     options: Vec<(usize, Options)>,
     warnings: Vec<String>,
+    /// At the first limit that was met: the steps that `--order rpo` takes, if it ends within that limit.
+    steps_in_rpo: OnceCell<Option<usize>>,
 }
 
 impl Branch {
@@ -97,6 +100,7 @@ impl Debugger {
             reason: "the first run".to_string(),
             options: vec![(0, options.clone())],
             warnings,
+            steps_in_rpo: OnceCell::new(),
         };
         let (branches, breakpoints, journal) = (vec![first], Vec::new(), Vec::new());
         Ok(Self {
@@ -199,6 +203,10 @@ impl Debugger {
             Command::Continue if self.breakpoints.is_empty() => Goal::Step(usize::MAX),
             Command::Continue => Goal::Forward { seen: step, until: Stop::Breakpoint },
             Command::ReverseContinue => Goal::Backward { seen: step, until: Stop::Breakpoint },
+            Command::Present(Presentation::Why(label, Some(ref part))) => {
+                self.engine().why(Cell::joined(self.program.node(label)?), Some(part))?;
+                return Ok(());
+            }
             Command::Present(ref presentation) if !matches!(presentation, Presentation::Say(_)) => return Ok(()),
             _ => {
                 self.change(command)?;
@@ -325,7 +333,14 @@ impl Debugger {
             false => format!("{reason} from step {step}: branch {number} begins, branch {} is kept", self.current + 1),
         };
         self.message = Some(warnings.last().cloned().unwrap_or(news));
-        self.branches.push(Branch { engine, parent: Some((self.current, step)), reason, options, warnings });
+        self.branches.push(Branch {
+            engine,
+            parent: Some((self.current, step)),
+            reason,
+            options,
+            warnings,
+            steps_in_rpo: OnceCell::new(),
+        });
         self.current = number - 1;
     }
 

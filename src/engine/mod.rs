@@ -178,8 +178,8 @@ pub trait Engine {
 pub trait Probabilities {
     /// Whether the values are distributions over live sets.
     fn is_liveness(&self) -> bool;
-    /// A test's branch probability, from the visits so far.
-    fn branch(&self, test: NodeId) -> Option<Weight>;
+    /// The share of a test's visits so far that take the edge for `outcome`. Runs that die in it take neither.
+    fn branch(&self, test: NodeId, outcome: bool) -> Option<Weight>;
     /// The diagonal of an abstract test matrix.
     fn test_matrix(&self, test: NodeId) -> Option<Vec<(String, Weight)>>;
     fn operator(&self, node: NodeId) -> Operator;

@@ -21,11 +21,13 @@ pub struct Liveness {
     predecessors: Vec<Vec<(PlaceId, Weight)>>,
     /// The places that leave the program, likewise.
     exits: Vec<(PlaceId, Weight)>,
+    /// For each place, the chance that the run dies there, after which nothing is live.
+    failures: Vec<Weight>,
 }
 
 impl Liveness {
     /// `chances` has each test's branch probability, and 1 at every other place.
-    pub fn new(places: &Rc<Places>, boundary: &Boundary, chances: Vec<Weight>) -> Self {
+    pub fn new(places: &Rc<Places>, boundary: &Boundary, chances: Vec<Weight>, failures: Vec<Weight>) -> Self {
         let (mut predecessors, mut exits) = (vec![Vec::new(); places.len()], Vec::new());
         for (place, chance) in chances.into_iter().enumerate() {
             for (outcome, weight) in
@@ -34,7 +36,7 @@ impl Liveness {
                 places.next(place, outcome).map_or(&mut exits, |next| &mut predecessors[next]).push((place, weight));
             }
         }
-        Self { places: places.clone(), classic: live::new(&places.program, boundary), predecessors, exits }
+        Self { places: places.clone(), classic: live::new(&places.program, boundary), predecessors, exits, failures }
     }
 
     fn set_name(&self, node: NodeId, live: &Bits) -> String {
@@ -83,7 +85,13 @@ impl Semantics for Liveness {
     }
 
     fn effect(&self, place: PlaceId, live: &Bits) -> Result<Vec<(Bits, Weight)>> {
-        Ok(vec![(self.classic.transfer(self.places.node(place), live), Weight::ONE)])
+        let (node, failure) = (self.places.node(place), &self.failures[place]);
+        let mut outcomes = vec![(self.classic.transfer(node, live), &Weight::ONE - failure)];
+        if !failure.is_zero() {
+            outcomes.push((self.classic.transfer(node, &Bits::default()), failure.clone()));
+            outcomes.retain(|(_, weight)| !weight.is_zero());
+        }
+        Ok(outcomes)
     }
 
     fn flow(&self, place: PlaceId, live: &Bits) -> Result<Vec<(PlaceId, Bits, Weight)>> {

@@ -45,7 +45,7 @@ pub struct Model {
     pub prediction: Option<Rc<Prediction>>,
     pub liveness: Option<Rc<chain::Chain<Liveness>>>,
     pub given: Vec<(NodeId, Weight)>,
-    /// Tests that no run reaches; liveness takes them as even.
+    /// Tests that no run gets past; liveness takes them as even.
     pub guessed: Vec<NodeId>,
     pub stages: Vec<Rc<dyn Stage>>,
 }
@@ -74,13 +74,15 @@ impl Model {
 
         let (mut chances, mut guessed) = (vec![Weight::ONE; places.len()], Vec::new());
         for place in places.tests() {
-            let known = given(places.node(place)).or_else(|| prediction.as_ref()?.chance(&[place], None));
+            let known = given(places.node(place)).or_else(|| prediction.as_ref()?.surviving_chance(&[place]));
             guessed.extend(known.is_none().then(|| places.node(place)));
             chances[place] = known.unwrap_or(Weight::one_in(2));
         }
         guessed.sort_unstable();
         guessed.dedup();
-        let liveness = Rc::new(chain::Chain::new(Liveness::new(&places, &assumptions.boundary, chances))?);
+        let failure = |place: PlaceId| prediction.as_ref().map_or(Weight::ZERO, |known| known.failure(&[place]));
+        let failures = (0..places.len()).map(failure).collect();
+        let liveness = Rc::new(chain::Chain::new(Liveness::new(&places, &assumptions.boundary, chances, failures))?);
         let stages =
             prediction.iter().map(|prediction| prediction.stage()).chain([liveness.clone() as Rc<dyn Stage>]).collect();
         Ok(Self { places, prediction, liveness: Some(liveness), given: assumptions.branches.clone(), guessed, stages })

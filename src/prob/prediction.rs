@@ -1,6 +1,6 @@
 //! Branch prediction: the expected visits of each joint state, and what follows from them.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -13,18 +13,39 @@ use crate::base::error::Result;
 use crate::base::int::Int;
 use crate::base::text::{join, subscript};
 use crate::base::weight::Weight;
-use crate::flow::{Block, Expr, MAIN, NodeId};
+use crate::flow::{Block, Expr, NodeId};
 
 /// The longest diagonal of a test matrix that is listed.
 const MAX_DIAGONAL: usize = 10_000;
 
 pub struct Prediction {
     chain: Rc<Chain<Forward>>,
+    /// The blocks that are taken not to fail, because a value that decides it has no distribution.
+    pub trusted: Vec<NodeId>,
 }
 
 impl Prediction {
+    /// Keeps the variables that tests depend on, and those that make some run fail in a block.
     pub fn new(places: &Rc<Places>, assumptions: &Assumptions) -> Result<Self> {
-        let space = Rc::new(Space::new(&places.program, assumptions)?);
+        let plain = Self::watching(places, assumptions, &[])?;
+        let doubtful = plain.trusted.clone();
+        if doubtful.is_empty() {
+            return Ok(plain);
+        }
+        // If the divisors' variables do not fit the limits, the blocks stay trusted, and a notice says so.
+        let Ok(wide) = Self::watching(places, assumptions, &doubtful) else { return Ok(plain) };
+        let fatal: Vec<NodeId> =
+            doubtful.iter().copied().filter(|node| wide.forward().fatal.borrow().contains(node)).collect();
+        if fatal == doubtful {
+            return Ok(wide);
+        }
+        let mut narrow = if fatal.is_empty() { plain } else { Self::watching(places, assumptions, &fatal)? };
+        narrow.trusted = wide.trusted;
+        Ok(narrow)
+    }
+
+    fn watching(places: &Rc<Places>, assumptions: &Assumptions, watched: &[NodeId]) -> Result<Self> {
+        let space = Rc::new(Space::new(&places.program, assumptions, watched)?);
         let mut initial: Vec<usize> =
             (0..space.slots.len()).filter(|&slot| space.slots[slot].input.is_some()).collect();
         // A range gives a variable its first value only if it is read before it is set, which shows on the way.
@@ -38,17 +59,15 @@ impl Prediction {
                 unset: unset.clone(),
                 work: Cell::new(0),
                 explored: Cell::new(false),
+                fatal: RefCell::default(),
+                trusted: RefCell::default(),
             };
-            let can_start = |slot: &usize| {
-                let known = &space.slots[*slot];
-                known.range.is_some()
-                    && places.program.variables[known.variable].scope == MAIN
-                    && !initial.contains(slot)
-            };
-            match (Chain::new(forward), unset.get().filter(can_start)) {
+            let can_start: Vec<bool> = (0..space.slots.len()).map(|slot| forward.could_start(slot)).collect();
+            match (Chain::new(forward), unset.get().filter(|&slot| can_start[slot])) {
                 (Ok(chain), _) => {
                     chain.semantics.explored.set(true);
-                    return Ok(Self { chain: Rc::new(chain) });
+                    let trusted = chain.semantics.trusted.take().into_iter().collect();
+                    return Ok(Self { chain: Rc::new(chain), trusted });
                 }
                 (Err(_), Some(slot)) => initial.push(slot),
                 (Err(error), None) => return Err(error),
@@ -64,9 +83,38 @@ impl Prediction {
         &self.chain.semantics
     }
 
-    /// The share of a test's visits that take its true edge: of `visits` so far, or else of the solution.
-    /// Where visits are infinite, it is their share in the long run. `None` if the test is not reached.
-    pub fn chance(&self, places: &[PlaceId], visits: Option<&Distribution>) -> Option<Weight> {
+    /// The share of a test's visits that take the edge for `outcome`: of `visits` so far, or else of the solution.
+    /// `None` if the test is not reached.
+    pub fn chance(&self, places: &[PlaceId], outcome: bool, visits: Option<&Distribution>) -> Option<Weight> {
+        self.average(
+            places,
+            visits,
+            |place, state| Ok(self.forward().test(place, state)?[usize::from(outcome)].clone()),
+        )
+    }
+
+    /// The chance of a test's true edge, among the visits that take either. `None` if there are none.
+    pub fn surviving_chance(&self, places: &[PlaceId]) -> Option<Weight> {
+        let (taken, surviving) = (self.chance(places, true, None)?, &Weight::ONE - &self.failure(places));
+        (!surviving.is_zero()).then(|| &taken / &surviving)
+    }
+
+    /// The share of a block's visits that end in a zero divisor or an empty `rand`.
+    pub fn failure(&self, places: &[PlaceId]) -> Weight {
+        let is_fatal = |&place: &PlaceId| self.forward().fatal.borrow().contains(&self.forward().places.node(place));
+        if !places.iter().any(is_fatal) {
+            return Weight::ZERO;
+        }
+        self.average(places, None, |place, state| self.forward().failure(place, state)).unwrap_or(Weight::ZERO)
+    }
+
+    /// The mean of `measure` over the visits. Where those are infinite, it is the mean in the long run.
+    fn average(
+        &self,
+        places: &[PlaceId],
+        visits: Option<&Distribution>,
+        measure: impl Fn(PlaceId, &State) -> Result<Weight>,
+    ) -> Option<Weight> {
         let solved = || places.iter().flat_map(|&place| self.chain.solution(place));
         let endless: Distribution =
             solved().filter_map(|(pair, _)| Some((*pair, self.chain.long_run.get(pair)?.clone()))).collect();
@@ -77,7 +125,7 @@ impl Prediction {
         };
         let (mut taken, mut all) = (Weight::ZERO, Weight::ZERO);
         for (pair, weight) in visits {
-            let [_, chance] = self.forward().test(self.chain.place(*pair), self.chain.state(*pair)).ok()?;
+            let chance = measure(self.chain.place(*pair), self.chain.state(*pair)).ok()?;
             taken += &(weight * &chance);
             all += weight;
         }

@@ -1,7 +1,8 @@
 //! What each block does to a joint state. Under an abstraction that is A†·F·A: spread the class evenly over its
 //! members, run the block on each, and classify the results.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::chain::{MAX_PAIRS, Semantics, merged};
@@ -12,8 +13,9 @@ use crate::base::error::{Error, Result};
 use crate::base::int::{Int, MAX_BITS};
 use crate::base::text::{grouped, join_some, quoted};
 use crate::base::weight::Weight;
-use crate::flow::{Block, Expr, NodeId, VarId};
-use crate::syntax::expr::Arith;
+use crate::flow::{Block, Expr, MAIN, NodeId, VarId};
+
+use crate::syntax::expr::Compare;
 
 /// Weights sum to less than 1 where an evaluation may end the execution.
 type Outcomes<T> = Vec<(T, Weight)>;
@@ -33,6 +35,10 @@ pub struct Forward {
     pub work: Cell<usize>,
     /// Once the system is built, work no longer adds up: showing a value repeats what already fitted.
     pub explored: Cell<bool>,
+    /// The blocks in which some run dies.
+    pub fatal: RefCell<BTreeSet<NodeId>>,
+    /// The blocks that were taken not to fail, because a value that decides it has no distribution.
+    pub trusted: RefCell<BTreeSet<NodeId>>,
 }
 
 fn certain<T>(value: T) -> Outcomes<T> {
@@ -41,6 +47,11 @@ fn certain<T>(value: T) -> Outcomes<T> {
 
 fn truth(holds: bool) -> Outcomes<Int> {
     certain(i64::from(holds).into())
+}
+
+/// The weight of the values that count as `truth`.
+fn share(values: &Outcomes<Int>, truth: bool) -> Weight {
+    values.iter().filter(|(value, _)| (*value != Int::ZERO) == truth).map(|(_, weight)| weight).sum()
 }
 
 /// Follows each outcome with `next`.
@@ -190,9 +201,7 @@ impl Forward {
     /// The chances that the condition gives false and true.
     pub fn chances(&self, place: PlaceId, condition: &Expr, state: &State) -> Result<[Weight; 2]> {
         let values = then(self.members(place, [condition], state)?, |member| self.evaluate(place, condition, &member))?;
-        Ok([false, true].map(|outcome| {
-            values.iter().filter(|(value, _)| (*value != Int::ZERO) == outcome).map(|(_, weight)| weight).sum()
-        }))
+        Ok([false, true].map(|outcome| share(&values, outcome)))
     }
 
     /// The chances of a test's false and true edges.
@@ -206,43 +215,116 @@ impl Forward {
         }
     }
 
-    /// Gives each kept target its expression's value, all from the same member of `state`'s classes.
-    fn assign(&self, place: PlaceId, pairs: &[(VarId, &Expr)], state: &State) -> Result<Outcomes<State>> {
-        let kept: Vec<(usize, &Expr)> =
-            pairs.iter().filter_map(|&(target, expr)| Some((self.space.slot(target)?, expr))).collect();
-        then(self.members(place, kept.iter().map(|pair| pair.1), state)?, |member| {
-            kept.iter().try_fold(certain(state.clone()), |so_far, &(slot, expr)| {
-                let drawn =
-                    if *expr == Expr::Any { self.unknown(place, slot)? } else { self.evaluate(place, expr, &member)? };
-                self.charge(place, so_far.len().saturating_mul(drawn.len()))?;
-                then(so_far, |state| Ok(self.store(slot, drawn.clone(), &state)))
-            })
+    /// Evaluates each expression on the same member of `state`'s classes, and gives the kept targets their values.
+    fn assign(&self, place: PlaceId, pairs: &[(Option<VarId>, &Expr)], state: &State) -> Result<Outcomes<State>> {
+        let slot_of = |target: Option<VarId>| self.space.slot(target?);
+        let mut read = Vec::new();
+        for &(target, expr) in pairs {
+            match slot_of(target) {
+                Some(_) => read.push(expr),
+                None => read.extend(expr.critical_operands()),
+            }
+        }
+        then(self.members(place, read, state)?, |member| {
+            let mut so_far = certain(state.clone());
+            for &(target, expr) in pairs {
+                let slot = slot_of(target);
+                let drawn = match slot {
+                    Some(slot) => self.draw(place, slot, expr, &member)?,
+                    None => None,
+                };
+                so_far = if let (Some(slot), Some(drawn)) = (slot, drawn) {
+                    self.charge(place, so_far.len().saturating_mul(drawn.len()))?;
+                    then(so_far, |state| Ok(self.store(slot, drawn.clone(), &state)))?
+                } else {
+                    let survival = self.survival(place, expr, &member)?;
+                    let forget = |state: State| slot.map(|slot| with(&state, slot, None)).unwrap_or(state);
+                    then(so_far, |state| Ok(vec![(forget(state), survival.clone())]))?
+                };
+            }
+            so_far.retain(|(_, weight)| !weight.is_zero());
+            Ok(so_far)
         })
+    }
+
+    /// The values that a slot gets from `expr`; `None` if the slot is optional and they are not known.
+    fn draw(&self, place: PlaceId, slot: usize, expr: &Expr, member: &State) -> Result<Option<Outcomes<Int>>> {
+        let drawn = if *expr == Expr::Any { self.unknown(place, slot) } else { self.evaluate(place, expr, member) };
+        if self.space.slots[slot].optional { self.if_known(drawn) } else { drawn.map(Some) }
+    }
+
+    /// Whether the slot has a range from which it could get a first value, and has not been given one.
+    pub fn could_start(&self, slot: usize) -> bool {
+        let known = &self.space.slots[slot];
+        known.range.is_some()
+            && self.places.program.variables[known.variable].scope == MAIN
+            && !self.initial.contains(&slot)
+    }
+
+    /// Turns "has no distribution" into `None`, unless starting again with one more input would give it one.
+    fn if_known<T>(&self, outcome: Result<T>) -> Result<Option<T>> {
+        if outcome.is_err() && !self.explored.get() && self.unset.get().is_some_and(|slot| self.could_start(slot)) {
+            return outcome.map(Some);
+        }
+        self.unset.set(None);
+        Ok(outcome.ok())
+    }
+
+    /// The chance that evaluating `expr` does not end the run. Only the operands that decide it need values.
+    fn survival(&self, place: PlaceId, expr: &Expr, member: &State) -> Result<Weight> {
+        let value_of = |operand: &Expr| {
+            let values = self.if_known(self.evaluate(place, operand, member))?;
+            if values.is_none() {
+                self.trusted.borrow_mut().insert(self.places.node(place));
+            }
+            Ok::<_, Error>(values)
+        };
+        let survival_of = |operand: &Expr| self.survival(place, operand, member);
+        match expr {
+            Expr::Arith(_, left, divisor) if expr.is_partial() => {
+                let divides =
+                    value_of(divisor)?.map_or_else(|| survival_of(divisor), |values| Ok(share(&values, true)))?;
+                return Ok(&survival_of(left)? * &divides);
+            }
+            Expr::Rand(low, high) if expr.is_partial() => {
+                if let Some(values) = value_of(&Expr::Compare(Compare::Le, low.clone(), high.clone()))? {
+                    return Ok(share(&values, true));
+                }
+            }
+            Expr::And(left, right) | Expr::Or(left, right) if right.may_fail() => {
+                let Some(values) = value_of(left)? else { return survival_of(left) };
+                let skips_on = matches!(expr, Expr::Or(..));
+                return Ok(&share(&values, skips_on) + &(&share(&values, !skips_on) * &survival_of(right)?));
+            }
+            _ => {}
+        }
+        let mut chance = Weight::ONE;
+        for operand in expr.operands() {
+            chance = &chance * &survival_of(operand)?;
+        }
+        Ok(chance)
+    }
+
+    /// The chance that a block ends the run with a zero divisor or an empty `rand`.
+    pub fn failure(&self, place: PlaceId, state: &State) -> Result<Weight> {
+        let expressions = || self.places.program.expressions(self.places.node(place));
+        if !expressions().any(Expr::may_fail) {
+            return Ok(Weight::ZERO);
+        }
+        let survival: Weight = match self.places.block(place) {
+            Block::Test(_) | Block::Assume(_) | Block::Assert(_) => self.test(place, state)?.iter().sum(),
+            _ => {
+                let unassigned: Vec<_> = expressions().map(|expr| (None, expr)).collect();
+                self.assign(place, &unassigned, state)?.iter().map(|(_, weight)| weight).sum()
+            }
+        };
+        Ok(&Weight::ONE - &survival)
     }
 
     fn store(&self, slot: usize, drawn: Outcomes<Int>, state: &State) -> Outcomes<State> {
         let held =
             merged(drawn.into_iter().map(|(value, weight)| (self.space.slots[slot].encode(value), weight)).collect());
         held.into_iter().map(|(held, weight)| (with(state, slot, Some(held)), weight)).collect()
-    }
-
-    /// Whether a value that is thrown away divides by a kept zero. Other divisors are taken not to be zero.
-    fn divides_by_zero(&self, place: PlaceId, state: &State) -> bool {
-        let is_known = |part: &Expr| match part {
-            Expr::Var(variable) => self
-                .space
-                .slot(*variable)
-                .is_some_and(|slot| state[slot].is_some() && self.space.slots[slot].abstraction.is_none()),
-            other => !matches!(other, Expr::Load(_) | Expr::Any | Expr::Rand(..)),
-        };
-        let is_zero = |divisor: &Expr| {
-            !divisor.contains(&|part| !is_known(part))
-                && self.evaluate(place, divisor, state).is_ok_and(|values| values == certain(Int::ZERO))
-        };
-        let mut numbers = self.places.program.expressions(self.places.node(place)).filter(|expr| !expr.is_condition());
-        numbers.any(|expr| {
-            expr.contains(&|part| matches!(part, Expr::Arith(Arith::Div | Arith::Rem, _, divisor) if is_zero(divisor)))
-        })
     }
 
     /// Copies the results out and clears the parameters.
@@ -254,7 +336,7 @@ impl Forward {
         let (set, unset): (Vec<_>, Vec<_>) =
             site.targets.iter().zip(&callee.results).partition(|(_, result)| is_set(**result));
         let reads: Vec<Expr> = set.iter().map(|(_, result)| Expr::Var(**result)).collect();
-        let pairs: Vec<_> = set.iter().map(|(target, _)| **target).zip(&reads).collect();
+        let pairs: Vec<_> = set.iter().map(|(target, _)| Some(**target)).zip(&reads).collect();
         let cleared = || {
             callee
                 .parameters()
@@ -291,21 +373,27 @@ impl Semantics for Forward {
     }
 
     fn effect(&self, place: PlaceId, state: &State) -> Result<Outcomes<State>> {
+        let failure = self.failure(place, state)?;
+        if !failure.is_zero() {
+            self.fatal.borrow_mut().insert(self.places.node(place));
+        }
         match self.places.block(place) {
             Block::Test(_) => Ok(certain(state.clone())),
             Block::Assume(_) | Block::Assert(_) => {
                 let [_, holds] = self.test(place, state)?;
                 Ok(Vec::from_iter((!holds.is_zero()).then(|| (state.clone(), holds))))
             }
-            _ if self.divides_by_zero(place, state) => Ok(Vec::new()),
-            Block::Assign(target, value) => self.assign(place, &[(*target, value)], state),
-            Block::Read(target) => self.assign(place, &[(*target, &Expr::Any)], state),
+            _ if failure == Weight::ONE => Ok(Vec::new()),
+            // The arguments are evaluated on the call edge, so that is where the other failing runs are lost.
+            Block::Call(_) => Ok(certain(state.clone())),
+            Block::Assign(target, value) => self.assign(place, &[(Some(*target), value)], state),
+            Block::Read(target) => self.assign(place, &[(Some(*target), &Expr::Any)], state),
             Block::Choose(target, choice) => {
                 let Some(slot) = self.space.slot(*target) else { return Ok(certain(state.clone())) };
                 let runs = choice.runs.iter().map(|(low, high, weight)| ((low, high), weight.clone().into()));
                 Ok(self.store(slot, then(runs.collect(), |(low, high)| self.uniform(place, low, high))?, state))
             }
-            _ => Ok(certain(state.clone())),
+            _ => Ok(vec![(state.clone(), &Weight::ONE - &failure)]),
         }
     }
 
@@ -322,7 +410,13 @@ impl Semantics for Forward {
                 let site = &program.sites[*site];
                 self.assign(
                     place,
-                    &program.procedures[site.callee].values.iter().copied().zip(&site.arguments).collect::<Vec<_>>(),
+                    &program.procedures[site.callee]
+                        .values
+                        .iter()
+                        .copied()
+                        .map(Some)
+                        .zip(&site.arguments)
+                        .collect::<Vec<_>>(),
                     state,
                 )?
             }

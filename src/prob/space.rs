@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::text::{grouped, join, quoted, unknown};
 use crate::domain::interval::Bound;
-use crate::flow::{Block, Expr, ProcId, Program, VarId};
+use crate::flow::{Block, Expr, NodeId, ProcId, Program, VarId};
 
 /// A value or class number for each kept variable; `None` before it is set.
 pub type State = Rc<[Option<Int>]>;
@@ -56,6 +56,8 @@ pub struct Slot {
     pub range: Option<(Int, Int)>,
     pub input: Option<(Int, Int)>,
     pub abstraction: Option<Abstraction>,
+    /// Kept only because a divisor or a bound of `rand` depends on it. It is unset where it has no distribution.
+    pub optional: bool,
     /// The columns of the classification matrix A: each class with its members, sorted.
     pub classes: Vec<(Int, Vec<Int>)>,
 }
@@ -98,19 +100,20 @@ pub struct Space {
 }
 
 impl Space {
-    pub fn new(program: &Rc<Program>, assumptions: &Assumptions) -> Result<Self> {
+    /// Keeps what the tests depend on, and what decides whether the `watched` blocks end the run.
+    pub fn new(program: &Rc<Program>, assumptions: &Assumptions, watched: &[NodeId]) -> Result<Self> {
         let names = || program.variables.iter().map(|variable| variable.name.as_str());
         let mentioned =
             assumptions.ranges.iter().map(|range| &range.0).chain(assumptions.abstractions.iter().map(|pair| &pair.0));
         if let Some(stranger) = mentioned.into_iter().find(|&name| names().all(|known| known != name)) {
             return Err(Error::new(unknown("variable", stranger, names())));
         }
-        let kept = kept_variables(program, assumptions);
+        let (needed, kept) = (kept_variables(program, assumptions, &[]), kept_variables(program, assumptions, watched));
         let slots = program
             .alphabet
             .iter()
             .filter(|&&variable| kept[variable])
-            .map(|&variable| slot(program, assumptions, variable));
+            .map(|&variable| slot(program, assumptions, variable, !needed[variable]));
         let slots: Vec<Slot> = slots.collect::<Result<_>>()?;
         let mut slot_of = vec![None; kept.len()];
         slots.iter().enumerate().for_each(|(index, slot)| slot_of[slot.variable] = Some(index));
@@ -144,7 +147,7 @@ impl Space {
     }
 }
 
-fn slot(program: &Program, assumptions: &Assumptions, variable: VarId) -> Result<Slot> {
+fn slot(program: &Program, assumptions: &Assumptions, variable: VarId, optional: bool) -> Result<Slot> {
     let name = &program.variables[variable].name;
     let given = assumptions.ranges.iter().chain(&program.ranges).find(|range| range.0 == *name);
     let mut range = given.map(|(_, low, high)| (low.clone(), high.clone()));
@@ -174,12 +177,17 @@ fn slot(program: &Program, assumptions: &Assumptions, variable: VarId) -> Result
         })?;
         members.for_each(|member| classes.entry(abstraction.class_of(&member)).or_default().push(member));
     }
-    Ok(Slot { variable, range, input, abstraction, classes: classes.into_iter().collect() })
+    Ok(Slot { variable, range, input, abstraction, optional, classes: classes.into_iter().collect() })
 }
 
-/// The variables that tests read, and all that flow into those.
-fn kept_variables(program: &Program, assumptions: &Assumptions) -> Vec<bool> {
+/// The variables that tests read or that can make a `watched` block fail, and all that flow into those.
+fn kept_variables(program: &Program, assumptions: &Assumptions, watched: &[NodeId]) -> Vec<bool> {
     let (mut sources, mut pending) = (vec![Vec::new(); program.variables.len()], Vec::new());
+    for &node in watched {
+        for operand in program.expressions(node).flat_map(Expr::critical_operands) {
+            operand.each_variable(|&variable| pending.push(variable));
+        }
+    }
     let mut feeds = |target: VarId, expr: &Expr| expr.each_variable(|&source| sources[target].push(source));
     for (node, block) in program.nodes.iter().map(|node| &node.block).enumerate() {
         match block {

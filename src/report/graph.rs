@@ -6,7 +6,7 @@ use super::grid::one_line;
 use super::latex;
 use super::layout::{Frame, Metrics, Point, STUB_ARROW, lay_out};
 use crate::base::text::{join, width};
-use crate::base::weight::Weight;
+
 use crate::debugger::Debugger;
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
@@ -37,8 +37,7 @@ fn boxes(program: &Program, solved: Option<&Debugger>) -> Vec<Vec<String>> {
 
 /// A test's `T` or `F`, with its probability if the run has one.
 pub fn tag(solved: Option<&Debugger>, test: NodeId, outcome: bool) -> String {
-    let chance = solved.and_then(|debugger| debugger.engine().probabilities()?.branch(test));
-    let chance = chance.map(|chance| if outcome { chance } else { &Weight::ONE - &chance });
+    let chance = solved.and_then(|debugger| debugger.engine().probabilities()?.branch(test, outcome));
     format!(
         "{}{}",
         if outcome { 'T' } else { 'F' },

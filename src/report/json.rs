@@ -101,7 +101,7 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
         ("exact", Some(weights)) => json!(weights.is_exact()),
         ("diverges", Some(weights)) => json!(weights.divergence().map_or("0".to_string(), |chance| chance.to_string())),
         ("branches", Some(weights)) => {
-            by_label(&mut tests().filter_map(|test| Some((test, json!(weights.branch(test)?.to_string())))))
+            by_label(&mut tests().filter_map(|test| Some((test, json!(weights.branch(test, true)?.to_string())))))
         }
         ("tests", Some(weights)) => {
             by_label(&mut tests().filter_map(|test| Some((test, json!(Shown::Weights(weights.test_matrix(test)?))))))

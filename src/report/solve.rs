@@ -132,7 +132,7 @@ pub fn values(debugger: &Debugger, detail: bool) -> Grid {
 pub fn branches(debugger: &Debugger) -> Option<Grid> {
     let (weights, program) = (debugger.engine().probabilities()?, debugger.program());
     let row = |&test: &NodeId| {
-        let chance = weights.branch(test).map_or("never reached".to_string(), |chance| chance.to_string());
+        let chance = weights.branch(test, true).map_or("never reached".to_string(), |chance| chance.to_string());
         let matrix = weights.test_matrix(test).map_or(String::new(), |diagonal| Shown::Weights(diagonal).brief(LISTED));
         vec![program.label(test).to_string(), program.text(test), chance, matrix]
     };

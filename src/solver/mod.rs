@@ -129,6 +129,7 @@ impl<A: Analysis> Solver<A> {
             (settings.narrowing, settings.narrow_rounds) != (state.settings.narrowing, state.settings.narrow_rounds);
         state.overshot |= narrows_more && state.was_narrowing;
         state.settings = Rc::new(settings);
+        Turn::new(self, state, None).schedule_everything();
         match state.phase {
             Phase::Fixpoint => Turn::new(self, state, None).end_phase(),
             Phase::Narrowing if !state.settings.narrows() => {

@@ -19,7 +19,7 @@ pub struct Mop<V> {
     pub values: Vec<[V; 2]>,
 }
 
-/// The runs of a procedure that start with one value: who started them, and how they end.
+/// The paths through a procedure that start with one value, or at an extremal label: who waits for them, and how they end.
 struct Activation<V> {
     callers: Vec<(usize, SiteId, V)>,
     results: Vec<V>,
@@ -41,7 +41,7 @@ pub fn join_over_paths<A: Analysis>(system: &System<A>) -> Mop<Value<A>> {
     let (started, seen, pending) = (FxHashMap::default(), FxHashSet::default(), VecDeque::new());
     let mut collector =
         Collector { system, activations: Vec::new(), started, seen, pending, budget: MAX_VALUES + 4 * nodes };
-    collector.activate(MAIN);
+    collector.start();
     while let Some((activation, node, value)) = collector.pending.pop_front() {
         let effect = system.analysis.transfer(node, &value);
         let [context, after] = &mut values[node];
@@ -54,13 +54,32 @@ pub fn join_over_paths<A: Analysis>(system: &System<A>) -> Mop<Value<A>> {
 }
 
 impl<A: Analysis> Collector<'_, A> {
-    fn activate(&mut self, procedure: ProcId) -> usize {
-        let (system, id) = (self.system, self.activations.len());
+    fn activate(&mut self) -> usize {
         self.activations.push(Activation { callers: Vec::new(), results: Vec::new() });
-        for node in system.graph.nodes_of(procedure).filter(|&node| system.graph.is_extremal(node)) {
-            self.reach(id, node, system.analysis.extremal());
+        self.activations.len() - 1
+    }
+
+    /// Starts a path at each extremal label. Going backward, one that starts at a `stop` inside a procedure leaves
+    /// through every call that is made, whether or not any path reaches that call's return.
+    fn start(&mut self) {
+        let (analysis, graph) = (&self.system.analysis, &self.system.graph);
+        let mut activations = FxHashMap::from_iter([(MAIN, self.activate())]);
+        let mut pending = vec![MAIN];
+        while let Some(procedure) = pending.pop() {
+            let activation = activations[&procedure];
+            for node in graph.nodes_of(procedure) {
+                if graph.is_extremal(node) {
+                    self.reach(activation, node, analysis.extremal());
+                }
+                let Some(site) = graph.site_at(node).filter(|&site| graph.is_made(site)) else { continue };
+                let called = graph.program.sites[site].callee;
+                let callee = *activations.entry(called).or_insert_with(|| {
+                    pending.push(called);
+                    self.activate()
+                });
+                self.activations[callee].callers.push((activation, site, analysis.extremal()));
+            }
         }
-        id
     }
 
     fn reach(&mut self, activation: usize, node: NodeId, value: Value<A>) {
@@ -80,7 +99,7 @@ impl<A: Analysis> Collector<'_, A> {
                 }
                 Role::Enter(site) if graph.is_made(site) => {
                     let key = (graph.program.sites[site].callee, analysis.enter(site, effect));
-                    let callee = self.started.get(&key).copied().unwrap_or_else(|| self.activate(key.0));
+                    let callee = self.started.get(&key).copied().unwrap_or_else(|| self.activate());
                     self.reach(callee, arc.to, key.1.clone());
                     self.started.insert(key, callee);
                     self.activations[callee].callers.push((activation, site, effect.clone()));

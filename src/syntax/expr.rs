@@ -152,6 +152,34 @@ impl<V> Expr<V> {
         self.contains(&|part| matches!(part, Self::Any | Self::Rand(..)))
     }
 
+    /// Whether this operator itself can end the run: by a zero divisor, or as an empty `rand`.
+    pub fn is_partial(&self) -> bool {
+        match self {
+            Self::Arith(Arith::Div | Arith::Rem, _, divisor) => {
+                !matches!(&**divisor, Self::Number(n) if *n != Int::ZERO)
+            }
+            Self::Rand(low, high) => !matches!((&**low, &**high), (Self::Number(a), Self::Number(b)) if a <= b),
+            _ => false,
+        }
+    }
+
+    /// Whether evaluating the expression can end the run.
+    pub fn may_fail(&self) -> bool {
+        self.contains(&Self::is_partial)
+    }
+
+    /// The operands whose values decide whether the evaluation ends the run.
+    pub fn critical_operands(&self) -> Vec<&Self> {
+        let mut found: Vec<&Self> = Vec::new();
+        self.walk(&mut |part| match part {
+            Self::Arith(_, _, divisor) if part.is_partial() => found.push(divisor),
+            Self::Rand(low, high) if part.is_partial() => found.extend([&**low, &**high]),
+            Self::And(left, right) | Self::Or(left, right) if right.may_fail() => found.push(left),
+            _ => {}
+        });
+        found
+    }
+
     pub fn reads_memory(&self) -> bool {
         self.contains(&|part| matches!(part, Self::Load(_)))
     }

@@ -62,7 +62,7 @@ impl<M: Machine> Timeline<M> {
         Self::resume(self.machine.clone(), past, self.marks[..=self.step].to_vec(), state)
     }
 
-    pub fn machine(&self) -> &M {
+    pub fn machine(&self) -> &Rc<M> {
         &self.machine
     }
 

@@ -4,6 +4,7 @@ mod answers;
 mod architecture;
 mod cli;
 mod closers;
+mod faults;
 mod generate;
 mod interpret;
 mod language;

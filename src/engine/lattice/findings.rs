@@ -53,8 +53,8 @@ impl<A: Presented> LatticeEngine<A> {
             let verdict = match &program.nodes[node].block {
                 Block::Assert(condition) => Some(match outcomes(condition) {
                     _ if !may(&Expr::Truth(true)) => ("unreachable", "is never reached"),
-                    (false, _) => ("proved", "is proved"),
-                    (true, false) => ("fails", "fails whenever it is reached"),
+                    (false, true) => ("proved", "is proved"),
+                    (_, false) => ("fails", "fails whenever it is reached"),
                     (true, true) => ("unproved", "is not proved"),
                 }),
                 Block::Test(condition) => match outcomes(condition) {

@@ -6,15 +6,20 @@ use super::LatticeEngine;
 use super::table::Array;
 use crate::analysis::{Presented, Value};
 use crate::base::text::{quoted, unknown};
-use crate::context::{Role, Unknown};
+use crate::context::{Policy, Role, Unknown};
 use crate::domain::Lattice;
-use crate::domain::shown::{Shown, plain};
+use crate::domain::shown::{Shown, plain, squeezed};
 use crate::engine::data::{Cell, ContextId, Side};
 use crate::engine::marking::{Marking, Position, Remark, Sheet, Verdict, difference, missing};
 use crate::engine::{Engine, Table, When, typed};
 use crate::flow::NodeId;
+use crate::solver::{Narrowing, Order, Phase, Settings};
+use crate::timeline::Timeline;
 
 const ITEMS: usize = 12;
+/// The search for the least solution gives up after this many steps, and then widens after this many joins.
+const LEAST_STEPS: usize = 500_000;
+const LEAST_DELAY: u32 = 200;
 
 /// The student's values by cell.
 struct Written<'a, A: Presented> {
@@ -54,6 +59,12 @@ impl<A: Presented> LatticeEngine<A> {
             }
         }
 
+        let mut named = BTreeMap::new();
+        for (name, value) in &items {
+            if named.insert(squeezed(name), plain(value)).is_some_and(|earlier| earlier != plain(value)) {
+                return Err(format!("{} is given twice, with different values", quoted(name)));
+            }
+        }
         let (mut parts, mut typed_values, mut slips) = (Vec::new(), Vec::new(), Vec::new());
         for (name, value) in items {
             let part = self.part(node, name).or_else(|| {
@@ -104,7 +115,38 @@ impl<A: Presented> LatticeEngine<A> {
         names
     }
 
+    /// The least solution if iteration reaches it, or else one that widens late. `None` where this run's is the least.
+    fn least(&self) -> Option<&Self> {
+        let solve = || {
+            let own = Settings { order: Order::Rpo, narrowing: Narrowing::Plain, ..(*self.state().settings).clone() };
+            for settings in [Settings { points: Vec::new(), ..own.clone() }, Settings { delay: LEAST_DELAY, ..own }] {
+                let mut timeline = Timeline::new(self.timeline.machine().clone(), self.solver().start(settings));
+                timeline.seek(LEAST_STEPS, LEAST_STEPS);
+                if timeline.state().phase == Phase::Fixpoint {
+                    return Some(Box::new(Self { timeline, mop: self.mop.clone(), least: Default::default() }));
+                }
+            }
+            None
+        };
+        if self.state().settings.widens() { self.least.get_or_init(solve).as_deref() } else { None }
+    }
+
     pub(super) fn mark_sheet(&self, sheet: &Sheet) -> Marking {
+        let marking = self.mark_cells(sheet);
+        // The functional approach numbers its contexts as a run finds them, so the least solution has its own.
+        if marking.verdict != Verdict::Correct
+            && self.system().policy == Policy::Functional
+            && let Some(least) = self.least()
+        {
+            let other = least.mark_cells(sheet);
+            if other.verdict == Verdict::Correct {
+                return other;
+            }
+        }
+        marking
+    }
+
+    fn mark_cells(&self, sheet: &Sheet) -> Marking {
         let mut written = Written { engine: self, solution: Array::new(self, When::Now), values: BTreeMap::new() };
         let (mut unreadable, mut wrong) = (Vec::new(), Vec::new());
         for (position, text) in sheet {
@@ -184,8 +226,11 @@ impl<A: Presented> Written<'_, A> {
                     text: format!("{lead}, but you wrote {} ({difference})", self.text(*node, value)),
                 }
             };
-            // A join over contexts need not satisfy the equations, so there the solver's own value is accepted too.
-            let is_safe = lattice.leq(&least, value) || (is_join && lattice.leq(&best, value));
+            // A join over contexts need not satisfy the equations. It is safe if it covers that of some solution.
+            let covers =
+                |solved: &LatticeEngine<A>| lattice.leq(&Array::new(solved, When::Now).element(cell, *side), value);
+            let is_safe = lattice.leq(&least, value)
+                || (is_join && (lattice.leq(&best, value) || engine.least().is_some_and(covers)));
             if !is_safe {
                 let result = self.text(*node, &least);
                 wrong.push(remark(

@@ -30,12 +30,14 @@ use crate::timeline::Timeline;
 pub struct LatticeEngine<A: Presented> {
     timeline: Timeline<Solver<A>>,
     mop: Rc<OnceCell<Mop<Value<A>>>>,
+    /// For marking: the same system, solved with as little widening as will end.
+    least: OnceCell<Option<Box<Self>>>,
 }
 
 impl<A: Presented> LatticeEngine<A> {
     pub fn new(solver: Solver<A>, settings: Settings) -> Self {
         let start = solver.start(settings);
-        Self { timeline: Timeline::new(Rc::new(solver), start), mop: Rc::default() }
+        Self { timeline: Timeline::new(Rc::new(solver), start), mop: Rc::default(), least: OnceCell::new() }
     }
 
     fn solver(&self) -> &Solver<A> {
@@ -191,7 +193,7 @@ impl<A: Presented> Engine for LatticeEngine<A> {
             Edit::Pick(position) => self.timeline.fork(|solver, state| solver.pick(state, position)),
             Edit::Settings(settings) => self.timeline.fork(|solver, state| solver.reconfigure(state, settings)),
         };
-        Some(Box::new(Self { timeline, mop: self.mop.clone() }))
+        Some(Box::new(Self { timeline, mop: self.mop.clone(), least: OnceCell::new() }))
     }
 
     fn hits(&self, steps: RangeInclusive<usize>, triggers: &[&Trigger]) -> Vec<(usize, usize)> {

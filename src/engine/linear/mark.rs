@@ -27,11 +27,15 @@ pub fn read(text: &str) -> Result<Named, String> {
         Some((canonical(key), weight))
     };
     let items = if typed::is_bottom(text) { Vec::new() } else { typed::items(text) };
-    items
-        .into_iter()
-        .map(|item| entry(item).ok_or_else(|| format!("{} is not a weight such as `{{x=0}} ↦ 1/2`", quoted(item))))
-        .collect::<Result<_, _>>()
-        .map(merged)
+    let mut weights = BTreeMap::new();
+    for item in items {
+        let (key, weight) =
+            entry(item).ok_or_else(|| format!("{} is not a weight such as `{{x=0}} ↦ 1/2`", quoted(item)))?;
+        if weights.insert(key.clone(), weight).is_some() {
+            return Err(format!("`{{{key}}}` is given twice"));
+        }
+    }
+    Ok(weights.into_iter().collect())
 }
 
 fn agree(written: &Named, wanted: &Named) -> bool {

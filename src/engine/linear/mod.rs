@@ -21,8 +21,8 @@ use crate::timeline::Timeline;
 
 pub struct LinearEngine {
     timeline: Timeline<Model>,
-    /// The solved branch probability of each block.
-    branches: Vec<OnceCell<Option<Weight>>>,
+    /// The solved probabilities of each block's false and true edges.
+    branches: Vec<[OnceCell<Option<Weight>>; 2]>,
 }
 
 struct Weights<'a> {
@@ -61,7 +61,7 @@ impl Table for Weights<'_> {
 
 impl LinearEngine {
     pub fn new(model: Model) -> Self {
-        let (start, branches) = (model.start(0), vec![OnceCell::new(); model.places.program.nodes.len()]);
+        let (start, branches) = (model.start(0), vec![Default::default(); model.places.program.nodes.len()]);
         Self { timeline: Timeline::new(Rc::new(model), start), branches }
     }
 
@@ -252,9 +252,15 @@ impl Engine for LinearEngine {
                 chance.brief(24)
             ));
         }
+        if let Some(prediction) = model.prediction.as_ref().filter(|prediction| !prediction.trusted.is_empty()) {
+            notices.push(format!(
+        "label {} is taken not to fail: its divisor or bound has no distribution within the limits (see --input and --range)",
+        labels(&prediction.trusted)
+    ));
+        }
         if !model.guessed.is_empty() {
             notices.push(format!(
-                "no run reaches the test at label {}, so its probability is taken as 1/2",
+                "no run gets past the test at label {}, so its probability is taken as 1/2",
                 labels(&model.guessed)
             ));
         }
@@ -283,11 +289,16 @@ impl Engine for LinearEngine {
 }
 
 impl LinearEngine {
-    fn solved_branch(&self, test: NodeId) -> Option<Weight> {
-        let model = self.model();
-        let given = model.given.iter().find(|(node, _)| *node == test).map(|(_, chance)| chance.clone());
-        let predicted = || model.prediction.as_ref()?.chance(model.places.of(test), None);
-        given.or_else(|| self.branches[test].get_or_init(predicted).clone())
+    fn given_branch(&self, test: NodeId) -> Option<Weight> {
+        self.model().given.iter().find(|(node, _)| *node == test).map(|(_, chance)| chance.clone())
+    }
+
+    fn solved_branch(&self, test: NodeId, outcome: bool) -> Option<Weight> {
+        if let Some(given) = self.given_branch(test) {
+            return Some(if outcome { given } else { &Weight::ONE - &given });
+        }
+        let predicted = || self.model().prediction.as_ref()?.chance(self.model().places.of(test), outcome, None);
+        self.branches[test][usize::from(outcome)].get_or_init(predicted).clone()
     }
 }
 
@@ -296,14 +307,14 @@ impl Probabilities for LinearEngine {
         self.model().is_liveness(self.mass().stage)
     }
 
-    fn branch(&self, test: NodeId) -> Option<Weight> {
+    fn branch(&self, test: NodeId, outcome: bool) -> Option<Weight> {
         let (model, mass) = (self.model(), self.mass());
         if mass.solved || self.is_liveness() {
-            return self.solved_branch(test);
+            return self.solved_branch(test, outcome);
         }
         let places = model.places.of(test);
         let visits = merged(places.iter().flat_map(|&place| model.visits(mass, place)).cloned().collect());
-        model.prediction.as_ref()?.chance(places, Some(&visits))
+        model.prediction.as_ref()?.chance(places, outcome, Some(&visits))
     }
 
     fn test_matrix(&self, test: NodeId) -> Option<Named> {

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::{LinearEngine, canonical, value};
-use crate::base::text::{count, join, subscript};
+use crate::base::text::{count, join, quoted, subscript};
 use crate::base::weight::Weight;
 use crate::engine::Engine;
 use crate::engine::data::{Account, Cell, Clause, Link, Side, Tone, Why, tagged};
@@ -86,6 +86,14 @@ impl LinearEngine {
             .or(now.first().map(|(key, _)| key.as_str()))
             .map(canonical)
             .ok_or(format!("no mass has reached label {label} yet"))?;
+        for binding in key.split_terminator(',') {
+            let (name, scope) = (binding.split('=').next().unwrap_or(binding), self.program().nodes[cell.node].scope);
+            if self.program().visible(scope).all(|variable| self.program().name_in(variable, scope) != name)
+                && now.iter().all(|(known, _)| canonical(known) != key)
+            {
+                return Err(format!("{} is not a variable at label {label}", quoted(name)));
+            }
+        }
         let weight = |value: &Named| {
             value.iter().find(|(name, _)| canonical(name) == key).map_or(Weight::ZERO, |(_, weight)| weight.clone())
         };
@@ -127,6 +135,8 @@ impl LinearEngine {
         let name = |analysis: &str, side: Side, node: NodeId| format!("{analysis}.{}", side.of(program, node));
         let sum = |terms: Vec<String>| if terms.is_empty() { "0".to_string() } else { join(terms, " + ") };
         let index = |node: NodeId| subscript(program.label(node));
+        let failure =
+            |node: NodeId| model.prediction.as_ref().map_or(Weight::ZERO, |known| known.failure(model.places.of(node)));
         if model.prediction.is_some() {
             let mut terms = vec![Vec::new(); program.nodes.len()];
             terms[program.init].push("ρ".to_string());
@@ -134,6 +144,9 @@ impl LinearEngine {
                 let factor = match edge.kind {
                     EdgeKind::Plain => String::new(),
                     EdgeKind::Branch(true) => format!("·P{}", index(edge.from)),
+                    EdgeKind::Branch(false) if !failure(edge.from).is_zero() => {
+                        format!("·(I − P{0} − Fail{0})", index(edge.from))
+                    }
                     EdgeKind::Branch(false) => format!("·(I − P{})", index(edge.from)),
                     EdgeKind::Call(site) => format!("·Enter{}", index(program.sites[site].call)),
                     EdgeKind::Return(site) => format!("·Leave{}", index(program.sites[site].call)),
@@ -162,10 +175,17 @@ impl LinearEngine {
                 join(model.operator(model.stages.len() - 1, node).factors.iter().map(|(_, factor)| factor), " ⊗ ")
             };
             rows.extend(program.by_label.iter().map(|&node| {
-                [name("LV", Side::Entry, node), format!("{}·({})", name("LV", Side::Exit, node), factors(node))]
+                let (exit, dies) = (name("LV", Side::Exit, node), failure(node));
+                let after = if dies.is_zero() {
+                    exit
+                } else {
+                    format!("({}·{exit} + {}·∅)", (&Weight::ONE - &dies).brief(24), dies.brief(24))
+                };
+                [name("LV", Side::Entry, node), format!("{after}·({})", factors(node))]
             }));
             let weighted = |node: NodeId, outcome: Option<bool>, term: String| {
-                let chance = self.solved_branch(node).unwrap_or(Weight::one_in(2));
+                let predicted = || model.prediction.as_ref()?.surviving_chance(model.places.of(node));
+                let chance = self.given_branch(node).or_else(predicted).unwrap_or(Weight::one_in(2));
                 outcome.map_or(term.clone(), |outcome| {
                     format!("{}·{term}", if outcome { chance.clone() } else { &Weight::ONE - &chance }.brief(24))
                 })
