@@ -2,6 +2,7 @@
 
 mod answers;
 mod architecture;
+mod cases;
 mod cli;
 mod closers;
 mod faults;
