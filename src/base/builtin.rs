@@ -1,5 +1,10 @@
 //! The programs, lessons and themes that are built into the binary.
 
+use std::path::Path;
+
+use super::error::{Error, Result};
+use super::text::{quoted, suggestion};
+
 /// Each file under `programs` and `themes`, by its path from the crate's root. The build script lists them.
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/builtin.rs"));
 
@@ -21,8 +26,25 @@ impl Shelf {
     /// Finds `counter`, `counter.while`, or a lesson without its number.
     pub fn find(self, name: &str) -> Option<(&'static str, &'static str)> {
         let name = name.trim_end_matches(".while");
-        self.files().find(|(known, _)| {
-            *known == name || known.trim_start_matches(|c: char| c.is_ascii_digit() || c == '-') == name
-        })
+        self.files().find(|(known, _)| *known == name || unnumbered(known) == name)
+    }
+}
+
+fn unnumbered(name: &str) -> &str {
+    name.trim_start_matches(|c: char| c.is_ascii_digit() || c == '-')
+}
+
+/// Fails if `path` is a bare name that no file has, and nearly that of something on the `shelves`.
+pub fn check_spelling(path: &Path, shelves: &[Shelf]) -> Result<()> {
+    let word = path.to_string_lossy();
+    if path.extension().is_some() || path.components().count() != 1 || word == "-" || path.symlink_metadata().is_ok() {
+        return Ok(());
+    }
+    let names = shelves.iter().flat_map(|shelf| shelf.files()).flat_map(|(name, _)| [unnumbered(name), name]);
+    match suggestion(&word, names) {
+        Some(name) if shelves.iter().all(|shelf| shelf.find(&word).is_none()) => {
+            Err(Error::new(format!("there is no file or example {}; did you mean {}?", quoted(&word), quoted(name))))
+        }
+        _ => Ok(()),
     }
 }

@@ -1,8 +1,8 @@
-//! The one place that reads and writes files: every encoding in, whole files out.
+//! The one place that reads files, in every encoding that we know.
 
 use std::borrow::Cow;
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -14,6 +14,12 @@ pub const MAX_FILE: usize = 16 << 20;
 
 /// Reads a text file, or standard input for `-`.
 pub fn read(path: &Path) -> Result<String> {
+    read_with_doubt(path).map(|(text, _)| text)
+}
+
+/// Also returns a warning if the encoding was guessed. Nothing in a file tells one 8-bit encoding from another.
+pub fn read_with_doubt(path: &Path) -> Result<(String, Option<Error>)> {
+    super::output::protect(path);
     let name = display_name(path);
     let mut bytes = Vec::new();
     let limit = MAX_FILE as u64 + 1;
@@ -22,8 +28,22 @@ pub fn read(path: &Path) -> Result<String> {
     } else {
         File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes))
     };
-    outcome.map_err(|cause| Error::new(format!("cannot read the file: {cause}")).in_file(&name))?;
-    decode(&bytes).map_err(|error| error.in_file(&name))
+    outcome.map_err(|cause| Error::new(format!("cannot read the file: {}", reason(&cause))).in_file(&name))?;
+    let text = decode(&bytes).map_err(|error| error.in_file(&name))?;
+    let is_marked = Encoding::for_bom(&bytes).is_some() || unmarked_utf16(&bytes).is_some();
+    let doubt = bytes.utf8_chunks().next().filter(|chunk| !is_marked && !chunk.invalid().is_empty()).map(|chunk| {
+        Error::new("this is not UTF-8, so it is read as Windows-1252")
+            .hint("if the letters look wrong, save the file as UTF-8")
+            .at(&text, unix_lines(chunk.valid()).len())
+            .in_file(&name)
+            .into_warning()
+    });
+    Ok((text, doubt))
+}
+
+/// The system's words for a failure, without its number.
+pub fn reason(cause: &io::Error) -> String {
+    cause.to_string().split(" (os error").next().unwrap_or_default().to_string()
 }
 
 pub fn display_name(path: &Path) -> String {
@@ -84,52 +104,6 @@ fn utf8_or_legacy(bytes: &[u8]) -> Cow<'_, str> {
         .flat_map(|chunk| [Cow::Borrowed(chunk.valid()), legacy(chunk.invalid())])
         .collect::<String>()
         .into()
-}
-
-/// Writes the whole file or leaves the old one as it was.
-pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
-    replace(path, contents)
-        .map_err(|cause| Error::new(format!("cannot write the file: {cause}")).in_file(&display_name(path)))
-}
-
-fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    // Renaming over a device or a pipe would destroy it.
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, contents);
-    }
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_path_buf());
-    let mut file = temporary_beside(&target)?;
-    file.write_all(contents)?;
-    if let Some(metadata) = existing {
-        file.as_file().set_permissions(metadata.permissions())?;
-    }
-    file.as_file().sync_all()?;
-    file.persist(target).map(drop).map_err(|failure| failure.error)
-}
-
-/// Fails now if `path` could not be written later.
-pub fn check_writable(path: &Path) -> Result<()> {
-    let outcome =
-        if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { temporary_beside(path).map(drop) };
-    outcome.map_err(|cause| Error::new(format!("cannot write the file: {cause}")).in_file(&display_name(path)))
-}
-
-fn temporary_beside(path: &Path) -> io::Result<tempfile::NamedTempFile> {
-    let folder = folder_of(path);
-    fs::metadata(folder)?;
-    // Opened like any new file, so that it gets the usual permissions.
-    tempfile::Builder::new().make_in(folder, |name| File::create_new(name))
-}
-
-/// Refuses an output that would replace one of the `inputs`.
-pub fn check_distinct<'a>(output: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    let real = |path: &Path| fs::canonicalize(path).ok().filter(|path| path.is_file());
-    let Some(target) = output.and_then(real) else { return Ok(()) };
-    match inputs.into_iter().find(|input| real(input).as_ref() == Some(&target)) {
-        Some(input) => Err(Error::new("the output would replace this input").in_file(&display_name(input))),
-        None => Ok(()),
-    }
 }
 
 /// A path that no shell has seen, with its `~/` expanded.

@@ -116,19 +116,32 @@ pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
     known.into_iter().map(distance).min_by_key(|&(_, distance)| distance)
 }
 
+/// The known name that `word` may be a slip for: about one edit in three letters, two letters swapped, or its start.
+pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let known: Vec<&str> = known.into_iter().collect();
+    let length = word.chars().count();
+    let letters = |text: &str| {
+        let mut letters: Vec<char> = text.chars().collect();
+        letters.sort_unstable();
+        letters
+    };
+    let (name, distance) = nearest(word, known.iter().copied())?;
+    let allowed = if letters(word) == letters(name) { 2 } else { ((length + 1) / 3).min(2) };
+    if distance <= allowed {
+        return Some(name);
+    }
+    let mut longer = known.into_iter().filter(|name| length >= 3 && name.starts_with(word));
+    longer.next().filter(|_| longer.next().is_none())
+}
+
 /// The message for a name that is not among the `known` ones.
 pub fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     let head = format!("unknown {what} {}", quoted(word));
-    match nearest(word, known.iter().copied()) {
-        None => head,
-        Some((name, distance)) if distance <= 2 && distance < word.len() => {
-            format!("{head}; did you mean {}?", quoted(name))
-        }
-        Some((name, _)) => {
-            let all = join_some(known.iter().map(|name| elide(name, 24)), ", ", 24);
-            format!("{head}; the nearest is {} (known: {all})", quoted(name))
-        }
+    match suggestion(word, known.iter().copied()) {
+        Some(name) => format!("{head}; did you mean {}?", quoted(name)),
+        None if known.is_empty() => head,
+        None => format!("{head} (known: {})", join_some(known.iter().map(|name| elide(name, 24)), ", ", 32)),
     }
 }
 

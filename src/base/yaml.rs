@@ -12,6 +12,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqA
 
 use super::error::{Error, Result};
 use super::files::MAX_FILE;
+use super::portable::Portable;
 use super::text::{grouped, quoted, unknown};
 
 /// The most nodes in a document, aliases expanded.
@@ -23,6 +24,8 @@ const MAX_BRACKET_WORK: usize = 50_000_000;
 pub struct Node {
     pub data: Data,
     position: usize,
+    /// The offset after a scalar that stands in the document letter for letter.
+    end: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +46,15 @@ impl Node {
             _ => None,
         }
     }
+}
+
+/// A `#word` after unquoted text. YAML drops it as a comment, but it may be meant as the rest of the text.
+pub struct Tail<'a> {
+    /// How many blanks stand before the `#`.
+    pub gap: usize,
+    /// What follows the `#`, up to the next blank.
+    pub word: &'a str,
+    at: usize,
 }
 
 pub struct Document {
@@ -93,11 +105,33 @@ impl Document {
         Some(offset_of(&self.text, &place))
     }
 
-    /// Whether an unquoted scalar is followed by `#word`, which YAML drops as a comment: `bold #ff0000`.
-    pub fn is_cut_by_comment(&self, node: &Node) -> bool {
-        let after =
-            || self.text[self.offset(node)?..].strip_prefix(node.as_text()?)?.trim_start_matches(' ').strip_prefix('#');
-        after().is_some_and(|comment| comment.starts_with(|c: char| c.is_ascii_hexdigit()))
+    /// What YAML dropped after an unquoted value, or after a key that is left without one.
+    pub fn tail(&self, node: &Node) -> Option<Tail<'_>> {
+        let rest = &self.text[node.end.or_else(|| self.end_of_folded(node))?..];
+        let rest = rest.strip_prefix(':').unwrap_or(rest);
+        let comment = rest.trim_start_matches([' ', '\t']);
+        let word = comment.strip_prefix('#')?.split(char::is_whitespace).next().filter(|word| !word.is_empty())?;
+        Some(Tail { gap: rest.len() - comment.len(), word, at: self.text.len() - comment.len() })
+    }
+
+    /// The end of unquoted text that runs over several lines.
+    fn end_of_folded(&self, node: &Node) -> Option<usize> {
+        let mut words = node.as_text()?.split_whitespace();
+        // Finding the start costs a reading of the document, so it is done only where a `#` may follow.
+        if !self.text.contains(&format!("{} #", words.clone().next_back()?)) {
+            return None;
+        }
+        let rest =
+            words.try_fold(&self.text[self.offset(node)?..], |rest, word| rest.trim_start().strip_prefix(word))?;
+        Some(self.text.len() - rest.len())
+    }
+
+    /// An error that points at a tail's `#`.
+    pub fn cut(&self, tail: &Tail) -> Error {
+        Error::new("YAML reads this `#` as the start of a comment")
+            .hint("put the text in quotes, or a space after the `#` of a comment")
+            .at(&self.text, tail.at)
+            .in_file(&self.name)
     }
 
     pub fn text<'a>(&self, node: &'a Node, what: &str) -> Result<&'a str> {
@@ -159,7 +193,7 @@ impl Document {
 }
 
 pub fn write(out: impl Write, value: &impl serde::Serialize) -> std::io::Result<()> {
-    serde_yaml::to_writer(out, value).map_err(std::io::Error::other)
+    serde_yaml::to_writer(Portable::new(out), value).map_err(std::io::Error::other)
 }
 
 fn offset_of(text: &str, place: &serde_yaml::Location) -> usize {
@@ -205,7 +239,7 @@ impl Pass {
     }
 
     fn read(&self, text: &str, shape: Option<&Node>) -> serde_yaml::Result<Node> {
-        Reader { pass: self, shape }.deserialize(serde_yaml::Deserializer::from_str(text))
+        Reader { pass: self, shape, source: text }.deserialize(serde_yaml::Deserializer::from_str(text))
     }
 }
 
@@ -213,6 +247,7 @@ impl Pass {
 struct Reader<'a> {
     pass: &'a Pass,
     shape: Option<&'a Node>,
+    source: &'a str,
 }
 
 impl Reader<'_> {
@@ -226,7 +261,7 @@ impl Reader<'_> {
     }
 
     fn scalar<E: de::Error>(self, data: Data) -> Result<Node, E> {
-        Ok(Node { position: self.enter(0)?, data })
+        Ok(Node { position: self.enter(0)?, data, end: None })
     }
 
     /// The reader for a list's item, or for a mapping's keys and values counted in turn.
@@ -283,7 +318,14 @@ impl<'de> Visitor<'de> for Reader<'_> {
             Some(Data::Null) => Data::Null,
             _ => Data::Text(text.to_string()),
         };
-        Ok(Node { position: self.enter(text.len())?, data })
+        Ok(Node { position: self.enter(text.len())?, data, end: None })
+    }
+
+    /// Such text is a slice of the source, so its address tells where it ends.
+    fn visit_borrowed_str<E: de::Error>(self, text: &'de str) -> Result<Node, E> {
+        let start = text.as_ptr().addr().checked_sub(self.source.as_ptr().addr());
+        let end = start.map(|start| start + text.len()).filter(|&end| self.source.is_char_boundary(end));
+        Ok(Node { end, ..self.visit_str(text)? })
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut input: A) -> Result<Node, A::Error> {
@@ -292,7 +334,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
         while let Some(item) = input.next_element_seed(self.child(items.len()))? {
             items.push(item);
         }
-        Ok(Node { position, data: Data::List(items) })
+        Ok(Node { position, data: Data::List(items), end: None })
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut input: A) -> Result<Node, A::Error> {
@@ -301,7 +343,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
         while let Some(key) = input.next_key_seed(self.child(2 * entries.len()))? {
             entries.push((key, input.next_value_seed(self.child(2 * entries.len() + 1))?));
         }
-        Ok(Node { position, data: Data::Map(entries) })
+        Ok(Node { position, data: Data::Map(entries), end: None })
     }
 
     fn visit_enum<A: EnumAccess<'de>>(self, _: A) -> Result<Node, A::Error> {

@@ -1,9 +1,11 @@
 //! The command line. The analysis options come from the debugger's own table.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches, Parser, Subcommand, ValueEnum};
 
+use crate::base::error;
+use crate::base::output::{self, extension};
 use crate::base::text::join;
 use crate::debugger::options::SPECS;
 use crate::report::Format;
@@ -102,6 +104,15 @@ pub struct Input {
 }
 
 impl Input {
+    /// Fails before any work is done if the output cannot be written, or if its name promises none of the `written`
+    /// formats. With `--format` the user has said what the file is to hold.
+    pub fn check_output(&self, written: &[&str]) -> error::Result<()> {
+        if self.format.is_none() {
+            output::check_name(self.output.as_deref(), written)?;
+        }
+        super::check_output(self.output.as_deref())
+    }
+
     pub fn format(&self) -> Format {
         self.format.unwrap_or(match extension(self.output.as_deref()).as_str() {
             "json" => Format::Json,
@@ -112,11 +123,6 @@ impl Input {
             _ => Format::Text,
         })
     }
-}
-
-/// In lower case; empty if there is none.
-pub fn extension(path: Option<&Path>) -> String {
-    path.and_then(Path::extension).unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use super::args::{Export, Medium, extension};
-use super::{emit, is_trace, parse, read_source, tell};
-use crate::base::builtin::Shelf;
+use super::args::{Export, Medium};
+use super::{check_output, emit, is_trace, parse, read_source, tell};
+use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
 use crate::base::files;
+use crate::base::output::{self, check_name, extension};
 use crate::debugger::Debugger;
 use crate::debugger::command::Command;
 use crate::debugger::options::Options;
@@ -17,15 +18,19 @@ use crate::tui::{App, Look};
 
 fn open(request: &Export) -> Result<App> {
     let look = Look::for_export(request.appearance.theme.as_deref(), request.appearance.ascii)?;
+    check_spelling(&request.file, &[Shelf::Programs, Shelf::Lessons])?;
     let mut trace = match read_source(&request.file) {
-        Ok((name, text)) if is_trace(&text) => Trace::parse(&name, &text, Some(files::folder_of(&request.file)))?,
-        Ok((name, text)) => {
+        Ok((name, text, doubt)) if is_trace(&text) => {
+            Trace::parse_doubted(&name, &text, Some(files::folder_of(&request.file)), doubt)?
+        }
+        Ok((name, text, _)) => {
             let program = parse(&name, &text)?;
             return Ok(App::new(Debugger::new(program.clone(), Options::of(&program, &request.settings.0)?)?, look));
         }
         Err(_) if Shelf::Lessons.find(&request.file.to_string_lossy()).is_some() => Trace::open(&request.file)?,
         Err(error) => return Err(error),
     };
+    trace.program.warnings.iter().for_each(tell);
     request.settings.0.iter().try_for_each(|(name, value)| trace.options.set(name, value))?;
     // A command that cannot be carried out should stop the export, not appear in it.
     headless::replay(&trace, &mut trace.start()?, &mut Transcript::default())?;
@@ -34,14 +39,13 @@ fn open(request: &Export) -> Result<App> {
 
 pub fn export(request: &Export) -> Result<u8> {
     let (mut app, output) = (open(request)?, request.output.as_deref());
-    files::check_distinct(output, [request.file.as_path()])?;
-    let medium = match (request.format, extension(output).as_str()) {
-        (None, "cast") => Some(Medium::Cast),
-        (None, other @ ("png" | "pdf" | "gif" | "jpg" | "jpeg" | "mp4")) => {
-            return Err(Error::new(format!("export makes .svg and .cast files, not .{other}")));
+    if !request.all {
+        if request.format.is_none() {
+            check_name(output, &["svg", "cast"])?;
         }
-        (chosen, _) => chosen,
-    };
+        check_output(output)?;
+    }
+    let medium = request.format.or((extension(output) == "cast").then_some(Medium::Cast));
     let text = match (medium, output) {
         (Some(Medium::Cast), _) if request.all || request.step.is_some() || request.scene.is_some() => {
             return Err(Error::new("an asciicast has every frame; --all, --step and --scene are for SVG"));
@@ -63,7 +67,7 @@ fn frames(app: &mut App, request: &Export, folder: &Path) -> Result<()> {
         std::fs::create_dir_all(folder).map_err(|cause| {
             Error::new(format!("cannot make the folder: {cause}")).in_file(&files::display_name(folder))
         })?;
-        files::write_atomically(&next_path(), svg(&frame).as_bytes())
+        output::write(&next_path(), svg(&frame).as_bytes())
     })?;
     let stale = next_path();
     if stale.exists() {

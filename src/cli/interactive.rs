@@ -19,12 +19,7 @@ fn prepare(screen: &Screen, instead: &str) -> Result<Launch> {
         return Err(Error::new("the debugger needs a terminal").hint(format!("`{instead}` works without one")));
     }
     if let Some(path) = &screen.record {
-        files::check_writable(path)?;
-        if path.exists() && !confirm(&format!("{} exists. Replace it? [y/N]", path.display())) {
-            return Err(
-                Error::new("--record: the file exists, and was not replaced").in_file(&files::display_name(path))
-            );
-        }
+        check_record(path, false)?;
     }
     Ok(Launch {
         app: None,
@@ -34,6 +29,16 @@ fn prepare(screen: &Screen, instead: &str) -> Result<Launch> {
         record: screen.record.clone(),
         mouse: !screen.no_mouse,
     })
+}
+
+/// Asks before `--record` replaces a file, unless that file is `expendable`.
+pub fn check_record(path: &Path, expendable: bool) -> Result<()> {
+    crate::base::output::check(path)?;
+    let question = format!("{} exists. Replace it? [y/N]", path.display());
+    if crate::base::output::would_replace(path) && !expendable && !confirm(&question) {
+        return Err(Error::new("--record: the file exists, and was not replaced").in_file(&files::display_name(path)));
+    }
+    Ok(())
 }
 
 fn confirm(question: &str) -> bool {

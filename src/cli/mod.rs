@@ -12,10 +12,10 @@ use std::rc::Rc;
 
 use clap::{CommandFactory, Parser};
 
-use crate::base::builtin::Shelf;
+use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
-use crate::base::files;
 use crate::base::text::printable;
+use crate::base::{files, output};
 use crate::flow::Program;
 use args::{Cli, Command};
 
@@ -95,13 +95,17 @@ fn tell(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
 }
 
+fn check_output(path: Option<&Path>) -> Result<()> {
+    path.filter(|path| *path != Path::new("-")).map_or(Ok(()), output::check)
+}
+
 /// Writes to a file, whole or not at all, or to standard output, where a closed pipe is no error.
 fn emit(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let failed = |cause: io::Error| Error::new(format!("cannot write the output: {cause}"));
     if let Some(path) = path.filter(|path| *path != Path::new("-")) {
         let mut bytes = Vec::new();
         write(&mut bytes).map_err(failed)?;
-        return files::write_atomically(path, &bytes);
+        return output::write(path, &bytes);
     }
     let mut out = Pipe { out: BufWriter::new(io::stdout().lock()), closed: false };
     write(&mut out).and_then(|()| out.flush()).or_else(|cause| if out.closed { Ok(()) } else { Err(failed(cause)) })
@@ -123,17 +127,18 @@ impl<W: Write> Write for Pipe<W> {
     }
 }
 
-/// A file's name and text, or those of the built-in program of that name if there is no such file.
-fn read_source(path: &Path) -> Result<(String, String)> {
+/// A file's name, text and any doubt about its encoding, or those of the built-in program of that name if there is no such file.
+fn read_source(path: &Path) -> Result<(String, String, Option<Error>)> {
     // Only a bare name: a missing `counter.while` is the user's own file, and must not be replaced by ours.
     match Shelf::Programs.find(&path.to_string_lossy()).filter(|_| path.extension().is_none() && !path.exists()) {
-        Some((name, text)) => Ok((format!("{name}.while"), text.to_string())),
-        None => Ok((files::display_name(path), files::read(path)?)),
+        Some((name, text)) => Ok((format!("{name}.while"), text.to_string(), None)),
+        None => files::read_with_doubt(path).map(|(text, doubt)| (files::display_name(path), text, doubt)),
     }
 }
 
 fn load(path: &Path) -> Result<Rc<Program>> {
-    let (name, text) = read_source(path)?;
+    check_spelling(path, &[Shelf::Programs])?;
+    let (name, text, _) = read_source(path)?;
     parse(&name, &text)
 }
 

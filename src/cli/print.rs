@@ -6,8 +6,8 @@ use std::rc::Rc;
 use super::args::{Input, What};
 use super::{FAILED, LIMIT, emit, load, tell};
 use crate::base::error::{Error, Result};
-use crate::base::files;
 use crate::base::text::printable;
+use crate::base::{files, output};
 use crate::debugger::command::Command;
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status};
@@ -17,11 +17,15 @@ use crate::report::json::{ALWAYS, Report};
 use crate::report::solve::Extras;
 use crate::report::{Format, graph, marks, show, solve, write_data};
 use crate::trace::headless::{self, Transcript};
-use crate::trace::{Trace, save};
+use crate::trace::{Trace, is_recording, save};
 
-fn read_program(input: &Input) -> Result<Rc<Program>> {
-    files::check_distinct(input.output.as_deref(), [input.file.as_path()])?;
-    load(&input.file)
+/// The extensions that a table may be written under.
+const TABLES: &[&str] = &["txt", "json", "yaml", "yml", "md", "csv", "tex"];
+
+fn read_program(input: &Input, written: &[&str]) -> Result<Rc<Program>> {
+    let program = load(&input.file)?;
+    input.check_output(written)?;
+    Ok(program)
 }
 
 fn start(program: &Rc<Program>, input: &Input) -> Result<Debugger> {
@@ -40,7 +44,7 @@ fn solved(program: &Rc<Program>, input: &Input) -> Result<(Debugger, u8)> {
 }
 
 pub fn solve(input: &Input, extras: Extras, blank: bool) -> Result<u8> {
-    let (program, output) = (read_program(input)?, input.output.as_deref());
+    let (program, output) = (read_program(input, TABLES)?, input.output.as_deref());
     if blank {
         Options::of(&program, &input.settings.0)?;
         return emit(output, |out| solve::write_blank(out, &program, input.format())).map(|()| 0);
@@ -50,7 +54,12 @@ pub fn solve(input: &Input, extras: Extras, blank: bool) -> Result<u8> {
 }
 
 pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
-    let (program, output) = (read_program(input)?, input.output.as_deref());
+    let written = match what {
+        What::Dot => &["dot", "gv"],
+        What::Tikz => &["tex"][..],
+        What::Labels | What::Flow | What::Killgen | What::Equations | What::Lattice => TABLES,
+    };
+    let (program, output) = (read_program(input, written)?, input.output.as_deref());
     Options::of(&program, &input.settings.0)?;
     let listing = match what {
         What::Dot | What::Tikz => {
@@ -85,9 +94,9 @@ fn answer_files(path: &Path, depth: usize) -> Vec<PathBuf> {
 }
 
 pub fn check(input: &Input, answers: &[PathBuf]) -> Result<u8> {
-    let program = read_program(input)?;
     let paths: Vec<PathBuf> = answers.iter().flat_map(|path| answer_files(path, 0)).collect();
-    files::check_distinct(input.output.as_deref(), paths.iter().map(PathBuf::as_path))?;
+    paths.iter().for_each(|path| output::protect(path));
+    let program = read_program(input, TABLES)?;
     let (debugger, status) = solved(&program, input)?;
     if status == LIMIT {
         tell("there is no result to mark against");
@@ -105,8 +114,12 @@ pub fn check(input: &Input, answers: &[PathBuf]) -> Result<u8> {
 }
 
 pub fn replay(path: &Path, format: Format, record: Option<&Path>) -> Result<u8> {
-    files::check_distinct(record, [path])?;
     let trace = Trace::open(path)?;
+    if let Some(record) = record {
+        // A script must be able to run twice, and to record into the empty file that `mktemp` made.
+        let is_empty = record.metadata().is_ok_and(|metadata| metadata.len() == 0);
+        super::interactive::check_record(record, is_empty || is_recording(record))?;
+    }
     trace.program.warnings.iter().for_each(tell);
     let (mut debugger, mut transcript) = (trace.start()?, Transcript::default());
     let outcome = headless::replay(&trace, &mut debugger, &mut transcript);

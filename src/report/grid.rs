@@ -69,16 +69,7 @@ impl Grid {
                 if !self.title.is_empty() {
                     writeln!(out, "% {}", one_line(&self.title))?;
                 }
-                writeln!(out, "\\begin{{tabular}}{{{}}}", "l".repeat(self.header.len()))?;
-                for (index, row) in self.all_rows().enumerate() {
-                    writeln!(
-                        out,
-                        "{} \\\\{}",
-                        join(row.iter().map(|cell| latex::escape(cell)), " & "),
-                        if index == 0 { " \\hline" } else { "" }
-                    )?;
-                }
-                writeln!(out, "\\end{{tabular}}")?;
+                latex::write_table(out, &self.header, &self.rows)?;
             }
             _ => {
                 if !self.title.is_empty() {

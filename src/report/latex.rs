@@ -1,6 +1,8 @@
 //! Any text as LaTeX that compiles with pdflatex and no package.
 
-use crate::base::text::{SUBSCRIPTS, SUPERSCRIPTS};
+use std::io::{self, Write};
+
+use crate::base::text::{SUBSCRIPTS, SUPERSCRIPTS, join};
 
 #[rustfmt::skip]
 const MATHS: &[(char, &str)] = &[
@@ -8,11 +10,55 @@ const MATHS: &[(char, &str)] = &[
     ('≤', "\\leq"), ('≥', "\\geq"), ('≠', "\\neq"), ('⊑', "\\sqsubseteq"), ('⋢', "\\not\\sqsubseteq"), ('⊏', "\\prec"),
     ('⊔', "\\sqcup"), ('∪', "\\cup"), ('∩', "\\cap"), ('∖', "\\setminus"), ('∈', "\\in"), ('⊗', "\\otimes"), ('·', "\\cdot"),
     ('⊆', "\\subseteq"), ('⊇', "\\supseteq"), ('⟦', "[\\!["), ('⟧', "]\\!]"), ('⟨', "\\langle"), ('⟩', "\\rangle"),
-    ('∇', "\\nabla"), ('Δ', "\\Delta"), ('ι', "\\iota"), ('ρ', "\\rho"), ('ℓ', "\\ell"), ('≈', "\\approx"), ('…', "\\ldots"),
-    ('α', "\\alpha"), ('β', "\\beta"), ('γ', "\\gamma"), ('δ', "\\delta"), ('λ', "\\lambda"), ('π', "\\pi"), ('σ', "\\sigma"),
+    ('∇', "\\nabla"), ('ℓ', "\\ell"), ('≈', "\\approx"), ('…', "\\ldots"),
     ('−', "-"), ('-', "-"), ('+', "+"), ('*', "*"), ('<', "<"), ('>', ">"), ('|', "|"), ('{', "\\{"), ('}', "\\}"),
     ('\\', "\\backslash"), ('~', "\\sim"), ('✓', "\\surd"),
 ];
+
+/// TeX has no name for a letter that looks like a Latin one.
+#[rustfmt::skip]
+const GREEK: &[(char, &str)] = &[
+    ('α', "\\alpha"), ('β', "\\beta"), ('γ', "\\gamma"), ('δ', "\\delta"), ('ε', "\\varepsilon"),
+    ('ζ', "\\zeta"), ('η', "\\eta"), ('θ', "\\theta"), ('ι', "\\iota"), ('κ', "\\kappa"),
+    ('λ', "\\lambda"), ('μ', "\\mu"), ('ν', "\\nu"), ('ξ', "\\xi"), ('π', "\\pi"),
+    ('ρ', "\\rho"), ('ς', "\\varsigma"), ('σ', "\\sigma"), ('τ', "\\tau"), ('υ', "\\upsilon"),
+    ('φ', "\\varphi"), ('χ', "\\chi"), ('ψ', "\\psi"), ('ω', "\\omega"), ('ϑ', "\\vartheta"),
+    ('ϕ', "\\phi"), ('ϵ', "\\epsilon"), ('ϖ', "\\varpi"), ('ϱ', "\\varrho"), ('Γ', "\\Gamma"),
+    ('Δ', "\\Delta"), ('Θ', "\\Theta"), ('Λ', "\\Lambda"), ('Ξ', "\\Xi"), ('Π', "\\Pi"),
+    ('Σ', "\\Sigma"), ('Υ', "\\Upsilon"), ('Φ', "\\Phi"), ('Ψ', "\\Psi"), ('Ω', "\\Omega"),
+    ('µ', "\\mu"), ('ο', "o"), ('Α', "\\mathrm{A}"), ('Β', "\\mathrm{B}"), ('Ε', "\\mathrm{E}"),
+    ('Ζ', "\\mathrm{Z}"), ('Η', "\\mathrm{H}"), ('Ι', "\\mathrm{I}"), ('Κ', "\\mathrm{K}"), ('Μ', "\\mathrm{M}"),
+    ('Ν', "\\mathrm{N}"), ('Ο', "\\mathrm{O}"), ('Ρ', "\\mathrm{P}"), ('Τ', "\\mathrm{T}"), ('Χ', "\\mathrm{X}"),
+];
+
+/// A table with more rows than this may not fit on a page.
+const PAGE: usize = 40;
+/// The rows in each piece of a table that is cut up.
+const PIECE: usize = 20;
+
+/// A long table is a `longtable` where that package is loaded and can work, which is in one column. Elsewhere it is
+/// a series of short tables, between which the page can break.
+pub fn write_table(out: &mut dyn Write, header: &[String], rows: &[Vec<String>]) -> io::Result<()> {
+    let line = |row: &[String]| join(row.iter().map(|cell| escape(cell)), " & ") + r" \\";
+    let (columns, head) = ("l".repeat(header.len()), line(header) + r" \hline");
+    if rows.len() <= PAGE {
+        writeln!(out, "\\begin{{tabular}}{{{columns}}}\n{head}")?;
+        rows.iter().try_for_each(|row| writeln!(out, "{}", line(row)))?;
+        return writeln!(out, r"\end{{tabular}}");
+    }
+    writeln!(out, r"\begingroup")?;
+    writeln!(out, r"\def\dfabegin{{\par\noindent\begin{{tabular}}{{{columns}}}{head}}}%")?;
+    writeln!(out, r"\def\dfaend{{\end{{tabular}}\par}}\def\dfabreak{{\dfaend\dfabegin}}%")?;
+    writeln!(out, r"\ifdefined\longtable\ifdim\columnwidth=\textwidth")?;
+    writeln!(out, r"\def\dfabegin{{\begin{{longtable}}{{{columns}}}{head}\endhead}}%")?;
+    writeln!(out, r"\def\dfaend{{\end{{longtable}}}}\def\dfabreak{{}}%")?;
+    writeln!(out, r"\fi\fi")?;
+    for (index, piece) in rows.chunks(PIECE).enumerate() {
+        writeln!(out, "{}", if index == 0 { r"\dfabegin" } else { r"\dfabreak" })?;
+        piece.iter().try_for_each(|row| writeln!(out, "{}", line(row)))?;
+    }
+    writeln!(out, r"\dfaend\endgroup")
+}
 
 pub fn escape(text: &str) -> String {
     let (mut out, mut in_maths) = (String::new(), false);
@@ -22,7 +68,11 @@ pub fn escape(text: &str) -> String {
             .map(|digit| format!("{{}}_{digit}"))
             .or(digit(SUPERSCRIPTS).map(|digit| format!("{{}}^{digit}")));
         // Braces keep TeX from spacing a symbol as an operator; the text has its own spaces.
-        let maths = script.or(MATHS.iter().find(|(symbol, _)| *symbol == c).map(|(_, code)| format!("{{{code}}}")));
+        let maths = script.or(MATHS
+            .iter()
+            .chain(GREEK)
+            .find(|(symbol, _)| *symbol == c)
+            .map(|(_, code)| format!("{{{code}}}")));
         if std::mem::replace(&mut in_maths, maths.is_some()) != maths.is_some() {
             out.push('$');
         }

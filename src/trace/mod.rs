@@ -5,6 +5,8 @@
 pub mod expect;
 pub mod headless;
 mod read;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::ops::Range;
@@ -16,7 +18,7 @@ use crate::debugger::Debugger;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
 use crate::flow::Program;
-pub use write::save;
+pub use write::{is_recording, save};
 
 /// The format that is written. Every earlier one must still be read.
 const VERSION: u32 = 1;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use serde_json::Value;
 
 use super::{Trace, VERSION};
-use crate::base::builtin::Shelf;
+use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::text::{join, quoted, unknown};
@@ -22,12 +22,21 @@ impl Trace {
     pub fn open(path: &Path) -> Result<Self> {
         match Shelf::Lessons.find(&path.to_string_lossy()).filter(|_| path.extension().is_none() && !path.exists()) {
             Some((name, text)) => Self::parse(name, text, None),
-            None => Self::parse(&files::display_name(path), &files::read(path)?, Some(files::folder_of(path))),
+            None => {
+                check_spelling(path, &[Shelf::Lessons])?;
+                let (text, doubt) = files::read_with_doubt(path)?;
+                Self::parse_doubted(&files::display_name(path), &text, Some(files::folder_of(path)), doubt)
+            }
         }
     }
 
     /// `folder` is where `program` is looked for; without one it must be built in.
     pub fn parse(name: &str, text: &str, folder: Option<&Path>) -> Result<Self> {
+        Self::parse_doubted(name, text, folder, None)
+    }
+
+    /// A `doubt` about the text's encoding, like every warning about the trace, joins those of its program.
+    pub fn parse_doubted(name: &str, text: &str, folder: Option<&Path>, doubt: Option<Error>) -> Result<Self> {
         let document = Document::parse(name, text)?;
         let root = &document.root;
         // A later version may have other keys, so the version is judged first.
@@ -43,7 +52,11 @@ impl Trace {
             return Err(document.error(root, format!("a trace starts with `version: {VERSION}`")));
         }
 
-        let program = match (path, source) {
+        let mut warnings = Vec::from_iter(doubt);
+        for node in [title, path, shown_name].into_iter().flatten() {
+            check_whole(&document, node, &mut warnings)?;
+        }
+        let mut program = match (path, source) {
             (Some(path), None) => load_program(&document, path, folder)?,
             (None, Some(source)) => {
                 let shown_name = shown_name.map_or(Ok("source"), |name| document.text(name, "`name`"))?;
@@ -56,7 +69,7 @@ impl Trace {
             }
         };
         let mut options = Options::of(&program, &[])?;
-        let present = |node: &&Node| !matches!(node.data, Data::Empty);
+        let present = |node: &&Node| !matches!(node.data, Data::Empty | Data::Null);
         if let Some(settings) = settings.filter(present) {
             apply(&document, settings, &mut options)?;
         }
@@ -66,27 +79,42 @@ impl Trace {
             .transpose()?
             .unwrap_or_default()
             .to_vec();
-        check_narration(name, text)?;
+        for node in places.iter().filter_map(narration) {
+            check_whole(&document, node, &mut warnings)?;
+        }
+        program.warnings.extend(warnings);
         let script = places.iter().map(|node| command(&document, &program, node)).collect::<Result<_>>()?;
         let title = title.map(|title| document.text(title, "`title`")).transpose()?.map(str::to_string);
         Ok(Self { title, program: Rc::new(program), options, script, document, places })
     }
 }
 
-/// YAML would silently drop the end of `say: step #3 is the key`.
-fn check_narration(name: &str, text: &str) -> Result<()> {
-    let mut start = 0;
-    for line in text.split_inclusive('\n') {
-        let said = line.trim_start().strip_prefix("- say: ").filter(|said| said.starts_with(char::is_alphanumeric));
-        if let Some((_, rest)) = said.and_then(|said| said.split_once(" #"))
-            && rest.starts_with(|c: char| c.is_ascii_digit())
-        {
-            let error = Error::new("YAML reads this `#` as the start of a comment").hint("put the text in quotes");
-            return Err(error.at(text, start + line.len() - rest.len() - 1).in_file(name));
-        }
-        start += line.len();
+const MAX_WARNINGS: usize = 20;
+
+/// YAML drops the end of `step #3 is the key`, and free text has no grammar that would miss it.
+///
+/// A comment has a space after its `#`, or is set off by several. `#3` is surely text; `#todo` may be either.
+fn check_whole(document: &Document, node: &Node, warnings: &mut Vec<Error>) -> Result<()> {
+    let Some(tail) = document.tail(node).filter(|tail| tail.gap == 1) else { return Ok(()) };
+    if tail.word.starts_with(|c: char| c.is_ascii_digit()) {
+        return Err(document.cut(&tail));
+    }
+    if warnings.len() < MAX_WARNINGS && !tail.word.starts_with('#') {
+        warnings.push(document.cut(&tail).into_warning());
     }
     Ok(())
+}
+
+/// The node that a `say` or an `ask` ends with.
+fn narration(command: &Node) -> Option<&Node> {
+    let (first, last) = match &command.data {
+        Data::Map(entries) => {
+            let (key, value) = entries.first()?;
+            (key, if matches!(value.data, Data::Empty) { key } else { value })
+        }
+        _ => (command, command),
+    };
+    matches!(first.as_text()?.split_whitespace().next()?, "say" | "ask").then_some(last)
 }
 
 fn load_program(document: &Document, node: &Node, folder: Option<&Path>) -> Result<Program> {
@@ -120,7 +148,15 @@ fn typed(document: &Document, node: &Node, what: &str) -> Result<String> {
 fn apply(document: &Document, node: &Node, options: &mut Options) -> Result<Vec<(String, String)>> {
     let setting = |(name, key, value): (&str, &Node, &Node)| {
         let spec = options::find(name).map_err(|cause| document.error(key, cause))?;
-        let text = typed(document, value, &format!("`{name}`"))?;
+        let text = match &value.data {
+            Data::Map(entries) if entries.is_empty() => "none".to_string(),
+            // Joined by a comma, `[2, 3]` would be read as 23.
+            Data::List(items) if items.len() > 1 && spec.name == "max-steps" => {
+                return Err(document.error(value, format!("`{name}` takes one value")));
+            }
+            Data::Map(_) if !spec.repeats() => return Err(document.error(value, format!("`{name}` takes no mapping"))),
+            _ => typed(document, value, &format!("`{name}`"))?,
+        };
         options.set(name, &text).map_err(|cause| document.error(value, cause.trim_start_matches('-')))?;
         Ok((spec.name.to_string(), text))
     };
@@ -155,7 +191,7 @@ fn command(document: &Document, program: &Program, node: &Node) -> Result<Comman
         ("pick" | "why" | "select", Some((value, Data::List(_)))) => {
             Command::parse(name, &typed(document, value, name)?)
         }
-        ("continue" | "reverse-continue" | "widen" | "ask" | "compare", Some((_, Data::Empty))) => {
+        ("continue" | "reverse-continue" | "widen" | "ask" | "compare", Some((_, Data::Empty | Data::Null))) => {
             Command::parse(name, "")
         }
         (_, Some((value, _))) => Command::parse(name, document.text(value, &format!("`{name}`"))?),

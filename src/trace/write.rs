@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use super::{Trace, VERSION};
 use crate::base::error::{Error, Result};
 use crate::base::text::join;
-use crate::base::{files, yaml};
+use crate::base::{files, output, yaml};
 use crate::debugger::Debugger;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
@@ -55,6 +55,16 @@ impl Debugger {
     }
 }
 
+/// Whether the file has just the keys that [`save`] writes, in their order.
+pub fn is_recording(path: &Path) -> bool {
+    let is_small = path.metadata().is_ok_and(|metadata| metadata.len() <= files::MAX_FILE as u64);
+    is_small
+        && std::fs::read_to_string(path).is_ok_and(|text| {
+            let keys = text.lines().filter(|line| !line.is_empty() && !line.starts_with([' ', '-']));
+            keys.map(|line| line.split(':').next()).eq(["version", "name", "source", "options", "script"].map(Some))
+        })
+}
+
 pub fn save(debugger: &Debugger, path: &Path) -> Result<()> {
-    files::write_atomically(path, debugger.to_trace()?.as_bytes())
+    output::write(path, debugger.to_trace()?.as_bytes())
 }

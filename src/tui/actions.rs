@@ -87,7 +87,7 @@ impl App {
                 self.open(Kind::Comparison(comparison));
             }
             Presentation::Save(name) => match files::typed_path(name) {
-                path if path.exists() => self.replacing = Some(path),
+                path if crate::base::output::check(&path).is_ok() && path.exists() => self.replacing = Some(path),
                 path => self.save(path),
             },
             Presentation::Theme(name) => {

@@ -91,7 +91,7 @@ impl Theme {
             let role = choose("role", role, ROLES).map_err(|cause| document.error(key, cause))?;
             let text =
                 document.text(value, "a style").map_err(|error| error.or_hint("put a style with `#` in quotes"))?;
-            if inherits && document.is_cut_by_comment(value) {
+            if document.tail(value).is_some_and(|tail| tail.word.starts_with(|c: char| c.is_ascii_hexdigit())) {
                 return Err(document
                     .error(value, "YAML reads the rest of this style as a comment")
                     .hint("put a style with `#` in quotes"));

@@ -6,6 +6,7 @@ mod cases;
 mod cli;
 mod closers;
 mod faults;
+mod files;
 mod generate;
 mod interpret;
 mod language;

@@ -195,6 +195,7 @@ impl Layout<'_> {
             _ if is_closer => {
                 self.out.misaligned += usize::from(next.starts_line && next.indent != header.indent);
                 self.at += gap;
+                self.note_closer(header);
                 self.skip_keyword();
             }
             _ => drop(self.close(header, Tok::Key(closer.0), if self.closers.by_end { "end" } else { closer.1 })?),

@@ -28,6 +28,8 @@ pub struct Laid {
     pub fault: Option<Fault>,
     /// How many closers stand at another indentation than what they close.
     misaligned: usize,
+    /// The `fault` as the indentation explains it. It is kept apart, because readings are ranked by how far they get.
+    blame: Option<Fault>,
 }
 
 /// Lays the tokens out in one reading.
@@ -46,6 +48,7 @@ fn read(text: &str, tokens: &[Token], closers: Closers) -> Laid {
         enclosing: 0,
         in_procedure: false,
         in_main: false,
+        outdented: Vec::new(),
         out: Laid::default(),
     };
     layout.out.fault = layout.program().err();
@@ -72,6 +75,8 @@ struct Layout<'s> {
     enclosing: usize,
     in_procedure: bool,
     in_main: bool,
+    /// Each opener whose closer stands further left, with that closer.
+    outdented: Vec<(Token, Token)>,
     out: Laid,
 }
 
@@ -228,13 +233,39 @@ impl Layout<'_> {
     }
 
     fn close(&mut self, opener: Token, closer: Tok, spelling: &str) -> Outcome<Token> {
-        match closer {
-            Tok::Key(key) if self.key() == Some(key) => Ok(self.skip_keyword()),
-            _ if self.tok() == closer => Ok(self.skip()),
-            _ => Err(self
-                .expected(&format!("`{spelling}` to close {}", self.construct(opener)))
-                .hint(format!("add `{spelling}` where that body ends"))),
+        let is_keyword = matches!(closer, Tok::Key(key) if self.key() == Some(key));
+        if is_keyword || self.tok() == closer {
+            self.note_closer(opener);
+            return Ok(if is_keyword { self.skip_keyword() } else { self.skip() });
         }
+        self.out.blame = self.blame_by_indentation(opener, closer, spelling);
+        Err(self
+            .expected(&format!("`{spelling}` to close {}", self.construct(opener)))
+            .hint(format!("add `{spelling}` where that body ends")))
+    }
+
+    /// The next token closes `opener`.
+    fn note_closer(&mut self, opener: Token) {
+        let closer = self.peek(0);
+        if closer.starts_line && closer.indent < opener.indent {
+            self.outdented.push((opener, closer));
+        }
+    }
+
+    /// If an inner body took the closer that lines up with `opener`, it is the inner body that lacks one.
+    fn blame_by_indentation(&self, mut opener: Token, wanted: Tok, spelling: &str) -> Option<Fault> {
+        let mut blame = None;
+        for &(inner, closer) in self.outdented.iter().rev() {
+            let word = closer.span.of(self.text);
+            let fits = word == spelling || closer.tok.key().map_or(closer.tok, Tok::Key) == wanted;
+            if fits && inner.span.start > opener.span.start && closer.indent == opener.indent {
+                let message = format!("expected `{spelling}` to close {}", self.construct(inner));
+                let hint = format!("by its indentation, this {} closes {}", quoted(word), self.construct(opener));
+                blame = Some(Fault::new(closer.span.start, message).hint(hint));
+                opener = inner;
+            }
+        }
+        blame
     }
 
     fn at_group(&self) -> bool {

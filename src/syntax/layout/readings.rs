@@ -28,6 +28,7 @@ pub fn lay_out(text: &str, tokens: &[Token]) -> Laid {
         }
     }
     let Some((closers, mut laid)) = best else { return Laid::default() };
+    laid.fault = laid.blame.take().or(laid.fault);
     if let Some(at) = parting.filter(|&at| closers.by_end && laid.warnings.iter().all(|warning| warning.at != at)) {
         let message = format!("a body could end here or later; each `end` is read as closing {}", closers.ended());
         laid.warnings.push(Fault::new(at, message).hint("close every body, or indent it"));
