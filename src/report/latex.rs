@@ -37,7 +37,8 @@ const PAGE: usize = 40;
 const PIECE: usize = 20;
 
 /// A long table is a `longtable` where that package is loaded and can work, which is in one column. Elsewhere it is
-/// a series of short tables, between which the page can break.
+/// a series of short tables, between which the page can break. Inside a box or a float no page can break,
+/// so there it stays one table.
 pub fn write_table(out: &mut dyn Write, header: &[String], rows: &[Vec<String>]) -> io::Result<()> {
     let line = |row: &[String]| join(row.iter().map(|cell| escape(cell)), " & ") + r" \\";
     let (columns, head) = ("l".repeat(header.len()), line(header) + r" \hline");
@@ -49,10 +50,10 @@ pub fn write_table(out: &mut dyn Write, header: &[String], rows: &[Vec<String>])
     writeln!(out, r"\begingroup")?;
     writeln!(out, r"\def\dfabegin{{\par\noindent\begin{{tabular}}{{{columns}}}{head}}}%")?;
     writeln!(out, r"\def\dfaend{{\end{{tabular}}\par}}\def\dfabreak{{\dfaend\dfabegin}}%")?;
-    writeln!(out, r"\ifdefined\longtable\ifdim\columnwidth=\textwidth")?;
+    writeln!(out, r"\ifinner\def\dfabreak{{}}\else\ifdefined\longtable\ifdim\columnwidth=\textwidth")?;
     writeln!(out, r"\def\dfabegin{{\begin{{longtable}}{{{columns}}}{head}\endhead}}%")?;
     writeln!(out, r"\def\dfaend{{\end{{longtable}}}}\def\dfabreak{{}}%")?;
-    writeln!(out, r"\fi\fi")?;
+    writeln!(out, r"\fi\fi\fi")?;
     for (index, piece) in rows.chunks(PIECE).enumerate() {
         writeln!(out, "{}", if index == 0 { r"\dfabegin" } else { r"\dfabreak" })?;
         piece.iter().try_for_each(|row| writeln!(out, "{}", line(row)))?;
