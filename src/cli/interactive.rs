@@ -18,6 +18,10 @@ fn prepare(screen: &Screen, instead: &str) -> Result<Launch> {
     if !io::stdout().is_terminal() {
         return Err(Error::new("the debugger needs a terminal").hint(format!("`{instead}` works without one")));
     }
+    if std::env::var_os("TERM").is_some_and(|name| name == "dumb") {
+        return Err(Error::new("the debugger needs a terminal that can move its cursor, but TERM is `dumb`")
+            .hint(format!("`{instead}` works in any terminal")));
+    }
     if let Some(path) = &screen.record {
         check_record(path, false)?;
     }

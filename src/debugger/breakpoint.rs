@@ -48,6 +48,17 @@ impl Breakpoint {
         Ok(Self { text: text.to_string(), kind })
     }
 
+    /// The text that sets this breakpoint on the same block of an edited program, if that block is still there.
+    pub fn after_edit(&self, old: &Program, new: &Program) -> Option<String> {
+        let Some(node) = self.node() else { return Some(self.text.clone()) };
+        let label = new.label(same_block(&blocks(old), node, &blocks(new))?);
+        Some(match (self.text.split_once(':'), self.trigger()?) {
+            (Some((_, condition)), _) => format!("{label}:{condition}"),
+            (None, Trigger::Change(_)) => format!("change {label}"),
+            (None, _) => format!("label {label}"),
+        })
+    }
+
     pub fn trigger(&self) -> Option<&Trigger> {
         if let Kind::Watch(trigger) = &self.kind { Some(trigger) } else { None }
     }
@@ -56,6 +67,42 @@ impl Breakpoint {
         self.trigger().map(
             |(Trigger::Visit(node) | Trigger::Change(node) | Trigger::Allows(node, _) | Trigger::Has(node, ..))| *node,
         )
+    }
+}
+
+/// What identifies each block when labels shift: its procedure's name and its text.
+fn blocks(program: &Program) -> Vec<(&str, String)> {
+    let procedure = |node: NodeId| program.procedures[program.nodes[node].scope].name.as_str();
+    (0..program.nodes.len()).map(|node| (procedure(node), program.text(node))).collect()
+}
+
+/// Where `old[at]` is in `new`. `None` if it is gone, or cannot be told from an equal block.
+fn same_block<T: PartialEq>(old: &[T], at: usize, new: &[T]) -> Option<usize> {
+    if old == new {
+        return Some(at);
+    }
+    let found = best_match(old, at, new)?;
+    // When one of two equal blocks was deleted, both find the survivor, but it finds only itself.
+    (best_match(new, found, old) == Some(at)).then_some(found)
+}
+
+/// Among the blocks of `to` that equal `from[at]`, the only one with the longest run of equal neighbours.
+fn best_match<T: PartialEq>(from: &[T], at: usize, to: &[T]) -> Option<usize> {
+    /// Looking further would take quadratic time on a long row of equal blocks.
+    const NEIGHBOURS: usize = 32;
+    let mut candidates = Vec::new();
+    for index in (0..to.len()).filter(|&index| to[index] == from[at]) {
+        let before = from[..at].iter().rev().zip(to[..index].iter().rev());
+        let after = from[at..].iter().zip(&to[index..]);
+        let run = before.take(NEIGHBOURS).take_while(|(a, b)| a == b).count()
+            + after.take(NEIGHBOURS).take_while(|(a, b)| a == b).count();
+        candidates.push((run, index));
+    }
+    candidates.sort_unstable();
+    match candidates[..] {
+        [.., (second, _), (best, _)] if second == best => None,
+        [.., (_, index)] => Some(index),
+        [] => None,
     }
 }
 

@@ -15,7 +15,7 @@ use std::rc::Rc;
 
 use crate::analysis::Direction;
 use crate::base::error::{Error, Result};
-use crate::base::text::{count, join};
+use crate::base::text::join;
 use crate::context::Graph;
 use crate::engine::data::{Cell, Item};
 use crate::engine::{Edit, Engine};
@@ -352,12 +352,17 @@ impl Debugger {
         let options =
             Options::of(&program, &own.map(|(name, value)| (name.to_string(), value.clone())).collect::<Vec<_>>())?;
         let mut debugger = Self::new(program, options)?;
-        let lost = self
-            .breakpoints
-            .iter()
-            .filter(|point| debugger.begin(&Command::Break(point.text.clone())).is_err())
-            .count();
-        let note = if lost > 0 { format!("; {} no longer fit", count(lost, "breakpoint")) } else { String::new() };
+        let mut note = String::new();
+        for point in &self.breakpoints {
+            match point.after_edit(&self.program, &debugger.program) {
+                Some(text) if debugger.begin(&Command::Break(text.clone())).is_ok() => {
+                    if text != point.text {
+                        note += &format!("; the breakpoint `{}` is now `{text}`", point.text);
+                    }
+                }
+                _ => note += &format!("; dropped the breakpoint `{}`, which no longer fits", point.text),
+            }
+        }
         debugger.message = Some(format!("reloaded {}{note}", debugger.program.name));
         Ok(debugger)
     }

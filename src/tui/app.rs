@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use ratatui::layout::Rect;
 
+use super::keys::Key;
 use super::paint::Look;
 use super::panes::{Pane, Panes};
 use super::prompt::Prompt;
@@ -43,7 +44,9 @@ pub enum Target {
     Context(Option<ContextId>),
     Row(usize),
     Timeline,
-    Key(&'static str),
+    Key(Key),
+    /// Hides what lies under it from the mouse.
+    Nothing,
 }
 
 /// What is worked out once for each step that is shown.
@@ -76,8 +79,6 @@ pub struct App {
     pub(super) message: Option<(Role, String)>,
     /// The error in the file on disk, while the last good run is shown.
     pub(super) broken: Option<Error>,
-    /// The text as it was last edited, so that a mistake in a program without a file can be mended.
-    pub(super) draft: Option<String>,
     pub(super) playing: bool,
     pub(super) speed: usize,
     /// The furthest step that has been shown on this branch.
@@ -107,7 +108,6 @@ impl App {
             replacing: None,
             message: None,
             broken: None,
-            draft: None,
             playing: false,
             speed: 2,
             furthest: 0,

@@ -3,7 +3,7 @@
 use ratatui::layout::{Margin, Rect};
 
 use super::app::{App, SPEEDS, Target};
-use super::keys::{Action, BINDINGS, Binding};
+use super::keys::{Action, BINDINGS, Binding, Key};
 use super::paint::{Line, Painter, after, first, row};
 use super::panes::Pane;
 use super::theme::Role;
@@ -255,7 +255,7 @@ impl App {
     }
 
     /// The keys that matter now, each with its word and how soon it gives way.
-    fn hints(&self) -> Vec<(&'static str, &'static str, u8)> {
+    fn hints(&self) -> Vec<(Key, &'static str, u8)> {
         let word = |binding: &Binding| match (binding.action, binding.footer) {
             (Action::Escape, _) if self.debugger.is_busy() => Some(("stop", 0)),
             (Action::Scene(by), _) if self.talk.is_some() => Some((if by > 0 { "next scene" } else { "previous" }, 0)),
@@ -305,14 +305,15 @@ impl App {
             _ => {}
         }
         let mut hints = self.hints();
-        let size = |&(key, word, _): &(&str, &str, u8)| painter.look.width(key) + painter.look.width(word) + 3;
+        let size =
+            |&(key, word, _): &(Key, &str, u8)| painter.look.width(&key.to_string()) + painter.look.width(word) + 3;
         while hints.iter().map(size).sum::<usize>() > area.width.into() {
             let Some(least) = (0..hints.len()).max_by_key(|&index| hints[index].2) else { break };
             hints.remove(least);
         }
         let mut rest = inset(area);
         for ((key, word, _), columns) in hints.iter().map(|hint| (*hint, size(hint))).collect::<Vec<_>>() {
-            painter.line(rest, &Line::new(Role::Key, key).and(Role::Dim, format!(" {word}")));
+            painter.line(rest, &Line::new(Role::Key, key.to_string()).and(Role::Dim, format!(" {word}")));
             self.targets.push((first(rest, columns), Target::Key(key)));
             rest = after(rest, columns);
         }

@@ -1,10 +1,10 @@
 //! Sends keys and clicks to whatever has the floor: a question, the command line, a view, or the panes.
 
-use crossterm::event::{Event, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{Event, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::{Position, Rect};
 
 use super::app::{App, Request, Target};
-use super::keys::{self, Action};
+use super::keys::{self, Action, Key};
 use super::panes::Pane;
 use super::theme::Role;
 use crate::debugger::command::Command;
@@ -12,22 +12,41 @@ use crate::debugger::command::Command;
 impl App {
     pub fn handle(&mut self, event: &Event) {
         match event {
-            // Windows reports releases too.
-            Event::Key(key) if key.kind != KeyEventKind::Release => self.press(&keys::name(*key)),
+            Event::Key(key) => {
+                if let Some(key) = Key::of(*key) {
+                    self.press(key);
+                }
+            }
+            Event::Paste(text) => self.paste(text),
             Event::Mouse(mouse) => self.point(*mouse),
             _ => {}
         }
     }
 
-    /// A key by its name in the table of bindings.
-    pub fn press(&mut self, key: &str) {
+    /// Pasted text goes into the line that is being typed. It never acts as keys.
+    fn paste(&mut self, text: &str) {
+        if let Some(round) = &mut self.score.open {
+            round.paste(text);
+        } else if let Some(prompt) = &mut self.prompt {
+            prompt.paste(text);
+        } else {
+            self.message = Some((
+                Role::Value,
+                "the paste was ignored; press : to paste a command, or e to edit the program".to_string(),
+            ));
+        }
+    }
+
+    pub(super) fn press(&mut self, key: Key) {
         self.refresh();
         self.message = None;
-        if key == "Ctrl-C" {
+        if key == Key::Ctrl('c') {
             self.request = Some(Request::Quit);
+        } else if key == Key::Ctrl('z') {
+            self.act(Action::Suspend);
         } else if let Some(path) = self.replacing.take() {
             match key {
-                "y" | "Y" => self.save(path),
+                Key::Char('y') | Key::Char('Y') => self.save(path),
                 _ => self.message = Some((Role::Value, "nothing was saved".to_string())),
             }
         } else if self.score.open.is_some() {
@@ -39,17 +58,17 @@ impl App {
         }
     }
 
-    fn command_key(&mut self, key: &str) {
+    fn command_key(&mut self, key: Key) {
         let Some(mut prompt) = self.prompt.take() else { return };
         match key {
-            "Esc" => return,
-            "Backspace" | "Enter" if prompt.text.trim().is_empty() => return,
-            "Enter" => {
+            Key::Esc => return,
+            Key::Backspace | Key::Enter if prompt.text.trim().is_empty() => return,
+            Key::Enter => {
                 self.history.retain(|line| *line != prompt.text);
                 self.history.push(prompt.text.clone());
                 return self.run_line(&prompt.text);
             }
-            "Tab" => prompt.complete(),
+            Key::Tab => prompt.complete(),
             _ => prompt.edit(key, &self.history),
         }
         self.prompt = Some(prompt);

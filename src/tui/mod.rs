@@ -3,8 +3,11 @@
 mod actions;
 mod app;
 mod chrome;
+mod editor;
 pub mod export;
 mod input;
+#[cfg(unix)]
+mod job;
 mod keys;
 mod paint;
 mod panes;
@@ -19,6 +22,7 @@ mod terminal;
 mod tests;
 pub mod theme;
 mod views;
+mod watch;
 
 pub use app::App;
 pub use paint::Look;

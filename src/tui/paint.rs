@@ -31,10 +31,13 @@ impl Look {
         Ok(Self { theme: Theme::load(theme.unwrap_or("dark"))?, ascii, true_colour: true })
     }
 
-    /// A theme that is asked for by name overrides `NO_COLOR`.
+    /// A theme that is asked for by name overrides `NO_COLOR`. A locale without UTF-8 gets ASCII.
     pub fn for_terminal(theme: Option<&str>, ascii: bool) -> Result<Self> {
         let variable = |name: &str| std::env::var(name).unwrap_or_default();
         let true_colour = cfg!(windows) || matches!(variable("COLORTERM").as_str(), "truecolor" | "24bit");
+        let locale = ["LC_ALL", "LC_CTYPE", "LANG"].map(variable).into_iter().find(|locale| !locale.is_empty());
+        // Containers often name no locale at all, though their terminal shows UTF-8.
+        let ascii = ascii || locale.is_some_and(|locale| !locale.to_lowercase().replace('-', "").contains("utf8"));
         let mut look = Self { true_colour, ..Self::for_export(None, ascii)? };
         look.wear(theme.unwrap_or(if variable("NO_COLOR").is_empty() { "dark" } else { "mono" }))?;
         Ok(look)

@@ -1,11 +1,11 @@
 //! The list of built-in programs and lessons, with a preview.
 
-use crossterm::event::{Event, KeyEventKind, MouseButton, MouseEventKind};
+use crossterm::event::{Event, MouseButton, MouseEventKind};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Margin, Position, Rect};
 
-use super::keys;
+use super::keys::Key;
 use super::paint::{Line, Look, Painter, row};
 use super::panes::Scroll;
 use super::theme::Role;
@@ -30,6 +30,7 @@ pub enum Picked<'a> {
     Nothing,
     Entry(&'a Entry),
     Cancel,
+    Suspend,
     Quit,
 }
 
@@ -77,33 +78,36 @@ impl Picker {
 
     pub fn handle(&mut self, event: &Event) -> Picked<'_> {
         let key = match event {
-            Event::Key(key) if key.kind != KeyEventKind::Release => keys::name(*key),
+            Event::Key(key) => Key::of(*key),
             Event::Mouse(mouse) => match (
                 mouse.kind,
                 self.places.iter().find(|(area, _)| area.contains(Position::new(mouse.column, mouse.row))),
             ) {
-                (MouseEventKind::ScrollDown, _) => "↓",
-                (MouseEventKind::ScrollUp, _) => "↑",
+                (MouseEventKind::ScrollDown, _) => Some(Key::Down),
+                (MouseEventKind::ScrollUp, _) => Some(Key::Up),
                 (MouseEventKind::Down(MouseButton::Left), Some(&(_, index)))
                     if std::mem::replace(&mut self.cursor, index) == index =>
                 {
-                    "Enter"
+                    Some(Key::Enter)
                 }
-                _ => "",
-            }
-            .to_string(),
-            _ => String::new(),
+                _ => None,
+            },
+            _ => None,
         };
-        let by = match key.as_str() {
-            "Enter" | "→" | "l" | "Space" => return Picked::Entry(&self.entries[self.cursor]),
-            "Esc" => return Picked::Cancel,
-            "q" | "Ctrl-C" => return Picked::Quit,
-            "↓" | "j" => 1,
-            "↑" | "k" => -1,
-            "PageDown" => 10,
-            "PageUp" => -10,
-            "End" | "G" => isize::MAX,
-            "Home" | "g" => isize::MIN,
+        let Some(key) = key else { return Picked::Nothing };
+        let by = match key {
+            Key::Enter | Key::Right | Key::Char('l') | Key::Char(' ') => {
+                return Picked::Entry(&self.entries[self.cursor]);
+            }
+            Key::Ctrl('z') => return Picked::Suspend,
+            Key::Esc => return Picked::Cancel,
+            Key::Char('q') | Key::Ctrl('c') => return Picked::Quit,
+            Key::Down | Key::Char('j') => 1,
+            Key::Up | Key::Char('k') => -1,
+            Key::PageDown => 10,
+            Key::PageUp => -10,
+            Key::End | Key::Char('G') => isize::MAX,
+            Key::Home | Key::Char('g') => isize::MIN,
             _ => 0,
         };
         self.cursor = self.cursor.saturating_add_signed(by).min(self.entries.len() - 1);

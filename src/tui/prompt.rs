@@ -1,5 +1,6 @@
 //! A line of input, with history and with completion for commands.
 
+use super::keys::Key;
 use super::paint::{Line, Painter};
 use super::theme::Role;
 use crate::base::builtin::Shelf;
@@ -25,31 +26,47 @@ impl Prompt {
         Self { text: text.to_string(), cursor: text.len(), ..Self::default() }
     }
 
-    /// Applies an editing key, by its name.
-    pub fn edit(&mut self, key: &str, history: &[String]) {
+    /// Applies an editing key.
+    pub fn edit(&mut self, key: Key, history: &[String]) {
         let before = self.text[..self.cursor].char_indices().next_back().map_or(0, |(at, _)| at);
         let next = self.cursor + self.text[self.cursor..].chars().next().map_or(0, char::len_utf8);
         let word = self.text[..self.cursor].trim_end().rfind(' ').map_or(0, |at| at + 1);
         self.completing = None;
         match key {
-            "←" => self.cursor = before,
-            "→" => self.cursor = next,
-            "Home" | "Ctrl-A" => self.cursor = 0,
-            "End" | "Ctrl-E" => self.cursor = self.text.len(),
-            "Backspace" | "Ctrl-H" => self.replace(before, self.cursor, ""),
-            "Delete" => self.replace(self.cursor, next, ""),
-            "Ctrl-W" => self.replace(word, self.cursor, ""),
-            "Ctrl-U" => self.replace(0, self.cursor, ""),
-            "↑" | "↓" => {
-                let recalled =
-                    if key == "↑" { (self.recalled + 1).min(history.len()) } else { self.recalled.saturating_sub(1) };
+            Key::Left => self.cursor = before,
+            Key::Right => self.cursor = next,
+            Key::Home | Key::Ctrl('a') => self.cursor = 0,
+            Key::End | Key::Ctrl('e') => self.cursor = self.text.len(),
+            Key::Backspace | Key::Ctrl('h') => self.replace(before, self.cursor, ""),
+            Key::Delete => self.replace(self.cursor, next, ""),
+            Key::Ctrl('w') => self.replace(word, self.cursor, ""),
+            Key::Ctrl('u') => self.replace(0, self.cursor, ""),
+            Key::Up | Key::Down => {
+                let recalled = if key == Key::Up {
+                    (self.recalled + 1).min(history.len())
+                } else {
+                    self.recalled.saturating_sub(1)
+                };
                 *self =
                     Self { recalled, ..Self::with(history.get(history.len() - recalled).map_or("", String::as_str)) };
             }
-            _ if self.text.len() >= MAX_LENGTH => {}
-            "Space" => self.replace(self.cursor, self.cursor, " "),
-            typed if typed.chars().count() == 1 => self.replace(self.cursor, self.cursor, typed),
+            Key::Char(c) => self.insert(c),
             _ => {}
+        }
+    }
+
+    /// Inserts text as one line, so that a line end in it does not act as Enter.
+    pub fn paste(&mut self, text: &str) {
+        self.completing = None;
+        for c in text.trim_matches(['\r', '\n']).replace("\r\n", " ").chars() {
+            self.insert(if c.is_control() { ' ' } else { c });
+        }
+    }
+
+    fn insert(&mut self, c: char) {
+        if self.text.len() < MAX_LENGTH {
+            self.text.insert(self.cursor, c);
+            self.cursor += c.len_utf8();
         }
     }
 

@@ -1,6 +1,7 @@
 //! Quiz mode: the next step stays hidden until the questions about it are answered.
 
 use super::app::App;
+use super::keys::Key;
 use super::paint::Line;
 use super::prompt::Prompt;
 use super::theme::Role;
@@ -28,6 +29,12 @@ pub struct Round {
 }
 
 impl Round {
+    pub fn paste(&mut self, text: &str) {
+        if !self.quiz.questions[self.index].is_yes_or_no() {
+            self.input.paste(text);
+        }
+    }
+
     pub fn lines(&self) -> Vec<Line> {
         let question = &self.quiz.questions[self.index];
         let asked = Line::new(Role::Value, &question.prompt)
@@ -59,19 +66,19 @@ impl App {
         Ok(())
     }
 
-    pub(super) fn answer_key(&mut self, key: &str) {
+    pub(super) fn answer_key(&mut self, key: Key) {
         let Some(mut round) = self.score.open.take() else { return };
         let question = &round.quiz.questions[round.index];
         let typed = match key {
-            "Esc" => return self.reveal(None),
-            "y" | "n" if question.is_yes_or_no() => Some(key.to_string()),
-            "Q" | "q" if question.is_yes_or_no() => {
+            Key::Esc => return self.reveal(None),
+            Key::Char('y') | Key::Char('n') if question.is_yes_or_no() => Some(key.to_string()),
+            Key::Char('Q') | Key::Char('q') if question.is_yes_or_no() => {
                 return if self.score.on {
                     self.toggle_quiz()
                 };
             }
             _ if question.is_yes_or_no() => None,
-            "Enter" => Some(round.input.text.clone()),
+            Key::Enter => Some(round.input.text.clone()),
             _ => {
                 round.input.edit(key, &[]);
                 None

@@ -1,22 +1,25 @@
 //! The event loop, and what needs the world outside: the editor, the file on disk, and the recording.
 
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, MouseEventKind};
+use notify::RecommendedWatcher;
 
 use super::app::{App, Request};
 use super::paint::Look;
 use super::picker::{Entry, Picked, Picker};
-use super::terminal::{Message, Terminal};
+use super::terminal::{HANG_UP, Message, Terminal};
+use super::theme::Role;
 use super::views::Kind;
+use super::{editor, watch};
 use crate::base::builtin::Shelf;
 use crate::base::error::{Error, Result};
 use crate::base::files;
-use crate::base::text::quoted;
+use crate::base::text::printable;
 use crate::debugger::Debugger;
 use crate::debugger::options::Options;
 use crate::flow::Program;
@@ -44,21 +47,42 @@ struct Session {
     terminal: Terminal,
     last_tick: Instant,
     reload_at: Option<Instant>,
+    watcher: Option<RecommendedWatcher>,
+    /// The files that were made to keep edits of programs without a file.
+    copies: Vec<PathBuf>,
 }
 
 /// Returns the exit status: 0, or 128 plus the number of the signal that ended it.
-pub fn run(launch: Launch) -> Result<u8> {
+pub fn run(mut launch: Launch) -> Result<u8> {
     let failed = |cause: io::Error| Error::new(format!("the terminal failed: {cause}"));
     let terminal = Terminal::open(launch.mouse).map_err(failed)?;
-    // Without a watcher, `e` still reloads.
-    let _watcher = launch.file.as_deref().and_then(|file| terminal.watch(file).ok());
+    // The current folder may be deleted and made again, and only an absolute path leads to the new one.
+    launch.file = launch.file.map(|file| std::path::absolute(&file).unwrap_or(file));
     let picker = launch.app.is_none().then(Picker::new);
-    let mut session = Session { launch, picker, terminal, last_tick: Instant::now(), reload_at: None };
+    let mut session = Session {
+        launch,
+        picker,
+        terminal,
+        last_tick: Instant::now(),
+        reload_at: None,
+        watcher: None,
+        copies: Vec::new(),
+    };
+    session.watch();
     let outcome = session.serve();
-    if let (Some(app), Some(path)) = (&session.launch.app, &session.launch.record) {
+    let Session { launch, terminal, copies, .. } = session;
+    drop(terminal);
+    for copy in copies {
+        let _ = writeln!(io::stderr(), "your edit is kept in {}", printable(&files::display_name(&copy)));
+    }
+    if let (Some(app), Some(path)) = (&launch.app, &launch.record) {
         save(&app.debugger, path)?;
     }
-    outcome.map_err(failed)
+    match outcome {
+        // Drawing failed because the terminal had closed.
+        Err(_) if !io::stdout().is_terminal() => Ok(128 + HANG_UP),
+        outcome => outcome.map_err(failed),
+    }
 }
 
 impl Session {
@@ -91,6 +115,7 @@ impl Session {
                 }
                 Ok(Message::FileChanged) => self.reload_at = Some(Instant::now() + SETTLING),
                 Ok(Message::Suspend) => self.terminal.suspend()?,
+                Ok(Message::Resumed) => self.terminal.retake()?,
                 Ok(Message::Terminate(signal)) => return Ok(128 + signal),
                 Err(RecvTimeoutError::Disconnected) => return Ok(0),
                 Err(RecvTimeoutError::Timeout) => self.on_time(),
@@ -106,11 +131,66 @@ impl Session {
         })
     }
 
-    fn on_time(&mut self) {
-        let Some(app) = &mut self.launch.app else { return };
-        if self.reload_at.take_if(|at| *at <= Instant::now()).is_some() {
-            return self.launch.file.iter().for_each(|file| app.reload(files::read(file)));
+    /// Watches the program's file as it is now, or says why that cannot be done.
+    fn watch(&mut self) {
+        self.watcher = None;
+        let (Some(file), Some(app)) = (&self.launch.file, &mut self.launch.app) else { return };
+        match watch::watch(file, &self.terminal.sender()) {
+            Ok(watcher) => self.watcher = Some(watcher),
+            Err(cause) => app.complain(format!("cannot watch the file, so only e reloads it: {cause}")),
         }
+    }
+
+    fn reload(&mut self) {
+        // Watching comes first, so that no change falls between the two.
+        self.watch();
+        let (Some(file), Some(app)) = (&self.launch.file, &mut self.launch.app) else { return };
+        let warning = if self.watcher.is_none() { app.message.take() } else { None };
+        app.reload(files::read(file));
+        if let Some((role, text)) = warning {
+            app.add_message(role, text);
+        }
+    }
+
+    /// A program without a file is edited in a copy. If that was changed, it is the program's file from then on.
+    fn edit(&mut self) -> io::Result<()> {
+        let Some(app) = &mut self.launch.app else { return Ok(()) };
+        let program = app.debugger.program().clone();
+        let path = match self.launch.file.clone().map_or_else(|| editor::copy_of(&program), Ok) {
+            Ok(path) => path,
+            Err(error) => {
+                app.complain(error);
+                return Ok(());
+            }
+        };
+        let outcome = self.terminal.lend(|| editor::edit(&path));
+        let mut kept = None;
+        if self.launch.file.is_none() {
+            if !path.exists() || files::read(&path).is_ok_and(|text| text == program.source) {
+                let _ = std::fs::remove_file(&path);
+            } else {
+                kept = Some(format!("your edit is kept in {}", path.display()));
+                self.copies.push(path.clone());
+                self.launch.file = Some(path);
+            }
+        }
+        // An editor that failed may still have saved.
+        self.reload();
+        let Some(app) = &mut self.launch.app else { return Ok(()) };
+        if let Some(text) = kept {
+            app.add_message(Role::Value, text);
+        }
+        if let Err(error) = outcome? {
+            app.add_message(Role::Error, error.summary());
+        }
+        Ok(())
+    }
+
+    fn on_time(&mut self) {
+        if self.reload_at.take_if(|at| *at <= Instant::now()).is_some() {
+            return self.reload();
+        }
+        let Some(app) = &mut self.launch.app else { return };
         self.last_tick = Instant::now();
         app.tick();
         while app.debugger.is_busy() && self.last_tick.elapsed() < WORKING {
@@ -124,8 +204,9 @@ impl Session {
             (Some(Picked::Nothing), _) => {}
             (Some(Picked::Entry(entry)), _) => {
                 self.launch.app = Some(open(entry, &self.launch).map_err(io::Error::other)?);
-                (self.picker, self.launch.file) = (None, None);
+                (self.picker, self.launch.file, self.watcher, self.reload_at) = (None, None, None, None);
             }
+            (Some(Picked::Suspend), _) => self.terminal.suspend()?,
             (Some(Picked::Cancel), Some(_)) => self.picker = None,
             (Some(_), _) | (None, None) => return Ok(false),
             (None, Some(app)) => {
@@ -135,15 +216,7 @@ impl Session {
                     Some(Request::Quit) => return Ok(false),
                     Some(Request::Suspend) => self.terminal.suspend()?,
                     Some(Request::Picker) => (self.picker, self.launch.look) = (Some(Picker::new()), app.look.clone()),
-                    Some(Request::Edit) => match self.terminal.lend(|| {
-                        edit(self.launch.file.as_deref(), &app.debugger.program().source, app.draft.as_deref())
-                    })? {
-                        Ok(text) => {
-                            app.draft = Some(text.clone());
-                            app.reload(Ok(text));
-                        }
-                        Err(error) => app.complain(error),
-                    },
+                    Some(Request::Edit) => self.edit()?,
                 }
             }
         }
@@ -166,39 +239,16 @@ fn open(entry: &Entry, launch: &Launch) -> Result<App> {
     Ok(app)
 }
 
-/// Runs the user's editor and returns the new text. A program without a file is edited in a temporary one.
-fn edit(file: Option<&Path>, source: &str, draft: Option<&str>) -> Result<String> {
-    let failed = |cause: io::Error| Error::new(format!("cannot make a file to edit: {cause}"));
-    let mut scratch = None;
-    if file.is_none() {
-        let mut temporary = tempfile::Builder::new().suffix(".while").tempfile().map_err(failed)?;
-        temporary.write_all(draft.unwrap_or(source).as_bytes()).map_err(failed)?;
-        scratch = Some(temporary.into_temp_path());
-    }
-    let path = file.or(scratch.as_deref()).unwrap_or(Path::new(""));
-    let chosen = ["VISUAL", "EDITOR"]
-        .into_iter()
-        .filter_map(|name| std::env::var(name).ok())
-        .find(|editor| !editor.trim().is_empty());
-    let editor = chosen.unwrap_or(if cfg!(windows) { "notepad" } else { "vi" }.to_string());
-    let words = shlex::split(&editor)
-        .filter(|words| !words.is_empty() && !Path::new(&editor).is_file())
-        .unwrap_or(vec![editor.clone()]);
-    let mut command = std::process::Command::new(&words[0]);
-    // The program may have come through a pipe, which is no use to an editor.
-    if let Some(keyboard) = std::fs::File::open("/dev/tty").ok().filter(|_| !io::IsTerminal::is_terminal(&io::stdin()))
-    {
-        command.stdin(keyboard);
-    }
-    match command.args(&words[1..]).arg(std::path::absolute(path).map_err(failed)?).status() {
-        Ok(_) => files::read(path),
-        Err(cause) => {
-            Err(Error::new(format!("cannot start the editor {}: {cause}", quoted(&editor))).hint("set EDITOR"))
-        }
-    }
-}
-
 impl App {
+    /// Says something after what the footer already says.
+    fn add_message(&mut self, role: Role, text: String) {
+        self.refresh();
+        self.message = Some(match self.message.take() {
+            Some((_, earlier)) => (role, format!("{earlier}; {text}")),
+            None => (role, text),
+        });
+    }
+
     /// Runs a changed text. One with an error is shown as such, and the last good run stays.
     pub(super) fn reload(&mut self, text: Result<String>) {
         let old = self.debugger.program();

@@ -3,27 +3,33 @@
 //! Nothing polls: each source sleeps in a thread of its own until something happens.
 
 use std::io::{self, Stdout, stdout};
-use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use crossterm::event::{DisableMouseCapture, EnableMouseCapture, Event};
+use crossterm::event::{DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event};
 use crossterm::terminal::{
     BeginSynchronizedUpdate, EndSynchronizedUpdate, EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode,
     enable_raw_mode,
 };
 use crossterm::{cursor, execute};
-use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
 
-use crate::base::files::folder_of;
+#[cfg(unix)]
+use super::job;
+
+/// The number of SIGHUP, which also stands for a terminal that went away without sending it.
+pub const HANG_UP: u8 = 1;
 
 pub enum Message {
     Input(Event),
     FileChanged,
     /// A signal asks for this.
+    #[cfg_attr(not(unix), expect(dead_code))]
     Suspend,
+    /// The process was stopped and runs again. A shell may have used the terminal meanwhile.
+    #[cfg_attr(not(unix), expect(dead_code))]
+    Resumed,
     /// A signal with this number, or a lost terminal, ends the session.
     Terminate(u8),
 }
@@ -35,6 +41,7 @@ fn give_back() {
     if TAKEN.swap(false, Ordering::SeqCst) {
         // The terminal may be gone, and then there is nothing to restore.
         let _ = execute!(stdout(), DisableMouseCapture);
+        let _ = execute!(stdout(), DisableBracketedPaste);
         let _ = execute!(stdout(), EndSynchronizedUpdate, LeaveAlternateScreen, cursor::Show);
         let _ = disable_raw_mode();
     }
@@ -61,11 +68,11 @@ impl Terminal {
         // The theme has already answered NO_COLOR; crossterm's own answer would also wipe bold and reverse.
         crossterm::style::force_color_output(true);
         #[cfg(unix)]
-        forward_signals(sender.clone())?;
+        job::listen(&sender)?;
         let mut terminal = Self { screen: None, mouse, messages, sender: sender.clone(), permit };
         terminal.take()?;
         std::thread::spawn(move || {
-            let read = || crossterm::event::read().map_or(Message::Terminate(1), Message::Input);
+            let read = || crossterm::event::read().map_or(Message::Terminate(HANG_UP), Message::Input);
             while sender.send(read()).is_ok() && permits.recv().is_ok() {}
         });
         Ok(terminal)
@@ -75,11 +82,34 @@ impl Terminal {
         enable_raw_mode()?;
         TAKEN.store(true, Ordering::SeqCst);
         execute!(stdout(), EnterAlternateScreen, crossterm::terminal::Clear(crossterm::terminal::ClearType::All))?;
+        // Old Windows consoles cannot mark a paste, and are usable all the same.
+        let _ = execute!(stdout(), EnableBracketedPaste);
         if self.mouse {
             execute!(stdout(), EnableMouseCapture)?;
         }
         self.screen = Some(ratatui::Terminal::new(CrosstermBackend::new(stdout()))?);
         Ok(())
+    }
+
+    /// Sets the terminal up afresh, and draws the next frame in full.
+    pub fn retake(&mut self) -> io::Result<()> {
+        self.drop_screen();
+        // crossterm would otherwise believe that raw mode is still on.
+        disable_raw_mode()?;
+        self.take()
+    }
+
+    fn drop_screen(&mut self) {
+        // When dropped, ratatui shows the cursor, and panics if it can neither do that nor print why.
+        if let Some(mut screen) = self.screen.take()
+            && screen.show_cursor().is_err()
+        {
+            std::mem::forget(screen);
+        }
+    }
+
+    pub fn sender(&self) -> Sender<Message> {
+        self.sender.clone()
     }
 
     pub fn read_on(&self) {
@@ -96,14 +126,14 @@ impl Terminal {
 
     /// Lends the terminal out for as long as `task` runs.
     pub fn lend<T>(&mut self, task: impl FnOnce() -> T) -> io::Result<T> {
-        self.screen = None;
+        self.drop_screen();
         give_back();
         let outcome = task();
-        // Ctrl-C and Ctrl-Z were meant for the other program.
+        // Ctrl-C, Ctrl-\ and Ctrl-Z were meant for the other program.
         let kept: Vec<Message> = self
             .messages
             .try_iter()
-            .filter(|message| !matches!(message, Message::Terminate(2) | Message::Suspend))
+            .filter(|message| !matches!(message, Message::Terminate(2 | 3) | Message::Suspend | Message::Resumed))
             .collect();
         kept.into_iter().for_each(|message| drop(self.sender.send(message)));
         self.take().map(|()| outcome)
@@ -111,37 +141,14 @@ impl Terminal {
 
     pub fn suspend(&mut self) -> io::Result<()> {
         #[cfg(unix)]
-        self.lend(|| signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP))??;
+        self.lend(job::stop)??;
         Ok(())
-    }
-
-    /// Watches the folder, because editors replace a file rather than write to it.
-    pub fn watch(&self, path: &Path) -> notify::Result<RecommendedWatcher> {
-        let path = path.canonicalize()?;
-        let (sender, name) = (self.sender.clone(), path.file_name().map(ToOwned::to_owned));
-        let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
-            if event.is_ok_and(|event| {
-                !event.kind.is_access() && event.paths.iter().any(|changed| changed.file_name() == name.as_deref())
-            }) {
-                let _ = sender.send(Message::FileChanged);
-            }
-        })?;
-        watcher.watch(folder_of(&path), RecursiveMode::NonRecursive)?;
-        Ok(watcher)
     }
 }
 
 impl Drop for Terminal {
     fn drop(&mut self) {
+        self.drop_screen();
         give_back();
     }
-}
-
-#[cfg(unix)]
-fn forward_signals(sender: Sender<Message>) -> io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
-    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP])?;
-    let message = |signal: i32| if signal == SIGTSTP { Message::Suspend } else { Message::Terminate(signal as u8) };
-    std::thread::spawn(move || signals.forever().try_for_each(|signal| sender.send(message(signal))).is_ok());
-    Ok(())
 }

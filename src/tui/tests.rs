@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 
 use super::app::Target;
-use super::keys::BINDINGS;
+use super::keys::{BINDINGS, Key};
 use super::{App, Look};
 use crate::base::builtin::Shelf;
 use crate::debugger::Debugger;
@@ -28,15 +28,23 @@ fn app(source: &str, options: &str) -> App {
     App::new(debugger(source, options), Look::plain())
 }
 
+/// A key by its name on the help page.
+fn key(name: &str) -> Key {
+    let bound = BINDINGS.iter().flat_map(|binding| binding.keys).copied();
+    let others = [Key::Backspace, Key::Ctrl('u')].into_iter().chain(name.chars().map(Key::Char));
+    bound.chain(others).find(|key| key.to_string() == name).unwrap()
+}
+
 impl App {
     /// Presses keys by name, and types words that start with `=`. Returns the screen at 80×24.
     fn keys(&mut self, script: &str) -> String {
         for word in script.split_whitespace() {
-            let typed = word
-                .strip_prefix('=')
-                .map(|text| text.chars().map(|c| if c == '_' { "Space".to_string() } else { c.to_string() }).collect());
+            let keys = match word.strip_prefix('=') {
+                Some(text) => text.replace('_', " ").chars().map(Key::Char).collect(),
+                None => vec![key(word)],
+            };
             self.screen_text((80, 24));
-            typed.unwrap_or(vec![word.to_string()]).iter().for_each(|key| self.press(key));
+            keys.into_iter().for_each(|key| self.press(key));
             self.settle();
         }
         self.screen_text((80, 24))
@@ -132,6 +140,41 @@ fn the_quiz_hides_the_step_explains_and_keeps_the_score() {
 }
 
 #[test]
+fn breakpoints_follow_their_blocks_or_are_dropped_with_a_word() {
+    let twins = "a := 1; skip; b := 2; skip; c := 3";
+    for (before, point, after, wanted) in [
+        ("x := 1; y := 2", "2", "z := 0; x := 1; y := 2", Some("label 3")),
+        ("x := 1; y := 2", "change 2", "y := 2; x := 1", Some("change 1")),
+        ("x := 1; y := 2", "2: x > 0", "skip; x := 1; y := 2", Some("3: x > 0")),
+        ("x := 1; y := 2", "2: x > 0", "y := 2", None),
+        ("x := 1; y := 2", "2", "x := 1; z := 3", None),
+        ("x := 1; y := 2", "phase", "skip", Some("phase")),
+        ("skip; skip", "2", "skip;\nskip", Some("label 2")),
+        (twins, "4", "skip; a := 1; skip; b := 2; skip; c := 3", Some("label 5")),
+        (twins, "2", "a := 1; b := 2; skip; c := 3", None),
+        (twins, "4", "a := 1; b := 2; skip; c := 3", Some("label 3")),
+    ] {
+        let mut app = app(before, "-a interval");
+        app.run_line(&format!("break {point}"));
+        app.reload(Ok(after.to_string()));
+        let screen = app.keys("");
+        assert_eq!(app.debugger.breakpoints().first().map(|point| point.text.as_str()), wanted, "{point} in {after}");
+        assert_eq!(screen.contains("dropped the breakpoint"), wanted.is_none(), "{screen}");
+    }
+}
+
+#[test]
+fn a_paste_answers_a_question_only_where_text_is_typed() {
+    let mut app = app("available", "");
+    app.keys("Q l");
+    app.handle(&Event::Paste("y".to_string()));
+    assert_eq!(app.score.asked, 0);
+    app.keys("y");
+    app.handle(&Event::Paste("{a+b}\n".to_string()));
+    app.shows("Enter", &["score 2/2"]);
+}
+
+#[test]
 fn a_talk_can_be_left_and_resumed() {
     let (name, text) = Shelf::Lessons.find("widening").unwrap();
     let mut app = App::with_trace(Trace::parse(name, text, None).unwrap(), Look::plain()).unwrap();
@@ -165,7 +208,7 @@ fn labels_stand_in_their_place_around_tabs_and_wide_characters() {
 fn the_help_has_every_key_once_and_every_theme_every_role() {
     let mut keys: Vec<_> = BINDINGS.iter().flat_map(|binding| binding.keys).collect();
     let mut app = app("counter", "");
-    app.press("?");
+    app.press(Key::Char('?'));
     let help = app.screen_text((80, 100));
     assert!(BINDINGS.iter().all(|binding| help.contains(binding.help)), "{help}");
     keys.sort();
@@ -209,11 +252,11 @@ const COMMANDS: [&str; 20] = [
 /// Presses random keys, clicks, and draws at random sizes.
 fn monkey(app: &mut App, seed: u64, events: usize) {
     let mut rng = fastrand::Rng::with_seed(seed);
-    let keys: Vec<&str> = BINDINGS
+    let keys: Vec<Key> = BINDINGS
         .iter()
         .flat_map(|binding| binding.keys)
-        .chain(&["y", "Enter", "Enter", "Esc", "l", "l", "é", "Backspace", "Tab", "1"])
         .copied()
+        .chain(["y", "Enter", "Enter", "Esc", "l", "l", "é", "Backspace", "Tab", "1"].map(key))
         .collect();
     let kinds = [
         MouseEventKind::Down(MouseButton::Left),

@@ -19,14 +19,35 @@ struct Terminal {
     parser: vt100::Parser,
 }
 
+fn command(program: &str, desk: &Desk, arguments: &[&str], environment: &[(&str, &str)]) -> CommandBuilder {
+    let mut command = CommandBuilder::new(program);
+    command.args(arguments);
+    command.cwd(desk.path());
+    for name in ["NO_COLOR", "VISUAL", "LC_ALL", "LC_CTYPE"] {
+        command.env_remove(name);
+    }
+    for (name, value) in [("TERM", "xterm"), ("LANG", "C.UTF-8")].iter().chain(environment) {
+        command.env(name, value);
+    }
+    command
+}
+
 impl Terminal {
     fn start(desk: &Desk, arguments: &[&str], environment: &[(&str, &str)]) -> Self {
+        Self::spawn(BINARY, desk, arguments, environment)
+    }
+
+    /// An interactive shell, in which `$DFA` is the debugger.
+    fn shell(desk: &Desk, editor: &str) -> Self {
+        let environment = [("DFA", BINARY), ("EDITOR", editor), ("PS1", "ready> "), ("ENV", "")];
+        let mut terminal = Self::spawn("sh", desk, &["-i"], &environment);
+        terminal.press("", "ready>");
+        terminal
+    }
+
+    fn spawn(program: &str, desk: &Desk, arguments: &[&str], environment: &[(&str, &str)]) -> Self {
         let pair = native_pty_system().openpty(PtySize { rows: 24, cols: 80, ..PtySize::default() }).unwrap();
-        let mut command = CommandBuilder::new(BINARY);
-        command.args(arguments);
-        command.cwd(desk.path());
-        ["NO_COLOR", "VISUAL"].iter().for_each(|name| command.env_remove(name));
-        environment.iter().for_each(|(name, value)| command.env(name, value));
+        let command = command(program, desk, arguments, environment);
         let (child, mut reader, (sender, output)) =
             (pair.slave.spawn_command(command).unwrap(), pair.master.try_clone_reader().unwrap(), channel());
         std::thread::spawn(move || {
@@ -61,6 +82,7 @@ impl Terminal {
         self.until("the terminal restored", |screen| {
             !screen.alternate_screen()
                 && !screen.hide_cursor()
+                && !screen.bracketed_paste()
                 && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
         });
     }
@@ -157,4 +179,169 @@ fn no_color_and_ascii_leave_only_plain_characters() {
     assert!(
         cells.iter().all(|cell| cell.fgcolor() == vt100::Color::Default && cell.bgcolor() == vt100::Color::Default)
     );
+}
+
+#[test]
+fn a_paste_is_text_and_keys_are_not_confused() {
+    let desk = Desk::new("");
+    let mut terminal = Terminal::start(&desk, &["counter"], &[]);
+    terminal.press("", "step 0");
+    assert!(terminal.parser.screen().bracketed_paste());
+    terminal.press("\x1b[200~sq := 1\x1b[201~", "the paste was ignored");
+    terminal.press("\x1bql", "step 1 ");
+    terminal.press(":\x1b[200~say a\rq\r\x1b[201~→b", ":say a q→b");
+    terminal.press("\x03", "");
+    terminal.ends_with(0);
+}
+
+#[test]
+fn a_burst_of_keys_is_read_to_its_end() {
+    let desk = Desk::new("");
+    let mut terminal = Terminal::start(&desk, &["diverge"], &[]);
+    terminal.press("", "step 0");
+    // F5 means nothing here. Each key takes five bytes.
+    terminal.press(&format!("{}lll", "\x1b[15~".repeat(220)), "step 3 ");
+    terminal.press(&format!(":\x1b[200~{}last\x1b[201~", "x".repeat(3000)), "xlast");
+}
+
+#[test]
+fn a_closed_terminal_ends_the_session_even_without_sighup() {
+    let desk = Desk::new("");
+    let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+    let mut command = command(BINARY, &desk, &["counter", "--record", "session.yaml"], &[]);
+    // Only a controlling terminal sends SIGHUP.
+    command.set_controlling_tty(false);
+    let mut child = pair.slave.spawn_command(command).unwrap();
+    drop(pair.slave);
+    let (mut reader, mut parser, mut buffer) = (pair.master.try_clone_reader().unwrap(), emulator(24, 80), [0; 4096]);
+    while !parser.screen().contents().contains("quit") {
+        let read = reader.read(&mut buffer).unwrap();
+        assert!(read > 0, "{}", parser.screen().contents());
+        parser.process(&buffer[..read]);
+    }
+    drop((reader, pair.master));
+    let (mut killer, (sender, ended)) = (child.clone_killer(), channel());
+    std::thread::spawn(move || sender.send(child.wait().unwrap().exit_code()));
+    let status = ended.recv_timeout(PATIENCE).inspect_err(|_| drop(killer.kill()));
+    assert_eq!(status, Ok(129));
+    assert!(desk.read("session.yaml").contains("version"));
+}
+
+#[test]
+fn a_stopped_editor_returns_to_the_shell_and_comes_back() {
+    let editor = "echo editing; read line; echo \"$line\" > \"$1\"";
+    let desk = Desk::new("first := 1").with("editor", editor);
+    let mut terminal = Terminal::shell(&desk, "sh editor");
+    terminal.press("\"$DFA\" p\n", "step 0");
+    terminal.press("e", "editing");
+    terminal.press("\x1a", "Stopped");
+    terminal.press("fg\nsecond := 2\n", "reloaded p");
+    assert_eq!(desk.read("p"), "second := 2\n");
+}
+
+#[test]
+fn one_ctrl_z_stops_a_wrapper_script_too() {
+    let desk = Desk::new("").with("wrapper", "\"$DFA\" counter; echo over");
+    let mut terminal = Terminal::shell(&desk, "");
+    terminal.press("sh wrapper\n", "step 0");
+    terminal.press("\x1a", "Stopped");
+    terminal.until_restored();
+    terminal.press("fg\n", "step 0");
+    terminal.press("l", "step 1 ");
+    terminal.press("q", "over");
+}
+
+#[test]
+fn the_screen_and_raw_mode_come_back_after_sigstop() {
+    let desk = Desk::new("").with("launcher", "echo $$ > pid; exec \"$DFA\" counter");
+    let mut terminal = Terminal::shell(&desk, "");
+    terminal.press("sh launcher\n", "quit");
+    assert!(
+        std::process::Command::new("sh")
+            .args(["-c", &format!("kill -STOP {}", desk.read("pid"))])
+            .status()
+            .unwrap()
+            .success()
+    );
+    terminal.press("", "Stopped");
+    terminal.keyboard.write_all(b"stty sane; printf '\\033[2J'; fg\n").unwrap();
+    terminal.until("a fresh frame", |screen| {
+        !screen.contents().contains("Stopped") && screen.contents().contains("step 0")
+    });
+    terminal.press("l", "step 1 ");
+}
+
+#[test]
+fn the_editor_is_shell_text_and_its_failure_is_reported() {
+    let desk = Desk::new("first := 1");
+    for (editor, wanted) in [
+        ("printf '%s\\n' \"$NAME := 2\" >", "second := 2"),
+        ("false", "the editor `false` failed (exit status: 1)"),
+        ("./missing", "cannot start the editor `./missing`"),
+    ] {
+        let mut terminal = Terminal::start(&desk, &["p"], &[("EDITOR", editor), ("NAME", "second")]);
+        terminal.press("", "step 0");
+        terminal.press("e", wanted);
+    }
+}
+
+#[test]
+fn an_edit_of_a_program_without_a_file_is_kept() {
+    let desk = Desk::new("").with("counter-edited.while", "older").with("t", "version: 1\nsource: |\n  skip\n");
+    let edit = |arguments: &[&str], editor: &str, shown: &str| {
+        let mut terminal = Terminal::start(&desk, arguments, &[("EDITOR", editor)]);
+        terminal.press("", "step 0");
+        terminal.press("e", shown);
+        terminal.press("\x03", "");
+        terminal.ends_with(0);
+    };
+    let files = || desk.path().read_dir().unwrap().map(|entry| entry.unwrap().path()).collect::<Vec<_>>();
+    edit(&["counter"], "false", "failed");
+    assert_eq!(files().len(), 3);
+    edit(&["counter"], "echo 'mine := ;' >", "your edit is kept");
+    assert_eq!([desk.read("counter-edited.while"), desk.read("counter-edited-2.while")], ["older", "mine := ;\n"]);
+    edit(&["replay", "t"], "echo 'traced := 1' >", "your edit is kept");
+    assert!(files().iter().any(|file| std::fs::read_to_string(file).unwrap() == "traced := 1\n"));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_watcher_follows_links_and_folders_and_says_when_it_cannot() {
+    let desk = Desk::new("first := 1");
+    let (link, folder) = (desk.path().join("link"), desk.path().join("a/b"));
+    let point_at = |target: &str| {
+        std::os::unix::fs::symlink(target, desk.path().join("new")).unwrap();
+        std::fs::rename(desk.path().join("new"), &link).unwrap();
+    };
+    let write = |text: &str| {
+        std::fs::create_dir_all(&folder).unwrap();
+        std::fs::write(folder.join("q"), text).unwrap();
+    };
+    point_at("p");
+    let mut terminal = Terminal::start(&desk, &["link"], &[]);
+    terminal.press("", "first := 1");
+    write("second := 2");
+    point_at("a/b/q");
+    terminal.press("", "second := 2");
+    std::fs::remove_dir_all(desk.path().join("a")).unwrap();
+    terminal.press("", "error");
+    for text in ["third := 3", "fourth := 4"] {
+        write(text);
+        terminal.press("", text);
+    }
+    point_at("link");
+    terminal.press("", "cannot watch the file");
+}
+
+#[test]
+fn a_dumb_terminal_is_refused_and_a_locale_without_utf8_gets_ascii() {
+    let desk = Desk::new("");
+    let mut terminal = Terminal::start(&desk, &["counter"], &[("TERM", "dumb")]);
+    terminal.press("", "dfa-tui solve FILE");
+    terminal.ends_with(2);
+    for (locale, ascii) in [("C", true), ("de_DE.ISO-8859-1", true), ("en_GB.utf8", false)] {
+        let mut terminal = Terminal::start(&desk, &["counter"], &[("LC_ALL", locale)]);
+        terminal.press("", "quit");
+        assert_eq!(terminal.parser.screen().contents().is_ascii(), ascii, "{locale}");
+    }
 }

@@ -8,7 +8,7 @@ mod why;
 use ratatui::layout::{Margin, Rect};
 
 use super::app::{App, Target};
-use super::keys::{self, Action};
+use super::keys::{self, Action, Key};
 use super::paint::{Line, Painter, row};
 use super::panes::{Pane, Scroll};
 use super::prompt::Prompt;
@@ -92,18 +92,22 @@ impl Overlay {
         matches!(self.kind, Kind::View(View::Chart | View::Lattice | View::Operator))
     }
 
-    pub fn hints(&self) -> Vec<(&'static str, &'static str)> {
+    pub fn hints(&self) -> Vec<(Key, &'static str)> {
         let own: &[_] = match self.kind {
-            Kind::Why => &[("→", "next fact"), ("↓", "link"), ("Enter", "go to its step")],
-            Kind::View(View::Breakpoints) => &[("↓", "move"), ("Enter", "remove")],
-            Kind::View(View::Branches) => &[("↓", "move"), ("Enter", "switch"), ("d", "compare with this")],
-            Kind::View(View::Analyses | View::Options) | Kind::Values(_) => &[("↓", "move"), ("Enter", "choose")],
-            Kind::View(View::Rounds) => &[(".", "variable")],
-            Kind::Broken => &[("e", "edit")],
-            _ if self.follows_selection() => &[("↓", "label"), (".", "variable")],
-            _ => &[("↓", "scroll")],
+            Kind::Why => &[(Key::Right, "next fact"), (Key::Down, "link"), (Key::Enter, "go to its step")],
+            Kind::View(View::Breakpoints) => &[(Key::Down, "move"), (Key::Enter, "remove")],
+            Kind::View(View::Branches) => {
+                &[(Key::Down, "move"), (Key::Enter, "switch"), (Key::Char('d'), "compare with this")]
+            }
+            Kind::View(View::Analyses | View::Options) | Kind::Values(_) => {
+                &[(Key::Down, "move"), (Key::Enter, "choose")]
+            }
+            Kind::View(View::Rounds) => &[(Key::Char('.'), "variable")],
+            Kind::Broken => &[(Key::Char('e'), "edit")],
+            _ if self.follows_selection() => &[(Key::Down, "label"), (Key::Char('.'), "variable")],
+            _ => &[(Key::Down, "scroll")],
         };
-        own.iter().copied().chain([("Esc", "close")]).collect()
+        own.iter().copied().chain([(Key::Esc, "close")]).collect()
     }
 }
 
@@ -154,8 +158,10 @@ impl App {
         };
         // The panes recede, and clicks no longer reach them.
         painter.tint(body, Role::Border);
-        self.targets =
-            vec![(body, Target::Key(if overlay.covers_panes() { "" } else { "Esc" })), (area, Target::Key(""))];
+        self.targets = vec![
+            (body, if overlay.covers_panes() { Target::Nothing } else { Target::Key(Key::Esc) }),
+            (area, Target::Nothing),
+        ];
         painter.clear(area, Role::Text);
         let inside = painter.frame(area, &page.title, &page.detail, true);
 
@@ -192,24 +198,23 @@ impl App {
     }
 
     /// Returns whether the open view took the key.
-    pub(super) fn overlay_key(&mut self, key: &str) -> bool {
+    pub(super) fn overlay_key(&mut self, key: Key) -> bool {
         let Some(overlay) = &mut self.overlay else { return false };
         let own_key = |view: View| {
             keys::action(key).is_some_and(|action| matches!(action, Action::Run(line) if Command::parse_line(line) == Ok(Command::Present(Presentation::Show(view)))))
         };
         match (key, keys::action(key), &overlay.kind) {
-            ("", ..) => {}
-            ("Esc" | "q", ..) => self.overlay = None,
+            (Key::Esc | Key::Char('q'), ..) => self.overlay = None,
             (.., Kind::View(view)) if own_key(*view) => self.overlay = None,
             (_, Some(Action::Page(_)), _) if self.talk.is_some() => return false,
             (_, Some(Action::Move(by)), _) if overlay.follows_selection() => self.move_in_array(by),
             (_, Some(Action::Move(by)), _) => self.scroll_overlay(by),
             (_, Some(Action::Page(by)), _) => self.scroll_overlay(10 * by),
             (_, Some(Action::Pan(by)), _) => overlay.shift += by,
-            ("Enter", ..) => self.choose(),
-            ("←" | "h" | ",", _, Kind::Why) => self.turn_why(-1),
-            ("→" | "l" | ".", _, Kind::Why) => self.turn_why(1),
-            ("d", _, Kind::View(View::Branches)) => {
+            (Key::Enter, ..) => self.choose(),
+            (Key::Left | Key::Char('h') | Key::Char(','), _, Kind::Why) => self.turn_why(-1),
+            (Key::Right | Key::Char('l') | Key::Char('.'), _, Kind::Why) => self.turn_why(1),
+            (Key::Char('d'), _, Kind::View(View::Branches)) => {
                 let number = overlay.cursor.unwrap_or(0) + 1;
                 self.run_line(&if number == self.debugger.current() + 1 {
                     "compare".to_string()
