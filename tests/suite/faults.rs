@@ -43,8 +43,10 @@ fn fraction(value: &serde_json::Value) -> f64 {
     top.parse::<f64>().unwrap() / bottom.parse::<f64>().unwrap()
 }
 
+type Meaning = Box<dyn Fn([i64; 3]) -> Option<i64>>;
+
 /// An expression over a, b and c, with its value for each of their values; `None` where the run dies.
-fn partial_expression(rng: &mut Rng, depth: usize) -> (String, Box<dyn Fn([i64; 3]) -> Option<i64>>) {
+fn partial_expression(rng: &mut Rng, depth: usize) -> (String, Meaning) {
     if depth == 0 {
         let (index, shift) = (rng.usize(..3), rng.i64(0..2));
         return (
