@@ -161,7 +161,8 @@ fn edits_reload_and_an_error_keeps_the_last_good_run() {
     terminal.press("", "second := 2");
     let desk = desk.with("p", "fourth := 4");
     terminal.press("", "fourth := 4");
-    terminal.press(":save p\r", "Replace it?");
+    terminal.press(":save p\r", "would replace this input");
+    terminal.press(":save editor\r", "Replace it?");
     terminal.press("n", "nothing was saved");
     assert_eq!(desk.read("p"), "fourth := 4");
 }
