@@ -61,6 +61,53 @@ impl App {
     }
 }
 
+/// Compares with the file of this name in `tests/screens`.
+fn assert_screens(name: &str, mut screen: impl FnMut((u16, u16)) -> String) {
+    let screens = format!("{}\n\n{}", screen((80, 24)), screen((160, 45)));
+    insta::with_settings!({ snapshot_path => "../../tests/screens", prepend_module_to_snapshot => false, omit_expression => true }, {
+        insta::assert_snapshot!(name, screens);
+    });
+}
+
+#[test]
+fn screens_that_keys_lead_to_look_as_they_did() {
+    for (name, program, script) in [
+        ("zoomed_array", "retry", "G z"),
+        ("zoomed_source", "fib", "l l Tab Tab j j b z"),
+        ("zoomed_cfg", "nested", "l l l Shift-Tab Shift-Tab j s z"),
+        ("zoomed_worklist", "available", "l Shift-Tab j z"),
+        ("zoomed_call_strings", "recursive", "G Tab j j z"),
+        ("one_context", "recursive", "G x ."),
+        ("entry_and_exit", "available", "] ] ] ] ] t"),
+        ("option_values", "counter", "o j Enter"),
+        ("prompt", "counter", ": =set_or Tab"),
+        ("unknown_command", "counter", ": =stpe Enter"),
+        ("quiz", "available", "Q l y ={a"),
+    ] {
+        let mut app = app(program, "");
+        app.keys(script);
+        assert_screens(name, |size| app.screen_text(size));
+    }
+}
+
+#[test]
+fn screens_of_a_lesson_an_error_and_the_picker_look_as_they_did() {
+    let (name, text) = Shelf::Lessons.find("widening").unwrap();
+    let mut lesson = App::with_trace(Trace::parse(name, text, None).unwrap(), Look::plain()).unwrap();
+    lesson.keys("n");
+    assert_screens("lesson", |size| lesson.screen_text(size));
+
+    let mut broken = app("counter", "");
+    broken.reload(Ok("x := ;".to_string()));
+    assert_screens("broken_file", |size| broken.screen_text(size));
+
+    assert_screens("picker", |(columns, rows)| {
+        let mut buffer = ratatui::buffer::Buffer::empty(ratatui::layout::Rect::new(0, 0, columns, rows));
+        super::picker::Picker::new().draw(&mut buffer, &Look::plain());
+        super::export::text(&buffer)
+    });
+}
+
 #[test]
 fn a_step_is_explained_with_its_real_values() {
     let widened = [

@@ -13,6 +13,7 @@ mod language;
 mod laws;
 mod probability;
 mod published;
+mod screens;
 mod support;
 #[cfg(unix)]
 mod terminal;

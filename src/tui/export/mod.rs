@@ -30,9 +30,7 @@ impl App {
 
     /// The screen as plain text.
     pub fn screen_text(&mut self, size: Size) -> String {
-        let buffer = self.frame(size);
-        let line = |y: u16| cells(&buffer, y).map(|(_, cell)| cell.symbol()).collect::<String>().trim_end().to_string();
-        (0..size.1).map(line).collect::<Vec<_>>().join("\n")
+        text(&self.frame(size))
     }
 
     /// How many scenes the trace has; 0 without one.
@@ -91,6 +89,12 @@ impl App {
         }
         Ok(())
     }
+}
+
+/// A screen without its colours.
+pub fn text(buffer: &Buffer) -> String {
+    let line = |y: u16| cells(buffer, y).map(|(_, cell)| cell.symbol()).collect::<String>().trim_end().to_string();
+    (0..buffer.area.height).map(line).collect::<Vec<_>>().join("\n")
 }
 
 fn too_many() -> Error {
