@@ -13,6 +13,7 @@ mod language;
 mod laws;
 mod probability;
 mod published;
+mod released;
 mod screens;
 mod support;
 #[cfg(unix)]

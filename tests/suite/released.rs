@@ -1,0 +1,94 @@
+//! What worked with release 958110f still works.
+//!
+//! Each line under `tests/released` is a command, and the exit status and output that the release gave. The traces,
+//! theme and answers in `tests/released/files` are the release's too. Never regenerate them from a later build.
+//! No `plv` program here has a run that dies, because the release gave those wrong weights.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::support::Desk;
+
+/// The first place where `new` lacks something that `old` has. An object may gain fields; a list may not change.
+fn difference(old: &Value, new: &Value) -> Option<String> {
+    match (old, new) {
+        (Value::Object(old), Value::Object(new)) => old.iter().find_map(|(key, old)| match new.get(key) {
+            Some(new) => difference(old, new).map(|rest| format!("/{key}{rest}")),
+            None => Some(format!("/{key} is gone")),
+        }),
+        (Value::Array(old), Value::Array(new)) if old.len() == new.len() => {
+            (0..old.len()).find_map(|at| difference(&old[at], &new[at]).map(|rest| format!("/{at}{rest}")))
+        }
+        _ => (old != new).then(|| format!(" was {old} and is {new}")),
+    }
+}
+
+/// Each row as an object from column number to cell, so that a new last column counts as a new field.
+fn rows(csv: &str) -> Value {
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(csv.as_bytes());
+    let cells = |row: csv::StringRecord| row.iter().enumerate().map(|(at, cell)| (at.to_string(), cell)).collect();
+    Value::Array(reader.records().map(|row| cells(row.unwrap())).collect())
+}
+
+fn check(group: &str) {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
+    let mut desk = Desk::new("");
+    for file in std::fs::read_dir(folder.join("files")).unwrap().map(Result::unwrap) {
+        desk = desk.with(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
+    }
+    for line in std::fs::read_to_string(folder.join(group)).unwrap().lines() {
+        let case: Value = serde_json::from_str(line).unwrap();
+        let (command, program) = (case["run"].as_str().unwrap(), case["program"].as_str().unwrap_or(""));
+        desk = desk.with("p", program);
+        let output = desk.run(command);
+        assert_eq!(case["status"], output.status, "{command}\n{program}\n{}{}", output.out, output.err);
+        if let Some(old) = case.get("json") {
+            assert_eq!(difference(old, &output.json()), None, "{command}\n{program}");
+        }
+        if let Some(old) = case["csv"].as_str() {
+            assert_eq!(difference(&rows(old), &rows(&output.out)), None, "{command}\n{program}");
+        }
+    }
+}
+
+#[test]
+fn every_analysis_and_solver_takes_the_same_steps() {
+    check("solve.jsonl");
+}
+
+#[test]
+fn every_context_policy_takes_the_same_steps() {
+    check("contexts.jsonl");
+}
+
+#[test]
+fn probabilities_are_the_same() {
+    check("probability.jsonl");
+}
+
+#[test]
+fn tables_keep_their_fields_and_columns() {
+    check("show.jsonl");
+}
+
+#[test]
+fn stored_traces_and_themes_still_play() {
+    check("traces.jsonl");
+}
+
+#[test]
+fn stored_answers_get_the_same_marks() {
+    check("answers.jsonl");
+}
+
+#[test]
+fn only_new_fields_and_last_columns_are_allowed() {
+    let old = json!({"a": [1, {"b": null}]});
+    assert_eq!(difference(&old, &json!({"a": [1, {"b": null, "c": 2}], "d": 3})), None);
+    assert_eq!(difference(&old, &json!({"a": [1, {}]})).unwrap(), "/a/1/b is gone");
+    assert_eq!(difference(&old, &json!({"a": [2, {"b": null}]})).unwrap(), "/a/0 was 1 and is 2");
+    assert!(difference(&old, &json!({"a": [1, {"b": null}, 3]})).is_some());
+    assert_eq!(difference(&rows("a,b\n1,2"), &rows("a,b,c\n1,2,3")), None);
+    assert!(difference(&rows("a,b\n1,2"), &rows("a,c,b\n1,3,2")).is_some());
+}
