@@ -4,32 +4,40 @@
 //! puts them back, so only the current activation's are ever in a state.
 
 use super::Origin;
-use crate::domain::Scalar;
+use crate::domain::datum::Datum;
 use crate::domain::env::Env;
-use crate::domain::shown::squeezed;
+use crate::domain::spelling::squeezed;
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
 
-/// The callee's first state, given the values of the arguments.
-pub fn enter<S: Scalar>(program: &Program, site: SiteId, caller: &Env<S>, arguments: Vec<S>) -> Env<S> {
+/// The callee's first state, given the values of the arguments. `unknown` is what a cleared slot holds.
+pub fn enter<S: Clone + Eq>(
+    program: &Program,
+    site: SiteId,
+    caller: &Env<S>,
+    arguments: Vec<S>,
+    unknown: &S,
+) -> Env<S> {
     let site = &program.sites[site];
     let mut env = caller.clone();
-    program.procedures[site.caller].parameters().for_each(|parameter| env.set(parameter, S::TOP));
-    program.procedures[site.callee]
-        .values
-        .iter()
-        .zip(arguments)
-        .for_each(|(&parameter, value)| env.set(parameter, value));
+    for parameter in program.procedures[site.caller].parameters() {
+        env.set(parameter, unknown.clone());
+    }
+    for (&parameter, value) in program.procedures[site.callee].values.iter().zip(arguments) {
+        env.set(parameter, value);
+    }
     env
 }
 
 /// The callee's globals, the caller's parameters, and the results copied out.
-pub fn leave<S: Scalar>(program: &Program, site: SiteId, caller: &Env<S>, callee: &Env<S>) -> Env<S> {
+pub fn leave<S: Clone + Eq>(program: &Program, site: SiteId, caller: &Env<S>, callee: &Env<S>, unknown: &S) -> Env<S> {
     let site = &program.sites[site];
     let mut env = callee.clone();
-    program.procedures[site.callee].parameters().for_each(|parameter| env.set(parameter, S::TOP));
-    program.procedures[site.caller]
-        .parameters()
-        .for_each(|parameter| env.set(parameter, caller.get(parameter).clone()));
+    for parameter in program.procedures[site.callee].parameters() {
+        env.set(parameter, unknown.clone());
+    }
+    for parameter in program.procedures[site.caller].parameters() {
+        env.set(parameter, caller.get(parameter).clone());
+    }
     for (&target, &result) in site.targets.iter().zip(&program.procedures[site.callee].results) {
         env.set(target, callee.get(result).clone());
     }
@@ -63,12 +71,12 @@ pub fn named(program: &Program, name: &str, scope: ProcId) -> Option<VarId> {
     program.visible(scope).find(|&variable| squeezed(&program.name_in(variable, scope)) == name)
 }
 
-pub fn bindings<S: Scalar>(
+pub fn bindings<S: Clone + Eq>(
     program: &Program,
     env: &Env<S>,
     scope: ProcId,
-    show: impl Fn(&S) -> String,
-) -> Vec<(String, String)> {
+    show: impl Fn(&S) -> Datum,
+) -> Vec<(String, Datum)> {
     program.visible(scope).map(|variable| (program.name_in(variable, scope), show(env.get(variable)))).collect()
 }
 

@@ -9,12 +9,15 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Analysis, Direction, Origin, Presented, membership};
+use super::{Analysis, Direction, Origin, Presented};
+use crate::base::index::IndexVec;
 use crate::base::text::{count, join};
 use crate::domain::Lattice;
 use crate::domain::bits::{Bits, Powerset};
+use crate::domain::datum::Datum;
 use crate::domain::poset::Poset;
-use crate::domain::shown::{Shown, squeezed};
+use crate::domain::shown::{Shown, ValueKind};
+use crate::domain::spelling::squeezed;
 use crate::flow::{Block, Effects, MAIN, NodeId, ProcId, Program, SiteId, VarId};
 
 pub type Fact = usize;
@@ -38,7 +41,7 @@ pub struct Definition {
     pub must: bool,
     pub extremal: Bits,
     /// kill and gen for each block.
-    pub blocks: Vec<[Bits; 2]>,
+    pub blocks: IndexVec<NodeId, [Bits; 2]>,
 }
 
 pub struct BitVector {
@@ -46,35 +49,37 @@ pub struct BitVector {
     definition: Definition,
     lattice: Powerset,
     /// The facts of each scope, without the global ones except at `MAIN`.
-    owned: Vec<Bits>,
+    owned: IndexVec<ProcId, Bits>,
     /// For each call, the caller's facts that come back.
-    kept: Vec<OnceCell<Bits>>,
-    effects: Vec<OnceCell<Effects>>,
-    names: Vec<OnceCell<FxHashMap<String, Fact>>>,
+    kept: IndexVec<SiteId, OnceCell<Bits>>,
+    effects: IndexVec<ProcId, OnceCell<Effects>>,
+    names: IndexVec<ProcId, OnceCell<FxHashMap<String, Fact>>>,
 }
 
 /// The variables that a block gives a new value: parameters get theirs at `is`.
 #[inline]
 pub fn defined(program: &Program, node: NodeId) -> Cow<'_, [VarId]> {
-    match program.nodes[node].block {
-        Block::Entry => program.procedures[program.nodes[node].scope].parameters().collect(),
-        _ => Cow::Borrowed(program.targets(node)),
+    if matches!(program.nodes[node].block, Block::Entry) {
+        return program.procedures[program.nodes[node].scope].parameters().collect();
     }
+    Cow::Borrowed(program.targets(node))
 }
 
 impl BitVector {
     pub fn new(program: &Rc<Program>, definition: Definition) -> Self {
         let size = definition.facts.count();
-        let mut owned = vec![Vec::new(); program.procedures.len()];
-        (0..size).for_each(|fact| owned[definition.facts.scope(fact)].push(fact));
+        let mut owned = program.procedures.map(|_| Vec::new());
+        for fact in 0..size {
+            owned[definition.facts.scope(fact)].push(fact);
+        }
         Self {
             program: program.clone(),
             lattice: Powerset { must: definition.must, size },
             definition,
-            effects: vec![OnceCell::new(); owned.len()],
-            names: vec![OnceCell::new(); owned.len()],
+            effects: owned.map(|_| OnceCell::new()),
+            names: owned.map(|_| OnceCell::new()),
             owned: owned.into_iter().map(Bits::from_iter).collect(),
-            kept: vec![OnceCell::new(); program.sites.len()],
+            kept: program.sites.map(|_| OnceCell::new()),
         }
     }
 
@@ -127,6 +132,10 @@ impl Analysis for BitVector {
         value.replace(kill, generate)
     }
 
+    fn separate_facts(&self) -> Option<usize> {
+        Some(self.lattice.size)
+    }
+
     fn enter(&self, _: SiteId, caller: &Bits) -> Bits {
         caller.intersection(&self.owned[MAIN])
     }
@@ -136,11 +145,15 @@ impl Analysis for BitVector {
     }
 }
 
-/// A Hasse diagram of more facts than this is a thicket.
+/// A Hasse diagram of more facts than this has too many edges to read.
 const DRAWN_FACTS: usize = 4;
 
 impl Presented for BitVector {
     type Part = Fact;
+
+    fn kind(&self) -> ValueKind {
+        ValueKind::Facts
+    }
 
     fn show(&self, value: &Bits, scope: ProcId) -> Shown {
         Shown::Set(value.members().iter().map(|fact| self.part_name(fact, scope)).collect())
@@ -161,11 +174,11 @@ impl Presented for BitVector {
         self.definition.facts.name(*fact, scope)
     }
 
-    fn part_value(&self, value: &Bits, fact: &Fact) -> String {
-        membership(value.contains(*fact))
+    fn part_value(&self, value: &Bits, fact: &Fact) -> Datum {
+        Datum::Member(value.contains(*fact))
     }
 
-    fn assemble(&self, parts: &[(Fact, String)]) -> Result<Bits, usize> {
+    fn assemble(&self, parts: &[(Fact, Datum)]) -> Result<Bits, usize> {
         Ok(parts.iter().map(|(fact, _)| *fact).collect())
     }
 
@@ -181,12 +194,13 @@ impl Presented for BitVector {
         }
     }
 
-    fn formula(&self, node: NodeId, argument: &str) -> String {
-        match self.kill_gen(node).into_iter().flatten().map(|set| set.text()).collect::<Vec<_>>().as_slice() {
-            [kill, generate] if kill != "∅" && generate != "∅" => format!("({argument} ∖ {kill}) ∪ {generate}"),
-            [kill, _] if kill != "∅" => format!("{argument} ∖ {kill}"),
-            [_, generate] if generate != "∅" => format!("{argument} ∪ {generate}"),
-            _ => argument.to_string(),
+    fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
+        let [kill, generate] = self.kill_gen(node)?.map(|set| (!set.keys().is_empty()).then(|| set.text()));
+        match (kill, generate) {
+            (Some(kill), Some(generate)) => Some(format!("({argument} ∖ {kill}) ∪ {generate}")),
+            (Some(kill), None) => Some(format!("{argument} ∖ {kill}")),
+            (None, Some(generate)) => Some(format!("{argument} ∪ {generate}")),
+            (None, None) => None,
         }
     }
 
@@ -208,11 +222,9 @@ impl Presented for BitVector {
             if facts.len() < all.len() { format!("; drawn for {} of them", facts.len()) } else { String::new() };
         let caption = format!("Subsets of {}: {order}{piece}", count(all.len(), "fact"));
         let path: Vec<Bits> = path.iter().map(|value| value.intersection(&drawn)).collect();
-        let name = |set: &Bits| match set.is_empty() {
-            true => "∅".to_string(),
-            false => {
-                format!("{{{}}}", join(set.members().iter().map(|fact| squeezed(&self.part_name(fact, scope))), ","))
-            }
+        let name = |set: &Bits| {
+            let names = join(set.members().iter().map(|fact| squeezed(&self.part_name(fact, scope))), ",");
+            if set.is_empty() { "∅".to_string() } else { format!("{{{names}}}") }
         };
         Poset::new(caption, subsets, &path, |a, b| self.lattice.leq(a, b), name)
     }

@@ -12,7 +12,7 @@ use crate::flow::{Effects, ProcId, Program};
 pub fn new(program: &Rc<Program>) -> Result<BitVector> {
     let facts = Subexpressions::new(program)?;
     let blocks =
-        facts.evaluated.iter().enumerate().map(|(node, evaluated)| [facts.killed(node), evaluated.clone()]).collect();
+        facts.evaluated.enumerated().map(|(node, evaluated)| [facts.killed(node), evaluated.clone()]).collect();
     let (direction, extremal) = (Direction::Backward, Bits::default());
     Ok(BitVector::new(program, Definition { facts: Box::new(Busy(facts)), direction, must: true, extremal, blocks }))
 }

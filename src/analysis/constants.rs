@@ -5,11 +5,12 @@ use std::rc::Rc;
 
 use super::{Analysis, Boundary, Origin, Presented, binding};
 use crate::base::int::Int;
-use crate::domain::env::{Env, Pointwise};
+use crate::domain::datum::Datum;
+use crate::domain::env::{Env, States};
 use crate::domain::flat::Flat::{Known, Top};
 use crate::domain::flat::{Cells, Flat, Memory};
 use crate::domain::poset::Poset;
-use crate::domain::shown::{Shown, pretty};
+use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::{Lift, Product, Scalar};
 use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
 use crate::syntax::expr::Arith;
@@ -26,15 +27,15 @@ pub enum Place {
 
 pub struct Constants {
     program: Rc<Program>,
-    lattice: Lift<Product<Pointwise<Constant>, Memory>>,
+    lattice: Lift<Product<States<Constant>, Memory>>,
     start: Env<Constant>,
     rounded: Cell<bool>,
 }
 
-fn text(constant: &Constant) -> String {
+fn datum(constant: &Constant) -> Datum {
     match constant {
-        Known(value) => value.to_string(),
-        Top => "top".to_string(),
+        Known(value) => Datum::Number(value.clone()),
+        Top => Datum::Top,
     }
 }
 
@@ -46,12 +47,11 @@ impl Constants {
     pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Self {
         let variables = program.variables.len();
         let stores = program.nodes.iter().filter(|node| matches!(node.block, Block::Store(..))).count();
-        let mut start = Env::top(variables);
-        boundary
-            .inputs
-            .iter()
-            .for_each(|(variable, range)| start.set(*variable, range.only().cloned().map_or(Top, Known)));
-        let lattice = Lift(Product(Pointwise::new(variables), Memory { stores }));
+        let mut start = Env::filled(Top, variables);
+        for (variable, range) in boundary.inputs.iter() {
+            start.set(*variable, range.only().cloned().map_or(Top, Known));
+        }
+        let lattice = Lift(Product(States::new(variables), Memory { stores }));
         Self { program: program.clone(), lattice, start, rounded: Cell::new(false) }
     }
 
@@ -101,7 +101,7 @@ impl Constants {
 }
 
 impl Analysis for Constants {
-    type Lattice = Lift<Product<Pointwise<Constant>, Memory>>;
+    type Lattice = Lift<Product<States<Constant>, Memory>>;
 
     fn lattice(&self) -> &Self::Lattice {
         &self.lattice
@@ -130,9 +130,12 @@ impl Analysis for Constants {
                 (Top, _) => cells = Cells::default(),
             },
             Block::Print(_) | Block::Call(_) => {
-                self.program.expressions(node).try_for_each(|expr| self.evaluate(expr, before).map(drop))?;
+                for expr in self.program.expressions(node) {
+                    self.evaluate(expr, before)?;
+                }
             }
-            _ => {}
+            Block::Test(_) | Block::Assume(_) | Block::Assert(_) | Block::Return(_) => {}
+            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
         }
         Some((env, cells))
     }
@@ -140,12 +143,12 @@ impl Analysis for Constants {
     fn enter(&self, site: SiteId, caller: &State) -> State {
         let store = caller.as_ref()?;
         let arguments = self.program.sites[site].arguments.iter().map(|argument| self.evaluate(argument, store));
-        Some((binding::enter(&self.program, site, &store.0, arguments.collect::<Option<_>>()?), store.1.clone()))
+        Some((binding::enter(&self.program, site, &store.0, arguments.collect::<Option<_>>()?, &Top), store.1.clone()))
     }
 
     fn leave(&self, site: SiteId, caller: &State, callee: &State) -> State {
         let (caller, callee) = (caller.as_ref()?, callee.as_ref()?);
-        Some((binding::leave(&self.program, site, &caller.0, &callee.0), callee.1.clone()))
+        Some((binding::leave(&self.program, site, &caller.0, &callee.0, &Top), callee.1.clone()))
     }
 
     fn take_rounding(&self) -> bool {
@@ -156,11 +159,17 @@ impl Analysis for Constants {
 impl Presented for Constants {
     type Part = Place;
 
+    fn kind(&self) -> ValueKind {
+        ValueKind::States
+    }
+
     fn show(&self, state: &State, scope: ProcId) -> Shown {
         let Some((env, cells)) = state else { return Shown::Unreachable };
-        let mut entries = binding::bindings(&self.program, env, scope, text);
-        entries.extend(cells.known().iter().map(|(address, value)| (format!("M[{address}]"), value.to_string())));
-        Shown::State(entries)
+        let mut entries = binding::bindings(&self.program, env, scope, datum);
+        entries.extend(
+            cells.known().iter().map(|(address, value)| (format!("M[{address}]"), Datum::Number(value.clone()))),
+        );
+        Shown::state(entries)
     }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Place> {
@@ -177,14 +186,22 @@ impl Presented for Constants {
         }
     }
 
-    fn part_value(&self, state: &State, place: &Place) -> String {
-        Self::read(state, place).map_or("bot".to_string(), |constant| text(&constant))
+    fn part_value(&self, state: &State, place: &Place) -> Datum {
+        Self::read(state, place).map_or(Datum::Bottom, |constant| datum(&constant))
     }
 
-    fn assemble(&self, parts: &[(Place, String)]) -> Result<State, usize> {
-        let (mut env, mut cells) = (Env::top(self.program.variables.len()), Cells::default());
+    fn read_datum(&self, text: &str) -> Option<Datum> {
+        if text == "top" { Some(Datum::Top) } else { Int::parse(text).map(Datum::Number) }
+    }
+
+    fn assemble(&self, parts: &[(Place, Datum)]) -> Result<State, usize> {
+        let (mut env, mut cells) = (Env::filled(Top, self.program.variables.len()), Cells::default());
         for (index, (place, value)) in parts.iter().enumerate() {
-            let value = if value == "top" { Top } else { Known(Int::parse(value).ok_or(index)?) };
+            let value = match value {
+                Datum::Top => Top,
+                Datum::Number(number) => Known(number.clone()),
+                _ => return Err(index),
+            };
             match place {
                 Place::Variable(variable) => env.set(*variable, value),
                 Place::Cell(address) => cells.set(address.clone(), value),
@@ -205,12 +222,12 @@ impl Presented for Constants {
         }
     }
 
-    fn formula(&self, node: NodeId, argument: &str) -> String {
+    fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let show = |expr: &Expr| self.program.show(expr, self.program.nodes[node].scope);
-        match &self.program.nodes[node].block {
-            Block::Store(address, value) => format!("{argument}[M[⟦{}⟧] ↦ ⟦{}⟧]", show(address), show(value)),
-            _ => binding::assignment(&self.program, node, argument).unwrap_or_else(|| argument.to_string()),
+        if let Block::Store(address, value) = &self.program.nodes[node].block {
+            return Some(format!("{argument}[M[⟦{}⟧] ↦ ⟦{}⟧]", show(address), show(value)));
         }
+        binding::assignment(&self.program, node, argument)
     }
 
     fn poset(&self, scope: ProcId, part: Option<&Place>, path: &[State]) -> Poset {
@@ -219,7 +236,7 @@ impl Presented for Constants {
         let subject = place.map_or("a variable".to_string(), |place| self.part_name(&place, scope));
         let caption = format!("The values of {subject}: every integer lies between ⊥ and ⊤");
         let elements = (-2..=2).map(|number| Known(number.into())).chain([Top]);
-        Poset::lifted(caption, elements, &path, |value| pretty(&text(value)))
+        Poset::lifted(caption, elements, &path, |value| datum(value).pretty())
     }
 
     fn allows(&self, state: &State, condition: &Expr) -> Option<bool> {

@@ -12,23 +12,25 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
     let mut names: Vec<(String, Option<VarId>)> = own.chain(absent).collect();
     names.sort();
     names.dedup();
-    let mut facts = vec![0; program.variables.len()];
-    names
-        .iter()
-        .enumerate()
-        .for_each(|(fact, (_, variable))| variable.iter().for_each(|&variable| facts[variable] = fact));
-
+    let mut facts = program.variables.map(|_| 0);
+    for (fact, (_, variable)) in names.iter().enumerate() {
+        if let Some(variable) = *variable {
+            facts[variable] = fact;
+        }
+    }
     let mut read = Vec::new();
     let kill_gen = |node: NodeId| {
         read.clear();
-        program.expressions(node).for_each(|expr| expr.each_variable(|&variable| read.push(facts[variable])));
+        for expr in program.expressions(node) {
+            expr.each_variable(|&variable| read.push(facts[variable]));
+        }
         // Copying the results out reads them.
         if matches!(program.nodes[node].block, Block::Exit) {
             read.extend(program.procedures[program.nodes[node].scope].results.iter().map(|&result| facts[result]));
         }
         [defined(program, node).iter().map(|&variable| facts[variable]).collect(), read.iter().copied().collect()]
     };
-    let blocks = (0..program.nodes.len()).map(kill_gen).collect();
+    let blocks = program.nodes.ids().map(kill_gen).collect();
     let facts = Variables { program: program.clone(), names };
     let of_interest = |&fact: &Fact| facts.scope(fact) == MAIN && boundary.live.contains(&facts.names[fact].0);
     let extremal = (0..facts.count()).filter(of_interest).collect();

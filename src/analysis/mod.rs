@@ -1,7 +1,12 @@
 //! The monotone framework, and a file for each of its instances.
 //!
-//! An instance is a lattice, a direction, an extremal value ι and a transfer function f_ℓ for each block. To work
-//! across procedures it says only how a value enters a call and how it leaves one.
+//! An instance is a lattice, a direction, an extremal value ι and a transfer function f_ℓ for each block. Take live
+//! variables on `[x := 1]¹; [y := x]²`. The lattice is the sets of variables, the direction is backward, ι is ∅, and
+//! f₂(X) = (X ∖ {y}) ∪ {x}. The solver then finds exit(2) = ι = ∅ and exit(1) = f₂(∅) = {x}.
+//!
+//! [`Analysis`] is that mathematics, and all that a solver sees. To work across procedures it also says how a value
+//! enters a call and how it leaves one. [`Presented`] turns values into something that people can read and type.
+//! An analysis with kill and gen sets needs neither trait: see `available.rs`.
 
 pub mod available;
 mod binding;
@@ -15,9 +20,10 @@ mod subexpressions;
 pub mod values;
 
 use crate::domain::Lattice;
+use crate::domain::datum::Datum;
 use crate::domain::interval::Interval;
 use crate::domain::poset::Poset;
-use crate::domain::shown::Shown;
+use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{Expr, NodeId, ProcId, SiteId, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,6 +96,12 @@ pub trait Analysis: 'static {
     /// The value after a call, from the caller's before it and the callee's at its far end.
     fn leave(&self, site: SiteId, caller: &Value<Self>, callee: &Value<Self>) -> Value<Self>;
 
+    /// The number of facts, if each is treated by itself with constant and identity functions. Sharir and Pnueli
+    /// prove that call strings of length 3K suffice for such an analysis.
+    fn separate_facts(&self) -> Option<usize> {
+        None
+    }
+
     /// Whether a number was rounded outward since the last time this was asked.
     fn take_rounding(&self) -> bool {
         false
@@ -101,26 +113,32 @@ pub trait Presented: Analysis {
     /// One fact, variable or cell of a value: what a user can ask about by itself.
     type Part: Clone;
 
+    fn kind(&self) -> ValueKind;
+
     fn show(&self, value: &Value<Self>, scope: ProcId) -> Shown;
 
-    /// Finds a part by its [`squeezed`](crate::domain::shown::squeezed) name.
+    /// Finds a part by its [`squeezed`](crate::domain::spelling::squeezed) name.
     fn part(&self, name: &str, scope: ProcId) -> Option<Self::Part>;
 
     fn part_name(&self, part: &Self::Part, scope: ProcId) -> String;
 
-    /// What `value` says of the part: for a fact, [`PRESENT`] or [`ABSENT`].
-    fn part_value(&self, value: &Value<Self>, part: &Self::Part) -> String;
+    fn part_value(&self, value: &Value<Self>, part: &Self::Part) -> Datum;
 
-    /// The value that has these parts and says nothing else. `Err` is the index of a part whose value is unreadable.
-    fn assemble(&self, parts: &[(Self::Part, String)]) -> Result<Value<Self>, usize>;
+    /// Reads a variable's value from its [`plain`](crate::domain::spelling::plain) spelling.
+    fn read_datum(&self, _text: &str) -> Option<Datum> {
+        None
+    }
+
+    /// The value that has these parts and says nothing else. `Err` is the index of a part that does not fit.
+    fn assemble(&self, parts: &[(Self::Part, Datum)]) -> Result<Value<Self>, usize>;
 
     /// Whether f_ℓ decides the part, whatever it was before.
     fn decides(&self, node: NodeId, part: &Self::Part) -> bool;
 
     fn origin(&self, site: SiteId, leaving: bool, part: &Self::Part) -> Origin<Self::Part>;
 
-    /// f_ℓ written out, applied to `argument`.
-    fn formula(&self, node: NodeId, argument: &str) -> String;
+    /// f_ℓ written out, applied to `argument`; `None` for the identity.
+    fn formula(&self, node: NodeId, argument: &str) -> Option<String>;
 
     /// The lattice, or a telling piece of it, with the `path` of one cell.
     fn poset(&self, scope: ProcId, part: Option<&Self::Part>, path: &[Value<Self>]) -> Poset;
@@ -133,15 +151,13 @@ pub trait Presented: Analysis {
         None
     }
 
+    /// How the lattice's [`widened_height`](Lattice::widened_height) comes about, in letters and then in numbers.
+    fn widened_height_formula(&self) -> Option<[String; 2]> {
+        None
+    }
+
     /// Whether some state that `value` describes satisfies the condition; `None` if the analysis cannot tell.
     fn allows(&self, _value: &Value<Self>, _condition: &Expr) -> Option<bool> {
         None
     }
-}
-
-pub const PRESENT: &str = "in";
-pub const ABSENT: &str = "out";
-
-fn membership(present: bool) -> String {
-    if present { PRESENT } else { ABSENT }.to_string()
 }

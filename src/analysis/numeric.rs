@@ -7,10 +7,11 @@ use std::rc::Rc;
 
 use super::{Analysis, Boundary, Origin, Presented, binding};
 use crate::base::int::Int;
-use crate::domain::env::{Env, Pointwise};
+use crate::domain::datum::{AsDatum, Datum};
+use crate::domain::env::{Env, States};
 use crate::domain::interval::{Bound, Interval};
 use crate::domain::poset::Poset;
-use crate::domain::shown::{Shown, pretty};
+use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::{Lattice, Lift, Numeric};
 use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
 use crate::syntax::expr::{Arith, Compare};
@@ -19,7 +20,7 @@ type State<N> = Option<Env<N>>;
 
 pub struct Numbers<N> {
     program: Rc<Program>,
-    lattice: Lift<Pointwise<N>>,
+    lattice: Lift<States<N>>,
     start: Env<N>,
     rounded: Cell<bool>,
 }
@@ -27,13 +28,17 @@ pub struct Numbers<N> {
 impl<N: Numeric> Numbers<N> {
     pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Self {
         let variables = program.variables.len();
-        let mut start = Env::top(variables);
-        boundary.inputs.iter().for_each(|(variable, range)| start.set(*variable, N::covering(range.clone())));
-        Self { program: program.clone(), lattice: Lift(Pointwise::new(variables)), start, rounded: Cell::new(false) }
+        let mut start = Env::filled(N::TOP, variables);
+        for (variable, range) in boundary.inputs.iter() {
+            start.set(*variable, N::covering(range.clone()));
+        }
+        Self { program: program.clone(), lattice: Lift(States::new(variables)), start, rounded: Cell::new(false) }
     }
 
     fn round(&self, value: N) -> N {
-        value.rounded().inspect(|_| self.rounded.set(true)).unwrap_or(value)
+        let Some(rounded) = value.rounded() else { return value };
+        self.rounded.set(true);
+        rounded
     }
 
     /// `None` if every evaluation ends the execution.
@@ -48,7 +53,7 @@ impl<N: Numeric> Numbers<N> {
             }
             Expr::Neg(operand) => N::constant(Int::ZERO).arith(Arith::Sub, &self.evaluate(operand, env)?)?,
             Expr::Arith(op, left, right) => self.evaluate(left, env)?.arith(*op, &self.evaluate(right, env)?)?,
-            _ => {
+            Expr::Truth(_) | Expr::Compare(..) | Expr::Is(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
                 let outcomes = self.split(expr, env).into_iter().zip([Int::ZERO, Int::ONE]);
                 outcomes.filter_map(|(state, value)| state.map(|_| N::constant(value))).reduce(|a, b| a.join(&b))?
             }
@@ -121,7 +126,7 @@ impl<N: Numeric> Numbers<N> {
 }
 
 impl<N: Numeric + 'static> Analysis for Numbers<N> {
-    type Lattice = Lift<Pointwise<N>>;
+    type Lattice = Lift<States<N>>;
 
     fn lattice(&self) -> &Self::Lattice {
         &self.lattice
@@ -149,7 +154,18 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
             }
             Block::Assume(condition) | Block::Assert(condition) => return self.assume(condition, true, &env),
             Block::Test(_) => {}
-            _ => self.program.expressions(node).try_for_each(|expr| self.evaluate(expr, &env).map(drop))?,
+            Block::Store(..) | Block::Print(_) | Block::Call(_) => {
+                for expr in self.program.expressions(node) {
+                    self.evaluate(expr, &env)?;
+                }
+            }
+            Block::Skip
+            | Block::Stop
+            | Block::Break
+            | Block::Continue
+            | Block::Entry
+            | Block::Exit
+            | Block::Return(_) => {}
         }
         Some(env)
     }
@@ -162,11 +178,11 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
     fn enter(&self, site: SiteId, caller: &State<N>) -> State<N> {
         let env = caller.as_ref()?;
         let arguments = self.program.sites[site].arguments.iter().map(|argument| self.evaluate(argument, env));
-        Some(binding::enter(&self.program, site, env, arguments.collect::<Option<_>>()?))
+        Some(binding::enter(&self.program, site, env, arguments.collect::<Option<_>>()?, &N::TOP))
     }
 
     fn leave(&self, site: SiteId, caller: &State<N>, callee: &State<N>) -> State<N> {
-        Some(binding::leave(&self.program, site, caller.as_ref()?, callee.as_ref()?))
+        Some(binding::leave(&self.program, site, caller.as_ref()?, callee.as_ref()?, &N::TOP))
     }
 
     fn take_rounding(&self) -> bool {
@@ -177,13 +193,17 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
 /// How many values of an endless chain are drawn.
 const DRAWN_PATH: usize = 6;
 
-impl<N: Numeric + 'static> Presented for Numbers<N> {
+impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
     type Part = VarId;
+
+    fn kind(&self) -> ValueKind {
+        ValueKind::States
+    }
 
     fn show(&self, state: &State<N>, scope: ProcId) -> Shown {
         state
             .as_ref()
-            .map_or(Shown::Unreachable, |env| Shown::State(binding::bindings(&self.program, env, scope, N::to_string)))
+            .map_or(Shown::Unreachable, |env| Shown::state(binding::bindings(&self.program, env, scope, N::datum)))
     }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<VarId> {
@@ -194,14 +214,18 @@ impl<N: Numeric + 'static> Presented for Numbers<N> {
         self.program.name_in(*variable, scope)
     }
 
-    fn part_value(&self, state: &State<N>, variable: &VarId) -> String {
-        state.as_ref().map_or("bot".to_string(), |env| env.get(*variable).to_string())
+    fn part_value(&self, state: &State<N>, variable: &VarId) -> Datum {
+        state.as_ref().map_or(Datum::Bottom, |env| env.get(*variable).datum())
     }
 
-    fn assemble(&self, parts: &[(VarId, String)]) -> Result<State<N>, usize> {
-        let mut env = Env::top(self.program.variables.len());
+    fn read_datum(&self, text: &str) -> Option<Datum> {
+        N::parse(text).map(|value| value.datum())
+    }
+
+    fn assemble(&self, parts: &[(VarId, Datum)]) -> Result<State<N>, usize> {
+        let mut env = Env::filled(N::TOP, self.program.variables.len());
         for (index, (variable, value)) in parts.iter().enumerate() {
-            env.set(*variable, N::parse(value).ok_or(index)?);
+            env.set(*variable, N::from_datum(value).ok_or(index)?);
         }
         Ok(Some(env))
     }
@@ -214,13 +238,17 @@ impl<N: Numeric + 'static> Presented for Numbers<N> {
         binding::origin(&self.program, site, leaving, *variable)
     }
 
-    fn formula(&self, node: NodeId, argument: &str) -> String {
-        match &self.program.nodes[node].block {
-            Block::Assume(condition) | Block::Assert(condition) => {
-                format!("⟦{}⟧({argument})", self.program.show(condition, self.program.nodes[node].scope))
-            }
-            _ => binding::assignment(&self.program, node, argument).unwrap_or_else(|| argument.to_string()),
+    fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
+        if let Block::Assume(condition) | Block::Assert(condition) = &self.program.nodes[node].block {
+            return Some(format!("⟦{}⟧({argument})", self.program.show(condition, self.program.nodes[node].scope)));
         }
+        binding::assignment(&self.program, node, argument)
+    }
+
+    /// Seidl's bound: the state is reached once, and then each bound of each variable can jump once.
+    fn widened_height_formula(&self) -> Option<[String; 2]> {
+        let each = N::WIDENED_HEIGHT?;
+        Some([format!("(1+{each}·#Vars)"), format!("(1+{each}·{})", self.program.variables.len())])
     }
 
     fn poset(&self, scope: ProcId, part: Option<&VarId>, path: &[State<N>]) -> Poset {
@@ -233,7 +261,7 @@ impl<N: Numeric + 'static> Presented for Numbers<N> {
         let caption =
             format!("The values of {subject}{}", if endless { ": a few, of a lattice of infinite height" } else { "" });
         let landmarks = if endless && path.len() > 2 { vec![N::TOP] } else { N::landmarks() };
-        Poset::lifted(caption, landmarks, &path, |value| pretty(&value.to_string()))
+        Poset::lifted(caption, landmarks, &path, |value| value.datum().pretty())
     }
 
     fn allows(&self, state: &State<N>, condition: &Expr) -> Option<bool> {

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::Direction;
 use super::bit_vector::{BitVector, Definition, Fact, Facts, defined};
+use crate::base::lists::Lists;
 use crate::domain::bits::Bits;
-use crate::flow::cycles::Lists;
 use crate::flow::{Block, MAIN, NodeId, ProcId, Program, VarId};
 
 pub fn new(program: &Rc<Program>) -> BitVector {
@@ -21,11 +21,13 @@ pub fn new(program: &Rc<Program>) -> BitVector {
     let assigning = Lists::new(program.variables.len(), assignments.iter().copied());
 
     let mut definitions = Vec::with_capacity(assignments.len() + program.variables.len());
-    let (mut blocks, mut extremal) = (vec![<[Bits; 2]>::default(); program.nodes.len()], Vec::new());
+    let (mut blocks, mut extremal) = (program.nodes.map(|_| <[Bits; 2]>::default()), Vec::new());
     for &variable in &program.alphabet {
         let unknown = definitions.len();
         definitions.push((variable, None));
-        extremal.extend((program.variables[variable].scope == MAIN).then_some(unknown));
+        if program.variables[variable].scope == MAIN {
+            extremal.push(unknown);
+        }
         let mut facts = Vec::with_capacity(assigning.of(variable).len());
         for node in assigning.of(variable) {
             if !unset(node, variable) && definitions.last() != Some(&(variable, Some(node))) {

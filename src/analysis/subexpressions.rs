@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::bit_vector::{Fact, Facts, defined};
 use crate::base::error::Result;
+use crate::base::index::IndexVec;
 use crate::base::text::grouped;
 use crate::domain::bits::Bits;
 use crate::flow::{Block, Effects, Expr, MAIN, NodeId, ProcId, Program, VarId};
@@ -28,8 +29,8 @@ pub struct Subexpressions {
     candidates: Vec<Candidate>,
     numbers: FxHashMap<(ProcId, String), Fact>,
     /// For each block, the expressions that it evaluates.
-    pub evaluated: Vec<Bits>,
-    using: Vec<Bits>,
+    pub evaluated: IndexVec<NodeId, Bits>,
+    using: IndexVec<VarId, Bits>,
     loading: Bits,
 }
 
@@ -57,7 +58,7 @@ fn describe(program: &Program, expr: &Expr, home: (NodeId, usize)) -> Candidate 
 impl Subexpressions {
     pub fn new(program: &Rc<Program>) -> Result<Self> {
         let (mut occurrences, mut size) = (Vec::new(), 0);
-        for node in 0..program.nodes.len() {
+        for node in program.nodes.ids() {
             for (nth, expr) in non_trivial(program, node).into_iter().enumerate() {
                 let candidate = describe(program, expr, (node, nth));
                 size += candidate.text.len();
@@ -71,30 +72,31 @@ impl Subexpressions {
         }
         occurrences.sort_by(|a, b| (&a.text, a.scope).cmp(&(&b.text, b.scope)));
         let (mut candidates, mut numbers) = (Vec::new(), FxHashMap::default());
-        let (mut evaluated, mut using) =
-            (vec![Vec::new(); program.nodes.len()], vec![Vec::new(); program.variables.len()]);
+        let (mut evaluated, mut using) = (program.nodes.map(|_| Vec::new()), program.variables.map(|_| Vec::new()));
         for candidate in occurrences {
             let node = candidate.home.0;
             evaluated[node].push(*numbers.entry((candidate.scope, candidate.text.clone())).or_insert_with(|| {
-                candidate.variables.iter().for_each(|&variable| using[variable].push(candidates.len()));
+                for &variable in candidate.variables.iter() {
+                    using[variable].push(candidates.len());
+                }
                 candidates.push(candidate);
                 candidates.len() - 1
             }));
         }
-        let sets = |lists: Vec<Vec<Fact>>| lists.into_iter().map(Bits::from_iter).collect();
+        let set = |facts: &Vec<Fact>| facts.iter().copied().collect();
         let loading = (0..candidates.len()).filter(|&fact| candidates[fact].loads).collect();
         Ok(Self {
             program: program.clone(),
             candidates,
             numbers,
-            evaluated: sets(evaluated),
-            using: sets(using),
+            evaluated: evaluated.map(set),
+            using: using.map(set),
             loading,
         })
     }
 
     pub fn number(&self, expr: &Expr) -> Option<Fact> {
-        let Candidate { scope, text, .. } = describe(&self.program, expr, (0, 0));
+        let Candidate { scope, text, .. } = describe(&self.program, expr, Default::default());
         self.numbers.get(&(scope, text)).copied()
     }
 

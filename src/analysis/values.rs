@@ -8,13 +8,16 @@ use std::rc::Rc;
 
 use super::bit_vector::{Fact, Facts};
 use super::subexpressions::Subexpressions;
-use super::{Analysis, Origin, Presented, binding, membership};
+use super::{Analysis, Origin, Presented, binding};
 use crate::base::error::Result;
+use crate::base::index::IndexVec;
 use crate::domain::bits::Bits;
-use crate::domain::env::{Env, Pointwise};
+use crate::domain::datum::Datum;
+use crate::domain::env::{Env, States};
 use crate::domain::flat::Flat::{self, Known, Top};
 use crate::domain::poset::Poset;
-use crate::domain::shown::{Shown, squeezed};
+use crate::domain::shown::{Shown, ValueKind};
+use crate::domain::spelling::squeezed;
 use crate::domain::{Lift, Scalar};
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
 
@@ -23,25 +26,25 @@ type State = Option<Env<Held>>;
 
 pub struct Values {
     program: Rc<Program>,
-    lattice: Lift<Pointwise<Held>>,
+    lattice: Lift<States<Held>>,
     expressions: Subexpressions,
     /// For each block, the number of each whole expression in it.
-    numbers: Vec<Vec<Option<Fact>>>,
+    numbers: IndexVec<NodeId, Vec<Option<Fact>>>,
     /// For each procedure, what a call of it may evaluate.
-    evaluated: Vec<OnceCell<Bits>>,
+    evaluated: IndexVec<ProcId, OnceCell<Bits>>,
 }
 
 impl Values {
     pub fn new(program: &Rc<Program>) -> Result<Self> {
         let expressions = Subexpressions::new(program)?;
-        let numbers = (0..program.nodes.len())
-            .map(|node| program.expressions(node).map(|expr| expressions.number(expr)).collect());
+        let numbers =
+            program.nodes.ids().map(|node| program.expressions(node).map(|expr| expressions.number(expr)).collect());
         Ok(Self {
             program: program.clone(),
-            lattice: Lift(Pointwise::new(program.variables.len())),
+            lattice: Lift(States::new(program.variables.len())),
             numbers: numbers.collect(),
             expressions,
-            evaluated: vec![OnceCell::new(); program.procedures.len()],
+            evaluated: program.procedures.map(|_| OnceCell::new()),
         })
     }
 
@@ -54,7 +57,7 @@ impl Values {
     }
 
     fn forget(&self, mut env: Env<Held>, stale: impl Fn(Fact) -> bool) -> Env<Held> {
-        for variable in 0..self.program.variables.len() {
+        for variable in self.program.variables.ids() {
             if matches!(env.get(variable), Known(fact) if stale(*fact)) {
                 env.set(variable, Top);
             }
@@ -79,7 +82,7 @@ impl Values {
 }
 
 impl Analysis for Values {
-    type Lattice = Lift<Pointwise<Held>>;
+    type Lattice = Lift<States<Held>>;
 
     fn lattice(&self) -> &Self::Lattice {
         &self.lattice
@@ -90,7 +93,7 @@ impl Analysis for Values {
     }
 
     fn extremal(&self) -> State {
-        Some(Env::top(self.program.variables.len()))
+        Some(Env::filled(Top, self.program.variables.len()))
     }
 
     fn transfer(&self, node: NodeId, state: &State) -> State {
@@ -101,7 +104,19 @@ impl Analysis for Values {
         match &self.program.nodes[node].block {
             Block::Assign(target, value) => env.set(*target, self.held(node, 0, value, &env)),
             Block::Choose(target, _) | Block::Read(target) => env.set(*target, Top),
-            _ => {}
+            Block::Store(..)
+            | Block::Print(_)
+            | Block::Assume(_)
+            | Block::Assert(_)
+            | Block::Test(_)
+            | Block::Call(_) => {}
+            Block::Skip
+            | Block::Stop
+            | Block::Break
+            | Block::Continue
+            | Block::Entry
+            | Block::Exit
+            | Block::Return(_) => {}
         }
         Some(env)
     }
@@ -110,18 +125,22 @@ impl Analysis for Values {
         let (env, call) = (caller.as_ref()?, &self.program.sites[site]);
         let arguments =
             call.arguments.iter().enumerate().map(|(nth, argument)| self.held(call.call, nth, argument, env));
-        Some(self.without_locals(binding::enter(&self.program, site, env, arguments.collect())))
+        Some(self.without_locals(binding::enter(&self.program, site, env, arguments.collect(), &Top)))
     }
 
     fn leave(&self, site: SiteId, caller: &State, callee: &State) -> State {
         let evaluated = self.evaluated_by(site);
         let caller = self.forget(caller.clone()?, |fact| evaluated.contains(fact));
-        Some(binding::leave(&self.program, site, &caller, &self.without_locals(callee.clone()?)))
+        Some(binding::leave(&self.program, site, &caller, &self.without_locals(callee.clone()?), &Top))
     }
 }
 
 impl Presented for Values {
     type Part = (Fact, VarId);
+
+    fn kind(&self) -> ValueKind {
+        ValueKind::Facts
+    }
 
     fn show(&self, state: &State, scope: ProcId) -> Shown {
         let Some(env) = state else { return Shown::Unreachable };
@@ -143,12 +162,12 @@ impl Presented for Values {
         format!("({},{})", self.expressions.name(*fact, scope), self.program.name_in(*variable, scope))
     }
 
-    fn part_value(&self, state: &State, (fact, variable): &Self::Part) -> String {
-        state.as_ref().map_or("bot".to_string(), |env| membership(*env.get(*variable) == Known(*fact)))
+    fn part_value(&self, state: &State, (fact, variable): &Self::Part) -> Datum {
+        state.as_ref().map_or(Datum::Bottom, |env| Datum::Member(*env.get(*variable) == Known(*fact)))
     }
 
-    fn assemble(&self, parts: &[(Self::Part, String)]) -> Result<State, usize> {
-        let mut env = Env::top(self.program.variables.len());
+    fn assemble(&self, parts: &[(Self::Part, Datum)]) -> Result<State, usize> {
+        let mut env = Env::filled(Top, self.program.variables.len());
         for (index, ((fact, variable), _)) in parts.iter().enumerate() {
             if !Known(*fact).leq(env.get(*variable)) {
                 return Err(index);
@@ -170,7 +189,7 @@ impl Presented for Values {
         }
     }
 
-    fn formula(&self, node: NodeId, argument: &str) -> String {
+    fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let scope = self.program.nodes[node].scope;
         let name = |variable: VarId| self.program.name_in(variable, scope);
         let evaluated = self.expressions.evaluated[node].members().into_iter();
@@ -178,19 +197,18 @@ impl Presented for Values {
         let assigned =
             self.program.targets(node).iter().filter(|&&target| binding::assigns(&self.program, node, target));
         killed.extend(assigned.map(|&target| format!("(_,{})", name(target))));
-        let kept = if killed.is_empty() {
-            argument.to_string()
-        } else {
-            format!("{argument} ∖ {}", Shown::Set(killed).text())
-        };
+        if killed.is_empty() {
+            return None;
+        }
+        let kept = format!("{argument} ∖ {}", Shown::Set(killed).text());
         match (&self.program.nodes[node].block, self.numbers[node].first()) {
             (Block::Assign(to, Expr::Var(from)), _) => {
-                format!("({kept}) ∪ {{(e,{}) | (e,{}) ∈ {argument}}}", name(*to), name(*from))
+                Some(format!("({kept}) ∪ {{(e,{}) | (e,{}) ∈ {argument}}}", name(*to), name(*from)))
             }
             (Block::Assign(to, _), Some(&Some(fact))) => {
-                format!("({kept}) ∪ {{{}}}", self.part_name(&(fact, *to), scope))
+                Some(format!("({kept}) ∪ {{{}}}", self.part_name(&(fact, *to), scope)))
             }
-            _ => kept,
+            _ => Some(kept),
         }
     }
 

@@ -51,6 +51,11 @@ impl Weight {
         if self.is_zero() || *self == Self::Infinite { self.clone() } else { Self::Approximate(self.to_f64()) }
     }
 
+    /// Like `Display`, with `∞` for `inf`.
+    pub fn pretty(&self) -> String {
+        if *self == Self::Infinite { "∞".to_string() } else { self.to_string() }
+    }
+
     /// The fraction if it fits in `columns`, or else a rounded decimal marked with `≈`.
     pub fn brief(&self, columns: usize) -> String {
         let (full, value) = (self.to_string(), self.to_f64());

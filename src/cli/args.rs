@@ -205,7 +205,8 @@ pub struct Settings(pub Vec<(String, String)>);
 
 impl Args for Settings {
     fn augment_args(command: clap::Command) -> clap::Command {
-        SPECS.iter().fold(command, |command, spec| {
+        let mut command = command;
+        for spec in SPECS {
             let offered = spec.offered();
             let is_numeric = offered.last().is_some_and(|value| value.parse::<u64>().is_ok());
             let values = if offered.len() > 1 && !is_numeric {
@@ -215,18 +216,20 @@ impl Args for Settings {
             };
             let arg =
                 Arg::new(spec.name).long(spec.name).help_heading("Analysis options (the first value is the default)");
-            command.arg(match spec.name {
-                "mop" => arg.help(spec.help).action(ArgAction::Set).num_args(0).default_missing_value("on"),
-                name => {
-                    let arg =
-                        arg.help(format!("{} [{values}]", spec.help)).value_name(spec.value).action(ArgAction::Append);
-                    arg.short((name == "analysis").then_some('a'))
-                        .allow_hyphen_values(name == "thresholds")
-                        .value_parser(Offered(offered))
-                        .hide_possible_values(true)
-                }
-            })
-        })
+            let arg = if spec.is_flag() {
+                arg.help(spec.help).action(ArgAction::Set).num_args(0).default_missing_value("on")
+            } else {
+                arg.help(format!("{} [{values}]", spec.help))
+                    .value_name(spec.value)
+                    .action(ArgAction::Append)
+                    .short((spec.name == "analysis").then_some('a'))
+                    .allow_hyphen_values(spec.name == "thresholds")
+                    .value_parser(Offered(offered))
+                    .hide_possible_values(true)
+            };
+            command = command.arg(arg);
+        }
+        command
     }
 
     fn augment_args_for_update(command: clap::Command) -> clap::Command {
@@ -236,7 +239,7 @@ impl Args for Settings {
 
 /// Accepts any text, which the debugger checks, and gives shell completions the usual values.
 #[derive(Clone)]
-struct Offered(Vec<&'static str>);
+struct Offered(Vec<String>);
 
 impl clap::builder::TypedValueParser for Offered {
     type Value = String;

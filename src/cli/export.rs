@@ -30,8 +30,10 @@ fn open(request: &Export) -> Result<App> {
         Err(_) if Shelf::Lessons.find(&request.file.to_string_lossy()).is_some() => Trace::open(&request.file)?,
         Err(error) => return Err(error),
     };
-    trace.program.warnings.iter().for_each(tell);
-    request.settings.0.iter().try_for_each(|(name, value)| trace.options.set(name, value))?;
+    for message in &trace.program.warnings {
+        tell(message);
+    }
+    trace.options.set_all(&request.settings.0)?;
     // A command that cannot be carried out should stop the export, not appear in it.
     headless::replay(&trace, &mut trace.start()?, &mut Transcript::default())?;
     App::with_trace(trace, look)

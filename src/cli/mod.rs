@@ -80,11 +80,9 @@ fn write_manual(out: &mut dyn Write) -> io::Result<()> {
     for command in cli.get_subcommands() {
         let own = command.clone().mut_args(|arg| if arg.get_help_heading().is_some() { arg.hide(true) } else { arg });
         writeln!(out, ".SH \"{}\"\n.nf", command.get_name().to_uppercase())?;
-        own.term_width(76)
-            .render_help()
-            .to_string()
-            .lines()
-            .try_for_each(|line| writeln!(out, "\\&{}", line.replace('-', "\\-")))?;
+        for line in own.term_width(76).render_help().to_string().lines() {
+            writeln!(out, "\\&{}", line.replace('-', "\\-"))?;
+        }
         writeln!(out, ".fi")?;
     }
     writeln!(out, ".SH EXAMPLES\n.nf\n{}\n.fi", args::EXAMPLES.trim_start_matches("Examples:\n").replace('-', "\\-"))
@@ -146,7 +144,9 @@ fn parse(name: &str, text: &str) -> Result<Rc<Program>> {
     let program = Program::parse(name, text).map_err(|error| {
         if is_trace(text) { error.hint("this looks like a trace; play it with `dfa-tui replay`") } else { error }
     })?;
-    program.warnings.iter().for_each(tell);
+    for message in &program.warnings {
+        tell(message);
+    }
     Ok(Rc::new(program))
 }
 

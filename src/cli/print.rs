@@ -37,8 +37,12 @@ fn solved(program: &Rc<Program>, input: &Input) -> Result<(Debugger, u8)> {
     solve::check_size(program)?;
     let mut debugger = start(program, input)?;
     debugger.run(&Command::Goto(None))?;
-    debugger.notices().iter().for_each(|notice| tell(format_args!("warning: {notice}")));
-    debugger.limit_message().iter().for_each(|message| tell(format_args!("limit: {message}")));
+    for notice in debugger.notices().iter() {
+        tell(format_args!("warning: {notice}"));
+    }
+    for message in debugger.limit_message().iter() {
+        tell(format_args!("limit: {message}"));
+    }
     let status = if debugger.status() == Status::Limit { LIMIT } else { 0 };
     Ok((debugger, status))
 }
@@ -95,7 +99,9 @@ fn answer_files(path: &Path, depth: usize) -> Vec<PathBuf> {
 
 pub fn check(input: &Input, answers: &[PathBuf]) -> Result<u8> {
     let paths: Vec<PathBuf> = answers.iter().flat_map(|path| answer_files(path, 0)).collect();
-    paths.iter().for_each(|path| output::protect(path));
+    for path in paths.iter() {
+        output::protect(path);
+    }
     let program = read_program(input, TABLES)?;
     let (debugger, status) = solved(&program, input)?;
     if status == LIMIT {
@@ -120,7 +126,9 @@ pub fn replay(path: &Path, format: Format, record: Option<&Path>) -> Result<u8> 
         let is_empty = record.metadata().is_ok_and(|metadata| metadata.len() == 0);
         super::interactive::check_record(record, is_empty || is_recording(record))?;
     }
-    trace.program.warnings.iter().for_each(tell);
+    for message in &trace.program.warnings {
+        tell(message);
+    }
     let (mut debugger, mut transcript) = (trace.start()?, Transcript::default());
     let outcome = headless::replay(&trace, &mut debugger, &mut transcript);
     if !format.is_data() {
@@ -130,7 +138,9 @@ pub fn replay(path: &Path, format: Format, record: Option<&Path>) -> Result<u8> 
             write_data(out, format, &Report::new(&mut debugger, ALWAYS.iter().copied().chain(["step", "worklist"])))
         })?;
     }
-    transcript.failures.iter().for_each(tell);
+    for message in &transcript.failures {
+        tell(message);
+    }
     outcome?;
     record.map_or(Ok(()), |path| save(&debugger, path))?;
     Ok(if transcript.failures.is_empty() { 0 } else { FAILED })

@@ -4,11 +4,13 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use crate::analysis::Direction;
-use crate::flow::cycles::{Lists, on_cycles, reverse_postorder};
-use crate::flow::{Block, Edge, EdgeKind, NodeId, ProcId, Program, SiteId};
+use crate::base::index::{Idx, IndexVec, ids};
+use crate::base::lists::Lists;
+use crate::flow::cycles::{on_cycles, reverse_postorder};
+use crate::flow::{Block, Edge, EdgeKind, NodeId, ProcId, Procedure, Program, SiteId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum ArcKind {
     Plain,
     Branch(bool),
     /// Into a procedure: along its call going forward, against its return going backward.
@@ -21,32 +23,34 @@ pub enum Role {
 pub struct Arc {
     pub from: NodeId,
     pub to: NodeId,
-    pub role: Role,
+    pub kind: ArcKind,
 }
 
 /// Numbers the blocks or the arcs of each procedure so that the first in reverse postorder has the highest slot.
 #[derive(Default)]
-pub struct Slots {
-    slot: Vec<u32>,
-    members: Lists,
+pub struct Slots<M> {
+    slot: IndexVec<M, u32>,
+    members: Lists<ProcId, M>,
 }
 
-impl Slots {
-    fn new(procedures: usize, count: usize, members: impl Iterator<Item = (ProcId, usize)> + Clone) -> Self {
-        let (members, mut slot) = (Lists::new(procedures, members), vec![0; count]);
-        (0..procedures)
-            .flat_map(|procedure| members.of(procedure).enumerate())
-            .for_each(|(at, member)| slot[member] = at as u32);
+impl<M: Idx> Slots<M> {
+    fn new(procedures: usize, count: usize, members: impl Iterator<Item = (ProcId, M)> + Clone) -> Self {
+        let (members, mut slot) = (Lists::new(procedures, members), IndexVec::filled(0, count));
+        for procedure in ids(procedures) {
+            for (at, member) in members.of(procedure).enumerate() {
+                slot[member] = at as u32;
+            }
+        }
         Self { slot, members }
     }
 
     #[inline]
-    pub fn slot(&self, member: usize) -> usize {
+    pub fn slot(&self, member: M) -> usize {
         self.slot[member] as usize
     }
 
     #[inline]
-    pub fn member(&self, procedure: ProcId, slot: usize) -> usize {
+    pub fn member(&self, procedure: ProcId, slot: usize) -> M {
         self.members.item(procedure, slot)
     }
 
@@ -60,19 +64,19 @@ pub struct Graph {
     pub direction: Direction,
     /// Sorted by the source order of their two ends.
     pub arcs: Vec<Arc>,
-    pub outgoing: Lists,
+    pub outgoing: Lists<NodeId>,
     /// Built on first use: the worklist algorithm on one procedure never looks back.
-    incoming: OnceCell<Lists>,
+    incoming: OnceCell<Lists<NodeId>>,
     /// The arcs that each procedure's instances own.
-    pub owned: Lists,
+    pub owned: Lists<ProcId>,
     /// Who reads whom: the arcs, and from each call to its return.
-    pub dependents: Lists,
-    pub node_slots: Slots,
-    pub arc_slots: Slots,
-    pub site_slots: Slots,
-    extremal: Vec<bool>,
+    pub dependents: Lists<NodeId, NodeId>,
+    pub node_slots: Slots<NodeId>,
+    pub arc_slots: Slots<usize>,
+    pub site_slots: Slots<SiteId>,
+    extremal: IndexVec<NodeId, bool>,
     /// Whether any path makes each call.
-    made: Vec<bool>,
+    made: IndexVec<SiteId, bool>,
 }
 
 impl Graph {
@@ -80,30 +84,33 @@ impl Graph {
         let (nodes, procedures, forward) =
             (program.nodes.len(), program.procedures.len(), direction == Direction::Forward);
         let directed = |&Edge { from, to, kind }: &Edge| {
-            let role = match (kind, forward) {
-                (EdgeKind::Call(site), true) | (EdgeKind::Return(site), false) => Role::Enter(site),
-                (EdgeKind::Call(site) | EdgeKind::Return(site), _) => Role::Leave(site),
-                (EdgeKind::Branch(outcome), true) => Role::Branch(outcome),
-                _ => Role::Plain,
+            let kind = match (kind, forward) {
+                (EdgeKind::Call(site), true) | (EdgeKind::Return(site), false) => ArcKind::Enter(site),
+                (EdgeKind::Call(site) | EdgeKind::Return(site), _) => ArcKind::Leave(site),
+                (EdgeKind::Branch(outcome), true) => ArcKind::Branch(outcome),
+                (EdgeKind::Plain, _) | (EdgeKind::Branch(_), false) => ArcKind::Plain,
             };
-            if forward { Arc { from, to, role } } else { Arc { from: to, to: from, role } }
+            if forward { Arc { from, to, kind } } else { Arc { from: to, to: from, kind } }
         };
         let mut arcs: Vec<Arc> = program.edges.iter().map(directed).collect();
-        let mut extremal = vec![false; nodes];
+        let mut extremal = program.nodes.map(|_| false);
         if forward {
             extremal[program.init] = true;
         } else {
             let by_source = Lists::new(nodes, arcs.iter().enumerate().map(|(id, arc)| (arc.from, id)));
             arcs = by_source.all().rev().map(|id| arcs[id]).collect();
-            program.finals.iter().for_each(|&(node, _)| extremal[node] = true);
+            for &(node, _) in program.finals.iter() {
+                extremal[node] = true;
+            }
         }
         let numbered = || arcs.iter().enumerate();
-        let owner = |arc: &Arc| program.nodes[if matches!(arc.role, Role::Leave(_)) { arc.to } else { arc.from }].scope;
+        let owner =
+            |arc: &Arc| program.nodes[if matches!(arc.kind, ArcKind::Leave(_)) { arc.to } else { arc.from }].scope;
         let bypasses =
             program.sites.iter().map(|site| if forward { (site.call, site.back) } else { (site.back, site.call) });
         let dependents = Lists::new(nodes, arcs.iter().map(|arc| (arc.from, arc.to)).chain(bypasses));
         let outgoing = Lists::new(nodes, numbered().map(|(id, arc)| (arc.from, id)));
-        let reachable = if program.sites.is_empty() { Vec::new() } else { program.reachable() };
+        let reachable = if program.sites.is_empty() { IndexVec::default() } else { program.reachable() };
         let mut graph = Self {
             program: program.clone(),
             direction,
@@ -112,7 +119,7 @@ impl Graph {
             site_slots: Slots::new(
                 procedures,
                 program.sites.len(),
-                program.sites.iter().enumerate().map(|(id, site)| (site.caller, id)),
+                program.sites.enumerated().map(|(id, site)| (site.caller, id)),
             ),
             made: program.sites.iter().map(|site| reachable[site.call]).collect(),
             node_slots: Slots::default(),
@@ -130,8 +137,9 @@ impl Graph {
     fn number_in_reverse_postorder(&mut self) {
         let (program, mut arcs) = (&self.program, Vec::with_capacity(self.arcs.len()));
         let scope = |node: NodeId| program.nodes[node].scope;
-        let is_local = |arc: &&Arc| !matches!(arc.role, Role::Leave(_));
-        let onward = |arc: &Arc| (arc.from, if let Role::Enter(site) = arc.role { self.after(site) } else { arc.to });
+        let is_local = |arc: &&Arc| !matches!(arc.kind, ArcKind::Leave(_));
+        let onward =
+            |arc: &Arc| (arc.from, if let ArcKind::Enter(site) = arc.kind { self.after(site) } else { arc.to });
         let local = program
             .has_procedures()
             .then(|| Lists::new(program.nodes.len(), self.arcs.iter().filter(is_local).map(onward)));
@@ -139,7 +147,7 @@ impl Graph {
         for &node in &order {
             for id in self.outgoing.of(node).filter(|&id| is_local(&&self.arcs[id])) {
                 arcs.push((scope(node), id));
-                if let Role::Enter(site) = self.arcs[id].role {
+                if let ArcKind::Enter(site) = self.arcs[id].kind {
                     arcs.extend(self.incoming(self.after(site)).map(|id| (scope(node), id)));
                 }
             }
@@ -151,14 +159,14 @@ impl Graph {
 
     /// Where a search of the whole graph starts: the extremal blocks first, then all in source order.
     pub fn roots(&self) -> impl Iterator<Item = NodeId> + Clone + use<'_> {
-        let all = (0..self.extremal.len()).map(|rank| self.rank(rank));
+        let all = self.extremal.ids().map(|node| NodeId::new(self.rank(node)));
         all.clone().filter(|&node| self.extremal[node]).chain(all)
     }
 
     /// A block's place in source order, which a backward analysis reverses. It is its own inverse.
     #[inline]
     pub fn rank(&self, node: NodeId) -> usize {
-        if self.direction == Direction::Forward { node } else { self.extremal.len() - 1 - node }
+        if self.direction == Direction::Forward { node.index() } else { self.extremal.len() - 1 - node.index() }
     }
 
     /// A procedure's `index`th block in source order.
@@ -199,12 +207,12 @@ impl Graph {
 
     /// Whether calls enter a procedure at this block. No other arcs lead there.
     pub fn is_entered_at(&self, node: NodeId) -> bool {
-        self.incoming(node).next().is_some_and(|arc| matches!(self.arcs[arc].role, Role::Enter(_)))
+        self.incoming(node).next().is_some_and(|arc| matches!(self.arcs[arc].kind, ArcKind::Enter(_)))
     }
 
     /// Whether calls leave a procedure at this block. No other arcs start there.
     pub fn is_left_at(&self, node: NodeId) -> bool {
-        self.outgoing.of(node).next().is_some_and(|arc| matches!(self.arcs[arc].role, Role::Leave(_)))
+        self.outgoing.of(node).next().is_some_and(|arc| matches!(self.arcs[arc].kind, ArcKind::Leave(_)))
     }
 
     /// The arc along which a call enters its procedure.
@@ -227,21 +235,19 @@ impl Graph {
 
     /// The arc as the textbook writes it: `(1,2)`, or `(4;1)` between procedures.
     pub fn arc_text(&self, arc: usize) -> String {
-        let Arc { from, to, role } = self.arcs[arc];
-        self.program.edge_text(from, to, matches!(role, Role::Enter(_) | Role::Leave(_)))
+        let Arc { from, to, kind } = self.arcs[arc];
+        self.program.edge_text(from, to, matches!(kind, ArcKind::Enter(_) | ArcKind::Leave(_)))
     }
 
-    /// Blocks that cut every cycle: the loop tests, then the entries and exits that still lie on one.
-    pub fn heads(&self) -> Vec<bool> {
-        let nodes = &self.program.nodes;
-        let mut cut: Vec<bool> = nodes.iter().map(|node| node.is_loop_test).collect();
+    /// Blocks that cut every cycle: the loop heads, then the entries and exits that still lie on one.
+    pub fn heads(&self) -> IndexVec<NodeId, bool> {
+        let mut cut = self.program.nodes.map(|node| node.is_loop_head);
         if self.program.has_procedures() {
-            for is_gate in [|block: &Block| matches!(block, Block::Entry), |block: &Block| matches!(block, Block::Exit)]
-            {
+            for gate_of in [Procedure::entry, Procedure::exit] {
                 let cyclic = on_cycles(&self.dependents, &cut);
-                (0..nodes.len())
-                    .filter(|&node| cyclic[node] && is_gate(&nodes[node].block))
-                    .for_each(|node| cut[node] = true);
+                for gate in self.program.procedures.iter().skip(1).map(gate_of) {
+                    cut[gate] |= cyclic[gate];
+                }
             }
         }
         cut

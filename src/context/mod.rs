@@ -4,6 +4,10 @@
 //! of its own edges and for both edges of each call that it makes. A call is *linked* to the one instance that it
 //! enters, so a return goes to exactly the callers that are linked to it. A program without procedures has one
 //! instance, and the system is the textbook's.
+//!
+//! For example, `[call p()]⁴₅; [call p()]⁶₇` under `last:1` has three instances: the main program, p in ⟨4⟩ and p in
+//! ⟨6⟩. The call at 4 is linked to p in ⟨4⟩, so what leaves that instance reaches label 5 and never label 7. Under
+//! `none` both calls are linked to one instance of p, and its result reaches both returns.
 
 mod graph;
 mod policy;
@@ -13,11 +17,12 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use crate::analysis::{Analysis, Value};
+use crate::base::index::IndexVec;
 use crate::domain::Lattice;
 use crate::flow::{MAIN, NodeId, ProcId, Program, SiteId};
-pub use graph::{Arc, Graph, Role};
+pub use graph::{Arc, ArcKind, Graph};
 pub use policy::{Context, Policy};
-pub use table::{Overflow, Table};
+pub use table::{ContextTable, Overflow};
 
 pub type InstanceId = usize;
 
@@ -37,7 +42,7 @@ pub struct Constraint {
 
 /// What a call did to the table of contexts.
 #[derive(Clone, Copy, Debug)]
-pub struct Link {
+pub struct CallLink {
     pub caller: InstanceId,
     pub site: SiteId,
     /// `None` if the call string was dropped.
@@ -51,12 +56,12 @@ pub struct System<A: Analysis> {
     pub analysis: A,
     pub graph: Graph,
     pub policy: Policy,
-    bottoms: Vec<Value<A>>,
+    bottoms: IndexVec<ProcId, Value<A>>,
 }
 
 impl<A: Analysis> System<A> {
     pub fn new(program: &Rc<Program>, analysis: A, policy: Policy) -> Self {
-        let bottoms = (0..program.procedures.len()).map(|scope| analysis.bottom(scope)).collect();
+        let bottoms = program.procedures.ids().map(|scope| analysis.bottom(scope)).collect();
         Self { graph: Graph::new(program, analysis.direction()), analysis, policy, bottoms }
     }
 
@@ -81,7 +86,7 @@ impl<A: Analysis> System<A> {
     #[inline(always)]
     pub fn inflow(
         &self,
-        table: &Table<Value<A>>,
+        table: &ContextTable<Value<A>>,
         constraint: Constraint,
         effect: impl Fn(Unknown) -> Value<A>,
     ) -> Option<Value<A>> {
@@ -93,18 +98,18 @@ impl<A: Analysis> System<A> {
     /// What an arc makes of the effect value at its start. `caller` gives the effect value before a call.
     #[inline(always)]
     pub fn along(&self, arc: Arc, value: Value<A>, caller: impl FnOnce(SiteId) -> Value<A>) -> Value<A> {
-        match arc.role {
-            Role::Plain => value,
-            Role::Branch(outcome) => self.analysis.filter(arc.from, outcome, &value).unwrap_or(value),
-            Role::Enter(site) => self.analysis.enter(site, &value),
-            Role::Leave(site) => self.analysis.leave(site, &caller(site), &value),
+        match arc.kind {
+            ArcKind::Plain => value,
+            ArcKind::Branch(outcome) => self.analysis.filter(arc.from, outcome, &value).unwrap_or(value),
+            ArcKind::Enter(site) => self.analysis.enter(site, &value),
+            ArcKind::Leave(site) => self.analysis.leave(site, &caller(site), &value),
         }
     }
 
     /// The right side of an unknown's equation: ι or ⊥, joined with all that flows in.
     pub fn right_side(
         &self,
-        table: &Table<Value<A>>,
+        table: &ContextTable<Value<A>>,
         unknown: Unknown,
         effect: impl Fn(Unknown) -> Value<A>,
     ) -> Value<A> {
@@ -121,12 +126,12 @@ impl<A: Analysis> System<A> {
     /// `None` if the call is not reached or was linked there already.
     pub fn link(
         &self,
-        table: &mut Table<Value<A>>,
+        table: &mut ContextTable<Value<A>>,
         caller: InstanceId,
         site: SiteId,
         effect: &Value<A>,
         step: usize,
-    ) -> Result<Option<Link>, Overflow> {
+    ) -> Result<Option<CallLink>, Overflow> {
         let by_value = self.policy == Policy::Functional;
         let linked = table.callee(&self.graph, caller, site);
         if (linked.is_some() && !by_value) || !self.graph.is_made(site) || self.is_unreachable(effect) {
@@ -142,7 +147,7 @@ impl<A: Analysis> System<A> {
         };
         let Some(context) = context else {
             table.dropped = true;
-            return Ok(Some(Link { caller, site, callee: None, created: false, truncated }));
+            return Ok(Some(CallLink { caller, site, callee: None, created: false, truncated }));
         };
         let known = table.find(procedure, &context);
         let callee = match known {
@@ -151,11 +156,11 @@ impl<A: Analysis> System<A> {
             None => table.create(&self.graph, (caller, site), context, entry, step, self.policy.is_unbounded())?,
         };
         table.connect(&self.graph, caller, site, callee);
-        Ok(Some(Link { caller, site, callee: Some(callee), created: known.is_none(), truncated }))
+        Ok(Some(CallLink { caller, site, callee: Some(callee), created: known.is_none(), truncated }))
     }
 
     /// Values are found by their hash; the next hash stands in on a collision.
-    fn context_for(table: &Table<Value<A>>, procedure: ProcId, entry: &Value<A>) -> Context {
+    fn context_for(table: &ContextTable<Value<A>>, procedure: ProcId, entry: &Value<A>) -> Context {
         let mut hasher = rustc_hash::FxHasher::default();
         entry.hash(&mut hasher);
         let taken = |context: &Context| {

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::base::index::Idx;
 use crate::base::text::join;
 use crate::flow::{Program, SiteId};
 
@@ -22,14 +23,14 @@ pub enum Policy {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Context {
     /// Call sites, oldest first.
-    Calls(Rc<[u32]>),
+    Calls(Rc<[SiteId]>),
     Residue(usize),
     /// Stands for the entry value that the instance keeps.
     Value(u64),
 }
 
 impl Context {
-    pub fn calls(&self) -> &[u32] {
+    pub fn calls(&self) -> &[SiteId] {
         if let Self::Calls(calls) = self { calls } else { &[] }
     }
 
@@ -37,7 +38,7 @@ impl Context {
     pub fn name(&self, program: &Program) -> String {
         match self {
             Self::Residue(residue) => residue.to_string(),
-            _ => join(self.calls().iter().map(|&site| program.label(program.sites[site as usize].call)), ","),
+            _ => join(self.calls().iter().map(|&site| program.label(program.sites[site].call)), ","),
         }
     }
 }
@@ -50,9 +51,11 @@ impl Policy {
 
     /// `None` if the string is dropped.
     pub fn after_call(self, from: &Context, site: SiteId) -> Option<Context> {
-        let longer = from.calls().iter().copied().chain([site as u32]);
+        let longer = from.calls().iter().copied().chain([site]);
         match (self, from) {
-            (Self::Modulo(modulus), Context::Residue(sum)) => Some(Context::Residue((sum + site + 1) % modulus)),
+            (Self::Modulo(modulus), Context::Residue(sum)) => {
+                Some(Context::Residue((sum + site.index() + 1) % modulus))
+            }
             (Self::Bound(bound), _) if from.calls().len() >= bound => None,
             _ => Some(Context::Calls(longer.skip(usize::from(self.truncates(from))).collect())),
         }

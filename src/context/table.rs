@@ -3,8 +3,9 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::graph::{Graph, Role};
+use super::graph::{ArcKind, Graph};
 use super::{Constraint, Context, InstanceId, Policy, Unknown};
+use crate::base::index::Idx;
 use crate::base::persistent::{Map, Store};
 use crate::base::text::grouped;
 use crate::flow::{MAIN, ProcId, SiteId};
@@ -53,7 +54,7 @@ pub struct Instance<V> {
 }
 
 #[derive(Clone)]
-pub struct Table<V> {
+pub struct ContextTable<V> {
     instances: Store<Instance<V>>,
     links: Store<Option<u32>>,
     by_procedure: Store<Rc<Vec<InstanceId>>>,
@@ -65,7 +66,7 @@ pub struct Table<V> {
     pub dropped: bool,
 }
 
-impl<V: Clone> Table<V> {
+impl<V: Clone> ContextTable<V> {
     pub fn new(graph: &Graph, policy: Policy) -> Self {
         let (instances, links) = (Store::default(), Store::default());
         let mut by_procedure = Store::default();
@@ -100,7 +101,7 @@ impl<V: Clone> Table<V> {
 
     /// A procedure's instances, oldest first.
     pub fn instances_of(&self, procedure: ProcId) -> &[InstanceId] {
-        &self.by_procedure[procedure]
+        &self.by_procedure[procedure.index()]
     }
 
     pub(super) fn find(&self, procedure: ProcId, context: &Context) -> Option<InstanceId> {
@@ -116,12 +117,16 @@ impl<V: Clone> Table<V> {
         step: usize,
         limit_depth: bool,
     ) -> Result<InstanceId, Overflow> {
-        match () {
-            () if limit_depth && self.instances[caller].depth >= MAX_DEPTH => Err(Overflow::Depth),
-            () if self.instances.len() >= MAX_CONTEXTS => Err(Overflow::Contexts),
-            () if self.cells + self.letters >= MAX_SIZE => Err(Overflow::Size),
-            () => Ok(self.add(graph, graph.program.sites[site].callee, context, entry, Some((caller, site)), step)),
+        if limit_depth && self.instances[caller].depth >= MAX_DEPTH {
+            return Err(Overflow::Depth);
         }
+        if self.instances.len() >= MAX_CONTEXTS {
+            return Err(Overflow::Contexts);
+        }
+        if self.cells + self.letters >= MAX_SIZE {
+            return Err(Overflow::Size);
+        }
+        Ok(self.add(graph, graph.program.sites[site].callee, context, entry, Some((caller, site)), step))
     }
 
     fn add(
@@ -138,8 +143,10 @@ impl<V: Clone> Table<V> {
         self.cells += graph.node_slots.count(procedure);
         self.constraints += graph.arc_slots.count(procedure);
         self.letters += context.calls().len();
-        Rc::make_mut(self.by_procedure.get_mut(procedure)).push(id);
-        (0..graph.site_slots.count(procedure)).for_each(|_| self.links.push(None));
+        Rc::make_mut(self.by_procedure.get_mut(procedure.index())).push(id);
+        for _ in 0..graph.site_slots.count(procedure) {
+            self.links.push(None);
+        }
         self.index.insert((procedure, context.clone()), id);
         let (depth, callers) = (parent.map_or(0, |(parent, _)| self.instances[parent].depth + 1), Rc::default());
         self.instances.push(Instance {
@@ -180,7 +187,7 @@ impl<V: Clone> Table<V> {
         Unknown { instance, node: graph.node_slots.member(procedure, slot) }
     }
 
-    /// A constraint's number, in the same order as [`Table::cell`].
+    /// A constraint's number, in the same order as [`ContextTable::cell`].
     #[inline]
     pub fn number(&self, graph: &Graph, Constraint { instance, arc }: Constraint) -> usize {
         graph.arc_slots.slot(arc) + if instance == 0 { 0 } else { self.instances[instance].first_constraint }
@@ -210,7 +217,7 @@ impl<V: Clone> Table<V> {
     #[inline]
     pub fn source(&self, graph: &Graph, Constraint { instance, arc }: Constraint) -> Option<Unknown> {
         let arc = &graph.arcs[arc];
-        let instance = if let Role::Leave(site) = arc.role { self.callee(graph, instance, site)? } else { instance };
+        let instance = if let ArcKind::Leave(site) = arc.kind { self.callee(graph, instance, site)? } else { instance };
         Some(Unknown { instance, node: arc.from })
     }
 
@@ -218,7 +225,7 @@ impl<V: Clone> Table<V> {
     #[inline]
     pub fn target(&self, graph: &Graph, Constraint { instance, arc }: Constraint) -> Option<Unknown> {
         let arc = &graph.arcs[arc];
-        let instance = if let Role::Enter(site) = arc.role { self.callee(graph, instance, site)? } else { instance };
+        let instance = if let ArcKind::Enter(site) = arc.kind { self.callee(graph, instance, site)? } else { instance };
         Some(Unknown { instance, node: arc.to })
     }
 
@@ -229,8 +236,8 @@ impl<V: Clone> Table<V> {
             return self.each_caller_arc(unknown.instance, |site| graph.entering(site), visit);
         }
         for arc in graph.incoming(unknown.node) {
-            match graph.arcs[arc].role {
-                Role::Enter(site) => {
+            match graph.arcs[arc].kind {
+                ArcKind::Enter(site) => {
                     self.each_caller(unknown.instance, site, |instance| visit(Constraint { instance, arc }))
                 }
                 _ => visit(Constraint { instance: unknown.instance, arc }),
@@ -246,11 +253,15 @@ impl<V: Clone> Table<V> {
             return self.each_caller_arc(instance, |site| graph.leaving(site), visit);
         }
         for arc in graph.outgoing.of(unknown.node) {
-            match graph.arcs[arc].role {
-                Role::Leave(site) => self.each_caller(instance, site, |instance| visit(Constraint { instance, arc })),
-                Role::Enter(site) if self.callee(graph, instance, site).is_some() => {
+            match graph.arcs[arc].kind {
+                ArcKind::Leave(site) => {
+                    self.each_caller(instance, site, |instance| visit(Constraint { instance, arc }))
+                }
+                ArcKind::Enter(site) if self.callee(graph, instance, site).is_some() => {
                     visit(Constraint { instance, arc });
-                    graph.incoming(graph.after(site)).for_each(|arc| visit(Constraint { instance, arc }));
+                    for arc in graph.incoming(graph.after(site)) {
+                        visit(Constraint { instance, arc });
+                    }
                 }
                 _ => visit(Constraint { instance, arc }),
             }
@@ -268,7 +279,11 @@ impl<V: Clone> Table<V> {
         }
     }
 
-    fn each_caller(&self, callee: InstanceId, site: SiteId, visit: impl FnMut(InstanceId)) {
-        self.instances[callee].callers.iter().filter(|call| call.1 == site).map(|call| call.0).for_each(visit);
+    fn each_caller(&self, callee: InstanceId, site: SiteId, mut visit: impl FnMut(InstanceId)) {
+        for &(caller, from) in self.instances[callee].callers.iter() {
+            if from == site {
+                visit(caller);
+            }
+        }
     }
 }

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::options::number;
+use super::choices::number;
+use crate::base::index::Idx;
 use crate::base::text::{quoted, unknown};
 use crate::engine::Engine;
 use crate::engine::data::Trigger;
@@ -51,7 +52,7 @@ impl Breakpoint {
     /// The text that sets this breakpoint on the same block of an edited program, if that block is still there.
     pub fn after_edit(&self, old: &Program, new: &Program) -> Option<String> {
         let Some(node) = self.node() else { return Some(self.text.clone()) };
-        let label = new.label(same_block(&blocks(old), node, &blocks(new))?);
+        let label = new.label(NodeId::new(same_block(&blocks(old), node.index(), &blocks(new))?));
         Some(match (self.text.split_once(':'), self.trigger()?) {
             (Some((_, condition)), _) => format!("{label}:{condition}"),
             (None, Trigger::Change(_)) => format!("change {label}"),
@@ -73,7 +74,7 @@ impl Breakpoint {
 /// What identifies each block when labels shift: its procedure's name and its text.
 fn blocks(program: &Program) -> Vec<(&str, String)> {
     let procedure = |node: NodeId| program.procedures[program.nodes[node].scope].name.as_str();
-    (0..program.nodes.len()).map(|node| (procedure(node), program.text(node))).collect()
+    program.nodes.ids().map(|node| (procedure(node), program.text(node))).collect()
 }
 
 /// Where `old[at]` is in `new`. `None` if it is gone, or cannot be told from an equal block.
@@ -122,7 +123,7 @@ fn watch(program: &Program, node: NodeId, text: &str) -> Result<Trigger, String>
         let found = program.visible(scope).find(|&variable| program.name_in(variable, scope) == name);
         found.map_or_else(|| program.global(name), Ok).unwrap_or_else(|cause| {
             failure = Err(cause);
-            0
+            Default::default()
         })
     });
     failure.map(|()| Trigger::Allows(node, condition))

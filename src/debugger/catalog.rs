@@ -1,4 +1,6 @@
-//! The list of analyses. A new one is a file under `analysis` and a line here.
+//! The analyses on offer. A new one is a file under `analysis` and a line in [`all`].
+
+use std::rc::Rc;
 
 use super::setup::Setup;
 use crate::analysis::constants::Constants;
@@ -6,29 +8,43 @@ use crate::analysis::numeric::Numbers;
 use crate::analysis::values::Values;
 use crate::analysis::{available, busy, live, reaching};
 use crate::base::error::Result;
+use crate::base::text::choose;
 use crate::domain::interval::Interval;
 use crate::domain::sign::{Sign, SignSet};
 use crate::engine::Engine;
 use crate::prob::Model;
 
-pub struct Entry {
-    pub name: &'static str,
-    pub title: &'static str,
-    pub(super) start: fn(&Setup) -> Result<Box<dyn Engine>>,
+type Start = dyn Fn(&Setup) -> Result<Box<dyn Engine>>;
+
+/// An analysis, ready to be run on any program. One can be made at run time.
+pub struct Offer {
+    pub name: String,
+    pub title: String,
+    pub(super) start: Box<Start>,
+}
+
+fn offer(name: &str, title: &str, start: impl Fn(&Setup) -> Result<Box<dyn Engine>> + 'static) -> Rc<Offer> {
+    Rc::new(Offer { name: name.to_string(), title: title.to_string(), start: Box::new(start) })
 }
 
 /// The first is the default.
-#[rustfmt::skip]
-pub static ANALYSES: &[Entry] = &[
-    Entry { name: "interval", title: "intervals", start: |s| s.lattice(Numbers::<Interval>::new(s.program, &s.boundary)) },
-    Entry { name: "ae", title: "available expressions", start: |s| s.lattice(available::new(s.program)?) },
-    Entry { name: "rd", title: "reaching definitions", start: |s| s.lattice(reaching::new(s.program)) },
-    Entry { name: "vb", title: "very busy expressions", start: |s| s.lattice(busy::new(s.program)?) },
-    Entry { name: "lv", title: "live variables", start: |s| s.lattice(live::new(s.program, &s.boundary)) },
-    Entry { name: "cp", title: "constant propagation", start: |s| s.lattice(Constants::new(s.program, &s.boundary)) },
-    Entry { name: "sign", title: "signs", start: |s| s.lattice(Numbers::<Sign>::new(s.program, &s.boundary)) },
-    Entry { name: "sign-set", title: "sets of signs", start: |s| s.lattice(Numbers::<SignSet>::new(s.program, &s.boundary)) },
-    Entry { name: "values", title: "values of variables", start: |s| s.lattice(Values::new(s.program)?) },
-    Entry { name: "prob", title: "branch probabilities", start: |s| s.linear(Model::branch_prediction) },
-    Entry { name: "plv", title: "probabilistic liveness", start: |s| s.linear(Model::live_variables) },
-];
+pub fn all() -> Vec<Rc<Offer>> {
+    vec![
+        offer("interval", "intervals", |s| s.lattice(Numbers::<Interval>::new(s.program, &s.boundary))),
+        offer("ae", "available expressions", |s| s.lattice(available::new(s.program)?)),
+        offer("rd", "reaching definitions", |s| s.lattice(reaching::new(s.program))),
+        offer("vb", "very busy expressions", |s| s.lattice(busy::new(s.program)?)),
+        offer("lv", "live variables", |s| s.lattice(live::new(s.program, &s.boundary))),
+        offer("cp", "constant propagation", |s| s.lattice(Constants::new(s.program, &s.boundary))),
+        offer("sign", "signs", |s| s.lattice(Numbers::<Sign>::new(s.program, &s.boundary))),
+        offer("sign-set", "sets of signs", |s| s.lattice(Numbers::<SignSet>::new(s.program, &s.boundary))),
+        offer("values", "values of variables", |s| s.lattice(Values::new(s.program)?)),
+        offer("prob", "branch probabilities", |s| s.linear(Model::branch_prediction)),
+        offer("plv", "probabilistic liveness", |s| s.linear(Model::live_variables)),
+    ]
+}
+
+pub fn find(name: &str) -> Result<Rc<Offer>, String> {
+    let offers = all();
+    choose("analysis", name, &offers.iter().map(|offer| (offer.name.as_str(), offer.clone())).collect::<Vec<_>>())
+}

@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use super::options::{number, settings_in};
+use super::choices::number;
+use super::options::settings_in;
 use crate::base::text::{choose, quoted, unknown};
 use crate::flow::Label;
 
@@ -78,7 +79,39 @@ pub enum Presentation {
     Quit,
 }
 
-pub struct Spec {
+/// The first word of a command.
+#[derive(Clone, Copy)]
+enum Verb {
+    Step,
+    Back,
+    Goto,
+    Next,
+    Previous,
+    Break,
+    Delete,
+    Continue,
+    ReverseContinue,
+    Pick,
+    Set,
+    Widen,
+    Switch,
+    Compare,
+    Why,
+    Select,
+    Show,
+    Say,
+    Ask,
+    Expect,
+    Quiz,
+    Save,
+    Theme,
+    Edit,
+    Help,
+    Quit,
+}
+
+pub struct CommandSpec {
+    verb: Verb,
     pub name: &'static str,
     pub argument: &'static str,
     pub help: &'static str,
@@ -86,41 +119,62 @@ pub struct Spec {
     pub scripted: bool,
 }
 
-const fn spec(name: &'static str, argument: &'static str, scripted: bool, help: &'static str) -> Spec {
-    Spec { name, argument, help, scripted }
+const fn spec(
+    verb: Verb,
+    name: &'static str,
+    argument: &'static str,
+    scripted: bool,
+    help: &'static str,
+) -> CommandSpec {
+    CommandSpec { verb, name, argument, help, scripted }
 }
 
 #[rustfmt::skip]
-pub const SPECS: &[Spec] = &[
-    spec("step", "[N]", true, "go N steps forward"),
-    spec("back", "[N]", true, "go N steps back"),
-    spec("goto", "N | start | end", true, "go to a step, past any breakpoint"),
-    spec("next", "change | round", true, "go to the next change to A, or end of a round"),
-    spec("previous", "change | round", true, "go to the previous one"),
-    spec("break", "label 2 | change 2 | widen | phase | context | 2: i >= 10 | 2: has a+b", true, "add a breakpoint"),
-    spec("delete", "N | all", true, "remove breakpoints"),
-    spec("continue", "", true, "go forward to a breakpoint"),
-    spec("reverse-continue", "", true, "go back to a breakpoint"),
-    spec("pick", "2 3 [in CONTEXT]", true, "pop this item next; forks the run"),
-    spec("set", "OPTION VALUE …", true, "go on with other options; forks the run"),
-    spec("widen", "", true, "turn widening on or off from here"),
-    spec("switch", "N", true, "go to another branch"),
-    spec("compare", "[N]", true, "put this branch beside another"),
-    spec("why", "LABEL [FACT]", true, "show how a value came about"),
-    spec("select", "LABEL [FACT]", true, "move the selection in A"),
-    spec("show", "VIEW", true, "open a view"),
-    spec("say", "TEXT", true, "narrate; starts a new scene in a trace"),
-    spec("ask", "[TEXT]", true, "quiz the audience on the next step"),
-    spec("expect", "JSON", true, "check a part of the result"),
-    spec("quiz", "", false, "turn quiz mode on or off"),
-    spec("save", "FILE", false, "write the session as a trace"),
-    spec("theme", "NAME | FILE", false, "change the colours"),
-    spec("edit", "", false, "edit the program"),
-    spec("help", "", false, "list the keys and commands"),
-    spec("quit", "", false, "leave"),
+pub const SPECS: &[CommandSpec] = &[
+    spec(Verb::Step, "step", "[N]", true, "go N steps forward"),
+    spec(Verb::Back, "back", "[N]", true, "go N steps back"),
+    spec(Verb::Goto, "goto", "N | start | end", true, "go to a step, past any breakpoint"),
+    spec(Verb::Next, "next", "change | round", true, "go to the next change to A, or end of a round"),
+    spec(Verb::Previous, "previous", "change | round", true, "go to the previous one"),
+    spec(Verb::Break, "break", "label 2 | change 2 | widen | phase | context | 2: i >= 10 | 2: has a+b", true, "add a breakpoint"),
+    spec(Verb::Delete, "delete", "N | all", true, "remove breakpoints"),
+    spec(Verb::Continue, "continue", "", true, "go forward to a breakpoint"),
+    spec(Verb::ReverseContinue, "reverse-continue", "", true, "go back to a breakpoint"),
+    spec(Verb::Pick, "pick", "2 3 [in CONTEXT]", true, "pop this item next; forks the run"),
+    spec(Verb::Set, "set", "OPTION VALUE …", true, "go on with other options; forks the run"),
+    spec(Verb::Widen, "widen", "", true, "turn widening on or off from here"),
+    spec(Verb::Switch, "switch", "N", true, "go to another branch"),
+    spec(Verb::Compare, "compare", "[N]", true, "put this branch beside another"),
+    spec(Verb::Why, "why", "LABEL [FACT]", true, "show how a value came about"),
+    spec(Verb::Select, "select", "LABEL [FACT]", true, "move the selection in A"),
+    spec(Verb::Show, "show", "VIEW", true, "open a view"),
+    spec(Verb::Say, "say", "TEXT", true, "narrate; starts a new scene in a trace"),
+    spec(Verb::Ask, "ask", "[TEXT]", true, "quiz the audience on the next step"),
+    spec(Verb::Expect, "expect", "JSON", true, "check a part of the result"),
+    spec(Verb::Quiz, "quiz", "", false, "turn quiz mode on or off"),
+    spec(Verb::Save, "save", "FILE", false, "write the session as a trace"),
+    spec(Verb::Theme, "theme", "NAME | FILE", false, "change the colours"),
+    spec(Verb::Edit, "edit", "", false, "edit the program"),
+    spec(Verb::Help, "help", "", false, "list the keys and commands"),
+    spec(Verb::Quit, "quit", "", false, "leave"),
 ];
 
 impl Command {
+    /// Whether a saved session has the command. Moves are saved as the steps that they led to.
+    pub fn is_recorded(&self) -> bool {
+        match self {
+            Self::Break(_) | Self::Delete(_) | Self::Pick(..) | Self::Set(_) | Self::Widen | Self::Switch(_) => true,
+            Self::Present(presentation) => matches!(presentation, Presentation::Say(_)),
+            Self::Step(_)
+            | Self::Back(_)
+            | Self::Goto(_)
+            | Self::Next(_)
+            | Self::Previous(_)
+            | Self::Continue
+            | Self::ReverseContinue => false,
+        }
+    }
+
     /// Reads a line such as `goto 12`. A lone number goes to that step.
     pub fn parse_line(line: &str) -> Result<Self, String> {
         let line = line.trim().trim_start_matches(':');
@@ -144,47 +198,47 @@ impl Command {
             (wanted, "") if !wanted.starts_with('[') => return Err(format!("`{name}` needs an argument: {wanted}")),
             _ => {}
         }
-        Self::with_argument(name, argument).map_err(|cause| format!("{name}: {cause}"))
+        Self::with_argument(spec.verb, argument).map_err(|cause| format!("{name}: {cause}"))
     }
 
-    fn with_argument(name: &str, argument: &str) -> Result<Self, String> {
+    fn with_argument(verb: Verb, argument: &str) -> Result<Self, String> {
         let optional = || Some(argument).filter(|argument| !argument.is_empty()).map(number).transpose();
         let landmark = || choose("landmark", argument, &[("change", Landmark::Change), ("round", Landmark::Round)]);
         let cell = || -> Result<(Label, Option<String>), String> {
             let (label, part) = argument.split_once([' ', ':', ',']).unwrap_or((argument, ""));
             Ok((number(label)?, Some(part.trim().to_string()).filter(|part| !part.is_empty())))
         };
-        let presentation = match name {
-            "step" => return Ok(Self::Step(optional()?.unwrap_or(1))),
-            "back" => return Ok(Self::Back(optional()?.unwrap_or(1))),
-            "goto" if argument.starts_with(char::is_alphabetic) => {
+        let presentation = match verb {
+            Verb::Step => return Ok(Self::Step(optional()?.unwrap_or(1))),
+            Verb::Back => return Ok(Self::Back(optional()?.unwrap_or(1))),
+            Verb::Goto if argument.starts_with(char::is_alphabetic) => {
                 return choose("place", argument, &[("start", Some(0)), ("end", None)]).map(Self::Goto);
             }
-            "goto" => return Ok(Self::Goto(Some(number(&argument.replace(',', ""))?))),
-            "next" => return landmark().map(Self::Next),
-            "previous" => return landmark().map(Self::Previous),
-            "continue" => return Ok(Self::Continue),
-            "reverse-continue" => return Ok(Self::ReverseContinue),
-            "break" => return Ok(Self::Break(argument.to_string())),
-            "delete" if argument == "all" => return Ok(Self::Delete(None)),
-            "delete" => return optional().map(Self::Delete),
-            "pick" => return pick(argument),
-            "set" => return settings_in(argument).map(Self::Set),
-            "widen" => return Ok(Self::Widen),
-            "switch" => return number(argument).map(Self::Switch),
-            "compare" => Presentation::Compare(optional()?),
-            "why" => cell().map(|(label, part)| Presentation::Why(label, part))?,
-            "select" => cell().map(|(label, part)| Presentation::Select(label, part))?,
-            "show" => Presentation::Show(choose("view", argument, VIEWS)?),
-            "say" => Presentation::Say(argument.to_string()),
-            "ask" => Presentation::Ask(argument.to_string()),
-            "expect" => Presentation::Expect(serde_json::from_str(argument).map_err(|cause| cause.to_string())?),
-            "quiz" => Presentation::Quiz,
-            "save" => Presentation::Save(argument.to_string()),
-            "theme" => Presentation::Theme(argument.to_string()),
-            "edit" => Presentation::Edit,
-            "help" => Presentation::Show(View::Help),
-            _ => Presentation::Quit,
+            Verb::Goto => return Ok(Self::Goto(Some(number(&argument.replace(',', ""))?))),
+            Verb::Next => return landmark().map(Self::Next),
+            Verb::Previous => return landmark().map(Self::Previous),
+            Verb::Continue => return Ok(Self::Continue),
+            Verb::ReverseContinue => return Ok(Self::ReverseContinue),
+            Verb::Break => return Ok(Self::Break(argument.to_string())),
+            Verb::Delete if argument == "all" => return Ok(Self::Delete(None)),
+            Verb::Delete => return optional().map(Self::Delete),
+            Verb::Pick => return pick(argument),
+            Verb::Set => return settings_in(argument).map(Self::Set),
+            Verb::Widen => return Ok(Self::Widen),
+            Verb::Switch => return number(argument).map(Self::Switch),
+            Verb::Compare => Presentation::Compare(optional()?),
+            Verb::Why => cell().map(|(label, part)| Presentation::Why(label, part))?,
+            Verb::Select => cell().map(|(label, part)| Presentation::Select(label, part))?,
+            Verb::Show => Presentation::Show(choose("view", argument, VIEWS)?),
+            Verb::Say => Presentation::Say(argument.to_string()),
+            Verb::Ask => Presentation::Ask(argument.to_string()),
+            Verb::Expect => Presentation::Expect(serde_json::from_str(argument).map_err(|cause| cause.to_string())?),
+            Verb::Quiz => Presentation::Quiz,
+            Verb::Save => Presentation::Save(argument.to_string()),
+            Verb::Theme => Presentation::Theme(argument.to_string()),
+            Verb::Edit => Presentation::Edit,
+            Verb::Help => Presentation::Show(View::Help),
+            Verb::Quit => Presentation::Quit,
         };
         Ok(Self::Present(presentation))
     }

@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::{Debugger, Status, index};
+use super::branch::Status;
+use super::state::{Debugger, index};
 use crate::base::text::count;
 use crate::domain::shown::Shown;
 use crate::engine::When;
@@ -36,7 +37,7 @@ impl Comparison {
                 if wins > 0 { format!(", more precise at {}", count(wins, "label")) } else { String::new() };
             let end = match status {
                 Status::Fixpoint => "a fixpoint",
-                _ => "no fixpoint yet",
+                Status::Running | Status::Limit => "no fixpoint yet",
             };
             format!("branch {} ({reason}): {end} after {}{precision}", branch + 1, count(*steps, "step"))
         };
@@ -85,7 +86,7 @@ impl Debugger {
             let order = if first == second {
                 Some(Ordering::Equal)
             } else {
-                self.engine().order(node, &first, &second).filter(|_| ordered)
+                self.engine().ordered().filter(|_| ordered).and_then(|lattice| lattice.order(node, &first, &second))
             };
             (node, [first, second], order)
         };

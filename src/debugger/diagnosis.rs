@@ -1,17 +1,22 @@
 //! Why a run has not ended yet. It never claims that a run cannot end: a counter may stop at its next trip.
 
-use super::options::Widen;
-use super::{Debugger, Status, setup};
+use super::branch::{Status, start};
+use super::choices::Widen;
+use super::state::Debugger;
 use crate::base::text::{count, grouped, join, join_some};
 use crate::context::Policy;
+use crate::domain::datum::Datum;
 use crate::engine::data::{Growth, tagged};
-use crate::flow::SiteId;
+use crate::flow::{ProcId, SiteId};
 use crate::solver::{Order, Strategy};
 
 impl Debugger {
     /// Cells that keep rising because nothing widens them.
     pub fn growth(&self) -> Vec<Growth> {
-        if matches!(self.options().widen, Widen::Heads | Widen::All) { Vec::new() } else { self.engine().growth() }
+        match (&self.options().widen, self.engine().widening()) {
+            (Widen::None | Widen::Labels(_), Some(run)) => run.growth(),
+            (Widen::Heads | Widen::All, _) | (_, None) => Vec::new(),
+        }
     }
 
     /// The recursive calls along which the newest context was made, while the table may grow without end.
@@ -19,7 +24,7 @@ impl Debugger {
         let engine = self.engine();
         if !self.options().context.is_some_and(Policy::is_unbounded)
             || self.status() == Status::Fixpoint
-            || engine.probabilities().is_some()
+            || engine.steering().is_none()
         {
             return None;
         }
@@ -37,7 +42,7 @@ impl Debugger {
     pub fn banner(&self) -> Option<(String, &'static str, &'static str)> {
         let program = &self.program;
         if let Some(cycle) = self.growing_cycle() {
-            let name = |procedure: usize| &program.procedures[procedure].name;
+            let name = |procedure: ProcId| &program.procedures[procedure].name;
             let call = |&site: &SiteId| {
                 format!(
                     " →{} {}",
@@ -59,7 +64,11 @@ impl Debugger {
             .map_or(String::new(), |context| tagged(&self.engine().context_name(context)));
         let place = format!("label {}{context}", program.label(cell.node));
         Some((
-            format!("{variable} is still growing at {place}: {} ⊏ … ({})", join(chain, " ⊏ "), count(rises, "rise")),
+            format!(
+                "{variable} is still growing at {place}: {} ⊏ … ({})",
+                join(chain.iter().map(Datum::pretty), " ⊏ "),
+                count(rises, "rise")
+            ),
             "widen",
             "heads",
         ))
@@ -67,22 +76,24 @@ impl Debugger {
 
     /// At a limit: which one, what was growing, and what to try.
     pub fn limit_message(&self) -> Option<String> {
-        (self.status() == Status::Limit).then_some(())?;
+        if self.status() != Status::Limit {
+            return None;
+        }
         let (options, steps) = (self.options(), count(self.step(), "step"));
-        let stop = match self.engine().overflow() {
+        let stop = match self.branch().overflow() {
             Some(limit) => format!("stopped after {steps} at the limit of {limit}"),
             None => format!("no fixpoint yet after {steps}"),
         };
         let advice = match self.banner() {
             Some((growing, option, value)) => format!("{growing}; try --{option} {value}"),
-            None if self.engine().overflow().is_some() => "try a coarser --context".to_string(),
+            None if self.branch().overflow().is_some() => "try a coarser --context".to_string(),
             None => match self.branch().steps_in_rpo.get_or_init(|| self.steps_in_rpo()) {
                 Some(steps) => format!(
                     "the order {} takes more steps than needed; try --order rpo, which takes {}, or raise --max-steps",
                     options.text("order"),
                     grouped(*steps)
                 ),
-                None if self.engine().needs_widening() && options.widen == Widen::None => {
+                None if self.engine().widening().is_some() && options.widen == Widen::None => {
                     "without widening there may be none; try --widen heads, or raise --max-steps".to_string()
                 }
                 None => format!("raise --max-steps above {}", grouped(self.step())),
@@ -94,23 +105,20 @@ impl Debugger {
     /// The order is only blamed if reverse postorder really ends within the limit.
     fn steps_in_rpo(&self) -> Option<usize> {
         let mut options = self.options().clone();
-        if options.solver != Strategy::Worklist
-            || options.order == Order::Rpo
-            || self.engine().probabilities().is_some()
-        {
+        if self.engine().steering()?.strategy() != Strategy::Worklist || options.order == Order::Rpo {
             return None;
         }
-        options.order = Order::Rpo;
-        let mut engine = setup::start(&self.program, &options).ok()?;
+        options.choices.order = Order::Rpo;
+        let mut engine = start(&self.program, &options).ok()?;
         engine.clock_mut().seek(self.step(), 100 * self.program.edges.len() + 100_000);
-        engine.clock().end().filter(|_| engine.overflow().is_none())
+        if engine.steering()?.overflow().is_none() { engine.clock().end() } else { None }
     }
 
     /// K and the known bounds on the length of call strings, where they apply.
     pub fn context_bounds(&self) -> Vec<String> {
         let sites = self.program.sites.len();
         let mut lines = vec![format!("K = {}", count(sites, "call site"))];
-        if let Some(facts) = self.engine().bit_vector_size() {
+        if let Some(facts) = self.engine().kill_gen().map(|run| run.facts()) {
             // Sharir and Pnueli count "not reached" as an element, beside the subsets.
             let whole = if facts <= 12 {
                 grouped(sites * ((1_usize << facts) + 1).pow(2))

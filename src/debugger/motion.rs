@@ -3,28 +3,8 @@
 use super::Debugger;
 use super::breakpoint::hits;
 use super::command::Landmark;
+use super::goal::{Goal, Stop};
 use crate::solver::Marks;
-
-#[derive(Clone, Copy)]
-pub enum Goal {
-    Step(usize),
-    /// The steps up to `seen` have been searched.
-    Forward {
-        seen: usize,
-        until: Stop,
-    },
-    /// The steps from `seen` on have been searched.
-    Backward {
-        seen: usize,
-        until: Stop,
-    },
-}
-
-#[derive(Clone, Copy)]
-pub enum Stop {
-    At(Landmark),
-    Breakpoint,
-}
 
 /// The work in one slice: about a millisecond.
 const SLICE: usize = 4096;
@@ -81,7 +61,11 @@ impl Debugger {
         let from = self.step();
         self.seek((from + steps).min(self.limit()), 16 * SLICE);
         let hit = self.stops(from + 1, self.step(), Stop::Breakpoint).first().copied();
-        hit.inspect(|&found| self.arrive(found)).is_none() && self.engine().clock().end() != Some(self.step())
+        if let Some(found) = hit {
+            self.arrive(found);
+            return false;
+        }
+        self.engine().clock().end() != Some(self.step())
     }
 
     /// Finds the end of a short run, so that a timeline can show all of it, and comes back.
@@ -91,10 +75,6 @@ impl Debugger {
             self.seek(self.limit(), SLICE / 2);
             self.seek(step, usize::MAX);
         }
-    }
-
-    pub(super) fn seek(&mut self, step: usize, budget: usize) -> bool {
-        self.branches[self.current].engine.clock_mut().seek(step, budget)
     }
 
     /// The steps in `first..=last` to stop at, each with its breakpoint if it has one.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Debugger, Status};
 use crate::base::text::join;
-use crate::domain::shown::{Shown, pretty};
+use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Account, Clause, Item, Side};
 use crate::flow::NodeId;
@@ -41,7 +41,9 @@ impl Question {
 impl Debugger {
     /// `None` at the end of the run.
     pub fn quiz(&mut self) -> Option<Quiz> {
-        (self.status() == Status::Running).then_some(())?;
+        if self.status() != Status::Running {
+            return None;
+        }
         let step = self.step();
         self.go(step + 1);
         let quiz = self.engine().account().map(|account| self.questions(account));
@@ -68,13 +70,11 @@ impl Debugger {
             let variable = old.differences(&new).into_iter().next().filter(|name| new.get(name).is_some());
             let name = format!("A[{}]", program.label(cell.node));
             let (prompt, answer) = match &variable {
-                Some(variable) => {
-                    (format!("What does {variable} become in {name}?"), pretty(new.get(variable).unwrap_or("top")))
-                }
+                Some(variable) => (format!("What does {variable} become in {name}?"), new.datum(variable).pretty()),
                 None => (format!("What does {name} become?"), new.text()),
             };
             questions.push(Question { prompt, answer, expected: Expected::Value(cell.node, new, variable) });
-            if self.options().solver == Strategy::Worklist && engine.probabilities().is_none() {
+            if engine.steering().is_some_and(|run| run.strategy() == Strategy::Worklist) {
                 let labels =
                     |item: &Item| item.from.iter().chain([&item.to]).map(|&node| program.label(node)).collect();
                 let answer =
@@ -101,10 +101,7 @@ impl Debugger {
                 "n" | "no" => Ok(!wanted),
                 _ => Err("answer y or n".to_string()),
             },
-            Expected::Value(node, wanted, None) => {
-                let read = |text: &str| self.engine().read(*node, text);
-                Ok(read(typed)? == read(&wanted.text())?)
-            }
+            Expected::Value(node, wanted, None) => Ok(self.engine().agrees(&self.engine().read(*node, typed)?, wanted)),
             Expected::Value(node, wanted, Some(variable)) => {
                 let value = self
                     .engine()

@@ -2,16 +2,17 @@
 
 use std::rc::Rc;
 
-use super::options::{Options, Widen};
+use super::choices::{Choices, Widen};
 use crate::analysis::{Boundary, Direction, Presented};
 use crate::base::error::{Error, Result};
+use crate::base::index::IndexVec;
 use crate::base::int::Int;
 use crate::base::text::{join_some, quoted};
 use crate::context::{Graph, Policy, System};
 use crate::domain::Lattice;
-use crate::engine::lattice::LatticeEngine;
+use crate::engine::Engine;
+use crate::engine::lattice::{LatticeEngine, proven_bound};
 use crate::engine::linear::LinearEngine;
-use crate::engine::{Engine, proven_bound};
 use crate::flow::cycles::uncut_cycle;
 use crate::flow::{Block, Expr, NodeId, Program};
 use crate::prob::{Assumptions, Model};
@@ -20,21 +21,22 @@ use crate::solver::{Order, Point, Settings, Solver};
 pub struct Setup<'a> {
     pub program: &'a Rc<Program>,
     pub boundary: Boundary,
-    options: &'a Options,
+    options: &'a Choices,
+    title: &'a str,
 }
 
-pub fn start(program: &Rc<Program>, options: &Options) -> Result<Box<dyn Engine>> {
-    let input = |(name, range): &(String, _)| {
-        Ok((program.global(name).map_err(|cause| format!("--input: {cause}"))?, Clone::clone(range)))
-    };
-    let boundary = Boundary {
-        inputs: options.inputs.iter().map(input).collect::<Result<_, String>>()?,
-        live: options.live.clone(),
-    };
-    (options.analysis.start)(&Setup { program, boundary, options })
-}
+impl<'a> Setup<'a> {
+    pub fn new(program: &'a Rc<Program>, options: &'a Choices, title: &'a str) -> Result<Self> {
+        let input = |(name, range): &(String, _)| {
+            Ok((program.global(name).map_err(|cause| format!("--input: {cause}"))?, Clone::clone(range)))
+        };
+        let boundary = Boundary {
+            inputs: options.inputs.iter().map(input).collect::<Result<_, String>>()?,
+            live: options.live.clone(),
+        };
+        Ok(Self { program, boundary, options, title })
+    }
 
-impl Setup<'_> {
     pub fn lattice<A: Presented>(&self, analysis: A) -> Result<Box<dyn Engine>> {
         let policy = match (self.options.context, proven_bound(self.program, &analysis)) {
             (Some(policy), _) => policy,
@@ -42,8 +44,7 @@ impl Setup<'_> {
             (None, None) if self.program.sites.is_empty() => Policy::Bound(0),
             (None, None) => {
                 let reason = "Sharir and Pnueli's bounds need a finite lattice and distributive functions, and 3K needs bit vectors";
-                let message =
-                    format!("--context bound:auto: no bound is proven for {}: {reason}", self.options.analysis.title);
+                let message = format!("--context bound:auto: no bound is proven for {}: {reason}", self.title);
                 return Err(Error::new(message).hint("last:K and functional are safe for every analysis"));
             }
         };
@@ -78,8 +79,8 @@ impl Setup<'_> {
     }
 }
 
-fn chosen(program: &Program, labels: &[u32]) -> Result<Vec<bool>, String> {
-    let mut chosen = vec![false; program.nodes.len()];
+fn chosen(program: &Program, labels: &[u32]) -> Result<IndexVec<NodeId, bool>, String> {
+    let mut chosen = program.nodes.map(|_| false);
     for &label in labels {
         chosen[program.node(label).map_err(|cause| format!("--widen: {cause}"))?] = true;
     }
@@ -88,24 +89,25 @@ fn chosen(program: &Program, labels: &[u32]) -> Result<Vec<bool>, String> {
 
 pub fn settings(
     program: &Program,
-    options: &Options,
+    options: &Choices,
     infinite: bool,
-    heads: impl FnOnce() -> Vec<bool>,
+    heads: impl FnOnce() -> IndexVec<NodeId, bool>,
 ) -> Result<Settings, String> {
-    let head = |(node, is_head): (NodeId, bool)| match (is_head, program.nodes[node].is_loop_test) {
+    let head = |(node, &is_head): (NodeId, &bool)| match (is_head, program.nodes[node].is_loop_head) {
         (false, _) => Point::Never,
         (true, true) => Point::Always,
         (true, false) => Point::Shared,
     };
-    let mut points = match &options.widen {
-        Widen::Labels(labels) => {
-            chosen(program, labels)?.into_iter().map(|on| if on { Point::Always } else { Point::Never }).collect()
-        }
-        Widen::Heads if infinite => heads().into_iter().enumerate().map(head).collect(),
-        Widen::All => vec![Point::Always; program.nodes.len()],
-        _ => Vec::new(),
+    // Labels are checked even where a lattice of finite height has no use for them.
+    let labelled =
+        if let Widen::Labels(labels) = &options.widen { chosen(program, labels)? } else { IndexVec::default() };
+    let points = match &options.widen {
+        _ if !infinite => IndexVec::default(),
+        Widen::Labels(_) => labelled.map(|&on| if on { Point::Always } else { Point::Never }),
+        Widen::Heads => heads().enumerated().map(head).collect(),
+        Widen::All => program.nodes.map(|_| Point::Always),
+        Widen::None => IndexVec::default(),
     };
-    points.retain(|_| infinite);
     let mut thresholds = options.thresholds.clone().unwrap_or_else(|| constants(program));
     thresholds.sort();
     thresholds.dedup();
@@ -123,7 +125,7 @@ pub fn settings(
 /// The program's constants and their neighbours.
 fn constants(program: &Program) -> Vec<Int> {
     let mut found = Vec::new();
-    for node in 0..program.nodes.len() {
+    for node in program.nodes.ids() {
         for expr in program.expressions(node) {
             expr.walk(&mut |part| found.extend(if let Expr::Number(value) = part { Some(value) } else { None }));
         }
@@ -135,11 +137,11 @@ fn constants(program: &Program) -> Vec<Int> {
 }
 
 /// What is doubtful about the options, though they can run.
-pub fn warnings(program: &Rc<Program>, options: &Options, engine: &dyn Engine) -> Vec<String> {
+pub fn warnings(program: &Rc<Program>, options: &Choices, engine: &dyn Engine) -> Vec<String> {
     let strangers = options.live.iter().filter(|name| program.global(name).is_err());
     let mut warnings: Vec<String> =
         strangers.map(|name| format!("--live: {} does not occur in the program", quoted(name))).collect();
-    if let (Widen::Labels(labels), true) = (&options.widen, engine.needs_widening())
+    if let (Widen::Labels(labels), true) = (&options.widen, engine.widening().is_some())
         && let Ok(cut) = chosen(program, labels)
         && let Some(cycle) = uncut_cycle(&Graph::new(program, Direction::Forward).dependents, &cut)
     {

@@ -157,8 +157,12 @@ fn merge_dense(set: &[Word], kill: &[Word], generate: &[Word], high: u32) -> Opt
     set.get(high as usize).filter(|word| word.0 == high && set.len() > 1)?;
     let mut merged = Rc::<[Word]>::from(set);
     let words = Rc::get_mut(&mut merged)?;
-    kill.iter().for_each(|&(index, word)| words[index as usize].1 &= !word);
-    generate.iter().for_each(|&(index, word)| words[index as usize].1 |= word);
+    for &(index, word) in kill.iter() {
+        words[index as usize].1 &= !word;
+    }
+    for &(index, word) in generate.iter() {
+        words[index as usize].1 |= word;
+    }
     kill.iter().all(|&(index, _)| words[index as usize].1 != 0).then_some(merged)
 }
 

@@ -1,9 +1,9 @@
 //! A value for each variable, and the lattice of such maps.
 
-use std::marker::PhantomData;
 use std::rc::Rc;
 
-use super::{Lattice, Scalar};
+use super::{Lattice, Scalars};
+use crate::base::index::Idx;
 use crate::base::int::Int;
 
 const BITS: u32 = 3;
@@ -18,10 +18,10 @@ pub enum Env<S> {
     Branch(u8, Rc<[Self; WIDTH]>),
 }
 
-impl<S: Scalar> Env<S> {
-    /// Nothing is known of any of the `variables`.
-    pub fn top(variables: usize) -> Self {
-        let (mut env, mut shift) = (Self::Leaf(Rc::new(std::array::from_fn(|_| S::TOP))), BITS);
+impl<S: Clone + Eq> Env<S> {
+    /// Each of the `variables` has this value.
+    pub fn filled(value: S, variables: usize) -> Self {
+        let (mut env, mut shift) = (Self::Leaf(Rc::new(std::array::from_fn(|_| value.clone()))), BITS);
         while variables > 1 << shift {
             env = Self::Branch(shift as u8, Rc::new(std::array::from_fn(|_| env.clone())));
             shift += BITS;
@@ -29,16 +29,16 @@ impl<S: Scalar> Env<S> {
         env
     }
 
-    pub fn get(&self, variable: usize) -> &S {
+    pub fn get(&self, variable: impl Idx) -> &S {
         match self {
-            Self::Leaf(values) => &values[variable % WIDTH],
-            Self::Branch(shift, children) => children[(variable >> shift) % WIDTH].get(variable),
+            Self::Leaf(values) => &values[variable.index() % WIDTH],
+            Self::Branch(shift, children) => children[(variable.index() >> shift) % WIDTH].get(variable),
         }
     }
 
-    pub fn set(&mut self, variable: usize, value: S) {
+    pub fn set(&mut self, variable: impl Idx, value: S) {
         if *self.get(variable) != value {
-            *self.slot(variable) = value;
+            *self.slot(variable.index()) = value;
         }
     }
 
@@ -49,6 +49,7 @@ impl<S: Scalar> Env<S> {
         }
     }
 
+    /// Whether the two are the same allocation.
     fn is(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Leaf(a), Self::Leaf(b)) => Rc::ptr_eq(a, b),
@@ -57,21 +58,18 @@ impl<S: Scalar> Env<S> {
         }
     }
 
-    pub fn leq(&self, other: &Self) -> bool {
-        self.is(other)
-            || match (self, other) {
-                (Self::Leaf(a), Self::Leaf(b)) => a.iter().zip(b.iter()).all(|(a, b)| a.leq(b)),
-                (Self::Branch(_, a), Self::Branch(_, b)) => a.iter().zip(b.iter()).all(|(a, b)| a.leq(b)),
-                _ => false,
-            }
-    }
-
-    pub fn join(&self, other: &Self) -> Self {
-        self.zip(other, &S::join)
+    /// Whether a reflexive relation holds at every variable.
+    pub fn all(&self, other: &Self, holds: &impl Fn(&S, &S) -> bool) -> bool {
+        match (self, other) {
+            _ if self.is(other) => true,
+            (Self::Leaf(a), Self::Leaf(b)) => a.iter().zip(b.iter()).all(|(a, b)| holds(a, b)),
+            (Self::Branch(_, a), Self::Branch(_, b)) => a.iter().zip(b.iter()).all(|(a, b)| a.all(b, holds)),
+            _ => false,
+        }
     }
 
     /// Applies an idempotent operator at every variable, and shares what comes out as it went in.
-    fn zip(&self, other: &Self, op: &impl Fn(&S, &S) -> S) -> Self {
+    pub fn zip(&self, other: &Self, op: &impl Fn(&S, &S) -> S) -> Self {
         match (self, other) {
             _ if self.is(other) => self.clone(),
             (Self::Leaf(a), Self::Leaf(b)) => match std::array::from_fn(|at| op(&a[at], &b[at])) {
@@ -82,10 +80,12 @@ impl<S: Scalar> Env<S> {
             (Self::Branch(shift, a), Self::Branch(_, b)) => {
                 let children: [Self; WIDTH] = std::array::from_fn(|at| a[at].zip(&b[at], op));
                 let unchanged = |old: &[Self; WIDTH]| children.iter().zip(old).all(|(new, old)| new.is(old));
-                match () {
-                    () if unchanged(b) => other.clone(),
-                    () if unchanged(a) => self.clone(),
-                    () => Self::Branch(*shift, Rc::new(children)),
+                if unchanged(b) {
+                    other.clone()
+                } else if unchanged(a) {
+                    self.clone()
+                } else {
+                    Self::Branch(*shift, Rc::new(children))
                 }
             }
             _ => unreachable!("the states of one program have one shape"),
@@ -93,38 +93,45 @@ impl<S: Scalar> Env<S> {
     }
 }
 
-/// `Var → S`, ordered variable by variable.
-pub struct Pointwise<S> {
-    variables: usize,
-    scalar: PhantomData<S>,
+/// `Var → L`, ordered variable by variable.
+pub struct Pointwise<L> {
+    pub values: L,
+    pub variables: usize,
 }
 
-impl<S> Pointwise<S> {
+/// `Var → S` for a [`Scalar`](super::Scalar) type.
+pub type States<S> = Pointwise<Scalars<S>>;
+
+impl<S> States<S> {
     pub fn new(variables: usize) -> Self {
-        Self { variables, scalar: PhantomData }
+        Self { values: Scalars::default(), variables }
     }
 }
 
-impl<S: Scalar> Lattice for Pointwise<S> {
-    type Element = Env<S>;
+impl<L: Lattice> Lattice for Pointwise<L> {
+    type Element = Env<L::Element>;
 
-    fn leq(&self, a: &Env<S>, b: &Env<S>) -> bool {
-        a.leq(b)
+    fn leq(&self, a: &Self::Element, b: &Self::Element) -> bool {
+        a.all(b, &|a, b| self.values.leq(a, b))
     }
 
-    fn join(&self, a: &Env<S>, b: &Env<S>) -> Env<S> {
-        a.join(b)
+    fn join(&self, a: &Self::Element, b: &Self::Element) -> Self::Element {
+        a.zip(b, &|a, b| self.values.join(a, b))
     }
 
     fn height(&self) -> Option<usize> {
-        S::HEIGHT.map(|height| height * self.variables)
+        self.values.height().map(|height| height.saturating_mul(self.variables))
     }
 
-    fn widen(&self, old: &Env<S>, new: &Env<S>, thresholds: &[Int]) -> Env<S> {
-        old.zip(new, &|old, new| old.widen(new, thresholds))
+    fn widened_height(&self) -> Option<usize> {
+        self.values.widened_height().map(|height| height.saturating_mul(self.variables))
     }
 
-    fn narrow(&self, old: &Env<S>, new: &Env<S>) -> Env<S> {
-        old.zip(new, &S::narrow)
+    fn widen(&self, old: &Self::Element, new: &Self::Element, thresholds: &[Int]) -> Self::Element {
+        old.zip(new, &|old, new| self.values.widen(old, new, thresholds))
+    }
+
+    fn narrow(&self, old: &Self::Element, new: &Self::Element) -> Self::Element {
+        old.zip(new, &|old, new| self.values.narrow(old, new))
     }
 }

@@ -62,6 +62,14 @@ impl Bound {
         }
     }
 
+    pub fn pretty(&self) -> String {
+        match self {
+            Below => "-∞".to_string(),
+            At(value) => value.to_string(),
+            Above => "+∞".to_string(),
+        }
+    }
+
     pub fn to_f64(&self) -> f64 {
         match self {
             Below => f64::NEG_INFINITY,
@@ -168,6 +176,8 @@ impl Interval {
 impl Scalar for Interval {
     const TOP: Self = Self { low: Below, high: Above };
     const HEIGHT: Option<usize> = None;
+    /// Each of the two bounds can jump to infinity once.
+    const WIDENED_HEIGHT: Option<usize> = Some(2);
 
     #[inline]
     fn leq(&self, other: &Self) -> bool {
@@ -257,8 +267,10 @@ impl Numeric for Interval {
     }
 
     fn landmarks() -> Vec<Self> {
-        let names = ["[-1,-1]", "[0,0]", "[1,1]", "[-1,0]", "[0,1]", "[-inf,0]", "[-1,1]", "[0,+inf]", "top"];
-        names.into_iter().filter_map(Self::parse).collect()
+        let finite =
+            [(-1, -1), (0, 0), (1, 1), (-1, 0), (0, 1)].map(|(low, high)| (At(Int::Small(low)), At(Int::Small(high))));
+        let wide = [(Below, ZERO), (At(Int::Small(-1)), At(Int::ONE)), (ZERO, Above), (Below, Above)];
+        finite.into_iter().chain(wide).map(|(low, high)| Self { low, high }).collect()
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Debug;
 
 use super::bits::{Bits, Powerset};
-use super::env::{Env, Pointwise};
+use super::env::{Env, States};
 use super::flat::{Cells, Flat, Memory};
 use super::interval::{Bound, Interval};
 use super::sign::{Sign, SignSet};
@@ -38,11 +38,13 @@ where
 fn states<S: Scalar>(values: &[S]) -> Vec<Option<Env<S>>> {
     let mut rng = fastrand::Rng::with_seed(7);
     let mut state = || {
-        let mut env = Env::top(70);
-        [0, 9, 69].into_iter().for_each(|variable| env.set(variable, values[rng.usize(..values.len())].clone()));
+        let mut env = Env::filled(S::TOP, 70);
+        for variable in [0_usize, 9, 69] {
+            env.set(variable, values[rng.usize(..values.len())].clone());
+        }
         Some(env)
     };
-    (0..20).map(|_| state()).chain([None, Some(Env::top(70))]).collect()
+    (0..20).map(|_| state()).chain([None, Some(Env::filled(S::TOP, 70))]).collect()
 }
 
 fn huge() -> Int {
@@ -72,17 +74,34 @@ fn every_lattice_obeys_the_laws() {
     let sets: Vec<Bits> = (0..20).map(|_| random_set(&mut rng).into_iter().collect()).collect();
     check_lattice(&Powerset { must: false, size: 400 }, &sets);
     check_lattice(&Powerset { must: true, size: 400 }, &sets);
-    check_lattice(&Lift(Pointwise::new(70)), &states(&intervals()));
-    check_lattice(&Lift(Pointwise::new(70)), &states(&Sign::landmarks()));
-    check_lattice(&Lift(Pointwise::new(70)), &states(&SignSet::landmarks()));
+    check_lattice(&Lift(States::new(70)), &states(&intervals()));
+    check_lattice(&Lift(States::new(70)), &states(&Sign::landmarks()));
+    check_lattice(&Lift(States::new(70)), &states(&SignSet::landmarks()));
     let flats = [Flat::Known(Int::ZERO), Flat::Known(Int::ONE), Flat::Top];
     let with_cells = |env| {
         let mut cells = Cells::default();
-        (0..3).for_each(|address| cells.set(address.into(), flats[rng.usize(..3)].clone()));
+        for address in 0..3 {
+            cells.set(address.into(), flats[rng.usize(..3)].clone());
+        }
         (env, cells)
     };
     let pairs: Vec<_> = states(&flats).into_iter().flatten().map(with_cells).collect();
-    check_lattice(&Product(Pointwise::new(70), Memory { stores: 3 }), &pairs);
+    check_lattice(&Product(States::new(70), Memory { stores: 3 }), &pairs);
+}
+
+#[test]
+fn a_product_widens_each_side() {
+    let lattice = Product(Scalars::<Interval>::default(), Scalars::<Sign>::default());
+    let pairs: Vec<_> = intervals().into_iter().step_by(3).zip(Sign::landmarks().into_iter().cycle()).collect();
+    check_lattice(&lattice, &pairs);
+    let (mut value, mut rises) = ((Interval::ZERO, Sign::constant(Int::ZERO)), 0);
+    for bound in (1..50).flat_map(|bound| [Int::from(bound), Int::from(-bound)]) {
+        let grown = lattice.join(&value, &(Interval::point(bound.clone()), Sign::constant(bound)));
+        let widened = lattice.widen(&value, &grown, &[]);
+        rises += usize::from(widened != value);
+        value = widened;
+    }
+    assert!(Some(rises) <= lattice.widened_height());
 }
 
 #[test]

@@ -4,17 +4,21 @@
 //! the program, so the analysis supplies it.
 
 pub mod bits;
+pub mod datum;
 pub mod env;
 pub mod flat;
 pub mod interval;
+pub mod joint;
 #[cfg(test)]
 mod laws;
 pub mod poset;
 pub mod shown;
 pub mod sign;
+pub mod spelling;
 
 use std::fmt::Display;
 use std::hash::Hash;
+use std::marker::PhantomData;
 
 use crate::base::int::Int;
 use crate::syntax::expr::{Arith, Compare, Predicate};
@@ -32,6 +36,11 @@ pub trait Lattice {
     /// The length of the longest ascending chain; `None` if some chain never ends.
     fn height(&self) -> Option<usize>;
 
+    /// The most times that a value can rise if every rise is a widening without thresholds; `None` if unknown.
+    fn widened_height(&self) -> Option<usize> {
+        self.height()
+    }
+
     /// `old ∇ new`, for `old ⊑ new`. A bound jumps to the nearest of the sorted `thresholds`, or else to infinity.
     fn widen(&self, _old: &Self::Element, new: &Self::Element, _thresholds: &[Int]) -> Self::Element {
         new.clone()
@@ -43,10 +52,12 @@ pub trait Lattice {
     }
 }
 
-/// What is known of one variable. It has no ⊥: an empty variable makes the whole state ⊥.
+/// A type whose values are a lattice by themselves, whatever the program. [`Scalars`] makes it a [`Lattice`].
+/// It has no ⊥: an empty variable makes the whole state ⊥.
 pub trait Scalar: Clone + Eq + Hash {
     const TOP: Self;
     const HEIGHT: Option<usize>;
+    const WIDENED_HEIGHT: Option<usize> = Self::HEIGHT;
 
     fn leq(&self, other: &Self) -> bool;
     fn join(&self, other: &Self) -> Self;
@@ -57,6 +68,45 @@ pub trait Scalar: Clone + Eq + Hash {
 
     fn narrow(&self, new: &Self) -> Self {
         new.clone()
+    }
+}
+
+/// The lattice of all values of a [`Scalar`] type.
+pub struct Scalars<S>(PhantomData<S>);
+
+impl<S> Default for Scalars<S> {
+    fn default() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<S: Scalar> Lattice for Scalars<S> {
+    type Element = S;
+
+    #[inline]
+    fn leq(&self, a: &S, b: &S) -> bool {
+        a.leq(b)
+    }
+
+    #[inline]
+    fn join(&self, a: &S, b: &S) -> S {
+        a.join(b)
+    }
+
+    fn height(&self) -> Option<usize> {
+        S::HEIGHT
+    }
+
+    fn widened_height(&self) -> Option<usize> {
+        S::WIDENED_HEIGHT
+    }
+
+    fn widen(&self, old: &S, new: &S, thresholds: &[Int]) -> S {
+        old.widen(new, thresholds)
+    }
+
+    fn narrow(&self, old: &S, new: &S) -> S {
+        old.narrow(new)
     }
 }
 
@@ -71,7 +121,7 @@ pub trait Numeric: Scalar + Display {
     fn satisfying(&self, op: Compare, other: &Self) -> Option<Self>;
     /// The values for which the predicate gives `outcome`.
     fn having(&self, predicate: Predicate, outcome: bool) -> Option<Self>;
-    /// Reads a value in [`shown::plain`] spelling.
+    /// Reads a value in [`spelling::plain`] spelling.
     fn parse(text: &str) -> Option<Self>;
     /// The elements to draw: all of them if they are few.
     fn landmarks() -> Vec<Self>;
@@ -107,6 +157,10 @@ impl<L: Lattice> Lattice for Lift<L> {
         self.0.height().map(|height| height + 1)
     }
 
+    fn widened_height(&self) -> Option<usize> {
+        self.0.widened_height().map(|height| height + 1)
+    }
+
     fn widen(&self, old: &Self::Element, new: &Self::Element, thresholds: &[Int]) -> Self::Element {
         match (old, new) {
             (Some(old), Some(new)) => Some(self.0.widen(old, new, thresholds)),
@@ -119,7 +173,7 @@ impl<L: Lattice> Lattice for Lift<L> {
     }
 }
 
-/// Pairs of two lattices of finite height, ordered side by side.
+/// Pairs, ordered side by side.
 pub struct Product<A, B>(pub A, pub B);
 
 impl<A: Lattice, B: Lattice> Lattice for Product<A, B> {
@@ -135,5 +189,17 @@ impl<A: Lattice, B: Lattice> Lattice for Product<A, B> {
 
     fn height(&self) -> Option<usize> {
         Some(self.0.height()? + self.1.height()?)
+    }
+
+    fn widened_height(&self) -> Option<usize> {
+        Some(self.0.widened_height()? + self.1.widened_height()?)
+    }
+
+    fn widen(&self, old: &Self::Element, new: &Self::Element, thresholds: &[Int]) -> Self::Element {
+        (self.0.widen(&old.0, &new.0, thresholds), self.1.widen(&old.1, &new.1, thresholds))
+    }
+
+    fn narrow(&self, old: &Self::Element, new: &Self::Element) -> Self::Element {
+        (self.0.narrow(&old.0, &new.0), self.1.narrow(&old.1, &new.1))
     }
 }

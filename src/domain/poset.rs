@@ -52,7 +52,9 @@ impl Poset {
             pairs.filter(|&(a, b)| under(a, b) && !all.clone().any(|c| under(a, c) && under(c, b))).collect();
         let mut levels = vec![0; elements.len()];
         for _ in all {
-            covers.iter().for_each(|&(lower, upper)| levels[upper] = levels[upper].max(levels[lower] + 1));
+            for &(lower, upper) in covers.iter() {
+                levels[upper] = levels[upper].max(levels[lower] + 1);
+            }
         }
         Self { caption, names: elements.iter().map(name).collect(), levels, covers, path }
     }

@@ -1,35 +1,73 @@
-//! A value of any analysis as plain data: what tables, panes and JSON are made from.
+//! A value of any analysis as plain, typed data: what tables, panes and JSON are made from.
 
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::ser::{Serialize, Serializer};
 
+use super::datum::Datum;
+use super::joint::Joint;
 use crate::base::text::{join, join_some};
 use crate::base::weight::Weight;
 
-/// Strings are in the plain spelling of JSON (`top`, `+inf`); [`pretty`] gives the textbook's.
+/// Which case of [`Shown`] an analysis gives, apart from `Unreachable`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ValueKind {
+    Facts,
+    States,
+    /// Weights of joint states.
+    Visits,
+    /// Weights of sets of live variables.
+    LiveSets,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shown {
     Unreachable,
+    /// Facts by name.
     Set(Vec<String>),
-    State(Vec<(String, String)>),
-    /// A weight for each joint state or live set.
-    Weights(Vec<(String, Weight)>),
+    State(State),
+    Weights(Vec<(Joint, Weight)>),
+}
+
+/// What is known of the variables at one point.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct State {
+    /// Each variable by name.
+    pub bindings: Vec<(String, Datum)>,
 }
 
 impl Shown {
-    /// The facts, variables or joint states that the value mentions.
-    pub fn keys(&self) -> Vec<&str> {
+    pub fn state(bindings: Vec<(String, Datum)>) -> Self {
+        Self::State(State { bindings })
+    }
+
+    /// A state's variables with their values; nothing for any other value.
+    pub fn bindings(&self) -> &[(String, Datum)] {
         match self {
-            Self::Unreachable => Vec::new(),
-            Self::Set(facts) => facts.iter().map(String::as_str).collect(),
-            Self::State(entries) => entries.iter().map(|(name, _)| name.as_str()).collect(),
-            Self::Weights(entries) => entries.iter().map(|(name, _)| name.as_str()).collect(),
+            Self::State(state) => &state.bindings,
+            Self::Unreachable | Self::Set(_) | Self::Weights(_) => &[],
         }
     }
 
-    /// What a state says of a variable.
-    pub fn get(&self, variable: &str) -> Option<&str> {
-        let Self::State(entries) = self else { return None };
-        entries.iter().find(|(name, _)| name == variable).map(|(_, value)| value.as_str())
+    /// The names of the facts, variables or joint states that the value mentions.
+    pub fn keys(&self) -> Vec<String> {
+        match self {
+            Self::Unreachable => Vec::new(),
+            Self::Set(facts) => facts.clone(),
+            Self::State(state) => state.bindings.iter().map(|(name, _)| name.clone()).collect(),
+            Self::Weights(entries) => entries.iter().map(|(joint, _)| joint.to_string()).collect(),
+        }
+    }
+
+    /// What a state says of a variable that it mentions.
+    pub fn get(&self, variable: &str) -> Option<&Datum> {
+        self.bindings().iter().find(|(name, _)| name == variable).map(|(_, value)| value)
+    }
+
+    /// Like [`Shown::get`], with ⊥ if nothing is reached and ⊤ for a variable that is left out.
+    pub fn datum(&self, variable: &str) -> &Datum {
+        if *self == Self::Unreachable { &Datum::Bottom } else { self.get(variable).unwrap_or(&Datum::Top) }
     }
 
     /// Each fact or binding by itself, in the textbook's spelling.
@@ -37,9 +75,11 @@ impl Shown {
         match self {
             Self::Unreachable => Vec::new(),
             Self::Set(facts) => facts.clone(),
-            Self::State(entries) => entries.iter().map(|(name, value)| format!("{name} ↦ {}", pretty(value))).collect(),
+            Self::State(state) => {
+                state.bindings.iter().map(|(name, value)| format!("{name} ↦ {}", value.pretty())).collect()
+            }
             Self::Weights(entries) => {
-                entries.iter().map(|(key, weight)| format!("{{{key}}} ↦ {}", pretty(&weight.to_string()))).collect()
+                entries.iter().map(|(joint, weight)| format!("{{{joint}}} ↦ {}", weight.pretty())).collect()
             }
         }
     }
@@ -51,17 +91,18 @@ impl Shown {
 
     /// Like [`Shown::text`], with at most `most` items.
     pub fn brief(&self, most: usize) -> String {
-        match (self, self.items()) {
-            (Self::Unreachable, _) => "⊥".to_string(),
-            (Self::Set(_) | Self::Weights(_), items) if items.is_empty() => "∅".to_string(),
-            (Self::State(_), items) if items.is_empty() => "⊤".to_string(),
-            (_, items) => format!("{{{}}}", join_some(items, ", ", most)),
+        let items = self.items();
+        match self {
+            Self::Unreachable => "⊥".to_string(),
+            _ if !items.is_empty() => format!("{{{}}}", join_some(items, ", ", most)),
+            Self::Set(_) | Self::Weights(_) => "∅".to_string(),
+            Self::State(_) => "⊤".to_string(),
         }
     }
 
     /// A state cut down to `variables`; if that is one variable, only its value.
     pub fn restricted(&self, variables: &[String], most: usize) -> String {
-        let value = |name: &String| pretty(self.get(name).unwrap_or("top"));
+        let value = |name: &String| self.datum(name).pretty();
         match (self, variables) {
             (Self::State(_), [only]) => value(only),
             (Self::State(_), [_, ..]) => {
@@ -72,36 +113,55 @@ impl Shown {
     }
 
     /// A state without the variables that it knows nothing of.
-    pub fn informative(self) -> Self {
-        let Self::State(mut entries) = self else { return self };
-        entries.retain(|(_, value)| !is_top(value));
-        Self::State(entries)
+    pub fn informative(mut self) -> Self {
+        if let Self::State(state) = &mut self {
+            state.bindings.retain(|(_, value)| !value.is_top());
+        }
+        self
     }
 
     /// Of a distribution over live sets: each variable's probability of being live.
     pub fn marginals(&self) -> Self {
-        let mut sums = std::collections::BTreeMap::<&str, Weight>::new();
+        let mut sums = BTreeMap::<&str, Weight>::new();
         if let Self::Weights(sets) = self {
             for (set, weight) in sets {
-                set.split_terminator(',').for_each(|variable| *sums.entry(variable).or_insert(Weight::ZERO) += weight);
+                for variable in set.variables() {
+                    *sums.entry(variable).or_insert(Weight::ZERO) += weight;
+                }
             }
         }
-        Self::Weights(sums.into_iter().map(|(variable, weight)| (variable.to_string(), weight)).collect())
+        Self::Weights(sums.into_iter().map(|(name, weight)| (Joint::live_set([name.to_string()]), weight)).collect())
     }
 
-    /// The keys at which two values differ. A variable that is left out is ⊤; against ⊥, what is known differs.
+    /// The keys at which two values differ, this one's first. Against ⊥, the variables that are not ⊤ differ.
     pub fn differences(&self, other: &Self) -> Vec<String> {
-        let one_way = |a: &Self, b: &Self| -> Vec<String> {
-            let theirs: rustc_hash::FxHashSet<String> = b.items().into_iter().collect();
-            let informative = |key: &str| !matches!(b, Self::Unreachable) || !a.get(key).is_some_and(is_top);
-            let differing =
-                a.keys().into_iter().zip(a.items()).filter(|(key, item)| !theirs.contains(item) && informative(key));
-            differing.map(|(key, _)| key.to_string()).collect()
-        };
-        let mut keys = one_way(self, other);
-        let listed: rustc_hash::FxHashSet<String> = keys.iter().cloned().collect();
-        keys.extend(one_way(other, self).into_iter().filter(|key| !listed.contains(key)));
+        let mut keys = self.not_in(other);
+        let listed: FxHashSet<String> = keys.iter().cloned().collect();
+        keys.extend(other.not_in(self).into_iter().filter(|key| !listed.contains(key)));
         keys
+    }
+
+    /// The keys of this value's items that `other` does not have.
+    fn not_in(&self, other: &Self) -> Vec<String> {
+        match (self, other) {
+            (Self::Set(ours), Self::Set(theirs)) => {
+                let theirs: FxHashSet<&String> = theirs.iter().collect();
+                ours.iter().filter(|fact| !theirs.contains(fact)).cloned().collect()
+            }
+            (Self::State(ours), Self::State(theirs)) => {
+                let theirs: FxHashMap<&String, &Datum> =
+                    theirs.bindings.iter().map(|(name, value)| (name, value)).collect();
+                let differing = ours.bindings.iter().filter(|(name, value)| theirs.get(name) != Some(&value));
+                differing.map(|(name, _)| name.clone()).collect()
+            }
+            (Self::State(_), Self::Unreachable) => self.clone().informative().keys(),
+            (Self::Weights(ours), Self::Weights(theirs)) => {
+                let theirs: FxHashMap<&Joint, &Weight> = theirs.iter().map(|(joint, weight)| (joint, weight)).collect();
+                let differing = ours.iter().filter(|(joint, weight)| theirs.get(joint) != Some(&weight));
+                differing.map(|(joint, _)| joint.to_string()).collect()
+            }
+            _ => self.keys(),
+        }
     }
 }
 
@@ -110,55 +170,10 @@ impl Serialize for Shown {
         match self {
             Self::Unreachable => out.serialize_none(),
             Self::Set(facts) => out.collect_seq(facts),
-            Self::State(entries) => out.collect_map(entries.iter().map(|(name, value)| (name, value))),
-            Self::Weights(entries) => out.collect_map(entries.iter().map(|(key, weight)| (key, weight.to_string()))),
+            Self::State(state) => out.collect_map(state.bindings.iter().map(|(name, value)| (name, value.to_string()))),
+            Self::Weights(entries) => {
+                out.collect_map(entries.iter().map(|(joint, weight)| (joint.to_string(), weight.to_string())))
+            }
         }
     }
-}
-
-pub fn is_top(value: &str) -> bool {
-    matches!(value, "top" | "[-inf,+inf]" | "{-,0,+}")
-}
-
-/// One variable's value in the textbook's spelling.
-pub fn pretty(value: &str) -> String {
-    match value {
-        "top" => "⊤".to_string(),
-        "bot" => "⊥".to_string(),
-        "<=0" => "≤0".to_string(),
-        ">=0" => "≥0".to_string(),
-        _ => value.replace("inf", "∞"),
-    }
-}
-
-/// One variable's value, as a person might type it, in the spelling of JSON.
-pub fn plain(value: &str) -> String {
-    let mut text = squeezed(value).to_lowercase();
-    for (typed, plain) in [
-        ("∞", "inf"),
-        ("infinity", "inf"),
-        ("\\infty", "inf"),
-        ("infty", "inf"),
-        ("oo", "inf"),
-        ("≤", "<="),
-        ("≥", ">="),
-        ("≠", "!="),
-    ] {
-        text = text.replace(typed, plain);
-    }
-    match text.as_str() {
-        "t" | "⊤" | "\\top" | "?" => "top".to_string(),
-        "⊥" | "⟂" | "_|_" | "\\bot" | "bottom" | "null" | "unreachable" => "bot".to_string(),
-        _ => text,
-    }
-}
-
-/// Without spaces, and with pasted operators in ASCII: the form in which names of facts are compared.
-pub fn squeezed(text: &str) -> String {
-    let ascii = |c: char| match c {
-        '−' | '–' => '-',
-        '×' | '∗' | '·' | '⋅' => '*',
-        _ => c,
-    };
-    text.chars().filter(|c| !c.is_whitespace()).map(ascii).collect()
 }

@@ -29,6 +29,11 @@ impl<const SUBSETS: bool> Signs<SUBSETS> {
         (bits != 0).then_some(Self(if bits == 0b101 && !SUBSETS { 0b111 } else { bits }))
     }
 
+    /// The textbook's name of an element of the seven-element lattice.
+    pub fn pretty(self) -> &'static str {
+        ["⊥", "-", "0", "≤0", "+", "≠0", "≥0", "⊤"][usize::from(self.0)]
+    }
+
     fn parts(self) -> impl Iterator<Item = (&'static str, Interval)> {
         SIGNS.into_iter().enumerate().filter(move |(sign, _)| self.0 >> sign & 1 == 1).map(|(_, part)| part)
     }

@@ -1,6 +1,8 @@
 //! The plain data that an engine hands to its front ends.
 
 use crate::analysis::Direction;
+use crate::base::weight::Weight;
+use crate::domain::datum::Datum;
 use crate::flow::{Expr, NodeId, ProcId, Program, SiteId};
 
 /// One procedure in one context.
@@ -62,7 +64,7 @@ pub struct Item {
     /// In a program with procedures.
     pub context: Option<String>,
     /// The mass that waits there.
-    pub weight: Option<String>,
+    pub weight: Option<Weight>,
 }
 
 impl Item {
@@ -163,13 +165,14 @@ pub struct Why {
     /// "i is [0,+∞] in A[2]"
     pub claim: String,
     /// Newest first.
-    pub links: Vec<Link>,
+    pub links: Vec<Cause>,
     /// Where the chain ends.
     pub origin: String,
 }
 
+/// One step in the chain of a [`Why`].
 #[derive(Clone, Debug)]
-pub struct Link {
+pub struct Cause {
     pub step: usize,
     pub cell: Cell,
     /// The part's name in that cell: a parameter is its argument on the other side of a call.
@@ -182,15 +185,39 @@ pub struct Growth {
     pub cell: Cell,
     pub variable: String,
     /// Its newest values, oldest first.
-    pub chain: Vec<String>,
+    pub chain: Vec<Datum>,
     pub rises: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FindingKind {
+    Proved,
+    Unproved,
+    Fails,
+    Unreachable,
+    DeadTrue,
+    DeadFalse,
+    ZeroDivisor,
+}
+
+impl FindingKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Proved => "proved",
+            Self::Unproved => "unproved",
+            Self::Fails => "fails",
+            Self::Unreachable => "unreachable",
+            Self::DeadTrue => "dead-true",
+            Self::DeadFalse => "dead-false",
+            Self::ZeroDivisor => "zero-divisor",
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Finding {
     pub node: NodeId,
-    /// `proved`, `unproved`, `fails`, `unreachable`, `dead-true`, `dead-false` or `zero-divisor`
-    pub kind: &'static str,
+    pub kind: FindingKind,
     pub text: String,
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::data::{Side, tagged};
 use crate::base::text::{join_some, quoted};
-use crate::domain::shown::{Shown, pretty};
+use crate::domain::shown::Shown;
 use crate::flow::{NodeId, Program};
 
 /// A cell of an answer: a block, the name of a context if it has one, and a side.
@@ -48,7 +48,11 @@ impl Marking {
         let (verdict, mut remarks) = found.unwrap_or((Verdict::Correct, Vec::new()));
         remarks.sort_by_key(|remark| (program.label(remark.position.0), remark.position.clone()));
         remarks.dedup_by(|second, first| {
-            (first.position == second.position).then(|| first.text += &format!("; {}", second.text)).is_some()
+            let is_same_cell = first.position == second.position;
+            if is_same_cell {
+                first.text += &format!("; {}", second.text);
+            }
+            is_same_cell
         });
         Self { verdict, remarks }
     }
@@ -61,7 +65,7 @@ pub fn position_name(program: &Program, (node, context, side): &Position) -> Str
 
 /// The labels' own cells that the sheet lacks.
 pub fn missing(program: &Program, sheet: &Sheet) -> Vec<Remark> {
-    let all = (0..program.nodes.len()).flat_map(|node| Side::BOTH.map(|side| (node, None, side)));
+    let all = program.nodes.ids().flat_map(|node| Side::BOTH.map(|side| (node, None, side)));
     all.filter(|position| !sheet.contains_key(position))
         .map(|position| Remark { position, text: "is missing".to_string() })
         .collect()
@@ -80,7 +84,7 @@ pub fn difference(written: &Shown, wanted: &Shown) -> String {
             join_some(groups.map(|(word, keys)| format!("{word}: {}", list(keys))), "; ", 2)
         }
         (Shown::State(_), _) => {
-            let value = |state: &Shown, name: &str| pretty(state.get(name).unwrap_or("top"));
+            let value = |state: &Shown, name: &str| state.datum(name).pretty();
             join_some(
                 keys.iter().map(|name| format!("{name} is {}, not {}", value(wanted, name), value(written, name))),
                 "; ",

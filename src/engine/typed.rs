@@ -1,6 +1,6 @@
 //! Splits a value as a person types it into its facts or bindings.
 
-use crate::domain::shown::{plain, squeezed};
+use crate::domain::spelling::{plain, squeezed};
 use crate::syntax::ast::{Action, Stmt};
 
 const ARROWS: [&str; 7] = ["|->", "↦", "->", "→", "∈", ":", "="];

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cycles::cut_cycles;
 use super::{
     Block, CallSite, Edge, EdgeKind, Expr, Label, MAIN, Node, NodeId, ProcId, Procedure, Program, Shape, VarId,
     Variable,
@@ -54,7 +55,7 @@ impl<'s> Builder<'s> {
     }
 
     fn declare(&mut self, declared: &Proc<'s>) -> Result<()> {
-        let id = self.program.procedures.len();
+        let id = self.program.procedures.next_id();
         let modes = declared.parameters.iter().map(|&(_, is_result)| is_result).collect();
         if self.signatures.insert(declared.name, (id, modes)).is_some() {
             return Err(
@@ -74,10 +75,10 @@ impl<'s> Builder<'s> {
     }
 
     fn variable_in(&mut self, scope: ProcId, name: &'s str) -> VarId {
-        *self.variables.entry((scope, name)).or_insert_with(|| {
-            self.program.variables.push(Variable { name: name.to_string(), scope });
-            self.program.variables.len() - 1
-        })
+        *self
+            .variables
+            .entry((scope, name))
+            .or_insert_with(|| self.program.variables.push(Variable { name: name.to_string(), scope }))
     }
 
     fn variable(&mut self, name: &'s str) -> VarId {
@@ -90,7 +91,7 @@ impl<'s> Builder<'s> {
 
     /// Adds a block and leads the loose edges to it. A call's return takes the second written label.
     fn node(&mut self, mark: Mark, block: Block) -> Result<NodeId> {
-        let id = self.program.nodes.len();
+        let id = self.program.nodes.next_id();
         let allowed = if matches!(block, Block::Call(_) | Block::Return(_)) { 2 } else { 1 };
         if let Some((_, span)) = mark.labels.get(allowed) {
             return Err(self.error(span.start, format!("this block takes only {}", count(allowed, "label"))));
@@ -102,7 +103,7 @@ impl<'s> Builder<'s> {
             return Err(self.error(span.start, format!("the label {label} is used twice")));
         }
         self.written.push(written.map(|&(label, _)| label));
-        self.program.nodes.push(Node { label: 0, block, scope: self.scope, mark, is_loop_test: false });
+        self.program.nodes.push(Node { label: 0, block, scope: self.scope, mark, is_loop_head: false });
         self.program.procedures[self.scope].nodes.push(id);
         self.connect(id);
         self.loose.push((id, None));
@@ -148,7 +149,7 @@ impl<'s> Builder<'s> {
                     shapes.push(Shape::While { test, body, step });
                 }
                 Stmt::Repeat { body, test, again } => {
-                    let first = self.program.nodes.len();
+                    let first = self.program.nodes.next_id();
                     let (body, breaks) = self.loop_body(body)?;
                     let test = self.test(test, again)?;
                     self.close_loop(first, test, !again, breaks);
@@ -173,7 +174,7 @@ impl<'s> Builder<'s> {
 
     fn close_loop(&mut self, first: NodeId, test: NodeId, leaves_on: bool, breaks: Loose) {
         self.connect(first);
-        self.program.nodes[test].is_loop_test = true;
+        self.program.nodes[test].is_loop_head = true;
         self.loose = breaks;
         self.loose.push((test, Some(leaves_on)));
     }
@@ -211,7 +212,7 @@ impl<'s> Builder<'s> {
     fn call(&mut self, mark: Mark, name: &str, actuals: &[Term<'s>], shapes: &mut Vec<Shape>) -> Result<()> {
         let at = mark.span.start;
         let Some((callee, modes)) = self.signatures.get(name).cloned() else {
-            let known = self.program.procedures[1..].iter().map(|procedure| procedure.name.as_str());
+            let known = self.program.procedures.iter().skip(1).map(|procedure| procedure.name.as_str());
             return Err(self.error(at, unknown("procedure", name, known)));
         };
         if modes.len() != actuals.len() {
@@ -235,7 +236,7 @@ impl<'s> Builder<'s> {
                 }
             }
         }
-        let site = self.program.sites.len();
+        let site = self.program.sites.next_id();
         let call = self.node(mark.clone(), Block::Call(site))?;
         self.loose.clear();
         let back = self.node(mark, Block::Return(site))?;
@@ -266,27 +267,43 @@ impl<'s> Builder<'s> {
         for (node, written) in program.nodes.iter_mut().zip(self.written) {
             node.label = written.or_else(|| free.next()).unwrap_or(0);
         }
-        for (id, site) in program.sites.iter().enumerate() {
+        for (id, site) in program.sites.enumerated() {
             let callee = &program.procedures[site.callee];
             program.edges.push(Edge { from: site.call, to: callee.entry(), kind: EdgeKind::Call(id) });
             program.edges.push(Edge { from: callee.exit(), to: site.back, kind: EdgeKind::Return(id) });
         }
         program.edges.sort_by_key(|edge| (edge.from, edge.to));
+        // A test whose two edges lead to one block has one plain edge instead.
         program.edges.dedup_by(|second, first| {
             let twins = (first.from, first.to) == (second.from, second.to);
-            first.kind = if twins { EdgeKind::Plain } else { first.kind };
+            if twins {
+                first.kind = EdgeKind::Plain;
+            }
             twins
         });
         program.finals.append(&mut self.loose);
         program.finals.sort_unstable();
         program.finals.dedup_by(|second, first| {
-            first.1 = first.1.filter(|_| first.0 != second.0);
+            if first.0 == second.0 {
+                first.1 = None;
+            }
             first.0 == second.0
         });
-        program.by_label = (0..program.nodes.len()).collect();
+        mark_loop_heads(&mut program);
+        program.by_label = program.nodes.ids().collect();
         program.by_label.sort_by_key(|&node| program.nodes[node].label);
-        program.alphabet = (0..program.variables.len()).collect();
+        program.alphabet = program.variables.ids().collect();
         program.alphabet.sort_by_key(|&variable| &program.variables[variable].name);
         Ok(program)
+    }
+}
+
+/// A written loop has its head at its test, where the textbooks widen. The graph gives every other cycle one.
+fn mark_loop_heads(program: &mut Program) {
+    let mut heads = program.nodes.map(|node| node.is_loop_head);
+    let entries = program.procedures.iter().map(Procedure::entry);
+    cut_cycles(&program.local_successors(), entries.chain(program.nodes.ids()), &mut heads);
+    for (node, is_head) in program.nodes.iter_mut().zip(heads) {
+        node.is_loop_head = is_head;
     }
 }

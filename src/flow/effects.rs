@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use super::{Block, EdgeKind, MAIN, NodeId, ProcId, Program, VarId};
 
+use crate::base::index::IndexVec;
+
 /// The effects of a procedure and of all that it calls.
 #[derive(Clone, Debug, Default)]
 pub struct Effects {
@@ -40,8 +42,8 @@ impl Program {
     }
 
     /// Which blocks some path from the start reaches, with calls and returns matched.
-    pub fn reachable(&self) -> Vec<bool> {
-        let mut reached = vec![false; self.nodes.len()];
+    pub fn reachable(&self) -> IndexVec<NodeId, bool> {
+        let mut reached = self.nodes.map(|_| false);
         let mut pending: Vec<NodeId> = vec![self.init];
         while let Some(node) = pending.pop() {
             if std::mem::replace(&mut reached[node], true) {
@@ -53,7 +55,7 @@ impl Program {
                     EdgeKind::Call(site) if reached[self.procedures[self.sites[site].callee].exit()] => {
                         pending.push(self.sites[site].back);
                     }
-                    _ => {}
+                    EdgeKind::Plain | EdgeKind::Branch(_) | EdgeKind::Call(_) | EdgeKind::Return(_) => {}
                 }
                 pending.push(edge.to);
             }

@@ -1,28 +1,42 @@
 //! Syntax tree → labelled flow graph.
 
 mod build;
+pub mod components;
 pub mod cycles;
 mod effects;
 
 use crate::base::error::{Error, Result};
 use crate::base::files::unix_lines;
+use crate::base::index::{IndexVec, index_type};
 use crate::base::int::Int;
+use crate::base::lists::Lists;
 use crate::base::text::{join, unknown};
 use crate::syntax::Highlight;
 use crate::syntax::ast::{Choice, Mark, Span};
 pub use effects::Effects;
 
-/// A block's position in source order. Labels are only for people.
-pub type NodeId = usize;
+index_type! {
+    /// A block's position in source order. Labels are only for people.
+    NodeId
+}
+index_type! {
+    /// A global, or a parameter of one procedure.
+    VarId
+}
+index_type! {
+    /// A call, numbered in source order.
+    SiteId
+}
+index_type! {
+    /// A procedure, which is also the scope of its parameters.
+    ProcId
+}
+
 pub type Label = u32;
-pub type VarId = usize;
-pub type SiteId = usize;
-/// An index into [`Program::procedures`]; a procedure is also the scope of its parameters.
-pub type ProcId = usize;
 pub type Expr = crate::syntax::expr::Expr<VarId>;
 
 /// The main program counts as a procedure without parameters, entry or exit.
-pub const MAIN: ProcId = 0;
+pub const MAIN: ProcId = ProcId(0);
 
 #[derive(Debug)]
 pub enum Block {
@@ -50,7 +64,8 @@ pub struct Node {
     pub block: Block,
     pub scope: ProcId,
     pub mark: Mark,
-    pub is_loop_test: bool,
+    /// Every cycle within a procedure passes a loop head.
+    pub is_loop_head: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -128,17 +143,17 @@ pub struct Program {
     pub highlights: Vec<(Span, Highlight)>,
     pub directives: Vec<Span>,
     pub warnings: Vec<Error>,
-    pub nodes: Vec<Node>,
+    pub nodes: IndexVec<NodeId, Node>,
     /// Sorted by their two ends.
     pub edges: Vec<Edge>,
     pub init: NodeId,
     /// Where the program may end; for a test, on which outcome (`None` for both).
     pub finals: Vec<(NodeId, Option<bool>)>,
-    pub variables: Vec<Variable>,
+    pub variables: IndexVec<VarId, Variable>,
     /// Variables sorted by name.
     pub alphabet: Vec<VarId>,
-    pub procedures: Vec<Procedure>,
-    pub sites: Vec<CallSite>,
+    pub procedures: IndexVec<ProcId, Procedure>,
+    pub sites: IndexVec<SiteId, CallSite>,
     /// From `var x : {0..3}`.
     pub ranges: Vec<(String, Int, Int)>,
     /// Nodes sorted by label: the order of every table.
@@ -172,8 +187,29 @@ impl Program {
         &self.edges[start..start + self.edges[start..].partition_point(|edge| edge.from == node)]
     }
 
+    /// Each block's successors within its procedure. A call leads straight to its return.
+    pub fn local_successors(&self) -> Lists<NodeId, NodeId> {
+        let local = self.edges.iter().filter_map(|edge| match edge.kind {
+            EdgeKind::Plain | EdgeKind::Branch(_) => Some((edge.from, edge.to)),
+            EdgeKind::Call(site) => Some((edge.from, self.sites[site].back)),
+            EdgeKind::Return(_) => None,
+        });
+        Lists::new(self.nodes.len(), local)
+    }
+
+    /// Whether the block is a procedure's first or last, so that cycles of calls may pass it.
+    pub fn is_gate(&self, node: NodeId) -> bool {
+        let scope = self.nodes[node].scope;
+        scope != MAIN && [self.procedures[scope].entry(), self.procedures[scope].exit()].contains(&node)
+    }
+
+    /// Whether the block is a loop head or a gate. Every cycle passes one, those through calls too.
+    pub fn closes_cycles(&self, node: NodeId) -> bool {
+        self.nodes[node].is_loop_head || self.is_gate(node)
+    }
+
     pub fn global(&self, name: &str) -> Result<VarId, String> {
-        let globals = || self.variables.iter().enumerate().filter(|(_, variable)| variable.scope == MAIN);
+        let globals = || self.variables.enumerated().filter(|(_, variable)| variable.scope == MAIN);
         let found = globals().find(|(_, variable)| variable.name == name);
         found
             .map(|(id, _)| id)
@@ -214,7 +250,8 @@ impl Program {
             }
             Block::Store(address, value) => (Some(address), std::slice::from_ref(value)),
             Block::Call(site) => (None, &self.sites[*site].arguments),
-            _ => (None, &[]),
+            Block::Choose(..) | Block::Read(_) | Block::Return(_) => (None, &[]),
+            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => (None, &[]),
         };
         first.into_iter().chain(rest)
     }
@@ -225,7 +262,13 @@ impl Program {
         match &self.nodes[node].block {
             Block::Assign(target, _) | Block::Choose(target, _) | Block::Read(target) => std::slice::from_ref(target),
             Block::Return(site) => &self.sites[*site].targets,
-            _ => &[],
+            Block::Store(..)
+            | Block::Print(_)
+            | Block::Assume(_)
+            | Block::Assert(_)
+            | Block::Test(_)
+            | Block::Call(_) => &[],
+            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => &[],
         }
     }
 

@@ -11,6 +11,7 @@ use crate::analysis::Direction;
 use crate::base::error::{Error, Result};
 use crate::base::text::grouped;
 use crate::base::weight::Weight;
+use crate::domain::joint::Joint;
 
 pub const MAX_PAIRS: usize = 1_200_000;
 const MAX_ENTRIES: usize = 5 * MAX_PAIRS;
@@ -18,7 +19,7 @@ const MAX_ENTRIES: usize = 5 * MAX_PAIRS;
 /// Weights of pairs, sorted by pair.
 pub type Distribution = Vec<(usize, Weight)>;
 /// Weights of states, by their names.
-pub type Named = Vec<(String, Weight)>;
+pub type Named = Vec<(Joint, Weight)>;
 
 pub trait Semantics: 'static {
     type State: Clone + Ord + Hash;
@@ -30,7 +31,7 @@ pub trait Semantics: 'static {
     fn effect(&self, place: PlaceId, state: &Self::State) -> Result<Vec<(Self::State, Weight)>>;
     /// Where a state goes after the block.
     fn flow(&self, place: PlaceId, state: &Self::State) -> Result<Vec<(PlaceId, Self::State, Weight)>>;
-    fn name(&self, place: PlaceId, state: &Self::State) -> String;
+    fn name(&self, place: PlaceId, state: &Self::State) -> Joint;
     /// The refusal of a system that has reached these states and is still growing.
     fn too_large(&self, limit: String, states: &[Self::State]) -> Error;
 
@@ -87,7 +88,12 @@ impl<T: Clone + Eq + Hash> Numbering<T> {
 /// Adds up the weights of equal keys.
 pub fn merged<K: Ord>(mut weights: Vec<(K, Weight)>) -> Vec<(K, Weight)> {
     weights.sort_by(|a, b| a.0.cmp(&b.0));
-    weights.dedup_by(|second, first| (first.0 == second.0).then(|| first.1 += &second.1).is_some());
+    weights.dedup_by(|second, first| {
+        if first.0 == second.0 {
+            first.1 += &second.1;
+        }
+        first.0 == second.0
+    });
     weights
 }
 
@@ -160,7 +166,7 @@ impl<S: Semantics> Chain<S> {
     fn resolve(&self, place: PlaceId, weights: &Named, after: bool) -> Vec<(S::State, Weight)> {
         let before = self.visited(&self.solution[place]);
         let known = if after { self.after(place, before) } else { before };
-        let known: BTreeMap<String, S::State> =
+        let known: BTreeMap<Joint, S::State> =
             known.into_iter().map(|(state, _)| (self.semantics.name(place, &state), state)).collect();
         weights.iter().filter_map(|(name, weight)| Some((known.get(name)?.clone(), weight.clone()))).collect()
     }
@@ -181,7 +187,7 @@ pub trait Stage {
     /// The effect value that follows from any context value.
     fn effect_of(&self, place: PlaceId, context: &Named) -> Named;
     /// What any effect value sends to each next place.
-    fn flow_of(&self, place: PlaceId, effect: &Named) -> Vec<(PlaceId, String, Weight)>;
+    fn flow_of(&self, place: PlaceId, effect: &Named) -> Vec<(PlaceId, Joint, Weight)>;
 }
 
 impl<S: Semantics> Stage for Chain<S> {
@@ -222,7 +228,7 @@ impl<S: Semantics> Stage for Chain<S> {
         self.named(place, self.after(place, self.resolve(place, context, false)))
     }
 
-    fn flow_of(&self, place: PlaceId, effect: &Named) -> Vec<(PlaceId, String, Weight)> {
+    fn flow_of(&self, place: PlaceId, effect: &Named) -> Vec<(PlaceId, Joint, Weight)> {
         let spread = |(state, weight): (S::State, Weight)| {
             let onward = self.semantics.flow(place, &state).unwrap_or_default().into_iter();
             onward.map(move |(to, state, chance)| (to, self.semantics.name(to, &state), &weight * &chance))

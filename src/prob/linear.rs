@@ -8,8 +8,9 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::base::lists::Lists;
 use crate::base::weight::Weight;
-use crate::flow::cycles::{Components, Lists};
+use crate::flow::components::Components;
 
 /// Multiplications before fractions give way to decimals, and before the system is refused.
 const EXACT_WORK: usize = 1_500_000;
@@ -58,7 +59,9 @@ pub fn solve(matrix: &Matrix, start: &[(usize, Weight)]) -> Option<Solution> {
     let mut finder = Components::new(&successors);
     let components = finder.within(0..size);
     let (mut values, mut long_run, mut work) = (vec![Weight::ZERO; size], FxHashMap::default(), 0);
-    start.iter().for_each(|(unknown, weight)| values[*unknown] += weight);
+    for (unknown, weight) in start.iter() {
+        values[*unknown] += weight;
+    }
 
     for component in 0..components.keys() {
         let members = components.of(component);

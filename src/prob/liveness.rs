@@ -3,15 +3,16 @@
 use std::rc::Rc;
 
 use super::chain::Semantics;
-use super::operator::{MAX_ROWS, Operator};
+use super::operator::{BlockOperator, MAX_ROWS};
 use super::{PlaceId, Places};
 use crate::analysis::bit_vector::BitVector;
 use crate::analysis::{Analysis, Boundary, Direction, Presented, live};
 use crate::base::error::{Error, Result};
-use crate::base::text::{join, join_some, subscript};
+use crate::base::text::{join_some, subscript};
 use crate::base::weight::Weight;
 use crate::domain::Lattice;
 use crate::domain::bits::Bits;
+use crate::domain::joint::Joint;
 use crate::flow::NodeId;
 
 pub struct Liveness {
@@ -39,18 +40,22 @@ impl Liveness {
         Self { places: places.clone(), classic: live::new(&places.program, boundary), predecessors, exits, failures }
     }
 
-    fn set_name(&self, node: NodeId, live: &Bits) -> String {
-        join(self.classic.show(live, self.places.program.nodes[node].scope).keys(), ",")
+    fn set_name(&self, node: NodeId, live: &Bits) -> Joint {
+        Joint::live_set(self.classic.show(live, self.places.program.nodes[node].scope).keys())
     }
 
-    pub fn operator(&self, node: NodeId) -> Operator {
+    pub fn operator(&self, node: NodeId) -> BlockOperator {
         let variables = self.classic.lattice().height().unwrap_or(0);
         let all: Bits = (0..variables).collect();
         let (generated, kept) = (self.classic.transfer(node, &Bits::default()), self.classic.transfer(node, &all));
-        let factor = |fact: usize| match () {
-            () if generated.contains(fact) => 'L',
-            () if kept.contains(fact) => 'I',
-            () => 'K',
+        let factor = |fact: usize| {
+            if generated.contains(fact) {
+                'L'
+            } else if kept.contains(fact) {
+                'I'
+            } else {
+                'K'
+            }
         };
         // The first variable is the most significant, as in a Kronecker product.
         let subset = |index: usize| (0..variables).filter(|fact| index >> (variables - 1 - fact) & 1 == 1).collect();
@@ -62,12 +67,14 @@ impl Liveness {
                 .map(|to| if self.classic.transfer(node, from) == *to { Weight::ONE } else { Weight::ZERO })
                 .collect()
         };
-        Operator {
+        BlockOperator {
             symbol: format!("F{}", subscript(self.places.program.label(node))),
             note: "L makes a variable live, K makes it dead, I leaves it".to_string(),
-            factors: (0..variables).map(|fact| (self.set_name(node, &Bits::only(fact)), factor(fact))).collect(),
+            factors: (0..variables)
+                .map(|fact| (self.set_name(node, &Bits::only(fact)).to_string(), factor(fact)))
+                .collect(),
             rows: states.iter().map(row).collect(),
-            states: states.iter().map(|live| self.set_name(node, live)).collect(),
+            states: states.iter().map(|live| self.set_name(node, live).to_string()).collect(),
         }
     }
 }
@@ -98,7 +105,7 @@ impl Semantics for Liveness {
         Ok(self.predecessors[place].iter().map(|(before, weight)| (*before, live.clone(), weight.clone())).collect())
     }
 
-    fn name(&self, place: PlaceId, live: &Bits) -> String {
+    fn name(&self, place: PlaceId, live: &Bits) -> Joint {
         self.set_name(self.places.node(place), live)
     }
 

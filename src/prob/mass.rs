@@ -54,7 +54,9 @@ fn total(weights: &Distribution) -> Weight {
 impl Model {
     pub fn start(&self, stage: usize) -> Mass {
         let (mut visits, empty) = (Store::default(), Rc::new(Vec::new()));
-        (0..self.places.len()).for_each(|_| visits.push(empty.clone()));
+        for _ in 0..self.places.len() {
+            visits.push(empty.clone());
+        }
         let mut mass = Mass {
             stage,
             solved: false,
@@ -87,9 +89,9 @@ impl Model {
 
     fn deliver(&self, mass: &mut Mass, weights: Distribution) -> Vec<(PlaceId, Weight)> {
         let mut by_place = BTreeMap::<PlaceId, Distribution>::new();
-        weights.into_iter().for_each(|(pair, weight)| {
+        for (pair, weight) in weights {
             by_place.entry(self.stages[mass.stage].place(pair)).or_default().push((pair, weight))
-        });
+        }
         for (&place, arriving) in &by_place {
             let waiting = mass.waiting.entry(self.turn(mass.stage, place)).or_default();
             for held in [mass.visits.get_mut(place), waiting] {

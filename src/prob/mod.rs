@@ -24,7 +24,7 @@ use crate::flow::{NodeId, Program};
 pub use chain::{Distribution, Named, Stage, merged};
 use liveness::Liveness;
 pub use mass::{Flowed, Mass};
-pub use operator::Operator;
+pub use operator::BlockOperator;
 pub use places::{PlaceId, Places};
 pub use prediction::Prediction;
 pub use space::Abstraction;
@@ -105,11 +105,11 @@ impl Model {
     }
 
     /// The current block's operator in one stage.
-    pub fn operator(&self, stage: usize, node: NodeId) -> Operator {
+    pub fn operator(&self, stage: usize, node: NodeId) -> BlockOperator {
         match (&self.liveness, &self.prediction) {
             (Some(liveness), _) if self.is_liveness(stage) => liveness.semantics.operator(node),
             (_, Some(prediction)) => prediction.operator(node),
-            _ => Operator::default(),
+            _ => BlockOperator::default(),
         }
     }
 }

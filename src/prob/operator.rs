@@ -6,7 +6,7 @@ use crate::base::weight::Weight;
 pub const MAX_ROWS: usize = 16;
 
 #[derive(Default)]
-pub struct Operator {
+pub struct BlockOperator {
     /// `F₃`, or `P₄` for a test.
     pub symbol: String,
     pub note: String,

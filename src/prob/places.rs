@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use crate::base::error::Result;
+use crate::base::index::IndexVec;
 use crate::base::text::{grouped, join, quoted};
 use crate::flow::{Block, EdgeKind, MAIN, NodeId, ProcId, Program, SiteId};
 
@@ -29,12 +30,12 @@ pub struct Places {
     pub program: Rc<Program>,
     pub contexts: Vec<CallString>,
     places: Vec<Place>,
-    by_node: Vec<Vec<PlaceId>>,
+    by_node: IndexVec<NodeId, Vec<PlaceId>>,
 }
 
 impl Places {
     pub fn new(program: &Rc<Program>) -> Result<Self> {
-        let by_node = vec![Vec::new(); program.nodes.len()];
+        let by_node = program.nodes.map(|_| Vec::new());
         let mut places = Self { program: program.clone(), contexts: Vec::new(), places: Vec::new(), by_node };
         places.expand(CallString { calls: Vec::new(), procedure: MAIN, parent: None })?;
         Ok(places)

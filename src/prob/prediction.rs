@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::chain::{Chain, Named, Semantics, Stage};
-use super::operator::{MAX_ROWS, Operator};
+use super::operator::{BlockOperator, MAX_ROWS};
 use super::semantics::Forward;
 use super::space::{Space, State, values};
 use super::{Assumptions, Distribution, PlaceId, Places};
@@ -132,11 +132,11 @@ impl Prediction {
         (!all.is_zero()).then(|| &taken / &all)
     }
 
-    /// The probability of never ending, and the loop tests that are then visited for ever.
+    /// The probability of never ending, and the loop heads that are then visited for ever.
     pub fn divergence(&self) -> Option<(Weight, Vec<NodeId>)> {
         let places = &self.forward().places;
         let nodes = self.chain.long_run.keys().map(|&pair| places.node(self.chain.place(pair)));
-        let loops: BTreeSet<NodeId> = nodes.filter(|&node| places.program.nodes[node].is_loop_test).collect();
+        let loops: BTreeSet<NodeId> = nodes.filter(|&node| places.program.nodes[node].is_loop_head).collect();
         (!loops.is_empty()).then(|| (self.chain.long_run.values().sum(), loops.into_iter().collect()))
     }
 
@@ -189,7 +189,7 @@ impl Prediction {
     }
 
     /// F_ℓ, or a test's P_ℓ: over all kept variables if that is small, or else over those that the block touches.
-    pub fn operator(&self, node: NodeId) -> Operator {
+    pub fn operator(&self, node: NodeId) -> BlockOperator {
         let forward @ Forward { places, space, .. } = self.forward();
         let (program, is_test) = (&places.program, matches!(places.program.nodes[node].block, Block::Test(_)));
         let mut touched = space.read_by(program.expressions(node));
@@ -200,16 +200,17 @@ impl Prediction {
         let symbol = format!("{}{}", if is_test { "P" } else { "F" }, subscript(program.label(node)));
         let small = [all.clone(), touched].into_iter().find_map(|slots| Some((self.product(&slots, MAX_ROWS)?, slots)));
         let (Some((states, slots)), Some(&place)) = (small, places.of(node).first()) else {
-            return Operator {
+            return BlockOperator {
                 symbol,
                 note: format!("more than {MAX_ROWS} rows; too large to draw"),
-                ..Operator::default()
+                ..BlockOperator::default()
             };
         };
         let row = |state: &State| {
-            let outcomes = match is_test {
-                true => forward.test(place, state).map(|[_, chance]| vec![(state.clone(), chance)]),
-                false => forward.effect(place, state),
+            let outcomes = if is_test {
+                forward.test(place, state).map(|[_, chance]| vec![(state.clone(), chance)])
+            } else {
+                forward.effect(place, state)
             };
             let outcomes = outcomes.unwrap_or_default();
             states
@@ -224,8 +225,10 @@ impl Prediction {
             (false, false) => format!("over {names}, and the identity on the other variables"),
         };
         let scope = program.nodes[node].scope;
-        let (rows, states) =
-            (states.iter().map(row).collect(), states.iter().map(|state| space.name(state, scope, true)).collect());
-        Operator { symbol, note, factors: Vec::new(), states, rows }
+        let (rows, states) = (
+            states.iter().map(row).collect(),
+            states.iter().map(|state| space.name(state, scope, true).to_string()).collect(),
+        );
+        BlockOperator { symbol, note, factors: Vec::new(), states, rows }
     }
 }

@@ -13,6 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::int::{Int, MAX_BITS};
 use crate::base::text::{grouped, join_some, quoted};
 use crate::base::weight::Weight;
+use crate::domain::joint::Joint;
 use crate::flow::{Block, Expr, MAIN, NodeId, VarId};
 
 use crate::syntax::expr::Compare;
@@ -393,7 +394,14 @@ impl Semantics for Forward {
                 let runs = choice.runs.iter().map(|(low, high, weight)| ((low, high), weight.clone().into()));
                 Ok(self.store(slot, then(runs.collect(), |(low, high)| self.uniform(place, low, high))?, state))
             }
-            _ => Ok(vec![(state.clone(), &Weight::ONE - &failure)]),
+            Block::Store(..) | Block::Print(_) => Ok(vec![(state.clone(), &Weight::ONE - &failure)]),
+            Block::Skip
+            | Block::Stop
+            | Block::Break
+            | Block::Continue
+            | Block::Entry
+            | Block::Exit
+            | Block::Return(_) => Ok(certain(state.clone())),
         }
     }
 
@@ -426,7 +434,7 @@ impl Semantics for Forward {
         Ok(states.into_iter().filter_map(|(state, weight)| Some((next?, state, weight))).collect())
     }
 
-    fn name(&self, place: PlaceId, state: &State) -> String {
+    fn name(&self, place: PlaceId, state: &State) -> Joint {
         self.space.name(state, self.places.program.nodes[self.places.node(place)].scope, false)
     }
 

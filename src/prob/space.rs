@@ -4,9 +4,11 @@ use std::rc::Rc;
 
 use super::Assumptions;
 use crate::base::error::{Error, Result};
+use crate::base::index::IndexVec;
 use crate::base::int::Int;
-use crate::base::text::{grouped, join, quoted, unknown};
+use crate::base::text::{grouped, quoted, unknown};
 use crate::domain::interval::Bound;
+use crate::domain::joint::Joint;
 use crate::flow::{Block, Expr, NodeId, ProcId, Program, VarId};
 
 /// A value or class number for each kept variable; `None` before it is set.
@@ -96,7 +98,7 @@ pub struct Space {
     program: Rc<Program>,
     /// Sorted by name.
     pub slots: Vec<Slot>,
-    slot_of: Vec<Option<usize>>,
+    slot_of: IndexVec<VarId, Option<usize>>,
 }
 
 impl Space {
@@ -115,8 +117,10 @@ impl Space {
             .filter(|&&variable| kept[variable])
             .map(|&variable| slot(program, assumptions, variable, !needed[variable]));
         let slots: Vec<Slot> = slots.collect::<Result<_>>()?;
-        let mut slot_of = vec![None; kept.len()];
-        slots.iter().enumerate().for_each(|(index, slot)| slot_of[slot.variable] = Some(index));
+        let mut slot_of = kept.map(|_| None);
+        for (index, slot) in slots.iter().enumerate() {
+            slot_of[slot.variable] = Some(index);
+        }
         Ok(Self { program: program.clone(), slots, slot_of })
     }
 
@@ -127,23 +131,25 @@ impl Space {
     /// The kept variables that the expressions read, as sorted slots.
     pub fn read_by<'a>(&self, expressions: impl IntoIterator<Item = &'a Expr>) -> Vec<usize> {
         let mut slots = Vec::new();
-        expressions.into_iter().for_each(|expr| expr.each_variable(|&variable| slots.extend(self.slot(variable))));
+        for expr in expressions {
+            expr.each_variable(|&variable| slots.extend(self.slot(variable)));
+        }
         slots.sort_unstable();
         slots.dedup();
         slots
     }
 
     /// `x=0,y=odd`, without the variables that are not set.
-    pub fn name(&self, state: &[Option<Int>], scope: ProcId, with_forgotten: bool) -> String {
+    pub fn name(&self, state: &[Option<Int>], scope: ProcId, with_forgotten: bool) -> Joint {
         let shown = self
             .slots
             .iter()
             .zip(state)
             .filter(|(slot, _)| with_forgotten || slot.abstraction != Some(Abstraction::Forget));
         let binding = |(slot, held): (&Slot, &Option<Int>)| {
-            Some(format!("{}={}", self.program.name_in(slot.variable, scope), slot.text(held.as_ref()?)))
+            Some((self.program.name_in(slot.variable, scope), Some(slot.text(held.as_ref()?))))
         };
-        join(shown.filter_map(binding), ",")
+        Joint(shown.filter_map(binding).collect())
     }
 }
 
@@ -175,36 +181,48 @@ fn slot(program: &Program, assumptions: &Assumptions, variable: VarId, optional:
                 format!("abstracting {} needs its range, of at most {} values", quoted(name), grouped(MAX_VALUES));
             Error::new(message).hint(format!("add --range {name}=0..99"))
         })?;
-        members.for_each(|member| classes.entry(abstraction.class_of(&member)).or_default().push(member));
+        for member in members {
+            classes.entry(abstraction.class_of(&member)).or_default().push(member);
+        }
     }
     Ok(Slot { variable, range, input, abstraction, optional, classes: classes.into_iter().collect() })
 }
 
 /// The variables that tests read or that can make a `watched` block fail, and all that flow into those.
-fn kept_variables(program: &Program, assumptions: &Assumptions, watched: &[NodeId]) -> Vec<bool> {
-    let (mut sources, mut pending) = (vec![Vec::new(); program.variables.len()], Vec::new());
+fn kept_variables(program: &Program, assumptions: &Assumptions, watched: &[NodeId]) -> IndexVec<VarId, bool> {
+    let (mut sources, mut pending) = (program.variables.map(|_| Vec::new()), Vec::new());
     for &node in watched {
         for operand in program.expressions(node).flat_map(Expr::critical_operands) {
             operand.each_variable(|&variable| pending.push(variable));
         }
     }
     let mut feeds = |target: VarId, expr: &Expr| expr.each_variable(|&source| sources[target].push(source));
-    for (node, block) in program.nodes.iter().map(|node| &node.block).enumerate() {
-        match block {
+    for node in program.nodes.ids() {
+        match &program.nodes[node].block {
             Block::Test(_) if assumptions.branches.iter().any(|(test, _)| *test == node) => {}
             Block::Test(condition) | Block::Assume(condition) | Block::Assert(condition) => {
                 condition.each_variable(|&variable| pending.push(variable));
             }
             Block::Assign(target, value) => feeds(*target, value),
-            _ => {}
+            Block::Choose(..)
+            | Block::Read(_)
+            | Block::Store(..)
+            | Block::Print(_)
+            | Block::Call(_)
+            | Block::Return(_) => {}
+            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
         }
     }
     for site in &program.sites {
         let callee = &program.procedures[site.callee];
-        callee.values.iter().zip(&site.arguments).for_each(|(&parameter, argument)| feeds(parameter, argument));
-        site.targets.iter().zip(&callee.results).for_each(|(&target, &result)| feeds(target, &Expr::Var(result)));
+        for (&parameter, argument) in callee.values.iter().zip(&site.arguments) {
+            feeds(parameter, argument);
+        }
+        for (&target, &result) in site.targets.iter().zip(&callee.results) {
+            feeds(target, &Expr::Var(result));
+        }
     }
-    let mut kept = vec![false; sources.len()];
+    let mut kept = sources.map(|_| false);
     while let Some(variable) = pending.pop() {
         kept[variable] = true;
         pending.append(&mut sources[variable]);

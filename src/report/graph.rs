@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use super::grid::one_line;
 use super::latex;
-use super::layout::{Frame, Metrics, Point, STUB_ARROW, lay_out};
+use super::layout::{Metrics, Outline, Point, STUB_ARROW, lay_out};
+use crate::base::index::{Idx, IndexVec};
 use crate::base::text::{join, width};
 
 use crate::debugger::Debugger;
@@ -22,7 +23,7 @@ pub fn caption(program: &Program, node: NodeId) -> String {
 }
 
 /// Each block's lines: its caption, between its entry and exit values if a solved run is given.
-fn boxes(program: &Program, solved: Option<&Debugger>) -> Vec<Vec<String>> {
+fn boxes(program: &Program, solved: Option<&Debugger>) -> IndexVec<NodeId, Vec<String>> {
     let table = solved.map(|debugger| debugger.engine().table(When::Now));
     let value = |node: NodeId, side: Side| table.as_ref().map(|table| table.value(Cell::joined(node), side).brief(12));
     let lines = |node: NodeId| {
@@ -32,7 +33,7 @@ fn boxes(program: &Program, solved: Option<&Debugger>) -> Vec<Vec<String>> {
             value(node, Side::Exit),
         ]
     };
-    (0..program.nodes.len()).map(|node| lines(node).into_iter().flatten().collect()).collect()
+    program.nodes.ids().map(|node| lines(node).into_iter().flatten().collect()).collect()
 }
 
 /// A test's `T` or `F`, with its probability if the run has one.
@@ -49,9 +50,9 @@ pub fn write_dot(out: &mut dyn Write, program: &Program, solved: Option<&Debugge
     let escape = |text: &str| one_line(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
     let boxes = boxes(program, solved);
     writeln!(out, "digraph flow {{\n  node [shape=box, fontname=\"monospace\"];\n  edge [fontname=\"monospace\"];")?;
-    for (id, procedure) in program.procedures.iter().enumerate() {
+    for (id, procedure) in program.procedures.enumerated() {
         if id != MAIN {
-            writeln!(out, "  subgraph cluster_{id} {{\n  color=gray;")?;
+            writeln!(out, "  subgraph cluster_{} {{\n  color=gray;", id.index())?;
         }
         for &node in &procedure.nodes {
             let rounded = if matches!(program.nodes[node].block, Block::Test(_)) { ", style=rounded" } else { "" };
@@ -101,7 +102,8 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
                 })
                 .sum::<usize>()
     };
-    let widths: Vec<usize> = boxes.iter().map(|lines| lines.iter().map(columns).max().unwrap_or(0) + 5).collect();
+    let widths: IndexVec<NodeId, usize> =
+        boxes.iter().map(|lines| lines.iter().map(columns).max().unwrap_or(0) + 5).collect();
     let layout = lay_out(
         program,
         &Metrics {
@@ -114,7 +116,7 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
     );
     let (row, half) = if solved.is_some() { (1.9, 1.05) } else { (1.0, 0.8) };
     writeln!(out, "\\begin{{tikzpicture}}[x=0.525em, y=-{row}em, >=stealth, font=\\ttfamily, rounded corners=1pt]")?;
-    for (node, &Frame { left, right, top, .. }) in layout.frames.iter().enumerate() {
+    for (node, &Outline { left, right, top, .. }) in layout.frames.enumerated() {
         let round = if matches!(program.nodes[node].block, Block::Test(_)) { "[rounded corners=6pt]" } else { "" };
         let (middle, text) = (top as f64 + 1.0, join(boxes[node].iter().map(|line| latex::escape(line)), "\\\\"));
         writeln!(
@@ -153,7 +155,7 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
         )?;
     }
     for stub in &layout.stubs {
-        let (Frame { right, top, .. }, arrow) = (layout.frames[stub.node], if stub.outgoing { "->" } else { "<-" });
+        let (Outline { right, top, .. }, arrow) = (layout.frames[stub.node], if stub.outgoing { "->" } else { "<-" });
         writeln!(
             out,
             "  \\draw[{arrow}, densely dashed] ({right},{}) -- ++({STUB_ARROW},0) node[right, inner sep=1pt] {{{}}};",

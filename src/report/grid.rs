@@ -75,7 +75,9 @@ impl Grid {
                 if !self.title.is_empty() {
                     writeln!(out, "{}\n", one_line(&self.title))?;
                 }
-                self.lines(one_line).try_for_each(|line| writeln!(out, "{line}"))?;
+                for line in self.lines(one_line) {
+                    writeln!(out, "{line}")?;
+                }
             }
         }
         Ok(())
@@ -88,7 +90,9 @@ impl Grid {
             if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
         };
         let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(out);
-        self.all_rows().try_for_each(|row| writer.write_record(row.iter().map(inert)))?;
+        for row in self.all_rows() {
+            writer.write_record(row.iter().map(inert))?;
+        }
         writer.flush()
     }
 }

@@ -29,10 +29,9 @@ pub fn draw(poset: &Poset, columns: usize, rows: usize, spell: &dyn Fn(&str) -> 
     let (columns, mut centres) = (slot * widest, vec![(0, 0); poset.names.len()]);
     for (row, level) in levels.iter().enumerate() {
         let margin = (columns - slot * level.len()) / 2;
-        level
-            .iter()
-            .enumerate()
-            .for_each(|(index, &element)| centres[element] = (margin + index * slot + slot / 2, row * pitch));
+        for (index, &element) in level.iter().enumerate() {
+            centres[element] = (margin + index * slot + slot / 2, row * pitch);
+        }
     }
 
     let mut dots = vec![vec![(0_u8, false); columns]; top * pitch + 1];

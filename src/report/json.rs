@@ -6,7 +6,7 @@ use serde::ser::{Serialize, SerializeMap, SerializeSeq, Serializer};
 use serde_json::{Map, Value, json};
 
 use crate::debugger::{Debugger, Status};
-use crate::domain::shown::Shown;
+use crate::domain::shown::ValueKind;
 use crate::engine::data::{Cell, Item, Side};
 use crate::engine::{Engine, Table, When};
 use crate::flow::{Block, NodeId, Program};
@@ -55,7 +55,7 @@ impl Serialize for Report<'_> {
             }
             let debugger = self.debugger.borrow();
             let engine = debugger.engine();
-            match (field, (field == "mop").then(|| engine.mop()).flatten()) {
+            match (field, engine.ordered().filter(|_| field == "mop").map(|lattice| lattice.mop())) {
                 ("labels", _) => map.serialize_entry(field, &Labels { engine, table: engine.table(When::Now) })?,
                 (_, Some((table, exact))) => {
                     map.serialize_entry(field, &WithLabels("exact", json!(exact), Labels { engine, table }))?
@@ -93,10 +93,10 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
                 ))
                 .collect()
         }
-        ("findings", None) if debugger.status() == Status::Fixpoint => engine
-            .findings()
+        ("findings", _) => debugger
+            .findings()?
             .into_iter()
-            .map(|found| json!({"label": program.label(found.node), "kind": found.kind, "text": found.text}))
+            .map(|found| json!({"label": program.label(found.node), "kind": found.kind.name(), "text": found.text}))
             .collect(),
         ("exact", Some(weights)) => json!(weights.is_exact()),
         ("diverges", Some(weights)) => json!(weights.divergence().map_or("0".to_string(), |chance| chance.to_string())),
@@ -104,9 +104,9 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
             by_label(&mut tests().filter_map(|test| Some((test, json!(weights.branch(test, true)?.to_string())))))
         }
         ("tests", Some(weights)) => {
-            by_label(&mut tests().filter_map(|test| Some((test, json!(Shown::Weights(weights.test_matrix(test)?))))))
+            by_label(&mut tests().filter_map(|test| Some((test, json!(weights.test_matrix(test)?)))))
         }
-        ("marginals", Some(weights)) if weights.is_liveness() => {
+        ("marginals", _) if engine.kind() == ValueKind::LiveSets => {
             let table = engine.table(When::Now);
             let side = |node: NodeId, side: Side| table.value(Cell::joined(node), side).marginals();
             by_label(
@@ -200,14 +200,14 @@ impl Serialize for Walk<'_, '_> {
         let mut list = out.serialize_seq(None)?;
         walk(&mut self.debugger.borrow_mut(), self.by_round, |debugger| {
             let engine = debugger.engine();
-            match self.by_round {
-                true => list.serialize_element(&WithLabels(
-                    "phase",
-                    json!(debugger.phase()),
-                    Labels { engine, table: engine.table(When::Now) },
-                )),
-                false => list.serialize_element(&step_data(debugger)),
+            if !self.by_round {
+                return list.serialize_element(&step_data(debugger));
             }
+            list.serialize_element(&WithLabels(
+                "phase",
+                json!(debugger.phase()),
+                Labels { engine, table: engine.table(When::Now) },
+            ))
         })?;
         list.end()
     }

@@ -44,7 +44,9 @@ pub fn write_table(out: &mut dyn Write, header: &[String], rows: &[Vec<String>])
     let (columns, head) = ("l".repeat(header.len()), line(header) + r" \hline");
     if rows.len() <= PAGE {
         writeln!(out, "\\begin{{tabular}}{{{columns}}}\n{head}")?;
-        rows.iter().try_for_each(|row| writeln!(out, "{}", line(row)))?;
+        for row in rows.iter() {
+            writeln!(out, "{}", line(row))?;
+        }
         return writeln!(out, r"\end{{tabular}}");
     }
     writeln!(out, r"\begingroup")?;
@@ -56,7 +58,9 @@ pub fn write_table(out: &mut dyn Write, header: &[String], rows: &[Vec<String>])
     writeln!(out, r"\fi\fi\fi")?;
     for (index, piece) in rows.chunks(PIECE).enumerate() {
         writeln!(out, "{}", if index == 0 { r"\dfabegin" } else { r"\dfabreak" })?;
-        piece.iter().try_for_each(|row| writeln!(out, "{}", line(row)))?;
+        for row in piece.iter() {
+            writeln!(out, "{}", line(row))?;
+        }
     }
     writeln!(out, r"\dfaend\endgroup")
 }

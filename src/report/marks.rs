@@ -57,7 +57,9 @@ pub fn write(out: &mut dyn Write, program: &Program, answers: &[Answer], format:
     }
     let cell = |Remark { position: (node, context, side), text }: &Remark| {
         let mut cell = json!({"label": program.label(*node), "side": side.name(), "message": text});
-        context.iter().for_each(|context| cell["context"] = json!(context));
+        for context in context.iter() {
+            cell["context"] = json!(context);
+        }
         cell
     };
     let data = |answer: &Answer| {
@@ -80,7 +82,9 @@ pub fn write(out: &mut dyn Write, program: &Program, answers: &[Answer], format:
 fn write_text(out: &mut dyn Write, program: &Program, answers: &[Answer]) -> io::Result<()> {
     for answer in answers {
         writeln!(out, "{}: {}", one_line(&answer.0), verdict(answer).name())?;
-        messages(program, answer).iter().try_for_each(|message| writeln!(out, "  {}", one_line(message)))?;
+        for message in &messages(program, answer) {
+            writeln!(out, "  {}", one_line(message))?;
+        }
     }
     if answers.len() > 1 {
         let verdicts = [Verdict::Correct, Verdict::Imprecise, Verdict::Wrong, Verdict::Incomplete, Verdict::Unreadable];

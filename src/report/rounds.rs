@@ -7,17 +7,17 @@ use super::Format;
 use super::grid::Grid;
 use super::json::walk;
 use crate::debugger::Debugger;
-use crate::domain::shown::{Shown, is_top, pretty};
+use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
 use crate::solver::Marks;
 
 /// The heading of a round's column. `number` counts within its phase.
 pub fn round_name(debugger: &Debugger, marks: Marks, number: usize) -> String {
-    match (marks.has(Marks::SECOND_PHASE), debugger.engine().probabilities()) {
+    match (marks.has(Marks::SECOND_PHASE), debugger.engine().kind()) {
         (false, _) => number.to_string(),
-        (true, None) => format!("Δ{number}"),
-        (true, Some(_)) => format!("live {number}"),
+        (true, ValueKind::Facts | ValueKind::States) => format!("Δ{number}"),
+        (true, ValueKind::Visits | ValueKind::LiveSets) => format!("live {number}"),
     }
 }
 
@@ -58,12 +58,9 @@ pub fn grid(debugger: &mut Debugger, format: Format) -> Grid {
 
 /// One label's rows: each `known` variable that it has, or else its whole values under no name.
 fn by_variable<'a>(history: &'a [Shown], known: &BTreeSet<&str>) -> BTreeMap<&'a str, Vec<String>> {
-    let unbound = |value: &Shown| pretty(if *value == Shown::Unreachable { "bot" } else { "top" });
     let mut rows: BTreeMap<&str, Vec<String>> = BTreeMap::new();
-    for (round, state) in history.iter().enumerate() {
-        for (name, value) in bindings(state).iter().filter(|(name, _)| known.contains(name.as_str())) {
-            rows.entry(name).or_insert_with(|| history.iter().map(unbound).collect())[round] = pretty(value);
-        }
+    for (name, _) in history.iter().flat_map(Shown::bindings).filter(|(name, _)| known.contains(name.as_str())) {
+        rows.entry(name).or_insert_with(|| history.iter().map(|state| state.datum(name).pretty()).collect());
     }
     if rows.is_empty() {
         rows.insert("", history.iter().map(Shown::text).collect());
@@ -71,11 +68,7 @@ fn by_variable<'a>(history: &'a [Shown], known: &BTreeSet<&str>) -> BTreeMap<&'a
     rows
 }
 
-fn bindings(value: &Shown) -> &[(String, String)] {
-    if let Shown::State(entries) = value { entries } else { &[] }
-}
-
 /// The variables that are not ⊤ in all of `values`.
 fn ever_known<'a>(values: impl Iterator<Item = &'a Shown>) -> BTreeSet<&'a str> {
-    values.flat_map(bindings).filter(|(_, value)| !is_top(value)).map(|(name, _)| name.as_str()).collect()
+    values.flat_map(Shown::bindings).filter(|(_, value)| !value.is_top()).map(|(name, _)| name.as_str()).collect()
 }

@@ -7,11 +7,12 @@ use serde_json::{Map, Value, json};
 use super::grid::{Grid, one_line, write_all};
 use super::{Format, hasse, write_data};
 use crate::base::error::{Error, Result};
+use crate::base::index::IndexVec;
 use crate::base::text::join;
 use crate::debugger::Debugger;
 use crate::engine::data::Cell;
 use crate::flow::{Block, Edge, EdgeKind, Label, NodeId, Program};
-use crate::prob::Operator;
+use crate::prob::BlockOperator;
 
 /// One thing, as data and as tables, and as a drawing if it has one.
 pub struct Listing {
@@ -89,11 +90,11 @@ pub fn flow(program: &Program) -> Listing {
 
 pub fn kill_gen(debugger: &Debugger) -> Result<Listing> {
     let (engine, program) = (debugger.engine(), debugger.program());
-    if engine.kill_gen(program.init).is_none() {
+    let Some(run) = engine.kill_gen() else {
         let message = format!("{} have no kill and gen sets", debugger.options().analysis.title);
         return Err(Error::new(message).hint("choose -a ae, rd, vb or lv, or use `show FILE equations`"));
-    }
-    let sets = |node: NodeId| engine.kill_gen(node).into_iter().flatten();
+    };
+    let sets = |node: NodeId| run.sets(node).into_iter();
     let row = |&node: &NodeId| {
         [program.label(node).to_string(), program.text(node)]
             .into_iter()
@@ -112,7 +113,7 @@ pub fn kill_gen(debugger: &Debugger) -> Result<Listing> {
 }
 
 /// A matrix with its rows named and its columns numbered like them.
-pub fn matrix(operator: &Operator) -> Grid {
+pub fn matrix(operator: &BlockOperator) -> Grid {
     let cell = |weight: &crate::base::weight::Weight| if weight.is_zero() { "·".to_string() } else { weight.brief(7) };
     let row = |(index, (state, weights)): (usize, (&String, &Vec<_>))| {
         [format!("{:>2} {{{state}}}", index + 1)].into_iter().chain(weights.iter().map(cell)).collect()
@@ -132,16 +133,17 @@ pub fn equations(debugger: &Debugger) -> Listing {
     let mut data = json!({"version": 1, "equations": equations.iter().map(|[left, right]| json!({"left": left, "right": right})).collect::<Value>()});
     let mut grids = vec![Grid::new("", ["unknown", "equals"], equations.into_iter().map(Vec::from))];
     if let Some(weights) = engine.probabilities() {
-        let rows = |operator: &Operator| {
+        let rows = |operator: &BlockOperator| {
             operator.rows.iter().map(|row| row.iter().map(ToString::to_string).collect::<Value>()).collect::<Value>()
         };
-        let operators: Vec<Operator> = (0..program.nodes.len()).map(|node| weights.operator(node)).collect();
+        let operators: IndexVec<NodeId, BlockOperator> =
+            program.nodes.ids().map(|node| weights.operator(node)).collect();
         data["operators"] = Value::Object(by_label(
             program,
             |node| json!({"states": operators[node].states, "rows": rows(&operators[node])}),
         ));
         let is_identity =
-            |operator: &Operator| operator.rows.iter().enumerate().all(|(index, row)| row[index].to_f64() == 1.0);
+            |operator: &BlockOperator| operator.rows.iter().enumerate().all(|(index, row)| row[index].to_f64() == 1.0);
         grids.extend(
             program
                 .by_label
@@ -155,7 +157,7 @@ pub fn equations(debugger: &Debugger) -> Listing {
 }
 
 pub fn lattice(debugger: &Debugger) -> Result<Listing> {
-    let poset = debugger.engine().poset(Cell::joined(debugger.program().init), None);
+    let poset = debugger.engine().ordered().map(|lattice| lattice.poset(Cell::joined(debugger.program().init), None));
     let mut poset = poset.ok_or_else(|| {
         Error::new("the probabilistic analyses have a vector space, not a lattice").hint("use `show FILE equations`")
     })?;

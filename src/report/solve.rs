@@ -11,7 +11,7 @@ use super::{Format, rounds, write_data};
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, grouped, join, join_some};
 use crate::debugger::{Debugger, Status};
-use crate::domain::shown::Shown;
+use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::When;
 use crate::engine::data::{Cell, Item, Side, tagged};
 use crate::flow::{Block, NodeId, Program};
@@ -41,12 +41,12 @@ pub fn check_size(program: &Program) -> Result<()> {
 /// "intervals · worklist lifo · widen heads"
 pub fn setting(debugger: &Debugger) -> Vec<String> {
     let (options, engine) = (debugger.options(), debugger.engine());
-    let mut parts = vec![options.analysis.title.to_string()];
-    if engine.probabilities().is_none() {
+    let mut parts = vec![options.analysis.title.clone()];
+    if engine.steering().is_some() {
         let order =
             if options.solver == Strategy::Worklist { format!(" {}", options.text("order")) } else { String::new() };
         parts.push(format!("{}{order}", options.text("solver")));
-        parts.extend(engine.needs_widening().then(|| format!("widen {}", options.text("widen"))));
+        parts.extend(engine.widening().map(|_| format!("widen {}", options.text("widen"))));
         parts.extend(debugger.program().has_procedures().then(|| options.text("context").to_string()));
     }
     parts
@@ -70,14 +70,16 @@ pub fn write(out: &mut dyn Write, debugger: &mut Debugger, format: Format, extra
     write_all(out, format, &grids)?;
     if format == Format::Text {
         writeln!(out)?;
-        summary(debugger).iter().try_for_each(|line| writeln!(out, "{}", one_line(line)))?;
+        for line in &summary(debugger) {
+            writeln!(out, "{}", one_line(line))?;
+        }
     }
     Ok(())
 }
 
 fn value_text(debugger: &Debugger, value: &Shown) -> String {
-    match (debugger.engine().probabilities(), value.marginals()) {
-        (Some(weights), Shown::Weights(live)) if weights.is_liveness() && value.keys().len() > 1 => {
+    match (debugger.engine().kind(), value.marginals()) {
+        (ValueKind::LiveSets, Shown::Weights(live)) if value.keys().len() > 1 => {
             format!(
                 "{}  live: {}",
                 value.text(),
@@ -91,7 +93,7 @@ fn value_text(debugger: &Debugger, value: &Shown) -> String {
 /// Entry and exit of each label. Without `detail` it has the shape of an answer.
 pub fn values(debugger: &Debugger, detail: bool) -> Grid {
     let (engine, program) = (debugger.engine(), debugger.program());
-    let (table, mop) = (engine.table(When::Now), debugger.options().mop.then(|| engine.mop()).flatten());
+    let (table, mop) = (engine.table(When::Now), debugger.mop());
     let text = |value: Shown| if detail { value_text(debugger, &value) } else { value.text() };
     let sides = |cell: Cell| Side::BOTH.map(|side| text(table.value(cell, side)));
     let mut rows = Vec::new();
@@ -125,7 +127,9 @@ pub fn values(debugger: &Debugger, detail: bool) -> Grid {
         .chain(["entry", "exit"])
         .chain(mop.iter().flat_map(|_| ["MOP before", "MOP after"]));
     let mut grid = Grid::new(&format!("{} · {}", program.name, join(setting(debugger), " · ")), header, rows);
-    grid.rows.iter_mut().for_each(|row| row.resize(grid.header.len(), String::new()));
+    for row in grid.rows.iter_mut() {
+        row.resize(grid.header.len(), String::new());
+    }
     grid
 }
 
@@ -133,7 +137,7 @@ pub fn branches(debugger: &Debugger) -> Option<Grid> {
     let (weights, program) = (debugger.engine().probabilities()?, debugger.program());
     let row = |&test: &NodeId| {
         let chance = weights.branch(test, true).map_or("never reached".to_string(), |chance| chance.to_string());
-        let matrix = weights.test_matrix(test).map_or(String::new(), |diagonal| Shown::Weights(diagonal).brief(LISTED));
+        let matrix = weights.test_matrix(test).map_or(String::new(), |diagonal| diagonal.brief(LISTED));
         vec![program.label(test).to_string(), program.text(test), chance, matrix]
     };
     let rows: Vec<_> =
@@ -179,9 +183,9 @@ fn steps(debugger: &mut Debugger) -> Grid {
 
 /// The status, the counters beside their bounds, and what the result proves.
 pub fn summary(debugger: &Debugger) -> Vec<String> {
-    let (engine, program, done) = (debugger.engine(), debugger.program(), debugger.status() == Status::Fixpoint);
+    let (engine, program) = (debugger.engine(), debugger.program());
     let steps = count(debugger.step(), "step");
-    let mut lines = vec![match (debugger.status(), done.then(|| engine.verify()).flatten(), engine.probabilities()) {
+    let mut lines = vec![match (debugger.status(), debugger.verdict(), engine.probabilities()) {
         (Status::Running, ..) => format!("Still running after {steps}."),
         (Status::Limit, ..) => format!("Stopped at a limit after {steps}; these values are not a solution."),
         (_, Some(Ok(checked)), _) => {
@@ -201,7 +205,7 @@ pub fn summary(debugger: &Debugger) -> Vec<String> {
             .map_or(String::new(), |(formula, bound)| format!("; the bound is {}, from {formula}", grouped(bound)));
         lines.push(format!("{}: {}{bound}", counter.name, grouped(counter.value)));
     }
-    if let Some((_, exact)) = debugger.options().mop.then(|| engine.mop()).flatten() {
+    if let Some((_, exact)) = debugger.mop() {
         lines.push(
             if exact {
                 "MOP is exact: the collection of path values closed."
@@ -211,7 +215,7 @@ pub fn summary(debugger: &Debugger) -> Vec<String> {
             .to_string(),
         );
     }
-    let findings = if done { engine.findings() } else { Vec::new() };
+    let findings = debugger.findings().unwrap_or_default();
     lines
         .extend(findings.into_iter().map(|finding| format!("label {}: {}", program.label(finding.node), finding.text)));
     lines

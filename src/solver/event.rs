@@ -1,7 +1,7 @@
 //! The account of one step, with the real values.
 
 use super::Work;
-use crate::context::{Constraint, Link, Unknown};
+use crate::context::{CallLink, Constraint, Unknown};
 
 /// How a cell's new value was made from its old one and from what came in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub struct Event<V> {
     /// `None` when the step worked on the whole array.
     pub work: Option<Work>,
     pub updates: Vec<Update<V>>,
-    pub links: Vec<Link>,
+    pub links: Vec<CallLink>,
     pub pushed: Vec<Work>,
     /// What the strategy decided after the step.
     pub remark: Option<&'static str>,

@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::{Analysis, Value};
-use crate::context::{Role, System};
+use crate::base::index::{IndexVec, ids};
+use crate::context::{ArcKind, System};
 use crate::domain::Lattice;
 use crate::flow::{MAIN, NodeId, ProcId, SiteId};
 
@@ -16,7 +17,7 @@ pub struct Mop<V> {
     /// Whether the collection closed. If not, the values are the join over only some paths.
     pub exact: bool,
     /// The context and the effect value of each block.
-    pub values: Vec<[V; 2]>,
+    pub values: IndexVec<NodeId, [V; 2]>,
 }
 
 /// The paths through a procedure that start with one value, or at an extremal label: who waits for them, and how they end.
@@ -36,8 +37,8 @@ struct Collector<'a, A: Analysis> {
 
 pub fn join_over_paths<A: Analysis>(system: &System<A>) -> Mop<Value<A>> {
     let (nodes, lattice) = (system.graph.program.nodes.len(), system.analysis.lattice());
-    let mut values: Vec<_> =
-        (0..nodes).map(|node| [system.bottom_at(node).clone(), system.bottom_at(node).clone()]).collect();
+    let mut values: IndexVec<NodeId, _> =
+        ids(nodes).map(|node| [system.bottom_at(node).clone(), system.bottom_at(node).clone()]).collect();
     let (started, seen, pending) = (FxHashMap::default(), FxHashSet::default(), VecDeque::new());
     let mut collector =
         Collector { system, activations: Vec::new(), started, seen, pending, budget: MAX_VALUES + 4 * nodes };
@@ -93,11 +94,11 @@ impl<A: Analysis> Collector<'_, A> {
     fn go_on(&mut self, activation: usize, node: NodeId, effect: &Value<A>) {
         let (analysis, graph) = (&self.system.analysis, &self.system.graph);
         for arc in graph.outgoing.of(node).map(|arc| graph.arcs[arc]) {
-            match arc.role {
-                Role::Plain | Role::Branch(_) => {
+            match arc.kind {
+                ArcKind::Plain | ArcKind::Branch(_) => {
                     self.reach(activation, arc.to, self.system.along(arc, effect.clone(), |_| effect.clone()));
                 }
-                Role::Enter(site) if graph.is_made(site) => {
+                ArcKind::Enter(site) if graph.is_made(site) => {
                     let key = (graph.program.sites[site].callee, analysis.enter(site, effect));
                     let callee = self.started.get(&key).copied().unwrap_or_else(|| self.activate());
                     self.reach(callee, arc.to, key.1.clone());
@@ -107,8 +108,8 @@ impl<A: Analysis> Collector<'_, A> {
                         self.reach(activation, graph.after(site), analysis.leave(site, effect, &result));
                     }
                 }
-                Role::Enter(_) => {}
-                Role::Leave(_) => {
+                ArcKind::Enter(_) => {}
+                ArcKind::Leave(_) => {
                     self.activations[activation].results.push(effect.clone());
                     for (caller, site, before) in self.activations[activation].callers.clone() {
                         self.reach(caller, graph.after(site), analysis.leave(site, &before, effect));

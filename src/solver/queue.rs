@@ -73,8 +73,16 @@ impl Queue {
             keys.truncate(kept);
         }
         match self.order {
-            Order::Lifo | Order::Random(_) => keys.iter().rev().for_each(|&key| self.items.push(key as u32)),
-            Order::Fifo => keys.iter().for_each(|&key| self.items.push(key as u32)),
+            Order::Lifo | Order::Random(_) => {
+                for &key in keys.iter().rev() {
+                    self.items.push(key as u32);
+                }
+            }
+            Order::Fifo => {
+                for &key in keys.iter() {
+                    self.items.push(key as u32);
+                }
+            }
             Order::Rpo => {}
         }
         self.len += keys.len();
@@ -143,7 +151,9 @@ impl Queue {
         self.first += 1;
         if self.first > 1024 + self.len {
             let (old, first) = (std::mem::take(&mut self.items), std::mem::take(&mut self.first));
-            (first..old.len()).for_each(|index| self.items.push(old[index]));
+            for index in first..old.len() {
+                self.items.push(old[index]);
+            }
         }
         key
     }
@@ -151,7 +161,9 @@ impl Queue {
     /// Takes out the occurrence of `key` that would have come out first.
     fn remove(&mut self, key: usize) -> Option<usize> {
         let found = (self.first..self.items.len()).rfind(|&index| self.items[index] as usize == key)?;
-        (found + 1..self.items.len()).for_each(|index| *self.items.get_mut(index - 1) = self.items[index]);
+        for index in found + 1..self.items.len() {
+            *self.items.get_mut(index - 1) = self.items[index];
+        }
         self.items.pop().map(|_| key)
     }
 

@@ -1,22 +1,14 @@
 //! Round-robin iteration: recompute each label in source order from the newest values, until a round changes nothing.
 
+use super::state::Sweep;
 use super::turn::Turn;
 use super::{Solver, State, Work};
 use crate::analysis::{Analysis, Value};
-use crate::context::{InstanceId, Unknown};
-
-#[derive(Clone, Default)]
-pub struct Cursor {
-    instance: InstanceId,
-    index: usize,
-    changed: bool,
-    /// Finished in this phase.
-    pub rounds: u32,
-}
+use crate::context::Unknown;
 
 impl<A: Analysis> Turn<'_, A> {
     pub fn sweep(&mut self) {
-        let Cursor { instance, index, .. } = self.state.sweep;
+        let Sweep { instance, index, .. } = self.state.sweep;
         let procedure = self.state.table.instance(instance).procedure;
         let Some(node) = self.graph.nth(procedure, index) else { return self.end_phase() };
         let unknown = Unknown { instance, node };

@@ -1,7 +1,9 @@
 //! The options that may change in the middle of a run.
 
-use super::Order;
+use super::queue::Order;
+use crate::base::index::IndexVec;
 use crate::base::int::Int;
+use crate::flow::NodeId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Narrowing {
@@ -24,7 +26,7 @@ pub enum Point {
 pub struct Settings {
     pub order: Order,
     /// By block; empty when nothing widens.
-    pub points: Vec<Point>,
+    pub points: IndexVec<NodeId, Point>,
     pub delay: u32,
     /// Sorted.
     pub thresholds: Vec<Int>,
@@ -34,7 +36,7 @@ pub struct Settings {
 
 impl Settings {
     #[inline]
-    pub fn point(&self, node: usize) -> Point {
+    pub fn point(&self, node: NodeId) -> Point {
         self.points.get(node).copied().unwrap_or(Point::Never)
     }
 

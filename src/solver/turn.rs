@@ -1,8 +1,8 @@
 //! The moves that all strategies share: recompute an equation, update a cell, follow a call, change phase.
 
-use super::{Cell, Event, Inflow, Marks, Narrowing, Operator, Phase, Point, Solver, State, Strategy, Update};
+use super::{Event, Inflow, Marks, Narrowing, Operator, Phase, Point, Solver, State, Stored, Strategy, Update};
 use crate::analysis::{Analysis, Value};
-use crate::context::{Constraint, Graph, InstanceId, Link, Unknown};
+use crate::context::{CallLink, Constraint, Graph, InstanceId, Unknown};
 use crate::domain::Lattice;
 
 /// One step in the making.
@@ -13,6 +13,8 @@ pub struct Turn<'a, A: Analysis> {
     pub event: Option<&'a mut Event<Value<A>>>,
     pub marks: Marks,
     pub cost: usize,
+    /// The step has ended a phase, and the strategy has still to set the next one up.
+    pub starts_narrowing: bool,
 }
 
 /// What has flowed to an unknown and waits to be put in its cell.
@@ -27,7 +29,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
     #[inline]
     pub fn new(solver: &'a Solver<A>, state: &'a mut State<Value<A>>, event: Option<&'a mut Event<Value<A>>>) -> Self {
         let marks = Marks::default().with(Marks::SECOND_PHASE, state.phase == Phase::Narrowing);
-        Self { solver, graph: &solver.system.graph, state, event, marks, cost: 1 }
+        Self { solver, graph: &solver.system.graph, state, event, marks, cost: 1, starts_narrowing: false }
     }
 
     #[inline]
@@ -36,12 +38,12 @@ impl<'a, A: Analysis> Turn<'a, A> {
     }
 
     #[inline(always)]
-    pub fn cell(&self, unknown: Unknown) -> &Cell<Value<A>> {
+    pub fn cell(&self, unknown: Unknown) -> &Stored<Value<A>> {
         self.solver.cell(self.state, unknown)
     }
 
     #[inline(always)]
-    pub fn cell_mut(&mut self, unknown: Unknown) -> &mut Cell<Value<A>> {
+    pub fn cell_mut(&mut self, unknown: Unknown) -> &mut Stored<Value<A>> {
         self.state.cells.get_mut(self.state.table.cell(self.graph, unknown))
     }
 
@@ -63,9 +65,9 @@ impl<'a, A: Analysis> Turn<'a, A> {
             } else {
                 system.bottom(procedure).clone()
             };
-            Cell { value, changed_at: 0, updates: 0, count: 0, visited: false }
+            Stored { value, changed_at: 0, updates: 0, count: 0, visited: false }
         }));
-        self.state.nest.unvisited += cells;
+        self.state.unvisited += cells;
         self.cost += cells;
     }
 
@@ -77,7 +79,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
             .inflow(&self.state.table, constraint, |unknown| self.solver.effect(self.state, unknown))?;
         if self.event.is_some() {
             let source = self.state.table.source(self.graph, constraint)?;
-            let Cell { value: before, changed_at, .. } = self.cell(source).clone();
+            let Stored { value: before, changed_at, .. } = self.cell(source).clone();
             inflows.push(Inflow { constraint, source, before, changed_at, value: value.clone() });
         }
         Some(value)
@@ -89,7 +91,9 @@ impl<'a, A: Analysis> Turn<'a, A> {
         let mut value = self.graph.is_extremal(unknown.node).then(|| self.solver.system.start(unknown.node));
         let mut inflows = Vec::new();
         self.state.table.each_incoming(self.graph, unknown, |constraint| {
-            if let Some(inflow) = wanted(constraint).then(|| self.inflow(constraint, &mut inflows)).flatten() {
+            if wanted(constraint)
+                && let Some(inflow) = self.inflow(constraint, &mut inflows)
+            {
                 value = Some(value.as_ref().map(|so_far| self.lattice().join(so_far, &inflow)).unwrap_or(inflow));
             }
         });
@@ -142,7 +146,9 @@ impl<'a, A: Analysis> Turn<'a, A> {
         let below = lattice.leq(&arrival.value, old);
         let (operator, new) = match self.state.settings.narrowing {
             Narrowing::Plain => (Operator::Replace, below.then(|| arrival.value.clone())),
-            _ => (Operator::Narrow, below.then(|| lattice.narrow(old, &arrival.value))),
+            Narrowing::Accelerated | Narrowing::None => {
+                (Operator::Narrow, below.then(|| lattice.narrow(old, &arrival.value)))
+            }
         };
         match new.filter(|new| new != old) {
             Some(new) => self.store(arrival, operator, new),
@@ -193,7 +199,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
         let first = !self.cell(unknown).visited;
         if first {
             self.cell_mut(unknown).visited = true;
-            self.state.nest.unvisited -= 1;
+            self.state.unvisited -= 1;
         }
         first
     }
@@ -201,11 +207,17 @@ impl<'a, A: Analysis> Turn<'a, A> {
     /// If the block is a call, links it to its callee's context. Returns the link if it is a new one.
     /// Narrowing leaves links as they are: a new context would have to ascend.
     #[inline]
-    pub fn follow_call(&mut self, unknown: Unknown) -> Option<Link> {
+    pub fn follow_call(&mut self, unknown: Unknown) -> Option<CallLink> {
         let site = self.graph.site_at(unknown.node).filter(|_| !self.marks.has(Marks::SECOND_PHASE))?;
         let effect = self.solver.effect(self.state, unknown);
         let linked = self.solver.system.link(&mut self.state.table, unknown.instance, site, &effect, self.state.step);
-        let link = linked.inspect_err(|&overflow| self.state.phase = Phase::Stopped(overflow)).ok()??;
+        let link = match linked {
+            Ok(link) => link?,
+            Err(overflow) => {
+                self.state.phase = Phase::Stopped(overflow);
+                return None;
+            }
+        };
         self.record(|event| event.links.push(link));
         let callee = link.callee?;
         if link.created {
@@ -213,17 +225,6 @@ impl<'a, A: Analysis> Turn<'a, A> {
             self.marks |= Marks::NEW_CONTEXT;
         }
         Some(link)
-    }
-
-    pub fn begin(&mut self, phase: Phase) {
-        self.state.phase = phase;
-        self.state.sweep = super::round_robin::Cursor::default();
-        match self.solver.strategy {
-            Strategy::Worklist => self.fill_worklist(),
-            Strategy::Kleene => self.fill_with_labels(),
-            Strategy::Wto => self.restart_nest(phase == Phase::Narrowing),
-            Strategy::RoundRobin => {}
-        }
     }
 
     /// Narrowing follows only if widening gave something away.
@@ -235,7 +236,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
         if self.state.overshot && self.state.settings.narrows() {
             self.state.overshot = false;
             self.record(|event| event.remark = Some("A is stable, and above the least fixpoint: narrowing starts"));
-            self.begin(Phase::Narrowing);
+            (self.state.phase, self.starts_narrowing) = (Phase::Narrowing, true);
         } else {
             self.state.phase = Phase::Fixpoint;
         }
@@ -244,9 +245,9 @@ impl<'a, A: Analysis> Turn<'a, A> {
     /// Ends a round of round-robin or Kleene iteration, and the phase too unless it `changed` something.
     pub fn end_round(&mut self, changed: bool) {
         self.marks |= Marks::ROUND_END;
-        self.state.sweep.rounds += 1;
-        let capped =
-            self.state.phase == Phase::Narrowing && !self.state.settings.may_narrow_after(self.state.sweep.rounds);
+        self.state.sweep.finished_rounds += 1;
+        let capped = self.state.phase == Phase::Narrowing
+            && !self.state.settings.may_narrow_after(self.state.sweep.finished_rounds);
         self.state.capped |= capped && changed;
         if !changed || capped {
             self.end_phase();

@@ -2,7 +2,7 @@
 
 use super::{Solver, State};
 use crate::analysis::{Analysis, Value};
-use crate::context::{Constraint, Role, Unknown};
+use crate::context::{ArcKind, Constraint, Unknown};
 use crate::domain::Lattice;
 
 impl<A: Analysis> Solver<A> {
@@ -25,11 +25,11 @@ impl<A: Analysis> Solver<A> {
             for arc in graph.owned.of(table.instance(instance).procedure) {
                 let (constraint, call) =
                     (Constraint { instance, arc }, Unknown { instance, node: graph.arcs[arc].from });
-                match (table.target(graph, constraint), system.inflow(table, constraint, effect), graph.arcs[arc].role)
+                match (table.target(graph, constraint), system.inflow(table, constraint, effect), graph.arcs[arc].kind)
                 {
                     (Some(target), Some(inflow), _) => require(&inflow, target)?,
                     // A call that is made must lead somewhere, unless the policy drops it.
-                    (None, _, Role::Enter(site))
+                    (None, _, ArcKind::Enter(site))
                         if graph.is_made(site) && !system.is_unreachable(&effect(call)) && !is_dropped(site) =>
                     {
                         return Err(call);

@@ -5,17 +5,16 @@
 use super::turn::{Arrival, Turn};
 use super::{Marks, Operator, Phase, Work};
 use crate::analysis::Analysis;
-use crate::context::{Constraint, InstanceId, Link, Role, Unknown};
-use crate::flow::Block;
+use crate::context::{ArcKind, CallLink, Constraint, InstanceId, Unknown};
 
 impl<A: Analysis> Turn<'_, A> {
     pub fn fill_worklist(&mut self) {
         if self.state.phase == Phase::Narrowing {
-            (0..self.state.cells.len()).for_each(|cell| {
+            for cell in 0..self.state.cells.len() {
                 if self.state.cells[cell].count != 0 {
                     self.state.cells.get_mut(cell).count = 0;
                 }
-            });
+            }
             return self.fill_with_labels();
         }
         let mut keys = Vec::new();
@@ -30,7 +29,7 @@ impl<A: Analysis> Turn<'_, A> {
     /// An instance's edges. A return is left out until its call is linked.
     fn all_edges(&self, instance: InstanceId, keys: &mut Vec<usize>) {
         let arcs = self.graph.owned.of(self.state.table.instance(instance).procedure);
-        let arcs = arcs.filter(|&arc| !matches!(self.graph.arcs[arc].role, Role::Leave(_)));
+        let arcs = arcs.filter(|&arc| !matches!(self.graph.arcs[arc].kind, ArcKind::Leave(_)));
         keys.extend(arcs.map(|arc| self.state.table.number(self.graph, Constraint { instance, arc })));
     }
 
@@ -60,9 +59,8 @@ impl<A: Analysis> Turn<'_, A> {
     #[inline]
     fn propagate(&mut self, constraint: Constraint, keys: &mut Vec<usize>) {
         let arc = self.graph.arcs[constraint.arc];
-        let is_call = matches!(arc.role, Role::Enter(_));
-        let link =
-            is_call.then(|| self.follow_call(Unknown { instance: constraint.instance, node: arc.from })).flatten();
+        let call = Unknown { instance: constraint.instance, node: arc.from };
+        let link = if matches!(arc.kind, ArcKind::Enter(_)) { self.follow_call(call) } else { None };
         let mut inflows = Vec::new();
         let Some(unknown) = self.state.table.target(self.graph, constraint) else { return };
         let Some(value) = self.inflow(constraint, &mut inflows) else { return };
@@ -78,16 +76,15 @@ impl<A: Analysis> Turn<'_, A> {
             let table = &self.state.table;
             table.each_reader(self.graph, unknown, |reader| keys.push(table.number(self.graph, reader)));
         }
-        if let Some(Link { caller, site, .. }) = link {
+        if let Some(CallLink { caller, site, .. }) = link {
             let returns = self.graph.incoming(self.graph.after(site)).map(|arc| Constraint { instance: caller, arc });
             keys.extend(returns.map(|constraint| self.state.table.number(self.graph, constraint)));
         }
     }
 
     fn narrow_label(&mut self, unknown: Unknown, keys: &mut Vec<usize>) {
-        let node = &self.graph.program.nodes[unknown.node];
         // Every cycle passes one of these, so counting their changes counts the rounds.
-        let counts = node.is_loop_test || matches!(node.block, Block::Entry | Block::Exit);
+        let counts = self.graph.program.closes_cycles(unknown.node);
         let arrival = self.recompute(unknown, |_| true);
         if counts && !self.state.settings.may_narrow_after(self.cell(unknown).count) {
             self.state.capped |= arrival.value != self.cell(unknown).value;

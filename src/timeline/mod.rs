@@ -2,6 +2,10 @@
 //!
 //! Steps are computed when they are first asked for. A short run keeps a snapshot of every step. A long one keeps
 //! checkpoints, and rebuilds the steps between them by running the machine again.
+//!
+//! With checkpoints at steps 0, 1,000 and 2,000, going back from step 2,300 to 1,200 clones the snapshot of step 1,000
+//! and takes 200 steps. The clone is cheap because snapshots share their unchanged parts. The 200 steps come out as
+//! they did the first time because a step depends on nothing but the state.
 
 use std::cell::OnceCell;
 use std::ops::{ControlFlow, RangeInclusive};
@@ -187,8 +191,10 @@ impl<M: Machine> Timeline<M> {
             let (stretch, mut events) = (self.stretch_before(last), Vec::new());
             last = stretch.start() - 1;
             self.replay(stretch, |step, event, _| events.push((step, event)));
-            if events.iter().rev().try_for_each(|(step, event)| visit(*step, event)).is_break() {
-                return;
+            for (step, event) in events.iter().rev() {
+                if visit(*step, event).is_break() {
+                    return;
+                }
             }
         }
     }

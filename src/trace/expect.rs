@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::base::text::{elide, join};
 use crate::base::weight::parse_ratio;
 use crate::debugger::Debugger;
-use crate::domain::shown::{plain, squeezed};
+use crate::domain::spelling::{plain, squeezed};
 use crate::engine::typed;
 use crate::report::json::Report;
 
@@ -64,7 +64,9 @@ fn same(wanted: &Value, found: &Value) -> bool {
         }
         (Value::Array(wanted), Value::Array(found)) => {
             let mut failures = Vec::new();
-            wanted.iter().zip(found).for_each(|(wanted, found)| compare(wanted, found, "", &mut failures));
+            for (wanted, found) in wanted.iter().zip(found) {
+                compare(wanted, found, "", &mut failures);
+            }
             wanted.len() == found.len() && failures.is_empty()
         }
         (Value::Object(wanted), Value::Array(found)) => wanted.is_empty() && found.is_empty(),

@@ -35,7 +35,14 @@ fn entry(command: &Command) -> Option<Value> {
         Command::Widen => json!("widen"),
         Command::Switch(number) => json!({"switch": number}),
         Command::Present(Presentation::Say(text)) => json!({"say": text}),
-        _ => return None,
+        Command::Step(_)
+        | Command::Back(_)
+        | Command::Goto(None)
+        | Command::Next(_)
+        | Command::Previous(_)
+        | Command::Continue
+        | Command::ReverseContinue
+        | Command::Present(_) => return None,
     })
 }
 

@@ -11,6 +11,7 @@ use super::views::{Kind, Overlay};
 use crate::base::builtin::Shelf;
 use crate::base::error::Result;
 use crate::base::files;
+use crate::base::index::Idx;
 use crate::base::text::{count, join};
 use crate::debugger::command::{Command, Presentation, View};
 use crate::flow::NodeId;
@@ -198,7 +199,7 @@ impl App {
             }
             Pane::Contexts => self.move_in_contexts(by),
             Pane::Array => self.move_in_array(by),
-            _ => self.select(moved(self.selected, program.nodes.len())),
+            _ => self.select(crate::flow::NodeId::new(moved(self.selected.index(), program.nodes.len()))),
         }
     }
 

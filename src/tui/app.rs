@@ -99,7 +99,7 @@ impl App {
             moment: Moment::default(),
             focus: Pane::Array,
             zoomed: false,
-            selected: 0,
+            selected: Default::default(),
             part: None,
             context: None,
             overlay: None,
@@ -136,8 +136,9 @@ impl App {
 
     fn greet(&mut self) {
         let program = self.debugger.program().clone();
-        let entry = program.procedures.get(1).map(crate::flow::Procedure::entry);
-        self.selected = entry.or(program.nodes.iter().position(|node| node.is_loop_test)).unwrap_or(program.init);
+        let entry = program.procedures.get(crate::base::index::Idx::new(1)).map(crate::flow::Procedure::entry);
+        self.selected =
+            entry.or(program.nodes.ids().find(|&node| program.nodes[node].is_loop_head)).unwrap_or(program.init);
         self.invalidate();
         if let Some(first) = program.warnings.first() {
             self.message = Some((
@@ -171,7 +172,7 @@ impl App {
             (Some((growing, ..)), Some(_)) => Some(format!("at the limit, {growing}")),
             (None, limit) => limit.or_else(|| debugger.notices().pop()),
         };
-        let verdict = (debugger.status() == Status::Fixpoint).then(|| engine.verify()).flatten();
+        let verdict = debugger.verdict();
         self.moment = Moment {
             serial: self.moment.serial + 1,
             key: Some(key),
@@ -205,11 +206,9 @@ impl App {
         let now = engine.table(When::Now).value(self.cell(), Side::context(engine.direction()));
         let values = [now].into_iter().chain(engine.history(self.cell(), 4).into_iter().map(|(_, value)| value));
         let mut seen = rustc_hash::FxHashSet::default();
-        let mut parts: Vec<String> = values
-            .flat_map(|value| value.keys().into_iter().map(str::to_string).collect::<Vec<_>>())
-            .filter(|key| seen.insert(key.clone()))
-            .collect();
-        if parts.is_empty() && engine.has_states() {
+        let mut parts: Vec<String> =
+            values.flat_map(|value| value.keys()).filter(|key| seen.insert(key.clone())).collect();
+        if parts.is_empty() && engine.kind() == crate::domain::shown::ValueKind::States {
             let scope = program.nodes[self.selected].scope;
             parts.extend(program.visible(scope).map(|variable| program.name_in(variable, scope)));
         }
@@ -259,7 +258,9 @@ impl App {
 
     /// A user who steps on at the step limit wants to go on.
     pub(super) fn lift_limit(&mut self) {
-        if self.debugger.status() == Status::Limit && self.debugger.engine().overflow().is_none() {
+        if self.debugger.status() == Status::Limit
+            && self.debugger.engine().steering().and_then(|run| run.overflow()).is_none()
+        {
             let limit = (2 * self.debugger.limit()).max(1000);
             self.invalidate();
             if self.debugger.begin(&Command::Set(vec![("max-steps".to_string(), limit.to_string())])).is_ok() {

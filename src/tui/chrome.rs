@@ -259,7 +259,7 @@ impl App {
         let word = |binding: &Binding| match (binding.action, binding.footer) {
             (Action::Escape, _) if self.debugger.is_busy() => Some(("stop", 0)),
             (Action::Scene(by), _) if self.talk.is_some() => Some((if by > 0 { "next scene" } else { "previous" }, 0)),
-            (Action::Run("widen"), _) if !self.debugger.engine().needs_widening() => None,
+            (Action::Run("widen"), _) if self.debugger.engine().widening().is_none() => None,
             (Action::Run("widen"), _) if self.debugger.options().text("widen") == "none" => {
                 Some(("turn widening on", 0))
             }

@@ -111,7 +111,7 @@ impl App {
         self.focus = pane.filter(|pane| Pane::focusable(self.debugger.program()).contains(pane)).unwrap_or(self.focus);
         match target {
             Target::Block(node) if was_focused && node == self.selected => self.act(Action::Enter),
-            Target::Block(node) if node < self.debugger.program().nodes.len() => self.selected = node,
+            Target::Block(node) if self.debugger.program().nodes.get(node).is_some() => self.selected = node,
             Target::Item(index) if was_focused && index == self.panes.worklist.cursor => self.act(Action::Enter),
             Target::Item(index) => self.panes.worklist.move_to(index),
             Target::Context(context) => {

@@ -82,10 +82,12 @@ impl Prompt {
     /// What the word under the cursor could become.
     fn candidates(&self) -> Vec<String> {
         let (before, word) = self.text[..self.cursor].split_at(self.word_start());
+        let offered;
         let known: Vec<&str> = match before.split_whitespace().collect::<Vec<_>>().as_slice() {
             [] => command::SPECS.iter().map(|spec| spec.name).collect(),
             ["set", rest @ .., option] if rest.len().is_multiple_of(2) && !option.contains('=') => {
-                options::find(option).map(options::Spec::offered).unwrap_or_default()
+                offered = options::find(option).map(options::OptionSpec::offered).unwrap_or_default();
+                offered.iter().map(String::as_str).collect()
             }
             ["set", ..] => options::SPECS.iter().map(|spec| spec.name).collect(),
             ["show"] => command::VIEWS.iter().map(|(name, _)| *name).collect(),

@@ -47,7 +47,7 @@ impl App {
     /// The pane that suits the analysis, beside the fixed ones.
     fn companion(&self) -> Pane {
         let engine = self.debugger.engine();
-        if engine.needs_widening() || engine.probabilities().is_some() { Pane::Chart } else { Pane::Lattice }
+        if engine.widening().is_some() || engine.probabilities().is_some() { Pane::Chart } else { Pane::Lattice }
     }
 
     fn arrange(&mut self, body: Rect) -> Vec<(Pane, Rect)> {
@@ -85,7 +85,7 @@ impl App {
                 Layout::horizontal([Fill(1), Length(if has_calls { 17 } else { 15 })]).areas(upper);
             // A chart takes columns from A, so it comes only where A has few, or where it is the point.
             let few = self.debugger.program().variables.len() <= 2 || self.debugger.options().text("widen") == "none";
-            let charted = self.debugger.engine().needs_widening() && few && !has_calls;
+            let charted = self.debugger.engine().widening().is_some() && few && !has_calls;
             let [array, chart] =
                 Layout::horizontal([Fill(1), Length(if charted { lower.width * 2 / 5 } else { 0 })]).areas(lower);
             panes.extend([

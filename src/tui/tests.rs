@@ -9,7 +9,7 @@ use super::keys::{BINDINGS, Key};
 use super::{App, Look};
 use crate::base::builtin::Shelf;
 use crate::debugger::Debugger;
-use crate::debugger::catalog::ANALYSES;
+use crate::debugger::catalog;
 use crate::debugger::options::{Options, settings_in};
 use crate::domain::shown::Shown;
 use crate::engine::When;
@@ -238,11 +238,11 @@ fn the_mouse_selects_scrolls_and_seeks() {
     let mut app = app("available", "");
     app.keys("");
     let place = |app: &App, wanted: Target| app.targets.iter().find(|(_, target)| *target == wanted).unwrap().0;
-    let (bar, block) = (place(&app, Target::Timeline), place(&app, Target::Block(4)));
+    let (bar, block) = (place(&app, Target::Timeline), place(&app, Target::Block(crate::base::index::Idx::new(4))));
     app.mouse(MouseEventKind::Down(MouseButton::Left), (bar.right() - 1, bar.y));
     app.mouse(MouseEventKind::ScrollUp, (bar.x, bar.y));
     app.mouse(MouseEventKind::Down(MouseButton::Left), (block.x, block.y));
-    assert_eq!((app.debugger.step(), app.selected), (10, 4));
+    assert_eq!((app.debugger.step(), app.selected), (10, crate::base::index::Idx::new(4)));
 }
 
 #[test]
@@ -350,8 +350,8 @@ fn rounds() -> u64 {
 #[test]
 fn random_sessions_never_panic_and_replay_to_the_same_state() {
     for seed in 0..33 * rounds() {
-        let analysis = ANALYSES[seed as usize % ANALYSES.len()].name;
-        let (features, options) = match analysis {
+        let analysis = catalog::all()[seed as usize % 11].name.clone();
+        let (features, options) = match analysis.as_str() {
             "prob" | "plv" => (
                 Features { statements: 4, procs: 1, probabilistic: true, ..PLAIN },
                 "--range x=0..2,y=0..2,z=0..2,r=0..2",
@@ -391,8 +391,10 @@ fn every_size_is_safe() {
 fn every_link_of_a_why_chain_is_an_earlier_step_that_changed_that_fact() {
     let mut links = 0;
     for seed in 0..72 * rounds() {
-        let (analysis, solver) =
-            (ANALYSES[seed as usize % 9].name, ["worklist", "round-robin", "kleene", "wto"][seed as usize / 9 % 4]);
+        let (analysis, solver) = (
+            catalog::all()[seed as usize % 9].name.clone(),
+            ["worklist", "round-robin", "kleene", "wto"][seed as usize / 9 % 4],
+        );
         let mut debugger = debugger(
             &source(seed, if seed % 2 == 0 { RICH } else { RECURSIVE }),
             &format!("-a {analysis} --solver {solver}"),
@@ -401,16 +403,16 @@ fn every_link_of_a_why_chain_is_an_earlier_step_that_changed_that_fact() {
         let (engine, side) = (debugger.engine(), Side::context(debugger.engine().direction()));
         let says = |step: usize, cell: Cell, part: &str| match engine.table(When::At(step)).value(cell, side) {
             Shown::Unreachable => "⊥".to_string(),
-            value => format!("{:?}", (value.keys().contains(&part), value.get(part))),
+            value => format!("{:?}", (value.keys().contains(&part.to_string()), value.get(part))),
         };
-        for cell in (0..debugger.program().nodes.len()).map(Cell::joined) {
+        for cell in debugger.program().nodes.ids().map(Cell::joined) {
             for why in engine
                 .table(When::Now)
                 .value(cell, side)
                 .keys()
                 .into_iter()
                 .take(3)
-                .filter_map(|part| engine.why(cell, Some(part)).ok())
+                .filter_map(|part| engine.why(cell, Some(&part)).ok())
             {
                 assert!(why.links.windows(2).all(|pair| pair[1].step < pair[0].step) && !why.origin.is_empty());
                 for link in &why.links {

@@ -3,21 +3,36 @@
 use super::LatticeEngine;
 use crate::analysis::Presented;
 use crate::base::text::{join, subscript};
-use crate::context::Role;
+use crate::context::ArcKind;
 use crate::engine::Engine;
 use crate::engine::data::Side;
-use crate::flow::{Expr, NodeId};
+use crate::flow::{Expr, NodeId, SiteId};
 
 impl<A: Presented> LatticeEngine<A> {
+    /// f_ℓ written out, applied to `argument`.
+    pub(super) fn formula(&self, node: NodeId, argument: &str) -> String {
+        self.analysis().formula(node, argument).unwrap_or_else(|| argument.to_string())
+    }
+
+    /// Whether an arc does more than pass a value on.
+    pub(super) fn acts(&self, arc: usize) -> bool {
+        let arc = self.system().graph.arcs[arc];
+        match arc.kind {
+            ArcKind::Plain => false,
+            ArcKind::Branch(outcome) => {
+                self.analysis().filter(arc.from, outcome, self.system().bottom_at(arc.from)).is_some()
+            }
+            ArcKind::Enter(_) | ArcKind::Leave(_) => true,
+        }
+    }
+
     /// What an arc does to `source`, the effect value at its start. `caller` gives the value before a call.
     pub(super) fn term(&self, arc: usize, source: String, caller: impl Fn(NodeId) -> String) -> String {
         let (program, graph) = (self.program(), &self.system().graph);
-        let arc = graph.arcs[arc];
-        let site_label = |site: usize| subscript(program.label(program.sites[site].call));
-        match arc.role {
-            Role::Branch(outcome)
-                if self.analysis().filter(arc.from, outcome, self.system().bottom_at(arc.from)).is_some() =>
-            {
+        let (acts, arc) = (self.acts(arc), graph.arcs[arc]);
+        let site_label = |site: SiteId| subscript(program.label(program.sites[site].call));
+        match arc.kind {
+            ArcKind::Branch(outcome) if acts => {
                 let taken = |test: &Expr| match test.clone() {
                     test if outcome => test,
                     Expr::Compare(op, left, right) => Expr::Compare(op.negated(), left, right),
@@ -29,9 +44,9 @@ impl<A: Presented> LatticeEngine<A> {
                 );
                 format!("⟦{condition}⟧({source})")
             }
-            Role::Plain | Role::Branch(_) => source,
-            Role::Enter(site) => format!("enter{}({source})", site_label(site)),
-            Role::Leave(site) => format!("leave{}({}, {source})", site_label(site), caller(graph.before(site))),
+            ArcKind::Plain | ArcKind::Branch(_) => source,
+            ArcKind::Enter(site) => format!("enter{}({source})", site_label(site)),
+            ArcKind::Leave(site) => format!("leave{}({}, {source})", site_label(site), caller(graph.before(site))),
         }
     }
 
@@ -55,7 +70,7 @@ impl<A: Presented> LatticeEngine<A> {
                     arcs.into_iter().map(|arc| self.term(arc, effect(graph.arcs[arc].from), effect)),
                 )
             } else {
-                self.analysis().formula(node, &context.of(program, node))
+                self.formula(node, &context.of(program, node))
             };
             [side.of(program, node), right]
         };

@@ -5,21 +5,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::LatticeEngine;
 use super::table::Array;
 use crate::analysis::{Presented, Value};
-use crate::base::text::{quoted, unknown};
-use crate::context::{Policy, Role, Unknown};
+
+use crate::context::{ArcKind, Policy, Unknown};
 use crate::domain::Lattice;
-use crate::domain::shown::{Shown, plain, squeezed};
+use crate::domain::shown::Shown;
 use crate::engine::data::{Cell, ContextId, Side};
 use crate::engine::marking::{Marking, Position, Remark, Sheet, Verdict, difference, missing};
-use crate::engine::{Engine, Table, When, typed};
-use crate::flow::NodeId;
-use crate::solver::{Narrowing, Order, Phase, Settings};
-use crate::timeline::Timeline;
+use crate::engine::{ContextTree, Engine, Mark, Table, When};
+use crate::flow::{NodeId, SiteId};
 
+/// How many facts or variables of one value a remark writes out.
 const ITEMS: usize = 12;
-/// The search for the least solution gives up after this many steps, and then widens after this many joins.
-const LEAST_STEPS: usize = 500_000;
-const LEAST_DELAY: u32 = 200;
 
 /// The student's values by cell.
 struct Written<'a, A: Presented> {
@@ -28,110 +24,16 @@ struct Written<'a, A: Presented> {
     values: BTreeMap<Position, Value<A>>,
 }
 
-impl<A: Presented> LatticeEngine<A> {
-    /// The value, and its slips: names that mean nothing here. `Err` if it cannot be read at all.
-    pub(super) fn read_value(&self, node: NodeId, text: &str) -> Result<(Value<A>, Vec<String>), String> {
-        let (analysis, bottom) = (self.analysis(), self.system().bottom_at(node).clone());
-        let blank = self.show(node, &analysis.assemble(&[]).unwrap_or_else(|_| bottom.clone()));
-        let mut items: Vec<(&str, &str)> = Vec::new();
-        let facts = text.replace(['<', '⟨'], "(").replace(['>', '⟩'], ")");
-        // `{x y}` lists two facts, but `{a + b}` one.
-        let spaced = |fact: &str| fact.split_whitespace().all(|word| self.part(node, word).is_some());
-        match (&blank, blank.keys().as_slice()) {
-            _ if typed::is_bottom(text) => return Ok((bottom, Vec::new())),
-            (Shown::Set(_), _) => {
-                for fact in typed::items(&facts) {
-                    if self.part(node, fact).is_none() && spaced(fact) {
-                        items.extend(fact.split_whitespace().map(|word| (word, "")));
-                    } else {
-                        items.push((fact, ""));
-                    }
-                }
-            }
-            _ if typed::is_empty_set(text) => return Ok((bottom, Vec::new())),
-            _ if plain(text) == "top" => {}
-            (_, variables) => {
-                match (typed::items(text).into_iter().map(typed::binding).collect::<Option<Vec<_>>>(), variables) {
-                    (Some(bindings), _) => items = bindings,
-                    (None, [only]) => items.push((only, text)),
-                    (None, _) => return Err(format!("{} is not a state such as `x ↦ 1, y ↦ ⊤`", quoted(text))),
-                }
-            }
+impl<A: Presented> Mark for LatticeEngine<A> {
+    fn read(&self, node: NodeId, text: &str) -> Result<Shown, String> {
+        let (value, slips) = self.read_value(node, text)?;
+        match slips.into_iter().next() {
+            Some(slip) => Err(slip),
+            None => Ok(self.show(node, &value)),
         }
-
-        let mut named = BTreeMap::new();
-        for (name, value) in &items {
-            if named.insert(squeezed(name), plain(value)).is_some_and(|earlier| earlier != plain(value)) {
-                return Err(format!("{} is given twice, with different values", quoted(name)));
-            }
-        }
-        let (mut parts, mut typed_values, mut slips) = (Vec::new(), Vec::new(), Vec::new());
-        for (name, value) in items {
-            let part = self.part(node, name).or_else(|| {
-                let universe = self.known_parts(node, &blank);
-                let meant = universe.iter().find(|known| typed::is_rearranged(name, known));
-                slips.push(match meant {
-                    Some(meant) => format!(
-                        "{} is not in the program; did you mean {}? Facts are compared as they are written",
-                        quoted(name),
-                        quoted(meant)
-                    ),
-                    None => unknown(
-                        if value.is_empty() { "fact" } else { "variable" },
-                        name,
-                        universe.iter().map(String::as_str),
-                    ),
-                });
-                self.part(node, meant?)
-            });
-            if typed::is_bottom(value) || (!value.is_empty() && (typed::is_empty_set(value) || value == "{}")) {
-                return Ok((bottom, slips));
-            }
-            typed_values.extend(part.as_ref().map(|_| if value.is_empty() { name } else { value }));
-            parts.extend(part.map(|part| (part, plain(value))));
-        }
-        let value = analysis
-            .assemble(&parts)
-            .map_err(|index| format!("{} is not a possible value here", quoted(typed_values[index])))?;
-        Ok((value, slips))
     }
 
-    /// Names to suggest: the variables, or the facts that some label of this scope has or generates.
-    fn known_parts(&self, node: NodeId, blank: &Shown) -> Vec<String> {
-        let array = Array::new(self, When::Now);
-        let nearby = self.program().procedures[self.scope(node)].nodes.iter().take(200);
-        let values = nearby.flat_map(|&node| {
-            Side::BOTH
-                .map(|side| array.value(Cell::joined(node), side))
-                .into_iter()
-                .chain(self.kill_gen(node).into_iter().flatten())
-        });
-        let mut names: Vec<String> = values
-            .chain([blank.clone()])
-            .flat_map(|value| value.keys().into_iter().map(str::to_string).collect::<Vec<_>>())
-            .collect();
-        names.sort();
-        names.dedup();
-        names
-    }
-
-    /// The least solution if iteration reaches it, or else one that widens late. `None` where this run's is the least.
-    fn least(&self) -> Option<&Self> {
-        let solve = || {
-            let own = Settings { order: Order::Rpo, narrowing: Narrowing::Plain, ..(*self.state().settings).clone() };
-            for settings in [Settings { points: Vec::new(), ..own.clone() }, Settings { delay: LEAST_DELAY, ..own }] {
-                let mut timeline = Timeline::new(self.timeline.machine().clone(), self.solver().start(settings));
-                timeline.seek(LEAST_STEPS, LEAST_STEPS);
-                if timeline.state().phase == Phase::Fixpoint {
-                    return Some(Box::new(Self { timeline, mop: self.mop.clone(), least: Default::default() }));
-                }
-            }
-            None
-        };
-        if self.state().settings.widens() { self.least.get_or_init(solve).as_deref() } else { None }
-    }
-
-    pub(super) fn mark_sheet(&self, sheet: &Sheet) -> Marking {
+    fn mark(&self, sheet: &Sheet) -> Marking {
         let marking = self.mark_cells(sheet);
         // The functional approach numbers its contexts as a run finds them, so the least solution has its own.
         if marking.verdict != Verdict::Correct
@@ -145,7 +47,9 @@ impl<A: Presented> LatticeEngine<A> {
         }
         marking
     }
+}
 
+impl<A: Presented> LatticeEngine<A> {
     fn mark_cells(&self, sheet: &Sheet) -> Marking {
         let mut written = Written { engine: self, solution: Array::new(self, When::Now), values: BTreeMap::new() };
         let (mut unreadable, mut wrong) = (Vec::new(), Vec::new());
@@ -256,13 +160,15 @@ impl<A: Presented> Written<'_, A> {
         let mut still = Vec::new();
         self.judge(&mut still, &mut Vec::new());
         let mut still: BTreeSet<&Position> = still.iter().map(|remark| &remark.position).collect();
-        slipped.iter().for_each(|position| _ = still.remove(position));
+        for position in slipped {
+            still.remove(position);
+        }
         broken.retain(|remark| still.contains(&remark.position));
     }
 
     fn effect_equation(&self, node: NodeId, context: Option<ContextId>, side: Side) -> (String, Value<A>) {
         let (analysis, before) = (self.engine.analysis(), self.get(node, context, side.other()));
-        (analysis.formula(node, &self.text(node, &before)), analysis.transfer(node, &before))
+        (self.engine.formula(node, &self.text(node, &before)), analysis.transfer(node, &before))
     }
 
     /// A cell's equation with the student's values put in, and what that comes to.
@@ -294,8 +200,8 @@ impl<A: Presented> Written<'_, A> {
         let (mut least, mut terms) = (system.start(node), Vec::new());
         for id in system.graph.incoming(node) {
             let arc = system.graph.arcs[id];
-            let caller = |site: usize| effect(system.graph.before(site));
-            if !matches!(arc.role, Role::Enter(site) if !system.graph.is_made(site)) {
+            let caller = |site: SiteId| effect(system.graph.before(site));
+            if !matches!(arc.kind, ArcKind::Enter(site) if !system.graph.is_made(site)) {
                 least = analysis.lattice().join(&least, &system.along(arc, effect(arc.from), caller));
                 terms.push(engine.term(id, text(arc.from), text));
             }

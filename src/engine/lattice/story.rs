@@ -3,13 +3,13 @@
 use super::LatticeEngine;
 use crate::analysis::{Presented, Value};
 use crate::base::text::{count, join, join_some, subscript};
-use crate::context::{Link, Policy, Role, Unknown};
+use crate::context::{ArcKind, CallLink, InstanceId, Policy, Unknown};
 use crate::domain::Lattice;
 use crate::domain::shown::Shown;
-use crate::engine::Engine;
 use crate::engine::data::{Account, Cell, Clause, Item, Tone, tagged};
-use crate::flow::{Block, NodeId};
-use crate::solver::{Event, Inflow, Marks, Operator, Strategy, Update, Work};
+use crate::engine::{ContextTree, Engine};
+use crate::flow::{NodeId, SiteId};
+use crate::solver::{Event, Inflow, Marks, Operator, Strategy, Update};
 
 /// How many facts or variables of one value are written out.
 const ITEMS: usize = 6;
@@ -79,18 +79,13 @@ impl<A: Presented> LatticeEngine<A> {
     /// `f₃(A[3])`, with the filter or the binding on the edge.
     fn inflow_term(&self, inflow: &Inflow<Value<A>>) -> String {
         let (program, Unknown { node, .. }) = (self.program(), inflow.source);
-        let is_gate = matches!(
-            program.nodes[node].block,
-            Block::Test(_) | Block::Call(_) | Block::Exit | Block::Entry | Block::Return(_)
-        );
-        // Where such a block does nothing, the edge tells the whole story.
-        let plain = is_gate && self.analysis().is_strict() && self.analysis().formula(node, "").is_empty();
-        let source = self.cell_name(inflow.source);
-        let applied = format!("f{}({source})", subscript(program.label(node)));
+        let (arc, source) = (inflow.constraint.arc, self.cell_name(inflow.source));
         let caller = |node: NodeId| self.cell_name(Unknown { instance: inflow.constraint.instance, node });
-        Some(self.term(inflow.constraint.arc, source.clone(), caller))
-            .filter(|term| plain && *term != source)
-            .unwrap_or_else(|| self.term(inflow.constraint.arc, applied, caller))
+        // Where the block does nothing and the edge does something, f_ℓ is left out.
+        if self.acts(arc) && self.analysis().is_strict() && self.analysis().formula(node, "X").is_none() {
+            return self.term(arc, source, caller);
+        }
+        self.term(arc, format!("f{}({source})", subscript(program.label(node))), caller)
     }
 
     /// The variables to talk about: those that change, or else those that the blocks before mention.
@@ -100,9 +95,9 @@ impl<A: Presented> LatticeEngine<A> {
         if names.is_empty() {
             for node in update.inflows.iter().map(|inflow| inflow.source.node).chain([update.unknown.node]) {
                 names.extend(program.targets(node).iter().map(|&variable| program.name_in(variable, scope)));
-                program
-                    .expressions(node)
-                    .for_each(|expr| expr.each_variable(|&variable| names.push(program.name_in(variable, scope))));
+                for expr in program.expressions(node) {
+                    expr.each_variable(|&variable| names.push(program.name_in(variable, scope)));
+                }
             }
             names.retain(|name| new.get(name).is_some());
             names.truncate(1);
@@ -137,18 +132,21 @@ impl<A: Presented> LatticeEngine<A> {
         } else {
             join(terms, &format!(" {} ", self.analysis().join_symbol()))
         };
-        let relation = match () {
-            () if update.incoming == update.old => "=",
-            () if !lattice.leq(&update.incoming, &update.old) => "⋢",
-            () if update.old == update.new => "⊑",
-            () => "⊏",
+        let is_equal = update.incoming == update.old;
+        let relation = if !lattice.leq(&update.incoming, &update.old) {
+            "⋢"
+        } else if update.old == update.new {
+            "⊑"
+        } else {
+            "⊏"
         };
         let test = Clause::new(Tone::Aside, &topic)
             .and(Tone::Plain, format!("{source} = "))
             .and(Tone::Value, text(&update.incoming));
-        let test = match relation {
-            "=" => test.and(Tone::Plain, format!(" ⊑ {cell}, which has it already")),
-            _ => test.and(Tone::Plain, format!(" {relation} {cell} = ")).and(Tone::Value, text(&update.old)),
+        let test = if is_equal {
+            test.and(Tone::Plain, format!(" ⊑ {cell}, which has it already"))
+        } else {
+            test.and(Tone::Plain, format!(" {relation} {cell} = ")).and(Tone::Value, text(&update.old))
         };
         if update.old == update.new {
             let reason = if update.operator == Operator::Narrow {
@@ -156,7 +154,7 @@ impl<A: Presented> LatticeEngine<A> {
             } else {
                 "no change"
             };
-            return [test].into_iter().chain((relation != "=").then(|| Clause::new(Tone::Aside, reason))).collect();
+            return if is_equal { vec![test] } else { vec![test, Clause::new(Tone::Aside, reason)] };
         }
 
         let tone = self.tone(update.operator);
@@ -184,7 +182,7 @@ impl<A: Presented> LatticeEngine<A> {
         format!("⟨{}⟩", self.context_name(instance))
     }
 
-    fn link_clause(&self, link: &Link) -> Clause {
+    fn link_clause(&self, link: &CallLink) -> Clause {
         let program = self.program();
         let label = program.label(program.sites[link.site].call);
         let whole = Some(self.context_name(link.caller))
@@ -206,14 +204,11 @@ impl<A: Presented> LatticeEngine<A> {
     /// At a return: which calls it goes back to.
     fn matched_callers(&self, event: &Event<Value<A>>) -> Option<Clause> {
         let (graph, table, program) = (&self.system().graph, &self.state().table, self.program());
-        let is_return = |inflow: &&Inflow<Value<A>>| matches!(graph.arcs[inflow.constraint.arc].role, Role::Leave(_));
-        let inflows = event
-            .updates
-            .iter()
-            .filter(|_| matches!(event.work, Some(Work::Edge(_) | Work::Label(_))))
-            .flat_map(|update| &update.inflows);
-        let callee = inflows.into_iter().find(is_return)?.source.instance;
-        let caller = |&(instance, site): &(usize, usize)| {
+        let is_return =
+            |inflow: &&Inflow<Value<A>>| matches!(graph.arcs[inflow.constraint.arc].kind, ArcKind::Leave(_));
+        event.work?;
+        let callee = event.updates.iter().flat_map(|update| &update.inflows).find(is_return)?.source.instance;
+        let caller = |&(instance, site): &(InstanceId, SiteId)| {
             format!("{} in {}", program.label(program.sites[site].call), self.quoted_context(instance))
         };
         let callers = join_some(table.instance(callee).callers.iter().map(caller), ", ", 4);

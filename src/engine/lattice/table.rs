@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::LatticeEngine;
 use crate::analysis::{Presented, Value};
+use crate::base::lists::Lists;
 use crate::context::Unknown;
 use crate::domain::Lattice;
 use crate::domain::shown::Shown;
 use crate::engine::data::{Cell, ContextId, Side};
 use crate::engine::{Engine, Table, When};
-use crate::flow::NodeId;
-use crate::flow::cycles::Lists;
+use crate::flow::{NodeId, ProcId};
 use crate::solver::State;
 use crate::solver::mop::Mop;
 
@@ -23,7 +23,7 @@ pub struct Array<'a, A: Presented> {
     /// The old values of the cells that the current step changed.
     undone: FxHashMap<Unknown, &'a Value<A>>,
     /// The instances in use, by procedure.
-    instances: OnceCell<Lists>,
+    instances: OnceCell<Lists<ProcId, ContextId>>,
 }
 
 impl<'a, A: Presented> Array<'a, A> {

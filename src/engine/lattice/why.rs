@@ -3,12 +3,13 @@
 use std::ops::ControlFlow;
 
 use super::LatticeEngine;
-use crate::analysis::{ABSENT, Origin, PRESENT, Presented, Value};
+use crate::analysis::{Origin, Presented, Value};
 use crate::base::text::{join_some, quoted};
-use crate::context::{Role, Unknown};
+use crate::context::{ArcKind, Unknown};
 use crate::domain::Lattice;
-use crate::domain::shown::{is_top, pretty};
-use crate::engine::data::{Cell, Link, Side, Why};
+use crate::domain::datum::Datum;
+use crate::domain::shown::ValueKind;
+use crate::engine::data::{Cause, Cell, Side, Why};
 use crate::engine::{Engine, Table, When};
 use crate::flow::NodeId;
 use crate::solver::{Inflow, Operator, Update};
@@ -27,10 +28,10 @@ impl<A: Presented> LatticeEngine<A> {
         })?;
         let (unknown, name) =
             (self.telling_context(cell, &part).unwrap_or(unknown), analysis.part_name(&part, self.scope(node)));
-        let claim = match analysis.part_value(&self.solver().cell(self.state(), unknown).value, &part).as_str() {
-            PRESENT => format!("{name} is in {}", self.cell_name(unknown)),
-            ABSENT => format!("{name} is not in {}", self.cell_name(unknown)),
-            value => format!("{name} is {} in {}", pretty(value), self.cell_name(unknown)),
+        let claim = match analysis.part_value(&self.solver().cell(self.state(), unknown).value, &part) {
+            Datum::Member(true) => format!("{name} is in {}", self.cell_name(unknown)),
+            Datum::Member(false) => format!("{name} is not in {}", self.cell_name(unknown)),
+            value => format!("{name} is {} in {}", value.pretty(), self.cell_name(unknown)),
         };
 
         let (mut links, mut origin, mut followed) = (Vec::new(), None, (unknown, part));
@@ -71,7 +72,7 @@ impl<A: Presented> LatticeEngine<A> {
         let values: Vec<_> =
             self.values_of(unknown, 2).iter().map(|(_, value)| self.show(unknown.node, value)).collect();
         let changed = values.get(1).and_then(|old| old.differences(&values[0]).into_iter().next());
-        changed.or_else(|| values.iter().flat_map(|value| value.keys()).next().map(str::to_string))
+        changed.or_else(|| values.iter().flat_map(|value| value.keys()).next())
     }
 
     /// The inflow that gave the part its new value; `None` for ι.
@@ -84,20 +85,19 @@ impl<A: Presented> LatticeEngine<A> {
         candidates.max_by_key(|inflow| (rose && says(&inflow.value) == says(&update.incoming), inflow.changed_at))
     }
 
-    fn link(&self, step: usize, update: &Update<Value<A>>, inflow: Option<&Inflow<Value<A>>>, part: &A::Part) -> Link {
+    fn link(&self, step: usize, update: &Update<Value<A>>, inflow: Option<&Inflow<Value<A>>>, part: &A::Part) -> Cause {
         let (analysis, unknown) = (self.analysis(), update.unknown);
         let name = analysis.part_name(part, self.scope(unknown.node));
         let change = match (analysis.part_value(&update.old, part), analysis.part_value(&update.new, part)) {
-            (_, new) if new == PRESENT => format!("gains {name}"),
-            (old, new) if new == ABSENT => {
-                format!("{} {name}", if old == PRESENT { "loses" } else { "is reached without" })
-            }
-            (old, new) => format!("{name}: {} → {}", pretty(&old), pretty(&new)),
+            (_, Datum::Member(true)) => format!("gains {name}"),
+            (Datum::Member(true), Datum::Member(false)) => format!("loses {name}"),
+            (_, Datum::Member(false)) => format!("is reached without {name}"),
+            (old, new) => format!("{name}: {} → {}", old.pretty(), new.pretty()),
         };
         let operator = match update.operator {
             Operator::Widen => " by ∇",
             Operator::Narrow => " by Δ",
-            _ => "",
+            Operator::Join | Operator::DelayedJoin | Operator::Replace | Operator::Restart => "",
         };
         let edge = inflow
             .map_or(String::new(), |inflow| format!(" along {}", self.system().graph.arc_text(inflow.constraint.arc)));
@@ -105,14 +105,14 @@ impl<A: Presented> LatticeEngine<A> {
             .filter(|inflow| self.is_cut_by_test(inflow, part))
             .map_or(String::new(), |inflow| format!(", cut by {}", quoted(&self.program().text(inflow.source.node))));
         let text = format!("{} {change}{operator}{edge}{test}", self.cell_name(unknown));
-        Link { step, cell: Cell { node: unknown.node, context: Some(unknown.instance) }, part: name, text }
+        Cause { step, cell: Cell { node: unknown.node, context: Some(unknown.instance) }, part: name, text }
     }
 
     /// Whether a test narrowed a value that already said something, and so is only a part of the story.
     fn is_cut_by_test(&self, inflow: &Inflow<Value<A>>, part: &A::Part) -> bool {
         let [before, after] = [&inflow.before, &inflow.value].map(|value| self.analysis().part_value(value, part));
-        let is_branch = matches!(self.system().graph.arcs[inflow.constraint.arc].role, Role::Branch(_));
-        is_branch && self.has_states() && before != after && !is_top(&before)
+        let is_branch = matches!(self.system().graph.arcs[inflow.constraint.arc].kind, ArcKind::Branch(_));
+        is_branch && self.kind() == ValueKind::States && before != after && !before.is_top()
     }
 
     fn block_name(&self, node: NodeId) -> String {
@@ -131,17 +131,17 @@ impl<A: Presented> LatticeEngine<A> {
         if update.operator == Operator::Widen
             && analysis.part_value(&joined(), part) != analysis.part_value(&update.new, part)
         {
-            let value = pretty(&analysis.part_value(&joined(), part));
+            let value = analysis.part_value(&joined(), part).pretty();
             return ControlFlow::Break(format!(
                 "the widening at label {}; the join alone gave {value}",
                 program.label(update.unknown.node)
             ));
         }
         let Some(inflow) = inflow else { return ControlFlow::Break(self.at_start(update.unknown.node)) };
-        let role = graph.arcs[inflow.constraint.arc].role;
-        let (source, part) = match role {
-            Role::Enter(site) | Role::Leave(site) => {
-                match analysis.origin(site, matches!(role, Role::Leave(_)), part) {
+        let kind = graph.arcs[inflow.constraint.arc].kind;
+        let (source, part) = match kind {
+            ArcKind::Enter(site) | ArcKind::Leave(site) => {
+                match analysis.origin(site, matches!(kind, ArcKind::Leave(_)), part) {
                     Origin::Source(part) => (inflow.source, part),
                     Origin::Caller(part) => {
                         (Unknown { instance: inflow.constraint.instance, node: graph.before(site) }, part)
@@ -151,18 +151,18 @@ impl<A: Presented> LatticeEngine<A> {
                     }
                 }
             }
-            _ => (inflow.source, part.clone()),
+            ArcKind::Plain | ArcKind::Branch(_) => (inflow.source, part.clone()),
         };
-        let is_local = matches!(role, Role::Plain | Role::Branch(_));
+        let is_local = matches!(kind, ArcKind::Plain | ArcKind::Branch(_));
         let altered =
             is_local && analysis.part_value(&inflow.before, &part) != analysis.part_value(&inflow.value, &part);
         let unreached = self.system().is_unreachable(&inflow.before);
-        match role {
+        match kind {
             _ if unreached || !(altered || analysis.decides(source.node, &part)) => {
                 ControlFlow::Continue((source, part))
             }
-            Role::Branch(_) if self.is_cut_by_test(inflow, &part) => ControlFlow::Continue((source, part)),
-            Role::Branch(outcome) => {
+            ArcKind::Branch(_) if self.is_cut_by_test(inflow, &part) => ControlFlow::Continue((source, part)),
+            ArcKind::Branch(outcome) => {
                 ControlFlow::Break(format!("the test {}, on its {outcome} edge", self.block_name(source.node)))
             }
             _ => ControlFlow::Break(format!("the block {}", self.block_name(source.node))),

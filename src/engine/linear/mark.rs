@@ -2,13 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use super::{LinearEngine, canonical, value};
+use super::{LinearEngine, value};
+use crate::base::index::Idx;
 use crate::base::text::quoted;
 use crate::base::weight::{Weight, parse_ratio};
-use crate::domain::shown::{Shown, plain};
+use crate::domain::joint::Joint;
+use crate::domain::shown::Shown;
+use crate::domain::spelling::plain;
 use crate::engine::data::{Cell, Side};
 use crate::engine::marking::{Marking, Position, Remark, Sheet, Verdict, missing};
-use crate::engine::{Engine, typed};
+use crate::engine::{ContextTree, Engine, Mark, typed};
+use crate::flow::NodeId;
 use crate::prob::{Named, merged};
 
 /// A decimal is right if it is this close, which allows for two places.
@@ -24,7 +28,7 @@ pub fn read(text: &str) -> Result<Named, String> {
             }
             fraction => Weight::Exact(parse_ratio(fraction)?),
         };
-        Some((canonical(key), weight))
+        Some((Joint::parse(key), weight))
     };
     let items = if typed::is_bottom(text) { Vec::new() } else { typed::items(text) };
     let mut weights = BTreeMap::new();
@@ -39,26 +43,33 @@ pub fn read(text: &str) -> Result<Named, String> {
 }
 
 fn agree(written: &Named, wanted: &Named) -> bool {
-    let mut pairs = BTreeMap::<String, [Weight; 2]>::new();
+    let mut pairs = BTreeMap::<Joint, [Weight; 2]>::new();
     for (side, weights) in [written, wanted].into_iter().enumerate() {
-        weights
-            .iter()
-            .for_each(|(key, weight)| pairs.entry(canonical(key)).or_insert([Weight::ZERO; 2])[side] += weight);
+        for (key, weight) in weights.iter() {
+            pairs.entry(key.sorted()).or_insert([Weight::ZERO; 2])[side] += weight;
+        }
     }
     pairs
         .values()
         .all(|[a, b]| a == b || (!(a.is_exact() && b.is_exact()) && (a.to_f64() - b.to_f64()).abs() <= TOLERANCE))
 }
 
-impl LinearEngine {
-    pub(super) fn mark_sheet(&self, sheet: &Sheet) -> Marking {
+impl Mark for LinearEngine {
+    fn read(&self, _: NodeId, text: &str) -> Result<Shown, String> {
+        read(text).map(Shown::Weights)
+    }
+
+    fn agrees(&self, written: &Shown, wanted: &Shown) -> bool {
+        matches!((written, wanted), (Shown::Weights(written), Shown::Weights(wanted)) if agree(written, wanted))
+    }
+
+    fn mark(&self, sheet: &Sheet) -> Marking {
         let (mut written, mut unreadable) = (BTreeMap::new(), Vec::new());
         for (position, text) in sheet {
             match (read(text), self.solved(position)) {
                 (Ok(weights), Some(best)) => {
                     // Back to the solver's own order of names, in which the semantics knows them.
-                    let names: BTreeMap<String, &String> =
-                        best.iter().map(|(name, _)| (canonical(name), name)).collect();
+                    let names: BTreeMap<Joint, &Joint> = best.iter().map(|(name, _)| (name.sorted(), name)).collect();
                     let renamed = weights
                         .into_iter()
                         .map(|(key, weight)| (names.get(&key).map_or(key, |&name| name.clone()), weight));
@@ -102,7 +113,9 @@ impl LinearEngine {
             ],
         )
     }
+}
 
+impl LinearEngine {
     fn solved(&self, (node, name, side): &Position) -> Option<Named> {
         let mut contexts = self.model().places.of(*node).iter().map(|&place| self.model().places.context(place));
         let context = match name {
@@ -115,20 +128,21 @@ impl LinearEngine {
     /// What a cell's equation gives from the student's other cells. Only without procedures is each label one place.
     fn implied(&self, (node, _, side): &Position, written: &BTreeMap<Position, Named>) -> Option<Named> {
         let (stage, program) = (self.stage(), Some(self.program()).filter(|program| !program.has_procedures())?);
-        let other = |node: usize| written.get(&(node, None, side.other()));
+        let other = |node: NodeId| written.get(&(node, None, side.other()));
+        let place = node.index();
         if *side != Side::context(stage.direction()) {
-            return Some(stage.effect_of(*node, other(*node)?));
+            return Some(stage.effect_of(place, other(*node)?));
         }
-        let start: Vec<_> = stage.start().iter().filter(|(pair, _)| stage.place(*pair) == *node).cloned().collect();
-        let mut sum = stage.show(*node, &start, false);
+        let start: Vec<_> = stage.start().iter().filter(|(pair, _)| stage.place(*pair) == place).cloned().collect();
+        let mut sum = stage.show(place, &start, false);
         let ends =
             |edge: &crate::flow::Edge| if *side == Side::Entry { (edge.from, edge.to) } else { (edge.to, edge.from) };
         for (source, _) in program.edges.iter().map(ends).filter(|(_, target)| target == node) {
             sum.extend(
                 stage
-                    .flow_of(source, other(source)?)
+                    .flow_of(source.index(), other(source)?)
                     .into_iter()
-                    .filter(|(to, ..)| to == node)
+                    .filter(|(to, ..)| *to == place)
                     .map(|(_, name, weight)| (name, weight)),
             );
         }

@@ -8,21 +8,22 @@ use std::cell::OnceCell;
 use std::ops::{ControlFlow, RangeInclusive};
 use std::rc::Rc;
 
+use super::capabilities::Probabilities;
 use super::data::{Account, Cell, ContextId, ContextInfo, Counter, Item, Side, Trigger, Why};
-use super::marking::{Marking, Sheet};
-use super::{Clock, Edit, Engine, Probabilities, Table, When};
+use super::{Clock, ContextTree, Engine, Explain, Table, Watch, When};
 use crate::analysis::Direction;
-use crate::base::text::{join, join_some};
+use crate::base::index::IndexVec;
+use crate::base::text::join_some;
 use crate::base::weight::Weight;
-use crate::domain::shown::Shown;
+use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{NodeId, Program};
-use crate::prob::{Distribution, Flowed, Mass, Model, Named, Operator, PlaceId, Stage, merged};
+use crate::prob::{BlockOperator, Distribution, Flowed, Mass, Model, Named, PlaceId, Stage, merged};
 use crate::timeline::Timeline;
 
 pub struct LinearEngine {
     timeline: Timeline<Model>,
     /// The solved probabilities of each block's false and true edges.
-    branches: Vec<[OnceCell<Option<Weight>>; 2]>,
+    branches: IndexVec<NodeId, [OnceCell<Option<Weight>>; 2]>,
 }
 
 struct Weights<'a> {
@@ -61,7 +62,7 @@ impl Table for Weights<'_> {
 
 impl LinearEngine {
     pub fn new(model: Model) -> Self {
-        let (start, branches) = (model.start(0), vec![Default::default(); model.places.program.nodes.len()]);
+        let (start, branches) = (model.start(0), model.places.program.nodes.map(|_| Default::default()));
         Self { timeline: Timeline::new(Rc::new(model), start), branches }
     }
 
@@ -85,7 +86,7 @@ impl LinearEngine {
         let (program, places) = (self.program(), &self.model().places);
         let (to, context) =
             (places.node(place), program.has_procedures().then(|| places.context_name(places.context(place))));
-        Item { from: None, to, text: program.label(to).to_string(), context, weight: Some(weight.brief(7)) }
+        Item { from: None, to, text: program.label(to).to_string(), context, weight: Some(weight.clone()) }
     }
 
     /// Shows the cell's earlier values, newest first: each step that changed it, with the value before and after.
@@ -125,7 +126,7 @@ impl LinearEngine {
             Trigger::Has(node, name, wanted) => becomes(&|mass| {
                 let sets = value(model, mass, Cell::joined(*node), None);
                 model.is_liveness(mass.stage)
-                    && sets.iter().any(|(set, _)| set.split(',').any(|live| live == name) == *wanted)
+                    && sets.iter().any(|(set, _)| set.variables().any(|live| live == name) == *wanted)
             }),
         }
     }
@@ -148,8 +149,8 @@ impl Engine for LinearEngine {
         self.stage().direction()
     }
 
-    fn phases(&self) -> [&'static str; 2] {
-        [if self.model().prediction.is_some() { "prediction" } else { "liveness" }, "liveness"]
+    fn kind(&self) -> ValueKind {
+        if self.model().is_liveness(self.mass().stage) { ValueKind::LiveSets } else { ValueKind::Visits }
     }
 
     fn table(&self, when: When) -> Box<dyn Table + '_> {
@@ -163,16 +164,18 @@ impl Engine for LinearEngine {
         Box::new(Weights { model: self.model(), mass })
     }
 
-    fn account(&self) -> Option<Account> {
-        self.timeline.event().map(|event| self.explain(event))
-    }
-
     fn pending(&self, most: usize) -> (Vec<Item>, usize) {
         let items =
             self.model().waiting(self.mass()).take(most).map(|(place, weight)| self.item(place, &weight)).collect();
         (items, self.mass().waiting_places())
     }
 
+    fn probabilities(&self) -> Option<&dyn Probabilities> {
+        Some(self)
+    }
+}
+
+impl ContextTree for LinearEngine {
     fn context_count(&self) -> usize {
         self.model().places.contexts.len()
     }
@@ -190,11 +193,9 @@ impl Engine for LinearEngine {
     fn context_name(&self, id: ContextId) -> String {
         self.model().places.context_name(id)
     }
+}
 
-    fn fork(&self, _: Edit) -> Option<Box<dyn Engine>> {
-        None
-    }
-
+impl Watch for LinearEngine {
     fn hits(&self, steps: RangeInclusive<usize>, triggers: &[&Trigger]) -> Vec<(usize, usize)> {
         let mut hits = Vec::new();
         self.timeline.replay(steps, |step, event, after| {
@@ -215,8 +216,18 @@ impl Engine for LinearEngine {
             {
                 Some("branch prediction keeps only the variables that tests depend on".to_string())
             }
-            _ => None,
+            (Trigger::Visit(_) | Trigger::Change(_) | Trigger::Allows(..) | Trigger::Has(..), _) => None,
         }
+    }
+}
+
+impl Explain for LinearEngine {
+    fn phases(&self) -> [&'static str; 2] {
+        [if self.model().prediction.is_some() { "prediction" } else { "liveness" }, "liveness"]
+    }
+
+    fn account(&self) -> Option<Account> {
+        self.timeline.event().map(|event| self.explain(event))
     }
 
     fn history(&self, cell: Cell, most: usize) -> Vec<(usize, Shown)> {
@@ -274,18 +285,6 @@ impl Engine for LinearEngine {
     fn transfer_function(&self, node: NodeId) -> String {
         format!("X ↦ X·{}", self.operator(node).symbol)
     }
-
-    fn read(&self, _: NodeId, text: &str) -> Result<Shown, String> {
-        mark::read(text).map(Shown::Weights)
-    }
-
-    fn mark(&self, sheet: &Sheet) -> Marking {
-        self.mark_sheet(sheet)
-    }
-
-    fn probabilities(&self) -> Option<&dyn Probabilities> {
-        Some(self)
-    }
 }
 
 impl LinearEngine {
@@ -303,13 +302,9 @@ impl LinearEngine {
 }
 
 impl Probabilities for LinearEngine {
-    fn is_liveness(&self) -> bool {
-        self.model().is_liveness(self.mass().stage)
-    }
-
     fn branch(&self, test: NodeId, outcome: bool) -> Option<Weight> {
         let (model, mass) = (self.model(), self.mass());
-        if mass.solved || self.is_liveness() {
+        if mass.solved || model.is_liveness(mass.stage) {
             return self.solved_branch(test, outcome);
         }
         let places = model.places.of(test);
@@ -317,11 +312,11 @@ impl Probabilities for LinearEngine {
         model.prediction.as_ref()?.chance(places, outcome, Some(&visits))
     }
 
-    fn test_matrix(&self, test: NodeId) -> Option<Named> {
-        self.model().prediction.as_ref()?.diagonal(test)
+    fn test_matrix(&self, test: NodeId) -> Option<Shown> {
+        self.model().prediction.as_ref()?.diagonal(test).map(Shown::Weights)
     }
 
-    fn operator(&self, node: NodeId) -> Operator {
+    fn operator(&self, node: NodeId) -> BlockOperator {
         self.model().operator(self.mass().stage, node)
     }
 
@@ -339,12 +334,4 @@ impl Probabilities for LinearEngine {
             .flatten()
             .all(|(_, weight)| weight.is_exact())
     }
-}
-
-/// A joint state or live set with its parts in one order, however it was typed.
-fn canonical(key: &str) -> String {
-    let key = crate::domain::shown::squeezed(key);
-    let mut parts: Vec<&str> = key.trim_matches(['{', '}', '∅']).split(',').collect();
-    parts.sort_unstable();
-    join(parts, ",")
 }

@@ -2,11 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use super::{LinearEngine, canonical, value};
+use super::{LinearEngine, value};
 use crate::base::text::{count, join, quoted, subscript};
 use crate::base::weight::Weight;
+use crate::domain::joint::Joint;
 use crate::engine::Engine;
-use crate::engine::data::{Account, Cell, Clause, Link, Side, Tone, Why, tagged};
+use crate::engine::data::{Account, Cause, Cell, Clause, Side, Tone, Why, tagged};
 use crate::flow::{Block, EdgeKind, NodeId};
 use crate::prob::{Flowed, Named, PlaceId};
 
@@ -83,19 +84,19 @@ impl LinearEngine {
     pub(super) fn trace_back(&self, cell: Cell, part: Option<&str>) -> Result<Why, String> {
         let (now, label) = (value(self.model(), self.mass(), cell, None), self.program().label(cell.node));
         let key = part
-            .or(now.first().map(|(key, _)| key.as_str()))
-            .map(canonical)
+            .map(Joint::parse)
+            .or(now.first().map(|(key, _)| key.sorted()))
             .ok_or(format!("no mass has reached label {label} yet"))?;
-        for binding in key.split_terminator(',') {
-            let (name, scope) = (binding.split('=').next().unwrap_or(binding), self.program().nodes[cell.node].scope);
+        let scope = self.program().nodes[cell.node].scope;
+        for name in key.variables() {
             if self.program().visible(scope).all(|variable| self.program().name_in(variable, scope) != name)
-                && now.iter().all(|(known, _)| canonical(known) != key)
+                && now.iter().all(|(known, _)| known.sorted() != key)
             {
                 return Err(format!("{} is not a variable at label {label}", quoted(name)));
             }
         }
         let weight = |value: &Named| {
-            value.iter().find(|(name, _)| canonical(name) == key).map_or(Weight::ZERO, |(_, weight)| weight.clone())
+            value.iter().find(|(name, _)| name.sorted() == key).map_or(Weight::ZERO, |(_, weight)| weight.clone())
         };
         let (mut links, mut first) = (Vec::new(), weight(&now));
         self.rewind(cell, |step, event, before, after| {
@@ -110,21 +111,21 @@ impl LinearEngine {
                     first.brief(DIGITS),
                     weight(after).brief(DIGITS)
                 );
-                links.push(Link { step, cell, part: key.clone(), text });
+                links.push(Cause { step, cell, part: key.to_string(), text });
             }
             if links.len() < MAX_LINKS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
-        let origin = match () {
-            () if links.len() == MAX_LINKS => {
-                format!("earlier arrivals, which had added up to {}", first.brief(DIGITS))
-            }
-            () if first.is_zero() => "0: a weight is the sum of all the mass that has arrived".to_string(),
-            () => format!("the extremal value ι, which gave it {}", first.brief(DIGITS)),
+        let origin = if links.len() == MAX_LINKS {
+            format!("earlier arrivals, which had added up to {}", first.brief(DIGITS))
+        } else if first.is_zero() {
+            "0: a weight is the sum of all the mass that has arrived".to_string()
+        } else {
+            format!("the extremal value ι, which gave it {}", first.brief(DIGITS))
         };
         Ok(Why {
             cell: None,
             claim: format!("{{{key}}} weighs {} in A[{label}]", weight(&now).brief(24)),
-            part: key,
+            part: key.to_string(),
             links,
             origin,
         })
@@ -138,7 +139,7 @@ impl LinearEngine {
         let failure =
             |node: NodeId| model.prediction.as_ref().map_or(Weight::ZERO, |known| known.failure(model.places.of(node)));
         if model.prediction.is_some() {
-            let mut terms = vec![Vec::new(); program.nodes.len()];
+            let mut terms = program.nodes.map(|_| Vec::new());
             terms[program.init].push("ρ".to_string());
             for edge in &program.edges {
                 let factor = match edge.kind {

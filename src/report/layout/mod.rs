@@ -7,6 +7,7 @@
 #[cfg(test)]
 mod tests;
 
+use crate::base::index::IndexVec;
 use crate::base::text::{join_some, width};
 use crate::flow::{Block, NodeId, Program, Shape};
 
@@ -14,7 +15,7 @@ use crate::flow::{Block, NodeId, Program, Shape};
 pub type Point = (i64, i64);
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Frame {
+pub struct Outline {
     pub left: i64,
     pub right: i64,
     /// The row of the arrow and the upper border; the text is on the next.
@@ -66,7 +67,7 @@ pub struct Stub {
 
 #[derive(Default)]
 pub struct Layout {
-    pub frames: Vec<Frame>,
+    pub frames: IndexVec<NodeId, Outline>,
     pub wires: Vec<Wire>,
     pub tags: Vec<Tag>,
     pub stubs: Vec<Stub>,
@@ -76,7 +77,7 @@ pub struct Layout {
 
 pub struct Metrics<'a> {
     /// Each box's width, borders included.
-    pub widths: &'a [usize],
+    pub widths: &'a IndexVec<NodeId, usize>,
     /// 3 for boxes; 2 for the compact form, which has only the arrow and the text.
     pub box_height: i64,
     /// From a box to the lane beside it.
@@ -118,7 +119,7 @@ fn route(wires: &mut [Wire], (x, y): Point) {
 
 pub fn lay_out(program: &Program, metrics: &Metrics) -> Layout {
     let layout =
-        Layout { frames: vec![Frame::default(); program.nodes.len()], stubs: stubs(program), ..Layout::default() };
+        Layout { frames: program.nodes.map(|_| Outline::default()), stubs: stubs(program), ..Layout::default() };
     let mut planner = Planner { program, metrics, layout };
     let mut procedures: Vec<_> = program.procedures.iter().collect();
     procedures.sort_by_key(|procedure| procedure.entry());
@@ -252,7 +253,7 @@ impl Planner<'_> {
     /// Puts a box down, ends the `arriving` wires at its arrowhead, and starts the wire under it.
     fn place_box(&mut self, node: NodeId, (x, y): Point, mut arriving: Vec<Wire>) -> Wire {
         let (left, right) = self.reach(node);
-        self.layout.frames[node] = Frame { left: x - left, right: x + right, top: y, axis: x };
+        self.layout.frames[node] = Outline { left: x - left, right: x + right, top: y, axis: x };
         route(&mut arriving, (x, y));
         self.finish(arriving, node);
         Wire { from: Some(node), to: None, points: vec![(x, y + self.metrics.box_height - 1)] }
@@ -278,8 +279,12 @@ impl Planner<'_> {
         let mut loose = Loose { onward: arriving, ..Loose::default() };
         for (shape, part) in shapes.iter().zip(&size.parts) {
             let mut next = self.place(shape, part, (x, y), loose.onward);
-            next.breaks.iter_mut().for_each(|wire| wire.go((x + size.right, wire.end().1)));
-            next.continues.iter_mut().for_each(|wire| wire.go((x - size.left, wire.end().1)));
+            for wire in next.breaks.iter_mut() {
+                wire.go((x + size.right, wire.end().1));
+            }
+            for wire in next.continues.iter_mut() {
+                wire.go((x - size.left, wire.end().1));
+            }
             loose.breaks.append(&mut next.breaks);
             loose.continues.append(&mut next.continues);
             (loose.onward, y) = (next.onward, y + part.height);
@@ -321,8 +326,12 @@ impl Planner<'_> {
                 yes.breaks.extend(no.breaks);
                 yes.continues.extend(no.continues);
                 // Each kind of wire crosses the branches on a row of its own, below all their boxes.
-                yes.breaks.iter_mut().for_each(|wire| wire.go((wire.end().0, bottom - 1 - i64::from(size.continues))));
-                yes.continues.iter_mut().for_each(|wire| wire.go((wire.end().0, bottom - 1)));
+                for wire in yes.breaks.iter_mut() {
+                    wire.go((wire.end().0, bottom - 1 - i64::from(size.continues)));
+                }
+                for wire in yes.continues.iter_mut() {
+                    wire.go((wire.end().0, bottom - 1));
+                }
                 route(&mut yes.onward, (x, bottom));
                 yes
             }

@@ -18,7 +18,8 @@ fn cells(wire: &Wire) -> Vec<(Point, bool)> {
 
 fn check(source: &str, box_height: i64, lane_gap: i64, tag_width: i64) {
     let program = Program::parse("p", source).unwrap();
-    let widths: Vec<usize> = (0..program.nodes.len()).map(|node| 3 + program.text(node).len() % 14).collect();
+    let widths: crate::base::index::IndexVec<_, _> =
+        program.nodes.ids().map(|node| 3 + program.text(node).len() % 14).collect();
     let layout = lay_out(&program, &Metrics { widths: &widths, box_height, lane_gap, tag_width, page_width: 90 });
     let is_inside = |(x, y): Point| (0..layout.width).contains(&x) && (0..layout.height).contains(&y);
 
@@ -42,7 +43,7 @@ fn check(source: &str, box_height: i64, lane_gap: i64, tag_width: i64) {
 
     // In the compact form a box is only its row of text.
     let mut boxes = BTreeMap::new();
-    for (node, frame) in layout.frames.iter().enumerate() {
+    for (node, frame) in layout.frames.enumerated() {
         let rows = frame.top + 3 - box_height..frame.top + box_height;
         let stub =
             layout.stubs.iter().find(|stub| stub.node == node).map_or(0, |stub| STUB_ARROW + width(&stub.text) as i64);
@@ -94,8 +95,8 @@ fn graphs_have_every_edge_and_no_overlap() {
     ];
     let random = (0..150).map(|seed| source(seed, Features { statements: 16, procs: seed as usize % 3, ..RICH }));
     for source in odd.map(String::from).into_iter().chain(random) {
-        [(3, 2, 1), (2, 2, 1), (2, 1, 1), (3, 1, 8)]
-            .into_iter()
-            .for_each(|(height, gap, tag)| check(&source, height, gap, tag));
+        for (height, gap, tag) in [(3, 2, 1), (2, 2, 1), (2, 1, 1), (3, 1, 8)] {
+            check(&source, height, gap, tag);
+        }
     }
 }

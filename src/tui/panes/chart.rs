@@ -3,10 +3,7 @@
 use ratatui::layout::Rect;
 
 use crate::base::text::grouped;
-use crate::domain::Numeric;
-use crate::domain::interval::Interval;
 use crate::domain::shown::Shown;
-use crate::domain::sign::SignSet;
 use crate::engine::When;
 use crate::engine::data::Side;
 use crate::solver::Marks;
@@ -24,8 +21,7 @@ fn extent(value: &Shown, variable: Option<&str>) -> Option<(f64, f64)> {
         Shown::Set(facts) => Some((0.0, facts.len() as f64)),
         Shown::Weights(weights) => Some((0.0, weights.iter().map(|(_, weight)| weight.to_f64()).sum())),
         Shown::State(_) => {
-            let text = value.get(variable?)?;
-            let bounds = Interval::parse(text).or_else(|| SignSet::parse(text).map(|signs| signs.hull()))?;
+            let bounds = value.get(variable?)?.bounds()?;
             Some((bounds.low.to_f64(), bounds.high.to_f64()))
         }
     }

@@ -3,10 +3,10 @@
 use ratatui::layout::Rect;
 
 use super::{Pane, Scroll};
+use crate::base::lists::Lists;
 use crate::base::text::{elide, grouped, superscript};
 use crate::engine::When;
 use crate::engine::data::{Cell, ContextId, Side, shortened};
-use crate::flow::cycles::Lists;
 use crate::tui::app::{App, Target};
 use crate::tui::paint::{Line, Painter, row};
 use crate::tui::theme::Role;

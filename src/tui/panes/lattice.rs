@@ -16,7 +16,11 @@ impl App {
             &format!("the path of A[{}]", self.debugger.program().label(cell.node)),
             false,
         );
-        let Some(poset) = self.debugger.engine().poset(cell, self.part.clone().or_else(|| self.variable()).as_deref())
+        let Some(poset) = self
+            .debugger
+            .engine()
+            .ordered()
+            .map(|lattice| lattice.poset(cell, self.part.clone().or_else(|| self.variable()).as_deref()))
         else {
             return painter
                 .line(inside, &Line::new(Role::Dim, " Probabilities live in a vector space; F shows the operators."));

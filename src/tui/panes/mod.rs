@@ -127,7 +127,7 @@ impl App {
         if narrowed {
             Some(('Δ', Role::Narrow))
         } else {
-            self.debugger.engine().widens_at(node).then_some(('∇', Role::Widen))
+            self.debugger.engine().widening()?.widens_at(node).then_some(('∇', Role::Widen))
         }
     }
 }

@@ -42,7 +42,7 @@ struct Text {
     pieces: Vec<Piece>,
     rows: Vec<Row>,
     /// The first row of each block.
-    row_of: Vec<usize>,
+    row_of: crate::base::index::IndexVec<NodeId, usize>,
 }
 
 /// Fills rows from left to right, breaking long lines between words.
@@ -122,11 +122,11 @@ impl Typesetter<'_> {
 }
 
 fn typeset(program: &Program, look: &Look, columns: usize) -> Text {
-    let text = Text { row_of: vec![usize::MAX; program.nodes.len()], ..Text::default() };
+    let text = Text { row_of: program.nodes.map(|_| usize::MAX), ..Text::default() };
     let mut setter = Typesetter { text, look, columns: columns.max(4), column: 0, line: 1, indent: None };
     setter.start_row(Some(1));
     let mut nodes: Vec<NodeId> =
-        (0..program.nodes.len()).filter(|&node| !matches!(program.nodes[node].block, Block::Return(_))).collect();
+        program.nodes.ids().filter(|&node| !matches!(program.nodes[node].block, Block::Return(_))).collect();
     nodes.sort_by_key(|&node| program.nodes[node].mark.span.start);
     let mut at = 0;
     for node in nodes {

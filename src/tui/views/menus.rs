@@ -2,9 +2,9 @@
 
 use super::{Choice, Page};
 use crate::base::text::{count, elide, pad};
-use crate::debugger::catalog::ANALYSES;
+use crate::debugger::catalog;
 use crate::debugger::command::Command;
-use crate::debugger::options::{SPECS, Spec};
+use crate::debugger::options::{OptionSpec, SPECS};
 use crate::tui::app::App;
 use crate::tui::paint::Line;
 use crate::tui::theme::Role;
@@ -20,11 +20,11 @@ fn tick(is_current: bool) -> Line {
 impl App {
     pub(super) fn analyses_menu(&self) -> Page {
         let mut page = Page::new("Analysis", "");
-        for entry in ANALYSES {
+        for entry in catalog::all() {
             let is_current = entry.name == self.debugger.options().analysis.name;
             page.offer(
-                tick(is_current).and(Role::Key, pad(entry.name, 10)).and(Role::Text, entry.title),
-                set("analysis", entry.name),
+                tick(is_current).and(Role::Key, pad(&entry.name, 10)).and(Role::Text, &entry.title),
+                set("analysis", &entry.name),
                 is_current,
             );
         }
@@ -47,12 +47,12 @@ impl App {
         page
     }
 
-    pub(super) fn values_menu(&self, spec: &'static Spec) -> Page {
+    pub(super) fn values_menu(&self, spec: &'static OptionSpec) -> Page {
         let mut page = Page::new(spec.name, "");
         page.add([Line::new(Role::Dim, spec.help)]);
         for value in spec.offered() {
             let is_current = value == self.debugger.options().text(spec.name);
-            page.offer(tick(is_current).and(Role::Text, value), set(spec.name, value), is_current);
+            page.offer(tick(is_current).and(Role::Text, &value), set(spec.name, &value), is_current);
         }
         page.offer(tick(false).and(Role::Dim, "type a value…"), Choice::Type(format!("set {} ", spec.name)), false);
         page

@@ -15,14 +15,14 @@ use super::prompt::Prompt;
 use super::theme::Role;
 use crate::debugger::command::{Command, Presentation, View};
 use crate::debugger::compare::Comparison;
-use crate::debugger::options::Spec;
+use crate::debugger::options::OptionSpec;
 use crate::engine::data::Cell;
 
 pub enum Kind {
     View(View),
     Why,
     /// The values that an option offers.
-    Values(&'static Spec),
+    Values(&'static OptionSpec),
     Comparison(Comparison),
     /// The error in the file on disk.
     Broken,
@@ -32,7 +32,7 @@ pub enum Kind {
 #[derive(Clone)]
 enum Choice {
     Run(Command),
-    Open(&'static Spec),
+    Open(&'static OptionSpec),
     Type(String),
     /// Goes to a step, and selects a cell and a part there.
     Jump(usize, Cell, Option<String>),

@@ -85,7 +85,7 @@ impl App {
     }
 
     pub(super) fn equations_page(&self, columns: usize) -> Page {
-        let mut page = Page::new("Equations", self.debugger.options().analysis.title);
+        let mut page = Page::new("Equations", self.debugger.options().analysis.title.clone());
         if self.debugger.program().nodes.len() > MAX_ROWS {
             page.add([Line::new(Role::Dim, "Too many to list here; `dfa-tui show FILE equations` prints them.")]);
             return page;
@@ -110,7 +110,7 @@ impl App {
         let Some(weights) = engine.probabilities() else {
             let sets = ["kill", "gen"]
                 .into_iter()
-                .zip(engine.kill_gen(node).into_iter().flatten())
+                .zip(engine.kill_gen().into_iter().flat_map(|run| run.sets(node)))
                 .map(|(name, set)| format!("{name} = {}", set.brief(200)));
             page.add(self.paragraphs(Role::Text, [engine.transfer_function(node)].into_iter().chain(sets), columns));
             return page;
@@ -138,15 +138,11 @@ impl App {
         page.add(
             Some(matrix(&operator)).filter(|grid| !grid.rows.is_empty()).iter().flat_map(|grid| self.grid_lines(grid)),
         );
-        page.add(
-            self.paragraphs(
-                Role::Text,
-                weights
-                    .test_matrix(node)
-                    .map(|diagonal| format!("A†·P·A has the diagonal {}", Shown::Weights(diagonal).brief(200))),
-                columns,
-            ),
-        );
+        page.add(self.paragraphs(
+            Role::Text,
+            weights.test_matrix(node).map(|diagonal| format!("A†·P·A has the diagonal {}", diagonal.brief(200))),
+            columns,
+        ));
         page
     }
 

@@ -48,7 +48,7 @@ impl App {
 
         let subject = variable
             .first()
-            .filter(|_| engine.has_states())
+            .filter(|_| engine.kind() == crate::domain::shown::ValueKind::States)
             .map_or(String::new(), |variable| format!(" of {variable}"));
         let mut page = Page::new("Rounds", format!("{} values{subject}; + marks a change", side.name()));
         let phase = |at: usize, early: Role| if is_late(at) { Role::Narrow } else { early };
@@ -71,7 +71,7 @@ impl App {
                 line.then(cell.padded(&self.look, *size))
             };
             let lead = Line::new(Role::Label, format!("{:>3}", self.debugger.program().label(node)))
-                .and(Role::Widen, if engine.widens_at(node) { "∇ " } else { "  " });
+                .and(Role::Widen, if engine.widening().is_some_and(|run| run.widens_at(node)) { "∇ " } else { "  " });
             page.add([shown.clone().fold(lead, cell)]);
         }
         page

@@ -65,7 +65,7 @@ impl App {
             let line = if value.keys().is_empty() {
                 lead.and(Role::Dim, value.text())
             } else {
-                value.keys().into_iter().zip(value.items()).take(MAX_ITEMS).fold(lead, item)
+                value.keys().iter().map(String::as_str).zip(value.items()).take(MAX_ITEMS).fold(lead, item)
             };
             page.add(self.look.wrap(&line, columns, 7));
         }
@@ -78,7 +78,8 @@ impl App {
             let changed = history.get(index + 1).map(|(_, older)| older.differences(value)).unwrap_or_default();
             let text = match value {
                 Shown::State(entries) if !changed.is_empty() => {
-                    Shown::State(entries.iter().filter(|(name, _)| changed.contains(name)).cloned().collect()).brief(8)
+                    Shown::state(entries.bindings.iter().filter(|(name, _)| changed.contains(name)).cloned().collect())
+                        .brief(8)
                 }
                 _ => value.brief(12),
             };

@@ -81,8 +81,7 @@ impl App {
     pub(super) fn draw_array(&mut self, painter: &mut Painter, area: Rect) {
         let (wanted, mut scroll) = (self.panes.array.wanted.take(), std::mem::take(&mut self.panes.array.scroll));
         let (engine, look, rows) = (self.debugger.engine(), painter.look, self.array_rows());
-        let mop =
-            (self.debugger.options().mop && self.debugger.status() == Status::Fixpoint).then(|| engine.mop()).flatten();
+        let mop = if self.debugger.status() == Status::Fixpoint { self.debugger.mop() } else { None };
         let side =
             if self.panes.array.both_sides { "entry and exit" } else { Side::context(engine.direction()).name() };
         let context = self
@@ -108,7 +107,7 @@ impl App {
                 bars,
             )
         };
-        let has_columns = engine.has_states();
+        let has_columns = engine.kind() == crate::domain::shown::ValueKind::States;
         let height = usize::from(inside.height).saturating_sub(has_columns.into());
         let wanted = wanted.and_then(|node| rows.iter().position(|&row| row == node));
         // Labels take different numbers of rows, so the window is measured backward from its last label.
@@ -141,7 +140,7 @@ impl App {
         let weights = entries
             .iter()
             .flat_map(|entry| if let Shown::Weights(weights) = &entry.value { &weights[..] } else { &[] });
-        let longest = weights.clone().map(|(name, _)| name.len()).max().unwrap_or(0);
+        let longest = weights.clone().map(|(name, _)| name.to_string().len()).max().unwrap_or(0);
         let scale = weights.map(|(_, weight)| weight.to_f64()).filter(|weight| weight.is_finite()).fold(1.0, f64::max);
         let (mut y, mut targets) = (usize::from(has_columns), Vec::new());
         for (index, (entry, lead)) in entries.iter().zip(margins).enumerate() {

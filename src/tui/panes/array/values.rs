@@ -3,7 +3,8 @@
 use super::Entry;
 use crate::base::text::{elide, grouped, join};
 use crate::base::weight::Weight;
-use crate::domain::shown::{Shown, is_top, pretty, squeezed};
+use crate::domain::shown::{Shown, ValueKind};
+use crate::domain::{datum::Datum, joint::Joint, spelling::squeezed};
 use crate::tui::app::App;
 use crate::tui::paint::{Line, Look};
 use crate::tui::panes::fitting;
@@ -18,21 +19,22 @@ impl App {
         let (look, mut seen) = (&self.look, rustc_hash::FxHashSet::default());
         let values =
             entries.iter().flat_map(|entry| [Some(&entry.value), entry.change.as_ref().map(|(old, _)| old)]).flatten();
-        let names: Vec<&str> = values.flat_map(Shown::keys).filter(|name| seen.insert(*name)).collect();
+        let names: Vec<&str> =
+            values.flat_map(Shown::bindings).map(|(name, _)| name.as_str()).filter(|name| seen.insert(*name)).collect();
         let text = |value: &Shown, name: &str| {
-            if *value == Shown::Unreachable { Some("bot".to_string()) } else { value.get(name).map(str::to_string) }
+            if *value == Shown::Unreachable { Some(Datum::Bottom) } else { value.get(name).cloned() }
         };
         let cell = |entry: &Entry, name: &str| {
-            let (new, shown) = (text(&entry.value, name), |value: &str| elide(&pretty(value), CELL));
-            let role = if new.as_deref().is_none_or(|value| is_top(value) || value == "bot") {
+            let (new, shown) = (text(&entry.value, name), |value: &Datum| elide(&value.pretty(), CELL));
+            let role = if new.as_ref().is_none_or(|value| value.is_top() || *value == Datum::Bottom) {
                 Role::Dim
             } else {
                 Role::Value
             };
             match entry.change.as_ref().map(|(old, role)| (text(old, name), *role)).filter(|(old, _)| *old != new) {
-                Some((old, role)) => Line::new(Role::Dim, format!("{}→", shown(old.as_deref().unwrap_or("top"))))
-                    .and(role, shown(new.as_deref().unwrap_or("top"))),
-                None => Line::new(role, new.as_deref().map_or(String::new(), shown)),
+                Some((old, role)) => Line::new(Role::Dim, format!("{}→", shown(old.as_ref().unwrap_or(&Datum::Top))))
+                    .and(role, shown(new.as_ref().unwrap_or(&Datum::Top))),
+                None => Line::new(role, new.as_ref().map_or(String::new(), shown)),
             }
         };
         let size = |name: &str| {
@@ -78,13 +80,13 @@ impl App {
     pub(super) fn bars(
         &self,
         entry: &Entry,
-        weights: &[(String, Weight)],
+        weights: &[(Joint, Weight)],
         room: usize,
         (scale, longest): (f64, usize),
     ) -> Vec<Line> {
-        let is_liveness = self.debugger.engine().probabilities().is_some_and(|weights| weights.is_liveness());
+        let is_liveness = self.debugger.engine().kind() == ValueKind::LiveSets;
         let listed = if weights.len() > entry.height { entry.height - 1 } else { entry.height };
-        let old = |key: &String| match &entry.change {
+        let old = |key: &Joint| match &entry.change {
             Some((Shown::Weights(old), _)) => {
                 Some(old.iter().find(|(name, _)| name == key).map_or(Weight::ZERO, |(_, weight)| weight.clone()))
             }
@@ -95,15 +97,15 @@ impl App {
         let shown = &weights[first_changed.map_or(0, |index| (index + 1).saturating_sub(listed))..];
         let length = (room / 5).clamp(4, 16);
         let names = (longest + if is_liveness { 3 } else { 1 }).min(room.saturating_sub(length + 10)).max(4);
-        let bar = |(key, weight): &(String, Weight)| {
+        let bar = |(key, weight): &(Joint, Weight)| {
             let eighths = ((weight.to_f64() / scale).min(1.0) * 8.0 * length as f64).ceil() as usize;
             let bar = "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
             let name = if is_liveness {
                 format!("{{{key}}}")
-            } else if key.is_empty() {
+            } else if key.0.is_empty() {
                 "·".to_string()
             } else {
-                key.clone()
+                key.to_string()
             };
             let line = Line::new(Role::Text, elide(&name, names - 1)).padded(&self.look, names);
             match old(key).filter(|old| old != weight) {
@@ -136,8 +138,10 @@ impl App {
 /// A set with its added and removed facts marked. If it is too long, those come first and the rest is counted.
 pub fn set_line(look: &Look, facts: &[String], change: Option<&(Shown, Role)>, room: usize) -> Line {
     let old = change.map(|(old, _)| old.keys());
-    let (had, has): (rustc_hash::FxHashSet<&str>, rustc_hash::FxHashSet<&str>) =
-        (old.iter().flatten().copied().collect(), facts.iter().filter(|_| old.is_some()).map(String::as_str).collect());
+    let (had, has): (rustc_hash::FxHashSet<&str>, rustc_hash::FxHashSet<&str>) = (
+        old.iter().flatten().map(String::as_str).collect(),
+        facts.iter().filter(|_| old.is_some()).map(String::as_str).collect(),
+    );
     let kept = facts.iter().map(|fact| {
         if old.is_none() || had.contains(fact.as_str()) {
             (Role::Value, "", fact.as_str())
@@ -146,7 +150,11 @@ pub fn set_line(look: &Look, facts: &[String], change: Option<&(Shown, Role)>, r
         }
     });
     let cross = if facts.is_empty() { "" } else { "✗ " };
-    let removed = old.iter().flatten().filter(|fact| !has.contains(*fact)).map(|fact| (Role::Removed, cross, *fact));
+    let removed = old
+        .iter()
+        .flatten()
+        .filter(|fact| !has.contains(fact.as_str()))
+        .map(|fact| (Role::Removed, cross, fact.as_str()));
     let mut items: Vec<(Role, &str, &str)> = kept.chain(removed).collect();
     if items.is_empty() {
         return Line::new(Role::Dim, "∅");

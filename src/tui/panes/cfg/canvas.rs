@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use crate::report::layout::{Frame, Layout, Point, Wire};
+use crate::report::layout::{Layout, Outline, Point, Wire};
 use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
 
@@ -105,7 +105,7 @@ impl<'a, 'b> Canvas<'a, 'b> {
     }
 
     /// Tests have round corners.
-    pub fn border(&mut self, Frame { left, right, top, .. }: Frame, is_test: bool, role: Role) {
+    pub fn border(&mut self, Outline { left, right, top, .. }: Outline, is_test: bool, role: Role) {
         let corners = if is_test { ['╭', '╮', '╰', '╯'] } else { ['┌', '┐', '└', '┘'] };
         for (y, [start, middle, end]) in
             [(top, [corners[0], '─', corners[1]]), (top + 1, ['│', ' ', '│']), (top + 2, [corners[2], '─', corners[3]])]

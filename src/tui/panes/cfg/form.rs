@@ -20,13 +20,15 @@ pub struct Drawing {
     pub layout: Layout,
     pub boxed: bool,
     /// Each block's text as it is drawn, with the space before it.
-    pub captions: Vec<String>,
+    pub captions: crate::base::index::IndexVec<crate::flow::NodeId, String>,
 }
 
 impl Drawing {
     /// `boxed` is the user's choice of form, if there is one.
     pub fn fit(program: &Program, look: &Look, room @ (columns, rows, tag_width): Room, boxed: Option<bool>) -> Self {
-        let whole: Vec<String> = (0..program.nodes.len())
+        let whole: Vec<String> = program
+            .nodes
+            .ids()
             .map(|node| look.spell(&elide(&caption(program, node), 2 * WIDEST)).into_owned())
             .collect();
         // With a cut, operators lose their spaces and lanes move closer.
@@ -36,11 +38,11 @@ impl Drawing {
                 Some(width) => format!(" {}", look.elide(&tightened(text), width)),
                 None => format!(" {}", look.elide(text, WIDEST)),
             };
-            let captions: Vec<String> = whole.iter().map(text).collect();
-            let width = |(node, text): (usize, &String)| {
+            let captions: crate::base::index::IndexVec<crate::flow::NodeId, String> = whole.iter().map(text).collect();
+            let width = |(node, text): (crate::flow::NodeId, &String)| {
                 program.label(node).max(1).ilog10() as usize + look.width(text) + if boxed { 5 } else { 3 }
             };
-            let widths: Vec<usize> = captions.iter().enumerate().map(width).collect();
+            let widths = captions.enumerated().map(width).collect();
             let (box_height, lane_gap) = (2 + i64::from(boxed), 2 - i64::from(cut.is_some()));
             let layout = lay_out(
                 program,

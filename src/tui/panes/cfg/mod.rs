@@ -10,7 +10,7 @@ use super::Pane;
 use crate::analysis::Direction;
 use crate::flow::{Block, NodeId};
 use crate::report::graph::tag;
-use crate::report::layout::{Frame, Layout, Point, STUB_ARROW, Wire};
+use crate::report::layout::{Layout, Outline, Point, STUB_ARROW, Wire};
 use crate::tui::app::{App, Target};
 use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
@@ -40,7 +40,7 @@ impl Cfg {
     }
 
     fn aim(&mut self, layout: &Layout, (columns, rows): Point) {
-        if let Some(Frame { left, right, top, .. }) = self.wanted.take().map(|node| layout.frames[node]) {
+        if let Some(Outline { left, right, top, .. }) = self.wanted.take().map(|node| layout.frames[node]) {
             let margin = (rows / 4).min(4);
             self.origin.0 = self.origin.0.max(right + 4 - columns).min(left - 3);
             self.origin.1 = self.origin.1.max(top + 3 + margin - rows).min(top - margin);
@@ -94,7 +94,9 @@ impl App {
         wires.sort_by_key(|(look, _)| *look);
         wires.iter().for_each(|&((prominence, dotted), wire)| canvas.trace(wire, prominence, dotted));
         canvas.paint_wires();
-        let nodes: Vec<NodeId> = (0..layout.frames.len())
+        let nodes: Vec<NodeId> = layout
+            .frames
+            .ids()
             .filter(|&node| canvas.sees(layout.frames[node].top, layout.frames[node].top + 2))
             .collect();
         nodes.iter().for_each(|&node| self.draw_box(&mut canvas, &drawing, node));
@@ -114,7 +116,7 @@ impl App {
         for stub in layout.stubs.iter().filter(|stub| nodes.binary_search(&stub.node).is_ok()) {
             let edges =
                 stub.others.iter().map(|&other| if stub.outgoing { (stub.node, other) } else { (other, stub.node) });
-            let (Frame { right, top, .. }, level) =
+            let (Outline { right, top, .. }, level) =
                 (layout.frames[stub.node], edges.map(prominence).max().unwrap_or(0));
             let arrow = [["◁╌╌", "◀╍╍"], ["╌╌▷", "╍╍▶"]][usize::from(stub.outgoing)][usize::from(level == 2)];
             let role = if level == 0 { Role::Call } else { WIRES[usize::from(level)] };
@@ -130,7 +132,7 @@ impl App {
     }
 
     fn draw_box(&mut self, canvas: &mut Canvas, drawing: &Drawing, node: NodeId) {
-        let (program, frame @ Frame { left, right, top, axis }) =
+        let (program, frame @ Outline { left, right, top, axis }) =
             (self.debugger.program(), drawing.layout.frames[node]);
         let (is_test, [from, to]) = (matches!(program.nodes[node].block, Block::Test(_)), self.step_blocks());
         let is_selected = self.focus == Pane::Cfg && node == self.selected;

@@ -30,7 +30,7 @@ pub enum Overshoot {
 }
 
 #[derive(Clone)]
-pub struct Frame {
+pub struct OpenLoop {
     pub head: usize,
     pub mode: Mode,
     pub trip: Trip,
@@ -49,7 +49,7 @@ pub enum Decision {
     Leave,
 }
 
-impl Frame {
+impl OpenLoop {
     pub fn is_own(&self) -> bool {
         self.mode != Mode::Inner
     }

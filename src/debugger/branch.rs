@@ -1,0 +1,79 @@
+//! One line of history, with the options that were in force along it.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::options::Options;
+use super::setup::{self, Setup};
+use crate::base::error::Result;
+use crate::engine::Engine;
+use crate::flow::Program;
+
+/// A run at step 0.
+pub fn start(program: &Rc<Program>, options: &Options) -> Result<Box<dyn Engine>> {
+    (options.analysis.start)(&Setup::new(program, options, &options.analysis.title)?)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Running,
+    Fixpoint,
+    Limit,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        ["running", "fixpoint", "limit"][self as usize]
+    }
+}
+
+/// One line of history. It keeps its own place while another is looked at.
+pub struct Branch {
+    pub engine: Box<dyn Engine>,
+    /// The branch that it left, and at which step.
+    pub parent: Option<(usize, usize)>,
+    pub reason: String,
+    /// The options from each step on.
+    pub(super) options: Vec<(usize, Options)>,
+    pub(super) warnings: Vec<String>,
+    /// At the first limit that was met: the steps that `--order rpo` takes, if it ends within that limit.
+    pub(super) steps_in_rpo: OnceCell<Option<usize>>,
+}
+
+impl Branch {
+    pub(super) fn new(
+        program: &Rc<Program>,
+        engine: Box<dyn Engine>,
+        parent: Option<(usize, usize)>,
+        reason: String,
+        options: Vec<(usize, Options)>,
+    ) -> Self {
+        let warnings = setup::warnings(program, &options[options.len() - 1].1, engine.as_ref());
+        Self { engine, parent, reason, options, warnings, steps_in_rpo: OnceCell::new() }
+    }
+
+    /// The limit on contexts that has stopped the run.
+    pub fn overflow(&self) -> Option<String> {
+        self.engine.steering()?.overflow()
+    }
+
+    pub fn options(&self) -> &Options {
+        let step = self.engine.clock().step();
+        &self.options[self.options.partition_point(|(from, _)| *from <= step) - 1].1
+    }
+
+    /// The step at which the run is stopped. It counts from the last change of options, so a run that was given
+    /// widening at its limit can go on.
+    pub(super) fn limit(&self) -> usize {
+        let (from, options) = &self.options[self.options.len() - 1];
+        from + options.max_steps.unwrap_or_else(|| (100 * self.engine.program().edges.len()).max(1_000_000))
+    }
+
+    pub fn status(&self) -> Status {
+        let clock = self.engine.clock();
+        if clock.end() == Some(clock.step()) {
+            return if self.overflow().is_none() { Status::Fixpoint } else { Status::Limit };
+        }
+        if clock.step() < self.limit() { Status::Running } else { Status::Limit }
+    }
+}

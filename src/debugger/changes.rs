@@ -1,0 +1,178 @@
+//! Carries commands out: starts a move, or changes the breakpoints, the options or the branch.
+
+use std::rc::Rc;
+
+use super::branch::{Branch, start};
+use super::breakpoint::Breakpoint;
+use super::choices::Widen;
+use super::command::{Command, Presentation};
+use super::goal::{Goal, Stop};
+use super::options::{self, Options, Reach};
+use super::setup;
+use super::state::{Debugger, index};
+use crate::analysis::Direction;
+use crate::base::error::{Error, Result};
+use crate::base::text::join;
+use crate::context::Graph;
+use crate::engine::Engine;
+use crate::engine::data::{Cell, Item};
+use crate::flow::{Label, Program};
+
+impl Debugger {
+    /// Starts a command. A move is only begun: [`Debugger::work`] carries it out.
+    pub fn begin(&mut self, command: &Command) -> Result<()> {
+        let step = self.step();
+        (self.goal, self.origin, self.message) = (None, step, None);
+        match command {
+            Command::Step(steps) => self.goal = Some(Goal::Step(step.saturating_add(*steps))),
+            Command::Back(steps) => self.goal = Some(Goal::Step(step.saturating_sub(*steps))),
+            Command::Goto(target) => self.goal = Some(Goal::Step(target.unwrap_or(usize::MAX))),
+            Command::Next(landmark) => self.goal = Some(Goal::Forward { seen: step, until: Stop::At(*landmark) }),
+            Command::Previous(landmark) => self.goal = Some(Goal::Backward { seen: step, until: Stop::At(*landmark) }),
+            Command::Continue if self.breakpoints.is_empty() => self.goal = Some(Goal::Step(usize::MAX)),
+            Command::Continue => self.goal = Some(Goal::Forward { seen: step, until: Stop::Breakpoint }),
+            Command::ReverseContinue => self.goal = Some(Goal::Backward { seen: step, until: Stop::Breakpoint }),
+            Command::Break(text) => self.add_breakpoint(text)?,
+            Command::Delete(None) => self.breakpoints.clear(),
+            Command::Delete(Some(number)) => {
+                let removed = self.breakpoints.remove(index(*number, self.breakpoints.len(), "breakpoint")?);
+                self.message = Some(format!("removed the breakpoint {}", removed.text));
+            }
+            Command::Switch(number) => self.current = index(*number, self.branches.len(), "branch")?,
+            Command::Pick(labels, context) => self.pick(labels, context.as_deref())?,
+            Command::Set(settings) => self.set(settings)?,
+            Command::Widen => self.toggle_widening()?,
+            Command::Present(Presentation::Why(label, Some(part))) => {
+                self.engine().why(Cell::joined(self.program.node(*label)?), Some(part))?;
+            }
+            Command::Present(_) => {}
+        }
+        if command.is_recorded() {
+            self.journal.push((step, command.clone()));
+        }
+        Ok(())
+    }
+
+    /// Carries a command out to its end.
+    pub fn run(&mut self, command: &Command) -> Result<()> {
+        self.begin(command)?;
+        self.finish();
+        Ok(())
+    }
+
+    fn add_breakpoint(&mut self, text: &str) -> Result<()> {
+        let point = Breakpoint::parse(&self.program, text)?;
+        if let Some(reason) = point.trigger().and_then(|trigger| self.engine().refuse(trigger)) {
+            return Err(Error::new(reason));
+        }
+        self.message = Some(format!("breakpoint {}: {}", self.breakpoints.len() + 1, point.text));
+        self.breakpoints.push(point);
+        Ok(())
+    }
+
+    fn pick(&mut self, labels: &[Label], context: Option<&str>) -> Result<()> {
+        let (items, _) = self.engine().pending(usize::MAX);
+        let is_it = |item: &Item| {
+            let named =
+                item.from.iter().chain([&item.to]).map(|&node| self.program.label(node)).eq(labels.iter().copied());
+            named && context.is_none_or(|context| item.context.as_deref().unwrap_or("") == context)
+        };
+        let absent =
+            || Error::new(format!("pick: ({}) is not in the worklist at step {}", join(labels, ","), self.step()));
+        let position = items.iter().position(is_it).ok_or_else(absent)?;
+        let engine = self.engine().steering().and_then(|run| run.picking(position));
+        let engine =
+            engine.ok_or_else(|| Error::new("pick: only the worklist solver has a choice of what comes next"))?;
+        if position > 0 {
+            self.fork(engine, format!("pop {}", items[position].with_context()), None);
+        }
+        self.goal = Some(Goal::Step(self.step() + 1));
+        Ok(())
+    }
+
+    fn toggle_widening(&mut self) -> Result<()> {
+        if self.engine().widening().is_none() {
+            return Err(Error::new(format!(
+                "{} end without widening: the lattice has finite height",
+                self.options().analysis.title
+            )));
+        }
+        let used =
+            self.branch().options.iter().rev().map(|(_, options)| options).find(|options| options.widen != Widen::None);
+        let value = if self.options().widen == Widen::None {
+            used.map_or("heads", |options| options.text("widen"))
+        } else {
+            "none"
+        };
+        self.set(&[("widen".to_string(), value.to_string())])
+    }
+
+    fn set(&mut self, settings: &[(String, String)]) -> Result<()> {
+        let (mut options, mut reach) = (self.options().clone(), None);
+        for (name, value) in settings {
+            let spec = options::find(name)?;
+            options.set(name, value)?;
+            reach = reach.max((options.text(spec.name) != self.options().text(spec.name)).then_some(spec.reach));
+        }
+        let reason = join(Options::only(settings)?.given().iter().map(|(name, value)| format!("{name} {value}")), ", ");
+        let heads = || Graph::new(&self.program, Direction::Forward).heads();
+        let onward = match reach {
+            None => return Ok(()),
+            Some(Reach::View) => {
+                for (_, options) in &mut self.branches[self.current].options {
+                    options.set_all(settings)?;
+                }
+                self.go(self.step());
+                return Ok(());
+            }
+            Some(Reach::Onward) => {
+                let settings = setup::settings(&self.program, &options, self.engine().widening().is_some(), heads)?;
+                self.engine().steering().map(|run| run.with_settings(settings))
+            }
+            Some(Reach::Start) => None,
+        };
+        let engine = onward.map_or_else(|| start(&self.program, &options), Ok)?;
+        self.fork(engine, reason, Some(options));
+        Ok(())
+    }
+
+    fn fork(&mut self, engine: Box<dyn Engine>, reason: String, changed: Option<Options>) {
+        let (step, left_at) = (engine.clock().step(), self.step());
+        let kept = |from: usize| from < step || (from == step && changed.is_none());
+        let mut options: Vec<_> = self.branch().options.iter().filter(|(from, _)| kept(*from)).cloned().collect();
+        options.extend(changed.map(|changed| (step, changed)));
+        let number = self.branches.len() + 1;
+        let news = if step < left_at {
+            format!("{reason} cannot apply in mid-run, so branch {number} starts at step 0")
+        } else {
+            format!("{reason} from step {step}: branch {number} begins, branch {} is kept", self.current + 1)
+        };
+        let branch = Branch::new(&self.program, engine, Some((self.current, step)), reason, options);
+        self.message = Some(branch.warnings.last().cloned().unwrap_or(news));
+        self.branches.push(branch);
+        self.current = number - 1;
+    }
+
+    /// The same options and breakpoints on a changed program, at step 0.
+    pub fn reloaded(&self, program: Rc<Program>) -> Result<Self> {
+        // What the old text's comments set gives way to what the new ones do.
+        let old = Options::of(&self.program, &[])?;
+        let own = self.options().given().iter().filter(|(name, value)| old.text(name) != value);
+        let options =
+            Options::of(&program, &own.map(|(name, value)| (name.to_string(), value.clone())).collect::<Vec<_>>())?;
+        let mut debugger = Self::new(program, options)?;
+        let mut note = String::new();
+        for point in &self.breakpoints {
+            match point.after_edit(&self.program, &debugger.program) {
+                Some(text) if debugger.begin(&Command::Break(text.clone())).is_ok() => {
+                    if text != point.text {
+                        note += &format!("; the breakpoint `{}` is now `{text}`", point.text);
+                    }
+                }
+                _ => note += &format!("; dropped the breakpoint `{}`, which no longer fits", point.text),
+            }
+        }
+        debugger.message = Some(format!("reloaded {}{note}", debugger.program.name));
+        Ok(debugger)
+    }
+}

@@ -1,0 +1,243 @@
+//! The typed value of each option, and how it is read from text.
+
+use crate::base::int::Int;
+use crate::base::text::{choose, grouped, quoted};
+use crate::base::weight::{Weight, parse_ratio};
+use crate::context::Policy;
+use crate::domain::interval::{Bound, Interval};
+use crate::domain::spelling::plain;
+use crate::flow::Label;
+use crate::prob::Abstraction;
+use crate::solver::{Narrowing, Order, Strategy};
+
+/// An option. A new one does not compile until [`Choices::apply`] handles it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Key {
+    Analysis,
+    Solver,
+    Order,
+    Seed,
+    Widen,
+    Delay,
+    Thresholds,
+    Narrow,
+    NarrowRounds,
+    Context,
+    Live,
+    Input,
+    Range,
+    Abstract,
+    Branch,
+    MaxSteps,
+    Mop,
+}
+
+/// Steps are numbered in 32 bits, and each costs a byte of history.
+const MAX_STEPS: u64 = 2_000_000_000;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Widen {
+    Heads,
+    None,
+    All,
+    Labels(Vec<Label>),
+}
+
+#[derive(Clone)]
+pub struct Choices {
+    pub solver: Strategy,
+    pub order: Order,
+    pub seed: u64,
+    pub widen: Widen,
+    pub delay: u32,
+    /// `None` for the program's own constants.
+    pub thresholds: Option<Vec<Int>>,
+    pub narrow: Narrowing,
+    pub narrow_rounds: u32,
+    /// `None` for `bound:auto`.
+    pub context: Option<Policy>,
+    pub live: Vec<String>,
+    pub inputs: Vec<(String, Interval)>,
+    pub ranges: Vec<(String, (Int, Int))>,
+    pub abstractions: Vec<(String, Abstraction)>,
+    pub branches: Vec<(Label, Weight)>,
+    pub max_steps: Option<usize>,
+    pub mop: bool,
+}
+
+impl Default for Choices {
+    fn default() -> Self {
+        Self {
+            solver: Strategy::Worklist,
+            order: Order::Lifo,
+            seed: 0,
+            widen: Widen::Heads,
+            delay: 0,
+            thresholds: Some(Vec::new()),
+            narrow: Narrowing::Accelerated,
+            narrow_rounds: 100,
+            context: Some(Policy::Last(1)),
+            live: Vec::new(),
+            inputs: Vec::new(),
+            ranges: Vec::new(),
+            abstractions: Vec::new(),
+            branches: Vec::new(),
+            max_steps: None,
+            mop: false,
+        }
+    }
+}
+
+impl Choices {
+    /// The analysis itself is not a choice here: the catalog resolves its name.
+    pub fn apply(&mut self, key: Key, value: &str) -> Result<(), String> {
+        let variable = |name: &str| Ok(name.to_string());
+        let is_numeric = value.starts_with(|c: char| c.is_ascii_digit() || c == '-');
+        match key {
+            Key::Analysis => {}
+            Key::Solver => {
+                use Strategy::{Kleene, RoundRobin, Worklist, Wto};
+                self.solver = choose(
+                    "solver",
+                    value,
+                    &[("worklist", Worklist), ("round-robin", RoundRobin), ("kleene", Kleene), ("wto", Wto)],
+                )?;
+            }
+            Key::Order => {
+                self.order = choose(
+                    "order",
+                    value,
+                    &[("lifo", Order::Lifo), ("fifo", Order::Fifo), ("rpo", Order::Rpo), ("random", Order::Random(0))],
+                )?
+            }
+            Key::Seed => self.seed = number(value)?,
+            Key::Widen if is_numeric => self.widen = Widen::Labels(list(value, number)?),
+            Key::Widen => {
+                self.widen =
+                    choose("value", value, &[("heads", Widen::Heads), ("none", Widen::None), ("all", Widen::All)])?
+            }
+            Key::Delay => self.delay = number(value)?,
+            Key::Thresholds if is_numeric => {
+                self.thresholds = Some(list(value, |word| {
+                    Int::parse(word).ok_or_else(|| format!("{} is not a number", quoted(word)))
+                })?);
+            }
+            Key::Thresholds => self.thresholds = choose("value", value, &[("none", Some(Vec::new())), ("auto", None)])?,
+            Key::Narrow => {
+                self.narrow = choose(
+                    "value",
+                    value,
+                    &[("accelerated", Narrowing::Accelerated), ("plain", Narrowing::Plain), ("none", Narrowing::None)],
+                )?
+            }
+            Key::NarrowRounds => self.narrow_rounds = number(value)?,
+            Key::Context => self.context = policy(value)?,
+            Key::Live => self.live = list(value, variable)?,
+            Key::Input => bind(&mut self.inputs, value, variable, range)?,
+            Key::Range => bind(&mut self.ranges, value, variable, finite_range)?,
+            Key::Abstract => bind(&mut self.abstractions, value, variable, abstraction)?,
+            Key::Branch => bind(&mut self.branches, value, number, probability)?,
+            Key::MaxSteps if value == "auto" => self.max_steps = None,
+            Key::MaxSteps => match number::<u64>(&value.replace(',', ""))? {
+                steps @ 0..=MAX_STEPS => self.max_steps = Some(steps as usize),
+                _ => return Err(format!("at most {} steps can be kept", grouped(MAX_STEPS as usize))),
+            },
+            Key::Mop => {
+                self.mop = choose("value", value, &[("off", false), ("on", true), ("false", false), ("true", true)])?
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn number<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
+    let parsed = text.trim().replace('_', "").parse::<u64>().ok().and_then(|number| T::try_from(number).ok());
+    parsed.ok_or_else(|| match Int::parse(text.trim()) {
+        Some(number) if number > Int::ZERO => format!("{} is too large", quoted(text)),
+        _ => format!("expected a whole number from 0 up, found {}", quoted(text)),
+    })
+}
+
+fn list<T>(text: &str, item: impl Fn(&str) -> Result<T, String>) -> Result<Vec<T>, String> {
+    text.split([',', ' ']).filter(|word| !word.is_empty() && text != "none").map(item).collect()
+}
+
+fn range(text: &str) -> Result<Interval, String> {
+    let (low, high) = text.split_once("..").unwrap_or((text, text));
+    let bounds = Bound::parse(&plain(low)).zip(Bound::parse(&plain(high)));
+    let (low, high) =
+        bounds.ok_or_else(|| format!("expected a number or a range such as 0..9, found {}", quoted(text)))?;
+    Interval::new(low, high).ok_or_else(|| format!("the range {} is empty", quoted(text)))
+}
+
+fn finite_range(text: &str) -> Result<(Int, Int), String> {
+    match range(text)? {
+        Interval { low: Bound::At(low), high: Bound::At(high) } => Ok((low, high)),
+        _ => Err(format!("the range {} is not finite", quoted(text))),
+    }
+}
+
+fn modulus<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
+    if number::<u32>(text)? == 0 { Err("the modulus must be at least 1".to_string()) } else { number(text) }
+}
+
+fn abstraction(text: &str) -> Result<Abstraction, String> {
+    use Abstraction::{Forget, Modulo, Parity, Prime, Sign};
+    match text.strip_prefix("mod:") {
+        Some(size) => modulus(size).map(Modulo),
+        None => choose(
+            "abstraction",
+            text,
+            &[("parity", Parity), ("prime", Prime), ("sign", Sign), ("forget", Forget), ("mod:2", Modulo(2))],
+        ),
+    }
+}
+
+fn policy(text: &str) -> Result<Option<Policy>, String> {
+    use Policy::{Bound, Full, Functional, Last, Modulo};
+    match text.split_once(':') {
+        Some(("bound", "auto")) => Ok(None),
+        Some(("bound", length)) => number(length).map(|length| Some(Bound(length))),
+        Some(("last", length)) => number(length).map(|length| Some(Last(length))),
+        Some(("mod", size)) => modulus(size).map(|size| Some(Modulo(size))),
+        _ => {
+            let named = [
+                ("none", Last(0)),
+                ("full", Full),
+                ("functional", Functional),
+                ("last:1", Last(1)),
+                ("bound:2", Bound(2)),
+                ("mod:2", Modulo(2)),
+            ];
+            choose("policy", text, &named).map(Some)
+        }
+    }
+}
+
+fn probability(text: &str) -> Result<Weight, String> {
+    let chance = parse_ratio(text).filter(|chance| *chance <= dashu_ratio::RBig::ONE);
+    chance
+        .map(Weight::from)
+        .ok_or_else(|| format!("expected a probability such as 1/4 or 0.25, found {}", quoted(text)))
+}
+
+/// Adds `x=…,y=…` to a table. `none` empties it, and a later entry for a name replaces an earlier one.
+fn bind<K: PartialEq, V>(
+    table: &mut Vec<(K, V)>,
+    text: &str,
+    key: fn(&str) -> Result<K, String>,
+    value: fn(&str) -> Result<V, String>,
+) -> Result<(), String> {
+    for entry in text.split(',').map(str::trim) {
+        if entry == "none" {
+            table.clear();
+            continue;
+        }
+        let (name, given) =
+            entry.split_once('=').ok_or_else(|| format!("expected NAME=VALUE, found {}", quoted(entry)))?;
+        let (name, given) = (key(name.trim())?, value(given.trim())?);
+        table.retain(|(known, _)| *known != name);
+        table.push((name, given));
+    }
+    Ok(())
+}

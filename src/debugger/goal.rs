@@ -1,0 +1,24 @@
+//! Where a move that has begun is to end.
+
+use super::command::Landmark;
+
+#[derive(Clone, Copy)]
+pub enum Goal {
+    Step(usize),
+    /// The steps up to `seen` have been searched.
+    Forward {
+        seen: usize,
+        until: Stop,
+    },
+    /// The steps from `seen` on have been searched.
+    Backward {
+        seen: usize,
+        until: Stop,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub enum Stop {
+    At(Landmark),
+    Breakpoint,
+}

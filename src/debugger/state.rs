@@ -1,0 +1,161 @@
+//! The debugger's state, and what can be read from it.
+
+use std::rc::Rc;
+
+use super::branch::{Branch, Status, start};
+use super::breakpoint::Breakpoint;
+use super::command::Command;
+use super::goal::Goal;
+use super::options::Options;
+use crate::base::error::Result;
+use crate::engine::data::Finding;
+use crate::engine::{Engine, Table};
+use crate::flow::{NodeId, Program};
+use crate::solver::Marks;
+
+pub struct Debugger {
+    pub(super) program: Rc<Program>,
+    /// The options that the session started with.
+    pub(super) initial: Options,
+    pub(super) branches: Vec<Branch>,
+    pub(super) current: usize,
+    pub(super) breakpoints: Vec<Breakpoint>,
+    pub(super) goal: Option<Goal>,
+    /// The step from which the goal was set.
+    pub(super) origin: usize,
+    /// The commands that were not moves, each with the step at which it was given.
+    pub(super) journal: Vec<(usize, Command)>,
+    pub(super) message: Option<String>,
+}
+
+impl Debugger {
+    pub fn new(program: Rc<Program>, options: Options) -> Result<Self> {
+        let engine = start(&program, &options).map_err(|error| error.in_file(&program.name))?;
+        let first = Branch::new(&program, engine, None, "the first run".to_string(), vec![(0, options.clone())]);
+        let (branches, breakpoints, journal) = (vec![first], Vec::new(), Vec::new());
+        Ok(Self {
+            program,
+            initial: options,
+            branches,
+            current: 0,
+            breakpoints,
+            goal: None,
+            origin: 0,
+            journal,
+            message: None,
+        })
+    }
+
+    pub fn program(&self) -> &Rc<Program> {
+        &self.program
+    }
+
+    pub fn branches(&self) -> &[Branch] {
+        &self.branches
+    }
+
+    pub fn current(&self) -> usize {
+        self.current
+    }
+
+    pub(super) fn branch(&self) -> &Branch {
+        &self.branches[self.current]
+    }
+
+    pub fn engine(&self) -> &dyn Engine {
+        self.branch().engine.as_ref()
+    }
+
+    /// The options in force at the current step.
+    pub fn options(&self) -> &Options {
+        self.branch().options()
+    }
+
+    pub fn step(&self) -> usize {
+        self.engine().clock().step()
+    }
+
+    pub fn limit(&self) -> usize {
+        self.branch().limit()
+    }
+
+    pub fn status(&self) -> Status {
+        self.branch().status()
+    }
+
+    pub fn marks(&self) -> Marks {
+        self.engine().clock().marks()[self.step()]
+    }
+
+    pub fn phase(&self) -> &'static str {
+        self.engine().phases()[usize::from(self.marks().has(Marks::SECOND_PHASE))]
+    }
+
+    pub fn breakpoints(&self) -> &[Breakpoint] {
+        &self.breakpoints
+    }
+
+    pub fn notices(&self) -> Vec<String> {
+        let idle_mop = (self.options().mop && self.engine().ordered().is_none())
+            .then(|| "--mop has no effect here: linear equations have no join over paths".to_string());
+        self.branch().warnings.iter().cloned().chain(idle_mop).chain(self.engine().notices()).collect()
+    }
+
+    /// What the last command has to say, once.
+    pub fn take_message(&mut self) -> Option<String> {
+        self.message.take()
+    }
+
+    /// The options at the start, and the commands that lead from there to the present state.
+    pub fn session(&self) -> (&Options, Vec<Command>) {
+        // `at` is the step at which the script so far ends, where that is known.
+        let (mut script, mut at) = (Vec::new(), Some(0));
+        for (step, command) in &self.journal {
+            if at != Some(*step) {
+                script.push(Command::Goto(Some(*step)));
+            }
+            script.push(command.clone());
+            let stays =
+                matches!(command, Command::Break(_) | Command::Delete(_) | Command::Widen | Command::Present(_));
+            at = stays.then_some(*step);
+        }
+        if at != Some(self.step()) {
+            script.push(Command::Goto(Some(self.step())));
+        }
+        (&self.initial, script)
+    }
+
+    /// Goes to a step at once.
+    pub fn go(&mut self, step: usize) {
+        self.goal = None;
+        self.seek(step.min(self.limit()), usize::MAX);
+    }
+
+    pub(super) fn seek(&mut self, step: usize, budget: usize) -> bool {
+        self.branches[self.current].engine.clock_mut().seek(step, budget)
+    }
+
+    /// With `--mop`: the join over all paths, and whether it is exact.
+    pub fn mop(&self) -> Option<(Box<dyn Table + '_>, bool)> {
+        Some(self.engine().ordered().filter(|_| self.options().mop)?.mop())
+    }
+
+    /// At a fixpoint: how many constraints the array satisfies, or a block where one fails.
+    pub fn verdict(&self) -> Option<Result<usize, NodeId>> {
+        Some(self.engine().ordered().filter(|_| self.status() == Status::Fixpoint)?.verify())
+    }
+
+    /// At a fixpoint: what the values prove about the program.
+    pub fn findings(&self) -> Option<Vec<Finding>> {
+        Some(self.engine().ordered().filter(|_| self.status() == Status::Fixpoint)?.findings())
+    }
+}
+
+/// The index for a number that counts from 1.
+pub(super) fn index(number: usize, len: usize, what: &str) -> Result<usize, String> {
+    if (1..=len).contains(&number) {
+        Ok(number - 1)
+    } else {
+        Err(format!("there is no {what} {number}; there are {len}"))
+    }
+}

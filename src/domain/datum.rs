@@ -1,0 +1,94 @@
+//! What a value says of one variable or fact. It stays typed until somebody prints it.
+
+use std::fmt;
+
+use super::Numeric;
+use super::interval::Interval;
+use super::sign::{Sign, SignSet};
+use crate::base::int::Int;
+use crate::domain::Scalar;
+
+/// `Display` gives the plain spelling of JSON (`top`, `+inf`), and [`Datum::pretty`] the textbook's.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Datum {
+    /// The point is not reached.
+    Bottom,
+    Top,
+    /// Whether a set has the fact.
+    Member(bool),
+    Number(Int),
+    Bounds(Interval),
+    Sign(Sign),
+    Signs(SignSet),
+}
+
+impl Datum {
+    /// Whether it says nothing at all.
+    pub fn is_top(&self) -> bool {
+        match self {
+            Self::Top => true,
+            Self::Bottom | Self::Member(_) | Self::Number(_) => false,
+            Self::Bounds(interval) => *interval == Interval::TOP,
+            Self::Sign(sign) => *sign == Sign::TOP,
+            Self::Signs(signs) => *signs == SignSet::TOP,
+        }
+    }
+
+    /// The least interval round the numbers that it allows; `None` if it is about no numbers.
+    pub fn bounds(&self) -> Option<Interval> {
+        match self {
+            Self::Bottom | Self::Member(_) => None,
+            Self::Top => Some(Interval::TOP),
+            Self::Number(value) => Some(Interval::point(value.clone())),
+            Self::Bounds(interval) => Some(interval.clone()),
+            Self::Sign(sign) => Some(sign.hull()),
+            Self::Signs(signs) => Some(signs.hull()),
+        }
+    }
+
+    pub fn pretty(&self) -> String {
+        match self {
+            Self::Bottom => "⊥".to_string(),
+            Self::Top => "⊤".to_string(),
+            Self::Bounds(Interval { low, high }) => format!("[{},{}]", low.pretty(), high.pretty()),
+            Self::Sign(sign) => sign.pretty().to_string(),
+            Self::Member(_) | Self::Number(_) | Self::Signs(_) => self.to_string(),
+        }
+    }
+}
+
+impl fmt::Display for Datum {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bottom => out.write_str("bot"),
+            Self::Top => out.write_str("top"),
+            Self::Member(present) => out.write_str(if *present { "in" } else { "out" }),
+            Self::Number(value) => value.fmt(out),
+            Self::Bounds(interval) => interval.fmt(out),
+            Self::Sign(sign) => sign.fmt(out),
+            Self::Signs(signs) => signs.fmt(out),
+        }
+    }
+}
+
+/// A type of values that has a case of [`Datum`] to itself.
+pub trait AsDatum: Sized {
+    fn datum(&self) -> Datum;
+    fn from_datum(datum: &Datum) -> Option<Self>;
+}
+
+macro_rules! as_datum {
+    ($($type:ty => $case:ident),*) => {$(
+        impl AsDatum for $type {
+            fn datum(&self) -> Datum {
+                Datum::$case(Clone::clone(self))
+            }
+
+            fn from_datum(datum: &Datum) -> Option<Self> {
+                if let Datum::$case(value) = datum { Some(Clone::clone(value)) } else { None }
+            }
+        }
+    )*};
+}
+
+as_datum!(Interval => Bounds, Sign => Sign, SignSet => Signs);

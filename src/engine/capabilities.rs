@@ -1,0 +1,79 @@
+//! What only some runs can do.
+
+use std::cmp::Ordering;
+
+use super::data::{Cell, Finding, Growth};
+use super::{Engine, Table};
+use crate::base::weight::Weight;
+use crate::domain::poset::Poset;
+use crate::domain::shown::Shown;
+use crate::flow::NodeId;
+use crate::prob::BlockOperator;
+use crate::solver::{Settings, Strategy};
+
+/// A run that follows `--solver` and `--context`, and can be changed on its way.
+pub trait Steering {
+    fn strategy(&self) -> Strategy;
+
+    /// A run that shares this one's past and pops the worklist's item at this position next.
+    /// `None` if the strategy has no such choice.
+    fn picking(&self, position: usize) -> Option<Box<dyn Engine>>;
+
+    /// A run that shares this one's past and goes on with other settings.
+    fn with_settings(&self, settings: Settings) -> Box<dyn Engine>;
+
+    /// The limit on contexts that has stopped the run.
+    fn overflow(&self) -> Option<String>;
+}
+
+/// A run whose values form a lattice.
+pub trait Ordered {
+    /// Whether `a` is more precise (`Less`) or less precise than `b`.
+    fn order(&self, node: NodeId, a: &Shown, b: &Shown) -> Option<Ordering>;
+
+    /// A piece of the lattice, with the way that the cell took through it.
+    fn poset(&self, cell: Cell, part: Option<&str>) -> Poset;
+
+    /// The join over all paths, and whether it is exact.
+    fn mop(&self) -> (Box<dyn Table + '_>, bool);
+
+    /// How many constraints the array satisfies, or a block where one fails.
+    fn verify(&self) -> Result<usize, NodeId>;
+
+    /// What the values prove about the program.
+    fn findings(&self) -> Vec<Finding>;
+}
+
+/// A run on a lattice of infinite height.
+pub trait Widening {
+    fn widens_at(&self, node: NodeId) -> bool;
+
+    /// Cells that keep rising.
+    fn growth(&self) -> Vec<Growth>;
+}
+
+/// A run whose transfer functions are `(X ∖ kill) ∪ gen`.
+pub trait KillGen {
+    /// A block's kill and gen.
+    fn sets(&self, node: NodeId) -> [Shown; 2];
+
+    /// How many facts there are.
+    fn facts(&self) -> usize;
+}
+
+/// A run of linear equations over probabilities.
+pub trait Probabilities {
+    /// The share of a test's visits so far that take the edge for `outcome`. Runs that die in it take neither.
+    fn branch(&self, test: NodeId, outcome: bool) -> Option<Weight>;
+
+    /// The diagonal of an abstract test matrix.
+    fn test_matrix(&self, test: NodeId) -> Option<Shown>;
+
+    fn operator(&self, node: NodeId) -> BlockOperator;
+
+    /// The probability that the program never ends, if it is not 0.
+    fn divergence(&self) -> Option<Weight>;
+
+    /// Whether every weight is a fraction.
+    fn is_exact(&self) -> bool;
+}

@@ -1,0 +1,109 @@
+//! A lattice run in words: its counters with their bounds, and its notices.
+
+use super::LatticeEngine;
+use crate::analysis::Presented;
+use crate::base::int::MAX_BITS;
+use crate::base::text::{grouped, subscript};
+use crate::context::Policy;
+use crate::domain::Lattice;
+use crate::domain::shown::Shown;
+use crate::engine::data::{Account, Cell, Counter, Why};
+use crate::engine::{Engine, Explain};
+use crate::flow::NodeId;
+use crate::solver::{Phase, Point, Strategy};
+
+/// A formula with its numbers, and its value.
+type Bound = Option<(String, usize)>;
+
+impl<A: Presented> LatticeEngine<A> {
+    /// The bounds on the steps and on the updates.
+    fn bounds(&self) -> (Bound, Bound) {
+        let (graph, state, lattice) = (&self.system().graph, self.state(), self.analysis().lattice());
+        // The bounds count the contexts, and no end of those is known yet.
+        if self.system().policy.is_unbounded() && self.program().has_procedures() && state.phase != Phase::Fixpoint {
+            return (None, None);
+        }
+        let (mut edges, mut points) = (0, 0);
+        for instance in 0..state.table.instances() {
+            let procedure = state.table.instance(instance).procedure;
+            edges += graph.arc_slots.count(procedure);
+            points += graph.node_slots.count(procedure);
+        }
+        if let Some(height) = lattice.height() {
+            let steps =
+                (format!("e + e·h = {edges} + {edges}·{height}"), edges.saturating_mul(height.saturating_add(1)));
+            let updates = (format!("#points·h = {points}·{height}"), points.saturating_mul(height));
+            return ((self.solver().strategy == Strategy::Worklist).then_some(steps), Some(updates));
+        }
+        let settings = &state.settings;
+        let widens_at_once = settings.widens() && settings.delay == 0 && settings.thresholds.is_empty();
+        match (lattice.widened_height(), self.analysis().widened_height_formula()) {
+            // Seidl proves this for widening at every point, once for each phase.
+            (Some(height), Some([letters, numbers])) if widens_at_once => {
+                let condition = if settings.points.contains(&Point::Never) { ", if all points widen" } else { "" };
+                (None, Some((format!("#points·{letters} = {points}·{numbers} a phase{condition}"), points * height)))
+            }
+            _ => (None, None),
+        }
+    }
+}
+
+impl<A: Presented> Explain for LatticeEngine<A> {
+    fn phases(&self) -> [&'static str; 2] {
+        ["ascending", "narrowing"]
+    }
+
+    fn account(&self) -> Option<Account> {
+        self.timeline.event().map(|event| self.explain(event))
+    }
+
+    fn history(&self, cell: Cell, most: usize) -> Vec<(usize, Shown)> {
+        let values = self.unknown(cell).map(|unknown| self.values_of(unknown, most)).unwrap_or_default();
+        values.into_iter().map(|(step, value)| (step, self.show(cell.node, &value))).collect()
+    }
+
+    fn why(&self, cell: Cell, part: Option<&str>) -> Result<Why, String> {
+        self.trace_back(cell, part)
+    }
+
+    fn counters(&self) -> Vec<Counter> {
+        let (steps, updates) = self.bounds();
+        vec![
+            Counter { name: "steps", value: self.state().step, bound: steps },
+            Counter { name: "updates", value: self.state().updates, bound: updates },
+        ]
+    }
+
+    fn notices(&self) -> Vec<String> {
+        let (state, mut notices) = (self.state(), Vec::new());
+        let proven = super::proven_bound(self.program(), self.analysis());
+        if let Policy::Bound(bound) = self.system().policy
+            && state.table.dropped
+            && proven.is_none_or(|proven| bound < proven)
+        {
+            let reason = match proven {
+                Some(proven) => format!("the proven bound is 3K = {proven}"),
+                None => "no bound is proven for this analysis".to_string(),
+            };
+            notices
+                .push(format!("call strings longer than {bound} were dropped, and {reason}: the result may be unsafe"));
+        }
+        if state.rounded {
+            notices.push(format!("a number grew past {} bits and was rounded outward", grouped(MAX_BITS)));
+        }
+        if state.capped {
+            let notice =
+                "plain narrowing was stopped by --narrow-rounds; the result is safe, and more rounds may improve it";
+            notices.push(notice.to_string());
+        }
+        notices
+    }
+
+    fn equations(&self) -> Vec<[String; 2]> {
+        self.all_equations()
+    }
+
+    fn transfer_function(&self, node: NodeId) -> String {
+        format!("f{}(X) = {}", subscript(self.program().label(node)), self.formula(node, "X"))
+    }
+}

@@ -1,0 +1,60 @@
+//! Finds the cells that keep rising because nothing widens them.
+
+use std::cmp::Reverse;
+
+use super::LatticeEngine;
+use crate::analysis::Presented;
+use crate::context::Unknown;
+use crate::engine::Engine;
+use crate::engine::capabilities::Widening;
+use crate::engine::data::{Cell, Growth};
+use crate::flow::NodeId;
+use crate::solver::{Phase, Point};
+
+/// A cell counts as growing after this many rises, and this many are reported.
+const RISES: u32 = 4;
+const REPORTED: usize = 3;
+
+impl<A: Presented> Widening for LatticeEngine<A> {
+    fn widens_at(&self, node: NodeId) -> bool {
+        self.state().settings.point(node) != Point::Never
+    }
+
+    fn growth(&self) -> Vec<Growth> {
+        let state = self.state();
+        if state.phase != Phase::Ascending {
+            return Vec::new();
+        }
+        let stored = |unknown: Unknown| self.solver().cell(state, unknown);
+        let mut heads = Vec::new();
+        for instance in 0..state.table.instances() {
+            for unknown in self.solver().unknowns(state, instance) {
+                if stored(unknown).updates >= RISES
+                    && self.program().closes_cycles(unknown.node)
+                    && !self.widens_at(unknown.node)
+                {
+                    heads.push(unknown);
+                }
+            }
+        }
+        heads.sort_by_key(|&unknown| Reverse(stored(unknown).changed_at));
+
+        let mut growing = Vec::new();
+        for unknown in heads.into_iter().take(REPORTED) {
+            let values = self.values_of(unknown, 3);
+            let [(newest, _), _, (oldest, _)] = values[..] else { continue };
+            // It has stopped growing if more steps have passed since its last rise than its last two rises took.
+            if state.step - newest > newest - oldest {
+                continue;
+            }
+            let shown: Vec<_> = values.iter().rev().map(|(_, value)| self.show(unknown.node, value)).collect();
+            for variable in shown[1].differences(&shown[2]) {
+                let mut chain: Vec<_> = shown.iter().map(|value| value.datum(&variable).clone()).collect();
+                chain.dedup();
+                let cell = Cell { node: unknown.node, context: Some(unknown.instance) };
+                growing.push(Growth { cell, variable, chain, rises: stored(unknown).updates as usize });
+            }
+        }
+        growing
+    }
+}

@@ -1,0 +1,132 @@
+//! Turns a value that a person typed, or one that a front end was given, into an element of the lattice.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::LatticeEngine;
+use super::table::Array;
+use crate::analysis::{Presented, Value};
+use crate::base::text::{quoted, unknown};
+use crate::domain::datum::Datum;
+use crate::domain::shown::{Shown, ValueKind};
+use crate::domain::spelling::{plain, squeezed};
+use crate::engine::data::{Cell, Side};
+use crate::engine::{Engine, Table, When, typed};
+use crate::flow::NodeId;
+
+/// How many blocks are searched for names to suggest.
+const SEARCHED: usize = 200;
+
+impl<A: Presented> LatticeEngine<A> {
+    /// The inverse of `show`. `None` for a value of another analysis.
+    pub(super) fn element_of(&self, node: NodeId, shown: &Shown) -> Option<Value<A>> {
+        let part = |name: &str, datum: Datum| Some((self.analysis().part(&squeezed(name), self.scope(node))?, datum));
+        let parts: Option<Vec<_>> = match shown {
+            Shown::Unreachable => return Some(self.system().bottom_at(node).clone()),
+            Shown::Set(facts) => facts.iter().map(|fact| part(fact, Datum::Member(true))).collect(),
+            Shown::State(state) => state.bindings.iter().map(|(name, datum)| part(name, datum.clone())).collect(),
+            Shown::Weights(_) => None,
+        };
+        self.analysis().assemble(&parts?).ok()
+    }
+
+    /// The value, and its slips: names that mean nothing here. `Err` if it cannot be read at all.
+    pub(super) fn read_value(&self, node: NodeId, text: &str) -> Result<(Value<A>, Vec<String>), String> {
+        let (analysis, bottom) = (self.analysis(), self.system().bottom_at(node).clone());
+        let has_facts = analysis.kind() == ValueKind::Facts;
+        if typed::is_bottom(text) || (!has_facts && typed::is_empty_set(text)) {
+            return Ok((bottom, Vec::new()));
+        }
+        let items = if has_facts { self.typed_facts(node, text) } else { self.typed_bindings(node, text)? };
+        let (mut parts, mut spellings, mut slips) = (Vec::new(), Vec::new(), Vec::new());
+        for (name, value) in &items {
+            let mut part = self.part(node, name);
+            if part.is_none() {
+                let (slip, meant) = self.slip(node, name, if has_facts { "fact" } else { "variable" });
+                slips.push(slip);
+                part = meant;
+            }
+            if !has_facts && (typed::is_bottom(value) || typed::is_empty_set(value) || value == "{}") {
+                return Ok((bottom, slips));
+            }
+            let Some(part) = part else { continue };
+            let datum = if has_facts { Some(Datum::Member(true)) } else { analysis.read_datum(&plain(value)) };
+            let spelling = if value.is_empty() { name } else { value };
+            parts.push((part, datum.ok_or_else(|| impossible(spelling))?));
+            spellings.push(spelling);
+        }
+        let value = analysis.assemble(&parts).map_err(|index| impossible(spellings[index]))?;
+        Ok((value, slips))
+    }
+
+    /// The facts of a set, each with an empty value.
+    fn typed_facts(&self, node: NodeId, text: &str) -> Vec<(String, String)> {
+        let text = text.replace(['<', '⟨'], "(").replace(['>', '⟩'], ")");
+        let mut facts = Vec::new();
+        for fact in typed::items(&text) {
+            // `{x y}` lists two facts, but `{a + b}` one.
+            if self.part(node, fact).is_none() && fact.split_whitespace().all(|word| self.part(node, word).is_some()) {
+                facts.extend(fact.split_whitespace());
+            } else {
+                facts.push(fact);
+            }
+        }
+        facts.into_iter().map(|fact| (fact.to_string(), String::new())).collect()
+    }
+
+    /// The variables of a state with their values. Where there is one variable, its value alone will do.
+    fn typed_bindings(&self, node: NodeId, text: &str) -> Result<Vec<(String, String)>, String> {
+        if plain(text) == "top" {
+            return Ok(Vec::new());
+        }
+        let Some(bindings) = typed::items(text).into_iter().map(typed::binding).collect::<Option<Vec<_>>>() else {
+            return match self.blank(node).keys().as_slice() {
+                [only] => Ok(vec![(only.clone(), text.to_string())]),
+                _ => Err(format!("{} is not a state such as `x ↦ 1, y ↦ ⊤`", quoted(text))),
+            };
+        };
+        let mut seen = BTreeMap::new();
+        for (name, value) in &bindings {
+            if seen.insert(squeezed(name), plain(value)).is_some_and(|earlier| earlier != plain(value)) {
+                return Err(format!("{} is given twice, with different values", quoted(name)));
+            }
+        }
+        Ok(bindings.into_iter().map(|(name, value)| (name.to_string(), value.to_string())).collect())
+    }
+
+    /// The value that says nothing.
+    fn blank(&self, node: NodeId) -> Shown {
+        self.analysis().assemble(&[]).map_or(Shown::Unreachable, |value| self.show(node, &value))
+    }
+
+    /// What to say of a name that means nothing here, and the part that was plainly meant.
+    fn slip(&self, node: NodeId, name: &str, noun: &str) -> (String, Option<A::Part>) {
+        let known = self.known_parts(node);
+        let Some(meant) = known.iter().find(|known| typed::is_rearranged(name, known)) else {
+            return (unknown(noun, name, known.iter().map(String::as_str)), None);
+        };
+        let message = format!(
+            "{} is not in the program; did you mean {}? Facts are compared as they are written",
+            quoted(name),
+            quoted(meant)
+        );
+        (message, self.part(node, meant))
+    }
+
+    /// Names to suggest: the variables, or the facts that some label of this scope has or generates.
+    fn known_parts(&self, node: NodeId) -> BTreeSet<String> {
+        let (array, mut names) = (Array::new(self, When::Now), BTreeSet::from_iter(self.blank(node).keys()));
+        for &node in self.program().procedures[self.scope(node)].nodes.iter().take(SEARCHED) {
+            for side in Side::BOTH {
+                names.extend(array.value(Cell::joined(node), side).keys());
+            }
+            for set in self.analysis().kill_gen(node).into_iter().flatten() {
+                names.extend(set.keys());
+            }
+        }
+        names
+    }
+}
+
+fn impossible(spelling: &str) -> String {
+    format!("{} is not a possible value here", quoted(spelling))
+}

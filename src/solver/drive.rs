@@ -1,0 +1,118 @@
+//! Starts, steps and steers a run. This is the one file that tells the strategies apart.
+
+use std::rc::Rc;
+
+use super::event::Event;
+use super::machine::{Machine, Marks};
+use super::problem::{Solver, Strategy};
+use super::queue::{Order, Queue};
+use super::settings::Settings;
+use super::state::{Phase, State, Sweep, Work};
+use super::turn::Turn;
+use crate::analysis::{Analysis, Value};
+use crate::context::ContextTable;
+
+impl<A: Analysis> Solver<A> {
+    /// The state at step 0.
+    pub fn start(&self, settings: Settings) -> State<Value<A>> {
+        let queue = Queue::new(if self.strategy == Strategy::Worklist { settings.order } else { Order::Fifo });
+        let mut state = State::new(ContextTable::new(&self.system.graph, self.system.policy), queue, settings);
+        let mut turn = Turn::new(self, &mut state, None);
+        turn.allocate(0);
+        self.begin_phase(&mut turn);
+        state
+    }
+
+    fn begin_phase(&self, turn: &mut Turn<'_, A>) {
+        turn.state.sweep = Sweep::default();
+        match self.strategy {
+            Strategy::Worklist => turn.fill_worklist(),
+            Strategy::Kleene => turn.fill_with_labels(),
+            Strategy::Wto => turn.restart_nest(turn.state.phase == Phase::Narrowing),
+            Strategy::RoundRobin => {}
+        }
+    }
+
+    /// Goes on from `state` with other settings. A finished run resumes if it now has narrowing to do.
+    pub fn reconfigure(&self, state: &mut State<Value<A>>, settings: Settings) {
+        if self.strategy == Strategy::Worklist && settings.order != state.settings.order {
+            state.queue = state.queue.reordered(settings.order);
+        }
+        let narrows_more =
+            (settings.narrowing, settings.narrow_rounds) != (state.settings.narrowing, state.settings.narrow_rounds);
+        state.overshot |= narrows_more && state.was_narrowing;
+        state.settings = Rc::new(settings);
+        if state.phase == Phase::Narrowing && !state.settings.narrows() {
+            (state.overshot, state.phase) = (true, Phase::Fixpoint);
+            return;
+        }
+        let mut turn = Turn::new(self, state, None);
+        turn.schedule_everything();
+        if turn.state.phase == Phase::Fixpoint {
+            turn.end_phase();
+        }
+        if turn.starts_narrowing {
+            self.begin_phase(&mut turn);
+        }
+    }
+
+    /// Up to `most` pending items, the next one first, and how many there are.
+    pub fn pending(&self, state: &State<Value<A>>, most: usize) -> (Vec<Work>, usize) {
+        if state.phase == Phase::Fixpoint {
+            return (Vec::new(), 0);
+        }
+        match self.strategy {
+            Strategy::RoundRobin => self.rest_of_round(state, most),
+            Strategy::Wto => self.rest_of_nest(state, most),
+            Strategy::Worklist | Strategy::Kleene => {
+                (state.queue.iter().take(most).map(|key| self.work(state, key)).collect(), state.queue.len())
+            }
+        }
+    }
+
+    /// Makes the worklist's `position`th item the next to be popped.
+    pub fn pick(&self, state: &mut State<Value<A>>, position: usize) {
+        state.queue.promote(position);
+    }
+}
+
+impl<A: Analysis> Machine for Solver<A> {
+    type State = State<Value<A>>;
+    type Event = Event<Value<A>>;
+
+    #[inline]
+    fn step(&self, state: &mut Self::State, event: Option<&mut Self::Event>) -> (Marks, usize) {
+        state.step += 1;
+        // Drawing a value also evaluates, and must not count.
+        self.system.analysis.take_rounding();
+        let mut turn = Turn::new(self, state, event);
+        match self.strategy {
+            Strategy::Worklist => turn.pop(),
+            Strategy::RoundRobin => turn.sweep(),
+            Strategy::Kleene => turn.apply_whole(),
+            Strategy::Wto => turn.visit_in_nest(),
+        }
+        if turn.starts_narrowing {
+            self.begin_phase(&mut turn);
+        }
+        let (marks, cost) = (turn.marks, turn.cost);
+        state.rounded |= self.system.analysis.take_rounding();
+        let narrowing = marks.has(Marks::SECOND_PHASE);
+        let turned = std::mem::replace(&mut state.was_narrowing, narrowing) != narrowing;
+        (marks.with(Marks::NEW_PHASE, turned), cost)
+    }
+
+    fn is_finished(&self, state: &Self::State) -> bool {
+        matches!(state.phase, Phase::Fixpoint | Phase::Stopped(_))
+    }
+
+    fn seal(&self, state: &mut Self::State) {
+        state.cells.seal();
+        state.table.seal();
+        state.queue.seal();
+    }
+
+    fn size(&self) -> usize {
+        self.system.graph.arcs.len()
+    }
+}

@@ -1,0 +1,89 @@
+//! A system of constraints with the strategy that solves it, and what can be read from a state.
+
+use std::cell::{Cell, OnceCell};
+
+use super::state::{Phase, State, Stored, Work};
+use super::wto::hierarchy::Hierarchy;
+use crate::analysis::{Analysis, Value};
+use crate::context::{InstanceId, System, Unknown};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    Worklist,
+    RoundRobin,
+    Kleene,
+    Wto,
+}
+
+pub struct Solver<A: Analysis> {
+    pub system: System<A>,
+    pub strategy: Strategy,
+    hierarchy: OnceCell<Hierarchy>,
+    /// Saves an allocation at every pop.
+    pub(super) scratch: Cell<Vec<usize>>,
+}
+
+impl<A: Analysis> Solver<A> {
+    pub fn new(system: System<A>, strategy: Strategy) -> Self {
+        Self { system, strategy, hierarchy: OnceCell::new(), scratch: Cell::default() }
+    }
+
+    pub(super) fn hierarchy(&self) -> &Hierarchy {
+        self.hierarchy.get_or_init(|| Hierarchy::new(&self.system.graph))
+    }
+
+    #[inline]
+    pub fn cell<'a>(&self, state: &'a State<Value<A>>, unknown: Unknown) -> &'a Stored<Value<A>> {
+        &state.cells[state.table.cell(&self.system.graph, unknown)]
+    }
+
+    /// f_ℓ(A[ℓ]). Round-robin stores effect values, so there it is ⊥ until the label's first turn.
+    #[inline(always)]
+    pub fn effect(&self, state: &State<Value<A>>, unknown: Unknown) -> Value<A> {
+        let cell = self.cell(state, unknown);
+        if self.strategy == Strategy::RoundRobin && !cell.visited {
+            return self.system.bottom_at(unknown.node).clone();
+        }
+        self.system.analysis.transfer(unknown.node, &cell.value)
+    }
+
+    /// An instance's unknowns in source order.
+    pub fn unknowns(
+        &self,
+        state: &State<Value<A>>,
+        instance: InstanceId,
+    ) -> impl Iterator<Item = Unknown> + use<'_, A> {
+        self.system.graph.nodes_of(state.table.instance(instance).procedure).map(move |node| Unknown { instance, node })
+    }
+
+    /// What a key of the queue stands for.
+    #[inline]
+    pub(super) fn work(&self, state: &State<Value<A>>, key: usize) -> Work {
+        if self.strategy == Strategy::Worklist && state.phase != Phase::Narrowing {
+            Work::Edge(state.table.constraint(&self.system.graph, key))
+        } else {
+            Work::Label(state.table.unknown(&self.system.graph, key))
+        }
+    }
+
+    /// Which instances a chain of calls from the main program leads to now. Under the functional approach a call
+    /// moves on when its value grows, and narrowing may find that a call is never made.
+    pub fn in_use(&self, state: &State<Value<A>>) -> Vec<bool> {
+        let graph = &self.system.graph;
+        let (mut used, mut pending) = (vec![false; state.table.instances()], vec![0]);
+        while let Some(instance) = pending.pop() {
+            if std::mem::replace(&mut used[instance], true) {
+                continue;
+            }
+            let procedure = state.table.instance(instance).procedure;
+            for slot in 0..graph.site_slots.count(procedure) {
+                let site = graph.site_slots.member(procedure, slot);
+                let call = self.cell(state, Unknown { instance, node: graph.before(site) });
+                if !self.system.is_unreachable(&call.value) {
+                    pending.extend(state.table.callee(graph, instance, site));
+                }
+            }
+        }
+        used
+    }
+}
