@@ -48,3 +48,42 @@ fn im_and_serde_yaml_stay_behind_one_module_each() {
         assert_eq!(users, [Path::new("src/base").join(home)]);
     }
 }
+
+/// The files of `layer` that `text` imports from. A name that a `mod.rs` only passes on counts for its own file.
+fn imported<'a>(layer: &str, text: &str, files: &'a [(PathBuf, String)]) -> Vec<&'a PathBuf> {
+    let mut found = Vec::new();
+    for line in text.split(';').filter_map(|statement| statement.split_once("use ")).map(|(_, line)| line) {
+        if !line.starts_with("super::") && !line.starts_with(&format!("crate::{layer}::")) {
+            continue;
+        }
+        let words: Vec<&str> = line.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
+        for word in words.iter().filter(|word| word.starts_with(char::is_uppercase)) {
+            let defines = |text: &str| {
+                ["struct", "enum", "trait"]
+                    .iter()
+                    .any(|kind| [' ', '<', '('].iter().any(|next| text.contains(&format!("{kind} {word}{next}"))))
+            };
+            let homes: Vec<_> = files.iter().filter(|(_, text)| defines(text)).map(|(path, _)| path).collect();
+            if let [home] = homes[..] {
+                found.push(home);
+            }
+        }
+    }
+    found
+}
+
+#[test]
+fn the_files_of_a_layer_import_no_ring() {
+    for layer in ["solver", "debugger"] {
+        let files = sources(&Path::new("src").join(layer));
+        let mut left: Vec<_> = files.iter().map(|(path, text)| (path, imported(layer, text, &files))).collect();
+        // Peeling off the files that import nothing else that is left ends with the rings.
+        while let Some(leaf) = left
+            .iter()
+            .position(|(path, imports)| left.iter().all(|(other, _)| other == path || !imports.contains(other)))
+        {
+            left.remove(leaf);
+        }
+        assert!(left.is_empty(), "{left:#?}");
+    }
+}
