@@ -1,8 +1,11 @@
 //! Errors and warnings, with the place they refer to.
 
 use std::fmt;
+use std::ops::Range;
 
-use super::text::{char_width, elide, printable, width};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use super::text::{char_width, elide, printable};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -23,8 +26,19 @@ struct Details {
 struct Place {
     line: usize,
     column: usize,
-    before: String,
-    after: String,
+    /// The line around the place, shortened and safe to print.
+    excerpt: String,
+    /// The bytes of `excerpt` to underline.
+    span: Range<usize>,
+}
+
+impl Place {
+    fn underlined(&self) -> String {
+        let mark = AnnotationKind::Primary.span(self.span.clone());
+        let snippet = Snippet::source(&self.excerpt).line_start(self.line).fold(false).annotation(mark);
+        // The excerpt is short already, so the renderer gets enough room not to cut it again.
+        Renderer::plain().term_width(4 * CONTEXT).render(&[Group::with_level(Level::ERROR).element(snippet)])
+    }
 }
 
 /// Columns of the offending line shown on each side of the caret.
@@ -59,8 +73,16 @@ impl Error {
     }
 
     /// Points at a byte offset of `text`.
-    pub(crate) fn at(mut self, text: &str, offset: usize) -> Self {
-        let offset = (0..=offset.min(text.len())).rev().find(|&at| text.is_char_boundary(at)).unwrap_or(0);
+    pub(crate) fn at(self, text: &str, offset: usize) -> Self {
+        self.over(text, offset..offset)
+    }
+
+    /// Underlines a range of bytes of `text`, as far as it lies on its first line.
+    pub(crate) fn over(mut self, text: &str, span: Range<usize>) -> Self {
+        let mut offset = span.start.min(text.len());
+        while !text.is_char_boundary(offset) {
+            offset -= 1;
+        }
         let (head, tail) = text.split_at(offset);
         let head_of_line = head.rsplit('\n').next().unwrap_or("");
         let mut used = 0;
@@ -69,11 +91,18 @@ impl Error {
             used > CONTEXT
         });
         let before = cut.map_or(head_of_line.to_string(), |(at, _)| format!("…{}", &head_of_line[at..]));
+        let before = printable(&before);
+        let after = elide(tail.split('\n').next().unwrap_or(""), CONTEXT);
+        let after = printable(&after);
+        // Stand-ins change the number of bytes, but not of characters.
+        let characters = text.get(offset..span.end).map_or(0, |marked| marked.chars().count());
+        let length: usize = after.chars().take(characters).map(char::len_utf8).sum();
         self.0.place = Some(Place {
             line: head.bytes().filter(|&byte| byte == b'\n').count() + 1,
             column: head_of_line.chars().count() + 1,
-            before: printable(&before).into_owned(),
-            after: elide(tail.split('\n').next().unwrap_or(""), CONTEXT),
+            // The renderer shows no line for empty text.
+            excerpt: if before.is_empty() && after.is_empty() { " ".to_string() } else { format!("{before}{after}") },
+            span: before.len()..before.len() + length,
         });
         self
     }
@@ -104,9 +133,11 @@ impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let level = if self.0.warning { "warning" } else { "error" };
         let mut text = format!("{}{level}: {}", self.prefix(), self.0.message);
-        if let Some(Place { line, before, after, .. }) = &self.0.place {
-            let margin = " ".repeat(line.to_string().len());
-            text += &format!("\n {line} | {before}{after}\n {margin} | {}^", " ".repeat(width(before)));
+        if let Some(place) = &self.0.place {
+            // The renderer's first line is an empty margin.
+            for line in place.underlined().lines().skip(1) {
+                text += &format!("\n {line}");
+            }
         }
         if let Some(hint) = &self.0.hint {
             text += &format!("\n hint: {hint}");
@@ -116,3 +147,34 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::text::width;
+
+    #[test]
+    fn the_underline_covers_the_span_after_wide_letters() {
+        let error = Error::new("no").over("a\n変 := while\nb", 9..14).in_file("p");
+        assert_eq!(error.to_string(), "p:2:6: error: no\n 2 | 変 := while\n   |       ^^^^^");
+    }
+
+    #[test]
+    fn any_span_of_any_text_prints_safely() {
+        let long = "x".repeat(150);
+        let blank = " ".repeat(70);
+        let pieces =
+            ["a", "\n", "\r", "\t", "\x1b[2J", "\0", "変", "\u{301}", "\u{200d}", "\u{202e}", "👩‍👩‍👧", &long, &blank];
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let text: String = (0..rng.usize(..7)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
+            let span = rng.usize(..text.len() + 3)..rng.usize(..text.len() + 3);
+            let shown = Error::new("no").over(&text, span.clone()).to_string();
+            assert!(
+                shown.contains('^') && !shown.contains(['\x1b', '\r', '\0', '\u{202e}']),
+                "{text:?} {span:?}\n{shown}"
+            );
+            assert!(shown.lines().count() == 3 && shown.lines().all(|line| width(line) < 3 * CONTEXT), "{shown}");
+        }
+    }
+}

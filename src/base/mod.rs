@@ -9,7 +9,6 @@ pub mod int;
 pub mod lists;
 pub mod output;
 pub mod persistent;
-mod portable;
 pub mod text;
 pub mod weight;
 pub mod yaml;

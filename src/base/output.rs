@@ -20,7 +20,7 @@ const BINARY: &[&str] = &[
     "bmp", "webp", "tif", "tiff", "mp4", "webm", "mov", "zip", "gz", "svgz",
 ];
 
-/// Formats that are text. Any other extension, such as `.txt` or `.out`, promises nothing.
+/// Formats that are text. Any other extension, such as `.txt` or `.out`, may hold any format.
 const TEXTUAL: &[&str] = &[
     "json", "yaml", "yml", "md", "csv", "tsv", "tex", "dot", "gv", "svg", "cast", "html", "htm", "xml", "rtf", "ps",
     "eps",
@@ -115,7 +115,7 @@ fn destination(path: &Path) -> Result<Destination> {
     if let Destination::File(target) = &destination
         && let Ok(metadata) = fs::metadata(target)
     {
-        // A rename asks only the folder for permission, so the file itself is asked here.
+        // A rename needs only the folder's permission, so the file's own is checked here.
         if metadata.permissions().readonly() {
             return Err(refusal("cannot write the file: it is read-only"));
         }

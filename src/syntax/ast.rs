@@ -190,7 +190,10 @@ pub(super) fn chain<'s>(at: usize, first: Term<'s>, links: Vec<(Compare, usize, 
             return Err(Fault::new(at, "an unknown value cannot stand between two comparisons").hint("assign it first"));
         }
         let link = Expr::Compare(op, std::mem::replace(&mut left, right.clone()), right);
-        all = Some(all.into_iter().fold(link, |link, before| Expr::And(Box::new(before), Box::new(link))));
+        all = Some(match all {
+            Some(before) => Expr::And(Box::new(before), Box::new(link)),
+            None => link,
+        });
     }
     Ok(all.unwrap_or(Expr::Truth(true)))
 }

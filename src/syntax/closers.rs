@@ -2,7 +2,7 @@
 //!
 //! In `while b do S1; S2` the second statement follows the loop, but not if an `od` is still to come. Only the whole
 //! file can tell, and an `end` does not even say what it closes. Counting keywords leaves a few readings, and
-//! `layout` tries them.
+//! `bracketing` tries them.
 
 use super::token::{Key, Tok, Token};
 
@@ -44,19 +44,27 @@ impl Closers {
         let bracketed = tokens.windows(2).filter(is_bracketed).count();
 
         let mut readings = Vec::new();
-        for brackets_end_procedures in [false, true].into_iter().filter(|&chosen| !chosen || bracketed > 0) {
+        for brackets_end_procedures in [false, true] {
+            if brackets_end_procedures && bracketed == 0 {
+                continue;
+            }
             let spare = (all_ends + if brackets_end_procedures { bracketed } else { 0 }).saturating_sub(taken);
             let may_end = spare > 0 && keys.first() == Some(&Key::Program);
-            for program_ends in [true, false].into_iter().filter(|&chosen| !chosen || may_end) {
+            for program_ends in [true, false] {
+                if program_ends && !may_end {
+                    continue;
+                }
                 let ends = spare - usize::from(program_ends);
                 for loops in closings(loops, ods, ends).filter(|&closing| closing != Closing::Loosely) {
-                    readings.extend(closings(branches, fis, ends).map(|branches| Self {
-                        loops,
-                        branches,
-                        by_end: ends > 0,
-                        program_ends,
-                        brackets_end_procedures,
-                    }));
+                    for branches in closings(branches, fis, ends) {
+                        readings.push(Self {
+                            loops,
+                            branches,
+                            by_end: ends > 0,
+                            program_ends,
+                            brackets_end_procedures,
+                        });
+                    }
                 }
             }
         }
@@ -68,12 +76,12 @@ impl Closers {
         match (self.loops, self.branches) {
             (Closing::Never, _) => "`if`s, not loops",
             (_, Closing::Never) => "loops, not `if`s",
-            _ => "the nearest open body",
+            (Closing::Always | Closing::Mostly | Closing::Loosely, _) => "the nearest open body",
         }
     }
 }
 
-/// What is possible for so many `statements`, with `own` closers of their kind and spare `ends`.
+/// The closings that the counts allow: `statements` of one kind, `own` closers such as `od`, and spare `ends`.
 fn closings(statements: usize, own: usize, ends: usize) -> impl Iterator<Item = Closing> {
     let possible = move |closing: &Closing| match closing {
         Closing::Never => own == 0 || statements == 0,

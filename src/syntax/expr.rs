@@ -131,7 +131,9 @@ impl<V> Expr<V> {
 
     /// Visits every subexpression, operands first.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
-        self.operands().for_each(|operand| operand.walk(visit));
+        for operand in self.operands() {
+            operand.walk(visit);
+        }
         visit(self);
     }
 
@@ -159,7 +161,18 @@ impl<V> Expr<V> {
                 !matches!(&**divisor, Self::Number(n) if *n != Int::ZERO)
             }
             Self::Rand(low, high) => !matches!((&**low, &**high), (Self::Number(a), Self::Number(b)) if a <= b),
-            _ => false,
+            Self::Arith(Arith::Add | Arith::Sub | Arith::Mul, ..)
+            | Self::Number(_)
+            | Self::Var(_)
+            | Self::Any
+            | Self::Truth(_)
+            | Self::Load(_)
+            | Self::Neg(_)
+            | Self::Is(..)
+            | Self::Not(_)
+            | Self::Compare(..)
+            | Self::And(..)
+            | Self::Or(..) => false,
         }
     }
 
@@ -172,10 +185,30 @@ impl<V> Expr<V> {
     pub fn critical_operands(&self) -> Vec<&Self> {
         let mut found: Vec<&Self> = Vec::new();
         self.walk(&mut |part| match part {
-            Self::Arith(_, _, divisor) if part.is_partial() => found.push(divisor),
-            Self::Rand(low, high) if part.is_partial() => found.extend([&**low, &**high]),
-            Self::And(left, right) | Self::Or(left, right) if right.may_fail() => found.push(left),
-            _ => {}
+            Self::Arith(_, _, divisor) => {
+                if part.is_partial() {
+                    found.push(divisor);
+                }
+            }
+            Self::Rand(low, high) => {
+                if part.is_partial() {
+                    found.extend([&**low, &**high]);
+                }
+            }
+            Self::And(left, right) | Self::Or(left, right) => {
+                if right.may_fail() {
+                    found.push(left);
+                }
+            }
+            Self::Number(_)
+            | Self::Var(_)
+            | Self::Any
+            | Self::Truth(_)
+            | Self::Load(_)
+            | Self::Neg(_)
+            | Self::Is(..)
+            | Self::Not(_)
+            | Self::Compare(..) => {}
         });
         found
     }
@@ -210,9 +243,15 @@ impl<V> Expr<V> {
             Self::Not(_) => 3,
             Self::Compare(..) => 4,
             Self::Arith(Arith::Add | Arith::Sub, ..) => 5,
-            Self::Arith(..) => 6,
+            Self::Arith(Arith::Mul | Arith::Div | Arith::Rem, ..) => 6,
             Self::Neg(_) => 7,
-            _ => 8,
+            Self::Number(_)
+            | Self::Var(_)
+            | Self::Any
+            | Self::Truth(_)
+            | Self::Load(_)
+            | Self::Rand(..)
+            | Self::Is(..) => 8,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Text → tokens, in every spelling, with the line structure that `layout` needs.
+//! Text → tokens, in every spelling, with the line structure that `bracketing` needs.
 
 use super::Fault;
 use super::ast::Span;

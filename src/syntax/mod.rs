@@ -1,12 +1,13 @@
 //! Text → syntax tree.
 //!
-//! Courses spell one language in many ways. The `lexer` accepts every spelling of a token, `layout` rewrites the
+//! Courses spell one language in many ways. The `lexer` accepts every spelling of a token, `bracketing` rewrites the
 //! tokens into one canonical bracketing, and a single grammar builds the tree.
 
 pub mod ast;
+mod bracketing;
 mod closers;
 pub mod expr;
-mod layout;
+
 mod lexer;
 mod token;
 
@@ -21,7 +22,7 @@ use lalrpop_util::ParseError;
 use crate::base::error::{Error, Result};
 use crate::base::text::{alternatives, quoted};
 use ast::{Span, Stmt};
-use token::Tok;
+use token::{Tok, Token};
 
 /// How a stretch of source is coloured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,9 +62,17 @@ impl Fault {
         Self::new(at, format!("{construct} are not supported"))
     }
 
-    fn locate(self, text: &str) -> Error {
-        let error = Error::new(self.message).at(text, self.at);
-        self.hint.into_iter().fold(error, Error::hint)
+    /// Underlines the token that starts at the fault, if one does.
+    fn locate(self, text: &str, tokens: &[Token]) -> Error {
+        let end = match tokens.binary_search_by_key(&self.at, |token| token.span.start) {
+            Ok(index) => tokens[index].span.end,
+            Err(_) => self.at,
+        };
+        let error = Error::new(self.message).over(text, self.at..end);
+        match self.hint {
+            Some(hint) => error.hint(hint),
+            None => error,
+        }
     }
 }
 
@@ -71,30 +80,35 @@ const MAX_WARNINGS: usize = 20;
 
 pub fn parse(text: &str) -> Result<Parsed<'_>> {
     let lexed = lexer::lex(text);
-    let laid = layout::lay_out(text, &lexed.tokens);
-    // The grammar reads up to the layout's fault, so that the earliest fault is the one reported.
-    let tokens = laid.tokens.iter().map(|&(tok, span)| Ok((span.start, tok, span.end))).chain(laid.fault.map(Err));
+    let bracketed = bracketing::bracket(text, &lexed.tokens);
+    // The grammar reads up to the fault that bracketing found, so that the earliest fault is the one reported.
+    let tokens =
+        bracketed.tokens.iter().map(|&(tok, span)| Ok((span.start, tok, span.end))).chain(bracketed.fault.map(Err));
     let outcome = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error));
     let body = match (outcome, lexed.fault) {
         (Ok(body), None) => body,
         // The tokens stop at the lexer's fault; a later stage that trips over that end has found nothing new.
         (Err(fault), Some(_)) if fault.at < lexed.tokens.last().map_or(0, |end| end.span.start) => {
-            return Err(fault.locate(text));
+            return Err(fault.locate(text, &lexed.tokens));
         }
-        (_, Some(fault)) | (Err(fault), None) => return Err(fault.locate(text)),
+        (_, Some(fault)) | (Err(fault), None) => return Err(fault.locate(text, &lexed.tokens)),
     };
 
-    let mut warnings: Vec<Fault> = lexed.warnings.into_iter().chain(laid.warnings).collect();
+    let mut warnings: Vec<Fault> = lexed.warnings.into_iter().chain(bracketed.warnings).collect();
     warnings.sort_by_key(|warning| warning.at);
     let numbers =
         lexed.tokens.iter().filter(|token| token.tok == Tok::Number).map(|token| (token.span, Highlight::Number));
-    let keywords = laid.keywords.into_iter().map(|span| (span, Highlight::Keyword));
+    let keywords = bracketed.keywords.into_iter().map(|span| (span, Highlight::Keyword));
     let comments = lexed.comments.iter().map(|&span| (span, Highlight::Comment));
     let mut highlights: Vec<_> = numbers.chain(keywords).chain(comments).collect();
     highlights.sort_by_key(|(span, _)| span.start);
     Ok(Parsed {
         body,
-        warnings: warnings.into_iter().take(MAX_WARNINGS).map(|fault| fault.locate(text).into_warning()).collect(),
+        warnings: warnings
+            .into_iter()
+            .take(MAX_WARNINGS)
+            .map(|fault| fault.locate(text, &lexed.tokens).into_warning())
+            .collect(),
         highlights,
         directives: lexed.directives,
     })
@@ -112,10 +126,21 @@ fn explain(text: &str, error: ParseError<usize, Tok, Fault>) -> Fault {
     let wanted = if has("true") {
         vec!["an expression".to_string()]
     } else {
-        let words = [("name", "a name"), ("number", "a number"), ("*", "an operator")];
-        let words = words.into_iter().filter(|(terminal, _)| has(terminal)).map(|(_, word)| word.to_string());
-        let marks = [":=", ")", "]", "}", ",", "(", "{", ".."].into_iter().filter(|mark| has(mark)).map(quoted);
-        words.chain(marks).chain(has("]block").then(|| quoted("]"))).collect()
+        let mut wanted = Vec::new();
+        for (terminal, words) in [("name", "a name"), ("number", "a number"), ("*", "an operator")] {
+            if has(terminal) {
+                wanted.push(words.to_string());
+            }
+        }
+        for mark in [":=", ")", "]", "}", ",", "(", "{", ".."] {
+            if has(mark) {
+                wanted.push(quoted(mark));
+            }
+        }
+        if has("]block") {
+            wanted.push(quoted("]"));
+        }
+        wanted
     };
     let wanted = if wanted.is_empty() { "the end of the statement".to_string() } else { alternatives(&wanted) };
     Fault::new(span.start, format!("expected {wanted}, found {}", describe(text, span)))

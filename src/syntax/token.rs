@@ -3,7 +3,7 @@
 use super::ast::Span;
 use super::expr::{Arith, Compare, Predicate};
 
-/// A word that may be a keyword. Unless it is reserved, `layout` decides by its place.
+/// A word that may be a keyword. Unless it is reserved, `bracketing` decides by its place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Key {
     If,
@@ -77,7 +77,7 @@ pub const IN_PLACE: &[(&str, Key)] = &[
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tok {
     Name,
-    /// A reserved word, or a keyword that `layout` has found in its place.
+    /// A reserved word, or a keyword that `bracketing` has found in its place.
     Key(Key),
     /// A keyword or a name, depending on its place.
     Maybe(Key),
@@ -107,7 +107,7 @@ pub enum Tok {
     Dot,
     Range,
     Eof,
-    // Only `layout` makes the rest.
+    // Only `bracketing` makes the rest.
     Memory,
     /// The brackets of `[S]^ℓ`.
     BlockOpen,

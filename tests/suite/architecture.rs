@@ -39,7 +39,7 @@ fn imports_run_one_way() {
 
 #[test]
 fn im_and_serde_yaml_stay_behind_one_module_each() {
-    for (name, home) in [(" im::", "persistent.rs"), ("serde_yaml::", "yaml.rs")] {
+    for (name, home) in [(" im::", "persistent.rs"), ("serde_yaml::", "yaml/mod.rs")] {
         let users: Vec<PathBuf> = sources(Path::new("src"))
             .into_iter()
             .filter(|(_, text)| text.contains(name))

@@ -130,7 +130,9 @@ fn each_other_spelling_means_its_core_form() {
         ),
         ("proc p() is¹ [skip]² end³; [call p()]⁴₅", "proc p() is^1 [skip]^2 end^3; [call p()]^{4}_{5}"),
     ];
-    pairs.iter().for_each(|(spelt, core)| assert_eq!(graph(spelt), graph(core), "{spelt}"));
+    for (spelt, core) in pairs.iter() {
+        assert_eq!(graph(spelt), graph(core), "{spelt}");
+    }
 }
 
 #[test]
@@ -184,13 +186,16 @@ fn a_text_with_two_readings_gets_a_warning_that_says_which_was_taken() {
         ("x := 1 --note", "read here as two minus signs"),
         ("proc p() is var t; t := 1 end; call p()", "read as global"),
     ];
-    warnings.iter().for_each(|(source, warning)| Desk::new(source).run("show p flow").fails_with(0, warning));
+    for (source, warning) in warnings.iter() {
+        Desk::new(source).run("show p flow").fails_with(0, warning);
+    }
 }
 
 #[test]
 fn errors_name_their_place_and_cause() {
     let errors = [
         ("x := 1;\ny := * 2\n", "p:2:6: error: expected an expression, found `*`\n 2 | y := * 2\n   |      ^"),
+        ("x := 1 + <= 2", "1 | x := 1 + <= 2\n   |          ^^\n"),
         ("[x := 1]^1; [y := 2]^1", "p:1:21: error: the label 1 is used twice"),
         ("while x > 0 x := 1", "expected `do`, found `x`"),
         ("if x > 0 thn skip", "did you mean `then`?"),
@@ -226,7 +231,9 @@ fn errors_name_their_place_and_cause() {
         ("proc p(res b) is skip end; call p(1)", "must be a variable"),
         ("// dfa: --analysis lw\nskip", "p:1:8: error: --analysis: unknown analysis `lw`; did you mean `lv`?"),
     ];
-    errors.iter().for_each(|(source, error)| Desk::new(source).run("solve p").fails_with(2, error));
+    for (source, error) in errors.iter() {
+        Desk::new(source).run("solve p").fails_with(2, error);
+    }
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! Variables, procedures and `main`.
 
-use super::{Layout, Outcome};
+use super::{Bracketer, Outcome};
 use crate::base::text::quoted;
 use crate::syntax::token::{Key, Tok};
 
-impl Layout<'_> {
+impl Bracketer<'_> {
     /// Whether the next word is a security level, as in `low int x`.
     fn at_qualifier(&self) -> bool {
         matches!(self.word(0), "low" | "high") && self.key_at(1) == Some(Key::Declare)
@@ -106,10 +106,10 @@ impl Layout<'_> {
         self.eat_keyword(Key::Is);
         self.labels(false)?;
         if bracketed {
-            let closer = self.enclose(|layout| layout.group(None))?;
+            let closer = self.enclose(|pass| pass.group(None))?;
             self.out.tokens.push((Tok::Key(Key::End), closer.span));
         } else {
-            self.enclose(|layout| layout.sequence(None))?;
+            self.enclose(|pass| pass.sequence(None))?;
             self.emit(Tok::Key(Key::End));
             self.close(header, Tok::Key(Key::End), "end")?;
         }

@@ -1,6 +1,6 @@
 //! Branches and loops: where their bodies end, and warnings where the text suggests otherwise.
 
-use super::{Layout, Outcome};
+use super::{Bracketer, Outcome};
 use crate::syntax::ast::Span;
 use crate::syntax::closers::Closing;
 use crate::syntax::token::{Key, Tok, Token};
@@ -15,7 +15,7 @@ enum Body {
     Unclosed,
 }
 
-impl Layout<'_> {
+impl Bracketer<'_> {
     pub(super) fn branch(&mut self) -> Outcome {
         let after_then = self.at > 0 && self.tokens[self.at - 1].tok == Tok::Key(Key::Then);
         let header = self.pass(Tok::Key(Key::If));
@@ -78,14 +78,14 @@ impl Layout<'_> {
     pub(super) fn for_loop(&mut self) -> Outcome {
         let header = self.pass(Tok::Key(Key::For));
         if self.eat(Tok::LParen) {
-            self.enclose(|layout| layout.for_clause(Tok::Semicolon, "`;`"))?;
+            self.enclose(|pass| pass.for_clause(Tok::Semicolon, "`;`"))?;
             if self.tok() == Tok::Semicolon {
                 self.out.tokens.push((Tok::Key(Key::True), Span::at(self.peek(0).span.start)));
             } else {
                 self.test()?;
             }
             self.expect(Tok::Semicolon, "`;`")?;
-            self.enclose(|layout| layout.for_clause(Tok::RParen, "`)`"))?;
+            self.enclose(|pass| pass.for_clause(Tok::RParen, "`)`"))?;
             self.eat_keyword(Key::Do);
         } else if self.word(1).eq_ignore_ascii_case("in") {
             return Err(self.unsupported("loops with `for … in`").hint("write `for i := 1 to 10 do`"));
@@ -126,7 +126,7 @@ impl Layout<'_> {
         }
         let header = self.pass(Tok::Key(Key::Repeat));
         let (key, spelling) = if c_style { (Key::While, "while") } else { (Key::Until, "until") };
-        self.enclose(|layout| if c_style { layout.statement() } else { layout.sequence(Some(header)) })?;
+        self.enclose(|pass| if c_style { pass.statement() } else { pass.sequence(Some(header)) })?;
         self.emit(Tok::Key(key));
         self.close(header, Tok::Key(key), spelling)?;
         self.test()?;
@@ -144,7 +144,7 @@ impl Layout<'_> {
         if self.eat_keyword(key) || c_style || self.tok() == Tok::LBrace {
             return Ok(());
         }
-        // Lets the grammar complain first about an unfinished test.
+        // If the test is unfinished, the grammar reports that first.
         self.emit(Tok::Open);
         let mut fault = self.expected(&format!("`{spelling}`"));
         fault.hint.get_or_insert_with(|| format!("write `{spelling}` between the test and the body"));
@@ -162,16 +162,16 @@ impl Layout<'_> {
     }
 
     fn body(&mut self, header: Token, closing: Closing) -> Outcome<Body> {
-        self.enclose(|layout| {
-            let first = layout.peek(0);
-            if closing != Closing::Always && layout.at_group() {
-                layout.group(Some(header)).map(|_| Body::Bracketed)
+        self.enclose(|pass| {
+            let first = pass.peek(0);
+            if closing != Closing::Always && pass.at_group() {
+                pass.group(Some(header)).map(|_| Body::Bracketed)
             } else if closing != Closing::Never {
-                layout.sequence(Some(header)).map(|()| Body::Unclosed)
-            } else if first.tok == Tok::Semicolon || layout.ends_sequence(0) {
-                Err(layout.expected("a statement").hint("write `skip` for an empty body"))
+                pass.sequence(Some(header)).map(|()| Body::Unclosed)
+            } else if first.tok == Tok::Semicolon || pass.ends_sequence(0) {
+                Err(pass.expected("a statement").hint("write `skip` for an empty body"))
             } else {
-                layout.statement().map(|()| Body::Bare(first))
+                pass.statement().map(|()| Body::Bare(first))
             }
         })
     }

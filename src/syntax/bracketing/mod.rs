@@ -9,7 +9,7 @@ mod declarations;
 mod phrase;
 mod readings;
 
-pub use readings::lay_out;
+pub use readings::bracket;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ast::Span;
@@ -21,7 +21,7 @@ use crate::base::text::{nearest, quoted};
 const MAX_NESTING: usize = 500;
 
 #[derive(Default)]
-pub struct Laid {
+pub struct Bracketed {
     pub tokens: Vec<(Tok, Span)>,
     pub keywords: Vec<Span>,
     pub warnings: Vec<Fault>,
@@ -32,10 +32,10 @@ pub struct Laid {
     blame: Option<Fault>,
 }
 
-/// Lays the tokens out in one reading.
-fn read(text: &str, tokens: &[Token], closers: Closers) -> Laid {
+/// Brackets the tokens in one reading.
+fn read(text: &str, tokens: &[Token], closers: Closers) -> Bracketed {
     let targets = tokens.windows(2).filter(|pair| matches!(pair[0].tok, Tok::Maybe(_)) && pair[1].tok.assigns());
-    let mut layout = Layout {
+    let mut pass = Bracketer {
         text,
         tokens,
         at: 0,
@@ -49,15 +49,15 @@ fn read(text: &str, tokens: &[Token], closers: Closers) -> Laid {
         in_procedure: false,
         in_main: false,
         outdented: Vec::new(),
-        out: Laid::default(),
+        out: Bracketed::default(),
     };
-    layout.out.fault = layout.program().err();
-    layout.out
+    pass.out.fault = pass.program().err();
+    pass.out
 }
 
 type Outcome<T = ()> = Result<T, Fault>;
 
-struct Layout<'s> {
+struct Bracketer<'s> {
     text: &'s str,
     tokens: &'s [Token],
     at: usize,
@@ -77,10 +77,10 @@ struct Layout<'s> {
     in_main: bool,
     /// Each opener whose closer stands further left, with that closer.
     outdented: Vec<(Token, Token)>,
-    out: Laid,
+    out: Bracketed,
 }
 
-impl Layout<'_> {
+impl Bracketer<'_> {
     fn peek(&self, ahead: usize) -> Token {
         self.tokens[(self.at + ahead).min(self.tokens.len() - 1)]
     }

@@ -1,6 +1,6 @@
 //! Elementary blocks, tests and expressions: where they end, and which of their words are keywords.
 
-use super::{Layout, Outcome};
+use super::{Bracketer, Outcome};
 use crate::base::text::{grouped, quoted};
 use crate::syntax::Fault;
 use crate::syntax::expr::{Arith, Compare};
@@ -9,7 +9,7 @@ use crate::syntax::token::{Key, Tok, Token};
 
 const MAX_EXPRESSION: usize = 4_000;
 
-impl Layout<'_> {
+impl Bracketer<'_> {
     pub(super) fn arrays(&self) -> Fault {
         self.unsupported("arrays other than `M`").hint("write `M[a + i]` for an element of the array at address `a`")
     }
@@ -83,7 +83,7 @@ impl Layout<'_> {
         let start = self.at;
         let (emitted, keywords, warnings) = (self.out.tokens.len(), self.out.keywords.len(), self.out.warnings.len());
         if self.eat(Tok::LParen) {
-            let inner = self.labelled(|layout| layout.phrase(false));
+            let inner = self.labelled(|pass| pass.phrase(false));
             if inner.is_ok() && self.eat(Tok::RParen) && self.infix(false).is_none() {
                 return self.labels(false).map(|()| true);
             }
@@ -93,7 +93,7 @@ impl Layout<'_> {
             self.out.keywords.truncate(keywords);
             self.out.warnings.truncate(warnings);
         }
-        self.labelled(|layout| layout.phrase(false)).map(|()| false)
+        self.labelled(|pass| pass.phrase(false)).map(|()| false)
     }
 
     fn action(&mut self) -> Outcome {
@@ -164,7 +164,7 @@ impl Layout<'_> {
         while matches!(self.tok(), Tok::Number | Tok::Decimal | Tok::Arith(_) | Tok::Comma | Tok::Colon | Tok::Range) {
             self.pass(self.tok());
         }
-        // Anything but `}` is the grammar's to refuse.
+        // The grammar reports the error if this is not `}`.
         self.pass(self.tok());
         Ok(())
     }
