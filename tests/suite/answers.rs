@@ -212,7 +212,9 @@ fn changing_one_cell_gives_the_verdict_that_the_constraints_give() {
 #[test]
 fn no_student_in_a_folder_is_passed_over() {
     let desk = Desk::new(LOOP);
-    ["class/a", "class/b"].iter().for_each(|folder| std::fs::create_dir_all(desk.path().join(folder)).unwrap());
+    for folder in ["class/a", "class/b"].iter() {
+        std::fs::create_dir_all(desk.path().join(folder)).unwrap();
+    }
     desk.run("solve p -a ae -o class/a/sheet.csv");
     desk.run("solve p --blank -o class/c.csv");
     holds(

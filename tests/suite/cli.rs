@@ -33,7 +33,9 @@ fn bad_usage_has_status_two_and_says_what_to_do() {
         ("export diverge --all -o frames", "more than 2,000 frames"),
         ("solve", "Usage"),
     ];
-    errors.iter().for_each(|(arguments, error)| desk.run(arguments).fails_with(2, error));
+    for (arguments, error) in errors.iter() {
+        desk.run(arguments).fails_with(2, error);
+    }
     desk.with("c", "styles:\n  widen: bold #ff0000\n")
         .run("export p --theme ./c")
         .fails_with(2, "c:2:10: error: YAML reads the rest of this style as a comment");

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
-use crate::generate::{CORE, Features, PLAIN, RECURSIVE, RICH, Tree, source, tree};
+use crate::generate::{CORE, Features, PLAIN, RECURSIVE, RICH, Tree, source};
 use crate::interpret::{Machine, Run, facts};
+use crate::shrink::for_programs;
 use crate::support::{open, result, state};
 
 const SOLVERS: [&str; 7] = [
@@ -85,30 +86,32 @@ fn assert_covers(json: &Value, runs: &[Run], context: &str) {
     }
 }
 
-fn check_soundness(seed: u64, features: Features, settings: impl Iterator<Item = String>) {
-    let tree = tree(seed, features);
+fn check_soundness(tree: &Tree, settings: impl Iterator<Item = String>) {
     let (source, runs) =
-        (CORE.print(&tree), (0..6).map(|run| Machine::new(&tree, run, 40, None).run()).collect::<Vec<_>>());
+        (CORE.print(tree), (0..6).map(|run| Machine::new(tree, run, 40, None).run()).collect::<Vec<_>>());
     for options in settings {
-        checked(&source, &options).iter().for_each(|json| assert_covers(json, &runs, &format!("{options}\n{source}")));
+        if let Some(json) = checked(&source, &options) {
+            assert_covers(&json, &runs, &format!("{options}\n{source}"));
+        }
     }
 }
 
 #[test]
 fn concrete_runs_lie_inside_every_finite_analysis() {
-    seeds(40)
-        .for_each(|seed| check_soundness(seed, RICH, FINITE.iter().map(|analysis| format!("analysis={analysis}"))));
+    for_programs(seeds(40), RICH, |_, tree| {
+        check_soundness(tree, FINITE.iter().map(|analysis| format!("analysis={analysis}")))
+    });
 }
 
 #[test]
 fn intervals_end_and_are_sound_for_every_solver_and_option() {
     let settings = || SOLVERS.iter().flat_map(|solver| WIDENINGS.map(|widening| format!("{solver} {widening}")));
-    seeds(25).for_each(|seed| check_soundness(seed, Features { statements: 12, ..RICH }, settings()));
+    for_programs(seeds(25), Features { statements: 12, ..RICH }, |_, tree| check_soundness(tree, settings()));
 }
 
 #[test]
 fn concrete_runs_lie_inside_the_results_under_every_safe_policy() {
-    for seed in seeds(21) {
+    for_programs(seeds(21), RECURSIVE, |seed, tree| {
         let setting = |(index, (analysis, policy)): (usize, (&str, &str))| {
             let (solver, widening) = (SOLVERS[(index + seed as usize) % 7], WIDENINGS[seed as usize / 3 % 7]);
             format!("analysis={analysis} context={policy} max-steps=20000 {solver} {widening}")
@@ -116,8 +119,8 @@ fn concrete_runs_lie_inside_the_results_under_every_safe_policy() {
         };
         let pairs =
             FINITE.into_iter().chain(["interval"; 3]).flat_map(|analysis| POLICIES.map(|policy| (analysis, policy)));
-        check_soundness(seed, RECURSIVE, pairs.enumerate().map(setting));
-    }
+        check_soundness(tree, pairs.enumerate().map(setting));
+    });
 }
 
 /// Each label's entry and exit, joined over its contexts.
@@ -132,13 +135,17 @@ fn joined(json: &Value) -> BTreeMap<String, [Value; 2]> {
 
 #[test]
 fn all_solvers_and_orders_reach_one_fixpoint_on_finite_lattices() {
-    for (seed, analysis) in seeds(16).flat_map(|seed| FINITE.map(|analysis| (seed, analysis))) {
-        let source = source(seed, if seed % 2 == 0 { RICH } else { RECURSIVE });
-        let solved = SOLVERS.map(|solver| checked(&source, &format!("analysis={analysis} {solver}")).unwrap());
-        for (solver, json) in SOLVERS.iter().zip(&solved) {
-            assert_eq!(json["labels"], solved[0]["labels"], "{analysis} {solver}\n{source}");
+    let law = |_, tree: &Tree| {
+        let source = CORE.print(tree);
+        for analysis in FINITE {
+            let solved = SOLVERS.map(|solver| checked(&source, &format!("analysis={analysis} {solver}")).unwrap());
+            for (solver, json) in SOLVERS.iter().zip(&solved) {
+                assert_eq!(json["labels"], solved[0]["labels"], "{analysis} {solver}\n{source}");
+            }
         }
-    }
+    };
+    for_programs(seeds(16).filter(|seed| seed % 2 == 0), RICH, law);
+    for_programs(seeds(16).filter(|seed| seed % 2 == 1), RECURSIVE, law);
 }
 
 /// Each label's entry, joined over the valid paths with up to `trues` true tests.
@@ -157,9 +164,8 @@ fn join_over_paths(tree: &Tree, analysis: &str, trues: usize) -> BTreeMap<String
 }
 
 /// Longer paths can only raise the join, so the result must be met exactly by the paths up to some length.
-fn check_against_paths(seed: u64, features: Features, settings: &[&str]) {
-    let tree = tree(seed, features);
-    let source = CORE.print(&tree);
+fn check_against_paths(tree: &Tree, settings: &[&str]) {
+    let source = CORE.print(tree);
     let entries = |json: &Value| {
         joined(json).into_iter().map(|(label, [entry, _])| (label, set(&entry))).collect::<BTreeMap<_, _>>()
     };
@@ -174,7 +180,7 @@ fn check_against_paths(seed: u64, features: Features, settings: &[&str]) {
             "{analysis}\n{source}"
         );
         assert!(
-            (3..10).any(|trues| join_over_paths(&tree, analysis, trues) == wanted),
+            (3..10).any(|trues| join_over_paths(tree, analysis, trues) == wanted),
             "{analysis}: {wanted:?}\n{source}"
         );
     }
@@ -182,17 +188,17 @@ fn check_against_paths(seed: u64, features: Features, settings: &[&str]) {
 
 #[test]
 fn every_order_gives_the_join_over_all_paths_which_is_the_least_fixpoint() {
-    seeds(30).for_each(|seed| check_against_paths(seed, Features { statements: 6, ..PLAIN }, &SOLVERS[..4]));
+    for_programs(seeds(30), Features { statements: 6, ..PLAIN }, |_, tree| check_against_paths(tree, &SOLVERS[..4]));
 }
 
 #[test]
 fn functional_and_the_proven_bound_give_the_join_over_valid_paths() {
     let features = Features { statements: 3, procs: 1, ..PLAIN };
-    for seed in seeds(40) {
-        let is_small = source(seed, features).matches("call").count() <= 2;
+    for_programs(seeds(40), features, |_, tree| {
+        let is_small = CORE.print(tree).matches("call").count() <= 2;
         let settings = ["context=functional", "context=functional solver=wto", "context=bound:auto order=rpo"];
-        check_against_paths(seed, features, &settings[..if is_small { 3 } else { 2 }]);
-    }
+        check_against_paths(tree, &settings[..if is_small { 3 } else { 2 }]);
+    });
 }
 
 fn is_below(analysis: &str, a: &Value, b: &Value) -> bool {
@@ -211,16 +217,18 @@ fn is_below(analysis: &str, a: &Value, b: &Value) -> bool {
 
 #[test]
 fn a_longer_call_string_is_never_less_precise() {
-    for (seed, analysis) in seeds(12).flat_map(|seed| FINITE.map(|analysis| (seed, analysis))) {
-        let source = source(seed, RECURSIVE);
-        let tables =
-            [0, 1, 2, 3].map(|k| joined(&result(&source, &format!("analysis={analysis} order=rpo context=last:{k}"))));
-        for (coarse, fine) in tables.iter().zip(&tables[1..]) {
-            let is_finer =
-                |label: &String| (0..2).all(|side| is_below(analysis, &fine[label][side], &coarse[label][side]));
-            assert!(fine.keys().all(is_finer), "{analysis}\n{source}");
+    for_programs(seeds(12), RECURSIVE, |_, tree| {
+        let source = CORE.print(tree);
+        for analysis in FINITE {
+            let tables = [0, 1, 2, 3]
+                .map(|k| joined(&result(&source, &format!("analysis={analysis} order=rpo context=last:{k}"))));
+            for (coarse, fine) in tables.iter().zip(&tables[1..]) {
+                let is_finer =
+                    |label: &String| (0..2).all(|side| is_below(analysis, &fine[label][side], &coarse[label][side]));
+                assert!(fine.keys().all(is_finer), "{analysis}\n{source}");
+            }
         }
-    }
+    });
 }
 
 /// A run that has only ever gone forward, to this step.
@@ -235,14 +243,17 @@ fn seeking_from_every_step_to_every_other_gives_the_state_of_a_fresh_run() {
     let settings =
         SOLVERS.into_iter().chain(["analysis=lv context=functional", "analysis=cp context=full max-steps=30"]);
     for (seed, options) in settings.enumerate() {
-        let source = source(seed as u64, Features { statements: 3, procs: usize::from(seed >= 5), ..RICH });
-        let last = (result(&source, options)["steps"].as_u64().unwrap() as usize).min(30);
-        let (wanted, mut session): (Vec<String>, _) =
-            ((0..=last).map(|step| fresh(&source, options, step)).collect(), open(&source, options));
-        for (from, to) in (0..=last).flat_map(|from| (0..=last).map(move |to| (from, to))) {
-            session.run(&format!("goto {from}")).and_then(|()| session.run(&format!("goto {to}"))).unwrap();
-            assert_eq!(session.json(), wanted[to], "{options} from {from} to {to}\n{source}");
-        }
+        let features = Features { statements: 3, procs: usize::from(seed >= 5), ..RICH };
+        for_programs([seed as u64], features, |_, tree| {
+            let source = CORE.print(tree);
+            let last = (result(&source, options)["steps"].as_u64().unwrap() as usize).min(30);
+            let (wanted, mut session): (Vec<String>, _) =
+                ((0..=last).map(|step| fresh(&source, options, step)).collect(), open(&source, options));
+            for (from, to) in (0..=last).flat_map(|from| (0..=last).map(move |to| (from, to))) {
+                session.run(&format!("goto {from}")).and_then(|()| session.run(&format!("goto {to}"))).unwrap();
+                assert_eq!(session.json(), wanted[to], "{options} from {from} to {to}\n{source}");
+            }
+        });
     }
 }
 
@@ -281,23 +292,26 @@ fn options_may_change_at_any_step_and_the_result_still_holds() {
         "set delay 1",
         "back 3",
     ];
-    for seed in seeds(140) {
-        let (tree, mut rng) =
-            (tree(seed, if seed % 3 == 0 { RECURSIVE } else { RICH }), fastrand::Rng::with_seed(seed));
-        let (source, mut log) = (CORE.print(&tree), vec![SOLVERS[seed as usize % 7].to_string()]);
+    let law = |seed: u64, tree: &Tree| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (source, mut log) = (CORE.print(tree), vec![SOLVERS[seed as usize % 7].to_string()]);
         let mut session = open(&source, &log[0]);
-        (0..4).for_each(|_| {
-            log.extend([format!("step {}", rng.u8(..25)), changes[rng.usize(..changes.len())].to_string()])
-        });
+        for _ in 0..4 {
+            log.extend([format!("step {}", rng.u8(..25)), changes[rng.usize(..changes.len())].to_string()]);
+        }
         log.extend(["set widen heads narrow accelerated", "goto end"].map(String::from));
-        log[1..].iter().for_each(|command| session.run(command).unwrap());
+        for command in &log[1..] {
+            session.run(command).unwrap();
+        }
         assert!(session.screen(100, 2).contains("✓ checked"), "{log:?}\n{source}");
         assert_covers(
             &state(&mut session),
-            &[0, 1, 2].map(|run| Machine::new(&tree, run, 40, None).run()),
+            &[0, 1, 2].map(|run| Machine::new(tree, run, 40, None).run()),
             &format!("{log:?}\n{source}"),
         );
-    }
+    };
+    for_programs(seeds(140).filter(|seed| seed % 3 == 0), RECURSIVE, law);
+    for_programs(seeds(140).filter(|seed| seed % 3 != 0), RICH, law);
 }
 
 #[test]

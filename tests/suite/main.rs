@@ -15,6 +15,7 @@ mod probability;
 mod published;
 mod released;
 mod screens;
+mod shrink;
 mod support;
 #[cfg(unix)]
 mod terminal;

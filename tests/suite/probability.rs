@@ -178,9 +178,9 @@ fn what_cannot_be_solved_is_refused_with_its_cause() {
         ("if x > 0 then skip", "--abstract x=parity", "needs its range"),
         ("if x > 0 then skip", "--branch 2=1/2", "label 2 is not a test"),
     ];
-    refusals.iter().for_each(|(source, options, cause)| {
+    for (source, options, cause) in refusals.iter() {
         Desk::new(source).run(&format!("solve p -a prob {options}")).fails_with(2, cause)
-    });
+    }
 }
 
 #[test]
@@ -207,16 +207,15 @@ fn branch_probabilities_agree_with_simulation_and_mass_is_conserved() {
         }
         let liveness = result(&source, &format!("analysis=plv {ranges}"));
         let reached = json["labels"].as_object().unwrap().iter().filter(|(_, row)| mass(&row["entry"]) > 0.0);
-        reached.for_each(|(label, _)| {
+        for (label, _) in reached {
             assert!((mass(&liveness["labels"][label]["entry"]) - 1.0).abs() < 1e-9, "label {label}, {context}")
-        });
+        }
 
         let mut counts = BTreeMap::<u32, [f64; 2]>::new();
         for visit in (0..RUNS).flat_map(|run| Machine::new(&tree, run, 100_000, Some(3)).run().visits) {
-            visit
-                .outcome
-                .into_iter()
-                .for_each(|outcome| counts.entry(visit.label).or_default()[usize::from(outcome)] += 1.0);
+            if let Some(outcome) = visit.outcome {
+                counts.entry(visit.label).or_default()[usize::from(outcome)] += 1.0;
+            }
         }
         for (label, [no, yes]) in counts.into_iter().filter(|(_, [no, yes])| no + yes > 1000.0) {
             assert!(

@@ -2,7 +2,7 @@
 //!
 //! Each line under `tests/released` is a command, and the exit status and output that the release gave. The traces,
 //! theme and answers in `tests/released/files` are the release's too. Never regenerate them from a later build.
-//! No `plv` program here has a run that dies, because the release gave those wrong weights.
+//! No `plv` program here divides, assumes or asserts: the release gave wrong weights where a run dies.
 
 use std::path::Path;
 

@@ -140,7 +140,9 @@ fn a_faulty_trace_gets_its_line_and_the_nearest_name() {
         ("", "save: out.yaml", "neither writes files nor starts programs"),
         ("", "edit", "neither writes files nor starts programs"),
     ];
-    faults.iter().for_each(|(options, script, error)| replay(COUNTER, options, script).fails_with(2, error));
+    for (options, script, error) in faults.iter() {
+        replay(COUNTER, options, script).fails_with(2, error);
+    }
     let run = |trace: &str| Desk::new(COUNTER).with("t", trace).run("replay t --headless");
     run("version: 2\nnew: key").fails_with(2, "reads traces of version 1");
     run("version: 1\nprogram: p\nscirpt: []")
