@@ -98,24 +98,24 @@ impl Session {
                 | Presentation::Quit,
             ) => Err(Error::new("this command belongs to the terminal")),
             Command::Present(Presentation::Expect(wanted)) => {
-                let failures = trace::expect::failures(&mut self.0.debugger, &wanted);
+                let failures = trace::expect::failures(&mut self.0.model.debugger, &wanted);
                 if failures.is_empty() { Ok(()) } else { Err(Error::new(failures.join("; "))) }
             }
-            command => self.0.execute(&command).map(|()| self.0.debugger.finish()),
+            command => self.0.execute(&command).map(|()| self.0.model.debugger.finish()),
         }
     }
 
     /// The current step.
     #[must_use]
     pub fn step(&self) -> usize {
-        self.0.debugger.step()
+        self.0.model.debugger.step()
     }
 
     /// The state at the current step, as `solve --format json` gives it, with `step` and `worklist`.
     pub fn json(&mut self) -> String {
-        let mop = self.0.debugger.options().mop.then_some("mop");
+        let mop = self.0.model.debugger.options().mop.then_some("mop");
         let fields = ALWAYS.iter().copied().chain(["step", "worklist"]).chain(mop);
-        serde_json::to_string(&Report::new(&mut self.0.debugger, fields)).unwrap_or_default()
+        serde_json::to_string(&Report::new(&mut self.0.model.debugger, fields)).unwrap_or_default()
     }
 
     /// The debugger's screen at this size, as plain text. How it looks may change between releases.

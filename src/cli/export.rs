@@ -87,9 +87,12 @@ fn position(app: &mut App, request: &Export) -> Result<()> {
     }
     if let Some(step) = request.step.as_deref().or((app.scenes() == 0).then_some("end")) {
         let command = Command::parse("goto", step).map_err(|cause| cause.replacen("goto", "--step", 1))?;
-        app.debugger.run(&command)?;
-        if matches!(command, Command::Goto(Some(wanted)) if wanted != app.debugger.step()) {
-            return Err(Error::new(format!("there is no step {step}; the run ends at step {}", app.debugger.step())));
+        app.model.debugger.run(&command)?;
+        if matches!(command, Command::Goto(Some(wanted)) if wanted != app.model.debugger.step()) {
+            return Err(Error::new(format!(
+                "there is no step {step}; the run ends at step {}",
+                app.model.debugger.step()
+            )));
         }
     }
     Ok(())

@@ -6,7 +6,7 @@ mod branch;
 mod breakpoint;
 pub mod catalog;
 mod changes;
-mod choices;
+pub mod choices;
 pub mod command;
 pub mod compare;
 mod diagnosis;

@@ -1,28 +1,32 @@
 //! The debugger on screen: event → command → state → draw.
+//!
+//! Panes, views and the bars around them are components. Each owns its state, reads the run through a
+//! [`Subject`](subject::Subject), and answers input with an [`Effect`](effect::Effect). None of them knows [`App`],
+//! which holds them all. `route` takes input to the right component, and `screen` gives each its place.
 
-mod actions;
 mod app;
+mod bindings;
 mod chrome;
-mod editor;
+mod effect;
 pub mod export;
-mod input;
-#[cfg(unix)]
-mod job;
-mod keys;
+mod key;
+mod line_edit;
 mod paint;
 mod panes;
 mod picker;
 mod prompt;
 mod quiz;
+mod route;
 mod screen;
+mod scroll;
 mod session;
+mod story;
+mod subject;
 mod talk;
-mod terminal;
 #[cfg(test)]
 mod tests;
 pub mod theme;
 mod views;
-mod watch;
 
 pub use app::App;
 pub use paint::Look;

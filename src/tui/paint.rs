@@ -3,15 +3,17 @@
 use std::borrow::Cow;
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::{Margin, Position, Rect};
 use ratatui::style::{Color, Style};
 use ratatui::widgets::{Block, BorderType, Widget};
 
+use super::key::Key;
 use super::theme::{Role, Theme, indexed};
 use crate::base::ascii;
 use crate::base::error::Result;
 use crate::base::text::{char_width, elide, printable, width};
 use crate::engine::data::Clause;
+use crate::flow::NodeId;
 
 #[derive(Clone)]
 pub struct Look {
@@ -84,7 +86,8 @@ impl Look {
                     lines.push(std::mem::replace(&mut current, Line::new(Role::Text, " ".repeat(indent))));
                     used = indent;
                 }
-                (used, current) = (used + width(word), current.and(*role, word.trim_end_matches('\n')));
+                used += width(word);
+                current.push(*role, word.trim_end_matches('\n'));
                 if word.ends_with('\n') {
                     lines.push(std::mem::take(&mut current));
                     used = 0;
@@ -119,13 +122,25 @@ impl Line {
         Self::default().and(role, text)
     }
 
-    pub fn and(mut self, role: Role, text: impl Into<String>) -> Self {
+    pub fn joined(lines: impl IntoIterator<Item = Self>) -> Self {
+        Self(lines.into_iter().flat_map(|line| line.0).collect())
+    }
+
+    pub fn push(&mut self, role: Role, text: impl Into<String>) {
         self.0.push((role, text.into()));
+    }
+
+    pub fn append(&mut self, rest: Self) {
+        self.0.extend(rest.0);
+    }
+
+    pub fn and(mut self, role: Role, text: impl Into<String>) -> Self {
+        self.push(role, text);
         self
     }
 
     pub fn then(mut self, rest: Self) -> Self {
-        self.0.extend(rest.0);
+        self.append(rest);
         self
     }
 
@@ -142,9 +157,33 @@ impl From<&Clause> for Line {
     }
 }
 
+/// What a click on a part of the screen means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    Block(NodeId),
+    /// A row of a list, numbered by the pane or view that drew it.
+    Row(usize),
+    TimeBar,
+    Key(Key),
+    /// Hides what lies under it from the mouse.
+    Nothing,
+}
+
+/// The topmost target at a position.
+pub fn target_at(targets: &[(Rect, Target)], position: Position) -> Option<(Rect, Target)> {
+    targets.iter().rev().find(|(area, _)| area.contains(position)).copied()
+}
+
 pub struct Painter<'a> {
-    pub buffer: &'a mut Buffer,
+    buffer: &'a mut Buffer,
     pub look: &'a Look,
+    /// Later ones lie on top.
+    pub targets: Vec<(Rect, Target)>,
+}
+
+/// An area without its first and last column.
+pub fn inset(area: Rect) -> Rect {
+    area.inner(Margin::new(1, 0))
 }
 
 /// The `index`th row of an area; empty past its end.
@@ -162,7 +201,16 @@ pub fn first(area: Rect, columns: usize) -> Rect {
     Rect { width: columns.min(usize::from(area.width)) as u16, ..area }
 }
 
-impl Painter<'_> {
+impl<'a> Painter<'a> {
+    pub fn new(buffer: &'a mut Buffer, look: &'a Look) -> Self {
+        Self { buffer, look, targets: Vec::new() }
+    }
+
+    /// Says what a click in this area means.
+    pub fn target(&mut self, area: Rect, target: Target) {
+        self.targets.push((area, target));
+    }
+
     /// `Text` adds nothing, so that it keeps whatever it is written on.
     fn style(&self, role: Role) -> Style {
         if role == Role::Text { Style::new() } else { self.look.theme.style(role) }
@@ -224,7 +272,9 @@ impl Painter<'_> {
     }
 
     pub fn lines(&mut self, area: Rect, lines: &[Line]) {
-        lines.iter().enumerate().take(area.height.into()).for_each(|(index, line)| self.line(row(area, index), line));
+        for (index, line) in lines.iter().enumerate().take(area.height.into()) {
+            self.line(row(area, index), line);
+        }
     }
 
     pub fn line_right(&mut self, area: Rect, line: &Line) {
@@ -274,10 +324,11 @@ impl Painter<'_> {
     /// Marks in the right border of the frame around `inside` where there is more above and below.
     pub fn more(&mut self, inside: Rect, above: bool, below: bool) {
         let border = Rect { x: inside.right(), width: 1, ..inside };
-        for (y, glyph, _) in
-            [(0, '▲', above), (i64::from(inside.height) - 1, '▼', below)].into_iter().filter(|mark| mark.2)
-        {
-            self.glyph(border, (0, y), glyph, Role::Dim);
+        if above {
+            self.glyph(border, (0, 0), '▲', Role::Dim);
+        }
+        if below {
+            self.glyph(border, (0, i64::from(inside.height) - 1), '▼', Role::Dim);
         }
     }
 }

@@ -1,13 +1,13 @@
 //! The list of built-in programs and lessons, with a preview.
 
-use crossterm::event::{Event, MouseButton, MouseEventKind};
+use crossterm::event::{Event, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Margin, Position, Rect};
 
-use super::keys::Key;
+use super::key::Key;
 use super::paint::{Line, Look, Painter, row};
-use super::panes::Scroll;
+use super::scroll::{Scroll, moved};
 use super::theme::Role;
 use crate::base::builtin::Shelf;
 use crate::debugger::command::{Command, Presentation};
@@ -16,7 +16,7 @@ use crate::trace::Trace;
 /// The demonstration that a newcomer should see first.
 const FIRST: &str = "diverge";
 
-pub struct Entry {
+pub struct Example {
     pub shelf: Shelf,
     pub name: &'static str,
     pub text: &'static str,
@@ -28,27 +28,27 @@ pub struct Entry {
 
 pub enum Picked<'a> {
     Nothing,
-    Entry(&'a Entry),
+    Example(&'a Example),
     Cancel,
     Suspend,
     Quit,
 }
 
 pub struct Picker {
-    entries: Vec<Entry>,
+    examples: Vec<Example>,
     cursor: usize,
     scroll: Scroll,
     places: Vec<(Rect, usize)>,
 }
 
 /// A program's first comment is its title, and the others describe it.
-fn program((name, text): (&'static str, &'static str)) -> Entry {
+fn program((name, text): (&'static str, &'static str)) -> Example {
     let (comments, code): (Vec<&str>, Vec<&str>) = text.lines().partition(|line| line.starts_with("//"));
     let mut words =
         comments.into_iter().map(|line| line.trim_start_matches('/').trim()).filter(|line| !line.starts_with("dfa:"));
     let (title, group) =
         (words.next().unwrap_or(name).to_string(), if name == FIRST { "Start here" } else { "Programs" });
-    Entry {
+    Example {
         shelf: Shelf::Programs,
         name,
         text,
@@ -59,45 +59,49 @@ fn program((name, text): (&'static str, &'static str)) -> Entry {
     }
 }
 
-fn lesson((name, text): (&'static str, &'static str)) -> Option<Entry> {
+fn lesson((name, text): (&'static str, &'static str)) -> Option<Example> {
     let trace = Trace::parse(name, text, None).ok()?;
     let about = trace.script.iter().find_map(|command| {
         if let Command::Present(Presentation::Say(text)) = command { Some(text.clone()) } else { None }
     })?;
     let source = trace.program.source.lines().filter(|line| !line.starts_with("//")).collect::<Vec<_>>().join("\n");
-    Some(Entry { shelf: Shelf::Lessons, name, text, group: "Lessons", title: trace.title?, about, source })
+    Some(Example { shelf: Shelf::Lessons, name, text, group: "Lessons", title: trace.title?, about, source })
 }
 
 impl Picker {
     pub fn new() -> Self {
         let (first, rest): (Vec<_>, Vec<_>) =
-            Shelf::Programs.files().map(program).partition(|entry| entry.name == FIRST);
-        let entries = first.into_iter().chain(Shelf::Lessons.files().filter_map(lesson)).chain(rest).collect();
-        Self { entries, cursor: 0, scroll: Scroll::default(), places: Vec::new() }
+            Shelf::Programs.files().map(program).partition(|example| example.name == FIRST);
+        let examples = first.into_iter().chain(Shelf::Lessons.files().filter_map(lesson)).chain(rest).collect();
+        Self { examples, cursor: 0, scroll: Scroll::default(), places: Vec::new() }
+    }
+
+    /// The key that a mouse event acts as. A click moves the cursor, and a click on the cursor is Enter.
+    fn point(&mut self, mouse: MouseEvent) -> Option<Key> {
+        match mouse.kind {
+            MouseEventKind::ScrollDown => Some(Key::Down),
+            MouseEventKind::ScrollUp => Some(Key::Up),
+            MouseEventKind::Down(MouseButton::Left) => {
+                let position = Position::new(mouse.column, mouse.row);
+                let &(_, index) = self.places.iter().find(|(area, _)| area.contains(position))?;
+                let was_there = self.cursor == index;
+                self.cursor = index;
+                was_there.then_some(Key::Enter)
+            }
+            _ => None,
+        }
     }
 
     pub fn handle(&mut self, event: &Event) -> Picked<'_> {
         let key = match event {
             Event::Key(key) => Key::of(*key),
-            Event::Mouse(mouse) => match (
-                mouse.kind,
-                self.places.iter().find(|(area, _)| area.contains(Position::new(mouse.column, mouse.row))),
-            ) {
-                (MouseEventKind::ScrollDown, _) => Some(Key::Down),
-                (MouseEventKind::ScrollUp, _) => Some(Key::Up),
-                (MouseEventKind::Down(MouseButton::Left), Some(&(_, index)))
-                    if std::mem::replace(&mut self.cursor, index) == index =>
-                {
-                    Some(Key::Enter)
-                }
-                _ => None,
-            },
+            Event::Mouse(mouse) => self.point(*mouse),
             _ => None,
         };
         let Some(key) = key else { return Picked::Nothing };
         let by = match key {
             Key::Enter | Key::Right | Key::Char('l') | Key::Char(' ') => {
-                return Picked::Entry(&self.entries[self.cursor]);
+                return Picked::Example(&self.examples[self.cursor]);
             }
             Key::Ctrl('z') => return Picked::Suspend,
             Key::Esc => return Picked::Cancel,
@@ -110,13 +114,13 @@ impl Picker {
             Key::Home | Key::Char('g') => isize::MIN,
             _ => 0,
         };
-        self.cursor = self.cursor.saturating_add_signed(by).min(self.entries.len() - 1);
+        self.cursor = moved(self.cursor, by, self.examples.len());
         Picked::Nothing
     }
 
     pub fn draw(&mut self, buffer: &mut Buffer, look: &Look) {
         let area = buffer.area;
-        let painter = &mut Painter { buffer, look };
+        let painter = &mut Painter::new(buffer, look);
         let [header, body, footer] = Layout::vertical([Length(1), Fill(1), Length(1)]).areas(area);
         let [list, preview] = Layout::horizontal([Length(38), Fill(1)]).areas(body);
         painter.clear(area, Role::Text);
@@ -127,25 +131,23 @@ impl Picker {
             &Line::new(Role::Title, " dfa-tui")
                 .and(Role::Text, " · step through a dataflow analysis, forward and back"),
         );
-        let hints = [("↑↓", "choose"), ("Enter", "open"), ("q", "quit")]
-            .into_iter()
-            .fold(Line::default(), |line, (key, word)| {
-                line.and(Role::Key, format!(" {key}")).and(Role::Dim, format!(" {word} "))
-            });
+        let mut hints = Line::default();
+        for (key, word) in [("↑↓", "choose"), ("Enter", "open"), ("q", "quit")] {
+            hints.push(Role::Key, format!(" {key}"));
+            hints.push(Role::Dim, format!(" {word} "));
+        }
         painter.line(footer, &hints.and(Role::Dim, "   your own program: dfa-tui FILE"));
 
         let mut rows: Vec<(Line, Option<usize>)> = Vec::new();
-        for (index, entry) in self.entries.iter().enumerate() {
-            if index == 0 || self.entries[index - 1].group != entry.group {
-                rows.extend(
-                    (index > 0)
-                        .then(|| (Line::default(), None))
-                        .into_iter()
-                        .chain([(Line::new(Role::Key, format!(" {}", entry.group)), None)]),
-                );
+        for (index, example) in self.examples.iter().enumerate() {
+            if index == 0 || self.examples[index - 1].group != example.group {
+                if index > 0 {
+                    rows.push((Line::default(), None));
+                }
+                rows.push((Line::new(Role::Key, format!(" {}", example.group)), None));
             }
             rows.push((
-                Line::new(Role::Key, if index == self.cursor { " › " } else { "   " }).and(Role::Text, &entry.title),
+                Line::new(Role::Key, if index == self.cursor { " › " } else { "   " }).and(Role::Text, &example.title),
                 Some(index),
             ));
         }
@@ -161,10 +163,10 @@ impl Picker {
         }
         painter.more(inside, offset > 0, offset + height < rows.len());
 
-        let entry = &self.entries[self.cursor];
-        let inside = painter.frame(preview, entry.name, "", false).inner(Margin::new(1, 0));
-        let about = look.wrap(&Line::new(Role::Value, &entry.about), usize::from(inside.width).min(80), 0);
-        let code = entry.source.lines().map(|line| Line::new(Role::Label, line));
+        let example = &self.examples[self.cursor];
+        let inside = painter.frame(preview, example.name, "", false).inner(Margin::new(1, 0));
+        let about = look.wrap(&Line::new(Role::Value, &example.about), usize::from(inside.width).min(80), 0);
+        let code = example.source.lines().map(|line| Line::new(Role::Label, line));
         painter.lines(inside, &about.into_iter().chain([Line::default()]).chain(code).collect::<Vec<_>>());
     }
 }

@@ -1,12 +1,14 @@
 //! Quiz mode: the next step stays hidden until the questions about it are answered.
 
-use super::app::App;
-use super::keys::Key;
+use super::key::Key;
+use super::line_edit::LineEdit;
 use super::paint::Line;
-use super::prompt::Prompt;
 use super::theme::Role;
 use crate::base::error::{Error, Result};
+use crate::base::text::join;
+use crate::debugger::Debugger;
 use crate::debugger::quiz::Quiz;
+use crate::engine::data::Clause;
 
 #[derive(Default)]
 pub struct Score {
@@ -14,106 +16,99 @@ pub struct Score {
     pub on: bool,
     pub right: usize,
     pub asked: usize,
-    pub open: Option<Round>,
 }
 
-/// The questions about one step.
-pub struct Round {
+pub enum QuizState {
+    Asking,
+    /// Every question has had its answer.
+    Answered,
+    Skipped,
+    /// The user wants to leave quiz mode.
+    Left,
+}
+
+/// The questions about one step, as they are being answered.
+pub struct QuizForm {
     quiz: Quiz,
     index: usize,
-    pub input: Prompt,
+    pub answer: LineEdit,
     /// On the last answer.
     feedback: Line,
-    /// The right answers to those that were missed.
+    /// The right answers to the questions that were missed.
     missed: Vec<String>,
 }
 
-impl Round {
+impl QuizForm {
+    /// Asks about the debugger's next step. `lead` is added to the introduction.
+    pub fn new(debugger: &mut Debugger, lead: &str) -> Result<Self> {
+        let mut quiz = debugger.quiz().ok_or_else(|| Error::new("the run has no next step to ask about"))?;
+        quiz.lead = format!("{} {lead}", quiz.lead).trim_end().to_string();
+        Ok(Self { quiz, index: 0, answer: LineEdit::default(), feedback: Line::default(), missed: Vec::new() })
+    }
+
+    fn is_yes_or_no(&self) -> bool {
+        self.quiz.questions[self.index].is_yes_or_no()
+    }
+
     pub fn paste(&mut self, text: &str) {
-        if !self.quiz.questions[self.index].is_yes_or_no() {
-            self.input.paste(text);
+        if !self.is_yes_or_no() {
+            self.answer.paste(text);
         }
+    }
+
+    pub fn press(&mut self, key: Key, debugger: &Debugger, score: &mut Score) -> QuizState {
+        match (key, self.is_yes_or_no()) {
+            (Key::Esc, _) => return QuizState::Skipped,
+            (Key::Char('Q' | 'q'), true) => return QuizState::Left,
+            (Key::Char(letter @ ('y' | 'n')), true) => self.judge(letter.to_string(), debugger, score),
+            (_, true) => {}
+            (Key::Enter, false) => self.judge(self.answer.text().to_string(), debugger, score),
+            (Key::Up | Key::Down, false) => self.answer = LineEdit::default(),
+            (_, false) => self.answer.press(key),
+        }
+        if self.index < self.quiz.questions.len() { QuizState::Asking } else { QuizState::Answered }
+    }
+
+    /// An answer that cannot be read does not count, and the question stays.
+    fn judge(&mut self, typed: String, debugger: &Debugger, score: &mut Score) {
+        let question = &self.quiz.questions[self.index];
+        match debugger.judge(question, &typed) {
+            Err(cause) => {
+                self.feedback = Line::new(Role::Error, cause);
+                return;
+            }
+            Ok(true) => {
+                score.right += 1;
+                self.feedback = Line::new(Role::Good, "✓ Right.");
+            }
+            Ok(false) => {
+                let correction = format!("{} {}.", question.prompt, question.answer);
+                self.feedback = Line::new(Role::Error, format!("✗ {correction}"));
+                self.missed.push(correction);
+            }
+        }
+        score.asked += 1;
+        self.index += 1;
+        self.answer = LineEdit::default();
     }
 
     pub fn lines(&self) -> Vec<Line> {
-        let question = &self.quiz.questions[self.index];
-        let asked = Line::new(Role::Value, &question.prompt)
-            .and(Role::Dim, if question.is_yes_or_no() { "  y or n" } else { "  Enter answers, Esc skips" });
-        vec![
-            Line::new(Role::Key, "Quiz ").and(Role::Text, format!("{} ", self.quiz.lead)).then(self.feedback.clone()),
-            asked,
-        ]
+        let lead = Line::new(Role::Key, "Quiz ").and(Role::Text, format!("{} ", self.quiz.lead));
+        let keys = if self.is_yes_or_no() { "  y or n" } else { "  Enter answers, Esc skips" };
+        let question = Line::new(Role::Value, &self.quiz.questions[self.index].prompt).and(Role::Dim, keys);
+        vec![lead.then(self.feedback.clone()), question]
     }
-}
 
-impl App {
-    pub(super) fn toggle_quiz(&mut self) {
-        (self.score.on, self.playing) = (!self.score.on, false);
-        let Score { right, asked, .. } = self.score;
-        let text = if self.score.on {
-            "quiz mode: → asks about each step before it shows it".to_string()
+    /// How the answers went. A talk may not show the step next, so there the step's story is included.
+    pub fn summary(&self, in_talk: bool) -> (Role, String) {
+        if self.missed.is_empty() {
+            return (Role::Good, "✓ Right.".to_string());
+        }
+        let reason = if in_talk {
+            join(self.quiz.story.iter().map(Clause::text), "   ")
         } else {
-            format!("the quiz is over: {right} of {asked} right")
+            "The step's explanation says why.".to_string()
         };
-        self.message = Some((Role::Value, text));
-    }
-
-    pub(super) fn ask(&mut self, lead: &str) -> Result<()> {
-        let mut quiz = self.debugger.quiz().ok_or_else(|| Error::new("the run has no next step to ask about"))?;
-        quiz.lead = format!("{} {lead}", quiz.lead).trim_end().to_string();
-        self.score.open =
-            Some(Round { quiz, index: 0, input: Prompt::default(), feedback: Line::default(), missed: Vec::new() });
-        Ok(())
-    }
-
-    pub(super) fn answer_key(&mut self, key: Key) {
-        let Some(mut round) = self.score.open.take() else { return };
-        let question = &round.quiz.questions[round.index];
-        let typed = match key {
-            Key::Esc => return self.reveal(None),
-            Key::Char('y') | Key::Char('n') if question.is_yes_or_no() => Some(key.to_string()),
-            Key::Char('Q') | Key::Char('q') if question.is_yes_or_no() => {
-                return if self.score.on {
-                    self.toggle_quiz()
-                };
-            }
-            _ if question.is_yes_or_no() => None,
-            Key::Enter => Some(round.input.text.clone()),
-            _ => {
-                round.input.edit(key, &[]);
-                None
-            }
-        };
-        match typed.map(|typed| self.debugger.judge(question, &typed)) {
-            None => {}
-            Some(Err(cause)) => round.feedback = Line::new(Role::Error, cause),
-            Some(Ok(right)) => {
-                (self.score.right, self.score.asked) = (self.score.right + usize::from(right), self.score.asked + 1);
-                let correction = format!("{} {}.", question.prompt, question.answer);
-                round.feedback = if right {
-                    Line::new(Role::Good, "✓ Right.")
-                } else {
-                    Line::new(Role::Error, format!("✗ {correction}"))
-                };
-                round.missed.extend((!right).then_some(correction));
-                (round.index, round.input) = (round.index + 1, Prompt::default());
-            }
-        }
-        if round.index < round.quiz.questions.len() { self.score.open = Some(round) } else { self.reveal(Some(round)) }
-    }
-
-    /// Takes the step, whose line of explanation then says why. In a script, `ask` leaves the stepping to the script.
-    fn reveal(&mut self, answered: Option<Round>) {
-        if self.talk.as_ref().is_none_or(super::talk::Talk::has_strayed) {
-            self.debugger.go(self.debugger.step() + 1);
-        }
-        let story = |round: &Round| {
-            crate::base::text::join(round.quiz.story.iter().map(crate::engine::data::Clause::text), "   ")
-        };
-        self.message = answered.map(|round| match round.missed.as_slice() {
-            [] => (Role::Good, "✓ Right.".to_string()),
-            _ if self.talk.is_some() => (Role::Error, format!("✗ {} {}", round.missed.join(" "), story(&round))),
-            missed => (Role::Error, format!("✗ {} The step's explanation says why.", missed.join(" "))),
-        });
+        (Role::Error, format!("✗ {} {reason}", self.missed.join(" ")))
     }
 }

@@ -1,103 +1,89 @@
-//! Divides the screen, and draws one frame.
+//! Divides the screen, and has each component draw its part.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 
-use super::app::{App, Target};
-use super::paint::Painter;
-use super::panes::Pane;
+use super::app::App;
+use super::chrome::footer::{self, Situation};
+use super::chrome::{header, narration, step_line};
+use super::paint::{Painter, Target, inset};
+use super::panes::Slot;
+use super::panes::arrangement::{WIDE, arrange};
 use super::theme::Role;
-
-/// From this width the panes stand in three columns.
-const WIDE: u16 = 120;
+use super::views::Overlay;
 
 impl App {
     pub fn draw(&mut self, buffer: &mut Buffer) {
         self.refresh();
-        self.targets.clear();
-        let (area, look) = (buffer.area, self.look.clone());
-        let painter = &mut Painter { buffer, look: &look };
+        let (area, look) = (buffer.area, self.model.look.clone());
+        let mut painter = Painter::new(buffer, &look);
         painter.clear(area, Role::Text);
 
-        let story = match area.height {
+        let step_rows = match area.height {
             0..10 => 0,
             10..20 => 2,
             30.. if area.width < WIDE => 4,
             _ => 3,
         };
-        let narration = self.narration_height(area);
-        let rows =
-            [Length(1), Fill(1), Length(narration), Length(story), Length(u16::from(area.height >= 6)), Length(1)];
-        let [header, body, narration, story, timeline, footer] = Layout::vertical(rows).areas(area);
-        if !self.overlay.as_ref().is_some_and(super::views::Overlay::covers_panes) {
-            for (pane, area) in self.arrange(body) {
-                self.targets.push((area, Target::Pane(pane)));
-                self.draw_pane(painter, pane, area);
-            }
-        }
-        self.draw_overlay(painter, body);
-        self.draw_header(painter, header);
-        self.draw_narration(painter, narration);
-        self.draw_story(painter, story);
-        self.draw_timeline(painter, timeline);
-        self.draw_footer(painter, footer, body);
-    }
+        let narration_rows = self.model.talk.as_ref().map_or(0, |talk| narration::height(talk, &look, area));
+        let bar_rows = u16::from(area.height >= 6);
+        let rows = [Length(1), Fill(1), Length(narration_rows), Length(step_rows), Length(bar_rows), Length(1)];
+        let [top, body, narration_area, step_area, bar_area, bottom] = Layout::vertical(rows).areas(area);
 
-    /// The pane that suits the analysis, beside the fixed ones.
-    fn companion(&self) -> Pane {
-        let engine = self.debugger.engine();
-        if engine.widening().is_some() || engine.probabilities().is_some() { Pane::Chart } else { Pane::Lattice }
-    }
-
-    fn arrange(&mut self, body: Rect) -> Vec<(Pane, Rect)> {
-        if self.zoomed || body.width < 56 || body.height < 9 {
-            return vec![(self.focus, body)];
+        self.draw_body(&mut painter, body);
+        let subject = self.model.subject();
+        header::draw(&subject, &mut painter, top, &self.score, self.broken);
+        if let Some(talk) = &self.model.talk {
+            narration::draw(talk, &mut painter, narration_area);
         }
-        let has_calls = self.debugger.program().has_procedures();
-        let lines = self.debugger.program().source.bytes().filter(|&byte| byte == b'\n').take(200).count() as u16 + 3;
-        let mut panes = Vec::new();
-        if body.width >= WIDE {
-            let [left, cfg, right] = Layout::horizontal([Fill(30), Fill(30), Fill(40)]).areas(body);
-            let companion = if body.height >= 24 {
-                body.height.saturating_sub(lines).clamp(body.height * 2 / 5, body.height / 2)
-            } else {
-                0
-            };
-            let [source, below] = Layout::vertical([Fill(1), Length(companion)]).areas(left);
-            let [upper, array] = Layout::vertical([Fill(2), Fill(3)]).areas(right);
-            let [worklist, contexts] = Layout::horizontal([Fill(1), Fill(if has_calls { 2 } else { 0 })]).areas(upper);
-            panes.extend([
-                (Pane::Source, source),
-                (self.companion(), below),
-                (Pane::Cfg, cfg),
-                (Pane::Worklist, worklist),
-                (Pane::Array, array),
-                (Pane::Contexts, contexts),
-            ]);
+        if let Some(quiz) = &self.quiz {
+            step_line::draw_instead(&quiz.lines(), &mut painter, step_area);
+        } else if let Some(prompt) = &self.prompt {
+            step_line::draw_instead(&prompt.guidance(), &mut painter, step_area);
         } else {
-            let [left, right] = Layout::horizontal([Fill(1), Length(body.width * 3 / 8)]).areas(body);
-            let [cfg, contexts] =
-                Layout::vertical([Fill(1), Length(if has_calls { body.height / 2 } else { 0 })]).areas(right);
-            let [upper, lower] =
-                Layout::vertical([Length(lines.clamp(body.height * 2 / 5, body.height / 2)), Fill(1)]).areas(left);
-            let [source, worklist] =
-                Layout::horizontal([Fill(1), Length(if has_calls { 17 } else { 15 })]).areas(upper);
-            // A chart takes columns from A, so it comes only where A has few, or where it is the point.
-            let few = self.debugger.program().variables.len() <= 2 || self.debugger.options().text("widen") == "none";
-            let charted = self.debugger.engine().widening().is_some() && few && !has_calls;
-            let [array, chart] =
-                Layout::horizontal([Fill(1), Length(if charted { lower.width * 2 / 5 } else { 0 })]).areas(lower);
-            panes.extend([
-                (Pane::Source, source),
-                (Pane::Worklist, worklist),
-                (Pane::Array, array),
-                (Pane::Chart, chart),
-                (Pane::Cfg, cfg),
-                (Pane::Contexts, contexts),
-            ]);
+            step_line::draw(&subject, &mut painter, step_area);
         }
-        panes.retain(|(_, area)| area.width > 2 && area.height > 2);
-        panes
+        self.time_bar.draw(&subject, self.score.on, &mut painter, bar_area);
+        self.draw_footer(&mut painter, bottom, body);
+        self.targets = painter.targets;
+    }
+
+    fn draw_body(&mut self, painter: &mut Painter, body: Rect) {
+        let subject = self.model.subject();
+        self.pane_areas.clear();
+        if !self.overlay.as_ref().is_some_and(Overlay::covers_panes) {
+            self.pane_areas = arrange(&subject, body, self.focus, self.zoomed);
+        }
+        for &(pane, area) in &self.pane_areas {
+            painter.target(area, Target::Nothing);
+            self.panes.get(pane).draw(
+                &subject,
+                painter,
+                Slot { area, focused: pane == self.focus, zoomed: self.zoomed },
+            );
+        }
+        if let Some(overlay) = &mut self.overlay {
+            // Clicks do not reach the panes under a view.
+            self.pane_areas.clear();
+            painter.targets.clear();
+            overlay.draw(&subject, painter, body);
+        }
+    }
+
+    fn draw_footer(&self, painter: &mut Painter, area: Rect, body: Rect) {
+        painter.clear(area, Role::Bar);
+        if let Some(quiz) = &self.quiz {
+            return quiz.answer.draw(painter, inset(area), "› ");
+        }
+        if let Some(prompt) = &self.prompt {
+            return prompt.line.draw(painter, inset(area), ":");
+        }
+        let message = match &self.replacing {
+            Some(path) => Some((Role::Active, format!("{} exists. Replace it? y or n", path.display()))),
+            None => self.message.clone(),
+        };
+        let situation = Situation { focus: self.focus, playing: self.time_bar.playing, overlay: self.overlay.as_ref() };
+        footer::draw(&self.model.subject(), &situation, message, painter, area, body);
     }
 }

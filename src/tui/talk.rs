@@ -1,50 +1,48 @@
-//! Plays a trace as a talk, scene by scene. The user may wander off at any time; the next scene finds its way back.
+//! A trace played as a talk, scene by scene. The user may leave the script at any time, and return to it.
 
 use std::ops::Range;
 use std::time::Duration;
 
-use super::app::App;
 use crate::debugger::command::{Command, Presentation};
 use crate::trace::Trace;
 
-/// A `step` of up to this many is shown one by one, within about this long.
+/// A `step` of up to this many is shown one by one, within about `ANIMATION`.
 const ANIMATED: usize = 60;
 const ANIMATION: Duration = Duration::from_millis(1800);
 const SLOWEST: Duration = Duration::from_millis(400);
 
 pub struct Talk {
-    trace: Trace,
+    pub trace: Trace,
     scenes: Vec<Range<usize>>,
     scene: usize,
-    /// The next command, and the first that is not rushed.
+    /// The index of the next command.
     next: usize,
+    /// Commands before this one only restore a state, so they run without animation or questions.
     paced_from: usize,
-    /// Single steps left of an animated `step`, and the time for each.
-    animation: (usize, Duration),
+    /// The single steps that are left of an animated `step`, and the time for each.
+    steps_left: usize,
+    pace: Duration,
     /// Whether the user has moved since the script last did.
     strayed: bool,
 }
 
 impl Talk {
     pub fn new(trace: Trace) -> Self {
-        Self {
-            scenes: trace.scenes(),
-            trace,
-            scene: 0,
-            next: 0,
-            paced_from: 0,
-            animation: (0, Duration::ZERO),
-            strayed: false,
-        }
+        let scenes = trace.scenes();
+        Self { trace, scenes, scene: 0, next: 0, paced_from: 0, steps_left: 0, pace: Duration::ZERO, strayed: false }
     }
 
     pub fn title(&self) -> &str {
         self.trace.title.as_deref().unwrap_or("Replay")
     }
 
-    /// The current scene, from 0, and how many there are.
-    pub fn progress(&self) -> (usize, usize) {
-        (self.scene, self.scenes.len())
+    /// The current scene, from 0.
+    pub fn scene(&self) -> usize {
+        self.scene
+    }
+
+    pub fn scene_count(&self) -> usize {
+        self.scenes.len()
     }
 
     pub fn has_strayed(&self) -> bool {
@@ -52,95 +50,72 @@ impl Talk {
     }
 
     pub fn narration(&self, scene: usize) -> &str {
-        let said = |command| {
-            if let &Command::Present(Presentation::Say(ref text)) = command { Some(text.as_str()) } else { None }
-        };
-        self.trace.script[self.scenes[scene].clone()].iter().find_map(said).unwrap_or("")
+        for command in &self.trace.script[self.scenes[scene].clone()] {
+            if let Command::Present(Presentation::Say(text)) = command {
+                return text;
+            }
+        }
+        ""
     }
 
+    /// Drops the rest of the scene, because the user has taken over.
     pub fn leave(&mut self) {
-        (self.strayed, self.next, self.animation.0) = (true, self.scenes[self.scene].end, 0);
+        self.strayed = true;
+        self.next = self.scenes[self.scene].end;
+        self.steps_left = 0;
     }
 
-    pub fn next_tick(&self) -> Option<Duration> {
-        match self.animation {
-            (0, _) => (self.next < self.scenes[self.scene].end).then_some(Duration::ZERO),
-            (_, pace) => Some(pace),
-        }
-    }
-}
-
-impl App {
-    pub(super) fn turn_scene(&mut self, by: isize) {
-        let Some(talk) = &self.talk else {
-            return self.complain("scenes belong to lessons and traces; O opens a lesson".to_string());
-        };
-        match talk.scene.checked_add_signed(by).filter(|&scene| scene < talk.scenes.len()) {
-            _ if talk.strayed && by < 0 => self.enter_scene(talk.scene),
-            Some(scene) => self.enter_scene(scene),
-            None if talk.strayed => self.enter_scene(talk.scene),
-            None if by > 0 => {
-                self.message =
-                    Some((super::theme::Role::Value, "that was the last scene; O opens another lesson".to_string()))
-            }
-            None => {}
-        }
+    /// The scene that turning by `by` leads to. Off the script, turning back returns to the current scene.
+    pub fn turned(&self, by: isize) -> Option<usize> {
+        let neighbour = self.scene.checked_add_signed(by).filter(|&scene| scene < self.scenes.len());
+        if self.strayed && (by < 0 || neighbour.is_none()) { Some(self.scene) } else { neighbour }
     }
 
-    /// Unless the script can simply go on, the run is rebuilt from its start, so a scene always looks the same.
-    pub fn enter_scene(&mut self, scene: usize) {
-        let Some(talk) = &mut self.talk else { return };
-        let goes_on = !talk.strayed
-            && scene >= talk.scene
-            && talk.next <= talk.scenes[scene].start
-            && talk.animation.0 == 0
-            && !self.debugger.is_busy();
-        let is_forward = scene > talk.scene || (goes_on && scene == 0);
-        (talk.scene, talk.strayed, talk.animation.0) = (scene, false, 0);
-        talk.paced_from = if is_forward { talk.scenes[scene].start } else { talk.scenes[scene].end };
-        (self.playing, self.score.open) = (false, None);
+    /// Returns whether the script can go on from where the run is. If not, the run must start anew.
+    pub fn enter(&mut self, scene: usize, run_is_busy: bool) -> bool {
+        let commands = &self.scenes[scene];
+        let is_at_rest = !self.strayed && self.steps_left == 0 && !run_is_busy;
+        let goes_on = is_at_rest && scene >= self.scene && self.next <= commands.start;
+        let is_forward = scene > self.scene || (goes_on && scene == 0);
+        self.paced_from = if is_forward { commands.start } else { commands.end };
+        self.scene = scene;
+        self.strayed = false;
+        self.steps_left = 0;
         if !goes_on {
-            talk.next = 0;
-            match talk.trace.start() {
-                Ok(debugger) => self.adopt(debugger),
-                Err(error) => self.complain(error),
-            }
+            self.next = 0;
         }
-        self.perform_scene();
+        goes_on
     }
 
-    /// Runs the script until it has to wait: for a long move, an animation or an answer.
-    pub(super) fn perform_scene(&mut self) {
-        if let Some((left @ 1.., _)) = self.talk.as_mut().map(|talk| &mut talk.animation) {
-            *left -= 1;
-            self.debugger.go(self.debugger.step() + 1);
+    /// How long until there is something to do; `None` at the end of the scene.
+    pub fn next_tick(&self) -> Option<Duration> {
+        if self.steps_left > 0 {
+            Some(self.pace)
+        } else {
+            (self.next < self.scenes[self.scene].end).then_some(Duration::ZERO)
         }
-        while !self.debugger.is_busy() && self.score.open.is_none() {
-            let Some(talk) = self.talk.as_mut().filter(|talk| talk.animation.0 == 0 && talk.next_tick().is_some())
-            else {
-                return;
-            };
-            let (index, command) = (talk.next, talk.trace.script[talk.next].clone());
-            talk.next += 1;
-            let outcome = match command {
-                Command::Step(steps @ 2..=ANIMATED) if index >= talk.paced_from => {
-                    talk.animation = (steps, (ANIMATION / steps as u32).min(SLOWEST));
-                    Ok(())
-                }
-                Command::Present(Presentation::Ask(_)) if index < talk.paced_from => Ok(()),
-                Command::Present(Presentation::Say(_)) => {
-                    (self.overlay, self.message) = (None, None);
-                    self.execute(&command)
-                }
-                // The narration speaks for the script; the footer keeps the keys.
-                Command::Set(_) | Command::Widen | Command::Pick(..) | Command::Break(_) => {
-                    self.execute(&command).map(|()| self.message = None)
-                }
-                _ => self.execute(&command),
-            };
-            if let (Err(error), Some(talk)) = (outcome, &self.talk) {
-                self.complain(talk.trace.error_at(index, &error.summary()));
+    }
+
+    /// Counts off one step of an animation, if one is under way.
+    pub fn take_animated_step(&mut self) -> bool {
+        let is_animating = self.steps_left > 0;
+        self.steps_left = self.steps_left.saturating_sub(1);
+        is_animating
+    }
+
+    /// The next command with its index; `None` during an animation and at the end of the scene.
+    pub fn take_command(&mut self) -> Option<(usize, Command)> {
+        while self.steps_left == 0 && self.next < self.scenes[self.scene].end {
+            let (index, command) = (self.next, &self.trace.script[self.next]);
+            let is_paced = index >= self.paced_from;
+            self.next += 1;
+            if is_paced && let Command::Step(steps @ 2..=ANIMATED) = *command {
+                self.steps_left = steps;
+                self.pace = (ANIMATION / steps as u32).min(SLOWEST);
+            } else if is_paced || !matches!(command, Command::Present(Presentation::Ask(_))) {
+                return Some((index, command.clone()));
             }
         }
+        None
     }
 }

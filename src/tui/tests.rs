@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 
-use super::app::Target;
-use super::keys::{BINDINGS, Key};
+use super::bindings::BINDINGS;
+use super::key::Key;
+use super::paint::Target;
 use super::{App, Look};
 use crate::base::builtin::Shelf;
 use crate::debugger::Debugger;
@@ -44,7 +45,9 @@ impl App {
                 None => vec![key(word)],
             };
             self.screen_text((80, 24));
-            keys.into_iter().for_each(|key| self.press(key));
+            for key in keys {
+                self.press(key);
+            }
             self.settle();
         }
         self.screen_text((80, 24))
@@ -53,7 +56,9 @@ impl App {
     #[track_caller]
     fn shows(&mut self, script: &str, texts: &[&str]) {
         let screen = self.keys(script).replace('\u{a0}', " ");
-        texts.iter().for_each(|text| assert!(screen.contains(text), "no {text:?} in\n{screen}"));
+        for text in texts.iter() {
+            assert!(screen.contains(text), "no {text:?} in\n{screen}");
+        }
     }
 
     fn mouse(&mut self, kind: MouseEventKind, (column, row): (u16, u16)) {
@@ -178,6 +183,18 @@ fn the_command_line_completes_remembers_and_suggests() {
 }
 
 #[test]
+fn a_line_is_edited_as_in_a_shell() {
+    let mut line = super::line_edit::LineEdit::new("set input 変=1..5");
+    for key in [Key::Left, Key::Ctrl('w'), Key::Char('é'), Key::Ctrl('a'), Key::Delete, Key::Right] {
+        line.press(key);
+    }
+    line.paste("a\r\nb\n");
+    assert_eq!((line.before_cursor(), line.text()), ("ea b", "ea bt input é5"));
+    line.press(Key::Ctrl('u'));
+    assert_eq!(line.text(), "t input é5");
+}
+
+#[test]
 fn the_quiz_hides_the_step_explains_and_keeps_the_score() {
     let mut app = app("available", "");
     app.shows("Q l", &["Does A[2] change?", "step 0"]);
@@ -205,7 +222,11 @@ fn breakpoints_follow_their_blocks_or_are_dropped_with_a_word() {
         app.run_line(&format!("break {point}"));
         app.reload(Ok(after.to_string()));
         let screen = app.keys("");
-        assert_eq!(app.debugger.breakpoints().first().map(|point| point.text.as_str()), wanted, "{point} in {after}");
+        assert_eq!(
+            app.model.debugger.breakpoints().first().map(|point| point.text.as_str()),
+            wanted,
+            "{point} in {after}"
+        );
         assert_eq!(screen.contains("dropped the breakpoint"), wanted.is_none(), "{screen}");
     }
 }
@@ -238,11 +259,11 @@ fn the_mouse_selects_scrolls_and_seeks() {
     let mut app = app("available", "");
     app.keys("");
     let place = |app: &App, wanted: Target| app.targets.iter().find(|(_, target)| *target == wanted).unwrap().0;
-    let (bar, block) = (place(&app, Target::Timeline), place(&app, Target::Block(crate::base::index::Idx::new(4))));
+    let (bar, block) = (place(&app, Target::TimeBar), place(&app, Target::Block(crate::base::index::Idx::new(4))));
     app.mouse(MouseEventKind::Down(MouseButton::Left), (bar.right() - 1, bar.y));
     app.mouse(MouseEventKind::ScrollUp, (bar.x, bar.y));
     app.mouse(MouseEventKind::Down(MouseButton::Left), (block.x, block.y));
-    assert_eq!((app.debugger.step(), app.selected), (10, crate::base::index::Idx::new(4)));
+    assert_eq!((app.model.debugger.step(), app.model.selection.node), (10, crate::base::index::Idx::new(4)));
 }
 
 #[test]
@@ -315,18 +336,18 @@ fn monkey(app: &mut App, seed: u64, events: usize) {
     for _ in 0..events {
         match rng.u8(..10) {
             0 | 1 => app.mouse(kinds[rng.usize(..kinds.len())], (rng.u16(..90), rng.u16(..26))),
-            2 if app.score.open.is_none() => app.run_line(COMMANDS[rng.usize(..COMMANDS.len())]),
+            2 if app.quiz.is_none() => app.run_line(COMMANDS[rng.usize(..COMMANDS.len())]),
             _ => app.press(keys[rng.usize(..keys.len())]),
         }
         app.tick();
         // Typed letters must not become a command that writes a file.
-        app.prompt.take_if(|prompt| prompt.text.starts_with("sa"));
+        app.prompt.take_if(|prompt| prompt.line.text().starts_with("sa"));
         let size = [(80, 24), (80, 24), (130, 40), (rng.u16(..8), rng.u16(..8)), (rng.u16(..90), rng.u16(..30))]
             [rng.usize(..5)];
         let screen = app.screen_text(size);
-        assert!(!app.look.ascii || screen.chars().all(|c| c.is_ascii() || c == 'é'), "{screen}");
+        assert!(!app.model.look.ascii || screen.chars().all(|c| c.is_ascii() || c == 'é'), "{screen}");
     }
-    app.debugger.finish();
+    app.model.debugger.finish();
 }
 
 fn fingerprint(debugger: &mut Debugger) -> String {
@@ -359,12 +380,12 @@ fn random_sessions_never_panic_and_replay_to_the_same_state() {
             _ => (if seed % 2 == 0 { RICH } else { RECURSIVE }, "--max-steps 300"),
         };
         let mut app = app(&source(seed, features), &format!("-a {analysis} {options}"));
-        app.look.ascii = seed % 3 == 0;
+        app.model.look.ascii = seed % 3 == 0;
         monkey(&mut app, seed, 90);
-        let trace = Trace::parse("saved", &app.debugger.to_trace().unwrap(), None).unwrap();
+        let trace = Trace::parse("saved", &app.model.debugger.to_trace().unwrap(), None).unwrap();
         let mut replayed = trace.start().unwrap();
         headless::replay(&trace, &mut replayed, &mut headless::Transcript::default()).unwrap();
-        assert_eq!(fingerprint(&mut replayed), fingerprint(&mut app.debugger), "seed {seed}");
+        assert_eq!(fingerprint(&mut replayed), fingerprint(&mut app.model.debugger), "seed {seed}");
     }
 }
 

@@ -107,7 +107,9 @@ impl Theme {
 
     /// The same theme with each colour changed.
     pub fn recoloured(mut self, change: impl Fn(Color) -> Color) -> Self {
-        self.styles.iter_mut().for_each(|style| (style.fg, style.bg) = (style.fg.map(&change), style.bg.map(&change)));
+        for style in self.styles.iter_mut() {
+            (style.fg, style.bg) = (style.fg.map(&change), style.bg.map(&change));
+        }
         self
     }
 }

@@ -13,7 +13,7 @@ use crate::tui::app::App;
 
 pub fn cast(app: &mut App, size @ (columns, rows): Size) -> Result<String> {
     crossterm::style::force_color_output(true);
-    let title = app.talk.as_ref().map_or(app.debugger.program().name.as_str(), |talk| talk.title());
+    let title = app.model.talk.as_ref().map_or(app.model.debugger.program().name.as_str(), |talk| talk.title());
     let mut lines = vec![
         json!({"version": 2, "width": columns, "height": rows, "title": crate::base::text::printable(title)}),
         json!([0.0, "o", "\x1b[?25l\x1b[2J"]),

@@ -35,16 +35,16 @@ impl App {
 
     /// How many scenes the trace has; 0 without one.
     pub fn scenes(&self) -> usize {
-        self.talk.as_ref().map_or(0, |talk| talk.progress().1)
+        self.model.talk.as_ref().map_or(0, |talk| talk.scene_count())
     }
 
     /// Plays a scene to its end, past any question.
     pub fn finish_scene(&mut self, scene: usize) {
-        if self.talk.as_ref().is_some_and(|talk| talk.progress().0 != scene) {
+        if self.model.talk.as_ref().is_some_and(|talk| talk.scene() != scene) {
             self.enter_scene(scene);
         }
         self.settle();
-        while self.score.open.take().is_some() {
+        while self.quiz.take().is_some() {
             self.settle();
         }
     }
@@ -64,26 +64,26 @@ impl App {
             if scene > 0 {
                 self.enter_scene(scene);
             }
-            while let Some(wait) = self.next_tick().or(self.score.open.as_ref().map(|_| Duration::from_secs(4))) {
+            while let Some(wait) = self.next_tick().or(self.quiz.as_ref().map(|_| Duration::from_secs(4))) {
                 if !wait.is_zero() {
                     show(self, wait)?;
                 }
-                if self.score.open.take().is_none() {
+                if self.quiz.take().is_none() {
                     self.tick();
                 }
             }
             // Time to read the narration, at three words a second.
-            let words = self.talk.as_ref().map_or(0, |talk| talk.narration(scene).split_whitespace().count());
+            let words = self.model.talk.as_ref().map_or(0, |talk| talk.narration(scene).split_whitespace().count());
             show(self, Duration::from_secs(2) + Duration::from_secs(words as u64) / 3)?;
         }
         if self.scenes() == 0 {
             // A run that is too long is refused before its first frame is written.
-            self.debugger.go(MAX_FRAMES - 1);
-            let last = Some(self.debugger.step())
-                .filter(|_| self.debugger.status() != Status::Running)
+            self.model.debugger.go(MAX_FRAMES - 1);
+            let last = Some(self.model.debugger.step())
+                .filter(|_| self.model.debugger.status() != Status::Running)
                 .ok_or_else(too_many)?;
             for step in 0..=last {
-                self.debugger.go(step);
+                self.model.debugger.go(step);
                 show(self, Duration::from_millis(if step == 0 || step == last { 3000 } else { 1000 }))?;
             }
         }

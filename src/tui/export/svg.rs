@@ -120,7 +120,9 @@ pub fn svg(buffer: &Buffer) -> String {
                 None => texts += &text(run, y),
             }
         }
-        [&mut shapes, &mut texts].into_iter().for_each(|layer| layer.push('\n'));
+        for layer in [&mut shapes, &mut texts] {
+            layer.push('\n');
+        }
     }
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"-{MARGIN} -{MARGIN} {width} {height}\">\n\

@@ -1,14 +1,13 @@
 //! One cell over the steps: the staircase of a rising bound, the jump to ∞, and the way back.
 
-use ratatui::layout::Rect;
-
+use super::pane::{Pane, Slot};
 use crate::base::text::grouped;
 use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::Side;
 use crate::solver::Marks;
-use crate::tui::app::App;
-use crate::tui::paint::{Line, Painter, after, row};
+use crate::tui::paint::{Line, Painter, after, first, row};
+use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 
 /// The time axis is at least this long, so that the first steps climb instead of stretching.
@@ -35,17 +34,20 @@ fn number(value: f64) -> String {
     }
 }
 
-impl App {
-    pub(super) fn draw_chart(&self, painter: &mut Painter, area: Rect) {
+#[derive(Default)]
+pub struct ChartPane;
+
+impl Pane for ChartPane {
+    fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
         let (engine, cell, step, variable) =
-            (self.debugger.engine(), self.cell(), self.debugger.step(), self.variable());
-        let (label, side) = (self.debugger.program().label(cell.node), Side::context(engine.direction()));
-        let subject = match engine.table(When::Now).value(cell, side) {
+            (subject.debugger.engine(), subject.cell(), subject.debugger.step(), subject.variable());
+        let (label, side) = (subject.debugger.program().label(cell.node), Side::context(engine.direction()));
+        let quantity = match engine.table(When::Now).value(cell, side) {
             Shown::Set(_) => format!("size of A[{label}]"),
             Shown::Weights(_) => format!("mass in A[{label}]"),
-            _ => format!("{} at {label}", variable.as_deref().unwrap_or("nothing")),
+            Shown::State(_) | Shown::Unreachable => format!("{} at {label}", variable.as_deref().unwrap_or("nothing")),
         };
-        let inside = painter.frame(area, "Chart", &subject, false);
+        let inside = painter.frame(slot.area, "Chart", &quantity, false);
         let (rows, span) = (usize::from(inside.height), step.max(LEAST_STEPS));
         let sample = |columns: usize| -> Vec<(usize, Option<(f64, f64)>)> {
             let steps =
@@ -63,12 +65,8 @@ impl App {
         let plot = after(inside, margin);
         let samples = sample(plot.width.into());
         let bounds = || samples.iter().filter_map(|(_, extent)| *extent).flat_map(<[f64; 2]>::from);
-        let (least, most) = bounds()
-            .filter(|bound| bound.is_finite())
-            .fold(None, |range: Option<(f64, f64)>, bound| {
-                Some(range.map_or((bound, bound), |(least, most)| (least.min(bound), most.max(bound))))
-            })
-            .unwrap_or((0.0, 0.0));
+        let least = bounds().filter(|bound| bound.is_finite()).reduce(f64::min).unwrap_or(0.0);
+        let most = bounds().filter(|bound| bound.is_finite()).reduce(f64::max).unwrap_or(0.0);
         // Each infinity that occurs gets rows of its own, beyond the finite scale.
         let beyond = |infinity: f64| if bounds().any(|bound| bound == infinity) { (rows / 4).max(1) } else { 0 };
         let (under, over) = (beyond(f64::NEG_INFINITY), beyond(f64::INFINITY));
@@ -100,18 +98,19 @@ impl App {
             }
         }
         let level_of = |bound: f64| eighths(bound).saturating_sub(1) / 8;
-        let ticks = [
-            (under, number(least)),
-            (if most > least { level_of(most + unit).max(under) } else { under }, number(most)),
-        ]
-        .into_iter()
-        .filter(|_| bounds().any(f64::is_finite));
-        let infinities = [(0, "-∞", under), (rows.saturating_sub(1), "+∞", over)]
-            .into_iter()
-            .filter(|tick| tick.2 > 0)
-            .map(|(level, name, _)| (level, name.to_string()));
-        for (level, name) in ticks.chain(infinities) {
-            let place = crate::tui::paint::first(row(inside, rows.saturating_sub(1 + level)), margin - 1);
+        let mut ticks = Vec::new();
+        if bounds().any(f64::is_finite) {
+            ticks.push((under, number(least)));
+            ticks.push((if most > least { level_of(most + unit).max(under) } else { under }, number(most)));
+        }
+        if under > 0 {
+            ticks.push((0, "-∞".to_string()));
+        }
+        if over > 0 {
+            ticks.push((rows.saturating_sub(1), "+∞".to_string()));
+        }
+        for (level, name) in ticks {
+            let place = first(row(inside, rows.saturating_sub(1 + level)), margin - 1);
             painter.clear(place, Role::Text);
             painter.line_right(place, &Line::new(Role::Dim, name));
         }

@@ -2,20 +2,21 @@
 
 use std::ops::Range;
 
-use ratatui::layout::Rect;
-
-use super::{Pane, Scroll};
+use super::pane::{Gesture, Pane, Slot};
+use crate::base::index::IndexVec;
 use crate::base::text::{subscript, superscript};
 use crate::flow::{Block, NodeId, Program};
 use crate::syntax::Highlight;
-use crate::tui::app::{App, Target};
-use crate::tui::paint::{Look, Painter, after, chunks, first, row};
+use crate::tui::effect::Effect;
+use crate::tui::paint::{Look, Painter, Target, after, chunks, first, row};
+use crate::tui::scroll::Scroll;
+use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 
 #[derive(Default)]
-pub struct Source {
-    pub scroll: Scroll,
-    pub wanted: Option<NodeId>,
+pub struct SourcePane {
+    scroll: Scroll,
+    wanted: Option<NodeId>,
     lines: Option<usize>,
     /// Laid out for this many columns.
     text: Option<(usize, Text)>,
@@ -42,7 +43,7 @@ struct Text {
     pieces: Vec<Piece>,
     rows: Vec<Row>,
     /// The first row of each block.
-    row_of: crate::base::index::IndexVec<NodeId, usize>,
+    row_of: IndexVec<NodeId, usize>,
 }
 
 /// Fills rows from left to right, breaking long lines between words.
@@ -90,7 +91,9 @@ impl Typesetter<'_> {
                     node,
                 });
                 (self.text.rows[row].pieces.end, self.column) = (self.text.pieces.len(), self.column + columns);
-                node.into_iter().for_each(|node| self.text.row_of[node] = self.text.row_of[node].min(row));
+                if let Some(node) = node {
+                    self.text.row_of[node] = self.text.row_of[node].min(row);
+                }
             }
             match word.chars().next_back() {
                 Some(' ') => self.column += 1,
@@ -147,45 +150,67 @@ fn typeset(program: &Program, look: &Look, columns: usize) -> Text {
         setter.columns = whole;
         setter.add(if brackets { "]" } else { "" }, Role::Dim, Some(node));
         setter.add(&superscript(program.label(node)), Role::Label, Some(node));
-        back.into_iter().for_each(|back| setter.add(&subscript(program.label(back)), Role::Label, Some(back)));
-        // Written labels give way to the raised ones, but line ends between them stay.
+        if let Some(back) = back {
+            setter.add(&subscript(program.label(back)), Role::Label, Some(back));
+        }
+        // Labels written in the source are left out, since the raised ones replace them. Their line ends stay.
         at = mark.labels.last().map_or(mark.span.end, |(_, span)| span.end);
-        program.source[mark.span.end..at].matches('\n').for_each(|end| setter.add(end, Role::Text, None));
+        for end in program.source[mark.span.end..at].matches('\n') {
+            setter.add(end, Role::Text, None);
+        }
     }
     setter.copy(program, at..program.source.trim_end().len().max(at), None);
     setter.text
 }
 
-impl App {
-    pub(super) fn draw_source(&mut self, painter: &mut Painter, area: Rect) {
-        let (program, [from, to]) = (self.debugger.program().clone(), self.step_blocks());
-        let inside = painter.frame(area, "Source", "", self.focus == Pane::Source);
-        let lines = *self.panes.source.lines.get_or_insert_with(|| program.source.lines().count());
+impl Pane for SourcePane {
+    fn takes_focus(&self, _subject: &Subject) -> bool {
+        true
+    }
+
+    fn handle(&mut self, gesture: Gesture, subject: &Subject) -> Option<Effect> {
+        match gesture {
+            Gesture::Move(by) => return Some(Effect::Select(subject.program_neighbour(by))),
+            Gesture::Wheel(by) => self.scroll.shift(by),
+            Gesture::Enter => return Some(Effect::OpenWhy),
+            Gesture::Pan(_) | Gesture::Toggle | Gesture::Click { .. } => {}
+        }
+        None
+    }
+
+    fn follow(&mut self, node: NodeId) {
+        self.wanted = Some(node);
+    }
+
+    fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
+        let (program, [from, to]) = (subject.debugger.program().clone(), subject.step_blocks());
+        let inside = painter.frame(slot.area, "Source", "", slot.focused);
+        let lines = *self.lines.get_or_insert_with(|| program.source.lines().count());
         let digits = if inside.width >= 44 { lines.max(10).ilog10() as usize + 2 } else { 0 };
         let (code, height) = (after(inside, digits + 2), usize::from(inside.height));
-        let cached = self.panes.source.text.take();
+        let cached = self.text.take();
         let is_first = cached.is_none();
         let text = cached
             .filter(|(columns, _)| *columns == usize::from(code.width))
             .map_or_else(|| typeset(&program, painter.look, code.width.into()), |(_, text)| text);
-        let pane = &mut self.panes.source;
+
         if is_first {
             // If not all fits, it is the opening comments that stay out of sight.
-            pane.scroll.shift(text.row_of.iter().min().map_or(0, |&row| row as isize));
+            self.scroll.shift(text.row_of.iter().min().map_or(0, |&row| row as isize));
         }
-        let wanted = pane.wanted.take().map(|node| text.row_of[node]);
-        let offset = pane.scroll.window(wanted.filter(|&row| !is_first || row >= height), text.rows.len(), height);
+        let wanted = self.wanted.take().map(|node| text.row_of[node]);
+        let offset = self.scroll.window(wanted.filter(|&row| !is_first || row >= height), text.rows.len(), height);
 
         for (index, Row { line, pieces }) in text.rows.iter().skip(offset).take(height).enumerate() {
             let (y, pieces) = (index as i64, &text.pieces[pieces.clone()]);
             let has = |node: Option<NodeId>| node.is_some() && pieces.iter().any(|piece| piece.node == node);
-            if self.focus == Pane::Source && has(Some(self.selected)) {
+            if slot.focused && has(Some(subject.selection.node)) {
                 painter.tint(row(inside, index), Role::Cursor);
             }
             if let Some(line) = line.filter(|_| digits > 0) {
                 painter.text_at(inside, (0, y), &format!("{line:>0$}", digits - 1), Role::Border);
             }
-            if pieces.iter().filter_map(|piece| piece.node).any(|node| self.has_breakpoint(node)) {
+            if pieces.iter().filter_map(|piece| piece.node).any(|node| subject.has_breakpoint(node)) {
                 painter.glyph(inside, (digits as i64, y), '●', Role::Error);
             }
             if has(to) || has(from) {
@@ -213,7 +238,7 @@ impl App {
                             Role::Text
                         },
                     );
-                    self.targets.push((spot, Target::Block(node)));
+                    painter.target(spot, Target::Block(node));
                 }
             }
             if previous.is_some_and(|(end, _)| end > code.width.into()) {
@@ -226,6 +251,6 @@ impl App {
             }
         }
         painter.more(inside, offset > 0, offset + height < text.rows.len());
-        self.panes.source.text = Some((code.width.into(), text));
+        self.text = Some((code.width.into(), text));
     }
 }

@@ -1,69 +1,109 @@
 //! W: what was just taken, what is next, and what was just added.
 
-use ratatui::layout::Rect;
-
-use super::{Pane, Scroll};
+use super::pane::{Gesture, Pane, Slot};
 use crate::base::text::grouped;
+use crate::debugger::command::Command;
 use crate::engine::data::{Item, shortened, tagged};
+use crate::flow::NodeId;
 use crate::solver::{Order, Strategy};
-use crate::tui::app::{App, Target};
-use crate::tui::paint::{Line, Painter, row};
+use crate::tui::effect::Effect;
+use crate::tui::paint::{Line, Painter, Target, row};
+use crate::tui::scroll::{Scroll, moved};
+use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 
 #[derive(Default)]
-pub struct Worklist {
-    pub scroll: Scroll,
-    pub cursor: usize,
-    pub follows: bool,
+pub struct WorklistPane {
+    scroll: Scroll,
+    cursor: usize,
+    /// Whether the next drawing scrolls to the cursor.
+    follows: bool,
 }
 
-impl Worklist {
-    pub fn move_to(&mut self, index: usize) {
-        (self.cursor, self.follows) = (index, true);
-    }
-}
-
-impl App {
-    fn item_line(&self, item: &Item, role: Role, columns: u16) -> Line {
-        let context = item.context.as_deref().map_or(String::new(), tagged);
-        let room = usize::from(columns).saturating_sub(2 + self.look.width(&item.text));
-        let mut lengths = (2..=6).rev().map(|most| shortened(&context, most));
-        let context = lengths.find(|text| self.look.width(text) <= room).unwrap_or_else(|| shortened(&context, 2));
-        let line = Line::new(role, &item.text).and(Role::Call, context);
-        let line = line.and(Role::Dim, item.weight.as_ref().map_or(String::new(), |weight| format!(" · {weight}")));
-        let block = |node| crate::report::graph::caption(self.debugger.program(), node);
-        match item.from {
-            _ if columns < 40 => line,
-            Some(from) => {
-                line.padded(&self.look, 10).and(Role::Dim, format!("  {}  →  {}", block(from), block(item.to)))
-            }
-            None => line.padded(&self.look, 10).and(Role::Dim, format!("  {}", block(item.to))),
-        }
+impl WorklistPane {
+    fn move_to(&mut self, index: usize) {
+        self.cursor = index;
+        self.follows = true;
     }
 
-    pub(super) fn draw_worklist(&mut self, painter: &mut Painter, area: Rect) {
-        let (engine, options, account) = (self.debugger.engine(), self.debugger.options(), &self.moment.account);
-        let is_worklist = options.solver == Strategy::Worklist && engine.probabilities().is_none();
-        let meaning = match options.solver {
-            _ if engine.probabilities().is_some() => "mass under way",
-            Strategy::Worklist => options.text("order"),
-            Strategy::RoundRobin => "the rest of this round",
-            Strategy::Kleene => "labels whose inputs changed",
-            Strategy::Wto => "innermost loop first",
+    /// Has the solver take the item under the cursor next.
+    fn pick(&self, subject: &Subject) -> Effect {
+        let (items, _) = subject.debugger.engine().pending(self.cursor + 1);
+        let Some(item) = items.into_iter().nth(self.cursor) else {
+            return Effect::Complain("the worklist is empty".to_string());
         };
-        let inside = painter.frame(area, "Worklist W", meaning, self.focus == Pane::Worklist);
+        let labels = item.from.iter().chain([&item.to]).map(|&node| subject.debugger.program().label(node)).collect();
+        Effect::Run(Command::Pick(labels, item.context))
+    }
+}
+
+fn item_line(subject: &Subject, item: &Item, role: Role, columns: u16) -> Line {
+    let context = item.context.as_deref().map_or(String::new(), tagged);
+    let room = usize::from(columns).saturating_sub(2 + subject.look.width(&item.text));
+    let mut lengths = (2..=6).rev().map(|most| shortened(&context, most));
+    let context = lengths.find(|text| subject.look.width(text) <= room).unwrap_or_else(|| shortened(&context, 2));
+    let line = Line::new(role, &item.text).and(Role::Call, context);
+    let line = line.and(Role::Dim, item.weight.as_ref().map_or(String::new(), |weight| format!(" · {weight}")));
+    let block = |node| crate::report::graph::caption(subject.debugger.program(), node);
+    match item.from {
+        _ if columns < 40 => line,
+        Some(from) => line.padded(subject.look, 10).and(Role::Dim, format!("  {}  →  {}", block(from), block(item.to))),
+        None => line.padded(subject.look, 10).and(Role::Dim, format!("  {}", block(item.to))),
+    }
+}
+
+impl Pane for WorklistPane {
+    fn takes_focus(&self, _subject: &Subject) -> bool {
+        true
+    }
+
+    fn handle(&mut self, gesture: Gesture, subject: &Subject) -> Option<Effect> {
+        match gesture {
+            Gesture::Move(by) => self.move_to(moved(self.cursor, by, subject.debugger.engine().pending(0).1)),
+            Gesture::Wheel(by) => self.scroll.shift(by),
+            Gesture::Enter => return Some(self.pick(subject)),
+            Gesture::Click { row, was_focused: true } if row == self.cursor => return Some(self.pick(subject)),
+            Gesture::Click { row, .. } => self.move_to(row),
+            Gesture::Pan(_) | Gesture::Toggle => {}
+        }
+        None
+    }
+
+    fn follow(&mut self, _node: NodeId) {
+        self.follows = true;
+    }
+
+    fn step_changed(&mut self) {
+        self.cursor = 0;
+    }
+
+    fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
+        let (engine, options, account) =
+            (subject.debugger.engine(), subject.debugger.options(), &subject.moment.account);
+        let strategy = engine.steering().map(|steering| steering.strategy());
+        let is_worklist = strategy == Some(Strategy::Worklist);
+        let meaning = match strategy {
+            None => "mass under way",
+            Some(Strategy::Worklist) => options.text("order"),
+            Some(Strategy::RoundRobin) => "the rest of this round",
+            Some(Strategy::Kleene) => "labels whose inputs changed",
+            Some(Strategy::Wto) => "innermost loop first",
+        };
+        let inside = painter.frame(slot.area, "Worklist W", meaning, slot.focused);
         let taken = account.item.as_ref().map_or(Line::new(Role::Dim, "  ·"), |item| {
-            Line::new(Role::Active, "✓ ").then(self.item_line(item, Role::Active, inside.width))
+            Line::new(Role::Active, "✓ ").then(item_line(subject, item, Role::Active, inside.width))
         });
         painter.line(inside, &taken);
         let heading = if inside.height > 6 { 2 } else { 1 };
-        (0..inside.width)
-            .filter(|_| heading == 2)
-            .for_each(|x| painter.glyph(inside, (x.into(), 1), '─', Role::Border));
+        if heading == 2 {
+            for x in 0..inside.width {
+                painter.glyph(inside, (x.into(), 1), '─', Role::Border);
+            }
+        }
 
-        let (height, pane) = (usize::from(inside.height).saturating_sub(heading), &mut self.panes.worklist);
-        let wanted = std::mem::take(&mut pane.follows).then_some(pane.cursor);
-        let reach = pane.scroll.window(wanted, engine.pending(pane.cursor + 2 * height).1, height);
+        let height = usize::from(inside.height).saturating_sub(heading);
+        let wanted = std::mem::take(&mut self.follows).then_some(self.cursor);
+        let reach = self.scroll.window(wanted, engine.pending(self.cursor + 2 * height).1, height);
         let (items, count) = engine.pending(reach + height);
         for (index, item) in items.iter().enumerate().skip(reach) {
             // Under lifo an equal item further down is an older duplicate.
@@ -74,12 +114,12 @@ impl App {
             let place = row(inside, heading + index - reach);
             painter.line(
                 place,
-                &marks.then(self.item_line(item, if is_new { Role::Added } else { Role::Waiting }, inside.width)),
+                &marks.then(item_line(subject, item, if is_new { Role::Added } else { Role::Waiting }, inside.width)),
             );
-            if self.focus == Pane::Worklist && index == self.panes.worklist.cursor {
+            if slot.focused && index == self.cursor {
                 painter.tint(place, Role::Cursor);
             }
-            self.targets.push((place, Target::Item(index)));
+            painter.target(place, Target::Row(index));
         }
         if count == 0 {
             painter.line(row(inside, heading), &Line::new(Role::Dim, "  empty"));

@@ -1,27 +1,31 @@
 //! Lists to choose from: analyses, options, breakpoints and branches.
 
-use super::{Choice, Page};
+use super::page::{Content, Page};
 use crate::base::text::{count, elide, pad};
 use crate::debugger::catalog;
-use crate::debugger::command::Command;
+use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::{OptionSpec, SPECS};
-use crate::tui::app::App;
+use crate::tui::effect::Effect;
+use crate::tui::key::Key;
 use crate::tui::paint::Line;
+use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 
-fn set(name: &str, value: &str) -> Choice {
-    Choice::Run(Command::Set(vec![(name.to_string(), value.to_string())]))
+fn set(name: &str, value: &str) -> Effect {
+    Effect::Run(Command::Set(vec![(name.to_string(), value.to_string())]))
 }
 
 fn tick(is_current: bool) -> Line {
     Line::new(Role::Good, if is_current { "✓ " } else { "  " })
 }
 
-impl App {
-    pub(super) fn analyses_menu(&self) -> Page {
+pub struct AnalysesMenu;
+
+impl Content for AnalysesMenu {
+    fn page(&self, subject: &Subject, _columns: usize) -> Page {
         let mut page = Page::new("Analysis", "");
         for entry in catalog::all() {
-            let is_current = entry.name == self.debugger.options().analysis.name;
+            let is_current = entry.name == subject.debugger.options().analysis.name;
             page.offer(
                 tick(is_current).and(Role::Key, pad(&entry.name, 10)).and(Role::Text, &entry.title),
                 set("analysis", &entry.name),
@@ -31,47 +35,85 @@ impl App {
         page
     }
 
-    pub(super) fn options_menu(&self) -> Page {
+    fn hints(&self) -> &'static [(Key, &'static str)] {
+        &[(Key::Down, "move"), (Key::Enter, "choose")]
+    }
+}
+
+pub struct OptionsMenu;
+
+impl Content for OptionsMenu {
+    fn page(&self, subject: &Subject, _columns: usize) -> Page {
         let mut page = Page::new("Options", "a change forks the run");
         for spec in SPECS {
-            let value = self.debugger.options().text(spec.name);
+            let value = subject.debugger.options().text(spec.name);
             let role = if value == spec.choices[0] { Role::Text } else { Role::Added };
             page.offer(
                 Line::new(Role::Key, pad(spec.name, 14))
                     .and(role, pad(&elide(value, 12), 13))
                     .and(Role::Dim, spec.help),
-                Choice::Open(spec),
+                Effect::OpenValues(spec),
                 false,
             );
         }
         page
     }
 
-    pub(super) fn values_menu(&self, spec: &'static OptionSpec) -> Page {
+    fn hints(&self) -> &'static [(Key, &'static str)] {
+        &[(Key::Down, "move"), (Key::Enter, "choose")]
+    }
+}
+
+/// The values that one option offers.
+pub struct ValuesMenu(pub &'static OptionSpec);
+
+impl Content for ValuesMenu {
+    fn page(&self, subject: &Subject, _columns: usize) -> Page {
+        let spec = self.0;
         let mut page = Page::new(spec.name, "");
         page.add([Line::new(Role::Dim, spec.help)]);
         for value in spec.offered() {
-            let is_current = value == self.debugger.options().text(spec.name);
+            let is_current = value == subject.debugger.options().text(spec.name);
             page.offer(tick(is_current).and(Role::Text, &value), set(spec.name, &value), is_current);
         }
-        page.offer(tick(false).and(Role::Dim, "type a value…"), Choice::Type(format!("set {} ", spec.name)), false);
+        page.offer(
+            tick(false).and(Role::Dim, "type a value…"),
+            Effect::OpenPrompt(format!("set {} ", spec.name)),
+            false,
+        );
         page
     }
 
-    pub(super) fn breakpoints_menu(&self) -> Page {
+    fn hints(&self) -> &'static [(Key, &'static str)] {
+        &[(Key::Down, "move"), (Key::Enter, "choose")]
+    }
+}
+
+pub struct BreakpointsMenu;
+
+impl Content for BreakpointsMenu {
+    fn page(&self, subject: &Subject, _columns: usize) -> Page {
         let mut page = Page::new("Breakpoints", "");
-        for (index, point) in self.debugger.breakpoints().iter().enumerate() {
+        for (index, point) in subject.debugger.breakpoints().iter().enumerate() {
             let line = Line::new(Role::Error, format!("● {} ", index + 1)).and(Role::Text, &point.text);
-            page.offer(line, Choice::Run(Command::Delete(Some(index + 1))), false);
+            page.offer_in_place(line, Effect::Run(Command::Delete(Some(index + 1))));
         }
-        page.offer(Line::new(Role::Dim, "add one…"), Choice::Type("break ".to_string()), false);
+        page.offer(Line::new(Role::Dim, "add one…"), Effect::OpenPrompt("break ".to_string()), false);
         page
     }
 
-    pub(super) fn branches_menu(&self) -> Page {
+    fn hints(&self) -> &'static [(Key, &'static str)] {
+        &[(Key::Down, "move"), (Key::Enter, "remove")]
+    }
+}
+
+pub struct BranchesMenu;
+
+impl Content for BranchesMenu {
+    fn page(&self, subject: &Subject, _columns: usize) -> Page {
         let mut page = Page::new("Branches", "w, :set and Enter in W fork the run");
-        for (index, branch) in self.debugger.branches().iter().enumerate() {
-            let (is_current, clock) = (index == self.debugger.current(), branch.engine.clock());
+        for (index, branch) in subject.debugger.branches().iter().enumerate() {
+            let (is_current, clock) = (index == subject.debugger.current(), branch.engine.clock());
             let origin = branch
                 .parent
                 .map_or(String::new(), |(parent, step)| format!(", from step {step} of branch {}", parent + 1));
@@ -80,8 +122,22 @@ impl App {
                 .and(Role::Key, format!("{} ", index + 1))
                 .and(Role::Text, &branch.reason)
                 .and(Role::Dim, format!("{origin} · {length}"));
-            page.offer(line, Choice::Run(Command::Switch(index + 1)), is_current);
+            page.offer(line, Effect::Run(Command::Switch(index + 1)), is_current);
         }
         page
+    }
+
+    fn hints(&self) -> &'static [(Key, &'static str)] {
+        &[(Key::Down, "move"), (Key::Enter, "switch"), (Key::Char('d'), "compare with this")]
+    }
+
+    fn press(&mut self, key: Key, cursor: &mut Option<usize>, subject: &Subject) -> Option<Effect> {
+        if key != Key::Char('d') {
+            return None;
+        }
+        // On the current branch's own row, it is compared with its parent.
+        let index = cursor.unwrap_or(0);
+        let other = (index != subject.debugger.current()).then_some(index + 1);
+        Some(Effect::Run(Command::Present(Presentation::Compare(other))))
     }
 }

@@ -1,79 +1,111 @@
 //! Labels down and rounds across, as on the slides. The newest rounds that fit are shown.
 
-use super::Page;
+use super::page::{Content, Page, Placement};
 use crate::base::text::elide;
-use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
+use crate::flow::NodeId;
 use crate::report::rounds::round_name;
 use crate::solver::Marks;
-use crate::tui::app::App;
+use crate::tui::key::Key;
 use crate::tui::paint::Line;
-use crate::tui::panes::fitting;
+use crate::tui::scroll::fitting;
+use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 
 const MAX_LABELS: usize = 500;
 const WIDEST: usize = 34;
 
-impl App {
-    pub(super) fn rounds_page(&self, columns: usize) -> Page {
-        let (engine, step, variable) = (self.debugger.engine(), self.debugger.step(), Vec::from_iter(self.variable()));
-        let (rows, side, marks) = (self.array_rows(), Side::context(engine.direction()), engine.clock().marks());
-        let rows = &rows[..rows.len().min(MAX_LABELS)];
-        let is_late = |at: usize| marks[at].has(Marks::SECOND_PHASE);
-        let mut numbers = [false, true]
-            .map(|late| (1..=step).filter(|&at| marks[at].has(Marks::ROUND_END) && is_late(at) == late).count());
+pub struct RoundsView;
 
-        let mut column = |at: usize| {
-            let (table, number) = (engine.table(When::At(at)), &mut numbers[usize::from(is_late(at))]);
-            let name = match (at, marks[at].has(Marks::ROUND_END)) {
-                (0, _) => "start".to_string(),
-                (_, false) => "now".to_string(),
-                _ => round_name(&self.debugger, marks[at], std::mem::replace(number, number.saturating_sub(1))),
-            };
-            let text = |value: Shown| elide(&value.restricted(&variable, 12), WIDEST);
-            let texts: Vec<String> =
-                rows.iter().map(|&node| table.value(Cell { node, context: self.context }, side)).map(text).collect();
-            let size = texts.iter().chain([&name]).map(|text| self.look.width(text)).max().unwrap_or(0) + 3;
-            (at, name, texts, size)
+/// The values at the end of one round.
+struct RoundColumn {
+    name: String,
+    is_second_phase: bool,
+    values: Vec<String>,
+    width: usize,
+}
+
+/// Newest first, and one more than fits in `room`, to tell what the oldest one in view changed.
+fn round_columns(subject: &Subject, blocks: &[NodeId], mut room: usize) -> Vec<RoundColumn> {
+    let (engine, step) = (subject.debugger.engine(), subject.debugger.step());
+    let (side, marks) = (Side::context(engine.direction()), engine.clock().marks());
+    let variable = Vec::from_iter(subject.variable());
+    // Each phase numbers its rounds from 1.
+    let mut numbers = [0, 0];
+    for marks in marks[..=step].iter().skip(1).filter(|marks| marks.has(Marks::ROUND_END)) {
+        numbers[usize::from(marks.has(Marks::SECOND_PHASE))] += 1;
+    }
+    let mut columns = Vec::new();
+    for at in (0..=step).rev() {
+        let is_second_phase = marks[at].has(Marks::SECOND_PHASE);
+        let name = if at == 0 {
+            "start".to_string()
+        } else if marks[at].has(Marks::ROUND_END) {
+            let number = &mut numbers[usize::from(is_second_phase)];
+            *number -= 1;
+            round_name(subject.debugger, marks[at], *number + 1)
+        } else if at == step {
+            "now".to_string()
+        } else {
+            continue;
         };
-        // One more than fits, to tell what the oldest one in view changed.
-        let (mut all, mut room) = (Vec::new(), columns.saturating_sub(5));
-        for at in (0..=step).rev().filter(|&at| at == step || at == 0 || marks[at].has(Marks::ROUND_END)) {
-            all.push(column(at));
-            let Some(left) = room.checked_sub(all[all.len() - 1].3) else { break };
-            room = left;
+        let (table, mut values) = (engine.table(When::At(at)), Vec::new());
+        for &node in blocks {
+            let value = table.value(Cell { node, context: subject.selection.context }, side);
+            values.push(elide(&value.restricted(&variable, 12), WIDEST));
         }
-        let shown = (0..fitting(all.iter().map(|column| column.3), columns.saturating_sub(5))).rev();
+        let width = values.iter().chain([&name]).map(|text| subject.look.width(text)).max().unwrap_or(0) + 3;
+        columns.push(RoundColumn { name, is_second_phase, values, width });
+        if width > room {
+            break;
+        }
+        room -= width;
+    }
+    columns
+}
 
-        let subject = variable
-            .first()
-            .filter(|_| engine.kind() == crate::domain::shown::ValueKind::States)
-            .map_or(String::new(), |variable| format!(" of {variable}"));
-        let mut page = Page::new("Rounds", format!("{} values{subject}; + marks a change", side.name()));
-        let phase = |at: usize, early: Role| if is_late(at) { Role::Narrow } else { early };
-        let heading = |line: Line, index: usize| {
-            line.then(
-                Line::new(phase(all[index].0, Role::Title), format!(" {}", all[index].1))
-                    .padded(&self.look, all[index].3),
-            )
+impl Content for RoundsView {
+    fn page(&self, subject: &Subject, columns: usize) -> Page {
+        let (blocks, room) = (subject.listed_blocks(), columns.saturating_sub(5));
+        let blocks = &blocks[..blocks.len().min(MAX_LABELS)];
+        let rounds = round_columns(subject, blocks, room);
+        let shown = fitting(rounds.iter().map(|round| round.width), room);
+
+        let side = Side::context(subject.debugger.engine().direction()).name();
+        let of_variable = match subject.variable() {
+            Some(variable) if subject.has_states() => format!(" of {variable}"),
+            _ => String::new(),
         };
-        page.add([shown.clone().fold(Line::new(Role::Dim, "  ℓ  "), heading)]);
-        for (row, &node) in rows.iter().enumerate() {
-            let cell = |line: Line, index: usize| {
-                let (at, _, texts, size) = &all[index];
-                let changed = all.get(index + 1).is_some_and(|before| before.2[row] != texts[row]);
-                let cell = if changed {
-                    Line::new(phase(*at, Role::Added), format!("+{}", texts[row]))
+        let mut page = Page::new("Rounds", format!("{side} values{of_variable}; + marks a change"));
+        let mut heading = Line::new(Role::Dim, "  ℓ  ");
+        for round in rounds[..shown].iter().rev() {
+            let role = if round.is_second_phase { Role::Narrow } else { Role::Title };
+            heading.append(Line::new(role, format!(" {}", round.name)).padded(subject.look, round.width));
+        }
+        page.add([heading]);
+        for (row, &node) in blocks.iter().enumerate() {
+            let mut line = Line::new(Role::Label, format!("{:>3}", subject.debugger.program().label(node)));
+            line.push(Role::Widen, if subject.widens_at(node) { "∇ " } else { "  " });
+            for index in (0..shown).rev() {
+                let (round, value) = (&rounds[index], &rounds[index].values[row]);
+                let text = if rounds.get(index + 1).is_some_and(|before| before.values[row] != *value) {
+                    Line::new(if round.is_second_phase { Role::Narrow } else { Role::Added }, format!("+{value}"))
                 } else {
-                    Line::new(Role::Dim, format!(" {}", texts[row]))
+                    Line::new(Role::Dim, format!(" {value}"))
                 };
-                line.then(cell.padded(&self.look, *size))
-            };
-            let lead = Line::new(Role::Label, format!("{:>3}", self.debugger.program().label(node)))
-                .and(Role::Widen, if engine.widening().is_some_and(|run| run.widens_at(node)) { "∇ " } else { "  " });
-            page.add([shown.clone().fold(lead, cell)]);
+                line.append(text.padded(subject.look, round.width));
+            }
+            page.add([line]);
         }
         page
+    }
+
+    fn placement(&self) -> Placement {
+        Placement::Full
+    }
+
+    fn hints(&self) -> &'static [(Key, &'static str)] {
+        &[(Key::Char('.'), "variable")]
     }
 }

@@ -1,47 +1,47 @@
 //! One cell in full: its whole value, the chain of steps behind one part of it, and its history.
 
-use super::{Choice, Page};
+use super::page::{Content, Page};
 use crate::base::text::grouped;
 use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Side, Why, shortened, tagged};
-use crate::tui::actions::cycled;
-use crate::tui::app::App;
+use crate::tui::effect::Effect;
+use crate::tui::key::Key;
 use crate::tui::paint::Line;
+use crate::tui::scroll::cycled;
+use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 
 const HISTORY: usize = 12;
 /// A value is shown whole up to this many facts.
 const MAX_ITEMS: usize = 20_000;
 
-impl App {
-    /// For the chosen part, or if that is not one of this cell's, for the part that changed last.
-    fn why(&self) -> Result<Why, String> {
-        let why = |part: Option<&str>| self.debugger.engine().why(self.cell(), part);
-        why(self.part.as_deref()).or_else(|_| why(None))
-    }
+/// For the selected part, or if that is not one of this cell's, for the part that changed last.
+fn explanation(subject: &Subject) -> Result<Why, String> {
+    let why = |part: Option<&str>| subject.debugger.engine().why(subject.cell(), part);
+    why(subject.selection.part.as_deref()).or_else(|_| why(None))
+}
 
-    pub(super) fn turn_why(&mut self, by: isize) {
-        self.part = cycled(&self.parts(), self.why().ok().map(|why| why.part).as_ref(), by);
-        self.overlay.iter_mut().for_each(|overlay| overlay.cursor = None);
-    }
+pub struct WhyView;
 
-    pub(super) fn why_page(&self, columns: usize) -> Page {
-        let (engine, program, cell, why) = (self.debugger.engine(), self.debugger.program(), self.cell(), self.why());
+impl Content for WhyView {
+    fn page(&self, subject: &Subject, columns: usize) -> Page {
+        let (engine, program, cell, why) =
+            (subject.debugger.engine(), subject.debugger.program(), subject.cell(), explanation(subject));
         let mut page = Page::new("Why", format!("label {}: {}", program.label(cell.node), program.text(cell.node)));
         let step = |step: usize| Line::new(Role::Key, format!("step {:<5} ", grouped(step)));
         match &why {
-            Err(cause) => page.add(self.look.wrap(&Line::new(Role::Dim, cause), columns, 0)),
+            Err(cause) => page.add(subject.look.wrap(&Line::new(Role::Dim, cause), columns, 0)),
             Ok(why) => {
-                page.add(self.look.wrap(&Line::new(Role::Active, format!("{}, because", why.claim)), columns, 2));
+                page.add(subject.look.wrap(&Line::new(Role::Active, format!("{}, because", why.claim)), columns, 2));
                 for link in &why.links {
                     page.offer(
                         step(link.step).and(Role::Text, &link.text),
-                        Choice::Jump(link.step, link.cell, Some(link.part.clone())),
+                        Effect::Jump(link.step, link.cell, Some(link.part.clone())),
                         false,
                     );
                 }
-                page.add(self.look.wrap(
+                page.add(subject.look.wrap(
                     &Line::new(Role::Dim, "it began with ").and(Role::Added, &why.origin),
                     columns,
                     2,
@@ -54,20 +54,18 @@ impl App {
         page.add([Line::default()]);
         for side in Side::BOTH {
             let value = table.value(cell, side);
-            let item = |line: Line, (key, item): (&str, String)| {
-                line.and(
-                    if chosen.as_deref() == Some(key) { Role::Active } else { Role::Value },
-                    item.replace(' ', "\u{a0}"),
-                )
-                .and(Role::Text, "  ")
-            };
-            let lead = Line::new(Role::Title, format!("{:<7}", side.name()));
-            let line = if value.keys().is_empty() {
-                lead.and(Role::Dim, value.text())
-            } else {
-                value.keys().iter().map(String::as_str).zip(value.items()).take(MAX_ITEMS).fold(lead, item)
-            };
-            page.add(self.look.wrap(&line, columns, 7));
+            let mut line = Line::new(Role::Title, format!("{:<7}", side.name()));
+            let keys = value.keys();
+            if keys.is_empty() {
+                line.push(Role::Dim, value.text());
+            }
+            for (key, item) in keys.iter().zip(value.items()).take(MAX_ITEMS) {
+                let role = if chosen.as_ref() == Some(key) { Role::Active } else { Role::Value };
+                // No-break spaces keep an item on one line.
+                line.push(role, item.replace(' ', "\u{a0}"));
+                line.push(Role::Text, "  ");
+            }
+            page.add(subject.look.wrap(&line, columns, 7));
         }
 
         let context = followed.context.map_or(String::new(), |id| shortened(&tagged(&engine.context_name(id)), 4));
@@ -83,12 +81,26 @@ impl App {
                 }
                 _ => value.brief(12),
             };
-            page.offer(step(*at).and(Role::Text, text), Choice::Jump(*at, cell, chosen.clone()), false);
+            page.offer(step(*at).and(Role::Text, text), Effect::Jump(*at, cell, chosen.clone()), false);
         }
-        page.add(
-            (history.len() > HISTORY)
-                .then(|| Line::new(Role::Dim, "… go to the last of these and ask again for earlier ones")),
-        );
+        if history.len() > HISTORY {
+            page.add([Line::new(Role::Dim, "… go to the last of these and ask again for earlier ones")]);
+        }
         page
+    }
+
+    fn hints(&self) -> &'static [(Key, &'static str)] {
+        &[(Key::Right, "next fact"), (Key::Down, "link"), (Key::Enter, "go to its step")]
+    }
+
+    fn press(&mut self, key: Key, cursor: &mut Option<usize>, subject: &Subject) -> Option<Effect> {
+        let by = match key {
+            Key::Left | Key::Char('h' | ',') => -1,
+            Key::Right | Key::Char('l' | '.') => 1,
+            _ => return None,
+        };
+        *cursor = None;
+        let current = explanation(subject).ok().map(|why| why.part);
+        Some(Effect::SelectPart(cycled(&subject.parts(), current.as_ref(), by)))
     }
 }

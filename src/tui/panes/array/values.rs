@@ -1,138 +1,149 @@
 //! How each kind of value is written in A: states in columns, distributions as bars, sets on a line.
 
-use super::Entry;
 use crate::base::text::{elide, grouped, join};
 use crate::base::weight::Weight;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::{datum::Datum, joint::Joint, spelling::squeezed};
-use crate::tui::app::App;
+use crate::engine::data::Side;
+use crate::flow::NodeId;
 use crate::tui::paint::{Line, Look};
-use crate::tui::panes::fitting;
+use crate::tui::scroll::fitting;
+use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 
 /// The widest that one variable's value is drawn; Enter shows it whole.
 const CELL: usize = 24;
 
-impl App {
-    /// States as a table with a column for each variable: its header and its rows.
-    pub(super) fn columns(&self, entries: &[Entry], room: usize) -> (Line, Vec<Line>) {
-        let (look, mut seen) = (&self.look, rustc_hash::FxHashSet::default());
-        let values =
-            entries.iter().flat_map(|entry| [Some(&entry.value), entry.change.as_ref().map(|(old, _)| old)]).flatten();
-        let names: Vec<&str> =
-            values.flat_map(Shown::bindings).map(|(name, _)| name.as_str()).filter(|name| seen.insert(*name)).collect();
-        let text = |value: &Shown, name: &str| {
-            if *value == Shown::Unreachable { Some(Datum::Bottom) } else { value.get(name).cloned() }
-        };
-        let cell = |entry: &Entry, name: &str| {
-            let (new, shown) = (text(&entry.value, name), |value: &Datum| elide(&value.pretty(), CELL));
-            let role = if new.as_ref().is_none_or(|value| value.is_top() || *value == Datum::Bottom) {
-                Role::Dim
-            } else {
-                Role::Value
-            };
-            match entry.change.as_ref().map(|(old, role)| (text(old, name), *role)).filter(|(old, _)| *old != new) {
-                Some((old, role)) => Line::new(Role::Dim, format!("{}→", shown(old.as_ref().unwrap_or(&Datum::Top))))
-                    .and(role, shown(new.as_ref().unwrap_or(&Datum::Top))),
-                None => Line::new(role, new.as_ref().map_or(String::new(), shown)),
-            }
-        };
-        let size = |name: &str| {
-            entries.iter().map(|entry| look.line_width(&cell(entry, name))).chain([look.width(name)]).max().unwrap_or(0)
-                + 2
-        };
+/// One value of one label.
+pub struct ValueRow {
+    pub node: NodeId,
+    pub caption: Caption,
+    pub value: Shown,
+    /// If the current step changed it: the value before, and the role of the change.
+    pub change: Option<(Shown, Role)>,
+    /// The number of lines that it takes.
+    pub height: usize,
+}
 
-        // The columns in view start at the first, unless that hides the changed variable or the chosen one.
-        let changed =
-            entries.iter().find_map(|entry| entry.change.as_ref()?.0.differences(&entry.value).into_iter().next());
-        let key = changed.or(self.part.clone()).and_then(|key| names.iter().position(|name| *name == key)).unwrap_or(0);
-        let start =
-            (key + 1).saturating_sub(fitting(names.iter().take(key + 1).rev().map(|name| size(name)), room + 2));
-        let count = fitting(names.iter().skip(start).map(|name| size(name)), room + 2);
-        let shown: Vec<(&str, usize)> = names.iter().skip(start).take(count).map(|name| (*name, size(name))).collect();
+/// Which of its label's values a row shows.
+pub enum Caption {
+    /// The label has only this row.
+    None,
+    Side(Side),
+    /// The join over all paths, where that differs from the row above.
+    Mop,
+}
 
-        let charted = self.variable();
-        let title = |line: Line, &(name, size): &(&str, usize)| {
-            line.then(
-                Line::new(if charted.as_deref() == Some(name) { Role::Key } else { Role::Title }, name)
-                    .padded(look, size),
-            )
+/// States as a table with a column for each variable: its header and its rows.
+pub fn columns(subject: &Subject, entries: &[ValueRow], room: usize) -> (Line, Vec<Line>) {
+    let (look, mut seen) = (subject.look, rustc_hash::FxHashSet::default());
+    let values =
+        entries.iter().flat_map(|entry| [Some(&entry.value), entry.change.as_ref().map(|(old, _)| old)]).flatten();
+    let names: Vec<&str> =
+        values.flat_map(Shown::bindings).map(|(name, _)| name.as_str()).filter(|name| seen.insert(*name)).collect();
+    let text = |value: &Shown, name: &str| {
+        if *value == Shown::Unreachable { Some(Datum::Bottom) } else { value.get(name).cloned() }
+    };
+    let cell = |entry: &ValueRow, name: &str| {
+        let (new, shown) = (text(&entry.value, name), |value: &Datum| elide(&value.pretty(), CELL));
+        let role = if new.as_ref().is_none_or(|value| value.is_top() || *value == Datum::Bottom) {
+            Role::Dim
+        } else {
+            Role::Value
         };
-        let mut header = shown.iter().fold(Line::default(), title);
-        if shown.len() < names.len() {
-            header.0.pop();
-            header = header.and(Role::Dim, format!("  +{}", names.len() - shown.len()));
+        match entry.change.as_ref().map(|(old, role)| (text(old, name), *role)).filter(|(old, _)| *old != new) {
+            Some((old, role)) => Line::new(Role::Dim, format!("{}→", shown(old.as_ref().unwrap_or(&Datum::Top))))
+                .and(role, shown(new.as_ref().unwrap_or(&Datum::Top))),
+            None => Line::new(role, new.as_ref().map_or(String::new(), shown)),
         }
-        let line = |entry: &Entry| match entry.value {
-            Shown::Unreachable if entry.change.is_none() => Line::new(Role::Dim, "⊥"),
-            _ if shown.is_empty() => {
-                Line::new(Role::Dim, if entry.value == Shown::Unreachable { "⊥" } else { "reached" })
-            }
-            _ => shown
-                .iter()
-                .fold(Line::default(), |line, &(name, size)| line.then(cell(entry, name).padded(look, size))),
-        };
-        (header, entries.iter().map(line).collect())
+    };
+    let size = |name: &str| {
+        entries.iter().map(|entry| look.line_width(&cell(entry, name))).chain([look.width(name)]).max().unwrap_or(0) + 2
+    };
+
+    // The columns in view start at the first, unless that hides the changed variable or the chosen one.
+    let changed =
+        entries.iter().find_map(|entry| entry.change.as_ref()?.0.differences(&entry.value).into_iter().next());
+    let key = changed
+        .or(subject.selection.part.clone())
+        .and_then(|key| names.iter().position(|name| *name == key))
+        .unwrap_or(0);
+    let start = (key + 1).saturating_sub(fitting(names.iter().take(key + 1).rev().map(|name| size(name)), room + 2));
+    let count = fitting(names.iter().skip(start).map(|name| size(name)), room + 2);
+    let shown: Vec<(&str, usize)> = names.iter().skip(start).take(count).map(|name| (*name, size(name))).collect();
+
+    let charted = subject.variable();
+    let mut header = Line::default();
+    for &(name, size) in &shown {
+        let role = if charted.as_deref() == Some(name) { Role::Key } else { Role::Title };
+        header.append(Line::new(role, name).padded(look, size));
     }
-
-    /// A distribution as bars, given the greatest weight and the longest name in view. For live sets, each
-    /// variable's marginal stands beside the first.
-    pub(super) fn bars(
-        &self,
-        entry: &Entry,
-        weights: &[(Joint, Weight)],
-        room: usize,
-        (scale, longest): (f64, usize),
-    ) -> Vec<Line> {
-        let is_liveness = self.debugger.engine().kind() == ValueKind::LiveSets;
-        let listed = if weights.len() > entry.height { entry.height - 1 } else { entry.height };
-        let old = |key: &Joint| match &entry.change {
-            Some((Shown::Weights(old), _)) => {
-                Some(old.iter().find(|(name, _)| name == key).map_or(Weight::ZERO, |(_, weight)| weight.clone()))
-            }
-            _ => None,
-        };
-        let first_changed =
-            weights.iter().take(5000).position(|(key, weight)| old(key).is_some_and(|old| old != *weight));
-        let shown = &weights[first_changed.map_or(0, |index| (index + 1).saturating_sub(listed))..];
-        let length = (room / 5).clamp(4, 16);
-        let names = (longest + if is_liveness { 3 } else { 1 }).min(room.saturating_sub(length + 10)).max(4);
-        let bar = |(key, weight): &(Joint, Weight)| {
-            let eighths = ((weight.to_f64() / scale).min(1.0) * 8.0 * length as f64).ceil() as usize;
-            let bar = "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
-            let name = if is_liveness {
-                format!("{{{key}}}")
-            } else if key.0.is_empty() {
-                "·".to_string()
-            } else {
-                key.to_string()
-            };
-            let line = Line::new(Role::Text, elide(&name, names - 1)).padded(&self.look, names);
-            match old(key).filter(|old| old != weight) {
-                Some(old) => line
-                    .and(Role::Added, bar)
-                    .and(Role::Dim, format!(" {}→", old.brief(6)))
-                    .and(Role::Added, weight.brief(7)),
-                None => line.and(Role::Ascending, bar).and(Role::Value, format!(" {}", weight.brief(7))),
-            }
-        };
-        let mut lines: Vec<Line> = shown.iter().take(listed).map(bar).collect();
-        if weights.len() > listed {
-            let total: Weight = weights.iter().map(|(_, weight)| weight).sum();
-            lines.push(Line::new(
-                Role::Dim,
-                format!("… {} more, {} in all", grouped(weights.len() - listed), total.brief(7)),
-            ));
-        }
-        if let (true, [first, _, ..], Shown::Weights(live)) =
-            (is_liveness, lines.as_mut_slice(), entry.value.marginals())
-        {
-            let marginals = join(live.iter().map(|(name, weight)| format!("{name}:{}", weight.brief(5))), " ");
-            *first =
-                std::mem::take(first).padded(&self.look, names + length + 5).and(Role::Label, format!(" {marginals}"));
-        }
-        if lines.is_empty() { vec![Line::new(Role::Dim, "0")] } else { lines }
+    if shown.len() < names.len() {
+        header.0.pop();
+        header = header.and(Role::Dim, format!("  +{}", names.len() - shown.len()));
     }
+    let line = |entry: &ValueRow| match entry.value {
+        Shown::Unreachable if entry.change.is_none() => Line::new(Role::Dim, "⊥"),
+        _ if shown.is_empty() => Line::new(Role::Dim, if entry.value == Shown::Unreachable { "⊥" } else { "reached" }),
+        _ => Line::joined(shown.iter().map(|&(name, size)| cell(entry, name).padded(look, size))),
+    };
+    (header, entries.iter().map(line).collect())
+}
+
+/// A distribution as bars, given the greatest weight and the longest name in view. For live sets, each
+/// variable's marginal stands beside the first.
+pub fn bars(
+    subject: &Subject,
+    entry: &ValueRow,
+    weights: &[(Joint, Weight)],
+    room: usize,
+    (scale, longest): (f64, usize),
+) -> Vec<Line> {
+    let is_liveness = subject.debugger.engine().kind() == ValueKind::LiveSets;
+    let listed = if weights.len() > entry.height { entry.height - 1 } else { entry.height };
+    let old = |key: &Joint| match &entry.change {
+        Some((Shown::Weights(old), _)) => {
+            Some(old.iter().find(|(name, _)| name == key).map_or(Weight::ZERO, |(_, weight)| weight.clone()))
+        }
+        _ => None,
+    };
+    let first_changed = weights.iter().take(5000).position(|(key, weight)| old(key).is_some_and(|old| old != *weight));
+    let shown = &weights[first_changed.map_or(0, |index| (index + 1).saturating_sub(listed))..];
+    let length = (room / 5).clamp(4, 16);
+    let names = (longest + if is_liveness { 3 } else { 1 }).min(room.saturating_sub(length + 10)).max(4);
+    let bar = |(key, weight): &(Joint, Weight)| {
+        let eighths = ((weight.to_f64() / scale).min(1.0) * 8.0 * length as f64).ceil() as usize;
+        let bar = "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
+        let name = if is_liveness {
+            format!("{{{key}}}")
+        } else if key.0.is_empty() {
+            "·".to_string()
+        } else {
+            key.to_string()
+        };
+        let line = Line::new(Role::Text, elide(&name, names - 1)).padded(subject.look, names);
+        match old(key).filter(|old| old != weight) {
+            Some(old) => line
+                .and(Role::Added, bar)
+                .and(Role::Dim, format!(" {}→", old.brief(6)))
+                .and(Role::Added, weight.brief(7)),
+            None => line.and(Role::Ascending, bar).and(Role::Value, format!(" {}", weight.brief(7))),
+        }
+    };
+    let mut lines: Vec<Line> = shown.iter().take(listed).map(bar).collect();
+    if weights.len() > listed {
+        let total: Weight = weights.iter().map(|(_, weight)| weight).sum();
+        lines.push(Line::new(
+            Role::Dim,
+            format!("… {} more, {} in all", grouped(weights.len() - listed), total.brief(7)),
+        ));
+    }
+    if let (true, [first, _, ..], Shown::Weights(live)) = (is_liveness, lines.as_mut_slice(), entry.value.marginals()) {
+        let marginals = join(live.iter().map(|(name, weight)| format!("{name}:{}", weight.brief(5))), " ");
+        *first =
+            std::mem::take(first).padded(subject.look, names + length + 5).and(Role::Label, format!(" {marginals}"));
+    }
+    if lines.is_empty() { vec![Line::new(Role::Dim, "0")] } else { lines }
 }
 
 /// A set with its added and removed facts marked. If it is too long, those come first and the rest is counted.

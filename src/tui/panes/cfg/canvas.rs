@@ -110,19 +110,11 @@ impl<'a, 'b> Canvas<'a, 'b> {
         for (y, [start, middle, end]) in
             [(top, [corners[0], '─', corners[1]]), (top + 1, ['│', ' ', '│']), (top + 2, [corners[2], '─', corners[3]])]
         {
-            (left..=right).for_each(|x| {
-                self.glyph(
-                    (x, y),
-                    if x == left {
-                        start
-                    } else if x == right {
-                        end
-                    } else {
-                        middle
-                    },
-                    role,
-                )
-            });
+            for x in left + 1..right {
+                self.glyph((x, y), middle, role);
+            }
+            self.glyph((left, y), start, role);
+            self.glyph((right, y), end, role);
         }
     }
 

@@ -1,7 +1,8 @@
 //! Chooses how large to draw the graph: boxes where there is room, and ever more compact forms where there is not.
 
+use crate::base::index::IndexVec;
 use crate::base::text::elide;
-use crate::flow::Program;
+use crate::flow::{NodeId, Program};
 use crate::report::graph::caption;
 use crate::report::layout::{Layout, Metrics, lay_out};
 use crate::tui::paint::Look;
@@ -20,7 +21,7 @@ pub struct Drawing {
     pub layout: Layout,
     pub boxed: bool,
     /// Each block's text as it is drawn, with the space before it.
-    pub captions: crate::base::index::IndexVec<crate::flow::NodeId, String>,
+    pub captions: IndexVec<NodeId, String>,
 }
 
 impl Drawing {
@@ -38,8 +39,8 @@ impl Drawing {
                 Some(width) => format!(" {}", look.elide(&tightened(text), width)),
                 None => format!(" {}", look.elide(text, WIDEST)),
             };
-            let captions: crate::base::index::IndexVec<crate::flow::NodeId, String> = whole.iter().map(text).collect();
-            let width = |(node, text): (crate::flow::NodeId, &String)| {
+            let captions: IndexVec<NodeId, String> = whole.iter().map(text).collect();
+            let width = |(node, text): (NodeId, &String)| {
                 program.label(node).max(1).ilog10() as usize + look.width(text) + if boxed { 5 } else { 3 }
             };
             let widths = captions.enumerated().map(width).collect();
@@ -66,9 +67,12 @@ impl Drawing {
 
 /// Keeps only the spaces between words.
 fn tightened(text: &str) -> String {
-    let joins = |tight: String, word: &str| {
-        let is_needed = tight.ends_with(char::is_alphanumeric) && word.starts_with(char::is_alphanumeric);
-        tight + if is_needed { " " } else { "" } + word
-    };
-    text.split(' ').fold(String::new(), joins)
+    let mut tight = String::new();
+    for word in text.split(' ') {
+        if tight.ends_with(char::is_alphanumeric) && word.starts_with(char::is_alphanumeric) {
+            tight.push(' ');
+        }
+        tight += word;
+    }
+    tight
 }

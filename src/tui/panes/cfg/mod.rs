@@ -3,16 +3,16 @@
 mod canvas;
 mod form;
 
-use ratatui::layout::Rect;
 use rustc_hash::FxHashSet;
 
-use super::Pane;
+use super::pane::{Gesture, Pane, Slot};
 use crate::analysis::Direction;
 use crate::flow::{Block, NodeId};
 use crate::report::graph::tag;
 use crate::report::layout::{Layout, Outline, Point, STUB_ARROW, Wire};
-use crate::tui::app::{App, Target};
-use crate::tui::paint::Painter;
+use crate::tui::effect::Effect;
+use crate::tui::paint::{Painter, Target};
+use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 use canvas::{Canvas, WIRES};
 use form::Drawing;
@@ -21,8 +21,8 @@ use form::Drawing;
 const TINTED: usize = 400;
 
 #[derive(Default)]
-pub struct Cfg {
-    pub wanted: Option<NodeId>,
+pub struct CfgPane {
+    wanted: Option<NodeId>,
     /// The point of the layout at the pane's upper left corner.
     origin: Point,
     /// The user's choice between boxes and the compact form.
@@ -30,15 +30,8 @@ pub struct Cfg {
     drawing: Option<Drawing>,
 }
 
-impl Cfg {
-    pub fn pan(&mut self, right: i64, down: i64) {
-        self.origin = (self.origin.0 + right, self.origin.1 + down);
-    }
-
-    pub fn toggle_form(&mut self) {
-        self.boxed = self.drawing.take().map(|drawing| !drawing.boxed);
-    }
-
+impl CfgPane {
+    /// Scrolls to the wanted block, and centres a graph that is smaller than the pane.
     fn aim(&mut self, layout: &Layout, (columns, rows): Point) {
         if let Some(Outline { left, right, top, .. }) = self.wanted.take().map(|node| layout.frames[node]) {
             let margin = (rows / 4).min(4);
@@ -54,25 +47,43 @@ impl Cfg {
     }
 }
 
-impl App {
-    pub(super) fn draw_cfg(&mut self, painter: &mut Painter, area: Rect) {
-        let (program, engine) = (self.debugger.program().clone(), self.debugger.engine());
+impl Pane for CfgPane {
+    fn takes_focus(&self, _subject: &Subject) -> bool {
+        true
+    }
+
+    fn handle(&mut self, gesture: Gesture, subject: &Subject) -> Option<Effect> {
+        match gesture {
+            Gesture::Move(by) => return Some(Effect::Select(subject.program_neighbour(by))),
+            Gesture::Wheel(by) => self.origin.1 += by as i64,
+            Gesture::Pan(by) => self.origin.0 += by,
+            Gesture::Enter => return Some(Effect::OpenWhy),
+            Gesture::Toggle => self.boxed = self.drawing.take().map(|drawing| !drawing.boxed),
+            Gesture::Click { .. } => {}
+        }
+        None
+    }
+
+    fn follow(&mut self, node: NodeId) {
+        self.wanted = Some(node);
+    }
+
+    fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
+        let (program, engine) = (subject.debugger.program().clone(), subject.debugger.engine());
         let is_backward = engine.direction() == Direction::Backward;
-        let inside =
-            painter.frame(area, "CFG", if is_backward { "values flow upward" } else { "" }, self.focus == Pane::Cfg);
-        let room = (inside.width, inside.height, if engine.probabilities().is_some() { 8 } else { 1 });
-        let cfg = &mut self.panes.cfg;
-        let drawing = cfg
+        let inside = painter.frame(slot.area, "CFG", if is_backward { "values flow upward" } else { "" }, slot.focused);
+        let room = (inside.width, inside.height, if subject.has_weights() { 8 } else { 1 });
+        let drawing = self
             .drawing
             .take()
             .filter(|drawing| drawing.room == room)
-            .unwrap_or_else(|| Drawing::fit(&program, painter.look, room, cfg.boxed));
+            .unwrap_or_else(|| Drawing::fit(&program, painter.look, room, self.boxed));
         let layout = &drawing.layout;
-        cfg.aim(layout, (inside.width.into(), inside.height.into()));
-        let origin = cfg.origin;
+        self.aim(layout, (inside.width.into(), inside.height.into()));
+        let origin = self.origin;
 
         let along_flow = |(from, to): (NodeId, NodeId)| if is_backward { (to, from) } else { (from, to) };
-        let lit: FxHashSet<_> = self.moment.account.edges.iter().copied().map(along_flow).collect();
+        let lit: FxHashSet<_> = subject.moment.account.edges.iter().copied().map(along_flow).collect();
         let waiting: FxHashSet<_> =
             engine.pending(TINTED).0.iter().filter_map(|item| Some(along_flow((item.from?, item.to)))).collect();
         let prominence =
@@ -92,24 +103,28 @@ impl App {
         };
         let mut wires: Vec<_> = layout.wires.iter().filter(in_view).map(|wire| (look_of(wire), wire)).collect();
         wires.sort_by_key(|(look, _)| *look);
-        wires.iter().for_each(|&((prominence, dotted), wire)| canvas.trace(wire, prominence, dotted));
+        for &((prominence, dotted), wire) in wires.iter() {
+            canvas.trace(wire, prominence, dotted);
+        }
         canvas.paint_wires();
         let nodes: Vec<NodeId> = layout
             .frames
             .ids()
             .filter(|&node| canvas.sees(layout.frames[node].top, layout.frames[node].top + 2))
             .collect();
-        nodes.iter().for_each(|&node| self.draw_box(&mut canvas, &drawing, node));
-        wires.iter().for_each(|&((prominence, dotted), wire)| {
-            canvas.ends(wire, layout, drawing.boxed, WIRES[usize::from(prominence)], dotted)
-        });
+        for &node in nodes.iter() {
+            draw_box(subject, &mut canvas, &drawing, node, slot.focused);
+        }
+        for &((prominence, dotted), wire) in &wires {
+            canvas.ends(wire, layout, drawing.boxed, WIRES[usize::from(prominence)], dotted);
+        }
 
         for place in layout
             .tags
             .iter()
             .filter(|place| nodes.binary_search(&place.test).is_ok() || (place.at.1 - origin.1).abs() < 2)
         {
-            let text = tag(Some(&self.debugger), place.test, place.outcome);
+            let text = tag(Some(subject.debugger), place.test, place.outcome);
             let x = if place.leftward { place.at.0 + 1 - canvas.painter.look.width(&text) as i64 } else { place.at.0 };
             canvas.text((x, place.at.1), &text, Role::Title);
         }
@@ -128,50 +143,53 @@ impl App {
         if layout.width > inside.width.into() {
             painter.footnote(inside, "< > scroll");
         }
-        self.panes.cfg.drawing = Some(drawing);
+        self.drawing = Some(drawing);
     }
+}
 
-    fn draw_box(&mut self, canvas: &mut Canvas, drawing: &Drawing, node: NodeId) {
-        let (program, frame @ Outline { left, right, top, axis }) =
-            (self.debugger.program(), drawing.layout.frames[node]);
-        let (is_test, [from, to]) = (matches!(program.nodes[node].block, Block::Test(_)), self.step_blocks());
-        let is_selected = self.focus == Pane::Cfg && node == self.selected;
-        let edge = if to == Some(node) {
-            Role::Active
-        } else if is_selected {
-            Role::Focus
+fn draw_box(subject: &Subject, canvas: &mut Canvas, drawing: &Drawing, node: NodeId, focused: bool) {
+    let (program, frame @ Outline { left, right, top, axis }) =
+        (subject.debugger.program(), drawing.layout.frames[node]);
+    let (is_test, [from, to]) = (matches!(program.nodes[node].block, Block::Test(_)), subject.step_blocks());
+    let is_selected = focused && node == subject.selection.node;
+    let edge = if to == Some(node) {
+        Role::Active
+    } else if is_selected {
+        Role::Focus
+    } else {
+        Role::Wire
+    };
+    if drawing.boxed {
+        canvas.border(frame, is_test, edge);
+    } else {
+        // In ASCII, angle brackets would read as comparisons.
+        let [open, close] = if !is_test {
+            ['[', ']']
+        } else if canvas.painter.look.ascii {
+            ['(', ')']
         } else {
-            Role::Wire
+            ['⟨', '⟩']
         };
-        if drawing.boxed {
-            canvas.border(frame, is_test, edge);
-        } else {
-            // In ASCII, angle brackets would read as comparisons.
-            let [open, close] = if !is_test {
-                ['[', ']']
-            } else if canvas.painter.look.ascii {
-                ['(', ')']
-            } else {
-                ['⟨', '⟩']
-            };
-            canvas.glyph((left, top + 1), open, edge);
-            canvas.glyph((right, top + 1), close, edge);
-        }
-        let face = canvas.clip((left + 1, top + 1), (right - 1, top + 1));
-        canvas.painter.clear(face, Role::Text);
-        let x =
-            canvas.text((left + 1 + i64::from(drawing.boxed), top + 1), &program.label(node).to_string(), Role::Label);
-        canvas.text((x, top + 1), &drawing.captions[node], Role::Text);
-        let tint = [(to == Some(node), Role::Target), (from == Some(node), Role::Source), (is_selected, Role::Cursor)]
-            .into_iter()
-            .find(|tint| tint.0);
-        tint.into_iter().for_each(|(_, role)| canvas.painter.tint(face, role));
-        if let Some((mark, role)) = self.operator_mark(node) {
-            canvas.glyph((axis - 2, top), mark, role);
-        }
-        if self.has_breakpoint(node) {
-            canvas.glyph((x, top + 1), '●', Role::Error);
-        }
-        self.targets.push((canvas.clip((left, top), (right, top + 1 + i64::from(drawing.boxed))), Target::Block(node)));
+        canvas.glyph((left, top + 1), open, edge);
+        canvas.glyph((right, top + 1), close, edge);
     }
+    let face = canvas.clip((left + 1, top + 1), (right - 1, top + 1));
+    canvas.painter.clear(face, Role::Text);
+    let x = canvas.text((left + 1 + i64::from(drawing.boxed), top + 1), &program.label(node).to_string(), Role::Label);
+    canvas.text((x, top + 1), &drawing.captions[node], Role::Text);
+    if to == Some(node) {
+        canvas.painter.tint(face, Role::Target);
+    } else if from == Some(node) {
+        canvas.painter.tint(face, Role::Source);
+    } else if is_selected {
+        canvas.painter.tint(face, Role::Cursor);
+    }
+    if let Some((mark, role)) = subject.operator_mark(node) {
+        canvas.glyph((axis - 2, top), mark, role);
+    }
+    if subject.has_breakpoint(node) {
+        canvas.glyph((x, top + 1), '●', Role::Error);
+    }
+    let whole = canvas.clip((left, top), (right, top + 1 + i64::from(drawing.boxed)));
+    canvas.painter.target(whole, Target::Block(node));
 }

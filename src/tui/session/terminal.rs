@@ -1,4 +1,4 @@
-//! Takes the terminal and always gives it back, and turns keys, signals and file changes into one stream of messages.
+//! Takes the terminal and always gives it back, and turns keys, signals and file changes into one stream of wakeups.
 //!
 //! Nothing polls: each source sleeps in a thread of its own until something happens.
 
@@ -6,7 +6,7 @@ use std::io::{self, Stdout, stdout};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use crossterm::event::{DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event};
+use crossterm::event::{DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture};
 use crossterm::terminal::{
     BeginSynchronizedUpdate, EndSynchronizedUpdate, EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode,
     enable_raw_mode,
@@ -17,22 +17,7 @@ use ratatui::buffer::Buffer;
 
 #[cfg(unix)]
 use super::job;
-
-/// The number of SIGHUP, which also stands for a terminal that went away without sending it.
-pub const HANG_UP: u8 = 1;
-
-pub enum Message {
-    Input(Event),
-    FileChanged,
-    /// A signal asks for this.
-    #[cfg_attr(not(unix), expect(dead_code))]
-    Suspend,
-    /// The process was stopped and runs again. A shell may have used the terminal meanwhile.
-    #[cfg_attr(not(unix), expect(dead_code))]
-    Resumed,
-    /// A signal with this number, or a lost terminal, ends the session.
-    Terminate(u8),
-}
+use super::wakeup::{HANG_UP, Wakeup};
 
 /// Whether the terminal is ours, for the panic hook to see.
 static TAKEN: AtomicBool = AtomicBool::new(false);
@@ -51,15 +36,15 @@ pub struct Terminal {
     /// `None` while another program has the terminal.
     screen: Option<ratatui::Terminal<CrosstermBackend<Stdout>>>,
     mouse: bool,
-    pub messages: Receiver<Message>,
-    sender: Sender<Message>,
+    pub wakeups: Receiver<Wakeup>,
+    sender: Sender<Wakeup>,
     /// The reader waits for this after each event, so that it never steals keys from an editor.
     permit: Sender<()>,
 }
 
 impl Terminal {
     pub fn open(mouse: bool) -> io::Result<Self> {
-        let ((sender, messages), (permit, permits)) = (channel(), channel());
+        let ((sender, wakeups), (permit, permits)) = (channel(), channel());
         let report_panic = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
             give_back();
@@ -69,10 +54,10 @@ impl Terminal {
         crossterm::style::force_color_output(true);
         #[cfg(unix)]
         job::listen(&sender)?;
-        let mut terminal = Self { screen: None, mouse, messages, sender: sender.clone(), permit };
+        let mut terminal = Self { screen: None, mouse, wakeups, sender: sender.clone(), permit };
         terminal.take()?;
         std::thread::spawn(move || {
-            let read = || crossterm::event::read().map_or(Message::Terminate(HANG_UP), Message::Input);
+            let read = || crossterm::event::read().map_or(Wakeup::Terminate(HANG_UP), Wakeup::Input);
             while sender.send(read()).is_ok() && permits.recv().is_ok() {}
         });
         Ok(terminal)
@@ -108,7 +93,7 @@ impl Terminal {
         }
     }
 
-    pub fn sender(&self) -> Sender<Message> {
+    pub fn sender(&self) -> Sender<Wakeup> {
         self.sender.clone()
     }
 
@@ -130,12 +115,14 @@ impl Terminal {
         give_back();
         let outcome = task();
         // Ctrl-C, Ctrl-\ and Ctrl-Z were meant for the other program.
-        let kept: Vec<Message> = self
-            .messages
+        let kept: Vec<Wakeup> = self
+            .wakeups
             .try_iter()
-            .filter(|message| !matches!(message, Message::Terminate(2 | 3) | Message::Suspend | Message::Resumed))
+            .filter(|wakeup| !matches!(wakeup, Wakeup::Terminate(2 | 3) | Wakeup::Suspend | Wakeup::Resumed))
             .collect();
-        kept.into_iter().for_each(|message| drop(self.sender.send(message)));
+        for wakeup in kept {
+            let _ = self.sender.send(wakeup);
+        }
         self.take().map(|()| outcome)
     }
 

@@ -9,14 +9,14 @@ use std::sync::mpsc::Sender;
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
-use super::terminal::Message;
+use super::wakeup::Wakeup;
 use crate::base::files::folder_of;
 
 /// A longer chain of links is taken for a cycle.
 const MOST_LINKS: usize = 40;
 
-/// Sends [`Message::FileChanged`] for as long as the result is kept. The path must be absolute.
-pub fn watch(path: &Path, sender: &Sender<Message>) -> notify::Result<RecommendedWatcher> {
+/// Sends [`Wakeup::FileChanged`] for as long as the result is kept. The path must be absolute.
+pub fn watch(path: &Path, sender: &Sender<Wakeup>) -> notify::Result<RecommendedWatcher> {
     let names = names_on_the_way(path)?;
     let folders: BTreeSet<PathBuf> = names.iter().map(|name| folder_of(name).to_path_buf()).collect();
     let relevant: Vec<PathBuf> = names.iter().chain(&folders).cloned().collect();
@@ -28,7 +28,7 @@ pub fn watch(path: &Path, sender: &Sender<Message>) -> notify::Result<Recommende
             Err(_) => true,
         };
         if matters {
-            let _ = on_change.send(Message::FileChanged);
+            let _ = on_change.send(Wakeup::FileChanged);
         }
     })?;
     let outcome = folders.iter().try_for_each(|folder| watcher.watch(folder, RecursiveMode::NonRecursive));
@@ -36,7 +36,7 @@ pub fn watch(path: &Path, sender: &Sender<Message>) -> notify::Result<Recommende
         outcome?;
     } else {
         // The way changed while the watch was being set up.
-        let _ = sender.send(Message::FileChanged);
+        let _ = sender.send(Wakeup::FileChanged);
     }
     Ok(watcher)
 }

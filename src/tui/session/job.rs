@@ -15,24 +15,24 @@ use rustix::io::Errno;
 use rustix::process::{self, Pid, Signal, WaitOptions};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 
-use super::terminal::{HANG_UP, Message};
+use super::wakeup::{HANG_UP, Wakeup};
 
 /// Set while [`stop`] waits for SIGCONT.
 static STOPPING: AtomicBool = AtomicBool::new(false);
 
-/// Turns signals, and the closing of the terminal, into messages.
-pub fn listen(sender: &Sender<Message>) -> io::Result<()> {
+/// Turns signals, and the closing of the terminal, into wakeups.
+pub fn listen(sender: &Sender<Wakeup>) -> io::Result<()> {
     let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT])?;
     let (on_signal, on_close) = (sender.clone(), sender.clone());
     std::thread::spawn(move || {
         for signal in signals.forever() {
-            let message = match signal {
-                SIGTSTP => Message::Suspend,
+            let wakeup = match signal {
+                SIGTSTP => Wakeup::Suspend,
                 SIGCONT if STOPPING.swap(false, Ordering::SeqCst) => continue,
-                SIGCONT => Message::Resumed,
-                _ => Message::Terminate(signal as u8),
+                SIGCONT => Wakeup::Resumed,
+                _ => Wakeup::Terminate(signal as u8),
             };
-            if on_signal.send(message).is_err() {
+            if on_signal.send(wakeup).is_err() {
                 return;
             }
         }
@@ -40,7 +40,7 @@ pub fn listen(sender: &Sender<Message>) -> io::Result<()> {
     // crossterm reads a closed terminal again and again, and never reports it.
     std::thread::spawn(move || {
         wait_for_close();
-        let _ = on_close.send(Message::Terminate(HANG_UP));
+        let _ = on_close.send(Wakeup::Terminate(HANG_UP));
     });
     Ok(())
 }

@@ -1,0 +1,43 @@
+//! The rows under the panes that explain the current step, with any warning below.
+
+use ratatui::layout::Rect;
+
+use crate::tui::paint::{Line, Painter, inset};
+use crate::tui::story;
+use crate::tui::subject::Subject;
+use crate::tui::theme::Role;
+
+pub fn draw(subject: &Subject, painter: &mut Painter, area: Rect) {
+    let (columns, mut height) = (usize::from(area.width).saturating_sub(2), usize::from(area.height));
+    let mut lines = story::lines(subject, columns);
+    if let Some(banner) = &subject.moment.banner {
+        let mut banner = subject.look.wrap(&Line::new(Role::Text, format!("⚠ {banner}")), columns, 2);
+        let rows = banner.len().min(height.saturating_sub(lines.len()).max(1)).min(height);
+        if rows < banner.len() {
+            banner = vec![Line::joined(banner)];
+        }
+        height -= rows;
+        let strip = Rect { y: area.y + height as u16, height: rows as u16, ..area };
+        painter.clear(strip, Role::Banner);
+        painter.lines(inset(strip), &banner);
+    }
+    if subject.moment.verdict.is_some() && lines.len() < height {
+        let advice = Line::new(Role::Dim, "Nothing is left to do. Press ").and(Role::Key, "i");
+        lines.push(advice.and(Role::Dim, " to see what the result proves."));
+    }
+    // Breaking lines inside clauses saves rows. What still does not fit is cut, and is whole in the result view.
+    if lines.len() > height {
+        let tight = Line::joined(story::clauses(subject).into_iter().map(|clause| clause.and(Role::Text, "  ")));
+        lines = subject.look.wrap(&tight, columns, 0);
+        let rest = lines.split_off(height.min(lines.len()).saturating_sub(1));
+        lines.push(Line::joined(rest));
+    }
+    painter.lines(Rect { height: height as u16, ..inset(area) }, &lines);
+}
+
+/// Other text in the same place: a question, or help with a command.
+pub fn draw_instead(lines: &[Line], painter: &mut Painter, area: Rect) {
+    let columns = usize::from(area.width).saturating_sub(2);
+    let wrapped: Vec<Line> = lines.iter().flat_map(|line| painter.look.wrap(line, columns, 2)).collect();
+    painter.lines(inset(area), &wrapped);
+}

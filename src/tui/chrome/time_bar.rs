@@ -1,0 +1,107 @@
+//! The run as a bar from step 0 to its end, and whether and how fast it plays.
+
+use ratatui::layout::Rect;
+
+use crate::base::text::grouped;
+use crate::solver::Marks;
+use crate::tui::paint::{Line, Painter, Target, first, inset};
+use crate::tui::scroll::moved;
+use crate::tui::subject::Subject;
+use crate::tui::theme::Role;
+
+/// Steps a second.
+const SPEEDS: [usize; 9] = [1, 2, 4, 8, 15, 30, 300, 3_000, 100_000];
+
+/// Methods that take `hide_end` then act as if the end were not known, since it would give away a quiz's answers.
+pub struct TimeBar {
+    pub playing: bool,
+    /// An index into `SPEEDS`.
+    gear: usize,
+    /// The furthest step that has been shown on this branch.
+    pub furthest: usize,
+}
+
+impl TimeBar {
+    pub fn new() -> Self {
+        Self { playing: false, gear: 2, furthest: 0 }
+    }
+
+    /// Steps a second.
+    pub fn speed(&self) -> usize {
+        SPEEDS[self.gear]
+    }
+
+    pub fn change_speed(&mut self, by: isize) {
+        self.gear = moved(self.gear, by, SPEEDS.len());
+    }
+
+    /// The step at the right end of the bar.
+    fn horizon(&self, end: Option<usize>) -> usize {
+        end.unwrap_or((self.furthest + self.furthest / 8).max(40))
+    }
+
+    /// The step that a column of the screen stands for.
+    pub fn step_at(&self, subject: &Subject, hide_end: bool, bar: Rect, column: u16) -> usize {
+        let columns = usize::from(bar.width).saturating_sub(1).max(1);
+        (usize::from(column - bar.x) * self.horizon(known_end(subject, hide_end)) + columns / 2) / columns
+    }
+
+    pub fn draw(&self, subject: &Subject, hide_end: bool, painter: &mut Painter, area: Rect) {
+        let end = known_end(subject, hide_end);
+        let legend = self.legend(subject, end, area.width);
+        painter.line_right(inset(area), &legend);
+
+        let (marks, known) = (subject.debugger.engine().clock().marks(), end.unwrap_or(self.furthest));
+        let bar = first(inset(area), usize::from(area.width).saturating_sub(2 + painter.look.line_width(&legend)));
+        let (columns, span) = (usize::from(bar.width).saturating_sub(1).max(1), self.horizon(end).max(1));
+        let current = (subject.debugger.step() * columns).div_ceil(span);
+        for column in 0..=columns {
+            // The steps `from..=to` end in this column. If there are none, step `from` passes through it.
+            let from = if column == 0 { 0 } else { (column - 1) * span / columns + 1 };
+            let to = column * span / columns;
+            let mut seen = Marks::default();
+            for &step in marks.get(from..=to.min(known)).unwrap_or(&[]) {
+                seen |= step;
+            }
+            let (glyph, role) = if column == current {
+                ('●', Role::Active)
+            } else if from > known {
+                ('·', Role::Border)
+            } else if seen.has(Marks::WIDENED) {
+                ('∇', Role::Widen)
+            } else if seen.has(Marks::NARROWED) {
+                ('Δ', Role::Narrow)
+            } else if seen.has(Marks::NEW_CONTEXT) {
+                ('◆', Role::Call)
+            } else if marks.get(from.max(1)).is_some_and(|marks| marks.has(Marks::SECOND_PHASE)) {
+                (if column < current { '═' } else { '─' }, Role::Narrow)
+            } else {
+                (if column < current { '━' } else { '─' }, Role::Ascending)
+            };
+            painter.glyph(bar, (column as i64, 0), glyph, role);
+        }
+        painter.target(bar, Target::TimeBar);
+    }
+
+    /// The last step, the names of the phases if there are two, and the speed.
+    fn legend(&self, subject: &Subject, end: Option<usize>, columns: u16) -> Line {
+        let engine = subject.debugger.engine();
+        let (marks, known) = (engine.clock().marks(), end.unwrap_or(self.furthest));
+        let [early, late] = engine.phases();
+        let has_late = marks[known].has(Marks::SECOND_PHASE)
+            || marks[..=known.min(4096)].iter().any(|marks| marks.has(Marks::SECOND_PHASE));
+        let mut legend = Line::new(Role::Dim, format!(" {}", end.map_or("?".to_string(), grouped)));
+        if has_late && columns >= 70 && early != late {
+            legend.push(Role::Ascending, format!("  ━ {early}"));
+            legend.push(Role::Narrow, format!(" ═ {late}"));
+        }
+        if self.playing {
+            legend.push(Role::Active, format!("  ▶ {}/s", grouped(self.speed())));
+        }
+        legend
+    }
+}
+
+fn known_end(subject: &Subject, hide_end: bool) -> Option<usize> {
+    if hide_end { None } else { subject.debugger.engine().clock().end() }
+}

@@ -1,0 +1,69 @@
+//! Which panes are on the screen, and where.
+
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Rect};
+
+use super::registry::PaneId;
+use crate::tui::subject::Subject;
+
+/// From this width the panes stand in three columns.
+pub const WIDE: u16 = 120;
+
+pub fn arrange(subject: &Subject, body: Rect, focus: PaneId, zoomed: bool) -> Vec<(PaneId, Rect)> {
+    if zoomed || body.width < 56 || body.height < 9 {
+        return vec![(focus, body)];
+    }
+    let source_rows = subject.debugger.program().source.matches('\n').take(200).count() as u16 + 3;
+    let mut panes = if body.width >= WIDE {
+        three_columns(subject, body, source_rows)
+    } else {
+        two_columns(subject, body, source_rows)
+    };
+    panes.retain(|(_, area)| area.width > 2 && area.height > 2);
+    panes
+}
+
+fn three_columns(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId, Rect)> {
+    let has_calls = subject.debugger.program().has_procedures();
+    let has_numbers = subject.debugger.engine().widening().is_some() || subject.has_weights();
+    let below_rows = if body.height >= 24 {
+        body.height.saturating_sub(source_rows).clamp(body.height * 2 / 5, body.height / 2)
+    } else {
+        0
+    };
+    let [left, cfg, right] = Layout::horizontal([Fill(30), Fill(30), Fill(40)]).areas(body);
+    let [source, below] = Layout::vertical([Fill(1), Length(below_rows)]).areas(left);
+    let [upper, array] = Layout::vertical([Fill(2), Fill(3)]).areas(right);
+    let [worklist, contexts] = Layout::horizontal([Fill(1), Fill(if has_calls { 2 } else { 0 })]).areas(upper);
+    vec![
+        (PaneId::Source, source),
+        (if has_numbers { PaneId::Chart } else { PaneId::Lattice }, below),
+        (PaneId::Cfg, cfg),
+        (PaneId::Worklist, worklist),
+        (PaneId::Array, array),
+        (PaneId::Contexts, contexts),
+    ]
+}
+
+fn two_columns(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId, Rect)> {
+    let program = subject.debugger.program();
+    let has_calls = program.has_procedures();
+    let [left, right] = Layout::horizontal([Fill(1), Length(body.width * 3 / 8)]).areas(body);
+    let [cfg, contexts] = Layout::vertical([Fill(1), Length(if has_calls { body.height / 2 } else { 0 })]).areas(right);
+    let upper_rows = source_rows.clamp(body.height * 2 / 5, body.height / 2);
+    let [upper, lower] = Layout::vertical([Length(upper_rows), Fill(1)]).areas(left);
+    let [source, worklist] = Layout::horizontal([Fill(1), Length(if has_calls { 17 } else { 15 })]).areas(upper);
+    // A chart takes columns from A, so it is shown only if A has few variables or the run may grow without end.
+    let is_worth_it = program.variables.len() <= 2 || subject.widening_is_off();
+    let has_chart = subject.debugger.engine().widening().is_some() && is_worth_it && !has_calls;
+    let [array, chart] =
+        Layout::horizontal([Fill(1), Length(if has_chart { lower.width * 2 / 5 } else { 0 })]).areas(lower);
+    vec![
+        (PaneId::Source, source),
+        (PaneId::Worklist, worklist),
+        (PaneId::Array, array),
+        (PaneId::Chart, chart),
+        (PaneId::Cfg, cfg),
+        (PaneId::Contexts, contexts),
+    ]
+}

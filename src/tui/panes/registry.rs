@@ -1,0 +1,63 @@
+//! The list of panes.
+
+use super::pane::Pane;
+use crate::flow::NodeId;
+use crate::tui::subject::Subject;
+
+/// Declares `PaneId` with a case for each line, so that the names and the types cannot get out of step.
+macro_rules! panes {
+    ($($name:ident => $pane:ty,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum PaneId { $($name),* }
+
+        impl PaneId {
+            const ALL: &[Self] = &[$(Self::$name),*];
+
+            pub fn create(self) -> Box<dyn Pane> {
+                match self { $(Self::$name => Box::<$pane>::default()),* }
+            }
+        }
+    };
+}
+
+// In the order in which Tab visits them.
+panes! {
+    Source => super::source::SourcePane,
+    Cfg => super::cfg::CfgPane,
+    Worklist => super::worklist::WorklistPane,
+    Array => super::array::ArrayPane,
+    Contexts => super::contexts::ContextsPane,
+    Chart => super::chart::ChartPane,
+    Lattice => super::lattice::LatticePane,
+}
+
+/// One of each pane.
+pub struct Panes(Vec<Box<dyn Pane>>);
+
+impl Panes {
+    pub fn new() -> Self {
+        Self(PaneId::ALL.iter().map(|id| id.create()).collect())
+    }
+
+    pub fn get(&mut self, id: PaneId) -> &mut dyn Pane {
+        self.0[id as usize].as_mut()
+    }
+
+    pub fn focusable(&self, subject: &Subject) -> Vec<PaneId> {
+        PaneId::ALL.iter().copied().filter(|&id| self.0[id as usize].takes_focus(subject)).collect()
+    }
+
+    pub fn follow(&mut self, node: NodeId) {
+        for pane in &mut self.0 {
+            pane.follow(node);
+        }
+    }
+
+    /// `node` is the block that the new step is about.
+    pub fn step_changed(&mut self, node: NodeId) {
+        for pane in &mut self.0 {
+            pane.step_changed();
+            pane.follow(node);
+        }
+    }
+}

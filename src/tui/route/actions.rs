@@ -1,0 +1,92 @@
+//! What each bound key does.
+
+use crate::base::builtin::Shelf;
+use crate::base::text::count;
+use crate::debugger::command::Command;
+use crate::engine::When;
+use crate::tui::app::{App, Request};
+use crate::tui::bindings::Action;
+use crate::tui::panes::{Gesture, PaneId};
+use crate::tui::prompt::Prompt;
+use crate::tui::scroll::cycled;
+use crate::tui::theme::Role;
+
+impl App {
+    pub(super) fn act(&mut self, action: Action) {
+        match action {
+            Action::Run(line) => self.run_line(line),
+            Action::Play => self.toggle_play(),
+            Action::Speed(by) => {
+                self.time_bar.change_speed(by);
+                self.say(Role::Value, format!("{} a second", count(self.time_bar.speed(), "step")));
+            }
+            Action::Focus(by) => {
+                let focusable = self.panes.focusable(&self.model.subject());
+                self.focus = cycled(&focusable, Some(&self.focus), by).unwrap_or(self.focus);
+            }
+            Action::Move(by) => self.send(self.focus, Gesture::Move(by)),
+            Action::Page(by) if self.model.talk.is_some() => self.turn_scene(by),
+            Action::Page(by) => self.send(self.focus, Gesture::Move(10 * by)),
+            Action::Pan(by) => self.send(PaneId::Cfg, Gesture::Pan(by)),
+            Action::Enter => self.send(self.focus, Gesture::Enter),
+            Action::Send(pane, gesture) => self.send(pane, gesture),
+            Action::Variable(by) => {
+                let subject = self.model.subject();
+                self.model.selection.part = cycled(&subject.parts(), subject.part().as_ref(), by);
+            }
+            Action::Zoom => self.zoomed = !self.zoomed,
+            Action::Escape => {
+                if !self.time_bar.playing && !self.model.debugger.is_busy() {
+                    self.zoomed = false;
+                }
+                self.time_bar.playing = false;
+                self.model.debugger.interrupt();
+            }
+            Action::Breakpoint => self.toggle_breakpoint(),
+            Action::Context => self.next_context(),
+            Action::Mop => {
+                self.run_line(if self.model.debugger.options().mop { "set mop off" } else { "set mop on" });
+            }
+            Action::NextTheme => {
+                let names: Vec<&str> = Shelf::Themes.files().map(|(name, _)| name).collect();
+                let next = cycled(&names, Some(&self.model.look.theme.name.as_str()), 1).unwrap_or("dark");
+                self.run_line(&format!("theme {next}"));
+            }
+            Action::Scene(by) => self.turn_scene(by),
+            Action::CommandLine => self.prompt = Some(Prompt::default()),
+            Action::Picker => self.request = Some(Request::Picker),
+            Action::Suspend => self.request = Some(Request::Suspend),
+        }
+    }
+
+    pub(super) fn send(&mut self, pane: PaneId, gesture: Gesture) {
+        let effect = self.panes.get(pane).handle(gesture, &self.model.subject());
+        self.apply(effect);
+    }
+
+    fn toggle_play(&mut self) {
+        if self.score.on {
+            return self.complain("in quiz mode, → asks about the next step; Q ends the quiz".to_string());
+        }
+        self.leave_script();
+        self.time_bar.playing = !self.time_bar.playing && !self.model.debugger.is_busy();
+        self.model.debugger.interrupt();
+    }
+
+    fn toggle_breakpoint(&mut self) {
+        let (debugger, node) = (&self.model.debugger, self.model.selection.node);
+        let command = match debugger.breakpoints().iter().position(|point| point.node() == Some(node)) {
+            Some(index) => Command::Delete(Some(index + 1)),
+            None => Command::Break(format!("label {}", debugger.program().label(node))),
+        };
+        self.command(&command);
+    }
+
+    /// Goes round the join of all contexts and each context that the selected block has.
+    fn next_context(&mut self) {
+        let selection = &mut self.model.selection;
+        let mut choices = vec![None];
+        choices.extend(self.model.debugger.engine().table(When::Now).contexts_of(selection.node).into_iter().map(Some));
+        selection.context = cycled(&choices, Some(&selection.context), 1).flatten();
+    }
+}

@@ -1,0 +1,216 @@
+//! Carries out commands, and the effects that components ask for.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use serde_json::Value;
+
+use crate::base::error::Result;
+use crate::base::text::{count, join};
+use crate::base::{files, output};
+use crate::debugger::Status;
+use crate::debugger::command::{Command, Presentation};
+use crate::flow::Program;
+use crate::trace::{expect, save};
+use crate::tui::app::{App, Request};
+use crate::tui::effect::Effect;
+use crate::tui::prompt::Prompt;
+use crate::tui::quiz::QuizForm;
+use crate::tui::theme::Role;
+use crate::tui::views;
+
+impl App {
+    pub fn run_line(&mut self, line: &str) {
+        match Command::parse_line(line) {
+            Ok(command) => self.command(&command),
+            Err(cause) => self.complain(cause),
+        }
+    }
+
+    /// A command from the user. If it changes the run, the user thereby leaves a lesson's script.
+    pub(super) fn command(&mut self, command: &Command) {
+        if !matches!(command, Command::Present(_)) {
+            self.leave_script();
+            // Turning widening on is best seen while the run keeps playing.
+            if *command != Command::Widen {
+                self.time_bar.playing = false;
+            }
+        }
+        let outcome = if self.score.on && *command == Command::Step(1) {
+            self.ask("")
+        } else {
+            if matches!(command, Command::Step(_)) {
+                self.lift_limit();
+            }
+            self.execute(command)
+        };
+        if let Err(error) = outcome {
+            self.complain(error);
+        }
+    }
+
+    pub fn execute(&mut self, command: &Command) -> Result<()> {
+        self.model.debugger.begin(command)?;
+        match command {
+            Command::Present(presentation) => self.present(presentation)?,
+            Command::Set(_) | Command::Break(_) | Command::Delete(_) => self.invalidate(),
+            // Most moves take so little work that they can end before the next frame.
+            Command::Step(_)
+            | Command::Back(_)
+            | Command::Goto(_)
+            | Command::Next(_)
+            | Command::Previous(_)
+            | Command::Continue
+            | Command::ReverseContinue
+            | Command::Pick(..)
+            | Command::Widen
+            | Command::Switch(_) => self.model.debugger.work(4),
+        }
+        self.relay_message();
+        Ok(())
+    }
+
+    fn present(&mut self, presentation: &Presentation) -> Result<()> {
+        match presentation {
+            // A talk shows the text as narration.
+            Presentation::Say(_) if self.model.talk.is_some() => self.message = None,
+            Presentation::Say(text) => self.say(Role::Value, text),
+            Presentation::Ask(text) => self.ask(text)?,
+            Presentation::Expect(wanted) => self.expect(wanted),
+            Presentation::Show(view) => {
+                self.overlay = views::open(*view);
+                if self.overlay.is_none() {
+                    self.zoomed = false;
+                }
+            }
+            Presentation::Select(label, part) | Presentation::Why(label, part) => {
+                self.select(self.model.debugger.program().node(*label)?);
+                self.model.selection.part = part.clone();
+                if matches!(presentation, Presentation::Why(..)) {
+                    self.overlay = Some(views::why());
+                }
+            }
+            Presentation::Compare(other) => self.overlay = Some(views::compare(self.model.debugger.compare(*other)?)),
+            Presentation::Save(name) => {
+                let path = files::typed_path(name);
+                if output::check(&path).is_ok() && path.exists() {
+                    self.replacing = Some(path);
+                } else {
+                    self.save(&path);
+                }
+            }
+            Presentation::Theme(name) => {
+                self.model.look.wear(name)?;
+                self.say(Role::Value, format!("theme {name}"));
+            }
+            Presentation::Edit => self.request = Some(Request::Edit),
+            Presentation::Quiz => self.toggle_quiz(),
+            Presentation::Quit => self.request = Some(Request::Quit),
+        }
+        Ok(())
+    }
+
+    pub(super) fn apply(&mut self, effects: impl IntoIterator<Item = Effect>) {
+        for effect in effects {
+            match effect {
+                Effect::Run(command) => self.command(&command),
+                Effect::Select(node) => self.select(node),
+                Effect::SelectContext(context) => {
+                    self.model.selection.context = context;
+                    // The selected block stays if A still lists it.
+                    self.select(self.model.subject().listed_neighbour(0));
+                }
+                Effect::SelectPart(part) => self.model.selection.part = part,
+                Effect::Jump(step, cell, part) => {
+                    self.command(&Command::Goto(Some(step)));
+                    let (contexts, selection) =
+                        (self.model.debugger.engine().context_count(), &mut self.model.selection);
+                    selection.part = part;
+                    if selection.context.is_some() {
+                        selection.context = cell.context.filter(|&context| context < contexts);
+                    }
+                    self.select(cell.node);
+                }
+                Effect::OpenWhy => self.overlay = Some(views::why()),
+                Effect::OpenValues(spec) => self.overlay = Some(views::values(spec)),
+                Effect::OpenPrompt(text) => self.prompt = Some(Prompt::with(&text)),
+                Effect::CloseView => self.overlay = None,
+                Effect::Complain(cause) => self.complain(cause),
+            }
+        }
+    }
+
+    fn expect(&mut self, wanted: &Value) {
+        let failures = expect::failures(&mut self.model.debugger, wanted);
+        if !failures.is_empty() {
+            self.say(Role::Error, format!("✗ step {}: {}", self.model.debugger.step(), join(failures, "; ")));
+        } else if self.message.is_none() && self.model.talk.is_none() {
+            self.say(Role::Good, "✓ as expected");
+        }
+    }
+
+    pub(super) fn save(&mut self, path: &Path) {
+        match save(&self.model.debugger, path) {
+            Ok(()) => self.say(Role::Good, format!("✓ saved; play it with: dfa-tui replay {}", path.display())),
+            Err(error) => self.complain(error),
+        }
+    }
+
+    fn ask(&mut self, lead: &str) -> Result<()> {
+        self.quiz = Some(QuizForm::new(&mut self.model.debugger, lead)?);
+        Ok(())
+    }
+
+    pub(super) fn toggle_quiz(&mut self) {
+        self.score.on = !self.score.on;
+        self.time_bar.playing = false;
+        if self.score.on {
+            self.say(Role::Value, "quiz mode: → asks about each step before it shows it");
+        } else {
+            self.say(Role::Value, format!("the quiz is over: {} of {} right", self.score.right, self.score.asked));
+        }
+    }
+
+    pub(super) fn leave_script(&mut self) {
+        if let Some(talk) = &mut self.model.talk {
+            talk.leave();
+        }
+    }
+
+    /// Doubles the step limit if the run stands at it: a user who steps on from there wants to go on.
+    pub(super) fn lift_limit(&mut self) {
+        let debugger = &mut self.model.debugger;
+        let overflows = debugger.engine().steering().is_some_and(|steering| steering.overflow().is_some());
+        if debugger.status() != Status::Limit || overflows {
+            return;
+        }
+        let limit = (2 * debugger.limit()).max(1000);
+        if debugger.begin(&Command::Set(vec![("max-steps".to_string(), limit.to_string())])).is_ok() {
+            let steps = count(debugger.limit(), "step");
+            self.say(Role::Value, format!("the limit is now {steps}"));
+        }
+        self.invalidate();
+    }
+
+    /// Runs a changed text. One with an error is shown as such, and the last good run stays.
+    pub fn reload(&mut self, text: Result<String>) {
+        let old = self.model.debugger.program();
+        if text.as_ref().is_ok_and(|text| *text == old.source) {
+            if self.broken {
+                self.broken = false;
+                self.overlay = None;
+            }
+            return;
+        }
+        match text.and_then(|text| self.model.debugger.reloaded(Rc::new(Program::parse(&old.name, &text)?))) {
+            Ok(debugger) => {
+                self.model.talk = None;
+                self.adopt(debugger);
+            }
+            Err(error) => {
+                self.broken = true;
+                self.overlay = Some(views::broken_file(error));
+            }
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! What happens without input: long moves, playing, and a talk's animations.
+
+use std::time::Duration;
+
+use crate::tui::app::App;
+use crate::tui::talk::Talk;
+
+/// The most frames a second. Faster play takes several steps for each frame.
+const FRAME_RATE: usize = 30;
+
+impl App {
+    /// How long until [`App::tick`] has something to do; `None` while idle.
+    pub fn next_tick(&self) -> Option<Duration> {
+        if self.model.debugger.is_busy() {
+            Some(Duration::ZERO)
+        } else if self.quiz.is_some() {
+            None
+        } else if self.time_bar.playing {
+            Some(Duration::from_secs(1) / self.time_bar.speed().min(FRAME_RATE) as u32)
+        } else {
+            self.model.talk.as_ref().and_then(Talk::next_tick)
+        }
+    }
+
+    pub fn tick(&mut self) {
+        if self.model.debugger.is_busy() {
+            self.model.debugger.work(4);
+        } else if self.time_bar.playing {
+            self.lift_limit();
+            let debugger = &mut self.model.debugger;
+            let before = debugger.step();
+            self.time_bar.playing =
+                debugger.play(self.time_bar.speed().div_ceil(FRAME_RATE)) && debugger.step() > before;
+        } else {
+            self.perform_scene();
+        }
+    }
+
+    /// Does all that is pending, without waiting.
+    pub fn settle(&mut self) {
+        while !self.time_bar.playing && self.next_tick().is_some() {
+            self.tick();
+        }
+        self.refresh();
+    }
+}

@@ -1,0 +1,97 @@
+//! The program's file on disk: watching it, editing it, and reloading it.
+
+use std::io;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use notify::RecommendedWatcher;
+
+use super::terminal::Terminal;
+use super::{editor, watch};
+use crate::base::files;
+use crate::tui::app::App;
+use crate::tui::theme::Role;
+
+/// An editor may save in several writes, so a file is read only when it has not changed for this long.
+const SETTLING: Duration = Duration::from_millis(80);
+
+pub struct ProgramFile {
+    /// `None` for a built-in or piped program.
+    path: Option<PathBuf>,
+    watcher: Option<RecommendedWatcher>,
+    pub reload_at: Option<Instant>,
+    /// The files that were made to keep edits of programs without a file.
+    pub copies: Vec<PathBuf>,
+}
+
+impl ProgramFile {
+    pub fn new(path: Option<PathBuf>) -> Self {
+        // The current folder may be deleted and made again, and only an absolute path leads to the new one.
+        let path = path.map(|path| std::path::absolute(&path).unwrap_or(path));
+        Self { path, watcher: None, reload_at: None, copies: Vec::new() }
+    }
+
+    /// For when a program without a file takes this one's place.
+    pub fn forget(&mut self) {
+        self.path = None;
+        self.watcher = None;
+        self.reload_at = None;
+    }
+
+    pub fn note_change(&mut self) {
+        self.reload_at = Some(Instant::now() + SETTLING);
+    }
+
+    /// Watches the file as it is now, or says why that cannot be done.
+    pub fn watch(&mut self, app: &mut App, terminal: &Terminal) {
+        self.watcher = None;
+        let Some(path) = &self.path else { return };
+        match watch::watch(path, &terminal.sender()) {
+            Ok(watcher) => self.watcher = Some(watcher),
+            Err(cause) => app.complain(format!("cannot watch the file, so only e reloads it: {cause}")),
+        }
+    }
+
+    pub fn reload(&mut self, app: &mut App, terminal: &Terminal) {
+        // Watching comes first, so that no change falls between the two.
+        self.watch(app, terminal);
+        let Some(path) = &self.path else { return };
+        let warning = if self.watcher.is_none() { app.message.take() } else { None };
+        app.reload(files::read(path));
+        if let Some((role, text)) = warning {
+            app.say_also(role, text);
+        }
+    }
+
+    /// A program without a file is edited in a copy. If that was changed, it is the program's file from then on.
+    pub fn edit(&mut self, app: &mut App, terminal: &mut Terminal) -> io::Result<()> {
+        let program = app.model.debugger.program().clone();
+        let path = match self.path.clone().map_or_else(|| editor::copy_of(&program), Ok) {
+            Ok(path) => path,
+            Err(error) => {
+                app.complain(error);
+                return Ok(());
+            }
+        };
+        let outcome = terminal.lend(|| editor::edit(&path));
+        let mut kept = None;
+        if self.path.is_none() {
+            if !path.exists() || files::read(&path).is_ok_and(|text| text == program.source) {
+                let _ = std::fs::remove_file(&path);
+            } else {
+                kept = Some(format!("your edit is kept in {}", path.display()));
+                self.copies.push(path.clone());
+                self.path = Some(path);
+            }
+        }
+        // An editor that failed may still have saved.
+        self.reload(app, terminal);
+        if let Some(text) = kept {
+            app.say_also(Role::Value, text);
+        }
+        if let Err(error) = outcome? {
+            app.say_also(Role::Error, error.summary());
+        }
+        Ok(())
+    }
+}

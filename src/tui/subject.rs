@@ -1,0 +1,179 @@
+//! What every component is given to show: the run, the current step and the user's selection, all read-only.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashSet;
+
+use super::paint::Look;
+use super::scroll::moved;
+use super::theme::Role;
+use crate::base::index::Idx;
+use crate::debugger::Debugger;
+use crate::debugger::choices::Widen;
+use crate::domain::shown::ValueKind;
+use crate::engine::When;
+use crate::engine::data::{Account, Cell, ContextId, Side, Tone};
+use crate::flow::NodeId;
+
+/// What is worked out once for each step that is shown.
+#[derive(Default)]
+pub struct Moment {
+    /// Grows with each new moment, so that a component can tell when what it has cached is stale.
+    pub serial: usize,
+    pub account: Account,
+    pub banner: Option<String>,
+    /// At a fixpoint: how many constraints hold, or a block where one fails.
+    pub verdict: Option<Result<usize, NodeId>>,
+}
+
+impl Moment {
+    /// The moment that replaces this one, for the debugger's current step.
+    pub fn next(&self, debugger: &Debugger) -> Self {
+        let engine = debugger.engine();
+        let banner = match (debugger.banner(), debugger.limit_message()) {
+            (Some((growing, ..)), None) => Some(growing),
+            (Some((growing, ..)), Some(_)) => Some(format!("at the limit, {growing}")),
+            (None, limit) => limit.or_else(|| debugger.notices().pop()),
+        };
+        let verdict = debugger.verdict();
+        Self { serial: self.serial + 1, account: engine.account().unwrap_or_default(), banner, verdict }
+    }
+}
+
+/// The user's cursor, which all components share.
+#[derive(Default)]
+pub struct Selection {
+    pub node: NodeId,
+    /// A variable or fact.
+    pub part: Option<String>,
+    /// `None` is the join of all contexts.
+    pub context: Option<ContextId>,
+    /// The block that was last stepped to or selected.
+    pub followed: NodeId,
+}
+
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub debugger: &'a Debugger,
+    pub look: &'a Look,
+    pub moment: &'a Moment,
+    pub selection: &'a Selection,
+    /// Whether a lesson or trace is being played.
+    pub in_talk: bool,
+}
+
+impl<'a> Subject<'a> {
+    /// The selected block, in the selected context if that belongs to the block's procedure.
+    pub fn cell(&self) -> Cell {
+        let (engine, node) = (self.debugger.engine(), self.selection.node);
+        let scope = self.debugger.program().nodes[node].scope;
+        Cell { node, context: self.selection.context.filter(|&context| engine.context(context).procedure == scope) }
+    }
+
+    /// The variables or facts that the selected cell has, or has had lately.
+    pub fn parts(&self) -> Vec<String> {
+        let engine = self.debugger.engine();
+        let mut parts = engine.table(When::Now).value(self.cell(), Side::context(engine.direction())).keys();
+        for (_, value) in engine.history(self.cell(), 4) {
+            parts.extend(value.keys());
+        }
+        let mut seen = FxHashSet::default();
+        parts.retain(|part| seen.insert(part.clone()));
+        if parts.is_empty() && self.has_states() {
+            let program = self.debugger.program();
+            let scope = program.nodes[self.selection.node].scope;
+            parts.extend(program.visible(scope).map(|variable| program.name_in(variable, scope)));
+        }
+        parts
+    }
+
+    /// The variable to chart: the selected one, or else the first that the selected block mentions.
+    pub fn variable(&self) -> Option<String> {
+        let (program, node) = (self.debugger.program(), self.selection.node);
+        let scope = program.nodes[node].scope;
+        if let Some(part) = &self.selection.part
+            && program.visible(scope).any(|variable| program.name_in(variable, scope) == *part)
+        {
+            return Some(part.clone());
+        }
+        let mut mentioned = Vec::new();
+        for expr in program.expressions(node) {
+            expr.each_variable(|&variable| mentioned.push(variable));
+        }
+        let first = mentioned.first().copied().or_else(|| program.visible(scope).next())?;
+        Some(program.name_in(first, scope))
+    }
+
+    /// The selected variable or fact, or else [`Subject::variable`].
+    pub fn part(&self) -> Option<String> {
+        self.selection.part.clone().or_else(|| self.variable())
+    }
+
+    /// Whether a value gives each variable a value of its own.
+    pub fn has_states(&self) -> bool {
+        match self.debugger.engine().kind() {
+            ValueKind::States => true,
+            ValueKind::Facts | ValueKind::Visits | ValueKind::LiveSets => false,
+        }
+    }
+
+    /// Whether a value is a distribution.
+    pub fn has_weights(&self) -> bool {
+        match self.debugger.engine().kind() {
+            ValueKind::Visits | ValueKind::LiveSets => true,
+            ValueKind::Facts | ValueKind::States => false,
+        }
+    }
+
+    /// The blocks that A lists: all, or those of the selected context's procedure.
+    pub fn listed_blocks(&self) -> Cow<'a, [NodeId]> {
+        let program = self.debugger.program();
+        let Some(context) = self.selection.context else { return Cow::Borrowed(&program.by_label) };
+        let procedure = self.debugger.engine().context(context).procedure;
+        program.by_label.iter().copied().filter(|&node| program.nodes[node].scope == procedure).collect()
+    }
+
+    /// The block `by` rows below the selected one in A.
+    pub fn listed_neighbour(&self, by: isize) -> NodeId {
+        let blocks = self.listed_blocks();
+        let index = blocks.iter().position(|&node| node == self.selection.node).unwrap_or(0);
+        blocks[moved(index, by, blocks.len())]
+    }
+
+    /// The block `by` places after the selected one in the program.
+    pub fn program_neighbour(&self, by: isize) -> NodeId {
+        NodeId::new(moved(self.selection.node.index(), by, self.debugger.program().nodes.len()))
+    }
+
+    /// The current step's two blocks: where the value came from, and where it went.
+    pub fn step_blocks(&self) -> [Option<NodeId>; 2] {
+        let account = &self.moment.account;
+        [
+            account.edges.first().map(|edge| edge.0),
+            account.target.map(|cell| cell.node).or(account.item.as_ref().map(|item| item.to)),
+        ]
+    }
+
+    pub fn has_breakpoint(&self, node: NodeId) -> bool {
+        self.debugger.breakpoints().iter().any(|point| point.node() == Some(node))
+    }
+
+    pub fn widening_is_off(&self) -> bool {
+        self.debugger.options().widen == Widen::None
+    }
+
+    pub fn widens_at(&self, node: NodeId) -> bool {
+        self.debugger.engine().widening().is_some_and(|widening| widening.widens_at(node))
+    }
+
+    /// Δ where the current step narrowed, and ∇ at the widening points.
+    pub fn operator_mark(&self, node: NodeId) -> Option<(char, Role)> {
+        if self.moment.account.changes.iter().any(|(cell, tone)| cell.node == node && *tone == Tone::Narrowed) {
+            Some(('Δ', Role::Narrow))
+        } else if self.widens_at(node) {
+            Some(('∇', Role::Widen))
+        } else {
+            None
+        }
+    }
+}

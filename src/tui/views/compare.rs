@@ -1,0 +1,63 @@
+//! Two branches side by side, with the order between their values.
+
+use std::cmp::Ordering;
+
+use super::page::{Content, MAX_ROWS, Page, paragraphs};
+use crate::base::text::elide;
+use crate::debugger::compare::Comparison;
+use crate::domain::shown::Shown;
+use crate::engine::data::Side;
+use crate::tui::paint::Line;
+use crate::tui::subject::Subject;
+use crate::tui::theme::Role;
+
+pub struct CompareView(pub Comparison);
+
+impl Content for CompareView {
+    fn page(&self, subject: &Subject, columns: usize) -> Page {
+        let comparison = &self.0;
+        let side = Side::context(subject.debugger.engine().direction()).name();
+        let (mut page, half) =
+            (Page::new("Compare", format!("{side} values where each branch ends")), columns.saturating_sub(10) / 2);
+        page.add(
+            paragraphs(subject.look, Role::Text, comparison.verdict(), columns).into_iter().chain([Line::default()]),
+        );
+        let mut rows: Vec<_> = comparison.rows.iter().collect();
+        if rows.len() > MAX_ROWS {
+            rows.retain(|(.., order)| *order != Some(Ordering::Equal));
+        }
+        let texts = |values: &[Shown; 2]| {
+            let differing = Some(values[0].differences(&values[1]))
+                .filter(|keys| keys.len() > 1 || values.iter().all(|value| value.keys().len() > 1));
+            values.each_ref().map(|value| match (value, differing.as_deref()) {
+                (Shown::State(_), Some([only])) => {
+                    format!("{{{only} ↦ {}}}", value.restricted(std::slice::from_ref(only), 1))
+                }
+                (_, keys) => value.clone().informative().restricted(keys.unwrap_or(&[]), 12),
+            })
+        };
+        let rows: Vec<_> = rows
+            .into_iter()
+            .take(MAX_ROWS)
+            .map(|(node, values, order)| (*node, texts(values).map(|text| elide(&text, half)), *order))
+            .collect();
+        let margin = 5 + rows.iter().map(|(_, [left, _], _)| subject.look.width(left)).fold(8, usize::max);
+        let [first, second] = comparison.columns.each_ref().map(|column| format!("branch {}", column.branch + 1));
+        page.add([Line::new(Role::Title, format!("  ℓ  {first}"))
+            .padded(subject.look, margin + 5)
+            .and(Role::Title, second)]);
+        for (node, [left, right], order) in rows {
+            let (sign, roles) = match order {
+                Some(Ordering::Equal) => ("=", [Role::Dim, Role::Dim]),
+                Some(Ordering::Less) => ("⊏", [Role::Added, Role::Text]),
+                Some(Ordering::Greater) => ("⊐", [Role::Text, Role::Added]),
+                None => ("≠", [Role::Text, Role::Text]),
+            };
+            let line = Line::new(Role::Label, format!("{:>3}  ", subject.debugger.program().label(node)))
+                .and(roles[0], left)
+                .padded(subject.look, margin);
+            page.add([line.and(Role::Key, format!("  {sign}  ")).and(roles[1], right)]);
+        }
+        page
+    }
+}

@@ -1,0 +1,38 @@
+//! What the values prove, with the counters and warnings.
+
+use super::page::{Content, Page, grid_lines, paragraphs};
+use crate::base::error::Error;
+use crate::base::text::join;
+use crate::report::solve::{branches, summary};
+use crate::tui::paint::Line;
+use crate::tui::story;
+use crate::tui::subject::Subject;
+use crate::tui::theme::Role;
+
+pub struct ResultView;
+
+impl Content for ResultView {
+    fn page(&self, subject: &Subject, columns: usize) -> Page {
+        let (debugger, mut page) =
+            (subject.debugger, Page::new("Result", format!("at step {}", subject.debugger.step())));
+        page.add(paragraphs(subject.look, Role::Text, summary(debugger), columns));
+        if debugger.program().has_procedures() {
+            page.add(paragraphs(subject.look, Role::Dim, [join(debugger.context_bounds(), "; ")], columns));
+        }
+        if let Some(grid) = branches(debugger) {
+            page.add([Line::default()]);
+            page.add(grid_lines(subject.look, &grid));
+        }
+        let warnings = debugger.program().warnings.iter().map(Error::summary);
+        let growing = debugger.limit_message().or(debugger.banner().map(|(text, ..)| text));
+        page.add(paragraphs(
+            subject.look,
+            Role::Widen,
+            growing.into_iter().chain(debugger.notices()).chain(warnings).map(|text| format!("⚠ {text}")),
+            columns,
+        ));
+        page.add([Line::default(), Line::new(Role::Title, "This step")]);
+        page.add(story::lines(subject, columns));
+        page
+    }
+}
