@@ -12,7 +12,7 @@ use crate::solver::{Narrowing, Order, Strategy};
 
 /// An option. A new one does not compile until [`Choices::apply`] handles it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Key {
+pub enum OptionKey {
     Analysis,
     Solver,
     Order,
@@ -90,12 +90,12 @@ impl Default for Choices {
 
 impl Choices {
     /// The analysis itself is not a choice here: the catalog resolves its name.
-    pub fn apply(&mut self, key: Key, value: &str) -> Result<(), String> {
+    pub fn apply(&mut self, key: OptionKey, value: &str) -> Result<(), String> {
         let variable = |name: &str| Ok(name.to_string());
         let is_numeric = value.starts_with(|c: char| c.is_ascii_digit() || c == '-');
         match key {
-            Key::Analysis => {}
-            Key::Solver => {
+            OptionKey::Analysis => {}
+            OptionKey::Solver => {
                 use Strategy::{Kleene, RoundRobin, Worklist, Wto};
                 self.solver = choose(
                     "solver",
@@ -103,46 +103,48 @@ impl Choices {
                     &[("worklist", Worklist), ("round-robin", RoundRobin), ("kleene", Kleene), ("wto", Wto)],
                 )?;
             }
-            Key::Order => {
+            OptionKey::Order => {
                 self.order = choose(
                     "order",
                     value,
                     &[("lifo", Order::Lifo), ("fifo", Order::Fifo), ("rpo", Order::Rpo), ("random", Order::Random(0))],
                 )?
             }
-            Key::Seed => self.seed = number(value)?,
-            Key::Widen if is_numeric => self.widen = Widen::Labels(list(value, number)?),
-            Key::Widen => {
+            OptionKey::Seed => self.seed = number(value)?,
+            OptionKey::Widen if is_numeric => self.widen = Widen::Labels(list(value, number)?),
+            OptionKey::Widen => {
                 self.widen =
                     choose("value", value, &[("heads", Widen::Heads), ("none", Widen::None), ("all", Widen::All)])?
             }
-            Key::Delay => self.delay = number(value)?,
-            Key::Thresholds if is_numeric => {
+            OptionKey::Delay => self.delay = number(value)?,
+            OptionKey::Thresholds if is_numeric => {
                 self.thresholds = Some(list(value, |word| {
                     Int::parse(word).ok_or_else(|| format!("{} is not a number", quoted(word)))
                 })?);
             }
-            Key::Thresholds => self.thresholds = choose("value", value, &[("none", Some(Vec::new())), ("auto", None)])?,
-            Key::Narrow => {
+            OptionKey::Thresholds => {
+                self.thresholds = choose("value", value, &[("none", Some(Vec::new())), ("auto", None)])?
+            }
+            OptionKey::Narrow => {
                 self.narrow = choose(
                     "value",
                     value,
                     &[("accelerated", Narrowing::Accelerated), ("plain", Narrowing::Plain), ("none", Narrowing::None)],
                 )?
             }
-            Key::NarrowRounds => self.narrow_rounds = number(value)?,
-            Key::Context => self.context = policy(value)?,
-            Key::Live => self.live = list(value, variable)?,
-            Key::Input => bind(&mut self.inputs, value, variable, range)?,
-            Key::Range => bind(&mut self.ranges, value, variable, finite_range)?,
-            Key::Abstract => bind(&mut self.abstractions, value, variable, abstraction)?,
-            Key::Branch => bind(&mut self.branches, value, number, probability)?,
-            Key::MaxSteps if value == "auto" => self.max_steps = None,
-            Key::MaxSteps => match number::<u64>(&value.replace(',', ""))? {
+            OptionKey::NarrowRounds => self.narrow_rounds = number(value)?,
+            OptionKey::Context => self.context = policy(value)?,
+            OptionKey::Live => self.live = list(value, variable)?,
+            OptionKey::Input => bind(&mut self.inputs, value, variable, range)?,
+            OptionKey::Range => bind(&mut self.ranges, value, variable, finite_range)?,
+            OptionKey::Abstract => bind(&mut self.abstractions, value, variable, abstraction)?,
+            OptionKey::Branch => bind(&mut self.branches, value, number, probability)?,
+            OptionKey::MaxSteps if value == "auto" => self.max_steps = None,
+            OptionKey::MaxSteps => match number::<u64>(&value.replace(',', ""))? {
                 steps @ 0..=MAX_STEPS => self.max_steps = Some(steps as usize),
                 _ => return Err(format!("at most {} steps can be kept", grouped(MAX_STEPS as usize))),
             },
-            Key::Mop => {
+            OptionKey::Mop => {
                 self.mop = choose("value", value, &[("off", false), ("on", true), ("false", false), ("true", true)])?
             }
         }

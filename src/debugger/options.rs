@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use super::catalog::{self, Offer};
-use super::choices::{Choices, Key};
+use super::choices::{Choices, OptionKey};
 use crate::base::error::{Error, Result};
 use crate::base::text::unknown;
 use crate::flow::Program;
@@ -21,7 +21,7 @@ pub enum Reach {
 }
 
 pub struct OptionSpec {
-    pub key: Key,
+    pub key: OptionKey,
     pub name: &'static str,
     pub value: &'static str,
     pub help: &'static str,
@@ -42,7 +42,7 @@ impl OptionSpec {
     }
 
     pub fn offered(&self) -> Vec<String> {
-        if self.key == Key::Analysis {
+        if self.key == OptionKey::Analysis {
             return catalog::all().iter().map(|offer| offer.name.clone()).collect();
         }
         self.choices.iter().map(|choice| choice.to_string()).collect()
@@ -50,7 +50,7 @@ impl OptionSpec {
 }
 
 const fn spec(
-    key: Key,
+    key: OptionKey,
     name: &'static str,
     value: &'static str,
     choices: &'static [&'static str],
@@ -62,23 +62,23 @@ const fn spec(
 
 #[rustfmt::skip]
 pub const SPECS: &[OptionSpec] = &[
-    spec(Key::Analysis, "analysis", "NAME", &["interval"], Reach::Start, "The analysis"),
-    spec(Key::Solver, "solver", "NAME", &["worklist", "round-robin", "kleene", "wto"], Reach::Start, "The fixpoint strategy"),
-    spec(Key::Order, "order", "ORDER", &["lifo", "fifo", "rpo", "random"], Reach::Onward, "The order of the worklist"),
-    spec(Key::Seed, "seed", "N", &["0", "1", "2", "3"], Reach::Onward, "The seed of the random order"),
-    spec(Key::Widen, "widen", "WHERE", &["heads", "none", "all"], Reach::Onward, "Where to widen; also labels such as 2,7"),
-    spec(Key::Delay, "delay", "N", &["0", "1", "2", "3", "5", "10"], Reach::Onward, "Plain joins at a label before it widens"),
-    spec(Key::Thresholds, "thresholds", "LIST", &["none", "auto"], Reach::Onward, "Bounds to try before infinity, such as 0,10"),
-    spec(Key::Narrow, "narrow", "HOW", &["accelerated", "plain", "none"], Reach::Onward, "How to narrow"),
-    spec(Key::NarrowRounds, "narrow-rounds", "N", &["100", "1", "2", "3", "10"], Reach::Onward, "The most rounds of plain narrowing"),
-    spec(Key::Context, "context", "POLICY", &["last:1", "last:2", "last:3", "none", "full", "bound:2", "bound:auto", "mod:2", "functional"], Reach::Start, "Which calls are told apart"),
-    spec(Key::Live, "live", "VARIABLES", &["none"], Reach::Start, "Variables of interest at the end, such as x,y"),
-    spec(Key::Input, "input", "X=RANGE", &["none"], Reach::Start, "What is known at the start, such as x=3 or x=0..9"),
-    spec(Key::Range, "range", "X=RANGE", &["none"], Reach::Start, "prob: a variable's values, such as i=0..9"),
-    spec(Key::Abstract, "abstract", "X=CLASSES", &["none"], Reach::Start, "prob: i=parity, prime, sign, mod:K or forget"),
-    spec(Key::Branch, "branch", "LABEL=P", &["none"], Reach::Start, "prob: a test's probability, such as 4=1/4"),
-    spec(Key::MaxSteps, "max-steps", "N", &["auto", "1000", "10000", "10000000"], Reach::View, "The step limit; auto is 1,000,000, or 100 an edge"),
-    spec(Key::Mop, "mop", "ON", &["off", "on"], Reach::View, "Also join over all paths"),
+    spec(OptionKey::Analysis, "analysis", "NAME", &["interval"], Reach::Start, "The analysis"),
+    spec(OptionKey::Solver, "solver", "NAME", &["worklist", "round-robin", "kleene", "wto"], Reach::Start, "The fixpoint strategy"),
+    spec(OptionKey::Order, "order", "ORDER", &["lifo", "fifo", "rpo", "random"], Reach::Onward, "The order of the worklist"),
+    spec(OptionKey::Seed, "seed", "N", &["0", "1", "2", "3"], Reach::Onward, "The seed of the random order"),
+    spec(OptionKey::Widen, "widen", "WHERE", &["heads", "none", "all"], Reach::Onward, "Where to widen; also labels such as 2,7"),
+    spec(OptionKey::Delay, "delay", "N", &["0", "1", "2", "3", "5", "10"], Reach::Onward, "Plain joins at a label before it widens"),
+    spec(OptionKey::Thresholds, "thresholds", "LIST", &["none", "auto"], Reach::Onward, "Bounds to try before infinity, such as 0,10"),
+    spec(OptionKey::Narrow, "narrow", "HOW", &["accelerated", "plain", "none"], Reach::Onward, "How to narrow"),
+    spec(OptionKey::NarrowRounds, "narrow-rounds", "N", &["100", "1", "2", "3", "10"], Reach::Onward, "The most rounds of plain narrowing"),
+    spec(OptionKey::Context, "context", "POLICY", &["last:1", "last:2", "last:3", "none", "full", "bound:2", "bound:auto", "mod:2", "functional"], Reach::Start, "Which calls are told apart"),
+    spec(OptionKey::Live, "live", "VARIABLES", &["none"], Reach::Start, "Variables of interest at the end, such as x,y"),
+    spec(OptionKey::Input, "input", "X=RANGE", &["none"], Reach::Start, "What is known at the start, such as x=3 or x=0..9"),
+    spec(OptionKey::Range, "range", "X=RANGE", &["none"], Reach::Start, "prob: a variable's values, such as i=0..9"),
+    spec(OptionKey::Abstract, "abstract", "X=CLASSES", &["none"], Reach::Start, "prob: i=parity, prime, sign, mod:K or forget"),
+    spec(OptionKey::Branch, "branch", "LABEL=P", &["none"], Reach::Start, "prob: a test's probability, such as 4=1/4"),
+    spec(OptionKey::MaxSteps, "max-steps", "N", &["auto", "1000", "10000", "10000000"], Reach::View, "The step limit; auto is 1,000,000, or 100 an edge"),
+    spec(OptionKey::Mop, "mop", "ON", &["off", "on"], Reach::View, "Also join over all paths"),
 ];
 
 #[derive(Clone)]
@@ -145,7 +145,7 @@ impl Options {
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
         let (spec, value) = (find(name)?, value.trim());
         let named = |cause: String| format!("--{}: {cause}", spec.name);
-        if spec.key == Key::Analysis {
+        if spec.key == OptionKey::Analysis {
             self.analysis = catalog::find(value).map_err(named)?;
         }
         self.choices.apply(spec.key, value).map_err(named)?;

@@ -191,9 +191,7 @@ fn command(document: &Document, program: &Program, node: &Node) -> Result<Comman
         ("pick" | "why" | "select", Some((value, Data::List(_)))) => {
             Command::parse(name, &typed(document, value, name)?)
         }
-        ("continue" | "reverse-continue" | "widen" | "ask" | "compare", Some((_, Data::Empty | Data::Null))) => {
-            Command::parse(name, "")
-        }
+        (_, Some((_, Data::Empty | Data::Null))) if may_stand_alone(name) => Command::parse(name, ""),
         (_, Some((value, _))) => Command::parse(name, document.text(value, &format!("`{name}`"))?),
     };
     let checked = command.and_then(|command| match &command {
@@ -236,4 +234,9 @@ fn data(document: &Document, node: &Node) -> Result<Value> {
             entries.collect::<Result<_>>().map(Value::Object)
         }
     }
+}
+
+/// Whether `name:` with no value is a command. After `step:` or `back:` a number was more likely forgotten.
+fn may_stand_alone(name: &str) -> bool {
+    SPECS.iter().any(|spec| spec.name == name && spec.argument.is_empty()) || matches!(name, "ask" | "compare")
 }

@@ -74,7 +74,7 @@ fn imported<'a>(layer: &str, text: &str, files: &'a [(PathBuf, String)]) -> Vec<
 
 #[test]
 fn the_files_of_a_layer_import_no_ring() {
-    for layer in ["solver", "debugger"] {
+    for layer in ["solver", "debugger", "tui"] {
         let files = sources(&Path::new("src").join(layer));
         let mut left: Vec<_> = files.iter().map(|(path, text)| (path, imported(layer, text, &files))).collect();
         // Peeling off the files that import nothing else that is left ends with the rings.
