@@ -6,7 +6,7 @@ use crate::base::yaml::{Data, Document, Node};
 use crate::engine::data::Side;
 use crate::engine::marking::{Position, Sheet, position_name};
 use crate::engine::typed::is_open;
-use crate::flow::{NodeId, Program};
+use crate::flow::{Label, NodeId, Program};
 
 pub fn read(program: &Program, text: &str) -> Result<Sheet> {
     let mut reader = Reader { program, sheet: Sheet::new() };
@@ -25,6 +25,8 @@ struct Header {
     label: usize,
     sides: [usize; 2],
     context: Option<usize>,
+    /// Whether a column has each block's text. Such a table may have rows without a label, such as "at the end".
+    has_text: bool,
 }
 
 /// The first line that names the three columns; a title or a `sep=;` may stand above it.
@@ -38,8 +40,9 @@ fn find_header(text: &str) -> Option<Header> {
                 .map(|name| name.trim().trim_matches('"').trim().to_lowercase())
                 .collect();
             let column = |word: &str| names.iter().position(|name| name.contains(word));
-            let label = column("label").or_else(|| names.iter().position(|name| matches!(name.as_str(), "l" | "ℓ")))?;
-            let sides = [column("entry")?, column("exit")?];
+            let exactly = |words: &[&str]| names.iter().position(|name| words.contains(&name.as_str()));
+            let label = column("label").or_else(|| exactly(&["l", "ℓ", "block", "node"]))?;
+            let sides = [column("entry").or_else(|| exactly(&["in"]))?, column("exit").or_else(|| exactly(&["out"]))?];
             (label != sides[0] && sides[0] != sides[1]).then(|| Header {
                 body,
                 delimiter,
@@ -47,6 +50,7 @@ fn find_header(text: &str) -> Option<Header> {
                 label,
                 sides,
                 context: column("context"),
+                has_text: column("block").is_some_and(|text| text != label),
             })
         })
     })
@@ -74,8 +78,11 @@ impl Reader<'_> {
     fn node(&self, text: &str) -> Result<NodeId, String> {
         let number = text.trim().trim_start_matches(['\'', 'ℓ']);
         let (whole, fraction) = number.split_once(['.', ',']).unwrap_or((number, ""));
-        let label = whole.parse().ok().filter(|_| fraction.bytes().all(|digit| digit == b'0'));
-        self.program.node(label.ok_or_else(|| format!("{} is not a label", quoted(text)))?)
+        let numbered = whole.parse().ok().filter(|_| fraction.bytes().all(|digit| digit == b'0')).map(Label::Number);
+        let label = numbered.or(Label::parse(text).ok().filter(|_| self.program.is_by_blocks()));
+        let label = label.ok_or_else(|| format!("{} is not a label", quoted(text)))?;
+        let what = if self.program.is_by_blocks() { "basic block" } else { "label" };
+        self.program.labelled(&label).ok_or_else(|| format!("the program has no {what} {label}"))
     }
 
     /// A blank cell is a missing one.
@@ -103,6 +110,9 @@ impl Reader<'_> {
             if cells.iter().all(|cell| cell.trim().trim_matches(['-', ':']).is_empty()) {
                 continue;
             }
+            if header.has_text && cell(header.label).is_empty() {
+                continue;
+            }
             if (header.width..cells.len()).any(|column| !cell(column).is_empty()) {
                 return Err(located("this row has more cells than the header".to_string())
                     .hint("put braces or quotes around a value that has commas"));
@@ -123,9 +133,10 @@ impl Reader<'_> {
         }
         let entries = document.entries(&document.root, "an answer")?;
         // All that `solve` prints is an answer too.
+        let field = if self.program.is_by_blocks() { "blocks" } else { "labels" };
         let labels = entries
             .iter()
-            .find(|(key, ..)| *key == "labels")
+            .find(|(key, ..)| *key == field)
             .map_or(Ok(entries.clone()), |(.., labels)| document.entries(labels, "`labels`"))?;
         for (label, key, row) in labels {
             let node = self.node(label).map_err(|cause| document.error(key, cause))?;
@@ -138,7 +149,8 @@ impl Reader<'_> {
         if matches!(row.data, Data::Empty) {
             return Ok(());
         }
-        let [entry, exit, contexts] = document.fields(row, "a label's row", ["entry", "exit", "contexts"])?;
+        let [entry, exit, contexts, _] =
+            document.fields(row, "a label's row", ["entry", "exit", "contexts", "labels"])?;
         for (side, value) in Side::BOTH.into_iter().zip([entry, exit]).filter_map(|(side, value)| Some((side, value?)))
         {
             self.add((node, context.map(str::to_string), side), &flatten(value, true))

@@ -2,22 +2,52 @@
 
 use std::rc::Rc;
 
-use super::Direction;
-use super::bit_vector::{BitVector, Definition};
+use super::bit_vector::{BitVector, Definition, Fact, Facts};
 use super::subexpressions::Subexpressions;
+use super::{Boundary, Conclusion, Direction, Subject};
 use crate::base::error::Result;
 use crate::domain::bits::Bits;
-use crate::flow::{NodeId, Program};
+use crate::flow::{Effects, NodeId, ProcId, Program};
 
-pub fn new(program: &Rc<Program>) -> Result<BitVector> {
-    let facts = Subexpressions::new(program)?;
-    let kill_gen = |(node, evaluated): (NodeId, &Bits)| {
-        let kill = facts.killed(node);
+pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Result<BitVector> {
+    let expressions = Subexpressions::new(program, boundary.short_circuit)?;
+    let kill_gen = |node: NodeId| {
+        let kill = expressions.killed(node);
         // A block evaluates before it assigns, so `a := a + 1` leaves nothing available.
-        let generate = evaluated.replace(&kill, &Bits::default());
+        let generate = expressions.generated(node).replace(&kill, &Bits::default());
         [kill, generate]
     };
-    let blocks = facts.evaluated.enumerated().map(kill_gen).collect();
-    let (direction, extremal) = (Direction::Forward, Bits::default());
-    Ok(BitVector::new(program, Definition { facts: Box::new(facts), direction, must: true, extremal, blocks }))
+    let blocks = program.nodes.ids().map(kill_gen).collect();
+    let (facts, extremal) = (Box::new(Available(expressions)), Bits::default());
+    Ok(BitVector::new(program, Definition { facts, direction: Direction::Forward, must: true, extremal, blocks }))
+}
+
+struct Available(Subexpressions);
+
+impl Facts for Available {
+    fn count(&self) -> usize {
+        self.0.count()
+    }
+
+    fn name(&self, fact: Fact, scope: ProcId) -> String {
+        self.0.name(fact, scope)
+    }
+
+    fn scope(&self, fact: Fact) -> ProcId {
+        self.0.scope(fact)
+    }
+
+    fn survives(&self, fact: Fact, effects: &Effects) -> bool {
+        self.0.survives(fact, effects)
+    }
+
+    fn conclude(&self, kind: Conclusion, node: NodeId, available: &Bits) -> Option<Vec<Subject>> {
+        let subject = |fact: Fact| Subject { name: self.0.name_at(fact, node), definition: None };
+        let again = || self.0.evaluated[node].intersection(available).members().into_iter().map(subject).collect();
+        (kind == Conclusion::Redundant).then(again)
+    }
+
+    fn notices(&self) -> Vec<String> {
+        self.0.notices()
+    }
 }

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Analysis, Direction, Origin, Presented};
+use super::{Analysis, Conclusion, Direction, Origin, Presented, Subject};
 use crate::base::index::IndexVec;
 use crate::base::text::{count, join};
 use crate::domain::Lattice;
@@ -18,7 +18,7 @@ use crate::domain::datum::Datum;
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
-use crate::flow::{Block, Effects, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+use crate::flow::{Block, Book, Effects, MAIN, NodeId, ProcId, Program, SiteId, VarId};
 
 pub type Fact = usize;
 
@@ -28,6 +28,25 @@ pub trait Facts {
     fn name(&self, fact: Fact, scope: ProcId) -> String;
     /// The procedure whose parameters the fact mentions, or `MAIN`.
     fn scope(&self, fact: Fact) -> ProcId;
+
+    /// The Dragon Book's name for the fact, if it has another.
+    fn dragon_name(&self, _fact: Fact) -> Option<String> {
+        None
+    }
+
+    /// Whether the facts of `MAIN` are about globals, and so travel through calls.
+    fn has_globals(&self) -> bool {
+        true
+    }
+
+    /// See [`Presented::conclude`].
+    fn conclude(&self, _kind: Conclusion, _node: NodeId, _value: &Bits) -> Option<Vec<Subject>> {
+        None
+    }
+
+    fn notices(&self) -> Vec<String> {
+        Vec::new()
+    }
 
     /// Whether a caller's own fact still holds after a call with these effects.
     fn survives(&self, _fact: Fact, _effects: &Effects) -> bool {
@@ -50,6 +69,8 @@ pub struct BitVector {
     lattice: Powerset,
     /// The facts of each scope, without the global ones except at `MAIN`.
     owned: IndexVec<ProcId, Bits>,
+    /// The facts that travel through calls.
+    globals: Bits,
     /// For each call, the caller's facts that come back.
     kept: IndexVec<SiteId, OnceCell<Bits>>,
     effects: IndexVec<ProcId, OnceCell<Effects>>,
@@ -72,7 +93,10 @@ impl BitVector {
         for fact in 0..size {
             owned[definition.facts.scope(fact)].push(fact);
         }
+        let globals =
+            if definition.facts.has_globals() { owned[MAIN].iter().copied().collect() } else { Bits::default() };
         Self {
+            globals,
             program: program.clone(),
             lattice: Powerset { must: definition.must, size },
             definition,
@@ -84,13 +108,13 @@ impl BitVector {
     }
 
     fn universe(&self, scope: ProcId) -> Bits {
-        if scope == MAIN { self.owned[MAIN].clone() } else { self.owned[MAIN].union(&self.owned[scope]) }
+        self.globals.union(&self.owned[scope])
     }
 
     fn kept(&self, site: SiteId) -> &Bits {
         self.kept[site].get_or_init(|| {
             let site = &self.program.sites[site];
-            if site.caller == MAIN {
+            if site.caller == MAIN && self.definition.facts.has_globals() {
                 return Bits::default();
             }
             let effects = self.effects[site.callee].get_or_init(|| self.program.effects(site.callee));
@@ -137,11 +161,11 @@ impl Analysis for BitVector {
     }
 
     fn enter(&self, _: SiteId, caller: &Bits) -> Bits {
-        caller.intersection(&self.owned[MAIN])
+        caller.intersection(&self.globals)
     }
 
     fn leave(&self, site: SiteId, caller: &Bits, callee: &Bits) -> Bits {
-        callee.intersection(&self.owned[MAIN]).union(&caller.intersection(self.kept(site)))
+        callee.intersection(&self.globals).union(&caller.intersection(self.kept(site)))
     }
 }
 
@@ -159,19 +183,26 @@ impl Presented for BitVector {
         Shown::Set(value.members().iter().map(|fact| self.part_name(fact, scope)).collect())
     }
 
+    fn show_as_data(&self, value: &Bits, scope: ProcId) -> Shown {
+        Shown::Set(value.members().into_iter().map(|fact| self.definition.facts.name(fact, scope)).collect())
+    }
+
     fn part(&self, name: &str, scope: ProcId) -> Option<Fact> {
         let index = || {
-            self.universe(scope)
-                .members()
-                .into_iter()
-                .map(|fact| (squeezed(&self.part_name(&fact, scope)), fact))
-                .collect()
+            let (facts, mut names) = (&self.definition.facts, FxHashMap::default());
+            for fact in self.universe(scope).members() {
+                names.insert(squeezed(&facts.name(fact, scope)), fact);
+                names.extend(facts.dragon_name(fact).map(|name| (name, fact)));
+            }
+            names
         };
         self.names[scope].get_or_init(index).get(name).copied()
     }
 
     fn part_name(&self, fact: &Fact, scope: ProcId) -> String {
-        self.definition.facts.name(*fact, scope)
+        let facts = &self.definition.facts;
+        let in_book = if self.program.book == Book::Dragon { facts.dragon_name(*fact) } else { None };
+        in_book.unwrap_or_else(|| facts.name(*fact, scope))
     }
 
     fn part_value(&self, value: &Bits, fact: &Fact) -> Datum {
@@ -187,21 +218,18 @@ impl Presented for BitVector {
     }
 
     fn origin(&self, site: SiteId, leaving: bool, fact: &Fact) -> Origin<Fact> {
-        match self.definition.facts.scope(*fact) {
-            MAIN => Origin::Source(*fact),
-            _ if leaving && self.kept(site).contains(*fact) => Origin::Caller(*fact),
-            _ => Origin::Binding,
+        if self.globals.contains(*fact) {
+            Origin::Source(*fact)
+        } else if leaving && self.kept(site).contains(*fact) {
+            Origin::Caller(*fact)
+        } else {
+            Origin::Binding
         }
     }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
-        let [kill, generate] = self.kill_gen(node)?.map(|set| (!set.keys().is_empty()).then(|| set.text()));
-        match (kill, generate) {
-            (Some(kill), Some(generate)) => Some(format!("({argument} ∖ {kill}) ∪ {generate}")),
-            (Some(kill), None) => Some(format!("{argument} ∖ {kill}")),
-            (None, Some(generate)) => Some(format!("{argument} ∪ {generate}")),
-            (None, None) => None,
-        }
+        let scope = self.program.nodes[node].scope;
+        kill_gen_formula(argument, self.kill_gen(&[node])?.map(|set| self.show(&set, scope)))
     }
 
     fn poset(&self, scope: ProcId, part: Option<&Fact>, path: &[Bits]) -> Poset {
@@ -233,12 +261,32 @@ impl Presented for BitVector {
         if self.lattice.must { "∩" } else { "∪" }
     }
 
-    fn kill_gen(&self, node: NodeId) -> Option<[Shown; 2]> {
-        let scope = self.program.nodes[node].scope;
-        Some(
-            self.definition.blocks[node]
-                .each_ref()
-                .map(|set| self.show(&set.intersection(&self.universe(scope)), scope)),
-        )
+    /// Gen is what the statements leave generated, and kill is all that they kill.
+    fn kill_gen(&self, statements: &[NodeId]) -> Option<[Bits; 2]> {
+        let universe = self.universe(self.program.nodes[*statements.first()?].scope);
+        let (mut killed, mut generated) = (Bits::default(), Bits::default());
+        for &statement in statements {
+            killed = killed.union(&self.definition.blocks[statement][0]);
+            generated = self.transfer(statement, &generated);
+        }
+        Some([killed, generated].map(|set| set.intersection(&universe)))
+    }
+
+    fn conclude(&self, kind: Conclusion, node: NodeId, value: &Bits) -> Option<Vec<Subject>> {
+        self.definition.facts.conclude(kind, node, value)
+    }
+
+    fn notices(&self) -> Vec<String> {
+        self.definition.facts.notices()
+    }
+}
+
+/// `(X ∖ kill) ∪ gen` without its empty parts; `None` if both are empty.
+pub fn kill_gen_formula(argument: &str, sets: [Shown; 2]) -> Option<String> {
+    match sets.map(|set| (!set.keys().is_empty()).then(|| set.text())) {
+        [Some(kill), Some(generate)] => Some(format!("({argument} ∖ {kill}) ∪ {generate}")),
+        [Some(kill), None] => Some(format!("{argument} ∖ {kill}")),
+        [None, Some(generate)] => Some(format!("{argument} ∪ {generate}")),
+        [None, None] => None,
     }
 }

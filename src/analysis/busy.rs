@@ -2,17 +2,16 @@
 
 use std::rc::Rc;
 
-use super::Direction;
 use super::bit_vector::{BitVector, Definition, Fact, Facts};
 use super::subexpressions::Subexpressions;
+use super::{Boundary, Direction};
 use crate::base::error::Result;
 use crate::domain::bits::Bits;
 use crate::flow::{Effects, ProcId, Program};
 
-pub fn new(program: &Rc<Program>) -> Result<BitVector> {
-    let facts = Subexpressions::new(program)?;
-    let blocks =
-        facts.evaluated.enumerated().map(|(node, evaluated)| [facts.killed(node), evaluated.clone()]).collect();
+pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Result<BitVector> {
+    let facts = Subexpressions::new(program, boundary.short_circuit)?;
+    let blocks = program.nodes.ids().map(|node| [facts.killed(node), facts.generated(node)]).collect();
     let (direction, extremal) = (Direction::Backward, Bits::default());
     Ok(BitVector::new(program, Definition { facts: Box::new(Busy(facts)), direction, must: true, extremal, blocks }))
 }
@@ -30,6 +29,10 @@ impl Facts for Busy {
 
     fn scope(&self, fact: Fact) -> ProcId {
         self.0.scope(fact)
+    }
+
+    fn notices(&self) -> Vec<String> {
+        self.0.notices()
     }
 
     /// A path that stops inside the callee never reaches what follows the call.

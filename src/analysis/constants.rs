@@ -1,21 +1,23 @@
 //! Constant propagation, with the memory cells whose address is known. Monotone, but not distributive.
+//!
+//! With `--start undefined` it is the Dragon Book's. An operation on `undef` gives `undef`, and so does one that fails.
+//! Memory is then not followed, because a store to an undefined address would not be monotone.
 
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::{Analysis, Boundary, Origin, Presented, binding};
+use super::{Analysis, Boundary, Origin, Presented, Start, Tests, binding};
 use crate::base::int::Int;
 use crate::domain::datum::Datum;
-use crate::domain::env::{Env, States};
-use crate::domain::flat::Flat::{Known, Top};
-use crate::domain::flat::{Cells, Flat, Memory};
+use crate::domain::env::{Env, Pointwise};
+use crate::domain::flat::Constant::{Known, Top, Undefined};
+use crate::domain::flat::{self, Cells, Constant, Memory};
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
-use crate::domain::{Lift, Product, Scalar};
+use crate::domain::{Lattice, Lift, Product};
 use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
-use crate::syntax::expr::Arith;
+use crate::syntax::expr::{Arith, Compare};
 
-type Constant = Flat<Int>;
 type Store = (Env<Constant>, Cells);
 type State = Option<Store>;
 
@@ -27,15 +29,18 @@ pub enum Place {
 
 pub struct Constants {
     program: Rc<Program>,
-    lattice: Lift<Product<States<Constant>, Memory>>,
+    lattice: Lift<Product<Pointwise<flat::Constants>, Memory>>,
     start: Env<Constant>,
     rounded: Cell<bool>,
+    has_undefined: bool,
+    filters: bool,
 }
 
 fn datum(constant: &Constant) -> Datum {
     match constant {
         Known(value) => Datum::Number(value.clone()),
         Top => Datum::Top,
+        Undefined => Datum::Undefined,
     }
 }
 
@@ -51,22 +56,33 @@ impl Constants {
         for (variable, range) in boundary.inputs.iter() {
             start.set(*variable, range.only().cloned().map_or(Top, Known));
         }
-        let lattice = Lift(Product(States::new(variables), Memory { stores }));
-        Self { program: program.clone(), lattice, start, rounded: Cell::new(false) }
+        let first = match boundary.start {
+            Start::Unknown => Top,
+            Start::Undefined => Undefined,
+            Start::Zero => Known(Int::ZERO),
+        };
+        for variable in boundary.unset(program) {
+            start.set(variable, first.clone());
+        }
+        let (has_undefined, filters) = (first == Undefined, boundary.tests == Tests::Filter);
+        let lattice =
+            Lift(Product(Pointwise { values: flat::Constants { has_undefined }, variables }, Memory { stores }));
+        Self { has_undefined, filters, program: program.clone(), lattice, start, rounded: Cell::new(false) }
     }
 
     /// `None` if the evaluation ends the execution.
     fn evaluate(&self, expr: &Expr, store: &Store) -> Option<Constant> {
         let unary = |operand: &Expr, op: &dyn Fn(Int) -> Option<Constant>| match self.evaluate(operand, store)? {
             Known(value) => op(value),
-            Top => Some(Top),
+            unknown => Some(unknown),
         };
         let binary = |left: &Expr, right: &Expr, op: &dyn Fn(Int, Int) -> Option<Constant>| match (
             self.evaluate(left, store)?,
             self.evaluate(right, store)?,
         ) {
-            (Known(a), Known(b)) => op(a, b),
-            _ => Some(Top),
+            (Known(a), Known(b)) => op(a, b).or(self.has_undefined.then_some(Undefined)),
+            (Top, _) | (_, Top) => Some(Top),
+            (Undefined, _) | (_, Undefined) => Some(Undefined),
         };
         let value = match expr {
             Expr::Number(value) => Known(value.clone()),
@@ -92,6 +108,45 @@ impl Constants {
         Some(if oversized { Top } else { value })
     }
 
+    /// What `store` becomes if the condition gives `outcome`. An undefined condition gives neither.
+    fn assume(&self, condition: &Expr, outcome: bool, store: &Store) -> State {
+        match self.evaluate(condition, store)? {
+            Known(value) => return ((value != Int::ZERO) == outcome).then(|| store.clone()),
+            Undefined => return None,
+            Top => {}
+        }
+        match condition {
+            Expr::Not(operand) => self.assume(operand, !outcome, store),
+            Expr::And(left, right) | Expr::Or(left, right) => {
+                let goes_on = matches!(condition, Expr::And(..));
+                let both = self.assume(left, goes_on, store).and_then(|store| self.assume(right, outcome, &store));
+                if outcome == goes_on {
+                    return both;
+                }
+                // Taking the left operand apart a second time would double the work at each level.
+                let is_simple = !matches!(**left, Expr::And(..) | Expr::Or(..) | Expr::Not(_));
+                self.lattice
+                    .join(&both, &if is_simple { self.assume(left, outcome, store) } else { Some(store.clone()) })
+            }
+            Expr::Compare(op, left, right) if *op == if outcome { Compare::Eq } else { Compare::Ne } => {
+                self.equate(right, left, self.equate(left, right, store.clone())?)
+            }
+            Expr::Var(_) if !outcome => self.equate(condition, &Expr::Number(Int::ZERO), store.clone()),
+            _ => Some(store.clone()),
+        }
+    }
+
+    /// If `side` is a variable, gives it what is known of `other`.
+    fn equate(&self, side: &Expr, other: &Expr, mut store: Store) -> State {
+        let value = self.evaluate(other, &store)?;
+        if let Expr::Var(variable) = side
+            && value.leq(store.0.get(*variable))
+        {
+            store.0.set(*variable, value);
+        }
+        Some(store)
+    }
+
     fn read(state: &State, place: &Place) -> Option<Constant> {
         state.as_ref().map(|(env, cells)| match place {
             Place::Variable(variable) => env.get(*variable).clone(),
@@ -101,7 +156,7 @@ impl Constants {
 }
 
 impl Analysis for Constants {
-    type Lattice = Lift<Product<States<Constant>, Memory>>;
+    type Lattice = Lift<Product<Pointwise<flat::Constants>, Memory>>;
 
     fn lattice(&self) -> &Self::Lattice {
         &self.lattice
@@ -126,10 +181,14 @@ impl Analysis for Constants {
                 env.set(*target, ends.reduce(|a, b| a.join(&b))?);
             }
             Block::Store(address, value) => match (self.evaluate(address, before)?, self.evaluate(value, before)?) {
-                (Known(address), value) => cells.set(address, value),
-                (Top, _) => cells = Cells::default(),
+                (Known(address), value) if !self.has_undefined => cells.set(address, value),
+                _ => cells = Cells::default(),
             },
-            Block::Print(_) | Block::Call(_) => {
+            Block::Assume(condition) | Block::Assert(condition) if self.filters => {
+                return self.assume(condition, true, before);
+            }
+            Block::Goto(_) | Block::Basic(..) => {}
+            Block::Print(_) | Block::Call(_) | Block::Ret(_) => {
                 for expr in self.program.expressions(node) {
                     self.evaluate(expr, before)?;
                 }
@@ -138,6 +197,11 @@ impl Analysis for Constants {
             Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
         }
         Some((env, cells))
+    }
+
+    fn filter(&self, test: NodeId, outcome: bool, state: &State) -> Option<State> {
+        let condition = self.program.expressions(test).next().filter(|_| self.filters)?;
+        Some(state.as_ref().and_then(|store| self.assume(condition, outcome, store)))
     }
 
     fn enter(&self, site: SiteId, caller: &State) -> State {
@@ -191,7 +255,13 @@ impl Presented for Constants {
     }
 
     fn read_datum(&self, text: &str) -> Option<Datum> {
-        if text == "top" { Some(Datum::Top) } else { Int::parse(text).map(Datum::Number) }
+        match text {
+            "top" | "nac" => Some(Datum::Top),
+            "undef" | "undefined" => Some(Datum::Undefined),
+            // Courses that have `undef` often write it ⊥.
+            "bot" if self.has_undefined => Some(Datum::Undefined),
+            _ => Int::parse(text).map(Datum::Number),
+        }
     }
 
     fn assemble(&self, parts: &[(Place, Datum)]) -> Result<State, usize> {
@@ -199,6 +269,7 @@ impl Presented for Constants {
         for (index, (place, value)) in parts.iter().enumerate() {
             let value = match value {
                 Datum::Top => Top,
+                Datum::Undefined if self.has_undefined => Undefined,
                 Datum::Number(number) => Known(number.clone()),
                 _ => return Err(index),
             };
@@ -227,6 +298,11 @@ impl Presented for Constants {
         if let Block::Store(address, value) = &self.program.nodes[node].block {
             return Some(format!("{argument}[M[⟦{}⟧] ↦ ⟦{}⟧]", show(address), show(value)));
         }
+        if let Block::Assume(condition) | Block::Assert(condition) = &self.program.nodes[node].block
+            && self.filters
+        {
+            return Some(format!("⟦{}⟧({argument})", show(condition)));
+        }
         binding::assignment(&self.program, node, argument)
     }
 
@@ -235,8 +311,13 @@ impl Presented for Constants {
         let path: Vec<_> = path.iter().map(|state| Self::read(state, place.as_ref()?)).collect();
         let subject = place.map_or("a variable".to_string(), |place| self.part_name(&place, scope));
         let caption = format!("The values of {subject}: every integer lies between ⊥ and ⊤");
-        let elements = (-2..=2).map(|number| Known(number.into())).chain([Top]);
-        Poset::lifted(caption, elements, &path, |value| datum(value).pretty())
+        let values = self
+            .has_undefined
+            .then_some(Undefined)
+            .into_iter()
+            .chain((-2..=2).map(|number| Known(number.into())))
+            .chain([Top]);
+        Poset::lifted(caption, values, &path, Constant::leq, |value| datum(value).pretty())
     }
 
     fn allows(&self, state: &State, condition: &Expr) -> Option<bool> {

@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use super::bit_vector::{BitVector, Definition, Fact, Facts, defined};
-use super::{Boundary, Direction};
+use super::{Boundary, Conclusion, Direction, Subject};
+use crate::base::index::IndexVec;
+use crate::domain::bits::Bits;
 use crate::flow::{Block, MAIN, NodeId, ProcId, Program, VarId};
 
 pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
@@ -31,7 +33,7 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
         [defined(program, node).iter().map(|&variable| facts[variable]).collect(), read.iter().copied().collect()]
     };
     let blocks = program.nodes.ids().map(kill_gen).collect();
-    let facts = Variables { program: program.clone(), names };
+    let facts = Variables { program: program.clone(), names, facts };
     let of_interest = |&fact: &Fact| facts.scope(fact) == MAIN && boundary.live.contains(&facts.names[fact].0);
     let extremal = (0..facts.count()).filter(of_interest).collect();
     BitVector::new(
@@ -40,9 +42,20 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
     )
 }
 
+/// The variable that the statement assigns in vain, if it is not live afterwards.
+pub fn dead_assignment(program: &Program, node: NodeId, is_live: impl Fn(VarId) -> bool) -> Vec<Subject> {
+    match program.nodes[node].block {
+        Block::Assign(target, _) | Block::Choose(target, _) if !is_live(target) => {
+            vec![Subject { name: program.name_in(target, program.nodes[node].scope), definition: None }]
+        }
+        _ => Vec::new(),
+    }
+}
+
 struct Variables {
     program: Rc<Program>,
     names: Vec<(String, Option<VarId>)>,
+    facts: IndexVec<VarId, Fact>,
 }
 
 impl Facts for Variables {
@@ -53,6 +66,11 @@ impl Facts for Variables {
     fn name(&self, fact: Fact, scope: ProcId) -> String {
         let (name, variable) = &self.names[fact];
         variable.map_or_else(|| name.clone(), |variable| self.program.name_in(variable, scope))
+    }
+
+    fn conclude(&self, kind: Conclusion, node: NodeId, live: &Bits) -> Option<Vec<Subject>> {
+        (kind == Conclusion::Dead)
+            .then(|| dead_assignment(&self.program, node, |variable| live.contains(self.facts[variable])))
     }
 
     fn scope(&self, fact: Fact) -> ProcId {

@@ -13,6 +13,7 @@ mod binding;
 pub mod bit_vector;
 pub mod busy;
 pub mod constants;
+pub mod dominators;
 pub mod live;
 pub mod numeric;
 pub mod reaching;
@@ -24,7 +25,7 @@ use crate::domain::datum::Datum;
 use crate::domain::interval::Interval;
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
-use crate::flow::{Expr, NodeId, ProcId, SiteId, VarId};
+use crate::flow::{Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -32,12 +33,64 @@ pub enum Direction {
     Backward,
 }
 
-/// What is known at the two ends of the program.
+/// What a variable holds before it is assigned.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Start {
+    #[default]
+    Unknown,
+    Undefined,
+    Zero,
+}
+
+/// What the two edges of a test tell an analysis.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tests {
+    /// What the analysis's own textbook says.
+    #[default]
+    Auto,
+    Ignore,
+    Filter,
+}
+
+/// What a compiler would conclude from the values at a statement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Conclusion {
+    /// It assigns a variable that is not live afterwards.
+    Dead,
+    /// It computes an expression that is available.
+    Redundant,
+    /// It reads a variable that may have no value.
+    Uninitialized,
+    /// It reads what a definition wrote.
+    Chain,
+}
+
+/// A variable or expression that a conclusion is about, and for a chain the definition (`None` for `?`).
+pub struct Subject {
+    pub name: String,
+    pub definition: Option<NodeId>,
+}
+
+/// What is known at the two ends of the program, and the conventions on which courses differ.
 #[derive(Clone, Debug, Default)]
 pub struct Boundary {
     pub inputs: Vec<(VarId, Interval)>,
     /// By name, as a variable of interest need not occur in the program.
     pub live: Vec<String>,
+    pub start: Start,
+    pub tests: Tests,
+    /// Whether an operand that `and` or `or` may skip counts as not evaluated.
+    pub short_circuit: bool,
+}
+
+impl Boundary {
+    /// The globals that `start` is about: all but the starting function's parameters and the given inputs.
+    pub fn unset(&self, program: &Program) -> Vec<VarId> {
+        let is_given = |variable: &VarId| {
+            program.parameters.contains(variable) || self.inputs.iter().any(|(input, _)| input == variable)
+        };
+        program.visible(MAIN).filter(|variable| !is_given(variable)).collect()
+    }
 }
 
 /// Where one part of a value was before it crossed a call or a return.
@@ -117,6 +170,11 @@ pub trait Presented: Analysis {
 
     fn show(&self, value: &Value<Self>, scope: ProcId) -> Shown;
 
+    /// The value for JSON, whose names do not follow `--book`.
+    fn show_as_data(&self, value: &Value<Self>, scope: ProcId) -> Shown {
+        self.show(value, scope)
+    }
+
     /// Finds a part by its [`squeezed`](crate::domain::spelling::squeezed) name.
     fn part(&self, name: &str, scope: ProcId) -> Option<Self::Part>;
 
@@ -147,8 +205,19 @@ pub trait Presented: Analysis {
         "⊔"
     }
 
-    fn kill_gen(&self, _node: NodeId) -> Option<[Shown; 2]> {
+    /// Kill and gen of some statements that values pass in this order.
+    fn kill_gen(&self, _statements: &[NodeId]) -> Option<[Value<Self>; 2]> {
         None
+    }
+
+    /// What the conclusion holds of at a statement, given A there. `None` if the analysis draws no such conclusion.
+    fn conclude(&self, _kind: Conclusion, _node: NodeId, _value: &Value<Self>) -> Option<Vec<Subject>> {
+        None
+    }
+
+    /// What the user should know about how this program is analysed.
+    fn notices(&self) -> Vec<String> {
+        Vec::new()
     }
 
     /// How the lattice's [`widened_height`](Lattice::widened_height) comes about, in letters and then in numbers.

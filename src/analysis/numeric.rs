@@ -5,7 +5,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::{Analysis, Boundary, Origin, Presented, binding};
+use super::{Analysis, Boundary, Origin, Presented, Start, Tests, binding};
 use crate::base::int::Int;
 use crate::domain::datum::{AsDatum, Datum};
 use crate::domain::env::{Env, States};
@@ -23,6 +23,7 @@ pub struct Numbers<N> {
     lattice: Lift<States<N>>,
     start: Env<N>,
     rounded: Cell<bool>,
+    filters: bool,
 }
 
 impl<N: Numeric> Numbers<N> {
@@ -32,7 +33,18 @@ impl<N: Numeric> Numbers<N> {
         for (variable, range) in boundary.inputs.iter() {
             start.set(*variable, N::covering(range.clone()));
         }
-        Self { program: program.clone(), lattice: Lift(States::new(variables)), start, rounded: Cell::new(false) }
+        if boundary.start == Start::Zero {
+            for variable in boundary.unset(program) {
+                start.set(variable, N::constant(Int::ZERO));
+            }
+        }
+        Self {
+            filters: boundary.tests != Tests::Ignore,
+            program: program.clone(),
+            lattice: Lift(States::new(variables)),
+            start,
+            rounded: Cell::new(false),
+        }
     }
 
     fn round(&self, value: N) -> N {
@@ -153,8 +165,8 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
                 env.set(*target, self.round(runs.map(N::covering).reduce(|a, b| a.join(&b))?));
             }
             Block::Assume(condition) | Block::Assert(condition) => return self.assume(condition, true, &env),
-            Block::Test(_) => {}
-            Block::Store(..) | Block::Print(_) | Block::Call(_) => {
+            Block::Test(_) | Block::Goto(_) | Block::Basic(..) => {}
+            Block::Store(..) | Block::Print(_) | Block::Call(_) | Block::Ret(_) => {
                 for expr in self.program.expressions(node) {
                     self.evaluate(expr, &env)?;
                 }
@@ -171,7 +183,7 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
     }
 
     fn filter(&self, test: NodeId, outcome: bool, state: &State<N>) -> Option<State<N>> {
-        let condition = self.program.expressions(test).next()?;
+        let condition = self.program.expressions(test).next().filter(|_| self.filters)?;
         Some(state.as_ref().and_then(|env| self.assume(condition, outcome, env)))
     }
 
@@ -261,7 +273,7 @@ impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
         let caption =
             format!("The values of {subject}{}", if endless { ": a few, of a lattice of infinite height" } else { "" });
         let landmarks = if endless && path.len() > 2 { vec![N::TOP] } else { N::landmarks() };
-        Poset::lifted(caption, landmarks, &path, |value| value.datum().pretty())
+        Poset::lifted(caption, landmarks, &path, N::leq, |value| value.datum().pretty())
     }
 
     fn allows(&self, state: &State<N>, condition: &Expr) -> Option<bool> {

@@ -2,13 +2,20 @@
 
 use std::rc::Rc;
 
-use super::Direction;
 use super::bit_vector::{BitVector, Definition, Fact, Facts, defined};
+use super::{Boundary, Conclusion, Direction, Start, Subject};
+use crate::base::index::IndexVec;
 use crate::base::lists::Lists;
 use crate::domain::bits::Bits;
 use crate::flow::{Block, MAIN, NodeId, ProcId, Program, VarId};
+use std::ops::Range;
 
-pub fn new(program: &Rc<Program>) -> BitVector {
+pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
+    let mut is_given = program.variables.map(|variable| variable.scope == MAIN);
+    for variable in boundary.unset(program) {
+        is_given[variable] = false;
+    }
+    let mut of_variable = program.variables.map(|_| 0..0);
     // A `res` parameter starts without a value, so `is` gives it `?`.
     let unset = |node: NodeId, variable: VarId| {
         let node = &program.nodes[node];
@@ -25,7 +32,7 @@ pub fn new(program: &Rc<Program>) -> BitVector {
     for &variable in &program.alphabet {
         let unknown = definitions.len();
         definitions.push((variable, None));
-        if program.variables[variable].scope == MAIN {
+        if program.variables[variable].scope == MAIN && (is_given[variable] || boundary.start != Start::Undefined) {
             extremal.push(unknown);
         }
         let mut facts = Vec::with_capacity(assigning.of(variable).len());
@@ -35,20 +42,33 @@ pub fn new(program: &Rc<Program>) -> BitVector {
             }
             facts.push((node, if unset(node, variable) { unknown } else { definitions.len() - 1 }));
         }
-        let all: Bits = (unknown..definitions.len()).collect();
+        of_variable[variable] = unknown..definitions.len();
+        // Where no variable starts with `?`, it is in no table, not even under kill.
+        let has_unknown =
+            boundary.start != Start::Undefined || is_given[variable] || facts.iter().any(|&(_, fact)| fact == unknown);
+        let all: Bits = (unknown + usize::from(!has_unknown)..definitions.len()).collect();
         for (node, fact) in facts {
             let [kill, generate] = &mut blocks[node];
             (*kill, *generate) = (kill.union(&all), generate.union(&Bits::only(fact)));
         }
     }
-    let (facts, extremal) =
-        (Box::new(Definitions { program: program.clone(), definitions }), extremal.into_iter().collect());
+    let has_value = program
+        .variables
+        .enumerated()
+        .map(|(id, variable)| is_given[id] || (variable.scope == MAIN && boundary.start == Start::Zero))
+        .collect();
+    let facts = Box::new(Definitions { program: program.clone(), definitions, of_variable, has_value });
+    let extremal = extremal.into_iter().collect();
     BitVector::new(program, Definition { facts, direction: Direction::Forward, must: false, extremal, blocks })
 }
 
 struct Definitions {
     program: Rc<Program>,
+    /// Each variable's `?`, and then its assignments.
     definitions: Vec<(VarId, Option<NodeId>)>,
+    of_variable: IndexVec<VarId, Range<Fact>>,
+    /// Whether the variable's `?` stands for a value that it was given.
+    has_value: IndexVec<VarId, bool>,
 }
 
 impl Facts for Definitions {
@@ -60,6 +80,30 @@ impl Facts for Definitions {
         let (variable, node) = self.definitions[fact];
         let label = node.map_or("?".to_string(), |node| self.program.label(node).to_string());
         format!("({},{label})", self.program.name_in(variable, scope))
+    }
+
+    /// `d3`, unless label 3 defines several variables.
+    fn dragon_name(&self, fact: Fact) -> Option<String> {
+        let node = self.definitions[fact].1?;
+        (defined(&self.program, node).len() == 1).then(|| format!("d{}", self.program.label(node)))
+    }
+
+    fn conclude(&self, kind: Conclusion, node: NodeId, reaching: &Bits) -> Option<Vec<Subject>> {
+        if !matches!(kind, Conclusion::Uninitialized | Conclusion::Chain) {
+            return None;
+        }
+        let mut subjects = Vec::new();
+        for variable in self.program.reads(node) {
+            let name = self.program.name_in(variable, self.program.nodes[node].scope);
+            let candidates = match kind {
+                Conclusion::Chain => usize::MAX,
+                _ => usize::from(!self.has_value[variable]),
+            };
+            for fact in self.of_variable[variable].clone().take(candidates).filter(|&fact| reaching.contains(fact)) {
+                subjects.push(Subject { name: name.clone(), definition: self.definitions[fact].1 });
+            }
+        }
+        Some(subjects)
     }
 
     fn scope(&self, fact: Fact) -> ProcId {

@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::bit_vector::{Fact, Facts, defined};
+use super::bit_vector::{Fact, defined};
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
-use crate::base::text::grouped;
+use crate::base::text::{grouped, join_some, quoted};
 use crate::domain::bits::Bits;
 use crate::flow::{Block, Effects, Expr, MAIN, NodeId, ProcId, Program, VarId};
 
@@ -32,18 +32,36 @@ pub struct Subexpressions {
     pub evaluated: IndexVec<NodeId, Bits>,
     using: IndexVec<VarId, Bits>,
     loading: Bits,
+    short_circuit: bool,
+}
+
+fn is_non_trivial(part: &Expr) -> bool {
+    matches!(part, Expr::Arith(..) | Expr::Neg(_) | Expr::Load(_)) && !part.is_random()
 }
 
 fn non_trivial(program: &Program, node: NodeId) -> Vec<&Expr> {
     let mut found = Vec::new();
     for expr in program.expressions(node) {
         expr.walk(&mut |part| {
-            if matches!(part, Expr::Arith(..) | Expr::Neg(_) | Expr::Load(_)) && !part.is_random() {
+            if is_non_trivial(part) {
                 found.push(part);
             }
         });
     }
     found
+}
+
+/// Sorts the parts of `expr` into those that are always evaluated and the operands that `and` or `or` may skip.
+fn split<'a>(expr: &'a Expr, certain: &mut Vec<&'a Expr>, skipped: &mut Vec<&'a Expr>) {
+    certain.push(expr);
+    if let Expr::And(left, right) | Expr::Or(left, right) = expr {
+        split(left, certain, skipped);
+        skipped.push(right);
+    } else {
+        for operand in expr.operands() {
+            split(operand, certain, skipped);
+        }
+    }
 }
 
 fn describe(program: &Program, expr: &Expr, home: (NodeId, usize)) -> Candidate {
@@ -56,7 +74,7 @@ fn describe(program: &Program, expr: &Expr, home: (NodeId, usize)) -> Candidate 
 }
 
 impl Subexpressions {
-    pub fn new(program: &Rc<Program>) -> Result<Self> {
+    pub fn new(program: &Rc<Program>, short_circuit: bool) -> Result<Self> {
         let (mut occurrences, mut size) = (Vec::new(), 0);
         for node in program.nodes.ids() {
             for (nth, expr) in non_trivial(program, node).into_iter().enumerate() {
@@ -91,6 +109,7 @@ impl Subexpressions {
             numbers,
             evaluated: evaluated.map(set),
             using: using.map(set),
+            short_circuit,
             loading,
         })
     }
@@ -100,29 +119,72 @@ impl Subexpressions {
         self.numbers.get(&(scope, text)).copied()
     }
 
+    fn split_at(&self, node: NodeId) -> (Vec<&Expr>, Vec<&Expr>) {
+        let (mut certain, mut skipped) = (Vec::new(), Vec::new());
+        for expr in self.program.expressions(node) {
+            split(expr, &mut certain, &mut skipped);
+        }
+        (certain, skipped)
+    }
+
+    /// The expressions that a block counts as having evaluated.
+    pub fn generated(&self, node: NodeId) -> Bits {
+        if !self.short_circuit {
+            return self.evaluated[node].clone();
+        }
+        self.split_at(node)
+            .0
+            .into_iter()
+            .filter(|part| is_non_trivial(part))
+            .filter_map(|part| self.number(part))
+            .collect()
+    }
+
+    /// Names the operands that count as evaluated although a run may skip them because they would fail.
+    pub fn notices(&self) -> Vec<String> {
+        let mut operands = Vec::new();
+        for &node in self.program.by_label.iter().filter(|_| !self.short_circuit) {
+            for operand in self.split_at(node).1.into_iter().filter(|operand| operand.may_fail()) {
+                let text = self.program.show(operand, self.program.nodes[node].scope);
+                operands.push(format!("{} at label {}", quoted(&text), self.program.label(node)));
+            }
+        }
+        if operands.is_empty() {
+            return Vec::new();
+        }
+        vec![format!(
+            "{} can fail and may be skipped, but counts as evaluated (see --short-circuit)",
+            join_some(operands, ", ", 4)
+        )]
+    }
+
+    /// The fact as the block writes it.
+    pub fn name_at(&self, fact: Fact, node: NodeId) -> String {
+        self.name(fact, self.program.nodes[node].scope)
+    }
+
     /// The expressions whose value a block may change.
     pub fn killed(&self, node: NodeId) -> Bits {
         let stores = matches!(self.program.nodes[node].block, Block::Store(..));
         let start = if stores { self.loading.clone() } else { Bits::default() };
         defined(&self.program, node).iter().fold(start, |killed, &variable| killed.union(&self.using[variable]))
     }
-}
 
-impl Facts for Subexpressions {
-    fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.candidates.len()
     }
 
-    fn name(&self, fact: Fact, scope: ProcId) -> String {
+    pub fn name(&self, fact: Fact, scope: ProcId) -> String {
         let Candidate { text, scope: own, home: (node, nth), .. } = &self.candidates[fact];
         if scope == *own { text.clone() } else { self.program.show(non_trivial(&self.program, *node)[*nth], scope) }
     }
 
-    fn scope(&self, fact: Fact) -> ProcId {
+    pub fn scope(&self, fact: Fact) -> ProcId {
         self.candidates[fact].scope
     }
 
-    fn survives(&self, fact: Fact, effects: &Effects) -> bool {
+    /// Whether the expression keeps its value through a call with these effects.
+    pub fn survives(&self, fact: Fact, effects: &Effects) -> bool {
         let Candidate { variables, loads, .. } = &self.candidates[fact];
         let may_change =
             (*loads && effects.stores) || variables.iter().any(|variable| effects.assigned.contains(variable));

@@ -6,7 +6,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::bit_vector::{Fact, Facts};
+use super::bit_vector::Fact;
 use super::subexpressions::Subexpressions;
 use super::{Analysis, Origin, Presented, binding};
 use crate::base::error::Result;
@@ -36,7 +36,8 @@ pub struct Values {
 
 impl Values {
     pub fn new(program: &Rc<Program>) -> Result<Self> {
-        let expressions = Subexpressions::new(program)?;
+        let expressions = // Only a whole expression is generated, and no condition is one, so short circuits make no difference here.
+Subexpressions::new(program, true)?;
         let numbers =
             program.nodes.ids().map(|node| program.expressions(node).map(|expr| expressions.number(expr)).collect());
         Ok(Self {
@@ -117,6 +118,7 @@ impl Analysis for Values {
             | Block::Entry
             | Block::Exit
             | Block::Return(_) => {}
+            Block::Goto(_) | Block::Ret(_) | Block::Basic(..) => {}
         }
         Some(env)
     }
@@ -221,7 +223,7 @@ impl Presented for Values {
             _ => "∅".to_string(),
         };
         let caption = "What one variable holds: the value of one expression, or of none".to_string();
-        Poset::lifted(caption, facts.chain([Top]), &path, name)
+        Poset::lifted(caption, facts.chain([Top]), &path, Held::leq, name)
     }
 
     fn join_symbol(&self) -> &'static str {

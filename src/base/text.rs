@@ -97,12 +97,15 @@ pub fn grouped(number: usize) -> String {
     }
 }
 
-pub fn subscript(number: u32) -> String {
-    script(number, &SUBSCRIPTS)
+/// A number in lowered digits. A name has no lowered letters, so it follows an underscore.
+pub fn subscript(label: impl Display) -> String {
+    let text = label.to_string();
+    text.parse().map_or_else(|_| format!("_{text}"), |number| script(number, &SUBSCRIPTS))
 }
 
-pub fn superscript(number: u32) -> String {
-    script(number, &SUPERSCRIPTS)
+pub fn superscript(label: impl Display) -> String {
+    let text = label.to_string();
+    text.parse().map_or_else(|_| format!("^{text}"), |number| script(number, &SUPERSCRIPTS))
 }
 
 fn script(number: u32, digits: &[char; 10]) -> String {

@@ -132,6 +132,8 @@ pub enum What {
     Killgen,
     Equations,
     Lattice,
+    Chains,
+    Dominators,
     Dot,
     Tikz,
 }

@@ -1,6 +1,7 @@
 //! Arguments → debugger. Results go to standard output, and messages to standard error.
 
 mod args;
+mod conventions;
 mod export;
 mod interactive;
 mod print;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::args::{Input, What};
+use super::conventions::Conventions;
 use super::{FAILED, LIMIT, emit, load, tell};
 use crate::base::error::{Error, Result};
 use crate::base::text::printable;
@@ -15,7 +16,7 @@ use crate::engine::marking::Verdict;
 use crate::flow::Program;
 use crate::report::json::{ALWAYS, Report};
 use crate::report::solve::Extras;
-use crate::report::{Format, graph, marks, show, solve, write_data};
+use crate::report::{Format, conclusions, dominators, graph, marks, show, solve, write_data};
 use crate::trace::headless::{self, Transcript};
 use crate::trace::{Trace, is_recording, save};
 
@@ -50,7 +51,7 @@ fn solved(program: &Rc<Program>, input: &Input) -> Result<(Debugger, u8)> {
 pub fn solve(input: &Input, extras: Extras, blank: bool) -> Result<u8> {
     let (program, output) = (read_program(input, TABLES)?, input.output.as_deref());
     if blank {
-        Options::of(&program, &input.settings.0)?;
+        let program = program.variant(Options::of(&program, &input.settings.0)?.variant());
         return emit(output, |out| solve::write_blank(out, &program, input.format())).map(|()| 0);
     }
     let (mut debugger, status) = solved(&program, input)?;
@@ -61,19 +62,31 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
     let written = match what {
         What::Dot => &["dot", "gv"],
         What::Tikz => &["tex"][..],
-        What::Labels | What::Flow | What::Killgen | What::Equations | What::Lattice => TABLES,
+        What::Labels
+        | What::Flow
+        | What::Killgen
+        | What::Equations
+        | What::Lattice
+        | What::Chains
+        | What::Dominators => TABLES,
     };
     let (program, output) = (read_program(input, written)?, input.output.as_deref());
-    Options::of(&program, &input.settings.0)?;
+    let shown = program.variant(Options::of(&program, &input.settings.0)?.variant());
     let listing = match what {
         What::Dot | What::Tikz => {
             let (debugger, status) = values.then(|| solved(&program, input)).transpose()?.unzip();
             let write = if what == What::Dot { graph::write_dot } else { graph::write_tikz };
-            return emit(output, |out| write(out, &program, debugger.as_ref())).map(|()| status.unwrap_or(0));
+            return emit(output, |out| write(out, &shown, debugger.as_ref())).map(|()| status.unwrap_or(0));
         }
         _ if values => return Err(Error::new("--values goes with `dot` and `tikz`")),
-        What::Labels => show::labels(&program),
-        What::Flow => show::flow(&program),
+        What::Labels => show::labels(&shown),
+        What::Flow => show::flow(&shown),
+        What::Dominators => dominators::listing(&shown)?,
+        What::Chains => {
+            let mut options = Options::of(&program, &input.settings.0)?;
+            options.set("analysis", "rd")?;
+            conclusions::chains(&Debugger::new(program.clone(), options)?)?
+        }
         What::Killgen => show::kill_gen(&start(&program, input)?)?,
         What::Equations => show::equations(&start(&program, input)?),
         What::Lattice => show::lattice(&start(&program, input)?)?,
@@ -108,14 +121,19 @@ pub fn check(input: &Input, answers: &[PathBuf]) -> Result<u8> {
         tell("there is no result to mark against");
         return Ok(LIMIT);
     }
+    let (program, conventions) = (debugger.program(), Conventions::new(&debugger));
     let mark = |path: PathBuf| {
         let text =
             if path.is_dir() { Err(Error::new("this folder is empty, or only a link")) } else { files::read(&path) };
-        let sheet = text.and_then(|text| crate::answer::read(&program, &text));
-        (files::display_name(&path), sheet.map(|sheet| debugger.engine().mark(&sheet)).map_err(|error| error.summary()))
+        let sheet = text.clone().and_then(|text| crate::answer::read(program, &text));
+        let outcome = sheet.map(|sheet| debugger.engine().mark(&sheet)).map_err(|error| error.summary());
+        let is_settled =
+            outcome.as_ref().is_ok_and(|marking| matches!(marking.verdict, Verdict::Correct | Verdict::Incomplete));
+        let convention = if is_settled { None } else { text.ok().and_then(|text| conventions.excuse(&text)) };
+        marks::Answer { file: files::display_name(&path), outcome, convention }
     };
     let answers: Vec<marks::Answer> = paths.into_iter().map(mark).collect();
-    emit(input.output.as_deref(), |out| marks::write(out, &program, &answers, input.format()))?;
+    emit(input.output.as_deref(), |out| marks::write(out, program, &answers, input.format()))?;
     Ok(if answers.iter().all(|answer| marks::verdict(answer) == Verdict::Correct) { 0 } else { FAILED })
 }
 

@@ -74,6 +74,7 @@ pub struct Graph {
     pub node_slots: Slots<NodeId>,
     pub arc_slots: Slots<usize>,
     pub site_slots: Slots<SiteId>,
+    source_slots: OnceCell<(Slots<NodeId>, Slots<usize>)>,
     extremal: IndexVec<NodeId, bool>,
     /// Whether any path makes each call.
     made: IndexVec<SiteId, bool>,
@@ -115,6 +116,7 @@ impl Graph {
             program: program.clone(),
             direction,
             incoming: OnceCell::new(),
+            source_slots: OnceCell::new(),
             owned: Lists::new(procedures, numbered().map(|(id, arc)| (owner(arc), id))),
             site_slots: Slots::new(
                 procedures,
@@ -224,11 +226,32 @@ impl Graph {
         self.incoming(self.after(site)).next().unwrap_or_default()
     }
 
+    /// The node's statements in the order in which values pass them.
+    pub fn passage(&self, node: NodeId) -> Vec<NodeId> {
+        let members = self.program.members(node);
+        if self.direction == Direction::Forward { members.collect() } else { members.rev().collect() }
+    }
+
+    /// The blocks and the arcs, numbered so that the first in source order has the highest slot.
+    pub fn source_slots(&self) -> &(Slots<NodeId>, Slots<usize>) {
+        self.source_slots.get_or_init(|| {
+            let (procedures, nodes) = (self.program.procedures.len(), &self.program.nodes);
+            let backward =
+                nodes.ids().rev().map(|node| NodeId::new(self.rank(node))).map(|node| (nodes[node].scope, node));
+            let arcs =
+                ids(procedures).flat_map(|procedure| self.owned.of(procedure).rev().map(move |arc| (procedure, arc)));
+            (Slots::new(procedures, nodes.len(), backward), Slots::new(procedures, self.arcs.len(), arcs))
+        })
+    }
+
     /// The call that values enter from this block.
     #[inline]
     pub fn site_at(&self, node: NodeId) -> Option<SiteId> {
-        match (&self.program.nodes[node].block, self.direction) {
-            (Block::Call(site), Direction::Forward) | (Block::Return(site), Direction::Backward) => Some(*site),
+        if self.made.is_empty() {
+            return None;
+        }
+        match (self.direction, self.program.opening(node), self.program.closing(node)) {
+            (Direction::Forward, _, Block::Call(site)) | (Direction::Backward, Block::Return(site), _) => Some(*site),
             _ => None,
         }
     }

@@ -77,6 +77,30 @@ impl<A: Analysis> System<A> {
         self.analysis.is_strict() && value == self.bottom(MAIN)
     }
 
+    /// f_ℓ. That of a basic block applies those of its statements in turn.
+    #[inline(always)]
+    pub fn transfer(&self, node: NodeId, value: &Value<A>) -> Value<A> {
+        if self.graph.program.is_by_blocks() {
+            self.transfer_block(node, value)
+        } else {
+            self.analysis.transfer(node, value)
+        }
+    }
+
+    fn transfer_block(&self, node: NodeId, value: &Value<A>) -> Value<A> {
+        let mut value = value.clone();
+        for statement in self.graph.passage(node) {
+            value = self.analysis.transfer(statement, &value);
+        }
+        value
+    }
+
+    /// What passes the edge that the node's test takes on `outcome`; `None` if tests do not filter.
+    #[inline]
+    pub fn filter(&self, node: NodeId, outcome: bool, value: &Value<A>) -> Option<Value<A>> {
+        self.analysis.filter(self.graph.program.ends(node).1, outcome, value)
+    }
+
     /// ι at an extremal label and ⊥ elsewhere.
     pub fn start(&self, node: NodeId) -> Value<A> {
         if self.graph.is_extremal(node) { self.analysis.extremal() } else { self.bottom_at(node).clone() }
@@ -100,7 +124,7 @@ impl<A: Analysis> System<A> {
     pub fn along(&self, arc: Arc, value: Value<A>, caller: impl FnOnce(SiteId) -> Value<A>) -> Value<A> {
         match arc.kind {
             ArcKind::Plain => value,
-            ArcKind::Branch(outcome) => self.analysis.filter(arc.from, outcome, &value).unwrap_or(value),
+            ArcKind::Branch(outcome) => self.filter(arc.from, outcome, &value).unwrap_or(value),
             ArcKind::Enter(site) => self.analysis.enter(site, &value),
             ArcKind::Leave(site) => self.analysis.leave(site, &caller(site), &value),
         }

@@ -199,6 +199,22 @@ impl<V: Clone> ContextTable<V> {
         Constraint { instance, arc: graph.arc_slots.member(procedure, slot) }
     }
 
+    /// Turns a cell's number into one that follows source order within its instance, or with `back`, the other way.
+    pub fn cell_in_source_order(&self, graph: &Graph, cell: usize, back: bool) -> usize {
+        let (_, procedure, slot) = self.locate(cell, |instance| instance.first_cell);
+        let (own, source) = (&graph.node_slots, &graph.source_slots().0);
+        let (from, to) = if back { (source, own) } else { (own, source) };
+        cell - slot + to.slot(from.member(procedure, slot))
+    }
+
+    /// The same for a constraint's number.
+    pub fn number_in_source_order(&self, graph: &Graph, number: usize, back: bool) -> usize {
+        let (_, procedure, slot) = self.locate(number, |instance| instance.first_constraint);
+        let (own, source) = (&graph.arc_slots, &graph.source_slots().1);
+        let (from, to) = if back { (source, own) } else { (own, source) };
+        number - slot + to.slot(from.member(procedure, slot))
+    }
+
     #[inline]
     fn locate(&self, number: usize, first: impl Fn(&Instance<V>) -> usize) -> (InstanceId, ProcId, usize) {
         let (mut low, mut high) = (0, self.instances.len());

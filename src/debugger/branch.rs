@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::engine::Engine;
 use crate::flow::Program;
 
-/// A run at step 0.
+/// A run at step 0. `program` is the variant that the options ask for.
 pub fn start(program: &Rc<Program>, options: &Options) -> Result<Box<dyn Engine>> {
     (options.analysis.start)(&Setup::new(program, options, &options.analysis.title)?)
 }
@@ -29,6 +29,8 @@ impl Status {
 
 /// One line of history. It keeps its own place while another is looked at.
 pub struct Branch {
+    /// The variant of the program that it runs on.
+    pub program: Rc<Program>,
     pub engine: Box<dyn Engine>,
     /// The branch that it left, and at which step.
     pub parent: Option<(usize, usize)>,
@@ -49,7 +51,7 @@ impl Branch {
         options: Vec<(usize, Options)>,
     ) -> Self {
         let warnings = setup::warnings(program, &options[options.len() - 1].1, engine.as_ref());
-        Self { engine, parent, reason, options, warnings, steps_in_rpo: OnceCell::new() }
+        Self { program: program.clone(), engine, parent, reason, options, warnings, steps_in_rpo: OnceCell::new() }
     }
 
     /// The limit on contexts that has stopped the run.

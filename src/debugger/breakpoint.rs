@@ -2,12 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::choices::number;
 use crate::base::index::Idx;
 use crate::base::text::{quoted, unknown};
 use crate::engine::Engine;
 use crate::engine::data::Trigger;
-use crate::flow::{NodeId, Program};
+use crate::flow::{Label, NodeId, Program};
 use crate::solver::Marks;
 use crate::syntax::ast::{Action, Stmt};
 
@@ -26,8 +25,10 @@ enum Kind {
 
 impl Breakpoint {
     pub fn parse(program: &Program, text: &str) -> Result<Self, String> {
-        let node = |label: &str| program.node(number(label)?);
-        let starts_with_label = text.starts_with(|c: char| c.is_ascii_digit());
+        let node = |label: &str| program.node(&Label::parse(label)?);
+        let first = text.split(':').next().unwrap_or(text);
+        let is_word = ["label", "change", "widen", "phase", "context"].contains(&text);
+        let starts_with_label = text.starts_with(|c: char| c.is_ascii_digit()) || (!is_word && node(first).is_ok());
         let kind =
             match (text.split_once(':').filter(|_| starts_with_label), text.split_once(' ').unwrap_or((text, ""))) {
                 (Some((label, condition)), _) => Kind::Watch(watch(program, node(label)?, condition.trim())?),

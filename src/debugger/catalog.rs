@@ -6,7 +6,7 @@ use super::setup::Setup;
 use crate::analysis::constants::Constants;
 use crate::analysis::numeric::Numbers;
 use crate::analysis::values::Values;
-use crate::analysis::{available, busy, live, reaching};
+use crate::analysis::{Direction, available, busy, dominators, live, reaching};
 use crate::base::error::Result;
 use crate::base::text::choose;
 use crate::domain::interval::Interval;
@@ -31,14 +31,16 @@ fn offer(name: &str, title: &str, start: impl Fn(&Setup) -> Result<Box<dyn Engin
 pub fn all() -> Vec<Rc<Offer>> {
     vec![
         offer("interval", "intervals", |s| s.lattice(Numbers::<Interval>::new(s.program, &s.boundary))),
-        offer("ae", "available expressions", |s| s.lattice(available::new(s.program)?)),
-        offer("rd", "reaching definitions", |s| s.lattice(reaching::new(s.program))),
-        offer("vb", "very busy expressions", |s| s.lattice(busy::new(s.program)?)),
+        offer("ae", "available expressions", |s| s.lattice(available::new(s.program, &s.boundary)?)),
+        offer("rd", "reaching definitions", |s| s.lattice(reaching::new(s.program, &s.boundary))),
+        offer("vb", "very busy expressions", |s| s.lattice(busy::new(s.program, &s.boundary)?)),
         offer("lv", "live variables", |s| s.lattice(live::new(s.program, &s.boundary))),
         offer("cp", "constant propagation", |s| s.lattice(Constants::new(s.program, &s.boundary))),
         offer("sign", "signs", |s| s.lattice(Numbers::<Sign>::new(s.program, &s.boundary))),
         offer("sign-set", "sets of signs", |s| s.lattice(Numbers::<SignSet>::new(s.program, &s.boundary))),
         offer("values", "values of variables", |s| s.lattice(Values::new(s.program)?)),
+        offer("dom", "dominators", |s| s.lattice(dominators::new(s.program, s.graph, Direction::Forward))),
+        offer("postdom", "postdominators", |s| s.lattice(dominators::new(s.program, s.graph, Direction::Backward))),
         offer("prob", "branch probabilities", |s| s.linear(Model::branch_prediction)),
         offer("plv", "probabilistic liveness", |s| s.linear(Model::live_variables)),
     ]

@@ -38,12 +38,12 @@ impl Debugger {
                 let removed = self.breakpoints.remove(index(*number, self.breakpoints.len(), "breakpoint")?);
                 self.message = Some(format!("removed the breakpoint {}", removed.text));
             }
-            Command::Switch(number) => self.current = index(*number, self.branches.len(), "branch")?,
+            Command::Switch(number) => self.enter(index(*number, self.branches.len(), "branch")?),
             Command::Pick(labels, context) => self.pick(labels, context.as_deref())?,
             Command::Set(settings) => self.set(settings)?,
             Command::Widen => self.toggle_widening()?,
             Command::Present(Presentation::Why(label, Some(part))) => {
-                self.engine().why(Cell::joined(self.program.node(*label)?), Some(part))?;
+                self.engine().why(Cell::joined(self.program().node(label)?), Some(part))?;
             }
             Command::Present(_) => {}
         }
@@ -60,8 +60,18 @@ impl Debugger {
         Ok(())
     }
 
+    /// Makes a branch the current one. If its nodes are others, each breakpoint goes to the one that has its label.
+    fn enter(&mut self, branch: usize) {
+        let (old, new) = (self.program().clone(), self.branches[branch].program.clone());
+        self.current = branch;
+        if !Rc::ptr_eq(&old, &new) {
+            self.breakpoints =
+                self.breakpoints.iter().filter_map(|point| Breakpoint::parse(&new, &point.text).ok()).collect();
+        }
+    }
+
     fn add_breakpoint(&mut self, text: &str) -> Result<()> {
-        let point = Breakpoint::parse(&self.program, text)?;
+        let point = Breakpoint::parse(self.program(), text)?;
         if let Some(reason) = point.trigger().and_then(|trigger| self.engine().refuse(trigger)) {
             return Err(Error::new(reason));
         }
@@ -74,17 +84,18 @@ impl Debugger {
         let (items, _) = self.engine().pending(usize::MAX);
         let is_it = |item: &Item| {
             let named =
-                item.from.iter().chain([&item.to]).map(|&node| self.program.label(node)).eq(labels.iter().copied());
+                item.from.iter().chain([&item.to]).map(|&node| self.program().label(node)).eq(labels.iter().cloned());
             named && context.is_none_or(|context| item.context.as_deref().unwrap_or("") == context)
         };
         let absent =
             || Error::new(format!("pick: ({}) is not in the worklist at step {}", join(labels, ","), self.step()));
         let position = items.iter().position(is_it).ok_or_else(absent)?;
         let engine = self.engine().steering().and_then(|run| run.picking(position));
-        let engine =
-            engine.ok_or_else(|| Error::new("pick: only the worklist solver has a choice of what comes next"))?;
+        let engine = engine.ok_or_else(|| {
+            Error::new("pick: only the solvers `worklist` and `nodes` have a choice of what comes next")
+        })?;
         if position > 0 {
-            self.fork(engine, format!("pop {}", items[position].with_context()), None);
+            self.fork(self.program().clone(), engine, format!("pop {}", items[position].with_context()), None);
         }
         self.goal = Some(Goal::Step(self.step() + 1));
         Ok(())
@@ -115,7 +126,9 @@ impl Debugger {
             reach = reach.max((options.text(spec.name) != self.options().text(spec.name)).then_some(spec.reach));
         }
         let reason = join(Options::only(settings)?.given().iter().map(|(name, value)| format!("{name} {value}")), ", ");
-        let heads = || Graph::new(&self.program, Direction::Forward).heads();
+        let is_same_graph = options.variant() == self.options().variant();
+        let program = if is_same_graph { self.program().clone() } else { self.parsed.variant(options.variant()) };
+        let heads = || Graph::new(&program, Direction::Forward).heads();
         let onward = match reach {
             None => return Ok(()),
             Some(Reach::View) => {
@@ -126,17 +139,17 @@ impl Debugger {
                 return Ok(());
             }
             Some(Reach::Onward) => {
-                let settings = setup::settings(&self.program, &options, self.engine().widening().is_some(), heads)?;
+                let settings = setup::settings(&program, &options, self.engine().widening().is_some(), heads)?;
                 self.engine().steering().map(|run| run.with_settings(settings))
             }
             Some(Reach::Start) => None,
         };
-        let engine = onward.map_or_else(|| start(&self.program, &options), Ok)?;
-        self.fork(engine, reason, Some(options));
+        let engine = onward.map_or_else(|| start(&program, &options), Ok)?;
+        self.fork(program, engine, reason, Some(options));
         Ok(())
     }
 
-    fn fork(&mut self, engine: Box<dyn Engine>, reason: String, changed: Option<Options>) {
+    fn fork(&mut self, program: Rc<Program>, engine: Box<dyn Engine>, reason: String, changed: Option<Options>) {
         let (step, left_at) = (engine.clock().step(), self.step());
         let kept = |from: usize| from < step || (from == step && changed.is_none());
         let mut options: Vec<_> = self.branch().options.iter().filter(|(from, _)| kept(*from)).cloned().collect();
@@ -147,23 +160,23 @@ impl Debugger {
         } else {
             format!("{reason} from step {step}: branch {number} begins, branch {} is kept", self.current + 1)
         };
-        let branch = Branch::new(&self.program, engine, Some((self.current, step)), reason, options);
+        let branch = Branch::new(&program, engine, Some((self.current, step)), reason, options);
         self.message = Some(branch.warnings.last().cloned().unwrap_or(news));
         self.branches.push(branch);
-        self.current = number - 1;
+        self.enter(number - 1);
     }
 
     /// The same options and breakpoints on a changed program, at step 0.
     pub fn reloaded(&self, program: Rc<Program>) -> Result<Self> {
         // What the old text's comments set gives way to what the new ones do.
-        let old = Options::of(&self.program, &[])?;
+        let old = Options::of(&self.parsed, &[])?;
         let own = self.options().given().iter().filter(|(name, value)| old.text(name) != value);
         let options =
             Options::of(&program, &own.map(|(name, value)| (name.to_string(), value.clone())).collect::<Vec<_>>())?;
         let mut debugger = Self::new(program, options)?;
         let mut note = String::new();
         for point in &self.breakpoints {
-            match point.after_edit(&self.program, &debugger.program) {
+            match point.after_edit(self.program(), debugger.program()) {
                 Some(text) if debugger.begin(&Command::Break(text.clone())).is_ok() => {
                     if text != point.text {
                         note += &format!("; the breakpoint `{}` is now `{text}`", point.text);
@@ -172,7 +185,7 @@ impl Debugger {
                 _ => note += &format!("; dropped the breakpoint `{}`, which no longer fits", point.text),
             }
         }
-        debugger.message = Some(format!("reloaded {}{note}", debugger.program.name));
+        debugger.message = Some(format!("reloaded {}{note}", debugger.parsed.name));
         Ok(debugger)
     }
 }

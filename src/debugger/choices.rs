@@ -1,14 +1,15 @@
 //! The typed value of each option, and how it is read from text.
 
+use crate::analysis::{Start, Tests};
 use crate::base::int::Int;
 use crate::base::text::{choose, grouped, quoted};
 use crate::base::weight::{Weight, parse_ratio};
 use crate::context::Policy;
 use crate::domain::interval::{Bound, Interval};
 use crate::domain::spelling::plain;
-use crate::flow::Label;
+use crate::flow::{Book, Label, Variant};
 use crate::prob::Abstraction;
-use crate::solver::{Narrowing, Order, Strategy};
+use crate::solver::{Fill, Narrowing, Order, Strategy};
 
 /// An option. A new one does not compile until [`Choices::apply`] handles it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +31,12 @@ pub enum OptionKey {
     Branch,
     MaxSteps,
     Mop,
+    Nodes,
+    Fill,
+    Start,
+    Tests,
+    ShortCircuit,
+    Book,
 }
 
 /// Steps are numbered in 32 bits, and each costs a byte of history.
@@ -63,6 +70,12 @@ pub struct Choices {
     pub branches: Vec<(Label, Weight)>,
     pub max_steps: Option<usize>,
     pub mop: bool,
+    pub by_blocks: bool,
+    pub fill: Fill,
+    pub start: Start,
+    pub tests: Tests,
+    pub short_circuit: bool,
+    pub book: Book,
 }
 
 impl Default for Choices {
@@ -84,11 +97,22 @@ impl Default for Choices {
             branches: Vec::new(),
             max_steps: None,
             mop: false,
+            by_blocks: false,
+            fill: Fill::All,
+            start: Start::Unknown,
+            tests: Tests::Auto,
+            short_circuit: false,
+            book: Book::Nielson,
         }
     }
 }
 
 impl Choices {
+    /// The form of the flow graph that these choices ask for.
+    pub fn variant(&self) -> Variant {
+        Variant { by_blocks: self.by_blocks, decides_constant_tests: self.tests == Tests::Filter, book: self.book }
+    }
+
     /// The analysis itself is not a choice here: the catalog resolves its name.
     pub fn apply(&mut self, key: OptionKey, value: &str) -> Result<(), String> {
         let variable = |name: &str| Ok(name.to_string());
@@ -96,22 +120,36 @@ impl Choices {
         match key {
             OptionKey::Analysis => {}
             OptionKey::Solver => {
-                use Strategy::{Kleene, RoundRobin, Worklist, Wto};
+                use Strategy::{Kleene, Nodes, RoundRobin, Worklist, Wto};
                 self.solver = choose(
                     "solver",
                     value,
-                    &[("worklist", Worklist), ("round-robin", RoundRobin), ("kleene", Kleene), ("wto", Wto)],
+                    &[
+                        ("worklist", Worklist),
+                        ("round-robin", RoundRobin),
+                        ("kleene", Kleene),
+                        ("wto", Wto),
+                        ("nodes", Nodes),
+                    ],
                 )?;
             }
             OptionKey::Order => {
                 self.order = choose(
                     "order",
                     value,
-                    &[("lifo", Order::Lifo), ("fifo", Order::Fifo), ("rpo", Order::Rpo), ("random", Order::Random(0))],
+                    &[
+                        ("lifo", Order::Lifo),
+                        ("fifo", Order::Fifo),
+                        ("rpo", Order::Rpo),
+                        ("random", Order::Random(0)),
+                        ("source", Order::Source),
+                    ],
                 )?
             }
             OptionKey::Seed => self.seed = number(value)?,
-            OptionKey::Widen if is_numeric => self.widen = Widen::Labels(list(value, number)?),
+            OptionKey::Widen if is_numeric || names_blocks(value) => {
+                self.widen = Widen::Labels(list(value, Label::parse)?)
+            }
             OptionKey::Widen => {
                 self.widen =
                     choose("value", value, &[("heads", Widen::Heads), ("none", Widen::None), ("all", Widen::All)])?
@@ -138,18 +176,47 @@ impl Choices {
             OptionKey::Input => bind(&mut self.inputs, value, variable, range)?,
             OptionKey::Range => bind(&mut self.ranges, value, variable, finite_range)?,
             OptionKey::Abstract => bind(&mut self.abstractions, value, variable, abstraction)?,
-            OptionKey::Branch => bind(&mut self.branches, value, number, probability)?,
+            OptionKey::Branch => bind(&mut self.branches, value, Label::parse, probability)?,
             OptionKey::MaxSteps if value == "auto" => self.max_steps = None,
             OptionKey::MaxSteps => match number::<u64>(&value.replace(',', ""))? {
                 steps @ 0..=MAX_STEPS => self.max_steps = Some(steps as usize),
                 _ => return Err(format!("at most {} steps can be kept", grouped(MAX_STEPS as usize))),
             },
-            OptionKey::Mop => {
-                self.mop = choose("value", value, &[("off", false), ("on", true), ("false", false), ("true", true)])?
+            OptionKey::Nodes => self.by_blocks = choose("value", value, &[("statements", false), ("blocks", true)])?,
+            OptionKey::Fill => self.fill = choose("value", value, &[("all", Fill::All), ("start", Fill::Start)])?,
+            OptionKey::Start => {
+                self.start = choose(
+                    "value",
+                    value,
+                    &[("unknown", Start::Unknown), ("undefined", Start::Undefined), ("zero", Start::Zero)],
+                )?
             }
+            OptionKey::Tests => {
+                self.tests = choose(
+                    "value",
+                    value,
+                    &[("auto", Tests::Auto), ("ignore", Tests::Ignore), ("filter", Tests::Filter)],
+                )?
+            }
+            OptionKey::ShortCircuit => self.short_circuit = switch(value)?,
+            OptionKey::Book => {
+                self.book = choose("book", value, &[("nielson", Book::Nielson), ("dragon", Book::Dragon)])?
+            }
+            OptionKey::Mop => self.mop = switch(value)?,
         }
         Ok(())
     }
+}
+
+fn switch(text: &str) -> Result<bool, String> {
+    choose("value", text, &[("off", false), ("on", true), ("false", false), ("true", true)])
+}
+
+/// Whether a value of `--widen` is the names of blocks or places, and not a word or a slip for one.
+fn names_blocks(text: &str) -> bool {
+    let words = ["heads", "none", "all", "on", "off", "yes", "no", "true", "false"];
+    let is_word = |word: &&str| strsim::osa_distance(word, &text.to_lowercase()) <= word.len() / 3;
+    !text.is_empty() && !words.iter().any(is_word)
 }
 
 pub fn number<T: TryFrom<u64>>(text: &str) -> Result<T, String> {

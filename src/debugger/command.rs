@@ -206,7 +206,7 @@ impl Command {
         let landmark = || choose("landmark", argument, &[("change", Landmark::Change), ("round", Landmark::Round)]);
         let cell = || -> Result<(Label, Option<String>), String> {
             let (label, part) = argument.split_once([' ', ':', ',']).unwrap_or((argument, ""));
-            Ok((number(label)?, Some(part.trim().to_string()).filter(|part| !part.is_empty())))
+            Ok((Label::parse(label)?, Some(part.trim().to_string()).filter(|part| !part.is_empty())))
         };
         let presentation = match verb {
             Verb::Step => return Ok(Self::Step(optional()?.unwrap_or(1))),
@@ -245,11 +245,16 @@ impl Command {
 }
 
 fn pick(argument: &str) -> Result<Command, String> {
-    let (item, context) = argument.split_once("in").map_or((argument, None), |(item, context)| (item, Some(context)));
+    // The word `in`, and not those letters inside a block's name.
+    let is_word = |&(at, _): &(usize, &str)| {
+        !argument[..at].ends_with(char::is_alphabetic) && !argument[at + 2..].starts_with(char::is_alphabetic)
+    };
+    let word = argument.match_indices("in").find(is_word);
+    let (item, context) = word.map_or((argument, None), |(at, _)| (&argument[..at], Some(&argument[at + 2..])));
     let labels: Vec<Label> = item
         .split([' ', ',', ';', '(', ')', '[', ']'])
         .filter(|word| !word.is_empty())
-        .map(number)
+        .map(Label::parse)
         .collect::<Result<_, _>>()?;
     if !(1..=2).contains(&labels.len()) {
         return Err("expected an edge such as `2 3`, or one label".to_string());

@@ -62,7 +62,7 @@ impl Debugger {
         let other = other.map(|number| index(number, self.branches.len(), "branch")).transpose()?.or(neighbour);
         let other = other.ok_or("there is only one branch; `w`, `:set` or Enter in W forks another")?;
         let comparable = self.branches[other].options().analysis.name == self.options().analysis.name;
-        let program = self.program.clone();
+        let program = self.program().clone();
         let [(left, firsts), (right, seconds)] = [other.min(self.current), other.max(self.current)].map(|number| {
             let branch = &mut self.branches[number];
             let (place, limit) = (branch.engine.clock().step(), branch.limit());
@@ -73,9 +73,12 @@ impl Debugger {
                 status: branch.status(),
                 reason: branch.reason.clone(),
             };
-            let (table, side) = (branch.engine.table(When::Now), Side::context(branch.engine.direction()));
+            // The other branch may have other nodes, so values are read at the statements.
+            let (table, side) = (branch.engine.statement_table(When::Now), Side::context(branch.engine.direction()));
+            let statement =
+                |node: NodeId| if side == Side::Entry { program.ends(node).0 } else { program.ends(node).1 };
             let values: Vec<Shown> =
-                program.by_label.iter().map(|&node| table.value(Cell::joined(node), side)).collect();
+                program.by_label.iter().map(|&node| table.value(Cell::joined(statement(node)), side)).collect();
             drop(table);
             branch.engine.clock_mut().seek(place, usize::MAX);
             (column, values)

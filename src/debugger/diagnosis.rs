@@ -8,7 +8,7 @@ use crate::context::Policy;
 use crate::domain::datum::Datum;
 use crate::engine::data::{Growth, tagged};
 use crate::flow::{ProcId, SiteId};
-use crate::solver::{Order, Strategy};
+use crate::solver::Order;
 
 impl Debugger {
     /// Cells that keep rising because nothing widens them.
@@ -31,7 +31,7 @@ impl Debugger {
         let newest = engine.context(engine.context_count() - 1).parent;
         let calls: Vec<SiteId> =
             std::iter::successors(newest, |&(caller, _)| engine.context(caller).parent).map(|(_, site)| site).collect();
-        let callee = |site: SiteId| self.program.sites[site].callee;
+        let callee = |site: SiteId| self.program().sites[site].callee;
         let (first, length) = (0..calls.len()).find_map(|at| {
             Some((at, 1 + calls[at + 1..].iter().position(|&site| callee(site) == callee(calls[at]))?))
         })?;
@@ -40,13 +40,13 @@ impl Debugger {
 
     /// What is still growing, and the remedy as an option and its value.
     pub fn banner(&self) -> Option<(String, &'static str, &'static str)> {
-        let program = &self.program;
+        let program = self.program();
         if let Some(cycle) = self.growing_cycle() {
             let name = |procedure: ProcId| &program.procedures[procedure].name;
             let call = |&site: &SiteId| {
                 format!(
                     " →{} {}",
-                    crate::base::text::subscript(program.label(program.sites[site].call)),
+                    crate::base::text::subscript(program.call_label(site)),
                     name(program.sites[site].callee)
                 )
             };
@@ -105,18 +105,18 @@ impl Debugger {
     /// The order is only blamed if reverse postorder really ends within the limit.
     fn steps_in_rpo(&self) -> Option<usize> {
         let mut options = self.options().clone();
-        if self.engine().steering()?.strategy() != Strategy::Worklist || options.order == Order::Rpo {
+        if !self.engine().steering()?.strategy().has_worklist() || options.order == Order::Rpo {
             return None;
         }
         options.choices.order = Order::Rpo;
-        let mut engine = start(&self.program, &options).ok()?;
-        engine.clock_mut().seek(self.step(), 100 * self.program.edges.len() + 100_000);
+        let mut engine = start(self.program(), &options).ok()?;
+        engine.clock_mut().seek(self.step(), 100 * self.program().edges.len() + 100_000);
         if engine.steering()?.overflow().is_none() { engine.clock().end() } else { None }
     }
 
     /// K and the known bounds on the length of call strings, where they apply.
     pub fn context_bounds(&self) -> Vec<String> {
-        let sites = self.program.sites.len();
+        let sites = self.program().sites.len();
         let mut lines = vec![format!("K = {}", count(sites, "call site"))];
         if let Some(facts) = self.engine().kill_gen().map(|run| run.facts()) {
             // Sharir and Pnueli count "not reached" as an element, beside the subsets.

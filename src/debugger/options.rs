@@ -7,7 +7,7 @@ use super::catalog::{self, Offer};
 use super::choices::{Choices, OptionKey};
 use crate::base::error::{Error, Result};
 use crate::base::text::unknown;
-use crate::flow::Program;
+use crate::flow::{Book, Program};
 
 /// When a changed option takes effect.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,8 +63,14 @@ const fn spec(
 #[rustfmt::skip]
 pub const SPECS: &[OptionSpec] = &[
     spec(OptionKey::Analysis, "analysis", "NAME", &["interval"], Reach::Start, "The analysis"),
-    spec(OptionKey::Solver, "solver", "NAME", &["worklist", "round-robin", "kleene", "wto"], Reach::Start, "The fixpoint strategy"),
-    spec(OptionKey::Order, "order", "ORDER", &["lifo", "fifo", "rpo", "random"], Reach::Onward, "The order of the worklist"),
+    spec(OptionKey::Book, "book", "BOOK", &["nielson", "dragon"], Reach::Start, "Whose conventions and notation to follow"),
+    spec(OptionKey::Nodes, "nodes", "LEVEL", &["statements", "blocks"], Reach::Start, "What the unknowns are"),
+    spec(OptionKey::Start, "start", "VALUE", &["unknown", "undefined", "zero"], Reach::Start, "What a variable holds before it is assigned"),
+    spec(OptionKey::Tests, "tests", "HOW", &["auto", "ignore", "filter"], Reach::Start, "What the edges of a test tell"),
+    spec(OptionKey::ShortCircuit, "short-circuit", "ON", &["off", "on"], Reach::Start, "An operand that `and` or `or` may skip is not generated"),
+    spec(OptionKey::Solver, "solver", "NAME", &["worklist", "round-robin", "kleene", "wto", "nodes"], Reach::Start, "The fixpoint strategy"),
+    spec(OptionKey::Order, "order", "ORDER", &["lifo", "fifo", "rpo", "random", "source"], Reach::Onward, "The order of the worklist"),
+    spec(OptionKey::Fill, "fill", "NODES", &["all", "start"], Reach::Start, "What W holds at first under --solver nodes"),
     spec(OptionKey::Seed, "seed", "N", &["0", "1", "2", "3"], Reach::Onward, "The seed of the random order"),
     spec(OptionKey::Widen, "widen", "WHERE", &["heads", "none", "all"], Reach::Onward, "Where to widen; also labels such as 2,7"),
     spec(OptionKey::Delay, "delay", "N", &["0", "1", "2", "3", "5", "10"], Reach::Onward, "Plain joins at a label before it widens"),
@@ -80,6 +86,9 @@ pub const SPECS: &[OptionSpec] = &[
     spec(OptionKey::MaxSteps, "max-steps", "N", &["auto", "1000", "10000", "10000000"], Reach::View, "The step limit; auto is 1,000,000, or 100 an edge"),
     spec(OptionKey::Mop, "mop", "ON", &["off", "on"], Reach::View, "Also join over all paths"),
 ];
+
+/// What `--book dragon` stands for, where the option itself is not given.
+const DRAGON: [(&str, &str); 3] = [("nodes", "blocks"), ("solver", "round-robin"), ("start", "undefined")];
 
 #[derive(Clone)]
 pub struct Options {
@@ -154,6 +163,12 @@ impl Options {
             Some((_, earlier)) => *earlier = value.to_string(),
             None => self.given.push((spec.name, value.to_string())),
         }
+        if spec.key == OptionKey::Book {
+            for (name, _) in DRAGON {
+                let value = self.text(name).to_string();
+                self.choices.apply(find(name)?.key, &value)?;
+            }
+        }
         Ok(())
     }
 
@@ -164,7 +179,9 @@ impl Options {
     /// An option's value as it was given, or its default.
     pub fn text(&self, name: &str) -> &str {
         let given = self.given.iter().find(|(known, _)| *known == name).map(|(_, value)| value.as_str());
-        given.or_else(|| find(name).ok().map(|spec| spec.choices[0])).unwrap_or("")
+        let implied =
+            DRAGON.iter().find(|(known, _)| *known == name && self.book == Book::Dragon).map(|(_, value)| *value);
+        given.or(implied).or_else(|| find(name).ok().map(|spec| spec.choices[0])).unwrap_or("")
     }
 }
 

@@ -7,8 +7,7 @@ use crate::base::text::join;
 use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Account, Clause, Item, Side};
-use crate::flow::NodeId;
-use crate::solver::Strategy;
+use crate::flow::{Label, NodeId};
 
 pub struct Question {
     pub prompt: String,
@@ -21,7 +20,7 @@ enum Expected {
     YesOrNo(bool),
     /// A block's value, or one variable of it.
     Value(NodeId, Shown, Option<String>),
-    Items(BTreeSet<Vec<u32>>),
+    Items(BTreeSet<Vec<Label>>),
 }
 
 pub struct Quiz {
@@ -52,7 +51,7 @@ impl Debugger {
     }
 
     fn questions(&self, account: Account) -> Quiz {
-        let (engine, program) = (self.engine(), &self.program);
+        let (engine, program) = (self.engine(), self.program());
         let changed = account.changes.first().map(|&(cell, _)| cell);
         let subject = account
             .target
@@ -74,7 +73,7 @@ impl Debugger {
                 None => (format!("What does {name} become?"), new.text()),
             };
             questions.push(Question { prompt, answer, expected: Expected::Value(cell.node, new, variable) });
-            if engine.steering().is_some_and(|run| run.strategy() == Strategy::Worklist) {
+            if engine.steering().is_some_and(|run| run.strategy().has_worklist()) {
                 let labels =
                     |item: &Item| item.from.iter().chain([&item.to]).map(|&node| program.label(node)).collect();
                 let answer =
@@ -110,10 +109,13 @@ impl Debugger {
                 Ok(value.get(variable) == wanted.get(variable))
             }
             Expected::Items(wanted) => {
-                let labels: Vec<u32> =
-                    typed.split(|c: char| !c.is_ascii_digit()).filter_map(|word| word.parse().ok()).collect();
+                // Other words, such as "nothing", are no labels.
+                let words = typed.split(|c: char| c.is_whitespace() || ",;()[]{}⟨⟩→>-".contains(c));
+                let is_label =
+                    |label: &Label| matches!(label, Label::Number(_)) || self.program().labelled(label).is_some();
+                let labels: Vec<Label> = words.filter_map(|word| Label::parse(word).ok()).filter(is_label).collect();
                 let width = wanted.first().map_or(1, Vec::len);
-                Ok(labels.chunks(width).map(<[u32]>::to_vec).collect::<BTreeSet<_>>() == *wanted)
+                Ok(labels.chunks(width).map(<[Label]>::to_vec).collect::<BTreeSet<_>>() == *wanted)
             }
         }
     }

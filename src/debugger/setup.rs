@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::choices::{Choices, Widen};
-use crate::analysis::{Boundary, Direction, Presented};
+use crate::analysis::{Boundary, Direction, Presented, Tests};
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
@@ -14,27 +14,34 @@ use crate::engine::Engine;
 use crate::engine::lattice::{LatticeEngine, proven_bound};
 use crate::engine::linear::LinearEngine;
 use crate::flow::cycles::uncut_cycle;
-use crate::flow::{Block, Expr, NodeId, Program};
+use crate::flow::{Block, Expr, Label, NodeId, Program};
 use crate::prob::{Assumptions, Model};
-use crate::solver::{Order, Point, Settings, Solver};
+use crate::solver::{Fill, Order, Point, Settings, Solver, Strategy};
 
 pub struct Setup<'a> {
+    /// The statements, which are what an analysis is about.
     pub program: &'a Rc<Program>,
+    /// The graph that is solved: the statements, or their basic blocks.
+    pub graph: &'a Rc<Program>,
     pub boundary: Boundary,
     options: &'a Choices,
     title: &'a str,
 }
 
 impl<'a> Setup<'a> {
-    pub fn new(program: &'a Rc<Program>, options: &'a Choices, title: &'a str) -> Result<Self> {
+    pub fn new(graph: &'a Rc<Program>, options: &'a Choices, title: &'a str) -> Result<Self> {
+        let program = graph.grouping.as_ref().map_or(graph, |grouping| &grouping.statements);
         let input = |(name, range): &(String, _)| {
             Ok((program.global(name).map_err(|cause| format!("--input: {cause}"))?, Clone::clone(range)))
         };
         let boundary = Boundary {
             inputs: options.inputs.iter().map(input).collect::<Result<_, String>>()?,
             live: options.live.clone(),
+            start: options.start,
+            tests: options.tests,
+            short_circuit: options.short_circuit,
         };
-        Ok(Self { program, boundary, options, title })
+        Ok(Self { program, graph, boundary, options, title })
     }
 
     pub fn lattice<A: Presented>(&self, analysis: A) -> Result<Box<dyn Engine>> {
@@ -49,13 +56,22 @@ impl<'a> Setup<'a> {
             }
         };
         let infinite = analysis.lattice().height().is_none();
-        let system = System::new(self.program, analysis, policy);
-        let settings = settings(self.program, self.options, infinite, || system.graph.heads())?;
+        let system = System::new(self.graph, analysis, policy);
+        let settings = settings(self.graph, self.options, infinite, || system.graph.heads())?;
         Ok(Box::new(LatticeEngine::new(Solver::new(system, self.options.solver), settings)))
     }
 
     pub fn linear(&self, solve: fn(&Rc<Program>, &Assumptions) -> Result<Model>) -> Result<Box<dyn Engine>> {
-        let test = |label| match self.program.node(label) {
+        if self.graph.is_by_blocks() {
+            let message =
+                format!("{} are solved by statement, as a block may change the state between its tests", self.title);
+            return Err(Error::new(message).hint("add --nodes statements"));
+        }
+        if self.options.tests == Tests::Ignore {
+            return Err(Error::new(format!("--tests ignore: {} come from the tests", self.title))
+                .hint("--branch 4=1/2 replaces a test by a coin"));
+        }
+        let test = |label: &Label| match self.program.node(label) {
             Ok(node) if matches!(self.program.nodes[node].block, Block::Test(_)) => Ok(node),
             other => Err(format!("--branch: {}", other.err().unwrap_or(format!("label {label} is not a test")))),
         };
@@ -72,16 +88,16 @@ impl<'a> Setup<'a> {
                 .options
                 .branches
                 .iter()
-                .map(|(label, chance)| Ok((test(*label)?, chance.clone())))
+                .map(|(label, chance)| Ok((test(label)?, chance.clone())))
                 .collect::<Result<_, String>>()?,
         };
         Ok(Box::new(LinearEngine::new(solve(self.program, &assumptions)?)))
     }
 }
 
-fn chosen(program: &Program, labels: &[u32]) -> Result<IndexVec<NodeId, bool>, String> {
+fn chosen(program: &Program, labels: &[Label]) -> Result<IndexVec<NodeId, bool>, String> {
     let mut chosen = program.nodes.map(|_| false);
-    for &label in labels {
+    for label in labels {
         chosen[program.node(label).map_err(|cause| format!("--widen: {cause}"))?] = true;
     }
     Ok(chosen)
@@ -108,12 +124,13 @@ pub fn settings(
         Widen::All => program.nodes.map(|_| Point::Always),
         Widen::None => IndexVec::default(),
     };
-    let mut thresholds = options.thresholds.clone().unwrap_or_else(|| constants(program));
+    let mut thresholds = options.thresholds.clone().unwrap_or_else(|| constants(program.statements()));
     thresholds.sort();
     thresholds.dedup();
     let order = if matches!(options.order, Order::Random(_)) { Order::Random(options.seed) } else { options.order };
     Ok(Settings {
         order,
+        fill: options.fill,
         points,
         delay: options.delay,
         thresholds,
@@ -141,6 +158,9 @@ pub fn warnings(program: &Rc<Program>, options: &Choices, engine: &dyn Engine) -
     let strangers = options.live.iter().filter(|name| program.global(name).is_err());
     let mut warnings: Vec<String> =
         strangers.map(|name| format!("--live: {} does not occur in the program", quoted(name))).collect();
+    if options.fill == Fill::Start && options.solver != Strategy::Nodes {
+        warnings.push("--fill start has no effect without --solver nodes".to_string());
+    }
     if let (Widen::Labels(labels), true) = (&options.widen, engine.widening().is_some())
         && let Ok(cut) = chosen(program, labels)
         && let Some(cycle) = uncut_cycle(&Graph::new(program, Direction::Forward).dependents, &cut)

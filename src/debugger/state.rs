@@ -7,6 +7,7 @@ use super::breakpoint::Breakpoint;
 use super::command::Command;
 use super::goal::Goal;
 use super::options::Options;
+use crate::analysis::{Conclusion, Start, Subject};
 use crate::base::error::Result;
 use crate::engine::data::Finding;
 use crate::engine::{Engine, Table};
@@ -14,7 +15,8 @@ use crate::flow::{NodeId, Program};
 use crate::solver::Marks;
 
 pub struct Debugger {
-    pub(super) program: Rc<Program>,
+    /// The program as it was parsed.
+    pub(super) parsed: Rc<Program>,
     /// The options that the session started with.
     pub(super) initial: Options,
     pub(super) branches: Vec<Branch>,
@@ -29,12 +31,13 @@ pub struct Debugger {
 }
 
 impl Debugger {
-    pub fn new(program: Rc<Program>, options: Options) -> Result<Self> {
+    pub fn new(parsed: Rc<Program>, options: Options) -> Result<Self> {
+        let program = parsed.variant(options.variant());
         let engine = start(&program, &options).map_err(|error| error.in_file(&program.name))?;
         let first = Branch::new(&program, engine, None, "the first run".to_string(), vec![(0, options.clone())]);
         let (branches, breakpoints, journal) = (vec![first], Vec::new(), Vec::new());
         Ok(Self {
-            program,
+            parsed,
             initial: options,
             branches,
             current: 0,
@@ -46,8 +49,9 @@ impl Debugger {
         })
     }
 
+    /// The current branch's flow graph. It is another after a change of `--nodes`, `--tests` or `--book`.
     pub fn program(&self) -> &Rc<Program> {
-        &self.program
+        &self.branch().program
     }
 
     pub fn branches(&self) -> &[Branch] {
@@ -143,6 +147,27 @@ impl Debugger {
     /// At a fixpoint: how many constraints the array satisfies, or a block where one fails.
     pub fn verdict(&self) -> Option<Result<usize, NodeId>> {
         Some(self.engine().ordered().filter(|_| self.status() == Status::Fixpoint)?.verify())
+    }
+
+    /// A finished run of the same program with other options. `None` if they do not fit, or a limit stops it.
+    pub fn solved_with(&self, settings: &[(&str, &str)]) -> Option<Self> {
+        let mut options = self.options().clone();
+        for (name, value) in settings {
+            options.set(name, value).ok()?;
+        }
+        let mut other = Self::new(self.parsed.clone(), options).ok()?;
+        other.go(usize::MAX);
+        (other.status() == Status::Fixpoint).then_some(other)
+    }
+
+    /// At a fixpoint: the statements of which the conclusion holds. `None` if the analysis draws no such conclusion.
+    pub fn conclusions(&self, kind: Conclusion) -> Option<Vec<(NodeId, Subject)>> {
+        let found = self.engine().ordered().filter(|_| self.status() == Status::Fixpoint)?.conclusions(kind)?;
+        // Without `(x,?)` the values cannot tell which variables may have none.
+        if kind == Conclusion::Uninitialized && self.options().start == Start::Undefined {
+            return self.solved_with(&[("start", "unknown")])?.conclusions(kind);
+        }
+        Some(found)
     }
 
     /// At a fixpoint: what the values prove about the program.

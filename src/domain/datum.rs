@@ -14,6 +14,8 @@ pub enum Datum {
     /// The point is not reached.
     Bottom,
     Top,
+    /// No value yet: below every number.
+    Undefined,
     /// Whether a set has the fact.
     Member(bool),
     Number(Int),
@@ -27,7 +29,7 @@ impl Datum {
     pub fn is_top(&self) -> bool {
         match self {
             Self::Top => true,
-            Self::Bottom | Self::Member(_) | Self::Number(_) => false,
+            Self::Bottom | Self::Undefined | Self::Member(_) | Self::Number(_) => false,
             Self::Bounds(interval) => *interval == Interval::TOP,
             Self::Sign(sign) => *sign == Sign::TOP,
             Self::Signs(signs) => *signs == SignSet::TOP,
@@ -37,7 +39,7 @@ impl Datum {
     /// The least interval round the numbers that it allows; `None` if it is about no numbers.
     pub fn bounds(&self) -> Option<Interval> {
         match self {
-            Self::Bottom | Self::Member(_) => None,
+            Self::Bottom | Self::Undefined | Self::Member(_) => None,
             Self::Top => Some(Interval::TOP),
             Self::Number(value) => Some(Interval::point(value.clone())),
             Self::Bounds(interval) => Some(interval.clone()),
@@ -52,7 +54,7 @@ impl Datum {
             Self::Top => "⊤".to_string(),
             Self::Bounds(Interval { low, high }) => format!("[{},{}]", low.pretty(), high.pretty()),
             Self::Sign(sign) => sign.pretty().to_string(),
-            Self::Member(_) | Self::Number(_) | Self::Signs(_) => self.to_string(),
+            Self::Undefined | Self::Member(_) | Self::Number(_) | Self::Signs(_) => self.to_string(),
         }
     }
 }
@@ -62,6 +64,7 @@ impl fmt::Display for Datum {
         match self {
             Self::Bottom => out.write_str("bot"),
             Self::Top => out.write_str("top"),
+            Self::Undefined => out.write_str("undef"),
             Self::Member(present) => out.write_str(if *present { "in" } else { "out" }),
             Self::Number(value) => value.fmt(out),
             Self::Bounds(interval) => interval.fmt(out),

@@ -25,6 +25,52 @@ impl<T: Clone + Eq + Hash> Scalar for Flat<T> {
     }
 }
 
+/// What constant propagation knows of one variable.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    /// Only with `--start undefined`.
+    Undefined,
+    Known(Int),
+    Top,
+}
+
+impl Constant {
+    pub fn leq(&self, other: &Self) -> bool {
+        *self == Self::Undefined || *other == Self::Top || self == other
+    }
+
+    pub fn join(&self, other: &Self) -> Self {
+        if self.leq(other) {
+            other.clone()
+        } else if other.leq(self) {
+            self.clone()
+        } else {
+            Self::Top
+        }
+    }
+}
+
+/// The lattice of [`Constant`]s, with or without `Undefined`.
+pub struct Constants {
+    pub has_undefined: bool,
+}
+
+impl Lattice for Constants {
+    type Element = Constant;
+
+    fn leq(&self, a: &Constant, b: &Constant) -> bool {
+        a.leq(b)
+    }
+
+    fn join(&self, a: &Constant, b: &Constant) -> Constant {
+        a.join(b)
+    }
+
+    fn height(&self) -> Option<usize> {
+        Some(1 + usize::from(self.has_undefined))
+    }
+}
+
 /// The memory cells whose contents are known, sorted by address. Every other cell is ⊤.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Cells(Rc<Vec<(Int, Int)>>);
@@ -41,15 +87,15 @@ impl Cells {
         self.0.binary_search_by(|(known, _)| known.cmp(address))
     }
 
-    pub fn get(&self, address: &Int) -> Flat<Int> {
-        self.find(address).map_or(Flat::Top, |at| Flat::Known(self.0[at].1.clone()))
+    pub fn get(&self, address: &Int) -> Constant {
+        self.find(address).map_or(Constant::Top, |at| Constant::Known(self.0[at].1.clone()))
     }
 
-    pub fn set(&mut self, address: Int, value: Flat<Int>) {
+    pub fn set(&mut self, address: Int, value: Constant) {
         match (self.find(&address), value) {
-            (Ok(at), Flat::Known(value)) => Rc::make_mut(&mut self.0)[at].1 = value,
-            (Ok(at), Flat::Top) => drop(Rc::make_mut(&mut self.0).remove(at)),
-            (Err(at), Flat::Known(value)) if self.0.len() < MAX_CELLS => {
+            (Ok(at), Constant::Known(value)) => Rc::make_mut(&mut self.0)[at].1 = value,
+            (Ok(at), Constant::Top | Constant::Undefined) => drop(Rc::make_mut(&mut self.0).remove(at)),
+            (Err(at), Constant::Known(value)) if self.0.len() < MAX_CELLS => {
                 Rc::make_mut(&mut self.0).insert(at, (address, value))
             }
             (Err(_), _) => {}

@@ -5,7 +5,7 @@ use std::fmt::Debug;
 
 use super::bits::{Bits, Powerset};
 use super::env::{Env, States};
-use super::flat::{Cells, Flat, Memory};
+use super::flat::{Cells, Constant, Constants, Flat, Memory};
 use super::interval::{Bound, Interval};
 use super::sign::{Sign, SignSet};
 use super::*;
@@ -78,10 +78,12 @@ fn every_lattice_obeys_the_laws() {
     check_lattice(&Lift(States::new(70)), &states(&Sign::landmarks()));
     check_lattice(&Lift(States::new(70)), &states(&SignSet::landmarks()));
     let flats = [Flat::Known(Int::ZERO), Flat::Known(Int::ONE), Flat::Top];
+    let constants = [Constant::Undefined, Constant::Known(Int::ZERO), Constant::Known(Int::ONE), Constant::Top];
+    check_lattice(&Constants { has_undefined: true }, &constants);
     let with_cells = |env| {
         let mut cells = Cells::default();
         for address in 0..3 {
-            cells.set(address.into(), flats[rng.usize(..3)].clone());
+            cells.set(address.into(), constants[rng.usize(..4)].clone());
         }
         (env, cells)
     };

@@ -1,7 +1,5 @@
 //! A small partial order, ready to be drawn as a Hasse diagram.
 
-use super::Scalar;
-
 /// Elements by level, and which lies directly under which.
 #[derive(Clone, Debug, Default)]
 pub struct Poset {
@@ -18,14 +16,15 @@ pub struct Poset {
 
 impl Poset {
     /// The order on values of one variable, with ⊥ under them.
-    pub fn lifted<S: Scalar>(
+    pub fn lifted<S: Clone + PartialEq>(
         caption: String,
         values: impl IntoIterator<Item = S>,
         path: &[Option<S>],
+        leq: impl Fn(&S, &S) -> bool,
         name: impl Fn(&S) -> String,
     ) -> Self {
         let elements = std::iter::once(None).chain(values.into_iter().map(Some)).collect();
-        let leq = |a: &Option<S>, b: &Option<S>| a.as_ref().is_none_or(|a| b.as_ref().is_some_and(|b| a.leq(b)));
+        let leq = |a: &Option<S>, b: &Option<S>| a.as_ref().is_none_or(|a| b.as_ref().is_some_and(|b| leq(a, b)));
         Self::new(caption, elements, path, leq, |value| value.as_ref().map_or("⊥".to_string(), &name))
     }
 

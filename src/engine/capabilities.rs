@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::data::{Cell, Finding, Growth};
 use super::{Engine, Table};
+use crate::analysis::{Conclusion, Subject};
 use crate::base::weight::Weight;
 use crate::domain::poset::Poset;
 use crate::domain::shown::Shown;
@@ -42,6 +43,9 @@ pub trait Ordered {
 
     /// What the values prove about the program.
     fn findings(&self) -> Vec<Finding>;
+
+    /// The statements of which the conclusion holds, by label. `None` if the analysis draws no such conclusion.
+    fn conclusions(&self, kind: Conclusion) -> Option<Vec<(NodeId, Subject)>>;
 }
 
 /// A run on a lattice of infinite height.
@@ -56,6 +60,9 @@ pub trait Widening {
 pub trait KillGen {
     /// A block's kill and gen.
     fn sets(&self, node: NodeId) -> [Shown; 2];
+
+    /// The same for JSON, and for a statement if the nodes are basic blocks but `of_statement` is set.
+    fn sets_as_data(&self, node: NodeId, of_statement: bool) -> [Shown; 2];
 
     /// How many facts there are.
     fn facts(&self) -> usize;

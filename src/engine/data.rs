@@ -3,7 +3,7 @@
 use crate::analysis::Direction;
 use crate::base::weight::Weight;
 use crate::domain::datum::Datum;
-use crate::flow::{Expr, NodeId, ProcId, Program, SiteId};
+use crate::flow::{Book, Expr, NodeId, ProcId, Program, SiteId};
 
 /// One procedure in one context.
 pub type ContextId = usize;
@@ -30,9 +30,21 @@ impl Side {
         if self == Self::Entry { "entry" } else { "exit" }
     }
 
-    /// `entry(3)`
+    /// The side as the program's book heads its column.
+    pub fn heading(self, program: &Program) -> &'static str {
+        match (program.book, self) {
+            (Book::Nielson, _) => self.name(),
+            (Book::Dragon, Self::Entry) => "IN",
+            (Book::Dragon, Self::Exit) => "OUT",
+        }
+    }
+
+    /// `entry(3)` or `IN[B1]`
     pub fn of(self, program: &Program, node: NodeId) -> String {
-        format!("{}({})", self.name(), program.label(node))
+        match program.book {
+            Book::Nielson => format!("{}({})", self.name(), program.label(node)),
+            Book::Dragon => format!("{}[{}]", self.heading(program), program.label(node)),
+        }
     }
 }
 
@@ -216,6 +228,7 @@ impl FindingKind {
 
 #[derive(Clone, Debug)]
 pub struct Finding {
+    /// A node of [`Program::statements`].
     pub node: NodeId,
     pub kind: FindingKind,
     pub text: String,

@@ -46,7 +46,7 @@ impl Marking {
     pub fn worst<const N: usize>(program: &Program, candidates: [(Verdict, Vec<Remark>); N]) -> Self {
         let found = candidates.into_iter().find(|(_, remarks)| !remarks.is_empty());
         let (verdict, mut remarks) = found.unwrap_or((Verdict::Correct, Vec::new()));
-        remarks.sort_by_key(|remark| (program.label(remark.position.0), remark.position.clone()));
+        remarks.sort_by_key(|remark| (program.rank(remark.position.0), remark.position.clone()));
         remarks.dedup_by(|second, first| {
             let is_same_cell = first.position == second.position;
             if is_same_cell {

@@ -36,6 +36,16 @@ pub trait Table {
     /// Without a context, the join over all.
     fn value(&self, cell: Cell, side: Side) -> Shown;
 
+    /// The same for JSON, whose names do not follow `--book`.
+    fn data(&self, cell: Cell, side: Side) -> Shown {
+        self.value(cell, side)
+    }
+
+    /// What a forward analysis knows when the program has ended, for people or else `as_data`.
+    fn end(&self, _as_data: bool) -> Option<Shown> {
+        None
+    }
+
     /// The contexts in which a block has a value.
     fn contexts_of(&self, node: NodeId) -> Vec<ContextId>;
 }
@@ -48,6 +58,11 @@ pub trait Engine: ContextTree + Explain + Watch + Mark {
     /// What the values are at the current step.
     fn kind(&self) -> ValueKind;
     fn table(&self, when: When) -> Box<dyn Table + '_>;
+
+    /// Like [`Engine::table`], but by the nodes of [`Program::statements`].
+    fn statement_table(&self, when: When) -> Box<dyn Table + '_> {
+        self.table(when)
+    }
 
     /// Up to `most` pending items, the next one first, and how many there are.
     fn pending(&self, most: usize) -> (Vec<Item>, usize);

@@ -28,8 +28,8 @@ struct Builder<'s> {
     variables: FxHashMap<(ProcId, &'s str), VarId>,
     /// Each procedure, with which of its parameters are `res`.
     signatures: FxHashMap<&'s str, (ProcId, Vec<bool>)>,
-    written: Vec<Option<Label>>,
-    taken: FxHashSet<Label>,
+    written: Vec<Option<u32>>,
+    taken: FxHashSet<u32>,
     scope: ProcId,
     loose: Loose,
     loops: Vec<Jumps>,
@@ -45,7 +45,7 @@ pub fn build<'s>(source: &'s str, parsed: Parsed<'s>) -> Result<Program> {
             builder.declare(procedure)?;
         }
     }
-    builder.program.procedures[MAIN].shape = builder.sequence(body)?;
+    builder.program.procedures[MAIN].shape = Some(builder.sequence(body)?);
     builder.finish()
 }
 
@@ -103,7 +103,15 @@ impl<'s> Builder<'s> {
             return Err(self.error(span.start, format!("the label {label} is used twice")));
         }
         self.written.push(written.map(|&(label, _)| label));
-        self.program.nodes.push(Node { label: 0, block, scope: self.scope, mark, is_loop_head: false });
+        self.program.nodes.push(Node {
+            label: Label::Number(0),
+            place: None,
+            is_target: false,
+            block,
+            scope: self.scope,
+            mark,
+            is_loop_head: false,
+        });
         self.program.procedures[self.scope].nodes.push(id);
         self.connect(id);
         self.loose.push((id, None));
@@ -251,7 +259,7 @@ impl<'s> Builder<'s> {
         let mut shape = vec![Shape::Block(self.node(declared.entry, Block::Entry)?)];
         shape.extend(self.sequence(declared.body)?);
         shape.push(Shape::Block(self.node(declared.exit, Block::Exit)?));
-        self.program.procedures[self.scope].shape = shape;
+        self.program.procedures[self.scope].shape = Some(shape);
         (self.scope, self.loose) = (MAIN, outside);
         Ok(())
     }
@@ -265,7 +273,7 @@ impl<'s> Builder<'s> {
         program.init = program.procedures[MAIN].entry();
         let mut free = (1..).filter(|label| !self.taken.contains(label));
         for (node, written) in program.nodes.iter_mut().zip(self.written) {
-            node.label = written.or_else(|| free.next()).unwrap_or(0);
+            node.label = Label::Number(written.or_else(|| free.next()).unwrap_or(0));
         }
         for (id, site) in program.sites.enumerated() {
             let callee = &program.procedures[site.callee];
@@ -291,7 +299,7 @@ impl<'s> Builder<'s> {
         });
         mark_loop_heads(&mut program);
         program.by_label = program.nodes.ids().collect();
-        program.by_label.sort_by_key(|&node| program.nodes[node].label);
+        program.by_label.sort_by_key(|&node| program.nodes[node].label.clone());
         program.alphabet = program.variables.ids().collect();
         program.alphabet.sort_by_key(|&variable| &program.variables[variable].name);
         Ok(program)

@@ -1,19 +1,26 @@
 //! Syntax tree → labelled flow graph.
 
+mod basic;
 mod build;
 pub mod components;
 pub mod cycles;
+pub mod dominators;
 mod effects;
+mod label;
+mod variant;
 
 use crate::base::error::{Error, Result};
 use crate::base::files::unix_lines;
-use crate::base::index::{IndexVec, index_type};
+use crate::base::index::{Idx, IndexVec, index_type};
 use crate::base::int::Int;
 use crate::base::lists::Lists;
 use crate::base::text::{join, unknown};
 use crate::syntax::Highlight;
 use crate::syntax::ast::{Choice, Mark, Span};
+use basic::Grouping;
 pub use effects::Effects;
+pub use label::Label;
+pub use variant::{Book, Variant};
 
 index_type! {
     /// A block's position in source order. Labels are only for people.
@@ -32,13 +39,12 @@ index_type! {
     ProcId
 }
 
-pub type Label = u32;
 pub type Expr = crate::syntax::expr::Expr<VarId>;
 
 /// The main program counts as a procedure without parameters, entry or exit.
 pub const MAIN: ProcId = ProcId(0);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Block {
     Skip,
     Stop,
@@ -53,12 +59,19 @@ pub enum Block {
     Assert(Expr),
     Test(Expr),
     Call(SiteId),
+    /// Where a call comes back.
     Return(SiteId),
     Entry,
     Exit,
+    /// A `goto` with a number of its own, and its targets as they are written. The edges say where it leads.
+    Goto(String),
+    /// The statement `return`.
+    Ret(Option<Expr>),
+    /// A basic block: its first and last node in [`Program::statements`].
+    Basic(NodeId, NodeId),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Node {
     pub label: Label,
     pub block: Block,
@@ -66,6 +79,10 @@ pub struct Node {
     pub mark: Mark,
     /// Every cycle within a procedure passes a loop head.
     pub is_loop_head: bool,
+    /// The name of the place that stands before it, such as `L1`.
+    pub place: Option<String>,
+    /// Whether some `goto` leads here.
+    pub is_target: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,21 +101,22 @@ pub struct Edge {
     pub kind: EdgeKind,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Variable {
     pub name: String,
     /// `MAIN` for a global.
     pub scope: ProcId,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Procedure {
     pub name: String,
     pub values: Vec<VarId>,
     pub results: Vec<VarId>,
     /// In source order; outside `MAIN` the first is the entry and the last the exit.
     pub nodes: Vec<NodeId>,
-    pub shape: Vec<Shape>,
+    /// `None` if the edges do not follow the nesting, as with `goto`.
+    pub shape: Option<Vec<Shape>>,
 }
 
 impl Procedure {
@@ -115,7 +133,7 @@ impl Procedure {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct CallSite {
     pub call: NodeId,
     pub back: NodeId,
@@ -128,7 +146,7 @@ pub struct CallSite {
 }
 
 /// The nesting of the blocks, from which the graph is drawn.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Shape {
     Block(NodeId),
     If { test: NodeId, then: Vec<Self>, otherwise: Vec<Self> },
@@ -136,7 +154,7 @@ pub enum Shape {
     Repeat { body: Vec<Self>, test: NodeId, again: bool },
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Program {
     pub name: String,
     pub source: String,
@@ -158,6 +176,11 @@ pub struct Program {
     pub ranges: Vec<(String, Int, Int)>,
     /// Nodes sorted by label: the order of every table.
     pub by_label: Vec<NodeId>,
+    /// The parameters of the function that the run starts in. They are globals, and unknown at the start.
+    pub parameters: Vec<VarId>,
+    pub book: Book,
+    /// `Some` if the nodes are basic blocks.
+    pub grouping: Option<Grouping>,
 }
 
 impl Program {
@@ -174,12 +197,39 @@ impl Program {
     }
 
     pub fn label(&self, node: NodeId) -> Label {
-        self.nodes[node].label
+        self.nodes[node].label.clone()
     }
 
-    pub fn node(&self, label: Label) -> Result<NodeId, String> {
-        let found = self.by_label.binary_search_by_key(&label, |&node| self.label(node));
-        found.map(|index| self.by_label[index]).map_err(|_| format!("the program has no label {label}"))
+    /// The label of a call's own statement, which is what call strings are made of.
+    pub fn call_label(&self, site: SiteId) -> Label {
+        self.statements().label(self.statements().sites[site].call)
+    }
+
+    /// A key that sorts nodes as tables do: statements by label, and basic blocks in source order.
+    pub fn rank(&self, node: NodeId) -> usize {
+        match self.nodes[node].label {
+            Label::Number(number) => number as usize,
+            Label::Name(_) => node.index(),
+        }
+    }
+
+    /// The node that has exactly this label.
+    pub fn labelled(&self, label: &Label) -> Option<NodeId> {
+        if self.is_by_blocks() {
+            return self.nodes.ids().find(|&node| self.nodes[node].label == *label);
+        }
+        let found = self.by_label.binary_search_by_key(&label, |&node| &self.nodes[node].label);
+        found.ok().map(|index| self.by_label[index])
+    }
+
+    /// The node that a user means. A block's name also stands for its first statement, and a statement's label for its block.
+    pub fn node(&self, label: &Label) -> Result<NodeId, String> {
+        let at_other_level = || match label {
+            Label::Number(_) => self.statements().labelled(label).map(|statement| self.node_with(statement)),
+            Label::Name(_) if self.is_by_blocks() => None,
+            Label::Name(name) => self.runs().iter().find(|run| run.name == *name).map(|run| run.first),
+        };
+        self.labelled(label).or_else(at_other_level).ok_or_else(|| format!("the program has no label {label}"))
     }
 
     pub fn edges_from(&self, node: NodeId) -> &[Edge] {
@@ -241,7 +291,7 @@ impl Program {
         expr.rename(&mut |&variable| self.name_in(variable, scope)).to_string()
     }
 
-    /// The expressions that a block evaluates.
+    /// The expressions that a statement evaluates. For a basic block, ask about each of its [`members`](Self::members).
     #[inline]
     pub fn expressions(&self, node: NodeId) -> impl Iterator<Item = &Expr> {
         let (first, rest): (Option<&Expr>, &[Expr]) = match &self.nodes[node].block {
@@ -250,10 +300,25 @@ impl Program {
             }
             Block::Store(address, value) => (Some(address), std::slice::from_ref(value)),
             Block::Call(site) => (None, &self.sites[*site].arguments),
-            Block::Choose(..) | Block::Read(_) | Block::Return(_) => (None, &[]),
+            Block::Ret(value) => (value.as_ref(), &[]),
+            Block::Choose(..) | Block::Read(_) | Block::Return(_) | Block::Goto(_) | Block::Basic(..) => (None, &[]),
             Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => (None, &[]),
         };
         first.into_iter().chain(rest)
+    }
+
+    /// The variables that a statement reads, each once. A procedure's `end` reads the results, to copy them out.
+    pub fn reads(&self, node: NodeId) -> Vec<VarId> {
+        let mut read = Vec::new();
+        for expr in self.expressions(node) {
+            expr.each_variable(|&variable| read.push(variable));
+        }
+        if matches!(self.nodes[node].block, Block::Exit) {
+            read.extend(&self.procedures[self.nodes[node].scope].results);
+        }
+        read.sort_unstable();
+        read.dedup();
+        read
     }
 
     /// The variables that a block writes.
@@ -269,6 +334,7 @@ impl Program {
             | Block::Test(_)
             | Block::Call(_) => &[],
             Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => &[],
+            Block::Goto(_) | Block::Ret(_) | Block::Basic(..) => &[],
         }
     }
 
@@ -297,6 +363,10 @@ impl Program {
             Block::Return(site) => format!("return {}", self.procedures[self.sites[*site].callee].name),
             Block::Entry => "is".to_string(),
             Block::Exit => "end".to_string(),
+            Block::Goto(targets) => format!("goto {targets}"),
+            Block::Ret(None) => "return".to_string(),
+            Block::Ret(Some(value)) => format!("return {}", show(value)),
+            Block::Basic(..) => join(self.members(node).map(|member| self.statements().text(member)), "; "),
         }
     }
 

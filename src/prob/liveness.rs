@@ -34,7 +34,9 @@ impl Liveness {
             for (outcome, weight) in
                 [(false, &Weight::ONE - &chance), (true, chance)].into_iter().filter(|(_, weight)| !weight.is_zero())
             {
-                places.next(place, outcome).map_or(&mut exits, |next| &mut predecessors[next]).push((place, weight));
+                for (next, share) in places.next(place, outcome) {
+                    next.map_or(&mut exits, |next| &mut predecessors[next]).push((place, &weight * &share));
+                }
             }
         }
         Self { places: places.clone(), classic: live::new(&places.program, boundary), predecessors, exits, failures }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{grouped, join, quoted};
+use crate::base::weight::Weight;
 use crate::flow::{Block, EdgeKind, MAIN, NodeId, ProcId, Program, SiteId};
 
 pub type PlaceId = usize;
@@ -15,8 +16,8 @@ const MAX_DEPTH: usize = 256;
 struct Place {
     node: NodeId,
     context: usize,
-    /// Where control goes on false and on true; `None` leaves the program.
-    next: [Option<PlaceId>; 2],
+    /// Where control may go on false and on true; `None` leaves the program.
+    next: [Vec<Option<PlaceId>>; 2],
 }
 
 pub struct CallString {
@@ -49,7 +50,7 @@ impl Places {
         for &node in nodes {
             own.push(self.places.len());
             self.by_node[node].push(self.places.len());
-            self.places.push(Place { node, context, next: [None; 2] });
+            self.places.push(Place { node, context, next: Default::default() });
             if let Block::Call(site) = program.nodes[node].block {
                 let calls: Vec<SiteId> = calls.iter().copied().chain([site]).collect();
                 self.check(&calls)?;
@@ -57,14 +58,24 @@ impl Places {
             }
         }
         for (&node, &place) in nodes.iter().zip(&own) {
+            let mut lead = |outcome: Option<bool>, to: Option<PlaceId>| {
+                for taken in [false, true].into_iter().filter(|&taken| outcome != Some(!taken)) {
+                    self.places[place].next[usize::from(taken)].push(to);
+                }
+            };
             for edge in program.edges_from(node) {
                 let local = nodes.binary_search(&edge.to).ok().map(|index| own[index]);
                 match edge.kind {
-                    EdgeKind::Plain => self.places[place].next = [local; 2],
-                    EdgeKind::Branch(outcome) => self.places[place].next[usize::from(outcome)] = local,
+                    EdgeKind::Plain => lead(None, local),
+                    EdgeKind::Branch(outcome) => lead(Some(outcome), local),
                     // The callee's places lie between its call and its return.
-                    EdgeKind::Call(_) | EdgeKind::Return(_) => self.places[place].next = [Some(place + 1); 2],
+                    EdgeKind::Call(_) => lead(None, Some(place + 1)),
+                    EdgeKind::Return(site) if calls.last() == Some(&site) => lead(None, Some(place + 1)),
+                    EdgeKind::Return(_) => {}
                 }
+            }
+            if let Ok(index) = program.finals.binary_search_by_key(&node, |&(last, _)| last) {
+                lead(program.finals[index].1, None);
             }
         }
         Ok(())
@@ -104,8 +115,15 @@ impl Places {
         self.places[place].context
     }
 
-    pub fn next(&self, place: PlaceId, outcome: bool) -> Option<PlaceId> {
-        self.places[place].next[usize::from(outcome)]
+    /// Where control goes, with what chance; `None` leaves the program. A `goto` takes each of its targets equally often.
+    pub fn next(&self, place: PlaceId, outcome: bool) -> impl Iterator<Item = (Option<PlaceId>, Weight)> + use<'_> {
+        let targets = &self.places[place].next[usize::from(outcome)];
+        targets.iter().map(|&to| (to, if targets.len() == 1 { Weight::ONE } else { Weight::one_in(targets.len()) }))
+    }
+
+    /// The most ways that control may go from the block on one outcome.
+    pub fn ways(&self, node: NodeId, outcome: bool) -> usize {
+        self.of(node).first().map_or(1, |&place| self.places[place].next[usize::from(outcome)].len())
     }
 
     pub fn of(&self, node: NodeId) -> &[PlaceId] {

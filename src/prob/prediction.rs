@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::chain::{Chain, Named, Semantics, Stage};
+use super::chain::{Chain, Named, Semantics, Stage, merged};
 use super::operator::{BlockOperator, MAX_ROWS};
 use super::semantics::Forward;
 use super::space::{Space, State, values};
@@ -13,7 +13,7 @@ use crate::base::error::Result;
 use crate::base::int::Int;
 use crate::base::text::{join, subscript};
 use crate::base::weight::Weight;
-use crate::flow::{Block, Expr, NodeId};
+use crate::flow::{Block, Expr, MAIN, NodeId};
 
 /// The longest diagonal of a test matrix that is listed.
 const MAX_DIAGONAL: usize = 10_000;
@@ -138,6 +138,34 @@ impl Prediction {
         let nodes = self.chain.long_run.keys().map(|&pair| places.node(self.chain.place(pair)));
         let loops: BTreeSet<NodeId> = nodes.filter(|&node| places.program.nodes[node].is_loop_head).collect();
         (!loops.is_empty()).then(|| (self.chain.long_run.values().sum(), loops.into_iter().collect()))
+    }
+
+    /// The chance of each state of the globals when the program ends. `visits` gives what has arrived at a place.
+    pub fn at_end<'a>(&self, visits: impl Fn(PlaceId) -> &'a Distribution) -> Named {
+        let forward @ Forward { places, space, .. } = self.forward();
+        let mut ended = Vec::new();
+        for &place in places.program.finals.iter().flat_map(|&(node, _)| places.of(node)) {
+            let leaves = |outcome: bool| {
+                places.next(place, outcome).find(|(next, _)| next.is_none()).map_or(Weight::ZERO, |(_, share)| share)
+            };
+            for (pair, weight) in visits(place) {
+                for (state, chance) in forward.effect(place, self.chain.state(*pair)).unwrap_or_default() {
+                    let leaving = match places.block(place) {
+                        Block::Test(_) => {
+                            let [no, yes] = forward.test(place, &state).unwrap_or([Weight::ZERO; 2]);
+                            &(&no * &leaves(false)) + &(&yes * &leaves(true))
+                        }
+                        _ => leaves(true),
+                    };
+                    let is_global = |slot: usize| places.program.variables[space.slots[slot].variable].scope == MAIN;
+                    let globals: Vec<_> =
+                        (0..state.len()).map(|slot| state[slot].clone().filter(|_| is_global(slot))).collect();
+                    ended.push((globals, &(&leaving * &chance) * weight));
+                }
+            }
+        }
+        ended.retain(|(_, weight)| !weight.is_zero());
+        merged(ended).into_iter().map(|(state, weight)| (space.name(&state, MAIN, false), weight)).collect()
     }
 
     pub fn keeps(&self, condition: &Expr) -> bool {

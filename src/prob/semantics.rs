@@ -115,10 +115,10 @@ impl Forward {
         Ok(all.into_iter().flatten().map(|value| (value, chance.clone())).collect())
     }
 
-    /// What `read x` gives, and what `x` holds at the start.
+    /// What `read x` gives, and what `x` holds at the start unless it starts at 0.
     fn unknown(&self, place: PlaceId, slot: usize) -> Result<Outcomes<Int>> {
         let (name, known) = (self.variable_name(slot), &self.space.slots[slot]);
-        let Some((low, high)) = known.input.as_ref().or(known.range.as_ref()) else {
+        let Some((low, high)) = known.input.as_ref().filter(|_| known.is_given).or(known.range.as_ref()) else {
             let message = format!(
                 "a test depends on {}, which has no distribution here: give --input {name}=0..9 or --range {name}=0..9",
                 quoted(name)
@@ -361,7 +361,10 @@ impl Semantics for Forward {
     fn start(&self) -> Result<Vec<(PlaceId, State, Weight)>> {
         let mut states = certain(State::from(vec![None; self.space.slots.len()]));
         for &slot in &self.initial {
-            let drawn = self.store(slot, self.unknown(0, slot)?, &states[0].0);
+            let known = &self.space.slots[slot];
+            let first =
+                if known.input.is_some() && !known.is_given { certain(Int::ZERO) } else { self.unknown(0, slot)? };
+            let drawn = self.store(slot, first, &states[0].0);
             if states.len().saturating_mul(drawn.len()) > MAX_PAIRS {
                 let seen: Vec<State> = states.into_iter().chain(drawn).map(|(state, _)| state).collect();
                 return Err(self.too_large(format!("{} label-state pairs", grouped(MAX_PAIRS)), &seen));
@@ -394,7 +397,8 @@ impl Semantics for Forward {
                 let runs = choice.runs.iter().map(|(low, high, weight)| ((low, high), weight.clone().into()));
                 Ok(self.store(slot, then(runs.collect(), |(low, high)| self.uniform(place, low, high))?, state))
             }
-            Block::Store(..) | Block::Print(_) => Ok(vec![(state.clone(), &Weight::ONE - &failure)]),
+            Block::Goto(_) | Block::Basic(..) => Ok(certain(state.clone())),
+            Block::Store(..) | Block::Print(_) | Block::Ret(_) => Ok(vec![(state.clone(), &Weight::ONE - &failure)]),
             Block::Skip
             | Block::Stop
             | Block::Break
@@ -406,13 +410,19 @@ impl Semantics for Forward {
     }
 
     fn flow(&self, place: PlaceId, state: &State) -> Result<Vec<(PlaceId, State, Weight)>> {
-        let (program, next) = (&self.places.program, self.places.next(place, true));
+        let (program, mut onward) = (&self.places.program, Vec::new());
+        let mut send = |outcome: bool, state: &State, weight: &Weight| {
+            for (next, share) in self.places.next(place, outcome) {
+                onward.extend(next.map(|next| (next, state.clone(), weight * &share)));
+            }
+        };
+        let next = self.places.next(place, true).next().and_then(|(next, _)| next);
         let states = match (self.places.block(place), next) {
             (Block::Test(_), _) => {
-                let edges = [false, true].into_iter().zip(self.test(place, state)?);
-                return Ok(edges
-                    .filter_map(|(outcome, chance)| Some((self.places.next(place, outcome)?, state.clone(), chance)))
-                    .collect());
+                for (outcome, chance) in [false, true].into_iter().zip(self.test(place, state)?) {
+                    send(outcome, state, &chance);
+                }
+                Vec::new()
             }
             (Block::Call(site), _) => {
                 let site = &program.sites[*site];
@@ -431,7 +441,10 @@ impl Semantics for Forward {
             (Block::Exit, Some(back)) => self.leave(place, back, state)?,
             _ => certain(state.clone()),
         };
-        Ok(states.into_iter().filter_map(|(state, weight)| Some((next?, state, weight))).collect())
+        for (state, weight) in &states {
+            send(true, state, weight);
+        }
+        Ok(onward)
     }
 
     fn name(&self, place: PlaceId, state: &State) -> Joint {

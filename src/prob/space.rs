@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use super::Assumptions;
+use crate::analysis::Start;
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
 use crate::base::text::{grouped, quoted, unknown};
 use crate::domain::interval::Bound;
 use crate::domain::joint::Joint;
-use crate::flow::{Block, Expr, NodeId, ProcId, Program, VarId};
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
 
 /// A value or class number for each kept variable; `None` before it is set.
 pub type State = Rc<[Option<Int>]>;
@@ -56,7 +57,10 @@ impl Abstraction {
 pub struct Slot {
     pub variable: VarId,
     pub range: Option<(Int, Int)>,
+    /// Its first value.
     pub input: Option<(Int, Int)>,
+    /// Whether `input` is from `--input`, and so is also what `read` gives.
+    pub is_given: bool,
     pub abstraction: Option<Abstraction>,
     /// Kept only because a divisor or a bound of `rand` depends on it. It is unset where it has no distribution.
     pub optional: bool,
@@ -157,6 +161,8 @@ fn slot(program: &Program, assumptions: &Assumptions, variable: VarId, optional:
     let name = &program.variables[variable].name;
     let given = assumptions.ranges.iter().chain(&program.ranges).find(|range| range.0 == *name);
     let mut range = given.map(|(_, low, high)| (low.clone(), high.clone()));
+    let is_own = program.variables[variable].scope == MAIN && !program.parameters.contains(&variable);
+    let starts_at_zero = assumptions.boundary.start == Start::Zero && is_own;
     let input = match assumptions
         .boundary
         .inputs
@@ -164,6 +170,7 @@ fn slot(program: &Program, assumptions: &Assumptions, variable: VarId, optional:
         .find(|(known, _)| *known == variable)
         .map(|(_, input)| (&input.low, &input.high))
     {
+        None if starts_at_zero => Some((Int::ZERO, Int::ZERO)),
         None => None,
         Some((Bound::At(low), Bound::At(high))) => Some((low.clone(), high.clone())),
         Some(_) => return Err(Error::new(format!("a uniform --input for {} needs finite bounds", quoted(name)))),
@@ -185,7 +192,8 @@ fn slot(program: &Program, assumptions: &Assumptions, variable: VarId, optional:
             classes.entry(abstraction.class_of(&member)).or_default().push(member);
         }
     }
-    Ok(Slot { variable, range, input, abstraction, optional, classes: classes.into_iter().collect() })
+    let is_given = assumptions.boundary.inputs.iter().any(|(known, _)| *known == variable);
+    Ok(Slot { variable, range, input, is_given, abstraction, optional, classes: classes.into_iter().collect() })
 }
 
 /// The variables that tests read or that can make a `watched` block fail, and all that flow into those.
@@ -211,6 +219,7 @@ fn kept_variables(program: &Program, assumptions: &Assumptions, watched: &[NodeI
             | Block::Call(_)
             | Block::Return(_) => {}
             Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
+            Block::Goto(_) | Block::Ret(_) | Block::Basic(..) => {}
         }
     }
     for site in &program.sites {

@@ -55,7 +55,7 @@ pub fn write_dot(out: &mut dyn Write, program: &Program, solved: Option<&Debugge
             writeln!(out, "  subgraph cluster_{} {{\n  color=gray;", id.index())?;
         }
         for &node in &procedure.nodes {
-            let rounded = if matches!(program.nodes[node].block, Block::Test(_)) { ", style=rounded" } else { "" };
+            let rounded = if matches!(program.closing(node), Block::Test(_)) { ", style=rounded" } else { "" };
             let last = if program.finals.binary_search_by_key(&node, |&(last, _)| last).is_ok() {
                 ", peripheries=2"
             } else {
@@ -117,7 +117,7 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
     let (row, half) = if solved.is_some() { (1.9, 1.05) } else { (1.0, 0.8) };
     writeln!(out, "\\begin{{tikzpicture}}[x=0.525em, y=-{row}em, >=stealth, font=\\ttfamily, rounded corners=1pt]")?;
     for (node, &Outline { left, right, top, .. }) in layout.frames.enumerated() {
-        let round = if matches!(program.nodes[node].block, Block::Test(_)) { "[rounded corners=6pt]" } else { "" };
+        let round = if matches!(program.closing(node), Block::Test(_)) { "[rounded corners=6pt]" } else { "" };
         let (middle, text) = (top as f64 + 1.0, join(boxes[node].iter().map(|line| latex::escape(line)), "\\\\"));
         writeln!(
             out,
@@ -140,7 +140,7 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
             [start].into_iter().chain(corners).chain([on_border(last, wire.to)]).map(|(x, y)| format!("({x},{y:.2})")),
             " -- ",
         );
-        let is_link = wire.from.is_some_and(|from| matches!(program.nodes[from].block, Block::Call(_)));
+        let is_link = wire.from.is_some_and(|from| matches!(program.closing(from), Block::Call(_)));
         writeln!(out, "  \\draw[{}] {path};", if is_link { "dotted" } else { "->" })?;
     }
     for place in &layout.tags {

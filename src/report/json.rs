@@ -22,6 +22,9 @@ pub const ALWAYS: &[&str] = &[
     "steps",
     "notices",
     "labels",
+    "blocks",
+    "end",
+    "conclusions",
     "contexts",
     "growing",
     "findings",
@@ -56,10 +59,14 @@ impl Serialize for Report<'_> {
             let debugger = self.debugger.borrow();
             let engine = debugger.engine();
             match (field, engine.ordered().filter(|_| field == "mop").map(|lattice| lattice.mop())) {
-                ("labels", _) => map.serialize_entry(field, &Labels { engine, table: engine.table(When::Now) })?,
-                (_, Some((table, exact))) => {
-                    map.serialize_entry(field, &WithLabels("exact", json!(exact), Labels { engine, table }))?
+                ("labels", _) => map.serialize_entry(field, &Labels::of_statements(engine))?,
+                ("blocks", _) if engine.program().is_by_blocks() => {
+                    map.serialize_entry(field, &Labels::of_nodes(engine, engine.table(When::Now)))?
                 }
+                (_, Some((table, exact))) => map.serialize_entry(
+                    field,
+                    &WithLabels("exact", json!(exact), vec![Labels::of_nodes(engine, table)]),
+                )?,
                 _ => small_field(&debugger, field).map_or(Ok(()), |value| map.serialize_entry(field, &value))?,
             }
         }
@@ -78,7 +85,9 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
         ("analysis", _) => json!(debugger.options().analysis.name),
         ("status", _) => json!(debugger.status().name()),
         ("steps" | "step", _) => json!(debugger.step()),
-        ("notices", _) => debugger.notices().into(),
+        ("end", _) => json!(engine.table(When::Now).end(true)?),
+("conclusions", _) => super::conclusions::data(debugger)?,
+("notices", _) => debugger.notices().into(),
         ("worklist", _) => engine.pending(MAX_WORKLIST).0.iter().map(|item| item_data(program, item)).collect(),
         ("contexts", _) if program.has_procedures() => context_names(engine).into(),
         ("growing", _) if debugger.status() != Status::Fixpoint => {
@@ -96,7 +105,7 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
         ("findings", _) => debugger
             .findings()?
             .into_iter()
-            .map(|found| json!({"label": program.label(found.node), "kind": found.kind.name(), "text": found.text}))
+            .map(|found| json!({"label": program.statements().label(found.node), "kind": found.kind.name(), "text": found.text}))
             .collect(),
         ("exact", Some(weights)) => json!(weights.is_exact()),
         ("diverges", Some(weights)) => json!(weights.divergence().map_or("0".to_string(), |chance| chance.to_string())),
@@ -134,19 +143,41 @@ fn item_data(program: &Program, item: &Item) -> Value {
     item.from.map_or(json!(program.label(item.to)), |from| json!([program.label(from), program.label(item.to)]))
 }
 
+/// The rows of `labels` or of `blocks`.
 struct Labels<'a> {
     engine: &'a dyn Engine,
+    /// The program whose nodes `table` has.
+    program: &'a Program,
     table: Box<dyn Table + 'a>,
+}
+
+impl<'a> Labels<'a> {
+    fn of_statements(engine: &'a dyn Engine) -> Self {
+        Self { engine, program: engine.program().statements(), table: engine.statement_table(When::Now) }
+    }
+
+    fn of_nodes(engine: &'a dyn Engine, table: Box<dyn Table + 'a>) -> Self {
+        Self { engine, program: engine.program(), table }
+    }
+}
+
+/// The labels of a basic block's statements.
+pub fn member_labels(program: &Program, node: NodeId) -> Vec<String> {
+    program.members(node).map(|member| program.statements().label(member).to_string()).collect()
 }
 
 impl Serialize for Labels<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let program = self.engine.program();
+        let program = self.program;
         let sides = |cell: Cell| -> Map<String, Value> {
-            Side::BOTH.into_iter().map(|side| (side.name().to_string(), json!(self.table.value(cell, side)))).collect()
+            Side::BOTH.into_iter().map(|side| (side.name().to_string(), json!(self.table.data(cell, side)))).collect()
         };
         out.collect_map(program.by_label.iter().map(|&node| {
-            let mut row = sides(Cell::joined(node));
+            let mut row = Map::new();
+            if program.is_by_blocks() {
+                row.insert("labels".to_string(), member_labels(program, node).into());
+            }
+            row.extend(sides(Cell::joined(node)));
             if program.has_procedures() {
                 let context =
                     |id: usize| (self.engine.context_name(id), Value::Object(sides(Cell { node, context: Some(id) })));
@@ -160,14 +191,16 @@ impl Serialize for Labels<'_> {
     }
 }
 
-/// One field, then `labels`.
-struct WithLabels<'a>(&'static str, Value, Labels<'a>);
+/// One field, then `labels`, `blocks` or both.
+struct WithLabels<'a>(&'static str, Value, Vec<Labels<'a>>);
 
 impl Serialize for WithLabels<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let mut map = out.serialize_map(None)?;
         map.serialize_entry(self.0, &self.1)?;
-        map.serialize_entry("labels", &self.2)?;
+        for rows in &self.2 {
+            map.serialize_entry(if rows.program.is_by_blocks() { "blocks" } else { "labels" }, rows)?;
+        }
         map.end()
     }
 }
@@ -203,11 +236,11 @@ impl Serialize for Walk<'_, '_> {
             if !self.by_round {
                 return list.serialize_element(&step_data(debugger));
             }
-            list.serialize_element(&WithLabels(
-                "phase",
-                json!(debugger.phase()),
-                Labels { engine, table: engine.table(When::Now) },
-            ))
+            let mut tables = vec![Labels::of_statements(engine)];
+            if engine.program().is_by_blocks() {
+                tables.push(Labels::of_nodes(engine, engine.table(When::Now)));
+            }
+            list.serialize_element(&WithLabels("phase", json!(debugger.phase()), tables))
         })?;
         list.end()
     }

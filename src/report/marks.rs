@@ -14,18 +14,29 @@ use crate::flow::Program;
 /// The remarks on one answer that are written out.
 const LISTED: usize = 20;
 
-/// A file with its marking, or with the reason why it could not be read.
-pub type Answer = (String, Result<Marking, String>);
+pub struct Answer {
+    pub file: String,
+    /// The marking, or why the file could not be read.
+    pub outcome: Result<Marking, String>,
+    /// Names the options with which the answer would be correct.
+    pub convention: Option<String>,
+}
 
-pub fn verdict((_, outcome): &Answer) -> Verdict {
+pub fn verdict(Answer { outcome, .. }: &Answer) -> Verdict {
     outcome.as_ref().map_or(Verdict::Unreadable, |marking| marking.verdict)
 }
 
-fn violations((_, outcome): &Answer) -> &[Remark] {
+fn violations(Answer { outcome, .. }: &Answer) -> &[Remark] {
     outcome.as_ref().ok().filter(|marking| marking.verdict == Verdict::Wrong).map_or(&[], |marking| &marking.remarks)
 }
 
-fn messages(program: &Program, (_, outcome): &Answer) -> Vec<String> {
+fn messages(program: &Program, answer: &Answer) -> Vec<String> {
+    let mut messages = remarks(program, &answer.outcome);
+    messages.extend(answer.convention.clone());
+    messages
+}
+
+fn remarks(program: &Program, outcome: &Result<Marking, String>) -> Vec<String> {
     let remarks = match outcome {
         Err(cause) => return vec![cause.clone()],
         Ok(Marking { verdict: Verdict::Incomplete, remarks }) => {
@@ -64,11 +75,11 @@ pub fn write(out: &mut dyn Write, program: &Program, answers: &[Answer], format:
     };
     let data = |answer: &Answer| {
         let violations: Value = violations(answer).iter().map(cell).collect();
-        json!({"file": answer.0, "verdict": verdict(answer).name(), "violations": violations, "messages": messages(program, answer)})
+        json!({"file": answer.file, "verdict": verdict(answer).name(), "violations": violations, "messages": messages(program, answer)})
     };
     let row = |answer: &Answer| {
         vec![
-            answer.0.clone(),
+            answer.file.clone(),
             verdict(answer).name().to_string(),
             violations(answer).len().to_string(),
             join(messages(program, answer), " | "),
@@ -81,7 +92,7 @@ pub fn write(out: &mut dyn Write, program: &Program, answers: &[Answer], format:
 
 fn write_text(out: &mut dyn Write, program: &Program, answers: &[Answer]) -> io::Result<()> {
     for answer in answers {
-        writeln!(out, "{}: {}", one_line(&answer.0), verdict(answer).name())?;
+        writeln!(out, "{}: {}", one_line(&answer.file), verdict(answer).name())?;
         for message in &messages(program, answer) {
             writeln!(out, "  {}", one_line(message))?;
         }

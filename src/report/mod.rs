@@ -1,5 +1,7 @@
 //! Results as text, data, tables and drawings.
 
+pub mod conclusions;
+pub mod dominators;
 pub mod graph;
 pub mod grid;
 pub mod hasse;

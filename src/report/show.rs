@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Map, Value, json};
 
 use super::grid::{Grid, one_line, write_all};
+use super::json::member_labels;
 use super::{Format, hasse, write_data};
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
@@ -42,7 +43,8 @@ fn by_label(program: &Program, value: impl Fn(NodeId) -> Value) -> Map<String, V
     program.by_label.iter().map(|&node| (program.label(node).to_string(), value(node))).collect()
 }
 
-pub fn labels(program: &Program) -> Listing {
+pub fn labels(graph: &Program) -> Listing {
+    let program = graph.statements();
     let starts: Vec<usize> = program.source.match_indices('\n').map(|(at, _)| at).collect();
     let line = |node: NodeId| starts.partition_point(|&at| at < program.nodes[node].mark.span.start) + 1;
     let text = |node: NodeId| match program.nodes[node].block {
@@ -51,10 +53,18 @@ pub fn labels(program: &Program) -> Listing {
         }
         _ => program.text(node),
     };
-    let rows =
-        program.by_label.iter().map(|&node| vec![program.label(node).to_string(), text(node), line(node).to_string()]);
-    let data = json!({"version": 1, "labels": by_label(program, |node| json!({"block": program.text(node), "line": line(node)}))});
-    Listing::new(data, vec![Grid::new("", ["label", "block", "line"], rows)])
+    let mut data = json!({"version": 1, "labels": by_label(program, |node| json!({"block": program.text(node), "line": line(node)}))});
+    let mut grid = Grid::new("", ["label", "block", "line"], []);
+    for &node in &program.by_label {
+        let mut row = vec![program.label(node).to_string(), text(node), line(node).to_string()];
+        row.extend(graph.is_by_blocks().then(|| graph.label(graph.node_with(node)).to_string()));
+        grid.rows.push(row);
+    }
+    if graph.is_by_blocks() {
+        grid.header.push("basic block".to_string());
+        data["blocks"] = by_label(graph, |node| json!({"labels": member_labels(graph, node)})).into();
+    }
+    Listing::new(data, vec![grid])
 }
 
 pub fn flow(program: &Program) -> Listing {
@@ -92,7 +102,7 @@ pub fn kill_gen(debugger: &Debugger) -> Result<Listing> {
     let (engine, program) = (debugger.engine(), debugger.program());
     let Some(run) = engine.kill_gen() else {
         let message = format!("{} have no kill and gen sets", debugger.options().analysis.title);
-        return Err(Error::new(message).hint("choose -a ae, rd, vb or lv, or use `show FILE equations`"));
+        return Err(Error::new(message).hint("choose -a ae, rd, vb, lv or dom, or use `show FILE equations`"));
     };
     let sets = |node: NodeId| run.sets(node).into_iter();
     let row = |&node: &NodeId| {
@@ -101,15 +111,19 @@ pub fn kill_gen(debugger: &Debugger) -> Result<Listing> {
             .chain(sets(node).map(|set| set.text()))
             .collect()
     };
-    let data = by_label(program, |node| {
-        Value::Object(
-            ["kill", "gen"].into_iter().zip(sets(node)).map(|(name, set)| (name.to_string(), json!(set))).collect(),
-        )
-    });
-    Ok(Listing::new(
-        json!({"version": 1, "labels": data}),
-        vec![Grid::new("", ["label", "block", "kill", "gen"], program.by_label.iter().map(row))],
-    ))
+    let of_statement = |node: NodeId| {
+        let [kill, generate] = run.sets_as_data(node, true);
+        json!({"kill": kill, "gen": generate})
+    };
+    let of_block = |node: NodeId| {
+        let [kill, generate] = run.sets_as_data(node, false);
+        json!({"labels": member_labels(program, node), "kill": kill, "gen": generate})
+    };
+    let mut data = json!({"version": 1, "labels": by_label(program.statements(), of_statement)});
+    if program.is_by_blocks() {
+        data["blocks"] = by_label(program, of_block).into();
+    }
+    Ok(Listing::new(data, vec![Grid::new("", ["label", "block", "kill", "gen"], program.by_label.iter().map(row))]))
 }
 
 /// A matrix with its rows named and its columns numbered like them.

@@ -10,12 +10,12 @@ use super::json::{ALWAYS, Report, walk};
 use super::{Format, rounds, write_data};
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, grouped, join, join_some};
+use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status};
 use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::When;
 use crate::engine::data::{Cell, Item, Side, tagged};
 use crate::flow::{Block, NodeId, Program};
-use crate::solver::Strategy;
 
 /// A table with more labels × variables than this is more than anyone can read, and would take minutes to print.
 const MAX_BINDINGS: usize = 50_000_000;
@@ -43,11 +43,16 @@ pub fn setting(debugger: &Debugger) -> Vec<String> {
     let (options, engine) = (debugger.options(), debugger.engine());
     let mut parts = vec![options.analysis.title.clone()];
     if engine.steering().is_some() {
-        let order =
-            if options.solver == Strategy::Worklist { format!(" {}", options.text("order")) } else { String::new() };
+        let order = if options.solver.has_worklist() { format!(" {}", options.text("order")) } else { String::new() };
         parts.push(format!("{}{order}", options.text("solver")));
         parts.extend(engine.widening().map(|_| format!("widen {}", options.text("widen"))));
         parts.extend(debugger.program().has_procedures().then(|| options.text("context").to_string()));
+    }
+    for name in ["start", "tests"].into_iter().filter(|name| options.text(name) != Options::default().text(name)) {
+        parts.push(format!("{name} {}", options.text(name)));
+    }
+    if options.short_circuit {
+        parts.push("short-circuit".to_string());
     }
     parts
 }
@@ -121,10 +126,13 @@ pub fn values(debugger: &Debugger, detail: bool) -> Grid {
             (contexts.len() > LISTED).then(|| vec![String::new(), format!("  … {} more", contexts.len() - LISTED)]),
         );
     }
+    if let Some(ended) = table.end(false).filter(|_| detail) {
+        rows.push(vec![String::new(), "at the end".to_string(), text(ended)]);
+    }
     let header = ["label"]
         .into_iter()
         .chain(detail.then_some("block"))
-        .chain(["entry", "exit"])
+        .chain(Side::BOTH.map(|side| side.heading(program)))
         .chain(mop.iter().flat_map(|_| ["MOP before", "MOP after"]));
     let mut grid = Grid::new(&format!("{} · {}", program.name, join(setting(debugger), " · ")), header, rows);
     for row in grid.rows.iter_mut() {
@@ -216,8 +224,10 @@ pub fn summary(debugger: &Debugger) -> Vec<String> {
         );
     }
     let findings = debugger.findings().unwrap_or_default();
-    lines
-        .extend(findings.into_iter().map(|finding| format!("label {}: {}", program.label(finding.node), finding.text)));
+    let concluded = super::conclusions::sentences(debugger).into_iter().map(|(_, node, text)| (node, text));
+    for (node, text) in concluded.chain(findings.into_iter().map(|finding| (finding.node, finding.text))) {
+        lines.push(format!("label {}: {text}", program.statements().label(node)));
+    }
     lines
 }
 
@@ -232,6 +242,10 @@ pub fn write_blank(out: &mut dyn Write, program: &Program, format: Format) -> io
     let row = |(node, label): (NodeId, String)| {
         [label].into_iter().chain(detail.then(|| program.text(node))).chain([String::new(), String::new()]).collect()
     };
-    Grid::new("", ["label"].into_iter().chain(detail.then_some("block")).chain(["entry", "exit"]), labels.map(row))
-        .write(out, format)
+    Grid::new(
+        "",
+        ["label"].into_iter().chain(detail.then_some("block")).chain(Side::BOTH.map(|side| side.heading(program))),
+        labels.map(row),
+    )
+    .write(out, format)
 }

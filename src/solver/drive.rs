@@ -15,7 +15,7 @@ use crate::context::ContextTable;
 impl<A: Analysis> Solver<A> {
     /// The state at step 0.
     pub fn start(&self, settings: Settings) -> State<Value<A>> {
-        let queue = Queue::new(if self.strategy == Strategy::Worklist { settings.order } else { Order::Fifo });
+        let queue = self.empty_queue(settings.order);
         let mut state = State::new(ContextTable::new(&self.system.graph, self.system.policy), queue, settings);
         let mut turn = Turn::new(self, &mut state, None);
         turn.allocate(0);
@@ -23,10 +23,15 @@ impl<A: Analysis> Solver<A> {
         state
     }
 
+    fn empty_queue(&self, order: Order) -> Queue {
+        Queue::new(if self.strategy.has_worklist() { order } else { Order::Fifo }, self.strategy == Strategy::Worklist)
+    }
+
     fn begin_phase(&self, turn: &mut Turn<'_, A>) {
         turn.state.sweep = Sweep::default();
         match self.strategy {
             Strategy::Worklist => turn.fill_worklist(),
+            Strategy::Nodes => turn.fill_nodes(),
             Strategy::Kleene => turn.fill_with_labels(),
             Strategy::Wto => turn.restart_nest(turn.state.phase == Phase::Narrowing),
             Strategy::RoundRobin => {}
@@ -35,8 +40,10 @@ impl<A: Analysis> Solver<A> {
 
     /// Goes on from `state` with other settings. A finished run resumes if it now has narrowing to do.
     pub fn reconfigure(&self, state: &mut State<Value<A>>, settings: Settings) {
-        if self.strategy == Strategy::Worklist && settings.order != state.settings.order {
-            state.queue = state.queue.reordered(settings.order);
+        if self.strategy.has_worklist() && settings.order != state.settings.order {
+            let mut numbers = state.queue.iter().map(|key| self.translate(state, key, true)).collect();
+            state.queue = self.empty_queue(settings.order);
+            Turn::new(self, state, None).enqueue(&mut numbers);
         }
         let narrows_more =
             (settings.narrowing, settings.narrow_rounds) != (state.settings.narrowing, state.settings.narrow_rounds);
@@ -64,7 +71,7 @@ impl<A: Analysis> Solver<A> {
         match self.strategy {
             Strategy::RoundRobin => self.rest_of_round(state, most),
             Strategy::Wto => self.rest_of_nest(state, most),
-            Strategy::Worklist | Strategy::Kleene => {
+            Strategy::Worklist | Strategy::Nodes | Strategy::Kleene => {
                 (state.queue.iter().take(most).map(|key| self.work(state, key)).collect(), state.queue.len())
             }
         }
@@ -88,6 +95,7 @@ impl<A: Analysis> Machine for Solver<A> {
         let mut turn = Turn::new(self, state, event);
         match self.strategy {
             Strategy::Worklist => turn.pop(),
+            Strategy::Nodes => turn.pop_node(),
             Strategy::RoundRobin => turn.sweep(),
             Strategy::Kleene => turn.apply_whole(),
             Strategy::Wto => turn.visit_in_nest(),

@@ -2,7 +2,6 @@
 //!
 //! An equation whose inputs did not change gives what it gave, so the queue holds only the others.
 
-use super::Work;
 use super::turn::Turn;
 use crate::analysis::Analysis;
 use crate::context::Unknown;
@@ -32,10 +31,7 @@ impl<A: Analysis> Turn<'_, A> {
             (instance, self.graph.rank(node))
         });
         self.state.queue.add(&mut next);
-        if self.event.is_some() {
-            let pushed = next.iter().map(|&key| Work::Label(self.state.table.unknown(self.graph, key))).collect();
-            self.record(|event| event.pushed = pushed);
-        }
+        self.record_pushed(&next);
         self.end_round(changed);
     }
 }

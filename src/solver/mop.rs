@@ -44,7 +44,7 @@ pub fn join_over_paths<A: Analysis>(system: &System<A>) -> Mop<Value<A>> {
         Collector { system, activations: Vec::new(), started, seen, pending, budget: MAX_VALUES + 4 * nodes };
     collector.start();
     while let Some((activation, node, value)) = collector.pending.pop_front() {
-        let effect = system.analysis.transfer(node, &value);
+        let effect = system.transfer(node, &value);
         let [context, after] = &mut values[node];
         (*context, *after) = (lattice.join(context, &value), lattice.join(after, &effect));
         if collector.budget > 0 && !system.is_unreachable(&effect) {

@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, OnceCell};
 
+use super::queue::Order;
 use super::state::{Phase, State, Stored, Work};
 use super::wto::hierarchy::Hierarchy;
 use crate::analysis::{Analysis, Value};
@@ -13,6 +14,20 @@ pub enum Strategy {
     RoundRobin,
     Kleene,
     Wto,
+    Nodes,
+}
+
+impl Strategy {
+    /// Whether it has a worklist, whose order the user may choose.
+    pub fn has_worklist(self) -> bool {
+        matches!(self, Self::Worklist | Self::Nodes)
+    }
+
+    /// Whether what leaves a node is ⊥ until the node's first turn, as in the compiler books.
+    #[inline(always)]
+    pub fn stores_effects(self) -> bool {
+        matches!(self, Self::RoundRobin | Self::Nodes)
+    }
 }
 
 pub struct Solver<A: Analysis> {
@@ -37,14 +52,14 @@ impl<A: Analysis> Solver<A> {
         &state.cells[state.table.cell(&self.system.graph, unknown)]
     }
 
-    /// f_ℓ(A[ℓ]). Round-robin stores effect values, so there it is ⊥ until the label's first turn.
+    /// f_ℓ(A[ℓ]), or ⊥ if the strategy has not stored it yet.
     #[inline(always)]
     pub fn effect(&self, state: &State<Value<A>>, unknown: Unknown) -> Value<A> {
         let cell = self.cell(state, unknown);
-        if self.strategy == Strategy::RoundRobin && !cell.visited {
+        if self.strategy.stores_effects() && !cell.visited {
             return self.system.bottom_at(unknown.node).clone();
         }
-        self.system.analysis.transfer(unknown.node, &cell.value)
+        self.system.transfer(unknown.node, &cell.value)
     }
 
     /// An instance's unknowns in source order.
@@ -56,13 +71,33 @@ impl<A: Analysis> Solver<A> {
         self.system.graph.nodes_of(state.table.instance(instance).procedure).map(move |node| Unknown { instance, node })
     }
 
+    /// Whether W holds edges now, and not labels.
+    #[inline]
+    fn holds_edges(&self, state: &State<Value<A>>) -> bool {
+        self.strategy == Strategy::Worklist && state.phase != Phase::Narrowing
+    }
+
+    /// The queue takes its highest key first. Under `--order source` this turns the number of a cell or constraint
+    /// into such a key, or with `back`, the key into the number. Under any other order the two are the same.
+    #[inline]
+    pub(super) fn translate(&self, state: &State<Value<A>>, key: usize, back: bool) -> usize {
+        if state.queue.order() != Order::Source {
+            key
+        } else if self.holds_edges(state) {
+            state.table.number_in_source_order(&self.system.graph, key, back)
+        } else {
+            state.table.cell_in_source_order(&self.system.graph, key, back)
+        }
+    }
+
     /// What a key of the queue stands for.
     #[inline]
     pub(super) fn work(&self, state: &State<Value<A>>, key: usize) -> Work {
-        if self.strategy == Strategy::Worklist && state.phase != Phase::Narrowing {
-            Work::Edge(state.table.constraint(&self.system.graph, key))
+        let number = self.translate(state, key, true);
+        if self.holds_edges(state) {
+            Work::Edge(state.table.constraint(&self.system.graph, number))
         } else {
-            Work::Label(state.table.unknown(&self.system.graph, key))
+            Work::Label(state.table.unknown(&self.system.graph, number))
         }
     }
 

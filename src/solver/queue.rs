@@ -1,13 +1,14 @@
-//! The worklist W in its four orders. It holds numbers; the higher, the earlier in reverse postorder.
+//! The worklist W in each order. It holds numbers, and `Rpo` and `Source` take the highest first.
 
 use crate::base::persistent::Store;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
-    /// The textbook's, and the only one that keeps duplicates.
+    /// The textbook's, and the only one that may keep duplicates.
     Lifo,
     Fifo,
     Rpo,
+    Source,
     /// With this seed.
     Random(u64),
 }
@@ -15,6 +16,7 @@ pub enum Order {
 #[derive(Clone)]
 pub struct Queue {
     order: Order,
+    keeps_duplicates: bool,
     /// A stack, or for `Fifo` a queue that starts at `first`. `Rpo` needs only `present`.
     items: Store<u32>,
     first: usize,
@@ -28,8 +30,9 @@ pub struct Queue {
 }
 
 impl Queue {
-    pub fn new(order: Order) -> Self {
+    pub fn new(order: Order, may_keep_duplicates: bool) -> Self {
         Self {
+            keeps_duplicates: may_keep_duplicates && order == Order::Lifo,
             order,
             items: Store::default(),
             first: 0,
@@ -41,15 +44,13 @@ impl Queue {
         }
     }
 
-    pub fn reordered(&self, order: Order) -> Self {
-        let mut queue = Self::new(order);
-        queue.add(&mut self.iter().collect());
-        queue.shuffle();
-        queue
+    #[inline]
+    pub fn order(&self) -> Order {
+        self.order
     }
 
     pub fn cleared(&self) -> Self {
-        Self { draws: self.draws, ..Self::new(self.order) }
+        Self { draws: self.draws, ..Self::new(self.order, self.keeps_duplicates) }
     }
 
     pub fn seal(&mut self) {
@@ -64,7 +65,7 @@ impl Queue {
     /// Adds `keys` so that they come out in the order given, and leaves in `keys` those that were not there yet.
     #[inline(always)]
     pub fn add(&mut self, keys: &mut Vec<usize>) {
-        if self.order != Order::Lifo {
+        if !self.keeps_duplicates {
             let mut kept = 0;
             for index in 0..keys.len() {
                 keys[kept] = keys[index];
@@ -83,7 +84,7 @@ impl Queue {
                     self.items.push(key as u32);
                 }
             }
-            Order::Rpo => {}
+            Order::Rpo | Order::Source => {}
         }
         self.len += keys.len();
     }
@@ -129,18 +130,18 @@ impl Queue {
     pub fn pop(&mut self) -> Option<usize> {
         self.len = self.len.checked_sub(1)?;
         let key = match (self.promoted.take(), self.order) {
-            (Some(key), Order::Rpo) => key,
+            (Some(key), Order::Rpo | Order::Source) => key,
             (Some(key), _) => self.remove(key)?,
             (None, Order::Lifo | Order::Random(_)) => self.items.pop()? as usize,
             (None, Order::Fifo) => self.dequeue(),
-            (None, Order::Rpo) => {
+            (None, Order::Rpo | Order::Source) => {
                 while self.present[self.ceiling - 1] == 0 {
                     self.ceiling -= 1;
                 }
                 (self.ceiling - 1) * 64 + self.present[self.ceiling - 1].ilog2() as usize
             }
         };
-        if self.order != Order::Lifo {
+        if !self.keeps_duplicates {
             *self.present.get_mut(key / 64) &= !(1 << (key % 64));
         }
         Some(key)
@@ -173,7 +174,7 @@ impl Queue {
         let rest: Box<dyn Iterator<Item = usize>> = match self.order {
             Order::Lifo | Order::Random(_) => Box::new(stored.rev()),
             Order::Fifo => Box::new(stored),
-            Order::Rpo => {
+            Order::Rpo | Order::Source => {
                 let words =
                     (0..self.ceiling).rev().map(|index| (index, self.present[index])).filter(|&(_, word)| word != 0);
                 Box::new(words.flat_map(|(index, word)| {

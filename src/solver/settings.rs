@@ -13,6 +13,14 @@ pub enum Narrowing {
     None,
 }
 
+/// What a worklist of nodes holds at first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fill {
+    All,
+    /// The extremal nodes.
+    Start,
+}
+
 /// Whether a block is a widening point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Point {
@@ -25,6 +33,7 @@ pub enum Point {
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub order: Order,
+    pub fill: Fill,
     /// By block; empty when nothing widens.
     pub points: IndexVec<NodeId, Point>,
     pub delay: u32,

@@ -1,6 +1,8 @@
 //! The moves that all strategies share: recompute an equation, update a cell, follow a call, change phase.
 
-use super::{Event, Inflow, Marks, Narrowing, Operator, Phase, Point, Solver, State, Stored, Strategy, Update};
+use super::{
+    Event, Inflow, Marks, Narrowing, Operator, Order, Phase, Point, Solver, State, Stored, Strategy, Update, Work,
+};
 use crate::analysis::{Analysis, Value};
 use crate::context::{CallLink, Constraint, Graph, InstanceId, Unknown};
 use crate::domain::Lattice;
@@ -262,9 +264,37 @@ impl<'a, A: Analysis> Turn<'a, A> {
             (0..self.state.table.instances()).flat_map(|instance| self.solver.unknowns(self.state, instance));
         let mut keys = unknowns.map(|unknown| self.state.table.cell(self.graph, unknown)).collect();
         self.state.queue = self.state.queue.cleared();
-        self.state.queue.add(&mut keys);
-        self.state.queue.shuffle();
+        self.enqueue(&mut keys);
         self.cost += keys.len();
+    }
+
+    /// Adds the cells or constraints with these numbers to W. Leaves in `keys` the keys of those that were new to it.
+    #[inline(always)]
+    pub fn enqueue(&mut self, keys: &mut Vec<usize>) {
+        if self.state.queue.order() == Order::Source {
+            for key in keys.iter_mut() {
+                *key = self.solver.translate(self.state, *key, false);
+            }
+        }
+        self.state.queue.add(keys);
+        self.state.queue.shuffle();
+    }
+
+    /// Pops W.
+    #[inline(always)]
+    pub fn take_next(&mut self) -> Option<Work> {
+        let key = self.state.queue.pop()?;
+        let work = self.solver.work(self.state, key);
+        self.record(|event| event.work = Some(work));
+        Some(work)
+    }
+
+    #[inline]
+    pub fn record_pushed(&mut self, keys: &[usize]) {
+        if self.event.is_some() {
+            let pushed = keys.iter().map(|&key| self.solver.work(self.state, key)).collect();
+            self.record(|event| event.pushed = pushed);
+        }
     }
 
     /// The cells whose equations read `unknown`.

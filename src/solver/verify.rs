@@ -11,7 +11,7 @@ impl<A: Analysis> Solver<A> {
         let (system, table) = (&self.system, &state.table);
         let (graph, lattice) = (&system.graph, system.analysis.lattice());
         let value = |unknown: Unknown| &self.cell(state, unknown).value;
-        let effect = |unknown: Unknown| system.analysis.transfer(unknown.node, value(unknown));
+        let effect = |unknown: Unknown| system.transfer(unknown.node, value(unknown));
         let mut checked = 0;
         let mut require = |least: &Value<A>, unknown: Unknown| {
             checked += 1;

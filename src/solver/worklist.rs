@@ -10,20 +10,24 @@ use crate::context::{ArcKind, CallLink, Constraint, InstanceId, Unknown};
 impl<A: Analysis> Turn<'_, A> {
     pub fn fill_worklist(&mut self) {
         if self.state.phase == Phase::Narrowing {
-            for cell in 0..self.state.cells.len() {
-                if self.state.cells[cell].count != 0 {
-                    self.state.cells.get_mut(cell).count = 0;
-                }
-            }
-            return self.fill_with_labels();
+            return self.fill_for_narrowing();
         }
         let mut keys = Vec::new();
         self.all_edges(0, &mut keys);
-        self.state.queue.add(&mut keys);
-        self.state.queue.shuffle();
+        self.enqueue(&mut keys);
         if keys.is_empty() {
             self.state.phase = Phase::Fixpoint;
         }
+    }
+
+    /// W starts narrowing with every label, and each label's count of rounds starts at 0.
+    pub fn fill_for_narrowing(&mut self) {
+        for cell in 0..self.state.cells.len() {
+            if self.state.cells[cell].count != 0 {
+                self.state.cells.get_mut(cell).count = 0;
+            }
+        }
+        self.fill_with_labels();
     }
 
     /// An instance's edges. A return is left out until its call is linked.
@@ -35,21 +39,15 @@ impl<A: Analysis> Turn<'_, A> {
 
     #[inline]
     pub fn pop(&mut self) {
-        let Some(key) = self.state.queue.pop() else { return self.end_phase() };
-        let work = self.solver.work(self.state, key);
-        self.record(|event| event.work = Some(work));
+        let Some(work) = self.take_next() else { return self.end_phase() };
         let mut keys = self.solver.scratch.take();
         keys.clear();
         match work {
             Work::Edge(constraint) => self.propagate(constraint, &mut keys),
             Work::Label(unknown) => self.narrow_label(unknown, &mut keys),
         }
-        self.state.queue.add(&mut keys);
-        self.state.queue.shuffle();
-        if self.event.is_some() {
-            let pushed = keys.iter().map(|&key| self.solver.work(self.state, key)).collect();
-            self.record(|event| event.pushed = pushed);
-        }
+        self.enqueue(&mut keys);
+        self.record_pushed(&keys);
         self.solver.scratch.set(keys);
         if self.state.queue.len() == 0 {
             self.end_phase();
@@ -82,7 +80,7 @@ impl<A: Analysis> Turn<'_, A> {
         }
     }
 
-    fn narrow_label(&mut self, unknown: Unknown, keys: &mut Vec<usize>) {
+    pub fn narrow_label(&mut self, unknown: Unknown, keys: &mut Vec<usize>) {
         // Every cycle passes one of these, so counting their changes counts the rounds.
         let counts = self.graph.program.closes_cycles(unknown.node);
         let arrival = self.recompute(unknown, |_| true);

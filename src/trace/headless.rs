@@ -83,7 +83,7 @@ fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<S
             [format!("  {} {text}", quiz.lead).trim_end().to_string()].into_iter().chain(questions).collect()
         }
         Presentation::Why(label, part) => {
-            let why = debugger.engine().why(Cell::joined(debugger.program().node(*label)?), part.as_deref())?;
+            let why = debugger.engine().why(Cell::joined(debugger.program().node(label)?), part.as_deref())?;
             let links = why.links.iter().map(|link| format!("    step {}: {}", link.step, link.text));
             [format!("  why {}?", why.claim)]
                 .into_iter()

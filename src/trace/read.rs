@@ -197,7 +197,7 @@ fn command(document: &Document, program: &Program, node: &Node) -> Result<Comman
     let checked = command.and_then(|command| match &command {
         Command::Break(text) => Breakpoint::parse(program, text).map(|_| command),
         Command::Present(Presentation::Why(label, _) | Presentation::Select(label, _)) => {
-            program.node(*label).map(|_| command)
+            program.node(label).map(|_| command)
         }
         _ => Ok(command),
     });

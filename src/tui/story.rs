@@ -43,7 +43,7 @@ fn opening(subject: &Subject) -> Vec<Line> {
     };
     let state = match engine.steering().map(|steering| steering.strategy()) {
         None => format!("All the mass starts at label {starts}."),
-        Some(Strategy::Worklist) => {
+        Some(Strategy::Worklist | Strategy::Nodes) => {
             format!("A is ι at label {starts} and ⊥ elsewhere, and W holds {}.", count(waiting, "edge"))
         }
         Some(Strategy::RoundRobin | Strategy::Kleene | Strategy::Wto) => "A is ⊥ everywhere.".to_string(),

@@ -2,16 +2,32 @@
 
 use super::LatticeEngine;
 use crate::analysis::Presented;
+use crate::analysis::bit_vector::kill_gen_formula;
 use crate::base::text::{join, subscript};
 use crate::context::ArcKind;
 use crate::engine::Engine;
 use crate::engine::data::Side;
 use crate::flow::{Expr, NodeId, SiteId};
 
+/// A basic block's formula gives a name to what it has so far once that is longer than this.
+const LONGEST_NESTING: usize = 120;
+
 impl<A: Presented> LatticeEngine<A> {
     /// f_ℓ written out, applied to `argument`.
     pub(super) fn formula(&self, node: NodeId, argument: &str) -> String {
-        self.analysis().formula(node, argument).unwrap_or_else(|| argument.to_string())
+        if let Some(run) = self.kill_gen() {
+            return kill_gen_formula(argument, run.sets(node)).unwrap_or_else(|| argument.to_string());
+        }
+        let (mut text, mut steps) = (argument.to_string(), Vec::new());
+        for statement in self.system().graph.passage(node) {
+            // A formula may name its argument twice, so nesting many of them would double the text each time.
+            if text.len() > argument.len() + LONGEST_NESTING && self.analysis().formula(statement, "").is_some() {
+                let name = format!("Y{}", subscript(steps.len() + 1));
+                steps.push(format!("{name} = {}", std::mem::replace(&mut text, name.clone())));
+            }
+            text = self.analysis().formula(statement, &text).unwrap_or(text);
+        }
+        if steps.is_empty() { text } else { format!("{text} where {}", join(steps, ", ")) }
     }
 
     /// Whether an arc does more than pass a value on.
@@ -20,7 +36,7 @@ impl<A: Presented> LatticeEngine<A> {
         match arc.kind {
             ArcKind::Plain => false,
             ArcKind::Branch(outcome) => {
-                self.analysis().filter(arc.from, outcome, self.system().bottom_at(arc.from)).is_some()
+                self.system().filter(arc.from, outcome, self.system().bottom_at(arc.from)).is_some()
             }
             ArcKind::Enter(_) | ArcKind::Leave(_) => true,
         }
@@ -30,7 +46,7 @@ impl<A: Presented> LatticeEngine<A> {
     pub(super) fn term(&self, arc: usize, source: String, caller: impl Fn(NodeId) -> String) -> String {
         let (program, graph) = (self.program(), &self.system().graph);
         let (acts, arc) = (self.acts(arc), graph.arcs[arc]);
-        let site_label = |site: SiteId| subscript(program.label(program.sites[site].call));
+        let site_label = |site: SiteId| subscript(program.call_label(site));
         match arc.kind {
             ArcKind::Branch(outcome) if acts => {
                 let taken = |test: &Expr| match test.clone() {
@@ -39,7 +55,10 @@ impl<A: Presented> LatticeEngine<A> {
                     test => Expr::Not(Box::new(test)),
                 };
                 let condition = join(
-                    program.expressions(arc.from).map(|test| program.show(&taken(test), self.scope(arc.from))),
+                    program
+                        .statements()
+                        .expressions(program.ends(arc.from).1)
+                        .map(|test| program.show(&taken(test), self.scope(arc.from))),
                     "",
                 );
                 format!("⟦{condition}⟧({source})")

@@ -75,7 +75,7 @@ impl<A: Presented> Explain for LatticeEngine<A> {
     }
 
     fn notices(&self) -> Vec<String> {
-        let (state, mut notices) = (self.state(), Vec::new());
+        let (state, mut notices) = (self.state(), self.analysis().notices());
         let proven = super::proven_bound(self.program(), self.analysis());
         if let Policy::Bound(bound) = self.system().policy
             && state.table.dropped

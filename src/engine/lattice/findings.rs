@@ -1,14 +1,14 @@
 //! What the values say about the program: proved assertions, dead branches, and divisors that may be zero.
 
 use super::LatticeEngine;
-use super::table::Array;
-use crate::analysis::Presented;
+use super::table::Statements;
+use crate::analysis::{Conclusion, Presented, Subject};
 use crate::base::int::Int;
 use crate::base::text::quoted;
-use crate::context::Unknown;
-use crate::engine::data::{Finding, FindingKind};
+
+use crate::engine::data::{Cell, Finding, FindingKind, Side};
 use crate::engine::{Engine, Table, When};
-use crate::flow::{Block, Expr};
+use crate::flow::{Block, Expr, NodeId};
 use crate::syntax::expr::{Arith, Compare};
 
 /// Each divisor, with the condition under which it is evaluated and is zero.
@@ -32,19 +32,31 @@ fn zero_divisors<'a>(expr: &'a Expr, guard: &Expr, depth: usize, found: &mut Vec
 }
 
 impl<A: Presented> LatticeEngine<A> {
+    /// Nothing is concluded of a statement that no path reaches, where a must analysis has every fact.
+    pub(super) fn all_conclusions(&self, kind: Conclusion) -> Option<Vec<(NodeId, Subject)>> {
+        let (program, table) = (self.program().statements(), Statements::new(self, When::Now));
+        let at = |node: NodeId| {
+            self.analysis().conclude(kind, node, &table.element(Cell::joined(node), Side::context(self.direction())))
+        };
+        at(program.init)?;
+        let (reachable, mut found) = (program.reachable(), Vec::new());
+        for &node in program.by_label.iter().filter(|&&node| reachable[node]) {
+            found.extend(at(node)?.into_iter().map(|subject| (node, subject)));
+        }
+        Some(found)
+    }
+
     pub(super) fn all_findings(&self) -> Vec<Finding> {
-        let (program, array, mut findings) = (self.program(), Array::new(self, When::Now), Vec::new());
+        let (program, table, mut findings) =
+            (self.program().statements(), Statements::new(self, When::Now), Vec::new());
         if self.analysis().allows(&self.analysis().extremal(), &Expr::Truth(true)).is_none() {
             return findings;
         }
         for &node in &program.by_label {
-            let contexts = array.contexts_of(node);
-            let may = |condition: &Expr| {
-                let mut values = contexts
-                    .iter()
-                    .map(|&instance| &self.solver().cell(self.state(), Unknown { instance, node }).value);
-                values.any(|value| self.analysis().allows(value, condition) == Some(true))
-            };
+            let entry = |context| table.element(Cell { node, context: Some(context) }, Side::Entry);
+            let values: Vec<_> = table.contexts_of(node).into_iter().map(entry).collect();
+            let may =
+                |condition: &Expr| values.iter().any(|value| self.analysis().allows(value, condition) == Some(true));
             let outcomes = |condition: &Expr| (may(&Expr::Not(Box::new(condition.clone()))), may(condition));
             let verdict = match &program.nodes[node].block {
                 Block::Assert(condition) => Some(match outcomes(condition) {
@@ -70,7 +82,7 @@ impl<A: Presented> LatticeEngine<A> {
                 zero_divisors(expr, &Expr::Truth(true), 0, &mut divisors);
             }
             let text = |divisor: &Expr| {
-                format!("the divisor {} may be zero", quoted(&program.show(divisor, self.scope(node))))
+                format!("the divisor {} may be zero", quoted(&program.show(divisor, program.nodes[node].scope)))
             };
             findings.extend(divisors.iter().filter(|(_, zero)| may(zero)).map(|(divisor, _)| Finding {
                 node,

@@ -167,8 +167,8 @@ impl<A: Presented> Written<'_, A> {
     }
 
     fn effect_equation(&self, node: NodeId, context: Option<ContextId>, side: Side) -> (String, Value<A>) {
-        let (analysis, before) = (self.engine.analysis(), self.get(node, context, side.other()));
-        (self.engine.formula(node, &self.text(node, &before)), analysis.transfer(node, &before))
+        let (system, before) = (self.engine.system(), self.get(node, context, side.other()));
+        (self.engine.formula(node, &self.text(node, &before)), system.transfer(node, &before))
     }
 
     /// A cell's equation with the student's values put in, and what that comes to.

@@ -16,10 +16,12 @@ use std::cell::OnceCell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::capabilities::{KillGen, Ordered, Steering, Widening};
 use super::data::{Cell, ContextId, ContextInfo, Finding, Item};
 use super::{Clock, ContextTree, Engine, Table, When, typed};
-use crate::analysis::{Analysis, Direction, Presented, Value};
+use crate::analysis::{Analysis, Conclusion, Direction, Presented, Subject, Value};
 use crate::context::{Context, System, Unknown};
 use crate::domain::Lattice;
 use crate::domain::poset::Poset;
@@ -78,6 +80,24 @@ impl<A: Presented> LatticeEngine<A> {
 
     fn show(&self, node: NodeId, value: &Value<A>) -> Shown {
         self.analysis().show(value, self.scope(node))
+    }
+
+    /// A basic block's kill leaves out its gen, as in the compiler books. A statement's does not, as in the textbook.
+    fn shown_kill_gen(
+        &self,
+        statements: &[NodeId],
+        is_block: bool,
+        show: fn(&A, &Value<A>, ProcId) -> Shown,
+    ) -> [Shown; 2] {
+        let scope = self.program().statements().nodes[statements[0]].scope;
+        let sets =
+            self.analysis().kill_gen(statements).map(|sets| sets.map(|set| show(self.analysis(), &set, scope).keys()));
+        let [mut kill, generate] = sets.unwrap_or_default();
+        if is_block {
+            let generated: FxHashSet<&String> = generate.iter().collect();
+            kill.retain(|fact| !generated.contains(fact));
+        }
+        [kill, generate].map(Shown::Set)
     }
 
     /// The one unknown that a cell stands for; of a join, the one that changed last.
@@ -151,6 +171,10 @@ impl<A: Presented> Engine for LatticeEngine<A> {
         (work.into_iter().map(|work| self.item(work)).collect(), count)
     }
 
+    fn statement_table(&self, when: When) -> Box<dyn Table + '_> {
+        Box::new(table::Statements::new(self, when))
+    }
+
     fn steering(&self) -> Option<&dyn Steering> {
         Some(self)
     }
@@ -198,7 +222,7 @@ impl<A: Presented> Steering for LatticeEngine<A> {
     }
 
     fn picking(&self, position: usize) -> Option<Box<dyn Engine>> {
-        if self.strategy() != Strategy::Worklist {
+        if !self.strategy().has_worklist() {
             return None;
         }
         Some(self.with_timeline(self.timeline.fork(|solver, state| solver.pick(state, position))))
@@ -243,11 +267,21 @@ impl<A: Presented> Ordered for LatticeEngine<A> {
     fn findings(&self) -> Vec<Finding> {
         self.all_findings()
     }
+
+    fn conclusions(&self, kind: Conclusion) -> Option<Vec<(NodeId, Subject)>> {
+        self.all_conclusions(kind)
+    }
 }
 
 impl<A: Presented> KillGen for LatticeEngine<A> {
     fn sets(&self, node: NodeId) -> [Shown; 2] {
-        self.analysis().kill_gen(node).unwrap_or([Shown::Set(Vec::new()), Shown::Set(Vec::new())])
+        let statements = self.system().graph.passage(node);
+        self.shown_kill_gen(&statements, self.program().is_by_blocks(), A::show)
+    }
+
+    fn sets_as_data(&self, node: NodeId, of_statement: bool) -> [Shown; 2] {
+        let statements = if of_statement { vec![node] } else { self.system().graph.passage(node) };
+        self.shown_kill_gen(&statements, !of_statement && self.program().is_by_blocks(), A::show_as_data)
     }
 
     fn facts(&self) -> usize {

@@ -45,11 +45,11 @@ impl<A: Presented> LatticeEngine<A> {
                 slips.push(slip);
                 part = meant;
             }
-            if !has_facts && (typed::is_bottom(value) || typed::is_empty_set(value) || value == "{}") {
+            let datum = if has_facts { Some(Datum::Member(true)) } else { analysis.read_datum(&plain(value)) };
+            if datum.is_none() && (typed::is_bottom(value) || typed::is_empty_set(value) || value == "{}") {
                 return Ok((bottom, slips));
             }
             let Some(part) = part else { continue };
-            let datum = if has_facts { Some(Datum::Member(true)) } else { analysis.read_datum(&plain(value)) };
             let spelling = if value.is_empty() { name } else { value };
             parts.push((part, datum.ok_or_else(|| impossible(spelling))?));
             spellings.push(spelling);
@@ -119,7 +119,7 @@ impl<A: Presented> LatticeEngine<A> {
             for side in Side::BOTH {
                 names.extend(array.value(Cell::joined(node), side).keys());
             }
-            for set in self.analysis().kill_gen(node).into_iter().flatten() {
+            for set in self.kill_gen().into_iter().flat_map(|run| run.sets(node)) {
                 names.extend(set.keys());
             }
         }

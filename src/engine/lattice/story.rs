@@ -6,10 +6,10 @@ use crate::base::text::{count, join, join_some, subscript};
 use crate::context::{ArcKind, CallLink, InstanceId, Policy, Unknown};
 use crate::domain::Lattice;
 use crate::domain::shown::Shown;
-use crate::engine::data::{Account, Cell, Clause, Item, Tone, tagged};
+use crate::engine::data::{Account, Cell, Clause, Item, Side, Tone, tagged};
 use crate::engine::{ContextTree, Engine};
-use crate::flow::{NodeId, SiteId};
-use crate::solver::{Event, Inflow, Marks, Operator, Strategy, Update};
+use crate::flow::{Book, NodeId, SiteId};
+use crate::solver::{Event, Inflow, Marks, Operator, Strategy, Update, Work};
 
 /// How many facts or variables of one value are written out.
 const ITEMS: usize = 6;
@@ -19,7 +19,48 @@ impl<A: Presented> LatticeEngine<A> {
     /// `A[3]⟨9,4⟩`
     pub(super) fn cell_name(&self, Unknown { instance, node }: Unknown) -> String {
         let context = if instance == 0 { String::new() } else { tagged(&self.context_name(instance)) };
+        if self.speaks_of_in_and_out() {
+            return format!("{}{context}", self.side_name(node, Side::context(self.direction())));
+        }
         format!("A[{}]{context}", self.program().label(node))
+    }
+
+    /// The compiler books have IN and OUT where the textbook has A[ℓ] and f_ℓ(A[ℓ]).
+    fn speaks_of_in_and_out(&self) -> bool {
+        self.program().is_by_blocks() || self.program().book == Book::Dragon
+    }
+
+    fn side_name(&self, node: NodeId, side: Side) -> String {
+        format!("{}[{}]", if side == Side::Entry { "IN" } else { "OUT" }, self.program().label(node))
+    }
+
+    /// What leaves the node that the step read or recomputed: `OUT[B2] = gen ∪ (IN − kill)`, with its values.
+    fn effect_clauses(&self, event: &Event<Value<A>>) -> Vec<Clause> {
+        let (node, before) = match (event.work, event.updates.first()) {
+            (Some(Work::Label(unknown)), Some(update)) => (unknown.node, &update.new),
+            (Some(Work::Edge(_)), Some(Update { inflows, .. })) if inflows.len() == 1 => {
+                (inflows[0].source.node, &inflows[0].before)
+            }
+            _ => return Vec::new(),
+        };
+        let side = Side::context(self.direction());
+        let (name, after) =
+            (self.side_name(node, side.other()), self.show(node, &self.system().transfer(node, before)));
+        let Some([kill, generate]) = self.kill_gen().map(|run| run.sets(node)) else {
+            let applied =
+                format!("{name} = f{}({}) = ", subscript(self.program().label(node)), self.side_name(node, side));
+            return vec![Clause::new(Tone::Plain, applied).and(Tone::Value, after.informative().brief(ITEMS))];
+        };
+        let own = if side == Side::Entry { "IN" } else { "OUT" };
+        let values = Clause::new(Tone::Plain, format!("{name} = gen ∪ ({own} − kill) = "))
+            .and(Tone::Value, generate.brief(ITEMS))
+            .and(Tone::Plain, " ∪ (")
+            .and(Tone::Value, self.show(node, before).brief(ITEMS))
+            .and(Tone::Plain, " − ")
+            .and(Tone::Value, kill.brief(ITEMS))
+            .and(Tone::Plain, ") = ")
+            .and(Tone::New, after.brief(ITEMS));
+        vec![values]
     }
 
     pub(super) fn explain(&self, event: &Event<Value<A>>) -> Account {
@@ -32,12 +73,18 @@ impl<A: Presented> LatticeEngine<A> {
             if item.is_some() { event.updates.iter().collect() } else { changed.clone() };
 
         let mut story = vec![self.opening(item.as_ref(), changed.len())];
+        // An edge reads what leaves its source first; a recomputed node works out what leaves it last.
+        let effect = if self.speaks_of_in_and_out() { self.effect_clauses(event) } else { Vec::new() };
+        let (read, left) =
+            if matches!(event.work, Some(Work::Edge(_))) { (effect, Vec::new()) } else { (Vec::new(), effect) };
+        story.extend(read);
         for update in shown.iter().take(4) {
             story.extend(self.calculation(update, item.as_ref()));
         }
+        story.extend(left);
         story.extend(event.links.iter().take(4).map(|link| self.link_clause(link)));
         story.extend(self.matched_callers(event));
-        if self.solver().strategy == Strategy::Worklist && !pushed.is_empty() {
+        if self.solver().strategy.has_worklist() && !pushed.is_empty() {
             story.push(
                 Clause::new(Tone::Verb, "push ")
                     .and(Tone::New, join_some(pushed.iter().map(Item::with_context), " ", 8)),
@@ -67,7 +114,9 @@ impl<A: Presented> LatticeEngine<A> {
 
     fn opening(&self, item: Option<&Item>, changes: usize) -> Clause {
         match (item, self.solver().strategy) {
-            (Some(item), Strategy::Worklist) => Clause::new(Tone::Verb, "pop ").and(Tone::Value, item.with_context()),
+            (Some(item), Strategy::Worklist | Strategy::Nodes) => {
+                Clause::new(Tone::Verb, "pop ").and(Tone::Value, item.with_context())
+            }
             (Some(item), _) => Clause::new(Tone::Verb, "recompute ").and(Tone::Value, item.with_context()),
             (None, _) if changes == 0 => Clause::new(Tone::Verb, "A := F(A)").and(Tone::Plain, " changes nothing"),
             (None, _) => {
@@ -81,6 +130,15 @@ impl<A: Presented> LatticeEngine<A> {
         let (program, Unknown { node, .. }) = (self.program(), inflow.source);
         let (arc, source) = (inflow.constraint.arc, self.cell_name(inflow.source));
         let caller = |node: NodeId| self.cell_name(Unknown { instance: inflow.constraint.instance, node });
+        if self.speaks_of_in_and_out() {
+            let leaving = |unknown: Unknown| {
+                let context =
+                    if unknown.instance == 0 { String::new() } else { tagged(&self.context_name(unknown.instance)) };
+                self.side_name(unknown.node, Side::context(self.direction()).other()) + &context
+            };
+            let caller = |node: NodeId| leaving(Unknown { instance: inflow.constraint.instance, node });
+            return self.term(arc, leaving(inflow.source), caller);
+        }
         // Where the block does nothing and the edge does something, f_ℓ is left out.
         if self.acts(arc) && self.analysis().is_strict() && self.analysis().formula(node, "X").is_none() {
             return self.term(arc, source, caller);
@@ -90,10 +148,11 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// The variables to talk about: those that change, or else those that the blocks before mention.
     fn subjects(&self, update: &Update<Value<A>>, old: &Shown, new: &Shown) -> Vec<String> {
-        let (program, scope) = (self.program(), self.scope(update.unknown.node));
+        let (program, scope) = (self.program().statements(), self.scope(update.unknown.node));
         let mut names = old.differences(new);
         if names.is_empty() {
-            for node in update.inflows.iter().map(|inflow| inflow.source.node).chain([update.unknown.node]) {
+            let nodes = update.inflows.iter().map(|inflow| inflow.source.node).chain([update.unknown.node]);
+            for node in nodes.flat_map(|node| self.program().members(node)) {
                 names.extend(program.targets(node).iter().map(|&variable| program.name_in(variable, scope)));
                 for expr in program.expressions(node) {
                     expr.each_variable(|&variable| names.push(program.name_in(variable, scope)));
@@ -184,7 +243,7 @@ impl<A: Presented> LatticeEngine<A> {
 
     fn link_clause(&self, link: &CallLink) -> Clause {
         let program = self.program();
-        let label = program.label(program.sites[link.site].call);
+        let label = program.call_label(link.site);
         let whole = Some(self.context_name(link.caller))
             .filter(|name| !name.is_empty())
             .map_or(label.to_string(), |name| format!("{name},{label}"));
@@ -209,7 +268,7 @@ impl<A: Presented> LatticeEngine<A> {
         event.work?;
         let callee = event.updates.iter().flat_map(|update| &update.inflows).find(is_return)?.source.instance;
         let caller = |&(instance, site): &(InstanceId, SiteId)| {
-            format!("{} in {}", program.label(program.sites[site].call), self.quoted_context(instance))
+            format!("{} in {}", program.call_label(site), self.quoted_context(instance))
         };
         let callers = join_some(table.instance(callee).callers.iter().map(caller), ", ", 4);
         Some(

@@ -101,22 +101,44 @@ impl<A: Presented> LatticeEngine<A> {
         };
         let edge = inflow
             .map_or(String::new(), |inflow| format!(" along {}", self.system().graph.arc_text(inflow.constraint.arc)));
-        let test = inflow
-            .filter(|inflow| self.is_cut_by_test(inflow, part))
-            .map_or(String::new(), |inflow| format!(", cut by {}", quoted(&self.program().text(inflow.source.node))));
+        let test = inflow.filter(|inflow| self.is_cut_by_test(inflow, part)).map_or(String::new(), |inflow| {
+            format!(", cut by {}", quoted(&self.program().statements().text(self.program().ends(inflow.source.node).1)))
+        });
         let text = format!("{} {change}{operator}{edge}{test}", self.cell_name(unknown));
         Cause { step, cell: Cell { node: unknown.node, context: Some(unknown.instance) }, part: name, text }
     }
 
     /// Whether a test narrowed a value that already said something, and so is only a part of the story.
     fn is_cut_by_test(&self, inflow: &Inflow<Value<A>>, part: &A::Part) -> bool {
-        let [before, after] = [&inflow.before, &inflow.value].map(|value| self.analysis().part_value(value, part));
+        let effect = self.system().transfer(inflow.source.node, &inflow.before);
+        let [before, after] = [&effect, &inflow.value].map(|value| self.analysis().part_value(value, part));
         let is_branch = matches!(self.system().graph.arcs[inflow.constraint.arc].kind, ArcKind::Branch(_));
         is_branch && self.kind() == ValueKind::States && before != after && !before.is_top()
     }
 
-    fn block_name(&self, node: NodeId) -> String {
-        format!("{} at label {}", quoted(&self.program().text(node)), self.program().label(node))
+    fn statement_name(&self, statement: NodeId) -> String {
+        let (graph, statements) = (self.program(), self.program().statements());
+        let block = if graph.is_by_blocks() {
+            format!(" in {}", graph.label(graph.node_with(statement)))
+        } else {
+            String::new()
+        };
+        format!("{} at label {}{block}", quoted(&statements.text(statement)), statements.label(statement))
+    }
+
+    /// The last of the node's statements to decide or change the part, when `before` goes through them.
+    fn author(&self, node: NodeId, before: &Value<A>, part: &A::Part) -> Option<NodeId> {
+        let (analysis, mut value, mut author) = (self.analysis(), before.clone(), None);
+        for statement in self.system().graph.passage(node) {
+            let after = analysis.transfer(statement, &value);
+            if analysis.decides(statement, part)
+                || analysis.part_value(&after, part) != analysis.part_value(&value, part)
+            {
+                author = Some(statement);
+            }
+            value = after;
+        }
+        author
     }
 
     /// Where the part was before this update, or the cause at which the chain ends.
@@ -147,25 +169,34 @@ impl<A: Presented> LatticeEngine<A> {
                         (Unknown { instance: inflow.constraint.instance, node: graph.before(site) }, part)
                     }
                     Origin::Binding => {
-                        return ControlFlow::Break(format!("the call {}", self.block_name(program.sites[site].call)));
+                        return ControlFlow::Break(format!(
+                            "the call {}",
+                            self.statement_name(program.statements().sites[site].call)
+                        ));
                     }
                 }
             }
             ArcKind::Plain | ArcKind::Branch(_) => (inflow.source, part.clone()),
         };
-        let is_local = matches!(kind, ArcKind::Plain | ArcKind::Branch(_));
-        let altered =
-            is_local && analysis.part_value(&inflow.before, &part) != analysis.part_value(&inflow.value, &part);
-        let unreached = self.system().is_unreachable(&inflow.before);
-        match kind {
-            _ if unreached || !(altered || analysis.decides(source.node, &part)) => {
-                ControlFlow::Continue((source, part))
+        let before =
+            if source == inflow.source { &inflow.before } else { &self.solver().cell(self.state(), source).value };
+        if self.system().is_unreachable(before) {
+            return ControlFlow::Continue((source, part));
+        }
+        if let ArcKind::Branch(outcome) = kind
+            && !self.is_cut_by_test(inflow, &part)
+            && analysis.part_value(&self.system().transfer(source.node, before), &part)
+                != analysis.part_value(&inflow.value, &part)
+        {
+            let test = self.statement_name(program.ends(source.node).1);
+            return ControlFlow::Break(format!("the test {test}, on its {outcome} edge"));
+        }
+        match (self.author(source.node, before, &part), kind) {
+            (None, _) => ControlFlow::Continue((source, part)),
+            (Some(test), ArcKind::Branch(outcome)) if test == program.ends(source.node).1 => {
+                ControlFlow::Break(format!("the test {}, on its {outcome} edge", self.statement_name(test)))
             }
-            ArcKind::Branch(_) if self.is_cut_by_test(inflow, &part) => ControlFlow::Continue((source, part)),
-            ArcKind::Branch(outcome) => {
-                ControlFlow::Break(format!("the test {}, on its {outcome} edge", self.block_name(source.node)))
-            }
-            _ => ControlFlow::Break(format!("the block {}", self.block_name(source.node))),
+            (Some(statement), _) => ControlFlow::Break(format!("the block {}", self.statement_name(statement))),
         }
     }
 
@@ -184,7 +215,7 @@ impl<A: Presented> LatticeEngine<A> {
         let deciding = program
             .by_label
             .iter()
-            .filter(|&&node| self.analysis().decides(node, part))
+            .filter(|&&node| program.members(node).any(|statement| self.analysis().decides(statement, part)))
             .map(|&node| program.label(node));
         let deciding = Some(join_some(deciding, ", ", 8)).filter(|labels| !labels.is_empty());
         let blocks = deciding.map_or(String::new(), |labels| format!(" (it is decided at {labels})"));

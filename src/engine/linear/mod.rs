@@ -51,6 +51,11 @@ fn value(model: &Model, mass: &Mass, cell: Cell, side: Option<Side>) -> Named {
 }
 
 impl Table for Weights<'_> {
+    fn end(&self, _: bool) -> Option<Shown> {
+        let prediction = self.model.prediction.as_ref().filter(|_| !self.model.is_liveness(self.mass.stage))?;
+        Some(Shown::Weights(prediction.at_end(|place| self.model.visits(&self.mass, place))))
+    }
+
     fn value(&self, cell: Cell, side: Side) -> Shown {
         Shown::Weights(value(self.model, &self.mass, cell, Some(side)))
     }
@@ -268,6 +273,14 @@ impl Explain for LinearEngine {
         "label {} is taken not to fail: its divisor or bound has no distribution within the limits (see --input and --range)",
         labels(&prediction.trusted)
     ));
+        }
+        let is_fork = |&node: &NodeId| model.places.ways(node, false).max(model.places.ways(node, true)) > 1;
+        let forks: Vec<NodeId> = self.program().by_label.iter().copied().filter(is_fork).collect();
+        if !forks.is_empty() {
+            notices.push(format!(
+                "after label {} a run may go several ways, which are taken as equally likely",
+                labels(&forks)
+            ));
         }
         if !model.guessed.is_empty() {
             notices.push(format!(

@@ -138,6 +138,10 @@ impl LinearEngine {
         let index = |node: NodeId| subscript(program.label(node));
         let failure =
             |node: NodeId| model.prediction.as_ref().map_or(Weight::ZERO, |known| known.failure(model.places.of(node)));
+        let share = |node: NodeId, outcome: bool| match model.places.ways(node, outcome) {
+            0 | 1 => String::new(),
+            ways => format!("·1/{ways}"),
+        };
         if model.prediction.is_some() {
             let mut terms = program.nodes.map(|_| Vec::new());
             terms[program.init].push("ρ".to_string());
@@ -152,6 +156,7 @@ impl LinearEngine {
                     EdgeKind::Call(site) => format!("·Enter{}", index(program.sites[site].call)),
                     EdgeKind::Return(site) => format!("·Leave{}", index(program.sites[site].call)),
                 };
+                let factor = factor + &share(edge.from, edge.kind != EdgeKind::Branch(false));
                 terms[edge.to].push(format!("{}{factor}", name("Prob", Side::Exit, edge.from)));
             }
             rows.extend(
@@ -185,6 +190,7 @@ impl LinearEngine {
                 [name("LV", Side::Entry, node), format!("{after}·({})", factors(node))]
             }));
             let weighted = |node: NodeId, outcome: Option<bool>, term: String| {
+                let term = term + &share(node, outcome.unwrap_or(true));
                 let predicted = || model.prediction.as_ref()?.surviving_chance(model.places.of(node));
                 let chance = self.given_branch(node).or_else(predicted).unwrap_or(Weight::one_in(2));
                 outcome.map_or(term.clone(), |outcome| {

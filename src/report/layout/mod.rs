@@ -125,13 +125,14 @@ pub fn lay_out(program: &Program, metrics: &Metrics) -> Layout {
     procedures.sort_by_key(|procedure| procedure.entry());
     let (mut left, mut top) = (0, 0);
     for procedure in procedures {
-        let size = planner.measure_sequence(&procedure.shape, (0, 0));
+        let size = planner.measure_sequence(procedure.shape.as_deref().unwrap_or_default(), (0, 0));
         if left > 0 && left + size.left + size.right >= metrics.page_width {
             (left, top) = (0, planner.layout.height + 1);
         }
         let (axis, is_main) = (left + size.left, procedure.entry() == program.init);
         let start = Vec::from_iter(is_main.then(|| Wire { from: None, to: None, points: vec![(axis, top)] }));
-        let mut last = planner.place_sequence(&procedure.shape, &size, (axis, top), start).onward;
+        let mut last =
+            planner.place_sequence(procedure.shape.as_deref().unwrap_or_default(), &size, (axis, top), start).onward;
         route(&mut last, (axis, top + size.height));
         planner.layout.height = planner.layout.height.max(top + size.height + i64::from(!last.is_empty()));
         planner.layout.width = planner.layout.width.max(axis + size.right + 1);

@@ -84,7 +84,7 @@ impl Pane for WorklistPane {
         let is_worklist = strategy == Some(Strategy::Worklist);
         let meaning = match strategy {
             None => "mass under way",
-            Some(Strategy::Worklist) => options.text("order"),
+            Some(Strategy::Worklist | Strategy::Nodes) => options.text("order"),
             Some(Strategy::RoundRobin) => "the rest of this round",
             Some(Strategy::Kleene) => "labels whose inputs changed",
             Some(Strategy::Wto) => "innermost loop first",

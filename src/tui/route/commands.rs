@@ -84,7 +84,7 @@ impl App {
                 }
             }
             Presentation::Select(label, part) | Presentation::Why(label, part) => {
-                self.select(self.model.debugger.program().node(*label)?);
+                self.select(self.model.debugger.program().node(label)?);
                 self.model.selection.part = part.clone();
                 if matches!(presentation, Presentation::Why(..)) {
                     self.overlay = Some(views::why());

@@ -41,7 +41,7 @@ impl Drawing {
             };
             let captions: IndexVec<NodeId, String> = whole.iter().map(text).collect();
             let width = |(node, text): (NodeId, &String)| {
-                program.label(node).max(1).ilog10() as usize + look.width(text) + if boxed { 5 } else { 3 }
+                look.width(&program.label(node).to_string()) - 1 + look.width(text) + if boxed { 5 } else { 3 }
             };
             let widths = captions.enumerated().map(width).collect();
             let (box_height, lane_gap) = (2 + i64::from(boxed), 2 - i64::from(cut.is_some()));

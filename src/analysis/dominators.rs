@@ -1,0 +1,41 @@
+//! Dominators: the nodes that every path from the start to here has passed. Backward, they are postdominators.
+//!
+//! It is a must analysis in which each node generates itself and kills nothing. Each procedure has its own.
+
+use std::rc::Rc;
+
+use super::Direction;
+use super::bit_vector::{BitVector, Definition, Fact, Facts};
+use crate::domain::bits::Bits;
+use crate::flow::{ProcId, Program};
+
+/// The facts are the nodes of `graph`, which are basic blocks if the unknowns are.
+pub fn new(statements: &Rc<Program>, graph: &Rc<Program>, direction: Direction) -> BitVector {
+    let mut blocks = statements.nodes.map(|_| <[Bits; 2]>::default());
+    for (fact, &node) in graph.by_label.iter().enumerate() {
+        let (first, last) = graph.ends(node);
+        blocks[if direction == Direction::Forward { first } else { last }][1] = Bits::only(fact);
+    }
+    let facts = Box::new(Nodes(graph.clone()));
+    BitVector::new(statements, Definition { facts, direction, must: true, extremal: Bits::default(), blocks })
+}
+
+struct Nodes(Rc<Program>);
+
+impl Facts for Nodes {
+    fn count(&self) -> usize {
+        self.0.nodes.len()
+    }
+
+    fn name(&self, fact: Fact, _: ProcId) -> String {
+        self.0.label(self.0.by_label[fact]).to_string()
+    }
+
+    fn scope(&self, fact: Fact) -> ProcId {
+        self.0.nodes[self.0.by_label[fact]].scope
+    }
+
+    fn has_globals(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,132 @@
+//! The dominator tree of each procedure, and what follows from it: frontiers, natural loops and the places of φ.
+//!
+//! Node d dominates n if every path from the procedure's start to n passes d. The tree is found by Cooper, Harvey and
+//! Kennedy's iteration over reverse postorder.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::cycles::reverse_postorder;
+use super::{NodeId, Procedure, Program, VarId};
+use crate::base::index::IndexVec;
+use crate::base::lists::Lists;
+
+pub struct Dominators {
+    /// The nodes that the start of their procedure reaches, in reverse postorder.
+    order: Vec<NodeId>,
+    /// Each node's place in `order`.
+    rank: IndexVec<NodeId, Option<usize>>,
+    predecessors: Lists<NodeId, NodeId>,
+    /// `None` at a start, and where nothing leads.
+    pub idom: IndexVec<NodeId, Option<NodeId>>,
+}
+
+impl Dominators {
+    pub fn new(program: &Program) -> Self {
+        let successors = program.local_successors();
+        let order = reverse_postorder(&successors, program.procedures.iter().map(Procedure::entry));
+        let mut rank = program.nodes.map(|_| None);
+        for (at, &node) in order.iter().enumerate() {
+            rank[node] = Some(at);
+        }
+        let edges = order.iter().flat_map(|&from| successors.of(from).map(move |to| (to, from)));
+        let predecessors = Lists::new(program.nodes.len(), edges);
+        let mut tree = Self { order, rank, predecessors, idom: program.nodes.map(|_| None) };
+        let is_start = |node: NodeId| program.procedures[program.nodes[node].scope].entry() == node;
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for &node in tree.order.iter().filter(|&&node| !is_start(node)) {
+                let known = tree.predecessors.of(node).filter(|&from| is_start(from) || tree.idom[from].is_some());
+                let idom = known.reduce(|a, b| tree.common_ancestor(a, b));
+                changed |= std::mem::replace(&mut tree.idom[node], idom) != idom;
+            }
+        }
+        tree
+    }
+
+    fn common_ancestor(&self, mut a: NodeId, mut b: NodeId) -> NodeId {
+        while a != b {
+            let later = if self.rank[a] > self.rank[b] { &mut a } else { &mut b };
+            let Some(parent) = self.idom[*later] else { break };
+            *later = parent;
+        }
+        a
+    }
+
+    pub fn is_reached(&self, node: NodeId) -> bool {
+        self.rank[node].is_some()
+    }
+
+    /// The node's dominators, from itself up to the start. None if it is not reached.
+    pub fn of(&self, node: NodeId) -> impl Iterator<Item = NodeId> + use<'_> {
+        std::iter::successors(self.is_reached(node).then_some(node), |&at| self.idom[at])
+    }
+
+    fn dominates(&self, upper: NodeId, lower: NodeId) -> bool {
+        self.of(lower).take_while(|&at| self.rank[at] >= self.rank[upper]).any(|at| at == upper)
+    }
+
+    /// For each node d, the nodes that have a predecessor that d dominates, but that d does not strictly dominate.
+    pub fn frontiers(&self) -> IndexVec<NodeId, BTreeSet<NodeId>> {
+        let mut frontiers = self.idom.map(|_| BTreeSet::new());
+        for &node in &self.order {
+            for from in self.predecessors.of(node) {
+                for runner in self.of(from).take_while(|&at| Some(at) != self.idom[node]) {
+                    if !frontiers[runner].insert(node) {
+                        break;
+                    }
+                }
+            }
+        }
+        frontiers
+    }
+
+    /// The edges that go back in reverse postorder.
+    fn retreating(&self) -> impl Iterator<Item = (NodeId, NodeId)> + use<'_> {
+        let edges = self.order.iter().flat_map(|&to| self.predecessors.of(to).map(move |from| (from, to)));
+        edges.filter(|&(from, to)| self.rank[to] <= self.rank[from])
+    }
+
+    /// Whether every cycle is entered at one node only.
+    pub fn is_reducible(&self) -> bool {
+        self.retreating().all(|(from, to)| self.dominates(to, from))
+    }
+
+    /// The natural loops by head. Those with one head count as one.
+    pub fn loops(&self) -> BTreeMap<NodeId, BTreeSet<NodeId>> {
+        let mut loops = BTreeMap::new();
+        for (tail, head) in self.retreating().filter(|&(from, to)| self.dominates(to, from)) {
+            let body = loops.entry(head).or_insert_with(|| BTreeSet::from([head]));
+            let mut pending = vec![tail];
+            while let Some(node) = pending.pop() {
+                if body.insert(node) {
+                    pending.extend(self.predecessors.of(node));
+                }
+            }
+        }
+        loops
+    }
+
+    /// For each node, the variables that need a φ there: it is in the iterated frontier of their assignments.
+    pub fn phi_places(&self, program: &Program) -> IndexVec<NodeId, Vec<VarId>> {
+        let (frontiers, mut assigned) = (self.frontiers(), program.variables.map(|_| Vec::new()));
+        for node in program.nodes.ids() {
+            for statement in program.members(node) {
+                for &variable in program.statements().targets(statement) {
+                    assigned[variable].push(node);
+                }
+            }
+        }
+        let mut phi = program.nodes.map(|_| Vec::new());
+        for &variable in &program.alphabet {
+            while let Some(node) = assigned[variable].pop() {
+                for &join in &frontiers[node] {
+                    if phi[join].last() != Some(&variable) {
+                        phi[join].push(variable);
+                        assigned[variable].push(join);
+                    }
+                }
+            }
+        }
+        phi
+    }
+}

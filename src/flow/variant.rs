@@ -1,0 +1,71 @@
+//! The flow graph as a course's conventions have it.
+
+use std::rc::Rc;
+
+use super::{Block, EdgeKind, Expr, NodeId, Program};
+use crate::base::int::Int;
+
+/// Whose notation the tables use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Book {
+    /// entry(3), exit(3) and (x,3)
+    #[default]
+    Nielson,
+    /// IN[B1], OUT[B1] and d3
+    Dragon,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Variant {
+    pub by_blocks: bool,
+    /// A test such as `true` has only the edge that it takes.
+    pub decides_constant_tests: bool,
+    pub book: Book,
+}
+
+/// The value of an expression that reads nothing and cannot fail.
+fn constant(expr: &Expr) -> Option<Int> {
+    let truth = |holds: bool| Some(Int::from(i64::from(holds)));
+    let holds = |operand: &Expr| Some(constant(operand)? != Int::ZERO);
+    match expr {
+        Expr::Number(value) => Some(value.clone()),
+        Expr::Truth(value) => truth(*value),
+        Expr::Neg(operand) => Some(-&constant(operand)?),
+        Expr::Arith(op, left, right) => {
+            op.apply(&constant(left)?, &constant(right)?).filter(|value| !value.is_oversized())
+        }
+        Expr::Compare(op, left, right) => truth(op.holds(constant(left)?.cmp(&constant(right)?))),
+        Expr::Is(predicate, operand) => truth(predicate.holds(&constant(operand)?)),
+        Expr::Not(operand) => truth(!holds(operand)?),
+        Expr::And(left, right) => truth(holds(left)? && holds(right)?),
+        Expr::Or(left, right) => truth(holds(left)? || holds(right)?),
+        Expr::Var(_) | Expr::Load(_) | Expr::Any | Expr::Rand(..) => None,
+    }
+}
+
+impl Program {
+    /// `self` is a program as it was parsed. Its statements keep their indices in every variant.
+    pub fn variant(self: &Rc<Self>, variant: Variant) -> Rc<Self> {
+        let mut statements = self.clone();
+        if variant.book != self.book {
+            Rc::make_mut(&mut statements).book = variant.book;
+        }
+        if variant.decides_constant_tests {
+            Rc::make_mut(&mut statements).drop_impossible_edges();
+        }
+        if variant.by_blocks { Rc::new(Self::by_blocks(&statements)) } else { statements }
+    }
+
+    fn drop_impossible_edges(&mut self) {
+        let decided = self.nodes.map(|node| match &node.block {
+            Block::Test(condition) => constant(condition).map(|value| value != Int::ZERO),
+            _ => None,
+        });
+        let is_possible = |node: NodeId, outcome: bool| decided[node] != Some(!outcome);
+        self.edges.retain(|edge| !matches!(edge.kind, EdgeKind::Branch(outcome) if !is_possible(edge.from, outcome)));
+        self.finals.retain(|&(node, outcome)| outcome.is_none_or(|outcome| is_possible(node, outcome)));
+        for node in self.nodes.ids().filter(|&node| decided[node].is_some()) {
+            self.procedures[self.nodes[node].scope].shape = None;
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! `show FILE dominators`: the tree, the frontiers, the natural loops and the places of φ.
+
+use serde_json::{Map, Value, json};
+
+use super::grid::Grid;
+use super::show::Listing;
+use crate::base::error::{Error, Result};
+use crate::base::text::{grouped, join};
+use crate::flow::dominators::Dominators;
+use crate::flow::{NodeId, Program};
+
+/// A path of n nodes has n²/2 dominators in all.
+const MAX_LISTED: usize = 5_000_000;
+/// Deeper levels of the tree are not indented any further.
+const DEEPEST: usize = 24;
+
+fn set(names: &[String]) -> String {
+    if names.is_empty() { "∅".to_string() } else { format!("{{{}}}", join(names, ", ")) }
+}
+
+pub fn listing(program: &Program) -> Result<Listing> {
+    let tree = Dominators::new(program);
+    let mut listed = 0;
+    for node in program.nodes.ids() {
+        listed += tree.of(node).count();
+        if listed > MAX_LISTED {
+            let message = format!("the dominators pass the limit of {} entries", grouped(MAX_LISTED));
+            return Err(Error::new(message).in_file(&program.name).hint("--nodes blocks has fewer"));
+        }
+    }
+    let names = |nodes: &mut dyn Iterator<Item = NodeId>| {
+        let mut nodes: Vec<NodeId> = nodes.collect();
+        nodes.sort_by_key(|&node| program.rank(node));
+        nodes.into_iter().map(|node| program.label(node).to_string()).collect::<Vec<_>>()
+    };
+    let (frontiers, phi) = (tree.frontiers(), tree.phi_places(program));
+    let (mut nodes, mut rows) = (Map::new(), Vec::new());
+    for &node in &program.by_label {
+        let (dominators, frontier) = (names(&mut tree.of(node)), names(&mut frontiers[node].iter().copied()));
+        let variables: Vec<String> =
+            phi[node].iter().map(|&variable| program.name_in(variable, program.nodes[node].scope)).collect();
+        let idom = tree.idom[node].map(|parent| program.label(parent));
+        rows.push(vec![
+            program.label(node).to_string(),
+            if tree.is_reached(node) { set(&dominators) } else { "never reached".to_string() },
+            idom.as_ref().map_or(String::new(), ToString::to_string),
+            set(&frontier),
+            join(&variables, ", "),
+        ]);
+        nodes.insert(
+            program.label(node).to_string(),
+            json!({"dominators": dominators, "idom": idom, "frontier": frontier, "phi": variables}),
+        );
+    }
+    let loops: Vec<_> =
+        tree.loops().into_iter().map(|(head, body)| (program.label(head), names(&mut body.into_iter()))).collect();
+    let is_reducible = tree.is_reducible();
+    let loop_data: Value = loops.iter().map(|(head, body)| json!({"head": head, "body": body})).collect();
+    let data = json!({"version": 1, "nodes": nodes, "loops": loop_data, "reducible": is_reducible});
+    let title = match (is_reducible, loops.is_empty()) {
+        (true, true) => "There is no loop",
+        (true, false) => "Natural loops; the graph is reducible",
+        (false, _) => {
+            "Natural loops; the graph is irreducible: some cycle can be entered at two nodes, and is not listed"
+        }
+    };
+    let grids = vec![
+        Grid::new("", ["node", "dominators", "idom", "frontier", "φ"], rows),
+        Grid::new("The dominator tree", ["node"], drawn(program, &tree).into_iter().map(|line| vec![line])),
+        Grid::new(title, ["head", "body"], loops.iter().map(|(head, body)| vec![head.to_string(), set(body)])),
+    ];
+    Ok(Listing::new(data, grids))
+}
+
+/// Each node under its immediate dominator.
+fn drawn(program: &Program, tree: &Dominators) -> Vec<String> {
+    let (mut children, mut pending, mut lines) = (program.nodes.map(|_| Vec::new()), Vec::new(), Vec::new());
+    for &node in program.by_label.iter().rev().filter(|&&node| tree.is_reached(node)) {
+        match tree.idom[node] {
+            Some(parent) => children[parent].push(node),
+            None => pending.push((node, String::new(), "", "")),
+        }
+    }
+    while let Some((node, margin, branch, stem)) = pending.pop() {
+        lines.push(format!("{margin}{branch}{}", program.label(node)));
+        let margin = if margin.chars().count() < 2 * DEEPEST { margin + stem } else { margin };
+        for (index, &child) in children[node].iter().enumerate() {
+            let (branch, stem) = if index == 0 { ("└ ", "  ") } else { ("├ ", "│ ") };
+            pending.push((child, margin.clone(), branch, stem));
+        }
+    }
+    lines
+}
