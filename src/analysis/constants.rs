@@ -89,6 +89,12 @@ impl Constants {
             Expr::Var(variable) => store.0.get(*variable).clone(),
             Expr::Load(address) => unary(address, &|address| Some(store.1.get(&address)))?,
             Expr::Any => Top,
+            Expr::Opaque(_, arguments) => {
+                for argument in arguments {
+                    unary(argument, &|_| Some(Top))?;
+                }
+                Top
+            }
             Expr::Rand(low, high) => {
                 binary(low, high, &|low, high| (low <= high).then(|| Known(low).join(&Known(high))))?
             }

@@ -60,6 +60,12 @@ impl<N: Numeric> Numbers<N> {
             Expr::Var(variable) => env.get(*variable).clone(),
             Expr::Load(address) => self.evaluate(address, env).map(|_| N::TOP)?,
             Expr::Any => N::TOP,
+            Expr::Opaque(_, arguments) => {
+                for argument in arguments {
+                    self.evaluate(argument, env)?;
+                }
+                N::TOP
+            }
             Expr::Rand(low, high) => {
                 N::covering(Interval::new(self.evaluate(low, env)?.hull().low, self.evaluate(high, env)?.hull().high)?)
             }

@@ -131,7 +131,7 @@ impl Program {
         let procedure = |procedure: &Procedure| {
             let mut nodes: Vec<NodeId> = procedure.nodes.iter().map(|&node| block_of[node]).collect();
             nodes.dedup();
-            Procedure { nodes, shape: None, ..procedure.clone() }
+            Procedure { nodes, shape: None, start: procedure.start.map(|node| block_of[node]), ..procedure.clone() }
         };
         Self {
             by_label: nodes.ids().collect(),

@@ -15,8 +15,8 @@ use crate::base::index::{Idx, IndexVec, index_type};
 use crate::base::int::Int;
 use crate::base::lists::Lists;
 use crate::base::text::{join, unknown};
-use crate::syntax::Highlight;
 use crate::syntax::ast::{Choice, Mark, Span};
+use crate::syntax::{Highlight, bril};
 use basic::Grouping;
 pub use effects::Effects;
 pub use label::Label;
@@ -117,6 +117,8 @@ pub struct Procedure {
     pub nodes: Vec<NodeId>,
     /// `None` if the edges do not follow the nesting, as with `goto`.
     pub shape: Option<Vec<Shape>>,
+    /// Where the main program starts, if a `goto` stands before its first block.
+    pub start: Option<NodeId>,
 }
 
 impl Procedure {
@@ -125,7 +127,7 @@ impl Procedure {
     }
 
     pub fn entry(&self) -> NodeId {
-        self.nodes[0]
+        self.start.unwrap_or(self.nodes[0])
     }
 
     pub fn exit(&self) -> NodeId {
@@ -186,7 +188,14 @@ pub struct Program {
 impl Program {
     pub fn parse(name: &str, source: &str) -> Result<Self> {
         let source = unix_lines(source.trim_start_matches('\u{feff}'));
-        let program = crate::syntax::parse(&source).and_then(|parsed| build::build(&source, parsed));
+        // Bril's JSON is for machines, so it is shown and read as Bril's text.
+        let converted = bril::text_of_json(&source).map_err(|error| error.in_file(name))?;
+        let is_converted = converted.is_some();
+        let source = converted.unwrap_or(source);
+        let mut program = crate::syntax::parse(&source).and_then(|parsed| build::build(&source, parsed));
+        if is_converted {
+            program = program.map_err(|error| error.hint("this line is from the JSON written out as Bril's text"));
+        }
         let mut program = program.map_err(|error| error.in_file(name))?;
         program.warnings = program.warnings.into_iter().map(|warning| warning.in_file(name)).collect();
         Ok(Self { name: name.to_string(), source, ..program })

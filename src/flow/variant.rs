@@ -39,7 +39,7 @@ fn constant(expr: &Expr) -> Option<Int> {
         Expr::Not(operand) => truth(!holds(operand)?),
         Expr::And(left, right) => truth(holds(left)? && holds(right)?),
         Expr::Or(left, right) => truth(holds(left)? || holds(right)?),
-        Expr::Var(_) | Expr::Load(_) | Expr::Any | Expr::Rand(..) => None,
+        Expr::Var(_) | Expr::Load(_) | Expr::Any | Expr::Rand(..) | Expr::Opaque(..) => None,
     }
 }
 

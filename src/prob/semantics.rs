@@ -145,6 +145,9 @@ impl Forward {
             Expr::Number(value) => Ok(certain(value.clone())),
             Expr::Var(variable) => self.read(place, *variable, state).map(certain),
             Expr::Load(_) => Err(self.error(place, "a test depends on memory, which has no distribution".to_string())),
+            Expr::Opaque(op, _) => {
+                Err(self.error(place, format!("a test depends on `{op}`, which has no distribution")))
+            }
             Expr::Any => Err(self
                 .error(place, "a test depends on `?`, which has no distribution".to_string())
                 .hint("write `rand(a, b)`, or give the test's probability with --branch")),

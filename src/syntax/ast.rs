@@ -75,6 +75,8 @@ pub enum Stmt<'s> {
         again: bool,
     },
     Proc(Box<Proc<'s>>),
+    /// `L1:`, and where it stands.
+    Place(&'s str, Span),
     Range {
         names: Vec<&'s str>,
         low: Int,
@@ -96,6 +98,31 @@ pub enum Action<'s> {
     Assume(Term<'s>),
     Assert(Term<'s>),
     Call(&'s str, Vec<Term<'s>>),
+    /// Goes to any one of the targets.
+    Goto(Vec<Target<'s>>),
+    Return(Option<Term<'s>>),
+}
+
+/// Where a jump leads, as it is written.
+#[derive(Clone, Copy, Debug)]
+pub struct Target<'s> {
+    pub name: &'s str,
+    pub span: Span,
+    /// Whether it must be a place, as in Bril. Otherwise it may also be a label or `exit`.
+    pub is_place: bool,
+}
+
+/// The number in front of a line. It labels the first block that starts between it and `line_end`.
+#[derive(Clone, Copy, Debug)]
+pub struct LineNumber {
+    pub number: u32,
+    pub span: Span,
+    pub line_end: usize,
+}
+
+/// The digits of `d3`, which is how the Dragon Book numbers definitions.
+pub fn definition_digits(word: &str) -> Option<&str> {
+    word.strip_prefix('d').filter(|digits| !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_digit()))
 }
 
 #[derive(Debug)]

@@ -4,7 +4,7 @@
 //! file can tell, and an `end` does not even say what it closes. Counting keywords leaves a few readings, and
 //! `bracketing` tries them.
 
-use super::token::{Key, Tok, Token};
+use super::token::{Key, Tok, Token, is_assigned};
 
 /// How the bodies of one kind of statement end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,5 +105,5 @@ fn keyword_at(tokens: &[Token], index: usize) -> Option<Key> {
             || matches!(before.key(), Some(Key::Declare | Key::Val | Key::Res | Key::Call | Key::Proc | Key::Return))
             || (key != Key::For && matches!(before, Tok::LParen | Tok::LBracket));
     let operand = before.wants_operand() || (named && !tokens[index].starts_line);
-    (!operand && !tokens[index + 1].tok.assigns()).then_some(key)
+    (!operand && !is_assigned(tokens, index)).then_some(key)
 }

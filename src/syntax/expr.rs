@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::fmt::{self, Display};
 
 use crate::base::int::Int;
+use crate::base::text::join;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Arith {
@@ -110,6 +111,9 @@ pub enum Expr<V> {
     Not(Box<Self>),
     And(Box<Self>, Box<Self>),
     Or(Box<Self>, Box<Self>),
+    /// An operation that is not modelled, such as Bril's `fadd`: it reads its arguments and gives any value.
+    /// Without a name it is a plain list, as in `print a, b`.
+    Opaque(Box<str>, Box<[Self]>),
 }
 
 impl<V> Expr<V> {
@@ -119,14 +123,15 @@ impl<V> Expr<V> {
 
     #[inline]
     pub fn operands(&self) -> impl Iterator<Item = &Self> {
-        let (left, right) = match self {
-            Self::Number(_) | Self::Var(_) | Self::Any | Self::Truth(_) => (None, None),
-            Self::Load(a) | Self::Neg(a) | Self::Is(_, a) | Self::Not(a) => (Some(a), None),
+        let (first, rest): (Option<&Self>, &[Self]) = match self {
+            Self::Number(_) | Self::Var(_) | Self::Any | Self::Truth(_) => (None, &[]),
+            Self::Load(a) | Self::Neg(a) | Self::Is(_, a) | Self::Not(a) => (Some(a), &[]),
             Self::Rand(a, b) | Self::Arith(_, a, b) | Self::Compare(_, a, b) | Self::And(a, b) | Self::Or(a, b) => {
-                (Some(a), Some(b))
+                (Some(a), std::slice::from_ref(b))
             }
+            Self::Opaque(_, arguments) => (None, arguments),
         };
-        left.into_iter().chain(right).map(AsRef::as_ref)
+        first.into_iter().chain(rest)
     }
 
     /// Visits every subexpression, operands first.
@@ -151,7 +156,7 @@ impl<V> Expr<V> {
 
     /// Whether two evaluations in the same state may differ.
     pub fn is_random(&self) -> bool {
-        self.contains(&|part| matches!(part, Self::Any | Self::Rand(..)))
+        self.contains(&|part| matches!(part, Self::Any | Self::Rand(..) | Self::Opaque(..)))
     }
 
     /// Whether this operator itself can end the run: by a zero divisor, or as an empty `rand`.
@@ -172,7 +177,8 @@ impl<V> Expr<V> {
             | Self::Not(_)
             | Self::Compare(..)
             | Self::And(..)
-            | Self::Or(..) => false,
+            | Self::Or(..)
+            | Self::Opaque(..) => false,
         }
     }
 
@@ -208,7 +214,8 @@ impl<V> Expr<V> {
             | Self::Neg(_)
             | Self::Is(..)
             | Self::Not(_)
-            | Self::Compare(..) => {}
+            | Self::Compare(..)
+            | Self::Opaque(..) => {}
         });
         found
     }
@@ -233,6 +240,7 @@ impl<V> Expr<V> {
             Self::Not(a) => Expr::Not(inner(a)),
             Self::And(a, b) => Expr::And(inner(a), inner(b)),
             Self::Or(a, b) => Expr::Or(inner(a), inner(b)),
+            Self::Opaque(op, arguments) => Expr::Opaque(op.clone(), arguments.iter().map(|a| *inner(a)).collect()),
         }
     }
 
@@ -251,7 +259,8 @@ impl<V> Expr<V> {
             | Self::Truth(_)
             | Self::Load(_)
             | Self::Rand(..)
-            | Self::Is(..) => 8,
+            | Self::Is(..)
+            | Self::Opaque(..) => 8,
         }
     }
 }
@@ -283,6 +292,10 @@ impl<V: Display> Display for Expr<V> {
             Self::Not(a) => out.write_str("not ").and_then(|()| operand(out, a, level)),
             Self::And(a, b) => infix(out, a, "and", b),
             Self::Or(a, b) => infix(out, a, "or", b),
+            Self::Opaque(op, arguments) if op.is_empty() || arguments.is_empty() => {
+                write!(out, "{op}{}", join(arguments, ", "))
+            }
+            Self::Opaque(op, arguments) => write!(out, "{op}({})", join(arguments, ", ")),
         }
     }
 }

@@ -7,8 +7,8 @@ use super::token::{IN_PLACE, Key, RESERVED, SYMBOLS, Tok, Token};
 use crate::base::int::MAX_DIGITS;
 use crate::base::text::{SUBSCRIPTS, SUPERSCRIPTS, grouped, quoted};
 
-const MAX_TOKENS: usize = 4_000_000;
-const MAX_NAME: usize = 256;
+pub const MAX_TOKENS: usize = 4_000_000;
+pub const MAX_NAME: usize = 256;
 
 #[derive(Default)]
 pub struct Lexed {
@@ -41,7 +41,7 @@ fn continues_name(c: char) -> bool {
     c.is_alphabetic() || c.is_ascii_digit() || matches!(c, '_' | '\'' | '\u{300}'..='\u{36f}')
 }
 
-fn prefix_len(text: &str, accept: impl Fn(char) -> bool) -> usize {
+pub fn prefix_len(text: &str, accept: impl Fn(char) -> bool) -> usize {
     text.find(|c| !accept(c)).unwrap_or(text.len())
 }
 

@@ -1,14 +1,16 @@
 //! Text → syntax tree.
 //!
 //! Courses spell one language in many ways. The `lexer` accepts every spelling of a token, `bracketing` rewrites the
-//! tokens into one canonical bracketing, and a single grammar builds the tree.
+//! tokens into one canonical bracketing, and a single grammar builds the tree. `sheet` finds line numbers, places and
+//! jumps in between. `bril` reads another language into the same tree.
 
 pub mod ast;
 mod bracketing;
+pub mod bril;
 mod closers;
 pub mod expr;
-
 mod lexer;
+mod sheet;
 mod token;
 
 lalrpop_util::lalrpop_mod!(
@@ -21,7 +23,8 @@ use lalrpop_util::ParseError;
 
 use crate::base::error::{Error, Result};
 use crate::base::text::{alternatives, quoted};
-use ast::{Span, Stmt};
+use ast::{LineNumber, Span, Stmt};
+use bracketing::Bracketed;
 use token::{Tok, Token};
 
 /// How a stretch of source is coloured.
@@ -34,6 +37,10 @@ pub enum Highlight {
 
 pub struct Parsed<'s> {
     pub body: Vec<Stmt<'s>>,
+    /// Sorted by position.
+    pub numbers: Vec<LineNumber>,
+    /// Those of the function that the run starts in.
+    pub parameters: Vec<&'s str>,
     pub warnings: Vec<Error>,
     /// Sorted by position.
     pub highlights: Vec<(Span, Highlight)>,
@@ -78,15 +85,38 @@ impl Fault {
 
 const MAX_WARNINGS: usize = 20;
 
-pub fn parse(text: &str) -> Result<Parsed<'_>> {
-    let lexed = lexer::lex(text);
-    let bracketed = bracketing::bracket(text, &lexed.tokens);
+/// A tree, with what was noted on the way to it.
+struct Reading<'s> {
+    body: Vec<Stmt<'s>>,
+    bracketed: Bracketed,
+    numbers: Vec<LineNumber>,
+}
+
+fn read_tokens<'s>(text: &'s str, tokens: &[Token], numbers: Vec<LineNumber>) -> Result<Reading<'s>, Fault> {
+    let mut bracketed = bracketing::bracket(text, tokens);
     // The grammar reads up to the fault that bracketing found, so that the earliest fault is the one reported.
-    let tokens =
-        bracketed.tokens.iter().map(|&(tok, span)| Ok((span.start, tok, span.end))).chain(bracketed.fault.map(Err));
-    let outcome = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error));
-    let body = match (outcome, lexed.fault) {
-        (Ok(body), None) => body,
+    let fault = bracketed.fault.take().map(Err);
+    let tokens = bracketed.tokens.iter().map(|&(tok, span)| Ok((span.start, tok, span.end))).chain(fault);
+    let body = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error))?;
+    Ok(Reading { body, bracketed, numbers })
+}
+
+/// Line numbers and jumps are looked for only if the text is no program without them. So `goto` stays a good name for
+/// a variable, and a number may start a line in the middle of an expression.
+fn read<'s>(text: &'s str, tokens: &[Token]) -> Result<Reading<'s>, Fault> {
+    read_tokens(text, tokens, Vec::new()).or_else(|plain| {
+        let sheet = sheet::read(text, tokens)?;
+        read_tokens(text, &sheet.tokens, sheet.numbers).map_err(|fault| if fault.at < plain.at { plain } else { fault })
+    })
+}
+
+pub fn parse(text: &str) -> Result<Parsed<'_>> {
+    if bril::is_text(text) {
+        return bril::parse(text);
+    }
+    let lexed = lexer::lex(text);
+    let Reading { body, bracketed, numbers: line_numbers } = match (read(text, &lexed.tokens), lexed.fault) {
+        (Ok(reading), None) => reading,
         // The tokens stop at the lexer's fault; a later stage that trips over that end has found nothing new.
         (Err(fault), Some(_)) if fault.at < lexed.tokens.last().map_or(0, |end| end.span.start) => {
             return Err(fault.locate(text, &lexed.tokens));
@@ -104,6 +134,8 @@ pub fn parse(text: &str) -> Result<Parsed<'_>> {
     highlights.sort_by_key(|(span, _)| span.start);
     Ok(Parsed {
         body,
+        numbers: line_numbers,
+        parameters: bracketed.parameters.iter().map(|span| span.of(text)).collect(),
         warnings: warnings
             .into_iter()
             .take(MAX_WARNINGS)

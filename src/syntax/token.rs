@@ -47,6 +47,10 @@ pub enum Key {
     Rand,
     Infinity,
     Predicate(Predicate),
+    // Only `sheet` makes the rest.
+    Goto,
+    /// The `if` of `if b goto P`, with the outcome on which it jumps.
+    JumpIf(bool),
 }
 
 #[rustfmt::skip]
@@ -107,6 +111,8 @@ pub enum Tok {
     Dot,
     Range,
     Eof,
+    /// `L1:`, with its colon. Only `sheet` makes it.
+    Place,
     // Only `bracketing` makes the rest.
     Memory,
     /// The brackets of `[S]^ℓ`.
@@ -176,4 +182,15 @@ pub struct Token {
     /// The indentation of the token's line.
     pub indent: u32,
     pub starts_line: bool,
+}
+
+/// Whether `<-` starts at `index`. It is two tokens, because `x<-1` in a condition compares x with −1.
+pub fn is_arrow(tokens: &[Token], index: usize) -> bool {
+    let Some([less, minus]) = tokens.get(index..index + 2) else { return false };
+    (less.tok, minus.tok) == (Tok::Compare(Compare::Lt), Tok::Arith(Arith::Sub)) && less.span.end == minus.span.start
+}
+
+/// Whether a statement that starts with the word at `index` assigns to it.
+pub fn is_assigned(tokens: &[Token], index: usize) -> bool {
+    tokens.get(index + 1).is_some_and(|next| next.tok.assigns()) || is_arrow(tokens, index + 1)
 }

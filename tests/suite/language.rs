@@ -218,7 +218,7 @@ fn errors_name_their_place_and_cause() {
         ("x := *p", "pointers are not supported"),
         ("x := &y", "pointers are not supported"),
         ("x := r.f", "records are not supported"),
-        ("goto done", "`goto` and its labels are not supported"),
+        ("goto done", "p:1:6: error: unknown place `done`"),
         ("x := f(1)", "functions with results are not supported"),
         ("int f(int a) { return a; }", "functions with results are not supported"),
         ("Y := [[x := 1]]", "macros"),

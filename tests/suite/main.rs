@@ -9,6 +9,7 @@ mod faults;
 mod files;
 mod generate;
 mod interpret;
+mod jumps;
 mod language;
 mod laws;
 mod probability;

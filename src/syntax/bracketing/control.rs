@@ -141,7 +141,7 @@ impl Bracketer<'_> {
 
     /// `then` or `do`, which C style leaves out.
     fn introducer(&mut self, key: Key, spelling: &str, c_style: bool) -> Outcome {
-        if self.eat_keyword(key) || c_style || self.tok() == Tok::LBrace {
+        if self.eat_keyword(key) || c_style || matches!(self.tok(), Tok::LBrace | Tok::Key(Key::Goto)) {
             return Ok(());
         }
         // If the test is unfinished, the grammar reports that first.
@@ -215,7 +215,9 @@ impl Bracketer<'_> {
         let others_close =
             (self.closers.loops != Closing::Never || self.closers.branches != Closing::Never) && !next.starts_line;
         let warned = self.out.warnings.last().is_some_and(|warning| warning.at == next.span.start);
-        let message = if indented {
+        let message = if next.tok == Tok::Place {
+            return;
+        } else if indented {
             format!("line {} is indented, but this statement is outside {place} of line {}", next.line, header.line)
         } else if others_close {
             format!("this statement is read as outside {place} of line {}, which no keyword closes", header.line)

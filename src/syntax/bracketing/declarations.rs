@@ -159,7 +159,10 @@ impl Bracketer<'_> {
         self.eat_keyword(Key::Declare);
         self.at += 2;
         while self.tok().is_word() || self.tok() == Tok::Comma {
-            self.skip();
+            let token = self.skip();
+            if token.tok.is_word() && !self.tok().is_word() {
+                self.out.parameters.push(token.span);
+            }
         }
         self.expect(Tok::RParen, "`)`")?;
         if self.tok() != Tok::LBrace {
@@ -173,21 +176,5 @@ impl Bracketer<'_> {
             _ if self.key() == Some(Key::Proc) => Ok(()),
             _ => Err(self.fault("only procedures may follow `main`; other functions with results are not supported")),
         }
-    }
-
-    pub(super) fn return_from_main(&mut self) -> Outcome {
-        let refusal = self.functions();
-        if !self.in_main || self.enclosing > 0 {
-            return Err(refusal);
-        }
-        if matches!(self.peek(1).tok, Tok::Semicolon | Tok::RBrace) {
-            self.skip_keyword();
-        } else {
-            self.pass(Tok::Key(Key::Print));
-            self.phrase(false)?;
-            self.emit(Tok::Semicolon);
-        }
-        self.skip_separators();
-        if self.tok() == Tok::RBrace { Ok(()) } else { Err(refusal) }
     }
 }

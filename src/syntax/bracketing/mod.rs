@@ -6,6 +6,7 @@
 
 mod control;
 mod declarations;
+mod jumps;
 mod phrase;
 mod readings;
 
@@ -14,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ast::Span;
 use super::closers::Closers;
-use super::token::{IN_PLACE, Key, RESERVED, Tok, Token};
+use super::token::{IN_PLACE, Key, RESERVED, Tok, Token, is_arrow, is_assigned};
 use super::{Fault, describe};
 use crate::base::text::{nearest, quoted};
 
@@ -24,6 +25,8 @@ const MAX_NESTING: usize = 500;
 pub struct Bracketed {
     pub tokens: Vec<(Tok, Span)>,
     pub keywords: Vec<Span>,
+    /// Those of `main`.
+    pub parameters: Vec<Span>,
     pub warnings: Vec<Fault>,
     pub fault: Option<Fault>,
     /// How many closers stand at another indentation than what they close.
@@ -34,13 +37,20 @@ pub struct Bracketed {
 
 /// Brackets the tokens in one reading.
 fn read(text: &str, tokens: &[Token], closers: Closers) -> Bracketed {
-    let targets = tokens.windows(2).filter(|pair| matches!(pair[0].tok, Tok::Maybe(_)) && pair[1].tok.assigns());
+    let starts_statement = |index: usize| {
+        let before = index.checked_sub(1).map_or(Tok::Semicolon, |before| tokens[before].tok);
+        matches!(before, Tok::Semicolon | Tok::Place) || (tokens[index].starts_line && !before.wants_operand())
+    };
+    let targets = (0..tokens.len()).filter(|&index| {
+        matches!(tokens[index].tok, Tok::Maybe(_))
+            && (tokens[index + 1].tok.assigns() || (is_arrow(tokens, index + 1) && starts_statement(index)))
+    });
     let mut pass = Bracketer {
         text,
         tokens,
         at: 0,
         closers,
-        assigned: targets.map(|pair| pair[0].span.of(text)).collect(),
+        assigned: targets.map(|index| tokens[index].span.of(text)).collect(),
         is_indented: tokens.iter().any(|token| token.indent != tokens[0].indent && token.tok != Tok::Eof),
         declared: FxHashMap::default(),
         scopes: Vec::new(),
@@ -48,6 +58,7 @@ fn read(text: &str, tokens: &[Token], closers: Closers) -> Bracketed {
         enclosing: 0,
         in_procedure: false,
         in_main: false,
+        has_jumps: false,
         outdented: Vec::new(),
         out: Bracketed::default(),
     };
@@ -75,6 +86,8 @@ struct Bracketer<'s> {
     enclosing: usize,
     in_procedure: bool,
     in_main: bool,
+    /// Whether a place, a `goto` or a `return` has been read.
+    has_jumps: bool,
     /// Each opener whose closer stands further left, with that closer.
     outdented: Vec<(Token, Token)>,
     out: Bracketed,
@@ -96,7 +109,7 @@ impl Bracketer<'_> {
     /// The keyword `ahead` tokens on, unless that word is being assigned.
     fn key_at(&self, ahead: usize) -> Option<Key> {
         match self.peek(ahead).tok {
-            Tok::Maybe(_) if self.peek(ahead + 1).tok.assigns() => None,
+            Tok::Maybe(_) if is_assigned(self.tokens, self.at + ahead) => None,
             tok => tok.key(),
         }
     }
@@ -216,7 +229,9 @@ impl Bracketer<'_> {
             header.filter(|header| if first.starts_line { first.indent > header.indent } else { self.is_indented });
         while !self.ends_sequence(0) {
             let next = self.peek(0);
-            if let Some(header) = indented.take_if(|header| next.starts_line && next.indent <= header.indent) {
+            // Places often hang in the margin.
+            let shows_depth = next.starts_line && next.tok != Tok::Place;
+            if let Some(header) = indented.take_if(|header| shows_depth && next.indent <= header.indent) {
                 let message =
                     format!("line {} is inside {}, although it is not indented", next.line, self.construct(header));
                 self.warn(next, message, "the body runs to its closing bracket or keyword");
@@ -287,6 +302,9 @@ impl Bracketer<'_> {
         if self.depth >= MAX_NESTING {
             return Err(self.fault(format!("statements are nested deeper than the limit of {MAX_NESTING}")));
         }
+        if !self.places() {
+            return Ok(());
+        }
         self.depth += 1;
         match self.key() {
             _ if self.at_group() => drop(self.group(None)?),
@@ -297,7 +315,7 @@ impl Bracketer<'_> {
             Some(Key::For) => self.for_loop()?,
             Some(Key::Repeat | Key::Do) => self.repeat_loop()?,
             Some(Key::Proc) => self.procedure()?,
-            Some(Key::Return) => self.return_from_main()?,
+            Some(Key::JumpIf(outcome)) => self.conditional_jump(outcome)?,
             _ => {
                 self.elementary()?;
                 self.end_of_statement()?;

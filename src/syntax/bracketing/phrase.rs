@@ -5,7 +5,7 @@ use crate::base::text::{grouped, quoted};
 use crate::syntax::Fault;
 use crate::syntax::expr::{Arith, Compare};
 use crate::syntax::lexer::label_number;
-use crate::syntax::token::{Key, Tok, Token};
+use crate::syntax::token::{Key, Tok, Token, is_arrow, is_assigned};
 
 const MAX_EXPRESSION: usize = 4_000;
 
@@ -21,8 +21,12 @@ impl Bracketer<'_> {
 
     /// An elementary statement with its brackets and labels, and a `;`.
     pub(super) fn elementary(&mut self) -> Outcome {
+        let start = self.out.tokens.len();
         self.labelled(Self::action)?;
-        self.emit(Tok::Semicolon);
+        // A bare `return` at the end of `main` leaves nothing.
+        if self.out.tokens.len() > start {
+            self.emit(Tok::Semicolon);
+        }
         Ok(())
     }
 
@@ -54,6 +58,7 @@ impl Bracketer<'_> {
                 Tok::RParen | Tok::RBracket | Tok::RBrace if depth == 1 => return false,
                 Tok::RParen | Tok::RBracket | Tok::RBrace => depth -= 1,
                 Tok::Comma | Tok::Semicolon if depth == 1 => return self.peek(ahead + 1).tok != Tok::RBracket,
+                Tok::Key(Key::Goto) => return false,
                 tok if tok.assigns() => return false,
                 _ => {}
             }
@@ -107,6 +112,8 @@ impl Bracketer<'_> {
                 }
                 self.phrase(false)?;
             }
+            Some(Key::Goto) => self.goto()?,
+            Some(Key::Return) => self.return_action()?,
             Some(Key::Call) => {
                 self.pass(Tok::Key(Key::Call));
                 self.name()?;
@@ -125,7 +132,9 @@ impl Bracketer<'_> {
                 self.pass(Tok::Assign);
                 self.phrase(false)?;
             }
-            _ if self.tok().is_word() && (next.tok.assigns() || next.tok == Tok::LBracket) => self.phrase(true)?,
+            _ if self.tok().is_word() && (is_assigned(self.tokens, self.at) || next.tok == Tok::LBracket) => {
+                self.phrase(true)?
+            }
             _ => return Err(self.not_a_statement()),
         }
         Ok(())
@@ -139,8 +148,8 @@ impl Bracketer<'_> {
                 self.fault(format!("{} is a keyword and cannot be assigned", quoted(word)))
             }
             (tok, ..) if !tok.is_word() => self.expected("a statement"),
-            (_, "goto", _) | (_, _, Tok::Colon) => {
-                self.unsupported("`goto` and its labels").hint("use `while`, `break` and `continue`")
+            (_, "ifz" | "ifnz" | "ifn" | "ifnot" | "iffalse" | "iftrue", _) => {
+                self.fault(format!("expected a test and `goto` after {}", quoted(word)))
             }
             (_, "switch" | "case", _) => self.unsupported("`switch` statements"),
             (_, "struct" | "record", _) | (_, _, Tok::Dot) => self.unsupported("records"),
@@ -191,6 +200,12 @@ impl Bracketer<'_> {
                     .fault(format!("this expression is longer than the limit of {} tokens", grouped(MAX_EXPRESSION))));
             }
             let at_target = assignment_open && depth == 0;
+            if at_target && !wants_operand && is_arrow(self.tokens, self.at) {
+                self.pass(Tok::Assign);
+                self.skip();
+                (wants_operand, assignment_open) = (true, false);
+                continue;
+            }
             let tok = match self.tok() {
                 _ if wants_operand && has_range && self.at_infinite_bound() => Tok::Any,
                 _ if wants_operand => self.operand(at_target)?,

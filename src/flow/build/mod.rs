@@ -1,6 +1,9 @@
 //! Resolves names, hands out labels and connects the blocks.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+mod jumps;
+mod labels;
+
+use rustc_hash::FxHashMap;
 
 use super::cycles::cut_cycles;
 use super::{
@@ -10,13 +13,15 @@ use super::{
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, quoted, unknown};
 use crate::syntax::Parsed;
-use crate::syntax::ast::{Action, Mark, Proc, Stmt, Term, Test};
+use crate::syntax::ast::{Action, Mark, Proc, Span, Stmt, Term, Test};
+use jumps::Jumps;
+use labels::Labels;
 
 /// An edge that still lacks its target: its source, and the test's outcome on it.
 type Loose = Vec<(NodeId, Option<bool>)>;
 
 #[derive(Default)]
-struct Jumps {
+struct LoopExits {
     breaks: Loose,
     continues: Loose,
 }
@@ -28,30 +33,37 @@ struct Builder<'s> {
     variables: FxHashMap<(ProcId, &'s str), VarId>,
     /// Each procedure, with which of its parameters are `res`.
     signatures: FxHashMap<&'s str, (ProcId, Vec<bool>)>,
-    written: Vec<Option<u32>>,
-    taken: FxHashSet<u32>,
+    labels: Labels,
+    jumps: Jumps<'s>,
     scope: ProcId,
     loose: Loose,
-    loops: Vec<Jumps>,
+    loops: Vec<LoopExits>,
 }
 
 pub fn build<'s>(source: &'s str, parsed: Parsed<'s>) -> Result<Program> {
-    let Parsed { body, warnings, highlights, directives } = parsed;
+    let Parsed { body, numbers, parameters, warnings, highlights, directives } = parsed;
     let program = Program { warnings, highlights, directives, ..Program::default() };
-    let mut builder = Builder { source, program, ..Builder::default() };
+    let mut builder = Builder { source, program, labels: Labels::new(source, numbers)?, ..Builder::default() };
     builder.program.procedures.push(Procedure { name: "main".to_string(), ..Procedure::default() });
     for statement in &body {
         if let Stmt::Proc(procedure) = statement {
             builder.declare(procedure)?;
         }
     }
-    builder.program.procedures[MAIN].shape = Some(builder.sequence(body)?);
+    let shape = builder.sequence(body)?;
+    builder.program.procedures[MAIN].shape = builder.follows_nesting(&shape).then_some(shape);
+    let used = parameters.iter().filter_map(|&name| builder.variables.get(&(MAIN, name)));
+    builder.program.parameters = used.copied().collect();
     builder.finish()
 }
 
 impl<'s> Builder<'s> {
     fn error(&self, at: usize, message: impl AsRef<str>) -> Error {
         Error::new(message).at(self.source, at)
+    }
+
+    fn error_over(&self, span: Span, message: impl AsRef<str>) -> Error {
+        Error::new(message).over(self.source, span.start..span.end)
     }
 
     fn declare(&mut self, declared: &Proc<'s>) -> Result<()> {
@@ -97,15 +109,11 @@ impl<'s> Builder<'s> {
             return Err(self.error(span.start, format!("this block takes only {}", count(allowed, "label"))));
         }
         let written = mark.labels.get(usize::from(matches!(block, Block::Return(_))));
-        if let Some(&(label, span)) = written
-            && !self.taken.insert(label)
-        {
-            return Err(self.error(span.start, format!("the label {label} is used twice")));
-        }
-        self.written.push(written.map(|&(label, _)| label));
+        self.labels.add(self.source, id, mark.span.start, written.copied())?;
+        let place = self.take_place(id);
         self.program.nodes.push(Node {
             label: Label::Number(0),
-            place: None,
+            place,
             is_target: false,
             block,
             scope: self.scope,
@@ -137,8 +145,15 @@ impl<'s> Builder<'s> {
 
     fn sequence(&mut self, statements: Vec<Stmt<'s>>) -> Result<Vec<Shape>> {
         let mut shapes = Vec::with_capacity(statements.len());
-        for statement in statements {
+        let mut statements = statements.into_iter().peekable();
+        while let Some(statement) = statements.next() {
             match statement {
+                Stmt::Place(name, span) => {
+                    self.place(name, span)?;
+                    if matches!(statements.peek(), None | Some(Stmt::Place(..) | Stmt::Proc(_))) {
+                        self.fill_place(&mut shapes)?;
+                    }
+                }
                 Stmt::Block(mark, action) => self.block(mark, action, &mut shapes)?,
                 Stmt::If { test, then, otherwise } => {
                     let test = self.test(test, true)?;
@@ -158,6 +173,7 @@ impl<'s> Builder<'s> {
                 }
                 Stmt::Repeat { body, test, again } => {
                     let first = self.program.nodes.next_id();
+                    self.jumps.repeat_start = Some(first);
                     let (body, breaks) = self.loop_body(body)?;
                     let test = self.test(test, again)?;
                     self.close_loop(first, test, !again, breaks);
@@ -166,6 +182,9 @@ impl<'s> Builder<'s> {
                 Stmt::Proc(procedure) => self.procedure(*procedure)?,
                 Stmt::Range { names, low, high } => {
                     self.program.ranges.extend(names.iter().map(|name| (name.to_string(), low.clone(), high.clone())));
+                    if matches!(statements.peek(), None | Some(Stmt::Place(..) | Stmt::Proc(_))) {
+                        self.fill_place(&mut shapes)?;
+                    }
                 }
             }
         }
@@ -173,7 +192,7 @@ impl<'s> Builder<'s> {
     }
 
     fn loop_body(&mut self, body: Vec<Stmt<'s>>) -> Result<(Vec<Shape>, Loose)> {
-        self.loops.push(Jumps::default());
+        self.loops.push(LoopExits::default());
         let body = self.sequence(body)?;
         let jumps = self.loops.pop().unwrap_or_default();
         self.loose.extend(jumps.continues);
@@ -201,12 +220,15 @@ impl<'s> Builder<'s> {
             Action::Print(value) => Block::Print(self.expr(&value)),
             Action::Assume(condition) => Block::Assume(self.expr(&condition)),
             Action::Assert(condition) => Block::Assert(self.expr(&condition)),
+            Action::Return(value) => Block::Ret(value.map(|value| self.expr(&value))),
+            Action::Goto(targets) => return self.goto(mark, targets, shapes),
             Action::Call(name, arguments) => return self.call(mark, name, &arguments, shapes),
         };
         let id = self.node(mark, block)?;
         shapes.push(Shape::Block(id));
         match (&self.program.nodes[id].block, self.loops.last_mut()) {
             (Block::Stop, _) => self.program.finals.append(&mut self.loose),
+            (Block::Ret(_), _) => self.leave(id),
             (Block::Break, Some(jumps)) => jumps.breaks.append(&mut self.loose),
             (Block::Continue, Some(jumps)) => jumps.continues.append(&mut self.loose),
             (Block::Break | Block::Continue, None) => {
@@ -258,23 +280,25 @@ impl<'s> Builder<'s> {
         self.scope = self.signatures[declared.name].0;
         let mut shape = vec![Shape::Block(self.node(declared.entry, Block::Entry)?)];
         shape.extend(self.sequence(declared.body)?);
+        let follows_nesting = self.follows_nesting(&shape);
+        self.jumps.procedures.push((Span { start: declared.start, end: declared.exit.span.end }, self.scope));
         shape.push(Shape::Block(self.node(declared.exit, Block::Exit)?));
-        self.program.procedures[self.scope].shape = Some(shape);
+        self.program.procedures[self.scope].shape = follows_nesting.then_some(shape);
         (self.scope, self.loose) = (MAIN, outside);
         Ok(())
     }
 
     fn finish(mut self) -> Result<Program> {
+        self.program.finals.append(&mut self.loose);
+        self.labels.hand_out(self.source, &mut self.program)?;
+        self.connect_jumps()?;
         if self.program.procedures[MAIN].nodes.is_empty() {
             let place = if self.program.has_procedures() { " outside its procedures" } else { "" };
             return Err(self.error(self.source.trim_end().len(), format!("the program has no statement{place}")));
         }
+
         let mut program = self.program;
         program.init = program.procedures[MAIN].entry();
-        let mut free = (1..).filter(|label| !self.taken.contains(label));
-        for (node, written) in program.nodes.iter_mut().zip(self.written) {
-            node.label = Label::Number(written.or_else(|| free.next()).unwrap_or(0));
-        }
         for (id, site) in program.sites.enumerated() {
             let callee = &program.procedures[site.callee];
             program.edges.push(Edge { from: site.call, to: callee.entry(), kind: EdgeKind::Call(id) });
@@ -284,15 +308,14 @@ impl<'s> Builder<'s> {
         // A test whose two edges lead to one block has one plain edge instead.
         program.edges.dedup_by(|second, first| {
             let twins = (first.from, first.to) == (second.from, second.to);
-            if twins {
+            if twins && first.kind != second.kind {
                 first.kind = EdgeKind::Plain;
             }
             twins
         });
-        program.finals.append(&mut self.loose);
         program.finals.sort_unstable();
         program.finals.dedup_by(|second, first| {
-            if first.0 == second.0 {
+            if first.0 == second.0 && first.1 != second.1 {
                 first.1 = None;
             }
             first.0 == second.0

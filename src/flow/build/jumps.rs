@@ -1,0 +1,198 @@
+//! Places, `goto` and `return`. A jump may lead forward, so its edges wait until every block exists.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::labels::{Numbered, line_of};
+use super::{Builder, Loose};
+use crate::base::error::{Error, Result};
+use crate::base::text::{join, quoted, unknown};
+use crate::flow::{Block, MAIN, NodeId, ProcId, Shape};
+use crate::syntax::ast::{Mark, Span, Target, definition_digits};
+
+struct Jump<'s> {
+    from: Loose,
+    scope: ProcId,
+    targets: Vec<Target<'s>>,
+}
+
+#[derive(Default)]
+pub struct Jumps<'s> {
+    /// Each place's block, and where the place is written.
+    places: FxHashMap<(ProcId, &'s str), (NodeId, Span)>,
+    /// The place that waits for its block.
+    open_place: Option<(&'s str, Span)>,
+    gotos: Vec<Jump<'s>>,
+    /// The target of a `goto` that comes before the program's first block.
+    start: Option<Target<'s>>,
+    returns: FxHashMap<ProcId, Vec<NodeId>>,
+    scopes_with_goto: FxHashSet<ProcId>,
+    /// The block that the latest `repeat` goes back to.
+    pub repeat_start: Option<NodeId>,
+    /// Where each procedure is written, in source order.
+    pub procedures: Vec<(Span, ProcId)>,
+}
+
+fn is_exit(target: &Target<'_>) -> bool {
+    !target.is_place && target.name.eq_ignore_ascii_case("exit")
+}
+
+impl<'s> Builder<'s> {
+    pub(super) fn place(&mut self, name: &'s str, span: Span) -> Result<()> {
+        if self.jumps.open_place.is_some() {
+            // As in `L: repeat M: …`. Both places need a block, and the nesting has no room for the first.
+            self.jumps.scopes_with_goto.insert(self.scope);
+            self.fill_place(&mut Vec::new())?;
+        }
+        if let Some((_, first)) = self.jumps.places.get(&(self.scope, name)) {
+            let line = line_of(self.source, first.start);
+            return Err(
+                self.error_over(span, format!("the place {} is given twice, first on line {line}", quoted(name)))
+            );
+        }
+        self.jumps.open_place = Some((name, span));
+        Ok(())
+    }
+
+    /// Gives the waiting place to this block.
+    pub(super) fn take_place(&mut self, node: NodeId) -> Option<String> {
+        let (name, span) = self.jumps.open_place.take()?;
+        self.jumps.places.insert((self.scope, name), (node, span));
+        Some(name.to_string())
+    }
+
+    /// A place without a block gets a `skip`.
+    pub(super) fn fill_place(&mut self, shapes: &mut Vec<Shape>) -> Result<()> {
+        if let Some((_, span)) = self.jumps.open_place {
+            shapes.push(Shape::Block(self.node(Mark::bare(span.start, span.end), Block::Skip)?));
+        }
+        Ok(())
+    }
+
+    pub(super) fn goto(&mut self, mark: Mark, targets: Vec<Target<'s>>, shapes: &mut Vec<Shape>) -> Result<()> {
+        let last_block = self.program.nodes.as_ref().last().map(|node| node.mark.span.start);
+        let is_numbered = !mark.labels.is_empty() || self.labels.names(mark.span.start, last_block);
+        let is_placed = self.jumps.open_place.is_some();
+        let is_first =
+            self.scope == MAIN && self.program.procedures[MAIN].nodes.is_empty() && self.jumps.start.is_none();
+        // The start of the program and the way back of a `repeat` each need one block to lead to.
+        let needs_block = (is_first && (targets.len() > 1 || is_exit(&targets[0])))
+            || self.jumps.repeat_start == Some(self.program.nodes.next_id());
+        if is_numbered || (needs_block && !is_placed) {
+            self.node(mark, Block::Goto(join(targets.iter().map(|target| target.name), ", ")))?;
+        } else if is_placed {
+            self.fill_place(shapes)?;
+        } else if is_first {
+            self.jumps.start = Some(targets[0]);
+        }
+        self.jumps.scopes_with_goto.insert(self.scope);
+        self.jumps.gotos.push(Jump { from: std::mem::take(&mut self.loose), scope: self.scope, targets });
+        Ok(())
+    }
+
+    /// Ends the function at the `return` that was just added.
+    pub(super) fn leave(&mut self, node: NodeId) {
+        self.loose.clear();
+        self.jumps.returns.entry(self.scope).or_default().push(node);
+    }
+
+    /// Whether this body of the current procedure has no jump, except for a `return` at its very end.
+    pub(super) fn follows_nesting(&self, body: &[Shape]) -> bool {
+        let is_last = |node: &NodeId| matches!(body.last(), Some(Shape::Block(last)) if last == node);
+        !self.jumps.scopes_with_goto.contains(&self.scope)
+            && self.jumps.returns.get(&self.scope).is_none_or(|returns| returns.iter().all(is_last))
+    }
+
+    pub(super) fn connect_jumps(&mut self) -> Result<()> {
+        for (scope, returns) in std::mem::take(&mut self.jumps.returns) {
+            self.lead(returns.into_iter().map(|node| (node, None)).collect(), self.end_of(scope));
+        }
+        for Jump { from, scope, targets } in std::mem::take(&mut self.jumps.gotos) {
+            let mut reached = FxHashSet::default();
+            for target in &targets {
+                let to = self.resolve(target, scope)?;
+                if let Some(node) = to {
+                    self.program.nodes[node].is_target = true;
+                }
+                if reached.insert(to) {
+                    self.lead(from.clone(), to);
+                }
+            }
+        }
+        if let Some(target) = self.jumps.start {
+            let ends = || self.error_over(target.span, "this jump ends the program before its first statement");
+            self.program.procedures[MAIN].start = Some(self.resolve(&target, MAIN)?.ok_or_else(ends)?);
+        }
+        Ok(())
+    }
+
+    /// A procedure's exit. The main program has no block for its end.
+    fn end_of(&self, scope: ProcId) -> Option<NodeId> {
+        (scope != MAIN).then(|| self.program.procedures[scope].exit())
+    }
+
+    fn lead(&mut self, from: Loose, to: Option<NodeId>) {
+        self.loose = from;
+        match to {
+            Some(node) => self.connect(node),
+            None => self.program.finals.append(&mut self.loose),
+        }
+    }
+
+    /// The block that a jump in `scope` leads to; `None` is the end of the program.
+    fn resolve(&self, target: &Target<'s>, scope: ProcId) -> Result<Option<NodeId>> {
+        if let Some(&(node, _)) = self.jumps.places.get(&(scope, target.name)) {
+            return Ok(Some(node));
+        }
+        if is_exit(target) {
+            return Ok(self.end_of(scope));
+        }
+        let number = definition_digits(target.name).unwrap_or(target.name).parse().ok().filter(|_| !target.is_place);
+        let Some(number) = number else { return Err(self.no_place(target, scope)) };
+        let (owner, node) = match self.labels.meaning(number) {
+            Some(Numbered::Block(node)) => (self.program.nodes[node].scope, Some(node)),
+            Some(Numbered::Line(at)) => self.block_after(at),
+            None => {
+                let near = self.labels.nearest(number).map(|near| format!("; the nearest is {near}"));
+                let message = format!("no line or block has the number {number}{}", near.unwrap_or_default());
+                return Err(self.error_over(target.span, message).hint("`goto exit` leads to the end"));
+            }
+        };
+        if owner != scope {
+            return Err(self.out_of_scope(target, owner));
+        }
+        match node.map(|node| &self.program.nodes[node].block) {
+            Some(Block::Entry) => Err(self.error_over(target.span, "only a call can lead to a procedure's entry")),
+            Some(Block::Return(_)) => Err(self.error_over(target.span, "a jump cannot lead to the return of a call")),
+            _ => Ok(node),
+        }
+    }
+
+    /// The procedure that the offset lies in, and its next block.
+    fn block_after(&self, at: usize) -> (ProcId, Option<NodeId>) {
+        let procedures = &self.jumps.procedures;
+        let around = procedures.get(procedures.partition_point(|(span, _)| span.end <= at));
+        let scope = around.filter(|(span, _)| span.start <= at).map_or(MAIN, |&(_, scope)| scope);
+        // Blocks are not quite in source order: the step of a `for` comes after its body.
+        let start = |node: &NodeId| self.program.nodes[*node].mark.span.start;
+        (scope, self.program.procedures[scope].nodes.iter().copied().filter(|node| start(node) > at).min_by_key(start))
+    }
+
+    fn no_place(&self, target: &Target<'s>, scope: ProcId) -> Error {
+        let mut places: Vec<_> = self.jumps.places.iter().map(|(&key, &(node, _))| (node, key)).collect();
+        places.sort_unstable();
+        if let Some(&(_, (owner, _))) = places.iter().find(|(_, (_, name))| *name == target.name) {
+            return self.out_of_scope(target, owner);
+        }
+        let known = places.iter().filter(|(_, (owner, _))| *owner == scope).map(|&(_, (_, name))| name);
+        self.error_over(target.span, unknown("place", target.name, known))
+    }
+
+    fn out_of_scope(&self, target: &Target<'s>, owner: ProcId) -> Error {
+        let home = match owner {
+            MAIN => "the main program".to_string(),
+            _ => format!("the procedure {}", quoted(&self.program.procedures[owner].name)),
+        };
+        let message = format!("{} is in {home}, and a jump cannot enter or leave a procedure", quoted(target.name));
+        self.error_over(target.span, message)
+    }
+}

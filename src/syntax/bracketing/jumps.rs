@@ -1,0 +1,88 @@
+//! Places, `goto` and `return`.
+
+use super::{Bracketer, Outcome};
+use crate::syntax::closers::Closing;
+use crate::syntax::token::{Key, Tok, is_assigned};
+
+impl Bracketer<'_> {
+    /// Passes on the places here. Returns whether a statement must follow.
+    pub(super) fn places(&mut self) -> bool {
+        let start = self.at;
+        while self.tok() == Tok::Place {
+            self.pass(Tok::Place);
+            self.has_jumps = true;
+        }
+        self.at == start || !(self.tok() == Tok::Semicolon || self.ends_sequence(0))
+    }
+
+    /// `goto P, Q, R`. Each target is emitted as a name.
+    pub(super) fn goto(&mut self) -> Outcome {
+        self.has_jumps = true;
+        self.pass(Tok::Key(Key::Goto));
+        loop {
+            let bracketed = self.tok() == Tok::LParen;
+            if bracketed {
+                self.pass(Tok::LParen);
+            }
+            if !matches!(self.tok(), Tok::Name | Tok::Number) || is_assigned(self.tokens, self.at) {
+                return Err(self.expected("a place or a label").hint("`goto exit` leads to the end"));
+            }
+            self.pass(Tok::Name);
+            if bracketed {
+                self.emit(Tok::RParen);
+                self.expect(Tok::RParen, "`)`")?;
+            }
+            if self.tok() != Tok::Comma {
+                return Ok(());
+            }
+            self.pass(Tok::Comma);
+        }
+    }
+
+    /// `if b goto P`, which no keyword closes. It jumps when the test gives `outcome`.
+    pub(super) fn conditional_jump(&mut self, outcome: bool) -> Outcome {
+        let header = self.pass(Tok::Key(if outcome { Key::If } else { Key::JumpIf(false) }));
+        self.test()?;
+        if self.key() != Some(Key::Goto) {
+            self.emit(Tok::Open);
+            return Err(self.expected("`goto`"));
+        }
+        self.enclose(Self::elementary)?;
+        let gap = self.separators();
+        let next = self.peek(gap);
+        // Any other `else` belongs to an `if` around this one.
+        let is_own = self.closers.branches == Closing::Never || self.key_at(gap + 1) == Some(Key::Goto);
+        let is_outdented = self.enclosing > 0 && next.starts_line && next.indent < header.indent;
+        if next.tok != Tok::Key(Key::Else) || !is_own || is_outdented {
+            return self.end_of_statement();
+        }
+        self.at += gap;
+        self.pass(Tok::Key(Key::Else));
+        self.enclose(Self::statement)
+    }
+
+    /// `return`, with the value on its line if there is one.
+    pub(super) fn return_action(&mut self) -> Outcome {
+        let may_end_main = self.in_main && self.enclosing == 0 && !self.has_jumps;
+        let keyword = self.out.tokens.len();
+        self.pass(Tok::Key(Key::Return));
+        let is_variable = self.tok().is_word() && (may_end_main || self.assigned.contains(self.word(0)));
+        let ends = matches!(self.tok(), Tok::Semicolon | Tok::RBracket | Tok::Label(_) | Tok::Place)
+            || (self.ends_sequence(0) && !is_variable)
+            || (self.peek(0).starts_line && (!may_end_main || is_assigned(self.tokens, self.at)));
+        if !ends {
+            self.phrase(false)?;
+        }
+        // The only `return` of `main`, at its end, shows the program's result.
+        if may_end_main && self.peek(self.separators()).tok == Tok::RBrace {
+            if ends {
+                self.out.tokens.truncate(keyword);
+            } else {
+                self.out.tokens[keyword].0 = Tok::Key(Key::Print);
+            }
+        } else {
+            self.has_jumps = true;
+        }
+        Ok(())
+    }
+}

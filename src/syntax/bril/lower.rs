@@ -1,0 +1,178 @@
+//! Bril's instructions → the statements that they stand for.
+
+use super::lexer::Tok;
+use crate::base::int::Int;
+use crate::base::text::{count, quoted, suggestion};
+use crate::syntax::Fault;
+use crate::syntax::ast::{Action, Mark, Span, Stmt, Target, Term, Test};
+use crate::syntax::expr::{Arith, Compare, Expr};
+
+#[derive(Clone, Copy)]
+pub struct Word<'s> {
+    pub tok: Tok,
+    pub text: &'s str,
+    pub span: Span,
+}
+
+pub struct Function<'s> {
+    pub name: Word<'s>,
+    pub parameters: Vec<&'s str>,
+    pub items: Vec<Item<'s>>,
+}
+
+pub enum Item<'s> {
+    Label(&'s str, Span),
+    Instruction(Instruction<'s>),
+}
+
+/// `target: kind = op operands;`
+pub struct Instruction<'s> {
+    pub target: Option<Word<'s>>,
+    pub kind: Option<&'s str>,
+    pub op: Word<'s>,
+    pub operands: Vec<Word<'s>>,
+}
+
+const MODELLED: &[&str] =
+    &["const", "id", "add", "sub", "mul", "div", "eq", "lt", "gt", "le", "ge", "not", "and", "or"];
+const EFFECTS: &[&str] = &["jmp", "br", "ret", "print", "nop"];
+#[rustfmt::skip]
+const OPAQUE: &[&str] = &[
+    "fadd", "fsub", "fmul", "fdiv", "feq", "flt", "fgt", "fle", "fge", "float2bits", "bits2float",
+    "ceq", "clt", "cgt", "cle", "cge", "char2int", "int2char", "phi", "undef",
+];
+
+impl<'s> Instruction<'s> {
+    fn fault(&self, message: String) -> Fault {
+        Fault::new(self.op.span.start, message)
+    }
+
+    fn words(&self, tok: Tok) -> impl Iterator<Item = &Word<'s>> {
+        self.operands.iter().filter(move |word| word.tok == tok)
+    }
+
+    fn arguments(&self) -> Vec<Term<'s>> {
+        self.words(Tok::Name).map(|word| Expr::Var(word.text)).collect()
+    }
+
+    /// The operands, which must be `V` variables and `L` labels.
+    fn exactly<const V: usize, const L: usize>(&self) -> Result<([Term<'s>; V], [Target<'s>; L]), Fault> {
+        let target = |word: &Word<'s>| Target { name: &word.text[1..], span: word.span, is_place: true };
+        let labels: Vec<_> = self.words(Tok::Label).map(target).collect();
+        match (self.arguments().try_into(), labels.try_into()) {
+            (Ok(arguments), Ok(labels)) => Ok((arguments, labels)),
+            _ => {
+                let wanted = format!("{} and {}", count(V, "variable"), count(L, "label"));
+                Err(self.fault(format!("{} takes {wanted}", quoted(self.op.text))))
+            }
+        }
+    }
+
+    /// Refuses calls and memory.
+    pub fn check_supported(&self) -> Result<(), Fault> {
+        let construct = match self.op.text {
+            "call" => "calls in Bril",
+            "alloc" | "free" | "load" | "store" | "ptradd" => "Bril's memory operations",
+            "speculate" | "commit" | "guard" => "Bril's speculative operations",
+            "get" | "set" => "Bril's shadow variables",
+            _ => return Ok(()),
+        };
+        Err(Fault::unsupported(self.op.span.start, &format!("{construct} ({})", quoted(self.op.text))))
+    }
+
+    pub fn lower(&self, warnings: &mut Vec<Fault>) -> Result<Stmt<'s>, Fault> {
+        let last = self.operands.last().unwrap_or(&self.op);
+        let mark = Mark::bare(self.target.unwrap_or(self.op).span.start, last.span.end);
+        let op = self.op.text;
+        if op != "const"
+            && let Some(word) = self.words(Tok::Literal).chain(self.words(Tok::Function)).next()
+        {
+            let fault = Fault::new(word.span.start, format!("expected a variable, found {}", quoted(word.text)));
+            return Err(fault.hint("in Bril only `const` takes a literal"));
+        }
+        let action = match (self.target, op) {
+            (Some(_), _) if EFFECTS.contains(&op) => return Err(self.fault(format!("{} gives no value", quoted(op)))),
+            (Some(target), _) => Action::Assign(target.text, self.value(warnings)?),
+            (None, "nop") => self.exactly::<0, 0>().map(|_| Action::Skip)?,
+            (None, "jmp") => Action::Goto(self.exactly::<0, 1>()?.1.to_vec()),
+            (None, "br") => {
+                let ([condition], targets) = self.exactly::<1, 2>()?;
+                let [then, otherwise] = targets.map(|to| vec![Stmt::Block(mark.clone(), Action::Goto(vec![to]))]);
+                return Ok(Stmt::If { test: Test { mark, condition }, then, otherwise });
+            }
+            (None, "ret") if self.operands.is_empty() => Action::Return(None),
+            (None, "ret") => Action::Return(self.exactly::<1, 0>()?.0.into_iter().next()),
+            (None, "print") if self.words(Tok::Label).next().is_some() => {
+                return Err(self.fault("`print` takes no label".to_string()));
+            }
+            (None, "print") => match <[_; 1]>::try_from(self.arguments()) {
+                Ok([value]) => Action::Print(value),
+                Err(values) => Action::Print(Expr::Opaque("".into(), values.into())),
+            },
+            (None, _) if MODELLED.contains(&op) || OPAQUE.contains(&op) => {
+                return Err(self.fault(format!("the value of {} must be assigned to a variable", quoted(op))));
+            }
+            (None, _) => return Err(self.unknown(format!("unknown operation {}", quoted(op)), EFFECTS)),
+        };
+        Ok(Stmt::Block(mark, action))
+    }
+
+    fn unknown(&self, message: String, known: &[&str]) -> Fault {
+        match suggestion(self.op.text, known.iter().copied()) {
+            Some(near) => self.fault(message).hint(format!("did you mean {}?", quoted(near))),
+            None => self.fault(message),
+        }
+    }
+
+    fn value(&self, warnings: &mut Vec<Fault>) -> Result<Term<'s>, Fault> {
+        let one = || self.exactly::<1, 0>().map(|([a], _)| a);
+        let two = || self.exactly::<2, 0>().map(|([a, b], _)| (Box::new(a), Box::new(b)));
+        let arith = |op: Arith| two().map(|(a, b)| Expr::Arith(op, a, b));
+        let compare = |op: Compare| two().map(|(a, b)| Expr::Compare(op, a, b));
+        match self.op.text {
+            "const" => self.constant(),
+            "id" => one(),
+            "add" => arith(Arith::Add),
+            "sub" => arith(Arith::Sub),
+            "mul" => arith(Arith::Mul),
+            "div" => arith(Arith::Div),
+            "eq" => compare(Compare::Eq),
+            "lt" => compare(Compare::Lt),
+            "gt" => compare(Compare::Gt),
+            "le" => compare(Compare::Le),
+            "ge" => compare(Compare::Ge),
+            "not" => one().map(|a| Expr::Not(Box::new(a))),
+            "and" => two().map(|(a, b)| Expr::And(a, b)),
+            "or" => two().map(|(a, b)| Expr::Or(a, b)),
+            op => {
+                if !OPAQUE.contains(&op) {
+                    let message = format!("{} is not known, so it is read as giving any value", quoted(op));
+                    warnings.push(self.unknown(message, MODELLED));
+                }
+                Ok(Expr::Opaque(op.into(), self.arguments().into()))
+            }
+        }
+    }
+
+    fn constant(&self) -> Result<Term<'s>, Fault> {
+        let [word] = self.operands[..] else { return Err(self.fault("`const` takes one literal".to_string())) };
+        let digits = word.text.strip_prefix(['-', '+']).unwrap_or(word.text);
+        let whole = Int::parse(digits).filter(|_| digits.bytes().all(|digit| digit.is_ascii_digit()));
+        let is_float = word.text.parse::<f64>().is_ok();
+        match (self.kind, word.text, whole) {
+            (None | Some("bool"), "true" | "false", _) => Ok(Expr::Truth(word.text == "true")),
+            (None | Some("int"), _, Some(size)) => {
+                Ok(Expr::Number(if word.text.starts_with('-') { -&size } else { size }))
+            }
+            (Some("ptr"), ..) => Err(Fault::unsupported(word.span.start, "Bril's pointers")),
+            (None | Some("float" | "double"), ..) if is_float => Ok(Expr::Opaque(word.text.into(), Box::default())),
+            (None | Some("char"), ..) if word.text.starts_with('\'') => {
+                Ok(Expr::Opaque(word.text.into(), Box::default()))
+            }
+            (kind, ..) => {
+                let wanted = kind.map_or("a literal".to_string(), |kind| format!("a literal of type {}", quoted(kind)));
+                Err(Fault::new(word.span.start, format!("expected {wanted}, found {}", quoted(word.text))))
+            }
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! Bril, Cornell's teaching IR, read into the same tree as While.
+
+mod json;
+mod lexer;
+mod lower;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, unused_imports)]
+    grammar,
+    "/syntax/bril/grammar.rs"
+);
+
+pub use json::text_of_json;
+use lalrpop_util::ParseError;
+
+use super::ast::{Span, Stmt};
+use super::{Fault, Highlight, MAX_WARNINGS, Parsed, describe};
+use crate::base::error::Result;
+use crate::base::text::{alternatives, quoted};
+use lexer::Tok;
+use lower::Item;
+
+/// Whether the first thing after any comments is a function such as `@main`.
+pub fn is_text(text: &str) -> bool {
+    let mut lines = text.lines().map(str::trim_start);
+    lines.find(|line| !line.is_empty() && !line.starts_with('#')).is_some_and(|line| line.starts_with('@'))
+}
+
+pub fn parse(text: &str) -> Result<Parsed<'_>> {
+    read(text).map_err(|fault| fault.locate(text, &[]))
+}
+
+fn read(text: &str) -> Result<Parsed<'_>, Fault> {
+    let lexed = lexer::lex(text)?;
+    let tokens = lexed.tokens.iter().copied().map(Ok);
+    let mut functions = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error))?;
+    for item in functions.iter().flat_map(|function| &function.items) {
+        if let Item::Instruction(instruction) = item {
+            instruction.check_supported()?;
+        }
+    }
+    if let Some(second) = functions.get(1) {
+        return Err(Fault::unsupported(second.name.span.start, "Bril programs with several functions"));
+    }
+    let function = functions.remove(0);
+
+    let (mut body, mut warnings) = (Vec::new(), Vec::new());
+    let mut highlights: Vec<_> = lexed.comments.iter().map(|&span| (span, Highlight::Comment)).collect();
+    for item in &function.items {
+        match item {
+            Item::Label(name, span) => body.push(Stmt::Place(name, *span)),
+            Item::Instruction(instruction) => {
+                body.push(instruction.lower(&mut warnings)?);
+                highlights.push((instruction.op.span, Highlight::Keyword));
+                let literals = instruction.operands.iter().filter(|word| word.tok == Tok::Literal);
+                highlights.extend(literals.map(|word| (word.span, Highlight::Number)));
+            }
+        }
+    }
+    highlights.sort_by_key(|(span, _)| span.start);
+    let directive = |comment: &Span| {
+        let options = comment.of(text).trim_start_matches('#').trim_start().strip_prefix("dfa:")?;
+        Some(Span { start: comment.end - options.len(), end: comment.end })
+    };
+    warnings.truncate(MAX_WARNINGS);
+    Ok(Parsed {
+        body,
+        numbers: Vec::new(),
+        parameters: function.parameters,
+        warnings: warnings.into_iter().map(|fault| fault.locate(text, &[]).into_warning()).collect(),
+        highlights,
+        directives: lexed.comments.iter().filter_map(directive).collect(),
+    })
+}
+
+fn explain(text: &str, error: ParseError<usize, Tok, Fault>) -> Fault {
+    let (span, expected) = match error {
+        ParseError::User { error } => return error,
+        ParseError::UnrecognizedToken { token: (start, _, end), expected } => (Span { start, end }, expected),
+        ParseError::ExtraToken { token: (start, _, end) } => (Span { start, end }, Vec::new()),
+        ParseError::UnrecognizedEof { location, expected } => (Span::at(location), expected),
+        ParseError::InvalidToken { location } => (Span::at(location), Vec::new()),
+    };
+    let mut wanted = Vec::new();
+    for terminal in expected.iter().map(|terminal| terminal.trim_matches('"')) {
+        wanted.push(if terminal.len() == 1 { quoted(terminal) } else { terminal.to_string() });
+    }
+    let wanted = if wanted.is_empty() { "the end of the file".to_string() } else { alternatives(&wanted) };
+    Fault::new(span.start, format!("expected {wanted}, found {}", describe(text, span)))
+}

@@ -1,0 +1,256 @@
+//! Finds what exercise sheets add to a program: numbers in front of lines, places and jumps.
+//!
+//! None of their words is reserved, so each is known by its neighbours. Line numbers leave the tokens, because they may
+//! stand anywhere, even before an `else`. The flow graph matches them to blocks by their position in the text.
+
+use rustc_hash::FxHashSet;
+
+use super::Fault;
+use super::ast::{LineNumber, definition_digits};
+use super::lexer::label_number;
+use super::token::{Key, Tok, Token, is_assigned};
+
+pub struct Sheet {
+    pub tokens: Vec<Token>,
+    pub numbers: Vec<LineNumber>,
+}
+
+pub fn read(text: &str, tokens: &[Token]) -> Result<Sheet, Fault> {
+    let mut sheet = take_numbers(text, tokens)?;
+    sheet.tokens = mark_places(text, &sheet.tokens);
+    sheet.tokens = mark_jumps(text, &sheet.tokens);
+    indent_places(text, &mut sheet.tokens);
+    Ok(sheet)
+}
+
+fn tok_at(tokens: &[Token], index: usize) -> Tok {
+    tokens.get(index).map_or(Tok::Eof, |token| token.tok)
+}
+
+/// Whether a statement may start with `token`, as far as the token before it tells.
+fn may_start_statement(before: Option<&Token>, token: Token) -> bool {
+    let Some(before) = before else { return true };
+    matches!(before.tok, Tok::Semicolon | Tok::Colon | Tok::Place | Tok::LBrace | Tok::RBrace)
+        || matches!(before.tok.key(), Some(Key::Then | Key::Else | Key::Do | Key::Begin | Key::Repeat | Key::Is))
+        || (token.starts_line && !before.tok.wants_operand())
+}
+
+/// Whether the colon at `index` stands before a type, as in `x : int` and `x : {0..3}`.
+fn is_type_colon(tokens: &[Token], index: usize) -> bool {
+    match tok_at(tokens, index + 1) {
+        Tok::Maybe(Key::Declare) => !tok_at(tokens, index + 2).is_word() || tokens[index + 2].starts_line,
+        Tok::LBrace => tok_at(tokens, index + 3) == Tok::Range || matches!(tok_at(tokens, index + 2), Tok::Arith(_)),
+        _ => false,
+    }
+}
+
+/// The digits of the line number that starts at `index`, and how many tokens it has.
+fn number_at<'s>(text: &'s str, tokens: &[Token], index: usize, kept: &[Token]) -> Option<(&'s str, usize)> {
+    let (first, next) = (tokens[index], *tokens.get(index + 1)?);
+    let word = first.span.of(text);
+    let at_statement = may_start_statement(kept.last(), first);
+    let in_margin = at_statement && (first.starts_line || kept.last().is_some_and(|last| last.tok == Tok::Colon));
+    match (first.tok, next.tok) {
+        (Tok::Number, Tok::Colon) if first.starts_line || at_statement => Some((word, 2)),
+        (Tok::Name, Tok::Colon) if at_statement && !is_type_colon(tokens, index + 1) => {
+            Some((definition_digits(word)?, 2))
+        }
+        _ if !in_margin => None,
+        (Tok::LParen, Tok::Number) if tok_at(tokens, index + 2) == Tok::RParen => {
+            Some((next.span.of(text), 3 + usize::from(tok_at(tokens, index + 3) == Tok::Colon)))
+        }
+        (Tok::Number, Tok::Dot | Tok::RParen) if first.span.end == next.span.start => Some((word, 2)),
+        (Tok::Number, _) if next.starts_line => Some((word, 1)),
+        (Tok::Number, Tok::Arith(_) | Tok::Compare(_) | Tok::Comma | Tok::Range | Tok::Semicolon) => None,
+        (Tok::Number, Tok::Assign | Tok::Equals) => None,
+        (Tok::Number, _) if first.span.end < next.span.start => Some((word, 1)),
+        _ => None,
+    }
+}
+
+/// The column that `text` ends in, if it starts a line.
+fn columns(text: &str) -> u32 {
+    text.chars().fold(0, |column, c| column + if c == '\t' { 4 - column % 4 } else { 1 })
+}
+
+fn column(text: &str, at: usize) -> u32 {
+    columns(text[..at].rsplit('\n').next().unwrap_or(""))
+}
+
+/// A numbered line: the index of its first token, and the columns where its number ends and that token starts.
+struct Margin {
+    first: usize,
+    number_end: u32,
+    text_start: u32,
+}
+
+fn take_numbers(text: &str, tokens: &[Token]) -> Result<Sheet, Fault> {
+    let (mut kept, mut numbers, mut margins) = (Vec::<Token>::new(), Vec::<LineNumber>::new(), Vec::new());
+    let (mut index, mut in_choice, mut number_end) = (0, false, None);
+    while let Some(&(mut token)) = tokens.get(index) {
+        if token.starts_line {
+            number_end = None;
+        }
+        // The `0:` in `x ?= {0: 1/2, 1: 1/2}` is a value.
+        in_choice = token.tok == Tok::Choose || (in_choice && token.tok != Tok::RBrace);
+        if !in_choice && let Some((digits, length)) = number_at(text, tokens, index, &kept) {
+            let span = token.span.to(tokens[index + length - 1].span);
+            let line_end = match numbers.last() {
+                Some(last) if last.line_end > span.end => last.line_end,
+                _ => text[span.end..].find('\n').map_or(text.len(), |length| span.end + length),
+            };
+            numbers.push(LineNumber { number: label_number(digits, span.start)?, span, line_end });
+            if token.starts_line {
+                number_end = Some(column(text, span.end));
+            }
+            index += length;
+            continue;
+        }
+        if let Some(number_end) = number_end.take() {
+            token.starts_line = true;
+            margins.push(Margin { first: kept.len(), number_end, text_start: column(text, token.span.start) });
+        }
+        kept.push(token);
+        index += 1;
+    }
+    indent_numbered(&mut kept, &margins);
+    Ok(Sheet { tokens: kept, numbers })
+}
+
+/// Some listings align their text in columns, and others indent it from the end of the number, so that it shifts
+/// between lines 9 and 10. The measure that gives fewer different depths is the one that the author used.
+fn indent_numbered(tokens: &mut [Token], margins: &[Margin]) {
+    let by_column: FxHashSet<u32> = margins.iter().map(|margin| margin.text_start).collect();
+    let by_gap: FxHashSet<u32> =
+        margins.iter().map(|margin| margin.text_start.saturating_sub(margin.number_end)).collect();
+    let from_number = by_gap.len() < by_column.len();
+    let Some(&least) = if from_number { by_gap } else { by_column }.iter().min() else { return };
+    let (mut upcoming, mut shift, mut indent) = (margins.iter().peekable(), 0, 0);
+    for (index, token) in tokens.iter_mut().enumerate() {
+        if let Some(margin) = upcoming.next_if(|margin| margin.first == index) {
+            shift = if from_number { margin.number_end } else { 0 };
+            token.indent = margin.text_start;
+        }
+        if token.starts_line {
+            indent = token.indent.saturating_sub(shift + least);
+        }
+        token.indent = indent;
+    }
+}
+
+fn is_goto(text: &str, token: Token) -> bool {
+    token.span.of(text).eq_ignore_ascii_case("goto")
+}
+
+/// Makes one token of each `name:`.
+fn mark_places(text: &str, tokens: &[Token]) -> Vec<Token> {
+    // `end:` is a place only if some jump names it, so that a stray colon after `else` stays an error.
+    let mut named = FxHashSet::default();
+    for pair in tokens.windows(2) {
+        if is_goto(text, pair[0]) || pair[0].tok == Tok::Comma || pair[0].tok.key() == Some(Key::To) {
+            named.insert(pair[1].span.of(text));
+        }
+    }
+    let (mut kept, mut index) = (Vec::new(), 0);
+    while let Some(&token) = tokens.get(index) {
+        let word = token.span.of(text);
+        let is_name = token.tok.is_word() || (word.starts_with(char::is_alphabetic) && named.contains(word));
+        let after_bracket = kept.last().is_some_and(|last: &Token| matches!(last.tok, Tok::LParen | Tok::RParen));
+        if is_name
+            && tok_at(tokens, index + 1) == Tok::Colon
+            && text[token.span.end..tokens[index + 1].span.start].trim().is_empty()
+            && (after_bracket || may_start_statement(kept.last(), token))
+            && !is_type_colon(tokens, index + 1)
+        {
+            kept.push(Token { tok: Tok::Place, span: token.span.to(tokens[index + 1].span), ..token });
+            index += 2;
+        } else {
+            kept.push(token);
+            index += 1;
+        }
+    }
+    kept
+}
+
+/// Finds `goto`, the `if` that belongs to it, and `ret`.
+fn mark_jumps(text: &str, tokens: &[Token]) -> Vec<Token> {
+    let places = tokens.iter().filter(|token| token.tok == Tok::Place);
+    let places: FxHashSet<&str> = places.map(|place| place.span.of(text).trim_end_matches(':').trim_end()).collect();
+    let (mut kept, mut index) = (Vec::<Token>::new(), 0);
+    // The word that may start a conditional jump, while only a test has followed it.
+    let mut condition: Option<(usize, bool)> = None;
+    let mut in_targets = false;
+    while let Some(&(mut token)) = tokens.get(index) {
+        let word = token.span.of(text).to_ascii_lowercase();
+        let before = kept.last().map_or(Tok::Semicolon, |last| last.tok);
+        let is_operand = before.wants_operand() || matches!(before, Tok::Key(Key::JumpIf(_)));
+        if token.starts_line {
+            condition = None;
+        }
+        let wants_target = in_targets && matches!(before, Tok::Key(Key::Goto) | Tok::Comma | Tok::LParen);
+        in_targets &= wants_target || matches!(token.tok, Tok::Comma | Tok::RParen);
+        let two_words = word == "go" && tok_at(tokens, index + 1) == Tok::Maybe(Key::To);
+        if wants_target {
+            if matches!(token.tok, Tok::Maybe(_)) || places.contains(token.span.of(text)) {
+                token.tok = Tok::Name;
+            }
+        } else if (word == "goto" || two_words)
+            && !is_operand
+            && is_jump(tokens, index + usize::from(two_words), before)
+        {
+            index += usize::from(two_words);
+            token = Token { tok: Tok::Key(Key::Goto), span: token.span.to(tokens[index].span), ..token };
+            if let Some((header, outcome)) = condition.take() {
+                kept[header].tok = Tok::Key(Key::JumpIf(outcome));
+            }
+            in_targets = true;
+        } else if word == "ret" {
+            token.tok = Tok::Maybe(Key::Return);
+        } else if !is_operand && matches!(word.as_str(), "if" | "iftrue" | "ifnz" | "ifn" | "ifnot" | "iffalse" | "ifz")
+        {
+            condition = Some((kept.len(), matches!(word.as_str(), "if" | "iftrue" | "ifnz")));
+        } else if !may_stand_in_test(token.tok) {
+            condition = None;
+        }
+        kept.push(token);
+        index += 1;
+    }
+    kept
+}
+
+/// Whether the word `goto` at `index` is no variable.
+fn is_jump(tokens: &[Token], index: usize, before: Tok) -> bool {
+    let next = tokens[index + 1];
+    let has_target = !next.starts_line && (next.tok.is_word() || matches!(next.tok, Tok::Number | Tok::LParen));
+    let is_named = matches!(before, Tok::LParen | Tok::LBracket | Tok::Maybe(_)) && !tokens[index].starts_line;
+    !is_assigned(tokens, index) && (has_target || !is_named || next.tok == Tok::Key(Key::End))
+}
+
+fn may_stand_in_test(tok: Tok) -> bool {
+    match tok {
+        Tok::Key(key) => matches!(key, Key::And | Key::Or | Key::Not | Key::True | Key::False | Key::Infinity),
+        _ => !matches!(tok, Tok::Semicolon | Tok::LBrace | Tok::RBrace | Tok::Place | Tok::Assign),
+    }
+}
+
+/// A place that stands further left than the line before it hangs in the margin, and so does one at the left edge.
+/// Its line is as deep as the statement after it.
+fn indent_places(text: &str, tokens: &mut [Token]) {
+    let (mut index, mut previous) = (0, 0);
+    while index < tokens.len() {
+        let first = tokens[index];
+        let length = 1 + tokens[index + 1..].iter().take_while(|token| !token.starts_line).count();
+        let line = &mut tokens[index..index + length];
+        if first.tok == Tok::Place
+            && (first.indent < previous || first.indent == 0)
+            && let Some(statement) = line.iter().find(|token| token.tok != Tok::Place)
+        {
+            let hang = column(text, statement.span.start).saturating_sub(column(text, first.span.start));
+            for token in line {
+                token.indent = first.indent + hang;
+            }
+        }
+        previous = tokens[index].indent;
+        index += length;
+    }
+}
