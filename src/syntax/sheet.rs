@@ -113,6 +113,13 @@ fn take_numbers(text: &str, tokens: &[Token]) -> Result<Sheet, Fault> {
         kept.push(token);
         index += 1;
     }
+    // A bare number on a line of its own is a blank line of a listing only if other lines have numbers too.
+    if let [only] = numbers[..]
+        && margins.is_empty()
+        && only.span.of(text).bytes().all(|digit| digit.is_ascii_digit())
+    {
+        return Ok(Sheet { tokens: tokens.to_vec(), numbers: Vec::new() });
+    }
     indent_numbered(&mut kept, &margins);
     Ok(Sheet { tokens: kept, numbers })
 }

@@ -30,6 +30,8 @@ pub struct Jumps<'s> {
     pub repeat_start: Option<NodeId>,
     /// Where each procedure is written, in source order.
     pub procedures: Vec<(Span, ProcId)>,
+    /// Every block, sorted by procedure and offset. The step of a `for` is written before its body, but built after it.
+    by_position: Vec<(ProcId, usize, NodeId)>,
 }
 
 fn is_exit(target: &Target<'_>) -> bool {
@@ -103,6 +105,11 @@ impl<'s> Builder<'s> {
     }
 
     pub(super) fn connect_jumps(&mut self) -> Result<()> {
+        if !self.jumps.gotos.is_empty() {
+            let positions = self.program.nodes.enumerated().map(|(id, node)| (node.scope, node.mark.span.start, id));
+            self.jumps.by_position = positions.collect();
+            self.jumps.by_position.sort_unstable();
+        }
         for (scope, returns) in std::mem::take(&mut self.jumps.returns) {
             self.lead(returns.into_iter().map(|node| (node, None)).collect(), self.end_of(scope));
         }
@@ -172,9 +179,9 @@ impl<'s> Builder<'s> {
         let procedures = &self.jumps.procedures;
         let around = procedures.get(procedures.partition_point(|(span, _)| span.end <= at));
         let scope = around.filter(|(span, _)| span.start <= at).map_or(MAIN, |&(_, scope)| scope);
-        // Blocks are not quite in source order: the step of a `for` comes after its body.
-        let start = |node: &NodeId| self.program.nodes[*node].mark.span.start;
-        (scope, self.program.procedures[scope].nodes.iter().copied().filter(|node| start(node) > at).min_by_key(start))
+        let blocks = &self.jumps.by_position;
+        let next = blocks.get(blocks.partition_point(|&(owner, start, _)| (owner, start) < (scope, at)));
+        (scope, next.filter(|&&(owner, ..)| owner == scope).map(|&(.., node)| node))
     }
 
     fn no_place(&self, target: &Target<'s>, scope: ProcId) -> Error {
