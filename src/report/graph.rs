@@ -11,7 +11,7 @@ use crate::base::text::{join, width};
 use crate::debugger::Debugger;
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
-use crate::flow::{Block, EdgeKind, MAIN, NodeId, Program};
+use crate::flow::{Block, EdgeKind, Label, MAIN, NodeId, Program};
 
 /// A block as its box shows it.
 pub fn caption(program: &Program, node: NodeId) -> String {
@@ -22,18 +22,24 @@ pub fn caption(program: &Program, node: NodeId) -> String {
     }
 }
 
-/// Each block's lines: its caption, between its entry and exit values if a solved run is given.
+/// A node's statements, each with its label.
+pub fn listing(program: &Program, node: NodeId) -> impl Iterator<Item = (Label, String)> {
+    let statements = program.statements();
+    program.members(node).map(|member| (statements.label(member), caption(statements, member)))
+}
+
+/// Each box's lines: a basic block's name, then the statements, between entry and exit values if a solved run is given.
 fn boxes(program: &Program, solved: Option<&Debugger>) -> IndexVec<NodeId, Vec<String>> {
     let table = solved.map(|debugger| debugger.engine().table(When::Now));
     let value = |node: NodeId, side: Side| table.as_ref().map(|table| table.value(Cell::joined(node), side).brief(12));
     let lines = |node: NodeId| {
-        [
-            value(node, Side::Entry),
-            Some(format!("{}: {}", program.label(node), caption(program, node))),
-            value(node, Side::Exit),
-        ]
+        let mut lines = Vec::from_iter(program.is_by_blocks().then(|| program.label(node).to_string()));
+        lines.extend(value(node, Side::Entry));
+        lines.extend(listing(program, node).map(|(label, text)| format!("{label}: {text}")));
+        lines.extend(value(node, Side::Exit));
+        lines
     };
-    program.nodes.ids().map(|node| lines(node).into_iter().flatten().collect()).collect()
+    program.nodes.ids().map(lines).collect()
 }
 
 /// A test's `T` or `F`, with its probability if the run has one.
@@ -49,6 +55,14 @@ pub fn tag(solved: Option<&Debugger>, test: NodeId, outcome: bool) -> String {
 pub fn write_dot(out: &mut dyn Write, program: &Program, solved: Option<&Debugger>) -> io::Result<()> {
     let escape = |text: &str| one_line(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
     let boxes = boxes(program, solved);
+    // A block's name may be one of DOT's keywords, or `start`.
+    let name = |node: NodeId| match program.label(node) {
+        Label::Number(number) => number.to_string(),
+        Label::Name(name) if &*name == "start" => "\"block start\"".to_string(),
+        Label::Name(name) => format!("\"{}\"", escape(&name)),
+    };
+    // `\l` ends a line that is set flush left.
+    let (between, after) = if program.is_by_blocks() { ("\\l", "\\l") } else { ("\\n", "") };
     writeln!(out, "digraph flow {{\n  node [shape=box, fontname=\"monospace\"];\n  edge [fontname=\"monospace\"];")?;
     for (id, procedure) in program.procedures.enumerated() {
         if id != MAIN {
@@ -63,14 +77,14 @@ pub fn write_dot(out: &mut dyn Write, program: &Program, solved: Option<&Debugge
             };
             writeln!(
                 out,
-                "  {} [label=\"{}\"{rounded}{last}];",
-                program.label(node),
-                join(boxes[node].iter().map(|line| escape(line)), "\\n")
+                "  {} [label=\"{}{after}\"{rounded}{last}];",
+                name(node),
+                join(boxes[node].iter().map(|line| escape(line)), between)
             )?;
         }
         out.write_all(if id == MAIN { b"" } else { b"  }\n" })?;
     }
-    writeln!(out, "  start [shape=point];\n  start -> {};", program.label(program.init))?;
+    writeln!(out, "  start [shape=point];\n  start -> {};", name(program.init))?;
     for edge in &program.edges {
         let style = match edge.kind {
             EdgeKind::Plain => String::new(),
@@ -78,7 +92,7 @@ pub fn write_dot(out: &mut dyn Write, program: &Program, solved: Option<&Debugge
             EdgeKind::Call(_) => " [style=dashed, label=\" call\"]".to_string(),
             EdgeKind::Return(_) => " [style=dashed, label=\" return\"]".to_string(),
         };
-        writeln!(out, "  {} -> {}{style};", program.label(edge.from), program.label(edge.to))?;
+        writeln!(out, "  {} -> {}{style};", name(edge.from), name(edge.to))?;
     }
     writeln!(out, "}}")
 }
@@ -104,33 +118,43 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
     };
     let widths: IndexVec<NodeId, usize> =
         boxes.iter().map(|lines| lines.iter().map(columns).max().unwrap_or(0) + 5).collect();
+    let (row, half) = if solved.is_some() { (1.9, 1.05) } else { (1.0, 0.8) };
+    // A box of one row has room for a statement and its values; each further line takes 1.2 em.
+    let further = |lines: &Vec<String>| lines.len().saturating_sub(if solved.is_some() { 3 } else { 1 });
+    let rows = boxes.map(|lines| 1 + (further(lines) as f64 * 1.2 / row).ceil() as usize);
     let layout = lay_out(
         program,
         &Metrics {
             widths: &widths,
+            rows: &rows,
             box_height: 3,
             lane_gap: 2,
             tag_width: if solved.is_some() { 8 } else { 1 },
             page_width: 90,
         },
     );
-    let (row, half) = if solved.is_some() { (1.9, 1.05) } else { (1.0, 0.8) };
+    let align = if program.is_by_blocks() { "left" } else { "center" };
     writeln!(out, "\\begin{{tikzpicture}}[x=0.525em, y=-{row}em, >=stealth, font=\\ttfamily, rounded corners=1pt]")?;
-    for (node, &Outline { left, right, top, .. }) in layout.frames.enumerated() {
+    for (node, &Outline { left, right, top, rows, .. }) in layout.frames.enumerated() {
         let round = if matches!(program.closing(node), Block::Test(_)) { "[rounded corners=6pt]" } else { "" };
-        let (middle, text) = (top as f64 + 1.0, join(boxes[node].iter().map(|line| latex::escape(line)), "\\\\"));
+        let mut lines: Vec<String> = boxes[node].iter().map(|line| latex::escape(line)).collect();
+        if program.is_by_blocks() {
+            lines[0] = format!("\\underline{{{}}}", lines[0]);
+        }
+        let text = lines.join("\\\\");
         writeln!(
             out,
-            "  \\draw{round} ({left},{:.2}) rectangle node[align=center] {{{text}}} ({right},{:.2});",
-            middle - half,
-            middle + half
+            "  \\draw{round} ({left},{:.2}) rectangle node[align={align}] {{{text}}} ({right},{:.2});",
+            (top + 1) as f64 - half,
+            (top + rows) as f64 + half
         )?;
     }
     for wire in &layout.wires {
         // The grid ends a wire in a box's own cell; here it must end on the border.
         let on_border = |(x, y): Point, node: Option<NodeId>| match node.map(|node| layout.frames[node]) {
-            Some(frame) if y == frame.top + 1 => (x.clamp(frame.left, frame.right), y as f64),
-            Some(frame) => (x, frame.top as f64 + 1.0 + half.copysign((y - frame.top - 1) as f64)),
+            Some(frame) if y == frame.top => (x, (y + 1) as f64 - half),
+            Some(frame) if y == frame.bottom() => (x, (y - 1) as f64 + half),
+            Some(frame) => (x.clamp(frame.left, frame.right), y as f64),
             None => (x, y as f64),
         };
         let (first, last) = (wire.points[0], wire.points[wire.points.len() - 1]);
@@ -146,20 +170,23 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
     for place in &layout.tags {
         let ((x, y), text) = (place.at, latex::escape(&tag(solved, place.test, place.outcome)));
         let anchor = if place.leftward { "east" } else { "west" };
-        let is_under = !place.leftward && x == layout.frames[place.test].axis + 2;
+        let (frame, scope) = (layout.frames[place.test], program.nodes[place.test].scope);
+        let is_nested = program.procedures[scope].shape.is_some();
+        let is_under = if is_nested { !place.leftward && x == frame.axis + 2 } else { y > frame.bottom() };
         let y = y as f64 + if is_under { -0.5 } else { 0.4 };
+        // In ranks a tag's cell touches its wire already.
+        let nudge = if is_nested { 1.0 } else { 0.3 };
         writeln!(
             out,
             "  \\node[anchor={anchor}, inner sep=0, font=\\scriptsize] at ({},{y}) {{{text}}};",
-            if place.leftward { x + 1 } else { x - 1 }
+            x as f64 + if place.leftward { nudge } else { -nudge }
         )?;
     }
     for stub in &layout.stubs {
-        let (Outline { right, top, .. }, arrow) = (layout.frames[stub.node], if stub.outgoing { "->" } else { "<-" });
+        let ((x, y), arrow) = (layout.root(stub), if stub.outgoing { "->" } else { "<-" });
         writeln!(
             out,
-            "  \\draw[{arrow}, densely dashed] ({right},{}) -- ++({STUB_ARROW},0) node[right, inner sep=1pt] {{{}}};",
-            top + 1,
+            "  \\draw[{arrow}, densely dashed] ({x},{y}) -- ++({STUB_ARROW},0) node[right, inner sep=1pt] {{{}}};",
             latex::escape(&stub.text)
         )?;
     }

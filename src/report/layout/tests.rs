@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::*;
-use crate::flow::EdgeKind;
+use crate::base::index::Idx;
+use crate::flow::{Block, Edge, EdgeKind, MAIN};
 use crate::generate::{Features, RICH, source};
 
 /// The cells of a wire, each with whether it runs across there.
@@ -16,18 +17,20 @@ fn cells(wire: &Wire) -> Vec<(Point, bool)> {
     wire.points.windows(2).flat_map(segment).collect()
 }
 
-fn check(source: &str, box_height: i64, lane_gap: i64, tag_width: i64) {
-    let program = Program::parse("p", source).unwrap();
+fn check(program: &Program, box_height: i64, lane_gap: i64, tag_width: i64) {
+    let source = &program.source;
+    let rows = program.nodes.ids().map(|node| program.members(node).count()).collect();
     let widths: crate::base::index::IndexVec<_, _> =
         program.nodes.ids().map(|node| 3 + program.text(node).len() % 14).collect();
-    let layout = lay_out(&program, &Metrics { widths: &widths, box_height, lane_gap, tag_width, page_width: 90 });
+    let layout =
+        lay_out(program, &Metrics { widths: &widths, rows: &rows, box_height, lane_gap, tag_width, page_width: 90 });
     let is_inside = |(x, y): Point| (0..layout.width).contains(&x) && (0..layout.height).contains(&y);
 
     let drawn = layout
         .wires
         .iter()
         .filter_map(|wire| wire.from.zip(wire.to))
-        .filter(|&(from, _)| !matches!(program.nodes[from].block, Block::Call(_)));
+        .filter(|&(from, _)| !matches!(program.closing(from), Block::Call(_)));
     let stubs =
         layout.stubs.iter().filter(|stub| stub.outgoing).flat_map(|stub| stub.others.iter().map(|&to| (stub.node, to)));
     assert_eq!(
@@ -44,20 +47,24 @@ fn check(source: &str, box_height: i64, lane_gap: i64, tag_width: i64) {
     // In the compact form a box is only its row of text.
     let mut boxes = BTreeMap::new();
     for (node, frame) in layout.frames.enumerated() {
-        let rows = frame.top + 3 - box_height..frame.top + box_height;
-        let stub =
-            layout.stubs.iter().find(|stub| stub.node == node).map_or(0, |stub| STUB_ARROW + width(&stub.text) as i64);
+        let rows = frame.top + 3 - box_height..frame.top + frame.rows + box_height - 1;
+        let stubs = layout.stubs_of(node).flat_map(|stub| {
+            let (x, y) = layout.root(stub);
+            (1..=STUB_ARROW + width(&stub.text) as i64).map(move |offset| (x + offset, y))
+        });
         let face = rows.flat_map(|y| (frame.left..=frame.right).map(move |x| (x, y)));
-        for at in face.chain((1..=stub).map(|x| (frame.right + x, frame.top + 1))) {
+        for at in face.chain(stubs) {
             assert!(is_inside(at) && boxes.insert(at, node).is_none(), "boxes overlap\n{source}");
         }
     }
-    let mut used = BTreeMap::new();
+    let is_ranked = |node: NodeId| program.procedures[program.nodes[node].scope].shape.is_none();
+    let (mut used, mut corners) = (BTreeMap::new(), Vec::new());
     for wire in &layout.wires {
         let (start, end) = (wire.points[0], wire.end());
         if let Some(frame) = wire.to.map(|to| layout.frames[to]) {
             assert!(
-                [(frame.axis, frame.top), (frame.left - 1, frame.top + 1)].contains(&end),
+                [(frame.axis, frame.top), (frame.left - 1, frame.top + 1), (frame.right + 1, frame.top + 1)]
+                    .contains(&end),
                 "a wire misses its box\n{source}"
             );
         }
@@ -72,12 +79,25 @@ fn check(source: &str, box_height: i64, lane_gap: i64, tag_width: i64) {
             let (from, to) = *used.entry((at, across)).or_insert((wire.from, wire.to));
             assert!(from == wire.from || to == wire.to, "wires overlap at {at:?}\n{source}");
         }
+        if wire.from.is_some_and(is_ranked) {
+            corners.extend(wire.points.iter().map(|&at| (at, wire.to)));
+        }
     }
+    // In ranks, wires to different boxes meet only by crossing straight over.
+    for (at, to) in corners {
+        let mut meeting = [true, false].into_iter().filter_map(|across| used.get(&(at, across)));
+        assert!(meeting.all(|other| other.1 == to), "wires join at {at:?}\n{source}");
+    }
+    let mut tagged = BTreeSet::new();
     for tag in &layout.tags {
         for at in (0..tag_width).map(|offset| (tag.at.0 + if tag.leftward { -offset } else { offset }, tag.at.1)) {
             let is_free = boxes.get(&at).is_none_or(|&node| layout.frames[node].top == at.1 && tag_width == 1);
             assert!(
-                is_inside(at) && is_free && !used.contains_key(&(at, true)) && !used.contains_key(&(at, false)),
+                is_inside(at)
+                    && is_free
+                    && tagged.insert(at)
+                    && !used.contains_key(&(at, true))
+                    && !used.contains_key(&(at, false)),
                 "a tag is covered at {at:?}\n{source}"
             );
         }
@@ -95,8 +115,65 @@ fn graphs_have_every_edge_and_no_overlap() {
     ];
     let random = (0..150).map(|seed| source(seed, Features { statements: 16, procs: seed as usize % 3, ..RICH }));
     for source in odd.map(String::from).into_iter().chain(random) {
+        check_every_form(Program::parse("p", &source).unwrap());
+    }
+}
+
+fn check_every_form(statements: Program) {
+    let statements = std::rc::Rc::new(statements);
+    for program in [&*statements, &Program::by_blocks(&statements)] {
         for (height, gap, tag) in [(3, 2, 1), (2, 2, 1), (2, 1, 1), (3, 1, 8)] {
-            check(&source, height, gap, tag);
+            check(program, height, gap, tag);
         }
     }
+}
+
+/// Statements whose edges lead anywhere, so that graphs may be irreducible, or have unreachable parts or no way out.
+fn jumps(seed: u64, size: usize) -> Program {
+    let mut state = seed;
+    let mut below = |bound: usize| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 33) as usize % bound
+    };
+    let source: String = (0..size).map(|_| format!("x := {};\n", "1".repeat(1 + below(9)))).collect();
+    let mut program = Program::parse("p", &source).unwrap();
+    (program.edges, program.finals, program.procedures[MAIN].shape) = (Vec::new(), Vec::new(), None);
+    program.init = NodeId::new(if below(5) == 0 { below(size) } else { 0 });
+    for from in program.nodes.ids() {
+        let outcomes = match below(8) {
+            0 => vec![None; 1 + below(6)],
+            1..=3 => vec![Some(true), Some(false)],
+            _ => vec![None],
+        };
+        for (way, outcome) in outcomes.into_iter().enumerate() {
+            let to = if way == 0 && below(5) > 0 { from.index() + 1 } else { below(size + 2) };
+            if to < size {
+                let kind = outcome.map_or(EdgeKind::Plain, EdgeKind::Branch);
+                program.edges.push(Edge { from, to: NodeId::new(to), kind });
+            } else {
+                program.finals.push((from, outcome));
+            }
+        }
+    }
+    program.edges.sort_by_key(|edge| (edge.from, edge.to));
+    program.edges.dedup();
+    program.finals.dedup();
+    program.source = format!("seed {seed}, size {size}");
+    program
+}
+
+#[test]
+fn graphs_with_jumps_have_every_edge_and_no_overlap() {
+    for seed in 0..200 {
+        check_every_form(jumps(seed, 1 + seed as usize % 25));
+    }
+}
+
+#[test]
+fn a_large_graph_has_few_corners_for_each_edge() {
+    let program = jumps(1, 10_000);
+    let (widths, rows) = (&program.nodes.map(|_| 12), &program.nodes.map(|_| 1));
+    let layout = lay_out(&program, &Metrics { widths, rows, box_height: 3, lane_gap: 2, tag_width: 1, page_width: 90 });
+    assert_eq!(layout.wires.len(), program.edges.len() + program.finals.len() + 1);
+    assert!(layout.wires.iter().all(|wire| wire.points.len() <= 6));
 }

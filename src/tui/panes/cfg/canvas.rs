@@ -31,7 +31,7 @@ impl Junction {
             (self.lit, " ┃━┗┃┃┏┣━┛━┻┓┫┳╋")
         };
         let sides = if sides == 15 && !self.turns { UP | DOWN } else { sides };
-        if self.dotted { '┊' } else { glyphs.chars().nth(sides.into()).unwrap_or(' ') }
+        if self.dotted && sides & (LEFT | RIGHT) == 0 { '┊' } else { glyphs.chars().nth(sides.into()).unwrap_or(' ') }
     }
 }
 
@@ -105,16 +105,38 @@ impl<'a, 'b> Canvas<'a, 'b> {
     }
 
     /// Tests have round corners.
-    pub fn border(&mut self, Outline { left, right, top, .. }: Outline, is_test: bool, role: Role) {
+    pub fn border(&mut self, frame @ Outline { left, right, top, .. }: Outline, is_test: bool, role: Role) {
         let corners = if is_test { ['╭', '╮', '╰', '╯'] } else { ['┌', '┐', '└', '┘'] };
-        for (y, [start, middle, end]) in
-            [(top, [corners[0], '─', corners[1]]), (top + 1, ['│', ' ', '│']), (top + 2, [corners[2], '─', corners[3]])]
-        {
+        for y in top..=frame.bottom() {
+            let [start, middle, end] = if y == top {
+                [corners[0], '─', corners[1]]
+            } else if y == frame.bottom() {
+                [corners[2], '─', corners[3]]
+            } else {
+                ['│', ' ', '│']
+            };
             for x in left + 1..right {
                 self.glyph((x, y), middle, role);
             }
             self.glyph((left, y), start, role);
             self.glyph((right, y), end, role);
+        }
+    }
+
+    /// The sides of a box in the compact form.
+    pub fn brackets(&mut self, Outline { left, right, top, rows, .. }: Outline, is_test: bool, role: Role) {
+        for row in 1..=rows {
+            let [open, close] = match (row == 1, row == rows, is_test) {
+                (true, true, false) => ['[', ']'],
+                // In ASCII, angle brackets would read as comparisons.
+                (true, true, true) if self.painter.look.ascii => ['(', ')'],
+                (true, true, true) => ['⟨', '⟩'],
+                (true, false, _) => ['┌', '┐'],
+                (false, true, _) => ['└', '┘'],
+                (false, false, _) => ['│', '│'],
+            };
+            self.glyph((left, top + row), open, role);
+            self.glyph((right, top + row), close, role);
         }
     }
 
@@ -134,7 +156,12 @@ impl<'a, 'b> Canvas<'a, 'b> {
                 role,
             );
         }
-        let head = wire.to.map_or('◉', |node| if end.1 == layout.frames[node].top { '▼' } else { '▶' });
+        let head = match wire.to.map(|node| layout.frames[node]) {
+            None => '◉',
+            Some(frame) if end.1 == frame.top => '▼',
+            Some(frame) if end.0 < frame.left => '▶',
+            Some(_) => '◀',
+        };
         self.glyph(end, if dotted { '┊' } else { head }, role);
     }
 }

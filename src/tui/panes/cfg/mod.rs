@@ -1,6 +1,7 @@
 //! The drawn flow graph. Only the part in view is painted.
 
 mod canvas;
+mod face;
 mod form;
 
 use rustc_hash::FxHashSet;
@@ -33,10 +34,10 @@ pub struct CfgPane {
 impl CfgPane {
     /// Scrolls to the wanted block, and centres a graph that is smaller than the pane.
     fn aim(&mut self, layout: &Layout, (columns, rows): Point) {
-        if let Some(Outline { left, right, top, .. }) = self.wanted.take().map(|node| layout.frames[node]) {
+        if let Some(frame @ Outline { left, right, top, .. }) = self.wanted.take().map(|node| layout.frames[node]) {
             let margin = (rows / 4).min(4);
             self.origin.0 = self.origin.0.max(right + 4 - columns).min(left - 3);
-            self.origin.1 = self.origin.1.max(top + 3 + margin - rows).min(top - margin);
+            self.origin.1 = self.origin.1.max(frame.bottom() + 1 + margin - rows).min(top - margin);
         }
         let settle =
             |at: i64, size: i64, room: i64, spare: i64| if size <= room { spare } else { at.clamp(0, size - room) };
@@ -89,7 +90,7 @@ impl Pane for CfgPane {
         let prominence =
             |edge: (NodeId, NodeId)| if lit.contains(&edge) { 2 } else { u8::from(waiting.contains(&edge)) };
         let look_of = |wire: &Wire| {
-            let is_link = wire.from.is_some_and(|from| matches!(program.nodes[from].block, Block::Call(_)));
+            let is_link = wire.from.is_some_and(|from| matches!(program.closing(from), Block::Call(_)));
             (wire.from.zip(wire.to).map_or(0, prominence), is_link)
         };
 
@@ -110,7 +111,7 @@ impl Pane for CfgPane {
         let nodes: Vec<NodeId> = layout
             .frames
             .ids()
-            .filter(|&node| canvas.sees(layout.frames[node].top, layout.frames[node].top + 2))
+            .filter(|&node| canvas.sees(layout.frames[node].top, layout.frames[node].bottom()))
             .collect();
         for &node in nodes.iter() {
             draw_box(subject, &mut canvas, &drawing, node, slot.focused);
@@ -131,12 +132,11 @@ impl Pane for CfgPane {
         for stub in layout.stubs.iter().filter(|stub| nodes.binary_search(&stub.node).is_ok()) {
             let edges =
                 stub.others.iter().map(|&other| if stub.outgoing { (stub.node, other) } else { (other, stub.node) });
-            let (Outline { right, top, .. }, level) =
-                (layout.frames[stub.node], edges.map(prominence).max().unwrap_or(0));
+            let ((x, y), level) = (layout.root(stub), edges.map(prominence).max().unwrap_or(0));
             let arrow = [["◁╌╌", "◀╍╍"], ["╌╌▷", "╍╍▶"]][usize::from(stub.outgoing)][usize::from(level == 2)];
             let role = if level == 0 { Role::Call } else { WIRES[usize::from(level)] };
-            canvas.text((right + 1, top + 1), arrow, role);
-            canvas.text((right + 1 + STUB_ARROW, top + 1), &stub.text, role);
+            canvas.text((x + 1, y), arrow, role);
+            canvas.text((x + 1 + STUB_ARROW, y), &stub.text, role);
         }
 
         painter.more(inside, origin.1 > 0, origin.1 + i64::from(inside.height) < layout.height);
@@ -148,9 +148,9 @@ impl Pane for CfgPane {
 }
 
 fn draw_box(subject: &Subject, canvas: &mut Canvas, drawing: &Drawing, node: NodeId, focused: bool) {
-    let (program, frame @ Outline { left, right, top, axis }) =
+    let (program, frame @ Outline { left, right, top, axis, rows }) =
         (subject.debugger.program(), drawing.layout.frames[node]);
-    let (is_test, [from, to]) = (matches!(program.nodes[node].block, Block::Test(_)), subject.step_blocks());
+    let (is_test, [from, to]) = (matches!(program.closing(node), Block::Test(_)), subject.step_blocks());
     let is_selected = focused && node == subject.selection.node;
     let edge = if to == Some(node) {
         Role::Active
@@ -162,21 +162,19 @@ fn draw_box(subject: &Subject, canvas: &mut Canvas, drawing: &Drawing, node: Nod
     if drawing.boxed {
         canvas.border(frame, is_test, edge);
     } else {
-        // In ASCII, angle brackets would read as comparisons.
-        let [open, close] = if !is_test {
-            ['[', ']']
-        } else if canvas.painter.look.ascii {
-            ['(', ')']
-        } else {
-            ['⟨', '⟩']
-        };
-        canvas.glyph((left, top + 1), open, edge);
-        canvas.glyph((right, top + 1), close, edge);
+        canvas.brackets(frame, is_test, edge);
     }
-    let face = canvas.clip((left + 1, top + 1), (right - 1, top + 1));
+    let face = canvas.clip((left + 1, top + 1), (right - 1, top + rows));
     canvas.painter.clear(face, Role::Text);
-    let x = canvas.text((left + 1 + i64::from(drawing.boxed), top + 1), &program.label(node).to_string(), Role::Label);
-    canvas.text((x, top + 1), &drawing.captions[node], Role::Text);
+    let text = &drawing.faces[node];
+    let start = left + (right - left + 1 - text.text_width(canvas.painter.look) as i64) / 2;
+    // A breakpoint's dot follows the node's name.
+    let mut dot = text.title.as_ref().map(|title| (canvas.text((left + 1, top), title, Role::Label), top));
+    for (y, line) in (top + 1..).zip(&text.lines) {
+        let x = canvas.text((start, y), &line.label, if text.title.is_some() { Role::Wire } else { Role::Label });
+        canvas.text((x, y), &line.text, Role::Text);
+        dot.get_or_insert((x, y));
+    }
     if to == Some(node) {
         canvas.painter.tint(face, Role::Target);
     } else if from == Some(node) {
@@ -185,11 +183,11 @@ fn draw_box(subject: &Subject, canvas: &mut Canvas, drawing: &Drawing, node: Nod
         canvas.painter.tint(face, Role::Cursor);
     }
     if let Some((mark, role)) = subject.operator_mark(node) {
-        canvas.glyph((axis - 2, top), mark, role);
+        canvas.glyph((if text.title.is_some() { axis + 2 } else { axis - 2 }, top), mark, role);
     }
-    if subject.has_breakpoint(node) {
-        canvas.glyph((x, top + 1), '●', Role::Error);
+    if let Some(at) = dot.filter(|_| subject.has_breakpoint(node)) {
+        canvas.glyph(at, '●', Role::Error);
     }
-    let whole = canvas.clip((left, top), (right, top + 1 + i64::from(drawing.boxed)));
+    let whole = canvas.clip((left, top), (right, top + rows + i64::from(drawing.boxed)));
     canvas.painter.target(whole, Target::Block(node));
 }
