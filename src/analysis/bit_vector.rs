@@ -29,6 +29,11 @@ pub trait Facts {
     /// The procedure whose parameters the fact mentions, or `MAIN`.
     fn scope(&self, fact: Fact) -> ProcId;
 
+    /// Whether the Dragon Book numbers these facts.
+    fn is_numbered(&self) -> bool {
+        false
+    }
+
     /// The Dragon Book's name for the fact, if it has another.
     fn dragon_name(&self, _fact: Fact) -> Option<String> {
         None
@@ -180,7 +185,12 @@ impl Presented for BitVector {
     }
 
     fn show(&self, value: &Bits, scope: ProcId) -> Shown {
-        Shown::Set(value.members().iter().map(|fact| self.part_name(fact, scope)).collect())
+        let mut names: Vec<String> = value.members().iter().map(|fact| self.part_name(fact, scope)).collect();
+        // d2 comes before d10, whichever variables they define.
+        if self.program.book == Book::Dragon && self.definition.facts.is_numbered() {
+            names.sort_by_cached_key(|name| (name.len(), name.clone()));
+        }
+        Shown::Set(names)
     }
 
     fn show_as_data(&self, value: &Bits, scope: ProcId) -> Shown {

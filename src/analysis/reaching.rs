@@ -82,6 +82,10 @@ impl Facts for Definitions {
         format!("({},{label})", self.program.name_in(variable, scope))
     }
 
+    fn is_numbered(&self) -> bool {
+        true
+    }
+
     /// `d3`, unless label 3 defines several variables.
     fn dragon_name(&self, fact: Fact) -> Option<String> {
         let node = self.definitions[fact].1?;

@@ -9,7 +9,7 @@ use crate::interpret::{Machine, Run, facts};
 use crate::shrink::for_programs;
 use crate::support::{open, result, state};
 
-const SOLVERS: [&str; 7] = [
+const SOLVERS: [&str; 10] = [
     "order=lifo",
     "order=fifo",
     "order=rpo",
@@ -17,6 +17,9 @@ const SOLVERS: [&str; 7] = [
     "solver=round-robin",
     "solver=kleene",
     "solver=wto",
+    "solver=nodes fill=start order=source",
+    "solver=nodes nodes=blocks order=fifo",
+    "order=source nodes=blocks",
 ];
 const FINITE: [&str; 8] = ["ae", "rd", "vb", "lv", "cp", "sign", "sign-set", "values"];
 const WIDENINGS: [&str; 7] = [
@@ -35,11 +38,11 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("DFA_TUI_SEEDS").map_or(1, |factor| factor.parse().unwrap())
 }
 
-fn set(value: &Value) -> BTreeSet<String> {
+pub fn set(value: &Value) -> BTreeSet<String> {
     value.as_array().unwrap().iter().map(|fact| fact.as_str().unwrap().to_string()).collect()
 }
 
-fn allows(abstraction: &str, value: i64) -> bool {
+pub fn allows(abstraction: &str, value: i64) -> bool {
     let bound = |text: &str| text.replace("+inf", "inf").parse::<f64>().unwrap();
     match abstraction {
         "top" => true,
@@ -113,7 +116,8 @@ fn intervals_end_and_are_sound_for_every_solver_and_option() {
 fn concrete_runs_lie_inside_the_results_under_every_safe_policy() {
     for_programs(seeds(21), RECURSIVE, |seed, tree| {
         let setting = |(index, (analysis, policy)): (usize, (&str, &str))| {
-            let (solver, widening) = (SOLVERS[(index + seed as usize) % 7], WIDENINGS[seed as usize / 3 % 7]);
+            let (solver, widening) =
+                (SOLVERS[(index + seed as usize) % SOLVERS.len()], WIDENINGS[seed as usize / 3 % 7]);
             format!("analysis={analysis} context={policy} max-steps=20000 {solver} {widening}")
                 .replace("max-steps=20000", if policy == "functional" { "max-steps=1500" } else { "" })
         };
@@ -294,7 +298,7 @@ fn options_may_change_at_any_step_and_the_result_still_holds() {
     ];
     let law = |seed: u64, tree: &Tree| {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let (source, mut log) = (CORE.print(tree), vec![SOLVERS[seed as usize % 7].to_string()]);
+        let (source, mut log) = (CORE.print(tree), vec![SOLVERS[seed as usize % SOLVERS.len()].to_string()]);
         let mut session = open(&source, &log[0]);
         for _ in 0..4 {
             log.extend([format!("step {}", rng.u8(..25)), changes[rng.usize(..changes.len())].to_string()]);
