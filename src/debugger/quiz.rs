@@ -53,10 +53,8 @@ impl Debugger {
     fn questions(&self, account: Account) -> Quiz {
         let (engine, program) = (self.engine(), self.program());
         let changed = account.changes.first().map(|&(cell, _)| cell);
-        let subject = account
-            .target
-            .filter(|_| account.item.is_some())
-            .map_or("A".to_string(), |cell| format!("A[{}]", program.label(cell.node)));
+        let subject =
+            account.target.filter(|_| account.item.is_some()).map_or("A".to_string(), |cell| self.cell_name(cell.node));
         let answer = if changed.is_some() { "yes" } else { "no" }.to_string();
         let mut questions = vec![Question {
             prompt: format!("Does {subject} change?"),
@@ -67,7 +65,7 @@ impl Debugger {
             let [old, new] =
                 [When::Before, When::Now].map(|when| engine.table(when).value(cell, Side::context(engine.direction())));
             let variable = old.differences(&new).into_iter().next().filter(|name| new.get(name).is_some());
-            let name = format!("A[{}]", program.label(cell.node));
+            let name = self.cell_name(cell.node);
             let (prompt, answer) = match &variable {
                 Some(variable) => (format!("What does {variable} become in {name}?"), new.datum(variable).pretty()),
                 None => (format!("What does {name} become?"), new.text()),

@@ -9,7 +9,7 @@ use super::goal::Goal;
 use super::options::Options;
 use crate::analysis::{Conclusion, Start, Subject};
 use crate::base::error::Result;
-use crate::engine::data::Finding;
+use crate::engine::data::{Finding, Side};
 use crate::engine::{Engine, Table};
 use crate::flow::{NodeId, Program};
 use crate::solver::Marks;
@@ -93,6 +93,16 @@ impl Debugger {
 
     pub fn phase(&self) -> &'static str {
         self.engine().phases()[usize::from(self.marks().has(Marks::SECOND_PHASE))]
+    }
+
+    /// `A[3]`, or `IN[B2]` where the steps speak of IN and OUT.
+    pub fn cell_name(&self, node: NodeId) -> String {
+        let label = self.program().label(node);
+        match Side::context(self.engine().direction()) {
+            _ if !self.program().speaks_of_in_and_out() => format!("A[{label}]"),
+            Side::Entry => format!("IN[{label}]"),
+            Side::Exit => format!("OUT[{label}]"),
+        }
     }
 
     pub fn breakpoints(&self) -> &[Breakpoint] {

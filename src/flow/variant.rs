@@ -56,6 +56,11 @@ impl Program {
         if variant.by_blocks { Rc::new(Self::by_blocks(&statements)) } else { statements }
     }
 
+    /// The compiler books have IN and OUT where the textbook has A[ℓ] and f_ℓ(A[ℓ]).
+    pub fn speaks_of_in_and_out(&self) -> bool {
+        self.is_by_blocks() || self.book == Book::Dragon
+    }
+
     fn drop_impossible_edges(&mut self) {
         let decided = self.nodes.map(|node| match &node.block {
             Block::Test(condition) => constant(condition).map(|value| value != Int::ZERO),

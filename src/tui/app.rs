@@ -1,6 +1,7 @@
 //! The debugger with the components that show it. `route` changes this state, and `screen` draws it.
 
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use ratatui::layout::Rect;
 
@@ -48,6 +49,12 @@ pub struct App {
     pub model: Model,
     /// The branch and step that the model's moment is for.
     shown: Option<(usize, usize)>,
+    /// The program that the panes and the selection are for.
+    program: Rc<Program>,
+    /// The statement that was selected when the nodes last changed. A block alone would forget which of its own it was.
+    statement: NodeId,
+    /// The most rows that a step of this program has needed. They are kept, so that the panes do not jump.
+    pub(super) step_rows: u16,
 
     pub(super) panes: Panes,
     pub(super) focus: PaneId,
@@ -75,6 +82,9 @@ pub struct App {
 impl App {
     pub fn new(debugger: Debugger, look: Look) -> Self {
         let mut app = Self {
+            program: debugger.program().clone(),
+            statement: NodeId::default(),
+            step_rows: 0,
             model: Model { debugger, look, moment: Moment::default(), selection: Selection::default(), talk: None },
             shown: None,
             panes: Panes::new(),
@@ -99,6 +109,9 @@ impl App {
 
     /// Takes another run in place of this one.
     pub(super) fn adopt(&mut self, debugger: Debugger) {
+        self.program = debugger.program().clone();
+        self.statement = NodeId::default();
+        self.step_rows = 0;
         self.model.debugger = debugger;
         self.panes = Panes::new();
         self.overlay = None;
@@ -117,6 +130,31 @@ impl App {
         }
     }
 
+    /// Starts afresh if the debugger has another flow graph now, since nodes are numbered within their graph.
+    pub(super) fn follow_program(&mut self) {
+        let new = self.model.debugger.program().clone();
+        if Rc::ptr_eq(&self.program, &new) {
+            return;
+        }
+        let old = std::mem::replace(&mut self.program, new);
+        let selected = self.model.selection.node;
+        if old.node_with(self.statement) != selected {
+            self.statement = old.ends(selected).0;
+        }
+        let node = self.program.node_with(self.statement);
+        self.model.selection =
+            Selection { node, followed: node, context: None, part: self.model.selection.part.take() };
+        self.panes = Panes::new();
+        // The views that cover the panes keep nothing about nodes.
+        self.overlay.take_if(|overlay| !overlay.covers_panes());
+        self.quiz = None;
+        self.step_rows = 0;
+        self.targets.clear();
+        self.invalidate();
+        self.refresh();
+        self.select(node);
+    }
+
     /// To be called when the run has changed under the same step number.
     pub(super) fn invalidate(&mut self) {
         self.shown = None;
@@ -124,6 +162,7 @@ impl App {
 
     /// Brings what depends on the current step up to date.
     pub(super) fn refresh(&mut self) {
+        self.follow_program();
         self.relay_message();
         let Model { debugger, moment, selection, .. } = &mut self.model;
         let (branch, step) = (debugger.current(), debugger.step());

@@ -22,6 +22,8 @@ pub enum Action {
     Breakpoint,
     Context,
     Mop,
+    /// Switches between statements and basic blocks.
+    Level,
     NextTheme,
     Scene(isize),
     CommandLine,
@@ -86,6 +88,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(Group::Debug, &[Char('d')], Run("compare"), "compare two forks"),
     bind(Group::Debug, &[Char('a')], Run("show analyses"), "choose the analysis").hint("analysis", 3),
     bind(Group::Debug, &[Char('o')], Run("show options"), "options").hint("options", 4),
+    bind(Group::Debug, &[Char('N')], Action::Level, "statements or basic blocks").hint("blocks", 5),
     bind(Group::Debug, &[Char('e')], Run("edit"), "edit the program"),
     bind(Group::Debug, &[Char('Q')], Run("quiz"), "quiz mode"),
     bind(Group::Look, &[Tab], Action::Focus(1), "focus the next pane").hint("pane", 4),

@@ -26,6 +26,7 @@ impl App {
             30.. if area.width < WIDE => 4,
             _ => 3,
         };
+        let step_rows = self.grown_step_rows(step_rows, area);
         let narration_rows = self.model.talk.as_ref().map_or(0, |talk| narration::height(talk, &look, area));
         let bar_rows = u16::from(area.height >= 6);
         let rows = [Length(1), Fill(1), Length(narration_rows), Length(step_rows), Length(bar_rows), Length(1)];
@@ -47,6 +48,15 @@ impl App {
         self.time_bar.draw(&subject, self.score.on, &mut painter, bar_area);
         self.draw_footer(&mut painter, bottom, body);
         self.targets = painter.targets;
+    }
+
+    /// An equation with kill and gen has four sets in it, so by block the step may take up to a quarter of the screen.
+    fn grown_step_rows(&mut self, least: u16, screen: Rect) -> u16 {
+        if least < 3 || !self.model.debugger.program().speaks_of_in_and_out() {
+            return least;
+        }
+        self.step_rows = self.step_rows.max(step_line::height(&self.model.subject(), screen.width));
+        self.step_rows.min(screen.height / 4).max(least)
     }
 
     fn draw_body(&mut self, painter: &mut Painter, body: Rect) {

@@ -41,11 +41,13 @@ fn opening(subject: &Subject) -> Vec<Line> {
         Direction::Forward => program.label(program.init).to_string(),
         Direction::Backward => join_some(program.finals.iter().map(|&(node, _)| program.label(node)), ", ", 4),
     };
+    let starts = if program.is_by_blocks() { starts } else { format!("label {starts}") };
+    let with_worklist =
+        |item: &str| format!("A is ι at {starts} and ⊥ elsewhere, and W holds {}.", count(waiting, item));
     let state = match engine.steering().map(|steering| steering.strategy()) {
-        None => format!("All the mass starts at label {starts}."),
-        Some(Strategy::Worklist | Strategy::Nodes) => {
-            format!("A is ι at label {starts} and ⊥ elsewhere, and W holds {}.", count(waiting, "edge"))
-        }
+        None => format!("All the mass starts at {starts}."),
+        Some(Strategy::Worklist) => with_worklist("edge"),
+        Some(Strategy::Nodes) => with_worklist("node"),
         Some(Strategy::RoundRobin | Strategy::Kleene | Strategy::Wto) => "A is ⊥ everywhere.".to_string(),
     };
     let mut clauses = vec![Line::new(Role::Text, state)];

@@ -15,6 +15,9 @@ use crate::engine::When;
 use crate::engine::data::{Account, Cell, ContextId, Side, Tone};
 use crate::flow::NodeId;
 
+/// In a table, a longer name of a block is cut.
+const WIDEST_LABEL: usize = 20;
+
 /// What is worked out once for each step that is shown.
 #[derive(Default)]
 pub struct Moment {
@@ -97,7 +100,7 @@ impl<'a> Subject<'a> {
             return Some(part.clone());
         }
         let mut mentioned = Vec::new();
-        for expr in program.expressions(node) {
+        for expr in program.members(node).flat_map(|statement| program.statements().expressions(statement)) {
             expr.each_variable(|&variable| mentioned.push(variable));
         }
         let first = mentioned.first().copied().or_else(|| program.visible(scope).next())?;
@@ -152,6 +155,32 @@ impl<'a> Subject<'a> {
             account.edges.first().map(|edge| edge.0),
             account.target.map(|cell| cell.node).or(account.item.as_ref().map(|item| item.to)),
         ]
+    }
+
+    /// `label 3` or `block B2`
+    pub fn node_name(&self, node: NodeId) -> String {
+        let program = self.debugger.program();
+        format!("{} {}", if program.is_by_blocks() { "block" } else { "label" }, program.label(node))
+    }
+
+    /// The columns that the widest label takes.
+    pub fn label_width(&self) -> usize {
+        let program = self.debugger.program();
+        // Numbers are sorted, so the last is the widest.
+        let candidates = if program.is_by_blocks() { program.by_label.len() } else { 1 };
+        let width = |&node: &NodeId| self.look.width(&program.label(node).to_string());
+        program.by_label.iter().rev().take(candidates).map(width).max().unwrap_or(1).min(WIDEST_LABEL)
+    }
+
+    /// The label, flush right in so many columns.
+    pub fn aligned_label(&self, node: NodeId, columns: usize) -> String {
+        let label = self.look.elide(&self.debugger.program().label(node).to_string(), columns);
+        " ".repeat(columns.saturating_sub(self.look.width(&label))) + &label
+    }
+
+    /// What the book calls the side that A holds.
+    pub fn held_side(&self) -> &'static str {
+        Side::context(self.debugger.engine().direction()).heading(self.debugger.program())
     }
 
     pub fn has_breakpoint(&self, node: NodeId) -> bool {

@@ -8,7 +8,7 @@ use crate::domain::Lattice;
 use crate::domain::shown::Shown;
 use crate::engine::data::{Account, Cell, Clause, Item, Side, Tone, tagged};
 use crate::engine::{ContextTree, Engine};
-use crate::flow::{Book, NodeId, SiteId};
+use crate::flow::{NodeId, SiteId};
 use crate::solver::{Event, Inflow, Marks, Operator, Strategy, Update, Work};
 
 /// How many facts or variables of one value are written out.
@@ -19,15 +19,10 @@ impl<A: Presented> LatticeEngine<A> {
     /// `A[3]⟨9,4⟩`
     pub(super) fn cell_name(&self, Unknown { instance, node }: Unknown) -> String {
         let context = if instance == 0 { String::new() } else { tagged(&self.context_name(instance)) };
-        if self.speaks_of_in_and_out() {
+        if self.program().speaks_of_in_and_out() {
             return format!("{}{context}", self.side_name(node, Side::context(self.direction())));
         }
         format!("A[{}]{context}", self.program().label(node))
-    }
-
-    /// The compiler books have IN and OUT where the textbook has A[ℓ] and f_ℓ(A[ℓ]).
-    fn speaks_of_in_and_out(&self) -> bool {
-        self.program().is_by_blocks() || self.program().book == Book::Dragon
     }
 
     fn side_name(&self, node: NodeId, side: Side) -> String {
@@ -74,7 +69,7 @@ impl<A: Presented> LatticeEngine<A> {
 
         let mut story = vec![self.opening(item.as_ref(), changed.len())];
         // An edge reads what leaves its source first; a recomputed node works out what leaves it last.
-        let effect = if self.speaks_of_in_and_out() { self.effect_clauses(event) } else { Vec::new() };
+        let effect = if self.program().speaks_of_in_and_out() { self.effect_clauses(event) } else { Vec::new() };
         let (read, left) =
             if matches!(event.work, Some(Work::Edge(_))) { (effect, Vec::new()) } else { (Vec::new(), effect) };
         story.extend(read);
@@ -130,7 +125,7 @@ impl<A: Presented> LatticeEngine<A> {
         let (program, Unknown { node, .. }) = (self.program(), inflow.source);
         let (arc, source) = (inflow.constraint.arc, self.cell_name(inflow.source));
         let caller = |node: NodeId| self.cell_name(Unknown { instance: inflow.constraint.instance, node });
-        if self.speaks_of_in_and_out() {
+        if self.program().speaks_of_in_and_out() {
             let leaving = |unknown: Unknown| {
                 let context =
                     if unknown.instance == 0 { String::new() } else { tagged(&self.context_name(unknown.instance)) };
@@ -191,6 +186,9 @@ impl<A: Presented> LatticeEngine<A> {
         } else {
             join(terms, &format!(" {} ", self.analysis().join_symbol()))
         };
+        if let Some(clause) = item.and_then(|item| self.confluence(update, item, &source)) {
+            return vec![clause];
+        }
         let is_equal = update.incoming == update.old;
         let relation = if !lattice.leq(&update.incoming, &update.old) {
             "⋢"
@@ -235,6 +233,24 @@ impl<A: Presented> LatticeEngine<A> {
             (result, _) => result,
         };
         if item.is_some() { vec![test, result] } else { vec![Clause([vec![(Tone::Aside, topic)], result.0].concat())] }
+    }
+
+    /// `IN[B2] = OUT[B1] ∪ OUT[B4]` with its value. It is brief, to leave room for the equation with kill and gen.
+    fn confluence(&self, update: &Update<Value<A>>, item: &Item, source: &str) -> Option<Clause> {
+        if !self.program().speaks_of_in_and_out() || self.kill_gen().is_none() {
+            return None;
+        }
+        let (cell, value) = (self.cell_name(update.unknown), self.show(update.unknown.node, &update.new).brief(ITEMS));
+        let equation = if item.from.is_none() && update.new == update.incoming {
+            format!("{cell} = {source} = ")
+        } else {
+            format!("{cell} := {cell} {} {source} = ", self.analysis().join_symbol())
+        };
+        let clause = Clause::new(Tone::Plain, equation);
+        if update.old == update.new {
+            return Some(clause.and(Tone::Value, value).and(Tone::Aside, ", as before"));
+        }
+        Some(clause.and(Tone::New, value))
     }
 
     fn quoted_context(&self, instance: usize) -> String {

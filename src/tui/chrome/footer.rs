@@ -83,6 +83,8 @@ fn wording(binding: &Binding, subject: &Subject, situation: &Situation) -> Optio
         Action::Run("widen") if debugger.engine().widening().is_none() => None,
         Action::Run("widen") if subject.widening_is_off() => Some(("turn widening on", 0)),
         Action::Enter if situation.focus == PaneId::Worklist => Some(("pop this", 1)),
+        Action::Level if debugger.engine().ordered().is_none() => None,
+        Action::Level if debugger.program().is_by_blocks() => Some(("statements", 2)),
         Action::Play if situation.playing => Some(("pause", 0)),
         _ => binding.footer,
     }

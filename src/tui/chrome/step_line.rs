@@ -7,6 +7,12 @@ use crate::tui::story;
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 
+/// The rows that show the whole step and a row of warning, if there is one.
+pub fn height(subject: &Subject, width: u16) -> u16 {
+    let lines = story::lines(subject, usize::from(width).saturating_sub(2));
+    u16::try_from(lines.len() + usize::from(subject.moment.banner.is_some())).unwrap_or(u16::MAX)
+}
+
 pub fn draw(subject: &Subject, painter: &mut Painter, area: Rect) {
     let (columns, mut height) = (usize::from(area.width).saturating_sub(2), usize::from(area.height));
     let mut lines = story::lines(subject, columns);

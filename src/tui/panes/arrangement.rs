@@ -52,7 +52,10 @@ fn two_columns(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId, 
     let [cfg, contexts] = Layout::vertical([Fill(1), Length(if has_calls { body.height / 2 } else { 0 })]).areas(right);
     let upper_rows = source_rows.clamp(body.height * 2 / 5, body.height / 2);
     let [upper, lower] = Layout::vertical([Length(upper_rows), Fill(1)]).areas(left);
-    let [source, worklist] = Layout::horizontal([Fill(1), Length(if has_calls { 17 } else { 15 })]).areas(upper);
+    let usual = if has_calls { 17 } else { 15 };
+    // An edge has two names, and the frame and the marks take seven columns.
+    let worklist_columns = (2 * subject.label_width() as u16 + 7).min(upper.width / 2).max(usual);
+    let [source, worklist] = Layout::horizontal([Fill(1), Length(worklist_columns)]).areas(upper);
     // A chart takes columns from A, so it is shown only if A has few variables or the run may grow without end.
     let is_worth_it = program.variables.len() <= 2 || subject.widening_is_off();
     let has_chart = subject.debugger.engine().widening().is_some() && is_worth_it && !has_calls;

@@ -43,7 +43,7 @@ impl Pane for ChartPane {
             (subject.debugger.engine(), subject.cell(), subject.debugger.step(), subject.variable());
         let (label, side) = (subject.debugger.program().label(cell.node), Side::context(engine.direction()));
         let quantity = match engine.table(When::Now).value(cell, side) {
-            Shown::Set(_) => format!("size of A[{label}]"),
+            Shown::Set(_) => format!("size of {}", subject.debugger.cell_name(cell.node)),
             Shown::Weights(_) => format!("mass in A[{label}]"),
             Shown::State(_) | Shown::Unreachable => format!("{} at {label}", variable.as_deref().unwrap_or("nothing")),
         };

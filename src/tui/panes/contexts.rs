@@ -81,7 +81,7 @@ impl Pane for ContextsPane {
         let inside = painter.frame(
             slot.area,
             "Call strings",
-            &format!("at label {}", program.label(subject.selection.node)),
+            &format!("at {}", subject.node_name(subject.selection.node)),
             slot.focused,
         );
         let bounds = subject.debugger.context_bounds();

@@ -15,7 +15,7 @@ impl Pane for LatticePane {
         let inside = painter.frame(
             slot.area,
             "Lattice",
-            &format!("the path of A[{}]", subject.debugger.program().label(cell.node)),
+            &format!("the path of {}", subject.debugger.cell_name(cell.node)),
             false,
         );
         let Some(ordered) = subject.debugger.engine().ordered() else {

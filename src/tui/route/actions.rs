@@ -2,6 +2,7 @@
 
 use crate::base::builtin::Shelf;
 use crate::base::text::count;
+use crate::debugger::Status;
 use crate::debugger::command::Command;
 use crate::engine::When;
 use crate::tui::app::{App, Request};
@@ -47,6 +48,7 @@ impl App {
             Action::Mop => {
                 self.run_line(if self.model.debugger.options().mop { "set mop off" } else { "set mop on" });
             }
+            Action::Level => self.switch_level(),
             Action::NextTheme => {
                 let names: Vec<&str> = Shelf::Themes.files().map(|(name, _)| name).collect();
                 let next = cycled(&names, Some(&self.model.look.theme.name.as_str()), 1).unwrap_or("dark");
@@ -71,6 +73,25 @@ impl App {
         self.leave_script();
         self.time_bar.playing = !self.time_bar.playing && !self.model.debugger.is_busy();
         self.model.debugger.interrupt();
+    }
+
+    /// The two levels have different steps, so only the start and the fixpoint carry over.
+    fn switch_level(&mut self) {
+        let debugger = &self.model.debugger;
+        let (was_by_blocks, was_solved) = (debugger.program().is_by_blocks(), debugger.status() == Status::Fixpoint);
+        self.run_line(if was_by_blocks { "set nodes statements" } else { "set nodes blocks" });
+        if self.model.debugger.program().is_by_blocks() == was_by_blocks {
+            return;
+        }
+        if was_solved {
+            self.command(&Command::Goto(None));
+        }
+        self.refresh();
+        self.select(self.model.selection.node);
+        let nodes =
+            count(self.model.debugger.program().nodes.len(), if was_by_blocks { "statement" } else { "basic block" });
+        let place = if was_solved { "run to its end" } else { "from step 0" };
+        self.say(Role::Value, format!("{nodes}: branch {}, {place}", self.model.debugger.current() + 1));
     }
 
     fn toggle_breakpoint(&mut self) {

@@ -51,6 +51,7 @@ impl App {
 
     pub fn execute(&mut self, command: &Command) -> Result<()> {
         self.model.debugger.begin(command)?;
+        self.follow_program();
         match command {
             Command::Present(presentation) => self.present(presentation)?,
             Command::Set(_) | Command::Break(_) | Command::Delete(_) => self.invalidate(),

@@ -6,7 +6,7 @@ use super::page::{Content, MAX_ROWS, Page, paragraphs};
 use crate::base::text::elide;
 use crate::debugger::compare::Comparison;
 use crate::domain::shown::Shown;
-use crate::engine::data::Side;
+
 use crate::tui::paint::Line;
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
@@ -16,9 +16,11 @@ pub struct CompareView(pub Comparison);
 impl Content for CompareView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
         let comparison = &self.0;
-        let side = Side::context(subject.debugger.engine().direction()).name();
-        let (mut page, half) =
-            (Page::new("Compare", format!("{side} values where each branch ends")), columns.saturating_sub(10) / 2);
+        let (side, digits) = (subject.held_side(), subject.label_width().max(3));
+        let (mut page, half) = (
+            Page::new("Compare", format!("{side} values where each branch ends")),
+            columns.saturating_sub(digits + 7) / 2,
+        );
         page.add(
             paragraphs(subject.look, Role::Text, comparison.verdict(), columns).into_iter().chain([Line::default()]),
         );
@@ -41,9 +43,9 @@ impl Content for CompareView {
             .take(MAX_ROWS)
             .map(|(node, values, order)| (*node, texts(values).map(|text| elide(&text, half)), *order))
             .collect();
-        let margin = 5 + rows.iter().map(|(_, [left, _], _)| subject.look.width(left)).fold(8, usize::max);
+        let margin = digits + 2 + rows.iter().map(|(_, [left, _], _)| subject.look.width(left)).fold(8, usize::max);
         let [first, second] = comparison.columns.each_ref().map(|column| format!("branch {}", column.branch + 1));
-        page.add([Line::new(Role::Title, format!("  ℓ  {first}"))
+        page.add([Line::new(Role::Title, format!("{:>digits$}  {first}", "ℓ"))
             .padded(subject.look, margin + 5)
             .and(Role::Title, second)]);
         for (node, [left, right], order) in rows {
@@ -53,7 +55,7 @@ impl Content for CompareView {
                 Some(Ordering::Greater) => ("⊐", [Role::Text, Role::Added]),
                 None => ("≠", [Role::Text, Role::Text]),
             };
-            let line = Line::new(Role::Label, format!("{:>3}  ", subject.debugger.program().label(node)))
+            let line = Line::new(Role::Label, subject.aligned_label(node, digits) + "  ")
                 .and(roles[0], left)
                 .padded(subject.look, margin);
             page.add([line.and(Role::Key, format!("  {sign}  ")).and(roles[1], right)]);

@@ -13,7 +13,7 @@ impl Content for OperatorView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
         let (engine, program) = (subject.debugger.engine(), subject.debugger.program());
         let node = subject.selection.followed;
-        let mut page = Page::new("Operator", format!("label {}: {}", program.label(node), program.text(node)));
+        let mut page = Page::new("Operator", format!("{}: {}", subject.node_name(node), program.text(node)));
         let Some(weights) = engine.probabilities() else {
             let mut texts = vec![engine.transfer_function(node)];
             if let Some(kill_gen) = engine.kill_gen() {

@@ -15,7 +15,14 @@ impl Content for ResultView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
         let (debugger, mut page) =
             (subject.debugger, Page::new("Result", format!("at step {}", subject.debugger.step())));
-        page.add(paragraphs(subject.look, Role::Text, summary(debugger), columns));
+        // What the values say about single statements comes before the solver's own figures.
+        let (conclusions, figures): (Vec<_>, Vec<_>) =
+            summary(debugger).into_iter().partition(|line| line.starts_with("label "));
+        if !conclusions.is_empty() {
+            page.add(paragraphs(subject.look, Role::Value, conclusions, columns));
+            page.add([Line::default()]);
+        }
+        page.add(paragraphs(subject.look, Role::Text, figures, columns));
         if debugger.program().has_procedures() {
             page.add(paragraphs(subject.look, Role::Dim, [join(debugger.context_bounds(), "; ")], columns));
         }

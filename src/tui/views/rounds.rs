@@ -67,25 +67,26 @@ fn round_columns(subject: &Subject, blocks: &[NodeId], mut room: usize) -> Vec<R
 
 impl Content for RoundsView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
-        let (blocks, room) = (subject.listed_blocks(), columns.saturating_sub(5));
+        let digits = subject.label_width().max(3);
+        let (blocks, room) = (subject.listed_blocks(), columns.saturating_sub(digits + 2));
         let blocks = &blocks[..blocks.len().min(MAX_LABELS)];
         let rounds = round_columns(subject, blocks, room);
         let shown = fitting(rounds.iter().map(|round| round.width), room);
 
-        let side = Side::context(subject.debugger.engine().direction()).name();
+        let side = subject.held_side();
         let of_variable = match subject.variable() {
             Some(variable) if subject.has_states() => format!(" of {variable}"),
             _ => String::new(),
         };
         let mut page = Page::new("Rounds", format!("{side} values{of_variable}; + marks a change"));
-        let mut heading = Line::new(Role::Dim, "  ℓ  ");
+        let mut heading = Line::new(Role::Dim, format!("{:>digits$}  ", "ℓ"));
         for round in rounds[..shown].iter().rev() {
             let role = if round.is_second_phase { Role::Narrow } else { Role::Title };
             heading.append(Line::new(role, format!(" {}", round.name)).padded(subject.look, round.width));
         }
         page.add([heading]);
         for (row, &node) in blocks.iter().enumerate() {
-            let mut line = Line::new(Role::Label, format!("{:>3}", subject.debugger.program().label(node)));
+            let mut line = Line::new(Role::Label, subject.aligned_label(node, digits));
             line.push(Role::Widen, if subject.widens_at(node) { "∇ " } else { "  " });
             for index in (0..shown).rev() {
                 let (round, value) = (&rounds[index], &rounds[index].values[row]);

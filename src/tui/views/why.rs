@@ -28,7 +28,7 @@ impl Content for WhyView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
         let (engine, program, cell, why) =
             (subject.debugger.engine(), subject.debugger.program(), subject.cell(), explanation(subject));
-        let mut page = Page::new("Why", format!("label {}: {}", program.label(cell.node), program.text(cell.node)));
+        let mut page = Page::new("Why", format!("{}: {}", subject.node_name(cell.node), program.text(cell.node)));
         let step = |step: usize| Line::new(Role::Key, format!("step {:<5} ", grouped(step)));
         match &why {
             Err(cause) => page.add(subject.look.wrap(&Line::new(Role::Dim, cause), columns, 0)),
@@ -54,7 +54,7 @@ impl Content for WhyView {
         page.add([Line::default()]);
         for side in Side::BOTH {
             let value = table.value(cell, side);
-            let mut line = Line::new(Role::Title, format!("{:<7}", side.name()));
+            let mut line = Line::new(Role::Title, format!("{:<7}", side.heading(program)));
             let keys = value.keys();
             if keys.is_empty() {
                 line.push(Role::Dim, value.text());
@@ -69,7 +69,7 @@ impl Content for WhyView {
         }
 
         let context = followed.context.map_or(String::new(), |id| shortened(&tagged(&engine.context_name(id)), 4));
-        let title = format!("History of A[{}]{context}, newest first", program.label(cell.node));
+        let title = format!("History of {}{context}, newest first", subject.debugger.cell_name(cell.node));
         page.add([Line::default(), Line::new(Role::Title, title)]);
         let history = engine.history(followed, HISTORY + 1);
         for (index, (at, value)) in history.iter().enumerate().take(HISTORY) {

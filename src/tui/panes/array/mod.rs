@@ -11,7 +11,7 @@ use crate::debugger::Status;
 use crate::domain::shown::Shown;
 use crate::engine::data::{Cell, Side, shortened};
 use crate::engine::{Table, When};
-use crate::flow::NodeId;
+use crate::flow::{Book, NodeId};
 use crate::report::graph::caption;
 use crate::tui::paint::{Line, Painter, Target, row};
 use crate::tui::subject::Subject;
@@ -22,7 +22,8 @@ use values::{Caption, ValueRow};
 pub struct ArrayPane {
     scroll: Scroll,
     wanted: Option<NodeId>,
-    both_sides: bool,
+    /// Whether the user has chosen the form that the book does not start with.
+    toggled: bool,
 }
 
 /// The rows of one label. A distribution gets at most `bars` lines.
@@ -81,7 +82,7 @@ impl Pane for ArrayPane {
             Gesture::Wheel(by) => self.scroll.shift(by),
             Gesture::Enter => return Some(Effect::OpenWhy),
             Gesture::Toggle => {
-                self.both_sides = !self.both_sides;
+                self.toggled = !self.toggled;
                 self.follow(subject.selection.followed);
             }
             Gesture::Pan(_) | Gesture::Click { .. } => {}
@@ -94,10 +95,12 @@ impl Pane for ArrayPane {
     }
 
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let (wanted, both_sides) = (self.wanted.take(), self.both_sides);
+        let program = subject.debugger.program();
+        let (wanted, both_sides) = (self.wanted.take(), self.toggled != (program.book == Book::Dragon));
         let (engine, look, rows) = (subject.debugger.engine(), painter.look, subject.listed_blocks());
         let mop = if subject.debugger.status() == Status::Fixpoint { subject.debugger.mop() } else { None };
-        let side = if self.both_sides { "entry and exit" } else { Side::context(engine.direction()).name() };
+        let both = join(Side::BOTH.map(|side| side.heading(program)), " and ");
+        let side = if both_sides { both.as_str() } else { subject.held_side() };
         let context = subject
             .selection
             .context
@@ -130,7 +133,7 @@ impl Pane for ArrayPane {
         let fitting = |last: usize| {
             fitting((0..=last).rev().map(|index| entries_of(index).iter().map(|entry| entry.height).sum()), height)
         };
-        let is_uniform = !self.both_sides && mop.is_none() && !subject.has_weights();
+        let is_uniform = !both_sides && mop.is_none() && !subject.has_weights();
         let capacity = if is_uniform {
             height
         } else {
@@ -148,6 +151,11 @@ impl Pane for ArrayPane {
                 entries.push(entry);
             }
             next += 1;
+        }
+
+        if used < height && subject.moment.verdict.is_some() && subject.selection.context.is_none() {
+            let row = |value| ValueRow { node: program.init, caption: Caption::End, value, change: None, height: 1 };
+            entries.extend(now.end(false).map(row));
         }
 
         let margins = margins(subject, &entries, inside.width.into());
@@ -174,8 +182,10 @@ impl Pane for ArrayPane {
             for (lead, line) in [lead].into_iter().chain(std::iter::repeat(Line::default())).zip(lines) {
                 let place = row(inside, y);
                 painter.line(place, &lead.padded(look, margin).then(line));
-                painter.tint(place, if entry.node == subject.selection.node { Role::Cursor } else { Role::Text });
-                painter.target(place, Target::Block(entry.node));
+                if !matches!(entry.caption, Caption::End) {
+                    painter.tint(place, if entry.node == subject.selection.node { Role::Cursor } else { Role::Text });
+                    painter.target(place, Target::Block(entry.node));
+                }
                 y += 1;
             }
         }
@@ -203,11 +213,12 @@ fn counters_note(subject: &Subject, columns: usize) -> String {
 /// What stands left of each value: marks, the label, the block if there is room, and the side.
 fn margins(subject: &Subject, entries: &[ValueRow], columns: usize) -> Vec<Line> {
     let (program, [_, target]) = (subject.debugger.program(), subject.step_blocks());
-    let digits = program.by_label.last().map_or(1, |&node| program.label(node).to_string().len());
+    let digits = subject.label_width().min((columns / 3).max(7));
     let block = |node: NodeId| {
         if columns >= 56 { format!("{}  ", elide(&caption(program, node), columns / 4)) } else { String::new() }
     };
     let widest = entries.iter().map(|entry| subject.look.width(&block(entry.node))).max().unwrap_or(0);
+    let longest_side = Side::BOTH.map(|side| side.heading(program).len()).into_iter().max().unwrap_or(0);
     let margin = |(index, entry): (usize, &ValueRow)| {
         let (node, (mark, role)) = (entry.node, subject.operator_mark(entry.node).unwrap_or((' ', Role::Text)));
         let lead = if target == Some(node) {
@@ -218,14 +229,15 @@ fn margins(subject: &Subject, entries: &[ValueRow], columns: usize) -> Vec<Line>
             Line::new(Role::Dim, if node == subject.selection.node { "›" } else { " " })
         };
         let head = lead
-            .and(Role::Label, format!("{:>digits$}", program.label(node)))
+            .and(Role::Label, subject.aligned_label(node, digits))
             .and(role, format!("{mark} "))
             .and(Role::Dim, block(node));
         let head = if index > 0 && entries[index - 1].node == node { Line::default() } else { head };
         let head = head.padded(subject.look, digits + 3 + widest);
         match entry.caption {
             Caption::None => head,
-            Caption::Side(side) => head.and(Role::Dim, format!("{:<6}", side.name())),
+            Caption::Side(side) => head.and(Role::Dim, format!("{:<1$}", side.heading(program), longest_side + 1)),
+            Caption::End => Line::new(Role::Label, format!("{:>1$} ", "end", digits + 1)),
             Caption::Mop => head.and(Role::Narrow, "≠ MOP "),
         }
     };

@@ -32,6 +32,8 @@ pub enum Caption {
     Side(Side),
     /// The join over all paths, where that differs from the row above.
     Mop,
+    /// The value when the program has ended. This row belongs to no node.
+    End,
 }
 
 /// States as a table with a column for each variable: its header and its rows.

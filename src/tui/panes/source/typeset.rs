@@ -1,0 +1,201 @@
+//! Lays the program's text out in rows, with a label on every statement.
+
+use std::ops::Range;
+
+use crate::base::index::IndexVec;
+use crate::base::text::{subscript, superscript};
+use crate::flow::{Block, NodeId, Program};
+use crate::syntax::Highlight;
+use crate::tui::paint::{Look, chunks};
+use crate::tui::theme::Role;
+
+/// A stretch of one row in one role.
+pub struct Piece {
+    pub column: usize,
+    /// In [`Text::letters`].
+    pub letters: Range<usize>,
+    pub role: Role,
+    pub statement: Option<NodeId>,
+}
+
+pub struct Row {
+    /// `None` where a long line goes on.
+    pub line: Option<usize>,
+    pub pieces: Range<usize>,
+    /// The basic block whose name stands beside this row.
+    pub named: Option<NodeId>,
+}
+
+#[derive(Default)]
+pub struct Text {
+    pub letters: String,
+    pub pieces: Vec<Piece>,
+    pub rows: Vec<Row>,
+    /// The first row of each statement.
+    pub row_of: IndexVec<NodeId, usize>,
+}
+
+/// Fills rows from left to right, breaking long lines between words.
+struct Typesetter<'a> {
+    text: Text,
+    look: &'a Look,
+    columns: usize,
+    column: usize,
+    line: usize,
+    /// The current line's indentation, once it is known.
+    indent: Option<usize>,
+}
+
+impl Typesetter<'_> {
+    fn start_row(&mut self, line: Option<usize>) {
+        let at = self.text.pieces.len();
+        self.text.rows.push(Row { line, pieces: at..at, named: None });
+        self.column = if line.is_some() { 0 } else { (self.indent.unwrap_or(0) + 2).min(self.columns / 2) };
+    }
+
+    /// Comments run off the edge instead: they would crowd out the code.
+    fn make_room(&mut self, columns: usize, role: Role) {
+        if role != Role::Comment
+            && self.indent.is_some()
+            && self.column + columns > self.columns
+            && self.column > self.columns / 3
+        {
+            self.start_row(None);
+        }
+    }
+
+    fn add(&mut self, text: &str, role: Role, node: Option<NodeId>) {
+        for word in text.split_inclusive([' ', '\t', '\n']) {
+            let letters = self.look.spell(word.trim_end_matches([' ', '\t', '\n']));
+            for chunk in chunks(&letters, self.columns / 2) {
+                let columns = self.look.width(chunk);
+                self.make_room(columns, role);
+                self.indent.get_or_insert(self.column);
+                let (start, row) = (self.text.letters.len(), self.text.rows.len() - 1);
+                self.text.letters += chunk;
+                self.text.pieces.push(Piece {
+                    column: self.column,
+                    letters: start..self.text.letters.len(),
+                    role,
+                    statement: node,
+                });
+                (self.text.rows[row].pieces.end, self.column) = (self.text.pieces.len(), self.column + columns);
+                if let Some(node) = node {
+                    self.text.row_of[node] = self.text.row_of[node].min(row);
+                }
+            }
+            match word.chars().next_back() {
+                Some(' ') => self.column += 1,
+                Some('\t') => self.column += 4 - self.column % 4,
+                Some('\n') => {
+                    (self.line, self.indent) = (self.line + 1, None);
+                    self.start_row(Some(self.line));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Goes to a new row if this one has a statement already, so that a row has one basic block.
+    fn leave_statements(&mut self) {
+        let pieces = self.text.rows.last().map_or(0..0, |row| row.pieces.clone());
+        if self.text.pieces[pieces].iter().any(|piece| piece.statement.is_some()) {
+            self.start_row(None);
+        }
+    }
+
+    /// A range of the source, with its highlights.
+    fn copy(&mut self, program: &Program, range: Range<usize>, node: Option<NodeId>) {
+        let (mut at, first) = (range.start, program.highlights.partition_point(|(span, _)| span.start < range.start));
+        for (span, highlight) in program.highlights[first..].iter().take_while(|(span, _)| span.end <= range.end) {
+            let role = match highlight {
+                Highlight::Keyword => Role::Keyword,
+                Highlight::Number => Role::Number,
+                Highlight::Comment => Role::Comment,
+            };
+            self.add(&program.source[at.min(span.start)..span.start], Role::Text, node);
+            self.add(span.of(&program.source), role, node);
+            at = span.end;
+        }
+        self.add(&program.source[at.min(range.end)..range.end], Role::Text, node);
+    }
+}
+
+/// Whether a basic block has the name of a place, which stands in the text.
+pub fn is_named_in_text(program: &Program, block: NodeId) -> bool {
+    program.nodes[block].place.is_some()
+}
+
+/// Whether the statement's line starts with its label, as `3:`, `(3)` and `d3:` do. `from` is where the last one ended.
+fn has_line_number(program: &Program, statement: NodeId, from: usize) -> bool {
+    let start = program.nodes[statement].mark.span.start;
+    let before = &program.source[from.min(start)..start];
+    let line = match before.rsplit_once('\n') {
+        Some((_, line)) => line,
+        None if from == 0 => before,
+        None => return false,
+    };
+    let label = program.label(statement).to_string();
+    let mut words = line.split(|c: char| !c.is_alphanumeric());
+    words.any(|word| {
+        word.trim_start_matches('d').trim_start_matches('0') == label.trim_start_matches('0') && !word.is_empty()
+    })
+}
+
+/// `graph` may be of statements or of basic blocks.
+pub fn typeset(graph: &Program, look: &Look, columns: usize) -> Text {
+    let program = graph.statements();
+    let text = Text { row_of: program.nodes.map(|_| usize::MAX), ..Text::default() };
+    let mut setter = Typesetter { text, look, columns: columns.max(4), column: 0, line: 1, indent: None };
+    setter.start_row(Some(1));
+    let mut nodes: Vec<NodeId> =
+        program.nodes.ids().filter(|&node| !matches!(program.nodes[node].block, Block::Return(_))).collect();
+    nodes.sort_by_key(|&node| program.nodes[node].mark.span.start);
+    let mut at = 0;
+    for node in nodes {
+        let (mark, block) = (&program.nodes[node].mark, &program.nodes[node].block);
+        let back = if let Block::Call(site) = block { Some(program.sites[*site].back) } else { None };
+        let is_numbered = back.is_none() && has_line_number(program, node, at);
+        let brackets = !is_numbered && !mark.bracketed && !matches!(block, Block::Entry | Block::Exit);
+        let label = if is_numbered { String::new() } else { superscript(program.label(node)) };
+        setter.copy(program, at.min(mark.span.start)..mark.span.start, None);
+        let opened = Some(graph.node_with(node))
+            .filter(|&block| graph.is_by_blocks() && graph.ends(block).0 == node && !is_named_in_text(graph, block));
+        if opened.is_some() {
+            setter.leave_statements();
+        }
+        // A block that fits on a row is not broken.
+        let size =
+            look.width(mark.span.of(&program.source).lines().next().unwrap_or("")) + 2 * usize::from(brackets) + 3;
+        setter.make_room(if size + setter.indent.unwrap_or(0) + 2 <= columns { size } else { 0 }, Role::Text);
+        setter.add(if brackets { "[" } else { "" }, Role::Dim, Some(node));
+        // The last word leaves room for the label, which should not stand on a row alone.
+        let (whole, label_width) = (setter.columns, look.width(&label));
+        setter.columns =
+            whole.saturating_sub(label_width * (1 + usize::from(back.is_some())) + 1 + usize::from(brackets)).max(4);
+        setter.copy(program, mark.span.start..mark.span.end, Some(node));
+        setter.columns = whole;
+        setter.add(if brackets { "]" } else { "" }, Role::Dim, Some(node));
+        setter.add(&label, Role::Label, Some(node));
+        // A statement that has no text of its own is where the text has got to.
+        let row = setter.text.row_of[node].min(setter.text.rows.len() - 1);
+        setter.text.row_of[node] = row;
+        if opened.is_some() {
+            setter.text.rows[row].named = opened;
+        }
+        if let Some(back) = back {
+            setter.add(&subscript(program.label(back)), Role::Label, Some(back));
+            // The block that starts where the call comes back has no row of its own.
+            if graph.is_by_blocks() {
+                setter.add(&format!(" {}", graph.label(graph.node_with(back))), Role::Key, Some(back));
+            }
+        }
+        // Labels written in the source are left out, since the raised ones replace them. Their line ends stay.
+        at = mark.labels.iter().map(|(_, span)| span.end).fold(mark.span.end, usize::max);
+        for end in program.source[mark.span.end..at].matches('\n') {
+            setter.add(end, Role::Text, None);
+        }
+    }
+    setter.copy(program, at..program.source.trim_end().len().max(at), None);
+    setter.text
+}
