@@ -294,7 +294,7 @@ fn the_help_has_every_key_once_and_every_theme_every_role() {
     }
 }
 
-const COMMANDS: [&str; 20] = [
+const COMMANDS: [&str; 24] = [
     "step 7",
     "back 3",
     "goto end",

@@ -15,6 +15,12 @@ use crate::solver::{Event, Inflow, Marks, Operator, Strategy, Update, Work};
 const ITEMS: usize = 6;
 const VARIABLES: usize = 3;
 
+/// A set in an equation with kill and gen. Short facts such as `d3` are all written out, as far as half a row holds them.
+fn listed(set: &Shown) -> String {
+    let fuller = set.brief(2 * ITEMS);
+    if fuller.chars().count() <= 40 { fuller } else { set.brief(ITEMS) }
+}
+
 impl<A: Presented> LatticeEngine<A> {
     /// `A[3]⟨9,4⟩`
     pub(super) fn cell_name(&self, Unknown { instance, node }: Unknown) -> String {
@@ -48,13 +54,13 @@ impl<A: Presented> LatticeEngine<A> {
         };
         let own = if side == Side::Entry { "IN" } else { "OUT" };
         let values = Clause::new(Tone::Plain, format!("{name} = gen ∪ ({own} − kill) = "))
-            .and(Tone::Value, generate.brief(ITEMS))
+            .and(Tone::Value, listed(&generate))
             .and(Tone::Plain, " ∪ (")
-            .and(Tone::Value, self.show(node, before).brief(ITEMS))
+            .and(Tone::Value, listed(&self.show(node, before)))
             .and(Tone::Plain, " − ")
-            .and(Tone::Value, kill.brief(ITEMS))
+            .and(Tone::Value, listed(&kill))
             .and(Tone::Plain, ") = ")
-            .and(Tone::New, after.brief(ITEMS));
+            .and(Tone::New, listed(&after));
         vec![values]
     }
 
@@ -240,7 +246,7 @@ impl<A: Presented> LatticeEngine<A> {
         if !self.program().speaks_of_in_and_out() || self.kill_gen().is_none() {
             return None;
         }
-        let (cell, value) = (self.cell_name(update.unknown), self.show(update.unknown.node, &update.new).brief(ITEMS));
+        let (cell, value) = (self.cell_name(update.unknown), listed(&self.show(update.unknown.node, &update.new)));
         let equation = if item.from.is_none() && update.new == update.incoming {
             format!("{cell} = {source} = ")
         } else {

@@ -47,7 +47,10 @@ fn item_line(subject: &Subject, item: &Item, role: Role, columns: u16) -> Line {
     let block = |node| crate::report::graph::caption(subject.debugger.program(), node);
     match item.from {
         _ if columns < 40 => line,
-        Some(from) => line.padded(subject.look, 10).and(Role::Dim, format!("  {}  →  {}", block(from), block(item.to))),
+        Some(from) => line.padded(subject.look, 10).and(
+            Role::Dim,
+            format!("  {}  →  {}", subject.look.elide(&block(from), usize::from(columns) / 2 - 6), block(item.to)),
+        ),
         None => line.padded(subject.look, 10).and(Role::Dim, format!("  {}", block(item.to))),
     }
 }

@@ -95,8 +95,13 @@ impl Pane for SourcePane {
             // If not all fits, it is the opening comments that stay out of sight.
             self.scroll.shift(text.row_of.iter().min().map_or(0, |&row| row as isize));
         }
-        let wanted = self.wanted.take().map(|node| text.row_of[program.ends(node).0]);
-        let offset = self.scroll.window(wanted.filter(|&row| !is_first || row >= height), text.rows.len(), height);
+        // Of a block that does not fit, the start is shown.
+        if let Some((top, bottom)) = self.wanted.take().map(|node| program.ends(node)) {
+            for row in [text.row_of[bottom], text.row_of[top]] {
+                self.scroll.window(Some(row).filter(|&row| !is_first || row >= height), text.rows.len(), height);
+            }
+        }
+        let offset = self.scroll.window(None, text.rows.len(), height);
 
         for (index, Row { line, pieces, named }) in text.rows.iter().skip(offset).take(height).enumerate() {
             let (y, pieces) = (index as i64, &text.pieces[pieces.clone()]);
