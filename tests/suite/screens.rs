@@ -15,6 +15,8 @@ const SCREENS: &[(&str, &str, &str, &str)] = &[
     ("signs", "signs", "", "goto end"),
     ("mop", "constants", "mop=on", "goto end"),
     ("round_robin", "reaching", "solver=round-robin", "step 7"),
+    ("by_block", "picture", "", "step 8"),
+    ("dead", "factorial", "nodes=blocks", "goto end"),
     ("wto", "nested", "solver=wto", "step 9"),
     ("call_strings", "recursive", "context=full", "goto 30"),
     ("probabilities", "retry", "", "step 3"),

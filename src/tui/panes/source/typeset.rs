@@ -126,6 +126,14 @@ pub fn is_named_in_text(program: &Program, block: NodeId) -> bool {
     program.nodes[block].place.is_some()
 }
 
+/// Whether the statement is the `skip` that a place without a statement gets. Its span is that of the place.
+fn is_empty_place(program: &Program, statement: NodeId) -> bool {
+    let node = &program.nodes[statement];
+    let text = node.mark.span.of(&program.source).trim_end_matches([':', ' ']);
+    let is_place = |place: &String| place.trim_start_matches('.') == text.trim_start_matches('.');
+    matches!(node.block, Block::Skip) && node.place.as_ref().is_some_and(is_place)
+}
+
 /// Whether the statement's line starts with its label, as `3:`, `(3)` and `d3:` do. `from` is where the last one ended.
 fn has_line_number(program: &Program, statement: NodeId, from: usize) -> bool {
     let start = program.nodes[statement].mark.span.start;
@@ -159,6 +167,14 @@ pub fn typeset(graph: &Program, look: &Look, columns: usize) -> Text {
         let brackets = !is_numbered && !mark.bracketed && !matches!(block, Block::Entry | Block::Exit);
         let label = if is_numbered { String::new() } else { superscript(program.label(node)) };
         setter.copy(program, at.min(mark.span.start)..mark.span.start, None);
+        if is_empty_place(program, node) {
+            setter.copy(program, mark.span.start..mark.span.end, None);
+            at = mark.span.end + usize::from(program.source[mark.span.end..].starts_with(':'));
+            setter.add(&format!("{} ", &program.source[mark.span.end..at]), Role::Text, None);
+            setter.add("[skip]", Role::Dim, Some(node));
+            setter.add(&label, Role::Label, Some(node));
+            continue;
+        }
         let opened = Some(graph.node_with(node))
             .filter(|&block| graph.is_by_blocks() && graph.ends(block).0 == node && !is_named_in_text(graph, block));
         if opened.is_some() {
