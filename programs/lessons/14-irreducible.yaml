@@ -17,12 +17,14 @@ script:
   - say: >-
       Widening needs no header, only a point on every cycle. Take L1: the bound jumps to +∞ there, and narrowing wins
       it back from the test.
+  - goto: start
   - set: {widen: L1}
   - goto: end
   - expect: {status: fixpoint, blocks: {L1: {entry: {x: "[0,49]"}}, L3: {entry: {x: "[50,52]"}}}}
   - say: >-
       L2 cuts the cycle too, but the choice matters. L2 sees 1 from L1 before it sees 0 from L0, so its lower bound
       falls to -∞, and no test wins that back. The default, `widen heads`, cuts every cycle, but not always best.
+  - goto: start
   - set: {widen: L2}
   - goto: end
   - expect: {status: fixpoint, blocks: {L2: {entry: {x: "[-inf,50]"}}, L3: {entry: {x: "[50,52]"}}}}

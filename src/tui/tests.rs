@@ -521,6 +521,6 @@ fn conclusions_are_marked_at_the_fixpoint_only() {
 
 #[test]
 fn the_source_repeats_no_number_and_no_name() {
-    app("factorial", "").shows("G Tab Tab z", &["4: if k < 2 goto 9 ", "3: t := 0  t is dead"]);
+    app("factorial", "").shows("G Tab z", &["4: if k < 2 goto 9 ", "3: t := 0  t is dead"]);
     app("A: goto B, C\nB: x = 1\nC:\n", "--nodes blocks").shows("", &["│  B: [x = 1]²", "│  C: [skip]³"]);
 }
