@@ -215,7 +215,10 @@ fn switch(text: &str) -> Result<bool, String> {
 /// Whether a value of `--widen` is the names of blocks or places, and not a word or a slip for one.
 fn names_blocks(text: &str) -> bool {
     let words = ["heads", "none", "all", "on", "off", "yes", "no", "true", "false"];
-    let is_word = |word: &&str| strsim::osa_distance(word, &text.to_lowercase()) <= word.len() / 3;
+    let is_word = |word: &&str| {
+        word.eq_ignore_ascii_case(text)
+            || (!text.starts_with(char::is_uppercase) && strsim::osa_distance(word, text) <= word.len() / 3)
+    };
     !text.is_empty() && !words.iter().any(is_word)
 }
 
