@@ -4,23 +4,28 @@
 //! puts them back, so only the current activation's are ever in a state.
 
 use super::Origin;
+use crate::base::text::join;
 use crate::domain::datum::Datum;
 use crate::domain::env::Env;
 use crate::domain::spelling::squeezed;
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
 
-/// The callee's first state, given the values of the arguments. `unknown` is what a cleared slot holds.
+/// The callee's first state, given the values of the arguments. `unknown` is what a cleared slot holds, and `first`
+/// what a local does before it is assigned.
 pub fn enter<S: Clone + Eq>(
     program: &Program,
     site: SiteId,
     caller: &Env<S>,
     arguments: Vec<S>,
-    unknown: &S,
+    [unknown, first]: [&S; 2],
 ) -> Env<S> {
     let site = &program.sites[site];
     let mut env = caller.clone();
-    for parameter in program.procedures[site.caller].parameters() {
+    for parameter in program.procedures[site.caller].variables() {
         env.set(parameter, unknown.clone());
+    }
+    for &local in &program.procedures[site.callee].locals {
+        env.set(local, first.clone());
     }
     for (&parameter, value) in program.procedures[site.callee].values.iter().zip(arguments) {
         env.set(parameter, value);
@@ -32,10 +37,10 @@ pub fn enter<S: Clone + Eq>(
 pub fn leave<S: Clone + Eq>(program: &Program, site: SiteId, caller: &Env<S>, callee: &Env<S>, unknown: &S) -> Env<S> {
     let site = &program.sites[site];
     let mut env = callee.clone();
-    for parameter in program.procedures[site.callee].parameters() {
+    for parameter in program.procedures[site.callee].variables() {
         env.set(parameter, unknown.clone());
     }
-    for parameter in program.procedures[site.caller].parameters() {
+    for parameter in program.procedures[site.caller].variables() {
         env.set(parameter, caller.get(parameter).clone());
     }
     for (&target, &result) in site.targets.iter().zip(&program.procedures[site.callee].results) {
@@ -62,9 +67,23 @@ pub fn origin(program: &Program, site: SiteId, leaving: bool, variable: VarId) -
     }
 }
 
-/// Whether f_ℓ assigns the variable. Results are copied on the return edge, not by the block.
+/// The variables that f_ℓ overwrites. Results are copied on the return edge, not by the block.
+pub fn overwritten(program: &Program, node: NodeId) -> &[VarId] {
+    if matches!(program.nodes[node].block, Block::Return(_)) { &[] } else { program.targets(node) }
+}
+
 pub fn assigns(program: &Program, node: NodeId, variable: VarId) -> bool {
-    !matches!(program.nodes[node].block, Block::Return(_)) && program.targets(node).contains(&variable)
+    overwritten(program, node).contains(&variable)
+}
+
+/// Gives `value` to all that the statement writes. A variable that it only may write keeps its old value too.
+pub fn write<S: Clone + Eq>(program: &Program, node: NodeId, env: &mut Env<S>, value: &S, join: impl Fn(&S, &S) -> S) {
+    for &variable in program.weak_targets(node) {
+        env.set(variable, join(env.get(variable), value));
+    }
+    for &variable in overwritten(program, node) {
+        env.set(variable, value.clone());
+    }
 }
 
 pub fn named(program: &Program, name: &str, scope: ProcId) -> Option<VarId> {
@@ -83,11 +102,19 @@ pub fn bindings<S: Clone + Eq>(
 /// f_ℓ as an update of the state `argument`, if the block assigns a variable.
 pub fn assignment(program: &Program, node: NodeId, argument: &str) -> Option<String> {
     let scope = program.nodes[node].scope;
-    let (target, value) = match &program.nodes[node].block {
-        Block::Assign(target, value) => (target, format!("⟦{}⟧", program.show(value, scope))),
-        Block::Choose(target, choice) => (target, format!("⟦{choice}⟧")),
-        Block::Read(target) => (target, "⊤".to_string()),
-        _ => return None,
+    let (strong, weak) = (overwritten(program, node), program.weak_targets(node));
+    if strong.is_empty() && weak.is_empty() {
+        return None;
+    }
+    let value = match &program.nodes[node].block {
+        Block::Assign(_, value) | Block::StoreIndex(_, _, value) | Block::StoreThrough(_, value) => {
+            format!("⟦{}⟧", program.show(value, scope))
+        }
+        Block::Choose(_, choice) => format!("⟦{choice}⟧"),
+        _ => "⊤".to_string(),
     };
-    Some(format!("{argument}[{} ↦ {value}]", program.name_in(*target, scope)))
+    let name = |&variable: &VarId| program.name_in(variable, scope);
+    let replaced = strong.iter().map(|variable| format!("{} ↦ {value}", name(variable)));
+    let joined = weak.iter().map(|variable| format!("{0} ↦ ⟦{0}⟧ ⊔ {value}", name(variable)));
+    Some(format!("{argument}[{}]", join(replaced.chain(joined), ", ")))
 }

@@ -86,7 +86,7 @@ pub struct BitVector {
 #[inline]
 pub fn defined(program: &Program, node: NodeId) -> Cow<'_, [VarId]> {
     if matches!(program.nodes[node].block, Block::Entry) {
-        return program.procedures[program.nodes[node].scope].parameters().collect();
+        return program.procedures[program.nodes[node].scope].variables().collect();
     }
     Cow::Borrowed(program.targets(node))
 }

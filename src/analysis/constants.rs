@@ -33,6 +33,8 @@ pub struct Constants {
     start: Env<Constant>,
     rounded: Cell<bool>,
     has_undefined: bool,
+    /// What a local holds before it is assigned.
+    first: Constant,
     filters: bool,
 }
 
@@ -67,7 +69,7 @@ impl Constants {
         let (has_undefined, filters) = (first == Undefined, boundary.tests == Tests::Filter);
         let lattice =
             Lift(Product(Pointwise { values: flat::Constants { has_undefined }, variables }, Memory { stores }));
-        Self { has_undefined, filters, program: program.clone(), lattice, start, rounded: Cell::new(false) }
+        Self { first, has_undefined, filters, program: program.clone(), lattice, start, rounded: Cell::new(false) }
     }
 
     /// `None` if the evaluation ends the execution.
@@ -88,7 +90,19 @@ impl Constants {
             Expr::Number(value) => Known(value.clone()),
             Expr::Var(variable) => store.0.get(*variable).clone(),
             Expr::Load(address) => unary(address, &|address| Some(store.1.get(&address)))?,
-            Expr::Any => Top,
+            Expr::Any | Expr::Address(_) | Expr::Null | Expr::Coin(_) => Top,
+            Expr::Index(array, index) => self.evaluate(index, store).map(|_| store.0.get(*array).clone())?,
+            Expr::Deref(pointer, pointees) => {
+                self.evaluate(pointer, store)?;
+                let values = pointees.variables.iter().map(|&variable| store.0.get(variable).clone());
+                values.reduce(|a, b| a.join(&b)).filter(|_| !pointees.elsewhere).unwrap_or(Top)
+            }
+            Expr::Alloc(_, arguments) => {
+                for argument in arguments {
+                    self.evaluate(argument, store)?;
+                }
+                Top
+            }
             Expr::Opaque(_, arguments) => {
                 for argument in arguments {
                     unary(argument, &|_| Some(Top))?;
@@ -181,7 +195,19 @@ impl Analysis for Constants {
         let (mut env, mut cells) = before.clone();
         match &self.program.nodes[node].block {
             Block::Assign(target, value) => env.set(*target, self.evaluate(value, before)?),
-            Block::Read(target) => env.set(*target, Top),
+            Block::StoreIndex(_, place, value) | Block::StoreThrough(place, value) => {
+                self.evaluate(place, before)?;
+                binding::write(&self.program, node, &mut env, &self.evaluate(value, before)?, Constant::join);
+            }
+            Block::Read(_) | Block::External(_) | Block::Return(_) => {
+                for expr in self.program.expressions(node) {
+                    self.evaluate(expr, before)?;
+                }
+                binding::write(&self.program, node, &mut env, &Top, Constant::join);
+                if self.program.writes_memory(node) {
+                    cells = Cells::default();
+                }
+            }
             Block::Choose(target, choice) => {
                 let ends = choice.runs.iter().flat_map(|(low, high, _)| [Known(low.clone()), Known(high.clone())]);
                 env.set(*target, ends.reduce(|a, b| a.join(&b))?);
@@ -199,7 +225,7 @@ impl Analysis for Constants {
                     self.evaluate(expr, before)?;
                 }
             }
-            Block::Test(_) | Block::Assume(_) | Block::Assert(_) | Block::Return(_) => {}
+            Block::Test(_) | Block::Assume(_) | Block::Assert(_) => {}
             Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
         }
         Some((env, cells))
@@ -213,7 +239,10 @@ impl Analysis for Constants {
     fn enter(&self, site: SiteId, caller: &State) -> State {
         let store = caller.as_ref()?;
         let arguments = self.program.sites[site].arguments.iter().map(|argument| self.evaluate(argument, store));
-        Some((binding::enter(&self.program, site, &store.0, arguments.collect::<Option<_>>()?, &Top), store.1.clone()))
+        Some((
+            binding::enter(&self.program, site, &store.0, arguments.collect::<Option<_>>()?, [&Top, &self.first]),
+            store.1.clone(),
+        ))
     }
 
     fn leave(&self, site: SiteId, caller: &State, callee: &State) -> State {

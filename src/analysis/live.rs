@@ -26,6 +26,9 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
         for expr in program.expressions(node) {
             expr.each_variable(|&variable| read.push(facts[variable]));
         }
+        if let Some(access) = &program.nodes[node].access {
+            read.extend(access.reads.iter().map(|&variable| facts[variable]));
+        }
         // Copying the results out reads them.
         if matches!(program.nodes[node].block, Block::Exit) {
             read.extend(program.procedures[program.nodes[node].scope].results.iter().map(|&result| facts[result]));

@@ -16,6 +16,7 @@ pub mod constants;
 pub mod dominators;
 pub mod live;
 pub mod numeric;
+pub mod pointers;
 pub mod reaching;
 mod subexpressions;
 pub mod values;
@@ -193,7 +194,17 @@ pub trait Presented: Analysis {
     /// Whether f_ℓ decides the part, whatever it was before.
     fn decides(&self, node: NodeId, part: &Self::Part) -> bool;
 
+    /// If the statement made the part from another one of `before`, that one. "Why" then goes on with it.
+    fn copied_from(&self, _node: NodeId, _before: &Value<Self>, _part: &Self::Part) -> Option<Self::Part> {
+        None
+    }
+
     fn origin(&self, site: SiteId, leaving: bool, part: &Self::Part) -> Origin<Self::Part>;
+
+    /// For a pointer analysis, the value as the arrows of a graph.
+    fn arrows(&self, _value: &Value<Self>, _scope: ProcId) -> Option<Vec<[String; 2]>> {
+        None
+    }
 
     /// f_ℓ written out, applied to `argument`; `None` for the identity.
     fn formula(&self, node: NodeId, argument: &str) -> Option<String>;

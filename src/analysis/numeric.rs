@@ -24,6 +24,8 @@ pub struct Numbers<N> {
     start: Env<N>,
     rounded: Cell<bool>,
     filters: bool,
+    /// What a local holds before it is assigned.
+    first: N,
 }
 
 impl<N: Numeric> Numbers<N> {
@@ -39,6 +41,7 @@ impl<N: Numeric> Numbers<N> {
             }
         }
         Self {
+            first: if boundary.start == Start::Zero { N::constant(Int::ZERO) } else { N::TOP },
             filters: boundary.tests != Tests::Ignore,
             program: program.clone(),
             lattice: Lift(States::new(variables)),
@@ -59,7 +62,20 @@ impl<N: Numeric> Numbers<N> {
             Expr::Number(value) => N::constant(value.clone()),
             Expr::Var(variable) => env.get(*variable).clone(),
             Expr::Load(address) => self.evaluate(address, env).map(|_| N::TOP)?,
-            Expr::Any => N::TOP,
+            Expr::Any | Expr::Address(_) | Expr::Null => N::TOP,
+            Expr::Coin(_) => N::constant(Int::ZERO).join(&N::constant(Int::ONE)),
+            Expr::Index(array, index) => self.evaluate(index, env).map(|_| env.get(*array).clone())?,
+            Expr::Deref(pointer, pointees) => {
+                self.evaluate(pointer, env)?;
+                let values = pointees.variables.iter().map(|&variable| env.get(variable).clone());
+                values.reduce(|a, b| a.join(&b)).filter(|_| !pointees.elsewhere).unwrap_or(N::TOP)
+            }
+            Expr::Alloc(_, arguments) => {
+                for argument in arguments {
+                    self.evaluate(argument, env)?;
+                }
+                N::TOP
+            }
             Expr::Opaque(_, arguments) => {
                 for argument in arguments {
                     self.evaluate(argument, env)?;
@@ -162,7 +178,17 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
         let mut env = state.clone()?;
         match &self.program.nodes[node].block {
             Block::Assign(target, value) => env.set(*target, self.evaluate(value, &env)?),
-            Block::Read(target) => env.set(*target, N::TOP),
+            Block::StoreIndex(_, place, value) | Block::StoreThrough(place, value) => {
+                self.evaluate(place, &env)?;
+                let value = self.evaluate(value, &env)?;
+                binding::write(&self.program, node, &mut env, &value, N::join);
+            }
+            Block::Read(_) | Block::External(_) | Block::Return(_) => {
+                for expr in self.program.expressions(node) {
+                    self.evaluate(expr, &env)?;
+                }
+                binding::write(&self.program, node, &mut env, &N::TOP, N::join);
+            }
             Block::Choose(target, choice) => {
                 let runs = choice
                     .runs
@@ -177,13 +203,7 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
                     self.evaluate(expr, &env)?;
                 }
             }
-            Block::Skip
-            | Block::Stop
-            | Block::Break
-            | Block::Continue
-            | Block::Entry
-            | Block::Exit
-            | Block::Return(_) => {}
+            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
         }
         Some(env)
     }
@@ -196,7 +216,7 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
     fn enter(&self, site: SiteId, caller: &State<N>) -> State<N> {
         let env = caller.as_ref()?;
         let arguments = self.program.sites[site].arguments.iter().map(|argument| self.evaluate(argument, env));
-        Some(binding::enter(&self.program, site, env, arguments.collect::<Option<_>>()?, &N::TOP))
+        Some(binding::enter(&self.program, site, env, arguments.collect::<Option<_>>()?, [&N::TOP, &self.first]))
     }
 
     fn leave(&self, site: SiteId, caller: &State<N>, callee: &State<N>) -> State<N> {

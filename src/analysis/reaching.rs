@@ -7,7 +7,7 @@ use super::{Boundary, Conclusion, Direction, Start, Subject};
 use crate::base::index::IndexVec;
 use crate::base::lists::Lists;
 use crate::domain::bits::Bits;
-use crate::flow::{Block, MAIN, NodeId, ProcId, Program, VarId};
+use crate::flow::{Block, MAIN, NodeId, ProcId, Program, VarId, Variable, VariableKind};
 use std::ops::Range;
 
 pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
@@ -16,14 +16,15 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
         is_given[variable] = false;
     }
     let mut of_variable = program.variables.map(|_| 0..0);
-    // A `res` parameter starts without a value, so `is` gives it `?`.
+    // A `res` parameter or a local starts without a value, so `is` gives it `?`.
     let unset = |node: NodeId, variable: VarId| {
         let node = &program.nodes[node];
-        matches!(node.block, Block::Entry) && program.procedures[node.scope].results.contains(&variable)
+        matches!(node.block, Block::Entry) && !program.procedures[node.scope].values.contains(&variable)
     };
     let mut assignments = Vec::with_capacity(program.nodes.len());
     for &node in &program.by_label {
-        assignments.extend(defined(program, node).iter().map(|&variable| (variable, node)));
+        assignments
+            .extend(defined(program, node).iter().chain(program.weak_targets(node)).map(|&variable| (variable, node)));
     }
     let assigning = Lists::new(program.variables.len(), assignments.iter().copied());
 
@@ -32,7 +33,13 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
     for &variable in &program.alphabet {
         let unknown = definitions.len();
         definitions.push((variable, None));
-        if program.variables[variable].scope == MAIN && (is_given[variable] || boundary.start != Start::Undefined) {
+        // A `res` parameter has its `?` under every convention. A temporary never has one.
+        let Variable { scope, .. } = program.variables[variable];
+        let has_unknown = !program.variables[variable].is_hidden()
+            && (boundary.start != Start::Undefined
+                || is_given[variable]
+                || program.procedures[scope].results.contains(&variable));
+        if scope == MAIN && has_unknown {
             extremal.push(unknown);
         }
         let mut facts = Vec::with_capacity(assigning.of(variable).len());
@@ -43,19 +50,24 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
             facts.push((node, if unset(node, variable) { unknown } else { definitions.len() - 1 }));
         }
         of_variable[variable] = unknown..definitions.len();
-        // Where no variable starts with `?`, it is in no table, not even under kill.
-        let has_unknown =
-            boundary.start != Start::Undefined || is_given[variable] || facts.iter().any(|&(_, fact)| fact == unknown);
+
         let all: Bits = (unknown + usize::from(!has_unknown)..definitions.len()).collect();
         for (node, fact) in facts {
             let [kill, generate] = &mut blocks[node];
-            (*kill, *generate) = (kill.union(&all), generate.union(&Bits::only(fact)));
+            if !program.weak_targets(node).contains(&variable) {
+                *kill = kill.union(&all);
+            }
+            if fact != unknown || has_unknown {
+                *generate = generate.union(&Bits::only(fact));
+            }
         }
     }
     let has_value = program
         .variables
         .enumerated()
-        .map(|(id, variable)| is_given[id] || (variable.scope == MAIN && boundary.start == Start::Zero))
+        .map(|(id, variable)| {
+            is_given[id] || (boundary.start == Start::Zero && !program.procedures[variable.scope].results.contains(&id))
+        })
         .collect();
     let facts = Box::new(Definitions { program: program.clone(), definitions, of_variable, has_value });
     let extremal = extremal.into_iter().collect();
@@ -89,7 +101,8 @@ impl Facts for Definitions {
     /// `d3`, unless label 3 defines several variables.
     fn dragon_name(&self, fact: Fact) -> Option<String> {
         let node = self.definitions[fact].1?;
-        (defined(&self.program, node).len() == 1).then(|| format!("d{}", self.program.label(node)))
+        (defined(&self.program, node).len() + self.program.weak_targets(node).len() == 1)
+            .then(|| format!("d{}", self.program.label(node)))
     }
 
     fn conclude(&self, kind: Conclusion, node: NodeId, reaching: &Bits) -> Option<Vec<Subject>> {
@@ -101,6 +114,8 @@ impl Facts for Definitions {
             let name = self.program.name_in(variable, self.program.nodes[node].scope);
             let candidates = match kind {
                 Conclusion::Chain => usize::MAX,
+                // No store overwrites a whole array, so its `?` would reach every read.
+                _ if matches!(self.program.variables[variable].kind, VariableKind::Array(_)) => 0,
                 _ => usize::from(!self.has_value[variable]),
             };
             for fact in self.of_variable[variable].clone().take(candidates).filter(|&fact| reaching.contains(fact)) {

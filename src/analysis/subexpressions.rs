@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{grouped, join_some, quoted};
 use crate::domain::bits::Bits;
-use crate::flow::{Block, Effects, Expr, MAIN, NodeId, ProcId, Program, VarId};
+use crate::flow::{Effects, Expr, MAIN, NodeId, ProcId, Program, VarId};
 
 /// An expression of n operators has n subexpressions, whose texts together grow with n².
 const MAX_TEXT: usize = 30_000_000;
@@ -18,8 +18,11 @@ struct Candidate {
     /// As written in its own scope.
     text: String,
     scope: ProcId,
+    /// What any of its occurrences may read.
     variables: Vec<VarId>,
     loads: bool,
+    /// Whether it may read through a pointer what not every procedure knows by name.
+    reads_elsewhere: bool,
     /// Where to find it again: a block, and its place among that block's subexpressions.
     home: (NodeId, usize),
 }
@@ -32,11 +35,13 @@ pub struct Subexpressions {
     pub evaluated: IndexVec<NodeId, Bits>,
     using: IndexVec<VarId, Bits>,
     loading: Bits,
+    reading_elsewhere: Bits,
     short_circuit: bool,
 }
 
 fn is_non_trivial(part: &Expr) -> bool {
-    matches!(part, Expr::Arith(..) | Expr::Neg(_) | Expr::Load(_)) && !part.is_random()
+    matches!(part, Expr::Arith(..) | Expr::Neg(_) | Expr::Load(_) | Expr::Index(..) | Expr::Deref(..))
+        && !part.is_random()
 }
 
 fn non_trivial(program: &Program, node: NodeId) -> Vec<&Expr> {
@@ -69,8 +74,12 @@ fn describe(program: &Program, expr: &Expr, home: (NodeId, usize)) -> Candidate 
     expr.each_variable(|&variable| variables.push(variable));
     variables.sort_unstable();
     variables.dedup();
-    let scope = variables.iter().map(|&variable| program.variables[variable].scope).max().unwrap_or(MAIN);
-    Candidate { text: program.show(expr, scope), scope, variables, loads: expr.reads_memory(), home }
+    let mut scope = MAIN;
+    expr.each_name(|&variable| scope = scope.max(program.variables[variable].scope));
+    let is_local = |&variable: &VarId| program.variables[variable].scope != MAIN;
+    let reads_elsewhere =
+        expr.contains(&|part| matches!(part, Expr::Deref(_, to) if to.elsewhere || to.variables.iter().any(is_local)));
+    Candidate { text: program.show(expr, scope), scope, variables, loads: expr.reads_memory(), reads_elsewhere, home }
 }
 
 impl Subexpressions {
@@ -89,18 +98,28 @@ impl Subexpressions {
             }
         }
         occurrences.sort_by(|a, b| (&a.text, a.scope).cmp(&(&b.text, b.scope)));
-        let (mut candidates, mut numbers) = (Vec::new(), FxHashMap::default());
+        let (mut candidates, mut numbers) = (Vec::<Candidate>::new(), FxHashMap::default());
         let (mut evaluated, mut using) = (program.nodes.map(|_| Vec::new()), program.variables.map(|_| Vec::new()));
         for candidate in occurrences {
-            let node = candidate.home.0;
-            evaluated[node].push(*numbers.entry((candidate.scope, candidate.text.clone())).or_insert_with(|| {
-                for &variable in candidate.variables.iter() {
-                    using[variable].push(candidates.len());
-                }
+            let fact = *numbers.entry((candidate.scope, candidate.text.clone())).or_insert(candidates.len());
+            evaluated[candidate.home.0].push(fact);
+            let Some(known) = candidates.get_mut(fact) else {
                 candidates.push(candidate);
-                candidates.len() - 1
-            }));
+                continue;
+            };
+            known.reads_elsewhere |= candidate.reads_elsewhere;
+            for variable in candidate.variables {
+                if !known.variables.contains(&variable) {
+                    known.variables.push(variable);
+                }
+            }
         }
+        for (fact, candidate) in candidates.iter().enumerate() {
+            for &variable in &candidate.variables {
+                using[variable].push(fact);
+            }
+        }
+        let reading_elsewhere = (0..candidates.len()).filter(|&fact| candidates[fact].reads_elsewhere).collect();
         let set = |facts: &Vec<Fact>| facts.iter().copied().collect();
         let loading = (0..candidates.len()).filter(|&fact| candidates[fact].loads).collect();
         Ok(Self {
@@ -111,6 +130,7 @@ impl Subexpressions {
             using: using.map(set),
             short_circuit,
             loading,
+            reading_elsewhere,
         })
     }
 
@@ -165,9 +185,14 @@ impl Subexpressions {
 
     /// The expressions whose value a block may change.
     pub fn killed(&self, node: NodeId) -> Bits {
-        let stores = matches!(self.program.nodes[node].block, Block::Store(..));
-        let start = if stores { self.loading.clone() } else { Bits::default() };
-        defined(&self.program, node).iter().fold(start, |killed, &variable| killed.union(&self.using[variable]))
+        let program = &self.program;
+        let mut killed = if program.writes_memory(node) { self.loading.clone() } else { Bits::default() };
+        let mut elsewhere = program.writes_elsewhere(node);
+        for &variable in defined(program, node).iter().chain(program.weak_targets(node)) {
+            killed = killed.union(&self.using[variable]);
+            elsewhere |= program.variables[variable].escapes && program.variables[variable].scope != MAIN;
+        }
+        if elsewhere { killed.union(&self.reading_elsewhere) } else { killed }
     }
 
     pub fn count(&self) -> usize {
@@ -185,9 +210,10 @@ impl Subexpressions {
 
     /// Whether the expression keeps its value through a call with these effects.
     pub fn survives(&self, fact: Fact, effects: &Effects) -> bool {
-        let Candidate { variables, loads, .. } = &self.candidates[fact];
-        let may_change =
-            (*loads && effects.stores) || variables.iter().any(|variable| effects.assigned.contains(variable));
+        let Candidate { variables, loads, reads_elsewhere, .. } = &self.candidates[fact];
+        let may_change = (*loads && effects.stores)
+            || (*reads_elsewhere && effects.writes_elsewhere)
+            || variables.iter().any(|variable| effects.assigned.contains(variable));
         !may_change
     }
 }

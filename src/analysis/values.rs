@@ -104,20 +104,21 @@ impl Analysis for Values {
         }
         match &self.program.nodes[node].block {
             Block::Assign(target, value) => env.set(*target, self.held(node, 0, value, &env)),
-            Block::Choose(target, _) | Block::Read(target) => env.set(*target, Top),
+            Block::Choose(..)
+            | Block::Read(_)
+            | Block::StoreIndex(..)
+            | Block::StoreThrough(..)
+            | Block::External(_)
+            | Block::Return(_) => {
+                binding::write(&self.program, node, &mut env, &Top, Held::join);
+            }
             Block::Store(..)
             | Block::Print(_)
             | Block::Assume(_)
             | Block::Assert(_)
             | Block::Test(_)
             | Block::Call(_) => {}
-            Block::Skip
-            | Block::Stop
-            | Block::Break
-            | Block::Continue
-            | Block::Entry
-            | Block::Exit
-            | Block::Return(_) => {}
+            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
             Block::Goto(_) | Block::Ret(_) | Block::Basic(..) => {}
         }
         Some(env)
@@ -127,7 +128,7 @@ impl Analysis for Values {
         let (env, call) = (caller.as_ref()?, &self.program.sites[site]);
         let arguments =
             call.arguments.iter().enumerate().map(|(nth, argument)| self.held(call.call, nth, argument, env));
-        Some(self.without_locals(binding::enter(&self.program, site, env, arguments.collect(), &Top)))
+        Some(self.without_locals(binding::enter(&self.program, site, env, arguments.collect(), [&Top, &Top])))
     }
 
     fn leave(&self, site: SiteId, caller: &State, callee: &State) -> State {
@@ -196,8 +197,7 @@ impl Presented for Values {
         let name = |variable: VarId| self.program.name_in(variable, scope);
         let evaluated = self.expressions.evaluated[node].members().into_iter();
         let mut killed: Vec<_> = evaluated.map(|fact| format!("({},_)", self.expressions.name(fact, scope))).collect();
-        let assigned =
-            self.program.targets(node).iter().filter(|&&target| binding::assigns(&self.program, node, target));
+        let assigned = binding::overwritten(&self.program, node).iter().chain(self.program.weak_targets(node));
         killed.extend(assigned.map(|&target| format!("(_,{})", name(target))));
         if killed.is_empty() {
             return None;

@@ -134,6 +134,7 @@ pub enum What {
     Lattice,
     Chains,
     Dominators,
+    Aliases,
     Dot,
     Tikz,
 }

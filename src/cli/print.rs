@@ -9,14 +9,15 @@ use super::{FAILED, LIMIT, emit, load, tell};
 use crate::base::error::{Error, Result};
 use crate::base::text::printable;
 use crate::base::{files, output};
+use crate::context::Policy;
 use crate::debugger::command::Command;
 use crate::debugger::options::Options;
-use crate::debugger::{Debugger, Status};
+use crate::debugger::{Debugger, Status, prepared};
 use crate::engine::marking::Verdict;
 use crate::flow::Program;
 use crate::report::json::{ALWAYS, Report};
 use crate::report::solve::Extras;
-use crate::report::{Format, conclusions, dominators, graph, marks, show, solve, write_data};
+use crate::report::{Format, aliases, conclusions, dominators, graph, marks, show, solve, write_data};
 use crate::trace::headless::{self, Transcript};
 use crate::trace::{Trace, is_recording, save};
 
@@ -51,7 +52,7 @@ fn solved(program: &Rc<Program>, input: &Input) -> Result<(Debugger, u8)> {
 pub fn solve(input: &Input, extras: Extras, blank: bool) -> Result<u8> {
     let (program, output) = (read_program(input, TABLES)?, input.output.as_deref());
     if blank {
-        let program = program.variant(Options::of(&program, &input.settings.0)?.variant());
+        let program = prepared(&program, &Options::of(&program, &input.settings.0)?)?;
         return emit(output, |out| solve::write_blank(out, &program, input.format())).map(|()| 0);
     }
     let (mut debugger, status) = solved(&program, input)?;
@@ -68,10 +69,11 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
         | What::Equations
         | What::Lattice
         | What::Chains
-        | What::Dominators => TABLES,
+        | What::Dominators
+        | What::Aliases => TABLES,
     };
     let (program, output) = (read_program(input, written)?, input.output.as_deref());
-    let shown = program.variant(Options::of(&program, &input.settings.0)?.variant());
+    let shown = prepared(&program, &Options::of(&program, &input.settings.0)?)?;
     let listing = match what {
         What::Dot | What::Tikz => {
             let (debugger, status) = values.then(|| solved(&program, input)).transpose()?.unzip();
@@ -82,6 +84,9 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
         What::Labels => show::labels(&shown),
         What::Flow => show::flow(&shown),
         What::Dominators => dominators::listing(&shown)?,
+        What::Aliases => {
+            aliases::listing(&shown, Options::of(&program, &input.settings.0)?.context.unwrap_or(Policy::Functional))?
+        }
         What::Chains => {
             let mut options = Options::of(&program, &input.settings.0)?;
             options.set("analysis", "rd")?;

@@ -4,10 +4,20 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::options::Options;
+use super::pointers;
 use super::setup::{self, Setup};
 use crate::base::error::Result;
 use crate::engine::Engine;
 use crate::flow::Program;
+
+/// The flow graph that the options ask for, with what its pointers may touch.
+pub fn prepared(parsed: &Rc<Program>, options: &Options) -> Result<Rc<Program>> {
+    let program = match &options.function {
+        Some(name) => Rc::new(parsed.function_alone(name)?),
+        None => parsed.clone(),
+    };
+    Ok(pointers::resolved(program)?.variant(options.variant()))
+}
 
 /// A run at step 0. `program` is the variant that the options ask for.
 pub fn start(program: &Rc<Program>, options: &Options) -> Result<Box<dyn Engine>> {

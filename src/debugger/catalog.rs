@@ -5,6 +5,8 @@ use std::rc::Rc;
 use super::setup::Setup;
 use crate::analysis::constants::Constants;
 use crate::analysis::numeric::Numbers;
+use crate::analysis::pointers::inclusion::Method;
+use crate::analysis::pointers::points_to::PointsTo;
 use crate::analysis::values::Values;
 use crate::analysis::{Direction, available, busy, dominators, live, reaching};
 use crate::base::error::Result;
@@ -41,6 +43,9 @@ pub fn all() -> Vec<Rc<Offer>> {
         offer("values", "values of variables", |s| s.lattice(Values::new(s.program)?)),
         offer("dom", "dominators", |s| s.lattice(dominators::new(s.program, s.graph, Direction::Forward))),
         offer("postdom", "postdominators", |s| s.lattice(dominators::new(s.program, s.graph, Direction::Backward))),
+        offer("points-to", "points-to sets", |s| s.lattice(PointsTo::new(s.program, false))),
+        offer("andersen", "Andersen's points-to sets", |s| s.inclusion(Method::Andersen)),
+        offer("steensgaard", "Steensgaard's points-to sets", |s| s.inclusion(Method::Steensgaard)),
         offer("prob", "branch probabilities", |s| s.linear(Model::branch_prediction)),
         offer("plv", "probabilistic liveness", |s| s.linear(Model::live_variables)),
     ]

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::branch::{Branch, start};
+use super::branch::{Branch, prepared, start};
 use super::breakpoint::Breakpoint;
 use super::choices::Widen;
 use super::command::{Command, Presentation};
@@ -126,8 +126,9 @@ impl Debugger {
             reach = reach.max((options.text(spec.name) != self.options().text(spec.name)).then_some(spec.reach));
         }
         let reason = join(Options::only(settings)?.given().iter().map(|(name, value)| format!("{name} {value}")), ", ");
-        let is_same_graph = options.variant() == self.options().variant();
-        let program = if is_same_graph { self.program().clone() } else { self.parsed.variant(options.variant()) };
+        let is_same_graph =
+            options.variant() == self.options().variant() && options.function == self.options().function;
+        let program = if is_same_graph { self.program().clone() } else { prepared(&self.parsed, &options)? };
         let heads = || Graph::new(&program, Direction::Forward).heads();
         let onward = match reach {
             None => return Ok(()),

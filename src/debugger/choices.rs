@@ -37,6 +37,7 @@ pub enum OptionKey {
     Tests,
     ShortCircuit,
     Book,
+    Function,
 }
 
 /// Steps are numbered in 32 bits, and each costs a byte of history.
@@ -76,6 +77,8 @@ pub struct Choices {
     pub tests: Tests,
     pub short_circuit: bool,
     pub book: Book,
+    /// The function to analyse alone.
+    pub function: Option<String>,
 }
 
 impl Default for Choices {
@@ -103,6 +106,7 @@ impl Default for Choices {
             tests: Tests::Auto,
             short_circuit: false,
             book: Book::Nielson,
+            function: None,
         }
     }
 }
@@ -199,6 +203,7 @@ impl Choices {
                 )?
             }
             OptionKey::ShortCircuit => self.short_circuit = switch(value)?,
+            OptionKey::Function => self.function = (value != "none").then(|| value.to_string()),
             OptionKey::Book => {
                 self.book = choose("book", value, &[("nielson", Book::Nielson), ("dragon", Book::Dragon)])?
             }

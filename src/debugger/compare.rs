@@ -61,6 +61,9 @@ impl Debugger {
             .or((self.branches.len() > 1).then(|| self.branches.len() - 1));
         let other = other.map(|number| index(number, self.branches.len(), "branch")).transpose()?.or(neighbour);
         let other = other.ok_or("there is only one branch; `w`, `:set` or Enter in W forks another")?;
+        if self.branches[other].options().function != self.options().function {
+            return Err("the two branches analyse different functions".to_string());
+        }
         let comparable = self.branches[other].options().analysis.name == self.options().analysis.name;
         let program = self.program().clone();
         let [(left, firsts), (right, seconds)] = [other.min(self.current), other.max(self.current)].map(|number| {

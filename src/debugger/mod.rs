@@ -13,10 +13,11 @@ mod diagnosis;
 mod goal;
 mod motion;
 pub mod options;
+pub mod pointers;
 pub mod quiz;
 mod setup;
 mod state;
 
-pub use branch::Status;
+pub use branch::{Status, prepared};
 pub use breakpoint::Breakpoint;
 pub use state::Debugger;

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::choices::{Choices, Widen};
+use crate::analysis::pointers::inclusion::{Inclusion, Method};
 use crate::analysis::{Boundary, Direction, Presented, Tests};
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
@@ -11,6 +12,7 @@ use crate::base::text::{join_some, quoted};
 use crate::context::{Graph, Policy, System};
 use crate::domain::Lattice;
 use crate::engine::Engine;
+use crate::engine::inclusion::InclusionEngine;
 use crate::engine::lattice::{LatticeEngine, proven_bound};
 use crate::engine::linear::LinearEngine;
 use crate::flow::cycles::uncut_cycle;
@@ -59,6 +61,14 @@ impl<'a> Setup<'a> {
         let system = System::new(self.graph, analysis, policy);
         let settings = settings(self.graph, self.options, infinite, || system.graph.heads())?;
         Ok(Box::new(LatticeEngine::new(Solver::new(system, self.options.solver), settings)))
+    }
+
+    pub fn inclusion(&self, method: Method) -> Result<Box<dyn Engine>> {
+        if self.graph.is_by_blocks() {
+            return Err(Error::new(format!("{} ignore the flow, and so have no basic blocks", self.title))
+                .hint("add --nodes statements"));
+        }
+        Ok(Box::new(InclusionEngine::new(Inclusion::new(self.program, method))))
     }
 
     pub fn linear(&self, solve: fn(&Rc<Program>, &Assumptions) -> Result<Model>) -> Result<Box<dyn Engine>> {
@@ -158,6 +168,10 @@ pub fn warnings(program: &Rc<Program>, options: &Choices, engine: &dyn Engine) -
     let strangers = options.live.iter().filter(|name| program.global(name).is_err());
     let mut warnings: Vec<String> =
         strangers.map(|name| format!("--live: {} does not occur in the program", quoted(name))).collect();
+    if !engine.follows_flow() && (options.solver != Strategy::Worklist || options.context != Choices::default().context)
+    {
+        warnings.push("--solver and --context have no effect on an analysis that ignores the flow".to_string());
+    }
     if options.fill == Fill::Start && options.solver != Strategy::Nodes {
         warnings.push("--fill start has no effect without --solver nodes".to_string());
     }

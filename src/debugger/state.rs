@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::branch::{Branch, Status, start};
+use super::branch::{Branch, Status, prepared, start};
 use super::breakpoint::Breakpoint;
 use super::command::Command;
 use super::goal::Goal;
@@ -32,7 +32,7 @@ pub struct Debugger {
 
 impl Debugger {
     pub fn new(parsed: Rc<Program>, options: Options) -> Result<Self> {
-        let program = parsed.variant(options.variant());
+        let program = prepared(&parsed, &options)?;
         let engine = start(&program, &options).map_err(|error| error.in_file(&program.name))?;
         let first = Branch::new(&program, engine, None, "the first run".to_string(), vec![(0, options.clone())]);
         let (branches, breakpoints, journal) = (vec![first], Vec::new(), Vec::new());
@@ -110,8 +110,14 @@ impl Debugger {
     }
 
     pub fn notices(&self) -> Vec<String> {
-        let idle_mop = (self.options().mop && self.engine().ordered().is_none())
-            .then(|| "--mop has no effect here: linear equations have no join over paths".to_string());
+        let idle_mop = (self.options().mop && self.engine().ordered().is_none()).then(|| {
+            if self.engine().follows_flow() {
+                "--mop has no effect here: linear equations have no join over paths"
+            } else {
+                "--mop has no effect on an analysis that ignores the flow"
+            }
+            .to_string()
+        });
         self.branch().warnings.iter().cloned().chain(idle_mop).chain(self.engine().notices()).collect()
     }
 

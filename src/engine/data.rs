@@ -210,6 +210,8 @@ pub enum FindingKind {
     DeadTrue,
     DeadFalse,
     ZeroDivisor,
+    InBounds,
+    OutOfBounds,
 }
 
 impl FindingKind {
@@ -222,6 +224,8 @@ impl FindingKind {
             Self::DeadTrue => "dead-true",
             Self::DeadFalse => "dead-false",
             Self::ZeroDivisor => "zero-divisor",
+            Self::InBounds => "in-bounds",
+            Self::OutOfBounds => "out-of-bounds",
         }
     }
 }

@@ -6,6 +6,7 @@
 pub mod capabilities;
 mod clock;
 pub mod data;
+pub mod inclusion;
 pub mod lattice;
 pub mod linear;
 pub mod marking;
@@ -41,6 +42,11 @@ pub trait Table {
         self.value(cell, side)
     }
 
+    /// For a pointer analysis, the value as a graph: each arrow's pointer and target, by name.
+    fn arrows(&self, _cell: Cell, _side: Side) -> Option<Vec<[String; 2]>> {
+        None
+    }
+
     /// What a forward analysis knows when the program has ended, for people or else `as_data`.
     fn end(&self, _as_data: bool) -> Option<Shown> {
         None
@@ -58,6 +64,11 @@ pub trait Engine: ContextTree + Explain + Watch + Mark {
     /// What the values are at the current step.
     fn kind(&self) -> ValueKind;
     fn table(&self, when: When) -> Box<dyn Table + '_>;
+
+    /// If not, every cell of a table has the same value, and front ends show it once.
+    fn follows_flow(&self) -> bool {
+        true
+    }
 
     /// Like [`Engine::table`], but by the nodes of [`Program::statements`].
     fn statement_table(&self, when: When) -> Box<dyn Table + '_> {

@@ -111,7 +111,9 @@ impl Dominators {
         let (frontiers, mut assigned) = (self.frontiers(), program.variables.map(|_| Vec::new()));
         for node in program.nodes.ids() {
             for statement in program.members(node) {
-                for &variable in program.statements().targets(statement) {
+                for &variable in
+                    program.statements().targets(statement).iter().chain(program.statements().weak_targets(statement))
+                {
                     assigned[variable].push(node);
                 }
             }

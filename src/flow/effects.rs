@@ -11,6 +11,8 @@ use crate::base::index::IndexVec;
 pub struct Effects {
     pub assigned: BTreeSet<VarId>,
     pub stores: bool,
+    /// Whether it may write an allocated cell, or a variable of another activation.
+    pub writes_elsewhere: bool,
     pub stops: bool,
 }
 
@@ -34,8 +36,14 @@ impl Program {
     pub fn effects(&self, procedure: ProcId) -> Effects {
         let mut effects = Effects::default();
         for &node in self.called_from(procedure).iter().flat_map(|&called| &self.procedures[called].nodes) {
-            effects.assigned.extend(self.targets(node).iter().filter(|&&target| self.variables[target].scope == MAIN));
-            effects.stores |= matches!(self.nodes[node].block, Block::Store(..));
+            effects.assigned.extend(
+                self.targets(node)
+                    .iter()
+                    .chain(self.weak_targets(node))
+                    .filter(|&&target| self.variables[target].scope == MAIN),
+            );
+            effects.stores |= self.writes_memory(node);
+            effects.writes_elsewhere |= self.writes_elsewhere(node);
             effects.stops |= matches!(self.nodes[node].block, Block::Stop);
         }
         effects

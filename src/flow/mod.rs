@@ -1,11 +1,13 @@
 //! Syntax tree → labelled flow graph.
 
+mod access;
 mod basic;
 mod build;
 pub mod components;
 pub mod cycles;
 pub mod dominators;
 mod effects;
+mod hazards;
 mod label;
 mod variant;
 
@@ -17,6 +19,7 @@ use crate::base::lists::Lists;
 use crate::base::text::{join, unknown};
 use crate::syntax::ast::{Choice, Mark, Span};
 use crate::syntax::{Highlight, bril};
+pub use access::{Access, External};
 use basic::Grouping;
 pub use effects::Effects;
 pub use label::Label;
@@ -51,7 +54,13 @@ pub enum Block {
     Break,
     Continue,
     Assign(VarId, Expr),
+    /// `M[a] := b`
     Store(Expr, Expr),
+    /// `A[i] := b`
+    StoreIndex(VarId, Expr, Expr),
+    /// `*p := b`, with p and b.
+    StoreThrough(Expr, Expr),
+    External(External),
     Choose(VarId, Choice),
     Read(VarId),
     Print(Expr),
@@ -65,7 +74,7 @@ pub enum Block {
     Exit,
     /// A `goto` with a number of its own, and its targets as they are written. The edges say where it leads.
     Goto(String),
-    /// The statement `return`.
+    /// A `return` that hands nothing to a caller. One that does assigns its function's [`VariableKind::Result`].
     Ret(Option<Expr>),
     /// A basic block: its first and last node in [`Program::statements`].
     Basic(NodeId, NodeId),
@@ -83,6 +92,8 @@ pub struct Node {
     pub place: Option<String>,
     /// Whether some `goto` leads here.
     pub is_target: bool,
+    /// `None` if it touches only what it names.
+    pub access: Option<Box<Access>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,6 +117,31 @@ pub struct Variable {
     pub name: String,
     /// `MAIN` for a global.
     pub scope: ProcId,
+    pub kind: VariableKind,
+    /// Whether its address is taken anywhere in the file.
+    pub escapes: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum VariableKind {
+    Scalar,
+    /// One value stands for all elements. With its size, if that is declared.
+    Array(Option<Int>),
+    /// `$1`, `$2`: holds the value of an inner call.
+    Temporary,
+    /// Holds what a function's `return` gives.
+    Result,
+}
+
+impl Variable {
+    pub fn is_array(&self) -> bool {
+        matches!(self.kind, VariableKind::Array(_))
+    }
+
+    /// Whether the user's text has no such variable.
+    pub fn is_hidden(&self) -> bool {
+        matches!(self.kind, VariableKind::Temporary | VariableKind::Result)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -113,6 +149,8 @@ pub struct Procedure {
     pub name: String,
     pub values: Vec<VarId>,
     pub results: Vec<VarId>,
+    /// Its declared variables and temporaries. Those of `MAIN` are globals, and are not listed.
+    pub locals: Vec<VarId>,
     /// In source order; outside `MAIN` the first is the entry and the last the exit.
     pub nodes: Vec<NodeId>,
     /// `None` if the edges do not follow the nesting, as with `goto`.
@@ -122,8 +160,9 @@ pub struct Procedure {
 }
 
 impl Procedure {
-    pub fn parameters(&self) -> impl Iterator<Item = VarId> {
-        self.values.iter().chain(&self.results).copied()
+    /// All that belongs to one activation.
+    pub fn variables(&self) -> impl Iterator<Item = VarId> {
+        self.values.iter().chain(&self.results).chain(&self.locals).copied()
     }
 
     pub fn entry(&self) -> NodeId {
@@ -199,6 +238,11 @@ impl Program {
         let mut program = program.map_err(|error| error.in_file(name))?;
         program.warnings = program.warnings.into_iter().map(|warning| warning.in_file(name)).collect();
         Ok(Self { name: name.to_string(), source, ..program })
+    }
+
+    /// The program that `--function` asks for.
+    pub fn function_alone(&self, name: &str) -> Result<Self> {
+        Err(Error::new(unknown("function", name, self.procedures.iter().map(|procedure| procedure.name.as_str()))))
     }
 
     pub fn has_procedures(&self) -> bool {
@@ -286,8 +330,8 @@ impl Program {
 
     /// A global that a parameter hides is written `::x`, and another procedure's parameter `p::x`.
     pub fn name_in(&self, variable: VarId, scope: ProcId) -> String {
-        let Variable { name, scope: owner } = &self.variables[variable];
-        let hidden = || self.procedures[scope].parameters().any(|parameter| self.variables[parameter].name == *name);
+        let Variable { name, scope: owner, .. } = &self.variables[variable];
+        let hidden = || self.procedures[scope].variables().any(|parameter| self.variables[parameter].name == *name);
         match *owner {
             owner if owner == scope => name.clone(),
             MAIN if hidden() => format!("::{name}"),
@@ -307,7 +351,10 @@ impl Program {
             Block::Assign(_, a) | Block::Print(a) | Block::Assume(a) | Block::Assert(a) | Block::Test(a) => {
                 (Some(a), &[])
             }
-            Block::Store(address, value) => (Some(address), std::slice::from_ref(value)),
+            Block::Store(a, b) | Block::StoreIndex(_, a, b) | Block::StoreThrough(a, b) => {
+                (Some(a), std::slice::from_ref(b))
+            }
+            Block::External(call) => (None, &call.arguments),
             Block::Call(site) => (None, &self.sites[*site].arguments),
             Block::Ret(value) => (value.as_ref(), &[]),
             Block::Choose(..) | Block::Read(_) | Block::Return(_) | Block::Goto(_) | Block::Basic(..) => (None, &[]),
@@ -325,17 +372,25 @@ impl Program {
         if matches!(self.nodes[node].block, Block::Exit) {
             read.extend(&self.procedures[self.nodes[node].scope].results);
         }
+        if let Some(access) = &self.nodes[node].access {
+            read.extend(&access.reads);
+        }
         read.sort_unstable();
         read.dedup();
         read
     }
 
-    /// The variables that a block writes.
+    /// The variables that a statement overwrites on every run. See also [`Program::weak_targets`].
     #[inline]
     pub fn targets(&self, node: NodeId) -> &[VarId] {
         match &self.nodes[node].block {
             Block::Assign(target, _) | Block::Choose(target, _) | Block::Read(target) => std::slice::from_ref(target),
             Block::Return(site) => &self.sites[*site].targets,
+            Block::External(call) => &call.targets,
+            Block::StoreThrough(..) => {
+                self.nodes[node].access.as_ref().filter(|access| access.is_certain).map_or(&[], |access| &access.writes)
+            }
+            Block::StoreIndex(..) => &[],
             Block::Store(..)
             | Block::Print(_)
             | Block::Assume(_)
@@ -356,7 +411,18 @@ impl Program {
             Block::Stop => "stop".to_string(),
             Block::Break => "break".to_string(),
             Block::Continue => "continue".to_string(),
+            Block::Assign(target, value) if self.variables[*target].kind == VariableKind::Result => {
+                format!("return {}", show(value))
+            }
             Block::Assign(target, value) => format!("{} := {}", name(target), show(value)),
+            Block::StoreIndex(array, index, value) => format!("{}[{}] := {}", name(array), show(index), show(value)),
+            Block::StoreThrough(pointer, value) => {
+                format!("{} := {}", show(&Expr::Deref(Box::new(pointer.clone()), Default::default())), show(value))
+            }
+            Block::External(External { name: callee, arguments, targets, .. }) => {
+                let call = format!("{callee}({})", join(arguments.iter().map(show), ", "));
+                if targets.is_empty() { call } else { format!("{} := {call}", join(targets.iter().map(name), ", ")) }
+            }
             Block::Store(address, value) => format!("M[{}] := {}", show(address), show(value)),
             Block::Choose(target, choice) => format!("{} ?= {choice}", name(target)),
             Block::Read(target) => format!("read {}", name(target)),

@@ -39,7 +39,17 @@ fn constant(expr: &Expr) -> Option<Int> {
         Expr::Not(operand) => truth(!holds(operand)?),
         Expr::And(left, right) => truth(holds(left)? && holds(right)?),
         Expr::Or(left, right) => truth(holds(left)? || holds(right)?),
-        Expr::Var(_) | Expr::Load(_) | Expr::Any | Expr::Rand(..) | Expr::Opaque(..) => None,
+        Expr::Var(_)
+        | Expr::Load(_)
+        | Expr::Any
+        | Expr::Index(..)
+        | Expr::Address(_)
+        | Expr::Deref(..)
+        | Expr::Null
+        | Expr::Alloc(..)
+        | Expr::Coin(_)
+        | Expr::Rand(..)
+        | Expr::Opaque(..) => None,
     }
 }
 

@@ -6,7 +6,7 @@ use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{grouped, join, quoted};
 use crate::base::weight::Weight;
-use crate::flow::{Block, EdgeKind, MAIN, NodeId, ProcId, Program, SiteId};
+use crate::flow::{Block, EdgeKind, Expr, MAIN, NodeId, ProcId, Program, SiteId};
 
 pub type PlaceId = usize;
 
@@ -32,6 +32,10 @@ pub struct Places {
     pub contexts: Vec<CallString>,
     places: Vec<Place>,
     by_node: IndexVec<NodeId, Vec<PlaceId>>,
+}
+
+fn is_constant(condition: &Expr) -> bool {
+    !condition.contains(&|part| matches!(part, Expr::Var(_) | Expr::Index(..)))
 }
 
 impl Places {
@@ -76,6 +80,13 @@ impl Places {
             }
             if let Ok(index) = program.finals.binary_search_by_key(&node, |&(last, _)| last) {
                 lead(program.finals[index].1, None);
+            }
+            // Of several guards that hold, any may be taken, and nothing says how often.
+            if matches!(&program.nodes[node].block, Block::Test(guard) if guard.is_random() || !is_constant(guard))
+                && self.places[place].next[0].is_empty()
+            {
+                let error = program.error_at(node, "a choice among guarded commands has no probabilities");
+                return Err(error.hint("write `if … else`, or give weights with `choose 1/2: S or 1/2: S ro`"));
             }
         }
         Ok(())

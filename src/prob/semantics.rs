@@ -148,6 +148,14 @@ impl Forward {
             Expr::Opaque(op, _) => {
                 Err(self.error(place, format!("a test depends on `{op}`, which has no distribution")))
             }
+            Expr::Index(..) | Expr::Deref(..) | Expr::Address(_) | Expr::Null | Expr::Alloc(..) => Err(self
+                .error(place, "a test depends on an array or a pointer, which has no distribution".to_string())
+                .hint("give the test's probability with --branch")),
+            Expr::Coin(chance) => {
+                let chance = Weight::from(chance.clone());
+                let sides = [(Int::ZERO, &Weight::ONE - &chance), (Int::ONE, chance)];
+                Ok(sides.into_iter().filter(|(_, weight)| !weight.is_zero()).collect())
+            }
             Expr::Any => Err(self
                 .error(place, "a test depends on `?`, which has no distribution".to_string())
                 .hint("write `rand(a, b)`, or give the test's probability with --branch")),
@@ -331,6 +339,23 @@ impl Forward {
         held.into_iter().map(|(held, weight)| (with(state, slot, Some(held)), weight)).collect()
     }
 
+    /// What a pointer or a call that is not followed may write has no distribution, so no test may depend on it.
+    fn without_hidden_writes(&self, place: PlaceId, state: &State) -> Result<State> {
+        let mut state = state.clone();
+        let access = self.places.program.nodes[self.places.node(place)].access.iter();
+        for slot in access.flat_map(|access| &access.writes).filter_map(|&variable| self.space.slot(variable)) {
+            if !self.space.slots[slot].optional {
+                let message = format!(
+                    "a test depends on {}, which this block may write without naming it",
+                    quoted(self.variable_name(slot))
+                );
+                return Err(self.error(place, message).hint("give the test's probability with --branch"));
+            }
+            state = with(&state, slot, None);
+        }
+        Ok(state)
+    }
+
     /// Copies the results out and clears the parameters.
     fn leave(&self, place: PlaceId, back: PlaceId, state: &State) -> Result<Outcomes<State>> {
         let Block::Return(site) = self.places.block(back) else { return Ok(Vec::new()) };
@@ -343,7 +368,7 @@ impl Forward {
         let pairs: Vec<_> = set.iter().map(|(target, _)| Some(**target)).zip(&reads).collect();
         let cleared = || {
             callee
-                .parameters()
+                .variables()
                 .chain(unset.iter().map(|(target, _)| **target))
                 .filter_map(|variable| self.space.slot(variable))
         };
@@ -380,6 +405,7 @@ impl Semantics for Forward {
     }
 
     fn effect(&self, place: PlaceId, state: &State) -> Result<Outcomes<State>> {
+        let state = &self.without_hidden_writes(place, state)?;
         let failure = self.failure(place, state)?;
         if !failure.is_zero() {
             self.fatal.borrow_mut().insert(self.places.node(place));
@@ -395,13 +421,23 @@ impl Semantics for Forward {
             Block::Call(_) => Ok(certain(state.clone())),
             Block::Assign(target, value) => self.assign(place, &[(Some(*target), value)], state),
             Block::Read(target) => self.assign(place, &[(Some(*target), &Expr::Any)], state),
+            Block::External(call) => {
+                let results = call.targets.iter().map(|&target| (Some(target), &Expr::Any));
+                self.assign(
+                    place,
+                    &call.arguments.iter().map(|argument| (None, argument)).chain(results).collect::<Vec<_>>(),
+                    state,
+                )
+            }
             Block::Choose(target, choice) => {
                 let Some(slot) = self.space.slot(*target) else { return Ok(certain(state.clone())) };
                 let runs = choice.runs.iter().map(|(low, high, weight)| ((low, high), weight.clone().into()));
                 Ok(self.store(slot, then(runs.collect(), |(low, high)| self.uniform(place, low, high))?, state))
             }
             Block::Goto(_) | Block::Basic(..) => Ok(certain(state.clone())),
-            Block::Store(..) | Block::Print(_) | Block::Ret(_) => Ok(vec![(state.clone(), &Weight::ONE - &failure)]),
+            Block::StoreIndex(..) | Block::StoreThrough(..) | Block::Store(..) | Block::Print(_) | Block::Ret(_) => {
+                Ok(vec![(state.clone(), &Weight::ONE - &failure)])
+            }
             Block::Skip
             | Block::Stop
             | Block::Break

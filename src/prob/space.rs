@@ -219,7 +219,12 @@ fn kept_variables(program: &Program, assumptions: &Assumptions, watched: &[NodeI
             | Block::Call(_)
             | Block::Return(_) => {}
             Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
-            Block::Goto(_) | Block::Ret(_) | Block::Basic(..) => {}
+            Block::StoreIndex(..)
+            | Block::StoreThrough(..)
+            | Block::External(_)
+            | Block::Goto(_)
+            | Block::Ret(_)
+            | Block::Basic(..) => {}
         }
     }
     for site in &program.sites {

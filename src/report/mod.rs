@@ -1,5 +1,6 @@
 //! Results as text, data, tables and drawings.
 
+pub mod aliases;
 pub mod conclusions;
 pub mod dominators;
 pub mod graph;

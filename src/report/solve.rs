@@ -101,6 +101,14 @@ pub fn values(debugger: &Debugger, detail: bool) -> Grid {
     let (table, mop) = (engine.table(When::Now), debugger.mop());
     let text = |value: Shown| if detail { value_text(debugger, &value) } else { value.text() };
     let sides = |cell: Cell| Side::BOTH.map(|side| text(table.value(cell, side)));
+    let title = format!("{} · {}", program.name, join(setting(debugger), " · "));
+    if detail && !engine.follows_flow() {
+        let arrows = table.arrows(Cell::joined(program.init), Side::Entry).unwrap_or_default();
+        let row = |arrows: &[[String; 2]]| {
+            vec![arrows[0][0].clone(), format!("{{{}}}", join(arrows.iter().map(|[_, to]| to), ", "))]
+        };
+        return Grid::new(&title, ["pointer", "may point to"], arrows.chunk_by(|a, b| a[0] == b[0]).map(row));
+    }
     let mut rows = Vec::new();
     for &node in &program.by_label {
         let cell = Cell::joined(node);
@@ -134,7 +142,7 @@ pub fn values(debugger: &Debugger, detail: bool) -> Grid {
         .chain(detail.then_some("block"))
         .chain(Side::BOTH.map(|side| side.heading(program)))
         .chain(mop.iter().flat_map(|_| ["MOP before", "MOP after"]));
-    let mut grid = Grid::new(&format!("{} · {}", program.name, join(setting(debugger), " · ")), header, rows);
+    let mut grid = Grid::new(&title, header, rows);
     for row in grid.rows.iter_mut() {
         row.resize(grid.header.len(), String::new());
     }
@@ -202,6 +210,7 @@ pub fn summary(debugger: &Debugger) -> Vec<String> {
         (_, Some(Err(node)), _) => {
             format!("Ended after {steps}, but a constraint on label {} does not hold.", program.label(node))
         }
+        (_, None, None) => format!("Fixpoint after {steps}: a whole round added no pair."),
         (.., weights) => format!(
             "Solved after {steps}, {}.",
             if weights.is_some_and(|weights| weights.is_exact()) { "exactly" } else { "partly in decimals" }

@@ -10,6 +10,7 @@
 //! `state` is the data, `problem` reads it, and `turn` has the moves that change it. Each strategy is a file that
 //! makes one step of those moves, and `drive` chooses among the strategies.
 
+pub mod constraints;
 mod drive;
 mod event;
 mod kleene;

@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::fmt::{self, Display};
 
+use dashu_ratio::RBig;
+
 use crate::base::int::Int;
 use crate::base::text::join;
 
@@ -94,6 +96,21 @@ impl Predicate {
     }
 }
 
+/// What a `*p` may read. It is empty until the pointer analysis has filled it in.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Pointees<V> {
+    /// Variables that are visible here.
+    pub variables: Vec<V>,
+    /// Whether it may also read something else: an allocated cell, or a variable of another activation.
+    pub elsewhere: bool,
+}
+
+impl<V> Default for Pointees<V> {
+    fn default() -> Self {
+        Self { variables: Vec::new(), elsewhere: false }
+    }
+}
+
 /// As in C, a number is true unless it is 0, and a condition that is assigned gives 1 or 0.
 /// The parser keeps conditions out of arithmetic.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -114,6 +131,17 @@ pub enum Expr<V> {
     /// An operation that is not modelled, such as Bril's `fadd`: it reads its arguments and gives any value.
     /// Without a name it is a plain list, as in `print a, b`.
     Opaque(Box<str>, Box<[Self]>),
+    /// `A[i]`. The variable A stands for all its elements.
+    Index(V, Box<Self>),
+    /// `&x`, or an array's name as a value.
+    Address(V),
+    /// `*p`
+    Deref(Box<Self>, Pointees<V>),
+    Null,
+    /// A new cell. With `true`, it is `alloc a` and holds its one argument; with `false`, it is `malloc(…)`.
+    Alloc(bool, Box<[Self]>),
+    /// True with this probability: one arm of a `choose`.
+    Coin(RBig),
 }
 
 impl<V> Expr<V> {
@@ -129,7 +157,9 @@ impl<V> Expr<V> {
             Self::Rand(a, b) | Self::Arith(_, a, b) | Self::Compare(_, a, b) | Self::And(a, b) | Self::Or(a, b) => {
                 (Some(a), std::slice::from_ref(b))
             }
-            Self::Opaque(_, arguments) => (None, arguments),
+            Self::Opaque(_, arguments) | Self::Alloc(_, arguments) => (None, arguments),
+            Self::Index(_, a) | Self::Deref(a, _) => (Some(a), &[]),
+            Self::Address(_) | Self::Null | Self::Coin(_) => (None, &[]),
         };
         first.into_iter().chain(rest)
     }
@@ -142,9 +172,49 @@ impl<V> Expr<V> {
         visit(self);
     }
 
+    /// Like [`Expr::walk`], for a visitor that changes what it sees.
+    pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        match self {
+            Self::Number(_)
+            | Self::Var(_)
+            | Self::Any
+            | Self::Truth(_)
+            | Self::Address(_)
+            | Self::Null
+            | Self::Coin(_) => {}
+            Self::Load(a) | Self::Neg(a) | Self::Is(_, a) | Self::Not(a) | Self::Index(_, a) | Self::Deref(a, _) => {
+                a.walk_mut(visit)
+            }
+            Self::Rand(a, b) | Self::Arith(_, a, b) | Self::Compare(_, a, b) | Self::And(a, b) | Self::Or(a, b) => {
+                a.walk_mut(visit);
+                b.walk_mut(visit);
+            }
+            Self::Opaque(_, arguments) | Self::Alloc(_, arguments) => {
+                for argument in arguments {
+                    argument.walk_mut(visit);
+                }
+            }
+        }
+        visit(self);
+    }
+
+    /// Visits the variables whose values the expression may read, through pointers too.
     pub fn each_variable(&self, mut visit: impl FnMut(&V)) {
         self.walk(&mut |part| {
-            if let Self::Var(variable) = part {
+            if let Self::Var(variable) | Self::Index(variable, _) = part {
+                visit(variable);
+            } else if let Self::Deref(_, pointees) = part {
+                for variable in &pointees.variables {
+                    visit(variable);
+                }
+            }
+        });
+    }
+
+    /// Visits the variables that are written in the expression.
+    pub fn each_name(&self, mut visit: impl FnMut(&V)) {
+        self.walk(&mut |part| {
+            if let Self::Var(variable) | Self::Index(variable, _) | Self::Address(variable) = part {
                 visit(variable);
             }
         });
@@ -156,7 +226,9 @@ impl<V> Expr<V> {
 
     /// Whether two evaluations in the same state may differ.
     pub fn is_random(&self) -> bool {
-        self.contains(&|part| matches!(part, Self::Any | Self::Rand(..) | Self::Opaque(..)))
+        self.contains(&|part| {
+            matches!(part, Self::Any | Self::Rand(..) | Self::Opaque(..) | Self::Alloc(..) | Self::Coin(_))
+        })
     }
 
     /// Whether this operator itself can end the run: by a zero divisor, or as an empty `rand`.
@@ -178,7 +250,13 @@ impl<V> Expr<V> {
             | Self::Compare(..)
             | Self::And(..)
             | Self::Or(..)
-            | Self::Opaque(..) => false,
+            | Self::Opaque(..)
+            | Self::Index(..)
+            | Self::Address(_)
+            | Self::Deref(..)
+            | Self::Null
+            | Self::Alloc(..)
+            | Self::Coin(_) => false,
         }
     }
 
@@ -215,7 +293,13 @@ impl<V> Expr<V> {
             | Self::Is(..)
             | Self::Not(_)
             | Self::Compare(..)
-            | Self::Opaque(..) => {}
+            | Self::Opaque(..)
+            | Self::Index(..)
+            | Self::Address(_)
+            | Self::Deref(..)
+            | Self::Null
+            | Self::Alloc(..)
+            | Self::Coin(_) => {}
         });
         found
     }
@@ -231,6 +315,24 @@ impl<V> Expr<V> {
             Self::Var(variable) => Expr::Var(name(variable)),
             Self::Load(a) => Expr::Load(inner(a)),
             Self::Any => Expr::Any,
+            Self::Index(array, index) => {
+                let index = inner(index);
+                Expr::Index(name(array), index)
+            }
+            Self::Address(variable) => Expr::Address(name(variable)),
+            Self::Deref(pointer, pointees) => {
+                let pointer = inner(pointer);
+                Expr::Deref(
+                    pointer,
+                    Pointees {
+                        variables: pointees.variables.iter().map(name).collect(),
+                        elsewhere: pointees.elsewhere,
+                    },
+                )
+            }
+            Self::Null => Expr::Null,
+            Self::Alloc(holds, arguments) => Expr::Alloc(*holds, arguments.iter().map(|a| *inner(a)).collect()),
+            Self::Coin(chance) => Expr::Coin(chance.clone()),
             Self::Rand(a, b) => Expr::Rand(inner(a), inner(b)),
             Self::Neg(a) => Expr::Neg(inner(a)),
             Self::Arith(op, a, b) => Expr::Arith(*op, inner(a), inner(b)),
@@ -252,7 +354,8 @@ impl<V> Expr<V> {
             Self::Compare(..) => 4,
             Self::Arith(Arith::Add | Arith::Sub, ..) => 5,
             Self::Arith(Arith::Mul | Arith::Div | Arith::Rem, ..) => 6,
-            Self::Neg(_) => 7,
+            Self::Neg(_) | Self::Address(_) | Self::Deref(..) | Self::Alloc(true, _) => 7,
+            Self::Index(..) | Self::Null | Self::Alloc(false, _) | Self::Coin(_) => 8,
             Self::Number(_)
             | Self::Var(_)
             | Self::Any
@@ -282,6 +385,15 @@ impl<V: Display> Display for Expr<V> {
             Self::Var(variable) => variable.fmt(out),
             Self::Load(address) => write!(out, "M[{address}]"),
             Self::Any => out.write_str("?"),
+            Self::Index(array, index) => write!(out, "{array}[{index}]"),
+            Self::Address(variable) => write!(out, "&{variable}"),
+            Self::Deref(pointer, _) => out.write_str("*").and_then(|()| operand(out, pointer, level)),
+            Self::Null => out.write_str("null"),
+            Self::Alloc(true, content) if content.len() == 1 => {
+                out.write_str("alloc ").and_then(|()| operand(out, &content[0], level))
+            }
+            Self::Alloc(_, arguments) => write!(out, "malloc({})", join(arguments, ", ")),
+            Self::Coin(chance) => write!(out, "choose {chance}"),
             Self::Rand(low, high) => write!(out, "rand({low}, {high})"),
             // `--x` would be a decrement or a comment.
             Self::Neg(a) => out.write_str("-").and_then(|()| operand(out, a, level + 1)),

@@ -1,4 +1,4 @@
-//! What the values say about the program: proved assertions, dead branches, and divisors that may be zero.
+//! What the values say about the program: proved assertions, dead branches, divisors and indices.
 
 use super::LatticeEngine;
 use super::table::Statements;
@@ -9,27 +9,6 @@ use crate::base::text::quoted;
 use crate::engine::data::{Cell, Finding, FindingKind, Side};
 use crate::engine::{Engine, Table, When};
 use crate::flow::{Block, Expr, NodeId};
-use crate::syntax::expr::{Arith, Compare};
-
-/// Each divisor, with the condition under which it is evaluated and is zero.
-fn zero_divisors<'a>(expr: &'a Expr, guard: &Expr, depth: usize, found: &mut Vec<(&'a Expr, Expr)>) {
-    let and = |more: Expr| Expr::And(Box::new(guard.clone()), Box::new(more));
-    let divides = |part: &Expr| matches!(part, Expr::Arith(Arith::Div | Arith::Rem, ..));
-    match expr {
-        Expr::And(left, right) | Expr::Or(left, right) if depth < 8 && right.contains(&divides) => {
-            let goes_on = if matches!(expr, Expr::And(..)) { (**left).clone() } else { Expr::Not(left.clone()) };
-            zero_divisors(left, guard, depth + 1, found);
-            return zero_divisors(right, &and(goes_on), depth + 1, found);
-        }
-        Expr::Arith(_, _, divisor) if divides(expr) && found.len() < 16 => {
-            found.push((divisor, and(Expr::Compare(Compare::Eq, divisor.clone(), Box::new(Expr::Number(Int::ZERO))))));
-        }
-        _ => {}
-    }
-    for operand in expr.operands() {
-        zero_divisors(operand, guard, depth, found);
-    }
-}
 
 impl<A: Presented> LatticeEngine<A> {
     /// Nothing is concluded of a statement that no path reaches, where a must analysis has every fact.
@@ -77,18 +56,30 @@ impl<A: Presented> LatticeEngine<A> {
                 kind,
                 text: format!("{} {text}", quoted(&program.text(node))),
             }));
-            let mut divisors = Vec::new();
-            for expr in program.expressions(node) {
-                zero_divisors(expr, &Expr::Truth(true), 0, &mut divisors);
+            let scope = program.nodes[node].scope;
+            for hazard in program.hazards(node) {
+                let (operand, is_possible) = (quoted(&program.show(hazard.operand, scope)), may(&hazard.condition));
+                let (kind, text) = match hazard.array {
+                    None if is_possible => (FindingKind::ZeroDivisor, format!("the divisor {operand} may be zero")),
+                    Some((array, size)) if may(&Expr::Truth(true)) => {
+                        let (kind, verb) = if is_possible {
+                            (FindingKind::OutOfBounds, "may lie outside")
+                        } else {
+                            (FindingKind::InBounds, "lies within")
+                        };
+                        (
+                            kind,
+                            format!(
+                                "the index {operand} of {} {verb} 0..{}",
+                                quoted(&program.name_in(array, scope)),
+                                size - &Int::ONE
+                            ),
+                        )
+                    }
+                    None | Some(_) => continue,
+                };
+                findings.push(Finding { node, kind, text });
             }
-            let text = |divisor: &Expr| {
-                format!("the divisor {} may be zero", quoted(&program.show(divisor, program.nodes[node].scope)))
-            };
-            findings.extend(divisors.iter().filter(|(_, zero)| may(zero)).map(|(divisor, _)| Finding {
-                node,
-                kind: FindingKind::ZeroDivisor,
-                text: text(divisor),
-            }));
         }
         findings
     }

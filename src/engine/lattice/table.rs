@@ -70,6 +70,10 @@ impl<A: Presented> Table for Array<'_, A> {
         self.engine.analysis().show_as_data(&self.element(cell, side), self.engine.scope(cell.node))
     }
 
+    fn arrows(&self, cell: Cell, side: Side) -> Option<Vec<[String; 2]>> {
+        self.engine.analysis().arrows(&self.element(cell, side), self.engine.scope(cell.node))
+    }
+
     fn end(&self, as_data: bool) -> Option<Shown> {
         let (system, analysis) = (self.engine.system(), self.engine.analysis());
         if system.graph.direction != Direction::Forward {

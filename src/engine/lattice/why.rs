@@ -127,18 +127,23 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     /// The last of the node's statements to decide or change the part, when `before` goes through them.
-    fn author(&self, node: NodeId, before: &Value<A>, part: &A::Part) -> Option<NodeId> {
-        let (analysis, mut value, mut author) = (self.analysis(), before.clone(), None);
-        for statement in self.system().graph.passage(node) {
-            let after = analysis.transfer(statement, &value);
-            if analysis.decides(statement, part)
-                || analysis.part_value(&after, part) != analysis.part_value(&value, part)
-            {
-                author = Some(statement);
-            }
-            value = after;
+    /// A statement that only copies the part hands the question on: `Continue` has the part before the node.
+    fn author(&self, node: NodeId, before: &Value<A>, mut part: A::Part) -> ControlFlow<NodeId, A::Part> {
+        let (analysis, statements, mut values) =
+            (self.analysis(), self.system().graph.passage(node), vec![before.clone()]);
+        for &statement in &statements {
+            values.push(analysis.transfer(statement, &values[values.len() - 1]));
         }
-        author
+        for (index, &statement) in statements.iter().enumerate().rev() {
+            let changes = analysis.part_value(&values[index + 1], &part) != analysis.part_value(&values[index], &part);
+            if changes || analysis.decides(statement, &part) {
+                match analysis.copied_from(statement, &values[index], &part) {
+                    Some(source) => part = source,
+                    None => return ControlFlow::Break(statement),
+                }
+            }
+        }
+        ControlFlow::Continue(part)
     }
 
     /// Where the part was before this update, or the cause at which the chain ends.
@@ -191,12 +196,14 @@ impl<A: Presented> LatticeEngine<A> {
             let test = self.statement_name(program.ends(source.node).1);
             return ControlFlow::Break(format!("the test {test}, on its {outcome} edge"));
         }
-        match (self.author(source.node, before, &part), kind) {
-            (None, _) => ControlFlow::Continue((source, part)),
-            (Some(test), ArcKind::Branch(outcome)) if test == program.ends(source.node).1 => {
+        match (self.author(source.node, before, part), kind) {
+            (ControlFlow::Continue(part), _) => ControlFlow::Continue((source, part)),
+            (ControlFlow::Break(test), ArcKind::Branch(outcome)) if test == program.ends(source.node).1 => {
                 ControlFlow::Break(format!("the test {}, on its {outcome} edge", self.statement_name(test)))
             }
-            (Some(statement), _) => ControlFlow::Break(format!("the block {}", self.statement_name(statement))),
+            (ControlFlow::Break(statement), _) => {
+                ControlFlow::Break(format!("the block {}", self.statement_name(statement)))
+            }
         }
     }
 

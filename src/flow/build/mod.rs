@@ -87,10 +87,14 @@ impl<'s> Builder<'s> {
     }
 
     fn variable_in(&mut self, scope: ProcId, name: &'s str) -> VarId {
-        *self
-            .variables
-            .entry((scope, name))
-            .or_insert_with(|| self.program.variables.push(Variable { name: name.to_string(), scope }))
+        *self.variables.entry((scope, name)).or_insert_with(|| {
+            self.program.variables.push(Variable {
+                name: name.to_string(),
+                scope,
+                kind: super::VariableKind::Scalar,
+                escapes: false,
+            })
+        })
     }
 
     fn variable(&mut self, name: &'s str) -> VarId {
@@ -115,6 +119,7 @@ impl<'s> Builder<'s> {
             label: Label::Number(0),
             place,
             is_target: false,
+            access: None,
             block,
             scope: self.scope,
             mark,

@@ -1,0 +1,263 @@
+//! The things that can be pointed to, and what each statement does with pointers.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::base::index::{Idx, IndexVec};
+use crate::domain::bits::Bits;
+use crate::domain::env::Env;
+use crate::domain::spelling::squeezed;
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId, VariableKind};
+use crate::syntax::expr::Arith;
+
+/// The variables come first, then the cells, `null` and "outside".
+pub type Location = usize;
+/// The first points to the second.
+pub type Pair = (Location, Location);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Site {
+    Variable(VarId),
+    /// All that this statement allocates.
+    Cell(NodeId),
+    Null,
+    /// What an input may point to. It may be any cell, or any variable whose address is taken.
+    Outside,
+}
+
+#[derive(Clone, Debug)]
+pub enum Destination {
+    At(Location),
+    /// Whatever this pointer points to.
+    Through(Expr),
+}
+
+/// One flow of pointers.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    /// The statement that the source is evaluated in.
+    pub node: NodeId,
+    pub destination: Destination,
+    pub source: Expr,
+}
+
+pub struct Locations {
+    pub program: Rc<Program>,
+    cells: Vec<NodeId>,
+    is_recursive: IndexVec<ProcId, OnceCell<bool>>,
+    /// Whether unknown values point "outside". The textbook analyses let them point nowhere.
+    pub has_outside: bool,
+}
+
+impl Locations {
+    pub fn new(program: &Rc<Program>, has_outside: bool) -> Self {
+        let allocates = |&node: &NodeId| {
+            program.expressions(node).any(|expr| expr.contains(&|part| matches!(part, Expr::Alloc(..))))
+        };
+        let cells = program.nodes.ids().filter(allocates).collect();
+        Self { program: program.clone(), cells, is_recursive: program.procedures.map(|_| OnceCell::new()), has_outside }
+    }
+
+    pub fn count(&self) -> usize {
+        self.outside() + 1
+    }
+
+    pub fn null(&self) -> Location {
+        self.program.variables.len() + self.cells.len()
+    }
+
+    pub fn outside(&self) -> Location {
+        self.null() + 1
+    }
+
+    fn cell(&self, node: NodeId) -> Location {
+        self.program.variables.len() + self.cells.partition_point(|&cell| cell < node)
+    }
+
+    pub fn site(&self, location: Location) -> Site {
+        match location.checked_sub(self.program.variables.len()) {
+            None => Site::Variable(VarId::new(location)),
+            Some(index) if index < self.cells.len() => Site::Cell(self.cells[index]),
+            Some(_) if location == self.null() => Site::Null,
+            Some(_) => Site::Outside,
+        }
+    }
+
+    pub fn name(&self, location: Location, scope: ProcId) -> String {
+        match self.site(location) {
+            Site::Variable(variable) => self.program.name_in(variable, scope),
+            Site::Cell(node) => format!("@{}", self.program.label(node)),
+            Site::Null => "null".to_string(),
+            Site::Outside => "?".to_string(),
+        }
+    }
+
+    pub fn pair_name(&self, (from, to): Pair, scope: ProcId) -> String {
+        format!("({},{})", self.name(from, scope), self.name(to, scope))
+    }
+
+    /// Finds a pair by its squeezed name.
+    pub fn pair(&self, name: &str, scope: ProcId) -> Option<Pair> {
+        let (from, to) = name.strip_prefix('(')?.strip_suffix(')')?.split_once(',')?;
+        let find = |name: &str| {
+            (0..self.outside()).find(|&location| squeezed(&self.name(location, scope)) == name.trim_start_matches('&'))
+        };
+        Some((find(from)?, find(to)?))
+    }
+
+    /// The pairs as tables list them: variables by name, then cells, then `null`.
+    pub fn pairs(&self, heap: &Env<Bits>) -> Vec<Pair> {
+        let mut pairs = Vec::new();
+        for from in 0..self.null() {
+            pairs.extend(heap.get(from).members().into_iter().map(|to| (from, to)));
+        }
+        let key = |location: Location| match self.site(location) {
+            Site::Variable(variable) => (0, self.program.variables[variable].name.as_str(), location),
+            Site::Cell(_) | Site::Null | Site::Outside => (1, "", location),
+        };
+        pairs.sort_by_key(|&(from, to)| (key(from), key(to)));
+        pairs
+    }
+
+    pub fn is_recursive(&self, procedure: ProcId) -> bool {
+        *self.is_recursive[procedure].get_or_init(|| self.program.is_recursive(procedure))
+    }
+
+    /// Whether the location is one cell of memory, so that a store to it replaces what it held. An array, all that
+    /// one label allocates, and the locals of a recursive function that pointers can reach each stand for many.
+    pub fn is_single(&self, location: Location) -> bool {
+        let Site::Variable(variable) = self.site(location) else { return false };
+        let variable = &self.program.variables[variable];
+        let is_shared = variable.escapes && variable.scope != MAIN && self.is_recursive(variable.scope);
+        !matches!(variable.kind, VariableKind::Array(_)) && !is_shared
+    }
+
+    /// What a load or a store through a pointer with these targets may touch.
+    pub fn touched(&self, targets: &Bits) -> Vec<Location> {
+        if !targets.contains(self.outside()) {
+            return targets.members().into_iter().filter(|&target| target != self.null()).collect();
+        }
+        let is_reachable = |&location: &Location| match self.site(location) {
+            Site::Variable(variable) => self.program.variables[variable].escapes,
+            Site::Cell(_) | Site::Outside => true,
+            Site::Null => false,
+        };
+        (0..self.count()).filter(is_reachable).collect()
+    }
+
+    pub fn unknown(&self) -> Bits {
+        if self.has_outside { Bits::only(self.outside()) } else { Bits::default() }
+    }
+
+    /// What `expr` may point to at `node`, given what each location does.
+    pub fn evaluate(&self, node: NodeId, expr: &Expr, of: &impl Fn(Location) -> Bits) -> Bits {
+        match expr {
+            Expr::Var(variable) | Expr::Index(variable, _) => of(variable.index()),
+            Expr::Address(variable) => Bits::only(variable.index()),
+            Expr::Null => Bits::only(self.null()),
+            Expr::Alloc(..) => Bits::only(self.cell(node)),
+            Expr::Deref(pointer, _) => {
+                let mut targets = Bits::default();
+                for location in self.evaluate(node, pointer, of).members() {
+                    targets = targets.union(&if location == self.outside() { self.unknown() } else { of(location) });
+                }
+                targets
+            }
+            // An offset stays within its object. In `p + i` an unknown i is taken to be the offset.
+            Expr::Arith(Arith::Add | Arith::Sub, left, right) => {
+                let ignored = if matches!(**left, Expr::Number(_)) { Bits::default() } else { self.unknown() };
+                self.evaluate(node, left, of).union(&self.evaluate(node, right, of).replace(&ignored, &Bits::default()))
+            }
+            Expr::Any | Expr::Load(_) | Expr::Opaque(..) => self.unknown(),
+            Expr::Number(_) | Expr::Rand(..) | Expr::Neg(_) | Expr::Arith(..) | Expr::Coin(_) => Bits::default(),
+            Expr::Truth(_) | Expr::Compare(..) | Expr::Is(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
+                Bits::default()
+            }
+        }
+    }
+
+    /// A pair that makes `expr` point to `target`. `None` if the expression does so by itself, as `&x` does.
+    pub fn premise(&self, node: NodeId, expr: &Expr, target: Location, of: &impl Fn(Location) -> Bits) -> Option<Pair> {
+        let holders = match expr {
+            Expr::Var(variable) | Expr::Index(variable, _) => vec![variable.index()],
+            Expr::Deref(pointer, _) => self.evaluate(node, pointer, of).members(),
+            Expr::Arith(_, left, right) => {
+                return self.premise(node, left, target, of).or_else(|| self.premise(node, right, target, of));
+            }
+            _ => Vec::new(),
+        };
+        holders.into_iter().find(|&holder| of(holder).contains(target)).map(|holder| (holder, target))
+    }
+
+    /// A statement's own assignments. They all read the state before it.
+    pub fn assignments(&self, node: NodeId) -> Vec<Assignment> {
+        let mut all = Vec::new();
+        let mut assign = |destination: Destination, source: &Expr| {
+            all.push(Assignment { node, destination, source: source.clone() })
+        };
+        for expr in self.program.expressions(node) {
+            expr.walk(&mut |part| {
+                if let Expr::Alloc(true, content) = part
+                    && let [content] = &content[..]
+                {
+                    assign(Destination::At(self.cell(node)), content);
+                }
+            });
+        }
+        match &self.program.nodes[node].block {
+            Block::Assign(target, value) | Block::StoreIndex(target, _, value) => {
+                assign(Destination::At(target.index()), value)
+            }
+            Block::StoreThrough(pointer, value) => assign(Destination::Through(pointer.clone()), value),
+            Block::Choose(target, _) => assign(Destination::At(target.index()), &Expr::Truth(false)),
+            Block::Read(_) | Block::External(_) => {
+                for target in self.program.targets(node) {
+                    assign(Destination::At(target.index()), &Expr::Any);
+                }
+            }
+            Block::Store(..)
+            | Block::Print(_)
+            | Block::Assume(_)
+            | Block::Assert(_)
+            | Block::Test(_)
+            | Block::Ret(_) => {}
+            Block::Call(_) | Block::Return(_) | Block::Entry | Block::Exit | Block::Goto(_) | Block::Basic(..) => {}
+            Block::Skip | Block::Stop | Block::Break | Block::Continue => {}
+        }
+        all
+    }
+
+    /// A call's arguments, as assignments to its callee's parameters.
+    pub fn arguments(&self, site: SiteId) -> Vec<Assignment> {
+        let site = &self.program.sites[site];
+        let bind = |(parameter, argument): (&VarId, &Expr)| Assignment {
+            node: site.call,
+            destination: Destination::At(parameter.index()),
+            source: argument.clone(),
+        };
+        self.program.procedures[site.callee].values.iter().zip(&site.arguments).map(bind).collect()
+    }
+
+    /// A call's results, as assignments to the variables that receive them.
+    pub fn results(&self, site: SiteId) -> Vec<Assignment> {
+        let site = &self.program.sites[site];
+        let copy = |(target, result): (&VarId, &VarId)| Assignment {
+            node: site.back,
+            destination: Destination::At(target.index()),
+            source: Expr::Var(*result),
+        };
+        site.targets.iter().zip(&self.program.procedures[site.callee].results).map(copy).collect()
+    }
+
+    /// For each location with targets, those.
+    pub fn grouped(pairs: impl IntoIterator<Item = Pair>) -> FxHashMap<Location, Bits> {
+        let mut groups = FxHashMap::<Location, Bits>::default();
+        for (from, to) in pairs {
+            let targets = groups.entry(from).or_default();
+            *targets = targets.union(&Bits::only(to));
+        }
+        groups
+    }
+}

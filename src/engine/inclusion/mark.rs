@@ -1,0 +1,65 @@
+//! Marks a set of pairs. There is one set for the whole program, so one filled cell is a whole answer.
+
+use super::InclusionEngine;
+use crate::analysis::pointers::Locations;
+use crate::base::text::join_some;
+use crate::domain::bits::Bits;
+use crate::domain::env::Env;
+use crate::domain::shown::Shown;
+use crate::engine::marking::{Marking, Remark, Sheet, Verdict, difference, missing};
+use crate::engine::{Engine, Mark, typed};
+use crate::flow::NodeId;
+
+impl InclusionEngine {
+    fn read_heap(&self, text: &str) -> Result<Env<Bits>, String> {
+        let pairs: Result<Vec<_>, _> = typed::items(text).into_iter().map(|item| self.pair(item)).collect();
+        let mut heap = self.system().empty();
+        for (from, targets) in Locations::grouped(pairs?) {
+            heap.set(from, targets);
+        }
+        Ok(heap)
+    }
+}
+
+impl Mark for InclusionEngine {
+    fn read(&self, _: NodeId, text: &str) -> Result<Shown, String> {
+        self.read_heap(text).map(|heap| self.show(heap))
+    }
+
+    fn mark(&self, sheet: &Sheet) -> Marking {
+        let (mut unreadable, mut wrong, mut imprecise) = (Vec::new(), Vec::new(), Vec::new());
+        let solution = &self.timeline.state().heap;
+        for (position, text) in sheet {
+            let remark = |text: String| Remark { position: position.clone(), text };
+            match self.read_heap(text) {
+                Err(cause) => unreadable.push(remark(cause)),
+                Ok(heap) if heap == *solution => {}
+                Ok(heap) => {
+                    let differs = difference(&self.show(heap.clone()), &self.show(solution.clone()));
+                    let constraints = self.system().constraints.iter().enumerate();
+                    let broken: Vec<_> = constraints
+                        .filter(|(_, constraint)| !self.system().apply(constraint, &mut heap.clone()).is_empty())
+                        .collect();
+                    if broken.is_empty() && solution.all(&heap, &Bits::is_subset) {
+                        imprecise.push(remark(format!("can be smaller ({differs})")));
+                    } else if broken.is_empty() {
+                        wrong.push(remark(format!("leaves out what merging adds ({differs})")));
+                    } else {
+                        let names = join_some(broken.iter().map(|(index, _)| self.constraint_text(*index)), ", ", 3);
+                        wrong.push(remark(format!("breaks {names} ({differs})")));
+                    }
+                }
+            }
+        }
+        // The same slip in every cell is one slip.
+        wrong.dedup_by(|second, first| first.text == second.text);
+        let lacking = if sheet.is_empty() { missing(self.program(), sheet) } else { Vec::new() };
+        let verdicts = [
+            (Verdict::Unreadable, unreadable),
+            (Verdict::Incomplete, lacking),
+            (Verdict::Wrong, wrong),
+            (Verdict::Imprecise, imprecise),
+        ];
+        Marking::worst(self.program(), verdicts)
+    }
+}

@@ -1,0 +1,175 @@
+//! The engine of Andersen's and Steensgaard's analyses. Every cell of its table holds the one set of pairs.
+
+mod mark;
+mod words;
+
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use super::data::{Cell, ContextId, ContextInfo, Item, Side, Trigger};
+use super::{Clock, ContextTree, Engine, Table, Watch, When};
+use crate::analysis::Direction;
+use crate::analysis::pointers::inclusion::Inclusion;
+use crate::analysis::pointers::{Locations, Pair};
+use crate::base::text::quoted;
+use crate::domain::bits::Bits;
+use crate::domain::env::Env;
+use crate::domain::shown::{Shown, ValueKind};
+use crate::domain::spelling::squeezed;
+use crate::flow::{MAIN, NodeId, Program};
+use crate::solver::constraints::Pairs;
+use crate::timeline::Timeline;
+
+pub struct InclusionEngine {
+    timeline: Timeline<Inclusion>,
+}
+
+struct Solution<'a> {
+    locations: &'a Locations,
+    heap: Env<Bits>,
+}
+
+impl Solution<'_> {
+    fn shown(&self) -> Shown {
+        Shown::Set(
+            self.locations.pairs(&self.heap).into_iter().map(|pair| self.locations.pair_name(pair, MAIN)).collect(),
+        )
+    }
+}
+
+impl Table for Solution<'_> {
+    fn value(&self, _: Cell, _: Side) -> Shown {
+        self.shown()
+    }
+
+    fn arrows(&self, _: Cell, _: Side) -> Option<Vec<[String; 2]>> {
+        let names = |(from, to): Pair| [from, to].map(|location| self.locations.name(location, MAIN));
+        Some(self.locations.pairs(&self.heap).into_iter().map(names).collect())
+    }
+
+    fn end(&self, _: bool) -> Option<Shown> {
+        Some(self.shown())
+    }
+
+    fn contexts_of(&self, _: NodeId) -> Vec<ContextId> {
+        vec![0]
+    }
+}
+
+impl InclusionEngine {
+    pub fn new(system: Inclusion) -> Self {
+        let start = Pairs::start(&system);
+        Self { timeline: Timeline::new(Rc::new(system), start) }
+    }
+
+    fn system(&self) -> &Inclusion {
+        self.timeline.machine()
+    }
+
+    fn locations(&self) -> &Locations {
+        &self.system().locations
+    }
+
+    fn show(&self, heap: Env<Bits>) -> Shown {
+        Solution { locations: self.locations(), heap }.shown()
+    }
+
+    fn pair(&self, name: &str) -> Result<Pair, String> {
+        self.locations()
+            .pair(&squeezed(name), MAIN)
+            .ok_or_else(|| format!("{} is not a pair such as `(p,x)` of this program", quoted(name)))
+    }
+
+    fn item(&self, constraint: usize) -> Item {
+        let node = self.system().constraints[constraint].node;
+        Item { from: None, to: node, text: self.constraint_text(constraint), context: None, weight: None }
+    }
+}
+
+impl Engine for InclusionEngine {
+    fn program(&self) -> &Program {
+        &self.locations().program
+    }
+
+    fn clock(&self) -> &dyn Clock {
+        &self.timeline
+    }
+
+    fn clock_mut(&mut self) -> &mut dyn Clock {
+        &mut self.timeline
+    }
+
+    fn direction(&self) -> Direction {
+        Direction::Forward
+    }
+
+    fn kind(&self) -> ValueKind {
+        ValueKind::Facts
+    }
+
+    fn follows_flow(&self) -> bool {
+        false
+    }
+
+    fn table(&self, when: When) -> Box<dyn Table + '_> {
+        let heap = match when {
+            When::Now => self.timeline.state().heap.clone(),
+            When::Before => self.timeline.state_at(self.timeline.step().saturating_sub(1)).heap,
+            When::At(step) => self.timeline.state_at(step).heap,
+            When::Near(step) => self.timeline.sample(step).heap.clone(),
+        };
+        Box::new(Solution { locations: self.locations(), heap })
+    }
+
+    fn pending(&self, most: usize) -> (Vec<Item>, usize) {
+        let rest = self.timeline.state().next..self.system().constraints.len();
+        (rest.clone().take(most).map(|constraint| self.item(constraint)).collect(), rest.len())
+    }
+}
+
+/// All calls share the one context.
+impl ContextTree for InclusionEngine {
+    fn context_count(&self) -> usize {
+        1
+    }
+
+    fn context(&self, _: ContextId) -> ContextInfo {
+        ContextInfo { procedure: MAIN, parent: None, created: 0, depth: 0 }
+    }
+
+    fn context_name(&self, _: ContextId) -> String {
+        String::new()
+    }
+}
+
+impl Watch for InclusionEngine {
+    fn hits(&self, steps: RangeInclusive<usize>, triggers: &[&Trigger]) -> Vec<(usize, usize)> {
+        let mut hits = Vec::new();
+        self.timeline.replay(steps, |step, event, _| {
+            let at = self.system().constraints[event.constraint].node;
+            let fires = |trigger: &&Trigger| match trigger {
+                Trigger::Visit(node) => *node == at,
+                Trigger::Change(node) => *node == at && !event.added.is_empty(),
+                Trigger::Has(_, name, _) => {
+                    self.pair(name).is_ok_and(|pair| event.added.iter().any(|(added, _)| *added == pair))
+                }
+                Trigger::Allows(..) => false,
+            };
+            hits.extend(triggers.iter().position(fires).map(|index| (step, index)));
+        });
+        hits
+    }
+
+    fn refuse(&self, trigger: &Trigger) -> Option<String> {
+        match trigger {
+            Trigger::Visit(node) | Trigger::Change(node) => {
+                let has_constraint = self.system().constraints.iter().any(|constraint| constraint.node == *node);
+                (!has_constraint).then(|| format!("label {} moves no pointer", self.program().label(*node)))
+            }
+            Trigger::Has(_, name, true) => self.pair(name).err(),
+            Trigger::Has(_, _, false) | Trigger::Allows(..) => {
+                Some("pairs are only ever added: write `has (p,x)`".to_string())
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Constraints, steps and causes of the analyses that ignore the flow, in words.
+
+use std::ops::ControlFlow;
+
+use super::InclusionEngine;
+use crate::analysis::pointers::inclusion::{Method, Reason};
+use crate::analysis::pointers::{Assignment, Destination, Pair};
+use crate::base::text::{join, join_some, quoted};
+use crate::domain::shown::Shown;
+use crate::engine::data::{Account, Cause, Cell, Clause, Counter, Tone, Why};
+use crate::engine::{Engine, Explain};
+use crate::flow::{Expr, MAIN, NodeId};
+use crate::solver::Marks;
+
+/// How many pairs of one step are written out.
+const LISTED: usize = 8;
+
+impl InclusionEngine {
+    /// The two sides of `⟦p⟧ ⊇ ⟦q⟧`.
+    fn sides(&self, Assignment { node, destination, source }: &Assignment) -> [String; 2] {
+        let (locations, program) = (self.locations(), self.program());
+        let left = match destination {
+            Destination::At(location) => locations.name(*location, MAIN),
+            Destination::Through(pointer) => {
+                program.show(&Expr::Deref(Box::new(pointer.clone()), Default::default()), MAIN)
+            }
+        };
+        let right = if matches!(source, Expr::Address(_) | Expr::Null | Expr::Alloc(..)) {
+            let targets = locations.evaluate(*node, source, &|_| Default::default()).members();
+            format!("{{{}}}", join(targets.into_iter().map(|target| locations.name(target, MAIN)), ","))
+        } else {
+            format!("⟦{}⟧", program.show(source, MAIN))
+        };
+        [format!("⟦{left}⟧"), right]
+    }
+
+    pub(super) fn constraint_text(&self, constraint: usize) -> String {
+        self.sides(&self.system().constraints[constraint]).join(" ⊇ ")
+    }
+
+    fn pair_name(&self, pair: Pair) -> String {
+        self.locations().pair_name(pair, MAIN)
+    }
+
+    fn statement_name(&self, node: NodeId) -> String {
+        format!("{} at label {}", quoted(&self.program().text(node)), self.program().label(node))
+    }
+
+    fn merger(&self, reason: Reason) -> Option<String> {
+        let Reason::Merged(a, b) = reason else { return None };
+        Some(format!("{} with {}", self.locations().name(a, MAIN), self.locations().name(b, MAIN)))
+    }
+}
+
+impl Explain for InclusionEngine {
+    fn phases(&self) -> [&'static str; 2] {
+        ["ascending"; 2]
+    }
+
+    fn account(&self) -> Option<Account> {
+        let event = self.timeline.event()?;
+        let item = self.item(event.constraint);
+        let cell = Cell { node: item.to, context: Some(0) };
+        let mut story = vec![
+            Clause::new(Tone::Verb, "apply ")
+                .and(Tone::Value, &item.text)
+                .and(Tone::Aside, format!(" from {}", self.statement_name(item.to))),
+        ];
+        let (merged, direct): (Vec<_>, Vec<_>) =
+            event.added.iter().partition(|(_, reason)| matches!(reason, Reason::Merged(..)));
+        let names =
+            |added: &[&(Pair, Reason)]| join_some(added.iter().map(|(pair, _)| self.pair_name(*pair)), " ", LISTED);
+        story.push(if direct.is_empty() {
+            Clause::new(Tone::Aside, "it holds already: no change")
+        } else {
+            Clause::new(Tone::Verb, "add ").and(Tone::New, names(&direct))
+        });
+        if let Some(merger) = merged.first().and_then(|(_, reason)| self.merger(*reason)) {
+            story.push(
+                Clause::new(Tone::Widened, "merge ")
+                    .and(Tone::Plain, format!("{merger}, which adds "))
+                    .and(Tone::New, names(&merged)),
+            );
+        }
+        if self.timeline.marks()[self.timeline.step()].has(Marks::ROUND_END) && self.timeline.state().next == 0 {
+            story.push(Clause::new(Tone::Aside, "this round added a pair, so another follows"));
+        }
+        let changes = if event.added.is_empty() { Vec::new() } else { vec![(cell, Tone::New)] };
+        Some(Account { item: Some(item), target: Some(cell), changes, story, ..Account::default() })
+    }
+
+    fn history(&self, _: Cell, most: usize) -> Vec<(usize, Shown)> {
+        let steps = (1..=self.timeline.step()).rev().filter(|&step| self.timeline.marks()[step].has(Marks::CHANGED));
+        steps.chain([0]).take(most).map(|step| (step, self.show(self.timeline.state_at(step).heap))).collect()
+    }
+
+    fn why(&self, _: Cell, part: Option<&str>) -> Result<Why, String> {
+        let mut followed = part.map(|name| self.pair(name)).transpose()?;
+        let (mut asked, mut links, mut origin) = (followed, Vec::new(), None);
+        self.timeline.rewind(self.timeline.step(), |step, event| {
+            let Some(&(pair, reason)) =
+                event.added.iter().find(|(pair, _)| followed.is_none_or(|followed| followed == *pair))
+            else {
+                return ControlFlow::Continue(());
+            };
+            asked.get_or_insert(pair);
+            let (node, part) = (self.system().constraints[event.constraint].node, self.pair_name(pair));
+            let text = format!("{part} is added by {}", self.constraint_text(event.constraint));
+            links.push(Cause { step, cell: Cell { node, context: Some(0) }, part, text });
+            if let Reason::Copied(premise) = reason {
+                followed = Some(premise);
+                return ControlFlow::Continue(());
+            }
+            let statement = self.statement_name(node);
+            origin = Some(self.merger(reason).map_or(format!("the block {statement}"), |merger| {
+                format!("the merging of {merger}, for {statement}")
+            }));
+            ControlFlow::Break(())
+        });
+        let part = self.pair_name(asked.ok_or("no pair has been added yet")?);
+        let claim = format!("{part} is {}in the solution", if links.is_empty() { "not " } else { "" });
+        let origin = origin.unwrap_or_else(|| "the empty set: no constraint has added it".to_string());
+        Ok(Why { cell: None, part, claim, links, origin })
+    }
+
+    fn counters(&self) -> Vec<Counter> {
+        let counts = [("steps", self.timeline.step()), ("pairs", self.timeline.state().count)];
+        counts.into_iter().map(|(name, value)| Counter { name, value, bound: None }).collect()
+    }
+
+    fn notices(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn equations(&self) -> Vec<[String; 2]> {
+        let merges = if self.system().method == Method::Steensgaard { ", merged into one class" } else { "" };
+        let equation = |constraint: &Assignment| {
+            let [left, right] = self.sides(constraint);
+            [left.clone(), format!("{left} ∪ {right}{merges}")]
+        };
+        self.system().constraints.iter().map(equation).collect()
+    }
+
+    fn transfer_function(&self, node: NodeId) -> String {
+        let own = (0..self.system().constraints.len()).filter(|&index| self.system().constraints[index].node == node);
+        let text = join(own.map(|index| self.constraint_text(index)), ", ");
+        if text.is_empty() { "no constraint: this block moves no pointer".to_string() } else { text }
+    }
+}
