@@ -220,7 +220,7 @@ impl Analysis for Constants {
                 return self.assume(condition, true, before);
             }
             Block::Goto(_) | Block::Basic(..) => {}
-            Block::Print(_) | Block::Call(_) | Block::Ret(_) => {
+            Block::Print(_) | Block::Use(_) | Block::Call(_) | Block::Ret(_) => {
                 for expr in self.program.expressions(node) {
                     self.evaluate(expr, before)?;
                 }

@@ -198,7 +198,7 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
             }
             Block::Assume(condition) | Block::Assert(condition) => return self.assume(condition, true, &env),
             Block::Test(_) | Block::Goto(_) | Block::Basic(..) => {}
-            Block::Store(..) | Block::Print(_) | Block::Call(_) | Block::Ret(_) => {
+            Block::Store(..) | Block::Print(_) | Block::Use(_) | Block::Call(_) | Block::Ret(_) => {
                 for expr in self.program.expressions(node) {
                     self.evaluate(expr, &env)?;
                 }

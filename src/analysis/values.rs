@@ -114,6 +114,7 @@ impl Analysis for Values {
             }
             Block::Store(..)
             | Block::Print(_)
+            | Block::Use(_)
             | Block::Assume(_)
             | Block::Assert(_)
             | Block::Test(_)

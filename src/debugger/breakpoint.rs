@@ -8,7 +8,7 @@ use crate::engine::Engine;
 use crate::engine::data::Trigger;
 use crate::flow::{Label, NodeId, Program};
 use crate::solver::Marks;
-use crate::syntax::ast::{Action, Stmt};
+use crate::syntax::ast::{Action, Stmt, Term, has_effects};
 
 #[derive(Clone)]
 pub struct Breakpoint {
@@ -118,10 +118,14 @@ fn watch(program: &Program, node: NodeId, text: &str) -> Result<Trigger, String>
     let [Stmt::Block(_, Action::Assume(condition))] = parsed.body.as_slice() else {
         return Err(format!("{} is not one condition", quoted(text)));
     };
+    if has_effects(condition) || condition.contains(&|part| matches!(part, Term::Deref(..))) {
+        return Err("a breakpoint's condition cannot hold a call, `++` or `*p`".to_string());
+    }
     let scope = program.nodes[node].scope;
     let mut failure = Ok(());
-    let condition = condition.rename(&mut |&name| {
-        let found = program.visible(scope).find(|&variable| program.name_in(variable, scope) == name);
+    let condition = condition.rename(&mut |leaf| {
+        let name = &leaf.to_string();
+        let found = program.visible(scope).find(|&variable| program.name_in(variable, scope) == *name);
         found.map_or_else(|| program.global(name), Ok).unwrap_or_else(|cause| {
             failure = Err(cause);
             Default::default()

@@ -71,7 +71,12 @@ impl Program {
     /// The expressions of [`Program::expressions`], to be changed.
     pub fn expressions_mut(&mut self, node: NodeId) -> Vec<&mut Expr> {
         match &mut self.nodes[node].block {
-            Block::Assign(_, a) | Block::Print(a) | Block::Assume(a) | Block::Assert(a) | Block::Test(a) => vec![a],
+            Block::Assign(_, a)
+            | Block::Print(a)
+            | Block::Use(a)
+            | Block::Assume(a)
+            | Block::Assert(a)
+            | Block::Test(a) => vec![a],
             Block::Store(a, b) | Block::StoreIndex(_, a, b) | Block::StoreThrough(a, b) => vec![a, b],
             Block::Call(site) => self.sites[*site].arguments.iter_mut().collect(),
             Block::External(call) => call.arguments.iter_mut().collect(),

@@ -1,6 +1,7 @@
 //! Syntax tree → labelled flow graph.
 
 mod access;
+mod alone;
 mod basic;
 mod build;
 pub mod components;
@@ -64,6 +65,8 @@ pub enum Block {
     Choose(VarId, Choice),
     Read(VarId),
     Print(Expr),
+    /// Reads its operands and changes nothing, such as `free(p)`.
+    Use(Expr),
     Assume(Expr),
     Assert(Expr),
     Test(Expr),
@@ -147,6 +150,8 @@ impl Variable {
 #[derive(Clone, Debug, Default)]
 pub struct Procedure {
     pub name: String,
+    /// Whether calls are written `x := f(a)`, and not `call p(a, x)`.
+    pub is_function: bool,
     pub values: Vec<VarId>,
     pub results: Vec<VarId>,
     /// Its declared variables and temporaries. Those of `MAIN` are globals, and are not listed.
@@ -182,7 +187,7 @@ pub struct CallSite {
     pub callee: ProcId,
     /// One for each `val` parameter.
     pub arguments: Vec<Expr>,
-    /// One for each `res` parameter.
+    /// One for each `res` parameter, or none if a function's result is dropped.
     pub targets: Vec<VarId>,
 }
 
@@ -219,6 +224,8 @@ pub struct Program {
     pub by_label: Vec<NodeId>,
     /// The parameters of the function that the run starts in. They are globals, and unknown at the start.
     pub parameters: Vec<VarId>,
+    /// The function whose body is the main program, if one is.
+    pub started: Option<String>,
     pub book: Book,
     /// `Some` if the nodes are basic blocks.
     pub grouping: Option<Grouping>,
@@ -231,18 +238,13 @@ impl Program {
         let converted = bril::text_of_json(&source).map_err(|error| error.in_file(name))?;
         let is_converted = converted.is_some();
         let source = converted.unwrap_or(source);
-        let mut program = crate::syntax::parse(&source).and_then(|parsed| build::build(&source, parsed));
+        let mut program = crate::syntax::parse(&source).and_then(|parsed| build::build(&source, parsed, None));
         if is_converted {
             program = program.map_err(|error| error.hint("this line is from the JSON written out as Bril's text"));
         }
         let mut program = program.map_err(|error| error.in_file(name))?;
         program.warnings = program.warnings.into_iter().map(|warning| warning.in_file(name)).collect();
         Ok(Self { name: name.to_string(), source, ..program })
-    }
-
-    /// The program that `--function` asks for.
-    pub fn function_alone(&self, name: &str) -> Result<Self> {
-        Err(Error::new(unknown("function", name, self.procedures.iter().map(|procedure| procedure.name.as_str()))))
     }
 
     pub fn has_procedures(&self) -> bool {
@@ -348,9 +350,12 @@ impl Program {
     #[inline]
     pub fn expressions(&self, node: NodeId) -> impl Iterator<Item = &Expr> {
         let (first, rest): (Option<&Expr>, &[Expr]) = match &self.nodes[node].block {
-            Block::Assign(_, a) | Block::Print(a) | Block::Assume(a) | Block::Assert(a) | Block::Test(a) => {
-                (Some(a), &[])
-            }
+            Block::Assign(_, a)
+            | Block::Print(a)
+            | Block::Use(a)
+            | Block::Assume(a)
+            | Block::Assert(a)
+            | Block::Test(a) => (Some(a), &[]),
             Block::Store(a, b) | Block::StoreIndex(_, a, b) | Block::StoreThrough(a, b) => {
                 (Some(a), std::slice::from_ref(b))
             }
@@ -393,6 +398,7 @@ impl Program {
             Block::StoreIndex(..) => &[],
             Block::Store(..)
             | Block::Print(_)
+            | Block::Use(_)
             | Block::Assume(_)
             | Block::Assert(_)
             | Block::Test(_)
@@ -429,13 +435,25 @@ impl Program {
             Block::Print(value) => format!("print {}", show(value)),
             Block::Assume(condition) => format!("assume {}", show(condition)),
             Block::Assert(condition) => format!("assert {}", show(condition)),
-            Block::Test(condition) => show(condition),
+            Block::Test(value) | Block::Use(value) => show(value),
             Block::Call(site) => {
                 let site = &self.sites[*site];
-                let arguments = site.arguments.iter().map(show).chain(site.targets.iter().map(name));
+                let results: &[VarId] = if self.procedures[site.callee].is_function { &[] } else { &site.targets };
+                let arguments = site.arguments.iter().map(show).chain(results.iter().map(name));
                 format!("call {}({})", self.procedures[site.callee].name, join(arguments, ", "))
             }
-            Block::Return(site) => format!("return {}", self.procedures[self.sites[*site].callee].name),
+            Block::Return(site) => {
+                let (callee, targets) = (&self.procedures[self.sites[*site].callee], &self.sites[*site].targets);
+                match (callee.is_function, targets.is_empty()) {
+                    (true, false) => format!("{} := {}(…)", join(targets.iter().map(name), ", "), callee.name),
+                    (true, true) => format!("after {}", callee.name),
+                    (false, _) => format!("return {}", callee.name),
+                }
+            }
+            Block::Entry if self.procedures[*scope].is_function => {
+                let function = &self.procedures[*scope];
+                format!("{}({})", function.name, join(function.values.iter().map(name), ", "))
+            }
             Block::Entry => "is".to_string(),
             Block::Exit => "end".to_string(),
             Block::Goto(targets) => format!("goto {targets}"),

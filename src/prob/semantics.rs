@@ -435,9 +435,12 @@ impl Semantics for Forward {
                 Ok(self.store(slot, then(runs.collect(), |(low, high)| self.uniform(place, low, high))?, state))
             }
             Block::Goto(_) | Block::Basic(..) => Ok(certain(state.clone())),
-            Block::StoreIndex(..) | Block::StoreThrough(..) | Block::Store(..) | Block::Print(_) | Block::Ret(_) => {
-                Ok(vec![(state.clone(), &Weight::ONE - &failure)])
-            }
+            Block::StoreIndex(..)
+            | Block::StoreThrough(..)
+            | Block::Store(..)
+            | Block::Print(_)
+            | Block::Use(_)
+            | Block::Ret(_) => Ok(vec![(state.clone(), &Weight::ONE - &failure)]),
             Block::Skip
             | Block::Stop
             | Block::Break

@@ -216,6 +216,7 @@ fn kept_variables(program: &Program, assumptions: &Assumptions, watched: &[NodeI
             | Block::Read(_)
             | Block::Store(..)
             | Block::Print(_)
+            | Block::Use(_)
             | Block::Call(_)
             | Block::Return(_) => {}
             Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}

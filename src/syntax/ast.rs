@@ -30,7 +30,46 @@ impl Span {
     }
 }
 
-pub type Term<'s> = Expr<&'s str>;
+/// `a[i]` is `Index` whether `a` is an array or a pointer, and `&a[i]` is `a + i`. A field is the name `r.f`.
+pub type Term<'s> = Expr<Leaf<'s>>;
+
+/// What stands in a term where the flow graph has a variable. Only a `Var` holds anything but a name.
+#[derive(Clone, Debug)]
+pub enum Leaf<'s> {
+    Name(&'s str),
+    Call(Box<Call<'s>>),
+    /// `i++`, or with `is_prefix`, `++i`.
+    Bump {
+        name: &'s str,
+        op: Arith,
+        is_prefix: bool,
+        span: Span,
+    },
+}
+
+impl Display for Leaf<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Name(name) => out.write_str(name),
+            Self::Call(call) => write!(out, "{}({})", call.name, join(&call.arguments, ", ")),
+            Self::Bump { name, op, is_prefix, .. } => {
+                let sign = if *op == Arith::Add { "++" } else { "--" };
+                if *is_prefix { write!(out, "{sign}{name}") } else { write!(out, "{name}{sign}") }
+            }
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Call<'s> {
+    pub name: &'s str,
+    pub arguments: Vec<Term<'s>>,
+    pub span: Span,
+}
+
+pub fn variable(name: &str) -> Term<'_> {
+    Expr::Var(Leaf::Name(name))
+}
 
 /// Where a block stands in the source, and the labels written after it.
 #[derive(Clone, Debug, Default)]
@@ -43,7 +82,11 @@ pub struct Mark {
 
 impl Mark {
     pub fn bare(start: usize, end: usize) -> Self {
-        Self { span: Span { start, end }, ..Self::default() }
+        Self::over(Span { start, end })
+    }
+
+    pub fn over(span: Span) -> Self {
+        Self { span, ..Self::default() }
     }
 }
 
@@ -74,6 +117,28 @@ pub enum Stmt<'s> {
         test: Test<'s>,
         again: bool,
     },
+    /// Takes any arm whose guard holds; an arm without a guard always may be taken. `opening` is the `if`, `do` or `[]`.
+    Guarded {
+        opening: Mark,
+        arms: Vec<(Option<Test<'s>>, Vec<Self>)>,
+        /// The `od` of a loop, which ends when no guard holds.
+        closing: Option<Mark>,
+    },
+    Switch {
+        mark: Mark,
+        value: Term<'s>,
+        cases: Vec<Case<'s>>,
+        /// As in C: a case runs on into the next, unless it has a `break`.
+        falls_through: bool,
+    },
+    /// The name is local to its function from here on, and hides one that an enclosing body declares.
+    Declare {
+        name: &'s str,
+        kind: Declared,
+        /// The blocks that give it its first value.
+        initial: Vec<Self>,
+    },
+    /// Only at the top level.
     Proc(Box<Proc<'s>>),
     /// `L1:`, and where it stands.
     Place(&'s str, Span),
@@ -84,6 +149,22 @@ pub enum Stmt<'s> {
     },
 }
 
+#[derive(Clone, Debug)]
+pub enum Declared {
+    /// A number or a pointer.
+    Scalar,
+    /// With its size, if that is a number.
+    Array(Option<Int>),
+}
+
+#[derive(Debug)]
+pub struct Case<'s> {
+    pub mark: Mark,
+    /// Empty for `default`.
+    pub values: Vec<Term<'s>>,
+    pub body: Vec<Stmt<'s>>,
+}
+
 #[derive(Debug)]
 pub enum Action<'s> {
     Skip,
@@ -91,13 +172,23 @@ pub enum Action<'s> {
     Break,
     Continue,
     Assign(&'s str, Term<'s>),
+    /// `M[a] := b`
     Store(Term<'s>, Term<'s>),
+    /// `A[i] := b`
+    StoreIndex(&'s str, Term<'s>, Term<'s>),
+    /// `*p := b`, with p and b.
+    StoreThrough(Term<'s>, Term<'s>),
     Choose(&'s str, Choice),
     Read(&'s str),
     Print(Term<'s>),
+    /// Reads its operands and changes nothing, such as `free(p)`. The term is an `Opaque`.
+    Use(Term<'s>),
     Assume(Term<'s>),
     Assert(Term<'s>),
+    /// `call p(a, x)`
     Call(&'s str, Vec<Term<'s>>),
+    /// `f(a)`, or `(q, r) = f(a)` with the variables that receive its results.
+    Invoke(Vec<&'s str>, Call<'s>),
     /// Goes to any one of the targets.
     Goto(Vec<Target<'s>>),
     Return(Option<Term<'s>>),
@@ -129,7 +220,9 @@ pub fn definition_digits(word: &str) -> Option<&str> {
 pub struct Proc<'s> {
     pub name: &'s str,
     pub start: usize,
-    /// Each with whether it is a `res` parameter.
+    /// Whether it is written as a function, and not as the textbook's `proc … is … end`. Only a function can start the run.
+    pub is_function: bool,
+    /// Each with whether it is a `res` parameter. A function's named results are listed as such, last.
     pub parameters: Vec<(&'s str, bool)>,
     pub entry: Mark,
     pub body: Vec<Stmt<'s>>,
@@ -194,6 +287,11 @@ pub(super) fn number(at: usize, term: Term<'_>) -> Result<Box<Term<'_>>, Fault> 
     }
 }
 
+/// Whether the term holds a call or a `++`, which become blocks of their own.
+pub fn has_effects(term: &Term<'_>) -> bool {
+    term.contains(&|part| matches!(part, Expr::Var(Leaf::Call(_) | Leaf::Bump { .. })))
+}
+
 pub(super) fn negate(term: Box<Term<'_>>) -> Term<'_> {
     match *term {
         Expr::Number(value) => Expr::Number(-&value),
@@ -202,7 +300,7 @@ pub(super) fn negate(term: Box<Term<'_>>) -> Term<'_> {
 }
 
 pub(super) fn update<'s>(name: &'s str, op: Arith, by: Term<'s>) -> Action<'s> {
-    Action::Assign(name, Expr::Arith(op, Box::new(Expr::Var(name)), Box::new(by)))
+    Action::Assign(name, Expr::Arith(op, Box::new(variable(name)), Box::new(by)))
 }
 
 /// `a < b <= c` is `a < b and b <= c`.
@@ -213,6 +311,9 @@ pub(super) fn chain<'s>(at: usize, first: Term<'s>, links: Vec<(Compare, usize, 
     let (mut left, mut all, count) = (number(at, first)?, None, links.len());
     for (index, (op, at, right)) in links.into_iter().enumerate() {
         let right = number(at, right)?;
+        if index + 1 < count && has_effects(&right) {
+            return Err(Fault::new(at, "a call or `++` cannot stand between two comparisons").hint("assign it first"));
+        }
         if index + 1 < count && right.is_random() {
             return Err(Fault::new(at, "an unknown value cannot stand between two comparisons").hint("assign it first"));
         }
@@ -238,7 +339,7 @@ pub(super) fn counted<'s>(
     let (compare, op) = if upward && !negative { (Compare::Le, Arith::Add) } else { (Compare::Ge, Arith::Sub) };
     Stmt::While {
         before: vec![Stmt::Block(start, Action::Assign(name, from))],
-        test: Test { mark: limit, condition: Expr::Compare(compare, Box::new(Expr::Var(name)), Box::new(to)) },
+        test: Test { mark: limit, condition: Expr::Compare(compare, Box::new(variable(name)), Box::new(to)) },
         body,
         step: vec![Stmt::Block(direction, update(name, op, Expr::Number(if negative { -&by } else { by })))],
     }

@@ -83,7 +83,7 @@ impl Fault {
     }
 }
 
-const MAX_WARNINGS: usize = 20;
+pub const MAX_WARNINGS: usize = 20;
 
 /// A tree, with what was noted on the way to it.
 struct Reading<'s> {

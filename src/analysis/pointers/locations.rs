@@ -219,6 +219,7 @@ impl Locations {
             }
             Block::Store(..)
             | Block::Print(_)
+            | Block::Use(_)
             | Block::Assume(_)
             | Block::Assert(_)
             | Block::Test(_)

@@ -25,7 +25,7 @@ pub struct Jumps<'s> {
     /// The target of a `goto` that comes before the program's first block.
     start: Option<Target<'s>>,
     returns: FxHashMap<ProcId, Vec<NodeId>>,
-    scopes_with_goto: FxHashSet<ProcId>,
+    unnested: FxHashSet<ProcId>,
     /// The block that the latest `repeat` goes back to.
     pub repeat_start: Option<NodeId>,
     /// Where each procedure is written, in source order.
@@ -42,8 +42,8 @@ impl<'s> Builder<'s> {
     pub(super) fn place(&mut self, name: &'s str, span: Span) -> Result<()> {
         if self.jumps.open_place.is_some() {
             // As in `L: repeat M: …`. Both places need a block, and the nesting has no room for the first.
-            self.jumps.scopes_with_goto.insert(self.scope);
-            self.fill_place(&mut Vec::new())?;
+            self.leave_nesting();
+            self.fill_place()?;
         }
         if let Some((_, first)) = self.jumps.places.get(&(self.scope, name)) {
             let line = line_of(self.source, first.start);
@@ -63,14 +63,14 @@ impl<'s> Builder<'s> {
     }
 
     /// A place without a block gets a `skip`.
-    pub(super) fn fill_place(&mut self, shapes: &mut Vec<Shape>) -> Result<()> {
+    pub(super) fn fill_place(&mut self) -> Result<()> {
         if let Some((_, span)) = self.jumps.open_place {
-            shapes.push(Shape::Block(self.node(Mark::bare(span.start, span.end), Block::Skip)?));
+            self.statement(Mark::over(span), Block::Skip)?;
         }
         Ok(())
     }
 
-    pub(super) fn goto(&mut self, mark: Mark, targets: Vec<Target<'s>>, shapes: &mut Vec<Shape>) -> Result<()> {
+    pub(super) fn goto(&mut self, mark: Mark, targets: Vec<Target<'s>>) -> Result<()> {
         let last_block = self.program.nodes.as_ref().last().map(|node| node.mark.span.start);
         let is_numbered = !mark.labels.is_empty() || self.labels.names(mark.span.start, last_block);
         let is_placed = self.jumps.open_place.is_some();
@@ -82,13 +82,18 @@ impl<'s> Builder<'s> {
         if is_numbered || (needs_block && !is_placed) {
             self.node(mark, Block::Goto(join(targets.iter().map(|target| target.name), ", ")))?;
         } else if is_placed {
-            self.fill_place(shapes)?;
+            self.fill_place()?;
         } else if is_first {
             self.jumps.start = Some(targets[0]);
         }
-        self.jumps.scopes_with_goto.insert(self.scope);
+        self.leave_nesting();
         self.jumps.gotos.push(Jump { from: std::mem::take(&mut self.loose), scope: self.scope, targets });
         Ok(())
+    }
+
+    /// Notes that the edges of the current procedure do not follow its nesting.
+    pub(super) fn leave_nesting(&mut self) {
+        self.jumps.unnested.insert(self.scope);
     }
 
     /// Ends the function at the `return` that was just added.
@@ -100,7 +105,7 @@ impl<'s> Builder<'s> {
     /// Whether this body of the current procedure has no jump, except for a `return` at its very end.
     pub(super) fn follows_nesting(&self, body: &[Shape]) -> bool {
         let is_last = |node: &NodeId| matches!(body.last(), Some(Shape::Block(last)) if last == node);
-        !self.jumps.scopes_with_goto.contains(&self.scope)
+        !self.jumps.unnested.contains(&self.scope)
             && self.jumps.returns.get(&self.scope).is_none_or(|returns| returns.iter().all(is_last))
     }
 

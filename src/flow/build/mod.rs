@@ -1,21 +1,27 @@
 //! Resolves names, hands out labels and connects the blocks.
 
+mod calls;
+mod choices;
 mod jumps;
 mod labels;
+mod names;
+mod survey;
+mod terms;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cycles::cut_cycles;
-use super::{
-    Block, CallSite, Edge, EdgeKind, Expr, Label, MAIN, Node, NodeId, ProcId, Procedure, Program, Shape, VarId,
-    Variable,
-};
+use super::{Block, Edge, EdgeKind, Label, MAIN, Node, NodeId, ProcId, Procedure, Program, Shape};
 use crate::base::error::{Error, Result};
-use crate::base::text::{count, quoted, unknown};
+use crate::base::text::count;
 use crate::syntax::Parsed;
-use crate::syntax::ast::{Action, Mark, Proc, Span, Stmt, Term, Test};
+use crate::syntax::ast::{Action, Leaf, Mark, Span, Stmt, Term, Test};
+use calls::Signatures;
 use jumps::Jumps;
 use labels::Labels;
+use names::Names;
+use survey::Survey;
+use terms::{Fork, offset};
 
 /// An edge that still lacks its target: its source, and the test's outcome on it.
 type Loose = Vec<(NodeId, Option<bool>)>;
@@ -24,36 +30,43 @@ type Loose = Vec<(NodeId, Option<bool>)>;
 struct LoopExits {
     breaks: Loose,
     continues: Loose,
+    /// A `switch` takes `break`, and leaves `continue` to the loop round it.
+    is_switch: bool,
 }
 
 #[derive(Default)]
 struct Builder<'s> {
     source: &'s str,
     program: Program,
-    variables: FxHashMap<(ProcId, &'s str), VarId>,
-    /// Each procedure, with which of its parameters are `res`.
-    signatures: FxHashMap<&'s str, (ProcId, Vec<bool>)>,
+    survey: Survey<'s>,
+    names: Names<'s>,
+    signatures: Signatures<'s>,
+    /// The function whose body becomes the main program.
+    inlined: Option<&'s str>,
+    /// Those of the function that the run starts in.
+    parameters: Vec<&'s str>,
+    /// The undeclared functions that have had their warning.
+    undeclared: FxHashSet<&'s str>,
     labels: Labels,
     jumps: Jumps<'s>,
     scope: ProcId,
     loose: Loose,
     loops: Vec<LoopExits>,
+    /// The nesting of the innermost open body so far.
+    shapes: Vec<Shape>,
 }
 
-pub fn build<'s>(source: &'s str, parsed: Parsed<'s>) -> Result<Program> {
+/// With `alone`, the program is that function, and no call is followed.
+pub fn build<'s>(source: &'s str, parsed: Parsed<'s>, alone: Option<&str>) -> Result<Program> {
     let Parsed { body, numbers, parameters, warnings, highlights, directives } = parsed;
     let program = Program { warnings, highlights, directives, ..Program::default() };
-    let mut builder = Builder { source, program, labels: Labels::new(source, numbers)?, ..Builder::default() };
+    let (labels, survey) = (Labels::new(source, numbers)?, Survey::of(&body));
+    let mut builder = Builder { source, program, labels, survey, parameters, ..Builder::default() };
     builder.program.procedures.push(Procedure { name: "main".to_string(), ..Procedure::default() });
-    for statement in &body {
-        if let Stmt::Proc(procedure) = statement {
-            builder.declare(procedure)?;
-        }
-    }
+    let body = builder.declare_all(body, alone)?;
     let shape = builder.sequence(body)?;
     builder.program.procedures[MAIN].shape = builder.follows_nesting(&shape).then_some(shape);
-    let used = parameters.iter().filter_map(|&name| builder.variables.get(&(MAIN, name)));
-    builder.program.parameters = used.copied().collect();
+    builder.note_parameters();
     builder.finish()
 }
 
@@ -64,45 +77,6 @@ impl<'s> Builder<'s> {
 
     fn error_over(&self, span: Span, message: impl AsRef<str>) -> Error {
         Error::new(message).over(self.source, span.start..span.end)
-    }
-
-    fn declare(&mut self, declared: &Proc<'s>) -> Result<()> {
-        let id = self.program.procedures.next_id();
-        let modes = declared.parameters.iter().map(|&(_, is_result)| is_result).collect();
-        if self.signatures.insert(declared.name, (id, modes)).is_some() {
-            return Err(
-                self.error(declared.start, format!("the procedure {} is declared twice", quoted(declared.name)))
-            );
-        }
-        let mut procedure = Procedure { name: declared.name.to_string(), ..Procedure::default() };
-        for &(name, is_result) in &declared.parameters {
-            if self.variables.contains_key(&(id, name)) {
-                return Err(self.error(declared.start, format!("the parameter {} is declared twice", quoted(name))));
-            }
-            let parameter = self.variable_in(id, name);
-            if is_result { &mut procedure.results } else { &mut procedure.values }.push(parameter);
-        }
-        self.program.procedures.push(procedure);
-        Ok(())
-    }
-
-    fn variable_in(&mut self, scope: ProcId, name: &'s str) -> VarId {
-        *self.variables.entry((scope, name)).or_insert_with(|| {
-            self.program.variables.push(Variable {
-                name: name.to_string(),
-                scope,
-                kind: super::VariableKind::Scalar,
-                escapes: false,
-            })
-        })
-    }
-
-    fn variable(&mut self, name: &'s str) -> VarId {
-        self.variables.get(&(self.scope, name)).copied().unwrap_or_else(|| self.variable_in(MAIN, name))
-    }
-
-    fn expr(&mut self, term: &Term<'s>) -> Expr {
-        term.rename(&mut |name| self.variable(name))
     }
 
     /// Adds a block and leads the loose edges to it. A call's return takes the second written label.
@@ -140,60 +114,92 @@ impl<'s> Builder<'s> {
         self.program.edges.extend(self.loose.drain(..).map(edge));
     }
 
-    /// Adds a test and goes on along the edge for `outcome`.
-    fn test(&mut self, test: Test<'s>, outcome: bool) -> Result<NodeId> {
-        let condition = self.expr(&test.condition);
-        let id = self.node(test.mark, Block::Test(condition))?;
-        self.loose = vec![(id, Some(outcome))];
+    /// Adds a block that has its place in the nesting.
+    fn statement(&mut self, mark: Mark, block: Block) -> Result<NodeId> {
+        let id = self.node(mark, block)?;
+        self.shapes.push(Shape::Block(id));
         Ok(id)
     }
 
+    /// A body, which is the scope of what it declares.
     fn sequence(&mut self, statements: Vec<Stmt<'s>>) -> Result<Vec<Shape>> {
-        let mut shapes = Vec::with_capacity(statements.len());
+        self.names.bodies.push(FxHashMap::default());
+        let shapes = self.statements(statements)?;
+        self.names.bodies.pop();
+        Ok(shapes)
+    }
+
+    fn statements(&mut self, statements: Vec<Stmt<'s>>) -> Result<Vec<Shape>> {
+        let outer = std::mem::replace(&mut self.shapes, Vec::with_capacity(statements.len()));
         let mut statements = statements.into_iter().peekable();
         while let Some(statement) = statements.next() {
-            match statement {
-                Stmt::Place(name, span) => {
-                    self.place(name, span)?;
-                    if matches!(statements.peek(), None | Some(Stmt::Place(..) | Stmt::Proc(_))) {
-                        self.fill_place(&mut shapes)?;
-                    }
-                }
-                Stmt::Block(mark, action) => self.block(mark, action, &mut shapes)?,
-                Stmt::If { test, then, otherwise } => {
-                    let test = self.test(test, true)?;
-                    let then = self.sequence(then)?;
-                    let after_then = std::mem::replace(&mut self.loose, vec![(test, Some(false))]);
-                    let otherwise = self.sequence(otherwise)?;
-                    self.loose.extend(after_then);
-                    shapes.push(Shape::If { test, then, otherwise });
-                }
-                Stmt::While { before, test, body, step } => {
-                    shapes.extend(self.sequence(before)?);
-                    let test = self.test(test, true)?;
-                    let (body, breaks) = self.loop_body(body)?;
-                    let step = self.sequence(step)?;
-                    self.close_loop(test, test, false, breaks);
-                    shapes.push(Shape::While { test, body, step });
-                }
-                Stmt::Repeat { body, test, again } => {
-                    let first = self.program.nodes.next_id();
-                    self.jumps.repeat_start = Some(first);
-                    let (body, breaks) = self.loop_body(body)?;
-                    let test = self.test(test, again)?;
-                    self.close_loop(first, test, !again, breaks);
-                    shapes.push(Shape::Repeat { body, test, again });
-                }
-                Stmt::Proc(procedure) => self.procedure(*procedure)?,
-                Stmt::Range { names, low, high } => {
-                    self.program.ranges.extend(names.iter().map(|name| (name.to_string(), low.clone(), high.clone())));
-                    if matches!(statements.peek(), None | Some(Stmt::Place(..) | Stmt::Proc(_))) {
-                        self.fill_place(&mut shapes)?;
-                    }
-                }
+            let may_lack_block = matches!(statement, Stmt::Place(..) | Stmt::Range { .. } | Stmt::Declare { .. });
+            self.add(statement)?;
+            if may_lack_block && matches!(statements.peek(), None | Some(Stmt::Place(..) | Stmt::Proc(_))) {
+                self.fill_place()?;
             }
         }
-        Ok(shapes)
+        Ok(std::mem::replace(&mut self.shapes, outer))
+    }
+
+    fn add(&mut self, statement: Stmt<'s>) -> Result<()> {
+        match statement {
+            Stmt::Place(name, span) => self.place(name, span)?,
+            Stmt::Block(mark, action) => self.block(mark, action)?,
+            Stmt::If { test, then, otherwise } => {
+                let Fork { test, holds, fails } = self.test(test)?;
+                self.loose = holds;
+                let then = self.sequence(then)?;
+                let after_then = std::mem::replace(&mut self.loose, fails);
+                let otherwise = self.sequence(otherwise)?;
+                self.loose.extend(after_then);
+                self.shapes.push(Shape::If { test, then, otherwise });
+            }
+            Stmt::While { before, test, body, step } => {
+                self.names.bodies.push(FxHashMap::default());
+                let before = self.statements(before)?;
+                self.shapes.extend(before);
+                self.while_loop(test, body, step)?;
+                self.names.bodies.pop();
+            }
+            Stmt::Repeat { body, test, again } => {
+                let first = self.program.nodes.next_id();
+                self.jumps.repeat_start = Some(first);
+                let (body, breaks) = self.loop_body(body)?;
+                let start = self.program.nodes.next_id();
+                let Fork { test, holds, fails } = self.test(test)?;
+                self.check_single_test(start);
+                let (back, out) = if again { (holds, fails) } else { (fails, holds) };
+                self.loose = back;
+                self.close_loop(first, test, [breaks, out].concat());
+                self.shapes.push(Shape::Repeat { body, test, again });
+            }
+            Stmt::Guarded { opening, arms, closing } => self.guarded(opening, arms, closing)?,
+            Stmt::Switch { mark, value, cases, falls_through } => self.switch(mark, &value, cases, falls_through)?,
+            Stmt::Declare { name, kind, initial } => {
+                self.declare_variable(name, kind);
+                for statement in initial {
+                    self.add(statement)?;
+                }
+            }
+            Stmt::Proc(procedure) => self.procedure(*procedure)?,
+            Stmt::Range { names, low, high } => {
+                self.program.ranges.extend(names.iter().map(|name| (name.to_string(), low.clone(), high.clone())));
+            }
+        }
+        Ok(())
+    }
+
+    fn while_loop(&mut self, test: Test<'s>, body: Vec<Stmt<'s>>, step: Vec<Stmt<'s>>) -> Result<()> {
+        let first = self.program.nodes.next_id();
+        let Fork { test, holds, fails } = self.test(test)?;
+        self.check_single_test(first);
+        self.loose = holds;
+        let (body, breaks) = self.loop_body(body)?;
+        let step = self.sequence(step)?;
+        self.close_loop(first, test, [breaks, fails].concat());
+        self.shapes.push(Shape::While { test, body, step });
+        Ok(())
     }
 
     fn loop_body(&mut self, body: Vec<Stmt<'s>>) -> Result<(Vec<Shape>, Loose)> {
@@ -204,92 +210,72 @@ impl<'s> Builder<'s> {
         Ok((body, jumps.breaks))
     }
 
-    fn close_loop(&mut self, first: NodeId, test: NodeId, leaves_on: bool, breaks: Loose) {
+    fn close_loop(&mut self, first: NodeId, test: NodeId, exits: Loose) {
         self.connect(first);
         self.program.nodes[test].is_loop_head = true;
-        self.loose = breaks;
-        self.loose.push((test, Some(leaves_on)));
+        self.loose = exits;
     }
 
-    fn block(&mut self, mark: Mark, action: Action<'s>, shapes: &mut Vec<Shape>) -> Result<()> {
-        let at = mark.span.start;
+    fn block(&mut self, mark: Mark, action: Action<'s>) -> Result<()> {
+        let (span, is_return) = (mark.span, matches!(action, Action::Return(_)));
         let block = match action {
             Action::Skip => Block::Skip,
             Action::Stop => Block::Stop,
             Action::Break => Block::Break,
             Action::Continue => Block::Continue,
-            Action::Assign(target, value) => Block::Assign(self.variable(target), self.expr(&value)),
-            Action::Store(address, value) => Block::Store(self.expr(&address), self.expr(&value)),
-            Action::Choose(target, choice) => Block::Choose(self.variable(target), choice),
-            Action::Read(target) => Block::Read(self.variable(target)),
-            Action::Print(value) => Block::Print(self.expr(&value)),
-            Action::Assume(condition) => Block::Assume(self.expr(&condition)),
-            Action::Assert(condition) => Block::Assert(self.expr(&condition)),
-            Action::Return(value) => Block::Ret(value.map(|value| self.expr(&value))),
-            Action::Goto(targets) => return self.goto(mark, targets, shapes),
-            Action::Call(name, arguments) => return self.call(mark, name, &arguments, shapes),
-        };
-        let id = self.node(mark, block)?;
-        shapes.push(Shape::Block(id));
-        match (&self.program.nodes[id].block, self.loops.last_mut()) {
-            (Block::Stop, _) => self.program.finals.append(&mut self.loose),
-            (Block::Ret(_), _) => self.leave(id),
-            (Block::Break, Some(jumps)) => jumps.breaks.append(&mut self.loose),
-            (Block::Continue, Some(jumps)) => jumps.continues.append(&mut self.loose),
-            (Block::Break | Block::Continue, None) => {
-                return Err(self.error(at, format!("`{}` is not inside a loop", self.program.text(id))));
+            Action::Assign(target, Term::Var(Leaf::Call(call))) => {
+                return self.block(mark, Action::Invoke(vec![target], *call));
             }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn call(&mut self, mark: Mark, name: &str, actuals: &[Term<'s>], shapes: &mut Vec<Shape>) -> Result<()> {
-        let at = mark.span.start;
-        let Some((callee, modes)) = self.signatures.get(name).cloned() else {
-            let known = self.program.procedures.iter().skip(1).map(|procedure| procedure.name.as_str());
-            return Err(self.error(at, unknown("procedure", name, known)));
-        };
-        if modes.len() != actuals.len() {
-            let wanted = count(modes.len(), "argument");
-            return Err(
-                self.error(at, format!("{} takes {wanted}, but this call gives {}", quoted(name), actuals.len()))
-            );
-        }
-        let (mut arguments, mut targets) = (Vec::new(), Vec::new());
-        for (index, (actual, is_result)) in actuals.iter().zip(modes).enumerate() {
-            match self.expr(actual) {
-                argument if !is_result => arguments.push(argument),
-                Expr::Var(target) => targets.push(target),
-                _ => {
-                    let message = format!(
-                        "argument {} of {} receives a result, so it must be a variable",
-                        index + 1,
-                        quoted(name)
-                    );
-                    return Err(self.error(at, message));
+            Action::Assign(target, value) => Block::Assign(self.target(target, span)?, self.expr(&value, span)?),
+            Action::Store(address, value) => Block::Store(self.expr(&address, span)?, self.expr(&value, span)?),
+            Action::StoreIndex(name, index, value) => {
+                let (base, index, value) = (self.variable(name), self.expr(&index, span)?, self.expr(&value, span)?);
+                if self.program.variables[base].is_array() {
+                    Block::StoreIndex(base, index, value)
+                } else {
+                    Block::StoreThrough(offset(base, index), value)
                 }
             }
+            Action::StoreThrough(to, value) => Block::StoreThrough(self.expr(&to, span)?, self.expr(&value, span)?),
+            Action::Choose(target, choice) => Block::Choose(self.target(target, span)?, choice),
+            Action::Read(target) => Block::Read(self.target(target, span)?),
+            Action::Print(value) => Block::Print(self.expr(&value, span)?),
+            Action::Use(value) => Block::Use(self.expr(&value, span)?),
+            Action::Assume(condition) => Block::Assume(self.expr(&condition, span)?),
+            Action::Assert(condition) => Block::Assert(self.expr(&condition, span)?),
+            Action::Return(None) => Block::Ret(None),
+            Action::Return(Some(value)) => match (self.result(span)?, self.expr(&value, span)?) {
+                (Some(result), value) => Block::Assign(result, value),
+                (None, value) => Block::Ret(Some(value)),
+            },
+            Action::Goto(targets) => return self.goto(mark, targets),
+            Action::Call(name, arguments) => {
+                self.check_declared(span.start, name)?;
+                return self.call(mark, name, &arguments);
+            }
+            Action::Invoke(names, call) if names.is_empty() => return self.call(mark, call.name, &call.arguments),
+            Action::Invoke(names, call) => {
+                let targets = names.iter().map(|name| self.target(name, span)).collect::<Result<_>>()?;
+                let arguments = self.exprs(&call.arguments, span)?;
+                return self.invoke(mark, call.name, arguments, targets);
+            }
+        };
+        let id = self.statement(mark, block)?;
+        let exits = match self.program.nodes[id].block {
+            Block::Stop => Some(&mut self.program.finals),
+            Block::Break => self.loops.last_mut().map(|exits| &mut exits.breaks),
+            Block::Continue => self.loops.iter_mut().rfind(|exits| !exits.is_switch).map(|exits| &mut exits.continues),
+            _ => {
+                if is_return {
+                    self.leave(id);
+                }
+                return Ok(());
+            }
+        };
+        match exits {
+            Some(exits) => exits.append(&mut self.loose),
+            None => return Err(self.error(span.start, format!("`{}` is not inside a loop", self.program.text(id)))),
         }
-        let site = self.program.sites.next_id();
-        let call = self.node(mark.clone(), Block::Call(site))?;
-        self.loose.clear();
-        let back = self.node(mark, Block::Return(site))?;
-        self.program.sites.push(CallSite { call, back, caller: self.scope, callee, arguments, targets });
-        shapes.extend([Shape::Block(call), Shape::Block(back)]);
-        Ok(())
-    }
-
-    fn procedure(&mut self, declared: Proc<'s>) -> Result<()> {
-        let outside = std::mem::take(&mut self.loose);
-        self.scope = self.signatures[declared.name].0;
-        let mut shape = vec![Shape::Block(self.node(declared.entry, Block::Entry)?)];
-        shape.extend(self.sequence(declared.body)?);
-        let follows_nesting = self.follows_nesting(&shape);
-        self.jumps.procedures.push((Span { start: declared.start, end: declared.exit.span.end }, self.scope));
-        shape.push(Shape::Block(self.node(declared.exit, Block::Exit)?));
-        self.program.procedures[self.scope].shape = follows_nesting.then_some(shape);
-        (self.scope, self.loose) = (MAIN, outside);
         Ok(())
     }
 

@@ -4,8 +4,8 @@ use super::lexer::Tok;
 use crate::base::int::Int;
 use crate::base::text::{count, quoted, suggestion};
 use crate::syntax::Fault;
-use crate::syntax::ast::{Action, Mark, Span, Stmt, Target, Term, Test};
-use crate::syntax::expr::{Arith, Compare, Expr};
+use crate::syntax::ast::{Action, Call, Mark, Span, Stmt, Target, Term, Test, variable};
+use crate::syntax::expr::{Arith, Compare, Expr, Pointees};
 
 #[derive(Clone, Copy)]
 pub struct Word<'s> {
@@ -18,6 +18,8 @@ pub struct Function<'s> {
     pub name: Word<'s>,
     pub parameters: Vec<&'s str>,
     pub items: Vec<Item<'s>>,
+    /// Its `}`.
+    pub closer: Span,
 }
 
 pub enum Item<'s> {
@@ -33,13 +35,15 @@ pub struct Instruction<'s> {
     pub operands: Vec<Word<'s>>,
 }
 
-const MODELLED: &[&str] =
-    &["const", "id", "add", "sub", "mul", "div", "eq", "lt", "gt", "le", "ge", "not", "and", "or"];
-const EFFECTS: &[&str] = &["jmp", "br", "ret", "print", "nop"];
+const MODELLED: &[&str] = &[
+    "const", "id", "add", "sub", "mul", "div", "eq", "lt", "gt", "le", "ge", "not", "and", "or", "alloc", "load",
+    "ptradd",
+];
+const EFFECTS: &[&str] = &["jmp", "br", "ret", "print", "nop", "store", "free", "set"];
 #[rustfmt::skip]
 const OPAQUE: &[&str] = &[
     "fadd", "fsub", "fmul", "fdiv", "feq", "flt", "fgt", "fle", "fge", "float2bits", "bits2float",
-    "ceq", "clt", "cgt", "cle", "cge", "char2int", "int2char", "phi", "undef",
+    "ceq", "clt", "cgt", "cle", "cge", "char2int", "int2char", "phi", "get", "undef",
 ];
 
 impl<'s> Instruction<'s> {
@@ -52,7 +56,7 @@ impl<'s> Instruction<'s> {
     }
 
     fn arguments(&self) -> Vec<Term<'s>> {
-        self.words(Tok::Name).map(|word| Expr::Var(word.text)).collect()
+        self.words(Tok::Name).map(|word| variable(word.text)).collect()
     }
 
     /// The operands, which must be `V` variables and `L` labels.
@@ -68,22 +72,34 @@ impl<'s> Instruction<'s> {
         }
     }
 
-    /// Refuses calls and memory.
-    pub fn check_supported(&self) -> Result<(), Fault> {
-        let construct = match self.op.text {
-            "call" => "calls in Bril",
-            "alloc" | "free" | "load" | "store" | "ptradd" => "Bril's memory operations",
-            "speculate" | "commit" | "guard" => "Bril's speculative operations",
-            "get" | "set" => "Bril's shadow variables",
-            _ => return Ok(()),
+    /// The variables that it names.
+    pub fn variables(&self) -> impl Iterator<Item = &'s str> {
+        let arguments = self.words(Tok::Name).filter(|_| self.op.text != "const");
+        self.target.iter().chain(arguments).map(|word| word.text)
+    }
+
+    fn call(&self, span: Span) -> Result<Action<'s>, Fault> {
+        let others = self.operands.iter().filter(|word| word.tok != Tok::Name).collect::<Vec<_>>();
+        let [Word { tok: Tok::Function, text, .. }] = others[..] else {
+            return Err(self.fault("`call` takes one function, such as `@f`, and variables".to_string()));
         };
-        Err(Fault::unsupported(self.op.span.start, &format!("{construct} ({})", quoted(self.op.text))))
+        let call = Call { name: &text[1..], arguments: self.arguments(), span };
+        Ok(Action::Invoke(self.target.iter().map(|target| target.text).collect(), call))
     }
 
     pub fn lower(&self, warnings: &mut Vec<Fault>) -> Result<Stmt<'s>, Fault> {
         let last = self.operands.last().unwrap_or(&self.op);
         let mark = Mark::bare(self.target.unwrap_or(self.op).span.start, last.span.end);
         let op = self.op.text;
+        if op == "call" {
+            return Ok(Stmt::Block(mark.clone(), self.call(mark.span)?));
+        }
+        if ["speculate", "commit", "guard"].contains(&op) {
+            return Err(Fault::unsupported(
+                self.op.span.start,
+                &format!("Bril's speculative operations ({})", quoted(op)),
+            ));
+        }
         if op != "const"
             && let Some(word) = self.words(Tok::Literal).chain(self.words(Tok::Function)).next()
         {
@@ -94,6 +110,14 @@ impl<'s> Instruction<'s> {
             (Some(_), _) if EFFECTS.contains(&op) => return Err(self.fault(format!("{} gives no value", quoted(op)))),
             (Some(target), _) => Action::Assign(target.text, self.value(warnings)?),
             (None, "nop") => self.exactly::<0, 0>().map(|_| Action::Skip)?,
+            (None, "store") => self.exactly::<2, 0>().map(|([to, value], _)| Action::StoreThrough(to, value))?,
+            (None, "free") => {
+                self.exactly::<1, 0>().map(|(used, _)| Action::Use(Expr::Opaque(op.into(), used.into())))?
+            }
+            // The `get` that receives the value gives an unknown one.
+            (None, "set") => {
+                self.exactly::<2, 0>().map(|([_, used], _)| Action::Use(Expr::Opaque(op.into(), [used].into())))?
+            }
             (None, "jmp") => Action::Goto(self.exactly::<0, 1>()?.1.to_vec()),
             (None, "br") => {
                 let ([condition], targets) = self.exactly::<1, 2>()?;
@@ -132,7 +156,9 @@ impl<'s> Instruction<'s> {
         match self.op.text {
             "const" => self.constant(),
             "id" => one(),
-            "add" => arith(Arith::Add),
+            "add" | "ptradd" => arith(Arith::Add),
+            "alloc" => one().map(|size| Expr::Alloc(false, [size].into())),
+            "load" => one().map(|pointer| Expr::Deref(Box::new(pointer), Pointees::default())),
             "sub" => arith(Arith::Sub),
             "mul" => arith(Arith::Mul),
             "div" => arith(Arith::Div),
@@ -164,7 +190,7 @@ impl<'s> Instruction<'s> {
             (None | Some("int"), _, Some(size)) => {
                 Ok(Expr::Number(if word.text.starts_with('-') { -&size } else { size }))
             }
-            (Some("ptr"), ..) => Err(Fault::unsupported(word.span.start, "Bril's pointers")),
+            (Some("ptr"), "nullptr" | "0", _) => Ok(Expr::Null),
             (None | Some("float" | "double"), ..) if is_float => Ok(Expr::Opaque(word.text.into(), Box::default())),
             (None | Some("char"), ..) if word.text.starts_with('\'') => {
                 Ok(Expr::Opaque(word.text.into(), Box::default()))

@@ -13,12 +13,12 @@ lalrpop_util::lalrpop_mod!(
 pub use json::text_of_json;
 use lalrpop_util::ParseError;
 
-use super::ast::{Span, Stmt};
+use super::ast::{Declared, Mark, Proc, Span, Stmt};
 use super::{Fault, Highlight, MAX_WARNINGS, Parsed, describe};
 use crate::base::error::Result;
 use crate::base::text::{alternatives, quoted};
 use lexer::Tok;
-use lower::Item;
+use lower::{Function, Item};
 
 /// Whether the first thing after any comments is a function such as `@main`.
 pub fn is_text(text: &str) -> bool {
@@ -33,29 +33,11 @@ pub fn parse(text: &str) -> Result<Parsed<'_>> {
 fn read(text: &str) -> Result<Parsed<'_>, Fault> {
     let lexed = lexer::lex(text)?;
     let tokens = lexed.tokens.iter().copied().map(Ok);
-    let mut functions = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error))?;
-    for item in functions.iter().flat_map(|function| &function.items) {
-        if let Item::Instruction(instruction) = item {
-            instruction.check_supported()?;
-        }
-    }
-    if let Some(second) = functions.get(1) {
-        return Err(Fault::unsupported(second.name.span.start, "Bril programs with several functions"));
-    }
-    let function = functions.remove(0);
-
+    let functions = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error))?;
     let (mut body, mut warnings) = (Vec::new(), Vec::new());
     let mut highlights: Vec<_> = lexed.comments.iter().map(|&span| (span, Highlight::Comment)).collect();
-    for item in &function.items {
-        match item {
-            Item::Label(name, span) => body.push(Stmt::Place(name, *span)),
-            Item::Instruction(instruction) => {
-                body.push(instruction.lower(&mut warnings)?);
-                highlights.push((instruction.op.span, Highlight::Keyword));
-                let literals = instruction.operands.iter().filter(|word| word.tok == Tok::Literal);
-                highlights.extend(literals.map(|word| (word.span, Highlight::Number)));
-            }
-        }
+    for function in &functions {
+        body.push(Stmt::Proc(Box::new(lower_function(function, &mut warnings, &mut highlights)?)));
     }
     highlights.sort_by_key(|(span, _)| span.start);
     let directive = |comment: &Span| {
@@ -66,10 +48,43 @@ fn read(text: &str) -> Result<Parsed<'_>, Fault> {
     Ok(Parsed {
         body,
         numbers: Vec::new(),
-        parameters: function.parameters,
+        parameters: Vec::new(),
         warnings: warnings.into_iter().map(|fault| fault.locate(text, &[]).into_warning()).collect(),
         highlights,
         directives: lexed.comments.iter().filter_map(directive).collect(),
+    })
+}
+
+fn lower_function<'s>(
+    function: &Function<'s>,
+    warnings: &mut Vec<Fault>,
+    highlights: &mut Vec<(Span, Highlight)>,
+) -> Result<Proc<'s>, Fault> {
+    let (mut declarations, mut body) = (Vec::new(), Vec::new());
+    for item in &function.items {
+        match item {
+            Item::Label(name, span) => body.push(Stmt::Place(name, *span)),
+            Item::Instruction(instruction) => {
+                body.push(instruction.lower(warnings)?);
+                // Bril has no globals.
+                for name in instruction.variables() {
+                    declarations.push(Stmt::Declare { name, kind: Declared::Scalar, initial: Vec::new() });
+                }
+                highlights.push((instruction.op.span, Highlight::Keyword));
+                let literals = instruction.operands.iter().filter(|word| word.tok == Tok::Literal);
+                highlights.extend(literals.map(|word| (word.span, Highlight::Number)));
+            }
+        }
+    }
+    declarations.append(&mut body);
+    Ok(Proc {
+        name: &function.name.text[1..],
+        start: function.name.span.start,
+        is_function: true,
+        parameters: function.parameters.iter().map(|&name| (name, false)).collect(),
+        entry: Mark::over(function.name.span),
+        body: declarations,
+        exit: Mark::over(function.closer),
     })
 }
 

@@ -1,0 +1,259 @@
+//! Procedures and functions: their declarations, their calls, and the one that the run starts in.
+
+use rustc_hash::FxHashMap;
+
+use super::Builder;
+use crate::base::error::Result;
+use crate::base::text::{count, quoted, suggestion, unknown};
+use crate::flow::{Block, CallSite, Expr, External, MAIN, ProcId, Procedure, Shape, VarId, VariableKind};
+use crate::syntax::MAX_WARNINGS;
+use crate::syntax::ast::{Action, Call, Declared, Mark, Proc, Span, Stmt, Term};
+
+#[derive(Clone)]
+pub struct Signature {
+    /// `None` if calls are not followed.
+    id: Option<ProcId>,
+    /// For each parameter, whether it is `res`.
+    modes: Vec<bool>,
+    results: usize,
+    is_function: bool,
+}
+
+pub type Signatures<'s> = FxHashMap<&'s str, Signature>;
+
+/// Whether the statement is more than a declaration.
+fn runs(statement: &Stmt<'_>) -> bool {
+    !matches!(statement, Stmt::Proc(_) | Stmt::Declare { .. } | Stmt::Range { .. })
+}
+
+impl<'s> Builder<'s> {
+    /// Declares the procedures, and returns the statements with the starting function after the globals' initial values.
+    pub(super) fn declare_all(&mut self, mut body: Vec<Stmt<'s>>, alone: Option<&str>) -> Result<Vec<Stmt<'s>>> {
+        let procedures = || {
+            body.iter().enumerate().filter_map(|(index, statement)| match statement {
+                Stmt::Proc(procedure) => Some((index, &**procedure)),
+                _ => None,
+            })
+        };
+        let functions = || procedures().filter(|(_, procedure)| procedure.is_function);
+        let asked = procedures().find(|(_, procedure)| Some(procedure.name) == alone);
+        let main = functions().find(|(_, function)| function.name == "main");
+        let start = match (asked, main) {
+            (Some(asked), _) => Some(asked),
+            (None, Some(_)) if self.survey.calls.contains(&(None, "main")) => None,
+            (None, Some(main)) => Some(main),
+            (None, None) if body.iter().any(runs) => None,
+            (None, None) => functions().next_back(),
+        };
+        // A starting function that is also called stays a function, and the main program is one call of it.
+        let is_called = |name: &str| alone.is_none() && self.survey.calls.iter().any(|&(_, callee)| callee == name);
+        self.inlined = start.map(|(_, start)| start.name).filter(|name| !is_called(name));
+        for (_, procedure) in procedures() {
+            self.declare(procedure, alone.is_none() && self.inlined != Some(procedure.name))?;
+        }
+        let Some((index, start)) = start else { return Ok(body) };
+        if self.inlined.is_none() {
+            let (name, span) = (start.name, start.entry.span);
+            self.parameters =
+                start.parameters.iter().filter(|(_, is_result)| !is_result).map(|&(name, _)| name).collect();
+            let arguments = self.parameters.iter().map(|_| Term::Any).collect();
+            body.push(Stmt::Block(Mark::over(span), Action::Invoke(Vec::new(), Call { name, arguments, span })));
+        } else if alone.is_some() && (asked.is_some() && start.name != "main") {
+            let start = body.remove(index);
+            body.retain_mut(|statement| {
+                if let Stmt::Declare { initial, .. } = statement {
+                    initial.clear();
+                }
+                !runs(statement)
+            });
+            body.push(start);
+        } else if body[index + 1..].iter().any(|later| !matches!(later, Stmt::Proc(_))) {
+            body[index..].rotate_left(1);
+        }
+        Ok(body)
+    }
+
+    fn declare(&mut self, declared: &Proc<'s>, is_followed: bool) -> Result<()> {
+        let Proc { name, start, is_function, .. } = *declared;
+        let id = is_followed.then(|| self.program.procedures.next_id());
+        let modes: Vec<bool> = declared.parameters.iter().map(|&(_, is_result)| is_result).collect();
+        let named = modes.iter().filter(|&&is_result| is_result).count();
+        let is_giving = named == 0 && self.survey.giving.contains(name);
+        let signature =
+            Signature { id, modes, results: named + usize::from(is_giving), is_function: is_function || is_giving };
+        if self.signatures.insert(name, signature).is_some() {
+            let kind = if is_function { "function" } else { "procedure" };
+            return Err(self.error(start, format!("the {kind} {} is declared twice", quoted(name))));
+        }
+        let Some(id) = id else { return Ok(()) };
+        let mut procedure =
+            Procedure { name: name.to_string(), is_function: is_function || is_giving, ..Procedure::default() };
+        for &(name, is_result) in &declared.parameters {
+            let parameter = self.new_variable(id, name.to_string(), VariableKind::Scalar);
+            if self.names.variables.insert((id, name), parameter).is_some() {
+                return Err(self.error(start, format!("the parameter {} is declared twice", quoted(name))));
+            }
+            if is_result { &mut procedure.results } else { &mut procedure.values }.push(parameter);
+        }
+        if is_giving {
+            procedure.results.push(self.new_variable(id, "$result".to_string(), VariableKind::Result));
+        }
+        self.program.procedures.push(procedure);
+        Ok(())
+    }
+
+    pub(super) fn is_function(&self, name: &str) -> bool {
+        self.signatures.get(name).is_some_and(|signature| signature.is_function)
+    }
+
+    pub(super) fn procedure(&mut self, declared: Proc<'s>) -> Result<()> {
+        if self.inlined == Some(declared.name) {
+            return self.start_in(declared);
+        }
+        let Some(signature) = self.signatures.get(declared.name).filter(|_| self.names.bodies.len() == 1) else {
+            return Err(self.error(declared.start, "functions inside other statements are not supported"));
+        };
+        let Some(id) = signature.id else { return Ok(()) };
+        let outside = std::mem::take(&mut self.loose);
+        self.scope = id;
+        self.names.outer_bodies = self.names.bodies.len();
+        self.names.bodies.push(declared.parameters.iter().map(|&(name, _)| (name, None)).collect());
+        let mut shape = vec![Shape::Block(self.node(declared.entry, Block::Entry)?)];
+        shape.extend(self.statements(declared.body)?);
+        let follows_nesting = self.follows_nesting(&shape);
+        self.jumps.procedures.push((Span { start: declared.start, end: declared.exit.span.end }, self.scope));
+        shape.push(Shape::Block(self.node(declared.exit, Block::Exit)?));
+        self.program.procedures[self.scope].shape = follows_nesting.then_some(shape);
+        self.names.bodies.pop();
+        (self.scope, self.loose, self.names.outer_bodies) = (MAIN, outside, 0);
+        Ok(())
+    }
+
+    /// The body of the starting function is the rest of the main program.
+    fn start_in(&mut self, declared: Proc<'s>) -> Result<()> {
+        self.program.started = Some(declared.name.to_string());
+        self.names.bodies.push(FxHashMap::default());
+        for &(name, is_result) in &declared.parameters {
+            self.declare_variable(name, Declared::Scalar);
+            if !is_result {
+                self.parameters.push(name);
+            }
+        }
+        let shape = self.statements(declared.body)?;
+        self.shapes.extend(shape);
+        if self.program.procedures[MAIN].nodes.is_empty() {
+            self.statement(declared.entry, Block::Skip)?;
+        }
+        self.note_parameters();
+        self.names.bodies.pop();
+        Ok(())
+    }
+
+    /// Lists the parameters of the run that the program uses.
+    pub(super) fn note_parameters(&mut self) {
+        for name in std::mem::take(&mut self.parameters) {
+            let own = self.names.bodies.last().and_then(|body| body.get(name).copied().flatten());
+            self.program.parameters.extend(own.or_else(|| self.names.variables.get(&(MAIN, name)).copied()));
+        }
+    }
+
+    /// The variable that `return a` assigns, if the current procedure hands a value back.
+    pub(super) fn result(&self, span: Span) -> Result<Option<VarId>> {
+        match self.program.procedures[self.scope].results[..] {
+            [] => Ok(None),
+            [only] => Ok(Some(only)),
+            _ => Err(self.error_over(span, "this function has several results, so `return` takes no value")),
+        }
+    }
+
+    /// `call p(a, x)`, or `p(a, x)`. A procedure's `res` parameters are among its arguments.
+    pub(super) fn call(&mut self, mark: Mark, name: &'s str, actuals: &[Term<'s>]) -> Result<()> {
+        let at = mark.span.start;
+        let modes = match self.signatures.get(name) {
+            Some(signature) if !signature.is_function => signature.modes.clone(),
+            Some(_) | None => vec![false; actuals.len()],
+        };
+        self.check_arguments(at, name, modes.len(), actuals.len())?;
+        let (mut arguments, mut targets) = (Vec::new(), Vec::new());
+        for (index, (actual, is_result)) in actuals.iter().zip(modes).enumerate() {
+            match self.expr(actual, mark.span)? {
+                argument if !is_result => arguments.push(argument),
+                Expr::Var(target) if !self.program.variables[target].is_hidden() => targets.push(target),
+                _ => {
+                    let which = format!("argument {} of {}", index + 1, quoted(name));
+                    return Err(self.error(at, format!("{which} receives a result, so it must be a variable")));
+                }
+            }
+        }
+        self.invoke(mark, name, arguments, targets)
+    }
+
+    /// With the word `call`, a name that is not among the file's procedures is a slip.
+    pub(super) fn check_declared(&self, at: usize, name: &str) -> Result<()> {
+        if self.signatures.is_empty() || self.signatures.contains_key(name) {
+            return Ok(());
+        }
+        Err(self.error(at, unknown("procedure", name, self.declared_names())))
+    }
+
+    fn declared_names(&self) -> Vec<&'s str> {
+        let mut names: Vec<&str> = self.signatures.keys().copied().collect();
+        names.sort_unstable();
+        names
+    }
+
+    fn check_arguments(&self, at: usize, name: &str, wanted: usize, given: usize) -> Result<()> {
+        if wanted == given {
+            return Ok(());
+        }
+        Err(self
+            .error(at, format!("{} takes {}, but this call gives {given}", quoted(name), count(wanted, "argument"))))
+    }
+
+    pub(super) fn invoke(
+        &mut self,
+        mark: Mark,
+        name: &'s str,
+        arguments: Vec<Expr>,
+        targets: Vec<VarId>,
+    ) -> Result<()> {
+        let at = mark.span.start;
+        let signature = self.signatures.get(name).cloned();
+        if let Some(Signature { modes, results, .. }) = &signature {
+            self.check_arguments(at, name, modes.iter().filter(|&&is_result| !is_result).count(), arguments.len())?;
+            if !targets.is_empty() && targets.len() != *results {
+                let gives = if *results == 0 { "no value".to_string() } else { count(*results, "value") };
+                return Err(
+                    self.error(at, format!("{} gives {gives}, but this call expects {}", quoted(name), targets.len()))
+                );
+            }
+        } else if self.is_declared(name) {
+            let error = self.error(at, "functions as values are not supported");
+            return Err(error.hint(format!("{} is a variable, so it cannot be called", quoted(name))));
+        } else {
+            self.warn_undeclared(at, name);
+        }
+        let Some(callee) = signature.and_then(|signature| signature.id) else {
+            let call = External { name: name.to_string(), arguments, targets, follows_pointers: false, stores: false };
+            self.statement(mark, Block::External(call))?;
+            return Ok(());
+        };
+        let site = self.program.sites.next_id();
+        let call = self.statement(mark.clone(), Block::Call(site))?;
+        self.loose.clear();
+        let back = self.statement(mark, Block::Return(site))?;
+        self.program.sites.push(CallSite { call, back, caller: self.scope, callee, arguments, targets });
+        Ok(())
+    }
+
+    fn warn_undeclared(&mut self, at: usize, name: &'s str) {
+        if self.program.warnings.len() < MAX_WARNINGS && self.undeclared.insert(name) {
+            let message = format!("{} is not declared, so it reads its arguments and gives any value", quoted(name));
+            let mut warning = self.error(at, message);
+            if let Some(near) = suggestion(name, self.declared_names()) {
+                warning = warning.hint(format!("did you mean {}?", quoted(near)));
+            }
+            self.program.warnings.push(warning.into_warning());
+        }
+    }
+}

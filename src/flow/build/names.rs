@@ -1,0 +1,111 @@
+//! Which variable a name means.
+
+use rustc_hash::FxHashMap;
+
+use super::Builder;
+use crate::base::error::Result;
+use crate::base::text::quoted;
+use crate::flow::{MAIN, ProcId, VarId, Variable, VariableKind};
+use crate::syntax::ast::{Declared, Span};
+
+#[derive(Default)]
+pub struct Names<'s> {
+    pub variables: FxHashMap<(ProcId, &'s str), VarId>,
+    /// The program's declared variables. Each is made when it is first used.
+    declared: FxHashMap<&'s str, VariableKind>,
+    /// For each open body, what it declares, with a variable of its own where that hides another.
+    pub bodies: Vec<FxHashMap<&'s str, Option<VarId>>>,
+    /// How many of `bodies` lie outside the current procedure.
+    pub outer_bodies: usize,
+    temporaries: FxHashMap<ProcId, usize>,
+    hidings: FxHashMap<(ProcId, &'s str), usize>,
+}
+
+impl<'s> Builder<'s> {
+    pub(super) fn new_variable(&mut self, scope: ProcId, name: String, kind: VariableKind) -> VarId {
+        self.program.variables.push(Variable { name, scope, kind, escapes: false })
+    }
+
+    fn new_local(&mut self, name: String, kind: VariableKind) -> VarId {
+        let local = self.new_variable(self.scope, name, kind);
+        if self.scope != MAIN {
+            self.program.procedures[self.scope].locals.push(local);
+        }
+        local
+    }
+
+    pub(super) fn temporary(&mut self) -> VarId {
+        let count = self.names.temporaries.entry(self.scope).or_default();
+        *count += 1;
+        let name = format!("${count}");
+        self.new_local(name, VariableKind::Temporary)
+    }
+
+    pub(super) fn declare_variable(&mut self, name: &'s str, declared: Declared) {
+        let kind = match declared {
+            Declared::Scalar => VariableKind::Scalar,
+            Declared::Array(size) => VariableKind::Array(size),
+        };
+        let names = &mut self.names;
+        let Some((innermost, enclosing)) = names.bodies[names.outer_bodies..].split_last() else { return };
+        let earlier = match names.variables.get(&(self.scope, name)) {
+            Some(&variable) => Some(&self.program.variables[variable].kind),
+            None => names.declared.get(name).filter(|_| self.scope == MAIN),
+        };
+        let is_other_kind = earlier.is_some_and(|earlier| *earlier != kind);
+        if innermost.contains_key(name) && !is_other_kind {
+            return;
+        }
+        let mut own = None;
+        if is_other_kind || enclosing.iter().any(|body| body.contains_key(name)) {
+            let count = names.hidings.entry((self.scope, name)).or_insert(1);
+            *count += 1;
+            let numbered = format!("{name}${count}");
+            own = Some(self.new_local(numbered, kind));
+        } else if self.scope == MAIN {
+            names.declared.insert(name, kind);
+        } else if earlier.is_none() {
+            let local = self.new_local(name.to_string(), kind);
+            self.names.variables.insert((self.scope, name), local);
+        }
+        if let Some(body) = self.names.bodies.last_mut() {
+            body.insert(name, own);
+        }
+    }
+
+    /// Whether a declaration or a parameter list in sight has the name.
+    pub(super) fn is_declared(&self, name: &str) -> bool {
+        self.names.bodies.iter().any(|body| body.contains_key(name))
+    }
+
+    pub(super) fn variable(&mut self, name: &'s str) -> VarId {
+        let names = &self.names;
+        let in_sight = names.bodies[names.outer_bodies..].iter().rev().find_map(|body| body.get(name));
+        if let Some(&Some(own)) = in_sight {
+            return own;
+        }
+        // After the body that declared a local has ended, the name means the global again, if one is declared.
+        let is_global =
+            in_sight.is_none() && names.bodies[..names.outer_bodies].iter().any(|body| body.contains_key(name));
+        let local = names.variables.get(&(self.scope, name)).filter(|_| !is_global);
+        if let Some(&known) = local.or_else(|| names.variables.get(&(MAIN, name))) {
+            return known;
+        }
+        let is_array = self.survey.indexed.contains(name) && !self.survey.assigned.contains(name);
+        let undeclared = if is_array { VariableKind::Array(None) } else { VariableKind::Scalar };
+        let kind = names.declared.get(name).cloned().unwrap_or(undeclared);
+        let global = self.new_variable(MAIN, name.to_string(), kind);
+        self.names.variables.insert((MAIN, name), global);
+        global
+    }
+
+    /// A variable that is overwritten as a whole.
+    pub(super) fn target(&mut self, name: &'s str, span: Span) -> Result<VarId> {
+        let target = self.variable(name);
+        if self.program.variables[target].is_array() {
+            let error = self.error_over(span, format!("{} is an array, so it is assigned by element", quoted(name)));
+            return Err(error.hint(format!("write `{name}[i] := …`")));
+        }
+        Ok(target)
+    }
+}

@@ -1,0 +1,133 @@
+//! What the builder must know of the whole file before it reads the first statement.
+
+use rustc_hash::FxHashSet;
+
+use crate::syntax::ast::{Action, Call, Leaf, Stmt, Term};
+use crate::syntax::expr::Expr;
+
+#[derive(Default)]
+pub struct Survey<'s> {
+    /// Names that stand before `[`.
+    pub indexed: FxHashSet<&'s str>,
+    /// Names that are assigned as a whole.
+    pub assigned: FxHashSet<&'s str>,
+    /// Each callee, with the function that calls it; `None` is the top level.
+    pub calls: FxHashSet<(Option<&'s str>, &'s str)>,
+    /// The procedures that have a `return` with a value.
+    pub giving: FxHashSet<&'s str>,
+    inside: Option<&'s str>,
+}
+
+impl<'s> Survey<'s> {
+    pub fn of(body: &[Stmt<'s>]) -> Self {
+        let mut survey = Self::default();
+        survey.sequence(body);
+        survey
+    }
+
+    fn sequence(&mut self, statements: &[Stmt<'s>]) {
+        for statement in statements {
+            self.statement(statement);
+        }
+    }
+
+    fn statement(&mut self, statement: &Stmt<'s>) {
+        match statement {
+            Stmt::Block(_, action) => self.action(action),
+            Stmt::If { test, then, otherwise } => {
+                self.term(&test.condition);
+                self.sequence(then);
+                self.sequence(otherwise);
+            }
+            Stmt::While { before, test, body, step } => {
+                self.term(&test.condition);
+                for part in [before, body, step] {
+                    self.sequence(part);
+                }
+            }
+            Stmt::Repeat { body, test, .. } => {
+                self.term(&test.condition);
+                self.sequence(body);
+            }
+            Stmt::Guarded { arms, .. } => {
+                for (guard, body) in arms {
+                    if let Some(guard) = guard {
+                        self.term(&guard.condition);
+                    }
+                    self.sequence(body);
+                }
+            }
+            Stmt::Switch { value, cases, .. } => {
+                self.term(value);
+                for case in cases {
+                    self.terms(&case.values);
+                    self.sequence(&case.body);
+                }
+            }
+            Stmt::Declare { initial, .. } => self.sequence(initial),
+            Stmt::Proc(procedure) => {
+                let outside = self.inside.replace(procedure.name);
+                self.sequence(&procedure.body);
+                self.inside = outside;
+            }
+            Stmt::Place(..) | Stmt::Range { .. } => {}
+        }
+    }
+
+    fn action(&mut self, action: &Action<'s>) {
+        match action {
+            Action::Skip | Action::Stop | Action::Break | Action::Continue | Action::Goto(_) | Action::Return(None) => {
+            }
+            Action::Assign(target, value) => {
+                self.assigned.insert(target);
+                self.term(value);
+            }
+            Action::Choose(target, _) | Action::Read(target) => self.assigned.extend([*target]),
+            Action::StoreIndex(array, a, b) => {
+                self.indexed.insert(array);
+                self.term(a);
+                self.term(b);
+            }
+            Action::Store(a, b) | Action::StoreThrough(a, b) => {
+                self.term(a);
+                self.term(b);
+            }
+            Action::Print(a) | Action::Use(a) | Action::Assume(a) | Action::Assert(a) => self.term(a),
+            Action::Return(Some(value)) => {
+                self.giving.extend(self.inside);
+                self.term(value);
+            }
+            Action::Call(name, arguments) => {
+                self.calls.insert((self.inside, name));
+                self.terms(arguments);
+            }
+            Action::Invoke(targets, call) => {
+                self.assigned.extend(targets);
+                self.call(call);
+            }
+        }
+    }
+
+    fn call(&mut self, call: &Call<'s>) {
+        self.calls.insert((self.inside, call.name));
+        self.terms(&call.arguments);
+    }
+
+    fn terms(&mut self, terms: &[Term<'s>]) {
+        for term in terms {
+            self.term(term);
+        }
+    }
+
+    fn term(&mut self, term: &Term<'s>) {
+        term.walk(&mut |part| {
+            if let Expr::Index(Leaf::Name(array), _) = part {
+                self.indexed.insert(array);
+            } else if let Expr::Var(Leaf::Call(call)) = part {
+                self.call(call);
+            } else if let Expr::Var(Leaf::Bump { name, .. }) = part {
+                self.assigned.insert(name);
+            }
+        });
+    }
+}
