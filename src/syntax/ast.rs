@@ -138,6 +138,8 @@ pub enum Stmt<'s> {
         /// The blocks that give it its first value.
         initial: Vec<Self>,
     },
+    /// Statements whose declarations end with them.
+    Scope(Vec<Self>),
     /// Only at the top level.
     Proc(Box<Proc<'s>>),
     /// `L1:`, and where it stands.
@@ -181,6 +183,8 @@ pub enum Action<'s> {
     Choose(&'s str, Choice),
     Read(&'s str),
     Print(Term<'s>),
+    /// `print_all`, which reads every variable.
+    PrintAll,
     /// Reads its operands and changes nothing, such as `free(p)`. The term is an `Opaque`.
     Use(Term<'s>),
     Assume(Term<'s>),
@@ -234,7 +238,7 @@ pub struct Proc<'s> {
 pub struct Choice {
     /// Disjoint runs of values, each with the positive probability of the whole run.
     pub runs: Vec<(Int, Int, RBig)>,
-    weighted: bool,
+    pub(super) weighted: bool,
 }
 
 impl Choice {
@@ -299,7 +303,7 @@ pub(super) fn negate(term: Box<Term<'_>>) -> Term<'_> {
     }
 }
 
-pub(super) fn update<'s>(name: &'s str, op: Arith, by: Term<'s>) -> Action<'s> {
+fn update<'s>(name: &'s str, op: Arith, by: Term<'s>) -> Action<'s> {
     Action::Assign(name, Expr::Arith(op, Box::new(variable(name)), Box::new(by)))
 }
 
@@ -308,6 +312,11 @@ pub(super) fn chain<'s>(at: usize, first: Term<'s>, links: Vec<(Compare, usize, 
     if links.is_empty() {
         return Ok(first);
     }
+    // `b = true` compares b with 1.
+    let number = |at: usize, term: Term<'s>| match term {
+        Expr::Truth(value) => Ok(Box::new(Expr::Number(if value { Int::ONE } else { Int::ZERO }))),
+        _ => number(at, term),
+    };
     let (mut left, mut all, count) = (number(at, first)?, None, links.len());
     for (index, (op, at, right)) in links.into_iter().enumerate() {
         let right = number(at, right)?;

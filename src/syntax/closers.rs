@@ -4,6 +4,7 @@
 //! file can tell, and an `end` does not even say what it closes. Counting keywords leaves a few readings, and
 //! `bracketing` tries them.
 
+use super::outline::is_guarded;
 use super::token::{Key, Tok, Token, is_assigned};
 
 /// How the bodies of one kind of statement end.
@@ -38,7 +39,10 @@ impl Closers {
         let keys: Vec<Key> = (0..tokens.len()).filter_map(|index| keyword_at(tokens, index)).collect();
         let count = |wanted: &[Key]| keys.iter().filter(|key| wanted.contains(key)).count();
         let (loops, branches) = (count(&[Key::While, Key::For]), count(&[Key::If]));
-        let (ods, fis, all_ends) = (count(&[Key::Od]), count(&[Key::Fi]), count(&[Key::End]));
+        // A guarded command always has its closer, so it says nothing about the other statements.
+        let ods = count(&[Key::Od]).saturating_sub(count(&[Key::GuardedDo]));
+        let fis = count(&[Key::Fi]).saturating_sub(count(&[Key::GuardedIf]));
+        let all_ends = count(&[Key::End]);
         let taken = count(&[Key::Begin, Key::Is]);
         let is_bracketed = |pair: &&[Token]| pair[0].tok.key() == Some(Key::Is) && pair[1].tok.opens_group();
         let bracketed = tokens.windows(2).filter(is_bracketed).count();
@@ -95,6 +99,8 @@ fn closings(statements: usize, own: usize, ends: usize) -> impl Iterator<Item = 
 /// The keyword at `index`, unless its neighbours show that it is a variable, as in `while not done`.
 fn keyword_at(tokens: &[Token], index: usize) -> Option<Key> {
     let key = match tokens[index].tok {
+        Tok::Key(Key::If) if is_guarded(tokens, index) => return Some(Key::GuardedIf),
+        Tok::Key(Key::Do) if is_guarded(tokens, index) => return Some(Key::GuardedDo),
         Tok::Key(key) => return Some(key),
         Tok::Maybe(key) => key,
         _ => return None,

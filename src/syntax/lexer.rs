@@ -3,12 +3,23 @@
 use super::Fault;
 use super::ast::Span;
 use super::expr::Arith;
-use super::token::{IN_PLACE, Key, RESERVED, SYMBOLS, Tok, Token};
+use super::token::{IN_PLACE, Key, RESERVED, SYMBOLS, Tok, Token, is_among};
 use crate::base::int::MAX_DIGITS;
 use crate::base::text::{SUBSCRIPTS, SUPERSCRIPTS, grouped, quoted};
 
 pub const MAX_TOKENS: usize = 4_000_000;
 pub const MAX_NAME: usize = 256;
+
+/// How far the `)` of `(*p)` is looked for, in bytes.
+const MAX_STARRED_GROUP: usize = 400;
+
+/// What `(*` may start.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stars {
+    Comment,
+    /// A comment, or `(*p)`.
+    MayPoint,
+}
 
 #[derive(Default)]
 pub struct Lexed {
@@ -18,10 +29,12 @@ pub struct Lexed {
     pub directives: Vec<Span>,
     pub warnings: Vec<Fault>,
     pub fault: Option<Fault>,
+    /// Whether some `(*` was read as the start of `(*p)`.
+    pub has_starred_group: bool,
 }
 
-pub fn lex(text: &str) -> Lexed {
-    let mut lexer = Lexer { text, at: 0, line: 1, indent: 0, starts_line: true, out: Lexed::default() };
+pub fn lex(text: &str, stars: Stars) -> Lexed {
+    let mut lexer = Lexer { text, stars, at: 0, line: 1, indent: 0, starts_line: true, out: Lexed::default() };
     lexer.out.fault = lexer.run().err();
     let span = Span::at(lexer.out.tokens.last().map_or(0, |token| token.span.end));
     lexer.out.tokens.push(Token { tok: Tok::Eof, span, line: lexer.line + 1, indent: 0, starts_line: true });
@@ -30,6 +43,7 @@ pub fn lex(text: &str) -> Lexed {
 
 struct Lexer<'s> {
     text: &'s str,
+    stars: Stars,
     at: usize,
     line: u32,
     indent: u32,
@@ -47,6 +61,38 @@ pub fn prefix_len(text: &str, accept: impl Fn(char) -> bool) -> usize {
 
 fn digits_len(text: &str) -> usize {
     prefix_len(text, |c| c.is_ascii_digit())
+}
+
+fn starts_name(c: char) -> bool {
+    c.is_alphabetic() || c == '_'
+}
+
+/// The length of the word that starts the text. A field, `r.f`, is one word.
+fn word_len(text: &str) -> usize {
+    let mut length = prefix_len(text, continues_name);
+    while let Some(field) = text[length..].strip_prefix('.')
+        && field.starts_with(starts_name)
+    {
+        length += 1 + prefix_len(field, continues_name);
+    }
+    length
+}
+
+/// Whether the `(*` that starts the text has an operand and a plain `)`, as in `(*p)` and `(*p + 1)`.
+fn is_starred_group(text: &str) -> bool {
+    if !text[1..].trim_start_matches('*').starts_with(|c| starts_name(c) || matches!(c, '(' | '&')) {
+        return false;
+    }
+    let mut depth = 0;
+    for (at, byte) in text.bytes().enumerate().take(MAX_STARRED_GROUP) {
+        match byte {
+            b'(' => depth += 1,
+            b')' if depth == 1 => return text.as_bytes()[at - 1] != b'*',
+            b')' => depth -= 1,
+            _ => {}
+        }
+    }
+    false
 }
 
 impl<'s> Lexer<'s> {
@@ -115,8 +161,19 @@ impl<'s> Lexer<'s> {
     /// The length of the comment that starts here, and of its closing mark.
     fn comment(&mut self) -> Result<Option<(usize, usize)>, Fault> {
         let rest = self.rest();
-        let opens_set = || matches!(self.previous(0).map(|token| token.tok), Some(Tok::Choose | Tok::Colon));
+        let opens_set = || match self.previous(0).map(|token| token.tok) {
+            Some(Tok::Choose | Tok::Colon) => true,
+            Some(Tok::Equals) => digits_len(&rest[2..]) > 0,
+            _ => false,
+        };
         let (open, close) = match rest.as_bytes() {
+            [b'/', b'/', ..] if self.slashes_divide() => return Ok(None),
+            // A Markdown fence.
+            [b'`', b'`', b'`', ..] if self.starts_line => return Ok(Some((prefix_len(rest, |c| c != '\n'), 0))),
+            [b'(', b'*', ..] if self.stars == Stars::MayPoint && is_starred_group(rest) => {
+                self.out.has_starred_group = true;
+                return Ok(None);
+            }
             [b'/', b'/', ..] | [b'#', ..] => return Ok(Some((prefix_len(rest, |c| c != '\n'), 0))),
             [b'-', b'-', ..] => return Ok(self.dashes_start_comment().then(|| (prefix_len(rest, |c| c != '\n'), 0))),
             [b'/', b'*', ..] => ("/*", "*/"),
@@ -142,9 +199,45 @@ impl<'s> Lexer<'s> {
         let fault = Fault::new(self.at, format!("this comment is never closed by `{close}`"));
         Err(match first_close {
             Some(_) => fault.hint(format!("these comments nest, and it holds another `{open}`")),
-            None if open == "(*" => fault.hint("if a pointer was meant: pointers are not supported"),
+            None if open == "(*" => fault.hint("if a pointer was meant, write `(*p)` without a space"),
             None => fault,
         })
+    }
+
+    /// Whether the `//` here is that of a weight, as in `choose 1//2:`, `{0: 1//2, …}` and `const p = 1//2`.
+    fn slashes_divide(&self) -> bool {
+        let after = &self.rest()[2..];
+        let digits = digits_len(after);
+        if digits == 0 || self.touches_previous() != Some(Tok::Number) {
+            return false;
+        }
+        let is = |back: usize, words: &[&str]| {
+            self.previous(back).is_some_and(|token| is_among(token.span.of(self.text), words))
+        };
+        let next = after[digits..].trim_start_matches([' ', '\t', ')']);
+        ((is(1, &["choose", "or"]) || (is(1, &["("]) && is(2, &["choose", "or"]))) && next.starts_with(':'))
+            || (is(1, &[":"]) && next.starts_with([',', '}']))
+            || (is(1, &["=", ":="]) && is(3, &["const"]))
+    }
+
+    /// Whether the `--` here is that of `i--` or `--i` in an expression, or that of `A[i]--`.
+    fn dashes_count_down(&self) -> bool {
+        let after = &self.rest()[2..];
+        let in_test = |back: usize| {
+            self.previous(back)
+                .is_some_and(|token| matches!(token.tok, Tok::Key(Key::If | Key::While | Key::And | Key::Or)))
+        };
+        let opens = |back: usize| self.previous(back).is_some_and(|token| token.tok == Tok::LParen);
+        let compares = after.trim_start_matches(' ').starts_with(['<', '>', '=', '!']);
+        match self.touches_previous() {
+            Some(Tok::RBracket | Tok::RParen) => after.starts_with([';', ')']),
+            Some(Tok::Name | Tok::Maybe(_)) => {
+                after.starts_with([';', ')', ']', ',']) || (compares && (in_test(1) || (opens(1) && in_test(2))))
+            }
+            Some(Tok::LParen) => in_test(1) && after.starts_with(starts_name),
+            Some(Tok::LBracket) => after[word_len(after)..].starts_with(']'),
+            _ => false,
+        }
     }
 
     /// Whether the last token is a variable at the start of a statement, as in `x--`.
@@ -158,11 +251,11 @@ impl<'s> Lexer<'s> {
 
     fn dashes_decrement(&self) -> bool {
         let after = &self.rest()[2..];
-        let name = prefix_len(after, continues_name);
+        let name = word_len(after);
         let postfix = self.after_statement_target() && self.statement_ends_at(after);
         let touches = self.touches_previous().is_some();
         let prefix = name > 0 && after[name..].starts_with([';', ')']) && !self.inside_expression();
-        (postfix && (touches || after.starts_with([';', ')']))) || prefix
+        (postfix && (touches || after.starts_with([';', ')']))) || prefix || self.dashes_count_down()
     }
 
     fn inside_expression(&self) -> bool {
@@ -213,8 +306,8 @@ impl<'s> Lexer<'s> {
         if c.is_ascii_digit() {
             return self.number();
         }
-        if c.is_alphabetic() || c == '_' {
-            let length = prefix_len(rest, continues_name);
+        if starts_name(c) {
+            let length = word_len(rest);
             if length > MAX_NAME {
                 return Err(Fault::new(self.at, format!("this name is longer than the limit of {MAX_NAME} bytes")));
             }
@@ -223,17 +316,29 @@ impl<'s> Lexer<'s> {
         if rest.starts_with("--") && self.dashes_decrement() {
             return Ok((Tok::Bump(Arith::Sub), 2));
         }
-        if rest.starts_with("->") {
-            return Err(Fault::unsupported(self.at, "pointers and records"));
+        if rest.starts_with("//") {
+            return Ok((Tok::Arith(Arith::Div), 2));
         }
         match SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling)) {
             Some((spelling, tok)) => Ok((*tok, spelling.len())),
-            None if matches!(c, '"' | '\'' | '“') => Err(Fault::unsupported(self.at, "strings")),
+            None if matches!(c, '"' | '\'' | '“') => self.string(c),
             None => {
                 let message = format!("unexpected character {} (U+{:04X})", quoted(&c.to_string()), c as u32);
                 Err(Fault::new(self.at, message))
             }
         }
+    }
+
+    fn string(&self, quote: char) -> Result<(Tok, usize), Fault> {
+        let closer = if quote == '“' { '”' } else { quote };
+        let mut is_escaped = false;
+        for (at, c) in self.rest().char_indices().skip(1).take_while(|&(_, c)| c != '\n') {
+            if c == closer && !is_escaped {
+                return Ok((Tok::Text, at + c.len_utf8()));
+            }
+            is_escaped = c == '\\' && !is_escaped;
+        }
+        Err(Fault::new(self.at, format!("this string is not closed by `{closer}` on its line")))
     }
 
     fn number(&self) -> Result<(Tok, usize), Fault> {

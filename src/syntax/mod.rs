@@ -2,7 +2,7 @@
 //!
 //! Courses spell one language in many ways. The `lexer` accepts every spelling of a token, `bracketing` rewrites the
 //! tokens into one canonical bracketing, and a single grammar builds the tree. `sheet` finds line numbers, places and
-//! jumps in between. `bril` reads another language into the same tree.
+//! jumps in between, and `outline` looks ahead for functions and guards. `bril` reads another language into the same tree.
 
 pub mod ast;
 mod bracketing;
@@ -10,7 +10,9 @@ pub mod bril;
 mod closers;
 pub mod expr;
 mod lexer;
+mod outline;
 mod sheet;
+mod sugar;
 mod token;
 
 lalrpop_util::lalrpop_mod!(
@@ -25,6 +27,7 @@ use crate::base::error::{Error, Result};
 use crate::base::text::{alternatives, quoted};
 use ast::{LineNumber, Span, Stmt};
 use bracketing::Bracketed;
+use lexer::{Lexed, Stars};
 use token::{Tok, Token};
 
 /// How a stretch of source is coloured.
@@ -114,7 +117,15 @@ pub fn parse(text: &str) -> Result<Parsed<'_>> {
     if bril::is_text(text) {
         return bril::parse(text);
     }
-    let lexed = lexer::lex(text);
+    let lexed = lexer::lex(text, Stars::MayPoint);
+    if !lexed.has_starred_group {
+        return parse_lexed(text, lexed);
+    }
+    // `(*a) first *)` starts like a pointer, but it is no program unless it is a comment.
+    parse_lexed(text, lexed).or_else(|error| parse_lexed(text, lexer::lex(text, Stars::Comment)).map_err(|_| error))
+}
+
+fn parse_lexed(text: &str, lexed: Lexed) -> Result<Parsed<'_>> {
     let Reading { body, bracketed, numbers: line_numbers } = match (read(text, &lexed.tokens), lexed.fault) {
         (Ok(reading), None) => reading,
         // The tokens stop at the lexer's fault; a later stage that trips over that end has found nothing new.
@@ -155,7 +166,7 @@ fn explain(text: &str, error: ParseError<usize, Tok, Fault>) -> Fault {
         ParseError::InvalidToken { location } => (Span::at(location), Vec::new()),
     };
     let has = |terminal: &str| expected.iter().any(|name| name.trim_matches('"') == terminal);
-    let wanted = if has("true") {
+    let wanted = if has("?") {
         vec!["an expression".to_string()]
     } else {
         let mut wanted = Vec::new();

@@ -8,7 +8,8 @@ use rustc_hash::FxHashSet;
 use super::Fault;
 use super::ast::{LineNumber, definition_digits};
 use super::lexer::label_number;
-use super::token::{Key, Tok, Token, is_assigned};
+use super::outline::{STAR, is_type_colon};
+use super::token::{Key, Tok, Token, is_among, is_assigned, may_start_statement, tok_at, touches_next};
 
 pub struct Sheet {
     pub tokens: Vec<Token>,
@@ -23,27 +24,6 @@ pub fn read(text: &str, tokens: &[Token]) -> Result<Sheet, Fault> {
     Ok(sheet)
 }
 
-fn tok_at(tokens: &[Token], index: usize) -> Tok {
-    tokens.get(index).map_or(Tok::Eof, |token| token.tok)
-}
-
-/// Whether a statement may start with `token`, as far as the token before it tells.
-fn may_start_statement(before: Option<&Token>, token: Token) -> bool {
-    let Some(before) = before else { return true };
-    matches!(before.tok, Tok::Semicolon | Tok::Colon | Tok::Place | Tok::LBrace | Tok::RBrace)
-        || matches!(before.tok.key(), Some(Key::Then | Key::Else | Key::Do | Key::Begin | Key::Repeat | Key::Is))
-        || (token.starts_line && !before.tok.wants_operand())
-}
-
-/// Whether the colon at `index` stands before a type, as in `x : int` and `x : {0..3}`.
-fn is_type_colon(tokens: &[Token], index: usize) -> bool {
-    match tok_at(tokens, index + 1) {
-        Tok::Maybe(Key::Declare) => !tok_at(tokens, index + 2).is_word() || tokens[index + 2].starts_line,
-        Tok::LBrace => tok_at(tokens, index + 3) == Tok::Range || matches!(tok_at(tokens, index + 2), Tok::Arith(_)),
-        _ => false,
-    }
-}
-
 /// The digits of the line number that starts at `index`, and how many tokens it has.
 fn number_at<'s>(text: &'s str, tokens: &[Token], index: usize, kept: &[Token]) -> Option<(&'s str, usize)> {
     let (first, next) = (tokens[index], *tokens.get(index + 1)?);
@@ -52,7 +32,7 @@ fn number_at<'s>(text: &'s str, tokens: &[Token], index: usize, kept: &[Token]) 
     let in_margin = at_statement && (first.starts_line || kept.last().is_some_and(|last| last.tok == Tok::Colon));
     match (first.tok, next.tok) {
         (Tok::Number, Tok::Colon) if first.starts_line || at_statement => Some((word, 2)),
-        (Tok::Name, Tok::Colon) if at_statement && !is_type_colon(tokens, index + 1) => {
+        (Tok::Name, Tok::Colon) if at_statement && !is_type_colon(text, tokens, index + 1) => {
             Some((definition_digits(word)?, 2))
         }
         _ if !in_margin => None,
@@ -61,6 +41,7 @@ fn number_at<'s>(text: &'s str, tokens: &[Token], index: usize, kept: &[Token]) 
         }
         (Tok::Number, Tok::Dot | Tok::RParen) if first.span.end == next.span.start => Some((word, 2)),
         (Tok::Number, _) if next.starts_line => Some((word, 1)),
+        (Tok::Number, STAR) if first.span.end < next.span.start && touches_next(tokens, index + 1) => Some((word, 1)),
         (Tok::Number, Tok::Arith(_) | Tok::Compare(_) | Tok::Comma | Tok::Range | Tok::Semicolon) => None,
         (Tok::Number, Tok::Assign | Tok::Equals) => None,
         (Tok::Number, _) if first.span.end < next.span.start => Some((word, 1)),
@@ -84,16 +65,44 @@ struct Margin {
     text_start: u32,
 }
 
+/// Whether the `of` at `index` is that of `case x of 1: …`.
+fn opens_cases(tokens: &[Token], index: usize) -> bool {
+    let value =
+        index + 1 + usize::from(matches!(tok_at(tokens, index + 1), Tok::Arith(_) | Tok::Box | Tok::Key(Key::Or)));
+    tok_at(tokens, value) == Tok::Number
+}
+
 fn take_numbers(text: &str, tokens: &[Token]) -> Result<Sheet, Fault> {
     let (mut kept, mut numbers, mut margins) = (Vec::<Token>::new(), Vec::<LineNumber>::new(), Vec::new());
     let (mut index, mut in_choice, mut number_end) = (0, false, None);
+    // For each open `case … of`, whether its line has a number.
+    let mut cases: Vec<bool> = Vec::new();
     while let Some(&(mut token)) = tokens.get(index) {
         if token.starts_line {
             number_end = None;
         }
+        let word = token.span.of(text);
+        if word.eq_ignore_ascii_case("of")
+            && kept.last().is_some_and(|last| last.tok.ends_operand())
+            && opens_cases(tokens, index)
+        {
+            cases.push(numbers.last().is_some_and(|last| last.line_end > token.span.start));
+        } else if word.eq_ignore_ascii_case("esac") {
+            cases.pop();
+        }
+        // The `1:` of an arm is a value or a weight, unless it stands where the lines round it have their numbers.
+        let is_arm = match cases.last() {
+            Some(&is_numbered) => !(is_numbered && token.starts_line),
+            None => {
+                !token.starts_line && kept.last().is_some_and(|last| is_among(last.span.of(text), &["choose", "or"]))
+            }
+        };
         // The `0:` in `x ?= {0: 1/2, 1: 1/2}` is a value.
         in_choice = token.tok == Tok::Choose || (in_choice && token.tok != Tok::RBrace);
-        if !in_choice && let Some((digits, length)) = number_at(text, tokens, index, &kept) {
+        if !in_choice
+            && !is_arm
+            && let Some((digits, length)) = number_at(text, tokens, index, &kept)
+        {
             let span = token.span.to(tokens[index + length - 1].span);
             let line_end = match numbers.last() {
                 Some(last) if last.line_end > span.end => last.line_end,
@@ -167,7 +176,7 @@ fn mark_places(text: &str, tokens: &[Token]) -> Vec<Token> {
             && tok_at(tokens, index + 1) == Tok::Colon
             && text[token.span.end..tokens[index + 1].span.start].trim().is_empty()
             && (after_bracket || may_start_statement(kept.last(), token))
-            && !is_type_colon(tokens, index + 1)
+            && !is_type_colon(text, tokens, index + 1)
         {
             kept.push(Token { tok: Tok::Place, span: token.span.to(tokens[index + 1].span), ..token });
             index += 2;
@@ -216,7 +225,7 @@ fn mark_jumps(text: &str, tokens: &[Token]) -> Vec<Token> {
         } else if !is_operand && matches!(word.as_str(), "if" | "iftrue" | "ifnz" | "ifn" | "ifnot" | "iffalse" | "ifz")
         {
             condition = Some((kept.len(), matches!(word.as_str(), "if" | "iftrue" | "ifnz")));
-        } else if !may_stand_in_test(token.tok) {
+        } else if !token.tok.may_stand_in_test() {
             condition = None;
         }
         kept.push(token);
@@ -231,13 +240,6 @@ fn is_jump(tokens: &[Token], index: usize, before: Tok) -> bool {
     let has_target = !next.starts_line && (next.tok.is_word() || matches!(next.tok, Tok::Number | Tok::LParen));
     let is_named = matches!(before, Tok::LParen | Tok::LBracket | Tok::Maybe(_)) && !tokens[index].starts_line;
     !is_assigned(tokens, index) && (has_target || !is_named || next.tok == Tok::Key(Key::End))
-}
-
-fn may_stand_in_test(tok: Tok) -> bool {
-    match tok {
-        Tok::Key(key) => matches!(key, Key::And | Key::Or | Key::Not | Key::True | Key::False | Key::Infinity),
-        _ => !matches!(tok, Tok::Semicolon | Tok::LBrace | Tok::RBrace | Tok::Place | Tok::Assign),
-    }
 }
 
 /// A place that stands further left than the line before it hangs in the margin, and so does one at the left edge.

@@ -47,10 +47,29 @@ pub enum Key {
     Rand,
     Infinity,
     Predicate(Predicate),
-    // Only `sheet` makes the rest.
+    // Only `sheet` makes the next two.
     Goto,
     /// The `if` of `if b goto P`, with the outcome on which it jumps.
     JumpIf(bool),
+    // Only `bracketing` makes the rest, from names and keywords in their places.
+    Function,
+    /// The `if` of `if b -> S fi`.
+    GuardedIf,
+    /// The `do` of `do b -> S od`.
+    GuardedDo,
+    Switch,
+    CaseOf,
+    Choose,
+    Fail,
+    PrintAll,
+    Free,
+    Null,
+    /// `alloc a`
+    Alloc,
+    /// An allocation that has arguments.
+    Malloc,
+    /// An allocation that has none.
+    New,
 }
 
 #[rustfmt::skip]
@@ -87,6 +106,8 @@ pub enum Tok {
     Maybe(Key),
     Number,
     Decimal,
+    /// A string, with its quotes.
+    Text,
     Label(u32),
     Assign,
     /// A lone `=`: an assignment or a comparison, depending on its place.
@@ -110,11 +131,29 @@ pub enum Tok {
     Colon,
     Dot,
     Range,
+    /// `->`
+    Arrow,
+    /// `[]`
+    Box,
     Eof,
     /// `L1:`, with its colon. Only `sheet` makes it.
     Place,
     // Only `bracketing` makes the rest.
     Memory,
+    /// The name in `f(a)`.
+    Callee,
+    /// The `&` of `&x`.
+    Address,
+    /// The `++` of `i++` inside an expression.
+    Postfix(Arith),
+    /// Text whose value is not modelled, such as `sizeof(int)`.
+    Unknown,
+    /// The start of `(q, r) = f(a)`.
+    Results,
+    /// The start of a variable's declaration.
+    Variable,
+    /// The start of a group that is the scope of what it declares.
+    Scope,
     /// The brackets of `[S]^ℓ`.
     BlockOpen,
     BlockClose,
@@ -144,6 +183,23 @@ impl Tok {
         matches!(self, Self::Assign | Self::Equals | Self::Choose | Self::Bump(_) | Self::Update(_))
     }
 
+    pub fn ends_operand(self) -> bool {
+        matches!(self, Self::Name | Self::Number | Self::Any | Self::RParen | Self::RBracket)
+            || matches!(
+                self,
+                Self::Unknown | Self::Postfix(_) | Self::Key(Key::True | Key::False | Key::Null | Key::New)
+            )
+    }
+
+    pub fn may_stand_in_test(self) -> bool {
+        match self {
+            Self::Key(key) => matches!(key, Key::And | Key::Or | Key::Not | Key::True | Key::False | Key::Infinity),
+            Self::Semicolon | Self::LBrace | Self::RBrace | Self::Place | Self::Assign => false,
+            Self::Arrow | Self::Box | Self::Eof => false,
+            _ => true,
+        }
+    }
+
     /// Whether an operand must come next.
     pub fn wants_operand(self) -> bool {
         matches!(self, Self::Assign | Self::Equals | Self::Update(_) | Self::Arith(_) | Self::Compare(_) | Self::Comma)
@@ -155,6 +211,7 @@ impl Tok {
 #[rustfmt::skip]
 pub const SYMBOLS: &[(&str, Tok)] = &[
     (";", Tok::Semicolon), (":=", Tok::Assign), ("≔", Tok::Assign), ("←", Tok::Assign), ("?=", Tok::Choose),
+        ("->", Tok::Arrow), ("→", Tok::Arrow), ("[]", Tok::Box), ("□", Tok::Box), ("▯", Tok::Box), ("⫿", Tok::Box),
     ("(", Tok::LParen), (")", Tok::RParen), ("[", Tok::LBracket), ("]", Tok::RBracket), ("{", Tok::LBrace), ("}", Tok::RBrace),
     ("++", Tok::Bump(Arith::Add)),
     ("+=", Tok::Update(Arith::Add)), ("-=", Tok::Update(Arith::Sub)), ("*=", Tok::Update(Arith::Mul)),
@@ -193,4 +250,25 @@ pub fn is_arrow(tokens: &[Token], index: usize) -> bool {
 /// Whether a statement that starts with the word at `index` assigns to it.
 pub fn is_assigned(tokens: &[Token], index: usize) -> bool {
     tokens.get(index + 1).is_some_and(|next| next.tok.assigns()) || is_arrow(tokens, index + 1)
+}
+
+pub fn tok_at(tokens: &[Token], index: usize) -> Tok {
+    tokens.get(index).map_or(Tok::Eof, |token| token.tok)
+}
+
+/// Whether the token at `index` touches the next one.
+pub fn touches_next(tokens: &[Token], index: usize) -> bool {
+    tokens.get(index + 1).is_some_and(|next| tokens[index].span.end == next.span.start)
+}
+
+pub fn is_among(word: &str, words: &[&str]) -> bool {
+    words.iter().any(|known| known.eq_ignore_ascii_case(word))
+}
+
+/// Whether a statement may start with `token`, as far as the token before it tells.
+pub fn may_start_statement(before: Option<&Token>, token: Token) -> bool {
+    let Some(before) = before else { return true };
+    matches!(before.tok, Tok::Semicolon | Tok::Colon | Tok::Place | Tok::LBrace | Tok::RBrace)
+        || matches!(before.tok.key(), Some(Key::Then | Key::Else | Key::Do | Key::Begin | Key::Repeat | Key::Is))
+        || (token.starts_line && !before.tok.wants_operand())
 }

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::dialects::PAIRS;
 use crate::generate::{CORE, RECURSIVE, RICH, Spelling, tree};
 use crate::laws::seeds;
 use crate::support::{Desk, holds, result, show, solve};
@@ -214,13 +215,7 @@ fn errors_name_their_place_and_cause() {
         ("x = y = 0", "a second `=`"),
         ("x := y^2", "powers are not supported"),
         ("x := (a < b) + 1", "expected a number here, found a condition"),
-        ("a[1] := 2", "arrays other than `M` are not supported"),
-        ("x := *p", "pointers are not supported"),
-        ("x := &y", "pointers are not supported"),
-        ("x := r.f", "records are not supported"),
         ("goto done", "p:1:6: error: unknown place `done`"),
-        ("x := f(1)", "functions with results are not supported"),
-        ("int f(int a) { return a; }", "functions with results are not supported"),
         ("Y := [[x := 1]]", "macros"),
         ("x := 1 /* open", "never closed"),
         ("x := 1 @", "unexpected character `@`"),
@@ -245,6 +240,19 @@ fn limits_give_a_short_refusal() {
         (format!("x := 1{}", " + 1".repeat(100_000)), "longer than the limit"),
         (format!("x := {}", "9".repeat(100_000)), "longer than the limit"),
         (format!("{} := 1", "x".repeat(100_000)), "longer than the limit"),
+        (format!("x := {}1", "f(".repeat(100_000)), "longer than the limit"),
+        (format!("x := {}1", "A[".repeat(100_000)), "longer than the limit"),
+        (format!("{}p := 1", "*".repeat(100_000)), "longer than the limit"),
+        (format!("p := {}1", "alloc ".repeat(100_000)), "longer than the limit"),
+        (format!("f() {}", "{".repeat(100_000)), "nested deeper than the limit"),
+        ("do a -> if b -> ".repeat(20_000), "nested deeper than the limit"),
+        ("skip [] (".repeat(20_000), "nested deeper than the limit"),
+        ("switch (a) { case 1: ".repeat(20_000), "nested deeper than the limit"),
+        ("case a of 1: ".repeat(20_000), "nested deeper than the limit"),
+        ("choose 1: ".repeat(20_000), "nested deeper than the limit"),
+        (format!("choose 1: skip{} ro", " or 1: skip".repeat(20_000)), "nested deeper than the limit"),
+        ("class C { ".repeat(20_000), "nested deeper than the limit"),
+        ("f() { ".repeat(20_000), "at the top level"),
         (" ".repeat(17 << 20), "larger than the limit"),
     ];
     for (source, refusal) in inputs {
@@ -260,6 +268,12 @@ fn programs_just_within_the_limits_are_solved() {
     let long = format!("x := 0{}; if {}true then skip", " + 1".repeat(1990), "not ".repeat(3900));
     holds(&solve(&nested, "-a lv --order rpo"), "1/entry [a]");
     holds(&solve(&long, ""), "2/entry/x [1990,1990]");
+    let calls = format!("x := {}1{}", "f(".repeat(1300), ")".repeat(1300));
+    let elements = format!("x := {}1{}; y := {}p", "A[".repeat(1300), "]".repeat(1300), "*".repeat(3900));
+    let guards = format!("{}skip{}", "if a -> ".repeat(498), " fi".repeat(498));
+    for source in [calls, elements, guards, format!("skip{}", " [] skip".repeat(2000))] {
+        holds(&solve(&source, "-a lv --order rpo"), "status fixpoint");
+    }
     holds(&show(&"x := x + 1;\n".repeat(100_000), "flow"), "final [100000]");
 }
 
@@ -301,15 +315,18 @@ fn every_encoding_gives_the_same_result() {
 fn mangled_programs_never_panic() {
     let pieces = [
         "(", ")", "[", "]", "{", "}", ";", "\n", "^", "--", "end", "od", "if", "else", "for", ":=", "=", "²", "é",
-        "(*", ",", " ", "call", "0",
+        "(*", ",", " ", "call", "0", "*", "&", "->", "[]", ":", ".", "..", "++", "//", "\"", "int ", "f(", " or ",
+        " fi ", "case ", "var ", "const ", "new ", "alloc ", "return ", "r.a", "1",
     ];
     let mut accepted = 0;
-    for seed in seeds(1500) {
+    for seed in seeds(4000) {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let mut letters: Vec<char> =
-            SPELLINGS[rng.usize(..SPELLINGS.len())].print(&tree(seed % 50, RECURSIVE)).chars().collect();
+        let mut letters: Vec<char> = match seed % 3 {
+            0 => SPELLINGS[rng.usize(..SPELLINGS.len())].print(&tree(seed % 50, RECURSIVE)).chars().collect(),
+            _ => PAIRS[rng.usize(..PAIRS.len())].0.chars().collect(),
+        };
         for _ in 0..rng.u8(1..3) {
-            let at = rng.usize(..letters.len());
+            let at = rng.usize(..=letters.len());
             letters.splice(at..(at + rng.usize(..4)).min(letters.len()), pieces[rng.usize(..pieces.len())].chars());
         }
         let source: String = letters.into_iter().collect();

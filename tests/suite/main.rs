@@ -6,6 +6,7 @@ mod cases;
 mod cli;
 mod closers;
 mod conventions;
+mod dialects;
 mod faults;
 mod files;
 mod generate;

@@ -47,6 +47,8 @@ struct Builder<'s> {
     parameters: Vec<&'s str>,
     /// The undeclared functions that have had their warning.
     undeclared: FxHashSet<&'s str>,
+    /// Each `print_all`. It gets its operands when all variables are known.
+    prints_of_all: Vec<NodeId>,
     labels: Labels,
     jumps: Jumps<'s>,
     scope: ProcId,
@@ -67,6 +69,7 @@ pub fn build<'s>(source: &'s str, parsed: Parsed<'s>, alone: Option<&str>) -> Re
     let shape = builder.sequence(body)?;
     builder.program.procedures[MAIN].shape = builder.follows_nesting(&shape).then_some(shape);
     builder.note_parameters();
+    builder.fill_prints_of_all()?;
     builder.finish()
 }
 
@@ -182,6 +185,10 @@ impl<'s> Builder<'s> {
                     self.add(statement)?;
                 }
             }
+            Stmt::Scope(body) => {
+                let shapes = self.sequence(body)?;
+                self.shapes.extend(shapes);
+            }
             Stmt::Proc(procedure) => self.procedure(*procedure)?,
             Stmt::Range { names, low, high } => {
                 self.program.ranges.extend(names.iter().map(|name| (name.to_string(), low.clone(), high.clone())));
@@ -240,6 +247,10 @@ impl<'s> Builder<'s> {
             Action::Choose(target, choice) => Block::Choose(self.target(target, span)?, choice),
             Action::Read(target) => Block::Read(self.target(target, span)?),
             Action::Print(value) => Block::Print(self.expr(&value, span)?),
+            Action::PrintAll => {
+                self.prints_of_all.push(self.program.nodes.next_id());
+                Block::Skip
+            }
             Action::Use(value) => Block::Use(self.expr(&value, span)?),
             Action::Assume(condition) => Block::Assume(self.expr(&condition, span)?),
             Action::Assert(condition) => Block::Assert(self.expr(&condition, span)?),

@@ -4,9 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::Builder;
 use crate::base::error::Result;
-use crate::base::text::quoted;
-use crate::flow::{MAIN, ProcId, VarId, Variable, VariableKind};
+use crate::base::text::{grouped, quoted};
+use crate::flow::{Block, Expr, MAIN, ProcId, VarId, Variable, VariableKind};
 use crate::syntax::ast::{Declared, Span};
+
+/// The number of `print_all`s times the number of variables.
+const MAX_PRINTED: usize = 4_000_000;
 
 #[derive(Default)]
 pub struct Names<'s> {
@@ -97,6 +100,25 @@ impl<'s> Builder<'s> {
         let global = self.new_variable(MAIN, name.to_string(), kind);
         self.names.variables.insert((MAIN, name), global);
         global
+    }
+
+    /// Makes each `print_all` print the globals and the variables of its own procedure.
+    pub(super) fn fill_prints_of_all(&mut self) -> Result<()> {
+        for (count, &id) in self.prints_of_all.iter().enumerate() {
+            let node = &self.program.nodes[id];
+            if (count + 1) * self.program.variables.len() > MAX_PRINTED {
+                let message = format!("`print_all` is past the limit of {} values in all", grouped(MAX_PRINTED));
+                return Err(self.error_over(node.mark.span, message));
+            }
+            let mut operands = Vec::new();
+            for (index, variable) in self.program.variables.enumerated() {
+                if [MAIN, node.scope].contains(&variable.scope) && !variable.is_hidden() && !variable.is_array() {
+                    operands.push(Expr::Var(index));
+                }
+            }
+            self.program.nodes[id].block = Block::Print(Expr::Opaque("".into(), operands.into()));
+        }
+        Ok(())
     }
 
     /// A variable that is overwritten as a whole.

@@ -64,7 +64,7 @@ impl<'s> Survey<'s> {
                     self.sequence(&case.body);
                 }
             }
-            Stmt::Declare { initial, .. } => self.sequence(initial),
+            Stmt::Declare { initial: body, .. } | Stmt::Scope(body) => self.sequence(body),
             Stmt::Proc(procedure) => {
                 let outside = self.inside.replace(procedure.name);
                 self.sequence(&procedure.body);
@@ -78,6 +78,7 @@ impl<'s> Survey<'s> {
         match action {
             Action::Skip | Action::Stop | Action::Break | Action::Continue | Action::Goto(_) | Action::Return(None) => {
             }
+            Action::PrintAll => {}
             Action::Assign(target, value) => {
                 self.assigned.insert(target);
                 self.term(value);

@@ -168,8 +168,15 @@ impl Bracketer<'_> {
                 pass.group(Some(header)).map(|_| Body::Bracketed)
             } else if closing != Closing::Never {
                 pass.sequence(Some(header)).map(|()| Body::Unclosed)
-            } else if first.tok == Tok::Semicolon || pass.ends_sequence(0) {
+            } else if first.tok == Tok::Eof {
                 Err(pass.expected("a statement").hint("write `skip` for an empty body"))
+            } else if first.tok == Tok::Semicolon || pass.ends_sequence(0) {
+                let gap = pass.separators();
+                if !pass.ends_sequence(gap) && (pass.peek(gap).tok.opens_group() || !pass.peek(gap).starts_line) {
+                    let message = format!("this `;` is read as the whole body of {}", pass.construct(header));
+                    pass.warn(first, message, "remove it, or write `skip` for an empty body");
+                }
+                Ok(Body::Bare(first))
             } else {
                 pass.statement().map(|()| Body::Bare(first))
             }

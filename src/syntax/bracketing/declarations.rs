@@ -1,180 +1,233 @@
-//! Variables, procedures and `main`.
+//! Declarations of variables, arrays, records and constants.
 
-use super::{Bracketer, Outcome};
-use crate::base::text::quoted;
-use crate::syntax::token::{Key, Tok};
+use super::scopes::Meaning;
+use super::types::Type;
+use super::{Bracketer, Emitted, Outcome};
+use crate::base::text::{grouped, quoted};
+use crate::syntax::expr::Arith;
+use crate::syntax::lexer::MAX_TOKENS;
+use crate::syntax::outline::{STAR, is_type_colon};
+use crate::syntax::token::{Key, Tok, Token, is_among};
 
-impl Bracketer<'_> {
-    /// Whether the next word is a security level, as in `low int x`.
-    fn at_qualifier(&self) -> bool {
-        matches!(self.word(0), "low" | "high") && self.key_at(1) == Some(Key::Declare)
-    }
-
+impl<'s> Bracketer<'s> {
     pub(super) fn at_declaration(&self) -> bool {
-        self.key() == Some(Key::Declare) || self.at_qualifier()
+        let is_element = self.follows(1, Tok::LBracket);
+        (self.key() == Some(Key::Declare) && !is_element)
+            || (self.is_word_at(0, &["const"]) && self.peek(1).tok.is_word())
+            || self.at_type_word()
+            || self.at_level()
+            || self.at_record_type()
     }
 
     pub(super) fn declaration(&mut self) -> Outcome {
-        if self.at_qualifier() {
-            self.skip_keyword();
+        let (start, keyword) = (self.at, self.peek(0));
+        let is_section = self.peek(1).starts_line;
+        let shared = self.leading_type()?;
+        let has =
+            |words: &[&str]| self.tokens[start..self.at].iter().any(|token| is_among(token.span.of(self.text), words));
+        let (is_constant, is_alias) = (has(&["const", "final"]), has(&["typedef"]));
+        match &shared {
+            Type::Record(fields) if is_alias && self.tok().is_word() => {
+                self.scopes.record_types.insert(self.word(0), fields.clone());
+                self.skip();
+                return self.end_of_statement();
+            }
+            _ if is_alias => return Err(self.unsupported("`typedef`s other than those of records")),
+            Type::Record(_) if self.tok() == Tok::Semicolon || self.peek(0).starts_line => return Ok(()),
+            _ => {}
         }
-        let keyword = self.skip_keyword();
-        if self.in_procedure {
+        if self.in_procedure && !self.outline.has_scopes && matches!(shared, Type::Number) {
             let message = "a variable declared in a procedure is read as global".to_string();
-            self.warn(keyword, message, "only parameters are local");
+            self.warn(keyword, message, "only parameters are local; a function, `f(a) { … }`, has local variables");
         }
-        let mut untyped = Vec::new();
         loop {
-            self.declare();
-            match (self.tok(), self.peek(1).tok) {
-                (Tok::Arith(_), _) => return Err(self.unsupported("pointers")),
-                (Tok::LBracket, _) => return Err(self.arrays()),
-                (_, Tok::LBracket) if !self.peek(1).starts_line => return Err(self.arrays()),
-                (_, Tok::LParen) if !self.peek(1).starts_line => return Err(self.functions()),
-                (name, Tok::Assign | Tok::Equals) if name.is_word() => self.elementary()?,
-                (name, _) if name.is_word() => untyped.push(self.skip().span),
-                _ => return Err(self.expected("a name")),
+            self.declarators(&shared, is_constant)?;
+            if self.eat(Tok::Comma) {
+                continue;
             }
-            if self.eat(Tok::Colon) {
-                let names = std::mem::take(&mut untyped);
-                if self.tok() == Tok::LBrace {
-                    self.emit(Tok::Key(Key::Declare));
-                    self.out.tokens.extend(names.iter().map(|&name| (Tok::Name, name)));
-                    self.set()?;
-                } else if self.word(0).eq_ignore_ascii_case("array") {
-                    return Err(self.arrays());
-                } else if !self.eat_keyword(Key::Declare) {
-                    return Err(self.expected("`int` or a range such as `{0..3}`"));
-                }
-                if let (Tok::Assign | Tok::Equals, [name]) = (self.tok(), names.as_slice()) {
-                    self.out.tokens.push((Tok::Name, *name));
-                    self.pass(Tok::Assign);
-                    self.phrase(false)?;
-                    self.emit(Tok::Semicolon);
-                }
-            }
-            if !self.eat(Tok::Comma) {
+            // Pascal and pWhile write `var` or `const` once, above several declarations.
+            let gap = self.separators();
+            let is_indented = is_section && self.peek(gap).indent > keyword.indent;
+            if !(self.is_typed_at(gap) || (is_constant && is_indented && self.peek(gap + 1).tok == Tok::Equals)) {
                 return if self.at_group() { Ok(()) } else { self.end_of_statement() };
             }
+            self.at += gap;
         }
     }
 
-    /// Notes the name here. There are no block scopes, so one that hides an outer name is worth a warning.
-    fn declare(&mut self) {
-        let token = self.peek(0);
-        let name = token.span.of(self.text);
-        match self.declared.get(name) {
-            Some(&(depth, line)) if depth < self.depth && !self.in_procedure => {
-                let message = format!("this {} is read as the same variable as that of line {line}", quoted(name));
-                self.warn(token, message, "blocks have no variables of their own; give this one another name");
-            }
-            Some(_) => {}
-            None => {
-                self.declared.insert(name, (self.depth, token.line));
-                self.scopes.push(name);
+    /// Whether `x, y : int` starts `ahead` tokens on.
+    fn is_typed_at(&self, mut ahead: usize) -> bool {
+        while self.peek(ahead).tok.is_word() {
+            let is_sized = self.peek(ahead + 1).tok == Tok::LBracket && self.peek(ahead + 3).tok == Tok::RBracket;
+            ahead += if is_sized { 4 } else { 1 };
+            match self.peek(ahead).tok {
+                Tok::Comma => ahead += 1,
+                Tok::Colon => return is_type_colon(self.text, self.tokens, self.at + ahead),
+                _ => return false,
             }
         }
+        false
     }
 
-    /// Forgets what was declared inside the statement that ends here.
-    pub(super) fn leave_scopes(&mut self) {
-        while let Some(name) = self.scopes.pop_if(|name| self.declared[name].0 > self.depth) {
-            self.declared.remove(name);
+    /// Names up to one that has a type or a first value after it.
+    fn declarators(&mut self, shared: &Type<'s>, is_constant: bool) -> Outcome {
+        let mut names = vec![self.declarator(shared)?];
+        while self.eat(Tok::Comma) {
+            names.push(self.declarator(shared)?);
         }
+        let trailing = if self.eat(Tok::Colon) { Some(self.trailing_type()?) } else { None };
+        let count = names.len();
+        for (index, (name, own)) in names.into_iter().enumerate() {
+            let is_last = index + 1 == count && (trailing.is_none() || count == 1);
+            let has_value = is_last && matches!(self.tok(), Tok::Assign | Tok::Equals);
+            match own.as_ref().or(trailing.as_ref()).unwrap_or(shared) {
+                Type::Record(_) if has_value => return Err(self.record_values()),
+                Type::Record(fields) => {
+                    let used = self.outline.fields.get(name.span.of(self.text));
+                    for &span in used.into_iter().flatten().filter(|_| self.outline.has_scopes) {
+                        self.out
+                            .tokens
+                            .extend([Tok::Variable, Tok::Name, Tok::Open, Tok::Close].map(|tok| (tok, span)));
+                    }
+                    self.check_hiding(name, self.outline.has_scopes);
+                    self.note(name, Meaning::Record(fields.clone()));
+                }
+                Type::Array(size) => self.array(name, size, has_value)?,
+                scalar => self.scalar(name, scalar, has_value, is_constant)?,
+            }
+            // Each name gets a copy of the type.
+            if self.out.tokens.len() > 4 * MAX_TOKENS {
+                let limit = grouped(MAX_TOKENS);
+                return Err(
+                    self.fault(format!("written out, the declarations are longer than the limit of {limit} tokens"))
+                );
+            }
+        }
+        Ok(())
     }
 
-    pub(super) fn procedure(&mut self) -> Outcome {
-        if self.enclosing > 0 {
-            return Err(self.fault("a procedure must be declared at the top level").hint("is an `end` missing above?"));
+    /// `x`, `*p` or `A[10]`, with its type if that is not the shared one.
+    fn declarator(&mut self, shared: &Type<'s>) -> Outcome<(Token, Option<Type<'s>>)> {
+        let mut own = None;
+        while self.eat(STAR) {
+            own = Some(Type::Pointer);
         }
-        let header = self.pass(Tok::Key(Key::Proc));
-        self.name()?;
-        if self.eat(Tok::LParen) {
-            self.parameters()?;
-        }
-        self.in_procedure = true;
-        let has_is = self.key() == Some(Key::Is);
-        let bracketed = if has_is {
-            self.closers.brackets_end_procedures && self.peek(1).tok.opens_group()
-        } else {
-            self.at_group()
-        };
-        if !has_is && !bracketed {
-            return Err(self.expected("`is`"));
-        }
-        self.emit(Tok::Key(Key::Is));
-        self.eat_keyword(Key::Is);
-        self.labels(false)?;
-        if bracketed {
-            let closer = self.enclose(|pass| pass.group(None))?;
-            self.out.tokens.push((Tok::Key(Key::End), closer.span));
-        } else {
-            self.enclose(|pass| pass.sequence(None))?;
-            self.emit(Tok::Key(Key::End));
-            self.close(header, Tok::Key(Key::End), "end")?;
-        }
-        self.in_procedure = false;
-        self.labels(false)
-    }
-
-    pub(super) fn name(&mut self) -> Outcome {
-        if !self.tok().is_word() {
+        if self.tok() == Tok::LParen && self.peek(1).tok == STAR {
+            return Err(self.function_values());
+        } else if !self.tok().is_word() || self.word(0).contains('.') {
             return Err(self.expected("a name"));
         }
-        self.pass(Tok::Name);
-        Ok(())
+        let name = self.skip();
+        if self.follows(0, Tok::LBracket) || self.follows(0, Tok::Box) {
+            own = Some(self.array_of(own.as_ref().unwrap_or(shared))?);
+        }
+        Ok((name, own))
     }
 
-    /// Emits `val` or `res` before every parameter.
-    fn parameters(&mut self) -> Outcome {
-        let mut mode = Key::Val;
-        while !self.eat(Tok::RParen) {
-            while let Some(key @ (Key::Val | Key::Res | Key::Declare)) =
-                self.key().filter(|_| self.peek(1).tok.is_word())
-            {
-                if self.word(0).eq_ignore_ascii_case("var") {
-                    return Err(self
-                        .unsupported("`var` parameters")
-                        .hint("use `val` to pass in and `res` to pass out"));
-                }
-                mode = if key == Key::Declare { mode } else { key };
-                self.skip_keyword();
-            }
-            self.emit(Tok::Key(mode));
-            self.name()?;
-            if !self.eat(Tok::Comma) && !self.eat(Tok::Semicolon) && self.tok() != Tok::RParen {
-                return Err(self.expected("`,` or `)`"));
-            }
+    fn scalar(&mut self, name: Token, kind: &Type<'s>, has_value: bool, is_constant: bool) -> Outcome {
+        let literal = if has_value && is_constant { self.literal() } else { Vec::new() };
+        if literal.iter().any(|&(tok, span)| tok == Tok::Decimal || span.of(self.text) == "//") {
+            self.at += 1 + literal.len();
+            self.note(name, Meaning::Fraction(literal));
+            return Ok(());
+        }
+        let is_own = self.outline.has_scopes || matches!(kind, Type::Pointer);
+        self.check_hiding(name, is_own);
+        self.note(name, Meaning::Variable);
+        let named = |tok: Tok| (tok, name.span);
+        if is_own {
+            self.out.tokens.extend([Tok::Variable, Tok::Name, Tok::Open].map(named));
+        }
+        if let Type::Range(values) = kind {
+            self.out.tokens.extend([Tok::Key(Key::Declare), Tok::Name].map(named));
+            self.out.tokens.extend_from_slice(values);
+        }
+        if has_value {
+            self.out.tokens.push(named(Tok::Name));
+            self.first_value()?;
+        } else if let Type::Input(value) = kind {
+            self.out.tokens.extend([Tok::Name, Tok::Assign].map(named));
+            self.out.tokens.extend_from_slice(value);
+            self.emit(Tok::Semicolon);
+        }
+        if is_own {
+            self.emit(Tok::Close);
+        }
+        if !literal.is_empty() {
+            self.note(name, Meaning::Constant(literal));
         }
         Ok(())
     }
 
-    pub(super) fn at_main(&self) -> bool {
-        let name = usize::from(self.key() == Some(Key::Declare));
-        self.word(name) == "main" && self.peek(name + 1).tok == Tok::LParen && self.enclosing == 0 && !self.in_main
+    /// `= a`, with its labels.
+    fn first_value(&mut self) -> Outcome {
+        let by_equals = self.pass(Tok::Assign).tok == Tok::Equals;
+        self.value(by_equals)?;
+        self.bare_labels()?;
+        self.emit(Tok::Semicolon);
+        Ok(())
     }
 
-    /// `main(x, y) { … }`. Its parameters are unknown at the start, like every other variable.
-    pub(super) fn main(&mut self) -> Outcome {
-        self.eat_keyword(Key::Declare);
-        self.at += 2;
-        while self.tok().is_word() || self.tok() == Tok::Comma {
-            let token = self.skip();
-            if token.tok.is_word() && !self.tok().is_word() {
-                self.out.parameters.push(token.span);
+    /// The tokens after the `=` here, if they are no more than a number or a fraction.
+    fn literal(&self) -> Emitted {
+        let length = match (self.peek(1).tok, self.peek(2).tok, self.peek(3).tok) {
+            (Tok::Number, Tok::Arith(Arith::Div), Tok::Number) => 3,
+            (Tok::Arith(Arith::Sub), Tok::Number, _) => 2,
+            (Tok::Number | Tok::Decimal, ..) => 1,
+            _ => 0,
+        };
+        let after = self.peek(1 + length);
+        let ends =
+            matches!(after.tok, Tok::Semicolon | Tok::Comma) || (after.starts_line && !after.tok.wants_operand());
+        (1..=length).filter(|_| ends).map(|ahead| (self.peek(ahead).tok, self.peek(ahead).span)).collect()
+    }
+
+    fn array(&mut self, name: Token, size: &Emitted, has_value: bool) -> Outcome {
+        let has_elements = has_value && self.peek(1).tok == Tok::LBrace;
+        let mut size = size.clone();
+        if size.is_empty() && has_value && self.word(1) == "new" && self.peek(3).tok == Tok::LBracket {
+            self.skip();
+            self.skip_keyword();
+            self.check_integer_type()?;
+            self.skip_keyword();
+            if let Type::Array(allocated) = self.array_of(&Type::Number)? {
+                size = allocated;
             }
+        } else if size.is_empty() && !has_elements {
+            // Java's `int[] a` refers to an array that is made elsewhere.
+            return self.scalar(name, &Type::Pointer, has_value, false);
+        } else if has_value && !has_elements {
+            self.skip();
+            return Err(self.expected("the array's values, as in `{1, 2, 3}`"));
         }
-        self.expect(Tok::RParen, "`)`")?;
-        if self.tok() != Tok::LBrace {
-            return Err(self.expected("`{`"));
+        self.check_hiding(name, true);
+        self.note(name, Meaning::Array);
+        self.out.tokens.extend([Tok::Variable, Tok::Name, Tok::LBracket].map(|tok| (tok, name.span)));
+        self.out.tokens.extend(size);
+        self.out.tokens.push((Tok::RBracket, self.tokens[self.at - 1].span));
+        if has_elements {
+            self.skip();
+            self.pass(Tok::LBrace);
+            self.phrase(false)?;
+            while self.tok() == Tok::Comma && self.peek(1).tok != Tok::RBrace {
+                self.pass(Tok::Comma);
+                self.phrase(false)?;
+            }
+            self.eat(Tok::Comma);
+            self.emit(Tok::RBrace);
+            self.expect(Tok::RBrace, "`,` or `}`")?;
         }
-        self.in_main = true;
-        self.group(None)?;
-        self.skip_separators();
-        match self.tok() {
-            Tok::Eof => Ok(()),
-            _ if self.key() == Some(Key::Proc) => Ok(()),
-            _ => Err(self.fault("only procedures may follow `main`; other functions with results are not supported")),
+        self.emit(Tok::Semicolon);
+        Ok(())
+    }
+
+    /// Warns where a declaration seems to hide another and does not. `is_own` says whether the tree gets it.
+    fn check_hiding(&mut self, token: Token, is_own: bool) {
+        let name = token.span.of(self.text);
+        let is_apart = self.in_procedure || (is_own && self.enclosing > 0);
+        if let Some(outer) = self.scopes.get(name).filter(|outer| outer.depth < self.depth && !is_apart) {
+            let message = format!("this {} is read as the same variable as that of line {}", quoted(name), outer.line);
+            self.warn(token, message, "this block has no variables of its own; give this one another name");
         }
     }
 }

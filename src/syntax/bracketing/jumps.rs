@@ -67,7 +67,7 @@ impl Bracketer<'_> {
         let keyword = self.out.tokens.len();
         self.pass(Tok::Key(Key::Return));
         let is_variable = self.tok().is_word() && (may_end_main || self.assigned.contains(self.word(0)));
-        let ends = matches!(self.tok(), Tok::Semicolon | Tok::RBracket | Tok::Label(_) | Tok::Place)
+        let ends = matches!(self.tok(), Tok::Semicolon | Tok::RBracket | Tok::Label(_) | Tok::Place | Tok::Box)
             || (self.ends_sequence(0) && !is_variable)
             || (self.peek(0).starts_line && (!may_end_main || is_assigned(self.tokens, self.at)));
         if !ends {

@@ -1,29 +1,41 @@
 //! Rewrites tokens into the one spelling that the grammar knows.
 //!
 //! Afterwards every body stands between `Open` and `Close`, every elementary statement ends with `;`, and a word is
-//! either a name or a keyword. Wrappers, `then`, `do` and plain declarations are gone. This stage finds where things
-//! end; what they mean is left to the grammar.
+//! either a name or a keyword. Wrappers, `then`, `do` and types are gone. This stage finds where things end; what they
+//! mean is left to the grammar.
 
+mod actions;
+mod choices;
 mod control;
 mod declarations;
+mod functions;
 mod jumps;
+mod operands;
 mod phrase;
 mod readings;
+mod scopes;
+mod types;
 
 pub use readings::bracket;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::ast::Span;
 use super::closers::Closers;
-use super::token::{IN_PLACE, Key, RESERVED, Tok, Token, is_arrow, is_assigned};
+use super::outline::{ALLOCATORS, Outline, header, is_guarded};
+use super::token::{IN_PLACE, Key, RESERVED, Tok, Token, is_among, is_arrow, is_assigned};
 use super::{Fault, describe};
 use crate::base::text::{nearest, quoted};
+use choices::Arms;
+use scopes::Scopes;
 
 const MAX_NESTING: usize = 500;
 
+/// Tokens for the grammar.
+type Emitted = Vec<(Tok, Span)>;
+
 #[derive(Default)]
 pub struct Bracketed {
-    pub tokens: Vec<(Tok, Span)>,
+    pub tokens: Emitted,
     pub keywords: Vec<Span>,
     /// Those of `main`.
     pub parameters: Vec<Span>,
@@ -36,13 +48,14 @@ pub struct Bracketed {
 }
 
 /// Brackets the tokens in one reading.
-fn read(text: &str, tokens: &[Token], closers: Closers) -> Bracketed {
+fn read(text: &str, tokens: &[Token], outline: &Outline<'_>, closers: Closers) -> Bracketed {
     let starts_statement = |index: usize| {
         let before = index.checked_sub(1).map_or(Tok::Semicolon, |before| tokens[before].tok);
         matches!(before, Tok::Semicolon | Tok::Place) || (tokens[index].starts_line && !before.wants_operand())
     };
     let targets = (0..tokens.len()).filter(|&index| {
-        matches!(tokens[index].tok, Tok::Maybe(_))
+        let word = tokens[index].span.of(text);
+        (matches!(tokens[index].tok, Tok::Maybe(_)) || ALLOCATORS.contains(&word) || word == "brandom")
             && (tokens[index + 1].tok.assigns() || (is_arrow(tokens, index + 1) && starts_statement(index)))
     });
     let mut pass = Bracketer {
@@ -52,8 +65,11 @@ fn read(text: &str, tokens: &[Token], closers: Closers) -> Bracketed {
         closers,
         assigned: targets.map(|index| tokens[index].span.of(text)).collect(),
         is_indented: tokens.iter().any(|token| token.indent != tokens[0].indent && token.tok != Tok::Eof),
-        declared: FxHashMap::default(),
-        scopes: Vec::new(),
+        outline,
+        scopes: Scopes::default(),
+        arms: None,
+        in_test: false,
+        has_statements: false,
         depth: 0,
         enclosing: 0,
         in_procedure: false,
@@ -77,10 +93,13 @@ struct Bracketer<'s> {
     assigned: FxHashSet<&'s str>,
     /// Whether the file uses indentation at all.
     is_indented: bool,
-    /// The variables in scope, each with the depth and the line of its declaration.
-    declared: FxHashMap<&'s str, (usize, u32)>,
-    /// Their names, innermost last.
-    scopes: Vec<&'s str>,
+    outline: &'s Outline<'s>,
+    scopes: Scopes<'s>,
+    /// The innermost choice whose arms are being read.
+    arms: Option<Arms>,
+    in_test: bool,
+    /// Whether an elementary statement has been read outside all functions.
+    has_statements: bool,
     depth: usize,
     /// How many loops, branches and procedures enclose this point.
     enclosing: usize,
@@ -93,7 +112,7 @@ struct Bracketer<'s> {
     out: Bracketed,
 }
 
-impl Bracketer<'_> {
+impl<'s> Bracketer<'s> {
     fn peek(&self, ahead: usize) -> Token {
         self.tokens[(self.at + ahead).min(self.tokens.len() - 1)]
     }
@@ -102,8 +121,33 @@ impl Bracketer<'_> {
         self.peek(0).tok
     }
 
-    fn word(&self, ahead: usize) -> &str {
+    fn word(&self, ahead: usize) -> &'s str {
         self.peek(ahead).span.of(self.text)
+    }
+
+    /// Whether the name `ahead` tokens on is one of `words`, and is neither assigned nor a function of the file.
+    fn is_word_at(&self, ahead: usize, words: &[&str]) -> bool {
+        self.peek(ahead).tok == Tok::Name
+            && is_among(self.word(ahead), words)
+            && !is_assigned(self.tokens, self.at + ahead)
+            && !self.outline.functions.contains_key(self.word(ahead))
+    }
+
+    /// Whether the token `ahead` is `tok`, on the line of the token before it.
+    fn follows(&self, ahead: usize, tok: Tok) -> bool {
+        self.peek(ahead).tok == tok && !self.peek(ahead).starts_line
+    }
+
+    fn word_follows(&self, ahead: usize) -> bool {
+        self.peek(ahead).tok.is_word() && !self.peek(ahead).starts_line
+    }
+
+    /// Returns what `inner` emits, for the caller to put where the grammar wants it.
+    fn capture(&mut self, inner: impl FnOnce(&mut Self) -> Outcome) -> Outcome<Emitted> {
+        let start = self.out.tokens.len();
+        let outcome = inner(self);
+        let captured = self.out.tokens.split_off(start);
+        outcome.map(|()| captured)
     }
 
     /// The keyword `ahead` tokens on, unless that word is being assigned.
@@ -175,13 +219,17 @@ impl Bracketer<'_> {
     }
 
     fn with_spelling_hint(&self, fault: Fault) -> Fault {
-        let word = self.word(0);
+        self.with_hint_for(self.peek(0), fault)
+    }
+
+    fn with_hint_for(&self, token: Token, fault: Fault) -> Fault {
+        let word = token.span.of(self.text);
         let allowed = if word.len() > 4 { 2 } else { 1 };
         match nearest(
             word,
             RESERVED.iter().chain(IN_PLACE).filter(|(_, key)| *key != Key::Infinity).map(|(name, _)| *name),
         ) {
-            Some((keyword, distance)) if self.tok() == Tok::Name && word.len() > 1 && distance <= allowed => {
+            Some((keyword, distance)) if token.tok == Tok::Name && word.len() > 1 && distance <= allowed => {
                 fault.hint(format!("did you mean `{keyword}`?"))
             }
             _ => fault,
@@ -219,6 +267,7 @@ impl Bracketer<'_> {
     fn ends_sequence(&self, ahead: usize) -> bool {
         matches!(self.peek(ahead).tok, Tok::Eof | Tok::RParen | Tok::RBrace | Tok::Dot)
             || matches!(self.key_at(ahead), Some(Key::End | Key::Od | Key::Fi | Key::Else | Key::Elif | Key::Until))
+            || self.ends_arm(ahead)
     }
 
     /// Statements up to whatever closes them. `header` is the loop or branch whose body they are.
@@ -284,7 +333,7 @@ impl Bracketer<'_> {
     }
 
     fn at_group(&self) -> bool {
-        self.tok().opens_group()
+        self.tok().opens_group() && !self.at_bracketed_target() && !self.at_record_type()
     }
 
     /// `( S )`, `{ S }` or `begin S end`; returns the closer.
@@ -298,7 +347,14 @@ impl Bracketer<'_> {
         self.close(opener, closer, spelling)
     }
 
+    /// A statement, or several with `[]` between them.
     fn statement(&mut self) -> Outcome {
+        let (first, emitted) = (self.at, self.out.tokens.len());
+        self.single_statement()?;
+        if self.at_alternative() { self.alternatives(first, emitted) } else { Ok(()) }
+    }
+
+    fn single_statement(&mut self) -> Outcome {
         if self.depth >= MAX_NESTING {
             return Err(self.fault(format!("statements are nested deeper than the limit of {MAX_NESTING}")));
         }
@@ -307,9 +363,17 @@ impl Bracketer<'_> {
         }
         self.depth += 1;
         match self.key() {
+            _ if self.at_group() && self.outline.has_scopes && self.enclosing > 0 => {
+                self.emit(Tok::Scope);
+                self.enclose(|pass| pass.group(None))?;
+            }
             _ if self.at_group() => drop(self.group(None)?),
             _ if self.at_main() => self.main()?,
+            _ if header(self.text, self.tokens, self.at).is_some() => self.function()?,
+            _ if self.at_class() => self.class()?,
             _ if self.at_declaration() => self.declaration()?,
+            _ if self.at_choice() => self.choice()?,
+            Some(Key::If | Key::Do) if is_guarded(self.tokens, self.at) => self.guarded()?,
             Some(Key::If | Key::Elif) => self.branch()?,
             Some(Key::While) => self.while_loop()?,
             Some(Key::For) => self.for_loop()?,
@@ -317,8 +381,12 @@ impl Bracketer<'_> {
             Some(Key::Proc) => self.procedure()?,
             Some(Key::JumpIf(outcome)) => self.conditional_jump(outcome)?,
             _ => {
+                let (first, is_call) = (self.peek(0), self.peek(1).tok == Tok::LParen);
+                self.has_statements |= self.enclosing == 0;
                 self.elementary()?;
-                self.end_of_statement()?;
+                // `whlie (b) do` starts like a call.
+                self.end_of_statement()
+                    .map_err(|fault| if is_call { self.with_hint_for(first, fault) } else { fault })?;
             }
         }
         self.leave_scopes();
@@ -329,7 +397,7 @@ impl Bracketer<'_> {
     /// A separator may be left out at a line's end, before a closer and after a labelled block.
     fn end_of_statement(&mut self) -> Outcome {
         let labelled = matches!(self.out.tokens.iter().nth_back(1), Some((Tok::Label(_) | Tok::BlockClose, _)));
-        let ends = self.tok() == Tok::Semicolon || self.peek(0).starts_line || self.ends_sequence(0);
+        let ends = matches!(self.tok(), Tok::Semicolon | Tok::Box) || self.peek(0).starts_line || self.ends_sequence(0);
         if ends || labelled { Ok(()) } else { Err(self.expected("`;` or an operator")) }
     }
 }

@@ -2,23 +2,14 @@
 
 use super::{Bracketer, Outcome};
 use crate::base::text::{grouped, quoted};
-use crate::syntax::Fault;
 use crate::syntax::expr::{Arith, Compare};
 use crate::syntax::lexer::label_number;
-use crate::syntax::token::{Key, Tok, Token, is_arrow, is_assigned};
+use crate::syntax::outline::{STAR, is_field_arrow};
+use crate::syntax::token::{Key, Tok, Token, is_arrow, touches_next};
 
-const MAX_EXPRESSION: usize = 4_000;
+pub const MAX_EXPRESSION: usize = 4_000;
 
 impl Bracketer<'_> {
-    pub(super) fn arrays(&self) -> Fault {
-        self.unsupported("arrays other than `M`").hint("write `M[a + i]` for an element of the array at address `a`")
-    }
-
-    pub(super) fn functions(&self) -> Fault {
-        self.unsupported("functions with results")
-            .hint("declare `proc f(val x, res y) is … end` and write `call f(a, z)`")
-    }
-
     /// An elementary statement with its brackets and labels, and a `;`.
     pub(super) fn elementary(&mut self) -> Outcome {
         let start = self.out.tokens.len();
@@ -36,17 +27,24 @@ impl Bracketer<'_> {
             self.pass(Tok::BlockOpen);
         }
         inner(self)?;
-        if bracketed {
-            self.eat(Tok::Semicolon);
-            self.emit(Tok::BlockClose);
-            self.expect(Tok::RBracket, "`]`")?;
-        } else if matches!(self.tok(), Tok::Label(_)) && !matches!(self.out.tokens.last(), Some((Tok::Key(_), _))) {
+        if !bracketed {
+            return self.bare_labels();
+        }
+        self.eat(Tok::Semicolon);
+        self.emit(Tok::BlockClose);
+        self.expect(Tok::RBracket, "`]`")?;
+        self.labels(true)
+    }
+
+    /// The labels of a block that has no brackets.
+    pub(super) fn bare_labels(&mut self) -> Outcome {
+        if matches!(self.tok(), Tok::Label(_)) && !matches!(self.out.tokens.last(), Some((Tok::Key(_), _))) {
             // Without brackets `x := y^2` would silently lose its exponent.
             return Err(self
                 .unsupported("powers")
                 .hint("multiply instead; a label needs brackets, as in `[x := y]^2`"));
         }
-        self.labels(bracketed)
+        self.labels(false)
     }
 
     /// Whether the `[` here opens `[1, 6]` rather than a block.
@@ -59,6 +57,7 @@ impl Bracketer<'_> {
                 Tok::RParen | Tok::RBracket | Tok::RBrace => depth -= 1,
                 Tok::Comma | Tok::Semicolon if depth == 1 => return self.peek(ahead + 1).tok != Tok::RBracket,
                 Tok::Key(Key::Goto) => return false,
+                Tok::Maybe(Key::Print) if ahead == 1 && !self.assigned.contains(self.word(1)) => return false,
                 tok if tok.assigns() => return false,
                 _ => {}
             }
@@ -85,11 +84,32 @@ impl Bracketer<'_> {
 
     /// A test with its labels. Returns whether it stood in parentheses, as in C.
     pub(super) fn test(&mut self) -> Outcome<bool> {
+        self.in_test = true;
+        let c_style = self.test_in_either_style()?;
+        self.in_test = false;
+        Ok(c_style)
+    }
+
+    /// Whether the `*` here starts the body in `if (b) *p = 1;`, and does not go on as in `if (a) * b = 1 then`.
+    fn at_stored_body(&self) -> bool {
+        let Some(assignment) = self.store_ahead() else { return false };
+        for ahead in assignment..MAX_EXPRESSION {
+            let (before, token) = (self.peek(ahead - 1), self.peek(ahead));
+            if matches!(token.tok, Tok::LBrace | Tok::Arrow | Tok::Key(Key::Then | Key::Do | Key::Goto)) {
+                return false;
+            } else if !token.tok.may_stand_in_test() || (token.starts_line && !before.tok.wants_operand()) {
+                break;
+            }
+        }
+        touches_next(self.tokens, self.at) || self.peek(assignment).tok != Tok::Equals
+    }
+
+    fn test_in_either_style(&mut self) -> Outcome<bool> {
         let start = self.at;
         let (emitted, keywords, warnings) = (self.out.tokens.len(), self.out.keywords.len(), self.out.warnings.len());
         if self.eat(Tok::LParen) {
             let inner = self.labelled(|pass| pass.phrase(false));
-            if inner.is_ok() && self.eat(Tok::RParen) && self.infix(false).is_none() {
+            if inner.is_ok() && self.eat(Tok::RParen) && (self.infix(false).is_none() || self.at_stored_body()) {
                 return self.labels(false).map(|()| true);
             }
             // The parentheses held only a part of the test.
@@ -101,77 +121,16 @@ impl Bracketer<'_> {
         self.labelled(|pass| pass.phrase(false)).map(|()| false)
     }
 
-    fn action(&mut self) -> Outcome {
-        let next = self.peek(1);
-        match self.key() {
-            Some(key @ (Key::Skip | Key::Stop | Key::Break | Key::Continue)) => drop(self.pass(Tok::Key(key))),
-            Some(key @ (Key::Print | Key::Assume | Key::Assert | Key::Read)) => {
-                self.pass(Tok::Key(key));
-                if key == Key::Read && self.tok().is_word() && self.peek(1).tok != Tok::LBracket {
-                    return self.name();
-                }
-                self.phrase(false)?;
-            }
-            Some(Key::Goto) => self.goto()?,
-            Some(Key::Return) => self.return_action()?,
-            Some(Key::Call) => {
-                self.pass(Tok::Key(Key::Call));
-                self.name()?;
-                if self.tok() == Tok::LParen && !self.peek(0).starts_line {
-                    self.phrase(false)?;
-                }
-            }
-            _ if matches!(self.tok(), Tok::Bump(_)) => {
-                self.pass(self.tok());
-                self.name()?;
-            }
-            // `y b= …` assigns a truth value.
-            _ if self.tok().is_word() && self.word(1) == "b" && !next.starts_line && self.word(2) == "=" => {
-                self.pass(Tok::Name);
-                self.skip();
-                self.pass(Tok::Assign);
-                self.phrase(false)?;
-            }
-            _ if self.tok().is_word() && (is_assigned(self.tokens, self.at) || next.tok == Tok::LBracket) => {
-                self.phrase(true)?
-            }
-            _ => return Err(self.not_a_statement()),
-        }
-        Ok(())
-    }
-
-    fn not_a_statement(&self) -> Fault {
-        let word = self.word(0);
-        match (self.tok(), word.to_ascii_lowercase().as_str(), self.peek(1).tok) {
-            (Tok::Arith(Arith::Mul), ..) => self.unsupported("pointers"),
-            (Tok::Key(_), _, next) if next.assigns() => {
-                self.fault(format!("{} is a keyword and cannot be assigned", quoted(word)))
-            }
-            (tok, ..) if !tok.is_word() => self.expected("a statement"),
-            (_, "ifz" | "ifnz" | "ifn" | "ifnot" | "iffalse" | "iftrue", _) => {
-                self.fault(format!("expected a test and `goto` after {}", quoted(word)))
-            }
-            (_, "switch" | "case", _) => self.unsupported("`switch` statements"),
-            (_, "struct" | "record", _) | (_, _, Tok::Dot) => self.unsupported("records"),
-            (_, "array", _) => self.arrays(),
-            (_, "function" | "fun" | "func" | "def" | "fn", _) => self.functions(),
-            _ if self.text[self.peek(0).span.end..].starts_with("--") => self
-                .fault(format!("expected `:=` after {}, found a comment", quoted(word)))
-                .hint("`-- ` starts a comment; end a decrement with `;`"),
-            (_, _, next) => {
-                let found = super::describe(self.text, self.peek(1).span);
-                let fault =
-                    self.with_spelling_hint(self.fault(format!("expected `:=` after {}, found {found}", quoted(word))));
-                if next == Tok::LParen && fault.hint.is_none() { self.functions() } else { fault }
-            }
-        }
-    }
-
     /// `{…}` after `?=` or in a declaration.
     pub(super) fn set(&mut self) -> Outcome {
         self.pass(self.tok());
-        while matches!(self.tok(), Tok::Number | Tok::Decimal | Tok::Arith(_) | Tok::Comma | Tok::Colon | Tok::Range) {
-            self.pass(self.tok());
+        loop {
+            let is_value = matches!(self.tok(), Tok::Number | Tok::Decimal | Tok::Key(Key::True | Key::False));
+            if is_value || matches!(self.tok(), Tok::Arith(_) | Tok::Comma | Tok::Colon | Tok::Range) {
+                self.pass(self.tok());
+            } else if !self.eat_constant() {
+                break;
+            }
         }
         // The grammar reports the error if this is not `}`.
         self.pass(self.tok());
@@ -181,6 +140,7 @@ impl Bracketer<'_> {
     /// The operator here, if it continues an expression.
     fn infix(&self, assignment_open: bool) -> Option<Tok> {
         match self.tok() {
+            tok if (tok == Tok::Key(Key::Or) || self.peek(0).starts_line) && self.ends_arm(0) => None,
             Tok::Equals if assignment_open => Some(Tok::Assign),
             Tok::Equals => Some(Tok::Compare(Compare::Eq)),
             tok @ (Tok::Assign | Tok::Update(_)) if assignment_open => Some(tok),
@@ -191,9 +151,30 @@ impl Bracketer<'_> {
     }
 
     /// Operands and operators in turn, for as long as they go on: an expression, or an assignment.
-    pub(super) fn phrase(&mut self, mut assignment_open: bool) -> Outcome {
+    pub(super) fn phrase(&mut self, assignment_open: bool) -> Outcome {
+        self.operands_and_operators(assignment_open, false)
+    }
+
+    /// The expression after a `:=` or `=` that has been passed.
+    pub(super) fn value(&mut self, assigned_by_equals: bool) -> Outcome {
+        self.operands_and_operators(false, assigned_by_equals)
+    }
+
+    /// Whether the `*` here starts the next line's `*p := a`.
+    fn at_stored_line(&self) -> bool {
+        let assigns = |ahead: usize| {
+            matches!(self.peek(ahead).tok, Tok::Assign | Tok::Update(_))
+                || (!self.in_test && touches_next(self.tokens, self.at))
+        };
+        self.peek(0).starts_line && self.store_ahead().is_some_and(assigns)
+    }
+
+    fn operands_and_operators(&mut self, mut assignment_open: bool, mut assigned_by_equals: bool) -> Outcome {
         let (start, mut depth) = (self.at, 0_usize);
-        let (mut wants_operand, mut assigned_by_equals, mut has_range) = (true, false, false);
+        let (mut wants_operand, mut has_range, mut connectives) = (true, false, Vec::new());
+        let last = |pass: &Self| pass.out.tokens.last().map_or(Tok::Eof, |&(tok, _)| tok);
+        let is_printed = matches!(last(self), Tok::Key(Key::Print | Key::Fail) | Tok::Comma);
+        let mut has_call = false;
         loop {
             if self.at - start > MAX_EXPRESSION {
                 return Err(self
@@ -208,7 +189,33 @@ impl Bracketer<'_> {
             }
             let tok = match self.tok() {
                 _ if wants_operand && has_range && self.at_infinite_bound() => Tok::Any,
-                _ if wants_operand => self.operand(at_target)?,
+                Tok::Text if wants_operand && !is_printed && !(has_call && depth > 0) => {
+                    return Err(self
+                        .unsupported("strings as values")
+                        .hint("a string may be printed, or passed in a call"));
+                }
+                _ if wants_operand => self.operand(at_target && self.at == start)?,
+                Tok::LBracket if last(self) == Tok::Name && self.at_index(at_target) => Tok::LBracket,
+                Tok::LBracket
+                    if last(self) == Tok::RBracket
+                        && touches_next(self.tokens, self.at - 1)
+                        && self.is_second_index() =>
+                {
+                    return Err(self.arrays_of_arrays());
+                }
+                Tok::LParen if last(self) == Tok::RParen && !self.peek(0).starts_line => {
+                    return Err(self.function_values());
+                }
+                Tok::Bump(op) if last(self) == Tok::Name && self.at_postfix(at_target) => Tok::Postfix(op),
+                Tok::Bump(_) if at_target && self.tokens[start].tok == STAR => {
+                    return Err(self
+                        .fault("this could change the pointer or what it points to")
+                        .hint("write `(*p)++` or `p++`"));
+                }
+                STAR if depth == 0 && self.at_stored_line() => {
+                    self.check_bitwise(start, &connectives);
+                    return Ok(());
+                }
                 Tok::RParen | Tok::RBracket | Tok::Comma if depth > 0 => self.tok(),
                 Tok::Semicolon if depth > 0 && self.separates_items() => Tok::Comma,
                 Tok::Choose if at_target => {
@@ -224,29 +231,51 @@ impl Bracketer<'_> {
                         .fault("a second `=` could assign or compare")
                         .hint("write two assignments, or `==`"));
                 }
-                Tok::Dot if self.peek(1).tok.is_word() => return Err(self.unsupported("records")),
+                Tok::Dot if self.peek(1).tok.is_word() => return Err(self.indirect_fields()),
+                Tok::Arrow if self.at_field_arrow(depth) => return Err(self.indirect_fields()),
                 _ => match self.infix(at_target) {
                     Some(operator) => operator,
                     None if depth == 0 => {
-                        self.check_bitwise(start);
+                        self.check_bitwise(start, &connectives);
                         return Ok(());
                     }
                     None => return Err(self.expected("an operator or a closing bracket")),
                 },
             };
             assigned_by_equals |= tok == Tok::Assign && self.tok() == Tok::Equals;
-            has_range |= tok == Tok::Key(Key::Rand)
-                || (tok == Tok::LBracket && !matches!(self.out.tokens.last(), Some((Tok::Memory, _))));
+            has_range |=
+                tok == Tok::Key(Key::Rand) || (tok == Tok::LBracket && !matches!(last(self), Tok::Memory | Tok::Name));
+            has_call |= tok == Tok::Callee;
+            if matches!(tok, Tok::Key(Key::And | Key::Or)) {
+                connectives.push(self.at - start);
+            }
             assignment_open &= !matches!(tok, Tok::Assign | Tok::Update(_));
             match tok {
                 Tok::LParen | Tok::LBracket => depth += 1,
                 Tok::RParen | Tok::RBracket => depth -= 1,
                 _ => {}
             }
-            wants_operand = !matches!(tok, Tok::Name | Tok::Number | Tok::Any | Tok::RParen | Tok::RBracket)
-                && !matches!(tok, Tok::Key(Key::True | Key::False));
+            wants_operand = !tok.ends_operand();
             self.pass(tok);
         }
+    }
+
+    /// Whether the `++` here gives a value, and is not the whole statement's.
+    fn at_postfix(&self, at_target: bool) -> bool {
+        !self.peek(0).starts_line
+            && (!at_target || matches!(self.peek(1).tok, Tok::Assign | Tok::Equals | Tok::Update(_)))
+    }
+
+    /// Whether the `[` here, after a `]`, is no label. `M[a][2]` has one.
+    fn is_second_index(&self) -> bool {
+        let opener = self.out.tokens.iter().rposition(|&(tok, _)| tok == Tok::LBracket);
+        opener.is_some_and(|opener| opener > 0 && self.out.tokens[opener - 1].0 == Tok::Name)
+    }
+
+    /// Whether the `->` here is that of `p->f`, and not the end of a guard or of a case's values.
+    fn at_field_arrow(&self, depth: usize) -> bool {
+        let may_end = depth == 0 && (self.in_test || self.arms.is_some());
+        if may_end { is_field_arrow(self.tokens, self.at) } else { touches_next(self.tokens, self.at) }
     }
 
     /// Whether the word here is a bound of `[-oo, 0]` or `rand(0, +inf)`, where `?` means the same.
@@ -261,8 +290,8 @@ impl Bracketer<'_> {
         )
     }
 
-    /// Warns of a `&` or `|` since `start` that looks like an operator on bits.
-    fn check_bitwise(&mut self, start: usize) {
+    /// Warns of a `&` or `|` that looks like an operator on bits. `connectives` are their offsets from `start`.
+    fn check_bitwise(&mut self, start: usize, connectives: &[usize]) {
         let phrase = &self.tokens[start..self.at];
         let is_single = |token: &Token| token.span.end == token.span.start + 1;
         let is_logical = |tok: Tok| {
@@ -272,7 +301,8 @@ impl Bracketer<'_> {
         // The first `=` may be the assignment's.
         let has_logic =
             phrase.iter().enumerate().any(|(at, token)| is_logical(token.tok) && (at, token.tok) != (1, Tok::Equals));
-        for (index, token) in phrase.iter().enumerate() {
+        for &index in connectives {
+            let token = &phrase[index];
             let Tok::Key(key @ (Key::And | Key::Or)) = token.tok else { continue };
             let after = |ahead: usize| phrase.get(index + ahead).map(|token| token.tok);
             let is_mask = after(1) == Some(Tok::Number) && matches!(after(2), None | Some(Tok::RParen));
@@ -292,60 +322,5 @@ impl Bracketer<'_> {
     /// Whether the `;` here stands inside `[1; 6]` or `f(a; r)`, and does not end a statement with an open bracket.
     fn separates_items(&self) -> bool {
         !self.peek(1).starts_line && !matches!(self.peek(2).tok, Tok::Assign | Tok::Equals)
-    }
-
-    /// What the token here stands for at the start of an operand.
-    fn operand(&mut self, at_target: bool) -> Outcome<Tok> {
-        let (word, next) = (self.word(0), self.peek(1));
-        let applied = |bracket: Tok| next.tok == bracket && !next.starts_line;
-        let is_label = self.peek(2).tok == Tok::Number
-            && self.peek(3).tok == Tok::RBracket
-            && self.peek(0).span.end < next.span.start;
-        let no_arguments = matches!(self.out.tokens.last(), Some((Tok::LParen, _)));
-        Ok(match self.tok() {
-            Tok::Name if word == "M" && applied(Tok::LBracket) => Tok::Memory,
-            Tok::Maybe(Key::Read | Key::Rand) if applied(Tok::LParen) && self.peek(2).tok == Tok::RParen => {
-                // `input()` is one operand, which ends at its `)`.
-                self.out.tokens.push((Tok::Any, self.peek(0).span));
-                self.skip_keyword();
-                self.skip();
-                Tok::Any
-            }
-            Tok::Maybe(key @ (Key::Rand | Key::Predicate(_))) if applied(Tok::LParen) => Tok::Key(key),
-            Tok::Maybe(Key::Read | Key::Rand) if !at_target && !self.assigned.contains(word) => Tok::Any,
-            tok if tok.is_word() && applied(Tok::LParen) => return Err(self.with_spelling_hint(self.functions())),
-            tok if tok.is_word() && applied(Tok::LBracket) && !is_label => return Err(self.arrays()),
-            Tok::Name
-                if matches!(word, "null" | "NULL")
-                    || (matches!(word, "alloc" | "new")
-                        && !next.starts_line
-                        && (next.tok.is_word() || next.tok == Tok::Number)) =>
-            {
-                return Err(self.unsupported("pointers"));
-            }
-            tok if tok.is_word() => Tok::Name,
-            Tok::Arith(Arith::Mul) if next.tok.is_word() => return Err(self.unsupported("pointers")),
-            Tok::Arith(Arith::Mul)
-                if matches!(next.tok, Tok::RParen | Tok::RBracket | Tok::Key(Key::Then | Key::Do)) =>
-            {
-                Tok::Any
-            }
-            Tok::Key(Key::And) if word == "&" => return Err(self.unsupported("pointers")),
-            Tok::LBracket if next.tok == Tok::LBracket && self.peek(3).tok.assigns() => {
-                return Err(self.unsupported("macros (`[[ … ]]`)"));
-            }
-            Tok::LBrace if self.peek(2).tok == Tok::Colon && next.tok.is_word() => {
-                return Err(self.unsupported("records"));
-            }
-            Tok::LBrace => return Err(self.expected("an expression").hint("a random choice is written `x ?= {0, 1}`")),
-            Tok::Key(Key::Infinity) => {
-                return Err(self.expected("an expression").hint("`∞` is only a bound, as in `[0, ∞]`"));
-            }
-            Tok::Decimal => return Err(self.unsupported("numbers with a fraction").hint("variables hold integers")),
-            Tok::RParen if no_arguments => Tok::RParen,
-            tok @ (Tok::Number | Tok::Any | Tok::LParen | Tok::LBracket | Tok::Arith(Arith::Add | Arith::Sub)) => tok,
-            tok @ Tok::Key(Key::Not | Key::True | Key::False) => tok,
-            _ => return Err(self.expected("an expression")),
-        })
     }
 }

@@ -5,10 +5,13 @@ use std::cmp::Reverse;
 use super::{Bracketed, read};
 use crate::syntax::Fault;
 use crate::syntax::closers::Closers;
+use crate::syntax::outline::Outline;
 use crate::syntax::token::Token;
 
 /// The reading that fits the indentation best; if none fits the text, the one that gets furthest.
 pub fn bracket(text: &str, tokens: &[Token]) -> Bracketed {
+    let outline = Outline::of(text, tokens);
+    let tokens = &*outline.with_own_names(text, tokens);
     // A lower rank is better, and every `Ok` is lower than every `Err`.
     let rank = |closers: Closers, bracketed: &Bracketed| match &bracketed.fault {
         None => {
@@ -20,7 +23,7 @@ pub fn bracket(text: &str, tokens: &[Token]) -> Bracketed {
     // The first offset at which the best reading differs from an equally good one.
     let mut parting = None;
     for closers in Closers::readings(tokens) {
-        let bracketed = read(text, tokens, closers);
+        let bracketed = read(text, tokens, &outline, closers);
         match &best {
             Some((chosen, rival)) if rank(*chosen, rival) < rank(closers, &bracketed) => {}
             Some((chosen, rival)) if rank(*chosen, rival) == rank(closers, &bracketed) => {

@@ -1,0 +1,134 @@
+//! Functions, arrays, pointers and choices, in the spellings of other courses.
+
+use crate::language::graph;
+use crate::support::{Desk, holds, show, solve};
+
+const ADD: &str = "add(a, b) { var t; t := a + b; return t } main() { var x; x := add(1, 2); print x }";
+const STORES: &str = "p := &x; q := &p; *p := 1; **q := *p + 2";
+
+/// A spelling, and a plainer one that gives the same blocks and flow.
+#[rustfmt::skip]
+pub const PAIRS: &[(&str, &str)] = &[
+    ("int add(int, int);\nstatic long add(int a, unsigned int b)\n{ int t = a + b; return t; }\nint main(int n, char **v) { int x = add(1, 2); printf(x); }", ADD),
+    ("import java.util.*;\npublic class C {\n private static int add(final int a, int b) { int t = a + b; return t; }\n public static void main(String[] args) { int x = add(1, 2); System.out.println(x); }\n}", ADD),
+    ("fun add(a: int, b: int): int { let t = a + b; return t } def main() -> void { var x = call add(1, 2); print x }", ADD),
+    ("function add(a, b: integer): integer;\nvar t: integer;\nbegin t := a + b; return t end;\nfunction main()\n  var x; x := add(1, 2); print x\nend", ADD),
+    ("```c\nadd(a, b) { var t; t = a + b; return t; }\nmain() { var x; x = add(1, 2); output x; }\n```\n", ADD),
+    ("proc f(n:int) returns (res:int) var t:int; begin t = n; res = t; end\nvar a:int;\nbegin (a) = f(1); () = f(2); end", "f(n) returns (res) { var t; t := n; res := t } a := f(1); f(2)"),
+    ("proc p(val a: int, res b: int) is b := a end; p(1, x)", "proc p(val a, res b) is b := a end; call p(1, x)"),
+    ("even(n) { return odd(n) } odd(n) { return even(n) } x := even(1)", "int even(int n) { return odd(n); } int odd(int n) { return even(n); } x = even(1);"),
+    ("p = &x\nq = &p\n*p = 1\n**q = *p + 2", STORES),
+    ("int x, *p = &x, **q = &p; (*p) = 1; *(*q) = (*p) + 2; (* done *)", STORES),
+    ("1 p = &x\n2 q = &p\n3 *p = 1\n4 **q = *p + 2", STORES),
+    ("if (a) *p = 1; else (*p)++; while (a) (*p)--;", "if a then *p := 1 else *p := *p + 1; while a do *p := *p - 1"),
+    ("p = (int *) malloc(n); q = new int[n]; r = new Node; s = new(); t = new; u = NULL", "p := malloc(n); q := malloc(n); r := malloc(); s := malloc(); t := malloc(); u := null"),
+    ("p = alloc x + 1; q = alloc &x; r = &A[2]; free(p)", "p := alloc (x + 1); q := alloc (&x); r := A + 2; free((p))"),
+    ("const N = 3; int[N] A; var B : array[0..2] of int; A[0] += 2; B[1]--; ++A[2]; read B[0]", "N := 3; int A[3], B[3]; A[0] := A[0] + 2; B[1] := B[1] - 1; A[2] := A[2] + 1; B[0] := ?"),
+    ("int A[] = {-1, 5,}; int[] B = new int[4]; output[0] = B[1]", "int A[2], B[4]; A[0] := -1; A[1] := 5; [output[0] := B[1]]"),
+    ("struct P { int a; int b; }; struct P r; r.a = 1; read r.b; r.a++", "{int a; int b} r; r.a := 1; read r.b; r.a := r.a + 1"),
+    ("typedef struct { int a, b; } P; P r; var s : {a: int}; r.b = s.a", "var r, s : record a, b : int end; r.b := s.a"),
+    ("while (i-- > 0) A[j++] = ++k; if (--i) x = i--;", "while (i--> 0) do A[j++] := ++k; if (--i) then x := (i--)"),
+    ("do x < 5 -> x := x + 1 od; while a do a := 0", "while x < 5 do x := x + 1; while a do a := 0"),
+    ("if\n□ x>0→y:=1; y:=2\n□ true→skip\nfi", "if x > 0 -> y := 1; y := 2 [] true -> skip fi"),
+    ("do a -> if b then skip; c := 1 [] c -> (x := 1 [] x := 2) od", "do a -> (if b then skip); c := 1 [] c -> { x := 1 } [] { x := 2 } od"),
+    ("case x of 1, 2: y := 1; -3: y := 2 else y := 3 esac", "if x = 1 or x = 2 then y := 1 else if x = -3 then y := 2 else y := 3"),
+    ("1: case x of\n2:   | 7 -> y := 1\n3:   | default -> y := 3\n4: esac", "case x of 7: [y := 1]^4 otherwise y := 3 end"),
+    ("switch (x) { case 1: y = 1; default: y = 2; }", "if x = 1 then y := 1; y := 2"),
+    ("const p = 1//4; choose p: x := 0 or (1 - p): x := 1; skip ro", "choose 1: x := 0 or 3: x := 1; skip ro"),
+    ("choose\n  0.5: x := a or b\nor\n  1//2: goto exit\nro; skip", "choose 1/2: x := (a or b) or 1/2: goto exit ro; skip"),
+    ("var\n  a : {0,2};\n  b, c : bool;\n  d : [0, 9];\n  e : top;\nbegin b ?= {true, false}; c := b == true end", "a ?= {0, 2}; d := rand(0, 9); e := ?; b ?= {1, 0}; c := b = 1"),
+    ("scanf(\"%d %d\", &a, &b); print(\"a =\", a); print_all; fail", "read a; read b; print \"a =\", a; print a, b; assert false"),
+    ("while brandom do skip; done; while (a);\nif b then else skip", "while ? do skip; while a do (); if b then () else skip"),
+];
+
+#[test]
+fn each_spelling_means_its_plain_form() {
+    for (spelt, plain) in PAIRS {
+        assert_eq!(graph(spelt), graph(plain), "{spelt}");
+    }
+}
+
+#[test]
+fn the_new_words_are_still_names() {
+    let words = "switch case of esac choose ro default fail error print_all const static long class struct record fun def \
+        returns alloc new malloc free top brandom sizeof import real printf";
+    for word in words.split_whitespace() {
+        holds(&solve(&format!("{word} := 2\nx := {word} * {word}\nvar {word}"), "-a cp"), "2/exit/x 4");
+    }
+    holds(&solve("(*a) first *) x := 6 //2: note\ny := x\n*x [7]", "-a cp"), "7/exit/y 36");
+    holds(&solve("a := 2; if (a) *a = 4 then x := 1 else x := 2", ""), "3/exit/x [1,1]");
+}
+
+#[test]
+fn a_declaration_is_local_to_its_body_in_a_file_with_functions() {
+    let source = "int g = 1; struct P { int a; };
+        int f() { struct P r; r.a = 9; { int g = 5; } for (int g = 0; g < 2; g++) skip; return g; }
+        main() { struct P r; r.a = 2; int x = f(); }";
+    holds(&solve(source, "-a cp"), "end/g 1 | end/x 1 | end/r.a 2");
+    holds(&solve("proc p(a) { var t; t := a; return t } t := 1; x := p(2)", "-a cp"), "end/t 1 | end/x 2");
+}
+
+#[test]
+fn choices_lead_where_they_should() {
+    holds(&solve("x := 0;\nx := 1 [] x := 2 [] x := 3;\ny := x", ""), "end/y [1,3]");
+    holds(&solve("x = 1; y = 0; switch (x) { case 1: y++; case 2: y++; break; default: y = 9; }", ""), "end/y [2,2]");
+    holds(&solve("choose 1: x := 0 or 2: x := 1 or 3: x := 2 ro; if [x = 1]^9 then skip", "-a prob"), "branches/9 1/3");
+    holds(&solve("var x : {0, 1, 5}; if [x = 5]^9 then skip", "-a prob"), "branches/9 1/3");
+    holds(&solve("x := [0, 9]; if x > 4 then error x", ""), "end/x [0,4]");
+    holds(&show("x := 1; y := 2; print_all; z := 3", "labels"), "3/block printx,y,z");
+}
+
+#[test]
+fn a_second_reading_gets_a_warning() {
+    let warnings = [
+        ("x := 1; y := 2 [] y := 3", "p:1:16: warning: this `[]` is read as choosing between single statements"),
+        ("if (a); { x = 1; }", "this `;` is read as the whole body of the `if` on line 1"),
+        ("x = 1; whlie (x) { x = 0; }", "`whlie` is read as a function, which is never called"),
+        ("p := new", "`new` is read as a variable"),
+    ];
+    for (source, warning) in warnings {
+        Desk::new(source).run("show p flow").fails_with(0, warning);
+    }
+}
+
+#[test]
+fn what_the_language_lacks_is_named() {
+    let errors = [
+        ("f(x) { return x; } main() { var g; g = f; }", "functions as values are not supported"),
+        ("apply(f, a) { return f(a); }", "p:1:22: error: functions as values are not supported"),
+        ("x = (*f)(1);", "functions as values"),
+        ("x = g(1)(2);", "functions as values"),
+        ("int (*f)(int);", "functions as values"),
+        ("r = {a: 1, b: 2};", "p:1:5: error: record values are not supported"),
+        ("{int a; int b} r; r := (1, 2)", "record values are not supported"),
+        ("struct P { int a; }; int f(struct P r) { return 1; }", "record values are not supported"),
+        ("x := r.f", "`r` is not declared as a record"),
+        ("{int a} r; x := r.f", "the record `r` has no field `f`"),
+        ("x = p->f;", "fields of record values"),
+        ("p->f = 1;", "fields of record values"),
+        ("if (p->f > 0) skip", "fields of record values"),
+        ("(*p).f = 1;", "fields of record values"),
+        ("int A[2][2];", "arrays of arrays"),
+        ("x = A[1][2];", "arrays of arrays"),
+        ("int A[1] = {1, 2};", "too small for its 2 values"),
+        ("A[i++] += 1;", "cannot hold a call, `++` or an unknown value"),
+        ("*p++;", "write `(*p)++` or `p++`"),
+        ("var x : real;", "numbers with a fraction"),
+        ("x := \"a\"", "strings as values"),
+        ("print \"a", "this string is not closed"),
+        ("void f(int &a) { }", "parameters passed by reference"),
+        ("f() { static int n; }", "`static` variables inside a function"),
+        ("def f(a):\n  return a", "bodies that only indentation ends"),
+        ("f() { x = 1;\nint g() { }", "p:2:1: error: a function must be declared at the top level"),
+        ("whlie (x > 0) do skip", "did you mean `while`?"),
+        ("const N = 1; N := 2", "`N` is a constant"),
+        ("if a -> skip", "expected `fi` to close the `if` on line 1"),
+        ("choose 1/2: skip or 1/3: skip ro", "the weights sum to 5/6"),
+        ("choose 1: skip", "`ro` to close the `choose`"),
+        ("case x of 1: skip", "`esac` to close the `case`"),
+        ("switch (x) { x = 1; }", "expected `case`, `default` or `}`"),
+    ];
+    for (source, error) in errors {
+        Desk::new(source).run("solve p").fails_with(2, error);
+    }
+}
