@@ -32,7 +32,7 @@ pub const PAIRS: &[(&str, &str)] = &[
     ("if\n□ x>0→y:=1; y:=2\n□ true→skip\nfi", "if x > 0 -> y := 1; y := 2 [] true -> skip fi"),
     ("do a -> if b then skip; c := 1 [] c -> (x := 1 [] x := 2) od", "do a -> (if b then skip); c := 1 [] c -> { x := 1 } [] { x := 2 } od"),
     ("case x of 1, 2: y := 1; -3: y := 2 else y := 3 esac", "if x = 1 or x = 2 then y := 1 else if x = -3 then y := 2 else y := 3"),
-    ("1: case x of\n2:   | 7 -> y := 1\n3:   | default -> y := 3\n4: esac", "case x of 7: [y := 1]^4 otherwise y := 3 end"),
+        ("case x of\n  | 7 -> y := 1\n  8: goto exit\n  | default -> y := 3\nesac", "case x of 7: y := 1; 8: goto exit otherwise y := 3 end"),
     ("switch (x) { case 1: y = 1; default: y = 2; }", "if x = 1 then y := 1; y := 2"),
     ("const p = 1//4; choose p: x := 0 or (1 - p): x := 1; skip ro", "choose 1: x := 0 or 3: x := 1; skip ro"),
     ("choose\n  0.5: x := a or b\nor\n  1//2: goto exit\nro; skip", "choose 1/2: x := (a or b) or 1/2: goto exit ro; skip"),
@@ -74,6 +74,7 @@ fn choices_lead_where_they_should() {
     holds(&solve("x = 1; y = 0; switch (x) { case 1: y++; case 2: y++; break; default: y = 9; }", ""), "end/y [2,2]");
     holds(&solve("choose 1: x := 0 or 2: x := 1 or 3: x := 2 ro; if [x = 1]^9 then skip", "-a prob"), "branches/9 1/3");
     holds(&solve("var x : {0, 1, 5}; if [x = 5]^9 then skip", "-a prob"), "branches/9 1/3");
+        holds(&show("1: case x of\n2:   7: y := 1\n3:   8: y := 3\n4: esac", "labels"), "2/block x=7 | 3/block x=8");
     holds(&solve("x := [0, 9]; if x > 4 then error x", ""), "end/x [0,4]");
     holds(&show("x := 1; y := 2; print_all; z := 3", "labels"), "3/block printx,y,z");
 }

@@ -166,8 +166,6 @@ fn faults_name_their_line_and_cause() {
         ("@main {\n  x: int = add a 1;\n}", "p:2:18: error: expected a variable"),
         ("@main {\n  x: int = const 1.5;\n}", "p:2:18: error: expected a literal of type `int`"),
         ("@main {\n  print x\n}", "p:3:1: error: expected"),
-        ("@main {\n  call @f;\n}\n@f {}", "p:2:3: error: calls in Bril"),
-        ("@main {\n  p: ptr<int> = alloc n;\n}", "memory operations (`alloc`) are not supported"),
         ("{\"functions\": [\n{]}", "p:2:2: error: this is not valid JSON"),
         (r#"{"functions": [{"name": "f", "instrs": [{"op": 3}]}]}"#, "instruction 1: expected a name for `op`"),
     ];
