@@ -152,8 +152,8 @@ impl<'s> Outline<'s> {
             let after_end = before.is_some_and(|before| before.tok == Tok::Key(Key::End));
             let starts = after_end || may_start_statement(before, token);
             if starts && let Some(header) = header(text, tokens, index).filter(|header| header.has_body) {
-                outline.functions.insert(tokens[header.name].span.of(text), 0);
-                outline.has_scopes |= !is_wrapper(text, tokens, index, header);
+                let is_first = outline.functions.insert(tokens[header.name].span.of(text), 0).is_none();
+                outline.has_scopes |= !(is_first && is_wrapper(text, tokens, index, header));
             }
             if token.tok == Tok::Name
                 && let Some((record, _)) = word.split_once('.')
@@ -196,11 +196,27 @@ impl<'s> Outline<'s> {
     }
 }
 
-/// Whether the header is a plain `main(x, y) {` or `int main(void) {`, with something in its body.
+/// Whether the header is a plain `main(x, y) {` or `int main(void) {`, with something in its body and no globals after it.
 fn is_wrapper(text: &str, tokens: &[Token], start: usize, Header { name, close, .. }: Header) -> bool {
     tokens[name].span.of(text) == "main"
         && name - start == usize::from(tokens[start].tok == Tok::Maybe(Key::Declare))
         && tokens[name + 2..close].iter().all(|token| token.tok.is_word() || token.tok == Tok::Comma)
         && tok_at(tokens, close + 1) == Tok::LBrace
         && tok_at(tokens, close + 2) != Tok::RBrace
+        && matches!(after_braces(&tokens[close + 1..]), Tok::Eof | Tok::RBrace | Tok::Maybe(Key::Proc))
+}
+
+/// What follows the braces that start the tokens, other than `;`.
+fn after_braces(tokens: &[Token]) -> Tok {
+    let mut depth = 0;
+    for (index, token) in tokens.iter().enumerate() {
+        match token.tok {
+            Tok::Semicolon => {}
+            tok if depth == 0 && index > 0 => return tok,
+            Tok::LBrace => depth += 1,
+            Tok::RBrace => depth -= 1,
+            _ => {}
+        }
+    }
+    Tok::Eof
 }

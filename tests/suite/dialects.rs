@@ -38,7 +38,10 @@ pub const PAIRS: &[(&str, &str)] = &[
     ("choose\n  0.5: x := a or b\nor\n  1//2: goto exit\nro; skip", "choose 1/2: x := (a or b) or 1/2: goto exit ro; skip"),
     ("var\n  a : {0,2};\n  b, c : bool;\n  d : [0, 9];\n  e : top;\nbegin b ?= {true, false}; c := b == true end", "a ?= {0, 2}; d := rand(0, 9); e := ?; b ?= {1, 0}; c := b = 1"),
     ("scanf(\"%d %d\", &a, &b); print(\"a =\", a); print_all; fail", "read a; read b; print \"a =\", a; print a, b; assert false"),
-    ("while brandom do skip; done; while (a);\nif b then else skip", "while ? do skip; while a do (); if b then () else skip"),
+        ("while brandom do done; if b then else skip endif", "while ? do (); if b then () else skip"),
+    ("while (a);\nif b then else skip", "while a do (); if b then () else skip"),
+    ("int main() { return g; } int g = 3;", "g := 3; return g"),
+    ("proc main() { x := 1 }", "x := 1"),
 ];
 
 #[test]
@@ -74,7 +77,7 @@ fn choices_lead_where_they_should() {
     holds(&solve("x = 1; y = 0; switch (x) { case 1: y++; case 2: y++; break; default: y = 9; }", ""), "end/y [2,2]");
     holds(&solve("choose 1: x := 0 or 2: x := 1 or 3: x := 2 ro; if [x = 1]^9 then skip", "-a prob"), "branches/9 1/3");
     holds(&solve("var x : {0, 1, 5}; if [x = 5]^9 then skip", "-a prob"), "branches/9 1/3");
-        holds(&show("1: case x of\n2:   7: y := 1\n3:   8: y := 3\n4: esac", "labels"), "2/block x=7 | 3/block x=8");
+    holds(&show("1: case x of\n2:   7: y := 1\n3:   8: y := 3\n4: esac", "labels"), "2/block x=7 | 3/block x=8");
     holds(&solve("x := [0, 9]; if x > 4 then error x", ""), "end/x [0,4]");
     holds(&show("x := 1; y := 2; print_all; z := 3", "labels"), "3/block printx,y,z");
 }
@@ -114,6 +117,7 @@ fn what_the_language_lacks_is_named() {
         ("int A[1] = {1, 2};", "too small for its 2 values"),
         ("A[i++] += 1;", "cannot hold a call, `++` or an unknown value"),
         ("*p++;", "write `(*p)++` or `p++`"),
+        ("x = a > 0 ? 1 : 2;", "conditional expressions"),
         ("var x : real;", "numbers with a fraction"),
         ("x := \"a\"", "strings as values"),
         ("print \"a", "this string is not closed"),

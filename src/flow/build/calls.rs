@@ -43,7 +43,7 @@ impl<'s> Builder<'s> {
             (None, Some(_)) if self.survey.calls.contains(&(None, "main")) => None,
             (None, Some(main)) => Some(main),
             (None, None) if body.iter().any(runs) => None,
-            (None, None) => functions().next_back(),
+            (None, None) => procedures().find(|(_, procedure)| procedure.name == "main").or(functions().next_back()),
         };
         // A starting function that is also called stays a function, and the main program is one call of it.
         let is_called = |name: &str| alone.is_none() && self.survey.calls.iter().any(|&(_, callee)| callee == name);

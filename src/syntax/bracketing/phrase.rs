@@ -231,6 +231,9 @@ impl Bracketer<'_> {
                         .fault("a second `=` could assign or compare")
                         .hint("write two assignments, or `==`"));
                 }
+                Tok::Any if !self.peek(0).starts_line => {
+                    return Err(self.unsupported("conditional expressions (`b ? x : y`)").hint("write an `if`"));
+                }
                 Tok::Dot if self.peek(1).tok.is_word() => return Err(self.indirect_fields()),
                 Tok::Arrow if self.at_field_arrow(depth) => return Err(self.indirect_fields()),
                 _ => match self.infix(at_target) {
