@@ -23,6 +23,8 @@ pub enum View {
     Result,
     Equations,
     Operator,
+    Pointers,
+    Aliases,
     Breakpoints,
     Branches,
     Analyses,
@@ -34,6 +36,7 @@ pub enum View {
 pub const VIEWS: &[(&str, View)] = &[
     ("panes", View::Panes), ("chart", View::Chart), ("rounds", View::Rounds), ("lattice", View::Lattice),
     ("result", View::Result), ("equations", View::Equations), ("operator", View::Operator),
+    ("pointers", View::Pointers), ("aliases", View::Aliases),
     ("breakpoints", View::Breakpoints), ("branches", View::Branches), ("analyses", View::Analyses),
     ("options", View::Options), ("help", View::Help),
 ];

@@ -22,8 +22,10 @@ pub struct Column {
 
 pub struct Comparison {
     pub columns: [Column; 2],
-    /// Whether the two have the same analysis.
+    /// Whether the two have the same analysis, or are both sets of points-to pairs.
     pub comparable: bool,
+    /// Whether either follows the flow. If not, all rows are the same.
+    pub follows_flow: bool,
     /// Each label with its two values, and `Less` where the first is more precise.
     pub rows: Vec<(NodeId, [Shown; 2], Option<Ordering>)>,
 }
@@ -33,8 +35,11 @@ impl Comparison {
     pub fn verdict(&self) -> Vec<String> {
         let line = |(Column { branch, steps, status, reason }, better): (&Column, Ordering)| {
             let wins = self.rows.iter().filter(|(.., order)| *order == Some(better)).count();
-            let precision =
-                if wins > 0 { format!(", more precise at {}", count(wins, "label")) } else { String::new() };
+            let precision = match wins {
+                0 => String::new(),
+                _ if self.follows_flow => format!(", more precise at {}", count(wins, "label")),
+                _ => ", more precise".to_string(),
+            };
             let end = match status {
                 Status::Fixpoint => "a fixpoint",
                 Status::Running | Status::Limit => "no fixpoint yet",
@@ -51,6 +56,15 @@ impl Comparison {
     }
 }
 
+/// The order between two different sets of pairs: the one that lies within the other is the more precise.
+fn inclusion(first: &Shown, second: &Shown) -> Option<Ordering> {
+    let is_within = |small: &Shown, large: &Shown| match (small, large) {
+        (Shown::Set(few), Shown::Set(many)) => few.len() + small.differences(large).len() == many.len(),
+        _ => *small == Shown::Unreachable,
+    };
+    if is_within(first, second) { Some(Ordering::Less) } else { is_within(second, first).then_some(Ordering::Greater) }
+}
+
 impl Debugger {
     /// Compares where the current branch and another end. Both keep their places.
     pub fn compare(&mut self, other: Option<usize>) -> Result<Comparison, String> {
@@ -64,8 +78,15 @@ impl Debugger {
         if self.branches[other].options().function != self.options().function {
             return Err("the two branches analyse different functions".to_string());
         }
-        let comparable = self.branches[other].options().analysis.name == self.options().analysis.name;
         let program = self.program().clone();
+        let engines = [self.branches[other].engine.as_ref(), self.engine()];
+        let flows = engines.map(|engine| engine.follows_flow());
+        // Inside a procedure, an analysis that follows the flow has other names for the locals than one that does not.
+        let are_pairs = (flows[0] == flows[1] || !program.has_procedures())
+            && engines.iter().all(|engine| {
+                engine.table(When::Now).arrows(Cell::joined(engine.program().init), Side::Entry).is_some()
+            });
+        let comparable = are_pairs || self.branches[other].options().analysis.name == self.options().analysis.name;
         let [(left, firsts), (right, seconds)] = [other.min(self.current), other.max(self.current)].map(|number| {
             let branch = &mut self.branches[number];
             let (place, limit) = (branch.engine.clock().step(), branch.limit());
@@ -91,12 +112,14 @@ impl Debugger {
         let row = |(&node, (first, second)): (&NodeId, (Shown, Shown))| {
             let order = if first == second {
                 Some(Ordering::Equal)
+            } else if are_pairs {
+                inclusion(&first, &second).filter(|_| ordered)
             } else {
                 self.engine().ordered().filter(|_| ordered).and_then(|lattice| lattice.order(node, &first, &second))
             };
             (node, [first, second], order)
         };
         let rows = program.by_label.iter().zip(firsts.into_iter().zip(seconds)).map(row).collect();
-        Ok(Comparison { columns: [left, right], comparable, rows })
+        Ok(Comparison { columns: [left, right], comparable, follows_flow: flows.contains(&true), rows })
     }
 }

@@ -66,8 +66,11 @@ impl Debugger {
                 [When::Before, When::Now].map(|when| engine.table(when).value(cell, Side::context(engine.direction())));
             let variable = old.differences(&new).into_iter().next().filter(|name| new.get(name).is_some());
             let name = self.cell_name(cell.node);
+            // The one set of an analysis that ignores the flow is long, and only grows.
+            let new = if engine.follows_flow() { new } else { Shown::Set(old.differences(&new)) };
             let (prompt, answer) = match &variable {
                 Some(variable) => (format!("What does {variable} become in {name}?"), new.datum(variable).pretty()),
+                None if !engine.follows_flow() => ("Which pairs are added?".to_string(), new.text()),
                 None => (format!("What does {name} become?"), new.text()),
             };
             questions.push(Question { prompt, answer, expected: Expected::Value(cell.node, new, variable) });

@@ -99,10 +99,16 @@ impl Debugger {
     pub fn cell_name(&self, node: NodeId) -> String {
         let label = self.program().label(node);
         match Side::context(self.engine().direction()) {
+            _ if !self.engine().follows_flow() => "the solution".to_string(),
             _ if !self.program().speaks_of_in_and_out() => format!("A[{label}]"),
             Side::Entry => format!("IN[{label}]"),
             Side::Exit => format!("OUT[{label}]"),
         }
+    }
+
+    /// The values of `--function` that this program has.
+    pub fn function_names(&self) -> Vec<String> {
+        self.parsed.procedures.iter().skip(1).map(|procedure| procedure.name.clone()).collect()
     }
 
     pub fn breakpoints(&self) -> &[Breakpoint] {

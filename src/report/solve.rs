@@ -48,7 +48,9 @@ pub fn setting(debugger: &Debugger) -> Vec<String> {
         parts.extend(engine.widening().map(|_| format!("widen {}", options.text("widen"))));
         parts.extend(debugger.program().has_procedures().then(|| options.text("context").to_string()));
     }
-    for name in ["start", "tests"].into_iter().filter(|name| options.text(name) != Options::default().text(name)) {
+    for name in
+        ["function", "start", "tests"].into_iter().filter(|name| options.text(name) != Options::default().text(name))
+    {
         parts.push(format!("{name} {}", options.text(name)));
     }
     if options.short_circuit {

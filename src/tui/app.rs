@@ -51,6 +51,8 @@ pub struct App {
     shown: Option<(usize, usize)>,
     /// The program that the panes and the selection are for.
     program: Rc<Program>,
+    /// The value of `--function` that the program was made for.
+    function: Option<String>,
     /// The statement that was selected when the nodes last changed. A block alone would forget which of its own it was.
     statement: NodeId,
     /// The most rows that a step of this program has needed. They are kept, so that the panes do not jump.
@@ -83,6 +85,7 @@ impl App {
     pub fn new(debugger: Debugger, look: Look) -> Self {
         let mut app = Self {
             program: debugger.program().clone(),
+            function: debugger.options().function.clone(),
             statement: NodeId::default(),
             step_rows: 0,
             model: Model { debugger, look, moment: Moment::default(), selection: Selection::default(), talk: None },
@@ -110,6 +113,7 @@ impl App {
     /// Takes another run in place of this one.
     pub(super) fn adopt(&mut self, debugger: Debugger) {
         self.program = debugger.program().clone();
+        self.function.clone_from(&debugger.options().function);
         self.statement = NodeId::default();
         self.step_rows = 0;
         self.model.debugger = debugger;
@@ -138,7 +142,12 @@ impl App {
         }
         let old = std::mem::replace(&mut self.program, new);
         let selected = self.model.selection.node;
-        if old.node_with(self.statement) != selected {
+        let function = self.model.debugger.options().function.clone();
+        if std::mem::replace(&mut self.function, function) != self.function {
+            // Another function has other statements.
+            self.statement = self.program.ends(first_selected(&self.program)).0;
+            self.model.selection.part = None;
+        } else if old.node_with(self.statement) != selected {
             self.statement = old.ends(selected).0;
         }
         let node = self.program.node_with(self.statement);
@@ -185,6 +194,10 @@ impl App {
             (None, None) => selection.node,
         };
         self.panes.step_changed(selection.followed);
+        // Another analysis or function may not have the pane that had the focus.
+        if !self.panes.get(self.focus).takes_focus(&self.model.subject()) {
+            self.focus = PaneId::Array;
+        }
     }
 
     /// Selects a block and scrolls the panes to it.

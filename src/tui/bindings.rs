@@ -112,6 +112,8 @@ pub const BINDINGS: &[Binding] = &[
     bind(Group::Views, &[Char('L')], Run("show lattice"), "the lattice"),
     bind(Group::Views, &[Char('E')], Run("show equations"), "the equations"),
     bind(Group::Views, &[Char('F')], Run("show operator"), "a block's function, matrix"),
+    bind(Group::Views, &[Char('P')], Run("show pointers"), "the points-to graph"),
+    bind(Group::Views, &[Char('A')], Run("show aliases"), "may and must aliases"),
     bind(Group::Views, &[Char('i')], Run("show result"), "result, counters, warnings"),
     bind(Group::Session, &[Char(':')], Action::CommandLine, "command line").hint("command", 3),
     bind(Group::Session, &[Esc], Action::Escape, "close, stop or unzoom"),

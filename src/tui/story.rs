@@ -45,6 +45,9 @@ fn opening(subject: &Subject) -> Vec<Line> {
     let with_worklist =
         |item: &str| format!("A is ι at {starts} and ⊥ elsewhere, and W holds {}.", count(waiting, item));
     let state = match engine.steering().map(|steering| steering.strategy()) {
+        None if !subject.follows_flow() => {
+            format!("Nothing points anywhere, and the program has {}.", count(waiting, "constraint"))
+        }
         None => format!("All the mass starts at {starts}."),
         Some(Strategy::Worklist) => with_worklist("edge"),
         Some(Strategy::Nodes) => with_worklist("node"),

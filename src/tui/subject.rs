@@ -27,6 +27,7 @@ pub struct Moment {
     pub banner: Option<String>,
     /// At a fixpoint: how many constraints hold, or a block where one fails.
     pub verdict: Option<Result<usize, NodeId>>,
+    has_arrows: bool,
 }
 
 impl Moment {
@@ -39,8 +40,18 @@ impl Moment {
             (None, limit) => limit.or_else(|| debugger.notices().pop()),
         };
         let verdict = debugger.verdict();
-        Self { serial: self.serial + 1, account: engine.account().unwrap_or_default(), banner, verdict }
+        let has_arrows = engine.kind() == ValueKind::Facts
+            && engine
+                .table(When::Now)
+                .arrows(Cell { node: debugger.program().init, context: Some(0) }, Side::Entry)
+                .is_some();
+        Self { serial: self.serial + 1, account: engine.account().unwrap_or_default(), banner, verdict, has_arrows }
     }
+}
+
+/// An arrow as the fact that it is: `(p,x)`.
+pub fn pair_name([from, to]: &[String; 2]) -> String {
+    format!("({from},{to})")
 }
 
 /// The user's cursor, which all components share.
@@ -126,6 +137,28 @@ impl<'a> Subject<'a> {
             ValueKind::Visits | ValueKind::LiveSets => true,
             ValueKind::Facts | ValueKind::States => false,
         }
+    }
+
+    /// If not, there is one value for the whole program.
+    pub fn follows_flow(&self) -> bool {
+        self.debugger.engine().follows_flow()
+    }
+
+    /// Whether a value is a points-to graph.
+    pub fn has_arrows(&self) -> bool {
+        self.moment.has_arrows
+    }
+
+    /// The arrows of the selected cell, sorted by pointer.
+    pub fn arrows(&self, when: When) -> Vec<[String; 2]> {
+        self.debugger.engine().table(when).arrows(self.cell(), Side::Entry).unwrap_or_default()
+    }
+
+    /// The pair `by` places after the selected one, or else the first.
+    pub fn neighbouring_pair(&self, by: isize) -> Option<String> {
+        let pairs: Vec<String> = self.arrows(When::Now).iter().map(pair_name).collect();
+        let index = pairs.iter().position(|pair| Some(pair) == self.selection.part.as_ref());
+        pairs.get(index.map_or(0, |index| moved(index, by, pairs.len()))).cloned()
     }
 
     /// The blocks that A lists: all, or those of the selected context's procedure.

@@ -1,5 +1,7 @@
 //! Key scripts, and laws of whole sessions.
 
+mod pointers;
+
 use std::rc::Rc;
 
 use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};

@@ -36,6 +36,14 @@ const SCREENS: &[(&str, &str, &str, &str)] = &[
     ("why_fact", "available", "", "goto end; why 4"),
     ("why_variable", "counter", "", "goto end; why 2 i"),
     ("compare", "counter", "", "step 2; set narrow none; compare"),
+    ("points_to", "aliases", "", "goto end; select 4"),
+    ("heap", "list", "", "goto end; select 7; show pointers"),
+    ("aliases", "aliases", "", "select 6; show aliases"),
+    ("andersen", "unify", "", "step 4"),
+    ("steensgaard", "unify", "analysis=steensgaard", "step 6"),
+    ("constraint_rounds", "unify", "", "goto end; show rounds"),
+    ("compare_pointers", "unify", "", "set analysis steensgaard; compare"),
+    ("functions", "functions", "", "goto end"),
 ];
 
 #[test]

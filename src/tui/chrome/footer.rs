@@ -82,6 +82,8 @@ fn wording(binding: &Binding, subject: &Subject, situation: &Situation) -> Optio
         Action::Scene(by) if subject.in_talk => Some((if by > 0 { "next scene" } else { "previous" }, 0)),
         Action::Run("widen") if debugger.engine().widening().is_none() => None,
         Action::Run("widen") if subject.widening_is_off() => Some(("turn widening on", 0)),
+        Action::Enter if situation.focus == PaneId::Worklist && !subject.follows_flow() => None,
+        Action::Run("show aliases") if subject.has_arrows() => Some(("aliases", 3)),
         Action::Enter if situation.focus == PaneId::Worklist => Some(("pop this", 1)),
         Action::Level if debugger.engine().ordered().is_none() => None,
         Action::Level if debugger.program().is_by_blocks() => Some(("statements", 2)),

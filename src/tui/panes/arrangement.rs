@@ -14,19 +14,35 @@ pub fn arrange(subject: &Subject, body: Rect, focus: PaneId, zoomed: bool) -> Ve
         return vec![(focus, body)];
     }
     let source_rows = subject.debugger.program().source.matches('\n').take(200).count() as u16 + 3;
-    let mut panes = if body.width >= WIDE {
+    let mut panes = if !subject.follows_flow() {
+        without_flow(body)
+    } else if body.width >= WIDE {
         three_columns(subject, body, source_rows)
     } else {
-        two_columns(subject, body, source_rows)
+        two_columns(subject, body, source_rows, focus)
     };
     panes.retain(|(_, area)| area.width > 2 && area.height > 2);
     panes
 }
 
+/// An analysis that ignores the flow has no use for the flow graph or for call strings.
+fn without_flow(body: Rect) -> Vec<(PaneId, Rect)> {
+    let [source, middle, pointers] = Layout::horizontal([Fill(32), Fill(30), Fill(38)]).areas(body);
+    let [worklist, array] = Layout::vertical([Fill(1), Fill(1)]).areas(middle);
+    vec![(PaneId::Source, source), (PaneId::Worklist, worklist), (PaneId::Array, array), (PaneId::Pointers, pointers)]
+}
+
 fn three_columns(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId, Rect)> {
     let has_calls = subject.debugger.program().has_procedures();
     let has_numbers = subject.debugger.engine().widening().is_some() || subject.has_weights();
-    let below_rows = if body.height >= 24 {
+    let extra = if subject.has_arrows() {
+        PaneId::Pointers
+    } else if has_numbers {
+        PaneId::Chart
+    } else {
+        PaneId::Lattice
+    };
+    let below_rows = if body.height >= 24 || subject.has_arrows() {
         body.height.saturating_sub(source_rows).clamp(body.height * 2 / 5, body.height / 2)
     } else {
         0
@@ -37,7 +53,7 @@ fn three_columns(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId
     let [worklist, contexts] = Layout::horizontal([Fill(1), Fill(if has_calls { 2 } else { 0 })]).areas(upper);
     vec![
         (PaneId::Source, source),
-        (if has_numbers { PaneId::Chart } else { PaneId::Lattice }, below),
+        (extra, below),
         (PaneId::Cfg, cfg),
         (PaneId::Worklist, worklist),
         (PaneId::Array, array),
@@ -45,11 +61,15 @@ fn three_columns(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId
     ]
 }
 
-fn two_columns(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId, Rect)> {
+fn two_columns(subject: &Subject, body: Rect, source_rows: u16, focus: PaneId) -> Vec<(PaneId, Rect)> {
     let program = subject.debugger.program();
     let has_calls = program.has_procedures();
     let [left, right] = Layout::horizontal([Fill(1), Length(body.width * 3 / 8)]).areas(body);
-    let [cfg, contexts] = Layout::vertical([Fill(1), Length(if has_calls { body.height / 2 } else { 0 })]).areas(right);
+    let below_rows = if has_calls || subject.has_arrows() { body.height / 2 } else { 0 };
+    let [above, below] = Layout::vertical([Fill(1), Length(below_rows)]).areas(right);
+    // With a points-to graph there is room for the call strings only while they have the focus.
+    let above_pane = if subject.has_arrows() && focus == PaneId::Contexts { PaneId::Contexts } else { PaneId::Cfg };
+    let below_pane = if subject.has_arrows() { PaneId::Pointers } else { PaneId::Contexts };
     let upper_rows = source_rows.clamp(body.height * 2 / 5, body.height / 2);
     let [upper, lower] = Layout::vertical([Length(upper_rows), Fill(1)]).areas(left);
     let usual = if has_calls { 17 } else { 15 };
@@ -66,7 +86,7 @@ fn two_columns(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId, 
         (PaneId::Worklist, worklist),
         (PaneId::Array, array),
         (PaneId::Chart, chart),
-        (PaneId::Cfg, cfg),
-        (PaneId::Contexts, contexts),
+        (above_pane, above),
+        (below_pane, below),
     ]
 }

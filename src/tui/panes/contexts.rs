@@ -54,7 +54,7 @@ fn sparkline(subject: &Subject, columns: usize) -> String {
 
 impl Pane for ContextsPane {
     fn takes_focus(&self, subject: &Subject) -> bool {
-        subject.debugger.program().has_procedures()
+        subject.debugger.program().has_procedures() && subject.follows_flow()
     }
 
     fn handle(&mut self, gesture: Gesture, subject: &Subject) -> Option<Effect> {

@@ -19,8 +19,12 @@ impl Pane for LatticePane {
             false,
         );
         let Some(ordered) = subject.debugger.engine().ordered() else {
-            return painter
-                .line(inside, &Line::new(Role::Dim, " Probabilities live in a vector space; F shows the operators."));
+            let note = if subject.has_weights() {
+                " Probabilities live in a vector space; F shows the operators."
+            } else {
+                " The solution is one set of pairs that only grows; P draws it."
+            };
+            return painter.line(inside, &Line::new(Role::Dim, note));
         };
         let poset = ordered.poset(cell, subject.part().as_deref());
         let caption = look.wrap(&Line::new(Role::Dim, &poset.caption), usize::from(inside.width).saturating_sub(2), 0);

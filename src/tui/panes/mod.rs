@@ -7,6 +7,7 @@ mod chart;
 mod contexts;
 mod lattice;
 mod pane;
+mod pointers;
 mod registry;
 mod source;
 mod worklist;

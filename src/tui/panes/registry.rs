@@ -26,6 +26,7 @@ panes! {
     Cfg => super::cfg::CfgPane,
     Worklist => super::worklist::WorklistPane,
     Array => super::array::ArrayPane,
+    Pointers => super::pointers::PointersPane,
     Contexts => super::contexts::ContextsPane,
     Chart => super::chart::ChartPane,
     Lattice => super::lattice::LatticePane,

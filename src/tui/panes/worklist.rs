@@ -28,6 +28,9 @@ impl WorklistPane {
 
     /// Has the solver take the item under the cursor next.
     fn pick(&self, subject: &Subject) -> Effect {
+        if !subject.follows_flow() {
+            return Effect::Complain("constraints are applied in source order; no other can be picked".to_string());
+        }
         let (items, _) = subject.debugger.engine().pending(self.cursor + 1);
         let Some(item) = items.into_iter().nth(self.cursor) else {
             return Effect::Complain("the worklist is empty".to_string());
@@ -51,7 +54,9 @@ fn item_line(subject: &Subject, item: &Item, role: Role, columns: u16) -> Line {
             Role::Dim,
             format!("  {}  →  {}", subject.look.elide(&block(from), usize::from(columns) / 2 - 6), block(item.to)),
         ),
-        None => line.padded(subject.look, 10).and(Role::Dim, format!("  {}", block(item.to))),
+        None => line
+            .padded(subject.look, if subject.follows_flow() { 10 } else { 18 })
+            .and(Role::Dim, format!("  {}", block(item.to))),
     }
 }
 
@@ -86,13 +91,15 @@ impl Pane for WorklistPane {
         let strategy = engine.steering().map(|steering| steering.strategy());
         let is_worklist = strategy == Some(Strategy::Worklist);
         let meaning = match strategy {
+            None if !subject.follows_flow() => "the rest of this round",
             None => "mass under way",
             Some(Strategy::Worklist | Strategy::Nodes) => options.text("order"),
             Some(Strategy::RoundRobin) => "the rest of this round",
             Some(Strategy::Kleene) => "labels whose inputs changed",
             Some(Strategy::Wto) => "innermost loop first",
         };
-        let inside = painter.frame(slot.area, "Worklist W", meaning, slot.focused);
+        let title = if subject.follows_flow() { "Worklist W" } else { "Constraints" };
+        let inside = painter.frame(slot.area, title, meaning, slot.focused);
         let taken = account.item.as_ref().map_or(Line::new(Role::Dim, "  ·"), |item| {
             Line::new(Role::Active, "✓ ").then(item_line(subject, item, Role::Active, inside.width))
         });

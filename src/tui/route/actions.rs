@@ -28,6 +28,9 @@ impl App {
             Action::Move(by) => self.send(self.focus, Gesture::Move(by)),
             Action::Page(by) if self.model.talk.is_some() => self.turn_scene(by),
             Action::Page(by) => self.send(self.focus, Gesture::Move(10 * by)),
+            Action::Pan(by) if self.focus == PaneId::Pointers || !self.model.subject().follows_flow() => {
+                self.send(PaneId::Pointers, Gesture::Pan(by))
+            }
             Action::Pan(by) => self.send(PaneId::Cfg, Gesture::Pan(by)),
             Action::Enter => self.send(self.focus, Gesture::Enter),
             Action::Send(pane, gesture) => self.send(pane, gesture),

@@ -135,7 +135,7 @@ impl App {
             Target::Block(node) if was_focused && node == self.model.selection.node => self.act(Action::Enter),
             // The last frame may be of a program that has since been reloaded.
             Target::Block(node) if node.index() >= self.model.debugger.program().nodes.len() => {}
-            Target::Block(node) => self.model.selection.node = node,
+            Target::Block(node) => (self.model.selection.node, self.model.selection.followed) = (node, node),
             Target::Row(row) => {
                 if let Some(pane) = pane {
                     self.send(pane, Gesture::Click { row, was_focused });

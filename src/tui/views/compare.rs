@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use rustc_hash::FxHashSet;
+
 use super::page::{Content, MAX_ROWS, Page, paragraphs};
 use crate::base::text::elide;
 use crate::debugger::compare::Comparison;
@@ -12,6 +14,22 @@ use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 
 pub struct CompareView(pub Comparison);
+
+/// Two analyses that ignore the flow have one set each: what they share, and what only one of them has.
+fn pairs(subject: &Subject, comparison: &Comparison, values: &[Shown; 2], columns: usize) -> Vec<Line> {
+    let differing: FxHashSet<String> = values[0].differences(&values[1]).into_iter().collect();
+    let select = |side: usize, differs: bool| {
+        Shown::Set(values[side].keys().into_iter().filter(|pair| differing.contains(pair) == differs).collect())
+    };
+    let only =
+        |side: usize| (format!("only in {}", comparison.columns[side].branch + 1), Role::Widen, select(side, true));
+    let mut lines = Vec::new();
+    for (heading, role, set) in [("in both".to_string(), Role::Text, select(0, false)), only(0), only(1)] {
+        let line = Line::new(Role::Title, heading).padded(subject.look, 12).and(role, set.brief(MAX_ROWS));
+        lines.extend(subject.look.wrap(&line, columns, 12));
+    }
+    lines
+}
 
 impl Content for CompareView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
@@ -24,6 +42,11 @@ impl Content for CompareView {
         page.add(
             paragraphs(subject.look, Role::Text, comparison.verdict(), columns).into_iter().chain([Line::default()]),
         );
+        if let (false, Some((_, values, _))) = (comparison.follows_flow, comparison.rows.first()) {
+            page.detail = "the pairs where each branch ends".to_string();
+            page.add(pairs(subject, comparison, values, columns));
+            return page;
+        }
         let mut rows: Vec<_> = comparison.rows.iter().collect();
         if rows.len() > MAX_ROWS {
             rows.retain(|(.., order)| *order != Some(Ordering::Equal));

@@ -1,7 +1,7 @@
 //! Each block's equations.
 
 use super::page::{Content, MAX_ROWS, Page, Placement};
-use crate::base::text::pad;
+
 use crate::tui::paint::Line;
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
@@ -16,10 +16,10 @@ impl Content for EquationsView {
             return page;
         }
         let equations = subject.debugger.engine().equations();
-        let margin = equations.iter().map(|[left, _]| left.len()).max().unwrap_or(0);
+        let margin = equations.iter().map(|[left, _]| subject.look.width(left)).max().unwrap_or(0);
         page.add(equations.into_iter().flat_map(|[left, right]| {
             subject.look.wrap(
-                &Line::new(Role::Label, pad(&left, margin)).and(Role::Dim, " = ").and(Role::Text, right),
+                &Line::new(Role::Label, left).padded(subject.look, margin).and(Role::Dim, " = ").and(Role::Text, right),
                 columns,
                 margin + 3,
             )

@@ -3,6 +3,7 @@
 use super::page::{Content, Page};
 use crate::base::text::{count, elide, pad};
 use crate::debugger::catalog;
+use crate::debugger::choices::OptionKey;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::{OptionSpec, SPECS};
 use crate::tui::effect::Effect;
@@ -24,10 +25,11 @@ pub struct AnalysesMenu;
 impl Content for AnalysesMenu {
     fn page(&self, subject: &Subject, _columns: usize) -> Page {
         let mut page = Page::new("Analysis", "");
+        let width = catalog::all().iter().map(|entry| entry.name.len() + 2).max().unwrap_or(0);
         for entry in catalog::all() {
             let is_current = entry.name == subject.debugger.options().analysis.name;
             page.offer(
-                tick(is_current).and(Role::Key, pad(&entry.name, 10)).and(Role::Text, &entry.title),
+                tick(is_current).and(Role::Key, pad(&entry.name, width)).and(Role::Text, &entry.title),
                 set("analysis", &entry.name),
                 is_current,
             );
@@ -72,7 +74,11 @@ impl Content for ValuesMenu {
         let spec = self.0;
         let mut page = Page::new(spec.name, "");
         page.add([Line::new(Role::Dim, spec.help)]);
-        for value in spec.offered() {
+        let mut values = spec.offered();
+        if spec.key == OptionKey::Function {
+            values.extend(subject.debugger.function_names());
+        }
+        for value in values {
             let is_current = value == subject.debugger.options().text(spec.name);
             page.offer(tick(is_current).and(Role::Text, &value), set(spec.name, &value), is_current);
         }

@@ -1,6 +1,7 @@
 //! Views, which open over the panes: lists to choose from, pages to read, and tables that follow the steps.
 //! `equations.rs` is the smallest example, and `why.rs` one with keys of its own.
 
+mod aliases;
 mod broken_file;
 mod compare;
 mod equations;
@@ -27,6 +28,8 @@ pub fn open(view: View) -> Option<Overlay> {
         View::Panes => return None,
         View::Chart => Overlay::pane(PaneId::Chart.create()),
         View::Lattice => Overlay::pane(PaneId::Lattice.create()),
+        View::Pointers => Overlay::pane(PaneId::Pointers.create()),
+        View::Aliases => Overlay::page(aliases::AliasesView::default()),
         View::Rounds => Overlay::page(rounds::RoundsView),
         View::Result => Overlay::page(result::ResultView),
         View::Equations => Overlay::page(equations::EquationsView),

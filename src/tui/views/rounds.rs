@@ -2,6 +2,7 @@
 
 use super::page::{Content, Page, Placement};
 use crate::base::text::elide;
+use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
 use crate::flow::NodeId;
@@ -26,8 +27,22 @@ struct RoundColumn {
     width: usize,
 }
 
+/// What a row is about. An analysis that ignores the flow has one value for all labels, so its rows are pointers.
+enum RowKey {
+    Block(NodeId),
+    Pointer(String),
+}
+
+fn row_keys(subject: &Subject) -> Vec<RowKey> {
+    if subject.follows_flow() {
+        return subject.listed_blocks().iter().take(MAX_LABELS).map(|&node| RowKey::Block(node)).collect();
+    }
+    let arrows = subject.arrows(When::Now);
+    arrows.chunk_by(|a, b| a[0] == b[0]).take(MAX_LABELS).map(|own| RowKey::Pointer(own[0][0].clone())).collect()
+}
+
 /// Newest first, and one more than fits in `room`, to tell what the oldest one in view changed.
-fn round_columns(subject: &Subject, blocks: &[NodeId], mut room: usize) -> Vec<RoundColumn> {
+fn round_columns(subject: &Subject, keys: &[RowKey], mut room: usize) -> Vec<RoundColumn> {
     let (engine, step) = (subject.debugger.engine(), subject.debugger.step());
     let (side, marks) = (Side::context(engine.direction()), engine.clock().marks());
     let variable = Vec::from_iter(subject.variable());
@@ -51,8 +66,14 @@ fn round_columns(subject: &Subject, blocks: &[NodeId], mut room: usize) -> Vec<R
             continue;
         };
         let (table, mut values) = (engine.table(When::At(at)), Vec::new());
-        for &node in blocks {
-            let value = table.value(Cell { node, context: subject.selection.context }, side);
+        let arrows = table.arrows(subject.cell(), side).unwrap_or_default();
+        for key in keys {
+            let value = match key {
+                &RowKey::Block(node) => table.value(Cell { node, context: subject.selection.context }, side),
+                RowKey::Pointer(pointer) => {
+                    Shown::Set(arrows.iter().filter(|[from, _]| from == pointer).map(|[_, to]| to.clone()).collect())
+                }
+            };
             values.push(elide(&value.restricted(&variable, 12), WIDEST));
         }
         let width = values.iter().chain([&name]).map(|text| subject.look.width(text)).max().unwrap_or(0) + 3;
@@ -67,10 +88,14 @@ fn round_columns(subject: &Subject, blocks: &[NodeId], mut room: usize) -> Vec<R
 
 impl Content for RoundsView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
-        let digits = subject.label_width().max(3);
-        let (blocks, room) = (subject.listed_blocks(), columns.saturating_sub(digits + 2));
-        let blocks = &blocks[..blocks.len().min(MAX_LABELS)];
-        let rounds = round_columns(subject, blocks, room);
+        let keys = row_keys(subject);
+        let width = |key: &RowKey| match key {
+            RowKey::Block(_) => 0,
+            RowKey::Pointer(pointer) => subject.look.width(pointer),
+        };
+        let digits = keys.iter().map(width).fold(subject.label_width().max(3), usize::max);
+        let room = columns.saturating_sub(digits + 2);
+        let rounds = round_columns(subject, &keys, room);
         let shown = fitting(rounds.iter().map(|round| round.width), room);
 
         let side = subject.held_side();
@@ -78,16 +103,24 @@ impl Content for RoundsView {
             Some(variable) if subject.has_states() => format!(" of {variable}"),
             _ => String::new(),
         };
-        let mut page = Page::new("Rounds", format!("{side} values{of_variable}; + marks a change"));
-        let mut heading = Line::new(Role::Dim, format!("{:>digits$}  ", "ℓ"));
+        let (cells, corner) = if subject.follows_flow() {
+            (format!("{side} values{of_variable}"), "ℓ")
+        } else {
+            ("each pointer's targets".to_string(), "")
+        };
+        let mut page = Page::new("Rounds", format!("{cells}; + marks a change"));
+        let mut heading = Line::new(Role::Dim, format!("{corner:>digits$}  "));
         for round in rounds[..shown].iter().rev() {
             let role = if round.is_second_phase { Role::Narrow } else { Role::Title };
             heading.append(Line::new(role, format!(" {}", round.name)).padded(subject.look, round.width));
         }
         page.add([heading]);
-        for (row, &node) in blocks.iter().enumerate() {
-            let mut line = Line::new(Role::Label, subject.aligned_label(node, digits));
-            line.push(Role::Widen, if subject.widens_at(node) { "∇ " } else { "  " });
+        for (row, key) in keys.iter().enumerate() {
+            let mut line = match key {
+                &RowKey::Block(node) => Line::new(Role::Label, subject.aligned_label(node, digits))
+                    .and(Role::Widen, if subject.widens_at(node) { "∇ " } else { "  " }),
+                RowKey::Pointer(pointer) => Line::new(Role::Label, pointer).padded(subject.look, digits + 2),
+            };
             for index in (0..shown).rev() {
                 let (round, value) = (&rounds[index], &rounds[index].values[row]);
                 let text = if rounds.get(index + 1).is_some_and(|before| before.values[row] != *value) {

@@ -28,7 +28,8 @@ impl Content for WhyView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
         let (engine, program, cell, why) =
             (subject.debugger.engine(), subject.debugger.program(), subject.cell(), explanation(subject));
-        let mut page = Page::new("Why", format!("{}: {}", subject.node_name(cell.node), program.text(cell.node)));
+        let block = format!("{}: {}", subject.node_name(cell.node), program.text(cell.node));
+        let mut page = Page::new("Why", if subject.follows_flow() { block } else { String::new() });
         let step = |step: usize| Line::new(Role::Key, format!("step {:<5} ", grouped(step)));
         match &why {
             Err(cause) => page.add(subject.look.wrap(&Line::new(Role::Dim, cause), columns, 0)),
@@ -52,9 +53,10 @@ impl Content for WhyView {
         let followed = why.as_ref().ok().and_then(|why| why.cell).unwrap_or(cell);
         let (table, chosen) = (engine.table(When::Now), why.ok().map(|why| why.part));
         page.add([Line::default()]);
-        for side in Side::BOTH {
+        for side in Side::BOTH.into_iter().take(if subject.follows_flow() { 2 } else { 1 }) {
             let value = table.value(cell, side);
-            let mut line = Line::new(Role::Title, format!("{:<7}", side.heading(program)));
+            let heading = if subject.follows_flow() { side.heading(program) } else { "pairs" };
+            let mut line = Line::new(Role::Title, format!("{heading:<7}"));
             let keys = value.keys();
             if keys.is_empty() {
                 line.push(Role::Dim, value.text());
@@ -78,6 +80,9 @@ impl Content for WhyView {
                 Shown::State(entries) if !changed.is_empty() => {
                     Shown::state(entries.bindings.iter().filter(|(name, _)| changed.contains(name)).cloned().collect())
                         .brief(8)
+                }
+                Shown::Set(_) if !subject.follows_flow() && !changed.is_empty() => {
+                    format!("+ {}", Shown::Set(changed).brief(12))
                 }
                 _ => value.brief(12),
             };

@@ -1,5 +1,6 @@
 //! A: a row for each label, with what the current step changed.
 
+mod pointers;
 mod values;
 
 use super::pane::{Gesture, Pane, Slot};
@@ -78,6 +79,10 @@ impl Pane for ArrayPane {
 
     fn handle(&mut self, gesture: Gesture, subject: &Subject) -> Option<Effect> {
         match gesture {
+            Gesture::Move(by) if !subject.follows_flow() => {
+                self.follow(subject.selection.followed);
+                return Some(Effect::SelectPart(subject.neighbouring_pair(by)));
+            }
             Gesture::Move(by) => return Some(Effect::Select(subject.listed_neighbour(by))),
             Gesture::Wheel(by) => self.scroll.shift(by),
             Gesture::Enter => return Some(Effect::OpenWhy),
@@ -95,6 +100,9 @@ impl Pane for ArrayPane {
     }
 
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
+        if !subject.follows_flow() {
+            return pointers::draw(subject, painter, slot, &mut self.scroll, self.wanted.take().is_some());
+        }
         let program = subject.debugger.program();
         let (wanted, both_sides) = (self.wanted.take(), self.toggled != (program.book == Book::Dragon));
         let (engine, look, rows) = (subject.debugger.engine(), painter.look, subject.listed_blocks());

@@ -49,8 +49,8 @@ impl CfgPane {
 }
 
 impl Pane for CfgPane {
-    fn takes_focus(&self, _subject: &Subject) -> bool {
-        true
+    fn takes_focus(&self, subject: &Subject) -> bool {
+        subject.follows_flow()
     }
 
     fn handle(&mut self, gesture: Gesture, subject: &Subject) -> Option<Effect> {
