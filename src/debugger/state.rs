@@ -108,7 +108,8 @@ impl Debugger {
 
     /// The values of `--function` that this program has.
     pub fn function_names(&self) -> Vec<String> {
-        self.parsed.procedures.iter().skip(1).map(|procedure| procedure.name.clone()).collect()
+        let declared = self.parsed.procedures.iter().skip(1).map(|procedure| procedure.name.clone());
+        declared.chain(self.parsed.started.clone()).collect()
     }
 
     pub fn breakpoints(&self) -> &[Breakpoint] {

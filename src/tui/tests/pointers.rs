@@ -50,3 +50,9 @@ fn random_keys_never_panic() {
         monkey(&mut app(program, options), seed, 150);
     }
 }
+
+#[test]
+fn inner_calls_are_labelled_within_their_statement_whose_text_is_written_once() {
+    app("functions", "").shows("Tab Tab z", &["[d = [square(3)]⁵₆ + [square(4)]⁷₈]⁹;"]);
+    app("while (i++ < 3) { skip; }", "").shows("Tab z", &["[[i++]¹ ² < 3]³"]);
+}

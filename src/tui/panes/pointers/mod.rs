@@ -20,6 +20,8 @@ use picture::{Arrow, Mark, Picture, bundled};
 
 /// Nobody can follow a picture with more arrows than this.
 const MAX_ARROWS: usize = 200;
+/// In a pane of this height the boxes get a free row between them, while they fit.
+const AIRY_ROWS: usize = 10;
 
 #[derive(Default)]
 pub struct PointersPane {
@@ -88,7 +90,10 @@ fn graph(subject: &Subject) -> Graph {
 
 /// Locations share boxes under Steensgaard's analysis, and wherever the picture would be too tall.
 fn picture(subject: &Subject, arrows: &[Arrow], rows: usize) -> Option<Picture> {
-    let draw = |arrows: &[Arrow]| Picture::new(arrows, &|name| subject.look.width(name));
+    let draw = |arrows: &[Arrow]| {
+        let spaced = |gap: usize| Picture::new(arrows, gap, &|name| subject.look.width(name));
+        Some(spaced(1)).filter(|airy| rows >= AIRY_ROWS && airy.height + 2 <= rows).unwrap_or_else(|| spaced(0))
+    };
     let has_classes = subject.debugger.options().analysis.name == "steensgaard";
     let plain = (!has_classes && arrows.len() <= MAX_ARROWS).then(|| draw(arrows));
     plain.filter(|picture| picture.height <= rows).or_else(|| {

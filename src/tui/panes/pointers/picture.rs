@@ -148,17 +148,36 @@ fn items(arrows: &[Arrow]) -> Vec<Item> {
     items
 }
 
-/// Gives each item its row, and returns the columns from left to right, each from top to bottom.
-fn stack(items: &mut [Item]) -> Vec<Vec<usize>> {
+/// Gives each item its row, with `gap` rows under each box, and returns the columns, each from top to bottom.
+fn arrange(items: &mut [Item], gap: usize) -> Vec<Vec<usize>> {
     let mut columns = vec![Vec::new(); items.iter().map(|item| item.column + 1).max().unwrap_or(0)];
     for (index, item) in items.iter().enumerate() {
         columns[item.column].push(index);
     }
+    stack(items, &mut columns, gap);
+    // Fewer wires cross if the first column is in the order of the rows that its arrows lead to in the end.
+    let mut reach: Vec<Option<(usize, usize)>> = vec![None; items.len()];
+    for &index in columns.iter().rev().flatten() {
+        let (top, bottom) = *reach[index].get_or_insert((items[index].row, items[index].row));
+        for &(source, _) in &items[index].incoming {
+            let (above, below) = reach[source].unwrap_or((top, bottom));
+            reach[source] = Some((above.min(top), below.max(bottom)));
+        }
+    }
+    if let Some(first) = columns.first_mut() {
+        first.sort_by_key(|&index| reach[index]);
+    }
+    stack(items, &mut columns, gap);
+    columns
+}
+
+/// Keeps the order of the first column, and puts every other item as near to what points to it as it can.
+fn stack(items: &mut [Item], columns: &mut [Vec<usize>], gap: usize) {
     // Each arrow needs a row, and the last one into a box also what that box needs beyond its own rows.
     let mut needed = vec![0; items.len()];
     for &index in columns.iter().rev().flatten() {
         let item = &mut items[index];
-        item.extent = needed[index].max(item.incoming.len()).max(1);
+        item.extent = needed[index].max(item.incoming.len().max(1) + gap);
         for &(source, _) in &item.incoming {
             needed[source] += 1;
         }
@@ -168,7 +187,7 @@ fn stack(items: &mut [Item]) -> Vec<Vec<usize>> {
     }
 
     let mut source_rows = Vec::new();
-    for column in &mut columns {
+    for column in columns {
         let rows: Vec<usize> = items.iter().map(|item| item.row).collect();
         let mut wanted = FxHashMap::default();
         for &index in column.iter() {
@@ -194,7 +213,6 @@ fn stack(items: &mut [Item]) -> Vec<Vec<usize>> {
         }
         source_rows = column.iter().filter(|&&index| needed[index] > 0).map(|&index| items[index].row).collect();
     }
-    columns
 }
 
 /// The wires that leave one item.
@@ -210,10 +228,10 @@ struct Fork {
 }
 
 impl Picture {
-    /// `measure` gives the columns that a name takes.
-    pub fn new(arrows: &[Arrow], measure: &dyn Fn(&str) -> usize) -> Self {
+    /// `gap` rows stay free under each box, and `measure` gives the columns that a name takes.
+    pub fn new(arrows: &[Arrow], gap: usize, measure: &dyn Fn(&str) -> usize) -> Self {
         let mut items = items(arrows);
-        let (columns, mut picture, mut left) = (stack(&mut items), Self::default(), 0);
+        let (columns, mut picture, mut left) = (arrange(&mut items, gap), Self::default(), 0);
         let mut most = Mark::Kept;
         for (number, column) in columns.iter().enumerate() {
             let next = columns.get(number + 1).map_or(&[][..], Vec::as_slice);

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::picture::{Arrow, Mark, Picture, bundled};
 
 fn drawn(arrows: &[Arrow]) -> Vec<Vec<char>> {
-    let picture = Picture::new(arrows, &|name| name.chars().count());
+    let picture = Picture::new(arrows, arrows.len() % 2, &|name| name.chars().count());
     let mut rows = vec![vec![' '; picture.width + 1]; picture.height];
     for stroke in &picture.strokes {
         for (offset, glyph) in stroke.text.chars().enumerate() {

@@ -1,5 +1,6 @@
 //! Lays the program's text out in rows, with a label on every statement.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use crate::base::index::IndexVec;
@@ -119,6 +120,78 @@ impl Typesetter<'_> {
         }
         self.add(&program.source[at.min(range.end)..range.end], Role::Text, node);
     }
+
+    /// Writes a nest's text with the blocks inside it, as in `[x := [f(1)]²₃ + 1]⁴`, and all its labels.
+    /// `named` is the basic block whose name stands beside the row.
+    fn nest(&mut self, graph: &Program, nest: &[NodeId], is_numbered: bool, named: Option<NodeId>) {
+        let program = graph.statements();
+        let (owner, mark) = (nest[0], &program.nodes[nest[0]].mark);
+        let shares_text = |&&node: &&NodeId| program.nodes[node].mark.span == mark.span;
+        let (sharing, inner) = nest.split_at(nest.iter().take_while(shares_text).count());
+        let is_gate = matches!(program.nodes[owner].block, Block::Entry | Block::Exit);
+        let brackets = !is_numbered && !mark.bracketed && !is_gate;
+        let mut labels = Vec::new();
+        for &node in sharing.iter().rev() {
+            if !labels.is_empty() {
+                labels.push((" ".to_string(), Role::Text, node));
+            }
+            if !(is_numbered && node == owner) {
+                labels.push((superscript(program.label(node)), Role::Label, node));
+            }
+            let back =
+                if let Block::Call(site) = program.nodes[node].block { Some(program.sites[site].back) } else { None };
+            labels.extend(back.map(|back| (subscript(program.label(back)), Role::Label, back)));
+            // A block that starts within a statement, or where a call comes back, has no row of its own.
+            for start in [node].into_iter().chain(back) {
+                if let Some(block) = opened(graph, start).filter(|&block| Some(block) != named) {
+                    labels.push((format!(" {}", graph.label(block)), Role::Key, start));
+                }
+            }
+        }
+
+        self.add(if brackets { "[" } else { "" }, Role::Dim, Some(owner));
+        // The last word leaves room for the label, which should not stand on a row alone.
+        let (whole, label_width) = (self.columns, self.look.width(&superscript(program.label(owner))));
+        let count = labels.iter().filter(|(_, role, _)| *role == Role::Label).count();
+        self.columns = whole.saturating_sub(label_width * count + 1 + usize::from(brackets)).max(4);
+        let mut at = mark.span.start;
+        for nest in nests(program, inner) {
+            let span = program.nodes[nest[0]].mark.span;
+            self.copy(program, at.min(span.start)..span.start, Some(owner));
+            self.nest(graph, nest, false, named);
+            at = span.end;
+        }
+        self.copy(program, at.min(mark.span.end)..mark.span.end, Some(owner));
+        self.columns = whole;
+        self.add(if brackets { "]" } else { "" }, Role::Dim, Some(owner));
+        for (text, role, node) in labels {
+            self.add(&text, role, Some(node));
+        }
+        // A statement that has no text of its own is where the text has got to.
+        self.text.row_of[owner] = self.text.row_of[owner].min(self.text.rows.len() - 1);
+    }
+}
+
+/// Splits sorted statements into nests: a statement, and then the calls and temporaries that stand within its text.
+fn nests<'n>(program: &Program, mut nodes: &'n [NodeId]) -> Vec<&'n [NodeId]> {
+    let mut nests = Vec::new();
+    while let Some((&outer, rest)) = nodes.split_first() {
+        let end = program.nodes[outer].mark.span.end;
+        let is_inside = |&&node: &&NodeId| {
+            let span = program.nodes[node].mark.span;
+            span.start < end && span.end <= end
+        };
+        let nest;
+        (nest, nodes) = nodes.split_at(1 + rest.iter().take_while(is_inside).count());
+        nests.push(nest);
+    }
+    nests
+}
+
+/// The basic block that starts at this statement, unless the text names it already.
+fn opened(graph: &Program, statement: NodeId) -> Option<NodeId> {
+    Some(graph.node_with(statement))
+        .filter(|&block| graph.is_by_blocks() && graph.ends(block).0 == statement && !is_named_in_text(graph, block))
 }
 
 /// Whether a basic block has the name of a place, which stands in the text.
@@ -158,16 +231,20 @@ pub fn typeset(graph: &Program, look: &Look, columns: usize) -> Text {
     setter.start_row(Some(1));
     let mut nodes: Vec<NodeId> =
         program.nodes.ids().filter(|&node| !matches!(program.nodes[node].block, Block::Return(_))).collect();
-    nodes.sort_by_key(|&node| program.nodes[node].mark.span.start);
+    // Of blocks with the same text, the last is the statement itself, and the others prepare for it.
+    nodes.sort_by_key(|&node| {
+        let span = program.nodes[node].mark.span;
+        let is_entry = matches!(program.nodes[node].block, Block::Entry);
+        (span.start, (span.start < span.end).then_some((Reverse(span.end), !is_entry, Reverse(node))))
+    });
     let mut at = 0;
-    for node in nodes {
-        let (mark, block) = (&program.nodes[node].mark, &program.nodes[node].block);
-        let back = if let Block::Call(site) = block { Some(program.sites[*site].back) } else { None };
-        let is_numbered = back.is_none() && has_line_number(program, node, at);
-        let brackets = !is_numbered && !mark.bracketed && !matches!(block, Block::Entry | Block::Exit);
-        let label = if is_numbered { String::new() } else { superscript(program.label(node)) };
+    for nest in nests(program, &nodes) {
+        let (node, mark) = (nest[0], &program.nodes[nest[0]].mark);
+        let is_call = matches!(program.nodes[node].block, Block::Call(_));
+        let is_numbered = !is_call && has_line_number(program, node, at);
         setter.copy(program, at.min(mark.span.start)..mark.span.start, None);
-        if is_empty_place(program, node) {
+        if nest.len() == 1 && is_empty_place(program, node) {
+            let label = if is_numbered { String::new() } else { superscript(program.label(node)) };
             setter.copy(program, mark.span.start..mark.span.end, None);
             at = mark.span.end + usize::from(program.source[mark.span.end..].starts_with(':'));
             setter.add(&format!("{} ", &program.source[mark.span.end..at]), Role::Text, None);
@@ -175,39 +252,23 @@ pub fn typeset(graph: &Program, look: &Look, columns: usize) -> Text {
             setter.add(&label, Role::Label, Some(node));
             continue;
         }
-        let opened = Some(graph.node_with(node))
-            .filter(|&block| graph.is_by_blocks() && graph.ends(block).0 == node && !is_named_in_text(graph, block));
-        if opened.is_some() {
+        let named = nest.iter().filter_map(|&node| opened(graph, node)).min();
+        if named.is_some() {
             setter.leave_statements();
         }
         // A block that fits on a row is not broken.
+        let is_bare = is_numbered || mark.bracketed || matches!(program.nodes[node].block, Block::Entry | Block::Exit);
         let size =
-            look.width(mark.span.of(&program.source).lines().next().unwrap_or("")) + 2 * usize::from(brackets) + 3;
+            look.width(mark.span.of(&program.source).lines().next().unwrap_or("")) + 2 * usize::from(!is_bare) + 3;
         setter.make_room(if size + setter.indent.unwrap_or(0) + 2 <= columns { size } else { 0 }, Role::Text);
-        setter.add(if brackets { "[" } else { "" }, Role::Dim, Some(node));
-        // The last word leaves room for the label, which should not stand on a row alone.
-        let (whole, label_width) = (setter.columns, look.width(&label));
-        setter.columns =
-            whole.saturating_sub(label_width * (1 + usize::from(back.is_some())) + 1 + usize::from(brackets)).max(4);
-        setter.copy(program, mark.span.start..mark.span.end, Some(node));
-        setter.columns = whole;
-        setter.add(if brackets { "]" } else { "" }, Role::Dim, Some(node));
-        setter.add(&label, Role::Label, Some(node));
-        // A statement that has no text of its own is where the text has got to.
-        let row = setter.text.row_of[node].min(setter.text.rows.len() - 1);
-        setter.text.row_of[node] = row;
-        if opened.is_some() {
-            setter.text.rows[row].named = opened;
-        }
-        if let Some(back) = back {
-            setter.add(&subscript(program.label(back)), Role::Label, Some(back));
-            // The block that starts where the call comes back has no row of its own.
-            if graph.is_by_blocks() {
-                setter.add(&format!(" {}", graph.label(graph.node_with(back))), Role::Key, Some(back));
-            }
+        setter.nest(graph, nest, is_numbered, named);
+        if named.is_some() {
+            let row = setter.text.row_of[node];
+            setter.text.rows[row].named = named;
         }
         // Labels written in the source are left out, since the raised ones replace them. Their line ends stay.
-        at = mark.labels.iter().map(|(_, span)| span.end).fold(mark.span.end, usize::max);
+        let written = nest.iter().flat_map(|&node| &program.nodes[node].mark.labels);
+        at = written.map(|(_, span)| span.end).fold(mark.span.end, usize::max);
         for end in program.source[mark.span.end..at].matches('\n') {
             setter.add(end, Role::Text, None);
         }
