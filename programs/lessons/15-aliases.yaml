@@ -25,4 +25,5 @@ script:
   - say: >-
       MUST they be equal? Arrows cannot tell: q and r have two each. A second analysis keeps the equalities that hold
       on every path. (p,q) is lost where the branches meet, but (q,r) holds at 6, so `*q` is surely 1 after it.
-  - expect: {status: fixpoint}
+  - select: 6
+  - show: aliases

@@ -13,7 +13,7 @@ use crate::debugger::choices::Widen;
 use crate::domain::shown::ValueKind;
 use crate::engine::When;
 use crate::engine::data::{Account, Cell, ContextId, Side, Tone};
-use crate::flow::NodeId;
+use crate::flow::{NodeId, VarId};
 
 /// In a table, a longer name of a block is cut.
 const WIDEST_LABEL: usize = 20;
@@ -114,7 +114,9 @@ impl<'a> Subject<'a> {
         for expr in program.members(node).flat_map(|statement| program.statements().expressions(statement)) {
             expr.each_variable(|&variable| mentioned.push(variable));
         }
-        let first = mentioned.first().copied().or_else(|| program.visible(scope).next())?;
+        let is_hidden = |&variable: &VarId| program.variables[variable].is_hidden();
+        let candidates = || mentioned.iter().copied().chain(program.visible(scope));
+        let first = candidates().find(|variable| !is_hidden(variable)).or_else(|| candidates().next())?;
         Some(program.name_in(first, scope))
     }
 

@@ -85,6 +85,8 @@ impl App {
                 }
             }
             Presentation::Select(label, part) | Presentation::Why(label, part) => {
+                // A move that has not been drawn yet would otherwise take the panes back to its own block.
+                self.refresh();
                 self.select(self.model.debugger.program().node(label)?);
                 self.model.selection.part = part.clone();
                 if matches!(presentation, Presentation::Why(..)) {

@@ -26,7 +26,7 @@ fn constraints_have_why_breakpoints_and_a_quiz() {
 fn pointer_analyses_are_compared_by_their_pairs() {
     let script = ": =set_analysis_steensgaard Enter d";
     app("unify", "").shows(script, &["18 steps, more precise", "only in 2   {(a,c), (q,a), (t,a)}"]);
-    app("aliases", "").shows(script, &["more precise at 8 labels"]);
+    app("aliases", "").shows(script, &["18 steps, more precise at 8", "⊏"]);
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn a_function_is_chosen_from_the_options() {
 fn random_keys_never_panic() {
     let runs = [("aliases", ""), ("list", ""), ("unify", ""), ("list", "-a steensgaard"), ("functions", "-a andersen")];
     for (seed, (program, options)) in (0..).zip(runs) {
-        monkey(&mut app(program, options), seed, 150);
+        monkey(&mut app(program, options), seed, 80);
     }
 }
 

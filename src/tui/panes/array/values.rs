@@ -41,8 +41,10 @@ pub fn columns(subject: &Subject, entries: &[ValueRow], room: usize) -> (Line, V
     let (look, mut seen) = (subject.look, rustc_hash::FxHashSet::default());
     let values =
         entries.iter().flat_map(|entry| [Some(&entry.value), entry.change.as_ref().map(|(old, _)| old)]).flatten();
-    let names: Vec<&str> =
+    let mut names: Vec<&str> =
         values.flat_map(Shown::bindings).map(|(name, _)| name.as_str()).filter(|name| seen.insert(*name)).collect();
+    // The user's own variables come before temporaries and results.
+    names.sort_by_key(|name| name.starts_with('$'));
     let text = |value: &Shown, name: &str| {
         if *value == Shown::Unreachable { Some(Datum::Bottom) } else { value.get(name).cloned() }
     };

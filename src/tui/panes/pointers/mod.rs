@@ -47,7 +47,8 @@ fn graph(subject: &Subject) -> Graph {
     let context = subject.selection.context.filter(|&context| engine.context(context).procedure == scope);
     let (cell, now, before) = (Cell { node, context }, engine.table(When::Now), engine.table(When::Before));
     let mut worked_on = account.target.iter().chain(account.changes.iter().map(|(cell, _)| cell));
-    let is_step = worked_on.any(|cell| cell.node == node) && debugger.status() != Status::Fixpoint;
+    let is_step =
+        (debugger.step() == 0 || worked_on.any(|cell| cell.node == node)) && debugger.status() != Status::Fixpoint;
 
     let (caption, side, old, arriving) = if !engine.follows_flow() {
         ("everywhere".to_string(), Side::Entry, before.arrows(cell, Side::Entry), None)

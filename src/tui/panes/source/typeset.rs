@@ -158,6 +158,9 @@ impl Typesetter<'_> {
         for nest in nests(program, inner) {
             let span = program.nodes[nest[0]].mark.span;
             self.copy(program, at.min(span.start)..span.start, Some(owner));
+            // The bracket stays with the first word.
+            let word = span.of(&program.source).split_whitespace().next().unwrap_or("");
+            self.make_room(self.look.width(word) + 5, Role::Text);
             self.nest(graph, nest, false, named);
             at = span.end;
         }
