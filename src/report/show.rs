@@ -48,6 +48,7 @@ pub fn labels(graph: &Program) -> Listing {
     let starts: Vec<usize> = program.source.match_indices('\n').map(|(at, _)| at).collect();
     let line = |node: NodeId| starts.partition_point(|&at| at < program.nodes[node].mark.span.start) + 1;
     let text = |node: NodeId| match program.nodes[node].block {
+        Block::Entry if program.procedures[program.nodes[node].scope].is_function => program.text(node),
         Block::Entry | Block::Exit => {
             format!("{} {}", program.text(node), program.procedures[program.nodes[node].scope].name)
         }

@@ -52,6 +52,14 @@ fn each_spelling_means_its_plain_form() {
 }
 
 #[test]
+fn each_spelling_can_be_drawn() {
+    for (spelt, _) in PAIRS {
+        let output = Desk::new(*spelt).run("export p -a lv");
+        assert_eq!(output.status, 0, "{spelt}\n{}", output.err);
+    }
+}
+
+#[test]
 fn the_new_words_are_still_names() {
     let words = "switch case of esac choose ro default fail error print_all const static long class struct record fun def \
         returns alloc new malloc free top brandom sizeof import real printf";

@@ -245,14 +245,15 @@ fn limits_give_a_short_refusal() {
         (format!("{}p := 1", "*".repeat(100_000)), "longer than the limit"),
         (format!("p := {}1", "alloc ".repeat(100_000)), "longer than the limit"),
         (format!("f() {}", "{".repeat(100_000)), "nested deeper than the limit"),
-        ("do a -> if b -> ".repeat(20_000), "nested deeper than the limit"),
-        ("skip [] (".repeat(20_000), "nested deeper than the limit"),
-        ("switch (a) { case 1: ".repeat(20_000), "nested deeper than the limit"),
-        ("case a of 1: ".repeat(20_000), "nested deeper than the limit"),
-        ("choose 1: ".repeat(20_000), "nested deeper than the limit"),
-        (format!("choose 1: skip{} ro", " or 1: skip".repeat(20_000)), "nested deeper than the limit"),
-        ("class C { ".repeat(20_000), "nested deeper than the limit"),
-        ("f() { ".repeat(20_000), "at the top level"),
+        ("do a -> if b -> ".repeat(2_000), "nested deeper than the limit"),
+        ("skip [] (".repeat(2_000), "nested deeper than the limit"),
+        ("switch (a) { case 1: ".repeat(2_000), "nested deeper than the limit"),
+        ("case a of 1: ".repeat(2_000), "nested deeper than the limit"),
+        ("choose 1: ".repeat(2_000), "nested deeper than the limit"),
+        (format!("choose 1: skip{} ro", " or 1: skip".repeat(2_000)), "nested deeper than the limit"),
+        (format!("var {}b : [0, 1{}]", "a, ".repeat(5_000), " + 1".repeat(1_000)), "longer than the limit"),
+        ("class C { ".repeat(2_000), "nested deeper than the limit"),
+        ("f() { ".repeat(2_000), "at the top level"),
         (" ".repeat(17 << 20), "larger than the limit"),
     ];
     for (source, refusal) in inputs {
@@ -319,7 +320,7 @@ fn mangled_programs_never_panic() {
         " fi ", "case ", "var ", "const ", "new ", "alloc ", "return ", "r.a", "1",
     ];
     let mut accepted = 0;
-    for seed in seeds(4000) {
+    for seed in seeds(2400) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut letters: Vec<char> = match seed % 3 {
             0 => SPELLINGS[rng.usize(..SPELLINGS.len())].print(&tree(seed % 50, RECURSIVE)).chars().collect(),

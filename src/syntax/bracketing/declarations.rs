@@ -4,10 +4,15 @@ use super::scopes::Meaning;
 use super::types::Type;
 use super::{Bracketer, Emitted, Outcome};
 use crate::base::text::{grouped, quoted};
+use crate::syntax::Fault;
 use crate::syntax::expr::Arith;
-use crate::syntax::lexer::MAX_TOKENS;
+
 use crate::syntax::outline::{STAR, is_type_colon};
 use crate::syntax::token::{Key, Tok, Token, is_among};
+
+/// Each declared name gets a copy of its type. A short type is free, and the longer ones have this limit together.
+const MAX_COPIED: usize = 100_000;
+const SHORT_TYPE: usize = 16;
 
 impl<'s> Bracketer<'s> {
     pub(super) fn at_declaration(&self) -> bool {
@@ -80,7 +85,9 @@ impl<'s> Bracketer<'s> {
         for (index, (name, own)) in names.into_iter().enumerate() {
             let is_last = index + 1 == count && (trailing.is_none() || count == 1);
             let has_value = is_last && matches!(self.tok(), Tok::Assign | Tok::Equals);
-            match own.as_ref().or(trailing.as_ref()).unwrap_or(shared) {
+            let kind = own.as_ref().or(trailing.as_ref()).unwrap_or(shared);
+            self.count_copy(name, kind, index == 0 && trailing.is_some())?;
+            match kind {
                 Type::Record(_) if has_value => return Err(self.record_values()),
                 Type::Record(fields) => {
                     let used = self.outline.fields.get(name.span.of(self.text));
@@ -95,13 +102,24 @@ impl<'s> Bracketer<'s> {
                 Type::Array(size) => self.array(name, size, has_value)?,
                 scalar => self.scalar(name, scalar, has_value, is_constant)?,
             }
-            // Each name gets a copy of the type.
-            if self.out.tokens.len() > 4 * MAX_TOKENS {
-                let limit = grouped(MAX_TOKENS);
-                return Err(
-                    self.fault(format!("written out, the declarations are longer than the limit of {limit} tokens"))
-                );
-            }
+        }
+        Ok(())
+    }
+
+    fn count_copy(&mut self, name: Token, kind: &Type<'s>, is_original: bool) -> Outcome {
+        let length = match kind {
+            Type::Number | Type::Pointer => 0,
+            Type::Array(_) | Type::Range(_) | Type::Input(_) if is_original => 0,
+            Type::Array(tokens) | Type::Range(tokens) | Type::Input(tokens) => tokens.len(),
+            Type::Record(_) => self.outline.fields.get(name.span.of(self.text)).map_or(0, Vec::len),
+        };
+        self.copied += length.saturating_sub(SHORT_TYPE);
+        if self.copied > MAX_COPIED {
+            let message = format!(
+                "written out for each name, the types are longer than the limit of {} tokens",
+                grouped(MAX_COPIED)
+            );
+            return Err(Fault::new(name.span.start, message));
         }
         Ok(())
     }
@@ -147,7 +165,10 @@ impl<'s> Bracketer<'s> {
             self.first_value()?;
         } else if let Type::Input(value) = kind {
             self.out.tokens.extend([Tok::Name, Tok::Assign].map(named));
-            self.out.tokens.extend_from_slice(value);
+            // The block stands at its name alone, because several names may share the type.
+            if let Some((&(last, _), rest)) = value.split_last() {
+                self.out.tokens.extend(rest.iter().copied().chain([named(last)]));
+            }
             self.emit(Tok::Semicolon);
         }
         if is_own {

@@ -67,6 +67,7 @@ fn read(text: &str, tokens: &[Token], outline: &Outline<'_>, closers: Closers) -
         is_indented: tokens.iter().any(|token| token.indent != tokens[0].indent && token.tok != Tok::Eof),
         outline,
         scopes: Scopes::default(),
+        copied: 0,
         arms: None,
         in_test: false,
         has_statements: false,
@@ -95,6 +96,8 @@ struct Bracketer<'s> {
     is_indented: bool,
     outline: &'s Outline<'s>,
     scopes: Scopes<'s>,
+    /// How many tokens of long types have been copied.
+    copied: usize,
     /// The innermost choice whose arms are being read.
     arms: Option<Arms>,
     in_test: bool,
