@@ -10,6 +10,7 @@ mod dialects;
 mod faults;
 mod files;
 mod generate;
+mod functions;
 mod graphs;
 mod heap;
 mod interpret;
