@@ -8,11 +8,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     lalrpop::Configuration::new().use_cargo_dir_conventions().emit_rerun_directives(true).process()?;
 
     let mut entries = Vec::new();
-    for folder in ["programs", "programs/lessons", "themes"] {
+    for folder in ["programs", "programs/analyses", "programs/lessons", "themes"] {
         println!("cargo::rerun-if-changed={folder}");
         for entry in fs::read_dir(folder)? {
             let path = format!("{folder}/{}", entry?.file_name().to_string_lossy());
-            if path.ends_with(".while") || path.ends_with(".yaml") {
+            if [".while", ".yaml", ".dfa"].iter().any(|extension| path.ends_with(extension)) {
                 entries
                     .push(format!("({path:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?}))),"));
             }

@@ -36,6 +36,7 @@ mod flow;
 mod generate;
 mod prob;
 mod report;
+mod rules;
 mod solver;
 mod syntax;
 mod timeline;

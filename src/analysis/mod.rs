@@ -9,7 +9,7 @@
 //! An analysis with kill and gen sets needs neither trait: see `available.rs`.
 
 pub mod available;
-mod binding;
+pub mod binding;
 pub mod bit_vector;
 pub mod busy;
 pub mod constants;
@@ -21,11 +21,16 @@ pub mod reaching;
 mod subexpressions;
 pub mod values;
 
+use std::ops::Range;
+
+use crate::base::error::Error;
+use crate::base::int::Int;
 use crate::domain::Lattice;
 use crate::domain::datum::Datum;
 use crate::domain::interval::Interval;
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
+use crate::domain::spelling::plain;
 use crate::flow::{Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,6 +83,8 @@ pub struct Boundary {
     pub inputs: Vec<(VarId, Interval)>,
     /// By name, as a variable of interest need not occur in the program.
     pub live: Vec<String>,
+    /// The sources of `taint`.
+    pub tainted: Vec<VarId>,
     pub start: Start,
     pub tests: Tests,
     /// Whether an operand that `and` or `or` may skip counts as not evaluated.
@@ -105,7 +112,7 @@ pub enum Origin<P> {
 }
 
 impl<P> Origin<P> {
-    fn map<Q>(self, convert: impl FnOnce(P) -> Q) -> Origin<Q> {
+    pub fn map<Q>(self, convert: impl FnOnce(P) -> Q) -> Origin<Q> {
         match self {
             Self::Source(part) => Origin::Source(convert(part)),
             Self::Caller(part) => Origin::Caller(convert(part)),
@@ -131,6 +138,21 @@ pub trait Analysis: 'static {
     /// Whether ⊥ means "not reached", so that every function here maps ⊥ to ⊥.
     fn is_strict(&self) -> bool {
         true
+    }
+
+    /// False if a user wrote the functions, so that a solver must watch for values that go down.
+    fn is_known_monotone(&self) -> bool {
+        true
+    }
+
+    /// Whether [`Analysis::take_fault`] may ever have something.
+    fn can_fail(&self) -> bool {
+        false
+    }
+
+    /// What has gone wrong in a user's equations since the last time this was asked.
+    fn take_fault(&self) -> Option<Error> {
+        None
     }
 
     /// ι
@@ -188,6 +210,11 @@ pub trait Presented: Analysis {
         None
     }
 
+    /// Reads one part's value as a person typed it.
+    fn read_part(&self, _part: &Self::Part, typed: &str, _scope: ProcId) -> Option<Datum> {
+        self.read_datum(&plain(typed))
+    }
+
     /// The value that has these parts and says nothing else. `Err` is the index of a part that does not fit.
     fn assemble(&self, parts: &[(Self::Part, Datum)]) -> Result<Value<Self>, usize>;
 
@@ -208,6 +235,21 @@ pub trait Presented: Analysis {
 
     /// f_ℓ written out, applied to `argument`; `None` for the identity.
     fn formula(&self, node: NodeId, argument: &str) -> Option<String>;
+
+    /// The equations of a user's file that the statement applies to `value`: each one's place there, and its name.
+    fn matched_rules(&self, _node: NodeId, _value: &Value<Self>) -> Vec<(Range<usize>, String)> {
+        Vec::new()
+    }
+
+    /// About `most` elements of the lattice, and whether they are all of it.
+    fn elements(&self, _most: usize) -> Option<(Vec<Value<Self>>, bool)> {
+        None
+    }
+
+    /// Whether `value` allows the variable to hold this number; `None` if values claim nothing of numbers.
+    fn admits(&self, _value: &Value<Self>, _variable: VarId, _number: &Int) -> Option<bool> {
+        None
+    }
 
     /// The lattice, or a telling piece of it, with the `path` of one cell.
     fn poset(&self, scope: ProcId, part: Option<&Self::Part>, path: &[Value<Self>]) -> Poset;

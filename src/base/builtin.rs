@@ -1,4 +1,4 @@
-//! The programs, lessons and themes that are built into the binary.
+//! The programs, lessons, themes and analyses that are built into the binary.
 
 use std::path::Path;
 
@@ -13,13 +13,18 @@ pub enum Shelf {
     Programs,
     Lessons,
     Themes,
+    Analyses,
 }
 
 impl Shelf {
     /// Each file's name without its extension, and its text.
     pub fn files(self) -> impl Iterator<Item = (&'static str, &'static str)> {
-        let (folder, extension) =
-            [("programs/", ".while"), ("programs/lessons/", ".yaml"), ("themes/", ".yaml")][self as usize];
+        let (folder, extension) = [
+            ("programs/", ".while"),
+            ("programs/lessons/", ".yaml"),
+            ("themes/", ".yaml"),
+            ("programs/analyses/", ".dfa"),
+        ][self as usize];
         FILES.iter().filter_map(move |(path, text)| Some((path.strip_prefix(folder)?.strip_suffix(extension)?, *text)))
     }
 

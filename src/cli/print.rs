@@ -42,6 +42,9 @@ fn solved(program: &Rc<Program>, input: &Input) -> Result<(Debugger, u8)> {
     for notice in debugger.notices().iter() {
         tell(format_args!("warning: {notice}"));
     }
+    if let Some(fault) = debugger.fault() {
+        return Err(fault);
+    }
     for message in debugger.limit_message().iter() {
         tell(format_args!("limit: {message}"));
     }

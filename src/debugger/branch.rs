@@ -6,9 +6,10 @@ use std::rc::Rc;
 use super::options::Options;
 use super::pointers;
 use super::setup::{self, Setup};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::engine::Engine;
 use crate::flow::Program;
+use crate::solver::Stop;
 
 /// The flow graph that the options ask for, with what its pointers may touch.
 pub fn prepared(parsed: &Rc<Program>, options: &Options) -> Result<Rc<Program>> {
@@ -64,9 +65,13 @@ impl Branch {
         Self { program: program.clone(), engine, parent, reason, options, warnings, steps_in_rpo: OnceCell::new() }
     }
 
-    /// The limit on contexts that has stopped the run.
-    pub fn overflow(&self) -> Option<String> {
-        self.engine.steering()?.overflow()
+    /// Why the run has stopped without a fixpoint, if it was not for the number of its steps.
+    pub fn stop(&self) -> Option<Stop> {
+        self.engine.steering()?.stop()
+    }
+
+    pub fn fault(&self) -> Option<Error> {
+        self.engine.steering()?.fault()
     }
 
     pub fn options(&self) -> &Options {
@@ -84,7 +89,7 @@ impl Branch {
     pub fn status(&self) -> Status {
         let clock = self.engine.clock();
         if clock.end() == Some(clock.step()) {
-            return if self.overflow().is_none() { Status::Fixpoint } else { Status::Limit };
+            return if self.stop().is_none() { Status::Fixpoint } else { Status::Limit };
         }
         if clock.step() < self.limit() { Status::Running } else { Status::Limit }
     }

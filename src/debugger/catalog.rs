@@ -1,5 +1,7 @@
 //! The analyses on offer. A new one is a file under `analysis` and a line in [`all`].
 
+use std::cell::OnceCell;
+use std::path::Path;
 use std::rc::Rc;
 
 use super::setup::Setup;
@@ -9,12 +11,15 @@ use crate::analysis::pointers::inclusion::Method;
 use crate::analysis::pointers::points_to::PointsTo;
 use crate::analysis::values::Values;
 use crate::analysis::{Direction, available, busy, dominators, live, reaching};
+use crate::base::builtin::Shelf;
 use crate::base::error::Result;
+use crate::base::files;
 use crate::base::text::choose;
 use crate::domain::interval::Interval;
 use crate::domain::sign::{Sign, SignSet};
 use crate::engine::Engine;
 use crate::prob::Model;
+use crate::rules::{self, Rules, UserAnalysis};
 
 type Start = dyn Fn(&Setup) -> Result<Box<dyn Engine>>;
 
@@ -22,16 +27,45 @@ type Start = dyn Fn(&Setup) -> Result<Box<dyn Engine>>;
 pub struct Offer {
     pub name: String,
     pub title: String,
+    /// `Some` if it is written in the language of `rules`.
+    pub written: Option<Rc<Written>>,
     pub(super) start: Box<Start>,
 }
 
+/// The text of an analysis. It is checked when it is first used.
+pub struct Written {
+    pub file: String,
+    pub text: String,
+    rules: OnceCell<Result<Rc<Rules>>>,
+}
+
+impl Written {
+    pub fn rules(&self) -> Result<Rc<Rules>> {
+        self.rules.get_or_init(|| rules::compile(&self.file, &self.text).map(Rc::new)).clone()
+    }
+}
+
+/// The analysis that `text` defines. A mistake in it is reported when a run starts, with its excerpt.
+pub fn from_text(name: &str, file: &str, text: &str) -> Rc<Offer> {
+    let written = Rc::new(Written { file: file.to_string(), text: files::unix_lines(text), rules: OnceCell::new() });
+    let title = rules::title(&written.text).unwrap_or_else(|| name.to_string());
+    let source = written.clone();
+    let start = move |s: &Setup| s.lattice(UserAnalysis::new(&source.rules()?, s.program, &s.boundary)?);
+    Rc::new(Offer { name: name.to_string(), title, written: Some(written), start: Box::new(start) })
+}
+
+/// Whether the value of `--analysis` names a file.
+pub fn is_file(name: &str) -> bool {
+    Path::new(name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dfa"))
+}
+
 fn offer(name: &str, title: &str, start: impl Fn(&Setup) -> Result<Box<dyn Engine>> + 'static) -> Rc<Offer> {
-    Rc::new(Offer { name: name.to_string(), title: title.to_string(), start: Box::new(start) })
+    Rc::new(Offer { name: name.to_string(), title: title.to_string(), written: None, start: Box::new(start) })
 }
 
 /// The first is the default.
 pub fn all() -> Vec<Rc<Offer>> {
-    vec![
+    let mut offers = vec![
         offer("interval", "intervals", |s| s.lattice(Numbers::<Interval>::new(s.program, &s.boundary))),
         offer("ae", "available expressions", |s| s.lattice(available::new(s.program, &s.boundary)?)),
         offer("rd", "reaching definitions", |s| s.lattice(reaching::new(s.program, &s.boundary))),
@@ -48,10 +82,16 @@ pub fn all() -> Vec<Rc<Offer>> {
         offer("steensgaard", "Steensgaard's points-to sets", |s| s.inclusion(Method::Steensgaard)),
         offer("prob", "branch probabilities", |s| s.linear(Model::branch_prediction)),
         offer("plv", "probabilistic liveness", |s| s.linear(Model::live_variables)),
-    ]
+    ];
+    offers.extend(Shelf::Analyses.files().map(|(name, text)| from_text(name, &format!("{name}.dfa"), text)));
+    offers
 }
 
 pub fn find(name: &str) -> Result<Rc<Offer>, String> {
+    if is_file(name) {
+        let text = files::read(Path::new(name)).map_err(|error| error.summary())?;
+        return Ok(from_text(name, name, &text));
+    }
     let offers = all();
     choose("analysis", name, &offers.iter().map(|offer| (offer.name.as_str(), offer.clone())).collect::<Vec<_>>())
 }

@@ -38,6 +38,7 @@ pub enum OptionKey {
     ShortCircuit,
     Book,
     Function,
+    Taint,
 }
 
 /// Steps are numbered in 32 bits, and each costs a byte of history.
@@ -65,6 +66,7 @@ pub struct Choices {
     /// `None` for `bound:auto`.
     pub context: Option<Policy>,
     pub live: Vec<String>,
+    pub tainted: Vec<String>,
     pub inputs: Vec<(String, Interval)>,
     pub ranges: Vec<(String, (Int, Int))>,
     pub abstractions: Vec<(String, Abstraction)>,
@@ -94,6 +96,7 @@ impl Default for Choices {
             narrow_rounds: 100,
             context: Some(Policy::Last(1)),
             live: Vec::new(),
+            tainted: Vec::new(),
             inputs: Vec::new(),
             ranges: Vec::new(),
             abstractions: Vec::new(),
@@ -177,6 +180,7 @@ impl Choices {
             OptionKey::NarrowRounds => self.narrow_rounds = number(value)?,
             OptionKey::Context => self.context = policy(value)?,
             OptionKey::Live => self.live = list(value, variable)?,
+            OptionKey::Taint => self.tainted = list(value, variable)?,
             OptionKey::Input => bind(&mut self.inputs, value, variable, range)?,
             OptionKey::Range => bind(&mut self.ranges, value, variable, finite_range)?,
             OptionKey::Abstract => bind(&mut self.abstractions, value, variable, abstraction)?,
@@ -203,6 +207,9 @@ impl Choices {
                 )?
             }
             OptionKey::ShortCircuit => self.short_circuit = switch(value)?,
+            OptionKey::Function if value.contains(',') => {
+                return Err(format!("expected one name, found {}", quoted(value)));
+            }
             OptionKey::Function => self.function = (value != "none").then(|| value.to_string()),
             OptionKey::Book => {
                 self.book = choose("book", value, &[("nielson", Book::Nielson), ("dragon", Book::Dragon)])?

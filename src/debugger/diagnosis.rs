@@ -1,14 +1,16 @@
-//! Why a run has not ended yet. It never claims that a run cannot end: a counter may stop at its next trip.
+//! Why a run has not ended yet. Growth never proves that a run cannot end: a counter may stop at its next trip. Only a
+//! state that comes back does.
 
 use super::branch::{Status, start};
 use super::choices::Widen;
 use super::state::Debugger;
+use crate::base::error::Error;
 use crate::base::text::{count, grouped, join, join_some};
 use crate::context::Policy;
 use crate::domain::datum::Datum;
 use crate::engine::data::{Growth, tagged};
 use crate::flow::{ProcId, SiteId};
-use crate::solver::Order;
+use crate::solver::{Order, Stop};
 
 impl Debugger {
     /// Cells that keep rising because nothing widens them.
@@ -74,19 +76,33 @@ impl Debugger {
         ))
     }
 
+        /// The equation of a user's that has stopped the run.
+    pub fn fault(&self) -> Option<Error> {
+        self.branch().fault()
+    }
+
     /// At a limit: which one, what was growing, and what to try.
     pub fn limit_message(&self) -> Option<String> {
         if self.status() != Status::Limit {
             return None;
         }
         let (options, steps) = (self.options(), count(self.step(), "step"));
-        let stop = match self.branch().overflow() {
-            Some(limit) => format!("stopped after {steps} at the limit of {limit}"),
+        let stop = match self.branch().stop() {
+            Some(Stop::Overflow(limit)) => format!("stopped after {steps} at the limit of {limit}"),
+            Some(Stop::Fault) => {
+                return self.branch().fault().map(|fault| format!("the analysis failed: {}", fault.summary()));
+            }
+            Some(Stop::Repeats(earlier)) => {
+                let (earlier, now, name) = (grouped(earlier), grouped(self.step()), &options.analysis.name);
+                return Some(format!(
+                    "this run never ends: after step {now} it is exactly where it was after step {earlier}; `dfa-tui laws {name}` shows what is not monotone"
+                ));
+            }
             None => format!("no fixpoint yet after {steps}"),
         };
         let advice = match self.banner() {
             Some((growing, option, value)) => format!("{growing}; try --{option} {value}"),
-            None if self.branch().overflow().is_some() => "try a coarser --context".to_string(),
+            None if self.branch().stop().is_some() => "try a coarser --context".to_string(),
             None => match self.branch().steps_in_rpo.get_or_init(|| self.steps_in_rpo()) {
                 Some(steps) => format!(
                     "the order {} takes more steps than needed; try --order rpo, which takes {}, or raise --max-steps",
@@ -111,7 +127,7 @@ impl Debugger {
         options.choices.order = Order::Rpo;
         let mut engine = start(self.program(), &options).ok()?;
         engine.clock_mut().seek(self.step(), 100 * self.program().edges.len() + 100_000);
-        if engine.steering()?.overflow().is_none() { engine.clock().end() } else { None }
+        if engine.steering()?.stop().is_none() { engine.clock().end() } else { None }
     }
 
     /// K and the known bounds on the length of call strings, where they apply.

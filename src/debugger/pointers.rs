@@ -12,7 +12,7 @@ use crate::base::index::{Idx, IndexVec};
 use crate::context::{Policy, System};
 use crate::domain::Lattice;
 use crate::flow::{Access, Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
-use crate::solver::{Fill, Machine, Narrowing, Order, Phase, Settings, Solver, Strategy};
+use crate::solver::{Fill, Machine, Narrowing, Order, Phase, Settings, Solver, Stop, Strategy};
 use crate::syntax::expr::Pointees;
 
 /// An analysis on a lattice of finite height, and for each statement its entry value in each context.
@@ -34,7 +34,7 @@ fn solve<A: Analysis>(program: &Rc<Program>, analysis: A, policy: Policy) -> Res
     while !solver.is_finished(&state) {
         solver.step(&mut state, None);
     }
-    if let Phase::Stopped(limit) = state.phase {
+    if let Phase::Stopped(Stop::Overflow(limit)) = state.phase {
         if policy == Policy::Last(0) {
             return Err(Error::new(format!("following the pointers passes the limit of {limit}")));
         }

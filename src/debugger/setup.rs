@@ -36,9 +36,11 @@ impl<'a> Setup<'a> {
         let input = |(name, range): &(String, _)| {
             Ok((program.global(name).map_err(|cause| format!("--input: {cause}"))?, Clone::clone(range)))
         };
+        let source = |name: &String| program.global(name).map_err(|cause| format!("--taint: {cause}"));
         let boundary = Boundary {
             inputs: options.inputs.iter().map(input).collect::<Result<_, String>>()?,
             live: options.live.clone(),
+            tainted: options.tainted.iter().map(source).collect::<Result<_, String>>()?,
             start: options.start,
             tests: options.tests,
             short_circuit: options.short_circuit,

@@ -22,6 +22,14 @@ pub enum Datum {
     Bounds(Interval),
     Sign(Sign),
     Signs(SignSet),
+    Custom(Custom),
+}
+
+/// An element of a lattice that a user has defined, in its plain spelling.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Custom {
+    pub text: String,
+    pub is_top: bool,
 }
 
 impl Datum {
@@ -33,13 +41,14 @@ impl Datum {
             Self::Bounds(interval) => *interval == Interval::TOP,
             Self::Sign(sign) => *sign == Sign::TOP,
             Self::Signs(signs) => *signs == SignSet::TOP,
+            Self::Custom(custom) => custom.is_top,
         }
     }
 
     /// The least interval round the numbers that it allows; `None` if it is about no numbers.
     pub fn bounds(&self) -> Option<Interval> {
         match self {
-            Self::Bottom | Self::Undefined | Self::Member(_) => None,
+            Self::Bottom | Self::Undefined | Self::Member(_) | Self::Custom(_) => None,
             Self::Top => Some(Interval::TOP),
             Self::Number(value) => Some(Interval::point(value.clone())),
             Self::Bounds(interval) => Some(interval.clone()),
@@ -54,6 +63,15 @@ impl Datum {
             Self::Top => "⊤".to_string(),
             Self::Bounds(Interval { low, high }) => format!("[{},{}]", low.pretty(), high.pretty()),
             Self::Sign(sign) => sign.pretty().to_string(),
+            Self::Custom(Custom { text, .. }) => {
+                let symbol = |piece: &str| {
+                    let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
+                    let symbol =
+                        [("top", "⊤"), ("bot", "⊥"), ("inf", "∞")].into_iter().find(|(plain, _)| *plain == word);
+                    format!("{}{}", symbol.map_or(word, |(_, symbol)| symbol), &piece[word.len()..])
+                };
+                text.split_inclusive(|c: char| !c.is_alphanumeric() && c != '_').map(symbol).collect()
+            }
             Self::Undefined | Self::Member(_) | Self::Number(_) | Self::Signs(_) => self.to_string(),
         }
     }
@@ -70,6 +88,7 @@ impl fmt::Display for Datum {
             Self::Bounds(interval) => interval.fmt(out),
             Self::Sign(sign) => sign.fmt(out),
             Self::Signs(signs) => signs.fmt(out),
+            Self::Custom(custom) => out.write_str(&custom.text),
         }
     }
 }

@@ -5,12 +5,13 @@ use std::cmp::Ordering;
 use super::data::{Cell, Finding, Growth};
 use super::{Engine, Table};
 use crate::analysis::{Conclusion, Subject};
+use crate::base::error::Error;
 use crate::base::weight::Weight;
 use crate::domain::poset::Poset;
 use crate::domain::shown::Shown;
 use crate::flow::NodeId;
 use crate::prob::BlockOperator;
-use crate::solver::{Settings, Strategy};
+use crate::solver::{Settings, Stop, Strategy};
 
 /// A run that follows `--solver` and `--context`, and can be changed on its way.
 pub trait Steering {
@@ -23,8 +24,11 @@ pub trait Steering {
     /// A run that shares this one's past and goes on with other settings.
     fn with_settings(&self, settings: Settings) -> Box<dyn Engine>;
 
-    /// The limit on contexts that has stopped the run.
-    fn overflow(&self) -> Option<String>;
+    /// Why the run has stopped without a fixpoint.
+    fn stop(&self) -> Option<Stop>;
+
+    /// The equation of a user's that could not be evaluated.
+    fn fault(&self) -> Option<Error>;
 }
 
 /// A run whose values form a lattice.

@@ -7,7 +7,7 @@ use super::machine::{Machine, Marks};
 use super::problem::{Solver, Strategy};
 use super::queue::{Order, Queue};
 use super::settings::Settings;
-use super::state::{Phase, State, Sweep, Work};
+use super::state::{Phase, State, Stop, Sweep, Work};
 use super::turn::Turn;
 use crate::analysis::{Analysis, Value};
 use crate::context::ContextTable;
@@ -20,6 +20,7 @@ impl<A: Analysis> Solver<A> {
         let mut turn = Turn::new(self, &mut state, None);
         turn.allocate(0);
         self.begin_phase(&mut turn);
+        self.stop_at_fault(&mut state);
         state
     }
 
@@ -38,6 +39,21 @@ impl<A: Analysis> Solver<A> {
         }
     }
 
+    /// No step may have applied the last blocks' functions, so a finished run applies them all once.
+    #[inline]
+    fn stop_at_fault(&self, state: &mut State<Value<A>>) {
+        if state.phase == Phase::Fixpoint && self.system.analysis.can_fail() {
+            for instance in 0..state.table.instances() {
+                for unknown in self.unknowns(state, instance) {
+                    self.effect(state, unknown);
+                }
+            }
+        }
+        if let Some(fault) = self.system.analysis.take_fault() {
+            (state.fault, state.phase) = (Some(Rc::new(fault)), Phase::Stopped(Stop::Fault));
+        }
+    }
+
     /// Goes on from `state` with other settings. A finished run resumes if it now has narrowing to do.
     pub fn reconfigure(&self, state: &mut State<Value<A>>, settings: Settings) {
         if self.strategy.has_worklist() && settings.order != state.settings.order {
@@ -48,7 +64,7 @@ impl<A: Analysis> Solver<A> {
         let narrows_more =
             (settings.narrowing, settings.narrow_rounds) != (state.settings.narrowing, state.settings.narrow_rounds);
         state.overshot |= narrows_more && state.was_narrowing;
-        state.settings = Rc::new(settings);
+        (state.settings, state.landmark) = (Rc::new(settings), None);
         if state.phase == Phase::Narrowing && !state.settings.narrows() {
             (state.overshot, state.phase) = (true, Phase::Fixpoint);
             return;
@@ -80,6 +96,7 @@ impl<A: Analysis> Solver<A> {
     /// Makes the worklist's `position`th item the next to be popped.
     pub fn pick(&self, state: &mut State<Value<A>>, position: usize) {
         state.queue.promote(position);
+        state.landmark = None;
     }
 }
 
@@ -92,6 +109,7 @@ impl<A: Analysis> Machine for Solver<A> {
         state.step += 1;
         // Drawing a value also evaluates, and must not count.
         self.system.analysis.take_rounding();
+        self.system.analysis.take_fault();
         let mut turn = Turn::new(self, state, event);
         match self.strategy {
             Strategy::Worklist => turn.pop(),
@@ -105,6 +123,10 @@ impl<A: Analysis> Machine for Solver<A> {
         }
         let (marks, cost) = (turn.marks, turn.cost);
         state.rounded |= self.system.analysis.take_rounding();
+        if state.fell {
+            self.watch_for_repeats(state);
+        }
+        self.stop_at_fault(state);
         let narrowing = marks.has(Marks::SECOND_PHASE);
         let turned = std::mem::replace(&mut state.was_narrowing, narrowing) != narrowing;
         (marks.with(Marks::NEW_PHASE, turned), cost)

@@ -3,17 +3,29 @@
 use std::rc::Rc;
 
 use super::queue::Queue;
+use super::repeats::Landmark;
 use super::settings::Settings;
 use super::wto::cursor::Cursor;
+use crate::base::error::Error;
 use crate::base::persistent::Store;
 use crate::context::{Constraint, ContextTable, InstanceId, Overflow, Unknown};
+
+/// Why a run has stopped without a fixpoint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Overflow(Overflow),
+    /// A user's equation could not be evaluated. [`State::fault`] says why.
+    Fault,
+    /// The state is again that after this step, so the run would go round for ever.
+    Repeats(usize),
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
     Ascending,
     Narrowing,
     Fixpoint,
-    Stopped(Overflow),
+    Stopped(Stop),
 }
 
 /// Something that a solver has still to do.
@@ -57,6 +69,10 @@ pub struct State<V> {
     pub rounded: bool,
     /// Whether the cap on plain narrowing has cut it short.
     pub capped: bool,
+    pub fault: Option<Rc<Error>>,
+    /// Whether a cell has gone down while the run was ascending.
+    pub fell: bool,
+    pub(super) landmark: Option<Rc<Landmark<V>>>,
     /// The array A, by [`ContextTable::cell`].
     pub(super) cells: Store<Stored<V>>,
     /// How many cells have never been visited.
@@ -80,6 +96,9 @@ impl<V: Clone> State<V> {
             updates: 0,
             rounded: false,
             capped: false,
+            fault: None,
+            fell: false,
+            landmark: None,
             cells: Store::default(),
             unvisited: 0,
             queue,

@@ -1,7 +1,7 @@
 //! The moves that all strategies share: recompute an equation, update a cell, follow a call, change phase.
 
 use super::{
-    Event, Inflow, Marks, Narrowing, Operator, Order, Phase, Point, Solver, State, Stored, Strategy, Update, Work,
+    Event, Inflow, Marks, Narrowing, Operator, Order, Phase, Point, Solver, State, Stop, Stored, Strategy, Update, Work,
 };
 use crate::analysis::{Analysis, Value};
 use crate::context::{CallLink, Constraint, Graph, InstanceId, Unknown};
@@ -117,9 +117,23 @@ impl<'a, A: Analysis> Turn<'a, A> {
         if self.marks.has(Marks::SECOND_PHASE) { self.descend(arrival) } else { self.ascend(arrival) }
     }
 
+    /// The textbooks' whole-equation solvers assign the right side. For monotone functions that is the same as joining
+    /// it in; for a user's, it may not be. Widening and contexts rest on cells that only rise, so there it is joined.
+    #[inline(always)]
+    fn may_fall(&self) -> bool {
+        !self.solver.system.analysis.is_known_monotone()
+            && matches!(self.solver.strategy, Strategy::RoundRobin | Strategy::Kleene | Strategy::Nodes)
+            && !self.state.settings.widens()
+            && self.graph.program.sites.is_empty()
+    }
+
     #[inline(always)]
     pub fn ascend(&mut self, arrival: &Arrival<Value<A>>) -> bool {
         let (lattice, cell) = (self.lattice(), self.cell(arrival.unknown));
+        if self.may_fall() && !lattice.leq(&cell.value, &arrival.value) {
+            self.state.fell = true;
+            return self.store(arrival, Operator::Replace, arrival.value.clone());
+        }
         if lattice.leq(&arrival.value, &cell.value) {
             return self.keep(arrival, Operator::Join);
         }
@@ -216,7 +230,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
         let link = match linked {
             Ok(link) => link?,
             Err(overflow) => {
-                self.state.phase = Phase::Stopped(overflow);
+                self.state.phase = Phase::Stopped(Stop::Overflow(overflow));
                 return None;
             }
         };

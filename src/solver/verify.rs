@@ -6,6 +6,24 @@ use crate::context::{ArcKind, Constraint, Unknown};
 use crate::domain::Lattice;
 
 impl<A: Analysis> Solver<A> {
+    /// The first unknown that has kept something which no longer flows to it. Calls are left out, since there a
+    /// context's earlier callers count too.
+    pub fn first_above(&self, state: &State<Value<A>>) -> Option<Unknown> {
+        let (system, table) = (&self.system, &state.table);
+        if !system.graph.program.sites.is_empty() {
+            return None;
+        }
+        self.unknowns(state, 0).find(|&unknown| {
+            let mut right = system.start(unknown.node);
+            table.each_incoming(&system.graph, unknown, |constraint| {
+                if let Some(inflow) = system.inflow(table, constraint, |source| self.effect(state, source)) {
+                    right = system.analysis.lattice().join(&right, &inflow);
+                }
+            });
+            !system.analysis.lattice().leq(&self.cell(state, unknown).value, &right)
+        })
+    }
+
     /// How many constraints the array satisfies, or the first unknown that is too small.
     pub fn verify(&self, state: &State<Value<A>>) -> Result<usize, Unknown> {
         let (system, table) = (&self.system, &state.table);

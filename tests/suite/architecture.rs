@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
-const LAYERS: [&str; 16] = [
-    "base", "syntax", "flow", "domain", "analysis", "context", "solver", "prob", "timeline", "engine", "debugger",
-    "answer", "report", "trace", "tui", "cli",
+const LAYERS: [&str; 17] = [
+    "base", "syntax", "flow", "domain", "analysis", "rules", "context", "solver", "prob", "timeline", "engine",
+    "debugger", "answer", "report", "trace", "tui", "cli",
 ];
 
 /// Each source file with its text up to its tests.

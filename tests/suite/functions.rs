@@ -24,7 +24,8 @@ fn the_run_starts_at_main_then_at_the_top_level_then_at_the_last_function() {
 
 #[test]
 fn an_inner_declaration_hides_an_outer_one() {
-    let source = "int x = 1; int f() { int x = 5; if (x > 0) { int x = 9; x++; } return x; } void main() { r = f() + x; }";
+    let source =
+        "int x = 1; int f() { int x = 5; if (x > 0) { int x = 9; x++; } return x; } void main() { r = f() + x; }";
     holds(&solve(source, "-a cp"), "end/r 6 | end/x 1");
     holds(&solve("int x = 1; int f() { return x; } void main() { int x = 2; r = f() * 10 + x; }", "-a cp"), "end/r 12");
 }
@@ -32,8 +33,11 @@ fn an_inner_declaration_hides_an_outer_one() {
 #[test]
 fn a_loop_repeats_the_calls_in_its_test() {
     let source = "int n = 0; int next() { n = n + 1; return n; } void main() { while (next() < 3) { } }";
-        holds(&solve(source, ""), "end/n [1,+inf]");
-    holds(&solve("int one() { return 1; } void main() { z = 0; b = z > 0 && one() > 0; c = z > 0 || one() > 0; }", ""), "end/b [0,0] | end/c [1,1]");
+    holds(&solve(source, ""), "end/n [1,+inf]");
+    holds(
+        &solve("int one() { return 1; } void main() { z = 0; b = z > 0 && one() > 0; c = z > 0 || one() > 0; }", ""),
+        "end/b [0,0] | end/c [1,1]",
+    );
 }
 
 #[test]

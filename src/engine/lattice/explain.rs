@@ -88,6 +88,14 @@ impl<A: Presented> Explain for LatticeEngine<A> {
             notices
                 .push(format!("call strings longer than {bound} were dropped, and {reason}: the result may be unsafe"));
         }
+        if state.phase == Phase::Fixpoint && !self.analysis().is_known_monotone() && !state.settings.widens() {
+            notices.extend(self.solver().first_above(state).map(|unknown| {
+                format!(
+                    "A at label {} is above what its equation gives, so a transfer function is not monotone",
+                    self.program().label(unknown.node)
+                )
+            }));
+        }
         if state.rounded {
             notices.push(format!("a number grew past {} bits and was rounded outward", grouped(MAX_BITS)));
         }

@@ -22,6 +22,7 @@ use super::capabilities::{KillGen, Ordered, Steering, Widening};
 use super::data::{Cell, ContextId, ContextInfo, Finding, Item};
 use super::{Clock, ContextTree, Engine, Table, When, typed};
 use crate::analysis::{Analysis, Conclusion, Direction, Presented, Subject, Value};
+use crate::base::error::Error;
 use crate::context::{Context, System, Unknown};
 use crate::domain::Lattice;
 use crate::domain::poset::Poset;
@@ -29,7 +30,7 @@ use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
 use crate::flow::{NodeId, ProcId, Program};
 use crate::solver::mop::{Mop, join_over_paths};
-use crate::solver::{Phase, Settings, Solver, State, Strategy, Work};
+use crate::solver::{Phase, Settings, Solver, State, Stop, Strategy, Work};
 use crate::timeline::Timeline;
 
 /// How many of a cell's values are drawn in the lattice.
@@ -232,8 +233,12 @@ impl<A: Presented> Steering for LatticeEngine<A> {
         self.with_timeline(self.timeline.fork(|solver, state| solver.reconfigure(state, settings)))
     }
 
-    fn overflow(&self) -> Option<String> {
-        if let Phase::Stopped(overflow) = self.state().phase { Some(overflow.to_string()) } else { None }
+    fn stop(&self) -> Option<Stop> {
+        if let Phase::Stopped(stop) = self.state().phase { Some(stop) } else { None }
+    }
+
+    fn fault(&self) -> Option<Error> {
+        self.state().fault.as_deref().cloned()
     }
 }
 

@@ -45,7 +45,11 @@ impl<A: Presented> LatticeEngine<A> {
                 slips.push(slip);
                 part = meant;
             }
-            let datum = if has_facts { Some(Datum::Member(true)) } else { analysis.read_datum(&plain(value)) };
+            let datum = match &part {
+                _ if has_facts => Some(Datum::Member(true)),
+                Some(part) => analysis.read_part(part, value, self.scope(node)),
+                None => analysis.read_datum(&plain(value)),
+            };
             if datum.is_none() && (typed::is_bottom(value) || typed::is_empty_set(value) || value == "{}") {
                 return Ok((bottom, slips));
             }

@@ -183,7 +183,7 @@ impl App {
     /// Doubles the step limit if the run stands at it: a user who steps on from there wants to go on.
     pub(super) fn lift_limit(&mut self) {
         let debugger = &mut self.model.debugger;
-        let overflows = debugger.engine().steering().is_some_and(|steering| steering.overflow().is_some());
+        let overflows = debugger.engine().steering().is_some_and(|steering| steering.stop().is_some());
         if debugger.status() != Status::Limit || overflows {
             return;
         }

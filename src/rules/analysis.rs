@@ -1,0 +1,352 @@
+//! A user's rules as an instance of the monotone framework.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::rc::Rc;
+
+use super::code::{FunctionId, Role, Rule, Rules};
+use super::eval::{Context, Evaluator, MAX_MEMBERS};
+use super::lattice::pointwise;
+use super::shape::Shape;
+use super::tree::Sort;
+use super::value::Value;
+use super::world::{Statement, World, variable_set};
+use crate::analysis::{Analysis, Boundary, Direction, Tests};
+use crate::base::error::{Error, Result};
+use crate::base::index::{Idx, IndexVec};
+use crate::base::int::Int;
+use crate::base::text::{grouped, quoted};
+use crate::domain::bits::Bits;
+use crate::domain::interval::Interval;
+use crate::domain::{Lattice, Scalar};
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+use crate::syntax::expr::{Compare, Predicate};
+
+/// It is its own lattice, because `widen` and `narrow` are among the rules.
+pub struct UserAnalysis {
+    pub(super) context: Context,
+
+    top: OnceCell<Value>,
+    start: Value,
+    filters: bool,
+    /// Kill and gen of each block, for a file that has those.
+    kill_gen: IndexVec<NodeId, OnceCell<[Bits; 2]>>,
+    fault: RefCell<Option<Error>>,
+    stack: Cell<Vec<Value>>,
+}
+
+impl UserAnalysis {
+    pub fn new(rules: &Rc<Rules>, program: &Rc<Program>, boundary: &Boundary) -> Result<Self> {
+        let context = Context::new(rules.clone(), World::new(program, variable_set(boundary.tainted.iter().copied())));
+        let mut analysis = Self {
+            context,
+            top: OnceCell::new(),
+            start: Value::Bottom,
+            filters: boundary.tests != Tests::Ignore && rules.has(Role::Filter),
+            kill_gen: program.nodes.map(|_| OnceCell::new()),
+            fault: RefCell::default(),
+            stack: Cell::default(),
+        };
+        analysis.check_size()?;
+        analysis.check_calls()?;
+        analysis.start =
+            analysis.call(&Statement::default(), rules.start, &[]).map_or(Value::Bottom, |(value, _)| value);
+        analysis.start = analysis.with_boundary(boundary);
+        analysis.take_fault().map_or(Ok(analysis), Err)
+    }
+
+    pub(super) fn rules(&self) -> &Rules {
+        &self.context.rules
+    }
+
+    pub(super) fn world(&self) -> &World {
+        &self.context.world
+    }
+
+    pub(super) fn shape(&self) -> &Shape {
+        &self.context.rules.lattice
+    }
+
+    pub(super) fn top(&self) -> &Value {
+        self.top.get_or_init(|| self.shape().extreme(true, self.world()))
+    }
+
+    /// The set of all facts is listed for a must set's ⊥ and a may set's ⊤, so it has to fit in memory.
+    fn check_size(&self) -> Result<()> {
+        for shape in self.shape().all().into_iter().chain(&self.rules().shapes) {
+            if let Shape::Set { of: of @ Sort::Tuple(_), .. } = shape
+                && self.world().count(of).is_some_and(|count| count > MAX_MEMBERS)
+            {
+                let message = format!(
+                    "on this program {} has more than the limit of {} possible facts",
+                    self.rules().file,
+                    grouped(MAX_MEMBERS)
+                );
+                return Err(Error::new(message));
+            }
+        }
+        Ok(())
+    }
+
+    /// `start`, with what `--live` and `--input` add to it.
+    fn with_boundary(&self, boundary: &Boundary) -> Value {
+        let (program, mut start) = (&self.world().program, self.start.clone());
+        if let (Shape::Set { of: Sort::Var, .. }, Value::Set(members), Direction::Backward) =
+            (self.shape().unlifted(), &start, self.direction())
+        {
+            start = Value::Set(
+                members.union(&variable_set(boundary.live.iter().filter_map(|name| program.global(name).ok()))),
+            );
+        }
+        if self.shape().values().is_none() || self.direction() == Direction::Backward {
+            return start;
+        }
+        // An input is what assigning it would give.
+        let zero = boundary
+            .unset(program)
+            .into_iter()
+            .filter(|_| boundary.start == crate::analysis::Start::Zero)
+            .map(|variable| (variable, Interval::ZERO));
+        for (variable, range) in zero.chain(boundary.inputs.iter().cloned()) {
+            let bound = |bound| {
+                Box::new(if let Value::Number(value) = Value::of_bound(bound) {
+                    Expr::Number(value)
+                } else {
+                    Expr::Any
+                })
+            };
+            let value = range.only().cloned().map_or(Expr::Rand(bound(&range.low), bound(&range.high)), Expr::Number);
+            start = self.apply(&self.world().binding(program.init, variable, &value), &start).0;
+        }
+        start
+    }
+
+    /// `None` if no equation matches. If the evaluation fails, the fault is kept for [`Analysis::take_fault`].
+    pub(super) fn call<'a>(
+        &'a self,
+        statement: &'a Statement,
+        function: FunctionId,
+        arguments: &[Value],
+    ) -> Option<(Value, &'a Rule)> {
+        let mut evaluator = Evaluator::new(&self.context, statement, self.stack.take());
+        let outcome = evaluator.call(function, arguments);
+        self.stack.set(evaluator.into_stack());
+        outcome.unwrap_or_else(|mistake| {
+            let (rules, program) = (self.rules(), &self.world().program);
+            let block = statement.node.map_or(String::new(), |node| {
+                format!(", for {} at label {}", quoted(&program.text(node)), program.label(node))
+            });
+            self.fault.borrow_mut().get_or_insert(mistake.followed_by(&block).locate(&rules.file, &rules.text));
+            None
+        })
+    }
+
+    pub(super) fn has_kill_gen(&self) -> bool {
+        self.rules().has(Role::Kill) || self.rules().has(Role::Gen)
+    }
+
+    pub(super) fn sets_of(&self, statement: &Statement) -> [Bits; 2] {
+        [Role::Kill, Role::Gen].map(|role| {
+            self.call(statement, role as usize, &[Value::Block]).map(|(set, _)| set.members()).unwrap_or_default()
+        })
+    }
+
+    /// A statement's transfer function, and the equation of `transfer` that gave the result.
+    pub(super) fn apply<'a>(&'a self, statement: &'a Statement, value: &Value) -> (Value, Option<&'a Rule>) {
+        if *value == Value::Bottom {
+            return (Value::Bottom, None);
+        }
+        if self.has_kill_gen() {
+            let [kill, generate] = self.sets_of(statement);
+            return (Value::Set(value.members().replace(&kill, &generate)), None);
+        }
+        match self.call(statement, Role::Transfer as usize, &[Value::Block, value.clone()]) {
+            Some((result, rule)) => (result, Some(rule)),
+            None => (self.forget(self.shape(), value, &statement.writes), None),
+        }
+    }
+
+    /// Makes these variables ⊤ in every map.
+    fn forget(&self, shape: &Shape, value: &Value, variables: &Bits) -> Value {
+        match (shape.unlifted(), value) {
+            (Shape::Map(values), Value::Map(map)) if !variables.is_empty() => {
+                let (mut map, top) = (map.clone(), values.extreme(true, self.world()));
+                for variable in variables.members() {
+                    map.set(VarId::new(variable), top.clone());
+                }
+                Value::Map(map)
+            }
+            (Shape::Tuple(parts), Value::Tuple(values)) => Value::tuple(
+                parts.iter().zip(values.iter()).map(|(part, value)| self.forget(part, value, variables)).collect(),
+            ),
+            _ => value.clone(),
+        }
+    }
+
+    /// The values for false and for true. `filter` sees only comparisons that hold; `not`, `and` and `or` are done here.
+    pub(super) fn split(&self, statement: &Statement, condition: &Expr, value: &Value) -> [Value; 2] {
+        let boxed = |expr: &Expr| Box::new(expr.clone());
+        let holding: [Expr; 2] = match condition {
+            _ if *value == Value::Bottom => return [Value::Bottom, Value::Bottom],
+            Expr::Not(operand) => {
+                let [no, yes] = self.split(statement, operand, value);
+                return [yes, no];
+            }
+            Expr::And(left, right) => {
+                let [early, rest] = self.split(statement, left, value);
+                let [no, yes] = self.split(statement, right, &rest);
+                return [self.join(&early, &no), yes];
+            }
+            Expr::Or(left, right) => {
+                let [rest, early] = self.split(statement, left, value);
+                let [no, yes] = self.split(statement, right, &rest);
+                return [no, self.join(&early, &yes)];
+            }
+            Expr::Truth(holds) if self.is_strict() => {
+                return [false, true].map(|outcome| if outcome == *holds { value.clone() } else { Value::Bottom });
+            }
+            Expr::Truth(_) | Expr::Coin(_) => return [value.clone(), value.clone()],
+            Expr::Compare(op, left, right) => {
+                [Expr::Compare(op.negated(), left.clone(), right.clone()), condition.clone()]
+            }
+            Expr::Is(Predicate::Even, operand) => [Expr::Is(Predicate::Odd, operand.clone()), condition.clone()],
+            Expr::Is(Predicate::Odd, operand) => [Expr::Is(Predicate::Even, operand.clone()), condition.clone()],
+            Expr::Is(Predicate::Prime, _) => [Expr::Not(boxed(condition)), condition.clone()],
+            number => {
+                [Compare::Eq, Compare::Ne].map(|op| Expr::Compare(op, boxed(number), boxed(&Expr::Number(Int::ZERO))))
+            }
+        };
+        holding.map(|holds| {
+            let filtered = self.call(statement, Role::Filter as usize, &[self.world().intern(&holds), value.clone()]);
+            filtered.map_or_else(|| value.clone(), |(result, _)| result)
+        })
+    }
+
+    /// The file's own `widen` or `narrow`. Where no equation matches, the new value is taken.
+    fn accelerate(&self, role: Role, old: &Value, new: &Value) -> Value {
+        let nowhere = Statement::default();
+        let own = |old: &Value, new: &Value| {
+            let own = if old == new { None } else { self.call(&nowhere, role as usize, &[old.clone(), new.clone()]) };
+            own.map_or_else(|| new.clone(), |(value, _)| value)
+        };
+        match (old, new) {
+            (Value::Bottom, _) | (_, Value::Bottom) => new.clone(),
+            (Value::Map(old), Value::Map(new)) if self.rules().accelerates_values => pointwise(old, new, &own),
+            _ => own(old, new),
+        }
+    }
+}
+
+impl Lattice for UserAnalysis {
+    type Element = Value;
+
+    #[inline]
+    fn leq(&self, a: &Value, b: &Value) -> bool {
+        self.shape().leq(a, b)
+    }
+
+    #[inline]
+    fn join(&self, a: &Value, b: &Value) -> Value {
+        self.shape().join(a, b)
+    }
+
+    /// A file that has a `widen` wants it used, whatever the height.
+    fn height(&self) -> Option<usize> {
+        self.shape().height(self.world()).filter(|_| !self.rules().has(Role::Widen))
+    }
+
+    fn widen(&self, old: &Value, new: &Value, thresholds: &[Int]) -> Value {
+        if self.rules().has(Role::Widen) {
+            return self.accelerate(Role::Widen, old, new);
+        }
+        self.shape().accelerate(old, new, &|old, new| old.widen(new, thresholds))
+    }
+
+    fn narrow(&self, old: &Value, new: &Value) -> Value {
+        if self.rules().has(Role::Narrow) {
+            return self.accelerate(Role::Narrow, old, new);
+        }
+        self.shape().accelerate(old, new, &Interval::narrow)
+    }
+}
+
+impl Analysis for UserAnalysis {
+    type Lattice = Self;
+
+    fn lattice(&self) -> &Self {
+        self
+    }
+
+    fn direction(&self) -> Direction {
+        self.rules().direction
+    }
+
+    fn bottom(&self, scope: ProcId) -> Value {
+        match self.shape().extreme(false, self.world()) {
+            Value::Set(all) if scope != MAIN || self.world().program.has_procedures() => {
+                Value::Set(self.world().select(&all, |variables| self.world().are_visible(variables, scope)))
+            }
+            bottom => bottom,
+        }
+    }
+
+    fn is_strict(&self) -> bool {
+        self.shape().is_strict()
+    }
+
+    fn is_known_monotone(&self) -> bool {
+        self.has_kill_gen()
+    }
+
+    fn extremal(&self) -> Value {
+        self.start.clone()
+    }
+
+    fn transfer(&self, node: NodeId, value: &Value) -> Value {
+        let statement = self.world().statement(node);
+        if let (true, Value::Set(members)) = (self.has_kill_gen(), value) {
+            if let Some([kill, generate]) = self.kill_gen[node].get() {
+                return Value::Set(members.replace(kill, generate));
+            }
+            let sets = self.sets_of(statement);
+            // A block that fails must fail again when its step is replayed.
+            if self.fault.borrow().is_none() {
+                self.kill_gen[node].get_or_init(|| sets.clone());
+            }
+            return Value::Set(members.replace(&sets[0], &sets[1]));
+        }
+        let (result, _) = self.apply(statement, value);
+        match &self.world().program.nodes[node].block {
+            Block::Assume(condition) | Block::Assert(condition) if self.rules().has(Role::Filter) => {
+                let [_, holds] = self.split(statement, condition, &result);
+                holds
+            }
+            _ => result,
+        }
+    }
+
+    fn filter(&self, test: NodeId, outcome: bool, value: &Value) -> Option<Value> {
+        let condition = self.world().program.expressions(test).next().filter(|_| self.filters)?;
+        let [no, yes] = self.split(self.world().statement(test), condition, value);
+        Some(if outcome { yes } else { no })
+    }
+
+    fn enter(&self, site: SiteId, caller: &Value) -> Value {
+        self.cross(site, None, caller)
+    }
+
+    fn leave(&self, site: SiteId, caller: &Value, callee: &Value) -> Value {
+        self.cross(site, Some(callee), caller)
+    }
+
+    fn separate_facts(&self) -> Option<usize> {
+        self.height().filter(|_| self.has_kill_gen())
+    }
+
+    fn can_fail(&self) -> bool {
+        true
+    }
+
+    fn take_fault(&self) -> Option<Error> {
+        self.fault.take()
+    }
+}

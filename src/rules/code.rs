@@ -1,0 +1,189 @@
+//! A checked analysis: names are slots and numbers, and every operator fits its operands.
+
+use super::lexer::Tok;
+use super::shape::Shape;
+use super::tree::{Operator, Tag};
+use crate::analysis::Direction;
+use crate::base::int::Int;
+use crate::syntax::ast::Span;
+use crate::syntax::expr::Predicate;
+
+/// An index into [`Rules::functions`].
+pub type FunctionId = usize;
+/// An index into [`Rules::shapes`]: the lattice in which a `⊤` or a `⊔` is meant.
+pub type ShapeId = usize;
+
+pub struct Rules {
+    pub file: String,
+    pub text: String,
+    pub title: Option<String>,
+    pub direction: Direction,
+    pub(super) lattice: Shape,
+    pub(super) shapes: Vec<Shape>,
+    /// A function without arguments.
+    pub(super) start: FunctionId,
+    pub(super) functions: Vec<Function>,
+    /// Whether `widen` and `narrow` are about one variable's value, and not the whole map.
+    pub(super) accelerates_values: bool,
+    pub(super) tokens: Vec<(Tok, Span)>,
+    /// The places of `+` and `-` on sets, which formulas write ∪ and ∖.
+    pub(super) set_operators: Vec<Span>,
+}
+
+/// The functions that the framework calls. They come first in [`Rules::functions`], in this order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Transfer,
+    Kill,
+    Gen,
+    Filter,
+    Widen,
+    Narrow,
+    Means,
+    Dead,
+}
+
+pub const ROLES: [(&str, Role); 8] = [
+    ("transfer", Role::Transfer),
+    ("kill", Role::Kill),
+    ("gen", Role::Gen),
+    ("filter", Role::Filter),
+    ("widen", Role::Widen),
+    ("narrow", Role::Narrow),
+    ("means", Role::Means),
+    ("dead", Role::Dead),
+];
+
+impl Rules {
+    pub(super) fn function(&self, role: Role) -> &Function {
+        &self.functions[role as usize]
+    }
+
+    pub(super) fn has(&self, role: Role) -> bool {
+        !self.function(role).equations.is_empty()
+    }
+}
+
+#[derive(Default)]
+pub struct Function {
+    pub name: String,
+    pub equations: Vec<Rule>,
+    /// Whether it gives ⊥ for a ⊥ argument without being asked. It does unless a pattern of its own is `bot`.
+    pub passes_bottom: bool,
+}
+
+/// One equation.
+pub struct Rule {
+    pub span: Span,
+    pub head: Span,
+    /// From the body's start to the end of its `where`.
+    pub right: Span,
+    pub patterns: Vec<Pattern>,
+    pub guard: Option<Code>,
+    pub bindings: Vec<(Pattern, Code)>,
+    pub body: Code,
+    /// The name of each slot.
+    pub slots: Vec<String>,
+}
+
+pub enum Pattern {
+    Any,
+    Bind(usize),
+    /// Binds the whole of what the inner pattern matches.
+    Whole(usize, Box<Self>),
+    /// Equal to what a slot holds already.
+    Same(usize),
+    /// A number, or an expression that is this number.
+    Number(Int),
+    Truth(bool),
+    Element(u8),
+    Top(ShapeId),
+    Bottom(ShapeId),
+    /// `+inf`, or with `false`, `-inf`.
+    Infinity(bool),
+    /// The label `?`, or the expression `?`.
+    Unknown,
+    Tuple(Vec<Self>),
+    Interval(Box<[Self; 2]>),
+    /// An expression or a block of this form, and a pattern for each of its parts.
+    Form(Construct, Vec<Self>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Construct {
+    Tagged(Tag),
+    Binary(Operator),
+    Negative,
+    Not,
+    Rand,
+    Is(Predicate),
+    Load,
+    Index,
+    Deref,
+    Skip,
+    Assign,
+    Store,
+    StoreIndex,
+    StoreThrough,
+}
+
+/// What the language knows of the program.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Given {
+    Label,
+    Defs,
+    Writes,
+    Uses,
+    Exprs,
+    AllVariables,
+    AllLabels,
+    AllExpressions,
+    Sources,
+    Parameters,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Builtin {
+    Vars,
+    Subexprs,
+    Loads,
+    Size,
+    Min,
+    Max,
+    Abs,
+    Low,
+    High,
+    Every,
+}
+
+pub enum Qualifier {
+    Each(Pattern, Code),
+    If(Code),
+}
+
+pub enum Code {
+    Slot(usize),
+    Number(Int),
+    Truth(bool),
+    Element(u8),
+    Infinity,
+    UnknownLabel,
+    Top(ShapeId),
+    Bottom(ShapeId),
+    Given(Given),
+    Call(Span, FunctionId, Vec<Self>),
+    Builtin(Builtin, Vec<Self>),
+    Index(Span, Box<[Self; 2]>),
+    /// The map, the key and the value.
+    Update(Span, Box<[Self; 3]>),
+    Tuple(Vec<Self>),
+    Set(Vec<Self>),
+    Comprehension(Span, Box<Self>, Vec<Qualifier>),
+    Interval(Box<[Self; 2]>),
+    If(Box<[Self; 3]>),
+    Not(Box<Self>),
+    Negative(Box<Self>),
+    Binary(Span, Operator, Box<[Self; 2]>),
+    /// `⊔`, `⊓` or `⊑` in this lattice.
+    Order(Operator, ShapeId, Box<[Self; 2]>),
+}

@@ -1,0 +1,101 @@
+//! A block's transfer function in writing: the equation that matches it, with the block's own parts put in.
+
+use super::analysis::UserAnalysis;
+use super::code::{Pattern, Role, Rule};
+use super::eval::Evaluator;
+use super::lexer::Tok;
+use super::value::Value;
+use super::world::Statement;
+use crate::analysis::binding;
+use crate::base::text::join;
+use crate::domain::shown::Shown;
+use crate::flow::{Block, NodeId, ProcId};
+use crate::syntax::ast::Span;
+
+impl UserAnalysis {
+    pub(super) fn written_transfer(&self, node: NodeId, argument: &str) -> Option<String> {
+        let (program, statement) = (&self.world().program, self.world().statement(node));
+        let (scope, mut cases) = (program.nodes[node].scope, Vec::new());
+        let mut is_complete = false;
+        for rule in &self.rules().function(Role::Transfer).equations {
+            let Some(slots) = Evaluator::new(&self.context, statement, Vec::new()).block_bindings(rule) else {
+                continue;
+            };
+            let text = |span: Span| self.substituted(span, rule, &slots, statement, argument, scope);
+            is_complete = rule.guard.is_none() && matches!(rule.patterns[1], Pattern::Any | Pattern::Bind(_));
+            // An equation that may not apply is given with its head, which has its conditions.
+            cases.push(if is_complete {
+                text(rule.right)
+            } else {
+                format!("{} for {}", text(rule.right), text(rule.head))
+            });
+            if is_complete {
+                break;
+            }
+        }
+        if !is_complete {
+            let written: Vec<_> = binding::overwritten(program, node)
+                .iter()
+                .chain(program.weak_targets(node))
+                .map(|&variable| format!("{} ↦ ⊤", program.name_in(variable, scope)))
+                .collect();
+            let has_map = self.shape().all().iter().any(|shape| shape.values().is_some());
+            cases.push(if has_map && !written.is_empty() {
+                format!("{argument}[{}]", join(written, ", "))
+            } else {
+                argument.to_string()
+            });
+        }
+        let text = join(cases, "; otherwise ");
+        match &program.nodes[node].block {
+            Block::Assume(condition) | Block::Assert(condition) if self.rules().has(Role::Filter) => {
+                Some(format!("⟦{}⟧({text})", program.show(condition, scope)))
+            }
+            _ => (text != argument).then_some(text),
+        }
+    }
+
+    /// A stretch of an equation on one line, in the symbols of a slide.
+    fn substituted(
+        &self,
+        span: Span,
+        rule: &Rule,
+        slots: &[Value],
+        statement: &Statement,
+        argument: &str,
+        scope: ProcId,
+    ) -> String {
+        let (rules, world) = (self.rules(), self.world());
+        let set =
+            |members| Shown::Set(world.sorted(members).iter().map(|member| world.name(member, scope)).collect()).text();
+        let (mut text, mut end) = (String::new(), span.start);
+        for &(tok, at) in rules.tokens.iter().filter(|(_, at)| span.start <= at.start && at.end <= span.end) {
+            if std::mem::replace(&mut end, at.end) < at.start {
+                text.push(' ');
+            }
+            let word = at.of(&rules.text);
+            // A name that is bound again further in stands for different things, so it stays as it is.
+            let is_unique = tok == Tok::Name && rule.slots.iter().filter(|name| *name == word).count() == 1;
+            let slot = rule.slots.iter().position(|name| name == word).filter(|_| is_unique);
+            text += &match (slot, tok, word) {
+                (Some(slot), ..) if matches!(rule.patterns[1], Pattern::Bind(own) if own == slot) => {
+                    argument.to_string()
+                }
+                (Some(slot), ..) if slots[slot] != Value::Block => world.name(&slots[slot], scope),
+                (None, Tok::Name, "defs") => set(&statement.defs),
+                (None, Tok::Name, "writes") => set(&statement.writes),
+                (None, Tok::Name, "uses") => set(&statement.uses),
+                (None, Tok::Name, "exprs") => set(&statement.exprs),
+                (_, Tok::Word("label"), _) => world.name(&Value::Label(statement.node), scope),
+                (_, Tok::Word("+"), _) if rules.set_operators.contains(&at) => "∪".to_string(),
+                (_, Tok::Word("-"), _) if rules.set_operators.contains(&at) => "∖".to_string(),
+                (_, Tok::Word("->"), _) => "↦".to_string(),
+                (_, Tok::Word("in"), _) => "∈".to_string(),
+                (_, Tok::Word("top"), _) => "⊤".to_string(),
+                (_, Tok::Word("bot"), _) => "⊥".to_string(),
+                _ => word.to_string(),
+            };
+        }
+        text.replace("not ∈", "∉")
+    }
+}

@@ -1,0 +1,106 @@
+//! The language in which users write analyses.
+//!
+//! ```text
+//! direction backward
+//! lattice set of var
+//! start {}
+//! transfer(_, S) = (S - defs) + uses
+//! ```
+//!
+//! `lexer` and the grammar make a `tree`. `check` gives it types and turns it into `code`, and `recursion` shows that
+//! it ends. The result, [`Rules`], knows no program. [`UserAnalysis`] runs it on one: `world` numbers the program's
+//! variables and expressions, `eval` computes, and `lattice`, `calls` and `present` do what every analysis must.
+
+mod analysis;
+mod calls;
+mod check;
+mod code;
+mod eval;
+mod formula;
+mod lattice;
+mod lexer;
+mod operators;
+mod patterns;
+mod present;
+mod recursion;
+mod shape;
+mod spelling;
+mod terms;
+mod tree;
+mod types;
+mod value;
+mod world;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, unused_imports)]
+    grammar,
+    "/rules/grammar.rs"
+);
+
+use lalrpop_util::ParseError;
+
+pub use analysis::UserAnalysis;
+pub use code::Rules;
+use lexer::Tok;
+use tree::Mistake;
+
+use crate::base::error::Result;
+use crate::base::text::{alternatives, quoted};
+use crate::syntax::ast::Span;
+
+/// Reads and checks an analysis. `name` is its file's.
+pub fn compile(name: &str, text: &str) -> Result<Rules> {
+    let read = || {
+        let tokens = lexer::lex(text)?;
+        let stream = tokens.iter().map(|&(tok, span)| Ok((span.start, tok, span.end)));
+        let items = grammar::FileParser::new().parse(text, stream).map_err(|error| explain(text, error))?;
+        check::check(name, text, tokens, &items)
+    };
+    read().map_err(|mistake| mistake.locate(name, text))
+}
+
+/// The title that a file gives itself, without checking the rest.
+pub fn title(text: &str) -> Option<String> {
+    let tokens = lexer::lex(text).ok()?;
+    let pair = tokens.windows(2).find(|pair| matches!(pair, [(Tok::Word("title"), _), (Tok::Text, _)]))?;
+    Some(lexer::unquoted(pair[1].1, text).to_string())
+}
+
+fn explain(text: &str, error: ParseError<usize, Tok, Mistake>) -> Mistake {
+    let (span, expected) = match error {
+        ParseError::User { error } => return error,
+        ParseError::UnrecognizedToken { token: (start, _, end), expected } => (Span { start, end }, expected),
+        ParseError::ExtraToken { token: (start, _, end) } => (Span { start, end }, Vec::new()),
+        ParseError::UnrecognizedEof { location, expected } => (Span::at(location), expected),
+        ParseError::InvalidToken { location } => (Span::at(location), Vec::new()),
+    };
+    let has = |terminal: &str| expected.iter().any(|name| name.trim_matches('"') == terminal);
+    let found = if span.start == span.end { "the end of the file".to_string() } else { quoted(span.of(text)) };
+    let wanted = if has("top") && has("(") {
+        "a value".to_string()
+    } else if has("flat") {
+        "a lattice: `set of`, `must set of`, `flat`, `order`, `interval`, `map var to`, `lift` or a tuple".to_string()
+    } else if has("int") {
+        "`var`, `label`, `expr`, `int` or a tuple of them".to_string()
+    } else if has("lattice") {
+        "an operator, or a new line such as `transfer(x := a, S) = …`".to_string()
+    } else {
+        let marks = ["=", "then", "else", ")", "]", "}", ",", "of", "to", "set", "var", "{", "<"];
+        let words =
+            [("name", "a name"), ("text", "a text in quotes")].into_iter().filter(|(terminal, _)| has(terminal));
+        let all: Vec<String> = marks
+            .into_iter()
+            .filter(|mark| has(mark))
+            .map(quoted)
+            .chain(words.map(|(_, word)| word.to_string()))
+            .collect();
+        if all.is_empty() { "an operator".to_string() } else { alternatives(&all) }
+    };
+    let mistake = Mistake::new(span, format!("expected {wanted}, found {found}"));
+    match span.of(text) {
+        "=" => mistake.hint("write `==` to compare"),
+        "if" => mistake.hint("put brackets round an `if` inside a larger term"),
+        word if has("name") && word.starts_with(char::is_alphabetic) => mistake.hint(format!("`{word}` is a keyword")),
+        _ => mistake,
+    }
+}

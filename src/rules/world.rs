@@ -1,0 +1,351 @@
+//! One program as an analysis sees it: its expressions and blocks, and a number for all that a set may hold.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::code::Construct;
+use super::tree::{Operator, Sort, Tag};
+use super::value::{ExprId, Value};
+use crate::analysis::binding;
+use crate::base::index::{Idx, IndexVec};
+use crate::base::text::join;
+use crate::domain::bits::Bits;
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
+
+/// An expression or a block, taken apart for the patterns. `None` if only `_` matches it.
+pub type Parts = Option<(Construct, Vec<Value>)>;
+
+pub struct Expression {
+    pub expr: Expr,
+    pub parts: Parts,
+    pub variables: Bits,
+    /// Its non-trivial arithmetic subexpressions, itself among them if it is one.
+    pub non_trivial: Bits,
+}
+
+/// A block, or the binding of a parameter or a result.
+#[derive(Default)]
+pub struct Statement {
+    pub node: Option<NodeId>,
+    pub parts: Parts,
+    /// `read x` also matches `x := ?`.
+    pub is_read: bool,
+    pub defs: Bits,
+    pub writes: Bits,
+    pub uses: Bits,
+    pub exprs: Bits,
+}
+
+/// Gives each distinct thing a number.
+struct Numbering<K, T> {
+    numbers: FxHashMap<K, usize>,
+    things: Vec<T>,
+}
+
+pub struct World {
+    pub program: Rc<Program>,
+    /// The variables that `--taint` names.
+    pub sources: Bits,
+    /// The members of sets, other than variables, which have their own numbers.
+    members: RefCell<Numbering<Value, Value>>,
+    expressions: RefCell<Numbering<Expr, Rc<Expression>>>,
+    statements: IndexVec<NodeId, OnceCell<Statement>>,
+    all_expressions: OnceCell<Bits>,
+}
+
+pub fn variable_set(variables: impl IntoIterator<Item = VarId>) -> Bits {
+    variables.into_iter().map(Idx::index).collect()
+}
+
+impl World {
+    pub fn new(program: &Rc<Program>, sources: Bits) -> Self {
+        Self {
+            program: program.clone(),
+            sources,
+            members: RefCell::new(Numbering { numbers: FxHashMap::default(), things: Vec::new() }),
+            expressions: RefCell::new(Numbering { numbers: FxHashMap::default(), things: Vec::new() }),
+            statements: program.nodes.map(|_| OnceCell::new()),
+            all_expressions: OnceCell::new(),
+        }
+    }
+
+    /// The number by which a set holds this value.
+    #[inline]
+    pub fn number(&self, member: &Value) -> usize {
+        if let Value::Var(variable) = member {
+            return variable.index();
+        }
+        let Numbering { numbers, things } = &mut *self.members.borrow_mut();
+        let own = numbers.get(member).copied().unwrap_or_else(|| {
+            numbers.insert(member.clone(), things.len());
+            things.push(member.clone());
+            things.len() - 1
+        });
+        self.program.variables.len() + own
+    }
+
+    pub fn member(&self, number: usize) -> Value {
+        match number.checked_sub(self.program.variables.len()) {
+            None => Value::Var(VarId::new(number)),
+            Some(own) => self.members.borrow().things[own].clone(),
+        }
+    }
+
+    /// How many different things sets have held so far.
+    pub fn members_seen(&self) -> usize {
+        self.members.borrow().things.len()
+    }
+
+    pub fn expressions_seen(&self) -> usize {
+        self.expressions.borrow().things.len()
+    }
+
+    pub fn expression(&self, id: ExprId) -> Rc<Expression> {
+        self.expressions.borrow().things[id].clone()
+    }
+
+    pub fn intern(&self, expr: &Expr) -> Value {
+        if let Some(&id) = self.expressions.borrow().numbers.get(expr) {
+            return Value::Expr(id);
+        }
+        let operands: Vec<Value> = expr.operands().map(|operand| self.intern(operand)).collect();
+        let mut non_trivial = self.subexpressions(&operands);
+        let parts = match expr {
+            Expr::Number(value) => Some((Construct::Tagged(Tag::Number), vec![Value::Number(value.clone())])),
+            Expr::Var(variable) => Some((Construct::Tagged(Tag::Var), vec![Value::Var(*variable)])),
+            Expr::Index(array, _) => Some((Construct::Index, [vec![Value::Var(*array)], operands].concat())),
+            Expr::Load(_) => Some((Construct::Load, operands)),
+            Expr::Deref(..) => Some((Construct::Deref, operands)),
+            Expr::Rand(..) => Some((Construct::Rand, operands)),
+            Expr::Neg(_) => Some((Construct::Negative, operands)),
+            Expr::Not(_) => Some((Construct::Not, operands)),
+            Expr::Is(predicate, _) => Some((Construct::Is(*predicate), operands)),
+            Expr::Arith(op, ..) => Some((Construct::Binary(Operator::Arith(*op)), operands)),
+            Expr::Compare(op, ..) => Some((Construct::Binary(Operator::Compare(*op)), operands)),
+            Expr::And(..) => Some((Construct::Binary(Operator::And), operands)),
+            Expr::Or(..) => Some((Construct::Binary(Operator::Or), operands)),
+            Expr::Any
+            | Expr::Truth(_)
+            | Expr::Opaque(..)
+            | Expr::Address(_)
+            | Expr::Null
+            | Expr::Alloc(..)
+            | Expr::Coin(_) => None,
+        };
+        let id = self.expressions.borrow().things.len();
+        if matches!(expr, Expr::Arith(..) | Expr::Neg(_) | Expr::Load(_) | Expr::Index(..) | Expr::Deref(..))
+            && !expr.is_random()
+        {
+            non_trivial = non_trivial.union(&Bits::only(self.number(&Value::Expr(id))));
+        }
+        let mut variables = Vec::new();
+        expr.each_variable(|&variable| variables.push(variable));
+        let Numbering { numbers, things } = &mut *self.expressions.borrow_mut();
+        numbers.insert(expr.clone(), id);
+        things.push(Rc::new(Expression { expr: expr.clone(), parts, variables: variable_set(variables), non_trivial }));
+        Value::Expr(id)
+    }
+
+    fn subexpressions(&self, operands: &[Value]) -> Bits {
+        let mut all = Bits::default();
+        for operand in operands {
+            if let Value::Expr(id) = operand {
+                all = all.union(&self.expression(*id).non_trivial);
+            }
+        }
+        all
+    }
+
+    #[inline]
+    pub fn statement(&self, node: NodeId) -> &Statement {
+        self.statements[node].get_or_init(|| self.take_apart(node))
+    }
+
+    fn take_apart(&self, node: NodeId) -> Statement {
+        let (program, block) = (&self.program, &self.program.nodes[node].block);
+        let operands: Vec<Value> = program.expressions(node).map(|expr| self.intern(expr)).collect();
+        let with = |variable: VarId| [vec![Value::Var(variable)], operands.clone()].concat();
+        let assigning =
+            |variable: VarId, value: &Expr| Some((Construct::Assign, vec![Value::Var(variable), self.intern(value)]));
+        let parts = match block {
+            Block::Assign(target, _) => Some((Construct::Assign, with(*target))),
+            Block::Read(target) => assigning(*target, &Expr::Any),
+            Block::Choose(target, choice) => {
+                let (low, high) =
+                    (choice.runs.iter().map(|run| &run.0).min(), choice.runs.iter().map(|run| &run.1).max());
+                let [low, high] = [low, high].map(|end| Box::new(end.cloned().map_or(Expr::Any, Expr::Number)));
+                assigning(*target, &Expr::Rand(low, high))
+            }
+            Block::StoreIndex(array, ..) => Some((Construct::StoreIndex, with(*array))),
+            Block::Store(..) => Some((Construct::Store, operands.clone())),
+            Block::StoreThrough(..) => Some((Construct::StoreThrough, operands.clone())),
+            Block::Print(_) => Some((Construct::Tagged(Tag::Print), operands.clone())),
+            Block::Test(_) => Some((Construct::Tagged(Tag::Test), operands.clone())),
+            Block::Assume(_) => Some((Construct::Tagged(Tag::Assume), operands.clone())),
+            Block::Assert(_) => Some((Construct::Tagged(Tag::Assert), operands.clone())),
+            Block::Ret(Some(_)) => Some((Construct::Tagged(Tag::Return), operands.clone())),
+            Block::Skip => Some((Construct::Skip, Vec::new())),
+            Block::Ret(None) | Block::Stop | Block::Break | Block::Continue | Block::Goto(_) | Block::Basic(..) => None,
+            Block::Call(_) | Block::Return(_) | Block::Entry | Block::Exit | Block::External(_) | Block::Use(_) => None,
+        };
+        let defs = variable_set(binding::overwritten(program, node).iter().copied());
+        // Results are read where they are copied, on the return edge.
+        let uses = if matches!(block, Block::Exit) { Bits::default() } else { variable_set(program.reads(node)) };
+        let writes = defs.union(&variable_set(program.weak_targets(node).iter().copied()));
+        Statement {
+            node: Some(node),
+            parts,
+            is_read: matches!(block, Block::Read(_)),
+            defs,
+            writes,
+            uses,
+            exprs: self.subexpressions(&operands),
+        }
+    }
+
+    /// `target := value`, as a call or a return at `node` carries it out.
+    pub fn binding(&self, node: NodeId, target: VarId, value: &Expr) -> Statement {
+        let (operand, defs) = (self.intern(value), variable_set([target]));
+        let mut read = Vec::new();
+        value.each_variable(|&variable| read.push(variable));
+        let (uses, exprs) = (variable_set(read), self.subexpressions(std::slice::from_ref(&operand)));
+        Statement {
+            node: Some(node),
+            parts: Some((Construct::Assign, vec![Value::Var(target), operand])),
+            is_read: false,
+            writes: defs.clone(),
+            defs,
+            uses,
+            exprs,
+        }
+    }
+
+    pub fn all_expressions(&self) -> &Bits {
+        self.all_expressions
+            .get_or_init(|| self.program.nodes.ids().flat_map(|node| self.statement(node).exprs.members()).collect())
+    }
+
+    /// How many things there are of a sort; `None` for infinitely many.
+    pub fn count(&self, sort: &Sort) -> Option<usize> {
+        match sort {
+            Sort::Var => Some(self.program.variables.len()),
+            Sort::Label => Some(self.program.nodes.len() + 1),
+            Sort::Expr => Some(self.all_expressions().members().len()),
+            Sort::Int => None,
+            Sort::Tuple(parts) => {
+                parts.iter().try_fold(1_usize, |product, part| Some(product.saturating_mul(self.count(part)?)))
+            }
+        }
+    }
+
+    /// All things of a sort, apart from `?`. Of the integers there are only a few.
+    pub fn all(&self, sort: &Sort) -> Vec<Value> {
+        match sort {
+            Sort::Var => self.program.alphabet.iter().map(|&variable| Value::Var(variable)).collect(),
+            Sort::Label => self.program.by_label.iter().map(|&node| Value::Label(Some(node))).collect(),
+            Sort::Expr => self.all_expressions().members().into_iter().map(|number| self.member(number)).collect(),
+            Sort::Int => (-1..=2).map(|number| Value::Number(number.into())).collect(),
+            Sort::Tuple(parts) => combinations(&parts.iter().map(|part| self.all(part)).collect::<Vec<_>>())
+                .into_iter()
+                .map(Value::tuple)
+                .collect(),
+        }
+    }
+
+    /// The variables that a member of a set speaks of.
+    pub fn mentions(&self, member: &Value) -> Vec<VarId> {
+        match member {
+            Value::Var(variable) => vec![*variable],
+            Value::Tuple(parts) => parts.iter().flat_map(|part| self.mentions(part)).collect(),
+            Value::Expr(id) => {
+                let mut names = Vec::new();
+                self.expression(*id).expr.each_name(|&variable| names.push(variable));
+                names
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether a member of a set has an expression that loads from `M` or through a pointer.
+    pub fn reads_memory(&self, member: &Value) -> bool {
+        match member {
+            Value::Tuple(parts) => parts.iter().any(|part| self.reads_memory(part)),
+            Value::Expr(id) => {
+                self.expression(*id).expr.contains(&|part| matches!(part, Expr::Load(_) | Expr::Deref(..)))
+            }
+            _ => false,
+        }
+    }
+
+    /// The members of which `is_wanted` accepts the variables.
+    pub fn select(&self, members: &Bits, is_wanted: impl Fn(&[VarId]) -> bool) -> Bits {
+        members.members().into_iter().filter(|&number| is_wanted(&self.mentions(&self.member(number)))).collect()
+    }
+
+    pub fn are_visible(&self, variables: &[VarId], scope: ProcId) -> bool {
+        variables.iter().all(|&variable| self.program.in_scope(variable, scope))
+    }
+
+    pub fn are_global(&self, variables: &[VarId]) -> bool {
+        self.are_visible(variables, MAIN)
+    }
+
+    /// A member of a set, or a value of a flat lattice, as the program writes it.
+    pub fn name(&self, member: &Value, scope: ProcId) -> String {
+        match member {
+            Value::Var(variable) => self.program.name_in(*variable, scope),
+            Value::Label(node) => node.map_or("?".to_string(), |node| self.program.label(node).to_string()),
+            Value::Expr(id) => self.program.show(&self.expression(*id).expr, scope),
+            Value::Tuple(parts) => format!("({})", join(parts.iter().map(|part| self.name(part, scope)), ",")),
+            Value::Set(members) => {
+                format!("{{{}}}", join(self.sorted(members).iter().map(|member| self.name(member, scope)), ", "))
+            }
+            Value::Number(value) => value.to_string(),
+            Value::Infinity(is_positive) => if *is_positive { "+inf" } else { "-inf" }.to_string(),
+            Value::Truth(value) => value.to_string(),
+            Value::Interval(interval) => interval.to_string(),
+            Value::Top => "top".to_string(),
+            Value::Bottom => "bot".to_string(),
+            Value::Element(_) | Value::Map(_) | Value::Block => "…".to_string(),
+        }
+    }
+
+    /// A set's members in the order of every table: names by their letters, and labels and numbers by size.
+    pub fn sorted(&self, members: &Bits) -> Vec<Value> {
+        let mut all: Vec<Value> = members.members().into_iter().map(|number| self.member(number)).collect();
+        all.sort_by_cached_key(|member| {
+            let mut key = Vec::new();
+            self.add_key(member, &mut key);
+            key
+        });
+        all
+    }
+
+    fn add_key(&self, member: &Value, key: &mut Vec<(Option<crate::base::int::Int>, String)>) {
+        match member {
+            Value::Tuple(parts) => {
+                for part in parts.iter() {
+                    self.add_key(part, key);
+                }
+            }
+            Value::Number(value) => key.push((Some(value.clone()), String::new())),
+            Value::Label(node) => key.push((node.map(|node| (self.program.rank(node) as i64).into()), String::new())),
+            Value::Var(variable) => key.push((None, self.program.variables[*variable].name.clone())),
+            other => key.push((None, self.name(other, MAIN))),
+        }
+    }
+}
+
+/// Every way to take one value from each list.
+pub fn combinations(lists: &[Vec<Value>]) -> Vec<Vec<Value>> {
+    let mut all = vec![Vec::new()];
+    for list in lists {
+        all = all
+            .iter()
+            .flat_map(|taken: &Vec<Value>| list.iter().map(|value| taken.iter().chain([value]).cloned().collect()))
+            .collect();
+    }
+    all
+}
