@@ -76,7 +76,7 @@ impl Debugger {
         ))
     }
 
-        /// The equation of a user's that has stopped the run.
+    /// The equation of a user's that has stopped the run.
     pub fn fault(&self) -> Option<Error> {
         self.branch().fault()
     }

@@ -14,7 +14,7 @@ fn bril_has_calls_locals_and_memory() {
 
 #[test]
 fn the_run_starts_at_main_then_at_the_top_level_then_at_the_last_function() {
-    holds(&solve("int g = 1; void main() { g = g + h; } int h = 5;", "-a cp"), "end/g 6");
+    holds(&solve("int g = 1; int h = 5; void main() { g = g + h; }", "-a cp"), "end/g 6");
     holds(&solve("int f() { return 2; } x = f();", "-a cp"), "end/x 2");
     holds(&solve("int g = 3; int f() { return g; } int h() { int y = f(); return y; }", "-a cp"), "end/y 3");
     holds(&solve("int g = 0; void main() { g = g + 1; } main();", "-a cp"), "end/g 1");

@@ -53,7 +53,8 @@ fn fault(analysis: &str, claim: &Value, visits: &[Visit], at: usize, finished: b
         }),
         "lv" => visible.find_map(|(address, _)| {
             let next = visits[at..].iter().find(|visit| visit.reads.contains(address) || visit.writes.contains(address))?;
-            (next.reads.contains(address) && !set(claim).contains(&address.1)).then(|| address.1.clone())
+                        // A read through a pointer to an activation that has ended is no use.
+            (next.reads.contains(address) && next.memory.contains_key(address) && !set(claim).contains(&address.1)).then(|| address.1.clone())
         }),
         "rd" => visible.find_map(|(address, _)| {
             let last = visits[..at].iter().rfind(|visit| visit.writes.contains(address))?;
