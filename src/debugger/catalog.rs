@@ -1,7 +1,7 @@
 //! The analyses on offer. A new one is a file under `analysis` and a line in [`all`].
 
 use std::cell::OnceCell;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::setup::Setup;
@@ -35,23 +35,38 @@ pub struct Offer {
 /// The text of an analysis. It is checked when it is first used.
 pub struct Written {
     pub file: String,
+    /// `None` if it is built in, or held by a trace.
+    pub path: Option<PathBuf>,
     pub text: String,
     rules: OnceCell<Result<Rc<Rules>>>,
 }
 
 impl Written {
+    /// Whether its file now has another text, or cannot be read.
+    pub fn is_stale(&self) -> bool {
+        self.path
+            .as_ref()
+            .is_some_and(|path| !files::read(path).is_ok_and(|text| files::unix_lines(&text) == self.text))
+    }
+
     pub fn rules(&self) -> Result<Rc<Rules>> {
         self.rules.get_or_init(|| rules::compile(&self.file, &self.text).map(Rc::new)).clone()
     }
 }
 
 /// The analysis that `text` defines. A mistake in it is reported when a run starts, with its excerpt.
-pub fn from_text(name: &str, file: &str, text: &str) -> Rc<Offer> {
-    let written = Rc::new(Written { file: file.to_string(), text: files::unix_lines(text), rules: OnceCell::new() });
+pub fn from_text(name: &str, path: Option<PathBuf>, text: &str) -> Rc<Offer> {
+    let file = if is_file(name) { name.to_string() } else { format!("{name}.dfa") };
+    let written = Rc::new(Written { file, path, text: files::unix_lines(text), rules: OnceCell::new() });
     let title = rules::title(&written.text).unwrap_or_else(|| name.to_string());
     let source = written.clone();
     let start = move |s: &Setup| s.lattice(UserAnalysis::new(&source.rules()?, s.program, &s.boundary)?);
     Rc::new(Offer { name: name.to_string(), title, written: Some(written), start: Box::new(start) })
+}
+
+/// A trace knows an analysis by its file's name, without the folders.
+pub fn short_name(name: &str) -> &str {
+    name.rsplit(['/', '\\']).next().unwrap_or(name)
 }
 
 /// Whether the value of `--analysis` names a file.
@@ -83,14 +98,14 @@ pub fn all() -> Vec<Rc<Offer>> {
         offer("prob", "branch probabilities", |s| s.linear(Model::branch_prediction)),
         offer("plv", "probabilistic liveness", |s| s.linear(Model::live_variables)),
     ];
-    offers.extend(Shelf::Analyses.files().map(|(name, text)| from_text(name, &format!("{name}.dfa"), text)));
+    offers.extend(Shelf::Analyses.files().map(|(name, text)| from_text(name, None, text)));
     offers
 }
 
 pub fn find(name: &str) -> Result<Rc<Offer>, String> {
     if is_file(name) {
         let text = files::read(Path::new(name)).map_err(|error| error.summary())?;
-        return Ok(from_text(name, name, &text));
+        return Ok(from_text(name, std::path::absolute(name).ok(), &text));
     }
     let offers = all();
     choose("analysis", name, &offers.iter().map(|offer| (offer.name.as_str(), offer.clone())).collect::<Vec<_>>())

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::branch::{Branch, prepared, start};
 use super::breakpoint::Breakpoint;
+use super::catalog::{self, Written};
 use super::choices::Widen;
 use super::command::{Command, Presentation};
 use super::goal::{Goal, Stop};
@@ -167,13 +168,21 @@ impl Debugger {
         self.enter(number - 1);
     }
 
-    /// The same options and breakpoints on a changed program, at step 0.
+    /// Each analysis from a file that some branch uses.
+    pub fn own_analyses(&self) -> impl Iterator<Item = &Rc<Written>> {
+        let offers = self.branches.iter().flat_map(|branch| &branch.options).map(|(_, options)| &options.analysis);
+        offers.filter(|offer| catalog::is_file(&offer.name)).filter_map(|offer| offer.written.as_ref())
+    }
+
+    /// The same options and breakpoints on a changed program or analysis, at step 0.
     pub fn reloaded(&self, program: Rc<Program>) -> Result<Self> {
         // What the old text's comments set gives way to what the new ones do.
-        let old = Options::of(&self.parsed, &[])?;
+        let old = self.options().cleared().with(&self.parsed, &[])?;
         let own = self.options().given().iter().filter(|(name, value)| old.text(name) != value);
-        let options =
-            Options::of(&program, &own.map(|(name, value)| (name.to_string(), value.clone())).collect::<Vec<_>>())?;
+        let options = self
+            .options()
+            .cleared()
+            .with(&program, &own.map(|(name, value)| (name.to_string(), value.clone())).collect::<Vec<_>>())?;
         let mut debugger = Self::new(program, options)?;
         let mut note = String::new();
         for point in &self.breakpoints {
@@ -186,7 +195,9 @@ impl Debugger {
                 _ => note += &format!("; dropped the breakpoint `{}`, which no longer fits", point.text),
             }
         }
-        debugger.message = Some(format!("reloaded {}{note}", debugger.parsed.name));
+        let is_same_program = self.parsed.source == debugger.parsed.source;
+        let changed = if is_same_program { &debugger.options().analysis.name } else { &debugger.parsed.name };
+        debugger.message = Some(format!("reloaded {changed}{note}"));
         Ok(debugger)
     }
 }

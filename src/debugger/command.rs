@@ -25,6 +25,7 @@ pub enum View {
     Operator,
     Pointers,
     Aliases,
+    Rules,
     Breakpoints,
     Branches,
     Analyses,
@@ -36,7 +37,7 @@ pub enum View {
 pub const VIEWS: &[(&str, View)] = &[
     ("panes", View::Panes), ("chart", View::Chart), ("rounds", View::Rounds), ("lattice", View::Lattice),
     ("result", View::Result), ("equations", View::Equations), ("operator", View::Operator),
-    ("pointers", View::Pointers), ("aliases", View::Aliases),
+    ("pointers", View::Pointers), ("aliases", View::Aliases), ("rules", View::Rules),
     ("breakpoints", View::Breakpoints), ("branches", View::Branches), ("analyses", View::Analyses),
     ("options", View::Options), ("help", View::Help),
 ];

@@ -1,6 +1,7 @@
 //! The options, under the names that flags, `// dfa:` comments, traces and `:set` all share.
 
 use std::ops::Deref;
+use std::path::Path;
 use std::rc::Rc;
 
 use super::catalog::{self, Offer};
@@ -98,11 +99,21 @@ pub struct Options {
     pub choices: Choices,
     /// The settings that made these options, in turn.
     given: Vec<(&'static str, String)>,
+    /// The analyses that a trace holds. They stand for any file of their name.
+    pub held: Vec<Rc<Offer>>,
+    /// False while a trace is read, since a trace may open no file but its program.
+    pub reads_files: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { analysis: catalog::all().remove(0), choices: Choices::default(), given: Vec::new() }
+        Self {
+            analysis: catalog::all().remove(0),
+            choices: Choices::default(),
+            given: Vec::new(),
+            held: Vec::new(),
+            reads_files: true,
+        }
     }
 }
 
@@ -128,10 +139,23 @@ pub fn find(name: &str) -> Result<&'static OptionSpec, String> {
 impl Options {
     /// The defaults, then the program's `// dfa:` comments, then `settings`.
     pub fn of(program: &Program, settings: &[(String, String)]) -> Result<Self> {
-        let mut options = Self::default();
+        Self::default().with(program, settings)
+    }
+
+    /// The defaults, knowing the analyses that these options hold.
+    pub fn cleared(&self) -> Self {
+        Self { held: self.held.clone(), reads_files: self.reads_files, ..Self::default() }
+    }
+
+    /// These options, then the program's `// dfa:` comments, then `settings`.
+    pub fn with(self, program: &Program, settings: &[(String, String)]) -> Result<Self> {
+        let mut options = self;
         for span in &program.directives {
             let located = |message: String| Error::new(message).at(&program.source, span.start).in_file(&program.name);
-            for (name, value) in settings_in(span.of(&program.source)).map_err(located)? {
+            for (name, mut value) in settings_in(span.of(&program.source)).map_err(located)? {
+                if name == "analysis" && catalog::is_file(&value) {
+                    value = Path::new(&program.name).with_file_name(&value).to_string_lossy().into_owned();
+                }
                 options.set(&name, &value).map_err(located)?;
             }
         }
@@ -139,9 +163,11 @@ impl Options {
         Ok(options)
     }
 
-    /// The defaults with these settings; repeats of one option are merged.
+    /// The defaults with these settings; repeats of one option are merged. No analysis is read from its file.
     pub fn only(settings: &[(String, String)]) -> Result<Self, String> {
-        let mut options = Self::default();
+        let files = settings.iter().map(|(_, value)| value.trim()).filter(|value| catalog::is_file(value));
+        let held = files.map(|file| catalog::from_text(catalog::short_name(file), None, "")).collect();
+        let mut options = Self { held, ..Self::default() };
         options.set_all(settings)?;
         Ok(options)
     }
@@ -157,7 +183,15 @@ impl Options {
         let (spec, value) = (find(name)?, value.trim());
         let named = |cause: String| format!("--{}: {cause}", spec.name);
         if spec.key == OptionKey::Analysis {
-            self.analysis = catalog::find(value).map_err(named)?;
+            self.analysis = match self.held.iter().find(|held| held.name == catalog::short_name(value)) {
+                Some(held) => held.clone(),
+                None if catalog::is_file(value) && !self.reads_files => {
+                    return Err(named(format!(
+                        "a trace reads no file of rules; put the text of {value} under `rules`"
+                    )));
+                }
+                None => catalog::find(value).map_err(named)?,
+            };
         }
         self.choices.apply(spec.key, value).map_err(named)?;
         match self.given.iter_mut().find(|(known, _)| *known == spec.name) {

@@ -145,6 +145,8 @@ pub struct Account {
     pub changes: Vec<(Cell, Tone)>,
     pub pushed: Vec<Item>,
     pub story: Vec<Clause>,
+    /// The equations that matched, by their places in a user's analysis.
+    pub rules: Vec<std::ops::Range<usize>>,
 }
 
 #[derive(Clone, Debug)]

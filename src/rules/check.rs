@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::code::{Function, FunctionId, Pattern, ROLES, Role, Rule, Rules, ShapeId};
-use super::lexer::{Tok, unquoted};
+use super::lexer::Tok;
 use super::recursion::{self, CallSite, Descent};
 use super::shape::{Order, Shape};
 use super::terms::is_builtin;
@@ -73,7 +73,7 @@ fn single<'a, T>(
 }
 
 pub fn check(file: &str, text: &str, tokens: Vec<(Tok, Span)>, items: &[Item]) -> Checked<Rules> {
-    let title = single(items, "title", |item| if let Item::Title(span) = item { Some((*span, ())) } else { None })?;
+    single(items, "title", |item| if let Item::Title(span) = item { Some((*span, ())) } else { None })?;
     let direction =
         match single(
             items,
@@ -136,7 +136,6 @@ pub fn check(file: &str, text: &str, tokens: Vec<(Tok, Span)>, items: &[Item]) -
     Ok(Rules {
         file: file.to_string(),
         text: text.to_string(),
-        title: title.map(|(span, ())| unquoted(span, text).to_string()),
         direction,
         shapes: checker.shapes.iter().map(|(span, ty)| checker.shape_of(*span, ty)).collect::<Checked<_>>()?,
         lattice: checker.lattice,

@@ -16,7 +16,6 @@ pub type ShapeId = usize;
 pub struct Rules {
     pub file: String,
     pub text: String,
-    pub title: Option<String>,
     pub direction: Direction,
     pub(super) lattice: Shape,
     pub(super) shapes: Vec<Shape>,

@@ -12,6 +12,7 @@ use crate::base::files;
 use crate::base::text::{join, quoted, unknown};
 use crate::base::yaml::{Data, Document, Node};
 use crate::debugger::Breakpoint;
+use crate::debugger::catalog::{self, Offer};
 use crate::debugger::command::{Command, Presentation, SPECS};
 use crate::debugger::options::{self, Options};
 use crate::flow::Program;
@@ -46,8 +47,11 @@ impl Trace {
             let found = quoted(document.text(version, "`version`")?);
             return Err(document.error(version, format!("this dfa-tui reads traces of version {VERSION}, not {found}")));
         }
-        let [_, title, path, source, shown_name, settings, script] =
-            document.fields(root, "a trace", ["version", "title", "program", "source", "name", "options", "script"])?;
+        let [_, title, path, source, shown_name, settings, script, rules] = document.fields(
+            root,
+            "a trace",
+            ["version", "title", "program", "source", "name", "options", "script", "rules"],
+        )?;
         if version.is_none() {
             return Err(document.error(root, format!("a trace starts with `version: {VERSION}`")));
         }
@@ -68,8 +72,13 @@ impl Trace {
                     .error(source.unwrap_or(root), "a trace needs either `program`, a file, or `source`, the text"));
             }
         };
-        let mut options = Options::of(&program, &[])?;
         let present = |node: &&Node| !matches!(node.data, Data::Empty | Data::Null);
+        let mut blank = Options::default();
+        blank.reads_files = false;
+        if let Some(rules) = rules.filter(present) {
+            blank.held = held_analyses(&document, rules, settings.filter(present))?;
+        }
+        let mut options = blank.clone().with(&program, &[])?;
         if let Some(settings) = settings.filter(present) {
             apply(&document, settings, &mut options)?;
         }
@@ -83,7 +92,8 @@ impl Trace {
             check_whole(&document, node, &mut warnings)?;
         }
         program.warnings.extend(warnings);
-        let script = places.iter().map(|node| command(&document, &program, node)).collect::<Result<_>>()?;
+        let script = places.iter().map(|node| command(&document, &program, &blank, node)).collect::<Result<_>>()?;
+        options.reads_files = true;
         let title = title.map(|title| document.text(title, "`title`")).transpose()?.map(str::to_string);
         Ok(Self { title, program: Rc::new(program), options, script, document, places })
     }
@@ -163,7 +173,29 @@ fn apply(document: &Document, node: &Node, options: &mut Options) -> Result<Vec<
     document.entries(node, "the options")?.into_iter().map(setting).collect()
 }
 
-fn command(document: &Document, program: &Program, node: &Node) -> Result<Command> {
+/// `rules` is the text of the analysis that the options name, or a mapping from files' names to their texts.
+fn held_analyses(document: &Document, rules: &Node, settings: Option<&Node>) -> Result<Vec<Rc<Offer>>> {
+    let mut texts = Vec::new();
+    if matches!(rules.data, Data::Map(_)) {
+        texts.extend(document.entries(rules, "`rules`")?.into_iter().map(|(name, _, text)| (name, text)));
+    } else {
+        let settings = settings.map(|settings| document.entries(settings, "the options")).transpose()?;
+        let named = settings.into_iter().flatten().find(|(name, ..)| matches!(*name, "analysis" | "a"));
+        texts.push((named.and_then(|(.., value)| value.as_text()).unwrap_or(""), rules));
+    }
+    let mut held = Vec::new();
+    for (name, text) in texts {
+        if !catalog::is_file(name) {
+            let error = document.error(text, "these rules need a name that ends in .dfa");
+            return Err(error.hint("write `options: {analysis: mine.dfa}`"));
+        }
+        held.push(catalog::from_text(catalog::short_name(name), None, document.text(text, "`rules`")?));
+    }
+    Ok(held)
+}
+
+/// `blank` is the default options, with the analyses that the trace holds.
+fn command(document: &Document, program: &Program, blank: &Options, node: &Node) -> Result<Command> {
     let entries = node.as_text().map_or_else(|| document.entries(node, "a command"), |_| Ok(Vec::new()))?;
     let name = match (node.as_text(), entries.as_slice()) {
         (Some(line), _) => line.split_whitespace().next().unwrap_or(""),
@@ -182,7 +214,7 @@ fn command(document: &Document, program: &Program, node: &Node) -> Result<Comman
     }
     let command = match (name, entries.first().map(|entry| entry.2).map(|value| (value, &value.data))) {
         (_, None) => Command::parse_line(node.as_text().unwrap_or("")),
-        ("set", Some((value, Data::Map(_)))) => Ok(Command::Set(apply(document, value, &mut Options::default())?)),
+        ("set", Some((value, Data::Map(_)))) => Ok(Command::Set(apply(document, value, &mut blank.clone())?)),
         ("expect", Some((value, _))) => Ok(Command::Present(Presentation::Expect(expectation(document, value)?))),
         // An unquoted `2: i >= 10` in braces.
         ("break", Some((value, Data::Map(_)))) => {
@@ -195,6 +227,7 @@ fn command(document: &Document, program: &Program, node: &Node) -> Result<Comman
         (_, Some((value, _))) => Command::parse(name, document.text(value, &format!("`{name}`"))?),
     };
     let checked = command.and_then(|command| match &command {
+        Command::Set(settings) => blank.clone().set_all(settings).map(|()| command),
         Command::Break(text) => Breakpoint::parse(program, text).map(|_| command),
         Command::Present(Presentation::Why(label, _) | Presentation::Select(label, _)) => {
             program.node(label).map(|_| command)

@@ -9,6 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::base::text::join;
 use crate::base::{files, output, yaml};
 use crate::debugger::Debugger;
+use crate::debugger::catalog::short_name;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
 
@@ -20,7 +21,8 @@ fn scalar(text: &str) -> Value {
 }
 
 fn settings(options: &Options) -> Map<String, Value> {
-    options.given().iter().map(|(name, value)| (name.to_string(), scalar(value))).collect()
+    let written = |name: &str, value: &str| scalar(if name == "analysis" { short_name(value) } else { value });
+    options.given().iter().map(|(name, value)| (name.to_string(), written(name, value))).collect()
 }
 
 /// The commands that a session is made of.
@@ -52,7 +54,19 @@ impl Debugger {
         let ((options, script), program) = (self.session(), self.program());
         let name = Path::new(&program.name).file_name().unwrap_or_default().to_string_lossy();
         let script: Value = script.iter().filter_map(entry).collect();
-        let trace = json!({"version": VERSION, "name": name, "source": program.source, "options": settings(options), "script": script});
+        let mut rules = Map::new();
+        for written in self.own_analyses() {
+            let name = short_name(&written.file);
+            if rules.insert(name.to_string(), json!(written.text)).is_some_and(|other| other != written.text) {
+                return Err(Error::new(format!(
+                    "this session has two analyses named {name}, and a trace can hold only one"
+                )));
+            }
+        }
+        let mut trace = json!({"version": VERSION, "name": name, "source": program.source, "options": settings(options), "script": script});
+        if !rules.is_empty() {
+            trace["rules"] = Value::Object(rules);
+        }
         let mut bytes = Vec::new();
         yaml::write(&mut bytes, &trace).map_err(|cause| Error::new(cause.to_string()))?;
         // What could not be opened again must not be saved as if it could.
@@ -68,7 +82,8 @@ pub fn is_recording(path: &Path) -> bool {
     is_small
         && std::fs::read_to_string(path).is_ok_and(|text| {
             let keys = text.lines().filter(|line| !line.is_empty() && !line.starts_with([' ', '-']));
-            keys.map(|line| line.split(':').next()).eq(["version", "name", "source", "options", "script"].map(Some))
+            let keys = keys.map(|line| line.split(':').next()).filter(|&key| key != Some("rules"));
+            keys.eq(["version", "name", "source", "options", "script"].map(Some))
         })
 }
 

@@ -134,6 +134,10 @@ impl<'a> Subject<'a> {
     }
 
     /// Whether a value is a distribution.
+    pub fn has_rules(&self) -> bool {
+        self.debugger.options().analysis.written.is_some()
+    }
+
     pub fn has_weights(&self) -> bool {
         match self.debugger.engine().kind() {
             ValueKind::Visits | ValueKind::LiveSets => true,

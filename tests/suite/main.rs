@@ -17,6 +17,7 @@ mod interpret;
 mod jumps;
 mod language;
 mod laws;
+mod own;
 mod pointers;
 mod probability;
 mod published;

@@ -19,6 +19,10 @@ impl<A: Presented> LatticeEngine<A> {
     /// The bounds on the steps and on the updates.
     fn bounds(&self) -> (Bound, Bound) {
         let (graph, state, lattice) = (&self.system().graph, self.state(), self.analysis().lattice());
+        // The bounds rest on cells that only rise.
+        if state.fell {
+            return (None, None);
+        }
         // The bounds count the contexts, and no end of those is known yet.
         if self.system().policy.is_unbounded() && self.program().has_procedures() && state.phase != Phase::Fixpoint {
             return (None, None);

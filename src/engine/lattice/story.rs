@@ -74,6 +74,9 @@ impl<A: Presented> LatticeEngine<A> {
             if item.is_some() { event.updates.iter().collect() } else { changed.clone() };
 
         let mut story = vec![self.opening(item.as_ref(), changed.len())];
+        story.extend(
+            event.updates.iter().flat_map(|update| &update.inflows).take(16).find_map(|inflow| self.descent(inflow)),
+        );
         // An edge reads what leaves its source first; a recomputed node works out what leaves it last.
         let effect = if self.program().speaks_of_in_and_out() { self.effect_clauses(event) } else { Vec::new() };
         let (read, left) =
@@ -83,6 +86,8 @@ impl<A: Presented> LatticeEngine<A> {
             story.extend(self.calculation(update, item.as_ref()));
         }
         story.extend(left);
+        let (rules, named) = if self.analysis().can_fail() { self.rules_applied(event) } else { Default::default() };
+        story.extend(named);
         story.extend(event.links.iter().take(4).map(|link| self.link_clause(link)));
         story.extend(self.matched_callers(event));
         if self.solver().strategy.has_worklist() && !pushed.is_empty() {
@@ -102,6 +107,7 @@ impl<A: Presented> LatticeEngine<A> {
             item,
             pushed,
             story,
+            rules,
         }
     }
 
@@ -235,6 +241,9 @@ impl<A: Presented> LatticeEngine<A> {
         };
         let result = match (result.and(tone, text(&update.new)), update.operator) {
             (result, Operator::DelayedJoin) => result.and(Tone::Aside, " (widening is delayed)"),
+            (result, Operator::Replace) if tone == Tone::New => {
+                result.and(Tone::Widened, ", which is not above its old value")
+            }
             (result, Operator::Restart) => result.and(Tone::Aside, " (the inner loop starts afresh)"),
             (result, _) => result,
         };

@@ -46,6 +46,7 @@ impl LinearEngine {
             story.push(Clause::new(Tone::Value, rest.brief(DIGITS)).and(Tone::Plain, " leaves the program"));
         }
         Account {
+            rules: Vec::new(),
             item: Some(self.item(*from, moved)),
             target: Some(self.cell(event.arrived.first().map_or(*from, |(to, _)| *to))),
             edges: event.arrived.iter().map(|(to, _)| (node, places.node(*to))).collect(),

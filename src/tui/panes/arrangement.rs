@@ -37,12 +37,14 @@ fn three_columns(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId
     let has_numbers = subject.debugger.engine().widening().is_some() || subject.has_weights();
     let extra = if subject.has_arrows() {
         PaneId::Pointers
+    } else if subject.has_rules() {
+        PaneId::Rules
     } else if has_numbers {
         PaneId::Chart
     } else {
         PaneId::Lattice
     };
-    let below_rows = if body.height >= 24 || subject.has_arrows() {
+    let below_rows = if body.height >= 24 || subject.has_arrows() || subject.has_rules() {
         body.height.saturating_sub(source_rows).clamp(body.height * 2 / 5, body.height / 2)
     } else {
         0
@@ -65,11 +67,13 @@ fn two_columns(subject: &Subject, body: Rect, source_rows: u16, focus: PaneId) -
     let program = subject.debugger.program();
     let has_calls = program.has_procedures();
     let [left, right] = Layout::horizontal([Fill(1), Length(body.width * 3 / 8)]).areas(body);
-    let below_rows = if has_calls || subject.has_arrows() { body.height / 2 } else { 0 };
+    let own = [(subject.has_arrows(), PaneId::Pointers), (subject.has_rules(), PaneId::Rules)];
+    let own = own.into_iter().find_map(|(has, pane)| has.then_some(pane));
+    let below_rows = if has_calls || own.is_some() { body.height / 2 } else { 0 };
     let [above, below] = Layout::vertical([Fill(1), Length(below_rows)]).areas(right);
-    // With a points-to graph there is room for the call strings only while they have the focus.
-    let above_pane = if subject.has_arrows() && focus == PaneId::Contexts { PaneId::Contexts } else { PaneId::Cfg };
-    let below_pane = if subject.has_arrows() { PaneId::Pointers } else { PaneId::Contexts };
+    // With a points-to graph or rules there is room for the call strings only while they have the focus.
+    let above_pane = if own.is_some() && focus == PaneId::Contexts { PaneId::Contexts } else { PaneId::Cfg };
+    let below_pane = own.unwrap_or(PaneId::Contexts);
     let upper_rows = source_rows.clamp(body.height * 2 / 5, body.height / 2);
     let [upper, lower] = Layout::vertical([Length(upper_rows), Fill(1)]).areas(left);
     let usual = if has_calls { 17 } else { 15 };

@@ -9,6 +9,7 @@ mod lattice;
 mod pane;
 mod pointers;
 mod registry;
+mod rules;
 mod source;
 mod worklist;
 

@@ -27,6 +27,7 @@ panes! {
     Worklist => super::worklist::WorklistPane,
     Array => super::array::ArrayPane,
     Pointers => super::pointers::PointersPane,
+        Rules => super::rules::RulesPane,
     Contexts => super::contexts::ContextsPane,
     Chart => super::chart::ChartPane,
     Lattice => super::lattice::LatticePane,

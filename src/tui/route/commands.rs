@@ -198,7 +198,9 @@ impl App {
     /// Runs a changed text. One with an error is shown as such, and the last good run stays.
     pub fn reload(&mut self, text: Result<String>) {
         let old = self.model.debugger.program();
-        if text.as_ref().is_ok_and(|text| *text == old.source) {
+        let is_stale =
+            self.model.debugger.options().analysis.written.as_ref().is_some_and(|written| written.is_stale());
+        if !is_stale && text.as_ref().is_ok_and(|text| *text == old.source) {
             if self.broken {
                 self.broken = false;
                 self.overlay = None;

@@ -153,6 +153,7 @@ impl EventLoop {
             }
         } else if let Some(app) = &mut self.app {
             app.handle(event);
+            self.file.watch_analysis(app, &self.terminal);
             match app.request.take() {
                 None => {}
                 Some(Request::Quit) => return Ok(false),

@@ -1,4 +1,4 @@
-//! The program's file on disk: watching it, editing it, and reloading it.
+//! The program's file on disk, and that of a user's analysis: watching, editing and reloading.
 
 use std::io;
 use std::path::PathBuf;
@@ -19,6 +19,8 @@ pub struct ProgramFile {
     /// `None` for a built-in or piped program.
     path: Option<PathBuf>,
     watcher: Option<RecommendedWatcher>,
+    /// The file of the current analysis, if it has one, and its watcher.
+    analysis: Option<(PathBuf, Option<RecommendedWatcher>)>,
     pub reload_at: Option<Instant>,
     /// The files that were made to keep edits of programs without a file.
     pub copies: Vec<PathBuf>,
@@ -28,7 +30,7 @@ impl ProgramFile {
     pub fn new(path: Option<PathBuf>) -> Self {
         // The current folder may be deleted and made again, and only an absolute path leads to the new one.
         let path = path.map(|path| std::path::absolute(&path).unwrap_or(path));
-        Self { path, watcher: None, reload_at: None, copies: Vec::new() }
+        Self { path, watcher: None, analysis: None, reload_at: None, copies: Vec::new() }
     }
 
     /// For when a program without a file takes this one's place.
@@ -44,7 +46,8 @@ impl ProgramFile {
 
     /// Watches the file as it is now, or says why that cannot be done.
     pub fn watch(&mut self, app: &mut App, terminal: &Terminal) {
-        self.watcher = None;
+        (self.watcher, self.analysis) = (None, None);
+        self.watch_analysis(app, terminal);
         let Some(path) = &self.path else { return };
         match watch::watch(path, &terminal.sender()) {
             Ok(watcher) => self.watcher = Some(watcher),
@@ -52,12 +55,24 @@ impl ProgramFile {
         }
     }
 
+    /// Moves the watch to the current analysis's file, if that is another one now.
+    pub fn watch_analysis(&mut self, app: &mut App, terminal: &Terminal) {
+        let path = app.model.debugger.options().analysis.written.as_ref().and_then(|written| written.path.clone());
+        if path.as_ref() == self.analysis.as_ref().map(|(watched, _)| watched) {
+            return;
+        }
+        self.analysis = path.map(|path| {
+            let watcher = watch::watch(&path, &terminal.sender());
+            (path, watcher.map_err(|cause| app.complain(format!("cannot watch the analysis: {cause}"))).ok())
+        });
+    }
+
     pub fn reload(&mut self, app: &mut App, terminal: &Terminal) {
         // Watching comes first, so that no change falls between the two.
         self.watch(app, terminal);
-        let Some(path) = &self.path else { return };
-        let warning = if self.watcher.is_none() { app.message.take() } else { None };
-        app.reload(files::read(path));
+        let warning = if self.path.is_some() && self.watcher.is_none() { app.message.take() } else { None };
+        let text = self.path.as_deref().map_or_else(|| Ok(app.model.debugger.program().source.clone()), files::read);
+        app.reload(text);
         if let Some((role, text)) = warning {
             app.say_also(role, text);
         }

@@ -28,6 +28,7 @@ pub fn open(view: View) -> Option<Overlay> {
         View::Panes => return None,
         View::Chart => Overlay::pane(PaneId::Chart.create()),
         View::Lattice => Overlay::pane(PaneId::Lattice.create()),
+        View::Rules => Overlay::pane(PaneId::Rules.create()),
         View::Pointers => Overlay::pane(PaneId::Pointers.create()),
         View::Aliases => Overlay::page(aliases::AliasesView::default()),
         View::Rounds => Overlay::page(rounds::RoundsView),
