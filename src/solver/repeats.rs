@@ -5,17 +5,9 @@
 
 use std::rc::Rc;
 
-use super::state::Stop;
+use super::state::{Landmark, Stop};
 use super::{Order, Phase, Solver, State};
 use crate::analysis::{Analysis, Value};
-
-/// All that decides a run's further steps.
-pub struct Landmark<V> {
-    step: usize,
-    position: (usize, bool, usize),
-    queue: Vec<usize>,
-    values: Vec<V>,
-}
 
 fn position<V>(state: &State<V>) -> (usize, bool, usize) {
     (state.sweep.index, state.sweep.changed, state.unvisited)

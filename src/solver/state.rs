@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::queue::Queue;
-use super::repeats::Landmark;
+
 use super::settings::Settings;
 use super::wto::cursor::Cursor;
 use crate::base::error::Error;
@@ -55,6 +55,15 @@ pub struct Sweep {
     /// Whether the current round has changed anything.
     pub changed: bool,
     pub finished_rounds: u32,
+}
+
+/// An earlier state, cut down to what decides the run's further steps.
+pub struct Landmark<V> {
+    pub step: usize,
+    /// The place in the round, whether the round has changed anything, and the number of unvisited cells.
+    pub position: (usize, bool, usize),
+    pub queue: Vec<usize>,
+    pub values: Vec<V>,
 }
 
 /// Once sealed, a state is a snapshot.

@@ -52,8 +52,8 @@ fn six_built_in_analyses_can_be_written_in_the_language() {
         let source = statements(&mut Rng::with_seed(seed), 2, false);
         for (name, text) in WRITTEN {
             let (desk, way) = (Desk::new(&source).with("mine.dfa", text), ways[seed as usize % ways.len()]);
-            let [own, built_in] =
-                ["mine.dfa", name].map(|analysis| desk.run(&format!("solve p -f json -a {analysis} {way}")).json());
+            let [own, built_in] = ["mine.dfa", name]
+                .map(|analysis| desk.run(&format!("solve p --format json -a {analysis} {way}")).json());
             assert!(own["labels"].is_object());
             assert_eq!(own["labels"], built_in["labels"], "{name} {way}\n{source}");
         }
@@ -70,7 +70,7 @@ fn calls_need_no_word_in_the_file() {
             let desk = Desk::new(&source).with("mine.dfa", text);
             let context = ["last:1", "none", "full"][seed as usize % 3];
             let [own, built_in] = ["mine.dfa", name]
-                .map(|analysis| desk.run(&format!("solve p -f json -a {analysis} --context {context}")).json());
+                .map(|analysis| desk.run(&format!("solve p --format json -a {analysis} --context {context}")).json());
             assert_eq!(own["end"], built_in["end"], "{name} {context}\n{source}");
         }
     }
@@ -131,8 +131,8 @@ fn what_solve_writes_is_marked_correct() {
     let source = "x := 1; y := x; while y > 0 do y := y - 2; print y";
     for name in ["slv", "copies", "assigned", "parity", "zero", "sign-flat", "taint --taint x"] {
         let desk = Desk::new(source);
-        let table = desk.run(&format!("solve p -a {name} -f csv")).out;
-        let marks = desk.with("t.csv", table).run(&format!("check p t.csv -a {name} -f json")).json();
+        let table = desk.run(&format!("solve p -a {name} --format csv")).out;
+        let marks = desk.with("t.csv", table).run(&format!("check p t.csv -a {name} --format json")).json();
         holds(&marks, "answers/0/verdict correct");
     }
 }
