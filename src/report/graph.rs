@@ -17,6 +17,7 @@ use crate::flow::{Block, EdgeKind, Label, MAIN, NodeId, Program};
 pub fn caption(program: &Program, node: NodeId) -> String {
     let (block, scope) = (&program.nodes[node].block, program.nodes[node].scope);
     match block {
+        Block::Entry if program.procedures[scope].is_function => program.text(node),
         Block::Entry => format!("proc {}", program.procedures[scope].name),
         _ => program.text(node),
     }
