@@ -19,9 +19,10 @@ Examples:
   dfa-tui show prog.while killgen -a rd         print kill and gen
   dfa-tui replay narrowing                      play a built-in lesson
   dfa-tui check prog.while answers/* -a ae      mark a class
+  dfa-tui laws mine.dfa                         test an analysis of your own
   dfa-tui export prog.while --step 5 -o 5.svg   make a picture for a slide
 
-Exit status: 0 done, 1 an expectation or an answer failed, 2 bad input, 3 a limit stopped the solver.";
+Exit status: 0 done, 1 an expectation, answer or law failed, 2 bad input, 3 a limit stopped the solver.";
 
 #[derive(Parser)]
 #[command(name = "dfa-tui", version, about, after_help = EXAMPLES, args_conflicts_with_subcommands = true, max_term_width = 110)]
@@ -80,6 +81,27 @@ pub enum Command {
         /// YAML, JSON or CSV files, or folders of them
         #[arg(required = true)]
         answers: Vec<PathBuf>,
+    },
+    /// Test whether an analysis is monotone, distributive and sound
+    Laws {
+        /// A built-in analysis, or a .dfa file
+        #[arg(value_name = "ANALYSIS")]
+        subject: String,
+        /// The program to try it on. Without it, small built-in ones
+        file: Option<PathBuf>,
+        /// text, json or yaml
+        #[arg(long, value_enum, default_value_t = Format::Text, hide_possible_values = true)]
+        format: Format,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// List the analyses, or print one's source to start from
+    Analyses {
+        /// The analysis whose source to print
+        name: Option<String>,
+        /// The form of the list: text, json or yaml
+        #[arg(long, value_enum, default_value_t = Format::Text, hide_possible_values = true, conflicts_with = "name")]
+        format: Format,
     },
     /// Make SVG frames or an asciicast of a program or a trace
     Export(Export),

@@ -4,6 +4,7 @@ mod args;
 mod conventions;
 mod export;
 mod interactive;
+mod own;
 mod print;
 
 use std::io::{self, BufWriter, Write};
@@ -59,6 +60,10 @@ fn dispatch(cli: Cli) -> Result<u8> {
             print::replay(&trace, format, screen.record.as_deref())
         }
         Some(Command::Replay { trace, screen, .. }) => interactive::replay(&trace, &screen),
+        Some(Command::Laws { subject, file, format, settings }) => {
+            own::laws(&subject, file.as_deref(), format, settings.0)
+        }
+        Some(Command::Analyses { name, format }) => own::analyses(name.as_deref(), format),
         Some(Command::Export(request)) => export::export(&request),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();

@@ -11,6 +11,7 @@ pub mod command;
 pub mod compare;
 mod diagnosis;
 mod goal;
+pub mod laws;
 mod motion;
 pub mod options;
 pub mod pointers;

@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 
 use super::data::{Cell, Finding, Growth};
+use super::laws::Verdicts;
 use super::{Engine, Table};
-use crate::analysis::{Conclusion, Subject};
+use crate::analysis::{Boundary, Conclusion, Subject};
 use crate::base::error::Error;
 use crate::base::weight::Weight;
 use crate::domain::poset::Poset;
@@ -50,6 +51,12 @@ pub trait Ordered {
 
     /// The statements of which the conclusion holds, by label. `None` if the analysis draws no such conclusion.
     fn conclusions(&self, kind: Conclusion) -> Option<Vec<(NodeId, Subject)>>;
+}
+
+/// A run in a monotone framework, whose laws can be tested.
+pub trait Laws {
+    /// Adds what this program shows to `verdicts`. `effort` multiplies the number of sampled cases.
+    fn examine(&self, boundary: &Boundary, effort: usize, verdicts: &mut Verdicts) -> Result<(), Error>;
 }
 
 /// A run on a lattice of infinite height.

@@ -8,6 +8,7 @@ mod clock;
 pub mod data;
 pub mod inclusion;
 pub mod lattice;
+pub mod laws;
 pub mod linear;
 pub mod marking;
 pub mod typed;
@@ -17,7 +18,7 @@ use std::ops::RangeInclusive;
 use crate::analysis::Direction;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{NodeId, Program};
-use capabilities::{KillGen, Ordered, Probabilities, Steering, Widening};
+use capabilities::{KillGen, Laws, Ordered, Probabilities, Steering, Widening};
 pub use clock::Clock;
 use data::{Account, Cell, ContextId, ContextInfo, Counter, Item, Side, Trigger, Why};
 use marking::{Marking, Sheet};
@@ -91,6 +92,10 @@ pub trait Engine: ContextTree + Explain + Watch + Mark {
     }
 
     fn kill_gen(&self) -> Option<&dyn KillGen> {
+        None
+    }
+
+    fn laws(&self) -> Option<&dyn Laws> {
         None
     }
 

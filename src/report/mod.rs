@@ -8,6 +8,7 @@ pub mod grid;
 pub mod hasse;
 pub mod json;
 mod latex;
+pub mod laws;
 pub mod layout;
 pub mod marks;
 pub mod rounds;

@@ -18,6 +18,7 @@ mod jumps;
 mod language;
 mod laws;
 mod own;
+mod own_laws;
 mod pointers;
 mod probability;
 mod published;

@@ -19,10 +19,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::capabilities::{KillGen, Ordered, Steering, Widening};
+use super::capabilities::{KillGen, Laws, Ordered, Steering, Widening};
 use super::data::{Cell, ContextId, ContextInfo, Finding, Item};
+use super::laws::{self, Verdicts};
 use super::{Clock, ContextTree, Engine, Table, When, typed};
-use crate::analysis::{Analysis, Conclusion, Direction, Presented, Subject, Value};
+use crate::analysis::{Analysis, Boundary, Conclusion, Direction, Presented, Subject, Value};
 use crate::base::error::Error;
 use crate::context::{Context, System, Unknown};
 use crate::domain::Lattice;
@@ -191,6 +192,16 @@ impl<A: Presented> Engine for LatticeEngine<A> {
 
     fn kill_gen(&self) -> Option<&dyn KillGen> {
         self.analysis().separate_facts().is_some().then_some(self)
+    }
+
+    fn laws(&self) -> Option<&dyn Laws> {
+        Some(self)
+    }
+}
+
+impl<A: Presented> Laws for LatticeEngine<A> {
+    fn examine(&self, boundary: &Boundary, effort: usize, verdicts: &mut Verdicts) -> Result<(), Error> {
+        laws::examine(self.analysis(), self.program().statements(), boundary, effort, verdicts)
     }
 }
 

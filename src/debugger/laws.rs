@@ -1,0 +1,79 @@
+//! Tests an analysis against the laws, on a user's program or on small ones of our own.
+
+use std::rc::Rc;
+
+use super::options::Options;
+use super::setup::Setup;
+use super::state::Debugger;
+use crate::base::error::{Error, Result};
+use crate::engine::laws::Verdicts;
+use crate::flow::Program;
+
+/// One for each form that an equation can match. Few variables keep the lattices and the counterexamples small, and
+/// the simplest come first because the first counterexample is the one shown.
+const PROGRAMS: &[&str] = &[
+    "x := 1",
+    "x := 0",
+    "x := y",
+    "x := x + y",
+    "x := x - y",
+    "x := x * y",
+    "x := -y",
+    "x := x / y",
+    "x := x % y",
+    "x := x + 1; x := x - 2; x := 2 * x",
+    "x := -3; x := 4; x := 1000; x := x",
+    "x := y + 1; y := y * y",
+    "z := x + y; x := z * (y - 1)",
+    "read x; print x + 1; skip",
+    "x := rand(-1, 2); x ?= {0, 3}",
+    "if x < y then skip",
+    "if x <= y then skip",
+    "if x == y then skip",
+    "if x > 0 then skip; if x >= 2 then skip",
+    "if x < 1 then skip; if x != 0 then skip",
+    "if 0 < x then skip; if x == 1 then skip; if even(x) then skip",
+    "if x > 0 and not (y > x) then x := y < 1",
+    "assume x > y; assert x != 0",
+    "x := 0; while x < 3 do x := x + 1",
+    "M[x] := x + 1; x := M[x]",
+];
+
+/// An analysis may refuse these.
+const EXTRAS: &[&str] = &[
+    "int A[2]; A[0] := x; x := A[1]",
+    "x := &y; *x := x; y := *x",
+    "proc p(val a, res b) is b := a + 1 end; x := 1; call p(x, x)",
+];
+
+/// A user's one program gets about as much work as ours together.
+const EFFORT_ON_ONE: usize = 12;
+
+fn examine(debugger: &Debugger, effort: usize, verdicts: &mut Verdicts) -> Result<()> {
+    let options = debugger.options();
+    let Some(laws) = debugger.engine().laws() else {
+        let message =
+            format!("`{}` is not solved in a monotone framework, so it has none of these laws", options.analysis.name);
+        return Err(Error::new(message).hint("`laws` tests the analyses that have a lattice and transfer functions"));
+    };
+    laws.examine(&Setup::new(debugger.program(), options, &options.analysis.title)?.boundary, effort, verdicts)
+}
+
+pub fn on_program(program: &Rc<Program>, options: &Options) -> Result<Verdicts> {
+    let mut verdicts = Verdicts::default();
+    examine(&Debugger::new(program.clone(), options.clone())?, EFFORT_ON_ONE, &mut verdicts)?;
+    Ok(verdicts)
+}
+
+pub fn on_own_programs(options: &Options) -> Result<Verdicts> {
+    let mut verdicts = Verdicts::default();
+    for source in PROGRAMS.iter().chain(EXTRAS) {
+        // Its text is its name, which a counterexample shows.
+        match Debugger::new(Rc::new(Program::parse(source, source)?), options.clone()) {
+            Ok(debugger) => examine(&debugger, 1, &mut verdicts)?,
+            Err(_) if EXTRAS.contains(source) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(verdicts)
+}

@@ -1,0 +1,154 @@
+//! That each function of the analysis is monotone, and whether it is distributive.
+//!
+//! Both laws are tried on pairs x and y: every comparable pair is some x and x ⊔ y.
+
+use super::dice::Dice;
+use super::samples::Samples;
+use super::{Counterexample, Law, Verdicts};
+use crate::analysis::{Direction, Presented, Value};
+use crate::domain::Lattice;
+use crate::flow::{Block, NodeId, ProcId};
+
+/// For each unit of effort, how many pairs are tried over all functions before only some of them are.
+const CASES: usize = 30_000;
+/// Of so many counterexamples, the shortest is shrunk.
+const CANDIDATES: usize = 40;
+
+type Apply<'a, V> = Box<dyn Fn(&V) -> V + 'a>;
+
+struct Function<'a, V> {
+    title: String,
+    node: NodeId,
+    /// The procedures of its argument and of its result.
+    scopes: [ProcId; 2],
+    apply: Apply<'a, V>,
+}
+
+/// The functions of the blocks, of the edges of tests, and of entering and leaving calls.
+fn functions<'a, A: Presented>(samples: &'a Samples<A>, dice: &mut Dice) -> Vec<Function<'a, Value<A>>> {
+    let (analysis, program, mut all) = (samples.analysis, samples.program, Vec::new());
+    for (node, block) in program.nodes.enumerated() {
+        let mut add = |title: &str, scopes: [ProcId; 2], apply: Apply<'a, Value<A>>| {
+            all.push(Function { title: title.to_string(), node, scopes, apply });
+        };
+        let here = [block.scope; 2];
+        add("The transfer function f of this block", here, Box::new(move |x| analysis.transfer(node, x)));
+        match block.block {
+            Block::Test(_) if analysis.direction() == Direction::Forward => {
+                for outcome in [true, false] {
+                    if analysis.filter(node, outcome, &analysis.bottom(block.scope)).is_some() {
+                        let filter = move |x: &Value<A>| analysis.filter(node, outcome, x).unwrap_or_else(|| x.clone());
+                        add(&format!("The filter f on the {outcome} edge of this test"), here, Box::new(filter));
+                    }
+                }
+            }
+            Block::Call(site) => {
+                let (caller, callee) = (block.scope, program.sites[site].callee);
+                add(
+                    "The function f that enters this call",
+                    [caller, callee],
+                    Box::new(move |x| analysis.enter(site, x)),
+                );
+                let Some(kept) = dice.pick(&samples.pools[caller].values) else { continue };
+                let title =
+                    format!("The function f that leaves this call, if the caller had {},", samples.text(kept, caller));
+                add(&title, [callee, caller], Box::new(move |x| analysis.leave(site, kept, x)));
+            }
+            _ => {}
+        }
+    }
+    all
+}
+
+pub fn test<A: Presented>(samples: &Samples<A>, effort: usize, dice: &mut Dice, verdicts: &mut Verdicts) {
+    let (lattice, mut functions) = (samples.analysis.lattice(), functions(samples, dice));
+    let mut is_complete = samples.pools.iter().all(|pool| pool.is_complete);
+    // A complete pool is closed under ⊔, so its pairs need few applications of a function.
+    let budget = if is_complete { CASES * effort } else { CASES * effort / 10 };
+    let most = (budget / samples.pools.iter().map(|pool| pool.pairs.len()).max().unwrap_or(1).max(1)).max(1);
+    is_complete &= functions.len() <= most;
+    dice.thin(&mut functions, most);
+    let mut cases = 0;
+    for function in &functions {
+        let (asks_monotone, asks_distributive) =
+            (verdicts.of(Law::Monotone).is_open(), verdicts.of(Law::Distributive).is_open());
+        if !asks_monotone && !asks_distributive {
+            return;
+        }
+        let pool = &samples.pools[function.scopes[0]];
+        let images: Vec<_> = pool.values.iter().map(&function.apply).collect();
+        let (mut falling, mut lossy) = (Vec::new(), Vec::new());
+        for &[x, y, join] in &pool.pairs {
+            let apart = lattice.join(&images[x], &images[y]);
+            if apart != images[join] {
+                lossy.push([x, y]);
+                falling
+                    .extend([x, y].into_iter().filter(|&z| !lattice.leq(&images[z], &images[join])).map(|z| [z, join]));
+            }
+        }
+        cases += pool.pairs.len();
+        if asks_monotone {
+            verdicts.on(Law::Monotone).counterexample = not_monotone(samples, function, &falling);
+        }
+        if asks_distributive {
+            verdicts.on(Law::Distributive).counterexample = not_distributive(samples, function, &lossy);
+        }
+    }
+    verdicts.on(Law::Monotone).count(cases, is_complete);
+    verdicts.on(Law::Distributive).count(cases, is_complete);
+}
+
+fn smallest<A: Presented>(
+    samples: &Samples<A>,
+    scope: ProcId,
+    pairs: &[[usize; 2]],
+    fails: impl Fn(&Value<A>, &Value<A>) -> bool,
+) -> Option<[Value<A>; 2]> {
+    let pairs = pairs.iter().take(CANDIDATES).map(|pair| pair.map(|at| samples.pools[scope].values[at].clone()));
+    let shortest = pairs.min_by_key(|[x, y]| samples.size(x, scope) + samples.size(y, scope))?;
+    Some(samples.shrink(shortest, scope, fails))
+}
+
+fn not_monotone<A: Presented>(
+    samples: &Samples<A>,
+    function: &Function<Value<A>>,
+    pairs: &[[usize; 2]],
+) -> Option<Counterexample> {
+    let (lattice, f, [from, to]) = (samples.analysis.lattice(), &function.apply, function.scopes);
+    let [a, b] = smallest(samples, from, pairs, |a, b| lattice.leq(a, b) && !lattice.leq(&f(a), &f(b)))?;
+    let values = vec![
+        ("X", samples.text(&a, from)),
+        ("Y", samples.text(&b, from)),
+        ("f(X)", samples.text(&f(&a), to)),
+        ("f(Y)", samples.text(&f(&b), to)),
+    ];
+    let (summary, conclusion) = (
+        format!("{} is not monotone.", function.title),
+        "X ⊑ Y, but f(X) ⋢ f(Y). A solver may miss the least fixpoint, or never stop.",
+    );
+    Some(Counterexample::new(samples.program, &summary, values, conclusion).at(samples.program, function.node))
+}
+
+fn not_distributive<A: Presented>(
+    samples: &Samples<A>,
+    function: &Function<Value<A>>,
+    pairs: &[[usize; 2]],
+) -> Option<Counterexample> {
+    let (lattice, f, [from, to]) = (samples.analysis.lattice(), &function.apply, function.scopes);
+    let [a, b] = smallest(samples, from, pairs, |a, b| f(&lattice.join(a, b)) != lattice.join(&f(a), &f(b)))?;
+    let join = lattice.join(&a, &b);
+    let values = vec![
+        ("X", samples.text(&a, from)),
+        ("Y", samples.text(&b, from)),
+        ("X ⊔ Y", samples.text(&join, from)),
+        ("f(X)", samples.text(&f(&a), to)),
+        ("f(Y)", samples.text(&f(&b), to)),
+        ("f(X) ⊔ f(Y)", samples.text(&lattice.join(&f(&a), &f(&b)), to)),
+        ("f(X ⊔ Y)", samples.text(&f(&join), to)),
+    ];
+    let (summary, conclusion) = (
+        format!("{} is not distributive.", function.title),
+        "f(X ⊔ Y) ≠ f(X) ⊔ f(Y). That is allowed, but the fixpoint may differ from the join over all paths.",
+    );
+    Some(Counterexample::new(samples.program, &summary, values, conclusion).at(samples.program, function.node))
+}
