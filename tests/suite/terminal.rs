@@ -168,6 +168,20 @@ fn edits_reload_and_an_error_keeps_the_last_good_run() {
 }
 
 #[test]
+fn saving_an_analysis_reloads_it() {
+    let rules = |title: &str, generated: &str| {
+        format!("title \"{title}\"\nlattice set of var\nstart {{}}\ngen(_) = {generated}\n")
+    };
+    let desk = Desk::new("").with("m.dfa", rules("first try", "defs"));
+    let mut terminal = Terminal::start(&desk, &["counter", "-a", "m.dfa"], &[]);
+    terminal.press("", "first try");
+    let desk = desk.with("m.dfa", rules("second try", "3"));
+    terminal.press("", "m.dfa:4:10: error");
+    let _desk = desk.with("m.dfa", rules("third try", "uses"));
+    terminal.press("", "third try");
+}
+
+#[test]
 fn no_color_and_ascii_leave_only_plain_characters() {
     let mut terminal = Terminal::start(&Desk::new(""), &["counter", "--ascii"], &[("NO_COLOR", "1")]);
     terminal.press("", "step 0");
