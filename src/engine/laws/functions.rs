@@ -3,7 +3,7 @@
 //! Both laws are tried on pairs x and y: every comparable pair is some x and x ⊔ y.
 
 use super::dice::Dice;
-use super::samples::Samples;
+use super::samples::{Samples, weight};
 use super::{Counterexample, Law, Verdicts};
 use crate::analysis::{Direction, Presented, Value};
 use crate::domain::Lattice;
@@ -64,7 +64,8 @@ pub fn test<A: Presented>(samples: &Samples<A>, effort: usize, dice: &mut Dice, 
     let (lattice, mut functions) = (samples.analysis.lattice(), functions(samples, dice));
     let mut is_complete = samples.pools.iter().all(|pool| pool.is_complete);
     // A complete pool is closed under ⊔, so its pairs need few applications of a function.
-    let budget = if is_complete { CASES * effort } else { CASES * effort / 10 };
+    let heaviest = samples.pools.iter().map(|pool| weight(&pool.choices)).max().unwrap_or(1);
+    let budget = if is_complete { CASES * effort } else { CASES * effort / 10 / heaviest };
     let most = (budget / samples.pools.iter().map(|pool| pool.pairs.len()).max().unwrap_or(1).max(1)).max(1);
     is_complete &= functions.len() <= most;
     dice.thin(&mut functions, most);

@@ -47,6 +47,11 @@ pub struct Samples<'a, A: Presented> {
     pub pools: IndexVec<ProcId, Pool<Value<A>>>,
 }
 
+/// How many times more work a value with these parts is than a small one.
+pub fn weight(choices: &BTreeMap<String, Vec<Datum>>) -> usize {
+    1 + choices.len() / 30
+}
+
 fn add<T: PartialEq>(items: &mut Vec<T>, item: T) {
     if !items.contains(&item) {
         items.push(item);
@@ -117,7 +122,7 @@ impl<'a, A: Presented> Samples<'a, A> {
             add(&mut values, value);
         }
         let mut some: Vec<_> = (0..values.len()).flat_map(|y| (0..=y).map(move |x| [x, y])).collect();
-        dice.thin(&mut some, pairs);
+        dice.thin(&mut some, (pairs / weight(&choices)).max(10));
         self.joined(values, some, false, choices)
     }
 
@@ -147,7 +152,17 @@ impl<'a, A: Presented> Samples<'a, A> {
         for (name, datum) in values.flat_map(|value| self.parts(value, scope)) {
             add(choices.entry(name).or_default(), datum);
         }
-        if self.analysis.kind() == ValueKind::States {
+        if self.analysis.kind() == ValueKind::Facts {
+            // A variable may be a fact that no block generates.
+            let names = self.program.visible(scope).map(|variable| self.program.name_in(variable, scope));
+            let bottom = self.analysis.bottom(scope);
+            for name in names {
+                let alone = self.assemble(&Parts::from([(name.clone(), Datum::Member(true))]), scope);
+                if alone.is_some_and(|alone| self.analysis.lattice().leq(&bottom, &alone)) {
+                    choices.insert(name, vec![Datum::Member(true)]);
+                }
+            }
+        } else {
             for (name, data) in &mut choices {
                 for datum in self.read(name, SPELLINGS, scope) {
                     add(data, datum);
