@@ -29,7 +29,11 @@ pub fn laws(analysis: &str, file: Option<&Path>, format: Format, mut settings: V
     let program = file.map(load).transpose()?;
     let options = match &program {
         Some(program) => Options::of(program, &settings)?,
-        None => Options::only(&settings)?,
+        None => {
+            let mut options = Options::default();
+            options.set_all(&settings)?;
+            options
+        }
     };
     let verdicts = match &program {
         Some(program) => laws::on_program(program, &options)?,

@@ -14,7 +14,8 @@ impl Bracketer<'_> {
     }
 
     pub(super) fn record_values(&self) -> Fault {
-        self.unsupported("record values").hint("declare the record, as in `{int a; int b} r;`, and use `r.a` and `r.b`")
+        self.unsupported("record values")
+            .hint("assign and read one field at a time: `r.a` and `r.b` after `{int a; int b} r;`")
     }
 
     pub(super) fn indirect_fields(&self) -> Fault {
