@@ -244,13 +244,15 @@ fn a_closed_terminal_ends_the_session_even_without_sighup() {
 
 #[test]
 fn a_stopped_editor_returns_to_the_shell_and_comes_back() {
-    let editor = "echo editing; read line; echo \"$line\" > \"$1\"";
+    // A process that is told to stop inside `read` may still take the next key, so the editor reads only after `fg`.
+    let editor = "mkfifo gate; echo editing; read open < gate; echo resumed; read line; echo \"$line\" > \"$1\"";
     let desk = Desk::new("first := 1").with("editor", editor);
     let mut terminal = Terminal::shell(&desk, "sh editor");
     terminal.press("\"$DFA\" p\n", "step 0");
     terminal.press("e", "editing");
     terminal.press("\x1a", "Stopped");
-    terminal.press("fg\nsecond := 2\n", "reloaded p");
+    terminal.press("echo > gate & fg %1\n", "resumed");
+    terminal.press("second := 2\n", "reloaded p");
     assert_eq!(desk.read("p"), "second := 2\n");
 }
 
