@@ -59,6 +59,24 @@ impl Int {
         self.cmp(&Self::ZERO)
     }
 
+    pub fn abs(&self) -> Self {
+        if *self < Self::ZERO { -self } else { self.clone() }
+    }
+
+    /// Never negative, and 0 only for two zeros.
+    pub fn gcd(&self, other: &Self) -> Self {
+        let (mut a, mut b) = (self.abs(), other.abs());
+        while let Some(rest) = a.remainder(&b) {
+            (a, b) = (b, rest);
+        }
+        a
+    }
+
+    /// Rounds down, for a positive divisor.
+    pub fn floor_over(&self, divisor: &Self) -> Self {
+        (self - &self.residue(divisor)).quotient(divisor).unwrap_or(Self::ZERO)
+    }
+
     /// Truncates toward zero; `None` for a zero divisor.
     pub fn quotient(&self, divisor: &Self) -> Option<Self> {
         (*divisor != Self::ZERO).then(|| self.combine(divisor, i64::checked_div, |a, b| a / b))

@@ -11,7 +11,9 @@ pub mod interval;
 pub mod joint;
 #[cfg(test)]
 mod laws;
+pub mod linear;
 pub mod poset;
+pub mod relation;
 pub mod shown;
 pub mod sign;
 pub mod spelling;

@@ -7,6 +7,7 @@ use serde::ser::{Serialize, Serializer};
 
 use super::datum::Datum;
 use super::joint::Joint;
+use super::relation::Relation;
 use crate::base::text::{join, join_some};
 use crate::base::weight::Weight;
 
@@ -35,11 +36,20 @@ pub enum Shown {
 pub struct State {
     /// Each variable by name.
     pub bindings: Vec<(String, Datum)>,
+    /// What is known beyond the bindings; `None` if the analysis never knows more.
+    pub relations: Option<Vec<Relation>>,
 }
 
 impl Shown {
     pub fn state(bindings: Vec<(String, Datum)>) -> Self {
-        Self::State(State { bindings })
+        Self::State(State { bindings, relations: None })
+    }
+
+    pub fn relations(&self) -> &[Relation] {
+        match self {
+            Self::State(state) => state.relations.as_deref().unwrap_or_default(),
+            Self::Unreachable | Self::Set(_) | Self::Weights(_) => &[],
+        }
     }
 
     /// A state's variables with their values; nothing for any other value.

@@ -16,6 +16,7 @@ pub mod typed;
 use std::ops::RangeInclusive;
 
 use crate::analysis::Direction;
+use crate::domain::relation::Differences;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{NodeId, Program};
 use capabilities::{KillGen, Laws, Ordered, Probabilities, Steering, Widening};
@@ -45,6 +46,11 @@ pub trait Table {
 
     /// For a pointer analysis, the value as a graph: each arrow's pointer and target, by name.
     fn arrows(&self, _cell: Cell, _side: Side) -> Option<Vec<[String; 2]>> {
+        None
+    }
+
+    /// For zones and octagons, the value as a matrix over these variables.
+    fn differences(&self, _cell: Cell, _side: Side, _variables: &[String]) -> Option<Differences> {
         None
     }
 
