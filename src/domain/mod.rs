@@ -12,7 +12,9 @@ pub mod joint;
 #[cfg(test)]
 mod laws;
 pub mod linear;
+pub mod polyhedra;
 pub mod poset;
+pub mod region;
 pub mod relation;
 pub mod shown;
 pub mod sign;
