@@ -12,12 +12,14 @@ pub mod available;
 pub mod binding;
 pub mod bit_vector;
 pub mod busy;
+mod conditions;
 pub mod constants;
 pub mod dominators;
 pub mod live;
 pub mod numeric;
 pub mod pointers;
 pub mod reaching;
+pub mod relations;
 mod subexpressions;
 pub mod values;
 
@@ -29,6 +31,7 @@ use crate::domain::Lattice;
 use crate::domain::datum::Datum;
 use crate::domain::interval::Interval;
 use crate::domain::poset::Poset;
+use crate::domain::relation::{Differences, Relation};
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::plain;
 use crate::flow::{Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
@@ -218,7 +221,22 @@ pub trait Presented: Analysis {
     /// The value that has these parts and says nothing else. `Err` is the index of a part that does not fit.
     fn assemble(&self, parts: &[(Self::Part, Datum)]) -> Result<Value<Self>, usize>;
 
-    /// Whether f_ℓ decides the part, whatever it was before.
+        /// Whether a state may hold relations beside its bindings.
+    fn has_relations(&self) -> bool {
+        false
+    }
+
+    /// The part of `value` that satisfies the relation; `None` if values cannot say such a thing.
+    fn constrain(&self, _value: &Value<Self>, _relation: &Relation, _scope: ProcId) -> Option<Value<Self>> {
+        None
+    }
+
+    /// For zones and octagons, the value as a matrix over these variables.
+    fn differences(&self, _value: &Value<Self>, _variables: &[String], _scope: ProcId) -> Option<Differences> {
+        None
+    }
+
+/// Whether f_ℓ decides the part, whatever it was before.
     fn decides(&self, node: NodeId, part: &Self::Part) -> bool;
 
     /// If the statement made the part from another one of `before`, that one. "Why" then goes on with it.

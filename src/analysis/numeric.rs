@@ -5,14 +5,14 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::{Analysis, Boundary, Origin, Presented, Start, Tests, binding};
+use super::{Analysis, Boundary, Origin, Presented, Start, Tests, binding, conditions};
 use crate::base::int::Int;
 use crate::domain::datum::{AsDatum, Datum};
 use crate::domain::env::{Env, States};
 use crate::domain::interval::{Bound, Interval};
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
-use crate::domain::{Lattice, Lift, Numeric};
+use crate::domain::{Lift, Numeric};
 use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
 use crate::syntax::expr::{Arith, Compare};
 
@@ -136,26 +136,8 @@ impl<N: Numeric> Numbers<N> {
         }
     }
 
-    /// The states for false and for true. Taking both at once keeps long conditions linear.
-    fn split(&self, condition: &Expr, env: &Env<N>) -> [State<N>; 2] {
-        let then = |state: State<N>, right: &Expr| state.map_or([None, None], |env| self.split(right, &env));
-        match condition {
-            Expr::Not(operand) => {
-                let [no, yes] = self.split(operand, env);
-                [yes, no]
-            }
-            Expr::And(left, right) => {
-                let [early, rest] = self.split(left, env);
-                let [no, yes] = then(rest, right);
-                [self.lattice.join(&early, &no), yes]
-            }
-            Expr::Or(left, right) => {
-                let [rest, early] = self.split(left, env);
-                let [no, yes] = then(rest, right);
-                [no, self.lattice.join(&early, &yes)]
-            }
-            _ => [false, true].map(|outcome| self.assume(condition, outcome, env)),
-        }
+        fn split(&self, condition: &Expr, env: &Env<N>) -> [State<N>; 2] {
+        conditions::split(&self.lattice, condition, env, &|simple, outcome, env| self.assume(simple, outcome, env))
     }
 }
 
@@ -231,6 +213,25 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
 /// How many values of an endless chain are drawn.
 const DRAWN_PATH: usize = 6;
 
+/// The lattice of one variable's values, with the way that it took through them.
+pub fn poset<N: Numeric + AsDatum>(variable: Option<String>, mut path: Vec<Option<N>>) -> Poset {
+    path.dedup();
+    path.drain(..path.len().saturating_sub(DRAWN_PATH));
+    let (subject, endless) = (variable.unwrap_or("a variable".to_string()), N::HEIGHT.is_none());
+    let caption =
+        format!("The values of {subject}{}", if endless { ": a few, of a lattice of infinite height" } else { "" });
+    let landmarks = if endless && path.len() > 2 { vec![N::TOP] } else { N::landmarks() };
+    Poset::lifted(caption, landmarks, &path, N::leq, |value| value.datum().pretty())
+}
+
+/// f_ℓ for an analysis in which `assume` and `assert` filter.
+pub fn formula(program: &Program, node: NodeId, argument: &str) -> Option<String> {
+    if let Block::Assume(condition) | Block::Assert(condition) = &program.nodes[node].block {
+        return Some(format!("⟦{}⟧({argument})", program.show(condition, program.nodes[node].scope)));
+    }
+    binding::assignment(program, node, argument)
+}
+
 impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
     type Part = VarId;
 
@@ -277,10 +278,7 @@ impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
     }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
-        if let Block::Assume(condition) | Block::Assert(condition) = &self.program.nodes[node].block {
-            return Some(format!("⟦{}⟧({argument})", self.program.show(condition, self.program.nodes[node].scope)));
-        }
-        binding::assignment(&self.program, node, argument)
+                formula(&self.program, node, argument)
     }
 
     /// Seidl's bound: the state is reached once, and then each bound of each variable can jump once.
@@ -291,15 +289,8 @@ impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
 
     fn poset(&self, scope: ProcId, part: Option<&VarId>, path: &[State<N>]) -> Poset {
         let variable = part.copied().or_else(|| self.program.visible(scope).next());
-        let mut path: Vec<Option<N>> = path.iter().map(|state| Some(state.as_ref()?.get(variable?).clone())).collect();
-        path.dedup();
-        path.drain(..path.len().saturating_sub(DRAWN_PATH));
-        let subject = variable.map_or("a variable".to_string(), |variable| self.program.name_in(variable, scope));
-        let endless = N::HEIGHT.is_none();
-        let caption =
-            format!("The values of {subject}{}", if endless { ": a few, of a lattice of infinite height" } else { "" });
-        let landmarks = if endless && path.len() > 2 { vec![N::TOP] } else { N::landmarks() };
-        Poset::lifted(caption, landmarks, &path, N::leq, |value| value.datum().pretty())
+                let path: Vec<Option<N>> = path.iter().map(|state| Some(state.as_ref()?.get(variable?).clone())).collect();
+        poset(variable.map(|variable| self.program.name_in(variable, scope)), path)
     }
 
     fn allows(&self, state: &State<N>, condition: &Expr) -> Option<bool> {

@@ -9,6 +9,7 @@ use crate::analysis::constants::Constants;
 use crate::analysis::numeric::Numbers;
 use crate::analysis::pointers::inclusion::Method;
 use crate::analysis::pointers::points_to::PointsTo;
+use crate::analysis::relations::{Kind, Relations};
 use crate::analysis::values::Values;
 use crate::analysis::{Direction, available, busy, dominators, live, reaching};
 use crate::base::builtin::Shelf;
@@ -89,7 +90,10 @@ pub fn all() -> Vec<Rc<Offer>> {
         offer("cp", "constant propagation", |s| s.lattice(Constants::new(s.program, &s.boundary))),
         offer("sign", "signs", |s| s.lattice(Numbers::<Sign>::new(s.program, &s.boundary))),
         offer("sign-set", "sets of signs", |s| s.lattice(Numbers::<SignSet>::new(s.program, &s.boundary))),
-        offer("values", "values of variables", |s| s.lattice(Values::new(s.program)?)),
+                offer("zone", "zones", |s| s.lattice(Relations::new(s.program, &s.boundary, Kind::Zone))),
+        offer("octagon", "octagons", |s| s.lattice(Relations::new(s.program, &s.boundary, Kind::Octagon))),
+        offer("polyhedra", "polyhedra", |s| s.lattice(Relations::new(s.program, &s.boundary, Kind::Polyhedra))),
+offer("values", "values of variables", |s| s.lattice(Values::new(s.program)?)),
         offer("dom", "dominators", |s| s.lattice(dominators::new(s.program, s.graph, Direction::Forward))),
         offer("postdom", "postdominators", |s| s.lattice(dominators::new(s.program, s.graph, Direction::Backward))),
         offer("points-to", "points-to sets", |s| s.lattice(PointsTo::new(s.program, false))),

@@ -42,7 +42,8 @@ impl<S: Clone + Eq> Env<S> {
         }
     }
 
-    fn slot(&mut self, variable: usize) -> &mut S {
+        /// The value to be changed in place.
+    pub fn slot(&mut self, variable: usize) -> &mut S {
         match self {
             Self::Leaf(values) => &mut Rc::make_mut(values)[variable % WIDTH],
             Self::Branch(shift, children) => Rc::make_mut(children)[(variable >> *shift) % WIDTH].slot(variable),

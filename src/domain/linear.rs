@@ -11,6 +11,8 @@ pub type Dimension = usize;
 pub struct Form(Vec<(Dimension, Int)>);
 
 impl Form {
+    pub const EMPTY: Self = Self(Vec::new());
+
     /// Terms in any order. Those of one variable are added up.
     pub fn new(terms: impl IntoIterator<Item = (Dimension, Int)>) -> Self {
         let mut given: Vec<_> = terms.into_iter().collect();

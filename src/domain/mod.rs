@@ -13,6 +13,7 @@ pub mod joint;
 mod laws;
 pub mod linear;
 pub mod polyhedra;
+pub mod octagon;
 pub mod poset;
 pub mod region;
 pub mod relation;

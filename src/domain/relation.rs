@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::interval::{Bound, Interval};
 use crate::base::int::Int;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -36,24 +37,116 @@ impl Relation {
         }
     }
 
-    /// The sum with its positive terms first, the number, and whether both were negated for lack of such a term.
-    fn sides(&self, times: &str) -> (String, Int, bool) {
-        let is_mirrored = self.terms.iter().all(|(_, factor)| *factor < Int::ZERO);
-        let signed = |number: &Int| if is_mirrored { -number } else { number.clone() };
-        let mut terms: Vec<_> = self.terms.iter().map(|(name, factor)| (name, signed(factor))).collect();
-        terms.sort_by_key(|(_, factor)| *factor < Int::ZERO);
-        let mut sum = String::new();
-        for (name, factor) in terms {
-            if !sum.is_empty() {
-                sum += if factor < Int::ZERO { " - " } else { " + " };
-            }
-            if factor.abs() != Int::ONE {
-                sum += &format!("{}{times}", factor.abs());
-            }
-            sum += name;
+    /// An equation is turned so that its first coefficient is positive.
+    pub fn oriented(self) -> Self {
+        if self.sense == Sense::Equal && self.starts_negative() {
+            return Self { terms: negated(&self.terms), bound: -&self.bound, ..self };
         }
-        (sum, signed(&self.bound), is_mirrored)
+        self
     }
+
+    fn starts_negative(&self) -> bool {
+        self.terms.first().is_some_and(|(_, factor)| *factor < Int::ZERO)
+    }
+
+    /// What it is about, by which it is found in a value: `x - y` for both `x - y ≤ 1` and `y - x ≤ 0`.
+    pub fn subject(&self) -> String {
+                if self.starts_negative() { sum_text(&negated(&self.terms), "") } else { sum_text(&self.terms, "") }
+    }
+
+    /// The values that it leaves to its subject.
+    pub fn range(&self) -> Interval {
+        let bound = Bound::At(if self.starts_negative() { -&self.bound } else { self.bound.clone() });
+        match self.sense {
+            Sense::AtMost if self.starts_negative() => Interval { low: bound, high: Bound::Above },
+            Sense::AtMost => Interval { low: Bound::Below, high: bound },
+            Sense::Equal => Interval { low: bound.clone(), high: bound },
+            Sense::Modulo(_) => Interval { low: Bound::Below, high: Bound::Above },
+        }
+    }
+
+    /// The sum, the number, and whether both were negated for lack of a positive term.
+    fn sides(&self, times: &str) -> (String, Int, bool) {
+        if self.terms.iter().all(|(_, factor)| *factor < Int::ZERO) {
+            return (sum_text(&negated(&self.terms), times), -&self.bound, true);
+        }
+        (sum_text(&self.terms, times), self.bound.clone(), false)
+    }
+
+    /// Reads `i = j`, `0 <= i < n`, `2x + y ≥ 4`, `x % 2 = 0` or `x ≡ 1 (mod 3)`.
+    pub fn read(text: &str) -> Option<Vec<Self>> {
+        let mut text = text.replace(char::is_whitespace, "");
+        for (spelling, sign) in [("<=", "≤"), (">=", "≥"), ("==", "="), ("⩽", "≤"), ("⩾", "≥"), ("−", "-")] {
+            text = text.replace(spelling, sign);
+        }
+        if let Some(congruence) = Self::read_congruence(&text) {
+            return Some(vec![congruence]);
+        }
+        let is_sign = |c: char| "≤≥<>=".contains(c);
+        let sums = text.split(is_sign).map(read_sum).collect::<Option<Vec<_>>>().filter(|sums| sums.len() > 1)?;
+        let mut relations = Vec::new();
+        for (sign, pair) in text.chars().filter(|&c| is_sign(c)).zip(sums.windows(2)) {
+            let (low, high) = if "≥>".contains(sign) { (&pair[1], &pair[0]) } else { (&pair[0], &pair[1]) };
+            let gap = Int::Small(i64::from("<>".contains(sign)));
+            let sense = if sign == '=' { Sense::Equal } else { Sense::AtMost };
+            relations.push(Self { terms: [low.0.clone(), negated(&high.0)].concat(), sense, bound: &(&high.1 - &low.1) - &gap });
+        }
+        Some(relations)
+    }
+
+    fn read_congruence(text: &str) -> Option<Self> {
+        let (left, right) = text.split_once(['≡', '='])?;
+        let (sum, modulus, residue) = match left.rsplit_once('%') {
+            Some((sum, modulus)) => (sum.trim_matches(['(', ')']), modulus, right),
+            None => right.split_once("mod").map(|(residue, modulus)| (left, modulus, residue))?,
+        };
+        let number = |text: &str| Int::parse(text.trim_matches(['(', ')']));
+        let ((terms, constant), modulus) = (read_sum(sum)?, number(modulus).filter(|modulus| *modulus > Int::ONE)?);
+        Some(Self { terms, bound: (&number(residue)? - &constant).residue(&modulus), sense: Sense::Modulo(modulus) })
+    }
+}
+
+fn negated(terms: &[(String, Int)]) -> Vec<(String, Int)> {
+    terms.iter().map(|(name, factor)| (name.clone(), -factor)).collect()
+}
+
+/// The positive terms come first. `times` stands between a coefficient and its variable.
+pub fn sum_text(terms: &[(String, Int)], times: &str) -> String {
+    let mut terms: Vec<_> = terms.iter().collect();
+    terms.sort_by_key(|(_, factor)| *factor < Int::ZERO);
+    let mut sum = String::new();
+    for (name, factor) in terms {
+        sum += match (sum.is_empty(), *factor < Int::ZERO) {
+            (true, false) => "",
+            (true, true) => "-",
+            (false, false) => " + ",
+            (false, true) => " - ",
+        };
+        if factor.abs() != Int::ONE {
+            sum += &format!("{}{times}", factor.abs());
+        }
+        sum += name;
+    }
+    sum
+}
+
+/// The terms and the constant of a sum without spaces, such as `2x-3*y+1`.
+pub fn read_sum(text: &str) -> Option<(Vec<(String, Int)>, Int)> {
+    let (mut terms, mut constant) = (Vec::new(), Int::ZERO);
+    let marked = text.replace('-', "+-");
+    for term in marked.strip_prefix('+').unwrap_or(&marked).split('+') {
+        let (sign, term) = term.strip_prefix('-').map_or((Int::ONE, term), |rest| (Int::Small(-1), rest));
+        let (digits, name) = term.split_at(term.find(|c: char| !c.is_ascii_digit()).unwrap_or(term.len()));
+        if name.is_empty() {
+            constant = &constant + &(&sign * &Int::parse(digits)?);
+        } else if digits.is_empty() {
+            terms.push((name.to_string(), sign));
+        } else {
+            terms.push((name.trim_start_matches(['*', '·']).to_string(), &sign * &Int::parse(digits)?));
+        }
+    }
+    let is_name = |name: &str| !name.is_empty() && !name.contains(|c: char| "*·%()[]{}!≠↦∈,".contains(c));
+    terms.iter().all(|(name, _)| is_name(name)).then_some((terms, constant))
 }
 
 impl fmt::Display for Relation {

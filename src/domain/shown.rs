@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::ser::{Serialize, Serializer};
 
+use super::Numeric;
 use super::datum::Datum;
 use super::joint::Joint;
-use super::relation::Relation;
+use super::relation::{Relation, Sense};
+use crate::base::int::Int;
 use crate::base::text::{join, join_some};
 use crate::base::weight::Weight;
 
@@ -80,13 +82,40 @@ impl Shown {
         if *self == Self::Unreachable { &Datum::Bottom } else { self.get(variable).unwrap_or(&Datum::Top) }
     }
 
-    /// Each fact or binding by itself, in the textbook's spelling.
+        /// Like [`Shown::datum`], also for the subject of a relation, such as `x - y`.
+    pub fn reading(&self, key: &str) -> Datum {
+        let ranges = self.relations_of(key).map(Relation::range);
+        match ranges.reduce(|a, b| a.meet(&b).unwrap_or(a)) {
+            Some(range) if self.get(key).is_none() => Datum::Bounds(range),
+            Some(_) | None => self.datum(key).clone(),
+        }
+    }
+
+    fn relations_of(&self, subject: &str) -> impl Iterator<Item = &Relation> {
+        self.relations().iter().filter(move |relation| relation.subject() == subject)
+    }
+
+    /// The same in the textbook's spelling, with the residue if one is known: `[1,10] ∧ 3ℤ+1`.
+    pub fn said_of(&self, key: &str) -> String {
+        let mut text = self.reading(key).pretty();
+        for Relation { sense, bound, .. } in self.relations_of(key) {
+            let Sense::Modulo(modulus) = sense else { continue };
+            text += &format!(" ∧ {modulus}ℤ");
+            if bound.residue(modulus) != Int::ZERO {
+                text += &format!("+{}", bound.residue(modulus));
+            }
+        }
+        text
+    }
+
+    /// Each fact, binding or relation by itself, in the textbook's spelling.
     pub fn items(&self) -> Vec<String> {
         match self {
             Self::Unreachable => Vec::new(),
             Self::Set(facts) => facts.clone(),
             Self::State(state) => {
-                state.bindings.iter().map(|(name, value)| format!("{name} ↦ {}", value.pretty())).collect()
+                                let bindings = state.bindings.iter().map(|(name, value)| format!("{name} ↦ {}", value.pretty()));
+                bindings.chain(self.relations().iter().map(Relation::pretty)).collect()
             }
             Self::Weights(entries) => {
                 entries.iter().map(|(joint, weight)| format!("{{{joint}}} ↦ {}", weight.pretty())).collect()
@@ -110,13 +139,20 @@ impl Shown {
         }
     }
 
-    /// A state cut down to `variables`; if that is one variable, only its value.
-    pub fn restricted(&self, variables: &[String], most: usize) -> String {
-        let value = |name: &String| self.datum(name).pretty();
-        match (self, variables) {
-            (Self::State(_), [only]) => value(only),
-            (Self::State(_), [_, ..]) => {
-                format!("{{{}}}", join(variables.iter().map(|name| format!("{name} ↦ {}", value(name))), ", "))
+        /// A state cut down to some variables and subjects of relations; if that is one variable, only its value.
+    pub fn restricted(&self, keys: &[String], most: usize) -> String {
+        match (self, keys) {
+            (Self::State(_), [only]) => self.said_of(only),
+            (Self::State(state), [_, ..]) => {
+                let mut items = Vec::new();
+                for key in keys {
+                    if state.relations.is_none() || self.get(key).is_some() {
+                        items.push(format!("{key} ↦ {}", self.said_of(key)));
+                    } else {
+                        items.extend(self.relations_of(key).map(Relation::pretty));
+                    }
+                }
+                format!("{{{}}}", join(items, ", "))
             }
             _ => self.brief(most),
         }
@@ -145,10 +181,16 @@ impl Shown {
 
     /// The keys at which two values differ, this one's first. Against ⊥, the variables that are not ⊤ differ.
     pub fn differences(&self, other: &Self) -> Vec<String> {
-        let mut keys = self.not_in(other);
-        let listed: FxHashSet<String> = keys.iter().cloned().collect();
-        keys.extend(other.not_in(self).into_iter().filter(|key| !listed.contains(key)));
+                let mut keys = self.not_in(other);
+        let mut listed: FxHashSet<String> = keys.iter().cloned().collect();
+        let subjects = self.relations_not_in(other).chain(other.relations_not_in(self)).map(Relation::subject);
+        keys.extend(other.not_in(self).into_iter().chain(subjects).filter(|key| listed.insert(key.clone())));
         keys
+    }
+
+    pub fn relations_not_in<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a Relation> {
+        let theirs: FxHashSet<&Relation> = other.relations().iter().collect();
+        self.relations().iter().filter(move |relation| !theirs.contains(relation))
     }
 
     /// The keys of this value's items that `other` does not have.

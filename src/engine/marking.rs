@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::data::{Side, tagged};
 use crate::base::text::{join_some, quoted};
+use crate::domain::datum::Datum;
 use crate::domain::shown::Shown;
 use crate::flow::{NodeId, Program};
 
@@ -84,7 +85,12 @@ pub fn difference(written: &Shown, wanted: &Shown) -> String {
             join_some(groups.map(|(word, keys)| format!("{word}: {}", list(keys))), "; ", 2)
         }
         (Shown::State(_), _) => {
-            let value = |state: &Shown, name: &str| state.datum(name).pretty();
+                        let value = |state: &Shown, key: &str| match state.reading(key) {
+                Datum::Top if !state.relations().is_empty() || !wanted.relations().is_empty() => {
+                    "unconstrained".to_string()
+                }
+                _ => state.said_of(key),
+            };
             join_some(
                 keys.iter().map(|name| format!("{name} is {}, not {}", value(wanted, name), value(written, name))),
                 "; ",

@@ -6,7 +6,7 @@ use serde::ser::{Serialize, SerializeMap, SerializeSeq, Serializer};
 use serde_json::{Map, Value, json};
 
 use crate::debugger::{Debugger, Status};
-use crate::domain::shown::ValueKind;
+use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::data::{Cell, Item, Side};
 use crate::engine::{Engine, Table, When};
 use crate::flow::{Block, NodeId, Program};
@@ -86,8 +86,9 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
         ("status", _) => json!(debugger.status().name()),
         ("steps" | "step", _) => json!(debugger.step()),
         ("end", _) => json!(engine.table(When::Now).end(true)?),
-("conclusions", _) => super::conclusions::data(debugger)?,
-("notices", _) => debugger.notices().into(),
+        ("end_relations", _) if engine.has_relations() => relations(&engine.table(When::Now).end(true)?),
+        ("conclusions", _) => super::conclusions::data(debugger)?,
+        ("notices", _) => debugger.notices().into(),
         ("worklist", _) => engine.pending(MAX_WORKLIST).0.iter().map(|item| item_data(program, item)).collect(),
         ("contexts", _) if program.has_procedures() => context_names(engine).into(),
         ("growing", _) if debugger.status() != Status::Fixpoint => {
@@ -127,6 +128,10 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
         }
         _ => return None,
     })
+}
+
+fn relations(value: &Shown) -> Value {
+    value.relations().iter().map(ToString::to_string).collect()
 }
 
 /// The names of the contexts in use, oldest first.
@@ -170,7 +175,13 @@ impl Serialize for Labels<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let program = self.program;
         let sides = |cell: Cell| -> Map<String, Value> {
-            Side::BOTH.into_iter().map(|side| (side.name().to_string(), json!(self.table.data(cell, side)))).collect()
+                        let values = Side::BOTH.map(|side| (side.name().to_string(), self.table.data(cell, side)));
+            let mut row: Map<_, _> = values.iter().map(|(side, value)| (side.clone(), json!(value))).collect();
+            if self.engine.has_relations() {
+                let lists = values.iter().map(|(side, value)| (side.clone(), relations(value)));
+                row.insert("relations".to_string(), Value::Object(lists.collect()));
+            }
+            row
         };
         out.collect_map(program.by_label.iter().map(|&node| {
             let mut row = Map::new();

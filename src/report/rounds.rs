@@ -7,6 +7,8 @@ use super::Format;
 use super::grid::Grid;
 use super::json::walk;
 use crate::debugger::Debugger;
+use crate::base::text::join;
+use crate::domain::relation::Relation;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
@@ -60,7 +62,14 @@ pub fn grid(debugger: &mut Debugger, format: Format) -> Grid {
 fn by_variable<'a>(history: &'a [Shown], known: &BTreeSet<&str>) -> BTreeMap<&'a str, Vec<String>> {
     let mut rows: BTreeMap<&str, Vec<String>> = BTreeMap::new();
     for (name, _) in history.iter().flat_map(Shown::bindings).filter(|(name, _)| known.contains(name.as_str())) {
-        rows.entry(name).or_insert_with(|| history.iter().map(|state| state.datum(name).pretty()).collect());
+        rows.entry(name).or_insert_with(|| history.iter().map(|state| state.said_of(name)).collect());
+    }
+    let related = |state: &Shown| {
+        let relations = state.relations().iter().filter(|relation| relation.terms.len() > 1);
+        join(relations.map(Relation::pretty), ", ")
+    };
+    if !rows.is_empty() && history.iter().any(|state| !related(state).is_empty()) {
+        rows.insert("(relations)", history.iter().map(related).collect());
     }
     if rows.is_empty() {
         rows.insert("", history.iter().map(Shown::text).collect());

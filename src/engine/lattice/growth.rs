@@ -48,8 +48,13 @@ impl<A: Presented> Widening for LatticeEngine<A> {
                 continue;
             }
             let shown: Vec<_> = values.iter().rev().map(|(_, value)| self.show(unknown.node, value)).collect();
-            for variable in shown[1].differences(&shown[2]) {
-                let mut chain: Vec<_> = shown.iter().map(|value| value.datum(&variable).clone()).collect();
+                        // A relation is named only if it grows while the bounds of all variables stand still.
+            let mut changed = shown[1].differences(&shown[2]);
+            if changed.iter().any(|key| shown[2].get(key).is_some()) {
+                changed.retain(|key| shown[2].get(key).is_some());
+            }
+            for variable in changed {
+                let mut chain: Vec<_> = shown.iter().map(|value| value.reading(&variable)).collect();
                 chain.dedup();
                 let cell = Cell { node: unknown.node, context: Some(unknown.instance) };
                 growing.push(Growth { cell, variable, chain, rises: stored(unknown).updates as usize });

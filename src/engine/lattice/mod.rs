@@ -165,7 +165,11 @@ impl<A: Presented> Engine for LatticeEngine<A> {
         self.analysis().kind()
     }
 
-    fn table(&self, when: When) -> Box<dyn Table + '_> {
+        fn has_relations(&self) -> bool {
+        self.analysis().has_relations()
+    }
+
+fn table(&self, when: When) -> Box<dyn Table + '_> {
         Box::new(table::Array::new(self, when))
     }
 

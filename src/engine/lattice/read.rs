@@ -7,6 +7,7 @@ use super::table::Array;
 use crate::analysis::{Presented, Value};
 use crate::base::text::{quoted, unknown};
 use crate::domain::datum::Datum;
+use crate::domain::relation::Relation;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::{plain, squeezed};
 use crate::engine::data::{Cell, Side};
@@ -26,11 +27,51 @@ impl<A: Presented> LatticeEngine<A> {
             Shown::State(state) => state.bindings.iter().map(|(name, datum)| part(name, datum.clone())).collect(),
             Shown::Weights(_) => None,
         };
-        self.analysis().assemble(&parts?).ok()
+                let value = self.analysis().assemble(&parts?).ok()?;
+        self.constrained(node, value, shown.relations())
+    }
+
+    fn constrained(&self, node: NodeId, mut value: Value<A>, relations: &[Relation]) -> Option<Value<A>> {
+        for relation in relations {
+            value = self.analysis().constrain(&value, relation, self.scope(node))?;
+        }
+        Some(value)
     }
 
     /// The value, and its slips: names that mean nothing here. `Err` if it cannot be read at all.
     pub(super) fn read_value(&self, node: NodeId, text: &str) -> Result<(Value<A>, Vec<String>), String> {
+        if !self.analysis().has_relations() {
+            return self.read_parts(node, text);
+        }
+        let (mut bindings, mut relations) = (Vec::new(), Vec::new());
+        let spelled = text.replace(" and ", ", ").replace("&&", ",");
+        for item in typed::items(&spelled).into_iter().flat_map(|item| item.split('∧')) {
+            let is_value = |(name, value): (&str, &str)| {
+                self.part(node, name).is_some_and(|part| self.analysis().read_part(&part, value, self.scope(node)).is_some())
+            };
+            match Relation::read(item).filter(|_| !typed::binding(item).is_some_and(is_value) && !item.contains("->")) {
+                Some(read) => relations.push((item, read)),
+                None => bindings.push(item),
+            }
+        }
+        if relations.is_empty() {
+            return self.read_parts(node, text);
+        }
+        let rest = if bindings.is_empty() { "top".to_string() } else { format!("{{{}}}", bindings.join(", ")) };
+        let (mut value, slips) = self.read_parts(node, &rest)?;
+        for (item, read) in relations {
+            let names = read.iter().flat_map(|relation| &relation.terms).map(|(name, _)| name);
+            if let Some(name) = names.into_iter().find(|name| self.part(node, name).is_none()) {
+                return Err(self.slip(node, name, "variable").0);
+            }
+            let refusal = || format!("{} is not a relation that this analysis can hold", quoted(item.trim()));
+            value = self.constrained(node, value, &read).ok_or_else(refusal)?;
+        }
+        Ok((value, slips))
+    }
+
+    /// The same for a value without relations.
+    fn read_parts(&self, node: NodeId, text: &str) -> Result<(Value<A>, Vec<String>), String> {
         let (analysis, bottom) = (self.analysis(), self.system().bottom_at(node).clone());
         let has_facts = analysis.kind() == ValueKind::Facts;
         if typed::is_bottom(text) || (!has_facts && typed::is_empty_set(text)) {

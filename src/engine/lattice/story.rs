@@ -14,6 +14,7 @@ use crate::solver::{Event, Inflow, Marks, Operator, Strategy, Update, Work};
 /// How many facts or variables of one value are written out.
 const ITEMS: usize = 6;
 const VARIABLES: usize = 3;
+const RELATIONS: usize = 2;
 
 /// A set in an equation with kill and gen. Short facts such as `d3` are all written out, as far as half a row holds them.
 fn listed(set: &Shown) -> String {
@@ -166,9 +167,25 @@ impl<A: Presented> LatticeEngine<A> {
                 }
             }
             names.retain(|name| new.get(name).is_some());
-            names.truncate(1);
+                        names.truncate(1);
         }
         names
+    }
+
+    /// Cuts the subjects down to those that are written out, and returns how many variables were left out.
+    /// A relation is shown with its variables, as their bounds may imply it where it is not listed.
+    fn keep_few(subjects: &mut Vec<String>, values: [&Shown; 2]) -> usize {
+        let relations = || values.into_iter().flat_map(Shown::relations).filter(|relation| relation.terms.len() > 1);
+        let find = |key: &String| relations().find(|relation| relation.subject() == *key);
+        let (mut sums, mut variables): (Vec<_>, Vec<_>) = subjects.drain(..).partition(|key| find(key).is_some());
+        if variables.is_empty() {
+            variables.extend(sums.first().and_then(find).iter().flat_map(|first| &first.terms).map(|(name, _)| name.clone()));
+        }
+        let others = variables.len().saturating_sub(VARIABLES);
+        variables.truncate(VARIABLES);
+        sums.truncate(RELATIONS);
+        *subjects = [variables, sums].concat();
+        others
     }
 
     fn calculation(&self, update: &Update<Value<A>>, item: Option<&Item>) -> Vec<Clause> {
@@ -179,8 +196,7 @@ impl<A: Presented> LatticeEngine<A> {
         } else {
             Vec::new()
         };
-        let others = subjects.len().saturating_sub(VARIABLES);
-        subjects.truncate(VARIABLES);
+                let others = Self::keep_few(&mut subjects, [&old, &new]);
         let text = |value: &Value<A>| self.show(node, value).restricted(&subjects, ITEMS);
         let topic = match (subjects.as_slice(), others) {
             ([only], _) => format!("for {only}: "),

@@ -12,6 +12,7 @@ use crate::base::index::Idx;
 use crate::base::lists::Lists;
 use crate::context::Unknown;
 use crate::domain::Lattice;
+use crate::domain::relation::Differences;
 use crate::domain::shown::Shown;
 use crate::domain::spelling::squeezed;
 use crate::engine::data::{Cell, ContextId, Side};
@@ -70,7 +71,11 @@ impl<A: Presented> Table for Array<'_, A> {
         self.engine.analysis().show_as_data(&self.element(cell, side), self.engine.scope(cell.node))
     }
 
-    fn arrows(&self, cell: Cell, side: Side) -> Option<Vec<[String; 2]>> {
+        fn differences(&self, cell: Cell, side: Side, variables: &[String]) -> Option<Differences> {
+        self.engine.analysis().differences(&self.element(cell, side), variables, self.engine.scope(cell.node))
+    }
+
+fn arrows(&self, cell: Cell, side: Side) -> Option<Vec<[String; 2]>> {
         self.engine.analysis().arrows(&self.element(cell, side), self.engine.scope(cell.node))
     }
 

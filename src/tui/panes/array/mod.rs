@@ -1,6 +1,7 @@
 //! A: a row for each label, with what the current step changed.
 
 mod pointers;
+mod relations;
 mod values;
 
 use super::pane::{Gesture, Pane, Slot};

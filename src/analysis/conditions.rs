@@ -1,0 +1,35 @@
+//! `not`, `and` and `or` over the states of any analysis that can filter by a simple condition.
+
+use crate::domain::{Lattice, Lift};
+use crate::flow::Expr;
+
+/// The states for false and for true. Taking both at once keeps long conditions linear.
+/// `assume` gives the states in which a condition without these three may have an outcome.
+pub fn split<L: Lattice>(
+    lattice: &Lift<L>,
+    condition: &Expr,
+    state: &L::Element,
+    assume: &impl Fn(&Expr, bool, &L::Element) -> Option<L::Element>,
+) -> [Option<L::Element>; 2] {
+    let first = |left: &Expr| split(lattice, left, state, assume);
+    let then = |state: Option<L::Element>, right: &Expr| {
+        state.map_or([None, None], |state| split(lattice, right, &state, assume))
+    };
+    match condition {
+        Expr::Not(operand) => {
+            let [no, yes] = first(operand);
+            [yes, no]
+        }
+        Expr::And(left, right) => {
+            let [early, rest] = first(left);
+            let [no, yes] = then(rest, right);
+            [lattice.join(&early, &no), yes]
+        }
+        Expr::Or(left, right) => {
+            let [rest, early] = first(left);
+            let [no, yes] = then(rest, right);
+            [no, lattice.join(&early, &yes)]
+        }
+        _ => [false, true].map(|outcome| assume(condition, outcome, state)),
+    }
+}

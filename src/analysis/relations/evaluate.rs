@@ -1,0 +1,126 @@
+//! Expressions as linear forms, and conditions as constraints. `None` means that every evaluation ends the run.
+
+use super::Relations;
+use super::state::{Affine, State};
+use crate::analysis::conditions;
+use crate::base::index::Idx;
+use crate::base::int::Int;
+use crate::domain::interval::Interval;
+use crate::domain::{Lattice, Numeric, Scalar};
+use crate::flow::{Expr, VarId};
+use crate::syntax::expr::{Arith, Compare};
+
+impl Relations {
+    pub(super) fn read(&self, variable: VarId, (_, arrays): &State) -> Affine {
+        if self.program.variables[variable].is_array() {
+            Affine::within(arrays.get(variable).clone())
+        } else {
+            Affine::variable(variable.index())
+        }
+    }
+
+    pub(super) fn linearize(&self, expr: &Expr, state: &State) -> Option<Affine> {
+        let (unknown, shape) = (Affine::within(Interval::TOP), &state.0);
+        let range = |expr: &Expr| self.linearize(expr, state)?.range(shape);
+        let mut value = match expr {
+            Expr::Number(value) => Affine::within(Interval::point(value.clone())),
+            Expr::Var(variable) => self.read(*variable, state),
+            Expr::Load(address) => self.linearize(address, state).map(|_| unknown)?,
+            Expr::Any | Expr::Address(_) | Expr::Null => unknown,
+            Expr::Coin(_) => Affine::within(Interval::ZERO.join(&Interval::point(Int::ONE))),
+            Expr::Index(array, index) => {
+                self.linearize(index, state)?;
+                Affine::within(self.read(*array, state).range(shape)?)
+            }
+            Expr::Deref(pointer, pointees) => {
+                self.linearize(pointer, state)?;
+                match pointees.variables[..] {
+                    _ if pointees.elsewhere => unknown,
+                    [only] => self.read(only, state),
+                    _ => {
+                        let ranges = pointees.variables.iter().filter_map(|&one| self.read(one, state).range(shape));
+                        ranges.reduce(|a, b| a.join(&b)).map_or(unknown, Affine::within)
+                    }
+                }
+            }
+            Expr::Alloc(_, arguments) => self.evaluate_all(arguments.iter(), state).map(|()| unknown)?,
+            Expr::Opaque(_, arguments) => self.evaluate_all(arguments.iter(), state).map(|()| unknown)?,
+            Expr::Rand(low, high) => Affine::within(Interval::new(range(low)?.low, range(high)?.high)?),
+            Expr::Neg(operand) => self.linearize(operand, state)?.times(&Int::Small(-1))?,
+            Expr::Arith(op, left, right) => {
+                self.arith(*op, self.linearize(left, state)?, self.linearize(right, state)?, state)?
+            }
+            Expr::Truth(_) | Expr::Compare(..) | Expr::Is(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
+                let outcomes = self.split(expr, state).into_iter().zip([Int::ZERO, Int::ONE]);
+                let values = outcomes.filter_map(|(state, value)| state.map(|_| Interval::point(value)));
+                Affine::within(values.reduce(|a, b| a.join(&b))?)
+            }
+        };
+        if value.form.terms().iter().any(|(_, factor)| factor.is_oversized()) {
+            value = Affine::within(value.range(shape)?);
+            self.rounded.set(true);
+        }
+        if let Some(offset) = value.offset.rounded() {
+            value.offset = offset;
+            self.rounded.set(true);
+        }
+        Some(value)
+    }
+
+    pub(super) fn evaluate_all<'a>(&self, exprs: impl Iterator<Item = &'a Expr>, state: &State) -> Option<()> {
+        for expr in exprs {
+            self.linearize(expr, state)?;
+        }
+        Some(())
+    }
+
+    /// A product is linear if one side has a single value. Otherwise it falls back on bounds, as `/` and `%` do.
+    fn arith(&self, op: Arith, left: Affine, right: Affine, (shape, _): &State) -> Option<Affine> {
+        match op {
+            Arith::Add => left.plus(&right),
+            Arith::Sub => left.minus(&right),
+            Arith::Mul | Arith::Div | Arith::Rem => {
+                let (a, b) = (left.range(shape)?, right.range(shape)?);
+                match (op, a.only(), b.only()) {
+                    // A written number is the factor, so that `2 * i` stays a relation while i is still 0.
+                    (Arith::Mul, Some(factor), other) if left.form.terms().is_empty() || other.is_none() => {
+                        right.times(factor)
+                    }
+                    (Arith::Mul, _, Some(factor)) => left.times(factor),
+                    _ => a.arith(op, &b).map(Affine::within),
+                }
+            }
+        }
+    }
+
+    fn compare(&self, op: Compare, left: &Expr, right: &Expr, state: &State) -> Option<State> {
+        let difference = self.linearize(left, state)?.minus(&self.linearize(right, state)?)?;
+        let parts = difference.against_zero(op, &state.0).into_iter();
+        Some((parts.reduce(|a, b| self.lattice.0.0.join(&a, &b))?, state.1.clone()))
+    }
+
+    /// The states in which the condition may give `outcome`.
+    pub(super) fn assume(&self, condition: &Expr, outcome: bool, state: &State) -> Option<State> {
+        let pick = |op: Compare| if outcome { op } else { op.negated() };
+        match condition {
+            Expr::Truth(value) => (*value == outcome).then(|| state.clone()),
+            Expr::Compare(op, left, right) => self.compare(pick(*op), left, right, state),
+            Expr::Is(predicate, operand) => {
+                let value = self.linearize(operand, state)?;
+                let wanted = value.range(&state.0)?.having(*predicate, outcome)?;
+                Some((value.restrict(&wanted, &state.0)?, state.1.clone()))
+            }
+            Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
+                let [no, yes] = self.split(condition, state);
+                if outcome { yes } else { no }
+            }
+            number => self.compare(pick(Compare::Ne), number, &Expr::Number(Int::ZERO), state),
+        }
+    }
+
+    fn split(&self, condition: &Expr, state: &State) -> [Option<State>; 2] {
+        conditions::split(&self.lattice, condition, state, &|simple, outcome, state| {
+            self.assume(simple, outcome, state)
+        })
+    }
+}
