@@ -149,12 +149,17 @@ impl Reader<'_> {
         if matches!(row.data, Data::Empty) {
             return Ok(());
         }
-        let [entry, exit, contexts, _] =
-            document.fields(row, "a label's row", ["entry", "exit", "contexts", "labels"])?;
-        for (side, value) in Side::BOTH.into_iter().zip([entry, exit]).filter_map(|(side, value)| Some((side, value?)))
-        {
-            self.add((node, context.map(str::to_string), side), &flatten(value, true))
-                .map_err(|cause| document.error(value, cause))?;
+        let [entry, exit, relations, contexts, _] =
+            document.fields(row, "a label's row", ["entry", "exit", "relations", "contexts", "labels"])?;
+        let relations = relations.map(|lists| document.fields(lists, "`relations`", ["entry", "exit"])).transpose()?;
+        for ((side, value), list) in Side::BOTH.into_iter().zip([entry, exit]).zip(relations.unwrap_or_default()) {
+            let Some(value) = value else { continue };
+            let mut text = flatten(value, true);
+            if let (Data::Map(_), Some(Node { data: Data::List(items), .. })) = (&value.data, list) {
+                text =
+                    format!("{},{}", flatten(value, false), join(items.iter().map(|item| flatten(item, false)), ","));
+            }
+            self.add((node, context.map(str::to_string), side), &text).map_err(|cause| document.error(value, cause))?;
         }
         for (name, _, row) in
             contexts.map(|contexts| document.entries(contexts, "`contexts`")).transpose()?.unwrap_or_default()

@@ -221,7 +221,7 @@ pub trait Presented: Analysis {
     /// The value that has these parts and says nothing else. `Err` is the index of a part that does not fit.
     fn assemble(&self, parts: &[(Self::Part, Datum)]) -> Result<Value<Self>, usize>;
 
-        /// Whether a state may hold relations beside its bindings.
+    /// Whether a state may hold relations beside its bindings.
     fn has_relations(&self) -> bool {
         false
     }
@@ -236,7 +236,7 @@ pub trait Presented: Analysis {
         None
     }
 
-/// Whether f_ℓ decides the part, whatever it was before.
+    /// Whether f_ℓ decides the part, whatever it was before.
     fn decides(&self, node: NodeId, part: &Self::Part) -> bool;
 
     /// If the statement made the part from another one of `before`, that one. "Why" then goes on with it.
@@ -289,6 +289,11 @@ pub trait Presented: Analysis {
     /// What the user should know about how this program is analysed.
     fn notices(&self) -> Vec<String> {
         Vec::new()
+    }
+
+    /// The size past which a value is simplified, which [`Analysis::take_rounding`] then reports.
+    fn size_limit(&self) -> Option<String> {
+        None
     }
 
     /// How the lattice's [`widened_height`](Lattice::widened_height) comes about, in letters and then in numbers.

@@ -136,7 +136,7 @@ impl<N: Numeric> Numbers<N> {
         }
     }
 
-        fn split(&self, condition: &Expr, env: &Env<N>) -> [State<N>; 2] {
+    fn split(&self, condition: &Expr, env: &Env<N>) -> [State<N>; 2] {
         conditions::split(&self.lattice, condition, env, &|simple, outcome, env| self.assume(simple, outcome, env))
     }
 }
@@ -278,7 +278,7 @@ impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
     }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
-                formula(&self.program, node, argument)
+        formula(&self.program, node, argument)
     }
 
     /// Seidl's bound: the state is reached once, and then each bound of each variable can jump once.
@@ -289,7 +289,7 @@ impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
 
     fn poset(&self, scope: ProcId, part: Option<&VarId>, path: &[State<N>]) -> Poset {
         let variable = part.copied().or_else(|| self.program.visible(scope).next());
-                let path: Vec<Option<N>> = path.iter().map(|state| Some(state.as_ref()?.get(variable?).clone())).collect();
+        let path: Vec<Option<N>> = path.iter().map(|state| Some(state.as_ref()?.get(variable?).clone())).collect();
         poset(variable.map(|variable| self.program.name_in(variable, scope)), path)
     }
 

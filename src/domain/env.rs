@@ -42,7 +42,7 @@ impl<S: Clone + Eq> Env<S> {
         }
     }
 
-        /// The value to be changed in place.
+    /// The value to be changed in place.
     pub fn slot(&mut self, variable: usize) -> &mut S {
         match self {
             Self::Leaf(values) => &mut Rc::make_mut(values)[variable % WIDTH],

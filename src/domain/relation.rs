@@ -51,7 +51,7 @@ impl Relation {
 
     /// What it is about, by which it is found in a value: `x - y` for both `x - y ≤ 1` and `y - x ≤ 0`.
     pub fn subject(&self) -> String {
-                if self.starts_negative() { sum_text(&negated(&self.terms), "") } else { sum_text(&self.terms, "") }
+        if self.starts_negative() { sum_text(&negated(&self.terms), "") } else { sum_text(&self.terms, "") }
     }
 
     /// The values that it leaves to its subject.
@@ -76,7 +76,8 @@ impl Relation {
     /// Reads `i = j`, `0 <= i < n`, `2x + y ≥ 4`, `x % 2 = 0` or `x ≡ 1 (mod 3)`.
     pub fn read(text: &str) -> Option<Vec<Self>> {
         let mut text = text.replace(char::is_whitespace, "");
-        for (spelling, sign) in [("<=", "≤"), (">=", "≥"), ("==", "="), ("⩽", "≤"), ("⩾", "≥"), ("−", "-")] {
+        for (spelling, sign) in [("<=", "≤"), (">=", "≥"), ("==", "="), ("⩽", "≤"), ("⩾", "≥"), ("−", "-")]
+        {
             text = text.replace(spelling, sign);
         }
         if let Some(congruence) = Self::read_congruence(&text) {
@@ -89,7 +90,11 @@ impl Relation {
             let (low, high) = if "≥>".contains(sign) { (&pair[1], &pair[0]) } else { (&pair[0], &pair[1]) };
             let gap = Int::Small(i64::from("<>".contains(sign)));
             let sense = if sign == '=' { Sense::Equal } else { Sense::AtMost };
-            relations.push(Self { terms: [low.0.clone(), negated(&high.0)].concat(), sense, bound: &(&high.1 - &low.1) - &gap });
+            relations.push(Self {
+                terms: [low.0.clone(), negated(&high.0)].concat(),
+                sense,
+                bound: &(&high.1 - &low.1) - &gap,
+            });
         }
         Some(relations)
     }

@@ -82,7 +82,7 @@ impl Shown {
         if *self == Self::Unreachable { &Datum::Bottom } else { self.get(variable).unwrap_or(&Datum::Top) }
     }
 
-        /// Like [`Shown::datum`], also for the subject of a relation, such as `x - y`.
+    /// Like [`Shown::datum`], also for the subject of a relation, such as `x - y`.
     pub fn reading(&self, key: &str) -> Datum {
         let ranges = self.relations_of(key).map(Relation::range);
         match ranges.reduce(|a, b| a.meet(&b).unwrap_or(a)) {
@@ -114,7 +114,7 @@ impl Shown {
             Self::Unreachable => Vec::new(),
             Self::Set(facts) => facts.clone(),
             Self::State(state) => {
-                                let bindings = state.bindings.iter().map(|(name, value)| format!("{name} ↦ {}", value.pretty()));
+                let bindings = state.bindings.iter().map(|(name, value)| format!("{name} ↦ {}", value.pretty()));
                 bindings.chain(self.relations().iter().map(Relation::pretty)).collect()
             }
             Self::Weights(entries) => {
@@ -139,7 +139,7 @@ impl Shown {
         }
     }
 
-        /// A state cut down to some variables and subjects of relations; if that is one variable, only its value.
+    /// A state cut down to some variables and subjects of relations; if that is one variable, only its value.
     pub fn restricted(&self, keys: &[String], most: usize) -> String {
         match (self, keys) {
             (Self::State(_), [only]) => self.said_of(only),
@@ -181,7 +181,7 @@ impl Shown {
 
     /// The keys at which two values differ, this one's first. Against ⊥, the variables that are not ⊤ differ.
     pub fn differences(&self, other: &Self) -> Vec<String> {
-                let mut keys = self.not_in(other);
+        let mut keys = self.not_in(other);
         let mut listed: FxHashSet<String> = keys.iter().cloned().collect();
         let subjects = self.relations_not_in(other).chain(other.relations_not_in(self)).map(Relation::subject);
         keys.extend(other.not_in(self).into_iter().chain(subjects).filter(|key| listed.insert(key.clone())));

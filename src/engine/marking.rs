@@ -85,7 +85,7 @@ pub fn difference(written: &Shown, wanted: &Shown) -> String {
             join_some(groups.map(|(word, keys)| format!("{word}: {}", list(keys))), "; ", 2)
         }
         (Shown::State(_), _) => {
-                        let value = |state: &Shown, key: &str| match state.reading(key) {
+            let value = |state: &Shown, key: &str| match state.reading(key) {
                 Datum::Top if !state.relations().is_empty() || !wanted.relations().is_empty() => {
                     "unconstrained".to_string()
                 }

@@ -72,12 +72,12 @@ pub trait Engine: ContextTree + Explain + Watch + Mark {
     fn kind(&self) -> ValueKind;
     fn table(&self, when: When) -> Box<dyn Table + '_>;
 
-        /// Whether a state may hold relations beside its bindings.
+    /// Whether a state may hold relations beside its bindings.
     fn has_relations(&self) -> bool {
         false
     }
 
-/// If not, every cell of a table has the same value, and front ends show it once.
+    /// If not, every cell of a table has the same value, and front ends show it once.
     fn follows_flow(&self) -> bool {
         true
     }

@@ -24,6 +24,7 @@ pub const ALWAYS: &[&str] = &[
     "labels",
     "blocks",
     "end",
+    "end_relations",
     "conclusions",
     "contexts",
     "growing",
@@ -175,7 +176,7 @@ impl Serialize for Labels<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let program = self.program;
         let sides = |cell: Cell| -> Map<String, Value> {
-                        let values = Side::BOTH.map(|side| (side.name().to_string(), self.table.data(cell, side)));
+            let values = Side::BOTH.map(|side| (side.name().to_string(), self.table.data(cell, side)));
             let mut row: Map<_, _> = values.iter().map(|(side, value)| (side.clone(), json!(value))).collect();
             if self.engine.has_relations() {
                 let lists = values.iter().map(|(side, value)| (side.clone(), relations(value)));

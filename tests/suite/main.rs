@@ -22,6 +22,7 @@ mod own_laws;
 mod pointers;
 mod probability;
 mod published;
+mod relations;
 mod released;
 mod screens;
 mod shrink;

@@ -24,7 +24,8 @@ impl Changes {
     fn of(program: &Program, procedure: ProcId) -> Self {
         let own = &program.procedures[procedure];
         let is_written = |parameter: &VarId| {
-            let writes = |&node| program.targets(node).contains(parameter) || program.weak_targets(node).contains(parameter);
+            let writes =
+                |&node| program.targets(node).contains(parameter) || program.weak_targets(node).contains(parameter);
             own.nodes.iter().any(writes)
         };
         let globals = program.effects(procedure).assigned.into_iter().collect();
@@ -85,7 +86,8 @@ impl Relations {
         let kept = forget(kept, changes.globals.iter().map(|global| global.index()))?;
 
         let own: Vec<Dimension> = callee.variables().map(Idx::index).collect();
-        let moved = |variable: Dimension| own.iter().position(|&one| one == variable).map_or(variable, |at| self.spare(at));
+        let moved =
+            |variable: Dimension| own.iter().position(|&one| one == variable).map_or(variable, |at| self.spare(at));
         let mut constraints: Vec<Constraint> = exit.0.constraints();
         for Constraint { form, .. } in &mut constraints {
             *form = Form::new(form.terms().iter().map(|(variable, factor)| (moved(*variable), factor.clone())));

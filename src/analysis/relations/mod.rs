@@ -16,7 +16,7 @@ use super::{Analysis, Boundary, Start, Tests, binding};
 use crate::base::index::{Idx, IndexVec};
 use crate::domain::env::{Env, States};
 use crate::domain::interval::{Bound, Interval};
-use crate::domain::{Lattice, Lift, Numeric, Product, Scalar};
+use crate::domain::{Lattice, Lift, Numeric, Product, Scalar, polyhedra};
 use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
 use crate::syntax::expr::Compare;
 use calls::Changes;
@@ -151,7 +151,8 @@ impl Analysis for Relations {
             }
             Block::Choose(target, choice) => {
                 let runs = choice.runs.iter();
-                let runs = runs.map(|(low, high, _)| Interval { low: Bound::At(low.clone()), high: Bound::At(high.clone()) });
+                let runs =
+                    runs.map(|(low, high, _)| Interval { low: Bound::At(low.clone()), high: Bound::At(high.clone()) });
                 self.assign(*target, &Affine::within(runs.reduce(|a, b| a.join(&b))?), state)
             }
             Block::Assume(condition) | Block::Assert(condition) => self.assume(condition, true, state),
@@ -177,6 +178,6 @@ impl Analysis for Relations {
     }
 
     fn take_rounding(&self) -> bool {
-        self.rounded.take()
+        self.rounded.take() | polyhedra::take_simplified()
     }
 }

@@ -3,7 +3,7 @@
 //! A part is any linear form, so `why` and breakpoints can ask about `i - j` as they do about `i`.
 
 use super::state::{Affine, State};
-use super::{Relations, Shape};
+use super::{Kind, Relations, Shape};
 use crate::analysis::{Origin, Presented, binding, numeric};
 use crate::base::index::Idx;
 use crate::base::int::Int;
@@ -14,7 +14,7 @@ use crate::domain::poset::Poset;
 use crate::domain::relation::{self, Differences, Relation, Sense};
 use crate::domain::shown::{self, Shown, ValueKind};
 use crate::domain::spelling::squeezed;
-use crate::domain::{Numeric, Scalar};
+use crate::domain::{Numeric, Scalar, polyhedra};
 use crate::flow::{Expr, NodeId, ProcId, SiteId, VarId};
 use crate::syntax::expr::Arith;
 
@@ -38,14 +38,16 @@ impl Relations {
     fn is_implied_by_bounds(&self, value: &Option<State>, constraint: &Constraint) -> bool {
         let mut terms = constraint.form.terms().iter();
         let sum = terms.try_fold(Interval::ZERO, |sum, (variable, factor)| {
-            let term = self.bounds(value, VarId::new(*variable))?.arith(Arith::Mul, &Interval::point(factor.clone()))?;
+            let term =
+                self.bounds(value, VarId::new(*variable))?.arith(Arith::Mul, &Interval::point(factor.clone()))?;
             sum.arith(Arith::Add, &term)
         });
         sum.is_none_or(|sum| sum.leq(&allowed(constraint.is_equality, &constraint.bound)))
     }
 
     fn named_terms(&self, form: &Form, scope: ProcId) -> Vec<(String, Int)> {
-        let named = |(variable, factor): &(usize, Int)| (self.program.name_in(VarId::new(*variable), scope), factor.clone());
+        let named =
+            |(variable, factor): &(usize, Int)| (self.program.name_in(VarId::new(*variable), scope), factor.clone());
         let mut terms: Vec<_> = form.terms().iter().map(named).collect();
         terms.sort();
         terms
@@ -183,6 +185,10 @@ impl Presented for Relations {
         let form = part.or(first.as_ref());
         let path = path.iter().map(|value| self.range(value, form?)).collect();
         numeric::poset(form.map(|form| self.part_name(form, scope)), path)
+    }
+
+    fn size_limit(&self) -> Option<String> {
+        (self.kind == Kind::Polyhedra).then(polyhedra::limit_wording)
     }
 
     fn allows(&self, value: &Option<State>, condition: &Expr) -> Option<bool> {

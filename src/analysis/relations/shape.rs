@@ -5,6 +5,7 @@ use crate::domain::Lattice;
 use crate::domain::interval::Interval;
 use crate::domain::linear::{Constraint, Dimension, Form, Relational};
 use crate::domain::octagon::Octagon;
+use crate::domain::polyhedra::Polyhedron;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

@@ -100,7 +100,8 @@ fn combine<'a>(
         let mut row = Row { upper: upper(p), sums: Vec::new() };
         for q in others {
             let bound = entry(p, q, a.sum(p, q), b.sum(p, q));
-            row.sums.extend(bound.filter(|bound| is_below(bound, &plus(&row.upper, &upper(q)))).map(|bound| (q, bound)));
+            row.sums
+                .extend(bound.filter(|bound| is_below(bound, &plus(&row.upper, &upper(q)))).map(|bound| (q, bound)));
         }
         result.set_row(p, row);
     }

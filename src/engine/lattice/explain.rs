@@ -101,7 +101,10 @@ impl<A: Presented> Explain for LatticeEngine<A> {
             }));
         }
         if state.rounded {
-            notices.push(format!("a number grew past {} bits and was rounded outward", grouped(MAX_BITS)));
+            notices.push(match self.analysis().size_limit() {
+                Some(limit) => format!("a value was simplified, and so is safe but less precise: the limit is {limit}"),
+                None => format!("a number grew past {} bits and was rounded outward", grouped(MAX_BITS)),
+            });
         }
         if state.capped {
             let notice =

@@ -48,7 +48,7 @@ impl<A: Presented> Widening for LatticeEngine<A> {
                 continue;
             }
             let shown: Vec<_> = values.iter().rev().map(|(_, value)| self.show(unknown.node, value)).collect();
-                        // A relation is named only if it grows while the bounds of all variables stand still.
+            // A relation is named only if it grows while the bounds of all variables stand still.
             let mut changed = shown[1].differences(&shown[2]);
             if changed.iter().any(|key| shown[2].get(key).is_some()) {
                 changed.retain(|key| shown[2].get(key).is_some());

@@ -62,7 +62,7 @@ impl<A: Presented> LatticeEngine<A> {
                 Err(cause) => unreadable.push(remark(cause)),
                 Ok((value, slips)) => {
                     wrong.extend(slips.into_iter().take(3).map(remark));
-                                        written.values.insert(position.clone(), written.as_solved(position, value));
+                    written.values.insert(position.clone(), written.as_solved(position, value));
                 }
             }
         }
@@ -92,15 +92,16 @@ impl<A: Presented> Written<'_, A> {
         Some(Cell { node: *node, context: Some(context) })
     }
 
-        /// A polyhedron's bounds are printed as integers, so what is read back may be a slightly smaller polyhedron with
+    /// A polyhedron's bounds are printed as integers, so what is read back may be a slightly smaller polyhedron with
     /// the same integer points. It then stands for the solution's.
     fn as_solved(&self, position: &Position, value: Value<A>) -> Value<A> {
         let (node, engine) = (position.0, self.engine);
-        let best = self.cell(position).filter(|_| engine.has_relations()).map(|cell| self.solution.element(cell, position.2));
+        let best =
+            self.cell(position).filter(|_| engine.has_relations()).map(|cell| self.solution.element(cell, position.2));
         best.filter(|best| engine.element_of(node, &engine.show(node, best)).as_ref() == Some(&value)).unwrap_or(value)
     }
 
-fn position(&self, node: NodeId, context: Option<ContextId>, side: Side) -> Position {
+    fn position(&self, node: NodeId, context: Option<ContextId>, side: Side) -> Position {
         (
             node,
             context.filter(|_| self.engine.program().has_procedures()).map(|context| self.engine.context_name(context)),

@@ -165,11 +165,11 @@ impl<A: Presented> Engine for LatticeEngine<A> {
         self.analysis().kind()
     }
 
-        fn has_relations(&self) -> bool {
+    fn has_relations(&self) -> bool {
         self.analysis().has_relations()
     }
 
-fn table(&self, when: When) -> Box<dyn Table + '_> {
+    fn table(&self, when: When) -> Box<dyn Table + '_> {
         Box::new(table::Array::new(self, when))
     }
 

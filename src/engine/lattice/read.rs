@@ -27,7 +27,7 @@ impl<A: Presented> LatticeEngine<A> {
             Shown::State(state) => state.bindings.iter().map(|(name, datum)| part(name, datum.clone())).collect(),
             Shown::Weights(_) => None,
         };
-                let value = self.analysis().assemble(&parts?).ok()?;
+        let value = self.analysis().assemble(&parts?).ok()?;
         self.constrained(node, value, shown.relations())
     }
 
@@ -47,7 +47,8 @@ impl<A: Presented> LatticeEngine<A> {
         let spelled = text.replace(" and ", ", ").replace("&&", ",");
         for item in typed::items(&spelled).into_iter().flat_map(|item| item.split('∧')) {
             let is_value = |(name, value): (&str, &str)| {
-                self.part(node, name).is_some_and(|part| self.analysis().read_part(&part, value, self.scope(node)).is_some())
+                self.part(node, name)
+                    .is_some_and(|part| self.analysis().read_part(&part, value, self.scope(node)).is_some())
             };
             match Relation::read(item).filter(|_| !typed::binding(item).is_some_and(is_value) && !item.contains("->")) {
                 Some(read) => relations.push((item, read)),

@@ -167,7 +167,7 @@ impl<A: Presented> LatticeEngine<A> {
                 }
             }
             names.retain(|name| new.get(name).is_some());
-                        names.truncate(1);
+            names.truncate(1);
         }
         names
     }
@@ -179,7 +179,9 @@ impl<A: Presented> LatticeEngine<A> {
         let find = |key: &String| relations().find(|relation| relation.subject() == *key);
         let (mut sums, mut variables): (Vec<_>, Vec<_>) = subjects.drain(..).partition(|key| find(key).is_some());
         if variables.is_empty() {
-            variables.extend(sums.first().and_then(find).iter().flat_map(|first| &first.terms).map(|(name, _)| name.clone()));
+            variables.extend(
+                sums.first().and_then(find).iter().flat_map(|first| &first.terms).map(|(name, _)| name.clone()),
+            );
         }
         let others = variables.len().saturating_sub(VARIABLES);
         variables.truncate(VARIABLES);
@@ -196,7 +198,7 @@ impl<A: Presented> LatticeEngine<A> {
         } else {
             Vec::new()
         };
-                let others = Self::keep_few(&mut subjects, [&old, &new]);
+        let others = Self::keep_few(&mut subjects, [&old, &new]);
         let text = |value: &Value<A>| self.show(node, value).restricted(&subjects, ITEMS);
         let topic = match (subjects.as_slice(), others) {
             ([only], _) => format!("for {only}: "),

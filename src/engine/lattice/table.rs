@@ -71,11 +71,11 @@ impl<A: Presented> Table for Array<'_, A> {
         self.engine.analysis().show_as_data(&self.element(cell, side), self.engine.scope(cell.node))
     }
 
-        fn differences(&self, cell: Cell, side: Side, variables: &[String]) -> Option<Differences> {
+    fn differences(&self, cell: Cell, side: Side, variables: &[String]) -> Option<Differences> {
         self.engine.analysis().differences(&self.element(cell, side), variables, self.engine.scope(cell.node))
     }
 
-fn arrows(&self, cell: Cell, side: Side) -> Option<Vec<[String; 2]>> {
+    fn arrows(&self, cell: Cell, side: Side) -> Option<Vec<[String; 2]>> {
         self.engine.analysis().arrows(&self.element(cell, side), self.engine.scope(cell.node))
     }
 

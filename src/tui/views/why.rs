@@ -77,8 +77,8 @@ impl Content for WhyView {
         for (index, (at, value)) in history.iter().enumerate().take(HISTORY) {
             let changed = history.get(index + 1).map(|(_, older)| older.differences(value)).unwrap_or_default();
             let text = match value {
-                                Shown::State(State { relations: Some(_), .. }) => value.clone().informative().brief(12),
-Shown::State(entries) if !changed.is_empty() => {
+                Shown::State(State { relations: Some(_), .. }) => value.clone().informative().brief(12),
+                Shown::State(entries) if !changed.is_empty() => {
                     Shown::state(entries.bindings.iter().filter(|(name, _)| changed.contains(name)).cloned().collect())
                         .brief(8)
                 }

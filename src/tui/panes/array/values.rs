@@ -66,11 +66,11 @@ pub fn columns(subject: &Subject, entries: &[ValueRow], room: usize) -> (Line, V
         entries.iter().map(|entry| look.line_width(&cell(entry, name))).chain([look.width(name)]).max().unwrap_or(0) + 2
     };
 
-        // Relations get up to two fifths of the room, and whatever the columns leave.
+    // Relations get up to two fifths of the room, and whatever the columns leave.
     let longest = entries.iter().map(|entry| look.line_width(&relations::line(look, entry, room))).max().unwrap_or(0);
     let (whole, room) = (room, room - longest.min(room * 2 / 5));
 
-// The columns in view start at the first, unless that hides the changed variable or the chosen one.
+    // The columns in view start at the first, unless that hides the changed variable or the chosen one.
     let changed =
         entries.iter().find_map(|entry| entry.change.as_ref()?.0.differences(&entry.value).into_iter().next());
     let key = changed
@@ -91,11 +91,11 @@ pub fn columns(subject: &Subject, entries: &[ValueRow], room: usize) -> (Line, V
         header.0.pop();
         header = header.and(Role::Dim, format!("  +{}", names.len() - shown.len()));
     }
-        let used = look.line_width(&header).max(shown.iter().map(|(_, size)| size).sum());
+    let used = look.line_width(&header).max(shown.iter().map(|(_, size)| size).sum());
     if longest > 0 {
         header = header.padded(look, used + usize::from(shown.len() < names.len())).and(Role::Title, "relations");
     }
-let line = |entry: &ValueRow| match entry.value {
+    let line = |entry: &ValueRow| match entry.value {
         Shown::Unreachable if entry.change.is_none() => Line::new(Role::Dim, "⊥"),
         _ if shown.is_empty() => Line::new(Role::Dim, if entry.value == Shown::Unreachable { "⊥" } else { "reached" }),
         _ => Line::joined(shown.iter().map(|&(name, size)| cell(entry, name).padded(look, size)))
