@@ -12,8 +12,8 @@ pub mod joint;
 #[cfg(test)]
 mod laws;
 pub mod linear;
-pub mod polyhedra;
 pub mod octagon;
+pub mod polyhedra;
 pub mod poset;
 pub mod region;
 pub mod relation;

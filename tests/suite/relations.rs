@@ -157,7 +157,7 @@ fn relations_are_marked_as_people_write_them() {
 #[test]
 fn a_relation_can_be_asked_about_and_waited_for() {
     let mut session = open(LOCKSTEP, "analysis=zone");
-    session.run("break 5 if i > j").unwrap();
+    session.run("break 5: i > j").unwrap();
     session.run("continue").unwrap();
     assert!(session.screen(160, 45).contains("A[5] := "), "{}", session.screen(160, 45));
     session.run("goto end").unwrap();
