@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::rc::Rc;
 
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::cone::{Cone, Touched, minimal};
 use super::fraction::Fraction;
@@ -209,14 +209,19 @@ fn fits(constraints: &System, generators: &System, variables: usize) -> bool {
 /// Merges the sets that overlap. Each result is sorted, and none is empty.
 pub fn connected(sets: impl Iterator<Item = Vec<usize>>) -> Vec<Vec<usize>> {
     let mut merged: Vec<Vec<usize>> = Vec::new();
-    for mut set in sets.filter(|set| !set.is_empty()) {
-        let overlaps = |other: &mut Vec<usize>| set.iter().any(|member| other.binary_search(member).is_ok());
-        let overlapping: Vec<usize> = merged.extract_if(.., overlaps).flatten().collect();
-        set.extend(overlapping);
+    let mut homes: FxHashMap<usize, usize> = FxHashMap::default();
+    for mut set in sets {
+        for place in 0..set.len() {
+            if let Some(&home) = homes.get(&set[place]) {
+                set.append(&mut merged[home]);
+            }
+        }
         set.sort_unstable();
         set.dedup();
+        homes.extend(set.iter().map(|&member| (member, merged.len())));
         merged.push(set);
     }
+    merged.retain(|set| !set.is_empty());
     merged
 }
 

@@ -1,9 +1,12 @@
 //! The join: the convex hull, whose generators are those of both operands.
 
 use super::group::{connected, product, split};
-use super::limit::{TooLarge, note_simplified};
+use super::limit::{MAX_VARIABLES, TooLarge, note_simplified};
 use super::{Polyhedron, halves};
 use crate::domain::linear::{Constraint, Dimension, Relational};
+
+/// So few corners that a hull is cheap.
+const FEW: usize = 3;
 
 pub fn join(a: &Polyhedron, b: &Polyhedron) -> Polyhedron {
     // A group that both have is a factor of the hull. All others may become related: the hull of (0, 0) and (1, 1)
@@ -45,9 +48,29 @@ fn hull(a: &Polyhedron, b: &Polyhedron) -> Result<Polyhedron, TooLarge> {
     Ok(Polyhedron::of(split(larger.grow(smaller.generators)?, &variables)?))
 }
 
-/// Joins without relating variables that neither operand relates.
+/// Joins a few variables at a time, and so misses relations between the pieces.
 fn piecewise(a: &Polyhedron, b: &Polyhedron) -> Polyhedron {
-    let pieces = connected(a.groups().chain(b.groups()).map(|group| group.variables.clone()));
+    let size = |piece: &[Dimension]| {
+        let corners = |side: &Polyhedron| {
+            let groups = side.groups_of(piece.iter().copied());
+            groups.iter().fold(1, |count: usize, group| count.saturating_mul(group.generators.one_way.len()))
+        };
+        corners(a).max(corners(b))
+    };
+    let mut apart = connected(a.groups().chain(b.groups()).map(|group| group.variables.clone()));
+    apart.sort_by_cached_key(|piece| (size(piece), piece[0]));
+    // Small pieces are joined together: the counters of a loop start as constants, and must become related.
+    let mut pieces: Vec<Vec<Dimension>> = Vec::new();
+    for piece in apart {
+        match pieces.last_mut() {
+            Some(last)
+                if last.len() + piece.len() <= MAX_VARIABLES && size(last).saturating_mul(size(&piece)) <= FEW =>
+            {
+                last.extend(piece);
+            }
+            _ => pieces.push(piece),
+        }
+    }
     let mut groups = Vec::new();
     for piece in &pieces {
         let part = |side: &Polyhedron| Polyhedron::of(side.groups_of(piece.iter().copied()));

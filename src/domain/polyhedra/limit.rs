@@ -12,7 +12,7 @@ use crate::base::int::Int;
 pub const MAX_VARIABLES: usize = 24;
 /// Inequalities in a group. Twice as many may exist in the middle of an operator.
 pub const MAX_INEQUALITIES: usize = 48;
-/// Corners and rays of a group: enough for a cube of seven variables with a corner cut off.
+/// Corners and rays of a group. A cube of seven variables fits.
 pub const MAX_GENERATORS: usize = 200;
 /// The width of a coefficient in a relation.
 pub const MAX_COEFFICIENT_BITS: usize = 64;

@@ -10,7 +10,7 @@ use crate::domain::Scalar;
 use crate::domain::interval::{Bound, Interval};
 use crate::domain::linear::{Constraint, Dimension, Form, Relational};
 
-/// How many constraints [`Polyhedron::meet_some`] may find too large before it stops trying relations.
+/// How many constraints [`Polyhedron::meet_some`] may find too large before it leaves large groups alone.
 const MAX_REFUSALS: usize = 8;
 
 impl Polyhedron {
@@ -58,7 +58,7 @@ impl Polyhedron {
         let mut result = self.clone();
         let mut refusals = 0;
         for constraint in constraints {
-            // A refusal can be slow, so they are counted, but only among the variables that they were about.
+            // A refusal can be slow. After several, only constraints on small groups are still tried.
             let is_related = |variable| result.group_of(variable).is_some_and(|group| group.variables.len() > 2);
             if refusals >= MAX_REFUSALS && variables_of(&constraint.form).any(is_related) {
                 continue;
