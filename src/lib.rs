@@ -37,6 +37,7 @@ mod generate;
 mod prob;
 mod report;
 mod rules;
+mod run;
 mod solver;
 mod syntax;
 mod timeline;

@@ -17,12 +17,14 @@ Examples:
   dfa-tui diverge                               watch a counter diverge, then press w
   dfa-tui solve prog.while -a ae --steps        print the worklist pop by pop
   dfa-tui show prog.while killgen -a rd         print kill and gen
+  dfa-tui solve alarms --witness                find the alarms that are real
+  dfa-tui run prog.while --input n=5            execute a program
   dfa-tui replay narrowing                      play a built-in lesson
   dfa-tui check prog.while answers/* -a ae      mark a class
   dfa-tui laws mine.dfa                         test an analysis of your own
   dfa-tui export prog.while --step 5 -o 5.svg   make a picture for a slide
 
-Exit status: 0 done, 1 an expectation, answer or law failed, 2 bad input, 3 a limit stopped the solver.";
+Exit status: 0 done, 1 an expectation, answer, law or run failed, 2 bad input, 3 a limit stopped the solver or the run.";
 
 #[derive(Parser)]
 #[command(name = "dfa-tui", version, about, after_help = EXAMPLES, args_conflicts_with_subcommands = true, max_term_width = 110)]
@@ -49,10 +51,15 @@ pub enum Command {
         /// Add the table after each round
         #[arg(long)]
         rounds: bool,
+        /// For each alarm, search for a run that really fails there
+        #[arg(long)]
+        witness: bool,
         /// Print the empty table, to hand out
-        #[arg(long, conflicts_with_all = ["steps", "rounds"])]
+        #[arg(long, conflicts_with_all = ["steps", "rounds", "witness"])]
         blank: bool,
     },
+    /// Execute a program once
+    Run(super::run::Request),
     /// Print the program's structure or its equations
     Show {
         #[command(flatten)]

@@ -6,6 +6,7 @@ mod export;
 mod interactive;
 mod own;
 mod print;
+mod run;
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -51,8 +52,9 @@ pub fn main() -> ExitCode {
 fn dispatch(cli: Cli) -> Result<u8> {
     match cli.command {
         None => interactive::debug(cli.file.as_deref(), cli.settings.0, &cli.screen),
-        Some(Command::Solve { input, steps, rounds, blank }) => {
-            print::solve(&input, crate::report::solve::Extras { steps, rounds }, blank)
+        Some(Command::Run(request)) => run::run(&request),
+        Some(Command::Solve { input, steps, rounds, witness, blank }) => {
+            print::solve(&input, crate::report::solve::Extras { steps, rounds, witness }, blank)
         }
         Some(Command::Show { input, what, values }) => print::show(&input, what, values),
         Some(Command::Check { input, answers }) => print::check(&input, &answers),

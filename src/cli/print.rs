@@ -58,7 +58,13 @@ pub fn solve(input: &Input, extras: Extras, blank: bool) -> Result<u8> {
         let program = prepared(&program, &Options::of(&program, &input.settings.0)?)?;
         return emit(output, |out| solve::write_blank(out, &program, input.format())).map(|()| 0);
     }
+    if extras.witness && input.format() != Format::Text && !input.format().is_data() {
+        return Err(Error::new("--witness is printed as text, json or yaml; the other formats hold only the table"));
+    }
     let (mut debugger, status) = solved(&program, input)?;
+    if extras.witness {
+        debugger.check_alarms()?;
+    }
     emit(output, |out| solve::write(out, &mut debugger, input.format(), extras)).map(|()| status)
 }
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::options::Options;
 use super::pointers;
+use super::runner::RunCache;
 use super::setup::{self, Setup};
 use crate::base::error::{Error, Result};
 use crate::engine::Engine;
@@ -51,6 +52,7 @@ pub struct Branch {
     pub(super) warnings: Vec<String>,
     /// At the first limit that was met: the steps that `--order rpo` takes, if it ends within that limit.
     pub(super) steps_in_rpo: OnceCell<Option<usize>>,
+    pub(super) runs: RunCache,
 }
 
 impl Branch {
@@ -62,7 +64,16 @@ impl Branch {
         options: Vec<(usize, Options)>,
     ) -> Self {
         let warnings = setup::warnings(program, &options[options.len() - 1].1, engine.as_ref());
-        Self { program: program.clone(), engine, parent, reason, options, warnings, steps_in_rpo: OnceCell::new() }
+        Self {
+            program: program.clone(),
+            engine,
+            parent,
+            reason,
+            options,
+            warnings,
+            steps_in_rpo: OnceCell::new(),
+            runs: RunCache::default(),
+        }
     }
 
     /// Why the run has stopped without a fixpoint, if it was not for the number of its steps.

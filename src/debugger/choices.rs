@@ -220,7 +220,7 @@ impl Choices {
     }
 }
 
-fn switch(text: &str) -> Result<bool, String> {
+pub fn switch(text: &str) -> Result<bool, String> {
     choose("value", text, &[("off", false), ("on", true), ("false", false), ("true", true)])
 }
 

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::choices::number;
+use super::choices::{number, switch};
 use super::options::settings_in;
 use crate::base::text::{choose, quoted, unknown};
 use crate::flow::Label;
@@ -76,6 +76,10 @@ pub enum Presentation {
     Why(Label, Option<String>),
     /// With this branch, or else with the one that this one left.
     Compare(Option<usize>),
+    /// Turns the samples on or off, or without a value the other way.
+    Samples(Option<bool>),
+    /// A label, and which of its real alarms, from 1.
+    Witness(Label, usize),
     Save(String),
     Theme(String),
     Edit,
@@ -102,6 +106,8 @@ enum Verb {
     Compare,
     Why,
     Select,
+    Samples,
+    Witness,
     Show,
     Say,
     Ask,
@@ -151,6 +157,8 @@ pub const SPECS: &[CommandSpec] = &[
     spec(Verb::Compare, "compare", "[N]", true, "put this branch beside another"),
     spec(Verb::Why, "why", "LABEL [FACT]", true, "show how a value came about"),
     spec(Verb::Select, "select", "LABEL [FACT]", true, "move the selection in A"),
+    spec(Verb::Samples, "samples", "[on | off]", true, "lay the states of sampled runs over the selection"),
+    spec(Verb::Witness, "witness", "LABEL [N]", true, "replay a run that fails at the label"),
     spec(Verb::Show, "show", "VIEW", true, "open a view"),
     spec(Verb::Say, "say", "TEXT", true, "narrate; starts a new scene in a trace"),
     spec(Verb::Ask, "ask", "[TEXT]", true, "quiz the audience on the next step"),
@@ -233,6 +241,12 @@ impl Command {
             Verb::Compare => Presentation::Compare(optional()?),
             Verb::Why => cell().map(|(label, part)| Presentation::Why(label, part))?,
             Verb::Select => cell().map(|(label, part)| Presentation::Select(label, part))?,
+            Verb::Samples if argument.is_empty() => Presentation::Samples(None),
+            Verb::Samples => Presentation::Samples(Some(switch(argument)?)),
+            Verb::Witness => {
+                let (label, which) = cell()?;
+                Presentation::Witness(label, which.map_or(Ok(1), |which| number(&which))?)
+            }
             Verb::Show => Presentation::Show(choose("view", argument, VIEWS)?),
             Verb::Say => Presentation::Say(argument.to_string()),
             Verb::Ask => Presentation::Ask(argument.to_string()),

@@ -16,6 +16,8 @@ mod motion;
 pub mod options;
 pub mod pointers;
 pub mod quiz;
+pub mod runner;
+mod runs;
 mod setup;
 mod state;
 

@@ -46,6 +46,9 @@ pub trait Ordered {
     /// How many constraints the array satisfies, or a block where one fails.
     fn verify(&self) -> Result<usize, NodeId>;
 
+    /// Whether a value tells which conditions may hold. If not, there are never any findings.
+    fn judges_conditions(&self) -> bool;
+
     /// What the values prove about the program.
     fn findings(&self) -> Vec<Finding>;
 

@@ -4,6 +4,7 @@ use crate::analysis::Direction;
 use crate::base::weight::Weight;
 use crate::domain::datum::Datum;
 use crate::flow::{Book, Expr, NodeId, ProcId, Program, SiteId};
+use crate::run::search::Alarm;
 
 /// One procedure in one context.
 pub type ContextId = usize;
@@ -232,12 +233,27 @@ impl FindingKind {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
     /// A node of [`Program::statements`].
     pub node: NodeId,
     pub kind: FindingKind,
     pub text: String,
+    /// For a divisor or an index, its position in [`Program::hazards`].
+    pub hazard: Option<usize>,
+}
+
+impl Finding {
+    /// Where a run might fail, if the finding says that one might.
+    pub fn alarm(&self) -> Option<Alarm> {
+        use FindingKind::{
+            DeadFalse, DeadTrue, Fails, InBounds, OutOfBounds, Proved, Unproved, Unreachable, ZeroDivisor,
+        };
+        match self.kind {
+            Unproved | Fails | ZeroDivisor | OutOfBounds => Some(Alarm { node: self.node, hazard: self.hazard }),
+            Proved | Unreachable | DeadTrue | DeadFalse | InBounds => None,
+        }
+    }
 }
 
 pub struct Counter {

@@ -37,7 +37,8 @@ pub const ALWAYS: &[&str] = &[
 ];
 pub const ON_REQUEST: &[&str] = &["trace", "rounds", "mop", "step", "worklist"];
 
-/// Some fields of the debugger's state. `trace` and `rounds` walk through the run, and put it back where it was.
+/// Some fields of the debugger's state. `witness` is no field, but adds one to each alarm among the `findings`.
+/// `trace` and `rounds` walk through the run, and put it back where it was.
 pub struct Report<'a> {
     debugger: RefCell<&'a mut Debugger>,
     fields: Vec<&'a str>,
@@ -60,6 +61,11 @@ impl Serialize for Report<'_> {
             let debugger = self.debugger.borrow();
             let engine = debugger.engine();
             match (field, engine.ordered().filter(|_| field == "mop").map(|lattice| lattice.mop())) {
+                ("findings", _) => {
+                    if let Some(findings) = findings(&debugger, self.fields.contains(&"witness")) {
+                        map.serialize_entry(field, &findings)?;
+                    }
+                }
                 ("labels", _) => map.serialize_entry(field, &Labels::of_statements(engine))?,
                 ("blocks", _) if engine.program().is_by_blocks() => {
                     map.serialize_entry(field, &Labels::of_nodes(engine, engine.table(When::Now)))?
@@ -73,6 +79,23 @@ impl Serialize for Report<'_> {
         }
         map.end()
     }
+}
+
+fn findings(debugger: &Debugger, with_witnesses: bool) -> Option<Vec<Value>> {
+    let alarms = if with_witnesses { debugger.alarms() } else { None };
+    let mut witnesses = alarms.iter().flat_map(|alarms| {
+        alarms.verdicts.iter().map(|(_, verdict)| super::runs::witness_data(&alarms.runner, verdict))
+    });
+    let mut all = Vec::new();
+    for found in debugger.findings()? {
+        let label = debugger.program().statements().label(found.node);
+        let mut fields = json!({"label": label, "kind": found.kind.name(), "text": found.text});
+        if let Some(witness) = found.alarm().and_then(|_| witnesses.next()) {
+            fields["witness"] = witness;
+        }
+        all.push(fields);
+    }
+    Some(all)
 }
 
 fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
@@ -104,11 +127,7 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
                 ))
                 .collect()
         }
-        ("findings", _) => debugger
-            .findings()?
-            .into_iter()
-            .map(|found| json!({"label": program.statements().label(found.node), "kind": found.kind.name(), "text": found.text}))
-            .collect(),
+
         ("exact", Some(weights)) => json!(weights.is_exact()),
         ("diverges", Some(weights)) => json!(weights.divergence().map_or("0".to_string(), |chance| chance.to_string())),
         ("branches", Some(weights)) => {

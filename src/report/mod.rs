@@ -12,6 +12,7 @@ pub mod laws;
 pub mod layout;
 pub mod marks;
 pub mod rounds;
+pub mod runs;
 pub mod show;
 pub mod solve;
 

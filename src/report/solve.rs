@@ -26,6 +26,15 @@ const LISTED: usize = 40;
 pub struct Extras {
     pub steps: bool,
     pub rounds: bool,
+    pub witness: bool,
+}
+
+/// How a summary treats the findings that are alarms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Alarmed {
+    Listed,
+    WithWitness,
+    LeftOut,
 }
 
 pub fn check_size(program: &Program) -> Result<()> {
@@ -61,7 +70,12 @@ pub fn setting(debugger: &Debugger) -> Vec<String> {
 
 pub fn write(out: &mut dyn Write, debugger: &mut Debugger, format: Format, extras: Extras) -> io::Result<()> {
     if format.is_data() {
-        let asked = [("trace", extras.steps), ("rounds", extras.rounds), ("mop", debugger.options().mop)];
+        let asked = [
+            ("trace", extras.steps),
+            ("rounds", extras.rounds),
+            ("mop", debugger.options().mop),
+            ("witness", extras.witness),
+        ];
         let fields =
             ALWAYS.iter().copied().chain(asked.into_iter().filter_map(|(field, wanted)| wanted.then_some(field)));
         return write_data(out, format, &Report::new(debugger, fields));
@@ -77,7 +91,7 @@ pub fn write(out: &mut dyn Write, debugger: &mut Debugger, format: Format, extra
     write_all(out, format, &grids)?;
     if format == Format::Text {
         writeln!(out)?;
-        for line in &summary(debugger) {
+        for line in &summary(debugger, if extras.witness { Alarmed::WithWitness } else { Alarmed::Listed }) {
             writeln!(out, "{}", one_line(line))?;
         }
     }
@@ -200,7 +214,7 @@ fn steps(debugger: &mut Debugger) -> Grid {
 }
 
 /// The status, the counters beside their bounds, and what the result proves.
-pub fn summary(debugger: &Debugger) -> Vec<String> {
+pub fn summary(debugger: &Debugger, alarmed: Alarmed) -> Vec<String> {
     let (engine, program) = (debugger.engine(), debugger.program());
     let steps = count(debugger.step(), "step");
     let mut lines = vec![match (debugger.status(), debugger.verdict(), engine.probabilities()) {
@@ -234,10 +248,22 @@ pub fn summary(debugger: &Debugger) -> Vec<String> {
             .to_string(),
         );
     }
-    let findings = debugger.findings().unwrap_or_default();
-    let concluded = super::conclusions::sentences(debugger).into_iter().map(|(_, node, text)| (node, text));
-    for (node, text) in concluded.chain(findings.into_iter().map(|finding| (finding.node, finding.text))) {
-        lines.push(format!("label {}: {text}", program.statements().label(node)));
+    let about = |node: NodeId, text: &str| format!("label {}: {text}", program.statements().label(node));
+    lines.extend(super::conclusions::sentences(debugger).iter().map(|(_, node, text)| about(*node, text)));
+    let alarms = if alarmed == Alarmed::WithWitness { debugger.alarms() } else { None };
+    let mut verdicts = alarms.iter().flat_map(|alarms| {
+        alarms.verdicts.iter().map(|(_, verdict)| super::runs::verdict_text(&alarms.runner, verdict))
+    });
+    for finding in debugger.findings().unwrap_or_default() {
+        if finding.alarm().is_none() || alarmed != Alarmed::LeftOut {
+            lines.push(about(finding.node, &finding.text));
+        }
+        if let Some((word, text)) = finding.alarm().and_then(|_| verdicts.next()) {
+            lines.push(format!("  {word}: {text}"));
+        }
+    }
+    if alarms.as_ref().is_some_and(|alarms| alarms.verdicts.is_empty()) {
+        lines.push("There is no alarm to find a witness for.".to_string());
     }
     lines
 }

@@ -14,6 +14,8 @@ use crate::report::json::Report;
 /// Each place where the state differs from `wanted`, with the wanted and the found value.
 pub fn failures(debugger: &mut Debugger, wanted: &Value) -> Vec<String> {
     let fields = wanted.as_object().into_iter().flat_map(|fields| fields.keys().map(String::as_str));
+    // The search for witnesses is only made for an expectation that asks about one.
+    let fields = fields.chain(wanted["findings"].to_string().contains("\"witness\":").then_some("witness"));
     let found = serde_json::to_value(Report::new(debugger, fields)).unwrap_or_default();
     let mut failures = Vec::new();
     compare(wanted, &found, "", &mut failures);

@@ -6,6 +6,7 @@ use crate::base::text::{count, join};
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::{Debugger, Status};
 use crate::engine::data::{Cell, Clause};
+use crate::report::runs;
 use crate::report::solve::setting;
 
 #[derive(Default)]
@@ -90,6 +91,18 @@ fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<S
                 .chain(links)
                 .chain([format!("    it began with {}", why.origin)])
                 .collect()
+        }
+        Presentation::Samples(Some(true)) => {
+            debugger.check_samples().map_err(|error| error.summary())?;
+            Vec::new()
+        }
+        Presentation::Witness(label, number) => {
+            let (alarms, record) = debugger.witness(label, *number).map_err(|error| error.summary())?;
+            let runner = &alarms.runner;
+            vec![
+                format!("  {}", runs::command(runner, &record.decisions)),
+                format!("    {}", runs::ending(runner.program(), &record)),
+            ]
         }
         Presentation::Compare(other) => {
             let comparison = debugger.compare(*other)?;

@@ -152,7 +152,7 @@ impl App {
         }
         let node = self.program.node_with(self.statement);
         self.model.selection =
-            Selection { node, followed: node, context: None, part: self.model.selection.part.take() };
+            Selection { node, followed: node, context: None, ..std::mem::take(&mut self.model.selection) };
         self.panes = Panes::new();
         // The views that cover the panes keep nothing about nodes.
         self.overlay.take_if(|overlay| !overlay.covers_panes());

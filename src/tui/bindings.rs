@@ -105,6 +105,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(Group::Look, &[Char('t')], Action::Send(PaneId::Array, Gesture::Toggle), "A alone, or entry and exit"),
     bind(Group::Look, &[Char('x')], Action::Context, "one context, or all joined"),
     bind(Group::Look, &[Char('m')], Action::Mop, "mark where MOP differs"),
+    bind(Group::Look, &[Char('S')], Run("samples"), "states of sampled runs"),
     bind(Group::Look, &[Char('s')], Action::Send(PaneId::Cfg, Gesture::Toggle), "graph: boxes or compact"),
     bind(Group::Look, &[Char('T')], Action::NextTheme, "next theme"),
     bind(Group::Views, &[Char('v')], Run("show chart"), "chart of a variable"),

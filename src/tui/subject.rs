@@ -1,6 +1,7 @@
 //! What every component is given to show: the run, the current step and the user's selection, all read-only.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
@@ -14,6 +15,7 @@ use crate::domain::shown::ValueKind;
 use crate::engine::When;
 use crate::engine::data::{Account, Cell, ContextId, Side, Tone};
 use crate::flow::{NodeId, VarId};
+use crate::run::sample::Samples;
 
 /// In a table, a longer name of a block is cut.
 const WIDEST_LABEL: usize = 20;
@@ -64,6 +66,8 @@ pub struct Selection {
     pub context: Option<ContextId>,
     /// The block that was last stepped to or selected.
     pub followed: NodeId,
+    /// Whether the states of sampled runs are laid over the selected cell.
+    pub shows_samples: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -82,6 +86,11 @@ impl<'a> Subject<'a> {
         let (engine, node) = (self.debugger.engine(), self.selection.node);
         let scope = self.debugger.program().nodes[node].scope;
         Cell { node, context: self.selection.context.filter(|&context| engine.context(context).procedure == scope) }
+    }
+
+    /// The states that sampled runs have there. `None` while samples are off, or make no sense for the analysis.
+    pub fn samples(&self, cell: Cell, side: Side) -> Option<Rc<Samples>> {
+        if self.selection.shows_samples { self.debugger.samples(cell, side).ok() } else { None }
     }
 
     /// The variables or facts that the selected cell has, or has had lately.

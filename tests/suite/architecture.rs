@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
-const LAYERS: [&str; 17] = [
-    "base", "syntax", "flow", "domain", "analysis", "rules", "context", "solver", "prob", "timeline", "engine",
+const LAYERS: [&str; 18] = [
+    "base", "syntax", "flow", "domain", "analysis", "run", "rules", "context", "solver", "prob", "timeline", "engine",
     "debugger", "answer", "report", "trace", "tui", "cli",
 ];
 

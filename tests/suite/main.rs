@@ -24,6 +24,7 @@ mod probability;
 mod published;
 mod relations;
 mod released;
+mod runs;
 mod screens;
 mod shrink;
 mod support;

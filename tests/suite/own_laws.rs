@@ -110,7 +110,10 @@ fn a_program_of_the_users_is_run_through_calls_and_arrays() {
     let laws = &desk.run("laws a.dfa p --format json").json()["laws"];
     let found = laws["counterexamples"].as_array().unwrap().last().unwrap();
     assert!(found["law"] == "sound" && found["block"] == "r := r * n", "{found}");
-    assert!(Desk::new("p := &x; *p := 1").run("laws cp p").out.contains("the program has pointers"));
+    let pointers = Desk::new("x := 2; p := &x; *p := 1; y := x").run("laws cp p --format json").json();
+    assert_eq!(pointers["laws"]["sound"], "holds");
+    let outer = Desk::new("set(p) { *p = 1; return 0; } f() { var x; x = 0; set(&x); return x; } main() { y = f(); }");
+    assert!(outer.run("laws cp p").out.contains("through a pointer"));
 }
 
 #[test]

@@ -6,6 +6,7 @@ use crate::analysis::{Conclusion, Presented, Subject};
 use crate::base::int::Int;
 use crate::base::text::quoted;
 
+use crate::engine::capabilities::Ordered;
 use crate::engine::data::{Cell, Finding, FindingKind, Side};
 use crate::engine::{Engine, Table, When};
 use crate::flow::{Block, Expr, NodeId};
@@ -28,7 +29,7 @@ impl<A: Presented> LatticeEngine<A> {
     pub(super) fn all_findings(&self) -> Vec<Finding> {
         let (program, table, mut findings) =
             (self.program().statements(), Statements::new(self, When::Now), Vec::new());
-        if self.analysis().allows(&self.analysis().extremal(), &Expr::Truth(true)).is_none() {
+        if !self.judges_conditions() {
             return findings;
         }
         for &node in &program.by_label {
@@ -55,9 +56,10 @@ impl<A: Presented> LatticeEngine<A> {
                 node,
                 kind,
                 text: format!("{} {text}", quoted(&program.text(node))),
+                hazard: None,
             }));
             let scope = program.nodes[node].scope;
-            for hazard in program.hazards(node) {
+            for (position, hazard) in program.hazards(node).into_iter().enumerate() {
                 let (operand, is_possible) = (quoted(&program.show(hazard.operand, scope)), may(&hazard.condition));
                 let (kind, text) = match hazard.array {
                     None if is_possible => (FindingKind::ZeroDivisor, format!("the divisor {operand} may be zero")),
@@ -78,7 +80,7 @@ impl<A: Presented> LatticeEngine<A> {
                     }
                     None | Some(_) => continue,
                 };
-                findings.push(Finding { node, kind, text });
+                findings.push(Finding { node, kind, text, hazard: Some(position) });
             }
         }
         findings

@@ -285,6 +285,10 @@ impl<A: Presented> Ordered for LatticeEngine<A> {
         self.solver().verify(self.state()).map_err(|unknown| unknown.node)
     }
 
+    fn judges_conditions(&self) -> bool {
+        self.analysis().allows(&self.analysis().extremal(), &crate::flow::Expr::Truth(true)).is_some()
+    }
+
     fn findings(&self) -> Vec<Finding> {
         self.all_findings()
     }

@@ -2,12 +2,12 @@
 //!
 //! Both laws are tried on pairs x and y: every comparable pair is some x and x ⊔ y.
 
-use super::dice::Dice;
 use super::samples::{Samples, weight};
 use super::{Counterexample, Law, Verdicts};
 use crate::analysis::{Direction, Presented, Value};
 use crate::domain::Lattice;
 use crate::flow::{Block, NodeId, ProcId};
+use crate::run::dice::Dice;
 
 /// For each unit of effort, how many pairs are tried over all functions before only some of them are.
 const CASES: usize = 30_000;

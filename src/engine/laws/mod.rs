@@ -3,8 +3,6 @@
 //! No solver runs here: an analysis that breaks a law might never reach a fixpoint. A law that fails has a
 //! counterexample. One that holds has only been tried, unless the lattice was small enough to try all of it.
 
-mod concrete;
-mod dice;
 mod functions;
 mod order;
 mod samples;
@@ -14,7 +12,7 @@ mod widening;
 use crate::analysis::{Boundary, Presented};
 use crate::base::error::Result;
 use crate::flow::{NodeId, Program};
-use dice::Dice;
+use crate::run::dice::Dice;
 use samples::Samples;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::dice::Dice;
 use crate::analysis::{Presented, Value};
 use crate::base::index::IndexVec;
 use crate::domain::Lattice;
@@ -12,6 +11,7 @@ use crate::domain::datum::Datum;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
 use crate::flow::{Block, MAIN, ProcId, Program};
+use crate::run::dice::Dice;
 
 /// A lattice of up to this many elements is tried in full.
 const SMALL: usize = 130;

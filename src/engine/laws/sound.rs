@@ -3,16 +3,17 @@
 //! One value starts as ι and follows each run. Others are made up at each block to fit the state, so that equations
 //! are also tried on values that this program does not lead to.
 
-use super::concrete::{Machine, Store, has_pointers};
-use super::dice::Dice;
 use super::samples::{Parts, Samples};
 use super::{Counterexample, Evidence};
 use crate::analysis::{Boundary, Direction, Presented, Start, Value};
+use crate::base::index::IndexVec;
 use crate::base::int::Int;
 use crate::base::text::join;
 use crate::domain::Lattice;
 use crate::domain::shown::ValueKind;
-use crate::flow::{EdgeKind, Expr, MAIN, NodeId, ProcId, VarId};
+use crate::flow::{EdgeKind, Expr, MAIN, NodeId, ProcId, Program, VarId};
+use crate::run::dice::Dice;
+use crate::run::{Beginning, Machine};
 use crate::syntax::expr::Compare;
 
 /// For each unit of effort, in a program of few variables.
@@ -20,6 +21,15 @@ const STEPS: usize = 60;
 const LONGEST_RUN: usize = 150;
 /// How many values are made up at each block.
 const GUESSES: usize = 2;
+
+/// The numbers that each variable holds: one for a scalar, several for an array, and none if it is undefined.
+type Store = IndexVec<VarId, Vec<Int>>;
+
+/// `None` once a number is large: squaring in a loop would make the analysis slow.
+fn store(program: &Program, machine: &Machine) -> Option<Store> {
+    let store: Store = program.variables.ids().map(|variable| machine.numbers(variable)).collect();
+    store.iter().flatten().all(|number| number.small().is_some()).then_some(store)
+}
 
 fn admits<A: Presented>(analysis: &A, value: &Value<A>, variable: VarId, number: &Int) -> Option<bool> {
     analysis.admits(value, variable, number).or_else(|| {
@@ -37,8 +47,8 @@ fn obstacle<A: Presented>(samples: &Samples<A>) -> Option<&'static str> {
         Some("there is no `means` to say which numbers a value stands for")
     } else if analysis.direction() == Direction::Backward {
         Some("a backward analysis speaks of a run's future, which `means` cannot see")
-    } else if has_pointers(program) {
-        Some("the program has pointers, which the concrete runs do not follow")
+    } else if program.sites.iter().any(|site| !program.weak_targets(site.back).is_empty()) {
+        Some("a call changes its caller's variables through a pointer, which a value learns only after the return")
     } else {
         None
     }
@@ -86,23 +96,29 @@ impl<A: Presented> Trial<'_, A> {
     /// Gives `None` when the run has ended, or the value that follows it has gone wrong.
     fn run(&mut self, fuel: &mut usize, dice: &mut Dice) -> Option<()> {
         let (analysis, program) = (self.samples.analysis, self.samples.program);
-        let mut machine = Machine::new(program, self.boundary, dice);
+        let beginning = Beginning::new(program, self.boundary);
+        let mut machine = Machine::new(program, &beginning, dice);
+        // A run that evaluates both operands of `and` and `or` is one under either convention on short circuits.
+        machine.skips_operands = false;
+        machine.settle(MAIN, dice);
+        let mut before = store(program, &machine)?;
         let (mut node, mut value, mut callers) = (program.init, analysis.extremal(), Vec::new());
-        let first = Moment { scope: MAIN, store: &machine.store, value: &value };
+        let first = Moment { scope: MAIN, store: &before, value: &value };
         self.check("The start value misses a state in which a run can begin.", None, None, &first)?;
         loop {
             *fuel = fuel.checked_sub(1)?;
-            let (scope, before) = (program.nodes[node].scope, machine.store.clone());
-            let outcome = machine.execute(node, dice)?;
+            let (scope, outcome) = (program.nodes[node].scope, machine.execute(node, dice).ok()?);
+            let left = store(program, &machine)?;
             let guesses: Vec<_> = (0..GUESSES).filter_map(|_| self.guess(node, &before, dice)).collect();
             for guess in &guesses {
-                self.pass(node, outcome, [&before, &machine.store], guess);
+                self.pass(node, outcome, [&before, &left], guess);
             }
-            let after = self.pass(node, outcome, [&before, &machine.store], &value)?;
-            self.join(scope, &machine.store, guesses.first().filter(|_| outcome.is_some()).unwrap_or(&after), dice);
-            let left = machine.store.clone();
-            let edge = machine.follow(node, outcome, dice)?;
+            let after = self.pass(node, outcome, [&before, &left], &value)?;
+            self.join(scope, &left, guesses.first().filter(|_| outcome.is_some()).unwrap_or(&after), dice);
+            let edge = machine.follow(outcome, dice).ok()??;
             node = edge.to;
+            machine.settle(program.nodes[node].scope, dice);
+            before = store(program, &machine)?;
             let (site, summary) = match edge.kind {
                 EdgeKind::Plain | EdgeKind::Branch(_) => {
                     value = after;
@@ -118,7 +134,7 @@ impl<A: Presented> Trial<'_, A> {
                     (site, "Leaving this call loses a state that a run reaches.")
                 }
             };
-            let arrived = Moment { scope: program.nodes[node].scope, store: &machine.store, value: &value };
+            let arrived = Moment { scope: program.nodes[node].scope, store: &before, value: &value };
             let departed = Moment { scope, store: &left, value: &after };
             self.check(summary, Some(program.sites[site].call), Some(&departed), &arrived)?;
         }
@@ -157,7 +173,7 @@ impl<A: Presented> Trial<'_, A> {
             return None;
         }
         for variable in self.used(node) {
-            let (name, number) = (program.name_in(variable, scope), store[variable].numbers().next()?);
+            let (name, number) = (program.name_in(variable, scope), store[variable].first()?);
             let [low, high] = [number - &Int::from(dice.below(3) as i64), number + &Int::from(dice.below(3) as i64)];
             let near = samples.read(&name, [number.to_string(), format!("[{low},{high}]")], scope);
             let known = samples.pools[scope].choices.get(&name).map_or(&[][..], Vec::as_slice);
@@ -166,7 +182,7 @@ impl<A: Presented> Trial<'_, A> {
                 let Some(datum) = dice.pick(if is_near { &near } else { known }) else { continue };
                 let alone = samples.assemble(&Parts::from([(name.clone(), datum.clone())]), scope)?;
                 let fits = |number| admits(samples.analysis, &alone, variable, number) == Some(true);
-                if !datum.is_top() && store[variable].numbers().all(fits) {
+                if !datum.is_top() && store[variable].iter().all(fits) {
                     parts.insert(name, datum.clone());
                     break;
                 }
@@ -187,7 +203,7 @@ impl<A: Presented> Trial<'_, A> {
         self.samples.program.visible(moment.scope).find_map(|variable| {
             let is_missed =
                 |number: &&Int| admits(self.samples.analysis, moment.value, variable, number) == Some(false);
-            Some((variable, moment.store[variable].numbers().find(is_missed)?.clone()))
+            Some((variable, moment.store[variable].iter().find(is_missed)?.clone()))
         })
     }
 
@@ -212,9 +228,9 @@ impl<A: Presented> Trial<'_, A> {
                 program.visible(moment.scope).filter(|other| crosses || shown.contains(other)).collect();
             let (name, value) =
                 (|variable| program.name_in(variable, moment.scope), analysis.show(moment.value, moment.scope));
-            let held = variables.iter().filter(|&&variable| moment.store[variable].numbers().next().is_some());
-            let state = held
-                .map(|&variable| format!("{} = {}", name(variable), join(moment.store[variable].numbers(), " or ")));
+            let held = variables.iter().filter(|&&variable| !moment.store[variable].is_empty());
+            let state =
+                held.map(|&variable| format!("{} = {}", name(variable), join(moment.store[variable].iter(), " or ")));
             let claims = variables
                 .iter()
                 .map(|&variable| format!("{} ↦ {}", name(variable), value.datum(&name(variable)).pretty()));

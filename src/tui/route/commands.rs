@@ -94,6 +94,21 @@ impl App {
                 }
             }
             Presentation::Compare(other) => self.overlay = Some(views::compare(self.model.debugger.compare(*other)?)),
+            Presentation::Samples(wanted) => {
+                let is_on = wanted.unwrap_or(!self.model.selection.shows_samples);
+                if is_on {
+                    self.model.debugger.check_samples()?;
+                }
+                self.refresh();
+                self.model.selection.shows_samples = is_on;
+                self.select(self.model.selection.node);
+            }
+            Presentation::Witness(label, number) => {
+                let (alarms, record) = self.model.debugger.witness(label, *number)?;
+                self.refresh();
+                self.select(self.model.debugger.program().node(label)?);
+                self.overlay = Some(views::witness(&alarms.runner, &record));
+            }
             Presentation::Save(name) => {
                 let path = files::typed_path(name);
                 if output::check(&path).is_ok() && path.exists() {
@@ -209,8 +224,10 @@ impl App {
         }
         match text.and_then(|text| self.model.debugger.reloaded(Rc::new(Program::parse(&old.name, &text)?))) {
             Ok(debugger) => {
+                let shows_samples = self.model.selection.shows_samples;
                 self.model.talk = None;
                 self.adopt(debugger);
+                self.model.selection.shows_samples = shows_samples;
             }
             Err(error) => {
                 self.broken = true;

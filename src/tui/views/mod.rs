@@ -14,12 +14,15 @@ mod pager;
 mod result;
 mod rounds;
 mod why;
+mod witness;
 
 use super::panes::PaneId;
 use crate::base::error::Error;
 use crate::debugger::command::View;
 use crate::debugger::compare::Comparison;
 use crate::debugger::options::OptionSpec;
+use crate::debugger::runner::Runner;
+use crate::run::record::Record;
 pub use overlay::{Overlay, Reply};
 
 /// The view that `show` names. `None` stands for the panes, with nothing over them.
@@ -46,6 +49,10 @@ pub fn open(view: View) -> Option<Overlay> {
 
 pub fn why() -> Overlay {
     Overlay::page(why::WhyView)
+}
+
+pub fn witness(runner: &Runner, record: &Record) -> Overlay {
+    Overlay::page(witness::WitnessView::new(runner, record))
 }
 
 pub fn values(option: &'static OptionSpec) -> Overlay {

@@ -1,9 +1,11 @@
 //! What the values prove, with the counters and warnings.
 
 use super::page::{Content, Page, grid_lines, paragraphs};
+use super::witness::add_alarms;
 use crate::base::error::Error;
 use crate::base::text::join;
-use crate::report::solve::{branches, summary};
+use crate::report::solve::{Alarmed, branches, summary};
+
 use crate::tui::paint::Line;
 use crate::tui::story;
 use crate::tui::subject::Subject;
@@ -17,8 +19,11 @@ impl Content for ResultView {
             (subject.debugger, Page::new("Result", format!("at step {}", subject.debugger.step())));
         // What the values say about single statements comes before the solver's own figures.
         let (conclusions, figures): (Vec<_>, Vec<_>) =
-            summary(debugger).into_iter().partition(|line| line.starts_with("label "));
-        if !conclusions.is_empty() {
+            summary(debugger, Alarmed::LeftOut).into_iter().partition(|line| line.starts_with("label "));
+        if let Some(alarms) = debugger.alarms() {
+            add_alarms(&mut page, subject, &alarms, columns);
+        }
+        if !conclusions.is_empty() || !page.rows.is_empty() {
             page.add(paragraphs(subject.look, Role::Value, conclusions, columns));
             page.add([Line::default()]);
         }

@@ -2,6 +2,7 @@
 
 mod pointers;
 mod relations;
+mod seen;
 mod values;
 
 use super::pane::{Gesture, Pane, Slot};
@@ -54,7 +55,11 @@ fn value_rows(
     for side in Side::BOTH.into_iter().filter(|&side| both || side == context) {
         let value = now.value(cell, side);
         let change = tone.map(|role| (before.value(cell, side), role)).filter(|(old, _)| *old != value);
-        let height = if let Shown::Weights(weights) = &value { weights.len().clamp(1, bars) } else { 1 };
+        let height = if let Shown::Weights(weights) = &value {
+            weights.len().clamp(1, bars)
+        } else {
+            1 + seen::height(subject, cell, side)
+        };
         entries.push(ValueRow {
             node,
             caption: if both { Caption::Side(side) } else { Caption::None },
@@ -142,7 +147,7 @@ impl Pane for ArrayPane {
         let fitting = |last: usize| {
             fitting((0..=last).rev().map(|index| entries_of(index).iter().map(|entry| entry.height).sum()), height)
         };
-        let is_uniform = !both_sides && mop.is_none() && !subject.has_weights();
+        let is_uniform = !both_sides && mop.is_none() && !subject.has_weights() && !subject.selection.shows_samples;
         let capacity = if is_uniform {
             height
         } else {
@@ -196,6 +201,17 @@ impl Pane for ArrayPane {
                     painter.target(place, Target::Block(entry.node));
                 }
                 y += 1;
+            }
+            let side = match entry.caption {
+                Caption::None => Some(Side::context(engine.direction())),
+                Caption::Side(side) => Some(side),
+                Caption::Mop | Caption::End => None,
+            };
+            if let Some(side) = side.filter(|_| entry.node == subject.selection.node) {
+                for line in seen::lines(subject, subject.cell(), side, inside.width.into()) {
+                    painter.line(row(inside, y), &line);
+                    y += 1;
+                }
             }
         }
         painter.more(inside, offset > 0, next < rows.len() || used > height);

@@ -1,7 +1,9 @@
 //! Random choices that are the same on every run and every machine.
 
+use super::choice::{Chooser, Offer, clamped};
 use crate::base::int::Int;
 use crate::domain::interval::{Bound, Interval};
+use crate::flow::VarId;
 
 /// A linear congruential generator.
 pub struct Dice(u64);
@@ -9,6 +11,12 @@ pub struct Dice(u64);
 impl Dice {
     pub fn new(seed: &str) -> Self {
         Self(seed.bytes().fold(1, |sum, byte| sum.wrapping_mul(31).wrapping_add(u64::from(byte))))
+    }
+
+    /// Neighbouring seeds are spread out first, or their runs would begin alike.
+    pub fn seeded(seed: u64) -> Self {
+        let spread = seed.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        Self(spread ^ (spread >> 29))
     }
 
     pub fn below(&mut self, count: usize) -> usize {
@@ -46,10 +54,43 @@ impl Dice {
             (1, _, Bound::At(high)) => high - &offset,
             _ => number,
         };
-        match (&range.low, &range.high) {
-            (Bound::At(low), _) if number < *low => low.clone(),
-            (_, Bound::At(high)) if number > *high => high.clone(),
-            _ => number,
+        clamped(&number, range)
+    }
+
+    /// A number from `low` to `high`, each as likely as any other.
+    pub fn between(&mut self, low: &Int, high: &Int) -> Int {
+        let (count, digit) = (&(high - low) + &Int::ONE, Int::from(1 << 30));
+        // One digit more than the count has makes the remainder even enough.
+        let (mut drawn, mut left) = (Int::from(self.below(1 << 30) as i64), count.clone());
+        while left > Int::ZERO {
+            drawn = &(&drawn * &digit) + &Int::from(self.below(1 << 30) as i64);
+            left = left.floor_over(&digit);
         }
+        low + &drawn.residue(&count)
+    }
+
+    /// One of the offer's ranges, by their weights.
+    pub fn range<'a>(&mut self, offer: &'a Offer) -> &'a Interval {
+        let total: f64 = offer.0.iter().map(|(_, weight)| weight).sum();
+        let mut left = total * self.below(1 << 30) as f64 / f64::from(1 << 30);
+        for (range, weight) in &offer.0 {
+            left -= weight;
+            if left < 0.0 {
+                return range;
+            }
+        }
+        &offer.0[0].0
+    }
+}
+
+/// Chooses the special cases often, to test laws on them.
+impl Chooser for Dice {
+    fn input(&mut self, _: VarId, range: &Interval) -> Int {
+        self.within(range)
+    }
+
+    fn choose(&mut self, offer: &Offer) -> Int {
+        let (range, _) = &offer.0[self.below(offer.0.len())];
+        self.within(range)
     }
 }

@@ -1,0 +1,87 @@
+//! Turns options into concrete runs.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::options::Options;
+use super::setup::Setup;
+use crate::analysis::{Boundary, Start};
+use crate::base::error::Result;
+use crate::base::int::Int;
+use crate::domain::interval::{Bound, Interval};
+use crate::engine::data::{Cell, Finding, Side};
+use crate::flow::Program;
+use crate::run::record::{self, DEFAULT_STEPS, Listing, Record};
+use crate::run::sample::Samples;
+use crate::run::search::Verdict;
+use crate::run::{Beginning, Decisions};
+
+/// Runs a program as the options `--input`, `--start` and `--function` say.
+pub struct Runner {
+    graph: Rc<Program>,
+    boundary: Boundary,
+    pub(super) beginning: Beginning,
+    /// `--start` and `--function`, where they were given.
+    conventions: Vec<String>,
+}
+
+impl Runner {
+    /// `graph` is the flow graph that the options ask for.
+    pub fn new(graph: &Rc<Program>, options: &Options) -> Result<Self> {
+        let (program, boundary) = (graph.statements(), Setup::new(graph, options, "a run")?.boundary);
+        // `var x : {0..3}` says what x may start as, unless `--input` does.
+        let mut declared = Vec::new();
+        for (name, low, high) in program.ranges.iter().filter(|_| options.start == Start::Unknown) {
+            let range = Interval::new(Bound::At(low.clone()), Bound::At(high.clone()));
+            declared.extend(program.global(name).ok().zip(range));
+        }
+        let inputs = [declared, boundary.inputs.clone()].concat();
+        let beginning = Beginning::new(program, &Boundary { inputs, ..boundary.clone() });
+
+        let is_given = |name: &str| options.given().iter().any(|(given, _)| *given == name);
+        let mut conventions = Vec::new();
+        for name in ["function", "start"] {
+            if is_given(name) || (name == "start" && is_given("book")) {
+                conventions.extend([format!("--{name}"), options.text(name).to_string()]);
+            }
+        }
+        Ok(Self { graph: graph.clone(), boundary, beginning, conventions })
+    }
+
+    pub fn program(&self) -> &Program {
+        self.graph.statements()
+    }
+
+    pub fn run(&self, choices: &[Int], seed: u64, most: usize) -> Result<Record> {
+        Record::new(self.program(), &self.beginning, choices, seed, most)
+    }
+
+    pub fn replay(&self, decisions: &Decisions) -> Result<Record> {
+        Record::new(self.program(), &self.beginning.with(&decisions.inputs), &decisions.choices, 0, DEFAULT_STEPS)
+    }
+
+    pub fn listing(&self, record: &Record) -> Listing {
+        record.listing(self.program(), &self.beginning)
+    }
+
+    /// What must follow `dfa-tui run FILE` to repeat a run.
+    pub fn flags(&self, decisions: &Decisions) -> Vec<String> {
+        [self.conventions.clone(), record::flags(self.program(), &self.boundary.inputs, decisions)].concat()
+    }
+}
+
+/// The alarms of a result, each with what the search made of it.
+pub struct Alarms {
+    pub runner: Runner,
+    pub verdicts: Vec<(Finding, Verdict)>,
+}
+
+/// What a branch has worked out. Its program, inputs and contexts never change, so this stays true.
+#[derive(Default)]
+pub struct RunCache {
+    /// By cell, side and seed; the newest last.
+    pub(super) samples: RefCell<Vec<(SampleKey, Rc<Samples>)>>,
+    pub(super) alarms: RefCell<Option<Rc<Alarms>>>,
+}
+
+type SampleKey = (Cell, Side, u64);

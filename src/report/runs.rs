@@ -1,0 +1,134 @@
+//! What `run` prints, and what `solve --witness` says of an alarm.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+
+use super::grid::{Grid, one_line};
+use super::{Format, write_data};
+use crate::base::builtin::Shelf;
+use crate::base::text::{count, join, join_some};
+use crate::debugger::runner::Runner;
+use crate::flow::Program;
+use crate::run::record::{Listing, Record};
+use crate::run::search::Verdict;
+use crate::run::{Decisions, Status};
+
+/// The text lists this many cells of the last state.
+const LISTED: usize = 200;
+
+/// The name under which a shell finds the program.
+fn file_name(program: &Program) -> &str {
+    if Path::new(&program.name).is_file() {
+        return &program.name;
+    }
+    Shelf::Programs.files().find(|(_, text)| *text == program.source).map_or("FILE", |(name, _)| name)
+}
+
+fn for_shell(word: &str) -> String {
+    let is_plain = word.chars().all(|c| c.is_alphanumeric() || "-_=,./+:".contains(c));
+    if is_plain { word.to_string() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+/// The command that repeats a run.
+pub fn command(runner: &Runner, decisions: &Decisions) -> String {
+    let words = [file_name(runner.program()).to_string()].into_iter().chain(runner.flags(decisions));
+    format!("dfa-tui run {}", join(words.map(|word| for_shell(&word)), " "))
+}
+
+/// The word for a verdict, and what follows it.
+pub fn verdict_text(runner: &Runner, verdict: &Verdict) -> (&'static str, String) {
+    match verdict {
+        Verdict::Real(decisions) => ("real", command(runner, decisions)),
+        Verdict::Open(runs) => ("open", format!("no failure here in {}, which proves nothing", count(*runs, "run"))),
+    }
+}
+
+fn decisions_data(runner: &Runner, decisions: &Decisions) -> Map<String, Value> {
+    let mut inputs = Map::new();
+    for (variable, number) in &decisions.inputs {
+        inputs.insert(runner.program().variables[*variable].name.clone(), json!(number.to_string()));
+    }
+    let choices = decisions.choices.iter().map(ToString::to_string).collect();
+    let fields = [("inputs", Value::Object(inputs)), ("choices", choices), ("flags", runner.flags(decisions).into())];
+    fields.into_iter().map(|(name, value)| (name.to_string(), value)).collect()
+}
+
+/// A finding's field `witness`.
+pub fn witness_data(runner: &Runner, verdict: &Verdict) -> Value {
+    match verdict {
+        Verdict::Real(decisions) => Value::Object(decisions_data(runner, decisions)),
+        Verdict::Open(_) => Value::Null,
+    }
+}
+
+/// How the run ended, in a sentence.
+pub fn ending(program: &Program, record: &Record) -> String {
+    let steps = count(record.steps, "step");
+    let Some(halt) = &record.halt else { return format!("Ended after {steps}.") };
+    let verb = if record.status == Status::Limit { "Stopped" } else { "Failed" };
+    format!("{verb} at label {} after {steps}: {}.", program.label(halt.node), halt.text)
+}
+
+fn data(runner: &Runner, record: &Record, listing: Option<&Listing>) -> Map<String, Value> {
+    let (program, mut fields) = (runner.program(), Map::new());
+    let mut add = |name: &str, value: Value| fields.insert(name.to_string(), value);
+    add("version", json!(1));
+    add("status", json!(record.status.name()));
+    add("steps", json!(record.steps));
+    if let Some(halt) = &record.halt {
+        add("stop", json!({"label": program.label(halt.node), "kind": halt.kind, "text": halt.text}));
+    }
+    add("end", Value::Object(record.end.iter().map(|[name, value]| (name.clone(), json!(value))).collect()));
+    add("output", json!(record.output));
+    if let Some(listing) = listing {
+        let mut trace = Vec::new();
+        for row in &listing.rows {
+            let values = listing.variables.iter().zip(&row.values);
+            let state: Map<String, Value> =
+                values.filter_map(|(name, value)| Some((name.clone(), json!(value.as_ref()?)))).collect();
+            trace.push(json!({"step": row.step, "label": program.label(row.node), "entry": state}));
+        }
+        add("trace", trace.into());
+    }
+    fields.extend(decisions_data(runner, &record.decisions));
+    fields
+}
+
+fn grid(program: &Program, listing: &Listing) -> Grid {
+    let mut rows = Vec::new();
+    for row in &listing.rows {
+        let head = [row.step.to_string(), program.label(row.node).to_string(), program.text(row.node)];
+        rows.push(head.into_iter().chain(row.values.iter().map(|value| value.clone().unwrap_or_default())).collect());
+    }
+    Grid::new("", ["step", "label", "block"].into_iter().chain(listing.variables.iter().map(String::as_str)), rows)
+}
+
+/// `format` is text, JSON or YAML.
+pub fn write(out: &mut dyn Write, runner: &Runner, record: &Record, format: Format, steps: bool) -> io::Result<()> {
+    let (program, listing) = (runner.program(), steps.then(|| runner.listing(record)));
+    if format.is_data() {
+        return write_data(out, format, &data(runner, record, listing.as_ref()));
+    }
+    if let Some(listing) = &listing {
+        grid(program, listing).write(out, format)?;
+        writeln!(out)?;
+    }
+    for line in &record.output {
+        writeln!(out, "{}", one_line(line))?;
+    }
+    if !record.output.is_empty() {
+        writeln!(out)?;
+    }
+    writeln!(out, "{}", one_line(&ending(program, record)))?;
+    if !record.end.is_empty() {
+        let cells = record.end.iter().map(|[name, value]| format!("{name} = {value}"));
+        writeln!(out, "state: {}", one_line(&join_some(cells, ", ", LISTED)))?;
+    }
+    // A run that was cut short may have made a million choices, and its seed repeats it as well.
+    if !record.decisions.is_empty() && record.status != Status::Limit {
+        writeln!(out, "again: {}", one_line(&command(runner, &record.decisions)))?;
+    }
+    Ok(())
+}

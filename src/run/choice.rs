@@ -1,0 +1,100 @@
+//! What a program leaves open, and who decides it.
+
+use crate::base::int::Int;
+use crate::base::text::{join, join_some, quoted};
+use crate::domain::interval::{Bound, Interval};
+use crate::flow::VarId;
+
+/// The most choices that may be written down.
+const MOST_CHOICES: usize = 1_000_000;
+
+pub const ANY: Interval = Interval { low: Bound::Below, high: Bound::Above };
+
+/// The numbers that a choice may give: at least one range, each with its weight.
+#[derive(Clone)]
+pub struct Offer(pub Vec<(Interval, f64)>);
+
+pub fn only(number: Int) -> Interval {
+    Interval { low: Bound::At(number.clone()), high: Bound::At(number) }
+}
+
+/// The number of the range that is nearest to `wanted`.
+pub fn clamped(wanted: &Int, range: &Interval) -> Int {
+    match (&range.low, &range.high) {
+        (Bound::At(low), _) if wanted < low => low.clone(),
+        (_, Bound::At(high)) if wanted > high => high.clone(),
+        _ => wanted.clone(),
+    }
+}
+
+impl Offer {
+    pub fn within(range: Interval) -> Self {
+        Self(vec![(range, 1.0)])
+    }
+
+    pub fn one_of(numbers: impl IntoIterator<Item = i64>) -> Self {
+        Self(numbers.into_iter().map(|number| (only(number.into()), 1.0)).collect())
+    }
+
+    pub fn nearest(&self, wanted: &Int) -> Int {
+        let candidates = self.0.iter().map(|(range, _)| clamped(wanted, range));
+        candidates.min_by_key(|number| (number - wanted).abs()).unwrap_or(Int::ZERO)
+    }
+
+    /// `0, 2..5`
+    pub fn text(&self) -> String {
+        let text = |(range, _): &(Interval, f64)| range_text(range);
+        join_some(self.0.iter().map(text), ", ", 8)
+    }
+}
+
+/// A range as `--input` reads it.
+pub fn range_text(range: &Interval) -> String {
+    let text = |bound: &Bound| bound.pretty().replace('∞', "inf");
+    if range.low == range.high { text(&range.low) } else { format!("{}..{}", text(&range.low), text(&range.high)) }
+}
+
+pub trait Chooser {
+    /// A global's first value, which must lie in the range.
+    fn input(&mut self, variable: VarId, range: &Interval) -> Int;
+
+    /// The next choice. One that is not on offer stops the run.
+    fn choose(&mut self, offer: &Offer) -> Int;
+}
+
+/// All that decides one run.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Decisions {
+    /// In the order in which they were first read.
+    pub inputs: Vec<(VarId, Int)>,
+    pub choices: Vec<Int>,
+}
+
+impl Decisions {
+    pub fn is_empty(&self) -> bool {
+        self.inputs.is_empty() && self.choices.is_empty()
+    }
+
+    /// Reads `4,1x3,0`, where `1x3` stands for `1,1,1`.
+    pub fn read_choices(text: &str) -> Result<Vec<Int>, String> {
+        let mut choices = Vec::new();
+        for word in text.split([',', ' ']).filter(|word| !word.is_empty()) {
+            let (number, times) = word.split_once('x').unwrap_or((word, "1"));
+            let Some((number, times @ 1..)) = Int::parse(number).zip(times.parse::<usize>().ok()) else {
+                return Err(format!("expected a number, or a repeated one such as 1x20, found {}", quoted(word)));
+            };
+            // `0x10` looks like a hexadecimal number, but a run of zeros is too common to refuse.
+            if times > MOST_CHOICES - choices.len() {
+                return Err("a run can make at most 1,000,000 choices".to_string());
+            }
+            choices.extend(std::iter::repeat_n(number, times));
+        }
+        Ok(choices)
+    }
+
+    /// The choices as [`Decisions::read_choices`] reads them.
+    pub fn choices_text(&self) -> String {
+        let text = |same: &[Int]| if same.len() > 3 { format!("{}x{}", same[0], same.len()) } else { join(same, ",") };
+        join(self.choices.chunk_by(|a, b| a == b).map(text), ",")
+    }
+}

@@ -1,0 +1,232 @@
+//! The values of expressions and conditions.
+
+use super::choice::{ANY, Chooser, Offer, only};
+use super::machine::{Machine, Margin};
+use super::memory::{M, NULL, OUTSIDE, ObjectId, Owner, Unset, Value, base};
+use super::stop::{Limit, Stop};
+use crate::base::int::Int;
+use crate::domain::interval::{Bound, Interval};
+use crate::flow::{Expr, VarId, VariableKind};
+use crate::syntax::expr::{Arith, Compare, Predicate};
+
+/// Added to a gap for each operand that was skipped, so that getting past the first operand counts as progress.
+pub const SKIPPED: f64 = 1e12;
+/// The work of one operation on numbers of more than 64 bits, or of one test for a prime.
+const HEAVY: usize = 50;
+
+fn size(number: &Int) -> f64 {
+    number.small().map_or(1e19, |small| (small as f64).abs())
+}
+
+impl<'a> Machine<'a> {
+    pub(super) fn choose(&mut self, offer: Offer, chooser: &mut dyn Chooser) -> Result<Int, Stop<'a>> {
+        self.work += 4 * offer.0.len();
+        let number = chooser.choose(&offer);
+        if offer.nearest(&number) != number {
+            return Err(Stop::BadChoice(number, offer));
+        }
+        self.decisions.choices.push(number.clone());
+        Ok(number)
+    }
+
+    pub(super) fn read(&mut self, id: ObjectId, index: Int, chooser: &mut dyn Chooser) -> Result<Value, Stop<'a>> {
+        let object = &self.memory.objects[id];
+        if let Some(value) = object.get(&index) {
+            return Ok(value.clone());
+        }
+        let number = match object.unset.clone() {
+            Unset::Is(number) => return Ok(number.into()),
+            Unset::Undefined => {
+                let name = |variable: VarId| self.program.name_in(variable, self.scope());
+                return Err(Stop::Undefined(self.memory.cell_name(self.program, id, &index, name)));
+            }
+            Unset::Input { number, .. } => {
+                if let Owner::Variable(variable) = object.owner {
+                    self.decisions.inputs.push((variable, number.clone()));
+                }
+                number
+            }
+            Unset::Open(range) => self.choose(Offer::within(range.as_deref().cloned().unwrap_or(ANY)), chooser)?,
+        };
+        self.memory.set(id, index, number.clone().into());
+        Ok(number.into())
+    }
+
+    pub(super) fn index(&mut self, array: VarId, index: &'a Expr, chooser: &mut dyn Chooser) -> Result<Int, Stop<'a>> {
+        let number = self.evaluate(index, chooser)?.number;
+        if let VariableKind::Array(Some(length)) = &self.program.variables[array].kind {
+            if number < Int::ZERO || number >= *length {
+                return Err(Stop::BadIndex(index, number, array));
+            }
+            let gap = (size(&number) + 1.0).min(size(&(length - &number)));
+            self.margins.push(Margin { node: self.node, operand: Some(index), gap });
+        }
+        Ok(number)
+    }
+
+    /// The cell that a pointer leads to.
+    pub(super) fn pointee(
+        &mut self,
+        pointer: &'a Expr,
+        chooser: &mut dyn Chooser,
+    ) -> Result<(ObjectId, Int), Stop<'a>> {
+        let value = self.evaluate(pointer, chooser)?;
+        if value.number == Int::ZERO || value.object == Some(NULL) {
+            return Err(Stop::BadAddress(pointer, "is null"));
+        }
+        let Some(id) = value.object else { return Ok((OUTSIDE, value.number)) };
+        let (object, index) = (&self.memory.objects[id], &value.number - &base(id));
+        if matches!(object.owner, Owner::Gone(_)) {
+            return Err(Stop::BadAddress(pointer, "points to a variable of a call that has returned"));
+        }
+        if !object.has_cell(self.program, &index) {
+            return Err(Stop::BadAddress(pointer, "points outside its variable or cell"));
+        }
+        Ok((id, index))
+    }
+
+    /// Evaluates what is only read. An operation that is not modelled then needs no choice for its result.
+    pub(super) fn discard(&mut self, expr: &'a Expr, chooser: &mut dyn Chooser) -> Result<(), Stop<'a>> {
+        match expr {
+            Expr::Opaque(_, operands) => operands.iter().try_for_each(|operand| self.discard(operand, chooser)),
+            _ => self.evaluate(expr, chooser).map(drop),
+        }
+    }
+
+    pub(super) fn evaluate(&mut self, expr: &'a Expr, chooser: &mut dyn Chooser) -> Result<Value, Stop<'a>> {
+        self.work += 1;
+        Ok(match expr {
+            Expr::Number(number) => number.clone().into(),
+            Expr::Var(variable) => self.read(self.homes[*variable], Int::ZERO, chooser)?,
+            Expr::Index(array, index) => {
+                let index = self.index(*array, index, chooser)?;
+                self.read(self.homes[*array], index, chooser)?
+            }
+            Expr::Load(address) => {
+                let address = self.evaluate(address, chooser)?;
+                self.read(M, address.number, chooser)?
+            }
+            Expr::Deref(pointer, _) => {
+                let (object, index) = self.pointee(pointer, chooser)?;
+                self.read(object, index, chooser)?
+            }
+            Expr::Address(variable) => Value::address(self.homes[*variable]),
+            Expr::Null => Value::address(NULL),
+            Expr::Alloc(holds, operands) => self.allocate(*holds, operands, chooser)?,
+            Expr::Any | Expr::Opaque(..) => {
+                for operand in expr.operands() {
+                    self.discard(operand, chooser)?;
+                }
+                self.choose(Offer::within(ANY), chooser)?.into()
+            }
+            Expr::Rand(low, high) => {
+                let (low, high) = (self.evaluate(low, chooser)?.number, self.evaluate(high, chooser)?.number);
+                let range = Interval::new(Bound::At(low.clone()), Bound::At(high.clone()));
+                self.choose(Offer::within(range.ok_or(Stop::EmptyRange(low, high))?), chooser)?.into()
+            }
+            Expr::Coin(chance) => {
+                let chance = chance.to_f64().value();
+                let sides = [(only(Int::ZERO), 1.0 - chance), (only(Int::ONE), chance)];
+                self.choose(Offer(sides.into_iter().filter(|&(_, weight)| weight > 0.0).collect()), chooser)?.into()
+            }
+            Expr::Neg(operand) => (-&self.evaluate(operand, chooser)?.number).into(),
+            Expr::Arith(op, left, right) => self.arith(*op, left, right, chooser)?,
+            Expr::Truth(_) | Expr::Compare(..) | Expr::Is(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
+                Int::from(i64::from(self.condition(expr, chooser)?.0)).into()
+            }
+        })
+    }
+
+    fn allocate(&mut self, holds: bool, operands: &'a [Expr], chooser: &mut dyn Chooser) -> Result<Value, Stop<'a>> {
+        let mut content = None;
+        for operand in operands {
+            if holds {
+                content = Some(self.evaluate(operand, chooser)?);
+            } else {
+                self.discard(operand, chooser)?;
+            }
+        }
+        self.allocations += 1;
+        let owner = Owner::Heap { node: self.node, count: self.allocations, is_single: holds };
+        let id = self.memory.create(owner, Unset::Open(None));
+        if let Some(content) = content {
+            self.memory.set(id, Int::ZERO, content);
+        }
+        Ok(Value::address(id))
+    }
+
+    fn arith(
+        &mut self,
+        op: Arith,
+        left: &'a Expr,
+        right: &'a Expr,
+        chooser: &mut dyn Chooser,
+    ) -> Result<Value, Stop<'a>> {
+        let (a, b) = (self.evaluate(left, chooser)?, self.evaluate(right, chooser)?);
+        let number = op.apply(&a.number, &b.number).ok_or(Stop::ZeroDivisor(right))?;
+        if matches!(op, Arith::Div | Arith::Rem) {
+            self.margins.push(Margin { node: self.node, operand: Some(right), gap: size(&b.number) });
+        }
+        if a.number.small().is_none() || number.small().is_none() {
+            self.work += HEAVY;
+        }
+        if number.is_oversized() {
+            return Err(Stop::Limit(Limit::Digits));
+        }
+        // An address plus or minus a number stays with its object.
+        let object = match (op, a.object, b.object) {
+            (Arith::Add | Arith::Sub, object, None) | (Arith::Add, None, object) => object,
+            _ => None,
+        };
+        Ok(Value { number, object })
+    }
+
+    /// Whether the condition holds, and the gap: by how much its numbers would have to change for the other outcome.
+    /// With x = 3, `x < 10` holds with a gap of 7.
+    pub(super) fn condition(
+        &mut self,
+        condition: &'a Expr,
+        chooser: &mut dyn Chooser,
+    ) -> Result<(bool, f64), Stop<'a>> {
+        self.work += 1;
+        Ok(match condition {
+            Expr::Truth(holds) => (*holds, 1.0),
+            Expr::Any => (self.choose(Offer::one_of([0, 1]), chooser)? == Int::ONE, 1.0),
+            Expr::Compare(op, left, right) => {
+                let (a, b) = (self.evaluate(left, chooser)?.number, self.evaluate(right, chooser)?.number);
+                let holds = op.holds(a.cmp(&b));
+                let allows_equal =
+                    matches!(if holds { *op } else { op.negated() }, Compare::Le | Compare::Ge | Compare::Eq);
+                (holds, size(&(&a - &b)) + f64::from(u8::from(allows_equal)))
+            }
+            Expr::Is(predicate, operand) => {
+                let number = self.evaluate(operand, chooser)?.number;
+                if *predicate == Predicate::Prime {
+                    self.work += HEAVY;
+                    number.small().ok_or(Stop::Limit(Limit::Prime))?;
+                }
+                (predicate.holds(&number), 1.0)
+            }
+            Expr::Not(operand) => {
+                let (holds, gap) = self.condition(operand, chooser)?;
+                (!holds, gap)
+            }
+            Expr::And(left, right) | Expr::Or(left, right) => {
+                let deciding = matches!(condition, Expr::Or(..));
+                let (first, first_gap) = self.condition(left, chooser)?;
+                if first == deciding {
+                    if !self.skips_operands {
+                        self.condition(right, chooser)?;
+                    }
+                    return Ok((first, first_gap + SKIPPED));
+                }
+                let (second, gap) = self.condition(right, chooser)?;
+                (second, if second == deciding { gap } else { gap.min(first_gap) })
+            }
+            number => {
+                let number = self.evaluate(number, chooser)?.number;
+                (number != Int::ZERO, size(&number).max(1.0))
+            }
+        })
+    }
+}

@@ -1,0 +1,178 @@
+//! Where a run keeps its values. Each variable of each activation, and each allocation, is an object with cells.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use crate::base::index::{Idx, IndexVec, index_type};
+use crate::base::int::Int;
+use crate::domain::interval::Interval;
+use crate::flow::{NodeId, Program, VarId, VariableKind};
+
+index_type! {
+    /// A variable of one activation, or an allocation.
+    ObjectId
+}
+
+pub const NULL: ObjectId = ObjectId(0);
+/// The cells of `M`.
+pub const M: ObjectId = ObjectId(1);
+/// What a plain number points to, such as a pointer that is an input.
+pub const OUTSIDE: ObjectId = ObjectId(2);
+
+/// An address is a number too, so that it can be compared. It also remembers the object that it was made from.
+#[derive(Clone)]
+pub struct Value {
+    pub number: Int,
+    pub object: Option<ObjectId>,
+}
+
+impl Value {
+    pub fn address(object: ObjectId) -> Self {
+        Self { number: base(object), object: Some(object) }
+    }
+}
+
+impl From<Int> for Value {
+    fn from(number: Int) -> Self {
+        Self { number, object: None }
+    }
+}
+
+/// The address of an object's first cell.
+pub fn base(object: ObjectId) -> Int {
+    Int::from((object.index() as i64) << 32)
+}
+
+/// What a cell holds before anything is stored in it.
+#[derive(Clone)]
+pub enum Unset {
+    Undefined,
+    Is(Int),
+    /// An input, which counts as used once it is read.
+    Input {
+        number: Int,
+        is_given: bool,
+    },
+    /// Chosen when it is first read, from the range if there is one.
+    Open(Option<Rc<Interval>>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Owner {
+    Variable(VarId),
+    /// The `count`th allocation of the run, made at `node`. That of `alloc a` is a single cell.
+    Heap {
+        node: NodeId,
+        count: u32,
+        is_single: bool,
+    },
+    /// A variable of a call that has returned.
+    Gone(VarId),
+    Fixed(&'static str),
+}
+
+pub struct Object {
+    pub owner: Owner,
+    pub unset: Unset,
+    /// Cell 0 is kept apart, because most objects have no other.
+    first: Option<Value>,
+    others: BTreeMap<Int, Value>,
+}
+
+impl Object {
+    pub fn get(&self, index: &Int) -> Option<&Value> {
+        if *index == Int::ZERO { self.first.as_ref() } else { self.others.get(index) }
+    }
+
+    /// The cells that were read or written, by index.
+    pub fn cells(&self) -> impl Iterator<Item = (&Int, &Value)> {
+        const ZERO: &Int = &Int::ZERO;
+        let (below, above) = (self.others.range(..Int::ZERO), self.others.range(Int::ZERO..));
+        below.chain(self.first.iter().map(|value| (ZERO, value))).chain(above)
+    }
+
+    fn is_single(&self, program: &Program) -> bool {
+        match self.owner {
+            Owner::Variable(variable) | Owner::Gone(variable) => !program.variables[variable].is_array(),
+            Owner::Heap { is_single, .. } => is_single,
+            Owner::Fixed(_) => false,
+        }
+    }
+
+    pub fn has_cell(&self, program: &Program, index: &Int) -> bool {
+        if let Owner::Variable(variable) = self.owner
+            && let VariableKind::Array(Some(size)) = &program.variables[variable].kind
+        {
+            return *index >= Int::ZERO && index < size;
+        }
+        *index == Int::ZERO || !self.is_single(program)
+    }
+}
+
+pub struct Memory {
+    pub objects: IndexVec<ObjectId, Object>,
+    /// Objects that nothing can point to any more.
+    spare: Vec<ObjectId>,
+    /// How many cells there are beyond each object's first.
+    elements: usize,
+}
+
+impl Memory {
+    pub fn new() -> Self {
+        let mut memory = Self { objects: IndexVec::default(), spare: Vec::new(), elements: 0 };
+        for name in ["null", "M", "outside"] {
+            memory.create(Owner::Fixed(name), Unset::Open(None));
+        }
+        memory
+    }
+
+    pub fn size(&self) -> usize {
+        self.objects.len() + self.elements
+    }
+
+    pub fn create(&mut self, owner: Owner, unset: Unset) -> ObjectId {
+        let object = Object { owner, unset, first: None, others: BTreeMap::new() };
+        let Some(id) = self.spare.pop() else { return self.objects.push(object) };
+        self.objects[id] = object;
+        id
+    }
+
+    /// Ends a variable's life. If its address may have been kept, the object stays so that a use of it is caught.
+    pub fn release(&mut self, id: ObjectId, variable: VarId, escapes: bool) {
+        let object = &mut self.objects[id];
+        self.elements -= std::mem::take(&mut object.others).len();
+        object.owner = Owner::Gone(variable);
+        if !escapes {
+            self.spare.push(id);
+        }
+    }
+
+    pub fn set(&mut self, id: ObjectId, index: Int, value: Value) {
+        let object = &mut self.objects[id];
+        if index == Int::ZERO {
+            object.first = Some(value);
+        } else if object.others.insert(index, value).is_none() {
+            self.elements += 1;
+        }
+    }
+
+    /// `x`, `A[2]`, or `@4#1` for the run's first allocation if label 4 made it. Variables are named by `name`.
+    pub fn cell_name(&self, program: &Program, id: ObjectId, index: &Int, name: impl Fn(VarId) -> String) -> String {
+        let object = &self.objects[id];
+        let whole = match object.owner {
+            Owner::Variable(variable) | Owner::Gone(variable) => name(variable),
+            Owner::Heap { node, count, .. } => format!("@{}#{count}", program.label(node)),
+            Owner::Fixed(name) => name.to_string(),
+        };
+        let is_plain = object.is_single(program) || id == NULL || matches!(object.owner, Owner::Heap { .. });
+        if is_plain && *index == Int::ZERO { whole } else { format!("{whole}[{index}]") }
+    }
+
+    /// `7`, `null` or `&A[2]`.
+    pub fn text(&self, program: &Program, value: &Value) -> String {
+        let Some(id) = value.object else { return value.number.to_string() };
+        let name = |variable: VarId| program.variables[variable].name.clone();
+        let cell = self.cell_name(program, id, &(&value.number - &base(id)), name);
+        if id == NULL { cell } else { format!("&{cell}") }
+    }
+}

@@ -1,0 +1,23 @@
+//! Concrete runs: the flow graph carried out on numbers, one block at a time.
+//!
+//! A program leaves two things open. Its *inputs* are the first values of the globals that it reads. Its *choices* are
+//! all the rest, such as the value of each `read x` or `?`, in the order in which the run comes to them. So
+//! `read y; print x + y` with the input x = 1 and the choice 2 prints 3, every time.
+//!
+//! [`Machine`] asks a [`Chooser`] for both. `record` gives it the user's answers, `sample` random ones, and `search`
+//! those that lead to a failure.
+
+mod choice;
+pub mod dice;
+mod evaluate;
+mod explore;
+mod machine;
+mod memory;
+pub mod record;
+pub mod sample;
+pub mod search;
+mod stop;
+
+pub use choice::Decisions;
+pub use machine::{Beginning, Machine};
+pub use stop::Status;

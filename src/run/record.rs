@@ -1,0 +1,209 @@
+//! One run with given inputs and choices, written down as plain data.
+
+use std::collections::VecDeque;
+
+use super::choice::{Chooser, Decisions, Offer, clamped, range_text};
+use super::dice::Dice;
+use super::machine::{Beginning, Machine, Moment};
+use super::memory::{M, OUTSIDE, Owner, Unset};
+use super::stop::{Status, Stop};
+use crate::base::error::Result;
+use crate::base::int::Int;
+use crate::base::text::join_some;
+use crate::domain::interval::{Bound, Interval};
+use crate::flow::{MAIN, NodeId, Program, VarId};
+
+pub const DEFAULT_STEPS: usize = 1_000_000;
+/// A listing has the last steps, and the variables that they used last.
+const LISTED_STEPS: usize = 1000;
+const LISTED_VARIABLES: usize = 16;
+const LISTED_ELEMENTS: usize = 6;
+
+/// Gives the listed choices in turn. All else is random, with the probabilities that the program states.
+struct Script<'a> {
+    choices: std::slice::Iter<'a, Int>,
+    dice: Dice,
+}
+
+impl Script<'_> {
+    /// A range without an end has no even distribution, so its numbers are taken near its other end, or near 0.
+    fn within(&mut self, range: &Interval) -> Int {
+        let reach = Int::from(10);
+        let middle = clamped(&Int::ZERO, range);
+        match (&range.low, &range.high) {
+            (Bound::At(low), Bound::At(high)) => self.dice.between(low, high),
+            _ => self.dice.between(&clamped(&(&middle - &reach), range), &clamped(&(&middle + &reach), range)),
+        }
+    }
+}
+
+impl Chooser for Script<'_> {
+    fn input(&mut self, _: VarId, range: &Interval) -> Int {
+        self.within(range)
+    }
+
+    fn choose(&mut self, offer: &Offer) -> Int {
+        if let Some(given) = self.choices.next() {
+            return given.clone();
+        }
+        let range = self.dice.range(offer);
+        self.within(range)
+    }
+}
+
+/// Where and why a run stopped before the end of its program.
+pub struct Halt {
+    pub node: NodeId,
+    pub kind: &'static str,
+    pub text: String,
+}
+
+pub struct Record {
+    pub status: Status,
+    pub halt: Option<Halt>,
+    pub steps: usize,
+    /// Each cell that is known to the run, with its last value.
+    pub end: Vec<[String; 2]>,
+    pub output: Vec<String>,
+    pub decisions: Decisions,
+    /// The blocks of the last steps.
+    tail: VecDeque<NodeId>,
+}
+
+/// The last steps of a run, each with the state before it.
+pub struct Listing {
+    pub variables: Vec<String>,
+    pub rows: Vec<Row>,
+}
+
+pub struct Row {
+    /// Counts from 1.
+    pub step: usize,
+    pub node: NodeId,
+    /// `None` where a variable is out of scope or has no value yet.
+    pub values: Vec<Option<String>>,
+}
+
+impl Record {
+    /// `Err` if the program does not offer one of the choices.
+    pub fn new(program: &Program, beginning: &Beginning, choices: &[Int], seed: u64, most: usize) -> Result<Self> {
+        let mut script = Script { choices: choices.iter(), dice: Dice::seeded(seed) };
+        let (mut machine, mut tail) = (Machine::new(program, beginning, &mut script), VecDeque::new());
+        machine.output = Some(Vec::new());
+        let outcome = machine.run(&mut script, |machine, moment| {
+            if moment == Moment::Before && machine.steps < most {
+                tail.push_back(machine.node);
+            }
+            if tail.len() > LISTED_STEPS + 1 {
+                tail.pop_front();
+            }
+            machine.steps < most
+        });
+        let (node, stop) = (machine.node, outcome.err());
+        if let Some(stop @ Stop::BadChoice(..)) = &stop {
+            let position = machine.decisions.choices.len() + 1;
+            return Err(program.error_at(node, format!("--choices, number {position}: {}", stop.text(program, node))));
+        }
+        Ok(Self {
+            status: stop.as_ref().map_or(Status::Ended, Stop::status),
+            halt: stop.map(|stop| Halt { node, kind: stop.kind(), text: stop.text(program, node) }),
+            steps: machine.steps,
+            end: state(&machine),
+            output: machine.output.unwrap_or_default(),
+            decisions: machine.decisions,
+            tail,
+        })
+    }
+
+    /// Runs again, now that it is known which steps and variables to list.
+    pub fn listing(&self, program: &Program, beginning: &Beginning) -> Listing {
+        let mut variables = Vec::new();
+        for &node in self.tail.iter().rev() {
+            for variable in [&program.reads(node), program.targets(node), program.weak_targets(node)].concat() {
+                if variables.len() < LISTED_VARIABLES && !variables.contains(&variable) {
+                    variables.push(variable);
+                }
+            }
+        }
+        let order =
+            |&id: &VarId| (program.variables[id].is_hidden(), program.variables[id].scope, &program.variables[id].name);
+        variables.sort_by_key(order);
+
+        let beginning = beginning.with(&self.decisions.inputs);
+        let mut script = Script { choices: self.decisions.choices.iter(), dice: Dice::seeded(0) };
+        let (mut machine, mut rows) = (Machine::new(program, &beginning, &mut script), Vec::new());
+        // How the run ends is known already.
+        let _ = machine.run(&mut script, |machine, moment| {
+            let goes_on = machine.steps < self.steps;
+            if moment == Moment::Before && goes_on && machine.steps + LISTED_STEPS >= self.steps {
+                let values = variables.iter().map(|&variable| summary(machine, variable)).collect();
+                rows.push(Row { step: machine.steps + 1, node: machine.node, values });
+            }
+            goes_on
+        });
+        Listing { variables: variables.iter().map(|&variable| program.name_in(variable, MAIN)).collect(), rows }
+    }
+}
+
+/// A variable's value in a few characters.
+fn summary(machine: &Machine, variable: VarId) -> Option<String> {
+    let (program, object) = (machine.program, machine.object(variable));
+    if !program.in_scope(variable, machine.scope()) {
+        return None;
+    }
+    if program.variables[variable].is_array() {
+        let cells = object.cells().take(LISTED_ELEMENTS + 1);
+        let mut cells: Vec<_> =
+            cells.map(|(index, value)| format!("{index}:{}", machine.memory.text(program, value))).collect();
+        if let Some(last) = cells.get_mut(LISTED_ELEMENTS) {
+            *last = "…".to_string();
+        }
+        return (!cells.is_empty()).then(|| format!("[{}]", join_some(cells, " ", LISTED_ELEMENTS + 1)));
+    }
+    match (object.get(&Int::ZERO), &object.unset) {
+        (Some(value), _) => Some(machine.memory.text(program, value)),
+        (None, Unset::Is(number) | Unset::Input { number, is_given: true }) => Some(number.to_string()),
+        (None, Unset::Input { is_given: false, .. } | Unset::Open(_) | Unset::Undefined) => None,
+    }
+}
+
+/// The visible variables and elements, then `M` and the allocated cells. What the run never touched is left out.
+fn state(machine: &Machine) -> Vec<[String; 2]> {
+    let (program, memory, mut state) = (machine.program, &machine.memory, Vec::new());
+    let name = |variable: VarId| program.name_in(variable, machine.scope());
+    let cells = |id| {
+        let cells = memory.objects[id].cells();
+        cells.map(move |(index, value)| [memory.cell_name(program, id, index, name), memory.text(program, value)])
+    };
+    for variable in program.visible(machine.scope()).filter(|&variable| !program.variables[variable].is_hidden()) {
+        if program.variables[variable].is_array() {
+            state.extend(cells(machine.homes[variable]));
+        } else {
+            state.extend(summary(machine, variable).map(|value| [name(variable), value]));
+        }
+    }
+    let allocated = memory.objects.enumerated().filter(|(_, object)| matches!(object.owner, Owner::Heap { .. }));
+    for id in [M, OUTSIDE].into_iter().chain(allocated.map(|(id, _)| id)) {
+        state.extend(cells(id));
+    }
+    state
+}
+
+/// The flags that make `run` repeat a run. An array's range is repeated too, since its elements are choices within it.
+pub fn flags(program: &Program, ranges: &[(VarId, Interval)], decisions: &Decisions) -> Vec<String> {
+    let arrays = ranges.iter().filter(|(variable, _)| program.variables[*variable].is_array());
+    let scalars = decisions.inputs.iter().map(|(variable, number)| (*variable, number.to_string()));
+    let mut inputs: Vec<String> = scalars
+        .chain(arrays.map(|(variable, range)| (*variable, range_text(range))))
+        .map(|(variable, value)| format!("{}={value}", program.variables[variable].name))
+        .collect();
+    inputs.sort();
+    let mut flags = Vec::new();
+    if !inputs.is_empty() {
+        flags.extend(["--input".to_string(), inputs.join(",")]);
+    }
+    if !decisions.choices.is_empty() {
+        flags.extend(["--choices".to_string(), decisions.choices_text()]);
+    }
+    flags
+}

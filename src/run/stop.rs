@@ -1,0 +1,98 @@
+//! Why a run does not reach the end of its program.
+
+use super::choice::Offer;
+use crate::base::int::{Int, MAX_BITS};
+use crate::base::text::{grouped, quoted};
+use crate::flow::{Expr, NodeId, Program, VarId, VariableKind};
+
+/// Variables, elements, open calls, choices and printed values together.
+pub const MAX_CELLS: usize = 1_000_000;
+
+pub enum Stop<'a> {
+    Assertion,
+    Assumption,
+    /// `rand` with these two bounds.
+    EmptyRange(Int, Int),
+    ZeroDivisor(&'a Expr),
+    /// An index, its value, and its array.
+    BadIndex(&'a Expr, Int, VarId),
+    /// A pointer, and what is wrong with it.
+    BadAddress(&'a Expr, &'static str),
+    /// The name of a cell that is read under `--start undefined`.
+    Undefined(String),
+    /// The chooser gave a number that was not on offer.
+    BadChoice(Int, Offer),
+    Limit(Limit),
+}
+
+#[derive(Clone, Copy)]
+pub enum Limit {
+    Steps,
+    Digits,
+    Prime,
+    Memory,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Ended,
+    Failed,
+    Limit,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        ["ended", "failed", "limit"][self as usize]
+    }
+}
+
+impl Stop<'_> {
+    pub fn status(&self) -> Status {
+        if matches!(self, Self::Limit(_)) { Status::Limit } else { Status::Failed }
+    }
+
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Assertion => "assert",
+            Self::Assumption | Self::EmptyRange(..) => "assume",
+            Self::ZeroDivisor(_) => "zero-divisor",
+            Self::BadIndex(..) => "out-of-bounds",
+            Self::BadAddress(..) => "pointer",
+            Self::Undefined(_) => "undefined",
+            Self::BadChoice(..) => "choice",
+            Self::Limit(Limit::Steps) => "steps",
+            Self::Limit(Limit::Digits | Limit::Prime) => "number",
+            Self::Limit(Limit::Memory) => "memory",
+        }
+    }
+
+    pub fn text(&self, program: &Program, node: NodeId) -> String {
+        let scope = program.nodes[node].scope;
+        let (block, show) = (quoted(&program.text(node)), |expr: &Expr| quoted(&program.show(expr, scope)));
+        match self {
+            Self::Assertion => format!("{block} fails"),
+            Self::Assumption => format!("{block} does not hold, so the program rules this run out"),
+            Self::EmptyRange(low, high) => {
+                format!("no number lies between {low} and {high}, so the program rules this run out")
+            }
+            Self::ZeroDivisor(divisor) => format!("the divisor {} is zero", show(divisor)),
+            Self::BadIndex(index, value, array) => {
+                let last = match &program.variables[*array].kind {
+                    VariableKind::Array(Some(size)) => size - &Int::ONE,
+                    _ => Int::ZERO,
+                };
+                let array = quoted(&program.name_in(*array, scope));
+                format!("the index {} of {array} is {value}, outside 0..{last}", show(index))
+            }
+            Self::BadAddress(pointer, flaw) => format!("{} {flaw}", show(pointer)),
+            Self::Undefined(name) => format!("{} is read before it has a value", quoted(name)),
+            Self::BadChoice(given, offer) => format!("{block} cannot choose {given}, only {}", offer.text()),
+            Self::Limit(Limit::Steps) => "the run has not ended yet; --max-steps lets it go on".to_string(),
+            Self::Limit(Limit::Digits) => format!("{block} makes a number of more than {} bits", grouped(MAX_BITS)),
+            Self::Limit(Limit::Prime) => "`prime` is decided only for numbers of up to 64 bits".to_string(),
+            Self::Limit(Limit::Memory) => {
+                format!("the run holds more than {} cells, calls, choices and printed values", grouped(MAX_CELLS))
+            }
+        }
+    }
+}
