@@ -32,6 +32,9 @@ impl Fraction {
     }
 
     pub fn floor(&self) -> Int {
+        if self.denominator == Int::ONE {
+            return self.numerator.clone();
+        }
         self.numerator.floor_over(&self.denominator)
     }
 

@@ -24,6 +24,8 @@ pub struct Group {
     /// Without the cone's own `1 ≥ 0`.
     pub constraints: System,
     pub generators: System,
+    /// For each variable `x`, the greatest `-x` and the greatest `x`. Every cell on the screen asks for them.
+    pub extremes: Vec<[Option<Fraction>; 2]>,
 }
 
 impl Hash for Group {
@@ -191,7 +193,11 @@ pub fn split(cone: Cone, variables: &[Dimension]) -> Result<Vec<Rc<Group>>, TooL
         require(fits(&constraints, &generators, columns.len()))?;
         let variables: Vec<Dimension> = columns.iter().map(|column| variables[column - 1]).collect();
         let fingerprint = FxBuildHasher.hash_one((&variables, &constraints));
-        groups.push(Rc::new(Group { fingerprint, variables, constraints, generators }));
+        let mut group = Group { fingerprint, variables, constraints, generators, extremes: Vec::new() };
+        let extremes =
+            |&variable| [Form::variable(variable).negated(), Form::variable(variable)].map(|axis| group.maximum(&axis));
+        group.extremes = group.variables.iter().map(extremes).collect();
+        groups.push(Rc::new(group));
     }
     Ok(groups)
 }

@@ -101,8 +101,19 @@ impl Polyhedron {
         }
     }
 
+    /// The greatest `-x` and the greatest `x`.
+    fn extremes(&self, variable: Dimension) -> &[Option<Fraction>; 2] {
+        match self.group_of(variable) {
+            Some(group) => &group.extremes[group.variables.partition_point(|&other| other < variable)],
+            None => &[None, None],
+        }
+    }
+
     /// The greatest value of the form; `None` if it is unbounded.
     fn maximum(&self, form: &Form) -> Option<Fraction> {
+        if let [(variable, Int::Small(sign @ (-1 | 1)))] = form.terms() {
+            return self.extremes(*variable)[usize::from(*sign > 0)].clone();
+        }
         if variables_of(form).any(|variable| self.group_of(variable).is_none()) {
             return None;
         }
@@ -186,8 +197,12 @@ impl Relational for Polyhedron {
     }
 
     fn range(&self, form: &Form) -> Option<Interval> {
-        let low = self.maximum(&form.negated()).map_or(Bound::Below, |maximum| Bound::At(-&maximum.floor()));
-        Interval::new(low, self.maximum(form).map_or(Bound::Above, |maximum| Bound::At(maximum.floor())))
+        let [down, up] = match form.terms() {
+            [(variable, Int::Small(1))] => self.extremes(*variable).clone(),
+            _ => [self.maximum(&form.negated()), self.maximum(form)],
+        };
+        let low = down.map_or(Bound::Below, |maximum| Bound::At(-&maximum.floor()));
+        Interval::new(low, up.map_or(Bound::Above, |maximum| Bound::At(maximum.floor())))
     }
 
     /// Tightened, so they hold the same integer points but may hold fewer rational ones.
