@@ -18,6 +18,7 @@ pub mod dominators;
 pub mod live;
 pub mod numeric;
 pub mod pointers;
+pub mod product;
 pub mod reaching;
 pub mod relations;
 mod subexpressions;
@@ -80,6 +81,14 @@ pub struct Subject {
     pub definition: Option<NodeId>,
 }
 
+/// What each part of a product said of a variable by itself, and what the first says once it has heard the others.
+#[derive(PartialEq)]
+pub struct Reduction {
+    pub variable: String,
+    pub parts: Vec<String>,
+    pub result: String,
+}
+
 /// What is known at the two ends of the program, and the conventions on which courses differ.
 #[derive(Clone, Debug, Default)]
 pub struct Boundary {
@@ -122,6 +131,15 @@ impl<P> Origin<P> {
             Self::Binding => Origin::Binding,
         }
     }
+}
+
+/// One application of a function of the analysis, with its operands.
+pub enum Operation<'a, V> {
+    Transfer(NodeId, &'a V),
+    Filter(NodeId, bool, &'a V),
+    Enter(SiteId, &'a V),
+    /// The old value, the new one and the thresholds.
+    Widen(&'a V, &'a V, &'a [Int]),
 }
 
 pub type Value<A> = <<A as Analysis>::Lattice as Lattice>::Element;
@@ -283,6 +301,11 @@ pub trait Presented: Analysis {
 
     /// What the conclusion holds of at a statement, given A there. `None` if the analysis draws no such conclusion.
     fn conclude(&self, _kind: Conclusion, _node: NodeId, _value: &Value<Self>) -> Option<Vec<Subject>> {
+        None
+    }
+
+    /// What the parts of a product learn from each other in this operation; `None` if the analysis is no product.
+    fn reductions(&self, _operation: Operation<Value<Self>>, _scope: ProcId) -> Option<Vec<Reduction>> {
         None
     }
 

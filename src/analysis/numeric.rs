@@ -1,4 +1,4 @@
-//! Intervals, signs and sets of signs: one analysis over any domain of numbers.
+//! Intervals, signs, sets of signs and congruences: one analysis over any domain of numbers.
 //!
 //! A test's effect is the identity; each of its edges keeps the states that take it. Memory is not tracked.
 
@@ -14,9 +14,12 @@ use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::{Lift, Numeric};
 use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
-use crate::syntax::expr::{Arith, Compare};
+use crate::syntax::expr::{Arith, Compare, Predicate};
 
 type State<N> = Option<Env<N>>;
+
+/// Lets the parts of a product's value learn from each other; `None` if they have no number in common.
+type Reduce<N> = Box<dyn Fn(&N) -> Option<N>>;
 
 pub struct Numbers<N> {
     program: Rc<Program>,
@@ -26,6 +29,7 @@ pub struct Numbers<N> {
     filters: bool,
     /// What a local holds before it is assigned.
     first: N,
+    reduce: Option<Reduce<N>>,
 }
 
 impl<N: Numeric> Numbers<N> {
@@ -47,7 +51,13 @@ impl<N: Numeric> Numbers<N> {
             lattice: Lift(States::new(variables)),
             start,
             rounded: Cell::new(false),
+            reduce: None,
         }
+    }
+
+    /// The same analysis, with `reduce` applied after every operator.
+    pub fn reducing(self, reduce: Reduce<N>) -> Self {
+        Self { reduce: Some(reduce), ..self }
     }
 
     fn round(&self, value: N) -> N {
@@ -56,10 +66,18 @@ impl<N: Numeric> Numbers<N> {
         rounded
     }
 
+    fn settle(&self, value: N) -> Option<N> {
+        let value = self.round(value);
+        match &self.reduce {
+            Some(reduce) => reduce(&value),
+            None => Some(value),
+        }
+    }
+
     /// `None` if every evaluation ends the execution.
     fn evaluate(&self, expr: &Expr, env: &Env<N>) -> Option<N> {
         let value = match expr {
-            Expr::Number(value) => N::constant(value.clone()),
+            Expr::Number(value) => return Some(self.round(N::constant(value.clone()))),
             Expr::Var(variable) => env.get(*variable).clone(),
             Expr::Load(address) => self.evaluate(address, env).map(|_| N::TOP)?,
             Expr::Any | Expr::Address(_) | Expr::Null => N::TOP,
@@ -92,13 +110,13 @@ impl<N: Numeric> Numbers<N> {
                 outcomes.filter_map(|(state, value)| state.map(|_| N::constant(value))).reduce(|a, b| a.join(&b))?
             }
         };
-        Some(self.round(value))
+        self.settle(value)
     }
 
     /// The states in which `expr` may give a value in `wanted`.
     fn refine(&self, expr: &Expr, wanted: &N, mut env: Env<N>) -> State<N> {
         match expr {
-            Expr::Var(variable) => env.set(*variable, self.round(env.get(*variable).meet(wanted)?)),
+            Expr::Var(variable) => env.set(*variable, self.settle(env.get(*variable).meet(wanted)?)?),
             Expr::Neg(operand) => return self.refine(operand, &N::constant(Int::ZERO).arith(Arith::Sub, wanted)?, env),
             Expr::Arith(op @ (Arith::Add | Arith::Sub), left, right) => {
                 let (a, b) = (self.evaluate(left, &env)?, self.evaluate(right, &env)?);
@@ -108,7 +126,11 @@ impl<N: Numeric> Numbers<N> {
                 };
                 return self.refine(right, &b, self.refine(left, &a, env)?);
             }
-            _ => drop(self.evaluate(expr, &env)?.meet(wanted)?),
+            Expr::Arith(Arith::Rem, left, right) if N::HAS_RESIDUES => {
+                let remainder = self.settle(self.evaluate(expr, &env)?.meet(wanted)?)?;
+                return self.refine(left, &remainder.dividends(&self.evaluate(right, &env)?), env);
+            }
+            _ => drop(self.settle(self.evaluate(expr, &env)?.meet(wanted)?)?),
         }
         Some(env)
     }
@@ -116,11 +138,26 @@ impl<N: Numeric> Numbers<N> {
     fn compare(&self, op: Compare, left: &Expr, right: &Expr, env: &Env<N>) -> State<N> {
         let (a, b) = (self.evaluate(left, env)?, self.evaluate(right, env)?);
         let env = self.refine(left, &a.satisfying(op, &b)?, env.clone())?;
-        self.refine(right, &b.satisfying(op.mirrored(), &a)?, env)
+        let env = self.refine(right, &b.satisfying(op.mirrored(), &a)?, env)?;
+        if N::HAS_RESIDUES && op == Compare::Ne {
+            return self.differing(right, &a, self.differing(left, &b, env)?);
+        }
+        Some(env)
+    }
+
+    /// `e % 2 != 0` makes e odd. `e % 2 != 1` does not make it even, as `-1 % 2` is -1.
+    fn differing(&self, expr: &Expr, other: &N, env: Env<N>) -> State<N> {
+        if let Expr::Arith(Arith::Rem, dividend, divisor) = expr
+            && other.hull() == Interval::ZERO
+            && self.evaluate(divisor, &env)?.hull().only().is_some_and(|only| only.abs() == Int::Small(2))
+        {
+            return self.refine(dividend, &N::TOP.having(Predicate::Odd, true)?, env);
+        }
+        Some(env)
     }
 
     /// The states in which the condition may give `outcome`.
-    fn assume(&self, condition: &Expr, outcome: bool, env: &Env<N>) -> State<N> {
+    pub fn assume(&self, condition: &Expr, outcome: bool, env: &Env<N>) -> State<N> {
         let pick = |op: Compare| if outcome { op } else { op.negated() };
         match condition {
             Expr::Truth(value) => (*value == outcome).then(|| env.clone()),
@@ -211,15 +248,19 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
 }
 
 /// How many values of an endless chain are drawn.
-const DRAWN_PATH: usize = 6;
+pub(super) const DRAWN_PATH: usize = 6;
 
 /// The lattice of one variable's values, with the way that it took through them.
 pub fn poset<N: Numeric + AsDatum>(variable: Option<String>, mut path: Vec<Option<N>>) -> Poset {
     path.dedup();
     path.drain(..path.len().saturating_sub(DRAWN_PATH));
     let (subject, endless) = (variable.unwrap_or("a variable".to_string()), N::HEIGHT.is_none());
-    let caption =
-        format!("The values of {subject}{}", if endless { ": a few, of a lattice of infinite height" } else { "" });
+    let extent = match N::HEIGHT {
+    None => ": a few, of a lattice of infinite height",
+    Some(height) if height > N::landmarks().len() => ": a few, of a lattice whose rising chains all end",
+    Some(_) => "",
+};
+let caption = format!("The values of {subject}{extent}");
     let landmarks = if endless && path.len() > 2 { vec![N::TOP] } else { N::landmarks() };
     Poset::lifted(caption, landmarks, &path, N::leq, |value| value.datum().pretty())
 }

@@ -9,6 +9,7 @@ use crate::analysis::constants::Constants;
 use crate::analysis::numeric::Numbers;
 use crate::analysis::pointers::inclusion::Method;
 use crate::analysis::pointers::points_to::PointsTo;
+use crate::analysis::product::{Factors, Product};
 use crate::analysis::relations::{Kind, Relations};
 use crate::analysis::values::Values;
 use crate::analysis::{Direction, available, busy, dominators, live, reaching};
@@ -16,6 +17,7 @@ use crate::base::builtin::Shelf;
 use crate::base::error::Result;
 use crate::base::files;
 use crate::base::text::choose;
+use crate::domain::congruence::Congruence;
 use crate::domain::interval::Interval;
 use crate::domain::sign::{Sign, SignSet};
 use crate::engine::Engine;
@@ -79,6 +81,13 @@ fn offer(name: &str, title: &str, start: impl Fn(&Setup) -> Result<Box<dyn Engin
     Rc::new(Offer { name: name.to_string(), title: title.to_string(), written: None, start: Box::new(start) })
 }
 
+/// A reduced product, from a name such as `interval+congruence`.
+fn product(name: &str) -> Result<Rc<Offer>, String> {
+    let factors = Factors::parse(name)?;
+    let (name, title) = (factors.name.clone(), factors.title.clone());
+    Ok(offer(&name, &title, move |s| s.lattice(Product::new(s.program, &s.boundary, &factors))))
+}
+
 /// The first is the default.
 pub fn all() -> Vec<Rc<Offer>> {
     let mut offers = vec![
@@ -101,7 +110,9 @@ pub fn all() -> Vec<Rc<Offer>> {
         offer("steensgaard", "Steensgaard's points-to sets", |s| s.inclusion(Method::Steensgaard)),
         offer("prob", "branch probabilities", |s| s.linear(Model::branch_prediction)),
         offer("plv", "probabilistic liveness", |s| s.linear(Model::live_variables)),
+        offer("congruence", "congruences", |s| s.lattice(Numbers::<Congruence>::new(s.program, &s.boundary))),
     ];
+    offers.extend(["interval+congruence", "interval+parity"].into_iter().flat_map(product));
     offers.extend(Shelf::Analyses.files().map(|(name, text)| from_text(name, None, text)));
     offers
 }
@@ -110,6 +121,9 @@ pub fn find(name: &str) -> Result<Rc<Offer>, String> {
     if is_file(name) {
         let text = files::read(Path::new(name)).map_err(|error| error.summary())?;
         return Ok(from_text(name, std::path::absolute(name).ok(), &text));
+    }
+    if name.contains('+') {
+        return product(name);
     }
     let offers = all();
     choose("analysis", name, &offers.iter().map(|offer| (offer.name.as_str(), offer.clone())).collect::<Vec<_>>())

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Numeric;
+use super::congruence::Congruence;
 use super::interval::Interval;
 use super::sign::{Sign, SignSet};
 use crate::base::int::Int;
@@ -22,6 +23,7 @@ pub enum Datum {
     Bounds(Interval),
     Sign(Sign),
     Signs(SignSet),
+    Congruence(Congruence),
     Custom(Custom),
 }
 
@@ -41,6 +43,7 @@ impl Datum {
             Self::Bounds(interval) => *interval == Interval::TOP,
             Self::Sign(sign) => *sign == Sign::TOP,
             Self::Signs(signs) => *signs == SignSet::TOP,
+            Self::Congruence(class) => *class == Congruence::TOP,
             Self::Custom(custom) => custom.is_top,
         }
     }
@@ -54,6 +57,7 @@ impl Datum {
             Self::Bounds(interval) => Some(interval.clone()),
             Self::Sign(sign) => Some(sign.hull()),
             Self::Signs(signs) => Some(signs.hull()),
+            Self::Congruence(class) => Some(class.hull()),
         }
     }
 
@@ -63,6 +67,7 @@ impl Datum {
             Self::Top => "⊤".to_string(),
             Self::Bounds(Interval { low, high }) => format!("[{},{}]", low.pretty(), high.pretty()),
             Self::Sign(sign) => sign.pretty().to_string(),
+            Self::Congruence(class) => class.pretty(),
             Self::Custom(Custom { text, .. }) => {
                 let symbol = |piece: &str| {
                     let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
@@ -88,6 +93,7 @@ impl fmt::Display for Datum {
             Self::Bounds(interval) => interval.fmt(out),
             Self::Sign(sign) => sign.fmt(out),
             Self::Signs(signs) => signs.fmt(out),
+            Self::Congruence(class) => class.fmt(out),
             Self::Custom(custom) => out.write_str(&custom.text),
         }
     }
@@ -113,4 +119,4 @@ macro_rules! as_datum {
     )*};
 }
 
-as_datum!(Interval => Bounds, Sign => Sign, SignSet => Signs);
+as_datum!(Interval => Bounds, Sign => Sign, SignSet => Signs, Congruence => Congruence);

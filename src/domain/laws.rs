@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 use std::fmt::Debug;
 
 use super::bits::{Bits, Powerset};
+use super::congruence::Congruence;
 use super::env::{Env, States};
 use super::flat::{Cells, Constant, Constants, Flat, Memory};
 use super::interval::{Bound, Interval};
+use super::reduced::{Detail, Selection, Triple};
 use super::sign::{Sign, SignSet};
 use super::*;
 
@@ -77,6 +79,7 @@ fn every_lattice_obeys_the_laws() {
     check_lattice(&Lift(States::new(70)), &states(&intervals()));
     check_lattice(&Lift(States::new(70)), &states(&Sign::landmarks()));
     check_lattice(&Lift(States::new(70)), &states(&SignSet::landmarks()));
+    check_lattice(&Scalars::default(), &congruences());
     let flats = [Flat::Known(Int::ZERO), Flat::Known(Int::ONE), Flat::Top];
     let constants = [Constant::Undefined, Constant::Known(Int::ZERO), Constant::Known(Int::ONE), Constant::Top];
     check_lattice(&Constants { has_undefined: true }, &constants);
@@ -173,4 +176,112 @@ fn widening_and_narrowing_match_seidl() {
     }
     assert_eq!(at("[0,+inf]").narrow(&at("[1,42]")), at("[0,42]"));
     assert_eq!(at("[0,1]").widen(&at("[-1,2]"), &[(-1).into(), 1.into(), 9.into()]), at("[-1,9]"));
+}
+
+fn congruences() -> Vec<Congruence> {
+    let classes = [1, 2, 3, 4, 6].into_iter().flat_map(|modulus| (0..modulus).map(move |residue| (modulus, residue)));
+    let constants = [-4, -1, 0, 1, 2, 3, 6].map(|constant| (0, constant));
+    classes.chain(constants).map(|(modulus, residue)| Congruence::new(modulus.into(), residue.into())).collect()
+}
+
+/// The members between -25 and 25.
+fn near<N: Numeric>(value: &N) -> Vec<Int> {
+    (-25..=25).map(Int::from).filter(|member| N::constant(member.clone()).leq(value)).collect()
+}
+
+fn cover<N: Numeric>(members: impl IntoIterator<Item = Int>) -> Option<N> {
+    members.into_iter().map(N::constant).reduce(|a, b| a.join(&b))
+}
+
+#[test]
+fn congruence_operators_agree_with_brute_force() {
+    let all = congruences();
+    check_arithmetic(&all, |a, b| a.hull().only().is_some() && b.hull().only().is_some());
+    for (a, b) in all.iter().flat_map(|a| all.iter().map(move |b| (a, b))) {
+        let (xs, ys) = (near(a), near(b));
+        let pairs = || xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y)));
+        assert_eq!(a.meet(b), cover(xs.iter().filter(|x| ys.contains(x)).cloned()), "{a} ⊓ {b}");
+        for op in [Arith::Add, Arith::Sub, Arith::Mul] {
+            assert_eq!(a.arith(op, b), cover(pairs().filter_map(|(x, y)| op.apply(x, y))), "{a} {op:?} {b}");
+        }
+        let dividends = a.dividends(b);
+        for (x, y) in (-9..=9).map(Int::from).flat_map(|x| ys.iter().map(move |y| (x.clone(), y))) {
+            assert!(
+                !x.remainder(y).is_some_and(|rest| a.contains(&rest)) || dividends.contains(&x),
+                "{x} % {y} in {a}"
+            );
+        }
+    }
+}
+
+#[test]
+fn congruences_stop_descending_and_stay_small() {
+    let (mut value, mut modulus, mut falls) = (Congruence::TOP, Int::ONE, 0);
+    while Congruence::new(modulus.clone(), Int::ZERO).rounded().is_none() {
+        modulus = &modulus * &huge();
+        let narrowed = value.narrow(&Congruence::new(modulus.clone(), Int::ZERO));
+        falls += usize::from(narrowed != value);
+        value = narrowed;
+    }
+    assert_eq!(falls, 1);
+}
+
+#[test]
+fn congruences_are_read_as_people_write_them() {
+    let read = |text| Congruence::parse(&spelling::plain(text)).map(|class| class.to_string());
+    for text in ["4Z+1", "4ℤ + 1", "1 + 4Z", "4·Z−3", "4k+5", "1 mod 4", "≡ 1 (mod 4)", "4\\mathbb{Z}+1", "-3+4Z"]
+    {
+        assert_eq!(read(text).as_deref(), Some("4Z+1"), "{text}");
+    }
+    for (text, wanted) in [("even", "2Z"), ("odd", "2Z+1"), ("Z", "top"), ("⊤", "top"), ("-5", "-5"), ("0Z+5", "5")] {
+        assert_eq!(read(text).as_deref(), Some(wanted));
+    }
+    for text in ["", "4Z1", "4Z+", "Z4", "4Z+1+1", "mod 4", "[1,2]", "4Z+Z", "1 mod 4)"] {
+        assert_eq!(read(text), None, "{text}");
+    }
+}
+
+fn triples(count: usize) -> Vec<Triple> {
+    let (mut rng, classes, signs) = (fastrand::Rng::with_seed(11), congruences(), SignSet::landmarks());
+    let mut triple = || {
+        let low = rng.i64(-9..6);
+        let bounds = Interval { low: Bound::At(low.into()), high: Bound::At((low + rng.i64(0..14)).into()) };
+        Triple { bounds, signs: signs[rng.usize(..signs.len())], residue: classes[rng.usize(..classes.len())].clone() }
+    };
+    (0..count).map(|_| triple()).collect()
+}
+
+#[test]
+fn reduction_gives_the_least_triple_with_the_same_members() {
+    for triple in triples(1500) {
+        assert_eq!(triple.reduced(), cover(near(&triple)), "{triple}");
+    }
+}
+
+#[test]
+fn every_product_is_a_lattice_whose_widening_and_narrowing_end() {
+    let details = [Detail::Absent, Detail::Coarse, Detail::Full];
+    let thresholds = [-40, -7, 0, 11, 50].map(Int::from);
+    for (signs, residues) in details.into_iter().flat_map(|signs| details.map(|residues| (signs, residues))) {
+        for has_bounds in [false, true] {
+            let product = Selection { has_bounds, signs, residues };
+            let values: Vec<_> = triples(22).iter().filter_map(|triple| product.canonical(triple)).collect();
+            check_lattice(&product, &values);
+            let at = |number: i64| product.canonical(&Triple::constant(number.into())).unwrap();
+            let (mut value, mut changes) = (at(1), 0);
+            for number in (1..100).flat_map(|step| [1 + 6 * step, 1 - 3 * step]) {
+                let widened = product.widen(&value, &product.join(&value, &at(number)), &thresholds);
+                changes += usize::from(widened != value);
+                value = widened;
+            }
+            for size in (1..100).rev() {
+                let smaller =
+                    [1 - 3 * size, 4, 1 + 3 * size].into_iter().fold(at(1), |all, n| product.join(&all, &at(n)));
+                let narrowed = product.narrow(&value, &smaller);
+                changes += usize::from(narrowed != value);
+                value = narrowed;
+            }
+            assert!(changes <= 10, "{product:?} changed {changes} times");
+        }
+    }
 }

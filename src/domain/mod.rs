@@ -4,6 +4,7 @@
 //! the program, so the analysis supplies it.
 
 pub mod bits;
+pub mod congruence;
 pub mod datum;
 pub mod env;
 pub mod flat;
@@ -15,6 +16,7 @@ pub mod linear;
 pub mod octagon;
 pub mod polyhedra;
 pub mod poset;
+pub mod reduced;
 pub mod region;
 pub mod relation;
 pub mod shown;
@@ -117,6 +119,9 @@ impl<S: Scalar> Lattice for Scalars<S> {
 
 /// A set of integers, with arithmetic. `None` is the empty set.
 pub trait Numeric: Scalar + Display {
+    /// Whether it can say what a number leaves when it is divided. Only then do tests on `%` refine the dividend.
+    const HAS_RESIDUES: bool = false;
+
     /// The least element that holds the interval.
     fn covering(interval: Interval) -> Self;
     fn hull(&self) -> Interval;
@@ -133,6 +138,11 @@ pub trait Numeric: Scalar + Display {
 
     fn constant(value: Int) -> Self {
         Self::covering(Interval::point(value))
+    }
+
+    /// The numbers whose remainder by some value of `divisor` may lie in this set.
+    fn dividends(&self, _divisor: &Self) -> Self {
+        Self::TOP
     }
 
     /// The value with oversized numbers rounded outward, if it has any.

@@ -21,6 +21,7 @@ mod own;
 mod own_laws;
 mod pointers;
 mod probability;
+mod products;
 mod published;
 mod relations;
 mod released;

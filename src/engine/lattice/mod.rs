@@ -7,6 +7,7 @@ mod growth;
 mod least;
 mod mark;
 mod read;
+mod reductions;
 mod rules;
 mod story;
 mod table;

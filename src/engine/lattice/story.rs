@@ -84,7 +84,9 @@ impl<A: Presented> LatticeEngine<A> {
             if matches!(event.work, Some(Work::Edge(_))) { (effect, Vec::new()) } else { (Vec::new(), effect) };
         story.extend(read);
         for update in shown.iter().take(4) {
+            story.extend(self.inflow_reductions(update));
             story.extend(self.calculation(update, item.as_ref()));
+            story.extend(self.widening_reductions(update));
         }
         story.extend(left);
         let (rules, named) = if self.analysis().can_fail() { self.rules_applied(event) } else { Default::default() };

@@ -1,0 +1,69 @@
+//! The analyses that can be parts of a product, and names such as `interval+congruence`.
+
+use crate::base::text::{join, quoted};
+use crate::domain::reduced::{Detail, Selection};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Factor {
+    Interval,
+    Sign,
+    SignSet,
+    Congruence,
+    Parity,
+}
+
+/// Each with its name and its title.
+const FACTORS: &[(Factor, &str, &str)] = &[
+    (Factor::Interval, "interval", "intervals"),
+    (Factor::Sign, "sign", "signs"),
+    (Factor::SignSet, "sign-set", "sets of signs"),
+    (Factor::Congruence, "congruence", "congruences"),
+    (Factor::Parity, "parity", "parity"),
+];
+
+/// The parts of one product, as the user ordered them.
+pub struct Factors {
+    pub name: String,
+    pub title: String,
+    parts: Vec<Factor>,
+}
+
+impl Factors {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let mut rows = Vec::new();
+        for word in text.split('+').map(str::trim) {
+            let Some(row) = FACTORS.iter().find(|(_, name, _)| name.eq_ignore_ascii_case(word)) else {
+                let fault = if word.is_empty() {
+                    format!("{} lacks a name beside a `+`", quoted(text))
+                } else {
+                    format!("{} cannot be part of a product", quoted(word))
+                };
+                return Err(format!("{fault} (these can be parts: {})", join(FACTORS.iter().map(|row| row.1), ", ")));
+            };
+            if rows.contains(&row) {
+                return Err(format!("{} has {} twice", quoted(text), quoted(row.1)));
+            }
+            rows.push(row);
+        }
+        Ok(Self {
+            name: join(rows.iter().map(|row| row.1), "+"),
+            title: join(rows.iter().map(|row| row.2), " × "),
+            parts: rows.iter().map(|row| row.0).collect(),
+        })
+    }
+
+    /// What is kept of each variable by itself. Of two parts of one kind, the finer says all that the coarser does.
+    pub(super) fn selection(&self) -> Selection {
+        let mut selection = Selection { has_bounds: false, signs: Detail::Absent, residues: Detail::Absent };
+        for factor in &self.parts {
+            match factor {
+                Factor::Interval => selection.has_bounds = true,
+                Factor::Sign => selection.signs = selection.signs.max(Detail::Coarse),
+                Factor::SignSet => selection.signs = Detail::Full,
+                Factor::Parity => selection.residues = selection.residues.max(Detail::Coarse),
+                Factor::Congruence => selection.residues = Detail::Full,
+            }
+        }
+        selection
+    }
+}
