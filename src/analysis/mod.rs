@@ -81,10 +81,10 @@ pub struct Subject {
     pub definition: Option<NodeId>,
 }
 
-/// What each part of a product said of a variable by itself, and what the first says once it has heard the others.
+/// What each part of a product said of a variable or a sum by itself, and what the first says once it has heard the others.
 #[derive(PartialEq)]
 pub struct Reduction {
-    pub variable: String,
+    pub subject: String,
     pub parts: Vec<String>,
     pub result: String,
 }

@@ -256,11 +256,11 @@ pub fn poset<N: Numeric + AsDatum>(variable: Option<String>, mut path: Vec<Optio
     path.drain(..path.len().saturating_sub(DRAWN_PATH));
     let (subject, endless) = (variable.unwrap_or("a variable".to_string()), N::HEIGHT.is_none());
     let extent = match N::HEIGHT {
-    None => ": a few, of a lattice of infinite height",
-    Some(height) if height > N::landmarks().len() => ": a few, of a lattice whose rising chains all end",
-    Some(_) => "",
-};
-let caption = format!("The values of {subject}{extent}");
+        None => ": a few, of a lattice of infinite height",
+        Some(height) if height > N::landmarks().len() => ": a few, of a lattice whose rising chains all end",
+        Some(_) => "",
+    };
+    let caption = format!("The values of {subject}{extent}");
     let landmarks = if endless && path.len() > 2 { vec![N::TOP] } else { N::landmarks() };
     Poset::lifted(caption, landmarks, &path, N::leq, |value| value.datum().pretty())
 }

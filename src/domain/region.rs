@@ -15,7 +15,7 @@ pub fn project(relations: &[Relation], bounds: &[(String, Interval)], onto: [&st
         let is_equality = match relation.sense {
             Sense::AtMost => false,
             Sense::Equal => true,
-            Sense::Modulo(_) => continue,
+            Sense::Unequal | Sense::Modulo(_) => continue,
         };
         let form = Form::new(relation.terms.iter().map(|(name, factor)| (number(&mut names, name), factor.clone())));
         constraints.push(Constraint { form, is_equality, bound: relation.bound.clone() });

@@ -9,6 +9,7 @@ use crate::base::int::Int;
 pub enum Sense {
     AtMost,
     Equal,
+    Unequal,
     /// Equal modulo this number, which is at least 2.
     Modulo(Int),
 }
@@ -33,6 +34,7 @@ impl Relation {
         match &self.sense {
             Sense::AtMost => format!("{sum} {} {bound}", if is_mirrored { "≥" } else { "≤" }),
             Sense::Equal => format!("{sum} = {bound}"),
+            Sense::Unequal => format!("{sum} ≠ {bound}"),
             Sense::Modulo(modulus) => format!("{sum} ≡ {} mod {modulus}", bound.residue(modulus)),
         }
     }
@@ -61,7 +63,7 @@ impl Relation {
             Sense::AtMost if self.starts_negative() => Interval { low: bound, high: Bound::Above },
             Sense::AtMost => Interval { low: Bound::Below, high: bound },
             Sense::Equal => Interval { low: bound.clone(), high: bound },
-            Sense::Modulo(_) => Interval { low: Bound::Below, high: Bound::Above },
+            Sense::Unequal | Sense::Modulo(_) => Interval { low: Bound::Below, high: Bound::Above },
         }
     }
 
@@ -76,20 +78,25 @@ impl Relation {
     /// Reads `i = j`, `0 <= i < n`, `2x + y ≥ 4`, `x % 2 = 0` or `x ≡ 1 (mod 3)`.
     pub fn read(text: &str) -> Option<Vec<Self>> {
         let mut text = text.replace(char::is_whitespace, "");
-        for (spelling, sign) in [("<=", "≤"), (">=", "≥"), ("==", "="), ("⩽", "≤"), ("⩾", "≥"), ("−", "-")]
+        for (spelling, sign) in
+            [("<=", "≤"), (">=", "≥"), ("==", "="), ("!=", "≠"), ("%2≠0", "%2=1"), ("⩽", "≤"), ("⩾", "≥"), ("−", "-")]
         {
             text = text.replace(spelling, sign);
         }
         if let Some(congruence) = Self::read_congruence(&text) {
             return Some(vec![congruence]);
         }
-        let is_sign = |c: char| "≤≥<>=".contains(c);
+        let is_sign = |c: char| "≤≥<>=≠".contains(c);
         let sums = text.split(is_sign).map(read_sum).collect::<Option<Vec<_>>>().filter(|sums| sums.len() > 1)?;
         let mut relations = Vec::new();
         for (sign, pair) in text.chars().filter(|&c| is_sign(c)).zip(sums.windows(2)) {
             let (low, high) = if "≥>".contains(sign) { (&pair[1], &pair[0]) } else { (&pair[0], &pair[1]) };
             let gap = Int::Small(i64::from("<>".contains(sign)));
-            let sense = if sign == '=' { Sense::Equal } else { Sense::AtMost };
+            let sense = match sign {
+                '=' => Sense::Equal,
+                '≠' => Sense::Unequal,
+                _ => Sense::AtMost,
+            };
             relations.push(Self {
                 terms: [low.0.clone(), negated(&high.0)].concat(),
                 sense,
@@ -160,6 +167,7 @@ impl fmt::Display for Relation {
         match &self.sense {
             Sense::AtMost => write!(out, "{sum} {} {bound}", if is_mirrored { ">=" } else { "<=" }),
             Sense::Equal => write!(out, "{sum} = {bound}"),
+            Sense::Unequal => write!(out, "{sum} != {bound}"),
             // `%` takes the dividend's sign, so `x % 2 = 1` would be false of -1.
             Sense::Modulo(modulus) => match bound.residue(modulus) {
                 Int::Small(0) if self.terms.len() == 1 => write!(out, "{sum} % {modulus} = 0"),

@@ -99,6 +99,9 @@ impl Shown {
     pub fn said_of(&self, key: &str) -> String {
         let mut text = self.reading(key).pretty();
         for Relation { sense, bound, .. } in self.relations_of(key) {
+            if *sense == Sense::Unequal {
+                text += &format!(" ∧ ≠{bound}");
+            }
             let Sense::Modulo(modulus) = sense else { continue };
             text += &format!(" ∧ {modulus}ℤ");
             if bound.residue(modulus) != Int::ZERO {

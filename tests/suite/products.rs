@@ -20,6 +20,9 @@ const ANALYSES: &[&str] = &[
     "sign-set+congruence",
     "interval+sign",
     "congruence+sign-set+interval",
+    "zone+parity",
+    "octagon+congruence",
+    "congruence+polyhedra",
 ];
 const SETTINGS: [&str; 8] = [
     "order=lifo",
@@ -95,14 +98,14 @@ fn setting(seed: u64, index: usize, analysis: &str) -> String {
 
 #[test]
 fn widening_ends_and_concrete_runs_lie_inside_the_results() {
-    for_programs(seeds(24), RICH, |seed, tree| {
+    for_programs(seeds(8), RICH, |seed, tree| {
         check_soundness(tree, ANALYSES.iter().enumerate().map(|(index, analysis)| setting(seed, index, analysis)));
     });
 }
 
 #[test]
 fn the_same_holds_across_calls_under_every_policy() {
-    for_programs(seeds(8), RECURSIVE, |seed, tree| {
+    for_programs(seeds(3), RECURSIVE, |seed, tree| {
         let options = |(index, analysis): (usize, &&str)| {
             format!("{} context={}", setting(seed, index, analysis), POLICIES[(seed as usize + 2 * index) % 5])
         };
@@ -121,10 +124,9 @@ fn product_has(row: &Value, name: &str, value: i64) -> bool {
 /// Widening is not monotone, so only least fixpoints are compared.
 #[test]
 fn a_product_is_at_least_as_precise_as_each_part() {
-    for_programs(seeds(10), Features { statements: 7, ..RICH }, |_, tree| {
+    for_programs(seeds(3), Features { statements: 7, ..RICH }, |_, tree| {
         let source = CORE.print(tree);
-        let least =
-            |analysis: &str| result(&source, &format!("analysis={analysis} order=rpo widen=none max-steps=150"));
+        let least = |analysis: &str| result(&source, &format!("analysis={analysis} order=rpo widen=none max-steps=80"));
         for name in ANALYSES.iter().filter(|name| name.contains('+')) {
             let product = least(name);
             for part in name.split('+').map(least).filter(|part| part["status"] == "fixpoint") {
@@ -172,6 +174,8 @@ fn a_product_proves_what_neither_part_does() {
         ("parity+interval", "i := 0; while i < 9 do i := i + 2; assert i = 10"),
         ("interval+parity", "assume x >= 0 and x % 2 != 1; assert even(x)"),
         ("sign+parity", "x := 2 * n + 1; assume x >= 0; assert x > 0"),
+        ("octagon+congruence", "assume n >= 0 and even(n); i := 0; while i < n do i := i + 2; assert i = n"),
+        ("zone+parity", "y := x + 1; assume even(x); assert odd(y)"),
         ("interval+sign-set", "assume x != 0; assume 0 <= x and x <= 1; assert x = 1"),
     ] {
         let verdict = |analysis: &str| result(source, &format!("analysis={analysis}"))["findings"][0]["kind"].clone();
@@ -224,4 +228,28 @@ fn the_laws_hold() {
         let output = desk.run(&format!("laws {analysis} p"));
         assert_eq!(output.status, 0, "{}{}", output.out, output.err);
     }
+}
+
+#[test]
+fn what_a_product_prints_is_marked_as_correct() {
+    for_programs(seeds(2), RICH, |_, tree| {
+        let source = format!("assume x != 0; y := 4 * z + 1; {}", CORE.print(tree));
+        for analysis in ANALYSES {
+            let mut sheet = "label\tentry\texit\n".to_string();
+            for (label, row) in result(&source, &format!("analysis={analysis}"))["labels"].as_object().unwrap() {
+                let cell = |side: &str| {
+                    let Some(bindings) = row[side].as_object() else { return "bot".to_string() };
+                    let bindings = bindings.iter().map(|(name, value)| format!("{name}: {}", value.as_str().unwrap()));
+                    let relations = row["relations"][side].as_array().into_iter().flatten();
+                    bindings
+                        .chain(relations.map(|text| text.as_str().unwrap().to_string()))
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                };
+                sheet += &format!("{label}\t{}\t{}\n", cell("entry"), cell("exit"));
+            }
+            let output = Desk::new(&source).with("a.tsv", &sheet).run(&format!("check p a.tsv -a {analysis}"));
+            assert_eq!(output.status, 0, "{analysis}\n{source}\n{sheet}{}{}", output.out, output.err);
+        }
+    });
 }

@@ -1,5 +1,6 @@
 //! The analyses that can be parts of a product, and names such as `interval+congruence`.
 
+use crate::analysis::relations::Kind;
 use crate::base::text::{join, quoted};
 use crate::domain::reduced::{Detail, Selection};
 
@@ -10,6 +11,9 @@ pub enum Factor {
     SignSet,
     Congruence,
     Parity,
+    Zone,
+    Octagon,
+    Polyhedra,
 }
 
 /// Each with its name and its title.
@@ -19,6 +23,9 @@ const FACTORS: &[(Factor, &str, &str)] = &[
     (Factor::SignSet, "sign-set", "sets of signs"),
     (Factor::Congruence, "congruence", "congruences"),
     (Factor::Parity, "parity", "parity"),
+    (Factor::Zone, "zone", "zones"),
+    (Factor::Octagon, "octagon", "octagons"),
+    (Factor::Polyhedra, "polyhedra", "polyhedra"),
 ];
 
 /// The parts of one product, as the user ordered them.
@@ -52,12 +59,19 @@ impl Factors {
         })
     }
 
+    /// The finest part that relates variables.
+    pub(super) fn relational(&self) -> Option<Kind> {
+        let kinds =
+            [(Factor::Polyhedra, Kind::Polyhedra), (Factor::Octagon, Kind::Octagon), (Factor::Zone, Kind::Zone)];
+        kinds.into_iter().find(|(factor, _)| self.parts.contains(factor)).map(|(_, kind)| kind)
+    }
+
     /// What is kept of each variable by itself. Of two parts of one kind, the finer says all that the coarser does.
     pub(super) fn selection(&self) -> Selection {
         let mut selection = Selection { has_bounds: false, signs: Detail::Absent, residues: Detail::Absent };
         for factor in &self.parts {
             match factor {
-                Factor::Interval => selection.has_bounds = true,
+                Factor::Interval | Factor::Zone | Factor::Octagon | Factor::Polyhedra => selection.has_bounds = true,
                 Factor::Sign => selection.signs = selection.signs.max(Detail::Coarse),
                 Factor::SignSet => selection.signs = Detail::Full,
                 Factor::Parity => selection.residues = selection.residues.max(Detail::Coarse),

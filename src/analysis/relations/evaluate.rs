@@ -100,7 +100,7 @@ impl Relations {
     }
 
     /// The states in which the condition may give `outcome`.
-    pub(super) fn assume(&self, condition: &Expr, outcome: bool, state: &State) -> Option<State> {
+    pub fn assume(&self, condition: &Expr, outcome: bool, state: &State) -> Option<State> {
         let pick = |op: Compare| if outcome { op } else { op.negated() };
         match condition {
             Expr::Truth(value) => (*value == outcome).then(|| state.clone()),

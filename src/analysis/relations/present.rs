@@ -28,7 +28,7 @@ fn plain_variable(form: &Form) -> Option<VarId> {
 }
 
 impl Relations {
-    fn range(&self, value: &Option<State>, form: &Form) -> Option<Interval> {
+    pub fn range(&self, value: &Option<State>, form: &Form) -> Option<Interval> {
         match plain_variable(form) {
             Some(variable) => self.bounds(value, variable),
             None => value.as_ref()?.0.range(form),
@@ -63,7 +63,7 @@ impl Relations {
     }
 
     /// The outer `None` says that the domain has no such constraint.
-    fn restricted(&self, value: &Option<State>, form: &Form, range: &Interval) -> Option<Option<State>> {
+    pub fn restricted(&self, value: &Option<State>, form: &Form, range: &Interval) -> Option<Option<State>> {
         if let Some(variable) = plain_variable(form) {
             return Some(self.within(value, variable, range));
         }
@@ -146,7 +146,7 @@ impl Presented for Relations {
     fn constrain(&self, value: &Option<State>, relation: &Relation, scope: ProcId) -> Option<Option<State>> {
         let range = match relation.sense {
             Sense::AtMost | Sense::Equal => allowed(relation.sense == Sense::Equal, &relation.bound),
-            Sense::Modulo(_) => return None,
+            Sense::Unequal | Sense::Modulo(_) => return None,
         };
         self.restricted(value, &self.form_of(&relation.terms, scope)?, &range)
     }

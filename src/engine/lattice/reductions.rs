@@ -54,12 +54,12 @@ impl<A: Presented> LatticeEngine<A> {
 
 fn clauses(mut reductions: Vec<Reduction>) -> Vec<Clause> {
     reductions.dedup();
-    let clause = |Reduction { variable, parts, result }| {
+    let clause = |Reduction { subject, parts, result }| {
         Clause::new(Tone::Verb, "reduce: ")
             .and(Tone::Value, parts.join(" ∧ "))
             .and(Tone::Plain, " = ")
             .and(Tone::Narrowed, result)
-            .and(Tone::Aside, format!(" for {variable}"))
+            .and(Tone::Aside, format!(" for {subject}"))
     };
     reductions.into_iter().take(SHOWN).map(clause).collect()
 }
