@@ -67,7 +67,10 @@ impl<N: Numeric> Numbers<N> {
     }
 
     fn settle(&self, value: N) -> Option<N> {
-        let value = self.round(value);
+        self.reduced(self.round(value))
+    }
+
+    fn reduced(&self, value: N) -> Option<N> {
         match &self.reduce {
             Some(reduce) => reduce(&value),
             None => Some(value),
@@ -130,7 +133,7 @@ impl<N: Numeric> Numbers<N> {
                 let remainder = self.settle(self.evaluate(expr, &env)?.meet(wanted)?)?;
                 return self.refine(left, &remainder.dividends(&self.evaluate(right, &env)?), env);
             }
-            _ => drop(self.settle(self.evaluate(expr, &env)?.meet(wanted)?)?),
+            _ => drop(self.reduced(self.evaluate(expr, &env)?.meet(wanted)?)?),
         }
         Some(env)
     }

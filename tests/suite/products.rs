@@ -185,6 +185,12 @@ fn a_product_proves_what_neither_part_does() {
 }
 
 #[test]
+fn a_polyhedron_is_cut_to_its_integer_bounds_so_that_narrowing_gets_through() {
+    let source = "y := 4 * z + 1; while y <= 0 do (while 0 >= 7 do z := 0; [y := 0]^9)";
+    holds(&result(source, "analysis=congruence+polyhedra"), "9/entry/y [-inf,0]");
+}
+
+#[test]
 fn narrowing_improves_a_bound_that_came_from_a_sign() {
     holds(&result("x := 10; while x > 3 do x := x - 1", "analysis=interval+sign"), "end/x [3,3]");
 }
@@ -192,9 +198,9 @@ fn narrowing_improves_a_bound_that_came_from_a_sign() {
 #[test]
 fn the_step_line_shows_the_reduction_however_the_step_is_reached() {
     for (options, reduction) in [
-        ("solver=worklist", "reduce: [1,9] ∧ 3ℤ+1 = [1,7] for x"),
-        ("nodes=blocks solver=nodes", "reduce: [1,9] ∧ 3ℤ+1 = [1,7] for x"),
-        ("thresholds=20", "reduce: [1,20] ∧ 3ℤ+1 = [1,19] for x"),
+        ("solver=worklist", "reduce: [1,9] ∧ 3ℤ+1 = [1,7] (x)"),
+        ("nodes=blocks solver=nodes", "reduce: [1,9] ∧ 3ℤ+1 = [1,7] (x)"),
+        ("thresholds=20", "reduce: [1,20] ∧ 3ℤ+1 = [1,19] (x)"),
     ] {
         let mut session = open(STRIDE, options);
         let mut screen = |step: usize| {

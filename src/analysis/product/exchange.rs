@@ -4,13 +4,15 @@
 //! j is odd.
 
 use super::{Product, State};
+use crate::analysis::Analysis;
 use crate::analysis::relations::Relations;
 use crate::base::index::Idx;
 use crate::base::int::Int;
 use crate::domain::congruence::Congruence;
+use crate::domain::interval::Interval;
 use crate::domain::linear::Form;
 use crate::domain::reduced::Triple;
-use crate::domain::{Numeric, Scalar};
+use crate::domain::{Lattice, Numeric, Scalar};
 use crate::flow::VarId;
 use crate::syntax::expr::Arith;
 
@@ -94,24 +96,37 @@ impl Product {
     fn exchange_bounds(&self, relations: &Relations, state: &mut State, variable: VarId) -> Option<bool> {
         let bounds = relations.bounds(&state.shape, variable)?;
         let has_learnt = self.learn(state, variable, &Triple { bounds: bounds.clone(), ..Triple::TOP })?;
-        let better = &state.variables.get(variable).bounds;
-        if bounds.leq(better) {
-            return Some(has_learnt);
+        let better = state.variables.get(variable).bounds.clone();
+        Some(self.cut(relations, state, &Form::variable(variable.index()), [&bounds, &better])? || has_learnt)
+    }
+
+    /// Cuts the shape down to the `better` range of a form, and returns whether that changed it. A polyhedron is cut
+    /// even if its integer range is the same. Otherwise a larger one could lose a corner that a smaller one keeps.
+    fn cut(
+        &self,
+        relations: &Relations,
+        state: &mut State,
+        form: &Form,
+        [range, better]: [&Interval; 2],
+    ) -> Option<bool> {
+        if *better == Interval::TOP || (range == better && !self.has_fractions) {
+            return Some(false);
         }
-        state.shape = Some(relations.within(&state.shape, variable, better)?);
-        Some(true)
+        match relations.restricted(&state.shape, form, better) {
+            Some(shape) if !relations.lattice().leq(&state.shape, &shape) => {
+                state.shape = Some(shape?);
+                Some(true)
+            }
+            _ => Some(false),
+        }
     }
 
     fn exchange_residues(&self, relations: &Relations, state: &mut State, pair: &Pair) -> Option<bool> {
         let form = pair.form();
         let range = relations.range(&state.shape, &form)?;
-        let better = pair.residue(state)?.within(&range)?;
-        let mut has_changed = false;
-        if better != range
-            && let Some(shape) = relations.restricted(&state.shape, &form, &better)
-        {
-            (state.shape, has_changed) = (Some(shape?), true);
-        }
+        let residue = pair.residue(state)?;
+        let better = residue.within(&range)?;
+        let mut has_changed = residue != Congruence::TOP && self.cut(relations, state, &form, [&range, &better])?;
         if let Some(only) = better.only() {
             let sum = Congruence::constant(only.clone());
             let first = sum.arith(Arith::Sub, &pair.signed(&state.variables.get(pair.second).residue)?)?;

@@ -12,7 +12,7 @@ mod reductions;
 use std::rc::Rc;
 
 use super::numeric::Numbers;
-use super::relations::Relations;
+use super::relations::{Kind, Relations};
 use super::{Analysis, Boundary, Value};
 use crate::domain::env::{Env, Pointwise};
 use crate::domain::reduced::{Selection, Triple};
@@ -28,6 +28,8 @@ pub struct Product {
     numbers: Numbers<Triple>,
     /// Never reduces. It shows what the parts would know by themselves.
     unreduced: Numbers<Triple>,
+    /// A polyhedron may reach past its integer bounds, as far as the next fraction.
+    has_fractions: bool,
 }
 
 impl Product {
@@ -43,6 +45,7 @@ impl Product {
             }),
             numbers: Numbers::new(program, boundary).reducing(Box::new(reduce)),
             unreduced: Numbers::new(program, boundary),
+            has_fractions: factors.relational() == Some(Kind::Polyhedra),
         }
     }
 

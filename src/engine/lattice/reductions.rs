@@ -12,7 +12,7 @@ use crate::solver::{Operator, Update};
 const SHOWN: usize = 2;
 
 impl<A: Presented> LatticeEngine<A> {
-    /// `reduce: [10,12] ∧ 3ℤ+1 = [10,10] for x`, for what flows into the cell.
+    /// `reduce: [10,12] ∧ 3ℤ+1 = [10,10] (x)`, for what flows into the cell.
     pub(super) fn inflow_reductions(&self, update: &Update<Value<A>>) -> Vec<Clause> {
         let (analysis, graph, mut found) = (self.analysis(), &self.system().graph, Vec::new());
         for inflow in update.inflows.iter().take(4) {
@@ -59,7 +59,7 @@ fn clauses(mut reductions: Vec<Reduction>) -> Vec<Clause> {
             .and(Tone::Value, parts.join(" ∧ "))
             .and(Tone::Plain, " = ")
             .and(Tone::Narrowed, result)
-            .and(Tone::Aside, format!(" for {subject}"))
+            .and(Tone::Aside, format!(" ({subject})"))
     };
     reductions.into_iter().take(SHOWN).map(clause).collect()
 }

@@ -247,9 +247,14 @@ impl<A: Presented> LatticeEngine<A> {
         }
 
         let tone = self.tone(update.operator);
+        // A product's `[1,4] ∧ 3ℤ+1` needs brackets beside another operator.
+        let operand = |value: &Value<A>| match text(value) {
+            text if text.starts_with('[') && text.contains('∧') => format!("({text})"),
+            text => text,
+        };
         let operands = |symbol: &str, right: &Value<A>| {
-            let left = Clause::new(Tone::Plain, format!("{cell} := ")).and(Tone::Value, text(&update.old));
-            left.and(tone, format!(" {symbol} ")).and(Tone::Value, text(right)).and(Tone::Plain, " = ")
+            let left = Clause::new(Tone::Plain, format!("{cell} := ")).and(Tone::Value, operand(&update.old));
+            left.and(tone, format!(" {symbol} ")).and(Tone::Value, operand(right)).and(Tone::Plain, " = ")
         };
         let result = match update.operator {
             Operator::Widen => operands("∇", &lattice.join(&update.old, &update.incoming)),
