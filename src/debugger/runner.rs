@@ -21,7 +21,7 @@ pub struct Runner {
     graph: Rc<Program>,
     boundary: Boundary,
     pub(super) beginning: Beginning,
-    /// `--start` and `--function`, where they were given.
+    /// The flags that a replay needs beside its inputs and choices, such as `--start zero`.
     conventions: Vec<String>,
 }
 
@@ -44,6 +44,9 @@ impl Runner {
             if is_given(name) || (name == "start" && is_given("book")) {
                 conventions.extend([format!("--{name}"), options.text(name).to_string()]);
             }
+        }
+        if is_given("input") && options.text("input").starts_with("none") {
+            conventions.extend(["--input", "none"].map(String::from));
         }
         Ok(Self { graph: graph.clone(), boundary, beginning, conventions })
     }

@@ -115,3 +115,35 @@ impl Debugger {
         Ok((alarms, record))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::debugger::options::Options;
+    use crate::engine::When;
+    use crate::flow::Program;
+
+    #[test]
+    fn samples_keep_to_their_context() {
+        let source = "proc q(val b) is [skip]^20 end; proc p(val a) is call q(a) end; call p(1); call p(7)";
+        for (policy, wanted) in [
+            ("last:1", "1..7"),
+            ("last:2", "1..1 7..7"),
+            ("full", "1..1 7..7"),
+            ("mod:2", "1..1 7..7"),
+            ("functional", "1..7 1..7"),
+        ] {
+            let program = Rc::new(Program::parse("p", source).unwrap());
+            let options = Options::of(&program, &[("context".to_string(), policy.to_string())]).unwrap();
+            let mut debugger = Debugger::new(program.clone(), options).unwrap();
+            debugger.go(usize::MAX);
+            let (node, mut found) = (program.node(&Label::Number(20)).unwrap(), Vec::new());
+            for context in debugger.engine().table(When::Now).contexts_of(node) {
+                let samples = debugger.samples(Cell { node, context: Some(context) }, Side::Entry).unwrap();
+                let (low, high) = samples.seen[0].range.clone().unwrap();
+                found.push(format!("{low}..{high}"));
+            }
+            assert_eq!(found.join(" "), wanted, "{policy}");
+        }
+    }
+}

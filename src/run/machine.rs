@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use super::choice::{ANY, Chooser, Decisions, Offer, only};
 use super::memory::{M, Memory, NULL, Object, ObjectId, Owner, Unset, Value};
+use super::print::printed_lines;
 use super::stop::{Limit, MAX_CELLS, Stop};
 use crate::analysis::{Boundary, Start};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
-use crate::base::text::join;
+
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{Block, Edge, EdgeKind, Expr, Label, MAIN, NodeId, ProcId, Program, SiteId, VarId};
 
@@ -223,7 +224,7 @@ impl<'a> Machine<'a> {
         let mut words = Vec::new();
         for item in items {
             match item {
-                Expr::Opaque(text, operands) if operands.is_empty() => words.push(text.trim_matches('"').to_string()),
+                Expr::Opaque(text, operands) if operands.is_empty() => words.push(text.to_string()),
                 _ => {
                     let value = self.evaluate(item, chooser)?;
                     if self.output.is_some() {
@@ -234,7 +235,7 @@ impl<'a> Machine<'a> {
         }
         self.printed += items.len();
         if let Some(output) = &mut self.output {
-            output.push(join(words, " "));
+            output.extend(printed_lines(words));
         }
         Ok(())
     }

@@ -13,6 +13,7 @@ mod evaluate;
 mod explore;
 mod machine;
 mod memory;
+mod print;
 pub mod record;
 pub mod sample;
 pub mod search;

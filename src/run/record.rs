@@ -9,11 +9,14 @@ use super::memory::{M, OUTSIDE, Owner, Unset};
 use super::stop::{Status, Stop};
 use crate::base::error::Result;
 use crate::base::int::Int;
-use crate::base::text::join_some;
+use crate::base::text::join;
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{MAIN, NodeId, Program, VarId};
 
 pub const DEFAULT_STEPS: usize = 1_000_000;
+const REACH: i64 = 10;
+/// How often a run that an `assume` rules out is drawn again. The reach doubles after every 20.
+const ATTEMPTS: usize = 240;
 /// A listing has the last steps, and the variables that they used last.
 const LISTED_STEPS: usize = 1000;
 const LISTED_VARIABLES: usize = 16;
@@ -23,12 +26,13 @@ const LISTED_ELEMENTS: usize = 6;
 struct Script<'a> {
     choices: std::slice::Iter<'a, Int>,
     dice: Dice,
+    /// How far a number may lie from the end of a range that has only one, or from 0 if it has none.
+    reach: i64,
 }
 
 impl Script<'_> {
-    /// A range without an end has no even distribution, so its numbers are taken near its other end, or near 0.
     fn within(&mut self, range: &Interval) -> Int {
-        let reach = Int::from(10);
+        let reach = Int::from(self.reach);
         let middle = clamped(&Int::ZERO, range);
         match (&range.low, &range.high) {
             (Bound::At(low), Bound::At(high)) => self.dice.between(low, high),
@@ -87,10 +91,28 @@ pub struct Row {
 impl Record {
     /// `Err` if the program does not offer one of the choices.
     pub fn new(program: &Program, beginning: &Beginning, choices: &[Int], seed: u64, most: usize) -> Result<Self> {
-        let mut script = Script { choices: choices.iter(), dice: Dice::seeded(seed) };
-        let (mut machine, mut tail) = (Machine::new(program, beginning, &mut script), VecDeque::new());
+        let mut script = Script { choices: choices.iter(), dice: Dice::seeded(seed), reach: REACH };
+        let first = Self::attempt(program, beginning, &mut script, most)?;
+        let is_ruled_out =
+            |record: &Self| record.halt.as_ref().is_some_and(|halt| halt.kind == Stop::Assumption.kind());
+        let mut spent = first.steps;
+        if is_ruled_out(&first) {
+            for attempt in 0..ATTEMPTS {
+                (script.choices, script.reach) = (choices.iter(), REACH << (attempt / 20));
+                match Self::attempt(program, beginning, &mut script, most) {
+                    Ok(record) if !is_ruled_out(&record) => return Ok(record),
+                    Ok(record) if spent < DEFAULT_STEPS => spent += record.steps + program.variables.len(),
+                    Ok(_) | Err(_) => break,
+                }
+            }
+        }
+        Ok(first)
+    }
+
+    fn attempt(program: &Program, beginning: &Beginning, script: &mut Script, most: usize) -> Result<Self> {
+        let (mut machine, mut tail) = (Machine::new(program, beginning, script), VecDeque::new());
         machine.output = Some(Vec::new());
-        let outcome = machine.run(&mut script, |machine, moment| {
+        let outcome = machine.run(script, |machine, moment| {
             if moment == Moment::Before && machine.steps < most {
                 tail.push_back(machine.node);
             }
@@ -130,7 +152,7 @@ impl Record {
         variables.sort_by_key(order);
 
         let beginning = beginning.with(&self.decisions.inputs);
-        let mut script = Script { choices: self.decisions.choices.iter(), dice: Dice::seeded(0) };
+        let mut script = Script { choices: self.decisions.choices.iter(), dice: Dice::seeded(0), reach: REACH };
         let (mut machine, mut rows) = (Machine::new(program, &beginning, &mut script), Vec::new());
         // How the run ends is known already.
         let _ = machine.run(&mut script, |machine, moment| {
@@ -158,7 +180,7 @@ fn summary(machine: &Machine, variable: VarId) -> Option<String> {
         if let Some(last) = cells.get_mut(LISTED_ELEMENTS) {
             *last = "…".to_string();
         }
-        return (!cells.is_empty()).then(|| format!("[{}]", join_some(cells, " ", LISTED_ELEMENTS + 1)));
+        return (!cells.is_empty()).then(|| format!("[{}]", join(cells, " ")));
     }
     match (object.get(&Int::ZERO), &object.unset) {
         (Some(value), _) => Some(machine.memory.text(program, value)),

@@ -11,6 +11,7 @@ use super::choice::{Chooser, Decisions, Offer, clamped};
 use super::evaluate::SKIPPED;
 use super::explore::Explorer;
 use super::machine::{Beginning, Machine, Moment};
+use super::record::DEFAULT_STEPS;
 use super::stop::{Status, Stop};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
@@ -172,7 +173,8 @@ impl<'a> Search<'a> {
             if moment == Moment::Before {
                 rate(machine);
             }
-            machine.work < most
+            // A witness must fit the step limit that `run` has by default.
+            machine.work < most && machine.steps < DEFAULT_STEPS
         });
         rate(&machine);
         self.work += machine.work + plan.choices.len();

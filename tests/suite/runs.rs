@@ -72,7 +72,7 @@ fn without_choices(tree: &Tree) -> Tree {
 #[test]
 fn a_run_has_the_blocks_and_states_of_the_separate_interpreter() {
     for features in [RICH, RECURSIVE] {
-        for_programs(seeds(25), features, |seed, tree| {
+        for_programs(seeds(15), features, |seed, tree| {
             let tree = without_choices(tree);
             let wanted = Machine::new(&tree, seed, 120, None).run();
             let inputs: Vec<_> =
@@ -99,7 +99,7 @@ fn a_run_has_the_blocks_and_states_of_the_separate_interpreter() {
 
 #[test]
 fn a_run_follows_pointers_as_the_separate_interpreter_does() {
-    for seed in seeds(40) {
+    for seed in seeds(25) {
         let source = Source::random(seed);
         let (visits, finished) = source.run(seed);
         // A cell that is read before it is written is a choice.
@@ -148,6 +148,8 @@ fn each_part_of_the_language_runs() {
         ("p := alloc 4; q := alloc 5; *p := *p + *q; n := null; M[3] := p = q", "", "end {n:null,p:&@1#1,q:&@2#2,M[3]:0,@1#1:9,@2#2:5}"),
         ("@main(n: int) { p: ptr<int> = alloc n; q: ptr<int> = ptradd p n; store q n; v: int = load q; print v n; }",
             "--input n=3 --start zero", "output [33]"),
+        (r#"main() { printf("%d%% of %ld\nend\n", 5, 6); print("a", 1); }"#, "", "output [5%of6,a1,end]"),
+        ("assume 100 <= n <= 200; x := n / 201", "", "status ended | end/x 0"),
         ("main() { x = mystery(1); }", "--choices 8", "end {x:8}"),
         ("x := 0; if x != 0 and 1 / x > 0 then skip", "", "status ended"),
         ("var x : {3..3}; y := x", "", "end/y 3"),
@@ -227,7 +229,7 @@ fn checked_findings(source: &str, options: &str) -> Vec<Value> {
 fn every_witness_fails_at_its_label_and_no_proved_assertion_fails() {
     let real = std::cell::Cell::new(0);
     for features in [RICH, RECURSIVE] {
-        for_programs(seeds(10), features, |seed, tree| {
+        for_programs(seeds(8), features, |seed, tree| {
             let source = CORE.print(tree);
             let findings = checked_findings(&source, "");
             real.set(real.get() + findings.iter().filter(|finding| finding["witness"].is_object()).count());

@@ -17,6 +17,8 @@ use crate::tui::theme::Role;
 /// The widest that a value, and a command, are shown. `solve --witness` prints any command whole.
 const VALUE: usize = 32;
 const COMMAND: usize = 200;
+/// The header is repeated after so many steps, so that it stays in view on a small screen.
+const GROUP: usize = 9;
 
 /// Each alarm with its verdict under it. A real one can be chosen.
 pub fn add_alarms(page: &mut Page, subject: &Subject, alarms: &Alarms, columns: usize) {
@@ -113,12 +115,11 @@ impl Content for WitnessView {
         let part = if listed < self.steps { format!("the last {} of ", grouped(listed)) } else { String::new() };
         let mut page =
             Page::new("Witness", format!("{part}{}, each with the state before it", count(self.steps, "step")));
-        let mut lines = self.table(look, columns);
-        // The page opens at its end, so a long one names its columns there too.
-        if listed > 10 {
-            lines.push(lines[0].clone());
+        let (table, mut lines) = (self.table(look, columns), Vec::new());
+        for group in table[1..].rchunks(GROUP).rev() {
+            lines.push(table[0].clone());
+            lines.extend_from_slice(group);
         }
-        lines.push(Line::default());
         lines.extend(look.wrap(&Line::new(Role::Error, format!("✗ {}", self.ending)), columns, 2));
         lines.extend(look.wrap(&Line::new(Role::Text, format!("  {}", self.command)), columns, 4));
         let last = lines.pop().unwrap_or_default();

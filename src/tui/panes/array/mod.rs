@@ -208,7 +208,7 @@ impl Pane for ArrayPane {
                 Caption::Mop | Caption::End => None,
             };
             if let Some(side) = side.filter(|_| entry.node == subject.selection.node) {
-                for line in seen::lines(subject, subject.cell(), side, inside.width.into()) {
+                for line in seen::lines(subject, subject.cell(), side, margin, inside.width.into()) {
                     painter.line(row(inside, y), &line);
                     y += 1;
                 }

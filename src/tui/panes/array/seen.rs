@@ -36,10 +36,12 @@ pub fn height(subject: &Subject, cell: Cell, side: Side) -> usize {
 }
 
 /// The variables that fit, the chosen one first if it would not, and then how much was sampled.
-pub fn lines(subject: &Subject, cell: Cell, side: Side, columns: usize) -> Vec<Line> {
+/// If there is room, they start where the values above them do, at `margin`.
+pub fn lines(subject: &Subject, cell: Cell, side: Side, margin: usize, columns: usize) -> Vec<Line> {
     let Some(samples) = subject.samples(cell, side) else { return Vec::new() };
     let look = subject.look;
-    let (mut line, indent) = (Line::new(Role::Call, LEAD), " ".repeat(look.width(LEAD)));
+    let margin = if margin + 32 <= columns { margin.max(look.width(LEAD)) } else { look.width(LEAD) };
+    let (mut line, indent) = (Line::new(Role::Call, " ".repeat(margin - look.width(LEAD)) + LEAD), " ".repeat(margin));
     if samples.runs == 0 {
         let note = format!("{indent}in {}", count(samples.tried, "run"));
         return vec![line.and(Role::Text, "nothing"), Line::new(Role::Dim, note)];
