@@ -38,7 +38,7 @@ pub struct Alarm {
 #[derive(Clone)]
 pub enum Verdict {
     Real(Decisions),
-    /// None of so many runs failed there.
+    /// None of so many runs failed there. Those made for other alarms count too, as they might have.
     Open(usize),
 }
 
@@ -112,20 +112,20 @@ pub fn witnesses(program: &Program, beginning: &Beginning, alarms: &[Alarm]) -> 
     let first = search.attempt(&Decisions::default(), false, None, FIRST_WORK);
     let allowance = 1000 + 10 * program.nodes.len() + if first.is_cut_short { 0 } else { 2 * first.work };
     let predecessors = Lists::new(program.nodes.len(), program.edges.iter().map(|edge| (edge.to, edge.from)));
-    let mut runs = vec![1; alarms.len()];
+    let mut runs = 1;
     // A program that leaves nothing open has only the run that was just made.
     for (position, &alarm) in alarms.iter().enumerate().filter(|_| !first.decisions.is_empty()) {
         let left = ALL_WORK.saturating_sub(search.work);
         if left > 0 && !search.found.contains_key(&alarm) {
             let share = (left / (alarms.len() - position)).min(ALARM_WORK).max(4 * allowance).min(left);
             let goal = search.goal(alarm, &predecessors);
-            runs[position] += search.pursue(alarm, &goal, allowance, search.work + share);
+            runs += search.pursue(alarm, &goal, allowance, search.work + share);
         }
     }
     let mut verdicts = Vec::new();
     let share = SHRINKING_WORK.min(ALL_WORK / 4 / search.found.len().max(1));
     let end = search.work + ALL_WORK / 4;
-    for (alarm, runs) in alarms.iter().zip(runs) {
+    for alarm in alarms {
         verdicts.push(match search.found.get(alarm).cloned() {
             Some(decisions) => Verdict::Real(search.shrink(*alarm, decisions, end.min(search.work + share))),
             None => Verdict::Open(runs),
