@@ -220,7 +220,7 @@ fn command(document: &Document, program: &Program, blank: &Options, node: &Node)
         ("break", Some((value, Data::Map(_)))) => {
             Command::parse(name, &typed(document, value, "`break`")?.replacen('=', ": ", 1))
         }
-        ("pick" | "why" | "select", Some((value, Data::List(_)))) => {
+        ("pick" | "why" | "select" | "witness", Some((value, Data::List(_)))) => {
             Command::parse(name, &typed(document, value, name)?)
         }
         (_, Some((_, Data::Empty | Data::Null))) if may_stand_alone(name) => Command::parse(name, ""),
@@ -229,9 +229,9 @@ fn command(document: &Document, program: &Program, blank: &Options, node: &Node)
     let checked = command.and_then(|command| match &command {
         Command::Set(settings) => blank.clone().set_all(settings).map(|()| command),
         Command::Break(text) => Breakpoint::parse(program, text).map(|_| command),
-        Command::Present(Presentation::Why(label, _) | Presentation::Select(label, _)) => {
-            program.node(label).map(|_| command)
-        }
+        Command::Present(
+            Presentation::Why(label, _) | Presentation::Select(label, _) | Presentation::Witness(label, _),
+        ) => program.node(label).map(|_| command),
         _ => Ok(command),
     });
     checked.map_err(|cause| document.error(node, cause))
@@ -271,5 +271,6 @@ fn data(document: &Document, node: &Node) -> Result<Value> {
 
 /// Whether `name:` with no value is a command. After `step:` or `back:` a number was more likely forgotten.
 fn may_stand_alone(name: &str) -> bool {
-    SPECS.iter().any(|spec| spec.name == name && spec.argument.is_empty()) || matches!(name, "ask" | "compare")
+    SPECS.iter().any(|spec| spec.name == name && spec.argument.is_empty())
+        || matches!(name, "ask" | "compare" | "samples")
 }
