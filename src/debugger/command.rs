@@ -18,6 +18,8 @@ pub enum Landmark {
 pub enum View {
     Panes,
     Chart,
+    Plot,
+    Matrix,
     Rounds,
     Lattice,
     Result,
@@ -37,7 +39,8 @@ pub enum View {
 pub const VIEWS: &[(&str, View)] = &[
     ("panes", View::Panes), ("chart", View::Chart), ("rounds", View::Rounds), ("lattice", View::Lattice),
     ("result", View::Result), ("equations", View::Equations), ("operator", View::Operator),
-    ("pointers", View::Pointers), ("aliases", View::Aliases), ("rules", View::Rules),
+    ("pointers", View::Pointers), ("aliases", View::Aliases), ("rules", View::Rules), ("plot", View::Plot),
+    ("matrix", View::Matrix),
     ("breakpoints", View::Breakpoints), ("branches", View::Branches), ("analyses", View::Analyses),
     ("options", View::Options), ("help", View::Help),
 ];
@@ -74,6 +77,8 @@ pub enum Presentation {
     /// A label, and a fact or variable there.
     Select(Label, Option<String>),
     Why(Label, Option<String>),
+    /// The one or two variables to plot; with none, the plot chooses.
+    Plot(Vec<String>),
     /// With this branch, or else with the one that this one left.
     Compare(Option<usize>),
     /// Turns the samples on or off, or without a value the other way.
@@ -108,6 +113,7 @@ enum Verb {
     Select,
     Samples,
     Witness,
+    Plot,
     Show,
     Say,
     Ask,
@@ -159,6 +165,7 @@ pub const SPECS: &[CommandSpec] = &[
     spec(Verb::Select, "select", "LABEL [FACT]", true, "move the selection in A"),
     spec(Verb::Samples, "samples", "[on | off]", true, "lay the states of sampled runs over the selection"),
     spec(Verb::Witness, "witness", "LABEL [N]", true, "replay a run that fails at the label"),
+    spec(Verb::Plot, "plot", "[X [Y]]", true, "choose the variables of the plot"),
     spec(Verb::Show, "show", "VIEW", true, "open a view"),
     spec(Verb::Say, "say", "TEXT", true, "narrate; starts a new scene in a trace"),
     spec(Verb::Ask, "ask", "[TEXT]", true, "quiz the audience on the next step"),
@@ -247,6 +254,7 @@ impl Command {
                 let (label, which) = cell()?;
                 Presentation::Witness(label, which.map_or(Ok(1), |which| number(&which))?)
             }
+            Verb::Plot => Presentation::Plot(plotted(argument)?),
             Verb::Show => Presentation::Show(choose("view", argument, VIEWS)?),
             Verb::Say => Presentation::Say(argument.to_string()),
             Verb::Ask => Presentation::Ask(argument.to_string()),
@@ -259,6 +267,15 @@ impl Command {
             Verb::Quit => Presentation::Quit,
         };
         Ok(Self::Present(presentation))
+    }
+}
+
+fn plotted(argument: &str) -> Result<Vec<String>, String> {
+    let names: Vec<String> = argument.split([' ', ',']).filter(|name| !name.is_empty()).map(String::from).collect();
+    match names.as_slice() {
+        [x, y] if x == y => Err(format!("{} cannot be on both axes", quoted(x))),
+        [_, _, _, ..] => Err(format!("expected one or two variables, found {}", names.len())),
+        _ => Ok(names),
     }
 }
 

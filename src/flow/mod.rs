@@ -321,6 +321,15 @@ impl Program {
             .ok_or_else(|| unknown("variable", name, globals().map(|(_, known)| known.name.as_str())))
     }
 
+    /// An error for the first name that no variable of any scope has.
+    pub fn check_variables(&self, names: &[String]) -> Result<(), String> {
+        let known = || self.variables.iter().map(|variable| variable.name.as_str());
+        match names.iter().find(|name| known().all(|known| known != name.trim_start_matches("::"))) {
+            Some(name) => Err(unknown("variable", name, known())),
+            None => Ok(()),
+        }
+    }
+
     pub fn in_scope(&self, variable: VarId, scope: ProcId) -> bool {
         [MAIN, scope].contains(&self.variables[variable].scope)
     }

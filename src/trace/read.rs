@@ -220,7 +220,7 @@ fn command(document: &Document, program: &Program, blank: &Options, node: &Node)
         ("break", Some((value, Data::Map(_)))) => {
             Command::parse(name, &typed(document, value, "`break`")?.replacen('=', ": ", 1))
         }
-        ("pick" | "why" | "select" | "witness", Some((value, Data::List(_)))) => {
+        ("pick" | "why" | "select" | "witness" | "plot", Some((value, Data::List(_)))) => {
             Command::parse(name, &typed(document, value, name)?)
         }
         (_, Some((_, Data::Empty | Data::Null))) if may_stand_alone(name) => Command::parse(name, ""),
@@ -228,6 +228,7 @@ fn command(document: &Document, program: &Program, blank: &Options, node: &Node)
     };
     let checked = command.and_then(|command| match &command {
         Command::Set(settings) => blank.clone().set_all(settings).map(|()| command),
+        Command::Present(Presentation::Plot(names)) => program.check_variables(names).map(|()| command),
         Command::Break(text) => Breakpoint::parse(program, text).map(|_| command),
         Command::Present(
             Presentation::Why(label, _) | Presentation::Select(label, _) | Presentation::Witness(label, _),
@@ -272,5 +273,5 @@ fn data(document: &Document, node: &Node) -> Result<Value> {
 /// Whether `name:` with no value is a command. After `step:` or `back:` a number was more likely forgotten.
 fn may_stand_alone(name: &str) -> bool {
     SPECS.iter().any(|spec| spec.name == name && spec.argument.is_empty())
-        || matches!(name, "ask" | "compare" | "samples")
+        || matches!(name, "ask" | "compare" | "samples" | "plot")
 }

@@ -74,7 +74,8 @@ fn the_schema_and_the_reader_accept_the_same_traces() {
         }
     }
     // These hold a small language of their own, whose words only the reader can judge.
-    let phrases = ["input", "range", "abstract", "branch", "break", "pick", "set", "why", "select", "widen", "witness"];
+    let phrases =
+        ["input", "range", "abstract", "branch", "break", "pick", "set", "why", "select", "widen", "witness", "plot"];
     let mut disagreements = Vec::new();
     for (key, field, name, value) in cases {
         let mut trace = json!({"version": 1, "source": "x := 1; y := 2; skip"});

@@ -8,7 +8,7 @@ use ratatui::style::{Color, Style};
 use ratatui::widgets::{Block, BorderType, Widget};
 
 use super::key::Key;
-use super::theme::{Role, Theme, indexed};
+use super::theme::{Role, Theme, indexed, rgb};
 use crate::base::ascii;
 use crate::base::error::Result;
 use crate::base::text::{char_width, elide, printable, width};
@@ -49,6 +49,16 @@ impl Look {
         let shown = |colour: Color| if self.true_colour { colour } else { indexed(colour) };
         self.theme = Theme::load(theme)?.recoloured(shown);
         Ok(())
+    }
+
+    /// So many percent of a role's colour, mixed into the background. `None` if the theme lacks either.
+    pub fn shade(&self, role: Role, percent: u8) -> Option<Color> {
+        let (ink, paper) = (rgb(self.theme.style(role).fg?)?, rgb(self.theme.style(Role::Text).bg?)?);
+        let share = |channel: u8, percent: u8| u32::from(channel) * u32::from(percent);
+        let [red, green, blue] =
+            [0, 1, 2].map(|at| ((share(ink[at], percent) + share(paper[at], 100 - percent)) / 100) as u8);
+        let mixed = Color::Rgb(red, green, blue);
+        Some(if self.true_colour { mixed } else { indexed(mixed) })
     }
 
     pub fn spell<'t>(&self, text: &'t str) -> Cow<'t, str> {
@@ -242,6 +252,23 @@ impl<'a> Painter<'a> {
             if let Some(cell) = self.buffer.cell_mut(Position::new(area.x + x as u16, area.y + y as u16)) {
                 cell.set_char(glyph).set_style(style);
             }
+        }
+    }
+
+    /// Colours the upper and the lower half of the cell at a point relative to `area`. `None` leaves the background.
+    pub fn halves(&mut self, area: Rect, (x, y): (i64, i64), colours: [Option<Color>; 2]) {
+        let (glyph, style) = match colours {
+            [None, None] => return,
+            [Some(upper), None] => ('▀', Style::new().fg(upper)),
+            [None, Some(lower)] => ('▄', Style::new().fg(lower)),
+            [Some(upper), Some(lower)] if upper == lower => (' ', Style::new().bg(upper)),
+            [Some(upper), Some(lower)] => ('▄', Style::new().fg(lower).bg(upper)),
+        };
+        if (0..i64::from(area.width)).contains(&x)
+            && (0..i64::from(area.height)).contains(&y)
+            && let Some(cell) = self.buffer.cell_mut(Position::new(area.x + x as u16, area.y + y as u16))
+        {
+            cell.set_char(glyph).set_style(style);
         }
     }
 

@@ -11,7 +11,7 @@ use super::theme::Role;
 use crate::base::index::Idx;
 use crate::debugger::Debugger;
 use crate::debugger::choices::Widen;
-use crate::domain::shown::ValueKind;
+use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::When;
 use crate::engine::data::{Account, Cell, ContextId, Side, Tone};
 use crate::flow::{NodeId, VarId};
@@ -30,6 +30,7 @@ pub struct Moment {
     /// At a fixpoint: how many constraints hold, or a block where one fails.
     pub verdict: Option<Result<usize, NodeId>>,
     has_arrows: bool,
+    has_relations: bool,
 }
 
 impl Moment {
@@ -47,7 +48,14 @@ impl Moment {
                 .table(When::Now)
                 .arrows(Cell { node: debugger.program().init, context: Some(0) }, Side::Entry)
                 .is_some();
-        Self { serial: self.serial + 1, account: engine.account().unwrap_or_default(), banner, verdict, has_arrows }
+        // Some solvers start with ⊥ even at the first block, so a later step is asked.
+        let has_relations = engine.kind() == ValueKind::States && {
+            let latest = engine.table(When::Near(engine.clock().marks().len() - 1));
+            let start = latest.value(Cell::joined(debugger.program().init), Side::Entry);
+            matches!(start, Shown::State(state) if state.relations.is_some())
+        };
+        let account = engine.account().unwrap_or_default();
+        Self { serial: self.serial + 1, account, banner, verdict, has_arrows, has_relations }
     }
 }
 
@@ -62,6 +70,8 @@ pub struct Selection {
     pub node: NodeId,
     /// A variable or fact.
     pub part: Option<String>,
+    /// The variables that the user has chosen for the plot, the horizontal one first.
+    pub plotted: Vec<String>,
     /// `None` is the join of all contexts.
     pub context: Option<ContextId>,
     /// The block that was last stepped to or selected.
@@ -162,6 +172,18 @@ impl<'a> Subject<'a> {
     /// Whether a value is a points-to graph.
     pub fn has_arrows(&self) -> bool {
         self.moment.has_arrows
+    }
+
+    /// Whether a value can relate one variable to another.
+    pub fn has_relations(&self) -> bool {
+        self.moment.has_relations
+    }
+
+    /// The tone of the operator with which the current step changed a cell.
+    pub fn change_of(&self, cell: Cell) -> Option<Tone> {
+        let tones = self.moment.account.changes.iter().filter(|(changed, _)| cell.covers(*changed));
+        // One step may join in one context and widen in another.
+        tones.map(|(_, tone)| *tone).max_by_key(|tone| *tone == Tone::Widened)
     }
 
     /// The arrows of the selected cell, sorted by pointer.

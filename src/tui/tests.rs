@@ -1,5 +1,6 @@
 //! Key scripts, and laws of whole sessions.
 
+mod plot;
 mod pointers;
 
 use std::rc::Rc;

@@ -127,11 +127,15 @@ fn frames_and_recordings_are_exported() {
 }
 
 #[test]
-fn the_readmes_picture_is_current() {
-    let command =
-        include_str!("../../docs/teaching.md").lines().find(|line| line.ends_with("-o docs/widening.svg")).unwrap();
-    let picture = Desk::new("").run(command.trim_start_matches("dfa-tui").trim_end_matches("-o docs/widening.svg")).out;
-    assert!(picture == include_str!("../../docs/widening.svg").replace("\r\n", "\n"), "make it again with: {command}");
+fn the_readmes_pictures_are_current() {
+    for (ending, kept) in [
+        ("-o docs/widening.svg", include_str!("../../docs/widening.svg")),
+        ("-o docs/polygon.svg", include_str!("../../docs/polygon.svg")),
+    ] {
+        let command = include_str!("../../docs/teaching.md").lines().find(|line| line.ends_with(ending)).unwrap();
+        let picture = Desk::new("").run(command.trim_start_matches("dfa-tui").trim_end_matches(ending)).out;
+        assert!(picture == kept.replace("\r\n", "\n"), "make it again with: {command}");
+    }
 }
 
 #[test]

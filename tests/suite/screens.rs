@@ -44,6 +44,9 @@ const SCREENS: &[(&str, &str, &str, &str)] = &[
     ("constraint_rounds", "unify", "", "goto end; show rounds"),
     ("compare_pointers", "unify", "", "set analysis steensgaard; compare"),
     ("functions", "functions", "", "goto end"),
+    ("plot", "polygon", "", "goto 39"),
+    ("plot_of_branches", "polygon", "", "set analysis interval; compare; show plot"),
+    ("differences", "lockstep", "solver=round-robin", "goto 13; show matrix"),
 ];
 
 #[test]

@@ -33,6 +33,12 @@ fn shape(glyph: char, (x, y): (f64, f64), ink: &str) -> Option<String> {
         format!(r#"<path d="M{x} {top}h{width}V{}H{x}z" fill="{ink}"{extra}/>"#, y + HEIGHT)
     };
     match glyph {
+        // Halves make up pictures, in which smoothed edges would show as seams.
+        '▀' | '▄' => {
+            let top = if glyph == '▀' { y } else { middle };
+            let size = format!("h{WIDTH}v{}h-{WIDTH}z", HEIGHT / 2.0);
+            return Some(format!(r#"<path d="M{x} {top}{size}" fill="{ink}" shape-rendering="crispEdges"/>"#));
+        }
         '▁'..='█' => return Some(block(y + HEIGHT * f64::from('█' as u32 - glyph as u32) / 8.0, WIDTH, "")),
         '▉'..='▏' => return Some(block(y, WIDTH * f64::from('▐' as u32 - glyph as u32) / 8.0, "")),
         '░' => return Some(block(y, WIDTH, r#" opacity=".45""#)),

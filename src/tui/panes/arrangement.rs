@@ -16,6 +16,8 @@ pub fn arrange(subject: &Subject, body: Rect, focus: PaneId, zoomed: bool) -> Ve
     let source_rows = subject.debugger.program().source.matches('\n').take(200).count() as u16 + 3;
     let mut panes = if !subject.follows_flow() {
         without_flow(body)
+    } else if subject.has_relations() {
+        with_plot(subject, body, source_rows, focus)
     } else if body.width >= WIDE {
         three_columns(subject, body, source_rows)
     } else {
@@ -30,6 +32,36 @@ fn without_flow(body: Rect) -> Vec<(PaneId, Rect)> {
     let [source, middle, pointers] = Layout::horizontal([Fill(32), Fill(30), Fill(38)]).areas(body);
     let [worklist, array] = Layout::vertical([Fill(1), Fill(1)]).areas(middle);
     vec![(PaneId::Source, source), (PaneId::Worklist, worklist), (PaneId::Array, array), (PaneId::Pointers, pointers)]
+}
+
+/// A plot needs more room than a chart. On a narrow screen the graph and the call strings take its place while they
+/// have the focus.
+fn with_plot(subject: &Subject, body: Rect, source_rows: u16, focus: PaneId) -> Vec<(PaneId, Rect)> {
+    if body.width < WIDE {
+        let [left, right] = Layout::horizontal([Fill(1), Length(body.width * 9 / 20)]).areas(body);
+        let upper_rows = source_rows.clamp(body.height * 2 / 5, body.height / 2);
+        let [upper, array] = Layout::vertical([Length(upper_rows), Fill(1)]).areas(left);
+        let worklist_columns = (2 * subject.label_width() as u16 + 7).min(upper.width / 2).max(14);
+        let [source, worklist] = Layout::horizontal([Fill(1), Length(worklist_columns)]).areas(upper);
+        let beside = if matches!(focus, PaneId::Cfg | PaneId::Contexts) { focus } else { PaneId::Plot };
+        return vec![(PaneId::Source, source), (PaneId::Worklist, worklist), (PaneId::Array, array), (beside, right)];
+    }
+    let has_calls = subject.debugger.program().has_procedures();
+    let [left, right] = Layout::horizontal([Fill(1), Fill(1)]).areas(body);
+    let [upper, array] = Layout::vertical([Fill(3), Fill(2)]).areas(left);
+    let [first, cfg] = Layout::horizontal([Fill(1), Fill(1)]).areas(upper);
+    let source_rows = source_rows.clamp(first.height / 2, first.height * 2 / 3);
+    let [source, worklist] = Layout::vertical([Length(source_rows), Fill(1)]).areas(first);
+    let [plot, contexts] =
+        Layout::vertical([Fill(1), Length(if has_calls { body.height / 4 } else { 0 })]).areas(right);
+    vec![
+        (PaneId::Source, source),
+        (PaneId::Worklist, worklist),
+        (PaneId::Cfg, cfg),
+        (PaneId::Array, array),
+        (PaneId::Plot, plot),
+        (PaneId::Contexts, contexts),
+    ]
 }
 
 fn three_columns(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId, Rect)> {

@@ -6,12 +6,16 @@ mod cfg;
 mod chart;
 mod contexts;
 mod lattice;
+mod matrix;
 mod pane;
+mod plot;
 mod pointers;
 mod registry;
 mod rules;
 mod source;
 mod worklist;
 
+pub use matrix::MatrixPane;
 pub use pane::{Gesture, Pane, Slot};
+pub use plot::{PlotPane, next_variables};
 pub use registry::{PaneId, Panes};

@@ -4,6 +4,7 @@ use ratatui::layout::Rect;
 
 use crate::flow::NodeId;
 use crate::tui::effect::Effect;
+use crate::tui::key::Key;
 use crate::tui::paint::Painter;
 use crate::tui::subject::Subject;
 
@@ -45,6 +46,11 @@ pub trait Pane {
 
     fn handle(&mut self, _gesture: Gesture, _subject: &Subject) -> Option<Effect> {
         None
+    }
+
+    /// For the footer, while the pane is open as a view.
+    fn hints(&self) -> &'static [(Key, &'static str)] {
+        &[(Key::Down, "label"), (Key::Char('.'), "variable")]
     }
 
     /// The block has been stepped to or selected, and should be in view at the next drawing.

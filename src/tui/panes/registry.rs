@@ -26,6 +26,7 @@ panes! {
     Cfg => super::cfg::CfgPane,
     Worklist => super::worklist::WorklistPane,
     Array => super::array::ArrayPane,
+    Plot => super::plot::PlotPane,
     Pointers => super::pointers::PointersPane,
         Rules => super::rules::RulesPane,
     Contexts => super::contexts::ContextsPane,

@@ -7,7 +7,7 @@ use crate::debugger::command::Command;
 use crate::engine::When;
 use crate::tui::app::{App, Request};
 use crate::tui::bindings::Action;
-use crate::tui::panes::{Gesture, PaneId};
+use crate::tui::panes::{Gesture, PaneId, next_variables};
 use crate::tui::prompt::Prompt;
 use crate::tui::scroll::cycled;
 use crate::tui::theme::Role;
@@ -37,6 +37,11 @@ impl App {
             Action::Variable(by) => {
                 let subject = self.model.subject();
                 self.model.selection.part = cycled(&subject.parts(), subject.part().as_ref(), by);
+            }
+            Action::Axis(axis) => {
+                let subject = self.model.subject();
+                let names = if subject.has_states() { next_variables(&subject, axis) } else { Vec::new() };
+                self.plot(names);
             }
             Action::Zoom => self.zoomed = !self.zoomed,
             Action::Escape => {

@@ -9,15 +9,16 @@ use crate::base::error::Result;
 use crate::base::text::{count, join};
 use crate::base::{files, output};
 use crate::debugger::Status;
-use crate::debugger::command::{Command, Presentation};
+use crate::debugger::command::{Command, Presentation, View};
 use crate::flow::Program;
 use crate::trace::{expect, save};
 use crate::tui::app::{App, Request};
 use crate::tui::effect::Effect;
+use crate::tui::panes::PaneId;
 use crate::tui::prompt::Prompt;
 use crate::tui::quiz::QuizForm;
 use crate::tui::theme::Role;
-use crate::tui::views;
+use crate::tui::views::{self, Overlay};
 
 impl App {
     pub fn run_line(&mut self, line: &str) {
@@ -78,6 +79,11 @@ impl App {
             Presentation::Say(text) => self.say(Role::Value, text),
             Presentation::Ask(text) => self.ask(text)?,
             Presentation::Expect(wanted) => self.expect(wanted),
+            Presentation::Plot(names) => {
+                self.model.debugger.program().check_variables(names)?;
+                self.plot(names.clone());
+            }
+            Presentation::Show(View::Plot) => self.open_plot(),
             Presentation::Show(view) => {
                 self.overlay = views::open(*view);
                 if self.overlay.is_none() {
@@ -126,6 +132,29 @@ impl App {
             Presentation::Quit => self.request = Some(Request::Quit),
         }
         Ok(())
+    }
+
+    /// Chooses the plot's variables, and brings it into view.
+    pub(super) fn plot(&mut self, names: Vec<String>) {
+        self.refresh();
+        self.model.selection.plotted = names;
+        match &self.overlay {
+            Some(overlay) if overlay.is(View::Plot) => {}
+            None if self.model.subject().has_relations() => {
+                if self.zoomed || matches!(self.focus, PaneId::Cfg | PaneId::Contexts) {
+                    self.focus = PaneId::Plot;
+                }
+            }
+            _ => self.open_plot(),
+        }
+    }
+
+    /// Opened from a comparison, the plot shows its two branches.
+    fn open_plot(&mut self) {
+        self.overlay = match self.overlay.as_ref().and_then(Overlay::comparison) {
+            Some(comparison) => Some(views::compared_plot(comparison, self.model.debugger.program().clone())),
+            None => views::open(View::Plot),
+        };
     }
 
     pub(super) fn apply(&mut self, effects: impl IntoIterator<Item = Effect>) {

@@ -140,7 +140,7 @@ impl App {
                 if let Some(pane) = pane {
                     self.send(pane, Gesture::Click { row, was_focused });
                 } else if let Some(overlay) = &mut self.overlay {
-                    let effects = overlay.click(row);
+                    let effects = overlay.click(row, &self.model.subject());
                     self.apply(effects);
                 }
             }
@@ -153,7 +153,7 @@ impl App {
         if target == Some(Target::TimeBar) {
             self.run_line(if by > 0 { "step" } else { "back" });
         } else if let Some(overlay) = &mut self.overlay {
-            overlay.wheel(3 * by);
+            overlay.wheel(3 * by, &self.model.subject());
         } else if let Some(pane) = pane {
             self.send(pane, Gesture::Wheel(2 * by));
         }

@@ -1,19 +1,22 @@
 //! Two branches side by side, with the order between their values.
 
 use std::cmp::Ordering;
+use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
 use super::page::{Content, MAX_ROWS, Page, paragraphs};
 use crate::base::text::elide;
+use crate::debugger::command::{Command, Presentation, View};
 use crate::debugger::compare::Comparison;
 use crate::domain::shown::Shown;
-
+use crate::tui::effect::Effect;
+use crate::tui::key::Key;
 use crate::tui::paint::Line;
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 
-pub struct CompareView(pub Comparison);
+pub struct CompareView(pub Rc<Comparison>);
 
 /// Two analyses that ignore the flow have one set each: what they share, and what only one of them has.
 fn pairs(subject: &Subject, comparison: &Comparison, values: &[Shown; 2], columns: usize) -> Vec<Line> {
@@ -32,6 +35,19 @@ fn pairs(subject: &Subject, comparison: &Comparison, values: &[Shown; 2], column
 }
 
 impl Content for CompareView {
+    fn comparison(&self) -> Option<Rc<Comparison>> {
+        Some(self.0.clone())
+    }
+
+    fn hints(&self) -> &'static [(Key, &'static str)] {
+        let has_states = self.0.rows.iter().any(|(_, values, _)| matches!(values, [Shown::State(_), Shown::State(_)]));
+        if has_states { &[(Key::Down, "scroll"), (Key::Char('V'), "plot both")] } else { &[(Key::Down, "scroll")] }
+    }
+
+    fn press(&mut self, key: Key, _cursor: &mut Option<usize>, _subject: &Subject) -> Option<Effect> {
+        (key == Key::Char('V')).then_some(Effect::Run(Command::Present(Presentation::Show(View::Plot))))
+    }
+
     fn page(&self, subject: &Subject, columns: usize) -> Page {
         let comparison = &self.0;
         let (side, digits) = (subject.held_side(), subject.label_width().max(3));

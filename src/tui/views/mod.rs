@@ -16,12 +16,15 @@ mod rounds;
 mod why;
 mod witness;
 
-use super::panes::PaneId;
+use std::rc::Rc;
+
+use super::panes::{MatrixPane, PaneId, PlotPane};
 use crate::base::error::Error;
 use crate::debugger::command::View;
 use crate::debugger::compare::Comparison;
 use crate::debugger::options::OptionSpec;
 use crate::debugger::runner::Runner;
+use crate::flow::Program;
 use crate::run::record::Record;
 pub use overlay::{Overlay, Reply};
 
@@ -30,6 +33,8 @@ pub fn open(view: View) -> Option<Overlay> {
     let overlay = match view {
         View::Panes => return None,
         View::Chart => Overlay::pane(PaneId::Chart.create()),
+        View::Plot => Overlay::pane(PaneId::Plot.create()),
+        View::Matrix => Overlay::pane(Box::<MatrixPane>::default()),
         View::Lattice => Overlay::pane(PaneId::Lattice.create()),
         View::Rules => Overlay::pane(PaneId::Rules.create()),
         View::Pointers => Overlay::pane(PaneId::Pointers.create()),
@@ -60,7 +65,12 @@ pub fn values(option: &'static OptionSpec) -> Overlay {
 }
 
 pub fn compare(comparison: Comparison) -> Overlay {
-    Overlay::page(compare::CompareView(comparison))
+    Overlay::page(compare::CompareView(Rc::new(comparison)))
+}
+
+/// The plot of two branches. `program` is the flow graph that they were compared on.
+pub fn compared_plot(comparison: Rc<Comparison>, program: Rc<Program>) -> Overlay {
+    Overlay::pane(Box::new(PlotPane::comparing(comparison, program))).named(View::Plot)
 }
 
 pub fn broken_file(error: Error) -> Overlay {

@@ -1,10 +1,13 @@
 //! An open view, and the keys that all views share.
 
+use std::rc::Rc;
+
 use ratatui::layout::Rect;
 
 use super::page::{Content, Placement};
 use super::pager::Pager;
 use crate::debugger::command::{Command, Presentation, View};
+use crate::debugger::compare::Comparison;
 use crate::tui::bindings::{self, Action};
 use crate::tui::effect::Effect;
 use crate::tui::key::Key;
@@ -45,6 +48,18 @@ impl Overlay {
         Self { view: Some(view), ..self }
     }
 
+    pub fn is(&self, view: View) -> bool {
+        self.view == Some(view)
+    }
+
+    /// The two branches that it compares, if it does.
+    pub fn comparison(&self) -> Option<Rc<Comparison>> {
+        match &self.body {
+            Body::Page(pager) => pager.content.comparison(),
+            Body::Pane(_) => None,
+        }
+    }
+
     fn placement(&self) -> Placement {
         match &self.body {
             Body::Page(pager) => pager.content.placement(),
@@ -59,7 +74,8 @@ impl Overlay {
     pub fn hints(&self) -> Vec<(Key, &'static str)> {
         let mut hints = match &self.body {
             Body::Page(pager) if self.placement() != Placement::FullOfBlock => pager.content.hints().to_vec(),
-            Body::Page(_) | Body::Pane(_) => vec![(Key::Down, "label"), (Key::Char('.'), "variable")],
+            Body::Page(_) => vec![(Key::Down, "label"), (Key::Char('.'), "variable")],
+            Body::Pane(pane) => pane.hints().to_vec(),
         };
         hints.push((Key::Esc, "close"));
         hints
@@ -109,17 +125,19 @@ impl Overlay {
         Command::parse_line(line) == Ok(Command::Present(Presentation::Show(view)))
     }
 
-    pub fn wheel(&mut self, by: isize) {
+    pub fn wheel(&mut self, by: isize, subject: &Subject) {
         match &mut self.body {
             Body::Page(pager) => pager.move_by(by),
-            Body::Pane(_) => {}
+            Body::Pane(pane) => {
+                pane.handle(Gesture::Wheel(by), subject);
+            }
         }
     }
 
-    pub fn click(&mut self, row: usize) -> Vec<Effect> {
+    pub fn click(&mut self, row: usize, subject: &Subject) -> Vec<Effect> {
         match &mut self.body {
             Body::Page(pager) => pager.click(row),
-            Body::Pane(_) => Vec::new(),
+            Body::Pane(pane) => Vec::from_iter(pane.handle(Gesture::Click { row, was_focused: false }, subject)),
         }
     }
 }

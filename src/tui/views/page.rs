@@ -1,5 +1,8 @@
 //! What a view made of text has to provide. Scrolling, the cursor and the frame are the pager's job.
 
+use std::rc::Rc;
+
+use crate::debugger::compare::Comparison;
 use crate::report::grid::Grid;
 use crate::tui::effect::Effect;
 use crate::tui::key::Key;
@@ -32,6 +35,11 @@ pub trait Content {
     /// For the footer.
     fn hints(&self) -> &'static [(Key, &'static str)] {
         &[(Key::Down, "scroll")]
+    }
+
+    /// The two branches that it compares, if it does.
+    fn comparison(&self) -> Option<Rc<Comparison>> {
+        None
     }
 
     /// Handles a key of the view's own. `cursor` is the row of the cursor; `None` puts it back at its start.

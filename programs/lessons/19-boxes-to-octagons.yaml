@@ -1,0 +1,48 @@
+version: 1
+title: From boxes to octagons
+program: ../lockstep.while
+options: {analysis: interval, solver: round-robin, delay: 3}
+script:
+  - say: >-
+      i and j rise together, so at the loop's test they are always equal. Intervals bound each variable by itself.
+      After three trips they have a box, with corners such as (3,0) that no run reaches.
+  - plot: i j
+  - goto: 31
+  - expect: {labels: {4: {entry: {i: "[0,3]", j: "[0,3]"}}}}
+  - say: >-
+      Widening opens the box. Narrowing gets i back from the test i < 10, but no test mentions j. So j = 10 after the
+      loop cannot be proved.
+  - plot: i j
+  - goto: 58
+  - expect: {labels: {4: {entry: {i: "[0,10]", j: "[0,+inf]"}}}}
+  - say: >-
+      A zone also bounds the difference of any two variables. The same three trips now give a piece of the diagonal:
+      i - j = 0.
+  - set: {analysis: zone}
+  - goto: 31
+  - expect: {labels: {4: {entry: {j: "[0,3]"}}}}
+  - say: >-
+      Widening drops the bounds that have moved. The difference has not moved, so it stays, and the segment becomes a
+      ray.
+  - step: 9
+  - expect: {labels: {4: {entry: {i: "[0,+inf]", j: "[0,+inf]"}}}}
+  - say: >-
+      A zone is kept as a matrix. Narrowing finds i ≤ 10, and with j - i ≤ 0 that gives j ≤ 10: a shortest path through
+      the entries.
+  - goto: 58
+  - show: matrix
+  - expect: {labels: {4: {entry: {j: "[0,10]"}}}}
+  - say: >-
+      But k falls while i rises. What stays the same is the sum i + k, and a zone has no entry for a sum. It cannot
+      prove k = 0.
+  - goto: end
+  - plot: i k
+  - expect: {labels: {9: {entry: {k: "[-inf,10]"}}}}
+  - say: >-
+      An octagon bounds sums as well as differences. Of all that the zone allows, it keeps only the line i + k = 10, and
+      so proves both assertions.
+  - set: {analysis: octagon}
+  - goto: end
+  - compare
+  - show: plot
+  - expect: {status: fixpoint, labels: {8: {entry: {j: "[10,10]", k: "[0,0]"}}}}

@@ -1,0 +1,170 @@
+//! Two variables of one cell as a region of the plane: it grows by ⊔, flies open at ∇ and comes back at Δ.
+
+mod axis;
+mod picture;
+mod region;
+mod scene;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod words;
+
+use std::rc::Rc;
+
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Rect};
+
+use super::pane::{Gesture, Pane, Slot};
+use crate::base::text::join;
+use crate::debugger::compare::Comparison;
+use crate::engine::data::{Cell, tagged};
+use crate::flow::Program;
+use crate::tui::effect::Effect;
+use crate::tui::key::Key;
+use crate::tui::paint::{Line, Painter, inset, row};
+use crate::tui::scroll::cycled;
+use crate::tui::subject::Subject;
+use crate::tui::theme::Role;
+use picture::Picture;
+use scene::Scene;
+
+/// In a flat pane of this width the words stand beside the picture, and not under it.
+const WIDE: u16 = 62;
+
+/// What a scene was made from.
+#[derive(PartialEq)]
+struct Stamp {
+    moment: usize,
+    cell: Cell,
+    part: Option<String>,
+    plotted: Vec<String>,
+    shows_samples: bool,
+}
+
+#[derive(Default)]
+pub struct PlotPane {
+    /// Two branches to show in place of the step, and the flow graph that their rows are for.
+    comparison: Option<(Rc<Comparison>, Rc<Program>)>,
+    scene: Option<(Stamp, Scene)>,
+}
+
+/// The variables to plot when the one on this axis is changed for the next.
+pub fn next_variables(subject: &Subject, axis: usize) -> Vec<String> {
+    let values = survey::values(subject);
+    let (mut names, mut all) = (survey::names(subject, &values), survey::variables(subject, &values));
+    if names.len() == 2 && all.len() == 2 {
+        names.reverse();
+        return names;
+    }
+    all.retain(|name| Some(name) != names.get(1 - axis));
+    match (cycled(&all, names.get(axis), 1), names.get_mut(axis)) {
+        (Some(next), Some(name)) => *name = next,
+        (next, _) => names.extend(next),
+    }
+    names
+}
+
+impl PlotPane {
+    pub fn comparing(comparison: Rc<Comparison>, program: Rc<Program>) -> Self {
+        Self { comparison: Some((comparison, program)), scene: None }
+    }
+
+    fn scene(&mut self, subject: &Subject) -> &Scene {
+        let (part, plotted) = (subject.selection.part.clone(), subject.selection.plotted.clone());
+        let shows_samples = subject.selection.shows_samples;
+        let stamp = Stamp { moment: subject.moment.serial, cell: subject.cell(), part, plotted, shows_samples };
+        self.scene.take_if(|(old, _)| *old != stamp);
+        self.comparison.take_if(|(_, program)| !Rc::ptr_eq(program, subject.debugger.program()));
+        let make = || {
+            if let Some((comparison, _)) = &self.comparison
+                && let Some((_, values, _)) = comparison.rows.iter().find(|row| row.0 == subject.selection.node)
+            {
+                return Scene::of_branches(subject, comparison, values);
+            }
+            Scene::of_step(subject)
+        };
+        &self.scene.get_or_insert_with(|| (stamp, make())).1
+    }
+}
+
+/// The words take the same room at every step, so that the picture keeps its scale.
+fn draw_scene(scene: &Scene, painter: &mut Painter, inside: Rect) {
+    let (look, is_wide) = (painter.look, inside.width >= WIDE && inside.width > 3 * inside.height);
+    let [area, text] = if is_wide {
+        Layout::horizontal([Fill(1), Length((inside.width / 4).clamp(20, 30))]).spacing(2).areas(inset(inside))
+    } else {
+        let rows = match inside.height {
+            0..8 => 0,
+            8..12 => 1,
+            12..15 => 2,
+            _ => 3,
+        };
+        Layout::vertical([Fill(1), Length(rows)]).areas(inside)
+    };
+    let picture = Picture::new(scene, area);
+    let [first, second] = words::constraints(scene, picture.as_ref());
+    let Some(picture) = picture else {
+        let constraints = [first, second].concat();
+        return painter.lines(inside, &words::flowed(constraints, look, inside.width.into(), inside.height.into()));
+    };
+    picture.draw(scene, painter);
+    let legend = words::legend(scene, &picture, look);
+    if is_wide {
+        let room = usize::from(text.height).saturating_sub(legend.len() + 1);
+        // Two branches share the room, but what a step has dropped gets only what is left.
+        let reserved = if scene.branches.is_some() { second.len().min(room / 2) } else { 0 };
+        let mut lines = words::listed(first, room - reserved);
+        lines.extend(words::listed(second, room - lines.len()));
+        painter.lines(text, &lines);
+        for (index, entry) in legend.iter().enumerate() {
+            painter.line(row(text, usize::from(text.height).saturating_sub(legend.len()) + index), entry);
+        }
+    } else {
+        let (text, rows) = (inset(text), usize::from(text.height));
+        let constraints = [first, second].concat();
+        painter.lines(text, &words::flowed(constraints, look, text.width.into(), rows.saturating_sub(1)));
+        let last = row(text, rows.saturating_sub(1));
+        painter.clear(last, Role::Text);
+        painter.lines(last, &words::flowed(legend, look, text.width.into(), 1));
+    }
+}
+
+impl Pane for PlotPane {
+    fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
+        let (debugger, cell) = (subject.debugger, subject.cell());
+        let scene = subject.has_states().then(|| self.scene(subject)).filter(|scene| !scene.names.is_empty());
+        let Some(scene) = scene else {
+            let inside = inset(painter.frame(slot.area, "Plot", "", slot.focused));
+            let why = if subject.has_states() {
+                "There is no variable to plot here."
+            } else {
+                "This analysis gives the variables no numbers to plot. Press a and choose one that does, such as interval or octagon."
+            };
+            return painter.lines(inside, &subject.look.wrap(&Line::new(Role::Dim, why), inside.width.into(), 0));
+        };
+        let place = match (&scene.branches, cell.context) {
+            (Some(_), _) => " where each branch ends".to_string(),
+            (None, Some(context)) => tagged(&debugger.engine().context_name(context)),
+            (None, None) => String::new(),
+        };
+        let detail = format!("{} in {}{place}", join(&scene.names, " and "), debugger.cell_name(cell.node));
+        let inside = painter.frame(slot.area, "Plot", &detail, slot.focused);
+        draw_scene(scene, painter, inside);
+    }
+
+    fn takes_focus(&self, subject: &Subject) -> bool {
+        subject.has_relations()
+    }
+
+    fn handle(&mut self, gesture: Gesture, subject: &Subject) -> Option<Effect> {
+        match gesture {
+            Gesture::Move(by) => Some(Effect::Select(subject.listed_neighbour(by))),
+            Gesture::Enter => Some(Effect::OpenWhy),
+            Gesture::Wheel(_) | Gesture::Pan(_) | Gesture::Toggle | Gesture::Click { .. } => None,
+        }
+    }
+
+    fn hints(&self) -> &'static [(Key, &'static str)] {
+        &[(Key::Down, "label"), (Key::Char('X'), "across"), (Key::Char('Y'), "up")]
+    }
+}
