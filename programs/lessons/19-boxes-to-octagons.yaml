@@ -4,20 +4,26 @@ program: ../lockstep.while
 options: {analysis: interval, solver: round-robin, delay: 3}
 script:
   - say: >-
-      i and j rise together, so at the loop's test they are always equal. Intervals bound each variable by itself.
-      After three trips they have a box, with corners such as (3,0) that no run reaches.
+      In this loop i and j rise together, and k falls. Both assertions hold. How much must an analysis be able to say
+      to prove them?
+  - goto: 4
+  - say: >-
+      Intervals bound each variable by itself. After three trips they have a box, with corners such as (3,0) that no run
+      reaches.
   - plot: i j
   - goto: 31
   - expect: {labels: {4: {entry: {i: "[0,3]", j: "[0,3]"}}}}
   - say: >-
-      Widening opens the box. Narrowing gets i back from the test i < 10, but no test mentions j. So j = 10 after the
-      loop cannot be proved.
+      Widening opens the box. Narrowing gets i back from the test, but nothing bounds j, so j = 10 is not proved. The
+      dots are what really happens.
   - plot: i j
+  - samples: on
   - goto: 58
   - expect: {labels: {4: {entry: {i: "[0,10]", j: "[0,+inf]"}}}}
   - say: >-
       A zone also bounds the difference of any two variables. The same three trips now give a piece of the diagonal:
       i - j = 0.
+  - samples: off
   - set: {analysis: zone}
   - goto: 31
   - expect: {labels: {4: {entry: {j: "[0,3]"}}}}
@@ -36,6 +42,7 @@ script:
       But k falls while i rises. What stays the same is the sum i + k, and a zone has no entry for a sum. It cannot
       prove k = 0.
   - goto: end
+  - select: 4
   - plot: i k
   - expect: {labels: {9: {entry: {k: "[-inf,10]"}}}}
   - say: >-

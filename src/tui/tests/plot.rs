@@ -80,16 +80,6 @@ fn other_analyses_say_why_there_is_nothing_to_show() {
 }
 
 #[test]
-fn a_congruence_leaves_separate_points() {
-    let source = "x := 1; while x < 12 do x := x + 4 od; skip";
-    for (analysis, points) in [("congruence", 3..=9), ("interval+congruence", 4..=4)] {
-        let screen = app(source, &format!("analysis={analysis}")).keys("G V");
-        let bar = screen.lines().find(|line| line.contains('█')).unwrap();
-        assert!(screen.contains("x ≡ 1 mod 4") && points.contains(&bar.matches('█').count()), "{screen}");
-    }
-}
-
-#[test]
 fn sampled_states_are_dots() {
     let mut app = app("lockstep", "analysis=interval");
     let screen = app.keys("G S V");

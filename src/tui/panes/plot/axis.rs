@@ -24,14 +24,14 @@ pub struct Axis {
     pub base: Int,
 }
 
-/// 1, 2, 5, 10, 20, 50 and so on, from a little below `size`.
+/// 1, 2, 4, 5, 10, 20, 40 and so on, from a little below `size`.
 pub fn round_numbers(size: &Int) -> impl Iterator<Item = Int> {
     let mut power = Int::ONE;
     for _ in 3..size.abs().to_string().len() {
         power = &power * &Int::from(10);
     }
     let powers = std::iter::successors(Some(power), |power| Some(power * &Int::from(10)));
-    powers.flat_map(|power| [1, 2, 5].map(|digit| &power * &Int::from(digit)))
+    powers.flat_map(|power| [1, 2, 4, 5].map(|digit| &power * &Int::from(digit)))
 }
 
 pub fn short(number: &Int) -> String {
@@ -66,12 +66,14 @@ impl Axis {
         };
         let mut axes = round_numbers(&span).filter_map(with_step);
         let mut axis = axes.next().expect("a long enough step leaves room between the ticks");
-        // Ticks stand on whole cells, which may waste room. Fewer ticks are better than a much smaller picture.
-        if let Some(next) = axes.next()
-            && &next.step * &Int::from(2) <= span
-            && &(&next.pitch * &axis.step) * &Int::from(7) > &(&axis.pitch * &next.step) * &Int::from(8)
-        {
-            axis = next;
+        // Ticks stand on whole cells, which may waste room. Fewer ticks are better than a much smaller picture,
+        // and fives are better than fours.
+        for next in axes.take(2).filter(|next| &next.step * &Int::from(2) <= span) {
+            let is_fours = axis.step.to_string().starts_with('4');
+            let gain = Int::from(if is_fours { 19 } else { 23 });
+            if &(&next.pitch * &axis.step) * &Int::from(20) > &(&axis.pitch * &next.step) * &gain {
+                axis = next;
+            }
         }
         axis.first = &axis.rounded(low) - &margin.into();
         axis

@@ -27,25 +27,28 @@ use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 use picture::Picture;
 use scene::Scene;
+use survey::Survey;
 
 /// In a flat pane of this width the words stand beside the picture, and not under it.
 const WIDE: u16 = 62;
 
-/// What a scene was made from.
+/// What a survey was made from.
 #[derive(PartialEq)]
 struct Stamp {
-    moment: usize,
+    branch: usize,
+    last_step: usize,
     cell: Cell,
     part: Option<String>,
     plotted: Vec<String>,
-    shows_samples: bool,
 }
 
 #[derive(Default)]
 pub struct PlotPane {
     /// Two branches to show in place of the step, and the flow graph that their rows are for.
     comparison: Option<(Rc<Comparison>, Rc<Program>)>,
-    scene: Option<(Stamp, Scene)>,
+    survey: Option<(Stamp, Survey)>,
+    /// With the moment that it is of, and whether samples were on.
+    scene: Option<((usize, bool), Scene)>,
 }
 
 /// The variables to plot when the one on this axis is changed for the next.
@@ -66,14 +69,17 @@ pub fn next_variables(subject: &Subject, axis: usize) -> Vec<String> {
 
 impl PlotPane {
     pub fn comparing(comparison: Rc<Comparison>, program: Rc<Program>) -> Self {
-        Self { comparison: Some((comparison, program)), scene: None }
+        Self { comparison: Some((comparison, program)), ..Self::default() }
     }
 
     fn scene(&mut self, subject: &Subject) -> &Scene {
         let (part, plotted) = (subject.selection.part.clone(), subject.selection.plotted.clone());
-        let shows_samples = subject.selection.shows_samples;
-        let stamp = Stamp { moment: subject.moment.serial, cell: subject.cell(), part, plotted, shows_samples };
-        self.scene.take_if(|(old, _)| *old != stamp);
+        let (branch, last_step) = (subject.debugger.current(), survey::last_step(subject));
+        let stamp = Stamp { branch, last_step, cell: subject.cell(), part, plotted };
+        let is_stale = self.survey.take_if(|(old, _)| *old != stamp).is_some();
+        let (_, survey) = self.survey.get_or_insert_with(|| (stamp, Survey::of(subject, &survey::values(subject))));
+        let stamp = (subject.moment.serial, subject.selection.shows_samples);
+        self.scene.take_if(|(old, _)| is_stale || *old != stamp);
         self.comparison.take_if(|(_, program)| !Rc::ptr_eq(program, subject.debugger.program()));
         let make = || {
             if let Some((comparison, _)) = &self.comparison
@@ -81,7 +87,7 @@ impl PlotPane {
             {
                 return Scene::of_branches(subject, comparison, values);
             }
-            Scene::of_step(subject)
+            Scene::of_step(subject, survey)
         };
         &self.scene.get_or_insert_with(|| (stamp, make())).1
     }
@@ -150,6 +156,10 @@ impl Pane for PlotPane {
         let detail = format!("{} in {}{place}", join(&scene.names, " and "), debugger.cell_name(cell.node));
         let inside = painter.frame(slot.area, "Plot", &detail, slot.focused);
         draw_scene(scene, painter, inside);
+        let plotted = &subject.selection.plotted;
+        if !plotted.is_empty() && *plotted != scene.names {
+            painter.footnote(inside, &format!("no plot of {} here", join(plotted, " and ")));
+        }
     }
 
     fn takes_focus(&self, subject: &Subject) -> bool {

@@ -1,6 +1,7 @@
 //! Paints a scene between its axes. A cell of the screen holds two square pixels, one above the other.
 
 use ratatui::layout::Rect;
+use rustc_hash::FxHashSet;
 
 use super::axis::{Axis, Way, short};
 use super::region::{Cover, Region};
@@ -15,6 +16,8 @@ const OUTLINE: u8 = 100;
 const FILL: u8 = 48;
 const LAYER: u8 = 11;
 const FAINT: u8 = 16;
+
+const SMALL_DOT: char = '■';
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Pixel {
@@ -139,6 +142,12 @@ impl Picture {
         painter.line(after(middle, usize::from(middle.width).saturating_sub(width) / 2), &remark);
     }
 
+    /// The mark of a sampled state. A round one fills a cell, so where a unit is less than a row it is a single pixel.
+    pub fn dot(&self, scene: &Scene, look: &Look) -> char {
+        let is_fine = scene.names.len() == 2 && self.axes[1].pitch < &self.axes[1].step * &Int::from(2);
+        if is_fine && is_shaded(scene, look) && look.shade(Role::Value, OUTLINE).is_some() { SMALL_DOT } else { '●' }
+    }
+
     fn in_area(&self, (x, y): (i64, i64)) -> (i64, i64) {
         (x + i64::from(self.canvas.x - self.area.x), y + i64::from(self.canvas.y - self.area.y))
     }
@@ -184,6 +193,22 @@ impl Picture {
                     _ => {}
                 }
             }
+        }
+        if self.dot(scene, look) == SMALL_DOT {
+            let pixel = |[x, y]: &[Int; 2]| Some((self.axes[0].pixel(x)?, self.axes[1].pixel(y)?));
+            let dotted: FxHashSet<(usize, usize)> = scene.dots.iter().filter_map(pixel).collect();
+            for &(x, y) in &dotted {
+                let place = (x as i64, self.row_of(y));
+                let mut colours = self.halves(place).map(&mut shade);
+                for (colour, y) in colours.iter_mut().zip([y | 1, y & !1]) {
+                    if dotted.contains(&(x, y)) {
+                        *colour = look.shade(Role::Value, OUTLINE);
+                    }
+                }
+                painter.clear(Rect::new(self.canvas.x + x as u16, self.canvas.y + place.1 as u16, 1, 1), Role::Text);
+                painter.halves(self.canvas, place, colours);
+            }
+            return;
         }
         for place in scene.dots.iter().filter_map(|dot| self.cell_of(dot)) {
             if is_shaded {

@@ -38,24 +38,20 @@ impl Region {
         let (mut bounds, mut lacks_zero) = ([Interval::TOP, Interval::TOP], [false; 2]);
         let is_own = |relation: &&Relation| relation.terms.iter().all(|(name, _)| names.contains(name));
         let mut relations: Vec<Relation> = value.relations().iter().filter(is_own).cloned().collect();
-        let is_bound_elsewhere = relations.len() < value.relations().len();
+
         for (index, name) in names.iter().enumerate() {
             let datum = value.datum(name);
             bounds[index] = datum.bounds()?;
-            if let Datum::Congruence(congruence) = datum
-                && let Some((modulus, residue)) = congruence.class()
-            {
-                let (terms, sense) = (vec![(name.clone(), Int::ONE)], Sense::Modulo(modulus.clone()));
-                relations.push(Relation { terms, sense, bound: residue.clone() });
-            }
             if let Datum::Signs(signs) = datum {
                 lacks_zero[index] = bounds[index] == Interval::TOP && !SignSet::covering(Interval::ZERO).leq(signs);
             }
         }
 
-        // A relation with a third variable may bind these two as well.
+        // Relations with other variables may bind these two as well.
+        let is_bound_elsewhere =
+            |name: &String| value.relations().iter().any(|relation| relation.mentions(name) && !is_own(&relation));
         if let [x, y] = names
-            && is_bound_elsewhere
+            && names.iter().all(is_bound_elsewhere)
         {
             let bounds: Vec<_> =
                 value.bindings().iter().filter_map(|(name, datum)| Some((name.clone(), datum.bounds()?))).collect();

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::region::Region;
-use super::survey;
+use super::survey::{self, Survey};
 use crate::base::int::Int;
 use crate::debugger::compare::Comparison;
 use crate::domain::datum::Datum;
@@ -80,7 +80,7 @@ fn dots(subject: &Subject, names: &[String]) -> Vec<[Int; 2]> {
 
 impl Scene {
     /// The selected cell, before and after the current step.
-    pub fn of_step(subject: &Subject) -> Self {
+    pub fn of_step(subject: &Subject, survey: &Survey) -> Self {
         let (engine, cell) = (subject.debugger.engine(), subject.cell());
         let side = Side::context(engine.direction());
         let values = [When::Before, When::Now].map(|when| engine.table(when).value(cell, side));
@@ -94,7 +94,7 @@ impl Scene {
             },
             key(Role::Narrow, '/', if tone == Some(Tone::Narrowed) { "taken back by Δ" } else { "dropped" }),
         ];
-        let mut scene = Self::new(subject, &values, &survey::values(subject), keys);
+        let mut scene = Self::new(subject, &values, survey, keys);
         scene.change = tone.map_or(Role::Added, Role::from);
         // The join of several contexts has no history of its own.
         let has_history = cell.context.is_some() || !subject.debugger.program().has_procedures();
@@ -123,15 +123,15 @@ impl Scene {
             key(Role::Added, '+', format!("only {}", branches[1])),
             key(Role::Active, '/', format!("only {}", branches[0])),
         ];
-        Self { branches: Some(branches), ..Self::new(subject, values, values, keys) }
+        Self { branches: Some(branches), ..Self::new(subject, values, &Survey::of(subject, values), keys) }
     }
 
-    fn new(subject: &Subject, values: &[Shown; 2], surveyed: &[Shown], keys: [Key; 3]) -> Self {
-        let names = survey::names(subject, surveyed);
+    fn new(subject: &Subject, values: &[Shown; 2], survey: &Survey, keys: [Key; 3]) -> Self {
+        let names = survey.names.clone();
         let [old, new] = values.each_ref().map(|value| Region::of(value, &names));
-        let surveyed: Vec<Region> = surveyed.iter().filter_map(|value| Region::of(value, &names)).collect();
+
         let dots = dots(subject, &names);
-        let window = survey::window(subject, &names, &surveyed, &Vec::from_iter(old.iter().chain(&new)), &dots);
+        let window = survey::window(subject, survey, &Vec::from_iter(old.iter().chain(&new)), &dots);
         let absence = absence(&values[1], &names);
         Self { names, old, new, earlier: Vec::new(), keys, change: Role::Added, branches: None, dots, window, absence }
     }

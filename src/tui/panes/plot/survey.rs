@@ -20,12 +20,29 @@ const SHORT_RUN: usize = 512;
 const LOOKS: usize = 48;
 const LEAST_SPAN: i64 = 4;
 
+/// The variables to plot, and the regions that they have in some values.
+pub struct Survey {
+    pub names: Vec<String>,
+    regions: Vec<Region>,
+}
+
+impl Survey {
+    pub fn of(subject: &Subject, values: &[Shown]) -> Self {
+        let names = names(subject, values);
+        Self { regions: values.iter().filter_map(|value| Region::of(value, &names)).collect(), names }
+    }
+}
+
+pub fn last_step(subject: &Subject) -> usize {
+    let clock = subject.debugger.engine().clock();
+    let far = clock.step().max(32).next_power_of_two().min(clock.marks().len() - 1);
+    clock.end().filter(|&end| end <= SHORT_RUN).unwrap_or(far)
+}
+
 /// The values that the selected cell has in the surveyed steps, the later ones too.
 pub fn values(subject: &Subject) -> Vec<Shown> {
     let (engine, mut values) = (subject.debugger.engine(), Vec::new());
-    let (clock, side) = (engine.clock(), Side::context(engine.direction()));
-    let far = clock.step().max(32).next_power_of_two().min(clock.marks().len() - 1);
-    let last = clock.end().filter(|&end| end <= SHORT_RUN).unwrap_or(far);
+    let (last, side) = (last_step(subject), Side::context(engine.direction()));
     let looks = LOOKS.min(last.max(1));
     for look in 0..=looks {
         values.push(engine.table(When::Near(look * last / looks)).value(subject.cell(), side));
@@ -98,13 +115,8 @@ fn tested_against(subject: &Subject, name: &str) -> Vec<Int> {
 }
 
 /// The least and the greatest number to show on each axis. `current` are the regions that are drawn.
-pub fn window(
-    subject: &Subject,
-    names: &[String],
-    surveyed: &[Region],
-    current: &[&Region],
-    dots: &[[Int; 2]],
-) -> [[Int; 2]; 2] {
+pub fn window(subject: &Subject, survey: &Survey, current: &[&Region], dots: &[[Int; 2]]) -> [[Int; 2]; 2] {
+    let Survey { names, regions: surveyed } = survey;
     let marks: Vec<_> = surveyed.iter().map(Region::landmarks).collect();
     let current_marks: Vec<_> = current.iter().map(|region| region.landmarks()).collect();
     [0, 1].map(|axis| {

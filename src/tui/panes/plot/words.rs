@@ -18,8 +18,10 @@ pub fn legend(scene: &Scene, picture: &Picture, look: &Look) -> Vec<Line> {
     if !scene.dots.is_empty() {
         let outside = scene.dots.iter().filter(|dot| picture.cell_of(dot).is_none()).count();
         let rest = if outside > 0 { format!(", {outside} out of view") } else { String::new() };
-        entries
-            .push(Line::new(Role::Value, "●").and(Role::Text, format!(" {}{rest}", count(scene.dots.len(), "state"))));
+        entries.push(
+            Line::new(Role::Value, picture.dot(scene, look))
+                .and(Role::Text, format!(" {}{rest}", count(scene.dots.len(), "state"))),
+        );
     }
     if let Some(&(_, arrow, part)) = picture.arrows.first() {
         entries.push(Line::new(scene.keys[part as usize].role, arrow).and(Role::Text, " unbounded"));
