@@ -22,7 +22,7 @@ fn the_scale_is_the_same_at_every_step() {
         rows.enumerate().map(|(row, line)| line.chars().take(if row < 14 { 5 } else { 56 }).collect()).collect()
     };
     let first = axes(app.keys("V"));
-    assert!(first[14].contains('┬') && first[15].contains("15"), "{first:?}");
+    assert!(first[14].contains('┬') && first[15].contains("10"), "{first:?}");
     for _ in 0..8 {
         assert_eq!(axes(app.keys("}")), first);
     }
@@ -77,6 +77,16 @@ fn other_analyses_say_why_there_is_nothing_to_show() {
     app("counter", "").shows("D", &["Only zones and octagons keep a matrix"]);
     app("live", "").shows("V", &["no numbers to plot"]);
     app("live", "").shows("X", &["no numbers to plot"]);
+}
+
+#[test]
+fn a_congruence_leaves_separate_points() {
+    let source = "x := 1; while x < 12 do x := x + 4 od; skip";
+    for (analysis, points) in [("congruence", 3..=9), ("interval+congruence", 4..=4)] {
+        let screen = app(source, &format!("analysis={analysis}")).keys("G V");
+        let bar = screen.lines().find(|line| line.contains('█')).unwrap();
+        assert!(screen.contains("x ≡ 1 mod 4") && points.contains(&bar.matches('█').count()), "{screen}");
+    }
 }
 
 #[test]

@@ -27,23 +27,36 @@ pub struct Region {
     names: Vec<String>,
     /// With one variable, the second is ⊤.
     pub bounds: [Interval; 2],
-    /// Of the signs `{-,+}`, which no interval can say.
-    lacks_zero: [bool; 2],
+
     relations: Vec<Relation>,
 }
 
 impl Region {
     /// `None` if the value has no point, or is not about numbers.
     pub fn of(value: &Shown, names: &[String]) -> Option<Self> {
-        let (mut bounds, mut lacks_zero) = ([Interval::TOP, Interval::TOP], [false; 2]);
+        let mut bounds = [Interval::TOP, Interval::TOP];
         let is_own = |relation: &&Relation| relation.terms.iter().all(|(name, _)| names.contains(name));
         let mut relations: Vec<Relation> = value.relations().iter().filter(is_own).cloned().collect();
 
         for (index, name) in names.iter().enumerate() {
             let datum = value.datum(name);
             bounds[index] = datum.bounds()?;
-            if let Datum::Signs(signs) = datum {
-                lacks_zero[index] = bounds[index] == Interval::TOP && !SignSet::covering(Interval::ZERO).leq(signs);
+            if let Datum::Congruence(congruence) = datum
+                && let Some((modulus, residue)) = congruence.class()
+            {
+                let (terms, sense) = (vec![(name.clone(), Int::ONE)], Sense::Modulo(modulus.clone()));
+                relations.push(Relation { terms, sense, bound: residue.clone() });
+            }
+            // The signs `{-,+}`, which no interval can say.
+            if let Datum::Signs(signs) = datum
+                && bounds[index] == Interval::TOP
+                && !SignSet::covering(Interval::ZERO).leq(signs)
+            {
+                relations.push(Relation {
+                    terms: vec![(name.clone(), Int::ONE)],
+                    sense: Sense::Unequal,
+                    bound: Int::ZERO,
+                });
             }
         }
 
@@ -57,10 +70,10 @@ impl Region {
                 value.bindings().iter().filter_map(|(name, datum)| Some((name.clone(), datum.bounds()?))).collect();
             let mut shadow = project(value.relations(), &bounds, [x, y])?;
             shadow.retain(|relation| relation.terms.len() == 2);
-            relations.retain(|relation| matches!(relation.sense, Sense::Modulo(_)));
+            relations.retain(|relation| matches!(relation.sense, Sense::Modulo(_) | Sense::Unequal));
             relations.splice(..0, shadow);
         }
-        Some(Self { names: names.to_vec(), bounds, lacks_zero, relations })
+        Some(Self { names: names.to_vec(), bounds, relations })
     }
 
     /// Its constraints in the textbook's spelling. The bounds are last, since the axes show them anyway.
@@ -72,7 +85,7 @@ impl Region {
                 (Bound::At(low), Bound::At(high)) => words.push(format!("{low} ≤ {name} ≤ {high}")),
                 (Bound::At(low), _) => words.push(format!("{name} ≥ {low}")),
                 (_, Bound::At(high)) => words.push(format!("{name} ≤ {high}")),
-                _ if self.lacks_zero[index] => words.push(format!("{name} ≠ 0")),
+
                 _ => {}
             }
         }
@@ -105,7 +118,7 @@ impl Region {
                     planes.push(HalfPlane(factors.each_ref().map(|factor| -factor), -&relation.bound));
                     planes.push(HalfPlane(factors, relation.bound.clone()));
                 }
-                Sense::Modulo(_) => {}
+                Sense::Modulo(_) | Sense::Unequal => {}
             }
         }
         planes
@@ -174,11 +187,17 @@ impl Region {
         for (index, cover) in covers.iter_mut().enumerate().filter(|(_, cover)| **cover == Cover::Inside) {
             let pixel = [index % width, index / width];
             let ranges = [0, 1].map(|axis| integers[axis][pixel[axis]].as_ref());
-            let is_at_zero = |axis: usize| {
-                axes[axis].middle(pixel[axis]).abs() < axes[axis].pitch
-                    && ranges[axis].is_none_or(|range| *range == [Int::ZERO, Int::ZERO])
+            // A variable that is not some number leaves a slit between that number's neighbours.
+            let is_in_slit = |relation: &Relation| {
+                let ([(name, factor)], Sense::Unequal) = (relation.terms.as_slice(), &relation.sense) else {
+                    return false;
+                };
+                let axis = usize::from(*name != self.names[0]);
+                let (middle, pitch) = (factor * &axes[axis].middle(pixel[axis]), &axes[axis].pitch);
+                (&middle - &(&relation.bound * pitch)).abs() < *pitch
+                    && ranges[axis].is_none_or(|range| scaled(factor, range).iter().all(|end| *end == relation.bound))
             };
-            if (0..2).any(|axis| self.lacks_zero[axis] && is_at_zero(axis)) {
+            if self.relations.iter().any(is_in_slit) {
                 *cover = Cover::Outside;
             } else if is_dotted && !matches!(ranges, [Some(xs), Some(ys)] if self.may_have_point(xs, ys)) {
                 *cover = Cover::Gap;
@@ -196,6 +215,7 @@ impl Region {
             match &relation.sense {
                 Sense::AtMost => low <= relation.bound,
                 Sense::Equal => low <= relation.bound && relation.bound <= high,
+                Sense::Unequal => low != relation.bound || high != relation.bound,
                 Sense::Modulo(modulus) => &low + &(&relation.bound - &low).residue(modulus) <= high,
             }
         })

@@ -43,6 +43,9 @@ impl Sketch {
                 _ => (factors, Sense::AtMost, sum + random.i64(0..8)),
             });
         }
+        if random.u8(..4) == 0 {
+            rows.push(([1, 0], Sense::Unequal, point[0] + 1));
+        }
         Self { bounds, rows }
     }
 
@@ -56,6 +59,7 @@ impl Sketch {
             match sense {
                 Sense::AtMost => excess <= 0,
                 Sense::Equal => excess == 0,
+                Sense::Unequal => excess != 0,
                 Sense::Modulo(modulus) => excess % modulus.small().unwrap() == 0,
             }
         };
@@ -70,7 +74,7 @@ impl Sketch {
             Datum::Bounds(Interval { low: bound(low, Bound::Below), high: bound(high, Bound::Above) })
         };
         let relation = |([a, b], sense, bound): &([i64; 2], Sense, i64)| Relation {
-            terms: names.iter().cloned().zip([*a, *b].map(Int::from)).collect(),
+            terms: names.iter().cloned().zip([*a, *b].map(Int::from)).filter(|term| term.1 != Int::ZERO).collect(),
             sense: sense.clone(),
             bound: &(shift * &(a + b).into()) + &(*bound).into(),
         };
