@@ -187,7 +187,9 @@ impl Picture {
             for place in columns.iter().map(|(x, _)| (*x as i64, self.row_of(*y))) {
                 match self.halves(place) {
                     [None, None] => painter.glyph(self.canvas, place, '·', Role::Wire),
-                    [Some(upper), Some(lower)] if is_shaded && upper == lower && upper.strength < OUTLINE => {
+                    [Some(upper), Some(lower)]
+                        if is_shaded && upper == lower && upper.strength < OUTLINE && !upper.is_gap =>
+                    {
                         painter.glyph(self.canvas, place, '·', scene.keys[upper.part as usize].role);
                     }
                     _ => {}
@@ -274,7 +276,7 @@ fn pixels(scene: &Scene, axes: &[Axis; 2]) -> Vec<Option<Pixel>> {
     // The end of the canvas is no side of a region, so an unbounded one has no outline there.
     let is_on_outline = |which: usize, index: usize| {
         let neighbours = [
-            (index % width > 0).then(|| index - 1),
+            (!index.is_multiple_of(width)).then(|| index - 1),
             (index % width + 1 < width).then_some(index + 1),
             index.checked_sub(width),
             (index + width < count).then_some(index + width),
