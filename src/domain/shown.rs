@@ -155,6 +155,13 @@ impl Shown {
                         items.extend(self.relations_of(key).map(Relation::pretty));
                     }
                 }
+                if self
+                    .relations()
+                    .iter()
+                    .any(|relation| relation.terms.len() > 1 && !keys.contains(&relation.subject()))
+                {
+                    items.push("…".to_string());
+                }
                 format!("{{{}}}", join(items, ", "))
             }
             _ => self.brief(most),

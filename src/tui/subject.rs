@@ -11,7 +11,7 @@ use super::theme::Role;
 use crate::base::index::Idx;
 use crate::debugger::Debugger;
 use crate::debugger::choices::Widen;
-use crate::domain::shown::{Shown, ValueKind};
+use crate::domain::shown::ValueKind;
 use crate::engine::When;
 use crate::engine::data::{Account, Cell, ContextId, Side, Tone};
 use crate::flow::{NodeId, VarId};
@@ -30,7 +30,6 @@ pub struct Moment {
     /// At a fixpoint: how many constraints hold, or a block where one fails.
     pub verdict: Option<Result<usize, NodeId>>,
     has_arrows: bool,
-    has_relations: bool,
 }
 
 impl Moment {
@@ -48,14 +47,8 @@ impl Moment {
                 .table(When::Now)
                 .arrows(Cell { node: debugger.program().init, context: Some(0) }, Side::Entry)
                 .is_some();
-        // Some solvers start with ⊥ even at the first block, so a later step is asked.
-        let has_relations = engine.kind() == ValueKind::States && {
-            let latest = engine.table(When::Near(engine.clock().marks().len() - 1));
-            let start = latest.value(Cell::joined(debugger.program().init), Side::Entry);
-            matches!(start, Shown::State(state) if state.relations.is_some())
-        };
         let account = engine.account().unwrap_or_default();
-        Self { serial: self.serial + 1, account, banner, verdict, has_arrows, has_relations }
+        Self { serial: self.serial + 1, account, banner, verdict, has_arrows }
     }
 }
 
@@ -176,7 +169,7 @@ impl<'a> Subject<'a> {
 
     /// Whether a value can relate one variable to another.
     pub fn has_relations(&self) -> bool {
-        self.moment.has_relations
+        self.debugger.engine().has_relations()
     }
 
     /// The tone of the operator with which the current step changed a cell.
