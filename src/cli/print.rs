@@ -10,7 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::base::text::printable;
 use crate::base::{files, output};
 use crate::context::Policy;
-use crate::debugger::command::Command;
+use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status, prepared};
 use crate::engine::marking::Verdict;
@@ -20,6 +20,7 @@ use crate::report::solve::Extras;
 use crate::report::{Format, aliases, conclusions, dominators, graph, marks, show, solve, write_data};
 use crate::trace::headless::{self, Transcript};
 use crate::trace::{Trace, is_recording, save};
+use crate::tui::{App, Look};
 
 /// The extensions that a table may be written under.
 const TABLES: &[&str] = &["txt", "json", "yaml", "yml", "md", "csv", "tex"];
@@ -163,6 +164,12 @@ pub fn replay(path: &Path, format: Format, record: Option<&Path>) -> Result<u8> 
     }
     let (mut debugger, mut transcript) = (trace.start()?, Transcript::default());
     let outcome = headless::replay(&trace, &mut debugger, &mut transcript);
+    if outcome.is_ok()
+        && trace.script.iter().any(|command| matches!(command, Command::Present(Presentation::Visible(_))))
+    {
+        let errors = App::with_trace(trace, Look::plain())?.invisible();
+        transcript.failures.extend(errors.iter().map(Error::summary));
+    }
     if !format.is_data() {
         emit(None, |out| transcript.lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line))))?;
     } else if outcome.is_ok() {

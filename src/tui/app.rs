@@ -79,6 +79,7 @@ pub struct App {
     /// Where things were in the last frame. Later targets lie on top.
     pub(super) targets: Vec<(Rect, Target)>,
     pub(super) pane_areas: Vec<(PaneId, Rect)>,
+    pub(super) narration_area: Rect,
 }
 
 impl App {
@@ -105,6 +106,7 @@ impl App {
             request: None,
             targets: Vec::new(),
             pane_areas: Vec::new(),
+            narration_area: Rect::ZERO,
         };
         app.greet();
         app
@@ -183,6 +185,7 @@ impl App {
             self.time_bar.furthest = 0;
         }
         self.shown = Some((branch, step));
+        selection.spots.clear();
         self.time_bar.furthest = self.time_bar.furthest.max(step);
         *moment = moment.next(debugger);
 
@@ -204,6 +207,7 @@ impl App {
     pub(super) fn select(&mut self, node: NodeId) {
         self.model.selection.node = node;
         self.model.selection.followed = node;
+        self.model.selection.spots.clear();
         self.panes.follow(node);
     }
 

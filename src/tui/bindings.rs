@@ -105,7 +105,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(Group::Look, &[Char(',')], Action::Variable(-1), "previous variable"),
     bind(Group::Look, &[Char('z')], Action::Zoom, "zoom the pane").hint("zoom", 5),
     bind(Group::Look, &[Char('t')], Action::Send(PaneId::Array, Gesture::Toggle), "A alone, or entry and exit"),
-    bind(Group::Look, &[Char('x')], Action::Context, "one context, or all joined"),
+    bind(Group::Look, &[Char('x')], Action::Context, "context: step's, all, one"),
     bind(Group::Look, &[Char('m')], Action::Mop, "mark where MOP differs"),
     bind(Group::Look, &[Char('S')], Run("samples"), "states of sampled runs"),
     bind(Group::Look, &[Char('s')], Action::Send(PaneId::Cfg, Gesture::Toggle), "graph: boxes or compact"),

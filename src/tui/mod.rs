@@ -20,6 +20,7 @@ mod route;
 mod screen;
 mod scroll;
 mod session;
+mod spotlight;
 mod story;
 mod subject;
 mod talk;

@@ -171,6 +171,8 @@ impl From<&Clause> for Line {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
     Block(NodeId),
+    /// A variable or fact of a block, numbered by the pane that drew it.
+    Part(NodeId, usize),
     /// A row of a list, numbered by the pane or view that drew it.
     Row(usize),
     TimeBar,
@@ -227,7 +229,7 @@ impl<'a> Painter<'a> {
     }
 
     /// Writes over a border, without taking on its weight.
-    fn inscribe(&mut self, area: Rect, line: &Line) {
+    pub fn inscribe(&mut self, area: Rect, line: &Line) {
         self.clear(first(area, self.look.line_width(line)), Role::Text);
         self.line(area, line);
     }

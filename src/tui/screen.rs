@@ -32,6 +32,7 @@ impl App {
         let rows = [Length(1), Fill(1), Length(narration_rows), Length(step_rows), Length(bar_rows), Length(1)];
         let [top, body, narration_area, step_area, bar_area, bottom] = Layout::vertical(rows).areas(area);
 
+        self.narration_area = narration_area;
         self.draw_body(&mut painter, body);
         let subject = self.model.subject();
         header::draw(&subject, &mut painter, top, &self.score, self.broken);

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::paint::Look;
 use super::scroll::moved;
+use super::spotlight::Spot;
 use super::theme::Role;
 use crate::base::index::Idx;
 use crate::debugger::Debugger;
@@ -29,6 +30,8 @@ pub struct Moment {
     pub banner: Option<String>,
     /// At a fixpoint: how many constraints hold, or a block where one fails.
     pub verdict: Option<Result<usize, NodeId>>,
+    /// The variables that the step changed in the cell that it worked on.
+    changed: Vec<String>,
     has_arrows: bool,
 }
 
@@ -48,7 +51,13 @@ impl Moment {
                 .arrows(Cell { node: debugger.program().init, context: Some(0) }, Side::Entry)
                 .is_some();
         let account = engine.account().unwrap_or_default();
-        Self { serial: self.serial + 1, account, banner, verdict, has_arrows }
+        let mut changed = Vec::new();
+        if let Some(cell) = account.target.filter(|_| engine.kind() == ValueKind::States) {
+            let side = Side::context(engine.direction());
+            let [old, new] = [When::Before, When::Now].map(|when| engine.table(when).value(cell, side));
+            changed = old.differences(&new);
+        }
+        Self { serial: self.serial + 1, account, banner, verdict, changed, has_arrows }
     }
 }
 
@@ -65,8 +74,12 @@ pub struct Selection {
     pub part: Option<String>,
     /// The variables that the user has chosen for the plot, the horizontal one first.
     pub plotted: Vec<String>,
-    /// `None` is the join of all contexts.
+    /// The one context that the user has chosen. Without one, A follows the step's.
     pub context: Option<ContextId>,
+    /// Whether the user has asked for the join of all contexts instead.
+    pub joins: bool,
+    /// What the current scene is about, until the run or the selection moves.
+    pub spots: Vec<Spot>,
     /// The block that was last stepped to or selected.
     pub followed: NodeId,
     /// Whether the states of sampled runs are laid over the selected cell.
@@ -84,11 +97,36 @@ pub struct Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
-    /// The selected block, in the selected context if that belongs to the block's procedure.
+    /// The context that is shown; `None` is the join of all. A finished run, and a scene's cells, are joined.
+    pub fn context(&self) -> Option<ContextId> {
+        let Moment { account, verdict, .. } = self.moment;
+        let is_about_step = !account.changes.is_empty() || (verdict.is_none() && self.selection.spots.is_empty());
+        let own = account.target.and_then(|cell| cell.context).filter(|&context| context > 0);
+        self.selection.context.or(own.filter(|_| is_about_step && !self.selection.joins))
+    }
+
+    /// The block in the context that is shown, if that belongs to the block's procedure.
+    pub fn cell_at(&self, node: NodeId) -> Cell {
+        let (engine, scope) = (self.debugger.engine(), self.debugger.program().nodes[node].scope);
+        Cell { node, context: self.context().filter(|&context| engine.context(context).procedure == scope) }
+    }
+
+    /// The selected block's cell.
     pub fn cell(&self) -> Cell {
-        let (engine, node) = (self.debugger.engine(), self.selection.node);
-        let scope = self.debugger.program().nodes[node].scope;
-        Cell { node, context: self.selection.context.filter(|&context| engine.context(context).procedure == scope) }
+        self.cell_at(self.selection.node)
+    }
+
+    /// The variables that a block reads, and then those that it writes, without temporaries.
+    pub fn mentioned(&self, node: NodeId) -> Vec<String> {
+        let (program, mut variables) = (self.debugger.program(), Vec::new());
+        for statement in program.members(node) {
+            for expr in program.statements().expressions(statement) {
+                expr.each_variable(|&variable| variables.push(variable));
+            }
+            variables.extend(program.statements().targets(statement));
+        }
+        variables.retain(|&variable| !program.variables[variable].is_hidden());
+        variables.into_iter().map(|variable| program.name_in(variable, program.nodes[node].scope)).collect()
     }
 
     /// The states that sampled runs have there. `None` while samples are off, or make no sense for the analysis.
@@ -113,22 +151,23 @@ impl<'a> Subject<'a> {
         parts
     }
 
-    /// The variable to chart: the selected one, or else the first that the selected block mentions.
+    /// The variable to chart: the selected one, or else the first that the selected block mentions. If the step
+    /// changes others but not that one, it is one of those.
     pub fn variable(&self) -> Option<String> {
         let (program, node) = (self.debugger.program(), self.selection.node);
         let scope = program.nodes[node].scope;
-        if let Some(part) = &self.selection.part
-            && program.visible(scope).any(|variable| program.name_in(variable, scope) == *part)
-        {
+        let is_visible =
+            |name: &&String| program.visible(scope).any(|variable| program.name_in(variable, scope) == **name);
+        if let Some(part) = self.selection.part.as_ref().filter(is_visible) {
             return Some(part.clone());
         }
-        let mut mentioned = Vec::new();
-        for expr in program.members(node).flat_map(|statement| program.statements().expressions(statement)) {
-            expr.each_variable(|&variable| mentioned.push(variable));
+        let (mentioned, changed) = (self.mentioned(node), &self.moment.changed);
+        let of_step = mentioned.iter().find(|name| changed.contains(name)).or_else(|| changed.iter().find(is_visible));
+        if let Some(name) = of_step.or(mentioned.first()) {
+            return Some(name.clone());
         }
         let is_hidden = |&variable: &VarId| program.variables[variable].is_hidden();
-        let candidates = || mentioned.iter().copied().chain(program.visible(scope));
-        let first = candidates().find(|variable| !is_hidden(variable)).or_else(|| candidates().next())?;
+        let first = program.visible(scope).min_by_key(is_hidden)?;
         Some(program.name_in(first, scope))
     }
 
@@ -145,11 +184,12 @@ impl<'a> Subject<'a> {
         }
     }
 
-    /// Whether a value is a distribution.
+    /// Whether the analysis is written as equations.
     pub fn has_rules(&self) -> bool {
         self.debugger.options().analysis.written.is_some()
     }
 
+    /// Whether a value is a distribution.
     pub fn has_weights(&self) -> bool {
         match self.debugger.engine().kind() {
             ValueKind::Visits | ValueKind::LiveSets => true,

@@ -1,5 +1,6 @@
 //! Key scripts, and laws of whole sessions.
 
+mod in_view;
 mod plot;
 mod pointers;
 

@@ -21,7 +21,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::capabilities::{KillGen, Laws, Ordered, Steering, Widening};
-use super::data::{Cell, ContextId, ContextInfo, Finding, Item};
+use super::data::{Cell, ContextId, ContextInfo, Finding, Item, Side};
 use super::laws::{self, Verdicts};
 use super::{Clock, ContextTree, Engine, Table, When, typed};
 use crate::analysis::{Analysis, Boundary, Conclusion, Direction, Presented, Subject, Value};
@@ -272,7 +272,12 @@ impl<A: Presented> Ordered for LatticeEngine<A> {
 
     fn poset(&self, cell: Cell, part: Option<&str>) -> Poset {
         let values = self.unknown(cell).map(|unknown| self.values_of(unknown, DRAWN_VALUES)).unwrap_or_default();
-        let path: Vec<_> = values.into_iter().rev().map(|(_, value)| value).collect();
+        let mut path: Vec<_> = values.into_iter().rev().map(|(_, value)| value).collect();
+        // The way of one context ends at the join of all, which is what A shows for this cell.
+        let shown = table::Array::new(self, When::Now).element(cell, Side::context(self.direction()));
+        if path.last() != Some(&shown) {
+            path.push(shown);
+        }
         let part = part.and_then(|name| self.part(cell.node, name));
         self.analysis().poset(self.scope(cell.node), part.as_ref(), &path)
     }

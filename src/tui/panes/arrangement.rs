@@ -1,4 +1,4 @@
-//! Which panes are on the screen, and where.
+//! Which panes are on the screen, and where. They share it by what they have to show.
 
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
@@ -6,8 +6,10 @@ use ratatui::layout::{Layout, Rect};
 use super::registry::PaneId;
 use crate::tui::subject::Subject;
 
-/// From this width the panes stand in three columns.
+/// From this width there is room for the chart or the lattice.
 pub const WIDE: u16 = 120;
+/// The least width of such a pane.
+const SIDE_PANE: u16 = 30;
 
 pub fn arrange(subject: &Subject, body: Rect, focus: PaneId, zoomed: bool) -> Vec<(PaneId, Rect)> {
     if zoomed || body.width < 56 || body.height < 9 {
@@ -19,9 +21,9 @@ pub fn arrange(subject: &Subject, body: Rect, focus: PaneId, zoomed: bool) -> Ve
     } else if subject.has_relations() {
         with_plot(subject, body, source_rows, focus)
     } else if body.width >= WIDE {
-        three_columns(subject, body, source_rows)
+        wide(subject, body, source_rows)
     } else {
-        two_columns(subject, body, source_rows, focus)
+        narrow(subject, body, source_rows, focus)
     };
     panes.retain(|(_, area)| area.width > 2 && area.height > 2);
     panes
@@ -41,7 +43,7 @@ fn with_plot(subject: &Subject, body: Rect, source_rows: u16, focus: PaneId) -> 
         let [left, right] = Layout::horizontal([Fill(1), Length(body.width * 9 / 20)]).areas(body);
         let upper_rows = source_rows.clamp(body.height * 2 / 5, body.height / 2);
         let [upper, array] = Layout::vertical([Length(upper_rows), Fill(1)]).areas(left);
-        let worklist_columns = (2 * subject.label_width() as u16 + 7).min(upper.width / 2).max(14);
+        let worklist_columns = (worklist_columns(subject) - 1).min(upper.width / 2);
         let [source, worklist] = Layout::horizontal([Fill(1), Length(worklist_columns)]).areas(upper);
         let beside = if matches!(focus, PaneId::Cfg | PaneId::Contexts) { focus } else { PaneId::Plot };
         return vec![(PaneId::Source, source), (PaneId::Worklist, worklist), (PaneId::Array, array), (beside, right)];
@@ -64,65 +66,83 @@ fn with_plot(subject: &Subject, body: Rect, source_rows: u16, focus: PaneId) -> 
     ]
 }
 
-fn three_columns(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId, Rect)> {
-    let has_calls = subject.debugger.program().has_procedures();
-    let has_numbers = subject.debugger.engine().widening().is_some() || subject.has_weights();
-    let extra = if subject.has_arrows() {
-        PaneId::Pointers
-    } else if subject.has_rules() {
-        PaneId::Rules
-    } else if has_numbers {
-        PaneId::Chart
-    } else {
-        PaneId::Lattice
-    };
-    let below_rows = if body.height >= 24 || subject.has_arrows() || subject.has_rules() {
-        body.height.saturating_sub(source_rows).clamp(body.height * 2 / 5, body.height / 2)
-    } else {
-        0
-    };
-    let [left, cfg, right] = Layout::horizontal([Fill(30), Fill(30), Fill(40)]).areas(body);
-    let [source, below] = Layout::vertical([Fill(1), Length(below_rows)]).areas(left);
-    let [upper, array] = Layout::vertical([Fill(2), Fill(3)]).areas(right);
-    let [worklist, contexts] = Layout::horizontal([Fill(1), Fill(if has_calls { 2 } else { 0 })]).areas(upper);
-    vec![
-        (PaneId::Source, source),
-        (extra, below),
-        (PaneId::Cfg, cfg),
-        (PaneId::Worklist, worklist),
-        (PaneId::Array, array),
-        (PaneId::Contexts, contexts),
-    ]
+/// The pane that an analysis cannot do without.
+fn own_pane(subject: &Subject) -> Option<PaneId> {
+    let own = [(subject.has_arrows(), PaneId::Pointers), (subject.has_rules(), PaneId::Rules)];
+    own.into_iter().find_map(|(has, pane)| has.then_some(pane))
 }
 
-fn two_columns(subject: &Subject, body: Rect, source_rows: u16, focus: PaneId) -> Vec<(PaneId, Rect)> {
+/// An edge has two names, and the frame and the marks take seven columns.
+fn worklist_columns(subject: &Subject) -> u16 {
+    let usual = if subject.debugger.program().has_procedures() { 17 } else { 15 };
+    (2 * subject.label_width() as u16 + 7).max(usual)
+}
+
+fn array_columns(subject: &Subject) -> u16 {
+    super::array::wanted_width(subject).min(1000) as u16 + 2
+}
+
+/// The graph has a column to itself. Beside it, A is under the smaller panes, and is served first.
+fn wide(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId, Rect)> {
+    let (program, engine) = (subject.debugger.program(), subject.debugger.engine());
+    let usual = if engine.widening().is_some() || subject.has_weights() { PaneId::Chart } else { PaneId::Lattice };
+    let (own, has_calls) = (own_pane(subject), program.has_procedures());
+    let [left, cfg] = Layout::horizontal([Fill(1), Length((body.width * 8 / 25).min(72))]).areas(body);
+    // The header, the row `end` and the frame take four rows.
+    let array_rows = program.nodes.len().min(200) as u16 * if subject.has_weights() { 3 } else { 1 } + 4;
+    let share = u32::from(body.height) * u32::from(source_rows) / u32::from(source_rows + array_rows);
+    let upper_rows = (share as u16).clamp(body.height * 2 / 5, body.height * 11 / 20);
+    let [upper, lower] = Layout::vertical([Length(upper_rows), Fill(1)]).areas(left);
+
+    let spare = lower.width.saturating_sub(array_columns(subject));
+    let is_below = spare >= SIDE_PANE;
+    let [array, below] =
+        Layout::horizontal([Fill(1), Length(if is_below { spare.min(lower.width * 9 / 20) } else { 0 })]).areas(lower);
+    let mut sides = Vec::from_iter(has_calls.then_some(PaneId::Contexts));
+    let crowded = has_calls && own.is_none() && upper.width < 120;
+    sides.extend((!is_below && !crowded).then_some(own.unwrap_or(usual)));
+    // W gets room for its blocks' text only if nothing else wants it.
+    let is_roomy = upper.width >= 80 + 45 * sides.len() as u16 && engine.pending(0).1 > 0;
+    let worklist = if is_roomy { 42 } else { worklist_columns(subject).min(upper.width / 3) };
+    let widths = [Fill(5), Length(worklist)].into_iter().chain(sides.iter().map(|_| Fill(4)));
+    let areas = Layout::horizontal(widths).split(upper);
+    let above = [PaneId::Source, PaneId::Worklist].into_iter().chain(sides).zip(areas.iter().copied());
+    above.chain([(PaneId::Cfg, cfg), (PaneId::Array, array), (own.unwrap_or(usual), below)]).collect()
+}
+
+fn narrow(subject: &Subject, body: Rect, source_rows: u16, focus: PaneId) -> Vec<(PaneId, Rect)> {
     let program = subject.debugger.program();
-    let has_calls = program.has_procedures();
+    let (own, has_calls) = (own_pane(subject), program.has_procedures());
     let [left, right] = Layout::horizontal([Fill(1), Length(body.width * 3 / 8)]).areas(body);
-    let own = [(subject.has_arrows(), PaneId::Pointers), (subject.has_rules(), PaneId::Rules)];
-    let own = own.into_iter().find_map(|(has, pane)| has.then_some(pane));
+    let upper_rows = source_rows.clamp(body.height * 2 / 5, body.height / 2);
+    let [upper, lower] = Layout::vertical([Length(upper_rows), Fill(1)]).areas(left);
+    let [source, worklist] =
+        Layout::horizontal([Fill(1), Length(worklist_columns(subject).min(upper.width / 2))]).areas(upper);
+    let mut panes = vec![(PaneId::Source, source), (PaneId::Worklist, worklist)];
+
+    // Many variables or facts get the whole width. The panes that lose by it share one place, by the focus.
+    if own.is_none() && array_columns(subject) > lower.width + 12 {
+        let beside = if has_calls && focus != PaneId::Cfg { PaneId::Contexts } else { PaneId::Cfg };
+        panes.extend([
+            (beside, Rect { height: upper_rows, ..right }),
+            (PaneId::Array, Rect { width: body.width, ..lower }),
+        ]);
+        return panes;
+    }
     let below_rows = if has_calls || own.is_some() { body.height / 2 } else { 0 };
     let [above, below] = Layout::vertical([Fill(1), Length(below_rows)]).areas(right);
     // With a points-to graph or rules there is room for the call strings only while they have the focus.
     let above_pane = if own.is_some() && focus == PaneId::Contexts { PaneId::Contexts } else { PaneId::Cfg };
-    let below_pane = own.unwrap_or(PaneId::Contexts);
-    let upper_rows = source_rows.clamp(body.height * 2 / 5, body.height / 2);
-    let [upper, lower] = Layout::vertical([Length(upper_rows), Fill(1)]).areas(left);
-    let usual = if has_calls { 17 } else { 15 };
-    // An edge has two names, and the frame and the marks take seven columns.
-    let worklist_columns = (2 * subject.label_width() as u16 + 7).min(upper.width / 2).max(usual);
-    let [source, worklist] = Layout::horizontal([Fill(1), Length(worklist_columns)]).areas(upper);
     // A chart takes columns from A, so it is shown only if A has few variables or the run may grow without end.
     let is_worth_it = program.variables.len() <= 2 || subject.widening_is_off();
     let has_chart = subject.debugger.engine().widening().is_some() && is_worth_it && !has_calls;
     let [array, chart] =
         Layout::horizontal([Fill(1), Length(if has_chart { lower.width * 2 / 5 } else { 0 })]).areas(lower);
-    vec![
-        (PaneId::Source, source),
-        (PaneId::Worklist, worklist),
+    panes.extend([
         (PaneId::Array, array),
         (PaneId::Chart, chart),
         (above_pane, above),
-        (below_pane, below),
-    ]
+        (own.unwrap_or(PaneId::Contexts), below),
+    ]);
+    panes
 }

@@ -40,7 +40,7 @@ fn context_tree(subject: &Subject) -> Vec<(ContextId, bool)> {
 fn neighbour(subject: &Subject, by: isize) -> Option<ContextId> {
     let mut choices = vec![None];
     choices.extend(context_tree(subject).into_iter().map(|(id, _)| Some(id)));
-    let index = choices.iter().position(|&choice| choice == subject.selection.context).unwrap_or(0);
+    let index = choices.iter().position(|&choice| choice == subject.context()).unwrap_or(0);
     choices[moved(index, by, choices.len())]
 }
 
@@ -101,7 +101,7 @@ impl Pane for ContextsPane {
         }
 
         let newest = engine.context_count() - 1;
-        let count = Line::new(Role::Dim, if subject.selection.context.is_none() { "›all " } else { " all " })
+        let count = Line::new(Role::Dim, if subject.context().is_none() { "›all " } else { " all " })
             .and(Role::Title, format!("{} ", grouped(newest + 1)));
         let spark =
             sparkline(subject, usize::from(inside.width).saturating_sub(painter.look.line_width(&count) + 1).min(24));
@@ -132,7 +132,7 @@ impl Pane for ContextsPane {
             let mark = if id == newest && id > 0 {
                 Line::new(Role::Added, "◆")
             } else {
-                Line::new(Role::Dim, if subject.selection.context == Some(id) { "›" } else { " " })
+                Line::new(Role::Dim, if subject.context() == Some(id) { "›" } else { " " })
             };
             let procedure = if inside.width >= 36 {
                 format!(" {}", elide(&program.procedures[info.procedure].name, 10))
@@ -158,7 +158,7 @@ impl Pane for ContextsPane {
             };
             let place = row(inside, 1 + index);
             painter.line(place, &head(entry).padded(painter.look, margin).then(value));
-            painter.tint(place, if subject.selection.context == Some(id) { Role::Cursor } else { Role::Text });
+            painter.tint(place, if subject.context() == Some(id) { Role::Cursor } else { Role::Text });
             painter.target(place, Target::Row(id + 1));
         }
         painter.more(inside, offset > 0, offset + height < tree.len());

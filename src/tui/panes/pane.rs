@@ -28,7 +28,7 @@ pub enum Gesture {
     Enter,
     /// Switches between the pane's two forms.
     Toggle,
-    /// On a place that the pane marked with `Target::Row`.
+    /// On a place that the pane marked with `Target::Row` or `Target::Part`.
     Click {
         row: usize,
         was_focused: bool,
@@ -41,6 +41,11 @@ pub trait Pane {
 
     /// Whether Tab stops here.
     fn takes_focus(&self, _subject: &Subject) -> bool {
+        false
+    }
+
+    /// Whether its last drawing left something out at the sides.
+    fn can_pan(&self) -> bool {
         false
     }
 

@@ -31,6 +31,7 @@ impl App {
             Action::Pan(by) if self.focus == PaneId::Pointers || !self.model.subject().follows_flow() => {
                 self.send(PaneId::Pointers, Gesture::Pan(by))
             }
+            Action::Pan(by) if self.panes.get(self.focus).can_pan() => self.send(self.focus, Gesture::Pan(by)),
             Action::Pan(by) => self.send(PaneId::Cfg, Gesture::Pan(by)),
             Action::Enter => self.send(self.focus, Gesture::Enter),
             Action::Send(pane, gesture) => self.send(pane, gesture),
@@ -111,11 +112,19 @@ impl App {
         self.command(&command);
     }
 
-    /// Goes round the join of all contexts and each context that the selected block has.
+    /// Goes round the step's context, the join of all, and each context that the selected block has.
     fn next_context(&mut self) {
         let selection = &mut self.model.selection;
-        let mut choices = vec![None];
-        choices.extend(self.model.debugger.engine().table(When::Now).contexts_of(selection.node).into_iter().map(Some));
-        selection.context = cycled(&choices, Some(&selection.context), 1).flatten();
+        let contexts = self.model.debugger.engine().table(When::Now).contexts_of(selection.node);
+        let mut choices = vec![(None, false), (None, true)];
+        choices.extend(contexts.into_iter().map(|context| (Some(context), false)));
+        let (context, joins) = cycled(&choices, Some(&(selection.context, selection.joins)), 1).unwrap_or_default();
+        (selection.context, selection.joins) = (context, joins);
+        let choice = match context {
+            Some(_) => "one context",
+            None if joins => "the join of all contexts",
+            None => "the context of each step",
+        };
+        self.say(Role::Value, format!("A shows {choice}"));
     }
 }

@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use serde_json::Value;
 
-use crate::base::error::Result;
+use super::script::unseen;
+use crate::base::error::{Error, Result};
 use crate::base::text::{count, join};
 use crate::base::{files, output};
 use crate::debugger::Status;
@@ -17,6 +18,7 @@ use crate::tui::effect::Effect;
 use crate::tui::panes::PaneId;
 use crate::tui::prompt::Prompt;
 use crate::tui::quiz::QuizForm;
+use crate::tui::spotlight;
 use crate::tui::theme::Role;
 use crate::tui::views::{self, Overlay};
 
@@ -75,7 +77,15 @@ impl App {
     fn present(&mut self, presentation: &Presentation) -> Result<()> {
         match presentation {
             // A talk shows the text as narration.
-            Presentation::Say(_) if self.model.talk.is_some() => self.message = None,
+            Presentation::Say(_) if self.model.talk.is_some() => {
+                self.message = None;
+                self.model.selection.spots.clear();
+            }
+            // A talk is checked at its own size, by `replay --headless`.
+            Presentation::Visible(text) if self.model.talk.is_none() && !self.is_visible(text) => {
+                return Err(Error::new(unseen(text)));
+            }
+            Presentation::Visible(_) => {}
             Presentation::Say(text) => self.say(Role::Value, text),
             Presentation::Ask(text) => self.ask(text)?,
             Presentation::Expect(wanted) => self.expect(wanted),
@@ -163,7 +173,7 @@ impl App {
                 Effect::Run(command) => self.command(&command),
                 Effect::Select(node) => self.select(node),
                 Effect::SelectContext(context) => {
-                    self.model.selection.context = context;
+                    (self.model.selection.context, self.model.selection.joins) = (context, context.is_none());
                     // The selected block stays if A still lists it.
                     self.select(self.model.subject().listed_neighbour(0));
                 }
@@ -189,6 +199,11 @@ impl App {
 
     fn expect(&mut self, wanted: &Value) {
         let failures = expect::failures(&mut self.model.debugger, wanted);
+        if self.model.talk.is_some() {
+            self.refresh();
+            self.model.selection.spots.extend(spotlight::of_expectation(&self.model.debugger, wanted));
+            self.panes.get(PaneId::Array).follow(self.model.selection.followed);
+        }
         if !failures.is_empty() {
             self.say(Role::Error, format!("✗ step {}: {}", self.model.debugger.step(), join(failures, "; ")));
         } else if self.message.is_none() && self.model.talk.is_none() {

@@ -134,7 +134,16 @@ impl App {
         match target {
             Target::Block(node) if was_focused && node == self.model.selection.node => self.act(Action::Enter),
             // The last frame may be of a program that has since been reloaded.
-            Target::Block(node) if node.index() >= self.model.debugger.program().nodes.len() => {}
+            Target::Block(node) | Target::Part(node, _)
+                if node.index() >= self.model.debugger.program().nodes.len() => {}
+            Target::Part(node, row) => {
+                let before = (self.model.selection.node, self.model.selection.part.clone());
+                (self.model.selection.node, self.model.selection.followed) = (node, node);
+                self.send(PaneId::Array, Gesture::Click { row, was_focused });
+                if was_focused && before == (node, self.model.selection.part.clone()) {
+                    self.act(Action::Enter);
+                }
+            }
             Target::Block(node) => (self.model.selection.node, self.model.selection.followed) = (node, node),
             Target::Row(row) => {
                 if let Some(pane) = pane {

@@ -1,86 +1,262 @@
-//! A: a row for each label, with what the current step changed.
+//! A: a row for each label. What the step changed, or the scene is about, is always in view.
 
+mod bars;
+mod columns;
+mod margin;
 mod pointers;
 mod relations;
+mod rows;
 mod seen;
-mod values;
+mod sets;
+
+use ratatui::layout::Rect;
 
 use super::pane::{Gesture, Pane, Slot};
-use crate::base::text::{elide, grouped, join};
-use crate::tui::effect::Effect;
-use crate::tui::scroll::{Scroll, fitting};
-
+use crate::base::text::join;
 use crate::debugger::Status;
-use crate::domain::shown::Shown;
-use crate::engine::data::{Cell, Side, shortened};
-use crate::engine::{Table, When};
-use crate::flow::{Book, NodeId};
-use crate::report::graph::caption;
-use crate::tui::paint::{Line, Painter, Target, row};
+use crate::domain::shown::{Shown, ValueKind};
+use crate::engine::When;
+use crate::engine::data::{Side, shortened};
+use crate::flow::{Book, MAIN, NodeId};
+use crate::tui::effect::Effect;
+use crate::tui::paint::{Line, Painter, Target, after, first, row};
+use crate::tui::scroll::{Scroll, fitting};
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
-use values::{Caption, ValueRow};
+use columns::{Columns, Wish};
+use rows::{Caption, Tables, ValueRow, Written};
+use sets::Set;
 
 #[derive(Default)]
 pub struct ArrayPane {
     scroll: Scroll,
     wanted: Option<NodeId>,
+    /// The block whose lines must all be in view, until the user scrolls away.
+    held: Option<NodeId>,
     /// Whether the user has chosen the form that the book does not start with.
     toggled: bool,
+    wish: Wish,
+    /// From the last drawing: the columns, the index of the first, and the most that `>` may skip.
+    columns: Vec<String>,
+    first: usize,
+    furthest: usize,
+    /// The variable or fact at each place that the last drawing marked for clicks.
+    parts: Vec<String>,
 }
 
-/// The rows of one label. A distribution gets at most `bars` lines.
-fn value_rows(
-    subject: &Subject,
-    both_sides: bool,
-    node: NodeId,
-    [now, before]: [&dyn Table; 2],
-    mop: Option<&dyn Table>,
-    bars: usize,
-) -> Vec<ValueRow> {
-    let (cell, context) =
-        (Cell { node, context: subject.selection.context }, Side::context(subject.debugger.engine().direction()));
-    let tone = subject
-        .moment
-        .account
-        .changes
-        .iter()
-        .find(|(changed, _)| cell.covers(*changed))
-        .map(|(_, tone)| Role::from(*tone));
-    let paths = |side: Side| {
-        mop.map(|paths| paths.value(cell, side)).filter(|path| *path != now.value(Cell::joined(node), side))
+/// The columns that A's values would like. It depends only on the program, so that the panes keep their size.
+pub fn wanted_width(subject: &Subject) -> usize {
+    let (engine, program) = (subject.debugger.engine(), subject.debugger.program());
+    let values = match engine.kind() {
+        ValueKind::States => {
+            let locals = program.procedures.iter().map(|procedure| procedure.variables().count()).max().unwrap_or(0);
+            let globals = program.variables.iter().take(200).filter(|variable| variable.scope == MAIN).count();
+            let each = if engine.widening().is_some() { 9 } else { 5 };
+            // One more for an old value.
+            (globals + locals + 1) * each + if engine.has_relations() { 24 } else { 0 }
+        }
+        ValueKind::Facts => engine.kill_gen().map_or(36, |run| run.facts().min(100) * 5),
+        ValueKind::Visits | ValueKind::LiveSets => 28 + 5 * program.variables.len().min(20),
     };
-    let both = both_sides || paths(context.other()).is_some();
-    let mut entries = Vec::new();
-    for side in Side::BOTH.into_iter().filter(|&side| both || side == context) {
-        let value = now.value(cell, side);
-        let change = tone.map(|role| (before.value(cell, side), role)).filter(|(old, _)| *old != value);
-        let height = if let Shown::Weights(weights) = &value {
-            weights.len().clamp(1, bars)
-        } else {
-            1 + seen::height(subject, cell, side)
-        };
-        entries.push(ValueRow {
-            node,
-            caption: if both { Caption::Side(side) } else { Caption::None },
-            value,
-            change,
-            height,
-        });
-        entries.extend(paths(side).map(|value| ValueRow {
-            node,
-            caption: Caption::Mop,
-            value,
-            change: None,
-            height: 1,
-        }));
+    subject.label_width() + 3 + values
+}
+
+/// One line of the pane's inside.
+struct Placed {
+    lead: Line,
+    written: Written,
+    /// `None` for the row `end`.
+    node: Option<NodeId>,
+    /// Whether it has values, and not samples.
+    is_value: bool,
+}
+
+impl ArrayPane {
+    fn title_detail(subject: &Subject, both_sides: bool, mop_is_exact: Option<bool>) -> String {
+        let (engine, program) = (subject.debugger.engine(), subject.debugger.program());
+        let both = join(Side::BOTH.map(|side| side.heading(program)), " and ");
+        let mut details = vec![if both_sides { both } else { subject.held_side().to_string() }];
+        if program.has_procedures() {
+            details.push(subject.context().map_or("all contexts joined".to_string(), |context| {
+                let name = &program.procedures[engine.context(context).procedure].name;
+                shortened(format!("{name} in ⟨{}⟩", engine.context_name(context)).trim_start(), 4)
+            }));
+        }
+        if subject.debugger.options().mop {
+            let paths = mop_is_exact.map_or("MOP at the end", |exact| if exact { "MOP" } else { "MOP of some paths" });
+            details.push(paths.to_string());
+        }
+        join(details, " · ")
     }
-    entries
+
+    /// The rows in view, and whether there are more above and below.
+    fn window(&mut self, subject: &Subject, tables: &Tables, height: usize) -> (Vec<ValueRow>, [bool; 2]) {
+        let (nodes, spots) = (subject.listed_blocks(), &subject.selection.spots);
+        let rows_of = |index: usize| tables.rows(subject, nodes[index]);
+        let lines_of = |index: usize| rows_of(index).iter().map(|row| row.height).sum::<usize>();
+        let place = |node: NodeId| nodes.iter().position(|&listed| listed == node);
+        let end =
+            || tables.end(subject).filter(|_| subject.moment.verdict.is_some() && subject.selection.context.is_none());
+        let wanted = self.wanted.take().and_then(place);
+
+        let mut spotted: Vec<usize> = spots.iter().filter_map(|spot| place(spot.cell?.0)).collect();
+        let spots_end = spots.iter().any(|spot| spot.cell.is_none());
+        if self.held.is_some() && (spots_end || !spotted.is_empty()) {
+            // The scene's rows, and then their neighbours as far as there is room. Rows between them may be left out.
+            spotted.extend(self.held.and_then(place).filter(|_| !subject.moment.account.changes.is_empty()));
+            spotted.sort_unstable();
+            spotted.dedup();
+            let anchors = if spots_end { [spotted.as_slice(), &[nodes.len()]].concat() } else { spotted.clone() };
+            let mut used = usize::from(spots_end) + spotted.iter().map(|&index| lines_of(index)).sum::<usize>();
+            'fill: for distance in 1..=height {
+                let near = anchors.iter().flat_map(|&anchor| [anchor.checked_sub(distance), Some(anchor + distance)]);
+                for index in near.flatten().filter(|&index| index < nodes.len()) {
+                    if !spotted.contains(&index) {
+                        used += lines_of(index);
+                        if used > height {
+                            break 'fill;
+                        }
+                        spotted.push(index);
+                    }
+                }
+            }
+            spotted.sort_unstable();
+            let more = [spotted.first() != Some(&0), spotted.last() != Some(&(nodes.len() - 1))];
+            let mut rows: Vec<ValueRow> = spotted.into_iter().flat_map(rows_of).collect();
+            rows.extend(if spots_end { tables.end(subject) } else { end().filter(|_| used < height) });
+            return (rows, more);
+        }
+
+        // Labels take different numbers of rows, so the window is measured backward from its last label.
+        let fitting = |last: usize| fitting((0..=last).rev().map(lines_of), height);
+        let is_uniform =
+            !tables.both_sides && tables.mop.is_none() && !subject.has_weights() && !subject.selection.shows_samples;
+        let last = nodes.len() - 1;
+        let capacity = if is_uniform { height } else { fitting(wanted.map_or(last, |index| (index + 1).min(last))) };
+        let slack = if is_uniform { 0 } else { capacity - fitting(last).min(capacity) };
+        let offset = self.scroll.window(wanted, nodes.len() + slack, capacity);
+        let (mut rows, mut used, mut next) = (Vec::new(), 0, offset);
+        while used < height && next < nodes.len() {
+            for row in rows_of(next) {
+                used += row.height;
+                rows.push(row);
+            }
+            next += 1;
+        }
+        if used < height {
+            rows.extend(end());
+        }
+        (rows, [offset > 0, next < nodes.len()])
+    }
+
+    /// The header, if there is one, the lines under it, and what is said of the variables that are left out.
+    fn write(
+        &mut self,
+        subject: &Subject,
+        rows: &[ValueRow],
+        width: usize,
+    ) -> (Option<Line>, Vec<Placed>, Vec<String>) {
+        let (look, leads) = (subject.look, margin::margins(subject, rows, width));
+        let margin = leads.iter().map(|line| look.line_width(line)).max().unwrap_or(0);
+        let (room, indent) = (width.saturating_sub(margin), (subject.label_width() + 1).min(margin));
+        let columns = subject.has_states().then(|| Columns::new(subject, rows, room, &self.wish));
+        let common = sets::common(look, rows, room);
+        let header = match &columns {
+            Some(columns) => Some(Line::new(Role::Dim, " ℓ").padded(look, margin).then(columns.header(subject, rows))),
+            None if common.is_empty() => None,
+            None => Some(Line::new(Role::Text, " ").then(sets::common_line(look, &common, width - 1))),
+        };
+        let weights =
+            rows.iter().flat_map(|row| if let Shown::Weights(weights) = &row.value { &weights[..] } else { &[] });
+        let longest = weights.clone().map(|(name, _)| name.to_string().len()).max().unwrap_or(0);
+        let scale = weights.map(|(_, weight)| weight.to_f64()).filter(|weight| weight.is_finite()).fold(1.0, f64::max);
+
+        let mut placed = Vec::new();
+        for (index, (row, lead)) in rows.iter().zip(leads).enumerate() {
+            let (lines, indent) = match (&row.value, &columns) {
+                (Shown::Weights(weights), _) => {
+                    let lines = bars::bars(subject, row, weights, room, (scale, longest)).into_iter();
+                    (lines.map(|line| Written::new(look, line)).collect(), margin)
+                }
+                (Shown::Set(_), _) => {
+                    let (chosen, skipped) = (subject.selection.part.as_ref(), self.wish.first.unwrap_or(0));
+                    let set = Set::of(row, index.checked_sub(1).map(|above| &rows[above]));
+                    (Set { common: &common, chosen, skipped, ..set }.lines(look, room), margin)
+                }
+                (_, Some(columns)) => (columns.lines(look, row, width.saturating_sub(indent)), indent),
+                (_, None) => (vec![Written::new(look, Line::new(Role::Dim, "⊥"))], margin),
+            };
+            let (node, mut lead) = ((!matches!(row.caption, Caption::End)).then_some(row.node), Some(lead));
+            for written in lines {
+                let lead = lead.take().map_or(Line::default().padded(look, indent), |lead| lead.padded(look, margin));
+                placed.push(Placed { lead, written, node, is_value: true });
+            }
+            let side = match row.caption {
+                Caption::None => Some(Side::context(subject.debugger.engine().direction())),
+                Caption::Side(side) => Some(side),
+                Caption::Mop | Caption::End => None,
+            };
+            if let Some(side) = side.filter(|_| row.node == subject.selection.node) {
+                for lead in seen::lines(subject, subject.cell(), side, margin, width) {
+                    placed.push(Placed { lead, written: Written::default(), node, is_value: false });
+                }
+            }
+        }
+        let Some(columns) = columns else {
+            let is_cut = placed.iter().any(|line| line.written.line.0.iter().any(|(_, text)| text.contains('…')));
+            let sizes = rows.iter().map(|row| if let Shown::Set(facts) = &row.value { facts.len() } else { 0 });
+            self.first = self.wish.first.unwrap_or(0);
+            self.furthest = if is_cut { sizes.max().unwrap_or(0).saturating_sub(common.len() + 1) } else { 0 };
+            return (header, placed, Vec::new());
+        };
+        self.columns = columns.shown.iter().map(|(name, _)| name.clone()).collect();
+        self.first =
+            self.columns.first().and_then(|first| columns.names.iter().position(|name| name == first)).unwrap_or(0);
+        self.furthest = if self.columns.len() < columns.names.len() { columns.names.len() - 1 } else { 0 };
+        (header, placed, columns.left_out(rows))
+    }
+
+    /// Drops lines that nothing is about, the furthest first, until the others fit.
+    fn make_room(&self, subject: &Subject, lines: &mut Vec<Placed>, height: usize) -> [bool; 2] {
+        let spots = &subject.selection.spots;
+        let matters = |line: &Placed| {
+            self.held.is_some()
+                && (line.node == self.held || spots.iter().any(|spot| spot.cell.map(|cell| cell.0) == line.node))
+        };
+        let mut more = [false, lines.len() > height];
+        while let Some(last) = lines.iter().rposition(matters).filter(|&last| last >= height) {
+            let Some(spare) = lines[..last].iter().position(|line| !matters(line)) else { break };
+            let node = lines[spare].node;
+            lines.retain(|line| line.node != node);
+            more[0] = true;
+        }
+        more
+    }
+
+    fn paint(&mut self, subject: &Subject, painter: &mut Painter, area: Rect, lines: Vec<Placed>) {
+        self.parts.clear();
+        for (y, Placed { lead, written, node, is_value }) in lines.into_iter().take(area.height.into()).enumerate() {
+            let (place, indent) = (row(area, y), painter.look.line_width(&lead));
+            painter.line(place, &lead.then(written.line));
+            let Some(node) = node.filter(|_| is_value) else { continue };
+            painter.tint(place, if node == subject.selection.node { Role::Cursor } else { Role::Text });
+            painter.target(place, Target::Block(node));
+            for (span, part) in written.parts {
+                painter
+                    .target(first(after(place, indent + span.start), span.len()), Target::Part(node, self.parts.len()));
+                self.parts.push(part);
+            }
+        }
+    }
 }
 
 impl Pane for ArrayPane {
     fn takes_focus(&self, _subject: &Subject) -> bool {
         true
+    }
+
+    fn can_pan(&self) -> bool {
+        self.furthest > 0
     }
 
     fn handle(&mut self, gesture: Gesture, subject: &Subject) -> Option<Effect> {
@@ -90,181 +266,69 @@ impl Pane for ArrayPane {
                 return Some(Effect::SelectPart(subject.neighbouring_pair(by)));
             }
             Gesture::Move(by) => return Some(Effect::Select(subject.listed_neighbour(by))),
-            Gesture::Wheel(by) => self.scroll.shift(by),
+            Gesture::Wheel(by) => {
+                self.held = None;
+                self.scroll.shift(by);
+            }
             Gesture::Enter => return Some(Effect::OpenWhy),
             Gesture::Toggle => {
                 self.toggled = !self.toggled;
                 self.follow(subject.selection.followed);
             }
-            Gesture::Pan(_) | Gesture::Click { .. } => {}
+            // Scrolling back past the start lets A choose its columns again.
+            Gesture::Pan(by) if by < 0 && self.first == 0 => self.wish = Wish::default(),
+            Gesture::Pan(by) => {
+                let first = self.first.saturating_add_signed(2 * by.signum() as isize).min(self.furthest);
+                self.wish = Wish { first: Some(first), frozen: None };
+            }
+            Gesture::Click { row, .. } => {
+                self.wish.frozen = Some(self.columns.clone());
+                return Some(Effect::SelectPart(self.parts.get(row).cloned()));
+            }
         }
         None
     }
 
     fn follow(&mut self, node: NodeId) {
-        self.wanted = Some(node);
+        (self.wanted, self.held) = (Some(node), Some(node));
+        self.wish.frozen = None;
+    }
+
+    fn step_changed(&mut self) {
+        self.wish = Wish::default();
     }
 
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
         if !subject.follows_flow() {
             return pointers::draw(subject, painter, slot, &mut self.scroll, self.wanted.take().is_some());
         }
-        let program = subject.debugger.program();
-        let (wanted, both_sides) = (self.wanted.take(), self.toggled != (program.book == Book::Dragon));
-        let (engine, look, rows) = (subject.debugger.engine(), painter.look, subject.listed_blocks());
+        let engine = subject.debugger.engine();
+        let both_sides = self.toggled != (subject.debugger.program().book == Book::Dragon);
         let mop = if subject.debugger.status() == Status::Fixpoint { subject.debugger.mop() } else { None };
-        let both = join(Side::BOTH.map(|side| side.heading(program)), " and ");
-        let side = if both_sides { both.as_str() } else { subject.held_side() };
-        let context = subject
-            .selection
-            .context
-            .map_or("joined".to_string(), |context| shortened(&format!("in ⟨{}⟩", engine.context_name(context)), 4));
-        let paths =
-            mop.as_ref().map_or("MOP at the end", |(_, exact)| if *exact { "MOP" } else { "MOP of some paths" });
-        let details = [
-            Some(side),
-            subject.debugger.program().has_procedures().then_some(&context),
-            subject.debugger.options().mop.then_some(paths),
-        ];
-        let inside = painter.frame(slot.area, "Array A", &join(details.into_iter().flatten(), " · "), slot.focused);
-
-        let (now, before) = (engine.table(When::Now), engine.table(When::Before));
-        let bars = (usize::from(inside.height) / if slot.zoomed { 2 } else { 4 }).max(3);
-        let entries_of = |index: usize| {
-            value_rows(
-                subject,
-                both_sides,
-                rows[index],
-                [now.as_ref(), before.as_ref()],
-                mop.as_ref().map(|(table, _)| table.as_ref()),
-                bars,
-            )
+        let detail = Self::title_detail(subject, both_sides, mop.as_ref().map(|(_, exact)| *exact));
+        let inside = painter.frame(slot.area, "Array A", &detail, slot.focused);
+        let (now, before, height) = (engine.table(When::Now), engine.table(When::Before), usize::from(inside.height));
+        let tables = Tables {
+            now: now.as_ref(),
+            before: before.as_ref(),
+            mop: mop.as_ref().map(|(table, _)| table.as_ref()),
+            both_sides,
+            bars: (height / if slot.zoomed { 2 } else { 4 }).max(3),
         };
-        let has_columns = subject.has_states();
-        let height = usize::from(inside.height).saturating_sub(has_columns.into());
-        let wanted = wanted.and_then(|node| rows.iter().position(|&row| row == node));
-        // Labels take different numbers of rows, so the window is measured backward from its last label.
-        let fitting = |last: usize| {
-            fitting((0..=last).rev().map(|index| entries_of(index).iter().map(|entry| entry.height).sum()), height)
-        };
-        let is_uniform = !both_sides && mop.is_none() && !subject.has_weights() && !subject.selection.shows_samples;
-        let capacity = if is_uniform {
-            height
-        } else {
-            fitting(wanted.map_or(rows.len() - 1, |index| (index + 1).min(rows.len() - 1)))
-        };
-        let offset = self.scroll.window(
-            wanted,
-            rows.len() + if is_uniform { 0 } else { capacity - fitting(rows.len() - 1).min(capacity) },
-            capacity,
-        );
-        let (mut entries, mut used, mut next) = (Vec::new(), 0, offset);
-        while used < height && next < rows.len() {
-            for entry in entries_of(next) {
-                used += entry.height;
-                entries.push(entry);
-            }
-            next += 1;
-        }
+        let (rows, beyond) = self.window(subject, &tables, height.saturating_sub(subject.has_states().into()));
+        let (header, mut lines, left_out) = self.write(subject, &rows, usize::from(inside.width).max(1));
+        let top = u16::from(header.is_some()).min(inside.height);
+        let body = Rect { y: inside.y + top, height: inside.height - top, ..inside };
+        let cut = self.make_room(subject, &mut lines, body.height.into());
+        painter.line(inside, &header.unwrap_or_default());
+        self.paint(subject, painter, body, lines);
+        painter.more(inside, beyond[0] || cut[0], beyond[1] || cut[1]);
 
-        if used < height && subject.moment.verdict.is_some() && subject.selection.context.is_none() {
-            let row = |value| ValueRow { node: program.init, caption: Caption::End, value, change: None, height: 1 };
-            entries.extend(now.end(false).map(row));
-        }
-
-        let margins = margins(subject, &entries, inside.width.into());
-        let margin = margins.iter().map(|line| look.line_width(line)).max().unwrap_or(0);
-        let room = usize::from(inside.width).saturating_sub(margin);
-        let (header, cells) =
-            if has_columns { values::columns(subject, &entries, room) } else { (Line::default(), Vec::new()) };
-        painter
-            .line(inside, &Line::new(Role::Dim, if has_columns { " ℓ" } else { "" }).padded(look, margin).then(header));
-        let weights = entries
-            .iter()
-            .flat_map(|entry| if let Shown::Weights(weights) = &entry.value { &weights[..] } else { &[] });
-        let longest = weights.clone().map(|(name, _)| name.to_string().len()).max().unwrap_or(0);
-        let scale = weights.map(|(_, weight)| weight.to_f64()).filter(|weight| weight.is_finite()).fold(1.0, f64::max);
-        let mut y = usize::from(has_columns);
-        for (index, (entry, lead)) in entries.iter().zip(margins).enumerate() {
-            let lines = match &entry.value {
-                Shown::Weights(weights) => values::bars(subject, entry, weights, room, (scale, longest)),
-                Shown::Set(facts) => vec![values::set_line(look, facts, entry.change.as_ref(), room)],
-                Shown::State(_) | Shown::Unreachable => {
-                    vec![cells.get(index).cloned().unwrap_or_else(|| Line::new(Role::Dim, "⊥"))]
-                }
-            };
-            for (lead, line) in [lead].into_iter().chain(std::iter::repeat(Line::default())).zip(lines) {
-                let place = row(inside, y);
-                painter.line(place, &lead.padded(look, margin).then(line));
-                if !matches!(entry.caption, Caption::End) {
-                    painter.tint(place, if entry.node == subject.selection.node { Role::Cursor } else { Role::Text });
-                    painter.target(place, Target::Block(entry.node));
-                }
-                y += 1;
-            }
-            let side = match entry.caption {
-                Caption::None => Some(Side::context(engine.direction())),
-                Caption::Side(side) => Some(side),
-                Caption::Mop | Caption::End => None,
-            };
-            if let Some(side) = side.filter(|_| entry.node == subject.selection.node) {
-                for line in seen::lines(subject, subject.cell(), side, margin, inside.width.into()) {
-                    painter.line(row(inside, y), &line);
-                    y += 1;
-                }
-            }
-        }
-        painter.more(inside, offset > 0, next < rows.len() || used > height);
-        painter.footnote(inside, &counters_note(subject, inside.width.into()));
+        let fits = |note: &String| subject.look.width(note) + 2 <= usize::from(inside.width) * 3 / 5;
+        let note = left_out.into_iter().find(fits).map_or(String::new(), |note| format!(" {note} "));
+        let border = Rect { y: inside.bottom(), height: inside.height.min(1), ..inside };
+        painter.inscribe(border, &Line::new(Role::Dim, &note));
+        let room = usize::from(inside.width).saturating_sub(subject.look.width(&note));
+        painter.footnote(inside, &margin::counters_note(subject, room));
     }
-}
-
-/// The solver's counters with their bounds. If they do not fit, the first ones are left out.
-fn counters_note(subject: &Subject, columns: usize) -> String {
-    let mut counters = Vec::new();
-    for counter in subject.debugger.engine().counters() {
-        let mut text = format!("{} {}", counter.name, grouped(counter.value));
-        if let Some((_, bound)) = counter.bound
-            && counter.value <= bound
-        {
-            text += &format!(" ≤ {}", grouped(bound));
-        }
-        counters.push(text);
-    }
-    let mut notes = (0..counters.len()).map(|skipped| join(&counters[skipped..], " · "));
-    notes.find(|note| subject.look.width(note) + 2 <= columns).unwrap_or_default()
-}
-
-/// What stands left of each value: marks, the label, the block if there is room, and the side.
-fn margins(subject: &Subject, entries: &[ValueRow], columns: usize) -> Vec<Line> {
-    let (program, [_, target]) = (subject.debugger.program(), subject.step_blocks());
-    let digits = subject.label_width().min((columns / 3).max(7));
-    let block = |node: NodeId| {
-        if columns >= 56 { format!("{}  ", elide(&caption(program, node), columns / 4)) } else { String::new() }
-    };
-    let widest = entries.iter().map(|entry| subject.look.width(&block(entry.node))).max().unwrap_or(0);
-    let longest_side = Side::BOTH.map(|side| side.heading(program).len()).into_iter().max().unwrap_or(0);
-    let margin = |(index, entry): (usize, &ValueRow)| {
-        let (node, (mark, role)) = (entry.node, subject.operator_mark(entry.node).unwrap_or((' ', Role::Text)));
-        let lead = if target == Some(node) {
-            Line::new(Role::Active, "▶")
-        } else if subject.has_breakpoint(node) {
-            Line::new(Role::Error, "●")
-        } else {
-            Line::new(Role::Dim, if node == subject.selection.node { "›" } else { " " })
-        };
-        let head = lead
-            .and(Role::Label, subject.aligned_label(node, digits))
-            .and(role, format!("{mark} "))
-            .and(Role::Dim, block(node));
-        let head = if index > 0 && entries[index - 1].node == node { Line::default() } else { head };
-        let head = head.padded(subject.look, digits + 3 + widest);
-        match entry.caption {
-            Caption::None => head,
-            Caption::Side(side) => head.and(Role::Dim, format!("{:<1$}", side.heading(program), longest_side + 1)),
-            Caption::End => Line::new(Role::Label, format!("{:>1$} ", "end", digits + 1)),
-            Caption::Mop => head.and(Role::Narrow, "≠ MOP "),
-        }
-    };
-    entries.iter().enumerate().map(margin).collect()
 }

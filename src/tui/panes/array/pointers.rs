@@ -1,7 +1,7 @@
 //! A for an analysis that ignores the flow: it has one set for each pointer, and none for each label.
 
-use super::{counters_note, values};
-use crate::domain::shown::Shown;
+use super::margin::counters_note;
+use super::sets::Set;
 use crate::engine::When;
 use crate::tui::paint::{Line, Painter, row};
 use crate::tui::panes::Slot;
@@ -30,9 +30,9 @@ pub fn draw(subject: &Subject, painter: &mut Painter, slot: Slot, scroll: &mut S
     let margin = visible.iter().map(|arrows| look.line_width(&lead(arrows))).max().unwrap_or(0);
     for (index, arrows) in visible.iter().enumerate() {
         let pointer = &arrows[0][0];
-        let change = (Shown::Set(targets(&before, pointer)), Role::Added);
+        let (old, facts) = (targets(&before, pointer), targets(arrows, pointer));
         let room = usize::from(inside.width).saturating_sub(margin + 3);
-        let mut set = values::set_line(look, &targets(arrows, pointer), Some(&change), room);
+        let mut set = Set { facts: &facts, old: Some(&old), ..Set::default() }.lines(look, room).swap_remove(0).line;
         if let Some([_, target]) = arrows.iter().find(|arrow| is_chosen(arrow)) {
             for (role, _) in set.0.iter_mut().filter(|(_, text)| text == target) {
                 *role = Role::Active;

@@ -43,9 +43,7 @@ struct Graph {
 fn graph(subject: &Subject) -> Graph {
     let (debugger, account, node) = (subject.debugger, &subject.moment.account, subject.selection.followed);
     let (engine, program) = (debugger.engine(), debugger.program());
-    let scope = program.nodes[node].scope;
-    let context = subject.selection.context.filter(|&context| engine.context(context).procedure == scope);
-    let (cell, now, before) = (Cell { node, context }, engine.table(When::Now), engine.table(When::Before));
+    let (cell, now, before) = (subject.cell_at(node), engine.table(When::Now), engine.table(When::Before));
     let mut worked_on = account.target.iter().chain(account.changes.iter().map(|(cell, _)| cell));
     let is_step =
         (debugger.step() == 0 || worked_on.any(|cell| cell.node == node)) && debugger.status() != Status::Fixpoint;
@@ -54,9 +52,12 @@ fn graph(subject: &Subject) -> Graph {
         ("everywhere".to_string(), Side::Entry, before.arrows(cell, Side::Entry), None)
     } else if is_step {
         // Names are relative to a procedure, so only a neighbour in the same one can be compared.
-        let sources = account.edges.iter().filter(|&&(from, to)| to == node && program.nodes[from].scope == scope);
+        let sources = account
+            .edges
+            .iter()
+            .filter(|&&(from, to)| to == node && program.nodes[from].scope == program.nodes[node].scope);
         let arriving: Vec<_> = sources
-            .filter_map(|&(from, _)| before.arrows(Cell { node: from, context }, Side::Entry))
+            .filter_map(|&(from, _)| before.arrows(Cell { node: from, ..cell }, Side::Entry))
             .flatten()
             .collect();
         // On a first visit every arrow is new to the cell, so the news is what the block before has made.
