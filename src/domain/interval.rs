@@ -70,14 +70,6 @@ impl Bound {
         }
     }
 
-    pub fn to_f64(&self) -> f64 {
-        match self {
-            Below => f64::NEG_INFINITY,
-            At(value) => value.to_f64(),
-            Above => f64::INFINITY,
-        }
-    }
-
     pub fn parse(text: &str) -> Option<Self> {
         match text {
             "-inf" => Some(Below),

@@ -44,6 +44,11 @@ pub trait Table {
         self.value(cell, side)
     }
 
+    /// What a forward analysis lets through one edge of a test. `None` if the table cannot tell.
+    fn filtered(&self, _test: Cell, _outcome: bool) -> Option<Shown> {
+        None
+    }
+
     /// For a pointer analysis, the value as a graph: each arrow's pointer and target, by name.
     fn arrows(&self, _cell: Cell, _side: Side) -> Option<Vec<[String; 2]>> {
         None

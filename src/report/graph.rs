@@ -131,6 +131,7 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
             box_height: 3,
             lane_gap: 2,
             tag_width: if solved.is_some() { 8 } else { 1 },
+            value_rows: 0,
             page_width: 90,
         },
     );

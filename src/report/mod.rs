@@ -15,6 +15,7 @@ pub mod rounds;
 pub mod runs;
 pub mod show;
 pub mod solve;
+pub mod strokes;
 
 use std::io::{self, Write};
 

@@ -185,7 +185,8 @@ pub fn lattice(debugger: &Debugger) -> Result<Listing> {
         ["element", "lies under"],
         covers.iter().map(|pair| pair.map(String::clone).to_vec()),
     );
-    let lines = hasse::draw(&poset, 76, 24, &str::to_string).into_iter().map(|line| line.text().trim_end().to_string());
+    let diagram = hasse::draw(&poset, 76, 24, &str::to_string);
+    let lines = diagram.lines.iter().map(|line| line.text().trim_end().to_string());
     Ok(Listing {
         data,
         grids: vec![grid],

@@ -7,6 +7,7 @@ mod cli;
 mod closers;
 mod conventions;
 mod dialects;
+mod drawings;
 mod faults;
 mod files;
 mod functions;

@@ -79,6 +79,16 @@ impl<A: Presented> Table for Array<'_, A> {
         self.engine.analysis().arrows(&self.element(cell, side), self.engine.scope(cell.node))
     }
 
+    fn filtered(&self, test: Cell, outcome: bool) -> Option<Shown> {
+        let (system, node) = (self.engine.system(), test.node);
+        let mut joined = system.bottom_at(node).clone();
+        for context in test.context.map_or_else(|| self.contexts_of(node), |only| vec![only]) {
+            let exit = self.element(Cell { node, context: Some(context) }, Side::Exit);
+            joined = system.analysis.lattice().join(&joined, &system.filter(node, outcome, &exit).unwrap_or(exit));
+        }
+        Some(self.engine.show(node, &joined))
+    }
+
     fn end(&self, as_data: bool) -> Option<Shown> {
         let (system, analysis) = (self.engine.system(), self.engine.analysis());
         if system.graph.direction != Direction::Forward {

@@ -113,6 +113,8 @@ pub struct Metrics<'a> {
     /// From a box to the lane beside it.
     pub lane_gap: i64,
     pub tag_width: i64,
+    /// Rows of bare wire under a box, beside which a value can stand.
+    pub value_rows: i64,
     /// Procedures stand side by side while they fit in this.
     pub page_width: i64,
 }

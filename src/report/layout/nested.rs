@@ -84,7 +84,7 @@ impl Planner<'_> {
                 Size {
                     left,
                     right: right + stub,
-                    height: box_height + i64::from(breaks || continues),
+                    height: box_height + self.metrics.value_rows + i64::from(breaks || continues),
                     breaks,
                     continues,
                     parts: Vec::new(),

@@ -22,8 +22,11 @@ fn check(program: &Program, box_height: i64, lane_gap: i64, tag_width: i64) {
     let rows = program.nodes.ids().map(|node| program.members(node).count()).collect();
     let widths: crate::base::index::IndexVec<_, _> =
         program.nodes.ids().map(|node| 3 + program.text(node).len() % 14).collect();
-    let layout =
-        lay_out(program, &Metrics { widths: &widths, rows: &rows, box_height, lane_gap, tag_width, page_width: 90 });
+    let value_rows = i64::from(box_height == 3 && tag_width > 1);
+    let layout = lay_out(
+        program,
+        &Metrics { widths: &widths, rows: &rows, box_height, lane_gap, tag_width, value_rows, page_width: 90 },
+    );
     let is_inside = |(x, y): Point| (0..layout.width).contains(&x) && (0..layout.height).contains(&y);
 
     let drawn = layout
@@ -173,7 +176,10 @@ fn graphs_with_jumps_have_every_edge_and_no_overlap() {
 fn a_large_graph_has_few_corners_for_each_edge() {
     let program = jumps(1, 10_000);
     let (widths, rows) = (&program.nodes.map(|_| 12), &program.nodes.map(|_| 1));
-    let layout = lay_out(&program, &Metrics { widths, rows, box_height: 3, lane_gap: 2, tag_width: 1, page_width: 90 });
+    let layout = lay_out(
+        &program,
+        &Metrics { widths, rows, box_height: 3, lane_gap: 2, tag_width: 1, value_rows: 0, page_width: 90 },
+    );
     assert_eq!(layout.wires.len(), program.edges.len() + program.finals.len() + 1);
     assert!(layout.wires.iter().all(|wire| wire.points.len() <= 6));
 }

@@ -29,13 +29,17 @@ impl Pane for LatticePane {
         let poset = ordered.poset(cell, subject.part().as_deref());
         let caption = look.wrap(&Line::new(Role::Dim, &poset.caption), usize::from(inside.width).saturating_sub(2), 0);
         let (columns, rows) = (usize::from(inside.width), usize::from(inside.height).saturating_sub(caption.len()));
-        let lines: Vec<Line> =
-            hasse::draw(&poset, columns, rows, &|text| look.spell(text).into_owned()).iter().map(Into::into).collect();
+        let diagram = hasse::draw(&poset, columns, rows, &|text| look.spell(text).into_owned());
+        let lines: Vec<Line> = diagram.lines.iter().map(Into::into).collect();
+        // Of a diagram that is too tall, the part round the cell's value is shown.
+        let hidden =
+            diagram.current.unwrap_or(lines.len()).saturating_sub(rows / 2).min(lines.len().saturating_sub(rows));
         let margin = columns.saturating_sub(lines.iter().map(|line| look.line_width(line)).max().unwrap_or(0)) / 2;
         let top = caption.len() + rows.saturating_sub(lines.len()) / 2;
         painter.lines(after(inside, 1), &caption);
-        for (index, line) in lines.iter().enumerate() {
+        for (index, line) in lines.iter().skip(hidden).enumerate() {
             painter.line(after(row(inside, top + index), margin), line);
         }
+        painter.more(inside, hidden > 0, hidden + rows < lines.len());
     }
 }

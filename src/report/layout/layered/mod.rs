@@ -183,7 +183,8 @@ impl Sheet<'_> {
     /// Returns the first row below the drawing.
     fn assign_rows(&mut self, mut y: i64) -> i64 {
         for (rank, channel) in self.channels.iter().enumerate() {
-            y += i64::from(channel.has_tag_row);
+            let is_between = rank > 0 && rank < self.graph.ranks.len();
+            y += i64::from(channel.has_tag_row).max(if is_between { self.metrics.value_rows } else { 0 });
             self.tracks.push(y);
             y += channel.height;
             if rank < self.graph.ranks.len() {

@@ -3,13 +3,9 @@
 use ratatui::layout::Rect;
 
 use crate::report::layout::{Layout, Outline, Point, Wire};
+use crate::report::strokes::{DOWN, LEFT, RIGHT, UP, stroke};
 use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
-
-const UP: u8 = 1;
-const RIGHT: u8 = 2;
-const DOWN: u8 = 4;
-const LEFT: u8 = 8;
 
 /// The wires in one cell: the sides that they touch, and how the most prominent looks.
 #[derive(Clone, Copy, Default)]
@@ -21,17 +17,16 @@ struct Junction {
     /// The sides that the lit wire touches.
     lit: u8,
     dotted: bool,
+    /// Whether a box or a text has the cell.
+    is_written: bool,
 }
 
 impl Junction {
     fn glyph(self) -> char {
-        let (sides, glyphs) = if self.lit == 0 {
-            (self.sides, " │─╰││╭├─╯─┴╮┤┬┼")
-        } else {
-            (self.lit, " ┃━┗┃┃┏┣━┛━┻┓┫┳╋")
-        };
-        let sides = if sides == 15 && !self.turns { UP | DOWN } else { sides };
-        if self.dotted && sides & (LEFT | RIGHT) == 0 { '┊' } else { glyphs.chars().nth(sides.into()).unwrap_or(' ') }
+        match stroke(if self.lit == 0 { self.sides } else { self.lit }, self.turns, self.lit != 0) {
+            '│' | '┃' if self.dotted => '┊',
+            glyph => glyph,
+        }
     }
 }
 
@@ -58,12 +53,42 @@ impl<'a, 'b> Canvas<'a, 'b> {
         bottom >= self.origin.1 && top < self.origin.1 + i64::from(self.area.height)
     }
 
+    /// The place of a point among the junctions, if it is in view.
+    fn index(&self, at: Point) -> Option<usize> {
+        let ((x, y), columns) = (self.local(at), i64::from(self.area.width));
+        ((0..columns).contains(&x) && (0..self.area.height.into()).contains(&y)).then(|| (y * columns + x) as usize)
+    }
+
+    fn claim(&mut self, at: Point) {
+        if let Some(index) = self.index(at) {
+            self.junctions[index].is_written = true;
+        }
+    }
+
+    /// How long a text from this point may be, so that it stays in view and has a blank cell at either end.
+    pub fn free_columns(&self, (x, y): Point, leftward: bool) -> usize {
+        let cells = (-1..).map(|along| self.index((if leftward { x - along } else { x + along }, y)));
+        let mut free: usize = 0;
+        for index in cells.map_while(|index| index) {
+            if self.junctions[index].is_written || self.junctions[index].sides != 0 {
+                return free.saturating_sub(2);
+            }
+            free += 1;
+        }
+        free.saturating_sub(1)
+    }
+
     pub fn glyph(&mut self, at: Point, glyph: char, role: Role) {
+        self.claim(at);
         self.painter.glyph(self.area, self.local(at), glyph, role);
     }
 
     pub fn text(&mut self, at: Point, text: &str, role: Role) -> i64 {
-        self.painter.text_at(self.area, self.local(at), text, role) + self.origin.0
+        let end = self.painter.text_at(self.area, self.local(at), text, role) + self.origin.0;
+        for x in at.0..end {
+            self.claim((x, at.1));
+        }
+        end
     }
 
     /// The visible part of a rectangle of the layout.

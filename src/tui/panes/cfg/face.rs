@@ -13,17 +13,19 @@ const LABELLED: usize = 11;
 #[derive(Clone, Copy)]
 pub struct Style {
     pub boxed: bool,
-    /// The width to which statements are cut, after their operators lose their spaces. 0 leaves only the labels.
+    /// The width to which statements are cut, after their operators lose their spaces.
     pub cut: Option<usize>,
     /// The most lines of a basic block.
     pub lines: usize,
 }
 
+#[derive(PartialEq)]
 pub struct Line {
     pub label: String,
     pub text: String,
 }
 
+#[derive(PartialEq)]
 pub struct Face {
     /// A basic block's name, on the row of the arrowhead.
     pub title: Option<String>,
@@ -40,15 +42,14 @@ impl Face {
         style: Style,
     ) -> Self {
         let cut = |text: &str| match style.cut {
-            Some(0) => String::new(),
             Some(width) => look.elide(&tightened(text), width).to_string(),
             None => look.elide(text, WIDEST).to_string(),
         };
-        let spaced = |text: &str| if style.cut == Some(0) { String::new() } else { format!(" {}", cut(text)) };
+        let spaced = |text: &str| format!(" {}", cut(text));
         let own = look
             .elide(&look.spell(&program.label(node).to_string()), style.cut.map_or(WIDEST, |cut| cut.max(12)))
             .to_string();
-        if !program.is_by_blocks() || style.cut == Some(0) {
+        if !program.is_by_blocks() {
             let text = spaced(&captions[program.ends(node).0]);
             return Self { title: None, lines: vec![Line { label: own, text }] };
         }

@@ -1,4 +1,4 @@
-//! Chooses how large to draw the graph: boxes where there is room, and ever more compact forms where there is not.
+//! Chooses how large to draw the graph: boxes and values where there is room, and a compact form where there is not.
 
 use super::face::{Face, Style, WIDEST};
 use crate::base::index::IndexVec;
@@ -12,11 +12,19 @@ use crate::tui::paint::Look;
 const TALLEST: usize = 12;
 /// Whether basic blocks are boxed and how many lines they keep, in the order in which the forms are tried.
 const BLOCK_FORMS: [(bool, usize); 5] = [(true, TALLEST), (true, 4), (false, TALLEST), (false, 3), (false, 1)];
-/// The widths to which captions are cut, in turn. The last leaves only the labels.
-const CUTS: [usize; 5] = [WIDEST, 16, 11, 8, 0];
-const BLOCK_CUTS: [usize; 6] = [WIDEST, 16, 11, 8, 7, 0];
+/// The shortest cut of a statement by itself, and of one in a basic block.
+const SHORTEST: usize = 9;
+const SHORTEST_IN_BLOCK: usize = 7;
+/// The shortest cut in a graph that is too wide in any case.
+const PANNED: usize = 14;
+/// The cuts through which a caption grows back.
+const CUTS: [usize; 8] = [8, 9, 11, PANNED, 17, 21, 27, WIDEST];
+/// The columns to keep for a tag and its value, in the order in which they are tried.
+const VALUE_WIDTHS: [i64; 3] = [24, 16, 11];
 /// A larger graph is laid out only once, and scrolls.
 const MAX_FITTED: usize = 2000;
+/// How many nodes may be placed, over all trial layouts, to find the captions that need no cut.
+const EFFORT: usize = 20_000;
 
 /// The pane's columns and rows, and the width of tags.
 pub type Room = (u16, u16, i64);
@@ -25,49 +33,176 @@ pub struct Drawing {
     pub room: Room,
     pub layout: Layout,
     pub boxed: bool,
+    /// Boxes that touch leave no wire for a value to stand beside.
+    pub boxes_touch: bool,
     pub faces: IndexVec<NodeId, Face>,
 }
 
+/// The distances of [`Metrics`].
+#[derive(Clone, Copy)]
+struct Spacing {
+    lane_gap: i64,
+    tag_width: i64,
+    value_rows: i64,
+}
+
+struct Fitter<'a> {
+    program: &'a Program,
+    look: &'a Look,
+    room: Room,
+    captions: IndexVec<NodeId, String>,
+}
+
 impl Drawing {
-    /// `boxed` is the user's choice of form, if there is one.
-    pub fn fit(program: &Program, look: &Look, room @ (columns, rows, tag_width): Room, boxed: Option<bool>) -> Self {
+    /// `boxed` is the user's choice of form, if there is one. With `has_values`, spare room goes to the edges.
+    pub fn fit(program: &Program, look: &Look, room: Room, boxed: Option<bool>, has_values: bool) -> Self {
         let statements = program.statements();
         let spell = |node| look.spell(&elide(&caption(statements, node), 2 * WIDEST)).into_owned();
-        let captions: IndexVec<NodeId, String> = statements.nodes.ids().map(spell).collect();
-        let draw = |style @ Style { boxed, cut, .. }: Style| {
-            let faces: IndexVec<NodeId, Face> =
-                program.nodes.ids().map(|node| Face::new(program, node, &captions, look, style)).collect();
-            let (widths, rows) = (&faces.map(|face| face.width(look, boxed)), &faces.map(|face| face.lines.len()));
-            // With a cut, lanes move closer.
-            let (box_height, lane_gap) = (2 + i64::from(boxed), 2 - i64::from(cut.is_some()));
-            let metrics = Metrics { widths, rows, box_height, lane_gap, tag_width, page_width: columns.into() };
-            Self { room, layout: lay_out(program, &metrics), boxed, faces }
-        };
-        let uncut = |boxed: bool| draw(Style { boxed, cut: None, lines: TALLEST });
+        let fitter = Fitter { program, look, room, captions: statements.nodes.ids().map(spell).collect() };
         if program.nodes.len() > MAX_FITTED {
-            return uncut(boxed.unwrap_or(false));
+            let cut = Some(usize::from(room.0).saturating_sub(10).max(PANNED)).filter(|&cut| cut < WIDEST);
+            return fitter.draw(Style { boxed: boxed.unwrap_or(false), cut, lines: TALLEST });
         }
-        let is_narrow = |drawing: &Self| drawing.layout.width <= columns.into();
-        let is_whole = |drawing: &Self| is_narrow(drawing) && drawing.layout.height <= rows.into();
-        let narrowed = |boxed: bool, lines: usize, cuts: &[usize]| {
-            let cuts = [None].into_iter().chain(cuts.iter().copied().map(Some));
-            cuts.map(|cut| draw(Style { boxed, cut, lines })).find(is_narrow)
-        };
-        // A graph that is too wide whatever is cut keeps readable captions, and scrolls.
-        let scrolling = |boxed: bool| {
-            narrowed(boxed, TALLEST, if program.is_by_blocks() { &BLOCK_CUTS } else { &CUTS })
-                .unwrap_or_else(|| draw(Style { boxed, cut: Some(CUTS[1]), lines: TALLEST }))
-        };
-        if program.is_by_blocks() {
-            // Every rank takes two rows, so only a small graph can be seen whole.
-            let is_small = program.nodes.len() <= 2 * usize::from(rows);
-            let forms = BLOCK_FORMS.into_iter().filter(|form| is_small && boxed.is_none_or(|boxed| boxed == form.0));
-            let whole = forms.filter_map(|(boxed, lines)| narrowed(boxed, lines, &BLOCK_CUTS[..5])).find(is_whole);
-            return whole.unwrap_or_else(|| scrolling(boxed.unwrap_or(rows >= 28)));
+        let style = fitter.form(boxed);
+        let uncut = fitter.draw(style);
+        if uncut.is_narrow() {
+            return if has_values { fitter.loosened(uncut) } else { uncut };
         }
-        scrolling(boxed.unwrap_or_else(|| {
-            let boxes = uncut(true);
-            is_whole(&boxes) || (rows >= 28 && is_narrow(&boxes) && !is_whole(&uncut(false)))
-        }))
+        let mut cut = fitter.shortest();
+        let mut drawing = fitter.draw(Style { cut: Some(cut), ..style });
+        if !drawing.is_narrow() {
+            cut = PANNED;
+            drawing = fitter.draw(Style { cut: Some(cut), ..style });
+        }
+        fitter.regrow(&mut drawing, style, cut);
+        drawing
+    }
+
+    fn is_narrow(&self) -> bool {
+        self.layout.width <= self.room.0.into()
+    }
+
+    fn is_whole(&self) -> bool {
+        self.is_narrow() && self.layout.height <= self.room.1.into()
+    }
+}
+
+impl Fitter<'_> {
+    fn shortest(&self) -> usize {
+        if self.program.is_by_blocks() { SHORTEST_IN_BLOCK } else { SHORTEST }
+    }
+
+    fn face(&self, node: NodeId, style: Style) -> Face {
+        Face::new(self.program, node, &self.captions, self.look, style)
+    }
+
+    /// With a cut, lanes move closer.
+    fn spacing(&self, is_cut: bool) -> Spacing {
+        Spacing { lane_gap: 2 - i64::from(is_cut), tag_width: self.room.2, value_rows: 0 }
+    }
+
+    fn widths(&self, faces: &IndexVec<NodeId, Face>, boxed: bool) -> IndexVec<NodeId, usize> {
+        faces.map(|face| face.width(self.look, boxed))
+    }
+
+    fn lay_out(
+        &self,
+        faces: &IndexVec<NodeId, Face>,
+        widths: &IndexVec<NodeId, usize>,
+        boxed: bool,
+        spacing: Spacing,
+    ) -> Layout {
+        let Spacing { lane_gap, tag_width, value_rows } = spacing;
+        let (rows, box_height, page_width) =
+            (&faces.map(|face| face.lines.len()), 2 + i64::from(boxed), self.room.0.into());
+        lay_out(self.program, &Metrics { widths, rows, box_height, lane_gap, tag_width, value_rows, page_width })
+    }
+
+    fn draw(&self, style @ Style { boxed, cut, .. }: Style) -> Drawing {
+        let faces: IndexVec<NodeId, Face> = self.program.nodes.ids().map(|node| self.face(node, style)).collect();
+        let layout = self.lay_out(&faces, &self.widths(&faces, boxed), boxed, self.spacing(cut.is_some()));
+        Drawing { room: self.room, layout, boxed, boxes_touch: boxed, faces }
+    }
+
+    /// Whether to draw boxes, and how many lines a basic block keeps.
+    fn form(&self, chosen: Option<bool>) -> Style {
+        let (rows, uncut) = (usize::from(self.room.1), |boxed: bool| Style { boxed, cut: None, lines: TALLEST });
+        if !self.program.is_by_blocks() {
+            return uncut(chosen.unwrap_or_else(|| {
+                let boxes = self.draw(uncut(true));
+                boxes.is_whole() || (rows >= 28 && boxes.is_narrow() && !self.draw(uncut(false)).is_whole())
+            }));
+        }
+        // Every rank takes two rows, so only a small graph can be seen whole.
+        if self.program.nodes.len() <= 2 * rows {
+            for (boxed, lines) in BLOCK_FORMS {
+                let shortest = Style { boxed, cut: Some(self.shortest()), lines };
+                if chosen.is_none_or(|chosen| chosen == boxed) && self.draw(shortest).is_whole() {
+                    return Style { cut: None, ..shortest };
+                }
+            }
+        }
+        uncut(chosen.unwrap_or(rows >= 28))
+    }
+
+    /// Makes room for values beside the edges, unless that pushes a part of the graph out of the pane.
+    fn loosened(&self, mut drawing: Drawing) -> Drawing {
+        let (was_whole, boxed) = (drawing.is_whole(), drawing.boxed);
+        let widths = self.widths(&drawing.faces, boxed);
+        for tag_width in VALUE_WIDTHS.into_iter().chain([self.room.2]) {
+            let spacing = Spacing { lane_gap: 2, tag_width, value_rows: boxed.into() };
+            let loose = self.lay_out(&drawing.faces, &widths, boxed, spacing);
+            let tight = std::mem::replace(&mut drawing.layout, loose);
+            if drawing.is_narrow() && (drawing.is_whole() || !was_whole) {
+                drawing.boxes_touch = false;
+                break;
+            }
+            drawing.layout = tight;
+        }
+        drawing
+    }
+
+    /// Lengthens the captions, which are cut to `shortest`, wherever that does not widen the graph beyond the pane.
+    ///
+    /// All grow together, so that neighbours share the room. A group that does not fit is tried in halves, until the
+    /// nodes that force the width are found. Those keep their cut.
+    fn regrow(&self, drawing: &mut Drawing, style: Style, shortest: usize) {
+        let (columns, boxed) = (usize::from(self.room.0), style.boxed);
+        let most_columns = drawing.layout.width.max(self.room.0.into());
+        let most_rows = if drawing.is_whole() { self.room.1.into() } else { i64::MAX };
+        let mut trials = EFFORT / self.program.nodes.len();
+        let mut widths = self.widths(&drawing.faces, boxed);
+        let mut growing = self.program.nodes.map(|_| true);
+        for cut in CUTS.into_iter().filter(|&cut| cut > shortest).map(Some).chain([None]) {
+            let mut longer = Vec::new();
+            for node in self.program.nodes.ids().filter(|&node| growing[node]) {
+                let face = self.face(node, Style { cut, ..style });
+                let width = face.width(self.look, boxed);
+                if face != drawing.faces[node] && width <= columns {
+                    longer.push((node, face, width));
+                }
+            }
+            let mut groups = vec![longer];
+            while let Some(mut group) = groups.pop().filter(|group| !group.is_empty()) {
+                let mut wider = widths.clone();
+                for &(node, _, width) in &group {
+                    wider[node] = width;
+                }
+                let layout = self.lay_out(&drawing.faces, &wider, boxed, self.spacing(true));
+                trials = trials.saturating_sub(1);
+                if layout.width <= most_columns && layout.height <= most_rows {
+                    (drawing.layout, widths) = (layout, wider);
+                    for (node, face, _) in group {
+                        drawing.faces[node] = face;
+                    }
+                } else if group.len() > 1 && trials > 0 {
+                    groups.extend([group.split_off(group.len() / 2), group]);
+                } else {
+                    for (node, ..) in group {
+                        growing[node] = false;
+                    }
+                }
+            }
+        }
     }
 }

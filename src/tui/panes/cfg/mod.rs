@@ -3,20 +3,22 @@
 mod canvas;
 mod face;
 mod form;
+mod values;
 
 use rustc_hash::FxHashSet;
 
 use super::pane::{Gesture, Pane, Slot};
 use crate::analysis::Direction;
-use crate::flow::{Block, NodeId};
-use crate::report::graph::tag;
-use crate::report::layout::{Layout, Outline, Point, STUB_ARROW, Wire};
+use crate::flow::{Block, EdgeKind, NodeId, Program};
+use crate::report::graph::{caption, tag};
+use crate::report::layout::{Layout, Outline, Point, STUB_ARROW, Tag, Wire};
 use crate::tui::effect::Effect;
 use crate::tui::paint::{Painter, Target};
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 use canvas::{Canvas, WIRES};
 use form::Drawing;
+use values::Values;
 
 /// How many worklist items tint their edges.
 const TINTED: usize = 400;
@@ -32,12 +34,24 @@ pub struct CfgPane {
 }
 
 impl CfgPane {
-    /// Scrolls to the wanted block, and centres a graph that is smaller than the pane.
-    fn aim(&mut self, layout: &Layout, (columns, rows): Point) {
-        if let Some(frame @ Outline { left, right, top, .. }) = self.wanted.take().map(|node| layout.frames[node]) {
-            let margin = (rows / 4).min(4);
-            self.origin.0 = self.origin.0.max(right + 4 - columns).min(left - 3);
-            self.origin.1 = self.origin.1.max(frame.bottom() + 1 + margin - rows).min(top - margin);
+    /// Scrolls to the wanted block and, if they fit together, to the step's other block. Centres a small graph.
+    fn aim(&mut self, layout: &Layout, (columns, rows): Point, [from, to]: [Option<NodeId>; 2]) {
+        if let Some(node) = self.wanted.take() {
+            let frame = layout.frames[node];
+            let (mut across, mut down) = ((frame.left, frame.right), (frame.top, frame.bottom()));
+            let mut middle = frame.axis;
+            if let Some(other) = from.filter(|_| to == Some(node)).map(|from| layout.frames[from]) {
+                let wide = (across.0.min(other.left), across.1.max(other.right));
+                let tall = (down.0.min(other.top), down.1.max(other.bottom()));
+                // The rows of the arrowhead and the lower border have no text.
+                if wide.1 - wide.0 < columns && tall.1 - tall.0 - 2 < rows {
+                    (across, down, middle) = (wide, tall, (frame.axis + other.axis) / 2);
+                }
+            }
+            self.origin.0 = (middle - columns / 2).max(across.1 + 1 - columns).min(across.0);
+            let spare = rows - (down.1 - down.0 + 1);
+            let margin = (rows / 4).min(4).min(spare.div_euclid(2)).max(-1);
+            self.origin.1 = self.origin.1.max(down.1 + 1 + margin - rows).min(down.0 - margin);
         }
         let settle =
             |at: i64, size: i64, room: i64, spare: i64| if size <= room { spare } else { at.clamp(0, size - room) };
@@ -78,9 +92,9 @@ impl Pane for CfgPane {
             .drawing
             .take()
             .filter(|drawing| drawing.room == room)
-            .unwrap_or_else(|| Drawing::fit(&program, painter.look, room, self.boxed));
+            .unwrap_or_else(|| Drawing::fit(&program, painter.look, room, self.boxed, !subject.has_weights()));
         let layout = &drawing.layout;
-        self.aim(layout, (inside.width.into(), inside.height.into()));
+        self.aim(layout, (inside.width.into(), inside.height.into()), subject.step_blocks());
         let origin = self.origin;
 
         let along_flow = |(from, to): (NodeId, NodeId)| if is_backward { (to, from) } else { (from, to) };
@@ -120,11 +134,8 @@ impl Pane for CfgPane {
             canvas.ends(wire, layout, drawing.boxed, WIRES[usize::from(prominence)], dotted);
         }
 
-        for place in layout
-            .tags
-            .iter()
-            .filter(|place| nodes.binary_search(&place.test).is_ok() || (place.at.1 - origin.1).abs() < 2)
-        {
+        let tags: Vec<&Tag> = layout.tags.iter().filter(|place| canvas.sees(place.at.1, place.at.1)).collect();
+        for place in &tags {
             let text = tag(Some(subject.debugger), place.test, place.outcome);
             let x = if place.leftward { place.at.0 + 1 - canvas.painter.look.width(&text) as i64 } else { place.at.0 };
             canvas.text((x, place.at.1), &text, Role::Title);
@@ -139,12 +150,46 @@ impl Pane for CfgPane {
             canvas.text((x + 1 + STUB_ARROW, y), &stub.text, role);
         }
 
+        // Probabilities are in the tags already.
+        if !subject.has_weights() && !drawing.boxes_touch {
+            let values = Values::new(subject);
+            // The step's edge is the last wire, and has the first choice of place.
+            for &((prominence, _), wire) in wires.iter().rev() {
+                let outcomes = outcomes(&program, wire);
+                if outcomes.is_empty() {
+                    values.write(&mut canvas, wire, None, prominence == 2);
+                }
+                for &place in
+                    tags.iter().filter(|place| Some(place.test) == wire.from && outcomes.contains(&place.outcome))
+                {
+                    values.write(&mut canvas, wire, Some(place), prominence == 2);
+                }
+            }
+        }
+
         painter.more(inside, origin.1 > 0, origin.1 + i64::from(inside.height) < layout.height);
-        if layout.width > inside.width.into() {
+        let node = subject.selection.followed;
+        let is_cut = drawing.faces[node].lines.iter().any(|line| line.text.ends_with(['…', '~']));
+        if is_cut && !program.is_by_blocks() {
+            let whole = format!("{} {}", program.label(node), caption(&program, node));
+            let look = painter.look;
+            painter.footnote(inside, &look.elide(&look.spell(&whole), usize::from(inside.width).saturating_sub(2)));
+        } else if layout.width > inside.width.into() {
             painter.footnote(inside, "< > scroll");
         }
         self.drawing = Some(drawing);
     }
+}
+
+/// The outcomes of a test that lead along a wire. With two empty branches, both do.
+fn outcomes(program: &Program, wire: &Wire) -> Vec<bool> {
+    let Some(from) = wire.from else { return Vec::new() };
+    let Some(to) = wire.to else {
+        let first = program.finals.partition_point(|&(last, _)| last < from);
+        return program.finals[first..].iter().take_while(|end| end.0 == from).filter_map(|end| end.1).collect();
+    };
+    let edges = program.edges_from(from).iter().filter(|edge| edge.to == to);
+    edges.filter_map(|edge| if let EdgeKind::Branch(outcome) = edge.kind { Some(outcome) } else { None }).collect()
 }
 
 fn draw_box(subject: &Subject, canvas: &mut Canvas, drawing: &Drawing, node: NodeId, focused: bool) {

@@ -1,6 +1,6 @@
 //! Two variables of one cell as a region of the plane: it grows by ⊔, flies open at ∇ and comes back at Δ.
 
-mod axis;
+pub(super) mod axis;
 mod picture;
 mod region;
 mod scene;
