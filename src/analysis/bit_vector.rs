@@ -255,7 +255,8 @@ impl Presented for BitVector {
         };
         let mut subsets: Vec<Bits> = (0..1 << facts.len()).map(subset).collect();
         subsets.sort_by_key(Bits::members);
-        let order = if self.lattice.must { "⊑ is ⊇, ⊔ is ∩" } else { "⊑ is ⊆, ⊔ is ∪" };
+        let order =
+            if self.lattice.must { "⊑ is ⊇, ⊔ is ∩, ⊥ is the full set" } else { "⊑ is ⊆, ⊔ is ∪" };
         let piece =
             if facts.len() < all.len() { format!("; drawn for {} of them", facts.len()) } else { String::new() };
         let caption = format!("Subsets of {}: {order}{piece}", count(all.len(), "fact"));

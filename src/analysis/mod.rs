@@ -294,6 +294,11 @@ pub trait Presented: Analysis {
         "⊔"
     }
 
+    /// Whether a fact must hold on every path, so that ⊥ is the full set.
+    fn is_must(&self) -> bool {
+        self.join_symbol() == "∩"
+    }
+
     /// Kill and gen of some statements that values pass in this order.
     fn kill_gen(&self, _statements: &[NodeId]) -> Option<[Value<Self>; 2]> {
         None

@@ -328,7 +328,7 @@ impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
     /// Seidl's bound: the state is reached once, and then each bound of each variable can jump once.
     fn widened_height_formula(&self) -> Option<[String; 2]> {
         let each = N::WIDENED_HEIGHT?;
-        Some([format!("(1+{each}·#Vars)"), format!("(1+{each}·{})", self.program.variables.len())])
+        Some([format!("(1+{each}·v)"), format!("(1+{each}·{})", self.program.variables.len())])
     }
 
     fn poset(&self, scope: ProcId, part: Option<&VarId>, path: &[State<N>]) -> Poset {

@@ -223,7 +223,8 @@ impl Presented for Values {
             (Known(fact), Some(variable)) => squeezed(&self.part_name(&(*fact, variable), scope)),
             _ => "∅".to_string(),
         };
-        let caption = "What one variable holds: the value of one expression, or of none".to_string();
+        let caption =
+            "What one variable holds: the value of one expression, or of none; ⊥ stands for the full set".to_string();
         Poset::lifted(caption, facts.chain([Top]), &path, Held::leq, name)
     }
 

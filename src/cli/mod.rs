@@ -8,7 +8,7 @@ mod own;
 mod print;
 mod run;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 use std::rc::Rc;
@@ -25,6 +25,9 @@ use args::{Cli, Command};
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const LIMIT: u8 = 3;
+
+const PIPED_COLUMNS: usize = 120;
+const FEWEST_COLUMNS: usize = 40;
 
 /// Enough for the deepest nesting that the parser lets through, on every platform.
 const STACK: usize = 256 << 20;
@@ -99,6 +102,16 @@ fn write_manual(out: &mut dyn Write) -> io::Result<()> {
 fn tell(message: impl std::fmt::Display) {
     // With standard error closed there is nobody to tell.
     let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
+}
+
+/// The width for text: `COLUMNS`, or else the terminal's if that is where the text goes.
+fn columns(path: Option<&Path>) -> usize {
+    let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.trim().parse().ok());
+    let on_terminal = path.is_none_or(|path| path == Path::new("-")) && io::stdout().is_terminal();
+    let measured =
+        on_terminal.then(crossterm::terminal::size).and_then(|size| size.ok()).map(|size| usize::from(size.0));
+    let known = asked.into_iter().chain(measured).find(|&columns| columns > 0);
+    known.unwrap_or(PIPED_COLUMNS).max(FEWEST_COLUMNS)
 }
 
 fn check_output(path: Option<&Path>) -> Result<()> {

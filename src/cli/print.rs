@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::args::{Input, What};
 use super::conventions::Conventions;
-use super::{FAILED, LIMIT, emit, load, tell};
+use super::{FAILED, LIMIT, columns, emit, load, tell};
 use crate::base::error::{Error, Result};
 use crate::base::text::printable;
 use crate::base::{files, output};
@@ -57,7 +57,7 @@ pub fn solve(input: &Input, extras: Extras, blank: bool) -> Result<u8> {
     let (program, output) = (read_program(input, TABLES)?, input.output.as_deref());
     if blank {
         let program = prepared(&program, &Options::of(&program, &input.settings.0)?)?;
-        return emit(output, |out| solve::write_blank(out, &program, input.format())).map(|()| 0);
+        return emit(output, |out| solve::write_blank(out, &program, input.format(), columns(output))).map(|()| 0);
     }
     if extras.witness && input.format() != Format::Text && !input.format().is_data() {
         return Err(Error::new("--witness is printed as text, json or yaml; the other formats hold only the table"));
@@ -66,7 +66,7 @@ pub fn solve(input: &Input, extras: Extras, blank: bool) -> Result<u8> {
     if extras.witness {
         debugger.check_alarms()?;
     }
-    emit(output, |out| solve::write(out, &mut debugger, input.format(), extras)).map(|()| status)
+    emit(output, |out| solve::write(out, &mut debugger, input.format(), columns(output), extras)).map(|()| status)
 }
 
 pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
@@ -104,9 +104,9 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
         }
         What::Killgen => show::kill_gen(&start(&program, input)?)?,
         What::Equations => show::equations(&start(&program, input)?),
-        What::Lattice => show::lattice(&start(&program, input)?)?,
+        What::Lattice => show::lattice(&start(&program, input)?, columns(output))?,
     };
-    emit(output, |out| listing.write(out, input.format())).map(|()| 0)
+    emit(output, |out| listing.write(out, input.format(), columns(output))).map(|()| 0)
 }
 
 /// A folder stands for the files in and below it, because not every shell expands `*`. An empty or linked one
@@ -148,7 +148,8 @@ pub fn check(input: &Input, answers: &[PathBuf]) -> Result<u8> {
         marks::Answer { file: files::display_name(&path), outcome, convention }
     };
     let answers: Vec<marks::Answer> = paths.into_iter().map(mark).collect();
-    emit(input.output.as_deref(), |out| marks::write(out, program, &answers, input.format()))?;
+    let output = input.output.as_deref();
+    emit(output, |out| marks::write(out, program, &answers, input.format(), columns(output)))?;
     Ok(if answers.iter().all(|answer| marks::verdict(answer) == Verdict::Correct) { 0 } else { FAILED })
 }
 

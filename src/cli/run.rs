@@ -61,7 +61,7 @@ pub fn run(request: &Request) -> Result<u8> {
     if made < choices.len() && record.status != Status::Limit {
         tell(format_args!("warning: --choices has {}, but the run made {made}", count(choices.len(), "choice")));
     }
-    emit(None, |out| runs::write(out, &runner, &record, request.format, request.steps))?;
+    emit(None, |out| runs::write(out, &runner, &record, request.format, super::columns(None), request.steps))?;
     Ok(match record.status {
         Status::Ended => 0,
         Status::Failed => FAILED,

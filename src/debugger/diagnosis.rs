@@ -143,8 +143,8 @@ impl Debugger {
             };
             lines.extend([
                 format!("3K = {}", 3 * sites),
-                format!("K·max|Lᵢ|² = {}", 9 * sites),
-                format!("K·|L|² = {whole}"),
+                format!("K·max|Lᵢ|² = {} (Lᵢ: a fact's lattice)", 9 * sites),
+                format!("K·|L|² = {whole} (L: the whole lattice)"),
             ]);
         }
         lines

@@ -10,7 +10,7 @@ use super::datum::Datum;
 use super::joint::Joint;
 use super::relation::{Relation, Sense};
 use crate::base::int::Int;
-use crate::base::text::{join, join_some};
+use crate::base::text::{join, join_some, width};
 use crate::base::weight::Weight;
 
 /// Which case of [`Shown`] an analysis gives, apart from `Unreachable`.
@@ -140,6 +140,31 @@ impl Shown {
             Self::Set(_) | Self::Weights(_) => "∅".to_string(),
             Self::State(_) => "⊤".to_string(),
         }
+    }
+
+    /// Like [`Shown::text`], with at most `most` items in at most `columns`. If it must be cut, the items with a key
+    /// in `first` come first, and one item stays however long it is.
+    pub fn cut(&self, first: &[String], most: usize, columns: usize) -> String {
+        let items = self.items();
+        if items.len() <= 1
+            || (items.len() <= most && items.iter().map(|item| width(item) + 2).sum::<usize>() <= columns)
+        {
+            return self.text();
+        }
+        let first: FxHashSet<&String> = first.iter().collect();
+        let keys = self.keys().into_iter().chain(self.relations().iter().map(Relation::subject));
+        let mut ranked: Vec<(bool, String)> = keys.map(|key| !first.contains(&key)).zip(items).collect();
+        ranked.sort_by_key(|(is_later, _)| *is_later);
+        let mut used = width(&format!("{{… {} more}}", ranked.len()));
+        let mut kept = 0;
+        for (_, item) in ranked.iter().take(most) {
+            used += width(item) + 2;
+            if used > columns && kept > 0 {
+                break;
+            }
+            kept += 1;
+        }
+        format!("{{{}}}", join_some(ranked.iter().map(|(_, item)| item), ", ", kept))
     }
 
     /// A state cut down to some variables and subjects of relations; if that is one variable, only its value.

@@ -146,6 +146,8 @@ pub struct Account {
     pub changes: Vec<(Cell, Tone)>,
     pub pushed: Vec<Item>,
     pub story: Vec<Clause>,
+    /// Which clause of the story gives the first new value, and that clause as it reads without those before it.
+    pub outcome: Option<(usize, Clause)>,
     /// The equations that matched, by their places in a user's analysis.
     pub rules: Vec<std::ops::Range<usize>>,
 }
@@ -171,6 +173,8 @@ pub enum Trigger {
     Has(NodeId, String, bool),
 }
 
+pub const BEGAN: &str = "it began with ";
+
 /// How one fact or variable of a cell came to be what it is.
 #[derive(Clone, Debug, Default)]
 pub struct Why {
@@ -181,6 +185,8 @@ pub struct Why {
     pub claim: String,
     /// Newest first.
     pub links: Vec<Cause>,
+    /// The words that lead up to `origin`, such as [`BEGAN`].
+    pub lead: &'static str,
     /// Where the chain ends.
     pub origin: String,
 }

@@ -82,6 +82,21 @@ pub trait Engine: ContextTree + Explain + Watch + Mark {
         false
     }
 
+    /// Whether values are sets that are joined by ∩, so that ⊥ is the full set.
+    fn is_must(&self) -> bool {
+        false
+    }
+
+    /// Whether the equations leave out calls that might matter, so that even their solution may be unsafe.
+    fn may_be_unsafe(&self) -> bool {
+        false
+    }
+
+    /// At least so many pending items repeat another.
+    fn duplicates(&self) -> usize {
+        0
+    }
+
     /// If not, every cell of a table has the same value, and front ends show it once.
     fn follows_flow(&self) -> bool {
         true

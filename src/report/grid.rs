@@ -2,15 +2,17 @@
 
 use std::io::{self, Write};
 
-use super::{Format, latex};
+use super::Format;
+use super::page::{Page, Printer};
 use crate::base::ascii;
 use crate::base::text::{join, pad, printable, width};
 
-#[derive(Default)]
 pub struct Grid {
     pub title: String,
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
+    /// How many columns name a row. A table that is split repeats them.
+    pub keys: usize,
 }
 
 /// A text column is not padded beyond this, so one long value does not stretch every row.
@@ -26,6 +28,7 @@ impl Grid {
             title: title.to_string(),
             header: header.into_iter().map(|name| name.to_string()).collect(),
             rows: rows.into_iter().collect(),
+            keys: 1,
         }
     }
 
@@ -51,33 +54,47 @@ impl Grid {
         [line(&self.header), rule].into_iter().chain(self.rows.iter().map(line))
     }
 
-    pub fn write(&self, out: &mut dyn Write, format: Format) -> io::Result<()> {
-        match format {
-            Format::Csv => return self.write_csv(out),
-            Format::Markdown => {
-                if !self.title.is_empty() {
-                    writeln!(out, "**{}**\n", markdown(&self.title))?;
-                }
-                for (index, row) in self.all_rows().enumerate() {
-                    writeln!(out, "| {} |", join(row.iter().map(|cell| markdown(cell)), " | "))?;
-                    if index == 0 {
-                        writeln!(out, "|{}", "---|".repeat(row.len()))?;
-                    }
-                }
+    /// `columns` is the width for text.
+    pub fn write(&self, out: &mut dyn Write, format: Format, columns: usize) -> io::Result<()> {
+        match Page::of(format, columns) {
+            Some(page) => self.write_on(out, page),
+            None if format == Format::Csv => self.write_csv(out),
+            None => self.write_markdown(out),
+        }
+    }
+
+    fn write_on(&self, out: &mut dyn Write, page: Page) -> io::Result<()> {
+        page.title(out, &self.title)?;
+        let mut widths = vec![0; self.header.len()];
+        for row in self.all_rows() {
+            for (width, cell) in widths.iter_mut().zip(row) {
+                *width = page.measure(cell).max(*width);
             }
-            Format::Latex => {
-                if !self.title.is_empty() {
-                    writeln!(out, "% {}", one_line(&self.title))?;
-                }
-                latex::write_table(out, &self.header, &self.rows)?;
+        }
+        let (keys, others) = widths.split_at(self.keys);
+        for piece in page.split(keys, others) {
+            if piece.start > 0 {
+                page.skip(out)?;
             }
-            _ => {
-                if !self.title.is_empty() {
-                    writeln!(out, "{}\n", one_line(&self.title))?;
-                }
-                for line in self.lines(one_line) {
-                    writeln!(out, "{line}")?;
-                }
+            let chosen = (0..self.keys).chain(self.keys + piece.start..self.keys + piece.end);
+            let header: Vec<&str> = chosen.clone().map(|index| &*self.header[index]).collect();
+            let mut printer = Printer::begin(out, page, &header, &[keys, &others[piece]].concat())?;
+            for row in &self.rows {
+                printer.row(chosen.clone().map(|index| row.get(index).map_or("", String::as_str)))?;
+            }
+            printer.end()?;
+        }
+        Ok(())
+    }
+
+    fn write_markdown(&self, out: &mut dyn Write) -> io::Result<()> {
+        if !self.title.is_empty() {
+            writeln!(out, "**{}**\n", markdown(&self.title))?;
+        }
+        for (index, row) in self.all_rows().enumerate() {
+            writeln!(out, "| {} |", join(row.iter().map(|cell| markdown(cell)), " | "))?;
+            if index == 0 {
+                writeln!(out, "|{}", "---|".repeat(row.len()))?;
             }
         }
         Ok(())
@@ -97,10 +114,15 @@ impl Grid {
     }
 }
 
-pub fn write_all(out: &mut dyn Write, format: Format, grids: &[Grid]) -> io::Result<()> {
+pub fn write_all(out: &mut dyn Write, format: Format, columns: usize, grids: &[Grid]) -> io::Result<()> {
     for (index, grid) in grids.iter().enumerate() {
-        out.write_all(if index == 0 { b"" } else { b"\n" })?;
-        grid.write(out, format)?;
+        if index > 0 {
+            match Page::of(format, columns) {
+                Some(page) => page.skip(out)?,
+                None => writeln!(out)?,
+            }
+        }
+        grid.write(out, format, columns)?;
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ const MATHS: &[(char, &str)] = &[
     ('≤', "\\leq"), ('≥', "\\geq"), ('≠', "\\neq"), ('⊑', "\\sqsubseteq"), ('⋢', "\\not\\sqsubseteq"), ('⊏', "\\prec"),
     ('⊔', "\\sqcup"), ('∪', "\\cup"), ('∩', "\\cap"), ('∖', "\\setminus"), ('∈', "\\in"), ('⊗', "\\otimes"), ('·', "\\cdot"),
     ('⊆', "\\subseteq"), ('⊇', "\\supseteq"), ('⟦', "[\\!["), ('⟧', "]\\!]"), ('⟨', "\\langle"), ('⟩', "\\rangle"),
-    ('∇', "\\nabla"), ('ℓ', "\\ell"), ('≈', "\\approx"), ('…', "\\ldots"),
+    ('∇', "\\nabla"), ('ℓ', "\\ell"), ('≈', "\\approx"), ('≡', "\\equiv"), ('∧', "\\wedge"), ('…', "\\ldots"),
     ('−', "-"), ('-', "-"), ('+', "+"), ('*', "*"), ('<', "<"), ('>', ">"), ('|', "|"), ('{', "\\{"), ('}', "\\}"),
     ('\\', "\\backslash"), ('~', "\\sim"), ('✓', "\\surd"),
 ];
@@ -36,12 +36,36 @@ const PAGE: usize = 40;
 /// The rows in each piece of a table that is cut up.
 const PIECE: usize = 20;
 
+/// In tenths of a point: the line of a 10pt article, less the indent and a table's outer margins.
+pub const TABLE_WIDTH: usize = 3180;
+pub const GAP: usize = 120;
+pub const NARROW_COLUMN: usize = 700;
+
+/// How wide a character comes out in Computer Modern, in tenths of a point, rounded up.
+pub fn width(c: char) -> usize {
+    match c {
+        ',' | '[' | ']' | 'i' | 'l' | '|' | '\'' => 29,
+        ' ' => 34,
+        '(' | ')' | '⟨' | '⟩' | 'f' | 'j' | 'r' | 's' | 't' | ':' | ';' | '.' | '!' => 40,
+        '0'..='9' | '{' | '}' | '*' | '/' | '\\' | '∅' | 'a' | 'c' | 'e' | 'g' | 'o' | 'z' => 50,
+        'm' | '%' | '#' => 84,
+        'w' => 73,
+        'a'..='z' => 56,
+        'M' | 'W' | '∞' | '↦' | '→' => 103,
+        '…' => 135,
+        '!'..='~' | 'À'..='ÿ' | '⊤' | '⊥' | '≤' | '≥' => 79,
+        _ if escape(c.encode_utf8(&mut [0; 4])).starts_with('$') => 90,
+        _ => 370,
+    }
+}
+
 /// A long table is a `longtable` where that package is loaded and can work, which is in one column. Elsewhere it is
 /// a series of short tables, between which the page can break. Inside a box or a float no page can break,
 /// so there it stays one table.
-pub fn write_table(out: &mut dyn Write, header: &[String], rows: &[Vec<String>]) -> io::Result<()> {
+pub fn write_table(out: &mut dyn Write, header: &[Vec<String>], rows: &[Vec<String>]) -> io::Result<()> {
     let line = |row: &[String]| join(row.iter().map(|cell| escape(cell)), " & ") + r" \\";
-    let (columns, head) = ("l".repeat(header.len()), line(header) + r" \hline");
+    let columns = "l".repeat(header.first().map_or(0, Vec::len));
+    let head = join(header.iter().map(|row| line(row)), " ") + r" \hline";
     if rows.len() <= PAGE {
         writeln!(out, "\\begin{{tabular}}{{{columns}}}\n{head}")?;
         for row in rows.iter() {

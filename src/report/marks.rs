@@ -62,7 +62,13 @@ fn remarks(program: &Program, outcome: &Result<Marking, String>) -> Vec<String> 
         .collect()
 }
 
-pub fn write(out: &mut dyn Write, program: &Program, answers: &[Answer], format: Format) -> io::Result<()> {
+pub fn write(
+    out: &mut dyn Write,
+    program: &Program,
+    answers: &[Answer],
+    format: Format,
+    columns: usize,
+) -> io::Result<()> {
     if format == Format::Text {
         return write_text(out, program, answers);
     }
@@ -87,7 +93,7 @@ pub fn write(out: &mut dyn Write, program: &Program, answers: &[Answer], format:
     };
     let grid = Grid::new("", ["file", "verdict", "violations", "remarks"], answers.iter().map(row));
     Listing::new(json!({"version": 1, "answers": answers.iter().map(data).collect::<Value>()}), vec![grid])
-        .write(out, format)
+        .write(out, format, columns)
 }
 
 fn write_text(out: &mut dyn Write, program: &Program, answers: &[Answer]) -> io::Result<()> {

@@ -11,6 +11,8 @@ mod latex;
 pub mod laws;
 pub mod layout;
 pub mod marks;
+mod page;
+mod result;
 pub mod rounds;
 pub mod runs;
 pub mod show;

@@ -106,13 +106,20 @@ fn grid(program: &Program, listing: &Listing) -> Grid {
 }
 
 /// `format` is text, JSON or YAML.
-pub fn write(out: &mut dyn Write, runner: &Runner, record: &Record, format: Format, steps: bool) -> io::Result<()> {
+pub fn write(
+    out: &mut dyn Write,
+    runner: &Runner,
+    record: &Record,
+    format: Format,
+    columns: usize,
+    steps: bool,
+) -> io::Result<()> {
     let (program, listing) = (runner.program(), steps.then(|| runner.listing(record)));
     if format.is_data() {
         return write_data(out, format, &data(runner, record, listing.as_ref()));
     }
     if let Some(listing) = &listing {
-        grid(program, listing).write(out, format)?;
+        grid(program, listing).write(out, format, columns)?;
         writeln!(out)?;
     }
     for line in &record.output {

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-use super::grid::{Grid, one_line, write_all};
+use super::grid::{Grid, write_all};
 use super::json::member_labels;
+use super::page::Page;
 use super::{Format, hasse, write_data};
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
@@ -27,14 +28,14 @@ impl Listing {
         Self { data, grids, drawing: Vec::new() }
     }
 
-    pub fn write(&self, out: &mut dyn Write, format: Format) -> io::Result<()> {
+    pub fn write(&self, out: &mut dyn Write, format: Format, columns: usize) -> io::Result<()> {
         match format {
             Format::Json | Format::Yaml => write_data(out, format, &self.data),
             Format::Text if !self.drawing.is_empty() => {
-                self.drawing.iter().try_for_each(|line| writeln!(out, "{}", one_line(line)))
+                self.drawing.iter().try_for_each(|line| Page::Text(columns).paragraph(out, line))
             }
-            Format::Csv => write_all(out, format, &self.grids[..1]),
-            _ => write_all(out, format, &self.grids),
+            Format::Csv => write_all(out, format, columns, &self.grids[..1]),
+            _ => write_all(out, format, columns, &self.grids),
         }
     }
 }
@@ -171,7 +172,7 @@ pub fn equations(debugger: &Debugger) -> Listing {
     Listing::new(data, grids)
 }
 
-pub fn lattice(debugger: &Debugger) -> Result<Listing> {
+pub fn lattice(debugger: &Debugger, columns: usize) -> Result<Listing> {
     let poset = debugger.engine().ordered().map(|lattice| lattice.poset(Cell::joined(debugger.program().init), None));
     let mut poset = poset.ok_or_else(|| {
         Error::new("the probabilistic analyses have a vector space, not a lattice").hint("use `show FILE equations`")
@@ -185,7 +186,7 @@ pub fn lattice(debugger: &Debugger) -> Result<Listing> {
         ["element", "lies under"],
         covers.iter().map(|pair| pair.map(String::clone).to_vec()),
     );
-    let diagram = hasse::draw(&poset, 76, 24, &str::to_string);
+    let diagram = hasse::draw(&poset, columns.min(76), 24, &str::to_string);
     let lines = diagram.lines.iter().map(|line| line.text().trim_end().to_string());
     Ok(Listing {
         data,

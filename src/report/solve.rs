@@ -7,7 +7,8 @@ use serde_json::{Map, Value, json};
 
 use super::grid::{Grid, one_line, write_all};
 use super::json::{ALWAYS, Report, walk};
-use super::{Format, rounds, write_data};
+use super::page::Page;
+use super::{Format, result, rounds, write_data};
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, grouped, join, join_some};
 use crate::debugger::options::Options;
@@ -20,7 +21,7 @@ use crate::flow::{Block, NodeId, Program};
 /// A table with more labels × variables than this is more than anyone can read, and would take minutes to print.
 const MAX_BINDINGS: usize = 50_000_000;
 /// How many worklist items, and how many contexts of one label, a table lists.
-const LISTED: usize = 40;
+pub(super) const LISTED: usize = 40;
 
 #[derive(Clone, Copy)]
 pub struct Extras {
@@ -68,7 +69,18 @@ pub fn setting(debugger: &Debugger) -> Vec<String> {
     parts
 }
 
-pub fn write(out: &mut dyn Write, debugger: &mut Debugger, format: Format, extras: Extras) -> io::Result<()> {
+pub(super) fn title(debugger: &Debugger) -> String {
+    format!("{} · {}", debugger.program().name, join(setting(debugger), " · "))
+}
+
+/// `columns` is the width for text.
+pub fn write(
+    out: &mut dyn Write,
+    debugger: &mut Debugger,
+    format: Format,
+    columns: usize,
+    extras: Extras,
+) -> io::Result<()> {
     if format.is_data() {
         let asked = [
             ("trace", extras.steps),
@@ -80,25 +92,46 @@ pub fn write(out: &mut dyn Write, debugger: &mut Debugger, format: Format, extra
             ALWAYS.iter().copied().chain(asked.into_iter().filter_map(|(field, wanted)| wanted.then_some(field)));
         return write_data(out, format, &Report::new(debugger, fields));
     }
-    let mut grids = Vec::from_iter(extras.steps.then(|| steps(debugger)));
+    let page = Page::of(format, columns);
+    let mut grids = Vec::from_iter(extras.steps.then(|| steps(debugger, page.is_some())));
     grids.extend(extras.rounds.then(|| rounds::grid(debugger, format)));
-    // A CSV file is one table, so it has the result only if nothing else was asked for.
-    if format != Format::Csv {
-        grids.extend([values(debugger, true)].into_iter().chain(branches(debugger)));
-    } else if grids.is_empty() {
-        grids.push(values(debugger, false));
+    match page {
+        Some(page) if debugger.engine().follows_flow() => {
+            for grid in &grids {
+                grid.write(out, format, columns)?;
+                page.skip(out)?;
+            }
+            result::write(out, debugger, page)?;
+            if let Some(grid) = branches(debugger) {
+                page.skip(out)?;
+                grid.write(out, format, columns)?;
+            }
+        }
+        _ => {
+            // A CSV file is one table, so it has the result only if nothing else was asked for.
+            if format != Format::Csv {
+                grids.extend([values(debugger, true)].into_iter().chain(branches(debugger)));
+            } else if grids.is_empty() {
+                grids.push(values(debugger, false));
+            }
+            write_all(out, format, columns, &grids)?;
+        }
     }
-    write_all(out, format, &grids)?;
     if format == Format::Text {
         writeln!(out)?;
         for line in &summary(debugger, if extras.witness { Alarmed::WithWitness } else { Alarmed::Listed }) {
-            writeln!(out, "{}", one_line(line))?;
+            // A witness is a command to copy, which a line break would spoil.
+            if line.starts_with("  real: ") {
+                writeln!(out, "{}", one_line(line))?;
+            } else {
+                Page::Text(columns).paragraph(out, line)?;
+            }
         }
     }
     Ok(())
 }
 
-fn value_text(debugger: &Debugger, value: &Shown) -> String {
+pub(super) fn value_text(debugger: &Debugger, value: &Shown) -> String {
     match (debugger.engine().kind(), value.marginals()) {
         (ValueKind::LiveSets, Shown::Weights(live)) if value.keys().len() > 1 => {
             format!(
@@ -112,12 +145,12 @@ fn value_text(debugger: &Debugger, value: &Shown) -> String {
 }
 
 /// Entry and exit of each label. Without `detail` it has the shape of an answer.
-pub fn values(debugger: &Debugger, detail: bool) -> Grid {
+fn values(debugger: &Debugger, detail: bool) -> Grid {
     let (engine, program) = (debugger.engine(), debugger.program());
     let (table, mop) = (engine.table(When::Now), debugger.mop());
     let text = |value: Shown| if detail { value_text(debugger, &value) } else { value.text() };
     let sides = |cell: Cell| Side::BOTH.map(|side| text(table.value(cell, side)));
-    let title = format!("{} · {}", program.name, join(setting(debugger), " · "));
+    let title = title(debugger);
     if detail && !engine.follows_flow() {
         let arrows = table.arrows(Cell::joined(program.init), Side::Entry).unwrap_or_default();
         let row = |arrows: &[[String; 2]]| {
@@ -180,7 +213,8 @@ pub fn branches(debugger: &Debugger) -> Option<Grid> {
         .then(|| Grid::new("Branch probabilities", header, rows.into_iter().map(|row| row[..columns].to_vec())))
 }
 
-fn steps(debugger: &mut Debugger) -> Grid {
+/// If `is_brief`, a state leaves out its variables that are ⊤.
+fn steps(debugger: &mut Debugger, is_brief: bool) -> Grid {
     let mut rows = Vec::new();
     let mut row = |debugger: &Debugger| {
         let (engine, program) = (debugger.engine(), debugger.program());
@@ -189,11 +223,9 @@ fn steps(debugger: &mut Debugger) -> Grid {
         let change = |&(cell, _): &(Cell, _)| {
             let context =
                 cell.context.filter(|&id| id > 0).map_or(String::new(), |id| tagged(&engine.context_name(id)));
-            format!(
-                "A[{}]{context} := {}",
-                program.label(cell.node),
-                table.value(cell, Side::context(engine.direction())).text()
-            )
+            let value = table.value(cell, Side::context(engine.direction()));
+            let value = if is_brief { value.informative() } else { value };
+            format!("A[{}]{context} := {}", program.label(cell.node), value.text())
         };
         let rest = if count > pending.len() { format!(" … {} more", count - pending.len()) } else { String::new() };
         rows.push(vec![
@@ -210,7 +242,9 @@ fn steps(debugger: &mut Debugger) -> Grid {
     let Ok(()) = row(debugger);
     debugger.go(last);
     let Ok(()) = walk(debugger, false, row);
-    Grid::new("Steps", ["step", "phase", "takes", "change", "W"], rows)
+    let omits = is_brief && debugger.engine().kind() == ValueKind::States;
+    let title = if omits { "Steps; a variable that a state leaves out is ⊤" } else { "Steps" };
+    Grid::new(title, ["step", "phase", "takes", "change", "W"], rows)
 }
 
 /// The status, the counters beside their bounds, and what the result proves.
@@ -220,6 +254,10 @@ pub fn summary(debugger: &Debugger, alarmed: Alarmed) -> Vec<String> {
     let mut lines = vec![match (debugger.status(), debugger.verdict(), engine.probabilities()) {
         (Status::Running, ..) => format!("Still running after {steps}."),
         (Status::Limit, ..) => format!("Stopped at a limit after {steps}; these values are not a solution."),
+        (_, Some(Ok(_)), _) if engine.may_be_unsafe() => format!(
+            "Fixpoint after {steps}, but it may be unsafe: the equations leave out the calls that were dropped (K = {}).",
+            count(program.sites.len(), "call site")
+        ),
         (_, Some(Ok(checked)), _) => {
             format!("Fixpoint after {steps}; checked against {}.", count(checked, "constraint"))
         }
@@ -269,7 +307,7 @@ pub fn summary(debugger: &Debugger, alarmed: Alarmed) -> Vec<String> {
 }
 
 /// The empty table to hand out.
-pub fn write_blank(out: &mut dyn Write, program: &Program, format: Format) -> io::Result<()> {
+pub fn write_blank(out: &mut dyn Write, program: &Program, format: Format, columns: usize) -> io::Result<()> {
     let labels = program.by_label.iter().map(|&node| (node, program.label(node).to_string()));
     if format.is_data() {
         let cells: Map<String, Value> = labels.map(|(_, label)| (label, json!({"entry": "", "exit": ""}))).collect();
@@ -284,5 +322,5 @@ pub fn write_blank(out: &mut dyn Write, program: &Program, format: Format) -> io
         ["label"].into_iter().chain(detail.then_some("block")).chain(Side::BOTH.map(|side| side.heading(program))),
         labels.map(row),
     )
-    .write(out, format)
+    .write(out, format, columns)
 }

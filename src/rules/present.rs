@@ -133,7 +133,7 @@ impl UserAnalysis {
                 value.clone()
             }
         };
-        let order = if *must { "⊑ is ⊇, ⊔ is ∩" } else { "⊑ is ⊆, ⊔ is ∪" };
+        let order = if *must { "⊑ is ⊇, ⊔ is ∩, ⊥ is the full set" } else { "⊑ is ⊆, ⊔ is ∪" };
         let piece = if world.count(of) == Some(facts.len()) {
             String::new()
         } else {

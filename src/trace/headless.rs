@@ -89,7 +89,7 @@ fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<S
             [format!("  why {}?", why.claim)]
                 .into_iter()
                 .chain(links)
-                .chain([format!("    it began with {}", why.origin)])
+                .chain([format!("    {}{}", why.lead, why.origin)])
                 .collect()
         }
         Presentation::Samples(Some(true)) => {

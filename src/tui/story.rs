@@ -4,9 +4,12 @@ use super::paint::Line;
 use super::subject::Subject;
 use super::theme::Role;
 use crate::analysis::Direction;
-use crate::base::text::{count, join_some};
-use crate::engine::data::shortened;
+use crate::base::text::{count, grouped, join_some};
+use crate::engine::data::{Clause, shortened};
 use crate::solver::Strategy;
+
+/// Fewer duplicates than this are soon popped, and need no remark.
+const PILE: usize = 100;
 
 /// The story in lines of at most `columns`. Clauses share a line where they fit.
 pub fn lines(subject: &Subject, columns: usize) -> Vec<Line> {
@@ -24,13 +27,43 @@ pub fn lines(subject: &Subject, columns: usize) -> Vec<Line> {
     lines
 }
 
-/// The step's clauses, with long call strings cut so that the values stay in view.
-pub fn clauses(subject: &Subject) -> Vec<Line> {
-    let mut lines = Vec::new();
-    for clause in &subject.moment.account.story {
-        lines.push(Line(clause.0.iter().map(|(tone, text)| (Role::from(*tone), shortened(text, 4))).collect()));
+/// The step in at most `rows` lines, for when [`lines`] has too many. Breaking lines inside clauses saves rows. If the
+/// new value would still be cut off, what leads up to it gives way. The whole step is in the result view.
+pub fn squeezed(subject: &Subject, columns: usize, rows: usize) -> Vec<Line> {
+    let wrapped = |clauses: &[Line]| {
+        let tight = Line::joined(clauses.iter().map(|clause| clause.clone().and(Role::Text, "  ")));
+        subject.look.wrap(&tight, columns, 0)
+    };
+    let mut clauses = if subject.debugger.step() == 0 { opening(subject) } else { clauses(subject) };
+    if let Some((index, outcome)) = &subject.moment.account.outcome
+        // The last column may be needed for an ellipsis.
+        && wrapped(&[&clauses[..*index], &[clauses[*index].clone().and(Role::Text, "……")]].concat()).len() > rows
+    {
+        clauses.splice(1..=*index, [Line::new(Role::Dim, "…"), line_of(outcome)]);
     }
+    let mut lines = wrapped(&clauses);
+    let rest = lines.split_off(rows.min(lines.len()).saturating_sub(1));
+    lines.push(Line::joined(rest));
     lines
+}
+
+/// Long call strings are cut so that the values stay in view.
+fn line_of(clause: &Clause) -> Line {
+    Line(clause.0.iter().map(|(tone, text)| (Role::from(*tone), shortened(text, 4))).collect())
+}
+
+fn clauses(subject: &Subject) -> Vec<Line> {
+    subject.moment.account.story.iter().map(line_of).chain(pile(subject)).collect()
+}
+
+/// A stack keeps duplicates, so a long climb leaves many behind. While it climbs, the warning matters more.
+fn pile(subject: &Subject) -> Option<Line> {
+    let duplicates = subject.debugger.engine().duplicates();
+    if duplicates < PILE || subject.moment.banner.is_some() {
+        return None;
+    }
+    let remark = Line::new(Role::Widen, format!("The stack W piled up ≥ {} duplicates; ", grouped(duplicates)));
+    Some(remark.and(Role::Key, "]").and(Role::Dim, " skips pops that change nothing."))
 }
 
 /// How the run starts.
@@ -54,6 +87,9 @@ fn opening(subject: &Subject) -> Vec<Line> {
         Some(Strategy::RoundRobin | Strategy::Kleene | Strategy::Wto) => "A is ⊥ everywhere.".to_string(),
     };
     let mut clauses = vec![Line::new(Role::Text, state)];
+    if engine.is_must() {
+        clauses.push(Line::new(Role::Text, "In a must analysis ⊥ is the full set."));
+    }
     if let Some(next) = next.first()
         && !subject.in_talk
     {

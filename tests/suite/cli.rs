@@ -63,7 +63,7 @@ fn standard_input_is_read_and_a_closed_pipe_is_no_error() {
 fn each_table_comes_in_each_format() {
     let desk = Desk::new(AVAILABLE);
     let lines = [
-        ("solve p", "3      y > a + b   {a + b}  {a + b}"),
+        ("solve p", "3      y > a + b   {a + b}  same"),
         ("solve p --format markdown", "| 2 | y := a \\* b | {a + b} | {a \\* b, a + b} |"),
         ("solve p --format latex", "1 & x := a ${+}$ b & ${\\emptyset}$ & ${\\{}$a ${+}$ b${\\}}$ \\\\"),
         ("solve p --format csv", "2,{a + b},\"{a * b, a + b}\""),

@@ -8,6 +8,7 @@ mod closers;
 mod conventions;
 mod dialects;
 mod drawings;
+mod explanations;
 mod faults;
 mod files;
 mod functions;
@@ -30,6 +31,7 @@ mod runs;
 mod screens;
 mod shrink;
 mod support;
+mod tables;
 #[cfg(unix)]
 mod terminal;
 mod traces;

@@ -53,7 +53,13 @@ impl Desk {
     }
 
     pub fn run(&self, arguments: &str) -> Output {
+        self.run_within("", arguments)
+    }
+
+    /// With `COLUMNS` set to `columns`.
+    pub fn run_within(&self, columns: &str, arguments: &str) -> Output {
         let output = Command::new(BINARY)
+            .env("COLUMNS", columns)
             .args(shlex::split(arguments).unwrap())
             .current_dir(self.path())
             .stdin(Stdio::null())

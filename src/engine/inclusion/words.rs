@@ -120,7 +120,7 @@ impl Explain for InclusionEngine {
         let part = self.pair_name(asked.ok_or("no pair has been added yet")?);
         let claim = format!("{part} is {}in the solution", if links.is_empty() { "not " } else { "" });
         let origin = origin.unwrap_or_else(|| "the empty set: no constraint has added it".to_string());
-        Ok(Why { cell: None, part, claim, links, origin })
+        Ok(Why { cell: None, part, claim, links, lead: crate::engine::data::BEGAN, origin })
     }
 
     fn counters(&self) -> Vec<Counter> {

@@ -16,9 +16,28 @@ use crate::solver::{Phase, Point, Strategy};
 type Bound = Option<(String, usize)>;
 
 impl<A: Presented> LatticeEngine<A> {
+    /// The edges and the points, each counted once for every context.
+    pub(super) fn size(&self) -> (usize, usize) {
+        let (graph, table) = (&self.system().graph, &self.state().table);
+        let (mut edges, mut points) = (0, 0);
+        for instance in 0..table.instances() {
+            let procedure = table.instance(instance).procedure;
+            edges += graph.arc_slots.count(procedure);
+            points += graph.node_slots.count(procedure);
+        }
+        (edges, points)
+    }
+
+    /// The bound on call strings, if it has dropped one and is not known to be enough.
+    pub(super) fn unsafe_bound(&self) -> Option<usize> {
+        let Policy::Bound(bound) = self.system().policy else { return None };
+        let is_enough = super::proven_bound(self.program(), self.analysis()).is_some_and(|proven| bound >= proven);
+        (self.state().table.dropped && !is_enough).then_some(bound)
+    }
+
     /// The bounds on the steps and on the updates.
     fn bounds(&self) -> (Bound, Bound) {
-        let (graph, state, lattice) = (&self.system().graph, self.state(), self.analysis().lattice());
+        let (state, lattice) = (self.state(), self.analysis().lattice());
         // The bounds rest on cells that only rise.
         if state.fell {
             return (None, None);
@@ -27,16 +46,14 @@ impl<A: Presented> LatticeEngine<A> {
         if self.system().policy.is_unbounded() && self.program().has_procedures() && state.phase != Phase::Fixpoint {
             return (None, None);
         }
-        let (mut edges, mut points) = (0, 0);
-        for instance in 0..state.table.instances() {
-            let procedure = state.table.instance(instance).procedure;
-            edges += graph.arc_slots.count(procedure);
-            points += graph.node_slots.count(procedure);
-        }
+        let (edges, points) = self.size();
+        let contexts = if self.program().has_procedures() { " in all contexts" } else { "" };
+        let nodes = if self.program().is_by_blocks() { "blocks" } else { "labels" };
         if let Some(height) = lattice.height() {
-            let steps =
-                (format!("e + e·h = {edges} + {edges}·{height}"), edges.saturating_mul(height.saturating_add(1)));
-            let updates = (format!("#points·h = {points}·{height}"), points.saturating_mul(height));
+            let steps = format!("e + e·h = {edges} + {edges}·{height} (e: edges{contexts}; h: the lattice's height)");
+            let steps = (steps, edges.saturating_mul(height.saturating_add(1)));
+            let updates = format!("n·h = {points}·{height} (n: {nodes}{contexts}; h: the lattice's height)");
+            let updates = (updates, points.saturating_mul(height));
             return ((self.solver().strategy == Strategy::Worklist).then_some(steps), Some(updates));
         }
         let settings = &state.settings;
@@ -44,8 +61,10 @@ impl<A: Presented> LatticeEngine<A> {
         match (lattice.widened_height(), self.analysis().widened_height_formula()) {
             // Seidl proves this for widening at every point, once for each phase.
             (Some(height), Some([letters, numbers])) if widens_at_once => {
-                let condition = if settings.points.contains(&Point::Never) { ", if all points widen" } else { "" };
-                (None, Some((format!("#points·{letters} = {points}·{numbers} a phase{condition}"), points * height)))
+                let condition = if settings.points.contains(&Point::Never) { ", if all n widen" } else { "" };
+                let formula =
+                    format!("n·{letters} = {points}·{numbers} a phase{condition} (n: {nodes}{contexts}; v: variables)");
+                (None, Some((formula, points * height)))
             }
             _ => (None, None),
         }
@@ -81,10 +100,7 @@ impl<A: Presented> Explain for LatticeEngine<A> {
     fn notices(&self) -> Vec<String> {
         let (state, mut notices) = (self.state(), self.analysis().notices());
         let proven = super::proven_bound(self.program(), self.analysis());
-        if let Policy::Bound(bound) = self.system().policy
-            && state.table.dropped
-            && proven.is_none_or(|proven| bound < proven)
-        {
+        if let Some(bound) = self.unsafe_bound() {
             let reason = match proven {
                 Some(proven) => format!("the proven bound is 3K = {proven}"),
                 None => "no bound is proven for this analysis".to_string(),

@@ -117,8 +117,9 @@ impl<A: Presented> Written<'_, A> {
             .unwrap_or_else(|| self.solution.element(Cell { node, context }, side))
     }
 
-    fn text(&self, node: NodeId, value: &Value<A>) -> String {
-        self.engine.show(node, value).brief(ITEMS)
+    /// A long value is cut, but keeps the facts and variables in `first`.
+    fn text(&self, node: NodeId, value: &Value<A>, first: &[String]) -> String {
+        self.engine.show(node, value).cut(first, ITEMS, usize::MAX)
     }
 
     fn judge(&self, wrong: &mut Vec<Remark>, imprecise: &mut Vec<Remark>) {
@@ -127,16 +128,23 @@ impl<A: Presented> Written<'_, A> {
             let Some(cell) = self.cell(position) else { continue };
             let best = self.solution.element(cell, *side);
             let is_join = cell.context.is_none() && engine.program().has_procedures();
-            let (equation, least) = if is_join {
-                self.joined_equation(*node, *side)
-            } else {
-                self.equation(*node, cell.context.unwrap_or(0), *side)
+            let equation = |first: &[String]| {
+                if is_join {
+                    self.joined_equation(*node, *side, first)
+                } else {
+                    self.equation(*node, cell.context.unwrap_or(0), *side, first)
+                }
             };
+            let (_, least) = equation(&[]);
+            let differing = |wanted: &Value<A>| engine.show(*node, value).differences(&engine.show(*node, wanted));
             let remark = |wanted: &Value<A>, lead: String| {
                 let difference = difference(&engine.show(*node, value), &engine.show(*node, wanted));
                 Remark {
                     position: position.clone(),
-                    text: format!("{lead}, but you wrote {} ({difference})", self.text(*node, value)),
+                    text: format!(
+                        "{lead}, but you wrote {} ({difference})",
+                        self.text(*node, value, &differing(wanted))
+                    ),
                 }
             };
             // A join over contexts need not satisfy the equations. It is safe if it covers that of some solution.
@@ -145,13 +153,14 @@ impl<A: Presented> Written<'_, A> {
             let is_safe = lattice.leq(&least, value)
                 || (is_join && (lattice.leq(&best, value) || engine.least().is_some_and(covers)));
             if !is_safe {
-                let result = self.text(*node, &least);
+                let first = differing(&least);
+                let ((equation, _), result) = (equation(&first), self.text(*node, &least, &first));
                 wrong.push(remark(
                     &least,
                     if equation == result { format!("= {result}") } else { format!("= {equation} = {result}") },
                 ));
             } else if !lattice.leq(value, &best) {
-                imprecise.push(remark(&best, format!("can be {}", self.text(*node, &best))));
+                imprecise.push(remark(&best, format!("can be {}", self.text(*node, &best, &differing(&best)))));
             }
         }
     }
@@ -175,19 +184,25 @@ impl<A: Presented> Written<'_, A> {
         broken.retain(|remark| still.contains(&remark.position));
     }
 
-    fn effect_equation(&self, node: NodeId, context: Option<ContextId>, side: Side) -> (String, Value<A>) {
+    fn effect_equation(
+        &self,
+        node: NodeId,
+        context: Option<ContextId>,
+        side: Side,
+        first: &[String],
+    ) -> (String, Value<A>) {
         let (system, before) = (self.engine.system(), self.get(node, context, side.other()));
-        (self.engine.formula(node, &self.text(node, &before)), system.transfer(node, &before))
+        (self.engine.formula(node, &self.text(node, &before, first)), system.transfer(node, &before))
     }
 
     /// A cell's equation with the student's values put in, and what that comes to.
-    fn equation(&self, node: NodeId, instance: ContextId, side: Side) -> (String, Value<A>) {
+    fn equation(&self, node: NodeId, instance: ContextId, side: Side, first: &[String]) -> (String, Value<A>) {
         let (engine, system, table) = (self.engine, self.engine.system(), &self.engine.state().table);
         if side != Side::context(engine.direction()) {
-            return self.effect_equation(node, Some(instance), side);
+            return self.effect_equation(node, Some(instance), side, first);
         }
         let effect = |unknown: Unknown| self.get(unknown.node, Some(unknown.instance), side.other());
-        let text = |unknown: Unknown| self.text(unknown.node, &effect(unknown));
+        let text = |unknown: Unknown| self.text(unknown.node, &effect(unknown), first);
         let mut terms = Vec::new();
         table.each_incoming(&system.graph, Unknown { instance, node }, |constraint| {
             let caller = |node: NodeId| text(Unknown { instance: constraint.instance, node });
@@ -199,13 +214,13 @@ impl<A: Presented> Written<'_, A> {
     }
 
     /// The same for a label's join over its contexts, as if all of them were one.
-    fn joined_equation(&self, node: NodeId, side: Side) -> (String, Value<A>) {
+    fn joined_equation(&self, node: NodeId, side: Side, first: &[String]) -> (String, Value<A>) {
         let (engine, system, analysis) = (self.engine, self.engine.system(), self.engine.analysis());
         if side != Side::context(engine.direction()) {
-            return self.effect_equation(node, None, side);
+            return self.effect_equation(node, None, side, first);
         }
         let effect = |node: NodeId| self.get(node, None, side.other());
-        let text = |node: NodeId| self.text(node, &effect(node));
+        let text = |node: NodeId| self.text(node, &effect(node), first);
         let (mut least, mut terms) = (system.start(node), Vec::new());
         for id in system.graph.incoming(node) {
             let arc = system.graph.arcs[id];

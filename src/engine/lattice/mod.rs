@@ -1,11 +1,13 @@
 //! The engine of the lattice analyses.
 
+mod calculation;
 mod equations;
 mod explain;
 mod findings;
 mod growth;
 mod least;
 mod mark;
+mod must;
 mod read;
 mod reductions;
 mod rules;
@@ -168,6 +170,19 @@ impl<A: Presented> Engine for LatticeEngine<A> {
 
     fn has_relations(&self) -> bool {
         self.analysis().has_relations()
+    }
+
+    fn is_must(&self) -> bool {
+        self.analysis().is_must()
+    }
+
+    fn may_be_unsafe(&self) -> bool {
+        self.unsafe_bound().is_some()
+    }
+
+    fn duplicates(&self) -> usize {
+        let (edges, points) = self.size();
+        self.solver().pending(self.state(), 0).1.saturating_sub(edges.max(points))
     }
 
     fn table(&self, when: When) -> Box<dyn Table + '_> {

@@ -1,26 +1,18 @@
 //! A step in the textbook's notation, with its real values.
 
 use super::LatticeEngine;
+use super::calculation::listed;
 use crate::analysis::{Presented, Value};
-use crate::base::text::{count, join, join_some, subscript};
+use crate::base::text::{count, join_some, subscript};
 use crate::context::{ArcKind, CallLink, InstanceId, Policy, Unknown};
-use crate::domain::Lattice;
-use crate::domain::shown::Shown;
+
 use crate::engine::data::{Account, Cell, Clause, Item, Side, Tone, tagged};
 use crate::engine::{ContextTree, Engine};
 use crate::flow::{NodeId, SiteId};
 use crate::solver::{Event, Inflow, Marks, Operator, Strategy, Update, Work};
 
-/// How many facts or variables of one value are written out.
+/// How many variables of one state are written out.
 const ITEMS: usize = 6;
-const VARIABLES: usize = 3;
-const RELATIONS: usize = 2;
-
-/// A set in an equation with kill and gen. Short facts such as `d3` are all written out, as far as half a row holds them.
-fn listed(set: &Shown) -> String {
-    let fuller = set.brief(2 * ITEMS);
-    if fuller.chars().count() <= 40 { fuller } else { set.brief(ITEMS) }
-}
 
 impl<A: Presented> LatticeEngine<A> {
     /// `A[3]⟨9,4⟩`
@@ -51,17 +43,22 @@ impl<A: Presented> LatticeEngine<A> {
         let Some([kill, generate]) = self.kill_gen().map(|run| run.sets(node)) else {
             let applied =
                 format!("{name} = f{}({}) = ", subscript(self.program().label(node)), self.side_name(node, side));
-            return vec![Clause::new(Tone::Plain, applied).and(Tone::Value, after.informative().brief(ITEMS))];
+            let first = self.show(node, before).differences(&after);
+            return vec![
+                Clause::new(Tone::Plain, applied).and(Tone::Value, after.informative().cut(&first, ITEMS, usize::MAX)),
+            ];
         };
         let own = if side == Side::Entry { "IN" } else { "OUT" };
+        let before = self.show(node, before);
+        let first = before.differences(&after);
         let values = Clause::new(Tone::Plain, format!("{name} = gen ∪ ({own} − kill) = "))
-            .and(Tone::Value, listed(&generate))
+            .and(Tone::Value, listed(&generate, &first))
             .and(Tone::Plain, " ∪ (")
-            .and(Tone::Value, listed(&self.show(node, before)))
+            .and(Tone::Value, listed(&before, &first))
             .and(Tone::Plain, " − ")
-            .and(Tone::Value, listed(&kill))
+            .and(Tone::Value, listed(&kill, &first))
             .and(Tone::Plain, ") = ")
-            .and(Tone::New, listed(&after));
+            .and(Tone::New, listed(&after, &first));
         vec![values]
     }
 
@@ -83,9 +80,12 @@ impl<A: Presented> LatticeEngine<A> {
         let (read, left) =
             if matches!(event.work, Some(Work::Edge(_))) { (effect, Vec::new()) } else { (Vec::new(), effect) };
         story.extend(read);
+        let mut outcome = None;
         for update in shown.iter().take(4) {
             story.extend(self.inflow_reductions(update));
-            story.extend(self.calculation(update, item.as_ref()));
+            let (clauses, result) = self.calculation(update, item.as_ref());
+            story.extend(clauses);
+            outcome = outcome.or(result.map(|result| (story.len() - 1, result)));
             story.extend(self.widening_reductions(update));
         }
         story.extend(left);
@@ -110,11 +110,12 @@ impl<A: Presented> LatticeEngine<A> {
             item,
             pushed,
             story,
+            outcome,
             rules,
         }
     }
 
-    fn tone(&self, operator: Operator) -> Tone {
+    pub(super) fn tone(&self, operator: Operator) -> Tone {
         match operator {
             Operator::Widen => Tone::Widened,
             _ if self.timeline.marks()[self.timeline.step()].has(Marks::SECOND_PHASE) => Tone::Narrowed,
@@ -136,7 +137,7 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     /// `f₃(A[3])`, with the filter or the binding on the edge.
-    fn inflow_term(&self, inflow: &Inflow<Value<A>>) -> String {
+    pub(super) fn inflow_term(&self, inflow: &Inflow<Value<A>>) -> String {
         let (program, Unknown { node, .. }) = (self.program(), inflow.source);
         let (arc, source) = (inflow.constraint.arc, self.cell_name(inflow.source));
         let caller = |node: NodeId| self.cell_name(Unknown { instance: inflow.constraint.instance, node });
@@ -154,143 +155,6 @@ impl<A: Presented> LatticeEngine<A> {
             return self.term(arc, source, caller);
         }
         self.term(arc, format!("f{}({source})", subscript(program.label(node))), caller)
-    }
-
-    /// The variables to talk about: those that change, or else those that the blocks before mention.
-    fn subjects(&self, update: &Update<Value<A>>, old: &Shown, new: &Shown) -> Vec<String> {
-        let (program, scope) = (self.program().statements(), self.scope(update.unknown.node));
-        let mut names = old.differences(new);
-        if names.is_empty() {
-            let nodes = update.inflows.iter().map(|inflow| inflow.source.node).chain([update.unknown.node]);
-            for node in nodes.flat_map(|node| self.program().members(node)) {
-                names.extend(program.targets(node).iter().map(|&variable| program.name_in(variable, scope)));
-                for expr in program.expressions(node) {
-                    expr.each_variable(|&variable| names.push(program.name_in(variable, scope)));
-                }
-            }
-            names.retain(|name| new.get(name).is_some());
-            names.truncate(1);
-        }
-        names
-    }
-
-    /// Cuts the subjects down to those that are written out, and returns how many variables were left out.
-    /// A relation is shown with its variables, as their bounds may imply it where it is not listed.
-    fn keep_few(subjects: &mut Vec<String>, values: [&Shown; 2]) -> usize {
-        let relations = || values.into_iter().flat_map(Shown::relations).filter(|relation| relation.terms.len() > 1);
-        let find = |key: &String| relations().find(|relation| relation.subject() == *key);
-        let (mut sums, mut variables): (Vec<_>, Vec<_>) = subjects.drain(..).partition(|key| find(key).is_some());
-        if variables.is_empty() {
-            variables.extend(
-                sums.first().and_then(find).iter().flat_map(|first| &first.terms).map(|(name, _)| name.clone()),
-            );
-        }
-        let others = variables.len().saturating_sub(VARIABLES);
-        variables.truncate(VARIABLES);
-        sums.truncate(RELATIONS);
-        *subjects = [variables, sums].concat();
-        others
-    }
-
-    fn calculation(&self, update: &Update<Value<A>>, item: Option<&Item>) -> Vec<Clause> {
-        let (lattice, node, cell) = (self.analysis().lattice(), update.unknown.node, self.cell_name(update.unknown));
-        let (old, new) = (self.show(node, &update.old), self.show(node, &update.new));
-        let mut subjects = if [&old, &new].iter().any(|value| matches!(value, Shown::State(_))) {
-            self.subjects(update, &old, &new)
-        } else {
-            Vec::new()
-        };
-        let others = Self::keep_few(&mut subjects, [&old, &new]);
-        let text = |value: &Value<A>| self.show(node, value).restricted(&subjects, ITEMS);
-        let topic = match (subjects.as_slice(), others) {
-            ([only], _) => format!("for {only}: "),
-            (_, 0) => String::new(),
-            _ => format!("for {VARIABLES} of {} variables: ", VARIABLES + others),
-        };
-
-        let mut terms: Vec<String> = update.inflows.iter().take(4).map(|inflow| self.inflow_term(inflow)).collect();
-        if self.system().graph.is_extremal(node) && item.is_none_or(|item| item.from.is_none()) {
-            terms.insert(0, "ι".to_string());
-        }
-        terms.extend((update.inflows.len() > 4).then(|| "…".to_string()));
-        let source = if terms.is_empty() {
-            "nothing".to_string()
-        } else {
-            join(terms, &format!(" {} ", self.analysis().join_symbol()))
-        };
-        if let Some(clause) = item.and_then(|item| self.confluence(update, item, &source)) {
-            return vec![clause];
-        }
-        let is_equal = update.incoming == update.old;
-        let relation = if !lattice.leq(&update.incoming, &update.old) {
-            "⋢"
-        } else if update.old == update.new {
-            "⊑"
-        } else {
-            "⊏"
-        };
-        let test = Clause::new(Tone::Aside, &topic)
-            .and(Tone::Plain, format!("{source} = "))
-            .and(Tone::Value, text(&update.incoming));
-        let test = if is_equal {
-            test.and(Tone::Plain, format!(" ⊑ {cell}, which has it already"))
-        } else {
-            test.and(Tone::Plain, format!(" {relation} {cell} = ")).and(Tone::Value, text(&update.old))
-        };
-        if update.old == update.new {
-            let reason = if update.operator == Operator::Narrow {
-                "Δ improves only infinite bounds: no change"
-            } else {
-                "no change"
-            };
-            return if is_equal { vec![test] } else { vec![test, Clause::new(Tone::Aside, reason)] };
-        }
-
-        let tone = self.tone(update.operator);
-        // A product's `[1,4] ∧ 3ℤ+1` needs brackets beside another operator.
-        let operand = |value: &Value<A>| match text(value) {
-            text if text.starts_with('[') && text.contains('∧') => format!("({text})"),
-            text => text,
-        };
-        let operands = |symbol: &str, right: &Value<A>| {
-            let left = Clause::new(Tone::Plain, format!("{cell} := ")).and(Tone::Value, operand(&update.old));
-            left.and(tone, format!(" {symbol} ")).and(Tone::Value, operand(right)).and(Tone::Plain, " = ")
-        };
-        let result = match update.operator {
-            Operator::Widen => operands("∇", &lattice.join(&update.old, &update.incoming)),
-            Operator::Narrow => operands("Δ", &update.incoming),
-            Operator::Join | Operator::DelayedJoin if old != Shown::Unreachable => {
-                operands(self.analysis().join_symbol(), &update.incoming)
-            }
-            _ => Clause::new(Tone::Plain, format!("{cell} := ")),
-        };
-        let result = match (result.and(tone, text(&update.new)), update.operator) {
-            (result, Operator::DelayedJoin) => result.and(Tone::Aside, " (widening is delayed)"),
-            (result, Operator::Replace) if tone == Tone::New => {
-                result.and(Tone::Widened, ", which is not above its old value")
-            }
-            (result, Operator::Restart) => result.and(Tone::Aside, " (the inner loop starts afresh)"),
-            (result, _) => result,
-        };
-        if item.is_some() { vec![test, result] } else { vec![Clause([vec![(Tone::Aside, topic)], result.0].concat())] }
-    }
-
-    /// `IN[B2] = OUT[B1] ∪ OUT[B4]` with its value. It is brief, to leave room for the equation with kill and gen.
-    fn confluence(&self, update: &Update<Value<A>>, item: &Item, source: &str) -> Option<Clause> {
-        if !self.program().speaks_of_in_and_out() || self.kill_gen().is_none() {
-            return None;
-        }
-        let (cell, value) = (self.cell_name(update.unknown), listed(&self.show(update.unknown.node, &update.new)));
-        let equation = if item.from.is_none() && update.new == update.incoming {
-            format!("{cell} = {source} = ")
-        } else {
-            format!("{cell} := {cell} {} {source} = ", self.analysis().join_symbol())
-        };
-        let clause = Clause::new(Tone::Plain, equation);
-        if update.old == update.new {
-            return Some(clause.and(Tone::Value, value).and(Tone::Aside, ", as before"));
-        }
-        Some(clause.and(Tone::New, value))
     }
 
     fn quoted_context(&self, instance: usize) -> String {

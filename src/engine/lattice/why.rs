@@ -9,7 +9,7 @@ use crate::context::{ArcKind, Unknown};
 use crate::domain::Lattice;
 use crate::domain::datum::Datum;
 use crate::domain::shown::ValueKind;
-use crate::engine::data::{Cause, Cell, Side, Why};
+use crate::engine::data::{BEGAN, Cause, Cell, Side, Why};
 use crate::engine::{Engine, Table, When};
 use crate::flow::NodeId;
 use crate::solver::{Inflow, Operator, Update};
@@ -34,6 +34,7 @@ impl<A: Presented> LatticeEngine<A> {
             value => format!("{name} is {} in {}", value.pretty(), self.cell_name(unknown)),
         };
 
+        let by_paths = self.why_it_must_hold(unknown, &part);
         let (mut links, mut origin, mut followed) = (Vec::new(), None, (unknown, part));
         self.timeline.rewind(self.solver().cell(self.state(), unknown).changed_at as usize, |step, event| {
             let changes = |update: &&Update<Value<A>>| {
@@ -49,13 +50,9 @@ impl<A: Presented> LatticeEngine<A> {
             }
             if origin.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
-        Ok(Why {
-            cell: Some(Cell { node, context: Some(unknown.instance) }),
-            part: name,
-            claim,
-            links,
-            origin: origin.unwrap_or_else(|| self.never_changed(followed.0, &followed.1)),
-        })
+        let (lead, origin) =
+            by_paths.unwrap_or_else(|| (BEGAN, origin.unwrap_or_else(|| self.never_changed(followed.0, &followed.1))));
+        Ok(Why { cell: Some(Cell { node, context: Some(unknown.instance) }), part: name, claim, links, lead, origin })
     }
 
     /// Of a join over contexts: one context that says the same of the part as the join does.
@@ -116,7 +113,7 @@ impl<A: Presented> LatticeEngine<A> {
         is_branch && self.kind() == ValueKind::States && before != after && !before.is_top()
     }
 
-    fn statement_name(&self, statement: NodeId) -> String {
+    pub(super) fn statement_name(&self, statement: NodeId) -> String {
         let (graph, statements) = (self.program(), self.program().statements());
         let block = if graph.is_by_blocks() {
             format!(" in {}", graph.label(graph.node_with(statement)))
@@ -128,7 +125,7 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// The last of the node's statements to decide or change the part, when `before` goes through them.
     /// A statement that only copies the part hands the question on: `Continue` has the part before the node.
-    fn author(&self, node: NodeId, before: &Value<A>, mut part: A::Part) -> ControlFlow<NodeId, A::Part> {
+    pub(super) fn author(&self, node: NodeId, before: &Value<A>, mut part: A::Part) -> ControlFlow<NodeId, A::Part> {
         let (analysis, statements, mut values) =
             (self.analysis(), self.system().graph.passage(node), vec![before.clone()]);
         for &statement in &statements {
@@ -207,7 +204,7 @@ impl<A: Presented> LatticeEngine<A> {
         }
     }
 
-    fn at_start(&self, node: NodeId) -> String {
+    pub(super) fn at_start(&self, node: NodeId) -> String {
         format!("the extremal value ι at label {}", self.program().label(node))
     }
 
@@ -216,7 +213,8 @@ impl<A: Presented> LatticeEngine<A> {
             return self.at_start(unknown.node);
         }
         if self.system().is_unreachable(&self.solver().cell(self.state(), unknown).value) {
-            return format!("⊥: no state has reached {} so far", self.cell_name(unknown));
+            let full = if self.is_must() { ", which in a must analysis stands for the full set" } else { "" };
+            return format!("⊥{full}: no state has reached {} so far", self.cell_name(unknown));
         }
         let program = self.program();
         let deciding = program

@@ -86,11 +86,9 @@ impl Mark for LinearEngine {
             .filter(|(position, weights)| !self.solved(position).is_some_and(|best| agree(weights, &best)))
             .collect();
         let remark = |position: &Position, weights: &Named, wanted: Named, source: &str| {
-            let text = format!(
-                "= {} {source}, but you wrote {}",
-                Shown::Weights(wanted).brief(8),
-                Shown::Weights(weights.clone()).brief(8)
-            );
+            let first = disagreeing(weights, &wanted);
+            let [wanted, weights] = [wanted, weights.clone()].map(|all| Shown::Weights(all).cut(&first, 8, usize::MAX));
+            let text = format!("= {wanted} {source}, but you wrote {weights}");
             Remark { position: position.clone(), text }
         };
         let own = |&(position, weights): &(&Position, &Named)| {
@@ -148,4 +146,16 @@ impl LinearEngine {
         }
         Some(merged(sum))
     }
+}
+
+/// The states on whose weights the two do not agree.
+fn disagreeing(written: &Named, wanted: &Named) -> Vec<String> {
+    let mut states = BTreeMap::<Joint, [Named; 2]>::new();
+    for (side, weights) in [written, wanted].into_iter().enumerate() {
+        for entry in weights {
+            states.entry(entry.0.sorted()).or_default()[side].push(entry.clone());
+        }
+    }
+    let wrong = states.values().filter(|[written, wanted]| !agree(written, wanted));
+    wrong.flatten().flatten().map(|(state, _)| state.to_string()).collect()
 }

@@ -46,6 +46,7 @@ impl LinearEngine {
             story.push(Clause::new(Tone::Value, rest.brief(DIGITS)).and(Tone::Plain, " leaves the program"));
         }
         Account {
+            outcome: None,
             rules: Vec::new(),
             item: Some(self.item(*from, moved)),
             target: Some(self.cell(event.arrived.first().map_or(*from, |(to, _)| *to))),
@@ -128,6 +129,7 @@ impl LinearEngine {
             claim: format!("{{{key}}} weighs {} in A[{label}]", weight(&now).brief(24)),
             part: key.to_string(),
             links,
+            lead: crate::engine::data::BEGAN,
             origin,
         })
     }

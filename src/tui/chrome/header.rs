@@ -41,6 +41,7 @@ fn status(subject: &Subject) -> Line {
         Status::Running => Line::new(Role::Ascending, debugger.phase()),
         Status::Limit => Line::new(Role::Error, "limit"),
         Status::Fixpoint => match subject.moment.verdict {
+            Some(Ok(_)) if debugger.engine().may_be_unsafe() => Line::new(Role::Widen, "fixpoint ⚠ may be unsafe"),
             Some(Ok(_)) => Line::new(Role::Good, "fixpoint ✓ checked"),
             Some(Err(node)) => Line::new(Role::Error, format!("✗ check fails at {}", debugger.program().label(node))),
             None => Line::new(Role::Good, "solved"),

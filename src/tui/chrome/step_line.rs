@@ -31,12 +31,8 @@ pub fn draw(subject: &Subject, painter: &mut Painter, area: Rect) {
         let advice = Line::new(Role::Dim, "Nothing is left to do. Press ").and(Role::Key, "i");
         lines.push(advice.and(Role::Dim, " to see what the result proves."));
     }
-    // Breaking lines inside clauses saves rows. What still does not fit is cut, and is whole in the result view.
     if lines.len() > height {
-        let tight = Line::joined(story::clauses(subject).into_iter().map(|clause| clause.and(Role::Text, "  ")));
-        lines = subject.look.wrap(&tight, columns, 0);
-        let rest = lines.split_off(height.min(lines.len()).saturating_sub(1));
-        lines.push(Line::joined(rest));
+        lines = story::squeezed(subject, columns, height);
     }
     painter.lines(Rect { height: height as u16, ..inset(area) }, &lines);
 }

@@ -52,7 +52,7 @@ impl Content for CompareView {
         let comparison = &self.0;
         let (side, digits) = (subject.held_side(), subject.label_width().max(3));
         let (mut page, half) = (
-            Page::new("Compare", format!("{side} values where each branch ends")),
+            Page::new("Compare", format!("{side} values where each branch ends, differences first")),
             columns.saturating_sub(digits + 7) / 2,
         );
         page.add(
@@ -64,9 +64,7 @@ impl Content for CompareView {
             return page;
         }
         let mut rows: Vec<_> = comparison.rows.iter().collect();
-        if rows.len() > MAX_ROWS {
-            rows.retain(|(.., order)| *order != Some(Ordering::Equal));
-        }
+        rows.sort_by_key(|(.., order)| *order == Some(Ordering::Equal));
         let texts = |values: &[Shown; 2]| {
             let differing = Some(values[0].differences(&values[1]))
                 .filter(|keys| keys.len() > 1 || values.iter().all(|value| value.keys().len() > 1));
@@ -74,6 +72,7 @@ impl Content for CompareView {
                 (Shown::State(_), Some([only])) => {
                     format!("{{{only} ↦ {}}}", value.restricted(std::slice::from_ref(only), 1))
                 }
+                (Shown::Set(_) | Shown::Weights(_), keys) => value.cut(keys.unwrap_or(&[]), usize::MAX, half),
                 (_, keys) => value.clone().informative().restricted(keys.unwrap_or(&[]), 12),
             })
         };

@@ -28,8 +28,17 @@ impl Content for ResultView {
             page.add([Line::default()]);
         }
         page.add(paragraphs(subject.look, Role::Text, figures, columns));
+        if debugger.engine().is_must() {
+            let note =
+                "This is a must analysis: ⊥ is the full set, ⊔ is ∩, and the least solution has the largest sets.";
+            page.add(paragraphs(subject.look, Role::Dim, [note.to_string()], columns));
+        }
         if debugger.program().has_procedures() {
-            page.add(paragraphs(subject.look, Role::Dim, [join(debugger.context_bounds(), "; ")], columns));
+            let mut bounds = debugger.context_bounds();
+            if let Some(first) = bounds.get_mut(1) {
+                first.insert_str(0, "call strings of these lengths are proven to be enough: ");
+            }
+            page.add(paragraphs(subject.look, Role::Dim, [join(bounds, "; ")], columns));
         }
         if let Some(grid) = branches(debugger) {
             page.add([Line::default()]);

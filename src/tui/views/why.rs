@@ -42,11 +42,7 @@ impl Content for WhyView {
                         false,
                     );
                 }
-                page.add(subject.look.wrap(
-                    &Line::new(Role::Dim, "it began with ").and(Role::Added, &why.origin),
-                    columns,
-                    2,
-                ));
+                page.add(subject.look.wrap(&Line::new(Role::Dim, why.lead).and(Role::Added, &why.origin), columns, 2));
             }
         }
 

@@ -1,0 +1,209 @@
+//! How one cell got its new value. Long values are cut, and then keep what differs.
+
+use super::LatticeEngine;
+use crate::analysis::{Presented, Value};
+use crate::base::text::{join, width};
+use crate::domain::Lattice;
+use crate::domain::shown::Shown;
+use crate::engine::Engine;
+use crate::engine::data::{Clause, Item, Tone};
+use crate::solver::{Operator, Update};
+
+/// How many variables and relations of one state are written out.
+const VARIABLES: usize = 3;
+const RELATIONS: usize = 2;
+/// The columns for one value. A step has up to four, and three rows of 80 columns.
+const ROOM: usize = 42;
+/// Two operands that are wider than this together are not repeated after the test that has just shown them.
+const REPEATED: usize = 36;
+
+/// A set in at most [`ROOM`] columns, with the facts in `first` kept.
+pub(super) fn listed(set: &Shown, first: &[String]) -> String {
+    set.cut(first, usize::MAX, ROOM)
+}
+
+/// `∪ {(z,9)}` or `∖ {a * b}`: what makes the new set from the old. `None` unless facts only come or only go.
+fn set_change(old: &Shown, new: &Shown) -> Option<(&'static str, String)> {
+    let (Shown::Set(before), Shown::Set(after)) = (old, new) else { return None };
+    let differing = old.differences(new);
+    let symbol = if after.len() > before.len() { "∪" } else { "∖" };
+    (differing.len() == after.len().abs_diff(before.len()))
+        .then(|| (symbol, Shown::Set(differing).cut(&[], usize::MAX, ROOM * 2 / 3)))
+}
+
+impl<A: Presented> LatticeEngine<A> {
+    /// The variables to talk about: those that change, or else those that the blocks before mention.
+    fn subjects(&self, update: &Update<Value<A>>, old: &Shown, new: &Shown) -> Vec<String> {
+        let (program, scope) = (self.program().statements(), self.scope(update.unknown.node));
+        let mut names = old.differences(new);
+        if names.is_empty() {
+            let nodes = update.inflows.iter().map(|inflow| inflow.source.node).chain([update.unknown.node]);
+            for node in nodes.flat_map(|node| self.program().members(node)) {
+                names.extend(program.targets(node).iter().map(|&variable| program.name_in(variable, scope)));
+                for expr in program.expressions(node) {
+                    expr.each_variable(|&variable| names.push(program.name_in(variable, scope)));
+                }
+            }
+            names.retain(|name| new.get(name).is_some());
+            names.truncate(1);
+        }
+        names
+    }
+
+    /// Cuts the subjects down to those that are written out, and returns the words that say which they are.
+    /// A relation is shown with its variables, as their bounds may imply it where it is not listed.
+    fn keep_few(subjects: &mut Vec<String>, values: [&Shown; 2]) -> String {
+        let relations = || values.into_iter().flat_map(Shown::relations).filter(|relation| relation.terms.len() > 1);
+        let find = |key: &String| relations().find(|relation| relation.subject() == *key);
+        let (mut sums, mut variables): (Vec<_>, Vec<_>) = subjects.drain(..).partition(|key| find(key).is_some());
+        if variables.is_empty() {
+            variables.extend(
+                sums.first().and_then(find).iter().flat_map(|first| &first.terms).map(|(name, _)| name.clone()),
+            );
+        }
+        let all = variables.len();
+        variables.truncate(VARIABLES);
+        let is_long =
+            |variables: &[String]| values.iter().any(|value| width(&value.restricted(variables, 0)) > ROOM + 8);
+        while sums.is_empty() && variables.len() > 1 && is_long(&variables) {
+            variables.pop();
+        }
+        let others = all - variables.len();
+        sums.truncate(RELATIONS);
+        let kept = variables.len();
+        *subjects = [variables, sums].concat();
+        match (subjects.as_slice(), others) {
+            ([only], 0) => format!("for {only}: "),
+            ([only], _) => format!("for {only}, 1 of {all} variables: "),
+            (_, 0) => String::new(),
+            _ => format!("for {kept} of {all} variables: "),
+        }
+    }
+
+    /// The test and the assignment. If the cell changes, the assignment is also given as it reads by itself.
+    pub(super) fn calculation(&self, update: &Update<Value<A>>, item: Option<&Item>) -> (Vec<Clause>, Option<Clause>) {
+        let (lattice, node, cell) = (self.analysis().lattice(), update.unknown.node, self.cell_name(update.unknown));
+        let [old, incoming, new] = [&update.old, &update.incoming, &update.new].map(|value| self.show(node, value));
+        let has_states = [&old, &new].iter().any(|value| matches!(value, Shown::State(_)));
+        let mut subjects = if has_states { self.subjects(update, &old, &new) } else { Vec::new() };
+        let mut topic = Self::keep_few(&mut subjects, [&old, &new]);
+        let differing = old.differences(&incoming);
+        // What the operator changes need not be what makes the test fail.
+        if has_states
+            && !lattice.leq(&update.incoming, &update.old)
+            && old.restricted(&subjects, 0) == incoming.restricted(&subjects, 0)
+        {
+            subjects.clone_from(&differing);
+            topic = Self::keep_few(&mut subjects, [&old, &incoming]);
+        }
+        let text = |value: &Value<A>| {
+            let value = self.show(node, value);
+            if subjects.is_empty() { listed(&value, &differing) } else { value.restricted(&subjects, 0) }
+        };
+
+        let mut terms: Vec<String> = update.inflows.iter().take(4).map(|inflow| self.inflow_term(inflow)).collect();
+        if self.system().graph.is_extremal(node) && item.is_none_or(|item| item.from.is_none()) {
+            terms.insert(0, "ι".to_string());
+        }
+        terms.extend((update.inflows.len() > 4).then(|| "…".to_string()));
+        let source = if terms.is_empty() {
+            "nothing".to_string()
+        } else {
+            join(terms, &format!(" {} ", self.analysis().join_symbol()))
+        };
+        if let Some(clause) = item.and_then(|item| self.confluence(update, item, &source)) {
+            return (vec![clause.clone()], (update.old != update.new).then_some(clause));
+        }
+        let is_equal = update.incoming == update.old;
+        let relation = if !lattice.leq(&update.incoming, &update.old) {
+            "⋢"
+        } else if update.old == update.new {
+            "⊑"
+        } else {
+            "⊏"
+        };
+        let test = Clause::new(Tone::Aside, &topic)
+            .and(Tone::Plain, format!("{source} = "))
+            .and(Tone::Value, text(&update.incoming));
+        let test = if is_equal {
+            test.and(Tone::Plain, format!(" ⊑ {cell}, which has it already"))
+        } else {
+            test.and(Tone::Plain, format!(" {relation} {cell} = ")).and(Tone::Value, text(&update.old))
+        };
+        if update.old == update.new {
+            let reason = if update.operator == Operator::Narrow {
+                "Δ improves only infinite bounds: no change"
+            } else {
+                "no change"
+            };
+            return (if is_equal { vec![test] } else { vec![test, Clause::new(Tone::Aside, reason)] }, None);
+        }
+
+        let tone = self.tone(update.operator);
+        // A product's `[1,4] ∧ 3ℤ+1` needs brackets beside another operator.
+        let operand = |value: &Value<A>| match text(value) {
+            text if text.starts_with('[') && text.contains('∧') => format!("({text})"),
+            text => text,
+        };
+        let operands = |symbol: &str, right: &Value<A>| {
+            let (lead, left, right) =
+                (Clause::new(Tone::Plain, format!("{cell} := ")), operand(&update.old), operand(right));
+            if width(&left) + width(&right) <= REPEATED {
+                return lead
+                    .and(Tone::Value, left)
+                    .and(tone, format!(" {symbol} "))
+                    .and(Tone::Value, right)
+                    .and(Tone::Plain, " = ");
+            }
+            match set_change(&old, &new) {
+                Some((symbol, facts)) => {
+                    lead.and(Tone::Plain, &cell).and(tone, format!(" {symbol} {facts}")).and(Tone::Plain, " = ")
+                }
+                None => lead.and(Tone::Plain, "old").and(tone, format!(" {symbol} ")).and(Tone::Plain, "new = "),
+            }
+        };
+        let result = match update.operator {
+            Operator::Widen => operands("∇", &lattice.join(&update.old, &update.incoming)),
+            Operator::Narrow => operands("Δ", &update.incoming),
+            Operator::Join | Operator::DelayedJoin if old != Shown::Unreachable => {
+                operands(self.analysis().join_symbol(), &update.incoming)
+            }
+            _ => Clause::new(Tone::Plain, format!("{cell} := ")),
+        };
+        let result = match (result.and(tone, text(&update.new)), update.operator) {
+            (result, Operator::DelayedJoin) => result.and(Tone::Aside, " (widening is delayed)"),
+            (result, Operator::Replace) if tone == Tone::New => {
+                result.and(Tone::Widened, ", which is not above its old value")
+            }
+            (result, Operator::Restart) => result.and(Tone::Aside, " (the inner loop starts afresh)"),
+            (result, _) => result,
+        };
+        let alone = Clause([vec![(Tone::Aside, topic)], result.0.clone()].concat());
+        (if item.is_some() { vec![test, result] } else { vec![alone.clone()] }, Some(alone))
+    }
+
+    /// `IN[B2] = OUT[B1] ∪ OUT[B4]` with its value. It is brief, to leave room for the equation with kill and gen.
+    fn confluence(&self, update: &Update<Value<A>>, item: &Item, source: &str) -> Option<Clause> {
+        if !self.program().speaks_of_in_and_out() || self.kill_gen().is_none() {
+            return None;
+        }
+        let [old, new] = [&update.old, &update.new].map(|value| self.show(update.unknown.node, value));
+        let (cell, value) = (self.cell_name(update.unknown), listed(&new, &old.differences(&new)));
+        let equation = if item.from.is_none() && update.new == update.incoming {
+            format!("{cell} = {source} = ")
+        } else {
+            format!("{cell} := {cell} {} {source} = ", self.analysis().join_symbol())
+        };
+        let clause = Clause::new(Tone::Plain, equation);
+        if update.old == update.new {
+            return Some(clause.and(Tone::Value, value).and(Tone::Aside, ", as before"));
+        }
+        // A set that is cut cannot show what it has lost.
+        let lost = set_change(&old, &new).filter(|(symbol, _)| *symbol == "∖" && value != new.text());
+        let clause = clause.and(Tone::New, value);
+        Some(match lost {
+            Some((_, facts)) => clause.and(Tone::Aside, format!(", without {facts}")),
+            None => clause,
+        })
+    }
+}

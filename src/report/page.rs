@@ -1,0 +1,229 @@
+//! Tables and paragraphs that keep to the width of a terminal, or of a LaTeX page. Nothing is cut off: a long cell
+//! is wrapped, and a table with too many columns is split.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+use std::ops::Range;
+
+use super::{Format, latex};
+use crate::base::text::{char_width, join, printable, width};
+
+/// In text, this starts a line that continues the row above.
+const CONTINUED: &str = "┊";
+/// This ends a piece of a word that had to be broken. Every other break stands for one space.
+const BROKEN: char = '\\';
+
+/// What is written on. Widths are in columns for text, and in tenths of a point for LaTeX.
+#[derive(Clone, Copy)]
+pub enum Page {
+    Text(usize),
+    Latex,
+}
+
+impl Page {
+    /// `None` for the formats that are read by programs, and so have no width.
+    pub fn of(format: Format, columns: usize) -> Option<Self> {
+        match format {
+            Format::Text => Some(Self::Text(columns)),
+            Format::Latex => Some(Self::Latex),
+            Format::Json | Format::Yaml | Format::Markdown | Format::Csv => None,
+        }
+    }
+
+    pub fn measure(self, text: &str) -> usize {
+        match self {
+            Self::Text(_) => width(&on_one_line(text)),
+            Self::Latex => text.chars().map(latex::width).sum(),
+        }
+    }
+
+    fn measure_char(self, c: char) -> usize {
+        match self {
+            Self::Text(_) => char_width(c),
+            Self::Latex => latex::width(c),
+        }
+    }
+
+    /// The width for a table, the gap between two columns, and the width below which a column is not worth wrapping.
+    fn dimensions(self) -> (usize, usize, usize) {
+        match self {
+            Self::Text(columns) => (columns, 2, 20),
+            Self::Latex => (latex::TABLE_WIDTH, latex::GAP, latex::NARROW_COLUMN),
+        }
+    }
+
+    /// Whether columns with such cells make a readable table, if the long ones are wrapped.
+    pub fn holds<'a>(self, widths: impl IntoIterator<Item = &'a usize>) -> bool {
+        let (room, gap, narrow) = self.dimensions();
+        widths.into_iter().map(|&width| width.min(narrow) + gap).sum::<usize>() <= room + gap
+    }
+
+    /// Shares the columns out among tables, each of which also has the `repeated` ones.
+    pub fn split(self, repeated: &[usize], widths: &[usize]) -> Vec<Range<usize>> {
+        let (mut pieces, mut start) = (Vec::new(), 0);
+        for end in 1..widths.len() {
+            if !self.holds(repeated.iter().chain(&widths[start..=end])) {
+                pieces.push(start..end);
+                start = end;
+            }
+        }
+        pieces.push(start..widths.len());
+        pieces
+    }
+
+    /// Narrows the widest columns, all to the same width, until the table fits.
+    fn squeeze(self, wanted: &[usize]) -> Vec<usize> {
+        let (room, gap, _) = self.dimensions();
+        let total = |most: usize| wanted.iter().map(|&width| width.min(most) + gap).sum::<usize>();
+        let mut most = room.min(wanted.iter().copied().max().unwrap_or(0));
+        while most > 1 && total(most) > room + gap {
+            most -= 1;
+        }
+        wanted.iter().map(|&width| width.min(most)).collect()
+    }
+
+    /// Takes from `text` as much as fits in `room`. In a list the break comes after an item if it can.
+    fn take_line<'a>(self, text: &mut &'a str, room: usize, is_list: bool) -> Cow<'a, str> {
+        let whole = *text;
+        let (mut used, mut space, mut item, mut letter) = (0, None, None, 0);
+        for (at, c) in whole.char_indices() {
+            if c == ' ' && !whole[..at].trim_end().is_empty() {
+                space = Some(at);
+                if is_list && whole[..at].ends_with([',', ';', ')']) && !whole[at..].starts_with(" ↦") {
+                    item = space;
+                }
+            }
+            if letter == 0 || used + self.measure_char(BROKEN) <= room {
+                letter = at;
+            }
+            used += self.measure_char(c);
+            if used <= room || at == 0 {
+                continue;
+            }
+            if let Some(at) = item.or(space) {
+                *text = &whole[at + 1..];
+                return Cow::Borrowed(&whole[..at]);
+            }
+            *text = &whole[letter..];
+            return Cow::Owned(format!("{}{BROKEN}", &whole[..letter]));
+        }
+        Cow::Borrowed(std::mem::take(text))
+    }
+
+    /// A sentence. In text, its further lines are indented.
+    pub fn paragraph(self, out: &mut dyn Write, text: &str) -> io::Result<()> {
+        let text = on_one_line(text);
+        let Self::Text(columns) = self else { return writeln!(out, "{}", latex::escape(&text)) };
+        let mut rest = &*text;
+        writeln!(out, "{}", self.take_line(&mut rest, columns, false))?;
+        while !rest.is_empty() {
+            writeln!(out, "    {}", self.take_line(&mut rest, columns.saturating_sub(4), false))?;
+        }
+        Ok(())
+    }
+
+    pub fn title(self, out: &mut dyn Write, title: &str) -> io::Result<()> {
+        match self {
+            _ if title.is_empty() => Ok(()),
+            Self::Text(_) => self.paragraph(out, title).and_then(|()| writeln!(out)),
+            Self::Latex => writeln!(out, "% {}", on_one_line(title)),
+        }
+    }
+
+    /// The space between two tables, or between a table and a paragraph.
+    pub fn skip(self, out: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Self::Text(_) => writeln!(out),
+            Self::Latex => writeln!(out, "\n\\medskip"),
+        }
+    }
+}
+
+fn on_one_line(text: &str) -> Cow<'_, str> {
+    if text.contains('\n') { Cow::Owned(printable(text).replace('\n', " ")) } else { printable(text) }
+}
+
+/// Writes one table, a row at a time.
+pub struct Printer<'a> {
+    out: &'a mut dyn Write,
+    page: Page,
+    widths: Vec<usize>,
+    /// In text, the line being made.
+    line: String,
+    /// In LaTeX, all lines so far: how a table begins depends on how long it is.
+    held: Vec<Vec<String>>,
+    header_lines: usize,
+}
+
+impl<'a> Printer<'a> {
+    /// `widths` has the width of each column's widest cell, the header's included.
+    pub fn begin(out: &'a mut dyn Write, page: Page, header: &[&str], widths: &[usize]) -> io::Result<Self> {
+        let widths = page.squeeze(widths);
+        let mut printer = Self { out, page, widths, line: String::new(), held: Vec::new(), header_lines: 0 };
+        printer.row(header.iter().copied())?;
+        printer.header_lines = printer.held.len();
+        if let Page::Text(_) = page {
+            writeln!(printer.out, "{}", join(printer.widths.iter().map(|&width| "─".repeat(width)), "  "))?;
+        }
+        Ok(printer)
+    }
+
+    pub fn row<'c>(&mut self, cells: impl Iterator<Item = &'c str> + Clone) -> io::Result<()> {
+        if matches!(self.page, Page::Text(_)) && self.lay_out(cells.clone().map(on_one_line)) {
+            return self.write_line();
+        }
+        let cells: Vec<Cow<str>> = cells.map(on_one_line).collect();
+        let mut rests: Vec<&str> = cells.iter().map(|cell| &**cell).collect();
+        let mut is_first = true;
+        while is_first || rests.iter().any(|rest| !rest.is_empty()) {
+            let take = |(rest, &room)| self.page.take_line(rest, room, true);
+            let mut pieces: Vec<Cow<str>> = rests.iter_mut().zip(&self.widths).map(take).collect();
+            if let Page::Latex = self.page {
+                self.held.push(pieces.into_iter().map(Cow::into_owned).collect());
+            } else {
+                if !is_first && pieces[0].is_empty() {
+                    pieces[0] = Cow::Borrowed(CONTINUED);
+                }
+                self.lay_out(pieces.into_iter());
+                self.write_line()?;
+            }
+            is_first = false;
+        }
+        Ok(())
+    }
+
+    /// Makes a line of the cells, and returns whether each fits its column.
+    fn lay_out<'c>(&mut self, cells: impl Iterator<Item = Cow<'c, str>>) -> bool {
+        const SPACES: &str = "                                ";
+        self.line.clear();
+        let mut fits = true;
+        for (cell, &room) in cells.zip(&self.widths) {
+            let used = width(&cell);
+            fits &= used <= room;
+            self.line.push_str(&cell);
+            let mut padding = room.saturating_sub(used) + 2;
+            while padding > 0 {
+                let some = padding.min(SPACES.len());
+                self.line.push_str(&SPACES[..some]);
+                padding -= some;
+            }
+        }
+        fits
+    }
+
+    fn write_line(&mut self) -> io::Result<()> {
+        self.line.truncate(self.line.trim_ascii_end().len());
+        self.line.push('\n');
+        self.out.write_all(self.line.as_bytes())
+    }
+
+    pub fn end(self) -> io::Result<()> {
+        match self.page {
+            Page::Text(_) => Ok(()),
+            Page::Latex => {
+                let (header, rows) = self.held.split_at(self.header_lines);
+                latex::write_table(self.out, header, rows)
+            }
+        }
+    }
+}
