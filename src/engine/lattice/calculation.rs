@@ -156,10 +156,14 @@ impl<A: Presented> LatticeEngine<A> {
                     .and(Tone::Plain, " = ");
             }
             match set_change(&old, &new) {
+                Some(_) if old.keys().is_empty() => lead,
                 Some((symbol, facts)) => {
                     lead.and(Tone::Plain, &cell).and(tone, format!(" {symbol} {facts}")).and(Tone::Plain, " = ")
                 }
-                None => lead.and(Tone::Plain, "old").and(tone, format!(" {symbol} ")).and(Tone::Plain, "new = "),
+                None => {
+                    let right = if update.operator == Operator::Widen { "(old ⊔ new) = " } else { "new = " };
+                    lead.and(Tone::Plain, "old").and(tone, format!(" {symbol} ")).and(Tone::Plain, right)
+                }
             }
         };
         let result = match update.operator {
