@@ -24,6 +24,8 @@ mod own_laws;
 mod pointers;
 mod probability;
 mod products;
+#[cfg(unix)]
+mod pty;
 mod published;
 mod relations;
 mod released;

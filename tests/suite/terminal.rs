@@ -1,115 +1,19 @@
-//! The real binary in a pseudo-terminal.
+//! The real binary in a pseudo-terminal: keys, signals, the editor and the watcher.
 
-use std::io::{Read, Write};
-use std::sync::mpsc::{Receiver, channel};
-use std::time::Duration;
+use std::io::Read;
+use std::sync::mpsc::channel;
 
-use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
+use portable_pty::{PtySize, native_pty_system};
 
+use crate::pty::{PATIENCE, Terminal, command, save};
 use crate::support::{BINARY, Desk, emulator, holds};
-
-/// Only a hung program waits this long.
-const PATIENCE: Duration = Duration::from_secs(60);
-
-struct Terminal {
-    pty: Box<dyn MasterPty>,
-    child: Box<dyn Child + Send + Sync>,
-    keyboard: Box<dyn Write + Send>,
-    output: Receiver<Vec<u8>>,
-    parser: vt100::Parser,
-}
-
-fn command(program: &str, desk: &Desk, arguments: &[&str], environment: &[(&str, &str)]) -> CommandBuilder {
-    let mut command = CommandBuilder::new(program);
-    command.args(arguments);
-    command.cwd(desk.path());
-    for name in ["NO_COLOR", "VISUAL", "LC_ALL", "LC_CTYPE"] {
-        command.env_remove(name);
-    }
-    for (name, value) in [("TERM", "xterm"), ("LANG", "C.UTF-8")].iter().chain(environment) {
-        command.env(name, value);
-    }
-    command
-}
-
-impl Terminal {
-    fn start(desk: &Desk, arguments: &[&str], environment: &[(&str, &str)]) -> Self {
-        Self::spawn(BINARY, desk, arguments, environment)
-    }
-
-    /// An interactive shell, in which `$DFA` is the debugger.
-    fn shell(desk: &Desk, editor: &str) -> Self {
-        let environment = [("DFA", BINARY), ("EDITOR", editor), ("PS1", "ready> "), ("ENV", "")];
-        let mut terminal = Self::spawn("sh", desk, &["-i"], &environment);
-        terminal.press("", "ready>");
-        terminal
-    }
-
-    fn spawn(program: &str, desk: &Desk, arguments: &[&str], environment: &[(&str, &str)]) -> Self {
-        let pair = native_pty_system().openpty(PtySize { rows: 24, cols: 80, ..PtySize::default() }).unwrap();
-        let command = command(program, desk, arguments, environment);
-        let (child, mut reader, (sender, output)) =
-            (pair.slave.spawn_command(command).unwrap(), pair.master.try_clone_reader().unwrap(), channel());
-        std::thread::spawn(move || {
-            let mut buffer = [0; 4096];
-            while reader.read(&mut buffer).is_ok_and(|read| read > 0 && sender.send(buffer[..read].to_vec()).is_ok()) {}
-        });
-        Self { keyboard: pair.master.take_writer().unwrap(), pty: pair.master, child, output, parser: emulator(24, 80) }
-    }
-
-    #[track_caller]
-    fn until(&mut self, what: &str, holds: impl Fn(&vt100::Screen) -> bool) {
-        while !holds(self.parser.screen()) {
-            let bytes = self.output.recv_timeout(PATIENCE);
-            self.parser
-                .process(&bytes.unwrap_or_else(|_| panic!("never saw {what}:\n{}", self.parser.screen().contents())));
-        }
-    }
-
-    #[track_caller]
-    fn press(&mut self, keys: &str, text: &str) {
-        self.keyboard.write_all(keys.as_bytes()).unwrap();
-        self.until(text, |screen| screen.contents().contains(text));
-    }
-
-    fn signal(&self, name: &str) {
-        let kill = format!("kill -{name} {}", self.child.process_id().unwrap());
-        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-    }
-
-    #[track_caller]
-    fn until_restored(&mut self) {
-        self.until("the terminal restored", |screen| {
-            !screen.alternate_screen()
-                && !screen.hide_cursor()
-                && !screen.bracketed_paste()
-                && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
-        });
-    }
-
-    #[track_caller]
-    fn ends_with(&mut self, status: u32) {
-        self.until_restored();
-        assert_eq!(self.child.wait().unwrap().exit_code(), status);
-        assert!(
-            self.pty.get_termios().is_none_or(|modes| format!("{:?}", modes.local_flags).contains("ICANON")),
-            "still in raw mode"
-        );
-    }
-}
-
-impl Drop for Terminal {
-    fn drop(&mut self) {
-        let _ = self.child.kill();
-    }
-}
 
 #[test]
 fn a_newcomer_sees_a_counter_diverge_and_widening_end_it() {
     let desk = Desk::new("");
     let mut terminal = Terminal::start(&desk, &["--record", "session.yaml"], &[]);
     terminal.press("", "A counter that diverges");
-    terminal.press("\r", "step 0");
+    terminal.press("\r", "step 0 ");
     ["Source", "CFG", "Worklist", "Array", "Chart"].iter().for_each(|title| terminal.press("", title));
     terminal.press("\x1b[C\x1b[C\x1b[C\x1b[D", "step 2 ");
     terminal.press("+++ ", "i is still growing at label 2");
@@ -121,7 +25,8 @@ fn a_newcomer_sees_a_counter_diverge_and_widening_end_it() {
 
 #[test]
 fn a_long_run_can_be_interrupted() {
-    let mut terminal = Terminal::start(&Desk::new(""), &["diverge", "--max-steps", "2000000000"], &[]);
+    let desk = Desk::new("");
+    let mut terminal = Terminal::start(&desk, &["diverge", "--max-steps", "2000000000"], &[]);
     terminal.press("", "step 0");
     terminal.press("G", "computing");
     terminal.press("g", "step 0 ");
@@ -131,19 +36,13 @@ fn a_long_run_can_be_interrupted() {
 
 #[test]
 fn the_terminal_is_restored_on_suspend_and_on_sigterm() {
-    let mut terminal = Terminal::start(&Desk::new(""), &["fib"], &[]);
+    let desk = Desk::new("");
+    let mut terminal = Terminal::start(&desk, &["fib"], &[]);
     terminal.press("", "Call strings");
     terminal.press("\x1a", "");
     terminal.until_restored();
-    // The process stops a moment after it has restored the terminal, so one signal might come too soon.
-    while !terminal.parser.screen().alternate_screen() {
-        terminal.signal("CONT");
-        terminal
-            .output
-            .recv_timeout(Duration::from_millis(100))
-            .iter()
-            .for_each(|bytes| terminal.parser.process(bytes));
-    }
+    terminal.resume();
+    terminal.press("", "Call strings");
     terminal.press("l", "step 1 ");
     terminal.signal("TERM");
     terminal.ends_with(143);
@@ -155,11 +54,11 @@ fn edits_reload_and_an_error_keeps_the_last_good_run() {
     let mut terminal = Terminal::start(&desk, &["p", "--no-mouse"], &[("EDITOR", "sh editor")]);
     terminal.press("", "first := 1");
     terminal.press("e", "second := 2");
-    let desk = desk.with("p", "third := ;");
+    save(&desk, "p", "third := ;");
     terminal.press("", "p:1:10: error: expected an expression");
     terminal.press("l", "step 1 ");
     terminal.press("", "second := 2");
-    let desk = desk.with("p", "fourth := 4");
+    save(&desk, "p", "fourth := 4");
     terminal.press("", "fourth := 4");
     terminal.press(":save p\r", "would replace this input");
     terminal.press(":save editor\r", "Replace it?");
@@ -175,18 +74,19 @@ fn saving_an_analysis_reloads_it() {
     let desk = Desk::new("").with("m.dfa", rules("first try", "defs"));
     let mut terminal = Terminal::start(&desk, &["counter", "-a", "m.dfa"], &[]);
     terminal.press("", "first try");
-    let desk = desk.with("m.dfa", rules("second try", "3"));
+    save(&desk, "m.dfa", &rules("second try", "3"));
     terminal.press("", "m.dfa:4:10: error");
-    let _desk = desk.with("m.dfa", rules("third try", "uses"));
+    save(&desk, "m.dfa", &rules("third try", "uses"));
     terminal.press("", "third try");
 }
 
 #[test]
 fn no_color_and_ascii_leave_only_plain_characters() {
-    let mut terminal = Terminal::start(&Desk::new(""), &["counter", "--ascii"], &[("NO_COLOR", "1")]);
+    let desk = Desk::new("");
+    let mut terminal = Terminal::start(&desk, &["counter", "--ascii"], &[("NO_COLOR", "1")]);
     terminal.press("", "step 0");
     terminal.press("lll", "[0,0] W [0,1] = [0,+inf]");
-    let screen = terminal.parser.screen();
+    let screen = terminal.screen();
     let cells: Vec<_> = (0..24).flat_map(|row| (0..80).map(move |column| screen.cell(row, column).unwrap())).collect();
     assert!(
         screen.contents().is_ascii() && cells.iter().any(|cell| cell.inverse()) && cells.iter().any(|cell| cell.bold())
@@ -201,7 +101,7 @@ fn a_paste_is_text_and_keys_are_not_confused() {
     let desk = Desk::new("");
     let mut terminal = Terminal::start(&desk, &["counter"], &[]);
     terminal.press("", "step 0");
-    assert!(terminal.parser.screen().bracketed_paste());
+    assert!(terminal.screen().bracketed_paste());
     terminal.press("\x1b[200~sq := 1\x1b[201~", "the paste was ignored");
     terminal.press("\x1bql", "step 1 ");
     terminal.press(":\x1b[200~say a\rq\r\x1b[201~→b", ":say a q→b");
@@ -281,7 +181,7 @@ fn the_screen_and_raw_mode_come_back_after_sigstop() {
             .success()
     );
     terminal.press("", "Stopped");
-    terminal.keyboard.write_all(b"stty sane; printf '\\033[2J'; fg\n").unwrap();
+    terminal.press("stty sane; printf '\\033[2J'; fg\n", "");
     terminal.until("a fresh frame", |screen| {
         !screen.contents().contains("Stopped") && screen.contents().contains("step 0")
     });
@@ -332,7 +232,7 @@ fn the_watcher_follows_links_and_folders_and_says_when_it_cannot() {
     };
     let write = |text: &str| {
         std::fs::create_dir_all(&folder).unwrap();
-        std::fs::write(folder.join("q"), text).unwrap();
+        save(&desk, "a/b/q", text);
     };
     point_at("p");
     let mut terminal = Terminal::start(&desk, &["link"], &[]);
@@ -359,6 +259,6 @@ fn a_dumb_terminal_is_refused_and_a_locale_without_utf8_gets_ascii() {
     for (locale, ascii) in [("C", true), ("de_DE.ISO-8859-1", true), ("en_GB.utf8", false)] {
         let mut terminal = Terminal::start(&desk, &["counter"], &[("LC_ALL", locale)]);
         terminal.press("", "quit");
-        assert_eq!(terminal.parser.screen().contents().is_ascii(), ascii, "{locale}");
+        assert_eq!(terminal.screen().contents().is_ascii(), ascii, "{locale}");
     }
 }
