@@ -94,6 +94,7 @@ impl Session {
         match Command::parse_line(command)? {
             Command::Present(
                 Presentation::Save(_)
+                | Presentation::Open(_)
                 | Presentation::Theme(_)
                 | Presentation::Edit
                 | Presentation::Quiz

@@ -28,6 +28,11 @@ impl Shelf {
         FILES.iter().filter_map(move |(path, text)| Some((path.strip_prefix(folder)?.strip_suffix(extension)?, *text)))
     }
 
+    /// The names as people type them: a lesson's is without its number.
+    pub fn short_names(self) -> impl Iterator<Item = &'static str> {
+        self.files().map(|(name, _)| unnumbered(name))
+    }
+
     /// Finds `counter`, `counter.while`, or a lesson without its number.
     pub fn find(self, name: &str) -> Option<(&'static str, &'static str)> {
         let name = name.trim_end_matches(".while");

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::args::{Export, Medium};
-use super::{check_output, emit, is_trace, parse, read_source, tell};
+use super::{check_output, emit, parse, read_source, tell};
 use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
 use crate::base::files;
@@ -11,13 +11,15 @@ use crate::base::output::{self, check_name, extension};
 use crate::debugger::Debugger;
 use crate::debugger::command::Command;
 use crate::debugger::options::Options;
-use crate::trace::Trace;
 use crate::trace::headless::{self, Transcript};
+use crate::trace::{Trace, is_trace};
 use crate::tui::export::{cast, svg};
 use crate::tui::{App, Look};
 
-fn open(request: &Export) -> Result<App> {
-    let look = Look::for_export(request.appearance.theme.as_deref(), request.appearance.ascii)?;
+fn open(request: &Export, medium: Option<Medium>) -> Result<App> {
+    let mut look = Look::for_export(request.appearance.theme.as_deref(), request.appearance.ascii)?;
+    // An asciicast shows the debugger as it is used.
+    look.has_keys = matches!(medium, Some(Medium::Cast));
     check_spelling(&request.file, &[Shelf::Programs, Shelf::Lessons])?;
     let mut trace = match read_source(&request.file) {
         Ok((name, text, doubt)) if is_trace(&text) => {
@@ -40,14 +42,16 @@ fn open(request: &Export) -> Result<App> {
 }
 
 pub fn export(request: &Export) -> Result<u8> {
-    let (mut app, output) = (open(request)?, request.output.as_deref());
+    let output = request.output.as_deref();
+    let medium = request.format.or((extension(output) == "cast").then_some(Medium::Cast));
+    let mut app = open(request, medium)?;
     if !request.all {
         if request.format.is_none() {
             check_name(output, &["svg", "cast"])?;
         }
         check_output(output)?;
     }
-    let medium = request.format.or((extension(output) == "cast").then_some(Medium::Cast));
+
     let text = match (medium, output) {
         (Some(Medium::Cast), _) if request.all || request.step.is_some() || request.scene.is_some() => {
             return Err(Error::new("an asciicast has every frame; --all, --step and --scene are for SVG"));

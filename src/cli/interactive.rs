@@ -10,7 +10,7 @@ use crate::base::files;
 use crate::debugger::Debugger;
 use crate::debugger::options::Options;
 use crate::trace::Trace;
-use crate::tui::{self, App, Launch, Look};
+use crate::tui::{self, App, Launch, Look, Opening};
 
 /// Checks all that could fail later while there is still a plain terminal to say so on.
 fn prepare(screen: &Screen, instead: &str) -> Result<Launch> {
@@ -18,7 +18,7 @@ fn prepare(screen: &Screen, instead: &str) -> Result<Launch> {
     if !io::stdout().is_terminal() {
         return Err(Error::new("the debugger needs a terminal").hint(format!("`{instead}` works without one")));
     }
-    if std::env::var_os("TERM").is_some_and(|name| name == "dumb") {
+    if is_dumb() {
         return Err(Error::new("the debugger needs a terminal that can move its cursor, but TERM is `dumb`")
             .hint(format!("`{instead}` works in any terminal")));
     }
@@ -26,10 +26,9 @@ fn prepare(screen: &Screen, instead: &str) -> Result<Launch> {
         check_record(path, false)?;
     }
     Ok(Launch {
-        app: None,
+        opening: Opening::Picker,
         look,
         settings: Vec::new(),
-        file: None,
         record: screen.record.clone(),
         mouse: !screen.no_mouse,
     })
@@ -55,16 +54,35 @@ fn confirm(question: &str) -> bool {
 
 pub fn debug(file: Option<&Path>, settings: Vec<(String, String)>, screen: &Screen) -> Result<u8> {
     Options::only(&settings)?;
-    let start =
-        |file: &Path| load(file).and_then(|program| Debugger::new(program.clone(), Options::of(&program, &settings)?));
-    let debugger = file.map(start).transpose()?;
-    let launch = prepare(screen, "dfa-tui solve FILE")?;
-    let app = debugger.map(|debugger| App::new(debugger, launch.look.clone()));
-    tui::run(Launch { app, settings, file: file.filter(|file| file.is_file()).map(Path::to_path_buf), ..launch })
+    const INSTEAD: &str = "dfa-tui solve FILE";
+    let Some(file) = file else { return tui::run(Launch { settings, ..prepare(screen, INSTEAD)? }) };
+    match load(file).and_then(|program| Debugger::new(program.clone(), Options::of(&program, &settings)?)) {
+        Ok(debugger) => {
+            let launch = prepare(screen, INSTEAD)?;
+            let app = Box::new(App::new(debugger, launch.look.clone()));
+            let opening = Opening::Run(app, file.is_file().then(|| file.to_path_buf()));
+            tui::run(Launch { opening, settings, ..launch })
+        }
+        Err(error) if is_attended() && tui::needs_editing(file) => {
+            let opening = Opening::Unopened(file.to_path_buf(), error);
+            tui::run(Launch { opening, settings, ..prepare(screen, INSTEAD)? })
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// Whether somebody is there to edit a file. A script gets the error and its exit status at once.
+fn is_attended() -> bool {
+    io::stdin().is_terminal() && io::stdout().is_terminal() && !is_dumb()
+}
+
+fn is_dumb() -> bool {
+    std::env::var_os("TERM").is_some_and(|name| name == "dumb")
 }
 
 pub fn replay(path: &Path, screen: &Screen) -> Result<u8> {
     let trace = Trace::open(path)?;
     let launch = prepare(screen, "dfa-tui replay TRACE --headless")?;
-    tui::run(Launch { app: Some(App::with_trace(trace, launch.look.clone())?), ..launch })
+    let app = Box::new(App::with_trace(trace, launch.look.clone())?);
+    tui::run(Launch { opening: Opening::Run(app, None), ..launch })
 }

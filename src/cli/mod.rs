@@ -20,6 +20,7 @@ use crate::base::error::{Error, Result};
 use crate::base::text::printable;
 use crate::base::{files, output};
 use crate::flow::Program;
+use crate::trace::is_trace;
 use args::{Cli, Command};
 
 const FAILED: u8 = 1;
@@ -169,13 +170,4 @@ fn parse(name: &str, text: &str) -> Result<Rc<Program>> {
         tell(message);
     }
     Ok(Rc::new(program))
-}
-
-/// Extensions mean nothing, so a trace is known by its `version` key.
-fn is_trace(text: &str) -> bool {
-    text.lines().any(|line| {
-        line.trim_start_matches(['{', ' ', '"'])
-            .strip_prefix("version")
-            .is_some_and(|rest| rest.trim_start_matches('"').starts_with(": "))
-    })
 }

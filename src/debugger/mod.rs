@@ -13,6 +13,7 @@ mod diagnosis;
 mod goal;
 pub mod laws;
 mod motion;
+mod notation;
 pub mod options;
 pub mod pointers;
 pub mod quiz;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Debugger, Status};
-use crate::base::text::join;
+use crate::base::text::{join, quoted};
 use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Account, Clause, Item, Side};
@@ -13,8 +13,13 @@ pub struct Question {
     pub prompt: String,
     /// The right answer, as it would be typed.
     pub answer: String,
+    /// How to write an answer, by example. Empty for yes or no.
+    pub notation: String,
     expected: Expected,
 }
+
+/// Words that may stand in a list of items without being labels.
+const FILLERS: [&str; 8] = ["", "∅", "and", "empty", "no", "none", "nothing", "push"];
 
 enum Expected {
     YesOrNo(bool),
@@ -59,6 +64,7 @@ impl Debugger {
         let mut questions = vec![Question {
             prompt: format!("Does {subject} change?"),
             answer,
+            notation: String::new(),
             expected: Expected::YesOrNo(changed.is_some()),
         }];
         if let Some(cell) = changed {
@@ -73,7 +79,8 @@ impl Debugger {
                 None if !engine.follows_flow() => ("Which pairs are added?".to_string(), new.text()),
                 None => (format!("What does {name} become?"), new.text()),
             };
-            questions.push(Question { prompt, answer, expected: Expected::Value(cell.node, new, variable) });
+            let notation = self.value_notation(cell.node, [&old, &new], variable.as_deref());
+            questions.push(Question { prompt, answer, notation, expected: Expected::Value(cell.node, new, variable) });
             if engine.steering().is_some_and(|run| run.strategy().has_worklist()) {
                 let labels =
                     |item: &Item| item.from.iter().chain([&item.to]).map(|&node| program.label(node)).collect();
@@ -83,6 +90,7 @@ impl Debugger {
                 questions.push(Question {
                     prompt: "What joins W?".to_string(),
                     answer: answer.unwrap_or("nothing".to_string()),
+                    notation: self.item_notation(),
                     expected,
                 });
             }
@@ -110,11 +118,17 @@ impl Debugger {
                 Ok(value.get(variable) == wanted.get(variable))
             }
             Expected::Items(wanted) => {
-                // Other words, such as "nothing", are no labels.
                 let words = typed.split(|c: char| c.is_whitespace() || ",;()[]{}⟨⟩→>-".contains(c));
                 let is_label =
                     |label: &Label| matches!(label, Label::Number(_)) || self.program().labelled(label).is_some();
-                let labels: Vec<Label> = words.filter_map(|word| Label::parse(word).ok()).filter(is_label).collect();
+                let mut labels = Vec::new();
+                for word in words {
+                    match Label::parse(word).ok().filter(is_label) {
+                        Some(label) => labels.push(label),
+                        None if FILLERS.contains(&word.to_lowercase().as_str()) => {}
+                        None => return Err(format!("{} is not a label", quoted(word))),
+                    }
+                }
                 let width = wanted.first().map_or(1, Vec::len);
                 Ok(labels.chunks(width).map(<[Label]>::to_vec).collect::<BTreeSet<_>>() == *wanted)
             }

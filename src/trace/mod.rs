@@ -56,3 +56,12 @@ impl Trace {
         starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
     }
 }
+
+/// Extensions mean nothing, so a trace is known by its `version` key.
+pub fn is_trace(text: &str) -> bool {
+    text.lines().any(|line| {
+        line.trim_start_matches(['{', ' ', '"'])
+            .strip_prefix("version")
+            .is_some_and(|rest| rest.trim_start_matches('"').starts_with(": "))
+    })
+}

@@ -21,8 +21,9 @@ use crate::debugger::Debugger;
 use crate::flow::{NodeId, ProcId, Program};
 
 /// What only the terminal session can do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Request {
+    Open(PathBuf),
     Quit,
     Edit,
     Suspend,
@@ -67,6 +68,8 @@ pub struct App {
     pub(super) history: Vec<String>,
     pub(super) quiz: Option<QuizForm>,
     pub(super) score: Score,
+    /// How the last questions went. It stays until the next key, whatever a talk's script does meanwhile.
+    pub(super) quiz_outcome: Option<(Role, String)>,
 
     /// A file that `:save` would replace, waiting for a yes.
     pub(super) replacing: Option<PathBuf>,
@@ -100,6 +103,7 @@ impl App {
             history: Vec::new(),
             quiz: None,
             score: Score::default(),
+            quiz_outcome: None,
             replacing: None,
             message: None,
             broken: false,
@@ -122,6 +126,7 @@ impl App {
         self.panes = Panes::new();
         self.overlay = None;
         self.quiz = None;
+        self.quiz_outcome = None;
         self.broken = false;
         self.time_bar.playing = false;
         self.greet();
@@ -175,6 +180,9 @@ impl App {
     pub(super) fn refresh(&mut self) {
         self.follow_program();
         self.relay_message();
+        if self.overlay.as_ref().is_some_and(Overlay::hides_run) {
+            self.time_bar.playing = false;
+        }
         let Model { debugger, moment, selection, .. } = &mut self.model;
         let (branch, step) = (debugger.current(), debugger.step());
         if self.shown == Some((branch, step)) {

@@ -125,7 +125,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(Group::Views, &[Char('i')], Run("show result"), "result, counters, warnings"),
     bind(Group::Session, &[Char(':')], Action::CommandLine, "command line").hint("command", 3),
     bind(Group::Session, &[Esc], Action::Escape, "close, stop or unzoom"),
-    bind(Group::Session, &[Char('O')], Action::Picker, "open an example or lesson"),
+    bind(Group::Session, &[Char('O')], Action::Picker, "open a file or an example"),
     bind(Group::Session, &[Char('?')], Run("help"), "this page").hint("help", 0),
     bind(Group::Session, &[Ctrl('z')], Action::Suspend, "suspend"),
     bind(Group::Session, &[Char('q'), Ctrl('c')], Run("quit"), "quit").hint("quit", 0),

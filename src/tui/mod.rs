@@ -9,6 +9,7 @@ mod bindings;
 mod chrome;
 mod effect;
 pub mod export;
+mod folder;
 mod key;
 mod line_edit;
 mod paint;
@@ -31,4 +32,4 @@ mod views;
 
 pub use app::App;
 pub use paint::Look;
-pub use session::{Launch, run};
+pub use session::{Launch, Opening, needs_editing, run};

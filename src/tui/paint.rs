@@ -10,8 +10,8 @@ use ratatui::widgets::{Block, BorderType, Widget};
 use super::key::Key;
 use super::theme::{Role, Theme, indexed, rgb};
 use crate::base::ascii;
-use crate::base::error::Result;
-use crate::base::text::{char_width, elide, printable, width};
+use crate::base::error::{Error, Result};
+use crate::base::text::{char_width, elide, join, printable, width};
 use crate::engine::data::Clause;
 use crate::flow::NodeId;
 
@@ -19,18 +19,20 @@ use crate::flow::NodeId;
 pub struct Look {
     pub theme: Theme,
     pub ascii: bool,
+    /// Whether anybody can press a key. A slide has no footer, and no hints about keys.
+    pub has_keys: bool,
     true_colour: bool,
 }
 
 impl Look {
     /// No styles at all, for text.
     pub fn plain() -> Self {
-        Self { theme: Theme::default(), ascii: false, true_colour: true }
+        Self { theme: Theme::default(), ascii: false, has_keys: true, true_colour: true }
     }
 
     /// For a picture, which has every colour.
     pub fn for_export(theme: Option<&str>, ascii: bool) -> Result<Self> {
-        Ok(Self { theme: Theme::load(theme.unwrap_or("dark"))?, ascii, true_colour: true })
+        Ok(Self { theme: Theme::load(theme.unwrap_or("dark"))?, ascii, has_keys: true, true_colour: true })
     }
 
     /// A theme that is asked for by name overrides `NO_COLOR`. A locale without UTF-8 gets ASCII.
@@ -81,6 +83,19 @@ impl Look {
 
     pub fn line_width(&self, line: &Line) -> usize {
         line.0.iter().map(|(_, text)| self.width(text)).sum()
+    }
+
+    pub fn error_lines(&self, error: &Error, columns: usize) -> Vec<Line> {
+        let mut lines = Vec::new();
+        for (index, line) in error.to_string().lines().enumerate() {
+            // The excerpt and its caret must stay aligned.
+            if index > 0 && line.contains(" | ") {
+                lines.push(Line::new(Role::Text, line));
+            } else {
+                lines.extend(self.wrap(&Line::new(Role::Error, line), columns, 2));
+            }
+        }
+        lines
     }
 
     /// Breaks a line at spaces, or anywhere in a word that is too long. Later lines start with `indent` spaces.
@@ -159,6 +174,11 @@ impl Line {
         let spaces = columns.saturating_sub(look.line_width(&self));
         self.and(Role::Text, " ".repeat(spaces))
     }
+}
+
+/// Keys, each with what it does.
+pub fn key_hints(hints: &[(&str, &str)]) -> Line {
+    Line::joined(hints.iter().map(|(key, word)| Line::new(Role::Key, *key).and(Role::Dim, format!(" {word}  "))))
 }
 
 impl From<&Clause> for Line {
@@ -341,9 +361,10 @@ impl<'a> Painter<'a> {
         inside
     }
 
-    /// A note in the lower border of the frame around `inside`, if it fits.
+    /// A note in the lower border of the frame around `inside`, if it fits. A slide omits the part on the keys `< >`.
     pub fn footnote(&mut self, inside: Rect, note: &str) {
-        let note = Line::new(Role::Dim, format!(" {note} "));
+        let parts = note.split(" · ").filter(|part| self.look.has_keys || !part.starts_with("< >"));
+        let note = Line::new(Role::Dim, format!(" {} ", join(parts, " · ")));
         if inside.height > 0 && (3..=usize::from(inside.width)).contains(&self.look.line_width(&note)) {
             let border = Rect { y: inside.bottom(), height: 1, ..inside };
             self.inscribe(after(border, usize::from(inside.width) - self.look.line_width(&note)), &note);

@@ -1,10 +1,13 @@
-//! The list of built-in programs and lessons, with a preview.
+//! The list of the current folder's files, the built-in programs and the lessons, with a preview.
+
+use std::path::{Path, PathBuf};
 
 use crossterm::event::{Event, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Margin, Position, Rect};
 
+use super::folder::{self, OwnFile};
 use super::key::Key;
 use super::paint::{Line, Look, Painter, row};
 use super::scroll::{Scroll, moved};
@@ -16,19 +19,25 @@ use crate::trace::Trace;
 /// The demonstration that a newcomer should see first.
 const FIRST: &str = "diverge";
 
-pub struct Example {
-    pub shelf: Shelf,
-    pub name: &'static str,
-    pub text: &'static str,
+#[derive(Clone)]
+pub enum Origin {
+    /// Its shelf, name and text.
+    BuiltIn(Shelf, &'static str, &'static str),
+    File(PathBuf),
+}
+
+struct Example {
+    origin: Origin,
+    name: String,
     group: &'static str,
     title: String,
     about: String,
     source: String,
 }
 
-pub enum Picked<'a> {
+pub enum Picked {
     Nothing,
-    Example(&'a Example),
+    Example(Origin),
     Cancel,
     Suspend,
     Quit,
@@ -49,9 +58,8 @@ fn program((name, text): (&'static str, &'static str)) -> Example {
     let (title, group) =
         (words.next().unwrap_or(name).to_string(), if name == FIRST { "Start here" } else { "Programs" });
     Example {
-        shelf: Shelf::Programs,
-        name,
-        text,
+        origin: Origin::BuiltIn(Shelf::Programs, name, text),
+        name: name.to_string(),
         group,
         title,
         about: words.collect::<Vec<_>>().join(" "),
@@ -65,10 +73,35 @@ fn lesson((name, text): (&'static str, &'static str)) -> Option<Example> {
         if let Command::Present(Presentation::Say(text)) = command { Some(text.clone()) } else { None }
     })?;
     let source = trace.program.source.lines().filter(|line| !line.starts_with("//")).collect::<Vec<_>>().join("\n");
-    Some(Example { shelf: Shelf::Lessons, name, text, group: "Lessons", title: trace.title?, about, source })
+    let origin = Origin::BuiltIn(Shelf::Lessons, name, text);
+    Some(Example { origin, name: name.to_string(), group: "Lessons", title: trace.title?, about, source })
+}
+
+fn own(file: OwnFile, group: &'static str) -> Example {
+    let name = file.path.to_string_lossy().replace('\n', " ");
+    let about = if file.is_trace { "A trace in this folder." } else { "A program in this folder." }.to_string();
+    // Alone, `-` would mean standard input.
+    let path = if name == "-" { Path::new(".").join(file.path) } else { file.path };
+    Example {
+        origin: Origin::File(path),
+        title: name.clone(),
+        name,
+        group,
+        about,
+        source: file.head.replace('\t', "    "),
+    }
 }
 
 impl Picker {
+    /// With the current folder's own files first.
+    pub fn with_own_files() -> Self {
+        let (files, is_cut) = folder::own_files(Path::new("."));
+        let group = if is_cut { "This folder (more with :open)" } else { "This folder" };
+        let mut picker = Self::new();
+        picker.examples.splice(..0, files.into_iter().map(|file| own(file, group)));
+        picker
+    }
+
     pub fn new() -> Self {
         let (first, rest): (Vec<_>, Vec<_>) =
             Shelf::Programs.files().map(program).partition(|example| example.name == FIRST);
@@ -92,7 +125,7 @@ impl Picker {
         }
     }
 
-    pub fn handle(&mut self, event: &Event) -> Picked<'_> {
+    pub fn handle(&mut self, event: &Event) -> Picked {
         let key = match event {
             Event::Key(key) => Key::of(*key),
             Event::Mouse(mouse) => self.point(*mouse),
@@ -101,7 +134,7 @@ impl Picker {
         let Some(key) = key else { return Picked::Nothing };
         let by = match key {
             Key::Enter | Key::Right | Key::Char('l') | Key::Char(' ') => {
-                return Picked::Example(&self.examples[self.cursor]);
+                return Picked::Example(self.examples[self.cursor].origin.clone());
             }
             Key::Ctrl('z') => return Picked::Suspend,
             Key::Esc => return Picked::Cancel,
@@ -151,7 +184,7 @@ impl Picker {
                 Some(index),
             ));
         }
-        let inside = painter.frame(list, "Examples", "", true);
+        let inside = painter.frame(list, "Open", "", true);
         let height = usize::from(inside.height);
         let offset =
             self.scroll.window(rows.iter().position(|(_, index)| *index == Some(self.cursor)), rows.len(), height);
@@ -164,7 +197,7 @@ impl Picker {
         painter.more(inside, offset > 0, offset + height < rows.len());
 
         let example = &self.examples[self.cursor];
-        let inside = painter.frame(preview, example.name, "", false).inner(Margin::new(1, 0));
+        let inside = painter.frame(preview, &example.name, "", false).inner(Margin::new(1, 0));
         let about = look.wrap(&Line::new(Role::Value, &example.about), usize::from(inside.width).min(80), 0);
         let code = example.source.lines().map(|line| Line::new(Role::Label, line));
         painter.lines(inside, &about.into_iter().chain([Line::default()]).chain(code).collect::<Vec<_>>());

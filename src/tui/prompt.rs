@@ -1,12 +1,16 @@
 //! The command line, with history and completion.
 
+use super::folder;
 use super::key::Key;
 use super::line_edit::{LineEdit, word_start};
 use super::paint::Line;
 use super::theme::Role;
 use crate::base::builtin::Shelf;
-use crate::base::text::join;
+use crate::base::text::{join, join_some};
 use crate::debugger::{command, options};
+
+/// The most paths that are offered at a glance.
+const SHOWN_PATHS: usize = 10;
 
 pub enum PromptState {
     Typing,
@@ -60,8 +64,22 @@ impl Prompt {
         self.recalled = back;
     }
 
+    /// What has been typed of the file after `open`. It may have spaces in it.
+    fn path(&self) -> Option<&str> {
+        self.line.before_cursor().trim_start().strip_prefix("open ").map(str::trim_start)
+    }
+
     /// What the word under the cursor could become.
     fn candidates(&self) -> Vec<String> {
+        if let Some(typed) = self.path() {
+            let mut paths = folder::completions(typed);
+            for name in [Shelf::Programs, Shelf::Lessons].into_iter().flat_map(Shelf::short_names) {
+                if name.starts_with(typed) && !paths.iter().any(|path| path == name) {
+                    paths.push(name.to_string());
+                }
+            }
+            return paths;
+        }
         let typed = self.line.before_cursor();
         let (before, word) = typed.split_at(word_start(typed));
         let words = |words: &[&str]| words.iter().map(ToString::to_string).collect();
@@ -88,9 +106,11 @@ impl Prompt {
             Some((candidates, index)) => (candidates, index + 1),
             None => (self.candidates(), 0),
         };
-        let start = word_start(self.line.before_cursor());
+        let typed = self.line.before_cursor();
+        let start = self.path().map_or(word_start(typed), |path| typed.len() - path.len());
         match candidates.as_slice() {
             [] => {}
+            [only] if self.path().is_some() => self.line.replace_from(start, only),
             [only] => self.line.replace_from(start, &format!("{only} ")),
             several => {
                 self.line.replace_from(start, &several[index % several.len()]);
@@ -112,7 +132,9 @@ impl Prompt {
             None => self.candidates(),
         };
         if !candidates.is_empty() {
-            lines.push(Line::new(Role::Key, "Tab ").and(Role::Dim, join(candidates, " ")));
+            let offered =
+                if self.path().is_some() { join_some(candidates, "  ", SHOWN_PATHS) } else { join(candidates, " ") };
+            lines.push(Line::new(Role::Key, "Tab ").and(Role::Dim, offered));
         }
         lines
     }

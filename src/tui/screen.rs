@@ -29,7 +29,14 @@ impl App {
         let step_rows = self.grown_step_rows(step_rows, area);
         let narration_rows = self.model.talk.as_ref().map_or(0, |talk| narration::height(talk, &look, area));
         let bar_rows = u16::from(area.height >= 6);
-        let rows = [Length(1), Fill(1), Length(narration_rows), Length(step_rows), Length(bar_rows), Length(1)];
+        let rows = [
+            Length(1),
+            Fill(1),
+            Length(narration_rows),
+            Length(step_rows),
+            Length(bar_rows),
+            Length(look.has_keys.into()),
+        ];
         let [top, body, narration_area, step_area, bar_area, bottom] = Layout::vertical(rows).areas(area);
 
         self.narration_area = narration_area;
@@ -40,13 +47,13 @@ impl App {
             narration::draw(talk, &mut painter, narration_area);
         }
         if let Some(quiz) = &self.quiz {
-            step_line::draw_instead(&quiz.lines(), &mut painter, step_area);
+            step_line::draw_instead(&quiz.lines(&look), &mut painter, step_area);
         } else if let Some(prompt) = &self.prompt {
             step_line::draw_instead(&prompt.guidance(), &mut painter, step_area);
         } else {
             step_line::draw(&subject, &mut painter, step_area);
         }
-        self.time_bar.draw(&subject, self.score.on, &mut painter, bar_area);
+        self.time_bar.draw(&subject, self.score.on || self.quiz.is_some(), &mut painter, bar_area);
         self.draw_footer(&mut painter, bottom, body);
         self.targets = painter.targets;
     }
@@ -83,16 +90,20 @@ impl App {
     }
 
     fn draw_footer(&self, painter: &mut Painter, area: Rect, body: Rect) {
+        if area.is_empty() {
+            return;
+        }
         painter.clear(area, Role::Bar);
         if let Some(quiz) = &self.quiz {
-            return quiz.answer.draw(painter, inset(area), "› ");
+            return quiz.draw_footer(painter, inset(area));
         }
         if let Some(prompt) = &self.prompt {
             return prompt.line.draw(painter, inset(area), ":");
         }
         let message = match &self.replacing {
             Some(path) => Some((Role::Active, format!("{} exists. Replace it? y or n", path.display()))),
-            None => self.message.clone(),
+            None if matches!(self.message, Some((Role::Error, _))) => self.message.clone(),
+            None => self.quiz_outcome.clone().or_else(|| self.message.clone()),
         };
         let situation = Situation { focus: self.focus, playing: self.time_bar.playing, overlay: self.overlay.as_ref() };
         footer::draw(&self.model.subject(), &situation, message, painter, area, body);

@@ -92,6 +92,7 @@ fn opening(subject: &Subject) -> Vec<Line> {
     }
     if let Some(next) = next.first()
         && !subject.in_talk
+        && subject.look.has_keys
     {
         let step = Line::new(Role::Key, "→").and(Role::Dim, format!(" takes {}, ", next.text));
         clauses.push(step.and(Role::Key, "Space").and(Role::Dim, " plays."));

@@ -3,6 +3,7 @@
 mod in_view;
 mod plot;
 mod pointers;
+mod talks;
 
 use std::rc::Rc;
 
@@ -203,7 +204,10 @@ fn the_quiz_hides_the_step_explains_and_keeps_the_score() {
     let mut app = app("available", "");
     app.shows("Q l", &["Does A[2] change?", "step 0"]);
     app.shows("y =b+a Enter", &["did you mean", "score 1/1"]);
-    app.shows("Ctrl-U ={a+b} Enter =(2,4) Enter", &["score 2/3", "step 1", "✗ What joins W? (2,3)", "push (2,3)"]);
+    app.shows(
+        "Ctrl-U ={a+b} Enter =(2,4) Enter",
+        &["score 2/3", "step 1", "You said (2,4); the answer is (2,3).", "push (2,3)"],
+    );
     self::app("counter", "").shows("l l Q l y =[0,_inf) Enter =2_4_2_3 Enter", &["score 3/3"]);
 }
 

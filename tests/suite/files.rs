@@ -126,7 +126,7 @@ fn latex_has_greek_letters_and_long_tables_break() {
 
 #[test]
 fn a_suggestion_is_near_or_not_made() {
-    for (fields, known) in [("options: {widen: on}", "(known: heads, none, all)"), ("script: [open]", "(known: step,")]
+    for (fields, known) in [("options: {widen: on}", "(known: heads, none, all)"), ("script: [zoom]", "(known: step,")]
     {
         let output = replay(fields);
         output.fails_with(2, known);

@@ -19,6 +19,8 @@ mod interpret;
 mod jumps;
 mod language;
 mod laws;
+#[cfg(unix)]
+mod opening;
 mod own;
 mod own_laws;
 mod pointers;
@@ -27,6 +29,7 @@ mod products;
 #[cfg(unix)]
 mod pty;
 mod published;
+mod quiz;
 mod relations;
 mod released;
 mod runs;

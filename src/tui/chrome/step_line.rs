@@ -27,7 +27,7 @@ pub fn draw(subject: &Subject, painter: &mut Painter, area: Rect) {
         painter.clear(strip, Role::Banner);
         painter.lines(inset(strip), &banner);
     }
-    if subject.moment.verdict.is_some() && lines.len() < height {
+    if subject.moment.verdict.is_some() && lines.len() < height && subject.look.has_keys {
         let advice = Line::new(Role::Dim, "Nothing is left to do. Press ").and(Role::Key, "i");
         lines.push(advice.and(Role::Dim, " to see what the result proves."));
     }
@@ -37,9 +37,12 @@ pub fn draw(subject: &Subject, painter: &mut Painter, area: Rect) {
     painter.lines(Rect { height: height as u16, ..inset(area) }, &lines);
 }
 
-/// Other text in the same place: a question, or help with a command.
+/// Other text in the same place: a question, or help with a command. A long one also covers some rows above.
 pub fn draw_instead(lines: &[Line], painter: &mut Painter, area: Rect) {
     let columns = usize::from(area.width).saturating_sub(2);
     let wrapped: Vec<Line> = lines.iter().flat_map(|line| painter.look.wrap(line, columns, 2)).collect();
-    painter.lines(inset(area), &wrapped);
+    let extra = wrapped.len().saturating_sub(area.height.into()).min(usize::from(area.y) / 3) as u16;
+    let area = Rect { y: area.y - extra, height: area.height + extra, ..area };
+    painter.clear(area, Role::Text);
+    painter.lines(inset(area), &wrapped[wrapped.len().saturating_sub(area.height.into())..]);
 }

@@ -80,6 +80,7 @@ impl App {
             return self.complain("in quiz mode, → asks about the next step; Q ends the quiz".to_string());
         }
         self.leave_script();
+        self.overlay.take_if(|overlay| overlay.hides_run());
         self.time_bar.playing = !self.time_bar.playing && !self.model.debugger.is_busy();
         self.model.debugger.interrupt();
     }

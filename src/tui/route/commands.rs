@@ -125,6 +125,7 @@ impl App {
                 self.select(self.model.debugger.program().node(label)?);
                 self.overlay = Some(views::witness(&alarms.runner, &record));
             }
+            Presentation::Open(name) => self.request = Some(Request::Open(files::typed_path(name))),
             Presentation::Save(name) => {
                 let path = files::typed_path(name);
                 if output::check(&path).is_ok() && path.exists() {
@@ -219,7 +220,10 @@ impl App {
     }
 
     fn ask(&mut self, lead: &str) -> Result<()> {
-        self.quiz = Some(QuizForm::new(&mut self.model.debugger, lead)?);
+        let mut quiz = QuizForm::new(&mut self.model.debugger, lead, self.model.talk.is_some())?;
+        // A script may ask again at once, and the question then takes the footer.
+        quiz.feedback = self.quiz_outcome.take();
+        self.quiz = Some(quiz);
         Ok(())
     }
 

@@ -37,13 +37,14 @@ impl App {
         } else if let Some(prompt) = &mut self.prompt {
             prompt.paste(text);
         } else {
+            self.quiz_outcome = None;
             self.say(Role::Value, "the paste was ignored; press : to paste a command, or e to edit the program");
         }
     }
 
     pub fn press(&mut self, key: Key) {
         self.refresh();
-        self.message = None;
+        (self.message, self.quiz_outcome) = (None, None);
         if key == Key::Ctrl('c') {
             self.request = Some(Request::Quit);
         } else if key == Key::Ctrl('z') {
@@ -82,7 +83,12 @@ impl App {
             QuizState::Skipped => self.reveal_step(),
             QuizState::Answered => {
                 self.reveal_step();
-                self.message = Some(quiz.summary(self.model.talk.is_some()));
+                self.quiz_outcome = Some(quiz.summary());
+            }
+            QuizState::Back => {
+                // The question stays if there is no scene to go back to.
+                self.quiz = Some(quiz);
+                self.turn_scene(-1);
             }
             QuizState::Left if self.score.on => self.toggle_quiz(),
             QuizState::Left => {}
@@ -124,7 +130,7 @@ impl App {
     /// A click selects, and a click on what is selected acts like Enter.
     fn click(&mut self, pane: Option<PaneId>, target: Target) {
         let was_focused = pane == Some(self.focus);
-        self.message = None;
+        (self.message, self.quiz_outcome) = (None, None);
         self.prompt = None;
         if let Some(pane) = pane
             && self.panes.get(pane).takes_focus(&self.model.subject())

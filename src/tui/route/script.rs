@@ -100,6 +100,9 @@ impl App {
             self.overlay = None;
         }
         self.execute(command)?;
+        if let Some(overlay) = &mut self.overlay {
+            overlay.is_scripted = true;
+        }
         // The narration already says what these did, and their messages would hide the keys in the footer.
         if matches!(command, Command::Set(_) | Command::Widen | Command::Pick(..) | Command::Break(_)) {
             self.message = None;

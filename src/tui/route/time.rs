@@ -13,7 +13,7 @@ impl App {
     pub fn next_tick(&self) -> Option<Duration> {
         if self.model.debugger.is_busy() {
             Some(Duration::ZERO)
-        } else if self.quiz.is_some() {
+        } else if self.quiz.is_some() || self.is_held() {
             None
         } else if self.time_bar.playing {
             Some(Duration::from_secs(1) / self.time_bar.speed().min(FRAME_RATE) as u32)
@@ -22,9 +22,16 @@ impl App {
         }
     }
 
+    /// Whether the user has opened a view behind which steps would go unseen.
+    fn is_held(&self) -> bool {
+        self.overlay.as_ref().is_some_and(|overlay| overlay.hides_run() && !overlay.is_scripted)
+    }
+
     pub fn tick(&mut self) {
         if self.model.debugger.is_busy() {
             self.model.debugger.work(4);
+        } else if self.is_held() {
+            self.time_bar.playing = false;
         } else if self.time_bar.playing {
             self.lift_limit();
             let debugger = &mut self.model.debugger;

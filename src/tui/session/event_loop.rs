@@ -1,47 +1,49 @@
-//! Draws, waits for something to happen, and hands it to the picker or the debugger.
+//! Draws, waits for something to happen, and hands it to the picker, the screen for an unopened file, or the debugger.
 
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
-use std::rc::Rc;
+
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, MouseEventKind};
 
+use super::editor;
+use super::open::{self, Opening};
 use super::program_file::ProgramFile;
 use super::terminal::Terminal;
+use super::unopened::Unopened;
 use super::wakeup::{HANG_UP, Wakeup};
-use crate::base::builtin::Shelf;
+
 use crate::base::error::{Error, Result};
-use crate::base::files;
 use crate::base::text::printable;
-use crate::debugger::Debugger;
-use crate::debugger::options::Options;
-use crate::flow::Program;
-use crate::trace::{Trace, save};
+use crate::base::{files, output};
+use crate::trace::save;
 use crate::tui::app::{App, Request};
+use crate::tui::key::Key;
 use crate::tui::paint::Look;
-use crate::tui::picker::{Example, Picked, Picker};
+use crate::tui::picker::{Origin, Picked, Picker};
+use crate::tui::theme::Role;
 
 /// How long the solver works between two frames.
 const WORKING: Duration = Duration::from_millis(25);
 
 pub struct Launch {
-    /// `None` starts at the picker.
-    pub app: Option<App>,
+    pub opening: Opening,
     pub look: Look,
-    /// Options for what the picker opens.
+    /// Options for the programs that are opened later.
     pub settings: Vec<(String, String)>,
-    /// The program's file, to edit and to watch.
-    pub file: Option<PathBuf>,
     pub record: Option<PathBuf>,
     pub mouse: bool,
 }
 
 struct EventLoop {
     app: Option<App>,
-    /// While it is open, it is shown in place of the app.
+    /// It is shown in place of the app.
+    unopened: Option<Unopened>,
+    /// It is shown in place of both.
     picker: Option<Picker>,
+    record: Option<PathBuf>,
     look: Look,
     settings: Vec<(String, String)>,
     file: ProgramFile,
@@ -50,25 +52,36 @@ struct EventLoop {
 }
 
 /// Returns the exit status: 0, or 128 plus the number of the signal that ended it.
+///
+/// Quitting at a file that still cannot be run gives its error.
 pub fn run(launch: Launch) -> Result<u8> {
-    let Launch { mut app, look, settings, file, record, mouse } = launch;
+    let Launch { opening, look, settings, record, mouse } = launch;
     let failed = |cause: io::Error| Error::new(format!("the terminal failed: {cause}"));
     let terminal = Terminal::open(mouse).map_err(failed)?;
-    let mut file = ProgramFile::new(file);
-    if let Some(app) = &mut app {
-        file.watch(app, &terminal);
-    }
-    let picker = app.is_none().then(Picker::new);
-    let mut events = EventLoop { app, picker, look, settings, file, terminal, last_tick: Instant::now() };
+    let mut events = EventLoop {
+        app: None,
+        unopened: None,
+        picker: None,
+        record,
+        look,
+        settings,
+        file: ProgramFile::default(),
+        terminal,
+        last_tick: Instant::now(),
+    };
+    events.show(opening);
     let outcome = events.serve();
 
-    let EventLoop { app, terminal, file, .. } = events;
+    let EventLoop { app, unopened, record, terminal, file, .. } = events;
     drop(terminal);
     for copy in &file.copies {
         let _ = writeln!(io::stderr(), "your edit is kept in {}", printable(&files::display_name(copy)));
     }
     if let (Some(app), Some(path)) = (&app, &record) {
         save(&app.model.debugger, path)?;
+    }
+    if let (Ok(0), Some(unopened)) = (&outcome, unopened) {
+        return Err(unopened.error);
     }
     match outcome {
         // Drawing failed because the terminal had closed.
@@ -105,8 +118,8 @@ impl EventLoop {
 
     /// Sleeps until something happens, or until the next tick or reload is due.
     fn wait(&self) -> Result<Wakeup, RecvTimeoutError> {
-        let tick_at = match (&self.app, &self.picker) {
-            (Some(app), None) => app.next_tick().map(|wait| self.last_tick + wait),
+        let tick_at = match (&self.app, &self.unopened, &self.picker) {
+            (Some(app), None, None) => app.next_tick().map(|wait| self.last_tick + wait),
             _ => None,
         };
         match tick_at.into_iter().chain(self.file.reload_at).min() {
@@ -119,6 +132,8 @@ impl EventLoop {
         self.terminal.draw(|buffer| {
             if let Some(picker) = &mut self.picker {
                 picker.draw(buffer, &self.look);
+            } else if let Some(unopened) = &self.unopened {
+                unopened.draw(buffer, &self.look, self.app.is_some());
             } else if let Some(app) = &mut self.app {
                 app.draw(buffer);
             }
@@ -126,10 +141,13 @@ impl EventLoop {
     }
 
     fn on_time(&mut self) {
-        let Some(app) = &mut self.app else { return };
         if self.file.reload_at.take_if(|at| *at <= Instant::now()).is_some() {
-            return self.file.reload(app, &self.terminal);
+            if let Some(app) = &mut self.app {
+                self.file.reload(app, &self.terminal);
+            }
+            return self.try_again();
         }
+        let Some(app) = &mut self.app else { return };
         self.last_tick = Instant::now();
         app.tick();
         while app.model.debugger.is_busy() && self.last_tick.elapsed() < WORKING {
@@ -142,14 +160,25 @@ impl EventLoop {
         if let Some(picker) = &mut self.picker {
             match picker.handle(event) {
                 Picked::Nothing => {}
-                Picked::Example(example) => {
-                    self.app = Some(open(example, &self.look, &self.settings).map_err(io::Error::other)?);
+                Picked::Example(Origin::BuiltIn(shelf, name, text)) => {
+                    self.show(open::built_in(shelf, name, text, &self.look, &self.settings).map_err(io::Error::other)?);
                     self.picker = None;
-                    self.file.forget();
+                }
+                Picked::Example(Origin::File(path)) => {
+                    // The file may have changed since it was listed.
+                    let opening = open::file(&path, &self.look, &self.settings);
+                    self.show(opening.unwrap_or_else(|error| Opening::Unopened(path, error)));
+                    self.picker = None;
                 }
                 Picked::Suspend => self.terminal.suspend()?,
-                Picked::Cancel if self.app.is_some() => self.picker = None,
+                Picked::Cancel if self.app.is_some() || self.unopened.is_some() => self.picker = None,
                 Picked::Cancel | Picked::Quit => return Ok(false),
+            }
+        } else if self.unopened.is_some() {
+            if let Event::Key(key) = event
+                && let Some(key) = Key::of(*key)
+            {
+                return self.press_at_unopened(key);
             }
         } else if let Some(app) = &mut self.app {
             app.handle(event);
@@ -160,28 +189,71 @@ impl EventLoop {
                 Some(Request::Suspend) => self.terminal.suspend()?,
                 Some(Request::Edit) => self.file.edit(app, &mut self.terminal)?,
                 Some(Request::Picker) => {
-                    self.picker = Some(Picker::new());
                     self.look = app.model.look.clone();
+                    self.show(Opening::Picker);
+                }
+                Some(Request::Open(path)) => {
+                    self.look = app.model.look.clone();
+                    match open::named(&path, &self.look, &self.settings) {
+                        Ok(opening) => self.show(opening),
+                        Err(error) => app.complain(error),
+                    }
                 }
             }
         }
         Ok(true)
     }
-}
 
-fn open(example: &Example, look: &Look, settings: &[(String, String)]) -> Result<App> {
-    if example.shelf == Shelf::Lessons {
-        return App::with_trace(Trace::parse(example.name, example.text, None)?, look.clone());
+    fn press_at_unopened(&mut self, key: Key) -> io::Result<bool> {
+        match key {
+            Key::Char('e') => {
+                if let Some(unopened) = &mut self.unopened {
+                    // An editor would take a relative name such as `-x` for an option.
+                    let path = std::path::absolute(&unopened.path).unwrap_or(unopened.path.clone());
+                    unopened.complaint = self.terminal.lend(|| editor::edit(&path))?.err();
+                }
+                // An editor that failed may still have saved.
+                self.try_again();
+            }
+            Key::Char('O') => self.show(Opening::Picker),
+            Key::Esc if self.app.is_some() => self.unopened = None,
+            Key::Ctrl('z') => self.terminal.suspend()?,
+            Key::Char('q') | Key::Ctrl('c') => return Ok(false),
+            _ => {}
+        }
+        Ok(true)
     }
-    let program = Rc::new(Program::parse(&format!("{}.while", example.name), example.text)?);
-    let start = |settings: &[(String, String)]| Debugger::new(program.clone(), Options::of(&program, settings)?);
-    match start(settings) {
-        Ok(debugger) => Ok(App::new(debugger, look.clone())),
-        // Flags that do not fit this example should not end the session.
-        Err(misfit) => {
-            let mut app = App::new(start(&[])?, look.clone());
-            app.complain(misfit);
-            Ok(app)
+
+    /// Reads the unopened file again, if there is one.
+    fn try_again(&mut self) {
+        // Watching comes first, so that no change falls between the two.
+        let Some(unopened) = self.unopened.take().map(|unopened| unopened.watched_anew(&self.terminal)) else { return };
+        match open::file(&unopened.path, &self.look, &self.settings) {
+            Ok(Opening::Unopened(_, error)) | Err(error) => self.unopened.insert(unopened).error = error,
+            Ok(opening) => self.show(opening),
+        }
+    }
+
+    fn show(&mut self, opening: Opening) {
+        match opening {
+            Opening::Picker => self.picker = Some(Picker::with_own_files()),
+            Opening::Unopened(path, error) => {
+                self.unopened = Some(Unopened::new(path, error, &self.terminal));
+                // The file may have changed after it was read and before it was watched.
+                self.file.note_change();
+            }
+            Opening::Run(mut app, path) => {
+                self.file.follow(path, &mut app, &self.terminal);
+                if let Some(old) = self.app.take() {
+                    app.history = old.history;
+                }
+                // What has just been opened may be the file that was to take the recording.
+                if let Some(Err(refusal)) = self.record.as_deref().map(output::check) {
+                    app.say_also(Role::Error, format!("--record: {}; use :save", refusal.summary()));
+                }
+                self.app = Some(*app);
+                self.unopened = None;
+            }
         }
     }
 }

@@ -4,9 +4,12 @@ mod editor;
 mod event_loop;
 #[cfg(unix)]
 mod job;
+mod open;
 mod program_file;
 mod terminal;
+mod unopened;
 mod wakeup;
 mod watch;
 
 pub use event_loop::{Launch, run};
+pub use open::{Opening, needs_editing};

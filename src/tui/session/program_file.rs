@@ -15,6 +15,7 @@ use crate::tui::theme::Role;
 /// An editor may save in several writes, so a file is read only when it has not changed for this long.
 const SETTLING: Duration = Duration::from_millis(80);
 
+#[derive(Default)]
 pub struct ProgramFile {
     /// `None` for a built-in or piped program.
     path: Option<PathBuf>,
@@ -27,17 +28,20 @@ pub struct ProgramFile {
 }
 
 impl ProgramFile {
-    pub fn new(path: Option<PathBuf>) -> Self {
+    /// Turns to the file of a program that has just been opened, or to none.
+    pub fn follow(&mut self, path: Option<PathBuf>, app: &mut App, terminal: &Terminal) {
         // The current folder may be deleted and made again, and only an absolute path leads to the new one.
-        let path = path.map(|path| std::path::absolute(&path).unwrap_or(path));
-        Self { path, watcher: None, analysis: None, reload_at: None, copies: Vec::new() }
-    }
-
-    /// For when a program without a file takes this one's place.
-    pub fn forget(&mut self) {
-        self.path = None;
-        self.watcher = None;
+        self.path = path.map(|path| std::path::absolute(&path).unwrap_or(path));
         self.reload_at = None;
+        self.watch(app, terminal);
+        // The file may have changed after it was read and before it was watched.
+        if self
+            .path
+            .as_deref()
+            .is_some_and(|path| files::read(path).is_ok_and(|text| text != app.model.debugger.program().source))
+        {
+            self.note_change();
+        }
     }
 
     pub fn note_change(&mut self) {
@@ -45,7 +49,7 @@ impl ProgramFile {
     }
 
     /// Watches the file as it is now, or says why that cannot be done.
-    pub fn watch(&mut self, app: &mut App, terminal: &Terminal) {
+    fn watch(&mut self, app: &mut App, terminal: &Terminal) {
         (self.watcher, self.analysis) = (None, None);
         self.watch_analysis(app, terminal);
         let Some(path) = &self.path else { return };

@@ -1,5 +1,6 @@
-//! The keys and the commands.
+//! The legend, the keys and the commands.
 
+use super::legend;
 use super::page::{Content, Page};
 use crate::base::text::join;
 use crate::debugger::command::SPECS;
@@ -25,7 +26,9 @@ impl Content for HelpView {
             }
             stack.push(Line::default());
         }
-        let mut page = Page::new("Help", "");
+        let mut page = Page::new("Help", "marks, keys and commands");
+        page.add(legend::lines(subject.look, columns, STACK_WIDTH));
+        page.add([Line::default()]);
         for row in 0..stacks.iter().map(Vec::len).max().unwrap_or(0) {
             let mut line = Line::default();
             for (index, stack) in stacks.iter().enumerate() {

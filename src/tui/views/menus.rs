@@ -117,7 +117,8 @@ pub struct BranchesMenu;
 
 impl Content for BranchesMenu {
     fn page(&self, subject: &Subject, _columns: usize) -> Page {
-        let mut page = Page::new("Branches", "w, :set and Enter in W fork the run");
+        let mut page =
+            Page::new("Branches", if subject.look.has_keys { "w, :set and Enter in W fork the run" } else { "" });
         for (index, branch) in subject.debugger.branches().iter().enumerate() {
             let (is_current, clock) = (index == subject.debugger.current(), branch.engine.clock());
             let origin = branch

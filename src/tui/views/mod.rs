@@ -6,6 +6,7 @@ mod broken_file;
 mod compare;
 mod equations;
 mod help;
+mod legend;
 mod menus;
 mod operator;
 mod overlay;

@@ -33,15 +33,17 @@ pub struct Overlay {
     /// Its name for `show`, if it has one.
     view: Option<View>,
     body: Body,
+    /// Whether a talk's script opened it. The script waits only for a view that the user opened.
+    pub is_scripted: bool,
 }
 
 impl Overlay {
     pub(super) fn page(content: impl Content + 'static) -> Self {
-        Self { view: None, body: Body::Page(Box::new(Pager::new(Box::new(content)))) }
+        Self { view: None, is_scripted: false, body: Body::Page(Box::new(Pager::new(Box::new(content)))) }
     }
 
     pub(super) fn pane(pane: Box<dyn Pane>) -> Self {
-        Self { view: None, body: Body::Pane(pane) }
+        Self { view: None, is_scripted: false, body: Body::Pane(pane) }
     }
 
     pub(super) fn named(self, view: View) -> Self {
@@ -69,6 +71,14 @@ impl Overlay {
 
     pub fn covers_panes(&self) -> bool {
         self.placement() != Placement::Dialog
+    }
+
+    /// Whether steps that are taken while it is open would go unseen.
+    pub fn hides_run(&self) -> bool {
+        match &self.body {
+            Body::Page(pager) => !pager.content.follows_run(),
+            Body::Pane(_) => false,
+        }
     }
 
     pub fn hints(&self) -> Vec<(Key, &'static str)> {

@@ -32,6 +32,11 @@ pub trait Content {
         Placement::Dialog
     }
 
+    /// Whether the run can be watched in it. If not, play pauses when it opens.
+    fn follows_run(&self) -> bool {
+        self.placement() != Placement::Dialog
+    }
+
     /// For the footer.
     fn hints(&self) -> &'static [(Key, &'static str)] {
         &[(Key::Down, "scroll")]

@@ -42,7 +42,7 @@ pub fn add_alarms(page: &mut Page, subject: &Subject, alarms: &Alarms, columns: 
             page.add(lines);
         }
     }
-    if !page.choices().is_empty() {
+    if !page.choices().is_empty() && look.has_keys {
         page.detail += " · Enter replays a real alarm";
     }
 }
@@ -130,6 +130,10 @@ impl Content for WitnessView {
 
     fn placement(&self) -> Placement {
         Placement::Full
+    }
+
+    fn follows_run(&self) -> bool {
+        false
     }
 
     fn hints(&self) -> &'static [(Key, &'static str)] {

@@ -1,0 +1,126 @@
+//! Examples of how to write a quiz's answer.
+//!
+//! An example must not give the answer away. So it uses names and labels that the program does not have, and where
+//! there are only a few possible values it lists them all.
+
+use super::Debugger;
+use crate::base::text::{alternatives, join};
+use crate::domain::datum::Datum;
+use crate::domain::shown::{Shown, ValueKind};
+use crate::flow::{Label, NodeId};
+use crate::solver::Strategy;
+
+/// The most values that are listed.
+const LISTED: usize = 8;
+
+impl Debugger {
+    /// For a cell that goes from `old` to `new`, or for one `variable` of it.
+    pub(super) fn value_notation(&self, node: NodeId, [old, new]: [&Shown; 2], variable: Option<&str>) -> String {
+        let [u, v, w] = self.unused_names();
+        let keys = [old.keys(), new.keys()].concat();
+        match (self.engine().kind(), variable) {
+            (ValueKind::Facts, _) => {
+                let facts = self.facts_like(keys.first().map_or("x", String::as_str));
+                format!("like {{{}}}, or {{}}", join(facts, ", "))
+            }
+            (ValueKind::Visits, _) => format!("like {{{u}=0,{v}=1}} -> 2/7, {{{u}=1,{v}=1}} -> 5/7"),
+            (ValueKind::LiveSets, _) => format!("like {{{u},{v}}} -> 2/7, {{{w}}} -> 5/7"),
+            (ValueKind::States, Some(variable)) => {
+                match self.sample_values(node, variable, new.datum(variable)).as_slice() {
+                    [] => format!("in the notation of its old value, {}", old.datum(variable)),
+                    [one] => format!("like {one}, or top"),
+                    all => format!("as {}", alternatives(all)),
+                }
+            }
+            (ValueKind::States, None) => {
+                let values = keys.first().map(|name| self.sample_values(node, name, &Datum::Bottom));
+                let value = values.and_then(|values| values.into_iter().next()).unwrap_or("top".to_string());
+                let relation = if self.engine().has_relations() { format!(", {u} - {v} <= 17") } else { String::new() };
+                format!("like {{{u} -> {value}{relation}}}, or top, or bot")
+            }
+        }
+    }
+
+    pub(super) fn item_notation(&self) -> String {
+        let prefix = if self.program().is_by_blocks() { "B" } else { "" };
+        let [a, b, c] = self.unused_numbers().map(|number| format!("{prefix}{number}"));
+        if self.engine().steering().is_some_and(|run| run.strategy() == Strategy::Nodes) {
+            format!("like {a} {b}, or nothing")
+        } else {
+            format!("like ({a},{b}) ({a},{c}), or nothing")
+        }
+    }
+
+    /// One value that is not the `answer`, or all values if they are few. The analysis is asked which it can read.
+    fn sample_values(&self, node: NodeId, variable: &str, answer: &Datum) -> Vec<String> {
+        let read = |text: &str| self.engine().read(node, &format!("{variable} ↦ {text}")).ok()?.get(variable).cloned();
+        for text in ["[-17,+inf]", "[23,+inf]", "{-,0}", "{0,+}", "7Z+3", "9Z+4", "17", "23"] {
+            let Some(datum) = read(text) else { continue };
+            // `17` is also a way to write `[17,17]`, or the sign `+`, but is no example of those.
+            if datum != *answer && datum.to_string() == text {
+                return vec![text.to_string()];
+            }
+        }
+        // The elements of a user's lattice are among the words of its rules.
+        let rules = self.options().analysis.written.as_ref().map_or("", |written| &written.text);
+        let words = rules.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+        let (mut tried, mut values) = (std::collections::BTreeSet::from(["bot", "top"]), Vec::new());
+        for word in ["-", "0", "+", "<=0", ">=0"].into_iter().chain(words) {
+            if tried.insert(word) && read(word).is_some_and(|datum| datum.to_string() == word) {
+                values.push(word.to_string());
+            }
+        }
+        if values.len() > LISTED {
+            values.retain(|value| *value != answer.to_string());
+            values.truncate(1);
+        } else if !values.is_empty() && read("top").is_some_and(|datum| datum.to_string() == "top") {
+            values.push("top".to_string());
+        }
+        values
+    }
+
+    /// Two facts of the same form as `fact`, about nothing in this program.
+    fn facts_like(&self, fact: &str) -> [String; 2] {
+        let (names, numbers) = (self.unused_names(), self.unused_numbers());
+        let word_like = |word: &str, index: usize| {
+            let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
+            // Labels, blocks and definitions are numbered. A variable such as `d1` is written in the program.
+            let is_numbered = word == "?" || stem.is_empty() || (["B", "d"].contains(&stem) && !self.mentions(word));
+            if is_numbered {
+                format!("{}{}", stem.trim_matches('?'), numbers[index])
+            } else if word.contains(['+', '-', '*', '/', '%']) {
+                format!("{}{}{}", names[index % 2], ["+", "*"][index % 2], names[index % 2 + 1])
+            } else {
+                names[index].clone()
+            }
+        };
+        let pair =
+            fact.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).and_then(|inner| inner.split_once(','));
+        match pair {
+            Some((left, right)) => {
+                [0, 1].map(|at| format!("({},{})", word_like(left, at), word_like(right.trim(), at + 1)))
+            }
+
+            None => [0, 1].map(|at| word_like(fact, at)),
+        }
+    }
+
+    fn mentions(&self, name: &str) -> bool {
+        self.program().source.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
+    }
+
+    fn unused_names(&self) -> [String; 3] {
+        let letters = ["u", "v", "w", "r", "s", "t"].into_iter().map(String::from);
+        let mut names = letters.chain((1..).map(|number| format!("v{number}"))).filter(|name| !self.mentions(name));
+        std::array::from_fn(|_| names.next().unwrap_or_default())
+    }
+
+    fn unused_numbers(&self) -> [usize; 3] {
+        let first = self.program().statements().nodes.len() / 10 * 10 + 11;
+        let is_label = |number: &usize| {
+            Label::parse(&number.to_string()).is_ok_and(|label| self.program().labelled(&label).is_some())
+        };
+        let mut numbers = (first..).filter(|number| !is_label(number));
+        std::array::from_fn(|_| numbers.next().unwrap_or_default())
+    }
+}
