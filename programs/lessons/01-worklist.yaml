@@ -22,3 +22,5 @@ script:
       only a few times, so W runs empty. Then every edge is satisfied: A is the least fixpoint.
   - step: 6
   - expect: {status: fixpoint, steps: 11}
+  - visible: "✓ (5,3)"
+  - visible: "empty"

@@ -22,6 +22,8 @@ script:
       The solver only ever climbs its lattice. To make shrinking count as climbing, a must analysis turns the lattice
       upside down: the full set is the bottom.
   - show: lattice
+  - visible: "{a*b,a+b} ○"
+  - visible: "∅"
   - say: >-
       Reaching definitions asks what holds on some path: a may analysis. It starts from the empty set and unites where
       paths meet, so both assignments to y reach label 5.
@@ -31,3 +33,4 @@ script:
   - expect: {labels: {5: {entry: ["(a,?)", "(b,?)", "(x,1)", "(y,3)", "(y,4)"]}}}
   - say: Here the lattice stands the usual way up. The algorithm is the same; only the order differs.
   - show: lattice
+  - visible: "⊑ is ⊆, ⊔ is ∪"

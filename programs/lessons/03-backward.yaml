@@ -19,3 +19,4 @@ script:
   - expect: {status: fixpoint, labels: {1: {exit: [x]}}}
   - say: You can ask about any fact with Enter. Each link is a step, and the chain ends at the block that reads x.
   - why: 1 x
+  - visible: "`x > 1` at label 3"

@@ -12,9 +12,12 @@ script:
       The algorithm may pop the edges in any order. The textbook uses a stack, which follows one branch all the way to
       the end before it has seen the other.
   - step: 6
+  - visible: "✓ (8,10)"
+  - visible: "13 left"
   - say: So each later branch sends its news down the same edges again. Count the steps.
   - goto: end
   - expect: {status: fixpoint, steps: 34}
+  - visible: "steps 34"
   - say: >-
       Reverse postorder handles a label only after everything that flows into it. Without loops, every edge is popped
       exactly once.
@@ -22,5 +25,7 @@ script:
   - set: {order: rpo}
   - step: 12
   - expect: {status: fixpoint, steps: 12}
+  - visible: "steps 12"
   - say: The answers are equal, because a monotone system has one least fixpoint. Order changes only the work.
   - compare
+  - visible: "the two arrays are equal"

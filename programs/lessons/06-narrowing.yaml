@@ -20,3 +20,4 @@ script:
   - goto: end
   - show: rounds
   - expect: {status: fixpoint, rounds: {length: 5}, labels: {4: {entry: {i: "[42,42]"}}}}
+  - visible: "+[42,42]"

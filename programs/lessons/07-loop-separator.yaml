@@ -24,3 +24,5 @@ script:
   - expect: {labels: {7: {entry: {i: "[42,+inf]"}}, 8: {entry: {i: "[42,42]"}}}}
   - say: Neither choice is better everywhere. Narrowing afterwards would give both facts.
   - compare: 2
+  - visible: "{i ↦ [42,+∞]} ⊐ {i ↦ [42,42]}"
+  - visible: "⊥ ⊏ {i ↦ [42,+∞]}"

@@ -15,9 +15,11 @@ script:
   - set: {mop: on}
   - select: 4 y
   - expect: {mop: {exact: true, labels: {4: {exit: {y: 1}}}}}
+  - visible: "≠ MOP ⊤ ⊤ 1"
   - say: >-
       Kill and gen functions do distribute, so for reaching definitions no cell differs. In general MOP cannot be
       computed, and the fixpoint is its safe approximation.
   - set: {analysis: rd}
   - goto: end
   - expect: {mop: {labels: {4: {exit: ["(b,?)", "(x,2)", "(x,3)", "(y,4)"]}}}}
+  - visible: "end {(b,?), (x,2), (x,3), (y,4)}"

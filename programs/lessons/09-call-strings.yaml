@@ -16,12 +16,15 @@ script:
   - select: 1
   - step: 24
   - expect: {status: running, growing: [{label: 5, call: p}]}
+  - visible: "⟨10,5,5⟩ @"
+  - visible: "still growing"
   - say: >-
       The new contexts only repeat old values. Sharir and Pnueli proved that for such analyses strings of length 3K
       are enough, for K call sites. Seven contexts give the exact answer.
   - set: {context: "bound:auto"}
   - goto: end
   - expect: {contexts: {length: 7}, labels: {12: {entry: [a*b]}}}
+  - visible: "all 7"
   - say: Dropping strings too early is unsafe. With a bound of 1, a*b seems to be available whenever p starts.
   - set: {context: "bound:1"}
   - goto: end

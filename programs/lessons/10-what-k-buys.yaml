@@ -9,13 +9,18 @@ script:
   - goto: end
   - select: 1 a
   - expect: {contexts: ["", "8", "5", "10"], labels: {1: {entry: {a: top}}}}
+  - visible: "⟨5⟩"
   - say: There 1 and 2 are joined, and the ⊤ goes back to both callers.
   - why: 11 y
   - expect: {labels: {11: {exit: {y: top}}}}
+  - visible: "y is ⊤ in A[11]"
+  - visible: "1 → ⊤"
   - say: With k = 2, id is analysed once for each call of wrap, and both constants come through.
   - set: {context: "last:2"}
   - goto: end
   - select: 1 a
   - expect: {contexts: {length: 5}, labels: {11: {exit: {x: 1, y: 2}}}}
+  - visible: "⟨10,5⟩"
   - say: Each further level of wrapping needs a larger k, and the number of contexts can grow exponentially with it.
   - compare
+  - visible: "y ↦ 2"

@@ -9,7 +9,9 @@ script:
   - expect: {labels: {4: {entry: {"x=3,y=2": 1/8, "x=3,y=3": 1/8}}}}
   - say: Two of the eight equally likely states have x > 2, so the true edge gets 1/4.
   - step: 4
+  - select: 4
   - expect: {branches: {4: 1/4}}
+  - visible: "T 1/4"
   - say: >-
       Liveness now flows backward. Where the branches meet, their live sets are weighed instead of united: either x is
       live or y is, never both.
@@ -21,3 +23,4 @@ script:
       L, which makes x live whatever it was.
   - show: operator
   - expect: {labels: {4: {entry: {x: 1/4, "x,y": 3/4}}}}
+  - visible: "F₄ = L ⊗ I ⊗ I"

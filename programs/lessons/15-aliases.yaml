@@ -22,8 +22,10 @@ script:
       missing here is surely no alias, so a store through one leaves the other's target alone.
   - select: 6
   - show: aliases
+  - visible: "(p,q) (p,r) (q,r)"
   - say: >-
       MUST they be equal? Arrows cannot tell: q and r have two each. A second analysis keeps the equalities that hold
       on every path. (p,q) is lost where the branches meet, but (q,r) holds at 6, so `*q` is surely 1 after it.
   - select: 6
   - show: aliases
+  - visible: "(p,q) (p,r) (q,r) (q,r)"

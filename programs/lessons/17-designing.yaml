@@ -36,16 +36,19 @@ script:
       nonneg, or anything. A stronger claim lies lower. At the start we claim nothing.
   - show: rules
   - expect: {labels: {1: {entry: {sum: top}}}}
+  - visible: "pos < nonneg < top"
   - say: >-
       Next, what does a block do to the claims? An assignment gives its variable the value of the right side, and
       `value` has an equation for each form of expression. So 0 is nonneg, and 1 is pos.
   - step: 2
   - expect: {labels: {3: {entry: {sum: nonneg, i: pos}}}}
+  - visible: "value(number n, S)"
   - say: >-
       Each operator needs a table that is right for all the numbers that its operands stand for. In `add`, nonneg plus
       pos is pos.
   - step: 2
   - expect: {labels: {5: {entry: {sum: pos}}}}
+  - visible: "add(_, _) = pos"
   - say: >-
       We write nothing for loops: the lattice does that. At the test, pos from the body joins nonneg from before the
       loop. That is nonneg again, so the loop is done.
@@ -67,6 +70,9 @@ script:
   - show: rules
   - goto: end
   - expect: {status: fixpoint, labels: {7: {entry: {n: pos}}}, end: {mean: nonneg}}
+  - visible: "filter(var x > b, S)"
   - say: >-
       A fixpoint is only as true as its equations. `means` says what each value claims of a number, so that
       `dfa-tui laws` can test them against real runs. To begin one of your own, print `dfa-tui analyses parity`.
+  - show: rules
+  - visible: "means(pos, n)"

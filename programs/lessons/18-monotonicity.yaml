@@ -27,6 +27,7 @@ script:
       This parity analysis has a slip. `add` says that equal parities give even and different ones odd, and forgets
       that an operand may be ⊤.
   - show: rules
+  - visible: "add(p, q) = if p == q"
   - say: The first round goes well. x is odd on entering the loop, and odd + 1 is even.
   - show: panes
   - step: 4
@@ -48,6 +49,7 @@ script:
       before, which proves that it would never end.
   - goto: end
   - expect: {status: limit}
+  - visible: "never ends"
   - say: >-
       The worklist joins each new value with the old, so it does end. That only hides the slip: the table says that x
       is odd after label 3, and in a real run it is 2 there.
@@ -64,3 +66,4 @@ script:
   - show: rules
   - goto: end
   - expect: {status: fixpoint, labels: {3: {exit: {x: top}}}}
+  - visible: "add(top, _) = top"

@@ -7,12 +7,14 @@ script:
       In this loop i and j rise together, and k falls. Both assertions hold. How much must an analysis be able to say
       to prove them?
   - goto: 4
+  - visible: "while [i < 10]"
   - say: >-
       Intervals bound each variable by itself. After three trips they have a box, with corners such as (3,0) that no run
       reaches.
   - plot: i j
   - goto: 31
   - expect: {labels: {4: {entry: {i: "[0,3]", j: "[0,3]"}}}}
+  - visible: "0 ≤ j ≤ 3"
   - say: >-
       Widening opens the box. Narrowing gets i back from the test, but nothing bounds j, so j = 10 is not proved. The
       dots are what really happens.
@@ -20,6 +22,8 @@ script:
   - samples: on
   - goto: 58
   - expect: {labels: {4: {entry: {i: "[0,10]", j: "[0,+inf]"}}}}
+  - visible: "j ≥ 0"
+  - visible: "11 states"
   - say: >-
       A zone also bounds the difference of any two variables. The same three trips now give a piece of the diagonal:
       i - j = 0.
@@ -38,6 +42,7 @@ script:
   - goto: 58
   - show: matrix
   - expect: {labels: {4: {entry: {j: "[0,10]"}}}}
+  - visible: "i ≤ 10"
   - say: >-
       But k falls while i rises. What stays the same is the sum i + k, and a zone has no entry for a sum. It cannot
       prove k = 0.
@@ -53,3 +58,4 @@ script:
   - compare
   - show: plot
   - expect: {status: fixpoint, labels: {8: {entry: {j: "[10,10]", k: "[0,0]"}}}}
+  - visible: "i + k = 10"

@@ -13,18 +13,21 @@ script:
   - show: plot
   - step: 18
   - expect: {labels: {3: {relations: {entry: ["y - 2*x <= 0", "x - 3*y <= 0", "x + 2*y <= 15"]}}}}
+  - visible: "x + 2y ≤ 15"
   - say: >-
       Widening keeps the constraints that the new value still satisfies, and drops the rest. The triangle flies open
       into a cone.
   - show: plot
   - step: 9
   - expect: {labels: {3: {entry: {x: "[0,+inf]"}, relations: {entry: ["y - 2*x <= 0", "x - 3*y <= 0"]}}}}
+  - visible: "was x + 2y ≤ 15"
   - say: >-
       The cone is stable, but only x + y ≤ 17 enters the loop. Narrowing sends that part round once more, and takes
       back the rest.
   - show: plot
   - step: 18
   - expect: {labels: {3: {entry: {x: "[0,15]", y: "[0,13]"}}}}
+  - visible: "x + y ≤ 21"
   - say: After the loop only a thin strip is left. All of it has x ≤ 3y, so the assertion is proved.
   - goto: end
   - select: 9
@@ -38,3 +41,4 @@ script:
   - compare
   - show: plot
   - expect: {labels: {3: {entry: {x: "[0,20]", y: "[0,19]"}}}}
+  - visible: "only octagon"

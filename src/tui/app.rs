@@ -194,6 +194,7 @@ impl App {
         }
         self.shown = Some((branch, step));
         selection.spots.clear();
+        selection.sought = None;
         self.time_bar.furthest = self.time_bar.furthest.max(step);
         *moment = moment.next(debugger);
 

@@ -80,6 +80,8 @@ pub struct Selection {
     pub joins: bool,
     /// What the current scene is about, until the run or the selection moves.
     pub spots: Vec<Spot>,
+    /// The text that the scene wants to be `visible`.
+    pub sought: Option<String>,
     /// The block that was last stepped to or selected.
     pub followed: NodeId,
     /// Whether the states of sampled runs are laid over the selected cell.

@@ -17,7 +17,7 @@ pub fn arrange(subject: &Subject, body: Rect, focus: PaneId, zoomed: bool) -> Ve
     }
     let source_rows = subject.debugger.program().source.matches('\n').take(200).count() as u16 + 3;
     let mut panes = if !subject.follows_flow() {
-        without_flow(body)
+        without_flow(subject, body)
     } else if subject.has_relations() {
         with_plot(subject, body, source_rows, focus)
     } else if body.width >= WIDE {
@@ -30,9 +30,10 @@ pub fn arrange(subject: &Subject, body: Rect, focus: PaneId, zoomed: bool) -> Ve
 }
 
 /// An analysis that ignores the flow has no use for the flow graph or for call strings.
-fn without_flow(body: Rect) -> Vec<(PaneId, Rect)> {
+fn without_flow(subject: &Subject, body: Rect) -> Vec<(PaneId, Rect)> {
     let [source, middle, pointers] = Layout::horizontal([Fill(32), Fill(30), Fill(38)]).areas(body);
-    let [worklist, array] = Layout::vertical([Fill(1), Fill(1)]).areas(middle);
+    let worklist_rows = if subject.debugger.engine().pending(0).1 == 0 { 4 } else { middle.height / 2 };
+    let [worklist, array] = Layout::vertical([Length(worklist_rows), Fill(1)]).areas(middle);
     vec![(PaneId::Source, source), (PaneId::Worklist, worklist), (PaneId::Array, array), (PaneId::Pointers, pointers)]
 }
 
@@ -129,7 +130,15 @@ fn narrow(subject: &Subject, body: Rect, source_rows: u16, focus: PaneId) -> Vec
         ]);
         return panes;
     }
-    let below_rows = if has_calls || own.is_some() { body.height / 2 } else { 0 };
+    let below_rows = match own {
+        Some(_) => body.height / 2,
+        // The frame, the row `all` and the bounds take five rows.
+        None if has_calls => {
+            let contexts = subject.debugger.engine().context_count().min(100) as u16;
+            (contexts + 5).clamp(body.height / 2, body.height * 2 / 3)
+        }
+        None => 0,
+    };
     let [above, below] = Layout::vertical([Fill(1), Length(below_rows)]).areas(right);
     // With a points-to graph or rules there is room for the call strings only while they have the focus.
     let above_pane = if own.is_some() && focus == PaneId::Contexts { PaneId::Contexts } else { PaneId::Cfg };

@@ -2,6 +2,7 @@
 
 use super::pane::{Gesture, Pane, Slot};
 use crate::debugger::catalog::short_name;
+use crate::domain::spelling::squeezed;
 use crate::tui::effect::Effect;
 use crate::tui::paint::{Line, Painter, row};
 use crate::tui::scroll::Scroll;
@@ -11,8 +12,8 @@ use crate::tui::theme::Role;
 #[derive(Default)]
 pub struct RulesPane {
     scroll: Scroll,
-    /// The step that it was last scrolled for.
-    aimed: Option<usize>,
+    /// The step, and the scene's text, that it was last scrolled for.
+    aimed: Option<(usize, Option<String>)>,
 }
 
 fn coloured(text: &str, is_lit: bool) -> Line {
@@ -45,9 +46,12 @@ impl Pane for RulesPane {
         let digits = written.text.lines().count().to_string().len();
         let room = usize::from(inside.width).saturating_sub(digits + 3).max(1);
         // Each row of the screen, and whether it is lit.
-        let (mut rows, mut start) = (Vec::new(), 0);
+        let (mut rows, mut start, mut named) = (Vec::new(), 0, None);
         for (index, text) in written.text.lines().enumerate() {
             let end = start + text.len();
+            if subject.selection.sought.as_ref().is_some_and(|sought| squeezed(text).contains(&squeezed(sought))) {
+                named.get_or_insert(rows.len());
+            }
             let is_lit = subject.moment.account.rules.iter().any(|rule| rule.start <= end && start < rule.end);
             let mut pieces = look.wrap(&coloured(&text.replace('\t', " "), is_lit), room, 2).into_iter();
             let lead = Line::new(Role::Active, if is_lit { "▶" } else { " " })
@@ -56,10 +60,10 @@ impl Pane for RulesPane {
             rows.extend(pieces.map(|piece| (Line::new(Role::Dim, " ".repeat(digits + 2)).then(piece), is_lit)));
             start = end + 1;
         }
-        let (height, step) = (usize::from(inside.height), subject.debugger.step());
-        if self.aimed.replace(step) != Some(step) {
+        let (height, aim) = (usize::from(inside.height), (subject.debugger.step(), subject.selection.sought.clone()));
+        if self.aimed.replace(aim.clone()) != Some(aim) {
             self.scroll.window(rows.iter().rposition(|&(_, is_lit)| is_lit), rows.len(), height);
-            self.scroll.window(rows.iter().position(|&(_, is_lit)| is_lit), rows.len(), height);
+            self.scroll.window(named.or(rows.iter().position(|&(_, is_lit)| is_lit)), rows.len(), height);
         }
         let offset = self.scroll.window(None, rows.len(), height);
         for (index, (line, is_lit)) in rows.iter().skip(offset).take(height).enumerate() {

@@ -80,12 +80,16 @@ impl App {
             Presentation::Say(_) if self.model.talk.is_some() => {
                 self.message = None;
                 self.model.selection.spots.clear();
+                self.model.selection.sought = None;
             }
             // A talk is checked at its own size, by `replay --headless`.
             Presentation::Visible(text) if self.model.talk.is_none() && !self.is_visible(text) => {
                 return Err(Error::new(unseen(text)));
             }
-            Presentation::Visible(_) => {}
+            Presentation::Visible(text) => {
+                self.refresh();
+                self.model.selection.sought = Some(text.clone());
+            }
             Presentation::Say(text) => self.say(Role::Value, text),
             Presentation::Ask(text) => self.ask(text)?,
             Presentation::Expect(wanted) => self.expect(wanted),

@@ -275,8 +275,7 @@ impl Pane for ArrayPane {
                 self.toggled = !self.toggled;
                 self.follow(subject.selection.followed);
             }
-            // Scrolling back past the start lets A choose its columns again.
-            Gesture::Pan(by) if by < 0 && self.first == 0 => self.wish = Wish::default(),
+
             Gesture::Pan(by) => {
                 let first = self.first.saturating_add_signed(2 * by.signum() as isize).min(self.furthest);
                 self.wish = Wish { first: Some(first), frozen: None };
