@@ -48,7 +48,7 @@ script:
       pos is pos.
   - step: 2
   - expect: {labels: {5: {entry: {sum: pos}}}}
-  - visible: "add(_, _) = pos"
+  - visible: "add(_, _)"
   - say: >-
       We write nothing for loops: the lattice does that. At the test, pos from the body joins nonneg from before the
       loop. That is nonneg again, so the loop is done.

@@ -153,8 +153,8 @@ impl<'a> Subject<'a> {
         parts
     }
 
-    /// The variable to chart: the selected one, or else the first that the selected block mentions. If the step
-    /// changes others but not that one, it is one of those.
+    /// The variable to chart: the selected one, or else one that the step changed or the selected block mentions.
+    /// One that is ⊤ in the selected cell is the last choice.
     pub fn variable(&self) -> Option<String> {
         let (program, node) = (self.debugger.program(), self.selection.node);
         let scope = program.nodes[node].scope;
@@ -164,8 +164,13 @@ impl<'a> Subject<'a> {
             return Some(part.clone());
         }
         let (mentioned, changed) = (self.mentioned(node), &self.moment.changed);
-        let of_step = mentioned.iter().find(|name| changed.contains(name)).or_else(|| changed.iter().find(is_visible));
-        if let Some(name) = of_step.or(mentioned.first()) {
+        let engine = self.debugger.engine();
+        let value = engine.table(When::Now).value(self.cell(), Side::context(engine.direction()));
+        let both = mentioned.iter().filter(|name| changed.contains(name));
+        let others = value.bindings().iter().map(|(name, _)| name).filter(|name| !name.starts_with('$'));
+        let mut candidates = both.chain(changed).chain(&mentioned).chain(others);
+        let telling = candidates.find(|name| value.get(name).is_some_and(|datum| !datum.is_top()));
+        if let Some(name) = telling.or(mentioned.first()) {
             return Some(name.clone());
         }
         let is_hidden = |&variable: &VarId| program.variables[variable].is_hidden();
