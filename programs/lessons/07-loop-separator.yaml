@@ -7,6 +7,7 @@ script:
       Seidl's loop checks an array index at label 2. With widening at every label and no narrowing, the run is short,
       but every upper bound is lost.
   - goto: end
+  - select: 2
   - expect: {labels: {3: {entry: {i: "[0,+inf]"}}, 7: {entry: {i: "[42,+inf]"}}}}
   - say: >-
       One widening point on each cycle is enough to end the run. With only label 1, the test restores the bound, and
@@ -15,7 +16,7 @@ script:
   - set: {widen: 1}
   - goto: end
   - select: 7
-  - expect: {labels: {7: {entry: null}, 8: {entry: {i: "[42,+inf]"}}}}
+  - expect: {labels: {1: {entry: {i: "[0,+inf]"}}, 7: {entry: null}, 8: {entry: {i: "[42,+inf]"}}}}
   - say: Label 2 also cuts the cycle. Now we learn that i is exactly 42 at the end, but not that label 7 is dead.
   - goto: start
   - set: {widen: 2}

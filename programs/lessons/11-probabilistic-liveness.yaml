@@ -10,7 +10,7 @@ script:
   - say: Two of the eight equally likely states have x > 2, so the true edge gets 1/4.
   - step: 4
   - select: 4
-  - expect: {branches: {4: 1/4}}
+  - expect: {branches: {4: 1/4}, labels: {4: {entry: {"x=3,y=2": 1/8, "x=3,y=3": 1/8}}}}
   - visible: "T 1/4"
   - say: >-
       Liveness now flows backward. Where the branches meet, their live sets are weighed instead of united: either x is

@@ -6,7 +6,7 @@ script:
   - say: >-
       A block dominates another if every path from the start to the other passes it. "Every path" makes this a must
       analysis: each set starts with all the blocks, and loses those that some path avoids.
-  - expect: {blocks: {B6: {entry: [B1, B2, B3, B4, B5, B6]}}}
+  - expect: {blocks: {B1: {exit: [B1, B2, B3, B4, B5, B6]}, B2: {entry: [B1, B2, B3, B4, B5, B6]}}}
   - say: Nothing comes before the start, and every block adds itself. So OUT, a block's dominators, is only B1 here.
   - step: 1
   - expect: {blocks: {B1: {exit: [B1]}}}

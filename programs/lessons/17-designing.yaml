@@ -67,7 +67,6 @@ script:
       both branches leave mean nonneg.
   - goto: start
   - set: {tests: auto}
-  - show: rules
   - goto: end
   - expect: {status: fixpoint, labels: {7: {entry: {n: pos}}}, end: {mean: nonneg}}
   - visible: "filter(var x > b, S)"

@@ -38,6 +38,7 @@ script:
   - step: 3
   - select: 3 x
   - expect: {labels: {3: {entry: {x: top}, exit: {x: odd}}}}
+  - visible: "add(p, q)"
   - say: >-
       Now both edges into the test say odd, and A[2] goes down. The proof that a solver ends needs values that only
       rise, so the finite height no longer helps.

@@ -7,10 +7,12 @@ script:
       In this loop i and j rise together, and k falls. Both assertions hold. How much must an analysis be able to say
       to prove them?
   - goto: 4
-  - visible: "while [i < 10]"
+  - select: 8
+  - visible: "[assert j = 10]"
   - say: >-
       Intervals bound each variable by itself. After three trips they have a box, with corners such as (3,0) that no run
       reaches.
+  - select: 4
   - plot: i j
   - goto: 31
   - expect: {labels: {4: {entry: {i: "[0,3]", j: "[0,3]"}}}}

@@ -28,7 +28,7 @@ script:
   - step: 18
   - expect: {labels: {3: {entry: {x: "[0,15]", y: "[0,13]"}}}}
   - visible: "x + y ≤ 21"
-  - say: After the loop only a thin strip is left. All of it has x ≤ 3y, so the assertion is proved.
+  - say: After the loop only a thin strip is left. It lies inside the cone, where x ≤ 3y, so the assertion is proved.
   - goto: end
   - select: 9
   - expect: {status: fixpoint, labels: {9: {entry: {x: "[6,15]", y: "[5,13]"}}}}

@@ -244,9 +244,10 @@ impl Presented for BitVector {
 
     fn poset(&self, scope: ProcId, part: Option<&Fact>, path: &[Bits]) -> Poset {
         let all = self.universe(scope).members();
-        let varies = |fact: &Fact| path.windows(2).any(|pair| pair[0].contains(*fact) != pair[1].contains(*fact));
+        let last_change =
+            |fact: &Fact| path.windows(2).rposition(|pair| pair[0].contains(*fact) != pair[1].contains(*fact));
         let mut facts = all.clone();
-        facts.sort_by_cached_key(|fact| (Some(fact) != part, !varies(fact)));
+        facts.sort_by_cached_key(|fact| (Some(fact) != part, std::cmp::Reverse(last_change(fact))));
         facts.truncate(if all.len() > DRAWN_FACTS { DRAWN_FACTS - 1 } else { DRAWN_FACTS });
         facts.sort_unstable();
         let drawn: Bits = facts.iter().copied().collect();
@@ -257,8 +258,8 @@ impl Presented for BitVector {
         subsets.sort_by_key(Bits::members);
         let order =
             if self.lattice.must { "⊑ is ⊇, ⊔ is ∩, ⊥ is the full set" } else { "⊑ is ⊆, ⊔ is ∪" };
-        let piece =
-            if facts.len() < all.len() { format!("; drawn for {} of them", facts.len()) } else { String::new() };
+        let listed = join(facts.iter().map(|fact| squeezed(&self.part_name(fact, scope))), " ");
+        let piece = if facts.len() < all.len() { format!("; all but {listed} are left out") } else { String::new() };
         let caption = format!("Subsets of {}: {order}{piece}", count(all.len(), "fact"));
         let path: Vec<Bits> = path.iter().map(|value| value.intersection(&drawn)).collect();
         let name = |set: &Bits| {

@@ -15,6 +15,10 @@ const PILE: usize = 100;
 pub fn lines(subject: &Subject, columns: usize) -> Vec<Line> {
     let look = subject.look;
     let mut lines: Vec<Line> = Vec::new();
+    // A scene about the result is not about the last pop, which found nothing to do.
+    if subject.in_talk && subject.moment.verdict.is_some() && subject.moment.account.changes.is_empty() {
+        return lines;
+    }
     for clause in if subject.debugger.step() == 0 { opening(subject) } else { clauses(subject) } {
         match lines.last_mut() {
             Some(last) if look.line_width(last) + 3 + look.line_width(&clause) <= columns => {

@@ -36,6 +36,12 @@ impl<A: Presented> LatticeEngine<A> {
     fn subjects(&self, update: &Update<Value<A>>, old: &Shown, new: &Shown) -> Vec<String> {
         let (program, scope) = (self.program().statements(), self.scope(update.unknown.node));
         let mut names = old.differences(new);
+        // If nothing changes, it is a variable for which another value arrives, if there is one.
+        if names.is_empty() && update.incoming != update.old {
+            let incoming = self.show(update.unknown.node, &update.incoming);
+            let is_lower = |name: &String| incoming.get(name).is_some_and(|datum| Some(datum) != old.get(name));
+            names.extend(incoming.differences(old).into_iter().find(is_lower));
+        }
         if names.is_empty() {
             let nodes = update.inflows.iter().map(|inflow| inflow.source.node).chain([update.unknown.node]);
             for node in nodes.flat_map(|node| self.program().members(node)) {

@@ -84,17 +84,15 @@ impl Pane for ContextsPane {
             &format!("at {}", subject.node_name(subject.selection.node)),
             slot.focused,
         );
-        let bounds = subject.debugger.context_bounds();
-        let notes = painter.look.wrap(
-            &Line::new(
-                Role::Dim,
-                bounds.iter().map(|bound| bound.replace(' ', "\u{a0}")).collect::<Vec<_>>().join("  "),
-            ),
-            usize::from(inside.width).saturating_sub(1),
-            0,
-        );
-        let notes = &notes
-            [..notes.len().min(usize::from(inside.height).saturating_sub(4) / 2 + usize::from(inside.height > 4))];
+        // The bounds get the rows that the contexts leave, and each is whole or left out. The result view has them all.
+        let (spare, mut notes) = (usize::from(inside.height).saturating_sub(1 + tree.len()), Vec::new());
+        for bound in subject.debugger.context_bounds() {
+            let lines = painter.look.wrap(&Line::new(Role::Dim, bound), usize::from(inside.width).saturating_sub(1), 2);
+            if notes.len() + lines.len() > spare {
+                break;
+            }
+            notes.extend(lines);
+        }
         let height = usize::from(inside.height).saturating_sub(1 + notes.len());
         for (index, note) in notes.iter().enumerate() {
             painter.line(row(inside, 1 + height + index), &Line::new(Role::Text, " ").then(note.clone()));

@@ -1,4 +1,4 @@
-//! The Hasse diagram, with the selected cell's path up it.
+//! The Hasse diagram, with the path up it of the cell that was last stepped to or selected.
 
 use super::pane::{Pane, Slot};
 use crate::report::hasse;
@@ -11,7 +11,7 @@ pub struct LatticePane;
 
 impl Pane for LatticePane {
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let (cell, look) = (subject.cell(), painter.look);
+        let (cell, look) = (subject.cell_at(subject.selection.followed), painter.look);
         let inside = painter.frame(
             slot.area,
             "Lattice",
@@ -20,9 +20,9 @@ impl Pane for LatticePane {
         );
         let Some(ordered) = subject.debugger.engine().ordered() else {
             let note = if subject.has_weights() {
-                " Probabilities live in a vector space; F shows the operators."
+                " Probabilities live in a vector space, not in a lattice."
             } else {
-                " The solution is one set of pairs that only grows; P draws it."
+                " The solution is one set of pairs that only grows."
             };
             return painter.line(inside, &Line::new(Role::Dim, note));
         };

@@ -57,7 +57,7 @@ impl Matrix {
                 return Err(format!("{} is ⊥, which has no matrix.", subject.debugger.cell_name(cell.node)));
             }
             return Err(format!(
-                "Only zones and octagons keep a matrix of bounds on differences, and `{}` is neither. Press a and choose zone or octagon.",
+                "Only zones and octagons keep a matrix of bounds on differences, and `{}` is neither.",
                 subject.debugger.options().analysis.name
             ));
         };

@@ -41,7 +41,7 @@ impl Pane for RulesPane {
         let inside = painter.frame(slot.area, "Rules", written.map_or("", |own| short_name(&own.file)), slot.focused);
         let Some(written) = written else {
             return painter
-                .line(inside, &Line::new(Role::Dim, " This analysis is written in Rust; E shows its equations."));
+                .line(inside, &Line::new(Role::Dim, " This analysis is written in Rust, and has no file of rules."));
         };
         let digits = written.text.lines().count().to_string().len();
         let room = usize::from(inside.width).saturating_sub(digits + 3).max(1);

@@ -30,6 +30,9 @@ pub fn bars(
         old(key).is_some_and(|old| old != *weight) || entry.stressed.contains(&key.to_string())
     };
     let first_changed = weights.iter().take(5000).position(is_stressed);
+    // The stressed weight comes first if the one after it is stressed too.
+    let next = |index: usize| index + usize::from(listed > 1 && weights.get(index + 1).is_some_and(is_stressed));
+    let first_changed = first_changed.map(next);
     let shown = &weights[first_changed.map_or(0, |index| (index + 1).saturating_sub(listed))..];
     let length = (room / 5).clamp(4, 16);
     let names = (longest + if is_liveness { 3 } else { 1 }).min(room.saturating_sub(length + 10)).max(4);

@@ -40,6 +40,11 @@ pub fn margins(subject: &Subject, entries: &[ValueRow], columns: usize) -> Vec<L
     };
     let widest = entries.iter().map(|entry| subject.look.width(&block(entry.node))).max().unwrap_or(0);
     let longest_side = Side::BOTH.map(|side| side.heading(program).len()).into_iter().max().unwrap_or(0);
+    let listed = subject.listed_blocks();
+    let follows_gap = |index: usize| {
+        let pair = index.checked_sub(1).map(|above| [entries[above].node, entries[index].node]);
+        !subject.selection.spots.is_empty() && pair.is_some_and(|pair| !listed.windows(2).any(|near| near == pair))
+    };
     let margin = |(index, entry): (usize, &ValueRow)| {
         let (node, (mark, role)) = (entry.node, subject.operator_mark(entry.node).unwrap_or((' ', Role::Text)));
         let lead = if target == Some(node) {
@@ -47,7 +52,16 @@ pub fn margins(subject: &Subject, entries: &[ValueRow], columns: usize) -> Vec<L
         } else if subject.has_breakpoint(node) {
             Line::new(Role::Error, "●")
         } else {
-            Line::new(Role::Dim, if node == subject.selection.node { "›" } else { " " })
+            Line::new(
+                Role::Dim,
+                if node == subject.selection.node {
+                    "›"
+                } else if follows_gap(index) {
+                    "⋮"
+                } else {
+                    " "
+                },
+            )
         };
         let head = lead
             .and(Role::Label, subject.aligned_label(node, digits))

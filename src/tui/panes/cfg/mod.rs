@@ -138,7 +138,13 @@ impl Pane for CfgPane {
         for place in &tags {
             let text = tag(Some(subject.debugger), place.test, place.outcome);
             let x = if place.leftward { place.at.0 + 1 - canvas.painter.look.width(&text) as i64 } else { place.at.0 };
-            canvas.text((x, place.at.1), &text, Role::Title);
+            // A probability that the pane's edge cuts would read as another number.
+            let width = canvas.painter.look.width(&text) as i64;
+            if x >= origin.0 && x + width <= origin.0 + i64::from(inside.width) {
+                canvas.text((x, place.at.1), &text, Role::Title);
+            } else if (origin.0..origin.0 + i64::from(inside.width)).contains(&place.at.0) {
+                canvas.text(place.at, if place.outcome { "T" } else { "F" }, Role::Title);
+            }
         }
         for stub in layout.stubs.iter().filter(|stub| nodes.binary_search(&stub.node).is_ok()) {
             let edges =

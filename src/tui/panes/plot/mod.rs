@@ -144,7 +144,7 @@ impl Pane for PlotPane {
             let why = if subject.has_states() {
                 "There is no variable to plot here."
             } else {
-                "This analysis gives the variables no numbers to plot. Press a and choose one that does, such as interval or octagon."
+                "This analysis gives the variables no numbers to plot, as interval and octagon do."
             };
             return painter.lines(inside, &subject.look.wrap(&Line::new(Role::Dim, why), inside.width.into(), 0));
         };

@@ -136,7 +136,7 @@ impl Pane for PointersPane {
             Some(Some(arrows)) => arrows,
         };
         let Some(picture) = picture(subject, &arrows, inside.height.into()) else {
-            return note(&format!("{} are too many to draw; Enter lists them.", count(arrows.len(), "arrow")));
+            return note(&format!("{} are too many to draw; the array lists them.", count(arrows.len(), "arrow")));
         };
 
         let (columns, rows) = (i64::from(inside.width), i64::from(inside.height));

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::pane::{Gesture, Pane, Slot};
 use crate::analysis::Conclusion;
+use crate::engine::data::FindingKind;
 use crate::flow::NodeId;
 use crate::tui::effect::Effect;
 use crate::tui::paint::{Painter, Target, after, first, row};
@@ -27,7 +28,10 @@ pub struct SourcePane {
     remarks: (usize, FxHashMap<NodeId, Remark>),
 }
 
-/// What a compiler could save at a statement.
+/// In a larger program, finding every alarm would delay the drawing. The result view still lists them.
+const MAX_ALARMED: usize = 1000;
+
+/// What a compiler could save at a statement, or what the result says of it.
 struct Remark {
     glyph: char,
     role: Role,
@@ -45,6 +49,21 @@ fn remarks(subject: &Subject) -> FxHashMap<NodeId, Remark> {
         for (statement, about) in subject.debugger.conclusions(kind).unwrap_or_default() {
             remarks.entry(statement).or_insert(Remark { glyph, role, word, names: Vec::new() }).names.push(about.name);
         }
+    }
+    let findings = subject.debugger.program().nodes.len() <= MAX_ALARMED && subject.moment.verdict.is_some();
+    for finding in findings.then(|| subject.debugger.findings()).flatten().unwrap_or_default() {
+        let (glyph, role, word) = match finding.kind {
+            FindingKind::Proved => ('✓', Role::Good, "proved"),
+            FindingKind::Unproved => ('?', Role::Widen, "not proved"),
+            FindingKind::Fails => ('✗', Role::Error, "fails"),
+            FindingKind::ZeroDivisor => ('?', Role::Widen, "may divide by 0"),
+            FindingKind::OutOfBounds => ('?', Role::Widen, "index may be bad"),
+            FindingKind::Unreachable | FindingKind::DeadTrue | FindingKind::DeadFalse | FindingKind::InBounds => {
+                continue;
+            }
+        };
+        // A later finding is an alarm, and hides a proof at the same statement.
+        remarks.insert(finding.node, Remark { glyph, role, word, names: Vec::new() });
     }
     remarks
 }
@@ -157,7 +176,9 @@ impl Pane for SourcePane {
                 }
             }
             if let (Some(remark), Some((end, _))) = (remark, previous) {
-                let notes = [format!("{} is {}", remark.names.join(", "), remark.word), remark.word.to_string()];
+                let named = format!("{} is {}", remark.names.join(", "), remark.word);
+                let notes =
+                    [if remark.names.is_empty() { remark.word.to_string() } else { named }, remark.word.to_string()];
                 let fits = |note: &&String| end + 1 + painter.look.width(note) < code.width.into();
                 if let Some(note) = notes.iter().skip(usize::from(remark.names.len() > 1)).find(fits) {
                     painter.text_at(code, (end as i64 + 2, y), note, Role::Comment);
