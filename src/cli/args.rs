@@ -110,7 +110,7 @@ pub enum Command {
         #[arg(long, value_enum, default_value_t = Format::Text, hide_possible_values = true, conflicts_with = "name")]
         format: Format,
     },
-    /// Make SVG frames or an asciicast of a program or a trace
+    /// Make SVG frames, an asciicast or a web page of a program or a trace
     Export(Export),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
@@ -195,6 +195,7 @@ pub enum Medium {
     Svg,
     #[value(alias = "asciicast")]
     Cast,
+    Html,
 }
 
 #[derive(Args)]
@@ -204,7 +205,7 @@ pub struct Export {
     /// The file to write; with --all, the folder. Without it, standard output
     #[arg(short, long, value_name = "PATH")]
     pub output: Option<PathBuf>,
-    /// By default svg, or cast if the output's name ends in .cast
+    /// By default svg, or what the output's name ends in: .cast or .html
     #[arg(long, value_enum)]
     pub format: Option<Medium>,
     /// The step to show: a number, start or end (the default)

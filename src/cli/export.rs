@@ -1,4 +1,4 @@
-//! `export`: pictures and recordings of the debugger.
+//! `export`: pictures, recordings and web pages of the debugger.
 
 use std::path::Path;
 
@@ -13,7 +13,7 @@ use crate::debugger::command::Command;
 use crate::debugger::options::Options;
 use crate::trace::headless::{self, Transcript};
 use crate::trace::{Trace, is_trace};
-use crate::tui::export::{cast, svg};
+use crate::tui::export::{cast, page, svg};
 use crate::tui::{App, Look};
 
 fn open(request: &Export, medium: Option<Medium>) -> Result<App> {
@@ -43,20 +43,27 @@ fn open(request: &Export, medium: Option<Medium>) -> Result<App> {
 
 pub fn export(request: &Export) -> Result<u8> {
     let output = request.output.as_deref();
-    let medium = request.format.or((extension(output) == "cast").then_some(Medium::Cast));
+    let medium = request.format.or(match extension(output).as_str() {
+        "cast" => Some(Medium::Cast),
+        "html" | "htm" => Some(Medium::Html),
+        _ => None,
+    });
     let mut app = open(request, medium)?;
     if !request.all {
         if request.format.is_none() {
-            check_name(output, &["svg", "cast"])?;
+            check_name(output, &["svg", "cast", "html", "htm"])?;
         }
         check_output(output)?;
     }
 
     let text = match (medium, output) {
-        (Some(Medium::Cast), _) if request.all || request.step.is_some() || request.scene.is_some() => {
-            return Err(Error::new("an asciicast has every frame; --all, --step and --scene are for SVG"));
+        (Some(Medium::Cast | Medium::Html), _) if request.all || request.step.is_some() || request.scene.is_some() => {
+            return Err(Error::new(
+                "an asciicast or a web page has every frame; --all, --step and --scene are for SVG",
+            ));
         }
         (Some(Medium::Cast), _) => cast(&mut app, request.size)?,
+        (Some(Medium::Html), _) => page(&mut app, request.size)?,
         (_, Some(folder)) if request.all => return frames(&mut app, request, folder).map(|()| 0),
         _ => {
             position(&mut app, request)?;
@@ -69,11 +76,11 @@ pub fn export(request: &Export) -> Result<u8> {
 fn frames(app: &mut App, request: &Export, folder: &Path) -> Result<()> {
     let (stem, mut numbers) = if app.scenes() == 0 { ("step", 0..) } else { ("frame", 1..) };
     let mut next_path = || folder.join(format!("{stem}-{:04}.svg", numbers.next().unwrap_or(0)));
-    app.perform(request.size, |frame, _| {
+    app.perform(request.size, |shot| {
         std::fs::create_dir_all(folder).map_err(|cause| {
             Error::new(format!("cannot make the folder: {cause}")).in_file(&files::display_name(folder))
         })?;
-        output::write(&next_path(), svg(&frame).as_bytes())
+        output::write(&next_path(), svg(&shot.screen).as_bytes())
     })?;
     let stale = next_path();
     if stale.exists() {

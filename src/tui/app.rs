@@ -62,6 +62,8 @@ pub struct App {
     pub(super) panes: Panes,
     pub(super) focus: PaneId,
     pub(super) zoomed: bool,
+    /// Whether the narration and the timeline are left out, for a page that has its own.
+    pub(super) is_bare: bool,
     pub(super) overlay: Option<Overlay>,
     pub(super) time_bar: TimeBar,
     pub(super) prompt: Option<Prompt>,
@@ -97,6 +99,7 @@ impl App {
             panes: Panes::new(),
             focus: PaneId::Array,
             zoomed: false,
+            is_bare: false,
             overlay: None,
             time_bar: TimeBar::new(),
             prompt: None,

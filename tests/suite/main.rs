@@ -23,6 +23,7 @@ mod laws;
 mod opening;
 mod own;
 mod own_laws;
+mod page;
 mod pointers;
 mod probability;
 mod products;

@@ -7,19 +7,19 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use serde_json::json;
 
-use super::Size;
+use super::{Shot, Size};
 use crate::base::error::{Error, Result};
 use crate::tui::app::App;
 
 pub fn cast(app: &mut App, size @ (columns, rows): Size) -> Result<String> {
     crossterm::style::force_color_output(true);
-    let title = app.model.talk.as_ref().map_or(app.model.debugger.program().name.as_str(), |talk| talk.title());
+    let title = &app.title();
     let mut lines = vec![
         json!({"version": 2, "width": columns, "height": rows, "title": crate::base::text::printable(title)}),
         json!([0.0, "o", "\x1b[?25l\x1b[2J"]),
     ];
     let (mut shown, mut clock) = (Buffer::empty(Rect::new(0, 0, columns, rows)), Duration::ZERO);
-    app.perform(size, |frame, time| {
+    app.perform(size, |Shot { screen: frame, time, .. }| {
         let mut bytes = Vec::new();
         CrosstermBackend::new(&mut bytes)
             .draw(shown.diff(&frame).into_iter())

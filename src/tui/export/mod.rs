@@ -1,6 +1,7 @@
-//! The screen without a terminal: pictures for slides, and recordings.
+//! The screen without a terminal: pictures for slides, recordings and web pages.
 
 mod cast;
+mod page;
 mod svg;
 
 use std::time::Duration;
@@ -13,6 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::base::text::{count, grouped};
 use crate::debugger::Status;
 pub use cast::cast;
+pub use page::page;
 pub use svg::svg;
 
 /// Columns and rows.
@@ -21,7 +23,22 @@ pub type Size = (u16, u16);
 /// The most frames of one export.
 const MAX_FRAMES: usize = 2000;
 
+/// One frame of a performance.
+pub struct Shot {
+    pub screen: Buffer,
+    /// How long it should stay.
+    pub time: Duration,
+    /// From 0, and 0 without a trace.
+    pub scene: usize,
+    pub step: usize,
+}
+
 impl App {
+    /// The talk's title, or else the program's name.
+    fn title(&self) -> String {
+        self.model.talk.as_ref().map_or(self.model.debugger.program().name.as_str(), |talk| talk.title()).to_string()
+    }
+
     pub fn frame(&mut self, (columns, rows): Size) -> Buffer {
         let mut buffer = Buffer::empty(Rect::new(0, 0, columns, rows));
         self.draw(&mut buffer);
@@ -49,8 +66,8 @@ impl App {
         }
     }
 
-    /// Shows `visit` every frame of the trace, or else of the run, with how long it should stay.
-    pub fn perform(&mut self, size: Size, mut visit: impl FnMut(Buffer, Duration) -> Result<()>) -> Result<()> {
+    /// Shows `visit` every frame of the trace, or else of the run.
+    pub fn perform(&mut self, size: Size, mut visit: impl FnMut(Shot) -> Result<()>) -> Result<()> {
         let mut frames = 0;
         let mut show = |app: &mut Self, time: Duration| {
             frames += 1;
@@ -58,7 +75,8 @@ impl App {
                 return Err(too_many());
             }
 
-            visit(app.frame(size), time)
+            let scene = app.model.talk.as_ref().map_or(0, |talk| talk.scene());
+            visit(Shot { screen: app.frame(size), time, scene, step: app.model.debugger.step() })
         };
         for scene in 0..self.scenes() {
             if scene > 0 {

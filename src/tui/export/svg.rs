@@ -8,8 +8,8 @@ use ratatui::style::Modifier;
 use super::cells;
 use crate::tui::theme::rgb;
 
-const WIDTH: f64 = 9.0;
-const HEIGHT: f64 = 19.0;
+pub const WIDTH: f64 = 9.0;
+pub const HEIGHT: f64 = 19.0;
 const MARGIN: f64 = 8.0;
 
 /// Each line character with the sides that it touches, as in a compass: n, e, s, w.
@@ -20,14 +20,14 @@ const LINES: &[(&str, &str)] = &[
 ];
 
 /// Foreground and background.
-fn colours(cell: &Cell) -> [String; 2] {
+pub fn colours(cell: &Cell) -> [String; 2] {
     let hex = |[red, green, blue]: [u8; 3]| format!("#{red:02x}{green:02x}{blue:02x}");
     let (ink, paper) = (hex(rgb(cell.fg).unwrap_or([0; 3])), hex(rgb(cell.bg).unwrap_or([255; 3])));
     if cell.modifier.contains(Modifier::REVERSED) { [paper, ink] } else { [ink, paper] }
 }
 
 /// A line or block character as a shape in the cell at (x, y).
-fn shape(glyph: char, (x, y): (f64, f64), ink: &str) -> Option<String> {
+pub fn shape(glyph: char, (x, y): (f64, f64), ink: &str) -> Option<String> {
     let (centre, middle) = (x + WIDTH / 2.0, y + HEIGHT / 2.0);
     let block = |top: f64, width: f64, extra: &str| {
         format!(r#"<path d="M{x} {top}h{width}V{}H{x}z" fill="{ink}"{extra}/>"#, y + HEIGHT)
@@ -65,10 +65,14 @@ fn shape(glyph: char, (x, y): (f64, f64), ink: &str) -> Option<String> {
     Some(format!(r#"<path d="{path}" stroke="{ink}"{heavy}{dashed}/>"#))
 }
 
+pub fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
 fn text(run: &[(u16, &Cell)], y: f64) -> String {
     let (first, cell) = run[0];
     let letters: String = run.iter().map(|(_, cell)| cell.symbol()).collect();
-    let letters = letters.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    let letters = escaped(&letters);
     let looks = [
         (Modifier::BOLD, r#" font-weight="bold""#),
         (Modifier::ITALIC, r#" font-style="italic""#),
