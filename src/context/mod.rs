@@ -34,7 +34,7 @@ pub struct Unknown {
 }
 
 /// One edge in one instance: `A[to] ⊒ f(A[from])`. Both edges of a call belong to the caller.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Constraint {
     pub instance: InstanceId,
     pub arc: usize,

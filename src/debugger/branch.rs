@@ -9,6 +9,7 @@ use super::runner::RunCache;
 use super::setup::{self, Setup};
 use crate::base::error::{Error, Result};
 use crate::engine::Engine;
+use crate::engine::iteration::Judged;
 use crate::flow::Program;
 use crate::solver::Stop;
 
@@ -39,6 +40,13 @@ impl Status {
     }
 }
 
+/// A run that a student or their solver took.
+pub struct Followed {
+    /// The file that it was read from.
+    pub name: String,
+    pub judged: Judged,
+}
+
 /// One line of history. It keeps its own place while another is looked at.
 pub struct Branch {
     /// The variant of the program that it runs on.
@@ -47,6 +55,7 @@ pub struct Branch {
     /// The branch that it left, and at which step.
     pub parent: Option<(usize, usize)>,
     pub reason: String,
+    pub followed: Option<Followed>,
     /// The options from each step on.
     pub(super) options: Vec<(usize, Options)>,
     pub(super) warnings: Vec<String>,
@@ -69,6 +78,7 @@ impl Branch {
             engine,
             parent,
             reason,
+            followed: None,
             options,
             warnings,
             steps_in_rpo: OnceCell::new(),

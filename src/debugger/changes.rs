@@ -30,7 +30,9 @@ impl Debugger {
             Command::Goto(target) => self.goal = Some(Goal::Step(target.unwrap_or(usize::MAX))),
             Command::Next(landmark) => self.goal = Some(Goal::Forward { seen: step, until: Stop::At(*landmark) }),
             Command::Previous(landmark) => self.goal = Some(Goal::Backward { seen: step, until: Stop::At(*landmark) }),
-            Command::Continue if self.breakpoints.is_empty() => self.goal = Some(Goal::Step(usize::MAX)),
+            Command::Continue if self.breakpoints.is_empty() && self.followed().is_none() => {
+                self.goal = Some(Goal::Step(usize::MAX))
+            }
             Command::Continue => self.goal = Some(Goal::Forward { seen: step, until: Stop::Breakpoint }),
             Command::ReverseContinue => self.goal = Some(Goal::Backward { seen: step, until: Stop::Breakpoint }),
             Command::Break(text) => self.add_breakpoint(text)?,
@@ -82,6 +84,9 @@ impl Debugger {
     }
 
     fn pick(&mut self, labels: &[Label], context: Option<&str>) -> Result<()> {
+        if let Some(run) = self.followed() {
+            return Err(Error::new(format!("pick: {} decides what comes next", run.name)));
+        }
         let (items, _) = self.engine().pending(usize::MAX);
         let is_it = |item: &Item| {
             let named =
@@ -140,6 +145,8 @@ impl Debugger {
                 self.go(self.step());
                 return Ok(());
             }
+            // A student's steps were taken under the old options, so the solver starts afresh.
+            Some(Reach::Onward) if self.followed().is_some() => None,
             Some(Reach::Onward) => {
                 let settings = setup::settings(&program, &options, self.engine().widening().is_some(), heads)?;
                 self.engine().steering().map(|run| run.with_settings(settings))
@@ -194,6 +201,9 @@ impl Debugger {
                 }
                 _ => note += &format!("; dropped the breakpoint `{}`, which no longer fits", point.text),
             }
+        }
+        if let Some(run) = &self.branches[0].followed {
+            note += &format!("; {} was written for the old text, and is no longer followed", run.name);
         }
         let is_same_program = self.parsed.source == debugger.parsed.source;
         let changed = if is_same_program { &debugger.options().analysis.name } else { &debugger.parsed.name };

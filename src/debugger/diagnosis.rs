@@ -92,6 +92,11 @@ impl Debugger {
             Some(Stop::Fault) => {
                 return self.branch().fault().map(|fault| format!("the analysis failed: {}", fault.summary()));
             }
+            Some(Stop::Followed) => {
+                let judged = &self.followed()?.judged;
+                let first = judged.faults().next()?;
+                return self.slip().or_else(|| Some(format!("the first slip was in {}", judged.sentence(first))));
+            }
             Some(Stop::Repeats(earlier)) => {
                 let (earlier, now, name) = (grouped(earlier), grouped(self.step()), &options.analysis.name);
                 return Some(format!(

@@ -1,6 +1,6 @@
 //! Options, commands, breakpoints and branches: the one door for every front end.
 //!
-//! `state` holds the [`Debugger`]. `changes`, `motion`, `compare`, `diagnosis` and `quiz` each add one kind of work to it.
+//! `state` holds the [`Debugger`]. `changes`, `motion`, `compare`, `diagnosis`, `follow` and `quiz` each add one kind of work to it.
 
 mod branch;
 mod breakpoint;
@@ -10,6 +10,7 @@ pub mod choices;
 pub mod command;
 pub mod compare;
 mod diagnosis;
+mod follow;
 mod goal;
 pub mod laws;
 mod motion;

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::data::{Cell, Finding, Growth};
+use super::iteration::Replay;
 use super::laws::Verdicts;
 use super::{Engine, Table};
 use crate::analysis::{Boundary, Conclusion, Subject};
@@ -12,7 +13,7 @@ use crate::domain::poset::Poset;
 use crate::domain::shown::Shown;
 use crate::flow::NodeId;
 use crate::prob::BlockOperator;
-use crate::solver::{Settings, Stop, Strategy};
+use crate::solver::{Order, Settings, Stop, Strategy};
 
 /// A run that follows `--solver` and `--context`, and can be changed on its way.
 pub trait Steering {
@@ -24,6 +25,9 @@ pub trait Steering {
 
     /// A run that shares this one's past and goes on with other settings.
     fn with_settings(&self, settings: Settings) -> Box<dyn Engine>;
+
+    /// The same system at step 0, ready to take somebody else's steps. `order` replaces that of the options.
+    fn replay(&self, order: Option<Order>) -> Box<dyn Replay + '_>;
 
     /// Why the run has stopped without a fixpoint.
     fn stop(&self) -> Option<Stop>;

@@ -7,6 +7,7 @@ pub mod capabilities;
 mod clock;
 pub mod data;
 pub mod inclusion;
+pub mod iteration;
 pub mod lattice;
 pub mod laws;
 pub mod linear;

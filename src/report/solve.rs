@@ -54,7 +54,10 @@ pub fn setting(debugger: &Debugger) -> Vec<String> {
     let mut parts = vec![options.analysis.title.clone()];
     if engine.steering().is_some() {
         let order = if options.solver.has_worklist() { format!(" {}", options.text("order")) } else { String::new() };
-        parts.push(format!("{}{order}", options.text("solver")));
+        parts.push(match debugger.followed() {
+            Some(run) => format!("follows {}", crate::debugger::catalog::short_name(&run.name)),
+            None => format!("{}{order}", options.text("solver")),
+        });
         parts.extend(engine.widening().map(|_| format!("widen {}", options.text("widen"))));
         parts.extend(debugger.program().has_procedures().then(|| options.text("context").to_string()));
     }
@@ -253,6 +256,9 @@ pub fn summary(debugger: &Debugger, alarmed: Alarmed) -> Vec<String> {
     let steps = count(debugger.step(), "step");
     let mut lines = vec![match (debugger.status(), debugger.verdict(), engine.probabilities()) {
         (Status::Running, ..) => format!("Still running after {steps}."),
+        (Status::Limit, ..) if debugger.followed().is_some() => {
+            format!("This run ends after {steps}, and is not right.")
+        }
         (Status::Limit, ..) => format!("Stopped at a limit after {steps}; these values are not a solution."),
         (_, Some(Ok(_)), _) if engine.may_be_unsafe() => format!(
             "Fixpoint after {steps}, but it may be unsafe: the equations leave out the calls that were dropped (K = {}).",

@@ -9,6 +9,7 @@ use super::queue::{Order, Queue};
 use super::settings::Settings;
 use super::state::{Phase, State, Stop, Sweep, Work};
 use super::turn::Turn;
+use super::{Move, Take};
 use crate::analysis::{Analysis, Value};
 use crate::context::ContextTable;
 
@@ -81,8 +82,22 @@ impl<A: Analysis> Solver<A> {
 
     /// Up to `most` pending items, the next one first, and how many there are.
     pub fn pending(&self, state: &State<Value<A>>, most: usize) -> (Vec<Work>, usize) {
+        let script = state.script.as_deref();
+        if let Some(listed) = script.and_then(|script| script.moves[state.step].course.listed.as_ref()) {
+            return (listed.iter().take(most).copied().collect(), listed.len());
+        }
         if state.phase == Phase::Fixpoint {
             return (Vec::new(), 0);
+        }
+        if let Some(next) = script.and_then(|script| script.moves.get(state.step + 1))
+            && let (Take::Item(next), true) = (next.course.take, self.strategy.has_worklist())
+        {
+            // Where a script does not list W, its next item comes first.
+            let rest = state.queue.iter().map(|key| self.work(state, key)).filter(|&work| work != next);
+            let mut all: Vec<Work> = std::iter::once(next).chain(rest).collect();
+            let count = all.len();
+            all.truncate(most);
+            return (all, count);
         }
         match self.strategy {
             Strategy::RoundRobin => self.rest_of_round(state, most),
@@ -98,6 +113,44 @@ impl<A: Analysis> Solver<A> {
         state.queue.promote(position);
         state.landmark = None;
     }
+
+    /// One step: the strategy's own, or the `given` one.
+    pub fn advance(
+        &self,
+        state: &mut State<Value<A>>,
+        event: Option<&mut Event<Value<A>>>,
+        given: Option<&Move<Value<A>>>,
+    ) -> (Marks, usize) {
+        state.step += 1;
+        // Drawing a value also evaluates, and must not count.
+        self.system.analysis.take_rounding();
+        self.system.analysis.take_fault();
+        let mut turn = Turn::new(self, state, event);
+        if given.is_none_or(|given| turn.open_move(given)) {
+            match self.strategy {
+                Strategy::Worklist => turn.pop(),
+                Strategy::Nodes => turn.pop_node(),
+                Strategy::RoundRobin => turn.sweep(),
+                Strategy::Kleene => turn.apply_whole(),
+                Strategy::Wto => turn.visit_in_nest(),
+            }
+        }
+        if let Some(given) = given {
+            turn.close_move(given);
+        }
+        if turn.starts_narrowing {
+            self.begin_phase(&mut turn);
+        }
+        let (marks, cost) = (turn.marks, turn.cost);
+        state.rounded |= self.system.analysis.take_rounding();
+        if state.fell && given.is_none() {
+            self.watch_for_repeats(state);
+        }
+        self.stop_at_fault(state);
+        let narrowing = marks.has(Marks::SECOND_PHASE);
+        let turned = std::mem::replace(&mut state.was_narrowing, narrowing) != narrowing;
+        (marks.with(Marks::NEW_PHASE, turned), cost)
+    }
 }
 
 impl<A: Analysis> Machine for Solver<A> {
@@ -106,34 +159,21 @@ impl<A: Analysis> Machine for Solver<A> {
 
     #[inline]
     fn step(&self, state: &mut Self::State, event: Option<&mut Self::Event>) -> (Marks, usize) {
-        state.step += 1;
-        // Drawing a value also evaluates, and must not count.
-        self.system.analysis.take_rounding();
-        self.system.analysis.take_fault();
-        let mut turn = Turn::new(self, state, event);
-        match self.strategy {
-            Strategy::Worklist => turn.pop(),
-            Strategy::Nodes => turn.pop_node(),
-            Strategy::RoundRobin => turn.sweep(),
-            Strategy::Kleene => turn.apply_whole(),
-            Strategy::Wto => turn.visit_in_nest(),
+        let Some(script) = state.script.clone() else { return self.advance(state, event, None) };
+        let given = &script.moves[state.step + 1];
+        let taken = self.advance(state, event, Some(given));
+        self.steer(state, &given.course);
+        if state.step + 1 == script.moves.len() {
+            state.phase = script.ending;
         }
-        if turn.starts_narrowing {
-            self.begin_phase(&mut turn);
-        }
-        let (marks, cost) = (turn.marks, turn.cost);
-        state.rounded |= self.system.analysis.take_rounding();
-        if state.fell {
-            self.watch_for_repeats(state);
-        }
-        self.stop_at_fault(state);
-        let narrowing = marks.has(Marks::SECOND_PHASE);
-        let turned = std::mem::replace(&mut state.was_narrowing, narrowing) != narrowing;
-        (marks.with(Marks::NEW_PHASE, turned), cost)
+        taken
     }
 
     fn is_finished(&self, state: &Self::State) -> bool {
-        matches!(state.phase, Phase::Fixpoint | Phase::Stopped(_))
+        match &state.script {
+            Some(script) => state.step + 1 == script.moves.len(),
+            None => matches!(state.phase, Phase::Fixpoint | Phase::Stopped(_)),
+        }
     }
 
     fn seal(&self, state: &mut Self::State) {

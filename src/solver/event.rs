@@ -14,6 +14,8 @@ pub enum Operator {
     Replace,
     /// An inner loop starts again from what enters it.
     Restart,
+    /// Somebody else's run has this value in place of the solver's.
+    Written,
 }
 
 #[derive(Clone)]

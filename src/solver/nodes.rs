@@ -29,7 +29,7 @@ impl<A: Analysis> Turn<'_, A> {
     }
 
     /// If W is empty, adds the nodes that it has never held. Returns their keys.
-    fn add_forgotten(&mut self) -> Vec<usize> {
+    pub fn add_forgotten(&mut self) -> Vec<usize> {
         let mut keys = Vec::new();
         if self.state.queue.len() > 0 || self.state.unvisited == 0 {
             return keys;
@@ -62,7 +62,7 @@ impl<A: Analysis> Turn<'_, A> {
         }
     }
 
-    fn raise_node(&mut self, unknown: Unknown, keys: &mut Vec<usize>) {
+    pub fn raise_node(&mut self, unknown: Unknown, keys: &mut Vec<usize>) {
         let before = self.solver.effect(self.state, unknown);
         let updated = self.update(&self.recompute(unknown, |_| true));
         let is_first = self.first_visit(unknown);

@@ -55,6 +55,11 @@ impl<A: Analysis> Solver<A> {
     /// f_ℓ(A[ℓ]), or ⊥ if the strategy has not stored it yet.
     #[inline(always)]
     pub fn effect(&self, state: &State<Value<A>>, unknown: Unknown) -> Value<A> {
+        if state.written_effects.is_some()
+            && let Some(written) = state.written_effect(unknown)
+        {
+            return written;
+        }
         let cell = self.cell(state, unknown);
         if self.strategy.stores_effects() && !cell.visited {
             return self.system.bottom_at(unknown.node).clone();
@@ -73,7 +78,7 @@ impl<A: Analysis> Solver<A> {
 
     /// Whether W holds edges now, and not labels.
     #[inline]
-    fn holds_edges(&self, state: &State<Value<A>>) -> bool {
+    pub fn holds_edges(&self, state: &State<Value<A>>) -> bool {
         self.strategy == Strategy::Worklist && state.phase != Phase::Narrowing
     }
 

@@ -8,7 +8,7 @@ use super::settings::Settings;
 use super::wto::cursor::Cursor;
 use crate::base::error::Error;
 use crate::base::persistent::Store;
-use crate::context::{Constraint, ContextTable, InstanceId, Overflow, Unknown};
+use crate::context::{Constraint, ContextTable, Graph, InstanceId, Overflow, Unknown};
 
 /// Why a run has stopped without a fixpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +18,8 @@ pub enum Stop {
     Fault,
     /// The state is again that after this step, so the run would go round for ever.
     Repeats(usize),
+    /// Somebody else's run has ended, with a slip or too early.
+    Followed,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,10 +31,53 @@ pub enum Phase {
 }
 
 /// Something that a solver has still to do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Work {
     Edge(Constraint),
     Label(Unknown),
+}
+
+/// What a step of somebody else's run works on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Take {
+    /// What the strategy itself does next.
+    Next,
+    Item(Work),
+    /// The step only writes its values.
+    Nothing,
+}
+
+/// What a move does apart from its values.
+#[derive(Clone)]
+pub struct Course {
+    pub take: Take,
+    /// W after the step as it was written, for the screen.
+    pub listed: Option<Vec<Work>>,
+    /// What replaces the solver's own W after the step.
+    pub queue: Option<Vec<Work>>,
+    pub starts_narrowing: bool,
+}
+
+pub struct Move<V> {
+    pub course: Course,
+    /// The cells of A whose values are not the solver's.
+    pub values: Vec<(Unknown, V)>,
+    /// The same for what leaves a block. It stands until the block is computed again.
+    pub effects: Vec<(Unknown, V)>,
+}
+
+impl<V> Move<V> {
+    pub fn new(take: Take) -> Self {
+        let course = Course { take, listed: None, queue: None, starts_narrowing: false };
+        Self { course, values: Vec::new(), effects: Vec::new() }
+    }
+}
+
+pub struct Script<V> {
+    /// By step. That of step 0 only sets W.
+    pub moves: Vec<Move<V>>,
+    /// The phase after the last move.
+    pub ending: Phase,
 }
 
 /// What the array A holds for one unknown.
@@ -90,8 +135,12 @@ pub struct State<V> {
     pub(super) sweep: Sweep,
     pub(super) nest: Cursor,
     /// Whether widening has gone beyond a join since narrowing last ran.
-    pub(super) overshot: bool,
+    pub overshot: bool,
     pub(super) was_narrowing: bool,
+    /// The steps to take, if they are somebody else's.
+    pub(super) script: Option<Rc<Script<V>>>,
+    /// What a script says leaves these blocks, in place of f_ℓ(A[ℓ]).
+    pub(super) written_effects: Option<Rc<[(Unknown, V)]>>,
 }
 
 impl<V: Clone> State<V> {
@@ -115,6 +164,24 @@ impl<V: Clone> State<V> {
             nest: Cursor::default(),
             overshot: false,
             was_narrowing: false,
+            script: None,
+            written_effects: None,
         }
+    }
+
+    /// Whether the options call for narrowing after widening.
+    pub fn may_narrow(&self) -> bool {
+        self.settings.widens() && self.settings.narrows()
+    }
+
+    /// Whether the unknown's context exists yet.
+    pub fn has(&self, graph: &Graph, Unknown { instance, node }: Unknown) -> bool {
+        instance < self.table.instances() && self.table.instance(instance).procedure == graph.program.nodes[node].scope
+    }
+
+    #[cold]
+    pub(super) fn written_effect(&self, unknown: Unknown) -> Option<V> {
+        let effects = self.written_effects.as_ref()?;
+        effects.iter().find(|(other, _)| *other == unknown).map(|(_, value)| value.clone())
     }
 }

@@ -17,6 +17,8 @@ pub struct Turn<'a, A: Analysis> {
     pub cost: usize,
     /// The step has ended a phase, and the strategy has still to set the next one up.
     pub starts_narrowing: bool,
+    /// The values that a script puts in place of this step's own.
+    pub written: &'a [(Unknown, Value<A>)],
 }
 
 /// What has flowed to an unknown and waits to be put in its cell.
@@ -31,7 +33,16 @@ impl<'a, A: Analysis> Turn<'a, A> {
     #[inline]
     pub fn new(solver: &'a Solver<A>, state: &'a mut State<Value<A>>, event: Option<&'a mut Event<Value<A>>>) -> Self {
         let marks = Marks::default().with(Marks::SECOND_PHASE, state.phase == Phase::Narrowing);
-        Self { solver, graph: &solver.system.graph, state, event, marks, cost: 1, starts_narrowing: false }
+        Self {
+            solver,
+            graph: &solver.system.graph,
+            state,
+            event,
+            marks,
+            cost: 1,
+            starts_narrowing: false,
+            written: &[],
+        }
     }
 
     #[inline]
@@ -172,16 +183,21 @@ impl<'a, A: Analysis> Turn<'a, A> {
         }
     }
 
-    pub fn overwrite(&mut self, arrival: &Arrival<Value<A>>, operator: Operator) -> bool {
-        if arrival.value == self.cell(arrival.unknown).value {
+    pub fn overwrite(&mut self, arrival: &Arrival<Value<A>>, operator: Operator, new: Value<A>) -> bool {
+        if new == self.cell(arrival.unknown).value {
             return self.keep(arrival, operator);
         }
-        self.store(arrival, operator, arrival.value.clone())
+        self.store(arrival, operator, new)
     }
 
     /// Leaves the cell as it is.
     #[inline(always)]
     pub fn keep(&mut self, arrival: &Arrival<Value<A>>, operator: Operator) -> bool {
+        if !self.written.is_empty()
+            && let Some(changed) = self.put_written(arrival)
+        {
+            return changed;
+        }
         if self.event.is_some() {
             self.record_update(arrival, operator, self.cell(arrival.unknown).value.clone());
         }
@@ -190,6 +206,11 @@ impl<'a, A: Analysis> Turn<'a, A> {
 
     #[inline(always)]
     fn store(&mut self, arrival: &Arrival<Value<A>>, operator: Operator, new: Value<A>) -> bool {
+        if !self.written.is_empty()
+            && let Some(changed) = self.put_written(arrival)
+        {
+            return changed;
+        }
         let step = self.state.step as u32;
         let cell = self.cell_mut(arrival.unknown);
         let old = std::mem::replace(&mut cell.value, new);

@@ -55,7 +55,7 @@ impl<A: Analysis> Turn<'_, A> {
     }
 
     #[inline]
-    fn propagate(&mut self, constraint: Constraint, keys: &mut Vec<usize>) {
+    pub fn propagate(&mut self, constraint: Constraint, keys: &mut Vec<usize>) {
         let arc = self.graph.arcs[constraint.arc];
         let call = Unknown { instance: constraint.instance, node: arc.from };
         let link = if matches!(arc.kind, ArcKind::Enter(_)) { self.follow_call(call) } else { None };

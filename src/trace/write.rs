@@ -51,6 +51,10 @@ fn entry(command: &Command) -> Option<Value> {
 impl Debugger {
     /// The session as a trace that has the program's text in it, and so replays anywhere.
     pub fn to_trace(&self) -> Result<String> {
+        if let Some(run) = &self.branches()[0].followed {
+            let message = format!("a trace holds only the solver's own steps, and these are those of {}", run.name);
+            return Err(Error::new(message).hint("pass that file on with the program; --follow opens it again"));
+        }
         let ((options, script), program) = (self.session(), self.program());
         let name = Path::new(&program.name).file_name().unwrap_or_default().to_string_lossy();
         let script: Value = script.iter().filter_map(entry).collect();

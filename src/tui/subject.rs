@@ -44,6 +44,7 @@ impl Moment {
             (Some((growing, ..)), Some(_)) => Some(format!("at the limit, {growing}")),
             (None, limit) => limit.or_else(|| debugger.notices().pop()),
         };
+        let banner = debugger.slip().or(banner);
         let verdict = debugger.verdict();
         let has_arrows = engine.kind() == ValueKind::Facts
             && engine

@@ -139,6 +139,8 @@ impl<A: Presented> LatticeEngine<A> {
         if update.old == update.new {
             let reason = if update.operator == Operator::Narrow {
                 "Δ improves only infinite bounds: no change"
+            } else if update.operator == Operator::Written {
+                "no change was written"
             } else {
                 "no change"
             };
@@ -185,6 +187,7 @@ impl<A: Presented> LatticeEngine<A> {
             (result, Operator::Replace) if tone == Tone::New => {
                 result.and(Tone::Widened, ", which is not above its old value")
             }
+            (result, Operator::Written) => result.and(Tone::Aside, " (as written)"),
             (result, Operator::Restart) => result.and(Tone::Aside, " (the inner loop starts afresh)"),
             (result, _) => result,
         };
@@ -194,7 +197,7 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// `IN[B2] = OUT[B1] ∪ OUT[B4]` with its value. It is brief, to leave room for the equation with kill and gen.
     fn confluence(&self, update: &Update<Value<A>>, item: &Item, source: &str) -> Option<Clause> {
-        if !self.program().speaks_of_in_and_out() || self.kill_gen().is_none() {
+        if !self.program().speaks_of_in_and_out() || self.kill_gen().is_none() || update.operator == Operator::Written {
             return None;
         }
         let [old, new] = [&update.old, &update.new].map(|value| self.show(update.unknown.node, value));

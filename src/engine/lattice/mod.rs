@@ -10,6 +10,7 @@ mod mark;
 mod must;
 mod read;
 mod reductions;
+mod replay;
 mod rules;
 mod story;
 mod table;
@@ -24,6 +25,7 @@ use rustc_hash::FxHashSet;
 
 use super::capabilities::{KillGen, Laws, Ordered, Steering, Widening};
 use super::data::{Cell, ContextId, ContextInfo, Finding, Item, Side};
+use super::iteration::Replay;
 use super::laws::{self, Verdicts};
 use super::{Clock, ContextTree, Engine, Table, When, typed};
 use crate::analysis::{Analysis, Boundary, Conclusion, Direction, Presented, Subject, Value};
@@ -35,7 +37,7 @@ use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
 use crate::flow::{NodeId, ProcId, Program};
 use crate::solver::mop::{Mop, join_over_paths};
-use crate::solver::{Phase, Settings, Solver, State, Stop, Strategy, Work};
+use crate::solver::{Order, Phase, Settings, Solver, State, Stop, Strategy, Work};
 use crate::timeline::Timeline;
 
 /// How many of a cell's values are drawn in the lattice.
@@ -263,6 +265,10 @@ impl<A: Presented> Steering for LatticeEngine<A> {
 
     fn with_settings(&self, settings: Settings) -> Box<dyn Engine> {
         self.with_timeline(self.timeline.fork(|solver, state| solver.reconfigure(state, settings)))
+    }
+
+    fn replay(&self, order: Option<Order>) -> Box<dyn Replay + '_> {
+        Box::new(replay::Replayer::new(self, order))
     }
 
     fn stop(&self) -> Option<Stop> {

@@ -94,6 +94,7 @@ impl<A: Presented> LatticeEngine<A> {
         let operator = match update.operator {
             Operator::Widen => " by ∇",
             Operator::Narrow => " by Δ",
+            Operator::Written => ", as written,",
             Operator::Join | Operator::DelayedJoin | Operator::Replace | Operator::Restart => "",
         };
         let edge = inflow
@@ -160,6 +161,11 @@ impl<A: Presented> LatticeEngine<A> {
                 "the widening at label {}; the join alone gave {value}",
                 program.label(update.unknown.node)
             ));
+        }
+        if update.operator == Operator::Written
+            && analysis.part_value(&joined(), part) != analysis.part_value(&update.new, part)
+        {
+            return ControlFlow::Break(format!("the value that was written for {}", self.cell_name(update.unknown)));
         }
         let Some(inflow) = inflow else { return ControlFlow::Break(self.at_start(update.unknown.node)) };
         let kind = graph.arcs[inflow.constraint.arc].kind;

@@ -170,12 +170,12 @@ impl<A: Analysis> Turn<'_, A> {
         let (unknown, settings) = (arrival.unknown, &self.state.settings);
         let rounds = self.state.nest.narrowing_rounds();
         if !accumulates && (rounds.is_some() || settings.widens()) {
-            return self.overwrite(arrival, Operator::Replace);
+            return self.overwrite(arrival, Operator::Replace, arrival.value.clone());
         }
         if accumulates && fresh {
             self.cell_mut(unknown).count = 0;
             let operator = if self.cell(unknown).visited { Operator::Restart } else { Operator::Join };
-            return self.overwrite(arrival, operator);
+            return self.overwrite(arrival, operator, arrival.value.clone());
         }
         match rounds {
             None => self.ascend(arrival),

@@ -36,6 +36,15 @@ fn status(subject: &Subject) -> Line {
     if debugger.is_busy() {
         return Line::new(Role::Active, "computing…");
     }
+    if let Some(run) = debugger.followed() {
+        if run.judged.slips.iter().any(|slip| slip.step == debugger.step()) {
+            return Line::new(Role::Error, "✗ not allowed");
+        }
+        if debugger.status() == Status::Limit {
+            let text = if run.judged.unfinished.is_some() { "✗ stops too early" } else { "✗ ends after a slip" };
+            return Line::new(Role::Error, text);
+        }
+    }
     match debugger.status() {
         Status::Running if debugger.marks().has(Marks::SECOND_PHASE) => Line::new(Role::Narrow, debugger.phase()),
         Status::Running => Line::new(Role::Ascending, debugger.phase()),
