@@ -1,4 +1,4 @@
-//! Examples of how to write a quiz's answer.
+//! Examples of how to write an answer, for quizzes and for blank tables.
 //!
 //! An example must not give the answer away. So it uses names and labels that the program does not have, and where
 //! there are only a few possible values it lists them all.
@@ -7,13 +7,48 @@ use super::Debugger;
 use crate::base::text::{alternatives, join};
 use crate::domain::datum::Datum;
 use crate::domain::shown::{Shown, ValueKind};
+use crate::engine::When;
+use crate::engine::data::{Cell, Side};
 use crate::flow::{Label, NodeId};
 use crate::solver::Strategy;
 
 /// The most values that are listed.
 const LISTED: usize = 8;
+/// How many steps and labels are searched for a value whose form an example can copy.
+const SEARCHED: usize = 200;
 
 impl Debugger {
+    /// `like {u+v, v*w}, or {}`. It moves the run.
+    pub fn value_example(&mut self) -> String {
+        for step in [0, SEARCHED] {
+            self.go(step);
+            let table = self.engine().table(When::Now);
+            for &node in self.program().by_label.iter().take(SEARCHED) {
+                let mut values = Side::BOTH.map(|side| table.value(Cell::joined(node), side)).to_vec();
+                values.extend(self.engine().kill_gen().into_iter().flat_map(|run| run.sets(node)));
+                if let Some(value) = values.iter().find(|value| !value.keys().is_empty()) {
+                    return self.value_notation(node, [value, value], None);
+                }
+            }
+        }
+        self.value_notation(self.program().init, [&Shown::Unreachable; 2], None)
+    }
+
+    /// A row of a worklist table, in a sentence.
+    pub fn step_example(&self) -> String {
+        let prefix = if self.program().is_by_blocks() { "B" } else { "" };
+        let [a, b, c] = self.unused_numbers().map(|number| format!("{prefix}{number}"));
+        let tag = if self.program().has_procedures() { format!("<{}>", self.unused_numbers()[2] + 1) } else { String::new() };
+        let row = match self.options().solver {
+            Strategy::Worklist => format!("takes ({a},{b}){tag}, changes A[{b}]{tag} := value, and leaves W as ({b},{c}){tag} ({c},{a}){tag}"),
+            Strategy::Nodes => format!("takes {a}{tag}, changes A[{a}]{tag} := value, and leaves W as {b}{tag} {c}{tag}"),
+            Strategy::RoundRobin | Strategy::Wto => format!("takes {a}{tag} and changes A[{a}]{tag} := value"),
+            Strategy::Kleene => format!("changes A[{a}]{tag} := value; A[{b}]{tag} := value"),
+        };
+        let start = if self.options().solver.has_worklist() { " Row 0 has the first W." } else { "" };
+        format!("A step {row}. If nothing changes, leave that cell empty.{start}")
+    }
+
     /// For a cell that goes from `old` to `new`, or for one `variable` of it.
     pub(super) fn value_notation(&self, node: NodeId, [old, new]: [&Shown; 2], variable: Option<&str>) -> String {
         let [u, v, w] = self.unused_names();

@@ -279,9 +279,9 @@ impl Serialize for Walk<'_, '_> {
 
 fn step_data(debugger: &Debugger) -> Map<String, Value> {
     let (engine, program) = (debugger.engine(), debugger.program());
-    let (item, (pending, count)) = (engine.account().and_then(|account| account.item), engine.pending(MAX_WORKLIST));
+    let (account, (pending, count)) = (engine.account().unwrap_or_default(), engine.pending(MAX_WORKLIST));
     let mut fields = vec![("step", json!(debugger.step())), ("phase", json!(debugger.phase()))];
-    if let Some(item) = item {
+    if let Some(item) = account.item {
         fields.push((if item.from.is_some() { "edge" } else { "label" }, item_data(program, &item)));
         fields.extend(item.context.map(|context| ("context", json!(context))));
     }
@@ -293,5 +293,21 @@ fn step_data(debugger: &Debugger) -> Map<String, Value> {
             .then(|| ("worklist_contexts", pending.iter().map(|item| json!(item.context)).collect())),
     );
     fields.extend((count > pending.len()).then(|| ("worklist_length", json!(count))));
+    if engine.steering().is_some() {
+        fields.push(("changes", account.changes.iter().map(|&(cell, _)| change_data(engine, cell)).collect()));
+    }
     fields.into_iter().map(|(name, value)| (name.to_string(), value)).collect()
+}
+
+/// A cell of A with its new value.
+fn change_data(engine: &dyn Engine, cell: Cell) -> Value {
+    let value = engine.table(When::Now).data(cell, Side::context(engine.direction()));
+    let mut change = json!({"label": engine.program().label(cell.node), "value": value});
+    if let Some(id) = cell.context.filter(|_| engine.program().has_procedures()) {
+        change["context"] = json!(engine.context_name(id));
+    }
+    if engine.has_relations() {
+        change["relations"] = relations(&value);
+    }
+    change
 }

@@ -1,6 +1,7 @@
 //! Results as text, data, tables and drawings.
 
 pub mod aliases;
+pub mod blank;
 pub mod conclusions;
 pub mod dominators;
 pub mod graph;

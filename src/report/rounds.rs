@@ -41,21 +41,17 @@ pub fn grid(debugger: &mut Debugger, format: Format) -> Grid {
     });
 
     let known = if format == Format::Csv { BTreeSet::new() } else { ever_known(histories.iter().flatten()) };
-    let several = known.len() > 1;
-    let title = match known.first() {
-        None => "A after each round".to_string(),
-        Some(_) if several => "The variables in A after each round".to_string(),
-        Some(only) => format!("The value of {only} in A after each round"),
-    };
+    let is_by_variable = !known.is_empty();
+    let title = if is_by_variable { "The variables in A after each round" } else { "A after each round" };
     let mut rows = Vec::new();
     for (history, &node) in histories.iter().zip(&program.by_label) {
         for (index, (variable, values)) in by_variable(history, &known).into_iter().enumerate() {
             let label = if index == 0 { program.label(node).to_string() } else { String::new() };
-            rows.push([label].into_iter().chain(several.then(|| variable.to_string())).chain(values).collect());
+            rows.push([label].into_iter().chain(is_by_variable.then(|| variable.to_string())).chain(values).collect());
         }
     }
-    let lead = ["label"].into_iter().chain(several.then_some("variable"));
-    Grid { keys: 1 + usize::from(several), ..Grid::new(&title, lead.chain(names.iter().map(String::as_str)), rows) }
+    let lead = ["label"].into_iter().chain(is_by_variable.then_some("variable"));
+    Grid { keys: 1 + usize::from(is_by_variable), ..Grid::new(title, lead.chain(names.iter().map(String::as_str)), rows) }
 }
 
 /// One label's rows: each `known` variable that it has, or else its whole values under no name.

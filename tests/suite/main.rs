@@ -16,6 +16,7 @@ mod generate;
 mod graphs;
 mod heap;
 mod interpret;
+mod iterations;
 mod jumps;
 mod language;
 mod laws;

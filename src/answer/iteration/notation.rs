@@ -1,0 +1,111 @@
+//! The notation inside the cells: items such as `(1,2)⟨9⟩`, and changes such as `A[2] := {x}`.
+
+use crate::base::text::quoted;
+use crate::engine::data::Side;
+use crate::engine::iteration::{Claim, Named};
+use crate::flow::{Label, NodeId, Program};
+
+pub fn label(program: &Program, text: &str) -> Result<NodeId, String> {
+    Label::parse(text).and_then(|label| program.node(&label))
+}
+
+/// A value, without the `'` that keeps a spreadsheet from taking it for a formula. A dash is the empty set.
+pub fn value(text: &str) -> String {
+    let text = text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(text);
+    if matches!(text, "-" | "–" | "—") { "∅".to_string() } else { text.to_string() }
+}
+
+/// Whether a cell says that its value is the one before.
+pub fn is_ditto(text: &str) -> bool {
+    let words = ["\"", "''", "〃", "=", "same", "unchanged", "no change", "nothing", "no"];
+    words.contains(&text.trim_start_matches('\'').to_lowercase().as_str()) || text == "''"
+}
+
+/// Whether a list ends in `… 3 more`.
+pub fn is_cut(text: &str) -> bool {
+    text.contains('…') || text.contains("...")
+}
+
+pub fn side(word: &str) -> Option<Side> {
+    let word = word.trim().to_lowercase();
+    match word.rsplit(['_', ' ']).next() {
+        Some("entry" | "in") => Some(Side::Entry),
+        Some("exit" | "out") => Some(Side::Exit),
+        _ => None,
+    }
+}
+
+/// The edges and nodes of `(1,2) (2,3)⟨9⟩`, `[1, 2, 3]` or `B1 -> B2`.
+pub fn items(program: &Program, text: &str) -> Result<Vec<Named>, String> {
+    if ["nil", "empty", "nothing", "none", "∅", "ε", "∅"].contains(&value(text).to_lowercase().as_str()) {
+        return Ok(Vec::new());
+    }
+    let text = text.replace("->", "→").replace('⟨', "<").replace('⟩', ">");
+    let is_gap = |c: char| c.is_whitespace() || "[]{},;:·".contains(c);
+    let (mut items, mut rest): (Vec<Named>, &str) = (Vec::new(), &text);
+    let node = |text: &str| Ok::<_, String>(Named { from: None, to: label(program, text.trim())?, context: None });
+    loop {
+        rest = rest.trim_start_matches(is_gap);
+        let Some(first) = rest.chars().next() else { return Ok(items) };
+        let closer = if first == '(' { ')' } else { '>' };
+        if first == '(' || first == '<' {
+            let (inner, after) = rest[1..].split_once(closer).ok_or_else(|| format!("{} lacks a `{closer}`", quoted(rest)))?;
+            rest = after;
+            match (first, inner.split_once([',', ';', '→']), items.last_mut()) {
+                ('<', _, Some(last)) => last.context = Some(inner.replace(' ', "")),
+                (_, Some((from, to)), _) => items.push(Named { from: Some(node(from)?.to), ..node(to)? }),
+                (_, None, _) => items.push(node(inner)?),
+            }
+            continue;
+        }
+        let is_target = first == '→';
+        let word = rest.trim_start_matches(['→', ' ']);
+        let (word, after) = word.split_at(word.find(|c: char| is_gap(c) || "(<→".contains(c)).unwrap_or(word.len()));
+        let from = if is_target { items.pop().map(|source| source.to) } else { None };
+        items.push(Named { from, ..node(word)? });
+        rest = after;
+    }
+}
+
+/// One edge or node. An edge may lack its brackets.
+pub fn item(program: &Program, text: &str) -> Result<Named, String> {
+    match items(program, text)?.as_slice() {
+        [only] => Ok(only.clone()),
+        [Named { from: None, to: from, .. }, to @ Named { from: None, .. }] => Ok(Named { from: Some(*from), ..to.clone() }),
+        _ => Err(format!("expected one edge such as (1,2) or one node, found {}", quoted(text))),
+    }
+}
+
+/// The cell that `A[3]⟨9⟩`, `OUT[B1]` or `entry(3)` names, as a claim without a value. `None` for any other text.
+pub fn cell(program: &Program, text: &str) -> Option<Result<Claim, String>> {
+    let (name, rest) = text.trim().split_once(['[', '('])?;
+    let (inner, tag) = rest.split_once([']', ')'])?;
+    let is_array = ["a", "analysis"].contains(&name.trim().to_lowercase().as_str());
+    let context = match tag.trim() {
+        "" => None,
+        tag => Some(tag.strip_prefix(['⟨', '<'])?.strip_suffix(['⟩', '>'])?.replace(' ', "")),
+    };
+    let claim = |node: NodeId| Claim { node: Some(node), context, side: side(name), text: String::new() };
+    (is_array || side(name).is_some()).then(|| label(program, inner).map(claim))
+}
+
+/// The changes of `A[2] := {x}; A[3] := ∅`, or a value alone, and whether the list was cut short.
+pub fn changes(program: &Program, text: &str) -> Result<(Vec<Claim>, bool), String> {
+    let (mut claims, mut is_short): (Vec<Claim>, bool) = (Vec::new(), false);
+    if text.is_empty() || is_ditto(text) || value(text) != text && value(text) == "∅" {
+        return Ok((claims, is_short));
+    }
+    for piece in text.split(';') {
+        let assignment = [":=", "≔", "←", "="].into_iter().find_map(|sign| {
+            let (left, right) = piece.split_once(sign)?;
+            Some((cell(program, left)?, right))
+        });
+        match (assignment, claims.last_mut()) {
+            (Some((claim, right)), _) => claims.push(Claim { text: value(right.trim()), ..claim? }),
+            (None, Some(_)) if is_cut(piece) && piece.ends_with("more") => is_short = true,
+            (None, Some(last)) => last.text += &format!(";{piece}"),
+            (None, None) => claims.push(Claim { node: None, context: None, side: None, text: value(piece) }),
+        }
+    }
+    Ok((claims, is_short))
+}
