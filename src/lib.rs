@@ -29,6 +29,7 @@ mod context;
 mod debugger;
 mod domain;
 mod engine;
+mod exercise;
 mod flow;
 #[cfg(test)]
 #[allow(dead_code, reason = "shared with the tests under `tests`, which use the rest")]

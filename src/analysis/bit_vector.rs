@@ -39,6 +39,11 @@ pub trait Facts {
         None
     }
 
+    /// The facts that a name which is not their own may stand for, each by its own name.
+    fn readings(&self, _name: &str) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Whether the facts of `MAIN` are about globals, and so travel through calls.
     fn has_globals(&self) -> bool {
         true
@@ -206,7 +211,12 @@ impl Presented for BitVector {
             }
             names
         };
-        self.names[scope].get_or_init(index).get(name).copied()
+        let names = self.names[scope].get_or_init(index);
+        if let Some(&fact) = names.get(name) {
+            return Some(fact);
+        }
+        let mut meant = self.definition.facts.readings(name).into_iter().filter_map(|name| names.get(&name).copied());
+        meant.next().filter(|&first| meant.all(|other| other == first))
     }
 
     fn part_name(&self, fact: &Fact, scope: ProcId) -> String {

@@ -6,6 +6,7 @@ use super::bit_vector::{BitVector, Definition, Fact, Facts, defined};
 use super::{Boundary, Conclusion, Direction, Start, Subject};
 use crate::base::index::IndexVec;
 use crate::base::lists::Lists;
+use crate::base::text::SUBSCRIPTS;
 use crate::domain::bits::Bits;
 use crate::flow::{Block, MAIN, NodeId, ProcId, Program, VarId, Variable, VariableKind};
 use std::ops::Range;
@@ -103,6 +104,21 @@ impl Facts for Definitions {
         let node = self.definitions[fact].1?;
         (defined(&self.program, node).len() + self.program.weak_targets(node).len() == 1)
             .then(|| format!("d{}", self.program.label(node)))
+    }
+
+    /// `(x,l3)`, `(3,x)`, `x3`, `x₃`, `x@3` and `3` are all `(x,3)`.
+    fn readings(&self, name: &str) -> Vec<String> {
+        let digit =
+            |c: char| SUBSCRIPTS.iter().position(|&low| low == c).and_then(|at| char::from_digit(at as u32, 10));
+        let name: String = name.chars().map(|c| digit(c).unwrap_or(c)).collect();
+        let name = name.trim_start_matches('(').trim_end_matches(')');
+        let number = |label: &str| label.trim_start_matches(['l', 'L', 'ℓ', 'd', 'D', '_']).to_string();
+        if let Some((left, right)) = name.split_once([',', '@', ':']) {
+            return vec![format!("({left},{})", number(right)), format!("({right},{})", number(left))];
+        }
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '?').len();
+        let pair = |at: usize| format!("({},{})", name[..at].trim_end_matches('_'), &name[at..]);
+        (stem..name.len()).map(pair).chain([format!("d{}", number(name))]).collect()
     }
 
     fn conclude(&self, kind: Conclusion, node: NodeId, reaching: &Bits) -> Option<Vec<Subject>> {

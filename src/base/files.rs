@@ -17,10 +17,9 @@ pub fn read(path: &Path) -> Result<String> {
     read_with_doubt(path).map(|(text, _)| text)
 }
 
-/// Also returns a warning if the encoding was guessed. Nothing in a file tells one 8-bit encoding from another.
-pub fn read_with_doubt(path: &Path) -> Result<(String, Option<Error>)> {
+/// At most one byte more than [`MAX_FILE`], so that the caller can tell a file that is too large.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     super::output::protect(path);
-    let name = display_name(path);
     let mut bytes = Vec::new();
     let limit = MAX_FILE as u64 + 1;
     let outcome = if path == Path::new("-") {
@@ -28,7 +27,15 @@ pub fn read_with_doubt(path: &Path) -> Result<(String, Option<Error>)> {
     } else {
         File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes))
     };
-    outcome.map_err(|cause| Error::new(format!("cannot read the file: {}", reason(&cause))).in_file(&name))?;
+    outcome.map_err(|cause| {
+        Error::new(format!("cannot read the file: {}", reason(&cause))).in_file(&display_name(path))
+    })?;
+    Ok(bytes)
+}
+
+/// Also returns a warning if the encoding was guessed. Nothing in a file tells one 8-bit encoding from another.
+pub fn read_with_doubt(path: &Path) -> Result<(String, Option<Error>)> {
+    let (name, bytes) = (display_name(path), read_bytes(path)?);
     let text = decode(&bytes).map_err(|error| error.in_file(&name))?;
     let is_marked = Encoding::for_bom(&bytes).is_some() || unmarked_utf16(&bytes).is_some();
     let doubt = bytes.utf8_chunks().next().filter(|chunk| !is_marked && !chunk.invalid().is_empty()).map(|chunk| {

@@ -9,6 +9,7 @@ pub mod int;
 pub mod lists;
 pub mod output;
 pub mod persistent;
+pub mod tex;
 pub mod text;
 pub mod weight;
 pub mod yaml;

@@ -97,6 +97,13 @@ pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
     }
 }
 
+/// Makes a folder, and those above it.
+pub fn make_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(|cause| {
+        Error::new(format!("cannot make the folder: {}", reason(&cause))).in_file(&display_name(folder))
+    })
+}
+
 fn failure(path: &Path, cause: &io::Error) -> Error {
     Error::new(format!("cannot write the file: {}", reason(cause))).in_file(&display_name(path))
 }

@@ -20,7 +20,8 @@ Examples:
   dfa-tui solve alarms --witness                find the alarms that are real
   dfa-tui run prog.while --input n=5            execute a program
   dfa-tui replay narrowing                      play a built-in lesson
-  dfa-tui check prog.while answers/* -a ae      mark a class
+  dfa-tui generate -a rd --seed 7               make an exercise
+  dfa-tui check prog.while answers -a ae        mark a class
   dfa-tui laws mine.dfa                         test an analysis of your own
   dfa-tui export prog.while --step 5 -o 5.svg   make a picture for a slide
 
@@ -33,6 +34,9 @@ pub struct Cli {
     pub command: Option<Command>,
     /// The program: a file, `-` for standard input, or a built-in name. Without it, a picker opens
     pub file: Option<PathBuf>,
+    /// Travel through a student's table of steps or rounds, or their solver's log
+    #[arg(long, value_name = "TABLE", requires = "file", conflicts_with = "record")]
+    pub follow: Option<PathBuf>,
     #[command(flatten)]
     pub screen: Screen,
     #[command(flatten)]
@@ -54,8 +58,11 @@ pub enum Command {
         /// For each alarm, search for a run that really fails there
         #[arg(long)]
         witness: bool,
-        /// Print the empty table, to hand out
+        /// Print kill and gen instead of the result
         #[arg(long, conflicts_with_all = ["steps", "rounds", "witness"])]
+        killgen: bool,
+        /// Print the table empty, to hand out; also with --steps, --rounds or --killgen
+        #[arg(long, conflicts_with = "witness")]
         blank: bool,
     },
     /// Execute a program once
@@ -81,14 +88,10 @@ pub enum Command {
         #[command(flatten)]
         screen: Screen,
     },
-    /// Mark tables that students wrote
-    Check {
-        #[command(flatten)]
-        input: Input,
-        /// YAML, JSON or CSV files, or folders of them
-        #[arg(required = true)]
-        answers: Vec<PathBuf>,
-    },
+    /// Mark tables that students wrote; FILE may be the folder that `generate --students` made
+    Check(super::check::Request),
+    /// Make an exercise, or one for each student
+    Generate(super::generate::Request),
     /// Test whether an analysis is monotone, distributive and sound
     Laws {
         /// A built-in analysis, or a .dfa file
@@ -151,6 +154,17 @@ impl Input {
             "tex" => Format::Latex,
             _ => Format::Text,
         })
+    }
+}
+
+pub fn extension_of(format: Format) -> &'static str {
+    match format {
+        Format::Text => "txt",
+        Format::Json => "json",
+        Format::Yaml => "yaml",
+        Format::Markdown => "md",
+        Format::Csv => "csv",
+        Format::Latex => "tex",
     }
 }
 
@@ -217,6 +231,9 @@ pub struct Export {
     /// One picture for every step of a program, or every frame of a trace
     #[arg(long, requires = "output", conflicts_with_all = ["step", "scene"])]
     pub all: bool,
+    /// Show a student's table of steps or rounds, or their solver's log
+    #[arg(long, value_name = "TABLE")]
+    pub follow: Option<PathBuf>,
     /// Columns by rows
     #[arg(long, value_name = "COLSxROWS", default_value = "100x30", value_parser = size)]
     pub size: (u16, u16),

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::args::{Export, Medium};
+use super::iteration::follow;
 use super::{check_output, emit, parse, read_source, tell};
 use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
@@ -27,11 +28,15 @@ fn open(request: &Export, medium: Option<Medium>) -> Result<App> {
         }
         Ok((name, text, _)) => {
             let program = parse(&name, &text)?;
-            return Ok(App::new(Debugger::new(program.clone(), Options::of(&program, &request.settings.0)?)?, look));
+            let debugger = Debugger::new(program.clone(), Options::of(&program, &request.settings.0)?)?;
+            return Ok(App::new(follow(debugger, request.follow.as_deref())?, look));
         }
         Err(_) if Shelf::Lessons.find(&request.file.to_string_lossy()).is_some() => Trace::open(&request.file)?,
         Err(error) => return Err(error),
     };
+    if request.follow.is_some() {
+        return Err(Error::new("--follow goes with a program; a trace has its own steps"));
+    }
     for message in &trace.program.warnings {
         tell(message);
     }
@@ -77,9 +82,7 @@ fn frames(app: &mut App, request: &Export, folder: &Path) -> Result<()> {
     let (stem, mut numbers) = if app.scenes() == 0 { ("step", 0..) } else { ("frame", 1..) };
     let mut next_path = || folder.join(format!("{stem}-{:04}.svg", numbers.next().unwrap_or(0)));
     app.perform(request.size, |shot| {
-        std::fs::create_dir_all(folder).map_err(|cause| {
-            Error::new(format!("cannot make the folder: {cause}")).in_file(&files::display_name(folder))
-        })?;
+        output::make_folder(folder)?;
         output::write(&next_path(), svg(&shot.screen).as_bytes())
     })?;
     let stale = next_path();

@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use super::args::Screen;
+use super::iteration::follow;
 use super::load;
 use crate::base::error::{Error, Result};
 use crate::base::files;
@@ -52,18 +53,24 @@ fn confirm(question: &str) -> bool {
         && matches!(answer.trim(), "y" | "Y" | "yes")
 }
 
-pub fn debug(file: Option<&Path>, settings: Vec<(String, String)>, screen: &Screen) -> Result<u8> {
+pub fn debug(
+    file: Option<&Path>,
+    table: Option<&Path>,
+    settings: Vec<(String, String)>,
+    screen: &Screen,
+) -> Result<u8> {
     Options::only(&settings)?;
     const INSTEAD: &str = "dfa-tui solve FILE";
     let Some(file) = file else { return tui::run(Launch { settings, ..prepare(screen, INSTEAD)? }) };
     match load(file).and_then(|program| Debugger::new(program.clone(), Options::of(&program, &settings)?)) {
         Ok(debugger) => {
+            let debugger = follow(debugger, table)?;
             let launch = prepare(screen, INSTEAD)?;
             let app = Box::new(App::new(debugger, launch.look.clone()));
             let opening = Opening::Run(app, file.is_file().then(|| file.to_path_buf()));
             tui::run(Launch { opening, settings, ..launch })
         }
-        Err(error) if is_attended() && tui::needs_editing(file) => {
+        Err(error) if table.is_none() && is_attended() && tui::needs_editing(file) => {
             let opening = Opening::Unopened(file.to_path_buf(), error);
             tui::run(Launch { opening, settings, ..prepare(screen, INSTEAD)? })
         }

@@ -5,35 +5,42 @@ use std::rc::Rc;
 
 use clap::Args;
 
+use crate::answer::Paper;
 use crate::answer::iteration::Tables;
 use crate::base::error::Result;
 use crate::base::files;
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, prepared};
+use crate::engine::data::Side;
 use crate::engine::iteration::{Judged, mark_kill_gen};
 use crate::flow::Program;
 use crate::report::blank::Blank;
 use crate::report::show;
 use crate::solver::Narrowing;
 
-/// Which table the students wrote, if it is not the result.
+/// Which table the students fill in, if it is not the result.
 #[derive(Args, Clone, Copy, Default)]
 #[group(multiple = false)]
 pub struct Process {
-    /// Mark a worklist table, or a solver's log
+    /// The students' table is one of steps, or a solver's log
     #[arg(long)]
     pub steps: bool,
-    /// Mark a table of rounds
+    /// It is a table of rounds
     #[arg(long)]
     pub rounds: bool,
-    /// Mark kill and gen
+    /// It has kill and gen
     #[arg(long)]
     pub killgen: bool,
 }
 
 impl Process {
     pub fn is_asked(self) -> bool {
-        self.steps || self.rounds || self.killgen
+        self.flag().is_some()
+    }
+
+    pub fn flag(self) -> Option<&'static str> {
+        let flags = [(self.steps, "--steps"), (self.rounds, "--rounds"), (self.killgen, "--killgen")];
+        flags.into_iter().find_map(|(is_set, flag)| is_set.then_some(flag))
     }
 
     /// Fails if the analysis has no such table.
@@ -70,8 +77,9 @@ impl Process {
             (Blank::Steps, format!("{} Write values {values}. Use as many rows as you need.", debugger.step_example()))
         } else if self.rounds {
             let narrows = debugger.engine().widening().is_some() && debugger.options().narrow != Narrowing::None;
-            let side = crate::engine::data::Side::context(debugger.engine().direction()).heading(&program);
-            let example = format!("Write each label's {side} value after each round, {values}. Use as many columns as you need.");
+            let side = Side::context(debugger.engine().direction()).heading(&program);
+            let example =
+                format!("Write each label's {side} value after each round, {values}. Use as many columns as you need.");
             (Blank::Rounds { narrows }, example)
         } else {
             (if self.killgen { Blank::KillGen } else { Blank::Result }, format!("Write values {values}."))
@@ -85,7 +93,7 @@ pub fn follow(mut debugger: Debugger, path: Option<&Path>) -> Result<Debugger> {
     let Some(path) = path else { return Ok(debugger) };
     debugger.check_iterates()?;
     let (name, program) = (files::display_name(path), debugger.program().clone());
-    let tables = files::read(path).and_then(|text| Tables::of_text(&program, &text));
+    let tables = Paper::open(path).and_then(|paper| Tables::of(&program, &paper));
     let worked = tables.and_then(|tables| tables.run(&program)).map_err(|error| error.in_file(&name))?;
     debugger.follow(&name, &worked)?;
     Ok(debugger)

@@ -1,11 +1,15 @@
 //! Arguments → debugger. Results go to standard output, and messages to standard error.
 
 mod args;
-mod conventions;
+mod check;
+mod class;
 mod export;
+mod generate;
 mod interactive;
+mod iteration;
 mod own;
 mod print;
+mod progress;
 mod run;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -20,8 +24,10 @@ use crate::base::error::{Error, Result};
 use crate::base::text::printable;
 use crate::base::{files, output};
 use crate::flow::Program;
+use crate::report::solve::Extras;
 use crate::trace::is_trace;
-use args::{Cli, Command};
+use args::{Cli, Command, What};
+use iteration::Process;
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -55,13 +61,18 @@ pub fn main() -> ExitCode {
 
 fn dispatch(cli: Cli) -> Result<u8> {
     match cli.command {
-        None => interactive::debug(cli.file.as_deref(), cli.settings.0, &cli.screen),
+        None => interactive::debug(cli.file.as_deref(), cli.follow.as_deref(), cli.settings.0, &cli.screen),
         Some(Command::Run(request)) => run::run(&request),
-        Some(Command::Solve { input, steps, rounds, witness, blank }) => {
-            print::solve(&input, crate::report::solve::Extras { steps, rounds, witness }, blank)
+        Some(Command::Solve { input, steps, rounds, killgen, blank: true, .. }) => {
+            print::blank(&input, Process { steps, rounds, killgen })
+        }
+        Some(Command::Solve { input, killgen: true, .. }) => print::show(&input, What::Killgen, false),
+        Some(Command::Solve { input, steps, rounds, witness, .. }) => {
+            print::solve(&input, Extras { steps, rounds, witness })
         }
         Some(Command::Show { input, what, values }) => print::show(&input, what, values),
-        Some(Command::Check { input, answers }) => print::check(&input, &answers),
+        Some(Command::Check(request)) => check::check(&request),
+        Some(Command::Generate(request)) => generate::generate(&request),
         Some(Command::Replay { trace, headless: true, format, screen }) => {
             print::replay(&trace, format, screen.record.as_deref())
         }

@@ -1,29 +1,29 @@
-//! The commands that print: `solve`, `show`, `check` and `replay --headless`.
+//! The commands that print: `solve`, `show` and `replay --headless`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 
 use super::args::{Input, What};
-use super::conventions::Conventions;
+use super::iteration::Process;
+use super::progress::Progress;
 use super::{FAILED, LIMIT, columns, emit, load, tell};
 use crate::base::error::{Error, Result};
-use crate::base::text::printable;
-use crate::base::{files, output};
+use crate::base::text::{grouped, printable};
 use crate::context::Policy;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status, prepared};
-use crate::engine::marking::Verdict;
+
 use crate::flow::Program;
 use crate::report::json::{ALWAYS, Report};
 use crate::report::solve::Extras;
-use crate::report::{Format, aliases, conclusions, dominators, graph, marks, show, solve, write_data};
+use crate::report::{Format, aliases, conclusions, dominators, graph, show, solve, write_data};
 use crate::trace::headless::{self, Transcript};
 use crate::trace::{Trace, is_recording, save};
 use crate::tui::{App, Look};
 
 /// The extensions that a table may be written under.
-const TABLES: &[&str] = &["txt", "json", "yaml", "yml", "md", "csv", "tex"];
+pub const TABLES: &[&str] = &["txt", "json", "yaml", "yml", "md", "csv", "tex"];
 
 fn read_program(input: &Input, written: &[&str]) -> Result<Rc<Program>> {
     let program = load(&input.file)?;
@@ -36,10 +36,17 @@ fn start(program: &Rc<Program>, input: &Input) -> Result<Debugger> {
 }
 
 /// Runs to the end, and returns the exit status with the debugger.
-fn solved(program: &Rc<Program>, input: &Input) -> Result<(Debugger, u8)> {
+pub fn solved(program: &Rc<Program>, input: &Input) -> Result<(Debugger, u8)> {
     solve::check_size(program)?;
     let mut debugger = start(program, input)?;
-    debugger.run(&Command::Goto(None))?;
+    debugger.begin(&Command::Goto(None))?;
+    let mut progress = Progress::new();
+    while debugger.is_busy() {
+        debugger.work(1);
+        progress
+            .show(|| format!("solving: step {} of at most {}", grouped(debugger.step()), grouped(debugger.limit())));
+    }
+    drop(progress);
     for notice in debugger.notices().iter() {
         tell(format_args!("warning: {notice}"));
     }
@@ -53,12 +60,18 @@ fn solved(program: &Rc<Program>, input: &Input) -> Result<(Debugger, u8)> {
     Ok((debugger, status))
 }
 
-pub fn solve(input: &Input, extras: Extras, blank: bool) -> Result<u8> {
-    let (program, output) = (read_program(input, TABLES)?, input.output.as_deref());
-    if blank {
-        let program = prepared(&program, &Options::of(&program, &input.settings.0)?)?;
-        return emit(output, |out| solve::write_blank(out, &program, input.format(), columns(output))).map(|()| 0);
+pub fn blank(input: &Input, process: Process) -> Result<u8> {
+    if process.steps && process.rounds {
+        return Err(Error::new("a blank is one table: that of --steps, or that of --rounds"));
     }
+    let (parsed, output) = (read_program(input, TABLES)?, input.output.as_deref());
+    let (program, kind, example) = process.blank(&parsed, Options::of(&parsed, &input.settings.0)?)?;
+    emit(output, |out| crate::report::blank::write(out, &program, kind, &example, input.format(), columns(output)))
+        .map(|()| 0)
+}
+
+pub fn solve(input: &Input, extras: Extras) -> Result<u8> {
+    let (program, output) = (read_program(input, TABLES)?, input.output.as_deref());
     if extras.witness && input.format() != Format::Text && !input.format().is_data() {
         return Err(Error::new("--witness is printed as text, json or yaml; the other formats hold only the table"));
     }
@@ -107,50 +120,6 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
         What::Lattice => show::lattice(&start(&program, input)?, columns(output))?,
     };
     emit(output, |out| listing.write(out, input.format(), columns(output))).map(|()| 0)
-}
-
-/// A folder stands for the files in and below it, because not every shell expands `*`. An empty or linked one
-/// stands for itself and is reported as unreadable.
-fn answer_files(path: &Path, depth: usize) -> Vec<PathBuf> {
-    let is_visible = |path: &PathBuf| {
-        !path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.') || name == "__MACOSX")
-    };
-    let entries = path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-    // A pipe or a device might never end, and a link might lead in a circle.
-    let mut entries: Vec<PathBuf> = entries.filter(is_visible).filter(|path| path.is_file() || path.is_dir()).collect();
-    entries.sort();
-    if entries.is_empty() || (depth > 0 && path.is_symlink()) {
-        return vec![path.to_path_buf()];
-    }
-    entries.iter().flat_map(|entry| answer_files(entry, depth + 1)).collect()
-}
-
-pub fn check(input: &Input, answers: &[PathBuf]) -> Result<u8> {
-    let paths: Vec<PathBuf> = answers.iter().flat_map(|path| answer_files(path, 0)).collect();
-    for path in paths.iter() {
-        output::protect(path);
-    }
-    let program = read_program(input, TABLES)?;
-    let (debugger, status) = solved(&program, input)?;
-    if status == LIMIT {
-        tell("there is no result to mark against");
-        return Ok(LIMIT);
-    }
-    let (program, conventions) = (debugger.program(), Conventions::new(&debugger));
-    let mark = |path: PathBuf| {
-        let text =
-            if path.is_dir() { Err(Error::new("this folder is empty, or only a link")) } else { files::read(&path) };
-        let sheet = text.clone().and_then(|text| crate::answer::read(program, &text));
-        let outcome = sheet.map(|sheet| debugger.engine().mark(&sheet)).map_err(|error| error.summary());
-        let is_settled =
-            outcome.as_ref().is_ok_and(|marking| matches!(marking.verdict, Verdict::Correct | Verdict::Incomplete));
-        let convention = if is_settled { None } else { text.ok().and_then(|text| conventions.excuse(&text)) };
-        marks::Answer { file: files::display_name(&path), outcome, convention }
-    };
-    let answers: Vec<marks::Answer> = paths.into_iter().map(mark).collect();
-    let output = input.output.as_deref();
-    emit(output, |out| marks::write(out, program, &answers, input.format(), columns(output)))?;
-    Ok(if answers.iter().all(|answer| marks::verdict(answer) == Verdict::Correct) { 0 } else { FAILED })
 }
 
 pub fn replay(path: &Path, format: Format, record: Option<&Path>) -> Result<u8> {

@@ -25,7 +25,7 @@ impl Debugger {
     /// What the options leave open about the solver, as settings to try in turn.
     fn readings(&self, worked: &Worked) -> Vec<Vec<(&'static str, &'static str)>> {
         let options = self.options();
-        let is_open = |name: &str| options.given().iter().all(|(given, _)| *given != name);
+        let is_open = |name: &str| !options.is_given(name);
         let is_default = is_open("solver") && options.solver == Strategy::Worklist;
         let mut readings = vec![Vec::new()];
         match worked {
@@ -55,7 +55,7 @@ impl Debugger {
     /// The marks under the reading that has the fewest slips, with its options and its run.
     fn replayed(&self, worked: &Worked) -> Result<(Judged, Options, Box<dyn Engine>)> {
         self.check_iterates()?;
-        let is_ordered = self.options().given().iter().any(|(name, _)| *name == "order");
+        let is_ordered = self.options().is_given("order");
         let mut best: Option<(Judged, Options, Box<dyn Engine>)> = None;
         for reading in self.readings(worked) {
             let mut options = self.options().clone();

@@ -38,10 +38,15 @@ impl Debugger {
     pub fn step_example(&self) -> String {
         let prefix = if self.program().is_by_blocks() { "B" } else { "" };
         let [a, b, c] = self.unused_numbers().map(|number| format!("{prefix}{number}"));
-        let tag = if self.program().has_procedures() { format!("<{}>", self.unused_numbers()[2] + 1) } else { String::new() };
+        let tag =
+            if self.program().has_procedures() { format!("<{}>", self.unused_numbers()[2] + 1) } else { String::new() };
         let row = match self.options().solver {
-            Strategy::Worklist => format!("takes ({a},{b}){tag}, changes A[{b}]{tag} := value, and leaves W as ({b},{c}){tag} ({c},{a}){tag}"),
-            Strategy::Nodes => format!("takes {a}{tag}, changes A[{a}]{tag} := value, and leaves W as {b}{tag} {c}{tag}"),
+            Strategy::Worklist => format!(
+                "takes ({a},{b}){tag}, changes A[{b}]{tag} := value, and leaves W as ({b},{c}){tag} ({c},{a}){tag}"
+            ),
+            Strategy::Nodes => {
+                format!("takes {a}{tag}, changes A[{a}]{tag} := value, and leaves W as {b}{tag} {c}{tag}")
+            }
             Strategy::RoundRobin | Strategy::Wto => format!("takes {a}{tag} and changes A[{a}]{tag} := value"),
             Strategy::Kleene => format!("changes A[{a}]{tag} := value; A[{b}]{tag} := value"),
         };

@@ -81,7 +81,7 @@ pub const SPECS: &[OptionSpec] = &[
     spec(OptionKey::Context, "context", "POLICY", &["last:1", "last:2", "last:3", "none", "full", "bound:2", "bound:auto", "mod:2", "functional"], Reach::Start, "Which calls are told apart"),
     spec(OptionKey::Function, "function", "NAME", &["none"], Reach::Start, "Analyse this function alone"),
     spec(OptionKey::Live, "live", "VARIABLES", &["none"], Reach::Start, "Variables of interest at the end, such as x,y"),
-        spec(OptionKey::Taint, "taint", "VARIABLES", &["none"], Reach::Start, "taint: the variables that start tainted, such as x,y"),
+    spec(OptionKey::Taint, "taint", "VARIABLES", &["none"], Reach::Start, "taint: the variables that start tainted, such as x,y"),
     spec(OptionKey::Input, "input", "X=RANGE", &["none"], Reach::Start, "What is known at the start, such as x=3 or x=0..9"),
     spec(OptionKey::Range, "range", "X=RANGE", &["none"], Reach::Start, "prob: a variable's values, such as i=0..9"),
     spec(OptionKey::Abstract, "abstract", "X=CLASSES", &["none"], Reach::Start, "prob: i=parity, prime, sign, mod:K or forget"),
@@ -210,6 +210,20 @@ impl Options {
 
     pub fn given(&self) -> &[(&'static str, String)] {
         &self.given
+    }
+
+    pub fn is_given(&self, name: &str) -> bool {
+        self.given.iter().any(|(known, _)| *known == name)
+    }
+
+    /// What was given, as it would be typed: `--analysis lv`, `--short-circuit`.
+    pub fn flags(&self) -> Vec<String> {
+        let flag = |(name, value): &(&str, String)| match value.as_str() {
+            "on" => format!("--{name}"),
+            _ if value.chars().all(|c| c.is_alphanumeric() || "+-.,:=/_".contains(c)) => format!("--{name} {value}"),
+            _ => format!("--{name} {}", shlex::try_quote(value).unwrap_or_default()),
+        };
+        self.given.iter().map(flag).collect()
     }
 
     /// An option's value as it was given, or its default.

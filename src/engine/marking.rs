@@ -1,6 +1,6 @@
 //! A student's table, and what is said of it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::data::{Side, tagged};
 use crate::base::text::{join_some, quoted};
@@ -35,27 +35,58 @@ pub struct Remark {
     pub text: String,
 }
 
-#[derive(Clone, Debug)]
+/// What an engine has found in a sheet.
+#[derive(Default)]
+pub struct Remarks {
+    pub unreadable: Vec<Remark>,
+    pub missing: Vec<Remark>,
+    /// The cells that break a constraint.
+    pub wrong: Vec<Remark>,
+    pub imprecise: Vec<Remark>,
+    /// The cells that were read, and are not the solution's.
+    pub differing: BTreeSet<(NodeId, Side)>,
+}
+
 pub struct Marking {
     pub verdict: Verdict,
-    /// For `Wrong`, the violations; otherwise the cells that the verdict is about.
-    pub remarks: Vec<Remark>,
+    /// Each list has one remark a cell, in the order of the table.
+    pub remarks: Remarks,
+    /// How many cells equal the solution's, and of how many.
+    pub right: usize,
+    pub cells: usize,
 }
 
 impl Marking {
-    /// The first verdict that has remarks, or else `Correct`.
-    pub fn worst<const N: usize>(program: &Program, candidates: [(Verdict, Vec<Remark>); N]) -> Self {
-        let found = candidates.into_iter().find(|(_, remarks)| !remarks.is_empty());
-        let (verdict, mut remarks) = found.unwrap_or((Verdict::Correct, Vec::new()));
-        remarks.sort_by_key(|remark| (program.rank(remark.position.0), remark.position.clone()));
-        remarks.dedup_by(|second, first| {
-            let is_same_cell = first.position == second.position;
-            if is_same_cell {
-                first.text += &format!("; {}", second.text);
+    pub fn new(program: &Program, mut remarks: Remarks) -> Self {
+        let mut verdict = Verdict::Correct;
+        for (kind, list) in [
+            (Verdict::Imprecise, &mut remarks.imprecise),
+            (Verdict::Wrong, &mut remarks.wrong),
+            (Verdict::Incomplete, &mut remarks.missing),
+            (Verdict::Unreadable, &mut remarks.unreadable),
+        ] {
+            list.sort_by_key(|remark| (program.rank(remark.position.0), remark.position.clone()));
+            list.dedup_by(|second, first| {
+                let is_same_cell = first.position == second.position;
+                if is_same_cell {
+                    first.text += &format!("; {}", second.text);
+                }
+                is_same_cell
+            });
+            if !list.is_empty() {
+                verdict = kind;
             }
-            is_same_cell
-        });
-        Self { verdict, remarks }
+        }
+        // A solution that is more precise than the solver's differs from it, and is right.
+        if verdict == Verdict::Correct {
+            remarks.differing.clear();
+        }
+        let mut lost = remarks.differing.clone();
+        lost.extend(
+            remarks.unreadable.iter().chain(&remarks.missing).map(|Remark { position, .. }| (position.0, position.2)),
+        );
+        let cells = 2 * program.nodes.len();
+        Self { verdict, remarks, right: cells - lost.len(), cells }
     }
 }
 

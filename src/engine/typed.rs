@@ -10,7 +10,12 @@ pub fn is_bottom(text: &str) -> bool {
 }
 
 pub fn is_empty_set(text: &str) -> bool {
-    matches!(plain(text).as_str(), "∅" | "ø" | "⌀" | "\\emptyset" | "empty" | "none")
+    matches!(plain(text).as_str(), "∅" | "ø" | "⌀" | "\\emptyset" | "\\varnothing" | "empty" | "none")
+}
+
+/// Whether it is the stroke that people put for a set with nothing in it. For a number it would be a sign.
+pub fn is_dash(text: &str) -> bool {
+    matches!(unquoted(text), "-" | "--" | "–" | "—" | "−" | "/")
 }
 
 /// How each character changes the depth of brackets. `[0,∞)` is balanced, and so are the French `[0;∞[` and `]-∞;0]`.
@@ -36,7 +41,7 @@ pub fn is_open(text: &str) -> bool {
 }
 
 /// The characters outside all brackets, with their byte offsets.
-fn outside(text: &str) -> impl Iterator<Item = (usize, char)> {
+pub fn outside(text: &str) -> impl Iterator<Item = (usize, char)> {
     let mut depth = 0_usize;
     nesting(text).filter_map(move |(at, c, change)| {
         let was = depth;
@@ -65,6 +70,46 @@ pub fn items(text: &str) -> Vec<&str> {
     pieces.filter(|piece| !piece.is_empty()).collect()
 }
 
+/// The parts of `a = b = c`.
+pub fn equated(text: &str) -> Vec<&str> {
+    let cuts =
+        outside(text).filter(|&(at, c)| c == '=' && !text[..at].ends_with(['<', '>', '!', ':'])).map(|(at, _)| at);
+    let mut start = 0;
+    cuts.chain([text.len()]).map(|cut| text[std::mem::replace(&mut start, cut + 1)..cut].trim()).collect()
+}
+
+/// What a fact looks like, whether or not the program has it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Pair,
+    Expression,
+    Name,
+    Number,
+    Other,
+}
+
+pub fn form(text: &str) -> Form {
+    let text = text.trim();
+    if inside(text, &['(']).is_some_and(|inner| items(inner).len() == 2 || inner.ends_with(',')) {
+        Form::Pair
+    } else if text.chars().all(|c| c.is_ascii_digit()) {
+        Form::Number
+    } else if text.chars().all(|c| c.is_alphanumeric() || "_.:$'".contains(c)) {
+        Form::Name
+    } else if squeezed(text).contains(|c: char| "+-*/%<>=[".contains(c)) && expression(&squeezed(text)).is_some() {
+        Form::Expression
+    } else {
+        Form::Other
+    }
+}
+
+fn expression(text: &str) -> Option<String> {
+    match crate::syntax::parse(&format!("print {text}")).ok()?.body.as_slice() {
+        [Stmt::Block(_, Action::Print(expr))] => Some(expr.to_string()),
+        _ => None,
+    }
+}
+
 /// The two sides of `x ↦ 1`, `x: 1`, `x = 1` or `(x, 1)`.
 pub fn binding(item: &str) -> Option<(&str, &str)> {
     let split = |arrow: &str| {
@@ -83,12 +128,8 @@ pub fn binding(item: &str) -> Option<(&str, &str)> {
 
 /// An expression as the analyses print it, squeezed; other facts only squeezed.
 pub fn fact(text: &str) -> String {
-    let printed = |text: &str| match crate::syntax::parse(&format!("print {text}")).ok()?.body.as_slice() {
-        [Stmt::Block(_, Action::Print(expr))] => Some(expr.to_string()),
-        _ => None,
-    };
     // YAML takes the `?` of an unquoted `(x,?)` for its own.
-    squeezed(&printed(text).unwrap_or_else(|| text.to_string())).replace(",)", ",?)")
+    squeezed(&expression(text).unwrap_or_else(|| text.to_string())).replace(",)", ",?)")
 }
 
 /// The same characters in any order: `b*a` for `a*b`.

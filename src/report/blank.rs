@@ -23,7 +23,14 @@ pub enum Blank {
 }
 
 /// `example` is a sentence on the notation.
-pub fn write(out: &mut dyn Write, program: &Program, blank: Blank, example: &str, format: Format, columns: usize) -> io::Result<()> {
+pub fn write(
+    out: &mut dyn Write,
+    program: &Program,
+    blank: Blank,
+    example: &str,
+    format: Format,
+    columns: usize,
+) -> io::Result<()> {
     if format.is_data() {
         return write_data(out, format, &data(program, blank, example));
     }
@@ -64,7 +71,9 @@ fn by_label(program: &Program, names: &[String], format: Format) -> Grid {
         Format::Csv => [vec![label], cells, vec![text]].concat(),
         _ => [vec![label, text], cells].concat(),
     };
-    let row = |&node: &NodeId| arranged(program.label(node).to_string(), program.text(node), vec![String::new(); names.len()]);
+    let row = |&node: &NodeId| {
+        arranged(program.label(node).to_string(), program.text(node), vec![String::new(); names.len()])
+    };
     Grid::new("", arranged("label".to_string(), "block".to_string(), names.to_vec()), program.by_label.iter().map(row))
 }
 
@@ -111,7 +120,8 @@ fn data(program: &Program, blank: Blank, example: &str) -> Value {
         }
         Blank::KillGen => json!({"example": example, field: rows(&["kill", "gen"])}),
         Blank::Rounds { narrows } => {
-            let rounds: Value = rounds(narrows).map(|(_, phase)| json!({"phase": phase, field: rows(&["entry", "exit"])})).collect();
+            let rounds: Value =
+                rounds(narrows).map(|(_, phase)| json!({"phase": phase, field: rows(&["entry", "exit"])})).collect();
             json!({"example": example, "rounds": rounds})
         }
         Blank::Steps => {

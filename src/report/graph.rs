@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::grid::one_line;
-use super::latex;
 use super::layout::{Metrics, Outline, Point, STUB_ARROW, lay_out};
 use crate::base::index::{Idx, IndexVec};
+use crate::base::tex;
 use crate::base::text::{join, width};
 
 use crate::debugger::Debugger;
@@ -109,7 +109,7 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
                 .map(|c| {
                     if c.is_ascii() {
                         0
-                    } else if latex::escape(&c.to_string()).contains("U+") {
+                    } else if tex::escape(&c.to_string()).contains("U+") {
                         5
                     } else {
                         1
@@ -139,7 +139,7 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
     writeln!(out, "\\begin{{tikzpicture}}[x=0.525em, y=-{row}em, >=stealth, font=\\ttfamily, rounded corners=1pt]")?;
     for (node, &Outline { left, right, top, rows, .. }) in layout.frames.enumerated() {
         let round = if matches!(program.closing(node), Block::Test(_)) { "[rounded corners=6pt]" } else { "" };
-        let mut lines: Vec<String> = boxes[node].iter().map(|line| latex::escape(line)).collect();
+        let mut lines: Vec<String> = boxes[node].iter().map(|line| tex::escape(line)).collect();
         if program.is_by_blocks() {
             lines[0] = format!("\\underline{{{}}}", lines[0]);
         }
@@ -170,7 +170,7 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
         writeln!(out, "  \\draw[{}] {path};", if is_link { "dotted" } else { "->" })?;
     }
     for place in &layout.tags {
-        let ((x, y), text) = (place.at, latex::escape(&tag(solved, place.test, place.outcome)));
+        let ((x, y), text) = (place.at, tex::escape(&tag(solved, place.test, place.outcome)));
         let anchor = if place.leftward { "east" } else { "west" };
         let (frame, scope) = (layout.frames[place.test], program.nodes[place.test].scope);
         let is_nested = program.procedures[scope].shape.is_some();
@@ -189,7 +189,7 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
         writeln!(
             out,
             "  \\draw[{arrow}, densely dashed] ({x},{y}) -- ++({STUB_ARROW},0) node[right, inner sep=1pt] {{{}}};",
-            latex::escape(&stub.text)
+            tex::escape(&stub.text)
         )?;
     }
     writeln!(out, "\\end{{tikzpicture}}")

@@ -1,35 +1,9 @@
-//! Any text as LaTeX that compiles with pdflatex and no package.
+//! Tables in LaTeX that compile with pdflatex and no package.
 
 use std::io::{self, Write};
 
-use crate::base::text::{SUBSCRIPTS, SUPERSCRIPTS, join};
-
-#[rustfmt::skip]
-const MATHS: &[(char, &str)] = &[
-    ('⊤', "\\top"), ('⊥', "\\bot"), ('∞', "\\infty"), ('∅', "\\emptyset"), ('↦', "\\mapsto"), ('→', "\\rightarrow"),
-    ('≤', "\\leq"), ('≥', "\\geq"), ('≠', "\\neq"), ('⊑', "\\sqsubseteq"), ('⋢', "\\not\\sqsubseteq"), ('⊏', "\\prec"),
-    ('⊔', "\\sqcup"), ('∪', "\\cup"), ('∩', "\\cap"), ('∖', "\\setminus"), ('∈', "\\in"), ('⊗', "\\otimes"), ('·', "\\cdot"),
-    ('⊆', "\\subseteq"), ('⊇', "\\supseteq"), ('⟦', "[\\!["), ('⟧', "]\\!]"), ('⟨', "\\langle"), ('⟩', "\\rangle"),
-    ('∇', "\\nabla"), ('ℓ', "\\ell"), ('≈', "\\approx"), ('≡', "\\equiv"), ('∧', "\\wedge"), ('…', "\\ldots"),
-    ('−', "-"), ('-', "-"), ('+', "+"), ('*', "*"), ('<', "<"), ('>', ">"), ('|', "|"), ('{', "\\{"), ('}', "\\}"),
-    ('\\', "\\backslash"), ('~', "\\sim"), ('✓', "\\surd"),
-];
-
-/// TeX has no name for a letter that looks like a Latin one.
-#[rustfmt::skip]
-const GREEK: &[(char, &str)] = &[
-    ('α', "\\alpha"), ('β', "\\beta"), ('γ', "\\gamma"), ('δ', "\\delta"), ('ε', "\\varepsilon"),
-    ('ζ', "\\zeta"), ('η', "\\eta"), ('θ', "\\theta"), ('ι', "\\iota"), ('κ', "\\kappa"),
-    ('λ', "\\lambda"), ('μ', "\\mu"), ('ν', "\\nu"), ('ξ', "\\xi"), ('π', "\\pi"),
-    ('ρ', "\\rho"), ('ς', "\\varsigma"), ('σ', "\\sigma"), ('τ', "\\tau"), ('υ', "\\upsilon"),
-    ('φ', "\\varphi"), ('χ', "\\chi"), ('ψ', "\\psi"), ('ω', "\\omega"), ('ϑ', "\\vartheta"),
-    ('ϕ', "\\phi"), ('ϵ', "\\epsilon"), ('ϖ', "\\varpi"), ('ϱ', "\\varrho"), ('Γ', "\\Gamma"),
-    ('Δ', "\\Delta"), ('Θ', "\\Theta"), ('Λ', "\\Lambda"), ('Ξ', "\\Xi"), ('Π', "\\Pi"),
-    ('Σ', "\\Sigma"), ('Υ', "\\Upsilon"), ('Φ', "\\Phi"), ('Ψ', "\\Psi"), ('Ω', "\\Omega"),
-    ('µ', "\\mu"), ('ο', "o"), ('Α', "\\mathrm{A}"), ('Β', "\\mathrm{B}"), ('Ε', "\\mathrm{E}"),
-    ('Ζ', "\\mathrm{Z}"), ('Η', "\\mathrm{H}"), ('Ι', "\\mathrm{I}"), ('Κ', "\\mathrm{K}"), ('Μ', "\\mathrm{M}"),
-    ('Ν', "\\mathrm{N}"), ('Ο', "\\mathrm{O}"), ('Ρ', "\\mathrm{P}"), ('Τ', "\\mathrm{T}"), ('Χ', "\\mathrm{X}"),
-];
+use crate::base::tex::{self, escape};
+use crate::base::text::join;
 
 /// A table with more rows than this may not fit on a page.
 const PAGE: usize = 40;
@@ -59,13 +33,20 @@ pub fn width(c: char) -> usize {
     }
 }
 
+pub struct Line {
+    pub cells: Vec<String>,
+    /// Whether it has the rest of the row above.
+    pub continues: bool,
+}
+
 /// A long table is a `longtable` where that package is loaded and can work, which is in one column. Elsewhere it is
 /// a series of short tables, between which the page can break. Inside a box or a float no page can break,
 /// so there it stays one table.
-pub fn write_table(out: &mut dyn Write, header: &[Vec<String>], rows: &[Vec<String>]) -> io::Result<()> {
-    let line = |row: &[String]| join(row.iter().map(|cell| escape(cell)), " & ") + r" \\";
-    let columns = "l".repeat(header.first().map_or(0, Vec::len));
-    let head = join(header.iter().map(|row| line(row)), " ") + r" \hline";
+pub fn write_table(out: &mut dyn Write, header: &[Line], rows: &[Line]) -> io::Result<()> {
+    let cells = |line: &Line| join(line.cells.iter().map(|cell| escape(cell)), " & ") + r" \\";
+    let line = |line: &Line| if line.continues { format!("{} {}", cells(line), tex::CONTINUED) } else { cells(line) };
+    let columns = "l".repeat(header.first().map_or(0, |line| line.cells.len()));
+    let head = join(header.iter().map(cells), " ") + r" \hline";
     if rows.len() <= PAGE {
         writeln!(out, "\\begin{{tabular}}{{{columns}}}\n{head}")?;
         for row in rows.iter() {
@@ -87,34 +68,4 @@ pub fn write_table(out: &mut dyn Write, header: &[Vec<String>], rows: &[Vec<Stri
         }
     }
     writeln!(out, r"\dfaend\endgroup")
-}
-
-pub fn escape(text: &str) -> String {
-    let (mut out, mut in_maths) = (String::new(), false);
-    for c in text.chars() {
-        let digit = |digits: [char; 10]| digits.iter().position(|&known| known == c);
-        let script = digit(SUBSCRIPTS)
-            .map(|digit| format!("{{}}_{digit}"))
-            .or(digit(SUPERSCRIPTS).map(|digit| format!("{{}}^{digit}")));
-        // Braces keep TeX from spacing a symbol as an operator; the text has its own spaces.
-        let maths = script.or(MATHS
-            .iter()
-            .chain(GREEK)
-            .find(|(symbol, _)| *symbol == c)
-            .map(|(_, code)| format!("{{{code}}}")));
-        if std::mem::replace(&mut in_maths, maths.is_some()) != maths.is_some() {
-            out.push('$');
-        }
-        match (maths, c) {
-            (Some(code), _) => out += &code,
-            (None, '#' | '$' | '%' | '&' | '_') => out.extend(['\\', c]),
-            (None, '^') => out += "\\^{}",
-            // After `\\` a bracket would open an option, and `!` or `?` before a backquote makes a ligature.
-            (None, '[' | ']' | '`') => out.extend(['{', c, '}']),
-            (None, ' '..='~') => out.push(c),
-            (None, 'À'..='ÿ') if !"ÐÞðþ".contains(c) => out.push(c),
-            (None, _) => out += &format!("\\texttt{{U+{:04X}}}", c as u32),
-        }
-    }
-    out + if in_maths { "$" } else { "" }
 }

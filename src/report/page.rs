@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use super::{Format, latex};
+use crate::base::tex;
 use crate::base::text::{char_width, join, printable, width};
 
 /// In text, this starts a line that continues the row above.
@@ -113,7 +114,7 @@ impl Page {
     /// A sentence. In text, its further lines are indented.
     pub fn paragraph(self, out: &mut dyn Write, text: &str) -> io::Result<()> {
         let text = on_one_line(text);
-        let Self::Text(columns) = self else { return writeln!(out, "{}", latex::escape(&text)) };
+        let Self::Text(columns) = self else { return writeln!(out, "{}", tex::escape(&text)) };
         let mut rest = &*text;
         writeln!(out, "{}", self.take_line(&mut rest, columns, false))?;
         while !rest.is_empty() {
@@ -151,7 +152,7 @@ pub struct Printer<'a> {
     /// In text, the line being made.
     line: String,
     /// In LaTeX, all lines so far: how a table begins depends on how long it is.
-    held: Vec<Vec<String>>,
+    held: Vec<latex::Line>,
     header_lines: usize,
 }
 
@@ -179,7 +180,8 @@ impl<'a> Printer<'a> {
             let take = |(rest, &room)| self.page.take_line(rest, room, true);
             let mut pieces: Vec<Cow<str>> = rests.iter_mut().zip(&self.widths).map(take).collect();
             if let Page::Latex = self.page {
-                self.held.push(pieces.into_iter().map(Cow::into_owned).collect());
+                let cells = pieces.into_iter().map(Cow::into_owned).collect();
+                self.held.push(latex::Line { cells, continues: !is_first });
             } else {
                 if !is_first && pieces[0].is_empty() {
                     pieces[0] = Cow::Borrowed(CONTINUED);

@@ -51,7 +51,10 @@ pub fn grid(debugger: &mut Debugger, format: Format) -> Grid {
         }
     }
     let lead = ["label"].into_iter().chain(is_by_variable.then_some("variable"));
-    Grid { keys: 1 + usize::from(is_by_variable), ..Grid::new(title, lead.chain(names.iter().map(String::as_str)), rows) }
+    Grid {
+        keys: 1 + usize::from(is_by_variable),
+        ..Grid::new(title, lead.chain(names.iter().map(String::as_str)), rows)
+    }
 }
 
 /// One label's rows: each `known` variable that it has, or else its whole values under no name.

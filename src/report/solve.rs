@@ -3,8 +3,6 @@
 use std::convert::Infallible;
 use std::io::{self, Write};
 
-use serde_json::{Map, Value, json};
-
 use super::grid::{Grid, one_line, write_all};
 use super::json::{ALWAYS, Report, walk};
 use super::page::Page;
@@ -23,7 +21,7 @@ const MAX_BINDINGS: usize = 50_000_000;
 /// How many worklist items, and how many contexts of one label, a table lists.
 pub(super) const LISTED: usize = 40;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Extras {
     pub steps: bool,
     pub rounds: bool,
@@ -310,23 +308,4 @@ pub fn summary(debugger: &Debugger, alarmed: Alarmed) -> Vec<String> {
         lines.push("There is no alarm to find a witness for.".to_string());
     }
     lines
-}
-
-/// The empty table to hand out.
-pub fn write_blank(out: &mut dyn Write, program: &Program, format: Format, columns: usize) -> io::Result<()> {
-    let labels = program.by_label.iter().map(|&node| (node, program.label(node).to_string()));
-    if format.is_data() {
-        let cells: Map<String, Value> = labels.map(|(_, label)| (label, json!({"entry": "", "exit": ""}))).collect();
-        return write_data(out, format, &cells);
-    }
-    let detail = format != Format::Csv;
-    let row = |(node, label): (NodeId, String)| {
-        [label].into_iter().chain(detail.then(|| program.text(node))).chain([String::new(), String::new()]).collect()
-    };
-    Grid::new(
-        "",
-        ["label"].into_iter().chain(detail.then_some("block")).chain(Side::BOTH.map(|side| side.heading(program))),
-        labels.map(row),
-    )
-    .write(out, format, columns)
 }

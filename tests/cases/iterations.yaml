@@ -92,7 +92,7 @@
   source: *source
   files:
     robin.csv: "label,1,2\n1,{},same\n2,{a+b},{}\n3,{a+b},{}\n"
-    kleene.csv: "round,1,2,3\n1,{},bot,bot\n2,{},{a+b},bot\n3,{},{a+b},{a+b}\n4,{},{},{a+b}\n5,{},{},{}\n"
+    kleene.csv: "round,1,2,3\n1,{},{},bot\n2,{},{},{}\n"
     slip.csv: "label,1,2\n1,{},{}\n2,\"{a+b, a*2}\",{}\n3,\"{a+b, a*2}\",{}\n"
     short.csv: "label,1\n1,{}\n2,{a+b}\n3,{a+b}\n"
   run: check FILE robin.csv kleene.csv slip.csv short.csv -a ae --rounds
@@ -100,7 +100,7 @@
   expect:
     answers:
       0: {verdict: correct, cells: 6}
-      1: {verdict: correct, cells: 15}
+      1: {verdict: correct, cells: 6}
       2: {verdict: wrong, first_wrong: 1, right: 5, cells: 6}
       3: {verdict: incomplete, first_wrong: 2}
 - name: kill and gen

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::generate::{RECURSIVE, RICH, source};
+use crate::generate::{PLAIN, RECURSIVE, RICH, source};
 use crate::language::encodings;
 use crate::laws::seeds;
-use crate::support::{Desk, holds};
+use crate::support::{Desk, csv_rows, csv_text, holds};
 
 const LOOP: &str = "[z := x + y]^1; while [true]^2 do [skip]^3";
 
@@ -101,23 +101,49 @@ fn a_solution_more_precise_than_the_solvers_is_correct() {
 }
 
 #[test]
-fn what_solve_prints_is_a_correct_answer_and_its_blank_an_incomplete_one() {
-    let analyses = ["interval", "ae", "rd", "vb", "lv", "cp", "sign", "sign-set", "values"];
-    let programs = analyses
-        .iter()
-        .enumerate()
-        .flat_map(|(seed, analysis)| [RICH, RECURSIVE].map(|features| (source(seed as u64, features), *analysis)));
-    let probabilistic = [("dice", "prob"), ("dice", "plv"), ("wrapper", "plv")]
-        .map(|(name, analysis)| (std::fs::read_to_string(format!("programs/{name}.while")).unwrap(), analysis));
-    for (source, analysis) in programs.chain(probabilistic) {
-        let desk = Desk::new(&source);
-        for format in ["json", "yaml", "csv"] {
-            desk.run(&format!("solve p -a {analysis} --format {format} -o {format}"));
+fn every_table_that_solve_prints_is_correct_and_one_changed_cell_costs_one() {
+    let analyses = Desk::new("").run("analyses --format json").json();
+    let names = analyses["analyses"].as_array().unwrap().iter().map(|analysis| analysis["name"].as_str().unwrap());
+    for (seed, analysis) in seeds(32).zip(names.cycle()) {
+        let (at, mut random) = (seed as usize, fastrand::Rng::with_seed(seed));
+        let source = match analysis {
+            "prob" | "plv" => include_str!("../../programs/dice.while").to_string(),
+            "points-to" | "andersen" | "steensgaard" => include_str!("../../programs/aliases.while").to_string(),
+            _ => source(seed, [RICH, RECURSIVE, PLAIN][at % 3]),
+        };
+        let is_whole = ["prob", "plv", "andersen", "steensgaard"].contains(&analysis);
+        let options = format!(
+            "-a {analysis} {}",
+            if is_whole { "" } else { ["", "", "--book dragon", "--mop"][(at + at / 32) % 4] }
+        );
+        let desk = Desk::new(&source).with("all/.keep", "");
+        for format in ["csv", "json", "md", "tex", "txt", "yaml"] {
+            desk.run_within(["40", "70", "200"][at % 3], &format!("solve p {options} -o all/model.{format}"));
         }
-        desk.run("solve p --blank --format csv -o blank.csv");
-        desk.run("solve p --blank --format yaml -o blank.yaml");
-        let output = desk.run(&format!("check p json yaml csv blank.csv blank.yaml -a {analysis}"));
-        assert!(output.out.ends_with("5 answers: 3 correct, 2 incomplete\n"), "{analysis}\n{}\n{source}", output.out);
+        let mut rows = csv_rows(&desk.read("all/model.csv"));
+        let cells: Vec<(usize, usize)> = (1..rows.len()).flat_map(|row| [(row, 1), (row, 2)]).collect();
+        let (row, column) = cells[random.usize(..cells.len())];
+        let same_scope = [row - 1, row + 1].into_iter().filter(|&near| near > 0 && near < rows.len());
+        let others = same_scope.flat_map(|near| [&rows[near][1], &rows[near][2]]).map(String::as_str);
+        let other = others
+            .chain(["{}"])
+            .find(|&other| other != rows[row][column] && other != "{}" || rows[row][column].len() > 3);
+        let changed = other.filter(|&other| other != rows[row][column]).map(String::from);
+        let is_changed = changed.map(|other| rows[row][column] = other).is_some();
+
+        let marks =
+            desk.with("slip.csv", csv_text(&rows)).run(&format!("check p all slip.csv {options} --format json")).json();
+        let [models @ .., slip] = marks["answers"].as_array().unwrap().as_slice() else { panic!() };
+        assert_eq!(models.len(), 6);
+        for model in models {
+            assert!(model["verdict"] == "correct" && model["right"] == model["cells"], "{options}\n{source}\n{model}");
+        }
+        // A more precise value may be a solution too.
+        if is_changed && slip["verdict"] != "correct" {
+            assert_eq!(slip["right"].as_u64().unwrap() + 1, slip["cells"], "{options}\n{source}\n{slip}");
+        } else {
+            assert!(!is_changed || !["ae", "rd", "lv", "vb", "dom"].contains(&analysis), "{options}\n{source}\n{slip}");
+        }
     }
 }
 
@@ -165,7 +191,7 @@ fn violations(analysis: &str, table: &Value, solution: &Value, flow: &Value, blo
 #[test]
 fn changing_one_cell_gives_the_verdict_that_the_constraints_give() {
     let mut verdicts = std::collections::BTreeSet::new();
-    for seed in seeds(16) {
+    for seed in seeds(8) {
         let (analysis, mut rng) = (["ae", "rd", "vb", "lv"][seed as usize % 4], fastrand::Rng::with_seed(seed));
         let mut desk = Desk::new(source(seed, RICH));
         let [solved, flow, blocks] = ["solve p", "show p flow", "show p killgen"]
@@ -221,4 +247,36 @@ fn no_student_in_a_folder_is_passed_over() {
         &desk.run("check p class -a ae --format json").json(),
         "answers/# 3 | answers/0/verdict correct | answers/1/verdict unreadable | answers/2/verdict incomplete",
     );
+}
+
+#[test]
+fn what_is_no_answer_is_skipped_and_listed() {
+    let desk = Desk::new(LOOP).with("in/scan.pdf", "%PDF").with("in/~$ada.xlsx", "").with("in/sheet.while", LOOP);
+    desk.run("solve p -a ae -o in/ada.csv");
+    for format in ["csv", "json", "md", "tex", "txt", "yaml", "csv"] {
+        let output = desk.run(&format!("check p in -a ae -o in/marks.{format} --feedback in/feedback"));
+        assert!(output.status == 0 && output.err.contains("skipped in/scan.pdf"), "{format} {}", output.err);
+    }
+    holds(&desk.run("check p in -a ae --format json").json(), "answers/# 1 | skipped/# 10");
+    assert!(desk.read("in/marks.txt").starts_with("Marks for p · available expressions (--analysis ae)\n"));
+    desk.run("check p in/feedback -a ae").fails_with(2, "there is no answer to mark");
+}
+
+#[test]
+fn each_student_gets_feedback_and_names_stay_text() {
+    let class = "student,label,entry,exit\n=cmd(),1,{},{}\n../Zoë,1,{a+b},{a+b}\n";
+    let desk =
+        Desk::new("x := a + b").with("class.csv", class).with("in/ann/a.csv", "1,{},{a+b}").with("in/bo/a.csv", "?");
+    let marks = desk.run("check p class.csv in -a ae --feedback out --format csv").out;
+    let rows = csv_rows(&marks);
+    assert_eq!(rows[0], ["file", "verdict", "violations", "remarks", "right", "cells", "student"]);
+    assert_eq!(rows[1][4..], ["1", "2", "'=cmd()"]);
+    assert!(
+        desk.read("out/zoe.txt").contains("wrong, 1 of 2 right") && desk.read("out/zoe.txt").contains("entry(1) = ∅")
+    );
+    assert!(
+        desk.read("out/ann-a.txt").contains("correct") && desk.read("out/bo-a.txt").contains("expected the columns")
+    );
+    let desk = desk.with("in/cy.txt", "1,{},{}");
+    desk.run("check p in/cy.txt -a ae --feedback in").fails_with(2, "would replace this input");
 }

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
-const LAYERS: [&str; 18] = [
+const LAYERS: [&str; 19] = [
     "base", "syntax", "flow", "domain", "analysis", "run", "rules", "context", "solver", "prob", "timeline", "engine",
-    "debugger", "answer", "report", "trace", "tui", "cli",
+    "debugger", "exercise", "answer", "report", "trace", "tui", "cli",
 ];
 
 /// Each source file with its text up to its tests.
@@ -50,7 +50,7 @@ fn im_and_serde_yaml_stay_behind_one_module_each() {
 }
 
 /// The files of `layer` that `text` imports from. A name that a `mod.rs` only passes on counts for its own file.
-fn imported<'a>(layer: &str, text: &str, files: &'a [(PathBuf, String)]) -> Vec<&'a PathBuf> {
+fn imported<'a>(layer: &str, text: &str, types: &[(&str, &'a PathBuf)]) -> Vec<&'a PathBuf> {
     let mut found = Vec::new();
     for line in text.split(';').filter_map(|statement| statement.split_once("use ")).map(|(_, line)| line) {
         if !line.starts_with("super::") && !line.starts_with(&format!("crate::{layer}::")) {
@@ -58,12 +58,8 @@ fn imported<'a>(layer: &str, text: &str, files: &'a [(PathBuf, String)]) -> Vec<
         }
         let words: Vec<&str> = line.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
         for word in words.iter().filter(|word| word.starts_with(char::is_uppercase)) {
-            let defines = |text: &str| {
-                ["struct", "enum", "trait"]
-                    .iter()
-                    .any(|kind| [' ', '<', '('].iter().any(|next| text.contains(&format!("{kind} {word}{next}"))))
-            };
-            let homes: Vec<_> = files.iter().filter(|(_, text)| defines(text)).map(|(path, _)| path).collect();
+            let mut homes: Vec<_> = types.iter().filter(|(name, _)| name == word).map(|&(_, path)| path).collect();
+            homes.dedup();
             if let [home] = homes[..] {
                 found.push(home);
             }
@@ -76,7 +72,12 @@ fn imported<'a>(layer: &str, text: &str, files: &'a [(PathBuf, String)]) -> Vec<
 fn the_files_of_a_layer_import_no_ring() {
     for layer in ["solver", "debugger", "tui"] {
         let files = sources(&Path::new("src").join(layer));
-        let mut left: Vec<_> = files.iter().map(|(path, text)| (path, imported(layer, text, &files))).collect();
+        let mut types = Vec::new();
+        for (path, text) in &files {
+            let definitions = ["struct ", "enum ", "trait "].iter().flat_map(|kind| text.split(kind).skip(1));
+            types.extend(definitions.map(|rest| (rest.split([' ', '<', '(']).next().unwrap(), path)));
+        }
+        let mut left: Vec<_> = files.iter().map(|(path, text)| (path, imported(layer, text, &types))).collect();
         // Peeling off the files that import nothing else that is left ends with the rings.
         while let Some(leaf) = left
             .iter()

@@ -34,7 +34,7 @@ fn what_is_solved_by_block_is_marked_by_block() {
 
 #[test]
 fn marking_names_the_convention_that_an_answer_follows() {
-    let desk = Desk::new("if z = 2 then y := z else y := 2; if d != 0 and y / d > 1 then print y");
+    let desk = Desk::new("skip; if z = 2 then y := z else y := 2; if d != 0 and y / d > 1 then print y");
     for (analysis, convention) in
         [("rd", "--start undefined"), ("cp", "--tests filter"), ("lv", "--nodes blocks"), ("interval", "--start zero")]
     {

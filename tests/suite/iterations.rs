@@ -7,10 +7,23 @@ use serde_json::Value;
 
 use crate::generate::{PLAIN, RECURSIVE, RICH, source};
 use crate::laws::seeds;
-use crate::support::{BINARY, Desk, holds};
+use crate::support::{BINARY, Desk, csv_rows as rows, csv_text as csv, holds};
 
-const ANALYSES: [&str; 13] =
-    ["ae", "interval", "lv", "rd", "cp", "vb", "sign-set", "octagon", "dom", "interval+congruence", "values", "slv", "polyhedra"];
+const ANALYSES: [&str; 13] = [
+    "ae",
+    "interval",
+    "lv",
+    "rd",
+    "cp",
+    "vb",
+    "sign-set",
+    "octagon",
+    "dom",
+    "interval+congruence",
+    "values",
+    "slv",
+    "polyhedra",
+];
 const SOLVERS: [&str; 11] = [
     "--order lifo",
     "--order fifo --context functional",
@@ -24,24 +37,11 @@ const SOLVERS: [&str; 11] = [
     "--solver kleene",
     "--solver wto",
 ];
-const FORMATS: [&str; 5] = ["csv", "md", "json", "txt", "yaml"];
+const FORMATS: [&str; 6] = ["csv", "md", "json", "txt", "yaml", "tex"];
 const GUIDE: &str = include_str!("../../docs/iterations.md");
 
 fn answers(desk: &Desk, arguments: &str) -> Vec<Value> {
     desk.run(&format!("check p {arguments} --format json")).json()["answers"].as_array().unwrap().clone()
-}
-
-fn rows(text: &str) -> Vec<Vec<String>> {
-    let reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
-    reader.into_records().map(|row| row.unwrap().iter().map(String::from).collect()).collect()
-}
-
-fn csv(rows: &[Vec<String>]) -> Vec<u8> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in rows {
-        writer.write_record(row).unwrap();
-    }
-    writer.into_inner().unwrap()
 }
 
 fn slips(answer: &Value) -> u64 {
@@ -53,7 +53,7 @@ fn what_solve_writes_is_correct() {
     for seed in seeds(26) {
         let (at, source) = (seed as usize, source(seed, [RICH, RECURSIVE, PLAIN][seed as usize % 3]));
         let (desk, options) = (Desk::new(&source), format!("-a {} {}", ANALYSES[at % 13], SOLVERS[at % 11]));
-        for (table, format) in [("--steps", FORMATS[at % 5]), ("--rounds", FORMATS[(at + 2) % 5])] {
+        for (table, format) in [("--steps", FORMATS[at % 6]), ("--rounds", FORMATS[(at + 2) % 6])] {
             // Values that climb through recursion make a context each, and no table.
             if desk.run_within("60", &format!("solve p {options} {table} --max-steps 400 -o a.{format}")).status == 3 {
                 continue;
@@ -79,27 +79,35 @@ fn one_changed_step_or_round_is_found_and_counted_once() {
         let options = format!("-a {} {}", ["interval", "rd", "cp", "lv"][at % 4], SOLVERS[at % 11]);
         let (mut desk, mut random) = (Desk::new(&source), fastrand::Rng::with_seed(seed));
         // A set becomes empty, and a state unreachable.
+        let nothing = if at % 2 == 0 { "bot" } else { "{}" };
         let is_informative = |text: &str| text.ends_with('}') && !text.ends_with("{}");
 
         let mut steps = rows(&desk.run(&format!("solve p {options} --steps --format csv")).out);
-        if let Some(row) = random.choice((2..steps.len()).filter(|&row| is_informative(&steps[row][3])).collect::<Vec<_>>()) {
-            steps[row][3] = format!("{}:= {{}}", steps[row][3].rsplit_once(":=").unwrap().0).replace(
-                ":= {}",
-                if at % 2 == 0 { ":= bot" } else { ":= {}" },
-            );
+        if let Some(row) =
+            random.choice((2..steps.len()).filter(|&row| is_informative(&steps[row][3])).collect::<Vec<_>>())
+        {
+            steps[row][3] = format!("{}:= {nothing}", steps[row][3].rsplit_once(":=").unwrap().0);
             desk = desk.with("steps.csv", csv(&steps));
             let answer = &answers(&desk, &format!("steps.csv --steps {options}"))[0];
-            assert!(answer["first_wrong"] == row - 1 && slips(answer) == 1, "seed {seed}: {options}\n{source}\n{answer}");
+            assert!(
+                answer["first_wrong"] == row - 1 && slips(answer) == 1,
+                "seed {seed}: {options}\n{source}\n{answer}"
+            );
             found += 1;
         }
 
         let mut rounds = rows(&desk.run(&format!("solve p {options} --rounds --format csv")).out);
         let cells = (1..rounds.len()).flat_map(|row| (1..rounds[0].len()).map(move |column| (row, column)));
-        if let Some((row, column)) = random.choice(cells.filter(|&(row, column)| is_informative(&rounds[row][column])).collect::<Vec<_>>()) {
-            rounds[row][column] = "{}".to_string().replace("{}", if at % 2 == 0 { "bot" } else { "{}" });
+        if let Some((row, column)) =
+            random.choice(cells.filter(|&(row, column)| is_informative(&rounds[row][column])).collect::<Vec<_>>())
+        {
+            rounds[row][column] = nothing.to_string();
             desk = desk.with("rounds.csv", csv(&rounds));
             let answer = &answers(&desk, &format!("rounds.csv --rounds {options}"))[0];
-            assert!(answer["first_wrong"] == column && slips(answer) == 1, "seed {seed}: {options}\n{source}\n{answer}");
+            assert!(
+                answer["first_wrong"] == column && slips(answer) == 1,
+                "seed {seed}: {options}\n{source}\n{answer}"
+            );
             found += 1;
         }
     }
@@ -111,7 +119,7 @@ fn kill_and_gen_are_marked_set_by_set() {
     for seed in seeds(10) {
         let (at, source) = (seed as usize, source(seed, [RICH, RECURSIVE][seed as usize % 2]));
         let options = format!("-a {} {}", ["ae", "rd", "lv", "vb", "dom"][at % 5], ["", "--book dragon", ""][at % 3]);
-        let (desk, format) = (Desk::new(&source), FORMATS[(at + at / 5) % 5]);
+        let (desk, format) = (Desk::new(&source), FORMATS[at % 6]);
         desk.run(&format!("show p killgen {options} -o k.{format}"));
         let mut table = rows(&desk.run(&format!("show p killgen {options} --format csv")).out);
         let changed = table[1..].iter_mut().flat_map(|row| &mut row[2..]).find(|set| *set != "{}");
@@ -126,8 +134,13 @@ fn kill_and_gen_are_marked_set_by_set() {
 fn a_blank_shows_the_blocks_and_can_be_filled_in() {
     let desk = Desk::new("[x := a + b]^1; while [x > 0]^2 do [a := a * 2]^3");
     let mut filled = Desk::new(desk.read("p"));
-    for (table, solution) in [("", "solve p"), ("--steps", "solve p --steps"), ("--rounds", "solve p --rounds"), ("--killgen", "solve p --killgen")] {
-        for format in FORMATS {
+    for (table, solution) in [
+        ("", "solve p"),
+        ("--steps", "solve p --steps"),
+        ("--rounds", "solve p --rounds"),
+        ("--killgen", "solve p --killgen"),
+    ] {
+        for format in &FORMATS[..5] {
             desk.run(&format!("solve p -a ae --blank {table} -o b.{format}"));
             let blank = desk.read(&format!("b.{format}"));
             assert!(blank.contains("x := a + b") && blank.contains("u+v") && !blank.contains("a+b"), "{blank}");
@@ -135,7 +148,8 @@ fn a_blank_shows_the_blocks_and_can_be_filled_in() {
         for answer in answers(&desk, &format!("b.csv b.md b.json b.txt b.yaml -a ae {table}")) {
             assert_eq!(answer["verdict"], "incomplete", "{table} {answer}");
         }
-        let (mut blank, solved) = (rows(&desk.read("b.csv")), rows(&desk.run(&format!("{solution} -a ae --format csv")).out));
+        let (mut blank, solved) =
+            (rows(&desk.read("b.csv")), rows(&desk.run(&format!("{solution} -a ae --format csv")).out));
         for (from, name) in solved[0].iter().enumerate() {
             let to = blank[0].iter().position(|other| other == name).unwrap();
             for (row, cells) in solved.iter().enumerate() {
@@ -145,7 +159,8 @@ fn a_blank_shows_the_blocks_and_can_be_filled_in() {
         filled = filled.with("f.csv", csv(&blank));
         holds(&answers(&filled, &format!("f.csv -a ae {table}"))[0], "verdict correct");
     }
-    let lines = |options: &str| desk.run(&format!("solve p --blank --steps --format csv {options}")).out.lines().count();
+    let lines =
+        |options: &str| desk.run(&format!("solve p --blank --steps --format csv {options}")).out.lines().count();
     assert_eq!(lines("-a lv"), lines("--delay 5"));
 }
 
@@ -165,7 +180,8 @@ fn the_guides_table_gets_the_guides_remark() {
 fn the_guides_solver_is_followed_and_its_bugs_are_found() {
     assert_eq!(fenced("python").lines().count(), 10);
     let folders = [Path::new(BINARY).parent().unwrap().to_path_buf()];
-    let path = std::env::join_paths(folders.into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())));
+    let path =
+        std::env::join_paths(folders.into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())));
     let path = path.unwrap();
     let logged = |solver: &str| {
         let desk = Desk::new("[x := 1]^1; while [y > 0]^2 do ([y := y - z]^3; [z := x]^4)").with("solver.py", solver);

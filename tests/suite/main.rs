@@ -8,6 +8,7 @@ mod closers;
 mod conventions;
 mod dialects;
 mod drawings;
+mod exercises;
 mod explanations;
 mod faults;
 mod files;
@@ -42,3 +43,4 @@ mod tables;
 #[cfg(unix)]
 mod terminal;
 mod traces;
+mod workbooks;

@@ -10,6 +10,14 @@ use serde_json::{Value, json};
 
 use crate::support::Desk;
 
+/// The release's message for a misspelt heading blamed YAML. The first becomes the second, and the others go.
+const REWORDED: [&str; 4] = [
+    "an answer must be a mapping, with `key: value` entries",
+    "found the columns `label, entrx, exit`; expected label, entry and exit",
+    r#" (a CSV answer needs a header with label, entry and exit; in YAML, put values such as \"[0, ∞)\" in quotes)"#,
+    r#" (a CSV answer needs a header with label, entry and exit; in YAML, put values such as \"\"[0, inf)\"\" in quotes)"#,
+];
+
 /// The first place where `new` lacks something that `old` has. An object may gain fields; a list may not change.
 fn difference(old: &Value, new: &Value) -> Option<String> {
     match (old, new) {
@@ -38,7 +46,10 @@ fn check(group: &str) {
         desk = desk.with(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
     }
     for line in std::fs::read_to_string(folder.join(group)).unwrap().lines() {
-        let case: Value = serde_json::from_str(line).unwrap();
+        let case: Value = serde_json::from_str(
+            &line.replace(REWORDED[0], REWORDED[1]).replace(REWORDED[2], "").replace(REWORDED[3], ""),
+        )
+        .unwrap();
         let (command, program) = (case["run"].as_str().unwrap(), case["program"].as_str().unwrap_or(""));
         desk = desk.with("p", program);
         let output = desk.run(command);

@@ -40,6 +40,7 @@ impl Desk {
     }
 
     pub fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
+        std::fs::create_dir_all(self.path().join(name).parent().unwrap()).unwrap();
         std::fs::write(self.path().join(name), contents).unwrap();
         self
     }
@@ -127,6 +128,19 @@ pub fn holds(json: &Value, facts: &str) {
         let length = || Some(json.pointer(pointer.strip_suffix("/#")?)?.as_array()?.len().to_string());
         assert_eq!(json.pointer(&pointer).map(brief).or_else(length).as_deref(), Some(wanted.trim()), "{path}");
     }
+}
+
+pub fn csv_rows(text: &str) -> Vec<Vec<String>> {
+    let reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
+    reader.into_records().map(|row| row.unwrap().iter().map(String::from).collect()).collect()
+}
+
+pub fn csv_text(rows: &[Vec<String>]) -> Vec<u8> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for row in rows {
+        writer.write_record(row).unwrap();
+    }
+    writer.into_inner().unwrap()
 }
 
 pub fn emulator(rows: u16, columns: u16) -> vt100::Parser {

@@ -76,7 +76,10 @@ fn word(value: &Value) -> String {
 fn tuple(value: &Value) -> String {
     match value {
         Value::Array(parts) => {
-            format!("({})", join(parts.iter().map(|part| if part.is_null() { "?".to_string() } else { word(part) }), ","))
+            format!(
+                "({})",
+                join(parts.iter().map(|part| if part.is_null() { "?".to_string() } else { word(part) }), ",")
+            )
         }
         other => word(other),
     }
@@ -91,7 +94,8 @@ fn typed(value: &Value, relations: Option<&Value>) -> String {
         }
         Value::Array(parts) => match parts.as_slice() {
             [low, high] => {
-                let bound = |bound: &Value, infinity: &str| if bound.is_null() { infinity.to_string() } else { word(bound) };
+                let bound =
+                    |bound: &Value, infinity: &str| if bound.is_null() { infinity.to_string() } else { word(bound) };
                 format!("[{},{}]", bound(low, "-inf"), bound(high, "+inf"))
             }
             _ => format!("{{{}}}", join(parts.iter().map(word), ",")),
@@ -102,7 +106,8 @@ fn typed(value: &Value, relations: Option<&Value>) -> String {
         Value::Null => "⊥".to_string(),
         Value::Array(facts) => format!("{{{}}}", join(facts.iter().map(tuple), ", ")),
         Value::Object(state) => {
-            let mut items: Vec<String> = state.iter().map(|(name, value)| format!("{name} ↦ {}", datum(value))).collect();
+            let mut items: Vec<String> =
+                state.iter().map(|(name, value)| format!("{name} ↦ {}", datum(value))).collect();
             items.extend(relations.and_then(Value::as_array).into_iter().flatten().map(word));
             format!("{{{}}}", items.join(", "))
         }

@@ -6,15 +6,16 @@ mod data;
 mod notation;
 mod rounds;
 mod steps;
-mod tables;
 
 use rustc_hash::FxHashMap;
 
+use super::Paper;
+use super::names::{LABELS, column};
+use super::tables::{Rows, TITLE_ROWS, cell};
 use crate::base::error::{Error, Result};
+use crate::base::text::quoted;
 use crate::engine::iteration::Worked;
 use crate::flow::{NodeId, Program};
-
-type Rows = Vec<Vec<String>>;
 
 /// The tables that a file may hold. Each reader takes the first that has its headings.
 pub struct Tables {
@@ -23,14 +24,37 @@ pub struct Tables {
 }
 
 impl Tables {
-    pub fn of_text(program: &Program, text: &str) -> Result<Self> {
-        Ok(data::read(program, text)?.unwrap_or_else(|| Self { tables: tables::find(text), is_log: false }))
+    pub fn of(program: &Program, paper: &Paper) -> Result<Self> {
+        let tables = || Self { tables: paper.tables.iter().map(|table| table.rows.clone()).collect(), is_log: false };
+        Ok(data::read(program, paper.data())?.unwrap_or_else(tables))
+    }
+
+    /// The flag of `check` that marks what these tables hold.
+    pub fn flag(&self) -> Option<&'static str> {
+        if self.below(steps::is_heading).is_some_and(|(_, rows)| rows.iter().flatten().any(|cell| !cell.is_empty())) {
+            Some("--steps")
+        } else if self.below(|heading| kill_gen_columns(heading).is_some()).is_some() {
+            Some("--killgen")
+        } else {
+            self.below(|heading| heading.len() > 1 && rounds::is_heading(heading)).map(|_| "--rounds")
+        }
+    }
+
+    /// An error that says what was found instead.
+    fn lacks(&self, expected: &str) -> Error {
+        let first = self.tables.iter().flatten().find(|row| row.iter().any(|cell| !cell.trim().is_empty()));
+        let found = match (self.flag(), first) {
+            (Some(flag), _) => format!("a table for {flag}"),
+            (None, Some(row)) => format!("text that starts with {}", quoted(&row.join(" "))),
+            (None, None) => "nothing".to_string(),
+        };
+        Error::new(format!("found {found}; expected {expected}"))
     }
 
     /// The first heading that `is_it` accepts, and the rows below it.
     fn below(&self, is_it: impl Fn(&[String]) -> bool) -> Option<(Vec<String>, &[Vec<String>])> {
         for table in &self.tables {
-            for (index, row) in table.iter().enumerate().take(50) {
+            for (index, row) in table.iter().enumerate().take(TITLE_ROWS) {
                 let heading: Vec<String> = row.iter().map(|name| name.trim().to_lowercase()).collect();
                 if is_it(&heading) {
                     return Some((row.iter().map(|name| name.trim().to_string()).collect(), &table[index + 1..]));
@@ -56,13 +80,11 @@ impl Tables {
 
     /// Each node's kill and gen.
     pub fn kill_gen(&self, program: &Program) -> Result<FxHashMap<NodeId, [String; 2]>> {
-        let columns = |heading: &[String]| {
-            let find = |word: &str| heading.iter().position(|name| name.to_lowercase().starts_with(word));
-            Some([column(heading, LABELS).unwrap_or(0), find("kill")?, find("gen")?])
-        };
-        let found = self.below(|heading| columns(heading).is_some());
-        let Some((Some([label, kill, generate]), rows)) = found.map(|(heading, rows)| (columns(&heading), rows)) else {
-            return Err(Error::new("found no table with the columns label, kill and gen"));
+        let found = self.below(|heading| kill_gen_columns(heading).is_some());
+        let Some((Some([label, kill, generate]), rows)) =
+            found.map(|(heading, rows)| (kill_gen_columns(&heading), rows))
+        else {
+            return Err(self.lacks("the columns label, kill and gen"));
         };
         let mut sets = FxHashMap::default();
         for row in rows.iter().filter(|row| !cell(row, kill).is_empty() || !cell(row, generate).is_empty()) {
@@ -75,14 +97,10 @@ impl Tables {
     }
 }
 
-/// The headings of a column of labels, the surest first.
-const LABELS: &[&str] = &["label", "l", "ℓ", "node", "block"];
-
-/// The column that has the first of `names` that occurs.
-fn column(heading: &[String], names: &[&str]) -> Option<usize> {
-    names.iter().find_map(|name| heading.iter().position(|other| other.to_lowercase().replace('_', " ") == *name))
-}
-
-fn cell(row: &[String], column: usize) -> &str {
-    row.get(column).map_or("", |cell| cell.trim())
+/// Those of the label, kill and gen.
+fn kill_gen_columns(heading: &[String]) -> Option<[usize; 3]> {
+    let find = |word: &str| heading.iter().position(|name| name.to_lowercase().starts_with(word));
+    // The Dragon Book calls them def and use for live variables.
+    let (kill, generate) = (find("kill").or(find("def"))?, find("gen").or(find("use"))?);
+    Some([column(heading, LABELS).unwrap_or(0), kill, generate])
 }

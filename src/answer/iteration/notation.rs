@@ -1,12 +1,14 @@
 //! The notation inside the cells: items such as `(1,2)⟨9⟩`, and changes such as `A[2] := {x}`.
 
+use crate::answer::names;
 use crate::base::text::quoted;
 use crate::engine::data::Side;
 use crate::engine::iteration::{Claim, Named};
 use crate::flow::{Label, NodeId, Program};
 
 pub fn label(program: &Program, text: &str) -> Result<NodeId, String> {
-    Label::parse(text).and_then(|label| program.node(&label))
+    names::label(program, text)
+        .or_else(|cause| Label::parse(text).and_then(|label| program.node(&label)).map_err(|_| cause))
 }
 
 /// A value, without the `'` that keeps a spreadsheet from taking it for a formula. A dash is the empty set.
@@ -37,7 +39,7 @@ pub fn side(word: &str) -> Option<Side> {
 
 /// The edges and nodes of `(1,2) (2,3)⟨9⟩`, `[1, 2, 3]` or `B1 -> B2`.
 pub fn items(program: &Program, text: &str) -> Result<Vec<Named>, String> {
-    if ["nil", "empty", "nothing", "none", "∅", "ε", "∅"].contains(&value(text).to_lowercase().as_str()) {
+    if ["nil", "empty", "nothing", "none", "∅", "ε"].contains(&value(text).to_lowercase().as_str()) {
         return Ok(Vec::new());
     }
     let text = text.replace("->", "→").replace('⟨', "<").replace('⟩', ">");
@@ -49,7 +51,8 @@ pub fn items(program: &Program, text: &str) -> Result<Vec<Named>, String> {
         let Some(first) = rest.chars().next() else { return Ok(items) };
         let closer = if first == '(' { ')' } else { '>' };
         if first == '(' || first == '<' {
-            let (inner, after) = rest[1..].split_once(closer).ok_or_else(|| format!("{} lacks a `{closer}`", quoted(rest)))?;
+            let (inner, after) =
+                rest[1..].split_once(closer).ok_or_else(|| format!("{} lacks a `{closer}`", quoted(rest)))?;
             rest = after;
             match (first, inner.split_once([',', ';', '→']), items.last_mut()) {
                 ('<', _, Some(last)) => last.context = Some(inner.replace(' ', "")),
@@ -71,7 +74,9 @@ pub fn items(program: &Program, text: &str) -> Result<Vec<Named>, String> {
 pub fn item(program: &Program, text: &str) -> Result<Named, String> {
     match items(program, text)?.as_slice() {
         [only] => Ok(only.clone()),
-        [Named { from: None, to: from, .. }, to @ Named { from: None, .. }] => Ok(Named { from: Some(*from), ..to.clone() }),
+        [Named { from: None, to: from, .. }, to @ Named { from: None, .. }] => {
+            Ok(Named { from: Some(*from), ..to.clone() })
+        }
         _ => Err(format!("expected one edge such as (1,2) or one node, found {}", quoted(text))),
     }
 }

@@ -43,7 +43,7 @@ fn transposed(heading: &[String], rows: &[Vec<String>]) -> (Vec<String>, Rows) {
 pub fn read(program: &Program, tables: &Tables) -> Result<Vec<Column>> {
     let (heading, rows) = tables
         .below(is_heading)
-        .ok_or_else(|| Error::new("found no table with a column `label` and a column 1, 2, … for each round"))?;
+        .ok_or_else(|| tables.lacks("a column `label`, and a column 1, 2, … for each round"))?;
     let (heading, rows) =
         if column(&heading, ROUNDS) == Some(0) { transposed(&heading, rows) } else { (heading, rows.to_vec()) };
     let (label, variable) = (column(&heading, LABELS).unwrap_or(0), column(&heading, &["variable"]));
@@ -74,7 +74,9 @@ pub fn read(program: &Program, tables: &Tables) -> Result<Vec<Column>> {
             (text, _) => notation::label(program, text)?,
         };
         match nodes.iter_mut().rfind(|(other, _)| *other == node) {
-            Some((_, own)) if own.iter().all(|(other, _)| !name.is_empty() && *other != name) => own.push((name, texts)),
+            Some((_, own)) if own.iter().all(|(other, _)| !name.is_empty() && *other != name) => {
+                own.push((name, texts))
+            }
             Some(_) => return Err(Error::new(format!("label {} is given twice", program.label(node)))),
             None => nodes.push((node, vec![(name, texts)])),
         }
@@ -83,7 +85,9 @@ pub fn read(program: &Program, tables: &Tables) -> Result<Vec<Column>> {
     let (mut columns, mut last): (Vec<Column>, _) = (Vec::new(), None);
     // Round 0 is the start, which is given.
     for (position, &(_, (narrows, number, side))) in rounds.iter().enumerate().filter(|(_, (_, round))| round.1 > 0) {
-        let claim = |(node, rows): &(NodeId, Vec<_>)| Some(Claim { node: Some(*node), context: None, side, text: state(rows, position)? });
+        let claim = |(node, rows): &(NodeId, Vec<_>)| {
+            Some(Claim { node: Some(*node), context: None, side, text: state(rows, position)? })
+        };
         let claims: Vec<Claim> = nodes.iter().filter_map(claim).collect();
         match columns.last_mut() {
             // A blank has more columns than are needed.

@@ -9,7 +9,8 @@ use crate::base::text::quoted;
 use crate::engine::iteration::{Claim, Named, Row, Steps};
 use crate::flow::Program;
 
-const TAKES: &[&str] = &["takes", "taken", "take", "edge", "edge taken", "node", "node taken", "pop", "popped", "item", "label", "block"];
+const TAKES: &[&str] =
+    &["takes", "taken", "take", "edge", "edge taken", "node", "node taken", "pop", "popped", "item", "label", "block"];
 const CHANGE: &[&str] = &["change", "changes", "new value", "value", "update", "new", "a"];
 const WORKLIST: &[&str] = &["w", "worklist", "work list", "queue", "w after"];
 
@@ -39,7 +40,9 @@ impl Columns {
             match (notation::cell(program, name), notation::side(name)) {
                 (Some(named), _) => claim = named?,
                 (None, Some(side)) => claim.side = Some(side),
-                (None, None) if name.ends_with(|c: char| c.is_ascii_digit()) => claim.node = Some(notation::label(program, name)?),
+                (None, None) if name.ends_with(|c: char| c.is_ascii_digit()) => {
+                    claim.node = Some(notation::label(program, name)?)
+                }
                 (None, None) => continue,
             }
             values.push((index, claim));
@@ -84,9 +87,13 @@ impl Columns {
 }
 
 pub fn read(program: &Program, tables: &Tables) -> Result<Steps> {
-    let (heading, lines) = tables.below(is_heading).ok_or_else(|| {
-        Error::new("found no table with the columns takes, change and W, and no log with one JSON object a line")
-    })?;
+    let has_sides = |heading: &[String]| {
+        column(heading, &["node"]).is_some() && heading.iter().any(|name| notation::side(name).is_some())
+    };
+    let (heading, lines) = tables
+        .below(is_heading)
+        .or_else(|| tables.below(has_sides))
+        .ok_or_else(|| tables.lacks("the columns takes, change and W, or a log with one JSON object a line"))?;
     let columns = Columns::new(program, &heading)?;
     let (mut steps, mut ends_blank) = (Steps { is_log: tables.is_log, ..Steps::default() }, false);
     let mut is_first = true;
@@ -94,14 +101,18 @@ pub fn read(program: &Program, tables: &Tables) -> Result<Steps> {
         let number = steps.rows.len() + 1;
         let located = |cause: String| Error::new(format!("step {number}: {cause}"));
         if (heading.len()..cells.len()).any(|column| !cell(cells, column).is_empty()) {
-            return Err(located("this row has more cells than the heading; put quotes around a cell that has commas".to_string()));
+            return Err(located(
+                "this row has more cells than the heading; put quotes around a cell that has commas".to_string(),
+            ));
         }
         let row = columns.row(program, cells).map_err(located)?;
-        if tables.is_log && row.as_ref().is_none_or(|row| row.takes.is_none() && !(is_first && row.worklist.is_some())) {
+        if tables.is_log && row.as_ref().is_none_or(|row| row.takes.is_none() && !(is_first && row.worklist.is_some()))
+        {
             return Err(located("the object has neither `edge` nor `node`".to_string()));
         }
         let Some(mut row) = row else { continue };
-        let is_start = columns.step.is_some_and(|step| cell(cells, step) == "0") || row.narrows.is_none() && (columns.takes.is_none() || row.claims.is_empty());
+        let is_start = columns.step.is_some_and(|step| cell(cells, step) == "0")
+            || row.narrows.is_none() && (columns.takes.is_none() || row.claims.is_empty());
         if std::mem::take(&mut is_first) && row.takes.is_none() && is_start {
             steps.start = row.worklist;
             continue;

@@ -6,7 +6,7 @@ use crate::base::text::join_some;
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
 use crate::domain::shown::Shown;
-use crate::engine::marking::{Marking, Remark, Sheet, Verdict, difference, missing};
+use crate::engine::marking::{Marking, Remark, Remarks, Sheet, Verdict, difference, missing};
 use crate::engine::{Engine, Mark, typed};
 use crate::flow::NodeId;
 
@@ -53,13 +53,9 @@ impl Mark for InclusionEngine {
         }
         // The same slip in every cell is one slip.
         wrong.dedup_by(|second, first| first.text == second.text);
-        let lacking = if sheet.is_empty() { missing(self.program(), sheet) } else { Vec::new() };
-        let verdicts = [
-            (Verdict::Unreadable, unreadable),
-            (Verdict::Incomplete, lacking),
-            (Verdict::Wrong, wrong),
-            (Verdict::Imprecise, imprecise),
-        ];
-        Marking::worst(self.program(), verdicts)
+        let missing = if sheet.is_empty() { missing(self.program(), sheet) } else { Vec::new() };
+        let marking =
+            Marking::new(self.program(), Remarks { unreadable, missing, wrong, imprecise, ..Remarks::default() });
+        Marking { right: usize::from(marking.verdict == Verdict::Correct), cells: 1, ..marking }
     }
 }

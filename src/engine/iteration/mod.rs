@@ -16,7 +16,7 @@ mod work;
 
 pub use kill_gen::mark_kill_gen;
 pub use replay::{Claimed, Finding, Progress, Replay, Taken};
-pub use work::{Claim, Column, Judged, Named, Row, Slip, Steps, Unit, Worked};
+pub use work::{Claim, Column, Judged, Named, Row, Steps, Unit, Worked};
 
 use rustc_hash::FxHashSet;
 

@@ -10,7 +10,7 @@ use crate::context::{ArcKind, Policy, Unknown};
 use crate::domain::Lattice;
 use crate::domain::shown::Shown;
 use crate::engine::data::{Cell, ContextId, Side};
-use crate::engine::marking::{Marking, Position, Remark, Sheet, Verdict, difference, missing};
+use crate::engine::marking::{Marking, Position, Remark, Remarks, Sheet, Verdict, difference, missing};
 use crate::engine::{ContextTree, Engine, Mark, Table, When};
 use crate::flow::{NodeId, SiteId};
 
@@ -52,35 +52,29 @@ impl<A: Presented> Mark for LatticeEngine<A> {
 impl<A: Presented> LatticeEngine<A> {
     fn mark_cells(&self, sheet: &Sheet) -> Marking {
         let mut written = Written { engine: self, solution: Array::new(self, When::Now), values: BTreeMap::new() };
-        let (mut unreadable, mut wrong) = (Vec::new(), Vec::new());
+        let mut remarks = Remarks { missing: missing(self.program(), sheet), ..Remarks::default() };
+        let mut slipped = Vec::new();
         for (position, text) in sheet {
             let remark = |text: String| Remark { position: position.clone(), text };
-            match self.read_value(position.0, text) {
-                _ if written.cell(position).is_none() => {
-                    unreadable.push(remark("this label has no such context".to_string()))
-                }
-                Err(cause) => unreadable.push(remark(cause)),
-                Ok((value, slips)) => {
-                    wrong.extend(slips.into_iter().take(3).map(remark));
-                    written.values.insert(position.clone(), written.as_solved(position, value));
+            match (written.cell(position), self.read_value(position.0, text)) {
+                (None, _) => remarks.unreadable.push(remark("this label has no such context".to_string())),
+                (_, Err(cause)) => remarks.unreadable.push(remark(cause)),
+                (Some(cell), Ok((value, slips))) => {
+                    let value = written.as_solved(position, value);
+                    if !slips.is_empty() || !written.is_solution(cell, position.2, &value) {
+                        remarks.differing.insert((position.0, position.2));
+                    }
+                    slipped.extend((!slips.is_empty()).then(|| position.clone()));
+                    remarks.wrong.extend(slips.into_iter().take(3).map(remark));
+                    written.values.insert(position.clone(), value);
                 }
             }
         }
-        let (missing, mut imprecise) = (missing(self.program(), sheet), Vec::new());
-        if unreadable.is_empty() && missing.is_empty() {
-            let slipped: Vec<Position> = wrong.iter().map(|remark| remark.position.clone()).collect();
-            let mut broken = Vec::new();
-            written.judge(&mut broken, &mut imprecise);
-            written.excuse(&slipped, &mut broken);
-            wrong.extend(broken);
-        }
-        let verdicts = [
-            (Verdict::Unreadable, unreadable),
-            (Verdict::Incomplete, missing),
-            (Verdict::Wrong, wrong),
-            (Verdict::Imprecise, imprecise),
-        ];
-        Marking::worst(self.program(), verdicts)
+        let mut broken = Vec::new();
+        written.judge(&mut broken, &mut remarks.imprecise);
+        written.excuse(&slipped, &mut broken);
+        remarks.wrong.extend(broken);
+        Marking::new(self.program(), remarks)
     }
 }
 
@@ -101,6 +95,11 @@ impl<A: Presented> Written<'_, A> {
         best.filter(|best| engine.element_of(node, &engine.show(node, best)).as_ref() == Some(&value)).unwrap_or(value)
     }
 
+    fn is_solution(&self, cell: Cell, side: Side, value: &Value<A>) -> bool {
+        let (lattice, best) = (self.engine.analysis().lattice(), self.solution.element(cell, side));
+        lattice.leq(value, &best) && lattice.leq(&best, value)
+    }
+
     fn position(&self, node: NodeId, context: Option<ContextId>, side: Side) -> Position {
         (
             node,
@@ -109,12 +108,16 @@ impl<A: Presented> Written<'_, A> {
         )
     }
 
-    /// What the student wrote; where the sheet has no such context, the solver's value.
+    /// What the student wrote. A cell that they left out is worked out from its other side, or else is the solver's.
     fn get(&self, node: NodeId, context: Option<ContextId>, side: Side) -> Value<A> {
-        self.values
-            .get(&self.position(node, context, side))
-            .cloned()
-            .unwrap_or_else(|| self.solution.element(Cell { node, context }, side))
+        let written = |side: Side| self.values.get(&self.position(node, context, side));
+        match (written(side), written(side.other())) {
+            (Some(value), _) => value.clone(),
+            (None, Some(before)) if side != Side::context(self.engine.direction()) => {
+                self.engine.system().transfer(node, before)
+            }
+            (None, _) => self.solution.element(Cell { node, context }, side),
+        }
     }
 
     /// A long value is cut, but keeps the facts and variables in `first`.

@@ -11,8 +11,9 @@ use crate::domain::relation::Relation;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::{plain, squeezed};
 use crate::engine::data::{Cell, Side};
-use crate::engine::{Engine, Table, When, typed};
-use crate::flow::NodeId;
+use crate::engine::typed::{self, Form};
+use crate::engine::{Engine, Table, When};
+use crate::flow::{Book, NodeId};
 
 /// How many blocks are searched for names to suggest.
 const SEARCHED: usize = 200;
@@ -78,11 +79,15 @@ impl<A: Presented> LatticeEngine<A> {
         if typed::is_bottom(text) || (!has_facts && typed::is_empty_set(text)) {
             return Ok((bottom, Vec::new()));
         }
+        let text = if has_facts && typed::is_dash(text) { "∅" } else { text };
         let items = if has_facts { self.typed_facts(node, text) } else { self.typed_bindings(node, text)? };
         let (mut parts, mut spellings, mut slips) = (Vec::new(), Vec::new(), Vec::new());
         for (name, value) in &items {
             let mut part = self.part(node, name);
             if part.is_none() {
+                if has_facts {
+                    self.check_form(node, name)?;
+                }
                 let (slip, meant) = self.slip(node, name, if has_facts { "fact" } else { "variable" });
                 slips.push(slip);
                 part = meant;
@@ -102,6 +107,29 @@ impl<A: Presented> LatticeEngine<A> {
         }
         let value = analysis.assemble(&parts).map_err(|index| impossible(spellings[index]))?;
         Ok((value, slips))
+    }
+
+    /// Fails if the text does not even look like a fact of this analysis. That is a matter of notation, and no slip.
+    fn check_form(&self, node: NodeId, text: &str) -> Result<(), String> {
+        let (known, form) = (self.known_parts(node), typed::form(text));
+        let has = |form: Form| known.iter().any(|fact| typed::form(fact) == form);
+        let is_variable = || self.program().variables.iter().any(|variable| variable.name == text);
+        let is_numbered = text.ends_with(|c: char| c.is_numeric() || c == '?');
+        let is_bits = text.chars().all(|c| "01 ".contains(c)) && (text.starts_with('0') || !has(Form::Number));
+        let fits = match form {
+            _ if is_bits => {
+                let hint = "it needs a line such as `order: …` that lists the facts";
+                return Err(format!("{} looks like a bit vector; {hint}", quoted(text)));
+            }
+            Form::Name if has(Form::Expression) && is_variable() => true,
+            Form::Name if has(Form::Pair) && is_numbered => true,
+            // The Dragon Book's `d3` may also be written as a pair.
+            Form::Pair if has(Form::Name) && self.program().book == Book::Dragon => true,
+            Form::Pair | Form::Expression | Form::Name | Form::Number => known.is_empty() || has(form),
+            Form::Other => has(form),
+        };
+        let example = known.first().map_or(String::new(), |fact| format!(" such as {}", quoted(fact)));
+        if fits { Ok(()) } else { Err(format!("found {}, and expected a fact{example}", quoted(text))) }
     }
 
     /// The facts of a set, each with an empty value.

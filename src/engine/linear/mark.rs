@@ -10,7 +10,7 @@ use crate::domain::joint::Joint;
 use crate::domain::shown::Shown;
 use crate::domain::spelling::plain;
 use crate::engine::data::{Cell, Side};
-use crate::engine::marking::{Marking, Position, Remark, Sheet, Verdict, missing};
+use crate::engine::marking::{Marking, Position, Remark, Remarks, Sheet, missing};
 use crate::engine::{ContextTree, Engine, Mark, typed};
 use crate::flow::NodeId;
 use crate::prob::{Named, merged};
@@ -102,14 +102,9 @@ impl Mark for LinearEngine {
                 Some(remark(position, weights, self.solved(position)?, "in the solution"))
             }));
         }
-        Marking::worst(
-            self.program(),
-            [
-                (Verdict::Unreadable, unreadable),
-                (Verdict::Incomplete, missing(self.program(), sheet)),
-                (Verdict::Wrong, wrong),
-            ],
-        )
+        let differing = differing.iter().map(|(position, _)| (position.0, position.2)).collect();
+        let missing = missing(self.program(), sheet);
+        Marking::new(self.program(), Remarks { unreadable, missing, wrong, imprecise: Vec::new(), differing })
     }
 }
 

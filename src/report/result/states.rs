@@ -134,7 +134,7 @@ fn survey(rows: &Rows, page: Page, exit_name: &str) -> io::Result<Survey> {
     Ok(found)
 }
 
-/// Returns the sentences that explain the table.
+/// Returns the sentences that explain the table. `check` knows this form of table by their last words.
 pub(super) fn write(out: &mut dyn Write, rows: &Rows, page: Page) -> io::Result<(Outline, Vec<String>)> {
     let [entry_name, exit_name] = Side::BOTH.map(|side| side.heading(rows.debugger.program()));
     let mut survey = survey(rows, page, exit_name)?;
@@ -150,11 +150,9 @@ pub(super) fn write(out: &mut dyn Write, rows: &Rows, page: Page) -> io::Result<
     let mut notes = Vec::new();
     if survey.columns.is_empty() || parts.len() > MOST_TABLES {
         write_lists(out, rows, page, &survey)?;
-        if !survey.columns.is_empty() {
-            notes.push(format!(
-                "Under {entry_name} stand the variables that are not ⊤, under {exit_name} those that differ there."
-            ));
-        }
+        notes.push(format!(
+            "Under {entry_name} stand the variables that are not ⊤, under {exit_name} those that differ there."
+        ));
     } else {
         for (index, part) in parts.iter().enumerate() {
             if index > 0 {

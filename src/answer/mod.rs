@@ -1,0 +1,70 @@
+//! Reads what students hand in.
+//!
+//! A file is first opened as a [`Paper`]: its text, and whatever tables it may hold. What the tables mean is up to
+//! `result` or `iteration`, which know the program.
+
+mod class;
+pub mod iteration;
+pub mod names;
+pub mod result;
+pub mod roster;
+mod tables;
+mod workbook;
+
+use std::path::Path;
+
+use crate::base::error::Result;
+use crate::base::files;
+use crate::base::text::join;
+use tables::Table;
+
+#[derive(Default)]
+pub struct Paper {
+    /// Whose it is, if the sheet says so.
+    pub student: Option<String>,
+    /// Without Markdown's fences. A workbook has a line for each row, with tabs between the cells.
+    text: String,
+    /// What stood between fences, on the same lines as in `text`.
+    fenced: Option<String>,
+    /// Each way to read the text as tables, the likeliest first.
+    tables: Vec<Table>,
+}
+
+impl Paper {
+    pub fn open(path: &Path) -> Result<Self> {
+        let bytes = files::read_bytes(path)?;
+        let paper = if workbook::is_one(&bytes) {
+            workbook::read(&bytes).map(Self::of_tables)
+        } else {
+            files::decode(&bytes).map(|text| Self::of_text(&text))
+        };
+        paper.map_err(|error| error.in_file(&files::display_name(path)))
+    }
+
+    fn of_text(whole: &str) -> Self {
+        let (mut text, mut fenced, mut is_inside) = (String::new(), String::new(), false);
+        for line in whole.lines() {
+            if line.trim_start().starts_with("```") || line.trim_start().starts_with("~~~") {
+                is_inside = !is_inside;
+            } else {
+                text.push_str(line);
+                fenced.push_str(if is_inside { line } else { "" });
+            }
+            text.push('\n');
+            fenced.push('\n');
+        }
+        let fenced = Some(fenced).filter(|fenced| !fenced.trim().is_empty());
+        Self { student: None, tables: tables::find(&text), text, fenced }
+    }
+
+    fn of_tables(tables: Vec<Table>) -> Self {
+        let rows = tables.iter().flat_map(|table| &table.rows);
+        let text = join(rows.map(|row| row.join("\t").replace('\n', ", ")), "\n");
+        Self { text, tables, ..Self::default() }
+    }
+
+    /// The part that may be JSON or YAML.
+    fn data(&self) -> &str {
+        self.fenced.as_deref().unwrap_or(&self.text)
+    }
+}

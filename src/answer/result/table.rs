@@ -1,0 +1,231 @@
+//! A table with a row for each label, or a column for each.
+
+use super::heading::{Heading, Role, tick};
+use super::{Reader, bits};
+use crate::answer::names;
+use crate::answer::tables::{TITLE_ROWS, Table, cell};
+use crate::base::error::{Error, Result};
+use crate::base::text::{join, quoted};
+use crate::domain::shown::ValueKind;
+use crate::domain::spelling::squeezed;
+use crate::engine::data::Side;
+use crate::engine::typed;
+
+/// Rows that courses add to a table, and that are about no block.
+const ENDS: [&str; 5] = ["entry", "exit", "start", "end", "at the end"];
+
+impl Reader<'_> {
+    /// Reads the table whose heading is the surest. Returns whether there is one.
+    pub fn headed(&mut self, tables: &[Table]) -> Result<bool> {
+        let turned: Vec<Table> = tables.iter().filter_map(|table| self.transposed(table)).collect();
+        let mut best: Option<(&Table, Heading)> = None;
+        for table in tables.iter().chain(&turned) {
+            if let Some(top) = table
+                .rows
+                .iter()
+                .position(|row| *row == ["pointer", "may point to"] || *row == ["pointer", "may point to", ""])
+            {
+                return self.arrows(&table.rows[top + 1..]).map(|()| true);
+            }
+            for heading in (0..table.rows.len().min(TITLE_ROWS)).filter_map(|top| self.heading(table, top)) {
+                if best.as_ref().is_none_or(|(_, best)| best.certainty < heading.certainty) {
+                    best = Some((table, heading));
+                }
+            }
+        }
+        let Some((table, heading)) = best else { return Ok(false) };
+        let top = &table.rows[heading.body - 1];
+        let is_unknown = |column: usize| {
+            let is_filled = table.rows[heading.body..].iter().any(|row| cell(row, column).starts_with(['{', '[', '∅']));
+            column != heading.label && heading.roles[column] == Role::Other && is_filled
+        };
+        if heading.certainty < 2 && !self.is_abridged && (0..heading.roles.len()).any(is_unknown) {
+            let (place, found) = (table.place(heading.body - 1), quoted(&top.join(", ")));
+            return Err(Error::new(format!("{place}: found the columns {found}; expected label, entry and exit")));
+        }
+        self.rows(table, &heading).map(|()| true)
+    }
+
+    /// Reads rows of a label and two values, under no heading. Returns whether there are any.
+    pub fn bare(&mut self, tables: &[Table]) -> Result<bool> {
+        for table in tables {
+            let labelled = |row: &Vec<String>| names::label(self.program, cell(row, 0)).ok().filter(|_| row.len() > 2);
+            let Some((body, node)) =
+                table.rows.iter().enumerate().find_map(|(index, row)| Some((index, labelled(row)?)))
+            else {
+                continue;
+            };
+            // A heading that we do not know is not passed over, as its columns may be any.
+            let above = table.rows[..body].iter().map(|row| row.iter().filter(|name| !name.trim().is_empty()).count());
+            if above.max().is_some_and(|names| names > 2) {
+                continue;
+            }
+            let [written, text] =
+                [cell(&table.rows[body], 1), &self.program.text(node)].map(|text| squeezed(text).replace(':', ""));
+            let mut roles = vec![Role::Other; if written == text && table.rows[body].len() > 3 { 2 } else { 1 }];
+            roles.extend(Side::BOTH.map(|side| Role::Whole(side, String::new())));
+            return self.rows(table, &Heading { label: 0, roles, body, certainty: 0 }).map(|()| true);
+        }
+        Ok(false)
+    }
+
+    /// If labels go across and sides down, the table the other way round.
+    fn transposed(&self, table: &Table) -> Option<Table> {
+        let is_side = |row: &Vec<String>| {
+            names::side(cell(row, 0), self.own).is_some() && names::cell_name(cell(row, 0)).is_none()
+        };
+        let has_labels = |row: &Vec<String>| !is_side(row) && names::label(self.program, cell(row, 1)).is_ok();
+        let top = table.rows.iter().take(TITLE_ROWS).position(has_labels)?;
+        let sides: Vec<&Vec<String>> = table.rows[top..].iter().filter(|row| is_side(row)).take(TITLE_ROWS).collect();
+        let width = sides.iter().map(|row| row.len()).max()?.max(table.rows[top].len());
+        let mut turned = Table { tab: table.tab.clone(), ..Table::default() };
+        for column in 0..width {
+            let label = if column == 0 { "label" } else { cell(&table.rows[top], column) };
+            let cells = [label].into_iter().chain(sides.iter().map(|row| cell(row, column)));
+            turned.push(table.lines[top], cells.map(String::from).collect());
+        }
+        Some(turned)
+    }
+
+    /// The one points-to set of an analysis that ignores the flow.
+    fn arrows(&mut self, rows: &[Vec<String>]) -> Result<()> {
+        let pairs = rows
+            .iter()
+            .flat_map(|row| typed::items(cell(row, 1)).into_iter().map(|to| format!("({},{to})", cell(row, 0))));
+        Ok(self.add((self.program.init, None, Side::Entry), &format!("{{{}}}", join(pairs, ", ")))?)
+    }
+
+    fn rows(&mut self, table: &Table, heading: &Heading) -> Result<()> {
+        let Heading { label, roles, body, .. } = heading;
+        let context = roles.iter().position(|role| *role == Role::Context);
+        let values: Vec<usize> = (0..roles.len()).filter(|&column| roles[column] != Role::Other).collect();
+        // Where ticks alone are written, an empty cell is a 0.
+        let has_zeros =
+            table.rows[*body..].iter().any(|row| values.iter().any(|&column| tick(cell(row, column)) == Some(false)));
+        for role in roles {
+            if let Role::Whole(_, rest) = role
+                && rest.starts_with(['(', '[', '<', '⟨'])
+                && bits::listed(rest).len() > 1
+            {
+                self.order = bits::listed(rest);
+            }
+        }
+        for (index, row) in table.rows.iter().enumerate().skip(*body) {
+            let located = |cause: String| Error::new(format!("{}: {cause}", table.place(index)));
+            let name = cell(row, *label);
+            let is_blank = values.iter().all(|&column| cell(row, column).is_empty());
+            let node = match self.node(name) {
+                Ok(node) => node,
+                Err(_)
+                    if names::number(name).is_none()
+                        && (is_blank || is_remark(name, roles.len() > values.len() + 1)) =>
+                {
+                    continue;
+                }
+                Err(_) if *row == table.rows[body.saturating_sub(1)] => continue,
+                Err(cause) => return Err(located(cause)),
+            };
+            let is_aside = |text: &str| {
+                text.is_empty()
+                    || text.starts_with(['#', '/'])
+                    || text.matches(' ').count() > 1 && !text.contains(['+', '*', '↦', '>', '='])
+            };
+            if !(roles.len()..row.len()).all(|column| is_aside(cell(row, column))) {
+                let error = located("this row has more cells than the heading".to_string());
+                return Err(error.hint("put braces or quotes around a value that has commas"));
+            }
+            let texts = if roles.contains(&Role::Changes) || (self.is_abridged && self.kind == ValueKind::States) {
+                abridged(roles, row, self.is_abridged)
+            } else {
+                Side::BOTH.map(|side| value(roles, row, side, has_zeros))
+            };
+            let context = context
+                .map(|column| cell(row, column).trim_matches(['⟨', '⟩', '<', '>']))
+                .filter(|name| !name.is_empty());
+            self.add_both(node, context, [&texts[0], &texts[1]]).map_err(located)?;
+        }
+        Ok(())
+    }
+}
+
+/// Whether a row that has this in place of a label is an aside. Our own rows for contexts have a text but no label.
+fn is_remark(label: &str, has_text: bool) -> bool {
+    if label.is_empty() {
+        return has_text;
+    }
+    label.contains(' ')
+        || label.ends_with(':')
+        || label.starts_with(['#', '/', '%'])
+        || label.chars().all(|c| "-:=─".contains(c))
+        || ENDS.contains(&label.to_lowercase().as_str())
+}
+
+/// One side's value, from its own column or from those of its variables or facts. Empty if it is not filled in.
+fn value(roles: &[Role], row: &[String], side: Side, has_zeros: bool) -> String {
+    let (mut items, mut is_filled) = (Vec::new(), false);
+    for (column, role) in roles.iter().enumerate() {
+        let text = cell(row, column);
+        match role {
+            Role::Whole(own, _) if *own == side && !is_filled => return text.to_string(),
+            Role::Variable(own, name) if *own == side && !text.is_empty() => {
+                // `entry(l)` heads whole states even in a program that has a variable l.
+                if text.contains(['↦', '→']) || text.contains("->") {
+                    return text.to_string();
+                }
+                is_filled = true;
+                items.push(format!("{name} ↦ {text}"));
+            }
+            Role::Fact(own, fact) if *own == side => {
+                is_filled |= !text.is_empty() || !has_zeros;
+                items.extend((tick(text) == Some(true)).then(|| fact.clone()));
+            }
+            _ => {}
+        }
+    }
+    if is_filled { format!("{{{}}}", items.join(", ")) } else { String::new() }
+}
+
+/// A row of a table like ours: the variables at the entry, those that differ at the exit, and the relations.
+fn abridged(roles: &[Role], row: &[String], is_ours: bool) -> [String; 2] {
+    let (mut entry, mut changes, mut relations) = (Vec::new(), Vec::new(), "");
+    for (column, role) in roles.iter().enumerate() {
+        match (role, cell(row, column)) {
+            (_, "") => {}
+            (Role::Variable(_, name), text) => entry.push((name.as_str(), text)),
+            (Role::Whole(..), text) => entry.extend(bindings(text)),
+            (Role::Changes, text) => changes.extend(bindings(text)),
+            (Role::Relations, text) => relations = text,
+            (Role::Context | Role::Fact(..) | Role::Other, _) => {}
+        }
+    }
+    if entry.is_empty() && !is_ours {
+        return Default::default();
+    }
+    let (before, after) =
+        relations.split_once("; exit: ").or(relations.split_once("; OUT: ")).unwrap_or((relations, relations));
+    let mut exit = if is_bottom(&entry) && !changes.is_empty() { Vec::new() } else { entry.clone() };
+    exit.retain(|(name, _)| !is_bottom(&changes) && changes.iter().all(|(changed, _)| changed != name));
+    exit.extend(changes);
+    [state(&entry, before), state(&exit, after)]
+}
+
+/// A whole ⊥ or ⊤ has no name.
+fn bindings(text: &str) -> Vec<(&str, &str)> {
+    typed::items(text).into_iter().map(|item| typed::binding(item).unwrap_or(("", item))).collect()
+}
+
+fn is_bottom(bindings: &[(&str, &str)]) -> bool {
+    !bindings.is_empty() && bindings.iter().all(|(_, value)| typed::is_bottom(value))
+}
+
+fn state(bindings: &[(&str, &str)], relations: &str) -> String {
+    if is_bottom(bindings) {
+        return "⊥".to_string();
+    }
+    let known = bindings.iter().filter(|(_, value)| *value != "⊤");
+    let mut items: Vec<String> = known
+        .map(|(name, value)| if name.is_empty() { value.to_string() } else { format!("{name} ↦ {value}") })
+        .collect();
+    items.extend((!["", "none"].contains(&relations)).then(|| relations.to_string()));
+    if items.is_empty() { "⊤".to_string() } else { format!("{{{}}}", items.join(", ")) }
+}

@@ -1,0 +1,234 @@
+//! Finds the tables in a text: aligned under a rule as we print them, in Markdown, in LaTeX, or as CSV.
+
+use crate::base::tex;
+use crate::base::text::char_width;
+use crate::engine::typed::is_open;
+
+pub type Rows = Vec<Vec<String>>;
+
+/// How many rows may stand above a table's heading.
+pub const TITLE_ROWS: usize = 50;
+/// The fields of a line beyond these are not read.
+const MOST_FIELDS: usize = 2000;
+
+#[derive(Clone, Default)]
+pub struct Table {
+    /// The name of its tab, in a workbook.
+    pub tab: Option<String>,
+    pub rows: Rows,
+    /// For each row, its line in the text or its row in the workbook.
+    pub lines: Vec<usize>,
+}
+
+impl Table {
+    pub fn push(&mut self, line: usize, cells: Vec<String>) {
+        self.rows.push(cells);
+        self.lines.push(line);
+    }
+
+    /// `line 4` or `row 4`
+    pub fn place(&self, row: usize) -> String {
+        format!("{} {}", if self.tab.is_some() { "row" } else { "line" }, self.lines[row])
+    }
+
+    /// Adds a line's cells to the last row. A break stands for a space, unless the piece before it ends in `\`.
+    fn continue_row(&mut self, cells: &[String]) {
+        let above = self.rows.last_mut().into_iter().flatten();
+        for (cell, rest) in above.zip(cells).skip(1).filter(|(_, rest)| !rest.is_empty()) {
+            if cell.ends_with('\\') {
+                cell.pop();
+            } else {
+                cell.push(' ');
+            }
+            cell.push_str(rest);
+        }
+    }
+}
+
+pub fn cell(row: &[String], column: usize) -> &str {
+    row.get(column).map_or("", |cell| cell.trim())
+}
+
+pub fn find(text: &str) -> Vec<Table> {
+    let lines: Vec<&str> = text.lines().collect();
+    let mut tables = [aligned(&lines), markdown(&lines), latex(&lines)].concat();
+    tables.extend([b'\t', b';', b',', b'|'].map(|delimiter| delimited(text, delimiter)));
+    tables.extend(spaced(&lines));
+    tables
+}
+
+/// A table that was too wide is printed in pieces, each with the first columns again. They are put together here.
+fn add_piece(tables: &mut Vec<Table>, piece: Table, is_next_to_last: bool) {
+    match tables.last_mut() {
+        _ if piece.rows.is_empty() => {}
+        Some(left) if is_next_to_last && left.rows.len() == piece.rows.len() && left.rows[0][0] == piece.rows[0][0] => {
+            let keys = left.rows[0].iter().zip(&piece.rows[0]).take_while(|(ours, theirs)| ours == theirs).count();
+            for (row, rest) in left.rows.iter_mut().zip(piece.rows) {
+                row.extend(rest.into_iter().skip(keys));
+            }
+        }
+        _ => tables.push(piece),
+    }
+}
+
+fn aligned(lines: &[&str]) -> Vec<Table> {
+    let is_rule = |line: &str| line.starts_with('─') && line.chars().all(|c| c == '─' || c == ' ');
+    let (mut tables, mut end) = (Vec::new(), 0);
+    for index in (1..lines.len()).filter(|&index| is_rule(lines[index])) {
+        let rule: Vec<char> = lines[index].chars().collect();
+        let starts = (0..rule.len()).filter(|&at| rule[at] == '─' && (at == 0 || rule[at - 1] == ' '));
+        let starts: Vec<usize> = starts.take(MOST_FIELDS).collect();
+        let mut table = Table::default();
+        table.push(index, cut(lines[index - 1], &starts));
+        let is_next_to_last = index == end + 2;
+        end = index + 1;
+        while end < lines.len() && !lines[end].trim().is_empty() && !is_rule(lines[end]) {
+            let cells = cut(lines[end], &starts);
+            end += 1;
+            if cells[0] == "┊" { table.continue_row(&cells) } else { table.push(end, cells) }
+        }
+        add_piece(&mut tables, table, is_next_to_last);
+    }
+    tables
+}
+
+/// The cells of a line, given the screen column at which each starts.
+fn cut(line: &str, starts: &[usize]) -> Vec<String> {
+    let (mut cells, mut at) = (Vec::new(), 0);
+    for c in line.chars() {
+        let column = starts.partition_point(|&start| start <= at) - 1;
+        cells.resize(column + 1, String::new());
+        cells[column].push(c);
+        at += char_width(c);
+    }
+    // A short line is filled up, so that a piece to its right starts in the same column in every row.
+    cells.resize(starts.len().min(MOST_FIELDS / 10).max(cells.len()), String::new());
+    cells.iter().map(|cell| cell.trim().to_string()).collect()
+}
+
+fn markdown(lines: &[&str]) -> Vec<Table> {
+    let mut tables = vec![Table::default()];
+    for (index, line) in lines.iter().enumerate() {
+        let last = tables.len() - 1;
+        if !line.trim_start().starts_with('|') {
+            tables.extend((!tables[last].rows.is_empty()).then(Table::default));
+        } else if !(line.contains("--") && line.chars().all(|c| "|-:+ ".contains(c))) {
+            tables[last].push(index + 1, piped(line));
+        }
+    }
+    tables
+}
+
+fn piped(line: &str) -> Vec<String> {
+    let mut cells = Vec::new();
+    for code in split_unescaped(&line.trim()[1..], '|') {
+        let code = code.trim();
+        if code.starts_with('$') && code.ends_with('$') {
+            cells.push(tex::unescape(code));
+            continue;
+        }
+        let (mut cell, mut letters) = (String::new(), code.chars().peekable());
+        while let Some(c) = letters.next() {
+            match c {
+                '\\' => cell.push(letters.next_if(char::is_ascii_punctuation).unwrap_or(c)),
+                '`' => {}
+                _ => cell.push(c),
+            }
+        }
+        cells.push(cell.strip_prefix("**").and_then(|rest| rest.strip_suffix("**")).unwrap_or(&cell).to_string());
+    }
+    cells
+}
+
+/// Splits at each `separator` that has no backslash of its own.
+fn split_unescaped(text: &str, separator: char) -> impl Iterator<Item = &str> {
+    let mut is_escaped = false;
+    let is_cut = move |c: char| {
+        let is_cut = c == separator && !is_escaped;
+        is_escaped = c == '\\' && !is_escaped;
+        is_cut
+    };
+    text.split(is_cut).take(MOST_FIELDS)
+}
+
+fn latex(lines: &[&str]) -> Vec<Table> {
+    let (mut tables, mut open, mut is_next_to_last) = (Vec::new(), None::<Table>, false);
+    let mut pending = String::new();
+    for (index, line) in lines.iter().enumerate() {
+        let mut code = split_unescaped(line, '%').next().unwrap_or("").trim();
+        // A long table of ours defines its start and its end as macros.
+        let is_definition = code.starts_with("\\def") || code.starts_with("\\if");
+        let begin =
+            ["tabular}", "longtable}", "array}"].iter().find_map(|name| code.split_once(&format!("\\begin{{{name}")));
+        match (&open, begin) {
+            (None, Some((_, rest))) => (open, code) = (Some(Table::default()), after_group(rest)),
+            (None, None) => is_next_to_last &= !line.starts_with('%'),
+            (Some(_), _) if is_definition => continue,
+            (Some(_), _) => {}
+        }
+        let Some(table) = &mut open else { continue };
+        let end = code.find("\\end{").or(code.find("\\dfaend"));
+        let mut pieces: Vec<&str> = code[..end.unwrap_or(code.len())].split("\\\\").collect();
+        let unfinished = pieces.pop_if(|_| end.is_none());
+        for piece in pieces {
+            let row = std::mem::take(&mut pending) + piece;
+            let cells: Vec<String> =
+                split_unescaped(&row, '&').map(|cell| tex::unescape(cell).trim().to_string()).collect();
+            if line.ends_with(tex::CONTINUED) {
+                table.continue_row(&cells);
+            } else if cells.len() > 1 {
+                table.push(index + 1, cells);
+            }
+        }
+        pending += &format!("{} ", unfinished.unwrap_or(""));
+        if let Some(table) = open.take_if(|_| end.is_some()) {
+            add_piece(&mut tables, table, std::mem::replace(&mut is_next_to_last, true));
+        }
+    }
+    tables
+}
+
+/// What follows the first `{…}`.
+fn after_group(code: &str) -> &str {
+    let mut depth = 0;
+    for (at, c) in code.char_indices() {
+        depth += i32::from(c == '{') - i32::from(c == '}');
+        if c == '}' && depth == 0 {
+            return &code[at + 1..];
+        }
+    }
+    code
+}
+
+/// Fields that an unquoted `{a, b}` was cut into are joined again.
+fn delimited(text: &str, delimiter: u8) -> Table {
+    let mut builder = csv::ReaderBuilder::new();
+    let reader = builder.has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
+    let mut table = Table::default();
+    for record in reader.into_records().flatten() {
+        let mut cells: Vec<String> = Vec::new();
+        for field in record.iter().take(MOST_FIELDS) {
+            match cells.last_mut() {
+                Some(last) if is_open(last) => *last += &format!("{}{field}", char::from(delimiter)),
+                _ => cells.push(field.to_string()),
+            }
+        }
+        // The reader places a record at the empty lines before it.
+        let (line, byte) = record.position().map_or((0, 0), |place| (place.line() as usize, place.byte() as usize));
+        table.push(line + text.bytes().skip(byte).take_while(|&byte| byte == b'\n').count(), cells);
+    }
+    table
+}
+
+/// Columns that two spaces or more keep apart. An empty cell leaves no trace there, so all rows must be equally long.
+fn spaced(lines: &[&str]) -> Option<Table> {
+    let mut table = Table::default();
+    for (index, line) in lines.iter().enumerate() {
+        let cells = line.split("  ").map(str::trim).filter(|cell| !cell.is_empty());
+        let cells: Vec<String> = cells.take(MOST_FIELDS).map(String::from).collect();
+        if cells.len() > 1 && !line.chars().all(|c| "-=─ ".contains(c)) {
+            table.push(index + 1, cells);
+        }
+    }
+    table.rows.iter().all(|row| row.len() == table.rows[0].len()).then_some(table)
+}

@@ -1,0 +1,112 @@
+//! Any text as LaTeX that compiles with pdflatex and no package, and such LaTeX as text again.
+
+use super::text::{SUBSCRIPTS, SUPERSCRIPTS};
+
+/// This comment ends a line of a table that continues the row above.
+pub const CONTINUED: &str = "% continued";
+
+#[rustfmt::skip]
+const MATHS: &[(char, &str)] = &[
+    ('⊤', "\\top"), ('⊥', "\\bot"), ('∞', "\\infty"), ('∅', "\\emptyset"), ('↦', "\\mapsto"), ('→', "\\rightarrow"),
+    ('≤', "\\leq"), ('≥', "\\geq"), ('≠', "\\neq"), ('⊑', "\\sqsubseteq"), ('⋢', "\\not\\sqsubseteq"), ('⊏', "\\prec"),
+    ('⊔', "\\sqcup"), ('∪', "\\cup"), ('∩', "\\cap"), ('∖', "\\setminus"), ('∈', "\\in"), ('⊗', "\\otimes"), ('·', "\\cdot"),
+    ('⊆', "\\subseteq"), ('⊇', "\\supseteq"), ('⟦', "[\\!["), ('⟧', "]\\!]"), ('⟨', "\\langle"), ('⟩', "\\rangle"),
+    ('∇', "\\nabla"), ('ℓ', "\\ell"), ('≈', "\\approx"), ('≡', "\\equiv"), ('∧', "\\wedge"), ('…', "\\ldots"),
+    ('−', "-"), ('-', "-"), ('+', "+"), ('*', "*"), ('<', "<"), ('>', ">"), ('|', "|"), ('{', "\\{"), ('}', "\\}"),
+    ('\\', "\\backslash"), ('~', "\\sim"), ('✓', "\\surd"),
+];
+
+/// TeX has no name for a letter that looks like a Latin one.
+#[rustfmt::skip]
+const GREEK: &[(char, &str)] = &[
+    ('α', "\\alpha"), ('β', "\\beta"), ('γ', "\\gamma"), ('δ', "\\delta"), ('ε', "\\varepsilon"),
+    ('ζ', "\\zeta"), ('η', "\\eta"), ('θ', "\\theta"), ('ι', "\\iota"), ('κ', "\\kappa"),
+    ('λ', "\\lambda"), ('μ', "\\mu"), ('ν', "\\nu"), ('ξ', "\\xi"), ('π', "\\pi"),
+    ('ρ', "\\rho"), ('ς', "\\varsigma"), ('σ', "\\sigma"), ('τ', "\\tau"), ('υ', "\\upsilon"),
+    ('φ', "\\varphi"), ('χ', "\\chi"), ('ψ', "\\psi"), ('ω', "\\omega"), ('ϑ', "\\vartheta"),
+    ('ϕ', "\\phi"), ('ϵ', "\\epsilon"), ('ϖ', "\\varpi"), ('ϱ', "\\varrho"), ('Γ', "\\Gamma"),
+    ('Δ', "\\Delta"), ('Θ', "\\Theta"), ('Λ', "\\Lambda"), ('Ξ', "\\Xi"), ('Π', "\\Pi"),
+    ('Σ', "\\Sigma"), ('Υ', "\\Upsilon"), ('Φ', "\\Phi"), ('Ψ', "\\Psi"), ('Ω', "\\Omega"),
+    ('µ', "\\mu"), ('ο', "o"), ('Α', "\\mathrm{A}"), ('Β', "\\mathrm{B}"), ('Ε', "\\mathrm{E}"),
+    ('Ζ', "\\mathrm{Z}"), ('Η', "\\mathrm{H}"), ('Ι', "\\mathrm{I}"), ('Κ', "\\mathrm{K}"), ('Μ', "\\mathrm{M}"),
+    ('Ν', "\\mathrm{N}"), ('Ο', "\\mathrm{O}"), ('Ρ', "\\mathrm{P}"), ('Τ', "\\mathrm{T}"), ('Χ', "\\mathrm{X}"),
+];
+
+/// Commands that people write, and we do not.
+#[rustfmt::skip]
+const SYNONYMS: &[(char, &str)] = &[
+    ('∅', "\\varnothing"), ('→', "\\to"), ('*', "\\times"), ('*', "\\ast"), ('≤', "\\le"), ('≥', "\\ge"), ('≠', "\\ne"),
+    ('∘', "\\circ"), ('•', "\\bullet"), ('{', "\\lbrace"), ('}', "\\rbrace"), (' ', "\\quad"),
+];
+
+pub fn escape(text: &str) -> String {
+    let (mut out, mut in_maths) = (String::new(), false);
+    for c in text.chars() {
+        let digit = |digits: [char; 10]| digits.iter().position(|&known| known == c);
+        let script = digit(SUBSCRIPTS)
+            .map(|digit| format!("{{}}_{digit}"))
+            .or(digit(SUPERSCRIPTS).map(|digit| format!("{{}}^{digit}")));
+        // Braces keep TeX from spacing a symbol as an operator; the text has its own spaces.
+        let maths = script.or(MATHS
+            .iter()
+            .chain(GREEK)
+            .find(|(symbol, _)| *symbol == c)
+            .map(|(_, code)| format!("{{{code}}}")));
+        if std::mem::replace(&mut in_maths, maths.is_some()) != maths.is_some() {
+            out.push('$');
+        }
+        match (maths, c) {
+            (Some(code), _) => out += &code,
+            (None, '#' | '$' | '%' | '&' | '_') => out.extend(['\\', c]),
+            (None, '^') => out += "\\^{}",
+            // After `\\` a bracket would open an option, and `!` or `?` before a backquote makes a ligature.
+            (None, '[' | ']' | '`') => out.extend(['{', c, '}']),
+            (None, ' '..='~') => out.push(c),
+            (None, 'À'..='ÿ') if !"ÐÞðþ".contains(c) => out.push(c),
+            (None, _) => out += &format!("\\texttt{{U+{:04X}}}", c as u32),
+        }
+    }
+    out + if in_maths { "$" } else { "" }
+}
+
+/// Drops dollar signs, grouping braces, and commands that only set type, such as `\textbf`.
+pub fn unescape(code: &str) -> String {
+    let (mut text, mut rest) = (String::new(), code);
+    while let Some(c) = rest.chars().next() {
+        let mut length = c.len_utf8();
+        match c {
+            '$' | '{' | '}' => {}
+            '~' => text.push(' '),
+            '\\' => {
+                let letters = rest[1..].bytes().take_while(u8::is_ascii_alphabetic).count();
+                let sign = rest[1..].chars().next().filter(|_| letters == 0);
+                length += sign.map_or(letters, char::len_utf8);
+                let command = &rest[..length];
+                let hex = rest.strip_prefix("\\texttt{U+").and_then(|rest| rest.split_once('}')).map(|(hex, _)| hex);
+                if let Some(hex) = hex {
+                    text.extend(u32::from_str_radix(hex, 16).ok().and_then(char::from_u32));
+                    length = "\\texttt{U+}".len() + hex.len();
+                } else if let Some(sign) = sign {
+                    text.extend((!"!,;:()".contains(sign)).then_some(sign));
+                } else {
+                    let known = MATHS.iter().chain(GREEK).chain(SYNONYMS).find(|(_, code)| *code == command);
+                    text.extend(known.map(|&(symbol, _)| symbol));
+                }
+            }
+            _ => text.push(c),
+        }
+        rest = &rest[length..];
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_escaped_comes_back() {
+        let text = "{x_1 ↦ [-∞,3], α % 2 ≠ 0 & a < b, 変 \\ ~ ^ $1 #}";
+        assert_eq!(unescape(&escape(text)), text);
+    }
+}

@@ -1,0 +1,93 @@
+//! Which files are answers. A folder stands for the files in and below it, because not every shell expands `*`.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::base::files::display_name;
+use crate::base::output::extension;
+use crate::report::marks::{COLUMNS, FEEDBACK, MARKS};
+
+/// How many bytes of a file show whether we wrote it.
+const HEAD: u64 = 400;
+
+#[derive(Default)]
+pub struct Files {
+    /// An empty or linked folder stands for itself, and is reported as unreadable.
+    pub answers: Vec<PathBuf>,
+    pub skipped: Vec<(String, &'static str)>,
+}
+
+impl Files {
+    /// A file that is named itself is always taken for an answer.
+    pub fn find(paths: &[PathBuf], program: &Path) -> Self {
+        let mut files = Self::default();
+        for path in paths {
+            files.add(path, program, false);
+        }
+        files
+    }
+
+    fn add(&mut self, path: &Path, program: &Path, is_inside: bool) {
+        let is_visible = |path: &PathBuf| {
+            !path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.') || name == "__MACOSX")
+        };
+        let entries = path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+        // A pipe or a device might never end, and a link might lead in a circle.
+        let mut entries: Vec<PathBuf> =
+            entries.filter(is_visible).filter(|path| path.is_file() || path.is_dir()).collect();
+        entries.sort();
+        if let Some(reason) = is_inside.then(|| other_use(path, program)).flatten() {
+            self.skipped.push((display_name(path), reason));
+        } else if entries.is_empty() || (is_inside && path.is_symlink()) {
+            self.answers.push(path.to_path_buf());
+        } else {
+            for entry in entries {
+                self.add(&entry, program, true);
+            }
+        }
+    }
+}
+
+/// What the file is, if it is plainly no answer.
+fn other_use(path: &Path, program: &Path) -> Option<&'static str> {
+    if path.canonicalize().ok() == program.canonicalize().ok() {
+        return Some("it is the exercise");
+    }
+    if path.is_dir() {
+        return None;
+    }
+    let name = path.file_name()?.to_string_lossy().to_lowercase();
+    match extension(Some(path)).as_str() {
+        _ if name.starts_with("~$") || name.ends_with('~') || ["thumbs.db", "desktop.ini"].contains(&name.as_str()) => {
+            Some("an editor or the system left it")
+        }
+        "while" | "dfa" | "py" | "c" | "java" | "rs" | "bril" | "tip" => Some("it is a program"),
+        "png" | "jpg" | "jpeg" | "gif" | "heic" | "webp" | "bmp" | "svg" => {
+            Some("it is a picture, which a person must mark")
+        }
+        "pdf" | "doc" | "docx" | "odt" | "pptx" | "pages" | "html" | "htm" => {
+            Some("it is a document, which a person must mark")
+        }
+        "zip" | "gz" | "tar" | "rar" | "7z" => Some("it is an archive; unpack it first"),
+        _ => ours(path),
+    }
+}
+
+/// The file is not opened as an input, so that new marks may replace the old ones.
+fn ours(path: &Path) -> Option<&'static str> {
+    let mut head = Vec::new();
+    File::open(path).ok()?.take(HEAD).read_to_end(&mut head).ok()?;
+    let head = String::from_utf8_lossy(&head);
+    let head = head.trim_start_matches(['\u{feff}', '*', '%', ' ']);
+    let words: Vec<&str> = head.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let is_data = words.starts_with(&["version", "1", "answers"])
+        || (words.starts_with(&["version", "1", "analysis"])
+            && words.contains(&"options")
+            && words.contains(&"answers"));
+    if head.starts_with(FEEDBACK) {
+        Some("it is feedback")
+    } else {
+        (head.starts_with(MARKS) || words.starts_with(&COLUMNS[..3]) || is_data).then_some("it holds marks")
+    }
+}

@@ -1,0 +1,77 @@
+//! Marks papers against one program.
+
+use super::conventions::Conventions;
+use crate::answer::iteration::Tables;
+use crate::answer::{Paper, result};
+use crate::base::error::{Error, Result};
+use crate::cli::iteration::Process;
+use crate::debugger::Debugger;
+use crate::engine::marking::Verdict;
+use crate::report::marks::Answer;
+
+pub struct Marker {
+    /// At its fixpoint.
+    pub debugger: Debugger,
+    process: Process,
+    conventions: Conventions,
+}
+
+impl Marker {
+    pub fn new(debugger: Debugger, process: Process) -> Result<Self> {
+        process.check(&debugger)?;
+        Ok(Self { conventions: Conventions::new(&debugger), debugger, process })
+    }
+
+    /// How many cells a whole answer has. 0 for steps and rounds, whose number depends on the order.
+    pub fn cells(&self) -> usize {
+        if self.process.steps || self.process.rounds {
+            0
+        } else if self.debugger.engine().follows_flow() {
+            2 * self.debugger.program().nodes.len()
+        } else {
+            1
+        }
+    }
+
+    pub fn unreadable(&self, error: &Error) -> Answer {
+        Answer::unmarked(Verdict::Unreadable, error.summary(), self.cells())
+    }
+
+    pub fn mark(&self, paper: &Paper) -> Answer {
+        if !self.process.is_asked() {
+            return self.mark_result(paper);
+        }
+        let program = self.debugger.program();
+        match Tables::of(program, paper).and_then(|tables| self.process.mark(&self.debugger, &tables)) {
+            Ok(judged) => Answer::of_iteration(program, &judged),
+            Err(error) => self.unreadable(&error),
+        }
+    }
+
+    fn mark_result(&self, paper: &Paper) -> Answer {
+        let (debugger, engine) = (&self.debugger, self.debugger.engine());
+        let sheet = match result::read(engine, paper) {
+            Ok(sheet) => sheet,
+            Err(error) => {
+                return Answer { advice: self.conventions.excuse(debugger, paper, None), ..self.unreadable(&error) };
+            }
+        };
+        let marking = engine.mark(&sheet);
+        let mut advice = None;
+        if marking.verdict != Verdict::Correct && !sheet.is_empty() {
+            advice = self.conventions.excuse(debugger, paper, Some(&sheet));
+        }
+        if advice.is_none()
+            && !sheet.is_empty()
+            && let Some(stranger) = self.conventions.stranger(debugger, &sheet, &marking)
+        {
+            if stranger.is_misread {
+                let message =
+                    format!("found pairs such as `(x,1)`, and expected {}", debugger.options().analysis.title);
+                return Answer { advice: Some(stranger.advice), ..self.unreadable(&Error::new(message)) };
+            }
+            advice = Some(stranger.advice);
+        }
+        Answer { advice, ..Answer::of_result(engine, &sheet, marking) }
+    }
+}

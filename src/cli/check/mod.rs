@@ -1,0 +1,154 @@
+//! `check`: marks answers against one program, or each against its student's own.
+
+mod conventions;
+mod files;
+mod marker;
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use rustc_hash::FxHashSet;
+
+use super::args::Input;
+use super::class::Class;
+use super::iteration::Process;
+use super::print::{TABLES, solved};
+use super::progress::Progress;
+use super::{FAILED, LIMIT, columns, emit, load, tell};
+use crate::answer::{Paper, roster};
+use crate::base::error::{Error, Result};
+use crate::base::files::display_name;
+use crate::base::output;
+use crate::engine::marking::Verdict;
+use crate::report::Format;
+use crate::report::marks::{Answer, Marks};
+use files::Files;
+use marker::Marker;
+
+/// The width of a student's feedback.
+const FEEDBACK_COLUMNS: usize = 100;
+
+#[derive(Args)]
+
+pub struct Request {
+    #[command(flatten)]
+    input: Input,
+    /// Tables in text, CSV, Markdown, LaTeX, YAML, JSON, .xlsx or .ods, or folders of them
+    #[arg(required = true)]
+    answers: Vec<PathBuf>,
+    #[command(flatten)]
+    process: Process,
+    /// Write a file of remarks for each student into this folder
+    #[arg(long, value_name = "FOLDER")]
+    feedback: Option<PathBuf>,
+}
+
+pub fn check(request: &Request) -> Result<u8> {
+    let (input, files) = (&request.input, Files::find(&request.answers, &request.input.file));
+    for path in &files.answers {
+        output::protect(path);
+    }
+    let class = input.file.is_dir().then(|| Class::open(&input.file)).transpose()?;
+    let process = class.as_ref().filter(|_| !request.process.is_asked()).map_or(request.process, |class| class.process);
+    let marker = |program: &Path| {
+        let (debugger, status) = solved(&load(program)?, input)?;
+        if status == LIMIT { Ok(None) } else { Marker::new(debugger, process).map(Some) }
+    };
+    let first = class.as_ref().map_or(input.file.clone(), |class| class.program(0));
+    output::protect(&first);
+    input.check_output(TABLES)?;
+    let Some(first) = marker(&first)? else {
+        tell("there is no result to mark against");
+        return Ok(LIMIT);
+    };
+    if files.answers.is_empty() {
+        let reasons = files.skipped.iter().map(|(file, reason)| format!("{file}: {reason}"));
+        return Err(Error::new("there is no answer to mark").hint(crate::base::text::join_some(reasons, "; ", 3)));
+    }
+
+    let own = |class: &Class, student: usize| {
+        marker(&class.program(student))?
+            .ok_or_else(|| Error::new("a limit stops the solver").in_file(&display_name(&class.program(student))))
+    };
+    let (mut answers, mut seen, mut progress) = (Vec::new(), FxHashSet::default(), Progress::new());
+    for (index, path) in files.answers.iter().enumerate() {
+        for paper in papers(path) {
+            progress.show(|| format!("marking file {} of {}", index + 1, files.answers.len()));
+            let mark = |marker: &Marker| {
+                paper.as_ref().map_or_else(|error| marker.unreadable(error), |paper| marker.mark(paper))
+            };
+            let mut student = paper.as_ref().ok().and_then(|paper| paper.student.clone());
+            let answer = match class.as_ref().map(|class| (class, class.owner(student.as_deref(), path))) {
+                None => mark(&first),
+                Some((_, Err(error))) => first.unreadable(&error),
+                Some((class, Ok(owner))) => {
+                    seen.insert(owner);
+                    student = Some(class.students[owner].clone());
+                    mark(&own(class, owner)?)
+                }
+            };
+            answers.push(Answer { file: display_name(path), student, ..answer });
+        }
+    }
+    drop(progress);
+    for (index, student) in class.iter().flat_map(|class| class.students.iter().enumerate()) {
+        if !seen.contains(&index) {
+            let answer = Answer::unmarked(Verdict::Incomplete, "no answer was found".to_string(), first.cells());
+            answers.push(Answer { student: Some(student.clone()), ..answer });
+        }
+    }
+
+    let subject = if class.is_some() { display_name(&input.file) } else { first.debugger.program().name.clone() };
+    let (options, flag) = (first.debugger.options().clone(), process.flag());
+    report(&Marks { subject, options, flag, is_individual: class.is_some(), answers, skipped: files.skipped }, request)
+}
+
+fn papers(path: &Path) -> Vec<Result<Paper>> {
+    let paper = if path.is_dir() { Err(Error::new("this folder is empty, or only a link")) } else { Paper::open(path) };
+    paper.map_or_else(|error| vec![Err(error)], |paper| paper.by_student().into_iter().map(Ok).collect())
+}
+
+fn report(marks: &Marks, request: &Request) -> Result<u8> {
+    if let Some(folder) = &request.feedback {
+        write_feedback(marks, folder)?;
+    }
+    let (output, format) = (request.input.output.as_deref(), request.input.format());
+    emit(output, |out| marks.write(out, format, columns(output)))?;
+    if output.is_some() || (format != Format::Text && !format.is_data()) {
+        for note in marks.skip_notes() {
+            tell(note);
+        }
+    }
+    Ok(if marks.answers.iter().all(|answer| answer.verdict == Verdict::Correct) { 0 } else { FAILED })
+}
+
+fn write_feedback(marks: &Marks, folder: &Path) -> Result<()> {
+    let stem = |answer: &Answer| roster::id(&Path::new(&answer.file).file_stem().unwrap_or_default().to_string_lossy());
+    let mut stems: Vec<String> = marks.answers.iter().map(stem).collect();
+    stems.sort();
+    let (mut paths, mut taken) = (Vec::new(), FxHashSet::default());
+    for answer in &marks.answers {
+        let own = stem(answer);
+        let is_shared = stems.get(stems.partition_point(|other| *other < own) + 1) == Some(&own);
+        // Where everybody hands in `answer.csv`, the folder has the name.
+        let folder_name =
+            Path::new(&answer.file).parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
+        let name = match &answer.student {
+            Some(student) => roster::id(student),
+            None if is_shared => roster::id(&format!("{folder_name} {own}")),
+            None => own,
+        };
+        let name: String =
+            if name.is_empty() { "answer".to_string() } else { name.chars().take(roster::LONGEST_ID).collect() };
+        let numbered = (1..).map(|number| if number == 1 { name.clone() } else { format!("{name}-{number}") });
+        paths.extend(numbered.filter(|name| taken.insert(name.clone())).take(1).map(|name| folder.join(name + ".txt")));
+    }
+    output::make_folder(folder)?;
+    for path in &paths {
+        output::check(path)?;
+    }
+    for (answer, path) in marks.answers.iter().zip(&paths) {
+        emit(Some(path), |out| marks.write_feedback(out, answer, FEEDBACK_COLUMNS))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,156 @@
+//! `generate`: one exercise, or a folder with one for each student.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::args::{Settings, extension_of};
+use super::class::Class;
+use super::iteration::Process;
+use super::progress::Progress;
+use super::{check_output, emit, parse, tell};
+use crate::answer::roster;
+use crate::base::error::{Error, Result};
+use crate::base::files::{display_name, folder_of};
+use crate::base::output;
+use crate::base::text::count;
+use crate::debugger::options::Options;
+use crate::debugger::{Debugger, Status, catalog};
+use crate::exercise::{Generator, SIZES, Style};
+use crate::report::solve::Extras;
+use crate::report::{Format, blank, show, solve};
+
+/// The width of a blank or a solution in text.
+const COLUMNS: usize = 100;
+
+#[derive(Args)]
+#[command(mut_arg("seed", |arg| arg.help("Which program to make; the same in every release [default: 0]")))]
+pub struct Request {
+    /// How many labels the program has
+    #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u8).range(SIZES))]
+    size: u8,
+    /// How it is written: structured, as numbered lines, or as basic blocks
+    #[arg(long, value_enum, default_value_t = Style::While)]
+    style: Style,
+    /// Make a sheet, a blank and a solution for each name in this list or table
+    #[arg(long, value_name = "ROSTER", requires = "output")]
+    students: Option<PathBuf>,
+    /// The file to write; with --students, a new folder
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    /// The form of the blanks and the solutions
+    #[arg(long, value_enum, default_value_t = Format::Csv, requires = "students")]
+    format: Format,
+    #[command(flatten)]
+    process: Process,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+pub fn generate(request: &Request) -> Result<u8> {
+    let (seeds, mut settings): (Vec<_>, Vec<_>) =
+        request.settings.0.iter().cloned().partition(|(name, _)| name == "seed");
+    if request.style == Style::Blocks {
+        settings.insert(0, ("nodes".to_string(), "blocks".to_string()));
+    }
+    // The sheet names its analysis even if that is the default.
+    settings.insert(0, ("analysis".to_string(), Options::default().analysis.name.clone()));
+    let mut options = Options::default();
+    options.set_all(&settings)?;
+    if let Some(written) = options.analysis.written.as_ref().filter(|written| written.path.is_some()) {
+        options.analysis = catalog::from_text(catalog::short_name(&written.file), written.path.clone(), &written.text);
+        options.held = vec![options.analysis.clone()];
+        options.set("analysis", &options.analysis.name.clone())?;
+    }
+    let mut generator =
+        Generator::new(&options, request.style, usize::from(request.size), Options::only(&seeds)?.seed)?;
+    if let Some(lack) = generator.shortcoming() {
+        tell(format_args!("warning: {lack}"));
+    }
+    match (&request.students, &request.output) {
+        (Some(roster), Some(folder)) => class(request, &mut generator, &options, roster, folder),
+        (_, output) => {
+            let source = sheet(&options, request.process, None, generator.program());
+            solved(&source, &options, request.process)?;
+            check_output(output.as_deref())?;
+            emit(output.as_deref(), |out| out.write_all(source.as_bytes()))
+        }
+    }
+    .map(|()| 0)
+}
+
+/// The program under its task. A file of rules is named as if it stood beside the sheet.
+fn sheet(options: &Options, process: Process, student: Option<&str>, program: &str) -> String {
+    let task = match process {
+        Process { steps: true, .. } => "Write down each step of the iteration.",
+        Process { rounds: true, .. } => "Write down the values after each round.",
+        Process { killgen: true, .. } => "Give kill and gen for each label.",
+        Process { .. } => "Give the values at the entry and the exit of each label.",
+    };
+    let flags = options.flags().join(" ");
+    let whose = student.map_or(String::new(), |name| format!(", for {}", crate::report::grid::one_line(name)));
+    format!("// Exercise in {}{whose}\n// {task}\n// dfa: {flags}\n{program}", options.analysis.title)
+}
+
+/// Fails if the options do not fit the sheet.
+fn solved(source: &str, options: &Options, process: Process) -> Result<Debugger> {
+    let program = parse("the sheet", source)?;
+    // The options are read back from the sheet, as `check` will read them.
+    let options = options.cleared().with(&program, &[])?;
+    let mut debugger = Debugger::new(program, options)?;
+    process.check(&debugger)?;
+    debugger.go(usize::MAX);
+    if debugger.status() != Status::Fixpoint {
+        return Err(Error::new("with these options the solver reaches no fixpoint, so the sheet has no solution"));
+    }
+    Ok(debugger)
+}
+
+fn class(request: &Request, generator: &mut Generator, options: &Options, roster: &Path, folder: &Path) -> Result<()> {
+    let (process, format, students) = (request.process, request.format, roster::read(roster)?);
+    if folder.is_file() || folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
+        let error =
+            Error::new("this exists already, and its sheets may have been handed out").in_file(&display_name(folder));
+        return Err(error.hint("name a new folder"));
+    }
+    // The folder appears whole or not at all.
+    output::make_folder(folder_of(folder))?;
+    let failed =
+        |cause: std::io::Error| Error::new(format!("cannot make the folder: {cause}")).in_file(&display_name(folder));
+    let scratch = tempfile::tempdir_in(folder_of(folder)).map_err(failed)?;
+    let draft = scratch.path().join("class");
+    let (class, mut progress) = (Class::new(&draft, process, students), Progress::new());
+    let put = |path: PathBuf, write: &mut dyn FnMut(&mut Vec<u8>) -> std::io::Result<()>| {
+        let mut bytes = Vec::new();
+        write(&mut bytes)
+            .and_then(|()| std::fs::create_dir_all(folder_of(&path)))
+            .and_then(|()| std::fs::write(path, bytes))
+            .map_err(failed)
+    };
+    let text = |text: String| move |out: &mut Vec<u8>| std::io::Write::write_all(out, text.as_bytes());
+    for (index, student) in class.students.iter().enumerate() {
+        progress.show(|| format!("sheet {} of {}", index + 1, class.students.len()));
+        let source = sheet(options, process, Some(student), &generator.variant(class.id(index))?);
+        let mut debugger = solved(&source, options, process)?;
+        let (program, kind, example) = process.blank(&parse("the sheet", &source)?, debugger.options().clone())?;
+        put(class.program(index), &mut text(source))?;
+        if let Some(rules) = options.analysis.written.as_ref().filter(|written| written.path.is_some()) {
+            put(class.program(index).with_file_name(&rules.file), &mut text(rules.text.clone()))?;
+        }
+        put(class.handout(index, extension_of(format)), &mut |out| {
+            blank::write(out, &program, kind, &example, format, COLUMNS)
+        })?;
+        let sets = process.killgen.then(|| show::kill_gen(&debugger)).transpose()?;
+        let extras = Extras { steps: process.steps, rounds: process.rounds, witness: false };
+        put(class.solution(index, extension_of(format)), &mut |out| match &sets {
+            Some(sets) => sets.write(out, format, COLUMNS),
+            None => solve::write(out, &mut debugger, format, COLUMNS, extras),
+        })?;
+    }
+    drop(progress);
+    class.save()?;
+    std::fs::rename(&draft, folder).map_err(failed)?;
+    let [handout, solutions] = ["handout", "solutions"].map(|name| display_name(&folder.join(name)));
+    tell(format_args!("{} in {handout}; keep {solutions} to yourself", count(class.students.len(), "sheet")));
+    Ok(())
+}

@@ -1,0 +1,123 @@
+//! Whether a program is worth solving, and how much work it is.
+
+use std::rc::Rc;
+
+use crate::analysis::{Conclusion, Direction};
+use crate::base::error::Result;
+use crate::base::index::Idx;
+use crate::debugger::options::Options;
+use crate::debugger::{Debugger, Status};
+use crate::domain::shown::{Shown, ValueKind};
+use crate::engine::When;
+use crate::engine::data::{Cell, Side};
+use crate::flow::{NodeId, Program};
+use crate::solver::Marks;
+
+/// No exercise needs more steps.
+const MOST_STEPS: usize = 2000;
+/// Sheets are of like difficulty if their sizes differ by at most this share, in percent.
+const LEEWAY: usize = 20;
+
+/// The analyses in which no statement removes anything.
+const NEVER_KILL: [&str; 5] = ["dom", "postdom", "assigned", "prob", "plv"];
+
+pub struct Worth {
+    /// What an exercise should have and this one has not.
+    pub lacks: Vec<&'static str>,
+    /// The rounds of round-robin iteration.
+    rounds: usize,
+    /// How many facts, values and relations the solution has.
+    size: usize,
+}
+
+impl Worth {
+    /// `None` if the program reaches no fixpoint, or lacks more than `most_lacks` things.
+    pub fn of(program: &Rc<Program>, mut options: Options, most_lacks: usize) -> Result<Option<Self>> {
+        options.set("solver", "round-robin")?;
+        let mut debugger = Debugger::new(program.clone(), options)?;
+        debugger.go(MOST_STEPS);
+        if let Some(fault) = debugger.fault() {
+            return Err(fault);
+        }
+        if debugger.status() != Status::Fixpoint {
+            return Ok(None);
+        }
+        let (engine, name) = (debugger.engine(), debugger.options().analysis.name.as_str());
+        let (table, marks, own) = (engine.table(When::Now), engine.clock().marks(), Side::context(engine.direction()));
+        let values = engine
+            .program()
+            .nodes
+            .ids()
+            .map(|node| [own, own.other()].map(|side| table.value(Cell::joined(node), side).informative()));
+        let values: Vec<[Shown; 2]> = values.collect();
+        let has_mark = |mark: Marks| marks.iter().any(|marks| marks.has(mark));
+        let mut later = marks.iter().skip_while(|marks| !marks.has(Marks::ROUND_END)).skip(1);
+        let needs_second_pass = later.any(|marks| marks.has(Marks::CHANGED) && !marks.has(Marks::SECOND_PHASE));
+        let is_reached = |[before, _]: &[Shown; 2]| {
+            *before != Shown::Unreachable && (engine.kind() != ValueKind::Visits || !before.keys().is_empty())
+        };
+
+        let wanted = [
+            ("every label reached", values.iter().all(is_reached)),
+            ("a need for a second pass", needs_second_pass || ["prob", "plv", "steensgaard"].contains(&name)),
+            ("a join that matters", !engine.follows_flow() || has_join(&debugger, &values)),
+            ("a kill that matters", !engine.follows_flow() || NEVER_KILL.contains(&name) || has_kill(&debugger)),
+            ("something known inside a loop", knows_at_heads(&debugger, &values)),
+            (
+                "a bound that narrowing wins back",
+                engine.widening().is_none() || (has_mark(Marks::WIDENED) && has_mark(Marks::NARROWED)),
+            ),
+        ];
+        let mut lacks: Vec<&str> = wanted.iter().filter(|(_, is_there)| !is_there).map(|&(name, _)| name).collect();
+        if lacks.len() <= most_lacks && !is_tidy(program, name)? {
+            lacks.push("a use for every assignment");
+        }
+        let rounds = marks.iter().filter(|marks| marks.has(Marks::ROUND_END)).count();
+        let size = values.iter().flatten().map(|value| value.items().len()).sum();
+        Ok((lacks.len() <= most_lacks).then_some(Self { lacks, rounds, size }))
+    }
+
+    /// 0 if the two are of like difficulty.
+    pub fn distance(&self, other: &Self) -> usize {
+        let percent = 100 * self.size.abs_diff(other.size) / other.size.max(1);
+        100 * self.rounds.abs_diff(other.rounds) + percent.saturating_sub(LEEWAY)
+    }
+}
+
+/// Whether two edges bring different values to one node.
+fn has_join(debugger: &Debugger, values: &[[Shown; 2]]) -> bool {
+    let is_forward = debugger.engine().direction() == Direction::Forward;
+    let arcs = debugger
+        .program()
+        .edges
+        .iter()
+        .map(|edge| if is_forward { (edge.from, edge.to) } else { (edge.to, edge.from) });
+    let leaving = |node: NodeId| &values[node.index()][1];
+    arcs.clone().any(|(from, to)| arcs.clone().any(|(other, same)| same == to && leaving(other) != leaving(from)))
+}
+
+/// Whether a statement removes a fact, or from the first loop on gives a variable another value.
+fn has_kill(debugger: &Debugger) -> bool {
+    let (table, own) = (debugger.engine().statement_table(When::Now), Side::context(debugger.engine().direction()));
+    let (nodes, is_state) = (&debugger.program().statements().nodes, debugger.engine().kind() == ValueKind::States);
+    nodes.ids().skip_while(|&node| is_state && !nodes[node].is_loop_head).any(|node| {
+        let [before, after] = [own, own.other()].map(|side| table.value(Cell::joined(node), side).items());
+        before.iter().any(|item| !after.contains(item))
+    })
+}
+
+/// A table that is empty or ⊤ all round a loop takes no thought.
+fn knows_at_heads(debugger: &Debugger, values: &[[Shown; 2]]) -> bool {
+    let mut heads = debugger.program().nodes.iter().zip(values).filter(|(node, _)| node.is_loop_head);
+    heads.any(|(_, sides)| sides.iter().any(|value| !value.items().is_empty()))
+}
+
+/// People write no assignment that is never read, but for one in an exercise that is about finding it.
+fn is_tidy(program: &Rc<Program>, analysis: &str) -> Result<bool> {
+    let mut options = Options::default();
+    options.set("analysis", "lv")?;
+    let mut debugger = Debugger::new(program.clone(), options)?;
+    debugger.go(usize::MAX);
+    let dead = debugger.conclusions(Conclusion::Dead).unwrap_or_default().len();
+    Ok(dead <= usize::from(["lv", "slv", "plv"].contains(&analysis)) + program.nodes.len() / 16)
+}
