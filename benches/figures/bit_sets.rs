@@ -3,7 +3,36 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::workload::{Block, VARIABLES, Workload};
+use crate::workload::{Block, Workload};
+
+/// A set for each block, end to end, in reverse postorder.
+pub struct Sets {
+    bits: Vec<u64>,
+    words: usize,
+    is_backward: bool,
+}
+
+impl Sets {
+    pub fn members(&self, block: usize) -> Vec<usize> {
+        let place = if self.is_backward { self.bits.len() / self.words - 1 - block } else { block };
+        let words = self.bits[place * self.words..][..self.words].iter().enumerate().filter(|(_, word)| **word != 0);
+        words
+            .flat_map(|(index, word)| (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| 64 * index + bit))
+            .collect()
+    }
+}
+
+/// The bits of our `["v3"]` or `["(v3,7)","(v4,?)"]`, in order.
+pub fn bits_of(set: &str, blocks: usize) -> Vec<usize> {
+    let bit = |fact: &str| match fact.trim_matches(['(', 'v', ')']).split_once(',') {
+        Some((variable, "?")) => Some(blocks + variable.parse::<usize>().ok()?),
+        Some((_, label)) => Some(label.parse::<usize>().ok()? - 1),
+        None => fact[1..].parse().ok(),
+    };
+    let mut bits: Vec<usize> = set.split('"').skip(1).step_by(2).map(|fact| bit(fact).unwrap_or(usize::MAX)).collect();
+    bits.sort_unstable();
+    bits
+}
 
 /// Blocks are numbered in reverse postorder. Returns their sets, end to end.
 fn iterate(successors: &[Vec<usize>], words: usize, start: &[u64], transfer: impl Fn(usize, &mut [u64])) -> Vec<u64> {
@@ -35,19 +64,15 @@ fn successors(workload: &Workload, ends: impl Fn(usize, usize) -> (usize, usize)
     successors
 }
 
-fn size(set: &[u64]) -> usize {
-    set.iter().map(|word| word.count_ones() as usize).sum()
-}
-
-/// How many definitions reach the last block. Each block has a bit, and after them each variable's `?`.
-pub fn reaching_definitions(workload: &Workload) -> usize {
+/// Each block has a bit, and after them each variable's `?`.
+pub fn reaching_definitions(workload: &Workload) -> Sets {
     let blocks = workload.blocks.len();
-    let words = (blocks + VARIABLES).div_ceil(64);
+    let words = (blocks + workload.variables).div_ceil(64);
     let insert = |set: &mut [u64], bit: usize| set[bit / 64] |= 1 << (bit % 64);
     let target = |block: usize| {
         if let Block::Constant(x, _) | Block::Offset(x, ..) = workload.blocks[block] { Some(x) } else { None }
     };
-    let (mut kills, mut start) = (vec![vec![0; words]; VARIABLES], vec![0; words]);
+    let (mut kills, mut start) = (vec![vec![0; words]; workload.variables], vec![0; words]);
     (0..blocks).filter_map(|block| Some((target(block)?, block))).for_each(|(x, block)| insert(&mut kills[x], block));
     for (x, kill) in kills.iter_mut().enumerate() {
         insert(kill, blocks + x);
@@ -59,11 +84,11 @@ pub fn reaching_definitions(workload: &Workload) -> usize {
             insert(set, block);
         }
     });
-    size(&sets[(blocks - 1) * words..])
+    Sets { bits: sets, words, is_backward: false }
 }
 
-/// How many variables are live after the first block.
-pub fn live_variables(workload: &Workload) -> usize {
+/// For up to 64 variables.
+pub fn live_variables(workload: &Workload) -> Sets {
     let last = workload.blocks.len() - 1;
     let sets = iterate(&successors(workload, |from, to| (last - to, last - from)), 1, &[0], |block, set| {
         set[0] = match workload.blocks[last - block] {
@@ -72,5 +97,5 @@ pub fn live_variables(workload: &Workload) -> usize {
             Block::Below(x, _) => set[0] | 1 << x,
         };
     });
-    size(&sets[last..])
+    Sets { bits: sets, words: 1, is_backward: true }
 }

@@ -2,8 +2,6 @@
 
 use fastrand::Rng;
 
-pub const VARIABLES: usize = 50;
-
 #[derive(Clone, Copy)]
 pub enum Block {
     Constant(usize, i64),
@@ -16,6 +14,9 @@ pub enum Block {
 #[derive(Default)]
 pub struct Workload {
     pub text: String,
+    pub variables: usize,
+    /// The first and the last block of each loop.
+    pub loops: Vec<(usize, usize)>,
     /// In source order.
     pub blocks: Vec<Block>,
     /// From, to, and the test's outcome.
@@ -25,8 +26,8 @@ pub struct Workload {
 
 impl Workload {
     /// Of every ten statements, one is a counted loop that holds an if/else. Loops nest `depth` deep.
-    pub fn new(statements: usize, depth: usize) -> Self {
-        let (mut workload, mut rng) = (Self::default(), Rng::with_seed(1));
+    pub fn new(statements: usize, depth: usize, variables: usize) -> Self {
+        let (mut workload, mut rng) = (Self { variables, ..Self::default() }, Rng::with_seed(1));
         while workload.blocks.len() < statements {
             workload.unit(&mut rng, depth, &mut Vec::new());
         }
@@ -60,21 +61,23 @@ impl Workload {
     }
 
     fn assignment(&mut self, rng: &mut Rng, counters: &[usize]) {
-        let target = free(rng, counters);
+        let target = self.free(rng, counters);
         self.add(if rng.bool() {
             Block::Constant(target, rng.i64(0..100))
         } else {
-            Block::Offset(target, rng.usize(..VARIABLES), rng.i64(-9..10))
+            Block::Offset(target, rng.usize(..self.variables), rng.i64(-9..10))
         });
     }
 
     fn unit(&mut self, rng: &mut Rng, depth: usize, counters: &mut Vec<usize>) {
-        (0..4).for_each(|_| self.assignment(rng, counters));
-        let counter = free(rng, counters);
+        for _ in 0..4 {
+            self.assignment(rng, counters);
+        }
+        let counter = self.free(rng, counters);
         counters.push(counter);
         self.add(Block::Constant(counter, 0));
         let head = self.test(["while ", " do\n"], counter, rng.i64(5..100));
-        let branch = self.test(["if ", " then\n"], rng.usize(..VARIABLES), rng.i64(0..100));
+        let branch = self.test(["if ", " then\n"], rng.usize(..self.variables), rng.i64(0..100));
         self.assignment(rng, counters);
         let after_then = std::mem::replace(&mut self.loose, vec![(branch, Some(false))]);
         self.text += "else\n";
@@ -84,15 +87,46 @@ impl Workload {
         if depth > 1 {
             self.unit(rng, depth - 1, counters);
         }
-        self.add(Block::Offset(counter, counter, 1));
+        let last = self.add(Block::Offset(counter, counter, 1));
+        self.loops.push((head, last));
         self.connect(head);
         self.text += "od;\n";
         self.loose.push((head, Some(false)));
         counters.pop();
     }
+
+    /// A variable that is no open loop's counter.
+    fn free(&self, rng: &mut Rng, counters: &[usize]) -> usize {
+        std::iter::repeat_with(|| rng.usize(..self.variables))
+            .find(|variable| !counters.contains(variable))
+            .unwrap_or(0)
+    }
 }
 
-/// A variable that is no open loop's counter.
-fn free(rng: &mut Rng, counters: &[usize]) -> usize {
-    std::iter::repeat_with(|| rng.usize(..VARIABLES)).find(|variable| !counters.contains(variable)).unwrap_or(0)
+/// Loops with two ways in, one after another, over 50 variables.
+pub fn irreducible(statements: usize) -> String {
+    let (mut text, mut rng) = (String::new(), Rng::with_seed(1));
+    for unit in 0..statements / 8 {
+        let [a, b, c, d] = [(); 4].map(|()| rng.usize(1..50));
+        text += &format!("v0 := 0\nv{a} := {}\nread v{b}\nif v{b} < 5 goto B{unit}\n", rng.u8(..100));
+        text +=
+            &format!("A{unit}: v{c} := v{a} + 1\nB{unit}: v{d} := v{c} - 2\nv0 := v0 + 1\nif v0 < 20 goto A{unit}\n");
+    }
+    text + "print v0\n"
+}
+
+/// Calls in a row of ten procedures, half of which call another. A call counts as two statements.
+pub fn calls(statements: usize) -> String {
+    let (mut text, mut rng) = ("begin\n".to_string(), Rng::with_seed(1));
+    for procedure in 0..10 {
+        let inner = if procedure < 5 { "skip".to_string() } else { format!("call p{}(r, r)", procedure - 5) };
+        text += &format!(
+            "proc p{procedure}(val a, res r) is r := a + {procedure}; if a < 9 then r := 0 else {inner} fi end;\n"
+        );
+    }
+    for _ in 0..statements / 3 {
+        let [x, y] = [(); 2].map(|()| rng.usize(..50));
+        text += &format!("v{x} := {}; call p{}(v{x}, v{y});\n", rng.u8(..100), rng.u8(..10));
+    }
+    text + "skip end\n"
 }

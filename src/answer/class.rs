@@ -64,6 +64,9 @@ fn by_column(table: &Table) -> Option<Vec<Paper>> {
         if !cell(&row, column).is_empty() {
             name = cell(&table.rows[index], column);
         }
+        if name.is_empty() && names::number(cell(&row, key)).is_none() {
+            continue;
+        }
         repeats |= !cell(&row, key).is_empty() && !seen.insert(cell(&table.rows[index], key));
         let place = *places.entry(name).or_insert(students.len());
         if place == students.len() {

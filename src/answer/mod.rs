@@ -13,7 +13,7 @@ mod workbook;
 
 use std::path::Path;
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::text::join;
 use tables::Table;
@@ -22,6 +22,8 @@ use tables::Table;
 pub struct Paper {
     /// Whose it is, if the sheet says so.
     pub student: Option<String>,
+    /// A warning if the encoding was guessed. It matters where names are read.
+    pub doubt: Option<Error>,
     /// Without Markdown's fences. A workbook has a line for each row, with tabs between the cells.
     text: String,
     /// What stood between fences, on the same lines as in `text`.
@@ -32,13 +34,13 @@ pub struct Paper {
 
 impl Paper {
     pub fn open(path: &Path) -> Result<Self> {
-        let bytes = files::read_bytes(path)?;
-        let paper = if workbook::is_one(&bytes) {
-            workbook::read(&bytes).map(Self::of_tables)
-        } else {
-            files::decode(&bytes).map(|text| Self::of_text(&text))
-        };
-        paper.map_err(|error| error.in_file(&files::display_name(path)))
+        let (name, bytes) = (files::display_name(path), files::read_bytes(path)?);
+        if workbook::is_one(&bytes) {
+            return workbook::read(&bytes).map(Self::of_tables).map_err(|error| error.in_file(&name));
+        }
+        let (text, doubt) = files::decode_with_doubt(&name, &bytes)?;
+        // Word processors leave no-break spaces.
+        Ok(Self { doubt, ..Self::of_text(&text.replace('\u{a0}', " ")) })
     }
 
     fn of_text(whole: &str) -> Self {
@@ -54,7 +56,7 @@ impl Paper {
             fenced.push('\n');
         }
         let fenced = Some(fenced).filter(|fenced| !fenced.trim().is_empty());
-        Self { student: None, tables: tables::find(&text), text, fenced }
+        Self { tables: tables::find(&text), text, fenced, ..Self::default() }
     }
 
     fn of_tables(tables: Vec<Table>) -> Self {

@@ -21,14 +21,14 @@ pub fn column(heading: &[String], names: &[&str]) -> Option<usize> {
 
 /// The number of `3`, `l3`, `ℓ₃`, `(3)`, `B3`, `3: x := 1` or `[x := 1]^3`. A spreadsheet makes `3.00` of `3`, and `-3` of `(3)`.
 pub fn number(text: &str) -> Option<u32> {
-    let text = ascii::spell(text).to_lowercase();
+    let narrow = |c: char| char::from_digit((c as u32).wrapping_sub('０' as u32), 10).unwrap_or(c);
+    let text: String = ascii::spell(text).to_lowercase().chars().map(narrow).collect();
     let text = text.rsplit_once("]^").map_or(text.split(':').next()?, |(_, label)| label);
     let text = text.trim_matches(|c: char| c.is_whitespace() || "'\"*`()[]{}<>#^-.".contains(c));
     let (prefix, digits) = text.split_at(text.find(|c: char| c.is_ascii_digit())?);
-    let (whole, fraction) = digits.split_once(['.', ',']).unwrap_or((digits, ""));
-    let is_label = PREFIXES.contains(&prefix.trim_end_matches([' ', '_', '{', '^']))
-        && fraction.bytes().all(|digit| digit == b'0');
-    whole.parse().ok().filter(|_| is_label)
+    let number: f64 = digits.replace(',', ".").parse().ok()?;
+    let is_whole = number.fract() == 0.0 && number <= f64::from(u32::MAX);
+    (is_whole && PREFIXES.contains(&prefix.trim_end_matches([' ', '_', '{', '^']))).then_some(number as u32)
 }
 
 pub fn label(program: &Program, text: &str) -> Result<NodeId, String> {
@@ -39,7 +39,11 @@ pub fn label(program: &Program, text: &str) -> Result<NodeId, String> {
     }
     let numbered = number(text)
         .map(|number| if by_blocks { Label::Name(format!("B{number}").into()) } else { Label::Number(number) });
-    let label = numbered.or(name).ok_or_else(|| format!("{} is not a label", quoted(text)))?;
+    let label = match numbered.or(name) {
+        Some(label) => label,
+        None if text.is_empty() => return Err("the label is missing".to_string()),
+        None => return Err(format!("{} is not a label", quoted(text))),
+    };
     program
         .labelled(&label)
         .ok_or_else(|| format!("the program has no {} {label}", if by_blocks { "basic block" } else { "label" }))

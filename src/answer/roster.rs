@@ -51,8 +51,8 @@ pub fn id(name: &str) -> String {
     id.trim_end_matches('-').to_string()
 }
 
-/// The names, whose [`id`]s all differ.
-pub fn read(path: &Path) -> Result<Vec<String>> {
+/// The names, whose [`id`]s all differ, and any doubt about their encoding.
+pub fn read(path: &Path) -> Result<(Vec<String>, Option<Error>)> {
     let paper = Paper::open(path)?;
     let refusal = |message: String| Error::new(message).in_file(&display_name(path));
     let lines = || {
@@ -83,7 +83,7 @@ pub fn read(path: &Path) -> Result<Vec<String>> {
             return Err(refusal(message).hint("give namesakes a number, or use a column `student` with their logins"));
         }
     }
-    Ok(entries.into_iter().map(|(_, name)| name).collect())
+    Ok((entries.into_iter().map(|(_, name)| name).collect(), paper.doubt))
 }
 
 /// Each name under a known heading, with its place.

@@ -35,14 +35,17 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 
 /// Also returns a warning if the encoding was guessed. Nothing in a file tells one 8-bit encoding from another.
 pub fn read_with_doubt(path: &Path) -> Result<(String, Option<Error>)> {
-    let (name, bytes) = (display_name(path), read_bytes(path)?);
-    let text = decode(&bytes).map_err(|error| error.in_file(&name))?;
-    let is_marked = Encoding::for_bom(&bytes).is_some() || unmarked_utf16(&bytes).is_some();
+    decode_with_doubt(&display_name(path), &read_bytes(path)?)
+}
+
+pub fn decode_with_doubt(name: &str, bytes: &[u8]) -> Result<(String, Option<Error>)> {
+    let text = decode(bytes).map_err(|error| error.in_file(name))?;
+    let is_marked = Encoding::for_bom(bytes).is_some() || unmarked_utf16(bytes).is_some();
     let doubt = bytes.utf8_chunks().next().filter(|chunk| !is_marked && !chunk.invalid().is_empty()).map(|chunk| {
         Error::new("this is not UTF-8, so it is read as Windows-1252")
             .hint("if the letters look wrong, save the file as UTF-8")
             .at(&text, unix_lines(chunk.valid()).len())
-            .in_file(&name)
+            .in_file(name)
             .into_warning()
     });
     Ok((text, doubt))

@@ -107,7 +107,10 @@ fn solved(source: &str, options: &Options, process: Process) -> Result<Debugger>
 }
 
 fn class(request: &Request, generator: &mut Generator, options: &Options, roster: &Path, folder: &Path) -> Result<()> {
-    let (process, format, students) = (request.process, request.format, roster::read(roster)?);
+    let (process, format, (students, doubt)) = (request.process, request.format, roster::read(roster)?);
+    if let Some(doubt) = doubt {
+        tell(doubt);
+    }
     if folder.is_file() || folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
         let error =
             Error::new("this exists already, and its sheets may have been handed out").in_file(&display_name(folder));

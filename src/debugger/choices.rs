@@ -9,7 +9,7 @@ use crate::domain::interval::{Bound, Interval};
 use crate::domain::spelling::plain;
 use crate::flow::{Book, Label, Variant};
 use crate::prob::Abstraction;
-use crate::solver::{Fill, Narrowing, Order, Strategy};
+use crate::solver::{Fill, Inner, Narrowing, Order, Strategy};
 
 /// An option. A new one does not compile until [`Choices::apply`] handles it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +33,7 @@ pub enum OptionKey {
     Mop,
     Nodes,
     Fill,
+    Inner,
     Start,
     Tests,
     ShortCircuit,
@@ -75,6 +76,7 @@ pub struct Choices {
     pub mop: bool,
     pub by_blocks: bool,
     pub fill: Fill,
+    pub inner: Inner,
     pub start: Start,
     pub tests: Tests,
     pub short_circuit: bool,
@@ -105,6 +107,7 @@ impl Default for Choices {
             mop: false,
             by_blocks: false,
             fill: Fill::All,
+            inner: Inner::Restart,
             start: Start::Unknown,
             tests: Tests::Auto,
             short_circuit: false,
@@ -192,6 +195,9 @@ impl Choices {
             },
             OptionKey::Nodes => self.by_blocks = choose("value", value, &[("statements", false), ("blocks", true)])?,
             OptionKey::Fill => self.fill = choose("value", value, &[("all", Fill::All), ("start", Fill::Start)])?,
+            OptionKey::Inner => {
+                self.inner = choose("value", value, &[("restart", Inner::Restart), ("resume", Inner::Resume)])?
+            }
             OptionKey::Start => {
                 self.start = choose(
                     "value",

@@ -72,6 +72,7 @@ pub const SPECS: &[OptionSpec] = &[
     spec(OptionKey::Solver, "solver", "NAME", &["worklist", "round-robin", "kleene", "wto", "nodes"], Reach::Start, "The fixpoint strategy"),
     spec(OptionKey::Order, "order", "ORDER", &["lifo", "fifo", "rpo", "random", "source"], Reach::Onward, "The order of the worklist"),
     spec(OptionKey::Fill, "fill", "NODES", &["all", "start"], Reach::Start, "What W holds at first under --solver nodes"),
+    spec(OptionKey::Inner, "inner", "HOW", &["restart", "resume"], Reach::Onward, "What --solver wto does with an inner loop"),
     spec(OptionKey::Seed, "seed", "N", &["0", "1", "2", "3"], Reach::Onward, "The seed of the random order"),
     spec(OptionKey::Widen, "widen", "WHERE", &["heads", "none", "all"], Reach::Onward, "Where to widen; also labels such as 2,7"),
     spec(OptionKey::Delay, "delay", "N", &["0", "1", "2", "3", "5", "10"], Reach::Onward, "Plain joins at a label before it widens"),

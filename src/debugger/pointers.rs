@@ -12,7 +12,7 @@ use crate::base::index::{Idx, IndexVec};
 use crate::context::{Policy, System};
 use crate::domain::Lattice;
 use crate::flow::{Access, Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
-use crate::solver::{Fill, Machine, Narrowing, Order, Phase, Settings, Solver, Stop, Strategy};
+use crate::solver::{Fill, Inner, Machine, Narrowing, Order, Phase, Settings, Solver, Stop, Strategy};
 use crate::syntax::expr::Pointees;
 
 /// An analysis on a lattice of finite height, and for each statement its entry value in each context.
@@ -23,6 +23,7 @@ fn solve<A: Analysis>(program: &Rc<Program>, analysis: A, policy: Policy) -> Res
     let settings = Settings {
         order: Order::Rpo,
         fill: Fill::All,
+        inner: Inner::Restart,
         points: IndexVec::default(),
         delay: 0,
         thresholds: Vec::new(),

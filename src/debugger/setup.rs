@@ -18,7 +18,7 @@ use crate::engine::linear::LinearEngine;
 use crate::flow::cycles::uncut_cycle;
 use crate::flow::{Block, Expr, Label, NodeId, Program};
 use crate::prob::{Assumptions, Model};
-use crate::solver::{Fill, Order, Point, Settings, Solver, Strategy};
+use crate::solver::{Fill, Inner, Order, Point, Settings, Solver, Strategy};
 
 pub struct Setup<'a> {
     /// The statements, which are what an analysis is about.
@@ -143,6 +143,7 @@ pub fn settings(
     Ok(Settings {
         order,
         fill: options.fill,
+        inner: options.inner,
         points,
         delay: options.delay,
         thresholds,
@@ -176,6 +177,9 @@ pub fn warnings(program: &Rc<Program>, options: &Choices, engine: &dyn Engine) -
     }
     if options.fill == Fill::Start && options.solver != Strategy::Nodes {
         warnings.push("--fill start has no effect without --solver nodes".to_string());
+    }
+    if options.inner == Inner::Resume && options.solver != Strategy::Wto {
+        warnings.push("--inner resume has no effect without --solver wto".to_string());
     }
     if let (Widen::Labels(labels), true) = (&options.widen, engine.widening().is_some())
         && let Ok(cut) = chosen(program, labels)

@@ -34,5 +34,5 @@ pub use machine::{Machine, Marks};
 pub use problem::{Solver, Strategy};
 pub use queue::Order;
 pub use script::Unmet;
-pub use settings::{Fill, Narrowing, Point, Settings};
+pub use settings::{Fill, Inner, Narrowing, Point, Settings};
 pub use state::{Course, Move, Phase, Script, State, Stop, Stored, Take, Work};

@@ -21,6 +21,15 @@ pub enum Fill {
     Start,
 }
 
+/// What the recursive strategy does with an inner loop on the next trip of the outer one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inner {
+    /// Forgets its values, and solves it on its own.
+    Restart,
+    /// Joins what enters into its old values, and delays widening anew.
+    Resume,
+}
+
 /// Whether a block is a widening point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Point {
@@ -34,6 +43,7 @@ pub enum Point {
 pub struct Settings {
     pub order: Order,
     pub fill: Fill,
+    pub inner: Inner,
     /// By block; empty when nothing widens.
     pub points: IndexVec<NodeId, Point>,
     pub delay: u32,

@@ -8,6 +8,9 @@ use crate::engine::data::Side;
 use crate::engine::iteration::{Claim, Column};
 use crate::flow::{NodeId, Program};
 
+/// A variable, or no name for whole values, with its text in each round.
+type Line<'a> = (&'a str, Vec<String>);
+
 const ROUNDS: &[&str] = &["round", "iteration", "pass"];
 const OTHERS: &[&str] = &["", "variable", "example", "statement", "text", "remark", "remarks", "student", "name"];
 
@@ -57,7 +60,7 @@ pub fn read(program: &Program, tables: &Tables) -> Result<Vec<Column>> {
     }
 
     // Each label's rows, by variable, with every ditto mark replaced.
-    let mut nodes: Vec<(NodeId, Vec<(&str, Vec<String>)>)> = Vec::new();
+    let mut nodes: Vec<(NodeId, Vec<Line>)> = Vec::new();
     for row in &rows {
         let mut texts: Vec<String> = Vec::new();
         for (position, &(index, (.., side))) in rounds.iter().enumerate() {
@@ -101,7 +104,7 @@ pub fn read(program: &Program, tables: &Tables) -> Result<Vec<Column>> {
 }
 
 /// One label's whole value in one column. `None` if a part of it is blank.
-fn state(rows: &[(&str, Vec<String>)], position: usize) -> Option<String> {
+fn state(rows: &[Line], position: usize) -> Option<String> {
     let mut items = Vec::new();
     for (name, texts) in rows {
         let text = texts[position].as_str();

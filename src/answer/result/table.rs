@@ -114,23 +114,15 @@ impl Reader<'_> {
             let located = |cause: String| Error::new(format!("{}: {cause}", table.place(index)));
             let name = cell(row, *label);
             let is_blank = values.iter().all(|&column| cell(row, column).is_empty());
+            let has_values = values.iter().any(|&column| cell(row, column).starts_with(['{', '[', '∅']));
+            let is_aside = is_blank || is_aside(name, roles.len() > values.len() + 1, has_values);
             let node = match self.node(name) {
                 Ok(node) => node,
-                Err(_)
-                    if names::number(name).is_none()
-                        && (is_blank || is_remark(name, roles.len() > values.len() + 1)) =>
-                {
-                    continue;
-                }
+                Err(_) if is_aside && names::number(name).is_none() => continue,
                 Err(_) if *row == table.rows[body.saturating_sub(1)] => continue,
                 Err(cause) => return Err(located(cause)),
             };
-            let is_aside = |text: &str| {
-                text.is_empty()
-                    || text.starts_with(['#', '/'])
-                    || text.matches(' ').count() > 1 && !text.contains(['+', '*', '↦', '>', '='])
-            };
-            if !(roles.len()..row.len()).all(|column| is_aside(cell(row, column))) {
+            if (roles.len()..row.len()).any(|column| !cell(row, column).is_empty() && !is_remark(cell(row, column))) {
                 let error = located("this row has more cells than the heading".to_string());
                 return Err(error.hint("put braces or quotes around a value that has commas"));
             }
@@ -148,16 +140,20 @@ impl Reader<'_> {
     }
 }
 
-/// Whether a row that has this in place of a label is an aside. Our own rows for contexts have a text but no label.
-fn is_remark(label: &str, has_text: bool) -> bool {
+/// Whether a row that has this in place of a label is about no block. Our own rows for contexts have a text but no label.
+fn is_aside(label: &str, has_text: bool, has_values: bool) -> bool {
     if label.is_empty() {
         return has_text;
     }
-    label.contains(' ')
-        || label.ends_with(':')
-        || label.starts_with(['#', '/', '%'])
+    let is_prose = label.contains(' ') || label.ends_with(':') || label.starts_with(['#', '/', '%']);
+    (is_prose && !has_values)
         || label.chars().all(|c| "-:=─".contains(c))
         || ENDS.contains(&label.to_lowercase().as_str())
+}
+
+/// Whether a cell beyond the last heading is a remark, and not the rest of a value that lacks its braces.
+fn is_remark(text: &str) -> bool {
+    text.starts_with(['#', '/']) || (text.matches(' ').count() > 1 && !text.contains(['+', '-', '*', '↦', '>', '=']))
 }
 
 /// One side's value, from its own column or from those of its variables or facts. Empty if it is not filled in.

@@ -105,7 +105,14 @@ pub fn check(request: &Request) -> Result<u8> {
 
 fn papers(path: &Path) -> Vec<Result<Paper>> {
     let paper = if path.is_dir() { Err(Error::new("this folder is empty, or only a link")) } else { Paper::open(path) };
-    paper.map_or_else(|error| vec![Err(error)], |paper| paper.by_student().into_iter().map(Ok).collect())
+    let (doubt, papers) = match paper {
+        Ok(mut paper) => (paper.doubt.take(), paper.by_student()),
+        Err(error) => return vec![Err(error)],
+    };
+    if let Some(doubt) = doubt.filter(|_| papers.iter().any(|paper| paper.student.is_some())) {
+        tell(doubt);
+    }
+    papers.into_iter().map(Ok).collect()
 }
 
 fn report(marks: &Marks, request: &Request) -> Result<u8> {

@@ -7,7 +7,7 @@ use crate::analysis::{Analysis, Value};
 use crate::context::{Constraint, InstanceId, Unknown};
 use crate::domain::Lattice;
 use crate::solver::turn::{Arrival, Turn};
-use crate::solver::{Marks, Operator, Phase, Point, Solver, State, Work};
+use crate::solver::{Inner, Marks, Operator, Phase, Point, Solver, State, Work};
 
 use super::agenda::MAX_DENSE_SITES;
 use super::cursor::Cursor;
@@ -178,6 +178,11 @@ impl<A: Analysis> Turn<'_, A> {
             return self.overwrite(arrival, operator, arrival.value.clone());
         }
         match rounds {
+            None if self.is_resuming() => {
+                self.cell_mut(unknown).count = 0;
+                let joined = self.lattice().join(&self.cell(unknown).value, &arrival.value);
+                self.overwrite(arrival, Operator::Join, joined)
+            }
             None => self.ascend(arrival),
             Some(rounds) if settings.narrows() && settings.may_narrow_after(rounds) => self.descend(arrival),
             Some(_) => {
@@ -281,11 +286,24 @@ impl<A: Analysis> Turn<'_, A> {
         next
     }
 
+    fn widens_head(&self, frame: &OpenLoop) -> bool {
+        self.state.settings.point(self.solver.hierarchy().order[frame.head]) == Point::Always
+    }
+
     fn restarts_inner_loops(&self) -> bool {
         let frames = &self.state.nest.frames;
-        let widens =
-            |frame: &OpenLoop| self.state.settings.point(self.solver.hierarchy().order[frame.head]) == Point::Always;
-        frames.len() <= MAX_RESTARTS && frames.last().is_some_and(|outer| outer.is_own() && widens(outer))
+        self.state.settings.inner == Inner::Restart
+            && frames.len() <= MAX_RESTARTS
+            && frames.last().is_some_and(|outer| outer.is_own() && self.widens_head(outer))
+    }
+
+    /// Whether this is the first visit to an inner head on this trip, and a join there cannot go on for ever.
+    fn is_resuming(&self) -> bool {
+        let [outer @ .., frame] = self.state.nest.frames.as_slice() else { return false };
+        self.state.settings.inner == Inner::Resume
+            && (frame.head, frame.trip, frame.mode) == (self.state.nest.position, Trip::First, Mode::Inner)
+            && outer.len() <= MAX_RESTARTS
+            && outer.iter().all(|outer| self.widens_head(outer))
     }
 
     fn open_component(&mut self, head: usize) {

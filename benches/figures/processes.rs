@@ -1,0 +1,136 @@
+//! Whole runs of the command: their time, and their peak memory.
+
+use std::path::Path;
+use std::process::{Command, ExitCode, Stdio};
+
+use crate::measure::{COUNTER, Outcome, SHAPES, SIZES, is_wanted, median, timed};
+use crate::workload::{self, Workload};
+
+/// With this variable set, the benchmark runs as `dfa-tui` and then tells its peak memory.
+pub const CHILD: &str = "DFA_TUI_BENCH_CHILD";
+
+/// Runs `p` to its end, and prints nothing but one line.
+const QUIET: &str = "replay t --headless";
+
+pub fn run_as_child() -> ExitCode {
+    let status = dfa_tui::main();
+    let memory = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    eprintln!(
+        "\n{}",
+        memory.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap_or("NaN").trim_end_matches("kB")
+    );
+    status
+}
+
+#[derive(Clone, Copy)]
+struct Cost {
+    milliseconds: f64,
+    mebibytes: f64,
+}
+
+fn once(folder: &Path, arguments: &str, status: i32) -> Outcome<Cost> {
+    let mut command = Command::new(std::env::current_exe()?);
+    command.args(arguments.split(' ')).env(CHILD, "1").env_remove("COLUMNS").current_dir(folder).stdout(Stdio::null());
+    let (milliseconds, output) = timed(|| command.output());
+    let output = output?;
+    let report = String::from_utf8(output.stderr)?;
+    assert_eq!(output.status.code(), Some(status), "{report}");
+    Ok(Cost { milliseconds, mebibytes: report.lines().last().unwrap_or("").trim().parse::<f64>()? / 1024.0 })
+}
+
+/// The medians of alternating turns, with `source` as `p`. The trace `t` expects the run to end with `status`.
+fn costs<const N: usize>(source: &str, status: &str, commands: [&str; N]) -> Outcome<[Cost; N]> {
+    let folder = tempfile::tempdir()?;
+    std::fs::write(folder.path().join("p"), source)?;
+    std::fs::write(
+        folder.path().join("t"),
+        format!("version: 1\nprogram: p\nscript: [goto end, expect: {{status: {status}}}]"),
+    )?;
+    let mut all = [(); N].map(|()| Vec::new());
+    for _ in 0..if source.len() > 1_000_000 { 3 } else { 7 } {
+        for (costs, arguments) in all.iter_mut().zip(commands) {
+            costs.push(once(folder.path(), arguments, 0)?);
+        }
+    }
+    Ok(all.map(|costs| Cost {
+        milliseconds: median(costs.iter().map(|cost| cost.milliseconds).collect()),
+        mebibytes: median(costs.iter().map(|cost| cost.mebibytes).collect()),
+    }))
+}
+
+/// Prints a row, with how many times longer it took than the one before.
+fn print(name: &str, cost: Cost, smaller: &mut Option<Cost>, rest: &str) {
+    let growth = smaller
+        .replace(cost)
+        .map_or(String::new(), |less| format!("{:.1}× the last", cost.milliseconds / less.milliseconds));
+    println!("{name:44} {:>8.1} ms {:>6.1} MiB {growth:>15}{rest}", cost.milliseconds, cost.mebibytes);
+}
+
+pub fn printing() -> Outcome {
+    for (shape, depth) in SHAPES {
+        let mut smaller = None;
+        for statements in SIZES {
+            let name = format!("text {shape} {statements}");
+            if is_wanted(&name) {
+                let source = format!("// dfa: --solver wto\n{}", Workload::new(statements, depth, 50).text);
+                let [text, quiet] = costs(&source, "fixpoint", ["solve p", QUIET])?;
+                let (time, memory) = (text.milliseconds / quiet.milliseconds, text.mebibytes / quiet.mebibytes);
+                print(
+                    &name,
+                    text,
+                    &mut smaller,
+                    &format!("; {time:.2}× the time and {memory:.2}× the memory of a quiet run"),
+                );
+            }
+        }
+    }
+    Ok(())
+}
+
+pub fn growth() -> Outcome {
+    for (kind, write) in [("calls", workload::calls as fn(usize) -> String), ("irreducible", workload::irreducible)] {
+        for options in ["wto", "worklist --order rpo"] {
+            let mut smaller = None;
+            for statements in SIZES {
+                let name = format!("growth {kind} {options} {statements}");
+                if is_wanted(&name) {
+                    let [cost] =
+                        costs(&format!("// dfa: --solver {options}\n{}", write(statements)), "fixpoint", [QUIET])?;
+                    print(&name, cost, &mut smaller, "");
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+pub fn history() -> Outcome {
+    if is_wanted("a million steps") {
+        let [cost] = costs(&format!("// dfa: --widen none\n{COUNTER}"), "limit", [QUIET])?;
+        print("a million steps", cost, &mut None, "");
+    }
+    Ok(())
+}
+
+/// Each student hands in another's solution, so that nearly every answer has slips to explain.
+pub fn class() -> Outcome {
+    for analysis in ["rd", "lv", "ae", "cp", "interval"] {
+        let name = format!("class of 300, {analysis}");
+        if !is_wanted(&name) {
+            continue;
+        }
+        let scratch = tempfile::tempdir()?;
+        let folder = scratch.path();
+        std::fs::write(folder.join("roster"), (0..300).map(|student| format!("s{student}\n")).collect::<String>())?;
+        let generated = once(folder, &format!("generate -a {analysis} --students roster -o class"), 0)?;
+        once(folder, "check class class/solutions", 0)?;
+        std::fs::create_dir(folder.join("in"))?;
+        for student in 0..300 {
+            let solution = format!("class/solutions/s{}.csv", (student + 1) % 300);
+            std::fs::copy(folder.join(solution), folder.join(format!("in/s{student}.csv")))?;
+        }
+        let marked = once(folder, "check class in -o marks.csv --feedback feedback", 1)?;
+        println!("{name:44} generated in {:.0} ms, marked in {:.0} ms", generated.milliseconds, marked.milliseconds);
+    }
+    Ok(())
+}
