@@ -85,6 +85,8 @@ pub struct BitVector {
     kept: IndexVec<SiteId, OnceCell<Bits>>,
     effects: IndexVec<ProcId, OnceCell<Effects>>,
     names: IndexVec<ProcId, OnceCell<FxHashMap<String, Fact>>>,
+    /// Each fact's name in the main program. A table asks for the same few again and again.
+    spelled: OnceCell<Vec<OnceCell<String>>>,
 }
 
 /// The variables that a block gives a new value: parameters get theirs at `is`.
@@ -112,6 +114,7 @@ impl BitVector {
             definition,
             effects: owned.map(|_| OnceCell::new()),
             names: owned.map(|_| OnceCell::new()),
+            spelled: OnceCell::new(),
             owned: owned.into_iter().map(Bits::from_iter).collect(),
             kept: program.sites.map(|_| OnceCell::new()),
         }
@@ -221,8 +224,14 @@ impl Presented for BitVector {
 
     fn part_name(&self, fact: &Fact, scope: ProcId) -> String {
         let facts = &self.definition.facts;
-        let in_book = if self.program.book == Book::Dragon { facts.dragon_name(*fact) } else { None };
-        in_book.unwrap_or_else(|| facts.name(*fact, scope))
+        let spell = || {
+            let in_book = if self.program.book == Book::Dragon { facts.dragon_name(*fact) } else { None };
+            in_book.unwrap_or_else(|| facts.name(*fact, scope))
+        };
+        if scope != MAIN {
+            return spell();
+        }
+        self.spelled.get_or_init(|| vec![OnceCell::new(); facts.count()])[*fact].get_or_init(spell).clone()
     }
 
     fn part_value(&self, value: &Bits, fact: &Fact) -> Datum {

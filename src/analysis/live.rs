@@ -20,20 +20,13 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
             facts[variable] = fact;
         }
     }
-    let mut read = Vec::new();
     let kill_gen = |node: NodeId| {
-        read.clear();
-        for expr in program.expressions(node) {
-            expr.each_variable(|&variable| read.push(facts[variable]));
+        let [mut kill, mut generate] = <[Bits; 2]>::default();
+        for &variable in defined(program, node).iter() {
+            kill.insert(facts[variable]);
         }
-        if let Some(access) = &program.nodes[node].access {
-            read.extend(access.reads.iter().map(|&variable| facts[variable]));
-        }
-        // Copying the results out reads them.
-        if matches!(program.nodes[node].block, Block::Exit) {
-            read.extend(program.procedures[program.nodes[node].scope].results.iter().map(|&result| facts[result]));
-        }
-        [defined(program, node).iter().map(|&variable| facts[variable]).collect(), read.iter().copied().collect()]
+        program.each_read(node, |variable| generate.insert(facts[variable]));
+        [kill, generate]
     };
     let blocks = program.nodes.ids().map(kill_gen).collect();
     let facts = Variables { program: program.clone(), names, facts };

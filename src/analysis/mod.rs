@@ -214,6 +214,11 @@ pub trait Presented: Analysis {
 
     fn show(&self, value: &Value<Self>, scope: ProcId) -> Shown;
 
+    /// [`Presented::show`] into what was shown of another value of the same scope, whose names may then be kept.
+    fn show_again(&self, value: &Value<Self>, scope: ProcId, shown: &mut Shown) {
+        *shown = self.show(value, scope);
+    }
+
     /// The value for JSON, whose names do not follow `--book`.
     fn show_as_data(&self, value: &Value<Self>, scope: ProcId) -> Shown {
         self.show(value, scope)

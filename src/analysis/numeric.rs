@@ -289,6 +289,13 @@ impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
             .map_or(Shown::Unreachable, |env| Shown::state(binding::bindings(&self.program, env, scope, N::datum)))
     }
 
+    fn show_again(&self, state: &State<N>, scope: ProcId, shown: &mut Shown) {
+        let (Some(env), Shown::State(old)) = (state, &mut *shown) else { return *shown = self.show(state, scope) };
+        for ((_, datum), variable) in old.bindings.iter_mut().zip(self.program.visible(scope)) {
+            *datum = env.get(variable).datum();
+        }
+    }
+
     fn part(&self, name: &str, scope: ProcId) -> Option<VarId> {
         binding::named(&self.program, name, scope)
     }

@@ -9,11 +9,28 @@ pub const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '�
 pub const SUBSCRIPTS: [char; 10] = ['₀', '₁', '₂', '₃', '₄', '₅', '₆', '₇', '₈', '₉'];
 
 pub fn width(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { text.width() }
+    if text.is_ascii() {
+        text.len()
+    } else if is_plain(text) {
+        text.chars().count()
+    } else {
+        text.width()
+    }
 }
 
+#[inline]
 pub fn char_width(c: char) -> usize {
-    c.width().unwrap_or(1)
+    if c.is_ascii() || ('\u{2180}'..='\u{22ff}').contains(&c) { 1 } else { c.width().unwrap_or(1) }
+}
+
+/// Whether it has only printable ASCII, arrows and mathematical operators (U+2180 to U+22FF), each one column wide.
+/// Tables are megabytes of such text, so this goes by bytes, without a branch.
+fn is_plain(text: &str) -> bool {
+    let bytes = text.as_bytes();
+    let is_odd = |byte: u8| (byte < b' ') | (byte == 0x7f) | ((byte >= 0xc0) & (byte != 0xe2));
+    let is_other_symbol = |(&lead, &next): (&u8, &u8)| (lead == 0xe2) & (next.wrapping_sub(0x86) > 5);
+    !bytes.iter().fold(false, |found, &byte| found | is_odd(byte))
+        && !bytes.iter().zip(bytes.iter().skip(1)).fold(false, |found, pair| found | is_other_symbol(pair))
 }
 
 /// Whether a terminal would obey `c` instead of showing it.
@@ -24,7 +41,7 @@ fn is_command(c: char) -> bool {
 
 /// Replaces control characters, other than line ends, with visible stand-ins.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.chars().any(is_command) {
+    if is_plain(text) || !text.chars().any(is_command) {
         return Cow::Borrowed(text);
     }
     let stand_in = |c: char| match c {
@@ -161,6 +178,14 @@ mod tests {
     #[test]
     fn escape_sequences_become_visible() {
         assert_eq!(printable("a\x1b[2Jb\u{9b}\u{202e}\n"), "a␛[2Jb\u{fffd}\u{fffd}\n");
+    }
+
+    #[test]
+    fn the_short_cuts_measure_like_the_tables() {
+        for c in ('\0'..'\u{2400}').chain(['変', '👩']) {
+            assert_eq!(char_width(c), c.width().unwrap_or(1), "{c:?}");
+            assert!(!is_plain(&format!("a{c}")) || (c.width() == Some(1) && !is_command(c)), "{c:?}");
+        }
     }
 
     #[test]

@@ -105,8 +105,7 @@ impl Graph {
             }
         }
         let numbered = || arcs.iter().enumerate();
-        let owner =
-            |arc: &Arc| program.nodes[if matches!(arc.kind, ArcKind::Leave(_)) { arc.to } else { arc.from }].scope;
+        let owner = |arc: &Arc| program.scope(if matches!(arc.kind, ArcKind::Leave(_)) { arc.to } else { arc.from });
         let bypasses =
             program.sites.iter().map(|site| if forward { (site.call, site.back) } else { (site.back, site.call) });
         let dependents = Lists::new(nodes, arcs.iter().map(|arc| (arc.from, arc.to)).chain(bypasses));
@@ -138,7 +137,7 @@ impl Graph {
     /// Each procedure is ordered by itself, with a call's two arcs where the call stands.
     fn number_in_reverse_postorder(&mut self) {
         let (program, mut arcs) = (&self.program, Vec::with_capacity(self.arcs.len()));
-        let scope = |node: NodeId| program.nodes[node].scope;
+        let scope = |node: NodeId| program.scope(node);
         let is_local = |arc: &&Arc| !matches!(arc.kind, ArcKind::Leave(_));
         let onward =
             |arc: &Arc| (arc.from, if let ArcKind::Enter(site) = arc.kind { self.after(site) } else { arc.to });

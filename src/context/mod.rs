@@ -70,7 +70,7 @@ impl<A: Analysis> System<A> {
     }
 
     pub fn bottom_at(&self, node: NodeId) -> &Value<A> {
-        self.bottom(self.graph.program.nodes[node].scope)
+        self.bottom(self.graph.program.scope(node))
     }
 
     pub fn is_unreachable(&self, value: &Value<A>) -> bool {

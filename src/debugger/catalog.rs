@@ -1,4 +1,4 @@
-//! The analyses on offer. A new one is a file under `analysis` and a line in [`all`].
+//! The analyses on offer. A new one is a file under `analysis` and a line in [`built_in`].
 
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
@@ -17,8 +17,8 @@ use crate::base::builtin::Shelf;
 use crate::base::error::Result;
 use crate::base::files;
 use crate::base::text::choose;
+use crate::domain::compact::Compact;
 use crate::domain::congruence::Congruence;
-use crate::domain::interval::Interval;
 use crate::domain::sign::{Sign, SignSet};
 use crate::engine::Engine;
 use crate::prob::Model;
@@ -90,8 +90,14 @@ fn product(name: &str) -> Result<Rc<Offer>, String> {
 
 /// The first is the default.
 pub fn all() -> Vec<Rc<Offer>> {
+    // Finding the titles reads every built-in file of rules.
+    thread_local!(static ALL: Vec<Rc<Offer>> = built_in());
+    ALL.with(Vec::clone)
+}
+
+fn built_in() -> Vec<Rc<Offer>> {
     let mut offers = vec![
-        offer("interval", "intervals", |s| s.lattice(Numbers::<Interval>::new(s.program, &s.boundary))),
+        offer("interval", "intervals", |s| s.lattice(Numbers::<Compact>::new(s.program, &s.boundary))),
         offer("ae", "available expressions", |s| s.lattice(available::new(s.program, &s.boundary)?)),
         offer("rd", "reaching definitions", |s| s.lattice(reaching::new(s.program, &s.boundary))),
         offer("vb", "very busy expressions", |s| s.lattice(busy::new(s.program, &s.boundary)?)),

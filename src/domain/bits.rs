@@ -37,6 +37,14 @@ impl Bits {
     }
 
     #[inline]
+    pub fn insert(&mut self, fact: usize) {
+        match self {
+            Self::Low(low) if fact < 64 => *low |= 1 << fact,
+            Self::Low(_) | Self::Words(_) => *self = self.union(&Self::only(fact)),
+        }
+    }
+
+    #[inline]
     fn with_words<T>(&self, read: impl FnOnce(&[Word]) -> T) -> T {
         match self {
             Self::Low(0) => read(&[]),

@@ -6,6 +6,9 @@ use super::{Lattice, Scalars};
 use crate::base::index::Idx;
 use crate::base::int::Int;
 
+/// A leaf is wide enough for all variables of most programs, whose assignments then allocate once.
+const LEAF_BITS: u32 = 4;
+const LEAF: usize = 1 << LEAF_BITS;
 const BITS: u32 = 3;
 const WIDTH: usize = 1 << BITS;
 
@@ -13,7 +16,7 @@ const WIDTH: usize = 1 << BITS;
 /// share, so their cost follows what differs and not the number of variables.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Env<S> {
-    Leaf(Rc<[S; WIDTH]>),
+    Leaf(Rc<[S; LEAF]>),
     /// With the shift that selects a child.
     Branch(u8, Rc<[Self; WIDTH]>),
 }
@@ -21,7 +24,7 @@ pub enum Env<S> {
 impl<S: Clone + Eq> Env<S> {
     /// Each of the `variables` has this value.
     pub fn filled(value: S, variables: usize) -> Self {
-        let (mut env, mut shift) = (Self::Leaf(Rc::new(std::array::from_fn(|_| value.clone()))), BITS);
+        let (mut env, mut shift) = (Self::Leaf(Rc::new(std::array::from_fn(|_| value.clone()))), LEAF_BITS);
         while variables > 1 << shift {
             env = Self::Branch(shift as u8, Rc::new(std::array::from_fn(|_| env.clone())));
             shift += BITS;
@@ -29,10 +32,14 @@ impl<S: Clone + Eq> Env<S> {
         env
     }
 
+    #[inline]
     pub fn get(&self, variable: impl Idx) -> &S {
-        match self {
-            Self::Leaf(values) => &values[variable.index() % WIDTH],
-            Self::Branch(shift, children) => children[(variable.index() >> shift) % WIDTH].get(variable),
+        let mut env = self;
+        loop {
+            match env {
+                Self::Leaf(values) => return &values[variable.index() % LEAF],
+                Self::Branch(shift, children) => env = &children[(variable.index() >> shift) % WIDTH],
+            }
         }
     }
 
@@ -45,12 +52,13 @@ impl<S: Clone + Eq> Env<S> {
     /// The value to be changed in place.
     pub fn slot(&mut self, variable: usize) -> &mut S {
         match self {
-            Self::Leaf(values) => &mut Rc::make_mut(values)[variable % WIDTH],
+            Self::Leaf(values) => &mut Rc::make_mut(values)[variable % LEAF],
             Self::Branch(shift, children) => Rc::make_mut(children)[(variable >> *shift) % WIDTH].slot(variable),
         }
     }
 
     /// Whether the two are the same allocation.
+    #[inline]
     fn is(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Leaf(a), Self::Leaf(b)) => Rc::ptr_eq(a, b),
@@ -73,21 +81,28 @@ impl<S: Clone + Eq> Env<S> {
     pub fn zip(&self, other: &Self, op: &impl Fn(&S, &S) -> S) -> Self {
         match (self, other) {
             _ if self.is(other) => self.clone(),
-            (Self::Leaf(a), Self::Leaf(b)) => match std::array::from_fn(|at| op(&a[at], &b[at])) {
-                values if values == **b => other.clone(),
-                values if values == **a => self.clone(),
-                values => Self::Leaf(Rc::new(values)),
-            },
-            (Self::Branch(shift, a), Self::Branch(_, b)) => {
-                let children: [Self; WIDTH] = std::array::from_fn(|at| a[at].zip(&b[at], op));
-                let unchanged = |old: &[Self; WIDTH]| children.iter().zip(old).all(|(new, old)| new.is(old));
-                if unchanged(b) {
-                    other.clone()
-                } else if unchanged(a) {
-                    self.clone()
-                } else {
-                    Self::Branch(*shift, Rc::new(children))
+            (Self::Leaf(a), Self::Leaf(b)) => {
+                // `b`'s leaf is copied only when a value turns out to differ from it.
+                let (mut result, mut is_a) = (b.clone(), true);
+                for at in (0..LEAF).filter(|&at| a[at] != b[at]) {
+                    let value = op(&a[at], &b[at]);
+                    is_a &= value == a[at];
+                    if value != b[at] {
+                        Rc::make_mut(&mut result)[at] = value;
+                    }
                 }
+                if is_a && !Rc::ptr_eq(&result, b) { self.clone() } else { Self::Leaf(result) }
+            }
+            (Self::Branch(shift, a), Self::Branch(_, b)) => {
+                let (mut result, mut is_a) = (b.clone(), true);
+                for at in (0..WIDTH).filter(|&at| !a[at].is(&b[at])) {
+                    let child = a[at].zip(&b[at], op);
+                    is_a &= child.is(&a[at]);
+                    if !child.is(&b[at]) {
+                        Rc::make_mut(&mut result)[at] = child;
+                    }
+                }
+                if is_a && !Rc::ptr_eq(&result, b) { self.clone() } else { Self::Branch(*shift, result) }
             }
             _ => unreachable!("the states of one program have one shape"),
         }

@@ -235,6 +235,10 @@ impl Shown {
                 let theirs: FxHashSet<&String> = theirs.iter().collect();
                 ours.iter().filter(|fact| !theirs.contains(fact)).cloned().collect()
             }
+            (Self::State(ours), Self::State(theirs)) if have_same_names(&ours.bindings, &theirs.bindings) => {
+                let differing = ours.bindings.iter().zip(&theirs.bindings).filter(|(own, other)| own.1 != other.1);
+                differing.map(|((name, _), _)| name.clone()).collect()
+            }
             (Self::State(ours), Self::State(theirs)) => {
                 let theirs: FxHashMap<&String, &Datum> =
                     theirs.bindings.iter().map(|(name, value)| (name, value)).collect();
@@ -250,6 +254,11 @@ impl Shown {
             _ => self.keys(),
         }
     }
+}
+
+/// Two states of one scope list their variables in one order, and so can be compared side by side.
+pub fn have_same_names(a: &[(String, Datum)], b: &[(String, Datum)]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.0 == b.0)
 }
 
 impl Serialize for Shown {

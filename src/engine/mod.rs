@@ -40,7 +40,12 @@ pub trait Table {
     /// Without a context, the join over all.
     fn value(&self, cell: Cell, side: Side) -> Shown;
 
-    /// The same for JSON, whose names do not follow `--book`.
+    /// The same, in place of a value of this table in the same scope. For a long table that is much quicker.
+    fn value_again(&self, cell: Cell, side: Side, shown: &mut Shown) {
+        *shown = self.value(cell, side);
+    }
+
+    /// The value for JSON, whose names do not follow `--book`.
     fn data(&self, cell: Cell, side: Side) -> Shown {
         self.value(cell, side)
     }

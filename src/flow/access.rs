@@ -1,6 +1,7 @@
 //! What a statement may read and write without naming it: through a pointer, or inside a call.
 
 use super::{Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
+use crate::base::lists::Lists;
 
 /// Only variables that are visible at the statement are listed.
 #[derive(Clone, Debug, Default)]
@@ -53,12 +54,22 @@ impl Program {
 
     /// Whether anything is read or written through a pointer, here or in a call that is not followed.
     pub fn follows_pointers(&self) -> bool {
-        let is_deref = |part: &Expr| matches!(part, Expr::Deref(..));
-        self.variables.iter().any(|variable| variable.escapes)
-            || self.nodes.ids().any(|node| {
-                matches!(self.nodes[node].block, Block::StoreThrough(..))
-                    || self.expressions(node).any(|expr| expr.contains(&is_deref))
-            })
+        self.statements().operands.is_none() || self.variables.iter().any(|variable| variable.escapes)
+    }
+
+    /// See [`Program::operands`].
+    pub(super) fn find_operands(&self) -> Option<Lists<NodeId, VarId>> {
+        let mut operands = Vec::new();
+        for node in self.nodes.ids() {
+            let is_deref = |expr: &Expr| expr.contains(&|part| matches!(part, Expr::Deref(..)));
+            if matches!(self.nodes[node].block, Block::StoreThrough(..)) || self.expressions(node).any(is_deref) {
+                return None;
+            }
+            for expr in self.expressions(node) {
+                expr.each_variable(|&variable| operands.push((node, variable)));
+            }
+        }
+        Some(Lists::new(self.nodes.len(), operands.iter().copied()))
     }
 
     /// Whether several activations of the procedure may exist at once.

@@ -135,6 +135,7 @@ impl Program {
         };
         Self {
             by_label: nodes.ids().collect(),
+            operands: None,
             nodes,
             edges: statements.edges.iter().filter(is_between).map(edge).collect(),
             init: block_of[statements.init],

@@ -220,6 +220,8 @@ pub struct Program {
     pub sites: IndexVec<SiteId, CallSite>,
     /// From `var x : {0..3}`.
     pub ranges: Vec<(String, Int, Int)>,
+    /// For each statement, the variables whose values its expressions name. `None` if some expression has a `*p`.
+    pub operands: Option<Lists<NodeId, VarId>>,
     /// Nodes sorted by label: the order of every table.
     pub by_label: Vec<NodeId>,
     /// The parameters of the function that the run starts in. They are globals, and unknown at the start.
@@ -249,6 +251,12 @@ impl Program {
 
     pub fn has_procedures(&self) -> bool {
         self.procedures.len() > 1
+    }
+
+    /// A node's scope. In a large program without procedures, this spares the solver a read far from all others.
+    #[inline]
+    pub fn scope(&self, node: NodeId) -> ProcId {
+        if self.has_procedures() { self.nodes[node].scope } else { MAIN }
     }
 
     pub fn label(&self, node: NodeId) -> Label {
@@ -377,18 +385,30 @@ impl Program {
         first.into_iter().chain(rest)
     }
 
-    /// The variables that a statement reads, each once. A procedure's `end` reads the results, to copy them out.
+    /// Visits the variables that a statement reads. A procedure's `end` reads the results, to copy them out.
+    #[inline]
+    pub fn each_read(&self, node: NodeId, mut visit: impl FnMut(VarId)) {
+        match &self.operands {
+            Some(operands) => operands.of(node).for_each(&mut visit),
+            None => {
+                for expr in self.expressions(node) {
+                    expr.each_variable(|&variable| visit(variable));
+                }
+            }
+        }
+        let Node { block, scope, access, .. } = &self.nodes[node];
+        if matches!(block, Block::Exit) {
+            self.procedures[*scope].results.iter().copied().for_each(&mut visit);
+        }
+        if let Some(access) = access {
+            access.reads.iter().copied().for_each(visit);
+        }
+    }
+
+    /// The same as a list that has each once.
     pub fn reads(&self, node: NodeId) -> Vec<VarId> {
         let mut read = Vec::new();
-        for expr in self.expressions(node) {
-            expr.each_variable(|&variable| read.push(variable));
-        }
-        if matches!(self.nodes[node].block, Block::Exit) {
-            read.extend(&self.procedures[self.nodes[node].scope].results);
-        }
-        if let Some(access) = &self.nodes[node].access {
-            read.extend(&access.reads);
-        }
+        self.each_read(node, |variable| read.push(variable));
         read.sort_unstable();
         read.dedup();
         read

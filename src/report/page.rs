@@ -38,6 +38,7 @@ impl Page {
         }
     }
 
+    #[inline]
     fn measure_char(self, c: char) -> usize {
         match self {
             Self::Text(_) => char_width(c),
@@ -86,29 +87,30 @@ impl Page {
     /// Takes from `text` as much as fits in `room`. In a list the break comes after an item if it can.
     fn take_line<'a>(self, text: &mut &'a str, room: usize, is_list: bool) -> Cow<'a, str> {
         let whole = *text;
-        let (mut used, mut space, mut item, mut letter) = (0, None, None, 0);
-        for (at, c) in whole.char_indices() {
-            if c == ' ' && !whole[..at].trim_end().is_empty() {
-                space = Some(at);
-                if is_list && whole[..at].ends_with([',', ';', ')']) && !whole[at..].starts_with(" ↦") {
-                    item = space;
-                }
-            }
-            if letter == 0 || used + self.measure_char(BROKEN) <= room {
-                letter = at;
-            }
-            used += self.measure_char(c);
-            if used <= room || at == 0 {
-                continue;
-            }
-            if let Some(at) = item.or(space) {
-                *text = &whole[at + 1..];
-                return Cow::Borrowed(&whole[..at]);
-            }
-            *text = &whole[letter..];
-            return Cow::Owned(format!("{}{BROKEN}", &whole[..letter]));
+        let Some(over) = self.overflow(whole, room) else { return Cow::Borrowed(std::mem::take(text)) };
+        let margin = whole.len() - whole.trim_start().len();
+        let mut spaces = (margin + 1..=over).rev().filter(|&at| whole.as_bytes()[at] == b' ');
+        let ends_item =
+            |&at: &usize| is_list && whole[..at].ends_with([',', ';', ')']) && !whole[at..].starts_with(" ↦");
+        if let Some(at) = spaces.clone().find(ends_item).or_else(|| spaces.next()) {
+            *text = &whole[at + 1..];
+            return Cow::Borrowed(&whole[..at]);
         }
-        Cow::Borrowed(std::mem::take(text))
+        let letter = self.overflow(whole, room.saturating_sub(self.measure_char(BROKEN))).unwrap_or(over);
+        *text = &whole[letter..];
+        Cow::Owned(format!("{}{BROKEN}", &whole[..letter]))
+    }
+
+    /// Where the first character that does not fit starts. The very first always fits.
+    fn overflow(self, text: &str, room: usize) -> Option<usize> {
+        let mut used = 0;
+        for (at, c) in text.char_indices() {
+            used += self.measure_char(c);
+            if used > room && at > 0 {
+                return Some(at);
+            }
+        }
+        None
     }
 
     /// A sentence. In text, its further lines are indented.
@@ -201,6 +203,7 @@ impl<'a> Printer<'a> {
         let mut fits = true;
         for (cell, &room) in cells.zip(&self.widths) {
             let used = width(&cell);
+
             fits &= used <= room;
             self.line.push_str(&cell);
             let mut padding = room.saturating_sub(used) + 2;

@@ -151,9 +151,9 @@ impl<'a> Evaluator<'a> {
                 (Some(own), _) => self.has_form(&own.parts, *construct, patterns),
                 (None, _) if *value != Value::Block => false,
                 (None, block) if block.is_read && *construct == Construct::Tagged(Tag::Read) => {
-                    self.has_form(&block.parts, Construct::Assign, patterns)
+                    self.has_form(self.context.world.parts(block), Construct::Assign, patterns)
                 }
-                (None, block) => self.has_form(&block.parts, *construct, patterns),
+                (None, block) => self.has_form(self.context.world.parts(block), *construct, patterns),
             },
         }
     }
@@ -368,7 +368,7 @@ impl<'a> Evaluator<'a> {
             Given::Defs => block.defs.clone(),
             Given::Writes => block.writes.clone(),
             Given::Uses => block.uses.clone(),
-            Given::Exprs => block.exprs.clone(),
+            Given::Exprs => world.exprs(block).clone(),
             Given::AllVariables => variable_set(world.program.visible(scope)),
             Given::AllLabels => world.all(&Sort::Label).iter().map(|label| world.number(label)).collect(),
             Given::AllExpressions => world.all_expressions().clone(),

@@ -85,7 +85,7 @@ impl UserAnalysis {
                 (None, Tok::Name, "defs") => set(&statement.defs),
                 (None, Tok::Name, "writes") => set(&statement.writes),
                 (None, Tok::Name, "uses") => set(&statement.uses),
-                (None, Tok::Name, "exprs") => set(&statement.exprs),
+                (None, Tok::Name, "exprs") => set(self.world().exprs(statement)),
                 (_, Tok::Word("label"), _) => world.name(&Value::Label(statement.node), scope),
                 (_, Tok::Word("+"), _) if rules.set_operators.contains(&at) => "∪".to_string(),
                 (_, Tok::Word("-"), _) if rules.set_operators.contains(&at) => "∖".to_string(),

@@ -29,13 +29,13 @@ pub struct Expression {
 #[derive(Default)]
 pub struct Statement {
     pub node: Option<NodeId>,
-    pub parts: Parts,
+    /// Its parts and its expressions, once a pattern or `exprs` asks for them.
+    syntax: OnceCell<Box<(Parts, Bits)>>,
     /// `read x` also matches `x := ?`.
     pub is_read: bool,
     pub defs: Bits,
     pub writes: Bits,
     pub uses: Bits,
-    pub exprs: Bits,
 }
 
 /// Gives each distinct thing a number.
@@ -140,11 +140,11 @@ impl World {
         {
             non_trivial = non_trivial.union(&Bits::only(self.number(&Value::Expr(id))));
         }
-        let mut variables = Vec::new();
-        expr.each_variable(|&variable| variables.push(variable));
+        let mut variables = Bits::default();
+        expr.each_variable(|&variable| variables.insert(variable.index()));
         let Numbering { numbers, things } = &mut *self.expressions.borrow_mut();
         numbers.insert(expr.clone(), id);
-        things.push(Rc::new(Expression { expr: expr.clone(), parts, variables: variable_set(variables), non_trivial }));
+        things.push(Rc::new(Expression { expr: expr.clone(), parts, variables, non_trivial }));
         Value::Expr(id)
     }
 
@@ -160,13 +160,45 @@ impl World {
 
     #[inline]
     pub fn statement(&self, node: NodeId) -> &Statement {
-        self.statements[node].get_or_init(|| self.take_apart(node))
+        self.statements[node].get_or_init(|| self.describe(node))
     }
 
-    fn take_apart(&self, node: NodeId) -> Statement {
+    fn describe(&self, node: NodeId) -> Statement {
+        let (program, block) = (&self.program, &self.program.nodes[node].block);
+        let defs = variable_set(binding::overwritten(program, node).iter().copied());
+        let mut uses = Bits::default();
+        // Results are read where they are copied, on the return edge.
+        if !matches!(block, Block::Exit) {
+            program.each_read(node, |variable| uses.insert(variable.index()));
+        }
+        let writes = defs.union(&variable_set(program.weak_targets(node).iter().copied()));
+        Statement {
+            node: Some(node),
+            syntax: OnceCell::new(),
+            is_read: matches!(block, Block::Read(_)),
+            defs,
+            writes,
+            uses,
+        }
+    }
+
+    fn syntax<'a>(&self, statement: &'a Statement) -> &'a (Parts, Bits) {
+        statement.syntax.get_or_init(|| Box::new(statement.node.map(|node| self.take_apart(node)).unwrap_or_default()))
+    }
+
+    pub fn parts<'a>(&self, statement: &'a Statement) -> &'a Parts {
+        &self.syntax(statement).0
+    }
+
+    /// Its non-trivial arithmetic subexpressions.
+    pub fn exprs<'a>(&self, statement: &'a Statement) -> &'a Bits {
+        &self.syntax(statement).1
+    }
+
+    fn take_apart(&self, node: NodeId) -> (Parts, Bits) {
         let (program, block) = (&self.program, &self.program.nodes[node].block);
         let operands: Vec<Value> = program.expressions(node).map(|expr| self.intern(expr)).collect();
-        let with = |variable: VarId| [vec![Value::Var(variable)], operands.clone()].concat();
+        let with = |variable: VarId| [Value::Var(variable)].into_iter().chain(operands.iter().cloned()).collect();
         let assigning =
             |variable: VarId, value: &Expr| Some((Construct::Assign, vec![Value::Var(variable), self.intern(value)]));
         let parts = match block {
@@ -190,19 +222,7 @@ impl World {
             Block::Ret(None) | Block::Stop | Block::Break | Block::Continue | Block::Goto(_) | Block::Basic(..) => None,
             Block::Call(_) | Block::Return(_) | Block::Entry | Block::Exit | Block::External(_) | Block::Use(_) => None,
         };
-        let defs = variable_set(binding::overwritten(program, node).iter().copied());
-        // Results are read where they are copied, on the return edge.
-        let uses = if matches!(block, Block::Exit) { Bits::default() } else { variable_set(program.reads(node)) };
-        let writes = defs.union(&variable_set(program.weak_targets(node).iter().copied()));
-        Statement {
-            node: Some(node),
-            parts,
-            is_read: matches!(block, Block::Read(_)),
-            defs,
-            writes,
-            uses,
-            exprs: self.subexpressions(&operands),
-        }
+        (parts, self.subexpressions(&operands))
     }
 
     /// `target := value`, as a call or a return at `node` carries it out.
@@ -213,18 +233,18 @@ impl World {
         let (uses, exprs) = (variable_set(read), self.subexpressions(std::slice::from_ref(&operand)));
         Statement {
             node: Some(node),
-            parts: Some((Construct::Assign, vec![Value::Var(target), operand])),
+            syntax: Box::new((Some((Construct::Assign, vec![Value::Var(target), operand])), exprs)).into(),
             is_read: false,
             writes: defs.clone(),
             defs,
             uses,
-            exprs,
         }
     }
 
     pub fn all_expressions(&self) -> &Bits {
-        self.all_expressions
-            .get_or_init(|| self.program.nodes.ids().flat_map(|node| self.statement(node).exprs.members()).collect())
+        self.all_expressions.get_or_init(|| {
+            self.program.nodes.ids().flat_map(|node| self.exprs(self.statement(node)).members()).collect()
+        })
     }
 
     /// How many things there are of a sort; `None` for infinitely many.

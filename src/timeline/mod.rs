@@ -17,7 +17,7 @@ use crate::solver::{Machine, Marks};
 const SMALL: usize = 200;
 const DENSE_STEPS: usize = 2048;
 /// The most work between two checkpoints, which bounds the time of a seek.
-const MAX_STRIDE: usize = 4096;
+const MAX_STRIDE: usize = 2048;
 
 struct Checkpoint<S> {
     step: usize,
@@ -112,7 +112,7 @@ impl<M: Machine> Timeline<M> {
         match self.machine.size() {
             0..=SMALL if self.step <= DENSE_STEPS => 1,
             // A few hundred checkpoints are always in view, so that a chart can be drawn from them alone.
-            0..=SMALL => (self.step / 256).min(MAX_STRIDE / 4),
+            0..=SMALL => (self.step / 256).min(MAX_STRIDE / 2),
             size => (4 * size).min(MAX_STRIDE),
         }
     }

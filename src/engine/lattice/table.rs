@@ -116,6 +116,10 @@ impl<A: Presented> Table for Array<'_, A> {
         self.engine.show(cell.node, &self.element(cell, side))
     }
 
+    fn value_again(&self, cell: Cell, side: Side, shown: &mut Shown) {
+        self.engine.analysis().show_again(&self.element(cell, side), self.engine.scope(cell.node), shown);
+    }
+
     fn contexts_of(&self, node: NodeId) -> Vec<ContextId> {
         let group = || {
             let used = self.engine.solver().in_use(&self.state);

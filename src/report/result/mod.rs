@@ -48,23 +48,30 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    fn each(&self, mut visit: impl FnMut(Row) -> io::Result<()>) -> io::Result<()> {
+    fn each(&self, mut visit: impl FnMut(&Row) -> io::Result<()>) -> io::Result<()> {
         let program = self.debugger.program();
+        let (mut joined, mut scope) = ([Shown::Unreachable, Shown::Unreachable], MAIN);
         for &node in &program.by_label {
+            if std::mem::replace(&mut scope, program.scope(node)) != scope {
+                joined.fill(Shown::Unreachable);
+            }
+            for (side, shown) in Side::BOTH.into_iter().zip(&mut joined) {
+                self.table.value_again(Cell::joined(node), side, shown);
+            }
             let sides = |table: &dyn Table| Side::BOTH.map(|side| table.value(Cell::joined(node), side));
-            let joined = sides(&*self.table);
             let mut below = self.context_rows(node, &joined);
             if let Some(paths) = self.paths.as_deref().map(sides).filter(|paths| *paths != joined) {
                 below.push(Row::unlabelled(RowKind::Paths, "  MOP".to_string(), paths.map(Some)));
             }
             let ([entry, exit], label) = (joined.map(Some), program.label(node).to_string());
-            visit(Row { kind: RowKind::Label, label, caption: program.text(node), entry, exit })?;
-            for row in below {
+            let own = Row { kind: RowKind::Label, label, caption: program.text(node), entry, exit };
+            for row in [&own].into_iter().chain(&below) {
                 visit(row)?;
             }
+            joined = [own.entry, own.exit].map(|shown| shown.unwrap_or(Shown::Unreachable));
         }
         match self.table.end(false) {
-            Some(ended) => visit(Row::unlabelled(RowKind::End, "at the end".to_string(), [Some(ended), None])),
+            Some(ended) => visit(&Row::unlabelled(RowKind::End, "at the end".to_string(), [Some(ended), None])),
             None => Ok(()),
         }
     }
@@ -158,8 +165,8 @@ fn write_whole_values(out: &mut dyn Write, rows: &Rows, page: Page) -> io::Resul
     let sides = Side::BOTH.map(|side| side.heading(rows.debugger.program()));
     let (mut outline, mut widths) = (Outline::new(page), sides.map(|name| page.measure(name)));
     rows.each(|row| {
-        outline.add(page, &row);
-        for (width, cell) in widths.iter_mut().zip(cells(&row)) {
+        outline.add(page, row);
+        for (width, cell) in widths.iter_mut().zip(cells(row)) {
             *width = page.measure(&cell).max(*width);
         }
         Ok(())
@@ -167,7 +174,7 @@ fn write_whole_values(out: &mut dyn Write, rows: &Rows, page: Page) -> io::Resul
     let mut printer =
         Printer::begin(out, page, &[Outline::HEADER, sides].concat(), &[outline.widths, widths].concat())?;
     rows.each(|row| {
-        let [entry, exit] = cells(&row);
+        let [entry, exit] = cells(row);
         printer.row([&*row.label, &row.caption, &entry, &exit].into_iter())
     })?;
     printer.end()?;

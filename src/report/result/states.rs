@@ -9,7 +9,7 @@ use super::{Outline, Row, Rows};
 use crate::base::text::join;
 use crate::domain::datum::Datum;
 use crate::domain::relation::Relation;
-use crate::domain::shown::Shown;
+use crate::domain::shown::{Shown, have_same_names};
 use crate::engine::data::Side;
 use crate::report::page::{Page, Printer};
 
@@ -65,6 +65,27 @@ fn listed(state: &Shown, is_wanted: impl Fn(&str) -> bool) -> String {
     if text.is_empty() { "⊤".to_string() } else { text }
 }
 
+/// Does what [`listed`] does for row after row, and formats only the bindings that the row above did not have.
+#[derive(Default)]
+struct Lister {
+    items: Vec<((String, Datum), String)>,
+    text: String,
+}
+
+impl Lister {
+    fn list(&mut self, state: &Shown) -> &str {
+        self.text.clear();
+        for (index, binding @ (name, value)) in state.bindings().iter().enumerate() {
+            if self.items.get(index).is_none_or(|(known, _)| known != binding) {
+                let item = if value.is_top() { String::new() } else { format!(", {name} ↦ {}", value.pretty()) };
+                self.items.splice(index..self.items.len().min(index + 1), [(binding.clone(), item)]);
+            }
+            self.text += &self.items[index].1;
+        }
+        self.text.get(", ".len()..).unwrap_or(if *state == Shown::Unreachable { "⊥" } else { "⊤" })
+    }
+}
+
 /// The wanted variables that are different at the exit, with their values there.
 fn changes(row: &Row, is_wanted: impl Fn(&str) -> bool) -> String {
     let (Some(entry), Some(exit)) = (&row.entry, &row.exit) else { return String::new() };
@@ -73,7 +94,7 @@ fn changes(row: &Row, is_wanted: impl Fn(&str) -> bool) -> String {
     }
     let (before, after) = (entry.bindings(), exit.bindings());
     let mut changed: Vec<(&str, &Datum)> = Vec::new();
-    if before.len() == after.len() && before.iter().zip(after).all(|(old, new)| old.0 == new.0) {
+    if have_same_names(before, after) {
         changed.extend(before.iter().zip(after).filter(|(old, new)| old.1 != new.1).map(|(_, new)| (&*new.0, &new.1)));
     } else {
         // A state lists only those memory cells of which it knows something.
@@ -110,13 +131,15 @@ fn survey(rows: &Rows, page: Page, exit_name: &str) -> io::Result<Survey> {
     let mut found = Survey { outline: Outline::new(page), columns: Vec::new(), changes: 0, relations: 0 };
     let mut places = FxHashMap::<String, usize>::default();
     rows.each(|row| {
-        found.outline.add(page, &row);
-        found.changes = found.changes.max(page.measure(&changes(&row, |_| true)));
-        found.relations = found.relations.max(page.measure(&relations(&row, exit_name)));
-        let at_entry = row.entry.iter().flat_map(Shown::bindings).map(|binding| (binding, true));
-        let at_exit = row.exit.iter().flat_map(Shown::bindings).map(|binding| (binding, false));
-        for ((name, value), is_entry) in at_entry.chain(at_exit) {
-            let place = places.get(name).copied().unwrap_or_else(|| {
+        found.outline.add(page, row);
+        found.changes = found.changes.max(page.measure(&changes(row, |_| true)));
+        found.relations = found.relations.max(page.measure(&relations(row, exit_name)));
+        let at_entry = row.entry.iter().flat_map(Shown::bindings).enumerate().map(|binding| (binding, true));
+        let at_exit = row.exit.iter().flat_map(Shown::bindings).enumerate().map(|binding| (binding, false));
+        for ((index, (name, value)), is_entry) in at_entry.chain(at_exit) {
+            // Most rows have their variables in the order of the first.
+            let expected = found.columns.get(index).is_some_and(|column| column.variable == *name).then_some(index);
+            let place = expected.or_else(|| places.get(name).copied()).unwrap_or_else(|| {
                 let (width, text) = (page.measure(name).max(page.measure("⊤")), spelled(&Datum::Top));
                 found.columns.push(Column { variable: name.clone(), width, is_known: false, value: Datum::Top, text });
                 places.insert(name.clone(), places.len());
@@ -223,8 +246,8 @@ fn write_part(out: &mut dyn Write, rows: &Rows, page: Page, survey: &mut Survey,
                 in_scope[place] = true;
             }
         }
-        let changed = has_changes.then(|| changes(&row, |name| places.contains_key(name)));
-        let related = part.has_relations.then(|| relations(&row, exit_name));
+        let changed = has_changes.then(|| changes(row, |name| places.contains_key(name)));
+        let related = part.has_relations.then(|| relations(row, exit_name));
         let values = columns.iter().zip(&in_scope).map(|(column, &is_there)| if is_there { &*column.text } else { "" });
         printer.row(
             [&*row.label, &row.caption].into_iter().chain(values).chain(changed.as_deref()).chain(related.as_deref()),
@@ -246,11 +269,12 @@ fn write_lists(out: &mut dyn Write, rows: &Rows, page: Page, survey: &Survey) ->
         }
     }
     let mut printer = Printer::begin(out, page, &header, &widths)?;
+    let mut lister = Lister::default();
     rows.each(|row| {
-        let entry = row.entry.as_ref().map_or(String::new(), |entry| listed(entry, |_| true));
-        let changed = (survey.changes > 0).then(|| changes(&row, |_| true));
-        let related = (survey.relations > 0).then(|| relations(&row, exit_name));
-        printer.row([&*row.label, &row.caption, &entry].into_iter().chain(changed.as_deref()).chain(related.as_deref()))
+        let entry = row.entry.as_ref().map_or("", |entry| lister.list(entry));
+        let changed = (survey.changes > 0).then(|| changes(row, |_| true));
+        let related = (survey.relations > 0).then(|| relations(row, exit_name));
+        printer.row([&*row.label, &row.caption, entry].into_iter().chain(changed.as_deref()).chain(related.as_deref()))
     })?;
     printer.end()
 }

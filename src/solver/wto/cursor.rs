@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::agenda::Agenda;
-use super::open_loop::{Mode, OpenLoop};
+use super::open_loop::{MAX_RESTARTS, Mode, OpenLoop};
 use crate::context::InstanceId;
 
 #[derive(Clone, Default)]
@@ -20,11 +20,13 @@ pub struct Cursor {
 
 impl Cursor {
     /// The innermost open component that is solved on its own.
+    #[inline]
     pub(super) fn owner(&self) -> Option<usize> {
-        self.frames.iter().rposition(OpenLoop::is_own)
+        self.frames.iter().take(MAX_RESTARTS + 1).rposition(OpenLoop::is_own)
     }
 
     /// The owner's finished rounds of narrowing, if it is narrowing.
+    #[inline]
     pub(super) fn narrowing_rounds(&self) -> Option<u32> {
         match self.frames[self.owner()?].mode {
             Mode::Narrowing { rounds, .. } => Some(rounds),

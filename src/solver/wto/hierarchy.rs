@@ -3,10 +3,15 @@
 //! For `1; while 2 do (while 3 do 4; 5); 6` it is `1 (2 (3 4) 5) 6`. Each pair of brackets is a *component*, and the
 //! first block in it is its *head*. Every cycle passes the head of a component that contains the whole cycle.
 
+use super::agenda::MAX_DENSE_SITES;
 use crate::base::index::IndexVec;
 use crate::context::Graph;
 use crate::flow::NodeId;
 use crate::flow::components::Components;
+
+/// Calls in a row can nest components as deep as there are calls. Below this depth, a program with many calls takes
+/// a procedure's entry for a head, which cuts the cycles through all calls of that procedure at once.
+const FREE_DEPTH: usize = 8;
 
 pub struct Hierarchy {
     pub order: Vec<NodeId>,
@@ -23,15 +28,18 @@ impl Hierarchy {
         let nodes = graph.program.nodes.len();
         let (mut order, mut end, mut parent) = (vec![NodeId::default(); nodes], vec![0; nodes], vec![None; nodes]);
         let mut finder = Components::new(&graph.dependents);
-        let mut parts = vec![(None, finder.within(graph.roots()))];
-        while let Some((head, components)) = parts.pop() {
+        let mut parts = vec![(None, 0, finder.within(graph.roots()))];
+        while let Some((head, depth, components)) = parts.pop() {
+            let prefers_entries = depth >= FREE_DEPTH && graph.program.sites.len() > MAX_DENSE_SITES;
             let mut at = head.map_or(0, |head| head + 1);
             for component in 0..components.keys() {
                 let members = components.of(component);
-                (order[at], parent[at]) = (components.item(component, 0), head);
+                let entry = prefers_entries.then(|| members.clone().find(|&node| graph.is_entered_at(node))).flatten();
+                let first = entry.unwrap_or(components.item(component, 0));
+                (order[at], parent[at]) = (first, head);
                 if finder.is_cyclic(&components, component) {
                     end[at] = at + members.len();
-                    parts.push((Some(at), finder.within(members.clone().skip(1))));
+                    parts.push((Some(at), depth + 1, finder.within(members.clone().filter(|&node| node != first))));
                 }
                 at += members.len();
             }

@@ -1,5 +1,8 @@
 //! One component that is being stabilised, and the decision that follows each visit to its head.
 
+/// Loops nested deeper than this are not solved on their own.
+pub const MAX_RESTARTS: usize = 4;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
     /// Ascends and narrows together with the component round it.

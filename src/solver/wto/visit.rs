@@ -12,15 +12,15 @@ use crate::solver::{Inner, Marks, Operator, Phase, Point, Solver, State, Work};
 use super::agenda::MAX_DENSE_SITES;
 use super::cursor::Cursor;
 use super::hierarchy::Hierarchy;
-use super::open_loop::{Decision, Mode, OpenLoop, Overshoot, Trip};
-
-/// Loops nested deeper than this are not solved on their own.
-const MAX_RESTARTS: usize = 4;
+use super::open_loop::{Decision, MAX_RESTARTS, Mode, OpenLoop, Overshoot, Trip};
 
 impl<A: Analysis> Solver<A> {
     /// The next instance, from `first` on, in which the block at `position` is to be visited.
     #[inline]
     fn instance_from(&self, state: &State<Value<A>>, position: usize, first: InstanceId) -> Option<InstanceId> {
+        if !self.system.graph.program.has_procedures() {
+            return (first == 0).then_some(0);
+        }
         if let Some(agenda) = &state.nest.agenda {
             let (at, instance) = agenda.first_from((position, first))?;
             return (at == position).then_some(instance);

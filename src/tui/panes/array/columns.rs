@@ -101,11 +101,20 @@ impl Columns {
         let mut names: Vec<String> = names.cloned().collect();
         // The user's own variables come before temporaries and results.
         names.sort_by_key(|name| name.starts_with('$'));
-        let size = |name: &str, spelling: Spelling| {
-            let cells = rows.iter().map(|row| look.line_width(&cell(row, name, spelling)));
-            cells.chain([look.width(name)]).max().unwrap_or(0) + GAP
+        // A column's width with its gap. Measuring stops as soon as that passes `most`.
+        let size = |name: &str, spelling: Spelling, most: usize| {
+            let mut widest = look.width(name) + GAP;
+            for row in rows {
+                if widest > most {
+                    return None;
+                }
+                widest = widest.max(look.line_width(&cell(row, name, spelling)) + GAP);
+            }
+            (widest <= most).then_some(widest)
         };
-        let total = |names: &[&String], spelling| names.iter().map(|name| size(name, spelling)).sum::<usize>();
+        let fit = |names: &[&String], spelling: Spelling, room: usize| {
+            names.iter().try_fold(room, |left, name| Some(left - size(name, spelling, left)?)).is_some()
+        };
 
         // Relations get up to two fifths of the room, and whatever the columns leave.
         let related = rows.iter().map(|row| relations::width(look, row)).max().unwrap_or(0).min(room * 2 / 5);
@@ -114,9 +123,9 @@ impl Columns {
         let all = [speaking.as_slice(), &silent].concat();
         let is_stressed = |name: &&&String| rows.iter().any(|row| row.stressed.contains(name));
         let stressed: Vec<&String> = speaking.iter().filter(is_stressed).copied().collect();
-        let spelling = if total(&all, Spelling::Full) <= own {
+        let spelling = if fit(&all, Spelling::Full, own) {
             Spelling::Full
-        } else if total(&stressed, Spelling::ShortTop) <= own && total(&speaking, Spelling::ShortTop) <= own + own / 4 {
+        } else if fit(&stressed, Spelling::ShortTop, own) && fit(&speaking, Spelling::ShortTop, own + own / 4) {
             Spelling::ShortTop
         } else {
             Spelling::NewOnly
@@ -124,13 +133,14 @@ impl Columns {
         let candidates = match (wish.first, &wish.frozen) {
             (Some(first), _) => names.iter().skip(first.min(names.len().saturating_sub(1))).take(MEASURED).collect(),
             (None, Some(frozen)) => frozen.iter().collect(),
-            (None, None) if total(&all, spelling) <= own => all,
+            (None, None) if fit(&all, spelling, own) => all,
             (None, None) => speaking,
         };
         let (mut shown, mut used) = (Vec::new(), 0);
         for name in candidates {
-            let width = size(name, spelling);
-            if used + width <= own || shown.is_empty() {
+            if let Some(width) =
+                size(name, spelling, if shown.is_empty() { usize::MAX } else { own.saturating_sub(used) })
+            {
                 shown.push((name.clone(), width));
                 used += width;
             } else if wish.first.is_some() {

@@ -123,7 +123,8 @@ impl<'a> Values<'a> {
                 rest => format!("{{{},… {rest}}}", names.join(",")),
             }
         };
-        let mut shown: Vec<&String> = facts.iter().take(room).collect();
+        // A fact and its comma take two columns at least.
+        let mut shown: Vec<&String> = facts.iter().take(room / 2).collect();
         if self.subject.look.width(&text(&shown)) > room {
             let changed = flowing.differences(held);
             let first = self.followed.iter().chain(changed.iter().take(room));
@@ -135,7 +136,12 @@ impl<'a> Values<'a> {
                 }
             }
         }
-        longest_fitting(self.subject.look, shown.len().min(room), room, |count| text(&shown[..count]))
+        let mut used = 0;
+        let most = shown.iter().take_while(|fact| {
+            used += self.subject.look.width(&squeezed(fact)) + 1;
+            used <= room
+        });
+        longest_fitting(self.subject.look, most.count(), room, |count| text(&shown[..count]))
     }
 }
 
