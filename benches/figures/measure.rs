@@ -20,6 +20,8 @@ pub fn is_wanted(name: &str) -> bool {
 
 /// The milliseconds that a task takes, and its result.
 pub fn timed<T>(task: impl FnOnce() -> T) -> (f64, T) {
+    // The allocator tidies up freed blocks at the next large request, and no task should pay for those of another.
+    drop(black_box(Vec::<u8>::with_capacity(32 << 10)));
     let start = Instant::now();
     let result = black_box(task());
     (start.elapsed().as_secs_f64() * 1e3, result)

@@ -88,14 +88,22 @@ pub fn printing() -> Outcome {
 }
 
 pub fn growth() -> Outcome {
-    for (kind, write) in [("calls", workload::calls as fn(usize) -> String), ("irreducible", workload::irreducible)] {
+    let kinds = [
+        ("calls", workload::calls as fn(usize) -> String, "last:2", &SIZES[..]),
+        ("shared", workload::calls, "last:1", &SIZES[..2]),
+        ("irreducible", workload::irreducible, "last:1", &SIZES),
+    ];
+    for (kind, write, context, sizes) in kinds {
         for options in ["wto", "worklist --order rpo"] {
             let mut smaller = None;
-            for statements in SIZES {
+            for &statements in sizes {
                 let name = format!("growth {kind} {options} {statements}");
                 if is_wanted(&name) {
-                    let [cost] =
-                        costs(&format!("// dfa: --solver {options}\n{}", write(statements)), "fixpoint", [QUIET])?;
+                    let [cost] = costs(
+                        &format!("// dfa: --context {context} --solver {options}\n{}", write(statements)),
+                        "fixpoint",
+                        [QUIET],
+                    )?;
                     print(&name, cost, &mut smaller, "");
                 }
             }

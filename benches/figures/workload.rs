@@ -116,6 +116,7 @@ pub fn irreducible(statements: usize) -> String {
 }
 
 /// Calls in a row of ten procedures, half of which call another. A call counts as two statements.
+/// Under `last:2` each has contexts of its own. Under `last:1` a tenth of them share one of each inner procedure.
 pub fn calls(statements: usize) -> String {
     let (mut text, mut rng) = ("begin\n".to_string(), Rng::with_seed(1));
     for procedure in 0..10 {

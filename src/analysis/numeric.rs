@@ -60,16 +60,19 @@ impl<N: Numeric> Numbers<N> {
         Self { reduce: Some(reduce), ..self }
     }
 
+    #[inline(always)]
     fn round(&self, value: N) -> N {
         let Some(rounded) = value.rounded() else { return value };
         self.rounded.set(true);
         rounded
     }
 
+    #[inline(always)]
     fn settle(&self, value: N) -> Option<N> {
         self.reduced(self.round(value))
     }
 
+    #[inline(always)]
     fn reduced(&self, value: N) -> Option<N> {
         match &self.reduce {
             Some(reduce) => reduce(&value),
@@ -78,10 +81,18 @@ impl<N: Numeric> Numbers<N> {
     }
 
     /// `None` if every evaluation ends the execution.
+    #[inline(always)]
     fn evaluate(&self, expr: &Expr, env: &Env<N>) -> Option<N> {
+        match expr {
+            Expr::Number(value) => Some(self.round(N::constant(value.clone()))),
+            Expr::Var(variable) => self.settle(env.get(*variable).clone()),
+            _ => self.evaluate_operator(expr, env),
+        }
+    }
+
+    fn evaluate_operator(&self, expr: &Expr, env: &Env<N>) -> Option<N> {
         let value = match expr {
-            Expr::Number(value) => return Some(self.round(N::constant(value.clone()))),
-            Expr::Var(variable) => env.get(*variable).clone(),
+            Expr::Number(_) | Expr::Var(_) => return self.evaluate(expr, env),
             Expr::Load(address) => self.evaluate(address, env).map(|_| N::TOP)?,
             Expr::Any | Expr::Address(_) | Expr::Null => N::TOP,
             Expr::Coin(_) => N::constant(Int::ZERO).join(&N::constant(Int::ONE)),
@@ -141,7 +152,9 @@ impl<N: Numeric> Numbers<N> {
     fn compare(&self, op: Compare, left: &Expr, right: &Expr, env: &Env<N>) -> State<N> {
         let (a, b) = (self.evaluate(left, env)?, self.evaluate(right, env)?);
         let env = self.refine(left, &a.satisfying(op, &b)?, env.clone())?;
-        let env = self.refine(right, &b.satisfying(op.mirrored(), &a)?, env)?;
+        let wanted = b.satisfying(op.mirrored(), &a)?;
+        let is_settled = matches!(right, Expr::Number(_)) && self.reduce.is_none();
+        let env = if is_settled { env } else { self.refine(right, &wanted, env)? };
         if N::HAS_RESIDUES && op == Compare::Ne {
             return self.differing(right, &a, self.differing(left, &b, env)?);
         }

@@ -45,6 +45,12 @@ impl<K: Idx, V: Idx> Lists<K, V> {
         Self { starts, items: items.map(|item| item.index() as u32).collect(), types: PhantomData }
     }
 
+    /// The same lists with each item replaced.
+    pub fn map<W: Idx>(&self, replace: impl Fn(V) -> W) -> Lists<K, W> {
+        let items = self.all().map(|item| replace(item).index() as u32).collect();
+        Lists { starts: self.starts.clone(), items, types: PhantomData }
+    }
+
     /// The items of all keys in turn.
     pub fn all(&self) -> impl DoubleEndedIterator<Item = V> + use<'_, K, V> {
         self.items.iter().map(|&item| V::new(item as usize))

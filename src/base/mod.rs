@@ -9,6 +9,7 @@ pub mod int;
 pub mod lists;
 pub mod output;
 pub mod persistent;
+pub mod progress;
 pub mod tex;
 pub mod text;
 pub mod weight;

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -85,11 +85,21 @@ pub fn would_replace(path: &Path) -> bool {
 
 /// Writes the whole file or leaves the old one as it was. A stream is added to.
 pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
-    let outcome = match destination(path)? {
+    write_with(path, |out| out.write_all(contents))
+}
+
+/// The same for contents that are written as they are made, and so are never all in memory.
+pub fn write_with(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let destination = destination(path)?;
+    if !matches!(destination, Destination::File(_)) {
+        // It may be the terminal.
+        super::progress::stop();
+    }
+    let outcome = match destination {
         Destination::File(target) => replace(&target, contents),
-        Destination::StandardOutput => io::stdout().write_all(contents).and_then(|()| io::stdout().flush()),
-        Destination::StandardError => io::stderr().write_all(contents),
-        Destination::Stream => File::options().append(true).open(path).and_then(|mut out| out.write_all(contents)),
+        Destination::StandardOutput => buffered(io::stdout(), contents),
+        Destination::StandardError => buffered(io::stderr(), contents),
+        Destination::Stream => File::options().append(true).open(path).and_then(|out| buffered(out, contents)),
     };
     match outcome {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(failure(path, &cause)),
@@ -154,9 +164,38 @@ fn follow(path: &Path) -> io::Result<Destination> {
     Err(io::Error::other("its links lead in a circle"))
 }
 
-fn replace(target: &Path, contents: &[u8]) -> io::Result<()> {
+/// A closed pipe is reported as such, although the writers of some formats hide the kind of an error.
+pub fn buffered(out: impl Write, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, Watched { out, bytes: 0, is_closed: false });
+    let outcome = contents(&mut out).and_then(|()| out.flush());
+    if out.get_ref().is_closed { Err(io::ErrorKind::BrokenPipe.into()) } else { outcome }
+}
+
+struct Watched<W> {
+    out: W,
+    bytes: usize,
+    is_closed: bool,
+}
+
+impl<W: Write> Write for Watched<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written =
+            self.out.write(bytes).inspect_err(|cause| self.is_closed = cause.kind() == io::ErrorKind::BrokenPipe)?;
+        self.bytes += written;
+        if self.bytes >= 1 << 20 {
+            super::progress::show(|| format!("written: {} MiB", self.bytes >> 20));
+        }
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush().inspect_err(|cause| self.is_closed = cause.kind() == io::ErrorKind::BrokenPipe)
+    }
+}
+
+fn replace(target: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let mut file = temporary_beside(target)?;
-    file.write_all(contents)?;
+    buffered(&mut file, contents)?;
     if let Ok(metadata) = fs::metadata(target) {
         file.as_file().set_permissions(metadata.permissions())?;
     }

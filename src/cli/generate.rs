@@ -7,13 +7,13 @@ use clap::Args;
 use super::args::{Settings, extension_of};
 use super::class::Class;
 use super::iteration::Process;
-use super::progress::Progress;
+
 use super::{check_output, emit, parse, tell};
 use crate::answer::roster;
 use crate::base::error::{Error, Result};
 use crate::base::files::{display_name, folder_of};
-use crate::base::output;
 use crate::base::text::count;
+use crate::base::{output, progress};
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status, catalog};
 use crate::exercise::{Generator, SIZES, Style};
@@ -122,7 +122,7 @@ fn class(request: &Request, generator: &mut Generator, options: &Options, roster
         |cause: std::io::Error| Error::new(format!("cannot make the folder: {cause}")).in_file(&display_name(folder));
     let scratch = tempfile::tempdir_in(folder_of(folder)).map_err(failed)?;
     let draft = scratch.path().join("class");
-    let (class, mut progress) = (Class::new(&draft, process, students), Progress::new());
+    let class = Class::new(&draft, process, students);
     let put = |path: PathBuf, write: &mut dyn FnMut(&mut Vec<u8>) -> std::io::Result<()>| {
         let mut bytes = Vec::new();
         write(&mut bytes)
@@ -132,7 +132,7 @@ fn class(request: &Request, generator: &mut Generator, options: &Options, roster
     };
     let text = |text: String| move |out: &mut Vec<u8>| std::io::Write::write_all(out, text.as_bytes());
     for (index, student) in class.students.iter().enumerate() {
-        progress.show(|| format!("sheet {} of {}", index + 1, class.students.len()));
+        progress::show(|| format!("sheet {} of {}", index + 1, class.students.len()));
         let source = sheet(options, process, Some(student), &generator.variant(class.id(index))?);
         let mut debugger = solved(&source, options, process)?;
         let (program, kind, example) = process.blank(&parse("the sheet", &source)?, debugger.options().clone())?;
@@ -150,7 +150,7 @@ fn class(request: &Request, generator: &mut Generator, options: &Options, roster
             None => solve::write(out, &mut debugger, format, COLUMNS, extras),
         })?;
     }
-    drop(progress);
+
     class.save()?;
     std::fs::rename(&draft, folder).map_err(failed)?;
     let [handout, solutions] = ["handout", "solutions"].map(|name| display_name(&folder.join(name)));

@@ -9,10 +9,10 @@ mod interactive;
 mod iteration;
 mod own;
 mod print;
-mod progress;
+
 mod run;
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 use std::rc::Rc;
@@ -22,7 +22,7 @@ use clap::{CommandFactory, Parser};
 use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
 use crate::base::text::printable;
-use crate::base::{files, output};
+use crate::base::{files, output, progress};
 use crate::flow::Program;
 use crate::report::solve::Extras;
 use crate::trace::is_trace;
@@ -60,6 +60,15 @@ pub fn main() -> ExitCode {
 }
 
 fn dispatch(cli: Cli) -> Result<u8> {
+    if !matches!(cli.command, None | Some(Command::Replay { headless: false, .. })) {
+        progress::start();
+    }
+    let outcome = carry_out(cli);
+    progress::stop();
+    outcome
+}
+
+fn carry_out(cli: Cli) -> Result<u8> {
     match cli.command {
         None => interactive::debug(cli.file.as_deref(), cli.follow.as_deref(), cli.settings.0, &cli.screen),
         Some(Command::Run(request)) => run::run(&request),
@@ -112,6 +121,7 @@ fn write_manual(out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn tell(message: impl std::fmt::Display) {
+    progress::wipe();
     // With standard error closed there is nobody to tell.
     let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
 }
@@ -132,30 +142,23 @@ fn check_output(path: Option<&Path>) -> Result<()> {
 
 /// Writes to a file, whole or not at all, or to standard output, where a closed pipe is no error.
 fn emit(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let failed = |cause: io::Error| Error::new(format!("cannot write the output: {cause}"));
     if let Some(path) = path.filter(|path| *path != Path::new("-")) {
-        let mut bytes = Vec::new();
-        write(&mut bytes).map_err(failed)?;
-        return output::write(path, &bytes);
+        return output::write_with(path, write);
     }
-    let mut out = Pipe { out: BufWriter::new(io::stdout().lock()), closed: false };
-    write(&mut out).and_then(|()| out.flush()).or_else(|cause| if out.closed { Ok(()) } else { Err(failed(cause)) })
+    // What follows a pipe may write to the terminal too.
+    if !stdout_is_file() {
+        progress::stop();
+    }
+    match output::buffered(io::stdout().lock(), write) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(format!("cannot write the output: {cause}")))
+        }
+        Ok(()) | Err(_) => Ok(()),
+    }
 }
 
-/// Remembers a closed pipe, because the writers of some formats hide the kind of an error.
-struct Pipe<W> {
-    out: W,
-    closed: bool,
-}
-
-impl<W: Write> Write for Pipe<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.out.write(bytes).inspect_err(|cause| self.closed = cause.kind() == io::ErrorKind::BrokenPipe)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.out.flush().inspect_err(|cause| self.closed = cause.kind() == io::ErrorKind::BrokenPipe)
-    }
+fn stdout_is_file() -> bool {
+    Path::new("/dev/stdout").is_file()
 }
 
 /// A file's name, text and any doubt about its encoding, or those of the built-in program of that name if there is no such file.

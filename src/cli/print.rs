@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use super::args::{Input, What};
 use super::iteration::Process;
-use super::progress::Progress;
+
 use super::{FAILED, LIMIT, columns, emit, load, tell};
 use crate::base::error::{Error, Result};
-use crate::base::text::{grouped, printable};
+use crate::base::text::printable;
 use crate::context::Policy;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
@@ -39,14 +39,7 @@ fn start(program: &Rc<Program>, input: &Input) -> Result<Debugger> {
 pub fn solved(program: &Rc<Program>, input: &Input) -> Result<(Debugger, u8)> {
     solve::check_size(program)?;
     let mut debugger = start(program, input)?;
-    debugger.begin(&Command::Goto(None))?;
-    let mut progress = Progress::new();
-    while debugger.is_busy() {
-        debugger.work(1);
-        progress
-            .show(|| format!("solving: step {} of at most {}", grouped(debugger.step()), grouped(debugger.limit())));
-    }
-    drop(progress);
+    debugger.run(&Command::Goto(None))?;
     for notice in debugger.notices().iter() {
         tell(format_args!("warning: {notice}"));
     }

@@ -108,8 +108,12 @@ impl Graph {
         let owner = |arc: &Arc| program.scope(if matches!(arc.kind, ArcKind::Leave(_)) { arc.to } else { arc.from });
         let bypasses =
             program.sites.iter().map(|site| if forward { (site.call, site.back) } else { (site.back, site.call) });
-        let dependents = Lists::new(nodes, arcs.iter().map(|arc| (arc.from, arc.to)).chain(bypasses));
         let outgoing = Lists::new(nodes, numbered().map(|(id, arc)| (arc.from, id)));
+        let dependents = if program.sites.is_empty() {
+            outgoing.map(|id| arcs[id].to)
+        } else {
+            Lists::new(nodes, arcs.iter().map(|arc| (arc.from, arc.to)).chain(bypasses))
+        };
         let reachable = if program.sites.is_empty() { IndexVec::default() } else { program.reachable() };
         let mut graph = Self {
             program: program.clone(),

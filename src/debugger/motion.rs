@@ -4,6 +4,8 @@ use super::Debugger;
 use super::breakpoint::hits;
 use super::command::Landmark;
 use super::goal::{Goal, Stop};
+use crate::base::progress;
+use crate::base::text::grouped;
 use crate::solver::Marks;
 
 /// The work in one slice: about a millisecond.
@@ -20,7 +22,8 @@ impl Debugger {
 
     pub fn finish(&mut self) {
         while self.is_busy() {
-            self.work(64);
+            self.work(4);
+            progress::show(|| format!("solving: step {}", grouped(self.step())));
         }
     }
 

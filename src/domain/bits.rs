@@ -146,16 +146,20 @@ fn merge(set: &[Word], kill: &[Word], generate: &[Word]) -> Bits {
     let (before, rest) = set.split_at(set.partition_point(|word| word.0 < low));
     let (within, after) = rest.split_at(rest.iter().take_while(|word| word.0 <= high).count());
 
-    let mut words = Vec::with_capacity(set.len() + generate.len());
-    words.extend_from_slice(before);
+    let (mut words, old) = (Vec::with_capacity(within.len() + generate.len()), within.len());
     let (mut kill, mut within, mut generate) = (Cursor(kill), Cursor(within), Cursor(generate));
     while !(within.0.is_empty() && generate.0.is_empty()) {
         let index = first(within.0).min(first(generate.0));
         let word = within.take(index) & !kill.word(index) | generate.take(index);
         words.extend((word != 0).then_some((index, word)));
     }
-    words.extend_from_slice(after);
-    Bits::from_words(&words)
+    if words.len() == old && set.len() > 1 {
+        // As many words as before: the set is copied once, and the new ones are written over the old.
+        let mut merged = Rc::<[Word]>::from(set);
+        Rc::make_mut(&mut merged)[before.len()..][..old].copy_from_slice(&words);
+        return Bits::Words(merged);
+    }
+    Bits::from_words(&[before, &words, after].concat())
 }
 
 /// A small program's sets have no gaps up to the word `high`, so each word is found by its index.

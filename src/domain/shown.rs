@@ -258,7 +258,7 @@ impl Shown {
 
 /// Two states of one scope list their variables in one order, and so can be compared side by side.
 pub fn have_same_names(a: &[(String, Datum)], b: &[(String, Datum)]) -> bool {
-    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.0 == b.0)
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.0.bytes().eq(b.0.bytes()))
 }
 
 impl Serialize for Shown {

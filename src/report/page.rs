@@ -38,7 +38,6 @@ impl Page {
         }
     }
 
-    #[inline]
     fn measure_char(self, c: char) -> usize {
         match self {
             Self::Text(_) => char_width(c),
@@ -103,14 +102,10 @@ impl Page {
 
     /// Where the first character that does not fit starts. The very first always fits.
     fn overflow(self, text: &str, room: usize) -> Option<usize> {
-        let mut used = 0;
-        for (at, c) in text.char_indices() {
-            used += self.measure_char(c);
-            if used > room && at > 0 {
-                return Some(at);
-            }
+        match self {
+            Self::Text(_) => overflow(text, room, char_width),
+            Self::Latex => overflow(text, room, latex::width),
         }
-        None
     }
 
     /// A sentence. In text, its further lines are indented.
@@ -140,6 +135,17 @@ impl Page {
             Self::Latex => writeln!(out, "\n\\medskip"),
         }
     }
+}
+
+fn overflow(text: &str, room: usize, measure: impl Fn(char) -> usize) -> Option<usize> {
+    let mut used = 0;
+    for (at, c) in text.char_indices() {
+        used += measure(c);
+        if used > room && at > 0 {
+            return Some(at);
+        }
+    }
+    None
 }
 
 fn on_one_line(text: &str) -> Cow<'_, str> {
@@ -172,7 +178,9 @@ impl<'a> Printer<'a> {
     }
 
     pub fn row<'c>(&mut self, cells: impl Iterator<Item = &'c str> + Clone) -> io::Result<()> {
-        if matches!(self.page, Page::Text(_)) && self.lay_out(cells.clone().map(on_one_line)) {
+        // A column holds no more than four bytes, unless it has marks that take no room.
+        let may_fit = cells.clone().zip(&self.widths).all(|(cell, &room)| cell.len() <= 4 * room);
+        if may_fit && matches!(self.page, Page::Text(_)) && self.lay_out(cells.clone().map(on_one_line)) {
             return self.write_line();
         }
         let cells: Vec<Cow<str>> = cells.map(on_one_line).collect();

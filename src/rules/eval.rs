@@ -84,7 +84,16 @@ impl<'a> Evaluator<'a> {
     fn enter(&mut self, function: FunctionId, first: usize) -> Evaluated<Option<(Value, &'a Rule)>> {
         let outer = std::mem::replace(&mut self.base, self.stack.len());
         let mut found = None;
+        // Most functions go by the form of their first argument, so that is looked up once for all equations.
+        let form = match self.stack.get(first) {
+            Some(Value::Expr(id)) => Some(self.context.world.expression(*id).parts.as_ref().map(|(form, _)| *form)),
+            _ => None,
+        };
         'rules: for rule in &self.context.rules.functions[function].equations {
+            if matches!((rule.patterns.first(), form), (Some(Pattern::Form(wanted, _)), Some(form)) if form != Some(*wanted))
+            {
+                continue;
+            }
             self.stack.resize(self.stack.len().max(self.base + rule.slots.len()), Value::Block);
             for (index, pattern) in rule.patterns.iter().enumerate() {
                 if !matches!(pattern, Pattern::Any) && !self.matches(pattern, &self.stack[first + index].clone()) {
@@ -133,12 +142,12 @@ impl<'a> Evaluator<'a> {
             Pattern::Same(slot) => self.stack[self.base + slot] == *value,
             Pattern::Number(wanted) => {
                 matches!(value, Value::Number(own) if own == wanted)
-                    || expr().is_some_and(|own| matches!(&own.expr, Expr::Number(own) if own == wanted))
+                    || expr().is_some_and(|own| matches!(&*own.expr, Expr::Number(own) if own == wanted))
             }
             Pattern::Truth(wanted) => {
-                *value == Value::Truth(*wanted) || expr().is_some_and(|own| own.expr == Expr::Truth(*wanted))
+                *value == Value::Truth(*wanted) || expr().is_some_and(|own| *own.expr == Expr::Truth(*wanted))
             }
-            Pattern::Unknown => *value == Value::Label(None) || expr().is_some_and(|own| own.expr == Expr::Any),
+            Pattern::Unknown => *value == Value::Label(None) || expr().is_some_and(|own| *own.expr == Expr::Any),
             Pattern::Element(wanted) => *value == Value::Element(*wanted),
             Pattern::Infinity(sign) => *value == Value::Infinity(*sign),
             Pattern::Top(shape) => value == self.context.extreme(*shape, true),
@@ -381,7 +390,7 @@ impl<'a> Evaluator<'a> {
 fn builtin_value(builtin: Builtin, arguments: &[Value], world: &World) -> Value {
     match (builtin, &arguments[0]) {
         (Builtin::Vars, Value::Expr(id)) => Value::Set(world.expression(*id).variables.clone()),
-        (Builtin::Subexprs, Value::Expr(id)) => Value::Set(world.expression(*id).non_trivial.clone()),
+        (Builtin::Subexprs, Value::Expr(id)) => Value::Set(world.non_trivial(*id)),
         (Builtin::Vars | Builtin::Subexprs, _) => Value::Set(Bits::default()),
         (Builtin::Loads, value) => {
             Value::Truth(matches!(value, Value::Expr(id) if world.expression(*id).expr.reads_memory()))

@@ -18,19 +18,19 @@ use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
 pub type Parts = Option<(Construct, Vec<Value>)>;
 
 pub struct Expression {
-    pub expr: Expr,
+    pub expr: Rc<Expr>,
     pub parts: Parts,
     pub variables: Bits,
-    /// Its non-trivial arithmetic subexpressions, itself among them if it is one.
-    pub non_trivial: Bits,
+    non_trivial: OnceCell<Bits>,
 }
 
 /// A block, or the binding of a parameter or a result.
 #[derive(Default)]
 pub struct Statement {
     pub node: Option<NodeId>,
-    /// Its parts and its expressions, once a pattern or `exprs` asks for them.
-    syntax: OnceCell<Box<(Parts, Bits)>>,
+    /// This and `exprs` are worked out when they are first asked for.
+    parts: OnceCell<Parts>,
+    exprs: OnceCell<Bits>,
     /// `read x` also matches `x := ?`.
     pub is_read: bool,
     pub defs: Bits,
@@ -50,7 +50,7 @@ pub struct World {
     pub sources: Bits,
     /// The members of sets, other than variables, which have their own numbers.
     members: RefCell<Numbering<Value, Value>>,
-    expressions: RefCell<Numbering<Expr, Rc<Expression>>>,
+    expressions: RefCell<Numbering<Rc<Expr>, Rc<Expression>>>,
     statements: IndexVec<NodeId, OnceCell<Statement>>,
     all_expressions: OnceCell<Bits>,
 }
@@ -111,7 +111,7 @@ impl World {
             return Value::Expr(id);
         }
         let operands: Vec<Value> = expr.operands().map(|operand| self.intern(operand)).collect();
-        let mut non_trivial = self.subexpressions(&operands);
+
         let parts = match expr {
             Expr::Number(value) => Some((Construct::Tagged(Tag::Number), vec![Value::Number(value.clone())])),
             Expr::Var(variable) => Some((Construct::Tagged(Tag::Var), vec![Value::Var(*variable)])),
@@ -135,24 +135,36 @@ impl World {
             | Expr::Coin(_) => None,
         };
         let id = self.expressions.borrow().things.len();
-        if matches!(expr, Expr::Arith(..) | Expr::Neg(_) | Expr::Load(_) | Expr::Index(..) | Expr::Deref(..))
-            && !expr.is_random()
-        {
-            non_trivial = non_trivial.union(&Bits::only(self.number(&Value::Expr(id))));
-        }
         let mut variables = Bits::default();
         expr.each_variable(|&variable| variables.insert(variable.index()));
         let Numbering { numbers, things } = &mut *self.expressions.borrow_mut();
+        let expr = Rc::new(expr.clone());
         numbers.insert(expr.clone(), id);
-        things.push(Rc::new(Expression { expr: expr.clone(), parts, variables, non_trivial }));
+        things.push(Rc::new(Expression { expr, parts, variables, non_trivial: OnceCell::new() }));
         Value::Expr(id)
     }
 
-    fn subexpressions(&self, operands: &[Value]) -> Bits {
+    /// An expression's non-trivial arithmetic subexpressions, itself among them if it is one.
+    pub fn non_trivial(&self, id: ExprId) -> Bits {
+        let own = self.expression(id);
+        let find = || {
+            let inner = self.subexpressions(own.expr.operands());
+            let is_arithmetic =
+                matches!(*own.expr, Expr::Arith(..) | Expr::Neg(_) | Expr::Load(_) | Expr::Index(..) | Expr::Deref(..));
+            if is_arithmetic && !own.expr.is_random() {
+                inner.union(&Bits::only(self.number(&Value::Expr(id))))
+            } else {
+                inner
+            }
+        };
+        own.non_trivial.get_or_init(find).clone()
+    }
+
+    fn subexpressions<'a>(&self, operands: impl Iterator<Item = &'a Expr>) -> Bits {
         let mut all = Bits::default();
         for operand in operands {
-            if let Value::Expr(id) = operand {
-                all = all.union(&self.expression(*id).non_trivial);
+            if let Value::Expr(id) = self.intern(operand) {
+                all = all.union(&self.non_trivial(id));
             }
         }
         all
@@ -174,34 +186,31 @@ impl World {
         let writes = defs.union(&variable_set(program.weak_targets(node).iter().copied()));
         Statement {
             node: Some(node),
-            syntax: OnceCell::new(),
             is_read: matches!(block, Block::Read(_)),
             defs,
             writes,
             uses,
+            ..Statement::default()
         }
     }
 
-    fn syntax<'a>(&self, statement: &'a Statement) -> &'a (Parts, Bits) {
-        statement.syntax.get_or_init(|| Box::new(statement.node.map(|node| self.take_apart(node)).unwrap_or_default()))
-    }
-
     pub fn parts<'a>(&self, statement: &'a Statement) -> &'a Parts {
-        &self.syntax(statement).0
+        statement.parts.get_or_init(|| self.take_apart(statement.node?))
     }
 
     /// Its non-trivial arithmetic subexpressions.
     pub fn exprs<'a>(&self, statement: &'a Statement) -> &'a Bits {
-        &self.syntax(statement).1
+        let operands = statement.node.into_iter().flat_map(|node| self.program.expressions(node));
+        statement.exprs.get_or_init(|| self.subexpressions(operands))
     }
 
-    fn take_apart(&self, node: NodeId) -> (Parts, Bits) {
+    fn take_apart(&self, node: NodeId) -> Parts {
         let (program, block) = (&self.program, &self.program.nodes[node].block);
         let operands: Vec<Value> = program.expressions(node).map(|expr| self.intern(expr)).collect();
         let with = |variable: VarId| [Value::Var(variable)].into_iter().chain(operands.iter().cloned()).collect();
         let assigning =
             |variable: VarId, value: &Expr| Some((Construct::Assign, vec![Value::Var(variable), self.intern(value)]));
-        let parts = match block {
+        match block {
             Block::Assign(target, _) => Some((Construct::Assign, with(*target))),
             Block::Read(target) => assigning(*target, &Expr::Any),
             Block::Choose(target, choice) => {
@@ -221,8 +230,7 @@ impl World {
             Block::Skip => Some((Construct::Skip, Vec::new())),
             Block::Ret(None) | Block::Stop | Block::Break | Block::Continue | Block::Goto(_) | Block::Basic(..) => None,
             Block::Call(_) | Block::Return(_) | Block::Entry | Block::Exit | Block::External(_) | Block::Use(_) => None,
-        };
-        (parts, self.subexpressions(&operands))
+        }
     }
 
     /// `target := value`, as a call or a return at `node` carries it out.
@@ -230,10 +238,11 @@ impl World {
         let (operand, defs) = (self.intern(value), variable_set([target]));
         let mut read = Vec::new();
         value.each_variable(|&variable| read.push(variable));
-        let (uses, exprs) = (variable_set(read), self.subexpressions(std::slice::from_ref(&operand)));
+        let (uses, exprs) = (variable_set(read), self.subexpressions(std::iter::once(value)));
         Statement {
             node: Some(node),
-            syntax: Box::new((Some((Construct::Assign, vec![Value::Var(target), operand])), exprs)).into(),
+            parts: Some((Construct::Assign, vec![Value::Var(target), operand])).into(),
+            exprs: exprs.into(),
             is_read: false,
             writes: defs.clone(),
             defs,

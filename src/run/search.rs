@@ -16,6 +16,7 @@ use super::stop::{Status, Stop};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
 use crate::base::lists::Lists;
+use crate::base::progress;
 use crate::domain::interval::Interval;
 use crate::flow::{Expr, NodeId, Program, VarId};
 
@@ -201,6 +202,7 @@ impl<'a> Search<'a> {
         let (mut best, mut stalled, mut runs) = (None::<Trial>, 0, 0);
         let mut waiting = Vec::new();
         while runs < MOST_RUNS && self.work < end && !self.found.contains_key(&alarm) {
+            progress::show(|| format!("seeking a witness: run {runs}"));
             self.explorer.vary();
             runs += 1;
             // Runs are kept short, since many never end. One that got closer may be followed by a longer one.

@@ -11,7 +11,7 @@ use super::state::{Phase, State, Stop, Sweep, Work};
 use super::turn::Turn;
 use super::{Move, Take};
 use crate::analysis::{Analysis, Value};
-use crate::context::ContextTable;
+use crate::context::{ContextTable, Unknown};
 
 impl<A: Analysis> Solver<A> {
     /// The state at step 0.
@@ -40,12 +40,17 @@ impl<A: Analysis> Solver<A> {
         }
     }
 
-    /// No step may have applied the last blocks' functions, so a finished run applies them all once.
+    /// No step may have applied the last blocks' functions, so a finished run applies them once. With calls or
+    /// widening, any block may be such a one.
     #[inline]
     fn stop_at_fault(&self, state: &mut State<Value<A>>) {
         if state.phase == Phase::Fixpoint && self.system.analysis.can_fail() {
+            let (graph, has_widened) = (&self.system.graph, state.settings.widens());
+            let may_be_left = |unknown: &Unknown| {
+                has_widened || graph.program.has_procedures() || graph.outgoing.of(unknown.node).len() == 0
+            };
             for instance in 0..state.table.instances() {
-                for unknown in self.unknowns(state, instance) {
+                for unknown in self.unknowns(state, instance).filter(may_be_left) {
                     self.effect(state, unknown);
                 }
             }

@@ -43,6 +43,7 @@ impl<A: Analysis> Solver<A> {
         Self { system, strategy, hierarchy: OnceCell::new(), scratch: Cell::default() }
     }
 
+    #[inline]
     pub(super) fn hierarchy(&self) -> &Hierarchy {
         self.hierarchy.get_or_init(|| Hierarchy::new(&self.system.graph))
     }

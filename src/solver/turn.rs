@@ -86,10 +86,12 @@ impl<'a, A: Analysis> Turn<'a, A> {
 
     #[inline(always)]
     pub fn inflow(&self, constraint: Constraint, inflows: &mut Vec<Inflow<Value<A>>>) -> Option<Value<A>> {
-        let value = self
-            .solver
-            .system
-            .inflow(&self.state.table, constraint, |unknown| self.solver.effect(self.state, unknown))?;
+        let value = self.solver.system.inflow(
+            &self.state.table,
+            constraint,
+            #[inline(always)]
+            |unknown| self.solver.effect(self.state, unknown),
+        )?;
         if self.event.is_some() {
             let source = self.state.table.source(self.graph, constraint)?;
             let Stored { value: before, changed_at, .. } = self.cell(source).clone();
@@ -183,6 +185,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
         }
     }
 
+    #[inline]
     pub fn overwrite(&mut self, arrival: &Arrival<Value<A>>, operator: Operator, new: Value<A>) -> bool {
         if new == self.cell(arrival.unknown).value {
             return self.keep(arrival, operator);

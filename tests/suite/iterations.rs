@@ -169,14 +169,6 @@ fn fenced(language: &str) -> &'static str {
 }
 
 #[test]
-fn the_guides_table_gets_the_guides_remark() {
-    let desk = Desk::new(fenced("")).with("steps.csv", fenced("csv"));
-    let remark = fenced("console").lines().nth(1).unwrap().trim();
-    let output = desk.run("check p steps.csv -a ae --steps");
-    assert!(output.out.contains(remark), "{}{}", output.out, output.err);
-}
-
-#[test]
 fn the_guides_solver_is_followed_and_its_bugs_are_found() {
     assert_eq!(fenced("python").lines().count(), 10);
     let folders = [Path::new(BINARY).parent().unwrap().to_path_buf()];

@@ -22,6 +22,8 @@ mod jumps;
 mod language;
 mod laws;
 #[cfg(unix)]
+mod manual;
+#[cfg(unix)]
 mod opening;
 mod own;
 mod own_laws;

@@ -13,12 +13,13 @@ use super::args::Input;
 use super::class::Class;
 use super::iteration::Process;
 use super::print::{TABLES, solved};
-use super::progress::Progress;
+
 use super::{FAILED, LIMIT, columns, emit, load, tell};
 use crate::answer::{Paper, roster};
 use crate::base::error::{Error, Result};
 use crate::base::files::display_name;
-use crate::base::output;
+use crate::base::text::join_some;
+use crate::base::{output, progress};
 use crate::engine::marking::Verdict;
 use crate::report::Format;
 use crate::report::marks::{Answer, Marks};
@@ -63,17 +64,19 @@ pub fn check(request: &Request) -> Result<u8> {
     };
     if files.answers.is_empty() {
         let reasons = files.skipped.iter().map(|(file, reason)| format!("{file}: {reason}"));
-        return Err(Error::new("there is no answer to mark").hint(crate::base::text::join_some(reasons, "; ", 3)));
+        return Err(Error::new("there is no answer to mark").hint(join_some(reasons, "; ", 3)));
     }
 
     let own = |class: &Class, student: usize| {
         marker(&class.program(student))?
             .ok_or_else(|| Error::new("a limit stops the solver").in_file(&display_name(&class.program(student))))
     };
-    let (mut answers, mut seen, mut progress) = (Vec::new(), FxHashSet::default(), Progress::new());
+    let (mut answers, mut seen) = (Vec::new(), FxHashSet::default());
     for (index, path) in files.answers.iter().enumerate() {
         for paper in papers(path) {
-            progress.show(|| format!("marking file {} of {}", index + 1, files.answers.len()));
+            progress::show(|| {
+                format!("marking: answer {}, file {} of {}", answers.len() + 1, index + 1, files.answers.len())
+            });
             let mark = |marker: &Marker| {
                 paper.as_ref().map_or_else(|error| marker.unreadable(error), |paper| marker.mark(paper))
             };
@@ -90,7 +93,7 @@ pub fn check(request: &Request) -> Result<u8> {
             answers.push(Answer { file: display_name(path), student, ..answer });
         }
     }
-    drop(progress);
+
     for (index, student) in class.iter().flat_map(|class| class.students.iter().enumerate()) {
         if !seen.contains(&index) {
             let answer = Answer::unmarked(Verdict::Incomplete, "no answer was found".to_string(), first.cells());

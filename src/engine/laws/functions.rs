@@ -5,6 +5,7 @@
 use super::samples::{Samples, weight};
 use super::{Counterexample, Law, Verdicts};
 use crate::analysis::{Direction, Presented, Value};
+use crate::base::progress;
 use crate::domain::Lattice;
 use crate::flow::{Block, NodeId, ProcId};
 use crate::run::dice::Dice;
@@ -70,7 +71,8 @@ pub fn test<A: Presented>(samples: &Samples<A>, effort: usize, dice: &mut Dice, 
     is_complete &= functions.len() <= most;
     dice.thin(&mut functions, most);
     let mut cases = 0;
-    for function in &functions {
+    for (index, function) in functions.iter().enumerate() {
+        progress::show(|| format!("testing: function {} of {}", index + 1, functions.len()));
         let (asks_monotone, asks_distributive) =
             (verdicts.of(Law::Monotone).is_open(), verdicts.of(Law::Distributive).is_open());
         if !asks_monotone && !asks_distributive {

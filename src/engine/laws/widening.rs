@@ -4,6 +4,7 @@ use super::samples::{Parts, Samples};
 use super::{Counterexample, Evidence};
 use crate::analysis::{Presented, Value};
 use crate::base::int::Int;
+use crate::base::progress;
 use crate::base::text::grouped;
 use crate::domain::Lattice;
 use crate::flow::{MAIN, ProcId};
@@ -110,6 +111,7 @@ fn climb<A: Presented>(
     const REST: usize = 12;
     let (lattice, mut value, mut values, mut rest) = (samples.analysis.lattice(), first, Vec::new(), 0);
     for step in 0..steps {
+        progress::show(|| format!("testing: step {step} of a rising chain"));
         values.extend(NAMES.get(step).map(|name| (*name, value.clone())));
         let joined = lattice.join(&value, &next(&value)?);
         let widened = if joined == value { joined } else { lattice.widen(&value, &joined, &[]) };

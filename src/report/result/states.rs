@@ -92,7 +92,12 @@ fn changes(row: &Row, is_wanted: impl Fn(&str) -> bool) -> String {
     if (*entry == Shown::Unreachable) != (*exit == Shown::Unreachable) {
         return listed(exit, is_wanted);
     }
-    let (before, after) = (entry.bindings(), exit.bindings());
+    let mut changed = differing(entry.bindings(), exit.bindings());
+    changed.retain(|(name, _)| is_wanted(name));
+    join(changed.into_iter().map(|(name, value)| format!("{name} ↦ {}", spelled(value))), ", ")
+}
+
+fn differing<'a>(before: &'a [(String, Datum)], after: &'a [(String, Datum)]) -> Vec<(&'a str, &'a Datum)> {
     let mut changed: Vec<(&str, &Datum)> = Vec::new();
     if have_same_names(before, after) {
         changed.extend(before.iter().zip(after).filter(|(old, new)| old.1 != new.1).map(|(_, new)| (&*new.0, &new.1)));
@@ -107,8 +112,7 @@ fn changes(row: &Row, is_wanted: impl Fn(&str) -> bool) -> String {
         let lost = before.iter().filter(|(name, value)| old.contains_key(&**name) && !value.is_top());
         changed.extend(lost.map(|(name, _)| (&**name, &Datum::Top)));
     }
-    changed.retain(|(name, _)| is_wanted(name));
-    join(changed.into_iter().map(|(name, value)| format!("{name} ↦ {}", spelled(value))), ", ")
+    changed
 }
 
 /// Those at the entry, and then all those at the exit if they are others.
@@ -135,7 +139,13 @@ fn survey(rows: &Rows, page: Page, exit_name: &str) -> io::Result<Survey> {
         found.changes = found.changes.max(page.measure(&changes(row, |_| true)));
         found.relations = found.relations.max(page.measure(&relations(row, exit_name)));
         let at_entry = row.entry.iter().flat_map(Shown::bindings).enumerate().map(|binding| (binding, true));
-        let at_exit = row.exit.iter().flat_map(Shown::bindings).enumerate().map(|binding| (binding, false));
+        // An exit adds something only where it differs from the entry. Memory cells may differ by their names alone.
+        let is_new = |&(index, (_, value)): &(usize, &(String, Datum))| {
+            let [before, after] = [&row.entry, &row.exit].map(|state| state.as_ref().map_or(&[][..], Shown::bindings));
+            before.len() != after.len() || before[index].1 != *value || before[index].0.ends_with(']')
+        };
+        let at_exit =
+            row.exit.iter().flat_map(Shown::bindings).enumerate().filter(is_new).map(|binding| (binding, false));
         for ((index, (name, value)), is_entry) in at_entry.chain(at_exit) {
             // Most rows have their variables in the order of the first.
             let expected = found.columns.get(index).is_some_and(|column| column.variable == *name).then_some(index);

@@ -16,7 +16,7 @@ use super::open_loop::{Decision, MAX_RESTARTS, Mode, OpenLoop, Overshoot, Trip};
 
 impl<A: Analysis> Solver<A> {
     /// The next instance, from `first` on, in which the block at `position` is to be visited.
-    #[inline]
+    #[inline(always)]
     fn instance_from(&self, state: &State<Value<A>>, position: usize, first: InstanceId) -> Option<InstanceId> {
         if !self.system.graph.program.has_procedures() {
             return (first == 0).then_some(0);
@@ -108,6 +108,12 @@ impl<A: Analysis> Turn<'_, A> {
             |constraint: Constraint| !fresh || hierarchy.position[self.graph.arcs[constraint.arc].from] < position;
         let arrival = self.recompute(unknown, is_current);
         let accumulates = is_head || self.widens_at(unknown);
+        if !accumulates && !descending && !self.graph.program.has_procedures() {
+            // Most visits are like this one: it opens, closes and decides nothing.
+            self.put(&arrival, false, fresh);
+            self.first_visit(unknown);
+            return self.arrive(position + 1);
+        }
         let rose =
             accumulates && descending && !fresh && !self.lattice().leq(&arrival.value, &self.cell(unknown).value);
         let overshot_before = std::mem::take(&mut self.state.overshot);
@@ -166,12 +172,17 @@ impl<A: Analysis> Turn<'_, A> {
     }
 
     /// Puts what arrived into its cell. A cell that `accumulates` keeps what it had; the others are recomputed outright.
+    #[inline]
     fn put(&mut self, arrival: &Arrival<Value<A>>, accumulates: bool, fresh: bool) -> bool {
-        let (unknown, settings) = (arrival.unknown, &self.state.settings);
-        let rounds = self.state.nest.narrowing_rounds();
-        if !accumulates && (rounds.is_some() || settings.widens()) {
+        if !accumulates && (self.state.settings.widens() || self.state.nest.narrowing_rounds().is_some()) {
             return self.overwrite(arrival, Operator::Replace, arrival.value.clone());
         }
+        self.accumulate(arrival, accumulates, fresh)
+    }
+
+    fn accumulate(&mut self, arrival: &Arrival<Value<A>>, accumulates: bool, fresh: bool) -> bool {
+        let (unknown, settings) = (arrival.unknown, &self.state.settings);
+        let rounds = self.state.nest.narrowing_rounds();
         if accumulates && fresh {
             self.cell_mut(unknown).count = 0;
             let operator = if self.cell(unknown).visited { Operator::Restart } else { Operator::Join };
@@ -249,12 +260,13 @@ impl<A: Analysis> Turn<'_, A> {
         let hierarchy = self.solver.hierarchy();
         loop {
             position = self.skip_idle(position);
-            let descending = self.state.nest.narrowing_rounds().is_some();
+            let ends = self.state.nest.frames.last().is_some_and(|frame| position == hierarchy.end[frame.head]);
+            let descending = ends && self.state.nest.narrowing_rounds().is_some();
             match self.state.nest.frames.last_mut() {
-                Some(frame) if position == hierarchy.end[frame.head] && descending && !frame.is_own() => {
+                Some(frame) if descending && !frame.is_own() => {
                     self.state.nest.frames.pop();
                 }
-                Some(frame) if position == hierarchy.end[frame.head] => (frame.fresh, position) = (false, frame.head),
+                Some(frame) if ends => (frame.fresh, position) = (false, frame.head),
                 None if position == hierarchy.order.len() => return self.end_pass(),
                 innermost => {
                     if hierarchy.is_head(position) && innermost.is_none_or(|frame| frame.head != position) {
@@ -271,6 +283,7 @@ impl<A: Analysis> Turn<'_, A> {
     }
 
     /// Jumps over the blocks and whole components, within the innermost open one, in which nothing is due.
+    #[inline]
     fn skip_idle(&self, position: usize) -> usize {
         let Some(agenda) = &self.state.nest.agenda else { return position };
         let (hierarchy, open) = (self.solver.hierarchy(), self.state.nest.frames.last().map(|frame| frame.head));

@@ -11,6 +11,7 @@ use ratatui::layout::Rect;
 
 use super::app::App;
 use crate::base::error::{Error, Result};
+use crate::base::progress;
 use crate::base::text::{count, grouped};
 use crate::debugger::Status;
 pub use cast::cast;
@@ -75,6 +76,7 @@ impl App {
                 return Err(too_many());
             }
 
+            progress::show(|| format!("drawing: frame {frames}"));
             let scene = app.model.talk.as_ref().map_or(0, |talk| talk.scene());
             visit(Shot { screen: app.frame(size), time, scene, step: app.model.debugger.step() })
         };
