@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::bit_vector::{BitVector, Definition, Fact, Facts, defined};
+use super::bit_vector::{BitVector, Definition, Fact, Facts};
 use super::{Boundary, Conclusion, Direction, Subject};
 use crate::base::index::IndexVec;
 use crate::domain::bits::Bits;
@@ -22,10 +22,12 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
     }
     let kill_gen = |node: NodeId| {
         let [mut kill, mut generate] = <[Bits; 2]>::default();
-        for &variable in defined(program, node).iter() {
+        for variable in program.mentions.definitions.of(node) {
             kill.insert(facts[variable]);
         }
-        program.each_read(node, |variable| generate.insert(facts[variable]));
+        for variable in program.mentions.reads.of(node) {
+            generate.insert(facts[variable]);
+        }
         [kill, generate]
     };
     let blocks = program.nodes.ids().map(kill_gen).collect();

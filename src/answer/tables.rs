@@ -52,7 +52,10 @@ pub fn cell(row: &[String], column: usize) -> &str {
 pub fn find(text: &str) -> Vec<Table> {
     let lines: Vec<&str> = text.lines().collect();
     let mut tables = [aligned(&lines), markdown(&lines), latex(&lines)].concat();
-    tables.extend([b'\t', b';', b',', b'|'].map(|delimiter| delimited(text, delimiter)));
+    // A single column is a table too, and is read once.
+    let delimiters =
+        [b'\t', b';', b',', b'|'].into_iter().filter(|&mark| mark == b',' || text.contains(char::from(mark)));
+    tables.extend(delimiters.map(|delimiter| delimited(text, delimiter)));
     tables.extend(spaced(&lines));
     tables
 }

@@ -25,12 +25,18 @@ pub fn char_width(c: char) -> usize {
 
 /// Whether it has only printable ASCII, arrows and mathematical operators (U+2180 to U+22FF), each one column wide.
 /// Tables are megabytes of such text, so this goes by bytes, without a branch.
-fn is_plain(text: &str) -> bool {
+pub fn is_plain(text: &str) -> bool {
     let bytes = text.as_bytes();
     let is_odd = |byte: u8| (byte < b' ') | (byte == 0x7f) | ((byte >= 0xc0) & (byte != 0xe2));
     let is_other_symbol = |(&lead, &next): (&u8, &u8)| (lead == 0xe2) & (next.wrapping_sub(0x86) > 5);
     !bytes.iter().fold(false, |found, &byte| found | is_odd(byte))
         && !bytes.iter().zip(bytes.iter().skip(1)).fold(false, |found, pair| found | is_other_symbol(pair))
+}
+
+/// `a == b`, without the call that costs more than comparing a variable's few letters.
+#[inline]
+pub fn is_same_name(a: &str, b: &str) -> bool {
+    a.len() == b.len() && a.bytes().zip(b.bytes()).all(|(a, b)| a == b)
 }
 
 /// Whether a terminal would obey `c` instead of showing it.

@@ -7,7 +7,7 @@ use crate::analysis::Direction;
 use crate::base::index::{Idx, IndexVec, ids};
 use crate::base::lists::Lists;
 use crate::flow::cycles::{on_cycles, reverse_postorder};
-use crate::flow::{Block, Edge, EdgeKind, NodeId, ProcId, Procedure, Program, SiteId};
+use crate::flow::{Block, Edge, EdgeKind, MAIN, NodeId, ProcId, Procedure, Program, SiteId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ArcKind {
@@ -93,17 +93,17 @@ impl Graph {
             };
             if forward { Arc { from, to, kind } } else { Arc { from: to, to: from, kind } }
         };
-        let mut arcs: Vec<Arc> = program.edges.iter().map(directed).collect();
         let mut extremal = program.nodes.map(|_| false);
-        if forward {
+        let arcs: Vec<Arc> = if forward {
             extremal[program.init] = true;
+            program.edges.iter().map(directed).collect()
         } else {
-            let by_source = Lists::new(nodes, arcs.iter().enumerate().map(|(id, arc)| (arc.from, id)));
-            arcs = by_source.all().rev().map(|id| arcs[id]).collect();
             for &(node, _) in program.finals.iter() {
                 extremal[node] = true;
             }
-        }
+            let by_source = Lists::new(nodes, program.edges.iter().enumerate().map(|(id, edge)| (edge.to, id)));
+            by_source.all().rev().map(|id| directed(&program.edges[id])).collect()
+        };
         let numbered = || arcs.iter().enumerate();
         let owner = |arc: &Arc| program.scope(if matches!(arc.kind, ArcKind::Leave(_)) { arc.to } else { arc.from });
         let bypasses =
@@ -140,7 +140,7 @@ impl Graph {
 
     /// Each procedure is ordered by itself, with a call's two arcs where the call stands.
     fn number_in_reverse_postorder(&mut self) {
-        let (program, mut arcs) = (&self.program, Vec::with_capacity(self.arcs.len()));
+        let program = &self.program;
         let scope = |node: NodeId| program.scope(node);
         let is_local = |arc: &&Arc| !matches!(arc.kind, ArcKind::Leave(_));
         let onward =
@@ -149,6 +149,13 @@ impl Graph {
             .has_procedures()
             .then(|| Lists::new(program.nodes.len(), self.arcs.iter().filter(is_local).map(onward)));
         let order = reverse_postorder(local.as_ref().unwrap_or(&self.dependents), self.roots());
+        if !program.has_procedures() {
+            let arcs = order.iter().rev().flat_map(|&node| self.outgoing.of(node).rev());
+            self.arc_slots = Slots::new(1, self.arcs.len(), arcs.map(|arc| (MAIN, arc)));
+            self.node_slots = Slots::new(1, order.len(), order.iter().rev().map(|&node| (MAIN, node)));
+            return;
+        }
+        let mut arcs = Vec::with_capacity(self.arcs.len());
         for &node in &order {
             for id in self.outgoing.of(node).filter(|&id| is_local(&&self.arcs[id])) {
                 arcs.push((scope(node), id));

@@ -126,6 +126,7 @@ pub fn resolved(program: Rc<Program>) -> Result<Rc<Program>> {
         add_access(&mut resolved, site.call, &reads, &[]);
         add_access(&mut resolved, site.back, &[], &writes);
     }
+    resolved.list_mentions();
     Ok(Rc::new(resolved))
 }
 

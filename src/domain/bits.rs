@@ -85,7 +85,7 @@ impl Bits {
             (Self::Words(a), Self::Words(b)) if a.len() > b.len() => false,
             // With equally many words, a subset has them in the same places.
             (Self::Words(a), Self::Words(b)) if a.len() == b.len() => {
-                a.iter().zip(b.iter()).fold(0, |stray, (a, b)| stray | u64::from(a.0 ^ b.0) | a.1 & !b.1) == 0
+                a.iter().zip(b.iter()).all(|(a, b)| u64::from(a.0 ^ b.0) | a.1 & !b.1 == 0)
             }
             _ => self.with_words(|ours| {
                 other.with_words(|theirs| {
@@ -146,20 +146,30 @@ fn merge(set: &[Word], kill: &[Word], generate: &[Word]) -> Bits {
     let (before, rest) = set.split_at(set.partition_point(|word| word.0 < low));
     let (within, after) = rest.split_at(rest.iter().take_while(|word| word.0 <= high).count());
 
-    let (mut words, old) = (Vec::with_capacity(within.len() + generate.len()), within.len());
-    let (mut kill, mut within, mut generate) = (Cursor(kill), Cursor(within), Cursor(generate));
-    while !(within.0.is_empty() && generate.0.is_empty()) {
-        let index = first(within.0).min(first(generate.0));
-        let word = within.take(index) & !kill.word(index) | generate.take(index);
-        words.extend((word != 0).then_some((index, word)));
+    let (mut kill, mut rest, mut generate) = (Cursor(kill), Cursor(within), Cursor(generate));
+    let words = std::iter::from_fn(move || {
+        (!rest.0.is_empty() || !generate.0.is_empty()).then(|| {
+            let index = first(rest.0).min(first(generate.0));
+            (index, rest.take(index) & !kill.word(index) | generate.take(index))
+        })
+    });
+    let words = words.filter(|&(_, word)| word != 0);
+    // The new set is allocated once, at its final size.
+    let size = before.len() + words.clone().count() + after.len();
+    if size <= 1 {
+        return Bits::from_words(&before.iter().copied().chain(words).chain(after.iter().copied()).collect::<Vec<_>>());
     }
-    if words.len() == old && set.len() > 1 {
-        // As many words as before: the set is copied once, and the new ones are written over the old.
-        let mut merged = Rc::<[Word]>::from(set);
-        Rc::make_mut(&mut merged)[before.len()..][..old].copy_from_slice(&words);
-        return Bits::Words(merged);
+    let mut merged: Rc<[Word]> =
+        if size <= set.len() { set[..size].into() } else { std::iter::repeat_n((0, 0), size).collect() };
+    let (start, end) = Rc::make_mut(&mut merged).split_at_mut(size - after.len());
+    if size != set.len() {
+        start[..before.len()].copy_from_slice(before);
+        end.copy_from_slice(after);
     }
-    Bits::from_words(&[before, &words, after].concat())
+    for (slot, word) in start[before.len()..].iter_mut().zip(words) {
+        *slot = word;
+    }
+    Bits::Words(merged)
 }
 
 /// A small program's sets have no gaps up to the word `high`, so each word is found by its index.
@@ -179,6 +189,7 @@ fn merge_dense(set: &[Word], kill: &[Word], generate: &[Word], high: u32) -> Opt
 }
 
 /// Reads a sorted list of words at rising indices.
+#[derive(Clone)]
 struct Cursor<'a>(&'a [Word]);
 
 impl Cursor<'_> {

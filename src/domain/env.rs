@@ -17,8 +17,22 @@ const WIDTH: usize = 1 << BITS;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Env<S> {
     Leaf(Rc<[S; LEAF]>),
-    /// With the shift that selects a child.
-    Branch(u8, Rc<[Self; WIDTH]>),
+    Branch(Rc<Branch<S>>),
+}
+
+/// The shift lies behind the pointer, so that an `Env` is two words and is passed in registers.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Branch<S> {
+    /// Selects a child.
+    shift: u32,
+    children: [Env<S>; WIDTH],
+}
+
+impl<S> Branch<S> {
+    #[inline]
+    fn place(&self, variable: usize) -> usize {
+        (variable >> self.shift) % WIDTH
+    }
 }
 
 impl<S: Clone + Eq> Env<S> {
@@ -26,7 +40,7 @@ impl<S: Clone + Eq> Env<S> {
     pub fn filled(value: S, variables: usize) -> Self {
         let (mut env, mut shift) = (Self::Leaf(Rc::new(std::array::from_fn(|_| value.clone()))), LEAF_BITS);
         while variables > 1 << shift {
-            env = Self::Branch(shift as u8, Rc::new(std::array::from_fn(|_| env.clone())));
+            env = Self::Branch(Rc::new(Branch { shift, children: std::array::from_fn(|_| env.clone()) }));
             shift += BITS;
         }
         env
@@ -38,7 +52,7 @@ impl<S: Clone + Eq> Env<S> {
         loop {
             match env {
                 Self::Leaf(values) => return &values[variable.index() % LEAF],
-                Self::Branch(shift, children) => env = &children[(variable.index() >> shift) % WIDTH],
+                Self::Branch(branch) => env = &branch.children[branch.place(variable.index())],
             }
         }
     }
@@ -53,7 +67,10 @@ impl<S: Clone + Eq> Env<S> {
     pub fn slot(&mut self, variable: usize) -> &mut S {
         match self {
             Self::Leaf(values) => &mut Rc::make_mut(values)[variable % LEAF],
-            Self::Branch(shift, children) => Rc::make_mut(children)[(variable >> *shift) % WIDTH].slot(variable),
+            Self::Branch(branch) => {
+                let place = branch.place(variable);
+                Rc::make_mut(branch).children[place].slot(variable)
+            }
         }
     }
 
@@ -62,7 +79,7 @@ impl<S: Clone + Eq> Env<S> {
     fn is(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Leaf(a), Self::Leaf(b)) => Rc::ptr_eq(a, b),
-            (Self::Branch(_, a), Self::Branch(_, b)) => Rc::ptr_eq(a, b),
+            (Self::Branch(a), Self::Branch(b)) => Rc::ptr_eq(a, b),
             _ => false,
         }
     }
@@ -72,7 +89,9 @@ impl<S: Clone + Eq> Env<S> {
         match (self, other) {
             _ if self.is(other) => true,
             (Self::Leaf(a), Self::Leaf(b)) => a.iter().zip(b.iter()).all(|(a, b)| holds(a, b)),
-            (Self::Branch(_, a), Self::Branch(_, b)) => a.iter().zip(b.iter()).all(|(a, b)| a.all(b, holds)),
+            (Self::Branch(a), Self::Branch(b)) => {
+                a.children.iter().zip(&b.children).all(|(a, b)| a.is(b) || a.all(b, holds))
+            }
             _ => false,
         }
     }
@@ -93,16 +112,16 @@ impl<S: Clone + Eq> Env<S> {
                 }
                 if is_a && !Rc::ptr_eq(&result, b) { self.clone() } else { Self::Leaf(result) }
             }
-            (Self::Branch(shift, a), Self::Branch(_, b)) => {
-                let (mut result, mut is_a) = (b.clone(), true);
+            (Self::Branch(ours), Self::Branch(theirs)) => {
+                let (a, b, mut result, mut is_a) = (&ours.children, &theirs.children, theirs.clone(), true);
                 for at in (0..WIDTH).filter(|&at| !a[at].is(&b[at])) {
                     let child = a[at].zip(&b[at], op);
                     is_a &= child.is(&a[at]);
                     if !child.is(&b[at]) {
-                        Rc::make_mut(&mut result)[at] = child;
+                        Rc::make_mut(&mut result).children[at] = child;
                     }
                 }
-                if is_a && !Rc::ptr_eq(&result, b) { self.clone() } else { Self::Branch(*shift, result) }
+                if is_a && !Rc::ptr_eq(&result, theirs) { self.clone() } else { Self::Branch(result) }
             }
             _ => unreachable!("the states of one program have one shape"),
         }

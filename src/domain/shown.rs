@@ -10,7 +10,7 @@ use super::datum::Datum;
 use super::joint::Joint;
 use super::relation::{Relation, Sense};
 use crate::base::int::Int;
-use crate::base::text::{join, join_some, width};
+use crate::base::text::{is_same_name, join, join_some, width};
 use crate::base::weight::Weight;
 
 /// Which case of [`Shown`] an analysis gives, apart from `Unreachable`.
@@ -74,7 +74,7 @@ impl Shown {
 
     /// What a state says of a variable that it mentions.
     pub fn get(&self, variable: &str) -> Option<&Datum> {
-        self.bindings().iter().find(|(name, _)| name == variable).map(|(_, value)| value)
+        self.bindings().iter().find(|(name, _)| is_same_name(name, variable)).map(|(_, value)| value)
     }
 
     /// Like [`Shown::get`], with ⊥ if nothing is reached and ⊤ for a variable that is left out.
@@ -258,7 +258,7 @@ impl Shown {
 
 /// Two states of one scope list their variables in one order, and so can be compared side by side.
 pub fn have_same_names(a: &[(String, Datum)], b: &[(String, Datum)]) -> bool {
-    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.0.bytes().eq(b.0.bytes()))
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_same_name(&a.0, &b.0))
 }
 
 impl Serialize for Shown {

@@ -5,6 +5,9 @@ use crate::syntax::ast::{Action, Stmt};
 
 const ARROWS: [&str; 7] = ["|->", "↦", "->", "→", "∈", ":", "="];
 
+/// A longer fact, in bytes, is compared as it is typed, and not parsed.
+const LONGEST_FACT: usize = 20_000;
+
 pub fn is_bottom(text: &str) -> bool {
     plain(text) == "bot"
 }
@@ -104,6 +107,9 @@ pub fn form(text: &str) -> Form {
 }
 
 fn expression(text: &str) -> Option<String> {
+    if text.len() > LONGEST_FACT {
+        return None;
+    }
     match crate::syntax::parse(&format!("print {text}")).ok()?.body.as_slice() {
         [Stmt::Block(_, Action::Print(expr))] => Some(expr.to_string()),
         _ => None,

@@ -1,7 +1,6 @@
 //! What a statement may read and write without naming it: through a pointer, or inside a call.
 
 use super::{Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
-use crate::base::lists::Lists;
 
 /// Only variables that are visible at the statement are listed.
 #[derive(Clone, Debug, Default)]
@@ -54,22 +53,7 @@ impl Program {
 
     /// Whether anything is read or written through a pointer, here or in a call that is not followed.
     pub fn follows_pointers(&self) -> bool {
-        self.statements().operands.is_none() || self.variables.iter().any(|variable| variable.escapes)
-    }
-
-    /// See [`Program::operands`].
-    pub(super) fn find_operands(&self) -> Option<Lists<NodeId, VarId>> {
-        let mut operands = Vec::new();
-        for node in self.nodes.ids() {
-            let is_deref = |expr: &Expr| expr.contains(&|part| matches!(part, Expr::Deref(..)));
-            if matches!(self.nodes[node].block, Block::StoreThrough(..)) || self.expressions(node).any(is_deref) {
-                return None;
-            }
-            for expr in self.expressions(node) {
-                expr.each_variable(|&variable| operands.push((node, variable)));
-            }
-        }
-        Some(Lists::new(self.nodes.len(), operands.iter().copied()))
+        self.mentions.has_dereference || self.variables.iter().any(|variable| variable.escapes)
     }
 
     /// Whether several activations of the procedure may exist at once.

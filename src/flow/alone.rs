@@ -51,6 +51,7 @@ impl Program {
                 self.summarize(callee, &shared, &mut alone, node);
             }
         }
+        alone.list_mentions();
         Ok(alone)
     }
 

@@ -133,9 +133,8 @@ impl Program {
             nodes.dedup();
             Procedure { nodes, shape: None, start: procedure.start.map(|node| block_of[node]), ..procedure.clone() }
         };
-        Self {
+        let mut blocks = Self {
             by_label: nodes.ids().collect(),
-            operands: None,
             nodes,
             edges: statements.edges.iter().filter(is_between).map(edge).collect(),
             init: block_of[statements.init],
@@ -148,6 +147,8 @@ impl Program {
             }),
             grouping: Some(Grouping { statements: statements.clone(), block_of }),
             ..(**statements).clone()
-        }
+        };
+        blocks.list_mentions();
+        blocks
     }
 }

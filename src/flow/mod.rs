@@ -10,6 +10,7 @@ pub mod dominators;
 mod effects;
 mod hazards;
 mod label;
+mod mentions;
 mod variant;
 
 use crate::base::error::{Error, Result};
@@ -24,6 +25,7 @@ pub use access::{Access, External};
 use basic::Grouping;
 pub use effects::Effects;
 pub use label::Label;
+use mentions::Mentions;
 pub use variant::{Book, Variant};
 
 index_type! {
@@ -220,8 +222,7 @@ pub struct Program {
     pub sites: IndexVec<SiteId, CallSite>,
     /// From `var x : {0..3}`.
     pub ranges: Vec<(String, Int, Int)>,
-    /// For each statement, the variables whose values its expressions name. `None` if some expression has a `*p`.
-    pub operands: Option<Lists<NodeId, VarId>>,
+    pub mentions: Mentions,
     /// Nodes sorted by label: the order of every table.
     pub by_label: Vec<NodeId>,
     /// The parameters of the function that the run starts in. They are globals, and unknown at the start.
@@ -385,30 +386,9 @@ impl Program {
         first.into_iter().chain(rest)
     }
 
-    /// Visits the variables that a statement reads. A procedure's `end` reads the results, to copy them out.
-    #[inline]
-    pub fn each_read(&self, node: NodeId, mut visit: impl FnMut(VarId)) {
-        match &self.operands {
-            Some(operands) => operands.of(node).for_each(&mut visit),
-            None => {
-                for expr in self.expressions(node) {
-                    expr.each_variable(|&variable| visit(variable));
-                }
-            }
-        }
-        let Node { block, scope, access, .. } = &self.nodes[node];
-        if matches!(block, Block::Exit) {
-            self.procedures[*scope].results.iter().copied().for_each(&mut visit);
-        }
-        if let Some(access) = access {
-            access.reads.iter().copied().for_each(visit);
-        }
-    }
-
-    /// The same as a list that has each once.
+    /// The variables that a statement reads, each once.
     pub fn reads(&self, node: NodeId) -> Vec<VarId> {
-        let mut read = Vec::new();
-        self.each_read(node, |variable| read.push(variable));
+        let mut read: Vec<VarId> = self.mentions.reads.of(node).collect();
         read.sort_unstable();
         read.dedup();
         read

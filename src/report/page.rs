@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::{Format, latex};
 use crate::base::tex;
-use crate::base::text::{char_width, join, printable, width};
+use crate::base::text::{char_width, is_plain, join, printable, width};
 
 /// In text, this starts a line that continues the row above.
 const CONTINUED: &str = "┊";
@@ -38,6 +38,7 @@ impl Page {
         }
     }
 
+    #[inline(always)]
     fn measure_char(self, c: char) -> usize {
         match self {
             Self::Text(_) => char_width(c),
@@ -102,10 +103,19 @@ impl Page {
 
     /// Where the first character that does not fit starts. The very first always fits.
     fn overflow(self, text: &str, room: usize) -> Option<usize> {
-        match self {
-            Self::Text(_) => overflow(text, room, char_width),
-            Self::Latex => overflow(text, room, latex::width),
+        let (mut start, mut used) = (0, 0);
+        if let Self::Text(_) = self {
+            // A plain text is no wider than its bytes, so most of a line is measured at once.
+            let head = (0..=room.min(text.len())).rev().find_map(|end| text.get(..end)).filter(|head| is_plain(head));
+            (start, used) = head.map_or((0, 0), |head| (head.len(), head.chars().count()));
         }
+        for (at, c) in text[start..].char_indices() {
+            used += self.measure_char(c);
+            if used > room && start + at > 0 {
+                return Some(start + at);
+            }
+        }
+        None
     }
 
     /// A sentence. In text, its further lines are indented.
@@ -135,17 +145,6 @@ impl Page {
             Self::Latex => writeln!(out, "\n\\medskip"),
         }
     }
-}
-
-fn overflow(text: &str, room: usize, measure: impl Fn(char) -> usize) -> Option<usize> {
-    let mut used = 0;
-    for (at, c) in text.char_indices() {
-        used += measure(c);
-        if used > room && at > 0 {
-            return Some(at);
-        }
-    }
-    None
 }
 
 fn on_one_line(text: &str) -> Cow<'_, str> {

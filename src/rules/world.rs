@@ -178,11 +178,9 @@ impl World {
     fn describe(&self, node: NodeId) -> Statement {
         let (program, block) = (&self.program, &self.program.nodes[node].block);
         let defs = variable_set(binding::overwritten(program, node).iter().copied());
-        let mut uses = Bits::default();
         // Results are read where they are copied, on the return edge.
-        if !matches!(block, Block::Exit) {
-            program.each_read(node, |variable| uses.insert(variable.index()));
-        }
+        let uses =
+            if matches!(block, Block::Exit) { Bits::default() } else { variable_set(program.mentions.reads.of(node)) };
         let writes = defs.union(&variable_set(program.weak_targets(node).iter().copied()));
         Statement {
             node: Some(node),

@@ -6,13 +6,14 @@ use super::turn::{Arrival, Turn};
 use super::{Marks, Operator, Phase, Work};
 use crate::analysis::Analysis;
 use crate::context::{ArcKind, CallLink, Constraint, InstanceId, Unknown};
+use crate::flow::MAIN;
 
 impl<A: Analysis> Turn<'_, A> {
     pub fn fill_worklist(&mut self) {
         if self.state.phase == Phase::Narrowing {
             return self.fill_for_narrowing();
         }
-        let mut keys = Vec::new();
+        let mut keys = Vec::with_capacity(self.graph.arc_slots.count(MAIN));
         self.all_edges(0, &mut keys);
         self.enqueue(&mut keys);
         if keys.is_empty() {

@@ -69,7 +69,7 @@ fn each_table_comes_in_each_format() {
         ("solve p --format csv", "2,{a + b},\"{a * b, a + b}\""),
         ("solve p --steps --format csv", "1,ascending,\"(1,2)\",A[2] := {a + b},\"(2,3) (2,3) (3,4) (4,5) (5,3)\""),
         ("solve counter --solver round-robin --rounds --format csv", "label,1,2,3,N1,N2"),
-        ("solve bounds --rounds", "8      ⊥        [42,+∞]  [42,+∞]  [42,42]  [42,42]"),
+        ("solve bounds --rounds", "8      i         ⊥        [42,+∞]  [42,+∞]  [42,42]  [42,42]"),
         ("solve nested --solver round-robin --rounds", "       j         [0,0]    [0,0]    [0,+∞]   [0,+∞]   [0,+∞]"),
         ("show p killgen --format csv", "4,a := a + 1,\"{a * b, a + 1, a + b}\",{}"),
         ("show p equations", "entry(3)  exit(2) ∩ exit(5)"),

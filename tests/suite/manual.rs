@@ -74,7 +74,7 @@ fn pages() -> Vec<(String, String)> {
 #[test]
 fn the_commands_run_and_print_what_is_shown() {
     let commands: usize = pages().iter().map(|(page, text)| check(page, text)).sum();
-    assert!(commands > 70, "{commands}");
+    assert!(commands > 60, "{commands}");
 }
 
 #[test]

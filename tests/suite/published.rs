@@ -45,11 +45,11 @@ fn the_textbooks_worklist_pop_by_pop() {
     holds(
         &solve(AVAILABLE, "--steps"),
         "steps 11
-         trace/0 {step:1,phase:ascending,edge:[1,2],changed:true,worklist:[[2,3],[2,3],[3,4],[4,5],[5,3]]}
-         trace/4 {step:5,phase:ascending,edge:[5,3],changed:true,worklist:[[3,4],[2,3],[3,4],[4,5],[5,3]]}
+         trace/0 {step:1,phase:ascending,edge:[1,2],changed:true,worklist:[[2,3],[2,3],[3,4],[4,5],[5,3]],changes:[{label:2,value:[a+b]}]}
+         trace/4 {step:5,phase:ascending,edge:[5,3],changed:true,worklist:[[3,4],[2,3],[3,4],[4,5],[5,3]],changes:[{label:3,value:[a+b]}]}
          trace/5/edge [3,4] | trace/5/changed true
-         trace/6 {step:7,phase:ascending,edge:[4,5],changed:false,worklist:[[2,3],[3,4],[4,5],[5,3]]}
-         trace/10 {step:11,phase:ascending,edge:[5,3],changed:false,worklist:[]}",
+         trace/6 {step:7,phase:ascending,edge:[4,5],changed:false,worklist:[[2,3],[3,4],[4,5],[5,3]],changes:[]}
+         trace/10 {step:11,phase:ascending,edge:[5,3],changed:false,worklist:[],changes:[]}",
     );
 }
 

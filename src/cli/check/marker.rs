@@ -9,6 +9,9 @@ use crate::debugger::Debugger;
 use crate::engine::marking::Verdict;
 use crate::report::marks::Answer;
 
+/// A longer answer, in bytes, is not tried under dozens of other options.
+const LONGEST_ADVISED: usize = 100_000;
+
 pub struct Marker {
     /// At its fixpoint.
     pub debugger: Debugger,
@@ -57,12 +60,14 @@ impl Marker {
             }
         };
         let marking = engine.mark(&sheet);
+        if sheet.is_empty() || sheet.values().map(String::len).sum::<usize>() > LONGEST_ADVISED {
+            return Answer::of_result(engine, &sheet, marking);
+        }
         let mut advice = None;
-        if marking.verdict != Verdict::Correct && !sheet.is_empty() {
+        if marking.verdict != Verdict::Correct {
             advice = self.conventions.excuse(debugger, paper, Some(&sheet));
         }
         if advice.is_none()
-            && !sheet.is_empty()
             && let Some(stranger) = self.conventions.stranger(debugger, &sheet, &marking)
         {
             if stranger.is_misread {

@@ -18,6 +18,9 @@ use crate::flow::{Book, NodeId};
 /// How many blocks are searched for names to suggest.
 const SEARCHED: usize = 200;
 
+/// A value with more unknown names than this is read no further.
+const MOST_SLIPS: usize = 8;
+
 impl<A: Presented> LatticeEngine<A> {
     /// The inverse of `show`. `None` for a value of another analysis.
     pub(super) fn element_of(&self, node: NodeId, shown: &Shown) -> Option<Value<A>> {
@@ -84,6 +87,9 @@ impl<A: Presented> LatticeEngine<A> {
         let (mut parts, mut spellings, mut slips) = (Vec::new(), Vec::new(), Vec::new());
         for (name, value) in &items {
             let mut part = self.part(node, name);
+            if part.is_none() && slips.len() == MOST_SLIPS {
+                break;
+            }
             if part.is_none() {
                 if has_facts {
                     self.check_form(node, name)?;
@@ -138,7 +144,8 @@ impl<A: Presented> LatticeEngine<A> {
         let mut facts = Vec::new();
         for fact in typed::items(&text) {
             // `{x y}` lists two facts, but `{a + b}` one.
-            if self.part(node, fact).is_none() && fact.split_whitespace().all(|word| self.part(node, word).is_some()) {
+            let is_known = |word: &str| self.part(node, word).is_some();
+            if fact.contains(char::is_whitespace) && !is_known(fact) && fact.split_whitespace().all(is_known) {
                 facts.extend(fact.split_whitespace());
             } else {
                 facts.push(fact);

@@ -325,7 +325,7 @@ impl<'s> Builder<'s> {
         mark_loop_heads(&mut program);
         program.by_label = program.nodes.ids().collect();
         program.by_label.sort_by_key(|&node| program.nodes[node].label.clone());
-        program.operands = program.find_operands();
+        program.list_mentions();
         program.alphabet = program.variables.ids().collect();
         program.alphabet.sort_by_key(|&variable| &program.variables[variable].name);
         Ok(program)

@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{Outline, Row, Rows};
-use crate::base::text::join;
+use crate::base::text::{is_same_name, join};
 use crate::domain::datum::Datum;
 use crate::domain::relation::Relation;
 use crate::domain::shown::{Shown, have_same_names};
@@ -76,7 +76,7 @@ impl Lister {
     fn list(&mut self, state: &Shown) -> &str {
         self.text.clear();
         for (index, binding @ (name, value)) in state.bindings().iter().enumerate() {
-            if self.items.get(index).is_none_or(|(known, _)| known != binding) {
+            if self.items.get(index).is_none_or(|((own, old), _)| old != value || !is_same_name(own, name)) {
                 let item = if value.is_top() { String::new() } else { format!(", {name} ↦ {}", value.pretty()) };
                 self.items.splice(index..self.items.len().min(index + 1), [(binding.clone(), item)]);
             }
@@ -148,7 +148,8 @@ fn survey(rows: &Rows, page: Page, exit_name: &str) -> io::Result<Survey> {
             row.exit.iter().flat_map(Shown::bindings).enumerate().filter(is_new).map(|binding| (binding, false));
         for ((index, (name, value)), is_entry) in at_entry.chain(at_exit) {
             // Most rows have their variables in the order of the first.
-            let expected = found.columns.get(index).is_some_and(|column| column.variable == *name).then_some(index);
+            let expected =
+                found.columns.get(index).is_some_and(|column| is_same_name(&column.variable, name)).then_some(index);
             let place = expected.or_else(|| places.get(name).copied()).unwrap_or_else(|| {
                 let (width, text) = (page.measure(name).max(page.measure("⊤")), spelled(&Datum::Top));
                 found.columns.push(Column { variable: name.clone(), width, is_known: false, value: Datum::Top, text });
