@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tables::{TITLE_ROWS, Table, cell};
 use super::{Paper, names};
+use crate::base::text::join;
 
 /// The headings of a column of students, the surest first.
 const STUDENTS: [&str; 4] = ["student", "student id", "student name", "name"];
@@ -14,40 +15,64 @@ impl Paper {
         if let Some(papers) = by_tab(&self.tables) {
             return papers.into_iter().flat_map(Self::by_student).collect();
         }
-        self.tables.iter().find_map(by_column).unwrap_or_else(|| vec![self])
+        let split = |table: &Table| by_column(table).or_else(|| by_column(&with_whole_names(table)?));
+        self.tables.iter().find_map(split).unwrap_or_else(|| vec![self])
     }
 }
 
-/// Tabs that start alike are copies of one blank.
+/// Tabs with one heading are copies of one blank. If there are such, the other tabs are students too.
 fn by_tab(tables: &[Table]) -> Option<Vec<Paper>> {
-    let filled: Vec<&Table> = tables.iter().filter(|table| table.tab.is_some() && !table.rows.is_empty()).collect();
-    let mut copies = FxHashMap::<&[String], usize>::default();
-    for table in &filled {
-        *copies.entry(&table.rows[0]).or_default() += 1;
+    let mut headings = FxHashSet::default();
+    let is_copy = |table: &Table| {
+        let heading = table.rows.iter().find(|row| filled(row) > 2).or(table.rows.first());
+        table.tab.is_some() && heading.is_some_and(|heading| !headings.insert(heading.clone()))
+    };
+    // A spreadsheet starts with empty tabs such as `Sheet3`.
+    let is_spare =
+        |table: &Table| table.rows.is_empty() && table.tab.as_ref().is_some_and(|tab| tab.ends_with(char::is_numeric));
+    let paper = |table: &Table| Paper { student: table.tab.clone(), ..Paper::of_tables(vec![table.clone()]) };
+    tables.iter().any(is_copy).then(|| tables.iter().filter(|table| !is_spare(table)).map(paper).collect())
+}
+
+fn filled(row: &[String]) -> usize {
+    row.iter().filter(|text| !text.trim().is_empty()).count()
+}
+
+/// The table with one column `student` for its first and last names, if it has those.
+fn with_whole_names(table: &Table) -> Option<Table> {
+    let mut rows = table.rows.iter().take(TITLE_ROWS).enumerate();
+    let (top, columns) = rows.find_map(|(index, row)| Some((index, names::name_columns(row)?)))?;
+    let mut whole = table.clone();
+    for (index, row) in whole.rows.iter_mut().enumerate().skip(top) {
+        let name = join(columns.iter().map(|&column| cell(row, column)), " ");
+        let others = row.drain(..).enumerate().filter(|(column, _)| !columns.contains(column)).map(|(_, text)| text);
+        *row = [if index == top { STUDENTS[0].to_string() } else { name }].into_iter().chain(others).collect();
     }
-    let tabs = filled.iter().filter(|table| copies[table.rows[0].as_slice()] > 1);
-    let papers: Vec<Paper> =
-        tabs.map(|&table| Paper { student: table.tab.clone(), ..Paper::of_tables(vec![table.clone()]) }).collect();
-    (!papers.is_empty()).then_some(papers)
+    Some(whole)
+}
+
+fn nameless(table: &Table, row: usize) -> String {
+    format!("(no name in {})", table.place(row))
 }
 
 fn by_column(table: &Table) -> Option<Vec<Paper>> {
     let (top, column) = table.rows.iter().take(TITLE_ROWS).enumerate().find_map(|(index, row)| {
         let column = names::column(row, &STUDENTS)?;
         // `Name: Ada` above a table is no heading.
-        (row.iter().filter(|name| !name.trim().is_empty()).count() > 2).then_some((index, column))
+        (filled(row) > 2).then_some((index, column))
     })?;
     let (heading, below) = (&table.rows[top], top + 1..table.rows.len());
 
     // A form's export has a row for each student, and a column for each cell.
     if heading.iter().filter(|name| names::cell_name(name).is_some()).count() > 1 {
-        let named = table.rows[below].iter().filter(|row| !cell(row, column).is_empty());
-        let paper = |row: &Vec<String>| {
+        let paper = |index: usize| {
+            let (row, name) = (&table.rows[index], cell(&table.rows[index], column));
             let lines =
                 heading.iter().zip(row).map(|(name, value)| format!("{name} = {}\n", value.replace('\n', ", ")));
-            Paper { student: Some(cell(row, column).to_string()), text: lines.collect(), ..Paper::default() }
+            let student = if name.is_empty() { nameless(table, index) } else { name.to_string() };
+            Paper { student: Some(student), text: lines.collect(), ..Paper::default() }
         };
-        return Some(named.map(paper).collect());
+        return Some(below.filter(|&index| filled(&table.rows[index]) > 0).map(paper).collect());
     }
 
     let head = Table { tab: table.tab.clone(), rows: table.rows[..=top].to_vec(), lines: table.lines[..=top].to_vec() };
@@ -57,7 +82,7 @@ fn by_column(table: &Table) -> Option<Vec<Paper>> {
         names::column(heading, &["step"]).or(names::column(heading, names::LABELS)).unwrap_or(usize::from(column == 0));
     for index in below {
         let mut row = table.rows[index].clone();
-        if row.iter().all(|cell| cell.trim().is_empty()) || row == *heading {
+        if filled(&row) == 0 || row == *heading {
             continue;
         }
         // A name may stand only in its student's first row.
@@ -83,7 +108,8 @@ fn by_column(table: &Table) -> Option<Vec<Paper>> {
         for row in &mut table.rows[top..] {
             row.remove(column);
         }
-        Paper { student: Some(name.to_string()), ..Paper::of_tables(vec![table]) }
+        let student = if name.is_empty() { nameless(&table, top + 1) } else { name.to_string() };
+        Paper { student: Some(student), ..Paper::of_tables(vec![table]) }
     };
     Some(students.into_iter().map(paper).collect())
 }

@@ -6,6 +6,7 @@
 mod class;
 pub mod iteration;
 pub mod names;
+pub mod owners;
 pub mod result;
 pub mod roster;
 mod tables;

@@ -9,6 +9,11 @@ use crate::flow::{Label, NodeId, Program};
 pub const LABELS: &[&str] =
     &["label", "l", "ℓ", "node", "block", "basic block", "line", "point", "program point", "statement", "#"];
 
+const FIRST_NAMES: &[&str] =
+    &["first name", "firstname", "given name", "vorname", "prénom", "nombre", "fornavn", "voornaam"];
+const LAST_NAMES: &[&str] =
+    &["last name", "lastname", "surname", "family name", "nachname", "nom", "apellidos", "efternavn", "achternaam"];
+
 /// What may stand before a label's number.
 const PREFIXES: [&str; 11] = ["", "l", "label", "b", "bb", "block", "n", "node", "s", "line", "p"];
 
@@ -17,6 +22,11 @@ pub fn column(heading: &[String], names: &[&str]) -> Option<usize> {
     let plain: Vec<String> =
         heading.iter().map(|name| name.trim().trim_end_matches(':').to_lowercase().replace('_', " ")).collect();
     names.iter().find_map(|name| plain.iter().position(|other| other == name))
+}
+
+/// The columns of first and of last names.
+pub fn name_columns(heading: &[String]) -> Option<Vec<usize>> {
+    Some(vec![column(heading, FIRST_NAMES)?, column(heading, LAST_NAMES)?])
 }
 
 /// The number of `3`, `l3`, `ℓ₃`, `(3)`, `B3`, `3: x := 1` or `[x := 1]^3`. A spreadsheet makes `3.00` of `3`, and `-3` of `(3)`.

@@ -8,17 +8,36 @@ use super::tables::{TITLE_ROWS, Table, cell};
 use super::{Paper, names};
 use crate::base::error::{Error, Result};
 use crate::base::files::display_name;
-use crate::base::text::quoted;
+use crate::base::text::{join, quoted};
 
 const MOST_STUDENTS: usize = 5000;
 /// In characters. A file's name may have 255 bytes.
 pub const LONGEST_ID: usize = 56;
 
 /// Headings, the surest first.
-const WHOLE: [&str; 9] =
-    ["student", "name", "full name", "student name", "username", "login", "student id", "id", "email"];
-const FIRST: [&str; 3] = ["first name", "firstname", "given name"];
-const LAST: [&str; 4] = ["last name", "lastname", "surname", "family name"];
+const NAMES: [&str; 4] = ["student", "name", "full name", "student name"];
+const LOGINS: [&str; 12] = [
+    "username",
+    "login",
+    "sis login id",
+    "student id",
+    "id",
+    "id number",
+    "sis user id",
+    "orgdefinedid",
+    "matrikelnummer",
+    "email",
+    "e-mail",
+    "email address",
+];
+/// Rows that Canvas adds to a class.
+const NOBODY: [&str; 2] = ["Points Possible", "Student, Test"];
+
+pub struct Student {
+    pub name: String,
+    /// What else a file of theirs may be named after: a login, a number, or an address up to its `@`.
+    pub logins: Vec<String>,
+}
 
 /// Letters with accents, and what stands for them in a file's name.
 const ACCENTED: [(&str, char); 14] = [
@@ -51,26 +70,30 @@ pub fn id(name: &str) -> String {
     id.trim_end_matches('-').to_string()
 }
 
-/// The names, whose [`id`]s all differ, and any doubt about their encoding.
-pub fn read(path: &Path) -> Result<(Vec<String>, Option<Error>)> {
+/// The students, whose names all have different [`id`]s, and any doubt about the encoding.
+pub fn read(path: &Path) -> Result<(Vec<Student>, Option<Error>)> {
     let paper = Paper::open(path)?;
     let refusal = |message: String| Error::new(message).in_file(&display_name(path));
     let lines = || {
         let named = |(index, line): (usize, &str)| {
-            (format!("line {}", index + 1), line.trim_matches([' ', '\t', '"', ',', ';']).replace('\t', " "))
+            let name = line.trim_matches([' ', '\t', '"', ',', ';']).replace('\t', " ");
+            (format!("line {}", index + 1), Student { name, logins: Vec::new() })
         };
         paper.text.lines().enumerate().map(named).collect()
     };
-    let mut entries: Vec<(String, String)> = paper.tables.iter().find_map(column).unwrap_or_else(lines);
-    entries.retain(|(_, name)| !name.is_empty() && !name.starts_with('#'));
+    let mut entries: Vec<(String, Student)> = paper.tables.iter().find_map(column).unwrap_or_else(lines);
+    entries.retain(|(_, Student { name, .. })| {
+        !name.is_empty() && !name.starts_with('#') && !NOBODY.contains(&name.as_str())
+    });
     if entries.is_empty() || entries.len() > MOST_STUDENTS {
         return Err(refusal(format!(
             "a roster has from 1 to {MOST_STUDENTS} names, and this one has {}",
             entries.len()
         )));
     }
+    tell_namesakes_apart(&mut entries);
     let mut places = FxHashMap::default();
-    for (place, name) in &entries {
+    for (place, Student { name, .. }) in &entries {
         let id = id(name);
         if !(1..=LONGEST_ID).contains(&id.chars().count()) {
             return Err(refusal(format!(
@@ -80,20 +103,40 @@ pub fn read(path: &Path) -> Result<(Vec<String>, Option<Error>)> {
         }
         if let Some(earlier) = places.insert(id, place) {
             let message = format!("{place}: {} is also in {earlier}", quoted(name));
-            return Err(refusal(message).hint("give namesakes a number, or use a column `student` with their logins"));
+            return Err(refusal(message).hint("give namesakes a number, or add a column `login`"));
         }
     }
-    Ok((entries.into_iter().map(|(_, name)| name).collect(), paper.doubt))
+    Ok((entries.into_iter().map(|(_, student)| student).collect(), paper.doubt))
 }
 
-/// Each name under a known heading, with its place.
-fn column(table: &Table) -> Option<Vec<(String, String)>> {
+/// Each gets their login after their name.
+fn tell_namesakes_apart(entries: &mut [(String, Student)]) {
+    let mut bearers = FxHashMap::<String, usize>::default();
+    for (_, student) in entries.iter() {
+        *bearers.entry(id(&student.name)).or_default() += 1;
+    }
+    for (_, Student { name, logins }) in entries {
+        if let Some(login) = logins.first().filter(|login| bearers[&id(name)] > 1 && *login != name) {
+            *name = format!("{name} ({login})");
+        }
+    }
+}
+
+/// Each student under a known heading, with their place.
+fn column(table: &Table) -> Option<Vec<(String, Student)>> {
     table.rows.iter().take(TITLE_ROWS).enumerate().find_map(|(top, heading)| {
-        let find = |known: &[&str]| names::column(heading, known);
-        let both = find(&FIRST).zip(find(&LAST)).map(|(first, last)| vec![first, last]);
-        let columns = find(&WHOLE[..1]).map(|one| vec![one]).or(both).or(find(&WHOLE).map(|one| vec![one]))?;
-        let name =
-            |row: usize| columns.iter().map(|&column| cell(&table.rows[row], column)).collect::<Vec<_>>().join(" ");
-        Some((top + 1..table.rows.len()).map(|row| (table.place(row), name(row).trim().to_string())).collect())
+        let find = |known: &[&str]| names::column(heading, known).map(|one| vec![one]);
+        let columns = find(&NAMES[..1]).or(names::name_columns(heading)).or(find(&NAMES)).or(find(&LOGINS))?;
+        let logins: Vec<usize> = LOGINS.iter().filter_map(|&login| names::column(heading, &[login])).collect();
+        let student = |row: &[String]| {
+            // Brightspace writes `#` before a login.
+            let text = |&column: &usize| cell(row, column).trim_start_matches(|c| c == '#' && row.len() > 1);
+            let logins = logins.iter().filter_map(|column| text(column).split('@').next());
+            Student {
+                name: join(columns.iter().map(text), " ").trim().to_string(),
+                logins: logins.filter(|login| !login.is_empty()).map(String::from).collect(),
+            }
+        };
+        Some((top + 1..table.rows.len()).map(|row| (table.place(row), student(&table.rows[row]))).collect())
     })
 }

@@ -1,8 +1,9 @@
 //! Finds the tables in a text: aligned under a rule as we print them, in Markdown, in LaTeX, or as CSV.
 
+use super::names;
 use crate::base::tex;
 use crate::base::text::char_width;
-use crate::engine::typed::is_open;
+use crate::engine::typed::{is_open, outside};
 
 pub type Rows = Vec<Vec<String>>;
 
@@ -56,7 +57,7 @@ pub fn find(text: &str) -> Vec<Table> {
     let delimiters =
         [b'\t', b';', b',', b'|'].into_iter().filter(|&mark| mark == b',' || text.contains(char::from(mark)));
     tables.extend(delimiters.map(|delimiter| delimited(text, delimiter)));
-    tables.extend(spaced(&lines));
+    tables.extend(spaced(&lines).or_else(|| single_spaced(&lines)));
     tables
 }
 
@@ -233,5 +234,28 @@ fn spaced(lines: &[&str]) -> Option<Table> {
             table.push(index + 1, cells);
         }
     }
-    table.rows.iter().all(|row| row.len() == table.rows[0].len()).then_some(table)
+    (table.rows.len() > 1 && table.rows.iter().all(|row| row.len() == table.rows[0].len())).then_some(table)
+}
+
+/// Lines such as `1 {a, b} {b}`, all equally long, with the line above them if it is that long too.
+fn single_spaced(lines: &[&str]) -> Option<Table> {
+    let words = |line: &str| -> Vec<String> {
+        let (cuts, mut start) = (outside(line).filter(|&(_, c)| c == ' ').map(|(at, _)| at), 0);
+        let words = cuts.chain([line.len()]).map(|cut| &line[std::mem::replace(&mut start, cut + 1)..cut]);
+        words.filter(|word| !word.is_empty()).take(MOST_FIELDS).map(String::from).collect()
+    };
+    let is_labelled = |line: &str| line.split_whitespace().next().and_then(names::number).is_some();
+    let first = lines.iter().position(|line| is_labelled(line))?;
+    let (mut table, width) = (Table::default(), words(lines[first]).len());
+    for (index, line) in lines.iter().enumerate().filter(|&(index, line)| index + 1 == first || is_labelled(line)) {
+        let cells = words(line);
+        // Without its brackets, a value with spaces would be taken for several.
+        let is_whole = |word: &String| index < first || word.starts_with(['{', '[', '∅', '⊥', '⊤']);
+        if cells.len() == width && cells.iter().skip(1).all(is_whole) {
+            table.push(index + 1, cells);
+        } else if index >= first {
+            return None;
+        }
+    }
+    (width > 2).then_some(table)
 }

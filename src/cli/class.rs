@@ -1,7 +1,7 @@
 //! The folder that `generate --students` makes, and whose answer a file is.
 //!
 //! ```text
-//! class.yaml                 the students, and the table that they fill in
+//! class.yaml                 the students with their logins, and the table that they fill in
 //! handout/ada/ada.while      the sheet
 //! handout/ada/ada.csv        the blank
 //! solutions/ada.csv
@@ -9,11 +9,12 @@
 
 use std::path::{Path, PathBuf};
 
-use serde_json::json;
+use serde_json::{Map, Value, json};
 
 use super::emit;
 use super::iteration::Process;
-use crate::answer::roster::id;
+use crate::answer::owners::Owners;
+use crate::answer::roster::{Student, id};
 use crate::base::error::{Error, Result};
 use crate::base::files::{self, display_name};
 use crate::base::text::{choose, quoted};
@@ -31,13 +32,13 @@ pub struct Class {
     folder: PathBuf,
     pub process: Process,
     /// At least one.
-    pub students: Vec<String>,
-    ids: Vec<String>,
+    pub students: Vec<Student>,
+    owners: Owners,
 }
 
 impl Class {
-    pub fn new(folder: &Path, process: Process, students: Vec<String>) -> Self {
-        Self { folder: folder.to_path_buf(), process, ids: students.iter().map(|name| id(name)).collect(), students }
+    pub fn new(folder: &Path, process: Process, students: Vec<Student>) -> Self {
+        Self { folder: folder.to_path_buf(), process, owners: Owners::new(&students), students }
     }
 
     pub fn open(folder: &Path) -> Result<Self> {
@@ -58,23 +59,30 @@ impl Class {
         }
         let process =
             choose("table", document.text(table, "`table`")?, &TABLES).map_err(|cause| document.error(table, cause))?;
-        match &students.data {
-            Data::List(names) if !names.is_empty() => {
-                let names = names.iter().map(|name| document.text(name, "a student").map(String::from));
-                Ok(Self::new(folder, process, names.collect::<Result<_>>()?))
-            }
-            _ => Err(document.error(students, "`students` must be a list of names")),
+        let mut read = Vec::new();
+        for (name, _, logins) in document.entries(students, "`students`")? {
+            let Data::List(logins) = &logins.data else {
+                return Err(document.error(logins, "a student's logins must be a list, such as []"));
+            };
+            let logins = logins.iter().map(|login| document.text(login, "a login").map(String::from));
+            read.push(Student { name: name.to_string(), logins: logins.collect::<Result<_>>()? });
         }
+        if read.is_empty() {
+            return Err(document.error(students, "the class has no students"));
+        }
+        Ok(Self::new(folder, process, read))
     }
 
     pub fn save(&self) -> Result<()> {
         let table = self.process.flag().map_or("result", |flag| flag.trim_start_matches('-'));
-        let list = json!({"version": 1, "table": table, "students": self.students});
+        let students: Map<String, Value> =
+            self.students.iter().map(|student| (student.name.clone(), json!(student.logins))).collect();
+        let list = json!({"version": 1, "table": table, "students": students});
         emit(Some(&self.folder.join(LIST)), |out| yaml::write(out, &list))
     }
 
-    pub fn id(&self, student: usize) -> &str {
-        &self.ids[student]
+    pub fn id(&self, student: usize) -> String {
+        id(&self.students[student].name)
     }
 
     pub fn program(&self, student: usize) -> PathBuf {
@@ -83,7 +91,7 @@ impl Class {
 
     pub fn handout(&self, student: usize, extension: &str) -> PathBuf {
         let id = self.id(student);
-        self.folder.join("handout").join(id).join(format!("{id}.{extension}"))
+        self.folder.join("handout").join(&id).join(format!("{id}.{extension}"))
     }
 
     pub fn solution(&self, student: usize, extension: &str) -> PathBuf {
@@ -92,19 +100,13 @@ impl Class {
 
     /// The student who is `named` in the sheet, or else in the file's name or the nearest folder's that has one.
     pub fn owner(&self, named: Option<&str>, path: &Path) -> Result<usize> {
-        let parts = path.iter().rev().map(|part| part.to_string_lossy().into_owned());
+        let stem = path.with_extension("");
+        let parts = stem.iter().rev().map(|part| part.to_string_lossy().into_owned());
         let texts: Vec<String> = named.map_or_else(|| parts.collect(), |name| vec![name.to_string()]);
         for text in texts {
-            let words = format!("-{}-", id(&text));
-            let found: Vec<usize> =
-                (0..self.ids.len()).filter(|&student| words.contains(&format!("-{}-", self.ids[student]))).collect();
-            // `ann-lee` is not `ann`.
-            let Some(&longest) = found.iter().max_by_key(|&&student| self.ids[student].len()) else { continue };
-            if let Some(&other) = found.iter().find(|&&other| !self.ids[longest].contains(&self.ids[other])) {
-                let [one, other] = [longest, other].map(|student| quoted(&self.students[student]));
-                return Err(Error::new(format!("{} names both {one} and {other}", quoted(&text))));
+            if let Some(student) = self.owners.find(&text, &self.students)? {
+                return Ok(student);
             }
-            return Ok(longest);
         }
         Err(match named {
             Some(name) => Error::new(format!("{} is not in this class", quoted(name))),

@@ -133,7 +133,7 @@ fn class(request: &Request, generator: &mut Generator, options: &Options, roster
     let text = |text: String| move |out: &mut Vec<u8>| std::io::Write::write_all(out, text.as_bytes());
     for (index, student) in class.students.iter().enumerate() {
         progress::show(|| format!("sheet {} of {}", index + 1, class.students.len()));
-        let source = sheet(options, process, Some(student), &generator.variant(class.id(index))?);
+        let source = sheet(options, process, Some(&student.name), &generator.variant(&class.id(index))?);
         let mut debugger = solved(&source, options, process)?;
         let (program, kind, example) = process.blank(&parse("the sheet", &source)?, debugger.options().clone())?;
         put(class.program(index), &mut text(source))?;

@@ -16,9 +16,9 @@ pub fn is_empty_set(text: &str) -> bool {
     matches!(plain(text).as_str(), "∅" | "ø" | "⌀" | "\\emptyset" | "\\varnothing" | "empty" | "none")
 }
 
-/// Whether it is the stroke that people put for a set with nothing in it. For a number it would be a sign.
-pub fn is_dash(text: &str) -> bool {
-    matches!(unquoted(text), "-" | "--" | "–" | "—" | "−" | "/")
+/// Whether it is what people put for a set of facts with nothing in it. In a state it would be a sign, or ⊥.
+pub fn is_nothing(text: &str) -> bool {
+    matches!(unquoted(text).to_lowercase().as_str(), "-" | "--" | "–" | "—" | "−" | "/" | "null")
 }
 
 /// How each character changes the depth of brackets. `[0,∞)` is balanced, and so are the French `[0;∞[` and `]-∞;0]`.
@@ -79,6 +79,18 @@ pub fn equated(text: &str) -> Vec<&str> {
         outside(text).filter(|&(at, c)| c == '=' && !text[..at].ends_with(['<', '>', '!', ':'])).map(|(at, _)| at);
     let mut start = 0;
     cuts.chain([text.len()]).map(|cut| text[std::mem::replace(&mut start, cut + 1)..cut].trim()).collect()
+}
+
+/// The definitions of `(x, {1, 3})` or `(3, x)`, as `(x,1)` and `(x,3)`.
+pub fn pairs(text: &str) -> Option<Vec<String>> {
+    let is_number = |text: &str| text.chars().all(|c| c.is_ascii_digit());
+    match *items(inside(text, &['('])?).as_slice() {
+        [name, labels] if labels.starts_with('{') => {
+            Some(items(labels).iter().map(|label| format!("({name},{label})")).collect())
+        }
+        [label, name] if is_number(label) && !is_number(name) => Some(vec![format!("({name},{label})")]),
+        _ => None,
+    }
 }
 
 /// What a fact looks like, whether or not the program has it.

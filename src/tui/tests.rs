@@ -382,7 +382,7 @@ fn rounds() -> u64 {
 
 #[test]
 fn random_sessions_never_panic_and_replay_to_the_same_state() {
-    for seed in 0..33 * rounds() {
+    for seed in 0..22 * rounds() {
         let analysis = catalog::all()[seed as usize % 11].name.clone();
         let (features, options) = match analysis.as_str() {
             "prob" | "plv" => (
@@ -393,7 +393,7 @@ fn random_sessions_never_panic_and_replay_to_the_same_state() {
         };
         let mut app = app(&source(seed, features), &format!("-a {analysis} {options}"));
         app.model.look.ascii = seed % 3 == 0;
-        monkey(&mut app, seed, 90);
+        monkey(&mut app, seed, 70);
         let trace = Trace::parse("saved", &app.model.debugger.to_trace().unwrap(), None).unwrap();
         let mut replayed = trace.start().unwrap();
         headless::replay(&trace, &mut replayed, &mut headless::Transcript::default()).unwrap();

@@ -280,3 +280,41 @@ fn each_student_gets_feedback_and_names_stay_text() {
     let desk = desk.with("in/cy.txt", "1,{},{}");
     desk.run("check p in/cy.txt -a ae --feedback in").fails_with(2, "would replace this input");
 }
+
+#[test]
+fn other_notation_is_right_or_unreadable_but_never_wrong() {
+    let two = "x := a + b; a := x";
+    let cases = [
+        (two, "-a ae", "IN[1] = {}\nOUT[1] = {a+b}\nIN[2] = OUT[1]\nOUT[2] = {}", "correct"),
+        (two, "-a ae", "IN[1] = OUT[2]\nOUT[1] = {a+b}\nIN[2] = {a+b}\nOUT[2] = IN[1]", "unreadable"),
+        (two, "-a ae", "l,entry,exit\n1,null,{a+b}\n2,{a+b},null", "correct"),
+        (two, "-a ae", "label entry exit\n1 {} {a + b}\n2 {a + b} {}", "correct"),
+        (two, "-a ae", "label  entry  exit\n1 {} {a + b}\n2 {a + b} {}", "correct"),
+        (two, "-a ae", "1. entry: {} exit: {a+b}\n2. entry: {a+b} exit: {}", "correct"),
+        (two, "-a ae", "label,in,out,in,out\n1,{},{a+b},{},{}\n2,{a+b},{},{},{}", "unreadable"),
+        (two, "-a lv", "IN[1] = a,\n  b\nOUT[1] = {\n  x\n}\nIN[2] = x,\nOUT[2] = {}", "correct"),
+        (two, "-a lv", "l,entry,exit\n1,a b,x\n2,ditto,{}", "unreadable"),
+        (two, "-a lv", ",entry,,,exit,,\nlabel,a,b,x,a,b,x\n1,1,1,0,0,0,1\n2,0,0,1,0,0,0", "correct"),
+        (two, "-a lv --killgen", "gen(1) = {a, b}\nkill(1) = {x}\ngen_2 = {x}\nkill[2] = {a}", "correct"),
+        (two, "-a lv --killgen", "gen(1) = {a, b}\ngen(1) = {a}", "unreadable"),
+        (two, "-a ae --book dragon --rounds", "Block,IN[B]1,OUT[B]1,IN[B]^2,OUT[B]^2\nB1,{},{},{},{}", "correct"),
+        ("x := 1; x := 2", "-a ae --steps", "takes,change,W\n\"(1,2)\",none,{}", "correct"),
+        ("if ? then x := 1", "-a rd", "1,{(x,?)},{(x,?)}\n2,{(x,?)},{(2,x)}", "correct"),
+        ("while ? do x := 1", "-a rd", "1,{(x,{?,2})},{(x,{?,2})}\n2,{(x,{?,2})},{(x,2)}", "correct"),
+    ];
+    for (source, options, answer, verdict) in cases {
+        let marking = mark(source, options, answer);
+        assert_eq!(marking["verdict"], verdict, "{answer}\n{marking}");
+    }
+    let quoted = mark(two, "-a ae", "l,entry,exit\n1,{},{a+b} -> {}");
+    assert!(quoted["messages"][0].as_str().unwrap().contains("`{a+b} -> {}`"), "{quoted}");
+}
+
+#[test]
+fn no_row_of_a_class_is_passed_over() {
+    let class = "First name,Last name,entry(1),exit(1)\nAda,L,{},{a+b}\n,,{},{}\nAda,B,{},{a+b}\n";
+    holds(
+        &Desk::new("x := a + b").with("a", class).run("check p a -a ae --format json").json(),
+        "answers/# 3 | verdicts/correct 2 | answers/1/student (nonameinline3) | answers/2/student AdaB",
+    );
+}

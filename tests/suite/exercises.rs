@@ -120,3 +120,42 @@ fn a_bad_roster_leaves_no_folder() {
         assert_eq!(desk.path().read_dir().unwrap().count(), 1);
     }
 }
+
+#[test]
+fn a_file_goes_to_the_one_student_whom_its_name_fits() {
+    let roster =
+        "Student,ID,SIS Login ID\n    Points Possible,,\n\"Lovelace, Ada\",101,alove\nLee,102,lee7\nAnn Lee,103,alee
+Ann Marie Wu,104,amw\nMax,105,max1\n\"Li, Wei\",106,wli1\n\"Li, Wei\",107,wli2\nJörg Müller,108,jm\n";
+    let files = [
+        ("lovelaceada_101_9001_hw3.csv", "Lovelace, Ada"),
+        ("ada_lovelace.csv", "Lovelace, Ada"),
+        ("lovelace.csv", "Lovelace, Ada"),
+        ("Lee_Ann.csv", "Ann Lee"),
+        ("alee.csv", "Ann Lee"),
+        ("103.csv", "Ann Lee"),
+        ("lee.csv", "Lee"),
+        ("AnnMarieWu.csv", "Ann Marie Wu"),
+        ("MaxHW3.csv", "Max"),
+        ("liwei_107_9002_hw3.csv", "Li, Wei (wli2)"),
+        ("ann.csv", ""),
+        ("wei.csv", ""),
+        ("max-and-lee.csv", ""),
+        ("jorg-muller.pdf", "Jörg Müller"),
+    ];
+    let mut desk = Desk::new(roster);
+    assert!(desk.run("generate -a lv --students p -o class").err.starts_with("8 sheets"));
+    for (file, _) in files {
+        desk = desk.with(&format!("in/{file}"), "label,entry,exit\n");
+    }
+    let marks = desk.run("check class in --format json").json();
+    for (file, student) in files {
+        let answer =
+            marks["answers"].as_array().unwrap().iter().find(|answer| answer["file"] == format!("in/{file}")).unwrap();
+        assert_eq!(answer["student"].as_str().unwrap_or(""), student, "{answer}");
+        assert_eq!(answer["verdict"] == "unreadable", student.is_empty() || file.ends_with("pdf"), "{answer}");
+    }
+    for roster in ["Nachname;Vorname;Matrikelnummer\nMüller;Jörg;123\n", "OrgDefinedId,Username,End\n#123,#alove,#\n"]
+    {
+        assert!(Desk::new(roster).run("generate -a lv --students p -o class").err.starts_with("1 sheet "), "{roster}");
+    }
+}

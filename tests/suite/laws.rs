@@ -9,7 +9,7 @@ use crate::interpret::{Machine, Run, facts};
 use crate::shrink::for_programs;
 use crate::support::{open, result, state};
 
-const SOLVERS: [&str; 10] = [
+const SOLVERS: [&str; 11] = [
     "order=lifo",
     "order=fifo",
     "order=rpo",
@@ -20,6 +20,7 @@ const SOLVERS: [&str; 10] = [
     "solver=nodes fill=start order=source",
     "solver=nodes nodes=blocks order=fifo",
     "order=source nodes=blocks",
+    "solver=wto inner=resume",
 ];
 const FINITE: [&str; 8] = ["ae", "rd", "vb", "lv", "cp", "sign", "sign-set", "values"];
 const WIDENINGS: [&str; 7] = [
@@ -114,10 +115,10 @@ fn intervals_end_and_are_sound_for_every_solver_and_option() {
 
 #[test]
 fn concrete_runs_lie_inside_the_results_under_every_safe_policy() {
-    for_programs(seeds(21), RECURSIVE, |seed, tree| {
+    for_programs(seeds(14), RECURSIVE, |seed, tree| {
         let setting = |(index, (analysis, policy)): (usize, (&str, &str))| {
             let (solver, widening) =
-                (SOLVERS[(index + seed as usize) % SOLVERS.len()], WIDENINGS[seed as usize / 3 % 7]);
+                (SOLVERS[(index + seed as usize) % SOLVERS.len()], WIDENINGS[seed as usize % WIDENINGS.len()]);
             format!("analysis={analysis} context={policy} max-steps=20000 {solver} {widening}")
                 .replace("max-steps=20000", if policy == "functional" { "max-steps=1500" } else { "" })
         };

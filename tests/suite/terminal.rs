@@ -24,6 +24,14 @@ fn a_newcomer_sees_a_counter_diverge_and_widening_end_it() {
 }
 
 #[test]
+fn a_long_solve_shows_how_far_it_is() {
+    let desk = Desk::new("");
+    let mut terminal = Terminal::start(&desk, &["solve", "diverge", "--max-steps", "2000000000"], &[]);
+    terminal.press("", "solving: step ");
+    terminal.signal("TERM");
+}
+
+#[test]
 fn a_long_run_can_be_interrupted() {
     let desk = Desk::new("");
     let mut terminal = Terminal::start(&desk, &["diverge", "--max-steps", "2000000000"], &[]);

@@ -117,3 +117,14 @@ fn a_broken_or_oversized_workbook_is_refused_and_the_others_are_marked() {
     }
     holds(&marks, "verdicts/correct 1");
 }
+
+#[test]
+fn no_tab_of_a_class_is_passed_over() {
+    let titled = |name| xlsx_rows(&[&[name], RIGHT[1], RIGHT[2]]);
+    let others = [("Ben", xlsx_rows(&[&["see my email"]])), ("Cleo", String::new()), ("Sheet5", String::new())];
+    let tabs = [&[("Ada", titled("by Ada")), ("Dan", titled("by Dan"))], &others[..]].concat();
+    holds(
+        &Desk::new("x := a + b").with("a", xlsx(&tabs, "")).run("check p a -a ae --format json").json(),
+        "answers/# 4 | verdicts/correct 2 | answers/2/verdict unreadable | answers/3/student Cleo | answers/3/verdict incomplete",
+    );
+}

@@ -10,7 +10,7 @@ mod steps;
 use rustc_hash::FxHashMap;
 
 use super::Paper;
-use super::names::{LABELS, column};
+use super::names::{LABELS, column, number};
 use super::tables::{Rows, TITLE_ROWS, cell};
 use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
@@ -25,7 +25,10 @@ pub struct Tables {
 
 impl Tables {
     pub fn of(program: &Program, paper: &Paper) -> Result<Self> {
-        let tables = || Self { tables: paper.tables.iter().map(|table| table.rows.clone()).collect(), is_log: false };
+        let tables = || {
+            let found = paper.tables.iter().map(|table| table.rows.clone());
+            Self { tables: listed_sets(&paper.text).into_iter().chain(found).collect(), is_log: false }
+        };
         Ok(data::read(program, paper.data())?.unwrap_or_else(tables))
     }
 
@@ -95,6 +98,32 @@ impl Tables {
         }
         Ok(sets)
     }
+}
+
+/// Lines such as `gen(B1) = {d1}` and `kill_2 = ∅` as a table.
+fn listed_sets(text: &str) -> Option<Rows> {
+    let (mut rows, mut places) = (vec![["label", "kill", "gen"].map(String::from).to_vec()], FxHashMap::default());
+    for (name, value) in text.lines().filter_map(|line| line.split_once('=')) {
+        let Some((set, label)) =
+            name.trim().trim_end_matches([')', ']']).rsplit_once(['(', '[']).or(name.trim().split_once(['_', ' ']))
+        else {
+            continue;
+        };
+        let words = [("kill", 1), ("def", 1), ("gen", 2), ("use", 2)];
+        let Some((_, column)) = words.into_iter().find(|(word, _)| set.to_lowercase().starts_with(word)) else {
+            continue;
+        };
+        if number(label).is_none() {
+            continue;
+        }
+        // A set that is given twice gets a row of its own, and is refused with it.
+        if places.get(label).is_none_or(|&row: &usize| !rows[row][column].is_empty()) {
+            places.insert(label, rows.len());
+            rows.push(vec![label.to_string(), String::new(), String::new()]);
+        }
+        rows[places[label]][column] = value.trim().to_string();
+    }
+    (rows.len() > 1).then_some(rows)
 }
 
 /// Those of the label, kill and gen.

@@ -14,9 +14,9 @@ type Line<'a> = (&'a str, Vec<String>);
 const ROUNDS: &[&str] = &["round", "iteration", "pass"];
 const OTHERS: &[&str] = &["", "variable", "example", "statement", "text", "remark", "remarks", "student", "name"];
 
-/// What `2`, `Δ1`, `round 3` or `OUT 2` says: whether it narrows, its number, and its side.
+/// What `2`, `Δ1`, `round 3` or `OUT[B]2` says: whether it narrows, its number, and its side.
 fn round(name: &str) -> Option<(bool, usize, Option<Side>)> {
-    let name = name.to_lowercase();
+    let name = name.to_lowercase().replace("[b]", " ");
     let digits = name.trim_matches(|c: char| !c.is_ascii_digit());
     let (mut narrows, mut side) = (false, None);
     for word in name.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()) {

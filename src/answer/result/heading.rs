@@ -30,6 +30,18 @@ pub struct Heading {
     pub certainty: usize,
 }
 
+impl Heading {
+    /// A column that gives a side again, as the passes of an iteration do.
+    pub fn repeated(&self) -> Option<usize> {
+        let is_pass = |rest: &str| rest.contains(|c: char| c.is_ascii_digit()) || rest.to_lowercase().contains("final");
+        let repeats = |first: &Role, second: &Role| match (first, second) {
+            (Role::Whole(side, rest), Role::Whole(other, more)) => side == other && (rest == more || is_pass(more)),
+            _ => false,
+        };
+        (0..self.roles.len()).find(|&column| self.roles[..column].iter().any(|role| repeats(role, &self.roles[column])))
+    }
+}
+
 /// What a cell under one fact says: `Some(true)` for a tick.
 pub fn tick(text: &str) -> Option<bool> {
     match text.to_lowercase().as_str() {
@@ -88,10 +100,8 @@ impl Reader<'_> {
     /// Makes one heading of `entry` over `x` and `y`. Returns whether the row below is such a second line.
     fn merge(&self, names: &mut Vec<String>, below: &[String], label: usize) -> bool {
         let parts = below.iter().filter(|name| !name.trim().is_empty());
-        if !cell(below, label).is_empty()
-            || parts.clone().count() < 2
-            || parts.clone().any(|name| name.contains(['{', '∅']))
-        {
+        let has_label = !cell(below, label).is_empty() && names::column(below, names::LABELS) != Some(label);
+        if has_label || parts.clone().count() < 2 || parts.clone().any(|name| name.contains(['{', '∅'])) {
             return false;
         }
         names.resize(names.len().max(below.len()), String::new());

@@ -4,6 +4,7 @@ use super::Reader;
 use crate::answer::names;
 use crate::base::error::{Error, Result};
 use crate::base::tex;
+use crate::engine::data::Side;
 use crate::engine::marking::Position;
 use crate::engine::typed;
 use crate::flow::NodeId;
@@ -13,15 +14,39 @@ const LONGEST_NAME: usize = 60;
 /// What a value ends in, if another cell's name may follow it on the same line.
 const ENDS: [char; 8] = ['}', '∅', '⊥', '⊤', ',', ';', '|', '\t'];
 
+/// The lines with their indices. A value that breaks off, after a comma or within its braces, goes on in the next line.
+fn unwrapped(text: &str) -> Vec<(usize, String)> {
+    let (mut lines, mut open): (Vec<(usize, String)>, isize) = (Vec::new(), 0);
+    for (index, line) in text.lines().enumerate() {
+        let names_cell = line.split_once(['=', ':']).is_some_and(|(name, _)| {
+            names::cell_name(name).is_some()
+                || names::side(name, Side::Entry).is_some()
+                || names::number(name).is_some()
+        });
+        // A row of CSV may end in a comma too, but the next one then starts with a cell's name.
+        let is_row = line.split_once(',').is_some_and(|(name, _)| names::cell_name(name).is_some());
+        let breaks_off = |above: &str| open > 0 || (above.ends_with(',') && !above.ends_with("},"));
+        match lines.last_mut() {
+            Some((_, above)) if !names_cell && !is_row && breaks_off(above) => *above += line.trim_end(),
+            _ => {
+                open = 0;
+                lines.push((index, line.trim_end().to_string()));
+            }
+        }
+        open += line.matches('{').count().cast_signed() - line.matches('}').count().cast_signed();
+    }
+    lines
+}
+
 impl Reader<'_> {
     /// Returns whether any line names a cell.
     pub fn list(&mut self, text: &str) -> Result<bool> {
         let (mut current, mut implied, mut found) = (None, Vec::new(), false);
-        for (index, line) in text.lines().enumerate() {
+        for (index, line) in unwrapped(text) {
             let line = if line.contains("\\{") || line.contains("\\emptyset") {
-                tex::unescape(line).replace(['&', '\\'], "")
+                tex::unescape(&line).replace(['&', '\\'], "")
             } else {
-                line.to_string()
+                line
             };
             let read = self.line(line.trim_start_matches([' ', '\t', '-', '*', '|']), &mut current, &mut implied);
             found |= read.map_err(|cause| Error::new(format!("line {}: {cause}", index + 1)))?;
@@ -39,10 +64,12 @@ impl Reader<'_> {
         current: &mut Option<NodeId>,
         implied: &mut Vec<(Position, String)>,
     ) -> Result<bool, String> {
-        if let Some((label, rest)) = line.split_once(':')
-            && let Ok(node) = self.node(label)
-        {
-            (*current, line) = (Some(node), rest);
+        let numbered = line.split_once(' ').filter(|(label, _)| label.ends_with(['.', ')']) && !line.contains(") ="));
+        for (label, rest) in line.split_once(':').into_iter().chain(numbered) {
+            if let Ok(node) = self.node(label) {
+                (*current, line) = (Some(node), rest);
+                break;
+            }
         }
         let mut starts = vec![0];
         starts.extend(typed::outside(line).filter(|(_, c)| ENDS.contains(c)).map(|(at, c)| at + c.len_utf8()));

@@ -17,6 +17,9 @@ use crate::engine::marking::{Position, Sheet, position_name};
 use crate::engine::{Engine, typed};
 use crate::flow::{Label, NodeId, Program};
 
+/// How many cells may each refer to the next.
+const LONGEST_CHAIN: usize = 100;
+
 struct Reader<'a> {
     program: &'a Program,
     /// The side that A holds.
@@ -44,6 +47,7 @@ pub fn read(engine: &dyn Engine, paper: &Paper) -> Result<Sheet> {
     };
     reader.any_form(paper)?;
     reader.check_level()?;
+    reader.follow_references()?;
     if reader.kind == ValueKind::Facts {
         bits::expand(reader.program, &mut reader.sheet, &reader.order)?;
     }
@@ -96,6 +100,27 @@ impl Reader<'_> {
         if differs {
             return Err(Error::new("found the names of basic blocks, and expected the labels of statements"));
         }
+        Ok(())
+    }
+
+    /// `OUT[2] = IN[2]` repeats the value of the cell that it names.
+    fn follow_references(&mut self) -> Result<()> {
+        let target = |text: &str| {
+            let (name, label, context) = names::cell_name(text).filter(|_| text.ends_with([')', ']', '⟩']))?;
+            let is_variable = self.program.statements().variables.iter().any(|variable| variable.name == name);
+            let (side, _) = names::side(name, self.own).filter(|_| !is_variable)?;
+            Some((names::label(self.program, label).ok()?, context, side))
+        };
+        let mut values = Vec::new();
+        for (position, text) in self.sheet.iter().filter(|(_, text)| target(text).is_some()) {
+            let mut chain = std::iter::successors(Some(text), |text| self.sheet.get(&target(text)?));
+            let Some(value) = chain.by_ref().take(LONGEST_CHAIN).find(|text| target(text).is_none()) else {
+                let name = position_name(self.program, position);
+                return Err(Error::new(format!("{name} refers to {}, and that leads to no value", quoted(text))));
+            };
+            values.push((position.clone(), value.clone()));
+        }
+        self.sheet.extend(values);
         Ok(())
     }
 

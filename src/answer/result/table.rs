@@ -43,6 +43,11 @@ impl Reader<'_> {
             let (place, found) = (table.place(heading.body - 1), quoted(&top.join(", ")));
             return Err(Error::new(format!("{place}: found the columns {found}; expected label, entry and exit")));
         }
+        if let Some(column) = heading.repeated() {
+            let (place, name) = (table.place(heading.body - 1), quoted(cell(top, column)));
+            let error = Error::new(format!("{place}: {name} gives a side twice; expected one entry and one exit"));
+            return Err(error.hint("keep only the last pass, or number the passes and add --rounds"));
+        }
         self.rows(table, &heading).map(|()| true)
     }
 

@@ -11,6 +11,12 @@ use crate::report::marks::{COLUMNS, FEEDBACK, MARKS};
 /// How many bytes of a file show whether we wrote it.
 const HEAD: u64 = 400;
 
+const PICTURE: &str = "it is a picture, which a person must mark";
+const DOCUMENT: &str = "it is a document, which a person must mark";
+const ARCHIVE: &str = "it is an archive; unpack it first";
+/// The reasons to skip a file that may well hold an answer.
+pub const UNOPENED: [&str; 3] = [PICTURE, DOCUMENT, ARCHIVE];
+
 #[derive(Default)]
 pub struct Files {
     /// An empty or linked folder stands for itself, and is reported as unreadable.
@@ -63,13 +69,9 @@ fn other_use(path: &Path, program: &Path) -> Option<&'static str> {
             Some("an editor or the system left it")
         }
         "while" | "dfa" | "py" | "c" | "java" | "rs" | "bril" | "tip" => Some("it is a program"),
-        "png" | "jpg" | "jpeg" | "gif" | "heic" | "webp" | "bmp" | "svg" => {
-            Some("it is a picture, which a person must mark")
-        }
-        "pdf" | "doc" | "docx" | "odt" | "pptx" | "pages" | "html" | "htm" => {
-            Some("it is a document, which a person must mark")
-        }
-        "zip" | "gz" | "tar" | "rar" | "7z" => Some("it is an archive; unpack it first"),
+        "png" | "jpg" | "jpeg" | "gif" | "heic" | "webp" | "bmp" | "svg" => Some(PICTURE),
+        "pdf" | "doc" | "docx" | "odt" | "pptx" | "pages" | "html" | "htm" => Some(DOCUMENT),
+        "zip" | "gz" | "tar" | "rar" | "7z" => Some(ARCHIVE),
         _ => ours(path),
     }
 }

@@ -7,13 +7,12 @@ mod marker;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::args::Input;
 use super::class::Class;
 use super::iteration::Process;
 use super::print::{TABLES, solved};
-
 use super::{FAILED, LIMIT, columns, emit, load, tell};
 use crate::answer::{Paper, roster};
 use crate::base::error::{Error, Result};
@@ -86,7 +85,7 @@ pub fn check(request: &Request) -> Result<u8> {
                 Some((_, Err(error))) => first.unreadable(&error),
                 Some((class, Ok(owner))) => {
                     seen.insert(owner);
-                    student = Some(class.students[owner].clone());
+                    student = Some(class.students[owner].name.clone());
                     mark(&own(class, owner)?)
                 }
             };
@@ -94,16 +93,32 @@ pub fn check(request: &Request) -> Result<u8> {
         }
     }
 
-    for (index, student) in class.iter().flat_map(|class| class.students.iter().enumerate()) {
-        if !seen.contains(&index) {
-            let answer = Answer::unmarked(Verdict::Incomplete, "no answer was found".to_string(), first.cells());
-            answers.push(Answer { student: Some(student.clone()), ..answer });
-        }
+    if let Some(class) = &class {
+        answers.extend(absent(class, &seen, &files, first.cells()));
     }
 
     let subject = if class.is_some() { display_name(&input.file) } else { first.debugger.program().name.clone() };
     let (options, flag) = (first.debugger.options().clone(), process.flag());
     report(&Marks { subject, options, flag, is_individual: class.is_some(), answers, skipped: files.skipped }, request)
+}
+
+/// A line for each student of whom nothing was marked.
+fn absent(class: &Class, seen: &FxHashSet<usize>, files: &Files, cells: usize) -> Vec<Answer> {
+    let mut unopened = FxHashMap::default();
+    for skipped in files.skipped.iter().filter(|(_, reason)| files::UNOPENED.contains(reason)) {
+        unopened.extend(class.owner(None, Path::new(&skipped.0)).ok().map(|owner| (owner, skipped)));
+    }
+    let mut answers = Vec::new();
+    for (index, student) in class.students.iter().enumerate().filter(|(index, _)| !seen.contains(index)) {
+        let answer = match unopened.get(&index) {
+            Some((file, reason)) => {
+                Answer { file: file.clone(), ..Answer::unmarked(Verdict::Unreadable, reason.to_string(), cells) }
+            }
+            None => Answer::unmarked(Verdict::Incomplete, "no answer was found".to_string(), cells),
+        };
+        answers.push(Answer { student: Some(student.name.clone()), ..answer });
+    }
+    answers
 }
 
 fn papers(path: &Path) -> Vec<Result<Paper>> {

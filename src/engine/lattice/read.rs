@@ -79,10 +79,10 @@ impl<A: Presented> LatticeEngine<A> {
     fn read_parts(&self, node: NodeId, text: &str) -> Result<(Value<A>, Vec<String>), String> {
         let (analysis, bottom) = (self.analysis(), self.system().bottom_at(node).clone());
         let has_facts = analysis.kind() == ValueKind::Facts;
+        let text = if has_facts && typed::is_nothing(text) { "∅" } else { text };
         if typed::is_bottom(text) || (!has_facts && typed::is_empty_set(text)) {
             return Ok((bottom, Vec::new()));
         }
-        let text = if has_facts && typed::is_dash(text) { "∅" } else { text };
         let items = if has_facts { self.typed_facts(node, text) } else { self.typed_bindings(node, text)? };
         let (mut parts, mut spellings, mut slips) = (Vec::new(), Vec::new(), Vec::new());
         for (name, value) in &items {
@@ -92,7 +92,7 @@ impl<A: Presented> LatticeEngine<A> {
             }
             if part.is_none() {
                 if has_facts {
-                    self.check_form(node, name)?;
+                    self.check_form(node, name, text.contains('{'))?;
                 }
                 let (slip, meant) = self.slip(node, name, if has_facts { "fact" } else { "variable" });
                 slips.push(slip);
@@ -116,7 +116,7 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     /// Fails if the text does not even look like a fact of this analysis. That is a matter of notation, and no slip.
-    fn check_form(&self, node: NodeId, text: &str) -> Result<(), String> {
+    fn check_form(&self, node: NodeId, text: &str, is_in_braces: bool) -> Result<(), String> {
         let (known, form) = (self.known_parts(node), typed::form(text));
         let has = |form: Form| known.iter().any(|fact| typed::form(fact) == form);
         let is_variable = || self.program().variables.iter().any(|variable| variable.name == text);
@@ -127,6 +127,8 @@ impl<A: Presented> LatticeEngine<A> {
                 let hint = "it needs a line such as `order: …` that lists the facts";
                 return Err(format!("{} looks like a bit vector; {hint}", quoted(text)));
             }
+            // A word such as `ditto`.
+            Form::Name if !is_in_braces && text.len() > 2 && !is_numbered && !is_variable() => false,
             Form::Name if has(Form::Expression) && is_variable() => true,
             Form::Name if has(Form::Pair) && is_numbered => true,
             // The Dragon Book's `d3` may also be written as a pair.
@@ -140,18 +142,23 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// The facts of a set, each with an empty value.
     fn typed_facts(&self, node: NodeId, text: &str) -> Vec<(String, String)> {
-        let text = text.replace(['<', '⟨'], "(").replace(['>', '⟩'], ")");
-        let mut facts = Vec::new();
+        let mut text = text.to_string();
+        if text.contains(['<', '⟨']) {
+            text = text.replace(['<', '⟨'], "(").replace(['>', '⟩'], ")");
+        }
+        let mut facts: Vec<String> = Vec::new();
         for fact in typed::items(&text) {
             // `{x y}` lists two facts, but `{a + b}` one.
             let is_known = |word: &str| self.part(node, word).is_some();
             if fact.contains(char::is_whitespace) && !is_known(fact) && fact.split_whitespace().all(is_known) {
-                facts.extend(fact.split_whitespace());
+                facts.extend(fact.split_whitespace().map(String::from));
+            } else if let Some(pairs) = typed::pairs(fact).filter(|_| !is_known(fact)) {
+                facts.extend(pairs);
             } else {
-                facts.push(fact);
+                facts.push(fact.to_string());
             }
         }
-        facts.into_iter().map(|fact| (fact.to_string(), String::new())).collect()
+        facts.into_iter().map(|fact| (fact, String::new())).collect()
     }
 
     /// The variables of a state with their values. Where there is one variable, its value alone will do.
@@ -209,5 +216,7 @@ impl<A: Presented> LatticeEngine<A> {
 }
 
 fn impossible(spelling: &str) -> String {
-    format!("{} is not a possible value here", quoted(spelling))
+    let hint =
+        if spelling.contains(['=', '↦']) && spelling.contains(' ') { "; put commas between variables" } else { "" };
+    format!("{} is not a possible value here{hint}", quoted(spelling))
 }
