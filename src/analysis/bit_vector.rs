@@ -22,12 +22,14 @@ use crate::flow::{Block, Book, Effects, MAIN, NodeId, ProcId, Program, SiteId, V
 
 pub type Fact = usize;
 
-/// Facts are numbered in the order in which they are shown.
 pub trait Facts {
     fn count(&self) -> usize;
     fn name(&self, fact: Fact, scope: ProcId) -> String;
     /// The procedure whose parameters the fact mentions, or `MAIN`.
     fn scope(&self, fact: Fact) -> ProcId;
+
+    /// Puts rising facts into the order in which they are shown.
+    fn arrange(&self, _facts: &mut [Fact]) {}
 
     /// Whether the Dragon Book numbers these facts.
     fn is_numbered(&self) -> bool {
@@ -124,6 +126,13 @@ impl BitVector {
         self.globals.union(&self.owned[scope])
     }
 
+    /// In the order in which they are shown.
+    fn listed(&self, set: &Bits) -> Vec<Fact> {
+        let mut facts = set.members();
+        self.definition.facts.arrange(&mut facts);
+        facts
+    }
+
     fn kept(&self, site: SiteId) -> &Bits {
         self.kept[site].get_or_init(|| {
             let site = &self.program.sites[site];
@@ -193,7 +202,7 @@ impl Presented for BitVector {
     }
 
     fn show(&self, value: &Bits, scope: ProcId) -> Shown {
-        let mut names: Vec<String> = value.members().iter().map(|fact| self.part_name(fact, scope)).collect();
+        let mut names: Vec<String> = self.listed(value).iter().map(|fact| self.part_name(fact, scope)).collect();
         // d2 comes before d10, whichever variables they define.
         if self.program.book == Book::Dragon && self.definition.facts.is_numbered() {
             names.sort_by_cached_key(|name| (name.len(), name.clone()));
@@ -202,7 +211,7 @@ impl Presented for BitVector {
     }
 
     fn show_as_data(&self, value: &Bits, scope: ProcId) -> Shown {
-        Shown::Set(value.members().into_iter().map(|fact| self.definition.facts.name(fact, scope)).collect())
+        Shown::Set(self.listed(value).into_iter().map(|fact| self.definition.facts.name(fact, scope)).collect())
     }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Fact> {
@@ -262,19 +271,19 @@ impl Presented for BitVector {
     }
 
     fn poset(&self, scope: ProcId, part: Option<&Fact>, path: &[Bits]) -> Poset {
-        let all = self.universe(scope).members();
+        let all = self.listed(&self.universe(scope));
         let last_change =
             |fact: &Fact| path.windows(2).rposition(|pair| pair[0].contains(*fact) != pair[1].contains(*fact));
         let mut facts = all.clone();
         facts.sort_by_cached_key(|fact| (Some(fact) != part, std::cmp::Reverse(last_change(fact))));
         facts.truncate(if all.len() > DRAWN_FACTS { DRAWN_FACTS - 1 } else { DRAWN_FACTS });
-        facts.sort_unstable();
-        let drawn: Bits = facts.iter().copied().collect();
+        let drawn: Bits = facts.into_iter().collect();
+        let facts = self.listed(&drawn);
         let subset = |mask: usize| {
             facts.iter().enumerate().filter(|(bit, _)| mask >> bit & 1 == 1).map(|(_, &fact)| fact).collect()
         };
         let mut subsets: Vec<Bits> = (0..1 << facts.len()).map(subset).collect();
-        subsets.sort_by_key(Bits::members);
+        subsets.sort_by_key(|set| Vec::from_iter((0..facts.len()).filter(|&place| set.contains(facts[place]))));
         let order =
             if self.lattice.must { "⊑ is ⊇, ⊔ is ∩, ⊥ is the full set" } else { "⊑ is ⊆, ⊔ is ∪" };
         let listed = join(facts.iter().map(|fact| squeezed(&self.part_name(fact, scope))), " ");
@@ -282,7 +291,7 @@ impl Presented for BitVector {
         let caption = format!("Subsets of {}: {order}{piece}", count(all.len(), "fact"));
         let path: Vec<Bits> = path.iter().map(|value| value.intersection(&drawn)).collect();
         let name = |set: &Bits| {
-            let names = join(set.members().iter().map(|fact| squeezed(&self.part_name(fact, scope))), ",");
+            let names = join(self.listed(set).iter().map(|fact| squeezed(&self.part_name(fact, scope))), ",");
             if set.is_empty() { "∅".to_string() } else { format!("{{{names}}}") }
         };
         Poset::new(caption, subsets, &path, |a, b| self.lattice.leq(a, b), name)

@@ -5,64 +5,59 @@ use std::rc::Rc;
 use super::bit_vector::{BitVector, Definition, Fact, Facts, defined};
 use super::{Boundary, Conclusion, Direction, Start, Subject};
 use crate::base::index::IndexVec;
-use crate::base::lists::Lists;
 use crate::base::text::SUBSCRIPTS;
 use crate::domain::bits::Bits;
-use crate::flow::{Block, MAIN, NodeId, ProcId, Program, VarId, Variable, VariableKind};
-use std::ops::Range;
+use crate::flow::{Block, MAIN, NodeId, ProcId, Program, VarId, VariableKind};
 
 pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
     let mut is_given = program.variables.map(|variable| variable.scope == MAIN);
     for variable in boundary.unset(program) {
         is_given[variable] = false;
     }
-    let mut of_variable = program.variables.map(|_| 0..0);
     // A `res` parameter or a local starts without a value, so `is` gives it `?`.
     let unset = |node: NodeId, variable: VarId| {
         let node = &program.nodes[node];
         matches!(node.block, Block::Entry) && !program.procedures[node.scope].values.contains(&variable)
     };
-    let mut assignments = Vec::with_capacity(program.nodes.len());
-    for &node in &program.by_label {
-        assignments
-            .extend(defined(program, node).iter().chain(program.weak_targets(node)).map(|&variable| (variable, node)));
-    }
-    let assigning = Lists::new(program.variables.len(), assignments.iter().copied());
-
-    let mut definitions = Vec::with_capacity(assignments.len() + program.variables.len());
-    let (mut blocks, mut extremal) = (program.nodes.map(|_| <[Bits; 2]>::default()), Vec::new());
-    for &variable in &program.alphabet {
-        let unknown = definitions.len();
-        definitions.push((variable, None));
-        // A `res` parameter has its `?` under every convention. A temporary never has one.
-        let Variable { scope, .. } = program.variables[variable];
-        let has_unknown = !program.variables[variable].is_hidden()
+    // A `res` parameter has its `?` under every convention. A temporary never has one.
+    let has_unknown = |variable: VarId| {
+        !program.variables[variable].is_hidden()
             && (boundary.start != Start::Undefined
                 || is_given[variable]
-                || program.procedures[scope].results.contains(&variable));
-        if scope == MAIN && has_unknown {
-            extremal.push(unknown);
-        }
-        let mut facts = Vec::with_capacity(assigning.of(variable).len());
-        for node in assigning.of(variable) {
-            if !unset(node, variable) && definitions.last() != Some(&(variable, Some(node))) {
+                || program.procedures[program.variables[variable].scope].results.contains(&variable))
+    };
+    let (mut definitions, mut of_variable) = (Vec::new(), program.variables.map(|_| Vec::new()));
+    for &variable in &program.alphabet {
+        of_variable[variable].push(definitions.len());
+        definitions.push((variable, None));
+    }
+    let mut blocks = program.nodes.map(|_| <[Bits; 2]>::default());
+    for &node in &program.by_label {
+        for &variable in defined(program, node).iter().chain(program.weak_targets(node)) {
+            let own = &mut of_variable[variable];
+            if unset(node, variable) {
+                if has_unknown(variable) {
+                    blocks[node][1].insert(own[0]);
+                }
+            } else if definitions[own[own.len() - 1]].1 != Some(node) {
+                own.push(definitions.len());
+                blocks[node][1].insert(definitions.len());
                 definitions.push((variable, Some(node)));
-            }
-            facts.push((node, if unset(node, variable) { unknown } else { definitions.len() - 1 }));
-        }
-        of_variable[variable] = unknown..definitions.len();
-
-        let all: Bits = (unknown + usize::from(!has_unknown)..definitions.len()).collect();
-        for (node, fact) in facts {
-            let [kill, generate] = &mut blocks[node];
-            if !program.weak_targets(node).contains(&variable) {
-                *kill = kill.union(&all);
-            }
-            if fact != unknown || has_unknown {
-                *generate = generate.union(&Bits::only(fact));
             }
         }
     }
+    let all =
+        |(variable, own): (VarId, &Vec<Fact>)| own[usize::from(!has_unknown(variable))..].iter().copied().collect();
+    let kills: IndexVec<VarId, Bits> = of_variable.enumerated().map(all).collect();
+    for node in program.nodes.ids() {
+        for variable in program.mentions.definitions.of(node) {
+            if !program.weak_targets(node).contains(&variable) {
+                blocks[node][0] = blocks[node][0].union(&kills[variable]);
+            }
+        }
+    }
+    let globals = program.variables.ids().filter(|&variable| program.variables[variable].scope == MAIN);
+    let extremal = globals.filter(|&variable| has_unknown(variable)).map(|variable| of_variable[variable][0]).collect();
     let has_value = program
         .variables
         .enumerated()
@@ -71,15 +66,17 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
         })
         .collect();
     let facts = Box::new(Definitions { program: program.clone(), definitions, of_variable, has_value });
-    let extremal = extremal.into_iter().collect();
+
     BitVector::new(program, Definition { facts, direction: Direction::Forward, must: false, extremal, blocks })
 }
 
 struct Definitions {
     program: Rc<Program>,
-    /// Each variable's `?`, and then its assignments.
+    /// Each `?` by name, and then the assignments by label. Those that reach a label mostly stand near it, so its set
+    /// has few words.
     definitions: Vec<(VarId, Option<NodeId>)>,
-    of_variable: IndexVec<VarId, Range<Fact>>,
+    /// The variable's `?`, and then its assignments.
+    of_variable: IndexVec<VarId, Vec<Fact>>,
     /// Whether the variable's `?` stands for a value that it was given.
     has_value: IndexVec<VarId, bool>,
 }
@@ -93,6 +90,10 @@ impl Facts for Definitions {
         let (variable, node) = self.definitions[fact];
         let label = node.map_or("?".to_string(), |node| self.program.label(node).to_string());
         format!("({},{label})", self.program.name_in(variable, scope))
+    }
+
+    fn arrange(&self, facts: &mut [Fact]) {
+        facts.sort_by_key(|&fact| self.of_variable[self.definitions[fact].0][0]);
     }
 
     fn is_numbered(&self) -> bool {
@@ -134,7 +135,7 @@ impl Facts for Definitions {
                 _ if matches!(self.program.variables[variable].kind, VariableKind::Array(_)) => 0,
                 _ => usize::from(!self.has_value[variable]),
             };
-            for fact in self.of_variable[variable].clone().take(candidates).filter(|&fact| reaching.contains(fact)) {
+            for &fact in self.of_variable[variable].iter().take(candidates).filter(|&&fact| reaching.contains(fact)) {
                 subjects.push(Subject { name: name.clone(), definition: self.definitions[fact].1 });
             }
         }

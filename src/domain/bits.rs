@@ -7,14 +7,17 @@ use super::Lattice;
 /// The 64 facts from `64 * index` on.
 type Word = (u32, u64);
 
+/// A word that is more than this many places ahead is found by bisection.
+const FAR: usize = 8;
+
 /// A set of small numbers. Only words with a member are stored, because few of a large program's definitions reach
 /// any one label; a set within one word needs no allocation.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Bits {
     /// Every member is below 64.
     Low(u64),
-    /// Sorted and without zero words; some member is 64 or more.
-    Words(Rc<[Word]>),
+    /// Sorted and without zero words; some member is 64 or more. With a thin pointer, a set is passed in registers.
+    Words(Rc<Vec<Word>>),
 }
 
 impl Default for Bits {
@@ -24,8 +27,8 @@ impl Default for Bits {
 }
 
 impl Bits {
-    fn from_words(words: &[Word]) -> Self {
-        match *words {
+    fn from_words(words: Vec<Word>) -> Self {
+        match words[..] {
             [] => Self::Low(0),
             [(0, low)] => Self::Low(low),
             _ => Self::Words(words.into()),
@@ -33,7 +36,7 @@ impl Bits {
     }
 
     pub fn only(fact: usize) -> Self {
-        Self::from_words(&[((fact / 64) as u32, 1 << (fact % 64))])
+        if fact < 64 { Self::Low(1 << fact) } else { Self::Words(vec![((fact / 64) as u32, 1 << (fact % 64))].into()) }
     }
 
     #[inline]
@@ -114,7 +117,7 @@ impl Bits {
                 other.with_words(|theirs| {
                     let mut theirs = Cursor(theirs);
                     let both = ours.iter().map(|&(index, word)| (index, word & theirs.word(index)));
-                    Self::from_words(&both.filter(|&(_, word)| word != 0).collect::<Vec<_>>())
+                    Self::from_words(both.filter(|&(_, word)| word != 0).collect())
                 })
             }),
         }
@@ -140,56 +143,25 @@ fn merge(set: &[Word], kill: &[Word], generate: &[Word]) -> Bits {
     let first = |words: &[Word]| words.first().map_or(u32::MAX, |word| word.0);
     let last = |words: &[Word]| words.last().map_or(0, |word| word.0);
     let (low, high) = (first(kill).min(first(generate)), last(kill).max(last(generate)));
-    if let Some(words) = merge_dense(set, kill, generate, high) {
-        return Bits::Words(words);
-    }
     let (before, rest) = set.split_at(set.partition_point(|word| word.0 < low));
-    let (within, after) = rest.split_at(rest.iter().take_while(|word| word.0 <= high).count());
-
-    let (mut kill, mut rest, mut generate) = (Cursor(kill), Cursor(within), Cursor(generate));
-    let words = std::iter::from_fn(move || {
-        (!rest.0.is_empty() || !generate.0.is_empty()).then(|| {
-            let index = first(rest.0).min(first(generate.0));
-            (index, rest.take(index) & !kill.word(index) | generate.take(index))
-        })
-    });
-    let words = words.filter(|&(_, word)| word != 0);
-    // The new set is allocated once, at its final size.
-    let size = before.len() + words.clone().count() + after.len();
-    if size <= 1 {
-        return Bits::from_words(&before.iter().copied().chain(words).chain(after.iter().copied()).collect::<Vec<_>>());
+    let mut words = Vec::with_capacity(set.len() + generate.len());
+    words.extend_from_slice(before);
+    let (mut kill, mut rest, mut generate) = (Cursor(kill), Cursor(rest), Cursor(generate));
+    loop {
+        let index = first(rest.0).min(first(generate.0));
+        if index > high {
+            break;
+        }
+        let word = rest.take(index) & !kill.word(index) | generate.take(index);
+        if word != 0 {
+            words.push((index, word));
+        }
     }
-    let mut merged: Rc<[Word]> =
-        if size <= set.len() { set[..size].into() } else { std::iter::repeat_n((0, 0), size).collect() };
-    let (start, end) = Rc::make_mut(&mut merged).split_at_mut(size - after.len());
-    if size != set.len() {
-        start[..before.len()].copy_from_slice(before);
-        end.copy_from_slice(after);
-    }
-    for (slot, word) in start[before.len()..].iter_mut().zip(words) {
-        *slot = word;
-    }
-    Bits::Words(merged)
-}
-
-/// A small program's sets have no gaps up to the word `high`, so each word is found by its index.
-/// `None` if there is a gap, before or after.
-#[inline]
-fn merge_dense(set: &[Word], kill: &[Word], generate: &[Word], high: u32) -> Option<Rc<[Word]>> {
-    set.get(high as usize).filter(|word| word.0 == high && set.len() > 1)?;
-    let mut merged = Rc::<[Word]>::from(set);
-    let words = Rc::get_mut(&mut merged)?;
-    for &(index, word) in kill.iter() {
-        words[index as usize].1 &= !word;
-    }
-    for &(index, word) in generate.iter() {
-        words[index as usize].1 |= word;
-    }
-    kill.iter().all(|&(index, _)| words[index as usize].1 != 0).then_some(merged)
+    words.extend_from_slice(rest.0);
+    Bits::from_words(words)
 }
 
 /// Reads a sorted list of words at rising indices.
-#[derive(Clone)]
 struct Cursor<'a>(&'a [Word]);
 
 impl Cursor<'_> {
@@ -206,6 +178,9 @@ impl Cursor<'_> {
 
     #[inline]
     fn word(&mut self, index: u32) -> u64 {
+        if self.0.get(FAR).is_some_and(|word| word.0 < index) {
+            self.0 = &self.0[self.0.partition_point(|word| word.0 < index)..];
+        }
         while let [(first, word), rest @ ..] = self.0 {
             if *first >= index {
                 return if *first == index { *word } else { 0 };
@@ -226,6 +201,11 @@ impl FromIterator<usize> for Bits {
                 low |= bit;
                 continue;
             }
+            // Facts mostly come in order.
+            if let Some(last) = words.last_mut().filter(|last| last.0 == index) {
+                last.1 |= bit;
+                continue;
+            }
             match words.binary_search_by_key(&index, |word| word.0) {
                 Ok(at) => words[at].1 |= bit,
                 Err(at) => words.insert(at, (index, bit)),
@@ -237,7 +217,7 @@ impl FromIterator<usize> for Bits {
         if low != 0 {
             words.insert(0, (0, low));
         }
-        Self::from_words(&words)
+        Self::from_words(words)
     }
 }
 
