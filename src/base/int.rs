@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::{Add, Mul, Neg, Sub};
 use std::rc::Rc;
 
@@ -13,11 +14,36 @@ pub const MAX_BITS: usize = 4096;
 /// The longest number that may be written.
 pub const MAX_DIGITS: usize = 10_000;
 
-/// `Big` never holds a value that fits `Small`, so derived equality is right.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+/// `Big` never holds a value that fits `Small`, so each number has one form.
+#[derive(Clone, Debug, Eq)]
 pub enum Int {
     Small(i64),
     Big(Rc<IBig>),
+}
+
+/// Written out so that the comparison of two small numbers is inlined.
+impl PartialEq for Int {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        #[cold]
+        fn are_equal(a: &IBig, b: &IBig) -> bool {
+            a == b
+        }
+        match (self, other) {
+            (Self::Small(a), Self::Small(b)) => a == b,
+            (Self::Big(a), Self::Big(b)) => are_equal(a, b),
+            (Self::Small(_), Self::Big(_)) | (Self::Big(_), Self::Small(_)) => false,
+        }
+    }
+}
+
+impl Hash for Int {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Self::Small(number) => number.hash(state),
+            Self::Big(number) => number.hash(state),
+        }
+    }
 }
 
 impl Int {

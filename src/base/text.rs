@@ -8,14 +8,11 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 pub const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 pub const SUBSCRIPTS: [char; 10] = ['₀', '₁', '₂', '₃', '₄', '₅', '₆', '₇', '₈', '₉'];
 
+/// Fewer than 256 characters of three bytes fit in this many.
+const BYTE_RUN: usize = 512;
+
 pub fn width(text: &str) -> usize {
-    if text.is_ascii() {
-        text.len()
-    } else if is_plain(text) {
-        text.chars().count()
-    } else {
-        text.width()
-    }
+    if text.is_ascii() { text.len() } else { plain_width(text).unwrap_or_else(|| text.width()) }
 }
 
 #[inline]
@@ -23,14 +20,22 @@ pub fn char_width(c: char) -> usize {
     if c.is_ascii() || ('\u{2180}'..='\u{22ff}').contains(&c) { 1 } else { c.width().unwrap_or(1) }
 }
 
-/// Whether it has only printable ASCII, arrows and mathematical operators (U+2180 to U+22FF), each one column wide.
-/// Tables are megabytes of such text, so this goes by bytes, without a branch.
-pub fn is_plain(text: &str) -> bool {
-    let bytes = text.as_bytes();
-    let is_odd = |byte: u8| (byte < b' ') | (byte == 0x7f) | ((byte >= 0xc0) & (byte != 0xe2));
-    let is_other_symbol = |(&lead, &next): (&u8, &u8)| (lead == 0xe2) & (next.wrapping_sub(0x86) > 5);
-    !bytes.iter().fold(false, |found, &byte| found | is_odd(byte))
-        && !bytes.iter().zip(bytes.iter().skip(1)).fold(false, |found, pair| found | is_other_symbol(pair))
+/// The width of a text that has only printable ASCII, arrows and mathematical operators (U+2180 to U+22FF), each one
+/// column wide. Tables are megabytes of such text, so this goes by bytes, without a branch.
+pub fn plain_width(text: &str) -> Option<usize> {
+    let (bytes, mut symbols, mut is_odd) = (text.as_bytes(), 0, false);
+    // A count of one byte lets the compiler take many bytes at once.
+    for (leads, nexts) in bytes.chunks(BYTE_RUN).zip(bytes.get(1..).unwrap_or_default().chunks(BYTE_RUN)) {
+        let mut found = 0_u8;
+        for (&lead, &next) in leads.iter().zip(nexts) {
+            let is_symbol = (lead == 0xe2) & (next.wrapping_sub(0x86) <= 5);
+            is_odd |= (lead < b' ') | (lead == 0x7f) | ((lead >= 0xc0) & !is_symbol);
+            found = found.wrapping_add(u8::from(is_symbol));
+        }
+        symbols += usize::from(found);
+    }
+    is_odd |= bytes.last().is_some_and(u8::is_ascii_control);
+    (!is_odd).then(|| bytes.len() - 2 * symbols)
 }
 
 /// `a == b`, without the call that costs more than comparing a variable's few letters.
@@ -47,7 +52,7 @@ fn is_command(c: char) -> bool {
 
 /// Replaces control characters, other than line ends, with visible stand-ins.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    if is_plain(text) || !text.chars().any(is_command) {
+    if plain_width(text).is_some() || !text.chars().any(is_command) {
         return Cow::Borrowed(text);
     }
     let stand_in = |c: char| match c {
@@ -190,7 +195,9 @@ mod tests {
     fn the_short_cuts_measure_like_the_tables() {
         for c in ('\0'..'\u{2400}').chain(['変', '👩']) {
             assert_eq!(char_width(c), c.width().unwrap_or(1), "{c:?}");
-            assert!(!is_plain(&format!("a{c}")) || (c.width() == Some(1) && !is_command(c)), "{c:?}");
+            for text in [format!("a{c}"), format!("{c}↦"), format!("{}{c}", "↦".repeat(170))] {
+                assert!(plain_width(&text).is_none_or(|width| width == text.width() && !is_command(c)), "{c:?}");
+            }
         }
     }
 

@@ -1,8 +1,9 @@
-//! The variables that each statement reads and defines, in flat lists, so that an analysis need not walk expressions.
+//! What each statement evaluates, reads and defines.
 
 use super::{Block, Expr, NodeId, Program, VarId};
 use crate::base::lists::Lists;
 
+/// Flat lists, so that an analysis need not walk expressions.
 #[derive(Clone, Debug, Default)]
 pub struct Mentions {
     /// Perhaps with repeats. A procedure's `end` reads the results, to copy them out.
@@ -14,6 +15,59 @@ pub struct Mentions {
 }
 
 impl Program {
+    /// The expressions that a statement evaluates. For a basic block, ask about each of its [`members`](Self::members).
+    #[inline]
+    pub fn expressions(&self, node: NodeId) -> impl Iterator<Item = &Expr> {
+        let (first, rest): (Option<&Expr>, &[Expr]) = match &self.nodes[node].block {
+            Block::Assign(_, a)
+            | Block::Print(a)
+            | Block::Use(a)
+            | Block::Assume(a)
+            | Block::Assert(a)
+            | Block::Test(a) => (Some(a), &[]),
+            Block::Store(a, b) | Block::StoreIndex(_, a, b) | Block::StoreThrough(a, b) => {
+                (Some(a), std::slice::from_ref(b))
+            }
+            Block::External(call) => (None, &call.arguments),
+            Block::Call(site) => (None, &self.sites[*site].arguments),
+            Block::Ret(value) => (value.as_ref(), &[]),
+            Block::Choose(..) | Block::Read(_) | Block::Return(_) | Block::Goto(_) | Block::Basic(..) => (None, &[]),
+            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => (None, &[]),
+        };
+        first.into_iter().chain(rest)
+    }
+
+    /// The variables that a statement reads, each once.
+    pub fn reads(&self, node: NodeId) -> Vec<VarId> {
+        let mut read: Vec<VarId> = self.mentions.reads.of(node).collect();
+        read.sort_unstable();
+        read.dedup();
+        read
+    }
+
+    /// The variables that a statement overwrites on every run. See also [`Program::weak_targets`].
+    #[inline]
+    pub fn targets(&self, node: NodeId) -> &[VarId] {
+        match &self.nodes[node].block {
+            Block::Assign(target, _) | Block::Choose(target, _) | Block::Read(target) => std::slice::from_ref(target),
+            Block::Return(site) => &self.sites[*site].targets,
+            Block::External(call) => &call.targets,
+            Block::StoreThrough(..) => {
+                self.nodes[node].access.as_ref().filter(|access| access.is_certain).map_or(&[], |access| &access.writes)
+            }
+            Block::StoreIndex(..) => &[],
+            Block::Store(..)
+            | Block::Print(_)
+            | Block::Use(_)
+            | Block::Assume(_)
+            | Block::Assert(_)
+            | Block::Test(_)
+            | Block::Call(_) => &[],
+            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => &[],
+            Block::Goto(_) | Block::Ret(_) | Block::Basic(..) => &[],
+        }
+    }
+
     /// To be called when the blocks are complete, and again when their accesses have changed.
     pub fn list_mentions(&mut self) {
         let (mut reads, mut definitions, mut has_dereference) = (Vec::new(), Vec::new(), false);

@@ -11,6 +11,7 @@ mod effects;
 mod hazards;
 mod label;
 mod mentions;
+mod text;
 mod variant;
 
 use crate::base::error::{Error, Result};
@@ -18,7 +19,7 @@ use crate::base::files::unix_lines;
 use crate::base::index::{Idx, IndexVec, index_type};
 use crate::base::int::Int;
 use crate::base::lists::Lists;
-use crate::base::text::{join, unknown};
+use crate::base::text::unknown;
 use crate::syntax::ast::{Choice, Mark, Span};
 use crate::syntax::{Highlight, bril};
 pub use access::{Access, External};
@@ -346,135 +347,6 @@ impl Program {
     /// The globals and the scope's parameters, sorted by name.
     pub fn visible(&self, scope: ProcId) -> impl Iterator<Item = VarId> {
         self.alphabet.iter().copied().filter(move |&variable| self.in_scope(variable, scope))
-    }
-
-    /// A global that a parameter hides is written `::x`, and another procedure's parameter `p::x`.
-    pub fn name_in(&self, variable: VarId, scope: ProcId) -> String {
-        let Variable { name, scope: owner, .. } = &self.variables[variable];
-        let hidden = || self.procedures[scope].variables().any(|parameter| self.variables[parameter].name == *name);
-        match *owner {
-            owner if owner == scope => name.clone(),
-            MAIN if hidden() => format!("::{name}"),
-            MAIN => name.clone(),
-            owner => format!("{}::{name}", self.procedures[owner].name),
-        }
-    }
-
-    pub fn show(&self, expr: &Expr, scope: ProcId) -> String {
-        expr.rename(&mut |&variable| self.name_in(variable, scope)).to_string()
-    }
-
-    /// The expressions that a statement evaluates. For a basic block, ask about each of its [`members`](Self::members).
-    #[inline]
-    pub fn expressions(&self, node: NodeId) -> impl Iterator<Item = &Expr> {
-        let (first, rest): (Option<&Expr>, &[Expr]) = match &self.nodes[node].block {
-            Block::Assign(_, a)
-            | Block::Print(a)
-            | Block::Use(a)
-            | Block::Assume(a)
-            | Block::Assert(a)
-            | Block::Test(a) => (Some(a), &[]),
-            Block::Store(a, b) | Block::StoreIndex(_, a, b) | Block::StoreThrough(a, b) => {
-                (Some(a), std::slice::from_ref(b))
-            }
-            Block::External(call) => (None, &call.arguments),
-            Block::Call(site) => (None, &self.sites[*site].arguments),
-            Block::Ret(value) => (value.as_ref(), &[]),
-            Block::Choose(..) | Block::Read(_) | Block::Return(_) | Block::Goto(_) | Block::Basic(..) => (None, &[]),
-            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => (None, &[]),
-        };
-        first.into_iter().chain(rest)
-    }
-
-    /// The variables that a statement reads, each once.
-    pub fn reads(&self, node: NodeId) -> Vec<VarId> {
-        let mut read: Vec<VarId> = self.mentions.reads.of(node).collect();
-        read.sort_unstable();
-        read.dedup();
-        read
-    }
-
-    /// The variables that a statement overwrites on every run. See also [`Program::weak_targets`].
-    #[inline]
-    pub fn targets(&self, node: NodeId) -> &[VarId] {
-        match &self.nodes[node].block {
-            Block::Assign(target, _) | Block::Choose(target, _) | Block::Read(target) => std::slice::from_ref(target),
-            Block::Return(site) => &self.sites[*site].targets,
-            Block::External(call) => &call.targets,
-            Block::StoreThrough(..) => {
-                self.nodes[node].access.as_ref().filter(|access| access.is_certain).map_or(&[], |access| &access.writes)
-            }
-            Block::StoreIndex(..) => &[],
-            Block::Store(..)
-            | Block::Print(_)
-            | Block::Use(_)
-            | Block::Assume(_)
-            | Block::Assert(_)
-            | Block::Test(_)
-            | Block::Call(_) => &[],
-            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => &[],
-            Block::Goto(_) | Block::Ret(_) | Block::Basic(..) => &[],
-        }
-    }
-
-    /// The block in the core spelling.
-    pub fn text(&self, node: NodeId) -> String {
-        let Node { block, scope, .. } = &self.nodes[node];
-        let (name, show) = (|variable: &VarId| self.name_in(*variable, *scope), |expr: &Expr| self.show(expr, *scope));
-        match block {
-            Block::Skip => "skip".to_string(),
-            Block::Stop => "stop".to_string(),
-            Block::Break => "break".to_string(),
-            Block::Continue => "continue".to_string(),
-            Block::Assign(target, value) if self.variables[*target].kind == VariableKind::Result => {
-                format!("return {}", show(value))
-            }
-            Block::Assign(target, value) => format!("{} := {}", name(target), show(value)),
-            Block::StoreIndex(array, index, value) => format!("{}[{}] := {}", name(array), show(index), show(value)),
-            Block::StoreThrough(pointer, value) => {
-                format!("{} := {}", show(&Expr::Deref(Box::new(pointer.clone()), Default::default())), show(value))
-            }
-            Block::External(External { name: callee, arguments, targets, .. }) => {
-                let call = format!("{callee}({})", join(arguments.iter().map(show), ", "));
-                if targets.is_empty() { call } else { format!("{} := {call}", join(targets.iter().map(name), ", ")) }
-            }
-            Block::Store(address, value) => format!("M[{}] := {}", show(address), show(value)),
-            Block::Choose(target, choice) => format!("{} ?= {choice}", name(target)),
-            Block::Read(target) => format!("read {}", name(target)),
-            Block::Print(value) => format!("print {}", show(value)),
-            Block::Assume(condition) => format!("assume {}", show(condition)),
-            Block::Assert(condition) => format!("assert {}", show(condition)),
-            Block::Test(value) | Block::Use(value) => show(value),
-            Block::Call(site) => {
-                let site = &self.sites[*site];
-                let results: &[VarId] = if self.procedures[site.callee].is_function { &[] } else { &site.targets };
-                let arguments = site.arguments.iter().map(show).chain(results.iter().map(name));
-                format!("call {}({})", self.procedures[site.callee].name, join(arguments, ", "))
-            }
-            Block::Return(site) => {
-                let (callee, targets) = (&self.procedures[self.sites[*site].callee], &self.sites[*site].targets);
-                match (callee.is_function, targets.is_empty()) {
-                    (true, false) => format!("{} := {}(…)", join(targets.iter().map(name), ", "), callee.name),
-                    (true, true) => format!("after {}", callee.name),
-                    (false, _) => format!("return {}", callee.name),
-                }
-            }
-            Block::Entry if self.procedures[*scope].is_function => {
-                let function = &self.procedures[*scope];
-                format!("{}({})", function.name, join(function.values.iter().map(name), ", "))
-            }
-            Block::Entry => "is".to_string(),
-            Block::Exit => "end".to_string(),
-            Block::Goto(targets) => format!("goto {targets}"),
-            Block::Ret(None) => "return".to_string(),
-            Block::Ret(Some(value)) => format!("return {}", show(value)),
-            Block::Basic(..) => join(self.members(node).map(|member| self.statements().text(member)), "; "),
-        }
-    }
-
-    /// `(1,2)`, or `(4;1)` between procedures, as in the textbook.
-    pub fn edge_text(&self, from: NodeId, to: NodeId, between_procedures: bool) -> String {
-        format!("({}{}{})", self.label(from), if between_procedures { ';' } else { ',' }, self.label(to))
     }
 
     pub fn error_at(&self, node: NodeId, message: impl AsRef<str>) -> Error {

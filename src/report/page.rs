@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::{Format, latex};
 use crate::base::tex;
-use crate::base::text::{char_width, is_plain, join, printable, width};
+use crate::base::text::{char_width, join, plain_width, printable, width};
 
 /// In text, this starts a line that continues the row above.
 const CONTINUED: &str = "┊";
@@ -33,7 +33,7 @@ impl Page {
 
     pub fn measure(self, text: &str) -> usize {
         match self {
-            Self::Text(_) => width(&on_one_line(text)),
+            Self::Text(_) => plain_width(text).unwrap_or_else(|| width(&on_one_line(text))),
             Self::Latex => text.chars().map(latex::width).sum(),
         }
     }
@@ -106,8 +106,8 @@ impl Page {
         let (mut start, mut used) = (0, 0);
         if let Self::Text(_) = self {
             // A plain text is no wider than its bytes, so most of a line is measured at once.
-            let head = (0..=room.min(text.len())).rev().find_map(|end| text.get(..end)).filter(|head| is_plain(head));
-            (start, used) = head.map_or((0, 0), |head| (head.len(), head.chars().count()));
+            let head = (0..=room.min(text.len())).rev().find_map(|end| text.get(..end));
+            (start, used) = head.and_then(|head| Some((head.len(), plain_width(head)?))).unwrap_or_default();
         }
         for (at, c) in text[start..].char_indices() {
             used += self.measure_char(c);

@@ -46,7 +46,7 @@ use tree::Mistake;
 
 use crate::base::error::Result;
 use crate::base::text::{alternatives, quoted};
-use crate::syntax::ast::Span;
+use crate::syntax::expectation;
 
 /// Reads and checks an analysis. `name` is its file's.
 pub fn compile(name: &str, text: &str) -> Result<Rules> {
@@ -67,12 +67,9 @@ pub fn title(text: &str) -> Option<String> {
 }
 
 fn explain(text: &str, error: ParseError<usize, Tok, Mistake>) -> Mistake {
-    let (span, expected) = match error {
-        ParseError::User { error } => return error,
-        ParseError::UnrecognizedToken { token: (start, _, end), expected } => (Span { start, end }, expected),
-        ParseError::ExtraToken { token: (start, _, end) } => (Span { start, end }, Vec::new()),
-        ParseError::UnrecognizedEof { location, expected } => (Span::at(location), expected),
-        ParseError::InvalidToken { location } => (Span::at(location), Vec::new()),
+    let (span, expected) = match expectation(error) {
+        Ok(found) => found,
+        Err(own) => return own,
     };
     let has = |terminal: &str| expected.iter().any(|name| name.trim_matches('"') == terminal);
     let found = if span.start == span.end { "the end of the file".to_string() } else { quoted(span.of(text)) };

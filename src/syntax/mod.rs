@@ -157,13 +157,21 @@ fn parse_lexed(text: &str, lexed: Lexed) -> Result<Parsed<'_>> {
     })
 }
 
+/// Where a parser stopped, and the terminals that it could have taken. `Err` for an error of the grammar's own.
+pub fn expectation<T, E>(error: ParseError<usize, T, E>) -> std::result::Result<(Span, Vec<String>), E> {
+    match error {
+        ParseError::User { error } => Err(error),
+        ParseError::UnrecognizedToken { token: (start, _, end), expected } => Ok((Span { start, end }, expected)),
+        ParseError::ExtraToken { token: (start, _, end) } => Ok((Span { start, end }, Vec::new())),
+        ParseError::UnrecognizedEof { location, expected } => Ok((Span::at(location), expected)),
+        ParseError::InvalidToken { location } => Ok((Span::at(location), Vec::new())),
+    }
+}
+
 fn explain(text: &str, error: ParseError<usize, Tok, Fault>) -> Fault {
-    let (span, expected) = match error {
-        ParseError::User { error } => return error,
-        ParseError::UnrecognizedToken { token: (start, _, end), expected } => (Span { start, end }, expected),
-        ParseError::ExtraToken { token: (start, _, end) } => (Span { start, end }, Vec::new()),
-        ParseError::UnrecognizedEof { location, expected } => (Span::at(location), expected),
-        ParseError::InvalidToken { location } => (Span::at(location), Vec::new()),
+    let (span, expected) = match expectation(error) {
+        Ok(found) => found,
+        Err(own) => return own,
     };
     let has = |terminal: &str| expected.iter().any(|name| name.trim_matches('"') == terminal);
     let wanted = if has("?") {

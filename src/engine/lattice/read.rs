@@ -1,5 +1,6 @@
 //! Turns a value that a person typed, or one that a front end was given, into an element of the lattice.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::LatticeEngine;
@@ -67,7 +68,7 @@ impl<A: Presented> LatticeEngine<A> {
         for (item, read) in relations {
             let names = read.iter().flat_map(|relation| &relation.terms).map(|(name, _)| name);
             if let Some(name) = names.into_iter().find(|name| self.part(node, name).is_none()) {
-                return Err(self.slip(node, name, "variable").0);
+                return Err(self.slip(node, &self.known_parts(node), name, "variable").0);
             }
             let refusal = || format!("{} is not a relation that this analysis can hold", quoted(item.trim()));
             value = self.constrained(node, value, &read).ok_or_else(refusal)?;
@@ -85,6 +86,7 @@ impl<A: Presented> LatticeEngine<A> {
         }
         let items = if has_facts { self.typed_facts(node, text) } else { self.typed_bindings(node, text)? };
         let (mut parts, mut spellings, mut slips) = (Vec::new(), Vec::new(), Vec::new());
+        let known = LazyCell::new(|| self.known_parts(node));
         for (name, value) in &items {
             let mut part = self.part(node, name);
             if part.is_none() && slips.len() == MOST_SLIPS {
@@ -92,9 +94,9 @@ impl<A: Presented> LatticeEngine<A> {
             }
             if part.is_none() {
                 if has_facts {
-                    self.check_form(node, name, text.contains('{'))?;
+                    self.check_form(&known, name, text.contains('{'))?;
                 }
-                let (slip, meant) = self.slip(node, name, if has_facts { "fact" } else { "variable" });
+                let (slip, meant) = self.slip(node, &known, name, if has_facts { "fact" } else { "variable" });
                 slips.push(slip);
                 part = meant;
             }
@@ -116,8 +118,8 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     /// Fails if the text does not even look like a fact of this analysis. That is a matter of notation, and no slip.
-    fn check_form(&self, node: NodeId, text: &str, is_in_braces: bool) -> Result<(), String> {
-        let (known, form) = (self.known_parts(node), typed::form(text));
+    fn check_form(&self, known: &BTreeSet<String>, text: &str, is_in_braces: bool) -> Result<(), String> {
+        let form = typed::form(text);
         let has = |form: Form| known.iter().any(|fact| typed::form(fact) == form);
         let is_variable = || self.program().variables.iter().any(|variable| variable.name == text);
         let is_numbered = text.ends_with(|c: char| c.is_numeric() || c == '?');
@@ -187,8 +189,7 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     /// What to say of a name that means nothing here, and the part that was plainly meant.
-    fn slip(&self, node: NodeId, name: &str, noun: &str) -> (String, Option<A::Part>) {
-        let known = self.known_parts(node);
+    fn slip(&self, node: NodeId, known: &BTreeSet<String>, name: &str, noun: &str) -> (String, Option<A::Part>) {
         let Some(meant) = known.iter().find(|known| typed::is_rearranged(name, known)) else {
             return (unknown(noun, name, known.iter().map(String::as_str)), None);
         };

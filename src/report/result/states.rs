@@ -74,14 +74,21 @@ struct Lister {
 
 impl Lister {
     fn list(&mut self, state: &Shown) -> &str {
-        self.text.clear();
+        let mut at = 0;
         for (index, binding @ (name, value)) in state.bindings().iter().enumerate() {
-            if self.items.get(index).is_none_or(|((own, old), _)| old != value || !is_same_name(own, name)) {
-                let item = if value.is_top() { String::new() } else { format!(", {name} ↦ {}", value.pretty()) };
-                self.items.splice(index..self.items.len().min(index + 1), [(binding.clone(), item)]);
+            if index == self.items.len() {
+                self.items.push(((name.clone(), Datum::Top), String::new()));
             }
-            self.text += &self.items[index].1;
+            let (old, text) = &mut self.items[index];
+            if old.1 != *value || !is_same_name(&old.0, name) {
+                let item = if value.is_top() { String::new() } else { format!(", {name} ↦ {}", value.pretty()) };
+                self.text.replace_range(at..at + text.len(), &item);
+                (*old, *text) = (binding.clone(), item);
+            }
+            at += text.len();
         }
+        self.items.truncate(state.bindings().len());
+        self.text.truncate(at);
         self.text.get(", ".len()..).unwrap_or(if *state == Shown::Unreachable { "⊥" } else { "⊤" })
     }
 }
@@ -136,17 +143,11 @@ fn survey(rows: &Rows, page: Page, exit_name: &str) -> io::Result<Survey> {
     let mut places = FxHashMap::<String, usize>::default();
     rows.each(|row| {
         found.outline.add(page, row);
-        found.changes = found.changes.max(page.measure(&changes(row, |_| true)));
+        let changed = changes(row, |_| true);
+        found.changes = found.changes.max(page.measure(&changed));
         found.relations = found.relations.max(page.measure(&relations(row, exit_name)));
-        let at_entry = row.entry.iter().flat_map(Shown::bindings).enumerate().map(|binding| (binding, true));
-        // An exit adds something only where it differs from the entry. Memory cells may differ by their names alone.
-        let is_new = |&(index, (_, value)): &(usize, &(String, Datum))| {
-            let [before, after] = [&row.entry, &row.exit].map(|state| state.as_ref().map_or(&[][..], Shown::bindings));
-            before.len() != after.len() || before[index].1 != *value || before[index].0.ends_with(']')
-        };
-        let at_exit =
-            row.exit.iter().flat_map(Shown::bindings).enumerate().filter(is_new).map(|binding| (binding, false));
-        for ((index, (name, value)), is_entry) in at_entry.chain(at_exit) {
+        let [before, after] = [&row.entry, &row.exit].map(|state| state.as_ref().map_or(&[][..], Shown::bindings));
+        let mut add = |index: usize, (name, value): &(String, Datum), is_entry: bool| {
             // Most rows have their variables in the order of the first.
             let expected =
                 found.columns.get(index).is_some_and(|column| is_same_name(&column.variable, name)).then_some(index);
@@ -160,6 +161,16 @@ fn survey(rows: &Rows, page: Page, exit_name: &str) -> io::Result<Survey> {
             column.is_known = column.is_known || !value.is_top();
             if is_entry && column.set(value) {
                 column.width = column.width.max(page.measure(&column.text));
+            }
+        };
+        for (index, binding) in before.iter().enumerate() {
+            add(index, binding, true);
+        }
+        // An exit adds something only where it differs from the entry.
+        for (index, binding) in after.iter().enumerate().filter(|_| !changed.is_empty() || before.len() != after.len())
+        {
+            if before.get(index).is_none_or(|old| old.1 != binding.1 || !is_same_name(&old.0, &binding.0)) {
+                add(index, binding, false);
             }
         }
         Ok(())

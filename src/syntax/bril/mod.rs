@@ -14,7 +14,7 @@ pub use json::text_of_json;
 use lalrpop_util::ParseError;
 
 use super::ast::{Declared, Mark, Proc, Span, Stmt};
-use super::{Fault, Highlight, MAX_WARNINGS, Parsed, describe};
+use super::{Fault, Highlight, MAX_WARNINGS, Parsed, describe, expectation};
 use crate::base::error::Result;
 use crate::base::text::{alternatives, quoted};
 use lexer::Tok;
@@ -89,12 +89,9 @@ fn lower_function<'s>(
 }
 
 fn explain(text: &str, error: ParseError<usize, Tok, Fault>) -> Fault {
-    let (span, expected) = match error {
-        ParseError::User { error } => return error,
-        ParseError::UnrecognizedToken { token: (start, _, end), expected } => (Span { start, end }, expected),
-        ParseError::ExtraToken { token: (start, _, end) } => (Span { start, end }, Vec::new()),
-        ParseError::UnrecognizedEof { location, expected } => (Span::at(location), expected),
-        ParseError::InvalidToken { location } => (Span::at(location), Vec::new()),
+    let (span, expected) = match expectation(error) {
+        Ok(found) => found,
+        Err(own) => return own,
     };
     let mut wanted = Vec::new();
     for terminal in expected.iter().map(|terminal| terminal.trim_matches('"')) {

@@ -1,6 +1,7 @@
 //! Key scripts for programs with pointers and functions.
 
-use super::{app, monkey};
+use super::app;
+use super::random::monkey;
 
 #[test]
 fn the_graph_marks_what_a_step_adds_and_removes_and_goes_back_with_it() {

@@ -1,0 +1,82 @@
+//! Variables, blocks and edges as they are printed.
+
+use super::{Block, Expr, External, MAIN, Node, NodeId, ProcId, Program, VarId, Variable, VariableKind};
+use crate::base::text::join;
+
+impl Program {
+    /// A global that a parameter hides is written `::x`, and another procedure's parameter `p::x`.
+    pub fn name_in(&self, variable: VarId, scope: ProcId) -> String {
+        let Variable { name, scope: owner, .. } = &self.variables[variable];
+        let hidden = || self.procedures[scope].variables().any(|parameter| self.variables[parameter].name == *name);
+        match *owner {
+            owner if owner == scope => name.clone(),
+            MAIN if hidden() => format!("::{name}"),
+            MAIN => name.clone(),
+            owner => format!("{}::{name}", self.procedures[owner].name),
+        }
+    }
+
+    pub fn show(&self, expr: &Expr, scope: ProcId) -> String {
+        expr.rename(&mut |&variable| self.name_in(variable, scope)).to_string()
+    }
+
+    /// The block in the core spelling.
+    pub fn text(&self, node: NodeId) -> String {
+        let Node { block, scope, .. } = &self.nodes[node];
+        let (name, show) = (|variable: &VarId| self.name_in(*variable, *scope), |expr: &Expr| self.show(expr, *scope));
+        match block {
+            Block::Skip => "skip".to_string(),
+            Block::Stop => "stop".to_string(),
+            Block::Break => "break".to_string(),
+            Block::Continue => "continue".to_string(),
+            Block::Assign(target, value) if self.variables[*target].kind == VariableKind::Result => {
+                format!("return {}", show(value))
+            }
+            Block::Assign(target, value) => format!("{} := {}", name(target), show(value)),
+            Block::StoreIndex(array, index, value) => format!("{}[{}] := {}", name(array), show(index), show(value)),
+            Block::StoreThrough(pointer, value) => {
+                format!("{} := {}", show(&Expr::Deref(Box::new(pointer.clone()), Default::default())), show(value))
+            }
+            Block::External(External { name: callee, arguments, targets, .. }) => {
+                let call = format!("{callee}({})", join(arguments.iter().map(show), ", "));
+                if targets.is_empty() { call } else { format!("{} := {call}", join(targets.iter().map(name), ", ")) }
+            }
+            Block::Store(address, value) => format!("M[{}] := {}", show(address), show(value)),
+            Block::Choose(target, choice) => format!("{} ?= {choice}", name(target)),
+            Block::Read(target) => format!("read {}", name(target)),
+            Block::Print(value) => format!("print {}", show(value)),
+            Block::Assume(condition) => format!("assume {}", show(condition)),
+            Block::Assert(condition) => format!("assert {}", show(condition)),
+            Block::Test(value) | Block::Use(value) => show(value),
+            Block::Call(site) => {
+                let site = &self.sites[*site];
+                let results: &[VarId] = if self.procedures[site.callee].is_function { &[] } else { &site.targets };
+                let arguments = site.arguments.iter().map(show).chain(results.iter().map(name));
+                format!("call {}({})", self.procedures[site.callee].name, join(arguments, ", "))
+            }
+            Block::Return(site) => {
+                let (callee, targets) = (&self.procedures[self.sites[*site].callee], &self.sites[*site].targets);
+                match (callee.is_function, targets.is_empty()) {
+                    (true, false) => format!("{} := {}(…)", join(targets.iter().map(name), ", "), callee.name),
+                    (true, true) => format!("after {}", callee.name),
+                    (false, _) => format!("return {}", callee.name),
+                }
+            }
+            Block::Entry if self.procedures[*scope].is_function => {
+                let function = &self.procedures[*scope];
+                format!("{}({})", function.name, join(function.values.iter().map(name), ", "))
+            }
+            Block::Entry => "is".to_string(),
+            Block::Exit => "end".to_string(),
+            Block::Goto(targets) => format!("goto {targets}"),
+            Block::Ret(None) => "return".to_string(),
+            Block::Ret(Some(value)) => format!("return {}", show(value)),
+            Block::Basic(..) => join(self.members(node).map(|member| self.statements().text(member)), "; "),
+        }
+    }
+
+    /// `(1,2)`, or `(4;1)` between procedures, as in the textbook.
+    pub fn edge_text(&self, from: NodeId, to: NodeId, between_procedures: bool) -> String {
+        format!("({}{}{})", self.label(from), if between_procedures { ';' } else { ',' }, self.label(to))
+    }
+}
