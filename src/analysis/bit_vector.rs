@@ -3,7 +3,6 @@
 //! A fact that mentions a parameter belongs to that procedure. It stays with the caller during a call, which keeps
 //! the activations of a recursive procedure apart; only facts about globals travel through the callee.
 
-use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
@@ -18,7 +17,7 @@ use crate::domain::datum::Datum;
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
-use crate::flow::{Block, Book, Effects, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+use crate::flow::{Book, Effects, MAIN, NodeId, ProcId, Program, SiteId};
 
 pub type Fact = usize;
 
@@ -89,15 +88,6 @@ pub struct BitVector {
     names: IndexVec<ProcId, OnceCell<FxHashMap<String, Fact>>>,
     /// Each fact's name in the main program. A table asks for the same few again and again.
     spelled: OnceCell<Vec<OnceCell<String>>>,
-}
-
-/// The variables that a block gives a new value: parameters get theirs at `is`.
-#[inline]
-pub fn defined(program: &Program, node: NodeId) -> Cow<'_, [VarId]> {
-    if matches!(program.nodes[node].block, Block::Entry) {
-        return program.procedures[program.nodes[node].scope].variables().collect();
-    }
-    Cow::Borrowed(program.targets(node))
 }
 
 impl BitVector {

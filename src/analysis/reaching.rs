@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::bit_vector::{BitVector, Definition, Fact, Facts, defined};
+use super::bit_vector::{BitVector, Definition, Fact, Facts};
 use super::{Boundary, Conclusion, Direction, Start, Subject};
 use crate::base::index::IndexVec;
 use crate::base::text::SUBSCRIPTS;
@@ -33,7 +33,7 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
     }
     let mut blocks = program.nodes.map(|_| <[Bits; 2]>::default());
     for &node in &program.by_label {
-        for &variable in defined(program, node).iter().chain(program.weak_targets(node)) {
+        for variable in program.mentions.definitions.of(node).chain(program.weak_targets(node).iter().copied()) {
             let own = &mut of_variable[variable];
             if unset(node, variable) {
                 if has_unknown(variable) {
@@ -103,7 +103,7 @@ impl Facts for Definitions {
     /// `d3`, unless label 3 defines several variables.
     fn dragon_name(&self, fact: Fact) -> Option<String> {
         let node = self.definitions[fact].1?;
-        (defined(&self.program, node).len() + self.program.weak_targets(node).len() == 1)
+        (self.program.mentions.definitions.of(node).len() + self.program.weak_targets(node).len() == 1)
             .then(|| format!("d{}", self.program.label(node)))
     }
 

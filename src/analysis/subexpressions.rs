@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::bit_vector::{Fact, defined};
+use super::bit_vector::Fact;
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{grouped, join_some, quoted};
@@ -188,7 +188,7 @@ impl Subexpressions {
         let program = &self.program;
         let mut killed = if program.writes_memory(node) { self.loading.clone() } else { Bits::default() };
         let mut elsewhere = program.writes_elsewhere(node);
-        for &variable in defined(program, node).iter().chain(program.weak_targets(node)) {
+        for variable in program.mentions.definitions.of(node).chain(program.weak_targets(node).iter().copied()) {
             killed = killed.union(&self.using[variable]);
             elsewhere |= program.variables[variable].escapes && program.variables[variable].scope != MAIN;
         }

@@ -3,7 +3,7 @@
 use super::names;
 use crate::base::tex;
 use crate::base::text::char_width;
-use crate::engine::typed::{is_open, outside};
+use crate::engine::typed::{is_open, split_outside};
 
 pub type Rows = Vec<Vec<String>>;
 
@@ -240,8 +240,7 @@ fn spaced(lines: &[&str]) -> Option<Table> {
 /// Lines such as `1 {a, b} {b}`, all equally long, with the line above them if it is that long too.
 fn single_spaced(lines: &[&str]) -> Option<Table> {
     let words = |line: &str| -> Vec<String> {
-        let (cuts, mut start) = (outside(line).filter(|&(_, c)| c == ' ').map(|(at, _)| at), 0);
-        let words = cuts.chain([line.len()]).map(|cut| &line[std::mem::replace(&mut start, cut + 1)..cut]);
+        let words = split_outside(line, |_, c| c == ' ');
         words.filter(|word| !word.is_empty()).take(MOST_FIELDS).map(String::from).collect()
     };
     let is_labelled = |line: &str| line.split_whitespace().next().and_then(names::number).is_some();

@@ -53,6 +53,12 @@ pub fn outside(text: &str) -> impl Iterator<Item = (usize, char)> {
     })
 }
 
+/// Splits at the ASCII characters outside all brackets that `is_cut` picks, given their offsets.
+pub fn split_outside(text: &str, is_cut: impl Fn(usize, char) -> bool) -> impl Iterator<Item = &str> {
+    let (cuts, mut start) = (outside(text).filter(move |&(at, c)| is_cut(at, c)).map(|(at, _)| at), 0);
+    cuts.chain([text.len()]).map(move |cut| &text[std::mem::replace(&mut start, cut + 1)..cut])
+}
+
 /// The text without the pair of these brackets that encloses all of it.
 fn inside<'a>(text: &'a str, openers: &[char]) -> Option<&'a str> {
     let encloses = text.starts_with(openers) && text.ends_with([')', ']', '}']) && outside(text).count() == 2;
@@ -67,18 +73,13 @@ fn unquoted(text: &str) -> &str {
 pub fn items(text: &str) -> Vec<&str> {
     let text = unquoted(text);
     let text = if is_empty_set(text) { "" } else { inside(text, &['{', '[']).unwrap_or(text) };
-    let cuts = outside(text).filter(|(_, c)| matches!(c, ',' | ';' | '\n')).map(|(at, _)| at);
-    let mut start = 0;
-    let pieces = cuts.chain([text.len()]).map(|cut| unquoted(&text[std::mem::replace(&mut start, cut + 1)..cut]));
-    pieces.filter(|piece| !piece.is_empty()).collect()
+    let pieces = split_outside(text, |_, c| matches!(c, ',' | ';' | '\n'));
+    pieces.map(unquoted).filter(|piece| !piece.is_empty()).collect()
 }
 
 /// The parts of `a = b = c`.
 pub fn equated(text: &str) -> Vec<&str> {
-    let cuts =
-        outside(text).filter(|&(at, c)| c == '=' && !text[..at].ends_with(['<', '>', '!', ':'])).map(|(at, _)| at);
-    let mut start = 0;
-    cuts.chain([text.len()]).map(|cut| text[std::mem::replace(&mut start, cut + 1)..cut].trim()).collect()
+    split_outside(text, |at, c| c == '=' && !text[..at].ends_with(['<', '>', '!', ':'])).map(str::trim).collect()
 }
 
 /// The definitions of `(x, {1, 3})` or `(3, x)`, as `(x,1)` and `(x,3)`.
