@@ -89,14 +89,14 @@ pub fn printing() -> Outcome {
 
 pub fn growth() -> Outcome {
     let kinds = [
-        ("calls", workload::calls as fn(usize) -> String, "last:2", &SIZES[..]),
-        ("shared", workload::calls, "last:1", &SIZES[..2]),
-        ("irreducible", workload::irreducible, "last:1", &SIZES),
+        ("calls", workload::calls as fn(usize) -> String, "last:2"),
+        ("shared", workload::calls, "last:1"),
+        ("irreducible", workload::irreducible, "last:1"),
     ];
-    for (kind, write, context, sizes) in kinds {
+    for (kind, write, context) in kinds {
         for options in ["wto", "worklist --order rpo"] {
             let mut smaller = None;
-            for &statements in sizes {
+            for statements in SIZES {
                 let name = format!("growth {kind} {options} {statements}");
                 if is_wanted(&name) {
                     let [cost] = costs(

@@ -4,6 +4,7 @@
 //! puts them back, so only the current activation's are ever in a state.
 
 use super::Origin;
+use crate::base::index::Idx;
 use crate::base::text::join;
 use crate::domain::datum::Datum;
 use crate::domain::env::Env;
@@ -97,6 +98,28 @@ pub fn bindings<S: Clone + Eq>(
     show: impl Fn(&S) -> Datum,
 ) -> Vec<(String, Datum)> {
     program.visible(scope).map(|variable| (program.name_in(variable, scope), show(env.get(variable)))).collect()
+}
+
+/// Turns the [`bindings`] of `old` into those of `new`. Returns the places that changed.
+pub fn rebind<S: Clone + Eq>(
+    program: &Program,
+    [old, new]: [&Env<S>; 2],
+    scope: ProcId,
+    bindings: &mut [(String, Datum)],
+    show: impl Fn(&S) -> Datum,
+) -> Vec<usize> {
+    let (mut variables, mut places) = (Vec::new(), Vec::new());
+    old.list_differences(new, 0, &mut variables);
+    for (place, variable) in program.visible(scope).enumerate() {
+        if places.len() == variables.len() {
+            break;
+        }
+        if variables.binary_search(&variable.index()).is_ok() {
+            bindings[place].1 = show(new.get(variable));
+            places.push(place);
+        }
+    }
+    places
 }
 
 /// f_ℓ as an update of the state `argument`, if the block assigns a variable.

@@ -86,6 +86,8 @@ pub struct BitVector {
     kept: IndexVec<SiteId, OnceCell<Bits>>,
     effects: IndexVec<ProcId, OnceCell<Effects>>,
     names: IndexVec<ProcId, OnceCell<FxHashMap<String, Fact>>>,
+    /// Each scope's facts in the order in which they are shown.
+    listings: IndexVec<ProcId, OnceCell<Vec<Fact>>>,
     /// Each fact's name in the main program. A table asks for the same few again and again.
     spelled: OnceCell<Vec<OnceCell<String>>>,
 }
@@ -106,6 +108,7 @@ impl BitVector {
             definition,
             effects: owned.map(|_| OnceCell::new()),
             names: owned.map(|_| OnceCell::new()),
+            listings: owned.map(|_| OnceCell::new()),
             spelled: OnceCell::new(),
             owned: owned.into_iter().map(Bits::from_iter).collect(),
             kept: program.sites.map(|_| OnceCell::new()),
@@ -156,6 +159,10 @@ impl Analysis for BitVector {
 
     fn is_strict(&self) -> bool {
         false
+    }
+
+    fn has_exact_joins(&self) -> bool {
+        true
     }
 
     fn extremal(&self) -> Bits {
@@ -261,10 +268,16 @@ impl Presented for BitVector {
     }
 
     fn poset(&self, scope: ProcId, part: Option<&Fact>, path: &[Bits]) -> Poset {
-        let all = self.listed(&self.universe(scope));
+        let universe = self.universe(scope);
+        let all = self.listings[scope].get_or_init(|| self.listed(&universe));
         let last_change =
             |fact: &Fact| path.windows(2).rposition(|pair| pair[0].contains(*fact) != pair[1].contains(*fact));
-        let mut facts = all.clone();
+        // Only a fact that is chosen, or has changed, can take the place of the first few.
+        let mut candidates: Bits = all.iter().take(DRAWN_FACTS).chain(part).copied().collect();
+        for pair in path.windows(2) {
+            candidates = candidates.union(&pair[0].union(&pair[1]).minus(&pair[0].intersection(&pair[1])));
+        }
+        let mut facts = self.listed(&candidates.intersection(&universe));
         facts.sort_by_cached_key(|fact| (Some(fact) != part, std::cmp::Reverse(last_change(fact))));
         facts.truncate(if all.len() > DRAWN_FACTS { DRAWN_FACTS - 1 } else { DRAWN_FACTS });
         let drawn: Bits = facts.into_iter().collect();

@@ -186,6 +186,10 @@ impl Analysis for Constants {
         None
     }
 
+    fn has_exact_joins(&self) -> bool {
+        true
+    }
+
     fn extremal(&self) -> State {
         Some((self.start.clone(), Cells::default()))
     }

@@ -33,7 +33,7 @@ use crate::domain::datum::Datum;
 use crate::domain::interval::Interval;
 use crate::domain::poset::Poset;
 use crate::domain::relation::{Differences, Relation};
-use crate::domain::shown::{Shown, ValueKind};
+use crate::domain::shown::{Rebound, Shown, ValueKind};
 use crate::domain::spelling::plain;
 use crate::flow::{Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
 
@@ -166,6 +166,11 @@ pub trait Analysis: 'static {
         true
     }
 
+    /// Whether a join of many values is known to be the same in any order. One that gives up precision is not.
+    fn has_exact_joins(&self) -> bool {
+        false
+    }
+
     /// Whether [`Analysis::take_fault`] may ever have something.
     fn can_fail(&self) -> bool {
         false
@@ -214,9 +219,10 @@ pub trait Presented: Analysis {
 
     fn show(&self, value: &Value<Self>, scope: ProcId) -> Shown;
 
-    /// [`Presented::show`] into what was shown of another value of the same scope, whose names may then be kept.
-    fn show_again(&self, value: &Value<Self>, scope: ProcId, shown: &mut Shown) {
+    /// [`Presented::show`] into what was `shown` of an `old` value of the same scope, so that only the differences cost.
+    fn show_again(&self, _old: &Value<Self>, value: &Value<Self>, scope: ProcId, shown: &mut Shown) -> Rebound {
         *shown = self.show(value, scope);
+        None
     }
 
     /// The value for JSON, whose names do not follow `--book`.

@@ -11,7 +11,7 @@ use crate::domain::datum::{AsDatum, Datum};
 use crate::domain::env::{Env, States};
 use crate::domain::interval::{Bound, Interval};
 use crate::domain::poset::Poset;
-use crate::domain::shown::{Shown, ValueKind};
+use crate::domain::shown::{Rebound, Shown, ValueKind};
 use crate::domain::{Lift, Numeric};
 use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
 use crate::syntax::expr::{Arith, Compare, Predicate};
@@ -205,6 +205,10 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
         None
     }
 
+    fn has_exact_joins(&self) -> bool {
+        self.reduce.is_none()
+    }
+
     fn extremal(&self) -> State<N> {
         Some(self.start.clone())
     }
@@ -302,11 +306,12 @@ impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
             .map_or(Shown::Unreachable, |env| Shown::state(binding::bindings(&self.program, env, scope, N::datum)))
     }
 
-    fn show_again(&self, state: &State<N>, scope: ProcId, shown: &mut Shown) {
-        let (Some(env), Shown::State(old)) = (state, &mut *shown) else { return *shown = self.show(state, scope) };
-        for ((_, datum), variable) in old.bindings.iter_mut().zip(self.program.visible(scope)) {
-            *datum = env.get(variable).datum();
+    fn show_again(&self, old: &State<N>, state: &State<N>, scope: ProcId, shown: &mut Shown) -> Rebound {
+        if let (Some(old), Some(new), Shown::State(listed)) = (old, state, &mut *shown) {
+            return Some(binding::rebind(&self.program, [old, new], scope, &mut listed.bindings, N::datum));
         }
+        *shown = self.show(state, scope);
+        None
     }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<VarId> {

@@ -11,8 +11,19 @@ pub const SUBSCRIPTS: [char; 10] = ['₀', '₁', '₂', '₃', '₄', '₅', '�
 /// Fewer than 256 characters of three bytes fit in this many.
 const BYTE_RUN: usize = 512;
 
+#[inline]
 pub fn width(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { plain_width(text).unwrap_or_else(|| text.width()) }
+    if text.is_ascii() { text.len() } else { width_beyond_ascii(text) }
+}
+
+fn width_beyond_ascii(text: &str) -> usize {
+    let mut chars = text.chars();
+    // Most cells of a drawing hold one stroke of a box.
+    if let (Some('\u{2500}'..='\u{259f}'), None) = (chars.next(), chars.next()) {
+        1
+    } else {
+        plain_width(text).unwrap_or_else(|| text.width())
+    }
 }
 
 #[inline]

@@ -181,6 +181,12 @@ impl Graph {
         if self.direction == Direction::Forward { node.index() } else { self.extremal.len() - 1 - node.index() }
     }
 
+    /// Whether the arc goes back in that order.
+    #[inline]
+    pub fn retreats(&self, arc: Arc) -> bool {
+        self.rank(arc.to) <= self.rank(arc.from)
+    }
+
     /// A procedure's `index`th block in source order.
     pub fn nth(&self, procedure: ProcId, index: usize) -> Option<NodeId> {
         let mut nodes = self.program.procedures[procedure].nodes.iter().copied();

@@ -35,6 +35,12 @@ impl fmt::Display for Overflow {
     }
 }
 
+/// Not a method, so that the sort is compiled once and not for every analysis.
+fn in_source_order(mut constraints: Vec<Constraint>) -> Vec<Constraint> {
+    constraints.sort_by_key(|constraint| constraint.arc);
+    constraints
+}
+
 /// One procedure in one context.
 #[derive(Clone)]
 pub struct Instance<V> {
@@ -249,7 +255,7 @@ impl<V: Clone> ContextTable<V> {
     #[inline]
     pub fn each_incoming(&self, graph: &Graph, unknown: Unknown, mut visit: impl FnMut(Constraint)) {
         if graph.incoming(unknown.node).len() > MANY_ARCS && graph.is_entered_at(unknown.node) {
-            return self.each_caller_arc(unknown.instance, |site| graph.entering(site), visit);
+            return self.caller_arcs(graph, unknown.instance, Graph::entering).into_iter().for_each(visit);
         }
         for arc in graph.incoming(unknown.node) {
             match graph.arcs[arc].kind {
@@ -266,7 +272,7 @@ impl<V: Clone> ContextTable<V> {
     pub fn each_reader(&self, graph: &Graph, unknown: Unknown, mut visit: impl FnMut(Constraint)) {
         let instance = unknown.instance;
         if graph.outgoing.of(unknown.node).len() > MANY_ARCS && graph.is_left_at(unknown.node) {
-            return self.each_caller_arc(instance, |site| graph.leaving(site), visit);
+            return self.caller_arcs(graph, instance, Graph::leaving).into_iter().for_each(visit);
         }
         for arc in graph.outgoing.of(unknown.node) {
             match graph.arcs[arc].kind {
@@ -285,14 +291,9 @@ impl<V: Clone> ContextTable<V> {
     }
 
     /// One arc for each call that is linked to `callee`, in source order. It costs nothing for the other calls.
-    fn each_caller_arc(&self, callee: InstanceId, arc_of: impl Fn(SiteId) -> usize, mut visit: impl FnMut(Constraint)) {
+    fn caller_arcs(&self, graph: &Graph, callee: InstanceId, arc_of: fn(&Graph, SiteId) -> usize) -> Vec<Constraint> {
         let callers = self.instances[callee].callers.iter();
-        let mut constraints: Vec<_> =
-            callers.map(|&(instance, site)| Constraint { instance, arc: arc_of(site) }).collect();
-        constraints.sort_by_key(|constraint| constraint.arc);
-        for constraint in constraints {
-            visit(constraint);
-        }
+        in_source_order(callers.map(|&(instance, site)| Constraint { instance, arc: arc_of(graph, site) }).collect())
     }
 
     fn each_caller(&self, callee: InstanceId, site: SiteId, mut visit: impl FnMut(InstanceId)) {

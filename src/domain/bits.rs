@@ -105,7 +105,7 @@ impl Bits {
             (Self::Low(a), Self::Low(b)) => Self::Low(a | b),
             // A value that flows in has usually grown from the one that it replaces, and can be shared.
             _ if self.is_subset(other) => other.clone(),
-            _ => self.replace_by_words(&Self::Low(0), other),
+            _ => self.with_words(|ours| other.with_words(|theirs| Self::from_words(united(ours, theirs)))),
         }
     }
 
@@ -121,6 +121,10 @@ impl Bits {
                 })
             }),
         }
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        self.replace(other, &Self::Low(0))
     }
 
     /// `(self ∖ kill) ∪ gen`
@@ -139,26 +143,54 @@ impl Bits {
 }
 
 fn merge(set: &[Word], kill: &[Word], generate: &[Word]) -> Bits {
-    // Only the words within the span of `kill` and `gen` change; the rest are copied whole.
-    let first = |words: &[Word]| words.first().map_or(u32::MAX, |word| word.0);
-    let last = |words: &[Word]| words.last().map_or(0, |word| word.0);
-    let (low, high) = (first(kill).min(first(generate)), last(kill).max(last(generate)));
-    let (before, rest) = set.split_at(set.partition_point(|word| word.0 < low));
     let mut words = Vec::with_capacity(set.len() + generate.len());
-    words.extend_from_slice(before);
-    let (mut kill, mut rest, mut generate) = (Cursor(kill), Cursor(rest), Cursor(generate));
-    loop {
-        let index = first(rest.0).min(first(generate.0));
-        if index > high {
-            break;
-        }
-        let word = rest.take(index) & !kill.word(index) | generate.take(index);
-        if word != 0 {
-            words.push((index, word));
-        }
+    words.extend_from_slice(set);
+    if clear(&mut words, kill) {
+        words.retain(|&(_, word)| word != 0);
     }
-    words.extend_from_slice(rest.0);
+    match *generate {
+        [] => {}
+        [(index, word)] => add_word(&mut words, index, word),
+        _ => words = united(&words, generate),
+    }
     Bits::from_words(words)
+}
+
+/// Takes `kill` out of `words`. Returns whether that has left a zero word.
+fn clear(words: &mut [Word], kill: &[Word]) -> bool {
+    let (mut ours, mut theirs, mut has_zero) = (0, 0, false);
+    while let (Some((index, word)), Some(&(other, mask))) = (words.get_mut(ours), kill.get(theirs)) {
+        if kill.get(theirs + FAR).is_some_and(|far| far.0 < *index) {
+            theirs += kill[theirs..].partition_point(|word| word.0 < *index);
+            continue;
+        }
+        // Which list is ahead cannot be predicted, so there is no branch on it.
+        *word &= !(mask * u64::from(*index == other));
+        has_zero |= *word == 0;
+        ours += usize::from(*index <= other);
+        theirs += usize::from(other <= *index);
+    }
+    has_zero
+}
+
+fn add_word(words: &mut Vec<Word>, index: u32, word: u64) {
+    // Facts mostly come in order.
+    let at = words.iter().rposition(|own| own.0 <= index);
+    match at {
+        Some(at) if words[at].0 == index => words[at].1 |= word,
+        _ => words.insert(at.map_or(0, |at| at + 1), (index, word)),
+    }
+}
+
+fn united(a: &[Word], b: &[Word]) -> Vec<Word> {
+    let (mut words, mut a, mut b) = (Vec::with_capacity(a.len().max(b.len()) + 1), Cursor(a), Cursor(b));
+    while let (Some(ours), Some(theirs)) = (a.0.first(), b.0.first()) {
+        let index = ours.0.min(theirs.0);
+        words.push((index, a.take(index) | b.take(index)));
+    }
+    words.extend_from_slice(a.0);
+    words.extend_from_slice(b.0);
+    words
 }
 
 /// Reads a sorted list of words at rising indices.

@@ -1,10 +1,10 @@
 //! What a value says of one variable or fact. It stays typed until somebody prints it.
 
-use std::fmt;
+use std::fmt::{self, Write};
 
 use super::Numeric;
 use super::congruence::Congruence;
-use super::interval::Interval;
+use super::interval::{Interval, Pretty};
 use super::sign::{Sign, SignSet};
 use crate::base::int::Int;
 use crate::domain::Scalar;
@@ -65,7 +65,12 @@ impl Datum {
         match self {
             Self::Bottom => "⊥".to_string(),
             Self::Top => "⊤".to_string(),
-            Self::Bounds(Interval { low, high }) => format!("[{},{}]", low.pretty(), high.pretty()),
+            Self::Bounds(Interval { low, high }) => {
+                // Room for most intervals, as a table has very many and growing a string costs more than filling it.
+                let mut text = String::with_capacity(24);
+                let _ = write!(text, "[{},{}]", Pretty(low), Pretty(high));
+                text
+            }
             Self::Sign(sign) => sign.pretty().to_string(),
             Self::Congruence(class) => class.pretty(),
             Self::Custom(Custom { text, .. }) => {

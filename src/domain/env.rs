@@ -96,6 +96,22 @@ impl<S: Clone + Eq> Env<S> {
         }
     }
 
+    /// Appends the variables at which the two differ, in rising order, each plus `offset`.
+    pub fn list_differences(&self, other: &Self, offset: usize, found: &mut Vec<usize>) {
+        match (self, other) {
+            _ if self.is(other) => {}
+            (Self::Leaf(a), Self::Leaf(b)) => {
+                found.extend((0..LEAF).filter(|&at| a[at] != b[at]).map(|at| offset + at))
+            }
+            (Self::Branch(a), Self::Branch(b)) => {
+                for at in 0..WIDTH {
+                    a.children[at].list_differences(&b.children[at], offset + (at << a.shift), found);
+                }
+            }
+            _ => unreachable!("the states of one program have one shape"),
+        }
+    }
+
     /// Applies an idempotent operator at every variable, and shares what comes out as it went in.
     pub fn zip(&self, other: &Self, op: &impl Fn(&S, &S) -> S) -> Self {
         match (self, other) {

@@ -16,6 +16,19 @@ pub enum Bound {
 
 use Bound::{Above, At, Below};
 
+/// A bound in the textbook's spelling.
+pub struct Pretty<'a>(pub &'a Bound);
+
+impl fmt::Display for Pretty<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Below => out.write_str("-∞"),
+            At(value) => value.fmt(out),
+            Above => out.write_str("+∞"),
+        }
+    }
+}
+
 const ZERO: Bound = At(Int::ZERO);
 
 impl Bound {
@@ -63,11 +76,7 @@ impl Bound {
     }
 
     pub fn pretty(&self) -> String {
-        match self {
-            Below => "-∞".to_string(),
-            At(value) => value.to_string(),
-            Above => "+∞".to_string(),
-        }
+        Pretty(self).to_string()
     }
 
     pub fn parse(text: &str) -> Option<Self> {

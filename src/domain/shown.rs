@@ -33,6 +33,10 @@ pub enum Shown {
     Weights(Vec<(Joint, Weight)>),
 }
 
+/// The places, in rising order, of the bindings in which a state differs from another with the same variables.
+/// `None` if the two may differ in anything.
+pub type Rebound = Option<Vec<usize>>;
+
 /// What is known of the variables at one point.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct State {

@@ -18,7 +18,7 @@ use std::ops::RangeInclusive;
 
 use crate::analysis::Direction;
 use crate::domain::relation::Differences;
-use crate::domain::shown::{Shown, ValueKind};
+use crate::domain::shown::{Rebound, Shown, ValueKind};
 use crate::flow::{NodeId, Program};
 use capabilities::{KillGen, Laws, Ordered, Probabilities, Steering, Widening};
 pub use clock::Clock;
@@ -35,14 +35,20 @@ pub enum When {
     Near(usize),
 }
 
+/// Puts a cell's value in place of the one that it gave last, and says what has changed.
+pub type Reader<'a> = Box<dyn FnMut(Cell, &mut Shown) -> Rebound + 'a>;
+
 /// The entry and exit values at one moment.
 pub trait Table {
     /// Without a context, the join over all.
     fn value(&self, cell: Cell, side: Side) -> Shown;
 
-    /// The same, in place of a value of this table in the same scope. For a long table that is much quicker.
-    fn value_again(&self, cell: Cell, side: Side, shown: &mut Shown) {
-        *shown = self.value(cell, side);
+    /// For going down one side of a long table, which this does much more quickly.
+    fn reader(&self, side: Side) -> Reader<'_> {
+        Box::new(move |cell, shown| {
+            *shown = self.value(cell, side);
+            None
+        })
     }
 
     /// The value for JSON, whose names do not follow `--book`.

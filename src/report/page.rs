@@ -104,10 +104,13 @@ impl Page {
     /// Where the first character that does not fit starts. The very first always fits.
     fn overflow(self, text: &str, room: usize) -> Option<usize> {
         let (mut start, mut used) = (0, 0);
-        if let Self::Text(_) = self {
-            // A plain text is no wider than its bytes, so most of a line is measured at once.
-            let head = (0..=room.min(text.len())).rev().find_map(|end| text.get(..end));
-            (start, used) = head.and_then(|head| Some((head.len(), plain_width(head)?))).unwrap_or_default();
+        // A plain text is no wider than its bytes, so as many bytes as there are columns left are measured at once.
+        while let Self::Text(_) = self
+            && let end = (0..=text.len().min(start + room - used)).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)
+            && end > start + 8
+            && let Some(columns) = plain_width(&text[start..end])
+        {
+            (start, used) = (end, used + columns);
         }
         for (at, c) in text[start..].char_indices() {
             used += self.measure_char(c);
@@ -176,51 +179,54 @@ impl<'a> Printer<'a> {
         Ok(printer)
     }
 
-    pub fn row<'c>(&mut self, cells: impl Iterator<Item = &'c str> + Clone) -> io::Result<()> {
+    pub fn row<'c>(&mut self, cells: impl Iterator<Item = &'c str>) -> io::Result<()> {
+        let cells: Vec<Cow<str>> = cells.map(on_one_line).collect();
         // A column holds no more than four bytes, unless it has marks that take no room.
-        let may_fit = cells.clone().zip(&self.widths).all(|(cell, &room)| cell.len() <= 4 * room);
-        if may_fit && matches!(self.page, Page::Text(_)) && self.lay_out(cells.clone().map(on_one_line)) {
+        let may_fit = cells.iter().zip(&self.widths).all(|(cell, &room)| cell.len() <= 4 * room);
+        if may_fit
+            && matches!(self.page, Page::Text(_))
+            && cells.iter().zip(&self.widths).all(|(cell, &room)| width(cell) <= room)
+        {
+            self.lay_out(&cells);
             return self.write_line();
         }
-        let cells: Vec<Cow<str>> = cells.map(on_one_line).collect();
         let mut rests: Vec<&str> = cells.iter().map(|cell| &**cell).collect();
-        let mut is_first = true;
+        let (mut pieces, mut is_first) = (Vec::with_capacity(rests.len()), true);
         while is_first || rests.iter().any(|rest| !rest.is_empty()) {
-            let take = |(rest, &room)| self.page.take_line(rest, room, true);
-            let mut pieces: Vec<Cow<str>> = rests.iter_mut().zip(&self.widths).map(take).collect();
+            for (rest, &room) in rests.iter_mut().zip(&self.widths) {
+                pieces.push(if rest.is_empty() { Cow::Borrowed("") } else { self.page.take_line(rest, room, true) });
+            }
             if let Page::Latex = self.page {
-                let cells = pieces.into_iter().map(Cow::into_owned).collect();
+                let cells = pieces.drain(..).map(Cow::into_owned).collect();
                 self.held.push(latex::Line { cells, continues: !is_first });
             } else {
                 if !is_first && pieces[0].is_empty() {
                     pieces[0] = Cow::Borrowed(CONTINUED);
                 }
-                self.lay_out(pieces.into_iter());
+                self.lay_out(&pieces);
                 self.write_line()?;
+                pieces.clear();
             }
             is_first = false;
         }
         Ok(())
     }
 
-    /// Makes a line of the cells, and returns whether each fits its column.
-    fn lay_out<'c>(&mut self, cells: impl Iterator<Item = Cow<'c, str>>) -> bool {
+    /// Makes a line of cells that fit their columns.
+    fn lay_out(&mut self, cells: &[Cow<str>]) {
         const SPACES: &str = "                                ";
         self.line.clear();
-        let mut fits = true;
-        for (cell, &room) in cells.zip(&self.widths) {
-            let used = width(&cell);
-
-            fits &= used <= room;
-            self.line.push_str(&cell);
-            let mut padding = room.saturating_sub(used) + 2;
+        let Some(last) = cells.iter().rposition(|cell| !cell.is_empty()) else { return };
+        for (cell, &room) in cells[..last].iter().zip(&self.widths) {
+            self.line.push_str(cell);
+            let mut padding = room.saturating_sub(width(cell)) + 2;
             while padding > 0 {
                 let some = padding.min(SPACES.len());
                 self.line.push_str(&SPACES[..some]);
                 padding -= some;
             }
         }
-        fits
+        self.line.push_str(&cells[last]);
     }
 
     fn write_line(&mut self) -> io::Result<()> {

@@ -43,7 +43,7 @@ impl<A: Analysis> Solver<A> {
     /// No step may have applied the last blocks' functions, so a finished run applies them once. With calls or
     /// widening, any block may be such a one.
     #[inline]
-    fn stop_at_fault(&self, state: &mut State<Value<A>>) {
+    pub(super) fn stop_at_fault(&self, state: &mut State<Value<A>>) {
         if state.phase == Phase::Fixpoint && self.system.analysis.can_fail() {
             let (graph, has_widened) = (&self.system.graph, state.settings.widens());
             let may_be_left = |unknown: &Unknown| {
@@ -172,6 +172,11 @@ impl<A: Analysis> Machine for Solver<A> {
             state.phase = script.ending;
         }
         taken
+    }
+
+    #[inline]
+    fn hurry(&self, state: &mut Self::State, most: usize, marks: &mut Vec<Marks>) -> usize {
+        if most > 0 && self.can_hurry(state) { self.pop_many(state, most, marks) } else { 0 }
     }
 
     fn is_finished(&self, state: &Self::State) -> bool {

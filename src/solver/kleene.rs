@@ -10,7 +10,7 @@ impl<A: Analysis> Turn<'_, A> {
     pub fn apply_whole(&mut self) {
         let keys: Vec<usize> = std::iter::from_fn(|| self.state.queue.pop()).collect();
         let unknowns: Vec<Unknown> = keys.into_iter().map(|key| self.state.table.unknown(self.graph, key)).collect();
-        let column: Vec<_> = unknowns.iter().map(|&unknown| self.recompute(unknown, |_| true)).collect();
+        let column: Vec<_> = unknowns.iter().map(|&unknown| self.recompute(unknown)).collect();
         self.cost += column.len();
 
         let (mut changed, mut next) = (false, Vec::new());

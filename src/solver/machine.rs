@@ -10,6 +10,12 @@ pub trait Machine {
     /// Takes one step. Returns its marks, and its cost in units of one edge.
     fn step(&self, state: &mut Self::State, event: Option<&mut Self::Event>) -> (Marks, usize);
 
+    /// Takes up to `most` steps of cost 1 in a quicker way, if there is one here. Appends their marks, and returns
+    /// how many it took.
+    fn hurry(&self, _state: &mut Self::State, _most: usize, _marks: &mut Vec<Marks>) -> usize {
+        0
+    }
+
     fn is_finished(&self, state: &Self::State) -> bool;
 
     /// Makes the state a snapshot, which is cheap to clone.

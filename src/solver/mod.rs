@@ -8,11 +8,15 @@
 //! any step can be rebuilt from an earlier snapshot.
 //!
 //! `state` is the data, `problem` reads it, and `turn` has the moves that change it. Each strategy is a file that
-//! makes one step of those moves, and `drive` chooses among the strategies.
+//! makes one step of those moves, and `drive` chooses among the strategies. `hurry` and `callers` are short cuts for
+//! steps that nobody looks at, and give the same states.
 
+mod callers;
 pub mod constraints;
 mod drive;
 mod event;
+mod hurry;
+mod joins;
 mod kleene;
 mod machine;
 pub mod mop;
@@ -24,6 +28,8 @@ mod round_robin;
 mod script;
 mod settings;
 mod state;
+#[cfg(test)]
+mod tests;
 mod turn;
 mod verify;
 mod worklist;

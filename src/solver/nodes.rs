@@ -64,7 +64,8 @@ impl<A: Analysis> Turn<'_, A> {
 
     pub fn raise_node(&mut self, unknown: Unknown, keys: &mut Vec<usize>) {
         let before = self.solver.effect(self.state, unknown);
-        let updated = self.update(&self.recompute(unknown, |_| true));
+        let arrival = self.recompute(unknown);
+        let updated = self.update(&arrival);
         let is_first = self.first_visit(unknown);
         let link = self.follow_call(unknown);
         if is_first || link.is_some() || (updated && self.solver.effect(self.state, unknown) != before) {

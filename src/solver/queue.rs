@@ -21,6 +21,8 @@ pub struct Queue {
     items: Store<u32>,
     first: usize,
     present: Store<u64>,
+    /// A bit for each word of `present` that may have one, so that a long gap is passed quickly.
+    occupied: Store<u64>,
     /// No word of `present` from here on has a bit.
     ceiling: usize,
     len: usize,
@@ -37,6 +39,7 @@ impl Queue {
             items: Store::default(),
             first: 0,
             present: Store::default(),
+            occupied: Store::default(),
             ceiling: 0,
             len: 0,
             promoted: None,
@@ -56,6 +59,7 @@ impl Queue {
     pub fn seal(&mut self) {
         self.items.seal();
         self.present.seal();
+        self.occupied.seal();
     }
 
     pub fn len(&self) -> usize {
@@ -93,12 +97,35 @@ impl Queue {
     #[inline(always)]
     fn mark(&mut self, key: usize) -> bool {
         let (word, bit) = (key / 64, 1 << (key % 64));
-        while self.present.len() <= word {
-            self.present.push(0);
+        if self.present.len() <= word {
+            self.grow(word);
         }
         let bits = self.present.get_mut(word);
-        self.ceiling = self.ceiling.max(word + 1);
-        std::mem::replace(bits, *bits | bit) & bit == 0
+        let old = std::mem::replace(bits, *bits | bit);
+        if old == 0 {
+            *self.occupied.get_mut(word / 64) |= 1 << (word % 64);
+            self.ceiling = self.ceiling.max(word + 1);
+        }
+        old & bit == 0
+    }
+
+    #[cold]
+    fn grow(&mut self, word: usize) {
+        self.present.extend(std::iter::repeat_n(0, word + 1 - self.present.len()));
+        self.occupied.extend(std::iter::repeat_n(0, word / 64 + 1 - self.occupied.len()));
+    }
+
+    /// Brings `ceiling` down to just above the highest word that has a bit. There must be one.
+    #[inline(never)]
+    fn lower_ceiling(&mut self) {
+        while self.present[self.ceiling - 1] == 0 {
+            let mut group = (self.ceiling - 1) / 64;
+            *self.occupied.get_mut(group) &= (1 << ((self.ceiling - 1) % 64)) - 1;
+            while self.occupied[group] == 0 {
+                group -= 1;
+            }
+            self.ceiling = group * 64 + self.occupied[group].ilog2() as usize + 1;
+        }
     }
 
     /// In random order, draws the next item now, so that it can be shown.
@@ -135,10 +162,13 @@ impl Queue {
             (None, Order::Lifo | Order::Random(_)) => self.items.pop()? as usize,
             (None, Order::Fifo) => self.dequeue(),
             (None, Order::Rpo | Order::Source) => {
-                while self.present[self.ceiling - 1] == 0 {
-                    self.ceiling -= 1;
+                if self.present[self.ceiling - 1] == 0 {
+                    self.lower_ceiling();
                 }
-                (self.ceiling - 1) * 64 + self.present[self.ceiling - 1].ilog2() as usize
+                let word = self.present.get_mut(self.ceiling - 1);
+                let bit = word.ilog2();
+                *word ^= 1 << bit;
+                return Some((self.ceiling - 1) * 64 + bit as usize);
             }
         };
         if !self.keeps_duplicates {
@@ -184,5 +214,31 @@ impl Queue {
         };
         let mut skipped = self.promoted;
         self.promoted.into_iter().chain(rest.filter(move |&key| skipped.take_if(|skipped| *skipped == key).is_none()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn the_highest_key_comes_first_across_long_gaps() {
+        let (mut queue, mut model, mut rng) =
+            (Queue::new(Order::Rpo, false), BTreeSet::new(), fastrand::Rng::with_seed(1));
+        for _ in 0..20_000 {
+            match rng.u8(..20) {
+                0 => queue.seal(),
+                1..=9 => {
+                    let bound = 1 << rng.u8(1..18);
+                    let mut keys = vec![rng.usize(..bound)];
+                    let is_new = model.insert(keys[0]);
+                    queue.add(&mut keys);
+                    assert_eq!(keys.len(), usize::from(is_new));
+                }
+                _ => assert_eq!(queue.pop(), model.pop_last()),
+            }
+        }
     }
 }

@@ -13,7 +13,8 @@ impl<A: Analysis> Turn<'_, A> {
         let Some(node) = self.graph.nth(procedure, index) else { return self.end_phase() };
         let unknown = Unknown { instance, node };
         self.record(|event| event.work = Some(Work::Label(unknown)));
-        let mut changed = self.update(&self.recompute(unknown, |_| true));
+        let arrival = self.recompute(unknown);
+        let mut changed = self.update(&arrival);
         // The stored effect value leaves ⊥ at the first turn, even if the context value does not.
         changed |= self.first_visit(unknown)
             && self.solver.effect(self.state, unknown) != *self.solver.system.bottom(procedure);

@@ -165,7 +165,8 @@ impl<'a, A: Analysis> Turn<'a, A> {
     pub fn close_move(&mut self, given: &Move<Value<A>>) {
         for (unknown, value) in &given.values {
             if self.state.has(self.graph, *unknown) && self.cell(*unknown).value != *value {
-                self.put_written(&self.recompute(*unknown, |_| true));
+                let arrival = self.recompute(*unknown);
+                self.put_written(&arrival);
                 self.wake_readers(*unknown);
             }
         }

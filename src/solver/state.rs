@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
+use super::joins::Joins;
 use super::queue::Queue;
 
 use super::settings::Settings;
 use super::wto::cursor::Cursor;
 use crate::base::error::Error;
-use crate::base::persistent::Store;
+use crate::base::persistent::{Map, Store};
 use crate::context::{Constraint, ContextTable, Graph, InstanceId, Overflow, Unknown};
 
 /// Why a run has stopped without a fixpoint.
@@ -81,7 +82,7 @@ pub struct Script<V> {
 }
 
 /// What the array A holds for one unknown.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Stored<V> {
     pub value: V,
     /// The step that last changed the value; 0 if none has.
@@ -90,6 +91,16 @@ pub struct Stored<V> {
     /// Ascending, the plain joins that count against `--delay`; narrowing, the rounds that count against the cap.
     pub(super) count: u32,
     pub(super) visited: bool,
+}
+
+impl<V> Stored<V> {
+    /// Returns the old value.
+    #[inline(always)]
+    pub(super) fn replace(&mut self, value: V, step: usize) -> V {
+        self.changed_at = step as u32;
+        self.updates += 1;
+        std::mem::replace(&mut self.value, value)
+    }
 }
 
 /// How far round-robin or Kleene iteration is in the current phase.
@@ -129,6 +140,8 @@ pub struct State<V> {
     pub(super) landmark: Option<Rc<Landmark<V>>>,
     /// The array A, by [`ContextTable::cell`].
     pub(super) cells: Store<Stored<V>>,
+    /// What the calls pass to each instance that has many of them.
+    pub(super) entries: Map<InstanceId, Joins<V>>,
     /// How many cells have never been visited.
     pub(super) unvisited: usize,
     pub(super) queue: Queue,
@@ -158,6 +171,7 @@ impl<V: Clone> State<V> {
             fell: false,
             landmark: None,
             cells: Store::default(),
+            entries: Map::new(),
             unvisited: 0,
             queue,
             sweep: Sweep::default(),

@@ -100,9 +100,19 @@ impl<'a, A: Analysis> Turn<'a, A> {
         Some(value)
     }
 
-    /// The right side of an unknown's equation, over the constraints that are `wanted`.
+    /// The right side of an unknown's equation.
     #[inline]
-    pub fn recompute(&self, unknown: Unknown, wanted: impl Fn(Constraint) -> bool) -> Arrival<Value<A>> {
+    pub fn recompute(&mut self, unknown: Unknown) -> Arrival<Value<A>> {
+        if self.has_many_callers(unknown) {
+            let value = self.lattice().join(&self.solver.system.start(unknown.node), &self.join_callers(unknown));
+            return Arrival { unknown, value, inflows: Vec::new() };
+        }
+        self.recompute_from(unknown, |_| true)
+    }
+
+    /// The same, over the constraints that are `wanted`.
+    #[inline]
+    pub fn recompute_from(&self, unknown: Unknown, wanted: impl Fn(Constraint) -> bool) -> Arrival<Value<A>> {
         let mut value = self.graph.is_extremal(unknown.node).then(|| self.solver.system.start(unknown.node));
         let mut inflows = Vec::new();
         self.state.table.each_incoming(self.graph, unknown, |constraint| {
@@ -214,10 +224,9 @@ impl<'a, A: Analysis> Turn<'a, A> {
         {
             return changed;
         }
-        let step = self.state.step as u32;
-        let cell = self.cell_mut(arrival.unknown);
-        let old = std::mem::replace(&mut cell.value, new);
-        (cell.changed_at, cell.updates) = (step, cell.updates + 1);
+        let step = self.state.step;
+        let old = self.cell_mut(arrival.unknown).replace(new, step);
+        self.note_effect(arrival.unknown);
         self.state.updates += 1;
         self.marks |= Marks::CHANGED.with(Marks::NARROWED, self.marks.has(Marks::SECOND_PHASE));
         if self.event.is_some() {
@@ -240,6 +249,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
         if first {
             self.cell_mut(unknown).visited = true;
             self.state.unvisited -= 1;
+            self.note_effect(unknown);
         }
         first
     }
@@ -250,6 +260,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
     pub fn follow_call(&mut self, unknown: Unknown) -> Option<CallLink> {
         let site = self.graph.site_at(unknown.node).filter(|_| !self.marks.has(Marks::SECOND_PHASE))?;
         let effect = self.solver.effect(self.state, unknown);
+        let left = self.state.table.callee(self.graph, unknown.instance, site);
         let linked = self.solver.system.link(&mut self.state.table, unknown.instance, site, &effect, self.state.step);
         let link = match linked {
             Ok(link) => link?,
@@ -259,6 +270,9 @@ impl<'a, A: Analysis> Turn<'a, A> {
             }
         };
         self.record(|event| event.links.push(link));
+        for callee in [left, link.callee] {
+            self.note_call(unknown.instance, site, callee);
+        }
         let callee = link.callee?;
         if link.created {
             self.allocate(callee);

@@ -65,8 +65,7 @@ impl<A: Analysis> Turn<'_, A> {
         let Some(value) = self.inflow(constraint, &mut inflows) else { return };
         let changed = self.ascend(&Arrival { unknown, value, inflows });
         // A trip round a cycle is this strategy's round.
-        let retreats = self.graph.rank(arc.to) <= self.graph.rank(arc.from);
-        self.marks = self.marks.with(Marks::ROUND_END, changed && retreats);
+        self.marks = self.marks.with(Marks::ROUND_END, changed && self.graph.retreats(arc));
 
         // Where ⊥ is not "unreached", a new context generates facts by itself, so all its edges must be looked at.
         if link.is_some_and(|link| link.created) && !self.solver.system.analysis.is_strict() {
@@ -84,7 +83,7 @@ impl<A: Analysis> Turn<'_, A> {
     pub fn narrow_label(&mut self, unknown: Unknown, keys: &mut Vec<usize>) {
         // Every cycle passes one of these, so counting their changes counts the rounds.
         let counts = self.graph.program.closes_cycles(unknown.node);
-        let arrival = self.recompute(unknown, |_| true);
+        let arrival = self.recompute(unknown);
         if counts && !self.state.settings.may_narrow_after(self.cell(unknown).count) {
             self.state.capped |= arrival.value != self.cell(unknown).value;
             self.record(|event| event.remark = Some("this label has used up its rounds of narrowing"));

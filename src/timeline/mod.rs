@@ -129,7 +129,11 @@ impl<M: Machine> Timeline<M> {
         if target < self.step || checkpoint.step > self.step {
             (self.state, self.step, self.since_checkpoint) = (checkpoint.state.clone(), checkpoint.step, 0);
         }
-        while self.step < target && budget > 0 && !self.machine.is_finished(&self.state) {
+        while self.step < target && budget > 0 {
+            self.hurry(target - 1, &mut budget);
+            if self.machine.is_finished(&self.state) {
+                break;
+            }
             let mut event = (self.step + 1 == target).then(M::Event::default);
             let (marks, cost) = self.machine.step(&mut self.state, event.as_mut());
             (self.step, self.since_checkpoint) = (self.step + 1, self.since_checkpoint + cost);
@@ -152,11 +156,28 @@ impl<M: Machine> Timeline<M> {
         finished || self.step == target
     }
 
+    /// Takes the steps up to `last` that need no care: none of them is due a checkpoint or spends all of `budget`.
+    #[inline]
+    fn hurry(&mut self, last: usize, budget: &mut usize) {
+        let known = self.marks.len() - 1;
+        let taken = if self.step < known {
+            self.machine.hurry(&mut self.state, last.min(known) - self.step, &mut Vec::new())
+        } else {
+            let most = (last - self.step).min(*budget - 1).min(self.stride().saturating_sub(self.since_checkpoint + 1));
+            let taken = self.machine.hurry(&mut self.state, most, &mut self.marks);
+            *budget -= taken;
+            taken
+        };
+        self.step += taken;
+        self.since_checkpoint += taken;
+    }
+
     /// The snapshot of a step that has been computed.
     pub fn state_at(&self, step: usize) -> M::State {
         let checkpoint = self.checkpoint_before(step);
         let mut state = checkpoint.state.clone();
-        for _ in checkpoint.step..step {
+        let hurried = self.machine.hurry(&mut state, step - checkpoint.step, &mut Vec::new());
+        for _ in checkpoint.step + hurried..step {
             self.machine.step(&mut state, None);
         }
         state

@@ -11,7 +11,7 @@ use super::key::Key;
 use super::theme::{Role, Theme, indexed, rgb};
 use crate::base::ascii;
 use crate::base::error::{Error, Result};
-use crate::base::text::{char_width, elide, join, printable, width};
+use crate::base::text::{char_width, elide, join, plain_width, printable, width};
 use crate::engine::data::Clause;
 use crate::flow::NodeId;
 
@@ -72,6 +72,11 @@ impl Look {
     }
 
     pub fn width(&self, text: &str) -> usize {
+        if !self.ascii
+            && let Some(columns) = plain_width(text)
+        {
+            return columns;
+        }
         width(&self.spell(text))
     }
 
@@ -256,10 +261,11 @@ impl<'a> Painter<'a> {
 
     /// Empties an area and gives it the role's background.
     pub fn clear(&mut self, area: Rect, role: Role) {
-        let style = self.look.theme.style(Role::Text).patch(self.style(role));
-        for position in area.intersection(self.buffer.area).positions() {
-            self.buffer[position].reset();
-            self.buffer[position].set_style(style);
+        let (area, mut blank) = (area.intersection(self.buffer.area), ratatui::buffer::Cell::EMPTY);
+        blank.set_style(self.look.theme.style(Role::Text).patch(self.style(role)));
+        for y in (area.top()..area.bottom()).filter(|_| area.width > 0) {
+            let start = self.buffer.index_of(area.x, y);
+            self.buffer.content[start..][..usize::from(area.width)].fill(blank.clone());
         }
     }
 
@@ -303,8 +309,18 @@ impl<'a> Painter<'a> {
         }
         let room = after(row(area, usize::try_from(y).unwrap_or(usize::MAX)), start.max(0) as usize)
             .intersection(self.buffer.area);
-        if !room.is_empty() {
-            self.buffer.set_stringn(room.x, room.y, visible, usize::from(room.width), self.style(role));
+        let (style, columns) = (self.style(role), usize::from(room.width));
+        if room.is_empty() {
+            return x + width(&text) as i64;
+        }
+        if plain_width(visible).is_some() {
+            // Each character takes one cell, so the costly search for graphemes is not needed.
+            let start = self.buffer.index_of(room.x, room.y);
+            for (cell, c) in self.buffer.content[start..][..columns].iter_mut().zip(visible.chars()) {
+                cell.set_char(c).set_style(style);
+            }
+        } else {
+            self.buffer.set_stringn(room.x, room.y, visible, columns, style);
         }
         x + width(&text) as i64
     }

@@ -16,7 +16,7 @@ use crate::domain::relation::Differences;
 use crate::domain::shown::Shown;
 use crate::domain::spelling::squeezed;
 use crate::engine::data::{Cell, ContextId, Side};
-use crate::engine::{Engine, Table, When};
+use crate::engine::{Engine, Reader, Table, When};
 use crate::flow::{MAIN, NodeId, ProcId};
 use crate::solver::State;
 use crate::solver::mop::Mop;
@@ -50,8 +50,6 @@ impl<'a, A: Presented> Array<'a, A> {
             instance < self.state.table.instances()
                 && self.state.table.instance(instance).procedure == self.engine.scope(node)
         };
-        let instances =
-            cell.context.map_or_else(|| self.contexts_of(node), |only| Vec::from_iter(Some(only).filter(exists)));
         let value = |unknown: Unknown| match (self.undone.get(&unknown), side == Side::context(self.engine.direction()))
         {
             (Some(&old), true) => old.clone(),
@@ -59,10 +57,26 @@ impl<'a, A: Presented> Array<'a, A> {
             (None, true) => solver.cell(&self.state, unknown).value.clone(),
             (None, false) => solver.effect(&self.state, unknown),
         };
-        let values = instances.into_iter().map(|instance| value(Unknown { instance, node }));
-        values
-            .reduce(|a, b| solver.system.analysis.lattice().join(&a, &b))
-            .unwrap_or_else(|| solver.system.bottom_at(node).clone())
+        let joined = match cell.context {
+            Some(instance) => exists(&instance).then(|| value(Unknown { instance, node })),
+            None => {
+                let values =
+                    self.in_use().of(self.engine.scope(node)).map(|instance| value(Unknown { instance, node }));
+                values.reduce(|a, b| solver.system.analysis.lattice().join(&a, &b))
+            }
+        };
+        joined.unwrap_or_else(|| solver.system.bottom_at(node).clone())
+    }
+
+    fn in_use(&self) -> &Lists<ProcId, ContextId> {
+        self.instances.get_or_init(|| {
+            let used = self.engine.solver().in_use(&self.state);
+            let instances = (0..used.len()).filter(|&instance| used[instance]);
+            Lists::new(
+                self.engine.program().procedures.len(),
+                instances.map(|instance| (self.state.table.instance(instance).procedure, instance)),
+            )
+        })
     }
 }
 
@@ -116,20 +130,22 @@ impl<A: Presented> Table for Array<'_, A> {
         self.engine.show(cell.node, &self.element(cell, side))
     }
 
-    fn value_again(&self, cell: Cell, side: Side, shown: &mut Shown) {
-        self.engine.analysis().show_again(&self.element(cell, side), self.engine.scope(cell.node), shown);
+    fn reader(&self, side: Side) -> Reader<'_> {
+        let mut last: Option<(ProcId, Value<A>)> = None;
+        Box::new(move |cell, shown| {
+            let (analysis, scope, value) =
+                (self.engine.analysis(), self.engine.scope(cell.node), self.element(cell, side));
+            let Some((_, old)) = last.replace((scope, value.clone())).filter(|(old_scope, _)| *old_scope == scope)
+            else {
+                *shown = analysis.show(&value, scope);
+                return None;
+            };
+            analysis.show_again(&old, &value, scope, shown)
+        })
     }
 
     fn contexts_of(&self, node: NodeId) -> Vec<ContextId> {
-        let group = || {
-            let used = self.engine.solver().in_use(&self.state);
-            let instances = (0..used.len()).filter(|&instance| used[instance]);
-            Lists::new(
-                self.engine.program().procedures.len(),
-                instances.map(|instance| (self.state.table.instance(instance).procedure, instance)),
-            )
-        };
-        self.instances.get_or_init(group).of(self.engine.scope(node)).collect()
+        self.in_use().of(self.engine.scope(node)).collect()
     }
 }
 

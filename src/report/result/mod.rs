@@ -10,7 +10,7 @@ use super::page::{Page, Printer};
 use super::solve::{LISTED, title, value_text};
 use crate::base::text::{count, join};
 use crate::debugger::Debugger;
-use crate::domain::shown::{Shown, ValueKind};
+use crate::domain::shown::{Rebound, Shown, ValueKind, have_same_names};
 use crate::engine::data::{Cell, Side};
 use crate::engine::{Table, When};
 use crate::flow::{MAIN, NodeId};
@@ -32,11 +32,15 @@ struct Row {
     caption: String,
     entry: Option<Shown>,
     exit: Option<Shown>,
+    /// The entry against that of the row above.
+    new_here: Rebound,
+    /// The exit against the entry.
+    new_at_exit: Rebound,
 }
 
 impl Row {
     fn unlabelled(kind: RowKind, caption: String, [entry, exit]: [Option<Shown>; 2]) -> Self {
-        Self { kind, label: String::new(), caption, entry, exit }
+        Self { kind, label: String::new(), caption, entry, exit, new_here: None, new_at_exit: None }
     }
 }
 
@@ -50,24 +54,29 @@ struct Rows<'a> {
 impl Rows<'_> {
     fn each(&self, mut visit: impl FnMut(&Row) -> io::Result<()>) -> io::Result<()> {
         let program = self.debugger.program();
-        let (mut joined, mut scope) = ([Shown::Unreachable, Shown::Unreachable], MAIN);
+        let mut joined = [Shown::Unreachable, Shown::Unreachable];
+        let mut readers = Side::BOTH.map(|side| self.table.reader(side));
+        let (mut new_at_exit, mut follows_label): (Rebound, bool) = (None, false);
         for &node in &program.by_label {
-            if std::mem::replace(&mut scope, program.scope(node)) != scope {
-                joined.fill(Shown::Unreachable);
-            }
-            for (side, shown) in Side::BOTH.into_iter().zip(&mut joined) {
-                self.table.value_again(Cell::joined(node), side, shown);
-            }
+            let [new_here, new_exit] = [0, 1].map(|side| readers[side](Cell::joined(node), &mut joined[side]));
+            // The two sides can only differ where they did in the row above, or where one of them has changed.
+            let suspects = match (new_at_exit, &new_here, new_exit) {
+                (Some(old), Some(entry), Some(exit)) => Some([&old[..], entry, &exit].concat()),
+                _ => None,
+            };
+            new_at_exit = rebound(&joined, suspects);
             let sides = |table: &dyn Table| Side::BOTH.map(|side| table.value(Cell::joined(node), side));
             let mut below = self.context_rows(node, &joined);
             if let Some(paths) = self.paths.as_deref().map(sides).filter(|paths| *paths != joined) {
                 below.push(Row::unlabelled(RowKind::Paths, "  MOP".to_string(), paths.map(Some)));
             }
             let ([entry, exit], label) = (joined.map(Some), program.label(node).to_string());
-            let own = Row { kind: RowKind::Label, label, caption: program.text(node), entry, exit };
+            let (caption, new_here) = (program.text(node), new_here.filter(|_| follows_label));
+            let own = Row { kind: RowKind::Label, label, caption, entry, exit, new_here, new_at_exit };
             for row in [&own].into_iter().chain(&below) {
                 visit(row)?;
             }
+            (new_at_exit, follows_label) = (own.new_at_exit, below.is_empty());
             joined = [own.entry, own.exit].map(|shown| shown.unwrap_or(Shown::Unreachable));
         }
         match self.table.end(false) {
@@ -107,6 +116,17 @@ impl Rows<'_> {
         }
         rows
     }
+}
+
+/// Where two states differ. If there are `suspects`, the two have the same variables and differ at no other place.
+fn rebound([a, b]: &[Shown; 2], suspects: Option<Vec<usize>>) -> Rebound {
+    let (Shown::State(a), Shown::State(b)) = (a, b) else { return None };
+    let all = || have_same_names(&a.bindings, &b.bindings).then(|| (0..a.bindings.len()).collect());
+    let mut places = suspects.or_else(all)?;
+    places.sort_unstable();
+    places.dedup();
+    places.retain(|&place| a.bindings[place].1 != b.bindings[place].1);
+    Some(places)
 }
 
 /// What the first pass finds out about any table.

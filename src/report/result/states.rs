@@ -9,7 +9,7 @@ use super::{Outline, Row, Rows};
 use crate::base::text::{is_same_name, join};
 use crate::domain::datum::Datum;
 use crate::domain::relation::Relation;
-use crate::domain::shown::{Shown, have_same_names};
+use crate::domain::shown::{Rebound, Shown};
 use crate::engine::data::Side;
 use crate::report::page::{Page, Printer};
 
@@ -73,17 +73,26 @@ struct Lister {
 }
 
 impl Lister {
-    fn list(&mut self, state: &Shown) -> &str {
-        let mut at = 0;
-        for (index, binding @ (name, value)) in state.bindings().iter().enumerate() {
+    fn list(&mut self, state: &Shown, new_here: &Rebound) -> &str {
+        let (mut at, mut news) = (0, new_here.as_ref().map(|places| places.iter().peekable()));
+        for (index, (name, value)) in state.bindings().iter().enumerate() {
             if index == self.items.len() {
                 self.items.push(((name.clone(), Datum::Top), String::new()));
             }
             let (old, text) = &mut self.items[index];
-            if old.1 != *value || !is_same_name(&old.0, name) {
-                let item = if value.is_top() { String::new() } else { format!(", {name} ↦ {}", value.pretty()) };
-                self.text.replace_range(at..at + text.len(), &item);
-                (*old, *text) = (binding.clone(), item);
+            let is_new = match &mut news {
+                Some(places) => places.next_if_eq(&&index).is_some(),
+                None => old.1 != *value || !is_same_name(&old.0, name),
+            };
+            if is_new {
+                let replaced = at..at + text.len();
+                text.clear();
+                if !value.is_top() {
+                    text.extend([", ", name, " ↦ ", &value.pretty()]);
+                }
+                self.text.replace_range(replaced, text);
+                old.0.clone_from(name);
+                old.1 = value.clone();
             }
             at += text.len();
         }
@@ -99,26 +108,29 @@ fn changes(row: &Row, is_wanted: impl Fn(&str) -> bool) -> String {
     if (*entry == Shown::Unreachable) != (*exit == Shown::Unreachable) {
         return listed(exit, is_wanted);
     }
-    let mut changed = differing(entry.bindings(), exit.bindings());
-    changed.retain(|(name, _)| is_wanted(name));
-    join(changed.into_iter().map(|(name, value)| format!("{name} ↦ {}", spelled(value))), ", ")
+    let changed = match &row.new_at_exit {
+        Some(places) => places.iter().map(|&place| &exit.bindings()[place]).map(|new| (&*new.0, &new.1)).collect(),
+        None => differing(entry.bindings(), exit.bindings()),
+    };
+    let mut text = String::new();
+    for (name, value) in changed.into_iter().filter(|(name, _)| is_wanted(name)) {
+        let pieces = [if text.is_empty() { "" } else { ", " }, name, " ↦ ", &spelled(value)];
+        text += &pieces.concat();
+    }
+    text
 }
 
+/// A state lists only those memory cells of which it knows something, so the two may have other names.
 fn differing<'a>(before: &'a [(String, Datum)], after: &'a [(String, Datum)]) -> Vec<(&'a str, &'a Datum)> {
     let mut changed: Vec<(&str, &Datum)> = Vec::new();
-    if have_same_names(before, after) {
-        changed.extend(before.iter().zip(after).filter(|(old, new)| old.1 != new.1).map(|(_, new)| (&*new.0, &new.1)));
-    } else {
-        // A state lists only those memory cells of which it knows something.
-        let mut old: FxHashMap<&str, &Datum> = before.iter().map(|(name, value)| (&**name, value)).collect();
-        for (name, value) in after {
-            if old.remove(&**name).map_or(!value.is_top(), |old| old != value) {
-                changed.push((name, value));
-            }
+    let mut old: FxHashMap<&str, &Datum> = before.iter().map(|(name, value)| (&**name, value)).collect();
+    for (name, value) in after {
+        if old.remove(&**name).map_or(!value.is_top(), |old| old != value) {
+            changed.push((name, value));
         }
-        let lost = before.iter().filter(|(name, value)| old.contains_key(&**name) && !value.is_top());
-        changed.extend(lost.map(|(name, _)| (&**name, &Datum::Top)));
     }
+    let lost = before.iter().filter(|(name, value)| old.contains_key(&**name) && !value.is_top());
+    changed.extend(lost.map(|(name, _)| (&**name, &Datum::Top)));
     changed
 }
 
@@ -143,8 +155,7 @@ fn survey(rows: &Rows, page: Page, exit_name: &str) -> io::Result<Survey> {
     let mut places = FxHashMap::<String, usize>::default();
     rows.each(|row| {
         found.outline.add(page, row);
-        let changed = changes(row, |_| true);
-        found.changes = found.changes.max(page.measure(&changed));
+        found.changes = found.changes.max(page.measure(&changes(row, |_| true)));
         found.relations = found.relations.max(page.measure(&relations(row, exit_name)));
         let [before, after] = [&row.entry, &row.exit].map(|state| state.as_ref().map_or(&[][..], Shown::bindings));
         let mut add = |index: usize, (name, value): &(String, Datum), is_entry: bool| {
@@ -163,14 +174,10 @@ fn survey(rows: &Rows, page: Page, exit_name: &str) -> io::Result<Survey> {
                 column.width = column.width.max(page.measure(&column.text));
             }
         };
-        for (index, binding) in before.iter().enumerate() {
-            add(index, binding, true);
-        }
-        // An exit adds something only where it differs from the entry.
-        for (index, binding) in after.iter().enumerate().filter(|_| !changed.is_empty() || before.len() != after.len())
-        {
-            if before.get(index).is_none_or(|old| old.1 != binding.1 || !is_same_name(&old.0, &binding.0)) {
-                add(index, binding, false);
+        for (bindings, new, is_entry) in [(before, &row.new_here, true), (after, &row.new_at_exit, false)] {
+            let every = 0..if new.is_some() { 0 } else { bindings.len() };
+            for index in new.iter().flatten().copied().chain(every) {
+                add(index, &bindings[index], is_entry);
             }
         }
         Ok(())
@@ -293,7 +300,7 @@ fn write_lists(out: &mut dyn Write, rows: &Rows, page: Page, survey: &Survey) ->
     let mut printer = Printer::begin(out, page, &header, &widths)?;
     let mut lister = Lister::default();
     rows.each(|row| {
-        let entry = row.entry.as_ref().map_or("", |entry| lister.list(entry));
+        let entry = row.entry.as_ref().map_or("", |entry| lister.list(entry, &row.new_here));
         let changed = (survey.changes > 0).then(|| changes(row, |_| true));
         let related = (survey.relations > 0).then(|| relations(row, exit_name));
         printer.row([&*row.label, &row.caption, entry].into_iter().chain(changed.as_deref()).chain(related.as_deref()))

@@ -104,9 +104,8 @@ impl<A: Analysis> Turn<'_, A> {
         self.marks = self.marks.with(Marks::SECOND_PHASE, descending);
         self.record(|event| event.work = Some(Work::Label(unknown)));
 
-        let is_current =
-            |constraint: Constraint| !fresh || hierarchy.position[self.graph.arcs[constraint.arc].from] < position;
-        let arrival = self.recompute(unknown, is_current);
+        let is_current = |constraint: Constraint| hierarchy.position[self.graph.arcs[constraint.arc].from] < position;
+        let arrival = if fresh { self.recompute_from(unknown, is_current) } else { self.recompute(unknown) };
         let accumulates = is_head || self.widens_at(unknown);
         if !accumulates && !descending && !self.graph.program.has_procedures() {
             // Most visits are like this one: it opens, closes and decides nothing.

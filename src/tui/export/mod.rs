@@ -12,7 +12,7 @@ use ratatui::layout::Rect;
 use super::app::App;
 use crate::base::error::{Error, Result};
 use crate::base::progress;
-use crate::base::text::{count, grouped};
+use crate::base::text::{count, grouped, width};
 use crate::debugger::Status;
 pub use cast::cast;
 pub use page::page;
@@ -113,8 +113,21 @@ impl App {
 
 /// A screen without its colours.
 pub fn text(buffer: &Buffer) -> String {
-    let line = |y: u16| cells(buffer, y).map(|(_, cell)| cell.symbol()).collect::<String>().trim_end().to_string();
-    (0..buffer.area.height).map(line).collect::<Vec<_>>().join("\n")
+    let mut text = String::with_capacity(buffer.content.len());
+    for y in 0..buffer.area.height {
+        if y > 0 {
+            text.push('\n');
+        }
+        let start = text.len();
+        for (_, cell) in cells(buffer, y) {
+            match cell.symbol().as_bytes() {
+                &[ascii] => text.push(ascii.into()),
+                _ => text.push_str(cell.symbol()),
+            }
+        }
+        text.truncate(start + text[start..].trim_end().len());
+    }
+    text
 }
 
 fn too_many() -> Error {
@@ -124,8 +137,11 @@ fn too_many() -> Error {
 
 /// A row's cells with their columns, without those that a wide character covers.
 fn cells(buffer: &Buffer, y: u16) -> impl Iterator<Item = (u16, &ratatui::buffer::Cell)> {
-    let next = move |&x: &u16| {
-        Some(x + crate::base::text::width(buffer[(x, y)].symbol()).max(1) as u16).filter(|&x| x < buffer.area.width)
-    };
-    std::iter::successors(Some(0).filter(|_| buffer.area.width > 0), next).map(move |x| (x, &buffer[(x, y)]))
+    let columns = usize::from(buffer.area.width);
+    let (row, mut x) = (&buffer.content[usize::from(y) * columns..][..columns], 0);
+    std::iter::from_fn(move || {
+        let (column, cell) = (x as u16, row.get(x)?);
+        x += if cell.symbol().len() == 1 { 1 } else { width(cell.symbol()).max(1) };
+        Some((column, cell))
+    })
 }
