@@ -56,9 +56,20 @@ impl<A: Presented> LatticeEngine<A> {
         names
     }
 
-    /// Cuts the subjects down to those that are written out, and returns the words that say which they are.
-    /// A relation is shown with its variables, as their bounds may imply it where it is not listed.
-    fn keep_few(subjects: &mut Vec<String>, values: [&Shown; 2]) -> String {
+    /// The variables that the blocks before assign.
+    fn assigned(&self, update: &Update<Value<A>>) -> Vec<String> {
+        let (program, scope) = (self.program().statements(), self.scope(update.unknown.node));
+        let mut names = Vec::new();
+        for node in update.inflows.iter().flat_map(|inflow| self.program().members(inflow.source.node)) {
+            names.extend(program.targets(node).iter().map(|&variable| program.name_in(variable, scope)));
+        }
+        names
+    }
+
+    /// Cuts the subjects down to those that are written out, and returns the words that say which they are. The
+    /// `assigned` ones are cut last. A relation is shown with its variables, as their bounds may imply it where it is not
+    /// listed.
+    fn keep_few(subjects: &mut Vec<String>, assigned: &[String], values: [&Shown; 2]) -> String {
         let relations = || values.into_iter().flat_map(Shown::relations).filter(|relation| relation.terms.len() > 1);
         let find = |key: &String| relations().find(|relation| relation.subject() == *key);
         let (mut sums, mut variables): (Vec<_>, Vec<_>) = subjects.drain(..).partition(|key| find(key).is_some());
@@ -68,11 +79,11 @@ impl<A: Presented> LatticeEngine<A> {
             );
         }
         let all = variables.len();
-        variables.truncate(VARIABLES);
         let is_long =
             |variables: &[String]| values.iter().any(|value| width(&value.restricted(variables, 0)) > ROOM + 8);
-        while sums.is_empty() && variables.len() > 1 && is_long(&variables) {
-            variables.pop();
+        while variables.len() > VARIABLES || (sums.is_empty() && variables.len() > 1 && is_long(&variables)) {
+            let spare = variables.iter().rposition(|name| !assigned.contains(name));
+            variables.remove(spare.unwrap_or(variables.len() - 1));
         }
         let others = all - variables.len();
         sums.truncate(RELATIONS);
@@ -92,7 +103,8 @@ impl<A: Presented> LatticeEngine<A> {
         let [old, incoming, new] = [&update.old, &update.incoming, &update.new].map(|value| self.show(node, value));
         let has_states = [&old, &new].iter().any(|value| matches!(value, Shown::State(_)));
         let mut subjects = if has_states { self.subjects(update, &old, &new) } else { Vec::new() };
-        let mut topic = Self::keep_few(&mut subjects, [&old, &new]);
+        let assigned = self.assigned(update);
+        let mut topic = Self::keep_few(&mut subjects, &assigned, [&old, &new]);
         let differing = old.differences(&incoming);
         // What the operator changes need not be what makes the test fail.
         if has_states
@@ -100,7 +112,7 @@ impl<A: Presented> LatticeEngine<A> {
             && old.restricted(&subjects, 0) == incoming.restricted(&subjects, 0)
         {
             subjects.clone_from(&differing);
-            topic = Self::keep_few(&mut subjects, [&old, &incoming]);
+            topic = Self::keep_few(&mut subjects, &assigned, [&old, &incoming]);
         }
         let text = |value: &Value<A>| {
             let value = self.show(node, value);
@@ -184,7 +196,7 @@ impl<A: Presented> LatticeEngine<A> {
         };
         let result = match (result.and(tone, text(&update.new)), update.operator) {
             (result, Operator::DelayedJoin) => result.and(Tone::Aside, " (widening is delayed)"),
-            (result, Operator::Replace) if tone == Tone::New => {
+            (result, Operator::Replace) if tone == Tone::New && !lattice.leq(&update.old, &update.new) => {
                 result.and(Tone::Widened, ", which is not above its old value")
             }
             (result, Operator::Written) => result.and(Tone::Aside, " (as written)"),
