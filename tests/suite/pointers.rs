@@ -142,6 +142,14 @@ fn an_update_is_strong_only_where_one_cell_is_meant() {
 }
 
 #[test]
+fn an_undeclared_function_may_write_through_an_unknown_pointer() {
+    holds(&result("p := id(&x); x := 1; scan(p)", "analysis=cp"), "end/x top");
+    holds(&result("p := id(&x); x := 1; scan(&p)", "analysis=cp"), "end/x top");
+    holds(&result("p := id(&x); x := 1; scan(p)", "analysis=lv"), "2/exit [p,x]");
+    holds(&result("p := &x; x := 1; y := 2; scan(&y)", "analysis=cp"), "end/x 1 | end/y top");
+}
+
+#[test]
 fn why_follows_a_pair_through_copies() {
     for analysis in ["points-to", "andersen", "steensgaard"] {
         let mut session = open("p := &a; q := p; s := &q; t := *s; skip", &format!("analysis={analysis}"));

@@ -60,7 +60,11 @@ impl PointsTo {
             call.arguments.iter().flat_map(|argument| self.targets(node, argument, heap).members()).collect();
         let mut reached = Vec::new();
         while let Some(location) = pending.pop() {
-            if location < self.locations.null() && !reached.contains(&location) {
+            // An unknown pointer may lead to anything that has an address.
+            if location == self.locations.outside() {
+                return self.locations.touched(&self.locations.unknown());
+            }
+            if location != self.locations.null() && !reached.contains(&location) {
                 reached.push(location);
                 pending.extend(heap.get(location).members());
             }
