@@ -108,13 +108,20 @@ impl Relation {
 
     fn read_congruence(text: &str) -> Option<Self> {
         let (left, right) = text.split_once(['≡', '='])?;
-        let (sum, modulus, residue) = match left.rsplit_once('%') {
+        let remainder = left.rsplit_once('%');
+        let (sum, modulus, residue) = match remainder {
             Some((sum, modulus)) => (sum.trim_matches(['(', ')']), modulus, right),
             None => right.split_once("mod").map(|(residue, modulus)| (left, modulus, residue))?,
         };
         let number = |text: &str| Int::parse(text.trim_matches(['(', ')']));
-        let ((terms, constant), modulus) = (read_sum(sum)?, number(modulus).filter(|modulus| *modulus > Int::ONE)?);
-        Some(Self { terms, bound: (&number(residue)? - &constant).residue(&modulus), sense: Sense::Modulo(modulus) })
+        let (terms, constant) = read_sum(sum)?;
+        let modulus = number(modulus).filter(|modulus| *modulus > Int::ONE)?;
+        let residue = number(residue)?;
+        // `x ≡ 5 mod 4` is a congruence, but `x % 4 = 5` is true of no x.
+        if remainder.is_some() && residue.abs() >= modulus {
+            return None;
+        }
+        Some(Self { terms, bound: (&residue - &constant).residue(&modulus), sense: Sense::Modulo(modulus) })
     }
 }
 
@@ -184,4 +191,20 @@ pub struct Differences {
     /// `0`, `x`, `y` for a zone, and `+x`, `-x`, `+y`, `-y` for an octagon.
     pub names: Vec<String>,
     pub entries: Vec<Vec<Option<Int>>>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_remainder_is_smaller_than_its_divisor() {
+        let read = |text| Relation::read(text).map(|relations| relations[0].pretty());
+        for text in ["x % 4 = 1", "x % 4 = -3", "(x - 1) % 4 = 0", "x ≡ 5 (mod 4)"] {
+            assert_eq!(read(text).as_deref(), Some("x ≡ 1 mod 4"), "{text}");
+        }
+        for text in ["x % 4 = 5", "x % 2 = 2", "x % 2 = -2"] {
+            assert_eq!(read(text), None, "{text}");
+        }
+    }
 }
