@@ -10,6 +10,7 @@ use crate::domain::datum::Datum;
 use crate::domain::env::Env;
 use crate::domain::spelling::squeezed;
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+use crate::syntax::expr::Pointees;
 
 /// The callee's first state, given the values of the arguments. `unknown` is what a cleared slot holds, and `first`
 /// what a local does before it is assigned.
@@ -50,6 +51,7 @@ pub fn leave<S: Clone + Eq>(program: &Program, site: SiteId, caller: &Env<S>, ca
     env
 }
 
+/// Where a variable's value was before it entered the callee, or before it came back if `leaving`.
 pub fn origin(program: &Program, site: SiteId, leaving: bool, variable: VarId) -> Origin<VarId> {
     let site = &program.sites[site];
     let callee = &program.procedures[site.callee];
@@ -87,6 +89,14 @@ pub fn write<S: Clone + Eq>(program: &Program, node: NodeId, env: &mut Env<S>, v
     }
 }
 
+/// What `*p` reads: the join over its targets. `None` if it has none, or may read something that is not followed.
+pub fn read_through<S: Clone + Eq>(pointees: &Pointees<VarId>, env: &Env<S>, join: impl Fn(&S, &S) -> S) -> Option<S> {
+    if pointees.elsewhere {
+        return None;
+    }
+    pointees.variables.iter().map(|&variable| env.get(variable).clone()).reduce(|a, b| join(&a, &b))
+}
+
 pub fn named(program: &Program, name: &str, scope: ProcId) -> Option<VarId> {
     program.visible(scope).find(|&variable| squeezed(&program.name_in(variable, scope)) == name)
 }
@@ -108,7 +118,8 @@ pub fn rebind<S: Clone + Eq>(
     bindings: &mut [(String, Datum)],
     show: impl Fn(&S) -> Datum,
 ) -> Vec<usize> {
-    let (mut variables, mut places) = (Vec::new(), Vec::new());
+    let mut variables = Vec::new();
+    let mut places = Vec::new();
     old.list_differences(new, 0, &mut variables);
     for (place, variable) in program.visible(scope).enumerate() {
         if places.len() == variables.len() {

@@ -1,6 +1,7 @@
 //! `not`, `and` and `or` over the states of any analysis that can filter by a simple condition.
 
-use crate::domain::{Lattice, Lift};
+use crate::base::int::Int;
+use crate::domain::{Lattice, Lift, Numeric};
 use crate::flow::Expr;
 
 /// The states for false and for true. Taking both at once keeps long conditions linear.
@@ -31,5 +32,15 @@ pub fn split<L: Lattice>(
             [no, lattice.join(&early, &yes)]
         }
         _ => [false, true].map(|outcome| assume(condition, outcome, state)),
+    }
+}
+
+/// A condition as a number, given its [`split`]: 0 if it may be false, joined with 1 if it may be true.
+pub fn value<N: Numeric, S>([no, yes]: [Option<S>; 2]) -> Option<N> {
+    match (no, yes) {
+        (None, None) => None,
+        (Some(_), None) => Some(N::constant(Int::ZERO)),
+        (None, Some(_)) => Some(N::constant(Int::ONE)),
+        (Some(_), Some(_)) => Some(N::constant(Int::ZERO).join(&N::constant(Int::ONE))),
     }
 }

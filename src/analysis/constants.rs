@@ -11,7 +11,7 @@ use crate::base::int::Int;
 use crate::domain::datum::Datum;
 use crate::domain::env::{Env, Pointwise};
 use crate::domain::flat::Constant::{Known, Top, Undefined};
-use crate::domain::flat::{self, Cells, Constant, Memory};
+use crate::domain::flat::{Cells, Constant, ConstantLattice, Memory};
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::{Lattice, Lift, Product};
@@ -29,7 +29,7 @@ pub enum Place {
 
 pub struct Constants {
     program: Rc<Program>,
-    lattice: Lift<Product<Pointwise<flat::Constants>, Memory>>,
+    lattice: Lift<Product<Pointwise<ConstantLattice>, Memory>>,
     start: Env<Constant>,
     rounded: Cell<bool>,
     has_undefined: bool,
@@ -66,46 +66,47 @@ impl Constants {
         for variable in boundary.unset(program) {
             start.set(variable, first.clone());
         }
-        let (has_undefined, filters) = (first == Undefined, boundary.tests == Tests::Filter);
+        let has_undefined = first == Undefined;
+        let filters = boundary.tests == Tests::Filter;
         let lattice =
-            Lift(Product(Pointwise { values: flat::Constants { has_undefined }, variables }, Memory { stores }));
+            Lift(Product(Pointwise { values: ConstantLattice { has_undefined }, variables }, Memory { stores }));
         Self { first, has_undefined, filters, program: program.clone(), lattice, start, rounded: Cell::new(false) }
     }
 
     /// `None` if the evaluation ends the execution.
     fn evaluate(&self, expr: &Expr, store: &Store) -> Option<Constant> {
+        let (env, cells) = store;
         let unary = |operand: &Expr, op: &dyn Fn(Int) -> Option<Constant>| match self.evaluate(operand, store)? {
             Known(value) => op(value),
             unknown => Some(unknown),
         };
-        let binary = |left: &Expr, right: &Expr, op: &dyn Fn(Int, Int) -> Option<Constant>| match (
-            self.evaluate(left, store)?,
-            self.evaluate(right, store)?,
-        ) {
-            (Known(a), Known(b)) => op(a, b).or(self.has_undefined.then_some(Undefined)),
-            (Top, _) | (_, Top) => Some(Top),
-            (Undefined, _) | (_, Undefined) => Some(Undefined),
+        let binary = |left: &Expr, right: &Expr, op: &dyn Fn(Int, Int) -> Option<Constant>| {
+            let left = self.evaluate(left, store)?;
+            let right = self.evaluate(right, store)?;
+            match (left, right) {
+                (Known(a), Known(b)) if self.has_undefined => Some(op(a, b).unwrap_or(Undefined)),
+                (Known(a), Known(b)) => op(a, b),
+                (Top, _) | (_, Top) => Some(Top),
+                (Undefined, _) | (_, Undefined) => Some(Undefined),
+            }
         };
+        let truth_of = |operand: &Expr| unary(operand, &|value| Some(truth(value != Int::ZERO)));
         let value = match expr {
             Expr::Number(value) => Known(value.clone()),
-            Expr::Var(variable) => store.0.get(*variable).clone(),
-            Expr::Load(address) => unary(address, &|address| Some(store.1.get(&address)))?,
+            Expr::Var(variable) => env.get(*variable).clone(),
+            Expr::Load(address) => unary(address, &|address| Some(cells.get(&address)))?,
             Expr::Any | Expr::Address(_) | Expr::Null | Expr::Coin(_) => Top,
-            Expr::Index(array, index) => self.evaluate(index, store).map(|_| store.0.get(*array).clone())?,
+            Expr::Index(array, index) => {
+                self.evaluate(index, store)?;
+                env.get(*array).clone()
+            }
             Expr::Deref(pointer, pointees) => {
                 self.evaluate(pointer, store)?;
-                let values = pointees.variables.iter().map(|&variable| store.0.get(variable).clone());
-                values.reduce(|a, b| a.join(&b)).filter(|_| !pointees.elsewhere).unwrap_or(Top)
+                binding::read_through(pointees, env, Constant::join).unwrap_or(Top)
             }
-            Expr::Alloc(_, arguments) => {
+            Expr::Alloc(_, arguments) | Expr::Opaque(_, arguments) => {
                 for argument in arguments {
                     self.evaluate(argument, store)?;
-                }
-                Top
-            }
-            Expr::Opaque(_, arguments) => {
-                for argument in arguments {
-                    unary(argument, &|_| Some(Top))?;
                 }
                 Top
             }
@@ -118,14 +119,18 @@ impl Constants {
             Expr::Compare(op, left, right) => binary(left, right, &|a, b| Some(truth(op.holds(a.cmp(&b)))))?,
             Expr::Is(predicate, operand) => unary(operand, &|value| Some(truth(predicate.holds(&value))))?,
             Expr::Not(operand) => unary(operand, &|value| Some(truth(value == Int::ZERO)))?,
-            Expr::And(left, right) | Expr::Or(left, right) => unary(left, &|first| match first != Int::ZERO {
-                decided if decided == matches!(expr, Expr::Or(..)) => Some(truth(decided)),
-                _ => unary(right, &|second| Some(truth(second != Int::ZERO))),
-            })?,
+            Expr::And(left, right) => {
+                unary(left, &|first| if first == Int::ZERO { Some(truth(false)) } else { truth_of(right) })?
+            }
+            Expr::Or(left, right) => {
+                unary(left, &|first| if first == Int::ZERO { truth_of(right) } else { Some(truth(true)) })?
+            }
         };
-        let oversized = matches!(&value, Known(value) if value.is_oversized());
-        self.rounded.set(self.rounded.get() || oversized);
-        Some(if oversized { Top } else { value })
+        if matches!(&value, Known(value) if value.is_oversized()) {
+            self.rounded.set(true);
+            return Some(Top);
+        }
+        Some(value)
     }
 
     /// What `store` becomes if the condition gives `outcome`. An undefined condition gives neither.
@@ -138,6 +143,7 @@ impl Constants {
         match condition {
             Expr::Not(operand) => self.assume(operand, !outcome, store),
             Expr::And(left, right) | Expr::Or(left, right) => {
+                // The outcome of the left operand after which the right one is evaluated.
                 let goes_on = matches!(condition, Expr::And(..));
                 let both = self.assume(left, goes_on, store).and_then(|store| self.assume(right, outcome, &store));
                 if outcome == goes_on {
@@ -145,8 +151,8 @@ impl Constants {
                 }
                 // Taking the left operand apart a second time would double the work at each level.
                 let is_simple = !matches!(**left, Expr::And(..) | Expr::Or(..) | Expr::Not(_));
-                self.lattice
-                    .join(&both, &if is_simple { self.assume(left, outcome, store) } else { Some(store.clone()) })
+                let early = if is_simple { self.assume(left, outcome, store) } else { Some(store.clone()) };
+                self.lattice.join(&both, &early)
             }
             Expr::Compare(op, left, right) if *op == if outcome { Compare::Eq } else { Compare::Ne } => {
                 self.equate(right, left, self.equate(left, right, store.clone())?)
@@ -176,7 +182,7 @@ impl Constants {
 }
 
 impl Analysis for Constants {
-    type Lattice = Lift<Product<Pointwise<flat::Constants>, Memory>>;
+    type Lattice = Lift<Product<Pointwise<ConstantLattice>, Memory>>;
 
     fn lattice(&self) -> &Self::Lattice {
         &self.lattice
@@ -236,22 +242,24 @@ impl Analysis for Constants {
     }
 
     fn filter(&self, test: NodeId, outcome: bool, state: &State) -> Option<State> {
-        let condition = self.program.expressions(test).next().filter(|_| self.filters)?;
+        if !self.filters {
+            return None;
+        }
+        let condition = self.program.expressions(test).next()?;
         Some(state.as_ref().and_then(|store| self.assume(condition, outcome, store)))
     }
 
     fn enter(&self, site: SiteId, caller: &State) -> State {
-        let store = caller.as_ref()?;
+        let store @ (env, cells) = caller.as_ref()?;
         let arguments = self.program.sites[site].arguments.iter().map(|argument| self.evaluate(argument, store));
-        Some((
-            binding::enter(&self.program, site, &store.0, arguments.collect::<Option<_>>()?, [&Top, &self.first]),
-            store.1.clone(),
-        ))
+        let arguments = arguments.collect::<Option<_>>()?;
+        Some((binding::enter(&self.program, site, env, arguments, [&Top, &self.first]), cells.clone()))
     }
 
     fn leave(&self, site: SiteId, caller: &State, callee: &State) -> State {
-        let (caller, callee) = (caller.as_ref()?, callee.as_ref()?);
-        Some((binding::leave(&self.program, site, &caller.0, &callee.0, &Top), callee.1.clone()))
+        let (caller, _) = caller.as_ref()?;
+        let (callee, cells) = callee.as_ref()?;
+        Some((binding::leave(&self.program, site, caller, callee, &Top), cells.clone()))
     }
 
     fn take_rounding(&self) -> bool {
@@ -350,18 +358,14 @@ impl Presented for Constants {
         let path: Vec<_> = path.iter().map(|state| Self::read(state, place.as_ref()?)).collect();
         let subject = place.map_or("a variable".to_string(), |place| self.part_name(&place, scope));
         let caption = format!("The values of {subject}: every integer lies between ⊥ and ⊤");
-        let values = self
-            .has_undefined
-            .then_some(Undefined)
-            .into_iter()
-            .chain((-2..=2).map(|number| Known(number.into())))
-            .chain([Top]);
+        let mut values = if self.has_undefined { vec![Undefined] } else { Vec::new() };
+        values.extend((-2..=2).map(|number| Known(number.into())));
+        values.push(Top);
         Poset::lifted(caption, values, &path, Constant::leq, |value| datum(value).pretty())
     }
 
     fn allows(&self, state: &State, condition: &Expr) -> Option<bool> {
-        Some(
-            state.as_ref().and_then(|store| self.evaluate(condition, store)).is_some_and(|value| value != truth(false)),
-        )
+        let value = state.as_ref().and_then(|store| self.evaluate(condition, store));
+        Some(value.is_some_and(|value| value != truth(false)))
     }
 }

@@ -14,7 +14,12 @@ pub fn new(statements: &Rc<Program>, graph: &Rc<Program>, direction: Direction) 
     let mut blocks = statements.nodes.map(|_| <[Bits; 2]>::default());
     for (fact, &node) in graph.by_label.iter().enumerate() {
         let (first, last) = graph.ends(node);
-        blocks[if direction == Direction::Forward { first } else { last }][1] = Bits::only(fact);
+        let statement = match direction {
+            Direction::Forward => first,
+            Direction::Backward => last,
+        };
+        let [_, generate] = &mut blocks[statement];
+        *generate = Bits::only(fact);
     }
     let facts = Box::new(Nodes(graph.clone()));
     BitVector::new(statements, Definition { facts, direction, must: true, extremal: Bits::default(), blocks })

@@ -93,22 +93,21 @@ impl<N: Numeric> Numbers<N> {
     fn evaluate_operator(&self, expr: &Expr, env: &Env<N>) -> Option<N> {
         let value = match expr {
             Expr::Number(_) | Expr::Var(_) => return self.evaluate(expr, env),
-            Expr::Load(address) => self.evaluate(address, env).map(|_| N::TOP)?,
-            Expr::Any | Expr::Address(_) | Expr::Null => N::TOP,
-            Expr::Coin(_) => N::constant(Int::ZERO).join(&N::constant(Int::ONE)),
-            Expr::Index(array, index) => self.evaluate(index, env).map(|_| env.get(*array).clone())?,
-            Expr::Deref(pointer, pointees) => {
-                self.evaluate(pointer, env)?;
-                let values = pointees.variables.iter().map(|&variable| env.get(variable).clone());
-                values.reduce(|a, b| a.join(&b)).filter(|_| !pointees.elsewhere).unwrap_or(N::TOP)
-            }
-            Expr::Alloc(_, arguments) => {
-                for argument in arguments {
-                    self.evaluate(argument, env)?;
-                }
+            Expr::Load(address) => {
+                self.evaluate(address, env)?;
                 N::TOP
             }
-            Expr::Opaque(_, arguments) => {
+            Expr::Any | Expr::Address(_) | Expr::Null => N::TOP,
+            Expr::Coin(_) => N::constant(Int::ZERO).join(&N::constant(Int::ONE)),
+            Expr::Index(array, index) => {
+                self.evaluate(index, env)?;
+                env.get(*array).clone()
+            }
+            Expr::Deref(pointer, pointees) => {
+                self.evaluate(pointer, env)?;
+                binding::read_through(pointees, env, N::join).unwrap_or(N::TOP)
+            }
+            Expr::Alloc(_, arguments) | Expr::Opaque(_, arguments) => {
                 for argument in arguments {
                     self.evaluate(argument, env)?;
                 }
@@ -120,8 +119,7 @@ impl<N: Numeric> Numbers<N> {
             Expr::Neg(operand) => N::constant(Int::ZERO).arith(Arith::Sub, &self.evaluate(operand, env)?)?,
             Expr::Arith(op, left, right) => self.evaluate(left, env)?.arith(*op, &self.evaluate(right, env)?)?,
             Expr::Truth(_) | Expr::Compare(..) | Expr::Is(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
-                let outcomes = self.split(expr, env).into_iter().zip([Int::ZERO, Int::ONE]);
-                outcomes.filter_map(|(state, value)| state.map(|_| N::constant(value))).reduce(|a, b| a.join(&b))?
+                conditions::value(self.split(expr, env))?
             }
         };
         self.settle(value)
@@ -134,9 +132,11 @@ impl<N: Numeric> Numbers<N> {
             Expr::Neg(operand) => return self.refine(operand, &N::constant(Int::ZERO).arith(Arith::Sub, wanted)?, env),
             Expr::Arith(op @ (Arith::Add | Arith::Sub), left, right) => {
                 let (a, b) = (self.evaluate(left, &env)?, self.evaluate(right, &env)?);
-                let (a, b) = match op {
-                    Arith::Add => (wanted.arith(Arith::Sub, &b)?, wanted.arith(Arith::Sub, &a)?),
-                    _ => (wanted.arith(Arith::Add, &b)?, a.arith(Arith::Sub, wanted)?),
+                // Solve `a + b = wanted`, or `a - b = wanted`, for each operand.
+                let (a, b) = if *op == Arith::Add {
+                    (wanted.arith(Arith::Sub, &b)?, wanted.arith(Arith::Sub, &a)?)
+                } else {
+                    (wanted.arith(Arith::Add, &b)?, a.arith(Arith::Sub, wanted)?)
                 };
                 return self.refine(right, &b, self.refine(left, &a, env)?);
             }
@@ -144,7 +144,10 @@ impl<N: Numeric> Numbers<N> {
                 let remainder = self.settle(self.evaluate(expr, &env)?.meet(wanted)?)?;
                 return self.refine(left, &remainder.dividends(&self.evaluate(right, &env)?), env);
             }
-            _ => drop(self.reduced(self.evaluate(expr, &env)?.meet(wanted)?)?),
+            // Any other expression refines no variable, but it may be unable to give a wanted value.
+            _ => {
+                self.reduced(self.evaluate(expr, &env)?.meet(wanted)?)?;
+            }
         }
         Some(env)
     }
@@ -153,6 +156,7 @@ impl<N: Numeric> Numbers<N> {
         let (a, b) = (self.evaluate(left, env)?, self.evaluate(right, env)?);
         let env = self.refine(left, &a.satisfying(op, &b)?, env.clone())?;
         let wanted = b.satisfying(op.mirrored(), &a)?;
+        // A number has nothing to learn. Only a reduction could still find that it is not wanted.
         let is_settled = matches!(right, Expr::Number(_)) && self.reduce.is_none();
         let env = if is_settled { env } else { self.refine(right, &wanted, env)? };
         if N::HAS_RESIDUES && op == Compare::Ne {
@@ -248,7 +252,10 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
     }
 
     fn filter(&self, test: NodeId, outcome: bool, state: &State<N>) -> Option<State<N>> {
-        let condition = self.program.expressions(test).next().filter(|_| self.filters)?;
+        if !self.filters {
+            return None;
+        }
+        let condition = self.program.expressions(test).next()?;
         Some(state.as_ref().and_then(|env| self.assume(condition, outcome, env)))
     }
 
@@ -274,14 +281,14 @@ pub(super) const DRAWN_PATH: usize = 6;
 pub fn poset<N: Numeric + AsDatum>(variable: Option<String>, mut path: Vec<Option<N>>) -> Poset {
     path.dedup();
     path.drain(..path.len().saturating_sub(DRAWN_PATH));
-    let (subject, endless) = (variable.unwrap_or("a variable".to_string()), N::HEIGHT.is_none());
+    let subject = variable.unwrap_or("a variable".to_string());
     let extent = match N::HEIGHT {
         None => ": a few, of a lattice of infinite height",
         Some(height) if height > N::landmarks().len() => ": a few, of a lattice whose rising chains all end",
         Some(_) => "",
     };
     let caption = format!("The values of {subject}{extent}");
-    let landmarks = if endless && path.len() > 2 { vec![N::TOP] } else { N::landmarks() };
+    let landmarks = if N::HEIGHT.is_none() && path.len() > 2 { vec![N::TOP] } else { N::landmarks() };
     Poset::lifted(caption, landmarks, &path, N::leq, |value| value.datum().pretty())
 }
 

@@ -98,8 +98,9 @@ impl Subexpressions {
             }
         }
         occurrences.sort_by(|a, b| (&a.text, a.scope).cmp(&(&b.text, b.scope)));
-        let (mut candidates, mut numbers) = (Vec::<Candidate>::new(), FxHashMap::default());
-        let (mut evaluated, mut using) = (program.nodes.map(|_| Vec::new()), program.variables.map(|_| Vec::new()));
+        let mut candidates: Vec<Candidate> = Vec::new();
+        let mut numbers = FxHashMap::default();
+        let mut evaluated = program.nodes.map(|_| Vec::new());
         for candidate in occurrences {
             let fact = *numbers.entry((candidate.scope, candidate.text.clone())).or_insert(candidates.len());
             evaluated[candidate.home.0].push(fact);
@@ -114,6 +115,7 @@ impl Subexpressions {
                 }
             }
         }
+        let mut using = program.variables.map(|_| Vec::new());
         for (fact, candidate) in candidates.iter().enumerate() {
             for &variable in &candidate.variables {
                 using[variable].push(fact);
@@ -152,19 +154,19 @@ impl Subexpressions {
         if !self.short_circuit {
             return self.evaluated[node].clone();
         }
-        self.split_at(node)
-            .0
-            .into_iter()
-            .filter(|part| is_non_trivial(part))
-            .filter_map(|part| self.number(part))
-            .collect()
+        let (certain, _) = self.split_at(node);
+        certain.into_iter().filter(|part| is_non_trivial(part)).filter_map(|part| self.number(part)).collect()
     }
 
     /// Names the operands that count as evaluated although a run may skip them because they would fail.
     pub fn notices(&self) -> Vec<String> {
+        if self.short_circuit {
+            return Vec::new();
+        }
         let mut operands = Vec::new();
-        for &node in self.program.by_label.iter().filter(|_| !self.short_circuit) {
-            for operand in self.split_at(node).1.into_iter().filter(|operand| operand.may_fail()) {
+        for &node in &self.program.by_label {
+            let (_, skipped) = self.split_at(node);
+            for operand in skipped.into_iter().filter(|operand| operand.may_fail()) {
                 let text = self.program.show(operand, self.program.nodes[node].scope);
                 operands.push(format!("{} at label {}", quoted(&text), self.program.label(node)));
             }

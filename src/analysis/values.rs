@@ -36,8 +36,8 @@ pub struct Values {
 
 impl Values {
     pub fn new(program: &Rc<Program>) -> Result<Self> {
-        let expressions = // Only a whole expression is generated, and no condition is one, so short circuits make no difference here.
-Subexpressions::new(program, true)?;
+        // Only a whole expression is generated, and no condition is one, so short circuits make no difference here.
+        let expressions = Subexpressions::new(program, true)?;
         let numbers =
             program.nodes.ids().map(|node| program.expressions(node).map(|expr| expressions.number(expr)).collect());
         Ok(Self {
@@ -98,7 +98,8 @@ impl Analysis for Values {
     }
 
     fn transfer(&self, node: NodeId, state: &State) -> State {
-        let (mut env, evaluated) = (state.clone()?, &self.expressions.evaluated[node]);
+        let mut env = state.clone()?;
+        let evaluated = &self.expressions.evaluated[node];
         if !evaluated.is_empty() {
             env = self.forget(env, |fact| evaluated.contains(fact));
         }

@@ -31,19 +31,22 @@ fn fitted(number: i64) -> Option<i32> {
     i32::try_from(number).ok().filter(|&number| BELOW < number && number < ABOVE)
 }
 
+/// One bound of a sum. `infinity` is `BELOW` for the lower bound, and `ABOVE` for the upper.
 #[inline]
 fn plus(a: i32, b: i32, infinity: i32) -> Option<i32> {
     if a == infinity || b == infinity { Some(infinity) } else { fitted(i64::from(a) + i64::from(b)) }
 }
 
+/// One bound of a difference, where `b` is the opposite bound of what is subtracted.
 #[inline]
 fn minus(a: i32, b: i32, infinity: i32) -> Option<i32> {
-    if a == infinity || b == !infinity { Some(infinity) } else { fitted(i64::from(a) - i64::from(b)) }
+    let opposite = if infinity == BELOW { ABOVE } else { BELOW };
+    if a == infinity || b == opposite { Some(infinity) } else { fitted(i64::from(a) - i64::from(b)) }
 }
 
 impl Compact {
     #[inline]
-    const fn narrow_one(low: i32, high: i32) -> Self {
+    const fn short(low: i32, high: i32) -> Self {
         Self { low, high, wide: None }
     }
 
@@ -71,7 +74,7 @@ impl Compact {
 }
 
 impl Scalar for Compact {
-    const TOP: Self = Self::narrow_one(BELOW, ABOVE);
+    const TOP: Self = Self::short(BELOW, ABOVE);
     const HEIGHT: Option<usize> = Interval::HEIGHT;
     const WIDENED_HEIGHT: Option<usize> = Interval::WIDENED_HEIGHT;
 
@@ -87,7 +90,7 @@ impl Scalar for Compact {
     #[inline]
     fn join(&self, other: &Self) -> Self {
         if self.both_fit(other) {
-            return Self::narrow_one(self.low.min(other.low), self.high.max(other.high));
+            return Self::short(self.low.min(other.low), self.high.max(other.high));
         }
         Self::covering(self.in_full(other, Interval::join))
     }
@@ -96,7 +99,7 @@ impl Scalar for Compact {
     fn widen(&self, new: &Self, thresholds: &[Int]) -> Self {
         if self.both_fit(new) && thresholds.is_empty() {
             let low = if new.low < self.low { BELOW } else { self.low };
-            return Self::narrow_one(low, if new.high > self.high { ABOVE } else { self.high });
+            return Self::short(low, if new.high > self.high { ABOVE } else { self.high });
         }
         Self::covering(self.in_full(new, |old, new| old.widen(new, thresholds)))
     }
@@ -105,7 +108,7 @@ impl Scalar for Compact {
     fn narrow(&self, new: &Self) -> Self {
         if self.both_fit(new) {
             let low = if self.low == BELOW { new.low } else { self.low };
-            return Self::narrow_one(low, if self.high == ABOVE { new.high } else { self.high });
+            return Self::short(low, if self.high == ABOVE { new.high } else { self.high });
         }
         Self::covering(self.in_full(new, Interval::narrow))
     }
@@ -119,7 +122,7 @@ impl Numeric for Compact {
             Bound::Above => Some(ABOVE),
         };
         match bound(&interval.low).zip(bound(&interval.high)) {
-            Some((low, high)) => Self::narrow_one(low, high),
+            Some((low, high)) => Self::short(low, high),
             None => Self { low: 0, high: 0, wide: Some(Rc::new(interval)) },
         }
     }
@@ -127,7 +130,7 @@ impl Numeric for Compact {
     #[inline]
     fn constant(value: Int) -> Self {
         match value.small().and_then(fitted) {
-            Some(number) => Self::narrow_one(number, number),
+            Some(number) => Self::short(number, number),
             None => Self::covering(Interval::point(value)),
         }
     }
@@ -140,7 +143,7 @@ impl Numeric for Compact {
     fn meet(&self, other: &Self) -> Option<Self> {
         if self.both_fit(other) {
             let (low, high) = (self.low.max(other.low), self.high.min(other.high));
-            return (low <= high).then_some(Self::narrow_one(low, high));
+            return (low <= high).then_some(Self::short(low, high));
         }
         self.in_full(other, Interval::meet).map(Self::covering)
     }
@@ -152,9 +155,9 @@ impl Numeric for Compact {
             Arith::Sub => minus(self.low, other.high, BELOW).zip(minus(self.high, other.low, ABOVE)),
             Arith::Mul | Arith::Div | Arith::Rem => None,
         };
-        match bounds.filter(|_| self.both_fit(other)) {
-            Some((low, high)) => Some(Self::narrow_one(low, high)),
-            None => self.in_full(other, |a, b| a.arith(op, b)).map(Self::covering),
+        match bounds {
+            Some((low, high)) if self.both_fit(other) => Some(Self::short(low, high)),
+            Some(_) | None => self.in_full(other, |a, b| a.arith(op, b)).map(Self::covering),
         }
     }
 
@@ -167,9 +170,9 @@ impl Numeric for Compact {
             Compare::Ge => Some((other.low, ABOVE)),
             Compare::Eq | Compare::Ne => None,
         };
-        match allowed.filter(|_| other.wide.is_none()) {
-            Some((low, high)) => self.meet(&Self::narrow_one(low, high)),
-            None => self.in_full(other, |a, b| a.satisfying(op, b)).map(Self::covering),
+        match allowed {
+            Some((low, high)) if other.wide.is_none() => self.meet(&Self::short(low, high)),
+            Some(_) | None => self.in_full(other, |a, b| a.satisfying(op, b)).map(Self::covering),
         }
     }
 

@@ -185,7 +185,10 @@ impl Numeric for Congruence {
         match (predicate, outcome) {
             (Predicate::Even, true) | (Predicate::Odd, false) => self.meet(&Self::EVEN),
             (Predicate::Even, false) | (Predicate::Odd, true) => self.meet(&Self::ODD),
-            (Predicate::Prime, _) => self.hull().having(predicate, outcome).map(|_| self.clone()),
+            (Predicate::Prime, _) => {
+                self.hull().having(predicate, outcome)?;
+                Some(self.clone())
+            }
         }
     }
 

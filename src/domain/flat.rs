@@ -51,11 +51,11 @@ impl Constant {
 }
 
 /// The lattice of [`Constant`]s, with or without `Undefined`.
-pub struct Constants {
+pub struct ConstantLattice {
     pub has_undefined: bool,
 }
 
-impl Lattice for Constants {
+impl Lattice for ConstantLattice {
     type Element = Constant;
 
     fn leq(&self, a: &Constant, b: &Constant) -> bool {
@@ -94,7 +94,9 @@ impl Cells {
     pub fn set(&mut self, address: Int, value: Constant) {
         match (self.find(&address), value) {
             (Ok(at), Constant::Known(value)) => Rc::make_mut(&mut self.0)[at].1 = value,
-            (Ok(at), Constant::Top | Constant::Undefined) => drop(Rc::make_mut(&mut self.0).remove(at)),
+            (Ok(at), Constant::Top | Constant::Undefined) => {
+                Rc::make_mut(&mut self.0).remove(at);
+            }
             (Err(at), Constant::Known(value)) if self.0.len() < MAX_CELLS => {
                 Rc::make_mut(&mut self.0).insert(at, (address, value))
             }

@@ -154,6 +154,7 @@ impl Interval {
         })
     }
 
+    /// For a dividend that is not negative and a divisor that is positive.
     fn natural_remainder(&self, divisor: &Self) -> Self {
         match (&self.low, &self.high, divisor.only()) {
             _ if self.high < divisor.low => self.clone(),
@@ -264,7 +265,9 @@ impl Numeric for Interval {
         };
         let (low, high) = inner.split_once([',', ';']).or_else(|| inner.split_once(".."))?;
         let (low, high) = (Bound::parse(low)?, Bound::parse(high)?);
-        Self::new(low.shifted(i64::from(!text.starts_with('['))), high.shifted(-i64::from(!text.ends_with(']'))))
+        let low = if text.starts_with('[') { low } else { low.shifted(1) };
+        let high = if text.ends_with(']') { high } else { high.shifted(-1) };
+        Self::new(low, high)
     }
 
     fn landmarks() -> Vec<Self> {

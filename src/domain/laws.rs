@@ -6,7 +6,7 @@ use std::fmt::Debug;
 use super::bits::{Bits, Powerset};
 use super::congruence::Congruence;
 use super::env::{Env, States};
-use super::flat::{Cells, Constant, Constants, Flat, Memory};
+use super::flat::{Cells, Constant, ConstantLattice, Flat, Memory};
 use super::interval::{Bound, Interval};
 use super::reduced::{Detail, Selection, Triple};
 use super::sign::{Sign, SignSet};
@@ -82,7 +82,7 @@ fn every_lattice_obeys_the_laws() {
     check_lattice(&Scalars::default(), &congruences());
     let flats = [Flat::Known(Int::ZERO), Flat::Known(Int::ONE), Flat::Top];
     let constants = [Constant::Undefined, Constant::Known(Int::ZERO), Constant::Known(Int::ONE), Constant::Top];
-    check_lattice(&Constants { has_undefined: true }, &constants);
+    check_lattice(&ConstantLattice { has_undefined: true }, &constants);
     let with_cells = |env| {
         let mut cells = Cells::default();
         for address in 0..3 {
@@ -125,7 +125,6 @@ fn bit_sets_agree_with_ordinary_sets() {
 
 /// Soundness everywhere, exactness where `exact` says so, and monotonicity.
 fn check_arithmetic<N: Numeric + Debug>(values: &[N], exact: impl Fn(&N, &N) -> bool) {
-    let cover = |found: Vec<Int>| found.into_iter().map(N::constant).reduce(|a, b| a.join(&b));
     let within =
         |small: &Option<N>, large: &Option<N>| small.as_ref().is_none_or(|s| large.as_ref().is_some_and(|l| s.leq(l)));
     for (a, b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
@@ -133,13 +132,13 @@ fn check_arithmetic<N: Numeric + Debug>(values: &[N], exact: impl Fn(&N, &N) -> 
         let pairs = || xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y)));
         let larger = a.join(b);
         for op in [Arith::Add, Arith::Sub, Arith::Mul, Arith::Div, Arith::Rem] {
-            let (found, truth) = (a.arith(op, b), cover(pairs().filter_map(|(x, y)| op.apply(x, y)).collect()));
+            let (found, truth) = (a.arith(op, b), cover(pairs().filter_map(|(x, y)| op.apply(x, y))));
             assert!(within(&truth, &found), "{a} {op:?} {b}");
             assert!(found == truth || !exact(a, b) || (op == Arith::Rem && xs.len() * ys.len() > 1), "{a} {op:?} {b}");
             assert!(within(&found, &larger.arith(op, b)) && within(&found, &a.arith(op, &larger)), "{a} {op:?} {b}");
         }
         for op in [Compare::Lt, Compare::Le, Compare::Gt, Compare::Ge, Compare::Eq, Compare::Ne] {
-            let truth = cover(pairs().filter(|(x, y)| op.holds(x.cmp(y))).map(|(x, _)| x.clone()).collect());
+            let truth = cover(pairs().filter(|(x, y)| op.holds(x.cmp(y))).map(|(x, _)| x.clone()));
             let found = a.satisfying(op, b);
             assert!(if exact(a, b) { found == truth } else { within(&truth, &found) }, "{a} {op:?} {b}");
             assert!(within(&found, &larger.satisfying(op, b)) && within(&found, &a.satisfying(op, &larger)));
@@ -147,7 +146,7 @@ fn check_arithmetic<N: Numeric + Debug>(values: &[N], exact: impl Fn(&N, &N) -> 
         for (predicate, outcome) in
             [Predicate::Even, Predicate::Odd, Predicate::Prime].map(|p| [(p, true), (p, false)]).concat()
         {
-            let truth = cover(xs.iter().filter(|x| predicate.holds(x) == outcome).cloned().collect());
+            let truth = cover(xs.iter().filter(|x| predicate.holds(x) == outcome).cloned());
             let found = a.having(predicate, outcome);
             assert!(within(&truth, &found) && within(&found, &larger.having(predicate, outcome)), "{predicate:?} {a}");
         }

@@ -46,10 +46,16 @@ impl Poset {
         path.dedup();
         let all = 0..elements.len();
         let under = |a: usize, b: usize| a != b && leq(&elements[a], &elements[b]);
-        let pairs = all.clone().flat_map(|a| all.clone().map(move |b| (a, b)));
-        let covers: Vec<_> =
-            pairs.filter(|&(a, b)| under(a, b) && !all.clone().any(|c| under(a, c) && under(c, b))).collect();
+        let mut covers = Vec::new();
+        for lower in all.clone() {
+            for upper in all.clone() {
+                if under(lower, upper) && !all.clone().any(|between| under(lower, between) && under(between, upper)) {
+                    covers.push((lower, upper));
+                }
+            }
+        }
         let mut levels = vec![0; elements.len()];
+        // Each pass settles at least one more level, and there are no more levels than elements.
         for _ in all {
             for &(lower, upper) in covers.iter() {
                 levels[upper] = levels[upper].max(levels[lower] + 1);

@@ -20,7 +20,7 @@ pub fn project(relations: &[Relation], bounds: &[(String, Interval)], onto: [&st
         let form = Form::new(relation.terms.iter().map(|(name, factor)| (number(&mut names, name), factor.clone())));
         constraints.push(Constraint { form, is_equality, bound: relation.bound.clone() });
     }
-    // The bounds of a variable that is in no relation cast no shadow.
+    // The bounds of any other variable that is in no relation say nothing about the two.
     for (name, interval) in bounds {
         let Some(variable) = names.iter().position(|known| known == name) else { continue };
         if let Bound::At(low) = &interval.low {
@@ -38,6 +38,7 @@ pub fn project(relations: &[Relation], bounds: &[(String, Interval)], onto: [&st
     Some(shadow(&constraints, &[0, 1])?.into_iter().map(named).collect())
 }
 
+/// The dimension of a name. A new name gets the next one.
 fn number<'a>(names: &mut Vec<&'a str>, name: &'a str) -> Dimension {
     names.iter().position(|known| *known == name).unwrap_or_else(|| {
         names.push(name);

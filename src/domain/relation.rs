@@ -78,11 +78,12 @@ impl Relation {
     /// Reads `i = j`, `0 <= i < n`, `2x + y ≥ 4`, `x % 2 = 0` or `x ≡ 1 (mod 3)`.
     pub fn read(text: &str) -> Option<Vec<Self>> {
         let mut text = text.replace(char::is_whitespace, "");
-        for (spelling, sign) in
-            [("<=", "≤"), (">=", "≥"), ("==", "="), ("!=", "≠"), ("%2≠0", "%2=1"), ("⩽", "≤"), ("⩾", "≥"), ("−", "-")]
+        for (spelling, sign) in [("<=", "≤"), (">=", "≥"), ("==", "="), ("!=", "≠"), ("⩽", "≤"), ("⩾", "≥"), ("−", "-")]
         {
             text = text.replace(spelling, sign);
         }
+        // Only modulo 2 is "not divisible" a congruence.
+        let text = text.replace("%2≠0", "%2=1");
         if let Some(congruence) = Self::read_congruence(&text) {
             return Some(vec![congruence]);
         }
@@ -91,6 +92,8 @@ impl Relation {
         let mut relations = Vec::new();
         for (sign, pair) in text.chars().filter(|&c| is_sign(c)).zip(sums.windows(2)) {
             let (low, high) = if "≥>".contains(sign) { (&pair[1], &pair[0]) } else { (&pair[0], &pair[1]) };
+            let ((low_terms, low_constant), (high_terms, high_constant)) = (low, high);
+            // Over the integers, `a < b` is `a ≤ b - 1`.
             let gap = Int::Small(i64::from("<>".contains(sign)));
             let sense = match sign {
                 '=' => Sense::Equal,
@@ -98,9 +101,9 @@ impl Relation {
                 _ => Sense::AtMost,
             };
             relations.push(Self {
-                terms: [low.0.clone(), negated(&high.0)].concat(),
+                terms: [low_terms.clone(), negated(high_terms)].concat(),
                 sense,
-                bound: &(&high.1 - &low.1) - &gap,
+                bound: &(high_constant - low_constant) - &gap,
             });
         }
         Some(relations)

@@ -6,10 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::ser::{Serialize, Serializer};
 
 use super::Numeric;
+use super::congruence::Congruence;
 use super::datum::Datum;
 use super::joint::Joint;
 use super::relation::{Relation, Sense};
-use crate::base::int::Int;
 use crate::base::text::{is_same_name, join, join_some, width};
 use crate::base::weight::Weight;
 
@@ -103,13 +103,12 @@ impl Shown {
     pub fn said_of(&self, key: &str) -> String {
         let mut text = self.reading(key).pretty();
         for Relation { sense, bound, .. } in self.relations_of(key) {
-            if *sense == Sense::Unequal {
-                text += &format!(" ∧ ≠{bound}");
-            }
-            let Sense::Modulo(modulus) = sense else { continue };
-            text += &format!(" ∧ {modulus}ℤ");
-            if bound.residue(modulus) != Int::ZERO {
-                text += &format!("+{}", bound.residue(modulus));
+            match sense {
+                Sense::AtMost | Sense::Equal => {}
+                Sense::Unequal => text += &format!(" ∧ ≠{bound}"),
+                Sense::Modulo(modulus) => {
+                    text += &format!(" ∧ {}", Congruence::new(modulus.clone(), bound.clone()).pretty());
+                }
             }
         }
         text
@@ -184,16 +183,13 @@ impl Shown {
                         items.extend(self.relations_of(key).map(Relation::pretty));
                     }
                 }
-                if self
-                    .relations()
-                    .iter()
-                    .any(|relation| relation.terms.len() > 1 && !keys.contains(&relation.subject()))
-                {
+                let is_left_out = |relation: &Relation| relation.terms.len() > 1 && !keys.contains(&relation.subject());
+                if self.relations().iter().any(is_left_out) {
                     items.push("…".to_string());
                 }
                 format!("{{{}}}", join(items, ", "))
             }
-            _ => self.brief(most),
+            (Self::State(_), []) | (Self::Unreachable | Self::Set(_) | Self::Weights(_), _) => self.brief(most),
         }
     }
 
@@ -255,7 +251,7 @@ impl Shown {
                 let differing = ours.iter().filter(|(joint, weight)| theirs.get(joint) != Some(&weight));
                 differing.map(|(joint, _)| joint.to_string()).collect()
             }
-            _ => self.keys(),
+            (Self::Unreachable | Self::Set(_) | Self::State(_) | Self::Weights(_), _) => self.keys(),
         }
     }
 }

@@ -18,6 +18,7 @@ pub type SignSet = Signs<true>;
 pub struct Signs<const SUBSETS: bool>(u8);
 
 const SIGNS: [(&str, Interval); 3] = [("-", Interval::NEGATIVE), ("0", Interval::ZERO), ("+", Interval::POSITIVE)];
+/// Indexed by the bits: 1 for `-`, 2 for `0` and 4 for `+`.
 const NAMES: [&str; 8] = ["bot", "-", "0", "<=0", "+", "!=0", ">=0", "top"];
 
 fn signs_of(interval: &Interval) -> u8 {
@@ -27,6 +28,11 @@ fn signs_of(interval: &Interval) -> u8 {
 impl<const SUBSETS: bool> Signs<SUBSETS> {
     fn new(bits: u8) -> Option<Self> {
         (bits != 0).then_some(Self(if bits == 0b101 && !SUBSETS { 0b111 } else { bits }))
+    }
+
+    /// `None` if the lattice has no element with exactly these signs.
+    fn exactly(bits: u8) -> Option<Self> {
+        Self::new(bits).filter(|signs| signs.0 == bits)
     }
 
     /// The textbook's name of an element of the seven-element lattice.
@@ -97,13 +103,14 @@ impl<const SUBSETS: bool> Numeric for Signs<SUBSETS> {
         };
         let bits = match text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')) {
             Some(members) => members.split(',').try_fold(0, |bits, member| Some(bits | named(member)?))?,
-            None => named(text).or_else(|| Int::parse(text).filter(|value| *value == Int::ZERO).map(|_| 0b010))?,
+            None if Int::parse(text) == Some(Int::ZERO) => signs_of(&Interval::ZERO),
+            None => named(text)?,
         };
-        Self::new(bits).filter(|signs| signs.0 == bits)
+        Self::exactly(bits)
     }
 
     fn landmarks() -> Vec<Self> {
-        [1, 2, 4, 3, 5, 6, 7].into_iter().filter_map(|bits| Self::new(bits).filter(|signs| signs.0 == bits)).collect()
+        [1, 2, 4, 3, 5, 6, 7].into_iter().filter_map(Self::exactly).collect()
     }
 }
 

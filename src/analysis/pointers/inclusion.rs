@@ -47,6 +47,7 @@ impl Inclusion {
                 _ => {}
             }
         }
+        // A source that points nowhere even if every location points somewhere can never move a pointer.
         let anything = |_| Bits::only(0);
         constraints.retain(|constraint| !locations.evaluate(constraint.node, &constraint.source, &anything).is_empty());
         Self { locations, method, constraints }
@@ -58,8 +59,9 @@ impl Inclusion {
 
     /// Adds the pairs that one constraint asks for, and returns them.
     pub fn apply(&self, constraint: &Assignment, heap: &mut Env<Bits>) -> Vec<(Pair, Reason)> {
-        let (before, mut added) = (heap.clone(), Vec::new());
-        let (node, of) = (constraint.node, |location: Location| before.get(location).clone());
+        let (node, before) = (constraint.node, heap.clone());
+        let of = |location: Location| before.get(location).clone();
+        let mut added = Vec::new();
         let written = match &constraint.destination {
             Destination::At(location) => vec![*location],
             Destination::Through(pointer) => self.locations.touched(&self.locations.evaluate(node, pointer, &of)),
@@ -71,7 +73,10 @@ impl Inclusion {
                 add(heap, (from, to), reason, &mut added);
             }
         }
-        while self.method == Method::Steensgaard && !added.is_empty() && self.merge(heap, &mut added) {}
+        let mut must_merge = self.method == Method::Steensgaard && !added.is_empty();
+        while must_merge {
+            must_merge = self.merge(heap, &mut added);
+        }
         added
     }
 

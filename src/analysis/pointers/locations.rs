@@ -211,6 +211,7 @@ impl Locations {
                 assign(Destination::At(target.index()), value)
             }
             Block::StoreThrough(pointer, value) => assign(Destination::Through(pointer.clone()), value),
+            // A number points nowhere. So does `false`, which stands in for the choice.
             Block::Choose(target, _) => assign(Destination::At(target.index()), &Expr::Truth(false)),
             Block::Read(_) | Block::External(_) => {
                 for target in self.program.targets(node) {
@@ -252,7 +253,7 @@ impl Locations {
         site.targets.iter().zip(&self.program.procedures[site.callee].results).map(copy).collect()
     }
 
-    /// For each location with targets, those.
+    /// The targets of each location that has some.
     pub fn grouped(pairs: impl IntoIterator<Item = Pair>) -> FxHashMap<Location, Bits> {
         let mut groups = FxHashMap::<Location, Bits>::default();
         for (from, to) in pairs {

@@ -93,7 +93,7 @@ impl PointsTo {
         Some(after)
     }
 
-    /// Whether the variable waits with its activation during a call, because no pointer can reach it.
+    /// Whether the variable is a local that no pointer can reach, so that a call cannot change it.
     fn is_private(&self, variable: VarId) -> bool {
         let variable = &self.program().variables[variable];
         variable.scope != MAIN && !variable.escapes
@@ -205,12 +205,12 @@ impl Presented for PointsTo {
     }
 
     fn copied_from(&self, node: NodeId, heap: &Heap, &(from, to): &Pair) -> Option<Pair> {
-        let (heap, after) = (heap.as_ref()?, self.transfer(node, heap)?);
-        let of = |location: Location| heap.get(location).clone();
-        let mut sources = self.assignments[node]
-            .iter()
-            .filter_map(|assignment| self.locations.premise(node, &assignment.source, to, &of));
-        sources.next().filter(|_| after.get(from).contains(to))
+        let before = heap.as_ref()?;
+        if !self.transfer(node, heap)?.get(from).contains(to) {
+            return None;
+        }
+        let of = |location: Location| before.get(location).clone();
+        self.assignments[node].iter().find_map(|assignment| self.locations.premise(node, &assignment.source, to, &of))
     }
 
     fn origin(&self, site: SiteId, leaving: bool, &(from, to): &Pair) -> Origin<Pair> {
@@ -244,20 +244,18 @@ impl Presented for PointsTo {
                 Destination::Through(pointer) => format!("⟦{}⟧ ↦ {value}", self.program().show(pointer, scope)),
             }
         };
-        (!self.assignments[node].is_empty())
-            .then(|| format!("{argument}[{}]", join(self.assignments[node].iter().map(update), ", ")))
+        if self.assignments[node].is_empty() {
+            return None;
+        }
+        Some(format!("{argument}[{}]", join(self.assignments[node].iter().map(update), ", ")))
     }
 
     fn poset(&self, scope: ProcId, part: Option<&Pair>, path: &[Heap]) -> Poset {
         let last = path.last().into_iter().flatten().flat_map(|heap| self.locations.pairs(heap)).next();
         let from = part.copied().or(last).map_or(0, |(from, _)| from);
         let mut drawn: Vec<Location> = path.iter().flatten().flat_map(|heap| heap.get(from).members()).collect();
-        drawn.extend(
-            self.locations
-                .touched(&Bits::only(self.locations.outside()))
-                .into_iter()
-                .filter(|&to| to < self.locations.null()),
-        );
+        let addressable = self.locations.touched(&Bits::only(self.locations.outside()));
+        drawn.extend(addressable.into_iter().filter(|&to| to != self.locations.outside()));
         let mut targets = Vec::new();
         for to in drawn {
             if targets.len() < DRAWN_TARGETS && !targets.contains(&to) {

@@ -116,6 +116,7 @@ impl Analysis for Product {
     }
 
     fn take_rounding(&self) -> bool {
+        // Not `||`, as both flags must be cleared.
         self.numbers.take_rounding() | self.relations().is_some_and(Relations::take_rounding)
     }
 }

@@ -4,7 +4,6 @@ use super::{Product, State};
 use crate::analysis::numeric::{self, DRAWN_PATH};
 use crate::analysis::relations::Relations;
 use crate::analysis::{Operation, Origin, Presented, Reduction, binding};
-
 use crate::base::int::Int;
 use crate::domain::congruence::Congruence;
 use crate::domain::datum::{AsDatum, Datum};
@@ -30,7 +29,8 @@ pub enum Part {
 /// What a variable's value says beyond its bounds.
 fn beyond_bounds(name: &str, value: &Triple) -> Vec<Relation> {
     let relation = |sense, bound| Relation { terms: vec![(name.to_string(), Int::ONE)], sense, bound };
-    let (bounds, mut relations) = (value.hull(), Vec::new());
+    let bounds = value.hull();
+    let mut relations = Vec::new();
     if let Some((modulus, residue)) = value.residue.class()
         && bounds.only().is_none()
     {
@@ -44,13 +44,15 @@ fn beyond_bounds(name: &str, value: &Triple) -> Vec<Relation> {
 
 /// The values that satisfy a relation about one variable, whose coefficient is 1 or -1.
 fn solutions(relation: &Relation, factor: &Int) -> Option<Triple> {
-    let (bound, zero) = (relation.bound.clone(), SignSet::constant(Int::ZERO));
+    if factor.abs() != Int::ONE {
+        return None;
+    }
+    let bound = relation.bound.clone();
     let term = match &relation.sense {
-        _ if factor.abs() != Int::ONE => return None,
         Sense::AtMost => Triple::covering(Interval { low: Bound::Below, high: Bound::At(bound) }),
         Sense::Equal => Triple::constant(bound),
         Sense::Unequal if bound == Int::ZERO => {
-            Triple { signs: SignSet::TOP.satisfying(Compare::Ne, &zero)?, ..Triple::TOP }
+            Triple { signs: SignSet::TOP.satisfying(Compare::Ne, &SignSet::constant(Int::ZERO))?, ..Triple::TOP }
         }
         Sense::Unequal => return None,
         Sense::Modulo(modulus) => Triple { residue: Congruence::new(modulus.clone(), bound), ..Triple::TOP },

@@ -9,8 +9,10 @@ use crate::domain::{Lattice, Numeric, Scalar};
 use crate::flow::{ProcId, VarId};
 
 impl Product {
+    /// The result of the operation without any reduction.
     fn apart(&self, operation: Operation<Option<State>>) -> Option<State> {
-        let (relations, variables) = (self.relations(), |state: &State| Some(state.variables.clone()));
+        let relations = self.relations();
+        let variables = |state: &State| Some(state.variables.clone());
         let (variables, shape) = match operation {
             Operation::Transfer(node, Some(state)) => (
                 self.unreduced.transfer(node, &variables(state))?,

@@ -1,6 +1,7 @@
 //! Expressions as linear forms, and conditions as constraints. `None` means that every evaluation ends the run.
 
 use super::Relations;
+use super::shape::Shapes;
 use super::state::{Affine, State};
 use crate::analysis::conditions;
 use crate::base::index::Idx;
@@ -20,12 +21,16 @@ impl Relations {
     }
 
     pub(super) fn linearize(&self, expr: &Expr, state: &State) -> Option<Affine> {
-        let (unknown, shape) = (Affine::within(Interval::TOP), &state.0);
+        let (shape, _) = state;
+        let unknown = Affine::within(Interval::TOP);
         let range = |expr: &Expr| self.linearize(expr, state)?.range(shape);
         let mut value = match expr {
             Expr::Number(value) => Affine::within(Interval::point(value.clone())),
             Expr::Var(variable) => self.read(*variable, state),
-            Expr::Load(address) => self.linearize(address, state).map(|_| unknown)?,
+            Expr::Load(address) => {
+                self.linearize(address, state)?;
+                unknown
+            }
             Expr::Any | Expr::Address(_) | Expr::Null => unknown,
             Expr::Coin(_) => Affine::within(Interval::ZERO.join(&Interval::point(Int::ONE))),
             Expr::Index(array, index) => {
@@ -43,17 +48,17 @@ impl Relations {
                     }
                 }
             }
-            Expr::Alloc(_, arguments) => self.evaluate_all(arguments.iter(), state).map(|()| unknown)?,
-            Expr::Opaque(_, arguments) => self.evaluate_all(arguments.iter(), state).map(|()| unknown)?,
+            Expr::Alloc(_, arguments) | Expr::Opaque(_, arguments) => {
+                self.evaluate_all(arguments.iter(), state)?;
+                unknown
+            }
             Expr::Rand(low, high) => Affine::within(Interval::new(range(low)?.low, range(high)?.high)?),
             Expr::Neg(operand) => self.linearize(operand, state)?.times(&Int::Small(-1))?,
             Expr::Arith(op, left, right) => {
                 self.arith(*op, self.linearize(left, state)?, self.linearize(right, state)?, state)?
             }
             Expr::Truth(_) | Expr::Compare(..) | Expr::Is(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
-                let outcomes = self.split(expr, state).into_iter().zip([Int::ZERO, Int::ONE]);
-                let values = outcomes.filter_map(|(state, value)| state.map(|_| Interval::point(value)));
-                Affine::within(values.reduce(|a, b| a.join(&b))?)
+                Affine::within(conditions::value(self.split(expr, state))?)
             }
         };
         if value.form.terms().iter().any(|(_, factor)| factor.is_oversized()) {
@@ -95,8 +100,9 @@ impl Relations {
 
     fn compare(&self, op: Compare, left: &Expr, right: &Expr, state: &State) -> Option<State> {
         let difference = self.linearize(left, state)?.minus(&self.linearize(right, state)?)?;
-        let parts = difference.against_zero(op, &state.0).into_iter();
-        Some((parts.reduce(|a, b| self.lattice.0.0.join(&a, &b))?, state.1.clone()))
+        let (shape, arrays) = state;
+        let parts = difference.against_zero(op, shape).into_iter();
+        Some((parts.reduce(|a, b| Shapes.join(&a, &b))?, arrays.clone()))
     }
 
     /// The states in which the condition may give `outcome`.

@@ -98,17 +98,19 @@ impl Relations {
 
     /// `x := rand(a, b)` keeps `a ≤ x ≤ b`. It goes through a spare dimension, as a and b may read x.
     fn draw(&self, variable: VarId, [low, high]: [&Expr; 2], state: &State) -> Option<State> {
-        let (drawn, mut shape) = (Affine::variable(self.spare(0)), state.0.clone());
+        let drawn = Affine::variable(self.spare(0));
+        let (mut shape, arrays) = state.clone();
         for (op, end) in [(Compare::Ge, low), (Compare::Le, high)] {
             shape = drawn.minus(&self.linearize(end, state)?)?.against_zero(op, &shape).pop()?;
         }
-        let (shape, arrays) = self.assign(variable, &drawn, &(shape, state.1.clone()))?;
+        let (shape, arrays) = self.assign(variable, &drawn, &(shape, arrays))?;
         Some((forget(shape, [self.spare(0)])?, arrays))
     }
 
     /// Gives `value` to all that the statement writes. A variable that it only may write keeps its old value too.
     fn write(&self, node: NodeId, value: &Affine, before: &State) -> Option<State> {
-        let (mut state, weak) = (before.clone(), self.program.weak_targets(node));
+        let mut state = before.clone();
+        let weak = self.program.weak_targets(node);
         // After the first of several writes, the form might read a variable that has changed.
         let value = if weak.len() > 1 { Affine::within(value.range(&before.0)?) } else { value.clone() };
         for &variable in weak {
@@ -157,7 +159,8 @@ impl Analysis for Relations {
             }
             Block::Assume(condition) | Block::Assert(condition) => self.assume(condition, true, state),
             Block::Store(..) | Block::Print(_) | Block::Use(_) | Block::Call(_) | Block::Ret(_) => {
-                self.evaluate_all(self.program.expressions(node), state).map(|()| state.clone())
+                self.evaluate_all(self.program.expressions(node), state)?;
+                Some(state.clone())
             }
             Block::Test(_) | Block::Goto(_) | Block::Basic(..) => value.clone(),
             Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => value.clone(),
@@ -165,7 +168,10 @@ impl Analysis for Relations {
     }
 
     fn filter(&self, test: NodeId, outcome: bool, value: &Option<State>) -> Option<Option<State>> {
-        let condition = self.program.expressions(test).next().filter(|_| self.filters)?;
+        if !self.filters {
+            return None;
+        }
+        let condition = self.program.expressions(test).next()?;
         Some(value.as_ref().and_then(|state| self.assume(condition, outcome, state)))
     }
 
@@ -178,6 +184,7 @@ impl Analysis for Relations {
     }
 
     fn take_rounding(&self) -> bool {
+        // Not `||`, as both flags must be cleared.
         self.rounded.take() | polyhedra::take_simplified()
     }
 }

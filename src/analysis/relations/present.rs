@@ -9,7 +9,7 @@ use crate::base::index::Idx;
 use crate::base::int::Int;
 use crate::domain::datum::{AsDatum, Datum};
 use crate::domain::interval::{Bound, Interval};
-use crate::domain::linear::{Constraint, Form};
+use crate::domain::linear::{Constraint, Dimension, Form};
 use crate::domain::poset::Poset;
 use crate::domain::relation::{self, Differences, Relation, Sense};
 use crate::domain::shown::{self, Shown, ValueKind};
@@ -46,8 +46,9 @@ impl Relations {
     }
 
     fn named_terms(&self, form: &Form, scope: ProcId) -> Vec<(String, Int)> {
-        let named =
-            |(variable, factor): &(usize, Int)| (self.program.name_in(VarId::new(*variable), scope), factor.clone());
+        let named = |(variable, factor): &(Dimension, Int)| {
+            (self.program.name_in(VarId::new(*variable), scope), factor.clone())
+        };
         let mut terms: Vec<_> = form.terms().iter().map(named).collect();
         terms.sort();
         terms
@@ -67,9 +68,11 @@ impl Relations {
         if let Some(variable) = plain_variable(form) {
             return Some(self.within(value, variable, range));
         }
+        if !self.top.0.can_express(form) {
+            return None;
+        }
         let sum = Affine { form: form.clone(), offset: Interval::ZERO };
-        let restrict = |(shape, arrays): &State| Some((sum.restrict(range, shape)?, arrays.clone()));
-        self.top.0.can_express(form).then(|| value.as_ref().and_then(restrict))
+        Some(value.as_ref().and_then(|(shape, arrays)| Some((sum.restrict(range, shape)?, arrays.clone()))))
     }
 }
 
@@ -110,7 +113,9 @@ impl Presented for Relations {
         let mut variables = Vec::new();
         for name in names {
             let form = self.form_of(&[(name.clone(), Int::ONE)], scope);
-            variables.extend(form.as_ref().and_then(plain_variable).map(|variable| (variable.index(), name.as_str())));
+            if let Some(variable) = form.as_ref().and_then(plain_variable) {
+                variables.push((variable.index(), name.as_str()));
+            }
         }
         Some(matrix.differences(&variables))
     }

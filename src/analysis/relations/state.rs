@@ -52,7 +52,7 @@ impl Affine {
     pub fn restrict(&self, wanted: &Interval, shape: &Shape) -> Option<Shape> {
         let wanted = wanted.arith(Arith::Sub, &self.offset)?;
         if self.form.terms().is_empty() {
-            return wanted.meet(&Interval::ZERO).map(|_| shape.clone());
+            return if Interval::ZERO.leq(&wanted) { Some(shape.clone()) } else { None };
         }
         if let Some(only) = wanted.only() {
             return shape.assume(&[Constraint { form: self.form.clone(), is_equality: true, bound: only.clone() }]);

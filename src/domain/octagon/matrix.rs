@@ -125,7 +125,9 @@ impl Matrix {
             match (sums.binary_search_by_key(&other, |(literal, _)| *literal), bound.clone()) {
                 (Ok(at), Some(bound)) => sums[at].1 = bound,
                 (Err(at), Some(bound)) => sums.insert(at, (other, bound)),
-                (Ok(at), None) => drop(sums.remove(at)),
+                (Ok(at), None) => {
+                    sums.remove(at);
+                }
                 (Err(_), None) => {}
             }
         }
@@ -169,7 +171,9 @@ impl Matrix {
         }
         let mut uppers = Vec::new();
         for (own, other) in [(a, b), (b, a)] {
-            uppers.extend(self.upper(other.opposite()).as_ref().map(|rest| (own, bound + rest)));
+            if let Some(rest) = self.upper(other.opposite()) {
+                uppers.push((own, bound + rest));
+            }
         }
         let after_b = self.followers(b);
         for (p, to_a) in self.followers(a) {
@@ -200,7 +204,9 @@ impl Matrix {
     /// Adds those of `other`'s entries that are `wanted`. A literal's own bound counts as its entry with itself.
     pub fn add_all(&mut self, other: &Self, wanted: impl Fn(Literal, Literal) -> bool) -> Option<()> {
         for p in other.literals() {
-            if let Some(upper) = other.upper(p).as_ref().filter(|_| wanted(p, p)) {
+            if let Some(upper) = other.upper(p)
+                && wanted(p, p)
+            {
                 self.add_bound(p, upper)?;
             }
         }

@@ -99,9 +99,11 @@ fn combine<'a>(
         others.dedup();
         let mut row = Row { upper: upper(p), sums: Vec::new() };
         for q in others {
-            let bound = entry(p, q, a.sum(p, q), b.sum(p, q));
-            row.sums
-                .extend(bound.filter(|bound| is_below(bound, &plus(&row.upper, &upper(q)))).map(|bound| (q, bound)));
+            if let Some(bound) = entry(p, q, a.sum(p, q), b.sum(p, q))
+                && is_below(&bound, &plus(&row.upper, &upper(q)))
+            {
+                row.sums.push((q, bound));
+            }
         }
         result.set_row(p, row);
     }

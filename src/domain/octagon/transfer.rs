@@ -33,7 +33,8 @@ fn least_pairing(matrix: &Matrix, terms: &[(Literal, Int)]) -> Limit {
     for second in 0..terms.len() {
         for first in 0..second {
             let Some(sum) = matrix.stored(terms[first].0, terms[second].0) else { continue };
-            let (common, mut rest) = ((&terms[first].1).min(&terms[second].1), terms.to_vec());
+            let common = (&terms[first].1).min(&terms[second].1);
+            let mut rest = terms.to_vec();
             for at in [first, second] {
                 rest[at].1 = &rest[at].1 - common;
             }
@@ -61,8 +62,13 @@ pub fn assume(matrix: &mut Matrix, form: &Form, bound: &Int) -> Option<()> {
         if let Some(limit) = limit(&[*p], factor) {
             matrix.add_bound(*p, &limit)?;
         }
-        for (q, other) in terms[..at].iter().filter(|_| terms.len() <= PAIRED_TERMS) {
-            if let Some(limit) = limit(&[*p, *q], factor.min(other)).filter(|_| before.can_relate(*p, *q)) {
+        if terms.len() > PAIRED_TERMS {
+            continue;
+        }
+        for (q, other) in &terms[..at] {
+            if before.can_relate(*p, *q)
+                && let Some(limit) = limit(&[*p, *q], factor.min(other))
+            {
                 matrix.add_sum(*p, *q, &limit)?;
             }
         }
@@ -70,6 +76,7 @@ pub fn assume(matrix: &mut Matrix, form: &Form, bound: &Int) -> Option<()> {
     Some(())
 }
 
+/// `variable := form + offset`. `None` if no point is left.
 pub fn assign(before: &Matrix, variable: Dimension, form: &Form, offset: &Interval) -> Option<Matrix> {
     let finite = |bound: &Bound| if let Bound::At(number) = bound { Some(number.clone()) } else { None };
     let shifts = [finite(&offset.high), finite(&offset.low).map(|low| -&low)];
@@ -90,10 +97,13 @@ pub fn assign(before: &Matrix, variable: Dimension, form: &Form, offset: &Interv
 
     matrix.forget(variable);
     for ((p, form), shift) in Literal::both(variable).into_iter().zip([form.clone(), form.negated()]).zip(shifts) {
+        if shift.is_none() {
+            continue;
+        }
         if let Some(limit) = plus(&upper(before, &form), &shift) {
             matrix.add_bound(p, &limit)?;
         }
-        for &q in partners.iter().filter(|&&q| shift.is_some() && before.can_relate(p, q)) {
+        for &q in partners.iter().filter(|&&q| before.can_relate(p, q)) {
             if let Some(limit) = plus(&upper(before, &form.plus(&Form::new([q.term()]))), &shift) {
                 matrix.add_sum(p, q, &limit)?;
             }

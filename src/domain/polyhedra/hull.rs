@@ -11,9 +11,8 @@ const FEW: usize = 3;
 pub fn join(a: &Polyhedron, b: &Polyhedron) -> Polyhedron {
     // A group that both have is a factor of the hull. All others may become related: the hull of (0, 0) and (1, 1)
     // has x = y.
-    let ((shared, a), (_, b)) = (a.shared_with(b), b.shared_with(a));
-    let (a, b) = (freed_like(&a, &b), freed_like(&b, &a));
-    let ((also_shared, a), (_, b)) = (a.shared_with(&b), b.shared_with(&a));
+    let (shared, a, b) = a.factored(b);
+    let (also_shared, a, b) = freed_like(&a, &b).factored(&freed_like(&b, &a));
     let joined = hull(&a, &b).unwrap_or_else(|TooLarge| {
         note_simplified();
         piecewise(&a, &b)

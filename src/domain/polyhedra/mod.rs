@@ -81,6 +81,13 @@ impl Polyhedron {
         (Self { members: Rc::new(shared) }, Self { members: Rc::new(own) })
     }
 
+    /// The groups that both have, those that only this one has, and those that only `other` has.
+    fn factored(&self, other: &Self) -> (Self, Self, Self) {
+        let (shared, ours) = self.shared_with(other);
+        let (_, theirs) = other.shared_with(self);
+        (shared, ours, theirs)
+    }
+
     /// The product with a polyhedron over other variables.
     fn beside(&self, other: &Self) -> Self {
         Self::of(self.groups().chain(other.groups()).cloned())

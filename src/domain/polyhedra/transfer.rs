@@ -6,9 +6,10 @@ use super::limit::{TooLarge, note_simplified, take_simplified};
 use super::rows::{Row, System, is_zero, negated, unit};
 use super::{Polyhedron, halves, tightened, variables_of};
 use crate::base::int::Int;
-use crate::domain::Scalar;
 use crate::domain::interval::{Bound, Interval};
 use crate::domain::linear::{Constraint, Dimension, Form, Relational};
+use crate::domain::{Numeric, Scalar};
+use crate::syntax::expr::Arith;
 
 /// How many constraints [`Polyhedron::meet_some`] may find too large before it leaves large groups alone.
 const MAX_REFUSALS: usize = 8;
@@ -36,7 +37,12 @@ impl Polyhedron {
         }
         let (cone, variables) = self.cone_around(variables_of(&constraint.form))?;
         let mut more = System::default();
-        if constraint.is_equality { &mut more.two_way } else { &mut more.one_way }.push(row_of(constraint, &variables));
+        let row = row_of(constraint, &variables);
+        if constraint.is_equality {
+            more.two_way.push(row);
+        } else {
+            more.one_way.push(row);
+        }
         let Some(cone) = cone.cut(more)? else { return Ok(false) };
         self.replace(&variables, &split(cone, &variables)?);
         Ok(true)
@@ -193,7 +199,7 @@ pub fn assume(old: &Polyhedron, constraints: &[Constraint]) -> Option<Polyhedron
         Ok(exact) => exact?,
         Err(TooLarge) => {
             note_simplified();
-            // Start again from the bounds, so that the new constraints have the first claim on the room.
+            // Start again from the bounds, and add the new constraints before the old, so that the limit drops old ones.
             let (near, far) = old.parted(mentioned());
             let mut wanted = near.bounds();
             wanted.extend(constraints.iter().flat_map(|constraint| near.consequences(constraint)));
@@ -219,14 +225,8 @@ pub fn assign(old: &Polyhedron, variable: Dimension, form: &Form, offset: &Inter
         Ok(exact) => exact.inhabited([variable].into_iter()),
         Err(TooLarge) => {
             note_simplified();
-            let range = old.range(form)?;
-            let sum = |a: &Bound, b: &Bound, otherwise: Bound| match (a, b) {
-                (Bound::At(a), Bound::At(b)) => Bound::At(a + b),
-                _ => otherwise,
-            };
-            let (low, high) =
-                (sum(&range.low, &offset.low, Bound::Below), sum(&range.high, &offset.high, Bound::Above));
-            assume(&old.without(variable), &within(&target, &Interval { low, high }))
+            let range = old.range(form)?.arith(Arith::Add, offset)?;
+            assume(&old.without(variable), &within(&target, &range))
         }
     }
 }
@@ -244,14 +244,14 @@ pub fn shadow(constraints: &[Constraint], kept: &[Dimension]) -> Option<Vec<Cons
 }
 
 fn projected(constraints: &[Constraint], kept: &[Dimension]) -> Option<Polyhedron> {
-    let strangers = |each: &Constraint| variables_of(&each.form).filter(|variable| !kept.contains(variable)).count();
+    let others_in = |each: &Constraint| variables_of(&each.form).filter(|variable| !kept.contains(variable)).count();
     let mut ordered = constraints.to_vec();
-    ordered.sort_by_key(|constraint| (!constraint.is_equality, strangers(constraint)));
+    ordered.sort_by_key(|constraint| (!constraint.is_equality, others_in(constraint)));
     let mut result = Polyhedron::of(Polyhedron::top().meet_some(&ordered)?.groups_of(kept.iter().copied()));
     for variable in result.clone().variables().filter(|variable| !kept.contains(variable)) {
         result = result.without(variable);
     }
     // Whatever the limit has dropped, these must hold.
-    ordered.retain(|constraint| strangers(constraint) == 0);
+    ordered.retain(|constraint| others_in(constraint) == 0);
     result.meet_some(&ordered)
 }

@@ -18,7 +18,7 @@ pub fn widen(old: &Polyhedron, new: &Polyhedron, thresholds: &[Int]) -> Polyhedr
         return old.clone();
     }
     let new = if old.leq(new) { new.clone() } else { old.join(new) };
-    let ((shared, old), (_, new)) = (old.shared_with(&new), new.shared_with(old));
+    let (shared, old, new) = old.factored(&new);
     let mut standard = new.described();
     standard.retain(|constraint| constraint.is_equality || can_stand_in(constraint, &old));
     let (mut stable, mut jumped) = (Vec::new(), Vec::new());
@@ -123,7 +123,7 @@ pub fn narrow(old: &Polyhedron, new: &Polyhedron) -> Polyhedron {
     let meet = |base: &Polyhedron, more: Vec<Constraint>| base.meet_some(&more).unwrap_or_else(|| base.clone());
     let bounded = meet(old, offered.iter().filter(is_won).cloned().collect());
     let refined = meet(&bounded, offered.iter().filter(is_plain).cloned().collect());
-    let ((_, before), (_, after)) = (bounded.shared_with(&refined), refined.shared_with(&bounded));
+    let (_, before, after) = bounded.factored(&refined);
     if detail(&after) > detail(&before) { refined } else { bounded }
 }
 
