@@ -150,6 +150,12 @@ fn an_undeclared_function_may_write_through_an_unknown_pointer() {
 }
 
 #[test]
+fn the_equation_of_a_choice_shows_the_choice() {
+    let out = Desk::new("x ?= {1, 2}; p := &x").run("show p equations -a points-to").out;
+    assert!(out.contains("entry(1)[x ↦ ⟦{1"), "{out}");
+}
+
+#[test]
 fn why_follows_a_pair_through_copies() {
     for analysis in ["points-to", "andersen", "steensgaard"] {
         let mut session = open("p := &a; q := p; s := &q; t := *s; skip", &format!("analysis={analysis}"));

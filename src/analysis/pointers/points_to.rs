@@ -235,7 +235,11 @@ impl Presented for PointsTo {
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let scope = self.program().nodes[node].scope;
         let update = |Assignment { destination, source, .. }: &Assignment| {
-            let value = format!("⟦{}⟧", self.program().show(source, scope));
+            let value = if let Block::Choose(_, choice) = &self.program().nodes[node].block {
+                format!("⟦{choice}⟧")
+            } else {
+                format!("⟦{}⟧", self.program().show(source, scope))
+            };
             match destination {
                 Destination::At(location) if self.locations.is_single(*location) => {
                     format!("{} ↦ {value}", self.locations.name(*location, scope))
