@@ -45,23 +45,36 @@ pub fn glyph(c: char) -> char {
     }
 }
 
+/// `²` is `^` and `2`, and `₂` is `_` and `2`.
+fn script_digit(c: char) -> Option<(char, char)> {
+    for (mark, digits) in [('^', SUPERSCRIPTS), ('_', SUBSCRIPTS)] {
+        if let Some(digit) = digits.iter().position(|&known| known == c) {
+            return Some((mark, char::from(b'0' + digit as u8)));
+        }
+    }
+    None
+}
+
 /// Letters of other scripts are the user's own, and stay.
 pub fn spell(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return Cow::Borrowed(text);
     }
-    let (mut plain, mut script) = (String::with_capacity(text.len()), None);
+    let (mut plain, mut last_mark) = (String::with_capacity(text.len()), None);
     for c in text.chars() {
-        let digit = [('^', SUPERSCRIPTS), ('_', SUBSCRIPTS)]
-            .into_iter()
-            .find_map(|(mark, digits)| Some((mark, digits.iter().position(|&known| known == c)?)));
-        match (digit, WORDS.iter().find(|(symbol, _)| *symbol == c)) {
-            (Some((mark, digit)), _) => plain
-                .extend((script != Some(mark)).then_some(mark).into_iter().chain(char::from_digit(digit as u32, 10))),
-            (None, Some((_, word))) => plain.push_str(word),
-            (None, None) => plain.push(glyph(c)),
+        let script = script_digit(c);
+        if let Some((mark, digit)) = script {
+            // `x₁₂` is `x_12`.
+            if last_mark != Some(mark) {
+                plain.push(mark);
+            }
+            plain.push(digit);
+        } else if let Some((_, word)) = WORDS.iter().find(|(symbol, _)| *symbol == c) {
+            plain.push_str(word);
+        } else {
+            plain.push(glyph(c));
         }
-        script = digit.map(|(mark, _)| mark);
+        last_mark = script.map(|(mark, _)| mark);
     }
     Cow::Owned(plain)
 }

@@ -19,12 +19,12 @@ pub enum Shelf {
 impl Shelf {
     /// Each file's name without its extension, and its text.
     pub fn files(self) -> impl Iterator<Item = (&'static str, &'static str)> {
-        let (folder, extension) = [
-            ("programs/", ".while"),
-            ("programs/lessons/", ".yaml"),
-            ("themes/", ".yaml"),
-            ("programs/analyses/", ".dfa"),
-        ][self as usize];
+        let (folder, extension) = match self {
+            Self::Programs => ("programs/", ".while"),
+            Self::Lessons => ("programs/lessons/", ".yaml"),
+            Self::Themes => ("themes/", ".yaml"),
+            Self::Analyses => ("programs/analyses/", ".dfa"),
+        };
         FILES.iter().filter_map(move |(path, text)| Some((path.strip_prefix(folder)?.strip_suffix(extension)?, *text)))
     }
 
@@ -37,6 +37,12 @@ impl Shelf {
     pub fn find(self, name: &str) -> Option<(&'static str, &'static str)> {
         let name = name.trim_end_matches(".while");
         self.files().find(|(known, _)| *known == name || unnumbered(known) == name)
+    }
+
+    /// What `path` stands for if it is a bare name that no file has. A missing `counter.while` is the user's own
+    /// file, and must not be replaced by ours.
+    pub fn instead_of(self, path: &Path) -> Option<(&'static str, &'static str)> {
+        if path.extension().is_some() || path.exists() { None } else { self.find(&path.to_string_lossy()) }
     }
 }
 

@@ -68,7 +68,7 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     let text = match Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0))) {
         Some((encoding, mark)) => {
             let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
-            if let Some(at) = text.find('\u{fffd}').filter(|_| malformed) {
+            if malformed && let Some(at) = text.find('\u{fffd}') {
                 return Err(
                     Error::new(format!("the file starts as {} but is damaged here", encoding.name())).at(&text, at)
                 );
@@ -92,11 +92,10 @@ pub fn unix_lines(text: &str) -> String {
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let zeros = |side: usize| bytes.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
-    (bytes.len().is_multiple_of(2) && even.max(odd) * 8 > bytes.len()).then_some(if odd > even {
-        UTF_16LE
-    } else {
-        UTF_16BE
-    })
+    if !bytes.len().is_multiple_of(2) || even.max(odd) * 8 <= bytes.len() {
+        return None;
+    }
+    Some(if odd > even { UTF_16LE } else { UTF_16BE })
 }
 
 /// A few stray bytes in UTF-8 were pasted from Windows-1252; they must not garble the rest.

@@ -39,21 +39,40 @@ const SYNONYMS: &[(char, &str)] = &[
     ('∘', "\\circ"), ('•', "\\bullet"), ('{', "\\lbrace"), ('}', "\\rbrace"), (' ', "\\quad"),
 ];
 
+/// The code for a character that is set in maths mode.
+fn maths_code(c: char) -> Option<String> {
+    if let Some(digit) = SUBSCRIPTS.iter().position(|&known| known == c) {
+        return Some(format!("{{}}_{digit}"));
+    }
+    if let Some(digit) = SUPERSCRIPTS.iter().position(|&known| known == c) {
+        return Some(format!("{{}}^{digit}"));
+    }
+    let (_, code) = MATHS.iter().chain(GREEK).find(|(symbol, _)| *symbol == c)?;
+    // Braces keep TeX from spacing a symbol as an operator; the text has its own spaces.
+    Some(format!("{{{code}}}"))
+}
+
+pub fn is_maths(c: char) -> bool {
+    maths_code(c).is_some()
+}
+
+/// Whether pdflatex has the character in text mode.
+fn is_in_font(c: char) -> bool {
+    matches!(c, ' '..='~' | 'À'..='ÿ') && !"ÐÞðþ".contains(c)
+}
+
+/// Whether [`escape`] has to write the character as its number, such as `U+5909`.
+pub fn is_missing(c: char) -> bool {
+    !is_in_font(c) && !is_maths(c)
+}
+
 pub fn escape(text: &str) -> String {
     let (mut out, mut in_maths) = (String::new(), false);
     for c in text.chars() {
-        let digit = |digits: [char; 10]| digits.iter().position(|&known| known == c);
-        let script = digit(SUBSCRIPTS)
-            .map(|digit| format!("{{}}_{digit}"))
-            .or(digit(SUPERSCRIPTS).map(|digit| format!("{{}}^{digit}")));
-        // Braces keep TeX from spacing a symbol as an operator; the text has its own spaces.
-        let maths = script.or(MATHS
-            .iter()
-            .chain(GREEK)
-            .find(|(symbol, _)| *symbol == c)
-            .map(|(_, code)| format!("{{{code}}}")));
-        if std::mem::replace(&mut in_maths, maths.is_some()) != maths.is_some() {
+        let maths = maths_code(c);
+        if in_maths != maths.is_some() {
             out.push('$');
+            in_maths = maths.is_some();
         }
         match (maths, c) {
             (Some(code), _) => out += &code,
@@ -61,8 +80,7 @@ pub fn escape(text: &str) -> String {
             (None, '^') => out += "\\^{}",
             // After `\\` a bracket would open an option, and `!` or `?` before a backquote makes a ligature.
             (None, '[' | ']' | '`') => out.extend(['{', c, '}']),
-            (None, ' '..='~') => out.push(c),
-            (None, 'À'..='ÿ') if !"ÐÞðþ".contains(c) => out.push(c),
+            (None, _) if is_in_font(c) => out.push(c),
             (None, _) => out += &format!("\\texttt{{U+{:04X}}}", c as u32),
         }
     }
@@ -79,7 +97,7 @@ pub fn unescape(code: &str) -> String {
             '~' => text.push(' '),
             '\\' => {
                 let letters = rest[1..].bytes().take_while(u8::is_ascii_alphabetic).count();
-                let sign = rest[1..].chars().next().filter(|_| letters == 0);
+                let sign = if letters == 0 { rest[1..].chars().next() } else { None };
                 length += sign.map_or(letters, char::len_utf8);
                 let command = &rest[..length];
                 let hex = rest.strip_prefix("\\texttt{U+").and_then(|rest| rest.split_once('}')).map(|(hex, _)| hex);
@@ -87,7 +105,10 @@ pub fn unescape(code: &str) -> String {
                     text.extend(u32::from_str_radix(hex, 16).ok().and_then(char::from_u32));
                     length = "\\texttt{U+}".len() + hex.len();
                 } else if let Some(sign) = sign {
-                    text.extend((!"!,;:()".contains(sign)).then_some(sign));
+                    // `\,` and its like only set a space, and `\(` and `\)` open and close maths mode.
+                    if !"!,;:()".contains(sign) {
+                        text.push(sign);
+                    }
                 } else {
                     let known = MATHS.iter().chain(GREEK).chain(SYNONYMS).find(|(_, code)| *code == command);
                     text.extend(known.map(|&(symbol, _)| symbol));

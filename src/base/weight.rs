@@ -31,7 +31,8 @@ impl Weight {
     pub fn is_zero(&self) -> bool {
         match self {
             Self::Exact(ratio) => ratio.is_zero(),
-            _ => self.to_f64() == 0.0,
+            Self::Approximate(value) => *value == 0.0,
+            Self::Infinite => false,
         }
     }
 
@@ -109,10 +110,13 @@ impl Sub for &Weight {
 impl Mul for &Weight {
     type Output = Weight;
     fn mul(self, other: Self) -> Weight {
-        match (self, other) {
-            _ if *self == Weight::ZERO || *other == Weight::ZERO => Weight::ZERO,
-            _ if *other == Weight::ONE => self.clone(),
-            _ => self.combine(other, |a, b| a * b, |a, b| a * b),
+        // 0 · ∞ is 0: a path that is never taken adds nothing.
+        if *self == Weight::ZERO || *other == Weight::ZERO {
+            Weight::ZERO
+        } else if *other == Weight::ONE {
+            self.clone()
+        } else {
+            self.combine(other, |a, b| a * b, |a, b| a * b)
         }
     }
 }
@@ -120,10 +124,12 @@ impl Mul for &Weight {
 impl Div for &Weight {
     type Output = Weight;
     fn div(self, other: Self) -> Weight {
-        match (self, other) {
-            _ if self.is_zero() || *other == Weight::Infinite => Weight::ZERO,
-            _ if other.is_zero() => Weight::Infinite,
-            _ => self.combine(other, |a, b| a / b, |a, b| a / b),
+        if self.is_zero() || *other == Weight::Infinite {
+            Weight::ZERO
+        } else if other.is_zero() {
+            Weight::Infinite
+        } else {
+            self.combine(other, |a, b| a / b, |a, b| a / b)
         }
     }
 }

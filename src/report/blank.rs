@@ -69,7 +69,9 @@ pub fn write(
 fn by_label(program: &Program, names: &[String], format: Format) -> Grid {
     let arranged = |label: String, text: String, cells: Vec<String>| match format {
         Format::Csv => [vec![label], cells, vec![text]].concat(),
-        _ => [vec![label, text], cells].concat(),
+        Format::Text | Format::Markdown | Format::Latex | Format::Json | Format::Yaml => {
+            [vec![label, text], cells].concat()
+        }
     };
     let row = |&node: &NodeId| {
         arranged(program.label(node).to_string(), program.text(node), vec![String::new(); names.len()])
@@ -86,7 +88,8 @@ fn add_column(grid: &mut Grid, name: &str, mut cells: impl Iterator<Item = Strin
 
 /// Each round's heading and phase.
 fn rounds(narrows: bool) -> impl Iterator<Item = (String, &'static str)> {
-    let narrowing = (1..=NARROWING_ROUNDS).filter(move |_| narrows).map(|number| (format!("Δ{number}"), "narrowing"));
+    let count = if narrows { NARROWING_ROUNDS } else { 0 };
+    let narrowing = (1..=count).map(|number| (format!("Δ{number}"), "narrowing"));
     (1..=ROUNDS).map(|number| (number.to_string(), "ascending")).chain(narrowing)
 }
 

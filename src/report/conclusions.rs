@@ -37,7 +37,9 @@ pub fn data(debugger: &Debugger) -> Option<Value> {
         let Some(found) = debugger.conclusions(kind) else { continue };
         let item = |(node, subject): (NodeId, Subject)| match kind {
             Conclusion::Dead => program.label(node).to_string(),
-            _ => format!("({},{})", program.label(node), subject.name),
+            Conclusion::Redundant | Conclusion::Uninitialized | Conclusion::Chain => {
+                format!("({},{})", program.label(node), subject.name)
+            }
         };
         fields.insert(field.to_string(), found.into_iter().map(item).collect());
     }

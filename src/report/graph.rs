@@ -7,7 +7,6 @@ use super::layout::{Metrics, Outline, Point, STUB_ARROW, lay_out};
 use crate::base::index::{Idx, IndexVec};
 use crate::base::tex;
 use crate::base::text::{join, width};
-
 use crate::debugger::Debugger;
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
@@ -83,7 +82,9 @@ pub fn write_dot(out: &mut dyn Write, program: &Program, solved: Option<&Debugge
                 join(boxes[node].iter().map(|line| escape(line)), between)
             )?;
         }
-        out.write_all(if id == MAIN { b"" } else { b"  }\n" })?;
+        if id != MAIN {
+            writeln!(out, "  }}")?;
+        }
     }
     writeln!(out, "  start [shape=point];\n  start -> {};", name(program.init))?;
     for edge in &program.edges {
@@ -98,27 +99,17 @@ pub fn write_dot(out: &mut dyn Write, program: &Program, solved: Option<&Debugge
     writeln!(out, "}}")
 }
 
+/// In typewriter characters. A symbol is set wider than a letter, and `U+5909` wider still.
+fn tikz_width(line: &str) -> usize {
+    let extra = |c: char| if tex::is_missing(c) { 5 } else { 1 };
+    width(line) + line.chars().filter(|c| !c.is_ascii()).map(extra).sum::<usize>()
+}
+
 /// A picture with the debugger's own layout, in units of one typewriter character. It needs only the `tikz` package.
 pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugger>) -> io::Result<()> {
     let boxes = boxes(program, solved);
-    // Symbols and escapes are set wider than a letter.
-    let columns = |line: &String| {
-        width(line)
-            + line
-                .chars()
-                .map(|c| {
-                    if c.is_ascii() {
-                        0
-                    } else if tex::escape(&c.to_string()).contains("U+") {
-                        5
-                    } else {
-                        1
-                    }
-                })
-                .sum::<usize>()
-    };
     let widths: IndexVec<NodeId, usize> =
-        boxes.iter().map(|lines| lines.iter().map(columns).max().unwrap_or(0) + 5).collect();
+        boxes.iter().map(|lines| lines.iter().map(|line| tikz_width(line)).max().unwrap_or(0) + 5).collect();
     let (row, half) = if solved.is_some() { (1.9, 1.05) } else { (1.0, 0.8) };
     // A box of one row has room for a statement and its values; each further line takes 1.2 em.
     let further = |lines: &Vec<String>| lines.len().saturating_sub(if solved.is_some() { 3 } else { 1 });

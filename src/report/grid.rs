@@ -56,10 +56,12 @@ impl Grid {
 
     /// `columns` is the width for text.
     pub fn write(&self, out: &mut dyn Write, format: Format, columns: usize) -> io::Result<()> {
-        match Page::of(format, columns) {
-            Some(page) => self.write_on(out, page),
-            None if format == Format::Csv => self.write_csv(out),
-            None => self.write_markdown(out),
+        match format {
+            Format::Text => self.write_on(out, Page::Text(columns)),
+            Format::Latex => self.write_on(out, Page::Latex),
+            Format::Csv => self.write_csv(out),
+            // Callers write JSON and YAML from their data, not from a grid.
+            Format::Markdown | Format::Json | Format::Yaml => self.write_markdown(out),
         }
     }
 
@@ -132,6 +134,12 @@ pub fn one_line(text: &str) -> String {
 }
 
 fn markdown(text: &str) -> String {
-    let escape = |c: char| "\\`*_[]<>|#~&$".contains(c).then_some('\\').into_iter().chain([c]);
-    one_line(text).chars().flat_map(escape).collect()
+    let mut escaped = String::new();
+    for c in one_line(text).chars() {
+        if "\\`*_[]<>|#~&$".contains(c) {
+            escaped.push('\\');
+        }
+        escaped.push(c);
+    }
+    escaped
 }

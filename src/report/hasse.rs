@@ -76,7 +76,7 @@ pub fn draw(poset: &Poset, columns: usize, rows: usize, spell: &dyn Fn(&str) -> 
     }
     let mut sheet = vec![Vec::new(); tops[tops.len() - 1] + 1];
     for (corners, on_path) in corners.iter().zip(climbed(poset)) {
-        trace(&mut sheet, corners, on_path);
+        draw_line(&mut sheet, corners, on_path);
     }
 
     let mut diagram = Diagram { lines: Vec::new(), current: None };
@@ -170,7 +170,8 @@ fn spread(level: &mut [Spot], slot: usize, columns: usize, current: Option<usize
     let mut start = (free - extra * (level.len() - 1)) / 2;
     for spot in level {
         spot.name = elide(&spot.name, kept(spot, cut));
-        (spot.start, spot.centre) = (start, start + width(&spot.name) / 2);
+        spot.start = start;
+        spot.centre = start + width(&spot.name) / 2;
         start += width(&spot.name) + width(&spot.mark) + 1 + extra;
     }
 }
@@ -195,7 +196,8 @@ fn route(links: &mut [Link], levels: &[Vec<Spot>]) -> usize {
         };
         let port = ports.find(is_free).unwrap_or(centre);
         owners.insert(port, hub);
-        (links[index].columns[near], links[index].columns[far]) = (hub, port);
+        links[index].columns[near] = hub;
+        links[index].columns[far] = port;
         let span = spans.entry(hub).or_insert((hub, hub));
         *span = (span.0.min(port), span.1.max(port));
     }
@@ -231,13 +233,15 @@ fn climbed(poset: &Poset) -> Vec<bool> {
             }
         }
         while let Some(&cover) = way_up.get(&low) {
-            (on_path[cover], low) = (true, poset.covers[cover].1);
+            on_path[cover] = true;
+            low = poset.covers[cover].1;
         }
     }
     on_path
 }
 
-fn trace(sheet: &mut [Vec<Ink>], corners: &[(usize, usize)], on_path: bool) {
+/// Inks the line through `corners`.
+fn draw_line(sheet: &mut [Vec<Ink>], corners: &[(usize, usize)], on_path: bool) {
     for pair in corners.windows(2) {
         let (low, high) = (pair[0].min(pair[1]), pair[0].max(pair[1]));
         let (back, forth) = if low.0 == high.0 { (UP, DOWN) } else { (LEFT, RIGHT) };

@@ -60,21 +60,30 @@ impl Serialize for Report<'_> {
             }
             let debugger = self.debugger.borrow();
             let engine = debugger.engine();
-            match (field, engine.ordered().filter(|_| field == "mop").map(|lattice| lattice.mop())) {
-                ("findings", _) => {
+            match field {
+                "findings" => {
                     if let Some(findings) = findings(&debugger, self.fields.contains(&"witness")) {
                         map.serialize_entry(field, &findings)?;
                     }
                 }
-                ("labels", _) => map.serialize_entry(field, &Labels::of_statements(engine))?,
-                ("blocks", _) if engine.program().is_by_blocks() => {
-                    map.serialize_entry(field, &Labels::of_nodes(engine, engine.table(When::Now)))?
+                "labels" => map.serialize_entry(field, &Labels::of_statements(engine))?,
+                "blocks" => {
+                    if engine.program().is_by_blocks() {
+                        map.serialize_entry(field, &Labels::of_nodes(engine, engine.table(When::Now)))?;
+                    }
                 }
-                (_, Some((table, exact))) => map.serialize_entry(
-                    field,
-                    &WithLabels("exact", json!(exact), vec![Labels::of_nodes(engine, table)]),
-                )?,
-                _ => small_field(&debugger, field).map_or(Ok(()), |value| map.serialize_entry(field, &value))?,
+                "mop" => {
+                    if let Some(lattice) = engine.ordered() {
+                        let (table, exact) = lattice.mop();
+                        let tables = vec![Labels::of_nodes(engine, table)];
+                        map.serialize_entry(field, &WithLabels("exact", json!(exact), tables))?;
+                    }
+                }
+                _ => {
+                    if let Some(value) = small_field(&debugger, field) {
+                        map.serialize_entry(field, &value)?;
+                    }
+                }
             }
         }
         map.end()
@@ -90,7 +99,9 @@ fn findings(debugger: &Debugger, with_witnesses: bool) -> Option<Vec<Value>> {
     for found in debugger.findings()? {
         let label = debugger.program().statements().label(found.node);
         let mut fields = json!({"label": label, "kind": found.kind.name(), "text": found.text});
-        if let Some(witness) = found.alarm().and_then(|_| witnesses.next()) {
+        if found.alarm().is_some()
+            && let Some(witness) = witnesses.next()
+        {
             fields["witness"] = witness;
         }
         all.push(fields);
@@ -115,19 +126,7 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
         ("notices", _) => debugger.notices().into(),
         ("worklist", _) => engine.pending(MAX_WORKLIST).0.iter().map(|item| item_data(program, item)).collect(),
         ("contexts", _) if program.has_procedures() => context_names(engine).into(),
-        ("growing", _) if debugger.status() != Status::Fixpoint => {
-            let cells = debugger
-                .growth()
-                .into_iter()
-                .map(|growth| json!({"label": program.label(growth.cell.node), "variable": growth.variable}));
-            let calls = debugger.growing_cycle().into_iter().flatten().map(|site| &program.sites[site]);
-            cells
-                .chain(calls.map(
-                    |site| json!({"label": program.label(site.call), "call": program.procedures[site.callee].name}),
-                ))
-                .collect()
-        }
-
+        ("growing", _) if debugger.status() != Status::Fixpoint => growing(debugger),
         ("exact", Some(weights)) => json!(weights.is_exact()),
         ("diverges", Some(weights)) => json!(weights.divergence().map_or("0".to_string(), |chance| chance.to_string())),
         ("branches", Some(weights)) => {
@@ -148,6 +147,19 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
         }
         _ => return None,
     })
+}
+
+/// The values that are still growing, and the calls that keep making new contexts.
+fn growing(debugger: &Debugger) -> Value {
+    let (program, mut all) = (debugger.program(), Vec::new());
+    for growth in debugger.growth() {
+        all.push(json!({"label": program.label(growth.cell.node), "variable": growth.variable}));
+    }
+    for site in debugger.growing_cycle().into_iter().flatten() {
+        let site = &program.sites[site];
+        all.push(json!({"label": program.label(site.call), "call": program.procedures[site.callee].name}));
+    }
+    Value::Array(all)
 }
 
 fn relations(value: &Shown) -> Value {
@@ -279,7 +291,8 @@ impl Serialize for Walk<'_, '_> {
 
 fn step_data(debugger: &Debugger) -> Map<String, Value> {
     let (engine, program) = (debugger.engine(), debugger.program());
-    let (account, (pending, count)) = (engine.account().unwrap_or_default(), engine.pending(MAX_WORKLIST));
+    let account = engine.account().unwrap_or_default();
+    let (pending, count) = engine.pending(MAX_WORKLIST);
     let mut fields = vec![("step", json!(debugger.step())), ("phase", json!(debugger.phase()))];
     if let Some(item) = account.item {
         fields.push((if item.from.is_some() { "edge" } else { "label" }, item_data(program, &item)));
@@ -287,12 +300,12 @@ fn step_data(debugger: &Debugger) -> Map<String, Value> {
     }
     fields.push(("changed", json!(debugger.marks().has(Marks::CHANGED))));
     fields.push(("worklist", pending.iter().map(|item| item_data(program, item)).collect()));
-    fields.extend(
-        program
-            .has_procedures()
-            .then(|| ("worklist_contexts", pending.iter().map(|item| json!(item.context)).collect())),
-    );
-    fields.extend((count > pending.len()).then(|| ("worklist_length", json!(count))));
+    if program.has_procedures() {
+        fields.push(("worklist_contexts", pending.iter().map(|item| json!(item.context)).collect()));
+    }
+    if count > pending.len() {
+        fields.push(("worklist_length", json!(count)));
+    }
     if engine.steering().is_some() {
         fields.push(("changes", account.changes.iter().map(|&(cell, _)| change_data(engine, cell)).collect()));
     }
@@ -303,7 +316,9 @@ fn step_data(debugger: &Debugger) -> Map<String, Value> {
 fn change_data(engine: &dyn Engine, cell: Cell) -> Value {
     let value = engine.table(When::Now).data(cell, Side::context(engine.direction()));
     let mut change = json!({"label": engine.program().label(cell.node), "value": value});
-    if let Some(id) = cell.context.filter(|_| engine.program().has_procedures()) {
+    if engine.program().has_procedures()
+        && let Some(id) = cell.context
+    {
         change["context"] = json!(engine.context_name(id));
     }
     if engine.has_relations() {

@@ -28,7 +28,7 @@ pub fn width(c: char) -> usize {
         'M' | 'W' | '∞' | '↦' | '→' => 103,
         '…' => 135,
         '!'..='~' | 'À'..='ÿ' | '⊤' | '⊥' | '≤' | '≥' => 79,
-        _ if escape(c.encode_utf8(&mut [0; 4])).starts_with('$') => 90,
+        _ if tex::is_maths(c) => 90,
         _ => 370,
     }
 }
@@ -49,7 +49,7 @@ pub fn write_table(out: &mut dyn Write, header: &[Line], rows: &[Line]) -> io::R
     let head = join(header.iter().map(cells), " ") + r" \hline";
     if rows.len() <= PAGE {
         writeln!(out, "\\begin{{tabular}}{{{columns}}}\n{head}")?;
-        for row in rows.iter() {
+        for row in rows {
             writeln!(out, "{}", line(row))?;
         }
         return writeln!(out, r"\end{{tabular}}");
@@ -63,7 +63,7 @@ pub fn write_table(out: &mut dyn Write, header: &[Line], rows: &[Line]) -> io::R
     writeln!(out, r"\fi\fi\fi")?;
     for (index, piece) in rows.chunks(PIECE).enumerate() {
         writeln!(out, "{}", if index == 0 { r"\dfabegin" } else { r"\dfabreak" })?;
-        for row in piece.iter() {
+        for row in piece {
             writeln!(out, "{}", line(row))?;
         }
     }

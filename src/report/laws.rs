@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::grid::Grid;
 use super::{Format, write_data};
-use crate::base::text::{alternatives, count, grouped, pad, printable, width};
+use crate::base::text::{count, grouped, join, pad, printable, width};
 use crate::debugger::catalog::{self, Offer};
 use crate::engine::laws::{Counterexample, Evidence, Law, Outcome, Tally, Verdicts};
 
@@ -105,11 +105,12 @@ pub fn write(
         write_counterexample(out, found)?;
     }
     let broken: Vec<_> = verdicts.broken().into_iter().map(Law::name).collect();
-    if broken.is_empty() {
-        writeln!(out, "\nNo law that a solver relies on was seen to fail.")
-    } else {
-        writeln!(out, "\nDo not trust this analysis yet: it fails {}.", alternatives(&broken).replace(" or ", " and "))
-    }
+    let failed = match broken.as_slice() {
+        [] => return writeln!(out, "\nNo law that a solver relies on was seen to fail."),
+        [only] => only.to_string(),
+        [rest @ .., last] => format!("{} and {last}", join(rest, ", ")),
+    };
+    writeln!(out, "\nDo not trust this analysis yet: it fails {failed}.")
 }
 
 pub fn write_catalog(out: &mut dyn Write, format: Format) -> io::Result<()> {

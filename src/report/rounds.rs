@@ -29,8 +29,9 @@ pub fn grid(debugger: &mut Debugger, format: Format) -> Grid {
     let (mut names, mut numbers) = (Vec::new(), [0, 0]);
     let mut histories = vec![Vec::new(); program.by_label.len()];
     let Ok(()) = walk(debugger, true, |debugger| {
-        let (engine, number) =
-            (debugger.engine(), &mut numbers[usize::from(debugger.marks().has(Marks::SECOND_PHASE))]);
+        let engine = debugger.engine();
+        // Each phase counts its own rounds.
+        let number = &mut numbers[usize::from(debugger.marks().has(Marks::SECOND_PHASE))];
         *number += 1;
         names.push(round_name(debugger, debugger.marks(), *number));
         let (table, side) = (engine.table(When::Now), Side::context(engine.direction()));
@@ -47,14 +48,17 @@ pub fn grid(debugger: &mut Debugger, format: Format) -> Grid {
     for (history, &node) in histories.iter().zip(&program.by_label) {
         for (index, (variable, values)) in by_variable(history, &known).into_iter().enumerate() {
             let label = if index == 0 { program.label(node).to_string() } else { String::new() };
-            rows.push([label].into_iter().chain(is_by_variable.then(|| variable.to_string())).chain(values).collect());
+            let mut row = vec![label];
+            if is_by_variable {
+                row.push(variable.to_string());
+            }
+            row.extend(values);
+            rows.push(row);
         }
     }
-    let lead = ["label"].into_iter().chain(is_by_variable.then_some("variable"));
-    Grid {
-        keys: 1 + usize::from(is_by_variable),
-        ..Grid::new(title, lead.chain(names.iter().map(String::as_str)), rows)
-    }
+    let keys: &[&str] = if is_by_variable { &["label", "variable"] } else { &["label"] };
+    let header = keys.iter().copied().chain(names.iter().map(String::as_str));
+    Grid { keys: keys.len(), ..Grid::new(title, header, rows) }
 }
 
 /// One label's rows: each `known` variable that it has, or else its whole values under no name.

@@ -35,7 +35,7 @@ impl Listing {
                 self.drawing.iter().try_for_each(|line| Page::Text(columns).paragraph(out, line))
             }
             Format::Csv => write_all(out, format, columns, &self.grids[..1]),
-            _ => write_all(out, format, columns, &self.grids),
+            Format::Text | Format::Markdown | Format::Latex => write_all(out, format, columns, &self.grids),
         }
     }
 }
@@ -46,8 +46,8 @@ fn by_label(program: &Program, value: impl Fn(NodeId) -> Value) -> Map<String, V
 
 pub fn labels(graph: &Program) -> Listing {
     let program = graph.statements();
-    let starts: Vec<usize> = program.source.match_indices('\n').map(|(at, _)| at).collect();
-    let line = |node: NodeId| starts.partition_point(|&at| at < program.nodes[node].mark.span.start) + 1;
+    let line_ends: Vec<usize> = program.source.match_indices('\n').map(|(at, _)| at).collect();
+    let line = |node: NodeId| line_ends.partition_point(|&at| at < program.nodes[node].mark.span.start) + 1;
     let text = |node: NodeId| match program.nodes[node].block {
         Block::Entry if program.procedures[program.nodes[node].scope].is_function => program.text(node),
         Block::Entry | Block::Exit => {
@@ -59,7 +59,9 @@ pub fn labels(graph: &Program) -> Listing {
     let mut grid = Grid::new("", ["label", "block", "line"], []);
     for &node in &program.by_label {
         let mut row = vec![program.label(node).to_string(), text(node), line(node).to_string()];
-        row.extend(graph.is_by_blocks().then(|| graph.label(graph.node_with(node)).to_string()));
+        if graph.is_by_blocks() {
+            row.push(graph.label(graph.node_with(node)).to_string());
+        }
         grid.rows.push(row);
     }
     if graph.is_by_blocks() {
@@ -87,11 +89,10 @@ pub fn flow(program: &Program) -> Listing {
         ("final", set(join(&finals, ", "))),
         ("flow", set(join(program.edges.iter().map(edge), ", "))),
     ];
-    rows.extend(
-        program
-            .has_procedures()
-            .then(|| ("interflow", set(join(interflow.iter().map(|labels| format!("({})", join(labels, ","))), ", ")))),
-    );
+    if program.has_procedures() {
+        let tuples = interflow.iter().map(|labels| format!("({})", join(labels, ",")));
+        rows.push(("interflow", set(join(tuples, ", "))));
+    }
     let data =
         json!({"version": 1, "init": label(program.init), "final": finals, "flow": edges, "interflow": interflow});
     Listing::new(

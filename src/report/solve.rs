@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::grid::{Grid, one_line, write_all};
 use super::json::{ALWAYS, Report, walk};
 use super::page::Page;
-use super::{Format, result, rounds, write_data};
+use super::{Format, conclusions, result, rounds, runs, write_data};
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, grouped, join, join_some};
 use crate::debugger::options::Options;
@@ -14,7 +14,8 @@ use crate::debugger::{Debugger, Status};
 use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::When;
 use crate::engine::data::{Cell, Item, Side, tagged};
-use crate::flow::{Block, NodeId, Program};
+use crate::flow::{Block, MAIN, NodeId, Program};
+use crate::run::search::Verdict;
 
 /// A table with more labels × variables than this is more than anyone can read, and would take minutes to print.
 const MAX_BINDINGS: usize = 50_000_000;
@@ -34,6 +35,13 @@ pub enum Alarmed {
     Listed,
     WithWitness,
     LeftOut,
+}
+
+/// A line of the summary.
+enum Line {
+    Prose(String),
+    /// It holds a command to copy, which a line break would spoil.
+    Command(String),
 }
 
 pub fn check_size(program: &Program) -> Result<()> {
@@ -56,8 +64,12 @@ pub fn setting(debugger: &Debugger) -> Vec<String> {
             Some(run) => format!("follows {}", crate::debugger::catalog::short_name(&run.name)),
             None => format!("{}{order}", options.text("solver")),
         });
-        parts.extend(engine.widening().map(|_| format!("widen {}", options.text("widen"))));
-        parts.extend(debugger.program().has_procedures().then(|| options.text("context").to_string()));
+        if engine.widening().is_some() {
+            parts.push(format!("widen {}", options.text("widen")));
+        }
+        if debugger.program().has_procedures() {
+            parts.push(options.text("context").to_string());
+        }
     }
     for name in
         ["function", "start", "tests"].into_iter().filter(|name| options.text(name) != Options::default().text(name))
@@ -94,8 +106,13 @@ pub fn write(
         return write_data(out, format, &Report::new(debugger, fields));
     }
     let page = Page::of(format, columns);
-    let mut grids = Vec::from_iter(extras.steps.then(|| steps(debugger, page.is_some())));
-    grids.extend(extras.rounds.then(|| rounds::grid(debugger, format)));
+    let mut grids = Vec::new();
+    if extras.steps {
+        grids.push(steps(debugger, page.is_some()));
+    }
+    if extras.rounds {
+        grids.push(rounds::grid(debugger, format));
+    }
     match page {
         Some(page) if debugger.engine().follows_flow() => {
             for grid in &grids {
@@ -111,7 +128,8 @@ pub fn write(
         _ => {
             // A CSV file is one table, so it has the result only if nothing else was asked for.
             if format != Format::Csv {
-                grids.extend([values(debugger, true)].into_iter().chain(branches(debugger)));
+                grids.push(values(debugger, true));
+                grids.extend(branches(debugger));
             } else if grids.is_empty() {
                 grids.push(values(debugger, false));
             }
@@ -120,12 +138,10 @@ pub fn write(
     }
     if format == Format::Text {
         writeln!(out)?;
-        for line in &summary(debugger, if extras.witness { Alarmed::WithWitness } else { Alarmed::Listed }) {
-            // A witness is a command to copy, which a line break would spoil.
-            if line.starts_with("  real: ") {
-                writeln!(out, "{}", one_line(line))?;
-            } else {
-                Page::Text(columns).paragraph(out, line)?;
+        for line in summary_lines(debugger, if extras.witness { Alarmed::WithWitness } else { Alarmed::Listed }) {
+            match line {
+                Line::Prose(text) => Page::Text(columns).paragraph(out, &text)?,
+                Line::Command(text) => writeln!(out, "{}", one_line(&text))?,
             }
         }
     }
@@ -162,36 +178,37 @@ fn values(debugger: &Debugger, detail: bool) -> Grid {
     let mut rows = Vec::new();
     for &node in &program.by_label {
         let cell = Cell::joined(node);
-        let paths =
-            mop.iter().flat_map(|(paths, _)| Side::BOTH.map(|side| (paths.value(cell, side), table.value(cell, side))));
-        let paths =
-            paths.map(|(path, fixpoint)| if detail && path == fixpoint { "=".to_string() } else { path.text() });
-        rows.push(
-            [program.label(node).to_string()]
-                .into_iter()
-                .chain(detail.then(|| program.text(node)))
-                .chain(sides(cell))
-                .chain(paths)
-                .collect(),
-        );
-        let contexts =
-            if detail && program.nodes[node].scope != crate::flow::MAIN { table.contexts_of(node) } else { Vec::new() };
-        for &id in contexts.iter().take(LISTED).filter(|_| contexts.len() > 1) {
-            let name = format!("  ⟨{}⟩", engine.context_name(id));
-            rows.push([String::new(), name].into_iter().chain(sides(Cell { node, context: Some(id) })).collect());
+        let mut row = vec![program.label(node).to_string()];
+        if detail {
+            row.push(program.text(node));
         }
-        rows.extend(
-            (contexts.len() > LISTED).then(|| vec![String::new(), format!("  … {} more", contexts.len() - LISTED)]),
-        );
+        row.extend(sides(cell));
+        if let Some((paths, _)) = &mop {
+            for side in Side::BOTH {
+                let path = paths.value(cell, side);
+                row.push(if detail && path == table.value(cell, side) { "=".to_string() } else { path.text() });
+            }
+        }
+        rows.push(row);
+        let contexts = if detail && program.nodes[node].scope != MAIN { table.contexts_of(node) } else { Vec::new() };
+        if contexts.len() > 1 {
+            for &id in contexts.iter().take(LISTED) {
+                let name = format!("  ⟨{}⟩", engine.context_name(id));
+                rows.push([String::new(), name].into_iter().chain(sides(Cell { node, context: Some(id) })).collect());
+            }
+        }
+        if contexts.len() > LISTED {
+            rows.push(vec![String::new(), format!("  … {} more", contexts.len() - LISTED)]);
+        }
     }
-    if let Some(ended) = table.end(false).filter(|_| detail) {
+    if detail && let Some(ended) = table.end(false) {
         rows.push(vec![String::new(), "at the end".to_string(), text(ended)]);
     }
-    let header = ["label"]
-        .into_iter()
-        .chain(detail.then_some("block"))
-        .chain(Side::BOTH.map(|side| side.heading(program)))
-        .chain(mop.iter().flat_map(|_| ["MOP before", "MOP after"]));
+    let mut header = if detail { vec!["label", "block"] } else { vec!["label"] };
+    header.extend(Side::BOTH.map(|side| side.heading(program)));
+    if mop.is_some() {
+        header.extend(["MOP before", "MOP after"]);
+    }
     let mut grid = Grid::new(&title, header, rows);
     for row in grid.rows.iter_mut() {
         row.resize(grid.header.len(), String::new());
@@ -219,8 +236,9 @@ fn steps(debugger: &mut Debugger, is_brief: bool) -> Grid {
     let mut rows = Vec::new();
     let mut row = |debugger: &Debugger| {
         let (engine, program) = (debugger.engine(), debugger.program());
-        let (account, table, (pending, count)) =
-            (engine.account().unwrap_or_default(), engine.table(When::Now), engine.pending(LISTED));
+        let account = engine.account().unwrap_or_default();
+        let table = engine.table(When::Now);
+        let (pending, count) = engine.pending(LISTED);
         let change = |&(cell, _): &(Cell, _)| {
             let context =
                 cell.context.filter(|&id| id > 0).map_or(String::new(), |id| tagged(&engine.context_name(id)));
@@ -250,6 +268,15 @@ fn steps(debugger: &mut Debugger, is_brief: bool) -> Grid {
 
 /// The status, the counters beside their bounds, and what the result proves.
 pub fn summary(debugger: &Debugger, alarmed: Alarmed) -> Vec<String> {
+    summary_lines(debugger, alarmed).into_iter().map(|(Line::Prose(text) | Line::Command(text))| text).collect()
+}
+
+fn summary_lines(debugger: &Debugger, alarmed: Alarmed) -> Vec<Line> {
+    status_lines(debugger).into_iter().map(Line::Prose).chain(result_lines(debugger, alarmed)).collect()
+}
+
+/// How the run ended, and its counters.
+fn status_lines(debugger: &Debugger) -> Vec<String> {
     let (engine, program) = (debugger.engine(), debugger.program());
     let steps = count(debugger.step(), "step");
     let mut lines = vec![match (debugger.status(), debugger.verdict(), engine.probabilities()) {
@@ -290,22 +317,35 @@ pub fn summary(debugger: &Debugger, alarmed: Alarmed) -> Vec<String> {
             .to_string(),
         );
     }
-    let about = |node: NodeId, text: &str| format!("label {}: {text}", program.statements().label(node));
-    lines.extend(super::conclusions::sentences(debugger).iter().map(|(_, node, text)| about(*node, text)));
+    lines
+}
+
+/// The conclusions and the findings, each with its label.
+fn result_lines(debugger: &Debugger, alarmed: Alarmed) -> Vec<Line> {
+    let program = debugger.program().statements();
+    let about = |node: NodeId, text: &str| Line::Prose(format!("label {}: {text}", program.label(node)));
+    let mut lines: Vec<Line> =
+        conclusions::sentences(debugger).iter().map(|(_, node, text)| about(*node, text)).collect();
     let alarms = if alarmed == Alarmed::WithWitness { debugger.alarms() } else { None };
-    let mut verdicts = alarms.iter().flat_map(|alarms| {
-        alarms.verdicts.iter().map(|(_, verdict)| super::runs::verdict_text(&alarms.runner, verdict))
-    });
+    // The verdicts are in the order of the alarms among the findings.
+    let mut verdicts =
+        alarms.iter().flat_map(|alarms| alarms.verdicts.iter().map(|(_, verdict)| (&alarms.runner, verdict)));
     for finding in debugger.findings().unwrap_or_default() {
-        if finding.alarm().is_none() || alarmed != Alarmed::LeftOut {
+        let is_alarm = finding.alarm().is_some();
+        if !is_alarm || alarmed != Alarmed::LeftOut {
             lines.push(about(finding.node, &finding.text));
         }
-        if let Some((word, text)) = finding.alarm().and_then(|_| verdicts.next()) {
-            lines.push(format!("  {word}: {text}"));
+        if is_alarm && let Some((runner, verdict)) = verdicts.next() {
+            let (word, text) = runs::verdict_text(runner, verdict);
+            let text = format!("  {word}: {text}");
+            lines.push(match verdict {
+                Verdict::Real(_) => Line::Command(text),
+                Verdict::Open(_) => Line::Prose(text),
+            });
         }
     }
     if alarms.as_ref().is_some_and(|alarms| alarms.verdicts.is_empty()) {
-        lines.push("There is no alarm to find a witness for.".to_string());
+        lines.push(Line::Prose("There is no alarm to find a witness for.".to_string()));
     }
     lines
 }

@@ -125,7 +125,9 @@ impl Document {
     pub fn list<'a>(&self, node: &'a Node, what: &str) -> Result<&'a [Node]> {
         match &node.data {
             Data::List(items) => Ok(items),
-            _ => Err(self.error(node, format!("{what} must be a list, with `- ` before each item"))),
+            Data::Empty | Data::Null | Data::Text(_) | Data::Map(_) => {
+                Err(self.error(node, format!("{what} must be a list, with `- ` before each item")))
+            }
         }
     }
 
@@ -135,7 +137,9 @@ impl Document {
             Data::Map(entries) => {
                 entries.iter().map(|(key, value)| Ok((self.text(key, "a key")?, key, value))).collect()
             }
-            _ => Err(self.error(node, format!("{what} must be a mapping, with `key: value` entries"))),
+            Data::Empty | Data::Null | Data::Text(_) | Data::List(_) => {
+                Err(self.error(node, format!("{what} must be a mapping, with `key: value` entries")))
+            }
         }
     }
 

@@ -25,7 +25,8 @@ pub fn check_size(text: &str) -> Result<()> {
             b',' | b':' | b'-' | b'?' => {}
             _ => continue,
         }
-        (work, marks) = (work + depth, marks + 1);
+        work += depth;
+        marks += 1;
         if work > MAX_BRACKET_WORK {
             return Err(Error::new("brackets are nested too deeply").at(text, at));
         }
@@ -44,6 +45,7 @@ fn too_large() -> String {
 pub struct Pass {
     nodes: Cell<usize>,
     bytes: Cell<usize>,
+    /// The position of a node at which to fail on purpose, so that the error tells its line.
     fail_at: Option<usize>,
 }
 
@@ -101,7 +103,7 @@ impl<'de> DeserializeSeed<'de> for Reader<'_> {
     fn deserialize<D: Deserializer<'de>>(self, input: D) -> Result<Node, D::Error> {
         match self.shape.map(|shape| &shape.data) {
             Some(Data::Text(_) | Data::Null) => input.deserialize_str(self),
-            _ => input.deserialize_any(self),
+            Some(Data::Empty | Data::List(_) | Data::Map(_)) | None => input.deserialize_any(self),
         }
     }
 }

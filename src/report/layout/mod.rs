@@ -122,7 +122,7 @@ pub struct Metrics<'a> {
 /// Columns of a stub before its labels.
 pub const STUB_ARROW: i64 = 3;
 
-/// A layout that is being filled with procedures, as a page is with words.
+/// A layout that is being filled with procedures, from left to right and then in a new row.
 struct Page {
     layout: Layout,
     width: i64,

@@ -18,6 +18,7 @@ struct Size {
     parts: Vec<Self>,
 }
 
+/// The wires that leave a construct and have no target yet.
 #[derive(Default)]
 struct Loose {
     onward: Vec<Wire>,
@@ -174,7 +175,8 @@ impl Planner<'_> {
             }
             loose.breaks.append(&mut next.breaks);
             loose.continues.append(&mut next.continues);
-            (loose.onward, y) = (next.onward, y + part.height);
+            loose.onward = next.onward;
+            y += part.height;
         }
         loose
     }
@@ -199,8 +201,8 @@ impl Planner<'_> {
                         self.place_sequence(then, &size.parts[0], (x, under + self.tag_rows(then)), vec![down]);
                     (inside, Loose { onward: vec![aside], ..Loose::default() })
                 } else {
-                    let (down, (to_yes, to_no)) =
-                        (self.place_box(*test, (x, y), arriving), fork(&size.parts[0], &size.parts[1]));
+                    let down = self.place_box(*test, (x, y), arriving);
+                    let (to_yes, to_no) = fork(&size.parts[0], &size.parts[1]);
                     let mut branch = |shapes: &[Shape], outcome: bool, axis: i64| {
                         let mut wires = vec![down.clone()];
                         route(&mut wires, (axis, under));

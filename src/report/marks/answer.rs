@@ -46,7 +46,8 @@ impl Answer {
     }
 
     pub fn of_result(engine: &dyn Engine, sheet: &Sheet, marking: Marking) -> Self {
-        let (Marking { verdict, remarks: found, right, cells }, program) = (marking, engine.program());
+        let Marking { verdict, remarks: found, right, cells } = marking;
+        let program = engine.program();
         let sentence = |Remark { position, text }: &Remark| {
             let colon = if text.starts_with("= ") || text.starts_with("can be") { "" } else { ":" };
             format!("{}{colon} {text}", position_name(program, position))
@@ -77,8 +78,8 @@ impl Answer {
             let is_context = side == Side::context(engine.direction());
             Miss { place: side.of(program, node), kind: kind(program, node, side, is_context), values }
         };
-        let (violations, misses) =
-            (found.wrong.iter().map(violation).collect(), differing.into_iter().map(miss).collect());
+        let violations = found.wrong.iter().map(violation).collect();
+        let misses = differing.into_iter().map(miss).collect();
         Self { verdict, right, cells, violations, remarks, misses, ..Self::default() }
     }
 
@@ -155,11 +156,11 @@ impl Default for Answer {
 /// `is_context` says that the side is the one on which values arrive.
 fn kind(program: &Program, node: NodeId, side: Side, is_context: bool) -> String {
     let arrives = |edge: &&crate::flow::Edge| node == if side == Side::Entry { edge.to } else { edge.from };
-    let what = match program.edges.iter().filter(arrives).count() {
-        _ if !is_context => "after a block's own effect",
-        0 => "where the analysis starts",
-        1 => "along a single edge",
-        _ => "where paths join",
+    let what = match (is_context, program.edges.iter().filter(arrives).count()) {
+        (false, _) => "after a block's own effect",
+        (true, 0) => "where the analysis starts",
+        (true, 1) => "along a single edge",
+        (true, _) => "where paths join",
     };
     format!("{} {what}", side.heading(program))
 }

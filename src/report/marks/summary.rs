@@ -28,7 +28,8 @@ impl Missed<'_> {
     pub fn data(&self) -> Value {
         let mut data = json!({"place": self.place, "answers": self.answers});
         if let (Some(solution), Some((written, _))) = (self.solution, self.commonest()) {
-            (data["solution"], data["written"]) = (json!(solution), json!(written));
+            data["solution"] = json!(solution);
+            data["written"] = json!(written);
         }
         data
     }
@@ -46,7 +47,7 @@ pub fn most_missed(answers: &[Answer], by_kind: bool) -> Vec<Missed<'_>> {
                 all.push(Missed { place, answers: 0, solution: None, written: BTreeMap::new() });
             }
             counted.push(index);
-            if let Some([solution, written]) = miss.values.as_ref().filter(|_| !by_kind) {
+            if !by_kind && let Some([solution, written]) = &miss.values {
                 all[index].solution = Some(solution);
                 *all[index].written.entry(written).or_default() += 1;
             }

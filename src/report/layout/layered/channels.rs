@@ -84,7 +84,8 @@ impl Graph {
             let (links, mut least) = (self.downward(index), vertex.left() + 1);
             let (count, last_odd) = (links.len() as i64, (vertex.right() - 2) | 1);
             for (before, link) in (0..).zip(links) {
-                let ((net, column), after) = (self.heading(&self.links[link]), count - 1 - before);
+                let (net, column) = self.heading(&self.links[link]);
+                let after = count - 1 - before;
                 let is_straight = (least..vertex.right()).contains(&column);
                 // Ports four columns apart have room for two tags between them.
                 let spread = (vertex.axis + 2 * (before - after)).max(least + 2 * before.min(1));
@@ -94,7 +95,8 @@ impl Graph {
                 if claims.get(&(vertex.rank + 1, port)).is_some_and(|&other| other != net) {
                     port += 1;
                 }
-                (self.links[link].port, self.links[link].tag_leftward) = (port, after > 0);
+                self.links[link].port = port;
+                self.links[link].tag_leftward = after > 0;
                 least = port + 2;
             }
         }
@@ -107,11 +109,13 @@ impl Graph {
             if from != to {
                 let course = turn.unwrap_or(if to < from { Course::Leftward } else { Course::Rightward });
                 let run = runs[channel].entry(net).or_insert(Run { course, low: to, high: to });
-                (run.low, run.high) = (run.low.min(from), run.high.max(from));
+                run.low = run.low.min(from);
+                run.high = run.high.max(from);
             }
         };
         for link in self.links.iter().filter(|link| !link.leaves_sideways) {
-            let ((net, column), is_back) = (self.heading(link), link.lane.is_some_and(|lane| self.lanes[lane].is_back));
+            let (net, column) = self.heading(link);
+            let is_back = link.lane.is_some_and(|lane| self.lanes[lane].is_back);
             add(self.vertices[link.from].rank + 1, net, (link.port, column), is_back.then_some(Course::BackUp));
         }
         for lane in self.lanes.iter().filter(|lane| !lane.enters_sideways) {

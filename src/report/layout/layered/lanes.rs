@@ -94,7 +94,7 @@ impl Graph {
     /// Gives each lane the nearest even column outside the boxes and the shorter lanes that it passes.
     pub fn place_lanes(&mut self, metrics: &Metrics) -> Claims {
         // On the left, heights are negated columns.
-        let [mut right, mut left] = [(); 2].map(|()| Skyline::flat(i64::MIN));
+        let (mut left, mut right) = (Skyline::flat(i64::MIN), Skyline::flat(i64::MIN));
         let (mut claims, clearance) = (Claims::default(), metrics.lane_gap - 1);
         for (index, vertex) in self.vertices.iter().enumerate() {
             let ((first, last), level) = (vertex.extent(), self.level(index));
@@ -112,6 +112,7 @@ impl Graph {
                 ends.clone().any(|(channel, net)| claims.get(&(channel, column)).is_some_and(|&other| other != net))
             };
             let height = skyline.stack(lane.span, |greatest| {
+                // The first even column that leaves one free.
                 let mut height = (greatest + 3) & !1;
                 while is_claimed(sign * height) {
                     height += 2;
