@@ -22,16 +22,20 @@ impl Paper {
 
 /// Tabs with one heading are copies of one blank. If there are such, the other tabs are students too.
 fn by_tab(tables: &[Table]) -> Option<Vec<Paper>> {
-    let mut headings = FxHashSet::default();
-    let is_copy = |table: &Table| {
-        let heading = table.rows.iter().find(|row| filled(row) > 2).or(table.rows.first());
-        table.tab.is_some() && heading.is_some_and(|heading| !headings.insert(heading.clone()))
-    };
+    let (mut headings, mut has_copies) = (FxHashSet::default(), false);
+    for table in tables.iter().filter(|table| table.tab.is_some()) {
+        if let Some(heading) = table.rows.iter().find(|row| filled(row) > 2).or(table.rows.first()) {
+            has_copies |= !headings.insert(heading);
+        }
+    }
+    if !has_copies {
+        return None;
+    }
     // A spreadsheet starts with empty tabs such as `Sheet3`.
     let is_spare =
         |table: &Table| table.rows.is_empty() && table.tab.as_ref().is_some_and(|tab| tab.ends_with(char::is_numeric));
     let paper = |table: &Table| Paper { student: table.tab.clone(), ..Paper::of_tables(vec![table.clone()]) };
-    tables.iter().any(is_copy).then(|| tables.iter().filter(|table| !is_spare(table)).map(paper).collect())
+    Some(tables.iter().filter(|table| !is_spare(table)).map(paper).collect())
 }
 
 fn filled(row: &[String]) -> usize {

@@ -19,6 +19,35 @@ use crate::base::files;
 use crate::base::text::join;
 use tables::Table;
 
+/// Which table the students fill in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Task {
+    Result,
+    Steps,
+    Rounds,
+    KillGen,
+}
+
+impl Task {
+    /// The flag that asks for it. The result needs none.
+    pub fn flag(self) -> Option<&'static str> {
+        match self {
+            Self::Result => None,
+            Self::Steps => Some("--steps"),
+            Self::Rounds => Some("--rounds"),
+            Self::KillGen => Some("--killgen"),
+        }
+    }
+
+    /// Whether the table follows the solver's work, and so has as many rows or columns as the student needs.
+    pub fn is_iteration(self) -> bool {
+        match self {
+            Self::Steps | Self::Rounds => true,
+            Self::Result | Self::KillGen => false,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Paper {
     /// Whose it is, if the sheet says so.

@@ -43,7 +43,7 @@ pub fn number(text: &str) -> Option<u32> {
 
 pub fn label(program: &Program, text: &str) -> Result<NodeId, String> {
     let by_blocks = program.is_by_blocks();
-    let name = Label::parse(text.trim().trim_end_matches(':')).ok().filter(|_| by_blocks);
+    let name = if by_blocks { Label::parse(text.trim().trim_end_matches(':')).ok() } else { None };
     if let Some(node) = name.as_ref().and_then(|name| program.labelled(name)) {
         return Ok(node);
     }

@@ -28,7 +28,9 @@ impl Owners {
         for (index, Student { name, logins }) in students.iter().enumerate() {
             let add = |spellings: &mut Index, spelling: String| {
                 let students = spellings.entry(spelling).or_default();
-                students.extend((students.last() != Some(&index)).then_some(index));
+                if students.last() != Some(&index) {
+                    students.push(index);
+                }
             };
             let is_long = |spelling: &String| spelling.chars().count() >= SHORTEST;
             let words: Vec<String> = id(name).split('-').map(String::from).collect();
@@ -86,7 +88,9 @@ fn named<'a>(words: &[String], students: impl Fn(&str) -> Option<&'a Vec<usize>>
         let (mut spelling, mut longest) = (String::new(), None);
         for (end, word) in (start + 1..).zip(words[start..].iter().take(LONGEST_ID)) {
             spelling += word;
-            longest = students(&spelling).map(|students| (end, students)).or(longest);
+            if let Some(students) = students(&spelling) {
+                longest = Some((end, students));
+            }
         }
         if let Some((end, students)) = longest.filter(|&(end, _)| end > reached) {
             reached = end;

@@ -1,6 +1,7 @@
 //! Finds the tables in a text: aligned under a rule as we print them, in Markdown, in LaTeX, or as CSV.
 
 use super::names;
+use crate::base::error::Error;
 use crate::base::tex;
 use crate::base::text::char_width;
 use crate::engine::typed::{is_open, split_outside};
@@ -48,6 +49,22 @@ impl Table {
 
 pub fn cell(row: &[String], column: usize) -> &str {
     row.get(column).map_or("", |cell| cell.trim())
+}
+
+/// Whether the row has a value beyond its heading's `columns`, as it does when `a, b` lacks its braces in CSV.
+pub fn overflows(row: &[String], columns: usize) -> bool {
+    (columns..row.len()).map(|column| cell(row, column)).any(|text| !text.is_empty() && !is_remark(text))
+}
+
+/// The error for a row that [`overflows`]. `place` says which row it is.
+pub fn overflow_error(place: &str) -> Error {
+    Error::new(format!("{place}: this row has more cells than the heading"))
+        .hint("put braces or quotes around a value that has commas")
+}
+
+/// Whether a cell beyond the last heading is a remark, and not the rest of a value that lacks its braces.
+fn is_remark(text: &str) -> bool {
+    text.starts_with(['#', '/']) || (text.matches(' ').count() > 1 && !text.contains(['+', '-', '*', '↦', '>', '=']))
 }
 
 pub fn find(text: &str) -> Vec<Table> {
@@ -115,7 +132,9 @@ fn markdown(lines: &[&str]) -> Vec<Table> {
     for (index, line) in lines.iter().enumerate() {
         let last = tables.len() - 1;
         if !line.trim_start().starts_with('|') {
-            tables.extend((!tables[last].rows.is_empty()).then(Table::default));
+            if !tables[last].rows.is_empty() {
+                tables.push(Table::default());
+            }
         } else if !(line.contains("--") && line.chars().all(|c| "|-:+ ".contains(c))) {
             tables[last].push(index + 1, piped(line));
         }
@@ -165,7 +184,10 @@ fn latex(lines: &[&str]) -> Vec<Table> {
         let begin =
             ["tabular}", "longtable}", "array}"].iter().find_map(|name| code.split_once(&format!("\\begin{{{name}")));
         match (&open, begin) {
-            (None, Some((_, rest))) => (open, code) = (Some(Table::default()), after_group(rest)),
+            (None, Some((_, rest))) => {
+                open = Some(Table::default());
+                code = after_group(rest);
+            }
             (None, None) => is_next_to_last &= !line.starts_with('%'),
             (Some(_), _) if is_definition => continue,
             (Some(_), _) => {}
@@ -173,7 +195,7 @@ fn latex(lines: &[&str]) -> Vec<Table> {
         let Some(table) = &mut open else { continue };
         let end = code.find("\\end{").or(code.find("\\dfaend"));
         let mut pieces: Vec<&str> = code[..end.unwrap_or(code.len())].split("\\\\").collect();
-        let unfinished = pieces.pop_if(|_| end.is_none());
+        let unfinished = if end.is_none() { pieces.pop() } else { None };
         for piece in pieces {
             let row = std::mem::take(&mut pending) + piece;
             let cells: Vec<String> =
@@ -185,8 +207,11 @@ fn latex(lines: &[&str]) -> Vec<Table> {
             }
         }
         pending += &format!("{} ", unfinished.unwrap_or(""));
-        if let Some(table) = open.take_if(|_| end.is_some()) {
-            add_piece(&mut tables, table, std::mem::replace(&mut is_next_to_last, true));
+        if end.is_some()
+            && let Some(table) = open.take()
+        {
+            add_piece(&mut tables, table, is_next_to_last);
+            is_next_to_last = true;
         }
     }
     tables

@@ -82,12 +82,15 @@ struct Extent {
     rows: usize,
     columns: usize,
     widest: usize,
-    /// The cells up to the last filled one: in this sheet, and in those before it.
+    /// The cells of this sheet, up to the last filled one.
     cells: usize,
+    /// Those of the sheets before it.
     earlier: usize,
-    /// How many cells the current one stands for, and the text of all that are repeated, in bytes.
+    /// How many cells the current cell stands for.
     copies: usize,
+    /// How many rows the current row stands for.
     row_copies: usize,
+    /// The bytes of all text so far, with every copy counted.
     letters: usize,
 }
 
@@ -101,12 +104,13 @@ impl Extent {
             }
             "table:table-row" => {
                 self.row_copies = number("table:number-rows-repeated").unwrap_or(1);
-                (self.rows, self.columns) = (self.rows.saturating_add(self.row_copies), 0);
+                self.rows = self.rows.saturating_add(self.row_copies);
+                self.columns = 0;
             }
             "table:table-cell" | "table:covered-table-cell" => {
                 let copies = number("table:number-columns-repeated").unwrap_or(1);
-                (self.columns, self.copies) =
-                    (self.columns.saturating_add(copies), copies.saturating_mul(self.row_copies));
+                self.columns = self.columns.saturating_add(copies);
+                self.copies = copies.saturating_mul(self.row_copies);
                 let mut keys = tag.attributes().flatten().map(|found| found.key);
                 if keys.any(|key| key.as_ref().contains("value") || key.as_ref() == "table:formula") {
                     self.widest = self.widest.max(self.columns);

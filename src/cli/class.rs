@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value, json};
 
 use super::emit;
-use super::iteration::Process;
+use crate::answer::Task;
 use crate::answer::owners::Owners;
 use crate::answer::roster::{Student, id};
 use crate::base::error::{Error, Result};
@@ -21,24 +21,29 @@ use crate::base::text::{choose, quoted};
 use crate::base::yaml::{self, Data, Document};
 
 const LIST: &str = "class.yaml";
-const TABLES: [(&str, Process); 4] = [
-    ("result", Process { steps: false, rounds: false, killgen: false }),
-    ("steps", Process { steps: true, rounds: false, killgen: false }),
-    ("rounds", Process { steps: false, rounds: true, killgen: false }),
-    ("killgen", Process { steps: false, rounds: false, killgen: true }),
-];
+const TASKS: [Task; 4] = [Task::Result, Task::Steps, Task::Rounds, Task::KillGen];
+
+/// What `table` says in the list.
+fn table_name(task: Task) -> &'static str {
+    match task {
+        Task::Result => "result",
+        Task::Steps => "steps",
+        Task::Rounds => "rounds",
+        Task::KillGen => "killgen",
+    }
+}
 
 pub struct Class {
     folder: PathBuf,
-    pub process: Process,
+    pub task: Task,
     /// At least one.
     pub students: Vec<Student>,
     owners: Owners,
 }
 
 impl Class {
-    pub fn new(folder: &Path, process: Process, students: Vec<Student>) -> Self {
-        Self { folder: folder.to_path_buf(), process, owners: Owners::new(&students), students }
+    pub fn new(folder: &Path, task: Task, students: Vec<Student>) -> Self {
+        Self { folder: folder.to_path_buf(), task, owners: Owners::new(&students), students }
     }
 
     pub fn open(folder: &Path) -> Result<Self> {
@@ -57,8 +62,9 @@ impl Class {
         if document.text(version, "`version`")? != "1" {
             return Err(document.error(version, "this release reads classes of version 1"));
         }
-        let process =
-            choose("table", document.text(table, "`table`")?, &TABLES).map_err(|cause| document.error(table, cause))?;
+        let tables = TASKS.map(|task| (table_name(task), task));
+        let task =
+            choose("table", document.text(table, "`table`")?, &tables).map_err(|cause| document.error(table, cause))?;
         let mut read = Vec::new();
         for (name, _, logins) in document.entries(students, "`students`")? {
             let Data::List(logins) = &logins.data else {
@@ -70,14 +76,13 @@ impl Class {
         if read.is_empty() {
             return Err(document.error(students, "the class has no students"));
         }
-        Ok(Self::new(folder, process, read))
+        Ok(Self::new(folder, task, read))
     }
 
     pub fn save(&self) -> Result<()> {
-        let table = self.process.flag().map_or("result", |flag| flag.trim_start_matches('-'));
         let students: Map<String, Value> =
             self.students.iter().map(|student| (student.name.clone(), json!(student.logins))).collect();
-        let list = json!({"version": 1, "table": table, "students": students});
+        let list = json!({"version": 1, "table": table_name(self.task), "students": students});
         emit(Some(&self.folder.join(LIST)), |out| yaml::write(out, &list))
     }
 
@@ -100,9 +105,10 @@ impl Class {
 
     /// The student who is `named` in the sheet, or else in the file's name or the nearest folder's that has one.
     pub fn owner(&self, named: Option<&str>, path: &Path) -> Result<usize> {
-        let stem = path.with_extension("");
-        let parts = stem.iter().rev().map(|part| part.to_string_lossy().into_owned());
-        let texts: Vec<String> = named.map_or_else(|| parts.collect(), |name| vec![name.to_string()]);
+        let texts: Vec<String> = match named {
+            Some(name) => vec![name.to_string()],
+            None => path.with_extension("").iter().rev().map(|part| part.to_string_lossy().into_owned()).collect(),
+        };
         for text in texts {
             if let Some(student) = self.owners.find(&text, &self.students)? {
                 return Ok(student);

@@ -12,6 +12,7 @@ use crate::base::output::{self, check_name, extension};
 use crate::debugger::Debugger;
 use crate::debugger::command::Command;
 use crate::debugger::options::Options;
+use crate::flow::Program;
 use crate::trace::headless::{self, Transcript};
 use crate::trace::{Trace, is_trace};
 use crate::tui::export::{cast, page, svg};
@@ -23,7 +24,7 @@ fn open(request: &Export, medium: Option<Medium>) -> Result<App> {
     look.has_keys = matches!(medium, Some(Medium::Cast));
     check_spelling(&request.file, &[Shelf::Programs, Shelf::Lessons])?;
     let mut trace = match read_source(&request.file) {
-        Ok((name, text, doubt)) if is_trace(&text) => {
+        Ok((name, text, doubt)) if is_trace(&text) && Program::parse(&name, &text).is_err() => {
             Trace::parse_doubted(&name, &text, Some(files::folder_of(&request.file)), doubt)?
         }
         Ok((name, text, _)) => {

@@ -6,10 +6,9 @@ use clap::Args;
 
 use super::args::{Settings, extension_of};
 use super::class::Class;
-use super::iteration::Process;
-
+use super::iteration::{TaskFlags, blank_for, check_task};
 use super::{check_output, emit, parse, tell};
-use crate::answer::roster;
+use crate::answer::{Task, roster};
 use crate::base::error::{Error, Result};
 use crate::base::files::{display_name, folder_of};
 use crate::base::text::count;
@@ -42,7 +41,7 @@ pub struct Request {
     #[arg(long, value_enum, default_value_t = Format::Csv, requires = "students")]
     format: Format,
     #[command(flatten)]
-    process: Process,
+    flags: TaskFlags,
     #[command(flatten)]
     settings: Settings,
 }
@@ -67,38 +66,38 @@ pub fn generate(request: &Request) -> Result<u8> {
     if let Some(lack) = generator.shortcoming() {
         tell(format_args!("warning: {lack}"));
     }
-    match (&request.students, &request.output) {
-        (Some(roster), Some(folder)) => class(request, &mut generator, &options, roster, folder),
-        (_, output) => {
-            let source = sheet(&options, request.process, None, generator.program());
-            solved(&source, &options, request.process)?;
-            check_output(output.as_deref())?;
-            emit(output.as_deref(), |out| out.write_all(source.as_bytes()))
-        }
+    if let (Some(roster), Some(folder)) = (&request.students, &request.output) {
+        class(request, &mut generator, &options, roster, folder)?;
+    } else {
+        let (task, output) = (request.flags.task(), request.output.as_deref());
+        let source = sheet(&options, task, None, generator.program());
+        solved(&source, &options, task)?;
+        check_output(output)?;
+        emit(output, |out| out.write_all(source.as_bytes()))?;
     }
-    .map(|()| 0)
+    Ok(0)
 }
 
 /// The program under its task. A file of rules is named as if it stood beside the sheet.
-fn sheet(options: &Options, process: Process, student: Option<&str>, program: &str) -> String {
-    let task = match process {
-        Process { steps: true, .. } => "Write down each step of the iteration.",
-        Process { rounds: true, .. } => "Write down the values after each round.",
-        Process { killgen: true, .. } => "Give kill and gen for each label.",
-        Process { .. } => "Give the values at the entry and the exit of each label.",
+fn sheet(options: &Options, task: Task, student: Option<&str>, program: &str) -> String {
+    let question = match task {
+        Task::Steps => "Write down each step of the iteration.",
+        Task::Rounds => "Write down the values after each round.",
+        Task::KillGen => "Give kill and gen for each label.",
+        Task::Result => "Give the values at the entry and the exit of each label.",
     };
     let flags = options.flags().join(" ");
     let whose = student.map_or(String::new(), |name| format!(", for {}", crate::report::grid::one_line(name)));
-    format!("// Exercise in {}{whose}\n// {task}\n// dfa: {flags}\n{program}", options.analysis.title)
+    format!("// Exercise in {}{whose}\n// {question}\n// dfa: {flags}\n{program}", options.analysis.title)
 }
 
 /// Fails if the options do not fit the sheet.
-fn solved(source: &str, options: &Options, process: Process) -> Result<Debugger> {
+fn solved(source: &str, options: &Options, task: Task) -> Result<Debugger> {
     let program = parse("the sheet", source)?;
     // The options are read back from the sheet, as `check` will read them.
     let options = options.cleared().with(&program, &[])?;
     let mut debugger = Debugger::new(program, options)?;
-    process.check(&debugger)?;
+    check_task(task, &debugger)?;
     debugger.go(usize::MAX);
     if debugger.status() != Status::Fixpoint {
         return Err(Error::new("with these options the solver reaches no fixpoint, so the sheet has no solution"));
@@ -107,7 +106,8 @@ fn solved(source: &str, options: &Options, process: Process) -> Result<Debugger>
 }
 
 fn class(request: &Request, generator: &mut Generator, options: &Options, roster: &Path, folder: &Path) -> Result<()> {
-    let (process, format, (students, doubt)) = (request.process, request.format, roster::read(roster)?);
+    let (task, format) = (request.flags.task(), request.format);
+    let (students, doubt) = roster::read(roster)?;
     if let Some(doubt) = doubt {
         tell(doubt);
     }
@@ -122,20 +122,19 @@ fn class(request: &Request, generator: &mut Generator, options: &Options, roster
         |cause: std::io::Error| Error::new(format!("cannot make the folder: {cause}")).in_file(&display_name(folder));
     let scratch = tempfile::tempdir_in(folder_of(folder)).map_err(failed)?;
     let draft = scratch.path().join("class");
-    let class = Class::new(&draft, process, students);
+    let class = Class::new(&draft, task, students);
     let put = |path: PathBuf, write: &mut dyn FnMut(&mut Vec<u8>) -> std::io::Result<()>| {
         let mut bytes = Vec::new();
-        write(&mut bytes)
-            .and_then(|()| std::fs::create_dir_all(folder_of(&path)))
-            .and_then(|()| std::fs::write(path, bytes))
-            .map_err(failed)
+        write(&mut bytes).map_err(failed)?;
+        std::fs::create_dir_all(folder_of(&path)).map_err(failed)?;
+        std::fs::write(path, bytes).map_err(failed)
     };
     let text = |text: String| move |out: &mut Vec<u8>| std::io::Write::write_all(out, text.as_bytes());
     for (index, student) in class.students.iter().enumerate() {
         progress::show(|| format!("sheet {} of {}", index + 1, class.students.len()));
-        let source = sheet(options, process, Some(&student.name), &generator.variant(&class.id(index))?);
-        let mut debugger = solved(&source, options, process)?;
-        let (program, kind, example) = process.blank(&parse("the sheet", &source)?, debugger.options().clone())?;
+        let source = sheet(options, task, Some(&student.name), &generator.variant(&class.id(index))?);
+        let mut debugger = solved(&source, options, task)?;
+        let (program, kind, example) = blank_for(task, &parse("the sheet", &source)?, debugger.options().clone())?;
         put(class.program(index), &mut text(source))?;
         if let Some(rules) = options.analysis.written.as_ref().filter(|written| written.path.is_some()) {
             put(class.program(index).with_file_name(&rules.file), &mut text(rules.text.clone()))?;
@@ -143,8 +142,8 @@ fn class(request: &Request, generator: &mut Generator, options: &Options, roster
         put(class.handout(index, extension_of(format)), &mut |out| {
             blank::write(out, &program, kind, &example, format, COLUMNS)
         })?;
-        let sets = process.killgen.then(|| show::kill_gen(&debugger)).transpose()?;
-        let extras = Extras { steps: process.steps, rounds: process.rounds, witness: false };
+        let sets = if task == Task::KillGen { Some(show::kill_gen(&debugger)?) } else { None };
+        let extras = Extras { steps: task == Task::Steps, rounds: task == Task::Rounds, witness: false };
         put(class.solution(index, extension_of(format)), &mut |out| match &sets {
             Some(sets) => sets.write(out, format, COLUMNS),
             None => solve::write(out, &mut debugger, format, COLUMNS, extras),

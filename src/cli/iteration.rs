@@ -1,27 +1,26 @@
-//! The flags that are about an iteration and not its result: the blanks, what `check` marks, and `--follow`.
+//! The flags that are about an iteration and not its result: which table is asked for, its blank, and `--follow`.
 
 use std::path::Path;
 use std::rc::Rc;
 
 use clap::Args;
 
-use crate::answer::Paper;
 use crate::answer::iteration::Tables;
+use crate::answer::{Paper, Task};
 use crate::base::error::Result;
 use crate::base::files;
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, prepared};
 use crate::engine::data::Side;
-use crate::engine::iteration::{Judged, mark_kill_gen};
 use crate::flow::Program;
 use crate::report::blank::Blank;
 use crate::report::show;
 use crate::solver::Narrowing;
 
 /// Which table the students fill in, if it is not the result.
-#[derive(Args, Clone, Copy, Default)]
+#[derive(Args, Clone, Copy)]
 #[group(multiple = false)]
-pub struct Process {
+pub struct TaskFlags {
     /// The students' table is one of steps, or a solver's log
     #[arg(long)]
     pub steps: bool,
@@ -33,59 +32,55 @@ pub struct Process {
     pub killgen: bool,
 }
 
-impl Process {
-    pub fn is_asked(self) -> bool {
-        self.flag().is_some()
-    }
-
-    pub fn flag(self) -> Option<&'static str> {
-        let flags = [(self.steps, "--steps"), (self.rounds, "--rounds"), (self.killgen, "--killgen")];
-        flags.into_iter().find_map(|(is_set, flag)| is_set.then_some(flag))
-    }
-
-    /// Fails if the analysis has no such table.
-    pub fn check(self, debugger: &Debugger) -> Result<()> {
-        if self.killgen {
-            show::kill_gen(debugger)?;
-        } else if self.is_asked() {
-            debugger.check_iterates()?;
-        }
-        Ok(())
-    }
-
-    pub fn mark(self, debugger: &Debugger, tables: &Tables) -> Result<Judged> {
-        let (engine, program) = (debugger.engine(), debugger.program());
-        if let Some(run) = engine.kill_gen().filter(|_| self.killgen) {
-            let sets = tables.kill_gen(program)?;
-            return Ok(mark_kill_gen(engine, run, |node| sets.get(&node).cloned().unwrap_or_default()));
-        }
-        debugger.mark_iteration(&if self.rounds { tables.rounds(program)? } else { tables.steps(program)? })
-    }
-
-    /// The flow graph, the empty table to write for it, and a sentence on the notation.
-    pub fn blank(self, parsed: &Rc<Program>, options: Options) -> Result<(Rc<Program>, Blank, String)> {
-        let program = prepared(parsed, &options)?;
-        let mut debugger = match Debugger::new(parsed.clone(), options) {
-            Ok(debugger) => debugger,
-            // The table of results needs only the labels, so it can be made before all inputs are known.
-            Err(_) if !self.is_asked() => return Ok((program, Blank::Result, String::new())),
-            Err(error) => return Err(error),
-        };
-        self.check(&debugger)?;
-        let values = debugger.value_example();
-        let (blank, example) = if self.steps {
-            (Blank::Steps, format!("{} Write values {values}. Use as many rows as you need.", debugger.step_example()))
+impl TaskFlags {
+    pub fn task(self) -> Task {
+        if self.steps {
+            Task::Steps
         } else if self.rounds {
+            Task::Rounds
+        } else if self.killgen {
+            Task::KillGen
+        } else {
+            Task::Result
+        }
+    }
+}
+
+/// Fails if the analysis has no such table.
+pub fn check_task(task: Task, debugger: &Debugger) -> Result<()> {
+    match task {
+        Task::Result => Ok(()),
+        Task::Steps | Task::Rounds => debugger.check_iterates(),
+        Task::KillGen => show::kill_gen(debugger).map(drop),
+    }
+}
+
+/// The flow graph, the empty table to write for it, and a sentence on the notation.
+pub fn blank_for(task: Task, parsed: &Rc<Program>, options: Options) -> Result<(Rc<Program>, Blank, String)> {
+    let program = prepared(parsed, &options)?;
+    let mut debugger = match Debugger::new(parsed.clone(), options) {
+        Ok(debugger) => debugger,
+        // The table of results needs only the labels, so it can be made before all inputs are known.
+        Err(_) if task == Task::Result => return Ok((program, Blank::Result, String::new())),
+        Err(error) => return Err(error),
+    };
+    check_task(task, &debugger)?;
+    let values = debugger.value_example();
+    let (blank, example) = match task {
+        Task::Result => (Blank::Result, format!("Write values {values}.")),
+        Task::KillGen => (Blank::KillGen, format!("Write values {values}.")),
+        Task::Steps => {
+            (Blank::Steps, format!("{} Write values {values}. Use as many rows as you need.", debugger.step_example()))
+        }
+        Task::Rounds => {
             let narrows = debugger.engine().widening().is_some() && debugger.options().narrow != Narrowing::None;
             let side = Side::context(debugger.engine().direction()).heading(&program);
             let example =
                 format!("Write each label's {side} value after each round, {values}. Use as many columns as you need.");
             (Blank::Rounds { narrows }, example)
-        } else {
-            (if self.killgen { Blank::KillGen } else { Blank::Result }, format!("Write values {values}."))
-        };
-        Ok((program, blank, example))
-    }
+        }
+    };
+    Ok((program, blank, example))
 }
 
 /// Opens the table or the log at `path` in place of the solver's run.

@@ -9,7 +9,6 @@ mod interactive;
 mod iteration;
 mod own;
 mod print;
-
 mod run;
 
 use std::io::{self, IsTerminal, Write};
@@ -27,11 +26,13 @@ use crate::flow::Program;
 use crate::report::solve::Extras;
 use crate::trace::is_trace;
 use args::{Cli, Command, What};
-use iteration::Process;
+use iteration::TaskFlags;
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const LIMIT: u8 = 3;
+/// What Rust's runtime returns after a panic.
+const PANICKED: u8 = 101;
 
 const PIPED_COLUMNS: usize = 120;
 const FEWEST_COLUMNS: usize = 40;
@@ -50,12 +51,17 @@ pub fn main() -> ExitCode {
             tell(error.render().to_string().trim_end());
             BAD_INPUT
         }
-        Err(help) => help.print().map_or(0, |()| 0),
+        Err(help) => {
+            // A closed pipe is no error.
+            let _ = help.print();
+            0
+        }
     };
-    let status = std::thread::Builder::new()
-        .stack_size(STACK)
-        .spawn(work)
-        .map_or_else(|_| work(), |thread| thread.join().unwrap_or(101));
+    let status = match std::thread::Builder::new().stack_size(STACK).spawn(work) {
+        Ok(thread) => thread.join().unwrap_or(PANICKED),
+        // A system that refuses so large a stack can still work on all but the deepest programs.
+        Err(_) => work(),
+    };
     ExitCode::from(status)
 }
 
@@ -73,7 +79,7 @@ fn carry_out(cli: Cli) -> Result<u8> {
         None => interactive::debug(cli.file.as_deref(), cli.follow.as_deref(), cli.settings.0, &cli.screen),
         Some(Command::Run(request)) => run::run(&request),
         Some(Command::Solve { input, steps, rounds, killgen, blank: true, .. }) => {
-            print::blank(&input, Process { steps, rounds, killgen })
+            print::blank(&input, TaskFlags { steps, rounds, killgen })
         }
         Some(Command::Solve { input, killgen: true, .. }) => print::show(&input, What::Killgen, false),
         Some(Command::Solve { input, steps, rounds, witness, .. }) => {
@@ -130,9 +136,8 @@ fn tell(message: impl std::fmt::Display) {
 fn columns(path: Option<&Path>) -> usize {
     let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.trim().parse().ok());
     let on_terminal = path.is_none_or(|path| path == Path::new("-")) && io::stdout().is_terminal();
-    let measured =
-        on_terminal.then(crossterm::terminal::size).and_then(|size| size.ok()).map(|size| usize::from(size.0));
-    let known = asked.into_iter().chain(measured).find(|&columns| columns > 0);
+    let measured = if on_terminal { crossterm::terminal::size().ok().map(|size| usize::from(size.0)) } else { None };
+    let known = [asked, measured].into_iter().flatten().find(|&columns| columns > 0);
     known.unwrap_or(PIPED_COLUMNS).max(FEWEST_COLUMNS)
 }
 
@@ -161,13 +166,13 @@ fn stdout_is_file() -> bool {
     Path::new("/dev/stdout").is_file()
 }
 
-/// A file's name, text and any doubt about its encoding, or those of the built-in program of that name if there is no such file.
+/// The name and text of a file or a built-in program, and any doubt about the encoding.
 fn read_source(path: &Path) -> Result<(String, String, Option<Error>)> {
-    // Only a bare name: a missing `counter.while` is the user's own file, and must not be replaced by ours.
-    match Shelf::Programs.find(&path.to_string_lossy()).filter(|_| path.extension().is_none() && !path.exists()) {
-        Some((name, text)) => Ok((format!("{name}.while"), text.to_string(), None)),
-        None => files::read_with_doubt(path).map(|(text, doubt)| (files::display_name(path), text, doubt)),
+    if let Some((name, text)) = Shelf::Programs.instead_of(path) {
+        return Ok((format!("{name}.while"), text.to_string(), None));
     }
+    let (text, doubt) = files::read_with_doubt(path)?;
+    Ok((files::display_name(path), text, doubt))
 }
 
 fn load(path: &Path) -> Result<Rc<Program>> {

@@ -4,8 +4,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::args::{Input, What};
-use super::iteration::Process;
-
+use super::iteration::{TaskFlags, blank_for};
 use super::{FAILED, LIMIT, columns, emit, load, tell};
 use crate::base::error::{Error, Result};
 use crate::base::text::printable;
@@ -13,7 +12,6 @@ use crate::context::Policy;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status, prepared};
-
 use crate::flow::Program;
 use crate::report::json::{ALWAYS, Report};
 use crate::report::solve::Extras;
@@ -46,19 +44,19 @@ pub fn solved(program: &Rc<Program>, input: &Input) -> Result<(Debugger, u8)> {
     if let Some(fault) = debugger.fault() {
         return Err(fault);
     }
-    for message in debugger.limit_message().iter() {
+    if let Some(message) = debugger.limit_message() {
         tell(format_args!("limit: {message}"));
     }
     let status = if debugger.status() == Status::Limit { LIMIT } else { 0 };
     Ok((debugger, status))
 }
 
-pub fn blank(input: &Input, process: Process) -> Result<u8> {
-    if process.steps && process.rounds {
+pub fn blank(input: &Input, flags: TaskFlags) -> Result<u8> {
+    if flags.steps && flags.rounds {
         return Err(Error::new("a blank is one table: that of --steps, or that of --rounds"));
     }
     let (parsed, output) = (read_program(input, TABLES)?, input.output.as_deref());
-    let (program, kind, example) = process.blank(&parsed, Options::of(&parsed, &input.settings.0)?)?;
+    let (program, kind, example) = blank_for(flags.task(), &parsed, Options::of(&parsed, &input.settings.0)?)?;
     emit(output, |out| crate::report::blank::write(out, &program, kind, &example, input.format(), columns(output)))
         .map(|()| 0)
 }
@@ -89,22 +87,23 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
         | What::Aliases => TABLES,
     };
     let (program, output) = (read_program(input, written)?, input.output.as_deref());
-    let shown = prepared(&program, &Options::of(&program, &input.settings.0)?)?;
+    let mut options = Options::of(&program, &input.settings.0)?;
+    let shown = prepared(&program, &options)?;
     let listing = match what {
         What::Dot | What::Tikz => {
-            let (debugger, status) = values.then(|| solved(&program, input)).transpose()?.unzip();
             let write = if what == What::Dot { graph::write_dot } else { graph::write_tikz };
-            return emit(output, |out| write(out, &shown, debugger.as_ref())).map(|()| status.unwrap_or(0));
+            if !values {
+                return emit(output, |out| write(out, &shown, None)).map(|()| 0);
+            }
+            let (debugger, status) = solved(&program, input)?;
+            return emit(output, |out| write(out, &shown, Some(&debugger))).map(|()| status);
         }
         _ if values => return Err(Error::new("--values goes with `dot` and `tikz`")),
         What::Labels => show::labels(&shown),
         What::Flow => show::flow(&shown),
         What::Dominators => dominators::listing(&shown)?,
-        What::Aliases => {
-            aliases::listing(&shown, Options::of(&program, &input.settings.0)?.context.unwrap_or(Policy::Functional))?
-        }
+        What::Aliases => aliases::listing(&shown, options.context.unwrap_or(Policy::Functional))?,
         What::Chains => {
-            let mut options = Options::of(&program, &input.settings.0)?;
             options.set("analysis", "rd")?;
             conclusions::chains(&Debugger::new(program.clone(), options)?)?
         }
@@ -144,6 +143,8 @@ pub fn replay(path: &Path, format: Format, record: Option<&Path>) -> Result<u8> 
         tell(message);
     }
     outcome?;
-    record.map_or(Ok(()), |path| save(&debugger, path))?;
+    if let Some(path) = record {
+        save(&debugger, path)?;
+    }
     Ok(if transcript.failures.is_empty() { 0 } else { FAILED })
 }

@@ -1,7 +1,5 @@
 //! Prints a made-up program as a textbook, an exam or a compiler course would.
 
-use crate::base::text::join;
-
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Style {
     While,
@@ -16,10 +14,14 @@ pub struct Test {
 }
 
 impl Test {
+    /// The condition that holds when the test has this outcome.
     fn text(&self, outcome: bool) -> String {
         let opposites = [("<", ">="), (">", "<="), ("<=", ">"), ("=", "!="), ("!=", "=")];
-        let opposite = opposites.iter().find(|(operator, _)| *operator == self.operator && !outcome);
-        format!("{} {} {}", self.left, opposite.map_or(self.operator, |(_, opposite)| opposite), self.right)
+        let operator = match opposites.iter().find(|(operator, _)| *operator == self.operator) {
+            Some(&(_, opposite)) if !outcome => opposite,
+            _ => self.operator,
+        };
+        format!("{} {operator} {}", self.left, self.right)
     }
 }
 
@@ -90,19 +92,22 @@ impl Code {
     fn add(&mut self, statements: &[Statement]) {
         for statement in statements {
             match statement {
-                Statement::Plain(text) => drop(self.push(text.clone(), None)),
+                Statement::Plain(text) => {
+                    self.push(text.clone(), None);
+                }
                 Statement::If(test, then, otherwise) => {
                     let mut jump = self.push(format!("if {} ", test.text(false)), None);
                     self.push(then.clone(), None);
                     if let Some(otherwise) = otherwise {
                         let past = self.push(String::new(), None);
-                        self.land(std::mem::replace(&mut jump, past));
+                        self.land(jump);
+                        jump = past;
                         self.push(otherwise.clone(), None);
                     }
                     self.land(jump);
                 }
                 Statement::While(test, body) if self.style == Style::Goto || self.is_rotated => {
-                    let entry = self.is_rotated.then(|| self.push(String::new(), None));
+                    let entry = if self.is_rotated { Some(self.push(String::new(), None)) } else { None };
                     let top = self.lines.len();
                     self.add(body);
                     if let Some(entry) = entry {
@@ -123,7 +128,8 @@ impl Code {
     fn numbered(&self) -> String {
         let digits = self.lines.len().to_string().len();
         let line = |(index, Line { text, target }): (usize, &Line)| {
-            format!("{:digits$}: {text}{}\n", index + 1, join(target.map(|target| format!("goto {}", target + 1)), ""))
+            let jump = target.map_or(String::new(), |target| format!("goto {}", target + 1));
+            format!("{:digits$}: {text}{jump}\n", index + 1)
         };
         self.lines.iter().enumerate().map(line).collect()
     }
@@ -139,7 +145,8 @@ impl Code {
         let room = name(self.lines.len()).len() + 2;
         let line = |(index, Line { text, target }): (usize, &Line)| {
             let place = if leaders.contains(&index) { name(index) + ":" } else { String::new() };
-            format!("{place:room$}{text}{}\n", join(target.map(|target| format!("goto {}", name(target))), ""))
+            let jump = target.map_or(String::new(), |target| format!("goto {}", name(target)));
+            format!("{place:room$}{text}{jump}\n")
         };
         self.lines.iter().enumerate().map(line).collect()
     }

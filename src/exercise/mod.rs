@@ -35,6 +35,9 @@ const TRIES: usize = 1000;
 const PATIENCE: usize = 150;
 const MOST_TRIES: usize = 10_000;
 
+/// The analyses that cannot be solved by basic block.
+const WITHOUT_BLOCKS: [&str; 4] = ["prob", "plv", "andersen", "steensgaard"];
+
 pub struct Generator {
     /// Only the analysis, so that no other option changes which program a seed gives.
     options: Options,
@@ -57,6 +60,10 @@ impl Generator {
         let mut options = asked.cleared();
         options.analysis = asked.analysis.clone();
         if style == Style::Blocks {
+            if WITHOUT_BLOCKS.contains(&options.analysis.name.as_str()) {
+                let message = format!("--style blocks does not go with {}", options.analysis.title);
+                return Err(Error::new(message).hint("choose --style while or goto"));
+            }
             options.set("nodes", "blocks")?;
         }
         let (mut dice, themes) = (Dice::seeded(seed), Theme::suiting(&options.analysis.name));

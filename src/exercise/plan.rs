@@ -46,11 +46,13 @@ impl Plan {
                     Part::Loop(vec![Part::Assignment; 2])
                 }
                 0 | 1 if left >= 3 + jump && choices <= size / 12 => {
-                    (left, choices) = (left - 3 - jump, choices + 1);
+                    left -= 3 + jump;
+                    choices += 1;
                     Part::Choice { has_else: true }
                 }
                 0..=3 if left >= 2 && choices <= size / 12 => {
-                    (left, choices) = (left - 2, choices + 1);
+                    left -= 2;
+                    choices += 1;
                     Part::Choice { has_else: false }
                 }
                 _ => {

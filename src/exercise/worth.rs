@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::analysis::{Conclusion, Direction};
 use crate::base::error::Result;
-use crate::base::index::Idx;
+use crate::base::index::IndexVec;
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status};
 use crate::domain::shown::{Shown, ValueKind};
@@ -20,6 +20,9 @@ const LEEWAY: usize = 20;
 
 /// The analyses in which no statement removes anything.
 const NEVER_KILL: [&str; 5] = ["dom", "postdom", "assigned", "prob", "plv"];
+
+/// Each node's value before and after its block, in the direction of the analysis.
+type Values = IndexVec<NodeId, [Shown; 2]>;
 
 pub struct Worth {
     /// What an exercise should have and this one has not.
@@ -49,7 +52,7 @@ impl Worth {
             .nodes
             .ids()
             .map(|node| [own, own.other()].map(|side| table.value(Cell::joined(node), side).informative()));
-        let values: Vec<[Shown; 2]> = values.collect();
+        let values: Values = values.collect();
         let has_mark = |mark: Marks| marks.iter().any(|marks| marks.has(mark));
         let mut later = marks.iter().skip_while(|marks| !marks.has(Marks::ROUND_END)).skip(1);
         let needs_second_pass = later.any(|marks| marks.has(Marks::CHANGED) && !marks.has(Marks::SECOND_PHASE));
@@ -85,14 +88,14 @@ impl Worth {
 }
 
 /// Whether two edges bring different values to one node.
-fn has_join(debugger: &Debugger, values: &[[Shown; 2]]) -> bool {
+fn has_join(debugger: &Debugger, values: &Values) -> bool {
     let is_forward = debugger.engine().direction() == Direction::Forward;
     let arcs = debugger
         .program()
         .edges
         .iter()
         .map(|edge| if is_forward { (edge.from, edge.to) } else { (edge.to, edge.from) });
-    let leaving = |node: NodeId| &values[node.index()][1];
+    let leaving = |node: NodeId| &values[node][1];
     arcs.clone().any(|(from, to)| arcs.clone().any(|(other, same)| same == to && leaving(other) != leaving(from)))
 }
 
@@ -107,12 +110,12 @@ fn has_kill(debugger: &Debugger) -> bool {
 }
 
 /// A table that is empty or ⊤ all round a loop takes no thought.
-fn knows_at_heads(debugger: &Debugger, values: &[[Shown; 2]]) -> bool {
+fn knows_at_heads(debugger: &Debugger, values: &Values) -> bool {
     let mut heads = debugger.program().nodes.iter().zip(values).filter(|(node, _)| node.is_loop_head);
     heads.any(|(_, sides)| sides.iter().any(|value| !value.items().is_empty()))
 }
 
-/// People write no assignment that is never read, but for one in an exercise that is about finding it.
+/// Whether few assignments are dead: one for every 16 labels, and one more if the exercise is about finding them.
 fn is_tidy(program: &Rc<Program>, analysis: &str) -> Result<bool> {
     let mut options = Options::default();
     options.set("analysis", "lv")?;

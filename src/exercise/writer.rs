@@ -135,9 +135,19 @@ pub fn fill(dice: &mut Dice, plan: &Plan, theme: Theme) -> (Vec<Statement>, Opti
         vec![format!("{a} + {b}"), format!("{a} * {b}"), format!("{a} - {b}"), format!("2 * {a}"), format!("{b} + 1")];
     dice.thin(&mut repeated, variables(plan.size));
     let variables = &names.variables[..variables(plan.size)];
-    let (known, unread, counters, written, tests, has_handle) = Default::default();
-    let mut writer =
-        Writer { dice, theme, names, variables, known, unread, counters, repeated, written, tests, has_handle };
+    let mut writer = Writer {
+        dice,
+        theme,
+        names,
+        variables,
+        known: Vec::new(),
+        unread: Vec::new(),
+        counters: Vec::new(),
+        repeated,
+        written: Vec::new(),
+        tests: Vec::new(),
+        has_handle: false,
+    };
     let mut program = writer.parts(&plan.parts);
     let mut results: Vec<&str> = writer.known.iter().copied().filter(|name| writer.unread.contains(name)).collect();
     if results.is_empty() {
@@ -212,16 +222,16 @@ impl Writer<'_> {
         }
     }
 
-    /// One that `is_certain` to be passed may give a variable its first value.
+    /// `is_certain` says that it stands outside any `if`. Only then may it give a variable its first value.
     fn assignment(&mut self, is_certain: bool) -> String {
         let is_first = self.counters.is_empty()
             && self.written.len() == self.known.len()
             && self.known.len() < self.variables.len();
         let patterns = if is_first && is_certain { self.theme.patterns().first } else { self.theme.patterns().later };
         for attempt in 0.. {
-            let fresh = self.variables.iter().copied().find(|name| !self.known.contains(name)).filter(|_| is_certain);
+            let fresh = self.variables.iter().copied().find(|name| !self.known.contains(name));
             let target = match fresh {
-                Some(fresh) if is_first || self.known.is_empty() || self.dice.below(3) > 0 => fresh,
+                Some(fresh) if is_certain && (is_first || self.known.is_empty() || self.dice.below(3) > 0) => fresh,
                 Some(_) | None => self.pick(&self.known.clone()),
             };
             let pattern = self.pick(patterns);
@@ -242,7 +252,9 @@ impl Writer<'_> {
             }
             self.note_reads(text.split_once('=').map_or("", |(_, right)| right));
             if pattern.starts_with('T') || pattern.ends_with('T') {
-                self.known.extend((!self.known.contains(&target)).then_some(target));
+                if !self.known.contains(&target) {
+                    self.known.push(target);
+                }
                 self.unread.push(target);
             }
             self.has_handle |= is_certain && pattern.starts_with('H');

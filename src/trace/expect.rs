@@ -13,13 +13,24 @@ use crate::report::json::Report;
 
 /// Each place where the state differs from `wanted`, with the wanted and the found value.
 pub fn failures(debugger: &mut Debugger, wanted: &Value) -> Vec<String> {
-    let fields = wanted.as_object().into_iter().flat_map(|fields| fields.keys().map(String::as_str));
+    let mut fields: Vec<&str> = wanted.as_object().into_iter().flatten().map(|(name, _)| name.as_str()).collect();
     // The search for witnesses is only made for an expectation that asks about one.
-    let fields = fields.chain(wanted["findings"].to_string().contains("\"witness\":").then_some("witness"));
+    if has_key(&wanted["findings"], "witness") {
+        fields.push("witness");
+    }
     let found = serde_json::to_value(Report::new(debugger, fields)).unwrap_or_default();
     let mut failures = Vec::new();
     compare(wanted, &found, "", &mut failures);
     failures
+}
+
+/// At any depth.
+fn has_key(value: &Value, key: &str) -> bool {
+    match value {
+        Value::Object(fields) => fields.iter().any(|(name, inner)| name == key || has_key(inner, key)),
+        Value::Array(items) => items.iter().any(|item| has_key(item, key)),
+        _ => false,
+    }
 }
 
 fn text(value: &Value) -> String {

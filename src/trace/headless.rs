@@ -9,6 +9,9 @@ use crate::engine::data::{Cell, Clause};
 use crate::report::runs;
 use crate::report::solve::setting;
 
+/// Finding a line costs a reading of the file, so only this many failures get one.
+const LOCATED_FAILURES: usize = 10;
+
 #[derive(Default)]
 pub struct Transcript {
     pub lines: Vec<String>,
@@ -34,11 +37,10 @@ pub fn replay(trace: &Trace, debugger: &mut Debugger, transcript: &mut Transcrip
                     if failures.is_empty() { "✓ as expected" } else { "✗ not as expected" }
                 ));
                 transcript.lines.extend(failures.iter().map(|failure| format!("    {failure}")));
-                // Finding a line costs a reading of the file, so only the first few get one.
                 if !failures.is_empty() {
                     let message =
                         format!("the expectation fails at step {step}: {}", join(failures.iter().take(4), "; "));
-                    transcript.failures.push(if transcript.failures.len() < 10 {
+                    transcript.failures.push(if transcript.failures.len() < LOCATED_FAILURES {
                         trace.error_at(index, &message).summary()
                     } else {
                         message
@@ -68,10 +70,11 @@ fn position(debugger: &Debugger) -> Vec<String> {
     let state = if debugger.status() == Status::Running { debugger.phase() } else { debugger.status().name() };
     let told = debugger.engine().account().map_or("the start".to_string(), |account| story(&account.story));
     let banner = debugger.limit_message().or_else(|| debugger.banner().map(|(text, ..)| text));
-    [format!("  step {} ({state}): {told}", debugger.step())]
-        .into_iter()
-        .chain(banner.map(|text| format!("    {text}")))
-        .collect()
+    let mut lines = vec![format!("  step {} ({state}): {told}", debugger.step())];
+    if let Some(text) = banner {
+        lines.push(format!("    {text}"));
+    }
+    lines
 }
 
 fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<String>, String> {
@@ -85,12 +88,12 @@ fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<S
         }
         Presentation::Why(label, part) => {
             let why = debugger.engine().why(Cell::joined(debugger.program().node(label)?), part.as_deref())?;
-            let links = why.links.iter().map(|link| format!("    step {}: {}", link.step, link.text));
-            [format!("  why {}?", why.claim)]
-                .into_iter()
-                .chain(links)
-                .chain([format!("    {}{}", why.lead, why.origin)])
-                .collect()
+            let mut lines = vec![format!("  why {}?", why.claim)];
+            for link in &why.links {
+                lines.push(format!("    step {}: {}", link.step, link.text));
+            }
+            lines.push(format!("    {}{}", why.lead, why.origin));
+            lines
         }
         Presentation::Samples(Some(true)) => {
             debugger.check_samples().map_err(|error| error.summary())?;
@@ -108,6 +111,18 @@ fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<S
             let comparison = debugger.compare(*other)?;
             comparison.verdict().into_iter().map(|line| format!("  {line}")).collect()
         }
-        _ => Vec::new(),
+        // `replay` checks expectations itself, and the rest concern only the screen.
+        Presentation::Expect(_)
+        | Presentation::Visible(_)
+        | Presentation::Show(_)
+        | Presentation::Select(..)
+        | Presentation::Plot(_)
+        | Presentation::Samples(Some(false) | None)
+        | Presentation::Open(_)
+        | Presentation::Save(_)
+        | Presentation::Theme(_)
+        | Presentation::Edit
+        | Presentation::Quiz
+        | Presentation::Quit => Vec::new(),
     })
 }

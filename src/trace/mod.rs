@@ -46,22 +46,26 @@ impl Trace {
 
     /// The script in scenes. Each `say` starts one, and what comes before the first belongs to it.
     pub fn scenes(&self) -> Vec<Range<usize>> {
-        let says = self
-            .script
-            .iter()
-            .enumerate()
-            .filter(|(_, command)| matches!(command, Command::Present(Presentation::Say(_))));
-        let starts: Vec<usize> =
-            [0].into_iter().chain(says.skip(1).map(|(index, _)| index)).chain([self.script.len()]).collect();
-        starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
+        let (mut scenes, mut start, mut has_say) = (Vec::new(), 0, false);
+        for (index, command) in self.script.iter().enumerate() {
+            if matches!(command, Command::Present(Presentation::Say(_))) {
+                if has_say {
+                    scenes.push(start..index);
+                    start = index;
+                }
+                has_say = true;
+            }
+        }
+        scenes.push(start..self.script.len());
+        scenes
     }
 }
 
-/// Extensions mean nothing, so a trace is known by its `version` key.
+/// Extensions mean nothing, so a trace is known by its `version` key. A program may also have a place of that name.
 pub fn is_trace(text: &str) -> bool {
     text.lines().any(|line| {
-        line.trim_start_matches(['{', ' ', '"'])
-            .strip_prefix("version")
-            .is_some_and(|rest| rest.trim_start_matches('"').starts_with(": "))
+        let after_key = line.trim_start_matches(['{', ' ', '"']).strip_prefix("version");
+        let value = after_key.and_then(|rest| rest.trim_start_matches('"').strip_prefix(':'));
+        value.is_some_and(|value| value.starts_with(|c: char| c == ' ' || c == '\t' || c.is_ascii_digit()))
     })
 }

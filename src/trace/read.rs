@@ -21,14 +21,12 @@ use crate::report::json::{ALWAYS, ON_REQUEST};
 impl Trace {
     /// Opens a file, or else a built-in lesson of that name.
     pub fn open(path: &Path) -> Result<Self> {
-        match Shelf::Lessons.find(&path.to_string_lossy()).filter(|_| path.extension().is_none() && !path.exists()) {
-            Some((name, text)) => Self::parse(name, text, None),
-            None => {
-                check_spelling(path, &[Shelf::Lessons])?;
-                let (text, doubt) = files::read_with_doubt(path)?;
-                Self::parse_doubted(&files::display_name(path), &text, Some(files::folder_of(path)), doubt)
-            }
+        if let Some((name, text)) = Shelf::Lessons.instead_of(path) {
+            return Self::parse(name, text, None);
         }
+        check_spelling(path, &[Shelf::Lessons])?;
+        let (text, doubt) = files::read_with_doubt(path)?;
+        Self::parse_doubted(&files::display_name(path), &text, Some(files::folder_of(path)), doubt)
     }
 
     /// `folder` is where `program` is looked for; without one it must be built in.
@@ -82,12 +80,10 @@ impl Trace {
         if let Some(settings) = settings.filter(present) {
             apply(&document, settings, &mut options)?;
         }
-        let places = script
-            .filter(present)
-            .map(|script| document.list(script, "`script`"))
-            .transpose()?
-            .unwrap_or_default()
-            .to_vec();
+        let places = match script.filter(present) {
+            Some(script) => document.list(script, "`script`")?.to_vec(),
+            None => Vec::new(),
+        };
         for node in places.iter().filter_map(narration) {
             check_whole(&document, node, &mut warnings)?;
         }
@@ -122,7 +118,7 @@ fn narration(command: &Node) -> Option<&Node> {
             let (key, value) = entries.first()?;
             (key, if matches!(value.data, Data::Empty) { key } else { value })
         }
-        _ => (command, command),
+        Data::Empty | Data::Null | Data::Text(_) | Data::List(_) => (command, command),
     };
     matches!(first.as_text()?.split_whitespace().next()?, "say" | "ask").then_some(last)
 }
@@ -130,13 +126,17 @@ fn narration(command: &Node) -> Option<&Node> {
 fn load_program(document: &Document, node: &Node, folder: Option<&Path>) -> Result<Program> {
     let written = document.text(node, "`program`")?.replace('\\', "/");
     let name = written.rsplit('/').next().unwrap_or(&written);
+    let missing = || document.error(node, format!("there is no file {} beside the trace", quoted(&written)));
+    let Some(folder) = folder else {
+        let (_, text) = Shelf::Programs.find(name).ok_or_else(missing)?;
+        return Program::parse(name, text);
+    };
+    let path = folder.join(&written);
     // Only a plain file: a device or a pipe might never end.
-    let path = folder.map(|folder| folder.join(&written)).filter(|path| path.is_file());
-    match (path, Shelf::Programs.find(name).filter(|_| folder.is_none())) {
-        (Some(path), _) => Program::parse(&written, &files::read(&path)?),
-        (None, Some((_, text))) => Program::parse(name, text),
-        (None, None) => Err(document.error(node, format!("there is no file {} beside the trace", quoted(&written)))),
+    if !path.is_file() {
+        return Err(missing());
     }
+    Program::parse(&written, &files::read(&path)?)
 }
 
 /// A scalar, a list such as `[2, 7]` or a mapping such as `{x: 3}`, as it would be typed on the command line.
@@ -149,7 +149,7 @@ fn typed(document: &Document, node: &Node, what: &str) -> Result<String> {
             .into_iter()
             .map(|(key, _, value)| Ok(format!("{key}={}", document.text(value, what)?)))
             .collect(),
-        _ => return document.text(node, what).map(str::to_string),
+        Data::Empty | Data::Null | Data::Text(_) => return document.text(node, what).map(str::to_string),
     };
     parts.map(|parts| join(parts, ","))
 }
@@ -161,7 +161,10 @@ fn apply(document: &Document, node: &Node, options: &mut Options) -> Result<Vec<
         let text = match &value.data {
             Data::Map(entries) if entries.is_empty() => "none".to_string(),
             // Joined by a comma, `[2, 3]` would be read as 23.
-            Data::List(items) if items.len() > 1 && spec.name == "max-steps" => {
+            Data::List(items)
+                if spec.name == "max-steps"
+                    && (items.len() > 1 || items.iter().any(|item| item.as_text().is_none())) =>
+            {
                 return Err(document.error(value, format!("`{name}` takes one value")));
             }
             Data::Map(_) if !spec.repeats() => return Err(document.error(value, format!("`{name}` takes no mapping"))),
@@ -196,7 +199,7 @@ fn held_analyses(document: &Document, rules: &Node, settings: Option<&Node>) -> 
 
 /// `blank` is the default options, with the analyses that the trace holds.
 fn command(document: &Document, program: &Program, blank: &Options, node: &Node) -> Result<Command> {
-    let entries = node.as_text().map_or_else(|| document.entries(node, "a command"), |_| Ok(Vec::new()))?;
+    let entries = if node.as_text().is_some() { Vec::new() } else { document.entries(node, "a command")? };
     let name = match (node.as_text(), entries.as_slice()) {
         (Some(line), _) => line.split_whitespace().next().unwrap_or(""),
         (None, [(name, ..)]) => name,
@@ -241,7 +244,9 @@ fn command(document: &Document, program: &Program, blank: &Options, node: &Node)
 fn expectation(document: &Document, node: &Node) -> Result<Value> {
     let known = || ALWAYS.iter().chain(ON_REQUEST).copied();
     for (name, key, _) in document.entries(node, "`expect`")? {
-        known().find(|&field| field == name).ok_or_else(|| document.error(key, unknown("key", name, known())))?;
+        if known().all(|field| field != name) {
+            return Err(document.error(key, unknown("key", name, known())));
+        }
     }
     data(document, node)
 }

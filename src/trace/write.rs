@@ -13,11 +13,12 @@ use crate::debugger::catalog::short_name;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
 
+/// A number is written without quotes, unless that would change its text, as it would for `007`.
 fn scalar(text: &str) -> Value {
-    text.parse::<u64>()
-        .ok()
-        .filter(|number| number.to_string() == text)
-        .map_or_else(|| json!(text), |number| json!(number))
+    match text.parse::<u64>() {
+        Ok(number) if number.to_string() == text => json!(number),
+        _ => json!(text),
+    }
 }
 
 fn settings(options: &Options) -> Map<String, Value> {
@@ -55,7 +56,8 @@ impl Debugger {
             let message = format!("a trace holds only the solver's own steps, and these are those of {}", run.name);
             return Err(Error::new(message).hint("pass that file on with the program; --follow opens it again"));
         }
-        let ((options, script), program) = (self.session(), self.program());
+        let (options, script) = self.session();
+        let program = self.program();
         let name = Path::new(&program.name).file_name().unwrap_or_default().to_string_lossy();
         let script: Value = script.iter().filter_map(entry).collect();
         let mut rules = Map::new();

@@ -78,6 +78,9 @@ fn what_a_program_cannot_have_is_said() {
     desk.run("generate --size 3").fails_with(2, "6..=40");
     desk.run("generate --widen none --max-steps 1000 --seed 1 --size 12").fails_with(2, "no fixpoint");
     desk.run("generate -a cp --killgen").fails_with(2, "no kill and gen");
+    for analysis in ["prob", "plv", "andersen", "steensgaard"] {
+        desk.run(&format!("generate -a {analysis} --style blocks")).fails_with(2, "choose --style while or goto");
+    }
 }
 
 #[test]

@@ -151,3 +151,56 @@ fn indentation_says_which_closer_is_missing() {
         Desk::new(source).run("solve p").fails_with(2, blame);
     }
 }
+
+const LOOP: &str = "x := a + b; while x > 0 do a := a * 2";
+
+#[track_caller]
+fn is_marked(source: &str, answer: &str, options: &str, wanted: &str) {
+    let output = Desk::new(source).with("a", answer).run(&format!("check p a {options}"));
+    assert!(output.out.contains(wanted), "{answer}\n{}{}", output.out, output.err);
+}
+
+#[test]
+fn the_sides_of_a_round_need_not_be_neighbours() {
+    let table = "label,IN 1,IN 2,OUT 1,OUT 2\n1,{},{},{a+b},{a+b}\n2,{a+b},{},{a+b},{}\n3,{a+b},{},{},{}\n";
+    is_marked(LOOP, table, "-a ae --rounds", "a: correct, 12 of 12 right");
+}
+
+#[test]
+fn a_value_that_commas_cut_apart_is_refused_in_every_table() {
+    for (flag, table) in [
+        ("--killgen", "label,kill,gen\n1,x,a,b\n"),
+        ("--rounds", "label,1\n1,a,x\n"),
+        ("--rounds", "round,1,2,3\n1,a,x,a,a\n"),
+    ] {
+        is_marked(LOOP, table, &format!("-a lv {flag}"), "this row has more cells than the heading");
+    }
+}
+
+#[test]
+fn kill_and_gen_are_found_however_they_are_named() {
+    is_marked("x := a", "kill(1) = {x}\ngen(l1) = {a}\n", "-a lv --killgen", "a: correct");
+    is_marked("x := a", "kill(1) = {x}\nkill(l1) = {a}\n", "-a lv --killgen", "label 1 is given twice");
+    is_marked("x := a", "label,definition,use,def\n1,d1,{a},{x}\n", "-a lv --killgen", "a: correct");
+    let lines = "kill(top) = {x}\ngen(top) = {}\nkill(loop) = {y}\ngen(loop) = {x}\nkill(end1) = {}\ngen(end1) = {y}\n";
+    let source = "top: x := 1\nloop: y := x\nif y > 0 goto loop\nend1: print y\n";
+    is_marked(source, lines, "-a lv --nodes blocks --killgen", "a: correct, 6 of 6 right");
+}
+
+#[test]
+fn a_pair_of_zeros_in_a_log_is_an_interval() {
+    is_marked("i := 0; skip", "{'edge': [1, 2], 'value': {'i': [0, 0]}}\n", "-a interval --steps", "a: correct");
+}
+
+#[test]
+fn export_tells_a_trace_from_a_program() {
+    for text in [r#"{"version":1,"source":"x := 1"}"#, "version:\t1\nsource: x := 1\n", "y := 1;\nversion: x := 2\n"] {
+        let output = Desk::new(text).run("export p");
+        assert_eq!(output.status, 0, "{text}\n{}", output.err);
+    }
+}
+
+#[test]
+fn a_list_in_a_list_is_no_step_limit() {
+    replay("options: {max-steps: [[2, 3]]}").fails_with(2, "takes one value");
+}

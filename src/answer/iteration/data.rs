@@ -85,15 +85,18 @@ fn tuple(value: &Value) -> String {
     }
 }
 
+/// Whether a list of two is a set of signs. YAML gives numbers as text, so `["0", "0"]` is an interval.
+fn is_sign_pair(first: &Value, second: &Value) -> bool {
+    let is_sign = |part: &Value| matches!(part.as_str(), Some("-" | "0" | "+"));
+    is_sign(first) && is_sign(second) && first != second
+}
+
 /// A set or a state as a person would type it.
 fn typed(value: &Value, relations: Option<&Value>) -> String {
     let datum = |datum: &Value| match datum {
         Value::Null => "⊥".to_string(),
-        Value::Array(parts) if parts.iter().all(|part| ["-", "0", "+"].map(Value::from).contains(part)) => {
-            format!("{{{}}}", join(parts.iter().map(word), ","))
-        }
         Value::Array(parts) => match parts.as_slice() {
-            [low, high] => {
+            [low, high] if !is_sign_pair(low, high) => {
                 let bound =
                     |bound: &Value, infinity: &str| if bound.is_null() { infinity.to_string() } else { word(bound) };
                 format!("[{},{}]", bound(low, "-inf"), bound(high, "+inf"))
@@ -154,7 +157,7 @@ fn steps(objects: &[Value]) -> Rows {
             other => other.map(word).unwrap_or_default(),
         };
         // A log may count its steps from 0, so only a line that takes nothing can be the start.
-        let step = get(&["step"]).filter(|_| takes.is_empty()).map(word).unwrap_or_default();
+        let step = if takes.is_empty() { get(&["step"]).map(word).unwrap_or_default() } else { String::new() };
         let takes = if takes.is_empty() { takes } else { takes + &tag(get(&["context"])) };
         let phase = get(&["phase"]).map(word).unwrap_or_default();
         rows.push(vec![step, phase, takes, change, value(&["entry", "in"]), value(&["exit", "out"]), worklist]);

@@ -9,9 +9,9 @@ mod steps;
 
 use rustc_hash::FxHashMap;
 
-use super::Paper;
 use super::names::{LABELS, column, number};
-use super::tables::{Rows, TITLE_ROWS, cell};
+use super::tables::{Rows, TITLE_ROWS, cell, overflow_error, overflows};
+use super::{Paper, Task};
 use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
 use crate::engine::iteration::Worked;
@@ -27,7 +27,7 @@ impl Tables {
     pub fn of(program: &Program, paper: &Paper) -> Result<Self> {
         let tables = || {
             let found = paper.tables.iter().map(|table| table.rows.clone());
-            Self { tables: listed_sets(&paper.text).into_iter().chain(found).collect(), is_log: false }
+            Self { tables: listed_sets(program, &paper.text).into_iter().chain(found).collect(), is_log: false }
         };
         Ok(data::read(program, paper.data())?.unwrap_or_else(tables))
     }
@@ -35,11 +35,13 @@ impl Tables {
     /// The flag of `check` that marks what these tables hold.
     pub fn flag(&self) -> Option<&'static str> {
         if self.below(steps::is_heading).is_some_and(|(_, rows)| rows.iter().flatten().any(|cell| !cell.is_empty())) {
-            Some("--steps")
+            Task::Steps.flag()
         } else if self.below(|heading| kill_gen_columns(heading).is_some()).is_some() {
-            Some("--killgen")
+            Task::KillGen.flag()
+        } else if self.below(|heading| heading.len() > 1 && rounds::is_heading(heading)).is_some() {
+            Task::Rounds.flag()
         } else {
-            self.below(|heading| heading.len() > 1 && rounds::is_heading(heading)).map(|_| "--rounds")
+            None
         }
     }
 
@@ -83,52 +85,56 @@ impl Tables {
 
     /// Each node's kill and gen.
     pub fn kill_gen(&self, program: &Program) -> Result<FxHashMap<NodeId, [String; 2]>> {
-        let found = self.below(|heading| kill_gen_columns(heading).is_some());
-        let Some((Some([label, kill, generate]), rows)) =
-            found.map(|(heading, rows)| (kill_gen_columns(&heading), rows))
-        else {
-            return Err(self.lacks("the columns label, kill and gen"));
-        };
-        let mut sets = FxHashMap::default();
+        let lacks = || self.lacks("the columns label, kill and gen");
+        let (heading, rows) = self.below(|heading| kill_gen_columns(heading).is_some()).ok_or_else(lacks)?;
+        let [label, kill, generate] = kill_gen_columns(&heading).ok_or_else(lacks)?;
+        let mut sets: FxHashMap<NodeId, [String; 2]> = FxHashMap::default();
         for row in rows.iter().filter(|row| !cell(row, kill).is_empty() || !cell(row, generate).is_empty()) {
             let node = notation::label(program, cell(row, label))?;
-            if sets.insert(node, [kill, generate].map(|index| notation::value(cell(row, index)))).is_some() {
-                return Err(Error::new(format!("label {} is given twice", program.label(node))));
+            if overflows(row, heading.len()) {
+                return Err(overflow_error(&format!("label {}", program.label(node))));
+            }
+            // Kill and gen may stand in different rows.
+            for (set, column) in sets.entry(node).or_default().iter_mut().zip([kill, generate]) {
+                if cell(row, column).is_empty() {
+                    continue;
+                }
+                if !set.is_empty() {
+                    return Err(Error::new(format!("label {} is given twice", program.label(node))));
+                }
+                *set = notation::value(cell(row, column));
             }
         }
         Ok(sets)
     }
 }
 
-/// Lines such as `gen(B1) = {d1}` and `kill_2 = ∅` as a table.
-fn listed_sets(text: &str) -> Option<Rows> {
-    let (mut rows, mut places) = (vec![["label", "kill", "gen"].map(String::from).to_vec()], FxHashMap::default());
+/// Lines such as `gen(B1) = {d1}` and `kill_2 = ∅` as a table, with a row for each line.
+fn listed_sets(program: &Program, text: &str) -> Option<Rows> {
+    let mut rows = vec![["label", "kill", "gen"].map(String::from).to_vec()];
     for (name, value) in text.lines().filter_map(|line| line.split_once('=')) {
-        let Some((set, label)) =
-            name.trim().trim_end_matches([')', ']']).rsplit_once(['(', '[']).or(name.trim().split_once(['_', ' ']))
-        else {
-            continue;
-        };
-        let words = [("kill", 1), ("def", 1), ("gen", 2), ("use", 2)];
-        let Some((_, column)) = words.into_iter().find(|(word, _)| set.to_lowercase().starts_with(word)) else {
-            continue;
-        };
-        if number(label).is_none() {
+        let (name, value) = (name.trim(), value.trim());
+        let bracketed = name.trim_end_matches([')', ']']).rsplit_once(['(', '[']);
+        let Some((set, label)) = bracketed.or(name.split_once(['_', ' '])) else { continue };
+        if number(label).is_none() && notation::label(program, label).is_err() {
             continue;
         }
-        // A set that is given twice gets a row of its own, and is refused with it.
-        if places.get(label).is_none_or(|&row: &usize| !rows[row][column].is_empty()) {
-            places.insert(label, rows.len());
-            rows.push(vec![label.to_string(), String::new(), String::new()]);
+        let set = set.to_lowercase();
+        if set.starts_with("kill") || set.starts_with("def") {
+            rows.push([label, value, ""].map(String::from).to_vec());
+        } else if set.starts_with("gen") || set.starts_with("use") {
+            rows.push([label, "", value].map(String::from).to_vec());
         }
-        rows[places[label]][column] = value.trim().to_string();
     }
     (rows.len() > 1).then_some(rows)
 }
 
-/// Those of the label, kill and gen.
+/// The columns of the label, of kill and of gen.
 fn kill_gen_columns(heading: &[String]) -> Option<[usize; 3]> {
-    let find = |word: &str| heading.iter().position(|name| name.to_lowercase().starts_with(word));
+    // The word itself comes first, so that `definition` is not taken for `def` where there are both.
+    let find = |word: &str| {
+        column(heading, &[word]).or_else(|| heading.iter().position(|name| name.to_lowercase().starts_with(word)))
+    };
     // The Dragon Book calls them def and use for live variables.
     let (kill, generate) = (find("kill").or(find("def"))?, find("gen").or(find("use"))?);
     Some([column(heading, LABELS).unwrap_or(0), kill, generate])

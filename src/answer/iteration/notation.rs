@@ -19,7 +19,7 @@ pub fn value(text: &str) -> String {
 
 /// Whether a cell says that its value is the one before.
 pub fn is_ditto(text: &str) -> bool {
-    let words = ["\"", "''", "〃", "=", "same", "ditto", "unchanged", "no change", "nothing", "no"];
+    let words = ["\"", "〃", "=", "same", "ditto", "unchanged", "no change", "nothing", "no"];
     words.contains(&text.trim_start_matches('\'').to_lowercase().as_str()) || text == "''"
 }
 
@@ -96,14 +96,11 @@ pub fn cell(program: &Program, text: &str) -> Option<Result<Claim, String>> {
 
 /// The changes of `A[2] := {x}; A[3] := ∅`, or a value alone, and whether the list was cut short.
 pub fn changes(program: &Program, text: &str) -> Result<(Vec<Claim>, bool), String> {
-    let (mut claims, mut is_short): (Vec<Claim>, bool) = (Vec::new(), false);
-    if text.is_empty()
-        || is_ditto(text)
-        || text.eq_ignore_ascii_case("none")
-        || value(text) != text && value(text) == "∅"
-    {
-        return Ok((claims, is_short));
+    let is_dash = text != "∅" && value(text) == "∅";
+    if text.is_empty() || is_dash || is_ditto(text) || text.eq_ignore_ascii_case("none") {
+        return Ok((Vec::new(), false));
     }
+    let (mut claims, mut is_short): (Vec<Claim>, bool) = (Vec::new(), false);
     for piece in text.split(';') {
         let assignment = [":=", "≔", "←", "="].into_iter().find_map(|sign| {
             let (left, right) = piece.split_once(sign)?;

@@ -2,6 +2,7 @@
 
 use super::notation::{self, is_ditto};
 use super::{LABELS, Rows, Tables, cell, column};
+use crate::answer::tables::{overflow_error, overflows};
 use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
 use crate::engine::data::Side;
@@ -14,8 +15,15 @@ type Line<'a> = (&'a str, Vec<String>);
 const ROUNDS: &[&str] = &["round", "iteration", "pass"];
 const OTHERS: &[&str] = &["", "variable", "example", "statement", "text", "remark", "remarks", "student", "name"];
 
-/// What `2`, `Δ1`, `round 3` or `OUT[B]2` says: whether it narrows, its number, and its side.
-fn round(name: &str) -> Option<(bool, usize, Option<Side>)> {
+/// What a heading such as `2`, `Δ1`, `round 3` or `OUT[B]2` says.
+#[derive(Clone, Copy)]
+struct Round {
+    narrows: bool,
+    number: usize,
+    side: Option<Side>,
+}
+
+fn round(name: &str) -> Option<Round> {
     let name = name.to_lowercase().replace("[b]", " ");
     let digits = name.trim_matches(|c: char| !c.is_ascii_digit());
     let (mut narrows, mut side) = (false, None);
@@ -27,7 +35,7 @@ fn round(name: &str) -> Option<(bool, usize, Option<Side>)> {
             _ => side = Some(notation::side(word)?),
         }
     }
-    Some((narrows, digits.parse().ok()?, side))
+    Some(Round { narrows, number: digits.parse().ok()?, side })
 }
 
 pub fn is_heading(heading: &[String]) -> bool {
@@ -35,12 +43,16 @@ pub fn is_heading(heading: &[String]) -> bool {
     (column(heading, LABELS).is_some() && has_rounds) || (heading.len() > 1 && column(heading, ROUNDS) == Some(0))
 }
 
-fn transposed(heading: &[String], rows: &[Vec<String>]) -> (Vec<String>, Rows) {
+/// A table that has a row for each round, the other way round.
+fn transposed(heading: &[String], rows: &[Vec<String>]) -> Result<(Vec<String>, Rows)> {
+    if let Some(row) = rows.iter().find(|row| overflows(row, heading.len())) {
+        return Err(overflow_error(&format!("round {}", quoted(cell(row, 0)))));
+    }
     let line = |index: usize, first: &str| {
         [first].into_iter().chain(rows.iter().map(|row| cell(row, index))).map(str::to_string).collect()
     };
     let labelled = |(index, name): (usize, &String)| line(index, name.trim_start_matches("A[").trim_end_matches(']'));
-    (line(0, "label"), heading.iter().enumerate().skip(1).map(labelled).collect())
+    Ok((line(0, "label"), heading.iter().enumerate().skip(1).map(labelled).collect()))
 }
 
 pub fn read(program: &Program, tables: &Tables) -> Result<Vec<Column>> {
@@ -48,9 +60,9 @@ pub fn read(program: &Program, tables: &Tables) -> Result<Vec<Column>> {
         .below(is_heading)
         .ok_or_else(|| tables.lacks("a column `label`, and a column 1, 2, … for each round"))?;
     let (heading, rows) =
-        if column(&heading, ROUNDS) == Some(0) { transposed(&heading, rows) } else { (heading, rows.to_vec()) };
+        if column(&heading, ROUNDS) == Some(0) { transposed(&heading, rows)? } else { (heading, rows.to_vec()) };
     let (label, variable) = (column(&heading, LABELS).unwrap_or(0), column(&heading, &["variable"]));
-    let mut rounds = Vec::new();
+    let mut rounds: Vec<(usize, Round)> = Vec::new();
     for (index, name) in heading.iter().enumerate() {
         match round(name) {
             Some(round) => rounds.push((index, round)),
@@ -63,10 +75,13 @@ pub fn read(program: &Program, tables: &Tables) -> Result<Vec<Column>> {
     let mut nodes: Vec<(NodeId, Vec<Line>)> = Vec::new();
     for row in &rows {
         let mut texts: Vec<String> = Vec::new();
-        for (position, &(index, (.., side))) in rounds.iter().enumerate() {
-            let before = rounds[..position].iter().rposition(|(_, (.., other))| *other == side);
+        for (position, &(index, round)) in rounds.iter().enumerate() {
             let text = cell(row, index);
-            texts.push(before.filter(|_| is_ditto(text)).map_or(text.to_string(), |before| texts[before].clone()));
+            let before = rounds[..position].iter().rposition(|(_, other)| other.side == round.side);
+            texts.push(match before {
+                Some(before) if is_ditto(text) => texts[before].clone(),
+                _ => text.to_string(),
+            });
         }
         let name = variable.map_or("", |column| cell(row, column));
         if name.is_empty() && texts.iter().all(String::is_empty) {
@@ -76,6 +91,9 @@ pub fn read(program: &Program, tables: &Tables) -> Result<Vec<Column>> {
             ("", Some((above, _))) if !name.is_empty() => *above,
             (text, _) => notation::label(program, text)?,
         };
+        if overflows(row, heading.len()) {
+            return Err(overflow_error(&format!("label {}", program.label(node))));
+        }
         match nodes.iter_mut().rfind(|(other, _)| *other == node) {
             Some((_, own)) if own.iter().all(|(other, _)| !name.is_empty() && *other != name) => {
                 own.push((name, texts))
@@ -85,22 +103,32 @@ pub fn read(program: &Program, tables: &Tables) -> Result<Vec<Column>> {
         }
     }
 
-    let (mut columns, mut last): (Vec<Column>, _) = (Vec::new(), None);
-    // Round 0 is the start, which is given.
-    for (position, &(_, (narrows, number, side))) in rounds.iter().enumerate().filter(|(_, (_, round))| round.1 > 0) {
-        let claim = |(node, rows): &(NodeId, Vec<_>)| {
-            Some(Claim { node: Some(*node), context: None, side, text: state(rows, position)? })
+    Ok(by_round(&rounds, &nodes))
+}
+
+/// Gathers the claims of each round. Its two sides need not be neighbours: `IN 1`, `IN 2`, `OUT 1`, `OUT 2`.
+fn by_round(rounds: &[(usize, Round)], nodes: &[(NodeId, Vec<Line>)]) -> Vec<Column> {
+    let mut columns: Vec<(Round, Column)> = Vec::new();
+    for (position, &(_, round)) in rounds.iter().enumerate() {
+        let claim = |(node, lines): &(NodeId, Vec<Line>)| {
+            Some(Claim { node: Some(*node), context: None, side: round.side, text: state(lines, position)? })
         };
         let claims: Vec<Claim> = nodes.iter().filter_map(claim).collect();
-        match columns.last_mut() {
-            // A blank has more columns than are needed.
-            _ if claims.is_empty() => continue,
-            Some(column) if last == Some((narrows, number)) => column.claims.extend(claims),
-            _ => columns.push(Column { narrows, claims }),
+        // Round 0 is the start, which is given. A blank has more columns than are needed.
+        if round.number == 0 || claims.is_empty() {
+            continue;
         }
-        last = Some((narrows, number));
+        let same =
+            columns.iter().rposition(|(other, _)| other.narrows == round.narrows && other.number == round.number);
+        match same {
+            Some(index) if index + 1 == columns.len() || columns[index].0.side != round.side => {
+                columns[index].1.claims.extend(claims);
+            }
+            // A number that comes again for the same side means that the count has started anew.
+            _ => columns.push((round, Column { narrows: round.narrows, claims })),
+        }
     }
-    Ok(columns)
+    columns.into_iter().map(|(_, column)| column).collect()
 }
 
 /// One label's whole value in one column. `None` if a part of it is blank.
@@ -116,7 +144,9 @@ fn state(rows: &[Line], position: usize) -> Option<String> {
             _ => {
                 // A product says `[1,10] ∧ 3ℤ+1 ∧ ≠4` of one variable.
                 let mut parts = text.split('∧').map(str::trim);
-                items.extend(parts.next().map(|first| format!("{name} ↦ {first}")));
+                if let Some(first) = parts.next() {
+                    items.push(format!("{name} ↦ {first}"));
+                }
                 for part in parts {
                     items.push(match part.split_once(['ℤ', 'Z']) {
                         Some((modulus, "")) => format!("{name} % {modulus} = 0"),

@@ -113,7 +113,8 @@ pub fn read(program: &Program, tables: &Tables) -> Result<Steps> {
         let Some(mut row) = row else { continue };
         let is_start = columns.step.is_some_and(|step| cell(cells, step) == "0")
             || row.narrows.is_none() && (columns.takes.is_none() || row.claims.is_empty());
-        if std::mem::take(&mut is_first) && row.takes.is_none() && is_start {
+        let was_first = std::mem::replace(&mut is_first, false);
+        if was_first && row.takes.is_none() && is_start {
             steps.start = row.worklist;
             continue;
         }

@@ -26,9 +26,9 @@ pub fn listed(text: &str) -> Vec<String> {
     let text = text.replace('"', "").replace('\t', ",");
     let text = text.trim_matches([' ', ',', ';', '*']);
     let inner = text.strip_prefix(['(', '<', '⟨']).and_then(|text| text.strip_suffix([')', '>', '⟩']));
-    match typed::items(inner.filter(|inner| !inner.contains([')', '>', '⟩']) || inner.starts_with('(')).unwrap_or(text))
-        .as_slice()
-    {
+    // The brackets of `(x,1), (y,2)` belong to its facts, and not to the list.
+    let inner = inner.filter(|inner| !inner.contains([')', '>', '⟩']) || inner.starts_with('('));
+    match typed::items(inner.unwrap_or(text)).as_slice() {
         [only] if !only.contains(" + ") && !only.contains(" * ") && !only.contains(" - ") => {
             only.split_whitespace().map(String::from).collect()
         }

@@ -139,9 +139,12 @@ impl Reader<'_> {
     /// A variable's name alone heads its value in A, or its entry in a table like ours.
     fn add_bare_variables(&self, names: &[String], label: usize, roles: &mut [Role]) {
         let ours = ["entry", "IN", "exit", "OUT", "relations"];
-        let is_bare = |column: usize| match self.is_abridged {
-            true => column > label + 1 && !ours.contains(&names[column].as_str()),
-            false => column != label && roles[column] == Role::Other && self.is_variable(&names[column]),
+        let is_bare = |column: usize| {
+            if self.is_abridged {
+                column > label + 1 && !ours.contains(&names[column].as_str())
+            } else {
+                column != label && roles[column] == Role::Other && self.is_variable(&names[column])
+            }
         };
         let bare: Vec<usize> = (0..names.len()).filter(|&column| is_bare(column)).collect();
         let has_whole = |side: Side| roles.iter().any(|role| matches!(role, Role::Whole(own, _) if *own == side));

@@ -67,7 +67,8 @@ impl Reader<'_> {
         let numbered = line.split_once(' ').filter(|(label, _)| label.ends_with(['.', ')']) && !line.contains(") ="));
         for (label, rest) in line.split_once(':').into_iter().chain(numbered) {
             if let Ok(node) = self.node(label) {
-                (*current, line) = (Some(node), rest);
+                *current = Some(node);
+                line = rest;
                 break;
             }
         }
@@ -108,13 +109,15 @@ impl Reader<'_> {
             return Ok(None);
         };
         let length = at + if text[at..].starts_with(":=") { 2 } else { 1 };
-        let position =
-            self.position(text[..at].trim().trim_matches(['"', '*', '`']), current.filter(|_| "=:".contains(sign)))?;
+        // A side alone, such as `in`, names a cell only before `=` or `:`.
+        let current = if "=:".contains(sign) { current } else { None };
+        let position = self.position(text[..at].trim().trim_matches(['"', '*', '`']), current)?;
         Ok(position.map(|position| (length, position)))
     }
 
     fn position(&mut self, text: &str, current: Option<NodeId>) -> Result<Option<Position>, String> {
         if let Some((name, label, context)) = names::cell_name(text) {
+            // The Dragon Book's graphs have nodes ENTRY and EXIT, which ours lack.
             let is_dragons_end = ["entry", "exit"].contains(&label.to_lowercase().as_str());
             return match (self.node(label), names::side(name, self.own)) {
                 (Ok(node), Some((side, _))) => Ok(Some((node, context, side))),

@@ -63,7 +63,9 @@ impl Reader<'_> {
         if let Ok(true) = as_yaml {
             return Ok(());
         }
-        (self.sheet, self.labels) = Default::default();
+        // A reading as YAML that failed may have left some cells behind.
+        self.sheet.clear();
+        self.labels.clear();
         if self.list(&paper.text)? || self.bare(&paper.tables)? {
             return Ok(());
         }
@@ -106,15 +108,18 @@ impl Reader<'_> {
     /// `OUT[2] = IN[2]` repeats the value of the cell that it names.
     fn follow_references(&mut self) -> Result<()> {
         let target = |text: &str| {
-            let (name, label, context) = names::cell_name(text).filter(|_| text.ends_with([')', ']', '⟩']))?;
+            let (name, label, context) = names::cell_name(text)?;
             let is_variable = self.program.statements().variables.iter().any(|variable| variable.name == name);
-            let (side, _) = names::side(name, self.own).filter(|_| !is_variable)?;
+            if is_variable || !text.ends_with([')', ']', '⟩']) {
+                return None;
+            }
+            let (side, _) = names::side(name, self.own)?;
             Some((names::label(self.program, label).ok()?, context, side))
         };
         let mut values = Vec::new();
         for (position, text) in self.sheet.iter().filter(|(_, text)| target(text).is_some()) {
-            let mut chain = std::iter::successors(Some(text), |text| self.sheet.get(&target(text)?));
-            let Some(value) = chain.by_ref().take(LONGEST_CHAIN).find(|text| target(text).is_none()) else {
+            let chain = std::iter::successors(Some(text), |text| self.sheet.get(&target(text)?));
+            let Some(value) = chain.take(LONGEST_CHAIN).find(|text| target(text).is_none()) else {
                 let name = position_name(self.program, position);
                 return Err(Error::new(format!("{name} refers to {}, and that leads to no value", quoted(text))));
             };
@@ -127,9 +132,11 @@ impl Reader<'_> {
     /// A blank cell is a missing one.
     fn add(&mut self, position: Position, text: &str) -> Result<(), String> {
         let value = without_remark(text);
-        if !value.is_empty()
-            && self.sheet.insert(position.clone(), value.to_string()).is_some_and(|earlier| earlier != value)
-        {
+        if value.is_empty() {
+            return Ok(());
+        }
+        let earlier = self.sheet.insert(position.clone(), value.to_string());
+        if earlier.is_some_and(|earlier| earlier != value) {
             return Err(format!("{} is given twice", position_name(self.program, &position)));
         }
         Ok(())

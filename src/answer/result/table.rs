@@ -3,7 +3,7 @@
 use super::heading::{Heading, Role, tick};
 use super::{Reader, bits};
 use crate::answer::names;
-use crate::answer::tables::{TITLE_ROWS, Table, cell};
+use crate::answer::tables::{TITLE_ROWS, Table, cell, overflow_error, overflows};
 use crate::base::error::{Error, Result};
 use crate::base::text::{join, quoted};
 use crate::domain::shown::ValueKind;
@@ -54,7 +54,8 @@ impl Reader<'_> {
     /// Reads rows of a label and two values, under no heading. Returns whether there are any.
     pub fn bare(&mut self, tables: &[Table]) -> Result<bool> {
         for table in tables {
-            let labelled = |row: &Vec<String>| names::label(self.program, cell(row, 0)).ok().filter(|_| row.len() > 2);
+            let labelled =
+                |row: &Vec<String>| if row.len() > 2 { names::label(self.program, cell(row, 0)).ok() } else { None };
             let Some((body, node)) =
                 table.rows.iter().enumerate().find_map(|(index, row)| Some((index, labelled(row)?)))
             else {
@@ -65,6 +66,7 @@ impl Reader<'_> {
             if above.max().is_some_and(|names| names > 2) {
                 continue;
             }
+            // The block's text may stand between the label and the values.
             let [written, text] =
                 [cell(&table.rows[body], 1), &self.program.text(node)].map(|text| squeezed(text).replace(':', ""));
             let mut roles = vec![Role::Other; if written == text && table.rows[body].len() > 3 { 2 } else { 1 }];
@@ -127,9 +129,8 @@ impl Reader<'_> {
                 Err(_) if *row == table.rows[body.saturating_sub(1)] => continue,
                 Err(cause) => return Err(located(cause)),
             };
-            if (roles.len()..row.len()).any(|column| !cell(row, column).is_empty() && !is_remark(cell(row, column))) {
-                let error = located("this row has more cells than the heading".to_string());
-                return Err(error.hint("put braces or quotes around a value that has commas"));
+            if overflows(row, roles.len()) {
+                return Err(overflow_error(&table.place(index)));
             }
             let texts = if roles.contains(&Role::Changes) || (self.is_abridged && self.kind == ValueKind::States) {
                 abridged(roles, row, self.is_abridged)
@@ -156,11 +157,6 @@ fn is_aside(label: &str, has_text: bool, has_values: bool) -> bool {
         || ENDS.contains(&label.to_lowercase().as_str())
 }
 
-/// Whether a cell beyond the last heading is a remark, and not the rest of a value that lacks its braces.
-fn is_remark(text: &str) -> bool {
-    text.starts_with(['#', '/']) || (text.matches(' ').count() > 1 && !text.contains(['+', '-', '*', '↦', '>', '=']))
-}
-
 /// One side's value, from its own column or from those of its variables or facts. Empty if it is not filled in.
 fn value(roles: &[Role], row: &[String], side: Side, has_zeros: bool) -> String {
     let (mut items, mut is_filled) = (Vec::new(), false);
@@ -178,9 +174,12 @@ fn value(roles: &[Role], row: &[String], side: Side, has_zeros: bool) -> String 
             }
             Role::Fact(own, fact) if *own == side => {
                 is_filled |= !text.is_empty() || !has_zeros;
-                items.extend((tick(text) == Some(true)).then(|| fact.clone()));
+                if tick(text) == Some(true) {
+                    items.push(fact.clone());
+                }
             }
-            _ => {}
+            Role::Whole(..) | Role::Variable(..) | Role::Fact(..) => {}
+            Role::Context | Role::Changes | Role::Relations | Role::Other => {}
         }
     }
     if is_filled { format!("{{{}}}", items.join(", ")) } else { String::new() }
@@ -227,6 +226,8 @@ fn state(bindings: &[(&str, &str)], relations: &str) -> String {
     let mut items: Vec<String> = known
         .map(|(name, value)| if name.is_empty() { value.to_string() } else { format!("{name} ↦ {value}") })
         .collect();
-    items.extend((!["", "none"].contains(&relations)).then(|| relations.to_string()));
+    if !relations.is_empty() && relations != "none" {
+        items.push(relations.to_string());
+    }
     if items.is_empty() { "⊤".to_string() } else { format!("{{{}}}", items.join(", ")) }
 }

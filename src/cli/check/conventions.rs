@@ -61,6 +61,10 @@ pub struct Stranger {
 
 impl Conventions {
     pub fn new(debugger: &Debugger) -> Self {
+        if debugger.program().statements().nodes.len() > MAX_NODES || debugger.engine().ordered().is_none() {
+            return Self { conventions: Vec::new(), analyses: Vec::new() };
+        }
+        // Every combination of changes. The first one changes nothing.
         let mut all = vec![Vec::new()];
         for (name, values) in CONVENTIONS {
             let earlier = all.clone();
@@ -70,11 +74,9 @@ impl Conventions {
         }
         all.sort_by_key(Vec::len);
         let other = |changes| Other { changes, run: OnceCell::new() };
-        let is_small =
-            debugger.program().statements().nodes.len() <= MAX_NODES && debugger.engine().ordered().is_some();
-        let analyses = ANALYSES.into_iter().filter(|&name| is_small && name != debugger.options().analysis.name);
+        let analyses = ANALYSES.into_iter().filter(|&name| name != debugger.options().analysis.name);
         Self {
-            conventions: all.into_iter().skip(1).filter(|_| is_small).map(other).collect(),
+            conventions: all.into_iter().skip(1).map(other).collect(),
             analyses: analyses.map(|name| other(vec![("analysis", name)])).collect(),
         }
     }

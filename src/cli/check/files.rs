@@ -11,17 +11,46 @@ use crate::report::marks::{COLUMNS, FEEDBACK, MARKS};
 /// How many bytes of a file show whether we wrote it.
 const HEAD: u64 = 400;
 
-const PICTURE: &str = "it is a picture, which a person must mark";
-const DOCUMENT: &str = "it is a document, which a person must mark";
-const ARCHIVE: &str = "it is an archive; unpack it first";
-/// The reasons to skip a file that may well hold an answer.
-pub const UNOPENED: [&str; 3] = [PICTURE, DOCUMENT, ARCHIVE];
+/// What a file is that is not marked.
+#[derive(Clone, Copy)]
+pub enum Skip {
+    Exercise,
+    Leftover,
+    Program,
+    Picture,
+    Document,
+    Archive,
+    Feedback,
+    Marks,
+}
+
+impl Skip {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::Exercise => "it is the exercise",
+            Self::Leftover => "an editor or the system left it",
+            Self::Program => "it is a program",
+            Self::Picture => "it is a picture, which a person must mark",
+            Self::Document => "it is a document, which a person must mark",
+            Self::Archive => "it is an archive; unpack it first",
+            Self::Feedback => "it is feedback",
+            Self::Marks => "it holds marks",
+        }
+    }
+
+    pub fn may_hold_answer(self) -> bool {
+        match self {
+            Self::Picture | Self::Document | Self::Archive => true,
+            Self::Exercise | Self::Leftover | Self::Program | Self::Feedback | Self::Marks => false,
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Files {
     /// An empty or linked folder stands for itself, and is reported as unreadable.
     pub answers: Vec<PathBuf>,
-    pub skipped: Vec<(String, &'static str)>,
+    pub skipped: Vec<(String, Skip)>,
 }
 
 impl Files {
@@ -43,8 +72,8 @@ impl Files {
         let mut entries: Vec<PathBuf> =
             entries.filter(is_visible).filter(|path| path.is_file() || path.is_dir()).collect();
         entries.sort();
-        if let Some(reason) = is_inside.then(|| other_use(path, program)).flatten() {
-            self.skipped.push((display_name(path), reason));
+        if is_inside && let Some(skip) = other_use(path, program) {
+            self.skipped.push((display_name(path), skip));
         } else if entries.is_empty() || (is_inside && path.is_symlink()) {
             self.answers.push(path.to_path_buf());
         } else {
@@ -56,9 +85,9 @@ impl Files {
 }
 
 /// What the file is, if it is plainly no answer.
-fn other_use(path: &Path, program: &Path) -> Option<&'static str> {
+fn other_use(path: &Path, program: &Path) -> Option<Skip> {
     if path.canonicalize().ok() == program.canonicalize().ok() {
-        return Some("it is the exercise");
+        return Some(Skip::Exercise);
     }
     if path.is_dir() {
         return None;
@@ -66,18 +95,18 @@ fn other_use(path: &Path, program: &Path) -> Option<&'static str> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
     match extension(Some(path)).as_str() {
         _ if name.starts_with("~$") || name.ends_with('~') || ["thumbs.db", "desktop.ini"].contains(&name.as_str()) => {
-            Some("an editor or the system left it")
+            Some(Skip::Leftover)
         }
-        "while" | "dfa" | "py" | "c" | "java" | "rs" | "bril" | "tip" => Some("it is a program"),
-        "png" | "jpg" | "jpeg" | "gif" | "heic" | "webp" | "bmp" | "svg" => Some(PICTURE),
-        "pdf" | "doc" | "docx" | "odt" | "pptx" | "pages" | "html" | "htm" => Some(DOCUMENT),
-        "zip" | "gz" | "tar" | "rar" | "7z" => Some(ARCHIVE),
+        "while" | "dfa" | "py" | "c" | "java" | "rs" | "bril" | "tip" => Some(Skip::Program),
+        "png" | "jpg" | "jpeg" | "gif" | "heic" | "webp" | "bmp" | "svg" => Some(Skip::Picture),
+        "pdf" | "doc" | "docx" | "odt" | "pptx" | "pages" | "html" | "htm" => Some(Skip::Document),
+        "zip" | "gz" | "tar" | "rar" | "7z" => Some(Skip::Archive),
         _ => ours(path),
     }
 }
 
-/// The file is not opened as an input, so that new marks may replace the old ones.
-fn ours(path: &Path) -> Option<&'static str> {
+/// Whether `check` wrote the file. It is not opened as an input, so that new marks may replace the old ones.
+fn ours(path: &Path) -> Option<Skip> {
     let mut head = Vec::new();
     File::open(path).ok()?.take(HEAD).read_to_end(&mut head).ok()?;
     let head = String::from_utf8_lossy(&head);
@@ -88,8 +117,10 @@ fn ours(path: &Path) -> Option<&'static str> {
             && words.contains(&"options")
             && words.contains(&"answers"));
     if head.starts_with(FEEDBACK) {
-        Some("it is feedback")
+        Some(Skip::Feedback)
+    } else if head.starts_with(MARKS) || words.starts_with(&COLUMNS[..3]) || is_data {
+        Some(Skip::Marks)
     } else {
-        (head.starts_with(MARKS) || words.starts_with(&COLUMNS[..3]) || is_data).then_some("it holds marks")
+        None
     }
 }

@@ -2,10 +2,11 @@
 
 use super::conventions::Conventions;
 use crate::answer::iteration::Tables;
-use crate::answer::{Paper, result};
+use crate::answer::{Paper, Task, result};
 use crate::base::error::{Error, Result};
-use crate::cli::iteration::Process;
+use crate::cli::iteration::check_task;
 use crate::debugger::Debugger;
+use crate::engine::iteration::{Judged, mark_kill_gen};
 use crate::engine::marking::Verdict;
 use crate::report::marks::Answer;
 
@@ -15,19 +16,19 @@ const LONGEST_ADVISED: usize = 100_000;
 pub struct Marker {
     /// At its fixpoint.
     pub debugger: Debugger,
-    process: Process,
+    task: Task,
     conventions: Conventions,
 }
 
 impl Marker {
-    pub fn new(debugger: Debugger, process: Process) -> Result<Self> {
-        process.check(&debugger)?;
-        Ok(Self { conventions: Conventions::new(&debugger), debugger, process })
+    pub fn new(debugger: Debugger, task: Task) -> Result<Self> {
+        check_task(task, &debugger)?;
+        Ok(Self { conventions: Conventions::new(&debugger), debugger, task })
     }
 
     /// How many cells a whole answer has. 0 for steps and rounds, whose number depends on the order.
     pub fn cells(&self) -> usize {
-        if self.process.steps || self.process.rounds {
+        if self.task.is_iteration() {
             0
         } else if self.debugger.engine().follows_flow() {
             2 * self.debugger.program().nodes.len()
@@ -41,14 +42,25 @@ impl Marker {
     }
 
     pub fn mark(&self, paper: &Paper) -> Answer {
-        if !self.process.is_asked() {
-            return self.mark_result(paper);
-        }
-        let program = self.debugger.program();
-        match Tables::of(program, paper).and_then(|tables| self.process.mark(&self.debugger, &tables)) {
+        let (debugger, program) = (&self.debugger, self.debugger.program());
+        let tables = || Tables::of(program, paper);
+        let judged = match self.task {
+            Task::Result => return self.mark_result(paper),
+            Task::Steps => tables().and_then(|tables| debugger.mark_iteration(&tables.steps(program)?)),
+            Task::Rounds => tables().and_then(|tables| debugger.mark_iteration(&tables.rounds(program)?)),
+            Task::KillGen => tables().and_then(|tables| self.mark_sets(&tables)),
+        };
+        match judged {
             Ok(judged) => Answer::of_iteration(program, &judged),
             Err(error) => self.unreadable(&error),
         }
+    }
+
+    fn mark_sets(&self, tables: &Tables) -> Result<Judged> {
+        let engine = self.debugger.engine();
+        let run = engine.kill_gen().ok_or_else(|| Error::new("the analysis has no kill and gen sets"))?;
+        let sets = tables.kill_gen(self.debugger.program())?;
+        Ok(mark_kill_gen(engine, run, |node| sets.get(&node).cloned().unwrap_or_default()))
     }
 
     fn mark_result(&self, paper: &Paper) -> Answer {

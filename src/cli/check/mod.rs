@@ -11,10 +11,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::args::Input;
 use super::class::Class;
-use super::iteration::Process;
+use super::iteration::TaskFlags;
 use super::print::{TABLES, solved};
 use super::{FAILED, LIMIT, columns, emit, load, tell};
-use crate::answer::{Paper, roster};
+use crate::answer::{Paper, Task, roster};
 use crate::base::error::{Error, Result};
 use crate::base::files::display_name;
 use crate::base::text::join_some;
@@ -29,7 +29,6 @@ use marker::Marker;
 const FEEDBACK_COLUMNS: usize = 100;
 
 #[derive(Args)]
-
 pub struct Request {
     #[command(flatten)]
     input: Input,
@@ -37,7 +36,7 @@ pub struct Request {
     #[arg(required = true)]
     answers: Vec<PathBuf>,
     #[command(flatten)]
-    process: Process,
+    flags: TaskFlags,
     /// Write a file of remarks for each student into this folder
     #[arg(long, value_name = "FOLDER")]
     feedback: Option<PathBuf>,
@@ -48,21 +47,25 @@ pub fn check(request: &Request) -> Result<u8> {
     for path in &files.answers {
         output::protect(path);
     }
-    let class = input.file.is_dir().then(|| Class::open(&input.file)).transpose()?;
-    let process = class.as_ref().filter(|_| !request.process.is_asked()).map_or(request.process, |class| class.process);
+    let class = if input.file.is_dir() { Some(Class::open(&input.file)?) } else { None };
+    // A class remembers its task, unless a flag names another.
+    let task = match (&class, request.flags.task()) {
+        (Some(class), Task::Result) => class.task,
+        (_, asked) => asked,
+    };
     let marker = |program: &Path| {
         let (debugger, status) = solved(&load(program)?, input)?;
-        if status == LIMIT { Ok(None) } else { Marker::new(debugger, process).map(Some) }
+        if status == LIMIT { Ok(None) } else { Marker::new(debugger, task).map(Some) }
     };
-    let first = class.as_ref().map_or(input.file.clone(), |class| class.program(0));
-    output::protect(&first);
+    let program = class.as_ref().map_or(input.file.clone(), |class| class.program(0));
+    output::protect(&program);
     input.check_output(TABLES)?;
-    let Some(first) = marker(&first)? else {
+    let Some(first) = marker(&program)? else {
         tell("there is no result to mark against");
         return Ok(LIMIT);
     };
     if files.answers.is_empty() {
-        let reasons = files.skipped.iter().map(|(file, reason)| format!("{file}: {reason}"));
+        let reasons = files.skipped.iter().map(|(file, skip)| format!("{file}: {}", skip.reason()));
         return Err(Error::new("there is no answer to mark").hint(join_some(reasons, "; ", 3)));
     }
 
@@ -98,20 +101,23 @@ pub fn check(request: &Request) -> Result<u8> {
     }
 
     let subject = if class.is_some() { display_name(&input.file) } else { first.debugger.program().name.clone() };
-    let (options, flag) = (first.debugger.options().clone(), process.flag());
-    report(&Marks { subject, options, flag, is_individual: class.is_some(), answers, skipped: files.skipped }, request)
+    let options = first.debugger.options().clone();
+    let skipped = files.skipped.into_iter().map(|(file, skip)| (file, skip.reason())).collect();
+    report(&Marks { subject, options, task, is_individual: class.is_some(), answers, skipped }, request)
 }
 
 /// A line for each student of whom nothing was marked.
 fn absent(class: &Class, seen: &FxHashSet<usize>, files: &Files, cells: usize) -> Vec<Answer> {
     let mut unopened = FxHashMap::default();
-    for skipped in files.skipped.iter().filter(|(_, reason)| files::UNOPENED.contains(reason)) {
-        unopened.extend(class.owner(None, Path::new(&skipped.0)).ok().map(|owner| (owner, skipped)));
+    for (file, skip) in files.skipped.iter().filter(|(_, skip)| skip.may_hold_answer()) {
+        if let Ok(owner) = class.owner(None, Path::new(file)) {
+            unopened.insert(owner, (file, skip.reason()));
+        }
     }
     let mut answers = Vec::new();
     for (index, student) in class.students.iter().enumerate().filter(|(index, _)| !seen.contains(index)) {
         let answer = match unopened.get(&index) {
-            Some((file, reason)) => {
+            Some(&(file, reason)) => {
                 Answer { file: file.clone(), ..Answer::unmarked(Verdict::Unreadable, reason.to_string(), cells) }
             }
             None => Answer::unmarked(Verdict::Incomplete, "no answer was found".to_string(), cells),
@@ -127,7 +133,9 @@ fn papers(path: &Path) -> Vec<Result<Paper>> {
         Ok(mut paper) => (paper.doubt.take(), paper.by_student()),
         Err(error) => return vec![Err(error)],
     };
-    if let Some(doubt) = doubt.filter(|_| papers.iter().any(|paper| paper.student.is_some())) {
+    if let Some(doubt) = doubt
+        && papers.iter().any(|paper| paper.student.is_some())
+    {
         tell(doubt);
     }
     papers.into_iter().map(Ok).collect()
@@ -148,26 +156,8 @@ fn report(marks: &Marks, request: &Request) -> Result<u8> {
 }
 
 fn write_feedback(marks: &Marks, folder: &Path) -> Result<()> {
-    let stem = |answer: &Answer| roster::id(&Path::new(&answer.file).file_stem().unwrap_or_default().to_string_lossy());
-    let mut stems: Vec<String> = marks.answers.iter().map(stem).collect();
-    stems.sort();
-    let (mut paths, mut taken) = (Vec::new(), FxHashSet::default());
-    for answer in &marks.answers {
-        let own = stem(answer);
-        let is_shared = stems.get(stems.partition_point(|other| *other < own) + 1) == Some(&own);
-        // Where everybody hands in `answer.csv`, the folder has the name.
-        let folder_name =
-            Path::new(&answer.file).parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
-        let name = match &answer.student {
-            Some(student) => roster::id(student),
-            None if is_shared => roster::id(&format!("{folder_name} {own}")),
-            None => own,
-        };
-        let name: String =
-            if name.is_empty() { "answer".to_string() } else { name.chars().take(roster::LONGEST_ID).collect() };
-        let numbered = (1..).map(|number| if number == 1 { name.clone() } else { format!("{name}-{number}") });
-        paths.extend(numbered.filter(|name| taken.insert(name.clone())).take(1).map(|name| folder.join(name + ".txt")));
-    }
+    let paths: Vec<PathBuf> =
+        feedback_names(&marks.answers).into_iter().map(|name| folder.join(name + ".txt")).collect();
     output::make_folder(folder)?;
     for path in &paths {
         output::check(path)?;
@@ -176,4 +166,35 @@ fn write_feedback(marks: &Marks, folder: &Path) -> Result<()> {
         emit(Some(path), |out| marks.write_feedback(out, answer, FEEDBACK_COLUMNS))?;
     }
     Ok(())
+}
+
+/// A different name for each answer: its student's, or else its file's.
+fn feedback_names(answers: &[Answer]) -> Vec<String> {
+    let stem = |answer: &Answer| roster::id(&Path::new(&answer.file).file_stem().unwrap_or_default().to_string_lossy());
+    let mut uses = FxHashMap::<String, usize>::default();
+    for answer in answers {
+        *uses.entry(stem(answer)).or_default() += 1;
+    }
+    let (mut names, mut taken) = (Vec::new(), FxHashSet::default());
+    for answer in answers {
+        let own = stem(answer);
+        let wanted = match &answer.student {
+            Some(student) => roster::id(student),
+            // Where everybody hands in `answer.csv`, the folder has the name.
+            None if uses[&own] > 1 => {
+                let folder = Path::new(&answer.file).parent().and_then(Path::file_name).unwrap_or_default();
+                roster::id(&format!("{} {own}", folder.to_string_lossy()))
+            }
+            None => own,
+        };
+        let wanted: String =
+            if wanted.is_empty() { "answer".to_string() } else { wanted.chars().take(roster::LONGEST_ID).collect() };
+        let (mut name, mut number) = (wanted.clone(), 1);
+        while !taken.insert(name.clone()) {
+            number += 1;
+            name = format!("{wanted}-{number}");
+        }
+        names.push(name);
+    }
+    names
 }

@@ -10,6 +10,7 @@ use serde_json::{Map, Value, json};
 use super::grid::{Grid, write_all};
 use super::page::Page;
 use super::{Format, write_data};
+use crate::answer::Task;
 use crate::base::text::{count, join, join_some};
 use crate::debugger::options::Options;
 use crate::engine::marking::Verdict;
@@ -29,8 +30,7 @@ pub struct Marks {
     /// The program, or the folder of a class.
     pub subject: String,
     pub options: Options,
-    /// The flag for the kind of table, if it is not the result.
-    pub flag: Option<&'static str>,
+    pub task: Task,
     /// Whether each student has a program of their own.
     pub is_individual: bool,
     pub answers: Vec<Answer>,
@@ -42,7 +42,7 @@ impl Marks {
     /// `loop.while · live variables (--analysis lv --live z)`
     fn setting(&self) -> String {
         let mut flags = self.options.flags();
-        flags.extend(self.flag.map(String::from));
+        flags.extend(self.task.flag().map(String::from));
         if !self.options.is_given("analysis") {
             flags.insert(0, "the default, as no -a was given".to_string());
         }
@@ -56,7 +56,7 @@ impl Marks {
     }
 
     fn has_first_wrong(&self) -> bool {
-        self.flag.is_some_and(|flag| flag != "--killgen")
+        self.task.is_iteration()
     }
 
     pub fn write(&self, out: &mut dyn Write, format: Format, columns: usize) -> io::Result<()> {
@@ -67,7 +67,9 @@ impl Marks {
             Format::Json | Format::Yaml => write_data(out, format, &self.data(&missed)),
             Format::Csv => self.grid().write(out, format, columns),
             Format::Markdown | Format::Latex => {
-                write_all(out, format, columns, &Vec::from_iter([self.grid()].into_iter().chain(summary)))
+                let mut grids = vec![self.grid()];
+                grids.extend(summary);
+                write_all(out, format, columns, &grids)
             }
         }
     }
@@ -106,14 +108,22 @@ impl Marks {
     fn grid(&self) -> Grid {
         let has_students = self.answers.iter().any(|answer| answer.student.is_some());
         let mut header = COLUMNS.to_vec();
-        header.extend(has_students.then_some("student"));
-        header.extend(self.has_first_wrong().then_some("first_wrong"));
+        if has_students {
+            header.push("student");
+        }
+        if self.has_first_wrong() {
+            header.push("first_wrong");
+        }
         let row = |answer: &Answer| {
             let mut row =
                 vec![answer.file.clone(), answer.verdict.name().to_string(), answer.violations.len().to_string()];
             row.extend([join(answer.messages(LISTED), " | "), answer.right.to_string(), answer.cells.to_string()]);
-            row.extend(has_students.then(|| answer.student.clone().unwrap_or_default()));
-            row.extend(self.has_first_wrong().then(|| join(answer.first_wrong, "")));
+            if has_students {
+                row.push(answer.student.clone().unwrap_or_default());
+            }
+            if self.has_first_wrong() {
+                row.push(answer.first_wrong.map_or(String::new(), |number| number.to_string()));
+            }
             row
         };
         Grid::new(&format!("{MARKS}{}", self.setting()), header, self.answers.iter().map(row))
@@ -172,7 +182,7 @@ impl Marks {
             page.skip(out)?;
             page.paragraph(out, &format!("- {message}"))?;
         }
-        if self.flag.is_none() && !answer.misses.is_empty() {
+        if self.task == Task::Result && !answer.misses.is_empty() {
             let places = join_some(answer.misses.iter().map(|miss| &miss.place), ", ", FED_BACK);
             page.skip(out)?;
             page.paragraph(out, &format!("These differ from the solution: {places}."))?;
