@@ -106,7 +106,7 @@ impl<S: Semantics> Chain<S> {
         let (start, mut matrix) = (merged(start.collect()), Matrix::default());
         while let Some(&Pair { place, state, is_draw }) = found.pairs.get(matrix.rows()) {
             let (place, state, mut row) = (place as usize, found.states[state as usize].clone(), Vec::new());
-            if let Some(rest) = semantics.before_draw(place, &state).filter(|_| !is_draw) {
+            if !is_draw && let Some(rest) = semantics.before_draw(place, &state) {
                 row.push((found.number(place, rest, true), Weight::ONE));
             } else {
                 for (after, weight) in semantics.effect(place, &state)? {

@@ -36,6 +36,12 @@ impl Mass {
     pub fn waiting_places(&self) -> usize {
         self.waiting.len()
     }
+
+    /// Takes out the mass whose turn comes next, in this sweep or else in a new one.
+    fn take_next(&mut self) -> Option<(usize, Rc<Distribution>)> {
+        let (&turn, _) = self.waiting.range(self.turn..).chain(&self.waiting).next()?;
+        self.waiting.remove_entry(&turn)
+    }
 }
 
 /// The account of one step.
@@ -110,21 +116,18 @@ impl Machine for Model {
     fn step(&self, mass: &mut Mass, event: Option<&mut Flowed>) -> (Marks, usize) {
         let mut account = Flowed { before: event.is_some().then(|| mass.clone()), ..Flowed::default() };
         let (mut marks, mut cost) = (Marks::CHANGED, 1);
-        let next = mass
-            .waiting
-            .range(mass.turn..)
-            .chain(&mass.waiting)
-            .next()
-            .map(|(&turn, _)| turn)
-            .filter(|_| !mass.settled);
         if mass.solved {
-            (*mass, cost) = (self.start(mass.stage + 1), self.places.len());
+            *mass = self.start(mass.stage + 1);
+            cost = self.places.len();
             marks |= Marks::NEW_PHASE;
-        } else if let Some((turn, moving)) = next.and_then(|turn| mass.waiting.remove_entry(&turn)) {
+        } else if !mass.settled
+            && let Some((turn, moving)) = mass.take_next()
+        {
             let work = mass.work;
             account.moved = Some((self.turn(mass.stage, turn), total(&moving)));
             account.arrived = self.deliver(mass, self.stages[mass.stage].pass_on(&moving));
-            (mass.turn, cost) = (turn + 1, 1 + 4 * (mass.work - work));
+            mass.turn = turn + 1;
+            cost = 1 + 4 * (mass.work - work);
             marks = Marks::default().with(Marks::CHANGED, !account.arrived.is_empty());
             mass.settled = mass.work > MAX_WORK;
             if mass.waiting.range(mass.turn..).next().is_none() {

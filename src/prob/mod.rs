@@ -5,6 +5,7 @@
 //! the predicted probabilities as weights.
 
 mod chain;
+mod evaluate;
 mod linear;
 mod liveness;
 mod mass;
@@ -70,12 +71,14 @@ impl Model {
             Err(_) if !assumptions.branches.is_empty() => Prediction::new(&places, assumptions),
             outcome => outcome,
         };
-        let prediction = (!all_given).then(predict).transpose()?.map(Rc::new);
+        let prediction = if all_given { None } else { Some(Rc::new(predict()?)) };
 
         let (mut chances, mut guessed) = (vec![Weight::ONE; places.len()], Vec::new());
         for place in places.tests() {
             let known = given(places.node(place)).or_else(|| prediction.as_ref()?.surviving_chance(&[place]));
-            guessed.extend(known.is_none().then(|| places.node(place)));
+            if known.is_none() {
+                guessed.push(places.node(place));
+            }
             chances[place] = known.unwrap_or(Weight::one_in(2));
         }
         guessed.sort_unstable();
@@ -94,14 +97,15 @@ impl Model {
 
     /// The part of one block's visits that each of its places has; equal parts if those are unknown or infinite.
     pub fn shares(&self, places: &[PlaceId]) -> Vec<Weight> {
-        let visits = |place: &PlaceId| {
-            self.prediction.iter().flat_map(|_| self.stages[0].solution(*place)).map(|(_, weight)| weight).sum()
-        };
-        let visits: Vec<Weight> = if places.len() > 1 { places.iter().map(visits).collect() } else { Vec::new() };
-        match visits.iter().sum::<Weight>() {
-            total if total.is_zero() || total == Weight::Infinite => vec![Weight::one_in(places.len()); places.len()],
-            total => visits.iter().map(|visits| visits / &total).collect(),
+        if self.prediction.is_some() && places.len() > 1 {
+            let visits_at = |place: &PlaceId| self.stages[0].solution(*place).iter().map(|(_, weight)| weight).sum();
+            let visits: Vec<Weight> = places.iter().map(visits_at).collect();
+            let total: Weight = visits.iter().sum();
+            if !total.is_zero() && total != Weight::Infinite {
+                return visits.iter().map(|visits| visits / &total).collect();
+            }
         }
+        vec![Weight::one_in(places.len()); places.len()]
     }
 
     /// The current block's operator in one stage.

@@ -10,6 +10,9 @@ use crate::flow::{Block, EdgeKind, Expr, MAIN, NodeId, ProcId, Program, SiteId};
 
 pub type PlaceId = usize;
 
+/// The place where the program begins.
+pub const START: PlaceId = 0;
+
 const MAX_PLACES: usize = 1_000_000;
 const MAX_DEPTH: usize = 256;
 

@@ -159,7 +159,7 @@ impl Prediction {
                     };
                     let is_global = |slot: usize| places.program.variables[space.slots[slot].variable].scope == MAIN;
                     let globals: Vec<_> =
-                        (0..state.len()).map(|slot| state[slot].clone().filter(|_| is_global(slot))).collect();
+                        (0..state.len()).map(|slot| if is_global(slot) { state[slot].clone() } else { None }).collect();
                     ended.push((globals, &(&leaving * &chance) * weight));
                 }
             }
@@ -168,6 +168,7 @@ impl Prediction {
         merged(ended).into_iter().map(|(state, weight)| (space.name(&state, MAIN, false), weight)).collect()
     }
 
+    /// Whether all the variables of the condition are kept.
     pub fn keeps(&self, condition: &Expr) -> bool {
         !condition
             .contains(&|part| matches!(part, Expr::Var(variable) if self.forward().space.slot(*variable).is_none()))
@@ -208,7 +209,9 @@ impl Prediction {
     pub fn diagonal(&self, node: NodeId) -> Option<Named> {
         let Forward { places, space, .. } = self.forward();
         let (slots, place) = (space.read_by(places.program.expressions(node)), *places.of(node).first()?);
-        slots.iter().find(|&&slot| space.slots[slot].abstraction.is_some())?;
+        if slots.iter().all(|&slot| space.slots[slot].abstraction.is_none()) {
+            return None;
+        }
         let entry = |state: &State| {
             let [_, chance] = self.forward().test(place, state).ok()?;
             Some((space.name(state, places.program.nodes[node].scope, true), chance))
@@ -253,10 +256,8 @@ impl Prediction {
             (false, false) => format!("over {names}, and the identity on the other variables"),
         };
         let scope = program.nodes[node].scope;
-        let (rows, states) = (
-            states.iter().map(row).collect(),
-            states.iter().map(|state| space.name(state, scope, true).to_string()).collect(),
-        );
+        let rows = states.iter().map(row).collect();
+        let states = states.iter().map(|state| space.name(state, scope, true).to_string()).collect();
         BlockOperator { symbol, note, factors: Vec::new(), states, rows }
     }
 }

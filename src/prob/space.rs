@@ -15,6 +15,13 @@ use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
 /// A value or class number for each kept variable; `None` before it is set.
 pub type State = Rc<[Option<Int>]>;
 
+/// The state with one slot changed.
+pub fn with(state: &State, slot: usize, held: Option<Int>) -> State {
+    let mut state = state.clone();
+    Rc::make_mut(&mut state)[slot] = held;
+    state
+}
+
 /// The most values that are listed for one variable.
 const MAX_VALUES: usize = 4_000_000;
 
