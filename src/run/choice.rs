@@ -1,7 +1,7 @@
 //! What a program leaves open, and who decides it.
 
 use crate::base::int::Int;
-use crate::base::text::{join, join_some, quoted};
+use crate::base::text::{grouped, join, join_some, quoted};
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::VarId;
 
@@ -75,7 +75,7 @@ impl Decisions {
         self.inputs.is_empty() && self.choices.is_empty()
     }
 
-    /// Reads `4,1x3,0`, where `1x3` stands for `1,1,1`.
+    /// Reads `4,1x3,0`, where `1x3` stands for `1,1,1`. So `0x10` is ten zeros, and not a hexadecimal number.
     pub fn read_choices(text: &str) -> Result<Vec<Int>, String> {
         let mut choices = Vec::new();
         for word in text.split([',', ' ']).filter(|word| !word.is_empty()) {
@@ -83,9 +83,8 @@ impl Decisions {
             let Some((number, times @ 1..)) = Int::parse(number).zip(times.parse::<usize>().ok()) else {
                 return Err(format!("expected a number, or a repeated one such as 1x20, found {}", quoted(word)));
             };
-            // `0x10` looks like a hexadecimal number, but a run of zeros is too common to refuse.
             if times > MOST_CHOICES - choices.len() {
-                return Err("a run can make at most 1,000,000 choices".to_string());
+                return Err(format!("a run can make at most {} choices", grouped(MOST_CHOICES)));
             }
             choices.extend(std::iter::repeat_n(number, times));
         }

@@ -137,6 +137,7 @@ impl<'a> Machine<'a> {
         })
     }
 
+    /// With `holds`, as in `alloc a`, the new cell holds the operand. Otherwise the operands are only read.
     fn allocate(&mut self, holds: bool, operands: &'a [Expr], chooser: &mut dyn Chooser) -> Result<Value, Stop<'a>> {
         let mut content = None;
         for operand in operands {
@@ -203,7 +204,9 @@ impl<'a> Machine<'a> {
                 let number = self.evaluate(operand, chooser)?.number;
                 if *predicate == Predicate::Prime {
                     self.work += HEAVY;
-                    number.small().ok_or(Stop::Limit(Limit::Prime))?;
+                    if number.small().is_none() {
+                        return Err(Stop::Limit(Limit::Prime));
+                    }
                 }
                 (predicate.holds(&number), 1.0)
             }

@@ -1,4 +1,4 @@
-//! Carries out blocks, and follows edges. Calls are kept in a list, so deep recursion needs no stack of our own.
+//! Carries out blocks, and follows edges. Open calls are kept in a list, so deep recursion cannot overflow the stack.
 
 use std::rc::Rc;
 
@@ -9,7 +9,6 @@ use super::stop::{Limit, MAX_CELLS, Stop};
 use crate::analysis::{Boundary, Start};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
-
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{Block, Edge, EdgeKind, Expr, Label, MAIN, NodeId, ProcId, Program, SiteId, VarId};
 
@@ -86,7 +85,7 @@ pub struct Machine<'a> {
     /// The printed lines, if they are kept, and how many values they have.
     pub(super) output: Option<Vec<String>>,
     printed: usize,
-    /// Those of the last block.
+    /// How near the last block came to failing, or to its other outcome.
     pub(super) margins: Vec<Margin<'a>>,
     pub(super) steps: usize,
     /// Grows with the time that the run has taken.
@@ -159,8 +158,16 @@ impl<'a> Machine<'a> {
         self.margins.clear();
         match &program.nodes[node].block {
             Block::Test(condition) => return self.decide(condition, chooser).map(Some),
-            Block::Assume(condition) => self.decide(condition, chooser)?.then_some(()).ok_or(Stop::Assumption)?,
-            Block::Assert(condition) => self.decide(condition, chooser)?.then_some(()).ok_or(Stop::Assertion)?,
+            Block::Assume(condition) => {
+                if !self.decide(condition, chooser)? {
+                    return Err(Stop::Assumption);
+                }
+            }
+            Block::Assert(condition) => {
+                if !self.decide(condition, chooser)? {
+                    return Err(Stop::Assertion);
+                }
+            }
             Block::Assign(target, value) => {
                 let value = self.evaluate(value, chooser)?;
                 self.assign(*target, value);
@@ -276,7 +283,9 @@ impl<'a> Machine<'a> {
                 ways.push((i64::from(label), Some(edge)));
             }
         }
-        ways.extend(may_end.then_some((EXIT, None)));
+        if may_end {
+            ways.push((EXIT, None));
+        }
         if ways.len() < 2 {
             return Ok(ways.first().map_or(edges.first().copied(), |&(_, edge)| edge));
         }
@@ -364,7 +373,7 @@ impl<'a> Machine<'a> {
         values
     }
 
-    /// The same as numbers. A variable of a procedure that is not running has none.
+    /// [`Self::values`] as numbers. A variable of a procedure that is not running has none.
     pub fn numbers(&self, variable: VarId) -> Vec<Int> {
         self.values(variable).into_iter().map(|value| value.number).collect()
     }

@@ -14,6 +14,7 @@ use crate::domain::interval::{Bound, Interval};
 use crate::flow::{MAIN, NodeId, Program, VarId};
 
 pub const DEFAULT_STEPS: usize = 1_000_000;
+/// How far from 0 a number without bounds is drawn at first.
 const REACH: i64 = 10;
 /// How often a run that an `assume` rules out is drawn again. The reach doubles after every 20.
 const ATTEMPTS: usize = 240;
@@ -98,7 +99,8 @@ impl Record {
         let mut spent = first.steps;
         if is_ruled_out(&first) {
             for attempt in 0..ATTEMPTS {
-                (script.choices, script.reach) = (choices.iter(), REACH << (attempt / 20));
+                script.choices = choices.iter();
+                script.reach = REACH << (attempt / 20);
                 match Self::attempt(program, beginning, &mut script, most) {
                     Ok(record) if !is_ruled_out(&record) => return Ok(record),
                     Ok(record) if spent < DEFAULT_STEPS => spent += record.steps + program.variables.len(),

@@ -60,6 +60,7 @@ impl Samples {
         while samples.tried < MOST_RUNS && left > 0 {
             explorer.vary();
             let mut machine = Machine::new(program, beginning, &mut explorer);
+            // `looking` is the work of noting the states, which the machine does not count.
             let (mut looking, mut came) = (0, false);
             // A run that fails has been in its states all the same.
             let _ = machine.run(&mut explorer, |machine, moment| {
@@ -96,7 +97,7 @@ impl Samples {
                 seen.range = Some((low.min(value.number.clone()), high.max(value.number.clone())));
                 last = Some(value.number);
             }
-            state.push(last.filter(|_| !machine.program.variables[variable].is_array()));
+            state.push(if machine.program.variables[variable].is_array() { None } else { last });
         }
         if self.states.len() < MOST_STATES {
             self.states.insert(state);

@@ -76,10 +76,17 @@ struct Goal<'a> {
     distances: IndexVec<NodeId, usize>,
 }
 
+/// How near a run came to the alarm. Less is better, and the edges count first.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Score {
+    edges: usize,
+    /// `f64::MAX` if no condition turned the run away there.
+    gap: f64,
+}
+
 struct Trial {
     decisions: Decisions,
-    /// Edges and gap. Less is better.
-    score: (usize, f64),
+    score: Score,
     /// The work until the score was reached, and in all.
     work_to_score: usize,
     work: usize,
@@ -90,7 +97,7 @@ struct Trial {
 impl Trial {
     /// The gap of the one comparison that turned the run away.
     fn gap(&self) -> i64 {
-        if self.score.1 == f64::MAX { 1 } else { (self.score.1 % SKIPPED) as i64 }
+        if self.score.gap == f64::MAX { 1 } else { (self.score.gap % SKIPPED) as i64 }
     }
 }
 
@@ -115,7 +122,8 @@ pub fn witnesses(program: &Program, beginning: &Beginning, alarms: &[Alarm]) -> 
     let predecessors = Lists::new(program.nodes.len(), program.edges.iter().map(|edge| (edge.to, edge.from)));
     let mut runs = 1;
     // A program that leaves nothing open has only the run that was just made.
-    for (position, &alarm) in alarms.iter().enumerate().filter(|_| !first.decisions.is_empty()) {
+    let pursued = if first.decisions.is_empty() { &[] } else { alarms };
+    for (position, &alarm) in pursued.iter().enumerate() {
         let left = ALL_WORK.saturating_sub(search.work);
         if left > 0 && !search.found.contains_key(&alarm) {
             let share = (left / (alarms.len() - position)).min(ALARM_WORK).max(4 * allowance).min(left);
@@ -161,12 +169,13 @@ impl<'a> Search<'a> {
             explorer: explores.then_some(&mut self.explorer),
         };
         let mut machine = Machine::new(self.program, self.beginning, &mut follower);
-        let (mut score, mut work_to_score) = ((usize::MAX, 0.0), 0);
+        let (mut score, mut work_to_score) = (Score { edges: usize::MAX, gap: 0.0 }, 0);
         let mut rate = |machine: &Machine| {
             if let Some(now) = goal.map(|goal| goal.score(machine))
                 && now < score
             {
-                (score, work_to_score) = (now, machine.work);
+                score = now;
+                work_to_score = machine.work;
             }
         };
         let most = machine.work + allowance;
@@ -323,7 +332,9 @@ impl<'a> Search<'a> {
                     *plan.number(position) = number;
                     self.work < end && improve(self, &mut best, plan)
                 });
-                position += usize::from(!is_smaller);
+                if !is_smaller {
+                    position += 1;
+                }
             }
             if best.bulk() == before {
                 return best;
@@ -336,7 +347,9 @@ impl<'a> Search<'a> {
 fn smaller(number: &Int) -> Vec<Int> {
     let mut candidates: Vec<Int> = [0, 1, -1, 2, 3].map(Int::from).into();
     candidates.retain(|small| small.abs() < number.abs());
-    candidates.extend((*number < Int::ZERO).then(|| number.abs()));
+    if *number < Int::ZERO {
+        candidates.push(number.abs());
+    }
     let mut stride = number.clone();
     while let Some(half) = stride.quotient(&Int::from(2)).filter(|half| *half != Int::ZERO) {
         candidates.push(number - &half);
@@ -347,11 +360,11 @@ fn smaller(number: &Int) -> Vec<Int> {
 
 impl Goal<'_> {
     /// The better of the block that the machine has come to, and the conditions and operands of its last one.
-    fn score(&self, machine: &Machine) -> (usize, f64) {
-        let mut score = (self.distances[machine.node], f64::MAX);
+    fn score(&self, machine: &Machine) -> Score {
+        let mut score = Score { edges: self.distances[machine.node], gap: f64::MAX };
         for margin in &machine.margins {
-            let wanted = self.operand.filter(|_| margin.node == self.node);
-            let now = (self.distances[margin.node], margin.gap);
+            let wanted = if margin.node == self.node { self.operand } else { None };
+            let now = Score { edges: self.distances[margin.node], gap: margin.gap };
             if margin.operand.map(std::ptr::from_ref) == wanted.map(std::ptr::from_ref) && now < score {
                 score = now;
             }

@@ -42,7 +42,11 @@ pub enum Status {
 
 impl Status {
     pub fn name(self) -> &'static str {
-        ["ended", "failed", "limit"][self as usize]
+        match self {
+            Self::Ended => "ended",
+            Self::Failed => "failed",
+            Self::Limit => "limit",
+        }
     }
 }
 
