@@ -10,13 +10,13 @@ use super::shape::Shape;
 use super::tree::Sort;
 use super::value::Value;
 use super::world::{Statement, World, variable_set};
-use crate::analysis::{Analysis, Boundary, Direction, Tests};
+use crate::analysis::{Analysis, Boundary, Direction, Start, Tests};
 use crate::base::error::{Error, Result};
 use crate::base::index::{Idx, IndexVec};
 use crate::base::int::Int;
 use crate::base::text::{grouped, quoted};
 use crate::domain::bits::Bits;
-use crate::domain::interval::Interval;
+use crate::domain::interval::{Bound, Interval};
 use crate::domain::{Lattice, Scalar};
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
 use crate::syntax::expr::{Compare, Predicate};
@@ -24,7 +24,6 @@ use crate::syntax::expr::{Compare, Predicate};
 /// It is its own lattice, because `widen` and `narrow` are among the rules.
 pub struct UserAnalysis {
     pub(super) context: Context,
-
     top: OnceCell<Value>,
     start: Value,
     filters: bool,
@@ -101,20 +100,20 @@ impl UserAnalysis {
             return start;
         }
         // An input is what assigning it would give.
-        let zero = boundary
-            .unset(program)
-            .into_iter()
-            .filter(|_| boundary.start == crate::analysis::Start::Zero)
-            .map(|variable| (variable, Interval::ZERO));
-        for (variable, range) in zero.chain(boundary.inputs.iter().cloned()) {
-            let bound = |bound| {
-                Box::new(if let Value::Number(value) = Value::of_bound(bound) {
-                    Expr::Number(value)
-                } else {
-                    Expr::Any
-                })
+        let mut inputs = Vec::new();
+        if boundary.start == Start::Zero {
+            inputs.extend(boundary.unset(program).into_iter().map(|variable| (variable, Interval::ZERO)));
+        }
+        inputs.extend(boundary.inputs.iter().cloned());
+        let end = |bound: &Bound| match bound {
+            Bound::At(number) => Box::new(Expr::Number(number.clone())),
+            Bound::Below | Bound::Above => Box::new(Expr::Any),
+        };
+        for (variable, range) in inputs {
+            let value = match range.only() {
+                Some(number) => Expr::Number(number.clone()),
+                None => Expr::Rand(end(&range.low), end(&range.high)),
             };
-            let value = range.only().cloned().map_or(Expr::Rand(bound(&range.low), bound(&range.high)), Expr::Number);
             start = self.apply(&self.world().binding(program.init, variable, &value), &start).0;
         }
         start
@@ -251,7 +250,7 @@ impl Lattice for UserAnalysis {
 
     /// A file that has a `widen` wants it used, whatever the height.
     fn height(&self) -> Option<usize> {
-        self.shape().height(self.world()).filter(|_| !self.rules().has(Role::Widen))
+        if self.rules().has(Role::Widen) { None } else { self.shape().height(self.world()) }
     }
 
     fn widen(&self, old: &Value, new: &Value, thresholds: &[Int]) -> Value {
@@ -303,7 +302,9 @@ impl Analysis for UserAnalysis {
 
     fn transfer(&self, node: NodeId, value: &Value) -> Value {
         let statement = self.world().statement(node);
-        if let (true, Value::Set(members)) = (self.has_kill_gen(), value) {
+        if self.has_kill_gen()
+            && let Value::Set(members) = value
+        {
             if let Some([kill, generate]) = self.kill_gen[node].get() {
                 return Value::Set(members.replace(kill, generate));
             }
@@ -325,7 +326,10 @@ impl Analysis for UserAnalysis {
     }
 
     fn filter(&self, test: NodeId, outcome: bool, value: &Value) -> Option<Value> {
-        let condition = self.world().program.expressions(test).next().filter(|_| self.filters)?;
+        if !self.filters {
+            return None;
+        }
+        let condition = self.world().program.expressions(test).next()?;
         let [no, yes] = self.split(self.world().statement(test), condition, value);
         Some(if outcome { yes } else { no })
     }
@@ -339,7 +343,7 @@ impl Analysis for UserAnalysis {
     }
 
     fn separate_facts(&self) -> Option<usize> {
-        self.height().filter(|_| self.has_kill_gen())
+        if self.has_kill_gen() { self.height() } else { None }
     }
 
     fn can_fail(&self) -> bool {

@@ -13,7 +13,7 @@ use crate::domain::bits::Bits;
 use crate::flow::{CallSite, Expr, MAIN, NodeId, SiteId, VarId};
 
 /// Each variable that a call or a return binds, with the whole value after that assignment alone.
-type Bound = [(VarId, Value)];
+type Bindings = [(VarId, Value)];
 
 fn names_variables(sort: &Sort) -> bool {
     sort.count(&Sort::Var) + sort.count(&Sort::Expr) > 0
@@ -86,7 +86,7 @@ impl UserAnalysis {
         }
     }
 
-    fn forward(&self, shape: &Shape, site: SiteId, caller: &Value, callee: Option<&Value>, bound: &Bound) -> Value {
+    fn forward(&self, shape: &Shape, site: SiteId, caller: &Value, callee: Option<&Value>, bound: &Bindings) -> Value {
         let (world, travelling) = (self.world(), callee.unwrap_or(caller));
         if bound.iter().any(|(_, after)| *after == Value::Bottom) {
             return Value::Bottom;

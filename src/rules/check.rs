@@ -6,17 +6,16 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Function, FunctionId, Pattern, ROLES, Role, Rule, Rules, ShapeId};
 use super::lexer::Tok;
-use super::recursion::{self, CallSite, Descent};
+use super::recursion::{self, Call, Descent};
 use super::shape::{Order, Shape};
-use super::terms::is_builtin;
-use super::tree::{Checked, Equation, Item, Mistake, Term};
+use super::terms::is_given;
+use super::tree::{Checked, Equation, Item, Mistake, Term, Written};
 use super::types::{Type, Unifier};
 use crate::analysis::Direction;
 use crate::base::text::{choose, count, nearest, quoted};
 use crate::syntax::ast::Span;
 
 /// What an operator asks of a type. It can only be checked once all types are known.
-#[derive(Clone, Copy)]
 pub enum Demand {
     /// `+` and `-`: numbers, intervals or sets.
     Additive,
@@ -27,7 +26,7 @@ pub enum Demand {
     /// What a set may hold.
     Element,
     /// A pattern that fits this type, or else an expression of the program.
-    OrExpr(&'static str),
+    OrExpr(Type),
     /// Only that it is not too large.
     Finite,
 }
@@ -50,7 +49,7 @@ pub struct Checker<'a> {
     pub demands: Vec<(Span, Demand, Type)>,
     /// The type of each [`ShapeId`], with where it is asked for.
     pub shapes: Vec<(Span, Type)>,
-    pub calls: Vec<CallSite>,
+    pub calls: Vec<Call>,
     /// The function and the slots of the equation that is being checked.
     pub current: FunctionId,
     pub locals: Vec<Local>,
@@ -58,56 +57,55 @@ pub struct Checker<'a> {
     pub mentions_bottom: bool,
 }
 
-/// The one item of its kind, if there is one.
-fn single<'a, T>(
-    items: &'a [Item],
-    what: &str,
-    pick: impl Fn(&'a Item) -> Option<(Span, T)>,
-) -> Checked<Option<(Span, T)>> {
-    let mut found = items.iter().filter_map(pick);
-    let first = found.next();
-    match found.next() {
-        Some((span, _)) => Err(Mistake::new(span, format!("`{what}` is given twice"))),
-        None => Ok(first),
+/// A file's items, by their kinds.
+#[derive(Default)]
+struct Declarations<'a> {
+    title: Option<Span>,
+    direction: Option<Span>,
+    lattice: Option<(Span, &'a Written)>,
+    start: Option<&'a Term>,
+    equations: Vec<&'a Equation>,
+}
+
+impl<'a> Declarations<'a> {
+    fn new(items: &'a [Item]) -> Checked<Self> {
+        let mut found = Self::default();
+        for item in items {
+            match item {
+                Item::Title(span) => set_once(&mut found.title, *span, "title", *span)?,
+                Item::Direction(span) => set_once(&mut found.direction, *span, "direction", *span)?,
+                Item::Lattice(span, written) => set_once(&mut found.lattice, (*span, written), "lattice", *span)?,
+                Item::Start(term) => set_once(&mut found.start, term, "start", term.span)?,
+                Item::Equation(equation) => found.equations.push(equation),
+            }
+        }
+        Ok(found)
     }
 }
 
+fn set_once<T>(field: &mut Option<T>, value: T, keyword: &str, span: Span) -> Checked<()> {
+    if field.is_some() {
+        return Err(Mistake::new(span, format!("`{keyword}` is given twice")));
+    }
+    *field = Some(value);
+    Ok(())
+}
+
 pub fn check(file: &str, text: &str, tokens: Vec<(Tok, Span)>, items: &[Item]) -> Checked<Rules> {
-    single(items, "title", |item| if let Item::Title(span) = item { Some((*span, ())) } else { None })?;
-    let direction =
-        match single(
-            items,
-            "direction",
-            |item| if let Item::Direction(span) = item { Some((*span, ())) } else { None },
-        )? {
-            Some((span, ())) => choose(
-                "direction",
-                span.of(text),
-                &[("forward", Direction::Forward), ("backward", Direction::Backward)],
-            )
-            .map_err(|cause| Mistake::new(span, cause))?,
-            None => Direction::Forward,
-        };
-    let lattice =
-        single(
-            items,
-            "lattice",
-            |item| if let Item::Lattice(span, written) = item { Some((*span, written)) } else { None },
-        )?;
+    let Declarations { direction, lattice, start, equations, .. } = Declarations::new(items)?;
+    let directions = [("forward", Direction::Forward), ("backward", Direction::Backward)];
+    let direction = match direction {
+        Some(span) => choose("direction", span.of(text), &directions).map_err(|cause| Mistake::new(span, cause))?,
+        None => Direction::Forward,
+    };
     let (at, written) = lattice.ok_or_else(|| {
         Mistake::new(Span::at(0), "the analysis has no lattice").hint("add a line such as `lattice set of var`")
     })?;
     let mut orders = Vec::new();
     let lattice = Shape::new(written, at, text, &mut orders, 0)?;
-    let start =
-        single(items, "start", |item| if let Item::Start(term) = item { Some((term.span, term)) } else { None })?;
-    let (_, start) = start.ok_or_else(|| {
+    let start = start.ok_or_else(|| {
         Mistake::new(at, "the analysis has no extremal value").hint("add a line such as `start {}` or `start top`")
     })?;
-    let equations: Vec<&Equation> = items
-        .iter()
-        .filter_map(|item| if let Item::Equation(equation) = item { Some(equation) } else { None })
-        .collect();
 
     let mut checker = Checker::new(text, lattice, orders);
     let mut functions = checker.declare(&equations, direction)?;
@@ -193,7 +191,7 @@ impl<'a> Checker<'a> {
         }
         for equation in equations {
             let name = equation.name.of(self.text);
-            if is_builtin(name) || self.element(name).is_some() {
+            if is_given(name) || self.element(name).is_some() {
                 return Err(Mistake::new(equation.name, format!("{} has a meaning already", quoted(name)))
                     .hint("choose another name"));
             }
@@ -232,26 +230,17 @@ impl<'a> Checker<'a> {
     }
 
     fn equation(&mut self, id: FunctionId, equation: &Equation) -> Checked<Rule> {
-        (self.current, self.mentions_bottom) = (id, false);
+        self.current = id;
+        self.mentions_bottom = false;
         let (parameters, result) = self.signatures[id].clone();
         if parameters.len() != equation.patterns.len() {
             let (name, wanted) = (quoted(equation.name.of(self.text)), count(parameters.len(), "argument"));
-            let forms = [
-                "transfer(x := a, S)",
-                "kill(x := a)",
-                "gen(x := a)",
-                "filter(var x < b, S)",
-                "widen(old, new)",
-                "narrow(old, new)",
-                "means(value, n)",
-                "dead(x, S)",
-            ];
             let mistake = Mistake::new(
                 equation.head,
                 format!("{name} takes {wanted}, but this equation has {}", equation.patterns.len()),
             );
-            return Err(match forms.get(id) {
-                Some(form) => mistake.hint(format!("write `{form} = …`")),
+            return Err(match ROLES.get(id) {
+                Some((_, role)) => mistake.hint(format!("write `{} = …`", role.example())),
                 None => mistake,
             });
         }
@@ -332,12 +321,12 @@ impl<'a> Checker<'a> {
                 (Demand::Additive | Demand::Numeric, Type::Int | Type::Interval)
                 | (Demand::Comparable, Type::Int | Type::Set(_)) => continue,
                 (Demand::Element, _) if can_be_element(&ty) => continue,
-                (Demand::OrExpr(own), _) if ty == Type::Expr || ty.describe() == *own => continue,
-                (Demand::Additive, _) => "numbers, intervals or sets",
-                (Demand::Numeric, _) => "numbers or intervals",
-                (Demand::Comparable, _) => "numbers or sets",
-                (Demand::Element, _) => "variables, labels, expressions, numbers or tuples of them",
-                (Demand::OrExpr(own), _) => own,
+                (Demand::OrExpr(own), _) if ty == Type::Expr || ty == *own => continue,
+                (Demand::Additive, _) => "numbers, intervals or sets".to_string(),
+                (Demand::Numeric, _) => "numbers or intervals".to_string(),
+                (Demand::Comparable, _) => "numbers or sets".to_string(),
+                (Demand::Element, _) => "variables, labels, expressions, numbers or tuples of them".to_string(),
+                (Demand::OrExpr(own), _) => own.describe(),
             };
             let mistake = Mistake::new(
                 *span,

@@ -53,6 +53,22 @@ pub const ROLES: [(&str, Role); 8] = [
     ("dead", Role::Dead),
 ];
 
+impl Role {
+    /// A typical head of one of its equations.
+    pub fn example(self) -> &'static str {
+        match self {
+            Self::Transfer => "transfer(x := a, S)",
+            Self::Kill => "kill(x := a)",
+            Self::Gen => "gen(x := a)",
+            Self::Filter => "filter(var x < b, S)",
+            Self::Widen => "widen(old, new)",
+            Self::Narrow => "narrow(old, new)",
+            Self::Means => "means(value, n)",
+            Self::Dead => "dead(x, S)",
+        }
+    }
+}
+
 impl Rules {
     pub(super) fn function(&self, role: Role) -> &Function {
         &self.functions[role as usize]

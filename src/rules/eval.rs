@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::code::{Builtin, Code, Construct, FunctionId, Given, Pattern, Qualifier, Rule, Rules, ShapeId};
 use super::operators;
+use super::shape::Shape;
 use super::tree::{Mistake, Operator, Sort, Tag};
 use super::value::Value;
 use super::world::{Parts, Statement, World, variable_set};
@@ -12,7 +13,7 @@ use crate::base::index::Idx;
 use crate::base::text::{grouped, join, quoted};
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
-use crate::flow::{Expr, MAIN, VarId};
+use crate::flow::{Expr, VarId};
 use crate::syntax::ast::Span;
 
 /// The most calls and members of comprehensions for one block, and the most calls within one another.
@@ -76,7 +77,9 @@ impl<'a> Evaluator<'a> {
 
     /// If the rule's first pattern matches the block, its slots with what that binds.
     pub fn block_bindings(&mut self, rule: &Rule) -> Option<Vec<Value>> {
-        (self.base, self.stack) = (0, vec![Value::Block; rule.slots.len()]);
+        self.base = 0;
+        // A slot that nothing binds keeps this filler.
+        self.stack = vec![Value::Block; rule.slots.len()];
         rule.patterns.first().is_none_or(|pattern| self.matches(pattern, &Value::Block)).then(|| self.stack.clone())
     }
 
@@ -308,14 +311,14 @@ impl<'a> Evaluator<'a> {
 
     #[cold]
     fn unmatched(&mut self, span: Span, function: FunctionId, arguments: &[Code]) -> Evaluated {
-        let (Context { rules, world, .. }, values) = (self.context, self.eval_all(arguments)?);
-        let (name, scope) =
-            (&rules.functions[function].name, self.statement.node.map_or(MAIN, |node| world.program.nodes[node].scope));
+        let Context { rules, world, .. } = self.context;
+        let values = self.eval_all(arguments)?;
+        let (name, scope) = (&rules.functions[function].name, world.scope(self.statement));
         let orders: Vec<_> = rules
             .lattice
             .all()
             .into_iter()
-            .filter_map(|shape| if let super::shape::Shape::Order(order) = shape { Some(order) } else { None })
+            .filter_map(|shape| if let Shape::Order(order) = shape { Some(order) } else { None })
             .collect();
         let text = |value: &Value| match (value, orders.as_slice()) {
             (Value::Element(element), [only]) => only.names[usize::from(*element)].clone(),
@@ -340,7 +343,9 @@ impl<'a> Evaluator<'a> {
         match qualifiers.split_first() {
             None => {
                 let member = self.eval(member)?;
-                found.extend((member != Value::Bottom).then(|| world.number(&member)));
+                if member != Value::Bottom {
+                    found.push(world.number(&member));
+                }
                 if world.members_seen() > MAX_MEMBERS {
                     return fail(
                         span,
@@ -371,7 +376,7 @@ impl<'a> Evaluator<'a> {
 
     fn given(&self, given: Given) -> Value {
         let (block, world) = (self.statement, &self.context.world);
-        let scope = block.node.map_or(MAIN, |node| world.program.nodes[node].scope);
+        let scope = world.scope(block);
         Value::Set(match given {
             Given::Label => return Value::Label(block.node),
             Given::Defs => block.defs.clone(),

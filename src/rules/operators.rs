@@ -25,7 +25,7 @@ fn arithmetic(op: Arith, left: &Value, right: &Value) -> Outcome {
     Ok(match (left, right) {
         (Value::Bottom, _) | (_, Value::Bottom) => Value::Bottom,
         (Value::Set(a), Value::Set(b)) if op == Arith::Add => Value::Set(a.union(b)),
-        (Value::Set(a), Value::Set(b)) => Value::Set(a.replace(b, &Bits::default())),
+        (Value::Set(a), Value::Set(b)) => Value::Set(a.minus(b)),
         (Value::Top, _) => Value::Top,
         (Value::Set(_), Value::Top) if op == Arith::Sub => Value::Set(Bits::default()),
         (_, Value::Top) => Value::Top,

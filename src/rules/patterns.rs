@@ -19,8 +19,9 @@ enum Repeated {
     Hidden,
 }
 
+/// What follows from where a pattern stands.
 #[derive(Clone, Copy)]
-struct Place {
+struct Setting {
     repeated: Repeated,
     descent: Option<Descent>,
 }
@@ -30,16 +31,16 @@ impl Checker<'_> {
         self.pattern(
             term,
             ty,
-            Place { repeated: Repeated::Refused, descent: Some(Descent { parameter, is_proper: false }) },
+            Setting { repeated: Repeated::Refused, descent: Some(Descent { parameter, is_proper: false }) },
         )
     }
 
     pub fn generated(&mut self, term: &Term, ty: &Type) -> Checked<Pattern> {
-        self.pattern(term, ty, Place { repeated: Repeated::Compared, descent: None })
+        self.pattern(term, ty, Setting { repeated: Repeated::Compared, descent: None })
     }
 
     pub fn definition(&mut self, term: &Term, ty: &Type) -> Checked<Pattern> {
-        self.pattern(term, ty, Place { repeated: Repeated::Hidden, descent: None })
+        self.pattern(term, ty, Setting { repeated: Repeated::Hidden, descent: None })
     }
 
     /// The pattern of `{p in S | …}`, and the slot that gets each whole member.
@@ -51,22 +52,22 @@ impl Checker<'_> {
         Ok((slot, Pattern::Whole(slot, Box::new(inner))))
     }
 
-    fn pattern(&mut self, term: &Term, wanted: &Type, place: Place) -> Checked<Pattern> {
-        let mut either = |pattern: Pattern, own: &'static str| {
+    fn pattern(&mut self, term: &Term, wanted: &Type, setting: Setting) -> Checked<Pattern> {
+        let mut either = |pattern: Pattern, own: Type| {
             self.demands.push((term.span, Demand::OrExpr(own), wanted.clone()));
             Ok(pattern)
         };
         let (pattern, found) = match &term.form {
             Form::Wildcard => return Ok(Pattern::Any),
-            Form::Number(value) => return either(Pattern::Number(value.clone()), "a number"),
-            Form::Truth(value) => return either(Pattern::Truth(*value), "a truth value"),
-            Form::Unknown => return either(Pattern::Unknown, "a label"),
+            Form::Number(value) => return either(Pattern::Number(value.clone()), Type::Int),
+            Form::Truth(value) => return either(Pattern::Truth(*value), Type::Truth),
+            Form::Unknown => return either(Pattern::Unknown, Type::Label),
             Form::Negative(operand) => match &operand.form {
-                Form::Number(value) => return either(Pattern::Number(-value), "a number"),
+                Form::Number(value) => return either(Pattern::Number(-value), Type::Int),
                 Form::Infinity => (Pattern::Infinity(false), Type::Int),
-                _ => return self.construct(term, wanted, place),
+                _ => return self.construct(term, wanted, setting),
             },
-            Form::Name => return self.binder(term, wanted, place),
+            Form::Name => return self.binder(term, wanted, setting),
             Form::Top => return Ok(Pattern::Top(self.shape_id(term.span, wanted))),
             Form::Bottom => {
                 self.mentions_bottom = true;
@@ -76,22 +77,22 @@ impl Checker<'_> {
             Form::Tuple(parts) => {
                 let types: Vec<Type> = parts.iter().map(|_| self.types.fresh()).collect();
                 self.agree(term.span, &Type::Tuple(types.clone()), wanted)?;
-                let inner = Place { descent: None, ..place };
+                let inner = Setting { descent: None, ..setting };
                 return Ok(Pattern::Tuple(
                     parts.iter().zip(&types).map(|(part, ty)| self.pattern(part, ty, inner)).collect::<Checked<_>>()?,
                 ));
             }
             Form::Interval(low, high) => {
-                let bounds = [self.pattern(low, &Type::Int, place)?, self.pattern(high, &Type::Int, place)?];
+                let bounds = [self.pattern(low, &Type::Int, setting)?, self.pattern(high, &Type::Int, setting)?];
                 (Pattern::Interval(Box::new(bounds)), Type::Interval)
             }
-            _ => return self.construct(term, wanted, place),
+            _ => return self.construct(term, wanted, setting),
         };
         self.agree(term.span, &found, wanted)?;
         Ok(pattern)
     }
 
-    fn binder(&mut self, term: &Term, wanted: &Type, place: Place) -> Checked<Pattern> {
+    fn binder(&mut self, term: &Term, wanted: &Type, setting: Setting) -> Checked<Pattern> {
         let name = unquoted(term.span, self.text);
         if let Some((element, ty)) = self.element(name) {
             self.agree(term.span, &ty, wanted)
@@ -105,7 +106,7 @@ impl Checker<'_> {
         if is_slip || name != term.span.of(self.text) {
             return Err(Mistake::new(term.span, unknown("element", name, elements())));
         }
-        match (self.local(name), place.repeated) {
+        match (self.local(name), setting.repeated) {
             (Some(_), Repeated::Refused) => {
                 Err(Mistake::new(term.span, format!("{} stands twice in this equation's head", quoted(name)))
                     .hint("use two names, and `when a == b`"))
@@ -119,7 +120,7 @@ impl Checker<'_> {
                     name: name.to_string(),
                     ty: wanted.clone(),
                     is_visible: true,
-                    descent: place.descent,
+                    descent: setting.descent,
                 });
                 Ok(Pattern::Bind(self.locals.len() - 1))
             }
@@ -127,7 +128,7 @@ impl Checker<'_> {
     }
 
     /// A pattern for an expression or a block of the program.
-    fn construct(&mut self, term: &Term, wanted: &Type, place: Place) -> Checked<Pattern> {
+    fn construct(&mut self, term: &Term, wanted: &Type, setting: Setting) -> Checked<Pattern> {
         let refusal = || {
             Mistake::new(term.span, format!("{} is no pattern", quoted(term.span.of(self.text))))
                 .hint("match a name and test it, as in `f(S) when S == {} = …`")
@@ -179,7 +180,8 @@ impl Checker<'_> {
             }
         };
         self.agree(term.span, &whole, wanted)?;
-        let inner = Place { descent: place.descent.map(|descent| Descent { is_proper: true, ..descent }), ..place };
+        let inner =
+            Setting { descent: setting.descent.map(|descent| Descent { is_proper: true, ..descent }), ..setting };
         let mut patterns = Vec::new();
         for part in parts {
             patterns.push(self.pattern(part, if patterns.is_empty() { &first } else { &Type::Expr }, inner)?);

@@ -102,11 +102,13 @@ impl UserAnalysis {
     /// The subsets of a few facts: the chosen one and those that the path changes first.
     fn poset_of_facts(&self, scope: ProcId, part: Option<&Part>, path: &[Value]) -> Poset {
         let (world, Shape::Set { must, of }) = (self.world(), self.shape().unlifted()) else { return Poset::default() };
-        let mut candidates =
-            Vec::from_iter(part.and_then(|part| if let Part::Fact(fact) = part { Some(*fact) } else { None }));
+        let mut candidates = Vec::new();
+        if let Some(Part::Fact(fact)) = part {
+            candidates.push(*fact);
+        }
         for pair in path.windows(2) {
             let [old, new] = [&pair[0], &pair[1]].map(Value::members);
-            candidates.extend(old.union(&new).replace(&old.intersection(&new), &Bits::default()).members());
+            candidates.extend(old.union(&new).minus(&old.intersection(&new)).members());
         }
         candidates.extend(
             world
@@ -125,7 +127,9 @@ impl UserAnalysis {
         let subset =
             |mask: usize| (0..facts.len()).filter(|bit| mask >> bit & 1 == 1).map(|bit| facts[bit]).collect::<Bits>();
         let mut elements: Vec<Value> = (0..1 << facts.len()).map(|mask| Value::Set(subset(mask))).collect();
-        elements.extend(self.is_strict().then_some(Value::Bottom));
+        if self.is_strict() {
+            elements.push(Value::Bottom);
+        }
         let cut = |value: &Value| {
             if let Value::Set(members) = value {
                 Value::Set(members.intersection(&subset(usize::MAX)))
@@ -343,7 +347,8 @@ impl Presented for UserAnalysis {
         let (mut killed, mut generated) = (Bits::default(), Bits::default());
         for &node in statements {
             let [kill, generate] = self.sets_of(self.world().statement(node));
-            (killed, generated) = (killed.union(&kill), generated.replace(&kill, &generate));
+            killed = killed.union(&kill);
+            generated = generated.replace(&kill, &generate);
         }
         Some([killed, generated].map(Value::Set))
     }
@@ -365,7 +370,9 @@ impl Presented for UserAnalysis {
 
     fn elements(&self, most: usize) -> Option<(Vec<Value>, bool)> {
         let (mut all, is_all) = self.shape().elements(self.world(), most)?;
-        all.extend(self.is_strict().then_some(Value::Bottom));
+        if self.is_strict() {
+            all.push(Value::Bottom);
+        }
         Some((all, is_all))
     }
 

@@ -17,7 +17,8 @@ pub struct Descent {
     pub is_proper: bool,
 }
 
-pub struct CallSite {
+/// A call in an equation of `caller`.
+pub struct Call {
     pub span: Span,
     pub caller: FunctionId,
     pub callee: FunctionId,
@@ -25,7 +26,7 @@ pub struct CallSite {
 }
 
 /// The calls that lie on a cycle of such calls.
-fn on_cycles(calls: Vec<&CallSite>, functions: usize) -> Vec<&CallSite> {
+fn on_cycles(calls: Vec<&Call>, functions: usize) -> Vec<&Call> {
     let successors = Lists::new(functions, calls.iter().map(|call| (call.caller, call.callee)));
     let (components, mut component_of) = (Components::new(&successors).within(0..functions), vec![0; functions]);
     for component in 0..components.keys() {
@@ -36,18 +37,15 @@ fn on_cycles(calls: Vec<&CallSite>, functions: usize) -> Vec<&CallSite> {
     calls.into_iter().filter(|call| component_of[call.caller] == component_of[call.callee]).collect()
 }
 
-pub fn check(calls: &[CallSite], measures: &[Option<usize>], functions: &[Function]) -> Checked<()> {
-    let descent = |call: &CallSite| {
+pub fn check(calls: &[Call], measures: &[Option<usize>], functions: &[Function]) -> Checked<()> {
+    let descent = |call: &Call| {
         call.arguments[measures[call.callee]?].filter(|descent| Some(descent.parameter) == measures[call.caller])
     };
     let recursive = on_cycles(calls.iter().collect(), functions.len());
+    let loses_measure = recursive.iter().copied().find(|call| descent(call).is_none());
+    // A cycle of calls that all hand on the whole measure never makes it smaller.
     let level = recursive.iter().copied().filter(|call| descent(call).is_some_and(|descent| !descent.is_proper));
-    let endless =
-        recursive
-            .iter()
-            .copied()
-            .find(|call| descent(call).is_none())
-            .or(on_cycles(level.collect(), functions.len()).first().copied());
+    let endless = loses_measure.or(on_cycles(level.collect(), functions.len()).first().copied());
     let Some(call) = endless else { return Ok(()) };
     let message = format!(
         "this call of {} might never end: recursion may only go into a part of an expression",

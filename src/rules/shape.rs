@@ -75,10 +75,11 @@ impl Order {
             }
         }
         let mut joins = vec![Vec::new(); names.len()];
-        let height: Vec<usize> = below.iter().map(|row| row.iter().filter(|&&is_below| is_below).count()).collect();
+        // The fewer elements lie at or above an element, the higher it is.
+        let above: Vec<usize> = below.iter().map(|row| row.iter().filter(|&&is_below| is_below).count()).collect();
         for (a, b) in all.clone().flat_map(|a| all.clone().map(move |b| (a, b))) {
             let bounds: Vec<usize> = all.clone().filter(|&c| below[a][c] && below[b][c]).collect();
-            let lowest = bounds.iter().copied().rev().max_by_key(|&c| height[c]);
+            let lowest = bounds.iter().copied().rev().max_by_key(|&c| above[c]);
             let fail = |reason: String| {
                 Mistake::new(
                     at,
@@ -98,7 +99,7 @@ impl Order {
         }
         let top = all
             .clone()
-            .find(|&c| height[c] == 1)
+            .find(|&c| above[c] == 1)
             .ok_or_else(|| Mistake::new(at, "an order needs an element beside ⊥"))? as u8;
         Ok(Self { id, names, below, joins, top })
     }

@@ -20,11 +20,16 @@ fn items(text: &str, open: char, close: char) -> Option<Vec<&str>> {
         match c {
             '(' | '[' | '{' => depth += 1,
             ')' | ']' | '}' => depth -= 1,
-            ',' if depth == 0 => items.push(&inside[std::mem::replace(&mut start, at + 1)..at]),
+            ',' if depth == 0 => {
+                items.push(&inside[start..at]);
+                start = at + 1;
+            }
             _ => {}
         }
     }
-    items.extend((!inside.is_empty()).then(|| &inside[start..]));
+    if !inside.is_empty() {
+        items.push(&inside[start..]);
+    }
     Some(items)
 }
 
@@ -37,6 +42,7 @@ impl World {
             Sort::Label => self.program.labelled(&Label::parse(text).ok()?).map(|node| Value::Label(Some(node))),
             Sort::Int => Int::parse(text).map(Value::Number),
             Sort::Expr => {
+                // This numbers the program's expressions, if nothing has yet.
                 self.all_expressions();
                 let is_it = |expr: &Value| {
                     self.are_visible(&self.mentions(expr), scope) && squeezed(&self.name(expr, scope)) == text

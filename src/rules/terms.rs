@@ -3,7 +3,7 @@
 use super::check::{Checker, Demand};
 use super::code::{Builtin, Code, Given, Qualifier};
 use super::lexer::unquoted;
-use super::recursion::CallSite;
+use super::recursion::Call;
 use super::tree::{Checked, Form, Mistake, Operator, Term};
 use super::types::Type;
 use crate::base::text::{count, quoted, unknown};
@@ -50,7 +50,7 @@ fn builtin_names() -> impl Iterator<Item = &'static str> {
 }
 
 /// Whether the name is one of the program's sets. A file may define functions named like the other built-in ones.
-pub fn is_builtin(name: &str) -> bool {
+pub fn is_given(name: &str) -> bool {
     GIVENS.iter().any(|(known, _)| *known == name)
 }
 
@@ -168,46 +168,38 @@ impl Checker<'_> {
     }
 
     fn call(&mut self, span: Span, name: Span, arguments: &[Term]) -> Checked<(Code, Type)> {
-        let (word, any) = (unquoted(name, self.text), self.types.fresh());
-        let (own, builtin) = (
-            self.ids.get(word).copied(),
-            BUILTINS.iter().find(|(known, _)| *known == word).map(|&(_, builtin)| builtin),
-        );
-        let (parameters, result) = match (own, builtin) {
-            (Some(id), _) => self.signatures[id].clone(),
-            (None, Some(Builtin::Vars)) => (vec![Type::Expr], Type::set(Type::Var)),
-            (None, Some(Builtin::Subexprs)) => (vec![Type::Expr], Type::set(Type::Expr)),
-            (None, Some(Builtin::Loads)) => (vec![Type::Expr], Type::Truth),
-            (None, Some(Builtin::Size)) => (vec![Type::set(any)], Type::Int),
-            (None, Some(Builtin::Min | Builtin::Max)) => (vec![Type::Int; arguments.len().max(2)], Type::Int),
-            (None, Some(Builtin::Abs)) => (vec![Type::Int], Type::Int),
-            (None, Some(Builtin::Low | Builtin::High)) => (vec![Type::Interval], Type::Int),
-            (None, Some(Builtin::Every)) => (vec![any.clone()], Type::Map(Box::new(any))),
-            (None, None) => return self.lattice_operator(name, arguments),
-        };
-        if parameters.len() != arguments.len() {
-            let message = format!(
-                "{} takes {}, but here it has {}",
-                quoted(word),
-                count(parameters.len(), "argument"),
-                arguments.len()
-            );
-            return Err(Mistake::new(span, message));
+        let word = unquoted(name, self.text);
+        if let Some(&callee) = self.ids.get(word) {
+            let (parameters, result) = self.signatures[callee].clone();
+            let codes = self.arguments(span, word, arguments, &parameters)?;
+            let descent = |code: &Code| if let Code::Slot(slot) = code { self.locals[*slot].descent } else { None };
+            let arguments = codes.iter().map(descent).collect();
+            self.calls.push(Call { span, caller: self.current, callee, arguments });
+            return Ok((Code::Call(span, callee, codes), result));
         }
-        let codes: Vec<Code> = arguments
-            .iter()
-            .zip(&parameters)
-            .map(|(argument, ty)| self.expect(argument, ty))
-            .collect::<Checked<_>>()?;
-        let Some(callee) = own else { return Ok((Code::Builtin(builtin.unwrap_or(Builtin::Vars), codes), result)) };
-        let descent = |code: &Code| if let Code::Slot(slot) = code { self.locals[*slot].descent } else { None };
-        self.calls.push(CallSite {
-            span,
-            caller: self.current,
-            callee,
-            arguments: codes.iter().map(descent).collect(),
-        });
-        Ok((Code::Call(span, callee, codes), result))
+        let Some(&(_, builtin)) = BUILTINS.iter().find(|(known, _)| *known == word) else {
+            return self.lattice_operator(name, arguments);
+        };
+        let any = self.types.fresh();
+        let (parameters, result) = match builtin {
+            Builtin::Vars => (vec![Type::Expr], Type::set(Type::Var)),
+            Builtin::Subexprs => (vec![Type::Expr], Type::set(Type::Expr)),
+            Builtin::Loads => (vec![Type::Expr], Type::Truth),
+            Builtin::Size => (vec![Type::set(any)], Type::Int),
+            Builtin::Min | Builtin::Max => (vec![Type::Int; arguments.len().max(2)], Type::Int),
+            Builtin::Abs => (vec![Type::Int], Type::Int),
+            Builtin::Low | Builtin::High => (vec![Type::Interval], Type::Int),
+            Builtin::Every => (vec![any.clone()], Type::Map(Box::new(any))),
+        };
+        Ok((Code::Builtin(builtin, self.arguments(span, word, arguments, &parameters)?), result))
+    }
+
+    fn arguments(&mut self, span: Span, function: &str, arguments: &[Term], parameters: &[Type]) -> Checked<Vec<Code>> {
+        if parameters.len() != arguments.len() {
+            let (function, wanted) = (quoted(function), count(parameters.len(), "argument"));
+            return Err(Mistake::new(span, format!("{function} takes {wanted}, but here it has {}", arguments.len())));
+        }
+        arguments.iter().zip(parameters).map(|(argument, ty)| self.expect(argument, ty)).collect()
     }
 
     /// `join(a, b)`, `meet(a, b)` or `leq(a, b)`. Any other name is unknown.
@@ -273,7 +265,9 @@ impl Checker<'_> {
             Operator::Arith(Arith::Add | Arith::Sub) => Demand::Additive,
             Operator::Arith(_) => Demand::Numeric,
             Operator::Compare(Compare::Lt | Compare::Le | Compare::Gt | Compare::Ge) => Demand::Comparable,
-            _ => Demand::Finite,
+            Operator::Compare(Compare::Eq | Compare::Ne) | Operator::And | Operator::Or => Demand::Finite,
+            Operator::In | Operator::NotIn => Demand::Finite,
+            Operator::Union | Operator::Difference | Operator::Intersection => Demand::Finite,
         };
         self.demands.push((at, demand, types[0].clone()));
         Ok((Code::Binary(at, op, codes), result))
@@ -321,7 +315,10 @@ impl Checker<'_> {
                 None => Qualifier::If(self.expect(term, &Type::Truth)?),
             });
         }
-        let member = member.map_or_else(|| self.expect(head, of), Ok)?;
+        let member = match member {
+            Some(member) => member,
+            None => self.expect(head, of)?,
+        };
         for local in &mut self.locals[outer..] {
             local.is_visible = false;
         }

@@ -10,6 +10,7 @@ use super::tree::{Operator, Sort, Tag};
 use super::value::{ExprId, Value};
 use crate::analysis::binding;
 use crate::base::index::{Idx, IndexVec};
+use crate::base::int::Int;
 use crate::base::text::join;
 use crate::domain::bits::Bits;
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
@@ -192,6 +193,10 @@ impl World {
         }
     }
 
+    pub fn scope(&self, statement: &Statement) -> ProcId {
+        statement.node.map_or(MAIN, |node| self.program.nodes[node].scope)
+    }
+
     pub fn parts<'a>(&self, statement: &'a Statement) -> &'a Parts {
         statement.parts.get_or_init(|| self.take_apart(statement.node?))
     }
@@ -350,7 +355,7 @@ impl World {
         all
     }
 
-    fn add_key(&self, member: &Value, key: &mut Vec<(Option<crate::base::int::Int>, String)>) {
+    fn add_key(&self, member: &Value, key: &mut Vec<(Option<Int>, String)>) {
         match member {
             Value::Tuple(parts) => {
                 for part in parts.iter() {
