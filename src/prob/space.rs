@@ -170,26 +170,25 @@ fn slot(program: &Program, assumptions: &Assumptions, variable: VarId, optional:
     let mut range = given.map(|(_, low, high)| (low.clone(), high.clone()));
     let is_own = program.variables[variable].scope == MAIN && !program.parameters.contains(&variable);
     let starts_at_zero = assumptions.boundary.start == Start::Zero && is_own;
-    let input = match assumptions
-        .boundary
-        .inputs
-        .iter()
-        .find(|(known, _)| *known == variable)
-        .map(|(_, input)| (&input.low, &input.high))
-    {
+    let given_input = assumptions.boundary.inputs.iter().find(|(known, _)| *known == variable);
+    let is_given = given_input.is_some();
+    let input = match given_input.map(|(_, input)| (&input.low, &input.high)) {
         None if starts_at_zero => Some((Int::ZERO, Int::ZERO)),
         None => None,
         Some((Bound::At(low), Bound::At(high))) => Some((low.clone(), high.clone())),
         Some(_) => return Err(Error::new(format!("a uniform --input for {} needs finite bounds", quoted(name)))),
     };
     if matches!((&input, &range), (Some(input), Some(range)) if input.0 < range.0 || input.1 > range.1) {
-        return Err(Error::new(format!("the --input for {} is not within its range", quoted(name))));
+        let first = if is_given { "the --input for" } else { "under --start zero, the first value of" };
+        return Err(Error::new(format!("{first} {} is not within its range", quoted(name))));
     }
     let abstraction =
         assumptions.abstractions.iter().find(|(known, _)| known == name).map(|&(_, abstraction)| abstraction);
     let mut classes = std::collections::BTreeMap::<Int, Vec<Int>>::new();
     if let Some(abstraction) = abstraction {
-        range = range.or(input.clone());
+        if is_given {
+            range = range.or(input.clone());
+        }
         let members = range.as_ref().and_then(|(low, high)| values(low, high)).ok_or_else(|| {
             let message =
                 format!("abstracting {} needs its range, of at most {} values", quoted(name), grouped(MAX_VALUES));
@@ -199,7 +198,6 @@ fn slot(program: &Program, assumptions: &Assumptions, variable: VarId, optional:
             classes.entry(abstraction.class_of(&member)).or_default().push(member);
         }
     }
-    let is_given = assumptions.boundary.inputs.iter().any(|(known, _)| *known == variable);
     Ok(Slot { variable, range, input, is_given, abstraction, optional, classes: classes.into_iter().collect() })
 }
 

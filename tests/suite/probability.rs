@@ -176,6 +176,8 @@ fn what_cannot_be_solved_is_refused_with_its_cause() {
         ("begin proc p() is if x > 0 then call p() end; call p() end", "", "recursion: `p` calls itself (p → p)"),
         ("if M[0] > 0 then skip", "", "depends on memory"),
         ("if x > 0 then skip", "--abstract x=parity", "needs its range"),
+        ("x := 1; if even(x) then skip", "--abstract x=parity --start zero", "needs its range"),
+        ("if x > 0 then skip", "--range x=1..4 --start zero", "under --start zero, the first value of `x` is not"),
         ("if x > 0 then skip", "--branch 2=1/2", "label 2 is not a test"),
     ];
     for (source, options, cause) in refusals.iter() {
