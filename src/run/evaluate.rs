@@ -71,8 +71,11 @@ impl<'a> Machine<'a> {
         chooser: &mut dyn Chooser,
     ) -> Result<(ObjectId, Int), Stop<'a>> {
         let value = self.evaluate(pointer, chooser)?;
-        if value.number == Int::ZERO || value.object == Some(NULL) {
+        if value.number == Int::ZERO {
             return Err(Stop::BadAddress(pointer, "is null"));
+        }
+        if value.object == Some(NULL) {
+            return Err(Stop::BadAddress(pointer, "is an offset from null"));
         }
         let Some(id) = value.object else { return Ok((OUTSIDE, value.number)) };
         let (object, index) = (&self.memory.objects[id], &value.number - &base(id));

@@ -316,3 +316,9 @@ fn the_result_view_tells_real_from_open_and_replays_a_witness() {
         Desk::new(source).with("t.yaml", trace).run("replay t.yaml --headless").fails_with(2, message);
     }
 }
+
+#[test]
+fn an_offset_from_null_is_not_called_null() {
+    let output = Desk::new("p := null; x := *(p + 1)").run("run p");
+    assert!(output.status == 1 && output.out.contains("`p + 1` is an offset from null"), "{}", output.out);
+}
