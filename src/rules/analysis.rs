@@ -7,7 +7,7 @@ use super::code::{FunctionId, Role, Rule, Rules};
 use super::eval::{Context, Evaluator, MAX_MEMBERS};
 use super::lattice::pointwise;
 use super::shape::Shape;
-use super::tree::Sort;
+use super::tree::{Mistake, Sort};
 use super::value::Value;
 use super::world::{Statement, World, variable_set};
 use crate::analysis::{Analysis, Boundary, Direction, Start, Tests};
@@ -24,6 +24,7 @@ use crate::syntax::expr::{Compare, Predicate};
 /// It is its own lattice, because `widen` and `narrow` are among the rules.
 pub struct UserAnalysis {
     pub(super) context: Context,
+    bottom: OnceCell<Value>,
     top: OnceCell<Value>,
     start: Value,
     filters: bool,
@@ -35,9 +36,11 @@ pub struct UserAnalysis {
 
 impl UserAnalysis {
     pub fn new(rules: &Rc<Rules>, program: &Rc<Program>, boundary: &Boundary) -> Result<Self> {
-        let context = Context::new(rules.clone(), World::new(program, variable_set(boundary.tainted.iter().copied())));
+        let sources = variable_set(boundary.tainted.iter().copied());
+        let context = Context::new(rules.clone(), World::new(program, sources, rules.makes_unknown_label));
         let mut analysis = Self {
             context,
+            bottom: OnceCell::new(),
             top: OnceCell::new(),
             start: Value::Bottom,
             filters: boundary.tests != Tests::Ignore && rules.has(Role::Filter),
@@ -47,8 +50,11 @@ impl UserAnalysis {
         };
         analysis.check_size()?;
         analysis.check_calls()?;
-        analysis.start =
-            analysis.call(&Statement::default(), rules.start, &[]).map_or(Value::Bottom, |(value, _)| value);
+        let nowhere = Statement::default();
+        if let Some((start, rule)) = analysis.evaluate(&nowhere, rules.start, &[]) {
+            analysis.check_facts(&nowhere, rule, &start);
+            analysis.start = start;
+        }
         analysis.start = analysis.with_boundary(boundary);
         analysis.take_fault().map_or(Ok(analysis), Err)
     }
@@ -71,7 +77,7 @@ impl UserAnalysis {
 
     /// The set of all facts is listed for a must set's ⊥ and a may set's ⊤, so it has to fit in memory.
     fn check_size(&self) -> Result<()> {
-        for shape in self.shape().all().into_iter().chain(&self.rules().shapes) {
+        for shape in [self.shape()].into_iter().chain(&self.rules().shapes).flat_map(Shape::all) {
             if let Shape::Set { of: of @ Sort::Tuple(_), .. } = shape
                 && self.world().count(of).is_some_and(|count| count > MAX_MEMBERS)
             {
@@ -123,6 +129,25 @@ impl UserAnalysis {
     pub(super) fn call<'a>(
         &'a self,
         statement: &'a Statement,
+        role: Role,
+        arguments: &[Value],
+    ) -> Option<(Value, &'a Rule)> {
+        let (value, rule) = self.evaluate(statement, role as FunctionId, arguments)?;
+        match role {
+            Role::Kill | Role::Gen if value == Value::Top => {
+                let mistake =
+                    Mistake::new(rule.right, "kill and gen must be finite, but this is the set of all integers");
+                self.keep_fault(statement, mistake.hint("write `transfer`"));
+            }
+            Role::Transfer | Role::Gen | Role::Filter => self.check_facts(statement, rule, &value),
+            Role::Kill | Role::Widen | Role::Narrow | Role::Means | Role::Dead => {}
+        }
+        Some((value, rule))
+    }
+
+    fn evaluate<'a>(
+        &'a self,
+        statement: &'a Statement,
         function: FunctionId,
         arguments: &[Value],
     ) -> Option<(Value, &'a Rule)> {
@@ -130,13 +155,31 @@ impl UserAnalysis {
         let outcome = evaluator.call(function, arguments);
         self.stack.set(evaluator.into_stack());
         outcome.unwrap_or_else(|mistake| {
-            let (rules, program) = (self.rules(), &self.world().program);
-            let block = statement.node.map_or(String::new(), |node| {
-                format!(", for {} at label {}", quoted(&program.text(node)), program.label(node))
-            });
-            self.fault.borrow_mut().get_or_insert(mistake.followed_by(&block).locate(&rules.file, &rules.text));
+            self.keep_fault(statement, *mistake);
             None
         })
+    }
+
+    /// A must set's cells start as the full set and are joined with ∩, so a fact outside that set would vanish.
+    fn check_facts(&self, statement: &Statement, rule: &Rule, value: &Value) {
+        let world = self.world();
+        let bottom = self.bottom.get_or_init(|| self.shape().extreme(false, world));
+        if let Some(fact) = self.shape().stray_fact(value, bottom) {
+            let fact = quoted(&world.name(&world.member(fact), world.scope(statement)));
+            let mistake = Mistake::new(rule.right, format!("this gives the fact {fact}, which the full set ⊥ lacks"));
+            let hint = "⊥ is made of `Var`, `Lab` and `AExp`; for other facts write `lift must set of`, and `transfer`";
+            self.keep_fault(statement, mistake.hint(hint));
+        }
+    }
+
+    /// Only the first fault is kept.
+    #[cold]
+    fn keep_fault(&self, statement: &Statement, mistake: Mistake) {
+        let (rules, program) = (self.rules(), &self.world().program);
+        let block = statement.node.map_or(String::new(), |node| {
+            format!(", for {} at label {}", quoted(&program.text(node)), program.label(node))
+        });
+        self.fault.borrow_mut().get_or_insert(mistake.followed_by(&block).locate(&rules.file, &rules.text));
     }
 
     pub(super) fn has_kill_gen(&self) -> bool {
@@ -144,9 +187,8 @@ impl UserAnalysis {
     }
 
     pub(super) fn sets_of(&self, statement: &Statement) -> [Bits; 2] {
-        [Role::Kill, Role::Gen].map(|role| {
-            self.call(statement, role as usize, &[Value::Block]).map(|(set, _)| set.members()).unwrap_or_default()
-        })
+        [Role::Kill, Role::Gen]
+            .map(|role| self.call(statement, role, &[Value::Block]).map(|(set, _)| set.members()).unwrap_or_default())
     }
 
     /// A statement's transfer function, and the equation of `transfer` that gave the result.
@@ -156,9 +198,11 @@ impl UserAnalysis {
         }
         if self.has_kill_gen() {
             let [kill, generate] = self.sets_of(statement);
-            return (Value::Set(value.members().replace(&kill, &generate)), None);
+            // A set of integers has no value for "all but these", so ⊤ stays ⊤.
+            let Value::Set(members) = value else { return (value.clone(), None) };
+            return (Value::Set(members.replace(&kill, &generate)), None);
         }
-        match self.call(statement, Role::Transfer as usize, &[Value::Block, value.clone()]) {
+        match self.call(statement, Role::Transfer, &[Value::Block, value.clone()]) {
             Some((result, rule)) => (result, Some(rule)),
             None => (self.forget(self.shape(), value, &statement.writes), None),
         }
@@ -215,7 +259,7 @@ impl UserAnalysis {
             }
         };
         holding.map(|holds| {
-            let filtered = self.call(statement, Role::Filter as usize, &[self.world().intern(&holds), value.clone()]);
+            let filtered = self.call(statement, Role::Filter, &[self.world().intern(&holds), value.clone()]);
             filtered.map_or_else(|| value.clone(), |(result, _)| result)
         })
     }
@@ -224,7 +268,7 @@ impl UserAnalysis {
     fn accelerate(&self, role: Role, old: &Value, new: &Value) -> Value {
         let nowhere = Statement::default();
         let own = |old: &Value, new: &Value| {
-            let own = if old == new { None } else { self.call(&nowhere, role as usize, &[old.clone(), new.clone()]) };
+            let own = if old == new { None } else { self.call(&nowhere, role, &[old.clone(), new.clone()]) };
             own.map_or_else(|| new.clone(), |(value, _)| value)
         };
         match (old, new) {

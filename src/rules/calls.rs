@@ -78,6 +78,7 @@ impl UserAnalysis {
             (Direction::Forward, Some(callee)) => {
                 self.forward(self.shape(), site, caller, Some(callee), &bind(call.back, &results, callee))
             }
+            (Direction::Backward, Some(Value::Top)) => Value::Top,
             (Direction::Backward, _) if !matches!(caller, Value::Set(_)) => callee.unwrap_or(caller).clone(),
             (Direction::Backward, None) => Value::Set(self.enter_backward(call, &caller.members(), &results)),
             (Direction::Backward, Some(callee)) => {

@@ -55,6 +55,8 @@ pub struct Checker<'a> {
     pub locals: Vec<Local>,
     /// Whether that equation has a pattern `bot`.
     pub mentions_bottom: bool,
+    /// Whether some term so far is the label `?`.
+    pub makes_unknown_label: bool,
 }
 
 /// A file's items, by their kinds.
@@ -111,7 +113,7 @@ pub fn check(file: &str, text: &str, tokens: Vec<(Tok, Span)>, items: &[Item]) -
     let mut functions = checker.declare(&equations, direction)?;
     for equation in &equations {
         let id = checker.ids[equation.name.of(text)];
-        let rule = checker.equation(id, equation)?;
+        let rule = checker.equation(id, equation, &tokens)?;
         functions[id].equations.push(rule);
         functions[id].passes_bottom &= !checker.mentions_bottom;
     }
@@ -140,6 +142,7 @@ pub fn check(file: &str, text: &str, tokens: Vec<(Tok, Span)>, items: &[Item]) -
         start: start_id,
         functions,
         accelerates_values,
+        makes_unknown_label: checker.makes_unknown_label,
         tokens,
         set_operators,
     })
@@ -160,6 +163,7 @@ impl<'a> Checker<'a> {
             current: 0,
             locals: Vec::new(),
             mentions_bottom: false,
+            makes_unknown_label: false,
         }
     }
 
@@ -229,7 +233,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn equation(&mut self, id: FunctionId, equation: &Equation) -> Checked<Rule> {
+    fn equation(&mut self, id: FunctionId, equation: &Equation, tokens: &[(Tok, Span)]) -> Checked<Rule> {
         self.current = id;
         self.mentions_bottom = false;
         let (parameters, result) = self.signatures[id].clone();
@@ -256,10 +260,13 @@ impl<'a> Checker<'a> {
         }
         let body = self.expect(&equation.body, &result)?;
         let slots = self.locals.drain(..).map(|local| local.name).collect();
+        // The right side starts after `=`. The place of a body such as `(S)` leaves out its brackets.
+        let equals = tokens.partition_point(|(_, at)| at.start < equation.head.end);
+        let (_, first) = tokens[equals + 1];
         Ok(Rule {
             span: equation.span,
             head: equation.head,
-            right: equation.body.span.to(equation.span),
+            right: first.to(equation.span),
             patterns,
             guard,
             bindings,

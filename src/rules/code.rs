@@ -24,6 +24,8 @@ pub struct Rules {
     pub(super) functions: Vec<Function>,
     /// Whether `widen` and `narrow` are about one variable's value, and not the whole map.
     pub(super) accelerates_values: bool,
+    /// Whether some term is the label `?`.
+    pub(super) makes_unknown_label: bool,
     pub(super) tokens: Vec<(Tok, Span)>,
     /// The places of `+` and `-` on sets, which formulas write ∪ and ∖.
     pub(super) set_operators: Vec<Span>,

@@ -69,14 +69,23 @@ impl UserAnalysis {
         let set =
             |members| Shown::Set(world.sorted(members).iter().map(|member| world.name(member, scope)).collect()).text();
         let (mut text, mut end) = (String::new(), span.start);
-        for &(tok, at) in rules.tokens.iter().filter(|(_, at)| span.start <= at.start && at.end <= span.end) {
-            if std::mem::replace(&mut end, at.end) < at.start {
+        let mut tokens = rules.tokens.iter().filter(|(_, at)| span.start <= at.start && at.end <= span.end).peekable();
+        while let Some(&(tok, at)) = tokens.next() {
+            if end < at.start {
                 text.push(' ');
+            }
+            end = at.end;
+            if tok == Tok::Word("not")
+                && let Some((_, second)) = tokens.next_if(|(next, _)| *next == Tok::Word("in"))
+            {
+                text.push('∉');
+                end = second.end;
+                continue;
             }
             let word = at.of(&rules.text);
             // A name that is bound again further in stands for different things, so it stays as it is.
             let is_unique = tok == Tok::Name && rule.slots.iter().filter(|name| *name == word).count() == 1;
-            let slot = rule.slots.iter().position(|name| name == word).filter(|_| is_unique);
+            let slot = if is_unique { rule.slots.iter().position(|name| name == word) } else { None };
             text += &match (slot, tok, word) {
                 (Some(slot), ..) if matches!(rule.patterns[1], Pattern::Bind(own) if own == slot) => {
                     argument.to_string()
@@ -96,6 +105,6 @@ impl UserAnalysis {
                 _ => word.to_string(),
             };
         }
-        text.replace("not ∈", "∉")
+        text
     }
 }

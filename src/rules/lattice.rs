@@ -1,6 +1,7 @@
 //! The operators of a declared lattice on one program.
 
 use super::shape::Shape;
+use super::tree::Sort;
 use super::value::Value;
 use super::world::{World, combinations};
 use crate::base::int::Int;
@@ -8,6 +9,9 @@ use crate::domain::bits::Bits;
 use crate::domain::env::Env;
 use crate::domain::interval::Interval;
 use crate::domain::{Numeric, Scalar};
+
+/// The samples of a tuple multiply with each integer in it, so a tuple with more of them is not listed.
+const MAX_INTEGER_PARTS: usize = 4;
 
 fn each_part(parts: &[Shape], combine: impl Fn(&Shape, usize) -> Value) -> Value {
     Value::tuple(parts.iter().enumerate().map(|(index, part)| combine(part, index)).collect())
@@ -116,11 +120,25 @@ impl Shape {
         }
     }
 
+    /// A fact that a must set in `value` has, and the same set in `bottom` has not.
+    pub fn stray_fact(&self, value: &Value, bottom: &Value) -> Option<usize> {
+        match (self, value, bottom) {
+            (Self::Set { must: true, .. }, Value::Set(facts), Value::Set(all)) if !facts.is_subset(all) => {
+                facts.minus(all).members().first().copied()
+            }
+            (Self::Tuple(parts), Value::Tuple(values), Value::Tuple(bottoms)) => {
+                (0..parts.len()).find_map(|at| parts[at].stray_fact(&values[at], &bottoms[at]))
+            }
+            _ => None,
+        }
+    }
+
     pub fn is_top(&self, value: &Value, world: &World) -> bool {
         match (self.unlifted(), value) {
-            // Listing all facts only to compare them would take long.
+            // Listing all facts takes long, so the sizes are compared first.
             (Self::Set { must: false, of }, Value::Set(members)) => {
                 world.count(of).is_some_and(|count| count <= members.members().len())
+                    && *value == self.extreme(true, world)
             }
             _ => *value == self.extreme(true, world),
         }
@@ -132,7 +150,7 @@ impl Shape {
             _ if !is_top && self.is_strict() => Value::Bottom,
             Self::Set { must, .. } if *must == is_top => Value::Set(Bits::default()),
             Self::Set { of, .. } if world.count(of).is_none() => Value::Top,
-            Self::Set { of, .. } => Value::Set(world.all(of).iter().map(|member| world.number(member)).collect()),
+            Self::Set { of, .. } => Value::Set(world.full_set(of)),
             Self::Flat(_) => Value::Top,
             Self::Order(order) => Value::Element(order.top),
             Self::Interval => Value::interval(Some(Interval::TOP)),
@@ -147,6 +165,7 @@ impl Shape {
     pub fn elements(&self, world: &World, most: usize) -> Option<(Vec<Value>, bool)> {
         let within = |count: usize| (count <= most).then_some(());
         match self {
+            Self::Set { of, .. } | Self::Flat(of) if of.count(&Sort::Int) > MAX_INTEGER_PARTS => None,
             Self::Set { of, .. } => {
                 within(world.count(of).unwrap_or(0).saturating_sub(1))?;
                 let members: Vec<usize> = world.all(of).iter().map(|member| world.number(member)).collect();

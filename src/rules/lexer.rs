@@ -130,10 +130,40 @@ fn token(rest: &str, at: usize, in_lattice: bool) -> Checked<(Tok, usize)> {
     })
 }
 
+/// Whether a lattice that has come this far, with no bracket open, needs another token.
+fn lattice_goes_on(tokens: &[(Tok, Span)]) -> bool {
+    matches!(
+        tokens,
+        [.., (Tok::Word("lattice" | "must" | "set" | "of" | "flat" | "order" | "map" | "to" | "lift"), _)]
+            | [.., (Tok::Word("map"), _), (Tok::Word("var"), _)]
+    )
+}
+
+/// The mistake of a bracket or an `if` that nothing closes.
+fn unclosed(opener: Span, text: &str) -> Mistake {
+    match opener.of(text) {
+        "if" => Mistake::new(opener, "this `if` has no `then`"),
+        bracket => Mistake::new(opener, format!("this {} is never closed", quoted(bracket))),
+    }
+}
+
+/// Closes the innermost of `open`. If `opener` is open only further out, as in `(if a)`, the innermost was left open.
+/// Any other closer that does not fit is left for the grammar to refuse.
+fn close(open: &mut Vec<Span>, opener: &str, text: &str) -> Checked<()> {
+    match open.pop() {
+        Some(innermost) if innermost.of(text) != opener && open.iter().any(|outer| outer.of(text) == opener) => {
+            Err(unclosed(innermost, text))
+        }
+        Some(_) | None => Ok(()),
+    }
+}
+
 pub fn lex(text: &str) -> Checked<Vec<(Tok, Span)>> {
     let (mut tokens, mut at) = (Vec::<(Tok, Span)>::new(), 0);
-    // The open brackets and `if`s, and the words of the lattice so far.
-    let (mut open, mut lattice_words) = (Vec::<Span>::new(), None);
+    // The open brackets and `if`s.
+    let mut open = Vec::<Span>::new();
+    // Inside the declaration of the lattice, how many tokens it has had.
+    let mut lattice_words: Option<usize> = None;
     while let Some(c) = text[at..].chars().next() {
         let rest = &text[at..];
         if c.is_whitespace() || c == '\u{feff}' {
@@ -144,7 +174,7 @@ pub fn lex(text: &str) -> Checked<Vec<(Tok, Span)>> {
             at += prefix(rest, |c| c != '\n').len();
             continue;
         }
-        if open.is_empty() && text[..at].ends_with('\n') && lattice_words != Some(0) {
+        if open.is_empty() && !lattice_goes_on(&tokens) {
             lattice_words = None;
         }
         let (mut tok, length) = token(rest, at, lattice_words.is_some())?;
@@ -152,7 +182,10 @@ pub fn lex(text: &str) -> Checked<Vec<(Tok, Span)>> {
         lattice_words = lattice_words.map(|count| count + 1);
         match tok {
             Tok::Word("(" | "[" | "{" | "if") => open.push(span),
-            Tok::Word(")" | "]" | "}" | "then") => drop(open.pop()),
+            Tok::Word(")") => close(&mut open, "(", text)?,
+            Tok::Word("]") => close(&mut open, "[", text)?,
+            Tok::Word("}") => close(&mut open, "{", text)?,
+            Tok::Word("then") => close(&mut open, "if", text)?,
             // Inside brackets and conditions no equation can start, so `=` compares, as on a slide.
             Tok::Word("=") if !open.is_empty() => tok = compare(Compare::Eq),
             Tok::Word("lattice") => lattice_words = Some(0),
@@ -174,8 +207,7 @@ pub fn lex(text: &str) -> Checked<Vec<(Tok, Span)>> {
         at = span.end;
     }
     match open.pop() {
-        Some(span) if span.of(text) == "if" => Err(Mistake::new(span, "this `if` has no `then`")),
-        Some(span) => Err(Mistake::new(span, format!("this {} is never closed", quoted(span.of(text))))),
+        Some(opener) => Err(unclosed(opener, text)),
         None => Ok(tokens),
     }
 }

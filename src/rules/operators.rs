@@ -58,6 +58,9 @@ fn compare(op: Compare, left: &Value, right: &Value) -> Outcome {
         (Compare::Ne, ..) => left != right,
         (Compare::Gt | Compare::Ge, Value::Set(_), Value::Set(_)) => return compare(op.mirrored(), right, left),
         (_, Value::Set(a), Value::Set(b)) => a.is_subset(b) && (op == Compare::Le || a != b),
+        // Beside a set, ⊤ is the set of all integers.
+        (_, Value::Set(_), Value::Top) => matches!(op, Compare::Lt | Compare::Le),
+        (_, Value::Top, Value::Set(_)) => matches!(op, Compare::Gt | Compare::Ge),
         _ => {
             let (a, b) = left
                 .bound()

@@ -295,7 +295,7 @@ impl Presented for UserAnalysis {
         let rules = if self.has_kill_gen() {
             [Role::Kill, Role::Gen]
                 .into_iter()
-                .filter_map(|role| Some(self.call(statement, role as usize, &[Value::Block])?.1))
+                .filter_map(|role| Some(self.call(statement, role, &[Value::Block])?.1))
                 .collect()
         } else {
             Vec::from_iter(self.apply(statement, value).1)
@@ -355,8 +355,7 @@ impl Presented for UserAnalysis {
 
     fn conclude(&self, kind: Conclusion, node: NodeId, value: &Value) -> Option<Vec<Subject>> {
         let is_live = |variable: VarId| {
-            let verdict =
-                self.call(self.world().statement(node), Role::Dead as usize, &[Value::Var(variable), value.clone()]);
+            let verdict = self.call(self.world().statement(node), Role::Dead, &[Value::Var(variable), value.clone()]);
             *value == Value::Bottom || verdict.is_none_or(|(verdict, _)| verdict != Value::Truth(true))
         };
         (kind == Conclusion::Dead && self.rules().has(Role::Dead))
@@ -384,7 +383,7 @@ impl Presented for UserAnalysis {
         Some(
             *value != Value::Bottom
                 && self
-                    .call(&nowhere, Role::Means as usize, &arguments)
+                    .call(&nowhere, Role::Means, &arguments)
                     .is_none_or(|(verdict, _)| verdict == Value::Truth(true)),
         )
     }

@@ -72,7 +72,10 @@ impl Checker<'_> {
             Form::Number(value) => (Code::Number(value.clone()), Type::Int),
             Form::Truth(value) => (Code::Truth(*value), Type::Truth),
             Form::Infinity => (Code::Infinity, Type::Int),
-            Form::Unknown => (Code::UnknownLabel, Type::Label),
+            Form::Unknown => {
+                self.makes_unknown_label = true;
+                (Code::UnknownLabel, Type::Label)
+            }
             Form::Label => (Code::Given(Given::Label), Type::Label),
             Form::Top => return Ok(Code::Top(self.shape_id(span, wanted))),
             Form::Bottom => return Ok(Code::Bottom(self.shape_id(span, wanted))),
@@ -119,11 +122,7 @@ impl Checker<'_> {
             }
             Form::Not(operand) => (Code::Not(Box::new(self.expect(operand, &Type::Truth)?)), Type::Truth),
             Form::Negative(operand) => {
-                self.demands.push((
-                    Span { end: span.start + self.text[span.start..].chars().next().map_or(0, char::len_utf8), ..span },
-                    Demand::Numeric,
-                    wanted.clone(),
-                ));
+                self.demands.push((self.minus_sign(span), Demand::Numeric, wanted.clone()));
                 return Ok(Code::Negative(Box::new(self.expect(operand, wanted)?)));
             }
             Form::Binary(op, at, left, right) => self.binary(*op, *at, [left, right], wanted)?,
@@ -136,6 +135,12 @@ impl Checker<'_> {
         };
         self.agree(span, &found, wanted)?;
         Ok(code)
+    }
+
+    /// The place of the sign in `-a`, whose own place may include brackets.
+    fn minus_sign(&self, term: Span) -> Span {
+        let sign = term.of(self.text).match_indices(['-', '−']).next();
+        sign.map_or(term, |(at, sign)| Span { start: term.start + at, end: term.start + at + sign.len() })
     }
 
     /// The type of a set's members, taken from the `wanted` type if that is a set's.

@@ -49,6 +49,8 @@ pub struct World {
     pub program: Rc<Program>,
     /// The variables that `--taint` names.
     pub sources: Bits,
+    /// Whether `?` counts among the labels of a full set. It does if the file uses it.
+    has_unknown_label: bool,
     /// The members of sets, other than variables, which have their own numbers.
     members: RefCell<Numbering<Value, Value>>,
     expressions: RefCell<Numbering<Rc<Expr>, Rc<Expression>>>,
@@ -61,10 +63,11 @@ pub fn variable_set(variables: impl IntoIterator<Item = VarId>) -> Bits {
 }
 
 impl World {
-    pub fn new(program: &Rc<Program>, sources: Bits) -> Self {
+    pub fn new(program: &Rc<Program>, sources: Bits, has_unknown_label: bool) -> Self {
         Self {
             program: program.clone(),
             sources,
+            has_unknown_label,
             members: RefCell::new(Numbering { numbers: FxHashMap::default(), things: Vec::new() }),
             expressions: RefCell::new(Numbering { numbers: FxHashMap::default(), things: Vec::new() }),
             statements: program.nodes.map(|_| OnceCell::new()),
@@ -274,15 +277,31 @@ impl World {
 
     /// All things of a sort, apart from `?`. Of the integers there are only a few.
     pub fn all(&self, sort: &Sort) -> Vec<Value> {
+        self.list(sort, false)
+    }
+
+    /// The set of all things of a finite sort.
+    pub fn full_set(&self, sort: &Sort) -> Bits {
+        self.list(sort, self.has_unknown_label).iter().map(|member| self.number(member)).collect()
+    }
+
+    fn list(&self, sort: &Sort, with_unknown_label: bool) -> Vec<Value> {
         match sort {
             Sort::Var => self.program.alphabet.iter().map(|&variable| Value::Var(variable)).collect(),
-            Sort::Label => self.program.by_label.iter().map(|&node| Value::Label(Some(node))).collect(),
+            Sort::Label => {
+                let mut labels: Vec<Value> =
+                    self.program.by_label.iter().map(|&node| Value::Label(Some(node))).collect();
+                if with_unknown_label {
+                    labels.push(Value::Label(None));
+                }
+                labels
+            }
             Sort::Expr => self.all_expressions().members().into_iter().map(|number| self.member(number)).collect(),
             Sort::Int => (-1..=2).map(|number| Value::Number(number.into())).collect(),
-            Sort::Tuple(parts) => combinations(&parts.iter().map(|part| self.all(part)).collect::<Vec<_>>())
-                .into_iter()
-                .map(Value::tuple)
-                .collect(),
+            Sort::Tuple(parts) => {
+                let lists: Vec<_> = parts.iter().map(|part| self.list(part, with_unknown_label)).collect();
+                combinations(&lists).into_iter().map(Value::tuple).collect()
+            }
         }
     }
 

@@ -137,6 +137,63 @@ fn what_solve_writes_is_marked_correct() {
     }
 }
 
+/// `a.dfa` holds the rules.
+fn desk(source: &str, rules: &str) -> Desk {
+    Desk::new(source).with("a.dfa", rules)
+}
+
+#[test]
+fn a_must_set_loses_no_fact_to_its_bottom() {
+    let dominators = desk("x := 1; y := 2", "lattice must set of label\nstart {?}\ngen(_) = {label}");
+    holds(&dominators.run("solve p -a a.dfa --format json").json(), "2/entry/# 2");
+
+    let assignments = "must set of (var, expr)\nstart {}\ntransfer(x := a, S) = S + {(x, a)}";
+    let plain = desk("x := 1; skip", &format!("lattice {assignments}")).run("solve p -a a.dfa");
+    assert!(plain.err.contains("the fact `(x,1)`, which the full set ⊥ lacks"), "{}", plain.err);
+    let lifted = desk("x := 1; skip", &format!("lattice lift {assignments}"));
+    holds(&lifted.run("solve p -a a.dfa --format json").json(), "2/entry [(x,1)]");
+}
+
+#[test]
+fn the_set_of_all_integers_is_not_taken_for_the_empty_set() {
+    let solve =
+        |rules: &str| desk("skip", &format!("lattice set of int\n{rules}")).run("solve p -a a.dfa --format json");
+    holds(&solve("start top\ngen(_) = {1}").json(), "1/exit/value top");
+    holds(&solve("start {}\ntransfer(_, S) = if S <= top then {1} else {2}").json(), "1/exit/value {1}");
+    assert!(solve("start {2}\nkill(_) = top").err.contains("kill and gen must be finite"));
+}
+
+#[test]
+fn a_set_is_not_top_for_its_size_alone() {
+    let rules = "lattice map var to set of expr\nstart every({})\ntransfer(x := a, S) = S[x -> {a}]";
+    let table = desk("x := 1; skip", rules).run("solve p -a a.dfa").out;
+    assert!(table.contains("{1}"), "{table}");
+}
+
+#[test]
+fn a_mistake_names_the_token_at_fault() {
+    for (term, message) in [("(-S)", "`-` is for numbers"), ("(if true S else S)", "this `if` has no `then`")] {
+        let rules = format!("lattice set of var\nstart {{}}\ntransfer(_, S) = {term}");
+        desk("skip", &rules).run("solve p -a a.dfa").fails_with(2, message);
+    }
+}
+
+#[test]
+fn a_lattice_ends_with_its_last_word_and_not_with_its_line() {
+    for rules in ["lattice map var to\ninterval\nstart top", "  lattice flat int\n  start order\n  order = 1"] {
+        assert_eq!(desk("x := 1", rules).run("solve p -a a.dfa").status, 0, "{rules}");
+    }
+}
+
+#[test]
+fn a_formula_keeps_its_brackets_and_its_names() {
+    let rules = "lattice set of var\nstart {}\ntransfer(skip, S) = (S)\n\
+                 transfer(x := a, S) = if x in S or x not in S then S else {}";
+    let equations = desk("skip; knot := 1", rules).run("show p equations -a a.dfa").out;
+    assert!(equations.contains("(entry(1))"), "{equations}");
+    assert!(equations.contains("knot ∈ entry(2) or knot ∉ entry(2)"), "{equations}");
+}
+
 #[test]
 fn no_mangled_file_panics() {
     let pieces = [
