@@ -109,10 +109,12 @@ impl Debugger {
 
     fn toggle_widening(&mut self) -> Result<()> {
         if self.engine().widening().is_none() {
-            return Err(Error::new(format!(
-                "{} end without widening: the lattice has finite height",
-                self.options().analysis.title
-            )));
+            let reason = if self.engine().probabilities().is_some() {
+                "their linear equations are solved directly"
+            } else {
+                "the lattice has finite height"
+            };
+            return Err(Error::new(format!("{} end without widening: {reason}", self.options().analysis.title)));
         }
         let used =
             self.branch().options.iter().rev().map(|(_, options)| options).find(|options| options.widen != Widen::None);

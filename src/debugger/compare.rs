@@ -17,6 +17,8 @@ pub struct Column {
     pub branch: usize,
     pub steps: usize,
     pub status: Status,
+    /// Whether the branch has dropped call strings that might matter.
+    pub may_be_unsafe: bool,
     pub reason: String,
 }
 
@@ -33,7 +35,7 @@ pub struct Comparison {
 impl Comparison {
     /// The steps that each branch takes, and where it is the more precise.
     pub fn verdict(&self) -> Vec<String> {
-        let line = |(Column { branch, steps, status, reason }, better): (&Column, Ordering)| {
+        let line = |(Column { branch, steps, status, may_be_unsafe, reason }, better): (&Column, Ordering)| {
             let wins = self.rows.iter().filter(|(.., order)| *order == Some(better)).count();
             let precision = match wins {
                 0 => String::new(),
@@ -41,6 +43,7 @@ impl Comparison {
                 _ => ", more precise".to_string(),
             };
             let end = match status {
+                Status::Fixpoint if *may_be_unsafe => "a fixpoint that may be unsafe",
                 Status::Fixpoint => "a fixpoint",
                 Status::Running | Status::Limit => "no fixpoint yet",
             };
@@ -95,6 +98,7 @@ impl Debugger {
                 branch: number,
                 steps: branch.engine.clock().step(),
                 status: branch.status(),
+                may_be_unsafe: branch.engine.may_be_unsafe(),
                 reason: branch.reason.clone(),
             };
             // The other branch may have other nodes, so values are read at the statements.
@@ -107,15 +111,18 @@ impl Debugger {
             branch.engine.clock_mut().seek(place, usize::MAX);
             (column, values)
         });
-        // A value on its way up is smaller, but not more precise: it is not yet safe.
-        let ordered = comparable && [&left, &right].iter().all(|column| column.status == Status::Fixpoint);
+        // A value that is on its way up, or that leaves out calls, is smaller but not more precise: it is not safe.
+        let is_safe = |column: &Column| column.status == Status::Fixpoint && !column.may_be_unsafe;
+        let ordered = comparable && is_safe(&left) && is_safe(&right);
         let row = |(&node, (first, second)): (&NodeId, (Shown, Shown))| {
             let order = if first == second {
                 Some(Ordering::Equal)
+            } else if !ordered {
+                None
             } else if are_pairs {
-                inclusion(&first, &second).filter(|_| ordered)
+                inclusion(&first, &second)
             } else {
-                self.engine().ordered().filter(|_| ordered).and_then(|lattice| lattice.order(node, &first, &second))
+                self.engine().ordered().and_then(|lattice| lattice.order(node, &first, &second))
             };
             (node, [first, second], order)
         };

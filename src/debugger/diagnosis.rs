@@ -10,7 +10,7 @@ use crate::context::Policy;
 use crate::domain::datum::Datum;
 use crate::engine::data::{Growth, tagged};
 use crate::flow::{ProcId, SiteId};
-use crate::solver::{Order, Stop};
+use crate::solver::{Marks, Order, Stop, Strategy};
 
 impl Debugger {
     /// Cells that keep rising because nothing widens them.
@@ -28,6 +28,10 @@ impl Debugger {
             || self.status() == Status::Fixpoint
             || engine.steering().is_none()
         {
+            return None;
+        }
+        // Narrowing makes no contexts, and only the recursive strategy ascends again after it.
+        if self.marks().has(Marks::SECOND_PHASE) && self.options().solver != Strategy::Wto {
             return None;
         }
         let newest = engine.context(engine.context_count() - 1).parent;

@@ -81,14 +81,11 @@ impl Debugger {
         }
     }
 
-    pub(super) fn item_notation(&self) -> String {
+    /// For the items of W, which are edges or nodes.
+    pub(super) fn item_notation(&self, holds_edges: bool) -> String {
         let prefix = if self.program().is_by_blocks() { "B" } else { "" };
         let [a, b, c] = self.unused_numbers().map(|number| format!("{prefix}{number}"));
-        if self.engine().steering().is_some_and(|run| run.strategy() == Strategy::Nodes) {
-            format!("like {a} {b}, or nothing")
-        } else {
-            format!("like ({a},{b}) ({a},{c}), or nothing")
-        }
+        if holds_edges { format!("like ({a},{b}) ({a},{c}), or nothing") } else { format!("like {a} {b}, or nothing") }
     }
 
     /// One value that is not the `answer`, or all values if they are few. The analysis is asked which it can read.

@@ -220,7 +220,7 @@ impl Options {
     /// What was given, as it would be typed: `--analysis lv`, `--short-circuit`.
     pub fn flags(&self) -> Vec<String> {
         let flag = |(name, value): &(&str, String)| match value.as_str() {
-            "on" => format!("--{name}"),
+            "on" if find(name).is_ok_and(OptionSpec::is_flag) => format!("--{name}"),
             _ if value.chars().all(|c| c.is_alphanumeric() || "+-.,:=/_".contains(c)) => format!("--{name} {value}"),
             _ => format!("--{name} {}", shlex::try_quote(value).unwrap_or_default()),
         };

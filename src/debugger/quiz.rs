@@ -86,11 +86,13 @@ impl Debugger {
                     |item: &Item| item.from.iter().chain([&item.to]).map(|&node| program.label(node)).collect();
                 let answer =
                     Some(join(account.pushed.iter().map(|item| &item.text), " ")).filter(|items| !items.is_empty());
+                // While narrowing, W holds labels under every solver.
+                let holds_edges = account.item.as_ref().is_some_and(|item| item.from.is_some());
                 let expected = Expected::Items(account.pushed.iter().map(labels).collect());
                 questions.push(Question {
                     prompt: "What joins W?".to_string(),
                     answer: answer.unwrap_or("nothing".to_string()),
-                    notation: self.item_notation(),
+                    notation: self.item_notation(holds_edges),
                     expected,
                 });
             }
@@ -133,5 +135,29 @@ impl Debugger {
                 Ok(labels.chunks(width).map(<[Label]>::to_vec).collect::<BTreeSet<_>>() == *wanted)
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::rc::Rc;
+
+    use super::*;
+    use crate::debugger::options::Options;
+    use crate::flow::Program;
+
+    #[test]
+    fn the_example_of_w_has_edges_while_ascending_and_labels_while_narrowing() {
+        let program = Rc::new(Program::parse("p", "i := 0; while i < 9 do i := i + 1; skip").unwrap());
+        let mut debugger = Debugger::new(program, Options::default()).unwrap();
+        let mut phases = BTreeSet::new();
+        while let Some(quiz) = debugger.quiz() {
+            debugger.go(debugger.step() + 1);
+            if let Some(question) = quiz.questions.iter().find(|question| question.prompt == "What joins W?") {
+                assert_eq!(question.notation.contains('('), debugger.phase() == "ascending", "{}", question.notation);
+                phases.insert(debugger.phase());
+            }
+        }
+        assert_eq!(phases.len(), 2);
     }
 }

@@ -204,6 +204,7 @@ pub(super) fn index(number: usize, len: usize, what: &str) -> Result<usize, Stri
     if (1..=len).contains(&number) {
         Ok(number - 1)
     } else {
-        Err(format!("there is no {what} {number}; there are {len}"))
+        let verb = if len == 1 { "is" } else { "are" };
+        Err(format!("there is no {what} {number}; there {verb} {len}"))
     }
 }

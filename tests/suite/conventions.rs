@@ -95,3 +95,10 @@ fn probabilities_follow_jumps_and_say_what_they_cannot_do() {
     holds(&result("if x = 0 then skip", "analysis=prob start=zero"), "branches/1 1");
     Desk::new(source).run("solve p -a prob --nodes blocks").fails_with(2, "add --nodes statements");
 }
+
+#[test]
+fn a_variable_named_on_is_not_taken_for_a_switch() {
+    let desk = Desk::new("on := 1").with("a.csv", "label,entry,exit\n1,{},{on}\n");
+    let marks = desk.run_within("200", "check p a.csv -a lv --live on").out;
+    assert!(marks.contains("--live on"), "{marks}");
+}

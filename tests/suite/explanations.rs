@@ -7,6 +7,7 @@ use crate::laws::seeds;
 use crate::support::{Desk, open};
 
 const AVAILABLE: &str = include_str!("../../programs/available.while");
+const RECURSIVE: &str = include_str!("../../programs/recursive.while");
 
 /// The screen as one line of words.
 fn words(session: &mut Session, columns: u16, rows: u16) -> String {
@@ -109,12 +110,11 @@ fn a_comparison_starts_with_what_differs() {
 
 #[test]
 fn an_unsafe_fixpoint_is_not_called_checked_and_letters_are_defined() {
-    let recursive = include_str!("../../programs/recursive.while");
-    let mut session = open(recursive, "analysis=ae context=bound:1");
+    let mut session = open(RECURSIVE, "analysis=ae context=bound:1");
     session.run("goto end").unwrap();
     let screen = words(&mut session, 120, 35);
     assert!(screen.contains("fixpoint ⚠ may be unsafe") && !screen.contains("checked"), "{screen}");
-    let text = Desk::new(recursive).run("solve p -a ae --context bound:1").out;
+    let text = Desk::new(RECURSIVE).run("solve p -a ae --context bound:1").out;
     assert!(text.contains("but it may be unsafe") && !text.contains("checked"), "{text}");
     assert!(text.contains("(e: edges in all contexts; h: the lattice's height)"), "{text}");
 }
@@ -128,4 +128,82 @@ fn a_pile_of_duplicates_is_explained_and_skipped_by_one_command() {
     assert!(words(&mut session, 80, 24).contains("duplicates; ] skips pops"), "{}", session.screen(80, 24));
     session.run("next change").unwrap();
     assert!(session.step() > 2900 && !words(&mut session, 80, 24).contains("duplicates"));
+}
+
+const NESTED: &str = "i := 0; while i < 3 do (j := 0; while j < 5 do j := j + 1; i := i + 1)";
+
+#[test]
+fn a_value_that_fell_is_followed_along_the_edge_that_lowered_it() {
+    let restarted = transcript(NESTED, "solver: wto", &["goto: 15", "why: 4 j"]);
+    assert!(restarted.contains("j: [0,5] → [0,0] along (3,4)"), "{restarted}");
+    assert!(restarted.contains("it began with the block `j := 0` at label 3"), "{restarted}");
+
+    let joined = "y := 0; while y < 10 do y := y + 1; if c > 0 then x := y else (x := 0; skip; skip); skip";
+    for solver in ["worklist", "round-robin", "kleene", "nodes"] {
+        let narrowed = transcript(joined, &format!("solver: {solver}"), &["goto: end", "why: 9 x"]);
+        assert!(narrowed.contains("[0,+∞] → [0,10] by Δ along (5,9)"), "{narrowed}");
+    }
+}
+
+#[test]
+fn a_restart_is_no_rise_and_escapes_the_bound() {
+    let desk = Desk::new(NESTED);
+    let stopped = |steps: usize| desk.run(&format!("solve p --solver wto --widen 2 --max-steps {steps}")).err;
+    assert!(!stopped(22).contains("[0,5] ⊏"), "{}", stopped(22));
+    assert!(stopped(24).contains("[0,0] ⊏ [0,1] ⊏ [0,2]"), "{}", stopped(24));
+    let solved = desk.run_within("200", "solve p --solver wto --widen all").out;
+    assert!(solved.contains("a phase, if no inner loop restarts"), "{solved}");
+}
+
+#[test]
+fn dropped_call_strings_make_nothing_more_precise_and_hide_paths() {
+    let script = ["set: {context: \"bound:1\"}", "goto: end", "compare", "why: 7 a*b", "why: 12 a*b"];
+    let told = transcript(RECURSIVE, "analysis: ae", &script);
+    assert!(told.contains("a fixpoint that may be unsafe after 20 steps") && !told.contains("more precise"), "{told}");
+    assert!(told.contains("no path within the bound on call strings leads here"), "{told}");
+    assert!(told.contains("Every path to here within the bound on call strings passes"), "{told}");
+}
+
+#[test]
+fn the_table_of_contexts_does_not_grow_while_narrowing() {
+    let source = "proc p(val a) is if a > 0 then call p(a-1) end; call p(3); i := 0; while i < 9 do i := i + 1";
+    let stopped = Desk::new(source).run("solve p --context functional --max-steps 62");
+    stopped.fails_with(3, "no fixpoint yet after 62 steps");
+    assert!(!stopped.err.contains("still growing"), "{}", stopped.err);
+}
+
+#[test]
+fn earlier_widening_is_not_blamed_on_a_users_functions() {
+    let mut session =
+        open("i := 0; while i < 9 do i := i + 1; skip", "analysis=tests/analyses/interval.dfa narrow=none");
+    for command in ["goto end", "widen", "goto end"] {
+        session.run(command).unwrap();
+    }
+    assert!(!session.json().contains("not monotone"));
+}
+
+#[test]
+fn a_pair_that_is_still_to_come_is_absent_only_so_far() {
+    let told = transcript("q := &b; p := q", "analysis: andersen", &["why: 1 (p,b)"]);
+    assert!(told.contains("(p,b) is not in the solution so far"), "{told}");
+}
+
+#[test]
+fn refusals_give_true_reasons() {
+    let mut session = open("x ?= {0, 1}; if x > 0 then skip", "analysis=prob");
+    assert!(session.run("widen").unwrap_err().to_string().contains("linear equations"));
+    assert!(session.run("switch 3").unwrap_err().to_string().contains("there is 1"));
+}
+
+#[test]
+fn an_impossible_value_gets_an_example_of_a_possible_one() {
+    let desk = Desk::new("i := 0").with("a.csv", "label,entry,exit\n1,top,i -> banana\n");
+    let parities = ["even", "odd"];
+    for (analysis, examples) in
+        [("interval", &["[3,17]"][..]), ("cp", &["17"]), ("sign", &["+"]), ("parity", &parities)]
+    {
+        let remarks = desk.run_within("200", &format!("check p a.csv -a {analysis}")).out;
+        let is_given = |example: &&str| remarks.contains(&format!("possible value here; an example is `{example}`"));
+        assert!(examples.iter().any(is_given), "{remarks}");
+    }
 }

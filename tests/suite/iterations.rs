@@ -209,3 +209,15 @@ fn a_followed_run_opens_at_its_slip_and_can_be_travelled() {
     terminal.press(":set order fifo\r", "branch 2");
     terminal.press(":goto end\r", "fixpoint");
 }
+
+#[test]
+fn a_slip_is_described_as_of_its_own_step() {
+    let desk = Desk::new("i := 0; while i < 9 do i := i + 1; skip")
+        .with("early.csv", "step,takes,change\n1,\"(2,3)\",\"A[3] := {i -> [0,0]}\"\n")
+        .with("stray.csv", "step,takes,change\n1,\"(1,3)\",\n");
+    let remarks = desk.run_within("200", "check p early.csv --steps").out;
+    assert!(remarks.contains("(no state has reached this point so far)"), "{remarks}");
+    let picture = desk.run("export p --follow stray.csv --step 1").out;
+    let words: String = picture.split('<').filter_map(|tag| Some(tag.split_once('>')?.1)).collect();
+    assert!(words.replace(char::is_whitespace, "").contains("noitemistaken"), "{words}");
+}

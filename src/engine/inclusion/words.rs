@@ -118,7 +118,13 @@ impl Explain for InclusionEngine {
             ControlFlow::Break(())
         });
         let part = self.pair_name(asked.ok_or("no pair has been added yet")?);
-        let claim = format!("{part} is {}in the solution", if links.is_empty() { "not " } else { "" });
+        let claim = if !links.is_empty() {
+            format!("{part} is in the solution")
+        } else if self.timeline.end() == Some(self.timeline.step()) {
+            format!("{part} is not in the solution")
+        } else {
+            format!("{part} is not in the solution so far")
+        };
         let origin = origin.unwrap_or_else(|| "the empty set: no constraint has added it".to_string());
         Ok(Why { cell: None, part, claim, links, lead: crate::engine::data::BEGAN, origin })
     }

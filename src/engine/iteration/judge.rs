@@ -98,7 +98,12 @@ impl<'a> Judge<'a> {
             Finding::Differs(values) => {
                 let ([written, wanted], name) = (contrasted(&values), self.cell_name(cell, side));
                 let done = if text.is_some() { "wrote" } else { "left it at" };
-                let difference = difference(&values[0], &values[1]);
+                // Before the fixpoint, ⊥ does not say that the point cannot be reached.
+                let difference = if values[1] == Shown::Unreachable {
+                    "no state has reached this point so far".to_string()
+                } else {
+                    difference(&values[0], &values[1])
+                };
                 Some((
                     Verdict::Wrong,
                     format!("the equations give {name} = {wanted}, but you {done} {written} ({difference})"),

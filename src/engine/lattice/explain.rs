@@ -10,7 +10,7 @@ use crate::domain::shown::Shown;
 use crate::engine::data::{Account, Cell, Counter, Why};
 use crate::engine::{Engine, Explain};
 use crate::flow::NodeId;
-use crate::solver::{Phase, Point, Strategy};
+use crate::solver::{Inner, Marks, Phase, Point, Strategy};
 
 /// A formula with its numbers, and its value.
 type Bound = Option<(String, usize)>;
@@ -33,6 +33,12 @@ impl<A: Presented> LatticeEngine<A> {
         let Policy::Bound(bound) = self.system().policy else { return None };
         let is_enough = super::proven_bound(self.program(), self.analysis()).is_some_and(|proven| bound >= proven);
         (self.state().table.dropped && !is_enough).then_some(bound)
+    }
+
+    /// Widening that has been turned off since has still left its values in A.
+    fn may_have_widened(&self) -> bool {
+        let so_far = &self.timeline.marks()[..=self.timeline.step()];
+        self.state().settings.widens() || so_far.iter().any(|marks| marks.has(Marks::WIDENED))
     }
 
     /// The bounds on the steps and on the updates.
@@ -61,7 +67,13 @@ impl<A: Presented> LatticeEngine<A> {
         match (lattice.widened_height(), self.analysis().widened_height_formula()) {
             // Seidl proves this for widening at every point, once for each phase.
             (Some(height), Some([letters, numbers])) if widens_at_once => {
-                let condition = if settings.points.contains(&Point::Never) { ", if all n widen" } else { "" };
+                let may_restart = self.solver().strategy == Strategy::Wto && settings.inner == Inner::Restart;
+                let condition = match (settings.points.contains(&Point::Never), may_restart) {
+                    (true, true) => ", if all n widen and no inner loop restarts",
+                    (true, false) => ", if all n widen",
+                    (false, true) => ", if no inner loop restarts",
+                    (false, false) => "",
+                };
                 let formula =
                     format!("n·{letters} = {points}·{numbers} a phase{condition} (n: {nodes}{contexts}; v: variables)");
                 (None, Some((formula, points * height)))
@@ -108,7 +120,7 @@ impl<A: Presented> Explain for LatticeEngine<A> {
             notices
                 .push(format!("call strings longer than {bound} were dropped, and {reason}: the result may be unsafe"));
         }
-        if state.phase == Phase::Fixpoint && !self.analysis().is_known_monotone() && !state.settings.widens() {
+        if state.phase == Phase::Fixpoint && !self.analysis().is_known_monotone() && !self.may_have_widened() {
             notices.extend(self.solver().first_above(state).map(|unknown| {
                 format!(
                     "A at label {} is above what its equation gives, so a transfer function is not monotone",

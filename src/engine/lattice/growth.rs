@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::LatticeEngine;
 use crate::analysis::Presented;
 use crate::context::Unknown;
+use crate::domain::Lattice;
 use crate::engine::Engine;
 use crate::engine::capabilities::Widening;
 use crate::engine::data::{Cell, Growth};
@@ -45,6 +46,10 @@ impl<A: Presented> Widening for LatticeEngine<A> {
             let [(newest, _), _, (oldest, _)] = values[..] else { continue };
             // It has stopped growing if more steps have passed since its last rise than its last two rises took.
             if state.step - newest > newest - oldest {
+                continue;
+            }
+            // An inner loop that restarts has a value that fell, and that makes no rising chain.
+            if !values.is_sorted_by(|(_, newer), (_, older)| self.analysis().lattice().leq(older, newer)) {
                 continue;
             }
             let shown: Vec<_> = values.iter().rev().map(|(_, value)| self.show(unknown.node, value)).collect();

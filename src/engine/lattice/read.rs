@@ -22,6 +22,11 @@ const SEARCHED: usize = 200;
 /// A value with more unknown names than this is read no further.
 const MOST_SLIPS: usize = 8;
 
+/// The first of these that the analysis can read is its example of a value.
+const EXAMPLES: [&str; 4] = ["[3,17]", "7Z+3", "17", "+"];
+/// Failing that, an example is sought in a lattice of up to this many elements.
+const LISTED_ELEMENTS: usize = 256;
+
 impl<A: Presented> LatticeEngine<A> {
     /// The inverse of `show`. `None` for a value of another analysis.
     pub(super) fn element_of(&self, node: NodeId, shown: &Shown) -> Option<Value<A>> {
@@ -110,11 +115,43 @@ impl<A: Presented> LatticeEngine<A> {
             }
             let Some(part) = part else { continue };
             let spelling = if value.is_empty() { name } else { value };
-            parts.push((part, datum.ok_or_else(|| impossible(spelling))?));
+            let Some(datum) = datum else { return Err(self.impossible(node, &part, spelling)) };
+            parts.push((part, datum));
             spellings.push(spelling);
         }
-        let value = analysis.assemble(&parts).map_err(|index| impossible(spellings[index]))?;
+        let value =
+            analysis.assemble(&parts).map_err(|index| self.impossible(node, &parts[index].0, spellings[index]))?;
         Ok((value, slips))
+    }
+
+    /// What to say of a `spelling` that is no value of the part.
+    fn impossible(&self, node: NodeId, part: &A::Part, spelling: &str) -> String {
+        let hint = if spelling.contains(['=', '↦']) && spelling.contains(' ') {
+            "; put commas between variables".to_string()
+        } else if let Some(example) = self.example(node, part) {
+            format!("; an example is {}", quoted(&example.pretty()))
+        } else {
+            String::new()
+        };
+        format!("{} is not a possible value here{hint}", quoted(spelling))
+    }
+
+    /// A value that a variable may have, other than ⊤ if one is found. It is not taken from A, which has the answer.
+    fn example(&self, node: NodeId, part: &A::Part) -> Option<Datum> {
+        let analysis = self.analysis();
+        if analysis.kind() == ValueKind::Facts {
+            return None;
+        }
+        let read = |text: &str| analysis.read_part(part, text, self.scope(node));
+        let is_telling = |datum: &Datum| {
+            !datum.is_top() && *datum != Datum::Bottom && analysis.assemble(&[(part.clone(), datum.clone())]).is_ok()
+        };
+        if let Some(datum) = EXAMPLES.into_iter().filter_map(read).find(is_telling) {
+            return Some(datum);
+        }
+        // A user's lattice may have only elements with names of their own. Its least one tends to come first.
+        let (elements, _) = analysis.elements(LISTED_ELEMENTS).unwrap_or_default();
+        elements.iter().rev().map(|element| analysis.part_value(element, part)).find(is_telling).or_else(|| read("top"))
     }
 
     /// Fails if the text does not even look like a fact of this analysis. That is a matter of notation, and no slip.
@@ -214,10 +251,4 @@ impl<A: Presented> LatticeEngine<A> {
         }
         names
     }
-}
-
-fn impossible(spelling: &str) -> String {
-    let hint =
-        if spelling.contains(['=', '↦']) && spelling.contains(' ') { "; put commas between variables" } else { "" };
-    format!("{} is not a possible value here{hint}", quoted(spelling))
 }

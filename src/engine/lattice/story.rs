@@ -128,10 +128,16 @@ impl<A: Presented> LatticeEngine<A> {
             (Some(item), Strategy::Worklist | Strategy::Nodes) => {
                 Clause::new(Tone::Verb, "pop ").and(Tone::Value, item.with_context())
             }
-            (Some(item), _) => Clause::new(Tone::Verb, "recompute ").and(Tone::Value, item.with_context()),
-            (None, _) if changes == 0 => Clause::new(Tone::Verb, "A := F(A)").and(Tone::Plain, " changes nothing"),
-            (None, _) => {
-                Clause::new(Tone::Verb, "A := F(A)").and(Tone::Plain, format!(" changes {}", count(changes, "cell")))
+            (Some(item), Strategy::RoundRobin | Strategy::Wto | Strategy::Kleene) => {
+                Clause::new(Tone::Verb, "recompute ").and(Tone::Value, item.with_context())
+            }
+            (None, Strategy::Kleene) => {
+                let changed = if changes == 0 { "nothing".to_string() } else { count(changes, "cell") };
+                Clause::new(Tone::Verb, "A := F(A)").and(Tone::Plain, format!(" changes {changed}"))
+            }
+            // For example, a student's row names an edge that does not exist.
+            (None, Strategy::Worklist | Strategy::Nodes | Strategy::RoundRobin | Strategy::Wto) => {
+                Clause::new(Tone::Verb, "no item is taken")
             }
         }
     }

@@ -76,10 +76,15 @@ impl<A: Presented> LatticeEngine<A> {
     fn responsible<'a>(&self, update: &'a Update<Value<A>>, part: &A::Part) -> Option<&'a Inflow<Value<A>>> {
         let (analysis, lattice) = (self.analysis(), self.analysis().lattice());
         let says = |value: &Value<A>| analysis.part_value(value, part);
-        let rose = !lattice.leq(&update.new, &update.old);
-        let matters = |value: &Value<A>| !rose || says(&lattice.join(&update.old, value)) != says(&update.old);
-        let candidates = update.inflows.iter().filter(|inflow| matters(&inflow.value));
-        candidates.max_by_key(|inflow| (rose && says(&inflow.value) == says(&update.incoming), inflow.changed_at))
+        let (old, new) = (says(&update.old), says(&update.new));
+        let raises = |value: &Value<A>| says(&lattice.join(&update.old, value)) != old;
+        // Where a cell is overwritten, as when an inner loop restarts, one part may fall while another rises.
+        if lattice.leq(&update.new, &update.old) || !raises(&update.new) {
+            let inflows = update.inflows.iter();
+            return inflows.max_by_key(|inflow| (explains_fall(&says(&inflow.value), &old, &new), inflow.changed_at));
+        }
+        let raising = update.inflows.iter().filter(|inflow| raises(&inflow.value));
+        raising.max_by_key(|inflow| (says(&inflow.value) == says(&update.incoming), inflow.changed_at))
     }
 
     fn link(&self, step: usize, update: &Update<Value<A>>, inflow: Option<&Inflow<Value<A>>>, part: &A::Part) -> Cause {
@@ -94,6 +99,7 @@ impl<A: Presented> LatticeEngine<A> {
         let operator = match update.operator {
             Operator::Widen => " by ∇",
             Operator::Narrow => " by Δ",
+            Operator::Written if inflow.is_none() => ", as written",
             Operator::Written => ", as written,",
             Operator::Join | Operator::DelayedJoin | Operator::Replace | Operator::Restart => "",
         };
@@ -232,4 +238,14 @@ impl<A: Presented> LatticeEngine<A> {
         let blocks = deciding.map_or(String::new(), |labels| format!(" (it is decided at {labels})"));
         format!("⊥, with which {} started: no step has changed it there{blocks}", self.cell_name(unknown))
     }
+}
+
+/// Whether `incoming` accounts for a fall from `old` to `new`. Of several ranges, it is one with a bound that moved:
+/// [0,+∞] falls to [0,10] because of [5,10], and not because of [0,0].
+fn explains_fall(incoming: &Datum, old: &Datum, new: &Datum) -> bool {
+    let (Some(range), Some(old_range), Some(new_range)) = (incoming.bounds(), old.bounds(), new.bounds()) else {
+        return incoming == new;
+    };
+    (new_range.low != old_range.low && range.low == new_range.low)
+        || (new_range.high != old_range.high && range.high == new_range.high)
 }
