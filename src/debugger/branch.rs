@@ -36,7 +36,11 @@ pub enum Status {
 
 impl Status {
     pub fn name(self) -> &'static str {
-        ["running", "fixpoint", "limit"][self as usize]
+        match self {
+            Self::Running => "running",
+            Self::Fixpoint => "fixpoint",
+            Self::Limit => "limit",
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::breakpoint::Breakpoint;
 use super::catalog::{self, Written};
 use super::choices::Widen;
 use super::command::{Command, Presentation};
-use super::goal::{Goal, Stop};
+use super::goal::{Goal, Until};
 use super::options::{self, Options, Reach};
 use super::setup;
 use super::state::{Debugger, index};
@@ -23,18 +23,20 @@ impl Debugger {
     /// Starts a command. A move is only begun: [`Debugger::work`] carries it out.
     pub fn begin(&mut self, command: &Command) -> Result<()> {
         let step = self.step();
-        (self.goal, self.origin, self.message) = (None, step, None);
+        self.goal = None;
+        self.origin = step;
+        self.message = None;
         match command {
             Command::Step(steps) => self.goal = Some(Goal::Step(step.saturating_add(*steps))),
             Command::Back(steps) => self.goal = Some(Goal::Step(step.saturating_sub(*steps))),
             Command::Goto(target) => self.goal = Some(Goal::Step(target.unwrap_or(usize::MAX))),
-            Command::Next(landmark) => self.goal = Some(Goal::Forward { seen: step, until: Stop::At(*landmark) }),
-            Command::Previous(landmark) => self.goal = Some(Goal::Backward { seen: step, until: Stop::At(*landmark) }),
+            Command::Next(landmark) => self.goal = Some(Goal::Forward { seen: step, until: Until::At(*landmark) }),
+            Command::Previous(landmark) => self.goal = Some(Goal::Backward { seen: step, until: Until::At(*landmark) }),
             Command::Continue if self.breakpoints.is_empty() && self.followed().is_none() => {
                 self.goal = Some(Goal::Step(usize::MAX))
             }
-            Command::Continue => self.goal = Some(Goal::Forward { seen: step, until: Stop::Breakpoint }),
-            Command::ReverseContinue => self.goal = Some(Goal::Backward { seen: step, until: Stop::Breakpoint }),
+            Command::Continue => self.goal = Some(Goal::Forward { seen: step, until: Until::Breakpoint }),
+            Command::ReverseContinue => self.goal = Some(Goal::Backward { seen: step, until: Until::Breakpoint }),
             Command::Break(text) => self.add_breakpoint(text)?,
             Command::Delete(None) => self.breakpoints.clear(),
             Command::Delete(Some(number)) => {
@@ -131,7 +133,9 @@ impl Debugger {
         for (name, value) in settings {
             let spec = options::find(name)?;
             options.set(name, value)?;
-            reach = reach.max((options.text(spec.name) != self.options().text(spec.name)).then_some(spec.reach));
+            if options.text(spec.name) != self.options().text(spec.name) {
+                reach = reach.max(Some(spec.reach));
+            }
         }
         let reason = join(Options::only(settings)?.given().iter().map(|(name, value)| format!("{name} {value}")), ", ");
         let is_same_graph =

@@ -89,7 +89,8 @@ impl Debugger {
         let step = judged.faults().next().map_or(usize::MAX, |slip| slip.step);
         let mut branch = Branch::new(self.program(), engine, None, format!("the run of {name}"), vec![(0, options)]);
         branch.followed = Some(Followed { name: name.to_string(), judged });
-        (self.branches, self.current) = (vec![branch], 0);
+        self.branches = vec![branch];
+        self.current = 0;
         self.go(usize::MAX);
         self.go(step);
         Ok(())

@@ -8,17 +8,17 @@ pub enum Goal {
     /// The steps up to `seen` have been searched.
     Forward {
         seen: usize,
-        until: Stop,
+        until: Until,
     },
     /// The steps from `seen` on have been searched.
     Backward {
         seen: usize,
-        until: Stop,
+        until: Until,
     },
 }
 
 #[derive(Clone, Copy)]
-pub enum Stop {
+pub enum Until {
     At(Landmark),
     Breakpoint,
 }

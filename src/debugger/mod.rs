@@ -1,6 +1,7 @@
 //! Options, commands, breakpoints and branches: the one door for every front end.
 //!
-//! `state` holds the [`Debugger`]. `changes`, `motion`, `compare`, `diagnosis`, `follow` and `quiz` each add one kind of work to it.
+//! `state` holds the [`Debugger`]. `changes`, `motion`, `compare`, `diagnosis`, `follow`, `notation`, `quiz` and `runs`
+//! each add one kind of work to it.
 
 mod branch;
 mod breakpoint;

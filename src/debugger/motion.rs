@@ -3,7 +3,7 @@
 use super::Debugger;
 use super::breakpoint::hits;
 use super::command::Landmark;
-use super::goal::{Goal, Stop};
+use super::goal::{Goal, Until};
 use crate::base::progress;
 use crate::base::text::grouped;
 use crate::solver::Marks;
@@ -33,7 +33,10 @@ impl Debugger {
         match self.goal.take() {
             None => {}
             Some(goal @ Goal::Step(target)) => {
-                self.goal = (!self.seek(target.min(limit), slices * SLICE)).then_some(goal)
+                let has_arrived = self.seek(target.min(limit), slices * SLICE);
+                if !has_arrived {
+                    self.goal = Some(goal);
+                }
             }
             Some(Goal::Forward { seen, until }) => {
                 // Slices start short, so that a near stop does not compute far past itself.
@@ -63,7 +66,7 @@ impl Debugger {
     pub fn play(&mut self, steps: usize) -> bool {
         let from = self.step();
         self.seek((from + steps).min(self.limit()), 16 * SLICE);
-        let hit = self.stops(from + 1, self.step(), Stop::Breakpoint).first().copied();
+        let hit = self.stops(from + 1, self.step(), Until::Breakpoint).first().copied();
         if let Some(found) = hit {
             self.arrive(found);
             return false;
@@ -81,7 +84,7 @@ impl Debugger {
     }
 
     /// The steps in `first..=last` to stop at, each with its breakpoint if it has one.
-    fn stops(&self, first: usize, last: usize, until: Stop) -> Vec<(usize, Option<usize>)> {
+    fn stops(&self, first: usize, last: usize, until: Until) -> Vec<(usize, Option<usize>)> {
         let marked = |marks: Marks| {
             (first..=last)
                 .filter(|&step| self.engine().clock().marks()[step].has(marks))
@@ -89,9 +92,9 @@ impl Debugger {
                 .collect()
         };
         match until {
-            Stop::At(Landmark::Change) => marked(Marks::CHANGED),
-            Stop::At(Landmark::Round) => marked(Marks::ROUND_END),
-            Stop::Breakpoint => {
+            Until::At(Landmark::Change) => marked(Marks::CHANGED),
+            Until::At(Landmark::Round) => marked(Marks::ROUND_END),
+            Until::Breakpoint => {
                 let hits = hits(self.engine(), &self.breakpoints, first..=last);
                 let mut stops: Vec<_> = hits.into_iter().map(|(step, index)| (step, Some(index))).collect();
                 // A student's run also stops at each slip.

@@ -170,7 +170,9 @@ pub fn aliases(program: &Rc<Program>, policy: Policy) -> Result<IndexVec<NodeId,
                 {
                     all[node].may.push((p, q));
                     let pair = (Term::Variable(p.min(q)), Term::Variable(p.max(q)));
-                    all[node].must.extend(equal.as_ref().is_some_and(|known| known.contains(&pair)).then_some((p, q)));
+                    if equal.as_ref().is_some_and(|known| known.contains(&pair)) {
+                        all[node].must.push((p, q));
+                    }
                 }
             }
         }

@@ -84,14 +84,13 @@ impl Debugger {
             if engine.steering().is_some_and(|run| run.strategy().has_worklist()) {
                 let labels =
                     |item: &Item| item.from.iter().chain([&item.to]).map(|&node| program.label(node)).collect();
-                let answer =
-                    Some(join(account.pushed.iter().map(|item| &item.text), " ")).filter(|items| !items.is_empty());
+                let items = join(account.pushed.iter().map(|item| &item.text), " ");
                 // While narrowing, W holds labels under every solver.
                 let holds_edges = account.item.as_ref().is_some_and(|item| item.from.is_some());
                 let expected = Expected::Items(account.pushed.iter().map(labels).collect());
                 questions.push(Question {
                     prompt: "What joins W?".to_string(),
-                    answer: answer.unwrap_or("nothing".to_string()),
+                    answer: if items.is_empty() { "nothing".to_string() } else { items },
                     notation: self.item_notation(holds_edges),
                     expected,
                 });

@@ -38,14 +38,13 @@ impl Runner {
         let inputs = [declared, boundary.inputs.clone()].concat();
         let beginning = Beginning::new(program, &Boundary { inputs, ..boundary.clone() });
 
-        let is_given = |name: &str| options.given().iter().any(|(given, _)| *given == name);
         let mut conventions = Vec::new();
         for name in ["function", "start"] {
-            if is_given(name) || (name == "start" && is_given("book")) {
+            if options.is_given(name) || (name == "start" && options.is_given("book")) {
                 conventions.extend([format!("--{name}"), options.text(name).to_string()]);
             }
         }
-        if is_given("input") && options.text("input").starts_with("none") {
+        if options.is_given("input") && options.text("input").starts_with("none") {
             conventions.extend(["--input", "none"].map(String::from));
         }
         Ok(Self { graph: graph.clone(), boundary, beginning, conventions })

@@ -181,7 +181,8 @@ pub fn warnings(program: &Rc<Program>, options: &Choices, engine: &dyn Engine) -
     if options.inner == Inner::Resume && options.solver != Strategy::Wto {
         warnings.push("--inner resume has no effect without --solver wto".to_string());
     }
-    if let (Widen::Labels(labels), true) = (&options.widen, engine.widening().is_some())
+    if engine.widening().is_some()
+        && let Widen::Labels(labels) = &options.widen
         && let Ok(cut) = chosen(program, labels)
         && let Some(cycle) = uncut_cycle(&Graph::new(program, Direction::Forward).dependents, &cut)
     {

@@ -9,6 +9,7 @@ use super::goal::Goal;
 use super::options::Options;
 use crate::analysis::{Conclusion, Start, Subject};
 use crate::base::error::Result;
+use crate::engine::capabilities::Ordered;
 use crate::engine::data::{Finding, Side};
 use crate::engine::{Engine, Table};
 use crate::flow::{NodeId, Program};
@@ -35,16 +36,15 @@ impl Debugger {
         let program = prepared(&parsed, &options)?;
         let engine = start(&program, &options).map_err(|error| error.in_file(&program.name))?;
         let first = Branch::new(&program, engine, None, "the first run".to_string(), vec![(0, options.clone())]);
-        let (branches, breakpoints, journal) = (vec![first], Vec::new(), Vec::new());
         Ok(Self {
             parsed,
             initial: options,
-            branches,
+            branches: vec![first],
             current: 0,
-            breakpoints,
+            breakpoints: Vec::new(),
             goal: None,
             origin: 0,
-            journal,
+            journal: Vec::new(),
             message: None,
         })
     }
@@ -117,15 +117,17 @@ impl Debugger {
     }
 
     pub fn notices(&self) -> Vec<String> {
-        let idle_mop = (self.options().mop && self.engine().ordered().is_none()).then(|| {
-            if self.engine().follows_flow() {
+        let mut notices = self.branch().warnings.clone();
+        if self.options().mop && self.engine().ordered().is_none() {
+            let notice = if self.engine().follows_flow() {
                 "--mop has no effect here: linear equations have no join over paths"
             } else {
                 "--mop has no effect on an analysis that ignores the flow"
-            }
-            .to_string()
-        });
-        self.branch().warnings.iter().cloned().chain(idle_mop).chain(self.engine().notices()).collect()
+            };
+            notices.push(notice.to_string());
+        }
+        notices.extend(self.engine().notices());
+        notices
     }
 
     /// What the last command has to say, once.
@@ -164,12 +166,17 @@ impl Debugger {
 
     /// With `--mop`: the join over all paths, and whether it is exact.
     pub fn mop(&self) -> Option<(Box<dyn Table + '_>, bool)> {
-        Some(self.engine().ordered().filter(|_| self.options().mop)?.mop())
+        if self.options().mop { self.engine().ordered().map(Ordered::mop) } else { None }
+    }
+
+    /// The run, if its values form a lattice and it is at a fixpoint.
+    fn at_fixpoint(&self) -> Option<&dyn Ordered> {
+        if self.status() == Status::Fixpoint { self.engine().ordered() } else { None }
     }
 
     /// At a fixpoint: how many constraints the array satisfies, or a block where one fails.
     pub fn verdict(&self) -> Option<Result<usize, NodeId>> {
-        Some(self.engine().ordered().filter(|_| self.status() == Status::Fixpoint)?.verify())
+        Some(self.at_fixpoint()?.verify())
     }
 
     /// A finished run of the same program with other options. `None` if they do not fit, or a limit stops it.
@@ -185,7 +192,7 @@ impl Debugger {
 
     /// At a fixpoint: the statements of which the conclusion holds. `None` if the analysis draws no such conclusion.
     pub fn conclusions(&self, kind: Conclusion) -> Option<Vec<(NodeId, Subject)>> {
-        let found = self.engine().ordered().filter(|_| self.status() == Status::Fixpoint)?.conclusions(kind)?;
+        let found = self.at_fixpoint()?.conclusions(kind)?;
         // Without `(x,?)` the values cannot tell which variables may have none.
         if kind == Conclusion::Uninitialized && self.options().start == Start::Undefined {
             return self.solved_with(&[("start", "unknown")])?.conclusions(kind);
@@ -195,7 +202,7 @@ impl Debugger {
 
     /// At a fixpoint: what the values prove about the program.
     pub fn findings(&self) -> Option<Vec<Finding>> {
-        Some(self.engine().ordered().filter(|_| self.status() == Status::Fixpoint)?.findings())
+        Some(self.at_fixpoint()?.findings())
     }
 }
 

@@ -25,7 +25,13 @@ pub enum Verdict {
 
 impl Verdict {
     pub fn name(self) -> &'static str {
-        ["correct", "imprecise", "wrong", "incomplete", "unreadable"][self as usize]
+        match self {
+            Self::Correct => "correct",
+            Self::Imprecise => "imprecise",
+            Self::Wrong => "wrong",
+            Self::Incomplete => "incomplete",
+            Self::Unreadable => "unreadable",
+        }
     }
 }
 

@@ -55,8 +55,13 @@ pub fn outside(text: &str) -> impl Iterator<Item = (usize, char)> {
 
 /// Splits at the ASCII characters outside all brackets that `is_cut` picks, given their offsets.
 pub fn split_outside(text: &str, is_cut: impl Fn(usize, char) -> bool) -> impl Iterator<Item = &str> {
-    let (cuts, mut start) = (outside(text).filter(move |&(at, c)| is_cut(at, c)).map(|(at, _)| at), 0);
-    cuts.chain([text.len()]).map(move |cut| &text[std::mem::replace(&mut start, cut + 1)..cut])
+    let cuts = outside(text).filter(move |&(at, c)| is_cut(at, c)).map(|(at, _)| at);
+    let mut start = 0;
+    cuts.chain([text.len()]).map(move |cut| {
+        let piece = &text[start..cut];
+        start = cut + 1;
+        piece
+    })
 }
 
 /// The text without the pair of these brackets that encloses all of it.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::replay::{Claimed, Finding, Replay};
+use super::replay::{Agreement, Claimed, Replay};
 use super::work::{Judged, Slip};
 use crate::base::text::subscript;
 use crate::context::{InstanceId, Unknown};
@@ -87,15 +87,15 @@ impl<'a> Judge<'a> {
     /// Judges what a cell is said to hold after the last step. Without `text` it is said not to have changed.
     pub fn value(&mut self, cell: Cell, side: Side, text: Option<&str>, is_whole_equation: bool) -> Option<Fault> {
         let may_recompute = is_whole_equation && !self.judged.slips.is_empty();
-        let finding = self.replay.compare(Claimed { cell, side, text, adopts: self.adopts, may_recompute });
-        self.must_retake |= self.adopts && matches!(finding, Finding::Recomputed | Finding::Differs(_));
-        match finding {
-            Finding::Same | Finding::Recomputed => None,
-            Finding::Unreadable(cause) => {
+        let agreement = self.replay.compare(Claimed { cell, side, text, adopts: self.adopts, may_recompute });
+        self.must_retake |= self.adopts && matches!(agreement, Agreement::Recomputed | Agreement::Differs(_));
+        match agreement {
+            Agreement::Same | Agreement::Recomputed => None,
+            Agreement::Unreadable(cause) => {
                 Some((Verdict::Unreadable, format!("{}: {cause}", self.cell_name(cell, side))))
             }
-            Finding::Misnamed(cause) => Some((Verdict::Wrong, format!("{}: {cause}", self.cell_name(cell, side)))),
-            Finding::Differs(values) => {
+            Agreement::Misnamed(cause) => Some((Verdict::Wrong, format!("{}: {cause}", self.cell_name(cell, side)))),
+            Agreement::Differs(values) => {
                 let ([written, wanted], name) = (contrasted(&values), self.cell_name(cell, side));
                 let done = if text.is_some() { "wrote" } else { "left it at" };
                 // Before the fixpoint, ⊥ does not say that the point cannot be reached.

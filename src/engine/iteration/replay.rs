@@ -36,7 +36,8 @@ pub struct Claimed<'a> {
     pub may_recompute: bool,
 }
 
-pub enum Finding {
+/// How a claimed value compares with the solver's.
+pub enum Agreement {
     Same,
     Recomputed,
     /// What was written, and what the solver has.
@@ -65,7 +66,7 @@ pub trait Replay {
     /// Forgets the last step. Another must be taken next.
     fn undo(&mut self);
 
-    fn compare(&mut self, claimed: Claimed) -> Finding;
+    fn compare(&mut self, claimed: Claimed) -> Agreement;
 
     /// The nodes that read an unknown, and whether the last step may have changed what they read.
     fn readers(&self, unknown: Unknown) -> (Vec<Work>, bool);

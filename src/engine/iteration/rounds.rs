@@ -61,7 +61,7 @@ fn play(judge: &mut Judge, round: &Round) {
             _ => Take::Next,
         };
         let taken = judge.replay.take(take);
-        if let (Some(Work::Label(Unknown { node, .. })), true) = (taken.work, is_by_step) {
+        if is_by_step && let Some(Work::Label(Unknown { node, .. })) = taken.work {
             judge_nodes(judge, round, &[node]);
             left.retain(|&other| other != node);
         }

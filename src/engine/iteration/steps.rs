@@ -14,7 +14,7 @@ use crate::solver::{Course, Phase, Strategy, Take, Work};
 /// How many items of W a remark writes out.
 const ITEMS: usize = 8;
 
-struct Table<'j, 'a> {
+struct RowJudge<'j, 'a> {
     judge: &'j mut Judge<'a>,
     is_ordered: bool,
     /// W after the last row, if the student wrote it.
@@ -24,7 +24,7 @@ struct Table<'j, 'a> {
 }
 
 pub fn replay(judge: &mut Judge, steps: &Steps, is_ordered: bool) {
-    let mut table = Table { judge, is_ordered, listed: None, has_turned: false };
+    let mut table = RowJudge { judge, is_ordered, listed: None, has_turned: false };
     if let Some(fault) = table.worklist(steps.start.as_deref(), None, false) {
         table.judge.count(0, None, Some((Verdict::Wrong, fault)));
     }
@@ -43,7 +43,7 @@ fn wrong(text: String) -> Fault {
     (Verdict::Wrong, text)
 }
 
-impl Table<'_, '_> {
+impl RowJudge<'_, '_> {
     /// The items that a name can mean. A test whose two edges lead to one block has two with the same name.
     fn meanings(&self, named: &Named) -> Result<Vec<Work>, String> {
         let (judge, graph, context) = (&*self.judge, self.judge.replay.graph(), named.context.as_deref());
@@ -163,9 +163,9 @@ impl Table<'_, '_> {
                 None => Some(format!("{name} is taken, but nothing is left to do")),
             }
         } else {
-            let lacks = |listed: &&Vec<Work>| !listed.contains(&self.first_meaning(work));
+            let is_unlisted = self.listed.as_ref().is_some_and(|listed| !listed.contains(&self.first_meaning(work)));
             let is_due = || self.judge.replay.pending(usize::MAX).0.contains(&work);
-            self.listed.as_ref().filter(lacks).filter(|_| !is_due()).map(|_| format!("{name} is not in W"))
+            if is_unlisted && !is_due() { Some(format!("{name} is not in W")) } else { None }
         };
         match strategy {
             Strategy::Wto => (if fault.is_none() { Take::Next } else { Take::Nothing }, fault),
@@ -225,7 +225,10 @@ impl Table<'_, '_> {
     fn worklist(&mut self, written: Option<&[Named]>, taken: Option<&Taken>, is_excused: bool) -> Option<String> {
         let (earlier, strategy) = (self.listed.take(), self.judge.strategy);
         self.has_turned = false;
-        let written = written.filter(|_| strategy.has_worklist())?;
+        if !strategy.has_worklist() {
+            return None;
+        }
+        let written = written?;
         let (mut listed, mut unknown) = (Vec::new(), None);
         for named in written {
             match self.meanings(named) {
@@ -249,7 +252,9 @@ impl Table<'_, '_> {
             if !is_news && !self.is_ordered && earlier.is_some() {
                 required.retain(|work| !readers.contains(work) || kept.contains(work));
             }
-            allowed.extend(readers.into_iter().filter(|_| !taken.changed.is_empty()));
+            if !taken.changed.is_empty() {
+                allowed.extend(readers);
+            }
         }
         allowed.extend(kept);
 
@@ -262,7 +267,8 @@ impl Table<'_, '_> {
             let all = self.judge.program.nodes.ids().map(|node| self.judge.replay.instances(node).len()).sum::<usize>();
             let has_all = has.len() == all && has.iter().all(|work| matches!(work, Work::Label(_)));
             if has.is_empty() || (has_all && (progress.overshot || !extra.is_empty()) && taken.is_some()) {
-                (self.has_turned, self.listed) = (true, Some(listed));
+                self.has_turned = true;
+                self.listed = Some(listed);
                 return None;
             }
         }
@@ -277,7 +283,7 @@ impl Table<'_, '_> {
             self.adopt_worklist(queue, &has, &extra);
             self.listed = Some(listed);
         }
-        fault.filter(|_| !is_excused)
+        if is_excused { None } else { fault }
     }
 
     /// Makes the solver's W lose what the student's lacks, and gain their `extra` items.

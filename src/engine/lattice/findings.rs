@@ -5,7 +5,6 @@ use super::table::Statements;
 use crate::analysis::{Conclusion, Presented, Subject};
 use crate::base::int::Int;
 use crate::base::text::quoted;
-
 use crate::engine::capabilities::Ordered;
 use crate::engine::data::{Cell, Finding, FindingKind, Side};
 use crate::engine::{Engine, Table, When};
@@ -27,11 +26,11 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     pub(super) fn all_findings(&self) -> Vec<Finding> {
-        let (program, table, mut findings) =
-            (self.program().statements(), Statements::new(self, When::Now), Vec::new());
         if !self.judges_conditions() {
-            return findings;
+            return Vec::new();
         }
+        let (program, table) = (self.program().statements(), Statements::new(self, When::Now));
+        let mut findings = Vec::new();
         for &node in &program.by_label {
             let entry = |context| table.element(Cell { node, context: Some(context) }, Side::Entry);
             let values: Vec<_> = table.contexts_of(node).into_iter().map(entry).collect();

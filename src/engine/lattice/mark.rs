@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::LatticeEngine;
 use super::table::Array;
 use crate::analysis::{Presented, Value};
-
 use crate::context::{ArcKind, Policy, Unknown};
 use crate::domain::Lattice;
 use crate::domain::shown::Shown;
@@ -64,7 +63,9 @@ impl<A: Presented> LatticeEngine<A> {
                     if !slips.is_empty() || !written.is_solution(cell, position.2, &value) {
                         remarks.differing.insert((position.0, position.2));
                     }
-                    slipped.extend((!slips.is_empty()).then(|| position.clone()));
+                    if !slips.is_empty() {
+                        slipped.push(position.clone());
+                    }
                     remarks.wrong.extend(slips.into_iter().take(3).map(remark));
                     written.values.insert(position.clone(), value);
                 }
@@ -90,9 +91,15 @@ impl<A: Presented> Written<'_, A> {
     /// the same integer points. It then stands for the solution's.
     fn as_solved(&self, position: &Position, value: Value<A>) -> Value<A> {
         let (node, engine) = (position.0, self.engine);
-        let best =
-            self.cell(position).filter(|_| engine.has_relations()).map(|cell| self.solution.element(cell, position.2));
-        best.filter(|best| engine.element_of(node, &engine.show(node, best)).as_ref() == Some(&value)).unwrap_or(value)
+        if engine.has_relations()
+            && let Some(cell) = self.cell(position)
+        {
+            let best = self.solution.element(cell, position.2);
+            if engine.element_of(node, &engine.show(node, &best)).as_ref() == Some(&value) {
+                return best;
+            }
+        }
+        value
     }
 
     fn is_solution(&self, cell: Cell, side: Side, value: &Value<A>) -> bool {
@@ -101,11 +108,10 @@ impl<A: Presented> Written<'_, A> {
     }
 
     fn position(&self, node: NodeId, context: Option<ContextId>, side: Side) -> Position {
-        (
-            node,
-            context.filter(|_| self.engine.program().has_procedures()).map(|context| self.engine.context_name(context)),
-            side,
-        )
+        if !self.engine.program().has_procedures() {
+            return (node, None, side);
+        }
+        (node, context.map(|context| self.engine.context_name(context)), side)
     }
 
     /// What the student wrote. A cell that they left out is worked out from its other side, or else is the solver's.
@@ -175,8 +181,9 @@ impl<A: Presented> Written<'_, A> {
             return;
         }
         for position in slipped {
-            let right = self.cell(position).map(|cell| self.solution.element(cell, position.2));
-            self.values.extend(right.map(|value| (position.clone(), value)));
+            if let Some(cell) = self.cell(position) {
+                self.values.insert(position.clone(), self.solution.element(cell, position.2));
+            }
         }
         let mut still = Vec::new();
         self.judge(&mut still, &mut Vec::new());

@@ -132,6 +132,16 @@ impl<A: Presented> LatticeEngine<A> {
         }
     }
 
+    /// A call string, or under the functional approach the procedure and a number: `fib#2`.
+    fn context_name_in(&self, state: &State<Value<A>>, id: ContextId) -> String {
+        let instance = state.table.instance(id);
+        if matches!(instance.context, Context::Value(_)) {
+            format!("{}#{id}", self.program().procedures[instance.procedure].name)
+        } else {
+            instance.context.name(self.program())
+        }
+    }
+
     fn item(&self, work: Work) -> Item {
         let (program, graph) = (self.program(), &self.system().graph);
         let (from, to, text, instance) = match work {
@@ -243,11 +253,7 @@ impl<A: Presented> ContextTree for LatticeEngine<A> {
     }
 
     fn context_name(&self, id: ContextId) -> String {
-        let instance = self.state().table.instance(id);
-        match instance.context {
-            Context::Value(_) => format!("{}#{id}", self.program().procedures[instance.procedure].name),
-            ref context => context.name(self.program()),
-        }
+        self.context_name_in(self.state(), id)
     }
 }
 

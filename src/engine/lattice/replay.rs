@@ -2,12 +2,12 @@
 
 use super::LatticeEngine;
 use crate::analysis::{Presented, Value};
-use crate::context::{Context, Graph, InstanceId, Unknown};
+use crate::context::{Graph, InstanceId, Unknown};
 use crate::domain::Lattice;
 use crate::domain::shown::Shown;
 use crate::engine::Engine;
 use crate::engine::data::{Cell, Side};
-use crate::engine::iteration::{Claimed, Finding, Progress, Replay, Taken};
+use crate::engine::iteration::{Agreement, Claimed, Progress, Replay, Taken};
 use crate::flow::NodeId;
 use crate::solver::{Course, Event, Machine, Move, Order, Phase, Point, Script, Settings, State, Take, Unmet, Work};
 use crate::timeline::Timeline;
@@ -90,11 +90,7 @@ impl<A: Presented> Replay for Replayer<'_, A> {
     }
 
     fn context_name(&self, id: InstanceId) -> String {
-        let (instance, program) = (self.state.table.instance(id), self.engine.program());
-        match instance.context {
-            Context::Value(_) => format!("{}#{id}", program.procedures[instance.procedure].name),
-            ref context => context.name(program),
-        }
+        self.engine.context_name_in(&self.state, id)
     }
 
     fn pending(&self, most: usize) -> (Vec<Work>, usize) {
@@ -127,32 +123,33 @@ impl<A: Presented> Replay for Replayer<'_, A> {
         self.state = self.before.clone();
     }
 
-    fn compare(&mut self, claimed: Claimed) -> Finding {
+    fn compare(&mut self, claimed: Claimed) -> Agreement {
         let Claimed { cell, side, text, adopts, may_recompute } = claimed;
         let is_effect = side != Side::context(self.engine.direction());
         let written = match text.map(|text| self.engine.read_value(cell.node, text)) {
             None => self.value(&self.before, cell, is_effect),
-            Some(Err(cause)) => return Finding::Unreadable(cause),
+            Some(Err(cause)) => return Agreement::Unreadable(cause),
             Some(Ok((value, slips))) => match slips.into_iter().next() {
-                Some(slip) => return Finding::Misnamed(slip),
+                Some(slip) => return Agreement::Misnamed(slip),
                 None => value,
             },
         };
         let wanted = self.value(&self.state, cell, is_effect);
         if self.is_same(cell.node, &written, &wanted) {
-            return Finding::Same;
+            return Agreement::Same;
         }
-        let mut finding = Finding::Differs([&written, &wanted].map(|value| self.engine.show(cell.node, value)));
+        let mut agreement = Agreement::Differs([&written, &wanted].map(|value| self.engine.show(cell.node, value)));
         // A join over several contexts cannot be put back into them.
         if let [only] = self.unknowns(cell)[..] {
             if may_recompute && !is_effect && self.is_recomputed(only, &written) {
-                finding = Finding::Recomputed;
+                agreement = Agreement::Recomputed;
             }
-            if let Some(last) = self.moves.last_mut().filter(|_| adopts) {
-                if is_effect { &mut last.effects } else { &mut last.values }.push((only, written));
+            if adopts && let Some(last) = self.moves.last_mut() {
+                let adopted = if is_effect { &mut last.effects } else { &mut last.values };
+                adopted.push((only, written));
             }
         }
-        finding
+        agreement
     }
 
     fn readers(&self, unknown: Unknown) -> (Vec<Work>, bool) {

@@ -44,9 +44,12 @@ impl<A: Presented> LatticeEngine<A> {
         }
         let earlier = self.solver().cell(&self.timeline.state_at(step - 1), source).clone();
         let flowing = |value: &Value<A>| {
-            self.system().inflow(&state.table, inflow.constraint, |unknown| match unknown == source {
-                true => self.system().transfer(source.node, value),
-                false => self.solver().effect(state, unknown),
+            self.system().inflow(&state.table, inflow.constraint, |unknown| {
+                if unknown == source {
+                    self.system().transfer(source.node, value)
+                } else {
+                    self.solver().effect(state, unknown)
+                }
             })
         };
         let lattice = self.analysis().lattice();

@@ -5,7 +5,6 @@ use super::calculation::listed;
 use crate::analysis::{Presented, Value};
 use crate::base::text::{count, join_some, subscript};
 use crate::context::{ArcKind, CallLink, InstanceId, Policy, Unknown};
-
 use crate::engine::data::{Account, Cell, Clause, Item, Side, Tone, tagged};
 use crate::engine::{ContextTree, Engine};
 use crate::flow::{NodeId, SiteId};
@@ -66,8 +65,8 @@ impl<A: Presented> LatticeEngine<A> {
         let graph = &self.system().graph;
         let cell = |unknown: Unknown| Cell { node: unknown.node, context: Some(unknown.instance) };
         let changed: Vec<_> = event.updates.iter().filter(|update| update.old != update.new).collect();
-        let (item, pushed): (_, Vec<Item>) =
-            (event.work.map(|work| self.item(work)), event.pushed.iter().map(|&work| self.item(work)).collect());
+        let item = event.work.map(|work| self.item(work));
+        let pushed: Vec<Item> = event.pushed.iter().map(|&work| self.item(work)).collect();
         let shown: Vec<&Update<Value<A>>> =
             if item.is_some() { event.updates.iter().collect() } else { changed.clone() };
 
@@ -116,10 +115,12 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     pub(super) fn tone(&self, operator: Operator) -> Tone {
-        match operator {
-            Operator::Widen => Tone::Widened,
-            _ if self.timeline.marks()[self.timeline.step()].has(Marks::SECOND_PHASE) => Tone::Narrowed,
-            _ => Tone::New,
+        if operator == Operator::Widen {
+            Tone::Widened
+        } else if self.timeline.marks()[self.timeline.step()].has(Marks::SECOND_PHASE) {
+            Tone::Narrowed
+        } else {
+            Tone::New
         }
     }
 
@@ -163,16 +164,15 @@ impl<A: Presented> LatticeEngine<A> {
         self.term(arc, format!("f{}({source})", subscript(program.label(node))), caller)
     }
 
-    fn quoted_context(&self, instance: usize) -> String {
+    fn quoted_context(&self, instance: InstanceId) -> String {
         format!("⟨{}⟩", self.context_name(instance))
     }
 
     fn link_clause(&self, link: &CallLink) -> Clause {
         let program = self.program();
         let label = program.call_label(link.site);
-        let whole = Some(self.context_name(link.caller))
-            .filter(|name| !name.is_empty())
-            .map_or(label.to_string(), |name| format!("{name},{label}"));
+        let caller = self.context_name(link.caller);
+        let whole = if caller.is_empty() { label.to_string() } else { format!("{caller},{label}") };
         let Some(callee) = link.callee else {
             return Clause::new(Tone::Widened, "drop ")
                 .and(Tone::Plain, format!("⟨{whole}⟩: it is longer than the bound"));

@@ -26,8 +26,8 @@ impl<A: Presented> LatticeEngine<A> {
         let part = self.part(node, &name).ok_or_else(|| {
             format!("{} is not a fact or variable at label {}", quoted(&name), self.program().label(node))
         })?;
-        let (unknown, name) =
-            (self.telling_context(cell, &part).unwrap_or(unknown), analysis.part_name(&part, self.scope(node)));
+        let unknown = self.telling_context(cell, &part).unwrap_or(unknown);
+        let name = analysis.part_name(&part, self.scope(node));
         let claim = match analysis.part_value(&self.solver().cell(self.state(), unknown).value, &part) {
             Datum::Member(true) => format!("{name} is in {}", self.cell_name(unknown)),
             Datum::Member(false) => format!("{name} is not in {}", self.cell_name(unknown)),
@@ -59,8 +59,8 @@ impl<A: Presented> LatticeEngine<A> {
     fn telling_context(&self, cell: Cell, part: &A::Part) -> Option<Unknown> {
         let (array, side) = (super::table::Array::new(self, When::Now), Side::context(self.direction()));
         let says = |cell: Cell| self.analysis().part_value(&array.element(cell, side), part);
-        let (joined, contexts) =
-            (says(cell), cell.context.map_or_else(|| array.contexts_of(cell.node), |only| vec![only]));
+        let joined = says(cell);
+        let contexts = cell.context.map_or_else(|| array.contexts_of(cell.node), |only| vec![only]);
         let instance = contexts.into_iter().find(|&context| says(Cell { context: Some(context), ..cell }) == joined)?;
         Some(Unknown { instance, node: cell.node })
     }
@@ -133,8 +133,8 @@ impl<A: Presented> LatticeEngine<A> {
     /// The last of the node's statements to decide or change the part, when `before` goes through them.
     /// A statement that only copies the part hands the question on: `Continue` has the part before the node.
     pub(super) fn author(&self, node: NodeId, before: &Value<A>, mut part: A::Part) -> ControlFlow<NodeId, A::Part> {
-        let (analysis, statements, mut values) =
-            (self.analysis(), self.system().graph.passage(node), vec![before.clone()]);
+        let (analysis, statements) = (self.analysis(), self.system().graph.passage(node));
+        let mut values = vec![before.clone()];
         for &statement in &statements {
             values.push(analysis.transfer(statement, &values[values.len() - 1]));
         }
@@ -234,8 +234,8 @@ impl<A: Presented> LatticeEngine<A> {
             .iter()
             .filter(|&&node| program.members(node).any(|statement| self.analysis().decides(statement, part)))
             .map(|&node| program.label(node));
-        let deciding = Some(join_some(deciding, ", ", 8)).filter(|labels| !labels.is_empty());
-        let blocks = deciding.map_or(String::new(), |labels| format!(" (it is decided at {labels})"));
+        let labels = join_some(deciding, ", ", 8);
+        let blocks = if labels.is_empty() { String::new() } else { format!(" (it is decided at {labels})") };
         format!("⊥, with which {} started: no step has changed it there{blocks}", self.cell_name(unknown))
     }
 }

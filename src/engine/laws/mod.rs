@@ -28,7 +28,13 @@ impl Law {
     pub const ALL: [Self; 5] = [Self::Lattice, Self::Monotone, Self::Distributive, Self::Widening, Self::Sound];
 
     pub fn name(self) -> &'static str {
-        ["lattice", "monotone", "distributive", "widening", "sound"][self as usize]
+        match self {
+            Self::Lattice => "lattice",
+            Self::Monotone => "monotone",
+            Self::Distributive => "distributive",
+            Self::Widening => "widening",
+            Self::Sound => "sound",
+        }
     }
 }
 

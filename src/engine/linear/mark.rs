@@ -120,7 +120,10 @@ impl LinearEngine {
 
     /// What a cell's equation gives from the student's other cells. Only without procedures is each label one place.
     fn implied(&self, (node, _, side): &Position, written: &BTreeMap<Position, Named>) -> Option<Named> {
-        let (stage, program) = (self.stage(), Some(self.program()).filter(|program| !program.has_procedures())?);
+        let (stage, program) = (self.stage(), self.program());
+        if program.has_procedures() {
+            return None;
+        }
         let other = |node: NodeId| written.get(&(node, None, side.other()));
         let place = node.index();
         if *side != Side::context(stage.direction()) {

@@ -269,10 +269,8 @@ impl Explain for LinearEngine {
             ));
         }
         if let Some(prediction) = model.prediction.as_ref().filter(|prediction| !prediction.trusted.is_empty()) {
-            notices.push(format!(
-        "label {} is taken not to fail: its divisor or bound has no distribution within the limits (see --input and --range)",
-        labels(&prediction.trusted)
-    ));
+            let reason = "its divisor or bound has no distribution within the limits (see --input and --range)";
+            notices.push(format!("label {} is taken not to fail: {reason}", labels(&prediction.trusted)));
         }
         let is_fork = |&node: &NodeId| model.places.ways(node, false).max(model.places.ways(node, true)) > 1;
         let forks: Vec<NodeId> = self.program().by_label.iter().copied().filter(is_fork).collect();
