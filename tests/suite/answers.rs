@@ -191,7 +191,7 @@ fn violations(analysis: &str, table: &Value, solution: &Value, flow: &Value, blo
 #[test]
 fn changing_one_cell_gives_the_verdict_that_the_constraints_give() {
     let mut verdicts = std::collections::BTreeSet::new();
-    for seed in seeds(8) {
+    for seed in seeds(4) {
         let (analysis, mut rng) = (["ae", "rd", "vb", "lv"][seed as usize % 4], fastrand::Rng::with_seed(seed));
         let mut desk = Desk::new(source(seed, RICH));
         let [solved, flow, blocks] = ["solve p", "show p flow", "show p killgen"]

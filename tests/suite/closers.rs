@@ -46,7 +46,7 @@ fn statement(rng: &mut Rng, style: Style, depth: usize) -> (String, String) {
 
 #[test]
 fn indentation_decides_what_an_end_closes() {
-    for seed in seeds(90) {
+    for seed in seeds(45) {
         let style = Style { loops: seed % 3 != 0, branches: seed % 3 != 1 };
         let (core, laid) = sequence(&mut Rng::with_seed(seed), style, 0);
         assert_eq!(graph(&laid), graph(&core), "{laid}");

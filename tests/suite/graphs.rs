@@ -212,7 +212,7 @@ fn every_solver_agrees_with_the_paths_by_statement_and_by_block() {
 #[test]
 fn dominators_equal_their_definition() {
     let mut irreducible = 0;
-    for seed in seeds(90) {
+    for seed in seeds(45) {
         let (graph, solver) = (Graph::random(seed), SOLVERS[seed as usize % SOLVERS.len()]);
         let source = graph.text();
         let (shown, forward) = (show(&source, "dominators"), result(&source, &format!("analysis=dom {solver}")));

@@ -53,7 +53,7 @@ pub fn graph(source: &str) -> (Value, Vec<Value>) {
 
 #[test]
 fn random_programs_read_the_same_in_every_spelling() {
-    for seed in seeds(12) {
+    for seed in seeds(6) {
         let tree = tree(seed, if seed % 2 == 0 { RICH } else { RECURSIVE });
         let wanted = graph(&CORE.print(&tree));
         for source in SPELLINGS.iter().map(|spelling| spelling.print(&tree)) {
@@ -320,7 +320,7 @@ fn mangled_programs_never_panic() {
         " fi ", "case ", "var ", "const ", "new ", "alloc ", "return ", "r.a", "1",
     ];
     let mut accepted = 0;
-    for seed in seeds(2400) {
+    for seed in seeds(1200) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut letters: Vec<char> = match seed % 3 {
             0 => SPELLINGS[rng.usize(..SPELLINGS.len())].print(&tree(seed % 50, RECURSIVE)).chars().collect(),

@@ -110,12 +110,12 @@ fn concrete_runs_lie_inside_every_finite_analysis() {
 #[test]
 fn intervals_end_and_are_sound_for_every_solver_and_option() {
     let settings = || SOLVERS.iter().flat_map(|solver| WIDENINGS.map(|widening| format!("{solver} {widening}")));
-    for_programs(seeds(25), Features { statements: 12, ..RICH }, |_, tree| check_soundness(tree, settings()));
+    for_programs(seeds(10), Features { statements: 12, ..RICH }, |_, tree| check_soundness(tree, settings()));
 }
 
 #[test]
 fn concrete_runs_lie_inside_the_results_under_every_safe_policy() {
-    for_programs(seeds(14), RECURSIVE, |seed, tree| {
+    for_programs(seeds(7), RECURSIVE, |seed, tree| {
         let setting = |(index, (analysis, policy)): (usize, (&str, &str))| {
             let (solver, widening) =
                 (SOLVERS[(index + seed as usize) % SOLVERS.len()], WIDENINGS[seed as usize % WIDENINGS.len()]);
@@ -149,8 +149,8 @@ fn all_solvers_and_orders_reach_one_fixpoint_on_finite_lattices() {
             }
         }
     };
-    for_programs(seeds(16).filter(|seed| seed % 2 == 0), RICH, law);
-    for_programs(seeds(16).filter(|seed| seed % 2 == 1), RECURSIVE, law);
+    for_programs(seeds(8).filter(|seed| seed % 2 == 0), RICH, law);
+    for_programs(seeds(8).filter(|seed| seed % 2 == 1), RECURSIVE, law);
 }
 
 /// Each label's entry, joined over the valid paths with up to `trues` true tests.

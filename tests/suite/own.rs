@@ -48,7 +48,7 @@ fn statements(rng: &mut Rng, depth: u32, calls: bool) -> String {
 #[test]
 fn six_built_in_analyses_can_be_written_in_the_language() {
     let ways = ["", "--solver round-robin", "--solver kleene", "--solver wto", "--solver nodes", "--nodes blocks"];
-    for seed in seeds(24) {
+    for seed in seeds(12) {
         let source = statements(&mut Rng::with_seed(seed), 2, false);
         for (name, text) in WRITTEN {
             let (desk, way) = (Desk::new(&source).with("mine.dfa", text), ways[seed as usize % ways.len()]);

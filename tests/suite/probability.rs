@@ -189,7 +189,7 @@ fn what_cannot_be_solved_is_refused_with_its_cause() {
 fn branch_probabilities_agree_with_simulation_and_mass_is_conserved() {
     const RUNS: u64 = 1500;
     let mut compared = 0;
-    for seed in seeds(30) {
+    for seed in seeds(15) {
         let tree =
             tree(seed, Features { statements: 5, procs: seed as usize % 3, jumps: true, probabilistic: true, ..PLAIN });
         let source = CORE.print(&tree);

@@ -1,7 +1,6 @@
 //! Checks a law on seeded programs, and shrinks a program that breaks it.
 
-use proptest::strategy::ValueTree;
-use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::generate::{CORE, Expr, Features, RECURSIVE, Stmt, Tree, tree};
 
@@ -15,46 +14,20 @@ pub fn for_programs(seeds: impl IntoIterator<Item = u64>, features: Features, la
     }
 }
 
+/// If the program breaks the law: the message, and a program that breaks it while none that is one edit smaller does.
 fn counterexample(tree: Tree, law: impl Fn(&Tree)) -> Option<(String, Tree)> {
-    let config =
-        Config { failure_persistence: None, rng_seed: RngSeed::Fixed(0), max_shrink_iters: 5000, ..Config::default() };
-    let search = Search { failing: tree, trial: None, untried: Vec::new() };
-    let outcome = TestRunner::new(config).run_one(search, |tree| {
-        law(&tree);
-        Ok(())
-    });
-    match outcome {
-        Ok(_) => None,
-        Err(TestError::Fail(reason, minimal)) => Some((reason.to_string(), minimal)),
-        Err(TestError::Abort(reason)) => panic!("{reason}"),
+    let failure = |tree: Tree| {
+        let panic = catch_unwind(AssertUnwindSafe(|| law(&tree))).err()?;
+        let reason = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Some((reason.unwrap_or("a panic").to_string(), tree))
+    };
+    let mut found = failure(tree)?;
+    // An edit that only replaces a part could go on for ever.
+    for _ in 0..1000 {
+        let Some(smaller) = smaller_trees(&found.1).into_iter().find_map(failure) else { break };
+        found = smaller;
     }
-}
-
-/// proptest calls `simplify` when the current program breaks the law, and `complicate` when it does not.
-struct Search {
-    failing: Tree,
-    trial: Option<Tree>,
-    untried: Vec<Tree>,
-}
-
-impl ValueTree for Search {
-    type Value = Tree;
-
-    fn current(&self) -> Tree {
-        self.trial.as_ref().unwrap_or(&self.failing).clone()
-    }
-
-    fn simplify(&mut self) -> bool {
-        self.failing = self.current();
-        self.untried = smaller_trees(&self.failing);
-        self.untried.reverse();
-        self.complicate()
-    }
-
-    fn complicate(&mut self) -> bool {
-        self.trial = self.untried.pop();
-        self.trial.is_some()
-    }
+    Some(found)
 }
 
 /// The programs one edit smaller. The last calls and the last `print` stay, so every procedure and global occurs.

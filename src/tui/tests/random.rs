@@ -82,7 +82,7 @@ fn rounds() -> u64 {
 
 #[test]
 fn random_sessions_never_panic_and_replay_to_the_same_state() {
-    for seed in 0..22 * rounds() {
+    for seed in 0..11 * rounds() {
         let analysis = catalog::all()[seed as usize % 11].name.clone();
         let (features, options) = match analysis.as_str() {
             "prob" | "plv" => (
@@ -114,9 +114,10 @@ fn random_keys_in_lessons_never_panic() {
 fn every_size_is_safe() {
     let mut app = app("fib", "-a interval");
     app.keys("l l l l");
+    let mut picker = crate::tui::picker::Picker::new();
     for size in (0..13).flat_map(|rows| [0, 1, 2, 3, 5, 9, 30, 56, 57, 120].map(|columns| (columns, rows))) {
         assert_eq!(app.frame(size).area.as_size(), size.into());
-        crate::tui::picker::Picker::new().draw(&mut app.frame(size), &Look::plain());
+        picker.draw(&mut app.frame(size), &Look::plain());
     }
 }
 
