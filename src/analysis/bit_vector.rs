@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Analysis, Conclusion, Direction, Origin, Presented, Subject};
+use super::{Analysis, Conclusion, Direction, JoinKind, Origin, Presented, Subject};
 use crate::base::index::IndexVec;
 use crate::base::text::{count, join};
 use crate::domain::Lattice;
@@ -300,8 +300,8 @@ impl Presented for BitVector {
         Poset::new(caption, subsets, &path, |a, b| self.lattice.leq(a, b), name)
     }
 
-    fn join_symbol(&self) -> &'static str {
-        if self.lattice.must { "∩" } else { "∪" }
+    fn join_kind(&self) -> JoinKind {
+        if self.lattice.must { JoinKind::Intersection } else { JoinKind::Union }
     }
 
     /// Gen is what the statements leave generated, and kill is all that they kill.

@@ -133,6 +133,14 @@ impl<P> Origin<P> {
     }
 }
 
+/// What ⊔ is, where values are sets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum JoinKind {
+    General,
+    Union,
+    Intersection,
+}
+
 /// One application of a function of the analysis, with its operands.
 pub enum Operation<'a, V> {
     Transfer(NodeId, &'a V),
@@ -301,13 +309,21 @@ pub trait Presented: Analysis {
     /// The lattice, or a telling piece of it, with the `path` of one cell.
     fn poset(&self, scope: ProcId, part: Option<&Self::Part>, path: &[Value<Self>]) -> Poset;
 
+    fn join_kind(&self) -> JoinKind {
+        JoinKind::General
+    }
+
     fn join_symbol(&self) -> &'static str {
-        "⊔"
+        match self.join_kind() {
+            JoinKind::General => "⊔",
+            JoinKind::Union => "∪",
+            JoinKind::Intersection => "∩",
+        }
     }
 
     /// Whether a fact must hold on every path, so that ⊥ is the full set.
     fn is_must(&self) -> bool {
-        self.join_symbol() == "∩"
+        self.join_kind() == JoinKind::Intersection
     }
 
     /// Kill and gen of some statements that values pass in this order.

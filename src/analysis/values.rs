@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::bit_vector::Fact;
 use super::subexpressions::Subexpressions;
-use super::{Analysis, Origin, Presented, binding};
+use super::{Analysis, JoinKind, Origin, Presented, binding};
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::domain::bits::Bits;
@@ -229,7 +229,7 @@ impl Presented for Values {
         Poset::lifted(caption, facts.chain([Top]), &path, Held::leq, name)
     }
 
-    fn join_symbol(&self) -> &'static str {
-        "∩"
+    fn join_kind(&self) -> JoinKind {
+        JoinKind::Intersection
     }
 }

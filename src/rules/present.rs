@@ -11,7 +11,7 @@ use super::shape::Shape;
 use super::value::Value;
 use super::world::Statement;
 use crate::analysis::bit_vector::kill_gen_formula;
-use crate::analysis::{Analysis, Conclusion, Origin, Presented, Subject, binding, live};
+use crate::analysis::{Analysis, Conclusion, JoinKind, Origin, Presented, Subject, binding, live};
 use crate::base::index::Idx;
 use crate::base::int::Int;
 use crate::domain::bits::Bits;
@@ -332,11 +332,11 @@ impl Presented for UserAnalysis {
         Poset::new(caption, elements, &path, |a, b| shape.leq(a, b), |value| self.datum(shape, value, scope).pretty())
     }
 
-    fn join_symbol(&self) -> &'static str {
+    fn join_kind(&self) -> JoinKind {
         match self.shape().unlifted() {
-            Shape::Set { must: true, .. } => "∩",
-            Shape::Set { must: false, .. } => "∪",
-            _ => "⊔",
+            Shape::Set { must: true, .. } => JoinKind::Intersection,
+            Shape::Set { must: false, .. } => JoinKind::Union,
+            _ => JoinKind::General,
         }
     }
 

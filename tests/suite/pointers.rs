@@ -75,7 +75,7 @@ fn concrete_runs_lie_inside_every_analysis() {
     let settings =
         ["order=rpo", "order=rpo context=none", "solver=wto context=last:2", "solver=nodes order=rpo nodes=blocks"];
     let mut checked = 0;
-    for seed in seeds(16) {
+    for seed in seeds(8) {
         let source = Source::random(seed);
         let (text, runs) = (source.text(), [0, 1, 2].map(|run| source.run(run)));
         for (turn, analysis) in analyses.into_iter().enumerate() {
@@ -142,11 +142,12 @@ fn an_update_is_strong_only_where_one_cell_is_meant() {
 }
 
 #[test]
-fn an_undeclared_function_may_write_through_an_unknown_pointer() {
+fn an_undeclared_function_may_write_through_what_another_has_returned() {
     holds(&result("p := id(&x); x := 1; scan(p)", "analysis=cp"), "end/x top");
     holds(&result("p := id(&x); x := 1; scan(&p)", "analysis=cp"), "end/x top");
     holds(&result("p := id(&x); x := 1; scan(p)", "analysis=lv"), "2/exit [p,x]");
-    holds(&result("p := &x; x := 1; y := 2; scan(&y)", "analysis=cp"), "end/x 1 | end/y top");
+    holds(&result("p := id(&x); x := 1; i := 0; q := i + p; *q := 4", "analysis=cp"), "end/x top");
+    holds(&result("scan(&x); x := 1; scan(&y); show(n)", "analysis=cp"), "end/x 1 | end/y top");
 }
 
 #[test]

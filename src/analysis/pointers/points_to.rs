@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::{Assignment, Destination, Location, Locations, Pair, Site};
-use crate::analysis::{Analysis, Origin, Presented};
+use crate::analysis::{Analysis, JoinKind, Origin, Presented};
 use crate::base::index::{Idx, IndexVec};
 use crate::base::text::join;
 use crate::domain::Lift;
@@ -60,11 +60,7 @@ impl PointsTo {
             call.arguments.iter().flat_map(|argument| self.targets(node, argument, heap).members()).collect();
         let mut reached = Vec::new();
         while let Some(location) = pending.pop() {
-            // An unknown pointer may lead to anything that has an address.
-            if location == self.locations.outside() {
-                return self.locations.touched(&self.locations.unknown());
-            }
-            if location != self.locations.null() && !reached.contains(&location) {
+            if location < self.locations.null() && !reached.contains(&location) {
                 reached.push(location);
                 pending.extend(heap.get(location).members());
             }
@@ -121,14 +117,22 @@ impl Analysis for PointsTo {
 
     fn transfer(&self, node: NodeId, heap: &Heap) -> Heap {
         let before = heap.as_ref()?;
-        let mut after = before.clone();
-        if self.locations.has_outside && matches!(self.program().nodes[node].block, Block::External(_)) {
-            let named = self.program().weak_targets(node).iter().map(|variable| variable.index());
-            for location in self.reach(node, before).into_iter().chain(named) {
-                after.set(location, after.get(location).union(&self.locations.unknown()));
-            }
+        if !self.locations.has_outside || !matches!(self.program().nodes[node].block, Block::External(_)) {
+            return self.assign(&self.assignments[node], before, before.clone());
         }
-        self.assign(&self.assignments[node], before, after)
+        let (reached, mut after) = (self.reach(node, before), before.clone());
+        let named = self.program().weak_targets(node).iter().map(|variable| variable.index());
+        for location in reached.iter().copied().chain(named) {
+            after.set(location, after.get(location).union(&self.locations.unknown()));
+        }
+        let mut after = self.assign(&self.assignments[node], before, after)?;
+        // The result may be a pointer that was passed in. `reach` does not follow "outside", or else passing any input
+        // would change every variable whose address is taken, so these targets are listed.
+        let reached: Bits = reached.into_iter().collect();
+        for &target in self.program().targets(node) {
+            after.set(target, after.get(target).union(&reached));
+        }
+        Some(after)
     }
 
     fn enter(&self, site: SiteId, caller: &Heap) -> Heap {
@@ -278,7 +282,7 @@ impl Presented for PointsTo {
         Poset::lifted(caption, (0..1 << targets.len()).map(subset), &path, Bits::is_subset, name)
     }
 
-    fn join_symbol(&self) -> &'static str {
-        "∪"
+    fn join_kind(&self) -> JoinKind {
+        JoinKind::Union
     }
 }
