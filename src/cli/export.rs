@@ -98,7 +98,10 @@ fn position(app: &mut App, request: &Export) -> Result<()> {
     match request.scene.unwrap_or(app.scenes()) {
         0 if request.scene.is_none() => {}
         scene if (1..=app.scenes()).contains(&scene) => app.finish_scene(scene - 1),
-        scene => return Err(Error::new(format!("there is no scene {scene}; there are {}", app.scenes()))),
+        scene if app.scenes() == 0 => {
+            return Err(Error::new(format!("there is no scene {scene}; only a trace has scenes")));
+        }
+        scene => return Err(Error::new(format!("there is no scene {scene}; the last is {}", app.scenes()))),
     }
     if let Some(step) = request.step.as_deref().or((app.scenes() == 0).then_some("end")) {
         let command = Command::parse("goto", step).map_err(|cause| cause.replacen("goto", "--step", 1))?;

@@ -112,11 +112,11 @@ impl Debugger {
     fn toggle_widening(&mut self) -> Result<()> {
         if self.engine().widening().is_none() {
             let reason = if self.engine().probabilities().is_some() {
-                "their linear equations are solved directly"
+                "the linear equations are solved directly"
             } else {
                 "the lattice has finite height"
             };
-            return Err(Error::new(format!("{} end without widening: {reason}", self.options().analysis.title)));
+            return Err(Error::new(format!("there is no widening for {}: {reason}", self.options().analysis.title)));
         }
         let used =
             self.branch().options.iter().rev().map(|(_, options)| options).find(|options| options.widen != Widen::None);

@@ -17,7 +17,7 @@ impl Debugger {
         }
         let title = &self.options().analysis.title;
         Err(Error::new(format!(
-            "{title} are not found by iteration over a lattice, so there are no steps or rounds to mark or follow"
+            "no iteration over a lattice finds {title}, so there are no steps or rounds to mark or follow"
         ))
         .hint("`check` without --steps or --rounds marks the result"))
     }

@@ -75,12 +75,14 @@ impl<'a> Setup<'a> {
 
     pub fn linear(&self, solve: fn(&Rc<Program>, &Assumptions) -> Result<Model>) -> Result<Box<dyn Engine>> {
         if self.graph.is_by_blocks() {
-            let message =
-                format!("{} are solved by statement, as a block may change the state between its tests", self.title);
+            let message = format!(
+                "the equations for {} go by statement, as a block may change the state between its tests",
+                self.title
+            );
             return Err(Error::new(message).hint("add --nodes statements"));
         }
         if self.options.tests == Tests::Ignore {
-            return Err(Error::new(format!("--tests ignore: {} come from the tests", self.title))
+            return Err(Error::new(format!("--tests ignore: the equations for {} need the tests", self.title))
                 .hint("--branch 4=1/2 replaces a test by a coin"));
         }
         let test = |label: &Label| match self.program.node(label) {

@@ -104,7 +104,7 @@ pub fn flow(program: &Program) -> Listing {
 pub fn kill_gen(debugger: &Debugger) -> Result<Listing> {
     let (engine, program) = (debugger.engine(), debugger.program());
     let Some(run) = engine.kill_gen() else {
-        let message = format!("{} have no kill and gen sets", debugger.options().analysis.title);
+        let message = format!("there are no kill and gen sets for {}", debugger.options().analysis.title);
         return Err(Error::new(message).hint("choose -a ae, rd, vb, lv or dom, or use `show FILE equations`"));
     };
     let sets = |node: NodeId| run.sets(node).into_iter();

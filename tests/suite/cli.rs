@@ -27,7 +27,7 @@ fn bad_usage_has_status_two_and_says_what_to_do() {
         ("solve p --widen 17", "no label 17"),
         ("solve p --context mod:0", "at least 1"),
         ("solve p -o no/such/folder", "cannot write the file"),
-        ("show p killgen -a cp", "have no kill and gen sets"),
+        ("show p killgen -a cp", "no kill and gen sets for constant propagation"),
         ("export p --theme drak", "did you mean `dark`?"),
         ("export p --step 99", "the run ends at step 11"),
         ("export diverge --all -o frames", "more than 2,000 frames"),

@@ -43,10 +43,14 @@ impl Marks {
     fn setting(&self) -> String {
         let mut flags = self.options.flags();
         flags.extend(self.task.flag().map(String::from));
+        let mut notes = Vec::new();
         if !self.options.is_given("analysis") {
-            flags.insert(0, "the default, as no -a was given".to_string());
+            notes.push("the default, as no -a was given".to_string());
         }
-        format!("{} · {} ({})", self.subject, self.options.analysis.title, flags.join(" "))
+        if !flags.is_empty() {
+            notes.push(flags.join(" "));
+        }
+        format!("{} · {} ({})", self.subject, self.options.analysis.title, notes.join("; "))
     }
 
     fn tally(&self) -> impl Iterator<Item = (&'static str, usize)> {
