@@ -399,7 +399,12 @@ impl<V: Display> Display for Expr<V> {
             Self::Neg(a) => out.write_str("-").and_then(|()| operand(out, a, level + 1)),
             Self::Arith(op, a, b) => infix(out, a, ["+", "-", "*", "/", "%"][*op as usize], b),
             Self::Truth(value) => value.fmt(out),
-            Self::Compare(op, a, b) => infix(out, a, op.symbol(), b),
+            // Without its parentheses, `(a < b) = c` would be a chain.
+            Self::Compare(op, a, b) => {
+                operand(out, a, level + 1)?;
+                write!(out, " {} ", op.symbol())?;
+                operand(out, b, level + 1)
+            }
             Self::Is(predicate, a) => write!(out, "{}({a})", ["even", "odd", "prime"][*predicate as usize]),
             Self::Not(a) => out.write_str("not ").and_then(|()| operand(out, a, level)),
             Self::And(a, b) => infix(out, a, "and", b),

@@ -10,8 +10,12 @@ use crate::base::text::{SUBSCRIPTS, SUPERSCRIPTS, grouped, quoted};
 pub const MAX_TOKENS: usize = 4_000_000;
 pub const MAX_NAME: usize = 256;
 
-/// How far the `)` of `(*p)` is looked for, in bytes.
-const MAX_STARRED_GROUP: usize = 400;
+/// How far the `)` of `(*p)` and the `;` of `--A[i];` are looked for, in bytes.
+const MAX_LOOK_AHEAD: usize = 400;
+
+/// The characters that an infix operator starts with.
+const OPERATORS: [char; 11] = ['+', '-', '*', '/', '%', '<', '>', '=', '!', '&', '|'];
+const SPACE_AFTER_DASHES: &str = "a comment starts with `-- `, with a space";
 
 /// What `(*` may start.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,7 +88,7 @@ fn is_starred_group(text: &str) -> bool {
         return false;
     }
     let mut depth = 0;
-    for (at, byte) in text.bytes().enumerate().take(MAX_STARRED_GROUP) {
+    for (at, byte) in text.bytes().enumerate().take(MAX_LOOK_AHEAD) {
         match byte {
             b'(' => depth += 1,
             b')' if depth == 1 => return text.as_bytes()[at - 1] != b'*',
@@ -93,6 +97,18 @@ fn is_starred_group(text: &str) -> bool {
         }
     }
     false
+}
+
+/// Whether the text starts with `A[i];`, `*p;` or `(*p);`.
+fn starts_with_cell(text: &str) -> bool {
+    let Some(end) = text.bytes().take(MAX_LOOK_AHEAD).position(|byte| matches!(byte, b';' | b'\n')) else {
+        return false;
+    };
+    let (cell, after) = text.split_at(end);
+    let is_element = cell.starts_with(starts_name) && cell[word_len(cell)..].starts_with('[') && cell.ends_with(']');
+    let pointer = cell.trim_start_matches(['(', '*']).trim_end_matches(')');
+    let is_pointee = cell.contains('*') && pointer.starts_with(starts_name) && word_len(pointer) == pointer.len();
+    after.starts_with(';') && (is_element || is_pointee)
 }
 
 impl<'s> Lexer<'s> {
@@ -249,12 +265,14 @@ impl<'s> Lexer<'s> {
             && self.previous(1).is_none_or(|token| token.tok == Tok::Comma || !takes_expression(token.tok))
     }
 
+    /// Whether the `--` here is a decrement, and neither a comment nor two minus signs.
     fn dashes_decrement(&self) -> bool {
         let after = &self.rest()[2..];
         let name = word_len(after);
         let postfix = self.after_statement_target() && self.statement_ends_at(after);
         let touches = self.touches_previous().is_some();
-        let prefix = name > 0 && after[name..].starts_with([';', ')']) && !self.inside_expression();
+        let before_variable = name > 0 && after[name..].starts_with([';', ')']);
+        let prefix = !self.inside_expression() && (before_variable || starts_with_cell(after));
         (postfix && (touches || after.starts_with([';', ')']))) || prefix || self.dashes_count_down()
     }
 
@@ -270,17 +288,38 @@ impl<'s> Lexer<'s> {
         if self.dashes_decrement() {
             return false;
         }
-        if next.is_whitespace() || next == '-' {
-            return true;
+        let is_comment = next.is_whitespace() || next == '-' || !self.inside_expression();
+        let warning = if is_comment { self.doubtful_comment(next) } else { self.doubtful_minus_signs(next) };
+        self.out.warnings.extend(warning);
+        is_comment
+    }
+
+    /// A warning if the comment here looks like the decrement in `--x` or `y = x-- + 1`. `next` follows the dashes.
+    fn doubtful_comment(&self, next: char) -> Option<Fault> {
+        let body = self.rest()[2..].lines().next().unwrap_or("").trim();
+        let hint = match self.touches_previous() {
+            None if next.is_alphabetic() && body.chars().all(continues_name) => SPACE_AFTER_DASHES,
+            Some(tok) if tok.is_word() && next.is_whitespace() && (body.is_empty() || body.starts_with(OPERATORS)) => {
+                "write a decrement as `(x--)`, and a comment with a space before it"
+            }
+            Some(_) | None => return None,
+        };
+        Some(Fault::new(self.at, "`--` is read here as a comment, not as a decrement").hint(hint))
+    }
+
+    /// A warning if the minus signs here look like the comment in `x := 1 --note`, or the decrement in `y = --x`.
+    fn doubtful_minus_signs(&self, next: char) -> Option<Fault> {
+        if !next.is_alphabetic() {
+            None
+        } else if self.previous(0).is_some_and(|token| token.tok.wants_operand()) {
+            let warning = Fault::new(self.at, "`--` is read here as two minus signs, not as a decrement or a comment");
+            Some(warning.hint("write a decrement as `(--x)`, and a comment with a space after `--`"))
+        } else if self.touches_previous().is_none() {
+            let warning = Fault::new(self.at, "`--` is read here as two minus signs, not as a comment");
+            Some(warning.hint(SPACE_AFTER_DASHES))
+        } else {
+            None
         }
-        let comment = !self.inside_expression();
-        let lone_name = self.rest()[2..].lines().next().is_some_and(|line| line.trim_end().chars().all(continues_name));
-        if next.is_alphabetic() && self.touches_previous().is_none() && (!comment || lone_name) {
-            let reading = if comment { "a comment, not as a decrement" } else { "two minus signs, not as a comment" };
-            let warning = Fault::new(self.at, format!("`--` is read here as {reading}"));
-            self.out.warnings.push(warning.hint("a comment starts with `-- `, with a space"));
-        }
-        comment
     }
 
     fn skip_comment(&mut self, length: usize, closer: usize) {

@@ -117,7 +117,8 @@ pub fn header(text: &str, tokens: &[Token], start: usize) -> Option<Header> {
     } else if is_proc {
         (tok(close) == Tok::RParen && (has_results || after == Tok::Maybe(Key::Declare))).then(|| header(true))
     } else if name > start {
-        Some(header(after != Tok::Semicolon))
+        let is_prototype = tok(close) == Tok::RParen && after == Tok::Semicolon;
+        Some(header(!is_prototype))
     } else {
         let may_be_name = match tok(name).key() {
             Some(key) => matches!(key, Key::Predicate(_) | Key::Mod | Key::Rand | Key::By | Key::Val),
@@ -151,7 +152,12 @@ impl<'s> Outline<'s> {
             let (word, before) = (token.span.of(text), tokens[..index].last());
             let after_end = before.is_some_and(|before| before.tok == Tok::Key(Key::End));
             let starts = after_end || may_start_statement(before, token);
-            if starts && let Some(header) = header(text, tokens, index).filter(|header| header.has_body) {
+            // In `var x : int`, the type does not belong to a call on the next line.
+            let after_colon = before.is_some_and(|before| before.tok == Tok::Colon);
+            if starts
+                && !after_colon
+                && let Some(header) = header(text, tokens, index).filter(|header| header.has_body)
+            {
                 let is_first = outline.functions.insert(tokens[header.name].span.of(text), 0).is_none();
                 outline.has_scopes |= !(is_first && is_wrapper(text, tokens, index, header));
             }

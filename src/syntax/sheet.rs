@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Fault;
 use super::ast::{LineNumber, definition_digits};
 use super::lexer::label_number;
-use super::outline::{STAR, is_type_colon};
+use super::outline::{STAR, is_type_colon, is_type_word};
 use super::token::{Key, Tok, Token, is_among, is_assigned, may_start_statement, tok_at, touches_next};
 
 pub struct Sheet {
@@ -66,10 +66,17 @@ struct Margin {
 }
 
 /// Whether the `of` at `index` is that of `case x of 1: …`.
-fn opens_cases(tokens: &[Token], index: usize) -> bool {
+fn opens_cases(text: &str, tokens: &[Token], index: usize) -> bool {
     let value =
         index + 1 + usize::from(matches!(tok_at(tokens, index + 1), Tok::Arith(_) | Tok::Box | Tok::Key(Key::Or)));
-    tok_at(tokens, value) == Tok::Number
+    match tok_at(tokens, value) {
+        Tok::Number => true,
+        Tok::Name | Tok::Key(Key::True | Key::False) => {
+            matches!(tok_at(tokens, value + 1), Tok::Colon | Tok::Comma | Tok::Arrow)
+                && !is_type_word(text, tokens[value])
+        }
+        _ => false,
+    }
 }
 
 fn take_numbers(text: &str, tokens: &[Token]) -> Result<Sheet, Fault> {
@@ -84,7 +91,7 @@ fn take_numbers(text: &str, tokens: &[Token]) -> Result<Sheet, Fault> {
         let word = token.span.of(text);
         if word.eq_ignore_ascii_case("of")
             && kept.last().is_some_and(|last| last.tok.ends_operand())
-            && opens_cases(tokens, index)
+            && opens_cases(text, tokens, index)
         {
             cases.push(numbers.last().is_some_and(|last| last.line_end > token.span.start));
         } else if word.eq_ignore_ascii_case("esac") {

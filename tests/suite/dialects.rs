@@ -32,16 +32,22 @@ pub const PAIRS: &[(&str, &str)] = &[
     ("if\n□ x>0→y:=1; y:=2\n□ true→skip\nfi", "if x > 0 -> y := 1; y := 2 [] true -> skip fi"),
     ("do a -> if b then skip; c := 1 [] c -> (x := 1 [] x := 2) od", "do a -> (if b then skip); c := 1 [] c -> { x := 1 } [] { x := 2 } od"),
     ("case x of 1, 2: y := 1; -3: y := 2 else y := 3 esac", "if x = 1 or x = 2 then y := 1 else if x = -3 then y := 2 else y := 3"),
-        ("case x of\n  | 7 -> y := 1\n  8: goto exit\n  | default -> y := 3\nesac", "case x of 7: y := 1; 8: goto exit otherwise y := 3 end"),
+    ("case x of\n  | 7 -> y := 1\n  8: goto exit\n  | default -> y := 3\nesac", "case x of 7: y := 1; 8: goto exit otherwise y := 3 end"),
     ("switch (x) { case 1: y = 1; default: y = 2; }", "if x = 1 then y := 1; y := 2"),
     ("const p = 1//4; choose p: x := 0 or (1 - p): x := 1; skip ro", "choose 1: x := 0 or 3: x := 1; skip ro"),
     ("choose\n  0.5: x := a or b\nor\n  1//2: goto exit\nro; skip", "choose 1/2: x := (a or b) or 1/2: goto exit ro; skip"),
     ("var\n  a : {0,2};\n  b, c : bool;\n  d : [0, 9];\n  e : top;\nbegin b ?= {true, false}; c := b == true end", "a ?= {0, 2}; d := rand(0, 9); e := ?; b ?= {1, 0}; c := b = 1"),
     ("scanf(\"%d %d\", &a, &b); print(\"a =\", a); print_all; fail", "read a; read b; print \"a =\", a; print a, b; assert false"),
-        ("while brandom do done; if b then else skip endif", "while ? do (); if b then () else skip"),
+    ("while brandom do done; if b then else skip endif", "while ? do (); if b then () else skip"),
     ("while (a);\nif b then else skip", "while a do (); if b then () else skip"),
     ("int main() { return g; } int g = 3;", "g := 3; return g"),
     ("proc main() { x := 1 }", "x := 1"),
+    ("--A[2];\n--*p;\n--(*p);", "A[2] := A[2] - 1; *p := *p - 1; *p := *p - 1"),
+    ("main() { { return 1; } x = 2; }", "return 1; x := 2"),
+    ("var x : int\nassume(x > 0)", "assume x > 0"),
+    ("case x of 1: goto L; otherwise: y := 3 esac; L: skip", "case x of 1: goto L else y := 3 esac; L: skip"),
+    ("case x of a: goto L; 2: y := 3 esac; L: skip", "if x = a then goto L else if x = 2 then y := 3; L: skip"),
+    ("const A = 1, B = 2; case x of A: goto L; B: y := 3 esac; L: skip", "A := 1; B := 2; if x = A then goto L else if x = B then y := 3; L: skip"),
 ];
 
 #[test]
@@ -87,6 +93,7 @@ fn choices_lead_where_they_should() {
     holds(&solve("var x : {0, 1, 5}; if [x = 5]^9 then skip", "-a prob"), "branches/9 1/3");
     holds(&show("1: case x of\n2:   7: y := 1\n3:   8: y := 3\n4: esac", "labels"), "2/block x=7 | 3/block x=8");
     holds(&solve("x := [0, 9]; if x > 4 then error x", ""), "end/x [0,4]");
+    holds(&show("switch (x > 0) { case 1: skip; }", "labels"), "1/block (x>0)=1");
     holds(&show("x := 1; y := 2; print_all; z := 3", "labels"), "3/block printx,y,z");
 }
 

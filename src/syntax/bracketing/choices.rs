@@ -2,10 +2,12 @@
 //!
 //! Each arm is emitted behind a `[]`, and the last one is followed by `fi` or `od`.
 
+use super::scopes::Meaning;
 use super::{Bracketer, MAX_NESTING, Outcome};
+use crate::syntax::ast::Span;
 use crate::syntax::expr::Arith;
 use crate::syntax::outline::is_guarded;
-use crate::syntax::token::{Key, Tok, Token};
+use crate::syntax::token::{Key, Tok, Token, is_among};
 
 /// A statement whose arms end at words that are names everywhere else.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,6 +16,8 @@ pub enum Arms {
     CaseOf,
     Choose,
 }
+
+const DEFAULTS: &[&str] = &["default", "otherwise"];
 
 /// No weight has more tokens than `(1 - 1/3)`.
 const MAX_WEIGHT: usize = 9;
@@ -30,7 +34,10 @@ impl Bracketer<'_> {
             Some(Arms::Switch) => self.is_word_at(ahead, &["case"]) || self.is_default_at(ahead),
             Some(Arms::CaseOf) => {
                 let values = ahead + usize::from(self.is_bar_at(ahead));
-                self.is_word_at(ahead, &["esac"]) || self.is_default_at(values) || self.are_values_at(values)
+                self.is_word_at(ahead, &["esac"])
+                    || self.is_default_at(values)
+                    || self.are_values_at(values)
+                    || self.constant_place_at(values).is_some()
             }
             Some(Arms::Choose) => {
                 self.is_word_at(ahead, &["ro"]) || (tok == Tok::Key(Key::Or) && self.is_weight_at(ahead + 1))
@@ -38,9 +45,24 @@ impl Bracketer<'_> {
         }
     }
 
+    /// The name of the place `ahead` tokens on. In a file with jumps, an arm's `name:` arrives as a place too.
+    fn place_at(&self, ahead: usize) -> Option<Span> {
+        let Token { tok: Tok::Place, span, .. } = self.peek(ahead) else { return None };
+        let name = span.of(self.text).trim_end_matches(':').trim_end();
+        Some(Span { start: span.start, end: span.start + name.len() })
+    }
+
+    /// The same, if it is the name of a constant, and so the value of an arm.
+    fn constant_place_at(&self, ahead: usize) -> Option<Span> {
+        self.place_at(ahead)
+            .filter(|name| matches!(self.scopes.meaning(name.of(self.text)), Some(Meaning::Constant(_))))
+    }
+
     fn is_default_at(&self, ahead: usize) -> bool {
-        let is_place = self.peek(ahead).tok == Tok::Place && self.word(ahead).trim_end_matches([':', ' ']) == "default";
-        is_place || (self.is_word_at(ahead, &["default", "otherwise"]) && self.peek(ahead + 1).tok != Tok::LParen)
+        match self.place_at(ahead) {
+            Some(name) => is_among(name.of(self.text), DEFAULTS),
+            None => self.is_word_at(ahead, DEFAULTS) && self.peek(ahead + 1).tok != Tok::LParen,
+        }
     }
 
     /// Whether the token may stand between the arms of `case … of`.
@@ -201,6 +223,9 @@ impl Bracketer<'_> {
                 self.default();
             } else if self.are_values_at(0) {
                 self.values()?;
+            } else if let Some(name) = self.constant_place_at(0) {
+                self.out.tokens.push((Tok::Name, name));
+                self.pass(Tok::Colon);
             } else {
                 return Err(self.expected(&format!("a value and `:`, or `esac` to close {}", self.construct(header))));
             }

@@ -61,6 +61,12 @@ impl Bracketer<'_> {
         self.enclose(Self::statement)
     }
 
+    /// Whether only `;` and `}` are left of `main`. Nothing but procedures may follow it.
+    fn at_end_of_main(&self) -> bool {
+        let closers = (0..).take_while(|&ahead| matches!(self.peek(ahead).tok, Tok::Semicolon | Tok::RBrace)).count();
+        closers > self.separators() && (self.peek(closers).tok == Tok::Eof || self.key_at(closers) == Some(Key::Proc))
+    }
+
     /// `return`, with the value on its line if there is one.
     pub(super) fn return_action(&mut self) -> Outcome {
         let may_end_main = self.in_main && self.enclosing == 0 && !self.has_jumps;
@@ -74,7 +80,7 @@ impl Bracketer<'_> {
             self.phrase(false)?;
         }
         // The only `return` of `main`, at its end, shows the program's result.
-        if may_end_main && self.peek(self.separators()).tok == Tok::RBrace {
+        if may_end_main && self.at_end_of_main() {
             if ends {
                 self.out.tokens.truncate(keyword);
             } else {

@@ -263,7 +263,8 @@ impl<'s> Bracketer<'s> {
             _ if matches!(self.key(), Some(Key::Else | Key::Elif)) => Err(self
                 .fault("this `else` has no `if`")
                 .hint("a branch of several statements needs brackets: `if b then (S1; S2) else S3`")),
-            _ => Err(self.fault(format!("{} has nothing to close", quoted(self.word(0))))),
+            _ if self.ends_sequence(0) => Err(self.fault(format!("{} has nothing to close", quoted(self.word(0))))),
+            _ => Err(self.expected("the end of the file")),
         }
     }
 
