@@ -29,12 +29,13 @@ impl Program {
         };
         self.lend_labels(scope, &mut alone);
 
-        // The variables of `alone` that a callee can name.
+        // The variables of `alone` that a callee can name. A local that hides a global throughout has its name there.
         let own: Vec<&str> = self.procedures[scope].variables().map(|own| self.variables[own].name.as_str()).collect();
+        let named = self.named_in(scope);
         let mut shared: FxHashMap<VarId, VarId> = FxHashMap::default();
         for (id, variable) in self.variables.enumerated() {
             if variable.scope == MAIN
-                && !own.contains(&variable.name.as_str())
+                && (named.contains(&id) || !own.contains(&variable.name.as_str()))
                 && let Ok(same) = alone.global(&variable.name)
             {
                 shared.insert(id, same);
@@ -59,6 +60,24 @@ impl Program {
         self.procedures.ids().find(|&id| id != MAIN && self.procedures[id].name == name)
     }
 
+    /// The variables that the procedure's own blocks name.
+    fn named_in(&self, scope: ProcId) -> BTreeSet<VarId> {
+        let mut named = BTreeSet::new();
+        for &node in &self.procedures[scope].nodes {
+            named.extend(self.targets(node));
+            if let Block::StoreIndex(array, ..) = self.nodes[node].block {
+                named.insert(array);
+            }
+            for expr in self.expressions(node) {
+                expr.each_name(|&variable| {
+                    named.insert(variable);
+                });
+            }
+        }
+        named
+    }
+
+    /// Gives each block of `alone` the label of the block that has the same text here, or else an unused one.
     fn lend_labels(&self, scope: ProcId, alone: &mut Self) {
         let mut by_span: FxHashMap<(usize, usize), VecDeque<Label>> = FxHashMap::default();
         for node in self.procedures[scope].nodes.iter().map(|&node| &self.nodes[node]) {

@@ -4,9 +4,9 @@ use super::{Block, Expr, NodeId, Program, VarId, VariableKind};
 use crate::base::int::Int;
 use crate::syntax::expr::{Arith, Compare};
 
-/// Guards are followed this many `and`s deep, and this many hazards of one statement are found.
-const DEEPEST: usize = 8;
-const MOST: usize = 16;
+/// In `a and b`, a hazard in b has a copy of a as its guard. Only this many hazards of one statement get one, which
+/// bounds the copying. The rest count as always evaluated, so they may give a false alarm but never miss one.
+const MOST_GUARDED: usize = 64;
 
 pub struct Hazard<'a> {
     /// The divisor or the index.
@@ -21,6 +21,10 @@ fn compare(op: Compare, left: &Expr, right: &Int) -> Box<Expr> {
     Box::new(Expr::Compare(op, Box::new(left.clone()), Box::new(Expr::Number(right.clone()))))
 }
 
+fn is_risky(part: &Expr) -> bool {
+    matches!(part, Expr::Arith(Arith::Div | Arith::Rem, ..) | Expr::Index(..))
+}
+
 impl Program {
     pub fn hazards(&self, node: NodeId) -> Vec<Hazard<'_>> {
         let (mut found, always) = (Vec::new(), Expr::Truth(true));
@@ -28,7 +32,7 @@ impl Program {
             found.extend(self.index_hazard(*array, index, &always));
         }
         for expr in self.expressions(node) {
-            self.collect_hazards(expr, &always, 0, &mut found);
+            self.collect_hazards(expr, &always, &mut found);
         }
         found
     }
@@ -44,28 +48,28 @@ impl Program {
     }
 
     /// `guard` holds whenever `expr` is evaluated.
-    fn collect_hazards<'a>(&'a self, expr: &'a Expr, guard: &Expr, depth: usize, found: &mut Vec<Hazard<'a>>) {
-        let is_risky = |part: &Expr| matches!(part, Expr::Arith(Arith::Div | Arith::Rem, ..) | Expr::Index(..));
-        match expr {
-            Expr::And(left, right) | Expr::Or(left, right) if depth < DEEPEST && right.contains(&is_risky) => {
-                let goes_on = if matches!(expr, Expr::And(..)) { (**left).clone() } else { Expr::Not(left.clone()) };
-                self.collect_hazards(left, guard, depth + 1, found);
-                return self.collect_hazards(
-                    right,
-                    &Expr::And(Box::new(guard.clone()), Box::new(goes_on)),
-                    depth + 1,
-                    found,
-                );
+    fn collect_hazards<'a>(&'a self, expr: &'a Expr, guard: &Expr, found: &mut Vec<Hazard<'a>>) {
+        let always = Expr::Truth(true);
+        let guard = if found.len() < MOST_GUARDED { guard } else { &always };
+        if let Expr::And(left, right) | Expr::Or(left, right) = expr {
+            self.collect_hazards(left, guard, found);
+            if found.len() < MOST_GUARDED && right.contains(&is_risky) {
+                let goes_on =
+                    if matches!(expr, Expr::And(..)) { left.clone() } else { Box::new(Expr::Not(left.clone())) };
+                self.collect_hazards(right, &Expr::And(Box::new(guard.clone()), goes_on), found);
+            } else {
+                self.collect_hazards(right, guard, found);
             }
-            Expr::Arith(Arith::Div | Arith::Rem, _, divisor) if found.len() < MOST => {
-                let condition = Expr::And(Box::new(guard.clone()), compare(Compare::Eq, divisor, &Int::ZERO));
-                found.push(Hazard { operand: divisor, array: None, condition });
-            }
-            Expr::Index(array, index) if found.len() < MOST => found.extend(self.index_hazard(*array, index, guard)),
-            _ => {}
+            return;
+        }
+        if let Expr::Arith(Arith::Div | Arith::Rem, _, divisor) = expr {
+            let condition = Expr::And(Box::new(guard.clone()), compare(Compare::Eq, divisor, &Int::ZERO));
+            found.push(Hazard { operand: divisor, array: None, condition });
+        } else if let Expr::Index(array, index) = expr {
+            found.extend(self.index_hazard(*array, index, guard));
         }
         for operand in expr.operands() {
-            self.collect_hazards(operand, guard, depth, found);
+            self.collect_hazards(operand, guard, found);
         }
     }
 }

@@ -60,6 +60,12 @@ fn one_function_alone_keeps_its_labels_and_knows_what_its_callees_touch() {
 }
 
 #[test]
+fn a_callee_changes_a_global_that_an_inner_body_hides() {
+    let source = "int g; void set() { g = 1; } void f() { { int g = 2; } g = 5; set(); } void main() { f(); }";
+    holds(&solve(source, "-a cp --function f"), "end/g top");
+}
+
+#[test]
 fn misuse_is_named() {
     for (source, message) in [
         ("f(a) { return a; } main() { var g; g = f; return 0; }", "functions as values"),

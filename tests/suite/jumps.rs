@@ -39,6 +39,19 @@ fn every_form_of_line_number_gives_the_same_graph() {
 }
 
 #[test]
+fn a_jump_to_a_line_without_a_block_skips_no_part_of_the_next_statement() {
+    let source = "1: x = 1;\n2: goto 3\n3: int z;\n4: y = 5 + ++x;";
+    assert_eq!(plain(&solve(source, "-a cp")["end"]["y"]), "7");
+}
+
+#[test]
+fn a_place_before_an_empty_body_stays_in_its_branch() {
+    let source =
+        |body: &str| format!("void main() {{ if (a) {{ L: {body} }} else {{ x = 1; }} goto L; }} void f() {{}}");
+    assert_eq!(outline(&source("{ }")), outline(&source("skip;")));
+}
+
+#[test]
 fn every_spelling_of_a_jump_means_the_loop() {
     let wanted = solve("i := 0; repeat i := i + 1 until not i < 9; print i", "")["end"].clone();
     for jump in [

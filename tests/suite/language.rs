@@ -185,6 +185,9 @@ fn a_text_with_two_readings_gets_a_warning_that_says_which_was_taken() {
         ("if (y & 1) skip;", "`&` is read as `and`, not as an operator on bits"),
         ("x = a | b;", "`|` is read as `or`"),
         ("x := 1 --note", "read here as two minus signs"),
+        ("y=--x;", "read here as two minus signs"),
+        ("y = x-- + 1;", "read here as a comment"),
+        ("y = x--\nskip", "read here as a comment"),
         ("proc p() is var t; t := 1 end; call p()", "read as global"),
     ];
     for (source, warning) in warnings.iter() {
@@ -219,6 +222,8 @@ fn errors_name_their_place_and_cause() {
         ("Y := [[x := 1]]", "macros"),
         ("x := 1 /* open", "never closed"),
         ("x := 1 @", "unexpected character `@`"),
+        ("begin skip end. x := 1", "expected the end of the file, found `x`"),
+        ("int f(a 5;\nx = 1", "expected `,` or `)`, found `5`"),
         ("break", "not inside a loop"),
         ("// nothing", "the program has no statement"),
         ("begin proc inc() is skip end; call inx() end", "p:1:31: error: unknown procedure `inx`; did you mean `inc`?"),
@@ -276,6 +281,13 @@ fn programs_just_within_the_limits_are_solved() {
         holds(&solve(&source, "-a lv --order rpo"), "status fixpoint");
     }
     holds(&show(&"x := x + 1;\n".repeat(100_000), "flow"), "final [100000]");
+}
+
+#[test]
+fn a_long_statement_keeps_its_alarms_and_their_guards() {
+    let alarms = |source: String| Desk::new(source).run("solve p").out.matches("may be zero").count();
+    assert_eq!(alarms(format!("x := {}1 / z", "a / 2 + ".repeat(100))), 1);
+    assert_eq!(alarms(format!("z := 0; if z != 0{} then skip", " and 1 / z > 0".repeat(10))), 0);
 }
 
 /// The ways in which editors save a text.

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::labels::{Numbered, line_of};
 use super::{Builder, Loose};
 use crate::base::error::{Error, Result};
+use crate::base::index::Idx;
 use crate::base::text::{join, quoted, unknown};
 use crate::flow::{Block, MAIN, NodeId, ProcId, Shape};
 use crate::syntax::ast::{Mark, Span, Target, definition_digits};
@@ -186,7 +187,18 @@ impl<'s> Builder<'s> {
         let scope = around.filter(|(span, _)| span.start <= at).map_or(MAIN, |&(_, scope)| scope);
         let blocks = &self.jumps.by_position;
         let next = blocks.get(blocks.partition_point(|&(owner, start, _)| (owner, start) < (scope, at)));
-        (scope, next.filter(|&&(owner, ..)| owner == scope).map(|&(.., node)| node))
+        (scope, next.filter(|&&(owner, ..)| owner == scope).map(|&(.., node)| self.first_part_of(node)))
+    }
+
+    /// The block at which a statement starts to run. In `x := 1 + f(a)` that is the call, which is written later.
+    fn first_part_of(&self, statement: NodeId) -> NodeId {
+        let whole = self.program.nodes[statement].mark.span;
+        let is_part = |node: &NodeId| {
+            let part = self.program.nodes[*node].mark.span;
+            whole.start <= part.start && part.end <= whole.end
+        };
+        let earlier = (0..statement.index()).rev().map(NodeId::new);
+        earlier.take_while(is_part).last().unwrap_or(statement)
     }
 
     fn no_place(&self, target: &Target<'s>, scope: ProcId) -> Error {

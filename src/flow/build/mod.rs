@@ -136,7 +136,8 @@ impl<'s> Builder<'s> {
         let outer = std::mem::replace(&mut self.shapes, Vec::with_capacity(statements.len()));
         let mut statements = statements.into_iter().peekable();
         while let Some(statement) = statements.next() {
-            let may_lack_block = matches!(statement, Stmt::Place(..) | Stmt::Range { .. } | Stmt::Declare { .. });
+            let may_lack_block =
+                matches!(statement, Stmt::Place(..) | Stmt::Range { .. } | Stmt::Declare { .. } | Stmt::Scope(_));
             self.add(statement)?;
             if may_lack_block && matches!(statements.peek(), None | Some(Stmt::Place(..) | Stmt::Proc(_))) {
                 self.fill_place()?;
