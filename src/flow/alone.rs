@@ -113,7 +113,8 @@ impl Program {
         let node = &mut alone.nodes[call];
         node.access = Some(Box::new(Access { reads: translated(&read), writes, ..Access::default() }));
         if let Block::External(external) = &mut node.block {
-            (external.follows_pointers, external.stores) = (follows_pointers, effects.stores);
+            external.follows_pointers = follows_pointers;
+            external.stores = effects.stores;
         }
     }
 }

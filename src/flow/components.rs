@@ -34,7 +34,8 @@ impl<'g, N: Idx> Components<'g, N> {
             while next.is_some() || !path.is_empty() {
                 if let Some(node) = next.take() {
                     clock += 1;
-                    (self.number[node], self.low[node]) = (clock, clock);
+                    self.number[node] = clock;
+                    self.low[node] = clock;
                     path.push((node, self.successors.of(node), open.len()));
                     open.push(node);
                 }

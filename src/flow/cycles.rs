@@ -1,6 +1,7 @@
 //! The cycles of a graph, and nodes that cut them. Nothing here recurses, as a path may be 100,000 nodes long.
 
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
@@ -8,22 +9,8 @@ use super::components::Components;
 use crate::base::index::{Idx, IndexVec};
 use crate::base::lists::Lists;
 
-/// Which nodes lie on a cycle that avoids the `cut` ones.
-pub fn on_cycles<N: Idx>(successors: &Lists<N, N>, cut: &IndexVec<N, bool>) -> IndexVec<N, bool> {
-    let mut finder = Components::new(successors);
-    let components = finder.within(cut.ids().filter(|&node| !cut[node]));
-    let mut cyclic = cut.map(|_| false);
-    for component in (0..components.keys()).filter(|&component| finder.is_cyclic(&components, component)) {
-        for node in components.of(component) {
-            cyclic[node] = true;
-        }
-    }
-    cyclic
-}
-
-/// Adds nodes to `cut` until every cycle has one. An edge that goes back in reverse postorder and still lies on an
-/// uncut cycle gives its target. Every cycle has such an edge, whether or not the graph is reducible.
-pub fn cut_cycles<N: Idx>(successors: &Lists<N, N>, roots: impl Iterator<Item = N>, cut: &mut IndexVec<N, bool>) {
+/// For each node on a cycle that avoids the `cut` ones, the number of its strongly connected component.
+fn cyclic_components<N: Idx>(successors: &Lists<N, N>, cut: &IndexVec<N, bool>) -> IndexVec<N, Option<usize>> {
     let mut finder = Components::new(successors);
     let components = finder.within(cut.ids().filter(|&node| !cut[node]));
     let mut component_of = cut.map(|_| None);
@@ -32,6 +19,18 @@ pub fn cut_cycles<N: Idx>(successors: &Lists<N, N>, roots: impl Iterator<Item = 
             component_of[node] = Some(component);
         }
     }
+    component_of
+}
+
+/// Which nodes lie on a cycle that avoids the `cut` ones.
+pub fn on_cycles<N: Idx>(successors: &Lists<N, N>, cut: &IndexVec<N, bool>) -> IndexVec<N, bool> {
+    cyclic_components(successors, cut).map(Option::is_some)
+}
+
+/// Adds nodes to `cut` until every cycle has one. An edge that goes back in reverse postorder and still lies on an
+/// uncut cycle gives its target. Every cycle has such an edge, whether or not the graph is reducible.
+pub fn cut_cycles<N: Idx>(successors: &Lists<N, N>, roots: impl Iterator<Item = N>, cut: &mut IndexVec<N, bool>) {
+    let component_of = cyclic_components(successors, cut);
     if component_of.iter().all(Option::is_none) {
         return;
     }
@@ -56,10 +55,10 @@ pub fn uncut_cycle<N: Idx>(successors: &Lists<N, N>, cut: &IndexVec<N, bool>) ->
                 cycle.reverse();
                 return Some(cycle);
             }
-            parents.entry(to).or_insert_with(|| {
+            if let Entry::Vacant(parent) = parents.entry(to) {
+                parent.insert(node);
                 queue.push_back(to);
-                node
-            });
+            }
         }
     }
     None

@@ -33,11 +33,13 @@ impl Dominators {
         let mut tree = Self { order, rank, predecessors, idom: program.nodes.map(|_| None) };
         let is_start = |node: NodeId| program.procedures[program.nodes[node].scope].entry() == node;
         let mut changed = true;
-        while std::mem::take(&mut changed) {
+        while changed {
+            changed = false;
             for &node in tree.order.iter().filter(|&&node| !is_start(node)) {
                 let known = tree.predecessors.of(node).filter(|&from| is_start(from) || tree.idom[from].is_some());
                 let idom = known.reduce(|a, b| tree.common_ancestor(a, b));
-                changed |= std::mem::replace(&mut tree.idom[node], idom) != idom;
+                changed |= tree.idom[node] != idom;
+                tree.idom[node] = idom;
             }
         }
         tree

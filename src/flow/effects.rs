@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use super::{Block, EdgeKind, MAIN, NodeId, ProcId, Program, VarId};
-
 use crate::base::index::IndexVec;
 
 /// The effects of a procedure and of all that it calls.

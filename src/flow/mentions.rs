@@ -52,9 +52,10 @@ impl Program {
             Block::Assign(target, _) | Block::Choose(target, _) | Block::Read(target) => std::slice::from_ref(target),
             Block::Return(site) => &self.sites[*site].targets,
             Block::External(call) => &call.targets,
-            Block::StoreThrough(..) => {
-                self.nodes[node].access.as_ref().filter(|access| access.is_certain).map_or(&[], |access| &access.writes)
-            }
+            Block::StoreThrough(..) => match self.nodes[node].access.as_deref() {
+                Some(access) if access.is_certain => &access.writes,
+                Some(_) | None => &[],
+            },
             Block::StoreIndex(..) => &[],
             Block::Store(..)
             | Block::Print(_)
@@ -87,8 +88,8 @@ impl Program {
             }
             definitions.extend(self.targets(id).iter().map(own));
         }
-        let [reads, definitions] =
-            [reads, definitions].map(|pairs| Lists::new(self.nodes.len(), pairs.iter().copied()));
+        let reads = Lists::new(self.nodes.len(), reads.iter().copied());
+        let definitions = Lists::new(self.nodes.len(), definitions.iter().copied());
         self.mentions = Mentions { reads, definitions, has_dereference };
     }
 }

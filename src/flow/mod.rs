@@ -34,7 +34,7 @@ index_type! {
     NodeId
 }
 index_type! {
-    /// A global, or a parameter of one procedure.
+    /// A global, or a parameter, local or temporary of one procedure.
     VarId
 }
 index_type! {
@@ -42,7 +42,7 @@ index_type! {
     SiteId
 }
 index_type! {
-    /// A procedure, which is also the scope of its parameters.
+    /// A procedure, which is also the scope of its parameters and locals.
     ProcId
 }
 
@@ -344,7 +344,7 @@ impl Program {
         [MAIN, scope].contains(&self.variables[variable].scope)
     }
 
-    /// The globals and the scope's parameters, sorted by name.
+    /// The globals and the scope's own variables, sorted by name.
     pub fn visible(&self, scope: ProcId) -> impl Iterator<Item = VarId> {
         self.alphabet.iter().copied().filter(move |&variable| self.in_scope(variable, scope))
     }

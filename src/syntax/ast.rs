@@ -144,8 +144,9 @@ pub enum Stmt<'s> {
     Proc(Box<Proc<'s>>),
     /// `L1:`, and where it stands.
     Place(&'s str, Span),
+    /// `var x : {0..3}`
     Range {
-        names: Vec<&'s str>,
+        name: &'s str,
         low: Int,
         high: Int,
     },
@@ -220,14 +221,23 @@ pub fn definition_digits(word: &str) -> Option<&str> {
     word.strip_prefix('d').filter(|digits| !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_digit()))
 }
 
+/// How a parameter is passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// `val`: copied in at the call.
+    Value,
+    /// `res`: copied out at the return.
+    Result,
+}
+
 #[derive(Debug)]
 pub struct Proc<'s> {
     pub name: &'s str,
     pub start: usize,
     /// Whether it is written as a function, and not as the textbook's `proc … is … end`. Only a function can start the run.
     pub is_function: bool,
-    /// Each with whether it is a `res` parameter. A function's named results are listed as such, last.
-    pub parameters: Vec<(&'s str, bool)>,
+    /// A function's named results are listed last, as `res` parameters.
+    pub parameters: Vec<(&'s str, Mode)>,
     pub entry: Mark,
     pub body: Vec<Stmt<'s>>,
     pub exit: Mark,
@@ -253,8 +263,12 @@ impl Choice {
         }
         let mut runs = Vec::new();
         for (low, high, weight) in items {
-            let weight = weight.or_else(|| (!weighted).then(|| size(&low, &high) / &total));
-            runs.push((low, high, weight.ok_or_else(|| Fault::new(at, "give a weight to every value, or to none"))?));
+            let weight = match weight {
+                Some(weight) => weight,
+                None if weighted => return Err(Fault::new(at, "give a weight to every value, or to none")),
+                None => size(&low, &high) / &total,
+            };
+            runs.push((low, high, weight));
         }
         let sum = runs.iter().fold(RBig::ZERO, |sum, (.., weight)| sum + weight);
         if sum != RBig::ONE {
@@ -313,13 +327,15 @@ pub(super) fn chain<'s>(at: usize, first: Term<'s>, links: Vec<(Compare, usize, 
         return Ok(first);
     }
     // `b = true` compares b with 1.
-    let number = |at: usize, term: Term<'s>| match term {
+    let operand = |at: usize, term: Term<'s>| match term {
         Expr::Truth(value) => Ok(Box::new(Expr::Number(if value { Int::ONE } else { Int::ZERO }))),
         _ => number(at, term),
     };
-    let (mut left, mut all, count) = (number(at, first)?, None, links.len());
+    let count = links.len();
+    let mut left = operand(at, first)?;
+    let mut all = None;
     for (index, (op, at, right)) in links.into_iter().enumerate() {
-        let right = number(at, right)?;
+        let right = operand(at, right)?;
         if index + 1 < count && has_effects(&right) {
             return Err(Fault::new(at, "a call or `++` cannot stand between two comparisons").hint("assign it first"));
         }

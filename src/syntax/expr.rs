@@ -28,6 +28,16 @@ impl Arith {
             Self::Rem => left.remainder(right),
         }
     }
+
+    fn symbol(self) -> &'static str {
+        match self {
+            Self::Add => "+",
+            Self::Sub => "-",
+            Self::Mul => "*",
+            Self::Div => "/",
+            Self::Rem => "%",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -75,7 +85,14 @@ impl Compare {
     }
 
     pub fn symbol(self) -> &'static str {
-        ["<", "<=", ">", ">=", "=", "!="][self as usize]
+        match self {
+            Self::Lt => "<",
+            Self::Le => "<=",
+            Self::Gt => ">",
+            Self::Ge => ">=",
+            Self::Eq => "=",
+            Self::Ne => "!=",
+        }
     }
 }
 
@@ -92,6 +109,14 @@ impl Predicate {
             Self::Even => value.is_even(),
             Self::Odd => !value.is_even(),
             Self::Prime => value.is_prime(),
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Even => "even",
+            Self::Odd => "odd",
+            Self::Prime => "prime",
         }
     }
 }
@@ -375,6 +400,10 @@ impl<V: Display> Display for Expr<V> {
         let operand = |out: &mut fmt::Formatter<'_>, part: &Self, least: u8| {
             if part.precedence() < least { write!(out, "({part})") } else { part.fmt(out) }
         };
+        let prefix = |out: &mut fmt::Formatter<'_>, symbol: &str, part: &Self, least: u8| {
+            out.write_str(symbol)?;
+            operand(out, part, least)
+        };
         let infix = |out: &mut fmt::Formatter<'_>, left: &Self, symbol: &str, right: &Self| {
             operand(out, left, level)?;
             write!(out, " {symbol} ")?;
@@ -387,17 +416,15 @@ impl<V: Display> Display for Expr<V> {
             Self::Any => out.write_str("?"),
             Self::Index(array, index) => write!(out, "{array}[{index}]"),
             Self::Address(variable) => write!(out, "&{variable}"),
-            Self::Deref(pointer, _) => out.write_str("*").and_then(|()| operand(out, pointer, level)),
+            Self::Deref(pointer, _) => prefix(out, "*", pointer, level),
             Self::Null => out.write_str("null"),
-            Self::Alloc(true, content) if content.len() == 1 => {
-                out.write_str("alloc ").and_then(|()| operand(out, &content[0], level))
-            }
+            Self::Alloc(true, content) if content.len() == 1 => prefix(out, "alloc ", &content[0], level),
             Self::Alloc(_, arguments) => write!(out, "malloc({})", join(arguments, ", ")),
             Self::Coin(chance) => write!(out, "choose {chance}"),
             Self::Rand(low, high) => write!(out, "rand({low}, {high})"),
             // `--x` would be a decrement or a comment.
-            Self::Neg(a) => out.write_str("-").and_then(|()| operand(out, a, level + 1)),
-            Self::Arith(op, a, b) => infix(out, a, ["+", "-", "*", "/", "%"][*op as usize], b),
+            Self::Neg(a) => prefix(out, "-", a, level + 1),
+            Self::Arith(op, a, b) => infix(out, a, op.symbol(), b),
             Self::Truth(value) => value.fmt(out),
             // Without its parentheses, `(a < b) = c` would be a chain.
             Self::Compare(op, a, b) => {
@@ -405,8 +432,8 @@ impl<V: Display> Display for Expr<V> {
                 write!(out, " {} ", op.symbol())?;
                 operand(out, b, level + 1)
             }
-            Self::Is(predicate, a) => write!(out, "{}({a})", ["even", "odd", "prime"][*predicate as usize]),
-            Self::Not(a) => out.write_str("not ").and_then(|()| operand(out, a, level)),
+            Self::Is(predicate, a) => write!(out, "{}({a})", predicate.name()),
+            Self::Not(a) => prefix(out, "not ", a, level),
             Self::And(a, b) => infix(out, a, "and", b),
             Self::Or(a, b) => infix(out, a, "or", b),
             Self::Opaque(op, arguments) if op.is_empty() || arguments.is_empty() => {

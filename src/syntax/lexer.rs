@@ -128,7 +128,10 @@ impl<'s> Lexer<'s> {
     fn run(&mut self) -> Result<(), Fault> {
         while let Some(c) = self.rest().chars().next() {
             if c == '\n' {
-                (self.line, self.indent, self.starts_line, self.at) = (self.line + 1, 0, true, self.at + 1);
+                self.at += 1;
+                self.line += 1;
+                self.indent = 0;
+                self.starts_line = true;
             } else if c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}') {
                 if self.starts_line {
                     self.indent += if c == '\t' { 4 - self.indent % 4 } else { 1 };
@@ -159,7 +162,8 @@ impl<'s> Lexer<'s> {
             && self.statement_ends_at(self.rest())
             && let Some(end) = self.out.tokens.last_mut()
         {
-            (end.tok, end.span.end) = (Tok::Key(if key == Key::If { Key::Fi } else { Key::Od }), span.end);
+            end.tok = Tok::Key(if key == Key::If { Key::Fi } else { Key::Od });
+            end.span.end = span.end;
             return;
         }
         self.out.tokens.push(Token { tok, span, line: self.line, indent: self.indent, starts_line: self.starts_line });
@@ -177,6 +181,7 @@ impl<'s> Lexer<'s> {
     /// The length of the comment that starts here, and of its closing mark.
     fn comment(&mut self) -> Result<Option<(usize, usize)>, Fault> {
         let rest = self.rest();
+        let whole_line = || Some((prefix_len(rest, |c| c != '\n'), 0));
         let opens_set = || match self.previous(0).map(|token| token.tok) {
             Some(Tok::Choose | Tok::Colon) => true,
             Some(Tok::Equals) => digits_len(&rest[2..]) > 0,
@@ -185,39 +190,44 @@ impl<'s> Lexer<'s> {
         let (open, close) = match rest.as_bytes() {
             [b'/', b'/', ..] if self.slashes_divide() => return Ok(None),
             // A Markdown fence.
-            [b'`', b'`', b'`', ..] if self.starts_line => return Ok(Some((prefix_len(rest, |c| c != '\n'), 0))),
+            [b'`', b'`', b'`', ..] if self.starts_line => return Ok(whole_line()),
             [b'(', b'*', ..] if self.stars == Stars::MayPoint && is_starred_group(rest) => {
                 self.out.has_starred_group = true;
                 return Ok(None);
             }
-            [b'/', b'/', ..] | [b'#', ..] => return Ok(Some((prefix_len(rest, |c| c != '\n'), 0))),
-            [b'-', b'-', ..] => return Ok(self.dashes_start_comment().then(|| (prefix_len(rest, |c| c != '\n'), 0))),
+            [b'/', b'/', ..] | [b'#', ..] => return Ok(whole_line()),
+            [b'-', b'-', ..] => return Ok(if self.dashes_start_comment() { whole_line() } else { None }),
             [b'/', b'*', ..] => ("/*", "*/"),
             [b'(', b'*', next, ..] if *next != b')' => ("(*", "*)"),
             [b'{', b'-', ..] if !opens_set() => ("{-", "-}"),
             _ => return Ok(None),
         };
         // Pascal's and Haskell's comments nest; C's do not.
-        let (bytes, mut depth, mut at, mut first_close) = (rest.as_bytes(), 1, 2, None);
+        let bytes = rest.as_bytes();
+        let (mut depth, mut at, mut has_closer) = (1, 2, false);
         while at < bytes.len() {
             if bytes[at..].starts_with(close.as_bytes()) {
-                (depth, at) = (depth - 1, at + 2);
-                first_close.get_or_insert(at);
+                depth -= 1;
+                at += 2;
+                has_closer = true;
                 if depth == 0 {
                     return Ok(Some((at, 2)));
                 }
             } else if open != "/*" && bytes[at..].starts_with(open.as_bytes()) {
-                (depth, at) = (depth + 1, at + 2);
+                depth += 1;
+                at += 2;
             } else {
                 at += 1;
             }
         }
         let fault = Fault::new(self.at, format!("this comment is never closed by `{close}`"));
-        Err(match first_close {
-            Some(_) => fault.hint(format!("these comments nest, and it holds another `{open}`")),
-            None if open == "(*" => fault.hint("if a pointer was meant, write `(*p)` without a space"),
-            None => fault,
-        })
+        if has_closer {
+            Err(fault.hint(format!("these comments nest, and it holds another `{open}`")))
+        } else if open == "(*" {
+            Err(fault.hint("if a pointer was meant, write `(*p)` without a space"))
+        } else {
+            Err(fault)
+        }
     }
 
     /// Whether the `//` here is that of a weight, as in `choose 1//2:`, `{0: 1//2, …}` and `const p = 1//2`.
@@ -333,7 +343,9 @@ impl<'s> Lexer<'s> {
             self.out.warnings.push(warning.hint("assign the value to a variable instead"));
         }
         let lines = body.matches('\n').count() as u32;
-        (self.line, self.starts_line, self.at) = (self.line + lines, self.starts_line || lines > 0, span.end);
+        self.at = span.end;
+        self.line += lines;
+        self.starts_line |= lines > 0;
         self.out.comments.push(span);
     }
 

@@ -80,7 +80,8 @@ pub fn array<'s>(
             initial.push(Stmt::Block(mark, Action::Use(Expr::Opaque("size".into(), [size].into()))));
             None
         }
-        None => (!elements.is_empty()).then_some(count),
+        None if elements.is_empty() => None,
+        None => Some(count),
     };
     for (index, (mark, value)) in (0_i64..).zip(elements) {
         initial.push(Stmt::Block(mark, Action::StoreIndex(name, Expr::Number(Int::from(index)), value)));
@@ -93,7 +94,7 @@ pub fn ranged(mark: Mark, name: &str, values: Choice) -> Stmt<'_> {
     let mut runs: Vec<(&Int, &Int)> = values.runs.iter().map(|(low, high, _)| (low, high)).collect();
     runs.sort();
     let is_range = !values.weighted && runs.windows(2).all(|pair| &(pair[0].1 + &Int::ONE) == pair[1].0);
-    let range = Stmt::Range { names: vec![name], low: runs[0].0.clone(), high: runs[runs.len() - 1].1.clone() };
+    let range = Stmt::Range { name, low: runs[0].0.clone(), high: runs[runs.len() - 1].1.clone() };
     if is_range { range } else { Stmt::Scope(vec![range, Stmt::Block(mark, Action::Choose(name, values))]) }
 }
 

@@ -211,7 +211,7 @@ impl Tok {
 #[rustfmt::skip]
 pub const SYMBOLS: &[(&str, Tok)] = &[
     (";", Tok::Semicolon), (":=", Tok::Assign), ("≔", Tok::Assign), ("←", Tok::Assign), ("?=", Tok::Choose),
-        ("->", Tok::Arrow), ("→", Tok::Arrow), ("[]", Tok::Box), ("□", Tok::Box), ("▯", Tok::Box), ("⫿", Tok::Box),
+    ("->", Tok::Arrow), ("→", Tok::Arrow), ("[]", Tok::Box), ("□", Tok::Box), ("▯", Tok::Box), ("⫿", Tok::Box),
     ("(", Tok::LParen), (")", Tok::RParen), ("[", Tok::LBracket), ("]", Tok::RBracket), ("{", Tok::LBrace), ("}", Tok::RBrace),
     ("++", Tok::Bump(Arith::Add)),
     ("+=", Tok::Update(Arith::Add)), ("-=", Tok::Update(Arith::Sub)), ("*=", Tok::Update(Arith::Mul)),

@@ -7,14 +7,14 @@ use crate::base::error::Result;
 use crate::base::text::{count, quoted, suggestion, unknown};
 use crate::flow::{Block, CallSite, Expr, External, MAIN, ProcId, Procedure, Shape, VarId, VariableKind};
 use crate::syntax::MAX_WARNINGS;
-use crate::syntax::ast::{Action, Call, Declared, Mark, Proc, Span, Stmt, Term};
+use crate::syntax::ast::{Action, Call, Declared, Mark, Mode, Proc, Span, Stmt, Term};
 
 #[derive(Clone)]
 pub struct Signature {
     /// `None` if calls are not followed.
     id: Option<ProcId>,
-    /// For each parameter, whether it is `res`.
-    modes: Vec<bool>,
+    modes: Vec<Mode>,
+    /// How many values it hands back.
     results: usize,
     is_function: bool,
 }
@@ -54,11 +54,12 @@ impl<'s> Builder<'s> {
         let Some((index, start)) = start else { return Ok(body) };
         if self.inlined.is_none() {
             let (name, span) = (start.name, start.entry.span);
-            self.parameters =
-                start.parameters.iter().filter(|(_, is_result)| !is_result).map(|&(name, _)| name).collect();
+            let values = start.parameters.iter().filter(|&&(_, mode)| mode == Mode::Value);
+            self.parameters = values.map(|&(name, _)| name).collect();
             let arguments = self.parameters.iter().map(|_| Term::Any).collect();
             body.push(Stmt::Block(Mark::over(span), Action::Invoke(Vec::new(), Call { name, arguments, span })));
-        } else if alone.is_some() && (asked.is_some() && start.name != "main") {
+        } else if asked.is_some() && start.name != "main" {
+            // The function may be called at any time, so the globals keep their declarations but not their values.
             let start = body.remove(index);
             body.retain_mut(|statement| {
                 if let Stmt::Declare { initial, .. } = statement {
@@ -68,6 +69,7 @@ impl<'s> Builder<'s> {
             });
             body.push(start);
         } else if body[index + 1..].iter().any(|later| !matches!(later, Stmt::Proc(_))) {
+            // The starting function goes last, after every global has its initial value.
             body[index..].rotate_left(1);
         }
         Ok(body)
@@ -76,8 +78,8 @@ impl<'s> Builder<'s> {
     fn declare(&mut self, declared: &Proc<'s>, is_followed: bool) -> Result<()> {
         let Proc { name, start, is_function, .. } = *declared;
         let id = is_followed.then(|| self.program.procedures.next_id());
-        let modes: Vec<bool> = declared.parameters.iter().map(|&(_, is_result)| is_result).collect();
-        let named = modes.iter().filter(|&&is_result| is_result).count();
+        let modes: Vec<Mode> = declared.parameters.iter().map(|&(_, mode)| mode).collect();
+        let named = modes.iter().filter(|&&mode| mode == Mode::Result).count();
         let is_giving = named == 0 && self.survey.giving.contains(name);
         let signature =
             Signature { id, modes, results: named + usize::from(is_giving), is_function: is_function || is_giving };
@@ -88,12 +90,15 @@ impl<'s> Builder<'s> {
         let Some(id) = id else { return Ok(()) };
         let mut procedure =
             Procedure { name: name.to_string(), is_function: is_function || is_giving, ..Procedure::default() };
-        for &(name, is_result) in &declared.parameters {
+        for &(name, mode) in &declared.parameters {
             let parameter = self.new_variable(id, name.to_string(), VariableKind::Scalar);
             if self.names.variables.insert((id, name), parameter).is_some() {
                 return Err(self.error(start, format!("the parameter {} is declared twice", quoted(name))));
             }
-            if is_result { &mut procedure.results } else { &mut procedure.values }.push(parameter);
+            match mode {
+                Mode::Value => procedure.values.push(parameter),
+                Mode::Result => procedure.results.push(parameter),
+            }
         }
         if is_giving {
             procedure.results.push(self.new_variable(id, "$result".to_string(), VariableKind::Result));
@@ -110,8 +115,12 @@ impl<'s> Builder<'s> {
         if self.inlined == Some(declared.name) {
             return self.start_in(declared);
         }
-        let Some(signature) = self.signatures.get(declared.name).filter(|_| self.names.bodies.len() == 1) else {
-            return Err(self.error(declared.start, "functions inside other statements are not supported"));
+        let is_at_top = self.names.bodies.len() == 1;
+        let signature = match self.signatures.get(declared.name) {
+            Some(signature) if is_at_top => signature,
+            Some(_) | None => {
+                return Err(self.error(declared.start, "functions inside other statements are not supported"));
+            }
         };
         let Some(id) = signature.id else { return Ok(()) };
         let outside = std::mem::take(&mut self.loose);
@@ -125,7 +134,9 @@ impl<'s> Builder<'s> {
         shape.push(Shape::Block(self.node(declared.exit, Block::Exit)?));
         self.program.procedures[self.scope].shape = follows_nesting.then_some(shape);
         self.names.bodies.pop();
-        (self.scope, self.loose, self.names.outer_bodies) = (MAIN, outside, 0);
+        self.names.outer_bodies = 0;
+        self.scope = MAIN;
+        self.loose = outside;
         Ok(())
     }
 
@@ -133,9 +144,9 @@ impl<'s> Builder<'s> {
     fn start_in(&mut self, declared: Proc<'s>) -> Result<()> {
         self.program.started = Some(declared.name.to_string());
         self.names.bodies.push(FxHashMap::default());
-        for &(name, is_result) in &declared.parameters {
+        for &(name, mode) in &declared.parameters {
             self.declare_variable(name, Declared::Scalar);
-            if !is_result {
+            if mode == Mode::Value {
                 self.parameters.push(name);
             }
         }
@@ -149,7 +160,7 @@ impl<'s> Builder<'s> {
         Ok(())
     }
 
-    /// Lists the parameters of the run that the program uses.
+    /// Lists the starting function's parameters in the program, except those that never became variables.
     pub(super) fn note_parameters(&mut self) {
         for name in std::mem::take(&mut self.parameters) {
             let own = self.names.bodies.last().and_then(|body| body.get(name).copied().flatten());
@@ -171,13 +182,13 @@ impl<'s> Builder<'s> {
         let at = mark.span.start;
         let modes = match self.signatures.get(name) {
             Some(signature) if !signature.is_function => signature.modes.clone(),
-            Some(_) | None => vec![false; actuals.len()],
+            Some(_) | None => vec![Mode::Value; actuals.len()],
         };
         self.check_arguments(at, name, modes.len(), actuals.len())?;
         let (mut arguments, mut targets) = (Vec::new(), Vec::new());
-        for (index, (actual, is_result)) in actuals.iter().zip(modes).enumerate() {
+        for (index, (actual, mode)) in actuals.iter().zip(modes).enumerate() {
             match self.expr(actual, mark.span)? {
-                argument if !is_result => arguments.push(argument),
+                argument if mode == Mode::Value => arguments.push(argument),
                 Expr::Var(target) if !self.program.variables[target].is_hidden() => targets.push(target),
                 _ => {
                     let which = format!("argument {} of {}", index + 1, quoted(name));
@@ -188,7 +199,7 @@ impl<'s> Builder<'s> {
         self.invoke(mark, name, arguments, targets)
     }
 
-    /// With the word `call`, a name that is not among the file's procedures is a slip.
+    /// With the word `call`, a name that is not among the file's procedures is an error.
     pub(super) fn check_declared(&self, at: usize, name: &str) -> Result<()> {
         if self.signatures.is_empty() || self.signatures.contains_key(name) {
             return Ok(());
@@ -220,7 +231,8 @@ impl<'s> Builder<'s> {
         let at = mark.span.start;
         let signature = self.signatures.get(name).cloned();
         if let Some(Signature { modes, results, .. }) = &signature {
-            self.check_arguments(at, name, modes.iter().filter(|&&is_result| !is_result).count(), arguments.len())?;
+            let values = modes.iter().filter(|&&mode| mode == Mode::Value).count();
+            self.check_arguments(at, name, values, arguments.len())?;
             if !targets.is_empty() && targets.len() != *results {
                 let gives = if *results == 0 { "no value".to_string() } else { count(*results, "value") };
                 return Err(

@@ -96,7 +96,8 @@ impl<'s> Builder<'s> {
                 let matches: Vec<Expr> = self.exprs(&values, mark.span)?.into_iter().map(equals).collect();
                 self.loose = unmatched;
                 let fork = self.fork(mark, any_of(&matches))?;
-                (self.loose, unmatched) = (fork.holds, fork.fails);
+                self.loose = fork.holds;
+                unmatched = fork.fails;
             } else if default.is_some() {
                 return Err(self.error_over(mark.span, "this is the second `default`"));
             } else if index + 1 == count {

@@ -26,6 +26,7 @@ pub struct Jumps<'s> {
     /// The target of a `goto` that comes before the program's first block.
     start: Option<Target<'s>>,
     returns: FxHashMap<ProcId, Vec<NodeId>>,
+    /// The procedures whose edges do not follow their nesting.
     unnested: FxHashSet<ProcId>,
     /// The block that the latest `repeat` goes back to.
     pub repeat_start: Option<NodeId>,
@@ -73,7 +74,7 @@ impl<'s> Builder<'s> {
 
     pub(super) fn goto(&mut self, mark: Mark, targets: Vec<Target<'s>>) -> Result<()> {
         let last_block = self.program.nodes.as_ref().last().map(|node| node.mark.span.start);
-        let is_numbered = !mark.labels.is_empty() || self.labels.names(mark.span.start, last_block);
+        let is_numbered = !mark.labels.is_empty() || self.labels.has_free_number(mark.span.start, last_block);
         let is_placed = self.jumps.open_place.is_some();
         let is_first =
             self.scope == MAIN && self.program.procedures[MAIN].nodes.is_empty() && self.jumps.start.is_none();
@@ -159,8 +160,10 @@ impl<'s> Builder<'s> {
         if is_exit(target) {
             return Ok(self.end_of(scope));
         }
-        let number = definition_digits(target.name).unwrap_or(target.name).parse().ok().filter(|_| !target.is_place);
-        let Some(number) = number else { return Err(self.no_place(target, scope)) };
+        let number = match definition_digits(target.name).unwrap_or(target.name).parse() {
+            Ok(number) if !target.is_place => number,
+            Ok(_) | Err(_) => return Err(self.no_place(target, scope)),
+        };
         let (owner, node) = match self.labels.meaning(number) {
             Some(Numbered::Block(node)) => (self.program.nodes[node].scope, Some(node)),
             Some(Numbered::Line(at)) => self.block_after(at),

@@ -52,7 +52,7 @@ impl Labels {
     }
 
     /// Whether a number stands before `at` with no block after it. `last_block` is where the last one starts.
-    pub fn names(&self, at: usize, last_block: Option<usize>) -> bool {
+    pub fn has_free_number(&self, at: usize, last_block: Option<usize>) -> bool {
         self.waiting(at).is_some_and(|index| last_block < Some(self.lines[index].0.span.start))
     }
 

@@ -23,7 +23,7 @@ use names::Names;
 use survey::Survey;
 use terms::{Fork, offset};
 
-/// An edge that still lacks its target: its source, and the test's outcome on it.
+/// Edges that still lack their target. Each has its source and, if that is a test, the outcome that takes it.
 type Loose = Vec<(NodeId, Option<bool>)>;
 
 #[derive(Default)]
@@ -67,7 +67,9 @@ pub fn build<'s>(source: &'s str, parsed: Parsed<'s>, alone: Option<&str>) -> Re
     builder.program.procedures.push(Procedure { name: "main".to_string(), ..Procedure::default() });
     let body = builder.declare_all(body, alone)?;
     let shape = builder.sequence(body)?;
-    builder.program.procedures[MAIN].shape = builder.follows_nesting(&shape).then_some(shape);
+    if builder.follows_nesting(&shape) {
+        builder.program.procedures[MAIN].shape = Some(shape);
+    }
     builder.note_parameters();
     builder.fill_prints_of_all()?;
     builder.finish()
@@ -191,9 +193,7 @@ impl<'s> Builder<'s> {
                 self.shapes.extend(shapes);
             }
             Stmt::Proc(procedure) => self.procedure(*procedure)?,
-            Stmt::Range { names, low, high } => {
-                self.program.ranges.extend(names.iter().map(|name| (name.to_string(), low.clone(), high.clone())));
-            }
+            Stmt::Range { name, low, high } => self.program.ranges.push((name.to_string(), low, high)),
         }
         Ok(())
     }
@@ -273,20 +273,21 @@ impl<'s> Builder<'s> {
             }
         };
         let id = self.statement(mark, block)?;
-        let exits = match self.program.nodes[id].block {
-            Block::Stop => Some(&mut self.program.finals),
-            Block::Break => self.loops.last_mut().map(|exits| &mut exits.breaks),
-            Block::Continue => self.loops.iter_mut().rfind(|exits| !exits.is_switch).map(|exits| &mut exits.continues),
-            _ => {
-                if is_return {
-                    self.leave(id);
-                }
-                return Ok(());
-            }
-        };
-        match exits {
-            Some(exits) => exits.append(&mut self.loose),
-            None => return Err(self.error(span.start, format!("`{}` is not inside a loop", self.program.text(id)))),
+        let block = &self.program.nodes[id].block;
+        if is_return {
+            self.leave(id);
+        } else if matches!(block, Block::Stop) {
+            self.program.finals.append(&mut self.loose);
+        } else if matches!(block, Block::Break | Block::Continue) {
+            let exits = if matches!(block, Block::Break) {
+                self.loops.last_mut().map(|exits| &mut exits.breaks)
+            } else {
+                self.loops.iter_mut().rfind(|exits| !exits.is_switch).map(|exits| &mut exits.continues)
+            };
+            let Some(exits) = exits else {
+                return Err(self.error(span.start, format!("`{}` is not inside a loop", self.program.text(id))));
+            };
+            exits.append(&mut self.loose);
         }
         Ok(())
     }

@@ -20,7 +20,9 @@ pub struct Names<'s> {
     pub bodies: Vec<FxHashMap<&'s str, Option<VarId>>>,
     /// How many of `bodies` lie outside the current procedure.
     pub outer_bodies: usize,
+    /// The last number given to a temporary, as in `$2`.
     temporaries: FxHashMap<ProcId, usize>,
+    /// The last number given to a variable that hides another, as in `x$2`.
     hidings: FxHashMap<(ProcId, &'s str), usize>,
 }
 
@@ -53,7 +55,8 @@ impl<'s> Builder<'s> {
         let Some((innermost, enclosing)) = names.bodies[names.outer_bodies..].split_last() else { return };
         let earlier = match names.variables.get(&(self.scope, name)) {
             Some(&variable) => Some(&self.program.variables[variable].kind),
-            None => names.declared.get(name).filter(|_| self.scope == MAIN),
+            None if self.scope == MAIN => names.declared.get(name),
+            None => None,
         };
         let is_other_kind = earlier.is_some_and(|earlier| *earlier != kind);
         if innermost.contains_key(name) && !is_other_kind {
@@ -90,7 +93,7 @@ impl<'s> Builder<'s> {
         // After the body that declared a local has ended, the name means the global again, if one is declared.
         let is_global =
             in_sight.is_none() && names.bodies[..names.outer_bodies].iter().any(|body| body.contains_key(name));
-        let local = names.variables.get(&(self.scope, name)).filter(|_| !is_global);
+        let local = if is_global { None } else { names.variables.get(&(self.scope, name)) };
         if let Some(&known) = local.or_else(|| names.variables.get(&(MAIN, name))) {
             return known;
         }

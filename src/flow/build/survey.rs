@@ -76,14 +76,15 @@ impl<'s> Survey<'s> {
 
     fn action(&mut self, action: &Action<'s>) {
         match action {
-            Action::Skip | Action::Stop | Action::Break | Action::Continue | Action::Goto(_) | Action::Return(None) => {
-            }
-            Action::PrintAll => {}
+            Action::Skip | Action::Stop | Action::Break | Action::Continue => {}
+            Action::Goto(_) | Action::Return(None) | Action::PrintAll => {}
             Action::Assign(target, value) => {
                 self.assigned.insert(target);
                 self.term(value);
             }
-            Action::Choose(target, _) | Action::Read(target) => self.assigned.extend([*target]),
+            Action::Choose(target, _) | Action::Read(target) => {
+                self.assigned.insert(target);
+            }
             Action::StoreIndex(array, a, b) => {
                 self.indexed.insert(array);
                 self.term(a);

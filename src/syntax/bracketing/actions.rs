@@ -13,8 +13,11 @@ impl Bracketer<'_> {
     pub(super) fn action(&mut self) -> Outcome {
         let is_applied = self.follows(1, Tok::LParen);
         let is_element = self.follows(1, Tok::LBracket) && self.is_element_assigned();
-        match self.key().filter(|_| !is_element) {
-            Some(key @ (Key::Skip | Key::Stop | Key::Break | Key::Continue)) => drop(self.pass(Tok::Key(key))),
+        let key = if is_element { None } else { self.key() };
+        match key {
+            Some(key @ (Key::Skip | Key::Stop | Key::Break | Key::Continue)) => {
+                self.pass(Tok::Key(key));
+            }
             Some(Key::Print) => self.print()?,
             Some(Key::Read) if self.peek(1).tok.is_word() && self.peek(2).tok != Tok::LBracket => {
                 self.pass(Tok::Key(Key::Read));
@@ -22,7 +25,7 @@ impl Bracketer<'_> {
             }
             Some(key @ (Key::Assume | Key::Assert | Key::Read)) => {
                 self.pass(Tok::Key(key));
-                self.phrase(false)?;
+                self.expression()?;
             }
             Some(Key::Goto) => self.goto()?,
             Some(Key::Return) => self.return_action()?,
@@ -30,39 +33,39 @@ impl Bracketer<'_> {
                 self.pass(Tok::Key(Key::Call));
                 self.name()?;
                 if self.follows(0, Tok::LParen) {
-                    self.phrase(false)?;
+                    self.expression()?;
                 }
             }
             _ if matches!(self.tok(), Tok::Bump(_)) => {
                 self.pass(self.tok());
                 let is_element = self.follows(1, Tok::LBracket) && touches_next(self.tokens, self.at);
-                if self.tok().is_word() && !is_element { self.target()? } else { self.phrase(false)? }
+                if self.tok().is_word() && !is_element { self.target()? } else { self.expression()? }
             }
             // `y b= …` assigns a truth value.
             _ if self.tok().is_word() && self.word(1) == "b" && self.word_follows(1) && self.word(2) == "=" => {
                 self.target()?;
                 self.skip();
                 self.pass(Tok::Assign);
-                self.phrase(false)?;
+                self.expression()?;
             }
             _ if self.tok() == Tok::LParen && self.peek(1).tok != STAR => self.results_of_call()?,
-            _ if matches!(self.tok(), STAR | Tok::LParen) => self.phrase(true)?,
+            _ if matches!(self.tok(), STAR | Tok::LParen) => self.assignment()?,
             _ if self.tok().is_word() && (is_assigned(self.tokens, self.at) || self.peek(1).tok == Tok::LBracket) => {
-                self.phrase(true)?
+                self.assignment()?
             }
             _ if is_applied && self.is_word_at(0, PRINTERS) => self.print()?,
             _ if is_applied && self.is_word_at(0, &["scanf"]) => self.scanf()?,
             _ if is_applied && self.is_word_at(0, &["free"]) => {
                 self.pass(Tok::Key(Key::Free));
-                self.phrase(false)?;
+                self.expression()?;
             }
             _ if self.is_word_at(0, &["print_all"]) => self.without_operand(Key::PrintAll),
             _ if self.is_word_at(0, &["fail"]) => self.without_operand(Key::Fail),
             _ if self.is_word_at(0, &["error"]) => {
                 self.pass(Tok::Key(Key::Fail));
-                self.phrase(false)?;
+                self.expression()?;
             }
-            _ if self.tok().is_word() && is_applied => self.phrase(false)?,
+            _ if self.tok().is_word() && is_applied => self.expression()?,
             _ => return Err(self.not_a_statement()),
         }
         Ok(())
@@ -85,7 +88,7 @@ impl Bracketer<'_> {
 
     fn print(&mut self) -> Outcome {
         self.pass(Tok::Key(Key::Print));
-        self.phrase(false)?;
+        self.expression()?;
         // In the header of a `for`, a comma may also start the next statement.
         let is_operand = |pass: &Self| {
             let starts_statement =
@@ -94,7 +97,7 @@ impl Bracketer<'_> {
         };
         while self.tok() == Tok::Comma && is_operand(self) {
             self.pass(Tok::Comma);
-            self.phrase(false)?;
+            self.expression()?;
         }
         Ok(())
     }
@@ -111,7 +114,7 @@ impl Bracketer<'_> {
             } else {
                 self.emit(STAR);
             }
-            self.phrase(false)?;
+            self.expression()?;
             if !self.eat(Tok::Comma) {
                 return self.expect(Tok::RParen, "`)`");
             }
@@ -136,7 +139,7 @@ impl Bracketer<'_> {
         if !self.tok().is_word() || !self.follows(1, Tok::LParen) {
             return Err(self.expected("a call").hint("only a function gives several values at once"));
         }
-        self.phrase(false)
+        self.expression()
     }
 
     /// The offset of the token after the bracket that closes the one `ahead`.

@@ -246,9 +246,11 @@ impl Bracketer<'_> {
     /// `1, 2:`
     fn values(&mut self) -> Outcome {
         loop {
-            self.phrase(false)?;
+            self.expression()?;
             match self.tok() {
-                Tok::Comma => drop(self.pass(Tok::Comma)),
+                Tok::Comma => {
+                    self.pass(Tok::Comma);
+                }
                 Tok::Colon | Tok::Arrow => {
                     self.pass(Tok::Colon);
                     return Ok(());

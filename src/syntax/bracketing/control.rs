@@ -90,13 +90,13 @@ impl Bracketer<'_> {
         } else if self.word(1).eq_ignore_ascii_case("in") {
             return Err(self.unsupported("loops with `for … in`").hint("write `for i := 1 to 10 do`"));
         } else {
-            self.phrase(true)?;
+            self.assignment()?;
             let Some(direction @ (Key::To | Key::Downto)) = self.key() else { return Err(self.expected("`to`")) };
             self.pass(Tok::Key(direction));
-            self.phrase(false)?;
+            self.expression()?;
             if self.key() == Some(Key::By) {
                 self.pass(Tok::Key(Key::By));
-                self.phrase(false)?;
+                self.expression()?;
             }
             self.introducer(Key::Do, "do", false)?;
         }
@@ -190,22 +190,25 @@ impl Bracketer<'_> {
         last_header: Token,
         body: Body,
         closing: Closing,
-        closer: (Key, &str),
+        (closer, spelling): (Key, &str),
     ) -> Outcome {
         let gap = self.separators();
         let next = self.peek(gap);
-        let is_closer = self.key_at(gap).is_some_and(|key| key == closer.0 || (key == Key::End && self.closers.by_end));
+        let is_closer = self.key_at(gap).is_some_and(|key| key == closer || (key == Key::End && self.closers.by_end));
         match body {
             Body::Bare(first) if !self.ends_sequence(gap) => self.check_follower(header, last_header, first, next),
             Body::Bare(_) => {}
             Body::Bracketed if closing == Closing::Never || !is_closer || next.indent < header.indent => {}
-            _ if is_closer => {
+            Body::Bracketed | Body::Unclosed if is_closer => {
                 self.out.misaligned += usize::from(next.starts_line && next.indent != header.indent);
                 self.at += gap;
                 self.note_closer(header);
                 self.skip_keyword();
             }
-            _ => drop(self.close(header, Tok::Key(closer.0), if self.closers.by_end { "end" } else { closer.1 })?),
+            Body::Bracketed | Body::Unclosed => {
+                let spelling = if self.closers.by_end { "end" } else { spelling };
+                self.close(header, Tok::Key(closer), spelling)?;
+            }
         }
         Ok(())
     }

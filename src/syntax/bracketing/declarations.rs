@@ -6,7 +6,6 @@ use super::{Bracketer, Emitted, Outcome};
 use crate::base::text::{grouped, quoted};
 use crate::syntax::Fault;
 use crate::syntax::expr::Arith;
-
 use crate::syntax::outline::{STAR, is_type_colon};
 use crate::syntax::token::{Key, Tok, Token, is_among};
 
@@ -90,12 +89,7 @@ impl<'s> Bracketer<'s> {
             match kind {
                 Type::Record(_) if has_value => return Err(self.record_values()),
                 Type::Record(fields) => {
-                    let used = self.outline.fields.get(name.span.of(self.text));
-                    for &span in used.into_iter().flatten().filter(|_| self.outline.has_scopes) {
-                        self.out
-                            .tokens
-                            .extend([Tok::Variable, Tok::Name, Tok::Open, Tok::Close].map(|tok| (tok, span)));
-                    }
+                    self.declare_fields(name);
                     self.check_hiding(name, self.outline.has_scopes);
                     self.note(name, Meaning::Record(fields.clone()));
                 }
@@ -104,6 +98,17 @@ impl<'s> Bracketer<'s> {
             }
         }
         Ok(())
+    }
+
+    /// Where bodies have variables of their own, each `r.f` that the file uses is declared with r.
+    fn declare_fields(&mut self, record: Token) {
+        if self.outline.has_scopes
+            && let Some(used) = self.outline.fields.get(record.span.of(self.text))
+        {
+            for &span in used {
+                self.out.tokens.extend([Tok::Variable, Tok::Name, Tok::Open, Tok::Close].map(|tok| (tok, span)));
+            }
+        }
     }
 
     fn count_copy(&mut self, name: Token, kind: &Type<'s>, is_original: bool) -> Outcome {
@@ -200,7 +205,10 @@ impl<'s> Bracketer<'s> {
         let after = self.peek(1 + length);
         let ends =
             matches!(after.tok, Tok::Semicolon | Tok::Comma) || (after.starts_line && !after.tok.wants_operand());
-        (1..=length).filter(|_| ends).map(|ahead| (self.peek(ahead).tok, self.peek(ahead).span)).collect()
+        if !ends {
+            return Vec::new();
+        }
+        (1..=length).map(|ahead| (self.peek(ahead).tok, self.peek(ahead).span)).collect()
     }
 
     fn array(&mut self, name: Token, size: &Emitted, has_value: bool) -> Outcome {
@@ -229,10 +237,10 @@ impl<'s> Bracketer<'s> {
         if has_elements {
             self.skip();
             self.pass(Tok::LBrace);
-            self.phrase(false)?;
+            self.expression()?;
             while self.tok() == Tok::Comma && self.peek(1).tok != Tok::RBrace {
                 self.pass(Tok::Comma);
-                self.phrase(false)?;
+                self.expression()?;
             }
             self.eat(Tok::Comma);
             self.emit(Tok::RBrace);

@@ -58,15 +58,17 @@ impl Bracketer<'_> {
     fn moded_parameters(&mut self) -> Outcome {
         let mut mode = Key::Val;
         while !self.eat(Tok::RParen) {
-            while let Some(key @ (Key::Val | Key::Res | Key::Declare)) =
-                self.key().filter(|_| self.peek(1).tok.is_word())
+            while let Some(key @ (Key::Val | Key::Res | Key::Declare)) = self.key()
+                && self.peek(1).tok.is_word()
             {
                 if self.word(0).eq_ignore_ascii_case("var") {
                     return Err(self
                         .unsupported("`var` parameters")
                         .hint("use `val` to pass in and `res` to pass out"));
                 }
-                mode = if key == Key::Declare { mode } else { key };
+                if key != Key::Declare {
+                    mode = key;
+                }
                 self.skip_keyword();
             }
             self.parameter(mode)?;

@@ -77,7 +77,7 @@ impl Bracketer<'_> {
             || (self.ends_sequence(0) && !is_variable)
             || (self.peek(0).starts_line && (!may_end_main || is_assigned(self.tokens, self.at)));
         if !ends {
-            self.phrase(false)?;
+            self.expression()?;
         }
         // The only `return` of `main`, at its end, shows the program's result.
         if may_end_main && self.at_end_of_main() {

@@ -88,6 +88,7 @@ type Outcome<T = ()> = Result<T, Fault>;
 struct Bracketer<'s> {
     text: &'s str,
     tokens: &'s [Token],
+    /// The index of the next token.
     at: usize,
     closers: Closers,
     /// Would-be keywords that the file assigns, which makes them variables in expressions.
@@ -103,6 +104,7 @@ struct Bracketer<'s> {
     in_test: bool,
     /// Whether an elementary statement has been read outside all functions.
     has_statements: bool,
+    /// How many statements are open here, groups too.
     depth: usize,
     /// How many loops, branches and procedures enclose this point.
     enclosing: usize,
@@ -177,11 +179,19 @@ impl<'s> Bracketer<'s> {
     }
 
     fn eat(&mut self, tok: Tok) -> bool {
-        (self.tok() == tok).then(|| self.skip()).is_some()
+        let is_here = self.tok() == tok;
+        if is_here {
+            self.skip();
+        }
+        is_here
     }
 
     fn eat_keyword(&mut self, key: Key) -> bool {
-        (self.key() == Some(key)).then(|| self.skip_keyword()).is_some()
+        let is_here = self.key() == Some(key);
+        if is_here {
+            self.skip_keyword();
+        }
+        is_here
     }
 
     fn expect(&mut self, tok: Tok, wanted: &str) -> Outcome {
@@ -371,7 +381,9 @@ impl<'s> Bracketer<'s> {
                 self.emit(Tok::Scope);
                 self.enclose(|pass| pass.group(None))?;
             }
-            _ if self.at_group() => drop(self.group(None)?),
+            _ if self.at_group() => {
+                self.group(None)?;
+            }
             _ if self.at_main() => self.main()?,
             _ if header(self.text, self.tokens, self.at).is_some() => self.function()?,
             _ if self.at_class() => self.class()?,

@@ -108,7 +108,7 @@ impl Bracketer<'_> {
         let start = self.at;
         let (emitted, keywords, warnings) = (self.out.tokens.len(), self.out.keywords.len(), self.out.warnings.len());
         if self.eat(Tok::LParen) {
-            let inner = self.labelled(|pass| pass.phrase(false));
+            let inner = self.labelled(|pass| pass.expression());
             if inner.is_ok() && self.eat(Tok::RParen) && (self.infix(false).is_none() || self.at_stored_body()) {
                 return self.labels(false).map(|()| true);
             }
@@ -118,7 +118,7 @@ impl Bracketer<'_> {
             self.out.keywords.truncate(keywords);
             self.out.warnings.truncate(warnings);
         }
-        self.labelled(|pass| pass.phrase(false)).map(|()| false)
+        self.labelled(|pass| pass.expression()).map(|()| false)
     }
 
     /// `{…}` after `?=` or in a declaration.
@@ -137,7 +137,7 @@ impl Bracketer<'_> {
         Ok(())
     }
 
-    /// The operator here, if it continues an expression.
+    /// The operator here, if it continues an expression. With `assignment_open`, `=` assigns and does not compare.
     fn infix(&self, assignment_open: bool) -> Option<Tok> {
         match self.tok() {
             tok if (tok == Tok::Key(Key::Or) || self.peek(0).starts_line) && self.ends_arm(0) => None,
@@ -150,14 +150,18 @@ impl Bracketer<'_> {
         }
     }
 
-    /// Operands and operators in turn, for as long as they go on: an expression, or an assignment.
-    pub(super) fn phrase(&mut self, assignment_open: bool) -> Outcome {
-        self.operands_and_operators(assignment_open, false)
+    pub(super) fn expression(&mut self) -> Outcome {
+        self.phrase(false, false)
+    }
+
+    /// A target and what assigns to it, as in `A[i] := a`, `x++` and `x ?= {0, 1}`.
+    pub(super) fn assignment(&mut self) -> Outcome {
+        self.phrase(true, false)
     }
 
     /// The expression after a `:=` or `=` that has been passed.
     pub(super) fn value(&mut self, assigned_by_equals: bool) -> Outcome {
-        self.operands_and_operators(false, assigned_by_equals)
+        self.phrase(false, assigned_by_equals)
     }
 
     /// Whether the `*` here starts the next line's `*p := a`.
@@ -169,7 +173,9 @@ impl Bracketer<'_> {
         self.peek(0).starts_line && self.store_ahead().is_some_and(assigns)
     }
 
-    fn operands_and_operators(&mut self, mut assignment_open: bool, mut assigned_by_equals: bool) -> Outcome {
+    /// Operands and operators in turn, for as long as they go on. `assignment_open` says that a `:=` may still come.
+    /// `assigned_by_equals` says that it has come as `=`, after which another `=` would be ambiguous.
+    fn phrase(&mut self, mut assignment_open: bool, mut assigned_by_equals: bool) -> Outcome {
         let (start, mut depth) = (self.at, 0_usize);
         let (mut wants_operand, mut has_range, mut connectives) = (true, false, Vec::new());
         let last = |pass: &Self| pass.out.tokens.last().map_or(Tok::Eof, |&(tok, _)| tok);
@@ -184,7 +190,8 @@ impl Bracketer<'_> {
             if at_target && !wants_operand && is_arrow(self.tokens, self.at) {
                 self.pass(Tok::Assign);
                 self.skip();
-                (wants_operand, assignment_open) = (true, false);
+                wants_operand = true;
+                assignment_open = false;
                 continue;
             }
             let tok = match self.tok() {

@@ -30,12 +30,17 @@ pub fn bracket(text: &str, tokens: &[Token]) -> Bracketed {
                 let differing = rival.tokens.iter().zip(&bracketed.tokens).find(|(ours, theirs)| ours.0 != theirs.0);
                 parting = parting.or(differing.map(|((_, span), _)| span.start));
             }
-            _ => (best, parting) = (Some((closers, bracketed)), None),
+            Some(_) | None => {
+                best = Some((closers, bracketed));
+                parting = None;
+            }
         }
     }
     let Some((closers, mut bracketed)) = best else { return Bracketed::default() };
     bracketed.fault = bracketed.blame.take().or(bracketed.fault);
-    if let Some(at) = parting.filter(|&at| closers.by_end && bracketed.warnings.iter().all(|warning| warning.at != at))
+    if let Some(at) = parting
+        && closers.by_end
+        && bracketed.warnings.iter().all(|warning| warning.at != at)
     {
         let message = format!("a body could end here or later; each `end` is read as closing {}", closers.ended());
         bracketed.warnings.push(Fault::new(at, message).hint("close every body, or indent it"));

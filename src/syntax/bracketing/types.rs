@@ -126,7 +126,9 @@ impl<'s> Bracketer<'s> {
                     return Err(self.unsupported("arrays and records inside a record"));
                 }
                 _ if is_record && !points => return Err(self.unsupported("arrays and records inside a record")),
-                Tok::Semicolon | Tok::Comma | Tok::Colon | STAR => drop(self.skip()),
+                Tok::Semicolon | Tok::Comma | Tok::Colon | STAR => {
+                    self.skip();
+                }
                 _ if self.at_type_word() || (self.is_type_at(0) && self.tokens[self.at - 1].tok == Tok::Colon) => {
                     self.check_integer_type()?;
                     self.skip_keyword();
@@ -159,7 +161,7 @@ impl<'s> Bracketer<'s> {
         self.expect(Tok::LBracket, "`[`")?;
         while self.tok() != Tok::RBracket {
             if !(matches!(self.peek(1).tok, Tok::RBracket | Tok::Range) && self.eat_constant()) {
-                self.phrase(false)?;
+                self.expression()?;
             }
             if self.tok() != Tok::Range {
                 break;
@@ -198,7 +200,7 @@ impl<'s> Bracketer<'s> {
             }
             Tok::LBrace => self.capture(Self::set).map(Type::Range),
             Tok::LBracket if !is_run(1) => {
-                let input = self.capture(|pass| pass.phrase(false))?;
+                let input = self.capture(|pass| pass.expression())?;
                 match input.last() {
                     Some((Tok::RBracket, _)) => Ok(Type::Input(input)),
                     _ => Err(self.fault("a variable with a range of inputs takes no other first value")),
@@ -228,9 +230,9 @@ impl<'s> Bracketer<'s> {
             }
             _ if self.is_type_at(0) => {
                 let found = self.type_word()?;
-                let mut is_pointer = false;
+                let is_pointer = self.follows(0, STAR);
                 while self.follows(0, STAR) {
-                    is_pointer = self.eat(STAR);
+                    self.skip();
                 }
                 Ok(if is_pointer { Type::Pointer } else { found })
             }

@@ -6,7 +6,7 @@ use super::lexer::{continues_name, starts_name};
 use crate::base::error::{Error, Result};
 use crate::base::text::{elide, quoted};
 
-/// `None` if the source is no JSON object. A While program may start with `{` too, but holds no string.
+/// `None` if the source is no JSON object. A While program may start with `{` too, but never with `{"`.
 pub fn text_of_json(source: &str) -> Result<Option<String>> {
     if !source.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"')) {
         return Ok(None);

@@ -6,6 +6,7 @@ use crate::base::text::{count, quoted, suggestion};
 use crate::syntax::Fault;
 use crate::syntax::ast::{Action, Call, Mark, Span, Stmt, Target, Term, Test, variable};
 use crate::syntax::expr::{Arith, Compare, Expr, Pointees};
+use crate::syntax::sugar;
 
 #[derive(Clone, Copy)]
 pub struct Word<'s> {
@@ -109,30 +110,41 @@ impl<'s> Instruction<'s> {
         let action = match (self.target, op) {
             (Some(_), _) if EFFECTS.contains(&op) => return Err(self.fault(format!("{} gives no value", quoted(op)))),
             (Some(target), _) => Action::Assign(target.text, self.value(warnings)?),
-            (None, "nop") => self.exactly::<0, 0>().map(|_| Action::Skip)?,
-            (None, "store") => self.exactly::<2, 0>().map(|([to, value], _)| Action::StoreThrough(to, value))?,
+            (None, "nop") => {
+                self.exactly::<0, 0>()?;
+                Action::Skip
+            }
+            (None, "store") => {
+                let ([to, value], []) = self.exactly()?;
+                Action::StoreThrough(to, value)
+            }
             (None, "free") => {
-                self.exactly::<1, 0>().map(|(used, _)| Action::Use(Expr::Opaque(op.into(), used.into())))?
+                let ([used], []) = self.exactly()?;
+                Action::Use(Expr::Opaque(op.into(), [used].into()))
             }
             // The `get` that receives the value gives an unknown one.
             (None, "set") => {
-                self.exactly::<2, 0>().map(|([_, used], _)| Action::Use(Expr::Opaque(op.into(), [used].into())))?
+                let ([_, used], []) = self.exactly()?;
+                Action::Use(Expr::Opaque(op.into(), [used].into()))
             }
-            (None, "jmp") => Action::Goto(self.exactly::<0, 1>()?.1.to_vec()),
+            (None, "jmp") => {
+                let ([], [to]) = self.exactly()?;
+                Action::Goto(vec![to])
+            }
             (None, "br") => {
                 let ([condition], targets) = self.exactly::<1, 2>()?;
                 let [then, otherwise] = targets.map(|to| vec![Stmt::Block(mark.clone(), Action::Goto(vec![to]))]);
                 return Ok(Stmt::If { test: Test { mark, condition }, then, otherwise });
             }
             (None, "ret") if self.operands.is_empty() => Action::Return(None),
-            (None, "ret") => Action::Return(self.exactly::<1, 0>()?.0.into_iter().next()),
+            (None, "ret") => {
+                let ([value], []) = self.exactly()?;
+                Action::Return(Some(value))
+            }
             (None, "print") if self.words(Tok::Label).next().is_some() => {
                 return Err(self.fault("`print` takes no label".to_string()));
             }
-            (None, "print") => match <[_; 1]>::try_from(self.arguments()) {
-                Ok([value]) => Action::Print(value),
-                Err(values) => Action::Print(Expr::Opaque("".into(), values.into())),
-            },
+            (None, "print") => Action::Print(sugar::list(self.arguments())),
             (None, _) if MODELLED.contains(&op) || OPAQUE.contains(&op) => {
                 return Err(self.fault(format!("the value of {} must be assigned to a variable", quoted(op))));
             }
@@ -183,7 +195,7 @@ impl<'s> Instruction<'s> {
     fn constant(&self) -> Result<Term<'s>, Fault> {
         let [word] = self.operands[..] else { return Err(self.fault("`const` takes one literal".to_string())) };
         let digits = word.text.strip_prefix(['-', '+']).unwrap_or(word.text);
-        let whole = Int::parse(digits).filter(|_| digits.bytes().all(|digit| digit.is_ascii_digit()));
+        let whole = if digits.bytes().all(|digit| digit.is_ascii_digit()) { Int::parse(digits) } else { None };
         let is_float = word.text.parse::<f64>().is_ok();
         match (self.kind, word.text, whole) {
             (None | Some("bool"), "true" | "false", _) => Ok(Expr::Truth(word.text == "true")),

@@ -13,7 +13,7 @@ lalrpop_util::lalrpop_mod!(
 pub use json::text_of_json;
 use lalrpop_util::ParseError;
 
-use super::ast::{Declared, Mark, Proc, Span, Stmt};
+use super::ast::{Declared, Mark, Mode, Proc, Span, Stmt};
 use super::{Fault, Highlight, MAX_WARNINGS, Parsed, describe, expectation};
 use crate::base::error::Result;
 use crate::base::text::{alternatives, quoted};
@@ -81,7 +81,7 @@ fn lower_function<'s>(
         name: &function.name.text[1..],
         start: function.name.span.start,
         is_function: true,
-        parameters: function.parameters.iter().map(|&name| (name, false)).collect(),
+        parameters: function.parameters.iter().map(|&name| (name, Mode::Value)).collect(),
         entry: Mark::over(function.name.span),
         body: declarations,
         exit: Mark::over(function.closer),
