@@ -79,8 +79,12 @@ fn opening(subject: &Subject) -> Vec<Line> {
         Direction::Backward => join_some(program.finals.iter().map(|&(node, _)| program.label(node)), ", ", 4),
     };
     let starts = if program.is_by_blocks() { starts } else { format!("label {starts}") };
-    let with_worklist =
-        |item: &str| format!("A is ι at {starts} and ⊥ elsewhere, and W holds {}.", count(waiting, item));
+    let array = if engine.direction() == Direction::Backward && program.finals.is_empty() {
+        "The program has no end, so A is ⊥ everywhere".to_string()
+    } else {
+        format!("A is ι at {starts} and ⊥ elsewhere")
+    };
+    let with_worklist = |item: &str| format!("{array}, and W holds {}.", count(waiting, item));
     let state = match engine.steering().map(|steering| steering.strategy()) {
         None if !subject.follows_flow() => {
             format!("Nothing points anywhere, and the program has {}.", count(waiting, "constraint"))

@@ -149,6 +149,36 @@ fn the_banner_reports_growth_and_no_more() {
 }
 
 #[test]
+fn the_rounds_mark_a_change_in_the_part_of_a_value_that_is_cut() {
+    let long = "print a_long_name_one + a_long_name_two + a_long_name_three";
+    let mut app = app(&format!("{long}; {long}; skip; print z"), "-a lv --solver kleene");
+    app.keys("G r");
+    // Label 1 gains the long names in round 1, and z in round 3.
+    let screen = app.screen_text((220, 24));
+    assert_eq!(screen.matches("+{a_long_name_one").count(), 2, "{screen}");
+}
+
+#[test]
+fn variables_without_a_column_are_called_top_only_if_all_of_them_are() {
+    let unknown: String = (0..110).map(|number| format!("read a{number}; ")).collect();
+    let known: String = (0..12).map(|number| format!("z{number} := 1000000; ")).collect();
+    app(&format!("{unknown}{known}skip"), "-a cp").shows("G : =select_123 Enter", &["> for "]);
+}
+
+#[test]
+fn a_view_of_one_block_returns_from_the_step_to_the_selection() {
+    let mut app = app("counter", "");
+    app.shows("F l l", &["Operator label 3"]);
+    app.shows(": =select_2 Enter", &["Operator label 2"]);
+}
+
+#[test]
+fn a_program_without_an_end_or_without_variables_is_described_as_such() {
+    app("L: goto L", "-a lv").shows("", &["The program has no end, so A is ⊥ everywhere, and W holds 1 edge."]);
+    app("skip", "-a interval").shows("v", &["There is no variable to chart here."]);
+}
+
+#[test]
 fn the_table_of_call_strings_grows_and_shrinks() {
     let mut app = app("recursive", "--context full");
     app.shows(

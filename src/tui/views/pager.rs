@@ -3,7 +3,8 @@
 use ratatui::layout::Rect;
 
 use super::page::{Content, Page, Placement};
-use crate::engine::data::Cell;
+use crate::engine::data::{Cell, ContextId};
+use crate::flow::NodeId;
 use crate::tui::effect::Effect;
 use crate::tui::key::Key;
 use crate::tui::paint::{Painter, Target, inset, row};
@@ -17,6 +18,8 @@ struct Stamp {
     moment: usize,
     columns: u16,
     cell: Cell,
+    followed: NodeId,
+    context: Option<ContextId>,
     part: Option<String>,
 }
 
@@ -89,8 +92,14 @@ impl Pager {
 
     /// Makes the page anew if it is stale, and puts the cursor on a row that can be chosen.
     fn update(&mut self, subject: &Subject, columns: u16) {
-        let part = subject.selection.part.clone();
-        let stamp = Some(Stamp { moment: subject.moment.serial, columns, cell: subject.cell(), part });
+        let stamp = Some(Stamp {
+            moment: subject.moment.serial,
+            columns,
+            cell: subject.cell(),
+            followed: subject.selection.followed,
+            context: subject.selection.context,
+            part: subject.selection.part.clone(),
+        });
         if self.stamp != stamp {
             self.page = self.content.page(subject, usize::from(columns).saturating_sub(4));
             self.stamp = stamp;

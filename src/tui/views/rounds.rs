@@ -23,6 +23,9 @@ pub struct RoundsView;
 struct RoundColumn {
     name: String,
     is_second_phase: bool,
+    /// Uncut, so that a change is marked even where it is out of sight.
+    whole: Vec<String>,
+    /// As they are shown.
     values: Vec<String>,
     width: usize,
 }
@@ -65,7 +68,8 @@ fn round_columns(subject: &Subject, keys: &[RowKey], mut room: usize) -> Vec<Rou
         } else {
             continue;
         };
-        let (table, mut values) = (engine.table(When::At(at)), Vec::new());
+        let table = engine.table(When::At(at));
+        let (mut whole, mut values) = (Vec::new(), Vec::new());
         let arrows = table.arrows(subject.cell(), side).unwrap_or_default();
         for key in keys {
             let value = match key {
@@ -74,10 +78,11 @@ fn round_columns(subject: &Subject, keys: &[RowKey], mut room: usize) -> Vec<Rou
                     Shown::Set(arrows.iter().filter(|[from, _]| from == pointer).map(|[_, to]| to.clone()).collect())
                 }
             };
+            whole.push(value.restricted(&variable, usize::MAX));
             values.push(elide(&value.restricted(&variable, 12), WIDEST));
         }
         let width = values.iter().chain([&name]).map(|text| subject.look.width(text)).max().unwrap_or(0) + 3;
-        columns.push(RoundColumn { name, is_second_phase, values, width });
+        columns.push(RoundColumn { name, is_second_phase, whole, values, width });
         if width > room {
             break;
         }
@@ -123,7 +128,7 @@ impl Content for RoundsView {
             };
             for index in (0..shown).rev() {
                 let (round, value) = (&rounds[index], &rounds[index].values[row]);
-                let text = if rounds.get(index + 1).is_some_and(|before| before.values[row] != *value) {
+                let text = if rounds.get(index + 1).is_some_and(|before| before.whole[row] != round.whole[row]) {
                     Line::new(if round.is_second_phase { Role::Narrow } else { Role::Added }, format!("+{value}"))
                 } else {
                     Line::new(Role::Dim, format!(" {value}"))

@@ -67,13 +67,19 @@ fn cell(row: &ValueRow, name: &str, spelling: Spelling) -> Line {
     }
 }
 
+/// The variables that are not ⊤ in some row.
+fn informative(rows: &[ValueRow]) -> FxHashSet<&String> {
+    let bindings = rows.iter().flat_map(|row| row.value.bindings());
+    bindings.filter(|(_, datum)| !datum.is_top()).map(|(name, _)| name).collect()
+}
+
 /// The variables in the order in which they get a column. The second list has those that are ⊤ in every row.
 fn by_priority<'a>(subject: &Subject, rows: &[ValueRow], names: &'a [String]) -> [Vec<&'a String>; 2] {
-    let (mut informative, mut varying) = (FxHashSet::default(), FxHashSet::default());
-    for (index, row) in rows.iter().enumerate() {
-        informative.extend(row.value.bindings().iter().filter(|(_, datum)| !datum.is_top()).map(|(name, _)| name));
-        if index > 0 && ![&rows[index - 1], row].iter().any(|row| row.value == Shown::Unreachable) {
-            varying.extend(rows[index - 1].value.differences(&row.value));
+    let informative = informative(rows);
+    let mut varying = FxHashSet::default();
+    for pair in rows.windows(2) {
+        if pair.iter().all(|row| row.value != Shown::Unreachable) {
+            varying.extend(pair[0].value.differences(&pair[1].value));
         }
     }
     let stressed: FxHashSet<&String> = rows.iter().flat_map(|row| &row.stressed).collect();
@@ -170,9 +176,9 @@ impl Columns {
         if hidden.is_empty() {
             return Vec::new();
         }
-        let speaks = |name: &&String| rows.iter().any(|row| row.value.get(name).is_some_and(|datum| !datum.is_top()));
+        let informative = informative(rows);
         let list = crate::base::text::join_some(&hidden, " ", 8);
-        if hidden.iter().take(MEASURED).any(speaks) {
+        if hidden.iter().any(|name| informative.contains(name)) {
             vec![format!("> for {list}"), format!("> for {} more", hidden.len())]
         } else {
             vec![format!("⊤ here: {list}"), format!("{} more are ⊤", hidden.len())]

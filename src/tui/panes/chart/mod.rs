@@ -51,7 +51,11 @@ pub struct ChartPane;
 
 impl Pane for ChartPane {
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let (quantity, node) = (Quantity::of(subject), subject.cell().node);
+        let Some(quantity) = Quantity::of(subject) else {
+            let inside = painter.frame(slot.area, "Chart", "", false);
+            return draw_note(painter, inside, "There is no variable to chart here.");
+        };
+        let node = subject.cell().node;
         let title = match &quantity {
             Quantity::Bounds(variable) => format!("{variable} at {}", subject.debugger.program().label(node)),
             Quantity::Size => format!("size of {}", subject.debugger.cell_name(node)),
@@ -68,7 +72,7 @@ impl Pane for ChartPane {
             let samples = sample(subject, &quantity, &across);
             let extents = || samples.iter().filter_map(|sample| sample.extent.as_ref());
             if extents().all(|extent| *extent == Interval::TOP) {
-                return note(subject, painter, inside, &quantity);
+                return draw_note(painter, inside, &why_no_line(subject, &quantity));
             }
             let bounds: Vec<&Bound> = extents().flat_map(|extent| [&extent.low, &extent.high]).collect();
             let Some(upward) = Upward::new(&quantity, &bounds, rows, columns / 3) else { break };
@@ -118,11 +122,10 @@ fn sample(subject: &Subject, quantity: &Quantity, across: &Scale) -> Vec<Sample>
     samples
 }
 
-/// Says why there is no line.
-fn note(subject: &Subject, painter: &mut Painter, inside: Rect, quantity: &Quantity) {
+fn why_no_line(subject: &Subject, quantity: &Quantity) -> String {
     let (engine, cell) = (subject.debugger.engine(), subject.cell());
     let value = engine.table(When::Now).value(cell, Side::context(engine.direction()));
-    let text = match quantity {
+    match quantity {
         Quantity::Bounds(variable) if value != Shown::Unreachable => match value.datum(variable) {
             datum if datum.is_top() => format!("{variable} is ⊤ here, so it has no bounds."),
             datum => format!("{variable} is {} here, which has no bounds to draw.", datum.pretty()),
@@ -130,7 +133,11 @@ fn note(subject: &Subject, painter: &mut Painter, inside: Rect, quantity: &Quant
         Quantity::Bounds(_) | Quantity::Size | Quantity::Mass => {
             format!("{} is ⊥: nothing has reached it.", subject.debugger.cell_name(cell.node))
         }
-    };
+    }
+}
+
+/// In the middle of the pane.
+fn draw_note(painter: &mut Painter, inside: Rect, text: &str) {
     let (area, look) = (inset(inside), painter.look);
     let lines = look.wrap(&Line::new(Role::Dim, text), area.width.into(), 0);
     let top = usize::from(area.height).saturating_sub(lines.len()) / 2;

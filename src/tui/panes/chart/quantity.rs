@@ -2,7 +2,7 @@
 
 use crate::base::int::Int;
 use crate::domain::interval::{Bound, Interval};
-use crate::domain::shown::Shown;
+use crate::domain::shown::{Shown, ValueKind};
 use crate::tui::panes::plot::axis::short;
 use crate::tui::subject::Subject;
 
@@ -19,13 +19,12 @@ pub enum Quantity {
 }
 
 impl Quantity {
-    pub fn of(subject: &Subject) -> Self {
-        if subject.has_weights() {
-            Self::Mass
-        } else if subject.has_states() {
-            Self::Bounds(subject.variable().unwrap_or_else(|| "nothing".to_string()))
-        } else {
-            Self::Size
+    /// `None` if the values are states, and there is no variable.
+    pub fn of(subject: &Subject) -> Option<Self> {
+        match subject.debugger.engine().kind() {
+            ValueKind::States => subject.variable().map(Self::Bounds),
+            ValueKind::Facts => Some(Self::Size),
+            ValueKind::Visits | ValueKind::LiveSets => Some(Self::Mass),
         }
     }
 
