@@ -10,7 +10,7 @@ use super::paint::{Look, Target};
 use super::panes::{PaneId, Panes};
 use super::prompt::Prompt;
 use super::quiz::{QuizForm, Score};
-use super::subject::{Moment, Selection, Subject};
+use super::subject::{ContextChoice, Moment, Selection, Subject};
 use super::talk::Talk;
 use super::theme::Role;
 use super::views::Overlay;
@@ -152,17 +152,20 @@ impl App {
         }
         let old = std::mem::replace(&mut self.program, new);
         let selected = self.model.selection.node;
-        let function = self.model.debugger.options().function.clone();
-        if std::mem::replace(&mut self.function, function) != self.function {
+        let function = &self.model.debugger.options().function;
+        if self.function != *function {
             // Another function has other statements.
+            self.function.clone_from(function);
             self.statement = self.program.ends(first_selected(&self.program)).0;
             self.model.selection.part = None;
         } else if old.node_with(self.statement) != selected {
             self.statement = old.ends(selected).0;
         }
         let node = self.program.node_with(self.statement);
-        self.model.selection =
-            Selection { node, followed: node, context: None, ..std::mem::take(&mut self.model.selection) };
+        self.model.selection.point_at(node);
+        if self.model.selection.context.fixed().is_some() {
+            self.model.selection.context = ContextChoice::OfStep;
+        }
         self.panes = Panes::new();
         // The views that cover the panes keep nothing about nodes.
         self.overlay.take_if(|overlay| !overlay.covers_panes());
@@ -202,7 +205,9 @@ impl App {
         *moment = moment.next(debugger);
 
         let engine = debugger.engine();
-        selection.context = selection.context.filter(|&context| context < engine.context_count());
+        if selection.context.fixed().is_some_and(|context| context >= engine.context_count()) {
+            selection.context = ContextChoice::OfStep;
+        }
         selection.followed = match (moment.account.target, engine.pending(1).0.first()) {
             (Some(cell), _) => cell.node,
             (None, Some(next)) => next.from.unwrap_or(next.to),
@@ -217,8 +222,7 @@ impl App {
 
     /// Selects a block and scrolls the panes to it.
     pub(super) fn select(&mut self, node: NodeId) {
-        self.model.selection.node = node;
-        self.model.selection.followed = node;
+        self.model.selection.point_at(node);
         self.model.selection.spots.clear();
         self.panes.follow(node);
     }

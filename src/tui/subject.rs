@@ -53,7 +53,9 @@ impl Moment {
                 .is_some();
         let account = engine.account().unwrap_or_default();
         let mut changed = Vec::new();
-        if let Some(cell) = account.target.filter(|_| engine.kind() == ValueKind::States) {
+        if engine.kind() == ValueKind::States
+            && let Some(cell) = account.target
+        {
             let side = Side::context(engine.direction());
             let [old, new] = [When::Before, When::Now].map(|when| engine.table(when).value(cell, side));
             changed = old.differences(&new);
@@ -67,6 +69,27 @@ pub fn pair_name([from, to]: &[String; 2]) -> String {
     format!("({from},{to})")
 }
 
+/// Which context the user wants A to show.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum ContextChoice {
+    /// The one that the current step worked in.
+    #[default]
+    OfStep,
+    /// The join of all.
+    Joined,
+    One(ContextId),
+}
+
+impl ContextChoice {
+    /// The context, if the choice is a single one.
+    pub fn fixed(self) -> Option<ContextId> {
+        match self {
+            Self::One(context) => Some(context),
+            Self::OfStep | Self::Joined => None,
+        }
+    }
+}
+
 /// The user's cursor, which all components share.
 #[derive(Default)]
 pub struct Selection {
@@ -75,10 +98,7 @@ pub struct Selection {
     pub part: Option<String>,
     /// The variables that the user has chosen for the plot, the horizontal one first.
     pub plotted: Vec<String>,
-    /// The one context that the user has chosen. Without one, A follows the step's.
-    pub context: Option<ContextId>,
-    /// Whether the user has asked for the join of all contexts instead.
-    pub joins: bool,
+    pub context: ContextChoice,
     /// What the current scene is about, until the run or the selection moves.
     pub spots: Vec<Spot>,
     /// The text that the scene wants to be `visible`.
@@ -87,6 +107,14 @@ pub struct Selection {
     pub followed: NodeId,
     /// Whether the states of sampled runs are laid over the selected cell.
     pub shows_samples: bool,
+}
+
+impl Selection {
+    /// Selects a block, without scrolling the panes to it.
+    pub fn point_at(&mut self, node: NodeId) {
+        self.node = node;
+        self.followed = node;
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -104,8 +132,11 @@ impl<'a> Subject<'a> {
     pub fn context(&self) -> Option<ContextId> {
         let Moment { account, verdict, .. } = self.moment;
         let is_about_step = !account.changes.is_empty() || (verdict.is_none() && self.selection.spots.is_empty());
-        let own = account.target.and_then(|cell| cell.context).filter(|&context| context > 0);
-        self.selection.context.or(own.filter(|_| is_about_step && !self.selection.joins))
+        match self.selection.context {
+            ContextChoice::One(context) => Some(context),
+            ContextChoice::OfStep if is_about_step => account.target?.context.filter(|&context| context > 0),
+            ContextChoice::OfStep | ContextChoice::Joined => None,
+        }
     }
 
     /// The block in the context that is shown, if that belongs to the block's procedure.
@@ -242,7 +273,7 @@ impl<'a> Subject<'a> {
     /// The blocks that A lists: all, or those of the selected context's procedure.
     pub fn listed_blocks(&self) -> Cow<'a, [NodeId]> {
         let program = self.debugger.program();
-        let Some(context) = self.selection.context else { return Cow::Borrowed(&program.by_label) };
+        let Some(context) = self.selection.context.fixed() else { return Cow::Borrowed(&program.by_label) };
         let procedure = self.debugger.engine().context(context).procedure;
         program.by_label.iter().copied().filter(|&node| program.nodes[node].scope == procedure).collect()
     }

@@ -106,16 +106,13 @@ impl Pane for ContextsPane {
         painter.line(inside, &count.and(Role::Call, spark));
         painter.target(row(inside, 0), Target::Row(0));
 
-        let current =
-            subject.selection.context.or(subject.moment.account.target.and_then(|cell| cell.context)).unwrap_or(newest);
-        let wanted =
-            std::mem::take(&mut self.follows).then(|| tree.iter().position(|&(id, _)| id == current)).flatten();
+        let of_step = subject.moment.account.target.and_then(|cell| cell.context);
+        let current = subject.selection.context.fixed().or(of_step).unwrap_or(newest);
+        let wanted = if self.follows { tree.iter().position(|&(id, _)| id == current) } else { None };
+        self.follows = false;
         let offset = self.scroll.window(wanted, tree.len(), height);
-        let (table, side, variable) = (
-            engine.table(When::Now),
-            Side::context(engine.direction()),
-            Vec::from_iter(subject.selection.part.clone()),
-        );
+        let (table, side) = (engine.table(When::Now), Side::context(engine.direction()));
+        let variable = Vec::from_iter(subject.selection.part.clone());
         let head = |&(id, is_last): &(ContextId, bool)| {
             let (info, name) = (engine.context(id), engine.context_name(id));
             let branch = if info.depth == 0 {
@@ -147,12 +144,13 @@ impl Pane for ContextsPane {
         let margin = visible.iter().map(|entry| painter.look.line_width(&head(entry))).max().unwrap_or(0);
         for (index, entry @ &(id, _)) in visible.iter().enumerate() {
             let procedure = engine.context(id).procedure;
-            let value = match table.value(Cell { node: subject.selection.node, context: Some(id) }, side) {
-                _ if !table.contexts_of(program.procedures[procedure].entry()).contains(&id) => {
-                    Line::new(Role::Dim, "no longer called")
-                }
-                _ if procedure != program.nodes[subject.selection.node].scope => Line::default(),
-                value => Line::new(Role::Value, value.informative().restricted(&variable, 8).replace(" ↦ ", "↦")),
+            let value = if !table.contexts_of(program.procedures[procedure].entry()).contains(&id) {
+                Line::new(Role::Dim, "no longer called")
+            } else if procedure == program.nodes[subject.selection.node].scope {
+                let value = table.value(Cell { node: subject.selection.node, context: Some(id) }, side);
+                Line::new(Role::Value, value.informative().restricted(&variable, 8).replace(" ↦ ", "↦"))
+            } else {
+                Line::default()
             };
             let place = row(inside, 1 + index);
             painter.line(place, &head(entry).padded(painter.look, margin).then(value));

@@ -10,6 +10,7 @@ use crate::tui::bindings::Action;
 use crate::tui::panes::{Gesture, PaneId, next_variables};
 use crate::tui::prompt::Prompt;
 use crate::tui::scroll::cycled;
+use crate::tui::subject::ContextChoice;
 use crate::tui::theme::Role;
 
 impl App {
@@ -117,14 +118,13 @@ impl App {
     fn next_context(&mut self) {
         let selection = &mut self.model.selection;
         let contexts = self.model.debugger.engine().table(When::Now).contexts_of(selection.node);
-        let mut choices = vec![(None, false), (None, true)];
-        choices.extend(contexts.into_iter().map(|context| (Some(context), false)));
-        let (context, joins) = cycled(&choices, Some(&(selection.context, selection.joins)), 1).unwrap_or_default();
-        (selection.context, selection.joins) = (context, joins);
-        let choice = match context {
-            Some(_) => "one context",
-            None if joins => "the join of all contexts",
-            None => "the context of each step",
+        let mut choices = vec![ContextChoice::OfStep, ContextChoice::Joined];
+        choices.extend(contexts.into_iter().map(ContextChoice::One));
+        selection.context = cycled(&choices, Some(&selection.context), 1).unwrap_or_default();
+        let choice = match selection.context {
+            ContextChoice::OfStep => "the context of each step",
+            ContextChoice::Joined => "the join of all contexts",
+            ContextChoice::One(_) => "one context",
         };
         self.say(Role::Value, format!("A shows {choice}"));
     }

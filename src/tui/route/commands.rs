@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use serde_json::Value;
 
-use super::script::unseen;
+use super::visible::unseen;
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, join};
 use crate::base::{files, output};
@@ -19,6 +19,7 @@ use crate::tui::panes::PaneId;
 use crate::tui::prompt::Prompt;
 use crate::tui::quiz::QuizForm;
 use crate::tui::spotlight;
+use crate::tui::subject::ContextChoice;
 use crate::tui::theme::Role;
 use crate::tui::views::{self, Overlay};
 
@@ -178,18 +179,20 @@ impl App {
                 Effect::Run(command) => self.command(&command),
                 Effect::Select(node) => self.select(node),
                 Effect::SelectContext(context) => {
-                    (self.model.selection.context, self.model.selection.joins) = (context, context.is_none());
+                    self.model.selection.context = context.map_or(ContextChoice::Joined, ContextChoice::One);
                     // The selected block stays if A still lists it.
                     self.select(self.model.subject().listed_neighbour(0));
                 }
                 Effect::SelectPart(part) => self.model.selection.part = part,
                 Effect::Jump(step, cell, part) => {
                     self.command(&Command::Goto(Some(step)));
-                    let (contexts, selection) =
-                        (self.model.debugger.engine().context_count(), &mut self.model.selection);
-                    selection.part = part;
-                    if selection.context.is_some() {
-                        selection.context = cell.context.filter(|&context| context < contexts);
+                    self.model.selection.part = part;
+                    if self.model.selection.context.fixed().is_some() {
+                        let contexts = self.model.debugger.engine().context_count();
+                        self.model.selection.context = match cell.context {
+                            Some(context) if context < contexts => ContextChoice::One(context),
+                            Some(_) | None => ContextChoice::OfStep,
+                        };
                     }
                     self.select(cell.node);
                 }

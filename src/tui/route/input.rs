@@ -44,7 +44,8 @@ impl App {
 
     pub fn press(&mut self, key: Key) {
         self.refresh();
-        (self.message, self.quiz_outcome) = (None, None);
+        self.message = None;
+        self.quiz_outcome = None;
         if key == Key::Ctrl('c') {
             self.request = Some(Request::Quit);
         } else if key == Key::Ctrl('z') {
@@ -130,7 +131,8 @@ impl App {
     /// A click selects, and a click on what is selected acts like Enter.
     fn click(&mut self, pane: Option<PaneId>, target: Target) {
         let was_focused = pane == Some(self.focus);
-        (self.message, self.quiz_outcome) = (None, None);
+        self.message = None;
+        self.quiz_outcome = None;
         self.prompt = None;
         if let Some(pane) = pane
             && self.panes.get(pane).takes_focus(&self.model.subject())
@@ -144,13 +146,13 @@ impl App {
                 if node.index() >= self.model.debugger.program().nodes.len() => {}
             Target::Part(node, row) => {
                 let before = (self.model.selection.node, self.model.selection.part.clone());
-                (self.model.selection.node, self.model.selection.followed) = (node, node);
+                self.model.selection.point_at(node);
                 self.send(PaneId::Array, Gesture::Click { row, was_focused });
                 if was_focused && before == (node, self.model.selection.part.clone()) {
                     self.act(Action::Enter);
                 }
             }
-            Target::Block(node) => (self.model.selection.node, self.model.selection.followed) = (node, node),
+            Target::Block(node) => self.model.selection.point_at(node),
             Target::Row(row) => {
                 if let Some(pane) = pane {
                     self.send(pane, Gesture::Click { row, was_focused });

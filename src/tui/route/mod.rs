@@ -1,9 +1,10 @@
 //! Takes input to the component that it is meant for, and carries out what that asks.
 //!
-//! Each file calls only those after it: `input`, `actions`, `time`, `script`, `commands`.
+//! A key goes from `input` through `actions` to `commands`, and a tick of the clock from `time` through `script`.
 
 mod actions;
 mod commands;
 mod input;
 mod script;
 mod time;
+mod visible;

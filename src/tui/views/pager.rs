@@ -63,7 +63,11 @@ impl Pager {
         let inside = painter.frame(area, &page.title, &page.detail, true);
 
         let (text, height) = (inset(inside), usize::from(inside.height));
-        let wanted = self.cursor.filter(|_| std::mem::take(&mut self.follows));
+        let mut wanted = None;
+        if self.follows && self.cursor.is_some() {
+            wanted = self.cursor;
+            self.follows = false;
+        }
         let offset = self.scroll.window(wanted, page.rows.len(), height);
         self.shift = self.shift.clamp(0, (widest as i64 - i64::from(text.width)).max(0));
         for (index, (line, effects)) in page.rows.iter().enumerate().skip(offset).take(height) {
@@ -97,7 +101,7 @@ impl Pager {
             columns,
             cell: subject.cell(),
             followed: subject.selection.followed,
-            context: subject.selection.context,
+            context: subject.selection.context.fixed(),
             part: subject.selection.part.clone(),
         });
         if self.stamp != stamp {

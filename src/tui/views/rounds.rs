@@ -73,7 +73,7 @@ fn round_columns(subject: &Subject, keys: &[RowKey], mut room: usize) -> Vec<Rou
         let arrows = table.arrows(subject.cell(), side).unwrap_or_default();
         for key in keys {
             let value = match key {
-                &RowKey::Block(node) => table.value(Cell { node, context: subject.selection.context }, side),
+                &RowKey::Block(node) => table.value(Cell { node, context: subject.selection.context.fixed() }, side),
                 RowKey::Pointer(pointer) => {
                     Shown::Set(arrows.iter().filter(|[from, _]| from == pointer).map(|[_, to]| to.clone()).collect())
                 }

@@ -95,15 +95,16 @@ impl ArrayPane {
         let rows_of = |index: usize| tables.rows(subject, nodes[index]);
         let lines_of = |index: usize| rows_of(index).iter().map(|row| row.height).sum::<usize>();
         let place = |node: NodeId| nodes.iter().position(|&listed| listed == node);
-        let end =
-            || tables.end(subject).filter(|_| subject.moment.verdict.is_some() && subject.selection.context.is_none());
+        let shows_end = subject.moment.verdict.is_some() && subject.selection.context.fixed().is_none();
         let wanted = self.wanted.take().and_then(place);
 
         let mut spotted: Vec<usize> = spots.iter().filter_map(|spot| place(spot.cell?.0)).collect();
         let spots_end = spots.iter().any(|spot| spot.cell.is_none());
         if self.held.is_some() && (spots_end || !spotted.is_empty()) {
             // The scene's rows, and then their neighbours as far as there is room. Rows between them may be left out.
-            spotted.extend(self.held.and_then(place).filter(|_| !subject.moment.account.changes.is_empty()));
+            if !subject.moment.account.changes.is_empty() {
+                spotted.extend(self.held.and_then(place));
+            }
             spotted.sort_unstable();
             spotted.dedup();
             let anchors = if spots_end { [spotted.as_slice(), &[nodes.len()]].concat() } else { spotted.clone() };
@@ -123,7 +124,9 @@ impl ArrayPane {
             spotted.sort_unstable();
             let more = [spotted.first() != Some(&0), spotted.last() != Some(&(nodes.len() - 1))];
             let mut rows: Vec<ValueRow> = spotted.into_iter().flat_map(rows_of).collect();
-            rows.extend(if spots_end { tables.end(subject) } else { end().filter(|_| used < height) });
+            if spots_end || (shows_end && used < height) {
+                rows.extend(tables.end(subject));
+            }
             return (rows, more);
         }
 
@@ -143,8 +146,8 @@ impl ArrayPane {
             }
             next += 1;
         }
-        if used < height {
-            rows.extend(end());
+        if shows_end && used < height {
+            rows.extend(tables.end(subject));
         }
         (rows, [offset > 0, next < nodes.len()])
     }
@@ -186,7 +189,8 @@ impl ArrayPane {
                 (_, Some(columns)) => (columns.lines(look, row, width.saturating_sub(indent)), indent),
                 (_, None) => (vec![Written::new(look, Line::new(Role::Dim, "⊥"))], margin),
             };
-            let (node, mut lead) = ((!matches!(row.caption, Caption::End)).then_some(row.node), Some(lead));
+            let node = if matches!(row.caption, Caption::End) { None } else { Some(row.node) };
+            let mut lead = Some(lead);
             for written in lines {
                 let lead = lead.take().map_or(Line::default().padded(look, indent), |lead| lead.padded(look, margin));
                 placed.push(Placed { lead, written, node, is_value: true });
@@ -196,7 +200,9 @@ impl ArrayPane {
                 Caption::Side(side) => Some(side),
                 Caption::Mop | Caption::End => None,
             };
-            if let Some(side) = side.filter(|_| row.node == subject.selection.node) {
+            if row.node == subject.selection.node
+                && let Some(side) = side
+            {
                 for lead in seen::lines(subject, subject.cell(), side, margin, width) {
                     placed.push(Placed { lead, written: Written::default(), node, is_value: false });
                 }
@@ -238,7 +244,10 @@ impl ArrayPane {
         for (y, Placed { lead, written, node, is_value }) in lines.into_iter().take(area.height.into()).enumerate() {
             let (place, indent) = (row(area, y), painter.look.line_width(&lead));
             painter.line(place, &lead.then(written.line));
-            let Some(node) = node.filter(|_| is_value) else { continue };
+            if !is_value {
+                continue;
+            }
+            let Some(node) = node else { continue };
             painter.tint(place, if node == subject.selection.node { Role::Cursor } else { Role::Text });
             painter.target(place, Target::Block(node));
             for (span, part) in written.parts {
@@ -275,7 +284,6 @@ impl Pane for ArrayPane {
                 self.toggled = !self.toggled;
                 self.follow(subject.selection.followed);
             }
-
             Gesture::Pan(by) => {
                 let first = self.first.saturating_add_signed(2 * by.signum() as isize).min(self.furthest);
                 self.wish = Wish { first: Some(first), frozen: None };
@@ -289,7 +297,8 @@ impl Pane for ArrayPane {
     }
 
     fn follow(&mut self, node: NodeId) {
-        (self.wanted, self.held) = (Some(node), Some(node));
+        self.wanted = Some(node);
+        self.held = Some(node);
         self.wish.frozen = None;
     }
 
