@@ -7,13 +7,34 @@ use crate::report::strokes::{DOWN, LEFT, RIGHT, UP, stroke};
 use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
 
+/// How much a wire stands out. Where wires share a cell, the greatest counts.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Prominence {
+    #[default]
+    Idle,
+    /// Its edge is in W.
+    Waiting,
+    /// The current step went along it.
+    Lit,
+}
+
+impl Prominence {
+    pub fn role(self) -> Role {
+        match self {
+            Self::Idle => Role::Wire,
+            Self::Waiting => Role::Waiting,
+            Self::Lit => Role::Active,
+        }
+    }
+}
+
 /// The wires in one cell: the sides that they touch, and how the most prominent looks.
 #[derive(Clone, Copy, Default)]
 struct Junction {
     sides: u8,
     /// Whether some wire turns here; otherwise wires on all four sides only cross.
     turns: bool,
-    prominence: u8,
+    prominence: Prominence,
     /// The sides that the lit wire touches.
     lit: u8,
     dotted: bool,
@@ -29,9 +50,6 @@ impl Junction {
         }
     }
 }
-
-/// The roles of wires by prominence.
-pub const WIRES: [Role; 3] = [Role::Wire, Role::Waiting, Role::Active];
 
 pub struct Canvas<'a, 'b> {
     pub painter: &'a mut Painter<'b>,
@@ -104,7 +122,7 @@ impl<'a, 'b> Canvas<'a, 'b> {
         )
     }
 
-    pub fn trace(&mut self, wire: &Wire, prominence: u8, dotted: bool) {
+    pub fn trace(&mut self, wire: &Wire, prominence: Prominence, dotted: bool) {
         for pair in wire.points.windows(2) {
             let (low, high) = (pair[0].min(pair[1]), pair[0].max(pair[1]));
             let (back, forth) = if low.0 == high.0 { (UP, DOWN) } else { (LEFT, RIGHT) };
@@ -114,9 +132,13 @@ impl<'a, 'b> Canvas<'a, 'b> {
                 let sides = if at == low { 0 } else { back } | if at == high { 0 } else { forth };
                 let junction =
                     &mut self.junctions[usize::from(row) * usize::from(self.area.width) + usize::from(column)];
-                (junction.sides, junction.turns) = (junction.sides | sides, junction.turns || sides != back | forth);
-                junction.lit |= if prominence == 2 { sides } else { 0 };
-                (junction.prominence, junction.dotted) = (junction.prominence.max(prominence), dotted);
+                junction.sides |= sides;
+                junction.turns |= sides != back | forth;
+                if prominence == Prominence::Lit {
+                    junction.lit |= sides;
+                }
+                junction.prominence = junction.prominence.max(prominence);
+                junction.dotted = dotted;
             }
         }
     }
@@ -125,7 +147,7 @@ impl<'a, 'b> Canvas<'a, 'b> {
         let columns = usize::from(self.area.width).max(1);
         for (index, junction) in self.junctions.iter().enumerate().filter(|(_, junction)| junction.sides != 0) {
             let at = ((index % columns) as i64, (index / columns) as i64);
-            self.painter.glyph(self.area, at, junction.glyph(), WIRES[usize::from(junction.prominence)]);
+            self.painter.glyph(self.area, at, junction.glyph(), junction.prominence.role());
         }
     }
 
@@ -168,18 +190,16 @@ impl<'a, 'b> Canvas<'a, 'b> {
     /// Where a wire leaves its box, and its arrowhead.
     pub fn ends(&mut self, wire: &Wire, layout: &Layout, boxed: bool, role: Role, dotted: bool) {
         let (start, end) = (wire.points[0], wire.points[wire.points.len() - 1]);
-        if let Some(frame) = wire.from.map(|node| layout.frames[node]).filter(|_| boxed) {
-            self.glyph(
-                start,
-                if start.0 == frame.left {
-                    '┤'
-                } else if start.0 == frame.right {
-                    '├'
-                } else {
-                    '┬'
-                },
-                role,
-            );
+        if boxed && let Some(from) = wire.from {
+            let frame = layout.frames[from];
+            let outlet = if start.0 == frame.left {
+                '┤'
+            } else if start.0 == frame.right {
+                '├'
+            } else {
+                '┬'
+            };
+            self.glyph(start, outlet, role);
         }
         let head = match wire.to.map(|node| layout.frames[node]) {
             None => '◉',

@@ -11,7 +11,7 @@ pub const WIDEST: usize = 36;
 const LABELLED: usize = 11;
 
 #[derive(Clone, Copy)]
-pub struct Style {
+pub struct FaceStyle {
     pub boxed: bool,
     /// The width to which statements are cut, after their operators lose their spaces.
     pub cut: Option<usize>,
@@ -20,7 +20,7 @@ pub struct Style {
 }
 
 #[derive(PartialEq)]
-pub struct Line {
+pub struct FaceLine {
     pub label: String,
     pub text: String,
 }
@@ -29,7 +29,7 @@ pub struct Line {
 pub struct Face {
     /// A basic block's name, on the row of the arrowhead.
     pub title: Option<String>,
-    pub lines: Vec<Line>,
+    pub lines: Vec<FaceLine>,
 }
 
 impl Face {
@@ -39,7 +39,7 @@ impl Face {
         node: NodeId,
         captions: &IndexVec<NodeId, String>,
         look: &Look,
-        style: Style,
+        style: FaceStyle,
     ) -> Self {
         let cut = |text: &str| match style.cut {
             Some(width) => look.elide(&tightened(text), width).to_string(),
@@ -51,10 +51,10 @@ impl Face {
             .to_string();
         if !program.is_by_blocks() {
             let text = spaced(&captions[program.ends(node).0]);
-            return Self { title: None, lines: vec![Line { label: own, text }] };
+            return Self { title: None, lines: vec![FaceLine { label: own, text }] };
         }
         let members: Vec<NodeId> = program.members(node).collect();
-        let bare = |text: &str| Line { label: String::new(), text: cut(text) };
+        let bare = |text: &str| FaceLine { label: String::new(), text: cut(text) };
         if style.lines == 1 {
             let text = join(members.iter().take(WIDEST).map(|&member| &captions[member]), "; ");
             return Self { title: Some(own), lines: vec![bare(&text)] };
@@ -65,13 +65,13 @@ impl Face {
             if style.cut.is_some_and(|width| width < LABELLED) {
                 return bare(&captions[member]);
             }
-            Line { label: format!("{:>digits$}", label(member)), text: spaced(&captions[member]) }
+            FaceLine { label: format!("{:>digits$}", label(member)), text: spaced(&captions[member]) }
         };
         // A long block keeps its last statement, which decides where its edges lead.
         let shown = if members.len() > style.lines { style.lines - 2 } else { members.len() };
-        let mut lines: Vec<Line> = members[..shown].iter().map(line).collect();
+        let mut lines: Vec<FaceLine> = members[..shown].iter().map(line).collect();
         if shown < members.len() {
-            lines.push(Line { label: format!("+{} more", members.len() - shown - 1), text: String::new() });
+            lines.push(FaceLine { label: format!("+{} more", members.len() - shown - 1), text: String::new() });
             lines.extend(members.last().map(line));
         }
         Self { title: Some(own), lines }

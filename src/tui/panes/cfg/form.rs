@@ -1,6 +1,6 @@
 //! Chooses how large to draw the graph: boxes and values where there is room, and a compact form where there is not.
 
-use super::face::{Face, Style, WIDEST};
+use super::face::{Face, FaceStyle, WIDEST};
 use crate::base::index::IndexVec;
 use crate::base::text::elide;
 use crate::flow::{NodeId, Program};
@@ -26,8 +26,14 @@ const MAX_FITTED: usize = 2000;
 /// How many nodes may be placed, over all trial layouts, to find the captions that need no cut.
 const EFFORT: usize = 20_000;
 
-/// The pane's columns and rows, and the width of tags.
-pub type Room = (u16, u16, i64);
+/// What a drawing is fitted to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Room {
+    pub columns: u16,
+    pub rows: u16,
+    /// The columns of the `T`, `F` or probability beside a test's edge.
+    pub tag_width: i64,
+}
 
 pub struct Drawing {
     pub room: Room,
@@ -60,8 +66,8 @@ impl Drawing {
         let spell = |node| look.spell(&elide(&caption(statements, node), 2 * WIDEST)).into_owned();
         let fitter = Fitter { program, look, room, captions: statements.nodes.ids().map(spell).collect() };
         if program.nodes.len() > MAX_FITTED {
-            let cut = Some(usize::from(room.0).saturating_sub(10).max(PANNED)).filter(|&cut| cut < WIDEST);
-            return fitter.draw(Style { boxed: boxed.unwrap_or(false), cut, lines: TALLEST });
+            let cut = Some(usize::from(room.columns).saturating_sub(10).max(PANNED)).filter(|&cut| cut < WIDEST);
+            return fitter.draw(FaceStyle { boxed: boxed.unwrap_or(false), cut, lines: TALLEST });
         }
         let style = fitter.form(boxed);
         let uncut = fitter.draw(style);
@@ -69,21 +75,21 @@ impl Drawing {
             return if has_values { fitter.loosened(uncut) } else { uncut };
         }
         let mut cut = fitter.shortest();
-        let mut drawing = fitter.draw(Style { cut: Some(cut), ..style });
+        let mut drawing = fitter.draw(FaceStyle { cut: Some(cut), ..style });
         if !drawing.is_narrow() {
             cut = PANNED;
-            drawing = fitter.draw(Style { cut: Some(cut), ..style });
+            drawing = fitter.draw(FaceStyle { cut: Some(cut), ..style });
         }
         fitter.regrow(&mut drawing, style, cut);
         drawing
     }
 
     fn is_narrow(&self) -> bool {
-        self.layout.width <= self.room.0.into()
+        self.layout.width <= self.room.columns.into()
     }
 
     fn is_whole(&self) -> bool {
-        self.is_narrow() && self.layout.height <= self.room.1.into()
+        self.is_narrow() && self.layout.height <= self.room.rows.into()
     }
 }
 
@@ -92,13 +98,13 @@ impl Fitter<'_> {
         if self.program.is_by_blocks() { SHORTEST_IN_BLOCK } else { SHORTEST }
     }
 
-    fn face(&self, node: NodeId, style: Style) -> Face {
+    fn face(&self, node: NodeId, style: FaceStyle) -> Face {
         Face::new(self.program, node, &self.captions, self.look, style)
     }
 
     /// With a cut, lanes move closer.
     fn spacing(&self, is_cut: bool) -> Spacing {
-        Spacing { lane_gap: 2 - i64::from(is_cut), tag_width: self.room.2, value_rows: 0 }
+        Spacing { lane_gap: 2 - i64::from(is_cut), tag_width: self.room.tag_width, value_rows: 0 }
     }
 
     fn widths(&self, faces: &IndexVec<NodeId, Face>, boxed: bool) -> IndexVec<NodeId, usize> {
@@ -113,20 +119,22 @@ impl Fitter<'_> {
         spacing: Spacing,
     ) -> Layout {
         let Spacing { lane_gap, tag_width, value_rows } = spacing;
-        let (rows, box_height, page_width) =
-            (&faces.map(|face| face.lines.len()), 2 + i64::from(boxed), self.room.0.into());
+        let rows = &faces.map(|face| face.lines.len());
+        let box_height = 2 + i64::from(boxed);
+        let page_width = self.room.columns.into();
         lay_out(self.program, &Metrics { widths, rows, box_height, lane_gap, tag_width, value_rows, page_width })
     }
 
-    fn draw(&self, style @ Style { boxed, cut, .. }: Style) -> Drawing {
+    fn draw(&self, style @ FaceStyle { boxed, cut, .. }: FaceStyle) -> Drawing {
         let faces: IndexVec<NodeId, Face> = self.program.nodes.ids().map(|node| self.face(node, style)).collect();
         let layout = self.lay_out(&faces, &self.widths(&faces, boxed), boxed, self.spacing(cut.is_some()));
         Drawing { room: self.room, layout, boxed, boxes_touch: boxed, faces }
     }
 
     /// Whether to draw boxes, and how many lines a basic block keeps.
-    fn form(&self, chosen: Option<bool>) -> Style {
-        let (rows, uncut) = (usize::from(self.room.1), |boxed: bool| Style { boxed, cut: None, lines: TALLEST });
+    fn form(&self, chosen: Option<bool>) -> FaceStyle {
+        let rows = usize::from(self.room.rows);
+        let uncut = |boxed: bool| FaceStyle { boxed, cut: None, lines: TALLEST };
         if !self.program.is_by_blocks() {
             return uncut(chosen.unwrap_or_else(|| {
                 let boxes = self.draw(uncut(true));
@@ -136,9 +144,9 @@ impl Fitter<'_> {
         // Every rank takes two rows, so only a small graph can be seen whole.
         if self.program.nodes.len() <= 2 * rows {
             for (boxed, lines) in BLOCK_FORMS {
-                let shortest = Style { boxed, cut: Some(self.shortest()), lines };
+                let shortest = FaceStyle { boxed, cut: Some(self.shortest()), lines };
                 if chosen.is_none_or(|chosen| chosen == boxed) && self.draw(shortest).is_whole() {
-                    return Style { cut: None, ..shortest };
+                    return FaceStyle { cut: None, ..shortest };
                 }
             }
         }
@@ -149,7 +157,7 @@ impl Fitter<'_> {
     fn loosened(&self, mut drawing: Drawing) -> Drawing {
         let (was_whole, boxed) = (drawing.is_whole(), drawing.boxed);
         let widths = self.widths(&drawing.faces, boxed);
-        for tag_width in VALUE_WIDTHS.into_iter().chain([self.room.2]) {
+        for tag_width in VALUE_WIDTHS.into_iter().chain([self.room.tag_width]) {
             let spacing = Spacing { lane_gap: 2, tag_width, value_rows: boxed.into() };
             let loose = self.lay_out(&drawing.faces, &widths, boxed, spacing);
             let tight = std::mem::replace(&mut drawing.layout, loose);
@@ -166,17 +174,17 @@ impl Fitter<'_> {
     ///
     /// All grow together, so that neighbours share the room. A group that does not fit is tried in halves, until the
     /// nodes that force the width are found. Those keep their cut.
-    fn regrow(&self, drawing: &mut Drawing, style: Style, shortest: usize) {
-        let (columns, boxed) = (usize::from(self.room.0), style.boxed);
-        let most_columns = drawing.layout.width.max(self.room.0.into());
-        let most_rows = if drawing.is_whole() { self.room.1.into() } else { i64::MAX };
+    fn regrow(&self, drawing: &mut Drawing, style: FaceStyle, shortest: usize) {
+        let (columns, boxed) = (usize::from(self.room.columns), style.boxed);
+        let most_columns = drawing.layout.width.max(self.room.columns.into());
+        let most_rows = if drawing.is_whole() { self.room.rows.into() } else { i64::MAX };
         let mut trials = EFFORT / self.program.nodes.len();
         let mut widths = self.widths(&drawing.faces, boxed);
         let mut growing = self.program.nodes.map(|_| true);
         for cut in CUTS.into_iter().filter(|&cut| cut > shortest).map(Some).chain([None]) {
             let mut longer = Vec::new();
             for node in self.program.nodes.ids().filter(|&node| growing[node]) {
-                let face = self.face(node, Style { cut, ..style });
+                let face = self.face(node, FaceStyle { cut, ..style });
                 let width = face.width(self.look, boxed);
                 if face != drawing.faces[node] && width <= columns {
                     longer.push((node, face, width));
@@ -191,7 +199,8 @@ impl Fitter<'_> {
                 let layout = self.lay_out(&drawing.faces, &wider, boxed, self.spacing(true));
                 trials = trials.saturating_sub(1);
                 if layout.width <= most_columns && layout.height <= most_rows {
-                    (drawing.layout, widths) = (layout, wider);
+                    drawing.layout = layout;
+                    widths = wider;
                     for (node, face, _) in group {
                         drawing.faces[node] = face;
                     }

@@ -16,8 +16,8 @@ use crate::tui::effect::Effect;
 use crate::tui::paint::{Painter, Target};
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
-use canvas::{Canvas, WIRES};
-use form::Drawing;
+use canvas::{Canvas, Prominence};
+use form::{Drawing, Room};
 use values::Values;
 
 /// How many worklist items tint their edges.
@@ -40,12 +40,17 @@ impl CfgPane {
             let frame = layout.frames[node];
             let (mut across, mut down) = ((frame.left, frame.right), (frame.top, frame.bottom()));
             let mut middle = frame.axis;
-            if let Some(other) = from.filter(|_| to == Some(node)).map(|from| layout.frames[from]) {
+            if to == Some(node)
+                && let Some(from) = from
+            {
+                let other = layout.frames[from];
                 let wide = (across.0.min(other.left), across.1.max(other.right));
                 let tall = (down.0.min(other.top), down.1.max(other.bottom()));
                 // The rows of the arrowhead and the lower border have no text.
                 if wide.1 - wide.0 < columns && tall.1 - tall.0 - 2 < rows {
-                    (across, down, middle) = (wide, tall, (frame.axis + other.axis) / 2);
+                    across = wide;
+                    down = tall;
+                    middle = (frame.axis + other.axis) / 2;
                 }
             }
             self.origin.0 = (middle - columns / 2).max(across.1 + 1 - columns).min(across.0);
@@ -87,7 +92,8 @@ impl Pane for CfgPane {
         let (program, engine) = (subject.debugger.program().clone(), subject.debugger.engine());
         let is_backward = engine.direction() == Direction::Backward;
         let inside = painter.frame(slot.area, "CFG", if is_backward { "values flow upward" } else { "" }, slot.focused);
-        let room = (inside.width, inside.height, if subject.has_weights() { 8 } else { 1 });
+        let tag_width = if subject.has_weights() { 8 } else { 1 };
+        let room = Room { columns: inside.width, rows: inside.height, tag_width };
         let drawing = self
             .drawing
             .take()
@@ -101,11 +107,18 @@ impl Pane for CfgPane {
         let lit: FxHashSet<_> = subject.moment.account.edges.iter().copied().map(along_flow).collect();
         let waiting: FxHashSet<_> =
             engine.pending(TINTED).0.iter().filter_map(|item| Some(along_flow((item.from?, item.to)))).collect();
-        let prominence =
-            |edge: (NodeId, NodeId)| if lit.contains(&edge) { 2 } else { u8::from(waiting.contains(&edge)) };
+        let prominence = |edge: (NodeId, NodeId)| {
+            if lit.contains(&edge) {
+                Prominence::Lit
+            } else if waiting.contains(&edge) {
+                Prominence::Waiting
+            } else {
+                Prominence::Idle
+            }
+        };
         let look_of = |wire: &Wire| {
             let is_link = wire.from.is_some_and(|from| matches!(program.closing(from), Block::Call(_)));
-            (wire.from.zip(wire.to).map_or(0, prominence), is_link)
+            (wire.from.zip(wire.to).map_or(Prominence::Idle, prominence), is_link)
         };
 
         let mut canvas = Canvas::new(painter, inside, origin);
@@ -131,15 +144,15 @@ impl Pane for CfgPane {
             draw_box(subject, &mut canvas, &drawing, node, slot.focused);
         }
         for &((prominence, dotted), wire) in &wires {
-            canvas.ends(wire, layout, drawing.boxed, WIRES[usize::from(prominence)], dotted);
+            canvas.ends(wire, layout, drawing.boxed, prominence.role(), dotted);
         }
 
         let tags: Vec<&Tag> = layout.tags.iter().filter(|place| canvas.sees(place.at.1, place.at.1)).collect();
         for place in &tags {
             let text = tag(Some(subject.debugger), place.test, place.outcome);
-            let x = if place.leftward { place.at.0 + 1 - canvas.painter.look.width(&text) as i64 } else { place.at.0 };
-            // A probability that the pane's edge cuts would read as another number.
             let width = canvas.painter.look.width(&text) as i64;
+            let x = if place.leftward { place.at.0 + 1 - width } else { place.at.0 };
+            // A probability that the pane's edge cuts would read as another number.
             if x >= origin.0 && x + width <= origin.0 + i64::from(inside.width) {
                 canvas.text((x, place.at.1), &text, Role::Title);
             } else if (origin.0..origin.0 + i64::from(inside.width)).contains(&place.at.0) {
@@ -149,9 +162,11 @@ impl Pane for CfgPane {
         for stub in layout.stubs.iter().filter(|stub| nodes.binary_search(&stub.node).is_ok()) {
             let edges =
                 stub.others.iter().map(|&other| if stub.outgoing { (stub.node, other) } else { (other, stub.node) });
-            let ((x, y), level) = (layout.root(stub), edges.map(prominence).max().unwrap_or(0));
-            let arrow = [["◁╌╌", "◀╍╍"], ["╌╌▷", "╍╍▶"]][usize::from(stub.outgoing)][usize::from(level == 2)];
-            let role = if level == 0 { Role::Call } else { WIRES[usize::from(level)] };
+            let (x, y) = layout.root(stub);
+            let level = edges.map(prominence).max().unwrap_or_default();
+            let [thin, heavy] = if stub.outgoing { ["╌╌▷", "╍╍▶"] } else { ["◁╌╌", "◀╍╍"] };
+            let arrow = if level == Prominence::Lit { heavy } else { thin };
+            let role = if level == Prominence::Idle { Role::Call } else { level.role() };
             canvas.text((x + 1, y), arrow, role);
             canvas.text((x + 1 + STUB_ARROW, y), &stub.text, role);
         }
@@ -163,12 +178,12 @@ impl Pane for CfgPane {
             for &((prominence, _), wire) in wires.iter().rev() {
                 let outcomes = outcomes(&program, wire);
                 if outcomes.is_empty() {
-                    values.write(&mut canvas, wire, None, prominence == 2);
+                    values.write(&mut canvas, wire, None, prominence == Prominence::Lit);
                 }
                 for &place in
                     tags.iter().filter(|place| Some(place.test) == wire.from && outcomes.contains(&place.outcome))
                 {
-                    values.write(&mut canvas, wire, Some(place), prominence == 2);
+                    values.write(&mut canvas, wire, Some(place), prominence == Prominence::Lit);
                 }
             }
         }
@@ -199,9 +214,9 @@ fn outcomes(program: &Program, wire: &Wire) -> Vec<bool> {
 }
 
 fn draw_box(subject: &Subject, canvas: &mut Canvas, drawing: &Drawing, node: NodeId, focused: bool) {
-    let (program, frame @ Outline { left, right, top, axis, rows }) =
-        (subject.debugger.program(), drawing.layout.frames[node]);
-    let (is_test, [from, to]) = (matches!(program.closing(node), Block::Test(_)), subject.step_blocks());
+    let frame @ Outline { left, right, top, axis, rows } = drawing.layout.frames[node];
+    let is_test = matches!(subject.debugger.program().closing(node), Block::Test(_));
+    let [from, to] = subject.step_blocks();
     let is_selected = focused && node == subject.selection.node;
     let edge = if to == Some(node) {
         Role::Active
@@ -236,7 +251,9 @@ fn draw_box(subject: &Subject, canvas: &mut Canvas, drawing: &Drawing, node: Nod
     if let Some((mark, role)) = subject.operator_mark(node) {
         canvas.glyph((if text.title.is_some() { axis + 2 } else { axis - 2 }, top), mark, role);
     }
-    if let Some(at) = dot.filter(|_| subject.has_breakpoint(node)) {
+    if subject.has_breakpoint(node)
+        && let Some(at) = dot
+    {
         canvas.glyph(at, '●', Role::Error);
     }
     let whole = canvas.clip((left, top), (right, top + rows + i64::from(drawing.boxed)));

@@ -71,10 +71,12 @@ impl<'a> Values<'a> {
                 Shown::Weights(_) => None,
             };
             if let Some(text) = text.filter(|text| look.width(text) <= room) {
-                let role = match flowing {
-                    _ if is_lit => Role::Active,
-                    Shown::Unreachable => Role::Wire,
-                    Shown::State(_) | Shown::Set(_) | Shown::Weights(_) => Role::Ascending,
+                let role = if is_lit {
+                    Role::Active
+                } else if flowing == Shown::Unreachable {
+                    Role::Wire
+                } else {
+                    Role::Ascending
                 };
                 canvas.text((if leftward { x + 1 - look.width(&text) as i64 } else { x }, y), &text, role);
                 return;

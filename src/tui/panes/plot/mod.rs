@@ -1,4 +1,4 @@
-//! Two variables of one cell as a region of the plane: it grows by ⊔, flies open at ∇ and comes back at Δ.
+//! Two variables of one cell as a region of the plane: ⊔ enlarges it, ∇ drops sides and Δ puts some back.
 
 pub(super) mod axis;
 mod picture;
@@ -138,8 +138,8 @@ fn draw_scene(scene: &Scene, painter: &mut Painter, inside: Rect) {
 impl Pane for PlotPane {
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
         let (debugger, cell) = (subject.debugger, subject.cell());
-        let scene = subject.has_states().then(|| self.scene(subject)).filter(|scene| !scene.names.is_empty());
-        let Some(scene) = scene else {
+        let scene = if subject.has_states() { Some(self.scene(subject)) } else { None };
+        let Some(scene) = scene.filter(|scene| !scene.names.is_empty()) else {
             let inside = inset(painter.frame(slot.area, "Plot", "", slot.focused));
             let why = if subject.has_states() {
                 "There is no variable to plot here."

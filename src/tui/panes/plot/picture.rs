@@ -56,7 +56,8 @@ impl Picture {
         let (mut top, mut margin) = (area.y + 1, 1);
         let up = if scene.names.len() == 1 {
             let bar = rows.min(3);
-            (top, rows) = (top + (rows - bar) / 2, bar);
+            top += (rows - bar) / 2;
+            rows = bar;
             // At this scale every pixel has an integer, so that a congruence gives whole stripes.
             Axis::fitting(&[Int::from(-50), Int::from(50)], 2 * usize::from(rows), Way::Up)
         } else {
@@ -130,7 +131,7 @@ impl Picture {
         self.draw_pixels(scene, painter);
         self.draw_axes(scene, painter);
         for &(place, arrow, part) in &self.arrows {
-            painter.glyph(self.area, self.in_area(place), arrow, scene.keys[part as usize].role);
+            painter.glyph(self.area, self.in_area(place), arrow, scene.style(part).role);
         }
         let remark = match &scene.new {
             None if scene.old.is_none() => scene.absence.clone(),
@@ -157,10 +158,10 @@ impl Picture {
         // Finding the nearest of 256 colours is slow, so each shade is mixed once.
         let mut shade = |pixel: Option<Pixel>| {
             let Pixel { part, strength, .. } = pixel?;
-            if let Some((_, known)) = shades.iter().find(|(key, _)| *key == (part, strength)) {
+            if let Some((_, known)) = shades.iter().find(|(mixed, _)| *mixed == (part, strength)) {
                 return *known;
             }
-            shades.push(((part, strength), look.shade(scene.keys[part as usize].role, strength)));
+            shades.push(((part, strength), look.shade(scene.style(part).role, strength)));
             shades[shades.len() - 1].1
         };
         let is_shaded = is_shaded(scene, look);
@@ -173,24 +174,25 @@ impl Picture {
                 }
                 let parts = halves.map(|pixel| pixel.filter(|pixel| !pixel.is_gap).map(|pixel| pixel.part));
                 let Some(part) = parts.into_iter().flatten().min_by_key(|&part| part as usize) else { continue };
-                let key = &scene.keys[part as usize];
+                let style = scene.style(part);
                 let glyph = match parts {
                     [Some(Part::Both), None] => '▀',
                     [None, Some(Part::Both)] => '▄',
-                    _ => key.glyph,
+                    _ => style.glyph,
                 };
-                painter.glyph(self.canvas, (x, y), glyph, key.role);
+                painter.glyph(self.canvas, (x, y), glyph, style.role);
             }
         }
         let columns = self.axes[0].ticks();
-        for (y, _) in self.axes[1].ticks().iter().filter(|_| scene.names.len() == 2) {
+        let rows = if scene.names.len() == 2 { self.axes[1].ticks() } else { Vec::new() };
+        for (y, _) in &rows {
             for place in columns.iter().map(|(x, _)| (*x as i64, self.row_of(*y))) {
                 match self.halves(place) {
                     [None, None] => painter.glyph(self.canvas, place, '·', Role::Wire),
                     [Some(upper), Some(lower)]
                         if is_shaded && upper == lower && upper.strength < OUTLINE && !upper.is_gap =>
                     {
-                        painter.glyph(self.canvas, place, '·', scene.keys[upper.part as usize].role);
+                        painter.glyph(self.canvas, place, '·', scene.style(upper.part).role);
                     }
                     _ => {}
                 }
@@ -261,7 +263,7 @@ impl Picture {
 
 /// If not, the parts are told apart by their characters.
 pub fn is_shaded(scene: &Scene, look: &Look) -> bool {
-    !look.ascii && scene.keys.iter().all(|key| look.shade(key.role, OUTLINE).is_some())
+    !look.ascii && scene.styles.iter().all(|style| look.shade(style.role, OUTLINE).is_some())
 }
 
 fn pixels(scene: &Scene, axes: &[Axis; 2]) -> Vec<Option<Pixel>> {

@@ -27,7 +27,6 @@ pub struct Region {
     names: Vec<String>,
     /// With one variable, the second is ⊤.
     pub bounds: [Interval; 2],
-
     relations: Vec<Relation>,
 }
 
@@ -85,8 +84,7 @@ impl Region {
                 (Bound::At(low), Bound::At(high)) => words.push(format!("{low} ≤ {name} ≤ {high}")),
                 (Bound::At(low), _) => words.push(format!("{name} ≥ {low}")),
                 (_, Bound::At(high)) => words.push(format!("{name} ≤ {high}")),
-
-                _ => {}
+                (Bound::Below | Bound::Above, Bound::Below | Bound::Above) => {}
             }
         }
 

@@ -17,7 +17,7 @@ use crate::tui::theme::Role;
 /// How many of a cell's earlier values show through the region, as darker layers.
 const LAYERS: usize = 3;
 
-/// A part of the picture. The order is that of [`Scene::keys`].
+/// A part of the picture. The order is that of [`Scene::styles`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     Both,
@@ -26,7 +26,7 @@ pub enum Part {
 }
 
 /// How a part looks, and what the legend calls it.
-pub struct Key {
+pub struct PartStyle {
     pub role: Role,
     /// Fills it where there are no colours.
     pub glyph: char,
@@ -39,7 +39,7 @@ pub struct Scene {
     pub old: Option<Region>,
     pub new: Option<Region>,
     pub earlier: Vec<Region>,
-    pub keys: [Key; 3],
+    pub styles: [PartStyle; 3],
     /// The colour of the operator that changed the cell.
     pub change: Role,
     /// Of a comparison: the names of the two branches.
@@ -51,8 +51,8 @@ pub struct Scene {
     pub absence: String,
 }
 
-fn key(role: Role, glyph: char, name: impl Into<String>) -> Key {
-    Key { role, glyph, name: name.into() }
+fn style(role: Role, glyph: char, name: impl Into<String>) -> PartStyle {
+    PartStyle { role, glyph, name: name.into() }
 }
 
 fn absence(value: &Shown, names: &[String]) -> String {
@@ -79,22 +79,26 @@ fn dots(subject: &Subject, names: &[String]) -> Vec<[Int; 2]> {
 }
 
 impl Scene {
+    pub fn style(&self, part: Part) -> &PartStyle {
+        &self.styles[part as usize]
+    }
+
     /// The selected cell, before and after the current step.
     pub fn of_step(subject: &Subject, survey: &Survey) -> Self {
         let (engine, cell) = (subject.debugger.engine(), subject.cell());
         let side = Side::context(engine.direction());
         let values = [When::Before, When::Now].map(|when| engine.table(when).value(cell, side));
         let tone = subject.change_of(cell);
-        let keys = [
-            key(Role::Ascending, '█', if values[0] == values[1] { "unchanged" } else { "kept" }),
+        let styles = [
+            style(Role::Ascending, '█', if values[0] == values[1] { "unchanged" } else { "kept" }),
             if tone == Some(Tone::Widened) {
-                key(Role::Widen, '░', "added by ∇")
+                style(Role::Widen, '░', "added by ∇")
             } else {
-                key(Role::Added, '+', "added by ⊔")
+                style(Role::Added, '+', "added by ⊔")
             },
-            key(Role::Narrow, '/', if tone == Some(Tone::Narrowed) { "taken back by Δ" } else { "dropped" }),
+            style(Role::Narrow, '/', if tone == Some(Tone::Narrowed) { "taken back by Δ" } else { "dropped" }),
         ];
-        let mut scene = Self::new(subject, &values, survey, keys);
+        let mut scene = Self::new(subject, &values, survey, styles);
         scene.change = tone.map_or(Role::Added, Role::from);
         // The join of several contexts has no history of its own.
         let has_history = cell.context.is_some() || !subject.debugger.program().has_procedures();
@@ -118,21 +122,31 @@ impl Scene {
                 analyses[index].to_string()
             }
         });
-        let keys = [
-            key(Role::Ascending, '█', "both"),
-            key(Role::Added, '+', format!("only {}", branches[1])),
-            key(Role::Active, '/', format!("only {}", branches[0])),
+        let styles = [
+            style(Role::Ascending, '█', "both"),
+            style(Role::Added, '+', format!("only {}", branches[1])),
+            style(Role::Active, '/', format!("only {}", branches[0])),
         ];
-        Self { branches: Some(branches), ..Self::new(subject, values, &Survey::of(subject, values), keys) }
+        Self { branches: Some(branches), ..Self::new(subject, values, &Survey::of(subject, values), styles) }
     }
 
-    fn new(subject: &Subject, values: &[Shown; 2], survey: &Survey, keys: [Key; 3]) -> Self {
+    fn new(subject: &Subject, values: &[Shown; 2], survey: &Survey, styles: [PartStyle; 3]) -> Self {
         let names = survey.names.clone();
         let [old, new] = values.each_ref().map(|value| Region::of(value, &names));
-
         let dots = dots(subject, &names);
         let window = survey::window(subject, survey, &Vec::from_iter(old.iter().chain(&new)), &dots);
         let absence = absence(&values[1], &names);
-        Self { names, old, new, earlier: Vec::new(), keys, change: Role::Added, branches: None, dots, window, absence }
+        Self {
+            names,
+            old,
+            new,
+            earlier: Vec::new(),
+            styles,
+            change: Role::Added,
+            branches: None,
+            dots,
+            window,
+            absence,
+        }
     }
 }

@@ -16,7 +16,7 @@ use crate::tui::subject::Subject;
 
 /// A run of up to this many steps is surveyed to its end. A longer one may grow for ever, and its start would be a dot.
 const SHORT_RUN: usize = 512;
-/// How many steps are looked at.
+/// How many steps are looked at, evenly spread.
 const LOOKS: usize = 48;
 const LEAST_SPAN: i64 = 4;
 
@@ -136,7 +136,8 @@ pub fn window(subject: &Subject, survey: &Survey, current: &[&Region], dots: &[[
         let reach = &(&high - &low).max(Int::from(10)) * &Int::from(3);
         let near = &low - &reach..=&high + &reach;
         for number in dots.iter().map(|dot| &dot[axis]).filter(|number| near.contains(number)) {
-            (low, high) = (low.min(number.clone()), high.max(number.clone()));
+            low = low.min(number.clone());
+            high = high.max(number.clone());
         }
         // A value that the survey did not see moves an end by a round amount, so that the next few fit too.
         for number in current_marks.iter().flat_map(|marks| &marks[axis]) {
@@ -150,7 +151,7 @@ pub fn window(subject: &Subject, survey: &Survey, current: &[&Region], dots: &[[
         if low > Int::ZERO && low <= (&high - &low).max(LEAST_SPAN.into()) {
             low = Int::ZERO;
         }
-        // Room for a region to fly open into.
+        // An unbounded side gets some room beyond the last number.
         let beyond = (&high - &low).floor_over(&Int::from(5)).max(Int::from(if low == high { LEAST_SPAN } else { 2 }));
         if is_open[0] {
             low = &low - &beyond;

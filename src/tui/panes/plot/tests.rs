@@ -7,7 +7,7 @@ use super::axis::{Axis, Way};
 use super::draw_scene;
 use super::picture::Picture;
 use super::region::{Cover, Region};
-use super::scene::{Key, Part, Scene};
+use super::scene::{Part, PartStyle, Scene};
 use crate::base::int::Int;
 use crate::domain::datum::Datum;
 use crate::domain::interval::{Bound, Interval};
@@ -93,13 +93,13 @@ fn window(shift: &Int, reach: i64) -> [Int; 2] {
 }
 
 fn scene(old: &Sketch, new: &Sketch, shift: &Int) -> Scene {
-    let keys = [(Role::Ascending, '█'), (Role::Added, '+'), (Role::Narrow, '/')];
+    let styles = [(Role::Ascending, '█'), (Role::Added, '+'), (Role::Narrow, '/')];
     Scene {
         names: vec!["x".to_string(), "y".to_string()],
         old: Some(old.region(shift)),
         new: Some(new.region(shift)),
         earlier: Vec::new(),
-        keys: keys.map(|(role, glyph)| Key { role, glyph, name: "part".to_string() }),
+        styles: styles.map(|(role, glyph)| PartStyle { role, glyph, name: "part".to_string() }),
         change: Role::Added,
         branches: None,
         dots: vec![[shift.clone(), shift.clone()]],

@@ -11,9 +11,9 @@ use crate::tui::theme::Role;
 pub fn legend(scene: &Scene, picture: &Picture, look: &Look) -> Vec<Line> {
     let mut entries = Vec::new();
     for part in [Part::OnlyNew, Part::OnlyOld, Part::Both].into_iter().filter(|&part| picture.has(part)) {
-        let key = &scene.keys[part as usize];
-        let swatch = if is_shaded(scene, look) { '■' } else { key.glyph };
-        entries.push(Line::new(key.role, swatch).and(Role::Text, format!(" {}", key.name)));
+        let style = scene.style(part);
+        let swatch = if is_shaded(scene, look) { '■' } else { style.glyph };
+        entries.push(Line::new(style.role, swatch).and(Role::Text, format!(" {}", style.name)));
     }
     if !scene.dots.is_empty() {
         let outside = scene.dots.iter().filter(|dot| picture.cell_of(dot).is_none()).count();
@@ -24,7 +24,7 @@ pub fn legend(scene: &Scene, picture: &Picture, look: &Look) -> Vec<Line> {
         );
     }
     if let Some(&(_, arrow, part)) = picture.arrows.first() {
-        entries.push(Line::new(scene.keys[part as usize].role, arrow).and(Role::Text, " unbounded"));
+        entries.push(Line::new(scene.style(part).role, arrow).and(Role::Text, " unbounded"));
     }
     entries
 }
@@ -44,7 +44,7 @@ pub fn constraints(scene: &Scene, picture: Option<&Picture>) -> [Vec<Line>; 2] {
         return [(second, new, Part::OnlyNew), (first, old, Part::OnlyOld)].map(|(name, words, part)| {
             // A region that lies within the other is all in the colour of both.
             let part = if picture.is_some_and(|picture| picture.has(part)) { part } else { Part::Both };
-            let mut lines = vec![Line::new(scene.keys[part as usize].role, format!("{name}:"))];
+            let mut lines = vec![Line::new(scene.style(part).role, format!("{name}:"))];
             lines.extend(words.into_iter().map(|words| Line::new(Role::Value, words)));
             lines
         });
