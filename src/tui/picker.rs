@@ -55,8 +55,8 @@ fn program((name, text): (&'static str, &'static str)) -> Example {
     let (comments, code): (Vec<&str>, Vec<&str>) = text.lines().partition(|line| line.starts_with("//"));
     let mut words =
         comments.into_iter().map(|line| line.trim_start_matches('/').trim()).filter(|line| !line.starts_with("dfa:"));
-    let (title, group) =
-        (words.next().unwrap_or(name).to_string(), if name == FIRST { "Start here" } else { "Programs" });
+    let title = words.next().unwrap_or(name).to_string();
+    let group = if name == FIRST { "Start here" } else { "Programs" };
     Example {
         origin: Origin::BuiltIn(Shelf::Programs, name, text),
         name: name.to_string(),

@@ -27,8 +27,10 @@ impl App {
             _ => 3,
         };
         let step_rows = self.grown_step_rows(step_rows, area);
-        let narration_rows =
-            self.model.talk.as_ref().filter(|_| !self.is_bare).map_or(0, |talk| narration::height(talk, &look, area));
+        let narration_rows = match &self.model.talk {
+            Some(talk) if !self.is_bare => narration::height(talk, &look, area),
+            Some(_) | None => 0,
+        };
         let bar_rows = u16::from(area.height >= 6 && !self.is_bare);
         let rows = [
             Length(1),

@@ -59,9 +59,12 @@ const MODIFIERS: [(&str, Modifier); 7] = [
 impl Theme {
     /// A built-in theme's name, or a file.
     pub fn load(name: &str) -> Result<Self> {
-        let alias =
-            [("monochrome", "mono"), ("high-contrast", "projector")].into_iter().find(|(long, _)| *long == name);
-        match Shelf::Themes.files().find(|(known, _)| *known == alias.map_or(name, |(_, short)| short)) {
+        let short_name = match name {
+            "monochrome" => "mono",
+            "high-contrast" => "projector",
+            other => other,
+        };
+        match Shelf::Themes.files().find(|(known, _)| *known == short_name) {
             Some((name, text)) => Self::parse(name, text, false),
             None if Path::new(name).exists() || name.contains(['.', '/', '\\']) => {
                 Self::parse(name, &files::read(Path::new(name))?, true)
@@ -108,7 +111,8 @@ impl Theme {
     /// The same theme with each colour changed.
     pub fn recoloured(mut self, change: impl Fn(Color) -> Color) -> Self {
         for style in self.styles.iter_mut() {
-            (style.fg, style.bg) = (style.fg.map(&change), style.bg.map(&change));
+            style.fg = style.fg.map(&change);
+            style.bg = style.bg.map(&change);
         }
         self
     }
@@ -130,7 +134,7 @@ fn style(text: &str) -> Result<Style, String> {
     Ok(style)
 }
 
-/// A colour's red, green and blue in xterm's palette; `None` for the terminal's own default.
+/// A colour's red, green and blue, much as xterm shows it; `None` for the terminal's own default.
 pub fn rgb(colour: Color) -> Option<[u8; 3]> {
     use Color::{
         Black, Blue, Cyan, DarkGray, Gray, Green, LightBlue, LightCyan, LightGreen, LightMagenta, LightRed,

@@ -25,7 +25,8 @@ pub fn cast(app: &mut App, size @ (columns, rows): Size) -> Result<String> {
             .draw(shown.diff(&frame).into_iter())
             .map_err(|cause| Error::new(cause.to_string()))?;
         lines.push(json!([clock.as_secs_f64(), "o", String::from_utf8_lossy(&bytes)]));
-        (shown, clock) = (frame, clock + time);
+        shown = frame;
+        clock += time;
         Ok(())
     })?;
     lines.push(json!([clock.as_secs_f64(), "o", "\x1b[?25h"]));

@@ -24,7 +24,7 @@ pub type Size = (u16, u16);
 /// The most frames of one export.
 const MAX_FRAMES: usize = 2000;
 
-/// One frame of a performance.
+/// One frame of an export.
 pub struct Shot {
     pub screen: Buffer,
     /// How long it should stay.
@@ -99,9 +99,10 @@ impl App {
         if self.scenes() == 0 {
             // A run that is too long is refused before its first frame is written.
             self.model.debugger.go(MAX_FRAMES - 1);
-            let last = Some(self.model.debugger.step())
-                .filter(|_| self.model.debugger.status() != Status::Running)
-                .ok_or_else(too_many)?;
+            if self.model.debugger.status() == Status::Running {
+                return Err(too_many());
+            }
+            let last = self.model.debugger.step();
             for step in 0..=last {
                 self.model.debugger.go(step);
                 show(self, Duration::from_millis(if step == 0 || step == last { 3000 } else { 1000 }))?;

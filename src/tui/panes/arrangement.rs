@@ -69,8 +69,13 @@ fn with_plot(subject: &Subject, body: Rect, source_rows: u16, focus: PaneId) -> 
 
 /// The pane that an analysis cannot do without.
 fn own_pane(subject: &Subject) -> Option<PaneId> {
-    let own = [(subject.has_arrows(), PaneId::Pointers), (subject.has_rules(), PaneId::Rules)];
-    own.into_iter().find_map(|(has, pane)| has.then_some(pane))
+    if subject.has_arrows() {
+        Some(PaneId::Pointers)
+    } else if subject.has_rules() {
+        Some(PaneId::Rules)
+    } else {
+        None
+    }
 }
 
 /// An edge has two names, and the frame and the marks take seven columns.
@@ -99,9 +104,14 @@ fn wide(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId, Rect)> 
     let is_below = spare >= SIDE_PANE;
     let [array, below] =
         Layout::horizontal([Fill(1), Length(if is_below { spare.min(lower.width * 9 / 20) } else { 0 })]).areas(lower);
-    let mut sides = Vec::from_iter(has_calls.then_some(PaneId::Contexts));
+    let mut sides = Vec::new();
+    if has_calls {
+        sides.push(PaneId::Contexts);
+    }
     let crowded = has_calls && own.is_none() && upper.width < 120;
-    sides.extend((!is_below && !crowded).then_some(own.unwrap_or(usual)));
+    if !is_below && !crowded {
+        sides.push(own.unwrap_or(usual));
+    }
     // W gets room for its blocks' text only if nothing else wants it.
     let is_roomy = upper.width >= 80 + 45 * sides.len() as u16 && engine.pending(0).1 > 0;
     let worklist = if is_roomy { 42 } else { worklist_columns(subject).min(upper.width / 3) };

@@ -50,7 +50,8 @@ impl Matrix {
             variables.truncate(MAX_VARIABLES);
         }
         let is_reached = value != Shown::Unreachable;
-        let Some(new) = now.differences(cell, side, &variables).filter(|_| is_reached) else {
+        let new = if is_reached { now.differences(cell, side, &variables) } else { None };
+        let Some(new) = new else {
             let start = Cell::joined(subject.debugger.program().init);
             let latest = engine.table(When::Near(engine.clock().marks().len() - 1));
             if !is_reached && latest.differences(start, side, &[]).is_some() {
@@ -62,7 +63,8 @@ impl Matrix {
             ));
         };
         let before = engine.table(When::Before);
-        let old = before.differences(cell, side, &variables).filter(|_| before.value(cell, side) != Shown::Unreachable);
+        let was_reached = before.value(cell, side) != Shown::Unreachable;
+        let old = if was_reached { before.differences(cell, side, &variables) } else { None };
         Ok(Self { variables, left_out, old, new })
     }
 
@@ -94,6 +96,9 @@ impl Matrix {
 
     /// The constraint that this bound stands for in an entry.
     fn meaning(&self, (row, column): Place, bound: Int) -> String {
+        if row == column {
+            return "always 0".to_string();
+        }
         let mut terms: Vec<(String, Int)> = Vec::new();
         for (name, sign) in self.term(column).into_iter().chain(self.term(row).map(|(name, sign)| (name, -sign))) {
             match terms.iter_mut().find(|(known, _)| known == name) {
@@ -101,12 +106,10 @@ impl Matrix {
                 None => terms.push((name.clone(), sign.into())),
             }
         }
-
         terms.sort();
         let at_most = |terms, bound| Relation { terms, sense: Sense::AtMost, bound }.pretty();
         let two = Int::from(2);
         match terms.as_slice() {
-            _ if row == column => "always 0".to_string(),
             [(name, factor)] if factor.abs() == two => {
                 let halved = at_most(vec![(name.clone(), factor.floor_over(&two))], bound.floor_over(&two));
                 format!("{}, so {halved}", at_most(terms, bound))
@@ -164,6 +167,7 @@ impl MatrixPane {
         self.matrix = Some((stamp, matrix));
     }
 
+    /// Returns whether a part of the matrix is out of view.
     fn draw_grid(&mut self, painter: &mut Painter, area: Rect, cursor: Place, change: Role) -> bool {
         let Some((_, Ok(matrix))) = &self.matrix else { return false };
         let (look, size, names) = (painter.look, matrix.size(), &matrix.new.names);
@@ -173,10 +177,11 @@ impl MatrixPane {
         let least = (usize::from(area.width) / (size + 1)).min(8);
         let width = (numbers.fold(widest_name, usize::max).min(WIDEST) + 3).max(least);
         let pitch = if usize::from(area.height) > 2 * size + 1 { 2 } else { 1 };
-        let (margin, right) = (widest_name + 2, |text: &str, columns: usize| {
+        let margin = widest_name + 2;
+        let right = |text: &str, columns: usize| {
             let text = look.elide(&look.spell(text), columns);
             " ".repeat(columns.saturating_sub(look.width(&text))) + &text
-        });
+        };
         let columns = (usize::from(area.width).saturating_sub(margin) / width).clamp(1, size);
         let rows = (usize::from(area.height).saturating_sub(2) / pitch).clamp(1, size);
         let left = self.columns.window(Some(cursor.1), size, columns);

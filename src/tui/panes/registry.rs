@@ -28,7 +28,7 @@ panes! {
     Array => super::array::ArrayPane,
     Plot => super::plot::PlotPane,
     Pointers => super::pointers::PointersPane,
-        Rules => super::rules::RulesPane,
+    Rules => super::rules::RulesPane,
     Contexts => super::contexts::ContextsPane,
     Chart => super::chart::ChartPane,
     Lattice => super::lattice::LatticePane,

@@ -61,7 +61,8 @@ impl Pane for RulesPane {
             start = end + 1;
         }
         let (height, aim) = (usize::from(inside.height), (subject.debugger.step(), subject.selection.sought.clone()));
-        if self.aimed.replace(aim.clone()) != Some(aim) {
+        if self.aimed.as_ref() != Some(&aim) {
+            self.aimed = Some(aim);
             self.scroll.window(rows.iter().rposition(|&(_, is_lit)| is_lit), rows.len(), height);
             self.scroll.window(named.or(rows.iter().position(|&(_, is_lit)| is_lit)), rows.len(), height);
         }

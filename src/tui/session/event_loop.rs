@@ -2,7 +2,6 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
-
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
@@ -14,7 +13,6 @@ use super::program_file::ProgramFile;
 use super::terminal::Terminal;
 use super::unopened::Unopened;
 use super::wakeup::{HANG_UP, Wakeup};
-
 use crate::base::error::{Error, Result};
 use crate::base::text::printable;
 use crate::base::{files, output};
@@ -226,10 +224,14 @@ impl EventLoop {
 
     /// Reads the unopened file again, if there is one.
     fn try_again(&mut self) {
-        // Watching comes first, so that no change falls between the two.
-        let Some(unopened) = self.unopened.take().map(|unopened| unopened.watched_anew(&self.terminal)) else { return };
+        let Some(unopened) = self.unopened.take() else { return };
+        // The watch is set up before the file is read, so that no change is missed.
+        let mut unopened = unopened.watched_anew(&self.terminal);
         match open::file(&unopened.path, &self.look, &self.settings) {
-            Ok(Opening::Unopened(_, error)) | Err(error) => self.unopened.insert(unopened).error = error,
+            Ok(Opening::Unopened(_, error)) | Err(error) => {
+                unopened.error = error;
+                self.unopened = Some(unopened);
+            }
             Ok(opening) => self.show(opening),
         }
     }

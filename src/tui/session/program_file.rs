@@ -50,7 +50,8 @@ impl ProgramFile {
 
     /// Watches the file as it is now, or says why that cannot be done.
     fn watch(&mut self, app: &mut App, terminal: &Terminal) {
-        (self.watcher, self.analysis) = (None, None);
+        self.watcher = None;
+        self.analysis = None;
         self.watch_analysis(app, terminal);
         let Some(path) = &self.path else { return };
         match watch::watch(path, &terminal.sender()) {
@@ -65,14 +66,19 @@ impl ProgramFile {
         if path.as_ref() == self.analysis.as_ref().map(|(watched, _)| watched) {
             return;
         }
-        self.analysis = path.map(|path| {
-            let watcher = watch::watch(&path, &terminal.sender());
-            (path, watcher.map_err(|cause| app.complain(format!("cannot watch the analysis: {cause}"))).ok())
-        });
+        let Some(path) = path else {
+            self.analysis = None;
+            return;
+        };
+        let watcher = watch::watch(&path, &terminal.sender());
+        if let Err(cause) = &watcher {
+            app.complain(format!("cannot watch the analysis: {cause}"));
+        }
+        self.analysis = Some((path, watcher.ok()));
     }
 
     pub fn reload(&mut self, app: &mut App, terminal: &Terminal) {
-        // Watching comes first, so that no change falls between the two.
+        // The watch is set up before the file is read, so that no change is missed.
         self.watch(app, terminal);
         let warning = if self.path.is_some() && self.watcher.is_none() { app.message.take() } else { None };
         let text = self.path.as_deref().map_or_else(|| Ok(app.model.debugger.program().source.clone()), files::read);

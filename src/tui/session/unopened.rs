@@ -52,7 +52,9 @@ impl Unopened {
         painter.lines(inside, &self.lines(look, inside.width.into(), is_new));
 
         let mut keys = vec![("e", "edit"), ("O", "open another")];
-        keys.extend(can_return.then_some(("Esc", "back")));
+        if can_return {
+            keys.push(("Esc", "back"));
+        }
         keys.push(("q", "quit"));
         painter.line(inset(footer), &key_hints(&keys));
     }

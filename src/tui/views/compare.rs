@@ -51,14 +51,14 @@ impl Content for CompareView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
         let comparison = &self.0;
         let (side, digits) = (subject.held_side(), subject.label_width().max(3));
-        let (mut page, half) = (
-            Page::new("Compare", format!("{side} values where each branch ends, differences first")),
-            columns.saturating_sub(digits + 7) / 2,
-        );
+        let mut page = Page::new("Compare", format!("{side} values where each branch ends, differences first"));
+        let half = columns.saturating_sub(digits + 7) / 2;
         page.add(
             paragraphs(subject.look, Role::Text, comparison.verdict(), columns).into_iter().chain([Line::default()]),
         );
-        if let (false, Some((_, values, _))) = (comparison.follows_flow, comparison.rows.first()) {
+        if !comparison.follows_flow
+            && let Some((_, values, _)) = comparison.rows.first()
+        {
             page.detail = "the pairs where each branch ends".to_string();
             page.add(pairs(subject, comparison, values, columns));
             return page;
@@ -73,7 +73,9 @@ impl Content for CompareView {
                     format!("{{{only} ↦ {}}}", value.restricted(std::slice::from_ref(only), 1))
                 }
                 (Shown::Set(_) | Shown::Weights(_), keys) => value.cut(keys.unwrap_or(&[]), usize::MAX, half),
-                (_, keys) => value.clone().informative().restricted(keys.unwrap_or(&[]), 12),
+                (Shown::State(_) | Shown::Unreachable, keys) => {
+                    value.clone().informative().restricted(keys.unwrap_or(&[]), 12)
+                }
             })
         };
         let rows: Vec<_> = rows

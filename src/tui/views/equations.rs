@@ -1,7 +1,6 @@
 //! Each block's equations.
 
 use super::page::{Content, MAX_ROWS, Page, Placement};
-
 use crate::tui::paint::Line;
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;

@@ -5,7 +5,6 @@ use super::witness::add_alarms;
 use crate::base::error::Error;
 use crate::base::text::join;
 use crate::report::solve::{Alarmed, branches, summary};
-
 use crate::tui::paint::Line;
 use crate::tui::story;
 use crate::tui::subject::Subject;
@@ -15,8 +14,8 @@ pub struct ResultView;
 
 impl Content for ResultView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
-        let (debugger, mut page) =
-            (subject.debugger, Page::new("Result", format!("at step {}", subject.debugger.step())));
+        let debugger = subject.debugger;
+        let mut page = Page::new("Result", format!("at step {}", debugger.step()));
         // What the values say about single statements comes before the solver's own figures.
         let (conclusions, figures): (Vec<_>, Vec<_>) =
             summary(debugger, Alarmed::LeftOut).into_iter().partition(|line| line.starts_with("label "));

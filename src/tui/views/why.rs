@@ -26,8 +26,8 @@ pub struct WhyView;
 
 impl Content for WhyView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
-        let (engine, program, cell, why) =
-            (subject.debugger.engine(), subject.debugger.program(), subject.cell(), explanation(subject));
+        let (engine, program) = (subject.debugger.engine(), subject.debugger.program());
+        let (cell, why) = (subject.cell(), explanation(subject));
         let block = format!("{}: {}", subject.node_name(cell.node), program.text(cell.node));
         let mut page = Page::new("Why", if subject.follows_flow() { block } else { String::new() });
         let step = |step: usize| Line::new(Role::Key, format!("step {:<5} ", grouped(step)));
@@ -81,7 +81,7 @@ impl Content for WhyView {
                 Shown::Set(_) if !subject.follows_flow() && !changed.is_empty() => {
                     format!("+ {}", Shown::Set(changed).brief(12))
                 }
-                _ => value.brief(12),
+                Shown::Unreachable | Shown::State(_) | Shown::Set(_) | Shown::Weights(_) => value.brief(12),
             };
             page.offer(step(*at).and(Role::Text, text), Effect::Jump(*at, cell, chosen.clone()), false);
         }

@@ -4,7 +4,6 @@ use super::page::{Content, MAX_ROWS, Page, Placement};
 use crate::base::text::{count, elide, grouped};
 use crate::debugger::command::{Command, Presentation, View};
 use crate::debugger::runner::{Alarms, Runner};
-
 use crate::report::runs::{command, ending, verdict_text};
 use crate::run::record::{Listing, Record};
 use crate::run::search::Verdict;

@@ -63,7 +63,10 @@ pub fn bars(
             format!("… {} more, {} in all", grouped(weights.len() - listed), total.brief(7)),
         ));
     }
-    if let (true, [first, _, ..], Shown::Weights(live)) = (is_liveness, lines.as_mut_slice(), entry.value.marginals()) {
+    if is_liveness
+        && let [first, _, ..] = lines.as_mut_slice()
+        && let Shown::Weights(live) = entry.value.marginals()
+    {
         let marginals = join(live.iter().map(|(name, weight)| format!("{name}:{}", weight.brief(5))), " ");
         *first =
             std::mem::take(first).padded(subject.look, names + length + 5).and(Role::Label, format!(" {marginals}"));

@@ -85,13 +85,20 @@ fn by_priority<'a>(subject: &Subject, rows: &[ValueRow], names: &'a [String]) ->
     let stressed: FxHashSet<&String> = rows.iter().flat_map(|row| &row.stressed).collect();
     let mentioned: Vec<String> =
         subject.step_blocks().into_iter().flatten().flat_map(|node| subject.mentioned(node)).collect();
-    let rank = |name: &String| match (stressed.contains(name), subject.selection.part.as_ref() == Some(name)) {
-        (true, _) => 0,
-        (_, true) => 1,
-        _ if mentioned.contains(name) && informative.contains(name) => 2,
-        _ if varying.contains(name) => 3,
-        _ if informative.contains(name) => 4,
-        _ => 5,
+    let rank = |name: &String| {
+        if stressed.contains(name) {
+            0
+        } else if subject.selection.part.as_ref() == Some(name) {
+            1
+        } else if mentioned.contains(name) && informative.contains(name) {
+            2
+        } else if varying.contains(name) {
+            3
+        } else if informative.contains(name) {
+            4
+        } else {
+            5
+        }
     };
     let mut ranked: Vec<_> = names.iter().map(|name| (rank(name), name)).collect();
     ranked.sort_by_key(|(rank, _)| *rank);

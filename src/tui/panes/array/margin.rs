@@ -46,22 +46,16 @@ pub fn margins(subject: &Subject, entries: &[ValueRow], columns: usize) -> Vec<L
         !subject.selection.spots.is_empty() && pair.is_some_and(|pair| !listed.windows(2).any(|near| near == pair))
     };
     let margin = |(index, entry): (usize, &ValueRow)| {
-        let (node, (mark, role)) = (entry.node, subject.operator_mark(entry.node).unwrap_or((' ', Role::Text)));
+        let node = entry.node;
+        let (mark, role) = subject.operator_mark(node).unwrap_or((' ', Role::Text));
         let lead = if target == Some(node) {
             Line::new(Role::Active, "▶")
         } else if subject.has_breakpoint(node) {
             Line::new(Role::Error, "●")
+        } else if node == subject.selection.node {
+            Line::new(Role::Dim, "›")
         } else {
-            Line::new(
-                Role::Dim,
-                if node == subject.selection.node {
-                    "›"
-                } else if follows_gap(index) {
-                    "⋮"
-                } else {
-                    " "
-                },
-            )
+            Line::new(Role::Dim, if follows_gap(index) { "⋮" } else { " " })
         };
         let head = lead
             .and(Role::Label, subject.aligned_label(node, digits))

@@ -64,7 +64,10 @@ impl Tables<'_> {
             let value = self.now.value(cell, side);
             let change = role.map(|role| (self.before.value(cell, side), role)).filter(|(old, _)| *old != value);
             let mut stressed = spotted(subject, Some((node, side))).unwrap_or_default();
-            if let Some((old, _)) = change.as_ref().filter(|_| side == held && subject.step_blocks()[1] == Some(node)) {
+            if side == held
+                && subject.step_blocks()[1] == Some(node)
+                && let Some((old, _)) = &change
+            {
                 stressed.extend(old.differences(&value));
             }
             let height = match &value {

@@ -96,12 +96,19 @@ impl<'a> Set<'a> {
         if look.width(&opening) + items.iter().take(room).map(|item| size(item) + 2).sum::<usize>() > room + 1 {
             // Of a set that loses most of its facts, what is left matters most.
             let mostly_gone = 2 * kept < items.len();
-            items.sort_by_key(|(role, _, fact)| match role {
-                _ if mostly_gone && *role != Role::Removed => 0,
-                _ if stressed.contains(fact) => 1,
-                Role::Value if above.contains(fact) => 4,
-                Role::Value => 3,
-                _ => 2,
+            items.sort_by_key(|(role, _, fact)| {
+                if mostly_gone && *role != Role::Removed {
+                    0
+                } else if stressed.contains(fact) {
+                    1
+                } else if *role != Role::Value {
+                    // It is added, removed or selected.
+                    2
+                } else if !above.contains(fact) {
+                    3
+                } else {
+                    4
+                }
             });
         }
         let skipped = self.skipped.min(items.len() - 1);

@@ -27,9 +27,15 @@ impl Upward {
     /// For these bounds, the newest last. `None` if there are too few rows.
     pub fn new(quantity: &Quantity, bounds: &[&Bound], rows: i64, label_columns: usize) -> Option<Self> {
         let zero = Int::ZERO;
-        let mut numbers = Vec::from_iter((!matches!(quantity, Quantity::Bounds(_))).then_some(&zero));
-        numbers
-            .extend(bounds.iter().filter_map(|bound| if let Bound::At(number) = bound { Some(number) } else { None }));
+        let mut numbers = match quantity {
+            Quantity::Bounds(_) => Vec::new(),
+            Quantity::Size | Quantity::Mass => vec![&zero],
+        };
+        for bound in bounds {
+            if let Bound::At(number) = bound {
+                numbers.push(number);
+            }
+        }
         let (least, most) = (*numbers.iter().min().unwrap_or(&&zero), *numbers.iter().max().unwrap_or(&&zero));
         // Where there is room, an empty row sets an infinity apart.
         let beyond = |infinity: Bound| if bounds.contains(&&infinity) { 1 + i64::from(rows >= 7) } else { 0 };

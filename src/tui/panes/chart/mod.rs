@@ -162,7 +162,7 @@ fn draw_lines(painter: &mut Painter, area: Rect, samples: &[Sample], upward: &Up
         // Where the bounds are equal, the upper line covers the lower.
         for (pen, old, new) in [(LOWER, &old.low, &new.low), (UPPER, &old.high, &new.high)] {
             let (from, to) = (upward.row(old), upward.row(new));
-            let operator = sample.operator.filter(|_| old != new);
+            let operator = if old == new { None } else { sample.operator };
             let role = operator.map_or(pen.role, |(_, role)| role);
             for y in from.min(to) + 1..from.max(to) {
                 painter.glyph(area, (x, y), pen.upright, role);

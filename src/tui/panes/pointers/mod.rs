@@ -94,14 +94,18 @@ fn graph(subject: &Subject) -> Graph {
 fn picture(subject: &Subject, arrows: &[Arrow], rows: usize) -> Option<Picture> {
     let draw = |arrows: &[Arrow]| {
         let spaced = |gap: usize| Picture::new(arrows, gap, &|name| subject.look.width(name));
-        Some(spaced(1)).filter(|airy| rows >= AIRY_ROWS && airy.height + 2 <= rows).unwrap_or_else(|| spaced(0))
+        let airy = spaced(1);
+        if rows >= AIRY_ROWS && airy.height + 2 <= rows { airy } else { spaced(0) }
     };
     let has_classes = subject.debugger.options().analysis.name == "steensgaard";
-    let plain = (!has_classes && arrows.len() <= MAX_ARROWS).then(|| draw(arrows));
-    plain.filter(|picture| picture.height <= rows).or_else(|| {
-        let bundles = bundled(arrows);
-        (bundles.len() <= MAX_ARROWS).then(|| draw(&bundles))
-    })
+    if !has_classes && arrows.len() <= MAX_ARROWS {
+        let plain = draw(arrows);
+        if plain.height <= rows {
+            return Some(plain);
+        }
+    }
+    let bundles = bundled(arrows);
+    (bundles.len() <= MAX_ARROWS).then(|| draw(&bundles))
 }
 
 impl Pane for PointersPane {
@@ -141,11 +145,12 @@ impl Pane for PointersPane {
 
         let (columns, rows) = (i64::from(inside.width), i64::from(inside.height));
         let aim = Some((subject.moment.serial, picture.focus));
-        if std::mem::replace(&mut self.aimed, aim) != aim
+        if self.aimed != aim
             && let Some((x, y)) = picture.focus
         {
             self.origin = (x as i64 - columns * 2 / 3, y as i64 - rows / 2);
         }
+        self.aimed = aim;
         let (width, height) = (picture.width as i64, picture.height as i64);
         // A picture that fits starts at the upper left, so that it does not jump as it grows.
         let settle = |at: i64, size: i64, room: i64, margin: i64| {
@@ -161,14 +166,20 @@ impl Pane for PointersPane {
                 Some(Mark::Added) => Role::Added,
             };
             let at = (stroke.at.0 as i64 - self.origin.0, stroke.at.1 as i64 - self.origin.1);
-
             painter.text_at(inside, at, &stroke.text, role);
         }
         painter.more(inside, self.origin.1 > 0, self.origin.1 + rows < height);
 
-        let marked = |mark| arrows.iter().filter(|arrow| arrow.mark == mark).count();
-        let counts = [(marked(Mark::Added), "+", "new"), (marked(Mark::Removed), "✗", "gone")];
-        let counts = counts.iter().filter(|(n, ..)| *n > 0).map(|(n, sign, word)| format!("{sign} {n} {word}"));
-        painter.footnote(inside, &join(counts.chain((width > columns).then(|| "< >".to_string())), " · "));
+        let mut notes = Vec::new();
+        for (mark, sign, word) in [(Mark::Added, "+", "new"), (Mark::Removed, "✗", "gone")] {
+            let marked = arrows.iter().filter(|arrow| arrow.mark == mark).count();
+            if marked > 0 {
+                notes.push(format!("{sign} {marked} {word}"));
+            }
+        }
+        if width > columns {
+            notes.push("< >".to_string());
+        }
+        painter.footnote(inside, &join(notes, " · "));
     }
 }

@@ -74,7 +74,9 @@ pub fn bundled(arrows: &[Arrow]) -> Vec<Arrow> {
     }
     let mut groups = BTreeMap::<_, Vec<&str>>::new();
     for (name, mut sides) in neighbours {
-        sides.iter_mut().for_each(|side| side.sort_unstable());
+        for side in &mut sides {
+            side.sort_unstable();
+        }
         // `null` is no location, so it shares no box.
         groups.entry((sides, name == "null")).or_default().push(name);
     }
@@ -92,9 +94,10 @@ pub fn bundled(arrows: &[Arrow]) -> Vec<Arrow> {
 
 /// Adds the locations that `location` reaches to `finished`, each after those that it points to.
 fn search(location: usize, ends: &[(usize, usize)], seen: &mut [bool], finished: &mut Vec<usize>) {
-    if std::mem::replace(&mut seen[location], true) {
+    if seen[location] {
         return;
     }
+    seen[location] = true;
     for &(_, to) in ends.iter().filter(|(from, _)| *from == location) {
         search(to, ends, seen, finished);
     }
@@ -257,7 +260,8 @@ impl Picture {
             picture.draw_forks(&forks, right + 1, left);
             for &(row, mark, ends) in forks.iter().rev().flat_map(|fork| &fork.ports) {
                 if ends && mark > most {
-                    (most, picture.focus) = (mark, Some((left, row)));
+                    most = mark;
+                    picture.focus = Some((left, row));
                 }
             }
         }
@@ -313,7 +317,10 @@ impl Picture {
                 };
                 self.put((lane, row), "─".repeat(end - lane - 2) + head, Some(mark));
             }
-            for row in (fork.top..=fork.bottom).filter(|_| fork.top < fork.bottom) {
+            if fork.top == fork.bottom {
+                continue;
+            }
+            for row in fork.top..=fork.bottom {
                 let leaves = fork.ports.iter().any(|port| port.0 == row);
                 let [highest, between, lowest] = match (row == y, leaves) {
                     (true, true) => ["┬", "┼", "┴"],

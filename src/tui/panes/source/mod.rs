@@ -50,8 +50,10 @@ fn remarks(subject: &Subject) -> FxHashMap<NodeId, Remark> {
             remarks.entry(statement).or_insert(Remark { glyph, role, word, names: Vec::new() }).names.push(about.name);
         }
     }
-    let findings = subject.debugger.program().nodes.len() <= MAX_ALARMED && subject.moment.verdict.is_some();
-    for finding in findings.then(|| subject.debugger.findings()).flatten().unwrap_or_default() {
+    if subject.moment.verdict.is_none() || subject.debugger.program().nodes.len() > MAX_ALARMED {
+        return remarks;
+    }
+    for finding in subject.debugger.findings().unwrap_or_default() {
         let (glyph, role, word) = match finding.kind {
             FindingKind::Proved => ('✓', Role::Good, "proved"),
             FindingKind::Unproved => ('?', Role::Widen, "not proved"),
@@ -131,7 +133,9 @@ impl Pane for SourcePane {
             if slot.focused && has(Some(subject.selection.node)) {
                 painter.tint(row(inside, index), Role::Cursor);
             }
-            if let Some(line) = line.filter(|_| digits > 0) {
+            if digits > 0
+                && let Some(line) = line
+            {
                 painter.text_at(inside, (0, y), &format!("{line:>0$}", digits - 1), Role::Border);
             }
             if nodes().any(|node| subject.has_breakpoint(node)) {
@@ -151,27 +155,29 @@ impl Pane for SourcePane {
             let mut previous: Option<(usize, Option<NodeId>)> = None;
             for piece in pieces {
                 let remark = piece.statement.and_then(|statement| self.remarks.1.get(&statement));
-                let role = remark.filter(|_| piece.role != Role::Label).map_or(piece.role, |remark| remark.role);
+                let role = match remark {
+                    Some(remark) if piece.role != Role::Label => remark.role,
+                    Some(_) | None => piece.role,
+                };
                 let end = painter.text_at(code, (piece.column as i64, y), &text.letters[piece.letters.clone()], role)
                     as usize;
                 let owner = piece.statement.map(|statement| program.node_with(statement));
                 // A block's highlight also covers the spaces between its words.
-                let start = previous
-                    .replace((end, owner))
-                    .filter(|(_, node)| *node == owner)
-                    .map_or(piece.column, |(end, _)| end);
+                let start = match previous {
+                    Some((previous_end, previous_owner)) if previous_owner == owner => previous_end,
+                    Some(_) | None => piece.column,
+                };
+                previous = Some((end, owner));
                 let spot = first(after(row(code, index), start), end.saturating_sub(start));
                 if let Some(node) = owner {
-                    painter.tint(
-                        spot,
-                        if Some(node) == to {
-                            Role::Target
-                        } else if Some(node) == from {
-                            Role::Source
-                        } else {
-                            Role::Text
-                        },
-                    );
+                    let tint = if owner == to {
+                        Role::Target
+                    } else if owner == from {
+                        Role::Source
+                    } else {
+                        Role::Text
+                    };
+                    painter.tint(spot, tint);
                     painter.target(spot, Target::Block(node));
                 }
             }

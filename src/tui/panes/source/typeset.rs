@@ -80,7 +80,8 @@ impl Typesetter<'_> {
                     role,
                     statement: node,
                 });
-                (self.text.rows[row].pieces.end, self.column) = (self.text.pieces.len(), self.column + columns);
+                self.text.rows[row].pieces.end = self.text.pieces.len();
+                self.column += columns;
                 if let Some(node) = node {
                     self.text.row_of[node] = self.text.row_of[node].min(row);
                 }
@@ -89,7 +90,8 @@ impl Typesetter<'_> {
                 Some(' ') => self.column += 1,
                 Some('\t') => self.column += 4 - self.column % 4,
                 Some('\n') => {
-                    (self.line, self.indent) = (self.line + 1, None);
+                    self.line += 1;
+                    self.indent = None;
                     self.start_row(Some(self.line));
                 }
                 _ => {}
@@ -184,9 +186,9 @@ fn nests<'n>(program: &Program, mut nodes: &'n [NodeId]) -> Vec<&'n [NodeId]> {
             let span = program.nodes[node].mark.span;
             span.start < end && span.end <= end
         };
-        let nest;
-        (nest, nodes) = nodes.split_at(1 + rest.iter().take_while(is_inside).count());
+        let (nest, later) = nodes.split_at(1 + rest.iter().take_while(is_inside).count());
         nests.push(nest);
+        nodes = later;
     }
     nests
 }
