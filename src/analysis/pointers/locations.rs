@@ -165,10 +165,11 @@ impl Locations {
                 }
                 targets
             }
-            // An offset stays within its object. In `p + i` an unknown i is taken to be the offset.
+            // An offset stays within its object. In `p + i` an i that is only unknown is taken to be the offset.
             Expr::Arith(Arith::Add | Arith::Sub, left, right) => {
-                let ignored = if matches!(**left, Expr::Number(_)) { Bits::default() } else { self.unknown() };
-                self.evaluate(node, left, of).union(&self.evaluate(node, right, of).replace(&ignored, &Bits::default()))
+                let (base, offset) = (self.evaluate(node, left, of), self.evaluate(node, right, of));
+                let is_number = offset == self.unknown() && !matches!(**left, Expr::Number(_));
+                if is_number { base } else { base.union(&offset) }
             }
             Expr::Any | Expr::Load(_) | Expr::Opaque(..) => self.unknown(),
             Expr::Number(_) | Expr::Rand(..) | Expr::Neg(_) | Expr::Arith(..) | Expr::Coin(_) => Bits::default(),
