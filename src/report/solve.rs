@@ -266,17 +266,18 @@ fn steps(debugger: &mut Debugger, is_brief: bool) -> Grid {
     Grid::new(title, ["step", "phase", "takes", "change", "W"], rows)
 }
 
-/// The status, the counters beside their bounds, and what the result proves.
-pub fn summary(debugger: &Debugger, alarmed: Alarmed) -> Vec<String> {
-    summary_lines(debugger, alarmed).into_iter().map(|(Line::Prose(text) | Line::Command(text))| text).collect()
+/// What the result proves about single statements.
+pub fn results(debugger: &Debugger, alarmed: Alarmed) -> Vec<String> {
+    result_lines(debugger, alarmed).into_iter().map(|(Line::Prose(text) | Line::Command(text))| text).collect()
 }
 
+/// The status, the counters beside their bounds, and what the result proves.
 fn summary_lines(debugger: &Debugger, alarmed: Alarmed) -> Vec<Line> {
     status_lines(debugger).into_iter().map(Line::Prose).chain(result_lines(debugger, alarmed)).collect()
 }
 
 /// How the run ended, and its counters.
-fn status_lines(debugger: &Debugger) -> Vec<String> {
+pub fn status_lines(debugger: &Debugger) -> Vec<String> {
     let (engine, program) = (debugger.engine(), debugger.program());
     let steps = count(debugger.step(), "step");
     let mut lines = vec![match (debugger.status(), debugger.verdict(), engine.probabilities()) {

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::page::{Content, MAX_ROWS, Page, Placement, paragraphs};
+use super::page::{Content, MAX_ROWS, Page, Placement, left_out, paragraphs};
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{elide, join_some};
@@ -73,6 +73,7 @@ impl Content for AliasesView {
             }
             page.add([line]);
         }
+        page.add(left_out(program.by_label.len(), MAX_ROWS));
         page
     }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::page::{Content, MAX_ROWS, Page, paragraphs};
+use super::page::{Content, MAX_ROWS, Page, left_out, paragraphs};
 use crate::base::text::elide;
 use crate::debugger::command::{Command, Presentation, View};
 use crate::debugger::compare::Comparison;
@@ -100,6 +100,7 @@ impl Content for CompareView {
                 .padded(subject.look, margin);
             page.add([line.and(Role::Key, format!("  {sign}  ")).and(roles[1], right)]);
         }
+        page.add(left_out(comparison.rows.len(), MAX_ROWS));
         page
     }
 }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::base::text::count;
 use crate::debugger::compare::Comparison;
 use crate::report::grid::Grid;
 use crate::tui::effect::Effect;
@@ -12,6 +13,11 @@ use crate::tui::theme::Role;
 
 /// Pages of a large program are cut here; `solve` and `show` print all.
 pub const MAX_ROWS: usize = 2000;
+
+/// The line that ends a table of which only `most` of `all` rows are shown, if any are left out.
+pub fn left_out(all: usize, most: usize) -> Option<Line> {
+    (all > most).then(|| Line::new(Role::Dim, format!("… {} not shown", count(all - most, "further row"))))
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Placement {

@@ -4,7 +4,7 @@ use super::page::{Content, Page, grid_lines, paragraphs};
 use super::witness::add_alarms;
 use crate::base::error::Error;
 use crate::base::text::join;
-use crate::report::solve::{Alarmed, branches, summary};
+use crate::report::solve::{Alarmed, branches, results, status_lines};
 use crate::tui::paint::Line;
 use crate::tui::story;
 use crate::tui::subject::Subject;
@@ -17,8 +17,7 @@ impl Content for ResultView {
         let debugger = subject.debugger;
         let mut page = Page::new("Result", format!("at step {}", debugger.step()));
         // What the values say about single statements comes before the solver's own figures.
-        let (conclusions, figures): (Vec<_>, Vec<_>) =
-            summary(debugger, Alarmed::LeftOut).into_iter().partition(|line| line.starts_with("label "));
+        let (conclusions, figures) = (results(debugger, Alarmed::LeftOut), status_lines(debugger));
         if let Some(alarms) = debugger.alarms() {
             add_alarms(&mut page, subject, &alarms, columns);
         }

@@ -1,6 +1,6 @@
 //! Labels down and rounds across, as on the slides. The newest rounds that fit are shown.
 
-use super::page::{Content, Page, Placement};
+use super::page::{Content, Page, Placement, left_out};
 use crate::base::text::elide;
 use crate::domain::shown::Shown;
 use crate::engine::When;
@@ -38,10 +38,10 @@ enum RowKey {
 
 fn row_keys(subject: &Subject) -> Vec<RowKey> {
     if subject.follows_flow() {
-        return subject.listed_blocks().iter().take(MAX_LABELS).map(|&node| RowKey::Block(node)).collect();
+        return subject.listed_blocks().iter().map(|&node| RowKey::Block(node)).collect();
     }
     let arrows = subject.arrows(When::Now);
-    arrows.chunk_by(|a, b| a[0] == b[0]).take(MAX_LABELS).map(|own| RowKey::Pointer(own[0][0].clone())).collect()
+    arrows.chunk_by(|a, b| a[0] == b[0]).map(|own| RowKey::Pointer(own[0][0].clone())).collect()
 }
 
 /// Newest first, and one more than fits in `room`, to tell what the oldest one in view changed.
@@ -93,7 +93,9 @@ fn round_columns(subject: &Subject, keys: &[RowKey], mut room: usize) -> Vec<Rou
 
 impl Content for RoundsView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
-        let keys = row_keys(subject);
+        let mut keys = row_keys(subject);
+        let all = keys.len();
+        keys.truncate(MAX_LABELS);
         let width = |key: &RowKey| match key {
             RowKey::Block(_) => 0,
             RowKey::Pointer(pointer) => subject.look.width(pointer),
@@ -137,6 +139,7 @@ impl Content for RoundsView {
             }
             page.add([line]);
         }
+        page.add(left_out(all, MAX_LABELS));
         page
     }
 

@@ -64,8 +64,10 @@ fn remarks(subject: &Subject) -> FxHashMap<NodeId, Remark> {
                 continue;
             }
         };
-        // A later finding is an alarm, and hides a proof at the same statement.
-        remarks.insert(finding.node, Remark { glyph, role, word, names: Vec::new() });
+        // A later finding is an alarm. It hides a proof at the same statement, but not a sure failure.
+        if remarks.get(&finding.node).is_none_or(|earlier| earlier.role != Role::Error) {
+            remarks.insert(finding.node, Remark { glyph, role, word, names: Vec::new() });
+        }
     }
     remarks
 }
