@@ -60,7 +60,10 @@ fn iterate(successors: &[Vec<usize>], words: usize, start: &[u64], transfer: imp
 
 fn successors(workload: &Workload, ends: impl Fn(usize, usize) -> (usize, usize)) -> Vec<Vec<usize>> {
     let mut successors = vec![Vec::new(); workload.blocks.len()];
-    workload.edges.iter().map(|&(from, to, _)| ends(from, to)).for_each(|(from, to)| successors[from].push(to));
+    for &(from, to, _) in &workload.edges {
+        let (from, to) = ends(from, to);
+        successors[from].push(to);
+    }
     successors
 }
 
@@ -73,14 +76,20 @@ pub fn reaching_definitions(workload: &Workload) -> Sets {
         if let Block::Constant(x, _) | Block::Offset(x, ..) = workload.blocks[block] { Some(x) } else { None }
     };
     let (mut kills, mut start) = (vec![vec![0; words]; workload.variables], vec![0; words]);
-    (0..blocks).filter_map(|block| Some((target(block)?, block))).for_each(|(x, block)| insert(&mut kills[x], block));
+    for block in 0..blocks {
+        if let Some(x) = target(block) {
+            insert(&mut kills[x], block);
+        }
+    }
     for (x, kill) in kills.iter_mut().enumerate() {
         insert(kill, blocks + x);
         insert(&mut start, blocks + x);
     }
     let sets = iterate(&successors(workload, |from, to| (from, to)), words, &start, |block, set| {
         if let Some(x) = target(block) {
-            set.iter_mut().zip(&kills[x]).for_each(|(word, kill)| *word &= !kill);
+            for (word, kill) in set.iter_mut().zip(&kills[x]) {
+                *word &= !kill;
+            }
             insert(set, block);
         }
     });

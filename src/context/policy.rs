@@ -38,7 +38,7 @@ impl Context {
     pub fn name(&self, program: &Program) -> String {
         match self {
             Self::Residue(residue) => residue.to_string(),
-            _ => join(self.calls().iter().map(|&site| program.call_label(site)), ","),
+            Self::Calls(_) | Self::Value(_) => join(self.calls().iter().map(|&site| program.call_label(site)), ","),
         }
     }
 }

@@ -255,14 +255,19 @@ impl<V: Clone> ContextTable<V> {
     #[inline]
     pub fn each_incoming(&self, graph: &Graph, unknown: Unknown, mut visit: impl FnMut(Constraint)) {
         if graph.incoming(unknown.node).len() > MANY_ARCS && graph.is_entered_at(unknown.node) {
-            return self.caller_arcs(graph, unknown.instance, Graph::entering).into_iter().for_each(visit);
+            for constraint in self.caller_arcs(graph, unknown.instance, Graph::entering) {
+                visit(constraint);
+            }
+            return;
         }
         for arc in graph.incoming(unknown.node) {
             match graph.arcs[arc].kind {
                 ArcKind::Enter(site) => {
                     self.each_caller(unknown.instance, site, |instance| visit(Constraint { instance, arc }))
                 }
-                _ => visit(Constraint { instance: unknown.instance, arc }),
+                ArcKind::Plain | ArcKind::Branch(_) | ArcKind::Leave(_) => {
+                    visit(Constraint { instance: unknown.instance, arc })
+                }
             }
         }
     }
@@ -272,7 +277,10 @@ impl<V: Clone> ContextTable<V> {
     pub fn each_reader(&self, graph: &Graph, unknown: Unknown, mut visit: impl FnMut(Constraint)) {
         let instance = unknown.instance;
         if graph.outgoing.of(unknown.node).len() > MANY_ARCS && graph.is_left_at(unknown.node) {
-            return self.caller_arcs(graph, instance, Graph::leaving).into_iter().for_each(visit);
+            for constraint in self.caller_arcs(graph, instance, Graph::leaving) {
+                visit(constraint);
+            }
+            return;
         }
         for arc in graph.outgoing.of(unknown.node) {
             match graph.arcs[arc].kind {
@@ -285,7 +293,7 @@ impl<V: Clone> ContextTable<V> {
                         visit(Constraint { instance, arc });
                     }
                 }
-                _ => visit(Constraint { instance, arc }),
+                ArcKind::Plain | ArcKind::Branch(_) | ArcKind::Enter(_) => visit(Constraint { instance, arc }),
             }
         }
     }

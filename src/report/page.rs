@@ -110,7 +110,8 @@ impl Page {
             && end > start + 8
             && let Some(columns) = plain_width(&text[start..end])
         {
-            (start, used) = (end, used + columns);
+            start = end;
+            used += columns;
         }
         for (at, c) in text[start..].char_indices() {
             used += self.measure_char(c);

@@ -56,7 +56,8 @@ impl<A: Analysis> Solver<A> {
             }
         }
         if let Some(fault) = self.system.analysis.take_fault() {
-            (state.fault, state.phase) = (Some(Rc::new(fault)), Phase::Stopped(Stop::Fault));
+            state.fault = Some(Rc::new(fault));
+            state.phase = Phase::Stopped(Stop::Fault);
         }
     }
 
@@ -70,9 +71,11 @@ impl<A: Analysis> Solver<A> {
         let narrows_more =
             (settings.narrowing, settings.narrow_rounds) != (state.settings.narrowing, state.settings.narrow_rounds);
         state.overshot |= narrows_more && state.was_narrowing;
-        (state.settings, state.landmark) = (Rc::new(settings), None);
+        state.settings = Rc::new(settings);
+        state.landmark = None;
         if state.phase == Phase::Narrowing && !state.settings.narrows() {
-            (state.overshot, state.phase) = (true, Phase::Fixpoint);
+            state.overshot = true;
+            state.phase = Phase::Fixpoint;
             return;
         }
         let mut turn = Turn::new(self, state, None);

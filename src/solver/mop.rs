@@ -46,7 +46,8 @@ pub fn join_over_paths<A: Analysis>(system: &System<A>) -> Mop<Value<A>> {
     while let Some((activation, node, value)) = collector.pending.pop_front() {
         let effect = system.transfer(node, &value);
         let [context, after] = &mut values[node];
-        (*context, *after) = (lattice.join(context, &value), lattice.join(after, &effect));
+        *context = lattice.join(context, &value);
+        *after = lattice.join(after, &effect);
         if collector.budget > 0 && !system.is_unreachable(&effect) {
             collector.go_on(activation, node, &effect);
         }

@@ -36,7 +36,8 @@ impl<A: Analysis> Solver<A> {
             turn.enqueue(&mut keys);
         }
         if course.starts_narrowing {
-            (turn.state.phase, turn.state.overshot) = (Phase::Narrowing, false);
+            turn.state.phase = Phase::Narrowing;
+            turn.state.overshot = false;
             turn.fill_for_narrowing();
         }
     }
@@ -115,7 +116,8 @@ impl<'a, A: Analysis> Turn<'a, A> {
             Take::Nothing => false,
             Take::Item(Work::Label(Unknown { instance, node })) if self.solver.strategy == Strategy::RoundRobin => {
                 let index = self.solver.unknowns(self.state, instance).position(|other| other.node == node);
-                (self.state.sweep.instance, self.state.sweep.index) = (instance, index.unwrap_or(0));
+                self.state.sweep.instance = instance;
+                self.state.sweep.index = index.unwrap_or(0);
                 true
             }
             Take::Item(work) => {

@@ -258,7 +258,10 @@ impl<'a, A: Analysis> Turn<'a, A> {
     /// Narrowing leaves links as they are: a new context would have to ascend.
     #[inline]
     pub fn follow_call(&mut self, unknown: Unknown) -> Option<CallLink> {
-        let site = self.graph.site_at(unknown.node).filter(|_| !self.marks.has(Marks::SECOND_PHASE))?;
+        let site = self.graph.site_at(unknown.node)?;
+        if self.marks.has(Marks::SECOND_PHASE) {
+            return None;
+        }
         let effect = self.solver.effect(self.state, unknown);
         let left = self.state.table.callee(self.graph, unknown.instance, site);
         let linked = self.solver.system.link(&mut self.state.table, unknown.instance, site, &effect, self.state.step);
@@ -290,7 +293,8 @@ impl<'a, A: Analysis> Turn<'a, A> {
         if self.state.overshot && self.state.settings.narrows() {
             self.state.overshot = false;
             self.record(|event| event.remark = Some("A is stable, and above the least fixpoint: narrowing starts"));
-            (self.state.phase, self.starts_narrowing) = (Phase::Narrowing, true);
+            self.state.phase = Phase::Narrowing;
+            self.starts_narrowing = true;
         } else {
             self.state.phase = Phase::Fixpoint;
         }

@@ -14,12 +14,7 @@ impl<A: Analysis> Solver<A> {
             return None;
         }
         self.unknowns(state, 0).find(|&unknown| {
-            let mut right = system.start(unknown.node);
-            table.each_incoming(&system.graph, unknown, |constraint| {
-                if let Some(inflow) = system.inflow(table, constraint, |source| self.effect(state, source)) {
-                    right = system.analysis.lattice().join(&right, &inflow);
-                }
-            });
+            let right = system.right_side(table, unknown, |source| self.effect(state, source));
             !system.analysis.lattice().leq(&self.cell(state, unknown).value, &right)
         })
     }

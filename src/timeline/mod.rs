@@ -127,7 +127,10 @@ impl<M: Machine> Timeline<M> {
         self.event.take();
         let checkpoint = self.checkpoint_before(target);
         if target < self.step || checkpoint.step > self.step {
-            (self.state, self.step, self.since_checkpoint) = (checkpoint.state.clone(), checkpoint.step, 0);
+            let step = checkpoint.step;
+            self.state = checkpoint.state.clone();
+            self.step = step;
+            self.since_checkpoint = 0;
         }
         while self.step < target && budget > 0 {
             self.hurry(target - 1, &mut budget);
@@ -136,7 +139,8 @@ impl<M: Machine> Timeline<M> {
             }
             let mut event = (self.step + 1 == target).then(M::Event::default);
             let (marks, cost) = self.machine.step(&mut self.state, event.as_mut());
-            (self.step, self.since_checkpoint) = (self.step + 1, self.since_checkpoint + cost);
+            self.step += 1;
+            self.since_checkpoint += cost;
             if event.is_some() {
                 self.event = OnceCell::from(event);
             }
@@ -200,7 +204,8 @@ impl<M: Machine> Timeline<M> {
             self.machine.step(&mut state, Some(&mut event));
             // A fork's edit lives only in its checkpoint.
             if let Some(checkpoint) = self.checkpoints.get(next).filter(|checkpoint| checkpoint.step == step) {
-                (state, next) = (checkpoint.state.clone(), next + 1);
+                state = checkpoint.state.clone();
+                next += 1;
             }
             visit(step, event, &state);
         }

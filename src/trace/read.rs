@@ -139,6 +139,11 @@ fn load_program(document: &Document, node: &Node, folder: Option<&Path>) -> Resu
     Program::parse(&written, &files::read(&path)?)
 }
 
+/// Whether a list, or the only list in it, has more than one item.
+fn holds_several(node: &Node) -> bool {
+    matches!(&node.data, Data::List(items) if items.len() > 1 || items.iter().any(holds_several))
+}
+
 /// A scalar, a list such as `[2, 7]` or a mapping such as `{x: 3}`, as it would be typed on the command line.
 fn typed(document: &Document, node: &Node, what: &str) -> Result<String> {
     let parts: Result<Vec<String>> = match &node.data {
@@ -161,10 +166,7 @@ fn apply(document: &Document, node: &Node, options: &mut Options) -> Result<Vec<
         let text = match &value.data {
             Data::Map(entries) if entries.is_empty() => "none".to_string(),
             // Joined by a comma, `[2, 3]` would be read as 23.
-            Data::List(items)
-                if spec.name == "max-steps"
-                    && (items.len() > 1 || items.iter().any(|item| item.as_text().is_none())) =>
-            {
+            Data::List(_) if spec.name == "max-steps" && holds_several(value) => {
                 return Err(document.error(value, format!("`{name}` takes one value")));
             }
             Data::Map(_) if !spec.repeats() => return Err(document.error(value, format!("`{name}` takes no mapping"))),

@@ -263,7 +263,10 @@ impl<'a> Painter<'a> {
     pub fn clear(&mut self, area: Rect, role: Role) {
         let (area, mut blank) = (area.intersection(self.buffer.area), ratatui::buffer::Cell::EMPTY);
         blank.set_style(self.look.theme.style(Role::Text).patch(self.style(role)));
-        for y in (area.top()..area.bottom()).filter(|_| area.width > 0) {
+        if area.is_empty() {
+            return;
+        }
+        for y in area.top()..area.bottom() {
             let start = self.buffer.index_of(area.x, y);
             self.buffer.content[start..][..usize::from(area.width)].fill(blank.clone());
         }
@@ -304,8 +307,11 @@ impl<'a> Painter<'a> {
     pub fn text_at(&mut self, area: Rect, (x, y): (i64, i64), text: &str, role: Role) -> i64 {
         let text = self.look.spell(text);
         let (mut start, mut visible) = (x, text.as_ref());
-        while let Some(hidden) = visible.chars().next().filter(|_| start < 0) {
-            (start, visible) = (start + char_width(hidden) as i64, &visible[hidden.len_utf8()..]);
+        while start < 0
+            && let Some(hidden) = visible.chars().next()
+        {
+            start += char_width(hidden) as i64;
+            visible = &visible[hidden.len_utf8()..];
         }
         let room = after(row(area, usize::try_from(y).unwrap_or(usize::MAX)), start.max(0) as usize)
             .intersection(self.buffer.area);

@@ -203,4 +203,5 @@ fn export_tells_a_trace_from_a_program() {
 #[test]
 fn a_list_in_a_list_is_no_step_limit() {
     replay("options: {max-steps: [[2, 3]]}").fails_with(2, "takes one value");
+    assert_eq!(replay("options: {max-steps: [[23]]}").status, 0);
 }

@@ -71,12 +71,13 @@ impl Rows<'_> {
                 below.push(Row::unlabelled(RowKind::Paths, "  MOP".to_string(), paths.map(Some)));
             }
             let ([entry, exit], label) = (joined.map(Some), program.label(node).to_string());
-            let (caption, new_here) = (program.text(node), new_here.filter(|_| follows_label));
+            let (caption, new_here) = (program.text(node), if follows_label { new_here } else { None });
             let own = Row { kind: RowKind::Label, label, caption, entry, exit, new_here, new_at_exit };
             for row in [&own].into_iter().chain(&below) {
                 visit(row)?;
             }
-            (new_at_exit, follows_label) = (own.new_at_exit, below.is_empty());
+            new_at_exit = own.new_at_exit;
+            follows_label = below.is_empty();
             joined = [own.entry, own.exit].map(|shown| shown.unwrap_or(Shown::Unreachable));
         }
         match self.table.end(false) {

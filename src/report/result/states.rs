@@ -30,7 +30,8 @@ impl Column {
     fn set(&mut self, value: &Datum) -> bool {
         let is_new = self.value != *value;
         if is_new {
-            (self.value, self.text) = (value.clone(), spelled(value));
+            self.value = value.clone();
+            self.text = spelled(value);
         }
         is_new
     }

@@ -69,7 +69,8 @@ impl OpenLoop {
             (_, Trip::First) => Decision::Enter,
             (Mode::Inner, _) if descending => Decision::Enter,
             (Mode::Narrowing { rose: true, .. }, _) => {
-                (self.mode, self.trip) = (Mode::Recovering, Trip::First);
+                self.mode = Mode::Recovering;
+                self.trip = Trip::First;
                 Decision::Turn("a value rose while narrowing, so the loop ascends once more")
             }
             (Mode::Narrowing { rounds, rose }, Trip::Changed) => {

@@ -42,7 +42,9 @@ impl<A: Analysis> Solver<A> {
         let labels: usize = runs.iter().map(ExactSizeIterator::len).sum();
         let (mut items, mut first) = (Vec::new(), cursor.instance);
         for position in runs.into_iter().flatten() {
-            while let Some(instance) = self.instance_from(state, position, first).filter(|_| items.len() < most) {
+            while items.len() < most
+                && let Some(instance) = self.instance_from(state, position, first)
+            {
                 items.push(Work::Label(Unknown { instance, node: order[position] }));
                 first = instance + 1;
             }
@@ -272,7 +274,8 @@ impl<A: Analysis> Turn<'_, A> {
                         self.open_component(position);
                     }
                     if let Some(instance) = self.solver.instance_from(self.state, position, 0) {
-                        (self.state.nest.position, self.state.nest.instance) = (position, instance);
+                        self.state.nest.position = position;
+                        self.state.nest.instance = instance;
                         return;
                     }
                     position = if hierarchy.is_head(position) { self.after_head() } else { position + 1 };
