@@ -217,6 +217,12 @@ impl Shown {
     /// The keys at which two values differ, this one's first. Against ⊥, the variables that are not ⊤ differ.
     pub fn differences(&self, other: &Self) -> Vec<String> {
         let mut keys = self.not_in(other);
+        if let (Self::State(ours), Self::State(theirs)) = (self, other)
+            && ours.relations == theirs.relations
+            && have_same_names(&ours.bindings, &theirs.bindings)
+        {
+            return keys;
+        }
         let mut listed: FxHashSet<String> = keys.iter().cloned().collect();
         let subjects = self.relations_not_in(other).chain(other.relations_not_in(self)).map(Relation::subject);
         keys.extend(other.not_in(self).into_iter().chain(subjects).filter(|key| listed.insert(key.clone())));

@@ -51,6 +51,11 @@ pub trait Table {
         })
     }
 
+    /// The step that last changed what A holds in the cell, if the table can tell.
+    fn changed_at(&self, _cell: Cell) -> Option<usize> {
+        None
+    }
+
     /// The value for JSON, whose names do not follow `--book`.
     fn data(&self, cell: Cell, side: Side) -> Shown {
         self.value(cell, side)
@@ -121,6 +126,11 @@ pub trait Engine: ContextTree + Explain + Watch + Mark {
 
     /// Up to `most` pending items, the next one first, and how many there are.
     fn pending(&self, most: usize) -> (Vec<Item>, usize);
+
+    /// The edges among those items, each by its two ends.
+    fn pending_edges(&self, most: usize) -> Vec<(NodeId, NodeId)> {
+        self.pending(most).0.iter().filter_map(|item| Some((item.from?, item.to))).collect()
+    }
 
     fn steering(&self) -> Option<&dyn Steering> {
         None

@@ -206,6 +206,18 @@ impl<A: Presented> Engine for LatticeEngine<A> {
         (work.into_iter().map(|work| self.item(work)).collect(), count)
     }
 
+    /// Without the items' texts, which take far longer.
+    fn pending_edges(&self, most: usize) -> Vec<(NodeId, NodeId)> {
+        let mut edges = Vec::new();
+        for work in self.solver().pending(self.state(), most).0 {
+            if let Work::Edge(edge) = work {
+                let arc = self.system().graph.arcs[edge.arc];
+                edges.push((arc.from, arc.to));
+            }
+        }
+        edges
+    }
+
     fn statement_table(&self, when: When) -> Box<dyn Table + '_> {
         Box::new(table::Statements::new(self, when))
     }

@@ -130,6 +130,13 @@ impl<A: Presented> Table for Array<'_, A> {
         self.engine.show(cell.node, &self.element(cell, side))
     }
 
+    fn changed_at(&self, Cell { node, .. }: Cell) -> Option<usize> {
+        if self.engine.program().has_procedures() || !self.undone.is_empty() {
+            return None;
+        }
+        Some(self.engine.solver().cell(&self.state, Unknown { instance: 0, node }).changed_at as usize)
+    }
+
     fn reader(&self, side: Side) -> Reader<'_> {
         let mut last: Option<(ProcId, Value<A>)> = None;
         Box::new(move |cell, shown| {

@@ -117,10 +117,17 @@ impl Columns {
         // A column's width with its gap. Measuring stops as soon as that passes `most`.
         let size = |name: &str, spelling: Spelling, most: usize| {
             let mut widest = look.width(name) + GAP;
+            let mut measured = None;
             for row in rows {
                 if widest > most {
                     return None;
                 }
+                // Most rows repeat the value above.
+                let plain = if row.change.is_none() { row.value.get(name) } else { None };
+                if plain.is_some() && plain == measured {
+                    continue;
+                }
+                measured = plain;
                 widest = widest.max(look.line_width(&cell(row, name, spelling)) + GAP);
             }
             (widest <= most).then_some(widest)

@@ -1,11 +1,14 @@
 //! Chooses how large to draw the graph: boxes and values where there is room, and a compact form where there is not.
 
+use std::cell::OnceCell;
+use std::ops::Range;
+
 use super::face::{Face, FaceStyle, WIDEST};
 use crate::base::index::IndexVec;
 use crate::base::text::elide;
 use crate::flow::{NodeId, Program};
 use crate::report::graph::caption;
-use crate::report::layout::{Layout, Metrics, lay_out};
+use crate::report::layout::{Layout, Metrics, Wire, lay_out};
 use crate::tui::paint::Look;
 
 /// The most lines of a basic block.
@@ -42,6 +45,8 @@ pub struct Drawing {
     /// Boxes that touch leave no wire for a value to stand beside.
     pub boxes_touch: bool,
     pub faces: IndexVec<NodeId, Face>,
+    /// The first and the last row of each wire, so that a frame need not visit the corners of all.
+    wire_rows: OnceCell<Vec<(i64, i64)>>,
 }
 
 /// The distances of [`Metrics`].
@@ -82,6 +87,17 @@ impl Drawing {
         }
         fitter.regrow(&mut drawing, style, cut);
         drawing
+    }
+
+    /// The wires that pass some of these rows.
+    pub fn wires_within(&self, rows: Range<i64>) -> impl Iterator<Item = &Wire> {
+        let rows_of = |wire: &Wire| {
+            let rows = wire.points.iter().map(|point| point.1);
+            (rows.clone().min().unwrap_or(i64::MAX), rows.max().unwrap_or(i64::MIN))
+        };
+        let all = self.wire_rows.get_or_init(|| self.layout.wires.iter().map(rows_of).collect());
+        let passes = move |&(_, &(top, bottom)): &(&Wire, &(i64, i64))| bottom >= rows.start && top < rows.end;
+        self.layout.wires.iter().zip(all).filter(passes).map(|(wire, _)| wire)
     }
 
     fn is_narrow(&self) -> bool {
@@ -128,7 +144,7 @@ impl Fitter<'_> {
     fn draw(&self, style @ FaceStyle { boxed, cut, .. }: FaceStyle) -> Drawing {
         let faces: IndexVec<NodeId, Face> = self.program.nodes.ids().map(|node| self.face(node, style)).collect();
         let layout = self.lay_out(&faces, &self.widths(&faces, boxed), boxed, self.spacing(cut.is_some()));
-        Drawing { room: self.room, layout, boxed, boxes_touch: boxed, faces }
+        Drawing { room: self.room, layout, boxed, boxes_touch: boxed, faces, wire_rows: OnceCell::new() }
     }
 
     /// Whether to draw boxes, and how many lines a basic block keeps.

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::pane::{Gesture, Pane, Slot};
 use crate::analysis::Direction;
+use crate::engine::When;
 use crate::flow::{Block, EdgeKind, NodeId, Program};
 use crate::report::graph::{caption, tag};
 use crate::report::layout::{Layout, Outline, Point, STUB_ARROW, Tag, Wire};
@@ -105,8 +106,7 @@ impl Pane for CfgPane {
 
         let along_flow = |(from, to): (NodeId, NodeId)| if is_backward { (to, from) } else { (from, to) };
         let lit: FxHashSet<_> = subject.moment.account.edges.iter().copied().map(along_flow).collect();
-        let waiting: FxHashSet<_> =
-            engine.pending(TINTED).0.iter().filter_map(|item| Some(along_flow((item.from?, item.to)))).collect();
+        let waiting: FxHashSet<_> = engine.pending_edges(TINTED).into_iter().map(along_flow).collect();
         let prominence = |edge: (NodeId, NodeId)| {
             if lit.contains(&edge) {
                 Prominence::Lit
@@ -122,14 +122,8 @@ impl Pane for CfgPane {
         };
 
         let mut canvas = Canvas::new(painter, inside, origin);
-        let in_view = |wire: &&Wire| {
-            let (top, bottom) = wire
-                .points
-                .iter()
-                .fold((i64::MAX, i64::MIN), |(top, bottom), point| (top.min(point.1), bottom.max(point.1)));
-            canvas.sees(top, bottom)
-        };
-        let mut wires: Vec<_> = layout.wires.iter().filter(in_view).map(|wire| (look_of(wire), wire)).collect();
+        let in_view = drawing.wires_within(origin.1..origin.1 + i64::from(inside.height));
+        let mut wires: Vec<_> = in_view.map(|wire| (look_of(wire), wire)).collect();
         wires.sort_by_key(|(look, _)| *look);
         for &((prominence, dotted), wire) in wires.iter() {
             canvas.trace(wire, prominence, dotted);
@@ -173,7 +167,8 @@ impl Pane for CfgPane {
 
         // Probabilities are in the tags already.
         if !subject.has_weights() && !drawing.boxes_touch {
-            let values = Values::new(subject);
+            let table = engine.table(When::Now);
+            let mut values = Values::new(subject, &*table);
             // The step's edge is the last wire, and has the first choice of place.
             for &((prominence, _), wire) in wires.iter().rev() {
                 let outcomes = outcomes(&program, wire);

@@ -4,8 +4,8 @@ use super::canvas::Canvas;
 use crate::analysis::Direction;
 use crate::domain::shown::Shown;
 use crate::domain::spelling::squeezed;
-use crate::engine::data::Side;
-use crate::engine::{Table, When};
+use crate::engine::data::{Cell, Side};
+use crate::engine::{Reader, Table};
 use crate::flow::{Block, NodeId};
 use crate::report::layout::{Point, Tag, Wire};
 use crate::tui::paint::Look;
@@ -22,19 +22,23 @@ type Place = (Point, bool);
 
 pub struct Values<'a> {
     subject: &'a Subject<'a>,
-    table: Box<dyn Table + 'a>,
+    table: &'a dyn Table,
+    /// For the side that A holds and for the other: a reader, and the value that it gave last.
+    sides: [(Reader<'a>, Shown); 2],
     /// The variable or fact that comes first.
     followed: Option<String>,
 }
 
 impl<'a> Values<'a> {
-    pub fn new(subject: &'a Subject<'a>) -> Self {
+    pub fn new(subject: &'a Subject<'a>, table: &'a dyn Table) -> Self {
         let followed = if subject.has_states() { subject.variable() } else { subject.selection.part.clone() };
-        Self { subject, table: subject.debugger.engine().table(When::Now), followed }
+        let held = Side::context(subject.debugger.engine().direction());
+        let sides = [held, held.other()].map(|side| (table.reader(side), Shown::Unreachable));
+        Self { subject, table, sides, followed }
     }
 
     /// The value of a test's edge follows its `tag`, and any other stands where the wire has left its box.
-    pub fn write(&self, canvas: &mut Canvas, wire: &Wire, tag: Option<&Tag>, is_lit: bool) {
+    pub fn write(&mut self, canvas: &mut Canvas, wire: &Wire, tag: Option<&Tag>, is_lit: bool) {
         let Some(from) = wire.from else { return };
         let ((x, y), next) = (wire.points[0], *wire.points.get(1).unwrap_or(&wire.points[0]));
         let places: Vec<Place> = match tag {
@@ -61,19 +65,24 @@ impl<'a> Values<'a> {
         if rooms.is_empty() {
             return;
         }
-        let Some((held, flowing)) = self.along(from, wire.to, tag.map(|tag| tag.outcome)) else { return };
+        let Some((cell, outcome)) = self.source(from, wire.to, tag.map(|tag| tag.outcome)) else { return };
+        for (read, shown) in &mut self.sides {
+            read(cell, shown);
+        }
+        let filtered = outcome.and_then(|outcome| self.table.filtered(cell, outcome));
+        let (held, flowing) = (&self.sides[0].1, filtered.as_ref().unwrap_or(&self.sides[1].1));
         let look = self.subject.look;
         for ((x, y), leftward, room) in rooms {
-            let text = match &flowing {
+            let text = match flowing {
                 Shown::Unreachable => Some("⊥".to_string()),
-                Shown::State(_) => self.state(&held, &flowing, room, is_lit),
-                Shown::Set(facts) => self.set(&held, &flowing, facts, room),
+                Shown::State(_) => self.state(held, flowing, room, is_lit),
+                Shown::Set(facts) => self.set(held, flowing, facts, room),
                 Shown::Weights(_) => None,
             };
             if let Some(text) = text.filter(|text| look.width(text) <= room) {
                 let role = if is_lit {
                     Role::Active
-                } else if flowing == Shown::Unreachable {
+                } else if *flowing == Shown::Unreachable {
                     Role::Wire
                 } else {
                     Role::Ascending
@@ -84,8 +93,8 @@ impl<'a> Values<'a> {
         }
     }
 
-    /// What A holds where the flow along an edge comes from, and what the block and its test make of that.
-    fn along(&self, from: NodeId, to: Option<NodeId>, outcome: Option<bool>) -> Option<(Shown, Shown)> {
+    /// The cell that the flow along an edge comes from, and the outcome of its test if that filters the flow.
+    fn source(&self, from: NodeId, to: Option<NodeId>, outcome: Option<bool>) -> Option<(Cell, Option<bool>)> {
         let debugger = self.subject.debugger;
         // The dotted line from a call to its return is no edge.
         if matches!(debugger.program().closing(from), Block::Call(_)) {
@@ -93,9 +102,7 @@ impl<'a> Values<'a> {
         }
         let direction = debugger.engine().direction();
         let (source, outcome) = if direction == Direction::Forward { (from, outcome) } else { (to?, None) };
-        let (cell, side) = (self.subject.cell_at(source), Side::context(direction));
-        let filtered = outcome.and_then(|outcome| self.table.filtered(cell, outcome));
-        Some((self.table.value(cell, side), filtered.unwrap_or_else(|| self.table.value(cell, side.other()))))
+        Some((self.subject.cell_at(source), outcome))
     }
 
     /// The followed variable, and then those that the block changed. Only the step's edge mentions a ⊤.

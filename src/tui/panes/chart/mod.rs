@@ -94,6 +94,7 @@ fn sample(subject: &Subject, quantity: &Quantity, across: &Scale) -> Vec<Sample>
     let (engine, cell, now) = (subject.debugger.engine(), subject.cell(), subject.debugger.step());
     let side = Side::context(engine.direction());
     let (mut samples, mut before) = (Vec::<Sample>::new(), None);
+    let mut last_change = None;
     for column in 0..across.cell(&Int::from(now as i64)) as usize + 2 {
         let step = across.greatest(column).small().map_or(now, |step| now.min(step as usize));
         let old = samples.last().and_then(|sample| sample.extent.clone());
@@ -102,7 +103,11 @@ fn sample(subject: &Subject, quantity: &Quantity, across: &Scale) -> Vec<Sample>
             continue;
         }
         let when = if step == now { When::Now } else { When::Near(step) };
-        let extent = quantity.measure(&engine.table(when).value(cell, side));
+        let table = engine.table(when);
+        let change = table.changed_at(cell);
+        let is_unchanged = change.is_some() && change == last_change;
+        let extent = if is_unchanged { old.clone() } else { quantity.measure(&table.value(cell, side)) };
+        last_change = change;
         let happened = |mark: Marks| {
             engine.clock().marks()[before.map_or(0, |before| before + 1)..=step].iter().any(|marks| marks.has(mark))
         };
