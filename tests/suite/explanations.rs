@@ -207,3 +207,15 @@ fn an_impossible_value_gets_an_example_of_a_possible_one() {
         assert!(examples.iter().any(is_given), "{remarks}");
     }
 }
+
+#[test]
+fn a_cut_state_keeps_the_variable_that_was_assigned() {
+    let out = transcript("a := 1; b := 2; c := 3; d := 4; z := 5; skip", "analysis: cp", &["goto 5"]);
+    assert!(out.contains("for 3 of 5 variables: f₅(A[5]) = {a ↦ 1, b ↦ 2, z ↦ 5}"), "{out}");
+}
+
+#[test]
+fn a_recomputed_value_that_rose_is_not_said_to_have_fallen() {
+    let out = transcript("i := 0; while i < 9 do i := i + 1", "solver: wto", &["goto 3"]);
+    assert!(out.contains("A[3] := [0,0]") && !out.contains("not above"), "{out}");
+}
