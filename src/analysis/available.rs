@@ -14,7 +14,7 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Result<BitVector> {
     let kill_gen = |node: NodeId| {
         let kill = expressions.killed(node);
         // A block evaluates before it assigns, so `a := a + 1` leaves nothing available.
-        let generate = expressions.generated(node).replace(&kill, &Bits::default());
+        let generate = expressions.generated(node).minus(&kill);
         [kill, generate]
     };
     let blocks = program.nodes.ids().map(kill_gen).collect();

@@ -173,12 +173,16 @@ fn clear(words: &mut [Word], kill: &[Word]) -> bool {
     has_zero
 }
 
+#[inline]
 fn add_word(words: &mut Vec<Word>, index: u32, word: u64) {
     // Facts mostly come in order.
-    let at = words.iter().rposition(|own| own.0 <= index);
-    match at {
-        Some(at) if words[at].0 == index => words[at].1 |= word,
-        _ => words.insert(at.map_or(0, |at| at + 1), (index, word)),
+    if let Some(last) = words.last_mut().filter(|last| last.0 == index) {
+        last.1 |= word;
+        return;
+    }
+    match words.binary_search_by_key(&index, |own| own.0) {
+        Ok(at) => words[at].1 |= word,
+        Err(at) => words.insert(at, (index, word)),
     }
 }
 
@@ -231,16 +235,8 @@ impl FromIterator<usize> for Bits {
             let (index, bit) = ((fact / 64) as u32, 1 << (fact % 64));
             if index == 0 {
                 low |= bit;
-                continue;
-            }
-            // Facts mostly come in order.
-            if let Some(last) = words.last_mut().filter(|last| last.0 == index) {
-                last.1 |= bit;
-                continue;
-            }
-            match words.binary_search_by_key(&index, |word| word.0) {
-                Ok(at) => words[at].1 |= bit,
-                Err(at) => words.insert(at, (index, bit)),
+            } else {
+                add_word(&mut words, index, bit);
             }
         }
         if words.is_empty() {

@@ -83,8 +83,7 @@ impl Inclusion {
     /// One pass that treats the members of each class alike. Returns whether it added a pair.
     fn merge(&self, heap: &mut Env<Bits>, added: &mut Vec<(Pair, Reason)>) -> bool {
         let (null, known) = (self.locations.null(), added.len());
-        let classes: Vec<Bits> =
-            (0..null).map(|from| heap.get(from).replace(&Bits::only(null), &Bits::default())).collect();
+        let classes: Vec<Bits> = (0..null).map(|from| heap.get(from).minus(&Bits::only(null))).collect();
         let mut large: Vec<&Bits> = classes.iter().filter(|class| class.members().len() > 1).collect();
         large.sort();
         large.dedup();

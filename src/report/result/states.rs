@@ -113,12 +113,8 @@ fn changes(row: &Row, is_wanted: impl Fn(&str) -> bool) -> String {
         Some(places) => places.iter().map(|&place| &exit.bindings()[place]).map(|new| (&*new.0, &new.1)).collect(),
         None => differing(entry.bindings(), exit.bindings()),
     };
-    let mut text = String::new();
-    for (name, value) in changed.into_iter().filter(|(name, _)| is_wanted(name)) {
-        let pieces = [if text.is_empty() { "" } else { ", " }, name, " ↦ ", &spelled(value)];
-        text += &pieces.concat();
-    }
-    text
+    let wanted = changed.into_iter().filter(|(name, _)| is_wanted(name));
+    join(wanted.map(|(name, value)| [name, " ↦ ", &spelled(value)].concat()), ", ")
 }
 
 /// A state lists only those memory cells of which it knows something, so the two may have other names.
