@@ -37,12 +37,13 @@ pub struct Model {
     pub(super) moment: Moment,
     pub(super) selection: Selection,
     pub(super) talk: Option<Talk>,
+    pub(super) in_quiz: bool,
 }
 
 impl Model {
     pub(super) fn subject(&self) -> Subject<'_> {
-        let Self { debugger, look, moment, selection, talk } = self;
-        Subject { debugger, look, moment, selection, in_talk: talk.is_some() }
+        let Self { debugger, look, moment, selection, talk, in_quiz } = self;
+        Subject { debugger, look, moment, selection, in_talk: talk.is_some(), in_quiz: *in_quiz }
     }
 }
 
@@ -94,7 +95,14 @@ impl App {
             function: debugger.options().function.clone(),
             statement: NodeId::default(),
             step_rows: 0,
-            model: Model { debugger, look, moment: Moment::default(), selection: Selection::default(), talk: None },
+            model: Model {
+                debugger,
+                look,
+                moment: Moment::default(),
+                selection: Selection::default(),
+                talk: None,
+                in_quiz: false,
+            },
             shown: None,
             panes: Panes::new(),
             focus: PaneId::Array,

@@ -16,6 +16,7 @@ use super::views::Overlay;
 impl App {
     pub fn draw(&mut self, buffer: &mut Buffer) {
         self.refresh();
+        self.model.in_quiz = self.score.on || self.quiz.is_some();
         let (area, look) = (buffer.area, self.model.look.clone());
         let mut painter = Painter::new(buffer, &look);
         painter.clear(area, Role::Text);
@@ -56,7 +57,7 @@ impl App {
         } else {
             step_line::draw(&subject, &mut painter, step_area);
         }
-        self.time_bar.draw(&subject, self.score.on || self.quiz.is_some(), &mut painter, bar_area);
+        self.time_bar.draw(&subject, &mut painter, bar_area);
         self.draw_footer(&mut painter, bottom, body);
         self.targets = painter.targets;
     }

@@ -125,6 +125,8 @@ pub struct Subject<'a> {
     pub selection: &'a Selection,
     /// Whether a lesson or trace is being played.
     pub in_talk: bool,
+    /// Whether the next step is asked about. Only A is shown then: what leaves a block is the answer, or most of it.
+    pub in_quiz: bool,
 }
 
 impl<'a> Subject<'a> {
@@ -165,7 +167,7 @@ impl<'a> Subject<'a> {
 
     /// The states that sampled runs have there. `None` while samples are off, or make no sense for the analysis.
     pub fn samples(&self, cell: Cell, side: Side) -> Option<Rc<Samples>> {
-        if self.selection.shows_samples { self.debugger.samples(cell, side).ok() } else { None }
+        if self.selection.shows_samples && !self.in_quiz { self.debugger.samples(cell, side).ok() } else { None }
     }
 
     /// The variables or facts that the selected cell has, or has had lately.

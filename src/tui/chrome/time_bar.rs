@@ -12,7 +12,6 @@ use crate::tui::theme::Role;
 /// Steps a second.
 const SPEEDS: [usize; 9] = [1, 2, 4, 8, 15, 30, 300, 3_000, 100_000];
 
-/// Methods that take `hide_end` then act as if the end were not known, since it would give away a quiz's answers.
 pub struct TimeBar {
     pub playing: bool,
     /// An index into `SPEEDS`.
@@ -41,13 +40,13 @@ impl TimeBar {
     }
 
     /// The step that a column of the screen stands for.
-    pub fn step_at(&self, subject: &Subject, hide_end: bool, bar: Rect, column: u16) -> usize {
+    pub fn step_at(&self, subject: &Subject, bar: Rect, column: u16) -> usize {
         let columns = usize::from(bar.width).saturating_sub(1).max(1);
-        (usize::from(column - bar.x) * self.horizon(known_end(subject, hide_end)) + columns / 2) / columns
+        (usize::from(column - bar.x) * self.horizon(known_end(subject)) + columns / 2) / columns
     }
 
-    pub fn draw(&self, subject: &Subject, hide_end: bool, painter: &mut Painter, area: Rect) {
-        let end = known_end(subject, hide_end);
+    pub fn draw(&self, subject: &Subject, painter: &mut Painter, area: Rect) {
+        let end = known_end(subject);
         let legend = self.legend(subject, end, area.width);
         painter.line_right(inset(area), &legend);
 
@@ -102,6 +101,7 @@ impl TimeBar {
     }
 }
 
-fn known_end(subject: &Subject, hide_end: bool) -> Option<usize> {
-    if hide_end { None } else { subject.debugger.engine().clock().end() }
+/// The end would give away a quiz's answers.
+fn known_end(subject: &Subject) -> Option<usize> {
+    if subject.in_quiz { None } else { subject.debugger.engine().clock().end() }
 }

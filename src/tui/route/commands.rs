@@ -231,6 +231,8 @@ impl App {
         // A script may ask again at once, and the question then takes the footer.
         quiz.feedback = self.quiz_outcome.take();
         self.quiz = Some(quiz);
+        // A view may show both sides of a block, or later rounds.
+        self.overlay = None;
         Ok(())
     }
 

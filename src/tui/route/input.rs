@@ -120,7 +120,7 @@ impl App {
                 MouseEventKind::Down(MouseButton::Left) | MouseEventKind::Drag(MouseButton::Left),
                 Some((bar, Target::TimeBar)),
             ) => {
-                let step = self.time_bar.step_at(&self.model.subject(), self.score.on, bar, mouse.column);
+                let step = self.time_bar.step_at(&self.model.subject(), bar, mouse.column);
                 self.command(&Command::Goto(Some(step)));
             }
             (MouseEventKind::Down(MouseButton::Left), Some((_, target))) => self.click(pane, target),

@@ -97,3 +97,22 @@ fn the_legend_is_on_the_first_screen_of_help() {
         ],
     );
 }
+
+#[test]
+fn nothing_on_screen_gives_the_next_value_away() {
+    for (source, options, keys, answer) in [
+        ("x := 170 + 5; skip", "-a cp", "Q l y", "175"),
+        ("x := 170 + 5; skip", "-a interval", "Q l y", "175"),
+        ("x := 170 + 5; y := x; skip", "-a octagon", "Q l y", "175"),
+        ("B1: x = 170 + 5\nB2: print x", "-a cp --book dragon", "l Q l y", "175"),
+        ("x := 170 + 5; skip", "-a interval", ": =samples_on Enter Q l y", "175"),
+    ] {
+        let mut app = app(source, options);
+        assert!(app.keys(keys).contains("What does"), "{options}");
+        for size in [(80, 24), (160, 45)] {
+            let screen = app.screen_text(size);
+            assert!(!screen.contains(answer), "{options}\n{screen}");
+        }
+        app.shows("PageDown", &[answer]);
+    }
+}

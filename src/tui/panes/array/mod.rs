@@ -311,7 +311,7 @@ impl Pane for ArrayPane {
             return pointers::draw(subject, painter, slot, &mut self.scroll, self.wanted.take().is_some());
         }
         let engine = subject.debugger.engine();
-        let both_sides = self.toggled != (subject.debugger.program().book == Book::Dragon);
+        let both_sides = self.toggled != (subject.debugger.program().book == Book::Dragon) && !subject.in_quiz;
         let mop = if subject.debugger.status() == Status::Fixpoint { subject.debugger.mop() } else { None };
         let detail = Self::title_detail(subject, both_sides, mop.as_ref().map(|(_, exact)| *exact));
         let inside = painter.frame(slot.area, "Array A", &detail, slot.focused);

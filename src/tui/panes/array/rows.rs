@@ -57,8 +57,9 @@ impl Tables<'_> {
             let joined = crate::engine::data::Cell::joined(node);
             self.mop.map(|paths| paths.value(joined, side)).filter(|path| *path != self.now.value(joined, side))
         };
-        let both =
-            self.both_sides || paths(held.other()).is_some() || spotted(subject, Some((node, held.other()))).is_some();
+        let both = self.both_sides
+            || paths(held.other()).is_some()
+            || (!subject.in_quiz && spotted(subject, Some((node, held.other()))).is_some());
         let mut rows = Vec::new();
         for side in Side::BOTH.into_iter().filter(|&side| both || side == held) {
             let value = self.now.value(cell, side);

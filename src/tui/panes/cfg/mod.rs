@@ -166,7 +166,7 @@ impl Pane for CfgPane {
         }
 
         // Probabilities are in the tags already.
-        if !subject.has_weights() && !drawing.boxes_touch {
+        if !subject.has_weights() && !drawing.boxes_touch && !subject.in_quiz {
             let table = engine.table(When::Now);
             let mut values = Values::new(subject, &*table);
             // The step's edge is the last wire, and has the first choice of place.

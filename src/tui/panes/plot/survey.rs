@@ -35,6 +35,9 @@ impl Survey {
 
 pub fn last_step(subject: &Subject) -> usize {
     let clock = subject.debugger.engine().clock();
+    if subject.in_quiz {
+        return clock.step();
+    }
     let far = clock.step().max(32).next_power_of_two().min(clock.marks().len() - 1);
     clock.end().filter(|&end| end <= SHORT_RUN).unwrap_or(far)
 }

@@ -50,7 +50,7 @@ fn graph(subject: &Subject) -> Graph {
 
     let (caption, side, old, arriving) = if !engine.follows_flow() {
         ("everywhere".to_string(), Side::Entry, before.arrows(cell, Side::Entry), None)
-    } else if is_step {
+    } else if is_step || subject.in_quiz {
         // Names are relative to a procedure, so only a neighbour in the same one can be compared.
         let sources = account
             .edges
