@@ -88,3 +88,23 @@ fn the_schema_and_the_reader_accept_the_same_traces() {
     }
     assert!(disagreements.is_empty(), "{}", disagreements.join("\n"));
 }
+
+#[test]
+fn a_recording_meets_the_schema_however_an_option_was_spelled() {
+    let schema: Value = serde_json::from_str(include_str!("../../docs/trace.schema.json")).unwrap();
+    let odd = ["1,000", "1_000", "+5", "+1, 2", "TRUE", "false", "last: 2", "bound:1_0", "007"];
+    let mut recorded = 0;
+    for spec in options::SPECS {
+        let offered = spec.offered().into_iter().map(|word| word.to_uppercase());
+        for value in offered.chain(odd.map(String::from)) {
+            let trace = Trace::parse("t", "{version: 1, source: 'x := 1; y := 2; skip'}", None).unwrap();
+            let mut debugger = trace.start().unwrap();
+            if debugger.run(&command::Command::Set(vec![(spec.name.to_string(), value.clone())])).is_ok() {
+                let text = debugger.to_trace().unwrap();
+                assert!(is_valid(&schema, &schema, &serde_yaml::from_str(&text).unwrap()), "{value}\n{text}");
+                recorded += 1;
+            }
+        }
+    }
+    assert!(recorded > 50, "{recorded}");
+}

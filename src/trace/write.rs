@@ -9,9 +9,10 @@ use crate::base::error::{Error, Result};
 use crate::base::text::join;
 use crate::base::{files, output, yaml};
 use crate::debugger::Debugger;
-use crate::debugger::catalog::short_name;
+use crate::debugger::catalog::{self, short_name};
+use crate::debugger::choices::{OptionKey, switch};
 use crate::debugger::command::{Command, Presentation};
-use crate::debugger::options::Options;
+use crate::debugger::options::{self, Options};
 
 /// A number is written without quotes, unless that would change its text, as it would for `007`.
 fn scalar(text: &str) -> Value {
@@ -21,9 +22,24 @@ fn scalar(text: &str) -> Value {
     }
 }
 
+/// The options in the spelling of the schema, which is stricter than the reader: `1,000` and `FIFO` are `1000` and `fifo`.
 fn settings(options: &Options) -> Map<String, Value> {
-    let written = |name: &str, value: &str| scalar(if name == "analysis" { short_name(value) } else { value });
-    options.given().iter().map(|(name, value)| (name.to_string(), written(name, value))).collect()
+    use OptionKey::*;
+    let mut settings = Map::new();
+    for (name, value) in options.given() {
+        let Ok(spec) = options::find(name) else { continue };
+        let plain = match spec.key {
+            Analysis if catalog::is_file(value) => short_name(value).to_string(),
+            Analysis => options.analysis.name.clone(),
+            Seed | Delay | NarrowRounds | MaxSteps | Context => value.to_lowercase().replace([',', '_', '+', ' '], ""),
+            Thresholds => value.to_lowercase().replace('+', ""),
+            Mop | ShortCircuit => if switch(value) == Ok(true) { "on" } else { "off" }.to_string(),
+            Solver | Order | Narrow | Nodes | Fill | Inner | Start | Tests | Book => value.to_lowercase(),
+            Widen | Live | Input | Range | Abstract | Branch | Function | Taint => value.clone(),
+        };
+        settings.insert(name.to_string(), scalar(&plain));
+    }
+    settings
 }
 
 /// The commands that a session is made of.
