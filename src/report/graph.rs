@@ -99,6 +99,9 @@ pub fn write_dot(out: &mut dyn Write, program: &Program, solved: Option<&Debugge
     writeln!(out, "}}")
 }
 
+/// The typewriter characters in a line of LaTeX's `article`.
+const PAGE: i64 = 64;
+
 /// In typewriter characters. A symbol is set wider than a letter, and `U+5909` wider still.
 fn tikz_width(line: &str) -> usize {
     let extra = |c: char| if tex::is_missing(c) { 5 } else { 1 };
@@ -123,11 +126,15 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
             lane_gap: 2,
             tag_width: if solved.is_some() { 8 } else { 1 },
             value_rows: 0,
-            page_width: 90,
+            page_width: PAGE,
         },
     );
     let align = if program.is_by_blocks() { "left" } else { "center" };
-    writeln!(out, "\\begin{{tikzpicture}}[x=0.525em, y=-{row}em, >=stealth, font=\\ttfamily, rounded corners=1pt]")?;
+    // One procedure may still be larger than the page. TeX holds no number above 16,383.
+    let [across, down] = [layout.width + 1, layout.height + 2].map(|length| length.min(16_000));
+    let fit = format!("scale={{min(1, \\linewidth/0.525em/{across}, \\textheight/{row}em/{down})}}, transform shape");
+    writeln!(out, "\\begin{{tikzpicture}}[x=0.525em, y=-{row}em, >=stealth, font=\\ttfamily, rounded corners=1pt,")?;
+    writeln!(out, "    {fit}]")?;
     for (node, &Outline { left, right, top, rows, .. }) in layout.frames.enumerated() {
         let round = if matches!(program.closing(node), Block::Test(_)) { "[rounded corners=6pt]" } else { "" };
         let mut lines: Vec<String> = boxes[node].iter().map(|line| tex::escape(line)).collect();
