@@ -2,9 +2,7 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, join, quoted};
-use crate::engine::marking::{Sheet, position_name};
 use crate::engine::typed;
-use crate::flow::Program;
 
 const INTRODUCTIONS: [&str; 6] = ["order", "bit order", "bits", "bit vector", "facts", "universe"];
 
@@ -21,8 +19,13 @@ pub fn order_in(text: &str) -> Vec<String> {
     Vec::new()
 }
 
+/// The facts that a heading such as `IN (a+b, a*b)` lists in the `rest` beside its side.
+pub fn order_in_heading(rest: &str) -> Option<Vec<String>> {
+    Some(listed(rest)).filter(|facts| rest.starts_with(['(', '[', '<', '⟨']) && facts.len() > 1)
+}
+
 /// The facts of `a+b, a*b`, `[d1 d2]` or `(x, y)`.
-pub fn listed(text: &str) -> Vec<String> {
+fn listed(text: &str) -> Vec<String> {
     let text = text.replace('"', "").replace('\t', ",");
     let text = text.trim_matches([' ', ',', ';', '*']);
     let inner = text.strip_prefix(['(', '<', '⟨']).and_then(|text| text.strip_suffix([')', '>', '⟩']));
@@ -36,28 +39,25 @@ pub fn listed(text: &str) -> Vec<String> {
     }
 }
 
-fn digits(text: &str) -> Option<String> {
+pub fn digits(text: &str) -> Option<String> {
     let digits: String = text.chars().filter(|c| !" ,'\"[]()<>⟨⟩".contains(*c)).collect();
     (!digits.is_empty() && digits.chars().all(|digit| digit == '0' || digit == '1')).then_some(digits)
 }
 
-/// Writes each bit vector as its set.
-pub fn expand(program: &Program, sheet: &mut Sheet, order: &[String]) -> Result<()> {
-    if order.is_empty() {
-        return Ok(());
+pub fn has_leading_zero(text: &str) -> bool {
+    digits(text).is_some_and(|bits| bits.len() > 1 && bits.starts_with('0'))
+}
+
+/// Writes a bit vector as its set. A spreadsheet takes a vector for a number and drops its leading zeros, so it may be
+/// short unless its table `keeps_zeros`.
+pub fn expand(text: &mut String, order: &[String], keeps_zeros: bool) -> Result<()> {
+    let Some(bits) = digits(text).filter(|_| !order.is_empty()) else { return Ok(()) };
+    if bits.len() > order.len() || (bits.len() < order.len() && keeps_zeros) {
+        let found = count(bits.len(), "bit");
+        let wanted = count(order.len(), "fact");
+        return Err(Error::new(format!("{} has {found}, but the order has {wanted}", quoted(text))));
     }
-    // A spreadsheet takes a vector for a number, and drops its leading zeros.
-    let keeps_zeros =
-        sheet.values().filter_map(|text| digits(text)).any(|bits| bits.len() > 1 && bits.starts_with('0'));
-    for (position, text) in sheet {
-        let Some(bits) = digits(text) else { continue };
-        if bits.len() > order.len() || (bits.len() < order.len() && keeps_zeros) {
-            let (name, found, wanted) =
-                (position_name(program, position), count(bits.len(), "bit"), count(order.len(), "fact"));
-            return Err(Error::new(format!("{name}: {} has {found}, but the order has {wanted}", quoted(text))));
-        }
-        let members = order[order.len() - bits.len()..].iter().zip(bits.chars()).filter(|&(_, bit)| bit == '1');
-        *text = format!("{{{}}}", join(members.map(|(fact, _)| fact), ", "));
-    }
+    let members = order[order.len() - bits.len()..].iter().zip(bits.chars()).filter(|&(_, bit)| bit == '1');
+    *text = format!("{{{}}}", join(members.map(|(fact, _)| fact), ", "));
     Ok(())
 }

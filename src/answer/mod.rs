@@ -1,16 +1,24 @@
 //! Reads what students hand in.
 //!
-//! A file is first opened as a [`Paper`]: its text, and whatever tables it may hold. What the tables mean is up to
-//! `result` or `iteration`, which know the program.
+//! A file is first opened as a [`Paper`]: its text, and whatever tables it may hold. What they mean is up to a
+//! [`Reading`], which knows the program and the analysis.
 
+mod bits;
+mod cells;
 mod class;
-pub mod iteration;
-pub mod names;
+mod iteration;
+mod names;
 pub mod owners;
-pub mod result;
+mod reading;
 pub mod roster;
+mod sheet;
+mod sides;
+mod submission;
 mod tables;
 mod workbook;
+
+pub use cells::Omitted;
+pub use reading::Reading;
 
 use std::path::Path;
 
@@ -54,8 +62,12 @@ pub struct Paper {
     pub student: Option<String>,
     /// A warning if the encoding was guessed. It matters where names are read.
     pub doubt: Option<Error>,
+    /// What its owner should be told of how it was read, if it is not correct.
+    pub remark: Option<String>,
     /// Without Markdown's fences. A workbook has a line for each row, with tabs between the cells.
     text: String,
+    /// How many lines of the file stand above `text`.
+    lines_before: usize,
     /// What stood between fences, on the same lines as in `text`.
     fenced: Option<String>,
     /// Each way to read the text as tables, the likeliest first.
@@ -93,6 +105,24 @@ impl Paper {
         let rows = tables.iter().flat_map(|table| &table.rows);
         let text = join(rows.map(|row| row.join("\t").replace('\n', ", ")), "\n");
         Self { text, tables, ..Self::default() }
+    }
+
+    /// A part of a file's text.
+    fn of_section(text: &str, lines_before: usize) -> Self {
+        let mut paper = Self { lines_before, ..Self::of_text(text) };
+        for line in paper.tables.iter_mut().flat_map(|table| &mut table.lines) {
+            *line += lines_before;
+        }
+        paper
+    }
+
+    fn is_blank(&self) -> bool {
+        self.text.chars().all(|c| c.is_whitespace() || ",;".contains(c))
+    }
+
+    /// The first one that says something.
+    fn first_line(&self) -> &str {
+        self.data().lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or("")
     }
 
     /// The part that may be JSON or YAML.

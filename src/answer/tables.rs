@@ -1,10 +1,10 @@
 //! Finds the tables in a text: aligned under a rule as we print them, in Markdown, in LaTeX, or as CSV.
 
-use super::names;
+use super::{bits, cells, names};
 use crate::base::error::Error;
 use crate::base::tex;
 use crate::base::text::char_width;
-use crate::engine::typed::{is_open, split_outside};
+use crate::engine::typed::{self, is_open, split_outside};
 
 pub type Rows = Vec<Vec<String>>;
 
@@ -65,6 +65,27 @@ pub fn overflow_error(place: &str) -> Error {
 /// Whether a cell beyond the last heading is a remark, and not the rest of a value that lacks its braces.
 fn is_remark(text: &str) -> bool {
     text.starts_with(['#', '/']) || (text.matches(' ').count() > 1 && !text.contains(['+', '-', '*', '↦', '>', '=']))
+}
+
+/// Makes one heading of `entry` over `x` and `y`. Returns whether the row `below` is such a second line.
+pub fn merge_heading(names: &mut Vec<String>, below: &[String], label: usize) -> bool {
+    let parts = below.iter().filter(|name| !name.trim().is_empty());
+    let has_label = !cell(below, label).is_empty() && names::column(below, names::LABELS) != Some(label);
+    if has_label || parts.clone().count() < 2 || parts.clone().any(|name| name.contains(['{', '∅'])) {
+        return false;
+    }
+    names.resize(names.len().max(below.len()), String::new());
+    let mut above = String::new();
+    for (column, name) in names.iter_mut().enumerate() {
+        if !name.is_empty() {
+            above.clone_from(name);
+        }
+        // A cell that is merged over both lines stands in each.
+        if !["", name.as_str()].contains(&cell(below, column)) {
+            *name = format!("{above} {}", cell(below, column));
+        }
+    }
+    true
 }
 
 pub fn find(text: &str) -> Vec<Table> {
@@ -131,11 +152,14 @@ fn markdown(lines: &[&str]) -> Vec<Table> {
     let mut tables = vec![Table::default()];
     for (index, line) in lines.iter().enumerate() {
         let last = tables.len() - 1;
+        // Further down, a row of single dashes has empty sets.
+        let is_rule = line.chars().all(|c| "|-:+ ".contains(c))
+            && (line.contains("--") || (line.contains('-') && tables[last].rows.len() == 1));
         if !line.trim_start().starts_with('|') {
             if !tables[last].rows.is_empty() {
                 tables.push(Table::default());
             }
-        } else if !(line.contains("--") && line.chars().all(|c| "|-:+ ".contains(c))) {
+        } else if !is_rule {
             tables[last].push(index + 1, piped(line));
         }
     }
@@ -160,6 +184,8 @@ fn piped(line: &str) -> Vec<String> {
         }
         cells.push(cell.strip_prefix("**").and_then(|rest| rest.strip_suffix("**")).unwrap_or(&cell).to_string());
     }
+    // Nothing follows the closing bar.
+    cells.pop_if(|last| last.is_empty());
     cells
 }
 
@@ -202,7 +228,7 @@ fn latex(lines: &[&str]) -> Vec<Table> {
                 split_unescaped(&row, '&').map(|cell| tex::unescape(cell).trim().to_string()).collect();
             if line.ends_with(tex::CONTINUED) {
                 table.continue_row(&cells);
-            } else if cells.len() > 1 {
+            } else if cells.len() > 1 || (table.rows.is_empty() && cells[0] == "label") {
                 table.push(index + 1, cells);
             }
         }
@@ -231,6 +257,7 @@ fn after_group(code: &str) -> &str {
 
 /// Fields that an unquoted `{a, b}` was cut into are joined again.
 fn delimited(text: &str, delimiter: u8) -> Table {
+    let text = &with_ditto_signs(text, char::from(delimiter));
     let mut builder = csv::ReaderBuilder::new();
     let reader = builder.has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
     let mut table = Table::default();
@@ -244,9 +271,38 @@ fn delimited(text: &str, delimiter: u8) -> Table {
         }
         // The reader places a record at the empty lines before it.
         let (line, byte) = record.position().map_or((0, 0), |place| (place.line() as usize, place.byte() as usize));
-        table.push(line + text.bytes().skip(byte).take_while(|&byte| byte == b'\n').count(), cells);
+        let is_rule = cells.len() > 1 && cells.iter().all(|cell| is_rule_piece(cell.trim()));
+        if !is_rule || table.rows.len() != 1 {
+            table.push(line + text.bytes().skip(byte).take_while(|&byte| byte == b'\n').count(), cells);
+        }
     }
     table
+}
+
+/// A cell of the rule under a heading in Markdown, which may lack its outer bars: `-|:-:|--`.
+fn is_rule_piece(text: &str) -> bool {
+    text.contains('-') && text.chars().all(|c| c == '-' || c == ':')
+}
+
+/// A field that is a lone `"` is a ditto mark. CSV would take it for the start of a quoted field.
+fn with_ditto_signs(text: &str, delimiter: char) -> String {
+    let mut signed = String::with_capacity(text.len());
+    let mut is_quoted = false;
+    let is_edge = |next: Option<char>| next.is_none_or(|next| next == delimiter || next == '\n');
+    for (at, c) in text.char_indices() {
+        if c != '"' {
+            signed.push(c);
+        } else if !is_quoted
+            && is_edge(text[..at].chars().rev().find(|&c| c != ' '))
+            && is_edge(text[at + 1..].chars().find(|&c| c != ' '))
+        {
+            signed.push('〃');
+        } else {
+            is_quoted = !is_quoted;
+            signed.push(c);
+        }
+    }
+    signed
 }
 
 /// Columns that two spaces or more keep apart. An empty cell leaves no trace there, so all rows must be equally long.
@@ -274,12 +330,18 @@ fn single_spaced(lines: &[&str]) -> Option<Table> {
     for (index, line) in lines.iter().enumerate().filter(|&(index, line)| index + 1 == first || is_labelled(line)) {
         let cells = words(line);
         // Without its brackets, a value with spaces would be taken for several.
-        let is_whole = |word: &String| index < first || word.starts_with(['{', '[', '∅', '⊥', '⊤']);
+        let is_whole = |word: &String| {
+            index < first
+                || word.starts_with(['{', '[', '∅', '⊥', '⊤', 'φ'])
+                || bits::digits(word).is_some()
+                || cells::is_ditto(word)
+                || typed::is_nothing(word)
+        };
         if cells.len() == width && cells.iter().skip(1).all(is_whole) {
             table.push(index + 1, cells);
         } else if index >= first {
             return None;
         }
     }
-    (width > 2).then_some(table)
+    (width > 2 || (width == 2 && table.lines.first() == Some(&first))).then_some(table)
 }

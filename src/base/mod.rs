@@ -2,8 +2,10 @@
 
 pub mod ascii;
 pub mod builtin;
+pub mod draft;
 pub mod error;
 pub mod files;
+pub mod folder;
 pub mod index;
 pub mod int;
 pub mod lists;

@@ -8,6 +8,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use super::draft::{Draft, hold_signals};
 use super::error::{Error, Result};
 use super::files::{display_name, folder_of, reason};
 
@@ -107,11 +108,14 @@ pub fn write_with(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Resu
     }
 }
 
-/// Makes a folder, and those above it.
-pub fn make_folder(folder: &Path) -> Result<()> {
-    fs::create_dir_all(folder).map_err(|cause| {
-        Error::new(format!("cannot make the folder: {}", reason(&cause))).in_file(&display_name(folder))
-    })
+/// The plain file that may be written for `path`, at the end of any links.
+pub fn plain_file(path: &Path) -> Result<PathBuf> {
+    match destination(path)? {
+        Destination::File(target) => Ok(target),
+        Destination::StandardOutput | Destination::StandardError | Destination::Stream => {
+            Err(failure(path, &io::Error::other("it is a device or a pipe")))
+        }
+    }
 }
 
 fn failure(path: &Path, cause: &io::Error) -> Error {
@@ -194,16 +198,23 @@ impl<W: Write> Write for Watched<W> {
 }
 
 fn replace(target: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut file = temporary_beside(target)?;
+    let (draft, mut file) = temporary_beside(target)?;
     buffered(&mut file, contents)?;
-    if let Ok(metadata) = fs::metadata(target) {
-        file.as_file().set_permissions(metadata.permissions())?;
-    }
-    file.as_file().sync_all()?;
-    file.persist(target).map(drop).map_err(|failure| failure.error)
+    file.sync_all()?;
+    drop(file);
+    let _held = hold_signals();
+    put_in_place(draft.path(), target)
 }
 
-fn temporary_beside(path: &Path) -> io::Result<tempfile::NamedTempFile> {
+/// A file that is replaced keeps its permissions.
+pub fn put_in_place(draft: &Path, target: &Path) -> io::Result<()> {
+    if let Ok(metadata) = fs::metadata(target) {
+        fs::set_permissions(draft, metadata.permissions())?;
+    }
+    fs::rename(draft, target)
+}
+
+fn temporary_beside(path: &Path) -> io::Result<(Draft, File)> {
     // Opened like any new file, so that it gets the usual permissions.
-    tempfile::Builder::new().make_in(folder_of(path), |name| File::create_new(name))
+    Draft::new(folder_of(path), |name| File::create_new(name))
 }

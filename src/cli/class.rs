@@ -11,13 +11,13 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
-use super::emit;
 use crate::answer::Task;
 use crate::answer::owners::Owners;
 use crate::answer::roster::{Student, id};
 use crate::base::error::{Error, Result};
 use crate::base::files::{self, display_name};
-use crate::base::text::{choose, quoted};
+use crate::base::folder::Folder;
+use crate::base::text::choose;
 use crate::base::yaml::{self, Data, Document};
 
 const LIST: &str = "class.yaml";
@@ -79,11 +79,11 @@ impl Class {
         Ok(Self::new(folder, task, read))
     }
 
-    pub fn save(&self) -> Result<()> {
+    pub fn save(&self, draft: &Folder) -> Result<()> {
         let students: Map<String, Value> =
             self.students.iter().map(|student| (student.name.clone(), json!(student.logins))).collect();
         let list = json!({"version": 1, "table": table_name(self.task), "students": students});
-        emit(Some(&self.folder.join(LIST)), |out| yaml::write(out, &list))
+        draft.put(Path::new(LIST), |out| yaml::write(out, &list))
     }
 
     pub fn id(&self, student: usize) -> String {
@@ -103,20 +103,12 @@ impl Class {
         self.folder.join("solutions").join(format!("{}.{extension}", self.id(student)))
     }
 
-    /// The student who is `named` in the sheet, or else in the file's name or the nearest folder's that has one.
+    /// The student whose paper this is. It may be `named` within.
     pub fn owner(&self, named: Option<&str>, path: &Path) -> Result<usize> {
-        let texts: Vec<String> = match named {
-            Some(name) => vec![name.to_string()],
-            None => path.with_extension("").iter().rev().map(|part| part.to_string_lossy().into_owned()).collect(),
-        };
-        for text in texts {
-            if let Some(student) = self.owners.find(&text, &self.students)? {
-                return Ok(student);
-            }
-        }
-        Err(match named {
-            Some(name) => Error::new(format!("{} is not in this class", quoted(name))),
-            None => Error::new("neither the file nor its folder is named after a student of this class"),
-        })
+        self.owners.of(named, path, &self.students)
+    }
+
+    pub fn names_another(&self, tab: &str, path: &Path) -> bool {
+        self.owners.names_another(tab, path, &self.students)
     }
 }

@@ -1,6 +1,6 @@
 //! `export`: pictures, recordings and web pages of the debugger.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::args::{Export, Medium};
 use super::iteration::follow;
@@ -8,7 +8,8 @@ use super::{check_output, emit, parse, read_source, tell};
 use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
 use crate::base::files;
-use crate::base::output::{self, check_name, extension};
+use crate::base::folder::Folder;
+use crate::base::output::{check_name, extension};
 use crate::debugger::Debugger;
 use crate::debugger::command::Command;
 use crate::debugger::options::Options;
@@ -81,12 +82,11 @@ pub fn export(request: &Export) -> Result<u8> {
 
 fn frames(app: &mut App, request: &Export, folder: &Path) -> Result<()> {
     let (stem, mut numbers) = if app.scenes() == 0 { ("step", 0..) } else { ("frame", 1..) };
-    let mut next_path = || folder.join(format!("{stem}-{:04}.svg", numbers.next().unwrap_or(0)));
-    app.perform(request.size, |shot| {
-        output::make_folder(folder)?;
-        output::write(&next_path(), svg(&shot.screen).as_bytes())
-    })?;
-    let stale = next_path();
+    let mut next_name = || PathBuf::from(format!("{stem}-{:04}.svg", numbers.next().unwrap_or(0)));
+    let draft = Folder::draft(folder)?;
+    app.perform(request.size, |shot| draft.put(&next_name(), |out| out.write_all(svg(&shot.screen).as_bytes())))?;
+    draft.finish()?;
+    let stale = folder.join(next_name());
     if stale.exists() {
         tell(format_args!("warning: {} and the frames after it are left from an earlier export", stale.display()));
     }

@@ -10,9 +10,10 @@ use super::iteration::{TaskFlags, blank_for, check_task};
 use super::{check_output, emit, parse, tell};
 use crate::answer::{Task, roster};
 use crate::base::error::{Error, Result};
-use crate::base::files::{display_name, folder_of};
+use crate::base::files::display_name;
+use crate::base::folder::Folder;
+use crate::base::progress;
 use crate::base::text::count;
-use crate::base::{output, progress};
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status, catalog};
 use crate::exercise::{Generator, SIZES, Style};
@@ -99,7 +100,7 @@ fn solved(source: &str, options: &Options, task: Task) -> Result<Debugger> {
     let mut debugger = Debugger::new(program, options)?;
     check_task(task, &debugger)?;
     debugger.go(usize::MAX);
-    if debugger.status() != Status::Fixpoint {
+    if debugger.status() != Status::Fixpoint && task != Task::KillGen {
         return Err(Error::new("with these options the solver reaches no fixpoint, so the sheet has no solution"));
     }
     Ok(debugger)
@@ -116,42 +117,30 @@ fn class(request: &Request, generator: &mut Generator, options: &Options, roster
             Error::new("this exists already, and its sheets may have been handed out").in_file(&display_name(folder));
         return Err(error.hint("name a new folder"));
     }
-    // The folder appears whole or not at all.
-    output::make_folder(folder_of(folder))?;
-    let failed =
-        |cause: std::io::Error| Error::new(format!("cannot make the folder: {cause}")).in_file(&display_name(folder));
-    let scratch = tempfile::tempdir_in(folder_of(folder)).map_err(failed)?;
-    let draft = scratch.path().join("class");
-    let class = Class::new(&draft, task, students);
-    let put = |path: PathBuf, write: &mut dyn FnMut(&mut Vec<u8>) -> std::io::Result<()>| {
-        let mut bytes = Vec::new();
-        write(&mut bytes).map_err(failed)?;
-        std::fs::create_dir_all(folder_of(&path)).map_err(failed)?;
-        std::fs::write(path, bytes).map_err(failed)
-    };
-    let text = |text: String| move |out: &mut Vec<u8>| std::io::Write::write_all(out, text.as_bytes());
+    let draft = Folder::draft(folder)?;
+    let class = Class::new(Path::new(""), task, students);
     for (index, student) in class.students.iter().enumerate() {
         progress::show(|| format!("sheet {} of {}", index + 1, class.students.len()));
         let source = sheet(options, task, Some(&student.name), &generator.variant(&class.id(index))?);
         let mut debugger = solved(&source, options, task)?;
         let (program, kind, example) = blank_for(task, &parse("the sheet", &source)?, debugger.options().clone())?;
-        put(class.program(index), &mut text(source))?;
+        draft.put(&class.program(index), |out| out.write_all(source.as_bytes()))?;
         if let Some(rules) = options.analysis.written.as_ref().filter(|written| written.path.is_some()) {
-            put(class.program(index).with_file_name(&rules.file), &mut text(rules.text.clone()))?;
+            draft.put(&class.program(index).with_file_name(&rules.file), |out| out.write_all(rules.text.as_bytes()))?;
         }
-        put(class.handout(index, extension_of(format)), &mut |out| {
+        draft.put(&class.handout(index, extension_of(format)), |out| {
             blank::write(out, &program, kind, &example, format, COLUMNS)
         })?;
         let sets = if task == Task::KillGen { Some(show::kill_gen(&debugger)?) } else { None };
         let extras = Extras { steps: task == Task::Steps, rounds: task == Task::Rounds, witness: false };
-        put(class.solution(index, extension_of(format)), &mut |out| match &sets {
+        draft.put(&class.solution(index, extension_of(format)), |out| match &sets {
             Some(sets) => sets.write(out, format, COLUMNS),
             None => solve::write(out, &mut debugger, format, COLUMNS, extras),
         })?;
     }
 
-    class.save()?;
-    std::fs::rename(&draft, folder).map_err(failed)?;
+    class.save(&draft)?;
+    draft.finish()?;
     let [handout, solutions] = ["handout", "solutions"].map(|name| display_name(&folder.join(name)));
     tell(format_args!("{} in {handout}; keep {solutions} to yourself", count(class.students.len(), "sheet")));
     Ok(())

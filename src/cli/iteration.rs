@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use clap::Args;
 
-use crate::answer::iteration::Tables;
-use crate::answer::{Paper, Task};
+use crate::analysis::Start;
+use crate::answer::{Omitted, Paper, Reading, Task};
 use crate::base::error::Result;
 use crate::base::files;
 use crate::debugger::options::Options;
@@ -87,9 +87,16 @@ pub fn blank_for(task: Task, parsed: &Rc<Program>, options: Options) -> Result<(
 pub fn follow(mut debugger: Debugger, path: Option<&Path>) -> Result<Debugger> {
     let Some(path) = path else { return Ok(debugger) };
     debugger.check_iterates()?;
-    let (name, program) = (files::display_name(path), debugger.program().clone());
-    let tables = Paper::open(path).and_then(|paper| Tables::of(&program, &paper));
-    let worked = tables.and_then(|tables| tables.run(&program)).map_err(|error| error.in_file(&name))?;
+    let name = files::display_name(path);
+    let paper = Paper::open(path)?;
+    let read = |omitted: Omitted| Reading::new(debugger.engine(), &paper, omitted).run();
+    let mut worked = read(Omitted::Top).map_err(|error| error.in_file(&name))?;
+    if debugger.options().start == Start::Undefined {
+        let other = read(Omitted::Undefined)?;
+        if debugger.mark_iteration(&other)?.right() > debugger.mark_iteration(&worked)?.right() {
+            worked = other;
+        }
+    }
     debugger.follow(&name, &worked)?;
     Ok(debugger)
 }

@@ -21,7 +21,7 @@ use clap::{CommandFactory, Parser};
 use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
 use crate::base::text::printable;
-use crate::base::{files, output, progress};
+use crate::base::{draft, files, output, progress};
 use crate::flow::Program;
 use crate::report::solve::Extras;
 use crate::trace::is_trace;
@@ -68,6 +68,7 @@ pub fn main() -> ExitCode {
 fn dispatch(cli: Cli) -> Result<u8> {
     if !matches!(cli.command, None | Some(Command::Replay { headless: false, .. })) {
         progress::start();
+        draft::remove_on_signals();
     }
     let outcome = carry_out(cli);
     progress::stop();
@@ -100,7 +101,9 @@ fn carry_out(cli: Cli) -> Result<u8> {
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "dfa-tui", &mut script);
-            emit(None, |out| out.write_all(&script)).map(|()| 0)
+            // For bash, clap_complete spells the hyphen of our name in two ways, and its cases then never match.
+            let script = String::from_utf8_lossy(&script).replace("dfa__subcmd__tui", "dfa__tui");
+            emit(None, |out| out.write_all(script.as_bytes())).map(|()| 0)
         }
         Some(Command::Man) => emit(None, write_manual).map(|()| 0),
     }

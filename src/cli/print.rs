@@ -29,7 +29,7 @@ fn read_program(input: &Input, written: &[&str]) -> Result<Rc<Program>> {
     Ok(program)
 }
 
-fn start(program: &Rc<Program>, input: &Input) -> Result<Debugger> {
+pub fn start(program: &Rc<Program>, input: &Input) -> Result<Debugger> {
     Debugger::new(program.clone(), Options::of(program, &input.settings.0)?)
 }
 

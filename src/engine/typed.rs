@@ -5,6 +5,10 @@ use crate::syntax::ast::{Action, Stmt};
 
 const ARROWS: [&str; 7] = ["|->", "↦", "->", "→", "∈", ":", "="];
 
+/// Many write the Greek letter that ∅ looks like.
+const EMPTY_SETS: [&str; 13] =
+    ["∅", "ø", "⌀", "\\emptyset", "\\varnothing", "empty", "none", "φ", "ϕ", "𝜙", "phi", "\\phi", "\\varphi"];
+
 /// A longer fact, in bytes, is compared as it is typed, and not parsed.
 const LONGEST_FACT: usize = 20_000;
 
@@ -13,12 +17,17 @@ pub fn is_bottom(text: &str) -> bool {
 }
 
 pub fn is_empty_set(text: &str) -> bool {
-    matches!(plain(text).as_str(), "∅" | "ø" | "⌀" | "\\emptyset" | "\\varnothing" | "empty" | "none")
+    EMPTY_SETS.contains(&plain(text).as_str())
 }
 
 /// Whether it is what people put for a set of facts with nothing in it. In a state it would be a sign, or ⊥.
 pub fn is_nothing(text: &str) -> bool {
-    matches!(unquoted(text).to_lowercase().as_str(), "-" | "--" | "–" | "—" | "−" | "/" | "null")
+    does_not_apply(text) || matches!(unquoted(text).to_lowercase().as_str(), "-" | "–" | "—" | "−" | "/" | "null")
+}
+
+/// Whether it is what people put where they see no value to give. Some write it for ∅ too.
+pub fn does_not_apply(text: &str) -> bool {
+    matches!(unquoted(text), "--" | "---" | "N/A" | "n.a.")
 }
 
 /// How each character changes the depth of brackets. `[0,∞)` is balanced, and so are the French `[0;∞[` and `]-∞;0]`.

@@ -42,6 +42,16 @@ impl<A: Analysis> Solver<A> {
         }
     }
 
+    /// Whether W holds the item.
+    pub fn is_pending(&self, state: &State<Value<A>>, work: Work) -> bool {
+        let number = match work {
+            Work::Edge(constraint) => state.table.number(&self.system.graph, constraint),
+            Work::Label(unknown) => state.table.cell(&self.system.graph, unknown),
+        };
+        let key = self.translate(state, number, false);
+        state.queue.iter().any(|other| other == key)
+    }
+
     /// Makes a state at step 0 follow a script.
     pub fn direct(&self, state: &mut State<Value<A>>, script: Script<Value<A>>) {
         self.steer(state, &script.moves[0].course);

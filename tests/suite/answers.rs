@@ -293,7 +293,7 @@ fn other_notation_is_right_or_unreadable_but_never_wrong() {
         (two, "-a ae", "1. entry: {} exit: {a+b}\n2. entry: {a+b} exit: {}", "correct"),
         (two, "-a ae", "label,in,out,in,out\n1,{},{a+b},{},{}\n2,{a+b},{},{},{}", "unreadable"),
         (two, "-a lv", "IN[1] = a,\n  b\nOUT[1] = {\n  x\n}\nIN[2] = x,\nOUT[2] = {}", "correct"),
-        (two, "-a lv", "l,entry,exit\n1,a b,x\n2,ditto,{}", "unreadable"),
+        (two, "-a lv", "l,entry,exit\n1,a b,x\n2,whatever,{}", "unreadable"),
         (two, "-a lv", ",entry,,,exit,,\nlabel,a,b,x,a,b,x\n1,1,1,0,0,0,1\n2,0,0,1,0,0,0", "correct"),
         (two, "-a lv --killgen", "gen(1) = {a, b}\nkill(1) = {x}\ngen_2 = {x}\nkill[2] = {a}", "correct"),
         (two, "-a lv --killgen", "gen(1) = {a, b}\ngen(1) = {a}", "unreadable"),

@@ -180,7 +180,7 @@ fn a_value_that_commas_cut_apart_is_refused_in_every_table() {
 #[test]
 fn kill_and_gen_are_found_however_they_are_named() {
     is_marked("x := a", "kill(1) = {x}\ngen(l1) = {a}\n", "-a lv --killgen", "a: correct");
-    is_marked("x := a", "kill(1) = {x}\nkill(l1) = {a}\n", "-a lv --killgen", "label 1 is given twice");
+    is_marked("x := a", "kill(1) = {x}\nkill(l1) = {a}\n", "-a lv --killgen", "line 2: kill(1) is given twice");
     is_marked("x := a", "label,definition,use,def\n1,d1,{a},{x}\n", "-a lv --killgen", "a: correct");
     let lines = "kill(top) = {x}\ngen(top) = {}\nkill(loop) = {y}\ngen(loop) = {x}\nkill(end1) = {}\ngen(end1) = {y}\n";
     let source = "top: x := 1\nloop: y := x\nif y > 0 goto loop\nend1: print y\n";

@@ -72,6 +72,47 @@ fn what_solve_writes_is_correct() {
 }
 
 #[test]
+fn the_tables_of_a_single_block_are_read_in_every_format() {
+    for (source, options) in
+        [("x := a + b", "-a ae"), ("B: x = 1; print x", "-a lv --book dragon"), ("x := 1", "-a cp")]
+    {
+        let desk = Desk::new(source);
+        for table in ["", "--steps", "--rounds", "--killgen"].iter().take(if options == "-a cp" { 3 } else { 4 }) {
+            let files = FORMATS.map(|format| format!("a.{format}"));
+            for file in &files {
+                desk.run(&format!("solve p {options} {table} -o {file}"));
+            }
+            for answer in answers(&desk, &format!("{} {options} {table}", files.join(" "))) {
+                assert_eq!(answer["verdict"], "correct", "{source} {table}: {answer}");
+            }
+        }
+    }
+}
+
+#[test]
+fn repeating_rows_never_raises_the_share_of_right_ones() {
+    for seed in seeds(11) {
+        let at = seed as usize;
+        let options = format!("-a {} {}", ["rd", "cp", "lv"][at % 3], SOLVERS[at % 11]);
+        let desk = Desk::new(source(seed, PLAIN));
+        let mut steps = rows(&desk.run(&format!("solve p {options} --steps --format csv")).out);
+        steps.truncate(steps.len() / 2 + 1);
+        for row in &mut steps {
+            row.pop();
+        }
+        let mut padded = steps.clone();
+        let mut idle = steps[steps.len() - 1].clone();
+        idle[3].clear();
+        padded.extend(vec![idle; 40]);
+        let desk = desk.with("half.csv", csv(&steps)).with("padded.csv", csv(&padded));
+        let marks = answers(&desk, &format!("half.csv padded.csv --steps {options}"));
+        // The first repeat may be a step that was due.
+        let [half, padded] = [0, 1].map(|index| marks[index]["right"].as_u64().unwrap());
+        assert!(padded <= half + 1 || marks[1]["verdict"] == "correct", "seed {seed}: {options}\n{marks:?}");
+    }
+}
+
+#[test]
 fn one_changed_step_or_round_is_found_and_counted_once() {
     let mut found = 0;
     for seed in seeds(11) {

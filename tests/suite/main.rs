@@ -27,6 +27,7 @@ mod manual;
 mod opening;
 mod own;
 mod own_laws;
+mod owners;
 mod page;
 mod pointers;
 mod probability;
@@ -39,6 +40,8 @@ mod relations;
 mod released;
 mod runs;
 mod screens;
+#[cfg(unix)]
+mod shell;
 mod shrink;
 mod support;
 mod tables;

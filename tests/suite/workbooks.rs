@@ -128,3 +128,84 @@ fn no_tab_of_a_class_is_passed_over() {
         "answers/# 4 | verdicts/correct 2 | answers/2/verdict unreadable | answers/3/student Cleo | answers/3/verdict incomplete",
     );
 }
+
+/// The workbook with one part added or rewritten.
+fn edited(book: &[u8], name: &str, edit: impl Fn(&str) -> Vec<u8>) -> Vec<u8> {
+    let mut old = zip::ZipArchive::new(Cursor::new(book)).unwrap();
+    let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let text = old.by_name(name).map(|part| std::io::read_to_string(part).unwrap()).unwrap_or_default();
+    for index in 0..old.len() {
+        let part = old.by_index(index).unwrap();
+        if part.name_raw() != name.as_bytes() {
+            writer.raw_copy_file(part).unwrap();
+        }
+    }
+    writer.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+    writer.write_all(&edit(&text)).unwrap();
+    writer.finish().unwrap().into_inner()
+}
+
+fn verdicts(desk: &Desk, arguments: &str) -> Vec<String> {
+    let marks = desk.run(&format!("check {arguments} --format json")).json();
+    marks["answers"].as_array().unwrap().iter().map(|answer| answer["verdict"].as_str().unwrap().to_string()).collect()
+}
+
+#[test]
+fn a_draft_or_a_hidden_tab_makes_no_class() {
+    let blank: &[&[&str]] = &[RIGHT[0], RIGHT[1], &["1"]];
+    let book = |tabs: [(&str, &[&[&str]]); 2]| xlsx(&tabs.map(|(name, rows)| (name, xlsx_rows(rows))), "");
+    let hide = |xml: &str| xml.replace(r#"name="Ada""#, r#"name="Ada" state="hidden""#).into_bytes();
+    let desk = Desk::new("x := a + b")
+        .with("in/a", book([("Draft", WEAK), ("Sheet1", RIGHT)]))
+        .with("in/b", book([("Ada", RIGHT), ("Ada (2)", WEAK)]))
+        .with("in/c", book([("Sheet1", blank), ("Sheet2", RIGHT)]))
+        .with("in/d", edited(&book([("Ada", WEAK), ("Bob", RIGHT)]), "xl/workbook.xml", hide));
+    assert_eq!(verdicts(&desk, "p in -a ae"), ["correct"; 4]);
+}
+
+#[test]
+fn only_tabs_that_name_other_students_make_a_class() {
+    let desk = crate::owners::class();
+    let tab = |student: &str| {
+        let rows = crate::support::csv_rows(&desk.read(&format!("class/solutions/{student}.csv")));
+        let rows: Vec<Vec<&str>> = rows.iter().map(|row| row.iter().map(String::as_str).collect()).collect();
+        xlsx_rows(&rows.iter().map(Vec::as_slice).collect::<Vec<_>>())
+    };
+    let own = xlsx(&[("Liveness", tab("cleo-may")), ("Second go", tab("ben-ott"))], "");
+    let all = xlsx(&[("Ada Lovelace", tab("ada-lovelace")), ("Ben Ott", tab("ben-ott"))], "");
+    let desk = desk.with("in/cleo-may.xlsx", own).with("in/all.xlsx", all);
+    assert_eq!(verdicts(&desk, "class in"), ["correct"; 3]);
+}
+
+#[test]
+fn any_part_may_be_in_utf16() {
+    let utf16 = |xml: &str| {
+        let body = if xml.is_empty() { "<DataMashup>AAAA</DataMashup>" } else { xml };
+        let text = format!("\u{feff}<?xml version=\"1.0\" encoding=\"utf-16\"?>{body}");
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    };
+    let book = xlsx(&[("A", xlsx_rows(RIGHT))], "");
+    let desk = Desk::new("x := a + b")
+        .with("in/a", edited(&book, "customXml/item1.xml", utf16))
+        .with("in/b", edited(&book, "xl/worksheets/sheet1.xml", utf16));
+    assert_eq!(verdicts(&desk, "p in -a ae"), ["correct"; 2]);
+}
+
+#[test]
+fn a_merged_cell_stands_in_each_of_its_places() {
+    let rows: &[&[&str]] =
+        &[RIGHT[0], RIGHT[1], &["1", "∅", "{a+b}"], &["2", "{a+b}"], &["3", "{a+b}", "{a+b}"], &["4"]];
+    let ranges = ["B1:D1", "C4:D4", "C5:C6", "D5:D6"].map(|range| format!(r#"<mergeCell ref="{range}"/>"#)).concat();
+    let merge =
+        |xml: &str| xml.replace("</worksheet>", &format!("<mergeCells>{ranges}</mergeCells></worksheet>")).into();
+    let span = |xml: &str| {
+        let cell = r#"<table:table-cell office:value-type="string"><text:p>MERGED"#;
+        let spans = r#"table:number-rows-spanned="3" table:number-columns-spanned="2""#;
+        xml.replace(cell, &format!(r#"<table:table-cell {spans} office:value-type="string"><text:p>{{a+b}}"#)).into()
+    };
+    let spanned = ods(&[RIGHT[1], RIGHT[2], &["2", "MERGED"], &["3"], &["4"]], "", END);
+    let desk = Desk::new("x := a + b; skip; skip; skip")
+        .with("in/a", edited(&xlsx(&[("A", xlsx_rows(rows))], ""), "xl/worksheets/sheet1.xml", merge))
+        .with("in/b", edited(&spanned, "content.xml", span));
+    assert_eq!(verdicts(&desk, "p in -a ae"), ["correct"; 2]);
+}

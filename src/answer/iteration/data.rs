@@ -2,7 +2,8 @@
 
 use serde_json::{Map, Value};
 
-use super::{Rows, Tables};
+use super::Tables;
+use crate::answer::tables::{Rows, Table};
 use crate::base::error::{Error, Result};
 use crate::base::text::join;
 use crate::base::yaml::{Data, Document, Node};
@@ -18,15 +19,19 @@ pub fn read(program: &Program, text: &str) -> Result<Option<Tables>> {
             let list = |field: &str| document.get(field).and_then(Value::as_array);
             let mut tables = Vec::from_iter(list("trace").map(|trace| steps(trace)));
             tables.extend(list("rounds").map(|columns| rounds(program, columns)));
-            tables.extend(nodes(program, &document).map(kill_gen));
-            return Ok(Some(Tables { tables, is_log: false }));
+            return Ok(Some(Tables { tables: tables.into_iter().map(table).collect(), is_log: false }));
         }
         Some(Value::Array(list)) => steps(&list),
         Some(one @ Value::Object(_)) => steps(&[one]),
         _ if text.lines().any(is_object) => steps(&lines(text)?),
         _ => return Ok(None),
     };
-    Ok(Some(Tables { tables: vec![steps], is_log: true }))
+    Ok(Some(Tables { tables: vec![table(steps)], is_log: true }))
+}
+
+/// Its rows stand on no line of the text, so they are counted like a workbook's.
+fn table(rows: Rows) -> Table {
+    Table { tab: Some(String::new()), lines: (0..rows.len()).collect(), rows }
 }
 
 fn is_object(line: &str) -> bool {
@@ -186,16 +191,4 @@ fn rounds(program: &Program, columns: &[Value]) -> Rows {
     }
     let rows = cells.values().filter_map(Value::as_array).map(|texts| texts.iter().map(word).collect());
     [heading].into_iter().chain(rows).collect()
-}
-
-fn kill_gen(nodes: &Map<String, Value>) -> Rows {
-    let mut rows = Vec::new();
-    if nodes.values().any(|row| row.get("kill").is_some()) {
-        rows.push(["label", "kill", "gen"].map(String::from).to_vec());
-    }
-    for (label, row) in nodes {
-        let set = |name: &str| row.get(name).map(|set| typed(set, None)).unwrap_or_default();
-        rows.push(vec![label.clone(), set("kill"), set("gen")]);
-    }
-    rows
 }

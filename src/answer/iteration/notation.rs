@@ -1,26 +1,26 @@
 //! The notation inside the cells: items such as `(1,2)⟨9⟩`, and changes such as `A[2] := {x}`.
 
-use crate::answer::names;
+use crate::answer::cells::{is_unchanged, without_remark};
+use crate::answer::names::label_or_place as label;
+use crate::answer::sides::Sides;
 use crate::base::text::quoted;
 use crate::engine::data::Side;
 use crate::engine::iteration::{Claim, Named};
-use crate::flow::{Label, NodeId, Program};
-
-pub fn label(program: &Program, text: &str) -> Result<NodeId, String> {
-    names::label(program, text)
-        .or_else(|cause| Label::parse(text).and_then(|label| program.node(&label)).map_err(|_| cause))
-}
+use crate::engine::typed;
+use crate::flow::{NodeId, Program};
 
 /// A value, without the `'` that keeps a spreadsheet from taking it for a formula. A dash is the empty set.
 pub fn value(text: &str) -> String {
     let text = text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(text);
-    if matches!(text, "-" | "–" | "—") { "∅".to_string() } else { text.to_string() }
+    if matches!(text, "-" | "–" | "—") { "∅".to_string() } else { without_remark(text).to_string() }
 }
 
-/// Whether a cell says that its value is the one before.
-pub fn is_ditto(text: &str) -> bool {
-    let words = ["\"", "〃", "=", "same", "ditto", "unchanged", "no change", "nothing", "no"];
-    words.contains(&text.trim_start_matches('\'').to_lowercase().as_str()) || text == "''"
+/// Whether a cell has no item.
+pub fn is_none(text: &str) -> bool {
+    let text = value(text);
+    ["nil", "nothing", "ε"].contains(&text.to_lowercase().as_str())
+        || typed::is_empty_set(&text)
+        || typed::does_not_apply(&text)
 }
 
 /// Whether a list ends in `… 3 more`.
@@ -28,18 +28,15 @@ pub fn is_cut(text: &str) -> bool {
     text.contains('…') || text.contains("...")
 }
 
-pub fn side(word: &str) -> Option<Side> {
-    let word = word.trim().to_lowercase();
-    match word.rsplit(['_', ' ']).next() {
-        Some("entry" | "in") => Some(Side::Entry),
-        Some("exit" | "out") => Some(Side::Exit),
-        _ => None,
-    }
+/// The side that a heading names, and what else it says. Beside a step, `before` and `after` are times and no sides.
+pub fn side(name: &str, sides: Sides) -> Option<(Side, String)> {
+    let lower = name.to_lowercase();
+    sides.named(name).filter(|(_, rest)| !lower.contains("before") && !lower.contains("after") && rest != "W")
 }
 
 /// The edges and nodes of `(1,2) (2,3)⟨9⟩`, `[1, 2, 3]` or `B1 -> B2`.
 pub fn items(program: &Program, text: &str) -> Result<Vec<Named>, String> {
-    if ["nil", "empty", "nothing", "none", "∅", "ε"].contains(&value(text).to_lowercase().as_str()) {
+    if is_none(text) {
         return Ok(Vec::new());
     }
     let text = text.replace("->", "→").replace('⟨', "<").replace('⟩', ">");
@@ -82,7 +79,7 @@ pub fn item(program: &Program, text: &str) -> Result<Named, String> {
 }
 
 /// The cell that `A[3]⟨9⟩`, `OUT[B1]` or `entry(3)` names, as a claim without a value. `None` for any other text.
-pub fn cell(program: &Program, text: &str) -> Option<Result<Claim, String>> {
+pub fn cell(program: &Program, sides: Sides, text: &str) -> Option<Result<Claim, String>> {
     let (name, rest) = text.trim().split_once(['[', '('])?;
     let (inner, tag) = rest.split_once([']', ')'])?;
     let is_array = ["a", "analysis"].contains(&name.trim().to_lowercase().as_str());
@@ -90,21 +87,23 @@ pub fn cell(program: &Program, text: &str) -> Option<Result<Claim, String>> {
         "" => None,
         tag => Some(tag.strip_prefix(['⟨', '<'])?.strip_suffix(['⟩', '>'])?.replace(' ', "")),
     };
-    let claim = |node: NodeId| Claim { node: Some(node), context, side: side(name), text: String::new() };
-    (is_array || side(name).is_some()).then(|| label(program, inner).map(claim))
+    // `IN[B]` and `IN (a+b, a*b)` are about no one block.
+    let side = sides.cell(text, Some(program)).filter(|cell| side(cell.word, sides).is_some()).map(|cell| cell.side);
+    let claim = |node: NodeId| Claim { node: Some(node), context, side, text: String::new() };
+    (is_array || side.is_some()).then(|| label(program, inner).map(claim))
 }
 
 /// The changes of `A[2] := {x}; A[3] := ∅`, or a value alone, and whether the list was cut short.
-pub fn changes(program: &Program, text: &str) -> Result<(Vec<Claim>, bool), String> {
+pub fn changes(program: &Program, sides: Sides, text: &str) -> Result<(Vec<Claim>, bool), String> {
     let is_dash = text != "∅" && value(text) == "∅";
-    if text.is_empty() || is_dash || is_ditto(text) || text.eq_ignore_ascii_case("none") {
+    if text.is_empty() || is_dash || is_unchanged(text) || text.eq_ignore_ascii_case("none") {
         return Ok((Vec::new(), false));
     }
     let (mut claims, mut is_short): (Vec<Claim>, bool) = (Vec::new(), false);
     for piece in text.split(';') {
         let assignment = [":=", "≔", "←", "="].into_iter().find_map(|sign| {
             let (left, right) = piece.split_once(sign)?;
-            Some((cell(program, left)?, right))
+            Some((cell(program, sides, left)?, right))
         });
         match (assignment, claims.last_mut()) {
             (Some((claim, right)), _) => claims.push(Claim { text: value(right.trim()), ..claim? }),

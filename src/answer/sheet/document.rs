@@ -2,6 +2,7 @@
 
 use super::Reader;
 use crate::answer::names;
+use crate::answer::sides::Sides;
 use crate::base::error::Result;
 use crate::base::text::{join, unknown};
 use crate::base::yaml::{Data, Document, Node};
@@ -25,9 +26,9 @@ impl Reader<'_> {
         }
         for (name, key, value) in entries {
             let is_map = matches!(value.data, Data::Map(_));
-            match (self.node(name), names::side(name, self.own)) {
+            match (self.node(name), self.sides.named(name)) {
                 (Ok(node), _) => self.row(document, node, None, value)?,
-                (Err(_), Some((side, _))) if is_map && names::cell_name(name).is_none() => {
+                (Err(_), Some((side, _))) if is_map && self.sides.cell(name, None).is_none() => {
                     for (label, key, value) in document.entries(value, name)? {
                         let added =
                             self.node(label).and_then(|node| self.add((node, None, side), &flatten(value, true)));
@@ -39,7 +40,12 @@ impl Reader<'_> {
                 (Err(_), _) => {}
             }
         }
-        Ok(!self.labels.is_empty())
+        Ok(!self.labels.is_empty() && (self.sides != Sides::KillGen || self.names_a_side(&document.root)))
+    }
+
+    fn names_a_side(&self, node: &Node) -> bool {
+        let Data::Map(entries) = &node.data else { return false };
+        entries.iter().any(|(key, value)| self.sides.named(&flatten(key, false)).is_some() || self.names_a_side(value))
     }
 
     fn row(&mut self, document: &Document, node: NodeId, context: Option<&str>, row: &Node) -> Result<()> {
@@ -51,8 +57,8 @@ impl Reader<'_> {
         let relations = field("relations").map(|lists| document.fields(lists, "`relations`", ["entry", "exit"]));
         let relations = relations.transpose()?.unwrap_or_default();
         for &(name, key, value) in &entries {
-            let Some((side, _)) = names::side(name, self.own) else {
-                if KEYS.contains(&name) || IGNORED.contains(&name) {
+            let Some((side, _)) = self.sides.named(name) else {
+                if self.sides == Sides::KillGen || KEYS.contains(&name) || IGNORED.contains(&name) {
                     continue;
                 }
                 return Err(document.error(key, unknown("key", name, KEYS)));
@@ -80,7 +86,7 @@ fn flatten(node: &Node, braces: bool) -> String {
         Data::Empty => String::new(),
         Data::Null => "⊥".to_string(),
         Data::Text(text) => text.clone(),
-        Data::List(items) => format!("[{}]", join(items.iter().map(|item| flatten(item, false)), ",")),
+        Data::List(items) => format!("[{}]", join(items.iter().map(member), ",")),
         Data::Map(entries) => {
             let entry = |(key, value): &(Node, Node)| match value.data {
                 Data::Empty => flatten(key, true),
@@ -90,4 +96,11 @@ fn flatten(node: &Node, braces: bool) -> String {
             if braces { format!("{{{entries}}}") } else { entries }
         }
     }
+}
+
+/// A list within a list is a tuple: `["x", 5]` is `(x,5)`, and `["x", null]` is `(x,?)`.
+fn member(node: &Node) -> String {
+    let Data::List(parts) = &node.data else { return flatten(node, false) };
+    let part = |part: &Node| if matches!(part.data, Data::Null) { "?".to_string() } else { flatten(part, false) };
+    format!("({})", join(parts.iter().map(part), ","))
 }

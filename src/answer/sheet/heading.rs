@@ -1,8 +1,9 @@
-//! What the columns of a table of results hold.
+//! What the columns of a sheet hold.
 
 use super::Reader;
-use crate::answer::names;
-use crate::answer::tables::{Table, cell};
+use crate::answer::sides::Sides;
+use crate::answer::tables::{Table, cell, merge_heading};
+use crate::answer::{cells, names};
 use crate::domain::shown::ValueKind;
 use crate::engine::data::Side;
 
@@ -31,14 +32,25 @@ pub struct Heading {
 }
 
 impl Heading {
-    /// A column that gives a side again, as the passes of an iteration do.
-    pub fn repeated(&self) -> Option<usize> {
+    /// A column that gives a side again with other values, as the passes of an iteration do.
+    pub fn contradicting(&self, table: &Table) -> Option<usize> {
         let is_pass = |rest: &str| rest.contains(|c: char| c.is_ascii_digit()) || rest.to_lowercase().contains("final");
-        let repeats = |first: &Role, second: &Role| match (first, second) {
+        let repeats = |first: usize, second: usize| match (&self.roles[first], &self.roles[second]) {
             (Role::Whole(side, rest), Role::Whole(other, more)) => side == other && (rest == more || is_pass(more)),
             _ => false,
         };
-        (0..self.roles.len()).find(|&column| self.roles[..column].iter().any(|role| repeats(role, &self.roles[column])))
+        let differ = |first: usize, second: usize| {
+            table.rows[self.body..].iter().any(|row| {
+                let texts = [first, second].map(|column| cells::without_remark(cell(row, column)));
+                !texts.contains(&"") && !cells::agree(texts[0], texts[1])
+            })
+        };
+        (0..self.roles.len()).find(|&second| (0..second).any(|first| repeats(first, second) && differ(first, second)))
+    }
+
+    /// The columns that are read beside the label's.
+    pub fn values(&self) -> Vec<usize> {
+        (0..self.roles.len()).filter(|&column| self.roles[column] != Role::Other).collect()
     }
 }
 
@@ -59,23 +71,27 @@ impl Reader<'_> {
         if names.len() < 2 || names.iter().any(|name| name.contains(['{', '=']) || name.contains(": ")) {
             return None;
         }
-        let is_label = |name: &String| name.to_lowercase().contains("label") && names::side(name, self.own).is_none();
+        let is_label = |name: &String| name.to_lowercase().contains("label") && self.sides.named(name).is_none();
         let named = names.iter().position(is_label).or_else(|| {
             // `l` may also be a variable, so a column of labels stands before the values.
-            let values = names.iter().position(|name| names::side(name, self.own).is_some()).unwrap_or(1);
+            let values = names.iter().position(|name| self.sides.named(name).is_some()).unwrap_or(1);
             names::column(&names[..values], names::LABELS).or(names::column(&names, &names::LABELS[..5]))
         });
+        let named =
+            named.or_else(|| names::column(&names, names::LABELS).filter(|_| self.sides.named(&names[0]).is_some()));
         let (label, mut body) = (named.unwrap_or(0), top + 1);
-        if table.rows.get(body).is_some_and(|below| self.merge(&mut names, below, label)) {
+        if table.rows.get(body).is_some_and(|below| merge_heading(&mut names, below, label)) {
             body += 1;
         }
         let first = table.rows.get(body).map_or("", |row| cell(row, label));
-        if named.is_none() && (names::side(&names[0], self.own).is_some() || names::label(self.program, first).is_err())
-        {
+        if named.is_none() && (self.sides.named(&names[0]).is_some() || names::label(self.program, first).is_err()) {
             return None;
         }
         let mut roles: Vec<Role> = names.iter().map(|name| self.role(name)).collect();
         roles[label] = Role::Other;
+        if self.sides == Sides::KillGen {
+            prefer_kill_and_gen(&names, &mut roles);
+        }
         if self.kind == ValueKind::States {
             self.add_bare_variables(&names, label, &mut roles);
         } else {
@@ -92,40 +108,17 @@ impl Reader<'_> {
         // A table of steps or of rounds may have such columns too.
         let is_iteration = names::column(&names, &["step", "w", "worklist"])
             .is_some_and(|column| roles[column] == Role::Other)
-            || names.iter().filter(|name| names::cell_name(name).is_some()).count() > 2;
+            || (self.is_abridged && names.iter().any(|name| name == "1"))
+            || names.iter().filter(|name| self.sides.cell(name, None).is_some()).count() > 2;
         let certainty = usize::from(named.is_some()) + usize::from(sides == 2);
         (sides > 0 && certainty > 0 && !is_iteration).then_some(Heading { label, roles, body, certainty })
-    }
-
-    /// Makes one heading of `entry` over `x` and `y`. Returns whether the row below is such a second line.
-    fn merge(&self, names: &mut Vec<String>, below: &[String], label: usize) -> bool {
-        let parts = below.iter().filter(|name| !name.trim().is_empty());
-        let has_label = !cell(below, label).is_empty() && names::column(below, names::LABELS) != Some(label);
-        if has_label || parts.clone().count() < 2 || parts.clone().any(|name| name.contains(['{', '∅'])) {
-            return false;
-        }
-        names.resize(names.len().max(below.len()), String::new());
-        let mut above = String::new();
-        for (column, name) in names.iter_mut().enumerate() {
-            if !name.is_empty() {
-                above.clone_from(name);
-            }
-            if !cell(below, column).is_empty() {
-                *name = format!("{above} {}", cell(below, column));
-            }
-        }
-        true
-    }
-
-    fn is_variable(&self, name: &str) -> bool {
-        self.program.statements().variables.iter().any(|variable| variable.name == name)
     }
 
     fn role(&self, name: &str) -> Role {
         if name.to_lowercase().contains("context") {
             return Role::Context;
         }
-        let Some((side, rest)) = names::side(name, self.own) else {
+        let Some((side, rest)) = self.sides.named(name) else {
             return if name == "relations" { Role::Relations } else { Role::Other };
         };
         let variable = rest.trim_matches(['(', ')', '[', ']', ' ']);
@@ -151,7 +144,11 @@ impl Reader<'_> {
         if !self.is_abridged && (bare.is_empty() || has_whole(Side::Entry)) {
             return;
         }
-        let side = if self.is_abridged || has_whole(Side::Exit) { Side::Entry } else { self.own };
+        let side = if self.is_abridged || has_whole(Side::Exit) {
+            Side::Entry
+        } else {
+            Side::context(self.shorthand.engine.direction())
+        };
         for role in roles.iter_mut().filter(|role| matches!(role, Role::Whole(Side::Exit, _))) {
             *role = Role::Changes;
         }
@@ -174,6 +171,22 @@ fn find_facts(rows: &[Vec<String>], roles: &mut [Role]) {
                     roles[column] = Role::Fact(side, fact.clone());
                 }
             }
+        }
+    }
+}
+
+/// Beside a column `kill` or `def`, one headed `definition` has the block's own, and likewise `use` beside `gen`.
+fn prefer_kill_and_gen(names: &[String], roles: &mut [Role]) {
+    for (side, word) in Side::BOTH.into_iter().zip(Sides::KillGen.words()) {
+        let columns: Vec<usize> =
+            (0..roles.len()).filter(|&column| matches!(roles[column], Role::Whole(own, _) if own == side)).collect();
+        let sureness = |column: usize| {
+            let name = names[column].to_lowercase();
+            (name.contains(word), !name.contains("definition"))
+        };
+        let best = columns.iter().map(|&column| sureness(column)).max();
+        for column in columns.into_iter().filter(|&column| Some(sureness(column)) != best) {
+            roles[column] = Role::Other;
         }
     }
 }

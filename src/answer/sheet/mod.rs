@@ -1,92 +1,92 @@
-//! Reads a table of results, in whichever form it has, as the text of each cell.
+//! Reads two values for each block, in whichever form they have, as the text of each cell.
+//!
+//! A result is such a sheet, and so are kill and gen, and each round of an iteration.
 
-mod bits;
 mod document;
 mod heading;
 mod list;
 mod table;
 
-use super::iteration::Tables;
-use super::{Paper, names};
+use super::cells::{self, Shorthand};
+use super::sides::Sides;
+use super::{Paper, Task, names};
 use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
 use crate::base::yaml::Document;
 use crate::domain::shown::ValueKind;
 use crate::engine::data::Side;
-use crate::engine::marking::{Position, Sheet, position_name};
-use crate::engine::{Engine, typed};
+use crate::engine::marking::{Position, Sheet};
 use crate::flow::{Label, NodeId, Program};
 
 /// How many cells may each refer to the next.
 const LONGEST_CHAIN: usize = 100;
 
+pub enum Found {
+    Sheet(Sheet),
+    /// The paper has none of the forms. If it looks like YAML, this is why it is none.
+    Nothing(Option<Error>),
+}
+
 struct Reader<'a> {
     program: &'a Program,
-    /// The side that A holds.
-    own: Side,
+    task: Task,
+    sides: Sides,
     kind: ValueKind,
     /// Whether the text says, as ours does, that an exit lists only what differs from its entry.
     is_abridged: bool,
-    /// The facts that the bits of a bit vector stand for.
-    order: Vec<String>,
+    shorthand: Shorthand<'a>,
     sheet: Sheet,
     /// Each label as it was written, with its node.
     labels: Vec<(String, NodeId)>,
 }
 
-pub fn read(engine: &dyn Engine, paper: &Paper) -> Result<Sheet> {
+pub fn read(shorthand: &Shorthand, paper: &Paper, task: Task) -> Result<Found> {
+    let engine = shorthand.engine;
     let words = paper.text.split_whitespace();
+    let own = Side::context(engine.direction());
     let mut reader = Reader {
         program: engine.program(),
-        own: Side::context(engine.direction()),
+        task,
+        sides: if task == Task::KillGen { Sides::KillGen } else { Sides::Flow { own } },
         kind: engine.kind(),
         is_abridged: words.clone().zip(words.skip(1)).any(|pair| matches!(pair, ("differs" | "differ", "there."))),
-        order: bits::order_in(&paper.text),
+        shorthand: shorthand.clone(),
         sheet: Sheet::new(),
         labels: Vec::new(),
     };
-    reader.any_form(paper)?;
-    reader.check_level()?;
-    reader.follow_references()?;
-    if reader.kind == ValueKind::Facts {
-        bits::expand(reader.program, &mut reader.sheet, &reader.order)?;
+    if !paper.is_blank() && !reader.headed(&paper.tables)? {
+        let as_yaml = Document::parse("", paper.data()).and_then(|document| reader.document(&document));
+        if !matches!(as_yaml, Ok(true)) && !reader.unheaded(paper)? {
+            return Ok(Found::Nothing(as_yaml.err().filter(|_| looks_like_yaml(paper))));
+        }
     }
-    Ok(reader.sheet)
+    if task == Task::Result {
+        reader.check_level()?;
+    }
+    reader.follow_references()?;
+    reader.expand()?;
+    Ok(Found::Sheet(reader.sheet))
+}
+
+fn looks_like_yaml(paper: &Paper) -> bool {
+    let first = paper.first_line();
+    first.starts_with('{')
+        || first.split_once(':').is_some_and(|(key, _)| key.ends_with('s') || names::number(key).is_some())
 }
 
 impl Reader<'_> {
-    fn any_form(&mut self, paper: &Paper) -> Result<()> {
-        if paper.text.chars().all(|c| c.is_whitespace() || ",;".contains(c)) || self.headed(&paper.tables)? {
-            return Ok(());
-        }
-        let as_yaml = Document::parse("", paper.data()).and_then(|document| self.document(&document));
-        if let Ok(true) = as_yaml {
-            return Ok(());
-        }
+    /// Reads a list, or a table without a heading. Returns whether there is one.
+    fn unheaded(&mut self, paper: &Paper) -> Result<bool> {
         // A reading as YAML that failed may have left some cells behind.
         self.sheet.clear();
         self.labels.clear();
-        if self.list(&paper.text)? || self.bare(&paper.tables)? {
-            return Ok(());
-        }
-        let first =
-            paper.data().lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or("");
-        let is_yaml = first.starts_with('{')
-            || first.split_once(':').is_some_and(|(key, _)| key.ends_with('s') || names::number(key).is_some());
-        let expected = "expected the columns label, entry and exit, or lines such as `entry(1) = {…}`";
-        Err(match (as_yaml, Tables::of(self.program, paper).ok().and_then(|tables| tables.flag())) {
-            (_, Some(flag)) => {
-                Error::new(format!("found a table for {flag}; {expected}")).hint(format!("add {flag} to mark it"))
-            }
-            (Err(error), None) if is_yaml => error.or_hint("in YAML, put values such as \"[0, ∞)\" in quotes"),
-            (_, None) => {
-                Error::new(format!("found text that starts with {}; {expected}", quoted(&first.replace('\t', " "))))
-            }
-        })
+        // Books print kill and gen in either order, so those need their names.
+        Ok(self.list(paper)? || (self.sides != Sides::KillGen && self.bare(&paper.tables)?))
     }
 
     fn node(&mut self, text: &str) -> Result<NodeId, String> {
-        let node = names::label(self.program, text)?;
+        let label = if self.task == Task::Result { names::label } else { names::label_or_place };
+        let node = label(self.program, text)?;
         self.labels.push((text.trim().to_string(), node));
         Ok(node)
     }
@@ -108,19 +108,17 @@ impl Reader<'_> {
     /// `OUT[2] = IN[2]` repeats the value of the cell that it names.
     fn follow_references(&mut self) -> Result<()> {
         let target = |text: &str| {
-            let (name, label, context) = names::cell_name(text)?;
-            let is_variable = self.program.statements().variables.iter().any(|variable| variable.name == name);
-            if is_variable || !text.ends_with([')', ']', '⟩']) {
+            let cell = self.sides.cell(text, Some(self.program))?;
+            if self.is_variable(cell.word) || !text.ends_with([')', ']', '⟩']) {
                 return None;
             }
-            let (side, _) = names::side(name, self.own)?;
-            Some((names::label(self.program, label).ok()?, context, side))
+            Some((names::label(self.program, cell.label).ok()?, cell.context, cell.side))
         };
         let mut values = Vec::new();
         for (position, text) in self.sheet.iter().filter(|(_, text)| target(text).is_some()) {
             let chain = std::iter::successors(Some(text), |text| self.sheet.get(&target(text)?));
             let Some(value) = chain.take(LONGEST_CHAIN).find(|text| target(text).is_none()) else {
-                let name = position_name(self.program, position);
+                let name = self.sides.position_name(self.program, position);
                 return Err(Error::new(format!("{name} refers to {}, and that leads to no value", quoted(text))));
             };
             values.push((position.clone(), value.clone()));
@@ -129,51 +127,46 @@ impl Reader<'_> {
         Ok(())
     }
 
+    fn expand(&mut self) -> Result<()> {
+        let positions: Vec<Position> = self.sheet.keys().cloned().collect();
+        let cells = self.sheet.iter_mut().map(|(position, text)| (position.0, text)).collect();
+        self.shorthand.expand(cells, |index| self.sides.position_name(self.program, &positions[index]))
+    }
+
+    fn is_variable(&self, name: &str) -> bool {
+        self.program.statements().variables.iter().any(|variable| variable.name == name)
+    }
+
     /// A blank cell is a missing one.
     fn add(&mut self, position: Position, text: &str) -> Result<(), String> {
-        let value = without_remark(text);
+        let value = cells::without_remark(text);
         if value.is_empty() {
             return Ok(());
         }
-        let earlier = self.sheet.insert(position.clone(), value.to_string());
-        if earlier.is_some_and(|earlier| earlier != value) {
-            return Err(format!("{} is given twice", position_name(self.program, &position)));
+        let name = || self.sides.position_name(self.program, &position);
+        if cells::is_ditto(value) {
+            return Err(format!("{} is a ditto mark, but no value stands above it", name()));
         }
+        if self.sheet.get(&position).is_some_and(|earlier| !cells::agree(earlier, value)) {
+            return Err(format!("{} is given twice", name()));
+        }
+        self.sheet.insert(position, value.to_string());
         Ok(())
     }
 
-    /// `same` on one side repeats the other.
+    /// `same` on one side repeats the other, and so does a ditto mark that has nothing above it.
     fn add_both(&mut self, node: NodeId, context: Option<&str>, texts: [&str; 2]) -> Result<(), String> {
         for (index, side) in Side::BOTH.into_iter().enumerate() {
-            let is_same = ["same", "unchanged", "=", "'="].contains(&texts[index].trim().to_lowercase().as_str());
-            self.add((node, context.map(str::to_string), side), texts[if is_same { 1 - index } else { index }])?;
+            let other = texts[1 - index];
+            // In a round, `same` would mean the round before.
+            let is_same = self.task != Task::Rounds
+                && ["same", "unchanged", "=", "'="].contains(&texts[index].trim().to_lowercase().as_str());
+            let is_ditto = cells::is_ditto(texts[index]) && !other.is_empty();
+            self.add(
+                (node, context.map(str::to_string), side),
+                if is_same || is_ditto { other } else { texts[index] },
+            )?;
         }
         Ok(())
-    }
-}
-
-/// `{a}` of `{a} // killed`, `{a} (I think)` and `{a, b} ∩ {a} = {a}`.
-fn without_remark(text: &str) -> &str {
-    let mut value = text.trim();
-    for start in [" //", " # ", " -- ", " live: "] {
-        value = value.split(start).next().unwrap_or("").trim_end();
-    }
-    if let Some((before, remark)) = value.strip_suffix(')').and_then(|value| value.rsplit_once(" ("))
-        && before.ends_with(['}', '∅', '⊥', '⊤'])
-        && remark.starts_with(char::is_alphabetic)
-    {
-        value = before;
-    }
-    match typed::equated(value).as_slice() {
-        [_, .., last]
-            if last.starts_with('{')
-                && last.ends_with('}')
-                && value.ends_with(last)
-                && !value.starts_with(char::is_alphabetic) =>
-        {
-            last
-        }
-        [first, .., last] if *last == "∅" && !first.starts_with(char::is_alphabetic) => last,
-        _ => value,
     }
 }

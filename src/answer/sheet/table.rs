@@ -1,9 +1,10 @@
 //! A table with a row for each label, or a column for each.
 
+use super::Reader;
 use super::heading::{Heading, Role, tick};
-use super::{Reader, bits};
-use crate::answer::names;
+use crate::answer::sides::Sides;
 use crate::answer::tables::{TITLE_ROWS, Table, cell, overflow_error, overflows};
+use crate::answer::{Task, bits, cells, names};
 use crate::base::error::{Error, Result};
 use crate::base::text::{join, quoted};
 use crate::domain::shown::ValueKind;
@@ -18,34 +19,42 @@ impl Reader<'_> {
     /// Reads the table whose heading is the surest. Returns whether there is one.
     pub fn headed(&mut self, tables: &[Table]) -> Result<bool> {
         let turned: Vec<Table> = tables.iter().filter_map(|table| self.transposed(table)).collect();
-        let mut best: Option<(&Table, Heading)> = None;
+        let mut best: Option<(&Table, Heading, (usize, bool))> = None;
         for table in tables.iter().chain(&turned) {
-            if let Some(top) = table
-                .rows
-                .iter()
-                .position(|row| *row == ["pointer", "may point to"] || *row == ["pointer", "may point to", ""])
+            if self.sides != Sides::KillGen
+                && let Some(top) = table.rows.iter().position(|row| *row == ["pointer", "may point to"])
             {
                 return self.arrows(&table.rows[top + 1..]).map(|()| true);
             }
             for heading in (0..table.rows.len().min(TITLE_ROWS)).filter_map(|top| self.heading(table, top)) {
-                if best.as_ref().is_none_or(|(_, best)| best.certainty < heading.certainty) {
-                    best = Some((table, heading));
+                // A workbook may keep the blank in a tab before the answer.
+                let values = heading.values();
+                let is_filled = |row: &Vec<String>| values.iter().any(|&column| !cell(row, column).is_empty());
+                let merit =
+                    (heading.certainty, table.tab.is_some() && table.rows[heading.body..].iter().any(is_filled));
+                if best.as_ref().is_none_or(|(.., best)| *best < merit) {
+                    best = Some((table, heading, merit));
                 }
             }
         }
-        let Some((table, heading)) = best else { return Ok(false) };
+        let Some((table, heading, _)) = best else { return Ok(false) };
         let top = &table.rows[heading.body - 1];
+        let place = table.place(heading.body - 1);
+        let [first, second] = self.sides.words();
         let is_unknown = |column: usize| {
             let is_filled = table.rows[heading.body..].iter().any(|row| cell(row, column).starts_with(['{', '[', '∅']));
             column != heading.label && heading.roles[column] == Role::Other && is_filled
         };
         if heading.certainty < 2 && !self.is_abridged && (0..heading.roles.len()).any(is_unknown) {
-            let (place, found) = (table.place(heading.body - 1), quoted(&top.join(", ")));
-            return Err(Error::new(format!("{place}: found the columns {found}; expected label, entry and exit")));
+            let found = quoted(&top.join(", "));
+            return Err(Error::new(format!(
+                "{place}: found the columns {found}; expected label, {first} and {second}"
+            )));
         }
-        if let Some(column) = heading.repeated() {
-            let (place, name) = (table.place(heading.body - 1), quoted(cell(top, column)));
-            let error = Error::new(format!("{place}: {name} gives a side twice; expected one entry and one exit"));
+        if let Some(column) = heading.contradicting(table) {
+            let name = quoted(cell(top, column));
+            let error =
+                Error::new(format!("{place}: {name} gives a side twice; expected one {first} and one {second}"));
             return Err(error.hint("keep only the last pass, or number the passes and add --rounds"));
         }
         self.rows(table, &heading).map(|()| true)
@@ -79,7 +88,7 @@ impl Reader<'_> {
     /// If labels go across and sides down, the table the other way round.
     fn transposed(&self, table: &Table) -> Option<Table> {
         let is_side = |row: &Vec<String>| {
-            names::side(cell(row, 0), self.own).is_some() && names::cell_name(cell(row, 0)).is_none()
+            self.sides.named(cell(row, 0)).is_some() && self.sides.cell(cell(row, 0), None).is_none()
         };
         let has_labels = |row: &Vec<String>| !is_side(row) && names::label(self.program, cell(row, 1)).is_ok();
         let top = table.rows.iter().take(TITLE_ROWS).position(has_labels)?;
@@ -88,8 +97,13 @@ impl Reader<'_> {
         let mut turned = Table { tab: table.tab.clone(), ..Table::default() };
         for column in 0..width {
             let label = if column == 0 { "label" } else { cell(&table.rows[top], column) };
-            let cells = [label].into_iter().chain(sides.iter().map(|row| cell(row, column)));
-            turned.push(table.lines[top], cells.map(String::from).collect());
+            let mut turned_row = vec![label.to_string()];
+            for row in &sides {
+                let text = cell(row, column);
+                let above = turned_row.last().filter(|_| turned_row.len() > 1 && cells::is_ditto(text));
+                turned_row.push(above.map_or(text, String::as_str).to_string());
+            }
+            turned.push(table.lines[top], turned_row);
         }
         Some(turned)
     }
@@ -105,16 +119,17 @@ impl Reader<'_> {
     fn rows(&mut self, table: &Table, heading: &Heading) -> Result<()> {
         let Heading { label, roles, body, .. } = heading;
         let context = roles.iter().position(|role| *role == Role::Context);
-        let values: Vec<usize> = (0..roles.len()).filter(|&column| roles[column] != Role::Other).collect();
+        let values = heading.values();
+        let mut table = table.clone();
+        cells::repeat_dittos(&mut table.rows[*body..], &values);
         // Where ticks alone are written, an empty cell is a 0.
         let has_zeros =
             table.rows[*body..].iter().any(|row| values.iter().any(|&column| tick(cell(row, column)) == Some(false)));
         for role in roles {
             if let Role::Whole(_, rest) = role
-                && rest.starts_with(['(', '[', '<', '⟨'])
-                && bits::listed(rest).len() > 1
+                && let Some(order) = bits::order_in_heading(rest)
             {
-                self.order = bits::listed(rest);
+                self.shorthand.order = order;
             }
         }
         for (index, row) in table.rows.iter().enumerate().skip(*body) {
@@ -122,7 +137,8 @@ impl Reader<'_> {
             let name = cell(row, *label);
             let is_blank = values.iter().all(|&column| cell(row, column).is_empty());
             let has_values = values.iter().any(|&column| cell(row, column).starts_with(['{', '[', '∅']));
-            let is_aside = is_blank || is_aside(name, roles.len() > values.len() + 1, has_values);
+            let may_be_context = self.task == Task::Result && roles.len() > values.len() + 1;
+            let is_aside = is_blank || is_aside(name, may_be_context, has_values);
             let node = match self.node(name) {
                 Ok(node) => node,
                 Err(_) if is_aside && names::number(name).is_none() => continue,
@@ -147,9 +163,9 @@ impl Reader<'_> {
 }
 
 /// Whether a row that has this in place of a label is about no block. Our own rows for contexts have a text but no label.
-fn is_aside(label: &str, has_text: bool, has_values: bool) -> bool {
+fn is_aside(label: &str, may_be_context: bool, has_values: bool) -> bool {
     if label.is_empty() {
-        return has_text;
+        return may_be_context;
     }
     let is_prose = label.contains(' ') || label.ends_with(':') || label.starts_with(['#', '/', '%']);
     (is_prose && !has_values)
@@ -163,7 +179,7 @@ fn value(roles: &[Role], row: &[String], side: Side, has_zeros: bool) -> String 
     for (column, role) in roles.iter().enumerate() {
         let text = cell(row, column);
         match role {
-            Role::Whole(own, _) if *own == side && !is_filled => return text.to_string(),
+            Role::Whole(own, _) if *own == side && !is_filled && !text.is_empty() => return text.to_string(),
             Role::Variable(own, name) if *own == side && !text.is_empty() => {
                 // `entry(l)` heads whole states even in a program that has a variable l.
                 if text.contains(['↦', '→']) || text.contains("->") {

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
-use crate::answer::{Paper, result};
+use crate::answer::{Omitted, Paper, Reading};
 use crate::base::text::join;
 use crate::debugger::Debugger;
 use crate::domain::shown::ValueKind;
@@ -88,7 +88,9 @@ impl Conventions {
         let mut sheets = BTreeMap::from([(shape(debugger), sheet.cloned())]);
         let is_correct = |other: &&Other| {
             other.run(debugger).is_some_and(|run| {
-                let sheet = sheets.entry(shape(run)).or_insert_with(|| result::read(run.engine(), paper).ok());
+                let sheet = sheets
+                    .entry(shape(run))
+                    .or_insert_with(|| Reading::new(run.engine(), paper, Omitted::Top).result().ok());
                 sheet.as_ref().is_some_and(|sheet| is_solution(run, sheet))
             })
         };

@@ -1,20 +1,23 @@
 //! Marks papers against one program.
 
 use super::conventions::Conventions;
-use crate::answer::iteration::Tables;
-use crate::answer::{Paper, Task, result};
+use crate::analysis::Start;
+use crate::answer::{Omitted, Paper, Reading, Task};
 use crate::base::error::{Error, Result};
 use crate::cli::iteration::check_task;
 use crate::debugger::Debugger;
+use crate::domain::shown::{Shown, ValueKind};
+use crate::engine::data::Cell;
 use crate::engine::iteration::{Judged, mark_kill_gen};
 use crate::engine::marking::Verdict;
+use crate::engine::{When, typed};
 use crate::report::marks::Answer;
 
 /// A longer answer, in bytes, is not tried under dozens of other options.
 const LONGEST_ADVISED: usize = 100_000;
 
 pub struct Marker {
-    /// At its fixpoint.
+    /// At its fixpoint, unless the task is kill and gen.
     pub debugger: Debugger,
     task: Task,
     conventions: Conventions,
@@ -42,35 +45,58 @@ impl Marker {
     }
 
     pub fn mark(&self, paper: &Paper) -> Answer {
-        let (debugger, program) = (&self.debugger, self.debugger.program());
-        let tables = || Tables::of(program, paper);
+        let mut answer = self.mark_as(paper, Omitted::Top);
+        // Courses that have `undef` list only the variables that are defined.
+        let debugger = &self.debugger;
+        let has_undefined =
+            debugger.options().start == Start::Undefined && debugger.engine().kind() == ValueKind::States;
+        if has_undefined && answer.verdict != Verdict::Correct {
+            let other = self.mark_as(paper, Omitted::Undefined);
+            if other.verdict == Verdict::Correct || other.right > answer.right {
+                answer = other;
+            }
+        }
+        if answer.verdict != Verdict::Correct {
+            answer.remarks.extend(paper.remark.clone());
+        }
+        answer
+    }
+
+    fn mark_as(&self, paper: &Paper, omitted: Omitted) -> Answer {
+        let debugger = &self.debugger;
+        let reading = Reading::new(debugger.engine(), paper, omitted);
         let judged = match self.task {
-            Task::Result => return self.mark_result(paper),
-            Task::Steps => tables().and_then(|tables| debugger.mark_iteration(&tables.steps(program)?)),
-            Task::Rounds => tables().and_then(|tables| debugger.mark_iteration(&tables.rounds(program)?)),
-            Task::KillGen => tables().and_then(|tables| self.mark_sets(&tables)),
+            Task::Result => return self.mark_result(paper, &reading),
+            Task::Steps => reading.steps().and_then(|steps| debugger.mark_iteration(&steps)),
+            Task::Rounds => reading.rounds().and_then(|rounds| debugger.mark_iteration(&rounds)),
+            Task::KillGen => self.mark_sets(&reading),
         };
         match judged {
-            Ok(judged) => Answer::of_iteration(program, &judged),
+            Ok(judged) => Answer::of_iteration(debugger.program(), &judged),
             Err(error) => self.unreadable(&error),
         }
     }
 
-    fn mark_sets(&self, tables: &Tables) -> Result<Judged> {
+    fn mark_sets(&self, reading: &Reading) -> Result<Judged> {
         let engine = self.debugger.engine();
         let run = engine.kill_gen().ok_or_else(|| Error::new("the analysis has no kill and gen sets"))?;
-        let sets = tables.kill_gen(self.debugger.program())?;
-        Ok(mark_kill_gen(engine, run, |node| sets.get(&node).cloned().unwrap_or_default()))
+        Ok(mark_kill_gen(engine, run, &reading.kill_gen()?))
     }
 
-    fn mark_result(&self, paper: &Paper) -> Answer {
-        let (debugger, engine) = (&self.debugger, self.debugger.engine());
-        let sheet = match result::read(engine, paper) {
+    fn mark_result(&self, paper: &Paper, reading: &Reading) -> Answer {
+        let debugger = &self.debugger;
+        let engine = debugger.engine();
+        let mut sheet = match reading.result() {
             Ok(sheet) => sheet,
             Err(error) => {
                 return Answer { advice: self.conventions.excuse(debugger, paper, None), ..self.unreadable(&error) };
             }
         };
+        // `--` is a cell that is left out, unless it stands where ∅ is right.
+        let solution = engine.table(When::Now);
+        sheet.retain(|&(node, _, side), text| {
+            !typed::does_not_apply(text) || solution.value(Cell::joined(node), side) == Shown::Set(Vec::new())
+        });
         let marking = engine.mark(&sheet);
         if sheet.is_empty() || sheet.values().map(String::len).sum::<usize>() > LONGEST_ADVISED {
             return Answer::of_result(engine, &sheet, marking);

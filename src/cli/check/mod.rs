@@ -12,11 +12,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::args::Input;
 use super::class::Class;
 use super::iteration::TaskFlags;
-use super::print::{TABLES, solved};
+use super::print::{TABLES, solved, start};
 use super::{FAILED, LIMIT, columns, emit, load, tell};
 use crate::answer::{Paper, Task, roster};
 use crate::base::error::{Error, Result};
 use crate::base::files::display_name;
+use crate::base::folder::Folder;
 use crate::base::text::join_some;
 use crate::base::{output, progress};
 use crate::engine::marking::Verdict;
@@ -54,7 +55,9 @@ pub fn check(request: &Request) -> Result<u8> {
         (_, asked) => asked,
     };
     let marker = |program: &Path| {
-        let (debugger, status) = solved(&load(program)?, input)?;
+        let program = load(program)?;
+        let (debugger, status) =
+            if task == Task::KillGen { (start(&program, input)?, 0) } else { solved(&program, input)? };
         if status == LIMIT { Ok(None) } else { Marker::new(debugger, task).map(Some) }
     };
     let program = class.as_ref().map_or(input.file.clone(), |class| class.program(0));
@@ -75,7 +78,7 @@ pub fn check(request: &Request) -> Result<u8> {
     };
     let (mut answers, mut seen) = (Vec::new(), FxHashSet::default());
     for (index, path) in files.answers.iter().enumerate() {
-        for paper in papers(path) {
+        for paper in papers(path, class.as_ref()) {
             progress::show(|| {
                 format!("marking: answer {}, file {} of {}", answers.len() + 1, index + 1, files.answers.len())
             });
@@ -127,10 +130,11 @@ fn absent(class: &Class, seen: &FxHashSet<usize>, files: &Files, cells: usize) -
     answers
 }
 
-fn papers(path: &Path) -> Vec<Result<Paper>> {
+fn papers(path: &Path, class: Option<&Class>) -> Vec<Result<Paper>> {
     let paper = if path.is_dir() { Err(Error::new("this folder is empty, or only a link")) } else { Paper::open(path) };
+    let roll = class.map(|class| |tab: &str| class.names_another(tab, path));
     let (doubt, papers) = match paper {
-        Ok(mut paper) => (paper.doubt.take(), paper.by_student()),
+        Ok(mut paper) => (paper.doubt.take(), paper.by_student(roll.as_ref().map(|roll| roll as _))),
         Err(error) => return vec![Err(error)],
     };
     if let Some(doubt) = doubt
@@ -156,16 +160,11 @@ fn report(marks: &Marks, request: &Request) -> Result<u8> {
 }
 
 fn write_feedback(marks: &Marks, folder: &Path) -> Result<()> {
-    let paths: Vec<PathBuf> =
-        feedback_names(&marks.answers).into_iter().map(|name| folder.join(name + ".txt")).collect();
-    output::make_folder(folder)?;
-    for path in &paths {
-        output::check(path)?;
+    let draft = Folder::draft(folder)?;
+    for (answer, name) in marks.answers.iter().zip(feedback_names(&marks.answers)) {
+        draft.put(Path::new(&format!("{name}.txt")), |out| marks.write_feedback(out, answer, FEEDBACK_COLUMNS))?;
     }
-    for (answer, path) in marks.answers.iter().zip(&paths) {
-        emit(Some(path), |out| marks.write_feedback(out, answer, FEEDBACK_COLUMNS))?;
-    }
-    Ok(())
+    draft.finish()
 }
 
 /// A different name for each answer: its student's, or else its file's.

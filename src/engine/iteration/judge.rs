@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::replay::{Agreement, Claimed, Replay};
 use super::work::{Judged, Slip};
 use crate::base::text::subscript;
@@ -9,6 +11,7 @@ use crate::context::{InstanceId, Unknown};
 use crate::domain::shown::Shown;
 use crate::engine::data::{Cell, Side, tagged};
 use crate::engine::marking::{Verdict, difference};
+use crate::engine::typed;
 use crate::flow::{NodeId, Program};
 use crate::solver::{Phase, Strategy, Unmet, Work};
 
@@ -29,6 +32,10 @@ pub struct Judge<'a> {
     /// Whether a value has been adopted since the last step was taken.
     pub must_retake: bool,
     pub judged: Judged,
+    /// Whether the solver has reached its fixpoint, whatever the student did after that.
+    pub has_ended: bool,
+    /// The rows or rounds that the solver had no need of, each with its number of cells.
+    pub idle: FxHashMap<usize, usize>,
 }
 
 /// Two values, each cut so that what differs stays.
@@ -40,7 +47,17 @@ pub fn contrasted(values: &[Shown; 2]) -> [String; 2] {
 impl<'a> Judge<'a> {
     pub fn new(replay: Box<dyn Replay + 'a>, strategy: Strategy, adopts: bool) -> Self {
         let (program, side) = (replay.graph().program.clone(), Side::context(replay.graph().direction));
-        Self { replay, program, strategy, side, adopts, must_retake: false, judged: Judged::default() }
+        Self {
+            replay,
+            program,
+            strategy,
+            side,
+            adopts,
+            must_retake: false,
+            judged: Judged::default(),
+            has_ended: false,
+            idle: FxHashMap::default(),
+        }
     }
 
     pub fn phase(&self) -> Phase {
@@ -84,6 +101,12 @@ impl<'a> Judge<'a> {
         })
     }
 
+    /// Whether a text claims a value. `--` is no claim, unless it stands where ∅ is right.
+    pub fn is_claim(&mut self, cell: Cell, side: Side, text: &str) -> bool {
+        let empty = Claimed { cell, side, text: Some(text), adopts: false, may_recompute: false };
+        !typed::does_not_apply(text) || matches!(self.replay.compare(empty), Agreement::Same)
+    }
+
     /// Judges what a cell is said to hold after the last step. Without `text` it is said not to have changed.
     pub fn value(&mut self, cell: Cell, side: Side, text: Option<&str>, is_whole_equation: bool) -> Option<Fault> {
         let may_recompute = is_whole_equation && !self.judged.slips.is_empty();
@@ -115,6 +138,7 @@ impl<'a> Judge<'a> {
     /// Counts a row or a cell.
     pub fn count(&mut self, row: usize, cell: Option<(NodeId, Side)>, fault: Option<Fault>) {
         self.judged.judged += 1;
+        self.has_ended |= self.phase() == Phase::Fixpoint;
         if let Some((verdict, text)) = fault {
             self.judged.slips.push(Slip { row, cell, step: self.replay.progress().step, verdict, text });
         }

@@ -6,21 +6,23 @@ use crate::domain::shown::Shown;
 use crate::domain::spelling::squeezed;
 use crate::engine::capabilities::KillGen;
 use crate::engine::data::Side;
-use crate::engine::marking::{Verdict, difference};
+use crate::engine::marking::{Sheet, Verdict, difference};
 use crate::engine::{Engine, typed};
 use crate::flow::NodeId;
 
-/// `written` has a node's kill and gen as they were typed; a blank is a missing set.
-pub fn mark_kill_gen(engine: &dyn Engine, run: &dyn KillGen, written: impl Fn(NodeId) -> [String; 2]) -> Judged {
-    let (program, mut judged) = (engine.program(), Judged { unit: Unit::Set, ..Judged::default() });
+/// The sheet has kill at a node's entry, and gen at its exit.
+pub fn mark_kill_gen(engine: &dyn Engine, run: &dyn KillGen, sheet: &Sheet) -> Judged {
+    let program = engine.program();
+    let mut judged = Judged { unit: Unit::Set, ..Judged::default() };
     for &node in &program.by_label {
-        let (sets, texts) = (run.sets(node), written(node));
+        let sets = run.sets(node);
+        let texts = Side::BOTH.map(|side| sheet.get(&(node, None, side)).map_or("", String::as_str));
         for (index, name) in ["kill", "gen"].into_iter().enumerate() {
             // Books differ on whether a basic block kills what it also generates.
             let optional = if index == 0 && program.is_by_blocks() { sets[1].keys() } else { Vec::new() };
             let name = format!("{name}({})", program.label(node));
             judged.judged += 1;
-            if let Some((verdict, text)) = compare(engine, node, &name, &texts[index], &sets[index], &optional) {
+            if let Some((verdict, text)) = compare(engine, node, &name, texts[index], &sets[index], &optional) {
                 judged.slips.push(Slip { row: 0, cell: Some((node, Side::BOTH[index])), step: 0, verdict, text });
             }
         }

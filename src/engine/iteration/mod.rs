@@ -38,15 +38,24 @@ pub fn mark(run: &dyn Steering, worked: &Worked, is_ordered: bool) -> (Judged, B
         }
         judge
     };
-    let Judge { replay, mut judged, .. } = replayed(true);
+    let Judge { replay, mut judged, mut idle, .. } = replayed(true);
     if judged.slips.iter().any(|slip| slip.verdict == Verdict::Wrong) {
-        let mended = replayed(false).judged;
+        let Judge { judged: mended, idle: needless, .. } = replayed(false);
         let still: FxHashSet<_> = mended.slips.iter().map(|slip| (slip.row, slip.cell)).collect();
+        // Each slip makes work anew, so a row earns a mark only if the solver's own values need it too.
+        let excused: FxHashSet<usize> = still.iter().map(|&(row, _)| row).collect();
+        idle.retain(|row, _| excused.contains(row));
+        idle.extend(needless);
         let first = (judged.slips[0].row, judged.slips[0].cell);
         judged.slips.retain(|slip| (slip.row, slip.cell) == first || still.contains(&(slip.row, slip.cell)));
         if mended.unfinished.is_none() {
             judged.unfinished = None;
         }
+    }
+    // Idle rows would raise the share of right ones.
+    if judged.verdict() != Verdict::Correct {
+        let wrong = judged.slips.iter().filter(|slip| idle.contains_key(&slip.row)).count();
+        judged.idle = idle.values().sum::<usize>().saturating_sub(wrong);
     }
     let ending = match replay.progress().phase {
         stopped @ Phase::Stopped(_) => stopped,

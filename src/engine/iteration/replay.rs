@@ -58,6 +58,8 @@ pub trait Replay {
     /// Up to `most` items of the solver's own W, and how many there are.
     fn pending(&self, most: usize) -> (Vec<Work>, usize);
 
+    fn is_pending(&self, work: Work) -> bool;
+
     fn take(&mut self, take: Take) -> Taken;
 
     /// Takes the last step again, with the values that have been adopted for it.

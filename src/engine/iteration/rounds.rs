@@ -40,6 +40,9 @@ pub fn replay(judge: &mut Judge, columns: &[Column]) {
         if sweeps && column.narrows && judge.phase() == Phase::Ascending && is_stable(judge) {
             play(judge, &Round { number: 0, cells: FxHashMap::default(), sides: Vec::new() });
         }
+        if judge.has_ended {
+            judge.idle.insert(round.number, width * judge.program.nodes.len());
+        }
         play(judge, &round);
     }
     let unmet = judge.unmet().map(|(reason, _)| reason);
@@ -75,7 +78,8 @@ fn play(judge: &mut Judge, round: &Round) {
 fn judge_nodes(judge: &mut Judge, round: &Round, nodes: &[NodeId]) {
     for &side in &round.sides {
         for &node in nodes {
-            let fault = match round.cells.get(&(node, side)) {
+            let text = round.cells.get(&(node, side)).filter(|text| judge.is_claim(Cell::joined(node), side, text));
+            let fault = match text {
                 Some(text) => judge.value(Cell::joined(node), side, Some(text), true),
                 None => {
                     Some((Verdict::Incomplete, format!("{} is missing", judge.cell_name(Cell::joined(node), side))))

@@ -32,7 +32,7 @@ pub fn replay(judge: &mut Judge, steps: &Steps, is_ordered: bool) {
         let fault = if matches!(table.judge.phase(), Phase::Stopped(_)) {
             Some((Verdict::Wrong, "the solver has met a limit or an error before this step".to_string()))
         } else {
-            table.row(row)
+            table.row(row, index + 1)
         };
         table.judge.count(index + 1, None, fault);
     }
@@ -81,10 +81,14 @@ impl RowJudge<'_, '_> {
         )
     }
 
-    fn row(&mut self, row: &Row) -> Option<Fault> {
+    fn row(&mut self, row: &Row, number: usize) -> Option<Fault> {
         let early = self.turn(row);
         let (take, misplaced) = self.choose(row);
+        let is_due = self.is_due(take);
         let mut taken = self.judge.replay.take(take);
+        if !is_due && taken.changed.is_empty() {
+            self.judge.idle.insert(number, 1);
+        }
         // A row that names a wrong item may still have the values that the later rows build on.
         let adopts = self.judge.adopts;
         self.judge.adopts |= misplaced.is_some();
@@ -93,6 +97,15 @@ impl RowJudge<'_, '_> {
         let fault = early.or(misplaced).map(wrong).or(miscalculated);
         let mislisted = self.worklist(row.worklist.as_deref(), Some(&taken), fault.is_some());
         fault.or(mislisted.map(wrong))
+    }
+
+    /// Whether the solver itself still has this to do.
+    fn is_due(&self, take: Take) -> bool {
+        match take {
+            Take::Item(work) if self.judge.strategy.has_worklist() => self.judge.replay.is_pending(work),
+            Take::Item(_) | Take::Next => !self.judge.has_ended,
+            Take::Nothing => false,
+        }
     }
 
     /// Starts narrowing if this row is the first of that phase. Returns what is wrong with doing so now.
@@ -164,8 +177,7 @@ impl RowJudge<'_, '_> {
             }
         } else {
             let is_unlisted = self.listed.as_ref().is_some_and(|listed| !listed.contains(&self.first_meaning(work)));
-            let is_due = || self.judge.replay.pending(usize::MAX).0.contains(&work);
-            if is_unlisted && !is_due() { Some(format!("{name} is not in W")) } else { None }
+            if is_unlisted && !self.judge.replay.is_pending(work) { Some(format!("{name} is not in W")) } else { None }
         };
         match strategy {
             Strategy::Wto => (if fault.is_none() { Take::Next } else { Take::Nothing }, fault),
@@ -187,10 +199,17 @@ impl RowJudge<'_, '_> {
     /// Judges A first. What leaves a block is then judged from the student's own A.
     fn values(&mut self, row: &Row, taken: &mut Taken) -> Option<Fault> {
         let (own, is_whole_equation) = (self.judge.side, !matches!(taken.work, Some(Work::Edge(_))));
+        let mut claims: Vec<&Claim> = Vec::new();
+        for claim in &row.claims {
+            let cell = self.cell(claim, taken).ok().flatten();
+            if cell.is_none_or(|cell| self.judge.is_claim(cell, claim.side.unwrap_or(own), &claim.text)) {
+                claims.push(claim);
+            }
+        }
         let mut first = None;
         for side in [own, own.other()] {
             let mut claimed = FxHashSet::default();
-            for claim in row.claims.iter().filter(|claim| claim.side.unwrap_or(own) == side) {
+            for claim in claims.iter().filter(|claim| claim.side.unwrap_or(own) == side) {
                 let fault = match self.cell(claim, taken) {
                     Ok(Some(cell)) if claimed.insert(cell) => {
                         self.judge.value(cell, side, Some(&claim.text), is_whole_equation)
@@ -204,7 +223,7 @@ impl RowJudge<'_, '_> {
                 first = first.or(fault);
             }
             // A row that has only what leaves the block says nothing of A.
-            if side == own && !row.is_cut && (row.claims.is_empty() || !claimed.is_empty()) {
+            if side == own && !row.is_cut && (claims.is_empty() || !claimed.is_empty()) {
                 for unknown in &taken.changed {
                     let cell = Cell { node: unknown.node, context: Some(unknown.instance) };
                     if !claimed.contains(&cell) {

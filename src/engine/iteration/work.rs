@@ -84,6 +84,8 @@ pub struct Judged {
     pub slips: Vec<Slip>,
     /// How many rows or cells were judged.
     pub judged: usize,
+    /// How many of those are right, but do no work that was left to do.
+    pub idle: usize,
     /// If the table stops too early: why it may not, and at least how many rows or cells it lacks.
     pub unfinished: Option<(Slip, usize)>,
 }
@@ -100,11 +102,11 @@ impl Judged {
     }
 
     pub fn right(&self) -> usize {
-        self.judged - self.slips.len()
+        self.judged - self.idle - self.slips.len()
     }
 
     pub fn cells(&self) -> usize {
-        self.judged + self.unfinished.as_ref().map_or(0, |(_, lacking)| *lacking)
+        self.judged - self.idle + self.unfinished.as_ref().map_or(0, |(_, lacking)| *lacking)
     }
 
     /// The first step or round that fails.

@@ -185,10 +185,18 @@ impl<A: Presented> LatticeEngine<A> {
         if text.contains(['<', '⟨']) {
             text = text.replace(['<', '⟨'], "(").replace(['>', '⟩'], ")");
         }
+        let is_known = |word: &str| self.part(node, word).is_some();
+        // A variable may be called `phi` or `empty`.
+        if typed::is_empty_set(&text) && is_known(text.trim()) {
+            text = format!("{{{text}}}");
+        }
         let mut facts: Vec<String> = Vec::new();
         for fact in typed::items(&text) {
+            // `{∅}` is a common way to write ∅.
+            if typed::is_empty_set(fact) && !is_known(fact) {
+                continue;
+            }
             // `{x y}` lists two facts, but `{a + b}` one.
-            let is_known = |word: &str| self.part(node, word).is_some();
             if fact.contains(char::is_whitespace) && !is_known(fact) && fact.split_whitespace().all(is_known) {
                 facts.extend(fact.split_whitespace().map(String::from));
             } else if let Some(pairs) = typed::pairs(fact).filter(|_| !is_known(fact)) {

@@ -97,6 +97,10 @@ impl<A: Presented> Replay for Replayer<'_, A> {
         self.engine.solver().pending(&self.state, most)
     }
 
+    fn is_pending(&self, work: Work) -> bool {
+        self.engine.solver().is_pending(&self.state, work)
+    }
+
     fn take(&mut self, take: Take) -> Taken {
         self.engine.solver().seal(&mut self.state);
         self.before = self.state.clone();
