@@ -33,7 +33,8 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
     let blocks = program.nodes.ids().map(kill_gen).collect();
     let facts = Variables { program: program.clone(), names, facts };
     let of_interest = |&fact: &Fact| facts.scope(fact) == MAIN && boundary.live.contains(&facts.names[fact].0);
-    let extremal = (0..facts.count()).filter(of_interest).collect();
+    let extremal =
+        (0..facts.count()).filter(of_interest).chain(program.outputs().map(|output| facts.facts[output])).collect();
     BitVector::new(
         program,
         Definition { facts: Box::new(facts), direction: Direction::Backward, must: false, extremal, blocks },

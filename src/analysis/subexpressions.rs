@@ -9,7 +9,8 @@ use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{grouped, join_some, quoted};
 use crate::domain::bits::Bits;
-use crate::flow::{Effects, Expr, MAIN, NodeId, ProcId, Program, VarId};
+use crate::flow::{Block, Effects, Expr, MAIN, NodeId, ProcId, Program, VarId};
+use crate::syntax::expr::Arith;
 
 /// An expression of n operators has n subexpressions, whose texts together grow with n².
 const MAX_TEXT: usize = 30_000_000;
@@ -156,6 +157,28 @@ impl Subexpressions {
         }
         let (certain, _) = self.split_at(node);
         certain.into_iter().filter(|part| is_non_trivial(part)).filter_map(|part| self.number(part)).collect()
+    }
+
+    /// What a block evaluates, without the `p + i` that is only the address of a `p[i]`.
+    pub fn computed(&self, node: NodeId) -> Bits {
+        let mut addresses: Vec<&Expr> = Vec::new();
+        if let Block::StoreThrough(address, _) = &self.program.nodes[node].block {
+            addresses.push(address);
+        }
+        for expr in self.program.expressions(node) {
+            expr.walk(&mut |part| {
+                if let Expr::Deref(address, _) = part {
+                    addresses.push(address);
+                }
+            });
+        }
+        addresses.retain(|address| matches!(address, Expr::Arith(Arith::Add, ..)));
+        if addresses.is_empty() {
+            return self.evaluated[node].clone();
+        }
+        let mut parts = non_trivial(&self.program, node);
+        parts.retain(|&part| !addresses.iter().any(|&address| std::ptr::eq(address, part)));
+        parts.into_iter().filter_map(|part| self.number(part)).collect()
     }
 
     /// Names the operands that count as evaluated although a run may skip them because they would fail.

@@ -17,9 +17,18 @@ use crate::solver::Stop;
 pub fn prepared(parsed: &Rc<Program>, options: &Options) -> Result<Rc<Program>> {
     let program = match &options.function {
         Some(name) => Rc::new(parsed.function_alone(name)?),
-        None => parsed.clone(),
+        None => match parsed.parameters_named(&options.given_names()).as_slice() {
+            [] => parsed.clone(),
+            positions => Rc::new(parsed.with_arguments(positions)),
+        },
     };
     Ok(pointers::resolved(program)?.variant(options.variant()))
+}
+
+/// Whether [`prepared`] gives the same graph for both.
+pub fn is_same_graph(parsed: &Program, a: &Options, b: &Options) -> bool {
+    let given = |options: &Options| parsed.parameters_named(&options.given_names());
+    a.variant() == b.variant() && a.function == b.function && given(a) == given(b)
 }
 
 /// A run at step 0. `program` is the variant that the options ask for.

@@ -6,9 +6,9 @@ use crate::base::index::Idx;
 use crate::base::text::{quoted, unknown};
 use crate::engine::Engine;
 use crate::engine::data::Trigger;
-use crate::flow::{Label, NodeId, Program};
+use crate::flow::{Label, NodeId, ProcId, Program, VarId};
 use crate::solver::Marks;
-use crate::syntax::ast::{Action, Stmt, Term, has_effects};
+use crate::syntax::ast::{Action, Leaf, Stmt, Term, has_effects};
 
 #[derive(Clone)]
 pub struct Breakpoint {
@@ -112,7 +112,9 @@ fn watch(program: &Program, node: NodeId, text: &str) -> Result<Trigger, String>
     if let Some((word @ ("has" | "lacks"), fact)) = text.split_once(' ') {
         return Ok(Trigger::Has(node, fact.trim().to_string(), word == "has"));
     }
-    let source = format!("assume {text}");
+    let scope = program.nodes[node].scope;
+    let (text_to_parse, stand_ins) = with_stand_ins(program, scope, text);
+    let source = format!("assume {text_to_parse}");
     let parsed = crate::syntax::parse(&source)
         .map_err(|error| format!("in the condition, {}", error.summary().trim_start_matches("line 1: ")))?;
     let [Stmt::Block(_, Action::Assume(condition))] = parsed.body.as_slice() else {
@@ -121,17 +123,59 @@ fn watch(program: &Program, node: NodeId, text: &str) -> Result<Trigger, String>
     if has_effects(condition) || condition.contains(&|part| matches!(part, Term::Deref(..))) {
         return Err("a breakpoint's condition cannot hold a call, `++` or `*p`".to_string());
     }
-    let scope = program.nodes[node].scope;
+    if parsed.has_bare_input {
+        program.global("input")?;
+    }
     let mut failure = Ok(());
     let condition = condition.rename(&mut |leaf| {
         let name = &leaf.to_string();
-        let found = program.visible(scope).find(|&variable| program.name_in(variable, scope) == *name);
+        let stood_for = stand_ins.iter().find(|(stand_in, _)| stand_in == name).map(|&(_, variable)| variable);
+        let found =
+            stood_for.or_else(|| program.visible(scope).find(|&variable| program.name_in(variable, scope) == *name));
         found.map_or_else(|| program.global(name), Ok).unwrap_or_else(|cause| {
             failure = Err(cause);
             Default::default()
         })
     });
     failure.map(|()| Trigger::Allows(node, condition))
+}
+
+/// Tables print names that mean no variable in a condition by itself: `x$2`, `::x`, `r.f`, Bril's `v.1`, a declared
+/// `input`. This replaces each by a plain name, and lists those with their variables.
+fn with_stand_ins(program: &Program, scope: ProcId, text: &str) -> (String, Vec<(String, VarId)>) {
+    let mut names: Vec<(String, VarId)> = Vec::new();
+    for variable in program.visible(scope) {
+        let name = program.name_in(variable, scope);
+        if text.contains(&name) && !is_plain_name(&name) {
+            names.push((name, variable));
+        }
+    }
+    names.sort_by_key(|(name, _)| std::cmp::Reverse(name.len()));
+    let continues_name = |c: char| c.is_alphanumeric() || "_'$.".contains(c);
+    let (mut replaced, mut stand_ins) = (String::new(), Vec::new());
+    let mut rest = text;
+    while let Some(next) = rest.chars().next() {
+        let is_here = |name: &str| rest.strip_prefix(name).is_some_and(|after| !after.starts_with(continues_name));
+        match names.iter().find(|(name, _)| is_here(name) && !replaced.ends_with(continues_name)) {
+            Some((name, variable)) => {
+                let stand_in = format!("variable'{}", variable.index());
+                replaced += &stand_in;
+                stand_ins.push((stand_in, *variable));
+                rest = &rest[name.len()..];
+            }
+            None => {
+                replaced.push(next);
+                rest = &rest[next.len_utf8()..];
+            }
+        }
+    }
+    (replaced, stand_ins)
+}
+
+fn is_plain_name(name: &str) -> bool {
+    crate::syntax::parse(&format!("assume {name}")).is_ok_and(|parsed| {
+        matches!(parsed.body[..], [Stmt::Block(_, Action::Assume(Term::Var(Leaf::Name(read))))] if read == name)
+    })
 }
 
 /// Each computed step in `steps` at which a breakpoint stops, with that breakpoint's index, by rising step.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::branch::{Branch, prepared, start};
+use super::branch::{Branch, is_same_graph, prepared, start};
 use super::breakpoint::Breakpoint;
 use super::catalog::{self, Written};
 use super::choices::Widen;
@@ -138,8 +138,7 @@ impl Debugger {
             }
         }
         let reason = join(Options::only(settings)?.given().iter().map(|(name, value)| format!("{name} {value}")), ", ");
-        let is_same_graph =
-            options.variant() == self.options().variant() && options.function == self.options().function;
+        let is_same_graph = is_same_graph(&self.parsed, &options, self.options());
         let program = if is_same_graph { self.program().clone() } else { prepared(&self.parsed, &options)? };
         let heads = || Graph::new(&program, Direction::Forward).heads();
         let onward = match reach {

@@ -69,6 +69,8 @@ pub struct Choices {
     pub live: Vec<String>,
     pub tainted: Vec<String>,
     pub inputs: Vec<(String, Interval)>,
+    /// The inputs that are written `p=&g`.
+    pub addresses: Vec<(String, String)>,
     pub ranges: Vec<(String, (Int, Int))>,
     pub abstractions: Vec<(String, Abstraction)>,
     pub branches: Vec<(Label, Weight)>,
@@ -100,6 +102,7 @@ impl Default for Choices {
             live: Vec::new(),
             tainted: Vec::new(),
             inputs: Vec::new(),
+            addresses: Vec::new(),
             ranges: Vec::new(),
             abstractions: Vec::new(),
             branches: Vec::new(),
@@ -121,6 +124,28 @@ impl Choices {
     /// The form of the flow graph that these choices ask for.
     pub fn variant(&self) -> Variant {
         Variant { by_blocks: self.by_blocks, decides_constant_tests: self.tests == Tests::Filter, book: self.book }
+    }
+
+    /// The variables that these choices give a first value.
+    pub fn given_names(&self) -> Vec<&str> {
+        let inputs = self.inputs.iter().map(|(name, _)| name).chain(self.addresses.iter().map(|(name, _)| name));
+        inputs.chain(&self.tainted).map(String::as_str).collect()
+    }
+
+    /// A later entry for a name replaces an earlier one, whether that is a range or an address.
+    fn bind_inputs(&mut self, text: &str) -> Result<(), String> {
+        for entry in text.split(',').map(str::trim) {
+            let (name, value) = entry.split_once('=').unwrap_or((entry, ""));
+            let name = name.trim();
+            self.addresses.retain(|(known, _)| known != name && entry != "none");
+            if let Some(target) = value.trim().strip_prefix('&') {
+                self.inputs.retain(|(known, _)| known != name);
+                self.addresses.push((name.to_string(), target.to_string()));
+            } else {
+                bind(&mut self.inputs, entry, |name| Ok(name.to_string()), range)?;
+            }
+        }
+        Ok(())
     }
 
     /// The analysis itself is not a choice here: the catalog resolves its name.
@@ -184,7 +209,7 @@ impl Choices {
             OptionKey::Context => self.context = policy(value)?,
             OptionKey::Live => self.live = list(value, variable)?,
             OptionKey::Taint => self.tainted = list(value, variable)?,
-            OptionKey::Input => bind(&mut self.inputs, value, variable, range)?,
+            OptionKey::Input => self.bind_inputs(value)?,
             OptionKey::Range => bind(&mut self.ranges, value, variable, finite_range)?,
             OptionKey::Abstract => bind(&mut self.abstractions, value, variable, abstraction)?,
             OptionKey::Branch => bind(&mut self.branches, value, Label::parse, probability)?,

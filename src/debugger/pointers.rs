@@ -61,7 +61,7 @@ fn pointees(locations: &Locations, touched: &BTreeSet<Location>, scope: ProcId) 
                 pointees.elsewhere |=
                     locations.program.variables[variable].scope != MAIN && locations.is_recursive(scope);
             }
-            Site::Variable(_) | Site::Cell(_) | Site::Outside | Site::Null => pointees.elsewhere = true,
+            Site::Variable(_) | Site::Cell(_) | Site::Caller | Site::Outside | Site::Null => pointees.elsewhere = true,
         }
     }
     pointees
@@ -102,7 +102,7 @@ pub fn resolved(program: Rc<Program>) -> Result<Rc<Program>> {
             let touched: BTreeSet<Location> = heaps.clone().flat_map(|heap| analysis.reach(node, heap)).collect();
             let Pointees { variables, elsewhere } = pointees(locations, &touched, scope);
             add_access(&mut resolved, node, &variables, &variables);
-            resolved.nodes[node].access.get_or_insert_default().elsewhere = elsewhere;
+            resolved.nodes[node].access.get_or_insert_default().elsewhere |= elsewhere;
             read.extend(&touched);
             written.extend(touched);
         }

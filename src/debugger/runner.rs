@@ -14,7 +14,7 @@ use crate::flow::Program;
 use crate::run::record::{self, DEFAULT_STEPS, Listing, Record};
 use crate::run::sample::Samples;
 use crate::run::search::Verdict;
-use crate::run::{Beginning, Decisions};
+use crate::run::{Beginning, Decisions, shared_addresses};
 
 /// Runs a program as the options `--input`, `--start` and `--function` say.
 pub struct Runner {
@@ -28,7 +28,12 @@ pub struct Runner {
 impl Runner {
     /// `graph` is the flow graph that the options ask for.
     pub fn new(graph: &Rc<Program>, options: &Options) -> Result<Self> {
-        let (program, boundary) = (graph.statements(), Setup::new(graph, options, "a run")?.boundary);
+        let program = graph.statements();
+        let Setup { mut boundary, addresses, .. } = Setup::new(graph, options, "a run")?;
+        for (pointer, target) in addresses {
+            let found = shared_addresses(program).find(|&(global, _)| global == target);
+            boundary.inputs.extend(found.map(|(_, address)| (pointer, Interval::point(address))));
+        }
         // `var x : {0..3}` says what x may start as, unless `--input` does.
         let mut declared = Vec::new();
         for (name, low, high) in program.ranges.iter().filter(|_| options.start == Start::Unknown) {

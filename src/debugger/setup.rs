@@ -16,7 +16,7 @@ use crate::engine::inclusion::InclusionEngine;
 use crate::engine::lattice::{LatticeEngine, proven_bound};
 use crate::engine::linear::LinearEngine;
 use crate::flow::cycles::uncut_cycle;
-use crate::flow::{Block, Expr, Label, NodeId, Program};
+use crate::flow::{BARE_INPUT, Block, Expr, Label, NodeId, Program, VarId};
 use crate::prob::{Assumptions, Model};
 use crate::solver::{Fill, Inner, Order, Point, Settings, Solver, Strategy};
 
@@ -26,6 +26,8 @@ pub struct Setup<'a> {
     /// The graph that is solved: the statements, or their basic blocks.
     pub graph: &'a Rc<Program>,
     pub boundary: Boundary,
+    /// From `--input p=&g`. It is for runs: an analysis allows for every such address anyway.
+    pub addresses: Vec<(VarId, VarId)>,
     options: &'a Choices,
     title: &'a str,
 }
@@ -45,7 +47,8 @@ impl<'a> Setup<'a> {
             tests: options.tests,
             short_circuit: options.short_circuit,
         };
-        Ok(Self { program, graph, boundary, options, title })
+        let addresses = addresses(program, options)?;
+        Ok(Self { program, graph, boundary, addresses, options, title })
     }
 
     pub fn lattice<A: Presented>(&self, analysis: A) -> Result<Box<dyn Engine>> {
@@ -109,6 +112,20 @@ impl<'a> Setup<'a> {
     }
 }
 
+fn addresses(program: &Program, options: &Choices) -> Result<Vec<(VarId, VarId)>> {
+    let global = |name: &str| program.global(name).map_err(|cause| format!("--input: {cause}"));
+    let mut addresses = Vec::new();
+    for (pointer, name) in &options.addresses {
+        let target = global(name)?;
+        if !program.is_shared(target) {
+            let error = Error::new(format!("--input: no caller can have the address of {}", quoted(name)));
+            return Err(error.hint("a function other than `main` can be given the address of a global"));
+        }
+        addresses.push((global(pointer)?, target));
+    }
+    Ok(addresses)
+}
+
 fn chosen(program: &Program, labels: &[Label]) -> Result<IndexVec<NodeId, bool>, String> {
     let mut chosen = program.nodes.map(|_| false);
     for label in labels {
@@ -168,11 +185,33 @@ fn constants(program: &Program) -> Vec<Int> {
     found.into_iter().flat_map(|value| [value - &Int::ONE, value.clone(), value + &Int::ONE]).collect()
 }
 
-/// What is doubtful about the options, though they can run.
+/// Where the table is right by its equations, but does not say what a reader would take it to say.
+fn program_warnings(program: &Program, engine: &dyn Engine) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let uncalled = program.uncalled();
+    if let Some(&first) = uncalled.first().filter(|_| engine.follows_flow()) {
+        let names = join_some(uncalled.iter().map(|&procedure| quoted(&program.procedures[procedure].name)), ", ", 4);
+        let first = &program.procedures[first].name;
+        warnings.push(format!("no run calls {names}, so those labels are not analysed; try --function {first}"));
+    }
+    let is_backward = engine.direction() == Direction::Backward;
+    let endless = if is_backward && engine.is_must() { program.without_exit() } else { Vec::new() };
+    if !endless.is_empty() {
+        let labels = join_some(endless.iter().map(|&node| program.label(node)), ", ", 8);
+        warnings.push(format!("no path leads from {labels} to an exit, so the facts there hold only vacuously"));
+    }
+    // Liveness is where a variable that is only read makes a difference.
+    if program.has_bare_input && is_backward && !engine.is_must() {
+        warnings.push(BARE_INPUT.to_string());
+    }
+    warnings
+}
+
+/// What is doubtful about the program and the options, though they can run.
 pub fn warnings(program: &Rc<Program>, options: &Choices, engine: &dyn Engine) -> Vec<String> {
+    let mut warnings = program_warnings(program, engine);
     let strangers = options.live.iter().filter(|name| program.global(name).is_err());
-    let mut warnings: Vec<String> =
-        strangers.map(|name| format!("--live: {} does not occur in the program", quoted(name))).collect();
+    warnings.extend(strangers.map(|name| format!("--live: {} does not occur in the program", quoted(name))));
     if !engine.follows_flow() && (options.solver != Strategy::Worklist || options.context != Choices::default().context)
     {
         warnings.push("--solver and --context have no effect on an analysis that ignores the flow".to_string());

@@ -21,6 +21,8 @@ pub struct External {
     pub arguments: Vec<Expr>,
     /// They get unknown values.
     pub targets: Vec<VarId>,
+    /// Whether the file has the callee.
+    pub is_declared: bool,
     /// Whether the callee is known to follow pointers, which may lead to any variable whose address is taken.
     /// Otherwise it reaches only what its arguments point to.
     pub follows_pointers: bool,

@@ -32,6 +32,8 @@ impl Program {
         // The variables of `alone` that a callee can name. A local that hides a global throughout has its name there.
         let own: Vec<&str> = self.procedures[scope].variables().map(|own| self.variables[own].name.as_str()).collect();
         let named = self.named_in(scope);
+        let named_elsewhere = self.named_outside(scope);
+        let is_called = self.sites.iter().any(|site| site.callee == scope);
         let mut shared: FxHashMap<VarId, VarId> = FxHashMap::default();
         for (id, variable) in self.variables.enumerated() {
             if variable.scope == MAIN
@@ -40,10 +42,20 @@ impl Program {
             {
                 shared.insert(id, same);
                 alone.variables[same].escapes |= variable.escapes;
-                if scope != MAIN && !alone.parameters.contains(&same) {
+                if scope != MAIN {
                     alone.parameters.push(same);
                 }
+                // The next call sees what this one leaves in a global, even if no other function names it.
+                let is_seen = named.contains(&id) && (is_called || named_elsewhere.contains(&id));
+                if name != "main" && ((scope != MAIN && is_seen) || self.is_shared(id)) {
+                    alone.caller.shared.push(same);
+                }
             }
+        }
+        alone.parameters.extend(&alone.caller.shared);
+        for variables in [&mut alone.parameters, &mut alone.caller.shared] {
+            variables.sort_unstable();
+            variables.dedup();
         }
         for node in alone.nodes.ids() {
             if let Block::External(call) = &alone.nodes[node].block
@@ -53,11 +65,16 @@ impl Program {
             }
         }
         alone.list_mentions();
+        alone.assume_worst_caller();
         Ok(alone)
     }
 
     fn procedure_named(&self, name: &str) -> Option<ProcId> {
         self.procedures.ids().find(|&id| id != MAIN && self.procedures[id].name == name)
+    }
+
+    pub(super) fn named_outside(&self, scope: ProcId) -> BTreeSet<VarId> {
+        self.procedures.ids().filter(|&other| other != scope).flat_map(|other| self.named_in(other)).collect()
     }
 
     /// The variables that the procedure's own blocks name.
@@ -110,8 +127,10 @@ impl Program {
         };
         let mut writes = translated(&effects.assigned);
         writes.retain(|variable| !alone.targets(call).contains(variable));
+        // A global that `alone` does not name may still be read there through a pointer.
+        let elsewhere = effects.assigned.iter().any(|global| !shared.contains_key(global));
         let node = &mut alone.nodes[call];
-        node.access = Some(Box::new(Access { reads: translated(&read), writes, ..Access::default() }));
+        node.access = Some(Box::new(Access { reads: translated(&read), writes, elsewhere, ..Access::default() }));
         if let Block::External(external) = &mut node.block {
             external.follows_pointers = follows_pointers;
             external.stores = effects.stores;

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Block, EdgeKind, MAIN, NodeId, ProcId, Program, VarId};
+use super::{Block, EdgeKind, MAIN, NodeId, ProcId, Procedure, Program, VarId};
 use crate::base::index::IndexVec;
+use crate::base::lists::Lists;
 
 /// The effects of a procedure and of all that it calls.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +31,29 @@ impl Program {
             next += 1;
         }
         found
+    }
+
+    /// The procedures that no chain of calls from the main program leads to.
+    pub fn uncalled(&self) -> Vec<ProcId> {
+        let called: BTreeSet<ProcId> = self.statements().called_from(MAIN).into_iter().collect();
+        self.procedures.ids().filter(|procedure| !called.contains(procedure)).collect()
+    }
+
+    /// The blocks from which no path leads to the end of the program or of their procedure, by label.
+    pub fn without_exit(&self) -> Vec<NodeId> {
+        let successors = self.local_successors();
+        let backward: Vec<_> =
+            self.nodes.ids().flat_map(|from| successors.of(from).map(move |to| (to, from))).collect();
+        let predecessors = Lists::new(self.nodes.len(), backward.iter().copied());
+        let mut pending: Vec<NodeId> = self.finals.iter().map(|&(node, _)| node).collect();
+        pending.extend(self.procedures.iter().skip(1).map(Procedure::exit));
+        let mut has_exit = self.nodes.map(|_| false);
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut has_exit[node], true) {
+                pending.extend(predecessors.of(node));
+            }
+        }
+        self.by_label.iter().copied().filter(|&node| !has_exit[node]).collect()
     }
 
     pub fn effects(&self, procedure: ProcId) -> Effects {

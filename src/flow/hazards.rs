@@ -1,5 +1,6 @@
 //! The ways in which evaluating a statement can go wrong: a zero divisor, or an index outside its array.
 
+use super::variant::constant;
 use super::{Block, Expr, NodeId, Program, VarId, VariableKind};
 use crate::base::int::Int;
 use crate::syntax::expr::{Arith, Compare};
@@ -35,6 +36,18 @@ impl Program {
             self.collect_hazards(expr, &always, &mut found);
         }
         found
+    }
+
+    /// Whether some state makes the statement end the run: by a hazard, an empty `rand` or a bad pointer.
+    pub fn can_fail(&self, node: NodeId) -> bool {
+        let is_possible = |hazard: &Hazard| match (constant(hazard.operand), hazard.array) {
+            (None, _) => true,
+            (Some(divisor), None) => divisor == Int::ZERO,
+            (Some(index), Some((_, size))) => index < Int::ZERO || index >= *size,
+        };
+        let is_unsafe =
+            |part: &Expr| matches!(part, Expr::Deref(..)) || (matches!(part, Expr::Rand(..)) && part.is_partial());
+        self.hazards(node).iter().any(is_possible) || self.expressions(node).any(|expr| expr.contains(&is_unsafe))
     }
 
     fn index_hazard<'a>(&'a self, array: VarId, index: &'a Expr, guard: &Expr) -> Option<Hazard<'a>> {

@@ -4,6 +4,7 @@ mod access;
 mod alone;
 mod basic;
 mod build;
+mod caller;
 pub mod components;
 pub mod cycles;
 pub mod dominators;
@@ -24,6 +25,7 @@ use crate::syntax::ast::{Choice, Mark, Span};
 use crate::syntax::{Highlight, bril};
 pub use access::{Access, External};
 use basic::Grouping;
+use caller::Caller;
 pub use effects::Effects;
 pub use label::Label;
 use mentions::Mentions;
@@ -50,6 +52,8 @@ pub type Expr = crate::syntax::expr::Expr<VarId>;
 
 /// The main program counts as a procedure without parameters, entry or exit.
 pub const MAIN: ProcId = ProcId(0);
+
+pub const BARE_INPUT: &str = "`input` is read as any value; if it is a variable, start the program with `var input;`";
 
 #[derive(Clone, Debug)]
 pub enum Block {
@@ -230,6 +234,9 @@ pub struct Program {
     pub parameters: Vec<VarId>,
     /// The function whose body is the main program, if one is.
     pub started: Option<String>,
+    pub caller: Caller,
+    /// See [`Parsed::has_bare_input`](crate::syntax::Parsed::has_bare_input).
+    pub has_bare_input: bool,
     pub book: Book,
     /// `Some` if the nodes are basic blocks.
     pub grouping: Option<Grouping>,
@@ -326,9 +333,11 @@ impl Program {
     pub fn global(&self, name: &str) -> Result<VarId, String> {
         let globals = || self.variables.enumerated().filter(|(_, variable)| variable.scope == MAIN);
         let found = globals().find(|(_, variable)| variable.name == name);
-        found
-            .map(|(id, _)| id)
-            .ok_or_else(|| unknown("variable", name, globals().map(|(_, known)| known.name.as_str())))
+        match found {
+            Some((id, _)) => Ok(id),
+            None if name == "input" && self.has_bare_input => Err(BARE_INPUT.to_string()),
+            None => Err(unknown("variable", name, globals().map(|(_, known)| known.name.as_str()))),
+        }
     }
 
     /// An error for the first name that no variable of any scope has.

@@ -75,6 +75,15 @@ impl Program {
         }
     }
 
+    /// `label 3` for a node of [`Program::statements`], or `label 3 in B2` where the rows of a table are blocks.
+    pub fn statement_place(&self, statement: NodeId) -> String {
+        let label = self.statements().label(statement);
+        if self.is_by_blocks() {
+            return format!("label {label} in {}", self.label(self.node_with(statement)));
+        }
+        format!("label {label}")
+    }
+
     /// `(1,2)`, or `(4;1)` between procedures, as in the textbook.
     pub fn edge_text(&self, from: NodeId, to: NodeId, between_procedures: bool) -> String {
         format!("({}{}{})", self.label(from), if between_procedures { ';' } else { ',' }, self.label(to))

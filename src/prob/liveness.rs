@@ -46,6 +46,11 @@ impl Liveness {
         Joint::live_set(self.classic.show(live, self.places.program.nodes[node].scope).keys())
     }
 
+    /// Whether a live set at the node can hold this name.
+    pub fn knows(&self, node: NodeId, name: &str) -> bool {
+        self.classic.part(name, self.places.program.nodes[node].scope).is_some()
+    }
+
     pub fn operator(&self, node: NodeId) -> BlockOperator {
         let variables = self.classic.lattice().height().unwrap_or(0);
         let all: Bits = (0..variables).collect();

@@ -20,7 +20,11 @@ pub fn sentences(debugger: &Debugger) -> Vec<(Conclusion, NodeId, String)> {
         for (node, subject) in debugger.conclusions(kind).unwrap_or_default() {
             let name = quoted(&subject.name);
             let text = match kind {
-                Conclusion::Dead => format!("{} is dead: {name} is not live after it", quoted(&program.text(node))),
+                Conclusion::Dead => {
+                    let caveat =
+                        if program.can_fail(node) { ", but it can fail, so removing it may change a run" } else { "" };
+                    format!("{} is dead: {name} is not live after it{caveat}", quoted(&program.text(node)))
+                }
                 Conclusion::Redundant => format!("{name} is redundant: it is already available"),
                 Conclusion::Uninitialized | Conclusion::Chain => format!("{name} may be read before it has a value"),
             };
@@ -28,6 +32,18 @@ pub fn sentences(debugger: &Debugger) -> Vec<(Conclusion, NodeId, String)> {
         }
     }
     all
+}
+
+/// A line to stand under the table for each function whose rows are empty, as nothing calls it.
+pub fn uncalled(debugger: &Debugger) -> Vec<String> {
+    let program = debugger.program();
+    let mut lines = Vec::new();
+    for procedure in program.uncalled().into_iter().filter(|_| debugger.engine().follows_flow()) {
+        let procedure = &program.statements().procedures[procedure];
+        let place = program.statement_place(procedure.entry());
+        lines.push(format!("{place}: {} is never called; try --function {}", quoted(&procedure.name), procedure.name));
+    }
+    lines
 }
 
 /// The JSON field `conclusions`; `None` if the analysis draws none.
@@ -41,7 +57,12 @@ pub fn data(debugger: &Debugger) -> Option<Value> {
                 format!("({},{})", program.label(node), subject.name)
             }
         };
+        let failing = found.iter().filter(|(node, _)| kind == Conclusion::Dead && program.can_fail(*node));
+        let failing: Vec<String> = failing.map(|(node, _)| program.label(*node).to_string()).collect();
         fields.insert(field.to_string(), found.into_iter().map(item).collect());
+        if !failing.is_empty() {
+            fields.insert("can_fail".to_string(), failing.into());
+        }
     }
     (!fields.is_empty()).then_some(Value::Object(fields))
 }

@@ -99,6 +99,9 @@ fn findings(debugger: &Debugger, with_witnesses: bool) -> Option<Vec<Value>> {
     for found in debugger.findings()? {
         let label = debugger.program().statements().label(found.node);
         let mut fields = json!({"label": label, "kind": found.kind.name(), "text": found.text});
+        if debugger.program().is_by_blocks() {
+            fields["block"] = json!(debugger.program().label(debugger.program().node_with(found.node)));
+        }
         if found.alarm().is_some()
             && let Some(witness) = witnesses.next()
         {

@@ -13,7 +13,7 @@ use crate::debugger::runner::Runner;
 use crate::flow::Program;
 use crate::run::record::{Listing, Record};
 use crate::run::search::Verdict;
-use crate::run::{Decisions, Status};
+use crate::run::{Decisions, Status, input_text};
 
 /// The text lists this many cells of the last state.
 const LISTED: usize = 200;
@@ -48,7 +48,7 @@ pub fn verdict_text(runner: &Runner, verdict: &Verdict) -> (&'static str, String
 fn decisions_data(runner: &Runner, decisions: &Decisions) -> Map<String, Value> {
     let mut inputs = Map::new();
     for (variable, number) in &decisions.inputs {
-        inputs.insert(runner.program().variables[*variable].name.clone(), json!(number.to_string()));
+        inputs.insert(runner.program().variables[*variable].name.clone(), json!(input_text(runner.program(), number)));
     }
     let choices = decisions.choices.iter().map(ToString::to_string).collect();
     let fields = [("inputs", Value::Object(inputs)), ("choices", choices), ("flags", runner.flags(decisions).into())];

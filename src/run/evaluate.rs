@@ -29,6 +29,17 @@ impl<'a> Machine<'a> {
         Ok(number)
     }
 
+    /// Any value from outside the program. For a pointer the caller's globals are on offer too. They have no weight, so
+    /// only a search takes them.
+    pub(super) fn choose_any(&mut self, is_pointer: bool, chooser: &mut dyn Chooser) -> Result<Value, Stop<'a>> {
+        let mut offer = Offer::within(ANY);
+        if is_pointer {
+            offer.0.extend(self.program.caller.shared.iter().map(|&global| (only(base(self.homes[global])), 0.0)));
+        }
+        let number = self.choose(offer, chooser)?;
+        Ok(self.memory.given(self.program, number))
+    }
+
     pub(super) fn read(&mut self, id: ObjectId, index: Int, chooser: &mut dyn Chooser) -> Result<Value, Stop<'a>> {
         let object = &self.memory.objects[id];
         if let Some(value) = object.get(&index) {
@@ -46,10 +57,20 @@ impl<'a> Machine<'a> {
                 }
                 number
             }
-            Unset::Open(range) => self.choose(Offer::within(range.as_deref().cloned().unwrap_or(ANY)), chooser)?,
+            Unset::Open(range) => match range.as_deref().filter(|&range| *range != ANY) {
+                Some(range) => self.choose(Offer::within(range.clone()), chooser)?,
+                None => {
+                    let is_pointer = match object.owner {
+                        Owner::Variable(variable) => self.program.is_pointer(variable),
+                        _ => id == OUTSIDE && self.program.caller.has_stored_pointers,
+                    };
+                    self.choose_any(is_pointer, chooser)?.number
+                }
+            },
         };
-        self.memory.set(id, index, number.clone().into());
-        Ok(number.into())
+        let value = self.memory.given(self.program, number);
+        self.memory.set(id, index, value.clone());
+        Ok(value)
     }
 
     pub(super) fn index(&mut self, array: VarId, index: &'a Expr, chooser: &mut dyn Chooser) -> Result<Int, Stop<'a>> {
@@ -120,7 +141,7 @@ impl<'a> Machine<'a> {
                 for operand in expr.operands() {
                     self.discard(operand, chooser)?;
                 }
-                self.choose(Offer::within(ANY), chooser)?.into()
+                self.choose_any(false, chooser)?
             }
             Expr::Rand(low, high) => {
                 let (low, high) = (self.evaluate(low, chooser)?.number, self.evaluate(high, chooser)?.number);

@@ -1,7 +1,8 @@
 //! Random inputs and choices that are likely to lead somewhere new.
 
-use super::choice::{Chooser, Offer, clamped};
+use super::choice::{ANY, Chooser, Offer, clamped};
 use super::dice::Dice;
+use super::memory::shared_addresses;
 use crate::base::int::Int;
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{Expr, Program, VarId};
@@ -10,6 +11,10 @@ pub struct Explorer {
     pub dice: Dice,
     /// The numbers in the program's text.
     constants: Vec<Int>,
+    /// The inputs that are pointers, sorted.
+    pointers: Vec<VarId>,
+    /// What the caller may pass for a pointer: the globals' addresses, and one more so that two can be equal elsewhere.
+    addresses: Vec<Int>,
     /// In this run, how far from 0 a small number may be.
     reach: i64,
     /// In this run, how many times in 16 a choice among several takes the last. A fair coin seldom stays in a loop.
@@ -28,7 +33,9 @@ impl Explorer {
         }
         constants.sort();
         constants.dedup();
-        Self { dice: Dice::seeded(seed), constants, reach: 1, lean: 0 }
+        let mut addresses: Vec<Int> = shared_addresses(program).map(|(_, address)| address).collect();
+        addresses.push(Int::ONE);
+        Self { dice: Dice::seeded(seed), constants, pointers: program.given_pointers(), addresses, reach: 1, lean: 0 }
     }
 
     /// To be called before each run.
@@ -65,7 +72,10 @@ impl Explorer {
 }
 
 impl Chooser for Explorer {
-    fn input(&mut self, _: VarId, range: &Interval) -> Int {
+    fn input(&mut self, variable: VarId, range: &Interval) -> Int {
+        if self.pointers.binary_search(&variable).is_ok() && *range == ANY && self.dice.below(2) == 0 {
+            return self.addresses[self.dice.below(self.addresses.len())].clone();
+        }
         self.within(range)
     }
 

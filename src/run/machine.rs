@@ -198,14 +198,21 @@ impl<'a> Machine<'a> {
                     self.discard(expr, chooser)?;
                 }
                 for &target in program.targets(node) {
-                    let number = self.choose(Offer::within(ANY), chooser)?;
-                    self.assign(target, number.into());
+                    let value = self.choose_any(program.is_pointer(target), chooser)?;
+                    self.assign(target, value);
                 }
             }
             Block::Print(value) => self.print(value, chooser)?,
             Block::Call(site) => {
-                let arguments = program.sites[*site].arguments.iter();
-                self.arguments = arguments.map(|value| self.evaluate(value, chooser)).collect::<Result<_, _>>()?;
+                let site = &program.sites[*site];
+                self.arguments.clear();
+                for (argument, &parameter) in site.arguments.iter().zip(&program.procedures[site.callee].values) {
+                    let value = match argument {
+                        Expr::Any if program.is_pointer(parameter) => self.choose_any(true, chooser)?,
+                        _ => self.evaluate(argument, chooser)?,
+                    };
+                    self.arguments.push(value);
+                }
             }
             Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Goto(_) => {}
             Block::Return(_) | Block::Entry | Block::Exit | Block::Basic(..) => {}
@@ -368,7 +375,7 @@ impl<'a> Machine<'a> {
         if let Unset::Is(number) | Unset::Input { number, .. } = &object.unset
             && (values.is_empty() || self.program.variables[variable].is_array())
         {
-            values.insert(0, number.clone().into());
+            values.insert(0, self.memory.given(self.program, number.clone()));
         }
         values
     }

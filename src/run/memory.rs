@@ -6,7 +6,7 @@ use std::rc::Rc;
 use crate::base::index::{Idx, IndexVec, index_type};
 use crate::base::int::Int;
 use crate::domain::interval::Interval;
-use crate::flow::{NodeId, Program, VarId, VariableKind};
+use crate::flow::{MAIN, NodeId, Program, VarId, VariableKind};
 
 index_type! {
     /// A variable of one activation, or an allocation.
@@ -41,6 +41,24 @@ impl From<Int> for Value {
 /// The address of an object's first cell.
 pub fn base(object: ObjectId) -> Int {
     Int::from((object.index() as i64) << 32)
+}
+
+/// The globals that the caller can point to, with their addresses. Those are the same in every run, as the globals
+/// are the first objects after `OUTSIDE`.
+pub fn shared_addresses(program: &Program) -> impl Iterator<Item = (VarId, Int)> {
+    let globals = program.variables.ids().filter(|&variable| program.variables[variable].scope == MAIN);
+    let homes = globals.zip(OUTSIDE.index() + 1..).filter(|&(global, _)| program.is_shared(global));
+    homes.map(|(global, home)| (global, base(ObjectId::new(home))))
+}
+
+/// An input as `--input` reads it: `7`, or `&g`.
+pub fn input_text(program: &Program, number: &Int) -> String {
+    if *number > base(OUTSIDE)
+        && let Some((global, _)) = shared_addresses(program).find(|(_, address)| address == number)
+    {
+        return format!("&{}", program.variables[global].name);
+    }
+    number.to_string()
 }
 
 /// What a cell holds before anything is stored in it.
@@ -135,6 +153,16 @@ impl Memory {
         let Some(id) = self.spare.pop() else { return self.objects.push(object) };
         self.objects[id] = object;
         id
+    }
+
+    /// A number from outside the program. It is a pointer if it is an address within a global of the caller's.
+    pub fn given(&self, program: &Program, number: Int) -> Value {
+        let index = number.small().and_then(|number| usize::try_from(number >> 32).ok());
+        let object = index
+            .filter(|&index| index < self.objects.len())
+            .map(ObjectId::new)
+            .filter(|&id| matches!(self.objects[id].owner, Owner::Variable(global) if program.is_shared(global)));
+        Value { number, object }
     }
 
     /// Ends a variable's life. If its address may have been kept, the object stays so that a use of it is caught.

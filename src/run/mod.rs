@@ -21,4 +21,5 @@ mod stop;
 
 pub use choice::Decisions;
 pub use machine::{Beginning, Machine};
+pub use memory::{input_text, shared_addresses};
 pub use stop::Status;

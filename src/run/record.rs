@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::choice::{Chooser, Decisions, Offer, clamped, range_text};
 use super::dice::Dice;
 use super::machine::{Beginning, Machine, Moment};
-use super::memory::{M, OUTSIDE, Owner, Unset};
+use super::memory::{M, OUTSIDE, Owner, Unset, input_text};
 use super::stop::{Status, Stop};
 use crate::base::error::Result;
 use crate::base::int::Int;
@@ -186,7 +186,7 @@ fn summary(machine: &Machine, variable: VarId) -> Option<String> {
     }
     match (object.get(&Int::ZERO), &object.unset) {
         (Some(value), _) => Some(machine.memory.text(program, value)),
-        (None, Unset::Is(number) | Unset::Input { number, is_given: true }) => Some(number.to_string()),
+        (None, Unset::Is(number) | Unset::Input { number, is_given: true }) => Some(input_text(program, number)),
         (None, Unset::Input { is_given: false, .. } | Unset::Open(_) | Unset::Undefined) => None,
     }
 }
@@ -216,7 +216,7 @@ fn state(machine: &Machine) -> Vec<[String; 2]> {
 /// The flags that make `run` repeat a run. An array's range is repeated too, since its elements are choices within it.
 pub fn flags(program: &Program, ranges: &[(VarId, Interval)], decisions: &Decisions) -> Vec<String> {
     let arrays = ranges.iter().filter(|(variable, _)| program.variables[*variable].is_array());
-    let scalars = decisions.inputs.iter().map(|(variable, number)| (*variable, number.to_string()));
+    let scalars = decisions.inputs.iter().map(|(variable, number)| (*variable, input_text(program, number)));
     let mut inputs: Vec<String> = scalars
         .chain(arrays.map(|(variable, range)| (*variable, range_text(range))))
         .map(|(variable, value)| format!("{}={value}", program.variables[variable].name))

@@ -44,6 +44,10 @@ pub struct Parsed<'s> {
     pub numbers: Vec<LineNumber>,
     /// Those of the function that the run starts in.
     pub parameters: Vec<&'s str>,
+    /// Where each name starts that is being declared as a pointer, sorted.
+    pub pointers: Vec<usize>,
+    /// Whether a bare `input` outside all functions was read as any value. On a sheet it may be meant as a variable.
+    pub has_bare_input: bool,
     pub warnings: Vec<Error>,
     /// Sorted by position.
     pub highlights: Vec<(Span, Highlight)>,
@@ -126,14 +130,10 @@ pub fn parse(text: &str) -> Result<Parsed<'_>> {
 }
 
 fn parse_lexed(text: &str, lexed: Lexed) -> Result<Parsed<'_>> {
-    let Reading { body, bracketed, numbers: line_numbers } = match (read(text, &lexed.tokens), lexed.fault) {
-        (Ok(reading), None) => reading,
-        // The tokens stop at the lexer's fault; a later stage that trips over that end has found nothing new.
-        (Err(fault), Some(_)) if fault.at < lexed.tokens.last().map_or(0, |end| end.span.start) => {
-            return Err(fault.locate(text, &lexed.tokens));
-        }
-        (_, Some(fault)) | (Err(fault), None) => return Err(fault.locate(text, &lexed.tokens)),
-    };
+    // The tokens stop at the lexer's fault. The later stages look ahead, so any fault of theirs may be due to that.
+    let reading = lexed.fault.map_or_else(|| read(text, &lexed.tokens), Err);
+    let Reading { body, bracketed, numbers: line_numbers } =
+        reading.map_err(|fault| fault.locate(text, &lexed.tokens))?;
 
     let mut warnings: Vec<Fault> = lexed.warnings.into_iter().chain(bracketed.warnings).collect();
     warnings.sort_by_key(|warning| warning.at);
@@ -147,6 +147,8 @@ fn parse_lexed(text: &str, lexed: Lexed) -> Result<Parsed<'_>> {
         body,
         numbers: line_numbers,
         parameters: bracketed.parameters.iter().map(|span| span.of(text)).collect(),
+        pointers: bracketed.pointers,
+        has_bare_input: bracketed.has_bare_input,
         warnings: warnings
             .into_iter()
             .take(MAX_WARNINGS)

@@ -55,7 +55,7 @@ fn one_function_alone_keeps_its_labels_and_knows_what_its_callees_touch() {
     let source = "int g = 0; int h = 0;\nvoid set() { g = 1; print h; }\nint f(int a) { g = 5; h = 6; set(); return a; }\nvoid main() { f(1); }";
     let alone = solve(source, "-a cp --function f");
     holds(&alone, "end/g top | end/h 6 | 8/exit/g 5");
-    holds(&solve(source, "-a lv --function f"), "9/exit [a,h]");
+    holds(&solve(source, "-a lv --function f"), "9/exit [a,g,h] | 9/entry [a,g]");
     Desk::new(source).run("solve p --function sett").fails_with(2, "did you mean `set`");
 }
 

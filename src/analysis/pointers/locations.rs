@@ -12,7 +12,7 @@ use crate::domain::spelling::squeezed;
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId, VariableKind};
 use crate::syntax::expr::Arith;
 
-/// The variables come first, then the cells, `null` and "outside".
+/// The variables come first, then the cells, the caller's memory if it counts, `null` and "outside".
 pub type Location = usize;
 /// The first points to the second.
 pub type Pair = (Location, Location);
@@ -22,6 +22,8 @@ pub enum Site {
     Variable(VarId),
     /// All that this statement allocates.
     Cell(NodeId),
+    /// The memory of the [caller](crate::flow::Program::caller), and the globals that the program does not name.
+    Caller,
     Null,
     /// What an input may point to. It may be any cell, or any variable whose address is taken.
     Outside,
@@ -43,9 +45,26 @@ pub struct Assignment {
     pub source: Expr,
 }
 
+impl Assignment {
+    /// Whether the caller made it, and not its `node`.
+    pub fn is_initial(&self) -> bool {
+        matches!(&self.source, Expr::Opaque(name, _) if **name == *FROM_CALLER)
+    }
+}
+
+/// The names of two sources that no program can write. The first gives what the caller may point to at the start, and
+/// the second what a callee that is not followed may point to.
+const FROM_CALLER: &str = "the caller's addresses";
+const FROM_CALLEE: &str = "any address";
+
+fn source(name: &str) -> Expr {
+    Expr::Opaque(name.into(), Box::default())
+}
+
 pub struct Locations {
     pub program: Rc<Program>,
     cells: Vec<NodeId>,
+    has_caller: bool,
     is_recursive: IndexVec<ProcId, OnceCell<bool>>,
     /// Whether unknown values point "outside". The textbook analyses let them point nowhere.
     pub has_outside: bool,
@@ -57,15 +76,25 @@ impl Locations {
             program.expressions(node).any(|expr| expr.contains(&|part| matches!(part, Expr::Alloc(..))))
         };
         let cells = program.nodes.ids().filter(allocates).collect();
-        Self { program: program.clone(), cells, is_recursive: program.procedures.map(|_| OnceCell::new()), has_outside }
+        Self {
+            program: program.clone(),
+            cells,
+            has_caller: program.receives_pointers(),
+            is_recursive: program.procedures.map(|_| OnceCell::new()),
+            has_outside,
+        }
     }
 
     pub fn count(&self) -> usize {
         self.outside() + 1
     }
 
-    pub fn null(&self) -> Location {
+    fn caller(&self) -> Location {
         self.program.variables.len() + self.cells.len()
+    }
+
+    pub fn null(&self) -> Location {
+        self.caller() + usize::from(self.has_caller)
     }
 
     pub fn outside(&self) -> Location {
@@ -80,6 +109,7 @@ impl Locations {
         match location.checked_sub(self.program.variables.len()) {
             None => Site::Variable(VarId::new(location)),
             Some(index) if index < self.cells.len() => Site::Cell(self.cells[index]),
+            Some(_) if location < self.null() => Site::Caller,
             Some(_) if location == self.null() => Site::Null,
             Some(_) => Site::Outside,
         }
@@ -90,7 +120,7 @@ impl Locations {
             Site::Variable(variable) => self.program.name_in(variable, scope),
             Site::Cell(node) => format!("@{}", self.program.label(node)),
             Site::Null => "null".to_string(),
-            Site::Outside => "?".to_string(),
+            Site::Caller | Site::Outside => "?".to_string(),
         }
     }
 
@@ -115,7 +145,7 @@ impl Locations {
         }
         let key = |location: Location| match self.site(location) {
             Site::Variable(variable) => (0, self.program.variables[variable].name.as_str(), location),
-            Site::Cell(_) | Site::Null | Site::Outside => (1, "", location),
+            Site::Cell(_) | Site::Caller | Site::Null | Site::Outside => (1, "", location),
         };
         pairs.sort_by_key(|&(from, to)| (key(from), key(to)));
         pairs
@@ -139,12 +169,15 @@ impl Locations {
         if !targets.contains(self.outside()) {
             return targets.members().into_iter().filter(|&target| target != self.null()).collect();
         }
-        let is_reachable = |&location: &Location| match self.site(location) {
+        self.addressable().chain([self.outside()]).collect()
+    }
+
+    /// All memory that a pointer can lead to.
+    fn addressable(&self) -> impl Iterator<Item = Location> {
+        (0..self.null()).filter(|&location| match self.site(location) {
             Site::Variable(variable) => self.program.variables[variable].escapes,
-            Site::Cell(_) | Site::Outside => true,
-            Site::Null => false,
-        };
-        (0..self.count()).filter(is_reachable).collect()
+            Site::Cell(_) | Site::Caller | Site::Null | Site::Outside => true,
+        })
     }
 
     pub fn unknown(&self) -> Bits {
@@ -171,6 +204,11 @@ impl Locations {
                 let is_number = offset == self.unknown() && !matches!(**left, Expr::Number(_));
                 if is_number { base } else { base.union(&offset) }
             }
+            Expr::Opaque(name, _) if **name == *FROM_CALLER => {
+                let globals = self.program.caller.shared.iter().map(|global| global.index());
+                globals.chain([self.caller(), self.null()]).collect::<Bits>().union(&self.unknown())
+            }
+            Expr::Opaque(name, _) if **name == *FROM_CALLEE => self.addressable().chain([self.null()]).collect(),
             Expr::Any | Expr::Load(_) | Expr::Opaque(..) => self.unknown(),
             Expr::Number(_) | Expr::Rand(..) | Expr::Neg(_) | Expr::Arith(..) | Expr::Coin(_) => Bits::default(),
             Expr::Truth(_) | Expr::Compare(..) | Expr::Is(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
@@ -229,16 +267,61 @@ impl Locations {
             Block::Call(_) | Block::Return(_) | Block::Entry | Block::Exit | Block::Goto(_) | Block::Basic(..) => {}
             Block::Skip | Block::Stop | Block::Break | Block::Continue => {}
         }
+        for location in self.set_by_callee(node) {
+            assign(Destination::At(location), &source(FROM_CALLEE));
+        }
         all
+    }
+
+    /// The pointers that a function of the file may set, where `--function` does not follow the call.
+    fn set_by_callee(&self, node: NodeId) -> Vec<Location> {
+        let program = &self.program;
+        let Block::External(call) = &program.nodes[node].block else { return Vec::new() };
+        // With "outside", every call that is not followed is treated so already.
+        if !call.is_declared || !self.has_caller || self.has_outside {
+            return Vec::new();
+        }
+        let mut set: Vec<Location> =
+            call.targets.iter().chain(program.weak_targets(node)).map(|&id| id.index()).collect();
+        if call.follows_pointers {
+            set.extend(self.addressable());
+        } else if program.writes_elsewhere(node) {
+            set.push(self.caller());
+        }
+        set.retain(
+            |&location| !matches!(self.site(location), Site::Variable(variable) if !program.is_pointer(variable)),
+        );
+        set.sort_unstable();
+        set.dedup();
+        set
+    }
+
+    /// What the caller has assigned before the start.
+    pub fn initial(&self) -> Vec<Assignment> {
+        if !self.has_caller {
+            return Vec::new();
+        }
+        let pointers = self.program.given_pointers().into_iter().map(Idx::index).chain([self.caller()]);
+        let assign = |location: Location| Assignment {
+            node: self.program.init,
+            destination: Destination::At(location),
+            source: source(FROM_CALLER),
+        };
+        pointers.map(assign).collect()
     }
 
     /// A call's arguments, as assignments to its callee's parameters.
     pub fn arguments(&self, site: SiteId) -> Vec<Assignment> {
+        let is_start = self.program.caller.site == Some(site);
         let site = &self.program.sites[site];
         let bind = |(parameter, argument): (&VarId, &Expr)| Assignment {
             node: site.call,
             destination: Destination::At(parameter.index()),
-            source: argument.clone(),
+            source: if is_start && self.program.is_pointer(*parameter) {
+                source(FROM_CALLER)
+            } else {
+                argument.clone()
+            },
         };
         self.program.procedures[site.callee].values.iter().zip(&site.arguments).map(bind).collect()
     }

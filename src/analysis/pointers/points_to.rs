@@ -112,7 +112,7 @@ impl Analysis for PointsTo {
         for variable in self.program().visible(MAIN) {
             heap.set(variable, self.locations.unknown());
         }
-        Some(heap)
+        self.assign(&self.locations.initial(), &heap, heap.clone())
     }
 
     fn transfer(&self, node: NodeId, heap: &Heap) -> Heap {

@@ -121,13 +121,8 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     pub(super) fn statement_name(&self, statement: NodeId) -> String {
-        let (graph, statements) = (self.program(), self.program().statements());
-        let block = if graph.is_by_blocks() {
-            format!(" in {}", graph.label(graph.node_with(statement)))
-        } else {
-            String::new()
-        };
-        format!("{} at label {}{block}", quoted(&statements.text(statement)), statements.label(statement))
+        let graph = self.program();
+        format!("{} at {}", quoted(&graph.statements().text(statement)), graph.statement_place(statement))
     }
 
     /// The last of the node's statements to decide or change the part, when `before` goes through them.

@@ -13,7 +13,7 @@ use super::data::{Account, Cell, ContextId, ContextInfo, Counter, Item, Side, Tr
 use super::{Clock, ContextTree, Engine, Explain, Table, Watch, When};
 use crate::analysis::Direction;
 use crate::base::index::IndexVec;
-use crate::base::text::join_some;
+use crate::base::text::{join_some, quoted};
 use crate::base::weight::Weight;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{NodeId, Program};
@@ -215,6 +215,11 @@ impl Watch for LinearEngine {
         match (trigger, &self.model().prediction) {
             (Trigger::Has(..), _) if self.model().liveness.is_none() => {
                 Some("write a condition such as `x >= 2`".to_string())
+            }
+            (Trigger::Has(node, name, _), _)
+                if self.model().liveness.as_ref().is_some_and(|liveness| !liveness.semantics.knows(*node, name)) =>
+            {
+                Some(format!("{} is not a variable at label {}", quoted(name), self.program().label(*node)))
             }
             (Trigger::Allows(_, condition), prediction)
                 if !prediction.as_ref().is_some_and(|prediction| prediction.keeps(condition)) =>

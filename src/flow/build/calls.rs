@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::base::text::{count, quoted, suggestion, unknown};
 use crate::flow::{Block, CallSite, Expr, External, MAIN, ProcId, Procedure, Shape, VarId, VariableKind};
 use crate::syntax::MAX_WARNINGS;
-use crate::syntax::ast::{Action, Call, Declared, Mark, Mode, Proc, Span, Stmt, Term};
+use crate::syntax::ast::{Action, Call, Mark, Mode, Proc, Span, Stmt, Term};
 
 #[derive(Clone)]
 pub struct Signature {
@@ -47,7 +47,8 @@ impl<'s> Builder<'s> {
         };
         // A starting function that is also called stays a function, and the main program is one call of it.
         let is_called = |name: &str| alone.is_none() && self.survey.calls.iter().any(|&(_, callee)| callee == name);
-        self.inlined = start.map(|(_, start)| start.name).filter(|name| !is_called(name));
+        self.start = start.map(|(_, start)| start.name);
+        self.inlined = self.start.filter(|name| !is_called(name));
         for (_, procedure) in procedures() {
             self.declare(procedure, alone.is_none() && self.inlined != Some(procedure.name))?;
         }
@@ -55,8 +56,7 @@ impl<'s> Builder<'s> {
         if self.inlined.is_none() {
             let (name, span) = (start.name, start.entry.span);
             let values = start.parameters.iter().filter(|&&(_, mode)| mode == Mode::Value);
-            self.parameters = values.map(|&(name, _)| name).collect();
-            let arguments = self.parameters.iter().map(|_| Term::Any).collect();
+            let arguments = values.map(|_| Term::Any).collect();
             body.push(Stmt::Block(Mark::over(span), Action::Invoke(Vec::new(), Call { name, arguments, span })));
         } else if asked.is_some() && start.name != "main" {
             // The function may be called at any time, so the globals keep their declarations but not their values.
@@ -94,6 +94,9 @@ impl<'s> Builder<'s> {
             let parameter = self.new_variable(id, name.to_string(), VariableKind::Scalar);
             if self.names.variables.insert((id, name), parameter).is_some() {
                 return Err(self.error(start, format!("the parameter {} is declared twice", quoted(name))));
+            }
+            if self.declares_pointer(name) {
+                self.program.caller.pointers.push(parameter);
             }
             match mode {
                 Mode::Value => procedure.values.push(parameter),
@@ -138,34 +141,6 @@ impl<'s> Builder<'s> {
         self.scope = MAIN;
         self.loose = outside;
         Ok(())
-    }
-
-    /// The body of the starting function is the rest of the main program.
-    fn start_in(&mut self, declared: Proc<'s>) -> Result<()> {
-        self.program.started = Some(declared.name.to_string());
-        self.names.bodies.push(FxHashMap::default());
-        for &(name, mode) in &declared.parameters {
-            self.declare_variable(name, Declared::Scalar);
-            if mode == Mode::Value {
-                self.parameters.push(name);
-            }
-        }
-        let shape = self.statements(declared.body)?;
-        self.shapes.extend(shape);
-        if self.program.procedures[MAIN].nodes.is_empty() {
-            self.statement(declared.entry, Block::Skip)?;
-        }
-        self.note_parameters();
-        self.names.bodies.pop();
-        Ok(())
-    }
-
-    /// Lists the starting function's parameters in the program, except those that never became variables.
-    pub(super) fn note_parameters(&mut self) {
-        for name in std::mem::take(&mut self.parameters) {
-            let own = self.names.bodies.last().and_then(|body| body.get(name).copied().flatten());
-            self.program.parameters.extend(own.or_else(|| self.names.variables.get(&(MAIN, name)).copied()));
-        }
     }
 
     /// The variable that `return a` assigns, if the current procedure hands a value back.
@@ -245,8 +220,16 @@ impl<'s> Builder<'s> {
         } else {
             self.warn_undeclared(at, name);
         }
+        let is_declared = signature.is_some();
         let Some(callee) = signature.and_then(|signature| signature.id) else {
-            let call = External { name: name.to_string(), arguments, targets, follows_pointers: false, stores: false };
+            let call = External {
+                name: name.to_string(),
+                arguments,
+                targets,
+                is_declared,
+                follows_pointers: false,
+                stores: false,
+            };
             self.statement(mark, Block::External(call))?;
             return Ok(());
         };

@@ -5,6 +5,7 @@ mod choices;
 mod jumps;
 mod labels;
 mod names;
+mod start;
 mod survey;
 mod terms;
 
@@ -41,10 +42,12 @@ struct Builder<'s> {
     survey: Survey<'s>,
     names: Names<'s>,
     signatures: Signatures<'s>,
-    /// The function whose body becomes the main program.
+    /// The function that the run starts in.
+    start: Option<&'s str>,
+    /// The same, if its body becomes the main program.
     inlined: Option<&'s str>,
-    /// Those of the function that the run starts in.
-    parameters: Vec<&'s str>,
+    /// See [`Parsed::pointers`].
+    pointers: Vec<usize>,
     /// The undeclared functions that have had their warning.
     undeclared: FxHashSet<&'s str>,
     /// Each `print_all`. It gets its operands when all variables are known.
@@ -60,19 +63,29 @@ struct Builder<'s> {
 
 /// With `alone`, the program is that function, and no call is followed.
 pub fn build<'s>(source: &'s str, parsed: Parsed<'s>, alone: Option<&str>) -> Result<Program> {
-    let Parsed { body, numbers, parameters, warnings, highlights, directives } = parsed;
-    let program = Program { warnings, highlights, directives, ..Program::default() };
+    let Parsed { body, numbers, parameters, pointers, has_bare_input, warnings, highlights, directives } = parsed;
+    let program = Program { warnings, highlights, directives, has_bare_input, ..Program::default() };
     let (labels, survey) = (Labels::new(source, numbers)?, Survey::of(&body));
-    let mut builder = Builder { source, program, labels, survey, parameters, ..Builder::default() };
+    let mut builder = Builder { source, program, labels, survey, pointers, ..Builder::default() };
     builder.program.procedures.push(Procedure { name: "main".to_string(), ..Procedure::default() });
     let body = builder.declare_all(body, alone)?;
     let shape = builder.sequence(body)?;
     if builder.follows_nesting(&shape) {
         builder.program.procedures[MAIN].shape = Some(shape);
     }
-    builder.note_parameters();
+    for name in parameters {
+        builder.program.parameters.extend(builder.parameter(name));
+    }
     builder.fill_prints_of_all()?;
-    builder.finish()
+    builder.note_caller();
+    let has_caller = builder.start.is_some() || !builder.program.parameters.is_empty();
+    let mut program = builder.finish()?;
+    if has_caller || alone.is_some() {
+        program.assume_worst_caller();
+    } else {
+        program.caller.pointers.clear();
+    }
+    Ok(program)
 }
 
 impl<'s> Builder<'s> {

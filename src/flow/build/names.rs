@@ -1,6 +1,6 @@
 //! Which variable a name means.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
 use crate::base::error::Result;
@@ -16,6 +16,10 @@ pub struct Names<'s> {
     pub variables: FxHashMap<(ProcId, &'s str), VarId>,
     /// The program's declared variables. Each is made when it is first used.
     declared: FxHashMap<&'s str, VariableKind>,
+    /// The names that are declared outside all functions.
+    pub at_top: FxHashSet<&'s str>,
+    /// The keys of `variables` that are declared as pointers.
+    pub pointers: Vec<(ProcId, &'s str)>,
     /// For each open body, what it declares, with a variable of its own where that hides another.
     pub bodies: Vec<FxHashMap<&'s str, Option<VarId>>>,
     /// How many of `bodies` lie outside the current procedure.
@@ -74,9 +78,24 @@ impl<'s> Builder<'s> {
             let local = self.new_local(name.to_string(), kind);
             self.names.variables.insert((self.scope, name), local);
         }
+        if self.names.bodies.len() == 1 {
+            self.names.at_top.insert(name);
+        }
+        if self.declares_pointer(name) {
+            match own {
+                Some(variable) => self.program.caller.pointers.push(variable),
+                None => self.names.pointers.push((self.scope, name)),
+            }
+        }
         if let Some(body) = self.names.bodies.last_mut() {
             body.insert(name, own);
         }
+    }
+
+    /// `name` is the piece of the source that stands in a declaration.
+    pub(super) fn declares_pointer(&self, name: &str) -> bool {
+        let start = name.as_ptr().addr().wrapping_sub(self.source.as_ptr().addr());
+        self.pointers.binary_search(&start).is_ok()
     }
 
     /// Whether a declaration or a parameter list in sight has the name.

@@ -157,6 +157,9 @@ impl<'s> Bracketer<'s> {
         let is_own = self.outline.has_scopes || matches!(kind, Type::Pointer);
         self.check_hiding(name, is_own);
         self.note(name, Meaning::Variable);
+        if matches!(kind, Type::Pointer) {
+            self.out.pointers.push(name.span.start);
+        }
         let named = |tok: Tok| (tok, name.span);
         if is_own {
             self.out.tokens.extend([Tok::Variable, Tok::Name, Tok::Open].map(named));

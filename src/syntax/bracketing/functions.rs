@@ -79,6 +79,7 @@ impl Bracketer<'_> {
     /// A parameter's name, and what follows it up to the next one.
     fn parameter(&mut self, mode: Key) -> Outcome {
         let name = self.peek(0);
+        let is_marked_before = self.follows_mark();
         self.emit(Tok::Key(mode));
         self.name()?;
         self.depth += 1;
@@ -88,10 +89,18 @@ impl Bracketer<'_> {
         if self.eat(Tok::Colon) {
             self.skip_type()?;
         }
+        if is_marked_before || self.follows_mark() {
+            self.out.pointers.push(name.span.start);
+        }
         if self.eat(Tok::Comma) || self.eat(Tok::Semicolon) || self.tok() == Tok::RParen {
             return Ok(());
         }
         Err(self.expected("`,` or `)`"))
+    }
+
+    /// Whether the token before this one is a star or a bracket of a type.
+    fn follows_mark(&self) -> bool {
+        self.tokens[..self.at].last().is_some_and(|token| matches!(token.tok, STAR | Tok::Box | Tok::RBracket))
     }
 
     /// The stars and brackets of a parameter's type. An array is passed as its address.

@@ -39,6 +39,9 @@ pub struct Bracketed {
     pub keywords: Vec<Span>,
     /// Those of `main`.
     pub parameters: Vec<Span>,
+    /// See [`Parsed`](super::Parsed) for these two.
+    pub pointers: Vec<usize>,
+    pub has_bare_input: bool,
     pub warnings: Vec<Fault>,
     pub fault: Option<Fault>,
     /// How many closers stand at another indentation than what they close.

@@ -100,10 +100,10 @@ impl Bracketer<'_> {
         {
             return Ok(allocation);
         }
-        // A function may call a variable of its own `input` or `M`.
+        // A function may call a variable of its own `M`.
         let is_local = is_declared && self.outline.has_scopes;
         let is_element = is_indexed && touches_next(self.tokens, self.at);
-        let is_free = !at_target && !self.assigned.contains(word) && !is_element && !is_local;
+        let is_free = !at_target && !self.assigned.contains(word) && !is_element && !is_declared;
         Ok(match self.tok() {
             Tok::Name if word == "M" && is_indexed && !is_array && !is_local => Tok::Memory,
             Tok::Maybe(Key::Read | Key::Rand) if is_applied && self.peek(2).tok == Tok::RParen => {
@@ -114,8 +114,11 @@ impl Bracketer<'_> {
                 Tok::Any
             }
             Tok::Maybe(key @ (Key::Rand | Key::Predicate(_))) if is_applied => Tok::Key(key),
-            Tok::Maybe(Key::Read | Key::Rand) if is_free && !is_applied => Tok::Any,
-            Tok::Name if word == "brandom" && is_free && !is_declared && !is_applied => Tok::Any,
+            Tok::Maybe(Key::Read | Key::Rand) if is_free && !is_applied => {
+                self.out.has_bare_input |= word == "input" && !self.outline.has_scopes && !self.in_main;
+                Tok::Any
+            }
+            Tok::Name if word == "brandom" && is_free && !is_applied => Tok::Any,
             Tok::Name if matches!(word, "null" | "NULL") => Tok::Key(Key::Null),
             Tok::Name if word == "sizeof" && is_applied => {
                 let length = self.type_in_parentheses(1).or_else(|| self.past_brackets(1).map(|after| after - 1));

@@ -49,6 +49,8 @@ fn read(text: &str) -> Result<Parsed<'_>, Fault> {
         body,
         numbers: Vec::new(),
         parameters: Vec::new(),
+        pointers: Vec::new(),
+        has_bare_input: false,
         warnings: warnings.into_iter().map(|fault| fault.locate(text, &[]).into_warning()).collect(),
         highlights,
         directives: lexed.comments.iter().filter_map(directive).collect(),

@@ -1,0 +1,170 @@
+//! The caller of the function that the run starts in. It is not in the file, so the worst is assumed of it.
+//!
+//! In `int g; void f(int *p) { g = 1; *p = 2; }` it may pass `&g` for p, and it may read g afterwards.
+
+use super::{Block, Expr, MAIN, Program, SiteId, VarId, Variable, VariableKind};
+use crate::base::index::Idx;
+use crate::base::lists::Lists;
+use crate::syntax::expr::Arith;
+
+#[derive(Clone, Debug, Default)]
+pub struct Caller {
+    /// The globals that it may read afterwards, and point to, sorted. The caller of `main` knows none.
+    pub shared: Vec<VarId>,
+    /// The `res` parameters, which it reads too.
+    pub results: Vec<VarId>,
+    /// The variables of all scopes that are declared or used as pointers, sorted.
+    pub pointers: Vec<VarId>,
+    /// Whether what a pointer leads to is used as a pointer too, as in `**p`.
+    pub has_stored_pointers: bool,
+    /// If the starting function is also called in the file, the main program is this one call of it.
+    pub site: Option<SiteId>,
+}
+
+impl Program {
+    pub fn is_pointer(&self, variable: VarId) -> bool {
+        self.caller.pointers.binary_search(&variable).is_ok()
+    }
+
+    pub fn is_shared(&self, variable: VarId) -> bool {
+        self.caller.shared.binary_search(&variable).is_ok()
+    }
+
+    /// What the caller may read when the function has ended.
+    pub fn outputs(&self) -> impl Iterator<Item = VarId> {
+        self.caller.shared.iter().chain(&self.caller.results).copied()
+    }
+
+    /// The globals whose first value is a pointer from the caller.
+    pub fn given_pointers(&self) -> Vec<VarId> {
+        let mut given = [&self.parameters[..], &self.caller.shared].concat();
+        given.retain(|&variable| self.is_pointer(variable));
+        given.sort_unstable();
+        given.dedup();
+        given
+    }
+
+    /// Whether code that is not followed may hand over a pointer: the caller, or a callee under `--function`.
+    pub fn receives_pointers(&self) -> bool {
+        if self.caller.pointers.is_empty() {
+            return false;
+        }
+        let skips_callee =
+            self.nodes.iter().any(|node| matches!(&node.block, Block::External(call) if call.is_declared));
+        let passes_pointer = self.passed_parameters().iter().any(|&parameter| self.is_pointer(parameter));
+        skips_callee || passes_pointer || !self.given_pointers().is_empty()
+    }
+
+    /// The parameters of the call that is the main program.
+    fn passed_parameters(&self) -> &[VarId] {
+        self.caller.site.map_or(&[], |site| &self.procedures[self.sites[site].callee].values)
+    }
+
+    /// The positions of those parameters that have one of the names, which no global has.
+    pub fn parameters_named(&self, names: &[&str]) -> Vec<usize> {
+        let mut positions = Vec::new();
+        for (position, &parameter) in self.passed_parameters().iter().enumerate() {
+            let name = self.variables[parameter].name.as_str();
+            if names.contains(&name) && self.global(name).is_err() {
+                positions.push(position);
+            }
+        }
+        positions
+    }
+
+    /// Passes a new global in place of `?` for each of these parameters, so that `--input` can give it a value.
+    pub fn with_arguments(&self, positions: &[usize]) -> Self {
+        let mut program = self.clone();
+        let Some(site) = self.caller.site else { return program };
+        for &position in positions {
+            let parameter = self.passed_parameters()[position];
+            let name = self.variables[parameter].name.clone();
+            let global =
+                program.variables.push(Variable { name, scope: MAIN, kind: VariableKind::Scalar, escapes: false });
+            program.sites[site].arguments[position] = Expr::Var(global);
+            program.parameters.push(global);
+            program.alphabet.push(global);
+            if self.is_pointer(parameter) {
+                program.caller.pointers.push(global);
+            }
+        }
+        program.alphabet.sort_by_key(|&variable| &program.variables[variable].name);
+        program.list_mentions();
+        program
+    }
+
+    /// Completes `caller.pointers`, which has the declared ones, and lets pointers reach the shared globals.
+    pub(super) fn assume_worst_caller(&mut self) {
+        self.find_pointers();
+        let callee_follows = |block: &Block| matches!(block, Block::External(call) if call.follows_pointers);
+        if self.mentions.has_dereference
+            || !self.caller.pointers.is_empty()
+            || self.nodes.iter().any(|node| callee_follows(&node.block))
+        {
+            for &global in &self.caller.shared {
+                self.variables[global].escapes = true;
+            }
+        }
+    }
+
+    /// Few programs declare types. So a variable is also a pointer if it is given an address, or if its value may
+    /// come to stand after a `*`.
+    fn find_pointers(&mut self) {
+        // One more variable stands for all that is reached through a pointer.
+        let memory = VarId::new(self.variables.len());
+        let mut pending = self.caller.pointers.clone();
+        let mut copies: Vec<(VarId, &Expr)> = Vec::new();
+        // Each pair says that the first may get the value of the second.
+        let mut flows: Vec<(VarId, VarId)> = Vec::new();
+        for (id, node) in self.nodes.enumerated() {
+            for expr in self.expressions(id) {
+                expr.walk(&mut |part| match part {
+                    Expr::Deref(pointer, _) => pending.extend(holder(pointer, memory)),
+                    Expr::Alloc(true, content) => copies.extend(content.iter().map(|value| (memory, value))),
+                    Expr::Address(variable) => flows.push((memory, *variable)),
+                    _ => {}
+                });
+            }
+            match &node.block {
+                Block::Assign(target, value) | Block::StoreIndex(target, _, value) => copies.push((*target, value)),
+                Block::StoreThrough(pointer, value) => {
+                    pending.extend(holder(pointer, memory));
+                    copies.push((memory, value));
+                }
+                _ => {}
+            }
+            if let Block::Assign(target, Expr::Address(_) | Expr::Alloc(..) | Expr::Null) = node.block {
+                pending.push(target);
+            }
+        }
+        for site in self.sites.iter() {
+            let callee = &self.procedures[site.callee];
+            copies.extend(callee.values.iter().copied().zip(&site.arguments));
+            flows.extend(site.targets.iter().copied().zip(callee.results.iter().copied()));
+        }
+        for (target, value) in copies {
+            flows.extend(holder(value, memory).map(|source| (target, source)));
+        }
+
+        let sources = Lists::new(self.variables.len() + 1, flows.iter().copied());
+        let mut is_pointer = vec![false; self.variables.len() + 1];
+        while let Some(variable) = pending.pop() {
+            if !std::mem::replace(&mut is_pointer[variable.index()], true) {
+                pending.extend(sources.of(variable));
+            }
+        }
+        self.caller.pointers = self.variables.ids().filter(|variable| is_pointer[variable.index()]).collect();
+        self.caller.has_stored_pointers = is_pointer[memory.index()];
+    }
+}
+
+/// The variable from which `address` is taken. Of `p + i` that is p.
+fn holder(address: &Expr, memory: VarId) -> Option<VarId> {
+    match address {
+        Expr::Var(variable) | Expr::Index(variable, _) => Some(*variable),
+        Expr::Deref(..) => Some(memory),
+        Expr::Arith(Arith::Add, left, right) if matches!(**left, Expr::Number(_)) => holder(right, memory),
+        Expr::Arith(Arith::Add | Arith::Sub, left, _) => holder(left, memory),
+        _ => None,
+    }
+}
