@@ -38,7 +38,7 @@ pub struct Inclusion {
 impl Inclusion {
     pub fn new(program: &Rc<Program>, method: Method) -> Self {
         let locations = Locations::new(program, false);
-        let mut constraints = Vec::new();
+        let mut constraints = locations.initial();
         for node in program.nodes.ids() {
             constraints.extend(locations.assignments(node));
             match program.nodes[node].block {

@@ -42,8 +42,12 @@ impl InclusionEngine {
         self.locations().pair_name(pair, MAIN)
     }
 
-    fn statement_name(&self, node: NodeId) -> String {
-        format!("{} at label {}", quoted(&self.program().text(node)), self.program().label(node))
+    fn statement_name(&self, constraint: usize) -> String {
+        let constraint = &self.system().constraints[constraint];
+        if constraint.is_initial() {
+            return "the caller".to_string();
+        }
+        format!("{} at label {}", quoted(&self.program().text(constraint.node)), self.program().label(constraint.node))
     }
 
     fn merger(&self, reason: Reason) -> Option<String> {
@@ -64,7 +68,7 @@ impl Explain for InclusionEngine {
         let mut story = vec![
             Clause::new(Tone::Verb, "apply ")
                 .and(Tone::Value, &item.text)
-                .and(Tone::Aside, format!(" from {}", self.statement_name(item.to))),
+                .and(Tone::Aside, format!(" from {}", self.statement_name(event.constraint))),
         ];
         let (merged, direct): (Vec<_>, Vec<_>) =
             event.added.iter().partition(|(_, reason)| matches!(reason, Reason::Merged(..)));
@@ -111,10 +115,12 @@ impl Explain for InclusionEngine {
                 followed = Some(premise);
                 return ControlFlow::Continue(());
             }
-            let statement = self.statement_name(node);
-            origin = Some(self.merger(reason).map_or(format!("the block {statement}"), |merger| {
-                format!("the merging of {merger}, for {statement}")
-            }));
+            let statement = self.statement_name(event.constraint);
+            let lead = if self.system().constraints[event.constraint].is_initial() { "" } else { "the block " };
+            origin =
+                Some(self.merger(reason).map_or(format!("{lead}{statement}"), |merger| {
+                    format!("the merging of {merger}, for {statement}")
+                }));
             ControlFlow::Break(())
         });
         let part = self.pair_name(asked.ok_or("no pair has been added yet")?);
