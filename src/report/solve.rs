@@ -273,7 +273,8 @@ pub fn results(debugger: &Debugger, alarmed: Alarmed) -> Vec<String> {
 
 /// The status, the counters beside their bounds, and what the result proves.
 fn summary_lines(debugger: &Debugger, alarmed: Alarmed) -> Vec<Line> {
-    status_lines(debugger).into_iter().map(Line::Prose).chain(result_lines(debugger, alarmed)).collect()
+    let lines = status_lines(debugger).into_iter().chain(conclusions::uncalled(debugger));
+    lines.map(Line::Prose).chain(result_lines(debugger, alarmed)).collect()
 }
 
 /// How the run ended, and its counters.
@@ -323,8 +324,7 @@ pub fn status_lines(debugger: &Debugger) -> Vec<String> {
 
 /// The conclusions and the findings, each with its label.
 fn result_lines(debugger: &Debugger, alarmed: Alarmed) -> Vec<Line> {
-    let program = debugger.program().statements();
-    let about = |node: NodeId, text: &str| Line::Prose(format!("label {}: {text}", program.label(node)));
+    let about = |node: NodeId, text: &str| Line::Prose(format!("{}: {text}", debugger.program().statement_place(node)));
     let mut lines: Vec<Line> =
         conclusions::sentences(debugger).iter().map(|(_, node, text)| about(*node, text)).collect();
     let alarms = if alarmed == Alarmed::WithWitness { debugger.alarms() } else { None };

@@ -27,7 +27,8 @@ pub fn add_alarms(page: &mut Page, subject: &Subject, alarms: &Alarms, columns: 
         let mut real = 0;
         for (finding, verdict) in at_one_label {
             let label = program.label(finding.node);
-            page.add(look.wrap(&Line::new(Role::Value, format!("label {label}: {}", finding.text)), columns, 2));
+            let place = subject.debugger.program().statement_place(finding.node);
+            page.add(look.wrap(&Line::new(Role::Value, format!("{place}: {}", finding.text)), columns, 2));
             let (word, text) = verdict_text(&alarms.runner, verdict);
             if matches!(verdict, Verdict::Open(_)) {
                 page.add(look.wrap(&Line::new(Role::Widen, format!("  ? {word}: ")).and(Role::Text, text), columns, 4));

@@ -47,6 +47,8 @@ fn remarks(subject: &Subject) -> FxHashMap<NodeId, Remark> {
     let mut remarks = FxHashMap::default();
     for (kind, glyph, role, word) in kinds {
         for (statement, about) in subject.debugger.conclusions(kind).unwrap_or_default() {
+            let can_fail = kind == Conclusion::Dead && subject.debugger.program().statements().can_fail(statement);
+            let word = if can_fail { "dead, but can fail" } else { word };
             remarks.entry(statement).or_insert(Remark { glyph, role, word, names: Vec::new() }).names.push(about.name);
         }
     }
