@@ -87,6 +87,7 @@ pub struct Stored<V> {
     pub value: V,
     /// The step that last changed the value; 0 if none has.
     pub changed_at: u32,
+    /// The changes since the cell last restarted or narrowed.
     pub updates: u32,
     /// Ascending, the plain joins that count against `--delay`; narrowing, the rounds that count against the cap.
     pub(super) count: u32,

@@ -226,6 +226,9 @@ impl<'a, A: Analysis> Turn<'a, A> {
         }
         let step = self.state.step;
         let old = self.cell_mut(arrival.unknown).replace(new, step);
+        if operator == Operator::Restart || self.marks.has(Marks::SECOND_PHASE) {
+            self.cell_mut(arrival.unknown).updates = 0;
+        }
         self.note_effect(arrival.unknown);
         self.state.updates += 1;
         self.marks |= Marks::CHANGED.with(Marks::NARROWED, self.marks.has(Marks::SECOND_PHASE));

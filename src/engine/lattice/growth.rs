@@ -10,7 +10,7 @@ use crate::engine::Engine;
 use crate::engine::capabilities::Widening;
 use crate::engine::data::{Cell, Growth};
 use crate::flow::NodeId;
-use crate::solver::{Phase, Point};
+use crate::solver::{Marks, Phase, Point};
 
 /// A cell counts as growing after this many rises, and this many are reported.
 const RISES: u32 = 4;
@@ -23,7 +23,9 @@ impl<A: Presented> Widening for LatticeEngine<A> {
 
     fn growth(&self) -> Vec<Growth> {
         let state = self.state();
-        if state.phase != Phase::Ascending {
+        // The recursive strategy narrows each loop without leaving the ascending phase.
+        let is_narrowing = self.timeline.marks()[self.timeline.step()].has(Marks::SECOND_PHASE);
+        if state.phase != Phase::Ascending || is_narrowing {
             return Vec::new();
         }
         let stored = |unknown: Unknown| self.solver().cell(state, unknown);
