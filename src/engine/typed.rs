@@ -138,7 +138,9 @@ fn expression(text: &str) -> Option<String> {
 pub fn binding(item: &str) -> Option<(&str, &str)> {
     let split = |arrow: &str| {
         let is_comparison = |at: usize| arrow == "=" && item[..at].ends_with(['<', '>', '!']);
-        let (at, _) = outside(item).find(|&(at, _)| item[at..].starts_with(arrow) && !is_comparison(at))?;
+        let is_in_name = |at: usize| arrow == ":" && (item[at..].starts_with("::") || item[..at].ends_with(':'));
+        let (at, _) =
+            outside(item).find(|&(at, _)| item[at..].starts_with(arrow) && !is_comparison(at) && !is_in_name(at))?;
         Some((&item[..at], &item[at + arrow.len()..]))
     };
     let (name, value) = ARROWS.into_iter().find_map(split).or_else(|| {
