@@ -306,6 +306,11 @@ pub trait Presented: Analysis {
         None
     }
 
+    /// The numbers in a user's equations, where slips are likely; `None` if the analysis is written in Rust.
+    fn own_numbers(&self) -> Option<Vec<Int>> {
+        None
+    }
+
     /// The lattice, or a telling piece of it, with the `path` of one cell.
     fn poset(&self, scope: ProcId, part: Option<&Self::Part>, path: &[Value<Self>]) -> Poset;
 

@@ -6,7 +6,7 @@ use super::options::Options;
 use super::setup::Setup;
 use super::state::Debugger;
 use crate::base::error::{Error, Result};
-use crate::engine::laws::Verdicts;
+use crate::engine::laws::{Verdicts, edge_cases};
 use crate::flow::Program;
 
 /// One for each form that an equation can match. Few variables keep the lattices and the counterexamples small, and
@@ -65,13 +65,28 @@ pub fn on_program(program: &Rc<Program>, options: &Options) -> Result<Verdicts> 
     Ok(verdicts)
 }
 
+/// Programs in which each edge case of a user's file stands as a constant, and as an operand of each operator.
+fn programs_for_numbers(options: &Options) -> Result<Vec<String>> {
+    let Some(written) = &options.analysis.written else { return Ok(Vec::new()) };
+    let mut programs = Vec::new();
+    for n in edge_cases(&written.rules()?.numbers()) {
+        programs.push(format!("x := {n}; x := y + {n}; x := y - {n}; x := y * {n}; x := y / {n}; x := y % {n}"));
+        programs.push(format!("x := {n} + y; x := {n} - y; x := {n} * y; x := {n} / y; x := {n} % y"));
+        // The false edges have the other three comparisons.
+        programs.push(format!("if x < {n} then skip; if x <= {n} then skip; if x == {n} then skip"));
+        programs.push(format!("if {n} < x then skip; if {n} <= x then skip; if {n} == x then skip"));
+    }
+    Ok(programs)
+}
+
 pub fn on_own_programs(options: &Options) -> Result<Verdicts> {
     let mut verdicts = Verdicts::default();
-    for source in PROGRAMS.iter().chain(EXTRAS) {
+    let made = programs_for_numbers(options)?;
+    for source in PROGRAMS.iter().chain(EXTRAS).copied().chain(made.iter().map(String::as_str)) {
         // Its text is its name, which a counterexample shows.
         match Debugger::new(Rc::new(Program::parse(source, source)?), options.clone()) {
             Ok(debugger) => examine(&debugger, 1, &mut verdicts)?,
-            Err(_) if EXTRAS.contains(source) => {}
+            Err(_) if EXTRAS.contains(&source) => {}
             Err(error) => return Err(error),
         }
     }

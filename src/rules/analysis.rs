@@ -28,6 +28,8 @@ pub struct UserAnalysis {
     top: OnceCell<Value>,
     start: Value,
     filters: bool,
+    /// How many expressions a set can hold, if not only those of `AExp`.
+    expressions: Option<usize>,
     /// Kill and gen of each block, for a file that has those.
     kill_gen: IndexVec<NodeId, OnceCell<[Bits; 2]>>,
     fault: RefCell<Option<Error>>,
@@ -43,6 +45,7 @@ impl UserAnalysis {
             bottom: OnceCell::new(),
             top: OnceCell::new(),
             start: Value::Bottom,
+            expressions: None,
             filters: boundary.tests != Tests::Ignore && rules.has(Role::Filter),
             kill_gen: program.nodes.map(|_| OnceCell::new()),
             fault: RefCell::default(),
@@ -56,6 +59,7 @@ impl UserAnalysis {
             analysis.start = start;
         }
         analysis.start = analysis.with_boundary(boundary);
+        analysis.expressions = analysis.count_expressions();
         analysis.take_fault().map_or(Ok(analysis), Err)
     }
 
@@ -92,15 +96,53 @@ impl UserAnalysis {
         Ok(())
     }
 
+    fn count_expressions(&self) -> Option<usize> {
+        let (world, shape) = (self.world(), self.shape());
+        // A plain must set stops the run if it gets any other expression.
+        let is_open = |part: &&Shape| matches!(part, Shape::Set { must, .. } if !must || shape.is_strict());
+        if !self.rules().collects_any_expression || !shape.all().iter().any(is_open) {
+            return None;
+        }
+        let program = &world.program;
+        for (node, block) in program.nodes.enumerated().map(|(id, node)| (id, &node.block)) {
+            world.parts(world.statement(node));
+            if let Block::Test(condition) | Block::Assume(condition) | Block::Assert(condition) = block
+                && self.rules().has(Role::Filter)
+            {
+                self.meet_conditions(condition);
+            }
+        }
+        for site in program.sites.iter() {
+            for &result in program.procedures[site.callee].results.iter().take(site.targets.len()) {
+                world.intern(&Expr::Var(result));
+            }
+        }
+        Some(world.expressions_seen())
+    }
+
+    /// Numbers all that [`Self::split`] hands to `filter`.
+    fn meet_conditions(&self, condition: &Expr) {
+        if matches!(condition, Expr::Not(_) | Expr::And(..) | Expr::Or(..)) {
+            for operand in condition.operands() {
+                self.meet_conditions(operand);
+            }
+            return;
+        }
+        for holds in holding(condition).into_iter().flatten() {
+            self.world().intern(&holds);
+        }
+    }
+
     /// `start`, with what `--live` and `--input` add to it.
     fn with_boundary(&self, boundary: &Boundary) -> Value {
         let (program, mut start) = (&self.world().program, self.start.clone());
-        if let (Shape::Set { of: Sort::Var, .. }, Value::Set(members), Direction::Backward) =
+        if let (Shape::Set { of: Sort::Var, must }, Value::Set(members), Direction::Backward) =
             (self.shape().unlifted(), &start, self.direction())
         {
-            start = Value::Set(
-                members.union(&variable_set(boundary.live.iter().filter_map(|name| program.global(name).ok()))),
-            );
+            let asked = boundary.live.iter().filter_map(|name| program.global(name).ok());
+            // The caller may read its outputs, but need not.
+            let outputs = program.outputs().filter(|_| !must);
+            start = Value::Set(members.union(&variable_set(asked.chain(outputs))));
         }
         if self.shape().values().is_none() || self.direction() == Direction::Backward {
             return start;
@@ -227,8 +269,7 @@ impl UserAnalysis {
 
     /// The values for false and for true. `filter` sees only comparisons that hold; `not`, `and` and `or` are done here.
     pub(super) fn split(&self, statement: &Statement, condition: &Expr, value: &Value) -> [Value; 2] {
-        let boxed = |expr: &Expr| Box::new(expr.clone());
-        let holding: [Expr; 2] = match condition {
+        let holding = match condition {
             _ if *value == Value::Bottom => return [Value::Bottom, Value::Bottom],
             Expr::Not(operand) => {
                 let [no, yes] = self.split(statement, operand, value);
@@ -247,17 +288,9 @@ impl UserAnalysis {
             Expr::Truth(holds) if self.is_strict() => {
                 return [false, true].map(|outcome| if outcome == *holds { value.clone() } else { Value::Bottom });
             }
-            Expr::Truth(_) | Expr::Coin(_) => return [value.clone(), value.clone()],
-            Expr::Compare(op, left, right) => {
-                [Expr::Compare(op.negated(), left.clone(), right.clone()), condition.clone()]
-            }
-            Expr::Is(Predicate::Even, operand) => [Expr::Is(Predicate::Odd, operand.clone()), condition.clone()],
-            Expr::Is(Predicate::Odd, operand) => [Expr::Is(Predicate::Even, operand.clone()), condition.clone()],
-            Expr::Is(Predicate::Prime, _) => [Expr::Not(boxed(condition)), condition.clone()],
-            number => {
-                [Compare::Eq, Compare::Ne].map(|op| Expr::Compare(op, boxed(number), boxed(&Expr::Number(Int::ZERO))))
-            }
+            _ => holding(condition),
         };
+        let Some(holding) = holding else { return [value.clone(), value.clone()] };
         holding.map(|holds| {
             let filtered = self.call(statement, Role::Filter, &[self.world().intern(&holds), value.clone()]);
             filtered.map_or_else(|| value.clone(), |(result, _)| result)
@@ -279,6 +312,21 @@ impl UserAnalysis {
     }
 }
 
+/// What `filter` is told where a condition without `not`, `and` and `or` is false, and where it is true.
+fn holding(condition: &Expr) -> Option<[Expr; 2]> {
+    let boxed = |expr: &Expr| Box::new(expr.clone());
+    Some(match condition {
+        Expr::Truth(_) | Expr::Coin(_) => return None,
+        Expr::Compare(op, left, right) => [Expr::Compare(op.negated(), left.clone(), right.clone()), condition.clone()],
+        Expr::Is(Predicate::Even, operand) => [Expr::Is(Predicate::Odd, operand.clone()), condition.clone()],
+        Expr::Is(Predicate::Odd, operand) => [Expr::Is(Predicate::Even, operand.clone()), condition.clone()],
+        Expr::Is(Predicate::Prime, _) => [Expr::Not(boxed(condition)), condition.clone()],
+        number => {
+            [Compare::Eq, Compare::Ne].map(|op| Expr::Compare(op, boxed(number), boxed(&Expr::Number(Int::ZERO))))
+        }
+    })
+}
+
 impl Lattice for UserAnalysis {
     type Element = Value;
 
@@ -294,7 +342,7 @@ impl Lattice for UserAnalysis {
 
     /// A file that has a `widen` wants it used, whatever the height.
     fn height(&self) -> Option<usize> {
-        if self.rules().has(Role::Widen) { None } else { self.shape().height(self.world()) }
+        if self.rules().has(Role::Widen) { None } else { self.shape().height(self.world(), self.expressions) }
     }
 
     fn widen(&self, old: &Value, new: &Value, thresholds: &[Int]) -> Value {

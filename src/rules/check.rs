@@ -6,6 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Function, FunctionId, Pattern, ROLES, Role, Rule, Rules, ShapeId};
 use super::lexer::Tok;
+use super::members::Members;
+use super::overlap;
 use super::recursion::{self, Call, Descent};
 use super::shape::{Order, Shape};
 use super::terms::is_given;
@@ -36,6 +38,8 @@ pub struct Local {
     pub ty: Type,
     pub is_visible: bool,
     pub descent: Option<Descent>,
+    /// Whether it holds a member of a set, or a component of one.
+    pub is_member: bool,
 }
 
 pub struct Checker<'a> {
@@ -50,11 +54,14 @@ pub struct Checker<'a> {
     /// The type of each [`ShapeId`], with where it is asked for.
     pub shapes: Vec<(Span, Type)>,
     pub calls: Vec<Call>,
+    pub members: Members,
     /// The function and the slots of the equation that is being checked.
     pub current: FunctionId,
     pub locals: Vec<Local>,
     /// Whether that equation has a pattern `bot`.
     pub mentions_bottom: bool,
+    /// How often that equation has the word `null` after the patterns of its head.
+    pub later_nulls: usize,
     /// Whether some term so far is the label `?`.
     pub makes_unknown_label: bool,
 }
@@ -133,7 +140,12 @@ pub fn check(file: &str, text: &str, tokens: Vec<(Tok, Span)>, items: &[Item]) -
         checker.signatures.iter().map(|(parameters, _)| parameters.iter().position(is_expr)).collect();
     recursion::check(&checker.calls, &measures, &functions)?;
     checker.check_all_used(&equations)?;
+    let is_called = |function: FunctionId| checker.calls.iter().any(|call| call.callee == function);
+    let unused = overlap::unused(text, &functions, is_called, checker.lattice.is_strict());
     Ok(Rules {
+        warnings: unused.into_iter().map(|mistake| mistake.locate(file, text).into_warning()).collect(),
+        member_sorts: checker.member_sorts(),
+        collects_any_expression: checker.collects_any_expression(),
         file: file.to_string(),
         text: text.to_string(),
         direction,
@@ -160,6 +172,8 @@ impl<'a> Checker<'a> {
             demands: Vec::new(),
             shapes: Vec::new(),
             calls: Vec::new(),
+            members: Members::default(),
+            later_nulls: 0,
             current: 0,
             locals: Vec::new(),
             mentions_bottom: false,
@@ -248,6 +262,10 @@ impl<'a> Checker<'a> {
                 None => mistake,
             });
         }
+        let after_patterns = equation.patterns.last().map_or(equation.name, |last| last.span).end;
+        let later = tokens[tokens.partition_point(|(_, at)| at.start < after_patterns)..].iter();
+        let later = later.take_while(|(_, at)| at.end <= equation.span.end);
+        self.later_nulls = later.filter(|(_, at)| at.of(self.text) == "null").count();
         let mut patterns = Vec::new();
         for (parameter, (term, ty)) in equation.patterns.iter().zip(&parameters).enumerate() {
             patterns.push(self.parameter(term, ty, parameter)?);

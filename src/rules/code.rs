@@ -2,8 +2,9 @@
 
 use super::lexer::Tok;
 use super::shape::Shape;
-use super::tree::{Operator, Tag};
+use super::tree::{Operator, Sort, Tag};
 use crate::analysis::Direction;
+use crate::base::error::Error;
 use crate::base::int::Int;
 use crate::syntax::ast::Span;
 use crate::syntax::expr::Predicate;
@@ -12,12 +13,20 @@ use crate::syntax::expr::Predicate;
 pub type FunctionId = usize;
 /// An index into [`Rules::shapes`]: the lattice in which a `⊤` or a `⊔` is meant.
 pub type ShapeId = usize;
+/// An index into [`Rules::member_sorts`]: one `{…}` of the file.
+pub type SetId = usize;
 
 pub struct Rules {
     pub file: String,
     pub text: String,
     pub direction: Direction,
+    /// The equations that can never match.
+    pub warnings: Vec<Error>,
     pub(super) lattice: Shape,
+    /// What each `{…}` holds, where that is known.
+    pub(super) member_sorts: Vec<Option<Sort>>,
+    /// Whether a set may get an expression that is not in `AExp`, such as `1`.
+    pub(super) collects_any_expression: bool,
     pub(super) shapes: Vec<Shape>,
     /// A function without arguments.
     pub(super) start: FunctionId,
@@ -72,6 +81,12 @@ impl Role {
 }
 
 impl Rules {
+    /// The numbers that are written in the file, without their signs.
+    pub fn numbers(&self) -> Vec<Int> {
+        let digits = self.tokens.iter().filter(|(tok, _)| *tok == Tok::Number);
+        digits.filter_map(|(_, span)| Int::parse(span.of(&self.text))).collect()
+    }
+
     pub(super) fn function(&self, role: Role) -> &Function {
         &self.functions[role as usize]
     }
@@ -114,6 +129,8 @@ pub enum Pattern {
     Number(Int),
     Truth(bool),
     Element(u8),
+    /// The expression `null`, or the element that has this name too.
+    NullOr(u8),
     Top(ShapeId),
     Bottom(ShapeId),
     /// `+inf`, or with `false`, `-inf`.
@@ -137,6 +154,8 @@ pub enum Construct {
     Load,
     Index,
     Deref,
+    Null,
+    Alloc,
     Skip,
     Assign,
     Store,
@@ -194,8 +213,8 @@ pub enum Code {
     /// The map, the key and the value.
     Update(Span, Box<[Self; 3]>),
     Tuple(Vec<Self>),
-    Set(Vec<Self>),
-    Comprehension(Span, Box<Self>, Vec<Qualifier>),
+    Set(SetId, Vec<Self>),
+    Comprehension(Span, SetId, Box<Self>, Vec<Qualifier>),
     Interval(Box<[Self; 2]>),
     If(Box<[Self; 3]>),
     Not(Box<Self>),

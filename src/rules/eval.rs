@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::code::{Builtin, Code, Construct, FunctionId, Given, Pattern, Qualifier, Rule, Rules, ShapeId};
+use super::members::Found;
 use super::operators;
 use super::shape::Shape;
 use super::tree::{Mistake, Operator, Sort, Tag};
@@ -152,6 +153,9 @@ impl<'a> Evaluator<'a> {
             }
             Pattern::Unknown => *value == Value::Label(None) || expr().is_some_and(|own| *own.expr == Expr::Any),
             Pattern::Element(wanted) => *value == Value::Element(*wanted),
+            Pattern::NullOr(wanted) => {
+                *value == Value::Element(*wanted) || expr().is_some_and(|own| *own.expr == Expr::Null)
+            }
             Pattern::Infinity(sign) => *value == Value::Infinity(*sign),
             Pattern::Top(shape) => value == self.context.extreme(*shape, true),
             Pattern::Bottom(shape) => value == self.context.extreme(*shape, false),
@@ -217,18 +221,17 @@ impl<'a> Evaluator<'a> {
             },
             Code::Update(span, operands) => self.update(*span, operands)?,
             Code::Tuple(parts) => Value::tuple(self.eval_all(parts)?),
-            Code::Set(members) => {
-                let mut set = Bits::default();
+            Code::Set(id, members) => {
+                let mut found = Found::default();
                 for member in members {
-                    set = set.union(&self.singleton(member)?);
+                    found.add(&self.eval(member)?, world);
                 }
-                Value::Set(set)
+                found.into_set(rules.member_sorts[*id].as_ref(), world)
             }
-            Code::Comprehension(span, member, qualifiers) => {
-                let mut members = Vec::new();
-                self.comprehend(*span, member, qualifiers, &mut members)?;
-                members.sort_unstable();
-                Value::Set(members.into_iter().collect())
+            Code::Comprehension(span, id, member, qualifiers) => {
+                let mut found = Found::default();
+                self.comprehend(*span, member, qualifiers, &mut found)?;
+                found.into_set(rules.member_sorts[*id].as_ref(), world)
             }
             Code::Interval(bounds) => operators::interval(&self.eval(&bounds[0])?, &self.eval(&bounds[1])?),
             Code::If(parts) => {
@@ -247,12 +250,6 @@ impl<'a> Evaluator<'a> {
                 }
             }
         })
-    }
-
-    /// ⊥ is no value, so a set leaves it out.
-    fn singleton(&mut self, member: &Code) -> Evaluated<Bits> {
-        let member = self.eval(member)?;
-        Ok(if member == Value::Bottom { Bits::default() } else { Bits::only(self.context.world.number(&member)) })
     }
 
     fn binary(&mut self, span: Span, op: Operator, [left, right]: &[Code; 2]) -> Evaluated {
@@ -332,20 +329,11 @@ impl<'a> Evaluator<'a> {
         ))
     }
 
-    fn comprehend(
-        &mut self,
-        span: Span,
-        member: &Code,
-        qualifiers: &[Qualifier],
-        found: &mut Vec<usize>,
-    ) -> Evaluated<()> {
+    fn comprehend(&mut self, span: Span, member: &Code, qualifiers: &[Qualifier], found: &mut Found) -> Evaluated<()> {
         let world = &self.context.world;
         match qualifiers.split_first() {
             None => {
-                let member = self.eval(member)?;
-                if member != Value::Bottom {
-                    found.push(world.number(&member));
-                }
+                found.add(&self.eval(member)?, world);
                 if world.members_seen() > MAX_MEMBERS {
                     return fail(
                         span,

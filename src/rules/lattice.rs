@@ -101,23 +101,22 @@ impl Shape {
         }
     }
 
-    pub fn height(&self, world: &World) -> Option<usize> {
-        match self {
-            Self::Set { of, .. } => world.count(of),
-            Self::Flat(_) => Some(2),
-            Self::Order(order) => Some(order.height()),
-            Self::Interval => None,
-            // All variables leave ⊥ in one step.
-            Self::Map(values) => Some(
-                (values.height(world)? - usize::from(values.is_strict()))
-                    .saturating_mul(world.program.variables.len())
-                    .saturating_add(1),
-            ),
-            Self::Lift(inner) => Some(inner.height(world)?.saturating_add(1)),
+    /// `expressions` is how many there are for a set to hold, if that is more than `AExp`.
+    pub fn height(&self, world: &World, expressions: Option<usize>) -> Option<usize> {
+        // There is one ⊥ for "not reached", and all parts leave it in the same step.
+        let above_bottom = |part: &Self| Some(part.height(world, expressions)? - usize::from(part.is_strict()));
+        let rest = match self {
+            Self::Set { of, .. } => world.count_with(of, expressions)?,
+            Self::Flat(of) => usize::from(world.count_with(of, expressions) != Some(0)),
+            Self::Order(order) => order.height() - 1,
+            Self::Interval => return None,
+            Self::Map(values) => above_bottom(values)?.saturating_mul(world.program.variables.len()),
+            Self::Lift(inner) => above_bottom(inner)?,
             Self::Tuple(parts) => {
-                parts.iter().try_fold(0_usize, |sum, part| Some(sum.saturating_add(part.height(world)?)))
+                parts.iter().try_fold(0_usize, |sum, part| Some(sum.saturating_add(above_bottom(part)?)))?
             }
-        }
+        };
+        Some(rest.saturating_add(usize::from(self.is_strict())))
     }
 
     /// A fact that a must set in `value` has, and the same set in `bottom` has not.

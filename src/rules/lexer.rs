@@ -74,7 +74,7 @@ const SYMBOLS: &[(&str, Tok)] = &[
     ("\\", Tok::Additive(Operator::Difference)), ("∖", Tok::Additive(Operator::Difference)), ("⊔", Tok::Additive(Operator::Join)),
     ("*", Tok::Word("*")), ("×", Tok::Word("*")), ("/", Tok::Multiplicative(Operator::Arith(Arith::Div))),
     ("%", Tok::Multiplicative(Operator::Arith(Arith::Rem))), ("&&", Tok::Word("and")), ("||", Tok::Word("or")),
-    ("∩", Tok::Multiplicative(Operator::Intersection)), ("&", Tok::Multiplicative(Operator::Intersection)),
+    ("∩", Tok::Multiplicative(Operator::Intersection)), ("&", Tok::Word("&")),
     ("⊓", Tok::Multiplicative(Operator::Meet)), ("∧", Tok::Word("and")), ("∨", Tok::Word("or")), ("¬", Tok::Word("not")),
     ("⊤", Tok::Word("top")), ("⊥", Tok::Word("bot")), ("∞", Tok::Word("inf")), ("∅", Tok::Word("∅")), ("?", Tok::Word("?")),
     ("(", Tok::Word("(")), (")", Tok::Word(")")), ("[", Tok::Word("[")), ("]", Tok::Word("]")), ("{", Tok::Word("{")),

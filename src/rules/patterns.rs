@@ -24,6 +24,8 @@ enum Repeated {
 struct Setting {
     repeated: Repeated,
     descent: Option<Descent>,
+    /// See [`Local::is_member`].
+    is_member: bool,
 }
 
 impl Checker<'_> {
@@ -31,21 +33,31 @@ impl Checker<'_> {
         self.pattern(
             term,
             ty,
-            Setting { repeated: Repeated::Refused, descent: Some(Descent { parameter, is_proper: false }) },
+            Setting {
+                repeated: Repeated::Refused,
+                descent: Some(Descent { parameter, is_proper: false }),
+                is_member: false,
+            },
         )
     }
 
     pub fn generated(&mut self, term: &Term, ty: &Type) -> Checked<Pattern> {
-        self.pattern(term, ty, Setting { repeated: Repeated::Compared, descent: None })
+        self.pattern(term, ty, Setting { repeated: Repeated::Compared, descent: None, is_member: true })
     }
 
     pub fn definition(&mut self, term: &Term, ty: &Type) -> Checked<Pattern> {
-        self.pattern(term, ty, Setting { repeated: Repeated::Hidden, descent: None })
+        self.pattern(term, ty, Setting { repeated: Repeated::Hidden, descent: None, is_member: false })
     }
 
     /// The pattern of `{p in S | …}`, and the slot that gets each whole member.
     pub fn member(&mut self, term: &Term, ty: &Type) -> Checked<(usize, Pattern)> {
-        self.locals.push(Local { name: String::new(), ty: ty.clone(), is_visible: false, descent: None });
+        self.locals.push(Local {
+            name: String::new(),
+            ty: ty.clone(),
+            is_visible: false,
+            descent: None,
+            is_member: true,
+        });
         let slot = self.locals.len() - 1;
         let inner =
             if matches!(term.form, Form::Name) { self.definition(term, ty)? } else { self.generated(term, ty)? };
@@ -67,7 +79,9 @@ impl Checker<'_> {
                 Form::Infinity => (Pattern::Infinity(false), Type::Int),
                 _ => return self.construct(term, wanted, setting),
             },
-            Form::Name => return self.binder(term, wanted, setting),
+            Form::Name => {
+                return self.null(term, wanted, setting).map_or_else(|| self.binder(term, wanted, setting), Ok);
+            }
             Form::Top => return Ok(Pattern::Top(self.shape_id(term.span, wanted))),
             Form::Bottom => {
                 self.mentions_bottom = true;
@@ -90,6 +104,26 @@ impl Checker<'_> {
         };
         self.agree(term.span, &found, wanted)?;
         Ok(pattern)
+    }
+
+    /// The pattern, if the term is `null` and may mean the expression. The word is not reserved: it is still an
+    /// element's name where an element is wanted, and a name for anything in an equation that uses its value.
+    fn null(&mut self, term: &Term, wanted: &Type, setting: Setting) -> Option<Pattern> {
+        if term.span.of(self.text) != "null" {
+            return None;
+        }
+        let is_in_head = setting.repeated == Repeated::Refused;
+        let is_open = is_in_head && matches!(self.types.resolve(wanted), Some(Type::Open(_)));
+        if let Some((element, ty)) = self.element("null") {
+            if is_open {
+                self.demands.push((term.span, Demand::OrExpr(ty), wanted.clone()));
+                return Some(Pattern::NullOr(element));
+            }
+        } else if self.later_nulls > usize::from(!is_in_head) {
+            return None;
+        }
+        let is_expr = is_open || self.types.resolve(wanted) == Some(Type::Expr);
+        (is_expr && self.types.unify(wanted, &Type::Expr)).then_some(Pattern::Form(Construct::Null, Vec::new()))
     }
 
     fn binder(&mut self, term: &Term, wanted: &Type, setting: Setting) -> Checked<Pattern> {
@@ -121,6 +155,7 @@ impl Checker<'_> {
                     ty: wanted.clone(),
                     is_visible: true,
                     descent: setting.descent,
+                    is_member: setting.is_member,
                 });
                 Ok(Pattern::Bind(self.locals.len() - 1))
             }
@@ -152,6 +187,8 @@ impl Checker<'_> {
                 ("even", 1) => (Construct::Is(Predicate::Even), vec![&arguments[0]]),
                 ("odd", 1) => (Construct::Is(Predicate::Odd), vec![&arguments[0]]),
                 ("prime", 1) => (Construct::Is(Predicate::Prime), vec![&arguments[0]]),
+                ("alloc", 1) => (Construct::Alloc, vec![&arguments[0]]),
+                ("malloc" | "new", _) => return Err(refusal().hint("`alloc(_)` matches every allocation")),
                 _ => return Err(refusal()),
             },
             Form::Skip => (Construct::Skip, Vec::new()),
@@ -166,13 +203,15 @@ impl Checker<'_> {
         };
         let (whole, first) = match construct {
             Construct::Tagged(Tag::Number) => (Type::Expr, Type::Int),
-            Construct::Tagged(Tag::Var) | Construct::Index => (Type::Expr, Type::Var),
+            Construct::Tagged(Tag::Var | Tag::Address) | Construct::Index => (Type::Expr, Type::Var),
             Construct::Binary(_)
             | Construct::Negative
             | Construct::Not
             | Construct::Rand
             | Construct::Is(_)
             | Construct::Load
+            | Construct::Null
+            | Construct::Alloc
             | Construct::Deref => (Type::Expr, Type::Expr),
             Construct::Tagged(Tag::Read) | Construct::Assign | Construct::StoreIndex => (Type::Block, Type::Var),
             Construct::Tagged(_) | Construct::Skip | Construct::Store | Construct::StoreThrough => {
@@ -180,8 +219,8 @@ impl Checker<'_> {
             }
         };
         self.agree(term.span, &whole, wanted)?;
-        let inner =
-            Setting { descent: setting.descent.map(|descent| Descent { is_proper: true, ..descent }), ..setting };
+        let descent = setting.descent.map(|descent| Descent { is_proper: true, ..descent });
+        let inner = Setting { descent, is_member: false, ..setting };
         let mut patterns = Vec::new();
         for part in parts {
             patterns.push(self.pattern(part, if patterns.is_empty() { &first } else { &Type::Expr }, inner)?);

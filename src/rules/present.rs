@@ -12,6 +12,7 @@ use super::value::Value;
 use super::world::Statement;
 use crate::analysis::bit_vector::kill_gen_formula;
 use crate::analysis::{Analysis, Conclusion, JoinKind, Origin, Presented, Subject, binding, live};
+use crate::base::error::Error;
 use crate::base::index::Idx;
 use crate::base::int::Int;
 use crate::domain::bits::Bits;
@@ -360,6 +361,14 @@ impl Presented for UserAnalysis {
         };
         (kind == Conclusion::Dead && self.rules().has(Role::Dead))
             .then(|| live::dead_assignment(&self.world().program, node, is_live))
+    }
+
+    fn notices(&self) -> Vec<String> {
+        self.rules().warnings.iter().map(Error::summary).collect()
+    }
+
+    fn own_numbers(&self) -> Option<Vec<Int>> {
+        Some(self.rules().numbers())
     }
 
     fn allows(&self, value: &Value, condition: &Expr) -> Option<bool> {

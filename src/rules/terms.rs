@@ -101,10 +101,12 @@ impl Checker<'_> {
             }
             Form::Set(members) => {
                 let of = self.element_type(span, wanted);
-                (
-                    Code::Set(members.iter().map(|member| self.expect(member, &of)).collect::<Checked<_>>()?),
-                    Type::set(of),
-                )
+                let mut codes = Vec::new();
+                for member in members {
+                    codes.push(self.expect(member, &of)?);
+                    self.note_member(member, &of);
+                }
+                (Code::Set(self.set_id(&of), codes), Type::set(of))
             }
             Form::Comprehension(head, qualifiers) => {
                 let of = self.element_type(span, wanted);
@@ -322,11 +324,15 @@ impl Checker<'_> {
         }
         let member = match member {
             Some(member) => member,
-            None => self.expect(head, of)?,
+            None => {
+                let member = self.expect(head, of)?;
+                self.note_member(head, of);
+                member
+            }
         };
         for local in &mut self.locals[outer..] {
             local.is_visible = false;
         }
-        Ok(Code::Comprehension(span, Box::new(member), qualifiers))
+        Ok(Code::Comprehension(span, self.set_id(of), Box::new(member), qualifiers))
     }
 }

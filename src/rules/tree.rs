@@ -105,11 +105,12 @@ pub enum Operator {
     Or,
 }
 
-/// The word that starts a pattern such as `number n` or `print a`.
+/// What starts a pattern such as `number n`, `&y` or `print a`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tag {
     Number,
     Var,
+    Address,
     Read,
     Print,
     Test,

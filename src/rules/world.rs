@@ -130,13 +130,11 @@ impl World {
             Expr::Compare(op, ..) => Some((Construct::Binary(Operator::Compare(*op)), operands)),
             Expr::And(..) => Some((Construct::Binary(Operator::And), operands)),
             Expr::Or(..) => Some((Construct::Binary(Operator::Or), operands)),
-            Expr::Any
-            | Expr::Truth(_)
-            | Expr::Opaque(..)
-            | Expr::Address(_)
-            | Expr::Null
-            | Expr::Alloc(..)
-            | Expr::Coin(_) => None,
+            Expr::Address(variable) => Some((Construct::Tagged(Tag::Address), vec![Value::Var(*variable)])),
+            Expr::Null => Some((Construct::Null, Vec::new())),
+            Expr::Alloc(true, _) => Some((Construct::Alloc, operands)),
+            Expr::Alloc(false, _) => Some((Construct::Alloc, vec![self.intern(&Expr::Any)])),
+            Expr::Any | Expr::Truth(_) | Expr::Opaque(..) | Expr::Coin(_) => None,
         };
         let id = self.expressions.borrow().things.len();
         let mut variables = Bits::default();
@@ -264,14 +262,19 @@ impl World {
 
     /// How many things there are of a sort; `None` for infinitely many.
     pub fn count(&self, sort: &Sort) -> Option<usize> {
+        self.count_with(sort, None)
+    }
+
+    /// The same, with this many `expressions` in place of those of `AExp`.
+    pub fn count_with(&self, sort: &Sort, expressions: Option<usize>) -> Option<usize> {
         match sort {
             Sort::Var => Some(self.program.variables.len()),
-            Sort::Label => Some(self.program.nodes.len() + 1),
-            Sort::Expr => Some(self.all_expressions().members().len()),
+            Sort::Label => Some(self.program.nodes.len() + usize::from(self.has_unknown_label)),
+            Sort::Expr => Some(expressions.unwrap_or_else(|| self.all_expressions().members().len())),
             Sort::Int => None,
-            Sort::Tuple(parts) => {
-                parts.iter().try_fold(1_usize, |product, part| Some(product.saturating_mul(self.count(part)?)))
-            }
+            Sort::Tuple(parts) => parts
+                .iter()
+                .try_fold(1_usize, |product, part| Some(product.saturating_mul(self.count_with(part, expressions)?))),
         }
     }
 

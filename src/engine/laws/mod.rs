@@ -11,6 +11,7 @@ mod widening;
 
 use crate::analysis::{Boundary, Presented};
 use crate::base::error::Result;
+use crate::base::int::Int;
 use crate::flow::{NodeId, Program};
 use crate::run::dice::Dice;
 use samples::Samples;
@@ -129,6 +130,28 @@ impl Verdicts {
     pub fn broken(&self) -> Vec<Law> {
         Law::ALL.into_iter().filter(|&law| law != Law::Distributive && !self.of(law).is_open()).collect()
     }
+}
+
+/// How many different numbers of a file are tried.
+const MOST_NUMBERS: usize = 32;
+
+/// Where an analysis with these numbers may have a slip: at each of them, beside it, at its negation, and round 0.
+pub fn edge_cases(numbers: &[Int]) -> Vec<Int> {
+    let mut numbers: Vec<Int> = numbers.iter().filter(|number| number.small().is_some()).cloned().collect();
+    numbers.sort();
+    numbers.dedup();
+    Dice::seeded(0).thin(&mut numbers, MOST_NUMBERS);
+    let mut cases = Vec::new();
+    for number in numbers.iter().chain(&[Int::ZERO, Int::from(2)]) {
+        for near in [number - &Int::ONE, number.clone(), number + &Int::ONE] {
+            cases.push(-&near);
+            cases.push(near);
+        }
+    }
+    // The simplest come first, because the first counterexample is the one shown.
+    cases.sort_by_key(|number| (number.abs(), *number < Int::ZERO));
+    cases.dedup();
+    cases
 }
 
 /// `effort` multiplies the number of sampled cases. `Err` is an equation of a user's that cannot be evaluated.

@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::edge_cases;
 use crate::analysis::{Presented, Value};
 use crate::base::index::IndexVec;
+use crate::base::int::Int;
 use crate::domain::Lattice;
 use crate::domain::datum::Datum;
 use crate::domain::shown::{Shown, ValueKind};
@@ -44,6 +46,8 @@ pub struct Pool<V> {
 pub struct Samples<'a, A: Presented> {
     pub analysis: &'a A,
     pub program: &'a Program,
+    /// For a user's equations, their [`edge_cases`].
+    pub numbers: Vec<Int>,
     pub pools: IndexVec<ProcId, Pool<Value<A>>>,
 }
 
@@ -60,7 +64,8 @@ fn add<T: PartialEq>(items: &mut Vec<T>, item: T) {
 
 impl<'a, A: Presented> Samples<'a, A> {
     pub fn new(analysis: &'a A, program: &'a Program, effort: usize, dice: &mut Dice) -> Self {
-        let mut samples = Self { analysis, program, pools: IndexVec::default() };
+        let numbers = analysis.own_numbers().map_or(Vec::new(), |own| edge_cases(&own));
+        let mut samples = Self { analysis, program, numbers, pools: IndexVec::default() };
         let met = samples.meet(effort, dice);
         let pairs = (120 * effort / program.procedures.len()).max(10);
         samples.pools = met.enumerated().map(|(scope, met)| samples.pool(scope, met.clone(), pairs, dice)).collect();
@@ -163,8 +168,12 @@ impl<'a, A: Presented> Samples<'a, A> {
                 }
             }
         } else {
+            let mut spellings: Vec<String> = SPELLINGS.map(String::from).into();
+            for number in &self.numbers {
+                spellings.extend([number.to_string(), format!("[{number},+inf]"), format!("[-inf,{number}]")]);
+            }
             for (name, data) in &mut choices {
-                for datum in self.read(name, SPELLINGS, scope) {
+                for datum in self.read(name, &spellings, scope) {
                     add(data, datum);
                 }
             }

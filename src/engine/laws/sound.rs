@@ -18,6 +18,8 @@ use crate::syntax::expr::Compare;
 
 /// For each unit of effort, in a program of few variables.
 const STEPS: usize = 60;
+/// The same for the runs that start from edge cases.
+const EDGE_STEPS: usize = 1000;
 const LONGEST_RUN: usize = 150;
 /// How many values are made up at each block.
 const GUESSES: usize = 2;
@@ -66,15 +68,47 @@ pub fn test<A: Presented>(
     } else if evidence.is_open() {
         let mut trial = Trial { samples, boundary, smallest: None, cases: 0 };
         let mut steps = STEPS * effort / (1 + samples.program.variables.len() / 12);
+        let beginning = Beginning::new(samples.program, boundary);
         while steps > 0 {
             let mut fuel = steps.min(LONGEST_RUN).min(4 * samples.program.nodes.len() * effort);
             let given = fuel;
-            trial.run(&mut fuel, dice);
+            trial.run(&beginning, &mut fuel, dice);
             steps -= (given - fuel).max(1);
+        }
+        let fuel = samples.program.nodes.len().min(LONGEST_RUN);
+        let mut inputs = edge_inputs(samples, boundary);
+        dice.thin(&mut inputs, EDGE_STEPS * effort / fuel / (1 + samples.program.variables.len() / 12));
+        for inputs in inputs {
+            trial.run(&beginning.with(&inputs), &mut fuel.clone(), dice);
         }
         evidence.count(trial.cases, false);
         evidence.counterexample = trial.smallest.map(|(_, found)| found);
     }
+}
+
+/// Each way to give edge cases to the first two variables that are read and may start as anything.
+fn edge_inputs<A: Presented>(samples: &Samples<A>, boundary: &Boundary) -> Vec<Vec<(VarId, Int)>> {
+    let (program, unset) = (samples.program, boundary.unset(samples.program));
+    let is_free = |variable: &VarId| {
+        let is_given = boundary.inputs.iter().any(|(input, _)| input == variable);
+        let is_unknown = boundary.start == Start::Unknown || !unset.contains(variable);
+        program.variables[*variable].scope == MAIN && !is_given && is_unknown
+    };
+    let mut variables: Vec<VarId> = Vec::new();
+    for variable in program.nodes.ids().flat_map(|node| program.reads(node)) {
+        if variables.len() < 2 && !variables.contains(&variable) && is_free(&variable) {
+            variables.push(variable);
+        }
+    }
+    let mut all = Vec::new();
+    for first in &samples.numbers {
+        match variables[..] {
+            [x] => all.push(vec![(x, first.clone())]),
+            [x, y] => all.extend(samples.numbers.iter().map(|second| vec![(x, first.clone()), (y, second.clone())])),
+            _ => {}
+        }
+    }
+    all
 }
 
 /// A concrete state with a value that ought to describe it.
@@ -94,10 +128,9 @@ struct Trial<'a, A: Presented> {
 
 impl<A: Presented> Trial<'_, A> {
     /// Gives `None` when the run has ended, or the value that follows it has gone wrong.
-    fn run(&mut self, fuel: &mut usize, dice: &mut Dice) -> Option<()> {
+    fn run(&mut self, beginning: &Beginning, fuel: &mut usize, dice: &mut Dice) -> Option<()> {
         let (analysis, program) = (self.samples.analysis, self.samples.program);
-        let beginning = Beginning::new(program, self.boundary);
-        let mut machine = Machine::new(program, &beginning, dice);
+        let mut machine = Machine::new(program, beginning, dice);
         // A run that evaluates both operands of `and` and `or` is one under either convention on short circuits.
         machine.skips_operands = false;
         machine.settle(MAIN, dice);
