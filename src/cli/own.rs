@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{FAILED, emit, load};
+use super::{FAILED, emit, load, tell};
 use crate::base::error::{Error, Result};
 use crate::base::text::{join, printable, quoted};
 use crate::debugger::options::Options;
@@ -35,6 +35,11 @@ pub fn laws(analysis: &str, file: Option<&Path>, format: Format, mut settings: V
             options
         }
     };
+    if let Some(written) = &options.analysis.written {
+        for warning in &written.rules()?.warnings {
+            tell(warning);
+        }
+    }
     let verdicts = match &program {
         Some(program) => laws::on_program(program, &options)?,
         None => laws::on_own_programs(&options)?,
