@@ -37,6 +37,7 @@ mod published;
 mod quiz;
 mod relations;
 mod released;
+mod results;
 mod runs;
 mod screens;
 mod shrink;

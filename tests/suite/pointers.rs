@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use crate::heap::{Held, Source, Term, Visit};
+use crate::heap::{Address, Held, Source, Term, Visit};
 use crate::laws::{allows, seeds, set};
 use crate::support::{Desk, holds, open, result, show};
 
@@ -87,6 +87,73 @@ fn concrete_runs_lie_inside_every_analysis() {
                     let found = fault(analysis, claim, visits, at, *finished);
                     assert_eq!(found, None, "seed {seed}, {analysis} {setting}, at {}: {claim}\n{text}", visit.line);
                     checked += 1;
+                }
+            }
+        }
+    }
+    assert!(checked > 5000, "the runs were too short: {checked}");
+}
+
+/// The pairs that hold before a visit to a function that is analysed alone. It knows only the variables in `named`,
+/// and the cells that it has allocated itself; all else is `?`.
+fn pairs_alone(visit: &Visit, named: &Value) -> Vec<String> {
+    let name = |address: &Address| {
+        let is_known = visit.is_visible(address) && named.get(&address.1).is_some();
+        // A later number is a cell of this activation or of one of its callees, so it has either name.
+        let is_newer = address.0 > visit.activation;
+        if is_known { Some(address.1.clone()) } else { (!is_newer).then(|| "?".to_string()) }
+    };
+    let mut pairs = Vec::new();
+    for (address, held) in &visit.memory {
+        let target = match held {
+            Held::Pointer(target) if visit.memory.contains_key(target) => name(target),
+            Held::Null => Some("null".to_string()),
+            _ => None,
+        };
+        pairs.extend(name(address).zip(target).map(|(from, to)| format!("({from},{to})")));
+    }
+    pairs
+}
+
+#[test]
+fn a_function_analysed_alone_is_sound_for_every_caller() {
+    let mut checked = 0;
+    for seed in seeds(30) {
+        let source = Source::random(seed);
+        let (text, runs) = (source.text(), [0, 1, 2].map(|run| source.run(run)));
+        for function in ["f0", "f1"] {
+            // Left to itself, `main` would show which addresses are taken.
+            let library = format!("{}int main() {{ return 0; }}", text.split("int main").next().unwrap());
+            let solved =
+                |analysis: &str| result(&library, &format!("analysis={analysis} function={function} order=rpo"));
+            let named = solved("interval")["labels"].as_object().unwrap().values().next().unwrap()["entry"].clone();
+            for analysis in ["interval", "cp", "lv", "ae", "vb", "points-to", "andersen", "steensgaard"] {
+                let json = solved(analysis);
+                for (visits, finished) in &runs {
+                    for (at, visit) in visits.iter().enumerate() {
+                        let Some(row) = json["labels"].get(visit.line.to_string()) else { continue };
+                        let mut claim = row["entry"].clone();
+                        let found = match analysis {
+                            _ if claim.is_null() => Some("it is reached".to_string()),
+                            "points-to" | "andersen" | "steensgaard" => {
+                                pairs_alone(visit, &named).into_iter().find(|pair| !set(&claim).contains(pair))
+                            }
+                            "lv" => {
+                                // Nothing is claimed of a variable that the function does not name.
+                                let names = visit.memory.keys().map(|address| address.1.as_str());
+                                let unnamed = names.filter(|name| named.get(name).is_none());
+                                claim.as_array_mut().unwrap().extend(unnamed.map(Value::from));
+                                fault(analysis, &claim, visits, at, *finished)
+                            }
+                            _ => fault(analysis, &claim, visits, at, *finished),
+                        };
+                        assert_eq!(
+                            found, None,
+                            "seed {seed}, {analysis}, {function} at {}: {claim}\n{text}",
+                            visit.line
+                        );
+                        checked += 1;
+                    }
                 }
             }
         }
