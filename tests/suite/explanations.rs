@@ -150,7 +150,7 @@ fn a_restart_is_no_rise_and_escapes_the_bound() {
     let desk = Desk::new(NESTED);
     let stopped = |steps: usize| desk.run(&format!("solve p --solver wto --widen 2 --max-steps {steps}")).err;
     assert!(!stopped(22).contains("[0,5] ⊏"), "{}", stopped(22));
-    assert!(stopped(24).contains("[0,0] ⊏ [0,1] ⊏ [0,2]"), "{}", stopped(24));
+    assert!(stopped(28).contains("[0,2] ⊏ [0,3] ⊏ [0,4] ⊏ … (4 rises)"), "{}", stopped(28));
     let solved = desk.run_within("200", "solve p --solver wto --widen all").out;
     assert!(solved.contains("a phase, if no inner loop restarts"), "{solved}");
 }
