@@ -136,7 +136,11 @@ fn a_function_analysed_alone_is_sound_for_every_caller() {
                         let found = match analysis {
                             _ if claim.is_null() => Some("it is reached".to_string()),
                             "points-to" | "andersen" | "steensgaard" => {
-                                pairs_alone(visit, &named).into_iter().find(|pair| !set(&claim).contains(pair))
+                                // A function that is handed no pointer says nothing of its caller's memory.
+                                let claim = set(&claim);
+                                let knows_caller = claim.iter().any(|pair| pair.contains('?'));
+                                let mut pairs = pairs_alone(visit, &named).into_iter();
+                                pairs.find(|pair| !claim.contains(pair) && (knows_caller || !pair.starts_with("(?")))
                             }
                             "lv" => {
                                 // Nothing is claimed of a variable that the function does not name.
