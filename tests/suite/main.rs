@@ -38,6 +38,7 @@ mod published;
 mod quiz;
 mod relations;
 mod released;
+mod results;
 mod runs;
 mod screens;
 #[cfg(unix)]
