@@ -189,6 +189,16 @@ pub trait Analysis: 'static {
         None
     }
 
+    /// About how many times longer an operator takes on this value than on a few intervals.
+    fn weight(&self, _value: &Value<Self>) -> usize {
+        1
+    }
+
+    /// The error for a value that is too large to go on with.
+    fn refusal(&self, _value: &Value<Self>) -> Option<Error> {
+        None
+    }
+
     /// ι
     fn extremal(&self) -> Value<Self>;
 

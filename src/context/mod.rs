@@ -77,6 +77,14 @@ impl<A: Analysis> System<A> {
         self.analysis.is_strict() && value == self.bottom(MAIN)
     }
 
+    /// The work of passing a node with a value of this [`weight`](Analysis::weight). Many variables add to it, and a
+    /// basic block counts each of its statements.
+    pub fn effort(&self, weight: usize) -> usize {
+        let program = &self.graph.program;
+        let statements = program.statements().nodes.len().div_ceil(program.nodes.len().max(1));
+        (weight + program.variables.len() / 64) * statements.max(1)
+    }
+
     /// f_ℓ. That of a basic block applies those of its statements in turn.
     #[inline(always)]
     pub fn transfer(&self, node: NodeId, value: &Value<A>) -> Value<A> {

@@ -32,6 +32,7 @@ pub struct UserAnalysis {
     kill_gen: IndexVec<NodeId, OnceCell<[Bits; 2]>>,
     fault: RefCell<Option<Error>>,
     stack: Cell<Vec<Value>>,
+    most_work: Cell<usize>,
 }
 
 impl UserAnalysis {
@@ -47,6 +48,7 @@ impl UserAnalysis {
             kill_gen: program.nodes.map(|_| OnceCell::new()),
             fault: RefCell::default(),
             stack: Cell::default(),
+            most_work: Cell::new(0),
         };
         analysis.check_size()?;
         analysis.check_calls()?;
@@ -153,6 +155,7 @@ impl UserAnalysis {
     ) -> Option<(Value, &'a Rule)> {
         let mut evaluator = Evaluator::new(&self.context, statement, self.stack.take());
         let outcome = evaluator.call(function, arguments);
+        self.most_work.set(self.most_work.get().max(evaluator.work));
         self.stack.set(evaluator.into_stack());
         outcome.unwrap_or_else(|mistake| {
             self.keep_fault(statement, *mistake);
@@ -388,6 +391,11 @@ impl Analysis for UserAnalysis {
 
     fn separate_facts(&self) -> Option<usize> {
         if self.has_kill_gen() { self.height() } else { None }
+    }
+
+    /// The equations decide how long a step takes, so every value weighs as much as their longest evaluation so far.
+    fn weight(&self, _: &Value) -> usize {
+        1 + self.most_work.get() / 8
     }
 
     fn can_fail(&self) -> bool {

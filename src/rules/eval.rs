@@ -49,7 +49,7 @@ pub struct Evaluator<'a> {
     stack: Vec<Value>,
     /// Where the innermost call's slots start.
     base: usize,
-    work: usize,
+    pub work: usize,
     depth: usize,
 }
 

@@ -113,12 +113,15 @@ impl Locations {
         for from in 0..self.null() {
             pairs.extend(heap.get(from).members().into_iter().map(|to| (from, to)));
         }
-        let key = |location: Location| match self.site(location) {
+        pairs.sort_by_key(|&(from, to)| (self.sort_key(from), self.sort_key(to)));
+        pairs
+    }
+
+    pub fn sort_key(&self, location: Location) -> impl Ord {
+        match self.site(location) {
             Site::Variable(variable) => (0, self.program.variables[variable].name.as_str(), location),
             Site::Cell(_) | Site::Null | Site::Outside => (1, "", location),
-        };
-        pairs.sort_by_key(|&(from, to)| (key(from), key(to)));
-        pairs
+        }
     }
 
     pub fn is_recursive(&self, procedure: ProcId) -> bool {

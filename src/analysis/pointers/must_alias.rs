@@ -7,8 +7,13 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use crate::analysis::{Analysis, binding};
+use crate::base::error::Error;
+use crate::base::text::grouped;
 use crate::domain::{Lattice, Lift};
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+
+/// Each label may have a set of its own, so this bounds the largest set times the number of labels.
+const MAX_EQUALITIES: usize = 20_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Term {
@@ -112,6 +117,16 @@ impl Analysis for MustAlias {
 
     fn bottom(&self, _: ProcId) -> Option<Equalities> {
         None
+    }
+
+    fn weight(&self, value: &Option<Equalities>) -> usize {
+        1 + value.as_ref().map_or(0, |known| known.len() / 4)
+    }
+
+    fn refusal(&self, value: &Option<Equalities>) -> Option<Error> {
+        let is_too_large = value.as_ref()?.len().saturating_mul(self.program.nodes.len()) > MAX_EQUALITIES;
+        let message = || format!("the must aliases pass the limit of {} equalities × labels", grouped(MAX_EQUALITIES));
+        is_too_large.then(|| Error::new(message()).in_file(&self.program.name))
     }
 
     fn extremal(&self) -> Option<Equalities> {
