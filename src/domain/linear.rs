@@ -63,8 +63,24 @@ impl Constraint {
     }
 }
 
+/// The integers that a form may take in some set.
+pub struct Span {
+    pub range: Interval,
+    /// If not, the set reaches past the range, by less than 1. Only a polyhedron can.
+    pub is_exact: bool,
+}
+
+impl Span {
+    pub fn exact(range: Interval) -> Self {
+        Self { range, is_exact: true }
+    }
+}
+
 /// A set of integer points that linear constraints describe. Where a result may be empty, `None` says so.
 pub trait Relational: Sized {
+    /// About how many times longer an operator takes on this set than on a few intervals.
+    fn weight(&self) -> usize;
+
     fn leq(&self, other: &Self) -> bool;
 
     fn join(&self, other: &Self) -> Self;

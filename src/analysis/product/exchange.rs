@@ -10,7 +10,7 @@ use crate::base::index::Idx;
 use crate::base::int::Int;
 use crate::domain::congruence::Congruence;
 use crate::domain::interval::Interval;
-use crate::domain::linear::Form;
+use crate::domain::linear::{Form, Span};
 use crate::domain::reduced::Triple;
 use crate::domain::{Lattice, Numeric, Scalar};
 use crate::flow::VarId;
@@ -39,7 +39,7 @@ impl Pair {
 
     pub fn residue(&self, state: &State) -> Option<Congruence> {
         let [first, second] = [self.first, self.second].map(|variable| &state.variables.get(variable).residue);
-        first.arith(Arith::Add, &self.signed(second)?)
+        first.arith(if self.sign == Int::ONE { Arith::Add } else { Arith::Sub }, second)
     }
 }
 
@@ -48,6 +48,9 @@ impl Product {
     pub(super) fn exchanged(&self, mut state: State) -> Option<State> {
         let Some(relations) = self.relations() else { return Some(state) };
         for _ in 0..ROUNDS {
+            if state.is_stable {
+                break;
+            }
             let mut has_changed = false;
             for variable in self.program.variables.ids() {
                 has_changed |= self.exchange_bounds(relations, &mut state, variable)?;
@@ -55,18 +58,22 @@ impl Product {
             for pair in self.pairs(&state) {
                 has_changed |= self.exchange_residues(relations, &mut state, &pair)?;
             }
-            if !has_changed {
-                break;
-            }
+            state.is_stable = !has_changed;
         }
         Some(state)
+    }
+
+    /// The most that [`Product::pairs`] can list.
+    pub(super) fn most_pairs(&self) -> usize {
+        let variables = self.program.variables.len();
+        if variables > PAIRED_VARIABLES { 0 } else { variables * variables.saturating_sub(1) }
     }
 
     /// The sums and differences of two variables, of which at least one has a residue to offer. The bounds already
     /// say all about a pair with a constant.
     pub(super) fn pairs(&self, state: &State) -> Vec<Pair> {
         let mut pairs = Vec::new();
-        if self.program.variables.len() > PAIRED_VARIABLES {
+        if self.most_pairs() == 0 {
             return pairs;
         }
         let varies = |&variable: &VarId| {
@@ -90,14 +97,16 @@ impl Product {
         let new = self.selection().canonical(&met)?;
         let has_changed = new != *old;
         state.variables.set(variable, new);
+        state.is_stable &= !has_changed;
         Some(has_changed)
     }
 
     fn exchange_bounds(&self, relations: &Relations, state: &mut State, variable: VarId) -> Option<bool> {
-        let bounds = relations.bounds(&state.shape, variable)?;
-        let has_learnt = self.learn(state, variable, &Triple { bounds: bounds.clone(), ..Triple::TOP })?;
+        let form = Form::variable(variable.index());
+        let span = relations.span(&state.shape, &form)?;
+        let has_learnt = self.learn(state, variable, &Triple { bounds: span.range.clone(), ..Triple::TOP })?;
         let better = state.variables.get(variable).bounds.clone();
-        Some(self.cut(relations, state, &Form::variable(variable.index()), [&bounds, &better])? || has_learnt)
+        Some(self.cut(relations, state, &form, &span, &better)? || has_learnt)
     }
 
     /// Cuts the shape down to the `better` range of a form, and returns whether that changed it. A polyhedron is cut
@@ -107,9 +116,10 @@ impl Product {
         relations: &Relations,
         state: &mut State,
         form: &Form,
-        [range, better]: [&Interval; 2],
+        span: &Span,
+        better: &Interval,
     ) -> Option<bool> {
-        if *better == Interval::TOP || (range == better && !self.has_fractions) {
+        if *better == Interval::TOP || (span.range == *better && span.is_exact) {
             return Some(false);
         }
         match relations.restricted(&state.shape, form, better) {
@@ -123,10 +133,10 @@ impl Product {
 
     fn exchange_residues(&self, relations: &Relations, state: &mut State, pair: &Pair) -> Option<bool> {
         let form = pair.form();
-        let range = relations.range(&state.shape, &form)?;
+        let span = relations.span(&state.shape, &form)?;
         let residue = pair.residue(state)?;
-        let better = residue.within(&range)?;
-        let mut has_changed = residue != Congruence::TOP && self.cut(relations, state, &form, [&range, &better])?;
+        let better = residue.within(&span.range)?;
+        let mut has_changed = residue != Congruence::TOP && self.cut(relations, state, &form, &span, &better)?;
         if let Some(only) = better.only() {
             let sum = Congruence::constant(only.clone());
             let first = sum.arith(Arith::Sub, &pair.signed(&state.variables.get(pair.second).residue)?)?;
@@ -136,5 +146,38 @@ impl Product {
             }
         }
         Some(has_changed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::rc::Rc;
+
+    use super::*;
+    use crate::analysis::Boundary;
+    use crate::analysis::product::Factors;
+    use crate::flow::Program;
+
+    #[test]
+    fn a_state_is_only_marked_stable_if_an_exchange_leaves_it_alone() {
+        let source = "x := 2 * rand(0, 9); y := 4 * rand(0, 9); assert x <= 30; assert x + y <= 21; z := x + 1;
+                      assert 2 * x + y <= 17; assert x - y <= 1; skip";
+        let program = Rc::new(Program::parse("p", source).unwrap());
+        for name in ["zone+parity", "octagon+congruence", "polyhedra+congruence"] {
+            let product = Product::new(&program, &Boundary::default(), &Factors::parse(name).unwrap());
+            let mut value = product.extremal();
+            let mut stable = 0;
+            for node in program.nodes.ids() {
+                let next = product.transfer(node, &value);
+                let joined = product.lattice().join(&value, &next);
+                for state in [&next, &joined].into_iter().flatten().filter(|state| state.is_stable) {
+                    let unmarked = State::new(state.variables.clone(), state.shape.clone());
+                    assert!(product.exchanged(unmarked).as_ref() == Some(state), "{name}: {}", program.text(node));
+                    stable += 1;
+                }
+                value = next;
+            }
+            assert!(stable >= program.nodes.len(), "{name}");
+        }
     }
 }

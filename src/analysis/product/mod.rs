@@ -12,8 +12,9 @@ mod reductions;
 use std::rc::Rc;
 
 use super::numeric::Numbers;
-use super::relations::{Kind, Relations};
+use super::relations::Relations;
 use super::{Analysis, Boundary, Value};
+use crate::base::error::Error;
 use crate::domain::env::{Env, Pointwise};
 use crate::domain::reduced::{Selection, Triple};
 use crate::domain::{Lift, Scalar};
@@ -28,8 +29,6 @@ pub struct Product {
     numbers: Numbers<Triple>,
     /// Never reduces. It shows what the parts would know by themselves.
     unreduced: Numbers<Triple>,
-    /// A polyhedron may reach past its integer bounds, as far as the next fraction.
-    has_fractions: bool,
 }
 
 impl Product {
@@ -45,7 +44,6 @@ impl Product {
             }),
             numbers: Numbers::new(program, boundary).reducing(Box::new(reduce)),
             unreduced: Numbers::new(program, boundary),
-            has_fractions: factors.relational() == Some(Kind::Polyhedra),
         }
     }
 
@@ -57,22 +55,23 @@ impl Product {
         self.lattice.0.relations.as_ref()
     }
 
-    fn unknown(&self) -> Env<Triple> {
-        Env::filled(Triple::TOP, self.program.variables.len())
+    /// What a state is made from if there is none before it.
+    fn unknown(&self) -> State {
+        State::new(Env::filled(Triple::TOP, self.program.variables.len()), None)
     }
 
     /// The reduced state, from what `numbers` made of the variables `before` and what the relational part makes.
     fn combined(
         &self,
-        before: &Env<Triple>,
+        before: &State,
         after: Option<Env<Triple>>,
         shape: impl FnOnce(&Relations) -> Value<Relations>,
     ) -> Option<State> {
         let keep = |old: &Triple, new: &Triple| {
             if old == new { new.clone() } else { self.selection().canonical(new).unwrap_or_else(|| new.clone()) }
         };
-        let variables = before.zip(&after?, &keep);
-        self.exchanged(State { variables, shape: self.relations().and_then(shape) })
+        let variables = before.variables.zip(&after?, &keep);
+        self.exchanged(State::new(variables, self.relations().and_then(shape)).like(before))
     }
 }
 
@@ -87,32 +86,45 @@ impl Analysis for Product {
         None
     }
 
+    /// An exchange asks the relational part about each variable, and about pairs of them.
+    fn weight(&self, value: &Option<State>) -> usize {
+        let variables = self.program.variables.len();
+        match (self.relations(), value) {
+            (Some(relations), Some(state)) => relations.weight(&state.shape) + variables + 4 * self.most_pairs(),
+            _ => 4,
+        }
+    }
+
+    fn refusal(&self, value: &Option<State>) -> Option<Error> {
+        self.relations()?.refusal(&value.as_ref()?.shape)
+    }
+
     fn extremal(&self) -> Option<State> {
         self.combined(&self.unknown(), self.numbers.extremal(), Relations::extremal)
     }
 
     fn transfer(&self, node: NodeId, value: &Option<State>) -> Option<State> {
-        let State { variables, shape } = value.as_ref()?;
-        let after = self.numbers.transfer(node, &Some(variables.clone()));
-        self.combined(variables, after, |relations| relations.transfer(node, shape))
+        let state = value.as_ref()?;
+        let after = self.numbers.transfer(node, &Some(state.variables.clone()));
+        self.combined(state, after, |relations| relations.transfer(node, &state.shape))
     }
 
     fn filter(&self, test: NodeId, outcome: bool, value: &Option<State>) -> Option<Option<State>> {
         let after = self.numbers.filter(test, outcome, &value.as_ref().map(|state| state.variables.clone()))?;
-        let Some(State { variables, shape }) = value else { return Some(None) };
-        Some(self.combined(variables, after, |relations| relations.filter(test, outcome, shape).flatten()))
+        let Some(state) = value else { return Some(None) };
+        Some(self.combined(state, after, |relations| relations.filter(test, outcome, &state.shape).flatten()))
     }
 
     fn enter(&self, site: SiteId, caller: &Option<State>) -> Option<State> {
-        let State { variables, shape } = caller.as_ref()?;
-        let after = self.numbers.enter(site, &Some(variables.clone()));
-        self.combined(variables, after, |relations| relations.enter(site, shape))
+        let caller = caller.as_ref()?;
+        let after = self.numbers.enter(site, &Some(caller.variables.clone()));
+        self.combined(caller, after, |relations| relations.enter(site, &caller.shape))
     }
 
     fn leave(&self, site: SiteId, caller: &Option<State>, callee: &Option<State>) -> Option<State> {
         let (caller, callee) = (caller.as_ref()?, callee.as_ref()?);
         let after = self.numbers.leave(site, &Some(caller.variables.clone()), &Some(callee.variables.clone()));
-        self.combined(&callee.variables, after, |relations| relations.leave(site, &caller.shape, &callee.shape))
+        self.combined(callee, after, |relations| relations.leave(site, &caller.shape, &callee.shape))
     }
 
     fn take_rounding(&self) -> bool {

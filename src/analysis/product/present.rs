@@ -87,7 +87,7 @@ impl Presented for Product {
     }
 
     fn show(&self, value: &Option<State>, scope: ProcId) -> Shown {
-        let Some(State { variables, shape }) = self.view(value) else { return Shown::Unreachable };
+        let Some(State { variables, shape, .. }) = self.view(value) else { return Shown::Unreachable };
         let mut relations = self.relations().map_or(Vec::new(), |part| part.show(&shape, scope).relations().to_vec());
         for variable in self.program.visible(scope) {
             relations.extend(beyond_bounds(&self.program.name_in(variable, scope), variables.get(variable)));
@@ -130,7 +130,7 @@ impl Presented for Product {
     }
 
     fn assemble(&self, parts: &[(Part, Datum)]) -> Result<Option<State>, usize> {
-        let (mut variables, mut sums, mut places) = (self.unknown(), Vec::new(), Vec::new());
+        let (mut variables, mut sums, mut places) = (self.unknown().variables, Vec::new(), Vec::new());
         for (index, (part, datum)) in parts.iter().enumerate() {
             match part {
                 Part::Variable(variable) => {
@@ -158,7 +158,7 @@ impl Presented for Product {
         }
         let shape = value.as_ref().and_then(|state| state.shape.clone());
         let shape = self.relations()?.constrain(&shape, relation, scope)?;
-        Some(value.clone().and_then(|state| self.exchanged(State { shape, ..state })))
+        Some(value.clone().and_then(|state| self.exchanged(State::new(state.variables, shape))))
     }
 
     fn decides(&self, node: NodeId, part: &Part) -> bool {
@@ -212,8 +212,11 @@ impl Presented for Product {
     }
 
     fn allows(&self, value: &Option<State>, condition: &Expr) -> Option<bool> {
-        let Some(State { variables, shape }) = self.view(value) else { return Some(false) };
-        let after = self.numbers.assume(condition, true, &variables);
-        Some(self.combined(&variables, after, |relations| relations.assume(condition, true, &shape?)).is_some())
+        let Some(state) = self.view(value) else { return Some(false) };
+        let after = self.numbers.assume(condition, true, &state.variables);
+        Some(
+            self.combined(&state, after, |relations| relations.assume(condition, true, state.shape.as_ref()?))
+                .is_some(),
+        )
     }
 }

@@ -34,7 +34,7 @@ impl Product {
                 return None;
             }
         };
-        Some(State { variables, shape })
+        Some(State::new(variables, shape))
     }
 
     /// The reduction of a variable's parts, if it improves the first of them.

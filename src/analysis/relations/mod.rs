@@ -13,9 +13,12 @@ use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 use super::{Analysis, Boundary, Start, Tests, binding};
+use crate::base::error::Error;
 use crate::base::index::{Idx, IndexVec};
+use crate::base::text::grouped;
 use crate::domain::env::{Env, States};
 use crate::domain::interval::{Bound, Interval};
+use crate::domain::octagon::MAX_RELATIONS;
 use crate::domain::{Lattice, Lift, Numeric, Product, Scalar, polyhedra};
 use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
 use crate::syntax::expr::Compare;
@@ -132,6 +135,22 @@ impl Analysis for Relations {
 
     fn bottom(&self, _: ProcId) -> Option<State> {
         None
+    }
+
+    fn weight(&self, value: &Option<State>) -> usize {
+        value.as_ref().map_or(1, |(shape, _)| shape.weight())
+    }
+
+    /// A polyhedron is simplified instead. A matrix cannot be, as its operators rely on it being closed.
+    fn refusal(&self, value: &Option<State>) -> Option<Error> {
+        let (Shape::Matrix(matrix), _) = value.as_ref()? else { return None };
+        let relations = matrix.relations();
+        if relations <= MAX_RELATIONS {
+            return None;
+        }
+        let limit = grouped(MAX_RELATIONS);
+        let error = Error::new(format!("a value with {} relations passes the limit of {limit}", grouped(relations)));
+        Some(error.in_file(&self.program.name).hint("`-a interval` keeps no relations, and has no such limit"))
     }
 
     fn extremal(&self) -> Option<State> {

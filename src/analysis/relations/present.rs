@@ -9,7 +9,7 @@ use crate::base::index::Idx;
 use crate::base::int::Int;
 use crate::domain::datum::{AsDatum, Datum};
 use crate::domain::interval::{Bound, Interval};
-use crate::domain::linear::{Constraint, Dimension, Form};
+use crate::domain::linear::{Constraint, Dimension, Form, Span};
 use crate::domain::poset::Poset;
 use crate::domain::relation::{self, Differences, Relation, Sense};
 use crate::domain::shown::{self, Shown, ValueKind};
@@ -29,9 +29,15 @@ fn plain_variable(form: &Form) -> Option<VarId> {
 
 impl Relations {
     pub fn range(&self, value: &Option<State>, form: &Form) -> Option<Interval> {
+        self.span(value, form).map(|span| span.range)
+    }
+
+    pub fn span(&self, value: &Option<State>, form: &Form) -> Option<Span> {
         match plain_variable(form) {
-            Some(variable) => self.bounds(value, variable),
-            None => value.as_ref()?.0.range(form),
+            Some(variable) if self.program.variables[variable].is_array() => {
+                self.bounds(value, variable).map(Span::exact)
+            }
+            _ => value.as_ref()?.0.span(form),
         }
     }
 

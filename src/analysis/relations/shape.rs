@@ -3,7 +3,7 @@
 use crate::base::int::Int;
 use crate::domain::Lattice;
 use crate::domain::interval::Interval;
-use crate::domain::linear::{Constraint, Dimension, Form, Relational};
+use crate::domain::linear::{Constraint, Dimension, Form, Relational, Span};
 use crate::domain::octagon::Octagon;
 use crate::domain::polyhedra::Polyhedron;
 
@@ -27,6 +27,13 @@ impl Shape {
         match kind {
             Kind::Zone | Kind::Octagon => Self::Matrix(Octagon::top(variables, kind == Kind::Octagon)),
             Kind::Polyhedra => Self::Polyhedron(Polyhedron::top()),
+        }
+    }
+
+    pub fn weight(&self) -> usize {
+        match self {
+            Self::Matrix(matrix) => matrix.weight(),
+            Self::Polyhedron(polyhedron) => polyhedron.weight(),
         }
     }
 
@@ -55,6 +62,13 @@ impl Shape {
         match self {
             Self::Matrix(matrix) => matrix.range(form),
             Self::Polyhedron(polyhedron) => polyhedron.range(form),
+        }
+    }
+
+    pub fn span(&self, form: &Form) -> Option<Span> {
+        match self {
+            Self::Matrix(matrix) => matrix.range(form).map(Span::exact),
+            Self::Polyhedron(polyhedron) => polyhedron.span(form),
         }
     }
 

@@ -80,6 +80,11 @@ impl Matrix {
         (0..2 * self.variables).map(Literal)
     }
 
+    /// How many sums have a bound of their own.
+    pub fn stored_sums(&self) -> usize {
+        self.literals().map(|literal| self.row(literal).sums.len()).sum::<usize>() / 2
+    }
+
     /// The literals whose rows the two matrices do not share.
     pub fn differing<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Literal> + 'a {
         self.literals().filter(|literal| !Rc::ptr_eq(self.rows.get(literal.0), other.rows.get(literal.0)))

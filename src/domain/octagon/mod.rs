@@ -17,6 +17,10 @@ use super::relation::Differences;
 use crate::base::int::Int;
 use matrix::{Limit, Literal, Matrix, Row, is_at_most, is_below, plus};
 
+/// The most relations in one value. Each label has a matrix of its own, so n variables that move in step take
+/// memory in proportion to n³.
+pub const MAX_RELATIONS: usize = 40_000;
+
 #[derive(Clone, Debug)]
 pub struct Octagon {
     closed: Matrix,
@@ -47,6 +51,11 @@ impl Octagon {
     /// All points. Without `has_sums` it is a zone, and so is all that is made from it.
     pub fn top(variables: usize, has_sums: bool) -> Self {
         Matrix::top(variables, has_sums).into()
+    }
+
+    /// How many bounds of sums and differences it has that the bounds of single variables do not imply.
+    pub fn relations(&self) -> usize {
+        self.closed.stored_sums()
     }
 
     /// Whether the form is one of those that the matrix bounds.
@@ -120,6 +129,10 @@ fn threshold(thresholds: &[Int], bound: &Int, is_negative: bool) -> Limit {
 }
 
 impl Relational for Octagon {
+    fn weight(&self) -> usize {
+        4 + self.closed.variables / 4 + self.relations() / 2
+    }
+
     fn leq(&self, other: &Self) -> bool {
         let (a, b) = (&self.closed, &other.closed);
         a.differing(b).all(|p| {

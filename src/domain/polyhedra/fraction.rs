@@ -31,8 +31,12 @@ impl Fraction {
         Self::new(sum, &(&self.denominator * &other.denominator))
     }
 
+    pub fn is_whole(&self) -> bool {
+        self.denominator == Int::ONE
+    }
+
     pub fn floor(&self) -> Int {
-        if self.denominator == Int::ONE {
+        if self.is_whole() {
             return self.numerator.clone();
         }
         self.numerator.floor_over(&self.denominator)

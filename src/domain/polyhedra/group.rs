@@ -44,6 +44,14 @@ pub enum Summit {
 }
 
 impl Group {
+    /// An operator multiplies each generator with each constraint, and a long number costs as much as many short ones.
+    pub fn weight(&self) -> usize {
+        const LONG_NUMBER: usize = 8;
+        let products = (self.generators.rows().count() + 1) * (self.constraints.rows().count() + 1);
+        let is_short = self.generators.rows().chain(self.constraints.rows()).flatten().all(|n| n.small().is_some());
+        products * (self.variables.len() + 1) / 2 * if is_short { 1 } else { LONG_NUMBER }
+    }
+
     /// The terms of the form that belong to this group, as columns and coefficients.
     pub fn columns<'a>(&self, form: &'a Form) -> Vec<(usize, &'a Int)> {
         let column = |variable| self.variables.binary_search(variable).ok().map(|place| place + 1);
@@ -58,16 +66,19 @@ impl Group {
         if self.generators.two_way.iter().any(|line| !is_zero(&value(line))) {
             return None;
         }
-        let mut best = None;
+        // A numerator and a denominator. Only the last is brought to lowest terms, which takes longest.
+        let mut best: Option<(Int, &Int)> = None;
         for row in &self.generators.one_way {
             let value = value(row);
-            if !is_zero(&row[0]) {
-                best = best.max(Some(Fraction::new(value, &row[0])));
-            } else if value > Int::ZERO {
-                return None;
+            if is_zero(&row[0]) {
+                if value > Int::ZERO {
+                    return None;
+                }
+            } else if best.as_ref().is_none_or(|(most, under)| &value * under > most * &row[0]) {
+                best = Some((value, &row[0]));
             }
         }
-        best
+        best.map(|(most, under)| Fraction::new(most, under))
     }
 
     /// Where this group's terms of the form are greatest; `None` if they are unbounded.

@@ -21,7 +21,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::interval::{Bound, Interval};
-use super::linear::{Constraint, Dimension, Form, Relational};
+use super::linear::{Constraint, Dimension, Form, Relational, Span};
 use crate::base::int::Int;
 use fraction::Fraction;
 use group::Group;
@@ -131,6 +131,18 @@ impl Polyhedron {
         Some(sum)
     }
 
+    /// `None` if the form takes no integer value.
+    pub fn span(&self, form: &Form) -> Option<Span> {
+        let [down, up] = match form.terms() {
+            [(variable, Int::Small(1))] => self.extremes(*variable).clone(),
+            _ => [self.maximum(&form.negated()), self.maximum(form)],
+        };
+        let is_exact = down.iter().chain(&up).all(Fraction::is_whole);
+        let low = down.map_or(Bound::Below, |maximum| Bound::At(-&maximum.floor()));
+        let high = up.map_or(Bound::Above, |maximum| Bound::At(maximum.floor()));
+        Some(Span { range: Interval::new(low, high)?, is_exact })
+    }
+
     fn entails(&self, constraint: &Constraint) -> bool {
         halves(constraint).into_iter().all(|Constraint { form, bound, .. }| {
             self.maximum(&form).is_some_and(|maximum| maximum <= Fraction::whole(bound))
@@ -178,6 +190,10 @@ fn tightened(constraint: &Constraint) -> Option<Constraint> {
 }
 
 impl Relational for Polyhedron {
+    fn weight(&self) -> usize {
+        8 + self.groups().map(|group| group.weight()).sum::<usize>()
+    }
+
     fn leq(&self, other: &Self) -> bool {
         let holds = |group: &Rc<Group>| self.has(group) || group.described().iter().all(|each| self.entails(each));
         other.groups().all(holds)
@@ -204,12 +220,7 @@ impl Relational for Polyhedron {
     }
 
     fn range(&self, form: &Form) -> Option<Interval> {
-        let [down, up] = match form.terms() {
-            [(variable, Int::Small(1))] => self.extremes(*variable).clone(),
-            _ => [self.maximum(&form.negated()), self.maximum(form)],
-        };
-        let low = down.map_or(Bound::Below, |maximum| Bound::At(-&maximum.floor()));
-        Interval::new(low, up.map_or(Bound::Above, |maximum| Bound::At(maximum.floor())))
+        self.span(form).map(|span| span.range)
     }
 
     /// Tightened, so they hold the same integer points but may hold fewer rational ones.
