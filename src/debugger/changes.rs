@@ -24,6 +24,7 @@ impl Debugger {
     pub fn begin(&mut self, command: &Command) -> Result<()> {
         let step = self.step();
         self.goal = None;
+        self.is_interrupted = false;
         self.origin = step;
         self.message = None;
         match command {

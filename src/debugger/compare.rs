@@ -10,8 +10,9 @@ use crate::engine::When;
 use crate::engine::data::{Cell, Side};
 use crate::flow::NodeId;
 
-/// How much further each branch is run, so that a comparison never keeps the user waiting.
-const BUDGET: usize = 200_000;
+/// How many steps further each branch is run, and with how much work, so that a comparison never keeps the user waiting.
+const STEPS: usize = 200_000;
+const WORK: usize = 2_000_000;
 
 pub struct Column {
     pub branch: usize,
@@ -26,7 +27,7 @@ pub struct Comparison {
     pub columns: [Column; 2],
     /// Whether the two have the same analysis, or are both sets of points-to pairs.
     pub comparable: bool,
-    /// Whether either follows the flow. If not, all rows are the same.
+    /// Whether either follows the flow. If not, one row stands for all labels.
     pub follows_flow: bool,
     /// Each label with its two values, and `Less` where the first is more precise.
     pub rows: Vec<(NodeId, [Shown; 2], Option<Ordering>)>,
@@ -87,13 +88,17 @@ impl Debugger {
         // Inside a procedure, an analysis that follows the flow has other names for the locals than one that does not.
         let are_pairs = (flows[0] == flows[1] || !program.has_procedures())
             && engines.iter().all(|engine| {
-                engine.table(When::Now).arrows(Cell::joined(engine.program().init), Side::Entry).is_some()
+                !engine.follows_flow()
+                    || engine.table(When::Now).arrows(Cell::joined(engine.program().init), Side::Entry).is_some()
             });
         let comparable = are_pairs || self.branches[other].options().analysis.name == self.options().analysis.name;
+        let follows_flow = flows.contains(&true);
+        let listed = if follows_flow { &program.by_label[..] } else { &program.by_label[..1] };
         let [(left, firsts), (right, seconds)] = [other.min(self.current), other.max(self.current)].map(|number| {
             let branch = &mut self.branches[number];
             let (place, limit) = (branch.engine.clock().step(), branch.limit());
-            branch.engine.clock_mut().seek(limit, BUDGET);
+            let known = branch.engine.clock().marks().len() - 1;
+            branch.engine.clock_mut().seek(limit.min(known + STEPS), WORK);
             let column = Column {
                 branch: number,
                 steps: branch.engine.clock().step(),
@@ -106,7 +111,7 @@ impl Debugger {
             let statement =
                 |node: NodeId| if side == Side::Entry { program.ends(node).0 } else { program.ends(node).1 };
             let values: Vec<Shown> =
-                program.by_label.iter().map(|&node| table.value(Cell::joined(statement(node)), side)).collect();
+                listed.iter().map(|&node| table.value(Cell::joined(statement(node)), side)).collect();
             drop(table);
             branch.engine.clock_mut().seek(place, usize::MAX);
             (column, values)
@@ -126,7 +131,7 @@ impl Debugger {
             };
             (node, [first, second], order)
         };
-        let rows = program.by_label.iter().zip(firsts.into_iter().zip(seconds)).map(row).collect();
-        Ok(Comparison { columns: [left, right], comparable, follows_flow: flows.contains(&true), rows })
+        let rows = listed.iter().zip(firsts.into_iter().zip(seconds)).map(row).collect();
+        Ok(Comparison { columns: [left, right], comparable, follows_flow, rows })
     }
 }

@@ -1,36 +1,57 @@
 //! Moves that may take long. They advance a slice at a time, so a front end can draw and listen in between.
 
-use super::Debugger;
 use super::breakpoint::hits;
 use super::command::Landmark;
 use super::goal::{Goal, Until};
+use super::{Debugger, Status};
 use crate::base::progress;
 use crate::base::text::grouped;
 use crate::solver::Marks;
 
 /// The work in one slice: about a millisecond.
-const SLICE: usize = 4096;
+pub const SLICE: usize = 4096;
 
 impl Debugger {
     pub fn is_busy(&self) -> bool {
+        self.is_moving() || self.is_collecting_paths()
+    }
+
+    pub fn is_moving(&self) -> bool {
         self.goal.is_some()
+    }
+
+    /// The join over all paths is shown at the fixpoint, so it is not worked on before.
+    fn is_collecting_paths(&self) -> bool {
+        !self.is_interrupted && self.status() == Status::Fixpoint && self.lacks_mop()
     }
 
     pub fn interrupt(&mut self) {
         self.goal = None;
+        self.is_interrupted |= self.is_collecting_paths();
     }
 
+    /// Ends the move that has begun.
     pub fn finish(&mut self) {
-        while self.is_busy() {
-            self.work(4);
+        while self.is_moving() {
+            self.work(32);
             progress::show(|| format!("solving: step {}", grouped(self.step())));
         }
     }
 
-    /// Works toward the goal for about this many slices.
+    /// How many steps make so many slices, if the steps have to be taken one by one.
+    fn steps_in(&self, slices: usize) -> usize {
+        (slices * SLICE).div_ceil(self.engine().clock().effort())
+    }
+
+    /// Works toward the goal, or else on the join over all paths, for about this many slices.
     pub fn work(&mut self, slices: usize) {
         let limit = self.limit();
         match self.goal.take() {
+            None if self.is_collecting_paths() => {
+                if let Some(run) = self.engine().ordered() {
+                    run.collect_paths(slices * SLICE);
+                }
+            }
             None => {}
             Some(goal @ Goal::Step(target)) => {
                 let has_arrived = self.seek(target.min(limit), slices * SLICE);
@@ -40,7 +61,7 @@ impl Debugger {
             }
             Some(Goal::Forward { seen, until }) => {
                 // Slices start short, so that a near stop does not compute far past itself.
-                let reach = (seen - self.origin).clamp(1, SLICE);
+                let reach = (seen - self.origin).clamp(1, self.steps_in(1));
                 self.seek((seen + reach).min(limit.max(seen)), SLICE);
                 let now = self.step();
                 match self.stops(seen + 1, now, until).first() {
@@ -65,7 +86,7 @@ impl Debugger {
     /// Goes up to `steps` forward. Returns whether it may go on: no breakpoint stopped it, and the run has not ended.
     pub fn play(&mut self, steps: usize) -> bool {
         let from = self.step();
-        self.seek((from + steps).min(self.limit()), 16 * SLICE);
+        self.seek((from + steps.min(self.steps_in(16))).min(self.limit()), 16 * SLICE);
         let hit = self.stops(from + 1, self.step(), Until::Breakpoint).first().copied();
         if let Some(found) = hit {
             self.arrive(found);
@@ -78,7 +99,8 @@ impl Debugger {
     pub fn look_ahead(&mut self) {
         let (step, known) = (self.step(), self.engine().clock().marks().len() - 1);
         if self.engine().clock().end().is_none() && known - step < SLICE / 4 {
-            self.seek(self.limit(), SLICE / 2);
+            let budget = (SLICE / 2 * self.engine().clock().effort()).min(32 * SLICE);
+            self.seek(self.limit(), budget);
             self.seek(step, usize::MAX);
         }
     }

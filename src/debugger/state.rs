@@ -24,6 +24,8 @@ pub struct Debugger {
     pub(super) current: usize,
     pub(super) breakpoints: Vec<Breakpoint>,
     pub(super) goal: Option<Goal>,
+    /// Whether the user has stopped the join over all paths. It goes on after the next command.
+    pub(super) is_interrupted: bool,
     /// The step from which the goal was set.
     pub(super) origin: usize,
     /// The commands that were not moves, each with the step at which it was given.
@@ -43,6 +45,7 @@ impl Debugger {
             current: 0,
             breakpoints: Vec::new(),
             goal: None,
+            is_interrupted: false,
             origin: 0,
             journal: Vec::new(),
             message: None,
@@ -167,6 +170,15 @@ impl Debugger {
     /// With `--mop`: the join over all paths, and whether it is exact.
     pub fn mop(&self) -> Option<(Box<dyn Table + '_>, bool)> {
         if self.options().mop { self.engine().ordered().map(Ordered::mop) } else { None }
+    }
+
+    /// The same, but only if it takes no more work.
+    pub fn collected_mop(&self) -> Option<(Box<dyn Table + '_>, bool)> {
+        if self.lacks_mop() { None } else { self.mop() }
+    }
+
+    pub(super) fn lacks_mop(&self) -> bool {
+        self.options().mop && self.engine().ordered().is_some_and(|run| !run.collect_paths(0))
     }
 
     /// The run, if its values form a lattice and it is at a fixpoint.

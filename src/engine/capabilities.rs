@@ -32,7 +32,7 @@ pub trait Steering {
     /// Why the run has stopped without a fixpoint.
     fn stop(&self) -> Option<Stop>;
 
-    /// The equation of a user's that could not be evaluated.
+    /// The equation of a user's that could not be evaluated, or the value that was too large.
     fn fault(&self) -> Option<Error>;
 }
 
@@ -43,6 +43,9 @@ pub trait Ordered {
 
     /// A piece of the lattice, with the way that the cell took through it.
     fn poset(&self, cell: Cell, part: Option<&str>) -> Poset;
+
+    /// Follows paths for about `budget` work. Returns whether [`Ordered::mop`] has nothing left to do.
+    fn collect_paths(&self, budget: usize) -> bool;
 
     /// The join over all paths, and whether it is exact.
     fn mop(&self) -> (Box<dyn Table + '_>, bool);

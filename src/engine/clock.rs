@@ -10,6 +10,7 @@ pub trait Clock {
     fn step(&self) -> usize;
     fn marks(&self) -> &[Marks];
     fn end(&self) -> Option<usize>;
+    fn effort(&self) -> usize;
     fn seek(&mut self, target: usize, budget: usize) -> bool;
     fn stretch_before(&self, step: usize) -> RangeInclusive<usize>;
 }
@@ -25,6 +26,10 @@ impl<M: Machine> Clock for Timeline<M> {
 
     fn end(&self) -> Option<usize> {
         self.end()
+    }
+
+    fn effort(&self) -> usize {
+        self.effort()
     }
 
     fn seek(&mut self, target: usize, budget: usize) -> bool {

@@ -18,6 +18,7 @@ impl<A: Analysis> Solver<A> {
     pub fn start(&self, settings: Settings) -> State<Value<A>> {
         let queue = self.empty_queue(settings.order);
         let mut state = State::new(ContextTable::new(&self.system.graph, self.system.policy), queue, settings);
+        self.weigh(&mut state, &self.system.analysis.extremal());
         let mut turn = Turn::new(self, &mut state, None);
         turn.allocate(0);
         self.begin_phase(&mut turn);
@@ -57,6 +58,8 @@ impl<A: Analysis> Solver<A> {
         }
         if let Some(fault) = self.system.analysis.take_fault() {
             state.fault = Some(Rc::new(fault));
+        }
+        if state.fault.is_some() {
             state.phase = Phase::Stopped(Stop::Fault);
         }
     }
@@ -180,6 +183,10 @@ impl<A: Analysis> Machine for Solver<A> {
     #[inline]
     fn hurry(&self, state: &mut Self::State, most: usize, marks: &mut Vec<Marks>) -> usize {
         if most > 0 && self.can_hurry(state) { self.pop_many(state, most, marks) } else { 0 }
+    }
+
+    fn effort(&self, state: &Self::State) -> usize {
+        self.system.effort(state.heaviest)
     }
 
     fn is_finished(&self, state: &Self::State) -> bool {

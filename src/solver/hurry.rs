@@ -21,11 +21,13 @@ impl<A: Analysis> Solver<A> {
             && !self.system.graph.program.has_procedures()
     }
 
-    /// Takes up to `most` steps, and returns how many. It stops at a fault, and before a step that may end the phase.
+    /// Takes up to `most` steps, and returns how many. It stops at a fault, after the heaviest value so far, and
+    /// before a step that may end the phase.
     #[inline(never)]
     pub(super) fn pop_many(&self, state: &mut State<Value<A>>, most: usize, marks: &mut Vec<Marks>) -> usize {
         let (system, graph, analysis) = (&self.system, &self.system.graph, &self.system.analysis);
         let (first, lattice, mut keys) = (state.step, analysis.lattice(), Vec::new());
+        let heaviest = state.heaviest;
         analysis.take_rounding();
         analysis.take_fault();
         while state.step - first < most && state.queue.len() > 1 && state.phase == Phase::Ascending {
@@ -39,8 +41,9 @@ impl<A: Analysis> Solver<A> {
             let (target, mut own) = (graph.node_slots.slot(arc.to), Marks::default());
             if !lattice.leq(&value, &state.cells[target].value) {
                 if state.settings.point(arc.to) == Point::Never {
-                    let cell = state.cells.get_mut(target);
-                    cell.replace(lattice.join(&cell.value, &value), state.step);
+                    let joined = lattice.join(&state.cells[target].value, &value);
+                    self.weigh(state, &joined);
+                    state.cells.get_mut(target).replace(joined, state.step);
                     state.updates += 1;
                 } else {
                     let (unknown, mut turn) = (Unknown { instance: 0, node: arc.to }, Turn::new(self, state, None));
@@ -56,8 +59,11 @@ impl<A: Analysis> Solver<A> {
             }
             state.queue.shuffle();
             marks.push(own);
-            if analysis.can_fail() {
+            if analysis.can_fail() || state.fault.is_some() {
                 self.stop_at_fault(state);
+            }
+            if state.heaviest > heaviest {
+                break;
             }
         }
         state.rounded |= analysis.take_rounding();

@@ -11,9 +11,15 @@ pub trait Machine {
     fn step(&self, state: &mut Self::State, event: Option<&mut Self::Event>) -> (Marks, usize);
 
     /// Takes up to `most` steps of cost 1 in a quicker way, if there is one here. Appends their marks, and returns
-    /// how many it took.
+    /// how many it took. It stops once the [`effort`](Machine::effort) has risen.
     fn hurry(&self, _state: &mut Self::State, _most: usize, _marks: &mut Vec<Marks>) -> usize {
         0
+    }
+
+    /// The work that one unit of cost takes with values as large as those up to this state. One unit of work is
+    /// an edge on a few intervals, which takes about a quarter of a microsecond.
+    fn effort(&self, _state: &Self::State) -> usize {
+        1
     }
 
     fn is_finished(&self, state: &Self::State) -> bool;

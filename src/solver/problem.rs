@@ -1,12 +1,15 @@
 //! A system of constraints with the strategy that solves it, and what can be read from a state.
 
 use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 
 use super::queue::Order;
 use super::state::{Phase, State, Stored, Work};
 use super::wto::hierarchy::Hierarchy;
 use crate::analysis::{Analysis, Value};
+use crate::base::lists::Lists;
 use crate::context::{InstanceId, System, Unknown};
+use crate::flow::ProcId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strategy {
@@ -68,6 +71,18 @@ impl<A: Analysis> Solver<A> {
         self.system.transfer(unknown.node, &cell.value)
     }
 
+    /// To be called for each value that goes into A.
+    #[inline(always)]
+    pub(super) fn weigh(&self, state: &mut State<Value<A>>, value: &Value<A>) {
+        let weight = self.system.analysis.weight(value);
+        if weight > 1 {
+            state.heaviest = state.heaviest.max(weight);
+        }
+        if let Some(refusal) = self.system.analysis.refusal(value) {
+            state.fault.get_or_insert(Rc::new(refusal));
+        }
+    }
+
     /// An instance's unknowns in source order.
     pub fn unknowns(
         &self,
@@ -105,6 +120,14 @@ impl<A: Analysis> Solver<A> {
         } else {
             Work::Label(state.table.unknown(&self.system.graph, number))
         }
+    }
+
+    /// The instances that are [in use](Self::in_use), by procedure.
+    pub fn used_by_procedure(&self, state: &State<Value<A>>) -> Lists<ProcId, InstanceId> {
+        let used = self.in_use(state);
+        let instances = (0..used.len()).filter(|&instance| used[instance]);
+        let procedures = self.system.graph.program.procedures.len();
+        Lists::new(procedures, instances.map(|instance| (state.table.instance(instance).procedure, instance)))
     }
 
     /// Which instances a chain of calls from the main program leads to now. Under the functional approach a call

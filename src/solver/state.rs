@@ -15,7 +15,7 @@ use crate::context::{Constraint, ContextTable, Graph, InstanceId, Overflow, Unkn
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
     Overflow(Overflow),
-    /// A user's equation could not be evaluated. [`State::fault`] says why.
+    /// A user's equation could not be evaluated, or a value is too large. [`State::fault`] says why.
     Fault,
     /// The state is again that after this step, so the run would go round for ever.
     Repeats(usize),
@@ -130,6 +130,8 @@ pub struct State<V> {
     pub settings: Rc<Settings>,
     pub table: ContextTable<V>,
     pub updates: usize,
+    /// The greatest [`weight`](crate::analysis::Analysis::weight) of a value that A has held.
+    pub(super) heaviest: usize,
     /// Whether a number was rounded outward.
     pub rounded: bool,
     /// Whether the cap on plain narrowing has cut it short.
@@ -165,6 +167,7 @@ impl<V: Clone> State<V> {
             settings: Rc::new(settings),
             table,
             updates: 0,
+            heaviest: 1,
             rounded: false,
             capped: false,
             fault: None,

@@ -169,6 +169,10 @@ impl<'a, A: Analysis> Turn<'a, A> {
     fn widen(&mut self, arrival: &Arrival<Value<A>>) -> bool {
         let (lattice, cell, settings) = (self.lattice(), self.cell(arrival.unknown), &self.state.settings);
         let joined = lattice.join(&cell.value, &arrival.value);
+        // The run stops at such a value, and widening it would take longest of all.
+        if self.solver.system.analysis.refusal(&joined).is_some() {
+            return self.store(arrival, Operator::Join, joined);
+        }
         if cell.count < settings.delay {
             self.cell_mut(arrival.unknown).count += 1;
             return self.store(arrival, Operator::DelayedJoin, joined);
@@ -224,6 +228,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
         {
             return changed;
         }
+        self.solver.weigh(self.state, &new);
         let step = self.state.step;
         let old = self.cell_mut(arrival.unknown).replace(new, step);
         self.note_effect(arrival.unknown);

@@ -16,8 +16,9 @@ use crate::solver::{Machine, Marks};
 /// Problems up to this size keep every one of their first steps.
 const SMALL: usize = 200;
 const DENSE_STEPS: usize = 2048;
-/// The most work between two checkpoints, which bounds the time of a seek.
+/// The most cost between two checkpoints, and the most work where values are heavy. They bound the time of a seek.
 const MAX_STRIDE: usize = 2048;
+const MAX_STRIDE_WORK: usize = 1 << 19;
 
 struct Checkpoint<S> {
     step: usize,
@@ -35,7 +36,7 @@ pub struct Timeline<M: Machine> {
     step: usize,
     /// Always sealed between calls.
     state: M::State,
-    /// The work done since the last checkpoint at or before `step`.
+    /// The cost of the steps since the last checkpoint at or before `step`.
     since_checkpoint: usize,
     event: OnceCell<Option<M::Event>>,
 }
@@ -108,17 +109,24 @@ impl<M: Machine> Timeline<M> {
         self.checkpoint_before(step.saturating_sub(1)).step + 1..=step
     }
 
-    fn stride(&self) -> usize {
-        match self.machine.size() {
+    /// The most work that a unit of cost has taken in the steps that are known.
+    pub fn effort(&self) -> usize {
+        let newest = &self.checkpoints[self.checkpoints.len() - 1].state;
+        self.machine.effort(newest).max(self.machine.effort(&self.state))
+    }
+
+    fn stride(&self, effort: usize) -> usize {
+        let stride = match self.machine.size() {
             0..=SMALL if self.step <= DENSE_STEPS => 1,
             // A few hundred checkpoints are always in view, so that a chart can be drawn from them alone.
             0..=SMALL => (self.step / 256).min(MAX_STRIDE / 2),
             size => (4 * size).min(MAX_STRIDE),
-        }
+        };
+        stride.min(MAX_STRIDE_WORK / effort)
     }
 
-    /// Moves toward `target`, or to the end of the run if that comes first. New steps stop after `budget` work.
-    /// Returns whether it arrived.
+    /// Moves toward `target`, or to the end of the run if that comes first. New steps stop after `budget` work,
+    /// which is their cost times the machine's effort. Returns whether it arrived.
     pub fn seek(&mut self, target: usize, mut budget: usize) -> bool {
         let target = self.end().map_or(target, |end| end.min(target));
         if target == self.step {
@@ -146,8 +154,9 @@ impl<M: Machine> Timeline<M> {
             }
             if self.step == self.marks.len() {
                 self.marks.push(marks);
-                budget = budget.saturating_sub(cost);
-                if self.since_checkpoint >= self.stride() {
+                let effort = self.machine.effort(&self.state);
+                budget = budget.saturating_sub(cost * effort);
+                if self.since_checkpoint >= self.stride(effort) {
                     self.machine.seal(&mut self.state);
                     self.checkpoints.push(Rc::new(Checkpoint { step: self.step, state: self.state.clone() }));
                     self.since_checkpoint = 0;
@@ -167,9 +176,11 @@ impl<M: Machine> Timeline<M> {
         let taken = if self.step < known {
             self.machine.hurry(&mut self.state, last.min(known) - self.step, &mut Vec::new())
         } else {
-            let most = (last - self.step).min(*budget - 1).min(self.stride().saturating_sub(self.since_checkpoint + 1));
+            let effort = self.machine.effort(&self.state);
+            let before_checkpoint = self.stride(effort).saturating_sub(self.since_checkpoint + 1);
+            let most = (last - self.step).min((*budget - 1) / effort).min(before_checkpoint);
             let taken = self.machine.hurry(&mut self.state, most, &mut self.marks);
-            *budget -= taken;
+            *budget -= taken * effort;
             taken
         };
         self.step += taken;

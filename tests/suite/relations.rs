@@ -165,3 +165,22 @@ fn a_relation_can_be_asked_about_and_waited_for() {
     let screen = session.screen(160, 45);
     assert!(screen.contains("i - j is [1,1] in A[5]") && screen.contains("`i := i + 1`"), "{screen}");
 }
+
+#[test]
+fn a_matrix_with_too_many_relations_is_refused() {
+    let start: String = (0..201).map(|at| format!("x{at} := 0;\n")).collect();
+    let body: String = (0..201).map(|at| format!("x{at} := x{at} + 1;\n")).collect();
+    let desk = Desk::new(format!("{start} while x0 < n do {body} od"));
+    for options in [
+        "-a zone",
+        "-a octagon",
+        "-a octagon+parity",
+        "-a octagon --widen none",
+        "-a octagon --solver wto",
+        "-a zone --solver round-robin --nodes blocks",
+    ] {
+        let output = desk.run(&format!("solve p {options}"));
+        output.fails_with(2, "relations passes the limit of 40,000");
+        assert_eq!(output.out, "", "{options}");
+    }
+}

@@ -6,9 +6,11 @@ use crate::analysis::Presented;
 use crate::solver::{Narrowing, Order, Phase, Settings};
 use crate::timeline::Timeline;
 
-/// The run without widening gives up after this many steps. The next one widens after this many joins.
+/// Each run gives up after this many steps, or sooner if its values are heavier than `LIGHT`.
 const STEPS: usize = 500_000;
-const DELAY: u32 = 200;
+const LIGHT: usize = 3;
+/// If the run without widening gives up, the next ones widen after this many joins.
+const DELAYS: [u32; 2] = [200, 10];
 
 impl<A: Presented> LatticeEngine<A> {
     /// The least solution if iteration reaches it, or else one that widens late. `None` where this run's is the least.
@@ -18,9 +20,11 @@ impl<A: Presented> LatticeEngine<A> {
 
     fn solve_again(&self) -> Option<Box<Self>> {
         let own = Settings { order: Order::Rpo, narrowing: Narrowing::Plain, ..(*self.state().settings).clone() };
-        for settings in [Settings { points: Default::default(), ..own.clone() }, Settings { delay: DELAY, ..own }] {
+        let mut attempts = vec![Settings { points: Default::default(), ..own.clone() }];
+        attempts.extend(DELAYS.map(|delay| Settings { delay, ..own.clone() }));
+        for settings in attempts {
             let mut timeline = Timeline::new(self.timeline.machine().clone(), self.solver().start(settings));
-            timeline.seek(STEPS, STEPS);
+            timeline.seek(STEPS, STEPS * self.system().effort(LIGHT));
             if timeline.state().phase == Phase::Fixpoint {
                 return Some(self.with_timeline(timeline));
             }

@@ -17,7 +17,7 @@ mod table;
 mod watch;
 mod why;
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::cmp::Ordering;
 use std::rc::Rc;
 
@@ -36,7 +36,7 @@ use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
 use crate::flow::{NodeId, ProcId, Program};
-use crate::solver::mop::{Mop, join_over_paths};
+use crate::solver::mop::{Collector, Mop};
 use crate::solver::{Order, Phase, Settings, Solver, State, Stop, Strategy, Work};
 use crate::timeline::Timeline;
 
@@ -51,6 +51,8 @@ pub fn proven_bound(program: &Program, analysis: &impl Analysis) -> Option<usize
 pub struct LatticeEngine<A: Presented> {
     timeline: Timeline<Solver<A>>,
     mop: Rc<OnceCell<Mop<Value<A>>>>,
+    /// What will give `mop`, once it has begun.
+    collector: Rc<RefCell<Option<Collector<A>>>>,
     /// For marking: the same system, solved with as little widening as will end.
     least: OnceCell<Option<Box<Self>>>,
 }
@@ -58,12 +60,13 @@ pub struct LatticeEngine<A: Presented> {
 impl<A: Presented> LatticeEngine<A> {
     pub fn new(solver: Solver<A>, settings: Settings) -> Self {
         let start = solver.start(settings);
-        Self { timeline: Timeline::new(Rc::new(solver), start), mop: Rc::default(), least: OnceCell::new() }
+        let timeline = Timeline::new(Rc::new(solver), start);
+        Self { timeline, mop: Rc::default(), collector: Rc::default(), least: OnceCell::new() }
     }
 
     /// Another run of the same system.
     fn with_timeline(&self, timeline: Timeline<Solver<A>>) -> Box<Self> {
-        Box::new(Self { timeline, mop: self.mop.clone(), least: OnceCell::new() })
+        Box::new(Self { timeline, mop: self.mop.clone(), collector: self.collector.clone(), least: OnceCell::new() })
     }
 
     fn solver(&self) -> &Solver<A> {
@@ -321,8 +324,16 @@ impl<A: Presented> Ordered for LatticeEngine<A> {
         self.analysis().poset(self.scope(cell.node), part.as_ref(), &path)
     }
 
+    fn collect_paths(&self, budget: usize) -> bool {
+        let system = self.system();
+        self.mop.get().is_some()
+            || self.collector.borrow_mut().get_or_insert_with(|| Collector::new(system)).work(system, budget)
+    }
+
     fn mop(&self) -> (Box<dyn Table + '_>, bool) {
-        let mop = self.mop.get_or_init(|| join_over_paths(self.system()));
+        let system = self.system();
+        let mop =
+            self.mop.get_or_init(|| self.collector.take().unwrap_or_else(|| Collector::new(system)).finish(system));
         (Box::new(table::Paths { engine: self, mop }), mop.exact)
     }
 

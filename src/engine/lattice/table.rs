@@ -69,14 +69,7 @@ impl<'a, A: Presented> Array<'a, A> {
     }
 
     fn in_use(&self) -> &Lists<ProcId, ContextId> {
-        self.instances.get_or_init(|| {
-            let used = self.engine.solver().in_use(&self.state);
-            let instances = (0..used.len()).filter(|&instance| used[instance]);
-            Lists::new(
-                self.engine.program().procedures.len(),
-                instances.map(|instance| (self.state.table.instance(instance).procedure, instance)),
-            )
-        })
+        self.instances.get_or_init(|| self.engine.solver().used_by_procedure(&self.state))
     }
 }
 

@@ -83,7 +83,12 @@ impl ArrayPane {
             }));
         }
         if subject.debugger.options().mop {
-            let paths = mop_is_exact.map_or("MOP at the end", |exact| if exact { "MOP" } else { "MOP of some paths" });
+            let paths = match mop_is_exact {
+                Some(true) => "MOP",
+                Some(false) => "MOP of some paths",
+                None if subject.debugger.status() == Status::Fixpoint => "MOP unfinished",
+                None => "MOP at the end",
+            };
             details.push(paths.to_string());
         }
         join(details, " · ")
@@ -312,7 +317,7 @@ impl Pane for ArrayPane {
         }
         let engine = subject.debugger.engine();
         let both_sides = self.toggled != (subject.debugger.program().book == Book::Dragon);
-        let mop = if subject.debugger.status() == Status::Fixpoint { subject.debugger.mop() } else { None };
+        let mop = if subject.debugger.status() == Status::Fixpoint { subject.debugger.collected_mop() } else { None };
         let detail = Self::title_detail(subject, both_sides, mop.as_ref().map(|(_, exact)| *exact));
         let inside = painter.frame(slot.area, "Array A", &detail, slot.focused);
         let (now, before, height) = (engine.table(When::Now), engine.table(When::Before), usize::from(inside.height));
