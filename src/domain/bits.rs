@@ -60,6 +60,10 @@ impl Bits {
         matches!(self, Self::Low(0))
     }
 
+    pub fn len(&self) -> usize {
+        self.with_words(|words| words.iter().map(|(_, word)| word.count_ones() as usize).sum())
+    }
+
     pub fn contains(&self, fact: usize) -> bool {
         self.with_words(|words| Cursor(words).word((fact / 64) as u32) >> (fact % 64) & 1 == 1)
     }

@@ -4,6 +4,7 @@
 //! the program, so the analysis supplies it.
 
 pub mod bits;
+pub mod classes;
 pub mod compact;
 pub mod congruence;
 pub mod datum;

@@ -15,6 +15,7 @@ pub mod marking;
 pub mod typed;
 
 use std::ops::RangeInclusive;
+use std::rc::Rc;
 
 use crate::analysis::Direction;
 use crate::domain::relation::Differences;
@@ -37,6 +38,12 @@ pub enum When {
 
 /// Puts a cell's value in place of the one that it gave last, and says what has changed.
 pub type Reader<'a> = Box<dyn FnMut(Cell, &mut Shown) -> Rebound + 'a>;
+
+/// A location with all that it may point to, by name.
+pub struct Pointer {
+    pub name: String,
+    pub targets: Rc<[String]>,
+}
 
 /// The entry and exit values at one moment.
 pub trait Table {
@@ -69,6 +76,11 @@ pub trait Table {
     /// For a pointer analysis, the value as a graph: each arrow's pointer and target, by name.
     fn arrows(&self, _cell: Cell, _side: Side) -> Option<Vec<[String; 2]>> {
         None
+    }
+
+    /// For an analysis that ignores the flow, the same by pointer. That is far smaller where many have one set.
+    fn pointers(&self) -> Vec<Pointer> {
+        Vec::new()
     }
 
     /// For zones and octagons, the value as a matrix over these variables.

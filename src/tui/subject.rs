@@ -12,9 +12,9 @@ use super::theme::Role;
 use crate::base::index::Idx;
 use crate::debugger::Debugger;
 use crate::debugger::choices::Widen;
-use crate::domain::shown::ValueKind;
-use crate::engine::When;
+use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::data::{Account, Cell, ContextId, Side, Tone};
+use crate::engine::{Pointer, When};
 use crate::flow::{NodeId, VarId};
 use crate::run::sample::Samples;
 
@@ -46,11 +46,9 @@ impl Moment {
         };
         let banner = debugger.slip().or(banner);
         let verdict = debugger.verdict();
-        let has_arrows = engine.kind() == ValueKind::Facts
-            && engine
-                .table(When::Now)
-                .arrows(Cell { node: debugger.program().init, context: Some(0) }, Side::Entry)
-                .is_some();
+        let first = Cell { node: debugger.program().init, context: Some(0) };
+        let has_arrows = !engine.follows_flow()
+            || (engine.kind() == ValueKind::Facts && engine.table(When::Now).arrows(first, Side::Entry).is_some());
         let account = engine.account().unwrap_or_default();
         let mut changed = Vec::new();
         if engine.kind() == ValueKind::States
@@ -172,6 +170,10 @@ impl<'a> Subject<'a> {
     pub fn parts(&self) -> Vec<String> {
         let engine = self.debugger.engine();
         let mut parts = engine.table(When::Now).value(self.cell(), Side::context(engine.direction())).keys();
+        // Where the flow is ignored, pairs are only added, and there may be millions.
+        if !self.follows_flow() {
+            return parts;
+        }
         for (_, value) in engine.history(self.cell(), 4) {
             parts.extend(value.keys());
         }
@@ -197,7 +199,12 @@ impl<'a> Subject<'a> {
         }
         let (mentioned, changed) = (self.mentioned(node), &self.moment.changed);
         let engine = self.debugger.engine();
-        let value = engine.table(When::Now).value(self.cell(), Side::context(engine.direction()));
+        // Only a state has variables, and a set of facts may be very large.
+        let value = if self.has_states() {
+            engine.table(When::Now).value(self.cell(), Side::context(engine.direction()))
+        } else {
+            Shown::Unreachable
+        };
         let both = mentioned.iter().filter(|name| changed.contains(name));
         let others = value.bindings().iter().map(|(name, _)| name).filter(|name| !name.starts_with('$'));
         let mut candidates = both.chain(changed).chain(&mentioned).chain(others);
@@ -258,16 +265,35 @@ impl<'a> Subject<'a> {
         tones.map(|(_, tone)| *tone).max_by_key(|tone| *tone == Tone::Widened)
     }
 
-    /// The arrows of the selected cell, sorted by pointer.
-    pub fn arrows(&self, when: When) -> Vec<[String; 2]> {
-        self.debugger.engine().table(when).arrows(self.cell(), Side::Entry).unwrap_or_default()
+    /// The solution of an analysis that ignores the flow.
+    pub fn pointers(&self, when: When) -> Vec<Pointer> {
+        self.debugger.engine().table(when).pointers()
+    }
+
+    /// The selected pair's place among `pointers`: that of its pointer, and that of its target there.
+    pub fn chosen_pair(&self, pointers: &[Pointer]) -> Option<(usize, usize)> {
+        let part = self.selection.part.as_ref()?;
+        for (row, Pointer { name, targets }) in pointers.iter().enumerate() {
+            // Naming every pair would take too long where there are millions.
+            if part.contains(name.as_str())
+                && let Some(at) = targets.iter().position(|to| *part == pair_name(&[name.clone(), to.clone()]))
+            {
+                return Some((row, at));
+            }
+        }
+        None
     }
 
     /// The pair `by` places after the selected one, or else the first.
     pub fn neighbouring_pair(&self, by: isize) -> Option<String> {
-        let pairs: Vec<String> = self.arrows(When::Now).iter().map(pair_name).collect();
-        let index = pairs.iter().position(|pair| Some(pair) == self.selection.part.as_ref());
-        pairs.get(index.map_or(0, |index| moved(index, by, pairs.len()))).cloned()
+        let pointers = self.pointers(When::Now);
+        let pairs_of = |pointers: &[Pointer]| pointers.iter().map(|pointer| pointer.targets.len()).sum::<usize>();
+        let index = match self.chosen_pair(&pointers) {
+            Some((row, at)) => moved(pairs_of(&pointers[..row]) + at, by, pairs_of(&pointers)),
+            None => 0,
+        };
+        let mut pairs = pointers.iter().flat_map(|Pointer { name, targets }| targets.iter().map(move |to| (name, to)));
+        pairs.nth(index).map(|(from, to)| pair_name(&[from.clone(), to.clone()]))
     }
 
     /// The blocks that A lists: all, or those of the selected context's procedure.

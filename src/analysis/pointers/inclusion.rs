@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use super::{Assignment, Destination, Location, Locations, Pair};
 use crate::domain::bits::Bits;
+use crate::domain::classes::Classes;
 use crate::domain::env::Env;
 use crate::flow::{Block, Program};
 
@@ -57,60 +58,109 @@ impl Inclusion {
         Env::filled(Bits::default(), self.locations.count())
     }
 
-    /// Adds the pairs that one constraint asks for, and returns them.
-    pub fn apply(&self, constraint: &Assignment, heap: &mut Env<Bits>) -> Vec<(Pair, Reason)> {
-        let (node, before) = (constraint.node, heap.clone());
-        let of = |location: Location| before.get(location).clone();
-        let mut added = Vec::new();
-        let written = match &constraint.destination {
+    pub fn singletons(&self) -> Classes {
+        Classes::new(self.locations.count(), self.locations.null())
+    }
+
+    /// The locations that a constraint writes and the targets that it gives them, if each location points `to` these.
+    fn ends(&self, constraint: &Assignment, to: &impl Fn(Location) -> Bits) -> (Vec<Location>, Bits) {
+        let Assignment { node, destination, source } = constraint;
+        let written = match destination {
             Destination::At(location) => vec![*location],
-            Destination::Through(pointer) => self.locations.touched(&self.locations.evaluate(node, pointer, &of)),
+            Destination::Through(pointer) => self.locations.touched(&self.locations.evaluate(*node, pointer, to)),
         };
-        for to in self.locations.evaluate(node, &constraint.source, &of).members() {
-            for &from in written.iter().filter(|&&from| !before.get(from).contains(to)) {
-                let reason =
-                    self.locations.premise(node, &constraint.source, to, &of).map_or(Reason::Direct, Reason::Copied);
-                add(heap, (from, to), reason, &mut added);
-            }
+        (written, self.locations.evaluate(*node, source, to))
+    }
+
+    /// Andersen's step: adds the pairs that one constraint asks for, and returns them.
+    pub fn apply(&self, constraint: &Assignment, heap: &mut Env<Bits>) -> Vec<(Pair, Reason)> {
+        let before = heap.clone();
+        let of = |location: Location| before.get(location).clone();
+        let (written, targets) = self.ends(constraint, &of);
+        let mut pairs = Vec::new();
+        for from in written {
+            pairs.extend(add(heap, from, &targets).into_iter().map(|to| (from, to)));
         }
-        let mut must_merge = self.method == Method::Steensgaard && !added.is_empty();
-        while must_merge {
-            must_merge = self.merge(heap, &mut added);
+        pairs.sort_by_key(|&(_, to)| to);
+        let mut added = Vec::new();
+        for pairs in pairs.chunk_by(|a, b| a.1 == b.1) {
+            let premise = self.locations.premise(constraint.node, &constraint.source, pairs[0].1, &of);
+            added.extend(pairs.iter().map(|&pair| (pair, premise.map_or(Reason::Direct, Reason::Copied))));
         }
         added
     }
 
-    /// One pass that treats the members of each class alike. Returns whether it added a pair.
-    fn merge(&self, heap: &mut Env<Bits>, added: &mut Vec<(Pair, Reason)>) -> bool {
-        let (null, known) = (self.locations.null(), added.len());
-        let classes: Vec<Bits> = (0..null).map(|from| heap.get(from).minus(&Bits::only(null))).collect();
-        let mut large: Vec<&Bits> = classes.iter().filter(|class| class.members().len() > 1).collect();
-        large.sort();
-        large.dedup();
-        for class in large {
-            let members = class.members();
-            for (from, targets) in classes.iter().enumerate().filter(|(_, targets)| !class.is_subset(targets)) {
-                let Some(&shared) = targets.intersection(class).members().first() else { continue };
-                for &to in &members {
-                    add(heap, (from, to), Reason::Merged(shared, to), added);
-                }
-            }
-            // Going through the first member spreads every member's targets to all in two passes.
-            for &member in &members[1..] {
-                for (source, from) in [(member, members[0]), (members[0], member)] {
-                    for to in heap.get(source).members() {
-                        add(heap, (from, to), Reason::Merged(source, from), added);
-                    }
-                }
+    /// Steensgaard's step. If it adds a pair, it returns a member of each class that it has touched.
+    pub fn unify(&self, constraint: &Assignment, classes: &mut Classes) -> Option<Vec<Location>> {
+        // The members of a class point to the same, so one of them can stand for all.
+        let (written, targets) = self.ends(constraint, &|location| classes.representatives(location));
+        let mut touched = targets.members();
+        let mut has_changed = false;
+        for to in targets.members() {
+            for &from in &written {
+                has_changed |= classes.point(from, to, &mut touched);
             }
         }
-        added.len() > known
+        touched.extend(written);
+        has_changed.then_some(touched)
+    }
+
+    /// The pairs that [`Inclusion::unify`] has added. They can be as many as the locations squared, so they are only
+    /// listed for a step that somebody looks at.
+    pub fn unified_pairs(
+        &self,
+        constraint: &Assignment,
+        [before, after]: [&Classes; 2],
+        touched: &[Location],
+    ) -> Vec<(Pair, Reason)> {
+        let mut heap = before.sets();
+        let mut added = self.apply(constraint, &mut heap);
+        let mut by_root = after.by_root();
+        let mut classes: Vec<Bits> = Vec::new();
+        for &location in touched {
+            // Taking a class lists it only once.
+            classes.push(std::mem::take(&mut by_root[after.root(location)]));
+        }
+        classes.retain(|class| class.len() > 1);
+        loop {
+            let known = added.len();
+            for class in &classes {
+                self.treat_alike(class, &mut heap, &mut added);
+            }
+            if added.len() == known {
+                return added;
+            }
+        }
+    }
+
+    /// What points to one member of the class gets all of them, and each member gets the targets of the others.
+    fn treat_alike(&self, class: &Bits, heap: &mut Env<Bits>, added: &mut Vec<(Pair, Reason)>) {
+        for from in 0..self.locations.null() {
+            if class.is_subset(heap.get(from)) {
+                continue;
+            }
+            if let Some(&shared) = heap.get(from).intersection(class).members().first() {
+                added.extend(add(heap, from, class).into_iter().map(|to| ((from, to), Reason::Merged(shared, to))));
+            }
+        }
+        // Going through the first member spreads every member's targets to all in two passes.
+        let members = class.members();
+        for &member in &members[1..] {
+            for (source, from) in [(member, members[0]), (members[0], member)] {
+                let targets = heap.get(source).clone();
+                added
+                    .extend(add(heap, from, &targets).into_iter().map(|to| ((from, to), Reason::Merged(source, from))));
+            }
+        }
     }
 }
 
-fn add(heap: &mut Env<Bits>, (from, to): Pair, reason: Reason, added: &mut Vec<(Pair, Reason)>) {
-    if !heap.get(from).contains(to) {
-        heap.set(from, heap.get(from).union(&Bits::only(to)));
-        added.push(((from, to), reason));
+/// Makes `from` point to the `targets` too, and returns those that are new.
+fn add(heap: &mut Env<Bits>, from: Location, targets: &Bits) -> Vec<Location> {
+    if targets.is_subset(heap.get(from)) {
+        return Vec::new();
     }
+    let new = targets.minus(heap.get(from)).members();
+    heap.set(from, heap.get(from).union(targets));
+    new
 }

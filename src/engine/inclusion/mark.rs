@@ -28,7 +28,7 @@ impl Mark for InclusionEngine {
 
     fn mark(&self, sheet: &Sheet) -> Marking {
         let (mut unreadable, mut wrong, mut imprecise) = (Vec::new(), Vec::new(), Vec::new());
-        let solution = &self.timeline.state().heap;
+        let solution = &self.timeline.state().heap();
         for (position, text) in sheet {
             let remark = |text: String| Remark { position: position.clone(), text };
             match self.read_heap(text) {

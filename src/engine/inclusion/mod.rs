@@ -6,11 +6,13 @@ mod words;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::data::{Cell, ContextId, ContextInfo, Item, Side, Trigger};
-use super::{Clock, ContextTree, Engine, Table, Watch, When};
+use super::{Clock, ContextTree, Engine, Pointer, Table, Watch, When};
 use crate::analysis::Direction;
 use crate::analysis::pointers::inclusion::Inclusion;
-use crate::analysis::pointers::{Locations, Pair};
+use crate::analysis::pointers::{Location, Locations, Pair};
 use crate::base::text::quoted;
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
@@ -30,10 +32,29 @@ struct Solution<'a> {
 }
 
 impl Solution<'_> {
+    fn sorted(&self, mut locations: Vec<Location>) -> Vec<Location> {
+        locations.sort_by_key(|&location| self.locations.sort_key(location));
+        locations
+    }
+
+    /// Each pointer with what `list` makes of its sorted targets. That is done once for equal sets.
+    fn by_pointer<T: Clone>(&self, list: impl Fn(Vec<Location>) -> T) -> Vec<(Location, T)> {
+        let pointers = (0..self.locations.null()).filter(|&from| !self.heap.get(from).is_empty()).collect();
+        let mut lists: FxHashMap<&Bits, T> = FxHashMap::default();
+        let mut all = Vec::new();
+        for from in self.sorted(pointers) {
+            let targets = self.heap.get(from);
+            all.push((from, lists.entry(targets).or_insert_with(|| list(self.sorted(targets.members()))).clone()));
+        }
+        all
+    }
+
     fn shown(&self) -> Shown {
-        Shown::Set(
-            self.locations.pairs(&self.heap).into_iter().map(|pair| self.locations.pair_name(pair, MAIN)).collect(),
-        )
+        let mut names = Vec::new();
+        for (from, targets) in self.by_pointer(Rc::new) {
+            names.extend(targets.iter().map(|&to| self.locations.pair_name((from, to), MAIN)));
+        }
+        Shown::Set(names)
     }
 }
 
@@ -42,9 +63,18 @@ impl Table for Solution<'_> {
         self.shown()
     }
 
+    fn pointers(&self) -> Vec<Pointer> {
+        let name = |location: Location| self.locations.name(location, MAIN);
+        let pointers = self.by_pointer(|targets| targets.into_iter().map(name).collect::<Rc<[String]>>());
+        pointers.into_iter().map(|(from, targets)| Pointer { name: name(from), targets }).collect()
+    }
+
     fn arrows(&self, _: Cell, _: Side) -> Option<Vec<[String; 2]>> {
-        let names = |(from, to): Pair| [from, to].map(|location| self.locations.name(location, MAIN));
-        Some(self.locations.pairs(&self.heap).into_iter().map(names).collect())
+        let mut arrows = Vec::new();
+        for Pointer { name, targets } in self.pointers() {
+            arrows.extend(targets.iter().map(|target| [name.clone(), target.clone()]));
+        }
+        Some(arrows)
     }
 
     fn end(&self, _: bool) -> Option<Shown> {
@@ -113,10 +143,10 @@ impl Engine for InclusionEngine {
 
     fn table(&self, when: When) -> Box<dyn Table + '_> {
         let heap = match when {
-            When::Now => self.timeline.state().heap.clone(),
-            When::Before => self.timeline.state_at(self.timeline.step().saturating_sub(1)).heap,
-            When::At(step) => self.timeline.state_at(step).heap,
-            When::Near(step) => self.timeline.sample(step).heap.clone(),
+            When::Now => self.timeline.state().heap(),
+            When::Before => self.timeline.state_at(self.timeline.step().saturating_sub(1)).heap(),
+            When::At(step) => self.timeline.state_at(step).heap(),
+            When::Near(step) => self.timeline.sample(step).heap(),
         };
         Box::new(Solution { locations: self.locations(), heap })
     }

@@ -1,7 +1,5 @@
 //! Constraints, steps and causes of the analyses that ignore the flow, in words.
 
-use std::ops::ControlFlow;
-
 use super::InclusionEngine;
 use crate::analysis::pointers::inclusion::{Method, Reason};
 use crate::analysis::pointers::{Assignment, Destination, Pair};
@@ -10,7 +8,8 @@ use crate::domain::shown::Shown;
 use crate::engine::data::{Account, Cause, Cell, Clause, Counter, Tone, Why};
 use crate::engine::{Engine, Explain};
 use crate::flow::{Expr, MAIN, NodeId};
-use crate::solver::Marks;
+use crate::solver::constraints::{Applied, Pairs};
+use crate::solver::{Machine, Marks};
 
 /// How many pairs of one step are written out.
 const LISTED: usize = 8;
@@ -44,6 +43,26 @@ impl InclusionEngine {
 
     fn statement_name(&self, node: NodeId) -> String {
         format!("{} at label {}", quoted(&self.program().text(node)), self.program().label(node))
+    }
+
+    /// The steps so far that have added a pair, newest first, each with the state before it.
+    fn changing_steps(&self) -> impl Iterator<Item = (usize, Pairs)> {
+        let mut last = self.timeline.step();
+        let mut rebuilt = Vec::new();
+        std::iter::from_fn(move || {
+            while rebuilt.is_empty() && last > 0 {
+                let stretch = self.timeline.stretch_before(last);
+                last = stretch.start() - 1;
+                let mut state = self.timeline.state_at(last);
+                for step in stretch {
+                    if self.timeline.marks()[step].has(Marks::CHANGED) {
+                        rebuilt.push((step, state.clone()));
+                    }
+                    self.system().step(&mut state, None);
+                }
+            }
+            rebuilt.pop()
+        })
     }
 
     fn merger(&self, reason: Reason) -> Option<String> {
@@ -91,17 +110,24 @@ impl Explain for InclusionEngine {
 
     fn history(&self, _: Cell, most: usize) -> Vec<(usize, Shown)> {
         let steps = (1..=self.timeline.step()).rev().filter(|&step| self.timeline.marks()[step].has(Marks::CHANGED));
-        steps.chain([0]).take(most).map(|step| (step, self.show(self.timeline.state_at(step).heap))).collect()
+        steps.chain([0]).take(most).map(|step| (step, self.show(self.timeline.state_at(step).heap()))).collect()
     }
 
     fn why(&self, _: Cell, part: Option<&str>) -> Result<Why, String> {
         let mut followed = part.map(|name| self.pair(name)).transpose()?;
         let (mut asked, mut links, mut origin) = (followed, Vec::new(), None);
-        self.timeline.rewind(self.timeline.step(), |step, event| {
+        let is_in_solution = followed.is_none_or(|pair| self.timeline.state().has(pair));
+        for (step, mut state) in self.changing_steps().take_while(|_| is_in_solution) {
+            // An account can list very many pairs, so it is only made of a step that adds the followed one.
+            if followed.is_some_and(|pair| state.has(pair)) {
+                continue;
+            }
+            let mut event = Applied::default();
+            self.system().step(&mut state, Some(&mut event));
             let Some(&(pair, reason)) =
                 event.added.iter().find(|(pair, _)| followed.is_none_or(|followed| followed == *pair))
             else {
-                return ControlFlow::Continue(());
+                continue;
             };
             asked.get_or_insert(pair);
             let (node, part) = (self.system().constraints[event.constraint].node, self.pair_name(pair));
@@ -109,14 +135,14 @@ impl Explain for InclusionEngine {
             links.push(Cause { step, cell: Cell { node, context: Some(0) }, part, text });
             if let Reason::Copied(premise) = reason {
                 followed = Some(premise);
-                return ControlFlow::Continue(());
+                continue;
             }
             let statement = self.statement_name(node);
             origin = Some(self.merger(reason).map_or(format!("the block {statement}"), |merger| {
                 format!("the merging of {merger}, for {statement}")
             }));
-            ControlFlow::Break(())
-        });
+            break;
+        }
         let part = self.pair_name(asked.ok_or("no pair has been added yet")?);
         let claim = if !links.is_empty() {
             format!("{part} is in the solution")
@@ -130,7 +156,9 @@ impl Explain for InclusionEngine {
     }
 
     fn counters(&self) -> Vec<Counter> {
-        let counts = [("steps", self.timeline.step()), ("pairs", self.timeline.state().count)];
+        let heap = self.timeline.state().heap();
+        let pairs = (0..self.locations().count()).map(|location| heap.get(location).len()).sum();
+        let counts = [("steps", self.timeline.step()), ("pairs", pairs)];
         counts.into_iter().map(|(name, value)| Counter { name, value, bound: None }).collect()
     }
 

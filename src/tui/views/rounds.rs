@@ -40,8 +40,7 @@ fn row_keys(subject: &Subject) -> Vec<RowKey> {
     if subject.follows_flow() {
         return subject.listed_blocks().iter().map(|&node| RowKey::Block(node)).collect();
     }
-    let arrows = subject.arrows(When::Now);
-    arrows.chunk_by(|a, b| a[0] == b[0]).map(|own| RowKey::Pointer(own[0][0].clone())).collect()
+    subject.pointers(When::Now).into_iter().map(|pointer| RowKey::Pointer(pointer.name)).collect()
 }
 
 /// Newest first, and one more than fits in `room`, to tell what the oldest one in view changed.
@@ -70,12 +69,13 @@ fn round_columns(subject: &Subject, keys: &[RowKey], mut room: usize) -> Vec<Rou
         };
         let table = engine.table(When::At(at));
         let (mut whole, mut values) = (Vec::new(), Vec::new());
-        let arrows = table.arrows(subject.cell(), side).unwrap_or_default();
+        let pointers = table.pointers();
         for key in keys {
             let value = match key {
                 &RowKey::Block(node) => table.value(Cell { node, context: subject.selection.context.fixed() }, side),
-                RowKey::Pointer(pointer) => {
-                    Shown::Set(arrows.iter().filter(|[from, _]| from == pointer).map(|[_, to]| to.clone()).collect())
+                RowKey::Pointer(name) => {
+                    let pointer = pointers.iter().find(|pointer| pointer.name == *name);
+                    Shown::Set(pointer.map_or(Vec::new(), |pointer| pointer.targets.to_vec()))
                 }
             };
             whole.push(value.restricted(&variable, usize::MAX));

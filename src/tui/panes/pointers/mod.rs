@@ -20,6 +20,8 @@ use picture::{Arrow, Mark, Picture, bundled};
 
 /// Nobody can follow a picture with more arrows than this.
 const MAX_ARROWS: usize = 200;
+/// With more than this, even finding the arrows that can share a wire takes too long for a frame.
+const MAX_BUNDLED: usize = 10_000;
 /// In a pane of this height the boxes get a free row between them, while they fit.
 const AIRY_ROWS: usize = 10;
 
@@ -126,7 +128,10 @@ impl Pane for PointersPane {
     }
 
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let graph = subject.has_arrows().then(|| graph(subject));
+        let pairs: usize = subject.pointers(When::Now).iter().map(|pointer| pointer.targets.len()).sum();
+        let graph = (subject.has_arrows() && pairs <= MAX_BUNDLED).then(|| graph(subject));
+        let too_many =
+            |arrows: usize| format!("{} are too many to draw; the array lists them.", count(arrows, "arrow"));
         let caption = graph.as_ref().map_or("", |graph| &graph.caption);
         let inside = painter.frame(slot.area, "Points-to", caption, slot.focused);
         let mut note = |text: &str| {
@@ -134,13 +139,14 @@ impl Pane for PointersPane {
             painter.lines(inset(inside), &lines);
         };
         let arrows = match graph.map(|graph| graph.arrows) {
+            None if pairs > MAX_BUNDLED => return note(&too_many(pairs)),
             None => return note("Only points-to, andersen and steensgaard have this graph; `a` chooses one."),
             Some(None) => return note("⊥: not reached"),
             Some(Some(arrows)) if arrows.is_empty() => return note("Nothing points anywhere."),
             Some(Some(arrows)) => arrows,
         };
         let Some(picture) = picture(subject, &arrows, inside.height.into()) else {
-            return note(&format!("{} are too many to draw; the array lists them.", count(arrows.len(), "arrow")));
+            return note(&too_many(arrows.len()));
         };
 
         let (columns, rows) = (i64::from(inside.width), i64::from(inside.height));
