@@ -18,6 +18,7 @@ pub mod rounds;
 pub mod runs;
 pub mod show;
 pub mod solve;
+mod steps;
 pub mod strokes;
 
 use std::io::{self, Write};

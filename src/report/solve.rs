@@ -1,19 +1,18 @@
 //! What `solve` prints.
 
-use std::convert::Infallible;
 use std::io::{self, Write};
 
-use super::grid::{Grid, one_line, write_all};
-use super::json::{ALWAYS, Report, walk};
+use super::grid::{Grid, RowWriter, one_line, skip};
+use super::json::{ALWAYS, Report};
 use super::page::Page;
-use super::{Format, conclusions, result, rounds, runs, write_data};
+use super::{Format, conclusions, result, rounds, runs, steps, write_data};
 use crate::base::error::{Error, Result};
-use crate::base::text::{count, grouped, join, join_some};
+use crate::base::text::{count, grouped, join};
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status};
 use crate::domain::shown::{Shown, ValueKind};
-use crate::engine::When;
-use crate::engine::data::{Cell, Item, Side, tagged};
+use crate::engine::data::{Cell, Side};
+use crate::engine::{Pointer, When};
 use crate::flow::{Block, MAIN, NodeId, Program};
 use crate::run::search::Verdict;
 
@@ -105,36 +104,35 @@ pub fn write(
             ALWAYS.iter().copied().chain(asked.into_iter().filter_map(|(field, wanted)| wanted.then_some(field)));
         return write_data(out, format, &Report::new(debugger, fields));
     }
-    let page = Page::of(format, columns);
-    let mut grids = Vec::new();
+    // A CSV file is one table, so it has the result only if nothing else was asked for.
+    let has_result = format != Format::Csv || !(extras.steps || extras.rounds);
     if extras.steps {
-        grids.push(steps(debugger, page.is_some()));
+        steps::write(out, debugger, format, columns)?;
+        if extras.rounds || has_result {
+            skip(out, format, columns)?;
+        }
     }
     if extras.rounds {
-        grids.push(rounds::grid(debugger, format));
+        rounds::write(out, debugger, format, columns)?;
+        if has_result {
+            skip(out, format, columns)?;
+        }
     }
-    match page {
-        Some(page) if debugger.engine().follows_flow() => {
-            for grid in &grids {
-                grid.write(out, format, columns)?;
-                page.skip(out)?;
-            }
-            result::write(out, debugger, page)?;
-            if let Some(grid) = branches(debugger) {
-                page.skip(out)?;
-                grid.write(out, format, columns)?;
-            }
+    if !has_result {
+        return Ok(());
+    }
+    match Page::of(format, columns) {
+        _ if format != Format::Csv && !debugger.engine().follows_flow() => {
+            pointers(debugger).write(out, format, columns)?;
         }
-        _ => {
-            // A CSV file is one table, so it has the result only if nothing else was asked for.
-            if format != Format::Csv {
-                grids.push(values(debugger, true));
-                grids.extend(branches(debugger));
-            } else if grids.is_empty() {
-                grids.push(values(debugger, false));
-            }
-            write_all(out, format, columns, &grids)?;
-        }
+        Some(page) => result::write(out, debugger, page)?,
+        None => write_values(out, debugger, format)?,
+    }
+    if format != Format::Csv
+        && let Some(grid) = branches(debugger)
+    {
+        skip(out, format, columns)?;
+        grid.write(out, format, columns)?;
     }
     if format == Format::Text {
         writeln!(out)?;
@@ -161,21 +159,31 @@ pub(super) fn value_text(debugger: &Debugger, value: &Shown) -> String {
     }
 }
 
-/// Entry and exit of each label. Without `detail` it has the shape of an answer.
-fn values(debugger: &Debugger, detail: bool) -> Grid {
+/// The one set of pairs of an analysis that ignores the flow.
+fn pointers(debugger: &Debugger) -> Grid {
+    let row = |Pointer { name, targets }| vec![name, format!("{{{}}}", targets.join(", "))];
+    let rows = debugger.engine().table(When::Now).pointers().into_iter().map(row);
+    Grid::new(&title(debugger), ["pointer", "may point to"], rows)
+}
+
+/// Entry and exit of each label, in Markdown or CSV. CSV has the shape of an answer, and so no details.
+fn write_values(out: &mut dyn Write, debugger: &Debugger, format: Format) -> io::Result<()> {
     let (engine, program) = (debugger.engine(), debugger.program());
     let (table, mop) = (engine.table(When::Now), debugger.mop());
+    let detail = format != Format::Csv;
     let text = |value: Shown| if detail { value_text(debugger, &value) } else { value.text() };
     let sides = |cell: Cell| Side::BOTH.map(|side| text(table.value(cell, side)));
-    let title = title(debugger);
-    if detail && !engine.follows_flow() {
-        let arrows = table.arrows(Cell::joined(program.init), Side::Entry).unwrap_or_default();
-        let row = |arrows: &[[String; 2]]| {
-            vec![arrows[0][0].clone(), format!("{{{}}}", join(arrows.iter().map(|[_, to]| to), ", "))]
-        };
-        return Grid::new(&title, ["pointer", "may point to"], arrows.chunk_by(|a, b| a[0] == b[0]).map(row));
+    let mut header = if detail { vec!["label", "block"] } else { vec!["label"] };
+    header.extend(Side::BOTH.map(|side| side.heading(program)));
+    if mop.is_some() {
+        header.extend(["MOP before", "MOP after"]);
     }
-    let mut rows = Vec::new();
+    let mut writer = RowWriter::begin(out, format, &title(debugger))?;
+    writer.row(&header)?;
+    let mut write = |mut row: Vec<String>| {
+        row.resize(header.len(), String::new());
+        writer.row(row)
+    };
     for &node in &program.by_label {
         let cell = Cell::joined(node);
         let mut row = vec![program.label(node).to_string()];
@@ -189,31 +197,22 @@ fn values(debugger: &Debugger, detail: bool) -> Grid {
                 row.push(if detail && path == table.value(cell, side) { "=".to_string() } else { path.text() });
             }
         }
-        rows.push(row);
+        write(row)?;
         let contexts = if detail && program.nodes[node].scope != MAIN { table.contexts_of(node) } else { Vec::new() };
         if contexts.len() > 1 {
             for &id in contexts.iter().take(LISTED) {
                 let name = format!("  ⟨{}⟩", engine.context_name(id));
-                rows.push([String::new(), name].into_iter().chain(sides(Cell { node, context: Some(id) })).collect());
+                write([String::new(), name].into_iter().chain(sides(Cell { node, context: Some(id) })).collect())?;
             }
         }
         if contexts.len() > LISTED {
-            rows.push(vec![String::new(), format!("  … {} more", contexts.len() - LISTED)]);
+            write(vec![String::new(), format!("  … {} more", contexts.len() - LISTED)])?;
         }
     }
     if detail && let Some(ended) = table.end(false) {
-        rows.push(vec![String::new(), "at the end".to_string(), text(ended)]);
+        write(vec![String::new(), "at the end".to_string(), text(ended)])?;
     }
-    let mut header = if detail { vec!["label", "block"] } else { vec!["label"] };
-    header.extend(Side::BOTH.map(|side| side.heading(program)));
-    if mop.is_some() {
-        header.extend(["MOP before", "MOP after"]);
-    }
-    let mut grid = Grid::new(&title, header, rows);
-    for row in grid.rows.iter_mut() {
-        row.resize(grid.header.len(), String::new());
-    }
-    grid
+    writer.end()
 }
 
 pub fn branches(debugger: &Debugger) -> Option<Grid> {
@@ -229,41 +228,6 @@ pub fn branches(debugger: &Debugger) -> Option<Grid> {
     let header = ["label", "test", "probability", "abstract test matrix (diagonal)"].into_iter().take(columns);
     (!rows.is_empty())
         .then(|| Grid::new("Branch probabilities", header, rows.into_iter().map(|row| row[..columns].to_vec())))
-}
-
-/// If `is_brief`, a state leaves out its variables that are ⊤.
-fn steps(debugger: &mut Debugger, is_brief: bool) -> Grid {
-    let mut rows = Vec::new();
-    let mut row = |debugger: &Debugger| {
-        let (engine, program) = (debugger.engine(), debugger.program());
-        let account = engine.account().unwrap_or_default();
-        let table = engine.table(When::Now);
-        let (pending, count) = engine.pending(LISTED);
-        let change = |&(cell, _): &(Cell, _)| {
-            let context =
-                cell.context.filter(|&id| id > 0).map_or(String::new(), |id| tagged(&engine.context_name(id)));
-            let value = table.value(cell, Side::context(engine.direction()));
-            let value = if is_brief { value.informative() } else { value };
-            format!("A[{}]{context} := {}", program.label(cell.node), value.text())
-        };
-        let rest = if count > pending.len() { format!(" … {} more", count - pending.len()) } else { String::new() };
-        rows.push(vec![
-            debugger.step().to_string(),
-            if debugger.step() == 0 { String::new() } else { debugger.phase().to_string() },
-            account.item.as_ref().map_or(String::new(), Item::with_context),
-            join_some(account.changes.iter().map(change), "; ", LISTED),
-            join(pending.iter().map(Item::with_context), " ") + &rest,
-        ]);
-        Ok::<(), Infallible>(())
-    };
-    let last = debugger.step();
-    debugger.go(0);
-    let Ok(()) = row(debugger);
-    debugger.go(last);
-    let Ok(()) = walk(debugger, false, row);
-    let omits = is_brief && debugger.engine().kind() == ValueKind::States;
-    let title = if omits { "Steps; a variable that a state leaves out is ⊤" } else { "Steps" };
-    Grid::new(title, ["step", "phase", "takes", "change", "W"], rows)
 }
 
 /// What the result proves about single statements.
@@ -308,7 +272,7 @@ pub fn status_lines(debugger: &Debugger) -> Vec<String> {
             .map_or(String::new(), |(formula, bound)| format!("; the bound is {}, from {formula}", grouped(bound)));
         lines.push(format!("{}: {}{bound}", counter.name, grouped(counter.value)));
     }
-    if let Some((_, exact)) = debugger.mop() {
+    if let Some((_, exact)) = debugger.collected_mop() {
         lines.push(
             if exact {
                 "MOP is exact: the collection of path values closed."
