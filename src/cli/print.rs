@@ -13,9 +13,10 @@ use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status, prepared};
 use crate::flow::Program;
+use crate::report::aliases::AliasTable;
 use crate::report::json::{ALWAYS, Report};
 use crate::report::solve::Extras;
-use crate::report::{Format, aliases, conclusions, dominators, graph, show, solve, write_data};
+use crate::report::{Format, conclusions, dominators, graph, show, solve, write_data};
 use crate::trace::headless::{self, Transcript};
 use crate::trace::{Trace, is_recording, save};
 use crate::tui::{App, Look};
@@ -102,7 +103,10 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
         What::Labels => show::labels(&shown),
         What::Flow => show::flow(&shown),
         What::Dominators => dominators::listing(&shown)?,
-        What::Aliases => aliases::listing(&shown, options.context.unwrap_or(Policy::Functional))?,
+        What::Aliases => {
+            let table = AliasTable::new(&shown, options.context.unwrap_or(Policy::Functional))?;
+            return emit(output, |out| table.write(out, input.format(), columns(output))).map(|()| 0);
+        }
         What::Chains => {
             options.set("analysis", "rd")?;
             conclusions::chains(&Debugger::new(program.clone(), options)?)?

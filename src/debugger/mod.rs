@@ -3,6 +3,7 @@
 //! `state` holds the [`Debugger`]. `changes`, `motion`, `compare`, `diagnosis`, `follow`, `notation`, `quiz` and `runs`
 //! each add one kind of work to it.
 
+pub mod aliases;
 mod branch;
 mod breakpoint;
 pub mod catalog;
@@ -26,4 +27,5 @@ mod state;
 
 pub use branch::{Status, prepared};
 pub use breakpoint::Breakpoint;
+pub use motion::SLICE;
 pub use state::Debugger;

@@ -1,53 +1,75 @@
-//! Runs the pointer analyses that others build on: what each `*p` may touch, and which pointers are aliases.
+//! Runs the pointer analysis that others build on, which says what each `*p` may touch.
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use crate::analysis::pointers::must_alias::{MustAlias, Term};
 use crate::analysis::pointers::points_to::PointsTo;
 use crate::analysis::pointers::{Location, Locations, Site};
 use crate::analysis::{Analysis, Value};
 use crate::base::error::{Error, Result};
 use crate::base::index::{Idx, IndexVec};
-use crate::context::{Policy, System};
-use crate::domain::Lattice;
+use crate::base::lists::Lists;
+use crate::context::{InstanceId, Policy, System, Unknown};
 use crate::flow::{Access, Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
-use crate::solver::{Fill, Inner, Machine, Narrowing, Order, Phase, Settings, Solver, Stop, Strategy};
+use crate::solver::{Fill, Inner, Machine, Narrowing, Order, Phase, Settings, Solver, State, Stop, Strategy};
 use crate::syntax::expr::Pointees;
 
-/// An analysis on a lattice of finite height, and for each statement its entry value in each context.
-type Solved<A> = (A, IndexVec<NodeId, Vec<Value<A>>>);
+/// A run without history, on a lattice of finite height. If its policy makes too many contexts, all calls share one.
+pub(super) struct SideRun<A: Analysis> {
+    solver: Solver<A>,
+    state: State<Value<A>>,
+    /// Once it has ended: the contexts in use, by procedure.
+    instances: OnceCell<Lists<ProcId, InstanceId>>,
+}
 
-/// Solves without keeping history. If `policy` makes too many contexts, all calls share one.
-fn solve<A: Analysis>(program: &Rc<Program>, analysis: A, policy: Policy) -> Result<Solved<A>> {
-    let settings = Settings {
-        order: Order::Rpo,
-        fill: Fill::All,
-        inner: Inner::Restart,
-        points: IndexVec::default(),
-        delay: 0,
-        thresholds: Vec::new(),
-        narrowing: Narrowing::None,
-        narrow_rounds: 0,
-    };
-    let solver = Solver::new(System::new(program, analysis, policy), Strategy::Worklist);
-    let mut state = solver.start(settings);
-    while !solver.is_finished(&state) {
-        solver.step(&mut state, None);
+impl<A: Analysis> SideRun<A> {
+    pub fn new(program: &Rc<Program>, analysis: A, policy: Policy) -> Self {
+        let settings = Settings {
+            order: Order::Rpo,
+            fill: Fill::All,
+            inner: Inner::Restart,
+            points: IndexVec::default(),
+            delay: 0,
+            thresholds: Vec::new(),
+            narrowing: Narrowing::None,
+            narrow_rounds: 0,
+        };
+        let solver = Solver::new(System::new(program, analysis, policy), Strategy::Worklist);
+        Self { state: solver.start(settings), solver, instances: OnceCell::new() }
     }
-    if let Phase::Stopped(Stop::Overflow(limit)) = state.phase {
-        if policy == Policy::Last(0) {
-            return Err(Error::new(format!("following the pointers passes the limit of {limit}")));
+
+    pub fn analysis(&self) -> &A {
+        &self.solver.system.analysis
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.solver.is_finished(&self.state)
+    }
+
+    /// Returns the work that the step took.
+    pub fn step(&mut self) -> Result<usize> {
+        let (_, cost) = self.solver.step(&mut self.state, None);
+        if let Some(fault) = self.state.fault.as_deref() {
+            return Err(fault.clone());
         }
-        return solve(program, solver.system.analysis, Policy::Last(0));
-    }
-    let mut values = program.nodes.map(|_| Vec::new());
-    for (instance, _) in solver.in_use(&state).into_iter().enumerate().filter(|&(_, is_used)| is_used) {
-        for unknown in solver.unknowns(&state, instance) {
-            values[unknown.node].push(solver.cell(&state, unknown).value.clone());
+        if let Phase::Stopped(Stop::Overflow(limit)) = self.state.phase {
+            if self.solver.system.policy == Policy::Last(0) {
+                return Err(Error::new(format!("following the pointers passes the limit of {limit}")));
+            }
+            self.solver.system.policy = Policy::Last(0);
+            self.state = self.solver.start((*self.state.settings).clone());
         }
+        Ok(cost * self.solver.effort(&self.state))
     }
-    Ok((solver.system.analysis, values))
+
+    /// At the end of the run: a statement's entry value in each context.
+    pub fn entries(&self, node: NodeId) -> impl Iterator<Item = &Value<A>> {
+        let program = &self.solver.system.graph.program;
+        let instances = self.instances.get_or_init(|| self.solver.used_by_procedure(&self.state));
+        let value = move |instance| &self.solver.cell(&self.state, Unknown { instance, node }).value;
+        instances.of(program.nodes[node].scope).map(value)
+    }
 }
 
 /// Splits locations into the variables that `scope` can name and the rest.
@@ -72,15 +94,20 @@ pub fn resolved(program: Rc<Program>) -> Result<Rc<Program>> {
     if !program.follows_pointers() {
         return Ok(program);
     }
-    let (analysis, heaps) = solve(&program, PointsTo::new(&program, true), Policy::Last(1))?;
+    let mut run = SideRun::new(&program, PointsTo::new(&program, true), Policy::Last(1));
+    while !run.is_finished() {
+        run.step()?;
+    }
+    let analysis = run.analysis();
     let (locations, mut resolved) = (&analysis.locations, (*program).clone());
     // For each procedure, what it reads and writes through pointers.
     let mut indirect = program.procedures.map(|_| [BTreeSet::new(), BTreeSet::new()]);
     for node in program.nodes.ids() {
-        let (scope, heaps) = (program.nodes[node].scope, heaps[node].iter().flatten());
+        let scope = program.nodes[node].scope;
+        let heaps = || run.entries(node).flatten();
         let [read, written] = &mut indirect[scope];
         let touched = |pointer: &Expr| -> BTreeSet<Location> {
-            heaps.clone().flat_map(|heap| locations.touched(&analysis.targets(node, pointer, heap))).collect()
+            heaps().flat_map(|heap| locations.touched(&analysis.targets(node, pointer, heap))).collect()
         };
         for expr in resolved.expressions_mut(node) {
             expr.walk_mut(&mut |part| {
@@ -99,7 +126,7 @@ pub fn resolved(program: Rc<Program>) -> Result<Rc<Program>> {
                 Some(Box::new(Access { reads: Vec::new(), writes: variables, is_certain, elsewhere }));
             written.extend(touched);
         } else if matches!(program.nodes[node].block, Block::External(_)) {
-            let touched: BTreeSet<Location> = heaps.clone().flat_map(|heap| analysis.reach(node, heap)).collect();
+            let touched: BTreeSet<Location> = heaps().flat_map(|heap| analysis.reach(node, heap)).collect();
             let Pointees { variables, elsewhere } = pointees(locations, &touched, scope);
             add_access(&mut resolved, node, &variables, &variables);
             resolved.nodes[node].access.get_or_insert_default().elsewhere = elsewhere;
@@ -143,39 +170,4 @@ fn add_access(program: &mut Program, node: NodeId, reads: &[VarId], writes: &[Va
         known.sort_unstable();
         known.dedup();
     }
-}
-
-/// Pairs of variables, each pair and the list in the order of their names.
-#[derive(Default)]
-pub struct Aliases {
-    pub may: Vec<(VarId, VarId)>,
-    pub must: Vec<(VarId, VarId)>,
-}
-
-/// At each statement's entry: the pointers that may hold the same address, and those that must. `null` is no address.
-pub fn aliases(program: &Rc<Program>, policy: Policy) -> Result<IndexVec<NodeId, Aliases>> {
-    let (points_to, heaps) = solve(program, PointsTo::new(program, false), policy)?;
-    let (must_alias, equalities) = solve(program, MustAlias::new(program), policy)?;
-    let (null, mut all) = (points_to.locations.null(), program.nodes.map(|_| Aliases::default()));
-    for node in program.nodes.ids() {
-        let heaps: Vec<_> = heaps[node].iter().flatten().collect();
-        let is_pointer = |&variable: &VarId| {
-            !program.variables[variable].is_hidden() && heaps.iter().any(|heap| !heap.get(variable).is_empty())
-        };
-        let pointers: Vec<VarId> = program.visible(program.nodes[node].scope).filter(is_pointer).collect();
-        let equal = equalities[node].iter().fold(None, |joined, known| must_alias.lattice().join(&joined, known));
-        for (index, &p) in pointers.iter().enumerate() {
-            for &q in &pointers[index + 1..] {
-                if heaps.iter().any(|heap| heap.get(p).intersection(heap.get(q)).members().iter().any(|&to| to != null))
-                {
-                    all[node].may.push((p, q));
-                    let pair = (Term::Variable(p.min(q)), Term::Variable(p.max(q)));
-                    if equal.as_ref().is_some_and(|known| known.contains(&pair)) {
-                        all[node].must.push((p, q));
-                    }
-                }
-            }
-        }
-    }
-    Ok(all)
 }

@@ -6,6 +6,7 @@ mod plot;
 mod pointers;
 mod random;
 mod talks;
+mod waiting;
 
 use std::rc::Rc;
 

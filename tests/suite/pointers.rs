@@ -180,3 +180,14 @@ fn one_set_is_a_whole_answer_where_the_flow_is_ignored() {
         "answers/0/verdict wrong | answers/1/verdict correct",
     );
 }
+
+#[test]
+fn too_many_aliases_are_refused() {
+    let lines = |line: fn(usize) -> String| (0..1000).map(line).collect::<String>();
+    let shared = lines(|at| format!("p{at} := &a;\n"));
+    Desk::new(shared).run("show p aliases").fails_with(2, "the limit of 5,000,000 pairs");
+    // Numbers that are equal are no aliases, but the analysis of must aliases keeps them too.
+    let copies = lines(|at| format!("x{at} := y;\n"));
+    holds(&show(&copies, "aliases"), "1000/may []");
+    Desk::new(format!("p := &a; q := p; {copies}")).run("show p aliases").fails_with(2, "must aliases pass the limit");
+}

@@ -40,9 +40,17 @@ impl App {
         self.model.talk.as_ref().map_or(self.model.debugger.program().name.as_str(), |talk| talk.title()).to_string()
     }
 
+    /// The screen once all that it shows of the current step has been worked out.
     pub fn frame(&mut self, (columns, rows): Size) -> Buffer {
         let mut buffer = Buffer::empty(Rect::new(0, 0, columns, rows));
         self.draw(&mut buffer);
+        if self.is_working() && !self.model.debugger.is_moving() {
+            while self.is_working() {
+                self.work();
+            }
+            buffer.reset();
+            self.draw(&mut buffer);
+        }
         buffer
     }
 

@@ -4,14 +4,33 @@ use std::time::Duration;
 
 use crate::tui::app::App;
 use crate::tui::talk::Talk;
+use crate::tui::views::Overlay;
 
 /// The most frames a second. Faster play takes several steps for each frame.
 const FRAME_RATE: usize = 30;
 
 impl App {
+    /// Whether the screen waits for work that [`App::tick`] does a slice at a time.
+    pub fn is_working(&self) -> bool {
+        self.model.debugger.is_busy() || self.overlay.as_ref().is_some_and(Overlay::is_working)
+    }
+
+    /// Does a slice of the debugger's work, or else of the view's.
+    pub(in crate::tui) fn work(&mut self) {
+        if self.model.debugger.is_busy() {
+            self.model.debugger.work(1);
+        } else if let Some(overlay) = &mut self.overlay {
+            overlay.work();
+        }
+        if !self.is_working() {
+            // The step may be the same, but there is more to show of it.
+            self.model.moment.serial += 1;
+        }
+    }
+
     /// How long until [`App::tick`] has something to do; `None` while idle.
     pub fn next_tick(&self) -> Option<Duration> {
-        if self.model.debugger.is_busy() {
+        if self.is_working() {
             Some(Duration::ZERO)
         } else if self.quiz.is_some() || self.is_held() {
             None
@@ -28,8 +47,8 @@ impl App {
     }
 
     pub fn tick(&mut self) {
-        if self.model.debugger.is_busy() {
-            self.model.debugger.work(4);
+        if self.is_working() {
+            self.work();
         } else if self.is_held() {
             self.time_bar.playing = false;
         } else if self.time_bar.playing {

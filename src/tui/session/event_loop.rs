@@ -148,7 +148,7 @@ impl EventLoop {
         let Some(app) = &mut self.app else { return };
         self.last_tick = Instant::now();
         app.tick();
-        while app.model.debugger.is_busy() && self.last_tick.elapsed() < WORKING {
+        while app.is_working() && self.last_tick.elapsed() < WORKING {
             app.tick();
         }
     }

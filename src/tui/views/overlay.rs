@@ -81,6 +81,16 @@ impl Overlay {
         }
     }
 
+    pub fn is_working(&self) -> bool {
+        matches!(&self.body, Body::Page(pager) if pager.content.is_working())
+    }
+
+    pub fn work(&mut self) {
+        if let Body::Page(pager) = &mut self.body {
+            pager.content.work();
+        }
+    }
+
     pub fn hints(&self) -> Vec<(Key, &'static str)> {
         let mut hints = match &self.body {
             Body::Page(pager) if self.placement() != Placement::FullOfBlock => pager.content.hints().to_vec(),

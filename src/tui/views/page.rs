@@ -43,6 +43,14 @@ pub trait Content {
         self.placement() != Placement::Dialog
     }
 
+    /// Whether its page waits for [`Content::work`].
+    fn is_working(&self) -> bool {
+        false
+    }
+
+    /// Does about a millisecond of what would take too long for one frame.
+    fn work(&mut self) {}
+
     /// For the footer.
     fn hints(&self) -> &'static [(Key, &'static str)] {
         &[(Key::Down, "scroll")]
