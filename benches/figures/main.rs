@@ -24,6 +24,7 @@ fn main() -> Outcome<ExitCode> {
     processes::printing()?;
     processes::growth()?;
     processes::history()?;
+    processes::extremes()?;
     processes::class()?;
     seeking::seeking()?;
     probability()?;

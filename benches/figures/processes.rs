@@ -120,6 +120,40 @@ pub fn history() -> Outcome {
     Ok(())
 }
 
+/// Small inputs that ask for much work. Those that end with status 2 are refused.
+pub fn extremes() -> Outcome {
+    let rows = [
+        ("aliases of 240 pointers", workload::aliases(240), "show p aliases", 0),
+        ("aliases of 1000 pointers", workload::aliases(1000), "show p aliases", 2),
+        ("andersen 1000", workload::copies(1000), "solve p -a andersen", 0),
+        ("steensgaard 1000", workload::copies(1000), "solve p -a steensgaard", 0),
+        ("steensgaard 3000", workload::copies(3000), "solve p -a steensgaard", 0),
+        ("rounds as text", COUNTER.to_string(), "solve p --widen none --rounds", 3),
+        ("rounds as csv", COUNTER.to_string(), "solve p --widen none --rounds --format csv", 3),
+        ("assertions, polyhedra", workload::assertions(), "solve p -a polyhedra", 0),
+        ("assertions, product", workload::assertions(), "solve p -a polyhedra+congruence", 0),
+        ("200 counters", workload::counters(200), "solve p -a octagon", 0),
+        ("300 counters", workload::counters(300), "solve p -a octagon", 2),
+    ];
+    let scratch = tempfile::tempdir()?;
+    let folder = scratch.path();
+    for (name, source, arguments, status) in rows {
+        let name = format!("extreme {name}");
+        if is_wanted(&name) {
+            std::fs::write(folder.join("p"), source)?;
+            print(&name, once(folder, arguments, status)?, &mut None, "");
+        }
+    }
+    let name = "extreme wrong bound";
+    if is_wanted(name) {
+        once(folder, "solve fib -a polyhedra -o right.csv", 0)?;
+        let wrong = std::fs::read_to_string(folder.join("right.csv"))?.replacen("u -> [0,", "u -> [1,", 1);
+        std::fs::write(folder.join("wrong.csv"), wrong)?;
+        print(name, once(folder, "check fib wrong.csv -a polyhedra", 1)?, &mut None, "");
+    }
+    Ok(())
+}
+
 /// Each student hands in another's solution, so that nearly every answer has slips to explain.
 pub fn class() -> Outcome {
     for analysis in ["rd", "lv", "ae", "cp", "interval"] {

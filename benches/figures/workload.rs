@@ -131,3 +131,35 @@ pub fn calls(statements: usize) -> String {
     }
     text + "skip end\n"
 }
+
+fn lines(count: usize, line: impl FnMut(usize) -> String) -> String {
+    (0..count).map(line).collect::<Vec<_>>().join(";\n") + ";\n"
+}
+
+/// Pointers to one target.
+pub fn aliases(pointers: usize) -> String {
+    lines(pointers, |at| format!("p{at} := &a"))
+}
+
+/// Pointers to a target each, and as many random copies among them in a loop.
+pub fn copies(pointers: usize) -> String {
+    let mut rng = Rng::with_seed(1);
+    let start = lines(pointers, |at| format!("p{at} := &a{at}"));
+    let body = lines(pointers, |_| format!("p{} := p{}", rng.usize(..pointers), rng.usize(..pointers)));
+    format!("{start}while n > 0 do\n{body}od\n")
+}
+
+/// Counters that move in step, so that every two are related.
+pub fn counters(count: usize) -> String {
+    let start = lines(count, |at| format!("x{at} := 0"));
+    let body = lines(count, |at| format!("x{at} := x{at} + 1"));
+    format!("{start}while x0 < n do\n{body}od\n")
+}
+
+/// A loop with 20 counters of different strides, and 400 assertions about them.
+pub fn assertions() -> String {
+    let start = lines(20, |at| format!("x{at} := {at}"));
+    let body = lines(20, |at| format!("x{at} := x{at} + {}", 2 * at + 2));
+    let claims = lines(400, |at| format!("assert x{} <= x{} + {at}", at % 9, 10 + at % 7));
+    format!("{start}while x0 < n do\n{body}{claims}od\n")
+}
