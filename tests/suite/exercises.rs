@@ -32,7 +32,7 @@ fn a_seed_gives_the_same_program_in_every_release() {
     let desk = Desk::new("Ada\n");
     desk.run("generate -a vb --seed 5 --students p -o class");
     programs.push(desk.read("class/handout/ada/ada.while"));
-    assert_eq!(programs.join("\n"), include_str!("../released/generated.txt"));
+    assert_eq!(programs.join("\n"), include_str!("../released/4e06a99/generated.txt"));
 }
 
 /// The rounds of round-robin iteration before any narrowing.

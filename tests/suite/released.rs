@@ -1,8 +1,8 @@
-//! What worked with release 958110f still works.
+//! What worked with a release still works.
 //!
-//! Each line under `tests/released` is a command, and the exit status and output that the release gave. The traces,
-//! theme and answers in `tests/released/files` are the release's too. Never regenerate them from a later build.
-//! No `plv` program here divides, assumes or asserts: the release gave wrong weights where a run dies.
+//! `tests/released` has a folder for each release. Each line there is a command, and the exit status and output that the
+//! release gave. The traces, analyses, themes, answers and classes in its `files` are the release's too. Never regenerate
+//! them from a later build. No `plv` program of 958110f divides, assumes or asserts: it gave wrong weights where a run dies.
 
 use std::path::Path;
 
@@ -39,13 +39,21 @@ fn rows(csv: &str) -> Value {
     Value::Array(reader.records().map(|row| cells(row.unwrap())).collect())
 }
 
+fn copy(desk: Desk, folder: &Path, prefix: &str) -> Desk {
+    std::fs::read_dir(folder).unwrap().map(Result::unwrap).fold(desk, |desk, entry| {
+        let name = format!("{prefix}{}", entry.file_name().to_str().unwrap());
+        if entry.path().is_dir() {
+            copy(desk, &entry.path(), &format!("{name}/"))
+        } else {
+            desk.with(&name, std::fs::read(entry.path()).unwrap())
+        }
+    })
+}
+
 fn check(group: &str) {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
-    let mut desk = Desk::new("");
-    for file in std::fs::read_dir(folder.join("files")).unwrap().map(Result::unwrap) {
-        desk = desk.with(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
-    }
-    for line in std::fs::read_to_string(folder.join(group)).unwrap().lines() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(group);
+    let mut desk = copy(Desk::new(""), &path.with_file_name("files"), "");
+    for line in std::fs::read_to_string(path).unwrap().lines() {
         let case: Value = serde_json::from_str(
             &line.replace(REWORDED[0], REWORDED[1]).replace(REWORDED[2], "").replace(REWORDED[3], ""),
         )
@@ -57,6 +65,9 @@ fn check(group: &str) {
         if let Some(old) = case.get("json") {
             assert_eq!(difference(old, &output.json()), None, "{command}\n{program}");
         }
+        if let Some(old) = case["text"].as_str() {
+            assert_eq!(old, output.out, "{command}");
+        }
         if let Some(old) = case["csv"].as_str() {
             assert_eq!(difference(&rows(old), &rows(&output.out)), None, "{command}\n{program}");
         }
@@ -65,32 +76,45 @@ fn check(group: &str) {
 
 #[test]
 fn every_analysis_and_solver_takes_the_same_steps() {
-    check("solve.jsonl");
+    check("958110f/solve.jsonl");
+    check("4e06a99/solve.jsonl");
 }
 
 #[test]
 fn every_context_policy_takes_the_same_steps() {
-    check("contexts.jsonl");
+    check("958110f/contexts.jsonl");
 }
 
 #[test]
 fn probabilities_are_the_same() {
-    check("probability.jsonl");
+    check("958110f/probability.jsonl");
 }
 
 #[test]
 fn tables_keep_their_fields_and_columns() {
-    check("show.jsonl");
+    check("958110f/show.jsonl");
 }
 
 #[test]
 fn stored_traces_and_themes_still_play() {
-    check("traces.jsonl");
+    check("958110f/traces.jsonl");
+    check("4e06a99/traces.jsonl");
 }
 
 #[test]
 fn stored_answers_get_the_same_marks() {
-    check("answers.jsonl");
+    check("958110f/answers.jsonl");
+    check("4e06a99/answers.jsonl");
+}
+
+#[test]
+fn stored_analyses_give_the_same_steps() {
+    check("4e06a99/analyses.jsonl");
+}
+
+#[test]
+fn a_seed_gives_the_same_exercise() {
+    check("4e06a99/exercises.jsonl");
 }
 
 #[test]
