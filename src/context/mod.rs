@@ -57,12 +57,14 @@ pub struct System<A: Analysis> {
     pub graph: Graph,
     pub policy: Policy,
     bottoms: IndexVec<ProcId, Value<A>>,
+    statements_per_node: usize,
 }
 
 impl<A: Analysis> System<A> {
     pub fn new(program: &Rc<Program>, analysis: A, policy: Policy) -> Self {
         let bottoms = program.procedures.ids().map(|scope| analysis.bottom(scope)).collect();
-        Self { graph: Graph::new(program, analysis.direction()), analysis, policy, bottoms }
+        let statements_per_node = program.statements().nodes.len().div_ceil(program.nodes.len());
+        Self { graph: Graph::new(program, analysis.direction()), analysis, policy, bottoms, statements_per_node }
     }
 
     pub fn bottom(&self, scope: ProcId) -> &Value<A> {
@@ -80,9 +82,7 @@ impl<A: Analysis> System<A> {
     /// The work of passing a node with a value of this [`weight`](Analysis::weight). Many variables add to it, and a
     /// basic block counts each of its statements.
     pub fn effort(&self, weight: usize) -> usize {
-        let program = &self.graph.program;
-        let statements = program.statements().nodes.len().div_ceil(program.nodes.len().max(1));
-        (weight + program.variables.len() / 64) * statements.max(1)
+        (weight + self.graph.program.variables.len() / 64) * self.statements_per_node
     }
 
     /// f_ℓ. That of a basic block applies those of its statements in turn.

@@ -25,6 +25,27 @@ struct Checkpoint<S> {
     state: S,
 }
 
+/// Bounds on work as bounds on cost, so that a step needs no division.
+struct Allowance {
+    effort: usize,
+    /// What a seek may still spend.
+    left: usize,
+    longest_stride: usize,
+}
+
+impl Allowance {
+    fn new(work: usize, effort: usize) -> Self {
+        Self { effort, left: work.div_ceil(effort), longest_stride: MAX_STRIDE_WORK / effort }
+    }
+
+    #[inline]
+    fn adapt(&mut self, effort: usize) {
+        if effort != self.effort {
+            *self = Self::new(self.left.saturating_mul(self.effort), effort);
+        }
+    }
+}
+
 pub struct Timeline<M: Machine> {
     machine: Rc<M>,
     /// By rising step, from step 0.
@@ -115,19 +136,19 @@ impl<M: Machine> Timeline<M> {
         self.machine.effort(newest).max(self.machine.effort(&self.state))
     }
 
-    fn stride(&self, effort: usize) -> usize {
+    fn stride(&self, allowance: &Allowance) -> usize {
         let stride = match self.machine.size() {
             0..=SMALL if self.step <= DENSE_STEPS => 1,
             // A few hundred checkpoints are always in view, so that a chart can be drawn from them alone.
             0..=SMALL => (self.step / 256).min(MAX_STRIDE / 2),
             size => (4 * size).min(MAX_STRIDE),
         };
-        stride.min(MAX_STRIDE_WORK / effort)
+        stride.min(allowance.longest_stride)
     }
 
     /// Moves toward `target`, or to the end of the run if that comes first. New steps stop after `budget` work,
     /// which is their cost times the machine's effort. Returns whether it arrived.
-    pub fn seek(&mut self, target: usize, mut budget: usize) -> bool {
+    pub fn seek(&mut self, target: usize, budget: usize) -> bool {
         let target = self.end().map_or(target, |end| end.min(target));
         if target == self.step {
             return true;
@@ -140,8 +161,9 @@ impl<M: Machine> Timeline<M> {
             self.step = step;
             self.since_checkpoint = 0;
         }
-        while self.step < target && budget > 0 {
-            self.hurry(target - 1, &mut budget);
+        let mut allowance = Allowance::new(budget, self.machine.effort(&self.state));
+        while self.step < target && allowance.left > 0 {
+            self.hurry(target - 1, &mut allowance);
             if self.machine.is_finished(&self.state) {
                 break;
             }
@@ -149,14 +171,14 @@ impl<M: Machine> Timeline<M> {
             let (marks, cost) = self.machine.step(&mut self.state, event.as_mut());
             self.step += 1;
             self.since_checkpoint += cost;
+            allowance.adapt(self.machine.effort(&self.state));
             if event.is_some() {
                 self.event = OnceCell::from(event);
             }
             if self.step == self.marks.len() {
                 self.marks.push(marks);
-                let effort = self.machine.effort(&self.state);
-                budget = budget.saturating_sub(cost * effort);
-                if self.since_checkpoint >= self.stride(effort) {
+                allowance.left = allowance.left.saturating_sub(cost);
+                if self.since_checkpoint >= self.stride(&allowance) {
                     self.machine.seal(&mut self.state);
                     self.checkpoints.push(Rc::new(Checkpoint { step: self.step, state: self.state.clone() }));
                     self.since_checkpoint = 0;
@@ -169,18 +191,17 @@ impl<M: Machine> Timeline<M> {
         finished || self.step == target
     }
 
-    /// Takes the steps up to `last` that need no care: none of them is due a checkpoint or spends all of `budget`.
+    /// Takes the steps up to `last` that need no care: none of them is due a checkpoint or spends all that is left.
     #[inline]
-    fn hurry(&mut self, last: usize, budget: &mut usize) {
+    fn hurry(&mut self, last: usize, allowance: &mut Allowance) {
         let known = self.marks.len() - 1;
         let taken = if self.step < known {
             self.machine.hurry(&mut self.state, last.min(known) - self.step, &mut Vec::new())
         } else {
-            let effort = self.machine.effort(&self.state);
-            let before_checkpoint = self.stride(effort).saturating_sub(self.since_checkpoint + 1);
-            let most = (last - self.step).min((*budget - 1) / effort).min(before_checkpoint);
+            let before_checkpoint = self.stride(allowance).saturating_sub(self.since_checkpoint + 1);
+            let most = (last - self.step).min(allowance.left - 1).min(before_checkpoint);
             let taken = self.machine.hurry(&mut self.state, most, &mut self.marks);
-            *budget -= taken * effort;
+            allowance.left -= taken;
             taken
         };
         self.step += taken;
