@@ -9,17 +9,25 @@ const PAGE: usize = 64;
 ///
 /// The elements lie in pages of an `im::Vector`. A write opens its page as a private buffer, so a solver that runs
 /// for thousands of steps pays for persistence once, when [`Store::seal`] folds the open pages back.
-#[derive(Clone)]
 pub struct Store<T> {
     sealed: im::Vector<Rc<Vec<T>>>,
     /// By page; an empty buffer stands for a page that is not open.
     open: Vec<Vec<T>>,
+    /// The pages that are open, so that sealing need not look at the others.
+    opened: Vec<usize>,
     len: usize,
+}
+
+impl<T: Clone> Clone for Store<T> {
+    fn clone(&self) -> Self {
+        let open = if self.opened.is_empty() { Vec::new() } else { self.open.clone() };
+        Self { sealed: self.sealed.clone(), open, opened: self.opened.clone(), len: self.len }
+    }
 }
 
 impl<T> Default for Store<T> {
     fn default() -> Self {
-        Self { sealed: im::Vector::new(), open: Vec::new(), len: 0 }
+        Self { sealed: im::Vector::new(), open: Vec::new(), opened: Vec::new(), len: 0 }
     }
 }
 
@@ -65,7 +73,9 @@ impl<T: Clone> Store<T> {
 
     /// Folds the open pages into the persistent vector. Afterwards a clone costs O(1).
     pub fn seal(&mut self) {
-        for (page, buffer) in std::mem::take(&mut self.open).into_iter().enumerate() {
+        self.opened.sort_unstable();
+        for page in self.opened.drain(..) {
+            let buffer = std::mem::take(&mut self.open[page]);
             if buffer.is_empty() {
                 continue;
             }
@@ -90,6 +100,7 @@ impl<T: Clone> Store<T> {
         if self.open.len() <= page {
             self.open.resize_with(page + 1, Vec::new);
         }
+        self.opened.push(page);
         self.open[page] = match self.sealed.get(page) {
             Some(sealed) => sealed.to_vec(),
             None => Vec::with_capacity(if page == 0 { 0 } else { PAGE }),
