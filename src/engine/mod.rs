@@ -185,6 +185,7 @@ pub trait Explain {
     fn account(&self) -> Option<Account>;
 
     /// The newest `most` values that a cell has had, newest first, each with the step that gave it.
+    /// Where the flow is ignored, a value is only what its step added.
     fn history(&self, cell: Cell, most: usize) -> Vec<(usize, Shown)>;
 
     /// Without a `part`, the one that changed last.

@@ -170,7 +170,7 @@ impl<'a> Subject<'a> {
     pub fn parts(&self) -> Vec<String> {
         let engine = self.debugger.engine();
         let mut parts = engine.table(When::Now).value(self.cell(), Side::context(engine.direction())).keys();
-        // Where the flow is ignored, pairs are only added, and there may be millions.
+        // Where the flow is ignored, no pair ever leaves.
         if !self.follows_flow() {
             return parts;
         }

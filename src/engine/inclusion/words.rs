@@ -65,6 +65,13 @@ impl InclusionEngine {
         })
     }
 
+    /// The account of the step that follows this state.
+    fn account_after(&self, mut state: Pairs) -> Applied {
+        let mut event = Applied::default();
+        self.system().step(&mut state, Some(&mut event));
+        event
+    }
+
     fn merger(&self, reason: Reason) -> Option<String> {
         let Reason::Merged(a, b) = reason else { return None };
         Some(format!("{} with {}", self.locations().name(a, MAIN), self.locations().name(b, MAIN)))
@@ -109,21 +116,28 @@ impl Explain for InclusionEngine {
     }
 
     fn history(&self, _: Cell, most: usize) -> Vec<(usize, Shown)> {
-        let steps = (1..=self.timeline.step()).rev().filter(|&step| self.timeline.marks()[step].has(Marks::CHANGED));
-        steps.chain([0]).take(most).map(|step| (step, self.show(self.timeline.state_at(step).heap()))).collect()
+        let mut history = Vec::new();
+        for (step, state) in self.changing_steps().take(most) {
+            let mut pairs: Vec<Pair> = self.account_after(state).added.into_iter().map(|(pair, _)| pair).collect();
+            pairs.sort_by_key(|&(from, to)| (self.locations().sort_key(from), self.locations().sort_key(to)));
+            history.push((step, Shown::Set(pairs.into_iter().map(|pair| self.pair_name(pair)).collect())));
+        }
+        if history.len() < most {
+            history.push((0, Shown::Set(Vec::new())));
+        }
+        history
     }
 
     fn why(&self, _: Cell, part: Option<&str>) -> Result<Why, String> {
         let mut followed = part.map(|name| self.pair(name)).transpose()?;
         let (mut asked, mut links, mut origin) = (followed, Vec::new(), None);
         let is_in_solution = followed.is_none_or(|pair| self.timeline.state().has(pair));
-        for (step, mut state) in self.changing_steps().take_while(|_| is_in_solution) {
+        for (step, state) in self.changing_steps().take_while(|_| is_in_solution) {
             // An account can list very many pairs, so it is only made of a step that adds the followed one.
             if followed.is_some_and(|pair| state.has(pair)) {
                 continue;
             }
-            let mut event = Applied::default();
-            self.system().step(&mut state, Some(&mut event));
+            let event = self.account_after(state);
             let Some(&(pair, reason)) =
                 event.added.iter().find(|(pair, _)| followed.is_none_or(|followed| followed == *pair))
             else {

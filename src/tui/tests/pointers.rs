@@ -16,6 +16,8 @@ fn the_graph_marks_what_a_step_adds_and_removes_and_goes_back_with_it() {
 fn constraints_have_why_breakpoints_and_a_quiz() {
     app("unify", "").shows("", &["6 constraints", "Constraints", "every set is ∅"]);
     app("unify", "").shows("G j j j Enter", &["(p,b) is in the solution", "(q,b) is added by"]);
+    app("p := &a; q := &b; p := q", "-a steensgaard")
+        .shows("G Enter", &["step 3     + {(p,b), (q,a)}", "step 0     ∅"]);
     app("unify", "").shows(": =break_3:_has_(t,b) Enter c", &["step 9", "{+b}"]);
     app("unify", "").shows("l Q l y", &["Which pairs are added?"]);
     app("unify", "").shows("l Q l y =(q,b) Enter", &["score 2/2"]);

@@ -78,9 +78,7 @@ impl Content for WhyView {
                     Shown::state(entries.bindings.iter().filter(|(name, _)| changed.contains(name)).cloned().collect())
                         .brief(8)
                 }
-                Shown::Set(_) if !subject.follows_flow() && !changed.is_empty() => {
-                    format!("+ {}", Shown::Set(changed).brief(12))
-                }
+                Shown::Set(added) if !subject.follows_flow() && !added.is_empty() => format!("+ {}", value.brief(12)),
                 Shown::Unreachable | Shown::State(_) | Shown::Set(_) | Shown::Weights(_) => value.brief(12),
             };
             page.offer(step(*at).and(Role::Text, text), Effect::Jump(*at, cell, chosen.clone()), false);
