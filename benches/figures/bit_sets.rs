@@ -37,9 +37,11 @@ pub fn bits_of(set: &str, blocks: usize) -> Vec<usize> {
 /// Blocks are numbered in reverse postorder. Returns their sets, end to end.
 fn iterate(successors: &[Vec<usize>], words: usize, start: &[u64], transfer: impl Fn(usize, &mut [u64])) -> Vec<u64> {
     let blocks = successors.len();
-    let (mut sets, mut out) = (vec![0; blocks * words], vec![0; words]);
+    let mut sets = vec![0; blocks * words];
+    let mut out = vec![0; words];
     sets[..words].copy_from_slice(start);
-    let (mut queue, mut queued): (BinaryHeap<_>, _) = ((0..blocks).map(Reverse).collect(), vec![true; blocks]);
+    let mut queue: BinaryHeap<_> = (0..blocks).map(Reverse).collect();
+    let mut queued = vec![true; blocks];
     while let Some(Reverse(block)) = queue.pop() {
         queued[block] = false;
         out.copy_from_slice(&sets[block * words..][..words]);
@@ -75,7 +77,8 @@ pub fn reaching_definitions(workload: &Workload) -> Sets {
     let target = |block: usize| {
         if let Block::Constant(x, _) | Block::Offset(x, ..) = workload.blocks[block] { Some(x) } else { None }
     };
-    let (mut kills, mut start) = (vec![vec![0; words]; workload.variables], vec![0; words]);
+    let mut kills = vec![vec![0; words]; workload.variables];
+    let mut start = vec![0; words];
     for block in 0..blocks {
         if let Some(x) = target(block) {
             insert(&mut kills[x], block);

@@ -37,7 +37,8 @@ pub fn intervals() -> Outcome {
         [(10, intervals::peers::<10>()), (50, intervals::peers::<50>()), (500, intervals::peers::<500>())]
     {
         each_workload(&format!("intervals {variables}v"), &SIZES, variables, |name, workload, program| {
-            let (flow, blocks) = (intervals::Flow::new(workload), workload.blocks.len());
+            let flow = intervals::Flow::new(workload);
+            let blocks = workload.blocks.len();
             let (environment, peer) = intervals::fastest(&peers, workload);
             let name = format!("{name} ({environment})");
             let (mut ours, theirs) = contest(&name, turns(blocks), || solved(program, LIKE_SPARTA), || peer(&flow))?;
@@ -62,7 +63,8 @@ pub fn bit_vectors() -> Outcome {
         [("rd", "entry", bit_sets::reaching_definitions), ("lv", "exit", bit_sets::live_variables)];
     for (analysis, side, peer) in peers {
         each_workload(&format!("bit-sets {analysis}"), &SIZES, 50, |name, workload, program| {
-            let (options, blocks) = ([("analysis", analysis), ("order", "rpo")], workload.blocks.len());
+            let options = [("analysis", analysis), ("order", "rpo")];
+            let blocks = workload.blocks.len();
             let (mut ours, theirs) = contest(name, turns(blocks), || solved(program, &options), || peer(workload))?;
             let json = ours.json();
             let sets: Vec<Vec<usize>> = sides(&json, side).map(|set| bit_sets::bits_of(set, blocks)).collect();
@@ -82,7 +84,8 @@ pub fn own_analyses() -> Outcome {
         each_workload(&format!("own {analysis}"), &SIZES[1..2], 50, |name, _, program| {
             let run = |analysis: &str| solved(program, &[("analysis", analysis), ("order", "rpo")]);
             let (mut own, built_in) = contest(name, 21, || run(&file), || run(analysis))?;
-            let (own, built_in) = (own.json(), built_in?.json());
+            let own = own.json();
+            let built_in = built_in?.json();
             assert!(["entry", "exit"].iter().all(|side| sides(&own, side).eq(sides(&built_in, side))), "{name}");
             Ok(())
         })?;

@@ -165,7 +165,8 @@ impl<'a> Flow<'a> {
 
     /// The join of what flows into a block, from the `entry` values of those before it.
     pub fn right_side(&self, node: usize, entry: impl Fn(usize) -> Option<Vec<Bounds>>) -> Option<Vec<Bounds>> {
-        let (mut workload, mut joined) = (self.workload, Patricia::bottom());
+        let mut workload = self.workload;
+        let mut joined = Patricia::bottom();
         for &edge in &self.incoming[node] {
             let Some(values) = entry(self.source(edge)) else { continue };
             let mut state = Patricia::top();
@@ -227,7 +228,8 @@ impl<'a, E: Environment> FixpointIteratorTransformer<Flow<'a>, E> for &'a Worklo
     }
 
     fn analyze_edge(&mut self, edge: usize, state: &E) -> E {
-        let ((from, _, outcome), mut state) = (self.edges[edge], state.clone());
+        let (from, _, outcome) = self.edges[edge];
+        let mut state = state.clone();
         if let (Block::Below(x, c), Some(holds), false) = (self.blocks[from], outcome, state.is_bottom()) {
             let (low, high) = state.read(x);
             let value = if holds { (low, high.min(c - 1)) } else { (low.max(c), high) };

@@ -42,7 +42,9 @@ fn probability() -> Outcome {
         if !is_wanted(&name) {
             continue;
         }
-        let (program, mut times, mut is_exact) = (dfa_tui::Program::parse("p", source)?, Vec::new(), false);
+        let program = dfa_tui::Program::parse("p", source)?;
+        let mut times = Vec::new();
+        let mut is_exact = false;
         for _ in 0..3 {
             let (time, session) = timed(|| solved(&program, &[("analysis", "prob")]));
             times.push(time);

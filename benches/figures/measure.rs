@@ -49,14 +49,18 @@ pub fn contest<T>(
     ours: impl Fn() -> Outcome<Session>,
     theirs: impl Fn() -> T,
 ) -> Outcome<(Session, T)> {
-    let (mut our_times, mut their_times) = (Vec::new(), Vec::new());
+    let mut our_times = Vec::new();
+    let mut their_times = Vec::new();
     loop {
-        let ((our_time, session), (their_time, result)) = (timed(&ours), timed(&theirs));
+        let (our_time, session) = timed(&ours);
+        let (their_time, result) = timed(&theirs);
         our_times.push(our_time);
         their_times.push(their_time);
         let session = session?;
         if our_times.len() >= turns {
-            let (ours, theirs, steps) = (median(our_times), median(their_times), session.step());
+            let ours = median(our_times);
+            let theirs = median(their_times);
+            let steps = session.step();
             println!("{name:44} {steps:>8} steps {ours:>8.2} ms, peer {theirs:>8.2} ms: {:.3}×", ours / theirs);
             return Ok((session, result));
         }
@@ -65,7 +69,8 @@ pub fn contest<T>(
 
 /// The JSON text of one side of each label, in order. The largest result is too big to parse as a tree.
 pub fn sides<'a>(json: &'a str, side: &str) -> impl Iterator<Item = &'a str> {
-    let (key, mut rest) = (format!("\"{side}\":"), json.split_once("\"labels\":").map_or("", |(_, labels)| labels));
+    let key = format!("\"{side}\":");
+    let mut rest = json.split_once("\"labels\":").map_or("", |(_, labels)| labels);
     std::iter::from_fn(move || {
         rest = rest.split_once(&key)?.1;
         let end = match rest.as_bytes()[0] {
@@ -85,7 +90,8 @@ pub const TOP: Bounds = (i64::MIN, i64::MAX);
 
 /// `{"v1":"[0,+inf]",…}` by variable; `None` for ⊥.
 pub fn bounds(state: &str, variables: usize) -> Option<Vec<Bounds>> {
-    let (mut all, mut words) = (vec![TOP; variables], state.strip_prefix('{')?.split('"').skip(1).step_by(2));
+    let mut all = vec![TOP; variables];
+    let mut words = state.strip_prefix('{')?.split('"').skip(1).step_by(2);
     while let (Some(name), Some(value)) = (words.next(), words.next()) {
         let (low, high) = value.trim_matches(['[', ']']).split_once(',')?;
         all[name[1..].parse::<usize>().ok()?] = (low.parse().unwrap_or(TOP.0), high.parse().unwrap_or(TOP.1));

@@ -164,7 +164,9 @@ pub fn from_printed<'a>(bounds: &[Bounds], relations: impl Iterator<Item = &'a s
         let literal = |name: &str, is_negative: bool| {
             Some(2 * name.trim_matches(['-', 'v']).parse::<usize>().ok()? + usize::from(is_negative))
         };
-        let (p, q, bound) = (literal(x, x.starts_with('-'))?, literal(y, sign == "-")?, bound.parse::<i64>().ok()?);
+        let p = literal(x, x.starts_with('-'))?;
+        let q = literal(y, sign == "-")?;
+        let bound = bound.parse::<i64>().ok()?;
         if sense != ">=" {
             matrix.add(p, q, bound);
         }

@@ -74,7 +74,8 @@ pub fn printing() -> Outcome {
             if is_wanted(&name) {
                 let source = format!("// dfa: --solver wto\n{}", Workload::new(statements, depth, 50).text);
                 let [text, quiet] = costs(&source, "fixpoint", ["solve p", QUIET])?;
-                let (time, memory) = (text.milliseconds / quiet.milliseconds, text.mebibytes / quiet.mebibytes);
+                let time = text.milliseconds / quiet.milliseconds;
+                let memory = text.mebibytes / quiet.mebibytes;
                 print(
                     &name,
                     text,

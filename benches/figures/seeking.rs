@@ -22,8 +22,10 @@ pub fn seeking() -> Outcome {
                 .map(|mut session| (session.screen(200, 60), session))
         };
         let first = median((0..9).map(|_| timed(open).0).collect());
-        let (mut session, mut rng) = (solved(&Program::parse("p", source)?, options)?, fastrand::Rng::with_seed(1));
-        let (last, mut samples) = (session.step(), Vec::new());
+        let mut session = solved(&Program::parse("p", source)?, options)?;
+        let mut rng = fastrand::Rng::with_seed(1);
+        let last = session.step();
+        let mut samples = Vec::new();
         session.screen(200, 60);
         for _ in 0..1000 {
             let step = rng.usize(..=last);
@@ -31,7 +33,8 @@ pub fn seeking() -> Outcome {
             assert!(screen?.replace(',', "").contains(&format!("step {step}")));
             samples.push(time);
         }
-        let (middle, tail) = (median(samples.clone()), percentile(samples, 99));
+        let middle = median(samples.clone());
+        let tail = percentile(samples, 99);
         println!(
             "{name:44} {last:>8} steps: first frame {first:.0} ms; median {middle:.1} ms, 99th percentile {tail:.1} ms"
         );

@@ -27,7 +27,8 @@ pub struct Workload {
 impl Workload {
     /// Of every ten statements, one is a counted loop that holds an if/else. Loops nest `depth` deep.
     pub fn new(statements: usize, depth: usize, variables: usize) -> Self {
-        let (mut workload, mut rng) = (Self { variables, ..Self::default() }, Rng::with_seed(1));
+        let mut workload = Self { variables, ..Self::default() };
+        let mut rng = Rng::with_seed(1);
         while workload.blocks.len() < statements {
             workload.unit(&mut rng, depth, &mut Vec::new());
         }
@@ -105,7 +106,8 @@ impl Workload {
 
 /// Loops with two ways in, one after another, over 50 variables.
 pub fn irreducible(statements: usize) -> String {
-    let (mut text, mut rng) = (String::new(), Rng::with_seed(1));
+    let mut text = String::new();
+    let mut rng = Rng::with_seed(1);
     for unit in 0..statements / 8 {
         let [a, b, c, d] = [(); 4].map(|()| rng.usize(1..50));
         text += &format!("v0 := 0\nv{a} := {}\nread v{b}\nif v{b} < 5 goto B{unit}\n", rng.u8(..100));
@@ -118,7 +120,8 @@ pub fn irreducible(statements: usize) -> String {
 /// Calls in a row of ten procedures, half of which call another. A call counts as two statements.
 /// Under `last:2` each has contexts of its own. Under `last:1` a tenth of them share one of each inner procedure.
 pub fn calls(statements: usize) -> String {
-    let (mut text, mut rng) = ("begin\n".to_string(), Rng::with_seed(1));
+    let mut text = "begin\n".to_string();
+    let mut rng = Rng::with_seed(1);
     for procedure in 0..10 {
         let inner = if procedure < 5 { "skip".to_string() } else { format!("call p{}(r, r)", procedure - 5) };
         text += &format!(

@@ -18,7 +18,8 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Result<BitVector> {
         [kill, generate]
     };
     let blocks = program.nodes.ids().map(kill_gen).collect();
-    let (facts, extremal) = (Box::new(Available(expressions)), Bits::default());
+    let facts = Box::new(Available(expressions));
+    let extremal = Bits::default();
     Ok(BitVector::new(program, Definition { facts, direction: Direction::Forward, must: true, extremal, blocks }))
 }
 

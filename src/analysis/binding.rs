@@ -136,7 +136,8 @@ pub fn rebind<S: Clone + Eq>(
 /// f_ℓ as an update of the state `argument`, if the block assigns a variable.
 pub fn assignment(program: &Program, node: NodeId, argument: &str) -> Option<String> {
     let scope = program.nodes[node].scope;
-    let (strong, weak) = (overwritten(program, node), program.weak_targets(node));
+    let strong = overwritten(program, node);
+    let weak = program.weak_targets(node);
     if strong.is_empty() && weak.is_empty() {
         return None;
     }

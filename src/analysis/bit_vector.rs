@@ -213,7 +213,8 @@ impl Presented for BitVector {
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Fact> {
         let index = || {
-            let (facts, mut names) = (&self.definition.facts, FxHashMap::default());
+            let facts = &self.definition.facts;
+            let mut names = FxHashMap::default();
             for fact in self.universe(scope).members() {
                 names.insert(squeezed(&facts.name(fact, scope)), fact);
                 names.extend(facts.dragon_name(fact).map(|name| (name, fact)));
@@ -307,7 +308,8 @@ impl Presented for BitVector {
     /// Gen is what the statements leave generated, and kill is all that they kill.
     fn kill_gen(&self, statements: &[NodeId]) -> Option<[Bits; 2]> {
         let universe = self.universe(self.program.nodes[*statements.first()?].scope);
-        let (mut killed, mut generated) = (Bits::default(), Bits::default());
+        let mut killed = Bits::default();
+        let mut generated = Bits::default();
         for &statement in statements {
             killed = killed.union(&self.definition.blocks[statement][0]);
             generated = self.transfer(statement, &generated);

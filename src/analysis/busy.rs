@@ -12,7 +12,8 @@ use crate::flow::{Effects, ProcId, Program};
 pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Result<BitVector> {
     let facts = Subexpressions::new(program, boundary.short_circuit)?;
     let blocks = program.nodes.ids().map(|node| [facts.killed(node), facts.generated(node)]).collect();
-    let (direction, extremal) = (Direction::Backward, Bits::default());
+    let direction = Direction::Backward;
+    let extremal = Bits::default();
     Ok(BitVector::new(program, Definition { facts: Box::new(Busy(facts)), direction, must: true, extremal, blocks }))
 }
 

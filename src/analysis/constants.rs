@@ -312,7 +312,8 @@ impl Presented for Constants {
     }
 
     fn assemble(&self, parts: &[(Place, Datum)]) -> Result<State, usize> {
-        let (mut env, mut cells) = (Env::filled(Top, self.program.variables.len()), Cells::default());
+        let mut env = Env::filled(Top, self.program.variables.len());
+        let mut cells = Cells::default();
         for (index, (place, value)) in parts.iter().enumerate() {
             let value = match value {
                 Datum::Top => Top,

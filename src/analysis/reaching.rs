@@ -26,7 +26,8 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
                 || is_given[variable]
                 || program.procedures[program.variables[variable].scope].results.contains(&variable))
     };
-    let (mut definitions, mut of_variable) = (Vec::new(), program.variables.map(|_| Vec::new()));
+    let mut definitions = Vec::new();
+    let mut of_variable = program.variables.map(|_| Vec::new());
     for &variable in &program.alphabet {
         of_variable[variable].push(definitions.len());
         definitions.push((variable, None));

@@ -85,7 +85,8 @@ fn describe(program: &Program, expr: &Expr, home: (NodeId, usize)) -> Candidate 
 
 impl Subexpressions {
     pub fn new(program: &Rc<Program>, short_circuit: bool) -> Result<Self> {
-        let (mut occurrences, mut size) = (Vec::new(), 0);
+        let mut occurrences = Vec::new();
+        let mut size = 0;
         for node in program.nodes.ids() {
             for (nth, expr) in non_trivial(program, node).into_iter().enumerate() {
                 let candidate = describe(program, expr, (node, nth));
@@ -143,7 +144,8 @@ impl Subexpressions {
     }
 
     fn split_at(&self, node: NodeId) -> (Vec<&Expr>, Vec<&Expr>) {
-        let (mut certain, mut skipped) = (Vec::new(), Vec::new());
+        let mut certain = Vec::new();
+        let mut skipped = Vec::new();
         for expr in self.program.expressions(node) {
             split(expr, &mut certain, &mut skipped);
         }

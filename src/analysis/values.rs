@@ -127,7 +127,8 @@ impl Analysis for Values {
     }
 
     fn enter(&self, site: SiteId, caller: &State) -> State {
-        let (env, call) = (caller.as_ref()?, &self.program.sites[site]);
+        let env = caller.as_ref()?;
+        let call = &self.program.sites[site];
         let arguments =
             call.arguments.iter().enumerate().map(|(nth, argument)| self.held(call.call, nth, argument, env));
         Some(self.without_locals(binding::enter(&self.program, site, env, arguments.collect(), [&Top, &Top])))

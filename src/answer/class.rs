@@ -132,12 +132,14 @@ fn by_column(table: &Table) -> Option<Vec<Paper>> {
         // `Name: Ada` above a table is no heading.
         (filled(row) > 2).then_some((index, column))
     })?;
-    let (heading, below) = (&table.rows[top], top + 1..table.rows.len());
+    let heading = &table.rows[top];
+    let below = top + 1..table.rows.len();
 
     // A form's export has a row for each student, and a column for each cell.
     if heading.iter().filter(|name| Sides::ANY.cell(name, None).is_some()).count() > 1 {
         let paper = |index: usize| {
-            let (row, name) = (&table.rows[index], cell(&table.rows[index], column));
+            let row = &table.rows[index];
+            let name = cell(&table.rows[index], column);
             let lines =
                 heading.iter().zip(row).map(|(name, value)| format!("{name} = {}\n", value.replace('\n', ", ")));
             let student = if name.is_empty() { nameless(table, index) } else { name.to_string() };
@@ -147,8 +149,11 @@ fn by_column(table: &Table) -> Option<Vec<Paper>> {
     }
 
     let head = Table { tab: table.tab.clone(), rows: table.rows[..=top].to_vec(), lines: table.lines[..=top].to_vec() };
-    let (mut students, mut places) = (Vec::<(&str, Table)>::new(), FxHashMap::default());
-    let (mut name, mut seen, mut repeats) = ("", FxHashSet::default(), false);
+    let mut students = Vec::<(&str, Table)>::new();
+    let mut places = FxHashMap::default();
+    let mut name = "";
+    let mut seen = FxHashSet::default();
+    let mut repeats = false;
     let key =
         names::column(heading, &["step"]).or(names::column(heading, names::LABELS)).unwrap_or(usize::from(column == 0));
     for index in below {

@@ -76,7 +76,8 @@ pub struct Paper {
 
 impl Paper {
     pub fn open(path: &Path) -> Result<Self> {
-        let (name, bytes) = (files::display_name(path), files::read_bytes(path)?);
+        let name = files::display_name(path);
+        let bytes = files::read_bytes(path)?;
         if workbook::is_one(&bytes) {
             return workbook::read(&bytes).map(Self::of_tables).map_err(|error| error.in_file(&name));
         }
@@ -86,7 +87,9 @@ impl Paper {
     }
 
     fn of_text(whole: &str) -> Self {
-        let (mut text, mut fenced, mut is_inside) = (String::new(), String::new(), false);
+        let mut text = String::new();
+        let mut fenced = String::new();
+        let mut is_inside = false;
         for line in whole.lines() {
             if line.trim_start().starts_with("```") || line.trim_start().starts_with("~~~") {
                 is_inside = !is_inside;

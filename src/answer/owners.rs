@@ -138,7 +138,8 @@ fn stands_apart(number: &str, text: &str) -> bool {
 
 /// `MaxHW3` is `max`, `hw` and `3`.
 fn words(text: &str) -> Vec<String> {
-    let (mut spaced, mut last) = (String::new(), ' ');
+    let mut spaced = String::new();
+    let mut last = ' ';
     for c in text.chars() {
         if (last.is_lowercase() && c.is_uppercase()) || (last.is_alphabetic() && c.is_numeric()) {
             spaced.push(' ');
@@ -151,9 +152,11 @@ fn words(text: &str) -> Vec<String> {
 
 /// The students whom some run of the words spells. A run within a longer one does not count: `ann lee` is not `ann`.
 fn named<'a>(words: &[String], students: impl Fn(&str) -> Option<&'a Vec<usize>>) -> Vec<usize> {
-    let (mut found, mut reached) = (Vec::new(), 0);
+    let mut found = Vec::new();
+    let mut reached = 0;
     for start in 0..words.len() {
-        let (mut spelling, mut longest) = (String::new(), None);
+        let mut spelling = String::new();
+        let mut longest = None;
         for (end, word) in (start + 1..).zip(words[start..].iter().take(LONGEST_ID)) {
             spelling += word;
             if let Some(students) = students(&spelling) {

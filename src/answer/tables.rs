@@ -115,7 +115,8 @@ fn add_piece(tables: &mut Vec<Table>, piece: Table, is_next_to_last: bool) {
 
 fn aligned(lines: &[&str]) -> Vec<Table> {
     let is_rule = |line: &str| line.starts_with('─') && line.chars().all(|c| c == '─' || c == ' ');
-    let (mut tables, mut end) = (Vec::new(), 0);
+    let mut tables = Vec::new();
+    let mut end = 0;
     for index in (1..lines.len()).filter(|&index| is_rule(lines[index])) {
         let rule: Vec<char> = lines[index].chars().collect();
         let starts = (0..rule.len()).filter(|&at| rule[at] == '─' && (at == 0 || rule[at - 1] == ' '));
@@ -136,7 +137,8 @@ fn aligned(lines: &[&str]) -> Vec<Table> {
 
 /// The cells of a line, given the screen column at which each starts.
 fn cut(line: &str, starts: &[usize]) -> Vec<String> {
-    let (mut cells, mut at) = (Vec::new(), 0);
+    let mut cells = Vec::new();
+    let mut at = 0;
     for c in line.chars() {
         let column = starts.partition_point(|&start| start <= at) - 1;
         cells.resize(column + 1, String::new());
@@ -174,7 +176,8 @@ fn piped(line: &str) -> Vec<String> {
             cells.push(tex::unescape(code));
             continue;
         }
-        let (mut cell, mut letters) = (String::new(), code.chars().peekable());
+        let mut cell = String::new();
+        let mut letters = code.chars().peekable();
         while let Some(c) = letters.next() {
             match c {
                 '\\' => cell.push(letters.next_if(char::is_ascii_punctuation).unwrap_or(c)),
@@ -201,7 +204,9 @@ fn split_unescaped(text: &str, separator: char) -> impl Iterator<Item = &str> {
 }
 
 fn latex(lines: &[&str]) -> Vec<Table> {
-    let (mut tables, mut open, mut is_next_to_last) = (Vec::new(), None::<Table>, false);
+    let mut tables = Vec::new();
+    let mut open = None::<Table>;
+    let mut is_next_to_last = false;
     let mut pending = String::new();
     for (index, line) in lines.iter().enumerate() {
         let mut code = split_unescaped(line, '%').next().unwrap_or("").trim();
@@ -326,7 +331,8 @@ fn single_spaced(lines: &[&str]) -> Option<Table> {
     };
     let is_labelled = |line: &str| line.split_whitespace().next().and_then(names::number).is_some();
     let first = lines.iter().position(|line| is_labelled(line))?;
-    let (mut table, width) = (Table::default(), words(lines[first]).len());
+    let mut table = Table::default();
+    let width = words(lines[first]).len();
     for (index, line) in lines.iter().enumerate().filter(|&(index, line)| index + 1 == first || is_labelled(line)) {
         let cells = words(line);
         // Without its brackets, a value with spaces would be taken for several.

@@ -60,7 +60,8 @@ pub fn spell(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return Cow::Borrowed(text);
     }
-    let (mut plain, mut last_mark) = (String::with_capacity(text.len()), None);
+    let mut plain = String::with_capacity(text.len());
+    let mut last_mark = None;
     for c in text.chars() {
         let script = script_digit(c);
         if let Some((mark, digit)) = script {

@@ -91,7 +91,8 @@ pub fn unix_lines(text: &str) -> String {
 /// Without a mark, UTF-16 shows itself by the zero half of its ASCII characters.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let zeros = |side: usize| bytes.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
-    let (even, odd) = (zeros(0), zeros(1));
+    let even = zeros(0);
+    let odd = zeros(1);
     if !bytes.len().is_multiple_of(2) || even.max(odd) * 8 <= bytes.len() {
         return None;
     }

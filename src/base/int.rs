@@ -228,7 +228,10 @@ mod tests {
     fn arithmetic_crosses_the_word_boundary() {
         let edges = [i64::MIN, i64::MIN + 1, -7, -1, 1, 2, i64::MAX];
         for (a, b) in edges.iter().flat_map(|&a| edges.map(|b| (a, b))) {
-            let (x, y, a, b) = (Int::from(a), Int::from(b), i128::from(a), i128::from(b));
+            let x = Int::from(a);
+            let y = Int::from(b);
+            let a = i128::from(a);
+            let b = i128::from(b);
             let found = [&x + &y, &x - &y, &x * &y, x.quotient(&y).unwrap(), x.remainder(&y).unwrap()];
             assert_eq!(found, [a + b, a - b, a * b, a / b, a % b].map(|n| Int::parse(&n.to_string()).unwrap()));
         }

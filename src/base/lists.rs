@@ -67,7 +67,8 @@ impl<K: Idx, V: Idx> Lists<K, V> {
 
     #[inline]
     pub fn of(&self, key: K) -> impl DoubleEndedIterator<Item = V> + ExactSizeIterator + Clone + use<'_, K, V> {
-        let (start, end) = (self.starts[key.index()] as usize, self.starts[key.index() + 1] as usize);
+        let start = self.starts[key.index()] as usize;
+        let end = self.starts[key.index() + 1] as usize;
         self.items[start..end].iter().map(|&item| V::new(item as usize))
     }
 }

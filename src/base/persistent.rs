@@ -43,7 +43,8 @@ impl<T: Clone> Store<T> {
 
     #[inline]
     pub fn push(&mut self, value: T) {
-        let (page, slot) = (self.len / PAGE, self.len % PAGE);
+        let page = self.len / PAGE;
+        let slot = self.len % PAGE;
         let buffer = self.page_mut(page);
         match buffer.get_mut(slot) {
             Some(left_by_pop) => *left_by_pop = value,
@@ -55,7 +56,8 @@ impl<T: Clone> Store<T> {
     /// Appends a page at a time.
     pub fn extend(&mut self, mut values: impl ExactSizeIterator<Item = T>) {
         while values.len() > 0 {
-            let (page, slot) = (self.len / PAGE, self.len % PAGE);
+            let page = self.len / PAGE;
+            let slot = self.len % PAGE;
             let count = values.len().min(PAGE - slot);
             let buffer = self.page_mut(page);
             buffer.truncate(slot);
@@ -150,7 +152,9 @@ mod tests {
     #[test]
     fn every_sealed_version_keeps_its_contents() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (mut store, mut model, mut versions) = (Store::default(), Vec::new(), Vec::new());
+        let mut store = Store::default();
+        let mut model = Vec::new();
+        let mut versions = Vec::new();
         for value in 0..20_000 {
             match rng.u8(..20) {
                 0 => {

@@ -67,7 +67,8 @@ pub fn is_missing(c: char) -> bool {
 }
 
 pub fn escape(text: &str) -> String {
-    let (mut out, mut in_maths) = (String::new(), false);
+    let mut out = String::new();
+    let mut in_maths = false;
     for c in text.chars() {
         let maths = maths_code(c);
         if in_maths != maths.is_some() {
@@ -89,7 +90,8 @@ pub fn escape(text: &str) -> String {
 
 /// Drops dollar signs, grouping braces, and commands that only set type, such as `\textbf`.
 pub fn unescape(code: &str) -> String {
-    let (mut text, mut rest) = (String::new(), code);
+    let mut text = String::new();
+    let mut rest = code;
     while let Some(c) = rest.chars().next() {
         let mut length = c.len_utf8();
         match c {

@@ -34,7 +34,9 @@ pub fn char_width(c: char) -> usize {
 /// The width of a text that has only printable ASCII, arrows and mathematical operators (U+2180 to U+22FF), each one
 /// column wide. Tables are megabytes of such text, so this goes by bytes, without a branch.
 pub fn plain_width(text: &str) -> Option<usize> {
-    let (bytes, mut symbols, mut is_odd) = (text.as_bytes(), 0, false);
+    let bytes = text.as_bytes();
+    let mut symbols = 0;
+    let mut is_odd = false;
     // A count of one byte lets the compiler take many bytes at once.
     for (leads, nexts) in bytes.chunks(BYTE_RUN).zip(bytes.get(1..).unwrap_or_default().chunks(BYTE_RUN)) {
         let mut found = 0_u8;

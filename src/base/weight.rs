@@ -59,7 +59,8 @@ impl Weight {
 
     /// The fraction if it fits in `columns`, or else a rounded decimal marked with `≈`.
     pub fn brief(&self, columns: usize) -> String {
-        let (full, value) = (self.to_string(), self.to_f64());
+        let full = self.to_string();
+        let value = self.to_f64();
         match self {
             Self::Infinite => "∞".to_string(),
             Self::Exact(_) if full.len() <= columns => full,

@@ -70,7 +70,8 @@ pub fn generate(request: &Request) -> Result<u8> {
     if let (Some(roster), Some(folder)) = (&request.students, &request.output) {
         class(request, &mut generator, &options, roster, folder)?;
     } else {
-        let (task, output) = (request.flags.task(), request.output.as_deref());
+        let task = request.flags.task();
+        let output = request.output.as_deref();
         let source = sheet(&options, task, None, generator.program());
         solved(&source, &options, task)?;
         check_output(output)?;
@@ -107,7 +108,8 @@ fn solved(source: &str, options: &Options, task: Task) -> Result<Debugger> {
 }
 
 fn class(request: &Request, generator: &mut Generator, options: &Options, roster: &Path, folder: &Path) -> Result<()> {
-    let (task, format) = (request.flags.task(), request.format);
+    let task = request.flags.task();
+    let format = request.format;
     let (students, doubt) = roster::read(roster)?;
     if let Some(doubt) = doubt {
         tell(doubt);

@@ -56,14 +56,16 @@ pub fn blank(input: &Input, flags: TaskFlags) -> Result<u8> {
     if flags.steps && flags.rounds {
         return Err(Error::new("a blank is one table: that of --steps, or that of --rounds"));
     }
-    let (parsed, output) = (read_program(input, TABLES)?, input.output.as_deref());
+    let parsed = read_program(input, TABLES)?;
+    let output = input.output.as_deref();
     let (program, kind, example) = blank_for(flags.task(), &parsed, Options::of(&parsed, &input.settings.0)?)?;
     emit(output, |out| crate::report::blank::write(out, &program, kind, &example, input.format(), columns(output)))
         .map(|()| 0)
 }
 
 pub fn solve(input: &Input, extras: Extras) -> Result<u8> {
-    let (program, output) = (read_program(input, TABLES)?, input.output.as_deref());
+    let program = read_program(input, TABLES)?;
+    let output = input.output.as_deref();
     if extras.witness && input.format() != Format::Text && !input.format().is_data() {
         return Err(Error::new("--witness is printed as text, json or yaml; the other formats hold only the table"));
     }
@@ -87,7 +89,8 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
         | What::Dominators
         | What::Aliases => TABLES,
     };
-    let (program, output) = (read_program(input, written)?, input.output.as_deref());
+    let program = read_program(input, written)?;
+    let output = input.output.as_deref();
     let mut options = Options::of(&program, &input.settings.0)?;
     let shown = prepared(&program, &options)?;
     let listing = match what {
@@ -128,7 +131,8 @@ pub fn replay(path: &Path, format: Format, record: Option<&Path>) -> Result<u8> 
     for message in &trace.program.warnings {
         tell(message);
     }
-    let (mut debugger, mut transcript) = (trace.start()?, Transcript::default());
+    let mut debugger = trace.start()?;
+    let mut transcript = Transcript::default();
     let outcome = headless::replay(&trace, &mut debugger, &mut transcript);
     if outcome.is_ok()
         && trace.script.iter().any(|command| matches!(command, Command::Present(Presentation::Visible(_))))

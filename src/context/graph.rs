@@ -35,7 +35,8 @@ pub struct Slots<M> {
 
 impl<M: Idx> Slots<M> {
     fn new(procedures: usize, count: usize, members: impl Iterator<Item = (ProcId, M)> + Clone) -> Self {
-        let (members, mut slot) = (Lists::new(procedures, members), IndexVec::filled(0, count));
+        let members = Lists::new(procedures, members);
+        let mut slot = IndexVec::filled(0, count);
         for procedure in ids(procedures) {
             for (at, member) in members.of(procedure).enumerate() {
                 slot[member] = at as u32;
@@ -82,8 +83,9 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(program: &Rc<Program>, direction: Direction) -> Self {
-        let (nodes, procedures, forward) =
-            (program.nodes.len(), program.procedures.len(), direction == Direction::Forward);
+        let nodes = program.nodes.len();
+        let procedures = program.procedures.len();
+        let forward = direction == Direction::Forward;
         let directed = |&Edge { from, to, kind }: &Edge| {
             let kind = match (kind, forward) {
                 (EdgeKind::Call(site), true) | (EdgeKind::Return(site), false) => ArcKind::Enter(site),
@@ -251,7 +253,8 @@ impl Graph {
     /// The blocks and the arcs, numbered so that the first in source order has the highest slot.
     pub fn source_slots(&self) -> &(Slots<NodeId>, Slots<usize>) {
         self.source_slots.get_or_init(|| {
-            let (procedures, nodes) = (self.program.procedures.len(), &self.program.nodes);
+            let procedures = self.program.procedures.len();
+            let nodes = &self.program.nodes;
             let backward =
                 nodes.ids().rev().map(|node| NodeId::new(self.rank(node))).map(|node| (nodes[node].scope, node));
             let arcs =

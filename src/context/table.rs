@@ -74,7 +74,8 @@ pub struct ContextTable<V> {
 
 impl<V: Clone> ContextTable<V> {
     pub fn new(graph: &Graph, policy: Policy) -> Self {
-        let (instances, links) = (Store::default(), Store::default());
+        let instances = Store::default();
+        let links = Store::default();
         let mut by_procedure = Store::default();
         by_procedure.extend(graph.program.procedures.iter().map(|_| Rc::default()));
         let mut table = Self {
@@ -145,7 +146,9 @@ impl<V: Clone> ContextTable<V> {
         created: usize,
     ) -> InstanceId {
         let id = self.instances.len();
-        let (first_cell, first_constraint, first_link) = (self.cells, self.constraints, self.links.len());
+        let first_cell = self.cells;
+        let first_constraint = self.constraints;
+        let first_link = self.links.len();
         self.cells += graph.node_slots.count(procedure);
         self.constraints += graph.arc_slots.count(procedure);
         self.letters += context.calls().len();
@@ -154,7 +157,8 @@ impl<V: Clone> ContextTable<V> {
             self.links.push(None);
         }
         self.index.insert((procedure, context.clone()), id);
-        let (depth, callers) = (parent.map_or(0, |(parent, _)| self.instances[parent].depth + 1), Rc::default());
+        let depth = parent.map_or(0, |(parent, _)| self.instances[parent].depth + 1);
+        let callers = Rc::default();
         self.instances.push(Instance {
             procedure,
             context,
@@ -208,7 +212,8 @@ impl<V: Clone> ContextTable<V> {
     /// Turns a cell's number into one that follows source order within its instance, or with `back`, the other way.
     pub fn cell_in_source_order(&self, graph: &Graph, cell: usize, back: bool) -> usize {
         let (_, procedure, slot) = self.locate(cell, |instance| instance.first_cell);
-        let (own, source) = (&graph.node_slots, &graph.source_slots().0);
+        let own = &graph.node_slots;
+        let source = &graph.source_slots().0;
         let (from, to) = if back { (source, own) } else { (own, source) };
         cell - slot + to.slot(from.member(procedure, slot))
     }
@@ -216,7 +221,8 @@ impl<V: Clone> ContextTable<V> {
     /// The same for a constraint's number.
     pub fn number_in_source_order(&self, graph: &Graph, number: usize, back: bool) -> usize {
         let (_, procedure, slot) = self.locate(number, |instance| instance.first_constraint);
-        let (own, source) = (&graph.arc_slots, &graph.source_slots().1);
+        let own = &graph.arc_slots;
+        let source = &graph.source_slots().1;
         let (from, to) = if back { (source, own) } else { (own, source) };
         number - slot + to.slot(from.member(procedure, slot))
     }

@@ -83,7 +83,8 @@ impl AliasSearch {
 
     /// Lists the may aliases of one more statement, and returns the work that it took.
     fn list_next(&mut self) -> Result<usize> {
-        let (program, node) = (&self.program, NodeId::new(self.listed));
+        let program = &self.program;
+        let node = NodeId::new(self.listed);
         let null = self.points_to.analysis().locations.null();
         let visible = program.visible(program.nodes[node].scope);
         let variables: Vec<VarId> = visible.filter(|&variable| !program.variables[variable].is_hidden()).collect();

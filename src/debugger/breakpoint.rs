@@ -152,7 +152,8 @@ fn with_stand_ins(program: &Program, scope: ProcId, text: &str) -> (String, Vec<
     }
     names.sort_by_key(|(name, _)| std::cmp::Reverse(name.len()));
     let continues_name = |c: char| c.is_alphanumeric() || "_'$.".contains(c);
-    let (mut replaced, mut stand_ins) = (String::new(), Vec::new());
+    let mut replaced = String::new();
+    let mut stand_ins = Vec::new();
     let mut rest = text;
     while let Some(next) = rest.chars().next() {
         let is_here = |name: &str| rest.strip_prefix(name).is_some_and(|after| !after.starts_with(continues_name));

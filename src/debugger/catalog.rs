@@ -84,7 +84,8 @@ fn offer(name: &str, title: &str, start: impl Fn(&Setup) -> Result<Box<dyn Engin
 /// A reduced product, from a name such as `interval+congruence`.
 fn product(name: &str) -> Result<Rc<Offer>, String> {
     let factors = Factors::parse(name)?;
-    let (name, title) = (factors.name.clone(), factors.title.clone());
+    let name = factors.name.clone();
+    let title = factors.title.clone();
     Ok(offer(&name, &title, move |s| s.lattice(Product::new(s.program, &s.boundary, &factors))))
 }
 

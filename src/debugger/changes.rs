@@ -68,7 +68,8 @@ impl Debugger {
 
     /// Makes a branch the current one. If its nodes are others, each breakpoint goes to the one that has its label.
     fn enter(&mut self, branch: usize) {
-        let (old, new) = (self.program().clone(), self.branches[branch].program.clone());
+        let old = self.program().clone();
+        let new = self.branches[branch].program.clone();
         self.current = branch;
         if !Rc::ptr_eq(&old, &new) {
             self.breakpoints =
@@ -130,7 +131,8 @@ impl Debugger {
     }
 
     fn set(&mut self, settings: &[(String, String)]) -> Result<()> {
-        let (mut options, mut reach) = (self.options().clone(), None);
+        let mut options = self.options().clone();
+        let mut reach = None;
         for (name, value) in settings {
             let spec = options::find(name)?;
             options.set(name, value)?;
@@ -165,7 +167,8 @@ impl Debugger {
     }
 
     fn fork(&mut self, program: Rc<Program>, engine: Box<dyn Engine>, reason: String, changed: Option<Options>) {
-        let (step, left_at) = (engine.clock().step(), self.step());
+        let step = engine.clock().step();
+        let left_at = self.step();
         let kept = |from: usize| from < step || (from == step && changed.is_none());
         let mut options: Vec<_> = self.branch().options.iter().filter(|(from, _)| kept(*from)).cloned().collect();
         options.extend(changed.map(|changed| (step, changed)));

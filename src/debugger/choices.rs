@@ -350,7 +350,8 @@ fn bind<K: PartialEq, V>(
         }
         let (name, given) =
             entry.split_once('=').ok_or_else(|| format!("expected NAME=VALUE, found {}", quoted(entry)))?;
-        let (name, given) = (key(name.trim())?, value(given.trim())?);
+        let name = key(name.trim())?;
+        let given = value(given.trim())?;
         table.retain(|(known, _)| *known != name);
         table.push((name, given));
     }

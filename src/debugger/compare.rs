@@ -96,7 +96,8 @@ impl Debugger {
         let listed = if follows_flow { &program.by_label[..] } else { &program.by_label[..1] };
         let [(left, firsts), (right, seconds)] = [other.min(self.current), other.max(self.current)].map(|number| {
             let branch = &mut self.branches[number];
-            let (place, limit) = (branch.engine.clock().step(), branch.limit());
+            let place = branch.engine.clock().step();
+            let limit = branch.limit();
             let known = branch.engine.clock().marks().len() - 1;
             branch.engine.clock_mut().seek(limit.min(known + STEPS), WORK);
             let column = Column {
@@ -107,7 +108,8 @@ impl Debugger {
                 reason: branch.reason.clone(),
             };
             // The other branch may have other nodes, so values are read at the statements.
-            let (table, side) = (branch.engine.statement_table(When::Now), Side::context(branch.engine.direction()));
+            let table = branch.engine.statement_table(When::Now);
+            let side = Side::context(branch.engine.direction());
             let statement =
                 |node: NodeId| if side == Side::Entry { program.ends(node).0 } else { program.ends(node).1 };
             let values: Vec<Shown> =

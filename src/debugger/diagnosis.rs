@@ -90,7 +90,8 @@ impl Debugger {
         if self.status() != Status::Limit {
             return None;
         }
-        let (options, steps) = (self.options(), count(self.step(), "step"));
+        let options = self.options();
+        let steps = count(self.step(), "step");
         let stop = match self.branch().stop() {
             Some(Stop::Overflow(limit)) => format!("stopped after {steps} at the limit of {limit}"),
             Some(Stop::Fault) => {
@@ -102,7 +103,9 @@ impl Debugger {
                 return self.slip().or_else(|| Some(format!("the first slip was in {}", judged.sentence(first))));
             }
             Some(Stop::Repeats(earlier)) => {
-                let (earlier, now, name) = (grouped(earlier), grouped(self.step()), &options.analysis.name);
+                let earlier = grouped(earlier);
+                let now = grouped(self.step());
+                let name = &options.analysis.name;
                 return Some(format!(
                     "this run never ends: after step {now} it is exactly where it was after step {earlier}; `dfa-tui laws {name}` shows what is not monotone"
                 ));

@@ -97,7 +97,8 @@ impl Debugger {
 
     /// Finds the end of a short run, so that a timeline can show all of it, and comes back.
     pub fn look_ahead(&mut self) {
-        let (step, known) = (self.step(), self.engine().clock().marks().len() - 1);
+        let step = self.step();
+        let known = self.engine().clock().marks().len() - 1;
         if self.engine().clock().end().is_none() && known - step < SLICE / 4 {
             let budget = (SLICE / 2 * self.engine().clock().effort()).min(32 * SLICE);
             self.seek(self.limit(), budget);

@@ -101,7 +101,8 @@ impl Debugger {
         // The elements of a user's lattice are among the words of its rules.
         let rules = self.options().analysis.written.as_ref().map_or("", |written| &written.text);
         let words = rules.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
-        let (mut tried, mut values) = (std::collections::BTreeSet::from(["bot", "top"]), Vec::new());
+        let mut tried = std::collections::BTreeSet::from(["bot", "top"]);
+        let mut values = Vec::new();
         for word in ["-", "0", "+", "<=0", ">=0"].into_iter().chain(words) {
             if tried.insert(word) && read(word).is_some_and(|datum| datum.to_string() == word) {
                 values.push(word.to_string());
@@ -118,7 +119,8 @@ impl Debugger {
 
     /// Two facts of the same form as `fact`, about nothing in this program.
     fn facts_like(&self, fact: &str) -> [String; 2] {
-        let (names, numbers) = (self.unused_names(), self.unused_numbers());
+        let names = self.unused_names();
+        let numbers = self.unused_numbers();
         let word_like = |word: &str, index: usize| {
             let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
             // Labels, blocks and definitions are numbered. A variable such as `d1` is written in the program.

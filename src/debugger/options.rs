@@ -181,7 +181,8 @@ impl Options {
     }
 
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
-        let (spec, value) = (find(name)?, value.trim());
+        let spec = find(name)?;
+        let value = value.trim();
         let named = |cause: String| format!("--{}: {cause}", spec.name);
         if spec.key == OptionKey::Analysis {
             self.analysis = match self.held.iter().find(|held| held.name == catalog::short_name(value)) {

@@ -99,7 +99,8 @@ pub fn resolved(program: Rc<Program>) -> Result<Rc<Program>> {
         run.step()?;
     }
     let analysis = run.analysis();
-    let (locations, mut resolved) = (&analysis.locations, (*program).clone());
+    let locations = &analysis.locations;
+    let mut resolved = (*program).clone();
     // For each procedure, what it reads and writes through pointers.
     let mut indirect = program.procedures.map(|_| [BTreeSet::new(), BTreeSet::new()]);
     for node in program.nodes.ids() {

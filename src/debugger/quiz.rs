@@ -56,7 +56,8 @@ impl Debugger {
     }
 
     fn questions(&self, account: Account) -> Quiz {
-        let (engine, program) = (self.engine(), self.program());
+        let engine = self.engine();
+        let program = self.program();
         let changed = account.changes.first().map(|&(cell, _)| cell);
         let subject =
             account.target.filter(|_| account.item.is_some()).map_or("A".to_string(), |cell| self.cell_name(cell.node));

@@ -47,12 +47,14 @@ impl Debugger {
     /// The states that random runs have at one side of a cell. `--seed` picks the runs.
     pub fn samples(&self, cell: Cell, side: Side) -> Result<Rc<Samples>> {
         self.check_samples()?;
-        let (options, mut kept) = (self.options(), self.branch().runs.samples.borrow_mut());
+        let options = self.options();
+        let mut kept = self.branch().runs.samples.borrow_mut();
         let key = (cell, side, options.seed);
         if let Some((_, samples)) = kept.iter().find(|(known, _)| *known == key) {
             return Ok(samples.clone());
         }
-        let (runner, (first, last)) = (Runner::new(self.program(), options)?, self.program().ends(cell.node));
+        let runner = Runner::new(self.program(), options)?;
+        let (first, last) = self.program().ends(cell.node);
         let wanted = cell.context.map(|context| self.engine().context_name(context));
         let accepts = |calls: &[SiteId]| {
             wanted.as_ref().is_none_or(|wanted| {
@@ -100,7 +102,8 @@ impl Debugger {
         let node = self.program().statements().node(label)?;
         let alarms =
             self.alarms().ok_or_else(|| Error::new("alarms are raised at the fixpoint; go to the end first"))?;
-        let (mut real, mut is_raised) = (Vec::new(), false);
+        let mut real = Vec::new();
+        let mut is_raised = false;
         for (_, verdict) in alarms.verdicts.iter().filter(|(finding, _)| finding.node == node) {
             is_raised = true;
             if let Verdict::Real(decisions) = verdict {
@@ -137,7 +140,8 @@ mod tests {
             let options = Options::of(&program, &[("context".to_string(), policy.to_string())]).unwrap();
             let mut debugger = Debugger::new(program.clone(), options).unwrap();
             debugger.go(usize::MAX);
-            let (node, mut found) = (program.node(&Label::Number(20)).unwrap(), Vec::new());
+            let node = program.node(&Label::Number(20)).unwrap();
+            let mut found = Vec::new();
             for context in debugger.engine().table(When::Now).contexts_of(node) {
                 let samples = debugger.samples(Cell { node, context: Some(context) }, Side::Entry).unwrap();
                 let (low, high) = samples.seen[0].range.clone().unwrap();

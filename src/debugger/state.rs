@@ -141,7 +141,8 @@ impl Debugger {
     /// The options at the start, and the commands that lead from there to the present state.
     pub fn session(&self) -> (&Options, Vec<Command>) {
         // `at` is the step at which the script so far ends, where that is known.
-        let (mut script, mut at) = (Vec::new(), Some(0));
+        let mut script = Vec::new();
+        let mut at = Some(0);
         for (step, command) in &self.journal {
             if at != Some(*step) {
                 script.push(Command::Goto(Some(*step)));

@@ -162,7 +162,9 @@ fn merge(set: &[Word], kill: &[Word], generate: &[Word]) -> Bits {
 
 /// Takes `kill` out of `words`. Returns whether that has left a zero word.
 fn clear(words: &mut [Word], kill: &[Word]) -> bool {
-    let (mut ours, mut theirs, mut has_zero) = (0, 0, false);
+    let mut ours = 0;
+    let mut theirs = 0;
+    let mut has_zero = false;
     while let (Some((index, word)), Some(&(other, mask))) = (words.get_mut(ours), kill.get(theirs)) {
         if kill.get(theirs + FAR).is_some_and(|far| far.0 < *index) {
             theirs += kill[theirs..].partition_point(|word| word.0 < *index);
@@ -191,7 +193,9 @@ fn add_word(words: &mut Vec<Word>, index: u32, word: u64) {
 }
 
 fn united(a: &[Word], b: &[Word]) -> Vec<Word> {
-    let (mut words, mut a, mut b) = (Vec::with_capacity(a.len().max(b.len()) + 1), Cursor(a), Cursor(b));
+    let mut words = Vec::with_capacity(a.len().max(b.len()) + 1);
+    let mut a = Cursor(a);
+    let mut b = Cursor(b);
     while let (Some(ours), Some(theirs)) = (a.0.first(), b.0.first()) {
         let index = ours.0.min(theirs.0);
         words.push((index, a.take(index) | b.take(index)));
@@ -234,9 +238,11 @@ impl Cursor<'_> {
 impl FromIterator<usize> for Bits {
     #[inline]
     fn from_iter<I: IntoIterator<Item = usize>>(facts: I) -> Self {
-        let (mut low, mut words) = (0, Vec::<Word>::new());
+        let mut low = 0;
+        let mut words = Vec::<Word>::new();
         for fact in facts {
-            let (index, bit) = ((fact / 64) as u32, 1 << (fact % 64));
+            let index = (fact / 64) as u32;
+            let bit = 1 << (fact % 64);
             if index == 0 {
                 low |= bit;
             } else {

@@ -74,7 +74,8 @@ impl Classes {
     fn merge(&mut self, a: usize, b: usize, merged: &mut Vec<usize>) {
         let mut pending = VecDeque::from([(a, b)]);
         while let Some((a, b)) = pending.pop_front() {
-            let (mut large, mut small) = (self.root(a), self.root(b));
+            let mut large = self.root(a);
+            let mut small = self.root(b);
             if large == small {
                 continue;
             }

@@ -216,7 +216,8 @@ mod tests {
 
     #[test]
     fn every_operator_agrees_with_full_intervals_round_the_limits() {
-        let (least, most) = (i64::from(BELOW), i64::from(ABOVE));
+        let least = i64::from(BELOW);
+        let most = i64::from(ABOVE);
         let numbers = [least - 1, least, least + 1, least + 2, -1, 0, 1, most - 2, most - 1, most, most + 1];
         let bounds: Vec<Bound> =
             numbers.map(|number| Bound::At(number.into())).into_iter().chain([Bound::Below, Bound::Above]).collect();

@@ -25,7 +25,8 @@ fn divides(divisor: &Int, number: &Int) -> bool {
 
 /// Some `u` with `u·a ≡ gcd(a, b)` modulo `b`, by the extended algorithm of Euclid.
 fn bezout(a: &Int, b: &Int) -> Int {
-    let (mut rests, mut factors) = ((a.clone(), b.clone()), (Int::ONE, Int::ZERO));
+    let mut rests = (a.clone(), b.clone());
+    let mut factors = (Int::ONE, Int::ZERO);
     while let Some(quotient) = rests.0.quotient(&rests.1) {
         rests = (rests.1.clone(), &rests.0 - &(&quotient * &rests.1));
         factors = (factors.1.clone(), &factors.0 - &(&quotient * &factors.1));
@@ -150,7 +151,8 @@ impl Numeric for Congruence {
         if other.leq(self) {
             return Some(other.clone());
         }
-        let (common, gap) = (self.modulus.gcd(&other.modulus), &other.residue - &self.residue);
+        let common = self.modulus.gcd(&other.modulus);
+        let gap = &other.residue - &self.residue;
         if !divides(&common, &gap) {
             return None;
         }
@@ -159,7 +161,8 @@ impl Numeric for Congruence {
     }
 
     fn arith(&self, op: Arith, other: &Self) -> Option<Self> {
-        let (Self { modulus: a, residue: b }, Self { modulus: c, residue: d }) = (self, other);
+        let Self { modulus: a, residue: b } = self;
+        let Self { modulus: c, residue: d } = other;
         match op {
             Arith::Add => Some(Self::new(a.gcd(c), b + d)),
             Arith::Sub => Some(Self::new(a.gcd(c), b - d)),

@@ -38,7 +38,8 @@ impl<S> Branch<S> {
 impl<S: Clone + Eq> Env<S> {
     /// Each of the `variables` has this value.
     pub fn filled(value: S, variables: usize) -> Self {
-        let (mut env, mut shift) = (Self::Leaf(Rc::new(std::array::from_fn(|_| value.clone()))), LEAF_BITS);
+        let mut env = Self::Leaf(Rc::new(std::array::from_fn(|_| value.clone())));
+        let mut shift = LEAF_BITS;
         while variables > 1 << shift {
             env = Self::Branch(Rc::new(Branch { shift, children: std::array::from_fn(|_| env.clone()) }));
             shift += BITS;
@@ -118,7 +119,8 @@ impl<S: Clone + Eq> Env<S> {
             _ if self.is(other) => self.clone(),
             (Self::Leaf(a), Self::Leaf(b)) => {
                 // `b`'s leaf is copied only when a value turns out to differ from it.
-                let (mut result, mut is_a) = (b.clone(), true);
+                let mut result = b.clone();
+                let mut is_a = true;
                 for at in (0..LEAF).filter(|&at| a[at] != b[at]) {
                     let value = op(&a[at], &b[at]);
                     is_a &= value == a[at];
@@ -129,7 +131,10 @@ impl<S: Clone + Eq> Env<S> {
                 if is_a && !Rc::ptr_eq(&result, b) { self.clone() } else { Self::Leaf(result) }
             }
             (Self::Branch(ours), Self::Branch(theirs)) => {
-                let (a, b, mut result, mut is_a) = (&ours.children, &theirs.children, theirs.clone(), true);
+                let a = &ours.children;
+                let b = &theirs.children;
+                let mut result = theirs.clone();
+                let mut is_a = true;
                 for at in (0..WIDTH).filter(|&at| !a[at].is(&b[at])) {
                     let child = a[at].zip(&b[at], op);
                     is_a &= child.is(&a[at]);

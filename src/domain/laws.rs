@@ -99,7 +99,8 @@ fn a_product_widens_each_side() {
     let lattice = Product(Scalars::<Interval>::default(), Scalars::<Sign>::default());
     let pairs: Vec<_> = intervals().into_iter().step_by(3).zip(Sign::landmarks().into_iter().cycle()).collect();
     check_lattice(&lattice, &pairs);
-    let (mut value, mut rises) = ((Interval::ZERO, Sign::constant(Int::ZERO)), 0);
+    let mut value = (Interval::ZERO, Sign::constant(Int::ZERO));
+    let mut rises = 0;
     for bound in (1..50).flat_map(|bound| [Int::from(bound), Int::from(-bound)]) {
         let grown = lattice.join(&value, &(Interval::point(bound.clone()), Sign::constant(bound)));
         let widened = lattice.widen(&value, &grown, &[]);
@@ -128,11 +129,13 @@ fn check_arithmetic<N: Numeric + Debug>(values: &[N], exact: impl Fn(&N, &N) -> 
     let within =
         |small: &Option<N>, large: &Option<N>| small.as_ref().is_none_or(|s| large.as_ref().is_some_and(|l| s.leq(l)));
     for (a, b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
-        let (xs, ys) = (members(a), members(b));
+        let xs = members(a);
+        let ys = members(b);
         let pairs = || xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y)));
         let larger = a.join(b);
         for op in [Arith::Add, Arith::Sub, Arith::Mul, Arith::Div, Arith::Rem] {
-            let (found, truth) = (a.arith(op, b), cover(pairs().filter_map(|(x, y)| op.apply(x, y))));
+            let found = a.arith(op, b);
+            let truth = cover(pairs().filter_map(|(x, y)| op.apply(x, y)));
             assert!(within(&truth, &found), "{a} {op:?} {b}");
             assert!(found == truth || !exact(a, b) || (op == Arith::Rem && xs.len() * ys.len() > 1), "{a} {op:?} {b}");
             assert!(within(&found, &larger.arith(op, b)) && within(&found, &a.arith(op, &larger)), "{a} {op:?} {b}");
@@ -197,7 +200,8 @@ fn congruence_operators_agree_with_brute_force() {
     let all = congruences();
     check_arithmetic(&all, |a, b| a.hull().only().is_some() && b.hull().only().is_some());
     for (a, b) in all.iter().flat_map(|a| all.iter().map(move |b| (a, b))) {
-        let (xs, ys) = (near(a), near(b));
+        let xs = near(a);
+        let ys = near(b);
         let pairs = || xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y)));
         assert_eq!(a.meet(b), cover(xs.iter().filter(|x| ys.contains(x)).cloned()), "{a} ⊓ {b}");
         for op in [Arith::Add, Arith::Sub, Arith::Mul] {
@@ -215,7 +219,9 @@ fn congruence_operators_agree_with_brute_force() {
 
 #[test]
 fn congruences_stop_descending_and_stay_small() {
-    let (mut value, mut modulus, mut falls) = (Congruence::TOP, Int::ONE, 0);
+    let mut value = Congruence::TOP;
+    let mut modulus = Int::ONE;
+    let mut falls = 0;
     while Congruence::new(modulus.clone(), Int::ZERO).rounded().is_none() {
         modulus = &modulus * &huge();
         let narrowed = value.narrow(&Congruence::new(modulus.clone(), Int::ZERO));
@@ -241,7 +247,9 @@ fn congruences_are_read_as_people_write_them() {
 }
 
 fn triples(count: usize) -> Vec<Triple> {
-    let (mut rng, classes, signs) = (fastrand::Rng::with_seed(11), congruences(), SignSet::landmarks());
+    let mut rng = fastrand::Rng::with_seed(11);
+    let classes = congruences();
+    let signs = SignSet::landmarks();
     let mut triple = || {
         let low = rng.i64(-9..6);
         let bounds = Interval { low: Bound::At(low.into()), high: Bound::At((low + rng.i64(0..14)).into()) };
@@ -267,7 +275,8 @@ fn every_product_is_a_lattice_whose_widening_and_narrowing_end() {
             let values: Vec<_> = triples(22).iter().filter_map(|triple| product.canonical(triple)).collect();
             check_lattice(&product, &values);
             let at = |number: i64| product.canonical(&Triple::constant(number.into())).unwrap();
-            let (mut value, mut changes) = (at(1), 0);
+            let mut value = at(1);
+            let mut changes = 0;
             for number in (1..100).flat_map(|step| [1 + 6 * step, 1 - 3 * step]) {
                 let widened = product.widen(&value, &product.join(&value, &at(number)), &thresholds);
                 changes += usize::from(widened != value);

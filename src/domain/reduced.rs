@@ -131,7 +131,8 @@ impl Numeric for Triple {
     }
 
     fn rounded(&self) -> Option<Self> {
-        let (bounds, residue) = (self.bounds.rounded(), self.residue.rounded());
+        let bounds = self.bounds.rounded();
+        let residue = self.residue.rounded();
         (bounds.is_some() || residue.is_some()).then(|| Self {
             bounds: bounds.unwrap_or_else(|| self.bounds.clone()),
             signs: self.signs,

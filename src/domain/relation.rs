@@ -92,7 +92,8 @@ impl Relation {
         let mut relations = Vec::new();
         for (sign, pair) in text.chars().filter(|&c| is_sign(c)).zip(sums.windows(2)) {
             let (low, high) = if "≥>".contains(sign) { (&pair[1], &pair[0]) } else { (&pair[0], &pair[1]) };
-            let ((low_terms, low_constant), (high_terms, high_constant)) = (low, high);
+            let (low_terms, low_constant) = low;
+            let (high_terms, high_constant) = high;
             // Over the integers, `a < b` is `a ≤ b - 1`.
             let gap = Int::Small(i64::from("<>".contains(sign)));
             let sense = match sign {
@@ -154,7 +155,8 @@ pub fn sum_text(terms: &[(String, Int)], times: &str) -> String {
 
 /// The terms and the constant of a sum without spaces, such as `2x-3*y+1`.
 pub fn read_sum(text: &str) -> Option<(Vec<(String, Int)>, Int)> {
-    let (mut terms, mut constant) = (Vec::new(), Int::ZERO);
+    let mut terms = Vec::new();
+    let mut constant = Int::ZERO;
     let marked = text.replace('-', "+-");
     for term in marked.strip_prefix('+').unwrap_or(&marked).split('+') {
         let (sign, term) = term.strip_prefix('-').map_or((Int::ONE, term), |rest| (Int::Small(-1), rest));

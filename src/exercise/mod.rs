@@ -66,7 +66,8 @@ impl Generator {
             }
             options.set("nodes", "blocks")?;
         }
-        let (mut dice, themes) = (Dice::seeded(seed), Theme::suiting(&options.analysis.name));
+        let mut dice = Dice::seeded(seed);
+        let themes = Theme::suiting(&options.analysis.name);
         let mut best: Option<Draft> = None;
         for attempt in 0..TRIES {
             // Dominators settle in one pass, unless a loop is entered at its foot.
@@ -93,7 +94,8 @@ impl Generator {
 
     /// What the program lacks, if no better one was found.
     pub fn shortcoming(&self) -> Option<String> {
-        let (lacks, title) = (&self.first.worth.lacks, &self.options.analysis.title);
+        let lacks = &self.first.worth.lacks;
+        let title = &self.options.analysis.title;
         (!lacks.is_empty())
             .then(|| format!("for {title}, no program of this size and style was found with {}", alternatives(lacks)))
     }
@@ -101,7 +103,8 @@ impl Generator {
     /// Another program with the same loops and branches, and about as much to work out. It depends on the seed and
     /// the student alone, unless an earlier student has drawn the very same.
     pub fn variant(&mut self, student: &str) -> Result<String> {
-        let (mut dice, first) = (Dice::new(&format!("{} {student}", self.seed)), &self.first);
+        let mut dice = Dice::new(&format!("{} {student}", self.seed));
+        let first = &self.first;
         let mut nearest: Option<(usize, String)> = None;
         for attempt in 0..MOST_TRIES {
             if attempt >= PATIENCE && nearest.is_some() {

@@ -30,7 +30,9 @@ impl Plan {
         let jump = usize::from(style == Style::Goto);
         let loop_size = 3 + if is_rotated { jump } else { 0 };
         let mut left = size - 1 - loop_size;
-        let (mut before, mut body, mut after) = (vec![Part::Assignment], vec![Part::Assignment], Vec::new());
+        let mut before = vec![Part::Assignment];
+        let mut body = vec![Part::Assignment];
+        let mut after = Vec::new();
         if left == 1 {
             before.clear();
         }

@@ -45,8 +45,11 @@ impl Worth {
         if debugger.status() != Status::Fixpoint {
             return Ok(None);
         }
-        let (engine, name) = (debugger.engine(), debugger.options().analysis.name.as_str());
-        let (table, marks, own) = (engine.table(When::Now), engine.clock().marks(), Side::context(engine.direction()));
+        let engine = debugger.engine();
+        let name = debugger.options().analysis.name.as_str();
+        let table = engine.table(When::Now);
+        let marks = engine.clock().marks();
+        let own = Side::context(engine.direction());
         let values = engine
             .program()
             .nodes
@@ -101,8 +104,10 @@ fn has_join(debugger: &Debugger, values: &Values) -> bool {
 
 /// Whether a statement removes a fact, or from the first loop on gives a variable another value.
 fn has_kill(debugger: &Debugger) -> bool {
-    let (table, own) = (debugger.engine().statement_table(When::Now), Side::context(debugger.engine().direction()));
-    let (nodes, is_state) = (&debugger.program().statements().nodes, debugger.engine().kind() == ValueKind::States);
+    let table = debugger.engine().statement_table(When::Now);
+    let own = Side::context(debugger.engine().direction());
+    let nodes = &debugger.program().statements().nodes;
+    let is_state = debugger.engine().kind() == ValueKind::States;
     nodes.ids().skip_while(|&node| is_state && !nodes[node].is_loop_head).any(|node| {
         let [before, after] = [own, own.other()].map(|side| table.value(Cell::joined(node), side).items());
         before.iter().any(|item| !after.contains(item))

@@ -173,7 +173,8 @@ impl Writer<'_> {
             match part {
                 Part::Assignment => statements.push(Statement::Plain(self.assignment(true))),
                 Part::Choice { has_else } => {
-                    let (test, then) = (self.test(), self.assignment(false));
+                    let test = self.test();
+                    let then = self.assignment(false);
                     statements.push(Statement::If(test, then, has_else.then(|| self.assignment(false))));
                 }
                 Part::Loop(body) => statements.extend(self.counting_loop(body)),

@@ -113,7 +113,8 @@ impl Program {
 
     /// Notes at `call` in `alone` all that the callee and its own callees may read and change.
     fn summarize(&self, callee: ProcId, shared: &FxHashMap<VarId, VarId>, alone: &mut Self, call: NodeId) {
-        let (mut read, mut follows_pointers) = (BTreeSet::new(), false);
+        let mut read = BTreeSet::new();
+        let mut follows_pointers = false;
         for &node in self.called_from(callee).iter().flat_map(|&called| &self.procedures[called].nodes) {
             read.extend(self.reads(node));
             follows_pointers |= matches!(self.nodes[node].block, Block::StoreThrough(..) | Block::External(_))

@@ -111,7 +111,8 @@ impl Program {
     }
 
     pub fn by_blocks(statements: &Rc<Self>) -> Self {
-        let (mut nodes, mut block_of) = (IndexVec::default(), IndexVec::default());
+        let mut nodes = IndexVec::default();
+        let mut block_of = IndexVec::default();
         for Run { first, last, name } in statements.runs() {
             let members = &statements.nodes.as_ref()[first.index()..=last.index()];
             let span = members[0].mark.span.to(statements.nodes[last].mark.span);

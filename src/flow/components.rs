@@ -27,8 +27,11 @@ impl<'g, N: Idx> Components<'g, N> {
         for node in part.clone() {
             self.number[node] = NEW;
         }
-        let (mut path, mut open, mut clock) = (Vec::new(), Vec::new(), 0);
-        let (mut members, mut sizes) = (Vec::new(), Vec::new());
+        let mut path = Vec::new();
+        let mut open = Vec::new();
+        let mut clock = 0;
+        let mut members = Vec::new();
+        let mut sizes = Vec::new();
         for root in part {
             let mut next = (self.number[root] == NEW).then_some(root);
             while next.is_some() || !path.is_empty() {
@@ -40,7 +43,8 @@ impl<'g, N: Idx> Components<'g, N> {
                     open.push(node);
                 }
                 let Some((node, successors, first_open)) = path.last_mut() else { break };
-                let (node, first_open) = (*node, *first_open);
+                let node = *node;
+                let first_open = *first_open;
                 match successors.next_back() {
                     Some(to) if self.number[to] == NEW => next = Some(to),
                     Some(to) => self.low[node] = self.low[node].min(self.number[to]),

@@ -47,7 +47,8 @@ pub fn cut_cycles<N: Idx>(successors: &Lists<N, N>, roots: impl Iterator<Item = 
 pub fn uncut_cycle<N: Idx>(successors: &Lists<N, N>, cut: &IndexVec<N, bool>) -> Option<Vec<N>> {
     let cyclic = on_cycles(successors, cut);
     let start = cyclic.ids().find(|&node| cyclic[node])?;
-    let (mut parents, mut queue) = (FxHashMap::default(), VecDeque::from([start]));
+    let mut parents = FxHashMap::default();
+    let mut queue = VecDeque::from([start]);
     while let Some(node) = queue.pop_front() {
         for to in successors.of(node).filter(|&to| cyclic[to]) {
             if to == start {
@@ -67,7 +68,8 @@ pub fn uncut_cycle<N: Idx>(successors: &Lists<N, N>, cut: &IndexVec<N, bool>) ->
 /// Reverse postorder from the roots in turn, with earlier successors first where the order is free.
 pub fn reverse_postorder<N: Idx>(successors: &Lists<N, N>, roots: impl Iterator<Item = N>) -> Vec<N> {
     let mut seen = IndexVec::filled(false, successors.keys());
-    let (mut order, mut path) = (Vec::with_capacity(successors.keys()), Vec::new());
+    let mut order = Vec::with_capacity(successors.keys());
+    let mut path = Vec::new();
     for root in roots {
         if !std::mem::replace(&mut seen[root], true) {
             path.push((root, successors.of(root)));
@@ -99,7 +101,8 @@ mod tests {
             let edges: Vec<_> = (0..rng.usize(..20)).map(|_| (rng.usize(..nodes), rng.usize(..nodes))).collect();
             let successors = Lists::new(nodes, edges.iter().copied());
             let given: IndexVec<usize, bool> = (0..nodes).map(|_| rng.u8(..6) == 0).collect();
-            let (mut cut, cyclic) = (given.clone(), on_cycles(&successors, &given));
+            let mut cut = given.clone();
+            let cyclic = on_cycles(&successors, &given);
             cut_cycles(&successors, 0..nodes, &mut cut);
             assert_eq!(uncut_cycle(&successors, &cut), None, "{edges:?}");
             assert!(cut.ids().all(|node| cut[node] == given[node] || cyclic[node]), "{edges:?}");

@@ -110,7 +110,8 @@ impl Dominators {
 
     /// For each node, the variables that need a φ there: it is in the iterated frontier of their assignments.
     pub fn phi_places(&self, program: &Program) -> IndexVec<NodeId, Vec<VarId>> {
-        let (frontiers, mut assigned) = (self.frontiers(), program.variables.map(|_| Vec::new()));
+        let frontiers = self.frontiers();
+        let mut assigned = program.variables.map(|_| Vec::new());
         for node in program.nodes.ids() {
             for statement in program.members(node) {
                 for &variable in

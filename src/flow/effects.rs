@@ -19,7 +19,9 @@ pub struct Effects {
 impl Program {
     /// The procedure and those it calls, directly or not.
     pub fn called_from(&self, procedure: ProcId) -> Vec<ProcId> {
-        let (mut found, mut seen, mut next) = (vec![procedure], BTreeSet::from([procedure]), 0);
+        let mut found = vec![procedure];
+        let mut seen = BTreeSet::from([procedure]);
+        let mut next = 0;
         while let Some(&caller) = found.get(next) {
             for &node in &self.procedures[caller].nodes {
                 if let Block::Call(site) = self.nodes[node].block

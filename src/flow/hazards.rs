@@ -28,7 +28,8 @@ fn is_risky(part: &Expr) -> bool {
 
 impl Program {
     pub fn hazards(&self, node: NodeId) -> Vec<Hazard<'_>> {
-        let (mut found, always) = (Vec::new(), Expr::Truth(true));
+        let mut found = Vec::new();
+        let always = Expr::Truth(true);
         if let Block::StoreIndex(array, index, _) = &self.nodes[node].block {
             found.extend(self.index_hazard(*array, index, &always));
         }

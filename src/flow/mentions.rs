@@ -71,9 +71,12 @@ impl Program {
 
     /// To be called when the blocks are complete, and again when their accesses have changed.
     pub fn list_mentions(&mut self) {
-        let (mut reads, mut definitions, mut has_dereference) = (Vec::new(), Vec::new(), false);
+        let mut reads = Vec::new();
+        let mut definitions = Vec::new();
+        let mut has_dereference = false;
         for (id, node) in self.nodes.enumerated() {
-            let (procedure, own) = (&self.procedures[node.scope], |&variable: &VarId| (id, variable));
+            let procedure = &self.procedures[node.scope];
+            let own = |&variable: &VarId| (id, variable);
             has_dereference |= matches!(node.block, Block::StoreThrough(..));
             for expr in self.expressions(id) {
                 has_dereference |= expr.contains(&|part| matches!(part, Expr::Deref(..)));

@@ -23,7 +23,8 @@ impl Program {
     /// The block in the core spelling.
     pub fn text(&self, node: NodeId) -> String {
         let Node { block, scope, .. } = &self.nodes[node];
-        let (name, show) = (|variable: &VarId| self.name_in(*variable, *scope), |expr: &Expr| self.show(expr, *scope));
+        let name = |variable: &VarId| self.name_in(*variable, *scope);
+        let show = |expr: &Expr| self.show(expr, *scope);
         match block {
             Block::Skip => "skip".to_string(),
             Block::Stop => "stop".to_string(),
@@ -55,7 +56,8 @@ impl Program {
                 format!("call {}({})", self.procedures[site.callee].name, join(arguments, ", "))
             }
             Block::Return(site) => {
-                let (callee, targets) = (&self.procedures[self.sites[*site].callee], &self.sites[*site].targets);
+                let callee = &self.procedures[self.sites[*site].callee];
+                let targets = &self.sites[*site].targets;
                 match (callee.is_function, targets.is_empty()) {
                     (true, false) => format!("{} := {}(…)", join(targets.iter().map(name), ", "), callee.name),
                     (true, true) => format!("after {}", callee.name),

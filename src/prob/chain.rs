@@ -99,13 +99,17 @@ pub fn merged<K: Ord>(mut weights: Vec<(K, Weight)>) -> Vec<(K, Weight)> {
 
 impl<S: Semantics> Chain<S> {
     pub fn new(semantics: S) -> Result<Self> {
-        let (state_numbers, pair_numbers) = (FxHashMap::default(), FxHashMap::default());
+        let state_numbers = FxHashMap::default();
+        let pair_numbers = FxHashMap::default();
         let mut found = Numbering { states: Vec::new(), state_numbers, pairs: Vec::new(), pair_numbers };
         let start =
             semantics.start()?.into_iter().map(|(place, state, weight)| (found.number(place, state, false), weight));
-        let (start, mut matrix) = (merged(start.collect()), Matrix::default());
+        let start = merged(start.collect());
+        let mut matrix = Matrix::default();
         while let Some(&Pair { place, state, is_draw }) = found.pairs.get(matrix.rows()) {
-            let (place, state, mut row) = (place as usize, found.states[state as usize].clone(), Vec::new());
+            let place = place as usize;
+            let state = found.states[state as usize].clone();
+            let mut row = Vec::new();
             if !is_draw && let Some(rest) = semantics.before_draw(place, &state) {
                 row.push((found.number(place, rest, true), Weight::ONE));
             } else {

@@ -59,7 +59,8 @@ impl Forward {
         if self.work.get() <= MAX_WORK && work <= 4 * MAX_PAIRS {
             return Ok(());
         }
-        let (program, node) = (&self.places.program, self.places.node(place));
+        let program = &self.places.program;
+        let node = self.places.node(place);
         let mut slots = self.space.read_by(program.expressions(node));
         slots.extend(program.targets(node).iter().filter_map(|&target| self.space.slot(target)));
         let mut message = "this block passes the limit on the number of outcomes".to_string();
@@ -79,7 +80,8 @@ impl Forward {
 
     /// What `read x` gives, and what `x` holds at the start unless it starts at 0.
     pub(super) fn unknown(&self, place: PlaceId, slot: usize) -> Result<Outcomes<Int>> {
-        let (name, known) = (self.variable_name(slot), &self.space.slots[slot]);
+        let name = self.variable_name(slot);
+        let known = &self.space.slots[slot];
         let bounds = if known.is_given { &known.input } else { &known.range };
         let Some((low, high)) = bounds else {
             let message = format!(

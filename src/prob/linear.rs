@@ -58,7 +58,9 @@ pub fn solve(matrix: &Matrix, start: &[(usize, Weight)]) -> Option<Solution> {
         Lists::new(size, (0..size).flat_map(|row| matrix.row(row).iter().map(move |&(column, _)| (row, column))));
     let mut finder = Components::new(&successors);
     let components = finder.within(0..size);
-    let (mut values, mut long_run, mut work) = (vec![Weight::ZERO; size], FxHashMap::default(), 0);
+    let mut values = vec![Weight::ZERO; size];
+    let mut long_run = FxHashMap::default();
+    let mut work = 0;
     for (unknown, weight) in start.iter() {
         values[*unknown] += weight;
     }
@@ -115,7 +117,8 @@ struct Elimination {
 impl Elimination {
     fn new<'a>(members: impl Iterator<Item = (&'a Entries, &'a Weight)>, local: &FxHashMap<usize, usize>) -> Self {
         let row = |(index, (all, constant)): (usize, (&Entries, &Weight))| {
-            let (mut entries, mut leak) = (FxHashMap::<usize, Weight>::default(), Weight::ONE);
+            let mut entries = FxHashMap::<usize, Weight>::default();
+            let mut leak = Weight::ONE;
             for (&column, weight) in all.iter().filter_map(|(column, weight)| Some((local.get(column)?, weight))) {
                 leak = &leak - weight;
                 if column != index {
@@ -174,7 +177,8 @@ impl Elimination {
         row.eliminated = true;
         let entries: Vec<_> =
             std::mem::take(&mut row.entries).into_iter().map(|(column, weight)| (column, round(weight))).collect();
-        let (sources, leak) = (std::mem::take(&mut row.sources), row.leak.clone());
+        let sources = std::mem::take(&mut row.sources);
+        let leak = row.leak.clone();
         let leaving = entries.iter().fold(leak.clone(), |sum, (_, weight)| &sum + weight);
         let constant = &row.constant / &leaving;
         for (column, weight) in &entries {

@@ -29,7 +29,8 @@ pub struct Liveness {
 impl Liveness {
     /// `chances` has each test's branch probability, and 1 at every other place.
     pub fn new(places: &Rc<Places>, boundary: &Boundary, chances: Vec<Weight>, failures: Vec<Weight>) -> Self {
-        let (mut predecessors, mut exits) = (vec![Vec::new(); places.len()], Vec::new());
+        let mut predecessors = vec![Vec::new(); places.len()];
+        let mut exits = Vec::new();
         for (place, chance) in chances.into_iter().enumerate() {
             for (outcome, weight) in
                 [(false, &Weight::ONE - &chance), (true, chance)].into_iter().filter(|(_, weight)| !weight.is_zero())
@@ -54,7 +55,8 @@ impl Liveness {
     pub fn operator(&self, node: NodeId) -> BlockOperator {
         let variables = self.classic.lattice().height().unwrap_or(0);
         let all: Bits = (0..variables).collect();
-        let (generated, kept) = (self.classic.transfer(node, &Bits::default()), self.classic.transfer(node, &all));
+        let generated = self.classic.transfer(node, &Bits::default());
+        let kept = self.classic.transfer(node, &all);
         let factor = |fact: usize| {
             if generated.contains(fact) {
                 'L'
@@ -99,7 +101,8 @@ impl Semantics for Liveness {
     }
 
     fn effect(&self, place: PlaceId, live: &Bits) -> Result<Vec<(Bits, Weight)>> {
-        let (node, failure) = (self.places.node(place), &self.failures[place]);
+        let node = self.places.node(place);
+        let failure = &self.failures[place];
         let mut outcomes = vec![(self.classic.transfer(node, live), &Weight::ONE - failure)];
         if !failure.is_zero() {
             outcomes.push((self.classic.transfer(node, &Bits::default()), failure.clone()));

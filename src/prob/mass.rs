@@ -59,7 +59,8 @@ fn total(weights: &Distribution) -> Weight {
 
 impl Model {
     pub fn start(&self, stage: usize) -> Mass {
-        let (mut visits, empty) = (Store::default(), Rc::new(Vec::new()));
+        let mut visits = Store::default();
+        let empty = Rc::new(Vec::new());
         for _ in 0..self.places.len() {
             visits.push(empty.clone());
         }
@@ -115,7 +116,8 @@ impl Machine for Model {
 
     fn step(&self, mass: &mut Mass, event: Option<&mut Flowed>) -> (Marks, usize) {
         let mut account = Flowed { before: event.is_some().then(|| mass.clone()), ..Flowed::default() };
-        let (mut marks, mut cost) = (Marks::CHANGED, 1);
+        let mut marks = Marks::CHANGED;
+        let mut cost = 1;
         if mass.solved {
             *mass = self.start(mass.stage + 1);
             cost = self.places.len();

@@ -55,7 +55,8 @@ impl Model {
     pub fn branch_prediction(program: &Rc<Program>, assumptions: &Assumptions) -> Result<Self> {
         let places = Rc::new(Places::new(program)?);
         let prediction = Rc::new(Prediction::new(&places, assumptions)?);
-        let (stages, given) = (vec![prediction.stage()], assumptions.branches.clone());
+        let stages = vec![prediction.stage()];
+        let given = assumptions.branches.clone();
         Ok(Self { places, prediction: Some(prediction), liveness: None, given, guessed: Vec::new(), stages })
     }
 
@@ -73,7 +74,8 @@ impl Model {
         };
         let prediction = if all_given { None } else { Some(Rc::new(predict()?)) };
 
-        let (mut chances, mut guessed) = (vec![Weight::ONE; places.len()], Vec::new());
+        let mut chances = vec![Weight::ONE; places.len()];
+        let mut guessed = Vec::new();
         for place in places.tests() {
             let known = given(places.node(place)).or_else(|| prediction.as_ref()?.surviving_chance(&[place]));
             if known.is_none() {

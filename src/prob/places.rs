@@ -50,7 +50,9 @@ impl Places {
     }
 
     fn expand(&mut self, string: CallString) -> Result<()> {
-        let (program, context, calls) = (self.program.clone(), self.contexts.len(), string.calls.clone());
+        let program = self.program.clone();
+        let context = self.contexts.len();
+        let calls = string.calls.clone();
         let nodes = &program.procedures[string.procedure].nodes;
         self.contexts.push(string);
         let mut own = Vec::with_capacity(nodes.len());

@@ -50,7 +50,8 @@ impl Prediction {
             (0..space.slots.len()).filter(|&slot| space.slots[slot].input.is_some()).collect();
         // A range gives a variable its first value only if it is read before it is set, which shows on the way.
         loop {
-            let (unset, coins) = (Rc::new(Cell::new(None)), assumptions.branches.clone());
+            let unset = Rc::new(Cell::new(None));
+            let coins = assumptions.branches.clone();
             let forward = Forward {
                 places: places.clone(),
                 space: space.clone(),
@@ -95,7 +96,8 @@ impl Prediction {
 
     /// The chance of a test's true edge, among the visits that take either. `None` if there are none.
     pub fn surviving_chance(&self, places: &[PlaceId]) -> Option<Weight> {
-        let (taken, surviving) = (self.chance(places, true, None)?, &Weight::ONE - &self.failure(places));
+        let taken = self.chance(places, true, None)?;
+        let surviving = &Weight::ONE - &self.failure(places);
         (!surviving.is_zero()).then(|| &taken / &surviving)
     }
 
@@ -123,7 +125,8 @@ impl Prediction {
             None if endless.is_empty() => solved().collect(),
             None => endless.iter().collect(),
         };
-        let (mut taken, mut all) = (Weight::ZERO, Weight::ZERO);
+        let mut taken = Weight::ZERO;
+        let mut all = Weight::ZERO;
         for (pair, weight) in visits {
             let chance = measure(self.chain.place(*pair), self.chain.state(*pair)).ok()?;
             taken += &(weight * &chance);
@@ -208,7 +211,8 @@ impl Prediction {
     /// The diagonal of a test's matrix A†·P·A, over the variables that it reads. `None` unless one is abstracted.
     pub fn diagonal(&self, node: NodeId) -> Option<Named> {
         let Forward { places, space, .. } = self.forward();
-        let (slots, place) = (space.read_by(places.program.expressions(node)), *places.of(node).first()?);
+        let slots = space.read_by(places.program.expressions(node));
+        let place = *places.of(node).first()?;
         if slots.iter().all(|&slot| space.slots[slot].abstraction.is_none()) {
             return None;
         }
@@ -222,7 +226,8 @@ impl Prediction {
     /// F_ℓ, or a test's P_ℓ: over all kept variables if that is small, or else over those that the block touches.
     pub fn operator(&self, node: NodeId) -> BlockOperator {
         let forward @ Forward { places, space, .. } = self.forward();
-        let (program, is_test) = (&places.program, matches!(places.program.nodes[node].block, Block::Test(_)));
+        let program = &places.program;
+        let is_test = matches!(places.program.nodes[node].block, Block::Test(_));
         let mut touched = space.read_by(program.expressions(node));
         touched.extend(program.targets(node).iter().filter_map(|&target| space.slot(target)));
         touched.sort_unstable();

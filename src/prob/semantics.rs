@@ -234,7 +234,8 @@ impl Semantics for Forward {
     }
 
     fn flow(&self, place: PlaceId, state: &State) -> Result<Vec<(PlaceId, State, Weight)>> {
-        let (program, mut onward) = (&self.places.program, Vec::new());
+        let program = &self.places.program;
+        let mut onward = Vec::new();
         let mut send = |outcome: bool, state: &State, weight: &Weight| {
             for (next, share) in self.places.next(place, outcome) {
                 onward.extend(next.map(|next| (next, state.clone(), weight * &share)));

@@ -121,7 +121,8 @@ impl Space {
         if let Some(stranger) = mentioned.into_iter().find(|&name| names().all(|known| known != name)) {
             return Err(Error::new(unknown("variable", stranger, names())));
         }
-        let (needed, kept) = (kept_variables(program, assumptions, &[]), kept_variables(program, assumptions, watched));
+        let needed = kept_variables(program, assumptions, &[]);
+        let kept = kept_variables(program, assumptions, watched);
         let slots = program
             .alphabet
             .iter()
@@ -203,7 +204,8 @@ fn slot(program: &Program, assumptions: &Assumptions, variable: VarId, optional:
 
 /// The variables that tests read or that can make a `watched` block fail, and all that flow into those.
 fn kept_variables(program: &Program, assumptions: &Assumptions, watched: &[NodeId]) -> IndexVec<VarId, bool> {
-    let (mut sources, mut pending) = (program.variables.map(|_| Vec::new()), Vec::new());
+    let mut sources = program.variables.map(|_| Vec::new());
+    let mut pending = Vec::new();
     for &node in watched {
         for operand in program.expressions(node).flat_map(Expr::critical_operands) {
             operand.each_variable(|&variable| pending.push(variable));

@@ -15,7 +15,8 @@ const KINDS: [(&str, Conclusion); 3] =
 
 /// Each conclusion that the analysis draws, with the statement that it is about and a sentence.
 pub fn sentences(debugger: &Debugger) -> Vec<(Conclusion, NodeId, String)> {
-    let (program, mut all) = (debugger.program().statements(), Vec::new());
+    let program = debugger.program().statements();
+    let mut all = Vec::new();
     for (_, kind) in KINDS {
         for (node, subject) in debugger.conclusions(kind).unwrap_or_default() {
             let name = quoted(&subject.name);
@@ -48,7 +49,8 @@ pub fn uncalled(debugger: &Debugger) -> Vec<String> {
 
 /// The JSON field `conclusions`; `None` if the analysis draws none.
 pub fn data(debugger: &Debugger) -> Option<Value> {
-    let (program, mut fields) = (debugger.program().statements(), Map::new());
+    let program = debugger.program().statements();
+    let mut fields = Map::new();
     for (field, kind) in KINDS {
         let Some(found) = debugger.conclusions(kind) else { continue };
         let item = |(node, subject): (NodeId, Subject)| match kind {
@@ -82,7 +84,8 @@ pub fn chains(debugger: &Debugger) -> Result<Listing> {
     };
     let mut uses = Vec::new();
     for group in found.chunk_by(|a, b| a.0 == b.0 && a.1.name == b.1.name) {
-        let (node, name) = (group[0].0, group[0].1.name.clone());
+        let node = group[0].0;
+        let name = group[0].1.name.clone();
         let definitions = join(group.iter().map(|(_, subject)| definition_label(program, subject)), ", ");
         uses.push(vec![program.label(node).to_string(), program.text(node), name, definitions]);
     }

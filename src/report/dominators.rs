@@ -33,10 +33,13 @@ pub fn listing(program: &Program) -> Result<Listing> {
         nodes.sort_by_key(|&node| program.rank(node));
         nodes.into_iter().map(|node| program.label(node).to_string()).collect::<Vec<_>>()
     };
-    let (frontiers, phi) = (tree.frontiers(), tree.phi_places(program));
-    let (mut nodes, mut rows) = (Map::new(), Vec::new());
+    let frontiers = tree.frontiers();
+    let phi = tree.phi_places(program);
+    let mut nodes = Map::new();
+    let mut rows = Vec::new();
     for &node in &program.by_label {
-        let (dominators, frontier) = (names(&mut tree.of(node)), names(&mut frontiers[node].iter().copied()));
+        let dominators = names(&mut tree.of(node));
+        let frontier = names(&mut frontiers[node].iter().copied());
         let variables: Vec<String> =
             phi[node].iter().map(|&variable| program.name_in(variable, program.nodes[node].scope)).collect();
         let idom = tree.idom[node].map(|parent| program.label(parent));
@@ -74,7 +77,9 @@ pub fn listing(program: &Program) -> Result<Listing> {
 
 /// Each node under its immediate dominator.
 fn drawn(program: &Program, tree: &Dominators) -> Vec<String> {
-    let (mut children, mut pending, mut lines) = (program.nodes.map(|_| Vec::new()), Vec::new(), Vec::new());
+    let mut children = program.nodes.map(|_| Vec::new());
+    let mut pending = Vec::new();
+    let mut lines = Vec::new();
     for &node in program.by_label.iter().rev().filter(|&&node| tree.is_reached(node)) {
         match tree.idom[node] {
             Some(parent) => children[parent].push(node),

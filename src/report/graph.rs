@@ -14,7 +14,8 @@ use crate::flow::{Block, EdgeKind, Label, MAIN, NodeId, Program};
 
 /// A block as its box shows it.
 pub fn caption(program: &Program, node: NodeId) -> String {
-    let (block, scope) = (&program.nodes[node].block, program.nodes[node].scope);
+    let block = &program.nodes[node].block;
+    let scope = program.nodes[node].scope;
     match block {
         Block::Entry if program.procedures[scope].is_function => program.text(node),
         Block::Entry => format!("proc {}", program.procedures[scope].name),
@@ -157,7 +158,8 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
             Some(frame) => (x.clamp(frame.left, frame.right), y as f64),
             None => (x, y as f64),
         };
-        let (first, last) = (wire.points[0], wire.points[wire.points.len() - 1]);
+        let first = wire.points[0];
+        let last = wire.points[wire.points.len() - 1];
         let start = if wire.from.is_none() { (first.0, first.1 as f64 - 1.0) } else { on_border(first, wire.from) };
         let corners = wire.points[1..].iter().rev().skip(1).rev().map(|&(x, y)| (x, y as f64));
         let path = join(
@@ -168,9 +170,11 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
         writeln!(out, "  \\draw[{}] {path};", if is_link { "dotted" } else { "->" })?;
     }
     for place in &layout.tags {
-        let ((x, y), text) = (place.at, tex::escape(&tag(solved, place.test, place.outcome)));
+        let (x, y) = place.at;
+        let text = tex::escape(&tag(solved, place.test, place.outcome));
         let anchor = if place.leftward { "east" } else { "west" };
-        let (frame, scope) = (layout.frames[place.test], program.nodes[place.test].scope);
+        let frame = layout.frames[place.test];
+        let scope = program.nodes[place.test].scope;
         let is_nested = program.procedures[scope].shape.is_some();
         let is_under = if is_nested { !place.leftward && x == frame.axis + 2 } else { y > frame.bottom() };
         let y = y as f64 + if is_under { -0.5 } else { 0.4 };
@@ -183,7 +187,8 @@ pub fn write_tikz(out: &mut dyn Write, program: &Program, solved: Option<&Debugg
         )?;
     }
     for stub in &layout.stubs {
-        let ((x, y), arrow) = (layout.root(stub), if stub.outgoing { "->" } else { "<-" });
+        let (x, y) = layout.root(stub);
+        let arrow = if stub.outgoing { "->" } else { "<-" };
         writeln!(
             out,
             "  \\draw[{arrow}, densely dashed] ({x},{y}) -- ++({STUB_ARROW},0) node[right, inner sep=1pt] {{{}}};",

@@ -88,7 +88,8 @@ pub fn draw(poset: &Poset, columns: usize, rows: usize, spell: &dyn Fn(&str) -> 
                 line.and(if ink.on_path { Tone::New } else { Tone::Aside }, stroke(ink.sides, ink.turns, false))
             })
         };
-        let (mut line, mut column) = (Clause::default(), indent);
+        let mut line = Clause::default();
+        let mut column = indent;
         let Ok(level) = tops.binary_search(&y) else {
             diagram.lines.push(strokes(line, column, inks.len()));
             continue;
@@ -132,7 +133,8 @@ fn levels_and_links(poset: &Poset, spell: &dyn Fn(&str) -> String) -> (Vec<Vec<S
         level.push(Spot { element: Some(element), name: spell(name), mark: spell(mark), ..Spot::default() });
     }
     for (cover, &(lower, upper)) in poset.covers.iter().enumerate() {
-        let (mut from, last) = (positions[upper], top - poset.levels[lower]);
+        let mut from = positions[upper];
+        let last = top - poset.levels[lower];
         for gap in top - poset.levels[upper]..last {
             let mut to = positions[lower];
             if gap + 1 < last {
@@ -223,7 +225,8 @@ fn climbed(poset: &Poset) -> Vec<bool> {
         let (mut low, high) =
             if poset.levels[pair[0]] < poset.levels[pair[1]] { (pair[0], pair[1]) } else { (pair[1], pair[0]) };
         // The cover by which each element under `high` leads up to it.
-        let (mut way_up, mut pending) = (BTreeMap::new(), vec![high]);
+        let mut way_up = BTreeMap::new();
+        let mut pending = vec![high];
         while let Some(element) = pending.pop() {
             for (cover, &(lower, upper)) in poset.covers.iter().enumerate() {
                 if upper == element && !way_up.contains_key(&lower) {

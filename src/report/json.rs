@@ -113,7 +113,8 @@ fn findings(debugger: &Debugger, with_witnesses: bool) -> Option<Vec<Value>> {
 }
 
 fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
-    let (engine, program) = (debugger.engine(), debugger.program());
+    let engine = debugger.engine();
+    let program = debugger.program();
     let by_label = |nodes: &mut dyn Iterator<Item = (NodeId, Value)>| {
         Value::Object(nodes.map(|(node, value)| (program.label(node).to_string(), value)).collect())
     };
@@ -154,7 +155,8 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
 
 /// The values that are still growing, and the calls that keep making new contexts.
 fn growing(debugger: &Debugger) -> Value {
-    let (program, mut all) = (debugger.program(), Vec::new());
+    let program = debugger.program();
+    let mut all = Vec::new();
     for growth in debugger.growth() {
         all.push(json!({"label": program.label(growth.cell.node), "variable": growth.variable}));
     }
@@ -293,7 +295,8 @@ impl Serialize for Walk<'_, '_> {
 }
 
 fn step_data(debugger: &Debugger) -> Map<String, Value> {
-    let (engine, program) = (debugger.engine(), debugger.program());
+    let engine = debugger.engine();
+    let program = debugger.program();
     let account = engine.account().unwrap_or_default();
     let (pending, count) = engine.pending(MAX_WORKLIST);
     let mut fields = vec![("step", json!(debugger.step())), ("phase", json!(debugger.phase()))];

@@ -67,7 +67,9 @@ fn write_counterexample(out: &mut dyn Write, found: &Counterexample) -> io::Resu
 }
 
 fn data(offer: &Offer, verdicts: &Verdicts) -> Value {
-    let (mut laws, mut bases, mut counterexamples) = (Map::new(), Map::new(), Vec::new());
+    let mut laws = Map::new();
+    let mut bases = Map::new();
+    let mut counterexamples = Vec::new();
     for law in Law::ALL {
         let evidence = verdicts.of(law);
         laws.insert(law.name().to_string(), word(evidence.outcome()).into());

@@ -62,7 +62,8 @@ impl Page {
 
     /// Shares the columns out among tables, each of which also has the `repeated` ones.
     pub fn split(self, repeated: &[usize], widths: &[usize]) -> Vec<Range<usize>> {
-        let (mut pieces, mut start) = (Vec::new(), 0);
+        let mut pieces = Vec::new();
+        let mut start = 0;
         for end in 1..widths.len() {
             if !self.holds(repeated.iter().chain(&widths[start..=end])) {
                 pieces.push(start..end);
@@ -103,7 +104,8 @@ impl Page {
 
     /// Where the first character that does not fit starts. The very first always fits.
     fn overflow(self, text: &str, room: usize) -> Option<usize> {
-        let (mut start, mut used) = (0, 0);
+        let mut start = 0;
+        let mut used = 0;
         // A plain text is no wider than its bytes, so as many bytes as there are columns left are measured at once.
         while let Self::Text(_) = self
             && let end = (0..=text.len().min(start + room - used)).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)
@@ -192,7 +194,8 @@ impl<'a> Printer<'a> {
             return self.write_line();
         }
         let mut rests: Vec<&str> = cells.iter().map(|cell| &**cell).collect();
-        let (mut pieces, mut is_first) = (Vec::with_capacity(rests.len()), true);
+        let mut pieces = Vec::with_capacity(rests.len());
+        let mut is_first = true;
         while is_first || rests.iter().any(|rest| !rest.is_empty()) {
             for (rest, &room) in rests.iter_mut().zip(&self.widths) {
                 pieces.push(if rest.is_empty() { Cow::Borrowed("") } else { self.page.take_line(rest, room, true) });

@@ -72,7 +72,8 @@ pub fn ending(program: &Program, record: &Record) -> String {
 }
 
 fn data(runner: &Runner, record: &Record, listing: Option<&Listing>) -> Map<String, Value> {
-    let (program, mut fields) = (runner.program(), Map::new());
+    let program = runner.program();
+    let mut fields = Map::new();
     let mut add = |name: &str, value: Value| fields.insert(name.to_string(), value);
     add("version", json!(1));
     add("status", json!(record.status.name()));
@@ -114,7 +115,8 @@ pub fn write(
     columns: usize,
     steps: bool,
 ) -> io::Result<()> {
-    let (program, listing) = (runner.program(), steps.then(|| runner.listing(record)));
+    let program = runner.program();
+    let listing = steps.then(|| runner.listing(record));
     if format.is_data() {
         return write_data(out, format, &data(runner, record, listing.as_ref()));
     }

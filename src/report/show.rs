@@ -102,7 +102,8 @@ pub fn flow(program: &Program) -> Listing {
 }
 
 pub fn kill_gen(debugger: &Debugger) -> Result<Listing> {
-    let (engine, program) = (debugger.engine(), debugger.program());
+    let engine = debugger.engine();
+    let program = debugger.program();
     let Some(run) = engine.kill_gen() else {
         let message = format!("there are no kill and gen sets for {}", debugger.options().analysis.title);
         return Err(Error::new(message).hint("choose -a ae, rd, vb, lv or dom, or use `show FILE equations`"));
@@ -145,7 +146,8 @@ pub fn matrix(operator: &BlockOperator) -> Grid {
 }
 
 pub fn equations(debugger: &Debugger) -> Listing {
-    let (engine, program) = (debugger.engine(), debugger.program());
+    let engine = debugger.engine();
+    let program = debugger.program();
     let equations = engine.equations();
     let mut data = json!({"version": 1, "equations": equations.iter().map(|[left, right]| json!({"left": left, "right": right})).collect::<Value>()});
     let mut grids = vec![Grid::new("", ["unknown", "equals"], equations.into_iter().map(Vec::from))];

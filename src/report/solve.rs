@@ -55,7 +55,8 @@ pub fn check_size(program: &Program) -> Result<()> {
 
 /// "intervals · worklist lifo · widen heads"
 pub fn setting(debugger: &Debugger) -> Vec<String> {
-    let (options, engine) = (debugger.options(), debugger.engine());
+    let options = debugger.options();
+    let engine = debugger.engine();
     let mut parts = vec![options.analysis.title.clone()];
     if engine.steering().is_some() {
         let order = if options.solver.has_worklist() { format!(" {}", options.text("order")) } else { String::new() };
@@ -168,8 +169,10 @@ fn pointers(debugger: &Debugger) -> Grid {
 
 /// Entry and exit of each label, in Markdown or CSV. CSV has the shape of an answer, and so no details.
 fn write_values(out: &mut dyn Write, debugger: &Debugger, format: Format) -> io::Result<()> {
-    let (engine, program) = (debugger.engine(), debugger.program());
-    let (table, mop) = (engine.table(When::Now), debugger.mop());
+    let engine = debugger.engine();
+    let program = debugger.program();
+    let table = engine.table(When::Now);
+    let mop = debugger.mop();
     let detail = format != Format::Csv;
     let text = |value: Shown| if detail { value_text(debugger, &value) } else { value.text() };
     let sides = |cell: Cell| Side::BOTH.map(|side| text(table.value(cell, side)));
@@ -216,7 +219,8 @@ fn write_values(out: &mut dyn Write, debugger: &Debugger, format: Format) -> io:
 }
 
 pub fn branches(debugger: &Debugger) -> Option<Grid> {
-    let (weights, program) = (debugger.engine().probabilities()?, debugger.program());
+    let weights = debugger.engine().probabilities()?;
+    let program = debugger.program();
     let row = |&test: &NodeId| {
         let chance = weights.branch(test, true).map_or("never reached".to_string(), |chance| chance.to_string());
         let matrix = weights.test_matrix(test).map_or(String::new(), |diagonal| diagonal.brief(LISTED));
@@ -243,7 +247,8 @@ fn summary_lines(debugger: &Debugger, alarmed: Alarmed) -> Vec<Line> {
 
 /// How the run ended, and its counters.
 pub fn status_lines(debugger: &Debugger) -> Vec<String> {
-    let (engine, program) = (debugger.engine(), debugger.program());
+    let engine = debugger.engine();
+    let program = debugger.program();
     let steps = count(debugger.step(), "step");
     let mut lines = vec![match (debugger.status(), debugger.verdict(), engine.probabilities()) {
         (Status::Running, ..) => format!("Still running after {steps}."),

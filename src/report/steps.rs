@@ -51,7 +51,8 @@ fn each_row(
 }
 
 fn row(debugger: &Debugger, is_brief: bool) -> [String; 5] {
-    let (engine, program) = (debugger.engine(), debugger.program());
+    let engine = debugger.engine();
+    let program = debugger.program();
     let account = engine.account().unwrap_or_default();
     let table = engine.table(When::Now);
     let (pending, count) = engine.pending(LISTED);

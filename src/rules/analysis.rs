@@ -99,7 +99,8 @@ impl UserAnalysis {
     }
 
     fn count_expressions(&self) -> Option<usize> {
-        let (world, shape) = (self.world(), self.shape());
+        let world = self.world();
+        let shape = self.shape();
         // A plain must set stops the run if it gets any other expression.
         let is_open = |part: &&Shape| matches!(part, Shape::Set { must, .. } if !must || shape.is_strict());
         if !self.rules().collects_any_expression || !shape.all().iter().any(is_open) {
@@ -137,7 +138,8 @@ impl UserAnalysis {
 
     /// `start`, with what `--live` and `--input` add to it.
     fn with_boundary(&self, boundary: &Boundary) -> Value {
-        let (program, mut start) = (&self.world().program, self.start.clone());
+        let program = &self.world().program;
+        let mut start = self.start.clone();
         if let (Shape::Set { of: Sort::Var, must }, Value::Set(members), Direction::Backward) =
             (self.shape().unlifted(), &start, self.direction())
         {
@@ -220,7 +222,8 @@ impl UserAnalysis {
     /// Only the first fault is kept.
     #[cold]
     fn keep_fault(&self, statement: &Statement, mistake: Mistake) {
-        let (rules, program) = (self.rules(), &self.world().program);
+        let rules = self.rules();
+        let program = &self.world().program;
         let block = statement.node.map_or(String::new(), |node| {
             format!(", for {} at label {}", quoted(&program.text(node)), program.label(node))
         });
@@ -257,7 +260,8 @@ impl UserAnalysis {
     fn forget(&self, shape: &Shape, value: &Value, variables: &Bits) -> Value {
         match (shape.unlifted(), value) {
             (Shape::Map(values), Value::Map(map)) if !variables.is_empty() => {
-                let (mut map, top) = (map.clone(), values.extreme(true, self.world()));
+                let mut map = map.clone();
+                let top = values.extreme(true, self.world());
                 for variable in variables.members() {
                     map.set(VarId::new(variable), top.clone());
                 }

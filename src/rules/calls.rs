@@ -88,7 +88,8 @@ impl UserAnalysis {
     }
 
     fn forward(&self, shape: &Shape, site: SiteId, caller: &Value, callee: Option<&Value>, bound: &Bindings) -> Value {
-        let (world, travelling) = (self.world(), callee.unwrap_or(caller));
+        let world = self.world();
+        let travelling = callee.unwrap_or(caller);
         if bound.iter().any(|(_, after)| *after == Value::Bottom) {
             return Value::Bottom;
         }

@@ -183,7 +183,8 @@ impl<'a> Checker<'a> {
 
     /// Gives every function a number and a signature.
     fn declare(&mut self, equations: &[&Equation], direction: Direction) -> Checked<Vec<Function>> {
-        let (whole, accelerated) = (Type::of_shape(&self.lattice), self.types.fresh());
+        let whole = Type::of_shape(&self.lattice);
+        let accelerated = self.types.fresh();
         let mut functions = Vec::new();
         for (name, role) in ROLES {
             let own = equations.iter().find(|equation| equation.name.of(self.text) == name);
@@ -252,7 +253,8 @@ impl<'a> Checker<'a> {
         self.mentions_bottom = false;
         let (parameters, result) = self.signatures[id].clone();
         if parameters.len() != equation.patterns.len() {
-            let (name, wanted) = (quoted(equation.name.of(self.text)), count(parameters.len(), "argument"));
+            let name = quoted(equation.name.of(self.text));
+            let wanted = count(parameters.len(), "argument");
             let mistake = Mistake::new(
                 equation.head,
                 format!("{name} takes {wanted}, but this equation has {}", equation.patterns.len()),
@@ -297,7 +299,8 @@ impl<'a> Checker<'a> {
         let whole = Type::of_shape(&self.lattice);
         self.current = id;
         self.signatures.push((Vec::new(), whole.clone()));
-        let (body, span) = (self.expect(term, &whole)?, term.span);
+        let body = self.expect(term, &whole)?;
+        let span = term.span;
         let slots = self.locals.drain(..).map(|local| local.name).collect();
         Ok(Rule { span, head: span, right: span, patterns: Vec::new(), guard: None, bindings: Vec::new(), body, slots })
     }

@@ -242,7 +242,9 @@ impl<'a> Evaluator<'a> {
             Code::Negative(operand) => operators::negative(&self.eval(operand)?).unwrap_or(Value::Top),
             Code::Binary(span, op, operands) => self.binary(*span, *op, operands)?,
             Code::Order(op, shape, operands) => {
-                let (shape, a, b) = (&rules.shapes[*shape], self.eval(&operands[0])?, self.eval(&operands[1])?);
+                let shape = &rules.shapes[*shape];
+                let a = self.eval(&operands[0])?;
+                let b = self.eval(&operands[1])?;
                 match op {
                     Operator::Join => shape.join(&a, &b),
                     Operator::Meet => shape.meet(&a, &b),
@@ -267,7 +269,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn update(&mut self, span: Span, [map, key, value]: &[Code; 3]) -> Evaluated {
-        let (map, key, value) = (self.eval(map)?, self.eval(key)?, self.eval(value)?);
+        let map = self.eval(map)?;
+        let key = self.eval(key)?;
+        let value = self.eval(value)?;
         let Value::Map(mut map) = map else { return Ok(Value::Bottom) };
         match key {
             Value::Set(variables) if variables.is_empty() => {}
@@ -285,7 +289,8 @@ impl<'a> Evaluator<'a> {
 
     fn apply(&mut self, span: Span, function: FunctionId, arguments: &[Code]) -> Evaluated {
         self.charge(span)?;
-        let (callee, first) = (&self.context.rules.functions[function], self.stack.len());
+        let callee = &self.context.rules.functions[function];
+        let first = self.stack.len();
         for argument in arguments {
             let value = self.eval(argument)?;
             self.stack.push(value);
@@ -310,7 +315,8 @@ impl<'a> Evaluator<'a> {
     fn unmatched(&mut self, span: Span, function: FunctionId, arguments: &[Code]) -> Evaluated {
         let Context { rules, world, .. } = self.context;
         let values = self.eval_all(arguments)?;
-        let (name, scope) = (&rules.functions[function].name, world.scope(self.statement));
+        let name = &rules.functions[function].name;
+        let scope = world.scope(self.statement);
         let orders: Vec<_> = rules
             .lattice
             .all()
@@ -363,7 +369,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn given(&self, given: Given) -> Value {
-        let (block, world) = (self.statement, &self.context.world);
+        let block = self.statement;
+        let world = &self.context.world;
         let scope = world.scope(block);
         Value::Set(match given {
             Given::Label => return Value::Label(block.node),

@@ -14,8 +14,10 @@ use crate::syntax::ast::Span;
 
 impl UserAnalysis {
     pub(super) fn written_transfer(&self, node: NodeId, argument: &str) -> Option<String> {
-        let (program, statement) = (&self.world().program, self.world().statement(node));
-        let (scope, mut cases) = (program.nodes[node].scope, Vec::new());
+        let program = &self.world().program;
+        let statement = self.world().statement(node);
+        let scope = program.nodes[node].scope;
+        let mut cases = Vec::new();
         let mut is_complete = false;
         for rule in &self.rules().function(Role::Transfer).equations {
             let Some(slots) = Evaluator::new(&self.context, statement, Vec::new()).block_bindings(rule) else {
@@ -65,10 +67,12 @@ impl UserAnalysis {
         argument: &str,
         scope: ProcId,
     ) -> String {
-        let (rules, world) = (self.rules(), self.world());
+        let rules = self.rules();
+        let world = self.world();
         let set =
             |members| Shown::Set(world.sorted(members).iter().map(|member| world.name(member, scope)).collect()).text();
-        let (mut text, mut end) = (String::new(), span.start);
+        let mut text = String::new();
+        let mut end = span.start;
         let mut tokens = rules.tokens.iter().filter(|(_, at)| span.start <= at.start && at.end <= span.end).peekable();
         while let Some(&(tok, at)) = tokens.next() {
             if end < at.start {

@@ -192,7 +192,8 @@ impl Shape {
             )),
             Self::Lift(inner) => inner.elements(world, most),
             Self::Map(values) => {
-                let ((each, is_all), variables) = (values.elements(world, most)?, &world.program.variables);
+                let (each, is_all) = values.elements(world, most)?;
+                let variables = &world.program.variables;
                 within(each.len().checked_pow(variables.len() as u32)?)?;
                 let map = |values_of: Vec<Value>| {
                     let mut map = Env::filled(values.extreme(true, world), variables.len());

@@ -159,7 +159,8 @@ fn close(open: &mut Vec<Span>, opener: &str, text: &str) -> Checked<()> {
 }
 
 pub fn lex(text: &str) -> Checked<Vec<(Tok, Span)>> {
-    let (mut tokens, mut at) = (Vec::<(Tok, Span)>::new(), 0);
+    let mut tokens = Vec::<(Tok, Span)>::new();
+    let mut at = 0;
     // The open brackets and `if`s.
     let mut open = Vec::<Span>::new();
     // Inside the declaration of the lattice, how many tokens it has had.

@@ -90,7 +90,8 @@ impl UserAnalysis {
             Value::Number(number) => Datum::Number(number.clone()),
             Value::Interval(interval) => Datum::Bounds((**interval).clone()),
             _ => {
-                let (text, is_top) = (shape.write(value, self.world(), scope), shape.is_top(value, self.world()));
+                let text = shape.write(value, self.world(), scope);
+                let is_top = shape.is_top(value, self.world());
                 if is_top && text == "top" { Datum::Top } else { Datum::Custom(Custom { text, is_top }) }
             }
         }
@@ -266,7 +267,8 @@ impl Presented for UserAnalysis {
     }
 
     fn origin(&self, site: SiteId, leaving: bool, part: &Part) -> Origin<Part> {
-        let (world, call) = (self.world(), &self.world().program.sites[site]);
+        let world = self.world();
+        let call = &self.world().program.sites[site];
         let variables = match part {
             Part::Entry(way, Some(variable)) => {
                 return binding::origin(&world.program, site, leaving, *variable)
@@ -292,7 +294,8 @@ impl Presented for UserAnalysis {
     }
 
     fn matched_rules(&self, node: NodeId, value: &Value) -> Vec<(Range<usize>, String)> {
-        let (statement, text) = (self.world().statement(node), &self.rules().text);
+        let statement = self.world().statement(node);
+        let text = &self.rules().text;
         let rules = if self.has_kill_gen() {
             [Role::Kill, Role::Gen]
                 .into_iter()
@@ -345,7 +348,8 @@ impl Presented for UserAnalysis {
         if !self.has_kill_gen() {
             return None;
         }
-        let (mut killed, mut generated) = (Bits::default(), Bits::default());
+        let mut killed = Bits::default();
+        let mut generated = Bits::default();
         for &node in statements {
             let [kill, generate] = self.sets_of(self.world().statement(node));
             killed = killed.union(&kill);
@@ -388,7 +392,8 @@ impl Presented for UserAnalysis {
         if !self.rules().has(Role::Means) {
             return None;
         }
-        let (nowhere, arguments) = (Statement::default(), [value.at(variable).clone(), Value::Number(number.clone())]);
+        let nowhere = Statement::default();
+        let arguments = [value.at(variable).clone(), Value::Number(number.clone())];
         Some(
             *value != Value::Bottom
                 && self

@@ -28,7 +28,8 @@ pub struct Call {
 /// The calls that lie on a cycle of such calls.
 fn on_cycles(calls: Vec<&Call>, functions: usize) -> Vec<&Call> {
     let successors = Lists::new(functions, calls.iter().map(|call| (call.caller, call.callee)));
-    let (components, mut component_of) = (Components::new(&successors).within(0..functions), vec![0; functions]);
+    let components = Components::new(&successors).within(0..functions);
+    let mut component_of = vec![0; functions];
     for component in 0..components.keys() {
         for function in components.of(component) {
             component_of[function] = component;

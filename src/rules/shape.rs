@@ -34,7 +34,8 @@ pub struct Order {
 
 impl Order {
     fn new(id: usize, at: Span, chains: &[Vec<Span>], text: &str) -> Checked<Self> {
-        let (mut names, mut pairs) = (Vec::<String>::new(), Vec::new());
+        let mut names = Vec::<String>::new();
+        let mut pairs = Vec::new();
         for chain in chains {
             let mut previous = None;
             for &element in chain {

@@ -15,7 +15,9 @@ use crate::flow::{Label, ProcId};
 /// The items of `(a,b)` or `{a,b}`.
 fn items(text: &str, open: char, close: char) -> Option<Vec<&str>> {
     let inside = text.strip_prefix(open)?.strip_suffix(close)?;
-    let (mut items, mut depth, mut start) = (Vec::new(), 0, 0);
+    let mut items = Vec::new();
+    let mut depth = 0;
+    let mut start = 0;
     for (at, c) in inside.char_indices() {
         match c {
             '(' | '[' | '{' => depth += 1,

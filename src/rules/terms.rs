@@ -203,7 +203,8 @@ impl Checker<'_> {
 
     fn arguments(&mut self, span: Span, function: &str, arguments: &[Term], parameters: &[Type]) -> Checked<Vec<Code>> {
         if parameters.len() != arguments.len() {
-            let (function, wanted) = (quoted(function), count(parameters.len(), "argument"));
+            let function = quoted(function);
+            let wanted = count(parameters.len(), "argument");
             return Err(Mistake::new(span, format!("{function} takes {wanted}, but here it has {}", arguments.len())));
         }
         arguments.iter().zip(parameters).map(|(argument, ty)| self.expect(argument, ty)).collect()
@@ -305,7 +306,9 @@ impl Checker<'_> {
                 format!("a comprehension has at most {MAX_QUALIFIERS} generators and conditions"),
             ));
         }
-        let (outer, mut qualifiers, mut member) = (self.locals.len(), Vec::new(), None);
+        let outer = self.locals.len();
+        let mut qualifiers = Vec::new();
+        let mut member = None;
         if let Form::Binary(Operator::In, _, pattern, set) = &head.form {
             let set = self.expect(set, &Type::set(of.clone()))?;
             let (slot, pattern) = self.member(pattern, of)?;

@@ -176,7 +176,8 @@ impl Form {
 
 impl Term {
     pub fn new<T>(start: usize, end: usize, form: Form) -> Result<Self, lalrpop_util::ParseError<usize, T, Mistake>> {
-        let (span, depth) = (Span { start, end }, 1 + form.parts().iter().map(|part| part.depth).max().unwrap_or(0));
+        let span = Span { start, end };
+        let depth = 1 + form.parts().iter().map(|part| part.depth).max().unwrap_or(0);
         if depth > MAX_DEPTH {
             return Err(Mistake::new(span, format!("this term is nested deeper than the limit of {MAX_DEPTH}")).into());
         }

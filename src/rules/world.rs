@@ -178,7 +178,8 @@ impl World {
     }
 
     fn describe(&self, node: NodeId) -> Statement {
-        let (program, block) = (&self.program, &self.program.nodes[node].block);
+        let program = &self.program;
+        let block = &self.program.nodes[node].block;
         let defs = variable_set(binding::overwritten(program, node).iter().copied());
         // Results are read where they are copied, on the return edge.
         let uses =
@@ -209,7 +210,8 @@ impl World {
     }
 
     fn take_apart(&self, node: NodeId) -> Parts {
-        let (program, block) = (&self.program, &self.program.nodes[node].block);
+        let program = &self.program;
+        let block = &self.program.nodes[node].block;
         let operands: Vec<Value> = program.expressions(node).map(|expr| self.intern(expr)).collect();
         let with = |variable: VarId| [Value::Var(variable)].into_iter().chain(operands.iter().cloned()).collect();
         let assigning =
@@ -218,8 +220,8 @@ impl World {
             Block::Assign(target, _) => Some((Construct::Assign, with(*target))),
             Block::Read(target) => assigning(*target, &Expr::Any),
             Block::Choose(target, choice) => {
-                let (low, high) =
-                    (choice.runs.iter().map(|run| &run.0).min(), choice.runs.iter().map(|run| &run.1).max());
+                let low = choice.runs.iter().map(|run| &run.0).min();
+                let high = choice.runs.iter().map(|run| &run.1).max();
                 let [low, high] = [low, high].map(|end| Box::new(end.cloned().map_or(Expr::Any, Expr::Number)));
                 assigning(*target, &Expr::Rand(low, high))
             }
@@ -239,10 +241,12 @@ impl World {
 
     /// `target := value`, as a call or a return at `node` carries it out.
     pub fn binding(&self, node: NodeId, target: VarId, value: &Expr) -> Statement {
-        let (operand, defs) = (self.intern(value), variable_set([target]));
+        let operand = self.intern(value);
+        let defs = variable_set([target]);
         let mut read = Vec::new();
         value.each_variable(|&variable| read.push(variable));
-        let (uses, exprs) = (variable_set(read), self.subexpressions(std::iter::once(value)));
+        let uses = variable_set(read);
+        let exprs = self.subexpressions(std::iter::once(value));
         Statement {
             node: Some(node),
             parts: Some((Construct::Assign, vec![Value::Var(target), operand])).into(),

@@ -31,7 +31,8 @@ impl Dice {
 
     /// Keeps at most `most` of the items, in their order.
     pub fn thin<T>(&mut self, items: &mut Vec<T>, most: usize) {
-        let (mut left, mut wanted) = (items.len(), most);
+        let mut left = items.len();
+        let mut wanted = most;
         items.retain(|_| {
             let is_kept = self.below(left) < wanted;
             left -= 1;
@@ -48,7 +49,8 @@ impl Dice {
 
     /// A number of the range, often one of its ends.
     pub fn within(&mut self, range: &Interval) -> Int {
-        let (number, offset) = (self.number(), Int::from(self.below(3) as i64));
+        let number = self.number();
+        let offset = Int::from(self.below(3) as i64);
         let number = match (self.below(3), &range.low, &range.high) {
             (0, Bound::At(low), _) => low + &offset,
             (1, _, Bound::At(high)) => high - &offset,
@@ -59,9 +61,11 @@ impl Dice {
 
     /// A number from `low` to `high`, each as likely as any other.
     pub fn between(&mut self, low: &Int, high: &Int) -> Int {
-        let (count, digit) = (&(high - low) + &Int::ONE, Int::from(1 << 30));
+        let count = &(high - low) + &Int::ONE;
+        let digit = Int::from(1 << 30);
         // One digit more than the count has makes the remainder even enough.
-        let (mut drawn, mut left) = (Int::from(self.below(1 << 30) as i64), count.clone());
+        let mut drawn = Int::from(self.below(1 << 30) as i64);
+        let mut left = count.clone();
         while left > Int::ZERO {
             drawn = &(&drawn * &digit) + &Int::from(self.below(1 << 30) as i64);
             left = left.floor_over(&digit);

@@ -99,7 +99,8 @@ impl<'a> Machine<'a> {
             return Err(Stop::BadAddress(pointer, "is an offset from null"));
         }
         let Some(id) = value.object else { return Ok((OUTSIDE, value.number)) };
-        let (object, index) = (&self.memory.objects[id], &value.number - &base(id));
+        let object = &self.memory.objects[id];
+        let index = &value.number - &base(id);
         if matches!(object.owner, Owner::Gone(_)) {
             return Err(Stop::BadAddress(pointer, "points to a variable of a call that has returned"));
         }
@@ -144,7 +145,8 @@ impl<'a> Machine<'a> {
                 self.choose_any(false, chooser)?
             }
             Expr::Rand(low, high) => {
-                let (low, high) = (self.evaluate(low, chooser)?.number, self.evaluate(high, chooser)?.number);
+                let low = self.evaluate(low, chooser)?.number;
+                let high = self.evaluate(high, chooser)?.number;
                 let range = Interval::new(Bound::At(low.clone()), Bound::At(high.clone()));
                 self.choose(Offer::within(range.ok_or(Stop::EmptyRange(low, high))?), chooser)?.into()
             }
@@ -218,7 +220,8 @@ impl<'a> Machine<'a> {
             Expr::Truth(holds) => (*holds, 1.0),
             Expr::Any => (self.choose(Offer::one_of([0, 1]), chooser)? == Int::ONE, 1.0),
             Expr::Compare(op, left, right) => {
-                let (a, b) = (self.evaluate(left, chooser)?.number, self.evaluate(right, chooser)?.number);
+                let a = self.evaluate(left, chooser)?.number;
+                let b = self.evaluate(right, chooser)?.number;
                 let holds = op.holds(a.cmp(&b));
                 let allows_equal =
                     matches!(if holds { *op } else { op.negated() }, Compare::Le | Compare::Ge | Compare::Eq);

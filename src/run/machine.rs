@@ -97,7 +97,8 @@ pub struct Machine<'a> {
 impl<'a> Machine<'a> {
     /// `program` has one node for each statement.
     pub fn new(program: &'a Program, beginning: &'a Beginning, chooser: &mut dyn Chooser) -> Self {
-        let (mut memory, mut homes) = (Memory::new(), program.variables.map(|_| NULL));
+        let mut memory = Memory::new();
+        let mut homes = program.variables.map(|_| NULL);
         for (id, variable) in program.variables.enumerated().filter(|(_, variable)| variable.scope == MAIN) {
             let unset = match &beginning.ranges[id] {
                 None => beginning.unassigned(),
@@ -182,15 +183,18 @@ impl<'a> Machine<'a> {
                 self.assign(*target, number.into());
             }
             Block::Store(address, value) => {
-                let (address, value) = (self.evaluate(address, chooser)?, self.evaluate(value, chooser)?);
+                let address = self.evaluate(address, chooser)?;
+                let value = self.evaluate(value, chooser)?;
                 self.memory.set(M, address.number, value);
             }
             Block::StoreIndex(array, index, value) => {
-                let (index, value) = (self.index(*array, index, chooser)?, self.evaluate(value, chooser)?);
+                let index = self.index(*array, index, chooser)?;
+                let value = self.evaluate(value, chooser)?;
                 self.memory.set(self.homes[*array], index, value);
             }
             Block::StoreThrough(pointer, value) => {
-                let ((object, index), value) = (self.pointee(pointer, chooser)?, self.evaluate(value, chooser)?);
+                let (object, index) = self.pointee(pointer, chooser)?;
+                let value = self.evaluate(value, chooser)?;
                 self.memory.set(object, index, value);
             }
             Block::Read(_) | Block::External(_) | Block::Use(_) | Block::Ret(_) => {
@@ -257,7 +261,8 @@ impl<'a> Machine<'a> {
     /// Takes an edge out of the block that was just carried out; `None` if the program ends there.
     /// Parameters and results are passed here.
     pub fn follow(&mut self, outcome: Option<bool>, chooser: &mut dyn Chooser) -> Result<Option<Edge>, Stop<'a>> {
-        let (program, node) = (self.program, self.node);
+        let program = self.program;
+        let node = self.node;
         if let (Block::Exit, Some(&site)) = (&program.nodes[node].block, self.calls.last()) {
             self.leave(site, chooser)?;
             return Ok(Some(Edge { from: node, to: program.sites[site].back, kind: EdgeKind::Return(site) }));
@@ -283,7 +288,8 @@ impl<'a> Machine<'a> {
 
     /// Chooses among the ways whose guards hold. If none does, the run goes on to fail the first guard.
     fn fork(&mut self, edges: Vec<Edge>, may_end: bool, chooser: &mut dyn Chooser) -> Result<Option<Edge>, Stop<'a>> {
-        let (program, mut ways) = (self.program, Vec::new());
+        let program = self.program;
+        let mut ways = Vec::new();
         for &edge in &edges {
             if self.may_pass(edge.to, chooser)? {
                 let Label::Number(label) = program.label(edge.to) else { continue };
@@ -333,8 +339,10 @@ impl<'a> Machine<'a> {
     }
 
     fn leave(&mut self, site: SiteId, chooser: &mut dyn Chooser) -> Result<(), Stop<'a>> {
-        let (program, site) = (self.program, &self.program.sites[site]);
-        let (callee, mut results) = (&program.procedures[site.callee], Vec::new());
+        let program = self.program;
+        let site = &self.program.sites[site];
+        let callee = &program.procedures[site.callee];
+        let mut results = Vec::new();
         for &result in callee.results.iter().take(site.targets.len()) {
             results.push(self.read(self.homes[result], Int::ZERO, chooser)?);
         }

@@ -105,7 +105,8 @@ impl Object {
     /// The cells that were read or written, by index.
     pub fn cells(&self) -> impl Iterator<Item = (&Int, &Value)> {
         const ZERO: &Int = &Int::ZERO;
-        let (below, above) = (self.others.range(..Int::ZERO), self.others.range(Int::ZERO..));
+        let below = self.others.range(..Int::ZERO);
+        let above = self.others.range(Int::ZERO..);
         below.chain(self.first.iter().map(|value| (ZERO, value))).chain(above)
     }
 

@@ -6,7 +6,8 @@ pub fn printed_lines(words: Vec<String>) -> Vec<String> {
     let unquoted =
         |word: &str| word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word).to_string();
     let mut words = words.iter().map(|word| unquoted(word)).peekable();
-    let (first, mut text) = (words.next().unwrap_or_default(), String::new());
+    let first = words.next().unwrap_or_default();
+    let mut text = String::new();
     let mut rest = first.as_str();
     while let Some((before, after)) = rest.split_once('%') {
         text += before;

@@ -112,7 +112,8 @@ impl Record {
     }
 
     fn attempt(program: &Program, beginning: &Beginning, script: &mut Script, most: usize) -> Result<Self> {
-        let (mut machine, mut tail) = (Machine::new(program, beginning, script), VecDeque::new());
+        let mut machine = Machine::new(program, beginning, script);
+        let mut tail = VecDeque::new();
         machine.output = Some(Vec::new());
         let outcome = machine.run(script, |machine, moment| {
             if moment == Moment::Before && machine.steps < most {
@@ -123,7 +124,8 @@ impl Record {
             }
             machine.steps < most
         });
-        let (node, stop) = (machine.node, outcome.err());
+        let node = machine.node;
+        let stop = outcome.err();
         if let Some(stop @ Stop::BadChoice(..)) = &stop {
             let position = machine.decisions.choices.len() + 1;
             return Err(program.error_at(node, format!("--choices, number {position}: {}", stop.text(program, node))));
@@ -155,7 +157,8 @@ impl Record {
 
         let beginning = beginning.with(&self.decisions.inputs);
         let mut script = Script { choices: self.decisions.choices.iter(), dice: Dice::seeded(0), reach: REACH };
-        let (mut machine, mut rows) = (Machine::new(program, &beginning, &mut script), Vec::new());
+        let mut machine = Machine::new(program, &beginning, &mut script);
+        let mut rows = Vec::new();
         // How the run ends is known already.
         let _ = machine.run(&mut script, |machine, moment| {
             let goes_on = machine.steps < self.steps;
@@ -171,7 +174,8 @@ impl Record {
 
 /// A variable's value in a few characters.
 fn summary(machine: &Machine, variable: VarId) -> Option<String> {
-    let (program, object) = (machine.program, machine.object(variable));
+    let program = machine.program;
+    let object = machine.object(variable);
     if !program.in_scope(variable, machine.scope()) {
         return None;
     }
@@ -193,7 +197,9 @@ fn summary(machine: &Machine, variable: VarId) -> Option<String> {
 
 /// The visible variables and elements, then `M` and the allocated cells. What the run never touched is left out.
 fn state(machine: &Machine) -> Vec<[String; 2]> {
-    let (program, memory, mut state) = (machine.program, &machine.memory, Vec::new());
+    let program = machine.program;
+    let memory = &machine.memory;
+    let mut state = Vec::new();
     let name = |variable: VarId| program.name_in(variable, machine.scope());
     let cells = |id| {
         let cells = memory.objects[id].cells();

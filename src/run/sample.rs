@@ -55,13 +55,15 @@ impl Samples {
             runs: 0,
         };
         let wanted = if point.is_exit { Moment::After } else { Moment::Before };
-        let (mut explorer, mut left) = (Explorer::new(program, seed), WORK);
+        let mut explorer = Explorer::new(program, seed);
+        let mut left = WORK;
         let share = WORK / 40 + 20 * program.nodes.len();
         while samples.tried < MOST_RUNS && left > 0 {
             explorer.vary();
             let mut machine = Machine::new(program, beginning, &mut explorer);
             // `looking` is the work of noting the states, which the machine does not count.
-            let (mut looking, mut came) = (0, false);
+            let mut looking = 0;
+            let mut came = false;
             // A run that fails has been in its states all the same.
             let _ = machine.run(&mut explorer, |machine, moment| {
                 if machine.node == point.node && moment == wanted {
@@ -83,7 +85,8 @@ impl Samples {
 
     /// Returns the work that it took.
     fn add(&mut self, machine: &Machine, variables: &[VarId]) -> usize {
-        let (mut state, mut work) = (Vec::new(), 4);
+        let mut state = Vec::new();
+        let mut work = 4;
         for (&variable, seen) in variables.iter().zip(&mut self.seen) {
             let mut last = None;
             work += 2;

@@ -169,7 +169,8 @@ impl<'a> Search<'a> {
             explorer: explores.then_some(&mut self.explorer),
         };
         let mut machine = Machine::new(self.program, self.beginning, &mut follower);
-        let (mut score, mut work_to_score) = (Score { edges: usize::MAX, gap: 0.0 }, 0);
+        let mut score = Score { edges: usize::MAX, gap: 0.0 };
+        let mut work_to_score = 0;
         let mut rate = |machine: &Machine| {
             if let Some(now) = goal.map(|goal| goal.score(machine))
                 && now < score
@@ -208,7 +209,9 @@ impl<'a> Search<'a> {
 
     /// Searches until the alarm has a witness or the work has reached `end`. Returns the number of runs.
     fn pursue(&mut self, alarm: Alarm, goal: &Goal, allowance: usize, end: usize) -> usize {
-        let (mut best, mut stalled, mut runs) = (None::<Trial>, 0, 0);
+        let mut best = None::<Trial>;
+        let mut stalled = 0;
+        let mut runs = 0;
         let mut waiting = Vec::new();
         while runs < MOST_RUNS && self.work < end && !self.found.contains_key(&alarm) {
             progress::show(|| format!("seeking a witness: run {runs}"));
@@ -240,7 +243,9 @@ impl<'a> Search<'a> {
     /// The trial's decisions with one number moved by the whole gap, up or down. After x has changed, this is how y
     /// catches up to get past `assume y = 2 * x`.
     fn repairs(&mut self, trial: &Trial) -> Vec<Decisions> {
-        let (count, gap, mut plans) = (trial.decisions.count(), trial.gap(), Vec::new());
+        let count = trial.decisions.count();
+        let gap = trial.gap();
+        let mut plans = Vec::new();
         let first = self.explorer.dice.below(count);
         for position in (first..first + count).take(2) {
             for stride in [gap, -gap] {
@@ -255,7 +260,8 @@ impl<'a> Search<'a> {
 
     /// The trial's decisions with one random change.
     fn changed(&mut self, trial: &Trial) -> Decisions {
-        let (mut plan, fresh) = (trial.decisions.clone(), self.explorer.number());
+        let mut plan = trial.decisions.clone();
+        let fresh = self.explorer.number();
         let dice = &mut self.explorer.dice;
         if !plan.choices.is_empty() && dice.below(4) == 0 {
             // Repeating or dropping some choices adds or removes trips round a loop.
@@ -281,7 +287,8 @@ impl<'a> Search<'a> {
         let stride = Int::from(if dice.below(2) == 0 { stride.max(1) } else { -stride.max(1) });
         // Inputs are few and matter much, so they are not left to drown among the choices.
         let count = if !plan.inputs.is_empty() && dice.below(2) == 0 { plan.inputs.len() } else { plan.count() };
-        let (position, other) = (dice.below(count), dice.below(count));
+        let position = dice.below(count);
+        let other = dice.below(count);
         let number = plan.number(position).clone();
         *plan.number(position) = match dice.below(10) {
             0 | 1 => fresh,

@@ -72,7 +72,8 @@ impl Stop<'_> {
 
     pub fn text(&self, program: &Program, node: NodeId) -> String {
         let scope = program.nodes[node].scope;
-        let (block, show) = (quoted(&program.text(node)), |expr: &Expr| quoted(&program.show(expr, scope)));
+        let block = quoted(&program.text(node));
+        let show = |expr: &Expr| quoted(&program.show(expr, scope));
         match self {
             Self::Assertion => format!("{block} fails"),
             Self::Assumption => format!("{block} does not hold, so the program rules this run out"),

@@ -24,7 +24,8 @@ impl<A: Analysis> Turn<'_, A> {
 
     /// The join of what all calls pass to an entry.
     pub fn join_callers(&mut self, entry: Unknown) -> Value<A> {
-        let (system, table) = (&self.solver.system, &self.state.table);
+        let system = &self.solver.system;
+        let table = &self.state.table;
         let mut joins = self.state.entries.get(&entry.instance).cloned().unwrap_or_else(|| {
             let mut joins = Joins::EMPTY;
             table.each_incoming(self.graph, entry, |constraint| joins.touch(constraint));

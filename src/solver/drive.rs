@@ -46,7 +46,8 @@ impl<A: Analysis> Solver<A> {
     #[inline]
     pub(super) fn stop_at_fault(&self, state: &mut State<Value<A>>) {
         if state.phase == Phase::Fixpoint && self.system.analysis.can_fail() {
-            let (graph, has_widened) = (&self.system.graph, state.settings.widens());
+            let graph = &self.system.graph;
+            let has_widened = state.settings.widens();
             let may_be_left = |unknown: &Unknown| {
                 has_widened || graph.program.has_procedures() || graph.outgoing.of(unknown.node).len() == 0
             };
@@ -152,7 +153,8 @@ impl<A: Analysis> Solver<A> {
         if turn.starts_narrowing {
             self.begin_phase(&mut turn);
         }
-        let (marks, cost) = (turn.marks, turn.cost);
+        let marks = turn.marks;
+        let cost = turn.cost;
         state.rounded |= self.system.analysis.take_rounding();
         if state.fell && given.is_none() {
             self.watch_for_repeats(state);

@@ -25,8 +25,12 @@ impl<A: Analysis> Solver<A> {
     /// before a step that may end the phase.
     #[inline(never)]
     pub(super) fn pop_many(&self, state: &mut State<Value<A>>, most: usize, marks: &mut Vec<Marks>) -> usize {
-        let (system, graph, analysis) = (&self.system, &self.system.graph, &self.system.analysis);
-        let (first, lattice, mut keys) = (state.step, analysis.lattice(), Vec::new());
+        let system = &self.system;
+        let graph = &self.system.graph;
+        let analysis = &self.system.analysis;
+        let first = state.step;
+        let lattice = analysis.lattice();
+        let mut keys = Vec::new();
         let heaviest = state.heaviest;
         analysis.take_rounding();
         analysis.take_fault();
@@ -38,7 +42,8 @@ impl<A: Analysis> Solver<A> {
             if let ArcKind::Branch(outcome) = arc.kind {
                 value = system.filter(arc.from, outcome, &value).unwrap_or(value);
             }
-            let (target, mut own) = (graph.node_slots.slot(arc.to), Marks::default());
+            let target = graph.node_slots.slot(arc.to);
+            let mut own = Marks::default();
             if !lattice.leq(&value, &state.cells[target].value) {
                 if state.settings.point(arc.to) == Point::Never {
                     let joined = lattice.join(&state.cells[target].value, &value);
@@ -46,7 +51,8 @@ impl<A: Analysis> Solver<A> {
                     state.cells.get_mut(target).replace(joined, state.step);
                     state.updates += 1;
                 } else {
-                    let (unknown, mut turn) = (Unknown { instance: 0, node: arc.to }, Turn::new(self, state, None));
+                    let unknown = Unknown { instance: 0, node: arc.to };
+                    let mut turn = Turn::new(self, state, None);
                     turn.ascend(&Arrival { unknown, value, inflows: Vec::new() });
                     own = turn.marks;
                 }

@@ -27,7 +27,8 @@ impl<V: Clone> Joins<V> {
 
     /// Adds a constraint, or notes that its inflow has changed.
     pub fn touch(&mut self, constraint: Constraint) {
-        let (mut tree, mut way) = (&mut self.0, FxBuildHasher.hash_one(constraint));
+        let mut tree = &mut self.0;
+        let mut way = FxBuildHasher.hash_one(constraint);
         loop {
             let leaf = || Rc::new(Branching { constraint, joined: None, subtrees: [Self::EMPTY; 2] });
             let node = Rc::make_mut(tree.get_or_insert_with(leaf));
@@ -66,13 +67,16 @@ mod tests {
 
     #[test]
     fn the_total_follows_every_change_and_asks_for_few_inflows() {
-        let (lattice, mut rng) = (Powerset { must: false, size: 2000 }, fastrand::Rng::with_seed(1));
-        let (mut joins, mut facts) = (Joins::EMPTY, Vec::from_iter(0..1000));
+        let lattice = Powerset { must: false, size: 2000 };
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut joins = Joins::EMPTY;
+        let mut facts = Vec::from_iter(0..1000);
         for arc in 0..facts.len() {
             joins.touch(Constraint { instance: 0, arc });
         }
         for change in 0..200 {
-            let (arc, asked) = (rng.usize(..facts.len()), Cell::new(0));
+            let arc = rng.usize(..facts.len());
+            let asked = Cell::new(0);
             facts[arc] = rng.usize(..lattice.size);
             joins.touch(Constraint { instance: 0, arc });
             let inflow = |constraint: Constraint| {

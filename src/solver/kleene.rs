@@ -13,7 +13,8 @@ impl<A: Analysis> Turn<'_, A> {
         let column: Vec<_> = unknowns.iter().map(|&unknown| self.recompute(unknown)).collect();
         self.cost += column.len();
 
-        let (mut changed, mut next) = (false, Vec::new());
+        let mut changed = false;
+        let mut next = Vec::new();
         for arrival in column {
             let unknown = arrival.unknown;
             let updated = self.update(&arrival);

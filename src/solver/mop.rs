@@ -85,7 +85,8 @@ impl<A: Analysis> Collector<A> {
     /// Starts a path at each extremal label. Going backward, one that starts at a `stop` inside a procedure leaves
     /// through every call that is made, whether or not any path reaches that call's return.
     fn start(&mut self, system: &System<A>) {
-        let (analysis, graph) = (&system.analysis, &system.graph);
+        let analysis = &system.analysis;
+        let graph = &system.graph;
         let mut activations = FxHashMap::from_iter([(MAIN, self.activate())]);
         let mut pending = vec![MAIN];
         while let Some(procedure) = pending.pop() {
@@ -114,7 +115,8 @@ impl<A: Analysis> Collector<A> {
     }
 
     fn go_on(&mut self, system: &System<A>, activation: usize, node: NodeId, effect: &Value<A>) {
-        let (analysis, graph) = (&system.analysis, &system.graph);
+        let analysis = &system.analysis;
+        let graph = &system.graph;
         for arc in graph.outgoing.of(node).map(|arc| graph.arcs[arc]) {
             match arc.kind {
                 ArcKind::Plain | ArcKind::Branch(_) => {

@@ -134,7 +134,8 @@ impl<A: Analysis> Solver<A> {
     /// moves on when its value grows, and narrowing may find that a call is never made.
     pub fn in_use(&self, state: &State<Value<A>>) -> Vec<bool> {
         let graph = &self.system.graph;
-        let (mut used, mut pending) = (vec![false; state.table.instances()], vec![0]);
+        let mut used = vec![false; state.table.instances()];
+        let mut pending = vec![0];
         while let Some(instance) = pending.pop() {
             if std::mem::replace(&mut used[instance], true) {
                 continue;

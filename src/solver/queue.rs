@@ -96,7 +96,8 @@ impl Queue {
     /// Returns whether the key was absent.
     #[inline(always)]
     fn mark(&mut self, key: usize) -> bool {
-        let (word, bit) = (key / 64, 1 << (key % 64));
+        let word = key / 64;
+        let bit = 1 << (key % 64);
         if self.present.len() <= word {
             self.grow(word);
         }
@@ -181,7 +182,8 @@ impl Queue {
         let key = self.items[self.first] as usize;
         self.first += 1;
         if self.first > 1024 + self.len {
-            let (old, first) = (std::mem::take(&mut self.items), std::mem::take(&mut self.first));
+            let old = std::mem::take(&mut self.items);
+            let first = std::mem::take(&mut self.first);
             for index in first..old.len() {
                 self.items.push(old[index]);
             }
@@ -225,8 +227,9 @@ mod tests {
 
     #[test]
     fn the_highest_key_comes_first_across_long_gaps() {
-        let (mut queue, mut model, mut rng) =
-            (Queue::new(Order::Rpo, false), BTreeSet::new(), fastrand::Rng::with_seed(1));
+        let mut queue = Queue::new(Order::Rpo, false);
+        let mut model = BTreeSet::new();
+        let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..20_000 {
             match rng.u8(..20) {
                 0 => queue.seal(),

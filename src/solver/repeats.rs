@@ -33,7 +33,8 @@ impl<A: Analysis> Solver<A> {
                 return;
             }
         }
-        let (queue, values) = (state.queue.iter().collect(), values().cloned().collect());
+        let queue = state.queue.iter().collect();
+        let values = values().cloned().collect();
         state.landmark = Some(Rc::new(Landmark { step: state.step, position: position(state), queue, values }));
     }
 }

@@ -35,7 +35,8 @@ impl<A: Analysis> Turn<'_, A> {
 
 impl<A: Analysis> Solver<A> {
     pub(super) fn rest_of_round(&self, state: &State<Value<A>>, most: usize) -> (Vec<Work>, usize) {
-        let (graph, instances) = (&self.system.graph, state.sweep.instance..state.table.instances());
+        let graph = &self.system.graph;
+        let instances = state.sweep.instance..state.table.instances();
         let all: usize =
             instances.clone().map(|instance| graph.node_slots.count(state.table.instance(instance).procedure)).sum();
         let rest = instances.flat_map(|instance| self.unknowns(state, instance)).skip(state.sweep.index);

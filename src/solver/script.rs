@@ -63,7 +63,9 @@ impl<A: Analysis> Solver<A> {
 
     /// The first reason why A is not the result yet, with the cell that it is about and the value that it calls for.
     pub fn unmet(&self, state: &State<Value<A>>) -> Option<(Unmet, Unknown, Value<A>)> {
-        let (system, table, lattice) = (&self.system, &state.table, self.system.analysis.lattice());
+        let system = &self.system;
+        let table = &state.table;
+        let lattice = self.system.analysis.lattice();
         let value = |unknown: Unknown| &self.cell(state, unknown).value;
         let effect = |unknown: Unknown| system.transfer(unknown.node, value(unknown));
         if let Err(unknown) = self.verify(state) {
@@ -88,7 +90,8 @@ impl<A: Analysis> Solver<A> {
                 if !narrows {
                     continue;
                 }
-                let (old, mut new) = (value(unknown), system.right_side(table, unknown, effect));
+                let old = value(unknown);
+                let mut new = system.right_side(table, unknown, effect);
                 if lattice.leq(&new, old) {
                     if state.settings.narrowing != Narrowing::Plain {
                         new = lattice.narrow(old, &new);

@@ -38,7 +38,8 @@ fn compare<A: Analysis>(system: System<A>, strategy: Strategy, order: Order) -> 
     };
     let solver = Solver::new(system, strategy);
     let mut quick: State<Value<A>> = solver.start(settings);
-    let (mut recorded, mut hurried) = (quick.clone(), 0);
+    let mut recorded = quick.clone();
+    let mut hurried = 0;
     while !solver.is_finished(&quick) && quick.step < 3000 {
         let mut marks = Vec::new();
         hurried += solver.hurry(&mut quick, 20, &mut marks);
@@ -55,7 +56,8 @@ fn compare<A: Analysis>(system: System<A>, strategy: Strategy, order: Order) -> 
 }
 
 fn compare_analyses(text: &str, policy: Policy, strategy: Strategy, order: Order) -> [(usize, bool); 5] {
-    let (program, boundary) = (&Rc::new(Program::parse("p", text).unwrap()), &Boundary::default());
+    let program = &Rc::new(Program::parse("p", text).unwrap());
+    let boundary = &Boundary::default();
     [
         compare(System::new(program, Numbers::<Compact>::new(program, boundary), policy), strategy, order),
         compare(System::new(program, Constants::new(program, boundary), policy), strategy, order),

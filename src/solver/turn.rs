@@ -69,8 +69,10 @@ impl<'a, A: Analysis> Turn<'a, A> {
 
     /// Adds an instance's cells. Only the worklist algorithm starts from ι; the others get it from the equations.
     pub fn allocate(&mut self, instance: InstanceId) {
-        let (system, procedure) = (&self.solver.system, self.state.table.instance(instance).procedure);
-        let (cells, from_start) = (self.graph.node_slots.count(procedure), self.solver.strategy == Strategy::Worklist);
+        let system = &self.solver.system;
+        let procedure = self.state.table.instance(instance).procedure;
+        let cells = self.graph.node_slots.count(procedure);
+        let from_start = self.solver.strategy == Strategy::Worklist;
         self.state.cells.extend((0..cells).map(|slot| {
             let node = self.graph.node_slots.member(procedure, slot);
             let value = if from_start && self.graph.is_extremal(node) {
@@ -152,7 +154,8 @@ impl<'a, A: Analysis> Turn<'a, A> {
 
     #[inline(always)]
     pub fn ascend(&mut self, arrival: &Arrival<Value<A>>) -> bool {
-        let (lattice, cell) = (self.lattice(), self.cell(arrival.unknown));
+        let lattice = self.lattice();
+        let cell = self.cell(arrival.unknown);
         if self.may_fall() && !lattice.leq(&cell.value, &arrival.value) {
             self.state.fell = true;
             return self.store(arrival, Operator::Replace, arrival.value.clone());
@@ -167,7 +170,9 @@ impl<'a, A: Analysis> Turn<'a, A> {
     }
 
     fn widen(&mut self, arrival: &Arrival<Value<A>>) -> bool {
-        let (lattice, cell, settings) = (self.lattice(), self.cell(arrival.unknown), &self.state.settings);
+        let lattice = self.lattice();
+        let cell = self.cell(arrival.unknown);
+        let settings = &self.state.settings;
         let joined = lattice.join(&cell.value, &arrival.value);
         // The run stops at such a value, and widening it would take longest of all.
         if self.solver.system.analysis.refusal(&joined).is_some() {
@@ -184,7 +189,8 @@ impl<'a, A: Analysis> Turn<'a, A> {
     }
 
     pub fn descend(&mut self, arrival: &Arrival<Value<A>>) -> bool {
-        let (lattice, old) = (self.lattice(), &self.cell(arrival.unknown).value);
+        let lattice = self.lattice();
+        let old = &self.cell(arrival.unknown).value;
         // Rounding a huge number is not monotone, so what arrives is not always below.
         let below = lattice.leq(&arrival.value, old);
         let (operator, new) = match self.state.settings.narrowing {
@@ -245,7 +251,9 @@ impl<'a, A: Analysis> Turn<'a, A> {
 
     #[cold]
     fn record_update(&mut self, arrival: &Arrival<Value<A>>, operator: Operator, old: Value<A>) {
-        let (unknown, incoming, inflows) = (arrival.unknown, arrival.value.clone(), arrival.inflows.clone());
+        let unknown = arrival.unknown;
+        let incoming = arrival.value.clone();
+        let inflows = arrival.inflows.clone();
         let new = self.cell(unknown).value.clone();
         self.record(|event| event.updates.push(Update { unknown, inflows, incoming, operator, old, new }));
     }

@@ -9,7 +9,8 @@ impl<A: Analysis> Solver<A> {
     /// The first unknown that has kept something which no longer flows to it. Calls are left out, since there a
     /// context's earlier callers count too.
     pub fn first_above(&self, state: &State<Value<A>>) -> Option<Unknown> {
-        let (system, table) = (&self.system, &state.table);
+        let system = &self.system;
+        let table = &state.table;
         if !system.graph.program.sites.is_empty() {
             return None;
         }
@@ -21,8 +22,10 @@ impl<A: Analysis> Solver<A> {
 
     /// How many constraints the array satisfies, or the first unknown that is too small.
     pub fn verify(&self, state: &State<Value<A>>) -> Result<usize, Unknown> {
-        let (system, table) = (&self.system, &state.table);
-        let (graph, lattice) = (&system.graph, system.analysis.lattice());
+        let system = &self.system;
+        let table = &state.table;
+        let graph = &system.graph;
+        let lattice = system.analysis.lattice();
         let value = |unknown: Unknown| &self.cell(state, unknown).value;
         let effect = |unknown: Unknown| system.transfer(unknown.node, value(unknown));
         let mut checked = 0;
@@ -36,8 +39,8 @@ impl<A: Analysis> Solver<A> {
             }
             let is_dropped = |site| system.policy.after_call(&table.instance(instance).context, site).is_none();
             for arc in graph.owned.of(table.instance(instance).procedure) {
-                let (constraint, call) =
-                    (Constraint { instance, arc }, Unknown { instance, node: graph.arcs[arc].from });
+                let constraint = Constraint { instance, arc };
+                let call = Unknown { instance, node: graph.arcs[arc].from };
                 match (table.target(graph, constraint), system.inflow(table, constraint, effect), graph.arcs[arc].kind)
                 {
                     (Some(target), Some(inflow), _) => require(&inflow, target)?,

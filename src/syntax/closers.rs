@@ -38,7 +38,8 @@ impl Closers {
     pub fn readings(tokens: &[Token]) -> Vec<Self> {
         let keys: Vec<Key> = (0..tokens.len()).filter_map(|index| keyword_at(tokens, index)).collect();
         let count = |wanted: &[Key]| keys.iter().filter(|key| wanted.contains(key)).count();
-        let (loops, branches) = (count(&[Key::While, Key::For]), count(&[Key::If]));
+        let loops = count(&[Key::While, Key::For]);
+        let branches = count(&[Key::If]);
         // A guarded command always has its closer, so it says nothing about the other statements.
         let ods = count(&[Key::Od]).saturating_sub(count(&[Key::GuardedDo]));
         let fis = count(&[Key::Fi]).saturating_sub(count(&[Key::GuardedIf]));

@@ -204,7 +204,9 @@ impl<'s> Lexer<'s> {
         };
         // Pascal's and Haskell's comments nest; C's do not.
         let bytes = rest.as_bytes();
-        let (mut depth, mut at, mut has_closer) = (1, 2, false);
+        let mut depth = 1;
+        let mut at = 2;
+        let mut has_closer = false;
         while at < bytes.len() {
             if bytes[at..].starts_with(close.as_bytes()) {
                 depth -= 1;

@@ -61,7 +61,8 @@ pub fn is_guarded(tokens: &[Token], index: usize) -> bool {
     let first = index + 1 + usize::from(tok_at(tokens, index + 1) == Tok::Box);
     let mut depth = 0;
     for at in first..tokens.len() {
-        let (before, tok) = (tokens[at - 1].tok, tokens[at].tok);
+        let before = tokens[at - 1].tok;
+        let tok = tokens[at].tok;
         match tok {
             Tok::Arrow => return at > first && depth == 0 && !is_field_arrow(tokens, at),
             Tok::LParen | Tok::LBracket => depth += 1,
@@ -88,7 +89,9 @@ pub struct Header {
 pub fn header(text: &str, tokens: &[Token], start: usize) -> Option<Header> {
     let tok = |index: usize| tok_at(tokens, index);
     let word = |index: usize| tokens.get(index).map_or("", |token| token.span.of(text));
-    let (mut name, mut has_keyword, mut is_proc) = (start, false, false);
+    let mut name = start;
+    let mut has_keyword = false;
+    let mut is_proc = false;
     while !(tok(name).is_word() && tok(name + 1) == Tok::LParen) {
         if name - start == MAX_PREFIX || tok(name) == Tok::Eof || is_assigned(tokens, name) {
             return None;
@@ -111,7 +114,8 @@ pub fn header(text: &str, tokens: &[Token], start: usize) -> Option<Header> {
     };
     let close = (name + 2..).find(|&index| !is_parameter_part(index))?;
     let header = |has_body: bool| Header { name, close, has_body };
-    let (after, has_results) = (tok(close + 1), word(close + 1) == "returns" && tok(close + 2) == Tok::LParen);
+    let after = tok(close + 1);
+    let has_results = word(close + 1) == "returns" && tok(close + 2) == Tok::LParen;
     if has_keyword {
         Some(header(true))
     } else if is_proc {
@@ -147,9 +151,12 @@ pub struct Outline<'s> {
 impl<'s> Outline<'s> {
     pub fn of(text: &'s str, tokens: &[Token]) -> Self {
         let mut outline = Self::default();
-        let (mut seen, mut has_procedure, mut gives_value) = (FxHashSet::default(), false, false);
+        let mut seen = FxHashSet::default();
+        let mut has_procedure = false;
+        let mut gives_value = false;
         for (index, &token) in tokens.iter().enumerate() {
-            let (word, before) = (token.span.of(text), tokens[..index].last());
+            let word = token.span.of(text);
+            let before = tokens[..index].last();
             let after_end = before.is_some_and(|before| before.tok == Tok::Key(Key::End));
             let starts = after_end || may_start_statement(before, token);
             // In `var x : int`, the type does not belong to a call on the next line.

@@ -26,7 +26,8 @@ pub fn read(text: &str, tokens: &[Token]) -> Result<Sheet, Fault> {
 
 /// The digits of the line number that starts at `index`, and how many tokens it has.
 fn number_at<'s>(text: &'s str, tokens: &[Token], index: usize, kept: &[Token]) -> Option<(&'s str, usize)> {
-    let (first, next) = (tokens[index], *tokens.get(index + 1)?);
+    let first = tokens[index];
+    let next = *tokens.get(index + 1)?;
     let word = first.span.of(text);
     let at_statement = may_start_statement(kept.last(), first);
     let in_margin = at_statement && (first.starts_line || kept.last().is_some_and(|last| last.tok == Tok::Colon));
@@ -80,8 +81,12 @@ fn opens_cases(text: &str, tokens: &[Token], index: usize) -> bool {
 }
 
 fn take_numbers(text: &str, tokens: &[Token]) -> Result<Sheet, Fault> {
-    let (mut kept, mut numbers, mut margins) = (Vec::<Token>::new(), Vec::<LineNumber>::new(), Vec::new());
-    let (mut index, mut in_choice, mut number_end) = (0, false, None);
+    let mut kept = Vec::<Token>::new();
+    let mut numbers = Vec::<LineNumber>::new();
+    let mut margins = Vec::new();
+    let mut index = 0;
+    let mut in_choice = false;
+    let mut number_end = None;
     // For each open `case … of`, whether its line has a number.
     let mut cases: Vec<bool> = Vec::new();
     while let Some(&(mut token)) = tokens.get(index) {
@@ -148,7 +153,9 @@ fn indent_numbered(tokens: &mut [Token], margins: &[Margin]) {
         margins.iter().map(|margin| margin.text_start.saturating_sub(margin.number_end)).collect();
     let from_number = by_gap.len() < by_column.len();
     let Some(&least) = if from_number { by_gap } else { by_column }.iter().min() else { return };
-    let (mut upcoming, mut shift, mut indent) = (margins.iter().peekable(), 0, 0);
+    let mut upcoming = margins.iter().peekable();
+    let mut shift = 0;
+    let mut indent = 0;
     for (index, token) in tokens.iter_mut().enumerate() {
         if let Some(margin) = upcoming.next_if(|margin| margin.first == index) {
             shift = if from_number { margin.number_end } else { 0 };
@@ -174,7 +181,8 @@ fn mark_places(text: &str, tokens: &[Token]) -> Vec<Token> {
             named.insert(pair[1].span.of(text));
         }
     }
-    let (mut kept, mut index) = (Vec::new(), 0);
+    let mut kept = Vec::new();
+    let mut index = 0;
     while let Some(&token) = tokens.get(index) {
         let word = token.span.of(text);
         let is_name = token.tok.is_word() || (word.starts_with(char::is_alphabetic) && named.contains(word));
@@ -199,7 +207,8 @@ fn mark_places(text: &str, tokens: &[Token]) -> Vec<Token> {
 fn mark_jumps(text: &str, tokens: &[Token]) -> Vec<Token> {
     let places = tokens.iter().filter(|token| token.tok == Tok::Place);
     let places: FxHashSet<&str> = places.map(|place| place.span.of(text).trim_end_matches(':').trim_end()).collect();
-    let (mut kept, mut index) = (Vec::<Token>::new(), 0);
+    let mut kept = Vec::<Token>::new();
+    let mut index = 0;
     // The word that may start a conditional jump, while only a test has followed it.
     let mut condition: Option<(usize, bool)> = None;
     let mut in_targets = false;
@@ -252,7 +261,8 @@ fn is_jump(tokens: &[Token], index: usize, before: Tok) -> bool {
 /// A place that stands further left than the line before it hangs in the margin, and so does one at the left edge.
 /// Its line is as deep as the statement after it.
 fn indent_places(text: &str, tokens: &mut [Token]) {
-    let (mut index, mut previous) = (0, 0);
+    let mut index = 0;
+    let mut previous = 0;
     while index < tokens.len() {
         let first = tokens[index];
         let length = 1 + tokens[index + 1..].iter().take_while(|token| !token.starts_line).count();

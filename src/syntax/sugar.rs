@@ -67,7 +67,8 @@ pub fn array<'s>(
     size: Option<(Mark, Term<'s>)>,
     elements: Vec<(Mark, Term<'s>)>,
 ) -> Result<Stmt<'s>, Fault> {
-    let (count, mut initial) = (Int::from(elements.len() as i64), Vec::new());
+    let count = Int::from(elements.len() as i64);
+    let mut initial = Vec::new();
     let size = match size {
         Some((mark, Expr::Number(size))) if size < Int::ZERO => {
             return Err(Fault::new(mark.span.start, "an array's size cannot be negative"));
@@ -106,7 +107,8 @@ pub fn weighted<'s>(at: usize, arms: Vec<(Mark, RBig, Vec<Stmt<'s>>)>) -> Result
         let fault = Fault::new(at, format!("the weights sum to {}, not to 1", elide(&sum.to_string(), 40)));
         return Err(fault.hint("give probabilities, or whole numbers for the odds"));
     }
-    let (mut later, mut left) = (None, RBig::ZERO);
+    let mut later = None;
+    let mut left = RBig::ZERO;
     for (mark, weight, then) in arms.into_iter().rev() {
         left += &weight;
         let chance = if left == RBig::ZERO { RBig::ZERO } else { weight / &left };

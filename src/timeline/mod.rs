@@ -74,7 +74,8 @@ impl<M: Machine> Timeline<M> {
         mut state: M::State,
     ) -> Self {
         machine.seal(&mut state);
-        let (step, complete) = (marks.len() - 1, machine.is_finished(&state));
+        let step = marks.len() - 1;
+        let complete = machine.is_finished(&state);
         checkpoints.push(Rc::new(Checkpoint { step, state: state.clone() }));
         Self { machine, checkpoints, marks, complete, step, state, since_checkpoint: 0, event: OnceCell::new() }
     }
@@ -246,7 +247,8 @@ impl<M: Machine> Timeline<M> {
     /// Shows the accounts of the steps from `last` back to the first, until `visit` has seen enough.
     pub fn rewind(&self, mut last: usize, mut visit: impl FnMut(usize, &M::Event) -> ControlFlow<()>) {
         while last > 0 {
-            let (stretch, mut events) = (self.stretch_before(last), Vec::new());
+            let stretch = self.stretch_before(last);
+            let mut events = Vec::new();
             last = stretch.start() - 1;
             self.replay(stretch, |step, event, _| events.push((step, event)));
             for (step, event) in events.iter().rev() {

@@ -91,7 +91,8 @@ fn same(wanted: &Value, found: &Value) -> bool {
             format!("{{{}}}", join(items.iter().map(text), ",")) == *found
         }
         _ => {
-            let (wanted, found) = (plain(&text(wanted)), plain(&text(found)));
+            let wanted = plain(&text(wanted));
+            let found = plain(&text(found));
             let signed = |text: &str| text.replace("+inf", "inf");
             signed(&wanted) == signed(&found)
                 || parse_ratio(&wanted).is_some_and(|wanted| Some(wanted) == parse_ratio(&found))

@@ -30,7 +30,8 @@ pub fn replay(trace: &Trace, debugger: &mut Debugger, transcript: &mut Transcrip
         transcript.lines.extend(debugger.take_message().map(|message| format!("  {message}")));
         match command {
             Command::Present(Presentation::Expect(wanted)) => {
-                let (step, failures) = (debugger.step(), expect::failures(debugger, wanted));
+                let step = debugger.step();
+                let failures = expect::failures(debugger, wanted);
                 expectations += 1;
                 transcript.lines.push(format!(
                     "  {} at step {step}",

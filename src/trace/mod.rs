@@ -46,7 +46,9 @@ impl Trace {
 
     /// The script in scenes. Each `say` starts one, and what comes before the first belongs to it.
     pub fn scenes(&self) -> Vec<Range<usize>> {
-        let (mut scenes, mut start, mut has_say) = (Vec::new(), 0, false);
+        let mut scenes = Vec::new();
+        let mut start = 0;
+        let mut has_say = false;
         for (index, command) in self.script.iter().enumerate() {
             if matches!(command, Command::Present(Presentation::Say(_))) {
                 if has_say {

@@ -80,7 +80,8 @@ fn the_schema_and_the_reader_accept_the_same_traces() {
     for (key, field, name, value) in cases {
         let mut trace = json!({"version": 1, "source": "x := 1; y := 2; skip"});
         trace[key] = field;
-        let (valid, read) = (is_valid(&schema, &schema, &trace), Trace::parse("t", &trace.to_string(), None).is_ok());
+        let valid = is_valid(&schema, &schema, &trace);
+        let read = Trace::parse("t", &trace.to_string(), None).is_ok();
         let is_phrase = phrases.contains(&name) && (value.is_string() || value.is_array() || value.is_object());
         if valid != read && !(valid && is_phrase) {
             disagreements.push(format!("{key}: {} (schema {valid}, reader {read})", trace[key]));

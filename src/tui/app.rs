@@ -198,7 +198,8 @@ impl App {
             self.time_bar.playing = false;
         }
         let Model { debugger, moment, selection, .. } = &mut self.model;
-        let (branch, step) = (debugger.current(), debugger.step());
+        let branch = debugger.current();
+        let step = debugger.step();
         if self.shown == Some((branch, step)) {
             return;
         }

@@ -38,7 +38,8 @@ pub fn own_files(folder: &Path) -> (Vec<OwnFile>, bool) {
         |name: &Path| ["while", "yaml", "yml", "bril"].iter().position(|&known| known == output::extension(Some(name)));
     names.sort_by_cached_key(|name| (rank(name).unwrap_or(usize::MAX), name.clone()));
 
-    let (mut found, mut parsed) = (Vec::new(), 0);
+    let mut found = Vec::new();
+    let mut parsed = 0;
     for (index, path) in names.into_iter().enumerate() {
         if index == EXAMINED || found.len() == LISTED || parsed > PARSED {
             is_cut = true;

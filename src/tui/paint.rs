@@ -55,7 +55,8 @@ impl Look {
 
     /// So many percent of a role's colour, mixed into the background. `None` if the theme lacks either.
     pub fn shade(&self, role: Role, percent: u8) -> Option<Color> {
-        let (ink, paper) = (rgb(self.theme.style(role).fg?)?, rgb(self.theme.style(Role::Text).bg?)?);
+        let ink = rgb(self.theme.style(role).fg?)?;
+        let paper = rgb(self.theme.style(Role::Text).bg?)?;
         let share = |channel: u8, percent: u8| u32::from(channel) * u32::from(percent);
         let [red, green, blue] =
             [0, 1, 2].map(|at| ((share(ink[at], percent) + share(paper[at], 100 - percent)) / 100) as u8);
@@ -105,7 +106,9 @@ impl Look {
 
     /// Breaks a line at spaces, or anywhere in a word that is too long. Later lines start with `indent` spaces.
     pub fn wrap(&self, line: &Line, columns: usize, indent: usize) -> Vec<Line> {
-        let (mut lines, mut current, mut used) = (Vec::new(), Line::default(), 0);
+        let mut lines = Vec::new();
+        let mut current = Line::default();
+        let mut used = 0;
         let (columns, indent) = (columns.max(2), indent.min(columns / 2));
         for (role, text) in &line.0 {
             for word in self.spell(text).split_inclusive([' ', '\n']).flat_map(|word| chunks(word, columns - indent)) {
@@ -261,7 +264,8 @@ impl<'a> Painter<'a> {
 
     /// Empties an area and gives it the role's background.
     pub fn clear(&mut self, area: Rect, role: Role) {
-        let (area, mut blank) = (area.intersection(self.buffer.area), ratatui::buffer::Cell::EMPTY);
+        let area = area.intersection(self.buffer.area);
+        let mut blank = ratatui::buffer::Cell::EMPTY;
         blank.set_style(self.look.theme.style(Role::Text).patch(self.style(role)));
         if area.is_empty() {
             return;
@@ -279,7 +283,8 @@ impl<'a> Painter<'a> {
     /// One character at a point relative to `area`, if the point is in it.
     pub fn glyph(&mut self, area: Rect, (x, y): (i64, i64), glyph: char, role: Role) {
         if (0..i64::from(area.width)).contains(&x) && (0..i64::from(area.height)).contains(&y) {
-            let (style, glyph) = (self.style(role), if self.look.ascii { ascii::glyph(glyph) } else { glyph });
+            let style = self.style(role);
+            let glyph = if self.look.ascii { ascii::glyph(glyph) } else { glyph };
             if let Some(cell) = self.buffer.cell_mut(Position::new(area.x + x as u16, area.y + y as u16)) {
                 cell.set_char(glyph).set_style(style);
             }
@@ -306,7 +311,8 @@ impl<'a> Painter<'a> {
     /// Text that may start left of `area` and end right of it. Returns the column after it.
     pub fn text_at(&mut self, area: Rect, (x, y): (i64, i64), text: &str, role: Role) -> i64 {
         let text = self.look.spell(text);
-        let (mut start, mut visible) = (x, text.as_ref());
+        let mut start = x;
+        let mut visible = text.as_ref();
         while start < 0
             && let Some(hidden) = visible.chars().next()
         {
@@ -315,7 +321,8 @@ impl<'a> Painter<'a> {
         }
         let room = after(row(area, usize::try_from(y).unwrap_or(usize::MAX)), start.max(0) as usize)
             .intersection(self.buffer.area);
-        let (style, columns) = (self.style(role), usize::from(room.width));
+        let style = self.style(role);
+        let columns = usize::from(room.width);
         if room.is_empty() {
             return x + width(&text) as i64;
         }
@@ -333,7 +340,8 @@ impl<'a> Painter<'a> {
 
     /// Writes a line in the first row of `area`, with an ellipsis if it is cut.
     pub fn line(&mut self, area: Rect, line: &Line) {
-        let (mut x, columns) = (0, i64::from(area.width));
+        let mut x = 0;
+        let columns = i64::from(area.width);
         for (role, text) in &line.0 {
             x = self.text_at(area, (x, 0), text, *role);
             if x - (text.len() - text.trim_end().len()) as i64 > columns && !text.trim().is_empty() {
@@ -358,7 +366,8 @@ impl<'a> Painter<'a> {
         let (kind, role) = if focused { (BorderType::Thick, Role::Focus) } else { (BorderType::Rounded, Role::Border) };
         let mut block = Block::bordered().border_type(kind).border_style(self.style(role));
         if self.look.ascii {
-            let (side, rule) = ("|", if focused { "=" } else { "-" });
+            let side = "|";
+            let rule = if focused { "=" } else { "-" };
             let corners = ratatui::symbols::border::Set {
                 top_left: "+",
                 top_right: "+",

@@ -17,7 +17,8 @@ impl App {
     pub fn draw(&mut self, buffer: &mut Buffer) {
         self.refresh();
         self.model.in_quiz = self.score.on || self.quiz.is_some();
-        let (area, look) = (buffer.area, self.model.look.clone());
+        let area = buffer.area;
+        let look = self.model.look.clone();
         let mut painter = Painter::new(buffer, &look);
         painter.clear(area, Role::Text);
 

@@ -17,14 +17,17 @@ pub struct Spot {
 
 /// A mapping asks for some variables or weights, and anything else for the whole value.
 pub fn of_expectation(debugger: &Debugger, wanted: &Value) -> Vec<Spot> {
-    let (engine, program) = (debugger.engine(), debugger.program());
-    let (table, mut spots) = (engine.table(When::Now), Vec::new());
+    let engine = debugger.engine();
+    let program = debugger.program();
+    let table = engine.table(When::Now);
+    let mut spots = Vec::new();
     let named = |wanted: &Value| wanted.as_object().map(|fields| fields.keys().cloned().collect::<Vec<_>>());
     let rows = &wanted[if program.is_by_blocks() { "blocks" } else { "labels" }];
     for (label, row) in rows.as_object().into_iter().flatten() {
         let Some(node) = Label::parse(label).ok().and_then(|label| program.labelled(&label)) else { continue };
         for side in Side::BOTH {
-            let (own, related) = (row.get(side.name()), row["relations"].get(side.name()));
+            let own = row.get(side.name());
+            let related = row["relations"].get(side.name());
             if own.is_none() && related.is_none() {
                 continue;
             }

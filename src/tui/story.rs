@@ -72,7 +72,8 @@ fn pile(subject: &Subject) -> Option<Line> {
 
 /// How the run starts.
 fn opening(subject: &Subject) -> Vec<Line> {
-    let (engine, program) = (subject.debugger.engine(), subject.debugger.program());
+    let engine = subject.debugger.engine();
+    let program = subject.debugger.program();
     let (next, waiting) = engine.pending(1);
     let starts = match engine.direction() {
         Direction::Forward => program.label(program.init).to_string(),

@@ -141,7 +141,8 @@ impl<'a> Subject<'a> {
 
     /// The block in the context that is shown, if that belongs to the block's procedure.
     pub fn cell_at(&self, node: NodeId) -> Cell {
-        let (engine, scope) = (self.debugger.engine(), self.debugger.program().nodes[node].scope);
+        let engine = self.debugger.engine();
+        let scope = self.debugger.program().nodes[node].scope;
         Cell { node, context: self.context().filter(|&context| engine.context(context).procedure == scope) }
     }
 
@@ -152,7 +153,8 @@ impl<'a> Subject<'a> {
 
     /// The variables that a block reads, and then those that it writes, without temporaries.
     pub fn mentioned(&self, node: NodeId) -> Vec<String> {
-        let (program, mut variables) = (self.debugger.program(), Vec::new());
+        let program = self.debugger.program();
+        let mut variables = Vec::new();
         for statement in program.members(node) {
             for expr in program.statements().expressions(statement) {
                 expr.each_variable(|&variable| variables.push(variable));
@@ -192,14 +194,16 @@ impl<'a> Subject<'a> {
     /// The variable to chart: the selected one, or else one that the step changed or the selected block mentions.
     /// One that is ⊤ in the selected cell is the last choice.
     pub fn variable(&self) -> Option<String> {
-        let (program, node) = (self.debugger.program(), self.selection.node);
+        let program = self.debugger.program();
+        let node = self.selection.node;
         let scope = program.nodes[node].scope;
         let is_visible =
             |name: &&String| program.visible(scope).any(|variable| program.name_in(variable, scope) == **name);
         if let Some(part) = self.selection.part.as_ref().filter(is_visible) {
             return Some(part.clone());
         }
-        let (mentioned, changed) = (self.mentioned(node), &self.moment.changed);
+        let mentioned = self.mentioned(node);
+        let changed = &self.moment.changed;
         let engine = self.debugger.engine();
         // Only a state has variables, and a set of facts may be very large.
         let value = if self.has_states() {

@@ -106,7 +106,8 @@ impl Talk {
     /// The next command with its index; `None` during an animation and at the end of the scene.
     pub fn take_command(&mut self) -> Option<(usize, Command)> {
         while self.steps_left == 0 && self.next < self.scenes[self.scene].end {
-            let (index, command) = (self.next, &self.trace.script[self.next]);
+            let index = self.next;
+            let command = &self.trace.script[self.next];
             let is_paced = index >= self.paced_from;
             self.next += 1;
             if is_paced && let Command::Step(steps @ 2..=ANIMATED) = *command {

@@ -300,7 +300,8 @@ fn the_mouse_selects_scrolls_and_seeks() {
     let mut app = app("available", "");
     app.keys("");
     let place = |app: &App, wanted: Target| app.targets.iter().find(|(_, target)| *target == wanted).unwrap().0;
-    let (bar, block) = (place(&app, Target::TimeBar), place(&app, Target::Block(crate::base::index::Idx::new(4))));
+    let bar = place(&app, Target::TimeBar);
+    let block = place(&app, Target::Block(crate::base::index::Idx::new(4)));
     app.mouse(MouseEventKind::Down(MouseButton::Left), (bar.right() - 1, bar.y));
     app.mouse(MouseEventKind::ScrollUp, (bar.x, bar.y));
     app.mouse(MouseEventKind::Down(MouseButton::Left), (block.x, block.y));

@@ -123,7 +123,8 @@ fn style(text: &str) -> Result<Style, String> {
     let colour = |word: &str| {
         word.parse::<Color>().map_err(|_| format!("{} is not a colour such as `#7aa7f7`, `red` or `208`, nor bold, dim, italic, underline, reverse or crossed", quoted(word)))
     };
-    let (mut style, mut words) = (Style::new(), text.split_whitespace());
+    let mut style = Style::new();
+    let mut words = text.split_whitespace();
     while let Some(word) = words.next() {
         style = match MODIFIERS.iter().find(|(name, _)| *name == word) {
             Some((_, modifier)) => style.add_modifier(*modifier),

@@ -203,7 +203,8 @@ impl Locations {
             }
             // An offset stays within its object. In `p + i` an i that is only unknown is taken to be the offset.
             Expr::Arith(Arith::Add | Arith::Sub, left, right) => {
-                let (base, offset) = (self.evaluate(node, left, of), self.evaluate(node, right, of));
+                let base = self.evaluate(node, left, of);
+                let offset = self.evaluate(node, right, of);
                 let is_number = offset == self.unknown() && !matches!(**left, Expr::Number(_));
                 if is_number { base } else { base.union(&offset) }
             }

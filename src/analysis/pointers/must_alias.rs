@@ -135,7 +135,8 @@ impl Analysis for MustAlias {
 
     fn transfer(&self, node: NodeId, state: &Option<Equalities>) -> Option<Equalities> {
         let known = state.as_ref()?;
-        let (strong, weak) = (binding::overwritten(&self.program, node), self.program.weak_targets(node));
+        let strong = binding::overwritten(&self.program, node);
+        let weak = self.program.weak_targets(node);
         if strong.is_empty() && weak.is_empty() {
             return state.clone();
         }
@@ -149,7 +150,8 @@ impl Analysis for MustAlias {
     }
 
     fn enter(&self, site: SiteId, caller: &Option<Equalities>) -> Option<Equalities> {
-        let (known, site) = (caller.as_ref()?, &self.program.sites[site]);
+        let known = caller.as_ref()?;
+        let site = &self.program.sites[site];
         let values = site.arguments.iter().map(|argument| self.equals(argument, known));
         let bindings: Vec<_> = self.program.procedures[site.callee].values.iter().copied().zip(values).collect();
         let is_kept = |term: Term| self.is_global(term);
@@ -157,7 +159,9 @@ impl Analysis for MustAlias {
     }
 
     fn leave(&self, site: SiteId, caller: &Option<Equalities>, callee: &Option<Equalities>) -> Option<Equalities> {
-        let (caller, callee, site) = (caller.as_ref()?, callee.as_ref()?, &self.program.sites[site]);
+        let caller = caller.as_ref()?;
+        let callee = callee.as_ref()?;
+        let site = &self.program.sites[site];
         // The callee cannot name the caller's own variables, and addresses never change.
         let mut known = Self::keep(caller, |term| matches!(term, Term::Address(_)) || !self.is_global(term));
         known.retain(|&(a, b)| !(self.is_global(a) && self.is_global(b)));

@@ -120,7 +120,8 @@ impl Analysis for PointsTo {
         if !self.locations.has_outside || !matches!(self.program().nodes[node].block, Block::External(_)) {
             return self.assign(&self.assignments[node], before, before.clone());
         }
-        let (reached, mut after) = (self.reach(node, before), before.clone());
+        let reached = self.reach(node, before);
+        let mut after = before.clone();
         let named = self.program().weak_targets(node).iter().map(|variable| variable.index());
         for location in reached.iter().copied().chain(named) {
             after.set(location, after.get(location).union(&self.locations.unknown()));
@@ -136,7 +137,8 @@ impl Analysis for PointsTo {
     }
 
     fn enter(&self, site: SiteId, caller: &Heap) -> Heap {
-        let (before, call) = (caller.as_ref()?, &self.program().sites[site]);
+        let before = caller.as_ref()?;
+        let call = &self.program().sites[site];
         let mut heap = before.clone();
         for variable in self.program().procedures[call.caller].variables().filter(|&variable| self.is_private(variable))
         {
@@ -149,7 +151,9 @@ impl Analysis for PointsTo {
     }
 
     fn leave(&self, site: SiteId, caller: &Heap, callee: &Heap) -> Heap {
-        let (caller, callee, call) = (caller.as_ref()?, callee.as_ref()?, &self.program().sites[site]);
+        let caller = caller.as_ref()?;
+        let callee = callee.as_ref()?;
+        let call = &self.program().sites[site];
         let mut heap = callee.clone();
         // Outer activations of a recursive callee may still be reached through pointers.
         for variable in self.program().procedures[call.callee].variables() {

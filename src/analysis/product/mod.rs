@@ -122,7 +122,8 @@ impl Analysis for Product {
     }
 
     fn leave(&self, site: SiteId, caller: &Option<State>, callee: &Option<State>) -> Option<State> {
-        let (caller, callee) = (caller.as_ref()?, callee.as_ref()?);
+        let caller = caller.as_ref()?;
+        let callee = callee.as_ref()?;
         let after = self.numbers.leave(site, &Some(caller.variables.clone()), &Some(callee.variables.clone()));
         self.combined(callee, after, |relations| relations.leave(site, &caller.shape, &callee.shape))
     }

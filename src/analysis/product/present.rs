@@ -130,7 +130,9 @@ impl Presented for Product {
     }
 
     fn assemble(&self, parts: &[(Part, Datum)]) -> Result<Option<State>, usize> {
-        let (mut variables, mut sums, mut places) = (self.unknown().variables, Vec::new(), Vec::new());
+        let mut variables = self.unknown().variables;
+        let mut sums = Vec::new();
+        let mut places = Vec::new();
         for (index, (part, datum)) in parts.iter().enumerate() {
             match part {
                 Part::Variable(variable) => {

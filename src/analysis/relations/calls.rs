@@ -54,7 +54,8 @@ impl Relations {
     }
 
     pub(super) fn entered(&self, id: SiteId, caller: &State) -> Option<State> {
-        let (program, site) = (&self.program, &self.program.sites[id]);
+        let program = &self.program;
+        let site = &self.program.sites[id];
         let callee = &program.procedures[site.callee];
         let shape = self.with_arguments(id, caller, |_| true)?;
         let mut shape = forget(shape, program.procedures[site.caller].variables().map(Idx::index))?;
@@ -79,7 +80,8 @@ impl Relations {
     /// What the caller knew still holds of all that the callee cannot change. That includes the parameters that it
     /// never writes, which tie its results to the arguments.
     pub(super) fn left(&self, id: SiteId, caller: &State, exit: &State) -> Option<State> {
-        let (program, site) = (&self.program, &self.program.sites[id]);
+        let program = &self.program;
+        let site = &self.program.sites[id];
         let changes = self.changes[site.callee].get_or_init(|| Changes::of(program, site.callee));
         let callee = &program.procedures[site.callee];
         let kept = self.with_arguments(id, caller, |position| changes.parameters.get(position) == Some(&false))?;

@@ -168,7 +168,8 @@ impl Presented for Relations {
 
     /// A form has an origin only if all of its variables come from one side.
     fn origin(&self, site: SiteId, leaving: bool, form: &Form) -> Origin<Form> {
-        let (mut sources, mut kept) = (Vec::new(), Vec::new());
+        let mut sources = Vec::new();
+        let mut kept = Vec::new();
         for (variable, factor) in form.terms() {
             match binding::origin(&self.program, site, leaving, VarId::new(*variable)) {
                 Origin::Source(source) => sources.push((source.index(), factor.clone())),

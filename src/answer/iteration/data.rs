@@ -41,7 +41,8 @@ fn is_object(line: &str) -> bool {
 
 /// Other lines are the solver's own chatter. YAML reads what is nearly JSON, such as `{'node': 1}` and `Infinity`.
 fn lines(text: &str) -> Result<Vec<Value>> {
-    let (mut objects, mut start) = (Vec::new(), 0);
+    let mut objects = Vec::new();
+    let mut start = 0;
     for line in text.split_inclusive('\n') {
         if line.trim_start().starts_with('{') {
             let object = line.trim().trim_end_matches(',');
@@ -175,7 +176,8 @@ fn nodes<'a>(program: &Program, fields: &'a Map<String, Value>) -> Option<&'a Ma
 }
 
 fn rounds(program: &Program, columns: &[Value]) -> Rows {
-    let (mut heading, mut cells) = (vec!["label".to_string()], Map::new());
+    let mut heading = vec!["label".to_string()];
+    let mut cells = Map::new();
     for (index, round) in columns.iter().enumerate() {
         let mark = if word(&round["phase"]).starts_with("narrow") { "Δ" } else { "" };
         for side in ["entry", "exit"] {

@@ -41,7 +41,8 @@ pub fn items(program: &Program, text: &str) -> Result<Vec<Named>, String> {
     }
     let text = text.replace("->", "→").replace('⟨', "<").replace('⟩', ">");
     let is_gap = |c: char| c.is_whitespace() || "[]{},;:·".contains(c);
-    let (mut items, mut rest): (Vec<Named>, &str) = (Vec::new(), &text);
+    let mut items: Vec<Named> = Vec::new();
+    let mut rest: &str = &text;
     let node = |text: &str| Ok::<_, String>(Named { from: None, to: label(program, text.trim())?, context: None });
     loop {
         rest = rest.trim_start_matches(is_gap);
@@ -99,7 +100,8 @@ pub fn changes(program: &Program, sides: Sides, text: &str) -> Result<(Vec<Claim
     if text.is_empty() || is_dash || is_unchanged(text) || text.eq_ignore_ascii_case("none") {
         return Ok((Vec::new(), false));
     }
-    let (mut claims, mut is_short): (Vec<Claim>, bool) = (Vec::new(), false);
+    let mut claims: Vec<Claim> = Vec::new();
+    let mut is_short: bool = false;
     for piece in text.split(';') {
         let assignment = [":=", "≔", "←", "="].into_iter().find_map(|sign| {
             let (left, right) = piece.split_once(sign)?;

@@ -136,7 +136,8 @@ impl<'a> Reader<'a> {
 
     /// `None` if nothing is filled in.
     fn row(&self, cells: &[String], is_first: bool) -> Result<Option<Row>, String> {
-        let (program, columns) = (self.program, &self.columns);
+        let program = self.program;
+        let columns = &self.columns;
         let text = |column: Option<usize>| column.map_or("", |column| cell(cells, column));
         let mut row = Row::default();
         let takes = text(columns.takes);

@@ -79,7 +79,8 @@ impl Reader<'_> {
         });
         let named =
             named.or_else(|| names::column(&names, names::LABELS).filter(|_| self.sides.named(&names[0]).is_some()));
-        let (label, mut body) = (named.unwrap_or(0), top + 1);
+        let label = named.unwrap_or(0);
+        let mut body = top + 1;
         if table.rows.get(body).is_some_and(|below| merge_heading(&mut names, below, label)) {
             body += 1;
         }

@@ -18,7 +18,8 @@ const ENDS: [char; 9] = ['}', '∅', '⊥', '⊤', ',', ';', '|', '\t', ' '];
 
 /// The lines with their indices. A value that breaks off, after a comma or within its braces, goes on in the next line.
 fn unwrapped(text: &str, sides: Sides) -> Vec<(usize, String)> {
-    let (mut lines, mut open): (Vec<(usize, String)>, isize) = (Vec::new(), 0);
+    let mut lines: Vec<(usize, String)> = Vec::new();
+    let mut open: isize = 0;
     for (index, line) in text.lines().enumerate() {
         let names_cell = line.split_once(['=', ':']).is_some_and(|(name, _)| {
             sides.cell(name, None).is_some() || sides.named(name).is_some() || names::number(name).is_some()

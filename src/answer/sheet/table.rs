@@ -175,7 +175,8 @@ fn is_aside(label: &str, may_be_context: bool, has_values: bool) -> bool {
 
 /// One side's value, from its own column or from those of its variables or facts. Empty if it is not filled in.
 fn value(roles: &[Role], row: &[String], side: Side, has_zeros: bool) -> String {
-    let (mut items, mut is_filled) = (Vec::new(), false);
+    let mut items = Vec::new();
+    let mut is_filled = false;
     for (column, role) in roles.iter().enumerate() {
         let text = cell(row, column);
         match role {
@@ -203,7 +204,9 @@ fn value(roles: &[Role], row: &[String], side: Side, has_zeros: bool) -> String 
 
 /// A row of a table like ours: the variables at the entry, those that differ at the exit, and the relations.
 fn abridged(roles: &[Role], row: &[String], is_ours: bool) -> [String; 2] {
-    let (mut entry, mut changes, mut relations) = (Vec::new(), Vec::new(), "");
+    let mut entry = Vec::new();
+    let mut changes = Vec::new();
+    let mut relations = "";
     for (column, role) in roles.iter().enumerate() {
         match (role, cell(row, column)) {
             (_, "") => {}

@@ -64,7 +64,8 @@ fn scalar_length(text: &str) -> usize {
     let Some(quote) = text.chars().next().filter(|first| matches!(first, '\'' | '"')) else {
         return text.find(": ").unwrap_or(text.strip_suffix(':').unwrap_or(text).len());
     };
-    let (mut inside, mut escaped) = (false, false);
+    let mut inside = false;
+    let mut escaped = false;
     for (at, c) in text.char_indices() {
         if c == ':' && !inside {
             return at;

@@ -17,7 +17,9 @@ const MAX_BRACKET_WORK: usize = 50_000_000;
 
 /// Refuses, before libyaml sees it, what would keep libyaml busy for long.
 pub fn check_size(text: &str) -> Result<()> {
-    let (mut depth, mut work, mut marks) = (0_usize, 0, 0);
+    let mut depth = 0_usize;
+    let mut work = 0;
+    let mut marks = 0;
     for (at, byte) in text.bytes().enumerate() {
         match byte {
             b'[' | b'{' => depth += 1,

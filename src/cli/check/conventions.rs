@@ -38,7 +38,8 @@ impl Other {
 
 /// Much quicker than marking, as it stops at the first cell that differs.
 fn is_solution(run: &Debugger, sheet: &Sheet) -> bool {
-    let (engine, table) = (run.engine(), run.engine().table(When::Now));
+    let engine = run.engine();
+    let table = run.engine().table(When::Now);
     let is_right = |node: NodeId, side: Side| {
         let written = sheet.get(&(node, None, side)).and_then(|text| engine.read(node, text).ok());
         written.is_some_and(|written| engine.agrees(&written, &table.value(Cell::joined(node), side)))

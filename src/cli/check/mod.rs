@@ -44,7 +44,8 @@ pub struct Request {
 }
 
 pub fn check(request: &Request) -> Result<u8> {
-    let (input, files) = (&request.input, Files::find(&request.answers, &request.input.file));
+    let input = &request.input;
+    let files = Files::find(&request.answers, &request.input.file);
     for path in &files.answers {
         output::protect(path);
     }
@@ -76,7 +77,8 @@ pub fn check(request: &Request) -> Result<u8> {
         marker(&class.program(student))?
             .ok_or_else(|| Error::new("a limit stops the solver").in_file(&display_name(&class.program(student))))
     };
-    let (mut answers, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut answers = Vec::new();
+    let mut seen = FxHashSet::default();
     for (index, path) in files.answers.iter().enumerate() {
         for paper in papers(path, class.as_ref()) {
             progress::show(|| {
@@ -149,7 +151,8 @@ fn report(marks: &Marks, request: &Request) -> Result<u8> {
     if let Some(folder) = &request.feedback {
         write_feedback(marks, folder)?;
     }
-    let (output, format) = (request.input.output.as_deref(), request.input.format());
+    let output = request.input.output.as_deref();
+    let format = request.input.format();
     emit(output, |out| marks.write(out, format, columns(output)))?;
     if output.is_some() || (format != Format::Text && !format.is_data()) {
         for note in marks.skip_notes() {
@@ -174,7 +177,8 @@ fn feedback_names(answers: &[Answer]) -> Vec<String> {
     for answer in answers {
         *uses.entry(stem(answer)).or_default() += 1;
     }
-    let (mut names, mut taken) = (Vec::new(), FxHashSet::default());
+    let mut names = Vec::new();
+    let mut taken = FxHashSet::default();
     for answer in answers {
         let own = stem(answer);
         let wanted = match &answer.student {
@@ -188,7 +192,8 @@ fn feedback_names(answers: &[Answer]) -> Vec<String> {
         };
         let wanted: String =
             if wanted.is_empty() { "answer".to_string() } else { wanted.chars().take(roster::LONGEST_ID).collect() };
-        let (mut name, mut number) = (wanted.clone(), 1);
+        let mut name = wanted.clone();
+        let mut number = 1;
         while !taken.insert(name.clone()) {
             number += 1;
             name = format!("{wanted}-{number}");

@@ -144,7 +144,8 @@ impl Relational for Octagon {
     fn join(&self, other: &Self) -> Self {
         let (a, b) = (&self.closed, &other.closed);
         // A relation also appears where one side has the higher p and the other the higher q.
-        let (mut rising, mut falling) = (Vec::new(), Vec::new());
+        let mut rising = Vec::new();
+        let mut falling = Vec::new();
         for p in a.differing(b) {
             match (a.upper(p), b.upper(p)) {
                 (Some(left), Some(right)) if left < right => rising.push(p),

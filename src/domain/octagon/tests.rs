@@ -15,13 +15,15 @@ fn value(form: &Form, point: &Point) -> i64 {
 }
 
 fn holds(constraint: &Constraint, point: &Point) -> bool {
-    let (value, bound) = (value(&constraint.form, point), constraint.bound.small().unwrap());
+    let value = value(&constraint.form, point);
+    let bound = constraint.bound.small().unwrap();
     if constraint.is_equality { value == bound } else { value <= bound }
 }
 
 /// The forms that the domain bounds.
 fn templates(has_sums: bool) -> Vec<Form> {
-    let (top, mut forms) = (Matrix::top(3, has_sums), Vec::new());
+    let top = Matrix::top(3, has_sums);
+    let mut forms = Vec::new();
     for p in top.literals() {
         forms.push(Form::new([p.term()]));
         let partners = top.literals().filter(|&q| q < p && top.can_relate(p, q));
@@ -40,7 +42,8 @@ fn constraint(form: Form, random: &mut Rng) -> Constraint {
 
 /// A value inside the grid, and its points found without it.
 fn sample(has_sums: bool, random: &mut Rng) -> (Octagon, Points) {
-    let (forms, side) = (templates(has_sums), || -REACH..=REACH);
+    let forms = templates(has_sums);
+    let side = || -REACH..=REACH;
     loop {
         let frame = forms.iter().filter(|form| form.terms().len() == 1);
         let mut all: Vec<_> = frame.map(|form| Constraint::at_most(form.clone(), REACH.into())).collect();
@@ -88,18 +91,22 @@ fn assigned(points: &Points, variable: usize, form: &Form, [low, high]: [i64; 2]
 #[test]
 fn closure_join_and_octagonal_assignments_are_the_best_and_the_rest_is_sound() {
     for seed in 0..250 {
-        let (random, has_sums) = (&mut Rng::with_seed(seed), seed % 3 > 0);
-        let ((a, ours), (b, theirs)) = (sample(has_sums, random), sample(has_sums, random));
+        let random = &mut Rng::with_seed(seed);
+        let has_sums = seed % 3 > 0;
+        let (a, ours) = sample(has_sums, random);
+        let (b, theirs) = sample(has_sums, random);
         assert_best(&a, &ours);
         assert_eq!(a.leq(&b), ours.is_subset(&theirs));
-        let (joined, all) = (a.join(&b), &ours | &theirs);
+        let joined = a.join(&b);
+        let all = &ours | &theirs;
         assert_best(&joined, &all);
         let widened = a.widen(&joined, &[Int::Small(-1), Int::Small(2)][..random.usize(..3)]);
         let narrowed = widened.narrow(&joined);
         assert!(joined.leq(&narrowed) && narrowed.leq(&widened));
         assert_holds(Some(&narrowed), &all);
 
-        let (variable, low) = (random.usize(..3), random.i64(-2..2));
+        let variable = random.usize(..3);
+        let low = random.i64(-2..2);
         let ends = [low, low + random.i64(0..2)];
         let offset = Interval { low: Bound::At(ends[0].into()), high: Bound::At(ends[1].into()) };
         let simple = Form::new([(random.usize(..3), random.i64(-i64::from(has_sums)..=1).into())]);
@@ -119,9 +126,11 @@ fn closure_join_and_octagonal_assignments_are_the_best_and_the_rest_is_sound() {
 #[test]
 fn widening_ends_whatever_arrives() {
     for seed in 0..40 {
-        let (random, has_sums) = (&mut Rng::with_seed(seed), seed % 2 == 0);
+        let random = &mut Rng::with_seed(seed);
+        let has_sums = seed % 2 == 0;
         let thresholds = &[Int::Small(-4), Int::Small(5)][..random.usize(..3)];
-        let (mut value, mut rises) = (sample(has_sums, random).0, 0);
+        let mut value = sample(has_sums, random).0;
+        let mut rises = 0;
         for _ in 0..150 {
             let source = Form::new([(random.usize(..3), Int::ONE)]);
             let offset = Interval::point(random.i64(-1..=1).into());

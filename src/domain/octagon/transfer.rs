@@ -50,7 +50,9 @@ fn least_pairing(matrix: &Matrix, terms: &[(Literal, Int)]) -> Limit {
 
 /// Adds `form ≤ bound`. `None` if no point is left.
 pub fn assume(matrix: &mut Matrix, form: &Form, bound: &Int) -> Option<()> {
-    let (before, negated, terms) = (matrix.clone(), form.negated(), signed(form));
+    let before = matrix.clone();
+    let negated = form.negated();
+    let terms = signed(form);
     if !is_at_most(&Some(-bound), &upper(&before, &negated)) {
         return None;
     }
@@ -80,7 +82,8 @@ pub fn assume(matrix: &mut Matrix, form: &Form, bound: &Int) -> Option<()> {
 pub fn assign(before: &Matrix, variable: Dimension, form: &Form, offset: &Interval) -> Option<Matrix> {
     let finite = |bound: &Bound| if let Bound::At(number) = bound { Some(number.clone()) } else { None };
     let shifts = [finite(&offset.high), finite(&offset.low).map(|low| -&low)];
-    let (mut matrix, terms) = (before.clone(), signed(form));
+    let mut matrix = before.clone();
+    let terms = signed(form);
     if let [(own, Int::Small(1))] = terms[..]
         && own.variable() == variable
         && (matrix.has_sums || !own.is_negative())

@@ -171,7 +171,8 @@ impl Conversion {
     fn cut_rays(&mut self, constraint: &[Int], is_equality: bool) -> Result<(), TooLarge> {
         let values: Vec<Int> = self.rays.iter().map(|ray| dot(&ray.row, constraint)).collect();
         let with_sign = |sign| (0..values.len()).filter(|&index| values[index].sign() == sign).collect::<Vec<_>>();
-        let (inside, outside) = (with_sign(Ordering::Greater), with_sign(Ordering::Less));
+        let inside = with_sign(Ordering::Greater);
+        let outside = with_sign(Ordering::Less);
         let staying = values.len() - outside.len() - if is_equality { inside.len() } else { 0 };
         // An edge has two dimensions more than the lines, and each constraint that it touches takes at most one away.
         let needed = constraint.len().saturating_sub(self.lines.len() + self.equalities + 2);

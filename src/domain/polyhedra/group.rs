@@ -150,7 +150,8 @@ pub fn product(groups: &[Rc<Group>], variables: &[Dimension]) -> Result<Cone, To
     require(variables.len() <= MAX_VARIABLES)?;
     let width = variables.len() + 1;
     let mut constraints = System { two_way: Vec::new(), one_way: vec![unit(width, 0)] };
-    let (mut generators, mut corners) = (System::default(), vec![unit(width, 0)]);
+    let mut generators = System::default();
+    let mut corners = vec![unit(width, 0)];
     let mut is_free = vec![true; width];
     for group in groups {
         let column = |variable| variables.partition_point(|other| other < variable) + 1;

@@ -45,7 +45,8 @@ pub fn reduced(row: Row) -> Row {
 /// Some linear function gives `value` for `row` and `other_value` for `other`. This adds a multiple of `other` to a
 /// positive multiple of `row`, so that the function gives 0.
 pub fn cancel(row: &[Int], value: &Int, other: &[Int], other_value: &Int) -> Row {
-    let (own, taken) = (other_value.abs(), if *other_value < Int::ZERO { -value } else { value.clone() });
+    let own = other_value.abs();
+    let taken = if *other_value < Int::ZERO { -value } else { value.clone() };
     reduced(row.iter().zip(other).map(|(a, b)| &(a * &own) - &(b * &taken)).collect())
 }
 

@@ -21,7 +21,8 @@ pub fn widen(old: &Polyhedron, new: &Polyhedron, thresholds: &[Int]) -> Polyhedr
     let (shared, old, new) = old.factored(&new);
     let mut standard = new.described();
     standard.retain(|constraint| constraint.is_equality || can_stand_in(constraint, &old));
-    let (mut stable, mut jumped) = (Vec::new(), Vec::new());
+    let mut stable = Vec::new();
+    let mut jumped = Vec::new();
     for axis in new.axes() {
         let Some(maximum) = new.maximum(&axis) else { continue };
         if old.maximum(&axis).as_ref() == Some(&maximum) {

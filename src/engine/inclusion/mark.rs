@@ -27,7 +27,9 @@ impl Mark for InclusionEngine {
     }
 
     fn mark(&self, sheet: &Sheet) -> Marking {
-        let (mut unreadable, mut wrong, mut imprecise) = (Vec::new(), Vec::new(), Vec::new());
+        let mut unreadable = Vec::new();
+        let mut wrong = Vec::new();
+        let mut imprecise = Vec::new();
         let solution = &self.timeline.state().heap();
         for (position, text) in sheet {
             let remark = |text: String| Remark { position: position.clone(), text };

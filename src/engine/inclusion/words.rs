@@ -17,7 +17,8 @@ const LISTED: usize = 8;
 impl InclusionEngine {
     /// The two sides of `⟦p⟧ ⊇ ⟦q⟧`.
     fn sides(&self, Assignment { node, destination, source }: &Assignment) -> [String; 2] {
-        let (locations, program) = (self.locations(), self.program());
+        let locations = self.locations();
+        let program = self.program();
         let left = match destination {
             Destination::At(location) => locations.name(*location, MAIN),
             Destination::Through(pointer) => {
@@ -134,7 +135,9 @@ impl Explain for InclusionEngine {
 
     fn why(&self, _: Cell, part: Option<&str>) -> Result<Why, String> {
         let mut followed = part.map(|name| self.pair(name)).transpose()?;
-        let (mut asked, mut links, mut origin) = (followed, Vec::new(), None);
+        let mut asked = followed;
+        let mut links = Vec::new();
+        let mut origin = None;
         let is_in_solution = followed.is_none_or(|pair| self.timeline.state().has(pair));
         for (step, state) in self.changing_steps().take_while(|_| is_in_solution) {
             // An account can list very many pairs, so it is only made of a step that adds the followed one.
@@ -148,7 +151,8 @@ impl Explain for InclusionEngine {
                 continue;
             };
             asked.get_or_insert(pair);
-            let (node, part) = (self.system().constraints[event.constraint].node, self.pair_name(pair));
+            let node = self.system().constraints[event.constraint].node;
+            let part = self.pair_name(pair);
             let text = format!("{part} is added by {}", self.constraint_text(event.constraint));
             links.push(Cause { step, cell: Cell { node, context: Some(0) }, part, text });
             if let Reason::Copied(premise) = reason {

@@ -46,7 +46,8 @@ pub fn contrasted(values: &[Shown; 2]) -> [String; 2] {
 
 impl<'a> Judge<'a> {
     pub fn new(replay: Box<dyn Replay + 'a>, strategy: Strategy, adopts: bool) -> Self {
-        let (program, side) = (replay.graph().program.clone(), Side::context(replay.graph().direction));
+        let program = replay.graph().program.clone();
+        let side = Side::context(replay.graph().direction);
         Self {
             replay,
             program,
@@ -119,7 +120,8 @@ impl<'a> Judge<'a> {
             }
             Agreement::Misnamed(cause) => Some((Verdict::Wrong, format!("{}: {cause}", self.cell_name(cell, side)))),
             Agreement::Differs(values) => {
-                let ([written, wanted], name) = (contrasted(&values), self.cell_name(cell, side));
+                let [written, wanted] = contrasted(&values);
+                let name = self.cell_name(cell, side);
                 let done = if text.is_some() { "wrote" } else { "left it at" };
                 // Before the fixpoint, ⊥ does not say that the point cannot be reached.
                 let difference = if values[1] == Shown::Unreachable {
@@ -148,7 +150,8 @@ impl<'a> Judge<'a> {
     pub fn unmet(&self) -> Option<(String, bool)> {
         let (unmet, Unknown { instance, node }, values) = self.replay.unmet()?;
         let name = self.cell_name(Cell { node, context: Some(instance) }, self.side);
-        let ([held, wanted], label) = (contrasted(&values), self.item_name(Work::Label(Unknown { instance, node })));
+        let [held, wanted] = contrasted(&values);
+        let label = self.item_name(Work::Label(Unknown { instance, node }));
         let text = match unmet {
             Unmet::Constraint(edge) => {
                 let edge = self.item_name(Work::Edge(edge));

@@ -45,7 +45,8 @@ fn compare(
     let known = wanted.keys();
     let own =
         |item: &str| known.iter().find(|fact| squeezed(fact) == typed::fact(item) || squeezed(fact) == squeezed(item));
-    let (mut facts, mut others) = (Vec::new(), Vec::new());
+    let mut facts = Vec::new();
+    let mut others = Vec::new();
     for item in typed::items(text) {
         match own(item) {
             Some(fact) => facts.push(fact.clone()),

@@ -46,7 +46,9 @@ fn wrong(text: String) -> Fault {
 impl RowJudge<'_, '_> {
     /// The items that a name can mean. A test whose two edges lead to one block has two with the same name.
     fn meanings(&self, named: &Named) -> Result<Vec<Work>, String> {
-        let (judge, graph, context) = (&*self.judge, self.judge.replay.graph(), named.context.as_deref());
+        let judge = &*self.judge;
+        let graph = self.judge.replay.graph();
+        let context = named.context.as_deref();
         let Some(from) = named.from else {
             return Ok(vec![Work::Label(Unknown { instance: judge.instance(named.to, context)?, node: named.to })]);
         };
@@ -147,7 +149,8 @@ impl RowJudge<'_, '_> {
 
     /// What the row takes, and why it may not.
     fn choose(&mut self, row: &Row) -> (Take, Option<String>) {
-        let (strategy, phase) = (self.judge.strategy, self.judge.phase());
+        let strategy = self.judge.strategy;
+        let phase = self.judge.phase();
         if strategy == Strategy::Kleene {
             return (Take::Next, None);
         }
@@ -165,7 +168,8 @@ impl RowJudge<'_, '_> {
             meanings.sort_by_key(|work| queue.iter().position(|other| other == work).unwrap_or(usize::MAX));
             meanings.sort_by_cached_key(|&work| !self.fits(row, Some(work)));
         }
-        let (work, next) = (meanings[0], self.judge.replay.pending(1).0.first().copied());
+        let work = meanings[0];
+        let next = self.judge.replay.pending(1).0.first().copied();
         let name = self.judge.item_name(work);
         let fault = if self.is_ordered || !strategy.has_worklist() {
             match next {
@@ -198,7 +202,8 @@ impl RowJudge<'_, '_> {
 
     /// Judges A first. What leaves a block is then judged from the student's own A.
     fn values(&mut self, row: &Row, taken: &mut Taken) -> Option<Fault> {
-        let (own, is_whole_equation) = (self.judge.side, !matches!(taken.work, Some(Work::Edge(_))));
+        let own = self.judge.side;
+        let is_whole_equation = !matches!(taken.work, Some(Work::Edge(_)));
         let mut claims: Vec<&Claim> = Vec::new();
         for claim in &row.claims {
             let cell = self.cell(claim, taken).ok().flatten();
@@ -242,13 +247,15 @@ impl RowJudge<'_, '_> {
     /// Judges W as a set. It must have what the solver's has, and may also keep duplicates of its own.
     /// `is_excused` says that the row has a slip already, from which W may follow.
     fn worklist(&mut self, written: Option<&[Named]>, taken: Option<&Taken>, is_excused: bool) -> Option<String> {
-        let (earlier, strategy) = (self.listed.take(), self.judge.strategy);
+        let earlier = self.listed.take();
+        let strategy = self.judge.strategy;
         self.has_turned = false;
         if !strategy.has_worklist() {
             return None;
         }
         let written = written?;
-        let (mut listed, mut unknown) = (Vec::new(), None);
+        let mut listed = Vec::new();
+        let mut unknown = None;
         for named in written {
             match self.meanings(named) {
                 Ok(meanings) => listed.push(meanings[0]),

@@ -34,7 +34,8 @@ fn set_change(old: &Shown, new: &Shown) -> Option<(&'static str, String)> {
 impl<A: Presented> LatticeEngine<A> {
     /// The variables to talk about: those that change, or else those that the blocks before mention.
     fn subjects(&self, update: &Update<Value<A>>, old: &Shown, new: &Shown) -> Vec<String> {
-        let (program, scope) = (self.program().statements(), self.scope(update.unknown.node));
+        let program = self.program().statements();
+        let scope = self.scope(update.unknown.node);
         let mut names = old.differences(new);
         // If nothing changes, it is a variable for which another value arrives, if there is one.
         if names.is_empty() && update.incoming != update.old {
@@ -58,7 +59,8 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// The variables that the blocks before assign.
     fn assigned(&self, update: &Update<Value<A>>) -> Vec<String> {
-        let (program, scope) = (self.program().statements(), self.scope(update.unknown.node));
+        let program = self.program().statements();
+        let scope = self.scope(update.unknown.node);
         let mut names = Vec::new();
         for node in update.inflows.iter().flat_map(|inflow| self.program().members(inflow.source.node)) {
             names.extend(program.targets(node).iter().map(|&variable| program.name_in(variable, scope)));
@@ -99,7 +101,9 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// The test and the assignment. If the cell changes, the assignment is also given as it reads by itself.
     pub(super) fn calculation(&self, update: &Update<Value<A>>, item: Option<&Item>) -> (Vec<Clause>, Option<Clause>) {
-        let (lattice, node, cell) = (self.analysis().lattice(), update.unknown.node, self.cell_name(update.unknown));
+        let lattice = self.analysis().lattice();
+        let node = update.unknown.node;
+        let cell = self.cell_name(update.unknown);
         let [old, incoming, new] = [&update.old, &update.incoming, &update.new].map(|value| self.show(node, value));
         let has_states = [&old, &new].iter().any(|value| matches!(value, Shown::State(_)));
         let mut subjects = if has_states { self.subjects(update, &old, &new) } else { Vec::new() };
@@ -166,8 +170,9 @@ impl<A: Presented> LatticeEngine<A> {
             text => text,
         };
         let operands = |symbol: &str, right: &Value<A>| {
-            let (lead, left, right) =
-                (Clause::new(Tone::Plain, format!("{cell} := ")), operand(&update.old), operand(right));
+            let lead = Clause::new(Tone::Plain, format!("{cell} := "));
+            let left = operand(&update.old);
+            let right = operand(right);
             if width(&left) + width(&right) <= REPEATED {
                 return lead
                     .and(Tone::Value, left)
@@ -213,7 +218,8 @@ impl<A: Presented> LatticeEngine<A> {
             return None;
         }
         let [old, new] = [&update.old, &update.new].map(|value| self.show(update.unknown.node, value));
-        let (cell, value) = (self.cell_name(update.unknown), listed(&new, &old.differences(&new)));
+        let cell = self.cell_name(update.unknown);
+        let value = listed(&new, &old.differences(&new));
         let equation = if item.from.is_none() && update.new == update.incoming {
             format!("{cell} = {source} = ")
         } else {

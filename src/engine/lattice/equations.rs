@@ -18,7 +18,8 @@ impl<A: Presented> LatticeEngine<A> {
         if let Some(run) = self.kill_gen() {
             return kill_gen_formula(argument, run.sets(node)).unwrap_or_else(|| argument.to_string());
         }
-        let (mut text, mut steps) = (argument.to_string(), Vec::new());
+        let mut text = argument.to_string();
+        let mut steps = Vec::new();
         for statement in self.system().graph.passage(node) {
             // A formula may name its argument twice, so nesting many of them would double the text each time.
             if text.len() > argument.len() + LONGEST_NESTING && self.analysis().formula(statement, "").is_some() {
@@ -44,8 +45,10 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// What an arc does to `source`, the effect value at its start. `caller` gives the value before a call.
     pub(super) fn term(&self, arc: usize, source: String, caller: impl Fn(NodeId) -> String) -> String {
-        let (program, graph) = (self.program(), &self.system().graph);
-        let (acts, arc) = (self.acts(arc), graph.arcs[arc]);
+        let program = self.program();
+        let graph = &self.system().graph;
+        let acts = self.acts(arc);
+        let arc = graph.arcs[arc];
         let site_label = |site: SiteId| subscript(program.call_label(site));
         match arc.kind {
             ArcKind::Branch(outcome) if acts => {
@@ -78,7 +81,9 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     pub(super) fn all_equations(&self) -> Vec<[String; 2]> {
-        let (program, graph, context) = (self.program(), &self.system().graph, Side::context(self.direction()));
+        let program = self.program();
+        let graph = &self.system().graph;
+        let context = Side::context(self.direction());
         let effect = |node: NodeId| context.other().of(program, node);
         let equation = |node: NodeId, side: Side| {
             let right = if side == context {

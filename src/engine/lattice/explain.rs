@@ -18,8 +18,10 @@ type Bound = Option<(String, usize)>;
 impl<A: Presented> LatticeEngine<A> {
     /// The edges and the points, each counted once for every context.
     pub(super) fn size(&self) -> (usize, usize) {
-        let (graph, table) = (&self.system().graph, &self.state().table);
-        let (mut edges, mut points) = (0, 0);
+        let graph = &self.system().graph;
+        let table = &self.state().table;
+        let mut edges = 0;
+        let mut points = 0;
         for instance in 0..table.instances() {
             let procedure = table.instance(instance).procedure;
             edges += graph.arc_slots.count(procedure);
@@ -43,7 +45,8 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// The bounds on the steps and on the updates.
     fn bounds(&self) -> (Bound, Bound) {
-        let (state, lattice) = (self.state(), self.analysis().lattice());
+        let state = self.state();
+        let lattice = self.analysis().lattice();
         // The bounds rest on cells that only rise.
         if state.fell {
             return (None, None);
@@ -110,7 +113,8 @@ impl<A: Presented> Explain for LatticeEngine<A> {
     }
 
     fn notices(&self) -> Vec<String> {
-        let (state, mut notices) = (self.state(), self.analysis().notices());
+        let state = self.state();
+        let mut notices = self.analysis().notices();
         let proven = super::proven_bound(self.program(), self.analysis());
         if let Some(bound) = self.unsafe_bound() {
             let reason = match proven {

@@ -13,12 +13,14 @@ use crate::flow::{Block, Expr, NodeId};
 impl<A: Presented> LatticeEngine<A> {
     /// Nothing is concluded of a statement that no path reaches, where a must analysis has every fact.
     pub(super) fn all_conclusions(&self, kind: Conclusion) -> Option<Vec<(NodeId, Subject)>> {
-        let (program, table) = (self.program().statements(), Statements::new(self, When::Now));
+        let program = self.program().statements();
+        let table = Statements::new(self, When::Now);
         let at = |node: NodeId| {
             self.analysis().conclude(kind, node, &table.element(Cell::joined(node), Side::context(self.direction())))
         };
         at(program.init)?;
-        let (reachable, mut found) = (program.reachable(), Vec::new());
+        let reachable = program.reachable();
+        let mut found = Vec::new();
         for &node in program.by_label.iter().filter(|&&node| reachable[node]) {
             found.extend(at(node)?.into_iter().map(|subject| (node, subject)));
         }
@@ -29,7 +31,8 @@ impl<A: Presented> LatticeEngine<A> {
         if !self.judges_conditions() {
             return Vec::new();
         }
-        let (program, table) = (self.program().statements(), Statements::new(self, When::Now));
+        let program = self.program().statements();
+        let table = Statements::new(self, When::Now);
         let mut findings = Vec::new();
         for &node in &program.by_label {
             let entry = |context| table.element(Cell { node, context: Some(context) }, Side::Entry);
@@ -59,7 +62,8 @@ impl<A: Presented> LatticeEngine<A> {
             }));
             let scope = program.nodes[node].scope;
             for (position, hazard) in program.hazards(node).into_iter().enumerate() {
-                let (operand, is_possible) = (quoted(&program.show(hazard.operand, scope)), may(&hazard.condition));
+                let operand = quoted(&program.show(hazard.operand, scope));
+                let is_possible = may(&hazard.condition);
                 let (kind, text) = match hazard.array {
                     None if is_possible => (FindingKind::ZeroDivisor, format!("the divisor {operand} may be zero")),
                     Some((array, size)) if may(&Expr::Truth(true)) => {

@@ -90,7 +90,8 @@ impl<A: Presented> Written<'_, A> {
     /// A polyhedron's bounds are printed as integers, so what is read back may be a slightly smaller polyhedron with
     /// the same integer points. It then stands for the solution's.
     fn as_solved(&self, position: &Position, value: Value<A>) -> Value<A> {
-        let (node, engine) = (position.0, self.engine);
+        let node = position.0;
+        let engine = self.engine;
         if engine.has_relations()
             && let Some(cell) = self.cell(position)
         {
@@ -103,7 +104,8 @@ impl<A: Presented> Written<'_, A> {
     }
 
     fn is_solution(&self, cell: Cell, side: Side, value: &Value<A>) -> bool {
-        let (lattice, best) = (self.engine.analysis().lattice(), self.solution.element(cell, side));
+        let lattice = self.engine.analysis().lattice();
+        let best = self.solution.element(cell, side);
         lattice.leq(value, &best) && lattice.leq(&best, value)
     }
 
@@ -132,7 +134,8 @@ impl<A: Presented> Written<'_, A> {
     }
 
     fn judge(&self, wrong: &mut Vec<Remark>, imprecise: &mut Vec<Remark>) {
-        let (engine, lattice) = (self.engine, self.engine.analysis().lattice());
+        let engine = self.engine;
+        let lattice = self.engine.analysis().lattice();
         for (position @ (node, _, side), value) in &self.values {
             let Some(cell) = self.cell(position) else { continue };
             let best = self.solution.element(cell, *side);
@@ -163,7 +166,8 @@ impl<A: Presented> Written<'_, A> {
                 || (is_join && (lattice.leq(&best, value) || engine.least().is_some_and(covers)));
             if !is_safe {
                 let first = differing(&least);
-                let ((equation, _), result) = (equation(&first), self.text(*node, &least, &first));
+                let (equation, _) = equation(&first);
+                let result = self.text(*node, &least, &first);
                 wrong.push(remark(
                     &least,
                     if equation == result { format!("= {result}") } else { format!("= {equation} = {result}") },
@@ -201,13 +205,16 @@ impl<A: Presented> Written<'_, A> {
         side: Side,
         first: &[String],
     ) -> (String, Value<A>) {
-        let (system, before) = (self.engine.system(), self.get(node, context, side.other()));
+        let system = self.engine.system();
+        let before = self.get(node, context, side.other());
         (self.engine.formula(node, &self.text(node, &before, first)), system.transfer(node, &before))
     }
 
     /// A cell's equation with the student's values put in, and what that comes to.
     fn equation(&self, node: NodeId, instance: ContextId, side: Side, first: &[String]) -> (String, Value<A>) {
-        let (engine, system, table) = (self.engine, self.engine.system(), &self.engine.state().table);
+        let engine = self.engine;
+        let system = self.engine.system();
+        let table = &self.engine.state().table;
         if side != Side::context(engine.direction()) {
             return self.effect_equation(node, Some(instance), side, first);
         }
@@ -225,13 +232,16 @@ impl<A: Presented> Written<'_, A> {
 
     /// The same for a label's join over its contexts, as if all of them were one.
     fn joined_equation(&self, node: NodeId, side: Side, first: &[String]) -> (String, Value<A>) {
-        let (engine, system, analysis) = (self.engine, self.engine.system(), self.engine.analysis());
+        let engine = self.engine;
+        let system = self.engine.system();
+        let analysis = self.engine.analysis();
         if side != Side::context(engine.direction()) {
             return self.effect_equation(node, None, side, first);
         }
         let effect = |node: NodeId| self.get(node, None, side.other());
         let text = |node: NodeId| self.text(node, &effect(node), first);
-        let (mut least, mut terms) = (system.start(node), Vec::new());
+        let mut least = system.start(node);
+        let mut terms = Vec::new();
         for id in system.graph.incoming(node) {
             let arc = system.graph.arcs[id];
             let caller = |site: SiteId| effect(system.graph.before(site));

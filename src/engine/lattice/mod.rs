@@ -122,7 +122,8 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// The newest `most` values of an unknown, newest first, each with the step that gave it.
     fn values_of(&self, unknown: Unknown, most: usize) -> Vec<(usize, Value<A>)> {
-        let (mut state, mut values) = (self.state().clone(), Vec::new());
+        let mut state = self.state().clone();
+        let mut values = Vec::new();
         let created = state.table.instance(unknown.instance).created;
         loop {
             let cell = self.solver().cell(&state, unknown);
@@ -146,7 +147,8 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     fn item(&self, work: Work) -> Item {
-        let (program, graph) = (self.program(), &self.system().graph);
+        let program = self.program();
+        let graph = &self.system().graph;
         let (from, to, text, instance) = match work {
             Work::Edge(edge) => {
                 (Some(graph.arcs[edge.arc].from), graph.arcs[edge.arc].to, graph.arc_text(edge.arc), edge.instance)
@@ -303,7 +305,9 @@ impl<A: Presented> Steering for LatticeEngine<A> {
 
 impl<A: Presented> Ordered for LatticeEngine<A> {
     fn order(&self, node: NodeId, a: &Shown, b: &Shown) -> Option<Ordering> {
-        let (a, b, lattice) = (self.element_of(node, a)?, self.element_of(node, b)?, self.analysis().lattice());
+        let a = self.element_of(node, a)?;
+        let b = self.element_of(node, b)?;
+        let lattice = self.analysis().lattice();
         match (lattice.leq(&a, &b), lattice.leq(&b, &a)) {
             (true, true) => Some(Ordering::Equal),
             (true, false) => Some(Ordering::Less),

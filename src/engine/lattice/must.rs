@@ -32,7 +32,8 @@ enum Lead<P> {
 impl<A: Presented> LatticeEngine<A> {
     /// The lead and the origin of a [`Why`](crate::engine::data::Why). `None` unless the cell has a must fact.
     pub(super) fn why_it_must_hold(&self, unknown: Unknown, part: &A::Part) -> Option<(&'static str, String)> {
-        let (graph, table) = (&self.system().graph, &self.state().table);
+        let graph = &self.system().graph;
+        let table = &self.state().table;
         if !self.is_must() || !self.has(&self.solver().cell(self.state(), unknown).value, part) {
             return None;
         }
@@ -42,8 +43,10 @@ impl<A: Presented> LatticeEngine<A> {
             );
             Some(("it is only ", text))
         };
-        let (mut generators, mut start) = (BTreeSet::new(), None);
-        let (mut pending, mut seen) = (vec![(unknown, part.clone())], FxHashSet::default());
+        let mut generators = BTreeSet::new();
+        let mut start = None;
+        let mut pending = vec![(unknown, part.clone())];
+        let mut seen = FxHashSet::default();
         while let Some((unknown, part)) = pending.pop() {
             if !seen.insert((unknown, self.analysis().part_name(&part, self.scope(unknown.node)))) {
                 continue;
@@ -103,7 +106,8 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     fn lead(&self, constraint: Constraint, part: &A::Part) -> Lead<A::Part> {
-        let (system, state) = (self.system(), self.state());
+        let system = self.system();
+        let state = self.state();
         let effect = |source: Unknown| self.solver().effect(state, source);
         let inflow = system.inflow(&state.table, constraint, effect).filter(|value| !system.is_unreachable(value));
         let (Some(source), Some(inflow)) = (state.table.source(&system.graph, constraint), inflow) else {

@@ -53,7 +53,8 @@ impl<A: Presented> LatticeEngine<A> {
         if !self.analysis().has_relations() {
             return self.read_parts(node, text);
         }
-        let (mut bindings, mut relations) = (Vec::new(), Vec::new());
+        let mut bindings = Vec::new();
+        let mut relations = Vec::new();
         let spelled = text.replace(" and ", ", ").replace("&&", ",");
         for item in typed::items(&spelled).into_iter().flat_map(|item| item.split('∧')) {
             let is_value = |(name, value): (&str, &str)| {
@@ -83,14 +84,17 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// The same for a value without relations.
     fn read_parts(&self, node: NodeId, text: &str) -> Result<(Value<A>, Vec<String>), String> {
-        let (analysis, bottom) = (self.analysis(), self.system().bottom_at(node).clone());
+        let analysis = self.analysis();
+        let bottom = self.system().bottom_at(node).clone();
         let has_facts = analysis.kind() == ValueKind::Facts;
         let text = if has_facts && typed::is_nothing(text) { "∅" } else { text };
         if typed::is_bottom(text) || (!has_facts && typed::is_empty_set(text)) {
             return Ok((bottom, Vec::new()));
         }
         let items = if has_facts { self.typed_facts(node, text) } else { self.typed_bindings(node, text)? };
-        let (mut parts, mut spellings, mut slips) = (Vec::new(), Vec::new(), Vec::new());
+        let mut parts = Vec::new();
+        let mut spellings = Vec::new();
+        let mut slips = Vec::new();
         let known = LazyCell::new(|| self.known_parts(node));
         for (name, value) in &items {
             let mut part = self.part(node, name);
@@ -248,7 +252,8 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// Names to suggest: the variables, or the facts that some label of this scope has or generates.
     fn known_parts(&self, node: NodeId) -> BTreeSet<String> {
-        let (array, mut names) = (Array::new(self, When::Now), BTreeSet::from_iter(self.blank(node).keys()));
+        let array = Array::new(self, When::Now);
+        let mut names = BTreeSet::from_iter(self.blank(node).keys());
         for &node in self.program().procedures[self.scope(node)].nodes.iter().take(SEARCHED) {
             for side in Side::BOTH {
                 names.extend(array.value(Cell::joined(node), side).keys());

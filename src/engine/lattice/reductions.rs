@@ -14,9 +14,12 @@ const SHOWN: usize = 2;
 impl<A: Presented> LatticeEngine<A> {
     /// `reduce: [10,12] ∧ 3ℤ+1 = [10,10] (x)`, for what flows into the cell.
     pub(super) fn inflow_reductions(&self, update: &Update<Value<A>>) -> Vec<Clause> {
-        let (analysis, graph, mut found) = (self.analysis(), &self.system().graph, Vec::new());
+        let analysis = self.analysis();
+        let graph = &self.system().graph;
+        let mut found = Vec::new();
         for inflow in update.inflows.iter().take(4) {
-            let (node, mut value) = (inflow.source.node, inflow.before.clone());
+            let node = inflow.source.node;
+            let mut value = inflow.before.clone();
 
             let statements = if self.program().is_by_blocks() { graph.passage(node) } else { vec![node] };
             for statement in statements {
@@ -38,7 +41,8 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// The same for the widened value.
     pub(super) fn widening_reductions(&self, update: &Update<Value<A>>) -> Vec<Clause> {
-        let (lattice, thresholds) = (self.analysis().lattice(), &self.state().settings.thresholds);
+        let lattice = self.analysis().lattice();
+        let thresholds = &self.state().settings.thresholds;
         if update.operator != Operator::Widen {
             return Vec::new();
         }

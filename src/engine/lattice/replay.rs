@@ -40,7 +40,8 @@ impl<'a, A: Presented> Replayer<'a, A> {
     }
 
     fn value(&self, state: &State<Value<A>>, cell: Cell, is_effect: bool) -> Value<A> {
-        let (solver, mut joined) = (self.engine.solver(), None);
+        let solver = self.engine.solver();
+        let mut joined = None;
         for unknown in self.unknowns(cell) {
             if state.has(self.graph(), unknown) {
                 let own =
@@ -65,7 +66,8 @@ impl<'a, A: Presented> Replayer<'a, A> {
 
     /// Whether the value is the right side of the unknown's equation, without the join with the old value.
     fn is_recomputed(&self, unknown: Unknown, written: &Value<A>) -> bool {
-        let (solver, state) = (self.engine.solver(), &self.before);
+        let solver = self.engine.solver();
+        let state = &self.before;
         let is_plain = state.phase != Phase::Narrowing && state.settings.point(unknown.node) == Point::Never;
         if !is_plain || !state.has(self.graph(), unknown) {
             return false;
@@ -157,7 +159,8 @@ impl<A: Presented> Replay for Replayer<'_, A> {
     }
 
     fn readers(&self, unknown: Unknown) -> (Vec<Work>, bool) {
-        let (table, mut readers) = (&self.state.table, Vec::new());
+        let table = &self.state.table;
+        let mut readers = Vec::new();
         table.each_reader(self.graph(), unknown, |reader| {
             readers.extend(table.target(self.graph(), reader).map(Work::Label));
         });

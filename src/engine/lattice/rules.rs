@@ -38,7 +38,9 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// If the source's last two values are ordered, and what flows from them is not ordered likewise, says so.
     pub(super) fn descent(&self, inflow: &Inflow<Value<A>>) -> Option<Clause> {
-        let (source, step, state) = (inflow.source, inflow.changed_at as usize, self.state());
+        let source = inflow.source;
+        let step = inflow.changed_at as usize;
+        let state = self.state();
         if self.analysis().is_known_monotone() || step <= state.table.instance(source.instance).created {
             return None;
         }
@@ -58,14 +60,16 @@ impl<A: Presented> LatticeEngine<A> {
             pair.reverse();
         }
         let [(low_step, low), (high_step, high)] = pair;
-        let (from_low, from_high) = (flowing(low)?, flowing(high)?);
+        let from_low = flowing(low)?;
+        let from_high = flowing(high)?;
         if !lattice.leq(low, high) || lattice.leq(&from_low, &from_high) {
             return None;
         }
         let target = self.system().graph.arcs[inflow.constraint.arc].to;
         let [low, high] = [low, high].map(|value| self.show(source.node, value));
         let [from_low, from_high] = [from_low, from_high].map(|value| self.show(target, &value));
-        let (changed, spoiled) = (low.differences(&high), from_low.differences(&from_high));
+        let changed = low.differences(&high);
+        let spoiled = from_low.differences(&from_high);
         let clause =
             Clause::new(Tone::Widened, format!("f{} is not monotone: ", subscript(self.program().label(source.node))))
                 .and(Tone::Value, low.restricted(&changed, ITEMS))

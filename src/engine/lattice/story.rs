@@ -37,8 +37,8 @@ impl<A: Presented> LatticeEngine<A> {
             _ => return Vec::new(),
         };
         let side = Side::context(self.direction());
-        let (name, after) =
-            (self.side_name(node, side.other()), self.show(node, &self.system().transfer(node, before)));
+        let name = self.side_name(node, side.other());
+        let after = self.show(node, &self.system().transfer(node, before));
         let Some([kill, generate]) = self.kill_gen().map(|run| run.sets(node)) else {
             let applied =
                 format!("{name} = f{}({}) = ", subscript(self.program().label(node)), self.side_name(node, side));
@@ -145,8 +145,10 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// `f₃(A[3])`, with the filter or the binding on the edge.
     pub(super) fn inflow_term(&self, inflow: &Inflow<Value<A>>) -> String {
-        let (program, Unknown { node, .. }) = (self.program(), inflow.source);
-        let (arc, source) = (inflow.constraint.arc, self.cell_name(inflow.source));
+        let program = self.program();
+        let Unknown { node, .. } = inflow.source;
+        let arc = inflow.constraint.arc;
+        let source = self.cell_name(inflow.source);
         let caller = |node: NodeId| self.cell_name(Unknown { instance: inflow.constraint.instance, node });
         if self.program().speaks_of_in_and_out() {
             let leaving = |unknown: Unknown| {
@@ -188,7 +190,9 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// At a return: which calls it goes back to.
     fn matched_callers(&self, event: &Event<Value<A>>) -> Option<Clause> {
-        let (graph, table, program) = (&self.system().graph, &self.state().table, self.program());
+        let graph = &self.system().graph;
+        let table = &self.state().table;
+        let program = self.program();
         let is_return =
             |inflow: &&Inflow<Value<A>>| matches!(graph.arcs[inflow.constraint.arc].kind, ArcKind::Leave(_));
         event.work?;

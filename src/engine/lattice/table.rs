@@ -45,7 +45,8 @@ impl<'a, A: Presented> Array<'a, A> {
     }
 
     pub fn element(&self, cell: Cell, side: Side) -> Value<A> {
-        let (solver, node) = (self.engine.solver(), cell.node);
+        let solver = self.engine.solver();
+        let node = cell.node;
         let exists = |&instance: &ContextId| {
             instance < self.state.table.instances()
                 && self.state.table.instance(instance).procedure == self.engine.scope(node)
@@ -87,7 +88,8 @@ impl<A: Presented> Table for Array<'_, A> {
     }
 
     fn filtered(&self, test: Cell, outcome: bool) -> Option<Shown> {
-        let (system, node) = (self.engine.system(), test.node);
+        let system = self.engine.system();
+        let node = test.node;
         let mut joined = system.bottom_at(node).clone();
         for context in test.context.map_or_else(|| self.contexts_of(node), |only| vec![only]) {
             let exit = self.element(Cell { node, context: Some(context) }, Side::Exit);
@@ -97,7 +99,8 @@ impl<A: Presented> Table for Array<'_, A> {
     }
 
     fn end(&self, as_data: bool) -> Option<Shown> {
-        let (system, analysis) = (self.engine.system(), self.engine.analysis());
+        let system = self.engine.system();
+        let analysis = self.engine.analysis();
         if system.graph.direction != Direction::Forward {
             return None;
         }
@@ -133,8 +136,9 @@ impl<A: Presented> Table for Array<'_, A> {
     fn reader(&self, side: Side) -> Reader<'_> {
         let mut last: Option<(ProcId, Value<A>)> = None;
         Box::new(move |cell, shown| {
-            let (analysis, scope, value) =
-                (self.engine.analysis(), self.engine.scope(cell.node), self.element(cell, side));
+            let analysis = self.engine.analysis();
+            let scope = self.engine.scope(cell.node);
+            let value = self.element(cell, side);
             let Some((_, old)) = last.replace((scope, value.clone())).filter(|(old_scope, _)| *old_scope == scope)
             else {
                 *shown = analysis.show(&value, scope);
@@ -164,7 +168,8 @@ impl<'a, A: Presented> Statements<'a, A> {
     /// `cell.node` is a statement.
     pub fn element(&self, cell: Cell, side: Side) -> Value<A> {
         let engine = self.array.engine;
-        let (program, direction) = (engine.program(), engine.direction());
+        let program = engine.program();
+        let direction = engine.direction();
         if !program.is_by_blocks() {
             return self.array.element(cell, side);
         }

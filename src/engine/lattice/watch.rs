@@ -25,7 +25,8 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     fn fires(&self, trigger: &Trigger, sought: Option<&(A::Part, Datum)>, event: &Event<Value<A>>) -> bool {
-        let (analysis, graph) = (self.analysis(), &self.system().graph);
+        let analysis = self.analysis();
+        let graph = &self.system().graph;
         let updates_of = |node: NodeId| event.updates.iter().filter(move |update| update.unknown.node == node);
         let becomes = |node: NodeId, holds: &dyn Fn(&Value<A>) -> bool| {
             updates_of(node).any(|update| holds(&update.new) && !holds(&update.old))
@@ -55,7 +56,8 @@ impl<A: Presented> Watch for LatticeEngine<A> {
         let part = |trigger: &&Trigger| {
             if let Trigger::Has(node, name, _) = trigger { self.sought(*node, name) } else { None }
         };
-        let (parts, mut hits) = (triggers.iter().map(part).collect::<Vec<_>>(), Vec::new());
+        let parts = triggers.iter().map(part).collect::<Vec<_>>();
+        let mut hits = Vec::new();
         self.timeline.replay(steps, |step, event, _| {
             let fired =
                 triggers.iter().zip(&parts).position(|(trigger, part)| self.fires(trigger, part.as_ref(), &event));

@@ -16,7 +16,8 @@ use crate::solver::{Inflow, Operator, Update};
 
 impl<A: Presented> LatticeEngine<A> {
     pub(super) fn trace_back(&self, cell: Cell, name: Option<&str>) -> Result<Why, String> {
-        let (analysis, node) = (self.analysis(), cell.node);
+        let analysis = self.analysis();
+        let node = cell.node;
         let unknown = self
             .unknown(cell)
             .ok_or_else(|| format!("no context has reached label {} yet", self.program().label(node)))?;
@@ -35,7 +36,9 @@ impl<A: Presented> LatticeEngine<A> {
         };
 
         let by_paths = self.why_it_must_hold(unknown, &part);
-        let (mut links, mut origin, mut followed) = (Vec::new(), None, (unknown, part));
+        let mut links = Vec::new();
+        let mut origin = None;
+        let mut followed = (unknown, part);
         self.timeline.rewind(self.solver().cell(self.state(), unknown).changed_at as usize, |step, event| {
             let changes = |update: &&Update<Value<A>>| {
                 update.unknown == followed.0
@@ -57,7 +60,8 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// Of a join over contexts: one context that says the same of the part as the join does.
     fn telling_context(&self, cell: Cell, part: &A::Part) -> Option<Unknown> {
-        let (array, side) = (super::table::Array::new(self, When::Now), Side::context(self.direction()));
+        let array = super::table::Array::new(self, When::Now);
+        let side = Side::context(self.direction());
         let says = |cell: Cell| self.analysis().part_value(&array.element(cell, side), part);
         let joined = says(cell);
         let contexts = cell.context.map_or_else(|| array.contexts_of(cell.node), |only| vec![only]);
@@ -74,9 +78,11 @@ impl<A: Presented> LatticeEngine<A> {
 
     /// The inflow that gave the part its new value; `None` for ι.
     fn responsible<'a>(&self, update: &'a Update<Value<A>>, part: &A::Part) -> Option<&'a Inflow<Value<A>>> {
-        let (analysis, lattice) = (self.analysis(), self.analysis().lattice());
+        let analysis = self.analysis();
+        let lattice = self.analysis().lattice();
         let says = |value: &Value<A>| analysis.part_value(value, part);
-        let (old, new) = (says(&update.old), says(&update.new));
+        let old = says(&update.old);
+        let new = says(&update.new);
         let raises = |value: &Value<A>| says(&lattice.join(&update.old, value)) != old;
         // Where a cell is overwritten, as when an inner loop restarts, one part may fall while another rises.
         if lattice.leq(&update.new, &update.old) || !raises(&update.new) {
@@ -88,7 +94,8 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     fn link(&self, step: usize, update: &Update<Value<A>>, inflow: Option<&Inflow<Value<A>>>, part: &A::Part) -> Cause {
-        let (analysis, unknown) = (self.analysis(), update.unknown);
+        let analysis = self.analysis();
+        let unknown = update.unknown;
         let name = analysis.part_name(part, self.scope(unknown.node));
         let change = match (analysis.part_value(&update.old, part), analysis.part_value(&update.new, part)) {
             (_, Datum::Member(true)) => format!("gains {name}"),
@@ -128,7 +135,8 @@ impl<A: Presented> LatticeEngine<A> {
     /// The last of the node's statements to decide or change the part, when `before` goes through them.
     /// A statement that only copies the part hands the question on: `Continue` has the part before the node.
     pub(super) fn author(&self, node: NodeId, before: &Value<A>, mut part: A::Part) -> ControlFlow<NodeId, A::Part> {
-        let (analysis, statements) = (self.analysis(), self.system().graph.passage(node));
+        let analysis = self.analysis();
+        let statements = self.system().graph.passage(node);
         let mut values = vec![before.clone()];
         for &statement in &statements {
             values.push(analysis.transfer(statement, &values[values.len() - 1]));
@@ -152,7 +160,9 @@ impl<A: Presented> LatticeEngine<A> {
         inflow: Option<&Inflow<Value<A>>>,
         part: &A::Part,
     ) -> ControlFlow<String, (Unknown, A::Part)> {
-        let (analysis, graph, program) = (self.analysis(), &self.system().graph, self.program());
+        let analysis = self.analysis();
+        let graph = &self.system().graph;
+        let program = self.program();
         let joined = || analysis.lattice().join(&update.old, &update.incoming);
         if update.operator == Operator::Widen
             && analysis.part_value(&joined(), part) != analysis.part_value(&update.new, part)

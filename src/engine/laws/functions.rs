@@ -27,7 +27,9 @@ struct Function<'a, V> {
 
 /// The functions of the blocks, of the edges of tests, and of entering and leaving calls.
 fn functions<'a, A: Presented>(samples: &'a Samples<A>, dice: &mut Dice) -> Vec<Function<'a, Value<A>>> {
-    let (analysis, program, mut all) = (samples.analysis, samples.program, Vec::new());
+    let analysis = samples.analysis;
+    let program = samples.program;
+    let mut all = Vec::new();
     for (node, block) in program.nodes.enumerated() {
         let mut add = |title: &str, scopes: [ProcId; 2], apply: Apply<'a, Value<A>>| {
             all.push(Function { title: title.to_string(), node, scopes, apply });
@@ -44,7 +46,8 @@ fn functions<'a, A: Presented>(samples: &'a Samples<A>, dice: &mut Dice) -> Vec<
                 }
             }
             Block::Call(site) => {
-                let (caller, callee) = (block.scope, program.sites[site].callee);
+                let caller = block.scope;
+                let callee = program.sites[site].callee;
                 add(
                     "The function f that enters this call",
                     [caller, callee],
@@ -62,7 +65,8 @@ fn functions<'a, A: Presented>(samples: &'a Samples<A>, dice: &mut Dice) -> Vec<
 }
 
 pub fn test<A: Presented>(samples: &Samples<A>, effort: usize, dice: &mut Dice, verdicts: &mut Verdicts) {
-    let (lattice, mut functions) = (samples.analysis.lattice(), functions(samples, dice));
+    let lattice = samples.analysis.lattice();
+    let mut functions = functions(samples, dice);
     let mut is_complete = samples.pools.iter().all(|pool| pool.is_complete);
     // A complete pool is closed under ⊔, so its pairs need few applications of a function.
     let heaviest = samples.pools.iter().map(|pool| weight(&pool.choices)).max().unwrap_or(1);
@@ -73,14 +77,15 @@ pub fn test<A: Presented>(samples: &Samples<A>, effort: usize, dice: &mut Dice, 
     let mut cases = 0;
     for (index, function) in functions.iter().enumerate() {
         progress::show(|| format!("testing: function {} of {}", index + 1, functions.len()));
-        let (asks_monotone, asks_distributive) =
-            (verdicts.of(Law::Monotone).is_open(), verdicts.of(Law::Distributive).is_open());
+        let asks_monotone = verdicts.of(Law::Monotone).is_open();
+        let asks_distributive = verdicts.of(Law::Distributive).is_open();
         if !asks_monotone && !asks_distributive {
             return;
         }
         let pool = &samples.pools[function.scopes[0]];
         let images: Vec<_> = pool.values.iter().map(&function.apply).collect();
-        let (mut falling, mut lossy) = (Vec::new(), Vec::new());
+        let mut falling = Vec::new();
+        let mut lossy = Vec::new();
         for &[x, y, join] in &pool.pairs {
             let apart = lattice.join(&images[x], &images[y]);
             if apart != images[join] {
@@ -117,7 +122,9 @@ fn not_monotone<A: Presented>(
     function: &Function<Value<A>>,
     pairs: &[[usize; 2]],
 ) -> Option<Counterexample> {
-    let (lattice, f, [from, to]) = (samples.analysis.lattice(), &function.apply, function.scopes);
+    let lattice = samples.analysis.lattice();
+    let f = &function.apply;
+    let [from, to] = function.scopes;
     let [a, b] = smallest(samples, from, pairs, |a, b| lattice.leq(a, b) && !lattice.leq(&f(a), &f(b)))?;
     let values = vec![
         ("X", samples.text(&a, from)),
@@ -125,10 +132,8 @@ fn not_monotone<A: Presented>(
         ("f(X)", samples.text(&f(&a), to)),
         ("f(Y)", samples.text(&f(&b), to)),
     ];
-    let (summary, conclusion) = (
-        format!("{} is not monotone.", function.title),
-        "X ⊑ Y, but f(X) ⋢ f(Y). A solver may miss the least fixpoint, or never stop.",
-    );
+    let summary = format!("{} is not monotone.", function.title);
+    let conclusion = "X ⊑ Y, but f(X) ⋢ f(Y). A solver may miss the least fixpoint, or never stop.";
     Some(Counterexample::new(samples.program, &summary, values, conclusion).at(samples.program, function.node))
 }
 
@@ -137,7 +142,9 @@ fn not_distributive<A: Presented>(
     function: &Function<Value<A>>,
     pairs: &[[usize; 2]],
 ) -> Option<Counterexample> {
-    let (lattice, f, [from, to]) = (samples.analysis.lattice(), &function.apply, function.scopes);
+    let lattice = samples.analysis.lattice();
+    let f = &function.apply;
+    let [from, to] = function.scopes;
     let [a, b] = smallest(samples, from, pairs, |a, b| f(&lattice.join(a, b)) != lattice.join(&f(a), &f(b)))?;
     let join = lattice.join(&a, &b);
     let values = vec![
@@ -149,9 +156,8 @@ fn not_distributive<A: Presented>(
         ("f(X) ⊔ f(Y)", samples.text(&lattice.join(&f(&a), &f(&b)), to)),
         ("f(X ⊔ Y)", samples.text(&f(&join), to)),
     ];
-    let (summary, conclusion) = (
-        format!("{} is not distributive.", function.title),
-        "f(X ⊔ Y) ≠ f(X) ⊔ f(Y). That is allowed, but the fixpoint may differ from the join over all paths.",
-    );
+    let summary = format!("{} is not distributive.", function.title);
+    let conclusion =
+        "f(X ⊔ Y) ≠ f(X) ⊔ f(Y). That is allowed, but the fixpoint may differ from the join over all paths.";
     Some(Counterexample::new(samples.program, &summary, values, conclusion).at(samples.program, function.node))
 }

@@ -9,13 +9,17 @@ use crate::domain::Lattice;
 const BOUNDS: usize = 6;
 
 pub fn test<A: Presented>(samples: &Samples<A>, evidence: &mut Evidence) {
-    let (lattice, mut cases) = (samples.analysis.lattice(), 0);
+    let lattice = samples.analysis.lattice();
+    let mut cases = 0;
     for (scope, pool) in samples.pools.enumerated() {
-        let (values, bottom) = (&pool.values, samples.analysis.bottom(scope));
+        let values = &pool.values;
+        let bottom = samples.analysis.bottom(scope);
         let bounds = &values[if pool.is_complete { 0 } else { values.len().saturating_sub(BOUNDS) }..];
         let above: Vec<Vec<bool>> = values.iter().map(|x| bounds.iter().map(|z| lattice.leq(x, z)).collect()).collect();
         for &[a, b, joined] in &pool.pairs {
-            let (x, y, join) = (&values[a], &values[b], &values[joined]);
+            let x = &values[a];
+            let y = &values[b];
+            let join = &values[joined];
             let stray = (0..bounds.len()).find(|&z| (above[a][z] && above[b][z]) != above[joined][z]);
             // Together these make ⊑ reflexive, antisymmetric and transitive.
             let flaw = if !lattice.leq(&bottom, x) || !lattice.leq(&bottom, y) {

@@ -74,7 +74,8 @@ impl<'a, A: Presented> Samples<'a, A> {
 
     /// Values that the analysis itself makes, from ι and ⊥.
     fn meet(&self, effort: usize, dice: &mut Dice) -> IndexVec<ProcId, Vec<Value<A>>> {
-        let (analysis, program) = (self.analysis, self.program);
+        let analysis = self.analysis;
+        let program = self.program;
         let mut met: IndexVec<ProcId, _> = program.procedures.ids().map(|scope| vec![analysis.bottom(scope)]).collect();
         add(&mut met[MAIN], analysis.extremal());
         let nodes: Vec<_> = program.nodes.ids().collect();

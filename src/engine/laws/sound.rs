@@ -41,7 +41,8 @@ fn admits<A: Presented>(analysis: &A, value: &Value<A>, variable: VarId, number:
 }
 
 fn obstacle<A: Presented>(samples: &Samples<A>) -> Option<&'static str> {
-    let (analysis, program) = (samples.analysis, samples.program);
+    let analysis = samples.analysis;
+    let program = samples.program;
     let Some(&variable) = program.alphabet.first() else { return Some("the program has no variables") };
     if analysis.kind() == ValueKind::Facts {
         Some("a set of facts has no `means`, so nothing says what it claims of a run")
@@ -88,7 +89,8 @@ pub fn test<A: Presented>(
 
 /// Each way to give edge cases to the first two variables that are read and may start as anything.
 fn edge_inputs<A: Presented>(samples: &Samples<A>, boundary: &Boundary) -> Vec<Vec<(VarId, Int)>> {
-    let (program, unset) = (samples.program, boundary.unset(samples.program));
+    let program = samples.program;
+    let unset = boundary.unset(samples.program);
     let is_free = |variable: &VarId| {
         let is_given = boundary.inputs.iter().any(|(input, _)| input == variable);
         let is_unknown = boundary.start == Start::Unknown || !unset.contains(variable);
@@ -129,18 +131,22 @@ struct Trial<'a, A: Presented> {
 impl<A: Presented> Trial<'_, A> {
     /// Gives `None` when the run has ended, or the value that follows it has gone wrong.
     fn run(&mut self, beginning: &Beginning, fuel: &mut usize, dice: &mut Dice) -> Option<()> {
-        let (analysis, program) = (self.samples.analysis, self.samples.program);
+        let analysis = self.samples.analysis;
+        let program = self.samples.program;
         let mut machine = Machine::new(program, beginning, dice);
         // A run that evaluates both operands of `and` and `or` is one under either convention on short circuits.
         machine.skips_operands = false;
         machine.settle(MAIN, dice);
         let mut before = store(program, &machine)?;
-        let (mut node, mut value, mut callers) = (program.init, analysis.extremal(), Vec::new());
+        let mut node = program.init;
+        let mut value = analysis.extremal();
+        let mut callers = Vec::new();
         let first = Moment { scope: MAIN, store: &before, value: &value };
         self.check("The start value misses a state in which a run can begin.", None, None, &first)?;
         loop {
             *fuel = fuel.checked_sub(1)?;
-            let (scope, outcome) = (program.nodes[node].scope, machine.execute(node, dice).ok()?);
+            let scope = program.nodes[node].scope;
+            let outcome = machine.execute(node, dice).ok()?;
             let left = store(program, &machine)?;
             let guesses: Vec<_> = (0..GUESSES).filter_map(|_| self.guess(node, &before, dice)).collect();
             for guess in &guesses {
@@ -175,7 +181,8 @@ impl<A: Presented> Trial<'_, A> {
 
     /// Takes a value through a block and its filter.
     fn pass(&mut self, node: NodeId, outcome: Option<bool>, stores: [&Store; 2], value: &Value<A>) -> Option<Value<A>> {
-        let (analysis, scope) = (self.samples.analysis, self.samples.program.nodes[node].scope);
+        let analysis = self.samples.analysis;
+        let scope = self.samples.program.nodes[node].scope;
         let after = analysis.transfer(node, value);
         let moment = |side: usize, value| Moment { scope, store: stores[side], value };
         let summary = "The transfer function of this block loses a state that a run reaches.";
@@ -200,13 +207,16 @@ impl<A: Presented> Trial<'_, A> {
 
     /// A random value that describes the state, and says something only of the variables that the block uses.
     fn guess(&self, node: NodeId, store: &Store, dice: &mut Dice) -> Option<Value<A>> {
-        let (samples, program) = (self.samples, self.samples.program);
-        let (scope, mut parts) = (program.nodes[node].scope, Parts::new());
+        let samples = self.samples;
+        let program = self.samples.program;
+        let scope = program.nodes[node].scope;
+        let mut parts = Parts::new();
         if self.boundary.start == Start::Undefined {
             return None;
         }
         for variable in self.used(node) {
-            let (name, number) = (program.name_in(variable, scope), store[variable].first()?);
+            let name = program.name_in(variable, scope);
+            let number = store[variable].first()?;
             let [low, high] = [number - &Int::from(dice.below(3) as i64), number + &Int::from(dice.below(3) as i64)];
             let near = samples.read(&name, [number.to_string(), format!("[{low},{high}]")], scope);
             let known = samples.pools[scope].choices.get(&name).map_or(&[][..], Vec::as_slice);
@@ -250,7 +260,8 @@ impl<A: Presented> Trial<'_, A> {
     ) -> Option<()> {
         self.cases += 1;
         let Some((variable, number)) = self.missed(after) else { return Some(()) };
-        let (analysis, program) = (self.samples.analysis, self.samples.program);
+        let analysis = self.samples.analysis;
+        let program = self.samples.program;
         let mut shown = node.map_or(Vec::new(), |node| self.used(node));
         // ⊥ misses every variable, so one that the block uses tells more.
         let is_bottom = analysis.is_strict() && *after.value == analysis.bottom(after.scope);
@@ -259,8 +270,8 @@ impl<A: Presented> Trial<'_, A> {
             let crosses = before.is_some_and(|before| before.scope != after.scope);
             let variables: Vec<_> =
                 program.visible(moment.scope).filter(|other| crosses || shown.contains(other)).collect();
-            let (name, value) =
-                (|variable| program.name_in(variable, moment.scope), analysis.show(moment.value, moment.scope));
+            let name = |variable| program.name_in(variable, moment.scope);
+            let value = analysis.show(moment.value, moment.scope);
             let held = variables.iter().filter(|&&variable| !moment.store[variable].is_empty());
             let state =
                 held.map(|&variable| format!("{} = {}", name(variable), join(moment.store[variable].iter(), " or ")));

@@ -35,7 +35,8 @@ pub fn test<A: Presented>(samples: &Samples<A>, evidence: &mut Evidence) {
 }
 
 fn out_of_bounds<A: Presented>(samples: &Samples<A>, scope: ProcId) -> Option<Counterexample> {
-    let (lattice, pool) = (samples.analysis.lattice(), &samples.pools[scope]);
+    let lattice = samples.analysis.lattice();
+    let pool = &samples.pools[scope];
     let is_low = |x: &Value<A>, y: &Value<A>| lattice.leq(x, y) && !lattice.leq(y, &lattice.widen(x, y, &[]));
     let strays = |y: &Value<A>, x: &Value<A>| {
         lattice.leq(y, x) && {
@@ -68,7 +69,9 @@ fn out_of_bounds<A: Presented>(samples: &Samples<A>, scope: ProcId) -> Option<Co
 }
 
 fn endless<A: Presented>(samples: &Samples<A>, is_early: bool) -> Option<Counterexample> {
-    let (analysis, program, pool) = (samples.analysis, samples.program, &samples.pools[MAIN]);
+    let analysis = samples.analysis;
+    let program = samples.program;
+    let pool = &samples.pools[MAIN];
     let has_bounds = |name: &&String| !samples.read(name, ["[-1,4]"], MAIN).is_empty();
     let bounded: Vec<&String> = pool.choices.keys().filter(has_bounds).take(CHAINS).collect();
     for &name in bounded.iter().take(if is_early { 2 } else { 0 }) {
@@ -109,7 +112,10 @@ fn climb<A: Presented>(
     const NAMES: [&str; 4] = ["W₀", "W₁", "W₂", "W₃"];
     /// A chain that has not risen for so many steps has ended.
     const REST: usize = 12;
-    let (lattice, mut value, mut values, mut rest) = (samples.analysis.lattice(), first, Vec::new(), 0);
+    let lattice = samples.analysis.lattice();
+    let mut value = first;
+    let mut values = Vec::new();
+    let mut rest = 0;
     for step in 0..steps {
         progress::show(|| format!("testing: step {step} of a rising chain"));
         values.extend(NAMES.get(step).map(|name| (*name, value.clone())));

@@ -64,7 +64,8 @@ impl Mark for LinearEngine {
     }
 
     fn mark(&self, sheet: &Sheet) -> Marking {
-        let (mut written, mut unreadable) = (BTreeMap::new(), Vec::new());
+        let mut written = BTreeMap::new();
+        let mut unreadable = Vec::new();
         for (position, text) in sheet {
             match (read(text), self.solved(position)) {
                 (Ok(weights), Some(best)) => {
@@ -120,7 +121,8 @@ impl LinearEngine {
 
     /// What a cell's equation gives from the student's other cells. Only without procedures is each label one place.
     fn implied(&self, (node, _, side): &Position, written: &BTreeMap<Position, Named>) -> Option<Named> {
-        let (stage, program) = (self.stage(), self.program());
+        let stage = self.stage();
+        let program = self.program();
         if program.has_procedures() {
             return None;
         }

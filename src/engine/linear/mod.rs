@@ -37,7 +37,8 @@ fn places_of(model: &Model, cell: Cell) -> Vec<PlaceId> {
 }
 
 fn value(model: &Model, mass: &Mass, cell: Cell, side: Option<Side>) -> Named {
-    let (stage, places) = (&model.stages[mass.stage], places_of(model, cell));
+    let stage = &model.stages[mass.stage];
+    let places = places_of(model, cell);
     let after = side.is_some_and(|side| side != Side::context(stage.direction()));
     let Some(&first) = places.first() else { return Vec::new() };
     // Visits add up over contexts; distributions over live sets are mixed in proportion to the visits.
@@ -67,7 +68,8 @@ impl Table for Weights<'_> {
 
 impl LinearEngine {
     pub fn new(model: Model) -> Self {
-        let (start, branches) = (model.start(0), model.places.program.nodes.map(|_| Default::default()));
+        let start = model.start(0);
+        let branches = model.places.program.nodes.map(|_| Default::default());
         Self { timeline: Timeline::new(Rc::new(model), start), branches }
     }
 
@@ -88,9 +90,10 @@ impl LinearEngine {
     }
 
     fn item(&self, place: PlaceId, weight: &Weight) -> Item {
-        let (program, places) = (self.program(), &self.model().places);
-        let (to, context) =
-            (places.node(place), program.has_procedures().then(|| places.context_name(places.context(place))));
+        let program = self.program();
+        let places = &self.model().places;
+        let to = places.node(place);
+        let context = program.has_procedures().then(|| places.context_name(places.context(place)));
         Item { from: None, to, text: program.label(to).to_string(), context, weight: Some(weight.clone()) }
     }
 
@@ -259,7 +262,8 @@ impl Explain for LinearEngine {
     }
 
     fn notices(&self) -> Vec<String> {
-        let (model, mut notices) = (self.model(), Vec::new());
+        let model = self.model();
+        let mut notices = Vec::new();
         let labels = |nodes: &[NodeId]| join_some(nodes.iter().map(|&node| self.program().label(node)), ", ", 8);
         if let Some((chance, loops)) = model.prediction.as_ref().and_then(|prediction| prediction.divergence()) {
             let consequence = if model.liveness.is_some() {
@@ -319,7 +323,8 @@ impl LinearEngine {
 
 impl Probabilities for LinearEngine {
     fn branch(&self, test: NodeId, outcome: bool) -> Option<Weight> {
-        let (model, mass) = (self.model(), self.mass());
+        let model = self.model();
+        let mass = self.mass();
         if mass.solved || model.is_liveness(mass.stage) {
             return self.solved_branch(test, outcome);
         }
@@ -341,7 +346,8 @@ impl Probabilities for LinearEngine {
     }
 
     fn is_exact(&self) -> bool {
-        let (model, places) = (self.model(), 0..self.model().places.len());
+        let model = self.model();
+        let places = 0..self.model().places.len();
         let solved = model.stages[..self.mass().stage]
             .iter()
             .flat_map(|stage| places.clone().map(|place| stage.solution(place)));

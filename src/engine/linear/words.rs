@@ -21,7 +21,8 @@ impl LinearEngine {
     }
 
     pub(super) fn explain(&self, event: &Flowed) -> Account {
-        let (model, places) = (self.model(), &self.model().places);
+        let model = self.model();
+        let places = &self.model().places;
         let Some((from, moved)) = &event.moved else { return self.explain_whole(event) };
         let node = places.node(*from);
         let operator = match places.block(*from) {
@@ -59,7 +60,8 @@ impl LinearEngine {
 
     /// The steps that start and solve a stage.
     fn explain_whole(&self, event: &Flowed) -> Account {
-        let (model, mass) = (self.model(), self.mass());
+        let model = self.model();
+        let mass = self.mass();
         let differs = |place: &PlaceId| {
             event.before.as_ref().is_some_and(|before| model.visits(before, *place) != model.visits(mass, *place))
         };
@@ -84,7 +86,8 @@ impl LinearEngine {
     }
 
     pub(super) fn trace_back(&self, cell: Cell, part: Option<&str>) -> Result<Why, String> {
-        let (now, label) = (value(self.model(), self.mass(), cell, None), self.program().label(cell.node));
+        let now = value(self.model(), self.mass(), cell, None);
+        let label = self.program().label(cell.node);
         let key = part
             .map(Joint::parse)
             .or(now.first().map(|(key, _)| key.sorted()))
@@ -100,7 +103,8 @@ impl LinearEngine {
         let weight = |value: &Named| {
             value.iter().find(|(name, _)| name.sorted() == key).map_or(Weight::ZERO, |(_, weight)| weight.clone())
         };
-        let (mut links, mut first) = (Vec::new(), weight(&now));
+        let mut links = Vec::new();
+        let mut first = weight(&now);
         self.rewind(cell, |step, event, before, after| {
             first = weight(before);
             if first != weight(after) {
@@ -135,7 +139,9 @@ impl LinearEngine {
     }
 
     pub(super) fn linear_system(&self) -> Vec<[String; 2]> {
-        let (model, program, mut rows) = (self.model(), self.program(), Vec::new());
+        let model = self.model();
+        let program = self.program();
+        let mut rows = Vec::new();
         let name = |analysis: &str, side: Side, node: NodeId| format!("{analysis}.{}", side.of(program, node));
         let sum = |terms: Vec<String>| if terms.is_empty() { "0".to_string() } else { join(terms, " + ") };
         let index = |node: NodeId| subscript(program.label(node));
@@ -184,7 +190,8 @@ impl LinearEngine {
                 join(model.operator(model.stages.len() - 1, node).factors.iter().map(|(_, factor)| factor), " ⊗ ")
             };
             rows.extend(program.by_label.iter().map(|&node| {
-                let (exit, dies) = (name("LV", Side::Exit, node), failure(node));
+                let exit = name("LV", Side::Exit, node);
+                let dies = failure(node);
                 let after = if dies.is_zero() {
                     exit
                 } else {

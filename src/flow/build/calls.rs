@@ -54,7 +54,8 @@ impl<'s> Builder<'s> {
         }
         let Some((index, start)) = start else { return Ok(body) };
         if self.inlined.is_none() {
-            let (name, span) = (start.name, start.entry.span);
+            let name = start.name;
+            let span = start.entry.span;
             let values = start.parameters.iter().filter(|&&(_, mode)| mode == Mode::Value);
             let arguments = values.map(|_| Term::Any).collect();
             body.push(Stmt::Block(Mark::over(span), Action::Invoke(Vec::new(), Call { name, arguments, span })));
@@ -160,7 +161,8 @@ impl<'s> Builder<'s> {
             Some(_) | None => vec![Mode::Value; actuals.len()],
         };
         self.check_arguments(at, name, modes.len(), actuals.len())?;
-        let (mut arguments, mut targets) = (Vec::new(), Vec::new());
+        let mut arguments = Vec::new();
+        let mut targets = Vec::new();
         for (index, (actual, mode)) in actuals.iter().zip(modes).enumerate() {
             match self.expr(actual, mark.span)? {
                 argument if mode == Mode::Value => arguments.push(argument),

@@ -34,7 +34,9 @@ impl<'s> Builder<'s> {
         }
         self.leave_nesting();
         let head = self.node(opening, Block::Skip)?;
-        let (mut after, mut breaks, mut guards) = (Loose::new(), Loose::new(), Vec::new());
+        let mut after = Loose::new();
+        let mut breaks = Loose::new();
+        let mut guards = Vec::new();
         for (guard, body) in arms {
             self.loose = vec![(head, None)];
             let mut holds = Expr::Truth(true);
@@ -86,7 +88,9 @@ impl<'s> Builder<'s> {
             self.loops.push(LoopExits { is_switch: true, ..LoopExits::default() });
         }
         let mut unmatched = std::mem::take(&mut self.loose);
-        let (mut after, mut default, count) = (Loose::new(), None, cases.len());
+        let mut after = Loose::new();
+        let mut default = None;
+        let count = cases.len();
         for (index, Case { mark, values, body }) in cases.into_iter().enumerate() {
             let falling = std::mem::take(&mut self.loose);
             if values.iter().any(has_effects) {

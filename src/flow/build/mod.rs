@@ -65,7 +65,8 @@ struct Builder<'s> {
 pub fn build<'s>(source: &'s str, parsed: Parsed<'s>, alone: Option<&str>) -> Result<Program> {
     let Parsed { body, numbers, parameters, pointers, has_bare_input, warnings, highlights, directives } = parsed;
     let program = Program { warnings, highlights, directives, has_bare_input, ..Program::default() };
-    let (labels, survey) = (Labels::new(source, numbers)?, Survey::of(&body));
+    let labels = Labels::new(source, numbers)?;
+    let survey = Survey::of(&body);
     let mut builder = Builder { source, program, labels, survey, pointers, ..Builder::default() };
     builder.program.procedures.push(Procedure { name: "main".to_string(), ..Procedure::default() });
     let body = builder.declare_all(body, alone)?;
@@ -238,7 +239,8 @@ impl<'s> Builder<'s> {
     }
 
     fn block(&mut self, mark: Mark, action: Action<'s>) -> Result<()> {
-        let (span, is_return) = (mark.span, matches!(action, Action::Return(_)));
+        let span = mark.span;
+        let is_return = matches!(action, Action::Return(_));
         let block = match action {
             Action::Skip => Block::Skip,
             Action::Stop => Block::Stop,
@@ -250,7 +252,9 @@ impl<'s> Builder<'s> {
             Action::Assign(target, value) => Block::Assign(self.target(target, span)?, self.expr(&value, span)?),
             Action::Store(address, value) => Block::Store(self.expr(&address, span)?, self.expr(&value, span)?),
             Action::StoreIndex(name, index, value) => {
-                let (base, index, value) = (self.variable(name), self.expr(&index, span)?, self.expr(&value, span)?);
+                let base = self.variable(name);
+                let index = self.expr(&index, span)?;
+                let value = self.expr(&value, span)?;
                 if self.program.variables[base].is_array() {
                     Block::StoreIndex(base, index, value)
                 } else {

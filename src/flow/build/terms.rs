@@ -117,7 +117,8 @@ impl<'s> Builder<'s> {
     /// A temporary that is 1 where the condition holds and 0 where it fails.
     fn truth_value(&mut self, condition: &Term<'s>, span: Span) -> Result<Expr> {
         let Fork { holds, fails, .. } = self.branch(condition, Mark::over(span))?;
-        let (value, mut after) = (self.temporary(), Loose::new());
+        let value = self.temporary();
+        let mut after = Loose::new();
         for (edges, outcome) in [(holds, true), (fails, false)] {
             self.loose = edges;
             self.node(Mark::over(span), Block::Assign(value, Expr::Truth(outcome)))?;

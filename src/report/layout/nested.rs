@@ -38,7 +38,8 @@ fn route(wires: &mut [Wire], (x, y): Point) {
 pub fn place(program: &Program, metrics: &Metrics, shapes: &[Shape], is_main: bool, page: &mut Page) {
     let size = Planner { program, metrics, layout: &mut page.layout }.measure_sequence(shapes, (0, 0));
     let (left, top) = page.reserve(size.left + size.right + 1);
-    let (axis, layout) = (left + size.left, &mut page.layout);
+    let axis = left + size.left;
+    let layout = &mut page.layout;
     let start = Vec::from_iter(is_main.then(|| Wire { from: None, to: None, points: vec![(axis, top)] }));
     let mut last = Planner { program, metrics, layout }.place_sequence(shapes, &size, (axis, top), start).onward;
     route(&mut last, (axis, top + size.height));
@@ -67,7 +68,8 @@ impl Planner<'_> {
     /// The lanes of jumps lie outside `least`, so that they also pass what follows the sequence in its loop.
     fn measure_sequence(&self, shapes: &[Shape], least: (i64, i64)) -> Size {
         let parts: Vec<Size> = shapes.iter().map(|shape| self.measure(shape)).collect();
-        let (breaks, continues) = (parts.iter().any(|part| part.breaks), parts.iter().any(|part| part.continues));
+        let breaks = parts.iter().any(|part| part.breaks);
+        let continues = parts.iter().any(|part| part.continues);
         let left =
             parts.iter().fold(least.0, |most, part| most.max(part.left)) + self.metrics.lane_gap * i64::from(continues);
         let right =
@@ -79,9 +81,11 @@ impl Planner<'_> {
         let Metrics { box_height, lane_gap, tag_width: tag, .. } = *self.metrics;
         match shape {
             Shape::Block(node) => {
-                let ((left, right), block) = (self.reach(*node), &self.program.nodes[*node].block);
+                let (left, right) = self.reach(*node);
+                let block = &self.program.nodes[*node].block;
                 let stub = self.layout.stub_width(*node);
-                let (breaks, continues) = (matches!(block, Block::Break), matches!(block, Block::Continue));
+                let breaks = matches!(block, Block::Break);
+                let continues = matches!(block, Block::Continue);
                 Size {
                     left,
                     right: right + stub,
@@ -94,8 +98,10 @@ impl Planner<'_> {
             Shape::If { test, then, otherwise } => {
                 let (left, right) = self.reach(*test);
                 let least = if otherwise.is_empty() { (0, tag + 1) } else { (tag + 1, 1) };
-                let (yes, no) = (self.measure_sequence(then, least), self.measure_sequence(otherwise, (1, tag + 1)));
-                let (breaks, continues) = (yes.breaks || no.breaks, yes.continues || no.continues);
+                let yes = self.measure_sequence(then, least);
+                let no = self.measure_sequence(otherwise, (1, tag + 1));
+                let breaks = yes.breaks || no.breaks;
+                let continues = yes.continues || no.continues;
                 let closing = i64::from(breaks) + i64::from(continues) + 1;
                 let (left, right, inner) = if otherwise.is_empty() {
                     (left.max(yes.left), (right + tag).max(yes.right) + lane_gap, self.tag_rows(then) + yes.height)
@@ -106,7 +112,8 @@ impl Planner<'_> {
                 Size { left, right, height: box_height + inner + closing, breaks, continues, parts: vec![yes, no] }
             }
             Shape::While { test, body, step } => {
-                let ((left, right), after) = (self.reach(*test), self.measure_sequence(step, (0, 0)));
+                let (left, right) = self.reach(*test);
+                let after = self.measure_sequence(step, (0, 0));
                 let inside = self.measure_sequence(body, (after.left, after.right.max(tag + 1)));
                 let height = box_height
                     + self.tag_rows(body)
@@ -157,7 +164,8 @@ impl Planner<'_> {
 
     /// Places a test whose true edge goes straight down and whose false edge turns into the lane at `lane`.
     fn place_guard(&mut self, test: NodeId, (x, y): Point, lane: i64, arriving: Vec<Wire>) -> (Wire, Wire) {
-        let (down, side) = (self.place_box(test, (x, y), arriving), x + self.reach(test).1);
+        let down = self.place_box(test, (x, y), arriving);
+        let side = x + self.reach(test).1;
         self.tag(test, true, (x + 2, y + self.metrics.box_height), false);
         self.tag(test, false, (side + 2, y), false);
         (down, Wire { from: Some(test), to: None, points: vec![(side, y + 1), (lane, y + 1)] })
@@ -182,7 +190,8 @@ impl Planner<'_> {
     }
 
     fn place(&mut self, shape: &Shape, size: &Size, (x, y): Point, arriving: Vec<Wire>) -> Loose {
-        let (under, bottom) = (y + self.metrics.box_height, y + size.height - 1);
+        let under = y + self.metrics.box_height;
+        let bottom = y + size.height - 1;
         match shape {
             Shape::Block(node) => {
                 let mut wires = vec![self.place_box(*node, (x, y), arriving)];
@@ -242,7 +251,8 @@ impl Planner<'_> {
                 Loose { onward: inside.breaks, ..Loose::default() }
             }
             Shape::Repeat { body, test, again } => {
-                let (inner, side) = (&size.parts[0], x - self.reach(*test).0);
+                let inner = &size.parts[0];
+                let side = x - self.reach(*test).0;
                 let test_top = y + 1 + inner.height + i64::from(inner.continues);
                 let mut back = vec![Wire {
                     from: Some(*test),

@@ -61,7 +61,8 @@ fn check(program: &Program, box_height: i64, lane_gap: i64, tag_width: i64) {
         }
     }
     let is_ranked = |node: NodeId| program.procedures[program.nodes[node].scope].shape.is_none();
-    let (mut used, mut corners) = (BTreeMap::new(), Vec::new());
+    let mut used = BTreeMap::new();
+    let mut corners = Vec::new();
     for wire in &layout.wires {
         let (start, end) = (wire.points[0], wire.end());
         if let Some(frame) = wire.to.map(|to| layout.frames[to]) {
@@ -175,7 +176,8 @@ fn graphs_with_jumps_have_every_edge_and_no_overlap() {
 #[test]
 fn a_large_graph_has_few_corners_for_each_edge() {
     let program = jumps(1, 10_000);
-    let (widths, rows) = (&program.nodes.map(|_| 12), &program.nodes.map(|_| 1));
+    let widths = &program.nodes.map(|_| 12);
+    let rows = &program.nodes.map(|_| 1);
     let layout = lay_out(
         &program,
         &Metrics { widths, rows, box_height: 3, lane_gap: 2, tag_width: 1, value_rows: 0, page_width: 90 },

@@ -66,7 +66,8 @@ impl Answer {
             }
             cell
         };
-        let (solution, mut differing) = (engine.table(When::Now), Vec::from_iter(found.differing));
+        let solution = engine.table(When::Now);
+        let mut differing = Vec::from_iter(found.differing);
         differing.sort_by_key(|&(node, side)| (program.rank(node), side));
         let miss = |(node, side): (NodeId, Side)| {
             let written = sheet.get(&(node, None, side)).and_then(|text| engine.read(node, text).ok());

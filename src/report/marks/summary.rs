@@ -37,7 +37,8 @@ impl Missed<'_> {
 
 /// Where students have different programs, places are counted `by_kind`.
 pub fn most_missed(answers: &[Answer], by_kind: bool) -> Vec<Missed<'_>> {
-    let (mut all, mut indices) = (Vec::<Missed>::new(), BTreeMap::new());
+    let mut all = Vec::<Missed>::new();
+    let mut indices = BTreeMap::new();
     for answer in answers {
         let mut counted = Vec::new();
         for miss in &answer.misses {

@@ -56,7 +56,8 @@ impl Rows<'_> {
         let program = self.debugger.program();
         let mut joined = [Shown::Unreachable, Shown::Unreachable];
         let mut readers = Side::BOTH.map(|side| self.table.reader(side));
-        let (mut new_at_exit, mut follows_label): (Rebound, bool) = (None, false);
+        let mut new_at_exit: Rebound = None;
+        let mut follows_label: bool = false;
         for &node in &program.by_label {
             let [new_here, new_exit] = [0, 1].map(|side| readers[side](Cell::joined(node), &mut joined[side]));
             // The two sides can only differ where they did in the row above, or where one of them has changed.
@@ -70,8 +71,10 @@ impl Rows<'_> {
             if let Some(paths) = self.paths.as_deref().map(sides).filter(|paths| *paths != joined) {
                 below.push(Row::unlabelled(RowKind::Paths, "  MOP".to_string(), paths.map(Some)));
             }
-            let ([entry, exit], label) = (joined.map(Some), program.label(node).to_string());
-            let (caption, new_here) = (program.text(node), if follows_label { new_here } else { None });
+            let [entry, exit] = joined.map(Some);
+            let label = program.label(node).to_string();
+            let caption = program.text(node);
+            let new_here = if follows_label { new_here } else { None };
             let own = Row { kind: RowKind::Label, label, caption, entry, exit, new_here, new_at_exit };
             for row in [&own].into_iter().chain(&below) {
                 visit(row)?;
@@ -95,7 +98,8 @@ impl Rows<'_> {
         if contexts.len() < 2 {
             return Vec::new();
         }
-        let (mut groups, mut differing) = (Vec::<(Vec<String>, [Shown; 2])>::new(), 0);
+        let mut groups = Vec::<(Vec<String>, [Shown; 2])>::new();
+        let mut differing = 0;
         for id in contexts {
             let values = Side::BOTH.map(|side| self.table.value(Cell { node, context: Some(id) }, side));
             differing += usize::from(values != *joined);
@@ -184,7 +188,8 @@ fn write_whole_values(out: &mut dyn Write, rows: &Rows, page: Page) -> io::Resul
         [text(&row.entry), if is_same { "same".to_string() } else { text(&row.exit) }]
     };
     let sides = Side::BOTH.map(|side| side.heading(rows.debugger.program()));
-    let (mut outline, mut widths) = (Outline::new(page), sides.map(|name| page.measure(name)));
+    let mut outline = Outline::new(page);
+    let mut widths = sides.map(|name| page.measure(name));
     rows.each(|row| {
         outline.add(page, row);
         for (width, cell) in widths.iter_mut().zip(cells(row)) {

@@ -75,7 +75,8 @@ struct Lister {
 
 impl Lister {
     fn list(&mut self, state: &Shown, new_here: &Rebound) -> &str {
-        let (mut at, mut news) = (0, new_here.as_ref().map(|places| places.iter().peekable()));
+        let mut at = 0;
+        let mut news = new_here.as_ref().map(|places| places.iter().peekable());
         for (index, (name, value)) in state.bindings().iter().enumerate() {
             if index == self.items.len() {
                 self.items.push(((name.clone(), Datum::Top), String::new()));
@@ -160,7 +161,8 @@ fn survey(rows: &Rows, page: Page, exit_name: &str) -> io::Result<Survey> {
             let expected =
                 found.columns.get(index).is_some_and(|column| is_same_name(&column.variable, name)).then_some(index);
             let place = expected.or_else(|| places.get(name).copied()).unwrap_or_else(|| {
-                let (width, text) = (page.measure(name).max(page.measure("⊤")), spelled(&Datum::Top));
+                let width = page.measure(name).max(page.measure("⊤"));
+                let text = spelled(&Datum::Top);
                 found.columns.push(Column { variable: name.clone(), width, is_known: false, value: Datum::Top, text });
                 places.insert(name.clone(), places.len());
                 places.len() - 1
@@ -244,7 +246,8 @@ fn write_part(out: &mut dyn Write, rows: &Rows, page: Page, survey: &mut Survey,
     let places: FxHashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
     let has_changes = survey.changes > 0 && !columns.is_empty();
 
-    let (mut header, mut widths) = (Outline::HEADER.to_vec(), survey.outline.widths.to_vec());
+    let mut header = Outline::HEADER.to_vec();
+    let mut widths = survey.outline.widths.to_vec();
     header.extend(names.iter().map(String::as_str));
     widths.extend(columns.iter().map(|column| column.width));
     if has_changes {
@@ -285,7 +288,8 @@ fn write_part(out: &mut dyn Write, rows: &Rows, page: Page, survey: &mut Survey,
 /// One table, in which each entry lists its own variables.
 fn write_lists(out: &mut dyn Write, rows: &Rows, page: Page, survey: &Survey) -> io::Result<()> {
     let [entry_name, exit_name] = Side::BOTH.map(|side| side.heading(rows.debugger.program()));
-    let (mut header, mut widths) = (Outline::HEADER.to_vec(), survey.outline.widths.to_vec());
+    let mut header = Outline::HEADER.to_vec();
+    let mut widths = survey.outline.widths.to_vec();
     let all = survey.columns.iter().map(|column| page.measure(&column.variable) + page.measure(" ↦ , ") + column.width);
     let entries = all.sum::<usize>().max(page.measure(entry_name));
     for (name, width) in [(entry_name, entries), (exit_name, survey.changes), ("relations", survey.relations)] {

@@ -26,7 +26,9 @@ pub struct Hierarchy {
 impl Hierarchy {
     pub fn new(graph: &Graph) -> Self {
         let nodes = graph.program.nodes.len();
-        let (mut order, mut end, mut parent) = (vec![NodeId::default(); nodes], vec![0; nodes], vec![None; nodes]);
+        let mut order = vec![NodeId::default(); nodes];
+        let mut end = vec![0; nodes];
+        let mut parent = vec![None; nodes];
         let mut finder = Components::new(&graph.dependents);
         let mut parts = vec![(None, 0, finder.within(graph.roots()))];
         while let Some((head, depth, components)) = parts.pop() {

@@ -32,15 +32,18 @@ impl<A: Analysis> Solver<A> {
 
     /// What is left of each open loop, with its head once more, and then the rest of the order.
     pub(in crate::solver) fn rest_of_nest(&self, state: &State<Value<A>>, most: usize) -> (Vec<Work>, usize) {
-        let (Hierarchy { order, end, .. }, cursor) = (self.hierarchy(), &state.nest);
-        let (mut runs, mut at) = (Vec::new(), cursor.position);
+        let Hierarchy { order, end, .. } = self.hierarchy();
+        let cursor = &state.nest;
+        let mut runs = Vec::new();
+        let mut at = cursor.position;
         for frame in cursor.frames.iter().rev() {
             runs.extend([at..end[frame.head], frame.head..frame.head + 1]);
             at = end[frame.head];
         }
         runs.push(at..order.len());
         let labels: usize = runs.iter().map(ExactSizeIterator::len).sum();
-        let (mut items, mut first) = (Vec::new(), cursor.instance);
+        let mut items = Vec::new();
+        let mut first = cursor.instance;
         for position in runs.into_iter().flatten() {
             while items.len() < most
                 && let Some(instance) = self.instance_from(state, position, first)
@@ -125,7 +128,8 @@ impl<A: Analysis> Turn<'_, A> {
 
         let site = self.graph.site_at(unknown.node);
         let old_callee = site.and_then(|site| self.state.table.callee(self.graph, instance, site));
-        let (first_visit, link) = (self.first_visit(unknown), self.follow_call(unknown));
+        let first_visit = self.first_visit(unknown);
+        let link = self.follow_call(unknown);
         if self.state.nest.agenda.is_some() {
             // Narrowing follows no call, so a call that it passed may still have to be linked.
             let is_loose = arrival.value != self.cell(unknown).value || (descending && site.is_some());
@@ -182,7 +186,8 @@ impl<A: Analysis> Turn<'_, A> {
     }
 
     fn accumulate(&mut self, arrival: &Arrival<Value<A>>, accumulates: bool, fresh: bool) -> bool {
-        let (unknown, settings) = (arrival.unknown, &self.state.settings);
+        let unknown = arrival.unknown;
+        let settings = &self.state.settings;
         let rounds = self.state.nest.narrowing_rounds();
         if accumulates && fresh {
             self.cell_mut(unknown).count = 0;
@@ -211,7 +216,8 @@ impl<A: Analysis> Turn<'_, A> {
             agenda.done(visit, is_loose);
         }
         if changed {
-            let (table, mut readers) = (&self.state.table, Vec::new());
+            let table = &self.state.table;
+            let mut readers = Vec::new();
             table.each_reader(self.graph, unknown, |reader| readers.extend(table.target(self.graph, reader)));
             for reader in readers {
                 self.schedule(reader);
@@ -234,7 +240,8 @@ impl<A: Analysis> Turn<'_, A> {
         let descending = self.state.nest.narrowing_rounds().is_some();
         let State { settings, nest, .. } = &mut *self.state;
         let Some(frame) = nest.frames.last_mut() else { return nest.position + 1 };
-        let (head, end) = (frame.head, self.solver.hierarchy().end[frame.head]);
+        let head = frame.head;
+        let end = self.solver.hierarchy().end[frame.head];
         let decision = frame.decide(descending, settings.narrows());
         let has_run_out = nest.narrowing_rounds().is_some_and(|rounds| !settings.may_narrow_after(rounds));
         if (matches!(decision, Decision::Turn(_)) || has_run_out)
@@ -288,7 +295,8 @@ impl<A: Analysis> Turn<'_, A> {
     #[inline]
     fn skip_idle(&self, position: usize) -> usize {
         let Some(agenda) = &self.state.nest.agenda else { return position };
-        let (hierarchy, open) = (self.solver.hierarchy(), self.state.nest.frames.last().map(|frame| frame.head));
+        let hierarchy = self.solver.hierarchy();
+        let open = self.state.nest.frames.last().map(|frame| frame.head);
         // A head always has its decision to make, and a loop that restarts has work even if nothing is due.
         if open == Some(position) || self.restarts_inner_loops() {
             return position;

@@ -262,7 +262,8 @@ impl Bracketer<'_> {
 
     /// `choose 1/2: S or 1/2: S ro`. Each arm lies inside the `else` of the one before, so it counts as nesting.
     fn choose(&mut self) -> Outcome {
-        let (header, depth) = (self.peek(0), self.depth);
+        let header = self.peek(0);
+        let depth = self.depth;
         self.emit(Tok::Key(Key::Choose));
         self.arms = Some(Arms::Choose);
         while self.depth == depth || (self.tok() == Tok::Key(Key::Or) && self.is_weight_at(1)) {

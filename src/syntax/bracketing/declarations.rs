@@ -24,12 +24,14 @@ impl<'s> Bracketer<'s> {
     }
 
     pub(super) fn declaration(&mut self) -> Outcome {
-        let (start, keyword) = (self.at, self.peek(0));
+        let start = self.at;
+        let keyword = self.peek(0);
         let is_section = self.peek(1).starts_line;
         let shared = self.leading_type()?;
         let has =
             |words: &[&str]| self.tokens[start..self.at].iter().any(|token| is_among(token.span.of(self.text), words));
-        let (is_constant, is_alias) = (has(&["const", "final"]), has(&["typedef"]));
+        let is_constant = has(&["const", "final"]);
+        let is_alias = has(&["typedef"]);
         match &shared {
             Type::Record(fields) if is_alias && self.tok().is_word() => {
                 self.scopes.record_types.insert(self.word(0), fields.clone());

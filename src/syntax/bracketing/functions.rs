@@ -173,7 +173,9 @@ impl Bracketer<'_> {
             self.at = header.close + 1;
             return Ok(());
         }
-        let (first, name, is_bare) = (self.peek(0), self.tokens[header.name], self.at == header.name);
+        let first = self.peek(0);
+        let name = self.tokens[header.name];
+        let is_bare = self.at == header.name;
         let word = name.span.of(self.text);
         if self.enclosing > 0 || self.in_main {
             let fault = self.fault("a function must be declared at the top level").hint("is a `}` missing above?");

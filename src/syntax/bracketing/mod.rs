@@ -366,7 +366,8 @@ impl<'s> Bracketer<'s> {
 
     /// A statement, or several with `[]` between them.
     fn statement(&mut self) -> Outcome {
-        let (first, emitted) = (self.at, self.out.tokens.len());
+        let first = self.at;
+        let emitted = self.out.tokens.len();
         self.single_statement()?;
         if self.at_alternative() { self.alternatives(first, emitted) } else { Ok(()) }
     }
@@ -400,7 +401,8 @@ impl<'s> Bracketer<'s> {
             Some(Key::Proc) => self.procedure()?,
             Some(Key::JumpIf(outcome)) => self.conditional_jump(outcome)?,
             _ => {
-                let (first, is_call) = (self.peek(0), self.peek(1).tok == Tok::LParen);
+                let first = self.peek(0);
+                let is_call = self.peek(1).tok == Tok::LParen;
                 self.has_statements |= self.enclosing == 0;
                 self.elementary()?;
                 // `whlie (b) do` starts like a call.

@@ -32,7 +32,8 @@ impl Bracketer<'_> {
         if self.tok() == Tok::Maybe(Key::Call) && self.word_follows(1) && self.follows(2, Tok::LParen) {
             self.skip_keyword();
         }
-        let (word, next) = (self.word(0), self.peek(1));
+        let word = self.word(0);
+        let next = self.peek(1);
         let no_arguments = matches!(self.out.tokens.last(), Some((Tok::LParen, _)));
         Ok(match self.tok() {
             tok if tok.is_word() => self.word_operand(at_target)?,
@@ -88,9 +89,11 @@ impl Bracketer<'_> {
 
     fn word_operand(&mut self, at_target: bool) -> Outcome<Tok> {
         let word = self.word(0);
-        let (is_applied, is_indexed) = (self.follows(1, Tok::LParen), self.follows(1, Tok::LBracket));
+        let is_applied = self.follows(1, Tok::LParen);
+        let is_indexed = self.follows(1, Tok::LBracket);
         let meaning = self.scopes.meaning(word);
-        let (is_declared, is_array) = (meaning.is_some(), matches!(meaning, Some(Meaning::Array)));
+        let is_declared = meaning.is_some();
+        let is_array = matches!(meaning, Some(Meaning::Array));
         if self.outline.functions.contains_key(word) && is_applied {
             return Ok(Tok::Callee);
         }
@@ -145,7 +148,8 @@ impl Bracketer<'_> {
 
     /// `alloc a`, `malloc(…)`, `new T(…)`, `new int[n]`, or one of these words alone.
     fn allocation(&mut self) -> Option<Tok> {
-        let (word, next) = (self.word(0), self.peek(1));
+        let word = self.word(0);
+        let next = self.peek(1);
         let is_applied = self.follows(1, Tok::LParen);
         if word == "calloc" && is_applied {
             return Some(Tok::Key(Key::Malloc));

@@ -94,7 +94,8 @@ impl Bracketer<'_> {
     fn at_stored_body(&self) -> bool {
         let Some(assignment) = self.store_ahead() else { return false };
         for ahead in assignment..MAX_EXPRESSION {
-            let (before, token) = (self.peek(ahead - 1), self.peek(ahead));
+            let before = self.peek(ahead - 1);
+            let token = self.peek(ahead);
             if matches!(token.tok, Tok::LBrace | Tok::Arrow | Tok::Key(Key::Then | Key::Do | Key::Goto)) {
                 return false;
             } else if !token.tok.may_stand_in_test() || (token.starts_line && !before.tok.wants_operand()) {
@@ -106,7 +107,9 @@ impl Bracketer<'_> {
 
     fn test_in_either_style(&mut self) -> Outcome<bool> {
         let start = self.at;
-        let (emitted, keywords, warnings) = (self.out.tokens.len(), self.out.keywords.len(), self.out.warnings.len());
+        let emitted = self.out.tokens.len();
+        let keywords = self.out.keywords.len();
+        let warnings = self.out.warnings.len();
         if self.eat(Tok::LParen) {
             let inner = self.labelled(|pass| pass.expression());
             if inner.is_ok() && self.eat(Tok::RParen) && (self.infix(false).is_none() || self.at_stored_body()) {
@@ -176,8 +179,11 @@ impl Bracketer<'_> {
     /// Operands and operators in turn, for as long as they go on. `assignment_open` says that a `:=` may still come.
     /// `assigned_by_equals` says that it has come as `=`, after which another `=` would be ambiguous.
     fn phrase(&mut self, mut assignment_open: bool, mut assigned_by_equals: bool) -> Outcome {
-        let (start, mut depth) = (self.at, 0_usize);
-        let (mut wants_operand, mut has_range, mut connectives) = (true, false, Vec::new());
+        let start = self.at;
+        let mut depth = 0_usize;
+        let mut wants_operand = true;
+        let mut has_range = false;
+        let mut connectives = Vec::new();
         let last = |pass: &Self| pass.out.tokens.last().map_or(Tok::Eof, |&(tok, _)| tok);
         let is_printed = matches!(last(self), Tok::Key(Key::Print | Key::Fail) | Tok::Comma);
         let mut has_call = false;

@@ -33,7 +33,8 @@ pub fn continues_name(c: char) -> bool {
 }
 
 pub fn lex(text: &str) -> Result<Lexed, Fault> {
-    let (mut lexed, mut at) = (Lexed::default(), 0);
+    let mut lexed = Lexed::default();
+    let mut at = 0;
     while let Some(c) = text[at..].chars().next() {
         if c.is_whitespace() {
             at += c.len_utf8();

@@ -34,7 +34,8 @@ fn read(text: &str) -> Result<Parsed<'_>, Fault> {
     let lexed = lexer::lex(text)?;
     let tokens = lexed.tokens.iter().copied().map(Ok);
     let functions = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error))?;
-    let (mut body, mut warnings) = (Vec::new(), Vec::new());
+    let mut body = Vec::new();
+    let mut warnings = Vec::new();
     let mut highlights: Vec<_> = lexed.comments.iter().map(|&span| (span, Highlight::Comment)).collect();
     for function in &functions {
         body.push(Stmt::Proc(Box::new(lower_function(function, &mut warnings, &mut highlights)?)));
@@ -62,7 +63,8 @@ fn lower_function<'s>(
     warnings: &mut Vec<Fault>,
     highlights: &mut Vec<(Span, Highlight)>,
 ) -> Result<Proc<'s>, Fault> {
-    let (mut declarations, mut body) = (Vec::new(), Vec::new());
+    let mut declarations = Vec::new();
+    let mut body = Vec::new();
     for item in &function.items {
         match item {
             Item::Label(name, span) => body.push(Stmt::Place(name, *span)),

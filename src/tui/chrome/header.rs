@@ -60,7 +60,8 @@ fn status(subject: &Subject) -> Line {
 
 /// On a narrow screen the analysis is abbreviated, then the solver goes, then the file's name.
 fn description(subject: &Subject, broken: bool, room: usize) -> Line {
-    let (debugger, look) = (subject.debugger, subject.look);
+    let debugger = subject.debugger;
+    let look = subject.look;
     let file = Path::new(&debugger.program().name).file_name().unwrap_or_default().to_string_lossy().replace('\n', " ");
     let name = Line::new(Role::Title, file).and(Role::Error, if broken { " ✗ error on disk" } else { "" });
     let with_name = |parts: &[String]| name.clone().and(Role::Dim, " · ").and(Role::Text, join(parts, " · "));

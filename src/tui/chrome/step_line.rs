@@ -14,7 +14,8 @@ pub fn height(subject: &Subject, width: u16) -> u16 {
 }
 
 pub fn draw(subject: &Subject, painter: &mut Painter, area: Rect) {
-    let (columns, mut height) = (usize::from(area.width).saturating_sub(2), usize::from(area.height));
+    let columns = usize::from(area.width).saturating_sub(2);
+    let mut height = usize::from(area.height);
     let mut lines = story::lines(subject, columns);
     if let Some(banner) = &subject.moment.banner {
         let mut banner = subject.look.wrap(&Line::new(Role::Text, format!("⚠ {banner}")), columns, 2);

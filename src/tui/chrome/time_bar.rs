@@ -50,9 +50,11 @@ impl TimeBar {
         let legend = self.legend(subject, end, area.width);
         painter.line_right(inset(area), &legend);
 
-        let (marks, known) = (subject.debugger.engine().clock().marks(), end.unwrap_or(self.furthest));
+        let marks = subject.debugger.engine().clock().marks();
+        let known = end.unwrap_or(self.furthest);
         let bar = first(inset(area), usize::from(area.width).saturating_sub(2 + painter.look.line_width(&legend)));
-        let (columns, span) = (usize::from(bar.width).saturating_sub(1).max(1), self.horizon(end).max(1));
+        let columns = usize::from(bar.width).saturating_sub(1).max(1);
+        let span = self.horizon(end).max(1);
         let current = (subject.debugger.step() * columns).div_ceil(span);
         for column in 0..=columns {
             // The steps `from..=to` end in this column. If there are none, step `from` passes through it.
@@ -85,7 +87,8 @@ impl TimeBar {
     /// The last step, the names of the phases if there are two, and the speed.
     fn legend(&self, subject: &Subject, end: Option<usize>, columns: u16) -> Line {
         let engine = subject.debugger.engine();
-        let (marks, known) = (engine.clock().marks(), end.unwrap_or(self.furthest));
+        let marks = engine.clock().marks();
+        let known = end.unwrap_or(self.furthest);
         let [early, late] = engine.phases();
         let has_late = marks[known].has(Marks::SECOND_PHASE)
             || marks[..=known.min(4096)].iter().any(|marks| marks.has(Marks::SECOND_PHASE));

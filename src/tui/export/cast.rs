@@ -18,7 +18,8 @@ pub fn cast(app: &mut App, size @ (columns, rows): Size) -> Result<String> {
         json!({"version": 2, "width": columns, "height": rows, "title": crate::base::text::printable(title)}),
         json!([0.0, "o", "\x1b[?25l\x1b[2J"]),
     ];
-    let (mut shown, mut clock) = (Buffer::empty(Rect::new(0, 0, columns, rows)), Duration::ZERO);
+    let mut shown = Buffer::empty(Rect::new(0, 0, columns, rows));
+    let mut clock = Duration::ZERO;
     app.perform(size, |Shot { screen: frame, time, .. }| {
         let mut bytes = Vec::new();
         CrosstermBackend::new(&mut bytes)

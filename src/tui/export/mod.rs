@@ -147,9 +147,11 @@ fn too_many() -> Error {
 /// A row's cells with their columns, without those that a wide character covers.
 fn cells(buffer: &Buffer, y: u16) -> impl Iterator<Item = (u16, &ratatui::buffer::Cell)> {
     let columns = usize::from(buffer.area.width);
-    let (row, mut x) = (&buffer.content[usize::from(y) * columns..][..columns], 0);
+    let row = &buffer.content[usize::from(y) * columns..][..columns];
+    let mut x = 0;
     std::iter::from_fn(move || {
-        let (column, cell) = (x as u16, row.get(x)?);
+        let column = x as u16;
+        let cell = row.get(x)?;
         x += if cell.symbol().len() == 1 { 1 } else { width(cell.symbol()).max(1) };
         Some((column, cell))
     })

@@ -59,7 +59,8 @@ fn style(cell: &Cell) -> Value {
 impl Pictures {
     fn row(&mut self, buffer: &Buffer, y: u16) -> usize {
         let is_simple = |cell: &Cell| cell.symbol().chars().count() == 1 && width(cell.symbol()) == 1;
-        let (cells, mut pieces): (Vec<&Cell>, _) = (cells(buffer, y).map(|(_, cell)| cell).collect(), Vec::new());
+        let cells: Vec<&Cell> = cells(buffer, y).map(|(_, cell)| cell).collect();
+        let mut pieces = Vec::new();
         for run in cells.chunk_by(|a, b| is_simple(a) && is_simple(b) && a.style() == b.style()) {
             let text: String = run.iter().map(|cell| cell.symbol()).collect();
             let style = self.styles.number(style(run[0]));
@@ -77,7 +78,8 @@ impl Pictures {
 /// The page's own colours, from the theme.
 fn palette(app: &App) -> Value {
     let of = |role: Role| {
-        let (theme, mut cell) = (&app.model.look.theme, Cell::default());
+        let theme = &app.model.look.theme;
+        let mut cell = Cell::default();
         colours(cell.set_style(theme.style(Role::Text).patch(theme.style(role))))
     };
     let [ink, paper] = of(Role::Text);
@@ -85,7 +87,8 @@ fn palette(app: &App) -> Value {
 }
 
 pub fn page(app: &mut App, size: Size) -> Result<String> {
-    let (mut pictures, mut frames) = (Pictures::default(), Vec::new());
+    let mut pictures = Pictures::default();
+    let mut frames = Vec::new();
     app.is_bare = true;
     app.perform(size, |shot| {
         let rows: Vec<usize> = (0..size.1).map(|y| pictures.row(&shot.screen, y)).collect();
@@ -93,7 +96,8 @@ pub fn page(app: &mut App, size: Size) -> Result<String> {
             .push(json!({"rows": rows, "scene": shot.scene, "step": shot.step, "time": shot.time.as_millis() as u64}));
         Ok(())
     })?;
-    let (mut drawn, mut shapes) = (Vec::new(), String::new());
+    let mut drawn = Vec::new();
+    let mut shapes = String::new();
     for symbol in pictures.symbols {
         if let Some(path) = shape(symbol, (0.0, 0.0), "currentColor") {
             shapes += &format!(r#"<g id="s{}" fill="none" stroke-width="1.1">{path}</g>"#, u32::from(symbol));

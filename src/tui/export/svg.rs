@@ -22,13 +22,15 @@ const LINES: &[(&str, &str)] = &[
 /// Foreground and background.
 pub fn colours(cell: &Cell) -> [String; 2] {
     let hex = |[red, green, blue]: [u8; 3]| format!("#{red:02x}{green:02x}{blue:02x}");
-    let (ink, paper) = (hex(rgb(cell.fg).unwrap_or([0; 3])), hex(rgb(cell.bg).unwrap_or([255; 3])));
+    let ink = hex(rgb(cell.fg).unwrap_or([0; 3]));
+    let paper = hex(rgb(cell.bg).unwrap_or([255; 3]));
     if cell.modifier.contains(Modifier::REVERSED) { [paper, ink] } else { [ink, paper] }
 }
 
 /// A line or block character as a shape in the cell at (x, y).
 pub fn shape(glyph: char, (x, y): (f64, f64), ink: &str) -> Option<String> {
-    let (centre, middle) = (x + WIDTH / 2.0, y + HEIGHT / 2.0);
+    let centre = x + WIDTH / 2.0;
+    let middle = y + HEIGHT / 2.0;
     let block = |top: f64, width: f64, extra: &str| {
         format!(r#"<path d="M{x} {top}h{width}V{}H{x}z" fill="{ink}"{extra}/>"#, y + HEIGHT)
     };
@@ -98,12 +100,15 @@ fn text(run: &[(u16, &Cell)], y: f64) -> String {
 }
 
 pub fn svg(buffer: &Buffer) -> String {
-    let (width, height) =
-        (f64::from(buffer.area.width) * WIDTH + 2.0 * MARGIN, f64::from(buffer.area.height) * HEIGHT + 2.0 * MARGIN);
+    let width = f64::from(buffer.area.width) * WIDTH + 2.0 * MARGIN;
+    let height = f64::from(buffer.area.height) * HEIGHT + 2.0 * MARGIN;
     let page = buffer.cell((0, 1)).map_or("#ffffff".to_string(), |cell| colours(cell)[1].clone());
-    let (mut backgrounds, mut shapes, mut texts) = (String::new(), String::new(), String::new());
+    let mut backgrounds = String::new();
+    let mut shapes = String::new();
+    let mut texts = String::new();
     for row in 0..buffer.area.height {
-        let (y, cells) = (f64::from(row) * HEIGHT, cells(buffer, row).collect::<Vec<_>>());
+        let y = f64::from(row) * HEIGHT;
+        let cells = cells(buffer, row).collect::<Vec<_>>();
         for run in cells.chunk_by(|a, b| colours(a.1)[1] == colours(b.1)[1]).filter(|run| colours(run[0].1)[1] != page)
         {
             let (from, to) = (f64::from(run[0].0), f64::from(run[run.len() - 1].0 + 1));

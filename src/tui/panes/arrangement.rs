@@ -90,9 +90,11 @@ fn array_columns(subject: &Subject) -> u16 {
 
 /// The graph has a column to itself. Beside it, A is under the smaller panes, and is served first.
 fn wide(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId, Rect)> {
-    let (program, engine) = (subject.debugger.program(), subject.debugger.engine());
+    let program = subject.debugger.program();
+    let engine = subject.debugger.engine();
     let usual = if engine.widening().is_some() || subject.has_weights() { PaneId::Chart } else { PaneId::Lattice };
-    let (own, has_calls) = (own_pane(subject), program.has_procedures());
+    let own = own_pane(subject);
+    let has_calls = program.has_procedures();
     let [left, cfg] = Layout::horizontal([Fill(1), Length((body.width * 8 / 25).min(72))]).areas(body);
     // The header, the row `end` and the frame take four rows.
     let array_rows = program.nodes.len().min(200) as u16 * if subject.has_weights() { 3 } else { 1 } + 4;
@@ -123,7 +125,8 @@ fn wide(subject: &Subject, body: Rect, source_rows: u16) -> Vec<(PaneId, Rect)> 
 
 fn narrow(subject: &Subject, body: Rect, source_rows: u16, focus: PaneId) -> Vec<(PaneId, Rect)> {
     let program = subject.debugger.program();
-    let (own, has_calls) = (own_pane(subject), program.has_procedures());
+    let own = own_pane(subject);
+    let has_calls = program.has_procedures();
     let [left, right] = Layout::horizontal([Fill(1), Length(body.width * 3 / 8)]).areas(body);
     let upper_rows = source_rows.clamp(body.height * 2 / 5, body.height / 2);
     let [upper, lower] = Layout::vertical([Length(upper_rows), Fill(1)]).areas(left);

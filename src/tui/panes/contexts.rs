@@ -28,7 +28,8 @@ fn context_tree(subject: &Subject) -> Vec<(ContextId, bool)> {
     let parents: Vec<_> =
         (0..engine.context_count()).filter_map(|id| Some((engine.context(id).parent?.0, id))).collect();
     let children = Lists::new(engine.context_count(), parents.iter().copied());
-    let (mut tree, mut pending) = (Vec::new(), vec![(0, true)]);
+    let mut tree = Vec::new();
+    let mut pending = vec![(0, true)];
     while let Some((id, is_last)) = pending.pop() {
         tree.push((id, is_last));
         pending.extend(children.of(id).rev().enumerate().map(|(index, child)| (child, index == 0)));
@@ -46,7 +47,8 @@ fn neighbour(subject: &Subject, by: isize) -> Option<ContextId> {
 
 /// The number of contexts over the steps so far.
 fn sparkline(subject: &Subject, columns: usize) -> String {
-    let (engine, step) = (subject.debugger.engine(), subject.debugger.step());
+    let engine = subject.debugger.engine();
+    let step = subject.debugger.step();
     let created: Vec<usize> = (0..engine.context_count()).map(|id| engine.context(id).created).collect();
     let level = |column: usize| 7 * created.partition_point(|&at| at <= step * (column + 1) / columns) / created.len();
     (0..columns).map(|column| ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'][level(column)]).collect()
@@ -77,7 +79,9 @@ impl Pane for ContextsPane {
     }
 
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let (engine, program, tree) = (subject.debugger.engine(), subject.debugger.program(), context_tree(subject));
+        let engine = subject.debugger.engine();
+        let program = subject.debugger.program();
+        let tree = context_tree(subject);
         let inside = painter.frame(
             slot.area,
             "Call strings",
@@ -85,7 +89,8 @@ impl Pane for ContextsPane {
             slot.focused,
         );
         // The bounds get the rows that the contexts leave, and each is whole or left out. The result view has them all.
-        let (spare, mut notes) = (usize::from(inside.height).saturating_sub(1 + tree.len()), Vec::new());
+        let spare = usize::from(inside.height).saturating_sub(1 + tree.len());
+        let mut notes = Vec::new();
         for bound in subject.debugger.context_bounds() {
             let lines = painter.look.wrap(&Line::new(Role::Dim, bound), usize::from(inside.width).saturating_sub(1), 2);
             if notes.len() + lines.len() > spare {
@@ -111,10 +116,12 @@ impl Pane for ContextsPane {
         let wanted = if self.follows { tree.iter().position(|&(id, _)| id == current) } else { None };
         self.follows = false;
         let offset = self.scroll.window(wanted, tree.len(), height);
-        let (table, side) = (engine.table(When::Now), Side::context(engine.direction()));
+        let table = engine.table(When::Now);
+        let side = Side::context(engine.direction());
         let variable = Vec::from_iter(subject.selection.part.clone());
         let head = |&(id, is_last): &(ContextId, bool)| {
-            let (info, name) = (engine.context(id), engine.context_name(id));
+            let info = engine.context(id);
+            let name = engine.context_name(id);
             let branch = if info.depth == 0 {
                 String::new()
             } else {

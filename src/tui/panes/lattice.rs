@@ -11,7 +11,8 @@ pub struct LatticePane;
 
 impl Pane for LatticePane {
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let (cell, look) = (subject.cell_at(subject.selection.followed), painter.look);
+        let cell = subject.cell_at(subject.selection.followed);
+        let look = painter.look;
         let inside = painter.frame(
             slot.area,
             "Lattice",
@@ -28,7 +29,8 @@ impl Pane for LatticePane {
         };
         let poset = ordered.poset(cell, subject.part().as_deref());
         let caption = look.wrap(&Line::new(Role::Dim, &poset.caption), usize::from(inside.width).saturating_sub(2), 0);
-        let (columns, rows) = (usize::from(inside.width), usize::from(inside.height).saturating_sub(caption.len()));
+        let columns = usize::from(inside.width);
+        let rows = usize::from(inside.height).saturating_sub(caption.len());
         let diagram = hasse::draw(&poset, columns, rows, &|text| look.spell(text).into_owned());
         let lines: Vec<Line> = diagram.lines.iter().map(Into::into).collect();
         // Of a diagram that is too tall, the part round the cell's value is shown.

@@ -40,8 +40,10 @@ fn number(entry: &Option<Int>) -> String {
 impl Matrix {
     /// The selected cell's matrix, or why it has none.
     fn of(subject: &Subject) -> Result<Self, String> {
-        let (engine, cell) = (subject.debugger.engine(), subject.cell());
-        let (side, now) = (Side::context(engine.direction()), engine.table(When::Now));
+        let engine = subject.debugger.engine();
+        let cell = subject.cell();
+        let side = Side::context(engine.direction());
+        let now = engine.table(When::Now);
         let value = now.value(cell, side);
         let mut variables: Vec<String> = value.bindings().iter().map(|(name, _)| name.clone()).collect();
         let left_out = variables.len().saturating_sub(MAX_VARIABLES);
@@ -170,7 +172,9 @@ impl MatrixPane {
     /// Returns whether a part of the matrix is out of view.
     fn draw_grid(&mut self, painter: &mut Painter, area: Rect, cursor: Place, change: Role) -> bool {
         let Some((_, Ok(matrix))) = &self.matrix else { return false };
-        let (look, size, names) = (painter.look, matrix.size(), &matrix.new.names);
+        let look = painter.look;
+        let size = matrix.size();
+        let names = &matrix.new.names;
         let widest_name = names.iter().map(|name| look.width(name)).max().unwrap_or(0).min(WIDEST);
         let numbers = matrix.new.entries.iter().flatten().map(|entry| look.width(&number(entry)));
         // Each entry has a mark and a space beside it. A small matrix is spread out, for the back of the room.
@@ -255,7 +259,8 @@ impl Pane for MatrixPane {
 
     fn handle(&mut self, gesture: Gesture, subject: &Subject) -> Option<Effect> {
         self.update(subject);
-        let (size, (row, column)) = (self.matrix.as_ref()?.1.as_ref().ok()?.size(), self.cursor?);
+        let size = self.matrix.as_ref()?.1.as_ref().ok()?.size();
+        let (row, column) = self.cursor?;
         let index = match gesture {
             Gesture::Pan(by) => moved(row * size + column, by.signum() as isize, size * size),
             Gesture::Wheel(by) => moved(row, by.signum(), size) * size + column,

@@ -37,7 +37,8 @@ impl Pane for RulesPane {
     }
 
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let (look, written) = (subject.look, subject.debugger.options().analysis.written.as_ref());
+        let look = subject.look;
+        let written = subject.debugger.options().analysis.written.as_ref();
         let inside = painter.frame(slot.area, "Rules", written.map_or("", |own| short_name(&own.file)), slot.focused);
         let Some(written) = written else {
             return painter
@@ -46,7 +47,9 @@ impl Pane for RulesPane {
         let digits = written.text.lines().count().to_string().len();
         let room = usize::from(inside.width).saturating_sub(digits + 3).max(1);
         // Each row of the screen, and whether it is lit.
-        let (mut rows, mut start, mut named) = (Vec::new(), 0, None);
+        let mut rows = Vec::new();
+        let mut start = 0;
+        let mut named = None;
         for (index, text) in written.text.lines().enumerate() {
             let end = start + text.len();
             if subject.selection.sought.as_ref().is_some_and(|sought| squeezed(text).contains(&squeezed(sought))) {
@@ -60,7 +63,8 @@ impl Pane for RulesPane {
             rows.extend(pieces.map(|piece| (Line::new(Role::Dim, " ".repeat(digits + 2)).then(piece), is_lit)));
             start = end + 1;
         }
-        let (height, aim) = (usize::from(inside.height), (subject.debugger.step(), subject.selection.sought.clone()));
+        let height = usize::from(inside.height);
+        let aim = (subject.debugger.step(), subject.selection.sought.clone());
         if self.aimed.as_ref() != Some(&aim) {
             self.aimed = Some(aim);
             self.scroll.window(rows.iter().rposition(|&(_, is_lit)| is_lit), rows.len(), height);

@@ -86,8 +86,9 @@ impl Pane for WorklistPane {
     }
 
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let (engine, options, account) =
-            (subject.debugger.engine(), subject.debugger.options(), &subject.moment.account);
+        let engine = subject.debugger.engine();
+        let options = subject.debugger.options();
+        let account = &subject.moment.account;
         let strategy = engine.steering().map(|steering| steering.strategy());
         let is_worklist = strategy == Some(Strategy::Worklist);
         let meaning = match strategy {

@@ -89,7 +89,8 @@ impl App {
     /// The two levels have different steps, so only the start and the fixpoint carry over.
     fn switch_level(&mut self) {
         let debugger = &self.model.debugger;
-        let (was_by_blocks, was_solved) = (debugger.program().is_by_blocks(), debugger.status() == Status::Fixpoint);
+        let was_by_blocks = debugger.program().is_by_blocks();
+        let was_solved = debugger.status() == Status::Fixpoint;
         self.run_line(if was_by_blocks { "set nodes statements" } else { "set nodes blocks" });
         if self.model.debugger.program().is_by_blocks() == was_by_blocks {
             return;
@@ -106,7 +107,8 @@ impl App {
     }
 
     fn toggle_breakpoint(&mut self) {
-        let (debugger, node) = (&self.model.debugger, self.model.selection.node);
+        let debugger = &self.model.debugger;
+        let node = self.model.selection.node;
         let command = match debugger.breakpoints().iter().position(|point| point.node() == Some(node)) {
             Some(index) => Command::Delete(Some(index + 1)),
             None => Command::Break(format!("label {}", debugger.program().label(node))),

@@ -23,7 +23,8 @@ static STOPPING: AtomicBool = AtomicBool::new(false);
 /// Turns signals, and the closing of the terminal, into wakeups.
 pub fn listen(sender: &Sender<Wakeup>) -> io::Result<()> {
     let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT])?;
-    let (on_signal, on_close) = (sender.clone(), sender.clone());
+    let on_signal = sender.clone();
+    let on_close = sender.clone();
     std::thread::spawn(move || {
         for signal in signals.forever() {
             let wakeup = match signal {

@@ -44,7 +44,8 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn open(mouse: bool) -> io::Result<Self> {
-        let ((sender, wakeups), (permit, permits)) = (channel(), channel());
+        let (sender, wakeups) = channel();
+        let (permit, permits) = channel();
         let report_panic = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
             give_back();

@@ -43,7 +43,9 @@ pub fn watch(path: &Path, sender: &Sender<Wakeup>) -> notify::Result<Recommended
 
 /// Every link that the path leads through, and then the file, or else the first name that is missing.
 fn names_on_the_way(path: &Path) -> notify::Result<Vec<PathBuf>> {
-    let (mut names, mut reached, mut rest) = (Vec::new(), PathBuf::new(), path.to_path_buf());
+    let mut names = Vec::new();
+    let mut reached = PathBuf::new();
+    let mut rest = path.to_path_buf();
     while names.len() <= MOST_LINKS {
         let mut components = rest.components();
         match components.next() {

@@ -54,7 +54,8 @@ fn large_program(random: &mut Rng, with_procedures: bool) -> String {
         }
         statements.join(";\n")
     }
-    let (mut text, mut labels) = (String::new(), random.usize(25..=58));
+    let mut text = String::new();
+    let mut labels = random.usize(25..=58);
     for index in 0..2 * usize::from(with_procedures) {
         text += &format!("proc p{index}(val n, res r) is r := n + 1; {} end;\n", body(random, &mut 7, 0, index == 0));
         labels = labels.saturating_sub(10);
@@ -138,11 +139,13 @@ fn every_scene_says_what_it_is_about_and_a_small_screen_shows_that() {
     let mut silent = Vec::new();
     for (name, text) in Shelf::Lessons.files() {
         let trace = Trace::parse(name, text, None).unwrap();
-        let (scenes, script) = (trace.scenes(), trace.script.clone());
+        let scenes = trace.scenes();
+        let script = trace.script.clone();
         let mut app = App::with_trace(trace, Look::plain()).unwrap();
         for (scene, commands) in scenes.into_iter().enumerate() {
             app.finish_scene(scene);
-            let (place, mut claims) = (format!("{name}, scene {}", scene + 1), 0);
+            let place = format!("{name}, scene {}", scene + 1);
+            let mut claims = 0;
             for command in &script[commands] {
                 match command {
                     Command::Present(Presentation::Visible(text)) => {

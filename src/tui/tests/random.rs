@@ -125,16 +125,15 @@ fn every_size_is_safe() {
 fn every_link_of_a_why_chain_is_an_earlier_step_that_changed_that_fact() {
     let mut links = 0;
     for seed in 0..72 * rounds() {
-        let (analysis, solver) = (
-            catalog::all()[seed as usize % 9].name.clone(),
-            ["worklist", "round-robin", "kleene", "wto"][seed as usize / 9 % 4],
-        );
+        let analysis = catalog::all()[seed as usize % 9].name.clone();
+        let solver = ["worklist", "round-robin", "kleene", "wto"][seed as usize / 9 % 4];
         let mut debugger = debugger(
             &source(seed, if seed % 2 == 0 { RICH } else { RECURSIVE }),
             &format!("-a {analysis} --solver {solver}"),
         );
         debugger.go(if seed % 5 == 0 { 20 } else { 400 });
-        let (engine, side) = (debugger.engine(), Side::context(debugger.engine().direction()));
+        let engine = debugger.engine();
+        let side = Side::context(debugger.engine().direction());
         let says = |step: usize, cell: Cell, part: &str| match engine.table(When::At(step)).value(cell, side) {
             Shown::Unreachable => "⊥".to_string(),
             value => format!("{:?}", (value.keys().contains(&part.to_string()), value.get(part))),

@@ -50,7 +50,8 @@ impl Content for AliasesView {
     }
 
     fn page(&self, subject: &Subject, columns: usize) -> Page {
-        let (graph, look) = (subject.debugger.program(), subject.look);
+        let graph = subject.debugger.program();
+        let look = subject.look;
         let program = graph.grouping.as_ref().map_or(graph, |grouping| &grouping.statements);
         let policy = subject.debugger.options().context.unwrap_or(Policy::Functional);
         let mut kept = self.0.borrow_mut();

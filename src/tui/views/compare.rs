@@ -50,7 +50,8 @@ impl Content for CompareView {
 
     fn page(&self, subject: &Subject, columns: usize) -> Page {
         let comparison = &self.0;
-        let (side, digits) = (subject.held_side(), subject.label_width().max(3));
+        let side = subject.held_side();
+        let digits = subject.label_width().max(3);
         let mut page = Page::new("Compare", format!("{side} values where each branch ends, differences first"));
         let half = columns.saturating_sub(digits + 7) / 2;
         page.add(

@@ -120,7 +120,8 @@ impl Content for BranchesMenu {
         let mut page =
             Page::new("Branches", if subject.look.has_keys { "w, :set and Enter in W fork the run" } else { "" });
         for (index, branch) in subject.debugger.branches().iter().enumerate() {
-            let (is_current, clock) = (index == subject.debugger.current(), branch.engine.clock());
+            let is_current = index == subject.debugger.current();
+            let clock = branch.engine.clock();
             let origin = branch
                 .parent
                 .map_or(String::new(), |(parent, step)| format!(", from step {step} of branch {}", parent + 1));

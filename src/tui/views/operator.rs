@@ -11,7 +11,8 @@ pub struct OperatorView;
 
 impl Content for OperatorView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
-        let (engine, program) = (subject.debugger.engine(), subject.debugger.program());
+        let engine = subject.debugger.engine();
+        let program = subject.debugger.program();
         let node = subject.selection.followed;
         let mut page = Page::new("Operator", format!("{}: {}", subject.node_name(node), program.text(node)));
         let Some(weights) = engine.probabilities() else {
@@ -32,7 +33,8 @@ impl Content for OperatorView {
                 .take(200)
                 .map(|(name, factor)| (name.clone(), pad(&factor.to_string(), subject.look.width(name))))
                 .unzip();
-            let (lead, times) = (format!("{} = ", operator.symbol), subject.look.spell(" ⊗ "));
+            let lead = format!("{} = ", operator.symbol);
+            let times = subject.look.spell(" ⊗ ");
             let gap = " ".repeat(subject.look.width(&times));
             page.add([
                 Line::new(Role::Key, &lead).and(Role::Value, join(factors, &times)),

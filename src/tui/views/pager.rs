@@ -37,7 +37,8 @@ pub struct Pager {
 
 impl Pager {
     pub fn new(content: Box<dyn Content>) -> Self {
-        let (page, scroll) = (Page::default(), Scroll::default());
+        let page = Page::default();
+        let scroll = Scroll::default();
         Self { content, page, stamp: None, cursor: None, follows: false, scroll, shift: 0 }
     }
 
@@ -45,7 +46,8 @@ impl Pager {
         let is_dialog = self.content.placement() == Placement::Dialog;
         let room = if is_dialog { body.width.min(120) } else { body.width };
         self.update(subject, room);
-        let (page, look) = (&self.page, subject.look);
+        let page = &self.page;
+        let look = subject.look;
 
         let widths = page.rows.iter().take(500).map(|(line, _)| look.line_width(line));
         let widest = widths.fold(look.width(&page.title) + look.width(&page.detail), usize::max);
@@ -62,7 +64,8 @@ impl Pager {
         painter.clear(area, Role::Text);
         let inside = painter.frame(area, &page.title, &page.detail, true);
 
-        let (text, height) = (inset(inside), usize::from(inside.height));
+        let text = inset(inside);
+        let height = usize::from(inside.height);
         let mut wanted = None;
         if self.follows && self.cursor.is_some() {
             wanted = self.cursor;
@@ -111,7 +114,8 @@ impl Pager {
         if self.cursor.is_none() && self.page.start > 0 {
             self.follows = true;
         }
-        let (choices, least) = (self.page.choices(), self.cursor.unwrap_or(self.page.start));
+        let choices = self.page.choices();
+        let least = self.cursor.unwrap_or(self.page.start);
         self.cursor = choices.iter().find(|&&index| index >= least).or(choices.last()).copied();
     }
 

@@ -17,7 +17,8 @@ impl Content for ResultView {
         let debugger = subject.debugger;
         let mut page = Page::new("Result", format!("at step {}", debugger.step()));
         // What the values say about single statements comes before the solver's own figures.
-        let (conclusions, figures) = (results(debugger, Alarmed::LeftOut), status_lines(debugger));
+        let conclusions = results(debugger, Alarmed::LeftOut);
+        let figures = status_lines(debugger);
         if let Some(alarms) = debugger.alarms() {
             add_alarms(&mut page, subject, &alarms, columns);
         }

@@ -45,8 +45,10 @@ fn row_keys(subject: &Subject) -> Vec<RowKey> {
 
 /// Newest first, and one more than fits in `room`, to tell what the oldest one in view changed.
 fn round_columns(subject: &Subject, keys: &[RowKey], mut room: usize) -> Vec<RoundColumn> {
-    let (engine, step) = (subject.debugger.engine(), subject.debugger.step());
-    let (side, marks) = (Side::context(engine.direction()), engine.clock().marks());
+    let engine = subject.debugger.engine();
+    let step = subject.debugger.step();
+    let side = Side::context(engine.direction());
+    let marks = engine.clock().marks();
     let variable = Vec::from_iter(subject.variable());
     // Each phase numbers its rounds from 1.
     let mut numbers = [0, 0];
@@ -68,7 +70,8 @@ fn round_columns(subject: &Subject, keys: &[RowKey], mut room: usize) -> Vec<Rou
             continue;
         };
         let table = engine.table(When::At(at));
-        let (mut whole, mut values) = (Vec::new(), Vec::new());
+        let mut whole = Vec::new();
+        let mut values = Vec::new();
         let pointers = table.pointers();
         for key in keys {
             let value = match key {
@@ -129,7 +132,8 @@ impl Content for RoundsView {
                 RowKey::Pointer(pointer) => Line::new(Role::Label, pointer).padded(subject.look, digits + 2),
             };
             for index in (0..shown).rev() {
-                let (round, value) = (&rounds[index], &rounds[index].values[row]);
+                let round = &rounds[index];
+                let value = &rounds[index].values[row];
                 let text = if rounds.get(index + 1).is_some_and(|before| before.whole[row] != round.whole[row]) {
                     Line::new(if round.is_second_phase { Role::Narrow } else { Role::Added }, format!("+{value}"))
                 } else {

@@ -26,8 +26,10 @@ pub struct WhyView;
 
 impl Content for WhyView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
-        let (engine, program) = (subject.debugger.engine(), subject.debugger.program());
-        let (cell, why) = (subject.cell(), explanation(subject));
+        let engine = subject.debugger.engine();
+        let program = subject.debugger.program();
+        let cell = subject.cell();
+        let why = explanation(subject);
         let block = format!("{}: {}", subject.node_name(cell.node), program.text(cell.node));
         let mut page = Page::new("Why", if subject.follows_flow() { block } else { String::new() });
         let step = |step: usize| Line::new(Role::Key, format!("step {:<5} ", grouped(step)));
@@ -47,7 +49,8 @@ impl Content for WhyView {
         }
 
         let followed = why.as_ref().ok().and_then(|why| why.cell).unwrap_or(cell);
-        let (table, chosen) = (engine.table(When::Now), why.ok().map(|why| why.part));
+        let table = engine.table(When::Now);
+        let chosen = why.ok().map(|why| why.part);
         page.add([Line::default()]);
         for side in Side::BOTH.into_iter().take(if subject.follows_flow() { 2 } else { 1 }) {
             let value = table.value(cell, side);

@@ -21,7 +21,8 @@ const GROUP: usize = 9;
 
 /// Each alarm with its verdict under it. A real one can be chosen.
 pub fn add_alarms(page: &mut Page, subject: &Subject, alarms: &Alarms, columns: usize) {
-    let (look, program) = (subject.look, alarms.runner.program());
+    let look = subject.look;
+    let program = alarms.runner.program();
     let shown = &alarms.verdicts[..alarms.verdicts.len().min(MAX_ROWS)];
     for at_one_label in shown.chunk_by(|(a, _), (b, _)| a.node == b.node) {
         let mut real = 0;
@@ -59,7 +60,8 @@ pub struct WitnessView {
 
 impl WitnessView {
     pub fn new(runner: &Runner, record: &Record) -> Self {
-        let (program, listing) = (runner.program(), runner.listing(record));
+        let program = runner.program();
+        let listing = runner.listing(record);
         Self {
             blocks: listing
                 .rows
@@ -111,11 +113,13 @@ impl WitnessView {
 
 impl Content for WitnessView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
-        let (look, listed) = (subject.look, self.listing.rows.len());
+        let look = subject.look;
+        let listed = self.listing.rows.len();
         let part = if listed < self.steps { format!("the last {} of ", grouped(listed)) } else { String::new() };
         let mut page =
             Page::new("Witness", format!("{part}{}, each with the state before it", count(self.steps, "step")));
-        let (table, mut lines) = (self.table(look, columns), Vec::new());
+        let table = self.table(look, columns);
+        let mut lines = Vec::new();
         for group in table[1..].rchunks(GROUP).rev() {
             lines.push(table[0].clone());
             lines.extend_from_slice(group);

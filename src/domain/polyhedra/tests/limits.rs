@@ -71,7 +71,8 @@ fn long_numbers_are_dropped() {
 #[test]
 fn the_worst_hull_stays_within_the_limit() {
     let on_curve = |t: i64| point(&(1..=6).map(|power| t.pow(power)).collect::<Vec<_>>());
-    let (mut joined, mut widened) = (on_curve(-6), on_curve(-6));
+    let mut joined = on_curve(-6);
+    let mut widened = on_curve(-6);
     for t in -5..=6 {
         joined = joined.join(&on_curve(t));
         widened = widened.widen(&widened.join(&joined), &[]);
@@ -92,7 +93,8 @@ fn every_operator_is_sound_past_the_limit() {
         let mut earlier = known.clone();
         for step in 0..30 {
             let sum = form(&[(); VARIABLES].map(|()| if rng.u8(..3) == 0 { rng.i64(-2..=2) } else { 0 }));
-            let (variable, level) = (rng.usize(..VARIABLES), value(&sum, &state));
+            let variable = rng.usize(..VARIABLES);
+            let level = value(&sum, &state);
             let next = match rng.u8(..8) {
                 0..3 => {
                     state[variable] = level + 1;

@@ -54,7 +54,8 @@ fn value(form: &Form, point: &[i64]) -> i64 {
 
 fn satisfies(point: &[i64], constraints: &[Constraint]) -> bool {
     constraints.iter().all(|constraint| {
-        let (value, bound) = (value(&constraint.form, point), constraint.bound.small().unwrap());
+        let value = value(&constraint.form, point);
+        let bound = constraint.bound.small().unwrap();
         value == bound || (value < bound && !constraint.is_equality)
     })
 }
@@ -96,7 +97,8 @@ fn random_constraints(rng: &mut Rng) -> Vec<Constraint> {
 #[test]
 fn a_test_keeps_exactly_the_points_that_pass_it() {
     for mut rng in seeds(150) {
-        let (first, second) = (random_constraints(&mut rng), random_constraints(&mut rng));
+        let first = random_constraints(&mut rng);
+        let second = random_constraints(&mut rng);
         let passing: Vec<_> = grid(3).filter(|point| satisfies(point, &first) && satisfies(point, &second)).collect();
         let result = polyhedron(&first).assume(&second);
         assert_eq!(result.as_ref().map_or(Vec::new(), points_of), passing, "{first:?} {second:?}");
@@ -139,7 +141,8 @@ fn the_join_is_the_least_convex_set() {
 #[test]
 fn the_order_is_inclusion() {
     for mut rng in seeds(150) {
-        let (corners, constraints) = (random_points(&mut rng), random_constraints(&mut rng));
+        let corners = random_points(&mut rng);
+        let constraints = random_constraints(&mut rng);
         let is_inside = corners.iter().all(|corner| satisfies(corner, &constraints));
         assert_eq!(hull_of(&corners).leq(&polyhedron(&constraints)), is_inside);
     }
@@ -164,7 +167,9 @@ fn unbounded_polyhedra_obey_the_lattice_laws() {
 #[test]
 fn an_assignment_gives_the_hull_of_the_moved_corners() {
     for mut rng in seeds(120) {
-        let (corners, variable, sum) = (random_points(&mut rng), rng.usize(..3), form(&random_point(&mut rng)));
+        let corners = random_points(&mut rng);
+        let variable = rng.usize(..3);
+        let sum = form(&random_point(&mut rng));
         let low = rng.i64(-2..=2);
         let high = low + rng.i64(0..3);
         let mut moved = Vec::new();
@@ -173,7 +178,8 @@ fn an_assignment_gives_the_hull_of_the_moved_corners() {
             image[variable] = value(&sum, corner) + offset;
             moved.push(image);
         }
-        let (before, after) = (hull_of(&corners), hull_of(&moved));
+        let before = hull_of(&corners);
+        let after = hull_of(&moved);
         assert_eq!(before.assign(variable, &sum, &between(low, high)).as_ref(), Some(&after));
 
         // An offset without a bound draws the result out along the variable.

@@ -81,8 +81,10 @@ impl Graph {
             link.port = if link.tag_leftward { vertex.left() } else { vertex.right() };
         }
         for (index, vertex) in self.vertices.iter().enumerate() {
-            let (links, mut least) = (self.downward(index), vertex.left() + 1);
-            let (count, last_odd) = (links.len() as i64, (vertex.right() - 2) | 1);
+            let links = self.downward(index);
+            let mut least = vertex.left() + 1;
+            let count = links.len() as i64;
+            let last_odd = (vertex.right() - 2) | 1;
             for (before, link) in (0..).zip(links) {
                 let (net, column) = self.heading(&self.links[link]);
                 let after = count - 1 - before;
@@ -131,7 +133,9 @@ impl Graph {
         for (index, runs) in self.runs().into_iter().enumerate() {
             let mut runs = Vec::from_iter(runs);
             runs.sort_by_key(|(_, run)| run.order());
-            let (mut channel, mut skyline, mut first_track) = (Channel::default(), Skyline::flat(0), BTreeMap::new());
+            let mut channel = Channel::default();
+            let mut skyline = Skyline::flat(0);
+            let mut first_track = BTreeMap::new();
             for (net, Run { low, high, .. }) in runs {
                 let height = skyline.stack((low, high + 1), |height| height + 1);
                 channel.tracks.insert(net, height - 1);
@@ -152,7 +156,8 @@ impl Graph {
     /// Tries to put the tags under a rank between the wires of the first track, which saves a row.
     fn fit_tags(&mut self, rank: usize, has_room: bool, first_track: &BTreeMap<i64, i64>) -> bool {
         let is_free = |x: i64| first_track.range(..=x).next_back().is_none_or(|(_, &high)| high < x);
-        let (rows, mut turned) = (self.rows(rank), Vec::new());
+        let rows = self.rows(rank);
+        let mut turned = Vec::new();
         for &vertex in self.ranks[rank].iter().filter(|&&vertex| self.vertices[vertex].rows == rows) {
             let links = self.downward(vertex);
             for &index in links.iter().filter(|&&link| self.links[link].outcome.is_some()) {

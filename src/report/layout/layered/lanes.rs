@@ -95,9 +95,11 @@ impl Graph {
     pub fn place_lanes(&mut self, metrics: &Metrics) -> Claims {
         // On the left, heights are negated columns.
         let (mut left, mut right) = (Skyline::flat(i64::MIN), Skyline::flat(i64::MIN));
-        let (mut claims, clearance) = (Claims::default(), metrics.lane_gap - 1);
+        let mut claims = Claims::default();
+        let clearance = metrics.lane_gap - 1;
         for (index, vertex) in self.vertices.iter().enumerate() {
-            let ((first, last), level) = (vertex.extent(), self.level(index));
+            let (first, last) = vertex.extent();
+            let level = self.level(index);
             left.stack((level, level), |height| height.max(clearance - first));
             right.stack((level, level), |height| height.max(last + clearance));
             claims.insert((vertex.rank, vertex.axis), Net::Into(index));

@@ -79,7 +79,8 @@ impl Graph {
         let mut graph = Self::default();
         for &node in &procedure.nodes {
             let rows = metrics.rows[node].max(layout.stubs_of(node).count()) as i64;
-            let (width, stub) = (metrics.widths[node] as i64, layout.stub_width(node));
+            let width = metrics.widths[node] as i64;
+            let stub = layout.stub_width(node);
             graph.vertices.push(Vertex { node: Some(node), width, rows, stub, ..Vertex::default() });
         }
         for (from, &node) in procedure.nodes.iter().enumerate() {
@@ -159,7 +160,8 @@ pub fn place(program: &Program, metrics: &Metrics, procedure: &Procedure, page: 
     for link in &sheet.graph.links {
         let wire = sheet.wire(link);
         if let (Some(test), Some(outcome)) = (wire.from, link.outcome) {
-            let ((x, y), leftward) = (wire.points[0], link.tag_leftward);
+            let (x, y) = wire.points[0];
+            let leftward = link.tag_leftward;
             let at = (if leftward { x - 1 } else { x + 1 }, if link.leaves_sideways { y - 1 } else { y + 1 });
             layout.tags.push(Tag { test, outcome, at, leftward });
         }
@@ -212,8 +214,10 @@ impl Sheet<'_> {
     }
 
     fn wire(&self, link: &Link) -> Wire {
-        let (from, to) = (&self.graph.vertices[link.from], &self.graph.vertices[link.to]);
-        let (source, target) = (self.outline(link.from), self.outline(link.to));
+        let from = &self.graph.vertices[link.from];
+        let to = &self.graph.vertices[link.to];
+        let source = self.outline(link.from);
+        let target = self.outline(link.to);
         let border = if link.leaves_sideways { 0 } else { self.metrics.box_height - 2 };
         let start: Point = (link.port + self.shift, source.top + source.rows + border);
         let mut wire = Wire { from: from.node, to: to.node, points: vec![start] };

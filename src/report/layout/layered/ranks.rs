@@ -8,7 +8,9 @@ const LANE_ROOM: i64 = 10;
 impl Graph {
     /// Depth first from `start`, then from what that did not reach. Also returns how many vertices `start` reaches.
     fn postorder(&self, start: usize) -> (Vec<usize>, usize) {
-        let (mut order, mut seen, mut reached) = (Vec::new(), vec![false; self.vertices.len()], 0);
+        let mut order = Vec::new();
+        let mut seen = vec![false; self.vertices.len()];
+        let mut reached = 0;
         for root in [start].into_iter().chain(0..self.vertices.len()) {
             if std::mem::replace(&mut seen[root], true) {
                 continue;
@@ -69,7 +71,9 @@ impl Graph {
 
     /// The mean of a measure over the vertex's predecessors in higher ranks, or its successors in lower ones.
     fn mean(&self, vertex: usize, above: bool, measure: impl Fn(usize) -> f64) -> Option<f64> {
-        let (vertex, mut sum, mut count) = (&self.vertices[vertex], 0.0, 0.0);
+        let vertex = &self.vertices[vertex];
+        let mut sum = 0.0;
+        let mut count = 0.0;
         for &link in if above { &vertex.incoming } else { &vertex.outgoing } {
             let link = &self.links[link];
             if self.vertices[link.from].rank < self.vertices[link.to].rank {
@@ -108,7 +112,8 @@ impl Graph {
     /// Puts each vertex as nearly under its predecessors as its rank allows. Axes are even columns; see `place_ports`.
     pub fn assign_columns(&mut self, metrics: &Metrics) {
         // Each vertex's axis if its rank is packed tightly from column 0, and each rank's width.
-        let (mut packed, mut widths) = (vec![0; self.vertices.len()], Vec::new());
+        let mut packed = vec![0; self.vertices.len()];
+        let mut widths = Vec::new();
         for rank in &self.ranks {
             let mut free = 0;
             for &vertex in rank {

@@ -17,7 +17,8 @@ impl Skyline {
     /// Levels `low..=high` at the height that `choose` makes of the greatest there, and returns it.
     /// Each step that is visited is removed, so a call takes logarithmic time on average.
     pub fn stack(&mut self, (low, high): (i64, i64), choose: impl FnOnce(i64) -> i64) -> i64 {
-        let (mut greatest, after) = (self.at(low), self.at(high + 1));
+        let mut greatest = self.at(low);
+        let after = self.at(high + 1);
         while let Some((&position, &height)) = self.0.range(low..=high).next() {
             greatest = greatest.max(height);
             self.0.remove(&position);

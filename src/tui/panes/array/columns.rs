@@ -55,7 +55,8 @@ fn cell(row: &ValueRow, name: &str, spelling: Spelling) -> Line {
     let new = of(&row.value);
     match row.change.as_ref().map(|(old, role)| (of(old), *role)).filter(|(old, _)| *old != new) {
         Some((old, role)) => {
-            let (old, new) = (old.unwrap_or(Datum::Top), new.unwrap_or(Datum::Top));
+            let old = old.unwrap_or(Datum::Top);
+            let new = new.unwrap_or(Datum::Top);
             let lead = if spelling == Spelling::NewOnly { String::new() } else { format!("{}→", text(&old)) };
             Line::new(Role::Dim, lead)
                 .and(if old == Datum::Bottom && new.is_top() { Role::Dim } else { role }, text(&new))
@@ -108,7 +109,8 @@ fn by_priority<'a>(subject: &Subject, rows: &[ValueRow], names: &'a [String]) ->
 
 impl Columns {
     pub fn new(subject: &Subject, rows: &[ValueRow], room: usize, wish: &Wish) -> Self {
-        let (look, mut seen) = (subject.look, FxHashSet::default());
+        let look = subject.look;
+        let mut seen = FxHashSet::default();
         let values = rows.iter().flat_map(|row| [Some(&row.value), row.change.as_ref().map(|(old, _)| old)]).flatten();
         let names = values.flat_map(Shown::bindings).map(|(name, _)| name).filter(|name| seen.insert(*name));
         let mut names: Vec<String> = names.cloned().collect();
@@ -156,7 +158,8 @@ impl Columns {
             (None, None) if fit(&all, spelling, own) => all,
             (None, None) => speaking,
         };
-        let (mut shown, mut used) = (Vec::new(), 0);
+        let mut shown = Vec::new();
+        let mut used = 0;
         for name in candidates {
             if let Some(width) =
                 size(name, spelling, if shown.is_empty() { usize::MAX } else { own.saturating_sub(used) })
@@ -172,7 +175,8 @@ impl Columns {
     }
 
     pub fn header(&self, subject: &Subject, rows: &[ValueRow]) -> Line {
-        let (mut header, charted) = (Line::default(), subject.variable());
+        let mut header = Line::default();
+        let charted = subject.variable();
         for (name, size) in &self.shown {
             let role = if charted.as_ref() == Some(name) { Role::Key } else { Role::Title };
             header.append(Line::new(role, name).padded(subject.look, *size));

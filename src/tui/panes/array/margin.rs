@@ -27,7 +27,8 @@ pub fn counters_note(subject: &Subject, columns: usize) -> String {
 
 /// What stands left of each value: marks, the label, the block if there is room, and the side.
 pub fn margins(subject: &Subject, entries: &[ValueRow], columns: usize) -> Vec<Line> {
-    let (program, [_, target]) = (subject.debugger.program(), subject.step_blocks());
+    let program = subject.debugger.program();
+    let [_, target] = subject.step_blocks();
     let digits = subject.label_width().min((columns / 3).max(7));
     // The blocks' text is in the Source pane too, so it gets only the room that the values leave.
     let spare = columns.saturating_sub(super::wanted_width(subject)).min(columns / 4);

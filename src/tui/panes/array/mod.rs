@@ -46,7 +46,8 @@ pub struct ArrayPane {
 
 /// The columns that A's values would like. It depends only on the program, so that the panes keep their size.
 pub fn wanted_width(subject: &Subject) -> usize {
-    let (engine, program) = (subject.debugger.engine(), subject.debugger.program());
+    let engine = subject.debugger.engine();
+    let program = subject.debugger.program();
     let values = match engine.kind() {
         ValueKind::States => {
             let locals = program.procedures.iter().map(|procedure| procedure.variables().count()).max().unwrap_or(0);
@@ -73,7 +74,8 @@ struct Placed {
 
 impl ArrayPane {
     fn title_detail(subject: &Subject, both_sides: bool, mop_is_exact: Option<bool>) -> String {
-        let (engine, program) = (subject.debugger.engine(), subject.debugger.program());
+        let engine = subject.debugger.engine();
+        let program = subject.debugger.program();
         let both = join(Side::BOTH.map(|side| side.heading(program)), " and ");
         let mut details = vec![if both_sides { both } else { subject.held_side().to_string() }];
         if program.has_procedures() {
@@ -96,7 +98,8 @@ impl ArrayPane {
 
     /// The rows in view, and whether there are more above and below.
     fn window(&mut self, subject: &Subject, tables: &Tables, height: usize) -> (Vec<ValueRow>, [bool; 2]) {
-        let (nodes, spots) = (subject.listed_blocks(), &subject.selection.spots);
+        let nodes = subject.listed_blocks();
+        let spots = &subject.selection.spots;
         let rows_of = |index: usize| tables.rows(subject, nodes[index]);
         let lines_of = |index: usize| rows_of(index).iter().map(|row| row.height).sum::<usize>();
         let place = |node: NodeId| nodes.iter().position(|&listed| listed == node);
@@ -143,7 +146,9 @@ impl ArrayPane {
         let capacity = if is_uniform { height } else { fitting(wanted.map_or(last, |index| (index + 1).min(last))) };
         let slack = if is_uniform { 0 } else { capacity - fitting(last).min(capacity) };
         let offset = self.scroll.window(wanted, nodes.len() + slack, capacity);
-        let (mut rows, mut used, mut next) = (Vec::new(), 0, offset);
+        let mut rows = Vec::new();
+        let mut used = 0;
+        let mut next = offset;
         while used < height && next < nodes.len() {
             for row in rows_of(next) {
                 used += row.height;
@@ -164,9 +169,11 @@ impl ArrayPane {
         rows: &[ValueRow],
         width: usize,
     ) -> (Option<Line>, Vec<Placed>, Vec<String>) {
-        let (look, leads) = (subject.look, margin::margins(subject, rows, width));
+        let look = subject.look;
+        let leads = margin::margins(subject, rows, width);
         let margin = leads.iter().map(|line| look.line_width(line)).max().unwrap_or(0);
-        let (room, indent) = (width.saturating_sub(margin), (subject.label_width() + 1).min(margin));
+        let room = width.saturating_sub(margin);
+        let indent = (subject.label_width() + 1).min(margin);
         let columns = subject.has_states().then(|| Columns::new(subject, rows, room, &self.wish));
         let common = sets::common(look, rows, room);
         let header = match &columns {
@@ -187,7 +194,8 @@ impl ArrayPane {
                     (lines.map(|line| Written::new(look, line)).collect(), margin)
                 }
                 (Shown::Set(_), _) => {
-                    let (chosen, skipped) = (subject.selection.part.as_ref(), self.wish.first.unwrap_or(0));
+                    let chosen = subject.selection.part.as_ref();
+                    let skipped = self.wish.first.unwrap_or(0);
                     let set = Set::of(row, index.checked_sub(1).map(|above| &rows[above]));
                     (Set { common: &common, chosen, skipped, ..set }.lines(look, room), margin)
                 }
@@ -247,7 +255,8 @@ impl ArrayPane {
     fn paint(&mut self, subject: &Subject, painter: &mut Painter, area: Rect, lines: Vec<Placed>) {
         self.parts.clear();
         for (y, Placed { lead, written, node, is_value }) in lines.into_iter().take(area.height.into()).enumerate() {
-            let (place, indent) = (row(area, y), painter.look.line_width(&lead));
+            let place = row(area, y);
+            let indent = painter.look.line_width(&lead);
             painter.line(place, &lead.then(written.line));
             if !is_value {
                 continue;
@@ -320,7 +329,9 @@ impl Pane for ArrayPane {
         let mop = if subject.debugger.status() == Status::Fixpoint { subject.debugger.collected_mop() } else { None };
         let detail = Self::title_detail(subject, both_sides, mop.as_ref().map(|(_, exact)| *exact));
         let inside = painter.frame(slot.area, "Array A", &detail, slot.focused);
-        let (now, before, height) = (engine.table(When::Now), engine.table(When::Before), usize::from(inside.height));
+        let now = engine.table(When::Now);
+        let before = engine.table(When::Before);
+        let height = usize::from(inside.height);
         let tables = Tables {
             now: now.as_ref(),
             before: before.as_ref(),

@@ -13,7 +13,8 @@ use crate::tui::theme::Role;
 
 /// `follows` asks to scroll to the pointer that has changed, or else to that of the selected pair.
 pub fn draw(subject: &Subject, painter: &mut Painter, slot: Slot, scroll: &mut Scroll, follows: bool) {
-    let (look, inside) = (subject.look, painter.frame(slot.area, "Solution", "", slot.focused));
+    let look = subject.look;
+    let inside = painter.frame(slot.area, "Solution", "", slot.focused);
     let [before, pointers] = [When::Before, When::Now].map(|when| subject.pointers(when));
     let before: FxHashMap<&str, &[String]> = before.iter().map(|old| (old.name.as_str(), &*old.targets)).collect();
     let old_targets = |pointer: &Pointer| before.get(pointer.name.as_str()).copied().unwrap_or_default();

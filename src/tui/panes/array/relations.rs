@@ -11,7 +11,8 @@ fn items(row: &ValueRow) -> Vec<(Line, String)> {
         let text = relation.pretty().replace(" - ", "-").replace(" + ", "+");
         (Line::new(role, format!("{sign}{text}")), relation.subject())
     };
-    let (mut items, all) = (Vec::new(), row.value.relations());
+    let mut items = Vec::new();
+    let all = row.value.relations();
     let mut kept: Vec<&Relation> = all.iter().collect();
     if let Some((old, role)) = &row.change {
         items.extend(row.value.relations_not_in(old).map(|relation| item(*role, "", relation)));
@@ -30,7 +31,8 @@ pub fn width(look: &Look, row: &ValueRow) -> usize {
 
 /// Those that fit, with a count of the others; and the stressed ones among the others.
 pub fn line(look: &Look, row: &ValueRow, room: usize) -> (Line, Vec<(Line, String)>) {
-    let (items, mut line) = (items(row), Line::default());
+    let items = items(row);
+    let mut line = Line::default();
     let mut shown = 0;
     for (item, _) in &items {
         let separator = if shown > 0 { ", " } else { "" };

@@ -51,7 +51,8 @@ fn spotted(subject: &Subject, cell: Option<(NodeId, Side)>) -> Option<Vec<String
 
 impl Tables<'_> {
     pub fn rows(&self, subject: &Subject, node: NodeId) -> Vec<ValueRow> {
-        let (cell, held) = (subject.cell_at(node), Side::context(subject.debugger.engine().direction()));
+        let cell = subject.cell_at(node);
+        let held = Side::context(subject.debugger.engine().direction());
         let role = subject.change_of(cell).map(Role::from);
         let paths = |side: Side| {
             let joined = crate::engine::data::Cell::joined(node);

@@ -41,7 +41,8 @@ pub fn lines(subject: &Subject, cell: Cell, side: Side, margin: usize, columns: 
     let Some(samples) = subject.samples(cell, side) else { return Vec::new() };
     let look = subject.look;
     let margin = if margin + 32 <= columns { margin.max(look.width(LEAD)) } else { look.width(LEAD) };
-    let (mut line, indent) = (Line::new(Role::Call, " ".repeat(margin - look.width(LEAD)) + LEAD), " ".repeat(margin));
+    let mut line = Line::new(Role::Call, " ".repeat(margin - look.width(LEAD)) + LEAD);
+    let indent = " ".repeat(margin);
     if samples.runs == 0 {
         let note = format!("{indent}in {}", count(samples.tried, "run"));
         return vec![line.and(Role::Text, "nothing"), Line::new(Role::Dim, note)];

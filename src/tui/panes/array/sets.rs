@@ -40,7 +40,8 @@ pub fn common(look: &Look, rows: &[ValueRow], room: usize) -> Vec<String> {
 
 /// The line that says what [`common`] stands for.
 pub fn common_line(look: &Look, common: &[String], room: usize) -> Line {
-    let (lead, set) = (format!("{COMMON} = "), Set { facts: common, ..Set::default() });
+    let lead = format!("{COMMON} = ");
+    let set = Set { facts: common, ..Set::default() };
     let written = set.lines(look, room.saturating_sub(lead.len())).swap_remove(0).line;
     Line::new(Role::Title, lead).and(Role::Dim, written.0.into_iter().map(|(_, text)| text).collect::<String>())
 }
@@ -74,15 +75,19 @@ impl<'a> Set<'a> {
     /// Added and removed facts are marked. It takes more than one line only for the sake of stressed facts.
     pub fn lines(&self, look: &Look, room: usize) -> Vec<Written> {
         let index = |facts: &'a [String]| facts.iter().collect::<FxHashSet<&String>>();
-        let (had, has, common) = (self.old.map(index), index(self.facts), index(self.common));
-        let (stressed, above) = (index(self.stressed), index(self.above));
+        let had = self.old.map(index);
+        let has = index(self.facts);
+        let common = index(self.common);
+        let stressed = index(self.stressed);
+        let above = index(self.above);
         let mut items: Vec<(Role, &str, &String)> = Vec::new();
         for fact in self.facts.iter().filter(|fact| !common.contains(fact)) {
             let is_new = had.as_ref().is_some_and(|had| !had.contains(fact));
             let role = if self.chosen == Some(fact) { Role::Key } else { Role::Value };
             items.push(if is_new { (Role::Added, "+", fact) } else { (role, "", fact) });
         }
-        let (kept, cross) = (items.len(), if self.facts.is_empty() { "" } else { "✗ " });
+        let kept = items.len();
+        let cross = if self.facts.is_empty() { "" } else { "✗ " };
         let gone = self.old.into_iter().flatten().filter(|fact| !has.contains(fact));
         items.extend(gone.map(|fact| (Role::Removed, cross, fact)));
         let opening = match (self.facts.is_empty(), items.is_empty(), self.common.is_empty()) {

@@ -73,7 +73,8 @@ impl<'a, 'b> Canvas<'a, 'b> {
 
     /// The place of a point among the junctions, if it is in view.
     fn index(&self, at: Point) -> Option<usize> {
-        let ((x, y), columns) = (self.local(at), i64::from(self.area.width));
+        let (x, y) = self.local(at);
+        let columns = i64::from(self.area.width);
         ((0..columns).contains(&x) && (0..self.area.height.into()).contains(&y)).then(|| (y * columns + x) as usize)
     }
 
@@ -111,9 +112,10 @@ impl<'a, 'b> Canvas<'a, 'b> {
 
     /// The visible part of a rectangle of the layout.
     pub fn clip(&self, from: Point, to: Point) -> Rect {
-        let ((left, top), (right, bottom)) = (self.local(from), self.local(to));
-        let (x, y) =
-            (|x: i64| x.clamp(0, self.area.width.into()) as u16, |y: i64| y.clamp(0, self.area.height.into()) as u16);
+        let (left, top) = self.local(from);
+        let (right, bottom) = self.local(to);
+        let x = |x: i64| x.clamp(0, self.area.width.into()) as u16;
+        let y = |y: i64| y.clamp(0, self.area.height.into()) as u16;
         Rect::new(
             self.area.x + x(left),
             self.area.y + y(top),

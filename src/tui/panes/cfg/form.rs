@@ -171,7 +171,8 @@ impl Fitter<'_> {
 
     /// Makes room for values beside the edges, unless that pushes a part of the graph out of the pane.
     fn loosened(&self, mut drawing: Drawing) -> Drawing {
-        let (was_whole, boxed) = (drawing.is_whole(), drawing.boxed);
+        let was_whole = drawing.is_whole();
+        let boxed = drawing.boxed;
         let widths = self.widths(&drawing.faces, boxed);
         for tag_width in VALUE_WIDTHS.into_iter().chain([self.room.tag_width]) {
             let spacing = Spacing { lane_gap: 2, tag_width, value_rows: boxed.into() };
@@ -191,7 +192,8 @@ impl Fitter<'_> {
     /// All grow together, so that neighbours share the room. A group that does not fit is tried in halves, until the
     /// nodes that force the width are found. Those keep their cut.
     fn regrow(&self, drawing: &mut Drawing, style: FaceStyle, shortest: usize) {
-        let (columns, boxed) = (usize::from(self.room.columns), style.boxed);
+        let columns = usize::from(self.room.columns);
+        let boxed = style.boxed;
         let most_columns = drawing.layout.width.max(self.room.columns.into());
         let most_rows = if drawing.is_whole() { self.room.rows.into() } else { i64::MAX };
         let mut trials = EFFORT / self.program.nodes.len();

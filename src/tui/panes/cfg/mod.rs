@@ -39,7 +39,8 @@ impl CfgPane {
     fn aim(&mut self, layout: &Layout, (columns, rows): Point, [from, to]: [Option<NodeId>; 2]) {
         if let Some(node) = self.wanted.take() {
             let frame = layout.frames[node];
-            let (mut across, mut down) = ((frame.left, frame.right), (frame.top, frame.bottom()));
+            let mut across = (frame.left, frame.right);
+            let mut down = (frame.top, frame.bottom());
             let mut middle = frame.axis;
             if to == Some(node)
                 && let Some(from) = from
@@ -90,7 +91,8 @@ impl Pane for CfgPane {
     }
 
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let (program, engine) = (subject.debugger.program().clone(), subject.debugger.engine());
+        let program = subject.debugger.program().clone();
+        let engine = subject.debugger.engine();
         let is_backward = engine.direction() == Direction::Backward;
         let inside = painter.frame(slot.area, "CFG", if is_backward { "values flow upward" } else { "" }, slot.focused);
         let tag_width = if subject.has_weights() { 8 } else { 1 };

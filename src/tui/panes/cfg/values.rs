@@ -40,7 +40,8 @@ impl<'a> Values<'a> {
     /// The value of a test's edge follows its `tag`, and any other stands where the wire has left its box.
     pub fn write(&mut self, canvas: &mut Canvas, wire: &Wire, tag: Option<&Tag>, is_lit: bool) {
         let Some(from) = wire.from else { return };
-        let ((x, y), next) = (wire.points[0], *wire.points.get(1).unwrap_or(&wire.points[0]));
+        let (x, y) = wire.points[0];
+        let next = *wire.points.get(1).unwrap_or(&wire.points[0]);
         let places: Vec<Place> = match tag {
             Some(&Tag { at: (x, y), leftward, .. }) => vec![((if leftward { x - 2 } else { x + 2 }, y), leftward)],
             // Under a wire that leaves through the side of its box.
@@ -70,7 +71,8 @@ impl<'a> Values<'a> {
             read(cell, shown);
         }
         let filtered = outcome.and_then(|outcome| self.table.filtered(cell, outcome));
-        let (held, flowing) = (&self.sides[0].1, filtered.as_ref().unwrap_or(&self.sides[1].1));
+        let held = &self.sides[0].1;
+        let flowing = filtered.as_ref().unwrap_or(&self.sides[1].1);
         let look = self.subject.look;
         for ((x, y), leftward, room) in rooms {
             let text = match flowing {

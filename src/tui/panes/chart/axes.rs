@@ -36,7 +36,8 @@ impl Upward {
                 numbers.push(number);
             }
         }
-        let (least, most) = (*numbers.iter().min().unwrap_or(&&zero), *numbers.iter().max().unwrap_or(&&zero));
+        let least = *numbers.iter().min().unwrap_or(&&zero);
+        let most = *numbers.iter().max().unwrap_or(&&zero);
         // Where there is room, an empty row sets an infinity apart.
         let beyond = |infinity: Bound| if bounds.contains(&&infinity) { 1 + i64::from(rows >= 7) } else { 0 };
         let finite = (beyond(Bound::Above), rows - 1 - beyond(Bound::Below));
@@ -94,11 +95,13 @@ pub fn draw_steps(painter: &mut Painter, area: Rect, (left, y): (i64, i64), scal
     for x in left..columns {
         painter.glyph(area, (x, y), '─', Role::Wire);
     }
-    let (under, name) = ((y + 1).min(i64::from(area.height) - 1), "step");
+    let under = (y + 1).min(i64::from(area.height) - 1);
+    let name = "step";
     let name_at = columns - name.len() as i64;
     painter.text_at(area, (name_at, under), name, Role::Dim);
     for tick in scale.ticks(last.to_string().len() + 2) {
-        let (x, number) = (left + scale.cell(&tick), integer(&tick, 0));
+        let x = left + scale.cell(&tick);
+        let number = integer(&tick, 0);
         let start = x - (number.len() as i64 - 1) / 2;
         if start + number.len() as i64 >= name_at {
             break;

@@ -62,7 +62,8 @@ impl Pane for ChartPane {
             Quantity::Mass => format!("mass in {}", subject.debugger.cell_name(node)),
         };
         let inside = painter.frame(slot.area, "Chart", &title, false);
-        let (columns, last) = (usize::from(inside.width), subject.debugger.step().max(LEAST_STEPS));
+        let columns = usize::from(inside.width);
+        let last = subject.debugger.step().max(LEAST_STEPS);
         let rows = i64::from(inside.height) - if inside.height >= 9 { 2 } else { 1 };
 
         // The numbers decide how wide the margin is, and the margin which steps have a column.
@@ -91,9 +92,12 @@ impl Pane for ChartPane {
 
 /// A sample for each column up to the current step, which has two so that its line ends level.
 fn sample(subject: &Subject, quantity: &Quantity, across: &Scale) -> Vec<Sample> {
-    let (engine, cell, now) = (subject.debugger.engine(), subject.cell(), subject.debugger.step());
+    let engine = subject.debugger.engine();
+    let cell = subject.cell();
+    let now = subject.debugger.step();
     let side = Side::context(engine.direction());
-    let (mut samples, mut before) = (Vec::<Sample>::new(), None);
+    let mut samples = Vec::<Sample>::new();
+    let mut before = None;
     let mut last_change = None;
     for column in 0..across.cell(&Int::from(now as i64)) as usize + 2 {
         let step = across.greatest(column).small().map_or(now, |step| now.min(step as usize));
@@ -128,7 +132,8 @@ fn sample(subject: &Subject, quantity: &Quantity, across: &Scale) -> Vec<Sample>
 }
 
 fn why_no_line(subject: &Subject, quantity: &Quantity) -> String {
-    let (engine, cell) = (subject.debugger.engine(), subject.cell());
+    let engine = subject.debugger.engine();
+    let cell = subject.cell();
     let value = engine.table(When::Now).value(cell, Side::context(engine.direction()));
     match quantity {
         Quantity::Bounds(variable) if value != Shown::Unreachable => match value.datum(variable) {
@@ -143,7 +148,8 @@ fn why_no_line(subject: &Subject, quantity: &Quantity) -> String {
 
 /// In the middle of the pane.
 fn draw_note(painter: &mut Painter, inside: Rect, text: &str) {
-    let (area, look) = (inset(inside), painter.look);
+    let area = inset(inside);
+    let look = painter.look;
     let lines = look.wrap(&Line::new(Role::Dim, text), area.width.into(), 0);
     let top = usize::from(area.height).saturating_sub(lines.len()) / 2;
     for (index, line) in lines.iter().enumerate() {
@@ -214,7 +220,8 @@ fn draw_legend(painter: &mut Painter, inside: Rect, quantity: &Quantity, samples
     };
     let forms = [legend(keys.len(), keys.len()), legend(keys.len(), lines), legend(lines, lines)];
     if let Some(line) = forms.iter().find(|line| painter.look.line_width(line) <= inside.width.into()) {
-        let (border, columns) = (Rect { y: inside.bottom(), height: 1, ..inside }, painter.look.line_width(line));
+        let border = Rect { y: inside.bottom(), height: 1, ..inside };
+        let columns = painter.look.line_width(line);
         let place = first(after(border, usize::from(inside.width) - columns), columns);
         painter.clear(place, Role::Text);
         painter.line(place, line);

@@ -53,7 +53,8 @@ impl Quantity {
 
 /// A number that is longer than `columns` is not cut, but given by its first digits and its power of ten.
 pub fn integer(number: &Int, columns: usize) -> String {
-    let (exact, digits) = (short(number), number.abs().to_string());
+    let exact = short(number);
+    let digits = number.abs().to_string();
     if exact.len() <= columns.max(7) {
         return exact;
     }

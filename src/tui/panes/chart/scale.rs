@@ -13,7 +13,8 @@ pub struct Scale {
 impl Scale {
     /// Puts `least` on cell 0, and `most` on cell `last` or somewhat before it.
     pub fn new(least: &Int, most: &Int, last: usize) -> Self {
-        let (span, last) = ((most - least).max(Int::ONE), last as i64);
+        let span = (most - least).max(Int::ONE);
+        let last = last as i64;
         // With a whole number of cells to a unit, stairs are even. That is worth a third of the room.
         let even = span.small().map_or(0, |span| last / span * span);
         Self { least: least.clone(), span, cells: Int::from(if 3 * even >= 2 * last { even } else { last }) }
@@ -39,7 +40,8 @@ impl Scale {
         let needed = &self.span * &Int::from(apart as i64);
         let is_enough = |step: &Int| step * &self.cells >= needed && !step.to_string().starts_with('4');
         let Some(step) = round_numbers(&self.span).find(is_enough) else { return Vec::new() };
-        let (first, most) = (&-&(-&self.least).floor_over(&step) * &step, &self.least + &self.span);
+        let first = &-&(-&self.least).floor_over(&step) * &step;
+        let most = &self.least + &self.span;
         std::iter::successors(Some(first), |tick| Some(tick + &step)).take_while(|tick| *tick <= most).collect()
     }
 }

@@ -54,7 +54,8 @@ pub struct PlotPane {
 /// The variables to plot when the one on this axis is changed for the next.
 pub fn next_variables(subject: &Subject, axis: usize) -> Vec<String> {
     let values = survey::values(subject);
-    let (mut names, mut all) = (survey::names(subject, &values), survey::variables(subject, &values));
+    let mut names = survey::names(subject, &values);
+    let mut all = survey::variables(subject, &values);
     if names.len() == 2 && all.len() == 2 {
         names.reverse();
         return names;
@@ -73,8 +74,10 @@ impl PlotPane {
     }
 
     fn scene(&mut self, subject: &Subject) -> &Scene {
-        let (part, plotted) = (subject.selection.part.clone(), subject.selection.plotted.clone());
-        let (branch, last_step) = (subject.debugger.current(), survey::last_step(subject));
+        let part = subject.selection.part.clone();
+        let plotted = subject.selection.plotted.clone();
+        let branch = subject.debugger.current();
+        let last_step = survey::last_step(subject);
         let stamp = Stamp { branch, last_step, cell: subject.cell(), part, plotted };
         let is_stale = self.survey.take_if(|(old, _)| *old != stamp).is_some();
         let (_, survey) = self.survey.get_or_insert_with(|| (stamp, Survey::of(subject, &survey::values(subject))));
@@ -95,7 +98,8 @@ impl PlotPane {
 
 /// The words take the same room at every step, so that the picture keeps its scale.
 fn draw_scene(scene: &Scene, painter: &mut Painter, inside: Rect) {
-    let (look, is_wide) = (painter.look, inside.width >= WIDE && inside.width > 3 * inside.height);
+    let look = painter.look;
+    let is_wide = inside.width >= WIDE && inside.width > 3 * inside.height;
     let [area, text] = if is_wide {
         Layout::horizontal([Fill(1), Length((inside.width / 4).clamp(20, 30))]).spacing(2).areas(inset(inside))
     } else {
@@ -137,7 +141,8 @@ fn draw_scene(scene: &Scene, painter: &mut Painter, inside: Rect) {
 
 impl Pane for PlotPane {
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let (debugger, cell) = (subject.debugger, subject.cell());
+        let debugger = subject.debugger;
+        let cell = subject.cell();
         let scene = if subject.has_states() { Some(self.scene(subject)) } else { None };
         let Some(scene) = scene.filter(|scene| !scene.names.is_empty()) else {
             let inside = inset(painter.frame(slot.area, "Plot", "", slot.focused));

@@ -53,7 +53,8 @@ impl Picture {
     pub fn new(scene: &Scene, area: Rect) -> Option<Self> {
         // One row above the canvas has the name of y, and two under it the other axis and its numbers.
         let mut rows = area.height.checked_sub(3).filter(|&rows| rows > 0)?;
-        let (mut top, mut margin) = (area.y + 1, 1);
+        let mut top = area.y + 1;
+        let mut margin = 1;
         let up = if scene.names.len() == 1 {
             let bar = rows.min(3);
             top += (rows - bar) / 2;
@@ -139,7 +140,8 @@ impl Picture {
             _ => return,
         };
         let remark = Line::new(Role::Value, format!(" {remark} "));
-        let (middle, width) = (row(self.canvas, usize::from(self.canvas.height / 2)), painter.look.line_width(&remark));
+        let middle = row(self.canvas, usize::from(self.canvas.height / 2));
+        let width = painter.look.line_width(&remark);
         painter.line(after(middle, usize::from(middle.width).saturating_sub(width) / 2), &remark);
     }
 
@@ -154,7 +156,8 @@ impl Picture {
     }
 
     fn draw_pixels(&self, scene: &Scene, painter: &mut Painter) {
-        let (look, mut shades) = (painter.look, Vec::new());
+        let look = painter.look;
+        let mut shades = Vec::new();
         // Finding the nearest of 256 colours is slow, so each shade is mixed once.
         let mut shade = |pixel: Option<Pixel>| {
             let Pixel { part, strength, .. } = pixel?;
@@ -225,10 +228,12 @@ impl Picture {
     }
 
     fn draw_axes(&self, scene: &Scene, painter: &mut Painter) {
-        let (area, look) = (self.area, painter.look);
+        let area = self.area;
+        let look = painter.look;
         let (columns, rows) = (i64::from(self.canvas.width), i64::from(self.canvas.height));
         let title = |axis: usize| {
-            let (name, base) = (&scene.names[axis], &self.axes[axis].base);
+            let name = &scene.names[axis];
+            let base = &self.axes[axis].base;
             let sign = if *base < Int::ZERO { '+' } else { '-' };
             let title = if *base == Int::ZERO { name.clone() } else { format!("{name} {sign} {}", short(&base.abs())) };
             look.elide(&look.spell(&title), self.canvas.width as usize / 2)
@@ -267,7 +272,8 @@ pub fn is_shaded(scene: &Scene, look: &Look) -> bool {
 }
 
 fn pixels(scene: &Scene, axes: &[Axis; 2]) -> Vec<Option<Pixel>> {
-    let (width, count) = (axes[0].pixels, axes[0].pixels * axes[1].pixels);
+    let width = axes[0].pixels;
+    let count = axes[0].pixels * axes[1].pixels;
     let regions = [&scene.old, &scene.new];
     let covers =
         regions.map(|region| region.as_ref().map_or(vec![Cover::Outside; count], |region| region.covers(axes)));

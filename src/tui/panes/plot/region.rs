@@ -43,7 +43,8 @@ impl Region {
             if let Datum::Congruence(congruence) = datum
                 && let Some((modulus, residue)) = congruence.class()
             {
-                let (terms, sense) = (vec![(name.clone(), Int::ONE)], Sense::Modulo(modulus.clone()));
+                let terms = vec![(name.clone(), Int::ONE)];
+                let sense = Sense::Modulo(modulus.clone());
                 relations.push(Relation { terms, sense, bound: residue.clone() });
             }
             // The signs `{-,+}`, which no interval can say.
@@ -145,11 +146,14 @@ impl Region {
                 }
             }
         }
-        let (planes, mut corners) = (self.half_planes(), Vec::new());
+        let planes = self.half_planes();
+        let mut corners = Vec::new();
         for HalfPlane([a, b], c) in &planes {
             for HalfPlane([d, e], f) in &planes {
                 // Cramer's rule. Each pair comes in both orders, and one of them has the positive determinant.
-                let (det, x, y) = (&(a * e) - &(b * d), &(c * e) - &(b * f), &(a * f) - &(c * d));
+                let det = &(a * e) - &(b * d);
+                let x = &(c * e) - &(b * f);
+                let y = &(a * f) - &(c * d);
                 if det > Int::ZERO && planes.iter().all(|HalfPlane([a, b], c)| &(a * &x) + &(b * &y) <= c * &det) {
                     corners.push([x.floor_over(&det), y.floor_over(&det)]);
                 }
@@ -176,7 +180,8 @@ impl Region {
     /// Row after row, from the bottom. The pixel of an integer point of the region is always inside, and so is one that
     /// a side passes through, so that a point or a line can be seen at any scale.
     pub fn covers(&self, axes: &[Axis; 2]) -> Vec<Cover> {
-        let (width, integers) = (axes[0].pixels, axes.each_ref().map(Axis::integers));
+        let width = axes[0].pixels;
+        let integers = axes.each_ref().map(Axis::integers);
         let mut covers = vec![Cover::Inside; width * axes[1].pixels];
         for plane in self.half_planes() {
             plane.cut(axes, &integers, &mut covers);
@@ -191,7 +196,8 @@ impl Region {
                     return false;
                 };
                 let axis = usize::from(*name != self.names[0]);
-                let (middle, pitch) = (factor * &axes[axis].middle(pixel[axis]), &axes[axis].pitch);
+                let middle = factor * &axes[axis].middle(pixel[axis]);
+                let pitch = &axes[axis].pitch;
                 (&middle - &(&relation.bound * pitch)).abs() < *pitch
                     && ranges[axis].is_none_or(|range| scaled(factor, range).iter().all(|end| *end == relation.bound))
             };
@@ -208,7 +214,8 @@ impl Region {
     fn may_have_point(&self, xs: &[Int; 2], ys: &[Int; 2]) -> bool {
         self.relations.iter().all(|relation| {
             let [a, b] = self.factors(relation);
-            let ([x_low, x_high], [y_low, y_high]) = (scaled(&a, xs), scaled(&b, ys));
+            let [x_low, x_high] = scaled(&a, xs);
+            let [y_low, y_high] = scaled(&b, ys);
             let (low, high) = (&x_low + &y_low, &x_high + &y_high);
             match &relation.sense {
                 Sense::AtMost => low <= relation.bound,
@@ -228,7 +235,8 @@ impl HalfPlane {
     /// Marks the pixels beyond it as outside.
     fn cut(&self, axes: &[Axis; 2], integers: &[Vec<Option<[Int; 2]>>; 2], covers: &mut [Cover]) {
         // Both sides are multiplied by twice the two pitches, which leaves no fractions.
-        let (Self(factors, bound), two) = (self, Int::from(2));
+        let Self(factors, bound) = self;
+        let two = Int::from(2);
         let weights = [0, 1].map(|axis| &factors[axis] * &axes[1 - axis].pitch);
         // A pixel may stick out by half its size, along the axis that crosses the side more steeply.
         let [across, up] = [0, 1].map(|axis| &weights[axis] * &axes[axis].step);
@@ -245,7 +253,8 @@ impl HalfPlane {
             integers[axis].iter().enumerate().map(terms).collect::<Vec<_>>()
         });
         for (line, (y_middle, y_least)) in covers.chunks_mut(columns.len().max(1)).zip(&rows) {
-            let (left_at_middle, left) = (&limit - y_middle, y_least.as_ref().map(|least| bound - least));
+            let left_at_middle = &limit - y_middle;
+            let left = y_least.as_ref().map(|least| bound - least);
             for (cover, (x_middle, x_least)) in line.iter_mut().zip(&columns) {
                 if *x_middle > left_at_middle && !matches!((x_least, &left), (Some(least), Some(left)) if least <= left)
                 {

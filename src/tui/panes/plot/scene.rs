@@ -85,7 +85,8 @@ impl Scene {
 
     /// The selected cell, before and after the current step.
     pub fn of_step(subject: &Subject, survey: &Survey) -> Self {
-        let (engine, cell) = (subject.debugger.engine(), subject.cell());
+        let engine = subject.debugger.engine();
+        let cell = subject.cell();
         let side = Side::context(engine.direction());
         let values = [When::Before, When::Now].map(|when| engine.table(when).value(cell, side));
         let tone = subject.change_of(cell);

@@ -44,8 +44,10 @@ pub fn last_step(subject: &Subject) -> usize {
 
 /// The values that the selected cell has in the surveyed steps, the later ones too.
 pub fn values(subject: &Subject) -> Vec<Shown> {
-    let (engine, mut values) = (subject.debugger.engine(), Vec::new());
-    let (last, side) = (last_step(subject), Side::context(engine.direction()));
+    let engine = subject.debugger.engine();
+    let mut values = Vec::new();
+    let last = last_step(subject);
+    let side = Side::context(engine.direction());
     let looks = LOOKS.min(last.max(1));
     for look in 0..=looks {
         values.push(engine.table(When::Near(look * last / looks)).value(subject.cell(), side));
@@ -56,7 +58,8 @@ pub fn values(subject: &Subject) -> Vec<Shown> {
 
 /// The variables that have numbers in any of these values. If none is reached, those in scope.
 pub fn variables(subject: &Subject, values: &[Shown]) -> Vec<String> {
-    let (program, mut is_numeric) = (subject.debugger.program(), FxHashMap::default());
+    let program = subject.debugger.program();
+    let mut is_numeric = FxHashMap::default();
     for (name, datum) in values.iter().flat_map(Shown::bindings) {
         *is_numeric.entry(name.as_str()).or_insert(false) |= datum.bounds().is_some() && !datum.is_top();
     }
@@ -73,7 +76,8 @@ pub fn variables(subject: &Subject, values: &[Shown]) -> Vec<String> {
 
 /// The one or two variables to plot: those that the user chose, or else two that are related, or that change most.
 pub fn names(subject: &Subject, values: &[Shown]) -> Vec<String> {
-    let (mut all, selection) = (variables(subject, values), subject.selection);
+    let mut all = variables(subject, values);
+    let selection = subject.selection;
     if !selection.plotted.is_empty() && selection.plotted.iter().all(|name| all.contains(name)) {
         return selection.plotted.clone();
     }
@@ -100,7 +104,8 @@ pub fn names(subject: &Subject, values: &[Shown]) -> Vec<String> {
 
 /// The numbers that the program's tests hold a variable against.
 fn tested_against(subject: &Subject, name: &str) -> Vec<Int> {
-    let (program, mut numbers) = (subject.debugger.program().statements(), Vec::new());
+    let program = subject.debugger.program().statements();
+    let mut numbers = Vec::new();
     for node in program.nodes.ids() {
         for expr in program.expressions(node) {
             expr.walk(&mut |part| {

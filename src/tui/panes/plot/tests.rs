@@ -116,7 +116,8 @@ fn huge() -> Int {
 fn at_a_large_scale_each_point_is_painted_as_the_part_that_it_is_in() {
     for seed in seeds(24) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let (old, new) = (Sketch::random(&mut random, true), Sketch::random(&mut random, true));
+        let old = Sketch::random(&mut random, true);
+        let new = Sketch::random(&mut random, true);
         let shift = if seed % 6 == 0 { huge() } else { Int::ZERO };
         // A side may stray by half a pixel, and these points are at least a third of a unit from it.
         let picture = Picture::new(&scene(&old, &new, &shift), Rect::new(0, 0, 112, 55)).unwrap();
@@ -138,7 +139,8 @@ fn at_a_large_scale_each_point_is_painted_as_the_part_that_it_is_in() {
 fn no_point_of_a_region_is_lost_at_any_scale() {
     for seed in seeds(200) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let (sketch, reach) = (Sketch::random(&mut random, true), REACH << random.u32(..8));
+        let sketch = Sketch::random(&mut random, true);
+        let reach = REACH << random.u32(..8);
         let axes =
             [Way::Across, Way::Up].map(|way| Axis::fitting(&window(&Int::ZERO, reach), random.usize(4..40), way));
         let covers = sketch.region(&Int::ZERO).covers(&axes);
@@ -179,11 +181,12 @@ fn at_every_size_the_plot_stays_in_its_area() {
     let mut random = fastrand::Rng::with_seed(1);
     let looks = [Look::plain(), Look::for_export(None, false).unwrap(), Look::for_export(None, true).unwrap()];
     for (width, height) in (0..14).chain([30, 61, 62]).flat_map(|width| (0..14).map(move |height| (width, height))) {
-        let (old, new) = (Sketch::random(&mut random, true), Sketch::random(&mut random, false));
+        let old = Sketch::random(&mut random, true);
+        let new = Sketch::random(&mut random, false);
         let mut scene = scene(&old, &new, &if random.u8(..4) == 0 { huge() } else { Int::ZERO });
         scene.names.truncate(random.usize(1..=2));
-        let (mut buffer, area) =
-            (Buffer::empty(Rect::new(0, 0, width + 2, height + 2)), Rect::new(1, 1, width, height));
+        let mut buffer = Buffer::empty(Rect::new(0, 0, width + 2, height + 2));
+        let area = Rect::new(1, 1, width, height);
         draw_scene(&scene, &mut Painter::new(&mut buffer, &looks[random.usize(..3)]), area);
         for position in buffer.area.positions().filter(|&position| !area.contains(position)) {
             assert_eq!(buffer[position], ratatui::buffer::Cell::EMPTY, "{width}×{height}");

@@ -39,7 +39,8 @@ fn spelt(region: &Option<Region>) -> Vec<String> {
 
 /// The new region's constraints and then those that only the old one had, or each branch's under its name.
 pub fn constraints(scene: &Scene, picture: Option<&Picture>) -> [Vec<Line>; 2] {
-    let (old, new) = (spelt(&scene.old), spelt(&scene.new));
+    let old = spelt(&scene.old);
+    let new = spelt(&scene.new);
     if let Some([first, second]) = &scene.branches {
         return [(second, new, Part::OnlyNew), (first, old, Part::OnlyOld)].map(|(name, words, part)| {
             // A region that lies within the other is all in the colour of both.

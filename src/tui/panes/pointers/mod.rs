@@ -43,9 +43,14 @@ struct Graph {
 /// The cell that the step worked on, with what the step did. For any other label, and at the fixpoint, it is the
 /// label's exit, with what its block does.
 fn graph(subject: &Subject) -> Graph {
-    let (debugger, account, node) = (subject.debugger, &subject.moment.account, subject.selection.followed);
-    let (engine, program) = (debugger.engine(), debugger.program());
-    let (cell, now, before) = (subject.cell_at(node), engine.table(When::Now), engine.table(When::Before));
+    let debugger = subject.debugger;
+    let account = &subject.moment.account;
+    let node = subject.selection.followed;
+    let engine = debugger.engine();
+    let program = debugger.program();
+    let cell = subject.cell_at(node);
+    let now = engine.table(When::Now);
+    let before = engine.table(When::Before);
     let mut worked_on = account.target.iter().chain(account.changes.iter().map(|(cell, _)| cell));
     let is_step =
         (debugger.step() == 0 || worked_on.any(|cell| cell.node == node)) && debugger.status() != Status::Fixpoint;
@@ -73,8 +78,10 @@ fn graph(subject: &Subject) -> Graph {
         return Graph { caption, arrows: None };
     }
 
-    let (new, old) = (now.arrows(cell, side).unwrap_or_default(), old.unwrap_or_default());
-    let (had, mut listed): (FxHashSet<_>, FxHashSet<_>) = (old.iter().collect(), new.iter().collect());
+    let new = now.arrows(cell, side).unwrap_or_default();
+    let old = old.unwrap_or_default();
+    let had: FxHashSet<_> = old.iter().collect();
+    let mut listed: FxHashSet<_> = new.iter().collect();
     let arrow = |[from, to]: &[String; 2], mark| Arrow { from: from.clone(), to: to.clone(), mark };
     let mut arrows = Vec::new();
     for pair in &new {

@@ -107,7 +107,9 @@ fn search(location: usize, ends: &[(usize, usize)], seen: &mut [bool], finished:
 /// The boxes, each in its column, with every arrow cut into pieces between neighbouring columns.
 fn items(arrows: &[Arrow]) -> Vec<Item> {
     let item = |face, column| Item { face, column, incoming: Vec::new(), row: 0, extent: 1 };
-    let (mut items, mut numbers, mut ends) = (Vec::new(), FxHashMap::default(), Vec::new());
+    let mut items = Vec::new();
+    let mut numbers = FxHashMap::default();
+    let mut ends = Vec::new();
     for arrow in arrows {
         let [from, to] = [&arrow.from, &arrow.to].map(|name| {
             *numbers.entry(name).or_insert_with(|| {
@@ -119,7 +121,8 @@ fn items(arrows: &[Arrow]) -> Vec<Item> {
     }
 
     // Searching from what nothing points to makes a cycle open where it is entered.
-    let (mut seen, mut finished) = (vec![false; items.len()], Vec::new());
+    let mut seen = vec![false; items.len()];
+    let mut finished = Vec::new();
     let mut starts: Vec<usize> = (0..items.len()).collect();
     starts.sort_by_key(|&location| ends.iter().any(|&(_, to)| to == location));
     for start in starts {
@@ -234,11 +237,14 @@ impl Picture {
     /// `gap` rows stay free under each box, and `measure` gives the columns that a name takes.
     pub fn new(arrows: &[Arrow], gap: usize, measure: &dyn Fn(&str) -> usize) -> Self {
         let mut items = items(arrows);
-        let (columns, mut picture, mut left) = (arrange(&mut items, gap), Self::default(), 0);
+        let columns = arrange(&mut items, gap);
+        let mut picture = Self::default();
+        let mut left = 0;
         let mut most = Mark::Kept;
         for (number, column) in columns.iter().enumerate() {
             let next = columns.get(number + 1).map_or(&[][..], Vec::as_slice);
-            let (mut forks, mut right) = (Vec::<Fork>::new(), left);
+            let mut forks = Vec::<Fork>::new();
+            let mut right = left;
             for &index in column.iter().rev() {
                 let start = (picture.draw_box(&items[index], left, measure), items[index].row);
                 right = right.max(start.0);
@@ -285,7 +291,8 @@ impl Picture {
             }
             Face::Location(name) => name,
         };
-        let (width, rows) = (measure(name), item.incoming.len().max(1));
+        let width = measure(name);
+        let rows = item.incoming.len().max(1);
         for row in 0..rows {
             let text = match (row == 0, row + 1 == rows) {
                 (true, true) => format!("[{name}]"),
@@ -302,7 +309,8 @@ impl Picture {
     fn draw_forks(&mut self, forks: &[Fork], lanes: usize, end: usize) {
         let mut uprights = Vec::new();
         for fork in forks {
-            let ((x, y), lane) = (fork.start, if fork.top < fork.bottom { lanes + fork.lane } else { lanes });
+            let (x, y) = fork.start;
+            let lane = if fork.top < fork.bottom { lanes + fork.lane } else { lanes };
             let strongest = |passes: &dyn Fn(usize) -> bool| {
                 fork.ports.iter().filter(|port| passes(port.0)).map(|port| port.1).max()
             };

@@ -67,7 +67,9 @@ fn every_picture_reads_back_as_its_arrows() {
     };
     let locations = ["a", "b", "next", "p", "q", "r2", "s", "t"];
     for _ in 0..1000 {
-        let (size, rarity, mut arrows) = (1 + below(8) as usize, 1 + below(7), Vec::new());
+        let size = 1 + below(8) as usize;
+        let rarity = 1 + below(7);
+        let mut arrows = Vec::new();
         for from in &locations[..size] {
             for to in &locations[..size] {
                 let mark = [Mark::Added, Mark::Removed].get(below(12) as usize).copied().unwrap_or(Mark::Kept);

@@ -101,7 +101,8 @@ impl Pane for SourcePane {
     }
 
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let (program, [from, to]) = (subject.debugger.program().clone(), subject.step_blocks());
+        let program = subject.debugger.program().clone();
+        let [from, to] = subject.step_blocks();
         let inside = painter.frame(slot.area, "Source", "", slot.focused);
         let lines = *self.lines.get_or_insert_with(|| program.source.lines().count());
         let digits = if inside.width >= 44 { lines.max(10).ilog10() as usize + 2 } else { 0 };
@@ -109,7 +110,8 @@ impl Pane for SourcePane {
         if self.remarks.0 != subject.moment.serial {
             self.remarks = (subject.moment.serial, remarks(subject));
         }
-        let (code, height) = (after(inside, digits + 2 + names), usize::from(inside.height));
+        let code = after(inside, digits + 2 + names);
+        let height = usize::from(inside.height);
         let cached = self.text.take();
         let is_first = cached.is_none();
         let text = cached
@@ -129,7 +131,8 @@ impl Pane for SourcePane {
         let offset = self.scroll.window(None, text.rows.len(), height);
 
         for (index, Row { line, pieces, named }) in text.rows.iter().skip(offset).take(height).enumerate() {
-            let (y, pieces) = (index as i64, &text.pieces[pieces.clone()]);
+            let y = index as i64;
+            let pieces = &text.pieces[pieces.clone()];
             let statements = || pieces.iter().filter_map(|piece| piece.statement);
             let nodes = || statements().map(|statement| program.node_with(statement));
             let has = |wanted: Option<NodeId>| nodes().any(|node| Some(node) == wanted);

@@ -72,7 +72,8 @@ impl Typesetter<'_> {
                 let columns = self.look.width(chunk);
                 self.make_room(columns, role);
                 self.indent.get_or_insert(self.column);
-                let (start, row) = (self.text.letters.len(), self.text.rows.len() - 1);
+                let start = self.text.letters.len();
+                let row = self.text.rows.len() - 1;
                 self.text.letters += chunk;
                 self.text.pieces.push(Piece {
                     column: self.column,
@@ -109,7 +110,8 @@ impl Typesetter<'_> {
 
     /// A range of the source, with its highlights.
     fn copy(&mut self, program: &Program, range: Range<usize>, node: Option<NodeId>) {
-        let (mut at, first) = (range.start, program.highlights.partition_point(|(span, _)| span.start < range.start));
+        let mut at = range.start;
+        let first = program.highlights.partition_point(|(span, _)| span.start < range.start);
         for (span, highlight) in program.highlights[first..].iter().take_while(|(span, _)| span.end <= range.end) {
             let role = match highlight {
                 Highlight::Keyword => Role::Keyword,
@@ -127,7 +129,8 @@ impl Typesetter<'_> {
     /// `named` is the basic block whose name stands beside the row.
     fn nest(&mut self, graph: &Program, nest: &[NodeId], is_numbered: bool, named: Option<NodeId>) {
         let program = graph.statements();
-        let (owner, mark) = (nest[0], &program.nodes[nest[0]].mark);
+        let owner = nest[0];
+        let mark = &program.nodes[nest[0]].mark;
         let shares_text = |&&node: &&NodeId| program.nodes[node].mark.span == mark.span;
         let (sharing, inner) = nest.split_at(nest.iter().take_while(shares_text).count());
         let is_gate = matches!(program.nodes[owner].block, Block::Entry | Block::Exit);
@@ -153,7 +156,8 @@ impl Typesetter<'_> {
 
         self.add(if brackets { "[" } else { "" }, Role::Dim, Some(owner));
         // The last word leaves room for the label, which should not stand on a row alone.
-        let (whole, label_width) = (self.columns, self.look.width(&superscript(program.label(owner))));
+        let whole = self.columns;
+        let label_width = self.look.width(&superscript(program.label(owner)));
         let count = labels.iter().filter(|(_, role, _)| *role == Role::Label).count();
         self.columns = whole.saturating_sub(label_width * count + 1 + usize::from(brackets)).max(4);
         let mut at = mark.span.start;
@@ -244,7 +248,8 @@ pub fn typeset(graph: &Program, look: &Look, columns: usize) -> Text {
     });
     let mut at = 0;
     for nest in nests(program, &nodes) {
-        let (node, mark) = (nest[0], &program.nodes[nest[0]].mark);
+        let node = nest[0];
+        let mark = &program.nodes[nest[0]].mark;
         let is_call = matches!(program.nodes[node].block, Block::Call(_));
         let is_numbered = !is_call && has_line_number(program, node, at);
         setter.copy(program, at.min(mark.span.start)..mark.span.start, None);
