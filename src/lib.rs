@@ -28,6 +28,7 @@ mod cli;
 mod context;
 mod debugger;
 mod domain;
+mod drawing;
 mod engine;
 mod exercise;
 mod flow;

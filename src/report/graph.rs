@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use super::grid::one_line;
-use super::layout::{Metrics, Outline, Point, STUB_ARROW, lay_out};
 use crate::base::index::{Idx, IndexVec};
 use crate::base::tex;
 use crate::base::text::{join, width};
 use crate::debugger::Debugger;
+use crate::drawing::layout::{Metrics, Outline, Point, STUB_ARROW, lay_out};
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
 use crate::flow::{Block, EdgeKind, Label, MAIN, NodeId, Program};

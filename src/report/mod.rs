@@ -6,11 +6,9 @@ pub mod conclusions;
 pub mod dominators;
 pub mod graph;
 pub mod grid;
-pub mod hasse;
 pub mod json;
 mod latex;
 pub mod laws;
-pub mod layout;
 pub mod marks;
 mod page;
 mod result;
@@ -19,7 +17,6 @@ pub mod runs;
 pub mod show;
 pub mod solve;
 mod steps;
-pub mod strokes;
 
 use std::io::{self, Write};
 

@@ -1,7 +1,7 @@
 //! The Hasse diagram, with the path up it of the cell that was last stepped to or selected.
 
 use super::pane::{Pane, Slot};
-use crate::report::hasse;
+use crate::drawing::hasse;
 use crate::tui::paint::{Line, Painter, after, row};
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;

@@ -2,8 +2,8 @@
 
 use ratatui::layout::Rect;
 
-use crate::report::layout::{Layout, Outline, Point, Wire};
-use crate::report::strokes::{DOWN, LEFT, RIGHT, UP, stroke};
+use crate::drawing::layout::{Layout, Outline, Point, Wire};
+use crate::drawing::strokes::{DOWN, LEFT, RIGHT, UP, stroke};
 use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
 

@@ -6,9 +6,9 @@ use std::ops::Range;
 use super::face::{Face, FaceStyle, WIDEST};
 use crate::base::index::IndexVec;
 use crate::base::text::elide;
+use crate::drawing::layout::{Layout, Metrics, Wire, lay_out};
 use crate::flow::{NodeId, Program};
 use crate::report::graph::caption;
-use crate::report::layout::{Layout, Metrics, Wire, lay_out};
 use crate::tui::paint::Look;
 
 /// The most lines of a basic block.

@@ -9,10 +9,10 @@ use rustc_hash::FxHashSet;
 
 use super::pane::{Gesture, Pane, Slot};
 use crate::analysis::Direction;
+use crate::drawing::layout::{Layout, Outline, Point, STUB_ARROW, Tag, Wire};
 use crate::engine::When;
 use crate::flow::{Block, EdgeKind, NodeId, Program};
 use crate::report::graph::{caption, tag};
-use crate::report::layout::{Layout, Outline, Point, STUB_ARROW, Tag, Wire};
 use crate::tui::effect::Effect;
 use crate::tui::paint::{Painter, Target};
 use crate::tui::subject::Subject;
