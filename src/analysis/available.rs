@@ -7,9 +7,9 @@ use super::subexpressions::Subexpressions;
 use super::{Boundary, Conclusion, Direction, Subject};
 use crate::base::error::Result;
 use crate::domain::bits::Bits;
-use crate::flow::{Effects, NodeId, ProcId, Program};
+use crate::flow::{Effects, NodeId, ProcId, Statements};
 
-pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Result<BitVector> {
+pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> Result<BitVector> {
     let expressions = Subexpressions::new(program, boundary.short_circuit)?;
     let kill_gen = |node: NodeId| {
         let kill = expressions.killed(node);

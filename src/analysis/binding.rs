@@ -9,13 +9,13 @@ use crate::base::text::join;
 use crate::domain::datum::Datum;
 use crate::domain::env::Env;
 use crate::domain::spelling::squeezed;
-use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
-use crate::syntax::expr::Pointees;
+use crate::flow::Pointees;
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
 
 /// The callee's first state, given the values of the arguments. `unknown` is what a cleared slot holds, and `first`
 /// what a local does before it is assigned.
 pub fn enter<S: Clone + Eq>(
-    program: &Program,
+    program: &Statements,
     site: SiteId,
     caller: &Env<S>,
     arguments: Vec<S>,
@@ -36,7 +36,13 @@ pub fn enter<S: Clone + Eq>(
 }
 
 /// The callee's globals, the caller's parameters, and the results copied out.
-pub fn leave<S: Clone + Eq>(program: &Program, site: SiteId, caller: &Env<S>, callee: &Env<S>, unknown: &S) -> Env<S> {
+pub fn leave<S: Clone + Eq>(
+    program: &Statements,
+    site: SiteId,
+    caller: &Env<S>,
+    callee: &Env<S>,
+    unknown: &S,
+) -> Env<S> {
     let site = &program.sites[site];
     let mut env = callee.clone();
     for parameter in program.procedures[site.callee].variables() {
@@ -52,7 +58,7 @@ pub fn leave<S: Clone + Eq>(program: &Program, site: SiteId, caller: &Env<S>, ca
 }
 
 /// Where a variable's value was before it entered the callee, or before it came back if `leaving`.
-pub fn origin(program: &Program, site: SiteId, leaving: bool, variable: VarId) -> Origin<VarId> {
+pub fn origin(program: &Statements, site: SiteId, leaving: bool, variable: VarId) -> Origin<VarId> {
     let site = &program.sites[site];
     let callee = &program.procedures[site.callee];
     let is_global = program.variables[variable].scope == MAIN;
@@ -71,16 +77,22 @@ pub fn origin(program: &Program, site: SiteId, leaving: bool, variable: VarId) -
 }
 
 /// The variables that f_ℓ overwrites. Results are copied on the return edge, not by the block.
-pub fn overwritten(program: &Program, node: NodeId) -> &[VarId] {
-    if matches!(program.nodes[node].block, Block::Return(_)) { &[] } else { program.targets(node) }
+pub fn overwritten(program: &Statements, node: NodeId) -> &[VarId] {
+    if matches!(program.block(node), Block::Return(_)) { &[] } else { program.targets(node) }
 }
 
-pub fn assigns(program: &Program, node: NodeId, variable: VarId) -> bool {
+pub fn assigns(program: &Statements, node: NodeId, variable: VarId) -> bool {
     overwritten(program, node).contains(&variable)
 }
 
 /// Gives `value` to all that the statement writes. A variable that it only may write keeps its old value too.
-pub fn write<S: Clone + Eq>(program: &Program, node: NodeId, env: &mut Env<S>, value: &S, join: impl Fn(&S, &S) -> S) {
+pub fn write<S: Clone + Eq>(
+    program: &Statements,
+    node: NodeId,
+    env: &mut Env<S>,
+    value: &S,
+    join: impl Fn(&S, &S) -> S,
+) {
     for &variable in program.weak_targets(node) {
         env.set(variable, join(env.get(variable), value));
     }
@@ -90,19 +102,19 @@ pub fn write<S: Clone + Eq>(program: &Program, node: NodeId, env: &mut Env<S>, v
 }
 
 /// What `*p` reads: the join over its targets. `None` if it has none, or may read something that is not followed.
-pub fn read_through<S: Clone + Eq>(pointees: &Pointees<VarId>, env: &Env<S>, join: impl Fn(&S, &S) -> S) -> Option<S> {
+pub fn read_through<S: Clone + Eq>(pointees: &Pointees, env: &Env<S>, join: impl Fn(&S, &S) -> S) -> Option<S> {
     if pointees.elsewhere {
         return None;
     }
     pointees.variables.iter().map(|&variable| env.get(variable).clone()).reduce(|a, b| join(&a, &b))
 }
 
-pub fn named(program: &Program, name: &str, scope: ProcId) -> Option<VarId> {
+pub fn named(program: &Statements, name: &str, scope: ProcId) -> Option<VarId> {
     program.visible(scope).find(|&variable| squeezed(&program.name_in(variable, scope)) == name)
 }
 
 pub fn bindings<S: Clone + Eq>(
-    program: &Program,
+    program: &Statements,
     env: &Env<S>,
     scope: ProcId,
     show: impl Fn(&S) -> Datum,
@@ -112,7 +124,7 @@ pub fn bindings<S: Clone + Eq>(
 
 /// Turns the [`bindings`] of `old` into those of `new`. Returns the places that changed.
 pub fn rebind<S: Clone + Eq>(
-    program: &Program,
+    program: &Statements,
     [old, new]: [&Env<S>; 2],
     scope: ProcId,
     bindings: &mut [(String, Datum)],
@@ -134,14 +146,14 @@ pub fn rebind<S: Clone + Eq>(
 }
 
 /// f_ℓ as an update of the state `argument`, if the block assigns a variable.
-pub fn assignment(program: &Program, node: NodeId, argument: &str) -> Option<String> {
+pub fn assignment(program: &Statements, node: NodeId, argument: &str) -> Option<String> {
     let scope = program.nodes[node].scope;
     let strong = overwritten(program, node);
     let weak = program.weak_targets(node);
     if strong.is_empty() && weak.is_empty() {
         return None;
     }
-    let value = match &program.nodes[node].block {
+    let value = match program.block(node) {
         Block::Assign(_, value) | Block::StoreIndex(_, _, value) | Block::StoreThrough(_, value) => {
             format!("⟦{}⟧", program.show(value, scope))
         }

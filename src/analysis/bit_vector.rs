@@ -17,7 +17,7 @@ use crate::domain::datum::Datum;
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
-use crate::flow::{Book, Effects, MAIN, NodeId, ProcId, Program, SiteId};
+use crate::flow::{Book, Effects, MAIN, NodeId, ProcId, SiteId, Statements};
 
 pub type Fact = usize;
 
@@ -75,7 +75,7 @@ pub struct Definition {
 }
 
 pub struct BitVector {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     definition: Definition,
     lattice: Powerset,
     /// The facts of each scope, without the global ones except at `MAIN`.
@@ -93,7 +93,7 @@ pub struct BitVector {
 }
 
 impl BitVector {
-    pub fn new(program: &Rc<Program>, definition: Definition) -> Self {
+    pub fn new(program: &Rc<Statements>, definition: Definition) -> Self {
         let size = definition.facts.count();
         let mut owned = program.procedures.map(|_| Vec::new());
         for fact in 0..size {

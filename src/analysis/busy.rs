@@ -7,9 +7,9 @@ use super::subexpressions::Subexpressions;
 use super::{Boundary, Direction};
 use crate::base::error::Result;
 use crate::domain::bits::Bits;
-use crate::flow::{Effects, ProcId, Program};
+use crate::flow::{Effects, ProcId, Statements};
 
-pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Result<BitVector> {
+pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> Result<BitVector> {
     let facts = Subexpressions::new(program, boundary.short_circuit)?;
     let blocks = program.nodes.ids().map(|node| [facts.killed(node), facts.generated(node)]).collect();
     let direction = Direction::Backward;

@@ -15,7 +15,7 @@ use crate::domain::flat::{Cells, Constant, ConstantLattice, Memory};
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::{Lattice, Lift, Product};
-use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
+use crate::flow::{Block, Expr, NodeId, ProcId, SiteId, Statements, VarId};
 use crate::syntax::expr::{Arith, Compare};
 
 type Store = (Env<Constant>, Cells);
@@ -28,7 +28,7 @@ pub enum Place {
 }
 
 pub struct Constants {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     lattice: Lift<Product<Pointwise<ConstantLattice>, Memory>>,
     start: Env<Constant>,
     rounded: Cell<bool>,
@@ -51,9 +51,9 @@ fn truth(holds: bool) -> Constant {
 }
 
 impl Constants {
-    pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Self {
+    pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> Self {
         let variables = program.variables.len();
-        let stores = program.nodes.iter().filter(|node| matches!(node.block, Block::Store(..))).count();
+        let stores = program.nodes.ids().filter(|&node| matches!(program.block(node), Block::Store(..))).count();
         let mut start = Env::filled(Top, variables);
         for (variable, range) in boundary.inputs.iter() {
             start.set(*variable, range.only().cloned().map_or(Top, Known));
@@ -100,9 +100,9 @@ impl Constants {
                 self.evaluate(index, store)?;
                 env.get(*array).clone()
             }
-            Expr::Deref(pointer, pointees) => {
+            Expr::Deref(pointer, load) => {
                 self.evaluate(pointer, store)?;
-                binding::read_through(pointees, env, Constant::join).unwrap_or(Top)
+                binding::read_through(self.program.pointees(*load), env, Constant::join).unwrap_or(Top)
             }
             Expr::Alloc(_, arguments) | Expr::Opaque(_, arguments) => {
                 for argument in arguments {
@@ -203,7 +203,7 @@ impl Analysis for Constants {
     fn transfer(&self, node: NodeId, state: &State) -> State {
         let before = state.as_ref()?;
         let (mut env, mut cells) = before.clone();
-        match &self.program.nodes[node].block {
+        match self.program.block(node) {
             Block::Assign(target, value) => env.set(*target, self.evaluate(value, before)?),
             Block::StoreIndex(_, place, value) | Block::StoreThrough(place, value) => {
                 self.evaluate(place, before)?;
@@ -229,7 +229,7 @@ impl Analysis for Constants {
             Block::Assume(condition) | Block::Assert(condition) if self.filters => {
                 return self.assume(condition, true, before);
             }
-            Block::Goto(_) | Block::Basic(..) => {}
+            Block::Goto => {}
             Block::Print(_) | Block::Use(_) | Block::Call(_) | Block::Ret(_) => {
                 for expr in self.program.expressions(node) {
                     self.evaluate(expr, before)?;
@@ -343,10 +343,10 @@ impl Presented for Constants {
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let show = |expr: &Expr| self.program.show(expr, self.program.nodes[node].scope);
-        if let Block::Store(address, value) = &self.program.nodes[node].block {
+        if let Block::Store(address, value) = self.program.block(node) {
             return Some(format!("{argument}[M[⟦{}⟧] ↦ ⟦{}⟧]", show(address), show(value)));
         }
-        if let Block::Assume(condition) | Block::Assert(condition) = &self.program.nodes[node].block
+        if let Block::Assume(condition) | Block::Assert(condition) = self.program.block(node)
             && self.filters
         {
             return Some(format!("⟦{}⟧({argument})", show(condition)));

@@ -10,7 +10,8 @@ use crate::domain::bits::Bits;
 use crate::flow::{ProcId, Program};
 
 /// The facts are the nodes of `graph`, which are basic blocks if the unknowns are.
-pub fn new(statements: &Rc<Program>, graph: &Rc<Program>, direction: Direction) -> BitVector {
+pub fn new(graph: &Rc<Program>, direction: Direction) -> BitVector {
+    let statements = graph.statements();
     let mut blocks = statements.nodes.map(|_| <[Bits; 2]>::default());
     for (fact, &node) in graph.by_label.iter().enumerate() {
         let (first, last) = graph.ends(node);

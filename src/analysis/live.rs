@@ -6,9 +6,9 @@ use super::bit_vector::{BitVector, Definition, Fact, Facts};
 use super::{Boundary, Conclusion, Direction, Subject};
 use crate::base::index::IndexVec;
 use crate::domain::bits::Bits;
-use crate::flow::{Block, MAIN, NodeId, ProcId, Program, VarId};
+use crate::flow::{Block, MAIN, NodeId, ProcId, Statements, VarId};
 
-pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
+pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
     let absent = boundary.live.iter().filter(|name| program.global(name).is_err()).map(|name| (name.clone(), None));
     let own = program.alphabet.iter().map(|&variable| (program.variables[variable].name.clone(), Some(variable)));
     let mut names: Vec<(String, Option<VarId>)> = own.chain(absent).collect();
@@ -42,8 +42,8 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
 }
 
 /// The variable that the statement assigns in vain, if it is not live afterwards.
-pub fn dead_assignment(program: &Program, node: NodeId, is_live: impl Fn(VarId) -> bool) -> Vec<Subject> {
-    match program.nodes[node].block {
+pub fn dead_assignment(program: &Statements, node: NodeId, is_live: impl Fn(VarId) -> bool) -> Vec<Subject> {
+    match *program.block(node) {
         Block::Assign(target, _) | Block::Choose(target, _) if !is_live(target) => {
             vec![Subject { name: program.name_in(target, program.nodes[node].scope), definition: None }]
         }
@@ -52,7 +52,7 @@ pub fn dead_assignment(program: &Program, node: NodeId, is_live: impl Fn(VarId) 
 }
 
 struct Variables {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     names: Vec<(String, Option<VarId>)>,
     facts: IndexVec<VarId, Fact>,
 }

@@ -35,7 +35,7 @@ use crate::domain::poset::Poset;
 use crate::domain::relation::{Differences, Relation};
 use crate::domain::shown::{Rebound, Shown, ValueKind};
 use crate::domain::spelling::plain;
-use crate::flow::{Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+use crate::flow::{Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -105,9 +105,9 @@ pub struct Boundary {
 
 impl Boundary {
     /// The globals that `start` is about: all but the starting function's parameters and the given inputs.
-    pub fn unset(&self, program: &Program) -> Vec<VarId> {
+    pub fn unset(&self, program: &Statements) -> Vec<VarId> {
         let is_given = |variable: &VarId| {
-            program.parameters.contains(variable) || self.inputs.iter().any(|(input, _)| input == variable)
+            program.start().parameters.contains(variable) || self.inputs.iter().any(|(input, _)| input == variable)
         };
         program.visible(MAIN).filter(|variable| !is_given(variable)).collect()
     }

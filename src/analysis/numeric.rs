@@ -13,7 +13,7 @@ use crate::domain::interval::{Bound, Interval};
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Rebound, Shown, ValueKind};
 use crate::domain::{Lift, Numeric};
-use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
+use crate::flow::{Block, Expr, NodeId, ProcId, SiteId, Statements, VarId};
 use crate::syntax::expr::{Arith, Compare, Predicate};
 
 type State<N> = Option<Env<N>>;
@@ -22,7 +22,7 @@ type State<N> = Option<Env<N>>;
 type Reduce<N> = Box<dyn Fn(&N) -> Option<N>>;
 
 pub struct Numbers<N> {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     lattice: Lift<States<N>>,
     start: Env<N>,
     rounded: Cell<bool>,
@@ -33,7 +33,7 @@ pub struct Numbers<N> {
 }
 
 impl<N: Numeric> Numbers<N> {
-    pub fn new(program: &Rc<Program>, boundary: &Boundary) -> Self {
+    pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> Self {
         let variables = program.variables.len();
         let mut start = Env::filled(N::TOP, variables);
         for (variable, range) in boundary.inputs.iter() {
@@ -103,9 +103,9 @@ impl<N: Numeric> Numbers<N> {
                 self.evaluate(index, env)?;
                 env.get(*array).clone()
             }
-            Expr::Deref(pointer, pointees) => {
+            Expr::Deref(pointer, load) => {
                 self.evaluate(pointer, env)?;
-                binding::read_through(pointees, env, N::join).unwrap_or(N::TOP)
+                binding::read_through(self.program.pointees(*load), env, N::join).unwrap_or(N::TOP)
             }
             Expr::Alloc(_, arguments) | Expr::Opaque(_, arguments) => {
                 for argument in arguments {
@@ -219,7 +219,7 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
 
     fn transfer(&self, node: NodeId, state: &State<N>) -> State<N> {
         let mut env = state.clone()?;
-        match &self.program.nodes[node].block {
+        match self.program.block(node) {
             Block::Assign(target, value) => env.set(*target, self.evaluate(value, &env)?),
             Block::StoreIndex(_, place, value) | Block::StoreThrough(place, value) => {
                 self.evaluate(place, &env)?;
@@ -240,7 +240,7 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
                 env.set(*target, self.round(runs.map(N::covering).reduce(|a, b| a.join(&b))?));
             }
             Block::Assume(condition) | Block::Assert(condition) => return self.assume(condition, true, &env),
-            Block::Test(_) | Block::Goto(_) | Block::Basic(..) => {}
+            Block::Test(_) | Block::Goto => {}
             Block::Store(..) | Block::Print(_) | Block::Use(_) | Block::Call(_) | Block::Ret(_) => {
                 for expr in self.program.expressions(node) {
                     self.evaluate(expr, &env)?;
@@ -293,8 +293,8 @@ pub fn poset<N: Numeric + AsDatum>(variable: Option<String>, mut path: Vec<Optio
 }
 
 /// f_ℓ for an analysis in which `assume` and `assert` filter.
-pub fn formula(program: &Program, node: NodeId, argument: &str) -> Option<String> {
-    if let Block::Assume(condition) | Block::Assert(condition) = &program.nodes[node].block {
+pub fn formula(program: &Statements, node: NodeId, argument: &str) -> Option<String> {
+    if let Block::Assume(condition) | Block::Assert(condition) = program.block(node) {
         return Some(format!("⟦{}⟧({argument})", program.show(condition, program.nodes[node].scope)));
     }
     binding::assignment(program, node, argument)

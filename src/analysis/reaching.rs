@@ -7,17 +7,17 @@ use super::{Boundary, Conclusion, Direction, Start, Subject};
 use crate::base::index::IndexVec;
 use crate::base::text::SUBSCRIPTS;
 use crate::domain::bits::Bits;
-use crate::flow::{Block, MAIN, NodeId, ProcId, Program, VarId, VariableKind};
+use crate::flow::{Block, MAIN, NodeId, ProcId, Statements, VarId, VariableKind};
 
-pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
+pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
     let mut is_given = program.variables.map(|variable| variable.scope == MAIN);
     for variable in boundary.unset(program) {
         is_given[variable] = false;
     }
     // A `res` parameter or a local starts without a value, so `is` gives it `?`.
     let unset = |node: NodeId, variable: VarId| {
-        let node = &program.nodes[node];
-        matches!(node.block, Block::Entry) && !program.procedures[node.scope].values.contains(&variable)
+        matches!(program.block(node), Block::Entry)
+            && !program.procedures[program.scope(node)].values.contains(&variable)
     };
     // A `res` parameter has its `?` under every convention. A temporary never has one.
     let has_unknown = |variable: VarId| {
@@ -72,7 +72,7 @@ pub fn new(program: &Rc<Program>, boundary: &Boundary) -> BitVector {
 }
 
 struct Definitions {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     /// Each `?` by name, and then the assignments by label. Those that reach a label mostly stand near it, so its set
     /// has few words.
     definitions: Vec<(VarId, Option<NodeId>)>,

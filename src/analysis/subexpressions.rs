@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{grouped, join_some, quoted};
 use crate::domain::bits::Bits;
-use crate::flow::{Block, Effects, Expr, MAIN, NodeId, ProcId, Program, VarId};
+use crate::flow::{Block, Effects, Expr, MAIN, NodeId, Pointees, ProcId, Statements, VarId};
 use crate::syntax::expr::Arith;
 
 /// An expression of n operators has n subexpressions, whose texts together grow with n².
@@ -29,7 +29,7 @@ struct Candidate {
 }
 
 pub struct Subexpressions {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     candidates: Vec<Candidate>,
     numbers: FxHashMap<(ProcId, String), Fact>,
     /// For each block, the expressions that it evaluates.
@@ -45,7 +45,7 @@ fn is_non_trivial(part: &Expr) -> bool {
         && !part.is_random()
 }
 
-fn non_trivial(program: &Program, node: NodeId) -> Vec<&Expr> {
+fn non_trivial(program: &Statements, node: NodeId) -> Vec<&Expr> {
     let mut found = Vec::new();
     for expr in program.expressions(node) {
         expr.walk(&mut |part| {
@@ -70,21 +70,22 @@ fn split<'a>(expr: &'a Expr, certain: &mut Vec<&'a Expr>, skipped: &mut Vec<&'a 
     }
 }
 
-fn describe(program: &Program, expr: &Expr, home: (NodeId, usize)) -> Candidate {
+fn describe(program: &Statements, expr: &Expr, home: (NodeId, usize)) -> Candidate {
     let mut variables = Vec::new();
-    expr.each_variable(|&variable| variables.push(variable));
+    program.each_read(expr, |&variable| variables.push(variable));
     variables.sort_unstable();
     variables.dedup();
     let mut scope = MAIN;
     expr.each_name(|&variable| scope = scope.max(program.variables[variable].scope));
     let is_local = |&variable: &VarId| program.variables[variable].scope != MAIN;
+    let is_far = |to: &Pointees| to.elsewhere || to.variables.iter().any(is_local);
     let reads_elsewhere =
-        expr.contains(&|part| matches!(part, Expr::Deref(_, to) if to.elsewhere || to.variables.iter().any(is_local)));
+        expr.contains(&|part| matches!(part, Expr::Deref(_, load) if is_far(program.pointees(*load))));
     Candidate { text: program.show(expr, scope), scope, variables, loads: expr.reads_memory(), reads_elsewhere, home }
 }
 
 impl Subexpressions {
-    pub fn new(program: &Rc<Program>, short_circuit: bool) -> Result<Self> {
+    pub fn new(program: &Rc<Statements>, short_circuit: bool) -> Result<Self> {
         let mut occurrences = Vec::new();
         let mut size = 0;
         for node in program.nodes.ids() {
@@ -164,7 +165,7 @@ impl Subexpressions {
     /// What a block evaluates, without the `p + i` that is only the address of a `p[i]`.
     pub fn computed(&self, node: NodeId) -> Bits {
         let mut addresses: Vec<&Expr> = Vec::new();
-        if let Block::StoreThrough(address, _) = &self.program.nodes[node].block {
+        if let Block::StoreThrough(address, _) = self.program.block(node) {
             addresses.push(address);
         }
         for expr in self.program.expressions(node) {

@@ -19,13 +19,13 @@ use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
 use crate::domain::{Lift, Scalar};
-use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
 
 type Held = Flat<Fact>;
 type State = Option<Env<Held>>;
 
 pub struct Values {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     lattice: Lift<States<Held>>,
     expressions: Subexpressions,
     /// For each block, the number of each whole expression in it.
@@ -35,7 +35,7 @@ pub struct Values {
 }
 
 impl Values {
-    pub fn new(program: &Rc<Program>) -> Result<Self> {
+    pub fn new(program: &Rc<Statements>) -> Result<Self> {
         // Only a whole expression is generated, and no condition is one, so short circuits make no difference here.
         let expressions = Subexpressions::new(program, true)?;
         let numbers =
@@ -103,7 +103,7 @@ impl Analysis for Values {
         if !evaluated.is_empty() {
             env = self.forget(env, |fact| evaluated.contains(fact));
         }
-        match &self.program.nodes[node].block {
+        match self.program.block(node) {
             Block::Assign(target, value) => env.set(*target, self.held(node, 0, value, &env)),
             Block::Choose(..)
             | Block::Read(_)
@@ -121,7 +121,7 @@ impl Analysis for Values {
             | Block::Test(_)
             | Block::Call(_) => {}
             Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
-            Block::Goto(_) | Block::Ret(_) | Block::Basic(..) => {}
+            Block::Goto | Block::Ret(_) => {}
         }
         Some(env)
     }
@@ -206,7 +206,7 @@ impl Presented for Values {
             return None;
         }
         let kept = format!("{argument} ∖ {}", Shown::Set(killed).text());
-        match (&self.program.nodes[node].block, self.numbers[node].first()) {
+        match (self.program.block(node), self.numbers[node].first()) {
             (Block::Assign(to, Expr::Var(from)), _) => {
                 Some(format!("({kept}) ∪ {{(e,{}) | (e,{}) ∈ {argument}}}", name(*to), name(*from)))
             }

@@ -1,7 +1,7 @@
 //! What may stand in a cell of any table beside a plain value: remarks, ditto marks and shorthands.
 
 use super::bits;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::domain::shown::ValueKind;
 use crate::domain::spelling::squeezed;
 use crate::engine::{Engine, typed};
@@ -94,8 +94,9 @@ impl Shorthand<'_> {
         let keeps_zeros = cells.iter().any(|(_, text)| bits::has_leading_zero(text));
         for (index, (node, text)) in cells.into_iter().enumerate() {
             match self.engine.kind() {
-                ValueKind::Facts => bits::expand(text, &self.order, keeps_zeros)
-                    .map_err(|error| Error::new(format!("{}: {}", place(index), error.summary())))?,
+                ValueKind::Facts => {
+                    bits::expand(text, &self.order, keeps_zeros).map_err(|error| error.within(place(index)))?
+                }
                 ValueKind::States if self.omitted == Omitted::Undefined => self.add_undefined(node, text),
                 ValueKind::States | ValueKind::Visits | ValueKind::LiveSets => {}
             }

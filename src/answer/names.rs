@@ -1,6 +1,7 @@
 //! What people call labels, sides and columns.
 
 use crate::base::ascii;
+use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
 use crate::flow::{Label, NodeId, Program};
 
@@ -40,7 +41,7 @@ pub fn number(text: &str) -> Option<u32> {
     (is_whole && PREFIXES.contains(&prefix.trim_end_matches([' ', '_', '{', '^']))).then_some(number as u32)
 }
 
-pub fn label(program: &Program, text: &str) -> Result<NodeId, String> {
+pub fn label(program: &Program, text: &str) -> Result<NodeId> {
     let by_blocks = program.is_by_blocks();
     let name = if by_blocks { Label::parse(text.trim().trim_end_matches(':')).ok() } else { None };
     if let Some(node) = name.as_ref().and_then(|name| program.labelled(name)) {
@@ -50,15 +51,15 @@ pub fn label(program: &Program, text: &str) -> Result<NodeId, String> {
         .map(|number| if by_blocks { Label::Name(format!("B{number}").into()) } else { Label::Number(number) });
     let label = match numbered.or(name) {
         Some(label) => label,
-        None if text.is_empty() => return Err("the label is missing".to_string()),
-        None => return Err(format!("{} is not a label", quoted(text))),
+        None if text.is_empty() => return Err(Error::new("the label is missing")),
+        None => return Err(Error::new(format!("{} is not a label", quoted(text)))),
     };
-    program
-        .labelled(&label)
-        .ok_or_else(|| format!("the program has no {} {label}", if by_blocks { "basic block" } else { "label" }))
+    program.labelled(&label).ok_or_else(|| {
+        Error::new(format!("the program has no {} {label}", if by_blocks { "basic block" } else { "label" }))
+    })
 }
 
 /// The same, but the name of a place also stands for the statement there.
-pub fn label_or_place(program: &Program, text: &str) -> Result<NodeId, String> {
+pub fn label_or_place(program: &Program, text: &str) -> Result<NodeId> {
     label(program, text).or_else(|cause| Label::parse(text).and_then(|label| program.node(&label)).map_err(|_| cause))
 }

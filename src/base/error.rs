@@ -64,6 +64,12 @@ impl Error {
         self
     }
 
+    /// Says in front of the message where the error arose: `--input: unknown variable`.
+    pub(crate) fn within(mut self, place: impl fmt::Display) -> Self {
+        self.0.message = format!("{place}: {}", self.0.message);
+        self
+    }
+
     /// Names the file, unless the error already names one.
     pub(crate) fn in_file(mut self, file: &str) -> Self {
         if self.0.file.is_none() && !file.is_empty() {
@@ -125,6 +131,12 @@ impl Error {
 
 impl From<String> for Error {
     fn from(message: String) -> Self {
+        Self::new(message)
+    }
+}
+
+impl From<&str> for Error {
+    fn from(message: &str) -> Self {
         Self::new(message)
     }
 }

@@ -1,5 +1,6 @@
 //! Text for people: widths, safe printing, and "did you mean".
 
+use super::error::{Error, Result};
 use std::borrow::Cow;
 use std::fmt::{Display, Write};
 
@@ -190,9 +191,11 @@ pub fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a s
 }
 
 /// Looks `word` up in a table of names.
-pub fn choose<T: Clone>(what: &str, word: &str, table: &[(&str, T)]) -> Result<T, String> {
+pub fn choose<T: Clone>(what: &str, word: &str, table: &[(&str, T)]) -> Result<T> {
     let found = table.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
-    found.map(|(_, value)| value.clone()).ok_or_else(|| unknown(what, word, table.iter().map(|(name, _)| *name)))
+    found
+        .map(|(_, value)| value.clone())
+        .ok_or_else(|| Error::new(unknown(what, word, table.iter().map(|(name, _)| *name))))
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 use crate::base::error;
+use crate::base::error::{Error, Result};
 use crate::base::output::{self, extension};
 use crate::base::text::join;
 use crate::debugger::options::SPECS;
@@ -243,11 +244,11 @@ pub struct Export {
     pub settings: Settings,
 }
 
-fn size(text: &str) -> Result<(u16, u16), String> {
+fn size(text: &str) -> Result<(u16, u16)> {
     let side = |text: &str| text.parse().ok().filter(|side| (1..=500).contains(side));
     text.split_once(['x', '×'])
         .and_then(|(columns, rows)| side(columns).zip(side(rows)))
-        .ok_or("expected a size such as 100x30, up to 500x500".to_string())
+        .ok_or(Error::new("expected a size such as 100x30, up to 500x500"))
 }
 
 /// The analysis options that were given, as names and values.

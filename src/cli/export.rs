@@ -39,7 +39,7 @@ fn open(request: &Export, medium: Option<Medium>) -> Result<App> {
     if request.follow.is_some() {
         return Err(Error::new("--follow goes with a program; a trace has its own steps"));
     }
-    for message in &trace.program.warnings {
+    for message in &trace.program.source.warnings {
         tell(message);
     }
     trace.options.set_all(&request.settings.0)?;
@@ -104,7 +104,7 @@ fn position(app: &mut App, request: &Export) -> Result<()> {
         scene => return Err(Error::new(format!("there is no scene {scene}; the last is {}", app.scenes()))),
     }
     if let Some(step) = request.step.as_deref().or((app.scenes() == 0).then_some("end")) {
-        let command = Command::parse("goto", step).map_err(|cause| cause.replacen("goto", "--step", 1))?;
+        let command = Command::parse("goto", step).map_err(|cause| cause.summary().replacen("goto", "--step", 1))?;
         app.model.debugger.run(&command)?;
         if matches!(command, Command::Goto(Some(wanted)) if wanted != app.model.debugger.step()) {
             return Err(Error::new(format!(

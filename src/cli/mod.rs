@@ -188,7 +188,7 @@ fn parse(name: &str, text: &str) -> Result<Rc<Program>> {
     let program = Program::parse(name, text).map_err(|error| {
         if is_trace(text) { error.hint("this looks like a trace; play it with `dfa-tui replay`") } else { error }
     })?;
-    for message in &program.warnings {
+    for message in &program.source.warnings {
         tell(message);
     }
     Ok(Rc::new(program))

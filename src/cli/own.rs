@@ -44,7 +44,7 @@ pub fn laws(analysis: &str, file: Option<&Path>, format: Format, mut settings: V
         Some(program) => laws::on_program(program, &options)?,
         None => laws::on_own_programs(&options)?,
     };
-    let name = program.as_ref().map(|program| program.name.as_str());
+    let name = program.as_ref().map(|program| program.source.name.as_str());
     emit(None, |out| report::laws::write(out, &options.analysis, name, &verdicts, format))?;
     Ok(if verdicts.broken().is_empty() { 0 } else { FAILED })
 }

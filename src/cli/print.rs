@@ -128,7 +128,7 @@ pub fn replay(path: &Path, format: Format, record: Option<&Path>) -> Result<u8> 
         let is_empty = record.metadata().is_ok_and(|metadata| metadata.len() == 0);
         super::interactive::check_record(record, is_empty || is_recording(record))?;
     }
-    for message in &trace.program.warnings {
+    for message in &trace.program.source.warnings {
         tell(message);
     }
     let mut debugger = trace.start()?;

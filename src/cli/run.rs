@@ -46,7 +46,7 @@ pub fn run(request: &Request) -> Result<u8> {
     if request.format != Format::Text && !request.format.is_data() {
         return Err(Error::new("--format: a run is printed as text, json or yaml"));
     }
-    let choices = Decisions::read_choices(&request.choices.join(",")).map_err(|cause| format!("--choices: {cause}"))?;
+    let choices = Decisions::read_choices(&request.choices.join(",")).map_err(|error| error.within("--choices"))?;
     // A step limit in the program's `// dfa:` comment is meant for the solver.
     let mut settings = vec![("max-steps".to_string(), request.max_steps.clone().unwrap_or("auto".to_string()))];
     settings.extend(request.input.iter().map(|input| ("input".to_string(), input.clone())));

@@ -15,7 +15,7 @@ use crate::base::text::grouped;
 use crate::context::Policy;
 use crate::domain::Lattice;
 use crate::domain::bits::Bits;
-use crate::flow::{NodeId, Program, VarId};
+use crate::flow::{NodeId, Statements, VarId};
 
 /// The most may aliases at all labels together. n pointers to one target make about n³/6.
 const MAX_PAIRS: usize = 5_000_000;
@@ -29,7 +29,7 @@ pub struct Aliases {
 
 /// It goes on a slice at a time, so that a front end can listen in between.
 pub struct AliasSearch {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     points_to: SideRun<PointsTo>,
     must_alias: SideRun<MustAlias>,
     found: IndexVec<NodeId, Aliases>,
@@ -40,7 +40,7 @@ pub struct AliasSearch {
 }
 
 impl AliasSearch {
-    pub fn new(program: &Rc<Program>, policy: Policy) -> Self {
+    pub fn new(program: &Rc<Statements>, policy: Policy) -> Self {
         Self {
             program: program.clone(),
             points_to: SideRun::new(program, PointsTo::new(program, false), policy),
@@ -114,7 +114,9 @@ impl AliasSearch {
             may.extend(later.map(|second| (variables[first], variables[second])));
             if self.pairs + may.len() > MAX_PAIRS {
                 let message = format!("the aliases at all labels pass the limit of {} pairs", grouped(MAX_PAIRS));
-                return Err(Error::new(message).in_file(&program.name).hint("`solve -a points-to` lists the targets"));
+                return Err(Error::new(message)
+                    .in_file(&program.source.name)
+                    .hint("`solve -a points-to` lists the targets"));
             }
         }
         self.pairs += may.len();

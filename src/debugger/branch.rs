@@ -15,19 +15,20 @@ use crate::solver::Stop;
 
 /// The flow graph that the options ask for, with what its pointers may touch.
 pub fn prepared(parsed: &Rc<Program>, options: &Options) -> Result<Rc<Program>> {
+    let parsed = parsed.statements();
     let program = match &options.function {
         Some(name) => Rc::new(parsed.function_alone(name)?),
         None => match parsed.parameters_named(&options.given_names()).as_slice() {
             [] => parsed.clone(),
-            positions => Rc::new(parsed.with_arguments(positions)),
+            positions => Rc::new(parsed.with_arguments(positions)?),
         },
     };
-    Ok(pointers::resolved(program)?.variant(options.variant()))
+    Ok(Rc::new(pointers::resolved(program)?.variant(options.variant())))
 }
 
 /// Whether [`prepared`] gives the same graph for both.
 pub fn is_same_graph(parsed: &Program, a: &Options, b: &Options) -> bool {
-    let given = |options: &Options| parsed.parameters_named(&options.given_names());
+    let given = |options: &Options| parsed.statements().parameters_named(&options.given_names());
     a.variant() == b.variant() && a.function == b.function && given(a) == given(b)
 }
 

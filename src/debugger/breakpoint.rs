@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::base::error::{Error, Result};
 use crate::base::index::Idx;
 use crate::base::text::{quoted, unknown};
 use crate::engine::Engine;
@@ -24,7 +25,7 @@ enum Kind {
 }
 
 impl Breakpoint {
-    pub fn parse(program: &Program, text: &str) -> Result<Self, String> {
+    pub fn parse(program: &Program, text: &str) -> Result<Self> {
         let node = |label: &str| program.node(&Label::parse(label)?);
         let first = text.split(':').next().unwrap_or(text);
         let is_word = ["label", "change", "widen", "phase", "context"].contains(&text);
@@ -40,11 +41,11 @@ impl Breakpoint {
                 (_, ("phase", "")) => Kind::Marked(Marks::NEW_PHASE),
                 (_, ("context", "")) => Kind::Marked(Marks::NEW_CONTEXT),
                 _ => {
-                    return Err(unknown(
+                    return Err(Error::new(unknown(
                         "breakpoint",
                         text,
                         ["label 2", "change 2", "widen", "phase", "context", "2: i >= 10"],
-                    ));
+                    )));
                 }
             };
         Ok(Self { text: text.to_string(), kind })
@@ -108,7 +109,7 @@ fn best_match<T: PartialEq>(from: &[T], at: usize, to: &[T]) -> Option<usize> {
     }
 }
 
-fn watch(program: &Program, node: NodeId, text: &str) -> Result<Trigger, String> {
+fn watch(program: &Program, node: NodeId, text: &str) -> Result<Trigger> {
     if let Some((word @ ("has" | "lacks"), fact)) = text.split_once(' ') {
         return Ok(Trigger::Has(node, fact.trim().to_string(), word == "has"));
     }
@@ -118,10 +119,10 @@ fn watch(program: &Program, node: NodeId, text: &str) -> Result<Trigger, String>
     let parsed = crate::syntax::parse(&source)
         .map_err(|error| format!("in the condition, {}", error.summary().trim_start_matches("line 1: ")))?;
     let [Stmt::Block(_, Action::Assume(condition))] = parsed.body.as_slice() else {
-        return Err(format!("{} is not one condition", quoted(text)));
+        return Err(Error::new(format!("{} is not one condition", quoted(text))));
     };
     if has_effects(condition) || condition.contains(&|part| matches!(part, Term::Deref(..))) {
-        return Err("a breakpoint's condition cannot hold a call, `++` or `*p`".to_string());
+        return Err(Error::new("a breakpoint's condition cannot hold a call, `++` or `*p`"));
     }
     if parsed.has_bare_input {
         program.global("input")?;

@@ -82,7 +82,7 @@ fn offer(name: &str, title: &str, start: impl Fn(&Setup) -> Result<Box<dyn Engin
 }
 
 /// A reduced product, from a name such as `interval+congruence`.
-fn product(name: &str) -> Result<Rc<Offer>, String> {
+fn product(name: &str) -> Result<Rc<Offer>> {
     let factors = Factors::parse(name)?;
     let name = factors.name.clone();
     let title = factors.title.clone();
@@ -110,8 +110,8 @@ fn built_in() -> Vec<Rc<Offer>> {
         offer("octagon", "octagons", |s| s.lattice(Relations::new(s.program, &s.boundary, Kind::Octagon))),
         offer("polyhedra", "polyhedra", |s| s.lattice(Relations::new(s.program, &s.boundary, Kind::Polyhedra))),
         offer("values", "values of variables", |s| s.lattice(Values::new(s.program)?)),
-        offer("dom", "dominators", |s| s.lattice(dominators::new(s.program, s.graph, Direction::Forward))),
-        offer("postdom", "postdominators", |s| s.lattice(dominators::new(s.program, s.graph, Direction::Backward))),
+        offer("dom", "dominators", |s| s.lattice(dominators::new(s.graph, Direction::Forward))),
+        offer("postdom", "postdominators", |s| s.lattice(dominators::new(s.graph, Direction::Backward))),
         offer("points-to", "points-to sets", |s| s.lattice(PointsTo::new(s.program, false))),
         offer("andersen", "Andersen's points-to sets", |s| s.inclusion(Method::Andersen)),
         offer("steensgaard", "Steensgaard's points-to sets", |s| s.inclusion(Method::Steensgaard)),
@@ -124,7 +124,7 @@ fn built_in() -> Vec<Rc<Offer>> {
     offers
 }
 
-pub fn find(name: &str) -> Result<Rc<Offer>, String> {
+pub fn find(name: &str) -> Result<Rc<Offer>> {
     if is_file(name) {
         let text = files::read(Path::new(name)).map_err(|error| error.summary())?;
         return Ok(from_text(name, std::path::absolute(name).ok(), &text));

@@ -214,8 +214,8 @@ impl Debugger {
         if let Some(run) = &self.branches[0].followed {
             note += &format!("; {} was written for the old text, and is no longer followed", run.name);
         }
-        let is_same_program = self.parsed.source == debugger.parsed.source;
-        let changed = if is_same_program { &debugger.options().analysis.name } else { &debugger.parsed.name };
+        let is_same_program = self.parsed.source.text == debugger.parsed.source.text;
+        let changed = if is_same_program { &debugger.options().analysis.name } else { &debugger.parsed.source.name };
         debugger.message = Some(format!("reloaded {changed}{note}"));
         Ok(debugger)
     }

@@ -1,6 +1,7 @@
 //! The typed value of each option, and how it is read from text.
 
 use crate::analysis::{Start, Tests};
+use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::text::{choose, grouped, quoted};
 use crate::base::weight::{Weight, parse_ratio};
@@ -133,7 +134,7 @@ impl Choices {
     }
 
     /// A later entry for a name replaces an earlier one, whether that is a range or an address.
-    fn bind_inputs(&mut self, text: &str) -> Result<(), String> {
+    fn bind_inputs(&mut self, text: &str) -> Result<()> {
         for entry in text.split(',').map(str::trim) {
             let (name, value) = entry.split_once('=').unwrap_or((entry, ""));
             let name = name.trim();
@@ -149,7 +150,7 @@ impl Choices {
     }
 
     /// The analysis itself is not a choice here: the catalog resolves its name.
-    pub fn apply(&mut self, key: OptionKey, value: &str) -> Result<(), String> {
+    pub fn apply(&mut self, key: OptionKey, value: &str) -> Result<()> {
         let variable = |name: &str| Ok(name.to_string());
         let is_numeric = value.starts_with(|c: char| c.is_ascii_digit() || c == '-');
         match key {
@@ -192,7 +193,7 @@ impl Choices {
             OptionKey::Delay => self.delay = number(value)?,
             OptionKey::Thresholds if is_numeric => {
                 self.thresholds = Some(list(value, |word| {
-                    Int::parse(word).ok_or_else(|| format!("{} is not a number", quoted(word)))
+                    Int::parse(word).ok_or_else(|| Error::new(format!("{} is not a number", quoted(word))))
                 })?);
             }
             OptionKey::Thresholds => {
@@ -216,7 +217,7 @@ impl Choices {
             OptionKey::MaxSteps if value == "auto" => self.max_steps = None,
             OptionKey::MaxSteps => match number::<u64>(&value.replace(',', ""))? {
                 steps @ 0..=MAX_STEPS => self.max_steps = Some(steps as usize),
-                _ => return Err(format!("at most {} steps can be kept", grouped(MAX_STEPS as usize))),
+                _ => return Err(Error::new(format!("at most {} steps can be kept", grouped(MAX_STEPS as usize)))),
             },
             OptionKey::Nodes => self.by_blocks = choose("value", value, &[("statements", false), ("blocks", true)])?,
             OptionKey::Fill => self.fill = choose("value", value, &[("all", Fill::All), ("start", Fill::Start)])?,
@@ -239,7 +240,7 @@ impl Choices {
             }
             OptionKey::ShortCircuit => self.short_circuit = switch(value)?,
             OptionKey::Function if value.contains(',') => {
-                return Err(format!("expected one name, found {}", quoted(value)));
+                return Err(Error::new(format!("expected one name, found {}", quoted(value))));
             }
             OptionKey::Function => self.function = (value != "none").then(|| value.to_string()),
             OptionKey::Book => {
@@ -251,7 +252,7 @@ impl Choices {
     }
 }
 
-pub fn switch(text: &str) -> Result<bool, String> {
+pub fn switch(text: &str) -> Result<bool> {
     choose("value", text, &[("off", false), ("on", true), ("false", false), ("true", true)])
 }
 
@@ -265,38 +266,40 @@ fn names_blocks(text: &str) -> bool {
     !text.is_empty() && !words.iter().any(is_word)
 }
 
-pub fn number<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
+pub fn number<T: TryFrom<u64>>(text: &str) -> Result<T> {
     let parsed = text.trim().replace('_', "").parse::<u64>().ok().and_then(|number| T::try_from(number).ok());
-    parsed.ok_or_else(|| match Int::parse(text.trim()) {
-        Some(number) if number > Int::ZERO => format!("{} is too large", quoted(text)),
-        _ => format!("expected a whole number from 0 up, found {}", quoted(text)),
+    parsed.ok_or_else(|| {
+        Error::new(match Int::parse(text.trim()) {
+            Some(number) if number > Int::ZERO => format!("{} is too large", quoted(text)),
+            _ => format!("expected a whole number from 0 up, found {}", quoted(text)),
+        })
     })
 }
 
-fn list<T>(text: &str, item: impl Fn(&str) -> Result<T, String>) -> Result<Vec<T>, String> {
+fn list<T>(text: &str, item: impl Fn(&str) -> Result<T>) -> Result<Vec<T>> {
     text.split([',', ' ']).filter(|word| !word.is_empty() && text != "none").map(item).collect()
 }
 
-fn range(text: &str) -> Result<Interval, String> {
+fn range(text: &str) -> Result<Interval> {
     let (low, high) = text.split_once("..").unwrap_or((text, text));
     let bounds = Bound::parse(&plain(low)).zip(Bound::parse(&plain(high)));
     let (low, high) =
         bounds.ok_or_else(|| format!("expected a number or a range such as 0..9, found {}", quoted(text)))?;
-    Interval::new(low, high).ok_or_else(|| format!("the range {} is empty", quoted(text)))
+    Interval::new(low, high).ok_or_else(|| Error::new(format!("the range {} is empty", quoted(text))))
 }
 
-fn finite_range(text: &str) -> Result<(Int, Int), String> {
+fn finite_range(text: &str) -> Result<(Int, Int)> {
     match range(text)? {
         Interval { low: Bound::At(low), high: Bound::At(high) } => Ok((low, high)),
-        _ => Err(format!("the range {} is not finite", quoted(text))),
+        _ => Err(Error::new(format!("the range {} is not finite", quoted(text)))),
     }
 }
 
-fn modulus<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
-    if number::<u32>(text)? == 0 { Err("the modulus must be at least 1".to_string()) } else { number(text) }
+fn modulus<T: TryFrom<u64>>(text: &str) -> Result<T> {
+    if number::<u32>(text)? == 0 { Err(Error::new("the modulus must be at least 1")) } else { number(text) }
 }
 
-fn abstraction(text: &str) -> Result<Abstraction, String> {
+fn abstraction(text: &str) -> Result<Abstraction> {
     use Abstraction::{Forget, Modulo, Parity, Prime, Sign};
     match text.strip_prefix("mod:") {
         Some(size) => modulus(size).map(Modulo),
@@ -308,7 +311,7 @@ fn abstraction(text: &str) -> Result<Abstraction, String> {
     }
 }
 
-fn policy(text: &str) -> Result<Option<Policy>, String> {
+fn policy(text: &str) -> Result<Option<Policy>> {
     use Policy::{Bound, Full, Functional, Last, Modulo};
     match text.split_once(':') {
         Some(("bound", "auto")) => Ok(None),
@@ -329,20 +332,20 @@ fn policy(text: &str) -> Result<Option<Policy>, String> {
     }
 }
 
-fn probability(text: &str) -> Result<Weight, String> {
+fn probability(text: &str) -> Result<Weight> {
     let chance = parse_ratio(text).filter(|chance| *chance <= dashu_ratio::RBig::ONE);
     chance
         .map(Weight::from)
-        .ok_or_else(|| format!("expected a probability such as 1/4 or 0.25, found {}", quoted(text)))
+        .ok_or_else(|| Error::new(format!("expected a probability such as 1/4 or 0.25, found {}", quoted(text))))
 }
 
 /// Adds `x=…,y=…` to a table. `none` empties it, and a later entry for a name replaces an earlier one.
 fn bind<K: PartialEq, V>(
     table: &mut Vec<(K, V)>,
     text: &str,
-    key: fn(&str) -> Result<K, String>,
-    value: fn(&str) -> Result<V, String>,
-) -> Result<(), String> {
+    key: fn(&str) -> Result<K>,
+    value: fn(&str) -> Result<V>,
+) -> Result<()> {
     for entry in text.split(',').map(str::trim) {
         if entry == "none" {
             table.clear();

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::choices::{number, switch};
 use super::options::settings_in;
+use crate::base::error::{Error, Result};
 use crate::base::text::{choose, quoted, unknown};
 use crate::flow::Label;
 
@@ -202,7 +203,7 @@ impl Command {
     }
 
     /// Reads a line such as `goto 12`. A lone number goes to that step.
-    pub fn parse_line(line: &str) -> Result<Self, String> {
+    pub fn parse_line(line: &str) -> Result<Self> {
         let line = line.trim().trim_start_matches(':');
         let (name, argument) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         match name.trim_end_matches(':') {
@@ -212,7 +213,7 @@ impl Command {
         }
     }
 
-    pub fn parse(name: &str, argument: &str) -> Result<Self, String> {
+    pub fn parse(name: &str, argument: &str) -> Result<Self> {
         let spec = SPECS
             .iter()
             .find(|spec| spec.name == name)
@@ -220,17 +221,19 @@ impl Command {
         let argument = argument.trim();
         match (spec.argument, argument) {
             ("", "") => {}
-            ("", _) => return Err(format!("`{name}` takes no argument, found {}", quoted(argument))),
-            (wanted, "") if !wanted.starts_with('[') => return Err(format!("`{name}` needs an argument: {wanted}")),
+            ("", _) => return Err(Error::new(format!("`{name}` takes no argument, found {}", quoted(argument)))),
+            (wanted, "") if !wanted.starts_with('[') => {
+                return Err(Error::new(format!("`{name}` needs an argument: {wanted}")));
+            }
             _ => {}
         }
-        Self::with_argument(spec.verb, argument).map_err(|cause| format!("{name}: {cause}"))
+        Self::with_argument(spec.verb, argument).map_err(|error| error.within(name))
     }
 
-    fn with_argument(verb: Verb, argument: &str) -> Result<Self, String> {
+    fn with_argument(verb: Verb, argument: &str) -> Result<Self> {
         let optional = || Some(argument).filter(|argument| !argument.is_empty()).map(number).transpose();
         let landmark = || choose("landmark", argument, &[("change", Landmark::Change), ("round", Landmark::Round)]);
-        let cell = || -> Result<(Label, Option<String>), String> {
+        let cell = || -> Result<(Label, Option<String>)> {
             let (label, part) = argument.split_once([' ', ':', ',']).unwrap_or((argument, ""));
             Ok((Label::parse(label)?, Some(part.trim().to_string()).filter(|part| !part.is_empty())))
         };
@@ -279,16 +282,16 @@ impl Command {
     }
 }
 
-fn plotted(argument: &str) -> Result<Vec<String>, String> {
+fn plotted(argument: &str) -> Result<Vec<String>> {
     let names: Vec<String> = argument.split([' ', ',']).filter(|name| !name.is_empty()).map(String::from).collect();
     match names.as_slice() {
-        [x, y] if x == y => Err(format!("{} cannot be on both axes", quoted(x))),
-        [_, _, _, ..] => Err(format!("expected one or two variables, found {}", names.len())),
+        [x, y] if x == y => Err(Error::new(format!("{} cannot be on both axes", quoted(x)))),
+        [_, _, _, ..] => Err(Error::new(format!("expected one or two variables, found {}", names.len()))),
         _ => Ok(names),
     }
 }
 
-fn pick(argument: &str) -> Result<Command, String> {
+fn pick(argument: &str) -> Result<Command> {
     // The word `in`, and not those letters inside a block's name.
     let is_word = |&(at, _): &(usize, &str)| {
         !argument[..at].ends_with(char::is_alphabetic) && !argument[at + 2..].starts_with(char::is_alphabetic)
@@ -301,7 +304,7 @@ fn pick(argument: &str) -> Result<Command, String> {
         .map(Label::parse)
         .collect::<Result<_, _>>()?;
     if !(1..=2).contains(&labels.len()) {
-        return Err("expected an edge such as `2 3`, or one label".to_string());
+        return Err(Error::new("expected an edge such as `2 3`, or one label"));
     }
     Ok(Command::Pick(labels, context.map(|context| context.trim_matches([' ', ',', '"', '⟨', '⟩']).to_string())))
 }

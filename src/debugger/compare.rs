@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::branch::Status;
 use super::state::{Debugger, index};
+use crate::base::error::{Error, Result};
 use crate::base::text::count;
 use crate::domain::shown::Shown;
 use crate::engine::When;
@@ -71,7 +72,7 @@ fn inclusion(first: &Shown, second: &Shown) -> Option<Ordering> {
 
 impl Debugger {
     /// Compares where the current branch and another end. Both keep their places.
-    pub fn compare(&mut self, other: Option<usize>) -> Result<Comparison, String> {
+    pub fn compare(&mut self, other: Option<usize>) -> Result<Comparison> {
         let neighbour = self
             .branch()
             .parent
@@ -80,7 +81,7 @@ impl Debugger {
         let other = other.map(|number| index(number, self.branches.len(), "branch")).transpose()?.or(neighbour);
         let other = other.ok_or("there is only one branch; `w`, `:set` or Enter in W forks another")?;
         if self.branches[other].options().function != self.options().function {
-            return Err("the two branches analyse different functions".to_string());
+            return Err(Error::new("the two branches analyse different functions"));
         }
         let program = self.program().clone();
         let engines = [self.branches[other].engine.as_ref(), self.engine()];

@@ -145,7 +145,7 @@ impl Debugger {
     }
 
     fn mentions(&self, name: &str) -> bool {
-        self.program().source.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
+        self.program().source.text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
     }
 
     fn unused_names(&self) -> [String; 3] {

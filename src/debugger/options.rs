@@ -126,7 +126,7 @@ impl Deref for Options {
     }
 }
 
-pub fn find(name: &str) -> Result<&'static OptionSpec, String> {
+pub fn find(name: &str) -> Result<&'static OptionSpec> {
     let wanted = match name.trim_start_matches('-') {
         "a" => "analysis".to_string(),
         name => name.replace('_', "-"),
@@ -134,7 +134,7 @@ pub fn find(name: &str) -> Result<&'static OptionSpec, String> {
     SPECS
         .iter()
         .find(|spec| spec.name == wanted)
-        .ok_or_else(|| unknown("option", name, SPECS.iter().map(|spec| spec.name)))
+        .ok_or_else(|| Error::new(unknown("option", name, SPECS.iter().map(|spec| spec.name))))
 }
 
 impl Options {
@@ -151,11 +151,11 @@ impl Options {
     /// These options, then the program's `// dfa:` comments, then `settings`.
     pub fn with(self, program: &Program, settings: &[(String, String)]) -> Result<Self> {
         let mut options = self;
-        for span in &program.directives {
-            let located = |message: String| Error::new(message).at(&program.source, span.start).in_file(&program.name);
-            for (name, mut value) in settings_in(span.of(&program.source)).map_err(located)? {
+        for span in &program.source.directives {
+            let located = |error: Error| error.at(&program.source.text, span.start).in_file(&program.source.name);
+            for (name, mut value) in settings_in(span.of(&program.source.text)).map_err(located)? {
                 if name == "analysis" && catalog::is_file(&value) {
-                    value = Path::new(&program.name).with_file_name(&value).to_string_lossy().into_owned();
+                    value = Path::new(&program.source.name).with_file_name(&value).to_string_lossy().into_owned();
                 }
                 options.set(&name, &value).map_err(located)?;
             }
@@ -165,7 +165,7 @@ impl Options {
     }
 
     /// The defaults with these settings; repeats of one option are merged. No analysis is read from its file.
-    pub fn only(settings: &[(String, String)]) -> Result<Self, String> {
+    pub fn only(settings: &[(String, String)]) -> Result<Self> {
         let files = settings.iter().map(|(_, value)| value.trim()).filter(|value| catalog::is_file(value));
         let held = files.map(|file| catalog::from_text(catalog::short_name(file), None, "")).collect();
         let mut options = Self { held, ..Self::default() };
@@ -173,24 +173,24 @@ impl Options {
         Ok(options)
     }
 
-    pub fn set_all(&mut self, settings: &[(String, String)]) -> Result<(), String> {
+    pub fn set_all(&mut self, settings: &[(String, String)]) -> Result<()> {
         for (name, value) in settings {
             self.set(name, value)?;
         }
         Ok(())
     }
 
-    pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
+    pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
         let spec = find(name)?;
         let value = value.trim();
-        let named = |cause: String| format!("--{}: {cause}", spec.name);
+        let named = |error: Error| error.within(format_args!("--{}", spec.name));
         if spec.key == OptionKey::Analysis {
             self.analysis = match self.held.iter().find(|held| held.name == catalog::short_name(value)) {
                 Some(held) => held.clone(),
                 None if catalog::is_file(value) && !self.reads_files => {
-                    return Err(named(format!(
+                    return Err(named(Error::new(format!(
                         "a trace reads no file of rules; put the text of {value} under `rules`"
-                    )));
+                    ))));
                 }
                 None => catalog::find(value).map_err(named)?,
             };
@@ -238,7 +238,7 @@ impl Options {
 }
 
 /// Reads `--widen none -a lv`, `widen=none` or `widen none`.
-pub fn settings_in(text: &str) -> Result<Vec<(String, String)>, String> {
+pub fn settings_in(text: &str) -> Result<Vec<(String, String)>> {
     let mut words = shlex::split(text).ok_or("a quote is not closed")?.into_iter().peekable();
     let mut settings = Vec::new();
     while let Some(word) = words.next() {

@@ -11,9 +11,8 @@ use crate::base::error::{Error, Result};
 use crate::base::index::{Idx, IndexVec};
 use crate::base::lists::Lists;
 use crate::context::{InstanceId, Policy, System, Unknown};
-use crate::flow::{Access, Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
+use crate::flow::{Access, Block, Expr, MAIN, NodeId, Pointees, Pointers, ProcId, Program, Statements, VarId};
 use crate::solver::{Fill, Inner, Machine, Narrowing, Order, Phase, Settings, Solver, State, Stop, Strategy};
-use crate::syntax::expr::Pointees;
 
 /// A run without history, on a lattice of finite height. If its policy makes too many contexts, all calls share one.
 pub(super) struct SideRun<A: Analysis> {
@@ -24,7 +23,7 @@ pub(super) struct SideRun<A: Analysis> {
 }
 
 impl<A: Analysis> SideRun<A> {
-    pub fn new(program: &Rc<Program>, analysis: A, policy: Policy) -> Self {
+    pub fn new(program: &Rc<Statements>, analysis: A, policy: Policy) -> Self {
         let settings = Settings {
             order: Order::Rpo,
             fill: Fill::All,
@@ -35,7 +34,8 @@ impl<A: Analysis> SideRun<A> {
             narrowing: Narrowing::None,
             narrow_rounds: 0,
         };
-        let solver = Solver::new(System::new(program, analysis, policy), Strategy::Worklist);
+        let solver =
+            Solver::new(System::new(&Rc::new(Program::by_statements(program)), analysis, policy), Strategy::Worklist);
         Self { state: solver.start(settings), solver, instances: OnceCell::new() }
     }
 
@@ -73,7 +73,7 @@ impl<A: Analysis> SideRun<A> {
 }
 
 /// Splits locations into the variables that `scope` can name and the rest.
-fn pointees(locations: &Locations, touched: &BTreeSet<Location>, scope: ProcId) -> Pointees<VarId> {
+fn pointees(locations: &Locations, touched: &BTreeSet<Location>, scope: ProcId) -> Pointees {
     let mut pointees = Pointees::default();
     for &location in touched {
         match locations.site(location) {
@@ -90,7 +90,7 @@ fn pointees(locations: &Locations, touched: &BTreeSet<Location>, scope: ProcId) 
 }
 
 /// The program with each statement's [`Access`] and each `*p`'s [`Pointees`] filled in.
-pub fn resolved(program: Rc<Program>) -> Result<Rc<Program>> {
+pub fn resolved(program: Rc<Statements>) -> Result<Rc<Statements>> {
     if !program.follows_pointers() {
         return Ok(program);
     }
@@ -100,7 +100,10 @@ pub fn resolved(program: Rc<Program>) -> Result<Rc<Program>> {
     }
     let analysis = run.analysis();
     let locations = &analysis.locations;
-    let mut resolved = (*program).clone();
+    let mut found = Pointers {
+        accesses: program.nodes.ids().map(|node| program.access(node).cloned().map(Box::new)).collect(),
+        loads: Vec::new(),
+    };
     // For each procedure, what it reads and writes through pointers.
     let mut indirect = program.procedures.map(|_| [BTreeSet::new(), BTreeSet::new()]);
     for node in program.nodes.ids() {
@@ -110,27 +113,29 @@ pub fn resolved(program: Rc<Program>) -> Result<Rc<Program>> {
         let touched = |pointer: &Expr| -> BTreeSet<Location> {
             heaps().flat_map(|heap| locations.touched(&analysis.targets(node, pointer, heap))).collect()
         };
-        for expr in resolved.expressions_mut(node) {
-            expr.walk_mut(&mut |part| {
-                if let Expr::Deref(pointer, found) = part {
+        for expr in program.expressions(node) {
+            expr.walk(&mut |part| {
+                if let Expr::Deref(pointer, load) = part {
                     let touched = touched(pointer);
-                    *found = pointees(locations, &touched, scope);
+                    let index = load.0 as usize;
+                    found.loads.resize(found.loads.len().max(index + 1), Pointees::default());
+                    found.loads[index] = pointees(locations, &touched, scope);
                     read.extend(touched);
                 }
             });
         }
-        if let Block::StoreThrough(pointer, _) = &program.nodes[node].block {
+        if let Block::StoreThrough(pointer, _) = program.block(node) {
             let touched = touched(pointer);
             let Pointees { variables, elsewhere } = pointees(locations, &touched, scope);
             let is_certain = !elsewhere && matches!(variables[..], [only] if locations.is_single(only.index()));
-            resolved.nodes[node].access =
+            found.accesses[node] =
                 Some(Box::new(Access { reads: Vec::new(), writes: variables, is_certain, elsewhere }));
             written.extend(touched);
-        } else if matches!(program.nodes[node].block, Block::External(_)) {
+        } else if matches!(program.block(node), Block::External(_)) {
             let touched: BTreeSet<Location> = heaps().flat_map(|heap| analysis.reach(node, heap)).collect();
             let Pointees { variables, elsewhere } = pointees(locations, &touched, scope);
-            add_access(&mut resolved, node, &variables, &variables);
-            resolved.nodes[node].access.get_or_insert_default().elsewhere |= elsewhere;
+            add_access(&program, &mut found, node, &variables, &variables);
+            found.accesses[node].get_or_insert_default().elsewhere |= elsewhere;
             read.extend(&touched);
             written.extend(touched);
         }
@@ -151,21 +156,22 @@ pub fn resolved(program: Rc<Program>) -> Result<Rc<Program>> {
                 })
                 .collect()
         });
-        add_access(&mut resolved, site.call, &reads, &[]);
-        add_access(&mut resolved, site.back, &[], &writes);
+        add_access(&program, &mut found, site.call, &reads, &[]);
+        add_access(&program, &mut found, site.back, &[], &writes);
     }
-    resolved.list_mentions();
+    let mut resolved = Statements::clone(&program);
+    resolved.set_pointers(found);
     Ok(Rc::new(resolved))
 }
 
-fn add_access(program: &mut Program, node: NodeId, reads: &[VarId], writes: &[VarId]) {
+fn add_access(program: &Statements, found: &mut Pointers, node: NodeId, reads: &[VarId], writes: &[VarId]) {
     // What receives a result is overwritten whatever the callee did to it.
     let writes: Vec<VarId> =
         writes.iter().copied().filter(|variable| !program.targets(node).contains(variable)).collect();
     if reads.is_empty() && writes.is_empty() {
         return;
     }
-    let access = program.nodes[node].access.get_or_insert_default();
+    let access = found.accesses[node].get_or_insert_default();
     for (known, more) in [(&mut access.reads, reads), (&mut access.writes, &writes)] {
         known.extend(more);
         known.sort_unstable();

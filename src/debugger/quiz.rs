@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Debugger, Status};
+use crate::base::error::{Error, Result};
 use crate::base::text::{join, quoted};
 use crate::domain::shown::Shown;
 use crate::engine::When;
@@ -104,12 +105,12 @@ impl Debugger {
     }
 
     /// Whether `typed` is right. `Err` if it cannot be read, which should cost the student nothing.
-    pub fn judge(&self, question: &Question, typed: &str) -> Result<bool, String> {
+    pub fn judge(&self, question: &Question, typed: &str) -> Result<bool> {
         match &question.expected {
             Expected::YesOrNo(wanted) => match typed.trim().to_lowercase().as_str() {
                 "y" | "yes" => Ok(*wanted),
                 "n" | "no" => Ok(!wanted),
-                _ => Err("answer y or n".to_string()),
+                _ => Err(Error::new("answer y or n")),
             },
             Expected::Value(node, wanted, None) => Ok(self.engine().agrees(&self.engine().read(*node, typed)?, wanted)),
             Expected::Value(node, wanted, Some(variable)) => {
@@ -128,7 +129,7 @@ impl Debugger {
                     match Label::parse(word).ok().filter(is_label) {
                         Some(label) => labels.push(label),
                         None if FILLERS.contains(&word.to_lowercase().as_str()) => {}
-                        None => return Err(format!("{} is not a label", quoted(word))),
+                        None => return Err(Error::new(format!("{} is not a label", quoted(word)))),
                     }
                 }
                 let width = wanted.first().map_or(1, Vec::len);

@@ -11,6 +11,7 @@ use crate::base::int::Int;
 use crate::domain::interval::{Bound, Interval};
 use crate::engine::data::{Cell, Finding, Side};
 use crate::flow::Program;
+use crate::flow::Statements;
 use crate::run::record::{self, DEFAULT_STEPS, Listing, Record};
 use crate::run::sample::Samples;
 use crate::run::search::Verdict;
@@ -36,7 +37,7 @@ impl Runner {
         }
         // `var x : {0..3}` says what x may start as, unless `--input` does.
         let mut declared = Vec::new();
-        for (name, low, high) in program.ranges.iter().filter(|_| options.start == Start::Unknown) {
+        for (name, low, high) in program.start().ranges.iter().filter(|_| options.start == Start::Unknown) {
             let range = Interval::new(Bound::At(low.clone()), Bound::At(high.clone()));
             declared.extend(program.global(name).ok().zip(range));
         }
@@ -55,7 +56,7 @@ impl Runner {
         Ok(Self { graph: graph.clone(), boundary, beginning, conventions })
     }
 
-    pub fn program(&self) -> &Program {
+    pub fn program(&self) -> &Statements {
         self.graph.statements()
     }
 

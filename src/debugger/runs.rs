@@ -9,6 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::context::{Context, Policy};
 use crate::domain::shown::ValueKind;
 use crate::engine::data::{Cell, Finding, Side};
+use crate::flow::Program;
 use crate::flow::{Label, SiteId};
 use crate::run::record::Record;
 use crate::run::sample::{Point, Samples};
@@ -99,7 +100,7 @@ impl Debugger {
     /// The run that shows the `number`th real alarm at a label, counted from 1.
     pub fn witness(&self, label: &Label, number: usize) -> Result<(Rc<Alarms>, Record)> {
         self.check_alarms()?;
-        let node = self.program().statements().node(label)?;
+        let node = Program::by_statements(self.program().statements()).node(label)?;
         let alarms =
             self.alarms().ok_or_else(|| Error::new("alarms are raised at the fixpoint; go to the end first"))?;
         let mut real = Vec::new();

@@ -16,13 +16,13 @@ use crate::engine::inclusion::InclusionEngine;
 use crate::engine::lattice::{LatticeEngine, proven_bound};
 use crate::engine::linear::LinearEngine;
 use crate::flow::cycles::uncut_cycle;
-use crate::flow::{BARE_INPUT, Block, Expr, Label, NodeId, Program, VarId};
+use crate::flow::{BARE_INPUT, Block, Expr, Label, NodeId, Program, Statements, VarId};
 use crate::prob::{Assumptions, Model};
 use crate::solver::{Fill, Inner, Order, Point, Settings, Solver, Strategy};
 
 pub struct Setup<'a> {
     /// The statements, which are what an analysis is about.
-    pub program: &'a Rc<Program>,
+    pub program: &'a Rc<Statements>,
     /// The graph that is solved: the statements, or their basic blocks.
     pub graph: &'a Rc<Program>,
     pub boundary: Boundary,
@@ -34,15 +34,15 @@ pub struct Setup<'a> {
 
 impl<'a> Setup<'a> {
     pub fn new(graph: &'a Rc<Program>, options: &'a Choices, title: &'a str) -> Result<Self> {
-        let program = graph.grouping.as_ref().map_or(graph, |grouping| &grouping.statements);
+        let program = graph.statements();
         let input = |(name, range): &(String, _)| {
-            Ok((program.global(name).map_err(|cause| format!("--input: {cause}"))?, Clone::clone(range)))
+            Ok((program.global(name).map_err(|error| error.within("--input"))?, Clone::clone(range)))
         };
-        let source = |name: &String| program.global(name).map_err(|cause| format!("--taint: {cause}"));
+        let source = |name: &String| program.global(name).map_err(|error| error.within("--taint"));
         let boundary = Boundary {
-            inputs: options.inputs.iter().map(input).collect::<Result<_, String>>()?,
+            inputs: options.inputs.iter().map(input).collect::<Result<_>>()?,
             live: options.live.clone(),
-            tainted: options.tainted.iter().map(source).collect::<Result<_, String>>()?,
+            tainted: options.tainted.iter().map(source).collect::<Result<_>>()?,
             start: options.start,
             tests: options.tests,
             short_circuit: options.short_circuit,
@@ -76,7 +76,7 @@ impl<'a> Setup<'a> {
         Ok(Box::new(InclusionEngine::new(Inclusion::new(self.program, method))))
     }
 
-    pub fn linear(&self, solve: fn(&Rc<Program>, &Assumptions) -> Result<Model>) -> Result<Box<dyn Engine>> {
+    pub fn linear(&self, solve: fn(&Rc<Statements>, &Assumptions) -> Result<Model>) -> Result<Box<dyn Engine>> {
         if self.graph.is_by_blocks() {
             let message = format!(
                 "the equations for {} go by statement, as a block may change the state between its tests",
@@ -88,9 +88,10 @@ impl<'a> Setup<'a> {
             return Err(Error::new(format!("--tests ignore: the equations for {} need the tests", self.title))
                 .hint("--branch 4=1/2 replaces a test by a coin"));
         }
-        let test = |label: &Label| match self.program.node(label) {
-            Ok(node) if matches!(self.program.nodes[node].block, Block::Test(_)) => Ok(node),
-            other => Err(format!("--branch: {}", other.err().unwrap_or(format!("label {label} is not a test")))),
+        let test = |label: &Label| {
+            let node = self.graph.node(label).map_err(|error| error.within("--branch"))?;
+            let is_test = matches!(self.program.block(node), Block::Test(_));
+            if is_test { Ok(node) } else { Err(Error::new(format!("--branch: label {label} is not a test"))) }
         };
         let assumptions = Assumptions {
             boundary: self.boundary.clone(),
@@ -106,14 +107,14 @@ impl<'a> Setup<'a> {
                 .branches
                 .iter()
                 .map(|(label, chance)| Ok((test(label)?, chance.clone())))
-                .collect::<Result<_, String>>()?,
+                .collect::<Result<_>>()?,
         };
         Ok(Box::new(LinearEngine::new(solve(self.program, &assumptions)?)))
     }
 }
 
-fn addresses(program: &Program, options: &Choices) -> Result<Vec<(VarId, VarId)>> {
-    let global = |name: &str| program.global(name).map_err(|cause| format!("--input: {cause}"));
+fn addresses(program: &Statements, options: &Choices) -> Result<Vec<(VarId, VarId)>> {
+    let global = |name: &str| program.global(name).map_err(|error| error.within("--input"));
     let mut addresses = Vec::new();
     for (pointer, name) in &options.addresses {
         let target = global(name)?;
@@ -126,10 +127,10 @@ fn addresses(program: &Program, options: &Choices) -> Result<Vec<(VarId, VarId)>
     Ok(addresses)
 }
 
-fn chosen(program: &Program, labels: &[Label]) -> Result<IndexVec<NodeId, bool>, String> {
+fn chosen(program: &Program, labels: &[Label]) -> Result<IndexVec<NodeId, bool>> {
     let mut chosen = program.nodes.map(|_| false);
     for label in labels {
-        chosen[program.node(label).map_err(|cause| format!("--widen: {cause}"))?] = true;
+        chosen[program.node(label).map_err(|error| error.within("--widen"))?] = true;
     }
     Ok(chosen)
 }
@@ -139,7 +140,7 @@ pub fn settings(
     options: &Choices,
     infinite: bool,
     heads: impl FnOnce() -> IndexVec<NodeId, bool>,
-) -> Result<Settings, String> {
+) -> Result<Settings> {
     let head = |(node, &is_head): (NodeId, &bool)| match (is_head, program.nodes[node].is_loop_head) {
         (false, _) => Point::Never,
         (true, true) => Point::Always,
@@ -172,13 +173,13 @@ pub fn settings(
 }
 
 /// The program's constants and their neighbours.
-fn constants(program: &Program) -> Vec<Int> {
+fn constants(program: &Statements) -> Vec<Int> {
     let mut found = Vec::new();
     for node in program.nodes.ids() {
         for expr in program.expressions(node) {
             expr.walk(&mut |part| found.extend(if let Expr::Number(value) = part { Some(value) } else { None }));
         }
-        if let Block::Choose(_, choice) = &program.nodes[node].block {
+        if let Block::Choose(_, choice) = program.block(node) {
             found.extend(choice.runs.iter().flat_map(|(low, high, _)| [low, high]));
         }
     }
@@ -188,7 +189,7 @@ fn constants(program: &Program) -> Vec<Int> {
 /// Where the table is right by its equations, but does not say what a reader would take it to say.
 fn program_warnings(program: &Program, engine: &dyn Engine) -> Vec<String> {
     let mut warnings = Vec::new();
-    let uncalled = program.uncalled();
+    let uncalled = program.statements().uncalled();
     if let Some(&first) = uncalled.first().filter(|_| engine.follows_flow()) {
         let names = join_some(uncalled.iter().map(|&procedure| quoted(&program.procedures[procedure].name)), ", ", 4);
         let first = &program.procedures[first].name;
@@ -201,7 +202,7 @@ fn program_warnings(program: &Program, engine: &dyn Engine) -> Vec<String> {
         warnings.push(format!("no path leads from {labels} to an exit, so the facts there hold only vacuously"));
     }
     // Liveness is where a variable that is only read makes a difference.
-    if program.has_bare_input && is_backward && !engine.is_must() {
+    if program.source.has_bare_input && is_backward && !engine.is_must() {
         warnings.push(BARE_INPUT.to_string());
     }
     warnings

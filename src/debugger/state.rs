@@ -8,7 +8,7 @@ use super::command::Command;
 use super::goal::Goal;
 use super::options::Options;
 use crate::analysis::{Conclusion, Start, Subject};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::engine::capabilities::Ordered;
 use crate::engine::data::{Finding, Side};
 use crate::engine::{Engine, Table};
@@ -36,7 +36,7 @@ pub struct Debugger {
 impl Debugger {
     pub fn new(parsed: Rc<Program>, options: Options) -> Result<Self> {
         let program = prepared(&parsed, &options)?;
-        let engine = start(&program, &options).map_err(|error| error.in_file(&program.name))?;
+        let engine = start(&program, &options).map_err(|error| error.in_file(&program.source.name))?;
         let first = Branch::new(&program, engine, None, "the first run".to_string(), vec![(0, options.clone())]);
         Ok(Self {
             parsed,
@@ -112,7 +112,7 @@ impl Debugger {
     /// The values of `--function` that this program has.
     pub fn function_names(&self) -> Vec<String> {
         let declared = self.parsed.procedures.iter().skip(1).map(|procedure| procedure.name.clone());
-        declared.chain(self.parsed.started.clone()).collect()
+        declared.chain(self.parsed.statements().start().inlined.iter().map(|(name, _)| name.clone())).collect()
     }
 
     pub fn breakpoints(&self) -> &[Breakpoint] {
@@ -220,11 +220,11 @@ impl Debugger {
 }
 
 /// The index for a number that counts from 1.
-pub(super) fn index(number: usize, len: usize, what: &str) -> Result<usize, String> {
+pub(super) fn index(number: usize, len: usize, what: &str) -> Result<usize> {
     if (1..=len).contains(&number) {
         Ok(number - 1)
     } else {
         let verb = if len == 1 { "is" } else { "are" };
-        Err(format!("there is no {what} {number}; there {verb} {len}"))
+        Err(Error::new(format!("there is no {what} {number}; there {verb} {len}")))
     }
 }

@@ -18,6 +18,7 @@ use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use crate::analysis::Direction;
+use crate::base::error::Result;
 use crate::domain::relation::Differences;
 use crate::domain::shown::{Rebound, Shown, ValueKind};
 use crate::flow::{NodeId, Program};
@@ -189,7 +190,7 @@ pub trait Explain {
     fn history(&self, cell: Cell, most: usize) -> Vec<(usize, Shown)>;
 
     /// Without a `part`, the one that changed last.
-    fn why(&self, cell: Cell, part: Option<&str>) -> Result<Why, String>;
+    fn why(&self, cell: Cell, part: Option<&str>) -> Result<Why>;
 
     fn counters(&self) -> Vec<Counter>;
 
@@ -214,7 +215,7 @@ pub trait Watch {
 
 /// Values that people have typed.
 pub trait Mark {
-    fn read(&self, node: NodeId, text: &str) -> Result<Shown, String>;
+    fn read(&self, node: NodeId, text: &str) -> Result<Shown>;
 
     /// Whether a value that was read counts as the `wanted` one.
     fn agrees(&self, written: &Shown, wanted: &Shown) -> bool {

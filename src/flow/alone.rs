@@ -1,140 +1,230 @@
 //! One function without the rest of its file, for `--function`.
+//!
+//! Its statements become the main program and its variables globals. Each call becomes one block, which may do all
+//! that the callee can. The statements keep their ids and labels.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Access, Block, Expr, Label, MAIN, NodeId, ProcId, Program, VarId, build};
+use super::block::{Access, Block, Expr, External, MAIN, ProcId, Shape, VarId, Variable, VariableKind};
+use super::body::{Body, Call, Header, Op, Start, Statement, StmtId, Target, Terminator};
+use super::statements::Statements;
 use crate::base::error::{Error, Result};
+use crate::base::index::IndexVec;
 use crate::base::text::unknown;
 
-impl Program {
-    /// The function as a program, with the labels that it has here. Each call is one block.
+struct Extraction<'a> {
+    program: &'a Statements,
+    body: &'a Body,
+    name: &'a str,
+    scope: ProcId,
+    /// The statements that stay, in order.
+    order: Vec<StmtId>,
+    is_kept: IndexVec<StmtId, bool>,
+    variables: IndexVec<VarId, Variable>,
+    /// The new id of each variable that stays.
+    renamed: FxHashMap<VarId, VarId>,
+}
+
+impl Statements {
     pub fn function_alone(&self, name: &str) -> Result<Self> {
-        let scope = match self.procedure_named(name) {
+        let inlined = self.start().inlined.as_ref().map(|(name, _)| name.as_str());
+        let scope = match self.procedures.ids().find(|&id| id != MAIN && self.procedures[id].name == name) {
             Some(scope) => scope,
-            None if name == self.started.as_deref().unwrap_or("main") => MAIN,
+            None if name == inlined.unwrap_or("main") => MAIN,
             None => {
                 let declared = self.procedures.iter().skip(1).map(|procedure| procedure.name.as_str());
-                return Err(Error::new(unknown("function", name, declared.chain(self.started.as_deref()))));
+                return Err(Error::new(unknown("function", name, declared.chain(inlined))));
             }
         };
-        let built =
-            crate::syntax::parse(&self.source).and_then(|parsed| build::build(&self.source, parsed, Some(name)));
-        let mut alone = Self {
-            name: self.name.clone(),
-            source: self.source.clone(),
-            warnings: self.warnings.clone(),
-            ..built.map_err(|error| error.in_file(&self.name))?
+        let body = Extraction::new(self, name, scope).finish();
+        body.verify()?;
+        Ok(Self::new(self.source.clone(), &body))
+    }
+}
+
+impl<'a> Extraction<'a> {
+    fn new(program: &'a Statements, name: &'a str, scope: ProcId) -> Self {
+        let body = &program.body;
+        let header = &body.procedures()[scope];
+        // Any function but `main` may be called at any time, so the globals lose their initial values.
+        let mut order: Vec<StmtId> = Vec::new();
+        if name == "main" && scope != MAIN {
+            order.extend(body.order().filter(|&id| body[id].scope == MAIN && Some(id) != body.start().call));
+        }
+        let first = body.start().inlined.as_ref().filter(|_| name != "main" && scope == MAIN).map(|&(_, first)| first);
+        let own =
+            body.order().filter(|&id| body[id].scope == scope).skip_while(|&id| first.is_some_and(|first| id != first));
+        order.extend(own.filter(|&id| scope == MAIN || (id != header.entry && Some(id) != header.exit)));
+        let mut is_kept: IndexVec<StmtId, bool> = body.ids().map(|_| false).collect();
+        for &id in &order {
+            is_kept[id] = true;
+        }
+        Self {
+            program,
+            body,
+            name,
+            scope,
+            order,
+            is_kept,
+            variables: IndexVec::default(),
+            renamed: FxHashMap::default(),
+        }
+    }
+
+    /// Whether the globals' initial values run first, and then the function.
+    fn has_prelude(&self) -> bool {
+        self.name == "main" && self.scope != MAIN
+    }
+
+    fn finish(mut self) -> Body {
+        let body = self.body;
+        let mut statements: IndexVec<StmtId, Statement> = body.ids().map(|id| body[id].clone()).collect();
+        let old_entry = body.procedures()[if self.has_prelude() { MAIN } else { self.scope }].entry;
+        let starts = self.kept_from(Target::Statement(old_entry));
+        let entry = if let [Target::Statement(only)] = starts[..] { only } else { old_entry };
+        for id in self.order.clone() {
+            for variable in body[id].op.names() {
+                self.keep_variable(variable);
+            }
+        }
+        for &id in &self.order {
+            let old = &body[id];
+            let is_last_of_prelude =
+                self.has_prelude() && old.scope == MAIN && !matches!(old.op.block(), Some(Block::Stop));
+            let function = Target::Statement(body.procedures()[self.scope].entry);
+            let terminator = old
+                .terminator
+                .redirected(|to| self.kept_from(if to == Target::End && is_last_of_prelude { function } else { to }));
+            statements[id] = Statement { scope: MAIN, op: self.operation(&old.op), terminator, ..old.clone() };
+        }
+        let mut shape = self.shape();
+        // A function that is empty, or starts with a fork, needs a statement to start at.
+        if !self.is_kept[entry] {
+            let terminator = Terminator::Jump(Target::End).redirected(|_| starts.clone());
+            statements[entry] = Statement { terminator, ..Statement::new(body[entry].label, MAIN, Block::Skip.into()) };
+            self.order.insert(0, entry);
+            shape = shape.filter(Vec::is_empty).map(|_| vec![Shape::Block(entry)]);
+        }
+        let main = Header { name: "main".to_string(), entry, shape: shape.map(Into::into), ..Header::default() };
+        let start = self.start(entry);
+        Body::new(statements, &self.order, self.variables, vec![main].into(), start)
+    }
+
+    /// The first statements that stay on the paths from `target`.
+    fn kept_from(&self, target: Target) -> Vec<Target> {
+        let header = &self.body.procedures()[self.scope];
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![target];
+        while let Some(target) = pending.pop() {
+            match target.statement().filter(|&id| !self.is_kept[id]) {
+                None if found.contains(&target) => {}
+                None => found.push(target),
+                Some(id) if !seen.insert(id) => {}
+                Some(id) if Some(id) == header.exit => pending.push(Target::End),
+                Some(id) if Some(id) == self.body.start().call => pending.push(Target::Statement(header.entry)),
+                Some(id) => pending.extend(self.body[id].terminator.exits().map(|(_, to)| to)),
+            }
+        }
+        found
+    }
+
+    fn shape(&self) -> Option<Vec<Shape<StmtId>>> {
+        let procedures = self.body.procedures();
+        let mut shapes = if self.has_prelude() { procedures[MAIN].shape.as_ref()?.to_vec() } else { Vec::new() };
+        shapes.extend_from_slice(procedures[self.scope].shape.as_ref()?);
+        shapes.retain(|shape| self.is_kept[shape.head()]);
+        Some(shapes)
+    }
+
+    /// A local that hides a declared global is numbered, as it would be in an inner body: `x$2`.
+    fn keep_variable(&mut self, old: VarId) {
+        let mut variable = Variable { scope: MAIN, ..self.program.variables[old].clone() };
+        if variable.kind == VariableKind::Result || self.renamed.contains_key(&old) {
+            return;
+        }
+        let (stem, number) = variable.name.rsplit_once('$').unwrap_or((&variable.name, "1"));
+        if self.body[old].scope != MAIN && self.program.source.globals.contains(stem) {
+            variable.name = format!("{stem}${}", number.parse::<usize>().unwrap_or(1) + 1);
+        }
+        self.renamed.insert(old, self.variables.push(variable));
+    }
+
+    /// The new ids of those variables that stay, sorted.
+    fn kept<'v>(&self, old: impl IntoIterator<Item = &'v VarId>) -> Vec<VarId> {
+        let kept: BTreeSet<VarId> =
+            old.into_iter().filter_map(|variable| self.renamed.get(variable).copied()).collect();
+        kept.into_iter().collect()
+    }
+
+    fn operation(&self, old: &Op) -> Op {
+        let mut op = match old {
+            Op::Call(call) => Block::External(Box::new(self.summarized(call))).into(),
+            Op::Block(block) => match &**block {
+                Block::Assign(target, value) if self.body[*target].kind == VariableKind::Result => {
+                    Block::Ret(Some(value.clone())).into()
+                }
+                _ => old.clone(),
+            },
         };
-        self.lend_labels(scope, &mut alone);
-
-        // The variables of `alone` that a callee can name. A local that hides a global throughout has its name there.
-        let own: Vec<&str> = self.procedures[scope].variables().map(|own| self.variables[own].name.as_str()).collect();
-        let named = self.named_in(scope);
-        let named_elsewhere = self.named_outside(scope);
-        let is_called = self.sites.iter().any(|site| site.callee == scope);
-        let mut shared: FxHashMap<VarId, VarId> = FxHashMap::default();
-        for (id, variable) in self.variables.enumerated() {
-            if variable.scope == MAIN
-                && (named.contains(&id) || !own.contains(&variable.name.as_str()))
-                && let Ok(same) = alone.global(&variable.name)
-            {
-                shared.insert(id, same);
-                alone.variables[same].escapes |= variable.escapes;
-                if scope != MAIN {
-                    alone.parameters.push(same);
-                }
-                // The next call sees what this one leaves in a global, even if no other function names it.
-                let is_seen = named.contains(&id) && (is_called || named_elsewhere.contains(&id));
-                if name != "main" && ((scope != MAIN && is_seen) || self.is_shared(id)) {
-                    alone.caller.shared.push(same);
-                }
-            }
-        }
-        alone.parameters.extend(&alone.caller.shared);
-        for variables in [&mut alone.parameters, &mut alone.caller.shared] {
-            variables.sort_unstable();
-            variables.dedup();
-        }
-        for node in alone.nodes.ids() {
-            if let Block::External(call) = &alone.nodes[node].block
-                && let Some(callee) = self.procedure_named(&call.name)
-            {
-                self.summarize(callee, &shared, &mut alone, node);
-            }
-        }
-        alone.list_mentions();
-        alone.assume_worst_caller();
-        Ok(alone)
+        op.rename(|variable| self.renamed[&variable]);
+        op
     }
 
-    fn procedure_named(&self, name: &str) -> Option<ProcId> {
-        self.procedures.ids().find(|&id| id != MAIN && self.procedures[id].name == name)
-    }
-
-    pub(super) fn named_outside(&self, scope: ProcId) -> BTreeSet<VarId> {
-        self.procedures.ids().filter(|&other| other != scope).flat_map(|other| self.named_in(other)).collect()
-    }
-
-    /// The variables that the procedure's own blocks name.
-    fn named_in(&self, scope: ProcId) -> BTreeSet<VarId> {
-        let mut named = BTreeSet::new();
-        for &node in &self.procedures[scope].nodes {
-            named.extend(self.targets(node));
-            if let Block::StoreIndex(array, ..) = self.nodes[node].block {
-                named.insert(array);
-            }
-            for expr in self.expressions(node) {
-                expr.each_name(|&variable| {
-                    named.insert(variable);
-                });
-            }
-        }
-        named
-    }
-
-    /// Gives each block of `alone` the label of the block that has the same text here, or else an unused one.
-    fn lend_labels(&self, scope: ProcId, alone: &mut Self) {
-        let mut by_span: FxHashMap<(usize, usize), VecDeque<Label>> = FxHashMap::default();
-        for node in self.procedures[scope].nodes.iter().map(|&node| &self.nodes[node]) {
-            if !matches!(node.block, Block::Return(_)) {
-                by_span.entry((node.mark.span.start, node.mark.span.end)).or_default().push_back(node.label.clone());
-            }
-        }
-        let mut unused = (1..).map(Label::Number).filter(|label| self.labelled(label).is_none());
-        for node in alone.nodes.iter_mut() {
-            let lent = by_span.get_mut(&(node.mark.span.start, node.mark.span.end)).and_then(VecDeque::pop_front);
-            node.label = lent.or_else(|| unused.next()).unwrap_or(Label::Number(0));
-        }
-        let nodes = &alone.nodes;
-        alone.by_label.sort_by_key(|&node| nodes[node].label.clone());
-    }
-
-    /// Notes at `call` in `alone` all that the callee and its own callees may read and change.
-    fn summarize(&self, callee: ProcId, shared: &FxHashMap<VarId, VarId>, alone: &mut Self, call: NodeId) {
+    /// The call with all that the callee and its own callees may read and change. Only that has the new ids yet.
+    fn summarized(&self, call: &Call) -> External {
+        let program = self.program;
         let mut read = BTreeSet::new();
         let mut follows_pointers = false;
-        for &node in self.called_from(callee).iter().flat_map(|&called| &self.procedures[called].nodes) {
-            read.extend(self.reads(node));
-            follows_pointers |= matches!(self.nodes[node].block, Block::StoreThrough(..) | Block::External(_))
-                || self.expressions(node).any(|expr| expr.contains(&|part| matches!(part, Expr::Deref(..))));
+        for &node in program.called_from(call.callee).iter().flat_map(|&called| &program.procedures[called].nodes) {
+            read.extend(program.reads(node).into_iter().filter(|&variable| self.body[variable].scope == MAIN));
+            follows_pointers |= matches!(program.block(node), Block::StoreThrough(..) | Block::External(_))
+                || program.expressions(node).any(|expr| expr.contains(&|part| matches!(part, Expr::Deref(..))));
         }
-        let effects = self.effects(callee);
-        let translated = |variables: &BTreeSet<VarId>| -> Vec<VarId> {
-            let found: BTreeSet<VarId> =
-                variables.iter().filter_map(|variable| shared.get(variable).copied()).collect();
-            found.into_iter().collect()
+        let effects = program.effects(call.callee);
+        let writes = self.kept(effects.assigned.iter().filter(|variable| !call.targets.contains(variable)));
+        // A global that the function does not name may still be read there through a pointer.
+        let elsewhere = effects.assigned.iter().any(|global| !self.renamed.contains_key(global));
+        External {
+            name: program.procedures[call.callee].name.clone(),
+            arguments: call.arguments.clone(),
+            targets: call.targets.clone(),
+            summary: Some(Access { reads: self.kept(&read), writes, elsewhere, is_certain: false }),
+            follows_pointers,
+            stores: effects.stores,
+        }
+    }
+
+    fn start(&self, entry: StmtId) -> Start {
+        let old = self.body.start();
+        let header = &self.body.procedures()[self.scope];
+        let globals = || self.renamed.keys().filter(|&&variable| self.body[variable].scope == MAIN);
+        // The next call sees what this one leaves in a global, even if no other function names it.
+        let is_called = self.program.sites.iter().any(|site| site.callee == self.scope);
+        let named_elsewhere = self.body.named_in(|scope| scope != self.scope);
+        let is_shared = |&&global: &&VarId| {
+            self.program.is_shared(global)
+                || self.program.source.globals.contains(&self.body[global].name)
+                || (self.scope != MAIN && (is_called || named_elsewhere.contains(&global)))
         };
-        let mut writes = translated(&effects.assigned);
-        writes.retain(|variable| !alone.targets(call).contains(variable));
-        // A global that `alone` does not name may still be read there through a pointer.
-        let elsewhere = effects.assigned.iter().any(|global| !shared.contains_key(global));
-        let node = &mut alone.nodes[call];
-        node.access = Some(Box::new(Access { reads: translated(&read), writes, elsewhere, ..Access::default() }));
-        if let Block::External(external) = &mut node.block {
-            external.follows_pointers = follows_pointers;
-            external.stores = effects.stores;
+        let shared: Vec<&VarId> = globals().filter(is_shared).filter(|_| self.name != "main").collect();
+        let mut parameters = shared.clone();
+        if self.scope == MAIN {
+            parameters.extend(&old.parameters);
+        } else {
+            parameters.extend(header.values.iter().chain(globals()));
+        }
+        Start {
+            has_caller: true,
+            inlined: Some((self.name.to_string(), entry)),
+            call: None,
+            parameters: self.kept(parameters),
+            results: self.kept(if self.scope == MAIN { &old.results } else { &header.results }),
+            shared: self.kept(shared),
+            pointers: self.kept(&old.pointers),
+            ranges: old.ranges.clone(),
         }
     }
 }

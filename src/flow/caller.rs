@@ -2,42 +2,32 @@
 //!
 //! In `int g; void f(int *p) { g = 1; *p = 2; }` it may pass `&g` for p, and it may read g afterwards.
 
-use super::{Block, Expr, MAIN, Program, SiteId, VarId, Variable, VariableKind};
+use std::rc::Rc;
+
+use super::block::{Block, Expr, MAIN, VarId, VariableKind};
+use super::statements::Statements;
+use crate::base::error::Result;
 use crate::base::index::Idx;
 use crate::base::lists::Lists;
 use crate::syntax::expr::Arith;
 
-#[derive(Clone, Debug, Default)]
-pub struct Caller {
-    /// The globals that it may read afterwards, and point to, sorted. The caller of `main` knows none.
-    pub shared: Vec<VarId>,
-    /// The `res` parameters, which it reads too.
-    pub results: Vec<VarId>,
-    /// The variables of all scopes that are declared or used as pointers, sorted.
-    pub pointers: Vec<VarId>,
-    /// Whether what a pointer leads to is used as a pointer too, as in `**p`.
-    pub has_stored_pointers: bool,
-    /// If the starting function is also called in the file, the main program is this one call of it.
-    pub site: Option<SiteId>,
-}
-
-impl Program {
+impl Statements {
     pub fn is_pointer(&self, variable: VarId) -> bool {
         self.caller.pointers.binary_search(&variable).is_ok()
     }
 
     pub fn is_shared(&self, variable: VarId) -> bool {
-        self.caller.shared.binary_search(&variable).is_ok()
+        self.start().shared.binary_search(&variable).is_ok()
     }
 
     /// What the caller may read when the function has ended.
     pub fn outputs(&self) -> impl Iterator<Item = VarId> {
-        self.caller.shared.iter().chain(&self.caller.results).copied()
+        self.start().shared.iter().chain(&self.start().results).copied()
     }
 
     /// The globals whose first value is a pointer from the caller.
     pub fn given_pointers(&self) -> Vec<VarId> {
-        let mut given = [&self.parameters[..], &self.caller.shared].concat();
+        let mut given = [&self.start().parameters[..], &self.start().shared].concat();
         given.retain(|&variable| self.is_pointer(variable));
         given.sort_unstable();
         given.dedup();
@@ -50,7 +40,7 @@ impl Program {
             return false;
         }
         let skips_callee =
-            self.nodes.iter().any(|node| matches!(&node.block, Block::External(call) if call.is_declared));
+            self.blocks.iter().any(|block| matches!(&**block, Block::External(call) if call.summary.is_some()));
         let passes_pointer = self.passed_parameters().iter().any(|&parameter| self.is_pointer(parameter));
         skips_callee || passes_pointer || !self.given_pointers().is_empty()
     }
@@ -73,36 +63,30 @@ impl Program {
     }
 
     /// Passes a new global in place of `?` for each of these parameters, so that `--input` can give it a value.
-    pub fn with_arguments(&self, positions: &[usize]) -> Self {
-        let mut program = self.clone();
-        let Some(site) = self.caller.site else { return program };
+    pub fn with_arguments(&self, positions: &[usize]) -> Result<Self> {
+        let Some(call) = self.start().call else { return Ok(self.clone()) };
+        let mut editor = self.body.edit();
+        let mut op = editor[call].op.clone();
         for &position in positions {
             let parameter = self.passed_parameters()[position];
-            let name = self.variables[parameter].name.clone();
-            let global =
-                program.variables.push(Variable { name, scope: MAIN, kind: VariableKind::Scalar, escapes: false });
-            program.sites[site].arguments[position] = Expr::Var(global);
-            program.parameters.push(global);
-            program.alphabet.push(global);
-            if self.is_pointer(parameter) {
-                program.caller.pointers.push(global);
-            }
+            let global = editor.add_variable(&self.variables[parameter].name, MAIN, VariableKind::Scalar);
+            *op.parts_mut().1[position] = Expr::Var(global);
+            editor.start_mut().parameters.push(global);
         }
-        program.alphabet.sort_by_key(|&variable| &program.variables[variable].name);
-        program.list_mentions();
-        program
+        editor.replace(call, op);
+        Ok(Self::new(self.source.clone(), &editor.finish()?))
     }
 
-    /// Completes `caller.pointers`, which has the declared ones, and lets pointers reach the shared globals.
+    /// Finds the variables that are pointers, and lets pointers reach the shared globals.
     pub(super) fn assume_worst_caller(&mut self) {
         self.find_pointers();
         let callee_follows = |block: &Block| matches!(block, Block::External(call) if call.follows_pointers);
         if self.mentions.has_dereference
             || !self.caller.pointers.is_empty()
-            || self.nodes.iter().any(|node| callee_follows(&node.block))
+            || self.blocks.iter().any(|block| callee_follows(block))
         {
-            for &global in &self.caller.shared {
-                self.variables[global].escapes = true;
+            for &global in &self.body.start().shared {
+                Rc::make_mut(&mut self.graph).variables[global].escapes = true;
             }
         }
     }
@@ -112,11 +96,11 @@ impl Program {
     fn find_pointers(&mut self) {
         // One more variable stands for all that is reached through a pointer.
         let memory = VarId::new(self.variables.len());
-        let mut pending = self.caller.pointers.clone();
+        let mut pending = self.start().pointers.clone();
         let mut copies: Vec<(VarId, &Expr)> = Vec::new();
         // Each pair says that the first may get the value of the second.
         let mut flows: Vec<(VarId, VarId)> = Vec::new();
-        for (id, node) in self.nodes.enumerated() {
+        for id in self.nodes.ids() {
             for expr in self.expressions(id) {
                 expr.walk(&mut |part| match part {
                     Expr::Deref(pointer, _) => pending.extend(holder(pointer, memory)),
@@ -125,7 +109,7 @@ impl Program {
                     _ => {}
                 });
             }
-            match &node.block {
+            match self.block(id) {
                 Block::Assign(target, value) | Block::StoreIndex(target, _, value) => copies.push((*target, value)),
                 Block::StoreThrough(pointer, value) => {
                     pending.extend(holder(pointer, memory));
@@ -133,7 +117,7 @@ impl Program {
                 }
                 _ => {}
             }
-            if let Block::Assign(target, Expr::Address(_) | Expr::Alloc(..) | Expr::Null) = node.block {
+            if let Block::Assign(target, Expr::Address(_) | Expr::Alloc(..) | Expr::Null) = *self.block(id) {
                 pending.push(target);
             }
         }

@@ -5,8 +5,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::block::{NodeId, VarId};
 use super::cycles::reverse_postorder;
-use super::{NodeId, Procedure, Program, VarId};
+use super::graph::Procedure;
+use super::program::Program;
 use crate::base::index::IndexVec;
 use crate::base::lists::Lists;
 

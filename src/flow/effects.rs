@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Block, EdgeKind, MAIN, NodeId, ProcId, Procedure, Program, VarId};
-use crate::base::index::IndexVec;
-use crate::base::lists::Lists;
+use super::block::{Block, MAIN, ProcId, VarId};
+use super::statements::Statements;
 
 /// The effects of a procedure and of all that it calls.
 #[derive(Clone, Debug, Default)]
@@ -16,7 +15,7 @@ pub struct Effects {
     pub stops: bool,
 }
 
-impl Program {
+impl Statements {
     /// The procedure and those it calls, directly or not.
     pub fn called_from(&self, procedure: ProcId) -> Vec<ProcId> {
         let mut found = vec![procedure];
@@ -24,7 +23,7 @@ impl Program {
         let mut next = 0;
         while let Some(&caller) = found.get(next) {
             for &node in &self.procedures[caller].nodes {
-                if let Block::Call(site) = self.nodes[node].block
+                if let Block::Call(site) = *self.block(node)
                     && seen.insert(self.sites[site].callee)
                 {
                     found.push(self.sites[site].callee);
@@ -37,25 +36,8 @@ impl Program {
 
     /// The procedures that no chain of calls from the main program leads to.
     pub fn uncalled(&self) -> Vec<ProcId> {
-        let called: BTreeSet<ProcId> = self.statements().called_from(MAIN).into_iter().collect();
+        let called: BTreeSet<ProcId> = self.called_from(MAIN).into_iter().collect();
         self.procedures.ids().filter(|procedure| !called.contains(procedure)).collect()
-    }
-
-    /// The blocks from which no path leads to the end of the program or of their procedure, by label.
-    pub fn without_exit(&self) -> Vec<NodeId> {
-        let successors = self.local_successors();
-        let backward: Vec<_> =
-            self.nodes.ids().flat_map(|from| successors.of(from).map(move |to| (to, from))).collect();
-        let predecessors = Lists::new(self.nodes.len(), backward.iter().copied());
-        let mut pending: Vec<NodeId> = self.finals.iter().map(|&(node, _)| node).collect();
-        pending.extend(self.procedures.iter().skip(1).map(Procedure::exit));
-        let mut has_exit = self.nodes.map(|_| false);
-        while let Some(node) = pending.pop() {
-            if !std::mem::replace(&mut has_exit[node], true) {
-                pending.extend(predecessors.of(node));
-            }
-        }
-        self.by_label.iter().copied().filter(|&node| !has_exit[node]).collect()
     }
 
     pub fn effects(&self, procedure: ProcId) -> Effects {
@@ -69,30 +51,8 @@ impl Program {
             );
             effects.stores |= self.writes_memory(node);
             effects.writes_elsewhere |= self.writes_elsewhere(node);
-            effects.stops |= matches!(self.nodes[node].block, Block::Stop);
+            effects.stops |= matches!(self.block(node), Block::Stop);
         }
         effects
-    }
-
-    /// Which blocks some path from the start reaches, with calls and returns matched.
-    pub fn reachable(&self) -> IndexVec<NodeId, bool> {
-        let mut reached = self.nodes.map(|_| false);
-        let mut pending: Vec<NodeId> = vec![self.init];
-        while let Some(node) = pending.pop() {
-            if std::mem::replace(&mut reached[node], true) {
-                continue;
-            }
-            for edge in self.edges_from(node) {
-                match edge.kind {
-                    EdgeKind::Return(site) if !reached[self.sites[site].call] => continue,
-                    EdgeKind::Call(site) if reached[self.procedures[self.sites[site].callee].exit()] => {
-                        pending.push(self.sites[site].back);
-                    }
-                    EdgeKind::Plain | EdgeKind::Branch(_) | EdgeKind::Call(_) | EdgeKind::Return(_) => {}
-                }
-                pending.push(edge.to);
-            }
-        }
-        reached
     }
 }

@@ -1,7 +1,8 @@
 //! The ways in which evaluating a statement can go wrong: a zero divisor, or an index outside its array.
 
+use super::block::{Block, Expr, NodeId, VarId, VariableKind};
+use super::statements::Statements;
 use super::variant::constant;
-use super::{Block, Expr, NodeId, Program, VarId, VariableKind};
 use crate::base::int::Int;
 use crate::syntax::expr::{Arith, Compare};
 
@@ -26,11 +27,11 @@ fn is_risky(part: &Expr) -> bool {
     matches!(part, Expr::Arith(Arith::Div | Arith::Rem, ..) | Expr::Index(..))
 }
 
-impl Program {
+impl Statements {
     pub fn hazards(&self, node: NodeId) -> Vec<Hazard<'_>> {
         let mut found = Vec::new();
         let always = Expr::Truth(true);
-        if let Block::StoreIndex(array, index, _) = &self.nodes[node].block {
+        if let Block::StoreIndex(array, index, _) = self.block(node) {
             found.extend(self.index_hazard(*array, index, &always));
         }
         for expr in self.expressions(node) {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use serde::{Serialize, Serializer};
 
+use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -16,7 +17,7 @@ pub enum Label {
 }
 
 impl Label {
-    pub fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self> {
         let text = text.trim();
         let is_name = text.starts_with(|c: char| c.is_alphabetic() || c == '_')
             && text.chars().all(|c| c.is_alphanumeric() || "_./'%".contains(c));
@@ -24,7 +25,7 @@ impl Label {
             return Ok(Self::Name(text.into()));
         }
         let number = text.replace('_', "").parse().map(Self::Number);
-        number.map_err(|_| format!("expected a label such as 2 or B2, found {}", quoted(text)))
+        number.map_err(|_| Error::new(format!("expected a label such as 2 or B2, found {}", quoted(text))))
     }
 }
 

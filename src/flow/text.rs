@@ -1,9 +1,11 @@
 //! Variables, blocks and edges as they are printed.
 
-use super::{Block, Expr, External, MAIN, Node, NodeId, ProcId, Program, VarId, Variable, VariableKind};
+use super::block::{Block, Expr, External, MAIN, NodeId, ProcId, VarId, Variable, VariableKind};
+use super::graph::Graph;
+use super::statements::Statements;
 use crate::base::text::join;
 
-impl Program {
+impl Graph {
     /// A global that a parameter hides is written `::x`, and another procedure's parameter `p::x`.
     pub fn name_in(&self, variable: VarId, scope: ProcId) -> String {
         let Variable { name, scope: owner, .. } = &self.variables[variable];
@@ -20,12 +22,19 @@ impl Program {
         expr.rename(&mut |&variable| self.name_in(variable, scope)).to_string()
     }
 
+    /// `(1,2)`, or `(4;1)` between procedures, as in the textbook.
+    pub fn edge_text(&self, from: NodeId, to: NodeId, between_procedures: bool) -> String {
+        format!("({}{}{})", self.label(from), if between_procedures { ';' } else { ',' }, self.label(to))
+    }
+}
+
+impl Statements {
     /// The block in the core spelling.
     pub fn text(&self, node: NodeId) -> String {
-        let Node { block, scope, .. } = &self.nodes[node];
+        let scope = &self.scope(node);
         let name = |variable: &VarId| self.name_in(*variable, *scope);
         let show = |expr: &Expr| self.show(expr, *scope);
-        match block {
+        match self.block(node) {
             Block::Skip => "skip".to_string(),
             Block::Stop => "stop".to_string(),
             Block::Break => "break".to_string(),
@@ -38,7 +47,8 @@ impl Program {
             Block::StoreThrough(pointer, value) => {
                 format!("{} := {}", show(&Expr::Deref(Box::new(pointer.clone()), Default::default())), show(value))
             }
-            Block::External(External { name: callee, arguments, targets, .. }) => {
+            Block::External(call) => {
+                let External { name: callee, arguments, targets, .. } = &**call;
                 let call = format!("{callee}({})", join(arguments.iter().map(show), ", "));
                 if targets.is_empty() { call } else { format!("{} := {call}", join(targets.iter().map(name), ", ")) }
             }
@@ -70,24 +80,19 @@ impl Program {
             }
             Block::Entry => "is".to_string(),
             Block::Exit => "end".to_string(),
-            Block::Goto(targets) => format!("goto {targets}"),
+            Block::Goto => format!("goto {}", self.jump_targets(node)),
             Block::Ret(None) => "return".to_string(),
             Block::Ret(Some(value)) => format!("return {}", show(value)),
-            Block::Basic(..) => join(self.members(node).map(|member| self.statements().text(member)), "; "),
         }
     }
 
-    /// `label 3` for a node of [`Program::statements`], or `label 3 in B2` where the rows of a table are blocks.
-    pub fn statement_place(&self, statement: NodeId) -> String {
-        let label = self.statements().label(statement);
-        if self.is_by_blocks() {
-            return format!("label {label} in {}", self.label(self.node_with(statement)));
+    /// As they are written, unless edits have made the text untrue.
+    fn jump_targets(&self, node: NodeId) -> String {
+        if let Some(written) = self.source.jumps.get(&self.ids[node]).filter(|_| !self.body.is_edited()) {
+            return written.clone();
         }
-        format!("label {label}")
-    }
-
-    /// `(1,2)`, or `(4;1)` between procedures, as in the textbook.
-    pub fn edge_text(&self, from: NodeId, to: NodeId, between_procedures: bool) -> String {
-        format!("({}{}{})", self.label(from), if between_procedures { ';' } else { ',' }, self.label(to))
+        let labels = self.edges_from(node).iter().map(|edge| self.label(edge.to).to_string());
+        let ends = self.finals.iter().any(|&(last, _)| last == node);
+        join(labels.chain(ends.then(|| "exit".to_string())), ", ")
     }
 }

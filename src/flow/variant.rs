@@ -2,18 +2,11 @@
 
 use std::rc::Rc;
 
-use super::{Block, EdgeKind, Expr, NodeId, Program};
+use super::block::{Block, Expr, NodeId};
+use super::graph::{Book, EdgeKind};
+use super::program::Program;
+use super::statements::Statements;
 use crate::base::int::Int;
-
-/// Whose notation the tables use.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Book {
-    /// entry(3), exit(3) and (x,3)
-    #[default]
-    Nielson,
-    /// IN[B1], OUT[B1] and d3
-    Dragon,
-}
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Variant {
@@ -53,34 +46,30 @@ pub(super) fn constant(expr: &Expr) -> Option<Int> {
     }
 }
 
-impl Program {
-    /// `self` is a program as it was parsed. Its statements keep their indices in every variant.
-    pub fn variant(self: &Rc<Self>, variant: Variant) -> Rc<Self> {
+impl Statements {
+    /// The statements keep their nodes in every variant.
+    pub fn variant(self: &Rc<Self>, variant: Variant) -> Program {
         let mut statements = self.clone();
         if variant.book != self.book {
-            Rc::make_mut(&mut statements).book = variant.book;
+            Rc::make_mut(&mut Rc::make_mut(&mut statements).graph).book = variant.book;
         }
         if variant.decides_constant_tests {
             Rc::make_mut(&mut statements).drop_impossible_edges();
         }
-        if variant.by_blocks { Rc::new(Self::by_blocks(&statements)) } else { statements }
-    }
-
-    /// The compiler books have IN and OUT where the textbook has A[ℓ] and f_ℓ(A[ℓ]).
-    pub fn speaks_of_in_and_out(&self) -> bool {
-        self.is_by_blocks() || self.book == Book::Dragon
+        if variant.by_blocks { Program::by_blocks(&statements) } else { Program::by_statements(&statements) }
     }
 
     fn drop_impossible_edges(&mut self) {
-        let decided = self.nodes.map(|node| match &node.block {
+        let decided = self.blocks.map(|block| match &**block {
             Block::Test(condition) => constant(condition).map(|value| value != Int::ZERO),
             _ => None,
         });
         let is_possible = |node: NodeId, outcome: bool| decided[node] != Some(!outcome);
-        self.edges.retain(|edge| !matches!(edge.kind, EdgeKind::Branch(outcome) if !is_possible(edge.from, outcome)));
-        self.finals.retain(|&(node, outcome)| outcome.is_none_or(|outcome| is_possible(node, outcome)));
-        for node in self.nodes.ids().filter(|&node| decided[node].is_some()) {
-            self.procedures[self.nodes[node].scope].shape = None;
+        let graph = Rc::make_mut(&mut self.graph);
+        graph.edges.retain(|edge| !matches!(edge.kind, EdgeKind::Branch(outcome) if !is_possible(edge.from, outcome)));
+        graph.finals.retain(|&(node, outcome)| outcome.is_none_or(|outcome| is_possible(node, outcome)));
+        for node in decided.ids().filter(|&node| decided[node].is_some()) {
+            graph.procedures[graph.nodes[node].scope].shape = None;
         }
     }
 }

@@ -21,7 +21,7 @@ use crate::analysis::Boundary;
 use crate::base::error::Result;
 use crate::base::int::Int;
 use crate::base::weight::Weight;
-use crate::flow::{NodeId, Program};
+use crate::flow::{NodeId, Statements};
 pub use chain::{Distribution, Named, Stage, merged};
 use liveness::Liveness;
 pub use mass::{Flowed, Mass};
@@ -52,7 +52,7 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn branch_prediction(program: &Rc<Program>, assumptions: &Assumptions) -> Result<Self> {
+    pub fn branch_prediction(program: &Rc<Statements>, assumptions: &Assumptions) -> Result<Self> {
         let places = Rc::new(Places::new(program)?);
         let prediction = Rc::new(Prediction::new(&places, assumptions)?);
         let stages = vec![prediction.stage()];
@@ -60,7 +60,7 @@ impl Model {
         Ok(Self { places, prediction: Some(prediction), liveness: None, given, guessed: Vec::new(), stages })
     }
 
-    pub fn live_variables(program: &Rc<Program>, assumptions: &Assumptions) -> Result<Self> {
+    pub fn live_variables(program: &Rc<Statements>, assumptions: &Assumptions) -> Result<Self> {
         let places = Rc::new(Places::new(program)?);
         let given = |node: NodeId| {
             assumptions.branches.iter().find(|(test, _)| *test == node).map(|(_, weight)| weight.clone())

@@ -6,7 +6,7 @@ use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{grouped, join, quoted};
 use crate::base::weight::Weight;
-use crate::flow::{Block, EdgeKind, Expr, MAIN, NodeId, ProcId, Program, SiteId};
+use crate::flow::{Block, EdgeKind, Expr, MAIN, NodeId, ProcId, SiteId, Statements};
 
 pub type PlaceId = usize;
 
@@ -31,7 +31,7 @@ pub struct CallString {
 
 /// Places are numbered in source order, with each procedure where it is called.
 pub struct Places {
-    pub program: Rc<Program>,
+    pub program: Rc<Statements>,
     pub contexts: Vec<CallString>,
     places: Vec<Place>,
     by_node: IndexVec<NodeId, Vec<PlaceId>>,
@@ -42,7 +42,7 @@ fn is_constant(condition: &Expr) -> bool {
 }
 
 impl Places {
-    pub fn new(program: &Rc<Program>) -> Result<Self> {
+    pub fn new(program: &Rc<Statements>) -> Result<Self> {
         let by_node = program.nodes.map(|_| Vec::new());
         let mut places = Self { program: program.clone(), contexts: Vec::new(), places: Vec::new(), by_node };
         places.expand(CallString { calls: Vec::new(), procedure: MAIN, parent: None })?;
@@ -60,7 +60,7 @@ impl Places {
             own.push(self.places.len());
             self.by_node[node].push(self.places.len());
             self.places.push(Place { node, context, next: Default::default() });
-            if let Block::Call(site) = program.nodes[node].block {
+            if let Block::Call(site) = *program.block(node) {
                 let calls: Vec<SiteId> = calls.iter().copied().chain([site]).collect();
                 self.check(&calls)?;
                 self.expand(CallString { calls, procedure: program.sites[site].callee, parent: Some(context) })?;
@@ -87,7 +87,7 @@ impl Places {
                 lead(program.finals[index].1, None);
             }
             // Of several guards that hold, any may be taken, and nothing says how often.
-            if matches!(&program.nodes[node].block, Block::Test(guard) if guard.is_random() || !is_constant(guard))
+            if matches!(program.block(node), Block::Test(guard) if guard.is_random() || !is_constant(guard))
                 && self.places[place].next[0].is_empty()
             {
                 let error = program.error_at(node, "a choice among guarded commands has no probabilities");
@@ -124,7 +124,7 @@ impl Places {
     }
 
     pub fn block(&self, place: PlaceId) -> &Block {
-        &self.program.nodes[self.node(place)].block
+        self.program.block(self.node(place))
     }
 
     pub fn context(&self, place: PlaceId) -> usize {

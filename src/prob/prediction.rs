@@ -227,7 +227,7 @@ impl Prediction {
     pub fn operator(&self, node: NodeId) -> BlockOperator {
         let forward @ Forward { places, space, .. } = self.forward();
         let program = &places.program;
-        let is_test = matches!(places.program.nodes[node].block, Block::Test(_));
+        let is_test = matches!(places.program.block(node), Block::Test(_));
         let mut touched = space.read_by(program.expressions(node));
         touched.extend(program.targets(node).iter().filter_map(|&target| space.slot(target)));
         touched.sort_unstable();

@@ -126,7 +126,7 @@ impl Forward {
     /// What a pointer or a call that is not followed may write has no distribution, so no test may depend on it.
     fn without_hidden_writes(&self, place: PlaceId, state: &State) -> Result<State> {
         let mut state = state.clone();
-        let access = self.places.program.nodes[self.places.node(place)].access.iter();
+        let access = self.places.program.access(self.places.node(place)).into_iter();
         for slot in access.flat_map(|access| &access.writes).filter_map(|&variable| self.space.slot(variable)) {
             if !self.space.slots[slot].optional {
                 let message = format!(
@@ -216,7 +216,7 @@ impl Semantics for Forward {
                 let runs = choice.runs.iter().map(|(low, high, weight)| ((low, high), weight.clone().into()));
                 Ok(self.store(slot, then(runs.collect(), |(low, high)| self.uniform(place, low, high))?, state))
             }
-            Block::Goto(_) | Block::Basic(..) => Ok(certain(state.clone())),
+            Block::Goto => Ok(certain(state.clone())),
             Block::StoreIndex(..)
             | Block::StoreThrough(..)
             | Block::Store(..)

@@ -10,7 +10,7 @@ use crate::base::int::Int;
 use crate::base::text::{grouped, quoted, unknown};
 use crate::domain::interval::Bound;
 use crate::domain::joint::Joint;
-use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Statements, VarId};
 
 /// A value or class number for each kept variable; `None` before it is set.
 pub type State = Rc<[Option<Int>]>;
@@ -106,7 +106,7 @@ pub fn values(low: &Int, high: &Int) -> Option<impl ExactSizeIterator<Item = Int
 }
 
 pub struct Space {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     /// Sorted by name.
     pub slots: Vec<Slot>,
     slot_of: IndexVec<VarId, Option<usize>>,
@@ -114,7 +114,7 @@ pub struct Space {
 
 impl Space {
     /// Keeps what the tests depend on, and what decides whether the `watched` blocks end the run.
-    pub fn new(program: &Rc<Program>, assumptions: &Assumptions, watched: &[NodeId]) -> Result<Self> {
+    pub fn new(program: &Rc<Statements>, assumptions: &Assumptions, watched: &[NodeId]) -> Result<Self> {
         let names = || program.variables.iter().map(|variable| variable.name.as_str());
         let mentioned =
             assumptions.ranges.iter().map(|range| &range.0).chain(assumptions.abstractions.iter().map(|pair| &pair.0));
@@ -144,7 +144,7 @@ impl Space {
     pub fn read_by<'a>(&self, expressions: impl IntoIterator<Item = &'a Expr>) -> Vec<usize> {
         let mut slots = Vec::new();
         for expr in expressions {
-            expr.each_variable(|&variable| slots.extend(self.slot(variable)));
+            self.program.each_read(expr, |&variable| slots.extend(self.slot(variable)));
         }
         slots.sort_unstable();
         slots.dedup();
@@ -165,11 +165,11 @@ impl Space {
     }
 }
 
-fn slot(program: &Program, assumptions: &Assumptions, variable: VarId, optional: bool) -> Result<Slot> {
+fn slot(program: &Statements, assumptions: &Assumptions, variable: VarId, optional: bool) -> Result<Slot> {
     let name = &program.variables[variable].name;
-    let given = assumptions.ranges.iter().chain(&program.ranges).find(|range| range.0 == *name);
+    let given = assumptions.ranges.iter().chain(&program.start().ranges).find(|range| range.0 == *name);
     let mut range = given.map(|(_, low, high)| (low.clone(), high.clone()));
-    let is_own = program.variables[variable].scope == MAIN && !program.parameters.contains(&variable);
+    let is_own = program.variables[variable].scope == MAIN && !program.start().parameters.contains(&variable);
     let starts_at_zero = assumptions.boundary.start == Start::Zero && is_own;
     let given_input = assumptions.boundary.inputs.iter().find(|(known, _)| *known == variable);
     let is_given = given_input.is_some();
@@ -203,20 +203,20 @@ fn slot(program: &Program, assumptions: &Assumptions, variable: VarId, optional:
 }
 
 /// The variables that tests read or that can make a `watched` block fail, and all that flow into those.
-fn kept_variables(program: &Program, assumptions: &Assumptions, watched: &[NodeId]) -> IndexVec<VarId, bool> {
+fn kept_variables(program: &Statements, assumptions: &Assumptions, watched: &[NodeId]) -> IndexVec<VarId, bool> {
     let mut sources = program.variables.map(|_| Vec::new());
     let mut pending = Vec::new();
     for &node in watched {
         for operand in program.expressions(node).flat_map(Expr::critical_operands) {
-            operand.each_variable(|&variable| pending.push(variable));
+            program.each_read(operand, |&variable| pending.push(variable));
         }
     }
-    let mut feeds = |target: VarId, expr: &Expr| expr.each_variable(|&source| sources[target].push(source));
+    let mut feeds = |target: VarId, expr: &Expr| program.each_read(expr, |&source| sources[target].push(source));
     for node in program.nodes.ids() {
-        match &program.nodes[node].block {
+        match program.block(node) {
             Block::Test(_) if assumptions.branches.iter().any(|(test, _)| *test == node) => {}
             Block::Test(condition) | Block::Assume(condition) | Block::Assert(condition) => {
-                condition.each_variable(|&variable| pending.push(variable));
+                program.each_read(condition, |&variable| pending.push(variable));
             }
             Block::Assign(target, value) => feeds(*target, value),
             Block::Choose(..)
@@ -227,12 +227,7 @@ fn kept_variables(program: &Program, assumptions: &Assumptions, watched: &[NodeI
             | Block::Call(_)
             | Block::Return(_) => {}
             Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
-            Block::StoreIndex(..)
-            | Block::StoreThrough(..)
-            | Block::External(_)
-            | Block::Goto(_)
-            | Block::Ret(_)
-            | Block::Basic(..) => {}
+            Block::StoreIndex(..) | Block::StoreThrough(..) | Block::External(_) | Block::Goto | Block::Ret(_) => {}
         }
     }
     for site in &program.sites {

@@ -13,17 +13,17 @@ use crate::base::index::IndexVec;
 use crate::context::Policy;
 use crate::debugger::aliases::{AliasSearch, Aliases};
 use crate::domain::shown::Shown;
-use crate::flow::{NodeId, Program, VarId};
+use crate::flow::{NodeId, Program, Statements, VarId};
 
 /// The pairs get their names a label at a time, as they are written.
 pub struct AliasTable {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     found: IndexVec<NodeId, Aliases>,
 }
 
 impl AliasTable {
     pub fn new(graph: &Rc<Program>, policy: Policy) -> Result<Self> {
-        let program = graph.grouping.as_ref().map_or(graph, |grouping| &grouping.statements).clone();
+        let program = graph.statements().clone();
         let found = AliasSearch::new(&program, policy).finish()?;
         Ok(Self { program, found })
     }

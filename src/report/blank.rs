@@ -111,7 +111,7 @@ fn data(program: &Program, blank: Blank, example: &str) -> Value {
         };
         program.by_label.iter().map(row).collect()
     };
-    let field = if program.is_by_blocks() { "blocks" } else { "labels" };
+    let field = program.nouns();
     match blank {
         Blank::Result => {
             // Every key of this blank is a label, so the example goes in the first row.

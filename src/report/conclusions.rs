@@ -8,7 +8,8 @@ use crate::analysis::{Conclusion, Subject};
 use crate::base::error::{Error, Result};
 use crate::base::text::{join, quoted};
 use crate::debugger::Debugger;
-use crate::flow::{NodeId, Program};
+use crate::flow::Graph;
+use crate::flow::NodeId;
 
 const KINDS: [(&str, Conclusion); 3] =
     [("dead", Conclusion::Dead), ("redundant", Conclusion::Redundant), ("uninitialized", Conclusion::Uninitialized)];
@@ -39,7 +40,7 @@ pub fn sentences(debugger: &Debugger) -> Vec<(Conclusion, NodeId, String)> {
 pub fn uncalled(debugger: &Debugger) -> Vec<String> {
     let program = debugger.program();
     let mut lines = Vec::new();
-    for procedure in program.uncalled().into_iter().filter(|_| debugger.engine().follows_flow()) {
+    for procedure in program.statements().uncalled().into_iter().filter(|_| debugger.engine().follows_flow()) {
         let procedure = &program.statements().procedures[procedure];
         let place = program.statement_place(procedure.entry());
         lines.push(format!("{place}: {} is never called; try --function {}", quoted(&procedure.name), procedure.name));
@@ -69,7 +70,7 @@ pub fn data(debugger: &Debugger) -> Option<Value> {
     (!fields.is_empty()).then_some(Value::Object(fields))
 }
 
-fn definition_label(program: &Program, subject: &Subject) -> String {
+fn definition_label(program: &Graph, subject: &Subject) -> String {
     subject.definition.map_or("?".to_string(), |node| program.label(node).to_string())
 }
 

@@ -25,7 +25,7 @@ pub fn listing(program: &Program) -> Result<Listing> {
         listed += tree.of(node).count();
         if listed > MAX_LISTED {
             let message = format!("the dominators pass the limit of {} entries", grouped(MAX_LISTED));
-            return Err(Error::new(message).in_file(&program.name).hint("--nodes blocks has fewer"));
+            return Err(Error::new(message).in_file(&program.source.name).hint("--nodes blocks has fewer"));
         }
     }
     let names = |nodes: &mut dyn Iterator<Item = NodeId>| {

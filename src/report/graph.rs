@@ -10,11 +10,17 @@ use crate::debugger::Debugger;
 use crate::drawing::layout::{Metrics, Outline, Point, STUB_ARROW, lay_out};
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
+use crate::flow::Statements;
 use crate::flow::{Block, EdgeKind, Label, MAIN, NodeId, Program};
 
-/// A block as its box shows it.
+/// A node on one line.
 pub fn caption(program: &Program, node: NodeId) -> String {
-    let block = &program.nodes[node].block;
+    if program.is_by_blocks() { program.text(node) } else { statement_caption(program.statements(), node) }
+}
+
+/// A statement as its box shows it.
+pub fn statement_caption(program: &Statements, node: NodeId) -> String {
+    let block = program.block(node);
     let scope = program.nodes[node].scope;
     match block {
         Block::Entry if program.procedures[scope].is_function => program.text(node),
@@ -26,7 +32,7 @@ pub fn caption(program: &Program, node: NodeId) -> String {
 /// A node's statements, each with its label.
 pub fn listing(program: &Program, node: NodeId) -> impl Iterator<Item = (Label, String)> {
     let statements = program.statements();
-    program.members(node).map(|member| (statements.label(member), caption(statements, member)))
+    program.members(node).map(|member| (statements.label(member), statement_caption(statements, member)))
 }
 
 /// Each box's lines: a basic block's name, then the statements, between entry and exit values if a solved run is given.

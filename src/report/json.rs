@@ -118,7 +118,7 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
     let by_label = |nodes: &mut dyn Iterator<Item = (NodeId, Value)>| {
         Value::Object(nodes.map(|(node, value)| (program.label(node).to_string(), value)).collect())
     };
-    let tests = || program.by_label.iter().copied().filter(|&node| matches!(program.nodes[node].block, Block::Test(_)));
+    let tests = || program.by_label.iter().copied().filter(|&node| matches!(program.closing(node), Block::Test(_)));
     Some(match (field, engine.probabilities()) {
         ("version", _) => json!(1),
         ("analysis", _) => json!(debugger.options().analysis.name),
@@ -189,17 +189,21 @@ fn item_data(program: &Program, item: &Item) -> Value {
 struct Labels<'a> {
     engine: &'a dyn Engine,
     /// The program whose nodes `table` has.
-    program: &'a Program,
+    program: Program,
     table: Box<dyn Table + 'a>,
 }
 
 impl<'a> Labels<'a> {
     fn of_statements(engine: &'a dyn Engine) -> Self {
-        Self { engine, program: engine.program().statements(), table: engine.statement_table(When::Now) }
+        Self {
+            engine,
+            program: Program::by_statements(engine.program().statements()),
+            table: engine.statement_table(When::Now),
+        }
     }
 
     fn of_nodes(engine: &'a dyn Engine, table: Box<dyn Table + 'a>) -> Self {
-        Self { engine, program: engine.program(), table }
+        Self { engine, program: engine.program().clone(), table }
     }
 }
 
@@ -210,7 +214,7 @@ pub fn member_labels(program: &Program, node: NodeId) -> Vec<String> {
 
 impl Serialize for Labels<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let program = self.program;
+        let program = &self.program;
         let sides = |cell: Cell| -> Map<String, Value> {
             let values = Side::BOTH.map(|side| (side.name().to_string(), self.table.data(cell, side)));
             let mut row: Map<_, _> = values.iter().map(|(side, value)| (side.clone(), json!(value))).collect();
@@ -247,7 +251,7 @@ impl Serialize for WithLabels<'_> {
         let mut map = out.serialize_map(None)?;
         map.serialize_entry(self.0, &self.1)?;
         for rows in &self.2 {
-            map.serialize_entry(if rows.program.is_by_blocks() { "blocks" } else { "labels" }, rows)?;
+            map.serialize_entry(rows.program.nouns(), rows)?;
         }
         map.end()
     }

@@ -10,7 +10,7 @@ use super::{Format, write_data};
 use crate::base::builtin::Shelf;
 use crate::base::text::{count, join, join_some};
 use crate::debugger::runner::Runner;
-use crate::flow::Program;
+use crate::flow::Statements;
 use crate::run::record::{Listing, Record};
 use crate::run::search::Verdict;
 use crate::run::{Decisions, Status, input_text};
@@ -19,11 +19,11 @@ use crate::run::{Decisions, Status, input_text};
 const LISTED: usize = 200;
 
 /// The name under which a shell finds the program.
-fn file_name(program: &Program) -> &str {
-    if Path::new(&program.name).is_file() {
-        return &program.name;
+fn file_name(program: &Statements) -> &str {
+    if Path::new(&program.source.name).is_file() {
+        return &program.source.name;
     }
-    Shelf::Programs.files().find(|(_, text)| *text == program.source).map_or("FILE", |(name, _)| name)
+    Shelf::Programs.files().find(|(_, text)| *text == program.source.text).map_or("FILE", |(name, _)| name)
 }
 
 fn for_shell(word: &str) -> String {
@@ -64,7 +64,7 @@ pub fn witness_data(runner: &Runner, verdict: &Verdict) -> Value {
 }
 
 /// How the run ended, in a sentence.
-pub fn ending(program: &Program, record: &Record) -> String {
+pub fn ending(program: &Statements, record: &Record) -> String {
     let steps = count(record.steps, "step");
     let Some(halt) = &record.halt else { return format!("Ended after {steps}.") };
     let verb = if record.status == Status::Limit { "Stopped" } else { "Failed" };
@@ -97,7 +97,7 @@ fn data(runner: &Runner, record: &Record, listing: Option<&Listing>) -> Map<Stri
     fields
 }
 
-fn grid(program: &Program, listing: &Listing) -> Grid {
+fn grid(program: &Statements, listing: &Listing) -> Grid {
     let mut rows = Vec::new();
     for row in &listing.rows {
         let head = [row.step.to_string(), program.label(row.node).to_string(), program.text(row.node)];

@@ -14,6 +14,7 @@ use crate::base::text::join;
 use crate::debugger::Debugger;
 use crate::drawing::hasse;
 use crate::engine::data::Cell;
+use crate::flow::Graph;
 use crate::flow::{Block, Edge, EdgeKind, Label, NodeId, Program};
 use crate::prob::BlockOperator;
 
@@ -41,15 +42,15 @@ impl Listing {
     }
 }
 
-fn by_label(program: &Program, value: impl Fn(NodeId) -> Value) -> Map<String, Value> {
+fn by_label(program: &Graph, value: impl Fn(NodeId) -> Value) -> Map<String, Value> {
     program.by_label.iter().map(|&node| (program.label(node).to_string(), value(node))).collect()
 }
 
 pub fn labels(graph: &Program) -> Listing {
     let program = graph.statements();
-    let line_ends: Vec<usize> = program.source.match_indices('\n').map(|(at, _)| at).collect();
-    let line = |node: NodeId| line_ends.partition_point(|&at| at < program.nodes[node].mark.span.start) + 1;
-    let text = |node: NodeId| match program.nodes[node].block {
+    let line_ends: Vec<usize> = program.source.text.match_indices('\n').map(|(at, _)| at).collect();
+    let line = |node: NodeId| line_ends.partition_point(|&at| at < program.mark(node).span.start) + 1;
+    let text = |node: NodeId| match *program.block(node) {
         Block::Entry if program.procedures[program.nodes[node].scope].is_function => program.text(node),
         Block::Entry | Block::Exit => {
             format!("{} {}", program.text(node), program.procedures[program.nodes[node].scope].name)

@@ -49,7 +49,7 @@ pub fn check_size(program: &Program) -> Result<()> {
     }
     let size = format!("{} by {}", count(program.nodes.len(), "label"), count(program.variables.len(), "variable"));
     Err(Error::new(format!("a table of {size} passes the limit of {} entries", grouped(MAX_BINDINGS)))
-        .in_file(&program.name)
+        .in_file(&program.source.name)
         .hint("the debugger and `show` can still open it"))
 }
 
@@ -83,7 +83,7 @@ pub fn setting(debugger: &Debugger) -> Vec<String> {
 }
 
 pub(super) fn title(debugger: &Debugger) -> String {
-    format!("{} · {}", debugger.program().name, join(setting(debugger), " · "))
+    format!("{} · {}", debugger.program().source.name, join(setting(debugger), " · "))
 }
 
 /// `columns` is the width for text.
@@ -227,7 +227,7 @@ pub fn branches(debugger: &Debugger) -> Option<Grid> {
         vec![program.label(test).to_string(), program.text(test), chance, matrix]
     };
     let rows: Vec<_> =
-        program.by_label.iter().filter(|&&node| matches!(program.nodes[node].block, Block::Test(_))).map(row).collect();
+        program.by_label.iter().filter(|&&node| matches!(program.closing(node), Block::Test(_))).map(row).collect();
     let columns = if rows.iter().all(|row| row[3].is_empty()) { 3 } else { 4 };
     let header = ["label", "test", "probability", "abstract test matrix (diagonal)"].into_iter().take(columns);
     (!rows.is_empty())

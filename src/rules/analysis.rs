@@ -18,7 +18,7 @@ use crate::base::text::{grouped, quoted};
 use crate::domain::bits::Bits;
 use crate::domain::interval::{Bound, Interval};
 use crate::domain::{Lattice, Scalar};
-use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
 use crate::syntax::expr::{Compare, Predicate};
 
 /// It is its own lattice, because `widen` and `narrow` are among the rules.
@@ -38,7 +38,7 @@ pub struct UserAnalysis {
 }
 
 impl UserAnalysis {
-    pub fn new(rules: &Rc<Rules>, program: &Rc<Program>, boundary: &Boundary) -> Result<Self> {
+    pub fn new(rules: &Rc<Rules>, program: &Rc<Statements>, boundary: &Boundary) -> Result<Self> {
         let sources = variable_set(boundary.tainted.iter().copied());
         let context = Context::new(rules.clone(), World::new(program, sources, rules.makes_unknown_label));
         let mut analysis = Self {
@@ -107,7 +107,7 @@ impl UserAnalysis {
             return None;
         }
         let program = &world.program;
-        for (node, block) in program.nodes.enumerated().map(|(id, node)| (id, &node.block)) {
+        for (node, block) in program.nodes.ids().map(|node| (node, program.block(node))) {
             world.parts(world.statement(node));
             if let Block::Test(condition) | Block::Assume(condition) | Block::Assert(condition) = block
                 && self.rules().has(Role::Filter)
@@ -415,7 +415,7 @@ impl Analysis for UserAnalysis {
             return Value::Set(members.replace(&sets[0], &sets[1]));
         }
         let (result, _) = self.apply(statement, value);
-        match &self.world().program.nodes[node].block {
+        match self.world().program.block(node) {
             Block::Assume(condition) | Block::Assert(condition) if self.rules().has(Role::Filter) => {
                 let [_, holds] = self.split(statement, condition, &result);
                 holds

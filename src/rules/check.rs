@@ -104,7 +104,9 @@ pub fn check(file: &str, text: &str, tokens: Vec<(Tok, Span)>, items: &[Item]) -
     let Declarations { direction, lattice, start, equations, .. } = Declarations::new(items)?;
     let directions = [("forward", Direction::Forward), ("backward", Direction::Backward)];
     let direction = match direction {
-        Some(span) => choose("direction", span.of(text), &directions).map_err(|cause| Mistake::new(span, cause))?,
+        Some(span) => {
+            choose("direction", span.of(text), &directions).map_err(|cause| Mistake::new(span, cause.summary()))?
+        }
         None => Direction::Forward,
     };
     let (at, written) = lattice.ok_or_else(|| {

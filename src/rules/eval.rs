@@ -382,7 +382,7 @@ impl<'a> Evaluator<'a> {
             Given::AllLabels => world.all(&Sort::Label).iter().map(|label| world.number(label)).collect(),
             Given::AllExpressions => world.all_expressions().clone(),
             Given::Sources => world.sources.clone(),
-            Given::Parameters => variable_set(world.program.parameters.iter().copied()),
+            Given::Parameters => variable_set(world.program.start().parameters.iter().copied()),
         })
     }
 }

@@ -49,7 +49,7 @@ impl UserAnalysis {
             });
         }
         let text = join(cases, "; otherwise ");
-        match &program.nodes[node].block {
+        match program.block(node) {
             Block::Assume(condition) | Block::Assert(condition) if self.rules().has(Role::Filter) => {
                 Some(format!("⟦{}⟧({text})", program.show(condition, scope)))
             }

@@ -13,7 +13,7 @@ use crate::base::index::{Idx, IndexVec};
 use crate::base::int::Int;
 use crate::base::text::join;
 use crate::domain::bits::Bits;
-use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, VarId};
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Statements, VarId};
 
 /// An expression or a block, taken apart for the patterns. `None` if only `_` matches it.
 pub type Parts = Option<(Construct, Vec<Value>)>;
@@ -39,6 +39,9 @@ pub struct Statement {
     pub uses: Bits,
 }
 
+/// An expression, and the variables that it may read. Two `*p`s are one only if those are the same.
+type ExprKey = (Rc<Expr>, Bits);
+
 /// Gives each distinct thing a number.
 struct Numbering<K, T> {
     numbers: FxHashMap<K, usize>,
@@ -46,14 +49,14 @@ struct Numbering<K, T> {
 }
 
 pub struct World {
-    pub program: Rc<Program>,
+    pub program: Rc<Statements>,
     /// The variables that `--taint` names.
     pub sources: Bits,
     /// Whether `?` counts among the labels of a full set. It does if the file uses it.
     has_unknown_label: bool,
     /// The members of sets, other than variables, which have their own numbers.
     members: RefCell<Numbering<Value, Value>>,
-    expressions: RefCell<Numbering<Rc<Expr>, Rc<Expression>>>,
+    expressions: RefCell<Numbering<ExprKey, Rc<Expression>>>,
     statements: IndexVec<NodeId, OnceCell<Statement>>,
     all_expressions: OnceCell<Bits>,
 }
@@ -63,7 +66,7 @@ pub fn variable_set(variables: impl IntoIterator<Item = VarId>) -> Bits {
 }
 
 impl World {
-    pub fn new(program: &Rc<Program>, sources: Bits, has_unknown_label: bool) -> Self {
+    pub fn new(program: &Rc<Statements>, sources: Bits, has_unknown_label: bool) -> Self {
         Self {
             program: program.clone(),
             sources,
@@ -111,7 +114,10 @@ impl World {
     }
 
     pub fn intern(&self, expr: &Expr) -> Value {
-        if let Some(&id) = self.expressions.borrow().numbers.get(expr) {
+        let mut variables = Bits::default();
+        self.program.each_read(expr, |&variable| variables.insert(variable.index()));
+        let key = (Rc::new(expr.clone()), variables);
+        if let Some(&id) = self.expressions.borrow().numbers.get(&key) {
             return Value::Expr(id);
         }
         let operands: Vec<Value> = expr.operands().map(|operand| self.intern(operand)).collect();
@@ -137,11 +143,9 @@ impl World {
             Expr::Any | Expr::Truth(_) | Expr::Opaque(..) | Expr::Coin(_) => None,
         };
         let id = self.expressions.borrow().things.len();
-        let mut variables = Bits::default();
-        expr.each_variable(|&variable| variables.insert(variable.index()));
         let Numbering { numbers, things } = &mut *self.expressions.borrow_mut();
-        let expr = Rc::new(expr.clone());
-        numbers.insert(expr.clone(), id);
+        numbers.insert(key.clone(), id);
+        let (expr, variables) = key;
         things.push(Rc::new(Expression { expr, parts, variables, non_trivial: OnceCell::new() }));
         Value::Expr(id)
     }
@@ -179,7 +183,7 @@ impl World {
 
     fn describe(&self, node: NodeId) -> Statement {
         let program = &self.program;
-        let block = &self.program.nodes[node].block;
+        let block = self.program.block(node);
         let defs = variable_set(binding::overwritten(program, node).iter().copied());
         // Results are read where they are copied, on the return edge.
         let uses =
@@ -211,7 +215,7 @@ impl World {
 
     fn take_apart(&self, node: NodeId) -> Parts {
         let program = &self.program;
-        let block = &self.program.nodes[node].block;
+        let block = self.program.block(node);
         let operands: Vec<Value> = program.expressions(node).map(|expr| self.intern(expr)).collect();
         let with = |variable: VarId| [Value::Var(variable)].into_iter().chain(operands.iter().cloned()).collect();
         let assigning =
@@ -234,7 +238,7 @@ impl World {
             Block::Assert(_) => Some((Construct::Tagged(Tag::Assert), operands.clone())),
             Block::Ret(Some(_)) => Some((Construct::Tagged(Tag::Return), operands.clone())),
             Block::Skip => Some((Construct::Skip, Vec::new())),
-            Block::Ret(None) | Block::Stop | Block::Break | Block::Continue | Block::Goto(_) | Block::Basic(..) => None,
+            Block::Ret(None) | Block::Stop | Block::Break | Block::Continue | Block::Goto => None,
             Block::Call(_) | Block::Return(_) | Block::Entry | Block::Exit | Block::External(_) | Block::Use(_) => None,
         }
     }
@@ -244,7 +248,7 @@ impl World {
         let operand = self.intern(value);
         let defs = variable_set([target]);
         let mut read = Vec::new();
-        value.each_variable(|&variable| read.push(variable));
+        self.program.each_read(value, |&variable| read.push(variable));
         let uses = variable_set(read);
         let exprs = self.subexpressions(std::iter::once(value));
         Statement {

@@ -1,5 +1,6 @@
 //! What a program leaves open, and who decides it.
 
+use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::text::{grouped, join, join_some, quoted};
 use crate::domain::interval::{Bound, Interval};
@@ -76,15 +77,18 @@ impl Decisions {
     }
 
     /// Reads `4,1x3,0`, where `1x3` stands for `1,1,1`. So `0x10` is ten zeros, and not a hexadecimal number.
-    pub fn read_choices(text: &str) -> Result<Vec<Int>, String> {
+    pub fn read_choices(text: &str) -> Result<Vec<Int>> {
         let mut choices = Vec::new();
         for word in text.split([',', ' ']).filter(|word| !word.is_empty()) {
             let (number, times) = word.split_once('x').unwrap_or((word, "1"));
             let Some((number, times @ 1..)) = Int::parse(number).zip(times.parse::<usize>().ok()) else {
-                return Err(format!("expected a number, or a repeated one such as 1x20, found {}", quoted(word)));
+                return Err(Error::new(format!(
+                    "expected a number, or a repeated one such as 1x20, found {}",
+                    quoted(word)
+                )));
             };
             if times > MOST_CHOICES - choices.len() {
-                return Err(format!("a run can make at most {} choices", grouped(MOST_CHOICES)));
+                return Err(Error::new(format!("a run can make at most {} choices", grouped(MOST_CHOICES))));
             }
             choices.extend(std::iter::repeat_n(number, times));
         }

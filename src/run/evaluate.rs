@@ -34,7 +34,7 @@ impl<'a> Machine<'a> {
     pub(super) fn choose_any(&mut self, is_pointer: bool, chooser: &mut dyn Chooser) -> Result<Value, Stop<'a>> {
         let mut offer = Offer::within(ANY);
         if is_pointer {
-            offer.0.extend(self.program.caller.shared.iter().map(|&global| (only(base(self.homes[global])), 0.0)));
+            offer.0.extend(self.program.start().shared.iter().map(|&global| (only(base(self.homes[global])), 0.0)));
         }
         let number = self.choose(offer, chooser)?;
         Ok(self.memory.given(self.program, number))

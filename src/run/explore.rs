@@ -5,7 +5,7 @@ use super::dice::Dice;
 use super::memory::shared_addresses;
 use crate::base::int::Int;
 use crate::domain::interval::{Bound, Interval};
-use crate::flow::{Expr, Program, VarId};
+use crate::flow::{Expr, Statements, VarId};
 
 pub struct Explorer {
     pub dice: Dice,
@@ -22,7 +22,7 @@ pub struct Explorer {
 }
 
 impl Explorer {
-    pub fn new(program: &Program, seed: u64) -> Self {
+    pub fn new(program: &Statements, seed: u64) -> Self {
         let mut constants = Vec::new();
         for expr in program.nodes.ids().flat_map(|node| program.expressions(node)) {
             expr.walk(&mut |part| {

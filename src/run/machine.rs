@@ -10,7 +10,7 @@ use crate::analysis::{Boundary, Start};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
 use crate::domain::interval::{Bound, Interval};
-use crate::flow::{Block, Edge, EdgeKind, Expr, Label, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+use crate::flow::{Block, Edge, EdgeKind, Expr, Label, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
 
 /// The choice that ends the program at `goto L, exit`. Any other way is chosen by its label.
 const EXIT: i64 = -1;
@@ -24,9 +24,9 @@ pub struct Beginning {
 }
 
 impl Beginning {
-    pub fn new(program: &Program, boundary: &Boundary) -> Self {
+    pub fn new(program: &Statements, boundary: &Boundary) -> Self {
         let mut ranges = program.variables.map(|_| (boundary.start == Start::Unknown).then_some(ANY));
-        for &parameter in &program.parameters {
+        for &parameter in &program.start().parameters {
             ranges[parameter] = Some(ANY);
         }
         for (variable, range) in &boundary.inputs {
@@ -68,7 +68,7 @@ pub(super) enum Moment {
 }
 
 pub struct Machine<'a> {
-    pub(super) program: &'a Program,
+    pub(super) program: &'a Statements,
     beginning: &'a Beginning,
     /// The block that is being carried out, or was last.
     pub(super) node: NodeId,
@@ -96,7 +96,7 @@ pub struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     /// `program` has one node for each statement.
-    pub fn new(program: &'a Program, beginning: &'a Beginning, chooser: &mut dyn Chooser) -> Self {
+    pub fn new(program: &'a Statements, beginning: &'a Beginning, chooser: &mut dyn Chooser) -> Self {
         let mut memory = Memory::new();
         let mut homes = program.variables.map(|_| NULL);
         for (id, variable) in program.variables.enumerated().filter(|(_, variable)| variable.scope == MAIN) {
@@ -157,7 +157,7 @@ impl<'a> Machine<'a> {
         self.steps += 1;
         self.work += 2;
         self.margins.clear();
-        match &program.nodes[node].block {
+        match program.block(node) {
             Block::Test(condition) => return self.decide(condition, chooser).map(Some),
             Block::Assume(condition) => {
                 if !self.decide(condition, chooser)? {
@@ -218,8 +218,8 @@ impl<'a> Machine<'a> {
                     self.arguments.push(value);
                 }
             }
-            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Goto(_) => {}
-            Block::Return(_) | Block::Entry | Block::Exit | Block::Basic(..) => {}
+            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Goto => {}
+            Block::Return(_) | Block::Entry | Block::Exit => {}
         }
         Ok(None)
     }
@@ -263,7 +263,7 @@ impl<'a> Machine<'a> {
     pub fn follow(&mut self, outcome: Option<bool>, chooser: &mut dyn Chooser) -> Result<Option<Edge>, Stop<'a>> {
         let program = self.program;
         let node = self.node;
-        if let (Block::Exit, Some(&site)) = (&program.nodes[node].block, self.calls.last()) {
+        if let (Block::Exit, Some(&site)) = (program.block(node), self.calls.last()) {
             self.leave(site, chooser)?;
             return Ok(Some(Edge { from: node, to: program.sites[site].back, kind: EdgeKind::Return(site) }));
         }
@@ -309,7 +309,7 @@ impl<'a> Machine<'a> {
     /// False if the block is an `assume` that is sure not to hold. A guard that would fail may pass, and fails then.
     fn may_pass(&mut self, node: NodeId, chooser: &mut dyn Chooser) -> Result<bool, Stop<'a>> {
         self.work += 1;
-        let Block::Assume(guard) = &self.program.nodes[node].block else { return Ok(true) };
+        let Block::Assume(guard) = self.program.block(node) else { return Ok(true) };
         if guard.is_random() {
             return Ok(true);
         }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use crate::base::index::{Idx, IndexVec, index_type};
 use crate::base::int::Int;
 use crate::domain::interval::Interval;
-use crate::flow::{MAIN, NodeId, Program, VarId, VariableKind};
+use crate::flow::{MAIN, NodeId, Statements, VarId, VariableKind};
 
 index_type! {
     /// A variable of one activation, or an allocation.
@@ -45,14 +45,14 @@ pub fn base(object: ObjectId) -> Int {
 
 /// The globals that the caller can point to, with their addresses. Those are the same in every run, as the globals
 /// are the first objects after `OUTSIDE`.
-pub fn shared_addresses(program: &Program) -> impl Iterator<Item = (VarId, Int)> {
+pub fn shared_addresses(program: &Statements) -> impl Iterator<Item = (VarId, Int)> {
     let globals = program.variables.ids().filter(|&variable| program.variables[variable].scope == MAIN);
     let homes = globals.zip(OUTSIDE.index() + 1..).filter(|&(global, _)| program.is_shared(global));
     homes.map(|(global, home)| (global, base(ObjectId::new(home))))
 }
 
 /// An input as `--input` reads it: `7`, or `&g`.
-pub fn input_text(program: &Program, number: &Int) -> String {
+pub fn input_text(program: &Statements, number: &Int) -> String {
     if *number > base(OUTSIDE)
         && let Some((global, _)) = shared_addresses(program).find(|(_, address)| address == number)
     {
@@ -110,7 +110,7 @@ impl Object {
         below.chain(self.first.iter().map(|value| (ZERO, value))).chain(above)
     }
 
-    fn is_single(&self, program: &Program) -> bool {
+    fn is_single(&self, program: &Statements) -> bool {
         match self.owner {
             Owner::Variable(variable) | Owner::Gone(variable) => !program.variables[variable].is_array(),
             Owner::Heap { is_single, .. } => is_single,
@@ -118,7 +118,7 @@ impl Object {
         }
     }
 
-    pub fn has_cell(&self, program: &Program, index: &Int) -> bool {
+    pub fn has_cell(&self, program: &Statements, index: &Int) -> bool {
         if let Owner::Variable(variable) = self.owner
             && let VariableKind::Array(Some(size)) = &program.variables[variable].kind
         {
@@ -157,7 +157,7 @@ impl Memory {
     }
 
     /// A number from outside the program. It is a pointer if it is an address within a global of the caller's.
-    pub fn given(&self, program: &Program, number: Int) -> Value {
+    pub fn given(&self, program: &Statements, number: Int) -> Value {
         let index = number.small().and_then(|number| usize::try_from(number >> 32).ok());
         let object = index
             .filter(|&index| index < self.objects.len())
@@ -186,7 +186,7 @@ impl Memory {
     }
 
     /// `x`, `A[2]`, or `@4#1` for the run's first allocation if label 4 made it. Variables are named by `name`.
-    pub fn cell_name(&self, program: &Program, id: ObjectId, index: &Int, name: impl Fn(VarId) -> String) -> String {
+    pub fn cell_name(&self, program: &Statements, id: ObjectId, index: &Int, name: impl Fn(VarId) -> String) -> String {
         let object = &self.objects[id];
         let whole = match object.owner {
             Owner::Variable(variable) | Owner::Gone(variable) => name(variable),
@@ -198,7 +198,7 @@ impl Memory {
     }
 
     /// `7`, `null` or `&A[2]`.
-    pub fn text(&self, program: &Program, value: &Value) -> String {
+    pub fn text(&self, program: &Statements, value: &Value) -> String {
         let Some(id) = value.object else { return value.number.to_string() };
         let name = |variable: VarId| program.variables[variable].name.clone();
         let cell = self.cell_name(program, id, &(&value.number - &base(id)), name);

@@ -11,7 +11,7 @@ use crate::base::error::Result;
 use crate::base::int::Int;
 use crate::base::text::join;
 use crate::domain::interval::{Bound, Interval};
-use crate::flow::{MAIN, NodeId, Program, VarId};
+use crate::flow::{MAIN, NodeId, Statements, VarId};
 
 pub const DEFAULT_STEPS: usize = 1_000_000;
 /// How far from 0 a number without bounds is drawn at first.
@@ -91,7 +91,7 @@ pub struct Row {
 
 impl Record {
     /// `Err` if the program does not offer one of the choices.
-    pub fn new(program: &Program, beginning: &Beginning, choices: &[Int], seed: u64, most: usize) -> Result<Self> {
+    pub fn new(program: &Statements, beginning: &Beginning, choices: &[Int], seed: u64, most: usize) -> Result<Self> {
         let mut script = Script { choices: choices.iter(), dice: Dice::seeded(seed), reach: REACH };
         let first = Self::attempt(program, beginning, &mut script, most)?;
         let is_ruled_out =
@@ -111,7 +111,7 @@ impl Record {
         Ok(first)
     }
 
-    fn attempt(program: &Program, beginning: &Beginning, script: &mut Script, most: usize) -> Result<Self> {
+    fn attempt(program: &Statements, beginning: &Beginning, script: &mut Script, most: usize) -> Result<Self> {
         let mut machine = Machine::new(program, beginning, script);
         let mut tail = VecDeque::new();
         machine.output = Some(Vec::new());
@@ -142,7 +142,7 @@ impl Record {
     }
 
     /// Runs again, now that it is known which steps and variables to list.
-    pub fn listing(&self, program: &Program, beginning: &Beginning) -> Listing {
+    pub fn listing(&self, program: &Statements, beginning: &Beginning) -> Listing {
         let mut variables = Vec::new();
         for &node in self.tail.iter().rev() {
             for variable in [&program.reads(node), program.targets(node), program.weak_targets(node)].concat() {
@@ -220,7 +220,7 @@ fn state(machine: &Machine) -> Vec<[String; 2]> {
 }
 
 /// The flags that make `run` repeat a run. An array's range is repeated too, since its elements are choices within it.
-pub fn flags(program: &Program, ranges: &[(VarId, Interval)], decisions: &Decisions) -> Vec<String> {
+pub fn flags(program: &Statements, ranges: &[(VarId, Interval)], decisions: &Decisions) -> Vec<String> {
     let arrays = ranges.iter().filter(|(variable, _)| program.variables[*variable].is_array());
     let scalars = decisions.inputs.iter().map(|(variable, number)| (*variable, input_text(program, number)));
     let mut inputs: Vec<String> = scalars

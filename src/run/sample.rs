@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::explore::Explorer;
 use super::machine::{Beginning, Machine, Moment};
 use crate::base::int::Int;
-use crate::flow::{NodeId, Program, SiteId, VarId};
+use crate::flow::{NodeId, SiteId, Statements, VarId};
 
 const MOST_RUNS: usize = 200;
 const MOST_STATES: usize = 2000;
@@ -43,7 +43,7 @@ pub struct Point<'a> {
 }
 
 impl Samples {
-    pub fn new(program: &Program, beginning: &Beginning, point: &Point, seed: u64) -> Self {
+    pub fn new(program: &Statements, beginning: &Beginning, point: &Point, seed: u64) -> Self {
         let scope = program.nodes[point.node].scope;
         let variables: Vec<VarId> = program.visible(scope).collect();
         let mut samples = Self {

@@ -18,7 +18,7 @@ use crate::base::int::Int;
 use crate::base::lists::Lists;
 use crate::base::progress;
 use crate::domain::interval::Interval;
-use crate::flow::{Expr, NodeId, Program, VarId};
+use crate::flow::{Expr, NodeId, Statements, VarId};
 
 /// The work for all alarms, for one of them, and for the first run. They are counted, so no result depends on a clock.
 const ALL_WORK: usize = 5_000_000;
@@ -102,7 +102,7 @@ impl Trial {
 }
 
 struct Search<'a> {
-    program: &'a Program,
+    program: &'a Statements,
     beginning: &'a Beginning,
     explorer: Explorer,
     /// The first run that failed at each place, whichever alarm was being looked for.
@@ -111,7 +111,7 @@ struct Search<'a> {
 }
 
 /// A verdict for each alarm. `program` has one node for each statement.
-pub fn witnesses(program: &Program, beginning: &Beginning, alarms: &[Alarm]) -> Vec<Verdict> {
+pub fn witnesses(program: &Statements, beginning: &Beginning, alarms: &[Alarm]) -> Vec<Verdict> {
     if alarms.is_empty() {
         return Vec::new();
     }

@@ -3,7 +3,7 @@
 use super::choice::Offer;
 use crate::base::int::{Int, MAX_BITS};
 use crate::base::text::{grouped, quoted};
-use crate::flow::{Expr, NodeId, Program, VarId, VariableKind};
+use crate::flow::{Expr, NodeId, Statements, VarId, VariableKind};
 
 /// Variables, elements, open calls, choices and printed values together.
 pub const MAX_CELLS: usize = 1_000_000;
@@ -70,7 +70,7 @@ impl Stop<'_> {
         }
     }
 
-    pub fn text(&self, program: &Program, node: NodeId) -> String {
+    pub fn text(&self, program: &Statements, node: NodeId) -> String {
         let scope = program.nodes[node].scope;
         let block = quoted(&program.text(node));
         let show = |expr: &Expr| quoted(&program.show(expr, scope));

@@ -153,7 +153,7 @@ mod tests {
         let mut merged = 0;
         for seed in 0..150 {
             let source = random_source(seed);
-            let system = Inclusion::new(&Rc::new(Program::parse("p", &source).unwrap()), Method::Steensgaard);
+            let system = Inclusion::new(Program::parse("p", &source).unwrap().statements(), Method::Steensgaard);
             let locations = &system.locations;
             let mut state = Pairs::start(&system);
             while !system.is_finished(&state) {
@@ -181,7 +181,7 @@ mod tests {
     fn steensgaard_costs_a_few_units_for_each_constraint() {
         let mut source: String = (0..1000).map(|at| format!("p{at} := &a{at};\n")).collect();
         source.extend((1..1000).map(|at| format!("p{at} := p{};\n", at - 1)));
-        let system = Inclusion::new(&Rc::new(Program::parse("p", &source).unwrap()), Method::Steensgaard);
+        let system = Inclusion::new(Program::parse("p", &source).unwrap().statements(), Method::Steensgaard);
         let mut state = Pairs::start(&system);
         let mut cost = 0;
         while !system.is_finished(&state) {

@@ -59,11 +59,11 @@ fn compare_analyses(text: &str, policy: Policy, strategy: Strategy, order: Order
     let program = &Rc::new(Program::parse("p", text).unwrap());
     let boundary = &Boundary::default();
     [
-        compare(System::new(program, Numbers::<Compact>::new(program, boundary), policy), strategy, order),
-        compare(System::new(program, Constants::new(program, boundary), policy), strategy, order),
-        compare(System::new(program, reaching::new(program, boundary), policy), strategy, order),
-        compare(System::new(program, live::new(program, boundary), policy), strategy, order),
-        compare(System::new(program, available::new(program, boundary).unwrap(), policy), strategy, order),
+        compare(System::new(program, Numbers::<Compact>::new(program.statements(), boundary), policy), strategy, order),
+        compare(System::new(program, Constants::new(program.statements(), boundary), policy), strategy, order),
+        compare(System::new(program, reaching::new(program.statements(), boundary), policy), strategy, order),
+        compare(System::new(program, live::new(program.statements(), boundary), policy), strategy, order),
+        compare(System::new(program, available::new(program.statements(), boundary).unwrap(), policy), strategy, order),
     ]
 }
 

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt::{self, Display};
+use std::hash::{Hash, Hasher};
 
 use dashu_ratio::RBig;
 
@@ -121,19 +122,20 @@ impl Predicate {
     }
 }
 
-/// What a `*p` may read. It is empty until the pointer analysis has filled it in.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Pointees<V> {
-    /// Variables that are visible here.
-    pub variables: Vec<V>,
-    /// Whether it may also read something else: an allocated cell, or a variable of another activation.
-    pub elsewhere: bool,
+/// Tells one `*p` of a program from another, so that a table can say what each may read. 0 is none of them.
+///
+/// It is no part of what an expression is: two that are written alike are equal.
+#[derive(Clone, Copy, Debug, Default, Eq)]
+pub struct Occurrence(pub u32);
+
+impl PartialEq for Occurrence {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
-impl<V> Default for Pointees<V> {
-    fn default() -> Self {
-        Self { variables: Vec::new(), elsewhere: false }
-    }
+impl Hash for Occurrence {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
 /// As in C, a number is true unless it is 0, and a condition that is assigned gives 1 or 0.
@@ -161,7 +163,7 @@ pub enum Expr<V> {
     /// `&x`, or an array's name as a value.
     Address(V),
     /// `*p`
-    Deref(Box<Self>, Pointees<V>),
+    Deref(Box<Self>, Occurrence),
     Null,
     /// A new cell. With `true`, it is `alloc a` and holds its one argument; with `false`, it is `malloc(…)`.
     Alloc(bool, Box<[Self]>),
@@ -221,19 +223,6 @@ impl<V> Expr<V> {
             }
         }
         visit(self);
-    }
-
-    /// Visits the variables whose values the expression may read, through pointers too.
-    pub fn each_variable(&self, mut visit: impl FnMut(&V)) {
-        self.walk(&mut |part| {
-            if let Self::Var(variable) | Self::Index(variable, _) = part {
-                visit(variable);
-            } else if let Self::Deref(_, pointees) = part {
-                for variable in &pointees.variables {
-                    visit(variable);
-                }
-            }
-        });
     }
 
     /// Visits the variables that are written in the expression.
@@ -345,16 +334,7 @@ impl<V> Expr<V> {
                 Expr::Index(name(array), index)
             }
             Self::Address(variable) => Expr::Address(name(variable)),
-            Self::Deref(pointer, pointees) => {
-                let pointer = inner(pointer);
-                Expr::Deref(
-                    pointer,
-                    Pointees {
-                        variables: pointees.variables.iter().map(name).collect(),
-                        elsewhere: pointees.elsewhere,
-                    },
-                )
-            }
+            Self::Deref(pointer, occurrence) => Expr::Deref(inner(pointer), *occurrence),
             Self::Null => Expr::Null,
             Self::Alloc(holds, arguments) => Expr::Alloc(*holds, arguments.iter().map(|a| *inner(a)).collect()),
             Self::Coin(chance) => Expr::Coin(chance.clone()),

@@ -4,7 +4,7 @@ use dashu_ratio::RBig;
 
 use super::Fault;
 use super::ast::{Action, Choice, Declared, Leaf, Mark, Stmt, Term, Test, has_effects, variable};
-use super::expr::{Arith, Expr, Pointees};
+use super::expr::{Arith, Expr, Occurrence};
 use crate::base::int::Int;
 use crate::base::text::elide;
 
@@ -36,7 +36,7 @@ impl<'s> Cell<'s> {
             Self::Variable(name) => variable(name),
             Self::Memory(address) => Expr::Load(Box::new(address.clone())),
             Self::Element(array, index) => Expr::Index(Leaf::Name(array), Box::new(index.clone())),
-            Self::Pointee(pointer) => Expr::Deref(Box::new(pointer.clone()), Pointees::default()),
+            Self::Pointee(pointer) => Expr::Deref(Box::new(pointer.clone()), Occurrence::default()),
         };
         if has_effects(&old) || old.is_random() {
             let message = "the place that is updated cannot hold a call, `++` or an unknown value";

@@ -22,11 +22,11 @@ pub struct Transcript {
 /// A command that cannot be carried out is an error at its line; a failed `expect` is only noted.
 pub fn replay(trace: &Trace, debugger: &mut Debugger, transcript: &mut Transcript) -> Result<()> {
     transcript.lines.extend(trace.title.clone());
-    transcript.lines.push(format!("{} · {}", trace.program.name, join(setting(debugger), " · ")));
+    transcript.lines.push(format!("{} · {}", trace.program.source.name, join(setting(debugger), " · ")));
     let mut expectations = 0;
     for (index, command) in trace.script.iter().enumerate() {
         let before = debugger.step();
-        debugger.run(command).map_err(|error| trace.error_at(index, &error.summary()))?;
+        debugger.run(command).map_err(|error| trace.error_at(index, error.summary()))?;
         transcript.lines.extend(debugger.take_message().map(|message| format!("  {message}")));
         match command {
             Command::Present(Presentation::Expect(wanted)) => {
@@ -42,14 +42,14 @@ pub fn replay(trace: &Trace, debugger: &mut Debugger, transcript: &mut Transcrip
                     let message =
                         format!("the expectation fails at step {step}: {}", join(failures.iter().take(4), "; "));
                     transcript.failures.push(if transcript.failures.len() < LOCATED_FAILURES {
-                        trace.error_at(index, &message).summary()
+                        trace.error_at(index, message).summary()
                     } else {
                         message
                     });
                 }
             }
             Command::Present(presentation) => {
-                transcript.lines.extend(present(debugger, presentation).map_err(|cause| trace.error_at(index, &cause))?)
+                transcript.lines.extend(present(debugger, presentation).map_err(|cause| trace.error_at(index, cause))?)
             }
             _ if debugger.step() != before => transcript.lines.extend(position(debugger)),
             _ => {}
@@ -78,7 +78,7 @@ fn position(debugger: &Debugger) -> Vec<String> {
     lines
 }
 
-fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<String>, String> {
+fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<String>> {
     Ok(match presentation {
         Presentation::Say(text) => vec![format!("\n{text}")],
         Presentation::Ask(text) => {

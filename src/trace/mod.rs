@@ -40,8 +40,8 @@ impl Trace {
     }
 
     /// An error at the line of a command.
-    pub fn error_at(&self, index: usize, message: &str) -> Error {
-        self.document.error(&self.places[index], message)
+    pub fn error_at(&self, index: usize, error: impl Into<Error>) -> Error {
+        self.document.error(&self.places[index], error)
     }
 
     /// The script in scenes. Each `say` starts one, and what comes before the first belongs to it.

@@ -87,7 +87,7 @@ impl Trace {
         for node in places.iter().filter_map(narration) {
             check_whole(&document, node, &mut warnings)?;
         }
-        program.warnings.extend(warnings);
+        program.add_warnings(warnings);
         let script = places.iter().map(|node| command(&document, &program, &blank, node)).collect::<Result<_>>()?;
         options.reads_files = true;
         let title = title.map(|title| document.text(title, "`title`")).transpose()?.map(str::to_string);
@@ -172,7 +172,7 @@ fn apply(document: &Document, node: &Node, options: &mut Options) -> Result<Vec<
             Data::Map(_) if !spec.repeats() => return Err(document.error(value, format!("`{name}` takes no mapping"))),
             _ => typed(document, value, &format!("`{name}`"))?,
         };
-        options.set(name, &text).map_err(|cause| document.error(value, cause.trim_start_matches('-')))?;
+        options.set(name, &text).map_err(|cause| document.error(value, cause.summary().trim_start_matches('-')))?;
         Ok((spec.name.to_string(), text))
     };
     document.entries(node, "the options")?.into_iter().map(setting).collect()

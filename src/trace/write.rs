@@ -33,7 +33,7 @@ fn settings(options: &Options) -> Map<String, Value> {
             Analysis => options.analysis.name.clone(),
             Seed | Delay | NarrowRounds | MaxSteps | Context => value.to_lowercase().replace([',', '_', '+', ' '], ""),
             Thresholds => value.to_lowercase().replace('+', ""),
-            Mop | ShortCircuit => if switch(value) == Ok(true) { "on" } else { "off" }.to_string(),
+            Mop | ShortCircuit => if matches!(switch(value), Ok(true)) { "on" } else { "off" }.to_string(),
             Solver | Order | Narrow | Nodes | Fill | Inner | Start | Tests | Book => value.to_lowercase(),
             Widen | Live | Input | Range | Abstract | Branch | Function | Taint => value.clone(),
         };
@@ -74,7 +74,7 @@ impl Debugger {
         }
         let (options, script) = self.session();
         let program = self.program();
-        let name = Path::new(&program.name).file_name().unwrap_or_default().to_string_lossy();
+        let name = Path::new(&program.source.name).file_name().unwrap_or_default().to_string_lossy();
         let script: Value = script.iter().filter_map(entry).collect();
         let mut rules = Map::new();
         for written in self.own_analyses() {
@@ -85,7 +85,7 @@ impl Debugger {
                 )));
             }
         }
-        let mut trace = json!({"version": VERSION, "name": name, "source": program.source, "options": settings(options), "script": script});
+        let mut trace = json!({"version": VERSION, "name": name, "source": program.source.text, "options": settings(options), "script": script});
         if !rules.is_empty() {
             trace["rules"] = Value::Object(rules);
         }

@@ -147,8 +147,11 @@ impl App {
         let program = self.model.debugger.program().clone();
         self.model.selection = Selection { node: first_selected(&program), ..Selection::default() };
         self.invalidate();
-        if let Some(first) = program.warnings.first() {
-            self.say(Role::Widen, format!("{}, see i: {}", count(program.warnings.len(), "warning"), first.summary()));
+        if let Some(first) = program.source.warnings.first() {
+            self.say(
+                Role::Widen,
+                format!("{}, see i: {}", count(program.source.warnings.len(), "warning"), first.summary()),
+            );
         }
     }
 

@@ -72,7 +72,8 @@ fn lesson((name, text): (&'static str, &'static str)) -> Option<Example> {
     let about = trace.script.iter().find_map(|command| {
         if let Command::Present(Presentation::Say(text)) = command { Some(text.clone()) } else { None }
     })?;
-    let source = trace.program.source.lines().filter(|line| !line.starts_with("//")).collect::<Vec<_>>().join("\n");
+    let source =
+        trace.program.source.text.lines().filter(|line| !line.starts_with("//")).collect::<Vec<_>>().join("\n");
     let origin = Origin::BuiltIn(Shelf::Lessons, name, text);
     Some(Example { origin, name: name.to_string(), group: "Lessons", title: trace.title?, about, source })
 }

@@ -90,7 +90,7 @@ impl QuizForm {
         let question = self.question();
         match debugger.judge(question, typed) {
             Err(cause) => {
-                self.feedback = Some((Role::Error, format!("Not counted: {cause}")));
+                self.feedback = Some((Role::Error, format!("Not counted: {}", cause.summary())));
                 return;
             }
             Ok(true) => {

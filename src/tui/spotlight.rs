@@ -22,7 +22,7 @@ pub fn of_expectation(debugger: &Debugger, wanted: &Value) -> Vec<Spot> {
     let table = engine.table(When::Now);
     let mut spots = Vec::new();
     let named = |wanted: &Value| wanted.as_object().map(|fields| fields.keys().cloned().collect::<Vec<_>>());
-    let rows = &wanted[if program.is_by_blocks() { "blocks" } else { "labels" }];
+    let rows = &wanted[program.nouns()];
     for (label, row) in rows.as_object().into_iter().flatten() {
         let Some(node) = Label::parse(label).ok().and_then(|label| program.labelled(&label)) else { continue };
         for side in Side::BOTH {

@@ -157,7 +157,7 @@ impl<'a> Subject<'a> {
         let mut variables = Vec::new();
         for statement in program.members(node) {
             for expr in program.statements().expressions(statement) {
-                expr.each_variable(|&variable| variables.push(variable));
+                program.statements().each_read(expr, |&variable| variables.push(variable));
             }
             variables.extend(program.statements().targets(statement));
         }
@@ -334,7 +334,7 @@ impl<'a> Subject<'a> {
     /// `label 3` or `block B2`
     pub fn node_name(&self, node: NodeId) -> String {
         let program = self.debugger.program();
-        format!("{} {}", if program.is_by_blocks() { "block" } else { "label" }, program.label(node))
+        format!("{} {}", program.noun(), program.label(node))
     }
 
     /// The columns that the widest label takes.

@@ -119,7 +119,7 @@ impl Theme {
 }
 
 /// `#rrggbb on blue bold`
-fn style(text: &str) -> Result<Style, String> {
+fn style(text: &str) -> Result<Style> {
     let colour = |word: &str| {
         word.parse::<Color>().map_err(|_| format!("{} is not a colour such as `#7aa7f7`, `red` or `208`, nor bold, dim, italic, underline, reverse or crossed", quoted(word)))
     };

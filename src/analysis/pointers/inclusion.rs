@@ -10,7 +10,7 @@ use super::{Assignment, Destination, Location, Locations, Pair};
 use crate::domain::bits::Bits;
 use crate::domain::classes::Classes;
 use crate::domain::env::Env;
-use crate::flow::{Block, Program};
+use crate::flow::{Block, Statements};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -37,12 +37,12 @@ pub struct Inclusion {
 }
 
 impl Inclusion {
-    pub fn new(program: &Rc<Program>, method: Method) -> Self {
+    pub fn new(program: &Rc<Statements>, method: Method) -> Self {
         let locations = Locations::new(program, false);
         let mut constraints = locations.initial();
         for node in program.nodes.ids() {
             constraints.extend(locations.assignments(node));
-            match program.nodes[node].block {
+            match *program.block(node) {
                 Block::Call(site) => constraints.extend(locations.arguments(site)),
                 Block::Return(site) => constraints.extend(locations.results(site)),
                 _ => {}

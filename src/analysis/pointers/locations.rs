@@ -9,7 +9,7 @@ use crate::base::index::{Idx, IndexVec};
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
 use crate::domain::spelling::squeezed;
-use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId, VariableKind};
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId, VariableKind};
 use crate::syntax::expr::Arith;
 
 /// The variables come first, then the cells, the caller's memory if it counts, `null` and "outside".
@@ -22,7 +22,7 @@ pub enum Site {
     Variable(VarId),
     /// All that this statement allocates.
     Cell(NodeId),
-    /// The memory of the [caller](crate::flow::Program::caller), and the globals that the program does not name.
+    /// The memory of the [caller](crate::flow::Statements::caller), and the globals that the program does not name.
     Caller,
     Null,
     /// What an input may point to. It may be any cell, or any variable whose address is taken.
@@ -62,7 +62,7 @@ fn source(name: &str) -> Expr {
 }
 
 pub struct Locations {
-    pub program: Rc<Program>,
+    pub program: Rc<Statements>,
     cells: Vec<NodeId>,
     has_caller: bool,
     is_recursive: IndexVec<ProcId, OnceCell<bool>>,
@@ -71,7 +71,7 @@ pub struct Locations {
 }
 
 impl Locations {
-    pub fn new(program: &Rc<Program>, has_outside: bool) -> Self {
+    pub fn new(program: &Rc<Statements>, has_outside: bool) -> Self {
         let allocates = |&node: &NodeId| {
             program.expressions(node).any(|expr| expr.contains(&|part| matches!(part, Expr::Alloc(..))))
         };
@@ -209,7 +209,7 @@ impl Locations {
                 if is_number { base } else { base.union(&offset) }
             }
             Expr::Opaque(name, _) if **name == *FROM_CALLER => {
-                let globals = self.program.caller.shared.iter().map(|global| global.index());
+                let globals = self.program.start().shared.iter().map(|global| global.index());
                 globals.chain([self.caller(), self.null()]).collect::<Bits>().union(&self.unknown())
             }
             Expr::Opaque(name, _) if **name == *FROM_CALLEE => self.addressable().chain([self.null()]).collect(),
@@ -249,7 +249,7 @@ impl Locations {
                 }
             });
         }
-        match &self.program.nodes[node].block {
+        match self.program.block(node) {
             Block::Assign(target, value) | Block::StoreIndex(target, _, value) => {
                 assign(Destination::At(target.index()), value)
             }
@@ -268,7 +268,7 @@ impl Locations {
             | Block::Assert(_)
             | Block::Test(_)
             | Block::Ret(_) => {}
-            Block::Call(_) | Block::Return(_) | Block::Entry | Block::Exit | Block::Goto(_) | Block::Basic(..) => {}
+            Block::Call(_) | Block::Return(_) | Block::Entry | Block::Exit | Block::Goto => {}
             Block::Skip | Block::Stop | Block::Break | Block::Continue => {}
         }
         for location in self.set_by_callee(node) {
@@ -280,9 +280,9 @@ impl Locations {
     /// The pointers that a function of the file may set, where `--function` does not follow the call.
     fn set_by_callee(&self, node: NodeId) -> Vec<Location> {
         let program = &self.program;
-        let Block::External(call) = &program.nodes[node].block else { return Vec::new() };
+        let Block::External(call) = program.block(node) else { return Vec::new() };
         // With "outside", every call that is not followed is treated so already.
-        if !call.is_declared || !self.has_caller || self.has_outside {
+        if call.summary.is_none() || !self.has_caller || self.has_outside {
             return Vec::new();
         }
         let mut set: Vec<Location> =

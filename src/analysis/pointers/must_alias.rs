@@ -10,7 +10,7 @@ use crate::analysis::{Analysis, binding};
 use crate::base::error::Error;
 use crate::base::text::grouped;
 use crate::domain::{Lattice, Lift};
-use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
 
 /// Each label may have a set of its own, so this bounds the largest set times the number of labels.
 const MAX_EQUALITIES: usize = 20_000_000;
@@ -45,7 +45,7 @@ impl Lattice for Intersections {
 }
 
 pub struct MustAlias {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     lattice: Lift<Intersections>,
 }
 
@@ -56,7 +56,7 @@ fn class(known: &Equalities, term: Term) -> Vec<Term> {
 }
 
 impl MustAlias {
-    pub fn new(program: &Rc<Program>) -> Self {
+    pub fn new(program: &Rc<Statements>) -> Self {
         Self { program: program.clone(), lattice: Lift(Intersections { terms: 2 * program.variables.len() }) }
     }
 
@@ -65,10 +65,14 @@ impl MustAlias {
         match expr {
             Expr::Var(variable) => class(known, Term::Variable(*variable)),
             Expr::Address(variable) => class(known, Term::Address(*variable)),
-            Expr::Deref(_, to)
-                if to.variables.len() == 1 && !to.elsewhere && !self.program.variables[to.variables[0]].is_array() =>
-            {
-                class(known, Term::Variable(to.variables[0]))
+            Expr::Deref(_, load) => {
+                let to = self.program.pointees(*load);
+                match to.variables[..] {
+                    [only] if !to.elsewhere && !self.program.variables[only].is_array() => {
+                        class(known, Term::Variable(only))
+                    }
+                    _ => Vec::new(),
+                }
             }
             _ => Vec::new(),
         }
@@ -126,7 +130,7 @@ impl Analysis for MustAlias {
     fn refusal(&self, value: &Option<Equalities>) -> Option<Error> {
         let is_too_large = value.as_ref()?.len().saturating_mul(self.program.nodes.len()) > MAX_EQUALITIES;
         let message = || format!("the must aliases pass the limit of {} equalities × labels", grouped(MAX_EQUALITIES));
-        is_too_large.then(|| Error::new(message()).in_file(&self.program.name))
+        is_too_large.then(|| Error::new(message()).in_file(&self.program.source.name))
     }
 
     fn extremal(&self) -> Option<Equalities> {
@@ -140,7 +144,7 @@ impl Analysis for MustAlias {
         if strong.is_empty() && weak.is_empty() {
             return state.clone();
         }
-        let terms = match &self.program.nodes[node].block {
+        let terms = match self.program.block(node) {
             Block::Assign(_, value) | Block::StoreThrough(_, value) => self.equals(value, known),
             _ => Vec::new(),
         };

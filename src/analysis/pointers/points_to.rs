@@ -15,7 +15,7 @@ use crate::domain::datum::Datum;
 use crate::domain::env::{Env, Pointwise};
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
-use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Program, SiteId, VarId};
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
 
 /// Each location's targets; `None` where nothing is reached.
 pub type Heap = Option<Env<Bits>>;
@@ -31,14 +31,14 @@ pub struct PointsTo {
 
 impl PointsTo {
     /// With `has_outside` inputs may point anywhere. That is what keeps the other analyses sound.
-    pub fn new(program: &Rc<Program>, has_outside: bool) -> Self {
+    pub fn new(program: &Rc<Statements>, has_outside: bool) -> Self {
         let locations = Locations::new(program, has_outside);
         let size = locations.count();
         let lattice = Lift(Pointwise { values: Powerset { must: false, size }, variables: size });
         Self { assignments: program.nodes.ids().map(|node| locations.assignments(node)).collect(), locations, lattice }
     }
 
-    fn program(&self) -> &Program {
+    fn program(&self) -> &Statements {
         &self.locations.program
     }
 
@@ -52,7 +52,7 @@ impl PointsTo {
 
     /// What a call that is not followed can read and write through pointers.
     pub fn reach(&self, node: NodeId, heap: &Env<Bits>) -> Vec<Location> {
-        let Block::External(call) = &self.program().nodes[node].block else { return Vec::new() };
+        let Block::External(call) = self.program().block(node) else { return Vec::new() };
         if call.follows_pointers {
             return self.locations.touched(&self.locations.unknown());
         }
@@ -117,7 +117,7 @@ impl Analysis for PointsTo {
 
     fn transfer(&self, node: NodeId, heap: &Heap) -> Heap {
         let before = heap.as_ref()?;
-        if !self.locations.has_outside || !matches!(self.program().nodes[node].block, Block::External(_)) {
+        if !self.locations.has_outside || !matches!(self.program().block(node), Block::External(_)) {
             return self.assign(&self.assignments[node], before, before.clone());
         }
         let reached = self.reach(node, before);
@@ -243,7 +243,7 @@ impl Presented for PointsTo {
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let scope = self.program().nodes[node].scope;
         let update = |Assignment { destination, source, .. }: &Assignment| {
-            let value = if let Block::Choose(_, choice) = &self.program().nodes[node].block {
+            let value = if let Block::Choose(_, choice) = self.program().block(node) {
                 format!("⟦{choice}⟧")
             } else {
                 format!("⟦{}⟧", self.program().show(source, scope))

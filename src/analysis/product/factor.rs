@@ -1,6 +1,7 @@
 //! The analyses that can be parts of a product, and names such as `interval+congruence`.
 
 use crate::analysis::relations::Kind;
+use crate::base::error::{Error, Result};
 use crate::base::text::{join, quoted};
 use crate::domain::reduced::{Detail, Selection};
 
@@ -36,7 +37,7 @@ pub struct Factors {
 }
 
 impl Factors {
-    pub fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self> {
         let mut rows = Vec::new();
         for word in text.split('+').map(str::trim) {
             let Some(row) = FACTORS.iter().find(|(_, name, _)| name.eq_ignore_ascii_case(word)) else {
@@ -45,10 +46,13 @@ impl Factors {
                 } else {
                     format!("{} cannot be part of a product", quoted(word))
                 };
-                return Err(format!("{fault} (these can be parts: {})", join(FACTORS.iter().map(|row| row.1), ", ")));
+                return Err(Error::new(format!(
+                    "{fault} (these can be parts: {})",
+                    join(FACTORS.iter().map(|row| row.1), ", ")
+                )));
             };
             if rows.contains(&row) {
-                return Err(format!("{} has {} twice", quoted(text), quoted(row.1)));
+                return Err(Error::new(format!("{} has {} twice", quoted(text), quoted(row.1))));
             }
             rows.push(row);
         }

@@ -18,12 +18,12 @@ use crate::base::error::Error;
 use crate::domain::env::{Env, Pointwise};
 use crate::domain::reduced::{Selection, Triple};
 use crate::domain::{Lift, Scalar};
-use crate::flow::{NodeId, ProcId, Program, SiteId};
+use crate::flow::{NodeId, ProcId, SiteId, Statements};
 pub use factor::Factors;
 use lattice::{Parts, State};
 
 pub struct Product {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     lattice: Lift<Parts>,
     /// Reduces after every operator, so that `x % 4` is 1 if x is positive and in 4Z+1.
     numbers: Numbers<Triple>,
@@ -32,7 +32,7 @@ pub struct Product {
 }
 
 impl Product {
-    pub fn new(program: &Rc<Program>, boundary: &Boundary, factors: &Factors) -> Self {
+    pub fn new(program: &Rc<Statements>, boundary: &Boundary, factors: &Factors) -> Self {
         let selection = factors.selection();
         // The operators work part by part, so the parts that are not selected are filled in from those that are.
         let reduce = move |value: &Triple| selection.canonical(value)?.reduced();

@@ -11,7 +11,7 @@ use crate::base::index::Idx;
 use crate::domain::Scalar;
 use crate::domain::interval::Interval;
 use crate::domain::linear::{Constraint, Dimension, Form};
-use crate::flow::{ProcId, Program, SiteId, VarId};
+use crate::flow::{ProcId, SiteId, Statements, VarId};
 
 /// What a call of a procedure may change.
 pub struct Changes {
@@ -21,7 +21,7 @@ pub struct Changes {
 }
 
 impl Changes {
-    fn of(program: &Program, procedure: ProcId) -> Self {
+    fn of(program: &Statements, procedure: ProcId) -> Self {
         let own = &program.procedures[procedure];
         let is_written = |parameter: &VarId| {
             let writes =

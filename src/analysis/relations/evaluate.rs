@@ -37,7 +37,8 @@ impl Relations {
                 self.linearize(index, state)?;
                 Affine::within(self.read(*array, state).range(shape)?)
             }
-            Expr::Deref(pointer, pointees) => {
+            Expr::Deref(pointer, load) => {
+                let pointees = self.program.pointees(*load);
                 self.linearize(pointer, state)?;
                 match pointees.variables[..] {
                     _ if pointees.elsewhere => unknown,

@@ -20,7 +20,7 @@ use crate::domain::env::{Env, States};
 use crate::domain::interval::{Bound, Interval};
 use crate::domain::octagon::MAX_RELATIONS;
 use crate::domain::{Lattice, Lift, Numeric, Product, Scalar, polyhedra};
-use crate::flow::{Block, Expr, NodeId, ProcId, Program, SiteId, VarId};
+use crate::flow::{Block, Expr, NodeId, ProcId, SiteId, Statements, VarId};
 use crate::syntax::expr::Compare;
 use calls::Changes;
 pub use shape::Kind;
@@ -28,7 +28,7 @@ use shape::{Shape, Shapes};
 use state::{Affine, State, forget};
 
 pub struct Relations {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     kind: Kind,
     lattice: Lift<Product<Shapes, States<Interval>>>,
     top: State,
@@ -41,7 +41,7 @@ pub struct Relations {
 }
 
 impl Relations {
-    pub fn new(program: &Rc<Program>, boundary: &Boundary, kind: Kind) -> Self {
+    pub fn new(program: &Rc<Statements>, boundary: &Boundary, kind: Kind) -> Self {
         let variables = program.variables.len();
         let spare = program.procedures.iter().map(|procedure| procedure.variables().count()).max().unwrap_or(0).max(1);
         let mut analysis = Self {
@@ -150,7 +150,7 @@ impl Analysis for Relations {
         }
         let limit = grouped(MAX_RELATIONS);
         let error = Error::new(format!("a value with {} relations passes the limit of {limit}", grouped(relations)));
-        Some(error.in_file(&self.program.name).hint("`-a interval` keeps no relations, and has no such limit"))
+        Some(error.in_file(&self.program.source.name).hint("`-a interval` keeps no relations, and has no such limit"))
     }
 
     fn extremal(&self) -> Option<State> {
@@ -159,7 +159,7 @@ impl Analysis for Relations {
 
     fn transfer(&self, node: NodeId, value: &Option<State>) -> Option<State> {
         let state = value.as_ref()?;
-        match &self.program.nodes[node].block {
+        match self.program.block(node) {
             Block::Assign(target, Expr::Rand(low, high)) => self.draw(*target, [low, high], state),
             Block::Assign(target, value) => self.assign(*target, &self.linearize(value, state)?, state),
             Block::StoreIndex(_, place, value) | Block::StoreThrough(place, value) => {
@@ -181,7 +181,7 @@ impl Analysis for Relations {
                 self.evaluate_all(self.program.expressions(node), state)?;
                 Some(state.clone())
             }
-            Block::Test(_) | Block::Goto(_) | Block::Basic(..) => value.clone(),
+            Block::Test(_) | Block::Goto => value.clone(),
             Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => value.clone(),
         }
     }

@@ -172,7 +172,7 @@ fn steps(objects: &[Value]) -> Rows {
 }
 
 fn nodes<'a>(program: &Program, fields: &'a Map<String, Value>) -> Option<&'a Map<String, Value>> {
-    fields.get(if program.is_by_blocks() { "blocks" } else { "labels" })?.as_object()
+    fields.get(program.nouns())?.as_object()
 }
 
 fn rounds(program: &Program, columns: &[Value]) -> Rows {

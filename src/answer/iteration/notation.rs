@@ -3,6 +3,7 @@
 use crate::answer::cells::{is_unchanged, without_remark};
 use crate::answer::names::label_or_place as label;
 use crate::answer::sides::Sides;
+use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
 use crate::engine::data::Side;
 use crate::engine::iteration::{Claim, Named};
@@ -35,7 +36,7 @@ pub fn side(name: &str, sides: Sides) -> Option<(Side, String)> {
 }
 
 /// The edges and nodes of `(1,2) (2,3)⟨9⟩`, `[1, 2, 3]` or `B1 -> B2`.
-pub fn items(program: &Program, text: &str) -> Result<Vec<Named>, String> {
+pub fn items(program: &Program, text: &str) -> Result<Vec<Named>> {
     if is_none(text) {
         return Ok(Vec::new());
     }
@@ -43,7 +44,7 @@ pub fn items(program: &Program, text: &str) -> Result<Vec<Named>, String> {
     let is_gap = |c: char| c.is_whitespace() || "[]{},;:·".contains(c);
     let mut items: Vec<Named> = Vec::new();
     let mut rest: &str = &text;
-    let node = |text: &str| Ok::<_, String>(Named { from: None, to: label(program, text.trim())?, context: None });
+    let node = |text: &str| Ok::<_, Error>(Named { from: None, to: label(program, text.trim())?, context: None });
     loop {
         rest = rest.trim_start_matches(is_gap);
         let Some(first) = rest.chars().next() else { return Ok(items) };
@@ -69,18 +70,18 @@ pub fn items(program: &Program, text: &str) -> Result<Vec<Named>, String> {
 }
 
 /// One edge or node. An edge may lack its brackets.
-pub fn item(program: &Program, text: &str) -> Result<Named, String> {
+pub fn item(program: &Program, text: &str) -> Result<Named> {
     match items(program, text)?.as_slice() {
         [only] => Ok(only.clone()),
         [Named { from: None, to: from, .. }, to @ Named { from: None, .. }] => {
             Ok(Named { from: Some(*from), ..to.clone() })
         }
-        _ => Err(format!("expected one edge such as (1,2) or one node, found {}", quoted(text))),
+        _ => Err(Error::new(format!("expected one edge such as (1,2) or one node, found {}", quoted(text)))),
     }
 }
 
 /// The cell that `A[3]⟨9⟩`, `OUT[B1]` or `entry(3)` names, as a claim without a value. `None` for any other text.
-pub fn cell(program: &Program, sides: Sides, text: &str) -> Option<Result<Claim, String>> {
+pub fn cell(program: &Program, sides: Sides, text: &str) -> Option<Result<Claim>> {
     let (name, rest) = text.trim().split_once(['[', '('])?;
     let (inner, tag) = rest.split_once([']', ')'])?;
     let is_array = ["a", "analysis"].contains(&name.trim().to_lowercase().as_str());
@@ -95,7 +96,7 @@ pub fn cell(program: &Program, sides: Sides, text: &str) -> Option<Result<Claim,
 }
 
 /// The changes of `A[2] := {x}; A[3] := ∅`, or a value alone, and whether the list was cut short.
-pub fn changes(program: &Program, sides: Sides, text: &str) -> Result<(Vec<Claim>, bool), String> {
+pub fn changes(program: &Program, sides: Sides, text: &str) -> Result<(Vec<Claim>, bool)> {
     let is_dash = text != "∅" && value(text) == "∅";
     if text.is_empty() || is_dash || is_unchanged(text) || text.eq_ignore_ascii_case("none") {
         return Ok((Vec::new(), false));

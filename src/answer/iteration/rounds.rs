@@ -86,10 +86,13 @@ pub fn read(shorthand: &Shorthand, paper: &Paper, tables: &Tables) -> Result<Opt
     let mut columns = Vec::new();
     // Round 0 is the start, which is given.
     for (round, paper) in sheets.iter().filter(|(round, _)| round.number > 0) {
-        let located = |cause: String| Error::new(format!("round {}: {cause}", columns.len() + 1));
-        let found = sheet::read(shorthand, paper, Task::Rounds).map_err(|error| located(error.summary()))?;
+        let located = |error: Error| error.within(format_args!("round {}", columns.len() + 1));
+        let found = sheet::read(shorthand, paper, Task::Rounds).map_err(located)?;
         let Found::Sheet(sheet) = found else {
-            return Err(located(format!("found {}, and expected a table or a list", quoted(paper.first_line()))));
+            return Err(located(Error::new(format!(
+                "found {}, and expected a table or a list",
+                quoted(paper.first_line())
+            ))));
         };
         let mut claims = Vec::new();
         for ((node, context, side), text) in sheet {

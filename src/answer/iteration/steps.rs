@@ -135,7 +135,7 @@ impl<'a> Reader<'a> {
     }
 
     /// `None` if nothing is filled in.
-    fn row(&self, cells: &[String], is_first: bool) -> Result<Option<Row>, String> {
+    fn row(&self, cells: &[String], is_first: bool) -> Result<Option<Row>> {
         let program = self.program;
         let columns = &self.columns;
         let text = |column: Option<usize>| column.map_or("", |column| cell(cells, column));
@@ -153,7 +153,7 @@ impl<'a> Reader<'a> {
             phase if phase.is_empty() || notation::is_none(&phase) => None,
             phase if phase.starts_with(['n', 'd', 'δ']) => Some(true),
             phase if phase.starts_with(['a', 'w', '∇']) => Some(false),
-            phase => return Err(format!("the phase is ascending or narrowing, not {}", quoted(&phase))),
+            phase => return Err(Error::new(format!("the phase is ascending or narrowing, not {}", quoted(&phase)))),
         };
         if !is_start {
             (row.claims, row.is_cut) = notation::changes(program, self.sides, text(columns.change))?;
@@ -166,7 +166,7 @@ impl<'a> Reader<'a> {
         }
         let worklist = text(columns.worklist);
         if !worklist.is_empty() && !is_cut(worklist) {
-            row.worklist = Some(notation::items(program, worklist).map_err(|cause| format!("in W, {cause}"))?);
+            row.worklist = Some(notation::items(program, worklist).map_err(|error| error.within("in W"))?);
         }
         let is_blank = row.takes.is_none() && row.narrows.is_none() && row.claims.is_empty() && worklist.is_empty();
         Ok((!is_blank).then_some(row))
@@ -179,15 +179,15 @@ impl<'a> Reader<'a> {
         let mut is_first = true;
         for cells in rows.iter().filter(|cells| *cells != heading) {
             let number = steps.rows.len() + 1;
-            let located = |cause: String| Error::new(format!("step {number}: {cause}"));
+            let located = |error: Error| error.within(format_args!("step {number}"));
             if overflows(cells, heading.len()) {
-                return Err(located(
-                    "this row has more cells than the heading; put quotes around a cell that has commas".to_string(),
-                ));
+                return Err(located(Error::new(
+                    "this row has more cells than the heading; put quotes around a cell that has commas",
+                )));
             }
             let row = self.row(cells, is_first).map_err(located)?;
             if is_log && row.as_ref().is_none_or(|row| row.takes.is_none() && !(is_first && row.worklist.is_some())) {
-                return Err(located("the object has neither `edge` nor `node`".to_string()));
+                return Err(located(Error::new("the object has neither `edge` nor `node`")));
             }
             let Some(mut row) = row else { continue };
             let claims_nothing = row.claims.iter().all(|claim| typed::does_not_apply(&claim.text));

@@ -20,7 +20,7 @@ impl Reader<'_> {
         }
         let mut entries = document.entries(&document.root, "an answer")?;
         // All that `solve` prints is an answer too.
-        let field = if self.program.is_by_blocks() { "blocks" } else { "labels" };
+        let field = self.program.nouns();
         if let Some((.., labels)) = entries.iter().find(|(key, ..)| *key == field) {
             entries = document.entries(labels, "`labels`")?;
         }

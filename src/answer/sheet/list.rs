@@ -3,7 +3,7 @@
 use super::Reader;
 use crate::answer::sides::Sides;
 use crate::answer::{Paper, bits, cells, names};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::tex;
 use crate::engine::marking::Position;
 use crate::engine::typed;
@@ -68,7 +68,7 @@ impl Reader<'_> {
                 line
             };
             let read = self.line(line.trim_start_matches([' ', '\t', '-', '*', '|']), &mut earlier);
-            read.map_err(|cause| Error::new(format!("line {}: {cause}", paper.lines_before + index + 1)))?;
+            read.map_err(|error| error.within(format_args!("line {}", paper.lines_before + index + 1)))?;
         }
         for (position, value) in earlier.implied {
             self.sheet.entry(position).or_insert(value);
@@ -76,7 +76,7 @@ impl Reader<'_> {
         Ok(!earlier.above.is_empty())
     }
 
-    fn line(&mut self, mut line: &str, earlier: &mut Earlier) -> Result<(), String> {
+    fn line(&mut self, mut line: &str, earlier: &mut Earlier) -> Result<()> {
         let numbered = line.split_once(' ').filter(|(label, _)| label.ends_with(['.', ')']) && !line.contains(") ="));
         for (label, rest) in line.split_once(':').into_iter().chain(numbered) {
             if let Ok(node) = self.node(label) {
@@ -112,7 +112,7 @@ impl Reader<'_> {
     }
 
     /// A cell's name may stand at the start of the line, and after each value.
-    fn heads(&mut self, line: &str, current: Option<NodeId>) -> Result<Vec<Head>, String> {
+    fn heads(&mut self, line: &str, current: Option<NodeId>) -> Result<Vec<Head>> {
         let mut starts = vec![0];
         starts.extend(typed::outside(line).filter(|(_, c)| ENDS.contains(c)).map(|(at, c)| at + c.len_utf8()));
         let mut heads: Vec<Head> = Vec::new();
@@ -133,7 +133,7 @@ impl Reader<'_> {
     }
 
     /// If the text starts with a cell's name and a sign such as `=`, their length and the cell.
-    fn head(&mut self, text: &str, current: Option<NodeId>) -> Result<Option<(usize, Position)>, String> {
+    fn head(&mut self, text: &str, current: Option<NodeId>) -> Result<Option<(usize, Position)>> {
         let margin = text.len() - text.trim_start().len();
         let is_sign = |&(at, c): &(usize, char)| at > margin && "=:,;\t".contains(c);
         let Some((at, sign)) = typed::outside(text).take_while(|&(at, _)| at < margin + LONGEST_NAME).find(is_sign)
@@ -147,7 +147,7 @@ impl Reader<'_> {
         Ok(position.map(|position| (length, position)))
     }
 
-    fn position(&mut self, text: &str, current: Option<NodeId>) -> Result<Option<Position>, String> {
+    fn position(&mut self, text: &str, current: Option<NodeId>) -> Result<Option<Position>> {
         if let Some(cell) = self.sides.cell(text, Some(self.program)) {
             // The Dragon Book's graphs have nodes ENTRY and EXIT, which ours lack.
             let is_dragons_end = ["entry", "exit"].contains(&cell.label.to_lowercase().as_str());

@@ -84,7 +84,7 @@ impl Reader<'_> {
         Ok(self.list(paper)? || (self.sides != Sides::KillGen && self.bare(&paper.tables)?))
     }
 
-    fn node(&mut self, text: &str) -> Result<NodeId, String> {
+    fn node(&mut self, text: &str) -> Result<NodeId> {
         let label = if self.task == Task::Result { names::label } else { names::label_or_place };
         let node = label(self.program, text)?;
         self.labels.push((text.trim().to_string(), node));
@@ -138,24 +138,24 @@ impl Reader<'_> {
     }
 
     /// A blank cell is a missing one.
-    fn add(&mut self, position: Position, text: &str) -> Result<(), String> {
+    fn add(&mut self, position: Position, text: &str) -> Result<()> {
         let value = cells::without_remark(text);
         if value.is_empty() {
             return Ok(());
         }
         let name = || self.sides.position_name(self.program, &position);
         if cells::is_ditto(value) {
-            return Err(format!("{} is a ditto mark, but no value stands above it", name()));
+            return Err(Error::new(format!("{} is a ditto mark, but no value stands above it", name())));
         }
         if self.sheet.get(&position).is_some_and(|earlier| !cells::agree(earlier, value)) {
-            return Err(format!("{} is given twice", name()));
+            return Err(Error::new(format!("{} is given twice", name())));
         }
         self.sheet.insert(position, value.to_string());
         Ok(())
     }
 
     /// `same` on one side repeats the other, and so does a ditto mark that has nothing above it.
-    fn add_both(&mut self, node: NodeId, context: Option<&str>, texts: [&str; 2]) -> Result<(), String> {
+    fn add_both(&mut self, node: NodeId, context: Option<&str>, texts: [&str; 2]) -> Result<()> {
         for (index, side) in Side::BOTH.into_iter().enumerate() {
             let other = texts[1 - index];
             // In a round, `same` would mean the round before.

@@ -133,7 +133,7 @@ impl Reader<'_> {
             }
         }
         for (index, row) in table.rows.iter().enumerate().skip(*body) {
-            let located = |cause: String| Error::new(format!("{}: {cause}", table.place(index)));
+            let located = |error: Error| error.within(table.place(index));
             let name = cell(row, *label);
             let is_blank = values.iter().all(|&column| cell(row, column).is_empty());
             let has_values = values.iter().any(|&column| cell(row, column).starts_with(['{', '[', '∅']));

@@ -70,8 +70,8 @@ impl Document {
     }
 
     /// An error that points at `node`.
-    pub fn error(&self, node: &Node, message: impl AsRef<str>) -> Error {
-        let error = Error::new(message).in_file(&self.name);
+    pub fn error(&self, node: &Node, error: impl Into<Error>) -> Error {
+        let error = error.into().in_file(&self.name);
         match self.offset(node) {
             Some(start) => error.over(&self.text, start..node.end.unwrap_or(start)),
             None => error,

@@ -105,7 +105,8 @@ pub fn check(request: &Request) -> Result<u8> {
         answers.extend(absent(class, &seen, &files, first.cells()));
     }
 
-    let subject = if class.is_some() { display_name(&input.file) } else { first.debugger.program().name.clone() };
+    let subject =
+        if class.is_some() { display_name(&input.file) } else { first.debugger.program().source.name.clone() };
     let options = first.debugger.options().clone();
     let skipped = files.skipped.into_iter().map(|(file, skip)| (file, skip.reason())).collect();
     report(&Marks { subject, options, task, is_individual: class.is_some(), answers, skipped }, request)

@@ -82,7 +82,7 @@ impl Planner<'_> {
         match shape {
             Shape::Block(node) => {
                 let (left, right) = self.reach(*node);
-                let block = &self.program.nodes[*node].block;
+                let block = self.program.closing(*node);
                 let stub = self.layout.stub_width(*node);
                 let breaks = matches!(block, Block::Break);
                 let continues = matches!(block, Block::Continue);
@@ -196,7 +196,7 @@ impl Planner<'_> {
             Shape::Block(node) => {
                 let mut wires = vec![self.place_box(*node, (x, y), arriving)];
                 route(&mut wires, (x, bottom));
-                match self.program.nodes[*node].block {
+                match *self.program.closing(*node) {
                     Block::Stop | Block::Exit => Loose::default(),
                     Block::Break => Loose { breaks: wires, ..Loose::default() },
                     Block::Continue => Loose { continues: wires, ..Loose::default() },

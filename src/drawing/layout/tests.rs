@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::*;
-use crate::base::index::Idx;
-use crate::flow::{Block, Edge, EdgeKind, MAIN};
+use crate::base::text::join;
+use crate::flow::{Block, EdgeKind};
 use crate::generate::{Features, RICH, source};
 
 /// The cells of a wire, each with whether it runs across there.
@@ -18,7 +18,7 @@ fn cells(wire: &Wire) -> Vec<(Point, bool)> {
 }
 
 fn check(program: &Program, box_height: i64, lane_gap: i64, tag_width: i64) {
-    let source = &program.source;
+    let source = &program.source.text;
     let rows = program.nodes.ids().map(|node| program.members(node).count()).collect();
     let widths: crate::base::index::IndexVec<_, _> =
         program.nodes.ids().map(|node| 3 + program.text(node).len() % 14).collect();
@@ -124,8 +124,7 @@ fn graphs_have_every_edge_and_no_overlap() {
 }
 
 fn check_every_form(statements: Program) {
-    let statements = std::rc::Rc::new(statements);
-    for program in [&*statements, &Program::by_blocks(&statements)] {
+    for program in [&statements, &Program::by_blocks(statements.statements())] {
         for (height, gap, tag) in [(3, 2, 1), (2, 2, 1), (2, 1, 1), (3, 1, 8)] {
             check(program, height, gap, tag);
         }
@@ -139,31 +138,21 @@ fn jumps(seed: u64, size: usize) -> Program {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (state >> 33) as usize % bound
     };
-    let source: String = (0..size).map(|_| format!("x := {};\n", "1".repeat(1 + below(9)))).collect();
-    let mut program = Program::parse("p", &source).unwrap();
-    (program.edges, program.finals, program.procedures[MAIN].shape) = (Vec::new(), Vec::new(), None);
-    program.init = NodeId::new(if below(5) == 0 { below(size) } else { 0 });
-    for from in program.nodes.ids() {
-        let outcomes = match below(8) {
-            0 => vec![None; 1 + below(6)],
-            1..=3 => vec![Some(true), Some(false)],
-            _ => vec![None],
+    let mut source = if below(5) == 0 { format!("goto {}\n", 1 + below(size)) } else { String::new() };
+    for line in 1..=size {
+        let [kind, digits, ways] = [below(8), 1 + below(9), 1 + below(6)];
+        let mut target = |is_first: bool| {
+            let to = if is_first && below(5) > 0 { line + 1 } else { 1 + below(size + 2) };
+            if to <= size { to.to_string() } else { "exit".to_string() }
         };
-        for (way, outcome) in outcomes.into_iter().enumerate() {
-            let to = if way == 0 && below(5) > 0 { from.index() + 1 } else { below(size + 2) };
-            if to < size {
-                let kind = outcome.map_or(EdgeKind::Plain, EdgeKind::Branch);
-                program.edges.push(Edge { from, to: NodeId::new(to), kind });
-            } else {
-                program.finals.push((from, outcome));
-            }
-        }
+        let number = "1".repeat(digits);
+        source += &match kind {
+            0 => format!("{line}: x := {number}; goto {}\n", join((0..ways).map(|way| target(way == 0)), ", ")),
+            1..=3 => format!("{line}: if x < {number} goto {} else goto {}\n", target(true), target(false)),
+            _ => format!("{line}: x := {number}; goto {}\n", target(true)),
+        };
     }
-    program.edges.sort_by_key(|edge| (edge.from, edge.to));
-    program.edges.dedup();
-    program.finals.dedup();
-    program.source = format!("seed {seed}, size {size}");
-    program
+    Program::parse("p", &source).unwrap()
 }
 
 #[test]

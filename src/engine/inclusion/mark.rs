@@ -2,6 +2,7 @@
 
 use super::InclusionEngine;
 use crate::analysis::pointers::Locations;
+use crate::base::error::Result;
 use crate::base::text::join_some;
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
@@ -11,7 +12,7 @@ use crate::engine::{Engine, Mark, typed};
 use crate::flow::NodeId;
 
 impl InclusionEngine {
-    fn read_heap(&self, text: &str) -> Result<Env<Bits>, String> {
+    fn read_heap(&self, text: &str) -> Result<Env<Bits>> {
         let pairs: Result<Vec<_>, _> = typed::items(text).into_iter().map(|item| self.pair(item)).collect();
         let mut heap = self.system().empty();
         for (from, targets) in Locations::grouped(pairs?) {
@@ -22,7 +23,7 @@ impl InclusionEngine {
 }
 
 impl Mark for InclusionEngine {
-    fn read(&self, _: NodeId, text: &str) -> Result<Shown, String> {
+    fn read(&self, _: NodeId, text: &str) -> Result<Shown> {
         self.read_heap(text).map(|heap| self.show(heap))
     }
 
@@ -34,7 +35,7 @@ impl Mark for InclusionEngine {
         for (position, text) in sheet {
             let remark = |text: String| Remark { position: position.clone(), text };
             match self.read_heap(text) {
-                Err(cause) => unreadable.push(remark(cause)),
+                Err(cause) => unreadable.push(remark(cause.summary())),
                 Ok(heap) if heap == *solution => {}
                 Ok(heap) => {
                     let differs = difference(&self.show(heap.clone()), &self.show(solution.clone()));

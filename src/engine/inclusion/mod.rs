@@ -13,6 +13,7 @@ use super::{Clock, ContextTree, Engine, Pointer, Table, Watch, When};
 use crate::analysis::Direction;
 use crate::analysis::pointers::inclusion::Inclusion;
 use crate::analysis::pointers::{Location, Locations, Pair};
+use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
@@ -23,6 +24,7 @@ use crate::solver::constraints::Pairs;
 use crate::timeline::Timeline;
 
 pub struct InclusionEngine {
+    program: Program,
     timeline: Timeline<Inclusion>,
 }
 
@@ -89,7 +91,10 @@ impl Table for Solution<'_> {
 impl InclusionEngine {
     pub fn new(system: Inclusion) -> Self {
         let start = Pairs::start(&system);
-        Self { timeline: Timeline::new(Rc::new(system), start) }
+        Self {
+            program: Program::by_statements(&system.locations.program),
+            timeline: Timeline::new(Rc::new(system), start),
+        }
     }
 
     fn system(&self) -> &Inclusion {
@@ -104,10 +109,10 @@ impl InclusionEngine {
         Solution { locations: self.locations(), heap }.shown()
     }
 
-    fn pair(&self, name: &str) -> Result<Pair, String> {
+    fn pair(&self, name: &str) -> Result<Pair> {
         self.locations()
             .pair(&squeezed(name), MAIN)
-            .ok_or_else(|| format!("{} is not a pair such as `(p,x)` of this program", quoted(name)))
+            .ok_or_else(|| Error::new(format!("{} is not a pair such as `(p,x)` of this program", quoted(name))))
     }
 
     fn item(&self, constraint: usize) -> Item {
@@ -118,7 +123,7 @@ impl InclusionEngine {
 
 impl Engine for InclusionEngine {
     fn program(&self) -> &Program {
-        &self.locations().program
+        &self.program
     }
 
     fn clock(&self) -> &dyn Clock {
@@ -196,7 +201,7 @@ impl Watch for InclusionEngine {
                 let has_constraint = self.system().constraints.iter().any(|constraint| constraint.node == *node);
                 (!has_constraint).then(|| format!("label {} moves no pointer", self.program().label(*node)))
             }
-            Trigger::Has(_, name, true) => self.pair(name).err(),
+            Trigger::Has(_, name, true) => self.pair(name).err().map(|error| error.summary()),
             Trigger::Has(_, _, false) | Trigger::Allows(..) => {
                 Some("pairs are only ever added: write `has (p,x)`".to_string())
             }

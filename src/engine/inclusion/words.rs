@@ -3,6 +3,7 @@
 use super::InclusionEngine;
 use crate::analysis::pointers::inclusion::{Method, Reason};
 use crate::analysis::pointers::{Assignment, Destination, Pair};
+use crate::base::error::Result;
 use crate::base::text::{join, join_some, quoted};
 use crate::domain::shown::Shown;
 use crate::engine::data::{Account, Cause, Cell, Clause, Counter, Tone, Why};
@@ -133,7 +134,7 @@ impl Explain for InclusionEngine {
         history
     }
 
-    fn why(&self, _: Cell, part: Option<&str>) -> Result<Why, String> {
+    fn why(&self, _: Cell, part: Option<&str>) -> Result<Why> {
         let mut followed = part.map(|name| self.pair(name)).transpose()?;
         let mut asked = followed;
         let mut links = Vec::new();

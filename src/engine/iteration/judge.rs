@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::replay::{Agreement, Claimed, Replay};
 use super::work::{Judged, Slip};
+use crate::base::error::{Error, Result};
 use crate::base::text::subscript;
 use crate::context::{InstanceId, Unknown};
 use crate::domain::shown::Shown;
@@ -85,20 +86,22 @@ impl<'a> Judge<'a> {
     }
 
     /// The context of a node that has this name. The name may be left out where there is only one.
-    pub fn instance(&self, node: NodeId, name: Option<&str>) -> Result<InstanceId, String> {
+    pub fn instance(&self, node: NodeId, name: Option<&str>) -> Result<InstanceId> {
         let instances = self.replay.instances(node);
         let label = self.program.label(node);
         if let ([only], None) = (instances.as_slice(), name) {
             return Ok(*only);
         }
         let found = instances.iter().find(|&&id| self.replay.context_name(id) == name.unwrap_or(""));
-        found.copied().ok_or_else(|| match name {
-            _ if instances.is_empty() => format!("no call has reached label {label} yet"),
-            Some(name) => format!("label {label} has no context ⟨{name}⟩ yet"),
-            None => format!(
-                "label {label} has several contexts; name one, as in {label}{}",
-                self.tag(instances.last().copied())
-            ),
+        found.copied().ok_or_else(|| {
+            Error::new(match name {
+                _ if instances.is_empty() => format!("no call has reached label {label} yet"),
+                Some(name) => format!("label {label} has no context ⟨{name}⟩ yet"),
+                None => format!(
+                    "label {label} has several contexts; name one, as in {label}{}",
+                    self.tag(instances.last().copied())
+                ),
+            })
         })
     }
 

@@ -57,7 +57,7 @@ fn compare(
         let rest = if facts.is_empty() { text.to_string() } else { format!("{{{}}}", others.join(", ")) };
         match engine.read(node, &rest) {
             Ok(read) => facts.extend(read.keys().into_iter().filter(|fact| !optional.contains(fact))),
-            Err(cause) => return Some((Verdict::Wrong, format!("{name}: {cause}"))),
+            Err(cause) => return Some((Verdict::Wrong, cause.within(name).summary())),
         }
     }
     let values = [Shown::Set(facts), wanted.clone()];

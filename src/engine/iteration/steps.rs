@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::judge::{Fault, Judge};
 use super::replay::Taken;
 use super::work::{Claim, Named, Row, Steps};
+use crate::base::error::{Error, Result};
 use crate::base::text::join_some;
 use crate::context::{ArcKind, Constraint, Unknown};
 use crate::engine::data::Cell;
@@ -45,7 +46,7 @@ fn wrong(text: String) -> Fault {
 
 impl RowJudge<'_, '_> {
     /// The items that a name can mean. A test whose two edges lead to one block has two with the same name.
-    fn meanings(&self, named: &Named) -> Result<Vec<Work>, String> {
+    fn meanings(&self, named: &Named) -> Result<Vec<Work>> {
         let judge = &*self.judge;
         let graph = self.judge.replay.graph();
         let context = named.context.as_deref();
@@ -61,7 +62,7 @@ impl RowJudge<'_, '_> {
         if meanings.is_empty() {
             let is_reversed = graph.outgoing.of(named.to).any(|arc| graph.arcs[arc].to == from);
             let hint = if is_reversed { " in the direction of this analysis" } else { "" };
-            return Err(format!("{} is not an edge{hint}", judge.program.edge_text(from, named.to, false)));
+            return Err(Error::new(format!("{} is not an edge{hint}", judge.program.edge_text(from, named.to, false))));
         }
         Ok(meanings)
     }
@@ -159,7 +160,7 @@ impl RowJudge<'_, '_> {
         let mut meanings = match &row.takes {
             Some(named) if named.from.is_some() == holds_edges => match self.meanings(named) {
                 Ok(meanings) => meanings,
-                Err(cause) => return (Take::Nothing, Some(cause)),
+                Err(cause) => return (Take::Nothing, Some(cause.summary())),
             },
             Some(_) | None => return (Take::Nothing, Some(format!("this step must take {kind}"))),
         };
@@ -190,7 +191,7 @@ impl RowJudge<'_, '_> {
     }
 
     /// The cell that a claim is about. `None` if the step worked on none.
-    fn cell(&self, claim: &Claim, taken: &Taken) -> Result<Option<Cell>, String> {
+    fn cell(&self, claim: &Claim, taken: &Taken) -> Result<Option<Cell>> {
         let own = taken.target.filter(|target| claim.node.is_none_or(|node| node == target.node));
         let unknown = match (own, claim.node, claim.context.as_deref()) {
             (Some(target), _, None) if taken.work.is_some() => target,
@@ -223,7 +224,7 @@ impl RowJudge<'_, '_> {
                         Some((Verdict::Unreadable, format!("{} is given twice", self.judge.cell_name(cell, side))))
                     }
                     Ok(None) => None,
-                    Err(cause) => Some(wrong(cause)),
+                    Err(cause) => Some(wrong(cause.summary())),
                 };
                 first = first.or(fault);
             }
@@ -259,7 +260,7 @@ impl RowJudge<'_, '_> {
         for named in written {
             match self.meanings(named) {
                 Ok(meanings) => listed.push(meanings[0]),
-                Err(cause) => unknown = unknown.or(Some(format!("in W, {cause}"))),
+                Err(cause) => unknown = unknown.or(Some(format!("in W, {}", cause.summary()))),
             }
         }
         self.judge.replay.course().listed = Some(listed.clone());

@@ -48,7 +48,7 @@ impl<A: Presented> LatticeEngine<A> {
             for node in nodes.flat_map(|node| self.program().members(node)) {
                 names.extend(program.targets(node).iter().map(|&variable| program.name_in(variable, scope)));
                 for expr in program.expressions(node) {
-                    expr.each_variable(|&variable| names.push(program.name_in(variable, scope)));
+                    program.each_read(expr, |&variable| names.push(program.name_in(variable, scope)));
                 }
             }
             names.retain(|name| new.get(name).is_some());

@@ -2,6 +2,7 @@
 
 use super::LatticeEngine;
 use crate::analysis::Presented;
+use crate::base::error::Result;
 use crate::base::int::MAX_BITS;
 use crate::base::text::{grouped, subscript};
 use crate::context::Policy;
@@ -33,7 +34,8 @@ impl<A: Presented> LatticeEngine<A> {
     /// The bound on call strings, if it has dropped one and is not known to be enough.
     pub(super) fn unsafe_bound(&self) -> Option<usize> {
         let Policy::Bound(bound) = self.system().policy else { return None };
-        let is_enough = super::proven_bound(self.program(), self.analysis()).is_some_and(|proven| bound >= proven);
+        let is_enough =
+            super::proven_bound(self.program().statements(), self.analysis()).is_some_and(|proven| bound >= proven);
         (self.state().table.dropped && !is_enough).then_some(bound)
     }
 
@@ -57,7 +59,7 @@ impl<A: Presented> LatticeEngine<A> {
         }
         let (edges, points) = self.size();
         let contexts = if self.program().has_procedures() { " in all contexts" } else { "" };
-        let nodes = if self.program().is_by_blocks() { "blocks" } else { "labels" };
+        let nodes = self.program().nouns();
         if let Some(height) = lattice.height() {
             let steps = format!("e + e·h = {edges} + {edges}·{height} (e: edges{contexts}; h: the lattice's height)");
             let steps = (steps, edges.saturating_mul(height.saturating_add(1)));
@@ -100,7 +102,7 @@ impl<A: Presented> Explain for LatticeEngine<A> {
         values.into_iter().map(|(step, value)| (step, self.show(cell.node, &value))).collect()
     }
 
-    fn why(&self, cell: Cell, part: Option<&str>) -> Result<Why, String> {
+    fn why(&self, cell: Cell, part: Option<&str>) -> Result<Why> {
         self.trace_back(cell, part)
     }
 
@@ -115,7 +117,7 @@ impl<A: Presented> Explain for LatticeEngine<A> {
     fn notices(&self) -> Vec<String> {
         let state = self.state();
         let mut notices = self.analysis().notices();
-        let proven = super::proven_bound(self.program(), self.analysis());
+        let proven = super::proven_bound(self.program().statements(), self.analysis());
         if let Some(bound) = self.unsafe_bound() {
             let reason = match proven {
                 Some(proven) => format!("the proven bound is 3K = {proven}"),

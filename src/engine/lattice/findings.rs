@@ -40,7 +40,7 @@ impl<A: Presented> LatticeEngine<A> {
             let may =
                 |condition: &Expr| values.iter().any(|value| self.analysis().allows(value, condition) == Some(true));
             let outcomes = |condition: &Expr| (may(&Expr::Not(Box::new(condition.clone()))), may(condition));
-            let verdict = match &program.nodes[node].block {
+            let verdict = match program.block(node) {
                 Block::Assert(condition) => Some(match outcomes(condition) {
                     _ if !may(&Expr::Truth(true)) => (FindingKind::Unreachable, "is never reached"),
                     (false, true) => (FindingKind::Proved, "is proved"),

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::LatticeEngine;
 use super::table::Array;
 use crate::analysis::{Presented, Value};
+use crate::base::error::{Error, Result};
 use crate::context::{ArcKind, Policy, Unknown};
 use crate::domain::Lattice;
 use crate::domain::shown::Shown;
@@ -24,10 +25,10 @@ struct Written<'a, A: Presented> {
 }
 
 impl<A: Presented> Mark for LatticeEngine<A> {
-    fn read(&self, node: NodeId, text: &str) -> Result<Shown, String> {
+    fn read(&self, node: NodeId, text: &str) -> Result<Shown> {
         let (value, slips) = self.read_value(node, text)?;
         match slips.into_iter().next() {
-            Some(slip) => Err(slip),
+            Some(slip) => Err(Error::new(slip)),
             None => Ok(self.show(node, &value)),
         }
     }
@@ -57,7 +58,7 @@ impl<A: Presented> LatticeEngine<A> {
             let remark = |text: String| Remark { position: position.clone(), text };
             match (written.cell(position), self.read_value(position.0, text)) {
                 (None, _) => remarks.unreadable.push(remark("this label has no such context".to_string())),
-                (_, Err(cause)) => remarks.unreadable.push(remark(cause)),
+                (_, Err(cause)) => remarks.unreadable.push(remark(cause.summary())),
                 (Some(cell), Ok((value, slips))) => {
                     let value = written.as_solved(position, value);
                     if !slips.is_empty() || !written.is_solution(cell, position.2, &value) {

@@ -35,6 +35,7 @@ use crate::domain::Lattice;
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
+use crate::flow::Statements;
 use crate::flow::{NodeId, ProcId, Program};
 use crate::solver::mop::{Collector, Mop};
 use crate::solver::{Order, Phase, Settings, Solver, State, Stop, Strategy, Work};
@@ -44,7 +45,7 @@ use crate::timeline::Timeline;
 const DRAWN_VALUES: usize = 24;
 
 /// Sharir and Pnueli's 3K, if the analysis is of the kind for which they prove it.
-pub fn proven_bound(program: &Program, analysis: &impl Analysis) -> Option<usize> {
+pub fn proven_bound(program: &Statements, analysis: &impl Analysis) -> Option<usize> {
     analysis.separate_facts().map(|_| 3 * program.sites.len())
 }
 

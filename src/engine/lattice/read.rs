@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::LatticeEngine;
 use super::table::Array;
 use crate::analysis::{Presented, Value};
+use crate::base::error::{Error, Result};
 use crate::base::text::{quoted, unknown};
 use crate::domain::datum::Datum;
 use crate::domain::relation::Relation;
@@ -49,7 +50,7 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     /// The value, and its slips: names that mean nothing here. `Err` if it cannot be read at all.
-    pub(super) fn read_value(&self, node: NodeId, text: &str) -> Result<(Value<A>, Vec<String>), String> {
+    pub(super) fn read_value(&self, node: NodeId, text: &str) -> Result<(Value<A>, Vec<String>)> {
         if !self.analysis().has_relations() {
             return self.read_parts(node, text);
         }
@@ -74,7 +75,7 @@ impl<A: Presented> LatticeEngine<A> {
         for (item, read) in relations {
             let names = read.iter().flat_map(|relation| &relation.terms).map(|(name, _)| name);
             if let Some(name) = names.into_iter().find(|name| self.part(node, name).is_none()) {
-                return Err(self.slip(node, &self.known_parts(node), name, "variable").0);
+                return Err(Error::new(self.slip(node, &self.known_parts(node), name, "variable").0));
             }
             let refusal = || format!("{} is not a relation that this analysis can hold", quoted(item.trim()));
             value = self.constrained(node, value, &read).ok_or_else(refusal)?;
@@ -83,7 +84,7 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     /// The same for a value without relations.
-    fn read_parts(&self, node: NodeId, text: &str) -> Result<(Value<A>, Vec<String>), String> {
+    fn read_parts(&self, node: NodeId, text: &str) -> Result<(Value<A>, Vec<String>)> {
         let analysis = self.analysis();
         let bottom = self.system().bottom_at(node).clone();
         let has_facts = analysis.kind() == ValueKind::Facts;
@@ -119,7 +120,7 @@ impl<A: Presented> LatticeEngine<A> {
             }
             let Some(part) = part else { continue };
             let spelling = if value.is_empty() { name } else { value };
-            let Some(datum) = datum else { return Err(self.impossible(node, &part, spelling)) };
+            let Some(datum) = datum else { return Err(Error::new(self.impossible(node, &part, spelling))) };
             parts.push((part, datum));
             spellings.push(spelling);
         }
@@ -159,7 +160,7 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     /// Fails if the text does not even look like a fact of this analysis. That is a matter of notation, and no slip.
-    fn check_form(&self, known: &BTreeSet<String>, text: &str, is_in_braces: bool) -> Result<(), String> {
+    fn check_form(&self, known: &BTreeSet<String>, text: &str, is_in_braces: bool) -> Result<()> {
         let form = typed::form(text);
         let has = |form: Form| known.iter().any(|fact| typed::form(fact) == form);
         let is_variable = || self.program().variables.iter().any(|variable| variable.name == text);
@@ -168,7 +169,7 @@ impl<A: Presented> LatticeEngine<A> {
         let fits = match form {
             _ if is_bits => {
                 let hint = "it needs a line such as `order: …` that lists the facts";
-                return Err(format!("{} looks like a bit vector; {hint}", quoted(text)));
+                return Err(Error::new(format!("{} looks like a bit vector; {hint}", quoted(text))));
             }
             // A word such as `ditto`.
             Form::Name if !is_in_braces && text.len() > 2 && !is_numbered && !is_variable() => false,
@@ -180,7 +181,7 @@ impl<A: Presented> LatticeEngine<A> {
             Form::Other => has(form),
         };
         let example = known.first().map_or(String::new(), |fact| format!(" such as {}", quoted(fact)));
-        if fits { Ok(()) } else { Err(format!("found {}, and expected a fact{example}", quoted(text))) }
+        if fits { Ok(()) } else { Err(Error::new(format!("found {}, and expected a fact{example}", quoted(text)))) }
     }
 
     /// The facts of a set, each with an empty value.
@@ -213,20 +214,20 @@ impl<A: Presented> LatticeEngine<A> {
     }
 
     /// The variables of a state with their values. Where there is one variable, its value alone will do.
-    fn typed_bindings(&self, node: NodeId, text: &str) -> Result<Vec<(String, String)>, String> {
+    fn typed_bindings(&self, node: NodeId, text: &str) -> Result<Vec<(String, String)>> {
         if plain(text) == "top" {
             return Ok(Vec::new());
         }
         let Some(bindings) = typed::items(text).into_iter().map(typed::binding).collect::<Option<Vec<_>>>() else {
             return match self.blank(node).keys().as_slice() {
                 [only] => Ok(vec![(only.clone(), text.to_string())]),
-                _ => Err(format!("{} is not a state such as `x ↦ 1, y ↦ ⊤`", quoted(text))),
+                _ => Err(Error::new(format!("{} is not a state such as `x ↦ 1, y ↦ ⊤`", quoted(text)))),
             };
         };
         let mut seen = BTreeMap::new();
         for (name, value) in &bindings {
             if seen.insert(squeezed(name), plain(value)).is_some_and(|earlier| earlier != plain(value)) {
-                return Err(format!("{} is given twice, with different values", quoted(name)));
+                return Err(Error::new(format!("{} is given twice, with different values", quoted(name))));
             }
         }
         Ok(bindings.into_iter().map(|(name, value)| (name.to_string(), value.to_string())).collect())

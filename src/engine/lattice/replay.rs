@@ -134,7 +134,7 @@ impl<A: Presented> Replay for Replayer<'_, A> {
         let is_effect = side != Side::context(self.engine.direction());
         let written = match text.map(|text| self.engine.read_value(cell.node, text)) {
             None => self.value(&self.before, cell, is_effect),
-            Some(Err(cause)) => return Agreement::Unreadable(cause),
+            Some(Err(cause)) => return Agreement::Unreadable(cause.summary()),
             Some(Ok((value, slips))) => match slips.into_iter().next() {
                 Some(slip) => return Agreement::Misnamed(slip),
                 None => value,

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::LatticeEngine;
 use crate::analysis::{Origin, Presented, Value};
+use crate::base::error::Result;
 use crate::base::text::{join_some, quoted};
 use crate::context::{ArcKind, Unknown};
 use crate::domain::Lattice;
@@ -15,7 +16,7 @@ use crate::flow::NodeId;
 use crate::solver::{Inflow, Operator, Update};
 
 impl<A: Presented> LatticeEngine<A> {
-    pub(super) fn trace_back(&self, cell: Cell, name: Option<&str>) -> Result<Why, String> {
+    pub(super) fn trace_back(&self, cell: Cell, name: Option<&str>) -> Result<Why> {
         let analysis = self.analysis();
         let node = cell.node;
         let unknown = self

@@ -36,7 +36,7 @@ fn functions<'a, A: Presented>(samples: &'a Samples<A>, dice: &mut Dice) -> Vec<
         };
         let here = [block.scope; 2];
         add("The transfer function f of this block", here, Box::new(move |x| analysis.transfer(node, x)));
-        match block.block {
+        match *program.block(node) {
             Block::Test(_) if analysis.direction() == Direction::Forward => {
                 for outcome in [true, false] {
                     if analysis.filter(node, outcome, &analysis.bottom(block.scope)).is_some() {

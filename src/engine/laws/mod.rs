@@ -12,7 +12,7 @@ mod widening;
 use crate::analysis::{Boundary, Presented};
 use crate::base::error::Result;
 use crate::base::int::Int;
-use crate::flow::{NodeId, Program};
+use crate::flow::{NodeId, Statements};
 use crate::run::dice::Dice;
 use samples::Samples;
 
@@ -51,17 +51,17 @@ pub struct Counterexample {
 }
 
 impl Counterexample {
-    fn new(program: &Program, summary: &str, values: Vec<(&str, String)>, conclusion: &str) -> Self {
+    fn new(program: &Statements, summary: &str, values: Vec<(&str, String)>, conclusion: &str) -> Self {
         Self {
             summary: summary.to_string(),
-            program: program.name.clone(),
+            program: program.source.name.clone(),
             block: None,
             values: values.into_iter().map(|(name, value)| [name.to_string(), value]).collect(),
             conclusion: conclusion.to_string(),
         }
     }
 
-    fn at(self, program: &Program, node: NodeId) -> Self {
+    fn at(self, program: &Statements, node: NodeId) -> Self {
         Self { block: Some([program.label(node).to_string(), program.text(node)]), ..self }
     }
 }
@@ -157,12 +157,12 @@ pub fn edge_cases(numbers: &[Int]) -> Vec<Int> {
 /// `effort` multiplies the number of sampled cases. `Err` is an equation of a user's that cannot be evaluated.
 pub(super) fn examine<A: Presented>(
     analysis: &A,
-    program: &Program,
+    program: &Statements,
     boundary: &Boundary,
     effort: usize,
     verdicts: &mut Verdicts,
 ) -> Result<()> {
-    let mut dice = Dice::new(&program.source);
+    let mut dice = Dice::new(&program.source.text);
     let checked = || analysis.take_fault().map_or(Ok(()), Err);
     let samples = Samples::new(analysis, program, effort, &mut dice);
     checked()?;

@@ -12,7 +12,7 @@ use crate::domain::Lattice;
 use crate::domain::datum::Datum;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
-use crate::flow::{Block, MAIN, ProcId, Program};
+use crate::flow::{Block, MAIN, ProcId, Statements};
 use crate::run::dice::Dice;
 
 /// A lattice of up to this many elements is tried in full.
@@ -45,7 +45,7 @@ pub struct Pool<V> {
 
 pub struct Samples<'a, A: Presented> {
     pub analysis: &'a A,
-    pub program: &'a Program,
+    pub program: &'a Statements,
     /// For a user's equations, their [`edge_cases`].
     pub numbers: Vec<Int>,
     pub pools: IndexVec<ProcId, Pool<Value<A>>>,
@@ -63,7 +63,7 @@ fn add<T: PartialEq>(items: &mut Vec<T>, item: T) {
 }
 
 impl<'a, A: Presented> Samples<'a, A> {
-    pub fn new(analysis: &'a A, program: &'a Program, effort: usize, dice: &mut Dice) -> Self {
+    pub fn new(analysis: &'a A, program: &'a Statements, effort: usize, dice: &mut Dice) -> Self {
         let numbers = analysis.own_numbers().map_or(Vec::new(), |own| edge_cases(&own));
         let mut samples = Self { analysis, program, numbers, pools: IndexVec::default() };
         let met = samples.meet(effort, dice);
@@ -85,7 +85,7 @@ impl<'a, A: Presented> Samples<'a, A> {
             // Going on from the newest value follows the program.
             let from = if dice.below(3) > 0 { known.len() - 1 } else { dice.below(known.len()) };
             let value = analysis.transfer(node, &known[from]);
-            match program.nodes[node].block {
+            match *program.block(node) {
                 Block::Call(site) => add(&mut met[program.sites[site].callee], analysis.enter(site, &value)),
                 Block::Test(_) => {
                     if let Some(filtered) = analysis.filter(node, dice.below(2) == 0, &value) {

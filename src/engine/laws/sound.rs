@@ -11,7 +11,7 @@ use crate::base::int::Int;
 use crate::base::text::join;
 use crate::domain::Lattice;
 use crate::domain::shown::ValueKind;
-use crate::flow::{EdgeKind, Expr, MAIN, NodeId, ProcId, Program, VarId};
+use crate::flow::{EdgeKind, Expr, MAIN, NodeId, ProcId, Statements, VarId};
 use crate::run::dice::Dice;
 use crate::run::{Beginning, Machine};
 use crate::syntax::expr::Compare;
@@ -28,7 +28,7 @@ const GUESSES: usize = 2;
 type Store = IndexVec<VarId, Vec<Int>>;
 
 /// `None` once a number is large: squaring in a loop would make the analysis slow.
-fn store(program: &Program, machine: &Machine) -> Option<Store> {
+fn store(program: &Statements, machine: &Machine) -> Option<Store> {
     let store: Store = program.variables.ids().map(|variable| machine.numbers(variable)).collect();
     store.iter().flatten().all(|number| number.small().is_some()).then_some(store)
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{LinearEngine, value};
+use crate::base::error::{Error, Result};
 use crate::base::index::Idx;
 use crate::base::text::quoted;
 use crate::base::weight::{Weight, parse_ratio};
@@ -18,7 +19,7 @@ use crate::prob::{Named, merged};
 /// A decimal is right if it is this close, which allows for two places.
 const TOLERANCE: f64 = 0.005 + 1e-9;
 
-pub fn read(text: &str) -> Result<Named, String> {
+pub fn read(text: &str) -> Result<Named> {
     let entry = |item: &str| {
         let (key, weight) = typed::binding(item)?;
         let weight = match plain(weight).trim_start_matches('≈') {
@@ -36,7 +37,7 @@ pub fn read(text: &str) -> Result<Named, String> {
         let (key, weight) =
             entry(item).ok_or_else(|| format!("{} is not a weight such as `{{x=0}} ↦ 1/2`", quoted(item)))?;
         if weights.insert(key.clone(), weight).is_some() {
-            return Err(format!("`{{{key}}}` is given twice"));
+            return Err(Error::new(format!("`{{{key}}}` is given twice")));
         }
     }
     Ok(weights.into_iter().collect())
@@ -55,7 +56,7 @@ fn agree(written: &Named, wanted: &Named) -> bool {
 }
 
 impl Mark for LinearEngine {
-    fn read(&self, _: NodeId, text: &str) -> Result<Shown, String> {
+    fn read(&self, _: NodeId, text: &str) -> Result<Shown> {
         read(text).map(Shown::Weights)
     }
 
@@ -77,7 +78,8 @@ impl Mark for LinearEngine {
                     written.insert(position.clone(), renamed.collect::<Named>());
                 }
                 (outcome, _) => {
-                    let text = outcome.err().unwrap_or_else(|| "this label has no such context".to_string());
+                    let text =
+                        outcome.err().map_or("this label has no such context".to_string(), |error| error.summary());
                     unreadable.push(Remark { position: position.clone(), text });
                 }
             }

@@ -12,6 +12,7 @@ use super::capabilities::Probabilities;
 use super::data::{Account, Cell, ContextId, ContextInfo, Counter, Item, Side, Trigger, Why};
 use super::{Clock, ContextTree, Engine, Explain, Table, Watch, When};
 use crate::analysis::Direction;
+use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{join_some, quoted};
 use crate::base::weight::Weight;
@@ -21,6 +22,7 @@ use crate::prob::{BlockOperator, Distribution, Flowed, Mass, Model, Named, Place
 use crate::timeline::Timeline;
 
 pub struct LinearEngine {
+    program: Program,
     timeline: Timeline<Model>,
     /// The solved probabilities of each block's false and true edges.
     branches: IndexVec<NodeId, [OnceCell<Option<Weight>>; 2]>,
@@ -70,7 +72,11 @@ impl LinearEngine {
     pub fn new(model: Model) -> Self {
         let start = model.start(0);
         let branches = model.places.program.nodes.map(|_| Default::default());
-        Self { timeline: Timeline::new(Rc::new(model), start), branches }
+        Self {
+            program: Program::by_statements(&model.places.program),
+            timeline: Timeline::new(Rc::new(model), start),
+            branches,
+        }
     }
 
     fn model(&self) -> &Model {
@@ -142,7 +148,7 @@ impl LinearEngine {
 
 impl Engine for LinearEngine {
     fn program(&self) -> &Program {
-        &self.model().places.program
+        &self.program
     }
 
     fn clock(&self) -> &dyn Clock {
@@ -252,7 +258,7 @@ impl Explain for LinearEngine {
         values
     }
 
-    fn why(&self, cell: Cell, part: Option<&str>) -> Result<Why, String> {
+    fn why(&self, cell: Cell, part: Option<&str>) -> Result<Why> {
         self.trace_back(cell, part)
     }
 

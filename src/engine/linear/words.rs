@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::{LinearEngine, value};
+use crate::base::error::{Error, Result};
 use crate::base::text::{count, join, quoted, subscript};
 use crate::base::weight::Weight;
 use crate::domain::joint::Joint;
@@ -85,7 +86,7 @@ impl LinearEngine {
         Account { changes, story, ..Account::default() }
     }
 
-    pub(super) fn trace_back(&self, cell: Cell, part: Option<&str>) -> Result<Why, String> {
+    pub(super) fn trace_back(&self, cell: Cell, part: Option<&str>) -> Result<Why> {
         let now = value(self.model(), self.mass(), cell, None);
         let label = self.program().label(cell.node);
         let key = part
@@ -97,7 +98,7 @@ impl LinearEngine {
             if self.program().visible(scope).all(|variable| self.program().name_in(variable, scope) != name)
                 && now.iter().all(|(known, _)| known.sorted() != key)
             {
-                return Err(format!("{} is not a variable at label {label}", quoted(name)));
+                return Err(Error::new(format!("{} is not a variable at label {label}", quoted(name))));
             }
         }
         let weight = |value: &Named| {
@@ -175,7 +176,7 @@ impl LinearEngine {
                     .map(|&node| [name("Prob", Side::Entry, node), sum(std::mem::take(&mut terms[node]))]),
             );
             let effect = |node: NodeId| {
-                if matches!(program.nodes[node].block, Block::Test(_)) {
+                if matches!(program.closing(node), Block::Test(_)) {
                     String::new()
                 } else {
                     format!("·F{}", index(node))

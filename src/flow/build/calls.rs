@@ -1,17 +1,20 @@
 //! Procedures and functions: their declarations, their calls, and the one that the run starts in.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
-use super::Builder;
+use super::{Builder, Shape};
 use crate::base::error::Result;
 use crate::base::text::{count, quoted, suggestion, unknown};
-use crate::flow::{Block, CallSite, Expr, External, MAIN, ProcId, Procedure, Shape, VarId, VariableKind};
+use crate::flow::block::{Block, Expr, External, MAIN, ProcId, VarId, VariableKind};
+use crate::flow::body::{self, Header, Op};
 use crate::syntax::MAX_WARNINGS;
 use crate::syntax::ast::{Action, Call, Mark, Mode, Proc, Span, Stmt, Term};
 
 #[derive(Clone)]
 pub struct Signature {
-    /// `None` if calls are not followed.
+    /// `None` for the function whose body is the main program.
     id: Option<ProcId>,
     modes: Vec<Mode>,
     /// How many values it hands back.
@@ -28,7 +31,7 @@ fn runs(statement: &Stmt<'_>) -> bool {
 
 impl<'s> Builder<'s> {
     /// Declares the procedures, and returns the statements with the starting function after the globals' initial values.
-    pub(super) fn declare_all(&mut self, mut body: Vec<Stmt<'s>>, alone: Option<&str>) -> Result<Vec<Stmt<'s>>> {
+    pub(super) fn declare_all(&mut self, mut body: Vec<Stmt<'s>>) -> Result<Vec<Stmt<'s>>> {
         let procedures = || {
             body.iter().enumerate().filter_map(|(index, statement)| match statement {
                 Stmt::Proc(procedure) => Some((index, &**procedure)),
@@ -36,21 +39,18 @@ impl<'s> Builder<'s> {
             })
         };
         let functions = || procedures().filter(|(_, procedure)| procedure.is_function);
-        let asked = procedures().find(|(_, procedure)| Some(procedure.name) == alone);
-        let main = functions().find(|(_, function)| function.name == "main");
-        let start = match (asked, main) {
-            (Some(asked), _) => Some(asked),
-            (None, Some(_)) if self.survey.calls.contains(&(None, "main")) => None,
-            (None, Some(main)) => Some(main),
-            (None, None) if body.iter().any(runs) => None,
-            (None, None) => procedures().find(|(_, procedure)| procedure.name == "main").or(functions().next_back()),
+        let start = match functions().find(|(_, function)| function.name == "main") {
+            Some(_) if self.survey.calls.contains(&(None, "main")) => None,
+            Some(main) => Some(main),
+            None if body.iter().any(runs) => None,
+            None => procedures().find(|(_, procedure)| procedure.name == "main").or(functions().next_back()),
         };
         // A starting function that is also called stays a function, and the main program is one call of it.
-        let is_called = |name: &str| alone.is_none() && self.survey.calls.iter().any(|&(_, callee)| callee == name);
-        self.start = start.map(|(_, start)| start.name);
-        self.inlined = self.start.filter(|name| !is_called(name));
+        let is_called = |name: &str| self.survey.calls.iter().any(|&(_, callee)| callee == name);
+        self.starting = start.map(|(_, start)| start.name);
+        self.inlined = self.starting.filter(|name| !is_called(name));
         for (_, procedure) in procedures() {
-            self.declare(procedure, alone.is_none() && self.inlined != Some(procedure.name))?;
+            self.declare(procedure, self.inlined != Some(procedure.name))?;
         }
         let Some((index, start)) = start else { return Ok(body) };
         if self.inlined.is_none() {
@@ -59,16 +59,6 @@ impl<'s> Builder<'s> {
             let values = start.parameters.iter().filter(|&&(_, mode)| mode == Mode::Value);
             let arguments = values.map(|_| Term::Any).collect();
             body.push(Stmt::Block(Mark::over(span), Action::Invoke(Vec::new(), Call { name, arguments, span })));
-        } else if asked.is_some() && start.name != "main" {
-            // The function may be called at any time, so the globals keep their declarations but not their values.
-            let start = body.remove(index);
-            body.retain_mut(|statement| {
-                if let Stmt::Declare { initial, .. } = statement {
-                    initial.clear();
-                }
-                !runs(statement)
-            });
-            body.push(start);
         } else if body[index + 1..].iter().any(|later| !matches!(later, Stmt::Proc(_))) {
             // The starting function goes last, after every global has its initial value.
             body[index..].rotate_left(1);
@@ -78,7 +68,7 @@ impl<'s> Builder<'s> {
 
     fn declare(&mut self, declared: &Proc<'s>, is_followed: bool) -> Result<()> {
         let Proc { name, start, is_function, .. } = *declared;
-        let id = is_followed.then(|| self.program.procedures.next_id());
+        let id = is_followed.then(|| self.procedures.next_id());
         let modes: Vec<Mode> = declared.parameters.iter().map(|&(_, mode)| mode).collect();
         let named = modes.iter().filter(|&&mode| mode == Mode::Result).count();
         let is_giving = named == 0 && self.survey.giving.contains(name);
@@ -90,14 +80,14 @@ impl<'s> Builder<'s> {
         }
         let Some(id) = id else { return Ok(()) };
         let mut procedure =
-            Procedure { name: name.to_string(), is_function: is_function || is_giving, ..Procedure::default() };
+            Header { name: name.to_string(), is_function: is_function || is_giving, ..Header::default() };
         for &(name, mode) in &declared.parameters {
             let parameter = self.new_variable(id, name.to_string(), VariableKind::Scalar);
             if self.names.variables.insert((id, name), parameter).is_some() {
                 return Err(self.error(start, format!("the parameter {} is declared twice", quoted(name))));
             }
             if self.declares_pointer(name) {
-                self.program.caller.pointers.push(parameter);
+                self.start.pointers.push(parameter);
             }
             match mode {
                 Mode::Value => procedure.values.push(parameter),
@@ -107,7 +97,7 @@ impl<'s> Builder<'s> {
         if is_giving {
             procedure.results.push(self.new_variable(id, "$result".to_string(), VariableKind::Result));
         }
-        self.program.procedures.push(procedure);
+        self.procedures.push(procedure);
         Ok(())
     }
 
@@ -131,12 +121,15 @@ impl<'s> Builder<'s> {
         self.scope = id;
         self.names.outer_bodies = self.names.bodies.len();
         self.names.bodies.push(declared.parameters.iter().map(|&(name, _)| (name, None)).collect());
-        let mut shape = vec![Shape::Block(self.node(declared.entry, Block::Entry)?)];
+        self.procedures[id].entry = self.node(declared.entry, Block::Entry)?;
+        let mut shape = vec![Shape::Block(self.procedures[id].entry)];
         shape.extend(self.statements(declared.body)?);
         let follows_nesting = self.follows_nesting(&shape);
         self.jumps.procedures.push((Span { start: declared.start, end: declared.exit.span.end }, self.scope));
-        shape.push(Shape::Block(self.node(declared.exit, Block::Exit)?));
-        self.program.procedures[self.scope].shape = follows_nesting.then_some(shape);
+        let exit = self.node(declared.exit, Block::Exit)?;
+        shape.push(Shape::Block(exit));
+        self.procedures[id].exit = Some(exit);
+        self.procedures[id].shape = follows_nesting.then(|| shape.into());
         self.names.bodies.pop();
         self.names.outer_bodies = 0;
         self.scope = MAIN;
@@ -146,7 +139,7 @@ impl<'s> Builder<'s> {
 
     /// The variable that `return a` assigns, if the current procedure hands a value back.
     pub(super) fn result(&self, span: Span) -> Result<Option<VarId>> {
-        match self.program.procedures[self.scope].results[..] {
+        match self.procedures[self.scope].results[..] {
             [] => Ok(None),
             [only] => Ok(Some(only)),
             _ => Err(self.error_over(span, "this function has several results, so `return` takes no value")),
@@ -166,7 +159,7 @@ impl<'s> Builder<'s> {
         for (index, (actual, mode)) in actuals.iter().zip(modes).enumerate() {
             match self.expr(actual, mark.span)? {
                 argument if mode == Mode::Value => arguments.push(argument),
-                Expr::Var(target) if !self.program.variables[target].is_hidden() => targets.push(target),
+                Expr::Var(target) if !self.variables[target].is_hidden() => targets.push(target),
                 _ => {
                     let which = format!("argument {} of {}", index + 1, quoted(name));
                     return Err(self.error(at, format!("{which} receives a result, so it must be a variable")));
@@ -222,35 +215,26 @@ impl<'s> Builder<'s> {
         } else {
             self.warn_undeclared(at, name);
         }
-        let is_declared = signature.is_some();
-        let Some(callee) = signature.and_then(|signature| signature.id) else {
-            let call = External {
-                name: name.to_string(),
-                arguments,
-                targets,
-                is_declared,
-                follows_pointers: false,
-                stores: false,
-            };
-            self.statement(mark, Block::External(call))?;
-            return Ok(());
+        let op = match signature.and_then(|signature| signature.id) {
+            Some(callee) => Op::Call(Rc::new(body::Call { callee, arguments, targets, return_label: 0 })),
+            None => {
+                let call = External { name: name.to_string(), arguments, targets, ..External::default() };
+                Block::External(Box::new(call)).into()
+            }
         };
-        let site = self.program.sites.next_id();
-        let call = self.statement(mark.clone(), Block::Call(site))?;
-        self.loose.clear();
-        let back = self.statement(mark, Block::Return(site))?;
-        self.program.sites.push(CallSite { call, back, caller: self.scope, callee, arguments, targets });
+        let id = self.operation(mark, op)?;
+        self.shapes.push(Shape::Block(id));
         Ok(())
     }
 
     fn warn_undeclared(&mut self, at: usize, name: &'s str) {
-        if self.program.warnings.len() < MAX_WARNINGS && self.undeclared.insert(name) {
+        if self.notes.warnings.len() < MAX_WARNINGS && self.undeclared.insert(name) {
             let message = format!("{} is not declared, so it reads its arguments and gives any value", quoted(name));
             let mut warning = self.error(at, message);
             if let Some(near) = suggestion(name, self.declared_names()) {
                 warning = warning.hint(format!("did you mean {}?", quoted(near)));
             }
-            self.program.warnings.push(warning.into_warning());
+            self.notes.warnings.push(warning.into_warning());
         }
     }
 }

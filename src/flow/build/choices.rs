@@ -2,7 +2,7 @@
 
 use super::{Builder, LoopExits, Loose};
 use crate::base::error::Result;
-use crate::flow::{Block, Expr};
+use crate::flow::block::{Block, Expr};
 use crate::syntax::ast::{Case, Mark, Stmt, Term, Test, has_effects};
 use crate::syntax::expr::Compare;
 
@@ -60,7 +60,7 @@ impl<'s> Builder<'s> {
         self.loose = after;
         if let Some(closing) = closing {
             self.connect(head);
-            self.program.nodes[head].is_loop_head = true;
+            self.statements[head].is_loop_test = true;
             self.loose = vec![(head, None)];
             self.node(closing, Block::Assume(Expr::Not(Box::new(any_of(&guards)))))?;
             self.loose.extend(breaks);

@@ -1,16 +1,25 @@
 //! Gives each block its label: the one written after it, or its line's number, or the lowest that is free.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result};
-use crate::base::index::Idx;
-use crate::flow::{Label, NodeId, Program};
+use crate::base::index::IndexVec;
+use crate::flow::body::{Op, Statement, StmtId};
 use crate::syntax::ast::{LineNumber, Span};
+
+/// What has a label: each statement, and the return of each call.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Point {
+    Statement(StmtId),
+    Return(StmtId),
+}
 
 /// What a number in a jump stands for.
 #[derive(Clone, Copy)]
 pub enum Numbered {
-    Block(NodeId),
+    Block(Point),
     /// A line without a block, by the offset of its number.
     Line(usize),
 }
@@ -18,9 +27,9 @@ pub enum Numbered {
 #[derive(Default)]
 pub struct Labels {
     /// Each line number, with the first block on its line.
-    lines: Vec<(LineNumber, Option<NodeId>)>,
+    lines: Vec<(LineNumber, Option<Point>)>,
     /// The label of each block so far, if the text gives it one.
-    written: Vec<Option<u32>>,
+    written: Vec<(Point, Option<u32>)>,
     meanings: FxHashMap<u32, Numbered>,
 }
 
@@ -57,7 +66,7 @@ impl Labels {
     }
 
     /// Notes the next block, which starts at `at` and may have a label written after it.
-    pub fn add(&mut self, source: &str, node: NodeId, at: usize, own: Option<(u32, Span)>) -> Result<()> {
+    pub fn add(&mut self, source: &str, node: Point, at: usize, own: Option<(u32, Span)>) -> Result<()> {
         let mut label = own;
         if let Some(index) = self.waiting(at).filter(|&index| at < self.lines[index].0.line_end) {
             let (line, first) = &mut self.lines[index];
@@ -69,11 +78,11 @@ impl Labels {
         {
             return Err(error(source, span, format!("the label {number} is used twice")));
         }
-        self.written.push(label.map(|(number, _)| number));
+        self.written.push((node, label.map(|(number, _)| number)));
         Ok(())
     }
 
-    pub fn hand_out(&mut self, source: &str, program: &mut Program) -> Result<()> {
+    pub fn hand_out(&mut self, source: &str, statements: &mut IndexVec<StmtId, Statement>) -> Result<()> {
         for &(line, first) in &self.lines {
             let meaning = first.map_or(Numbered::Line(line.span.start), Numbered::Block);
             match self.meanings.insert(line.number, meaning) {
@@ -85,8 +94,16 @@ impl Labels {
             }
         }
         let mut free = (1..).filter(|label| !self.meanings.contains_key(label));
-        for (node, written) in program.nodes.iter_mut().zip(&self.written) {
-            node.label = Label::Number(written.or_else(|| free.next()).unwrap_or(0));
+        for &(point, written) in &self.written {
+            let label = written.or_else(|| free.next()).unwrap_or(0);
+            match point {
+                Point::Statement(id) => statements[id].label = label,
+                Point::Return(id) => {
+                    if let Op::Call(call) = &mut statements[id].op {
+                        Rc::make_mut(call).return_label = label;
+                    }
+                }
+            }
         }
         Ok(())
     }
@@ -96,8 +113,7 @@ impl Labels {
         if !self.meanings.is_empty() {
             return self.meanings.get(&number).copied();
         }
-        let index = (number as usize).checked_sub(1).filter(|&index| index < self.written.len())?;
-        Some(Numbered::Block(NodeId::new(index)))
+        self.written.get((number as usize).checked_sub(1)?).map(|&(point, _)| Numbered::Block(point))
     }
 
     pub fn nearest(&self, number: u32) -> Option<u32> {

@@ -1,4 +1,4 @@
-//! Resolves names, hands out labels and connects the blocks.
+//! Syntax tree → body. Resolves names, hands out labels and connects the blocks.
 
 mod calls;
 mod choices;
@@ -9,23 +9,32 @@ mod start;
 mod survey;
 mod terms;
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cycles::cut_cycles;
-use super::{Block, Edge, EdgeKind, Label, MAIN, Node, NodeId, ProcId, Procedure, Program, Shape};
+use super::block::{Block, MAIN, ProcId, VarId, Variable};
+use super::body::{Body, Header, Op, Start, Statement, StmtId, Target};
+use super::source::Source;
+use super::statements::Statements;
 use crate::base::error::{Error, Result};
+use crate::base::files::unix_lines;
+use crate::base::index::IndexVec;
 use crate::base::text::count;
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Action, Leaf, Mark, Span, Stmt, Term, Test};
+use crate::syntax::bril;
 use calls::Signatures;
 use jumps::Jumps;
-use labels::Labels;
+use labels::{Labels, Point};
 use names::Names;
 use survey::Survey;
 use terms::{Fork, offset};
 
+type Shape = super::block::Shape<StmtId>;
+
 /// Edges that still lack their target. Each has its source and, if that is a test, the outcome that takes it.
-type Loose = Vec<(NodeId, Option<bool>)>;
+type Loose = Vec<(StmtId, Option<bool>)>;
 
 #[derive(Default)]
 struct LoopExits {
@@ -38,12 +47,19 @@ struct LoopExits {
 #[derive(Default)]
 struct Builder<'s> {
     source: &'s str,
-    program: Program,
+    /// What is noted about the text.
+    notes: Source,
+    statements: IndexVec<StmtId, Statement>,
+    variables: IndexVec<VarId, Variable>,
+    procedures: IndexVec<ProcId, Header>,
+    /// The main program's first statement, once it has one.
+    first: Option<StmtId>,
+    start: Start,
     survey: Survey<'s>,
     names: Names<'s>,
     signatures: Signatures<'s>,
     /// The function that the run starts in.
-    start: Option<&'s str>,
+    starting: Option<&'s str>,
     /// The same, if its body becomes the main program.
     inlined: Option<&'s str>,
     /// See [`Parsed::pointers`].
@@ -51,7 +67,7 @@ struct Builder<'s> {
     /// The undeclared functions that have had their warning.
     undeclared: FxHashSet<&'s str>,
     /// Each `print_all`. It gets its operands when all variables are known.
-    prints_of_all: Vec<NodeId>,
+    prints_of_all: Vec<StmtId>,
     labels: Labels,
     jumps: Jumps<'s>,
     scope: ProcId,
@@ -61,32 +77,41 @@ struct Builder<'s> {
     shapes: Vec<Shape>,
 }
 
-/// With `alone`, the program is that function, and no call is followed.
-pub fn build<'s>(source: &'s str, parsed: Parsed<'s>, alone: Option<&str>) -> Result<Program> {
+impl Statements {
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        let text = unix_lines(text.trim_start_matches('\u{feff}'));
+        // Bril's JSON is for machines, so it is shown and read as Bril's text.
+        let converted = bril::text_of_json(&text).map_err(|error| error.in_file(name))?;
+        let is_converted = converted.is_some();
+        let text = converted.unwrap_or(text);
+        let mut built = crate::syntax::parse(&text).and_then(|parsed| build(&text, parsed));
+        if is_converted {
+            built = built.map_err(|error| error.hint("this line is from the JSON written out as Bril's text"));
+        }
+        let (mut notes, body) = built.map_err(|error| error.in_file(name))?;
+        notes.warnings = notes.warnings.into_iter().map(|warning| warning.in_file(name)).collect();
+        Ok(Self::new(Rc::new(Source { name: name.to_string(), text, ..notes }), &body))
+    }
+}
+
+fn build<'s>(source: &'s str, parsed: Parsed<'s>) -> Result<(Source, Body)> {
     let Parsed { body, numbers, parameters, pointers, has_bare_input, warnings, highlights, directives } = parsed;
-    let program = Program { warnings, highlights, directives, has_bare_input, ..Program::default() };
+    let notes = Source { warnings, highlights, directives, has_bare_input, ..Source::default() };
     let labels = Labels::new(source, numbers)?;
     let survey = Survey::of(&body);
-    let mut builder = Builder { source, program, labels, survey, pointers, ..Builder::default() };
-    builder.program.procedures.push(Procedure { name: "main".to_string(), ..Procedure::default() });
-    let body = builder.declare_all(body, alone)?;
+    let mut builder = Builder { source, notes, labels, survey, pointers, ..Builder::default() };
+    builder.procedures.push(Header { name: "main".to_string(), ..Header::default() });
+    let body = builder.declare_all(body)?;
     let shape = builder.sequence(body)?;
     if builder.follows_nesting(&shape) {
-        builder.program.procedures[MAIN].shape = Some(shape);
+        builder.procedures[MAIN].shape = Some(shape.into());
     }
     for name in parameters {
-        builder.program.parameters.extend(builder.parameter(name));
+        builder.start.parameters.extend(builder.parameter(name));
     }
     builder.fill_prints_of_all()?;
     builder.note_caller();
-    let has_caller = builder.start.is_some() || !builder.program.parameters.is_empty();
-    let mut program = builder.finish()?;
-    if has_caller || alone.is_some() {
-        program.assume_worst_caller();
-    } else {
-        program.caller.pointers.clear();
-    }
-    Ok(program)
+    builder.finish()
 }
 
 impl<'s> Builder<'s> {
@@ -98,43 +123,43 @@ impl<'s> Builder<'s> {
         Error::new(message).over(self.source, span.start..span.end)
     }
 
-    /// Adds a block and leads the loose edges to it. A call's return takes the second written label.
-    fn node(&mut self, mark: Mark, block: Block) -> Result<NodeId> {
-        let id = self.program.nodes.next_id();
-        let allowed = if matches!(block, Block::Call(_) | Block::Return(_)) { 2 } else { 1 };
+    fn node(&mut self, mark: Mark, block: Block) -> Result<StmtId> {
+        self.operation(mark, block.into())
+    }
+
+    /// Adds a statement and leads the loose edges to it. A call's return takes the second written label.
+    fn operation(&mut self, mark: Mark, op: Op) -> Result<StmtId> {
+        let id = self.statements.next_id();
+        let allowed = if matches!(op, Op::Call(_)) { 2 } else { 1 };
         if let Some((_, span)) = mark.labels.get(allowed) {
             return Err(self.error(span.start, format!("this block takes only {}", count(allowed, "label"))));
         }
-        let written = mark.labels.get(usize::from(matches!(block, Block::Return(_))));
-        self.labels.add(self.source, id, mark.span.start, written.copied())?;
+        for (index, point) in [Point::Statement(id), Point::Return(id)].into_iter().take(allowed).enumerate() {
+            self.labels.add(self.source, point, mark.span.start, mark.labels.get(index).copied())?;
+        }
         let place = self.take_place(id);
-        self.program.nodes.push(Node {
-            label: Label::Number(0),
-            place,
-            is_target: false,
-            access: None,
-            block,
-            scope: self.scope,
-            mark,
-            is_loop_head: false,
-        });
-        self.program.procedures[self.scope].nodes.push(id);
+        self.statements.push(Statement { place, ..Statement::new(0, self.scope, op) });
+        self.notes.marks.push(mark);
+        if self.scope == MAIN {
+            self.first.get_or_insert(id);
+        }
         self.connect(id);
         self.loose.push((id, None));
         Ok(id)
     }
 
-    fn connect(&mut self, to: NodeId) {
-        let edge = |(from, outcome): (NodeId, Option<bool>)| Edge {
-            from,
-            to,
-            kind: outcome.map_or(EdgeKind::Plain, EdgeKind::Branch),
-        };
-        self.program.edges.extend(self.loose.drain(..).map(edge));
+    fn connect(&mut self, to: StmtId) {
+        self.lead_loose(Target::Statement(to));
+    }
+
+    fn lead_loose(&mut self, to: Target) {
+        for (from, outcome) in self.loose.drain(..) {
+            self.statements[from].terminator.add(outcome, to);
+        }
     }
 
     /// Adds a block that has its place in the nesting.
-    fn statement(&mut self, mark: Mark, block: Block) -> Result<NodeId> {
+    fn statement(&mut self, mark: Mark, block: Block) -> Result<StmtId> {
         let id = self.node(mark, block)?;
         self.shapes.push(Shape::Block(id));
         Ok(id)
@@ -183,10 +208,10 @@ impl<'s> Builder<'s> {
                 self.names.bodies.pop();
             }
             Stmt::Repeat { body, test, again } => {
-                let first = self.program.nodes.next_id();
+                let first = self.statements.next_id();
                 self.jumps.repeat_start = Some(first);
                 let (body, breaks) = self.loop_body(body)?;
-                let start = self.program.nodes.next_id();
+                let start = self.statements.next_id();
                 let Fork { test, holds, fails } = self.test(test)?;
                 self.check_single_test(start);
                 let (back, out) = if again { (holds, fails) } else { (fails, holds) };
@@ -207,13 +232,13 @@ impl<'s> Builder<'s> {
                 self.shapes.extend(shapes);
             }
             Stmt::Proc(procedure) => self.procedure(*procedure)?,
-            Stmt::Range { name, low, high } => self.program.ranges.push((name.to_string(), low, high)),
+            Stmt::Range { name, low, high } => self.start.ranges.push((name.to_string(), low, high)),
         }
         Ok(())
     }
 
     fn while_loop(&mut self, test: Test<'s>, body: Vec<Stmt<'s>>, step: Vec<Stmt<'s>>) -> Result<()> {
-        let first = self.program.nodes.next_id();
+        let first = self.statements.next_id();
         let Fork { test, holds, fails } = self.test(test)?;
         self.check_single_test(first);
         self.loose = holds;
@@ -232,9 +257,9 @@ impl<'s> Builder<'s> {
         Ok((body, jumps.breaks))
     }
 
-    fn close_loop(&mut self, first: NodeId, test: NodeId, exits: Loose) {
+    fn close_loop(&mut self, first: StmtId, test: StmtId, exits: Loose) {
         self.connect(first);
-        self.program.nodes[test].is_loop_head = true;
+        self.statements[test].is_loop_test = true;
         self.loose = exits;
     }
 
@@ -255,7 +280,7 @@ impl<'s> Builder<'s> {
                 let base = self.variable(name);
                 let index = self.expr(&index, span)?;
                 let value = self.expr(&value, span)?;
-                if self.program.variables[base].is_array() {
+                if self.variables[base].is_array() {
                     Block::StoreIndex(base, index, value)
                 } else {
                     Block::StoreThrough(offset(base, index), value)
@@ -266,7 +291,7 @@ impl<'s> Builder<'s> {
             Action::Read(target) => Block::Read(self.target(target, span)?),
             Action::Print(value) => Block::Print(self.expr(&value, span)?),
             Action::PrintAll => {
-                self.prints_of_all.push(self.program.nodes.next_id());
+                self.prints_of_all.push(self.statements.next_id());
                 Block::Skip
             }
             Action::Use(value) => Block::Use(self.expr(&value, span)?),
@@ -289,74 +314,39 @@ impl<'s> Builder<'s> {
                 return self.invoke(mark, call.name, arguments, targets);
             }
         };
+        let is_stop = matches!(block, Block::Stop);
+        let is_break = matches!(block, Block::Break);
+        let is_continue = matches!(block, Block::Continue);
         let id = self.statement(mark, block)?;
-        let block = &self.program.nodes[id].block;
         if is_return {
             self.leave(id);
-        } else if matches!(block, Block::Stop) {
-            self.program.finals.append(&mut self.loose);
-        } else if matches!(block, Block::Break | Block::Continue) {
-            let exits = if matches!(block, Block::Break) {
-                self.loops.last_mut().map(|exits| &mut exits.breaks)
+        } else if is_stop {
+            self.lead_loose(Target::End);
+        } else if is_break || is_continue {
+            let (word, exits) = if is_break {
+                ("break", self.loops.last_mut().map(|exits| &mut exits.breaks))
             } else {
-                self.loops.iter_mut().rfind(|exits| !exits.is_switch).map(|exits| &mut exits.continues)
+                ("continue", self.loops.iter_mut().rfind(|exits| !exits.is_switch).map(|exits| &mut exits.continues))
             };
             let Some(exits) = exits else {
-                return Err(self.error(span.start, format!("`{}` is not inside a loop", self.program.text(id))));
+                return Err(self.error(span.start, format!("`{word}` is not inside a loop")));
             };
             exits.append(&mut self.loose);
         }
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Program> {
-        self.program.finals.append(&mut self.loose);
-        self.labels.hand_out(self.source, &mut self.program)?;
+    fn finish(mut self) -> Result<(Source, Body)> {
+        self.lead_loose(Target::End);
+        self.labels.hand_out(self.source, &mut self.statements)?;
         self.connect_jumps()?;
-        if self.program.procedures[MAIN].nodes.is_empty() {
-            let place = if self.program.has_procedures() { " outside its procedures" } else { "" };
+        let Some(first) = self.first else {
+            let place = if self.procedures.len() > 1 { " outside its procedures" } else { "" };
             return Err(self.error(self.source.trim_end().len(), format!("the program has no statement{place}")));
-        }
-
-        let mut program = self.program;
-        program.init = program.procedures[MAIN].entry();
-        for (id, site) in program.sites.enumerated() {
-            let callee = &program.procedures[site.callee];
-            program.edges.push(Edge { from: site.call, to: callee.entry(), kind: EdgeKind::Call(id) });
-            program.edges.push(Edge { from: callee.exit(), to: site.back, kind: EdgeKind::Return(id) });
-        }
-        program.edges.sort_by_key(|edge| (edge.from, edge.to));
-        // A test whose two edges lead to one block has one plain edge instead.
-        program.edges.dedup_by(|second, first| {
-            let twins = (first.from, first.to) == (second.from, second.to);
-            if twins && first.kind != second.kind {
-                first.kind = EdgeKind::Plain;
-            }
-            twins
-        });
-        program.finals.sort_unstable();
-        program.finals.dedup_by(|second, first| {
-            if first.0 == second.0 && first.1 != second.1 {
-                first.1 = None;
-            }
-            first.0 == second.0
-        });
-        mark_loop_heads(&mut program);
-        program.by_label = program.nodes.ids().collect();
-        program.by_label.sort_by_key(|&node| program.nodes[node].label.clone());
-        program.list_mentions();
-        program.alphabet = program.variables.ids().collect();
-        program.alphabet.sort_by_key(|&variable| &program.variables[variable].name);
-        Ok(program)
-    }
-}
-
-/// A written loop has its head at its test, where the textbooks widen. The graph gives every other cycle one.
-fn mark_loop_heads(program: &mut Program) {
-    let mut heads = program.nodes.map(|node| node.is_loop_head);
-    let entries = program.procedures.iter().map(Procedure::entry);
-    cut_cycles(&program.local_successors(), entries.chain(program.nodes.ids()), &mut heads);
-    for (node, is_head) in program.nodes.iter_mut().zip(heads) {
-        node.is_loop_head = is_head;
+        };
+        self.procedures[MAIN].entry = first;
+        self.notes.globals = self.names.at_top.iter().map(|name| name.to_string()).collect();
+        let order: Vec<StmtId> = self.statements.ids().collect();
+        Ok((self.notes, Body::new(self.statements, &order, self.variables, self.procedures, self.start)))
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Builder;
 use crate::base::error::Result;
 use crate::base::text::{grouped, quoted};
-use crate::flow::{Block, Expr, MAIN, ProcId, VarId, Variable, VariableKind};
+use crate::flow::block::{Block, Expr, MAIN, ProcId, VarId, Variable, VariableKind};
 use crate::syntax::ast::{Declared, Span};
 
 /// The number of `print_all`s times the number of variables.
@@ -32,15 +32,11 @@ pub struct Names<'s> {
 
 impl<'s> Builder<'s> {
     pub(super) fn new_variable(&mut self, scope: ProcId, name: String, kind: VariableKind) -> VarId {
-        self.program.variables.push(Variable { name, scope, kind, escapes: false })
+        self.variables.push(Variable { name, scope, kind, escapes: false })
     }
 
     fn new_local(&mut self, name: String, kind: VariableKind) -> VarId {
-        let local = self.new_variable(self.scope, name, kind);
-        if self.scope != MAIN {
-            self.program.procedures[self.scope].locals.push(local);
-        }
-        local
+        self.new_variable(self.scope, name, kind)
     }
 
     pub(super) fn temporary(&mut self) -> VarId {
@@ -58,7 +54,7 @@ impl<'s> Builder<'s> {
         let names = &mut self.names;
         let Some((innermost, enclosing)) = names.bodies[names.outer_bodies..].split_last() else { return };
         let earlier = match names.variables.get(&(self.scope, name)) {
-            Some(&variable) => Some(&self.program.variables[variable].kind),
+            Some(&variable) => Some(&self.variables[variable].kind),
             None if self.scope == MAIN => names.declared.get(name),
             None => None,
         };
@@ -83,7 +79,7 @@ impl<'s> Builder<'s> {
         }
         if self.declares_pointer(name) {
             match own {
-                Some(variable) => self.program.caller.pointers.push(variable),
+                Some(variable) => self.start.pointers.push(variable),
                 None => self.names.pointers.push((self.scope, name)),
             }
         }
@@ -127,18 +123,18 @@ impl<'s> Builder<'s> {
     /// Makes each `print_all` print the globals and the variables of its own procedure.
     pub(super) fn fill_prints_of_all(&mut self) -> Result<()> {
         for (count, &id) in self.prints_of_all.iter().enumerate() {
-            let node = &self.program.nodes[id];
-            if (count + 1) * self.program.variables.len() > MAX_PRINTED {
+            let node = &self.statements[id];
+            if (count + 1) * self.variables.len() > MAX_PRINTED {
                 let message = format!("`print_all` is past the limit of {} values in all", grouped(MAX_PRINTED));
-                return Err(self.error_over(node.mark.span, message));
+                return Err(self.error_over(self.notes.marks[id].span, message));
             }
             let mut operands = Vec::new();
-            for (index, variable) in self.program.variables.enumerated() {
+            for (index, variable) in self.variables.enumerated() {
                 if [MAIN, node.scope].contains(&variable.scope) && !variable.is_hidden() && !variable.is_array() {
                     operands.push(Expr::Var(index));
                 }
             }
-            self.program.nodes[id].block = Block::Print(Expr::Opaque("".into(), operands.into()));
+            self.statements[id].op = Block::Print(Expr::Opaque("".into(), operands.into())).into();
         }
         Ok(())
     }
@@ -146,7 +142,7 @@ impl<'s> Builder<'s> {
     /// A variable that is overwritten as a whole.
     pub(super) fn target(&mut self, name: &'s str, span: Span) -> Result<VarId> {
         let target = self.variable(name);
-        if self.program.variables[target].is_array() {
+        if self.variables[target].is_array() {
             let error = self.error_over(span, format!("{} is an array, so it is assigned by element", quoted(name)));
             return Err(error.hint(format!("write `{name}[i] := …`")));
         }

@@ -1,30 +1,31 @@
 //! The function that the run starts in, and what it shares with its caller.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
 use crate::base::error::Result;
-use crate::flow::{Block, MAIN, VarId};
+use crate::flow::block::{Block, MAIN, VarId};
+use crate::flow::body::{Op, Statement};
 use crate::syntax::ast::{Declared, Mode, Proc};
 
 impl<'s> Builder<'s> {
     /// The body of the starting function is the rest of the main program.
     pub(super) fn start_in(&mut self, declared: Proc<'s>) -> Result<()> {
-        self.program.started = Some(declared.name.to_string());
+        self.start.inlined = Some((declared.name.to_string(), self.statements.next_id()));
         self.names.bodies.push(FxHashMap::default());
         for &(name, _) in &declared.parameters {
             self.declare_variable(name, Declared::Scalar);
         }
         let shape = self.statements(declared.body)?;
         self.shapes.extend(shape);
-        if self.program.procedures[MAIN].nodes.is_empty() {
+        if self.first.is_none() {
             self.statement(declared.entry, Block::Skip)?;
         }
         for &(name, mode) in &declared.parameters {
             let parameter = self.parameter(name);
             match mode {
-                Mode::Value => self.program.parameters.extend(parameter),
-                Mode::Result => self.program.caller.results.extend(parameter),
+                Mode::Value => self.start.parameters.extend(parameter),
+                Mode::Result => self.start.results.extend(parameter),
             }
         }
         self.names.bodies.pop();
@@ -39,26 +40,29 @@ impl<'s> Builder<'s> {
 
     /// To be called when all blocks are made.
     pub(super) fn note_caller(&mut self) {
-        let program = &mut self.program;
+        self.start.has_caller = self.starting.is_some() || !self.start.parameters.is_empty();
         for key in &self.names.pointers {
-            program.caller.pointers.extend(self.names.variables.get(key));
+            self.start.pointers.extend(self.names.variables.get(key));
         }
-        let Some(start) = self.start else { return };
-        if self.inlined.is_none() {
-            program.caller.site = program.sites.ids().last();
+        let Some(starting) = self.starting else { return };
+        let mut own = MAIN;
+        if self.inlined.is_none()
+            && let Some((id, Statement { op: Op::Call(call), .. })) = self.statements.enumerated().next_back()
+        {
+            self.start.call = Some(id);
+            own = call.callee;
         }
-        if start == "main" {
+        if starting == "main" {
             return;
         }
         // A sheet that shows one function often declares nothing. Its variables stay its own, as on that sheet.
-        let own = program.caller.site.map_or(MAIN, |site| program.sites[site].callee);
-        let named_elsewhere = program.named_outside(own);
+        let others = self.statements.iter().filter(|statement| statement.scope != own);
+        let named_elsewhere: FxHashSet<VarId> = others.flat_map(|statement| statement.op.names()).collect();
         for (&(scope, name), &variable) in &self.names.variables {
-            let is_global = self.names.at_top.contains(name) || named_elsewhere.contains(&variable);
-            if scope == MAIN && is_global {
-                program.caller.shared.push(variable);
+            if scope == MAIN && (self.names.at_top.contains(name) || named_elsewhere.contains(&variable)) {
+                self.start.shared.push(variable);
             }
         }
-        program.caller.shared.sort_unstable();
+        self.start.shared.sort_unstable();
     }
 }

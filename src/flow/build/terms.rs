@@ -5,9 +5,10 @@ use crate::base::error::Result;
 use crate::base::index::Idx;
 use crate::base::int::Int;
 use crate::base::text::quoted;
-use crate::flow::{Block, Expr, NodeId, VarId};
+use crate::flow::block::{Block, Expr, VarId};
+use crate::flow::body::StmtId;
 use crate::syntax::ast::{Leaf, Mark, Span, Term, Test, has_effects};
-use crate::syntax::expr::{Arith, Pointees};
+use crate::syntax::expr::{Arith, Occurrence};
 
 /// Whether `and` or `or` at the top of the condition may skip a call or a `++`.
 fn may_skip_effects(condition: &Term<'_>) -> bool {
@@ -19,7 +20,7 @@ fn may_skip_effects(condition: &Term<'_>) -> bool {
 
 /// A test's first block, and the edges that leave it.
 pub struct Fork {
-    pub test: NodeId,
+    pub test: StmtId,
     pub holds: Loose,
     pub fails: Loose,
 }
@@ -33,17 +34,14 @@ impl<'s> Builder<'s> {
         let mut inner = |operand: &Term<'s>| self.expr(operand, span).map(Box::new);
         Ok(match term {
             Term::Var(leaf) => self.leaf(leaf, span)?,
-            Term::Address(leaf) => {
-                let variable = self.named(leaf, span)?;
-                self.address(variable)
-            }
+            Term::Address(leaf) => Expr::Address(self.named(leaf, span)?),
             Term::Index(leaf, index) => {
                 let index = inner(index)?;
                 let base = self.named(leaf, span)?;
-                if self.program.variables[base].is_array() {
+                if self.variables[base].is_array() {
                     Expr::Index(base, index)
                 } else {
-                    Expr::Deref(Box::new(offset(base, *index)), Pointees::default())
+                    Expr::Deref(Box::new(offset(base, *index)), Occurrence::default())
                 }
             }
             Term::Number(value) => Expr::Number(value.clone()),
@@ -54,7 +52,7 @@ impl<'s> Builder<'s> {
             Term::Load(a) => Expr::Load(inner(a)?),
             Term::Neg(a) => Expr::Neg(inner(a)?),
             Term::Not(a) => Expr::Not(inner(a)?),
-            Term::Deref(a, _) => Expr::Deref(inner(a)?, Pointees::default()),
+            Term::Deref(a, _) => Expr::Deref(inner(a)?, Occurrence::default()),
             Term::Is(predicate, a) => Expr::Is(*predicate, inner(a)?),
             Term::Rand(a, b) => Expr::Rand(inner(a)?, inner(b)?),
             Term::Arith(op, a, b) => Expr::Arith(*op, inner(a)?, inner(b)?),
@@ -70,11 +68,6 @@ impl<'s> Builder<'s> {
         terms.iter().map(|term| self.expr(term, span)).collect()
     }
 
-    fn address(&mut self, variable: VarId) -> Expr {
-        self.program.variables[variable].escapes = true;
-        Expr::Address(variable)
-    }
-
     fn named(&mut self, leaf: &Leaf<'s>, span: Span) -> Result<VarId> {
         let Leaf::Name(name) = *leaf else { return Err(self.error_over(span, "`&` and `[…]` need a variable")) };
         if self.is_function(name) && !self.is_declared(name) && !self.survey.assigned.contains(name) {
@@ -88,11 +81,7 @@ impl<'s> Builder<'s> {
         match *leaf {
             Leaf::Name(_) => {
                 let variable = self.named(leaf, span)?;
-                Ok(if self.program.variables[variable].is_array() {
-                    self.address(variable)
-                } else {
-                    Expr::Var(variable)
-                })
+                Ok(if self.variables[variable].is_array() { Expr::Address(variable) } else { Expr::Var(variable) })
             }
             Leaf::Call(ref call) => {
                 let arguments = self.exprs(&call.arguments, span)?;
@@ -162,8 +151,8 @@ impl<'s> Builder<'s> {
     }
 
     /// A loop's nesting has room for one block as its test. `first` is where the test just added began.
-    pub(super) fn check_single_test(&mut self, first: NodeId) {
-        if first.index() + 1 != self.program.nodes.len() {
+    pub(super) fn check_single_test(&mut self, first: StmtId) {
+        if first.index() + 1 != self.statements.len() {
             self.leave_nesting();
         }
     }

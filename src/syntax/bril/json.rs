@@ -25,7 +25,7 @@ pub fn text_of_json(source: &str) -> Result<Option<String>> {
     };
     let mut text = String::new();
     for (index, value) in functions.iter().enumerate() {
-        text += &function(value).map_err(|cause| Error::new(format!("in function {}, {cause}", index + 1)))?;
+        text += &function(value).map_err(|error| format!("in function {}, {}", index + 1, error.summary()))?;
     }
     Ok(Some(text))
 }
@@ -34,33 +34,33 @@ fn found(value: &Value) -> String {
     if value.is_null() { "nothing".to_string() } else { quoted(&elide(&value.to_string(), 40)) }
 }
 
-fn name<'v>(value: &'v Value, field: &str) -> Result<&'v str, String> {
+fn name<'v>(value: &'v Value, field: &str) -> Result<&'v str> {
     let text = value.as_str().filter(|text| text.starts_with(starts_name) && text.chars().all(continues_name));
-    text.ok_or_else(|| format!("expected a name for `{field}`, found {}", found(value)))
+    text.ok_or_else(|| Error::new(format!("expected a name for `{field}`, found {}", found(value))))
 }
 
 /// A missing list is empty.
-fn list<'v>(parent: &'v Value, field: &str) -> Result<&'v [Value], String> {
+fn list<'v>(parent: &'v Value, field: &str) -> Result<&'v [Value]> {
     match &parent[field] {
         Value::Null => Ok(&[]),
         Value::Array(items) => Ok(items),
-        other => Err(format!("expected a list for `{field}`, found {}", found(other))),
+        other => Err(Error::new(format!("expected a list for `{field}`, found {}", found(other)))),
     }
 }
 
 /// `int`, or `ptr<int>` for `{"ptr": "int"}`.
-fn type_name(value: &Value) -> Result<String, String> {
+fn type_name(value: &Value) -> Result<String> {
     match value.get("ptr") {
         Some(inner) => Ok(format!("ptr<{}>", type_name(inner)?)),
         None => name(value, "type").map(str::to_string),
     }
 }
 
-fn annotation(parent: &Value) -> Result<String, String> {
+fn annotation(parent: &Value) -> Result<String> {
     if parent["type"].is_null() { Ok(String::new()) } else { Ok(format!(": {}", type_name(&parent["type"])?)) }
 }
 
-fn function(value: &Value) -> Result<String, String> {
+fn function(value: &Value) -> Result<String> {
     let mut parameters = Vec::new();
     for parameter in list(value, "args")? {
         parameters.push(format!("{}: {}", name(&parameter["name"], "name")?, type_name(&parameter["type"])?));
@@ -68,12 +68,12 @@ fn function(value: &Value) -> Result<String, String> {
     let parameters = if parameters.is_empty() { String::new() } else { format!("({})", parameters.join(", ")) };
     let mut text = format!("@{}{parameters}{} {{\n", name(&value["name"], "name")?, annotation(value)?);
     for (index, item) in list(value, "instrs")?.iter().enumerate() {
-        text += &instruction(item).map_err(|cause| format!("instruction {}: {cause}", index + 1))?;
+        text += &instruction(item).map_err(|error| error.within(format_args!("instruction {}", index + 1)))?;
     }
     Ok(text + "}\n")
 }
 
-fn instruction(value: &Value) -> Result<String, String> {
+fn instruction(value: &Value) -> Result<String> {
     if let Some(label) = value.get("label") {
         return Ok(format!(".{}:\n", name(label, "label")?));
     }
@@ -91,7 +91,7 @@ fn instruction(value: &Value) -> Result<String, String> {
         Value::Null => {}
         literal @ (Value::Bool(_) | Value::Number(_)) => text += &format!(" {literal}"),
         Value::String(letter) if letter.chars().count() == 1 => text += &format!(" '{}'", escaped(letter)),
-        other => return Err(format!("expected a literal for `value`, found {}", found(other))),
+        other => return Err(Error::new(format!("expected a literal for `value`, found {}", found(other)))),
     }
     Ok(text + ";\n")
 }

@@ -5,7 +5,7 @@ use crate::base::int::Int;
 use crate::base::text::{count, quoted, suggestion};
 use crate::syntax::Fault;
 use crate::syntax::ast::{Action, Call, Mark, Span, Stmt, Target, Term, Test, variable};
-use crate::syntax::expr::{Arith, Compare, Expr, Pointees};
+use crate::syntax::expr::{Arith, Compare, Expr, Occurrence};
 use crate::syntax::sugar;
 
 #[derive(Clone, Copy)]
@@ -170,7 +170,7 @@ impl<'s> Instruction<'s> {
             "id" => one(),
             "add" | "ptradd" => arith(Arith::Add),
             "alloc" => one().map(|size| Expr::Alloc(false, [size].into())),
-            "load" => one().map(|pointer| Expr::Deref(Box::new(pointer), Pointees::default())),
+            "load" => one().map(|pointer| Expr::Deref(Box::new(pointer), Occurrence::default())),
             "sub" => arith(Arith::Sub),
             "mul" => arith(Arith::Mul),
             "div" => arith(Arith::Div),

@@ -62,7 +62,8 @@ fn status(subject: &Subject) -> Line {
 fn description(subject: &Subject, broken: bool, room: usize) -> Line {
     let debugger = subject.debugger;
     let look = subject.look;
-    let file = Path::new(&debugger.program().name).file_name().unwrap_or_default().to_string_lossy().replace('\n', " ");
+    let file =
+        Path::new(&debugger.program().source.name).file_name().unwrap_or_default().to_string_lossy().replace('\n', " ");
     let name = Line::new(Role::Title, file).and(Role::Error, if broken { " ✗ error on disk" } else { "" });
     let with_name = |parts: &[String]| name.clone().and(Role::Dim, " · ").and(Role::Text, join(parts, " · "));
     let fits = |parts: &[String]| look.line_width(&with_name(parts)) <= room;

@@ -37,7 +37,11 @@ pub struct Shot {
 impl App {
     /// The talk's title, or else the program's name.
     fn title(&self) -> String {
-        self.model.talk.as_ref().map_or(self.model.debugger.program().name.as_str(), |talk| talk.title()).to_string()
+        self.model
+            .talk
+            .as_ref()
+            .map_or(self.model.debugger.program().source.name.as_str(), |talk| talk.title())
+            .to_string()
     }
 
     /// The screen once all that it shows of the current step has been worked out.

@@ -15,7 +15,7 @@ pub fn arrange(subject: &Subject, body: Rect, focus: PaneId, zoomed: bool) -> Ve
     if zoomed || body.width < 56 || body.height < 9 {
         return vec![(focus, body)];
     }
-    let source_rows = subject.debugger.program().source.matches('\n').take(200).count() as u16 + 3;
+    let source_rows = subject.debugger.program().source.text.matches('\n').take(200).count() as u16 + 3;
     let mut panes = if !subject.follows_flow() {
         without_flow(subject, body)
     } else if subject.has_relations() {

@@ -4,6 +4,7 @@ use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 
 use super::pane::{Gesture, Pane, Slot};
+use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::text::count;
 use crate::domain::relation::{Differences, Relation, Sense};
@@ -39,7 +40,7 @@ fn number(entry: &Option<Int>) -> String {
 
 impl Matrix {
     /// The selected cell's matrix, or why it has none.
-    fn of(subject: &Subject) -> Result<Self, String> {
+    fn of(subject: &Subject) -> Result<Self> {
         let engine = subject.debugger.engine();
         let cell = subject.cell();
         let side = Side::context(engine.direction());
@@ -57,12 +58,15 @@ impl Matrix {
             let start = Cell::joined(subject.debugger.program().init);
             let latest = engine.table(When::Near(engine.clock().marks().len() - 1));
             if !is_reached && latest.differences(start, side, &[]).is_some() {
-                return Err(format!("{} is ⊥, which has no matrix.", subject.debugger.cell_name(cell.node)));
+                return Err(Error::new(format!(
+                    "{} is ⊥, which has no matrix.",
+                    subject.debugger.cell_name(cell.node)
+                )));
             }
-            return Err(format!(
+            return Err(Error::new(format!(
                 "Only zones and octagons keep a matrix of bounds on differences, and `{}` is neither.",
                 subject.debugger.options().analysis.name
-            ));
+            )));
         };
         let before = engine.table(When::Before);
         let was_reached = before.value(cell, side) != Shown::Unreachable;
@@ -147,7 +151,7 @@ type Stamp = (usize, Cell, Option<String>);
 
 #[derive(Default)]
 pub struct MatrixPane {
-    matrix: Option<(Stamp, Result<Matrix, String>)>,
+    matrix: Option<(Stamp, Result<Matrix>)>,
     cursor: Option<Place>,
     rows: Scroll,
     columns: Scroll,
@@ -235,7 +239,7 @@ impl Pane for MatrixPane {
             (Some((_, Ok(matrix))), Some(cursor)) => (matrix, cursor),
             (matrix, _) => {
                 let why = matrix.as_ref().and_then(|(_, matrix)| matrix.as_ref().err());
-                let why = Line::new(Role::Dim, why.map_or("There is no variable here.", String::as_str));
+                let why = Line::new(Role::Dim, why.map_or("There is no variable here.".to_string(), Error::summary));
                 return painter.lines(inset(inside), &subject.look.wrap(&why, inset(inside).width.into(), 0));
             }
         };

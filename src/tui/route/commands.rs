@@ -272,14 +272,14 @@ impl App {
         let old = self.model.debugger.program();
         let is_stale =
             self.model.debugger.options().analysis.written.as_ref().is_some_and(|written| written.is_stale());
-        if !is_stale && text.as_ref().is_ok_and(|text| *text == old.source) {
+        if !is_stale && text.as_ref().is_ok_and(|text| *text == old.source.text) {
             if self.broken {
                 self.broken = false;
                 self.overlay = None;
             }
             return;
         }
-        match text.and_then(|text| self.model.debugger.reloaded(Rc::new(Program::parse(&old.name, &text)?))) {
+        match text.and_then(|text| self.model.debugger.reloaded(Rc::new(Program::parse(&old.source.name, &text)?))) {
             Ok(debugger) => {
                 let shows_samples = self.model.selection.shows_samples;
                 self.model.talk = None;

@@ -51,7 +51,7 @@ impl App {
             if let Err(error) = self.execute_scripted(&command)
                 && let Some(talk) = &self.model.talk
             {
-                self.complain(talk.trace.error_at(index, &error.summary()));
+                self.complain(talk.trace.error_at(index, error.summary()));
             }
         }
     }

@@ -36,7 +36,7 @@ impl App {
             }
             for (index, text) in wanted {
                 if !self.is_visible(&text) {
-                    errors.extend(self.model.talk.as_ref().map(|talk| talk.trace.error_at(index, &unseen(&text))));
+                    errors.extend(self.model.talk.as_ref().map(|talk| talk.trace.error_at(index, unseen(&text))));
                 }
             }
         }

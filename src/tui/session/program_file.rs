@@ -38,7 +38,7 @@ impl ProgramFile {
         if self
             .path
             .as_deref()
-            .is_some_and(|path| files::read(path).is_ok_and(|text| text != app.model.debugger.program().source))
+            .is_some_and(|path| files::read(path).is_ok_and(|text| text != app.model.debugger.program().source.text))
         {
             self.note_change();
         }
@@ -81,7 +81,8 @@ impl ProgramFile {
         // The watch is set up before the file is read, so that no change is missed.
         self.watch(app, terminal);
         let warning = if self.path.is_some() && self.watcher.is_none() { app.message.take() } else { None };
-        let text = self.path.as_deref().map_or_else(|| Ok(app.model.debugger.program().source.clone()), files::read);
+        let text =
+            self.path.as_deref().map_or_else(|| Ok(app.model.debugger.program().source.text.clone()), files::read);
         app.reload(text);
         if let Some((role, text)) = warning {
             app.say_also(role, text);
@@ -101,7 +102,7 @@ impl ProgramFile {
         let outcome = terminal.lend(|| editor::edit(&path));
         let mut kept = None;
         if self.path.is_none() {
-            if !path.exists() || files::read(&path).is_ok_and(|text| text == program.source) {
+            if !path.exists() || files::read(&path).is_ok_and(|text| text == program.source.text) {
                 let _ = std::fs::remove_file(&path);
             } else {
                 kept = Some(format!("your edit is kept in {}", path.display()));

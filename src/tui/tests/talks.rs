@@ -51,7 +51,7 @@ fn no_example_of_the_notation_is_the_answer() {
             {
                 if let Some(example) = question.notation.strip_prefix("like ") {
                     let example = example.split(", or ").next().unwrap();
-                    assert_ne!(debugger.judge(question, example), Ok(true), "{}: {example}", analysis.name);
+                    assert_ne!(debugger.judge(question, example).ok(), Some(true), "{}: {example}", analysis.name);
                     examples += 1;
                 }
             }

@@ -9,7 +9,7 @@ use crate::base::text::{elide, join_some};
 use crate::context::Policy;
 use crate::debugger::SLICE;
 use crate::debugger::aliases::AliasSearch;
-use crate::flow::{Program, VarId};
+use crate::flow::{Statements, VarId};
 use crate::tui::paint::Line;
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
@@ -18,7 +18,7 @@ use crate::tui::theme::Role;
 const LISTED: usize = 30;
 
 struct Solved {
-    program: Rc<Program>,
+    program: Rc<Statements>,
     policy: Policy,
     search: Result<AliasSearch>,
 }
@@ -52,7 +52,7 @@ impl Content for AliasesView {
     fn page(&self, subject: &Subject, columns: usize) -> Page {
         let graph = subject.debugger.program();
         let look = subject.look;
-        let program = graph.grouping.as_ref().map_or(graph, |grouping| &grouping.statements);
+        let program = graph.statements();
         let policy = subject.debugger.options().context.unwrap_or(Policy::Functional);
         let mut kept = self.0.borrow_mut();
         kept.take_if(|solved| !Rc::ptr_eq(&solved.program, program) || solved.policy != policy);

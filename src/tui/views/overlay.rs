@@ -142,7 +142,7 @@ impl Overlay {
     /// The key that opens a view also closes it.
     fn is_opened_by(&self, action: Action) -> bool {
         let (Some(view), Action::Run(line)) = (self.view, action) else { return false };
-        Command::parse_line(line) == Ok(Command::Present(Presentation::Show(view)))
+        Command::parse_line(line).is_ok_and(|command| command == Command::Present(Presentation::Show(view)))
     }
 
     pub fn wheel(&mut self, by: isize, subject: &Subject) {

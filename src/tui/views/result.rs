@@ -43,7 +43,7 @@ impl Content for ResultView {
             page.add([Line::default()]);
             page.add(grid_lines(subject.look, &grid));
         }
-        let warnings = debugger.program().warnings.iter().map(Error::summary);
+        let warnings = debugger.program().source.warnings.iter().map(Error::summary);
         let growing = debugger.slip().or(debugger.limit_message()).or(debugger.banner().map(|(text, ..)| text));
         page.add(paragraphs(
             subject.look,

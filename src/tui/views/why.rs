@@ -1,6 +1,7 @@
 //! One cell in full: its whole value, the chain of steps behind one part of it, and its history.
 
 use super::page::{Content, Page};
+use crate::base::error::Result;
 use crate::base::text::grouped;
 use crate::domain::shown::{Shown, State};
 use crate::engine::When;
@@ -17,7 +18,7 @@ const HISTORY: usize = 12;
 const MAX_ITEMS: usize = 20_000;
 
 /// For the selected part, or if that is not one of this cell's, for the part that changed last.
-fn explanation(subject: &Subject) -> Result<Why, String> {
+fn explanation(subject: &Subject) -> Result<Why> {
     let why = |part: Option<&str>| subject.debugger.engine().why(subject.cell(), part);
     why(subject.selection.part.as_deref()).or_else(|_| why(None))
 }
@@ -34,7 +35,7 @@ impl Content for WhyView {
         let mut page = Page::new("Why", if subject.follows_flow() { block } else { String::new() });
         let step = |step: usize| Line::new(Role::Key, format!("step {:<5} ", grouped(step)));
         match &why {
-            Err(cause) => page.add(subject.look.wrap(&Line::new(Role::Dim, cause), columns, 0)),
+            Err(cause) => page.add(subject.look.wrap(&Line::new(Role::Dim, cause.summary()), columns, 0)),
             Ok(why) => {
                 page.add(subject.look.wrap(&Line::new(Role::Active, format!("{}, because", why.claim)), columns, 2));
                 for link in &why.links {

@@ -8,7 +8,7 @@ use crate::base::index::IndexVec;
 use crate::base::text::elide;
 use crate::drawing::layout::{Layout, Metrics, Wire, lay_out};
 use crate::flow::{NodeId, Program};
-use crate::report::graph::caption;
+use crate::report::graph::statement_caption;
 use crate::tui::paint::Look;
 
 /// The most lines of a basic block.
@@ -20,13 +20,13 @@ const SHORTEST: usize = 9;
 const SHORTEST_IN_BLOCK: usize = 7;
 /// The shortest cut in a graph that is too wide in any case.
 const PANNED: usize = 14;
-/// The cuts through which a caption grows back.
+/// The cuts through which a statement_caption grows back.
 const CUTS: [usize; 8] = [8, 9, 11, PANNED, 17, 21, 27, WIDEST];
 /// The columns to keep for a tag and its value, in the order in which they are tried.
 const VALUE_WIDTHS: [i64; 3] = [24, 16, 11];
 /// A larger graph is laid out only once, and scrolls.
 const MAX_FITTED: usize = 2000;
-/// How many nodes may be placed, over all trial layouts, to find the captions that need no cut.
+/// How many nodes may be placed, over all trial layouts, to find the statement_captions that need no cut.
 const EFFORT: usize = 20_000;
 
 /// What a drawing is fitted to.
@@ -61,15 +61,15 @@ struct Fitter<'a> {
     program: &'a Program,
     look: &'a Look,
     room: Room,
-    captions: IndexVec<NodeId, String>,
+    statement_captions: IndexVec<NodeId, String>,
 }
 
 impl Drawing {
     /// `boxed` is the user's choice of form, if there is one. With `has_values`, spare room goes to the edges.
     pub fn fit(program: &Program, look: &Look, room: Room, boxed: Option<bool>, has_values: bool) -> Self {
         let statements = program.statements();
-        let spell = |node| look.spell(&elide(&caption(statements, node), 2 * WIDEST)).into_owned();
-        let fitter = Fitter { program, look, room, captions: statements.nodes.ids().map(spell).collect() };
+        let spell = |node| look.spell(&elide(&statement_caption(statements, node), 2 * WIDEST)).into_owned();
+        let fitter = Fitter { program, look, room, statement_captions: statements.nodes.ids().map(spell).collect() };
         if program.nodes.len() > MAX_FITTED {
             let cut = Some(usize::from(room.columns).saturating_sub(10).max(PANNED)).filter(|&cut| cut < WIDEST);
             return fitter.draw(FaceStyle { boxed: boxed.unwrap_or(false), cut, lines: TALLEST });
@@ -115,7 +115,7 @@ impl Fitter<'_> {
     }
 
     fn face(&self, node: NodeId, style: FaceStyle) -> Face {
-        Face::new(self.program, node, &self.captions, self.look, style)
+        Face::new(self.program, node, &self.statement_captions, self.look, style)
     }
 
     /// With a cut, lanes move closer.
@@ -187,7 +187,7 @@ impl Fitter<'_> {
         drawing
     }
 
-    /// Lengthens the captions, which are cut to `shortest`, wherever that does not widen the graph beyond the pane.
+    /// Lengthens the statement_captions, which are cut to `shortest`, wherever that does not widen the graph beyond the pane.
     ///
     /// All grow together, so that neighbours share the room. A group that does not fit is tried in halves, until the
     /// nodes that force the width are found. Those keep their cut.

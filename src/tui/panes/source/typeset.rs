@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use crate::base::index::IndexVec;
 use crate::base::text::{subscript, superscript};
+use crate::flow::Statements;
 use crate::flow::{Block, NodeId, Program};
 use crate::syntax::Highlight;
 use crate::tui::paint::{Look, chunks};
@@ -109,20 +110,21 @@ impl Typesetter<'_> {
     }
 
     /// A range of the source, with its highlights.
-    fn copy(&mut self, program: &Program, range: Range<usize>, node: Option<NodeId>) {
+    fn copy(&mut self, program: &Statements, range: Range<usize>, node: Option<NodeId>) {
         let mut at = range.start;
-        let first = program.highlights.partition_point(|(span, _)| span.start < range.start);
-        for (span, highlight) in program.highlights[first..].iter().take_while(|(span, _)| span.end <= range.end) {
+        let first = program.source.highlights.partition_point(|(span, _)| span.start < range.start);
+        for (span, highlight) in program.source.highlights[first..].iter().take_while(|(span, _)| span.end <= range.end)
+        {
             let role = match highlight {
                 Highlight::Keyword => Role::Keyword,
                 Highlight::Number => Role::Number,
                 Highlight::Comment => Role::Comment,
             };
-            self.add(&program.source[at.min(span.start)..span.start], Role::Text, node);
-            self.add(span.of(&program.source), role, node);
+            self.add(&program.source.text[at.min(span.start)..span.start], Role::Text, node);
+            self.add(span.of(&program.source.text), role, node);
             at = span.end;
         }
-        self.add(&program.source[at.min(range.end)..range.end], Role::Text, node);
+        self.add(&program.source.text[at.min(range.end)..range.end], Role::Text, node);
     }
 
     /// Writes a nest's text with the blocks inside it, as in `[x := [f(1)]²₃ + 1]⁴`, and all its labels.
@@ -130,10 +132,10 @@ impl Typesetter<'_> {
     fn nest(&mut self, graph: &Program, nest: &[NodeId], is_numbered: bool, named: Option<NodeId>) {
         let program = graph.statements();
         let owner = nest[0];
-        let mark = &program.nodes[nest[0]].mark;
-        let shares_text = |&&node: &&NodeId| program.nodes[node].mark.span == mark.span;
+        let mark = program.mark(nest[0]);
+        let shares_text = |&&node: &&NodeId| program.mark(node).span == mark.span;
         let (sharing, inner) = nest.split_at(nest.iter().take_while(shares_text).count());
-        let is_gate = matches!(program.nodes[owner].block, Block::Entry | Block::Exit);
+        let is_gate = matches!(program.block(owner), Block::Entry | Block::Exit);
         let brackets = !is_numbered && !mark.bracketed && !is_gate;
         let mut labels = Vec::new();
         for &node in sharing.iter().rev() {
@@ -143,8 +145,7 @@ impl Typesetter<'_> {
             if !(is_numbered && node == owner) {
                 labels.push((superscript(program.label(node)), Role::Label, node));
             }
-            let back =
-                if let Block::Call(site) = program.nodes[node].block { Some(program.sites[site].back) } else { None };
+            let back = if let Block::Call(site) = *program.block(node) { Some(program.sites[site].back) } else { None };
             labels.extend(back.map(|back| (subscript(program.label(back)), Role::Label, back)));
             // A block that starts within a statement, or where a call comes back, has no row of its own.
             for start in [node].into_iter().chain(back) {
@@ -162,10 +163,10 @@ impl Typesetter<'_> {
         self.columns = whole.saturating_sub(label_width * count + 1 + usize::from(brackets)).max(4);
         let mut at = mark.span.start;
         for nest in nests(program, inner) {
-            let span = program.nodes[nest[0]].mark.span;
+            let span = program.mark(nest[0]).span;
             self.copy(program, at.min(span.start)..span.start, Some(owner));
             // The bracket stays with the first word.
-            let word = span.of(&program.source).split_whitespace().next().unwrap_or("");
+            let word = span.of(&program.source.text).split_whitespace().next().unwrap_or("");
             self.make_room(self.look.width(word) + 5, Role::Text);
             self.nest(graph, nest, false, named);
             at = span.end;
@@ -182,12 +183,12 @@ impl Typesetter<'_> {
 }
 
 /// Splits sorted statements into nests: a statement, and then the calls and temporaries that stand within its text.
-fn nests<'n>(program: &Program, mut nodes: &'n [NodeId]) -> Vec<&'n [NodeId]> {
+fn nests<'n>(program: &Statements, mut nodes: &'n [NodeId]) -> Vec<&'n [NodeId]> {
     let mut nests = Vec::new();
     while let Some((&outer, rest)) = nodes.split_first() {
-        let end = program.nodes[outer].mark.span.end;
+        let end = program.mark(outer).span.end;
         let is_inside = |&&node: &&NodeId| {
-            let span = program.nodes[node].mark.span;
+            let span = program.mark(node).span;
             span.start < end && span.end <= end
         };
         let (nest, later) = nodes.split_at(1 + rest.iter().take_while(is_inside).count());
@@ -205,21 +206,20 @@ fn opened(graph: &Program, statement: NodeId) -> Option<NodeId> {
 
 /// Whether a basic block has the name of a place, which stands in the text.
 pub fn is_named_in_text(program: &Program, block: NodeId) -> bool {
-    program.nodes[block].place.is_some()
+    program.statements().place(program.ends(block).0).is_some()
 }
 
 /// Whether the statement is the `skip` that a place without a statement gets. Its span is that of the place.
-fn is_empty_place(program: &Program, statement: NodeId) -> bool {
-    let node = &program.nodes[statement];
-    let text = node.mark.span.of(&program.source).trim_end_matches([':', ' ']);
-    let is_place = |place: &String| place.trim_start_matches('.') == text.trim_start_matches('.');
-    matches!(node.block, Block::Skip) && node.place.as_ref().is_some_and(is_place)
+fn is_empty_place(program: &Statements, statement: NodeId) -> bool {
+    let text = program.mark(statement).span.of(&program.source.text).trim_end_matches([':', ' ']);
+    let is_place = |place: &str| place.trim_start_matches('.') == text.trim_start_matches('.');
+    matches!(program.block(statement), Block::Skip) && program.place(statement).is_some_and(is_place)
 }
 
 /// Whether the statement's line starts with its label, as `3:`, `(3)` and `d3:` do. `from` is where the last one ended.
-fn has_line_number(program: &Program, statement: NodeId, from: usize) -> bool {
-    let start = program.nodes[statement].mark.span.start;
-    let before = &program.source[from.min(start)..start];
+fn has_line_number(program: &Statements, statement: NodeId, from: usize) -> bool {
+    let start = program.mark(statement).span.start;
+    let before = &program.source.text[from.min(start)..start];
     let line = match before.rsplit_once('\n') {
         Some((_, line)) => line,
         None if from == 0 => before,
@@ -239,25 +239,25 @@ pub fn typeset(graph: &Program, look: &Look, columns: usize) -> Text {
     let mut setter = Typesetter { text, look, columns: columns.max(4), column: 0, line: 1, indent: None };
     setter.start_row(Some(1));
     let mut nodes: Vec<NodeId> =
-        program.nodes.ids().filter(|&node| !matches!(program.nodes[node].block, Block::Return(_))).collect();
+        program.nodes.ids().filter(|&node| !matches!(program.block(node), Block::Return(_))).collect();
     // Of blocks with the same text, the last is the statement itself, and the others prepare for it.
     nodes.sort_by_key(|&node| {
-        let span = program.nodes[node].mark.span;
-        let is_entry = matches!(program.nodes[node].block, Block::Entry);
+        let span = program.mark(node).span;
+        let is_entry = matches!(program.block(node), Block::Entry);
         (span.start, (span.start < span.end).then_some((Reverse(span.end), !is_entry, Reverse(node))))
     });
     let mut at = 0;
     for nest in nests(program, &nodes) {
         let node = nest[0];
-        let mark = &program.nodes[nest[0]].mark;
-        let is_call = matches!(program.nodes[node].block, Block::Call(_));
+        let mark = program.mark(nest[0]);
+        let is_call = matches!(program.block(node), Block::Call(_));
         let is_numbered = !is_call && has_line_number(program, node, at);
         setter.copy(program, at.min(mark.span.start)..mark.span.start, None);
         if nest.len() == 1 && is_empty_place(program, node) {
             let label = if is_numbered { String::new() } else { superscript(program.label(node)) };
             setter.copy(program, mark.span.start..mark.span.end, None);
-            at = mark.span.end + usize::from(program.source[mark.span.end..].starts_with(':'));
-            setter.add(&format!("{} ", &program.source[mark.span.end..at]), Role::Text, None);
+            at = mark.span.end + usize::from(program.source.text[mark.span.end..].starts_with(':'));
+            setter.add(&format!("{} ", &program.source.text[mark.span.end..at]), Role::Text, None);
             setter.add("[skip]", Role::Dim, Some(node));
             setter.add(&label, Role::Label, Some(node));
             continue;
@@ -267,9 +267,9 @@ pub fn typeset(graph: &Program, look: &Look, columns: usize) -> Text {
             setter.leave_statements();
         }
         // A block that fits on a row is not broken.
-        let is_bare = is_numbered || mark.bracketed || matches!(program.nodes[node].block, Block::Entry | Block::Exit);
+        let is_bare = is_numbered || mark.bracketed || matches!(program.block(node), Block::Entry | Block::Exit);
         let size =
-            look.width(mark.span.of(&program.source).lines().next().unwrap_or("")) + 2 * usize::from(!is_bare) + 3;
+            look.width(mark.span.of(&program.source.text).lines().next().unwrap_or("")) + 2 * usize::from(!is_bare) + 3;
         setter.make_room(if size + setter.indent.unwrap_or(0) + 2 <= columns { size } else { 0 }, Role::Text);
         setter.nest(graph, nest, is_numbered, named);
         if named.is_some() {
@@ -277,12 +277,12 @@ pub fn typeset(graph: &Program, look: &Look, columns: usize) -> Text {
             setter.text.rows[row].named = named;
         }
         // Labels written in the source are left out, since the raised ones replace them. Their line ends stay.
-        let written = nest.iter().flat_map(|&node| &program.nodes[node].mark.labels);
+        let written = nest.iter().flat_map(|&node| &program.mark(node).labels);
         at = written.map(|(_, span)| span.end).fold(mark.span.end, usize::max);
-        for end in program.source[mark.span.end..at].matches('\n') {
+        for end in program.source.text[mark.span.end..at].matches('\n') {
             setter.add(end, Role::Text, None);
         }
     }
-    setter.copy(program, at..program.source.trim_end().len().max(at), None);
+    setter.copy(program, at..program.source.text.trim_end().len().max(at), None);
     setter.text
 }

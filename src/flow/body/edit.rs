@@ -1,0 +1,288 @@
+//! Edits of a body. Each leaves a body that [verifies](Body::verify), and takes time for its neighbours only.
+#![cfg_attr(not(test), expect(dead_code, reason = "the edits are a whole set, of which the options need only some"))]
+
+use std::ops::Deref;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::statement::{Op, Phi, Statement, StmtId, Target, Terminator};
+use super::{Body, Link, Start};
+use crate::base::error::Result;
+use crate::base::index::{Idx, IndexVec};
+use crate::flow::block::{Block, MAIN, ProcId, VarId, Variable, VariableKind};
+
+pub struct Editor {
+    body: Body,
+    /// Each once.
+    predecessors: IndexVec<StmtId, Vec<StmtId>>,
+    last_label: u32,
+    /// The names of all variables.
+    names: FxHashSet<String>,
+    last_temporary: usize,
+}
+
+impl Deref for Editor {
+    type Target = Body;
+
+    fn deref(&self) -> &Body {
+        &self.body
+    }
+}
+
+impl Body {
+    pub fn edit(&self) -> Editor {
+        let mut last_label = 0;
+        for id in self.ids() {
+            last_label = last_label.max(self[id].label);
+            if let Op::Call(call) = &self[id].op {
+                last_label = last_label.max(call.return_label);
+            }
+        }
+        let names = self.variables().map(|(_, variable)| variable.name.clone()).collect();
+        Editor { body: self.clone(), predecessors: self.predecessors(), last_label, names, last_temporary: 0 }
+    }
+
+    pub(super) fn predecessors(&self) -> IndexVec<StmtId, Vec<StmtId>> {
+        let mut predecessors: IndexVec<StmtId, Vec<StmtId>> = self.ids().map(|_| Vec::new()).collect();
+        for from in self.order() {
+            for to in self[from].terminator.successors() {
+                if predecessors[to].last() != Some(&from) {
+                    predecessors[to].push(from);
+                }
+            }
+        }
+        predecessors
+    }
+}
+
+impl Editor {
+    /// The body as it is now. Later edits leave it alone.
+    pub fn snapshot(&mut self) -> Body {
+        self.body.seal();
+        self.body.clone()
+    }
+
+    pub fn finish(mut self) -> Result<Body> {
+        self.verify()?;
+        Ok(self.snapshot())
+    }
+
+    pub fn predecessors(&self, id: StmtId) -> &[StmtId] {
+        &self.predecessors[id]
+    }
+
+    pub fn start_mut(&mut self) -> &mut Start {
+        Rc::make_mut(&mut self.body.start)
+    }
+
+    pub fn add_variable(&mut self, name: &str, scope: ProcId, kind: VariableKind) -> VarId {
+        self.names.insert(name.to_string());
+        self.body.variables.push(Variable { name: name.to_string(), scope, kind, escapes: false });
+        VarId::new(self.body.variables.len() - 1)
+    }
+
+    /// A variable with a name that no other has.
+    pub fn temporary(&mut self, scope: ProcId) -> VarId {
+        loop {
+            self.last_temporary += 1;
+            let name = format!("${}", self.last_temporary);
+            if !self.names.contains(&name) {
+                return self.add_variable(&name, scope, VariableKind::Temporary);
+            }
+        }
+    }
+
+    /// Gives a statement another operation. A test stays a test; see [`Editor::decide`].
+    pub fn replace(&mut self, id: StmtId, mut op: Op) {
+        self.body.adopt(&mut op);
+        self.get_mut(id).op = op;
+    }
+
+    /// Each φ has an operand for each of the statement's predecessors.
+    pub fn set_phis(&mut self, id: StmtId, phis: Vec<Phi>) {
+        self.get_mut(id).phis = phis;
+    }
+
+    /// Makes a test a `skip` that goes where it went on `outcome`.
+    pub fn decide(&mut self, test: StmtId, outcome: bool) {
+        let mut taken = Terminator::Fork(Vec::new());
+        for (_, to) in self[test].terminator.exits().filter(|&(own, _)| own == Some(outcome)) {
+            taken.add(None, to);
+        }
+        self.replace(test, Block::Skip.into());
+        self.get_mut(test).is_loop_test = false;
+        self.set_terminator(test, taken);
+    }
+
+    /// Adds a block that every run passes just before `id`. It takes over the place and the φs.
+    pub fn insert_before(&mut self, id: StmtId, block: Block) -> StmtId {
+        let new = self.add(id, block);
+        self.link(new, self.link_of(id).previous, Some(id));
+        let old = self.get_mut(id);
+        let phis = std::mem::take(&mut old.phis);
+        let place = old.place.take();
+        let is_target = std::mem::take(&mut old.is_target);
+        *self.get_mut(new) = Statement { phis, place, is_target, ..self[new].clone() };
+        for from in self.predecessors[id].clone() {
+            self.redirect(from, Target::Statement(id), Target::Statement(new));
+        }
+        self.set_terminator(new, Terminator::Jump(Target::Statement(id)));
+        self.move_start(id, new);
+        new
+    }
+
+    /// Adds a block that only the runs from `from` to `to` pass.
+    pub fn insert_on_edge(&mut self, from: StmtId, to: Target, block: Block) -> StmtId {
+        let new = self.add(from, block);
+        self.link(new, Some(from), self.link_of(from).next);
+        self.inherit_operands(to, from, new);
+        self.set_terminator(new, Terminator::Jump(to));
+        self.redirect(from, to, Target::Statement(new));
+        new
+    }
+
+    /// Takes out a statement that is no test, entry or exit. Where the graph needs a node there, a `skip` stays.
+    pub fn remove(&mut self, id: StmtId) {
+        let Some(to) = self.bypass(id) else { return self.replace(id, Block::Skip.into()) };
+        for from in self.predecessors[id].clone() {
+            self.inherit_operands(to, id, from);
+            self.redirect(from, Target::Statement(id), to);
+        }
+        if let Target::Statement(next) = to {
+            let Statement { place, is_target, .. } = self[id].clone();
+            let heir = self.get_mut(next);
+            heir.place = heir.place.take().or(place);
+            heir.is_target |= is_target;
+            self.move_start(id, next);
+        }
+        self.unlink(id);
+    }
+
+    /// Takes out what no path from a procedure's entry reaches. Its exit stays. Returns what has gone.
+    pub fn remove_unreachable(&mut self) -> Vec<StmtId> {
+        let mut is_reached: IndexVec<StmtId, bool> = self.ids().map(|_| false).collect();
+        let mut pending: Vec<StmtId> = Vec::new();
+        for header in self.procedures().iter() {
+            pending.extend(header.exit.into_iter().chain([header.entry]));
+        }
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut is_reached[id], true) {
+                pending.extend(self[id].terminator.successors());
+            }
+        }
+        let removed: Vec<StmtId> = self.order().filter(|&id| !is_reached[id]).collect();
+        for &id in &removed {
+            self.unlink(id);
+        }
+        removed
+    }
+
+    /// Where the statement's predecessors can go instead.
+    fn bypass(&self, id: StmtId) -> Option<Target> {
+        let Terminator::Jump(to) = self[id].terminator else { return None };
+        let is_possible = match to {
+            // Only `stop` ends the run inside a procedure, and the main program needs a statement to start at.
+            Target::End => self[id].scope == MAIN && self.procedures()[MAIN].entry != id,
+            Target::Statement(next) if next == id => false,
+            // A φ tells its operands apart by their edges, so two edges must not become one, nor one the start.
+            Target::Statement(next) => {
+                let merges = self.predecessors[id].iter().any(|from| self.predecessors[next].contains(from));
+                self[next].phis.is_empty() || (!merges && self.procedures()[MAIN].entry != id)
+            }
+        };
+        (is_possible && self[id].phis.is_empty()).then_some(to)
+    }
+
+    fn get_mut(&mut self, id: StmtId) -> &mut Statement {
+        self.body.statements.get_mut(id.index())
+    }
+
+    /// A new statement in the scope of its `neighbour`, with the next free label.
+    fn add(&mut self, neighbour: StmtId, block: Block) -> StmtId {
+        let mut op = block.into();
+        self.body.adopt(&mut op);
+        self.last_label += 1;
+        self.body.statements.push(Statement::new(self.last_label, self[neighbour].scope, op));
+        self.body.links.push(None);
+        self.predecessors.push(Vec::new())
+    }
+
+    fn redirect(&mut self, from: StmtId, old: Target, new: Target) {
+        let terminator = self[from].terminator.redirected(|to| vec![if to == old { new } else { to }]);
+        self.set_terminator(from, terminator);
+    }
+
+    /// The φs where `from` no longer leads lose its operands.
+    fn set_terminator(&mut self, from: StmtId, terminator: Terminator) {
+        let old = std::mem::replace(&mut self.get_mut(from).terminator, terminator.clone());
+        for to in old.successors().filter(|&to| terminator.successors().all(|kept| kept != to)) {
+            self.predecessors[to].retain(|&other| other != from);
+            for phi in &mut self.get_mut(to).phis {
+                phi.operands.retain(|&(other, _)| other != from);
+            }
+        }
+        for to in terminator.successors() {
+            if !self.predecessors[to].contains(&from) {
+                self.predecessors[to].push(from);
+            }
+        }
+        self.body.is_edited = true;
+        let scope = self[from].scope;
+        if self.procedures()[scope].shape.is_some() {
+            Rc::make_mut(&mut self.body.procedures)[scope].shape = None;
+        }
+    }
+
+    /// Gives the φs at `to` the same operands for `new` as they have for `old`.
+    fn inherit_operands(&mut self, to: Target, old: StmtId, new: StmtId) {
+        let Target::Statement(to) = to else { return };
+        for phi in &mut self.get_mut(to).phis {
+            let inherited = phi.operands.iter().find(|&&(from, _)| from == old).map(|(_, value)| (new, value.clone()));
+            phi.operands.extend(inherited);
+        }
+    }
+
+    /// What started at `old` now starts at `new`.
+    fn move_start(&mut self, old: StmtId, new: StmtId) {
+        if self.procedures()[MAIN].entry == old {
+            Rc::make_mut(&mut self.body.procedures)[MAIN].entry = new;
+        }
+        if self.start().inlined.as_ref().is_some_and(|&(_, first)| first == old)
+            && let Some((_, first)) = &mut self.start_mut().inlined
+        {
+            *first = new;
+        }
+    }
+
+    fn link_of(&self, id: StmtId) -> Link {
+        self.body.links[id.index()].unwrap_or(Link { previous: None, next: None })
+    }
+
+    fn link(&mut self, id: StmtId, previous: Option<StmtId>, next: Option<StmtId>) {
+        *self.body.links.get_mut(id.index()) = Some(Link { previous, next });
+        self.join(previous, Some(id));
+        self.join(Some(id), next);
+    }
+
+    fn unlink(&mut self, id: StmtId) {
+        self.set_terminator(id, Terminator::Fork(Vec::new()));
+        let Link { previous, next } = self.link_of(id);
+        self.join(previous, next);
+        *self.body.links.get_mut(id.index()) = None;
+        if self.start().call == Some(id) {
+            self.start_mut().call = None;
+        }
+    }
+
+    /// Makes two statements neighbours. `None` is an end of the text.
+    fn join(&mut self, first: Option<StmtId>, second: Option<StmtId>) {
+        match first {
+            Some(id) => *self.body.links.get_mut(id.index()) = Some(Link { next: second, ..self.link_of(id) }),
+            None => self.body.first = second,
+        }
+        if let Some(id) = second {
+            *self.body.links.get_mut(id.index()) = Some(Link { previous: first, ..self.link_of(id) });
+        }
+    }
+}
