@@ -91,7 +91,7 @@ impl Analysis for Product {
         let variables = self.program.variables.len();
         match (self.relations(), value) {
             (Some(relations), Some(state)) => relations.weight(&state.shape) + variables + 4 * self.most_pairs(),
-            _ => 4,
+            _ => 2,
         }
     }
 

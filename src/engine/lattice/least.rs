@@ -8,7 +8,7 @@ use crate::timeline::Timeline;
 
 /// Each run gives up after this many steps, or sooner if its values are heavier than `LIGHT`.
 const STEPS: usize = 500_000;
-const LIGHT: usize = 3;
+const LIGHT: usize = 2;
 /// If the run without widening gives up, the next ones widen after this many joins.
 const DELAYS: [u32; 2] = [200, 10];
 
