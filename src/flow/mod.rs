@@ -3,8 +3,8 @@
 //! | Type | Is |
 //! |---|---|
 //! | [`Source`](source::Source) | The text, and where each statement stands in it |
-//! | [`Body`](body::Body) | The program itself. It can be edited, checked and printed, and its statements keep their ids. |
-//! | [`Statements`] | One version of a body, numbered for the analyses, with what each statement reads and writes |
+//! | [`Body`](body::Body) | The program itself. It can be edited and checked, and its statements keep their ids. |
+//! | [`Statements`] | One version of a body, numbered for the analyses, with what each statement reads and writes. It can be printed. |
 //! | [`Program`] | What is solved and shown: those statements, each by itself or grouped into basic blocks |
 //!
 //! The last two are each a [`Graph`]. All that they hold is worked out from a body, and none of it is ever edited.
@@ -25,9 +25,13 @@ mod hazards;
 mod label;
 mod mentions;
 mod number;
+mod print;
 mod program;
 mod source;
+mod spelling;
 mod statements;
+#[cfg(test)]
+mod tests;
 mod text;
 mod variant;
 

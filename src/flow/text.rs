@@ -28,37 +28,52 @@ impl Graph {
     }
 }
 
-impl Statements {
-    /// The block in the core spelling.
-    pub fn text(&self, node: NodeId) -> String {
-        let scope = &self.scope(node);
-        let name = |variable: &VarId| self.name_in(*variable, *scope);
-        let show = |expr: &Expr| self.show(expr, *scope);
-        match self.block(node) {
-            Block::Skip => "skip".to_string(),
-            Block::Stop => "stop".to_string(),
-            Block::Break => "break".to_string(),
-            Block::Continue => "continue".to_string(),
-            Block::Assign(target, value) if self.variables[*target].kind == VariableKind::Result => {
-                format!("return {}", show(value))
-            }
-            Block::Assign(target, value) => format!("{} := {}", name(target), show(value)),
-            Block::StoreIndex(array, index, value) => format!("{}[{}] := {}", name(array), show(index), show(value)),
-            Block::StoreThrough(pointer, value) => {
+impl Block {
+    /// In the core spelling. What depends on the edges or on a procedure is left out.
+    pub(super) fn text(&self, name: &dyn Fn(&VarId) -> String) -> String {
+        let show = |expr: &Expr| expr.rename(&mut |variable| name(variable)).to_string();
+        match self {
+            Self::Skip => "skip".to_string(),
+            Self::Stop => "stop".to_string(),
+            Self::Break => "break".to_string(),
+            Self::Continue => "continue".to_string(),
+            Self::Assign(target, value) => format!("{} := {}", name(target), show(value)),
+            Self::StoreIndex(array, index, value) => format!("{}[{}] := {}", name(array), show(index), show(value)),
+            Self::StoreThrough(pointer, value) => {
                 format!("{} := {}", show(&Expr::Deref(Box::new(pointer.clone()), Default::default())), show(value))
             }
-            Block::External(call) => {
+            Self::External(call) => {
                 let External { name: callee, arguments, targets, .. } = &**call;
                 let call = format!("{callee}({})", join(arguments.iter().map(show), ", "));
                 if targets.is_empty() { call } else { format!("{} := {call}", join(targets.iter().map(name), ", ")) }
             }
-            Block::Store(address, value) => format!("M[{}] := {}", show(address), show(value)),
-            Block::Choose(target, choice) => format!("{} ?= {choice}", name(target)),
-            Block::Read(target) => format!("read {}", name(target)),
-            Block::Print(value) => format!("print {}", show(value)),
-            Block::Assume(condition) => format!("assume {}", show(condition)),
-            Block::Assert(condition) => format!("assert {}", show(condition)),
-            Block::Test(value) | Block::Use(value) => show(value),
+            Self::Store(address, value) => format!("M[{}] := {}", show(address), show(value)),
+            Self::Choose(target, choice) => format!("{} ?= {choice}", name(target)),
+            Self::Read(target) => format!("read {}", name(target)),
+            Self::Print(value) => format!("print {}", show(value)),
+            Self::Assume(condition) => format!("assume {}", show(condition)),
+            Self::Assert(condition) => format!("assert {}", show(condition)),
+            Self::Test(value) | Self::Use(value) => show(value),
+            Self::Call(_) => "call".to_string(),
+            Self::Entry => "is".to_string(),
+            Self::Exit => "end".to_string(),
+            Self::Goto => "goto".to_string(),
+            Self::Return(_) | Self::Ret(None) => "return".to_string(),
+            Self::Ret(Some(value)) => format!("return {}", show(value)),
+        }
+    }
+}
+
+impl Statements {
+    /// The block in the core spelling.
+    pub fn text(&self, node: NodeId) -> String {
+        let scope = self.scope(node);
+        let name = |variable: &VarId| self.name_in(*variable, scope);
+        let show = |expr: &Expr| self.show(expr, scope);
+        match self.block(node) {
+            Block::Assign(target, value) if self.variables[*target].kind == VariableKind::Result => {
+                format!("return {}", show(value))
+            }
             Block::Call(site) => {
                 let site = &self.sites[*site];
                 let results: &[VarId] = if self.procedures[site.callee].is_function { &[] } else { &site.targets };
@@ -74,15 +89,12 @@ impl Statements {
                     (false, _) => format!("return {}", callee.name),
                 }
             }
-            Block::Entry if self.procedures[*scope].is_function => {
-                let function = &self.procedures[*scope];
+            Block::Entry if self.procedures[scope].is_function => {
+                let function = &self.procedures[scope];
                 format!("{}({})", function.name, join(function.values.iter().map(name), ", "))
             }
-            Block::Entry => "is".to_string(),
-            Block::Exit => "end".to_string(),
             Block::Goto => format!("goto {}", self.jump_targets(node)),
-            Block::Ret(None) => "return".to_string(),
-            Block::Ret(Some(value)) => format!("return {}", show(value)),
+            other => other.text(&name),
         }
     }
 

@@ -360,6 +360,7 @@ impl<V> Expr<V> {
             Self::Arith(Arith::Add | Arith::Sub, ..) => 5,
             Self::Arith(Arith::Mul | Arith::Div | Arith::Rem, ..) => 6,
             Self::Neg(_) | Self::Address(_) | Self::Deref(..) | Self::Alloc(true, _) => 7,
+            Self::Number(value) if *value < Int::ZERO => 7,
             Self::Index(..) | Self::Null | Self::Alloc(false, _) | Self::Coin(_) => 8,
             Self::Number(_)
             | Self::Var(_)

@@ -71,9 +71,20 @@ fn starts_name(c: char) -> bool {
     c.is_alphabetic() || c == '_'
 }
 
-/// The length of the word that starts the text. A field, `r.f`, is one word.
+/// Whether the text starts with a name that the reader makes itself: `$1` or `$result`.
+fn starts_made_name(text: &str) -> bool {
+    let word = text.strip_prefix('$').map_or("", |rest| &rest[..prefix_len(rest, continues_name)]);
+    word == "result" || (!word.is_empty() && digits_len(word) == word.len())
+}
+
+/// The length of the word that starts the text. A field, `r.f`, is one word, and so is `x$2`.
 fn word_len(text: &str) -> usize {
     let mut length = prefix_len(text, continues_name);
+    while let Some(suffix) = text[length..].strip_prefix('$')
+        && suffix.starts_with(continues_name)
+    {
+        length += 1 + prefix_len(suffix, continues_name);
+    }
     while let Some(field) = text[length..].strip_prefix('.')
         && field.starts_with(starts_name)
     {
@@ -359,7 +370,7 @@ impl<'s> Lexer<'s> {
         if c.is_ascii_digit() {
             return self.number();
         }
-        if starts_name(c) {
+        if starts_name(c) || starts_made_name(rest) {
             let length = word_len(rest);
             if length > MAX_NAME {
                 return Err(Fault::new(self.at, format!("this name is longer than the limit of {MAX_NAME} bytes")));

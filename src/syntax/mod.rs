@@ -30,6 +30,9 @@ use bracketing::Bracketed;
 use lexer::{Lexed, Stars};
 use token::{Tok, Token};
 
+/// `op$fadd(a, b)` is no call, but an operation that is not modelled.
+pub const OPERATION: &str = "op$";
+
 /// How a stretch of source is coloured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Highlight {

@@ -2,9 +2,9 @@
 
 use dashu_ratio::RBig;
 
-use super::Fault;
-use super::ast::{Action, Choice, Declared, Leaf, Mark, Stmt, Term, Test, has_effects, variable};
+use super::ast::{Action, Call, Choice, Declared, Leaf, Mark, Stmt, Term, Test, has_effects, variable};
 use super::expr::{Arith, Expr, Occurrence};
+use super::{Fault, OPERATION};
 use crate::base::int::Int;
 use crate::base::text::elide;
 
@@ -49,6 +49,19 @@ impl<'s> Cell<'s> {
 /// The operands of `print`.
 pub fn list(mut terms: Vec<Term<'_>>) -> Term<'_> {
     if terms.len() == 1 { terms.remove(0) } else { Expr::Opaque("".into(), terms.into()) }
+}
+
+/// `f(a)` as an operand.
+pub fn call_term(call: Call<'_>) -> Term<'_> {
+    match call.name.strip_prefix(OPERATION) {
+        Some(operation) => Expr::Opaque(operation.into(), call.arguments.into()),
+        None => Expr::Var(Leaf::Call(Box::new(call))),
+    }
+}
+
+/// `f(a)` as a statement.
+pub fn call_statement(call: Call<'_>) -> Action<'_> {
+    if call.name.starts_with(OPERATION) { Action::Use(call_term(call)) } else { Action::Invoke(Vec::new(), call) }
 }
 
 /// `fail` and `error e` are assertions that never hold.

@@ -9,14 +9,14 @@
 mod edit;
 mod phi;
 mod statement;
-#[cfg(test)]
-mod tests;
 mod verify;
 
 use std::collections::BTreeSet;
 use std::ops::Index;
 use std::rc::Rc;
 
+#[cfg(test)]
+pub use statement::Phi;
 pub use statement::{Call, Op, Statement, StmtId, Target, Terminator};
 
 use super::block::{ProcId, Shape, VarId, Variable};
@@ -100,7 +100,9 @@ impl Body {
         body.links.extend(links.into_iter());
         body.variables.extend(variables.into_iter());
         for mut statement in statements {
-            body.adopt(&mut statement.op);
+            if body.contains(StmtId::new(body.statements.len())) {
+                body.adopt(&mut statement.op);
+            }
             body.statements.push(statement);
         }
         body.seal();

@@ -73,13 +73,13 @@ impl Body {
         require(is_test == matches!(terminator, Terminator::Branch { .. }), "a test, and only a test, branches")?;
         let is_exit = matches!(op.block(), Some(Block::Exit));
         require(is_exit == terminator.exits().next().is_none(), "an exit, and only an exit, leads nowhere")?;
-        let is_stop = matches!(op.block(), Some(Block::Stop));
+        let is_stop = matches!(op.block(), Some(Block::Stop | Block::Ret(Some(_))));
         for (_, to) in terminator.exits() {
             let Target::Statement(to) = to else {
                 require(*scope == MAIN || is_stop, "only `stop` ends the run inside a procedure")?;
                 continue;
             };
-            require(!is_stop, "`stop` leads on")?;
+            require(!is_stop, "it ends the run, and yet leads on")?;
             require(self.contains(to), "it leads to a statement that has been removed")?;
             require(self[to].scope == *scope, "it leads into another procedure")?;
             require(!matches!(self[to].op.block(), Some(Block::Entry)), "only a call leads to an entry")?;

@@ -12,6 +12,8 @@ use crate::flow::body::{self, Header, Op};
 use crate::syntax::MAX_WARNINGS;
 use crate::syntax::ast::{Action, Call, Mark, Mode, Proc, Span, Stmt, Term};
 
+const RESULT: &str = "$result";
+
 #[derive(Clone)]
 pub struct Signature {
     /// `None` for the function whose body is the main program.
@@ -82,7 +84,9 @@ impl<'s> Builder<'s> {
         let mut procedure =
             Header { name: name.to_string(), is_function: is_function || is_giving, ..Header::default() };
         for &(name, mode) in &declared.parameters {
-            let parameter = self.new_variable(id, name.to_string(), VariableKind::Scalar);
+            let is_result = name == RESULT && mode == Mode::Result && named == 1;
+            let kind = if is_result { VariableKind::Result } else { VariableKind::Scalar };
+            let parameter = self.new_variable(id, name.to_string(), kind);
             if self.names.variables.insert((id, name), parameter).is_some() {
                 return Err(self.error(start, format!("the parameter {} is declared twice", quoted(name))));
             }
@@ -95,7 +99,7 @@ impl<'s> Builder<'s> {
             }
         }
         if is_giving {
-            procedure.results.push(self.new_variable(id, "$result".to_string(), VariableKind::Result));
+            procedure.results.push(self.new_variable(id, RESULT.to_string(), VariableKind::Result));
         }
         self.procedures.push(procedure);
         Ok(())

@@ -30,8 +30,23 @@ pub struct Names<'s> {
     hidings: FxHashMap<(ProcId, &'s str), usize>,
 }
 
+/// `stem$n`, with the first n after `last` that gives a name which is not `taken`.
+fn next_name(stem: &str, last: &mut usize, taken: &FxHashSet<&str>) -> String {
+    loop {
+        *last += 1;
+        let name = format!("{stem}${last}");
+        if !taken.contains(name.as_str()) {
+            return name;
+        }
+    }
+}
+
 impl<'s> Builder<'s> {
-    pub(super) fn new_variable(&mut self, scope: ProcId, name: String, kind: VariableKind) -> VarId {
+    pub(super) fn new_variable(&mut self, scope: ProcId, name: String, mut kind: VariableKind) -> VarId {
+        // A printed program has the names that were made when it was first read.
+        if kind == VariableKind::Scalar && name.starts_with('$') {
+            kind = VariableKind::Temporary;
+        }
         self.variables.push(Variable { name, scope, kind, escapes: false })
     }
 
@@ -40,9 +55,7 @@ impl<'s> Builder<'s> {
     }
 
     pub(super) fn temporary(&mut self) -> VarId {
-        let count = self.names.temporaries.entry(self.scope).or_default();
-        *count += 1;
-        let name = format!("${count}");
+        let name = next_name("", self.names.temporaries.entry(self.scope).or_default(), &self.survey.made);
         self.new_local(name, VariableKind::Temporary)
     }
 
@@ -64,9 +77,7 @@ impl<'s> Builder<'s> {
         }
         let mut own = None;
         if is_other_kind || enclosing.iter().any(|body| body.contains_key(name)) {
-            let count = names.hidings.entry((self.scope, name)).or_insert(1);
-            *count += 1;
-            let numbered = format!("{name}${count}");
+            let numbered = next_name(name, names.hidings.entry((self.scope, name)).or_insert(1), &self.survey.made);
             own = Some(self.new_local(numbered, kind));
         } else if self.scope == MAIN {
             names.declared.insert(name, kind);

@@ -15,6 +15,8 @@ pub struct Survey<'s> {
     pub calls: FxHashSet<(Option<&'s str>, &'s str)>,
     /// The procedures that have a `return` with a value.
     pub giving: FxHashSet<&'s str>,
+    /// The names with a `$`, which the builder must not make again.
+    pub made: FxHashSet<&'s str>,
     inside: Option<&'s str>,
 }
 
@@ -22,7 +24,14 @@ impl<'s> Survey<'s> {
     pub fn of(body: &[Stmt<'s>]) -> Self {
         let mut survey = Self::default();
         survey.sequence(body);
+        survey.made.extend(survey.assigned.iter().chain(&survey.indexed).filter(|name| name.contains('$')));
         survey
+    }
+
+    fn name(&mut self, name: &'s str) {
+        if name.contains('$') {
+            self.made.insert(name);
+        }
     }
 
     fn sequence(&mut self, statements: &[Stmt<'s>]) {
@@ -64,8 +73,15 @@ impl<'s> Survey<'s> {
                     self.sequence(&case.body);
                 }
             }
-            Stmt::Declare { initial: body, .. } | Stmt::Scope(body) => self.sequence(body),
+            Stmt::Declare { name, initial, .. } => {
+                self.name(name);
+                self.sequence(initial);
+            }
+            Stmt::Scope(body) => self.sequence(body),
             Stmt::Proc(procedure) => {
+                for &(name, _) in &procedure.parameters {
+                    self.name(name);
+                }
                 let outside = self.inside.replace(procedure.name);
                 self.sequence(&procedure.body);
                 self.inside = outside;
@@ -129,6 +145,8 @@ impl<'s> Survey<'s> {
                 self.call(call);
             } else if let Expr::Var(Leaf::Bump { name, .. }) = part {
                 self.assigned.insert(name);
+            } else if let Expr::Var(Leaf::Name(name)) | Expr::Address(Leaf::Name(name)) = part {
+                self.name(name);
             }
         });
     }
