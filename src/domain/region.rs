@@ -85,6 +85,5 @@ mod tests {
         let mut bounds: Vec<_> = names.iter().map(|name| between(name, 0, 9)).collect();
         bounds.extend([between("x", 0, 9), between("y", 0, 9)]);
         assert_eq!(seen(&relations, &bounds).unwrap(), ["x <= 9", "y - x <= 0", "y >= 0"]);
-        assert!(!crate::domain::polyhedra::take_simplified());
     }
 }

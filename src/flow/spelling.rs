@@ -126,7 +126,9 @@ fn is_function(name: &str) -> bool {
 }
 
 pub fn is_place(name: &str) -> bool {
-    let program = Statements::parse("", &format!("1: skip;\n{name}:\n2: skip; goto {name};"));
-    program.is_ok_and(|program| program.nodes.ids().any(|node| program.place(node) == Some(name)))
-        && !name.eq_ignore_ascii_case("exit")
+    let follows = |line: &str| {
+        let program = Statements::parse("", &format!("1: {line};\n{name}:\n2: skip; goto {name};"));
+        program.is_ok_and(|program| program.nodes.ids().any(|node| program.place(node) == Some(name)))
+    };
+    follows("skip") && follows("if x goto 2") && !name.eq_ignore_ascii_case("exit")
 }

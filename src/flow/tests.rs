@@ -23,7 +23,7 @@ const SAMPLES: &[&str] = &[
     "goto B; A: x := rand(1, 2); goto A, B, exit; B: if even(x) goto A; read y; assert not (x < y or ?)",
     "switch (x + ?) { case 1: y = 1; case 2: y = -(-2); break; default: y = 3; } repeat y-- until y < 0; error y",
     "do x > 0 -> x := x - 1 [] x < 0 -> x := x + 1 od; print()",
-    "@main(n: int) {\n.top:\n one: int = const 1;\n n: int = sub n one;\n c: bool = lt one n;\n br c .top .out;\n.out:\n f: float = fadd n n;\n print n f;\n}",
+    "@main(n: int) {\n.top:\n one: int = const 1;\n n: int = sub n one;\n c: bool = lt one n;\n br c .top .else;\n.else:\n f: float = fadd n n;\n print n f;\n}",
 ];
 
 fn parse(text: &str) -> Statements {

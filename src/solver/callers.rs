@@ -19,7 +19,7 @@ impl<A: Analysis> Turn<'_, A> {
             && self.graph.is_entered_at(node)
             && self.solver.system.analysis.has_exact_joins()
             && self.event.is_none()
-            && self.state.written_effects.is_none()
+            && self.state.guidance.effects.is_none()
     }
 
     /// The join of what all calls pass to an entry.

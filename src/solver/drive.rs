@@ -5,9 +5,10 @@ use std::rc::Rc;
 use super::event::Event;
 use super::machine::{Machine, Marks};
 use super::problem::{Solver, Strategy};
+use super::progress::{Phase, Stop, Sweep, Work};
 use super::queue::{Order, Queue};
 use super::settings::Settings;
-use super::state::{Phase, State, Stop, Sweep, Work};
+use super::state::State;
 use super::turn::Turn;
 use super::{Move, Take};
 use crate::analysis::{Analysis, Value};
@@ -94,7 +95,7 @@ impl<A: Analysis> Solver<A> {
 
     /// Up to `most` pending items, the next one first, and how many there are.
     pub fn pending(&self, state: &State<Value<A>>, most: usize) -> (Vec<Work>, usize) {
-        let script = state.script.as_deref();
+        let script = state.guidance.script.as_deref();
         if let Some(listed) = script.and_then(|script| script.moves[state.step].course.listed.as_ref()) {
             return (listed.iter().take(most).copied().collect(), listed.len());
         }
@@ -172,7 +173,7 @@ impl<A: Analysis> Machine for Solver<A> {
 
     #[inline]
     fn step(&self, state: &mut Self::State, event: Option<&mut Self::Event>) -> (Marks, usize) {
-        let Some(script) = state.script.clone() else { return self.advance(state, event, None) };
+        let Some(script) = state.guidance.script.clone() else { return self.advance(state, event, None) };
         let given = &script.moves[state.step + 1];
         let taken = self.advance(state, event, Some(given));
         self.steer(state, &given.course);
@@ -192,7 +193,7 @@ impl<A: Analysis> Machine for Solver<A> {
     }
 
     fn is_finished(&self, state: &Self::State) -> bool {
-        match &state.script {
+        match &state.guidance.script {
             Some(script) => state.step + 1 == script.moves.len(),
             None => matches!(state.phase, Phase::Fixpoint | Phase::Stopped(_)),
         }

@@ -16,8 +16,7 @@ impl<A: Analysis> Solver<A> {
             && state.phase == Phase::Ascending
             && !state.was_narrowing
             && state.queue.order() != Order::Source
-            && state.script.is_none()
-            && state.written_effects.is_none()
+            && state.guidance.is_empty()
             && !self.system.graph.program.has_procedures()
     }
 

@@ -2,8 +2,8 @@
 //! if what leaves it changed or it had not been computed before.
 
 use super::Marks;
+use super::progress::Phase;
 use super::settings::Fill;
-use super::state::Phase;
 use super::turn::Turn;
 use crate::analysis::Analysis;
 use crate::context::{InstanceId, Unknown};

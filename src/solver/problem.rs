@@ -3,8 +3,9 @@
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
+use super::progress::{Phase, Work};
 use super::queue::Order;
-use super::state::{Phase, State, Stored, Work};
+use super::state::{State, Stored};
 use super::wto::hierarchy::Hierarchy;
 use crate::analysis::{Analysis, Value};
 use crate::base::lists::Lists;
@@ -59,8 +60,8 @@ impl<A: Analysis> Solver<A> {
     /// f_ℓ(A[ℓ]), or ⊥ if the strategy has not stored it yet.
     #[inline(always)]
     pub fn effect(&self, state: &State<Value<A>>, unknown: Unknown) -> Value<A> {
-        if state.written_effects.is_some()
-            && let Some(written) = state.written_effect(unknown)
+        if state.guidance.effects.is_some()
+            && let Some(written) = state.guidance.effect(unknown)
         {
             return written;
         }

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::state::{Landmark, Stop};
+use super::progress::{Landmark, Stop};
 use super::{Order, Phase, Solver, State};
 use crate::analysis::{Analysis, Value};
 

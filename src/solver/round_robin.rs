@@ -1,6 +1,6 @@
 //! Round-robin iteration: recompute each label in source order from the newest values, until a round changes nothing.
 
-use super::state::Sweep;
+use super::progress::Sweep;
 use super::turn::Turn;
 use super::{Solver, State, Work};
 use crate::analysis::{Analysis, Value};

@@ -58,7 +58,7 @@ impl<A: Analysis> Solver<A> {
         if script.moves.len() == 1 {
             state.phase = script.ending;
         }
-        state.script = Some(Rc::new(script));
+        state.guidance.script = Some(Rc::new(script));
     }
 
     /// The first reason why A is not the result yet, with the cell that it is about and the value that it calls for.
@@ -185,7 +185,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
                 self.wake_readers(*unknown);
             }
         }
-        let mut effects = self.state.written_effects.take().map_or(Vec::new(), |effects| effects.to_vec());
+        let mut effects = self.state.guidance.effects.take().map_or(Vec::new(), |effects| effects.to_vec());
         effects.retain(|&(unknown, _)| {
             let is_recomputed = given.course.take == Take::Item(Work::Label(unknown))
                 || given.course.take == Take::Next && self.solver.strategy != Strategy::RoundRobin
@@ -193,7 +193,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
             !is_recomputed
         });
         effects.splice(0..0, given.effects.iter().cloned());
-        self.state.written_effects = (!effects.is_empty()).then(|| effects.into());
+        self.state.guidance.effects = (!effects.is_empty()).then(|| effects.into());
     }
 
     fn wake_readers(&mut self, unknown: Unknown) {

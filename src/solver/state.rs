@@ -3,83 +3,14 @@
 use std::rc::Rc;
 
 use super::joins::Joins;
+use super::moves::Guidance;
+use super::progress::{Landmark, Phase, Sweep};
 use super::queue::Queue;
-
 use super::settings::Settings;
 use super::wto::cursor::Cursor;
 use crate::base::error::Error;
 use crate::base::persistent::{Map, Store};
-use crate::context::{Constraint, ContextTable, Graph, InstanceId, Overflow, Unknown};
-
-/// Why a run has stopped without a fixpoint.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stop {
-    Overflow(Overflow),
-    /// A user's equation could not be evaluated, or a value is too large. [`State::fault`] says why.
-    Fault,
-    /// The state is again that after this step, so the run would go round for ever.
-    Repeats(usize),
-    /// Somebody else's run has ended, with a slip or too early.
-    Followed,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Phase {
-    Ascending,
-    Narrowing,
-    Fixpoint,
-    Stopped(Stop),
-}
-
-/// Something that a solver has still to do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Work {
-    Edge(Constraint),
-    Label(Unknown),
-}
-
-/// What a step of somebody else's run works on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Take {
-    /// What the strategy itself does next.
-    Next,
-    Item(Work),
-    /// The step only writes its values.
-    Nothing,
-}
-
-/// What a move does apart from its values.
-#[derive(Clone)]
-pub struct Course {
-    pub take: Take,
-    /// W after the step as it was written, for the screen.
-    pub listed: Option<Vec<Work>>,
-    /// What replaces the solver's own W after the step.
-    pub queue: Option<Vec<Work>>,
-    pub starts_narrowing: bool,
-}
-
-pub struct Move<V> {
-    pub course: Course,
-    /// The cells of A whose values are not the solver's.
-    pub values: Vec<(Unknown, V)>,
-    /// The same for what leaves a block. It stands until the block is computed again.
-    pub effects: Vec<(Unknown, V)>,
-}
-
-impl<V> Move<V> {
-    pub fn new(take: Take) -> Self {
-        let course = Course { take, listed: None, queue: None, starts_narrowing: false };
-        Self { course, values: Vec::new(), effects: Vec::new() }
-    }
-}
-
-pub struct Script<V> {
-    /// By step. That of step 0 only sets W.
-    pub moves: Vec<Move<V>>,
-    /// The phase after the last move.
-    pub ending: Phase,
-}
+use crate::context::{ContextTable, Graph, InstanceId, Unknown};
 
 /// What the array A holds for one unknown.
 #[derive(Clone, PartialEq)]
@@ -102,25 +33,6 @@ impl<V> Stored<V> {
         self.updates += 1;
         std::mem::replace(&mut self.value, value)
     }
-}
-
-/// How far round-robin or Kleene iteration is in the current phase.
-#[derive(Clone, Default)]
-pub struct Sweep {
-    pub instance: InstanceId,
-    pub index: usize,
-    /// Whether the current round has changed anything.
-    pub changed: bool,
-    pub finished_rounds: u32,
-}
-
-/// An earlier state, cut down to what decides the run's further steps.
-pub struct Landmark<V> {
-    pub step: usize,
-    /// The place in the round, whether the round has changed anything, and the number of unvisited cells.
-    pub position: (usize, bool, usize),
-    pub queue: Vec<usize>,
-    pub values: Vec<V>,
 }
 
 /// Once sealed, a state is a snapshot.
@@ -153,10 +65,7 @@ pub struct State<V> {
     /// Whether widening has gone beyond a join since narrowing last ran.
     pub overshot: bool,
     pub(super) was_narrowing: bool,
-    /// The steps to take, if they are somebody else's.
-    pub(super) script: Option<Rc<Script<V>>>,
-    /// What a script says leaves these blocks, in place of f_ℓ(A[ℓ]).
-    pub(super) written_effects: Option<Rc<[(Unknown, V)]>>,
+    pub(super) guidance: Guidance<V>,
 }
 
 impl<V: Clone> State<V> {
@@ -182,8 +91,7 @@ impl<V: Clone> State<V> {
             nest: Cursor::default(),
             overshot: false,
             was_narrowing: false,
-            script: None,
-            written_effects: None,
+            guidance: Guidance { script: None, effects: None },
         }
     }
 
@@ -195,11 +103,5 @@ impl<V: Clone> State<V> {
     /// Whether the unknown's context exists yet.
     pub fn has(&self, graph: &Graph, Unknown { instance, node }: Unknown) -> bool {
         instance < self.table.instances() && self.table.instance(instance).procedure == graph.program.nodes[node].scope
-    }
-
-    #[cold]
-    pub(super) fn written_effect(&self, unknown: Unknown) -> Option<V> {
-        let effects = self.written_effects.as_ref()?;
-        effects.iter().find(|(other, _)| *other == unknown).map(|(_, value)| value.clone())
     }
 }

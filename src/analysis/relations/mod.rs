@@ -33,7 +33,8 @@ pub struct Relations {
     lattice: Lift<Product<Shapes, States<Interval>>>,
     top: State,
     start: Option<State>,
-    rounded: Cell<bool>,
+    /// The polyhedra raise it too, when they meet a limit.
+    rounded: Rc<Cell<bool>>,
     filters: bool,
     /// What a local holds before it is assigned.
     first: Interval,
@@ -44,13 +45,17 @@ impl Relations {
     pub fn new(program: &Rc<Statements>, boundary: &Boundary, kind: Kind) -> Self {
         let variables = program.variables.len();
         let spare = program.procedures.iter().map(|procedure| procedure.variables().count()).max().unwrap_or(0).max(1);
+        let rounded = Rc::default();
         let mut analysis = Self {
             program: program.clone(),
             kind,
             lattice: Lift(Product(Shapes, States::new(variables))),
-            top: (Shape::top(kind, variables + spare), Env::filled(Interval::TOP, variables)),
+            top: (
+                Shape::top(kind, variables + spare, &polyhedra::Notice::to(&rounded)),
+                Env::filled(Interval::TOP, variables),
+            ),
             start: None,
-            rounded: Cell::new(false),
+            rounded,
             filters: boundary.tests != Tests::Ignore,
             first: if boundary.start == Start::Zero { Interval::ZERO } else { Interval::TOP },
             changes: program.procedures.map(|_| OnceCell::new()),
@@ -203,7 +208,6 @@ impl Analysis for Relations {
     }
 
     fn take_rounding(&self) -> bool {
-        // Not `||`, as both flags must be cleared.
-        self.rounded.take() | polyhedra::take_simplified()
+        self.rounded.take()
     }
 }

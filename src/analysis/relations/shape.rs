@@ -5,7 +5,7 @@ use crate::domain::Lattice;
 use crate::domain::interval::Interval;
 use crate::domain::linear::{Constraint, Dimension, Form, Relational, Span};
 use crate::domain::octagon::Octagon;
-use crate::domain::polyhedra::Polyhedron;
+use crate::domain::polyhedra::{Notice, Polyhedron};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -23,10 +23,10 @@ pub enum Shape {
 const ONE_KIND: &str = "the values of one analysis are of one kind";
 
 impl Shape {
-    pub fn top(kind: Kind, variables: usize) -> Self {
+    pub fn top(kind: Kind, variables: usize, notice: &Notice) -> Self {
         match kind {
             Kind::Zone | Kind::Octagon => Self::Matrix(Octagon::top(variables, kind == Kind::Octagon)),
-            Kind::Polyhedra => Self::Polyhedron(Polyhedron::top()),
+            Kind::Polyhedra => Self::Polyhedron(Polyhedron::top().noting(notice)),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The join: the convex hull, whose generators are those of both operands.
 
 use super::group::{connected, product, split};
-use super::limit::{MAX_VARIABLES, TooLarge, note_simplified};
+use super::limit::{MAX_VARIABLES, Notice, TooLarge};
 use super::{Polyhedron, halves};
 use crate::domain::linear::{Constraint, Dimension, Relational};
 
@@ -9,13 +9,14 @@ use crate::domain::linear::{Constraint, Dimension, Relational};
 const FEW: usize = 3;
 
 pub fn join(a: &Polyhedron, b: &Polyhedron) -> Polyhedron {
+    let notice = &a.notice;
     // A group that both have is a factor of the hull. All others may become related: the hull of (0, 0) and (1, 1)
     // has x = y.
     let (shared, a, b) = a.factored(b);
     let (also_shared, a, b) = freed_like(&a, &b).factored(&freed_like(&b, &a));
     let joined = hull(&a, &b).unwrap_or_else(|TooLarge| {
-        note_simplified();
-        piecewise(&a, &b)
+        notice.raise();
+        piecewise(&a, &b, notice)
     });
     Polyhedron::of([&shared, &also_shared, &joined].into_iter().flat_map(Polyhedron::groups).cloned())
 }
@@ -48,7 +49,7 @@ fn hull(a: &Polyhedron, b: &Polyhedron) -> Result<Polyhedron, TooLarge> {
 }
 
 /// Joins a few variables at a time, and so misses relations between the pieces.
-fn piecewise(a: &Polyhedron, b: &Polyhedron) -> Polyhedron {
+fn piecewise(a: &Polyhedron, b: &Polyhedron, notice: &Notice) -> Polyhedron {
     let size = |piece: &[Dimension]| {
         let corners = |side: &Polyhedron| {
             let groups = side.groups_of(piece.iter().copied());
@@ -75,13 +76,13 @@ fn piecewise(a: &Polyhedron, b: &Polyhedron) -> Polyhedron {
         let part = |side: &Polyhedron| Polyhedron::of(side.groups_of(piece.iter().copied()));
         let (a, b) = (part(a), part(b));
         let exact = if pieces.len() > 1 { hull(&a, &b) } else { Err(TooLarge) };
-        groups.extend(exact.unwrap_or_else(|TooLarge| loosened(&a, &b)).groups().cloned());
+        groups.extend(exact.unwrap_or_else(|TooLarge| loosened(&a, &b, notice)).groups().cloned());
     }
     Polyhedron::of(groups)
 }
 
 /// The bounds and constraints of either side, each moved outward until the other side satisfies it too.
-fn loosened(a: &Polyhedron, b: &Polyhedron) -> Polyhedron {
+fn loosened(a: &Polyhedron, b: &Polyhedron, notice: &Notice) -> Polyhedron {
     let mut kept: Vec<Constraint> = Vec::new();
     for (own, other) in [(a, b), (b, a)] {
         for constraint in [own.bounds(), own.described()].concat() {
@@ -100,5 +101,5 @@ fn loosened(a: &Polyhedron, b: &Polyhedron) -> Polyhedron {
     }
     kept.sort();
     kept.dedup();
-    Polyhedron::from_simplest(kept)
+    Polyhedron::from_simplest(kept, notice)
 }

@@ -4,6 +4,8 @@
 //! would pass a limit answers with a larger, simpler polyhedron instead, which is sound but less precise.
 
 use std::cell::Cell;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
 
 use dashu_int::ops::BitTest;
 
@@ -24,17 +26,32 @@ pub const MAX_NUMBER_BITS: usize = 256;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TooLarge;
 
-thread_local! {
-    static SIMPLIFIED: Cell<bool> = const { Cell::new(false) };
+/// Where operators note that they have met a limit. A polyhedron hands it on to those that are computed from it.
+///
+/// It is no part of what a polyhedron is, so any two are equal.
+#[derive(Clone, Default, Eq)]
+pub struct Notice(Option<Rc<Cell<bool>>>);
+
+impl Notice {
+    pub fn to(flag: &Rc<Cell<bool>>) -> Self {
+        Self(Some(flag.clone()))
+    }
+
+    pub(super) fn raise(&self) {
+        if let Some(flag) = &self.0 {
+            flag.set(true);
+        }
+    }
 }
 
-/// Whether an operator on this thread has met a limit since the last call.
-pub fn take_simplified() -> bool {
-    SIMPLIFIED.replace(false)
+impl PartialEq for Notice {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
-pub fn note_simplified() {
-    SIMPLIFIED.set(true);
+impl Hash for Notice {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
 /// The limits, for a notice.

@@ -25,7 +25,7 @@ use super::linear::{Constraint, Dimension, Form, Relational, Span};
 use crate::base::int::Int;
 use fraction::Fraction;
 use group::Group;
-pub use limit::{limit_wording, take_simplified};
+pub use limit::{Notice, limit_wording};
 pub use transfer::shadow;
 
 /// Never empty. Two polyhedra are equal exactly if they hold the same rational points.
@@ -33,11 +33,20 @@ pub use transfer::shadow;
 pub struct Polyhedron {
     /// Each constrained variable with its group, sorted.
     members: Rc<Vec<(Dimension, Rc<Group>)>>,
+    notice: Notice,
 }
 
 impl Polyhedron {
     pub fn top() -> Self {
-        Self { members: Rc::default() }
+        Self::with(Vec::new())
+    }
+
+    pub fn noting(self, notice: &Notice) -> Self {
+        Self { notice: notice.clone(), ..self }
+    }
+
+    fn with(members: Vec<(Dimension, Rc<Group>)>) -> Self {
+        Self { members: Rc::new(members), notice: Notice::default() }
     }
 
     fn of(groups: impl IntoIterator<Item = Rc<Group>>) -> Self {
@@ -46,7 +55,7 @@ impl Polyhedron {
             members.extend(group.variables.iter().map(|&variable| (variable, group.clone())));
         }
         members.sort_by_key(|(variable, _)| *variable);
-        Self { members: Rc::new(members) }
+        Self::with(members)
     }
 
     fn variables(&self) -> impl Iterator<Item = Dimension> {
@@ -78,7 +87,7 @@ impl Polyhedron {
     /// The groups that `other` has too, and the rest.
     fn shared_with(&self, other: &Self) -> (Self, Self) {
         let (shared, own): (Vec<_>, Vec<_>) = self.members.iter().cloned().partition(|(_, group)| other.has(group));
-        (Self { members: Rc::new(shared) }, Self { members: Rc::new(own) })
+        (Self::with(shared), Self::with(own))
     }
 
     /// The groups that both have, those that only this one has, and those that only `other` has.
@@ -200,23 +209,23 @@ impl Relational for Polyhedron {
     }
 
     fn join(&self, other: &Self) -> Self {
-        hull::join(self, other)
+        hull::join(self, other).noting(&self.notice)
     }
 
     fn widen(&self, new: &Self, thresholds: &[Int]) -> Self {
-        widening::widen(self, new, thresholds)
+        widening::widen(self, new, thresholds).noting(&self.notice)
     }
 
     fn narrow(&self, new: &Self) -> Self {
-        widening::narrow(self, new)
+        widening::narrow(self, new).noting(&self.notice)
     }
 
     fn assume(&self, constraints: &[Constraint]) -> Option<Self> {
-        transfer::assume(self, constraints)
+        Some(transfer::assume(self, constraints, &self.notice)?.noting(&self.notice))
     }
 
     fn assign(&self, variable: Dimension, form: &Form, offset: &Interval) -> Option<Self> {
-        transfer::assign(self, variable, form, offset)
+        Some(transfer::assign(self, variable, form, offset)?.noting(&self.notice))
     }
 
     fn range(&self, form: &Form) -> Option<Interval> {

@@ -2,7 +2,7 @@
 
 use super::cone::Cone;
 use super::group::{product, row_of, split, substituted};
-use super::limit::{TooLarge, note_simplified, take_simplified};
+use super::limit::{Notice, TooLarge};
 use super::rows::{Row, System, is_zero, negated, unit};
 use super::{Polyhedron, halves, tightened, variables_of};
 use crate::base::int::Int;
@@ -60,7 +60,7 @@ impl Polyhedron {
     }
 
     /// The intersection with those constraints that fit, tried in order.
-    pub(super) fn meet_some(&self, constraints: &[Constraint]) -> Option<Self> {
+    pub(super) fn meet_some(&self, constraints: &[Constraint], notice: &Notice) -> Option<Self> {
         let mut result = self.clone();
         let mut refusals = 0;
         for constraint in constraints {
@@ -73,7 +73,7 @@ impl Polyhedron {
                 Ok(true) => {}
                 Ok(false) => return None,
                 Err(TooLarge) => {
-                    note_simplified();
+                    notice.raise();
                     refusals += 1;
                 }
             }
@@ -82,9 +82,9 @@ impl Polyhedron {
     }
 
     /// The polyhedron of constraints that some point satisfies. If it is too large, the simplest of them are kept.
-    pub(super) fn from_simplest(mut constraints: Vec<Constraint>) -> Self {
+    pub(super) fn from_simplest(mut constraints: Vec<Constraint>, notice: &Notice) -> Self {
         simplest_first(&mut constraints);
-        Self::top().meet_some(&constraints).unwrap_or_else(Self::top)
+        Self::top().meet_some(&constraints, notice).unwrap_or_else(Self::top)
     }
 
     /// The groups of these variables, and the rest.
@@ -158,13 +158,13 @@ impl Polyhedron {
     }
 
     /// Past the limit, this keeps the other variables' bounds, and the constraints that do not mention this one.
-    pub(super) fn without(&self, variable: Dimension) -> Self {
+    pub(super) fn without(&self, variable: Dimension, notice: &Notice) -> Self {
         self.forget(variable).unwrap_or_else(|TooLarge| {
-            note_simplified();
+            notice.raise();
             let (near, far) = self.parted([variable].into_iter());
             let mut kept = [near.bounds(), near.described()].concat();
             kept.retain(|constraint| variables_of(&constraint.form).all(|other| other != variable));
-            far.beside(&Self::from_simplest(kept))
+            far.beside(&Self::from_simplest(kept, notice))
         })
     }
 }
@@ -192,13 +192,13 @@ fn within(form: &Form, range: &Interval) -> Vec<Constraint> {
     constraints
 }
 
-pub fn assume(old: &Polyhedron, constraints: &[Constraint]) -> Option<Polyhedron> {
+pub fn assume(old: &Polyhedron, constraints: &[Constraint], notice: &Notice) -> Option<Polyhedron> {
     let constraints: Vec<Constraint> = constraints.iter().map(tightened).collect::<Option<_>>()?;
     let mentioned = || constraints.iter().flat_map(|constraint| variables_of(&constraint.form));
     let result = match old.meet(&constraints) {
         Ok(exact) => exact?,
         Err(TooLarge) => {
-            note_simplified();
+            notice.raise();
             // Start again from the bounds, and add the new constraints before the old, so that the limit drops old ones.
             let (near, far) = old.parted(mentioned());
             let mut wanted = near.bounds();
@@ -207,26 +207,27 @@ pub fn assume(old: &Polyhedron, constraints: &[Constraint]) -> Option<Polyhedron
             wanted.extend(constraints.iter().cloned().chain(near.described()));
             simplest_first(&mut wanted[..known]);
             simplest_first(&mut wanted[known..]);
-            far.beside(&Polyhedron::top().meet_some(&wanted)?)
+            far.beside(&Polyhedron::top().meet_some(&wanted, notice)?)
         }
     };
     result.inhabited(mentioned().chain(Polyhedron::of(old.groups_of(mentioned())).variables()))
 }
 
 pub fn assign(old: &Polyhedron, variable: Dimension, form: &Form, offset: &Interval) -> Option<Polyhedron> {
+    let notice = &old.notice;
     let target = Form::variable(variable);
     if *offset == Interval::TOP {
-        return Some(old.without(variable));
+        return Some(old.without(variable, notice));
     }
     if variables_of(form).all(|other| other != variable) {
-        return assume(&old.without(variable), &within(&target.plus(&form.negated()), offset));
+        return assume(&old.without(variable, notice), &within(&target.plus(&form.negated()), offset), notice);
     }
     match old.update(variable, form, offset) {
         Ok(exact) => exact.inhabited([variable].into_iter()),
         Err(TooLarge) => {
-            note_simplified();
+            notice.raise();
             let range = old.range(form)?.arith(Arith::Add, offset)?;
-            assume(&old.without(variable), &within(&target, &range))
+            assume(&old.without(variable, notice), &within(&target, &range), notice)
         }
     }
 }
@@ -234,24 +235,15 @@ pub fn assign(old: &Polyhedron, variable: Dimension, form: &Form, offset: &Inter
 /// A minimal description of the rational points of `constraints`, seen along every variable but the `kept` ones;
 /// `None` if there are none. Past the limit it describes more points, but raises no notice.
 pub fn shadow(constraints: &[Constraint], kept: &[Dimension]) -> Option<Vec<Constraint>> {
-    let was_simplified = take_simplified();
-    let shadow = projected(constraints, kept);
-    take_simplified();
-    if was_simplified {
-        note_simplified();
-    }
-    Some(shadow?.described())
-}
-
-fn projected(constraints: &[Constraint], kept: &[Dimension]) -> Option<Polyhedron> {
+    let notice = &Notice::default();
     let others_in = |each: &Constraint| variables_of(&each.form).filter(|variable| !kept.contains(variable)).count();
     let mut ordered = constraints.to_vec();
     ordered.sort_by_key(|constraint| (!constraint.is_equality, others_in(constraint)));
-    let mut result = Polyhedron::of(Polyhedron::top().meet_some(&ordered)?.groups_of(kept.iter().copied()));
+    let mut result = Polyhedron::of(Polyhedron::top().meet_some(&ordered, notice)?.groups_of(kept.iter().copied()));
     for variable in result.clone().variables().filter(|variable| !kept.contains(variable)) {
-        result = result.without(variable);
+        result = result.without(variable, notice);
     }
     // Whatever the limit has dropped, these must hold.
     ordered.retain(|constraint| others_in(constraint) == 0);
-    result.meet_some(&ordered)
+    Some(result.meet_some(&ordered, notice)?.described())
 }

@@ -2,7 +2,7 @@
 
 use super::fraction::Fraction;
 use super::group::Summit;
-use super::limit::{TooLarge, note_simplified};
+use super::limit::TooLarge;
 use super::rows::{Row, is_zero, negated};
 use super::{Polyhedron, halves, variables_of};
 use crate::base::int::Int;
@@ -17,6 +17,7 @@ pub fn widen(old: &Polyhedron, new: &Polyhedron, thresholds: &[Int]) -> Polyhedr
     if new.leq(old) {
         return old.clone();
     }
+    let notice = &old.notice;
     let new = if old.leq(new) { new.clone() } else { old.join(new) };
     let (shared, old, new) = old.factored(&new);
     let mut standard = new.described();
@@ -38,15 +39,15 @@ pub fn widen(old: &Polyhedron, new: &Polyhedron, thresholds: &[Int]) -> Polyhedr
         let widened = match Polyhedron::top().meet(&wanted) {
             Ok(Some(exact)) => exact,
             Ok(None) | Err(TooLarge) => {
-                note_simplified();
-                Polyhedron::from_simplest(wanted)
+                notice.raise();
+                Polyhedron::from_simplest(wanted, notice)
             }
         };
         if Rank::of(&widened, thresholds) < before {
             return shared.beside(&widened);
         }
     }
-    shared.beside(&Polyhedron::from_simplest(bounds))
+    shared.beside(&Polyhedron::from_simplest(bounds, notice))
 }
 
 /// Whether an inequality that `old` satisfies could replace one of its own without changing it. That is so if its
@@ -121,7 +122,8 @@ pub fn narrow(old: &Polyhedron, new: &Polyhedron) -> Polyhedron {
     let is_won = |each: &&Constraint| {
         old.maximum(&each.form).is_none() && (is_plain(each) || escapes_every_form_like(&each.form, old))
     };
-    let meet = |base: &Polyhedron, more: Vec<Constraint>| base.meet_some(&more).unwrap_or_else(|| base.clone());
+    let meet =
+        |base: &Polyhedron, more: Vec<Constraint>| base.meet_some(&more, &old.notice).unwrap_or_else(|| base.clone());
     let bounded = meet(old, offered.iter().filter(is_won).cloned().collect());
     let refined = meet(&bounded, offered.iter().filter(is_plain).cloned().collect());
     let (_, before, after) = bounded.factored(&refined);

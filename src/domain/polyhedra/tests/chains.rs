@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn widening_keeps_a_relation_that_the_old_value_only_implied() {
     let first = point(&[0, 0]);
-    let second = hull_of(&[[0, 0, 0], [1, 2, 0]]).without(2);
+    let second = hull_of(&[[0, 0, 0], [1, 2, 0]]).without(2, &Notice::default());
     let ray = polyhedron(&[equal(&[2, -1], 0), at_most(&[-1], 0)]);
     assert_eq!(first.widen(&second, &[]), ray);
     assert_eq!(Some(first.widen(&second, &[Int::from(-5), Int::from(10)])), ray.assume(&[at_most(&[0, 1], 10)]));
@@ -38,7 +38,7 @@ fn nudged(value: &Polyhedron, rng: &mut Rng) -> Polyhedron {
     rng.shuffle(&mut constraints);
     for moved in 0..constraints.len() {
         constraints[moved].bound = &constraints[moved].bound + &Int::ONE;
-        let larger = Polyhedron::from_simplest(constraints.clone());
+        let larger = Polyhedron::from_simplest(constraints.clone(), &Notice::default());
         if larger != *value {
             return larger;
         }

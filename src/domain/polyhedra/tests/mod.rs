@@ -10,6 +10,18 @@ use crate::domain::Scalar;
 
 type Point = [i64; 3];
 
+thread_local! {
+    static SIMPLIFIED: Rc<std::cell::Cell<bool>> = Rc::default();
+}
+
+fn top() -> Polyhedron {
+    Polyhedron::top().noting(&SIMPLIFIED.with(Notice::to))
+}
+
+fn take_simplified() -> bool {
+    SIMPLIFIED.with(|flag| flag.take())
+}
+
 fn seeds(count: u64) -> impl Iterator<Item = Rng> {
     (0..count * std::env::var("DFA_TUI_SEEDS").map_or(1, |factor| factor.parse().unwrap())).map(Rng::with_seed)
 }
@@ -31,11 +43,11 @@ fn between(low: i64, high: i64) -> Interval {
 }
 
 fn polyhedron(constraints: &[Constraint]) -> Polyhedron {
-    Polyhedron::top().assume(constraints).unwrap()
+    top().assume(constraints).unwrap()
 }
 
 fn cuboid(sides: impl IntoIterator<Item = (i64, i64)>) -> Polyhedron {
-    sides.into_iter().enumerate().fold(Polyhedron::top(), |cuboid, (variable, (low, high))| {
+    sides.into_iter().enumerate().fold(top(), |cuboid, (variable, (low, high))| {
         cuboid.assign(variable, &Form::default(), &between(low, high)).unwrap()
     })
 }
@@ -110,9 +122,9 @@ fn a_test_keeps_exactly_the_points_that_pass_it() {
 #[test]
 fn tests_and_ranges_know_that_variables_are_integers() {
     assert_eq!(polyhedron(&[at_most(&[2, -2], 5)]), polyhedron(&[at_most(&[1, -1], 2)]));
-    assert_eq!(Polyhedron::top().assume(&[equal(&[2, 4], 1)]), None);
-    assert_eq!(Polyhedron::top().assume(&[equal(&[2, -1], 0), equal(&[0, 1], 3)]), None);
-    assert_eq!(Polyhedron::top().assume(&[at_most(&[], -1)]), None);
+    assert_eq!(top().assume(&[equal(&[2, 4], 1)]), None);
+    assert_eq!(top().assume(&[equal(&[2, -1], 0), equal(&[0, 1], 3)]), None);
+    assert_eq!(top().assume(&[at_most(&[], -1)]), None);
     let halved = polyhedron(&[equal(&[2, -1], 0), at_most(&[0, 1], 7), at_most(&[0, -1], 7)]);
     assert_eq!(halved.range(&form(&[1])), Some(between(-3, 3)));
     assert_eq!(halved.range(&form(&[])), Some(between(0, 0)));
