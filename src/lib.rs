@@ -20,10 +20,23 @@
 //! assert!(session.screen(80, 24).contains("step 3"));
 //! # Ok::<(), dfa_tui::Error>(())
 //! ```
+//!
+//! The default feature `terminal` brings the command, and all use of the operating system. Without it the library
+//! reads no files, and builds for `wasm32-unknown-unknown`.
+
+#![cfg_attr(
+    not(feature = "terminal"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "only the command uses all of the core, so its build finds what is unused"
+    )
+)]
 
 mod analysis;
 mod answer;
 mod base;
+#[cfg(feature = "terminal")]
 mod cli;
 mod context;
 mod debugger;
@@ -55,6 +68,7 @@ use debugger::options::Options;
 use report::json::{ALWAYS, Report};
 
 /// Runs the `dfa-tui` command on the arguments of this process.
+#[cfg(feature = "terminal")]
 #[must_use]
 pub fn main() -> std::process::ExitCode {
     cli::main()

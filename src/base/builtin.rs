@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::error::{Error, Result};
+use super::host;
 use super::text::{quoted, suggestion};
 
 /// Each file under `programs` and `themes`, by its path from the crate's root. The build script lists them.
@@ -42,7 +43,7 @@ impl Shelf {
     /// What `path` stands for if it is a bare name that no file has. A missing `counter.while` is the user's own
     /// file, and must not be replaced by ours.
     pub fn instead_of(self, path: &Path) -> Option<(&'static str, &'static str)> {
-        if path.extension().is_some() || path.exists() { None } else { self.find(&path.to_string_lossy()) }
+        if path.extension().is_some() || host::exists(path) { None } else { self.find(&path.to_string_lossy()) }
     }
 }
 
@@ -53,7 +54,8 @@ fn unnumbered(name: &str) -> &str {
 /// Fails if `path` is a bare name that no file has, and nearly that of something on the `shelves`.
 pub fn check_spelling(path: &Path, shelves: &[Shelf]) -> Result<()> {
     let word = path.to_string_lossy();
-    if path.extension().is_some() || path.components().count() != 1 || word == "-" || path.symlink_metadata().is_ok() {
+    let is_bare = path.extension().is_none() && path.components().count() == 1 && word != "-";
+    if !is_bare || host::exists(path) || host::is_link(path) {
         return Ok(());
     }
     let names = shelves.iter().flat_map(|shelf| shelf.files()).flat_map(|(name, _)| [unnumbered(name), name]);

@@ -1,9 +1,8 @@
-//! The one place that reads files, in every encoding that we know.
+//! Files' names, and their text in every encoding that we know. The bytes come from `host`.
 
 use std::borrow::Cow;
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -12,32 +11,7 @@ use super::error::{Error, Result};
 /// The largest file that is read, in bytes.
 pub const MAX_FILE: usize = 16 << 20;
 
-/// Reads a text file, or standard input for `-`.
-pub fn read(path: &Path) -> Result<String> {
-    read_with_doubt(path).map(|(text, _)| text)
-}
-
-/// At most one byte more than [`MAX_FILE`], so that the caller can tell a file that is too large.
-pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    super::output::protect(path);
-    let mut bytes = Vec::new();
-    let limit = MAX_FILE as u64 + 1;
-    let outcome = if path == Path::new("-") {
-        io::stdin().take(limit).read_to_end(&mut bytes)
-    } else {
-        File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes))
-    };
-    outcome.map_err(|cause| {
-        Error::new(format!("cannot read the file: {}", reason(&cause))).in_file(&display_name(path))
-    })?;
-    Ok(bytes)
-}
-
 /// Also returns a warning if the encoding was guessed. Nothing in a file tells one 8-bit encoding from another.
-pub fn read_with_doubt(path: &Path) -> Result<(String, Option<Error>)> {
-    decode_with_doubt(&display_name(path), &read_bytes(path)?)
-}
-
 pub fn decode_with_doubt(name: &str, bytes: &[u8]) -> Result<(String, Option<Error>)> {
     let text = decode(bytes).map_err(|error| error.in_file(name))?;
     let is_marked = Encoding::for_bom(bytes).is_some() || unmarked_utf16(bytes).is_some();
@@ -114,11 +88,6 @@ fn utf8_or_legacy(bytes: &[u8]) -> Cow<'_, str> {
         .flat_map(|chunk| [Cow::Borrowed(chunk.valid()), legacy(chunk.invalid())])
         .collect::<String>()
         .into()
-}
-
-/// A path that no shell has seen, with its `~/` expanded.
-pub fn typed_path(text: &str) -> PathBuf {
-    text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest))).unwrap_or_else(|| text.into())
 }
 
 pub fn folder_of(path: &Path) -> &Path {

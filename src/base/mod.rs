@@ -2,16 +2,16 @@
 
 pub mod ascii;
 pub mod builtin;
-pub mod draft;
 pub mod error;
 pub mod files;
-pub mod folder;
+pub mod host;
 pub mod index;
 pub mod int;
 pub mod lists;
-pub mod output;
 pub mod persistent;
 pub mod progress;
+#[cfg(feature = "terminal")]
+pub mod system;
 pub mod tex;
 pub mod text;
 pub mod weight;

@@ -1,45 +1,17 @@
-//! One line on the terminal that says how far a long command has got.
-//!
-//! Any layer may report. Nothing is shown unless the command line has called [`start`], so the debugger's screen and
-//! users of the library see none of it.
+//! How far long work has got. Any layer may report it, and it is dropped unless a front end listens.
 
 use std::cell::Cell;
-use std::io::{self, IsTerminal, Write};
-use std::time::{Duration, Instant};
 
-/// A command that ends sooner shows nothing.
-const PATIENCE: Duration = Duration::from_millis(500);
-const PAUSE: Duration = Duration::from_millis(100);
+/// It makes the text only when it wants to show it, since most reports come too soon after the last.
+type Listener = fn(&dyn Fn() -> String);
 
 thread_local! {
-    /// When the line may next be written.
-    static DUE: Cell<Option<Instant>> = const { Cell::new(None) };
-    /// How many of its columns are in use.
-    static USED: Cell<usize> = const { Cell::new(0) };
-}
-
-pub fn start() {
-    DUE.set(io::stderr().is_terminal().then(|| Instant::now() + PATIENCE));
+    pub static LISTENER: Cell<Option<Listener>> = const { Cell::new(None) };
 }
 
 /// The text must be in ASCII and under 40 columns, so that it never wraps.
-pub fn show(text: impl FnOnce() -> String) {
-    if DUE.get().is_some_and(|due| due <= Instant::now()) {
-        let text = text();
-        // With standard error closed there is nobody to tell.
-        let _ = write!(io::stderr(), "\r{text:0$}\r", USED.replace(text.len()));
-        DUE.set(Some(Instant::now() + PAUSE));
+pub fn show(text: impl Fn() -> String) {
+    if let Some(listener) = LISTENER.get() {
+        listener(&text);
     }
-}
-
-/// To be called before anything else is written to the terminal.
-pub fn wipe() {
-    if USED.get() > 0 {
-        let _ = write!(io::stderr(), "\r{:1$}\r", "", USED.take());
-    }
-}
-
-pub fn stop() {
-    wipe();
-    DUE.set(None);
 }

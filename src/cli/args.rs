@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 use crate::base::error;
-use crate::base::output::{self, extension};
+use crate::base::system::output::{self, extension};
 use crate::base::text::join;
 use crate::debugger::options::SPECS;
 use crate::report::Format;

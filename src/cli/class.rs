@@ -15,8 +15,9 @@ use crate::answer::Task;
 use crate::answer::owners::Owners;
 use crate::answer::roster::{Student, id};
 use crate::base::error::{Error, Result};
-use crate::base::files::{self, display_name};
-use crate::base::folder::Folder;
+use crate::base::files::display_name;
+use crate::base::host;
+use crate::base::system::folder::Folder;
 use crate::base::text::choose;
 use crate::base::yaml::{self, Data, Document};
 
@@ -52,7 +53,7 @@ impl Class {
             let error = Error::new(format!("this is a folder, and it has no {LIST}")).in_file(&display_name(folder));
             return Err(error.hint("give a program, or the folder that `generate --students` made"));
         }
-        let document = Document::parse(&display_name(&path), &files::read(&path)?)?;
+        let document = Document::parse(&display_name(&path), &host::read(&path)?)?;
         let root = &document.root;
         let [Some(version), Some(table), Some(students)] =
             document.fields(root, "a class", ["version", "table", "students"])?

@@ -8,14 +8,16 @@ use super::iteration::follow;
 use super::load;
 use crate::base::error::{Error, Result};
 use crate::base::files;
+use crate::base::system::output;
 use crate::debugger::Debugger;
 use crate::debugger::options::Options;
 use crate::trace::Trace;
-use crate::tui::{self, App, Launch, Look, Opening};
+use crate::tui::App;
+use crate::tui::session::{self, Launch, Opening};
 
 /// Checks all that could fail later while there is still a plain terminal to say so on.
 fn prepare(screen: &Screen, instead: &str) -> Result<Launch> {
-    let look = Look::for_terminal(screen.appearance.theme.as_deref(), screen.appearance.ascii)?;
+    let look = session::look(screen.appearance.theme.as_deref(), screen.appearance.ascii)?;
     if !io::stdout().is_terminal() {
         return Err(Error::new("the debugger needs a terminal").hint(format!("`{instead}` works without one")));
     }
@@ -37,9 +39,9 @@ fn prepare(screen: &Screen, instead: &str) -> Result<Launch> {
 
 /// Asks before `--record` replaces a file, unless that file is `expendable`.
 pub fn check_record(path: &Path, expendable: bool) -> Result<()> {
-    crate::base::output::check(path)?;
+    output::check(path)?;
     let question = format!("{} exists. Replace it? [y/N]", path.display());
-    if crate::base::output::would_replace(path) && !expendable && !confirm(&question) {
+    if output::would_replace(path) && !expendable && !confirm(&question) {
         return Err(Error::new("--record: the file exists, and was not replaced").in_file(&files::display_name(path)));
     }
     Ok(())
@@ -61,18 +63,18 @@ pub fn debug(
 ) -> Result<u8> {
     Options::only(&settings)?;
     const INSTEAD: &str = "dfa-tui solve FILE";
-    let Some(file) = file else { return tui::run(Launch { settings, ..prepare(screen, INSTEAD)? }) };
+    let Some(file) = file else { return session::run(Launch { settings, ..prepare(screen, INSTEAD)? }) };
     match load(file).and_then(|program| Debugger::new(program.clone(), Options::of(&program, &settings)?)) {
         Ok(debugger) => {
             let debugger = follow(debugger, table)?;
             let launch = prepare(screen, INSTEAD)?;
             let app = Box::new(App::new(debugger, launch.look.clone()));
             let opening = Opening::Run(app, file.is_file().then(|| file.to_path_buf()));
-            tui::run(Launch { opening, settings, ..launch })
+            session::run(Launch { opening, settings, ..launch })
         }
-        Err(error) if table.is_none() && is_attended() && tui::needs_editing(file) => {
+        Err(error) if table.is_none() && is_attended() && session::needs_editing(file) => {
             let opening = Opening::Unopened(file.to_path_buf(), error);
-            tui::run(Launch { opening, settings, ..prepare(screen, INSTEAD)? })
+            session::run(Launch { opening, settings, ..prepare(screen, INSTEAD)? })
         }
         Err(error) => Err(error),
     }
@@ -91,5 +93,5 @@ pub fn replay(path: &Path, screen: &Screen) -> Result<u8> {
     let trace = Trace::open(path)?;
     let launch = prepare(screen, "dfa-tui replay TRACE --headless")?;
     let app = Box::new(App::with_trace(trace, launch.look.clone())?);
-    tui::run(Launch { opening: Opening::Run(app, None), ..launch })
+    session::run(Launch { opening: Opening::Run(app, None), ..launch })
 }

@@ -20,8 +20,9 @@ use clap::{CommandFactory, Parser};
 
 use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
+use crate::base::system::{draft, output, status_line};
 use crate::base::text::printable;
-use crate::base::{draft, files, output, progress};
+use crate::base::{files, host};
 use crate::flow::Program;
 use crate::report::solve::Extras;
 use crate::trace::is_trace;
@@ -67,11 +68,11 @@ pub fn main() -> ExitCode {
 
 fn dispatch(cli: Cli) -> Result<u8> {
     if !matches!(cli.command, None | Some(Command::Replay { headless: false, .. })) {
-        progress::start();
+        status_line::start();
         draft::remove_on_signals();
     }
     let outcome = carry_out(cli);
-    progress::stop();
+    status_line::stop();
     outcome
 }
 
@@ -130,7 +131,7 @@ fn write_manual(out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn tell(message: impl std::fmt::Display) {
-    progress::wipe();
+    status_line::wipe();
     // With standard error closed there is nobody to tell.
     let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
 }
@@ -155,7 +156,7 @@ fn emit(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()
     }
     // What follows a pipe may write to the terminal too.
     if !stdout_is_file() {
-        progress::stop();
+        status_line::stop();
     }
     match output::buffered(io::stdout().lock(), write) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
@@ -174,7 +175,7 @@ fn read_source(path: &Path) -> Result<(String, String, Option<Error>)> {
     if let Some((name, text)) = Shelf::Programs.instead_of(path) {
         return Ok((format!("{name}.while"), text.to_string(), None));
     }
-    let (text, doubt) = files::read_with_doubt(path)?;
+    let (text, doubt) = host::read_with_doubt(path)?;
     Ok((files::display_name(path), text, doubt))
 }
 

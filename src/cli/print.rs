@@ -7,6 +7,7 @@ use super::args::{Input, What};
 use super::iteration::{TaskFlags, blank_for};
 use super::{FAILED, LIMIT, columns, emit, load, tell};
 use crate::base::error::{Error, Result};
+use crate::base::files::MAX_FILE;
 use crate::base::text::printable;
 use crate::context::Policy;
 use crate::debugger::command::{Command, Presentation};
@@ -18,7 +19,7 @@ use crate::report::json::{ALWAYS, Report};
 use crate::report::solve::Extras;
 use crate::report::{Format, conclusions, dominators, graph, show, solve, write_data};
 use crate::trace::headless::{self, Transcript};
-use crate::trace::{Trace, is_recording, save};
+use crate::trace::{Trace, save};
 use crate::tui::{App, Look};
 
 /// The extensions that a table may be written under.
@@ -155,4 +156,15 @@ pub fn replay(path: &Path, format: Format, record: Option<&Path>) -> Result<u8> 
         save(&debugger, path)?;
     }
     Ok(if transcript.failures.is_empty() { 0 } else { FAILED })
+}
+
+/// Whether the file has just the keys that [`save`] writes, in their order.
+fn is_recording(path: &Path) -> bool {
+    let is_small = path.metadata().is_ok_and(|metadata| metadata.len() <= MAX_FILE as u64);
+    is_small
+        && std::fs::read_to_string(path).is_ok_and(|text| {
+            let keys = text.lines().filter(|line| !line.is_empty() && !line.starts_with([' ', '-']));
+            let keys = keys.map(|line| line.split(':').next()).filter(|&key| key != Some("rules"));
+            keys.eq(["version", "name", "source", "options", "script"].map(Some))
+        })
 }

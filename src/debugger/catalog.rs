@@ -15,8 +15,8 @@ use crate::analysis::values::Values;
 use crate::analysis::{Direction, available, busy, dominators, live, reaching};
 use crate::base::builtin::Shelf;
 use crate::base::error::Result;
-use crate::base::files;
 use crate::base::text::choose;
+use crate::base::{files, host};
 use crate::domain::compact::Compact;
 use crate::domain::congruence::Congruence;
 use crate::domain::sign::{Sign, SignSet};
@@ -47,9 +47,7 @@ pub struct Written {
 impl Written {
     /// Whether its file now has another text, or cannot be read.
     pub fn is_stale(&self) -> bool {
-        self.path
-            .as_ref()
-            .is_some_and(|path| !files::read(path).is_ok_and(|text| files::unix_lines(&text) == self.text))
+        self.path.as_ref().is_some_and(|path| !host::read(path).is_ok_and(|text| files::unix_lines(&text) == self.text))
     }
 
     pub fn rules(&self) -> Result<Rc<Rules>> {
@@ -126,8 +124,8 @@ fn built_in() -> Vec<Rc<Offer>> {
 
 pub fn find(name: &str) -> Result<Rc<Offer>, String> {
     if is_file(name) {
-        let text = files::read(Path::new(name)).map_err(|error| error.summary())?;
-        return Ok(from_text(name, std::path::absolute(name).ok(), &text));
+        let text = host::read(Path::new(name)).map_err(|error| error.summary())?;
+        return Ok(from_text(name, Some(host::absolute(Path::new(name))), &text));
     }
     if name.contains('+') {
         return product(name);

@@ -1,6 +1,7 @@
 //! Prints a made-up program as a textbook, an exam or a compiler course would.
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "terminal", derive(clap::ValueEnum))]
 pub enum Style {
     While,
     Goto,

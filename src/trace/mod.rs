@@ -18,7 +18,7 @@ use crate::debugger::Debugger;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
 use crate::flow::Program;
-pub use write::{is_recording, save};
+pub use write::save;
 
 /// The format that is written. Every earlier one must still be read.
 const VERSION: u32 = 1;

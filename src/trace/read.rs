@@ -8,9 +8,9 @@ use serde_json::Value;
 use super::{Trace, VERSION};
 use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
-use crate::base::files;
 use crate::base::text::{join, quoted, unknown};
 use crate::base::yaml::{Data, Document, Node};
+use crate::base::{files, host};
 use crate::debugger::Breakpoint;
 use crate::debugger::catalog::{self, Offer};
 use crate::debugger::command::{Command, Presentation, SPECS};
@@ -25,7 +25,7 @@ impl Trace {
             return Self::parse(name, text, None);
         }
         check_spelling(path, &[Shelf::Lessons])?;
-        let (text, doubt) = files::read_with_doubt(path)?;
+        let (text, doubt) = host::read_with_doubt(path)?;
         Self::parse_doubted(&files::display_name(path), &text, Some(files::folder_of(path)), doubt)
     }
 
@@ -132,11 +132,10 @@ fn load_program(document: &Document, node: &Node, folder: Option<&Path>) -> Resu
         return Program::parse(name, text);
     };
     let path = folder.join(&written);
-    // Only a plain file: a device or a pipe might never end.
-    if !path.is_file() {
+    if !host::is_file(&path) {
         return Err(missing());
     }
-    Program::parse(&written, &files::read(&path)?)
+    Program::parse(&written, &host::read(&path)?)
 }
 
 /// Whether a list, or the only list in it, has more than one item.

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use super::{Trace, VERSION};
 use crate::base::error::{Error, Result};
 use crate::base::text::join;
-use crate::base::{files, output, yaml};
+use crate::base::{files, host, yaml};
 use crate::debugger::Debugger;
 use crate::debugger::catalog::{self, short_name};
 use crate::debugger::choices::{OptionKey, switch};
@@ -98,17 +98,6 @@ impl Debugger {
     }
 }
 
-/// Whether the file has just the keys that [`save`] writes, in their order.
-pub fn is_recording(path: &Path) -> bool {
-    let is_small = path.metadata().is_ok_and(|metadata| metadata.len() <= files::MAX_FILE as u64);
-    is_small
-        && std::fs::read_to_string(path).is_ok_and(|text| {
-            let keys = text.lines().filter(|line| !line.is_empty() && !line.starts_with([' ', '-']));
-            let keys = keys.map(|line| line.split(':').next()).filter(|&key| key != Some("rules"));
-            keys.eq(["version", "name", "source", "options", "script"].map(Some))
-        })
-}
-
 pub fn save(debugger: &Debugger, path: &Path) -> Result<()> {
-    output::write(path, debugger.to_trace()?.as_bytes())
+    host::write(path, debugger.to_trace()?.as_bytes())
 }

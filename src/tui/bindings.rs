@@ -1,6 +1,6 @@
 //! The one table of keys. Dispatch, the footer and the help page are all made from it.
 
-use super::key::Key;
+use super::input::Key;
 use super::panes::{Gesture, PaneId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

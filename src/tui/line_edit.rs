@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 use tui_input::{Input, InputRequest};
 
-use super::key::Key;
+use super::input::Key;
 use super::paint::{Painter, after, first};
 use super::theme::Role;
 

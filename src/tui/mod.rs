@@ -9,8 +9,7 @@ mod bindings;
 mod chrome;
 mod effect;
 pub mod export;
-mod folder;
-mod key;
+pub mod input;
 mod line_edit;
 mod paint;
 mod panes;
@@ -20,7 +19,8 @@ mod quiz;
 mod route;
 mod screen;
 mod scroll;
-mod session;
+#[cfg(feature = "terminal")]
+pub mod session;
 mod spotlight;
 mod story;
 mod subject;
@@ -32,4 +32,3 @@ mod views;
 
 pub use app::App;
 pub use paint::Look;
-pub use session::{Launch, Opening, needs_editing, run};

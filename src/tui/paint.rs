@@ -7,7 +7,7 @@ use ratatui::layout::{Margin, Position, Rect};
 use ratatui::style::{Color, Style};
 use ratatui::widgets::{Block, BorderType, Widget};
 
-use super::key::Key;
+use super::input::Key;
 use super::theme::{Role, Theme, indexed, rgb};
 use crate::base::ascii;
 use crate::base::error::{Error, Result};
@@ -21,7 +21,7 @@ pub struct Look {
     pub ascii: bool,
     /// Whether anybody can press a key. A slide has no footer, and no hints about keys.
     pub has_keys: bool,
-    true_colour: bool,
+    pub(super) true_colour: bool,
 }
 
 impl Look {
@@ -33,18 +33,6 @@ impl Look {
     /// For a picture, which has every colour.
     pub fn for_export(theme: Option<&str>, ascii: bool) -> Result<Self> {
         Ok(Self { theme: Theme::load(theme.unwrap_or("dark"))?, ascii, has_keys: true, true_colour: true })
-    }
-
-    /// A theme that is asked for by name overrides `NO_COLOR`. A locale without UTF-8 gets ASCII.
-    pub fn for_terminal(theme: Option<&str>, ascii: bool) -> Result<Self> {
-        let variable = |name: &str| std::env::var(name).unwrap_or_default();
-        let true_colour = cfg!(windows) || matches!(variable("COLORTERM").as_str(), "truecolor" | "24bit");
-        let locale = ["LC_ALL", "LC_CTYPE", "LANG"].map(variable).into_iter().find(|locale| !locale.is_empty());
-        // Containers often name no locale at all, though their terminal shows UTF-8.
-        let ascii = ascii || locale.is_some_and(|locale| !locale.to_lowercase().replace('-', "").contains("utf8"));
-        let mut look = Self { true_colour, ..Self::for_export(None, ascii)? };
-        look.wear(theme.unwrap_or(if variable("NO_COLOR").is_empty() { "dark" } else { "mono" }))?;
-        Ok(look)
     }
 
     pub fn wear(&mut self, theme: &str) -> Result<()> {

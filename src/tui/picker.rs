@@ -2,13 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crossterm::event::{Event, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Margin, Position, Rect};
 
-use super::folder::{self, OwnFile};
-use super::key::Key;
+use super::input::{Input, Key, Mouse};
 use super::paint::{Line, Look, Painter, row};
 use super::scroll::{Scroll, moved};
 use super::theme::Role;
@@ -24,6 +22,13 @@ pub enum Origin {
     /// Its shelf, name and text.
     BuiltIn(Shelf, &'static str, &'static str),
     File(PathBuf),
+}
+
+pub struct OwnFile {
+    pub path: PathBuf,
+    pub is_trace: bool,
+    /// The start of its text.
+    pub head: String,
 }
 
 struct Example {
@@ -93,9 +98,8 @@ fn own(file: OwnFile, group: &'static str) -> Example {
 }
 
 impl Picker {
-    /// With the current folder's own files first.
-    pub fn with_own_files() -> Self {
-        let (files, is_cut) = folder::own_files(Path::new("."));
+    /// With the current folder's own files first. `is_cut` says that it may have more.
+    pub fn with_own_files(files: Vec<OwnFile>, is_cut: bool) -> Self {
         let group = if is_cut { "This folder (more with :open)" } else { "This folder" };
         let mut picker = Self::new();
         picker.examples.splice(..0, files.into_iter().map(|file| own(file, group)));
@@ -110,12 +114,11 @@ impl Picker {
     }
 
     /// The key that a mouse event acts as. A click moves the cursor, and a click on the cursor is Enter.
-    fn point(&mut self, mouse: MouseEvent) -> Option<Key> {
-        match mouse.kind {
-            MouseEventKind::ScrollDown => Some(Key::Down),
-            MouseEventKind::ScrollUp => Some(Key::Up),
-            MouseEventKind::Down(MouseButton::Left) => {
-                let position = Position::new(mouse.column, mouse.row);
+    fn point(&mut self, mouse: Mouse, position: Position) -> Option<Key> {
+        match mouse {
+            Mouse::ScrollDown => Some(Key::Down),
+            Mouse::ScrollUp => Some(Key::Up),
+            Mouse::Click => {
                 let &(_, index) = self.places.iter().find(|(area, _)| area.contains(position))?;
                 let was_there = self.cursor == index;
                 self.cursor = index;
@@ -125,11 +128,11 @@ impl Picker {
         }
     }
 
-    pub fn handle(&mut self, event: &Event) -> Picked {
-        let key = match event {
-            Event::Key(key) => Key::of(*key),
-            Event::Mouse(mouse) => self.point(*mouse),
-            _ => None,
+    pub fn handle(&mut self, input: &Input) -> Picked {
+        let key = match input {
+            Input::Key(key) => Some(*key),
+            Input::Mouse(mouse, position) => self.point(*mouse, *position),
+            Input::Paste(_) => None,
         };
         let Some(key) = key else { return Picked::Nothing };
         let by = match key {

@@ -1,11 +1,11 @@
 //! The command line, with history and completion.
 
-use super::folder;
-use super::key::Key;
+use super::input::Key;
 use super::line_edit::{LineEdit, word_start};
 use super::paint::Line;
 use super::theme::Role;
 use crate::base::builtin::Shelf;
+use crate::base::host;
 use crate::base::text::{join, join_some};
 use crate::debugger::{command, options};
 
@@ -72,7 +72,7 @@ impl Prompt {
     /// What the word under the cursor could become.
     fn candidates(&self) -> Vec<String> {
         if let Some(typed) = self.path() {
-            let mut paths = folder::completions(typed);
+            let mut paths = host::completions(typed);
             for name in [Shelf::Programs, Shelf::Lessons].into_iter().flat_map(Shelf::short_names) {
                 if name.starts_with(typed) && !paths.iter().any(|path| path == name) {
                     paths.push(name.to_string());

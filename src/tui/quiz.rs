@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use super::key::Key;
+use super::input::Key;
 use super::line_edit::LineEdit;
 use super::paint::{Line, Look, Painter, first, key_hints};
 use super::theme::Role;

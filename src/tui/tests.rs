@@ -10,10 +10,8 @@ mod waiting;
 
 use std::rc::Rc;
 
-use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
-
 use super::bindings::BINDINGS;
-use super::key::Key;
+use super::input::{Input, Key, Mouse};
 use super::paint::Target;
 use super::{App, Look};
 use crate::base::builtin::Shelf;
@@ -69,8 +67,8 @@ impl App {
         }
     }
 
-    fn mouse(&mut self, kind: MouseEventKind, (column, row): (u16, u16)) {
-        self.handle(&Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }));
+    fn mouse(&mut self, kind: Mouse, (column, row): (u16, u16)) {
+        self.handle(&Input::Mouse(kind, (column, row).into()));
     }
 }
 
@@ -276,10 +274,10 @@ fn breakpoints_follow_their_blocks_or_are_dropped_with_a_word() {
 fn a_paste_answers_a_question_only_where_text_is_typed() {
     let mut app = app("available", "");
     app.keys("Q l");
-    app.handle(&Event::Paste("y".to_string()));
+    app.handle(&Input::Paste("y".to_string()));
     assert_eq!(app.score.asked, 0);
     app.keys("y");
-    app.handle(&Event::Paste("{a+b}\n".to_string()));
+    app.handle(&Input::Paste("{a+b}\n".to_string()));
     app.shows("Enter", &["score 2/2"]);
 }
 
@@ -302,9 +300,9 @@ fn the_mouse_selects_scrolls_and_seeks() {
     let place = |app: &App, wanted: Target| app.targets.iter().find(|(_, target)| *target == wanted).unwrap().0;
     let bar = place(&app, Target::TimeBar);
     let block = place(&app, Target::Block(crate::base::index::Idx::new(4)));
-    app.mouse(MouseEventKind::Down(MouseButton::Left), (bar.right() - 1, bar.y));
-    app.mouse(MouseEventKind::ScrollUp, (bar.x, bar.y));
-    app.mouse(MouseEventKind::Down(MouseButton::Left), (block.x, block.y));
+    app.mouse(Mouse::Click, (bar.right() - 1, bar.y));
+    app.mouse(Mouse::ScrollUp, (bar.x, bar.y));
+    app.mouse(Mouse::Click, (block.x, block.y));
     assert_eq!((app.model.debugger.step(), app.model.selection.node), (10, crate::base::index::Idx::new(4)));
 }
 

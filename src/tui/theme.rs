@@ -6,7 +6,7 @@ use ratatui::style::{Color, Modifier, Style};
 
 use crate::base::builtin::Shelf;
 use crate::base::error::{Error, Result};
-use crate::base::files;
+use crate::base::host;
 use crate::base::text::{choose, quoted, unknown};
 use crate::base::yaml::Document;
 use crate::engine::data::Tone;
@@ -66,8 +66,8 @@ impl Theme {
         };
         match Shelf::Themes.files().find(|(known, _)| *known == short_name) {
             Some((name, text)) => Self::parse(name, text, false),
-            None if Path::new(name).exists() || name.contains(['.', '/', '\\']) => {
-                Self::parse(name, &files::read(Path::new(name))?, true)
+            None if host::exists(Path::new(name)) || name.contains(['.', '/', '\\']) => {
+                Self::parse(name, &host::read(Path::new(name))?, true)
             }
             None => Err(Error::new(unknown("theme", name, Shelf::Themes.files().map(|(name, _)| name)))),
         }

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::base::files::display_name;
-use crate::base::output::extension;
+use crate::base::system::output::extension;
 use crate::report::marks::{COLUMNS, FEEDBACK, MARKS};
 
 /// How many bytes of a file show whether we wrote it.

@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use crate::tui::bindings::{Action, BINDINGS, Binding, Group};
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::{Line, Painter, Target, after, first, inset};
 use crate::tui::panes::PaneId;
 use crate::tui::subject::Subject;

@@ -1,5 +1,6 @@
 //! The screen without a terminal: pictures for slides, recordings and web pages.
 
+#[cfg(feature = "terminal")]
 mod cast;
 mod page;
 mod svg;
@@ -14,6 +15,7 @@ use crate::base::error::{Error, Result};
 use crate::base::progress;
 use crate::base::text::{count, grouped, width};
 use crate::debugger::Status;
+#[cfg(feature = "terminal")]
 pub use cast::cast;
 pub use page::page;
 pub use svg::svg;

@@ -11,7 +11,7 @@ use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
 use crate::tui::effect::Effect;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::{Line, Painter, Target, after, first, inset, row};
 use crate::tui::scroll::{Scroll, moved};
 use crate::tui::subject::Subject;

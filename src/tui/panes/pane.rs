@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use crate::flow::NodeId;
 use crate::tui::effect::Effect;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::Painter;
 use crate::tui::subject::Subject;
 

@@ -7,8 +7,8 @@ use serde_json::Value;
 
 use super::visible::unseen;
 use crate::base::error::{Error, Result};
+use crate::base::host;
 use crate::base::text::{count, join};
-use crate::base::{files, output};
 use crate::debugger::Status;
 use crate::debugger::command::{Command, Presentation, View};
 use crate::flow::Program;
@@ -130,10 +130,10 @@ impl App {
                 self.select(self.model.debugger.program().node(label)?);
                 self.overlay = Some(views::witness(&alarms.runner, &record));
             }
-            Presentation::Open(name) => self.request = Some(Request::Open(files::typed_path(name))),
+            Presentation::Open(name) => self.request = Some(Request::Open(host::typed_path(name))),
             Presentation::Save(name) => {
-                let path = files::typed_path(name);
-                if output::check(&path).is_ok() && path.exists() {
+                let path = host::typed_path(name);
+                if host::can_replace(&path) {
                     self.replacing = Some(path);
                 } else {
                     self.save(&path);

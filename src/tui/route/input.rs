@@ -1,13 +1,12 @@
 //! Sends a key or click to the first of these that is open: a question, the command line, a view, the panes.
 
-use crossterm::event::{Event, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
 use crate::base::index::Idx;
 use crate::debugger::command::Command;
 use crate::tui::app::{App, Request};
 use crate::tui::bindings::{self, Action};
-use crate::tui::key::Key;
+use crate::tui::input::{Input, Key, Mouse};
 use crate::tui::paint::{Target, target_at};
 use crate::tui::panes::{Gesture, PaneId};
 use crate::tui::prompt::PromptState;
@@ -17,16 +16,11 @@ use crate::tui::theme::Role;
 use crate::tui::views::Reply;
 
 impl App {
-    pub fn handle(&mut self, event: &Event) {
-        match event {
-            Event::Key(key) => {
-                if let Some(key) = Key::of(*key) {
-                    self.press(key);
-                }
-            }
-            Event::Paste(text) => self.paste(text),
-            Event::Mouse(mouse) => self.point(*mouse),
-            Event::FocusGained | Event::FocusLost | Event::Resize(..) => {}
+    pub fn handle(&mut self, input: &Input) {
+        match input {
+            Input::Key(key) => self.press(*key),
+            Input::Paste(text) => self.paste(text),
+            Input::Mouse(mouse, position) => self.point(*mouse, *position),
         }
     }
 
@@ -103,27 +97,23 @@ impl App {
         }
     }
 
-    fn point(&mut self, mouse: MouseEvent) {
+    fn point(&mut self, mouse: Mouse, position: Position) {
         if self.quiz.is_some() || self.replacing.is_some() {
             return;
         }
-        let position = Position::new(mouse.column, mouse.row);
         let pane = self.pane_areas.iter().find(|(_, area)| area.contains(position)).map(|&(pane, _)| pane);
         let under = target_at(&self.targets, position);
         let target = under.map(|(_, target)| target);
-        match (mouse.kind, under) {
-            (MouseEventKind::ScrollDown, _) => self.wheel(pane, target, 1),
-            (MouseEventKind::ScrollUp, _) => self.wheel(pane, target, -1),
-            (MouseEventKind::ScrollRight, _) => self.act(Action::Pan(4)),
-            (MouseEventKind::ScrollLeft, _) => self.act(Action::Pan(-4)),
-            (
-                MouseEventKind::Down(MouseButton::Left) | MouseEventKind::Drag(MouseButton::Left),
-                Some((bar, Target::TimeBar)),
-            ) => {
-                let step = self.time_bar.step_at(&self.model.subject(), bar, mouse.column);
+        match (mouse, under) {
+            (Mouse::ScrollDown, _) => self.wheel(pane, target, 1),
+            (Mouse::ScrollUp, _) => self.wheel(pane, target, -1),
+            (Mouse::ScrollRight, _) => self.act(Action::Pan(4)),
+            (Mouse::ScrollLeft, _) => self.act(Action::Pan(-4)),
+            (Mouse::Click | Mouse::Drag, Some((bar, Target::TimeBar))) => {
+                let step = self.time_bar.step_at(&self.model.subject(), bar, position.x);
                 self.command(&Command::Goto(Some(step)));
             }
-            (MouseEventKind::Down(MouseButton::Left), Some((_, target))) => self.click(pane, target),
+            (Mouse::Click, Some((_, target))) => self.click(pane, target),
             _ => {}
         }
     }

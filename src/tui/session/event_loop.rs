@@ -1,24 +1,25 @@
 //! Draws, waits for something to happen, and hands it to the picker, the screen for an unopened file, or the debugger.
 
 use std::io::{self, IsTerminal, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, MouseEventKind};
 
-use super::editor;
 use super::open::{self, Opening};
 use super::program_file::ProgramFile;
 use super::terminal::Terminal;
 use super::unopened::Unopened;
 use super::wakeup::{HANG_UP, Wakeup};
+use super::{editor, events, folder};
 use crate::base::error::{Error, Result};
+use crate::base::system::output;
 use crate::base::text::printable;
-use crate::base::{files, output};
+use crate::base::{files, host};
 use crate::trace::save;
 use crate::tui::app::{App, Request};
-use crate::tui::key::Key;
+use crate::tui::input::{Input, Key};
 use crate::tui::paint::Look;
 use crate::tui::picker::{Origin, Picked, Picker};
 use crate::tui::theme::Role;
@@ -99,7 +100,9 @@ impl EventLoop {
             match self.wait() {
                 Ok(Wakeup::Input(event)) => {
                     stale = !matches!(event, Event::Mouse(mouse) if mouse.kind == MouseEventKind::Moved);
-                    if !self.input(&event)? {
+                    if let Some(input) = events::input(event)
+                        && !self.input(&input)?
+                    {
                         return Ok(0);
                     }
                     self.terminal.read_on();
@@ -154,9 +157,9 @@ impl EventLoop {
     }
 
     /// Returns whether the session goes on.
-    fn input(&mut self, event: &Event) -> io::Result<bool> {
+    fn input(&mut self, input: &Input) -> io::Result<bool> {
         if let Some(picker) = &mut self.picker {
-            match picker.handle(event) {
+            match picker.handle(input) {
                 Picked::Nothing => {}
                 Picked::Example(Origin::BuiltIn(shelf, name, text)) => {
                     self.show(open::built_in(shelf, name, text, &self.look, &self.settings).map_err(io::Error::other)?);
@@ -173,13 +176,11 @@ impl EventLoop {
                 Picked::Cancel | Picked::Quit => return Ok(false),
             }
         } else if self.unopened.is_some() {
-            if let Event::Key(key) = event
-                && let Some(key) = Key::of(*key)
-            {
+            if let Input::Key(key) = *input {
                 return self.press_at_unopened(key);
             }
         } else if let Some(app) = &mut self.app {
-            app.handle(event);
+            app.handle(input);
             self.file.watch_analysis(app, &self.terminal);
             match app.request.take() {
                 None => {}
@@ -207,7 +208,7 @@ impl EventLoop {
             Key::Char('e') => {
                 if let Some(unopened) = &mut self.unopened {
                     // An editor would take a relative name such as `-x` for an option.
-                    let path = std::path::absolute(&unopened.path).unwrap_or(unopened.path.clone());
+                    let path = host::absolute(&unopened.path);
                     unopened.complaint = self.terminal.lend(|| editor::edit(&path))?.err();
                 }
                 // An editor that failed may still have saved.
@@ -238,7 +239,10 @@ impl EventLoop {
 
     fn show(&mut self, opening: Opening) {
         match opening {
-            Opening::Picker => self.picker = Some(Picker::with_own_files()),
+            Opening::Picker => {
+                let (files, is_cut) = folder::own_files(Path::new("."));
+                self.picker = Some(Picker::with_own_files(files, is_cut));
+            }
             Opening::Unopened(path, error) => {
                 self.unopened = Some(Unopened::new(path, error, &self.terminal));
                 // The file may have changed after it was read and before it was watched.

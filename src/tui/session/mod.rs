@@ -2,6 +2,8 @@
 
 mod editor;
 mod event_loop;
+mod events;
+mod folder;
 #[cfg(unix)]
 mod job;
 mod open;
@@ -13,3 +15,4 @@ mod watch;
 
 pub use event_loop::{Launch, run};
 pub use open::{Opening, needs_editing};
+pub use terminal::look;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
-use crate::base::files;
+use crate::base::{files, host};
 use crate::debugger::Debugger;
 use crate::debugger::options::Options;
 use crate::flow::Program;
@@ -31,7 +31,7 @@ pub fn needs_editing(path: &Path) -> bool {
     }
     if path.is_file() {
         let starts = |text: &str| Program::parse("", text).and_then(|program| start(&Rc::new(program), &[])).is_ok();
-        return files::read(path).is_ok_and(|text| !is_trace(&text) && !starts(&text));
+        return host::read(path).is_ok_and(|text| !is_trace(&text) && !starts(&text));
     }
     can_be_made(path) && shelved(path).is_none() && check_spelling(path, &[Shelf::Programs]).is_ok()
 }
@@ -80,7 +80,7 @@ pub fn file(path: &Path, look: &Look, settings: &[(String, String)]) -> Result<O
         let cause = if path.is_dir() { "it is a folder" } else { "it is not a plain file" };
         return Err(Error::new(format!("cannot open this: {cause}")).in_file(&name));
     }
-    let (text, doubt) = files::read_with_doubt(path)?;
+    let (text, doubt) = host::read_with_doubt(path)?;
     let run = match program(&name, &text, look, settings) {
         Err(_) if is_trace(&text) => Trace::parse_doubted(&name, &text, Some(files::folder_of(path)), doubt)
             .and_then(|trace| App::with_trace(trace, look.clone()))

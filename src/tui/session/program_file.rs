@@ -8,7 +8,7 @@ use notify::RecommendedWatcher;
 
 use super::terminal::Terminal;
 use super::{editor, watch};
-use crate::base::files;
+use crate::base::host;
 use crate::tui::app::App;
 use crate::tui::theme::Role;
 
@@ -31,14 +31,14 @@ impl ProgramFile {
     /// Turns to the file of a program that has just been opened, or to none.
     pub fn follow(&mut self, path: Option<PathBuf>, app: &mut App, terminal: &Terminal) {
         // The current folder may be deleted and made again, and only an absolute path leads to the new one.
-        self.path = path.map(|path| std::path::absolute(&path).unwrap_or(path));
+        self.path = path.map(|path| host::absolute(&path));
         self.reload_at = None;
         self.watch(app, terminal);
         // The file may have changed after it was read and before it was watched.
         if self
             .path
             .as_deref()
-            .is_some_and(|path| files::read(path).is_ok_and(|text| text != app.model.debugger.program().source))
+            .is_some_and(|path| host::read(path).is_ok_and(|text| text != app.model.debugger.program().source))
         {
             self.note_change();
         }
@@ -81,7 +81,7 @@ impl ProgramFile {
         // The watch is set up before the file is read, so that no change is missed.
         self.watch(app, terminal);
         let warning = if self.path.is_some() && self.watcher.is_none() { app.message.take() } else { None };
-        let text = self.path.as_deref().map_or_else(|| Ok(app.model.debugger.program().source.clone()), files::read);
+        let text = self.path.as_deref().map_or_else(|| Ok(app.model.debugger.program().source.clone()), host::read);
         app.reload(text);
         if let Some((role, text)) = warning {
             app.say_also(role, text);
@@ -101,7 +101,7 @@ impl ProgramFile {
         let outcome = terminal.lend(|| editor::edit(&path));
         let mut kept = None;
         if self.path.is_none() {
-            if !path.exists() || files::read(&path).is_ok_and(|text| text == program.source) {
+            if !path.exists() || host::read(&path).is_ok_and(|text| text == program.source) {
                 let _ = std::fs::remove_file(&path);
             } else {
                 kept = Some(format!("your edit is kept in {}", path.display()));

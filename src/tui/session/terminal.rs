@@ -18,6 +18,8 @@ use ratatui::buffer::Buffer;
 #[cfg(unix)]
 use super::job;
 use super::wakeup::{HANG_UP, Wakeup};
+use crate::base::error::Result;
+use crate::tui::paint::Look;
 
 /// Whether the terminal is ours, for the panic hook to see.
 static TAKEN: AtomicBool = AtomicBool::new(false);
@@ -30,6 +32,18 @@ fn give_back() {
         let _ = execute!(stdout(), EndSynchronizedUpdate, LeaveAlternateScreen, cursor::Show);
         let _ = disable_raw_mode();
     }
+}
+
+/// A theme that is asked for by name overrides `NO_COLOR`. A locale without UTF-8 gets ASCII.
+pub fn look(theme: Option<&str>, ascii: bool) -> Result<Look> {
+    let variable = |name: &str| std::env::var(name).unwrap_or_default();
+    let true_colour = cfg!(windows) || matches!(variable("COLORTERM").as_str(), "truecolor" | "24bit");
+    let locale = ["LC_ALL", "LC_CTYPE", "LANG"].map(variable).into_iter().find(|locale| !locale.is_empty());
+    // Containers often name no locale at all, though their terminal shows UTF-8.
+    let ascii = ascii || locale.is_some_and(|locale| !locale.to_lowercase().replace('-', "").contains("utf8"));
+    let mut look = Look { ascii, true_colour, ..Look::plain() };
+    look.wear(theme.unwrap_or(if variable("NO_COLOR").is_empty() { "dark" } else { "mono" }))?;
+    Ok(look)
 }
 
 pub struct Terminal {

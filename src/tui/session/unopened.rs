@@ -10,7 +10,7 @@ use ratatui::layout::{Layout, Margin};
 use super::terminal::Terminal;
 use super::watch;
 use crate::base::error::Error;
-use crate::base::files;
+use crate::base::{files, host};
 use crate::tui::paint::{Line, Look, Painter, inset, key_hints};
 use crate::tui::theme::Role;
 
@@ -27,7 +27,7 @@ pub struct Unopened {
 impl Unopened {
     /// Starts to watch the file.
     pub fn new(path: PathBuf, error: Error, terminal: &Terminal) -> Self {
-        let watcher = watch::watch(&std::path::absolute(&path).unwrap_or(path.clone()), &terminal.sender());
+        let watcher = watch::watch(&host::absolute(&path), &terminal.sender());
         Self { path, error, complaint: None, watcher }
     }
 

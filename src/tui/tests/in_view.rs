@@ -187,7 +187,7 @@ fn a_scrolls_sideways_and_a_double_click_explains_the_variable_under_it() {
     let line = header(&mut app);
     let column = area.x + line[..line.find("dd").unwrap()].chars().count() as u16;
     for _ in 0..2 {
-        app.mouse(MouseEventKind::Down(MouseButton::Left), (column, area.y + 3));
+        app.mouse(Mouse::Click, (column, area.y + 3));
         app.screen_text((80, 24));
     }
     app.shows("", &["dd is [1000,1000]"]);

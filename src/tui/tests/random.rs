@@ -38,13 +38,7 @@ pub fn monkey(app: &mut App, seed: u64, events: usize) {
         .copied()
         .chain(["y", "Enter", "Enter", "Esc", "l", "l", "é", "Backspace", "Tab", "1"].map(key))
         .collect();
-    let kinds = [
-        MouseEventKind::Down(MouseButton::Left),
-        MouseEventKind::Down(MouseButton::Left),
-        MouseEventKind::ScrollDown,
-        MouseEventKind::ScrollUp,
-        MouseEventKind::Drag(MouseButton::Left),
-    ];
+    let kinds = [Mouse::Click, Mouse::Click, Mouse::ScrollDown, Mouse::ScrollUp, Mouse::Drag];
     for _ in 0..events {
         match rng.u8(..10) {
             0 | 1 => app.mouse(kinds[rng.usize(..kinds.len())], (rng.u16(..90), rng.u16(..26))),

@@ -2,7 +2,7 @@
 
 use super::page::{Content, Page};
 use crate::base::error::Error;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::subject::Subject;
 
 pub struct BrokenFileView(pub Error);

@@ -11,7 +11,7 @@ use crate::debugger::command::{Command, Presentation, View};
 use crate::debugger::compare::Comparison;
 use crate::domain::shown::Shown;
 use crate::tui::effect::Effect;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::Line;
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;

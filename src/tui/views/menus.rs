@@ -7,7 +7,7 @@ use crate::debugger::choices::OptionKey;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::{OptionSpec, SPECS};
 use crate::tui::effect::Effect;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::Line;
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;

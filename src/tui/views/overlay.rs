@@ -10,7 +10,7 @@ use crate::debugger::command::{Command, Presentation, View};
 use crate::debugger::compare::Comparison;
 use crate::tui::bindings::{self, Action};
 use crate::tui::effect::Effect;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::Painter;
 use crate::tui::panes::{Gesture, Pane, Slot};
 use crate::tui::subject::Subject;

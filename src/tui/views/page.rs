@@ -6,7 +6,7 @@ use crate::base::text::count;
 use crate::debugger::compare::Comparison;
 use crate::report::grid::Grid;
 use crate::tui::effect::Effect;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::{Line, Look};
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;

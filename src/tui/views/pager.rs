@@ -6,7 +6,7 @@ use super::page::{Content, Page, Placement};
 use crate::engine::data::{Cell, ContextId};
 use crate::flow::NodeId;
 use crate::tui::effect::Effect;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::{Painter, Target, inset, row};
 use crate::tui::scroll::{Scroll, moved};
 use crate::tui::subject::Subject;

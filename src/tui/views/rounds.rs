@@ -8,7 +8,7 @@ use crate::engine::data::{Cell, Side};
 use crate::flow::NodeId;
 use crate::report::rounds::round_name;
 use crate::solver::Marks;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::Line;
 use crate::tui::scroll::fitting;
 use crate::tui::subject::Subject;

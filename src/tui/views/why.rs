@@ -6,7 +6,7 @@ use crate::domain::shown::{Shown, State};
 use crate::engine::When;
 use crate::engine::data::{Side, Why, shortened, tagged};
 use crate::tui::effect::Effect;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::Line;
 use crate::tui::scroll::cycled;
 use crate::tui::subject::Subject;

@@ -8,7 +8,7 @@ use crate::report::runs::{command, ending, verdict_text};
 use crate::run::record::{Listing, Record};
 use crate::run::search::Verdict;
 use crate::tui::effect::Effect;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::{Line, Look};
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;

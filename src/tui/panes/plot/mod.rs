@@ -20,7 +20,7 @@ use crate::debugger::compare::Comparison;
 use crate::engine::data::{Cell, tagged};
 use crate::flow::Program;
 use crate::tui::effect::Effect;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::{Line, Painter, inset, row};
 use crate::tui::scroll::cycled;
 use crate::tui::subject::Subject;

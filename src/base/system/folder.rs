@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::draft::{Draft, hold_signals};
-use super::error::{Error, Result};
-use super::files::{display_name, folder_of, reason};
 use super::output;
+use crate::base::error::{Error, Result};
+use crate::base::files::{display_name, folder_of, reason};
 
 pub struct Folder {
     target: PathBuf,

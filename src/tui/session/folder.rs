@@ -1,32 +1,21 @@
-//! Looks into folders, for the picker and for completion. The work is bounded, however large the folder.
+//! Finds the files that the picker lists. The work is bounded, however large the folder.
 
-use std::fs::{DirEntry, File};
+use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use crate::base::{files, output};
+use crate::base::files;
+use crate::base::system::{NAMES, entries, output};
 use crate::flow::Program;
 use crate::trace::is_trace;
+use crate::tui::picker::OwnFile;
 
-/// The most names that are read from one folder.
-const NAMES: usize = 20_000;
 /// The most files that are looked into, and the most that are listed.
 const EXAMINED: usize = 200;
 const LISTED: usize = 40;
 /// The bytes that are read of one file, and the bytes of all files that are tried as programs.
 const HEAD: usize = 16 << 10;
 const PARSED: usize = 128 << 10;
-
-pub struct OwnFile {
-    pub path: PathBuf,
-    pub is_trace: bool,
-    /// The start of its text.
-    pub head: String,
-}
-
-fn entries(folder: &Path) -> impl Iterator<Item = DirEntry> {
-    folder.read_dir().into_iter().flatten().take(NAMES).flatten()
-}
 
 /// The programs and traces in a folder, by name, and whether there may be more.
 pub fn own_files(folder: &Path) -> (Vec<OwnFile>, bool) {
@@ -71,7 +60,7 @@ fn names_a_program(text: &str) -> bool {
 
 /// The start of a plain text file, and whether that is all of it.
 ///
-/// A preview does not make the file an input, so this does not go through [`files::read`].
+/// A preview does not make the file an input, so this does not go through `host`.
 fn head_of(path: &Path) -> Option<(String, bool)> {
     // Reading a pipe or a device might never end.
     let size = path.metadata().ok().filter(|metadata| metadata.is_file())?.len();
@@ -81,20 +70,4 @@ fn head_of(path: &Path) -> Option<(String, bool)> {
     let mut bytes = Vec::new();
     File::open(path).ok()?.take(HEAD as u64).read_to_end(&mut bytes).ok()?;
     Some((files::decode(&bytes).ok()?, size <= HEAD as u64))
-}
-
-/// The paths that start with `typed`. A folder ends with `/`, and hidden names come only after a dot.
-pub fn completions(typed: &str) -> Vec<String> {
-    let (folder, start) = typed.split_at(typed.rfind(std::path::is_separator).map_or(0, |at| at + 1));
-    let mut paths = Vec::new();
-    for entry in entries(&files::typed_path(if folder.is_empty() { "." } else { folder })) {
-        let Ok(name) = entry.file_name().into_string() else { continue };
-        if name.starts_with(start) && name.starts_with('.') == start.starts_with('.') {
-            let is_folder =
-                entry.file_type().is_ok_and(|kind| kind.is_dir() || (kind.is_symlink() && entry.path().is_dir()));
-            paths.push(format!("{folder}{name}{}", if is_folder { "/" } else { "" }));
-        }
-    }
-    paths.sort();
-    paths
 }

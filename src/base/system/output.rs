@@ -9,8 +9,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use super::draft::{Draft, hold_signals};
-use super::error::{Error, Result};
-use super::files::{display_name, folder_of, reason};
+use super::status_line;
+use crate::base::error::{Error, Result};
+use crate::base::files::{display_name, folder_of, reason};
+use crate::base::progress;
+use crate::base::text::alternatives;
 
 /// The real paths of the files that this process has read, or is about to.
 static INPUTS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -64,7 +67,7 @@ pub fn check_name(path: Option<&Path>, written: &[&str]) -> Result<()> {
     match path {
         Some(path) if (TEXTUAL.contains(&promised) || BINARY.contains(&promised)) && !written.contains(&promised) => {
             let names: Vec<String> = written.iter().map(|extension| format!(".{extension}")).collect();
-            let message = format!("this command writes {}, not .{promised}", super::text::alternatives(&names));
+            let message = format!("this command writes {}, not .{promised}", alternatives(&names));
             Err(Error::new(message).in_file(&display_name(path)))
         }
         _ => Ok(()),
@@ -94,7 +97,7 @@ pub fn write_with(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Resu
     let destination = destination(path)?;
     if !matches!(destination, Destination::File(_)) {
         // It may be the terminal.
-        super::progress::stop();
+        status_line::stop();
     }
     let outcome = match destination {
         Destination::File(target) => replace(&target, contents),
@@ -187,7 +190,7 @@ impl<W: Write> Write for Watched<W> {
             self.out.write(bytes).inspect_err(|cause| self.is_closed = cause.kind() == io::ErrorKind::BrokenPipe)?;
         self.bytes += written;
         if self.bytes >= 1 << 20 {
-            super::progress::show(|| format!("written: {} MiB", self.bytes >> 20));
+            progress::show(|| format!("written: {} MiB", self.bytes >> 20));
         }
         Ok(written)
     }
