@@ -23,8 +23,8 @@ pub use reading::Reading;
 use std::path::Path;
 
 use crate::base::error::{Error, Result};
-use crate::base::files;
 use crate::base::text::join;
+use crate::base::{files, host};
 use tables::Table;
 
 /// Which table the students fill in.
@@ -76,12 +76,14 @@ pub struct Paper {
 
 impl Paper {
     pub fn open(path: &Path) -> Result<Self> {
-        let name = files::display_name(path);
-        let bytes = files::read_bytes(path)?;
-        if workbook::is_one(&bytes) {
-            return workbook::read(&bytes).map(Self::of_tables).map_err(|error| error.in_file(&name));
+        Self::of_bytes(&files::display_name(path), &host::read_bytes(path)?)
+    }
+
+    pub fn of_bytes(name: &str, bytes: &[u8]) -> Result<Self> {
+        if workbook::is_one(bytes) {
+            return workbook::read(bytes).map(Self::of_tables).map_err(|error| error.in_file(name));
         }
-        let (text, doubt) = files::decode_with_doubt(&name, &bytes)?;
+        let (text, doubt) = files::decode_with_doubt(name, bytes)?;
         // Word processors leave no-break spaces.
         Ok(Self { doubt, ..Self::of_text(&text.replace('\u{a0}', " ")) })
     }

@@ -24,7 +24,8 @@ use serde::Serialize;
 
 use crate::base::yaml;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "terminal", derive(clap::ValueEnum))]
 pub enum Format {
     Text,
     Json,

@@ -8,6 +8,7 @@ use serde_json::{Map, Value, json};
 use super::grid::{Grid, one_line};
 use super::{Format, write_data};
 use crate::base::builtin::Shelf;
+use crate::base::host;
 use crate::base::text::{count, join, join_some};
 use crate::debugger::runner::Runner;
 use crate::flow::Program;
@@ -20,7 +21,7 @@ const LISTED: usize = 200;
 
 /// The name under which a shell finds the program.
 fn file_name(program: &Program) -> &str {
-    if Path::new(&program.name).is_file() {
+    if host::is_file(Path::new(&program.name)) {
         return &program.name;
     }
     Shelf::Programs.files().find(|(_, text)| *text == program.source).map_or("FILE", |(name, _)| name)
