@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::args::{Export, Medium};
+use super::console::{check_output, emit, tell};
 use super::iteration::follow;
-use super::{check_output, emit, parse, read_source, tell};
+use super::source::{parse, read_source};
 use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
 use crate::base::files;

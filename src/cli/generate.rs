@@ -6,8 +6,9 @@ use clap::Args;
 
 use super::args::{Settings, extension_of};
 use super::class::Class;
+use super::console::{check_output, emit, tell};
 use super::iteration::{TaskFlags, blank_for, check_task};
-use super::{check_output, emit, parse, tell};
+use super::source::parse;
 use crate::answer::{Task, roster};
 use crate::base::error::{Error, Result};
 use crate::base::files::display_name;

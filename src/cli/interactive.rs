@@ -4,8 +4,9 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use super::args::Screen;
+use super::console::tell;
 use super::iteration::follow;
-use super::load;
+use super::source::load;
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::system::output;
@@ -48,7 +49,7 @@ pub fn check_record(path: &Path, expendable: bool) -> Result<()> {
 }
 
 fn confirm(question: &str) -> bool {
-    super::tell(question);
+    tell(question);
     let mut answer = String::new();
     io::stdin().is_terminal()
         && io::stdin().read_line(&mut answer).is_ok()

@@ -3,6 +3,8 @@
 mod args;
 mod check;
 mod class;
+mod commands;
+mod console;
 mod export;
 mod generate;
 mod interactive;
@@ -10,33 +12,20 @@ mod iteration;
 mod own;
 mod print;
 mod run;
+mod source;
 
-use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::io::{self, Write};
 use std::process::ExitCode;
-use std::rc::Rc;
 
 use clap::{CommandFactory, Parser};
 
-use crate::base::builtin::{Shelf, check_spelling};
-use crate::base::error::{Error, Result};
-use crate::base::system::{draft, output, status_line};
-use crate::base::text::printable;
-use crate::base::{files, host};
-use crate::flow::Program;
+use crate::base::error::Result;
+use crate::base::system::{draft, status_line};
 use crate::report::solve::Extras;
-use crate::trace::is_trace;
-use args::{Cli, Command, What};
+use args::What;
+use commands::{Cli, Command, EXAMPLES};
+use console::{BAD_INPUT, PANICKED, emit, tell};
 use iteration::TaskFlags;
-
-const FAILED: u8 = 1;
-const BAD_INPUT: u8 = 2;
-const LIMIT: u8 = 3;
-/// What Rust's runtime returns after a panic.
-const PANICKED: u8 = 101;
-
-const PIPED_COLUMNS: usize = 120;
-const FEWEST_COLUMNS: usize = 40;
 
 /// Enough for the deepest nesting that the parser lets through, on every platform.
 const STACK: usize = 256 << 20;
@@ -127,70 +116,5 @@ fn write_manual(out: &mut dyn Write) -> io::Result<()> {
         }
         writeln!(out, ".fi")?;
     }
-    writeln!(out, ".SH EXAMPLES\n.nf\n{}\n.fi", args::EXAMPLES.trim_start_matches("Examples:\n").replace('-', "\\-"))
-}
-
-fn tell(message: impl std::fmt::Display) {
-    status_line::wipe();
-    // With standard error closed there is nobody to tell.
-    let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
-}
-
-/// The width for text: `COLUMNS`, or else the terminal's if that is where the text goes.
-fn columns(path: Option<&Path>) -> usize {
-    let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.trim().parse().ok());
-    let on_terminal = path.is_none_or(|path| path == Path::new("-")) && io::stdout().is_terminal();
-    let measured = if on_terminal { crossterm::terminal::size().ok().map(|size| usize::from(size.0)) } else { None };
-    let known = [asked, measured].into_iter().flatten().find(|&columns| columns > 0);
-    known.unwrap_or(PIPED_COLUMNS).max(FEWEST_COLUMNS)
-}
-
-fn check_output(path: Option<&Path>) -> Result<()> {
-    path.filter(|path| *path != Path::new("-")).map_or(Ok(()), output::check)
-}
-
-/// Writes to a file, whole or not at all, or to standard output, where a closed pipe is no error.
-fn emit(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    if let Some(path) = path.filter(|path| *path != Path::new("-")) {
-        return output::write_with(path, write);
-    }
-    // What follows a pipe may write to the terminal too.
-    if !stdout_is_file() {
-        status_line::stop();
-    }
-    match output::buffered(io::stdout().lock(), write) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::new(format!("cannot write the output: {cause}")))
-        }
-        Ok(()) | Err(_) => Ok(()),
-    }
-}
-
-fn stdout_is_file() -> bool {
-    Path::new("/dev/stdout").is_file()
-}
-
-/// The name and text of a file or a built-in program, and any doubt about the encoding.
-fn read_source(path: &Path) -> Result<(String, String, Option<Error>)> {
-    if let Some((name, text)) = Shelf::Programs.instead_of(path) {
-        return Ok((format!("{name}.while"), text.to_string(), None));
-    }
-    let (text, doubt) = host::read_with_doubt(path)?;
-    Ok((files::display_name(path), text, doubt))
-}
-
-fn load(path: &Path) -> Result<Rc<Program>> {
-    check_spelling(path, &[Shelf::Programs])?;
-    let (name, text, _) = read_source(path)?;
-    parse(&name, &text)
-}
-
-fn parse(name: &str, text: &str) -> Result<Rc<Program>> {
-    let program = Program::parse(name, text).map_err(|error| {
-        if is_trace(text) { error.hint("this looks like a trace; play it with `dfa-tui replay`") } else { error }
-    })?;
-    for message in &program.warnings {
-        tell(message);
-    }
-    Ok(Rc::new(program))
+    writeln!(out, ".SH EXAMPLES\n.nf\n{}\n.fi", EXAMPLES.trim_start_matches("Examples:\n").replace('-', "\\-"))
 }

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{FAILED, emit, load, tell};
+use super::console::{FAILED, emit, tell};
+use super::source::load;
 use crate::base::error::{Error, Result};
 use crate::base::text::{join, printable, quoted};
 use crate::debugger::options::Options;

@@ -4,8 +4,9 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::args::{Input, What};
+use super::console::{FAILED, LIMIT, columns, emit, tell};
 use super::iteration::{TaskFlags, blank_for};
-use super::{FAILED, LIMIT, columns, emit, load, tell};
+use super::source::load;
 use crate::base::error::{Error, Result};
 use crate::base::files::MAX_FILE;
 use crate::base::text::printable;

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{FAILED, LIMIT, emit, load, tell};
+use super::console::{FAILED, LIMIT, columns, emit, tell};
+use super::source::load;
 use crate::base::error::{Error, Result};
 use crate::base::text::count;
 use crate::debugger::options::Options;
@@ -61,7 +62,7 @@ pub fn run(request: &Request) -> Result<u8> {
     if made < choices.len() && record.status != Status::Limit {
         tell(format_args!("warning: --choices has {}, but the run made {made}", count(choices.len(), "choice")));
     }
-    emit(None, |out| runs::write(out, &runner, &record, request.format, super::columns(None), request.steps))?;
+    emit(None, |out| runs::write(out, &runner, &record, request.format, columns(None), request.steps))?;
     Ok(match record.status {
         Status::Ended => 0,
         Status::Failed => FAILED,

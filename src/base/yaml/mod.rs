@@ -13,35 +13,8 @@ use rustc_hash::FxHashSet;
 use super::error::{Error, Result};
 use super::text::{quoted, unknown};
 use portable::Portable;
+pub use reader::{Data, Node};
 use reader::{Pass, check_size};
-
-#[derive(Clone, Debug)]
-pub struct Node {
-    pub data: Data,
-    position: usize,
-    /// The offset after a scalar that stands in the document letter for letter.
-    end: Option<usize>,
-}
-
-#[derive(Clone, Debug)]
-pub enum Data {
-    /// Nothing was written, or only an anchor.
-    Empty,
-    /// `null` or `~`
-    Null,
-    Text(String),
-    List(Vec<Node>),
-    Map(Vec<(Node, Node)>),
-}
-
-impl Node {
-    pub fn as_text(&self) -> Option<&str> {
-        match &self.data {
-            Data::Text(text) => Some(text),
-            Data::Empty | Data::Null | Data::List(_) | Data::Map(_) => None,
-        }
-    }
-}
 
 /// A `#word` after unquoted text. YAML drops it as a comment, but it may be meant as the rest of the text.
 pub struct Tail<'a> {

@@ -5,7 +5,6 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, Visitor};
 
-use super::{Data, Node};
 use crate::base::error::{Error, Result};
 use crate::base::files::MAX_FILE;
 use crate::base::text::grouped;
@@ -14,6 +13,34 @@ use crate::base::text::grouped;
 const MAX_NODES: usize = 500_000;
 /// libyaml spends time on every open bracket at every token; this bounds the product.
 const MAX_BRACKET_WORK: usize = 50_000_000;
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub data: Data,
+    pub(super) position: usize,
+    /// The offset after a scalar that stands in the document letter for letter.
+    pub(super) end: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Data {
+    /// Nothing was written, or only an anchor.
+    Empty,
+    /// `null` or `~`
+    Null,
+    Text(String),
+    List(Vec<Node>),
+    Map(Vec<(Node, Node)>),
+}
+
+impl Node {
+    pub fn as_text(&self) -> Option<&str> {
+        match &self.data {
+            Data::Text(text) => Some(text),
+            Data::Empty | Data::Null | Data::List(_) | Data::Map(_) => None,
+        }
+    }
+}
 
 /// Refuses, before libyaml sees it, what would keep libyaml busy for long.
 pub fn check_size(text: &str) -> Result<()> {

@@ -11,9 +11,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::args::Input;
 use super::class::Class;
+use super::console::{FAILED, LIMIT, columns, emit, tell};
 use super::iteration::TaskFlags;
 use super::print::{TABLES, solved, start};
-use super::{FAILED, LIMIT, columns, emit, load, tell};
+use super::source::load;
 use crate::answer::{Paper, Task, roster};
 use crate::base::error::{Error, Result};
 use crate::base::files::display_name;

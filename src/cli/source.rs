@@ -1,0 +1,36 @@
+//! The program that a command names.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use super::console::tell;
+use crate::base::builtin::{Shelf, check_spelling};
+use crate::base::error::{Error, Result};
+use crate::base::{files, host};
+use crate::flow::Program;
+use crate::trace::is_trace;
+
+/// The name and text of a file or a built-in program, and any doubt about the encoding.
+pub fn read_source(path: &Path) -> Result<(String, String, Option<Error>)> {
+    if let Some((name, text)) = Shelf::Programs.instead_of(path) {
+        return Ok((format!("{name}.while"), text.to_string(), None));
+    }
+    let (text, doubt) = host::read_with_doubt(path)?;
+    Ok((files::display_name(path), text, doubt))
+}
+
+pub fn load(path: &Path) -> Result<Rc<Program>> {
+    check_spelling(path, &[Shelf::Programs])?;
+    let (name, text, _) = read_source(path)?;
+    parse(&name, &text)
+}
+
+pub fn parse(name: &str, text: &str) -> Result<Rc<Program>> {
+    let program = Program::parse(name, text).map_err(|error| {
+        if is_trace(text) { error.hint("this looks like a trace; play it with `dfa-tui replay`") } else { error }
+    })?;
+    for message in &program.warnings {
+        tell(message);
+    }
+    Ok(Rc::new(program))
+}
