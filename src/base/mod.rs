@@ -15,4 +15,5 @@ pub mod system;
 pub mod tex;
 pub mod text;
 pub mod weight;
+pub mod wrap;
 pub mod yaml;

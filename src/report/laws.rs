@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 use super::grid::Grid;
 use super::{Format, write_data};
 use crate::base::text::{count, grouped, join, pad, printable, width};
+use crate::base::wrap::{Break, Ruler};
 use crate::debugger::catalog::{self, Offer};
 use crate::engine::laws::{Counterexample, Evidence, Law, Outcome, Tally, Verdicts};
 
@@ -37,17 +38,21 @@ fn basis(evidence: &Evidence) -> String {
 
 /// Breaks `text` at spaces, and lines up the rest under its start.
 fn write_wrapped(out: &mut dyn Write, head: &str, text: &str) -> io::Result<()> {
-    let mut line = head.to_string();
-    for (index, word) in printable(text).split(' ').enumerate() {
-        if index > 0 && width(&line) + 1 + width(word) > COLUMNS {
-            writeln!(out, "{line}")?;
-            line = " ".repeat(width(head));
-        } else if index > 0 {
-            line.push(' ');
-        }
-        line.push_str(word);
+    let text = printable(text);
+    let indent = " ".repeat(width(head));
+    let mut head = head;
+    let mut rest = &*text;
+    loop {
+        let space = match Ruler::Columns.line_break(rest, COLUMNS.saturating_sub(indent.len()), |_| false) {
+            Some(Break::Space(at)) => Some(at),
+            Some(Break::Word) => rest.find(' '),
+            None => None,
+        };
+        let Some(at) = space else { return writeln!(out, "{head}{rest}") };
+        writeln!(out, "{head}{}", &rest[..at])?;
+        head = &indent;
+        rest = &rest[at + 1..];
     }
-    writeln!(out, "{line}")
 }
 
 fn write_counterexample(out: &mut dyn Write, found: &Counterexample) -> io::Result<()> {

@@ -7,12 +7,13 @@ use std::ops::Range;
 
 use super::{Format, latex};
 use crate::base::tex;
-use crate::base::text::{char_width, join, plain_width, printable, width};
+use crate::base::text::{join, plain_width, printable, width};
+use crate::base::wrap::{Break, Ruler};
 
 /// In text, this starts a line that continues the row above.
 const CONTINUED: &str = "┊";
 /// This ends a piece of a word that had to be broken. Every other break stands for one space.
-const BROKEN: char = '\\';
+const BROKEN: &str = "\\";
 
 /// What is written on. Widths are in columns for text, and in tenths of a point for LaTeX.
 #[derive(Clone, Copy)]
@@ -35,14 +36,6 @@ impl Page {
         match self {
             Self::Text(_) => plain_width(text).unwrap_or_else(|| width(&on_one_line(text))),
             Self::Latex => text.chars().map(latex::width).sum(),
-        }
-    }
-
-    #[inline(always)]
-    fn measure_char(self, c: char) -> usize {
-        match self {
-            Self::Text(_) => char_width(c),
-            Self::Latex => latex::width(c),
         }
     }
 
@@ -88,40 +81,23 @@ impl Page {
     /// Takes from `text` as much as fits in `room`. In a list the break comes after an item if it can.
     fn take_line<'a>(self, text: &mut &'a str, room: usize, is_list: bool) -> Cow<'a, str> {
         let whole = *text;
-        let Some(over) = self.overflow(whole, room) else { return Cow::Borrowed(std::mem::take(text)) };
-        let margin = whole.len() - whole.trim_start().len();
-        let mut spaces = (margin + 1..=over).rev().filter(|&at| whole.as_bytes()[at] == b' ');
-        let ends_item =
-            |&at: &usize| is_list && whole[..at].ends_with([',', ';', ')']) && !whole[at..].starts_with(" ↦");
-        if let Some(at) = spaces.clone().find(ends_item).or_else(|| spaces.next()) {
-            *text = &whole[at + 1..];
-            return Cow::Borrowed(&whole[..at]);
-        }
-        let letter = self.overflow(whole, room.saturating_sub(self.measure_char(BROKEN))).unwrap_or(over);
-        *text = &whole[letter..];
-        Cow::Owned(format!("{}{BROKEN}", &whole[..letter]))
-    }
-
-    /// Where the first character that does not fit starts. The very first always fits.
-    fn overflow(self, text: &str, room: usize) -> Option<usize> {
-        let mut start = 0;
-        let mut used = 0;
-        // A plain text is no wider than its bytes, so as many bytes as there are columns left are measured at once.
-        while let Self::Text(_) = self
-            && let end = (0..=text.len().min(start + room - used)).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)
-            && end > start + 8
-            && let Some(columns) = plain_width(&text[start..end])
-        {
-            start = end;
-            used += columns;
-        }
-        for (at, c) in text[start..].char_indices() {
-            used += self.measure_char(c);
-            if used > room && start + at > 0 {
-                return Some(start + at);
+        let ruler = match self {
+            Self::Text(_) => Ruler::Columns,
+            Self::Latex => Ruler::Letters(latex::width),
+        };
+        let ends_item = |at: usize| is_list && whole[..at].ends_with([',', ';', ')']) && !whole[at..].starts_with(" ↦");
+        match ruler.line_break(whole, room, ends_item) {
+            None => Cow::Borrowed(std::mem::take(text)),
+            Some(Break::Space(at)) => {
+                *text = &whole[at + 1..];
+                Cow::Borrowed(&whole[..at])
+            }
+            Some(Break::Word) => {
+                let piece;
+                (piece, *text) = whole.split_at(ruler.piece(whole, room.saturating_sub(self.measure(BROKEN))));
+                if text.is_empty() { Cow::Borrowed(piece) } else { Cow::Owned(format!("{piece}{BROKEN}")) }
             }
         }
-        None
     }
 
     /// A sentence. In text, its further lines are indented.

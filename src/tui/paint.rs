@@ -12,6 +12,7 @@ use super::theme::{Role, Theme, indexed, rgb};
 use crate::base::ascii;
 use crate::base::error::{Error, Result};
 use crate::base::text::{char_width, elide, join, plain_width, printable, width};
+use crate::base::wrap::{Break, Ruler};
 use crate::engine::data::Clause;
 use crate::flow::NodeId;
 
@@ -94,22 +95,34 @@ impl Look {
 
     /// Breaks a line at spaces, or anywhere in a word that is too long. Later lines start with `indent` spaces.
     pub fn wrap(&self, line: &Line, columns: usize, indent: usize) -> Vec<Line> {
+        let indent = indent.min(columns / 2);
+        let columns = columns.max(2);
         let mut lines = Vec::new();
         let mut current = Line::default();
         let mut used = 0;
-        let (columns, indent) = (columns.max(2), indent.min(columns / 2));
         for (role, text) in &line.0 {
-            for word in self.spell(text).split_inclusive([' ', '\n']).flat_map(|word| chunks(word, columns - indent)) {
-                if used > indent && used + width(word.trim_end()) > columns {
-                    if let Some((_, last)) = current.0.last_mut() {
-                        last.truncate(last.trim_end_matches(' ').len());
+            for mut rest in self.spell(text).split_inclusive('\n') {
+                // Spaces at the end may hang over the edge.
+                while let room = columns.saturating_sub(used)
+                    && let Some(found) = Ruler::Columns.line_break(rest.trim_end(), room, |_| false)
+                {
+                    let margin = rest.len() - rest.trim_start_matches(' ').len();
+                    let end = match found {
+                        Break::Space(at) => at + 1,
+                        Break::Word if used + margin > indent => margin,
+                        Break::Word => Ruler::Columns.piece(rest, columns - indent),
+                    };
+                    if end > 0 {
+                        current.push(*role, &rest[..end]);
                     }
-                    lines.push(std::mem::replace(&mut current, Line::new(Role::Text, " ".repeat(indent))));
+                    rest = &rest[end..];
+                    lines.push(current.trimmed());
+                    current = Line::new(Role::Text, " ".repeat(indent));
                     used = indent;
                 }
-                used += width(word);
-                current.push(*role, word.trim_end_matches('\n'));
-                if word.ends_with('\n') {
+                used += width(rest);
+                current.push(*role, rest.trim_end_matches('\n'));
+                if rest.ends_with('\n') {
                     lines.push(std::mem::take(&mut current));
                     used = 0;
                 }
@@ -118,20 +131,6 @@ impl Look {
         lines.push(current);
         lines
     }
-}
-
-/// Pieces of at most `columns`, and at least one character, each.
-pub fn chunks(mut text: &str, columns: usize) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        let mut used = 0;
-        let overflows = |&(at, c): &(usize, char)| {
-            used += char_width(c);
-            at > 0 && used > columns && c != ' '
-        };
-        let piece;
-        (piece, text) = text.split_at(text.char_indices().find(overflows).map_or(text.len(), |(at, _)| at));
-        (!piece.is_empty()).then_some(piece)
-    })
 }
 
 /// Pieces of text, each in a role.
@@ -162,6 +161,14 @@ impl Line {
 
     pub fn then(mut self, rest: Self) -> Self {
         self.append(rest);
+        self
+    }
+
+    /// Without the spaces at the end of its last piece.
+    fn trimmed(mut self) -> Self {
+        if let Some((_, last)) = self.0.last_mut() {
+            last.truncate(last.trim_end_matches(' ').len());
+        }
         self
     }
 

@@ -130,7 +130,8 @@ fn draw_scene(scene: &Scene, painter: &mut Painter, inside: Rect) {
             painter.line(row(text, usize::from(text.height).saturating_sub(legend.len()) + index), entry);
         }
     } else {
-        let (text, rows) = (inset(text), usize::from(text.height));
+        let rows = usize::from(text.height);
+        let text = inset(text);
         let constraints = [first, second].concat();
         painter.lines(text, &words::flowed(constraints, look, text.width.into(), rows.saturating_sub(1)));
         let last = row(text, rows.saturating_sub(1));

@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use crate::base::index::IndexVec;
 use crate::base::text::{subscript, superscript};
+use crate::base::wrap::chunks;
 use crate::flow::{Block, NodeId, Program};
 use crate::syntax::Highlight;
-use crate::tui::paint::{Look, chunks};
+use crate::tui::paint::Look;
 use crate::tui::theme::Role;
 
 /// A stretch of one row in one role.
