@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches, ValueEnum};
 
-use crate::base::error;
+use crate::base::error::{Error, Result};
 use crate::base::system::output::{self, extension};
 use crate::base::text::join;
 use crate::debugger::options::SPECS;
@@ -27,7 +27,7 @@ pub struct Input {
 impl Input {
     /// Fails before any work is done if the output cannot be written, or if its name promises none of the `written`
     /// formats. With `--format` the user has said what the file is to hold.
-    pub fn check_output(&self, written: &[&str]) -> error::Result<()> {
+    pub fn check_output(&self, written: &[&str]) -> Result<()> {
         if self.format.is_none() {
             output::check_name(self.output.as_deref(), written)?;
         }
@@ -132,11 +132,11 @@ pub struct Export {
     pub settings: Settings,
 }
 
-fn size(text: &str) -> Result<(u16, u16), String> {
+fn size(text: &str) -> Result<(u16, u16)> {
     let side = |text: &str| text.parse().ok().filter(|side| (1..=500).contains(side));
     text.split_once(['x', '×'])
         .and_then(|(columns, rows)| side(columns).zip(side(rows)))
-        .ok_or("expected a size such as 100x30, up to 500x500".to_string())
+        .ok_or(Error::new("expected a size such as 100x30, up to 500x500"))
 }
 
 /// The analysis options that were given, as names and values.
