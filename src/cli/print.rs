@@ -11,6 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::files::MAX_FILE;
 use crate::base::text::printable;
 use crate::context::Policy;
+use crate::debugger::catalog::{self, Feature};
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status, prepared};
@@ -113,7 +114,7 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
             return emit(output, |out| table.write(out, input.format(), columns(output))).map(|()| 0);
         }
         What::Chains => {
-            options.set("analysis", "rd")?;
+            options.set("analysis", &catalog::with(Feature::Chains)?.name)?;
             conclusions::chains(&Debugger::new(program.clone(), options)?)?
         }
         What::Killgen => show::kill_gen(&start(&program, input)?)?,

@@ -14,7 +14,7 @@ use crate::analysis::relations::{Kind, Relations};
 use crate::analysis::values::Values;
 use crate::analysis::{Direction, available, busy, dominators, live, reaching};
 use crate::base::builtin::Shelf;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::text::choose;
 use crate::base::{files, host};
 use crate::domain::compact::Compact;
@@ -33,6 +33,56 @@ pub struct Offer {
     /// `Some` if it is written in the language of `rules`.
     pub written: Option<Rc<Written>>,
     pub(super) start: Box<Start>,
+    features: &'static [Feature],
+}
+
+/// What exercises, commands and panes need to know of an analysis beside its values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Feature {
+    /// Its exercises have this theme.
+    About(Theme),
+    /// It cannot be solved by basic block.
+    NoBlocks,
+    /// No statement removes anything.
+    NeverKills,
+    /// It never needs a second pass.
+    OnePass,
+    /// It needs a second pass only if a loop is entered at its foot.
+    NeedsRotation,
+    /// It is about finding dead assignments.
+    Liveness,
+    /// It links uses to their definitions.
+    Chains,
+    /// It merges locations into classes.
+    Classes,
+}
+
+/// What the program of an exercise is about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Theme {
+    Flow,
+    Expressions,
+    Numbers,
+    Constants,
+    Copies,
+    Pointers,
+    Chance,
+}
+
+impl Offer {
+    pub fn has(&self, feature: Feature) -> bool {
+        self.features.contains(&feature)
+    }
+
+    /// The themes to try in turn.
+    pub fn themes(&self) -> Vec<Theme> {
+        for feature in self.features {
+            if let Feature::About(theme) = feature {
+                return vec![*theme];
+            }
+        }
+        vec![Theme::Numbers, Theme::Flow, Theme::Constants, Theme::Expressions]
+    }
 }
 
 /// The text of an analysis. It is checked when it is first used.
@@ -57,12 +107,16 @@ impl Written {
 
 /// The analysis that `text` defines. A mistake in it is reported when a run starts, with its excerpt.
 pub fn from_text(name: &str, path: Option<PathBuf>, text: &str) -> Rc<Offer> {
+    Rc::new(of_rules(name, path, text))
+}
+
+fn of_rules(name: &str, path: Option<PathBuf>, text: &str) -> Offer {
     let file = if is_file(name) { name.to_string() } else { format!("{name}.dfa") };
     let written = Rc::new(Written { file, path, text: files::unix_lines(text), rules: OnceCell::new() });
     let title = rules::title(&written.text).unwrap_or_else(|| name.to_string());
     let source = written.clone();
     let start = move |s: &Setup| s.lattice(UserAnalysis::new(&source.rules()?, s.program, &s.boundary)?);
-    Rc::new(Offer { name: name.to_string(), title, written: Some(written), start: Box::new(start) })
+    Offer { name: name.to_string(), title, written: Some(written), start: Box::new(start), features: &[] }
 }
 
 /// A trace knows an analysis by its file's name, without the folders.
@@ -75,8 +129,13 @@ pub fn is_file(name: &str) -> bool {
     Path::new(name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dfa"))
 }
 
-fn offer(name: &str, title: &str, start: impl Fn(&Setup) -> Result<Box<dyn Engine>> + 'static) -> Rc<Offer> {
-    Rc::new(Offer { name: name.to_string(), title: title.to_string(), written: None, start: Box::new(start) })
+fn offer(
+    name: &str,
+    title: &str,
+    features: &'static [Feature],
+    start: impl Fn(&Setup) -> Result<Box<dyn Engine>> + 'static,
+) -> Rc<Offer> {
+    Rc::new(Offer { name: name.to_string(), title: title.to_string(), written: None, start: Box::new(start), features })
 }
 
 /// A reduced product, from a name such as `interval+congruence`.
@@ -84,7 +143,7 @@ fn product(name: &str) -> Result<Rc<Offer>> {
     let factors = Factors::parse(name)?;
     let name = factors.name.clone();
     let title = factors.title.clone();
-    Ok(offer(&name, &title, move |s| s.lattice(Product::new(s.program, &s.boundary, &factors))))
+    Ok(offer(&name, &title, &[], move |s| s.lattice(Product::new(s.program, &s.boundary, &factors))))
 }
 
 /// The first is the default.
@@ -94,32 +153,48 @@ pub fn all() -> Vec<Rc<Offer>> {
     ALL.with(Vec::clone)
 }
 
+#[rustfmt::skip]
 fn built_in() -> Vec<Rc<Offer>> {
+    use Feature::*;
     let mut offers = vec![
-        offer("interval", "intervals", |s| s.lattice(Numbers::<Compact>::new(s.program, &s.boundary))),
-        offer("ae", "available expressions", |s| s.lattice(available::new(s.program, &s.boundary)?)),
-        offer("rd", "reaching definitions", |s| s.lattice(reaching::new(s.program, &s.boundary))),
-        offer("vb", "very busy expressions", |s| s.lattice(busy::new(s.program, &s.boundary)?)),
-        offer("lv", "live variables", |s| s.lattice(live::new(s.program, &s.boundary))),
-        offer("cp", "constant propagation", |s| s.lattice(Constants::new(s.program, &s.boundary))),
-        offer("sign", "signs", |s| s.lattice(Numbers::<Sign>::new(s.program, &s.boundary))),
-        offer("sign-set", "sets of signs", |s| s.lattice(Numbers::<SignSet>::new(s.program, &s.boundary))),
-        offer("zone", "zones", |s| s.lattice(Relations::new(s.program, &s.boundary, Kind::Zone))),
-        offer("octagon", "octagons", |s| s.lattice(Relations::new(s.program, &s.boundary, Kind::Octagon))),
-        offer("polyhedra", "polyhedra", |s| s.lattice(Relations::new(s.program, &s.boundary, Kind::Polyhedra))),
-        offer("values", "values of variables", |s| s.lattice(Values::new(s.program)?)),
-        offer("dom", "dominators", |s| s.lattice(dominators::new(s.graph, Direction::Forward))),
-        offer("postdom", "postdominators", |s| s.lattice(dominators::new(s.graph, Direction::Backward))),
-        offer("points-to", "points-to sets", |s| s.lattice(PointsTo::new(s.program, false))),
-        offer("andersen", "Andersen's points-to sets", |s| s.inclusion(Method::Andersen)),
-        offer("steensgaard", "Steensgaard's points-to sets", |s| s.inclusion(Method::Steensgaard)),
-        offer("prob", "branch probabilities", |s| s.linear(Model::branch_prediction)),
-        offer("plv", "probabilistic liveness", |s| s.linear(Model::live_variables)),
-        offer("congruence", "congruences", |s| s.lattice(Numbers::<Congruence>::new(s.program, &s.boundary))),
+        offer("interval", "intervals", &[About(Theme::Numbers)], |s| s.lattice(Numbers::<Compact>::new(s.program, &s.boundary))),
+        offer("ae", "available expressions", &[About(Theme::Expressions)], |s| s.lattice(available::new(s.program, &s.boundary)?)),
+        offer("rd", "reaching definitions", &[About(Theme::Flow), Chains], |s| s.lattice(reaching::new(s.program, &s.boundary))),
+        offer("vb", "very busy expressions", &[About(Theme::Expressions)], |s| s.lattice(busy::new(s.program, &s.boundary)?)),
+        offer("lv", "live variables", &[About(Theme::Flow), Liveness], |s| s.lattice(live::new(s.program, &s.boundary))),
+        offer("cp", "constant propagation", &[About(Theme::Constants)], |s| s.lattice(Constants::new(s.program, &s.boundary))),
+        offer("sign", "signs", &[About(Theme::Numbers)], |s| s.lattice(Numbers::<Sign>::new(s.program, &s.boundary))),
+        offer("sign-set", "sets of signs", &[About(Theme::Numbers)], |s| s.lattice(Numbers::<SignSet>::new(s.program, &s.boundary))),
+        offer("zone", "zones", &[About(Theme::Numbers)], |s| s.lattice(Relations::new(s.program, &s.boundary, Kind::Zone))),
+        offer("octagon", "octagons", &[About(Theme::Numbers)], |s| s.lattice(Relations::new(s.program, &s.boundary, Kind::Octagon))),
+        offer("polyhedra", "polyhedra", &[About(Theme::Numbers)], |s| s.lattice(Relations::new(s.program, &s.boundary, Kind::Polyhedra))),
+        offer("values", "values of variables", &[About(Theme::Copies)], |s| s.lattice(Values::new(s.program)?)),
+        offer("dom", "dominators", &[About(Theme::Flow), NeverKills, NeedsRotation], |s| s.lattice(dominators::new(s.graph, Direction::Forward))),
+        offer("postdom", "postdominators", &[About(Theme::Flow), NeverKills], |s| s.lattice(dominators::new(s.graph, Direction::Backward))),
+        offer("points-to", "points-to sets", &[About(Theme::Pointers)], |s| s.lattice(PointsTo::new(s.program, false))),
+        offer("andersen", "Andersen's points-to sets", &[About(Theme::Pointers), NoBlocks], |s| s.inclusion(Method::Andersen)),
+        offer("steensgaard", "Steensgaard's points-to sets", &[About(Theme::Pointers), NoBlocks, OnePass, Classes], |s| s.inclusion(Method::Steensgaard)),
+        offer("prob", "branch probabilities", &[About(Theme::Chance), NoBlocks, NeverKills, OnePass], |s| s.linear(Model::branch_prediction)),
+        offer("plv", "probabilistic liveness", &[About(Theme::Chance), NoBlocks, NeverKills, OnePass, Liveness], |s| s.linear(Model::live_variables)),
+        offer("congruence", "congruences", &[About(Theme::Numbers)], |s| s.lattice(Numbers::<Congruence>::new(s.program, &s.boundary))),
     ];
     offers.extend(["interval+congruence", "interval+parity"].into_iter().flat_map(product));
-    offers.extend(Shelf::Analyses.files().map(|(name, text)| from_text(name, None, text)));
+    for (name, text) in Shelf::Analyses.files() {
+        let features: &[Feature] = match name {
+            "assigned" => &[About(Theme::Flow), NeverKills],
+            "copies" => &[About(Theme::Copies)],
+            "slv" => &[About(Theme::Flow), Liveness],
+            "taint" => &[About(Theme::Flow)],
+            _ => &[],
+        };
+        offers.push(Rc::new(Offer { features, ..of_rules(name, None, text) }));
+    }
     offers
+}
+
+/// The first analysis that has this feature.
+pub fn with(feature: Feature) -> Result<Rc<Offer>> {
+    all().into_iter().find(|offer| offer.has(feature)).ok_or_else(|| Error::new("no analysis can tell this"))
 }
 
 pub fn find(name: &str) -> Result<Rc<Offer>> {

@@ -18,13 +18,13 @@ use rustc_hash::FxHashSet;
 
 use crate::base::error::{Error, Result};
 use crate::base::text::alternatives;
+use crate::debugger::catalog::{Feature, Theme};
 use crate::debugger::options::Options;
 use crate::flow::Program;
 use crate::run::dice::Dice;
 pub use layout::Style;
 use plan::Plan;
 use worth::Worth;
-use writer::Theme;
 
 /// How many labels a program may have.
 pub const SIZES: RangeInclusive<i64> = 6..=40;
@@ -34,9 +34,6 @@ const TRIES: usize = 1000;
 /// For a student: how many are drawn in search of one of like difficulty, and how many in search of any.
 const PATIENCE: usize = 150;
 const MOST_TRIES: usize = 10_000;
-
-/// The analyses that cannot be solved by basic block.
-const WITHOUT_BLOCKS: [&str; 4] = ["prob", "plv", "andersen", "steensgaard"];
 
 pub struct Generator {
     /// Only the analysis, so that no other option changes which program a seed gives.
@@ -60,18 +57,17 @@ impl Generator {
         let mut options = asked.cleared();
         options.analysis = asked.analysis.clone();
         if style == Style::Blocks {
-            if WITHOUT_BLOCKS.contains(&options.analysis.name.as_str()) {
+            if options.analysis.has(Feature::NoBlocks) {
                 let message = format!("--style blocks does not go with {}", options.analysis.title);
                 return Err(Error::new(message).hint("choose --style while or goto"));
             }
             options.set("nodes", "blocks")?;
         }
         let mut dice = Dice::seeded(seed);
-        let themes = Theme::suiting(&options.analysis.name);
+        let themes = options.analysis.themes();
         let mut best: Option<Draft> = None;
         for attempt in 0..TRIES {
-            // Dominators settle in one pass, unless a loop is entered at its foot.
-            let plan = Plan::draw(&mut dice, size, style, options.analysis.name == "dom");
+            let plan = Plan::draw(&mut dice, size, style, options.analysis.has(Feature::NeedsRotation));
             let theme = themes[attempt % themes.len()];
             let source = write(&mut dice, &plan, theme, style, &options);
             let lacks = best.as_ref().map_or(usize::MAX, |best| best.worth.lacks.len());

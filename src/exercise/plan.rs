@@ -1,6 +1,6 @@
 //! The loops and branches of a program, without their text.
 
-use super::Style;
+use super::layout::Style;
 use crate::run::dice::Dice;
 
 #[derive(Clone)]

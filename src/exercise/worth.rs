@@ -5,6 +5,7 @@ use std::rc::Rc;
 use crate::analysis::{Conclusion, Direction};
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
+use crate::debugger::catalog::{self, Feature, Offer};
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status};
 use crate::domain::shown::{Shown, ValueKind};
@@ -17,9 +18,6 @@ use crate::solver::Marks;
 const MOST_STEPS: usize = 2000;
 /// Sheets are of like difficulty if their sizes differ by at most this share, in percent.
 const LEEWAY: usize = 20;
-
-/// The analyses in which no statement removes anything.
-const NEVER_KILL: [&str; 5] = ["dom", "postdom", "assigned", "prob", "plv"];
 
 /// Each node's value before and after its block, in the direction of the analysis.
 type Values = IndexVec<NodeId, [Shown; 2]>;
@@ -46,7 +44,7 @@ impl Worth {
             return Ok(None);
         }
         let engine = debugger.engine();
-        let name = debugger.options().analysis.name.as_str();
+        let analysis = &debugger.options().analysis;
         let table = engine.table(When::Now);
         let marks = engine.clock().marks();
         let own = Side::context(engine.direction());
@@ -65,9 +63,9 @@ impl Worth {
 
         let wanted = [
             ("every label reached", values.iter().all(is_reached)),
-            ("a need for a second pass", needs_second_pass || ["prob", "plv", "steensgaard"].contains(&name)),
+            ("a need for a second pass", needs_second_pass || analysis.has(Feature::OnePass)),
             ("a join that matters", !engine.follows_flow() || has_join(&debugger, &values)),
-            ("a kill that matters", !engine.follows_flow() || NEVER_KILL.contains(&name) || has_kill(&debugger)),
+            ("a kill that matters", !engine.follows_flow() || analysis.has(Feature::NeverKills) || has_kill(&debugger)),
             ("something known inside a loop", knows_at_heads(&debugger, &values)),
             (
                 "a bound that narrowing wins back",
@@ -75,7 +73,7 @@ impl Worth {
             ),
         ];
         let mut lacks: Vec<&str> = wanted.iter().filter(|(_, is_there)| !is_there).map(|&(name, _)| name).collect();
-        if lacks.len() <= most_lacks && !is_tidy(program, name)? {
+        if lacks.len() <= most_lacks && !is_tidy(program, analysis)? {
             lacks.push("a use for every assignment");
         }
         let rounds = marks.iter().filter(|marks| marks.has(Marks::ROUND_END)).count();
@@ -121,11 +119,11 @@ fn knows_at_heads(debugger: &Debugger, values: &Values) -> bool {
 }
 
 /// Whether few assignments are dead: one for every 16 labels, and one more if the exercise is about finding them.
-fn is_tidy(program: &Rc<Program>, analysis: &str) -> Result<bool> {
+fn is_tidy(program: &Rc<Program>, analysis: &Offer) -> Result<bool> {
     let mut options = Options::default();
-    options.set("analysis", "lv")?;
+    options.analysis = catalog::with(Feature::Liveness)?;
     let mut debugger = Debugger::new(program.clone(), options)?;
     debugger.go(usize::MAX);
     let dead = debugger.conclusions(Conclusion::Dead).unwrap_or_default().len();
-    Ok(dead <= usize::from(["lv", "slv", "plv"].contains(&analysis)) + program.nodes.len() / 16)
+    Ok(dead <= usize::from(analysis.has(Feature::Liveness)) + program.nodes.len() / 16)
 }

@@ -7,19 +7,8 @@
 
 use super::layout::{Statement, Test};
 use super::plan::{Part, Plan, variables};
+use crate::debugger::catalog::Theme;
 use crate::run::dice::Dice;
-
-/// What a program is about.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Theme {
-    Flow,
-    Expressions,
-    Numbers,
-    Constants,
-    Copies,
-    Pointers,
-    Chance,
-}
 
 struct Patterns {
     /// Before the first loop.
@@ -29,20 +18,6 @@ struct Patterns {
 }
 
 impl Theme {
-    /// The themes to try in turn.
-    pub fn suiting(analysis: &str) -> &'static [Self] {
-        match analysis {
-            "rd" | "lv" | "slv" | "dom" | "postdom" | "assigned" | "taint" => &[Self::Flow],
-            "copies" | "values" => &[Self::Copies],
-            "ae" | "vb" => &[Self::Expressions],
-            "cp" => &[Self::Constants],
-            "points-to" | "andersen" | "steensgaard" => &[Self::Pointers],
-            "prob" | "plv" => &[Self::Chance],
-            "interval" | "sign" | "sign-set" | "zone" | "octagon" | "polyhedra" | "congruence" => &[Self::Numbers],
-            _ => &[Self::Numbers, Self::Flow, Self::Constants, Self::Expressions],
-        }
-    }
-
     #[rustfmt::skip]
     fn patterns(self) -> Patterns {
         match self {

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use super::pane::{Gesture, Pane, Slot};
 use crate::base::text::{count, join};
 use crate::debugger::Status;
+use crate::debugger::catalog::Feature;
 use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
@@ -106,7 +107,7 @@ fn picture(subject: &Subject, arrows: &[Arrow], rows: usize) -> Option<Picture> 
         let airy = spaced(1);
         if rows >= AIRY_ROWS && airy.height + 2 <= rows { airy } else { spaced(0) }
     };
-    let has_classes = subject.debugger.options().analysis.name == "steensgaard";
+    let has_classes = subject.debugger.options().analysis.has(Feature::Classes);
     if !has_classes && arrows.len() <= MAX_ARROWS {
         let plain = draw(arrows);
         if plain.height <= rows {
