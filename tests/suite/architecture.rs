@@ -49,6 +49,30 @@ fn im_and_serde_yaml_stay_behind_one_module_each() {
     }
 }
 
+/// What only the feature `terminal` builds, and `host`, through which the core reaches it.
+const OUTSIDE_THE_CORE: [&str; 6] =
+    ["src/main.rs", "src/cli", "src/base/system", "src/base/host.rs", "src/tui/session", "src/tui/export/cast.rs"];
+
+/// These compile for wasm32, and fail or panic there. The methods are those of `Path`.
+const SYSTEM_CALLS: &str = "std::{ std::fs std::env std::thread std::process std::net std::os path::absolute system:: \
+    Instant SystemTime io::stdin io::stdout io::stderr print!( println!( .exists() .try_exists() .is_file() .is_dir() \
+    .is_symlink() .metadata() .symlink_metadata() .canonicalize() .read_dir() .read_link()";
+
+#[test]
+fn the_core_touches_no_operating_system() {
+    for (path, text) in sources(Path::new("src")) {
+        let is_test = path.iter().any(|part| part == "tests");
+        if is_test || OUTSIDE_THE_CORE.iter().any(|outside| path.starts_with(outside)) {
+            continue;
+        }
+        for call in SYSTEM_CALLS.split(' ') {
+            // The type that the command returns is no call.
+            let is_used = text.replace("std::process::ExitCode", "").contains(call);
+            assert!(!is_used, "{} uses {call}; ask `base::host`", path.display());
+        }
+    }
+}
+
 /// The files of `layer` that `text` imports from. A name that a `mod.rs` only passes on counts for its own file.
 fn imported<'a>(layer: &str, text: &str, types: &[(&str, &'a PathBuf)]) -> Vec<&'a PathBuf> {
     let mut found = Vec::new();
