@@ -30,7 +30,18 @@ use iteration::TaskFlags;
 /// Enough for the deepest nesting that the parser lets through, on every platform.
 const STACK: usize = 256 << 20;
 
+/// A release build does not unwind, so a panic would leave drafts behind and end with a signal.
+fn exit_on_panic() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        draft::remove_after_panic();
+        std::process::exit(PANICKED.into());
+    }));
+}
+
 pub fn main() -> ExitCode {
+    exit_on_panic();
     let work = || match Cli::try_parse() {
         Ok(cli) => dispatch(cli).unwrap_or_else(|error| {
             tell(&error);

@@ -42,6 +42,15 @@ fn remove(path: &Path) {
     let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
 }
 
+/// It does not wait for the list, which the thread that panicked may hold.
+pub fn remove_after_panic() {
+    if let Ok(drafts) = DRAFTS.try_lock() {
+        for path in drafts.iter() {
+            remove(path);
+        }
+    }
+}
+
 /// From now on, a signal that ends the process first removes its drafts.
 #[cfg(unix)]
 pub fn remove_on_signals() {
