@@ -108,6 +108,10 @@ impl Look {
                 {
                     let margin = rest.len() - rest.trim_start_matches(' ').len();
                     let end = match found {
+                        // A line that holds no more than the indent is filled with the start of the long word.
+                        Break::Space(at) if used + width(&rest[..at]) < indent => {
+                            at + 1 + Ruler::Columns.piece(&rest[at + 1..], columns - indent)
+                        }
                         Break::Space(at) => at + 1,
                         Break::Word if used + margin > indent => margin,
                         Break::Word => Ruler::Columns.piece(rest, columns - indent),
