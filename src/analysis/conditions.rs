@@ -12,27 +12,33 @@ pub fn split<L: Lattice>(
     state: &L::Element,
     assume: &impl Fn(&Expr, bool, &L::Element) -> Option<L::Element>,
 ) -> [Option<L::Element>; 2] {
-    let first = |left: &Expr| split(lattice, left, state, assume);
+    let is_connective = |expr: &Expr| matches!(expr, Expr::Not(_) | Expr::And(..) | Expr::Or(..));
+    let simple = |expr: &Expr| [false, true].map(|outcome| assume(expr, outcome, state));
     let then = |state: Option<L::Element>, right: &Expr| {
         state.map_or([None, None], |state| split(lattice, right, &state, assume))
     };
-    match condition {
-        Expr::Not(operand) => {
-            let [no, yes] = first(operand);
-            [yes, no]
-        }
-        Expr::And(left, right) => {
-            let [early, rest] = first(left);
-            let [no, yes] = then(rest, right);
-            [lattice.join(&early, &no), yes]
-        }
-        Expr::Or(left, right) => {
-            let [rest, early] = first(left);
-            let [no, yes] = then(rest, right);
-            [no, lattice.join(&early, &yes)]
-        }
-        _ => [false, true].map(|outcome| assume(condition, outcome, state)),
+    let mut sides = None;
+    for link in condition.chain(is_connective) {
+        let first = |left: &Expr| sides.unwrap_or_else(|| simple(left));
+        sides = Some(match link {
+            Expr::Not(operand) => {
+                let [no, yes] = first(operand);
+                [yes, no]
+            }
+            Expr::And(left, right) => {
+                let [early, rest] = first(left);
+                let [no, yes] = then(rest, right);
+                [lattice.join(&early, &no), yes]
+            }
+            Expr::Or(left, right) => {
+                let [rest, early] = first(left);
+                let [no, yes] = then(rest, right);
+                [no, lattice.join(&early, &yes)]
+            }
+            _ => simple(link),
+        });
     }
+    sides.unwrap_or([None, None])
 }
 
 /// A condition as a number, given its [`split`]: 0 if it may be false, joined with 1 if it may be true.

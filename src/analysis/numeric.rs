@@ -5,6 +5,8 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::{Analysis, Boundary, Origin, Presented, Start, Tests, binding, conditions};
 use crate::base::int::Int;
 use crate::domain::datum::{AsDatum, Datum};
@@ -91,33 +93,46 @@ impl<N: Numeric> Numbers<N> {
     }
 
     fn evaluate_operator(&self, expr: &Expr, env: &Env<N>) -> Option<N> {
+        let mut value = None;
+        for link in expr.chain(Expr::is_operation) {
+            let Expr::Arith(op, left, right) = link else {
+                value = Some(self.evaluate_link(link, value, env)?);
+                continue;
+            };
+            let left = value.or_else(|| self.evaluate(left, env))?;
+            value = Some(self.settle(left.arith(*op, &self.evaluate(right, env)?)?)?);
+        }
+        value
+    }
+
+    /// `first` is the first operand's value, if that is known. It is kept out of line, because its frame is large.
+    #[inline(never)]
+    fn evaluate_link(&self, expr: &Expr, mut first: Option<N>, env: &Env<N>) -> Option<N> {
+        let mut of = |operand: &Expr| first.take().or_else(|| self.evaluate(operand, env));
         let value = match expr {
-            Expr::Number(_) | Expr::Var(_) => return self.evaluate(expr, env),
+            Expr::Number(_) | Expr::Var(_) | Expr::Arith(..) => return self.evaluate(expr, env),
             Expr::Load(address) => {
-                self.evaluate(address, env)?;
+                of(address)?;
                 N::TOP
             }
             Expr::Any | Expr::Address(_) | Expr::Null => N::TOP,
             Expr::Coin(_) => N::constant(Int::ZERO).join(&N::constant(Int::ONE)),
             Expr::Index(array, index) => {
-                self.evaluate(index, env)?;
+                of(index)?;
                 env.get(*array).clone()
             }
             Expr::Deref(pointer, load) => {
-                self.evaluate(pointer, env)?;
+                of(pointer)?;
                 binding::read_through(self.program.pointees(*load), env, N::join).unwrap_or(N::TOP)
             }
             Expr::Alloc(_, arguments) | Expr::Opaque(_, arguments) => {
                 for argument in arguments {
-                    self.evaluate(argument, env)?;
+                    of(argument)?;
                 }
                 N::TOP
             }
-            Expr::Rand(low, high) => {
-                N::covering(Interval::new(self.evaluate(low, env)?.hull().low, self.evaluate(high, env)?.hull().high)?)
-            }
-            Expr::Neg(operand) => N::constant(Int::ZERO).arith(Arith::Sub, &self.evaluate(operand, env)?)?,
-            Expr::Arith(op, left, right) => self.evaluate(left, env)?.arith(*op, &self.evaluate(right, env)?)?,
+            Expr::Rand(low, high) => N::covering(Interval::new(of(low)?.hull().low, of(high)?.hull().high)?),
+            Expr::Neg(operand) => N::constant(Int::ZERO).arith(Arith::Sub, &of(operand)?)?,
             Expr::Truth(_) | Expr::Compare(..) | Expr::Is(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
                 conditions::value(self.split(expr, env))?
             }
@@ -127,9 +142,26 @@ impl<N: Numeric> Numbers<N> {
 
     /// The states in which `expr` may give a value in `wanted`.
     fn refine(&self, expr: &Expr, wanted: &N, mut env: Env<N>) -> State<N> {
+        let mut pending = SmallVec::new();
+        env = self.refine_top(expr, wanted, env, &mut pending)?;
+        while let Some((operand, wanted)) = pending.pop() {
+            env = self.refine_top(operand, &wanted, env, &mut pending)?;
+        }
+        Some(env)
+    }
+
+    /// Leaves the operands to refine next in `pending`, the first on top.
+    #[inline(always)]
+    fn refine_top<'e>(
+        &self,
+        expr: &'e Expr,
+        wanted: &N,
+        mut env: Env<N>,
+        pending: &mut SmallVec<[(&'e Expr, N); 2]>,
+    ) -> State<N> {
         match expr {
             Expr::Var(variable) => env.set(*variable, self.settle(env.get(*variable).meet(wanted)?)?),
-            Expr::Neg(operand) => return self.refine(operand, &N::constant(Int::ZERO).arith(Arith::Sub, wanted)?, env),
+            Expr::Neg(operand) => pending.push((operand, N::constant(Int::ZERO).arith(Arith::Sub, wanted)?)),
             Expr::Arith(op @ (Arith::Add | Arith::Sub), left, right) => {
                 let (a, b) = (self.evaluate(left, &env)?, self.evaluate(right, &env)?);
                 // Solve `a + b = wanted`, or `a - b = wanted`, for each operand.
@@ -138,11 +170,11 @@ impl<N: Numeric> Numbers<N> {
                 } else {
                     (wanted.arith(Arith::Add, &b)?, a.arith(Arith::Sub, wanted)?)
                 };
-                return self.refine(right, &b, self.refine(left, &a, env)?);
+                pending.extend([(&**right, b), (&**left, a)]);
             }
             Expr::Arith(Arith::Rem, left, right) if N::HAS_RESIDUES => {
                 let remainder = self.settle(self.evaluate(expr, &env)?.meet(wanted)?)?;
-                return self.refine(left, &remainder.dividends(&self.evaluate(right, &env)?), env);
+                pending.push((left, remainder.dividends(&self.evaluate(right, &env)?)));
             }
             // Any other expression refines no variable, but it may be unable to give a wanted value.
             _ => {

@@ -100,7 +100,25 @@ impl Forward {
 
     /// `state` holds values, not classes, for the variables that `expr` reads.
     fn evaluate(&self, place: PlaceId, expr: &Expr, state: &State) -> Result<Outcomes<Int>> {
-        let of = |operand: &Expr| self.evaluate(place, operand, state);
+        let is_link =
+            |link: &Expr| matches!(link, Expr::Neg(_) | Expr::Arith(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..));
+        let mut values = None;
+        for link in expr.chain(is_link) {
+            values = Some(self.evaluate_link(place, link, values, state)?);
+        }
+        Ok(values.unwrap_or_default())
+    }
+
+    /// `first` has the first operand's values, if those are known.
+    fn evaluate_link(
+        &self,
+        place: PlaceId,
+        expr: &Expr,
+        first: Option<Outcomes<Int>>,
+        state: &State,
+    ) -> Result<Outcomes<Int>> {
+        let first = std::cell::Cell::new(first);
+        let of = |operand: &Expr| first.take().map_or_else(|| self.evaluate(place, operand, state), Ok);
         let binary = |left: &Expr, right: &Expr, op: &dyn Fn(&Int, &Int) -> Result<Outcomes<Int>>| {
             let (left, right) = (of(left)?, of(right)?);
             self.charge(place, left.len().saturating_mul(right.len()))?;

@@ -39,6 +39,11 @@ pub struct Statement {
     pub uses: Bits,
 }
 
+/// The first operand 64 levels down. What is worked out for it first is kept, and ends the recursion from above there.
+fn far_below(expr: &Expr) -> Option<&Expr> {
+    std::iter::successors(Some(expr), |expr| expr.operands().next()).nth(64)
+}
+
 /// An expression, and the variables that it may read. Two `*p`s are one only if those are the same.
 type ExprKey = (Rc<Expr>, Bits);
 
@@ -120,6 +125,9 @@ impl World {
         if let Some(&id) = self.expressions.borrow().numbers.get(&key) {
             return Value::Expr(id);
         }
+        if let Some(far) = far_below(expr) {
+            self.intern(far);
+        }
         let operands: Vec<Value> = expr.operands().map(|operand| self.intern(operand)).collect();
 
         let parts = match expr {
@@ -154,6 +162,7 @@ impl World {
     pub fn non_trivial(&self, id: ExprId) -> Bits {
         let own = self.expression(id);
         let find = || {
+            self.subexpressions(far_below(&own.expr).into_iter());
             let inner = self.subexpressions(own.expr.operands());
             let is_arithmetic =
                 matches!(*own.expr, Expr::Arith(..) | Expr::Neg(_) | Expr::Load(_) | Expr::Index(..) | Expr::Deref(..));

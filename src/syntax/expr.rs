@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use std::hash::{Hash, Hasher};
 
 use dashu_ratio::RBig;
+use smallvec::{SmallVec, smallvec};
 
 use crate::base::int::Int;
 use crate::base::text::join;
@@ -189,6 +190,29 @@ impl<V> Expr<V> {
             Self::Address(_) | Self::Null | Self::Coin(_) => (None, &[]),
         };
         first.into_iter().chain(rest)
+    }
+
+    /// The expression, its first operand, that one's, and so on for as long as they are all links. The innermost is first.
+    ///
+    /// `a + b + …` and `- - … a` may be thousands of levels deep, so large frames loop over this and do not recurse.
+    #[inline]
+    pub fn chain(&self, is_link: impl Fn(&Self) -> bool) -> impl Iterator<Item = &Self> {
+        let mut links: SmallVec<[&Self; 4]> = smallvec![self];
+        let mut last = self;
+        while is_link(last)
+            && let Some(operand) = last.operands().next()
+            && is_link(operand)
+        {
+            links.push(operand);
+            last = operand;
+        }
+        std::iter::from_fn(move || links.pop())
+    }
+
+    /// Whether it has operands, and is no condition.
+    #[inline]
+    pub fn is_operation(&self) -> bool {
+        !self.is_condition() && self.operands().next().is_some()
     }
 
     /// Visits every subexpression, operands first.
@@ -378,7 +402,11 @@ impl<V: Display> Display for Expr<V> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let level = self.precedence();
         let operand = |out: &mut fmt::Formatter<'_>, part: &Self, least: u8| {
-            if part.precedence() < least { write!(out, "({part})") } else { part.fmt(out) }
+            // `write!` would add two frames to each level.
+            let (open, close) = if part.precedence() < least { ("(", ")") } else { ("", "") };
+            out.write_str(open)?;
+            part.fmt(out)?;
+            out.write_str(close)
         };
         let prefix = |out: &mut fmt::Formatter<'_>, symbol: &str, part: &Self, least: u8| {
             out.write_str(symbol)?;

@@ -21,25 +21,34 @@ impl Relations {
     }
 
     pub(super) fn linearize(&self, expr: &Expr, state: &State) -> Option<Affine> {
+        let mut value = None;
+        for link in expr.chain(Expr::is_operation) {
+            value = Some(self.linearize_link(link, value, state)?);
+        }
+        value
+    }
+
+    /// `first` is the first operand's value, if that is known.
+    fn linearize_link(&self, expr: &Expr, mut first: Option<Affine>, state: &State) -> Option<Affine> {
         let (shape, _) = state;
         let unknown = Affine::within(Interval::TOP);
-        let range = |expr: &Expr| self.linearize(expr, state)?.range(shape);
+        let mut of = |operand: &Expr| first.take().or_else(|| self.linearize(operand, state));
         let mut value = match expr {
             Expr::Number(value) => Affine::within(Interval::point(value.clone())),
             Expr::Var(variable) => self.read(*variable, state),
             Expr::Load(address) => {
-                self.linearize(address, state)?;
+                of(address)?;
                 unknown
             }
             Expr::Any | Expr::Address(_) | Expr::Null => unknown,
             Expr::Coin(_) => Affine::within(Interval::ZERO.join(&Interval::point(Int::ONE))),
             Expr::Index(array, index) => {
-                self.linearize(index, state)?;
+                of(index)?;
                 Affine::within(self.read(*array, state).range(shape)?)
             }
             Expr::Deref(pointer, load) => {
                 let pointees = self.program.pointees(*load);
-                self.linearize(pointer, state)?;
+                of(pointer)?;
                 match pointees.variables[..] {
                     _ if pointees.elsewhere => unknown,
                     [only] => self.read(only, state),
@@ -50,14 +59,16 @@ impl Relations {
                 }
             }
             Expr::Alloc(_, arguments) | Expr::Opaque(_, arguments) => {
-                self.evaluate_all(arguments.iter(), state)?;
+                for argument in arguments {
+                    of(argument)?;
+                }
                 unknown
             }
-            Expr::Rand(low, high) => Affine::within(Interval::new(range(low)?.low, range(high)?.high)?),
-            Expr::Neg(operand) => self.linearize(operand, state)?.times(&Int::Small(-1))?,
-            Expr::Arith(op, left, right) => {
-                self.arith(*op, self.linearize(left, state)?, self.linearize(right, state)?, state)?
+            Expr::Rand(low, high) => {
+                Affine::within(Interval::new(of(low)?.range(shape)?.low, of(high)?.range(shape)?.high)?)
             }
+            Expr::Neg(operand) => of(operand)?.times(&Int::Small(-1))?,
+            Expr::Arith(op, left, right) => self.arith(*op, of(left)?, of(right)?, state)?,
             Expr::Truth(_) | Expr::Compare(..) | Expr::Is(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
                 Affine::within(conditions::value(self.split(expr, state))?)
             }

@@ -28,10 +28,20 @@ pub struct Fork {
 impl<'s> Builder<'s> {
     /// `span` is that of the statement, for errors and for the blocks that have no text of their own.
     pub(super) fn expr(&mut self, term: &Term<'s>, span: Span) -> Result<Expr> {
+        let mut value = None;
+        for link in term.chain(|link| link.operands().next().is_some() && !may_skip_effects(link)) {
+            value = Some(self.link(link, value, span)?);
+        }
+        Ok(value.unwrap_or(Expr::Any))
+    }
+
+    /// `first` is the first operand, if that has been translated.
+    fn link(&mut self, term: &Term<'s>, mut first: Option<Expr>, span: Span) -> Result<Expr> {
         if may_skip_effects(term) {
             return self.truth_value(term, span);
         }
-        let mut inner = |operand: &Term<'s>| self.expr(operand, span).map(Box::new);
+        let mut operand = |operand: &Term<'s>| first.take().map_or_else(|| self.expr(operand, span), Ok);
+        let mut inner = |term: &Term<'s>| operand(term).map(Box::new);
         Ok(match term {
             Term::Var(leaf) => self.leaf(leaf, span)?,
             Term::Address(leaf) => Expr::Address(self.named(leaf, span)?),
@@ -59,8 +69,10 @@ impl<'s> Builder<'s> {
             Term::Compare(op, a, b) => Expr::Compare(*op, inner(a)?, inner(b)?),
             Term::And(a, b) => Expr::And(inner(a)?, inner(b)?),
             Term::Or(a, b) => Expr::Or(inner(a)?, inner(b)?),
-            Term::Opaque(op, arguments) => Expr::Opaque(op.clone(), self.exprs(arguments, span)?.into()),
-            Term::Alloc(holds, arguments) => Expr::Alloc(*holds, self.exprs(arguments, span)?.into()),
+            Term::Opaque(op, arguments) => {
+                Expr::Opaque(op.clone(), arguments.iter().map(operand).collect::<Result<_>>()?)
+            }
+            Term::Alloc(holds, arguments) => Expr::Alloc(*holds, arguments.iter().map(operand).collect::<Result<_>>()?),
         })
     }
 
