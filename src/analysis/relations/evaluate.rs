@@ -23,17 +23,25 @@ impl Relations {
     pub(super) fn linearize(&self, expr: &Expr, state: &State) -> Option<Affine> {
         let mut value = None;
         for link in expr.chain(Expr::is_operation) {
-            value = Some(self.linearize_link(link, value, state)?);
+            let next = match link {
+                Expr::Arith(op, left, right) => {
+                    let left = value.or_else(|| self.linearize(left, state))?;
+                    self.arith(*op, left, self.linearize(right, state)?, state)?
+                }
+                _ => self.linearize_link(link, value, state)?,
+            };
+            value = Some(self.round(next, state)?);
         }
         value
     }
 
-    /// `first` is the first operand's value, if that is known.
+    /// `first` is the first operand's value, if that is known. Like `round` and `arith`, it has a large frame.
+    #[inline(never)]
     fn linearize_link(&self, expr: &Expr, mut first: Option<Affine>, state: &State) -> Option<Affine> {
         let (shape, _) = state;
         let unknown = Affine::within(Interval::TOP);
         let mut of = |operand: &Expr| first.take().or_else(|| self.linearize(operand, state));
-        let mut value = match expr {
+        Some(match expr {
             Expr::Number(value) => Affine::within(Interval::point(value.clone())),
             Expr::Var(variable) => self.read(*variable, state),
             Expr::Load(address) => {
@@ -68,11 +76,15 @@ impl Relations {
                 Affine::within(Interval::new(of(low)?.range(shape)?.low, of(high)?.range(shape)?.high)?)
             }
             Expr::Neg(operand) => of(operand)?.times(&Int::Small(-1))?,
-            Expr::Arith(op, left, right) => self.arith(*op, of(left)?, of(right)?, state)?,
+            Expr::Arith(..) => self.linearize(expr, state)?,
             Expr::Truth(_) | Expr::Compare(..) | Expr::Is(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
                 Affine::within(conditions::value(self.split(expr, state))?)
             }
-        };
+        })
+    }
+
+    #[inline(never)]
+    fn round(&self, mut value: Affine, (shape, _): &State) -> Option<Affine> {
         if value.form.terms().iter().any(|(_, factor)| factor.is_oversized()) {
             value = Affine::within(value.range(shape)?);
             self.rounded.set(true);
@@ -92,6 +104,7 @@ impl Relations {
     }
 
     /// A product is linear if one side has a single value. Otherwise it falls back on bounds, as `/` and `%` do.
+    #[inline(never)]
     fn arith(&self, op: Arith, left: Affine, right: Affine, (shape, _): &State) -> Option<Affine> {
         match op {
             Arith::Add => left.plus(&right),

@@ -105,6 +105,7 @@ impl<'s> Builder<'s> {
         self.signatures.get(name).is_some_and(|signature| signature.is_function)
     }
 
+    #[inline(never)]
     pub(super) fn procedure(&mut self, declared: Proc<'s>) -> Result<()> {
         if self.inlined == Some(declared.name) {
             return self.start_in(declared);

@@ -20,6 +20,7 @@ fn any_of(conditions: &[Expr]) -> Expr {
 
 impl<'s> Builder<'s> {
     /// A `skip` that leads to every arm, each behind an `assume` of its guard.
+    #[inline(never)]
     pub(super) fn guarded(
         &mut self,
         opening: Mark,
@@ -69,6 +70,7 @@ impl<'s> Builder<'s> {
     }
 
     /// A test for each case, in the order of the text. `default` is taken when all have failed.
+    #[inline(never)]
     pub(super) fn switch(
         &mut self,
         mark: Mark,

@@ -187,19 +187,12 @@ impl<'s> Builder<'s> {
         Ok(std::mem::replace(&mut self.shapes, outer))
     }
 
+    /// Each level of nesting has a frame of this, so the work on each kind of statement is kept out of line.
     fn add(&mut self, statement: Stmt<'s>) -> Result<()> {
         match statement {
             Stmt::Place(name, span) => self.place(name, span)?,
             Stmt::Block(mark, action) => self.block(mark, action)?,
-            Stmt::If { test, then, otherwise } => {
-                let Fork { test, holds, fails } = self.test(test)?;
-                self.loose = holds;
-                let then = self.sequence(then)?;
-                let after_then = std::mem::replace(&mut self.loose, fails);
-                let otherwise = self.sequence(otherwise)?;
-                self.loose.extend(after_then);
-                self.shapes.push(Shape::If { test, then, otherwise });
-            }
+            Stmt::If { test, then, otherwise } => self.if_else(test, then, otherwise)?,
             Stmt::While { before, test, body, step } => {
                 self.names.bodies.push(FxHashMap::default());
                 let before = self.statements(before)?;
@@ -207,18 +200,7 @@ impl<'s> Builder<'s> {
                 self.while_loop(test, body, step)?;
                 self.names.bodies.pop();
             }
-            Stmt::Repeat { body, test, again } => {
-                let first = self.statements.next_id();
-                self.jumps.repeat_start = Some(first);
-                let (body, breaks) = self.loop_body(body)?;
-                let start = self.statements.next_id();
-                let Fork { test, holds, fails } = self.test(test)?;
-                self.check_single_test(start);
-                let (back, out) = if again { (holds, fails) } else { (fails, holds) };
-                self.loose = back;
-                self.close_loop(first, test, [breaks, out].concat());
-                self.shapes.push(Shape::Repeat { body, test, again });
-            }
+            Stmt::Repeat { body, test, again } => self.repeat_loop(body, test, again)?,
             Stmt::Guarded { opening, arms, closing } => self.guarded(opening, arms, closing)?,
             Stmt::Switch { mark, value, cases, falls_through } => self.switch(mark, &value, cases, falls_through)?,
             Stmt::Declare { name, kind, initial } => {
@@ -237,6 +219,34 @@ impl<'s> Builder<'s> {
         Ok(())
     }
 
+    #[inline(never)]
+    fn if_else(&mut self, test: Test<'s>, then: Vec<Stmt<'s>>, otherwise: Vec<Stmt<'s>>) -> Result<()> {
+        let Fork { test, holds, fails } = self.test(test)?;
+        self.loose = holds;
+        let then = self.sequence(then)?;
+        let after_then = std::mem::replace(&mut self.loose, fails);
+        let otherwise = self.sequence(otherwise)?;
+        self.loose.extend(after_then);
+        self.shapes.push(Shape::If { test, then, otherwise });
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn repeat_loop(&mut self, body: Vec<Stmt<'s>>, test: Test<'s>, again: bool) -> Result<()> {
+        let first = self.statements.next_id();
+        self.jumps.repeat_start = Some(first);
+        let (body, breaks) = self.loop_body(body)?;
+        let start = self.statements.next_id();
+        let Fork { test, holds, fails } = self.test(test)?;
+        self.check_single_test(start);
+        let (back, out) = if again { (holds, fails) } else { (fails, holds) };
+        self.loose = back;
+        self.close_loop(first, test, [breaks, out].concat());
+        self.shapes.push(Shape::Repeat { body, test, again });
+        Ok(())
+    }
+
+    #[inline(never)]
     fn while_loop(&mut self, test: Test<'s>, body: Vec<Stmt<'s>>, step: Vec<Stmt<'s>>) -> Result<()> {
         let first = self.statements.next_id();
         let Fork { test, holds, fails } = self.test(test)?;
@@ -263,6 +273,7 @@ impl<'s> Builder<'s> {
         self.loose = exits;
     }
 
+    #[inline(never)]
     fn block(&mut self, mark: Mark, action: Action<'s>) -> Result<()> {
         let span = mark.span;
         let is_return = matches!(action, Action::Return(_));

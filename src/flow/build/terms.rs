@@ -7,7 +7,7 @@ use crate::base::int::Int;
 use crate::base::text::quoted;
 use crate::flow::block::{Block, Expr, VarId};
 use crate::flow::body::StmtId;
-use crate::syntax::ast::{Leaf, Mark, Span, Term, Test, has_effects};
+use crate::syntax::ast::{Call, Leaf, Mark, Span, Term, Test, has_effects};
 use crate::syntax::expr::{Arith, Occurrence};
 
 /// Whether `and` or `or` at the top of the condition may skip a call or a `++`.
@@ -28,6 +28,10 @@ pub struct Fork {
 impl<'s> Builder<'s> {
     /// `span` is that of the statement, for errors and for the blocks that have no text of their own.
     pub(super) fn expr(&mut self, term: &Term<'s>, span: Span) -> Result<Expr> {
+        if let Term::Var(Leaf::Call(call)) = term {
+            let arguments = self.exprs(&call.arguments, span)?;
+            return self.call_result(call, arguments);
+        }
         let mut value = None;
         for link in term.chain(|link| link.operands().next().is_some() && !may_skip_effects(link)) {
             value = Some(self.link(link, value, span)?);
@@ -35,7 +39,8 @@ impl<'s> Builder<'s> {
         Ok(value.unwrap_or(Expr::Any))
     }
 
-    /// `first` is the first operand, if that has been translated.
+    /// `first` is the first operand, if that has been translated. It is kept out of line, because its frame is large.
+    #[inline(never)]
     fn link(&mut self, term: &Term<'s>, mut first: Option<Expr>, span: Span) -> Result<Expr> {
         if may_skip_effects(term) {
             return self.truth_value(term, span);
@@ -77,7 +82,18 @@ impl<'s> Builder<'s> {
     }
 
     pub(super) fn exprs(&mut self, terms: &[Term<'s>], span: Span) -> Result<Vec<Expr>> {
-        terms.iter().map(|term| self.expr(term, span)).collect()
+        let mut exprs = Vec::with_capacity(terms.len());
+        for term in terms {
+            exprs.push(self.expr(term, span)?);
+        }
+        Ok(exprs)
+    }
+
+    #[inline(never)]
+    fn call_result(&mut self, call: &Call<'s>, arguments: Vec<Expr>) -> Result<Expr> {
+        let result = self.temporary();
+        self.invoke(Mark::over(call.span), call.name, arguments, vec![result])?;
+        Ok(Expr::Var(result))
     }
 
     fn named(&mut self, leaf: &Leaf<'s>, span: Span) -> Result<VarId> {
@@ -97,9 +113,7 @@ impl<'s> Builder<'s> {
             }
             Leaf::Call(ref call) => {
                 let arguments = self.exprs(&call.arguments, span)?;
-                let result = self.temporary();
-                self.invoke(Mark::over(call.span), call.name, arguments, vec![result])?;
-                Ok(Expr::Var(result))
+                self.call_result(call, arguments)
             }
             Leaf::Bump { name, op, is_prefix, span } => {
                 let variable = self.target(name, span)?;
