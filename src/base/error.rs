@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::text::{char_width, elide, printable};
+use super::columns::{char_width, elide, printable};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 

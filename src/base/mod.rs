@@ -2,6 +2,7 @@
 
 pub mod ascii;
 pub mod builtin;
+mod columns;
 pub mod error;
 pub mod files;
 pub mod host;
