@@ -6,13 +6,14 @@ use clap::Args;
 
 use super::args::{Settings, extension_of};
 use super::class::Class;
+use super::console::{check_output, emit, tell};
 use super::iteration::{TaskFlags, blank_for, check_task};
-use super::{check_output, emit, parse, tell};
+use super::source::parse;
 use crate::answer::{Task, roster};
 use crate::base::error::{Error, Result};
 use crate::base::files::display_name;
-use crate::base::folder::Folder;
 use crate::base::progress;
+use crate::base::system::folder::Folder;
 use crate::base::text::count;
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status, catalog};

@@ -4,11 +4,14 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::args::{Input, What};
+use super::console::{FAILED, LIMIT, columns, emit, tell};
 use super::iteration::{TaskFlags, blank_for};
-use super::{FAILED, LIMIT, columns, emit, load, tell};
+use super::source::load;
 use crate::base::error::{Error, Result};
+use crate::base::files::MAX_FILE;
 use crate::base::text::printable;
 use crate::context::Policy;
+use crate::debugger::catalog::{self, Feature};
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status, prepared};
@@ -18,7 +21,7 @@ use crate::report::json::{ALWAYS, Report};
 use crate::report::solve::Extras;
 use crate::report::{Format, conclusions, dominators, graph, show, solve, write_data};
 use crate::trace::headless::{self, Transcript};
-use crate::trace::{Trace, is_recording, save};
+use crate::trace::{Trace, save};
 use crate::tui::{App, Look};
 
 /// The extensions that a table may be written under.
@@ -111,7 +114,7 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
             return emit(output, |out| table.write(out, input.format(), columns(output))).map(|()| 0);
         }
         What::Chains => {
-            options.set("analysis", "rd")?;
+            options.set("analysis", &catalog::with(Feature::Chains)?.name)?;
             conclusions::chains(&Debugger::new(program.clone(), options)?)?
         }
         What::Killgen => show::kill_gen(&start(&program, input)?)?,
@@ -155,4 +158,15 @@ pub fn replay(path: &Path, format: Format, record: Option<&Path>) -> Result<u8> 
         save(&debugger, path)?;
     }
     Ok(if transcript.failures.is_empty() { 0 } else { FAILED })
+}
+
+/// Whether the file has just the keys that [`save`] writes, in their order.
+fn is_recording(path: &Path) -> bool {
+    let is_small = path.metadata().is_ok_and(|metadata| metadata.len() <= MAX_FILE as u64);
+    is_small
+        && std::fs::read_to_string(path).is_ok_and(|text| {
+            let keys = text.lines().filter(|line| !line.is_empty() && !line.starts_with([' ', '-']));
+            let keys = keys.map(|line| line.split(':').next()).filter(|&key| key != Some("rules"));
+            keys.eq(["version", "name", "source", "options", "script"].map(Some))
+        })
 }
