@@ -19,6 +19,7 @@ use std::rc::Rc;
 use crate::analysis::{Analysis, Value};
 use crate::base::index::IndexVec;
 use crate::domain::Lattice;
+use crate::domain::element::Element;
 use crate::flow::{MAIN, NodeId, ProcId, Program, SiteId};
 pub use graph::{Arc, ArcKind, Graph};
 pub use policy::{Context, Policy};
@@ -118,7 +119,7 @@ impl<A: Analysis> System<A> {
     #[inline(always)]
     pub fn inflow(
         &self,
-        table: &ContextTable<Value<A>>,
+        table: &ContextTable,
         constraint: Constraint,
         effect: impl Fn(Unknown) -> Value<A>,
     ) -> Option<Value<A>> {
@@ -139,12 +140,7 @@ impl<A: Analysis> System<A> {
     }
 
     /// The right side of an unknown's equation: ι or ⊥, joined with all that flows in.
-    pub fn right_side(
-        &self,
-        table: &ContextTable<Value<A>>,
-        unknown: Unknown,
-        effect: impl Fn(Unknown) -> Value<A>,
-    ) -> Value<A> {
+    pub fn right_side(&self, table: &ContextTable, unknown: Unknown, effect: impl Fn(Unknown) -> Value<A>) -> Value<A> {
         let mut value = self.start(unknown.node);
         table.each_incoming(&self.graph, unknown, |constraint| {
             if let Some(inflow) = self.inflow(table, constraint, &effect) {
@@ -158,7 +154,7 @@ impl<A: Analysis> System<A> {
     /// `None` if the call is not reached or was linked there already.
     pub fn link(
         &self,
-        table: &mut ContextTable<Value<A>>,
+        table: &mut ContextTable,
         caller: InstanceId,
         site: SiteId,
         effect: &Value<A>,
@@ -170,11 +166,11 @@ impl<A: Analysis> System<A> {
             return Ok(None);
         }
         let procedure = self.graph.program.sites[site].callee;
-        let entry = by_value.then(|| self.analysis.enter(site, effect));
+        let entry = by_value.then(|| Element::new(self.analysis.enter(site, effect)));
         let from = &table.instance(caller).context;
         let truncated = self.policy.truncates(from);
         let context = match &entry {
-            Some(entry) => Some(Self::context_for(table, procedure, entry)),
+            Some(entry) => Some(context_for(table, procedure, entry)),
             None => self.policy.after_call(from, site),
         };
         let Some(context) = context else {
@@ -190,18 +186,18 @@ impl<A: Analysis> System<A> {
         table.connect(&self.graph, caller, site, callee);
         Ok(Some(CallLink { caller, site, callee: Some(callee), created: known.is_none(), truncated }))
     }
+}
 
-    /// Values are found by their hash; the next hash stands in on a collision.
-    fn context_for(table: &ContextTable<Value<A>>, procedure: ProcId, entry: &Value<A>) -> Context {
-        let mut hasher = rustc_hash::FxHasher::default();
-        entry.hash(&mut hasher);
-        let taken = |context: &Context| {
-            table.find(procedure, context).is_some_and(|other| table.instance(other).entry.as_ref() != Some(entry))
-        };
-        let mut hash = hasher.finish();
-        while taken(&Context::Value(hash)) {
-            hash = hash.wrapping_add(1);
-        }
-        Context::Value(hash)
+/// Values are found by their hash; the next hash stands in on a collision.
+fn context_for(table: &ContextTable, procedure: ProcId, entry: &Element) -> Context {
+    let mut hasher = rustc_hash::FxHasher::default();
+    entry.hash(&mut hasher);
+    let taken = |context: &Context| {
+        table.find(procedure, context).is_some_and(|other| table.instance(other).entry.as_ref() != Some(entry))
+    };
+    let mut hash = hasher.finish();
+    while taken(&Context::Value(hash)) {
+        hash = hash.wrapping_add(1);
     }
+    Context::Value(hash)
 }

@@ -8,6 +8,7 @@ use super::{Constraint, Context, InstanceId, Policy, Unknown};
 use crate::base::index::Idx;
 use crate::base::persistent::{Map, Store};
 use crate::base::text::grouped;
+use crate::domain::element::Element;
 use crate::flow::{MAIN, ProcId, SiteId};
 
 /// With more calls of one procedure than this, it is quicker to go by an instance's callers than by the arcs.
@@ -35,19 +36,13 @@ impl fmt::Display for Overflow {
     }
 }
 
-/// Not a method, so that the sort is compiled once and not for every analysis.
-fn in_source_order(mut constraints: Vec<Constraint>) -> Vec<Constraint> {
-    constraints.sort_by_key(|constraint| constraint.arc);
-    constraints
-}
-
 /// One procedure in one context.
 #[derive(Clone)]
-pub struct Instance<V> {
+pub struct Instance {
     pub procedure: ProcId,
     pub context: Context,
     /// Under the functional approach, the value that is the context.
-    pub entry: Option<V>,
+    pub entry: Option<Element>,
     /// The call that made it, and at which step.
     pub parent: Option<(InstanceId, SiteId)>,
     pub created: usize,
@@ -60,8 +55,8 @@ pub struct Instance<V> {
 }
 
 #[derive(Clone)]
-pub struct ContextTable<V> {
-    instances: Store<Instance<V>>,
+pub struct ContextTable {
+    instances: Store<Instance>,
     links: Store<Option<u32>>,
     by_procedure: Store<Rc<Vec<InstanceId>>>,
     index: Map<(ProcId, Context), InstanceId>,
@@ -72,7 +67,7 @@ pub struct ContextTable<V> {
     pub dropped: bool,
 }
 
-impl<V: Clone> ContextTable<V> {
+impl ContextTable {
     pub fn new(graph: &Graph, policy: Policy) -> Self {
         let instances = Store::default();
         let links = Store::default();
@@ -98,11 +93,13 @@ impl<V: Clone> ContextTable<V> {
         self.by_procedure.seal();
     }
 
+    #[inline]
     pub fn instances(&self) -> usize {
         self.instances.len()
     }
 
-    pub fn instance(&self, id: InstanceId) -> &Instance<V> {
+    #[inline]
+    pub fn instance(&self, id: InstanceId) -> &Instance {
         &self.instances[id]
     }
 
@@ -120,7 +117,7 @@ impl<V: Clone> ContextTable<V> {
         graph: &Graph,
         (caller, site): (InstanceId, SiteId),
         context: Context,
-        entry: Option<V>,
+        entry: Option<Element>,
         step: usize,
         limit_depth: bool,
     ) -> Result<InstanceId, Overflow> {
@@ -141,7 +138,7 @@ impl<V: Clone> ContextTable<V> {
         graph: &Graph,
         procedure: ProcId,
         context: Context,
-        entry: Option<V>,
+        entry: Option<Element>,
         parent: Option<(InstanceId, SiteId)>,
         created: usize,
     ) -> InstanceId {
@@ -174,6 +171,7 @@ impl<V: Clone> ContextTable<V> {
         id
     }
 
+    #[inline]
     pub fn callee(&self, graph: &Graph, caller: InstanceId, site: SiteId) -> Option<InstanceId> {
         self.links[self.instances[caller].first_link + graph.site_slots.slot(site)].map(|callee| callee as usize)
     }
@@ -228,7 +226,7 @@ impl<V: Clone> ContextTable<V> {
     }
 
     #[inline]
-    fn locate(&self, number: usize, first: impl Fn(&Instance<V>) -> usize) -> (InstanceId, ProcId, usize) {
+    fn locate(&self, number: usize, first: impl Fn(&Instance) -> usize) -> (InstanceId, ProcId, usize) {
         let (mut low, mut high) = (0, self.instances.len());
         while high - low > 1 {
             let middle = low.midpoint(high);
@@ -307,7 +305,10 @@ impl<V: Clone> ContextTable<V> {
     /// One arc for each call that is linked to `callee`, in source order. It costs nothing for the other calls.
     fn caller_arcs(&self, graph: &Graph, callee: InstanceId, arc_of: fn(&Graph, SiteId) -> usize) -> Vec<Constraint> {
         let callers = self.instances[callee].callers.iter();
-        in_source_order(callers.map(|&(instance, site)| Constraint { instance, arc: arc_of(graph, site) }).collect())
+        let mut constraints: Vec<Constraint> =
+            callers.map(|&(instance, site)| Constraint { instance, arc: arc_of(graph, site) }).collect();
+        constraints.sort_by_key(|constraint| constraint.arc);
+        constraints
     }
 
     fn each_caller(&self, callee: InstanceId, site: SiteId, mut visit: impl FnMut(InstanceId)) {

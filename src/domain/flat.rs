@@ -12,7 +12,7 @@ pub enum Flat<T> {
     Top,
 }
 
-impl<T: Clone + Eq + Hash> Scalar for Flat<T> {
+impl<T: Clone + Eq + Hash + 'static> Scalar for Flat<T> {
     const TOP: Self = Self::Top;
     const HEIGHT: Option<usize> = Some(1);
 

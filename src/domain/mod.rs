@@ -8,6 +8,7 @@ pub mod classes;
 pub mod compact;
 pub mod congruence;
 pub mod datum;
+pub mod element;
 pub mod env;
 pub mod flat;
 pub mod interval;
@@ -34,7 +35,7 @@ use crate::syntax::expr::{Arith, Compare, Predicate};
 use interval::Interval;
 
 pub trait Lattice {
-    type Element: Clone + Eq + Hash;
+    type Element: Clone + Eq + Hash + 'static;
 
     /// `a ⊑ b`
     fn leq(&self, a: &Self::Element, b: &Self::Element) -> bool;
@@ -63,7 +64,7 @@ pub trait Lattice {
 
 /// A type whose values are a lattice by themselves, whatever the program. [`Scalars`] makes it a [`Lattice`].
 /// It has no ⊥: an empty variable makes the whole state ⊥.
-pub trait Scalar: Clone + Eq + Hash {
+pub trait Scalar: Clone + Eq + Hash + 'static {
     const TOP: Self;
     const HEIGHT: Option<usize>;
     const WIDENED_HEIGHT: Option<usize> = Self::HEIGHT;

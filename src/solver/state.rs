@@ -129,7 +129,7 @@ pub struct State<V> {
     pub step: usize,
     pub phase: Phase,
     pub settings: Rc<Settings>,
-    pub table: ContextTable<V>,
+    pub table: ContextTable,
     pub updates: usize,
     /// The greatest [`weight`](crate::analysis::Analysis::weight) of a value that A has held.
     pub(super) heaviest: usize,
@@ -161,7 +161,7 @@ pub struct State<V> {
 
 impl<V: Clone> State<V> {
     /// A state without cells.
-    pub(super) fn new(table: ContextTable<V>, queue: Queue, settings: Settings) -> Self {
+    pub(super) fn new(table: ContextTable, queue: Queue, settings: Settings) -> Self {
         Self {
             step: 0,
             phase: Phase::Ascending,
