@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Analysis, Conclusion, Direction, JoinKind, Origin, Presented, Subject};
+use super::{Analysis, Classical, Conclusion, Direction, JoinKind, Origin, Parts, Presented, Subject};
 use crate::base::index::IndexVec;
 use crate::base::text::{count, join};
 use crate::domain::Lattice;
@@ -50,7 +50,7 @@ pub trait Facts {
         true
     }
 
-    /// See [`Presented::conclude`].
+    /// See [`Classical::conclude`].
     fn conclude(&self, _kind: Conclusion, _node: NodeId, _value: &Bits) -> Option<Vec<Subject>> {
         None
     }
@@ -191,25 +191,8 @@ impl Analysis for BitVector {
 /// A Hasse diagram of more facts than this has too many edges to read.
 const DRAWN_FACTS: usize = 4;
 
-impl Presented for BitVector {
+impl Parts for BitVector {
     type Part = Fact;
-
-    fn kind(&self) -> ValueKind {
-        ValueKind::Facts
-    }
-
-    fn show(&self, value: &Bits, scope: ProcId) -> Shown {
-        let mut names: Vec<String> = self.listed(value).iter().map(|fact| self.part_name(fact, scope)).collect();
-        // d2 comes before d10, whichever variables they define.
-        if self.program.book == Book::Dragon && self.definition.facts.is_numbered() {
-            names.sort_by_cached_key(|name| (name.len(), name.clone()));
-        }
-        Shown::Set(names)
-    }
-
-    fn show_as_data(&self, value: &Bits, scope: ProcId) -> Shown {
-        Shown::Set(self.listed(value).into_iter().map(|fact| self.definition.facts.name(fact, scope)).collect())
-    }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Fact> {
         let index = || {
@@ -262,6 +245,25 @@ impl Presented for BitVector {
             Origin::Binding
         }
     }
+}
+
+impl Presented for BitVector {
+    fn kind(&self) -> ValueKind {
+        ValueKind::Facts
+    }
+
+    fn show(&self, value: &Bits, scope: ProcId) -> Shown {
+        let mut names: Vec<String> = self.listed(value).iter().map(|fact| self.part_name(fact, scope)).collect();
+        // d2 comes before d10, whichever variables they define.
+        if self.program.book == Book::Dragon && self.definition.facts.is_numbered() {
+            names.sort_by_cached_key(|name| (name.len(), name.clone()));
+        }
+        Shown::Set(names)
+    }
+
+    fn show_as_data(&self, value: &Bits, scope: ProcId) -> Shown {
+        Shown::Set(self.listed(value).into_iter().map(|fact| self.definition.facts.name(fact, scope)).collect())
+    }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let scope = self.program.nodes[node].scope;
@@ -305,6 +307,16 @@ impl Presented for BitVector {
         if self.lattice.must { JoinKind::Intersection } else { JoinKind::Union }
     }
 
+    fn notices(&self) -> Vec<String> {
+        self.definition.facts.notices()
+    }
+
+    fn classical(&self) -> Option<&dyn Classical<Bits>> {
+        Some(self)
+    }
+}
+
+impl Classical<Bits> for BitVector {
     /// Gen is what the statements leave generated, and kill is all that they kill.
     fn kill_gen(&self, statements: &[NodeId]) -> Option<[Bits; 2]> {
         let universe = self.universe(self.program.nodes[*statements.first()?].scope);
@@ -319,10 +331,6 @@ impl Presented for BitVector {
 
     fn conclude(&self, kind: Conclusion, node: NodeId, value: &Bits) -> Option<Vec<Subject>> {
         self.definition.facts.conclude(kind, node, value)
-    }
-
-    fn notices(&self) -> Vec<String> {
-        self.definition.facts.notices()
     }
 }
 

@@ -6,7 +6,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::{Analysis, Boundary, Origin, Presented, Start, Tests, binding};
+use super::{Analysis, Boundary, Conditions, Origin, Parts, Presented, Start, Tests, binding};
 use crate::base::int::Int;
 use crate::domain::datum::Datum;
 use crate::domain::env::{Env, Pointwise};
@@ -267,21 +267,8 @@ impl Analysis for Constants {
     }
 }
 
-impl Presented for Constants {
+impl Parts for Constants {
     type Part = Place;
-
-    fn kind(&self) -> ValueKind {
-        ValueKind::States
-    }
-
-    fn show(&self, state: &State, scope: ProcId) -> Shown {
-        let Some((env, cells)) = state else { return Shown::Unreachable };
-        let mut entries = binding::bindings(&self.program, env, scope, datum);
-        entries.extend(
-            cells.known().iter().map(|(address, value)| (format!("M[{address}]"), Datum::Number(value.clone()))),
-        );
-        Shown::state(entries)
-    }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Place> {
         match name.strip_prefix("M[").and_then(|rest| rest.strip_suffix(']')) {
@@ -340,6 +327,21 @@ impl Presented for Constants {
             Place::Cell(_) => Origin::Source(place.clone()),
         }
     }
+}
+
+impl Presented for Constants {
+    fn kind(&self) -> ValueKind {
+        ValueKind::States
+    }
+
+    fn show(&self, state: &State, scope: ProcId) -> Shown {
+        let Some((env, cells)) = state else { return Shown::Unreachable };
+        let mut entries = binding::bindings(&self.program, env, scope, datum);
+        entries.extend(
+            cells.known().iter().map(|(address, value)| (format!("M[{address}]"), Datum::Number(value.clone()))),
+        );
+        Shown::state(entries)
+    }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let show = |expr: &Expr| self.program.show(expr, self.program.nodes[node].scope);
@@ -365,6 +367,12 @@ impl Presented for Constants {
         Poset::lifted(caption, values, &path, Constant::leq, |value| datum(value).pretty())
     }
 
+    fn conditions(&self) -> Option<&dyn Conditions<State>> {
+        Some(self)
+    }
+}
+
+impl Conditions<State> for Constants {
     fn allows(&self, state: &State, condition: &Expr) -> Option<bool> {
         let value = state.as_ref().and_then(|store| self.evaluate(condition, store));
         Some(value.is_some_and(|value| value != truth(false)))

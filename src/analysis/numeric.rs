@@ -5,7 +5,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::{Analysis, Boundary, Origin, Presented, Start, Tests, binding, conditions};
+use super::{Analysis, Boundary, Conditions, Origin, Parts, Presented, Start, Tests, binding, conditions};
 use crate::base::int::Int;
 use crate::domain::datum::{AsDatum, Datum};
 use crate::domain::env::{Env, States};
@@ -300,26 +300,8 @@ pub fn formula(program: &Statements, node: NodeId, argument: &str) -> Option<Str
     binding::assignment(program, node, argument)
 }
 
-impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
+impl<N: Numeric + AsDatum + 'static> Parts for Numbers<N> {
     type Part = VarId;
-
-    fn kind(&self) -> ValueKind {
-        ValueKind::States
-    }
-
-    fn show(&self, state: &State<N>, scope: ProcId) -> Shown {
-        state
-            .as_ref()
-            .map_or(Shown::Unreachable, |env| Shown::state(binding::bindings(&self.program, env, scope, N::datum)))
-    }
-
-    fn show_again(&self, old: &State<N>, state: &State<N>, scope: ProcId, shown: &mut Shown) -> Rebound {
-        if let (Some(old), Some(new), Shown::State(listed)) = (old, state, &mut *shown) {
-            return Some(binding::rebind(&self.program, [old, new], scope, &mut listed.bindings, N::datum));
-        }
-        *shown = self.show(state, scope);
-        None
-    }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<VarId> {
         binding::named(&self.program, name, scope)
@@ -352,6 +334,26 @@ impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
     fn origin(&self, site: SiteId, leaving: bool, variable: &VarId) -> Origin<VarId> {
         binding::origin(&self.program, site, leaving, *variable)
     }
+}
+
+impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
+    fn kind(&self) -> ValueKind {
+        ValueKind::States
+    }
+
+    fn show(&self, state: &State<N>, scope: ProcId) -> Shown {
+        state
+            .as_ref()
+            .map_or(Shown::Unreachable, |env| Shown::state(binding::bindings(&self.program, env, scope, N::datum)))
+    }
+
+    fn show_again(&self, old: &State<N>, state: &State<N>, scope: ProcId, shown: &mut Shown) -> Rebound {
+        if let (Some(old), Some(new), Shown::State(listed)) = (old, state, &mut *shown) {
+            return Some(binding::rebind(&self.program, [old, new], scope, &mut listed.bindings, N::datum));
+        }
+        *shown = self.show(state, scope);
+        None
+    }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         formula(&self.program, node, argument)
@@ -369,6 +371,12 @@ impl<N: Numeric + AsDatum + 'static> Presented for Numbers<N> {
         poset(variable.map(|variable| self.program.name_in(variable, scope)), path)
     }
 
+    fn conditions(&self) -> Option<&dyn Conditions<State<N>>> {
+        Some(self)
+    }
+}
+
+impl<N: Numeric + AsDatum + 'static> Conditions<State<N>> for Numbers<N> {
     fn allows(&self, state: &State<N>, condition: &Expr) -> Option<bool> {
         Some(state.as_ref().is_some_and(|env| self.assume(condition, true, env).is_some()))
     }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::bit_vector::Fact;
 use super::subexpressions::Subexpressions;
-use super::{Analysis, JoinKind, Origin, Presented, binding};
+use super::{Analysis, JoinKind, Origin, Parts, Presented, binding};
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::domain::bits::Bits;
@@ -141,20 +141,8 @@ impl Analysis for Values {
     }
 }
 
-impl Presented for Values {
+impl Parts for Values {
     type Part = (Fact, VarId);
-
-    fn kind(&self) -> ValueKind {
-        ValueKind::Facts
-    }
-
-    fn show(&self, state: &State, scope: ProcId) -> Shown {
-        let Some(env) = state else { return Shown::Unreachable };
-        let pair = |variable: VarId| if let Known(fact) = env.get(variable) { Some((*fact, variable)) } else { None };
-        let mut pairs: Vec<_> = self.program.visible(scope).filter_map(pair).collect();
-        pairs.sort_by_key(|&(fact, _)| fact);
-        Shown::Set(pairs.iter().map(|pair| self.part_name(pair, scope)).collect())
-    }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Self::Part> {
         let (expr, variable) = name.strip_prefix('(')?.strip_suffix(')')?.rsplit_once(',')?;
@@ -193,6 +181,20 @@ impl Presented for Values {
             Origin::Caller(_) if self.evaluated_by(site).contains(*fact) => Origin::Binding,
             origin => origin.map(|variable| (*fact, variable)),
         }
+    }
+}
+
+impl Presented for Values {
+    fn kind(&self) -> ValueKind {
+        ValueKind::Facts
+    }
+
+    fn show(&self, state: &State, scope: ProcId) -> Shown {
+        let Some(env) = state else { return Shown::Unreachable };
+        let pair = |variable: VarId| if let Known(fact) = env.get(variable) { Some((*fact, variable)) } else { None };
+        let mut pairs: Vec<_> = self.program.visible(scope).filter_map(pair).collect();
+        pairs.sort_by_key(|&(fact, _)| fact);
+        Shown::Set(pairs.iter().map(|pair| self.part_name(pair, scope)).collect())
     }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, join, quoted};
-use crate::engine::typed;
+use crate::domain::typed;
 
 const INTRODUCTIONS: [&str; 6] = ["order", "bit order", "bits", "bit vector", "facts", "universe"];
 

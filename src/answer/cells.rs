@@ -4,7 +4,8 @@ use super::bits;
 use crate::base::error::Result;
 use crate::domain::shown::ValueKind;
 use crate::domain::spelling::squeezed;
-use crate::engine::{Engine, typed};
+use crate::domain::typed;
+use crate::engine::Engine;
 use crate::flow::NodeId;
 
 const DITTO_MARKS: [&str; 9] = ["\"", "〃", "''", "”", "“", "„", "″", "-\"-", "ditto"];

@@ -4,7 +4,7 @@ use super::{bits, cells, names};
 use crate::base::error::Error;
 use crate::base::tex;
 use crate::base::text::char_width;
-use crate::engine::typed::{self, is_open, split_outside};
+use crate::domain::typed::{self, is_open, split_outside};
 
 pub type Rows = Vec<Vec<String>>;
 

@@ -16,7 +16,8 @@ mod table;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use crate::analysis::{Analysis, Value};
+use crate::analysis::erased::{Erased, erase};
+use crate::analysis::{Analysis, Presented, Value};
 use crate::base::index::IndexVec;
 use crate::domain::Lattice;
 use crate::domain::element::Element;
@@ -53,9 +54,9 @@ pub struct CallLink {
     pub truncated: bool,
 }
 
-pub struct System<A: Analysis> {
-    pub analysis: A,
-    pub graph: Graph,
+pub struct System<A: Analysis + ?Sized> {
+    pub analysis: Rc<A>,
+    pub graph: Rc<Graph>,
     pub policy: Policy,
     bottoms: IndexVec<ProcId, Value<A>>,
     statements_per_node: usize,
@@ -63,9 +64,23 @@ pub struct System<A: Analysis> {
 
 impl<A: Analysis> System<A> {
     pub fn new(program: &Rc<Program>, analysis: A, policy: Policy) -> Self {
+        Self::over(Rc::new(Graph::new(program, analysis.direction())), Rc::new(analysis), policy)
+    }
+}
+
+impl<A: Presented> System<A> {
+    /// The same system with the type of its values hidden. The two share their analysis and their graph.
+    pub fn erased(&self) -> System<Erased> {
+        System::over(self.graph.clone(), erase(self.analysis.clone()), self.policy)
+    }
+}
+
+impl<A: Analysis + ?Sized> System<A> {
+    fn over(graph: Rc<Graph>, analysis: Rc<A>, policy: Policy) -> Self {
+        let program = &graph.program;
         let bottoms = program.procedures.ids().map(|scope| analysis.bottom(scope)).collect();
         let statements_per_node = program.statements().nodes.len().div_ceil(program.nodes.len());
-        Self { graph: Graph::new(program, analysis.direction()), analysis, policy, bottoms, statements_per_node }
+        Self { analysis, graph, policy, bottoms, statements_per_node }
     }
 
     pub fn bottom(&self, scope: ProcId) -> &Value<A> {

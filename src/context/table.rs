@@ -9,7 +9,7 @@ use crate::base::index::Idx;
 use crate::base::persistent::{Map, Store};
 use crate::base::text::grouped;
 use crate::domain::element::Element;
-use crate::flow::{MAIN, ProcId, SiteId};
+use crate::flow::{MAIN, ProcId, Program, SiteId};
 
 /// With more calls of one procedure than this, it is quicker to go by an instance's callers than by the arcs.
 const MANY_ARCS: usize = 4;
@@ -106,6 +106,21 @@ impl ContextTable {
     /// A procedure's instances, oldest first.
     pub fn instances_of(&self, procedure: ProcId) -> &[InstanceId] {
         &self.by_procedure[procedure.index()]
+    }
+
+    /// Whether the unknown's context exists yet.
+    pub fn has(&self, graph: &Graph, Unknown { instance, node }: Unknown) -> bool {
+        instance < self.instances() && self.instance(instance).procedure == graph.program.nodes[node].scope
+    }
+
+    /// A call string, or under the functional approach the procedure and a number: `fib#2`.
+    pub fn name(&self, program: &Program, id: InstanceId) -> String {
+        let instance = self.instance(id);
+        if matches!(instance.context, Context::Value(_)) {
+            format!("{}#{id}", program.procedures[instance.procedure].name)
+        } else {
+            instance.context.name(program)
+        }
     }
 
     pub(super) fn find(&self, procedure: ProcId, context: &Context) -> Option<InstanceId> {

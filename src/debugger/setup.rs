@@ -13,7 +13,7 @@ use crate::context::{Graph, Policy, System};
 use crate::domain::Lattice;
 use crate::engine::Engine;
 use crate::engine::inclusion::InclusionEngine;
-use crate::engine::lattice::{LatticeEngine, proven_bound};
+use crate::engine::lattice::{LatticeEngine, LatticeRun, proven_bound};
 use crate::engine::linear::LinearEngine;
 use crate::flow::cycles::uncut_cycle;
 use crate::flow::{BARE_INPUT, Block, Expr, Label, NodeId, Program, Statements, VarId};
@@ -65,7 +65,7 @@ impl<'a> Setup<'a> {
         let infinite = analysis.lattice().height().is_none();
         let system = System::new(self.graph, analysis, policy);
         let settings = settings(self.graph, self.options, infinite, || system.graph.heads())?;
-        Ok(Box::new(LatticeEngine::new(Solver::new(system, self.options.solver), settings)))
+        Ok(Box::new(LatticeEngine::new(LatticeRun::new(Solver::new(system, self.options.solver), settings))))
     }
 
     pub fn inclusion(&self, method: Method) -> Result<Box<dyn Engine>> {

@@ -25,6 +25,7 @@ pub mod relation;
 pub mod shown;
 pub mod sign;
 pub mod spelling;
+pub mod typed;
 
 use std::fmt::Display;
 use std::hash::Hash;

@@ -12,7 +12,6 @@ pub mod lattice;
 pub mod laws;
 pub mod linear;
 pub mod marking;
-pub mod typed;
 
 use std::ops::RangeInclusive;
 use std::rc::Rc;

@@ -11,7 +11,9 @@ use super::shape::Shape;
 use super::value::Value;
 use super::world::Statement;
 use crate::analysis::bit_vector::kill_gen_formula;
-use crate::analysis::{Analysis, Conclusion, JoinKind, Origin, Presented, Subject, binding, live};
+use crate::analysis::{
+    Analysis, Classical, Conclusion, Conditions, JoinKind, Origin, Parts, Presented, Subject, UserRules, binding, live,
+};
 use crate::base::error::Error;
 use crate::base::index::Idx;
 use crate::base::int::Int;
@@ -156,30 +158,8 @@ impl UserAnalysis {
     }
 }
 
-impl Presented for UserAnalysis {
+impl Parts for UserAnalysis {
     type Part = Part;
-
-    fn kind(&self) -> ValueKind {
-        let has_facts = matches!(self.shape().unlifted(), Shape::Set { of, .. } if self.world().count(of).is_some());
-        if has_facts { ValueKind::Facts } else { ValueKind::States }
-    }
-
-    fn show(&self, value: &Value, scope: ProcId) -> Shown {
-        match (value, self.kind()) {
-            (Value::Bottom, _) => Shown::Unreachable,
-            (Value::Set(members), ValueKind::Facts) => self.facts(members, scope),
-            _ => {
-                let entry = |part: Part| match &part {
-                    Part::Entry(way, variable) => (
-                        self.part_name(&part, scope),
-                        self.datum(self.shape_at(way), Self::value_at(value, way, *variable), scope),
-                    ),
-                    Part::Fact(_) => (self.part_name(&part, scope), self.part_value(value, &part)),
-                };
-                Shown::state(self.entries(Vec::new(), scope).into_iter().map(entry).collect())
-            }
-        }
-    }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Part> {
         if let (Shape::Set { of, .. }, ValueKind::Facts) = (self.shape().unlifted(), self.kind()) {
@@ -287,30 +267,34 @@ impl Presented for UserAnalysis {
             Origin::Binding
         }
     }
+}
+
+impl Presented for UserAnalysis {
+    fn kind(&self) -> ValueKind {
+        let has_facts = matches!(self.shape().unlifted(), Shape::Set { of, .. } if self.world().count(of).is_some());
+        if has_facts { ValueKind::Facts } else { ValueKind::States }
+    }
+
+    fn show(&self, value: &Value, scope: ProcId) -> Shown {
+        match (value, self.kind()) {
+            (Value::Bottom, _) => Shown::Unreachable,
+            (Value::Set(members), ValueKind::Facts) => self.facts(members, scope),
+            _ => {
+                let entry = |part: Part| match &part {
+                    Part::Entry(way, variable) => (
+                        self.part_name(&part, scope),
+                        self.datum(self.shape_at(way), Self::value_at(value, way, *variable), scope),
+                    ),
+                    Part::Fact(_) => (self.part_name(&part, scope), self.part_value(value, &part)),
+                };
+                Shown::state(self.entries(Vec::new(), scope).into_iter().map(entry).collect())
+            }
+        }
+    }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let Some(sets) = self.kill_gen(&[node]) else { return self.written_transfer(node, argument) };
         kill_gen_formula(argument, sets.map(|set| self.facts(&set.members(), self.world().program.nodes[node].scope)))
-    }
-
-    fn matched_rules(&self, node: NodeId, value: &Value) -> Vec<(Range<usize>, String)> {
-        let statement = self.world().statement(node);
-        let text = &self.rules().text;
-        let rules = if self.has_kill_gen() {
-            [Role::Kill, Role::Gen]
-                .into_iter()
-                .filter_map(|role| Some(self.call(statement, role, &[Value::Block])?.1))
-                .collect()
-        } else {
-            Vec::from_iter(self.apply(statement, value).1)
-        };
-        let line = |at: usize| text[..at].matches('\n').count() + 1;
-        rules
-            .into_iter()
-            .map(|rule| {
-                (rule.span.start..rule.span.end, format!("{} on line {}", rule.head.of(text), line(rule.span.start)))
-            })
-            .collect()
     }
 
     fn poset(&self, scope: ProcId, part: Option<&Part>, path: &[Value]) -> Poset {
@@ -344,6 +328,45 @@ impl Presented for UserAnalysis {
         }
     }
 
+    fn notices(&self) -> Vec<String> {
+        self.rules().warnings.iter().map(Error::summary).collect()
+    }
+
+    fn conditions(&self) -> Option<&dyn Conditions<Value>> {
+        Some(self)
+    }
+
+    fn classical(&self) -> Option<&dyn Classical<Value>> {
+        Some(self)
+    }
+
+    fn user_rules(&self) -> Option<&dyn UserRules<Value>> {
+        Some(self)
+    }
+}
+
+impl Conditions<Value> for UserAnalysis {
+    fn allows(&self, value: &Value, condition: &Expr) -> Option<bool> {
+        (self.rules().has(Role::Filter) && self.is_strict())
+            .then(|| self.split(&Statement::default(), condition, value)[1] != Value::Bottom)
+    }
+
+    fn admits(&self, value: &Value, variable: VarId, number: &Int) -> Option<bool> {
+        if !self.rules().has(Role::Means) {
+            return None;
+        }
+        let nowhere = Statement::default();
+        let arguments = [value.at(variable).clone(), Value::Number(number.clone())];
+        Some(
+            *value != Value::Bottom
+                && self
+                    .call(&nowhere, Role::Means, &arguments)
+                    .is_none_or(|(verdict, _)| verdict == Value::Truth(true)),
+        )
+    }
+}
+
+impl Classical<Value> for UserAnalysis {
     fn kill_gen(&self, statements: &[NodeId]) -> Option<[Value; 2]> {
         if !self.has_kill_gen() {
             return None;
@@ -366,18 +389,27 @@ impl Presented for UserAnalysis {
         (kind == Conclusion::Dead && self.rules().has(Role::Dead))
             .then(|| live::dead_assignment(&self.world().program, node, is_live))
     }
+}
 
-    fn notices(&self) -> Vec<String> {
-        self.rules().warnings.iter().map(Error::summary).collect()
-    }
-
-    fn own_numbers(&self) -> Option<Vec<Int>> {
-        Some(self.rules().numbers())
-    }
-
-    fn allows(&self, value: &Value, condition: &Expr) -> Option<bool> {
-        (self.rules().has(Role::Filter) && self.is_strict())
-            .then(|| self.split(&Statement::default(), condition, value)[1] != Value::Bottom)
+impl UserRules<Value> for UserAnalysis {
+    fn matched_rules(&self, node: NodeId, value: &Value) -> Vec<(Range<usize>, String)> {
+        let statement = self.world().statement(node);
+        let text = &self.rules().text;
+        let rules = if self.has_kill_gen() {
+            [Role::Kill, Role::Gen]
+                .into_iter()
+                .filter_map(|role| Some(self.call(statement, role, &[Value::Block])?.1))
+                .collect()
+        } else {
+            Vec::from_iter(self.apply(statement, value).1)
+        };
+        let line = |at: usize| text[..at].matches('\n').count() + 1;
+        rules
+            .into_iter()
+            .map(|rule| {
+                (rule.span.start..rule.span.end, format!("{} on line {}", rule.head.of(text), line(rule.span.start)))
+            })
+            .collect()
     }
 
     fn elements(&self, most: usize) -> Option<(Vec<Value>, bool)> {
@@ -388,17 +420,7 @@ impl Presented for UserAnalysis {
         Some((all, is_all))
     }
 
-    fn admits(&self, value: &Value, variable: VarId, number: &Int) -> Option<bool> {
-        if !self.rules().has(Role::Means) {
-            return None;
-        }
-        let nowhere = Statement::default();
-        let arguments = [value.at(variable).clone(), Value::Number(number.clone())];
-        Some(
-            *value != Value::Bottom
-                && self
-                    .call(&nowhere, Role::Means, &arguments)
-                    .is_none_or(|(verdict, _)| verdict == Value::Truth(true)),
-        )
+    fn numbers(&self) -> Vec<Int> {
+        self.rules().numbers()
     }
 }

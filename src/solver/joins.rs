@@ -42,7 +42,11 @@ impl<V: Clone> Joins<V> {
     }
 
     /// The join of the inflows of all constraints; `None` if there is no constraint.
-    pub fn total(&mut self, lattice: &impl Lattice<Element = V>, inflow: &impl Fn(Constraint) -> V) -> Option<V> {
+    pub fn total(
+        &mut self,
+        lattice: &(impl Lattice<Element = V> + ?Sized),
+        inflow: &impl Fn(Constraint) -> V,
+    ) -> Option<V> {
         let node = self.0.as_mut()?;
         if node.joined.is_none() {
             let node = Rc::make_mut(node);

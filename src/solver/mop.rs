@@ -29,7 +29,7 @@ struct Activation<V> {
 }
 
 /// A collection on its way. It goes on a slice at a time, so that a front end can listen in between.
-pub struct Collector<A: Analysis> {
+pub struct Collector<A: Analysis + ?Sized> {
     activations: Vec<Activation<Value<A>>>,
     started: FxHashMap<(ProcId, Value<A>), usize>,
     seen: FxHashSet<(usize, NodeId, Value<A>)>,
@@ -39,7 +39,7 @@ pub struct Collector<A: Analysis> {
     values: IndexVec<NodeId, [Value<A>; 2]>,
 }
 
-impl<A: Analysis> Collector<A> {
+impl<A: Analysis + ?Sized> Collector<A> {
     pub fn new(system: &System<A>) -> Self {
         let nodes = system.graph.program.nodes.len();
         let mut collector = Self {

@@ -179,7 +179,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
     #[cold]
     pub fn close_move(&mut self, given: &Move<Value<A>>) {
         for (unknown, value) in &given.values {
-            if self.state.has(self.graph, *unknown) && self.cell(*unknown).value != *value {
+            if self.state.table.has(self.graph, *unknown) && self.cell(*unknown).value != *value {
                 let arrival = self.recompute(*unknown);
                 self.put_written(&arrival);
                 self.wake_readers(*unknown);

@@ -9,7 +9,7 @@ use super::settings::Settings;
 use super::wto::cursor::Cursor;
 use crate::base::error::Error;
 use crate::base::persistent::{Map, Store};
-use crate::context::{Constraint, ContextTable, Graph, InstanceId, Overflow, Unknown};
+use crate::context::{Constraint, ContextTable, InstanceId, Overflow, Unknown};
 
 /// Why a run has stopped without a fixpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -190,11 +190,6 @@ impl<V: Clone> State<V> {
     /// Whether the options call for narrowing after widening.
     pub fn may_narrow(&self) -> bool {
         self.settings.widens() && self.settings.narrows()
-    }
-
-    /// Whether the unknown's context exists yet.
-    pub fn has(&self, graph: &Graph, Unknown { instance, node }: Unknown) -> bool {
-        instance < self.table.instances() && self.table.instance(instance).procedure == graph.program.nodes[node].scope
     }
 
     #[cold]

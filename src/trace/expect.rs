@@ -8,7 +8,7 @@ use crate::base::text::{elide, join};
 use crate::base::weight::parse_ratio;
 use crate::debugger::Debugger;
 use crate::domain::spelling::{plain, squeezed};
-use crate::engine::typed;
+use crate::domain::typed;
 use crate::report::json::Report;
 
 /// Each place where the state differs from `wanted`, with the wanted and the found value.

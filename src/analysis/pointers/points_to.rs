@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::{Assignment, Destination, Location, Locations, Pair, Site};
-use crate::analysis::{Analysis, JoinKind, Origin, Presented};
+use crate::analysis::{Analysis, JoinKind, Origin, Parts, Presented};
 use crate::base::index::{Idx, IndexVec};
 use crate::base::text::join;
 use crate::domain::Lift;
@@ -169,22 +169,8 @@ impl Analysis for PointsTo {
     }
 }
 
-impl Presented for PointsTo {
+impl Parts for PointsTo {
     type Part = Pair;
-
-    fn kind(&self) -> ValueKind {
-        ValueKind::Facts
-    }
-
-    fn show(&self, heap: &Heap, scope: ProcId) -> Shown {
-        let Some(heap) = heap else { return Shown::Unreachable };
-        Shown::Set(self.locations.pairs(heap).into_iter().map(|pair| self.locations.pair_name(pair, scope)).collect())
-    }
-
-    fn arrows(&self, heap: &Heap, scope: ProcId) -> Option<Vec<[String; 2]>> {
-        let pairs = heap.iter().flat_map(|heap| self.locations.pairs(heap));
-        Some(pairs.map(|(from, to)| [from, to].map(|location| self.locations.name(location, scope))).collect())
-    }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Pair> {
         self.locations.pair(name, scope)
@@ -238,6 +224,22 @@ impl Presented for PointsTo {
             }
             (None, _) => Origin::Source((from, to)),
         }
+    }
+}
+
+impl Presented for PointsTo {
+    fn kind(&self) -> ValueKind {
+        ValueKind::Facts
+    }
+
+    fn show(&self, heap: &Heap, scope: ProcId) -> Shown {
+        let Some(heap) = heap else { return Shown::Unreachable };
+        Shown::Set(self.locations.pairs(heap).into_iter().map(|pair| self.locations.pair_name(pair, scope)).collect())
+    }
+
+    fn arrows(&self, heap: &Heap, scope: ProcId) -> Option<Vec<[String; 2]>> {
+        let pairs = heap.iter().flat_map(|heap| self.locations.pairs(heap));
+        Some(pairs.map(|(from, to)| [from, to].map(|location| self.locations.name(location, scope))).collect())
     }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {

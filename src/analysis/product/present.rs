@@ -3,7 +3,7 @@
 use super::{Product, State};
 use crate::analysis::numeric::{self, DRAWN_PATH};
 use crate::analysis::relations::Relations;
-use crate::analysis::{Operation, Origin, Presented, Reduction, binding};
+use crate::analysis::{Conditions, Operation, Origin, Parts, Presented, Reduction, Relational, binding};
 use crate::base::int::Int;
 use crate::domain::congruence::Congruence;
 use crate::domain::datum::{AsDatum, Datum};
@@ -75,30 +75,8 @@ impl Product {
     }
 }
 
-impl Presented for Product {
+impl Parts for Product {
     type Part = Part;
-
-    fn kind(&self) -> ValueKind {
-        ValueKind::States
-    }
-
-    fn has_relations(&self) -> bool {
-        true
-    }
-
-    fn show(&self, value: &Option<State>, scope: ProcId) -> Shown {
-        let Some(State { variables, shape, .. }) = self.view(value) else { return Shown::Unreachable };
-        let mut relations = self.relations().map_or(Vec::new(), |part| part.show(&shape, scope).relations().to_vec());
-        for variable in self.program.visible(scope) {
-            relations.extend(beyond_bounds(&self.program.name_in(variable, scope), variables.get(variable)));
-        }
-        let bindings = binding::bindings(&self.program, &variables, scope, Triple::datum);
-        Shown::State(shown::State { bindings, relations: Some(relations) })
-    }
-
-    fn differences(&self, value: &Option<State>, variables: &[String], scope: ProcId) -> Option<Differences> {
-        self.relations()?.differences(&self.view(value)?.shape, variables, scope)
-    }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Part> {
         let sum = || self.relations()?.part(name, scope).map(Part::Sum);
@@ -150,19 +128,6 @@ impl Presented for Product {
         Ok(self.combined(&self.unknown(), Some(variables), |_| shape.flatten()))
     }
 
-    fn constrain(&self, value: &Option<State>, relation: &Relation, scope: ProcId) -> Option<Option<State>> {
-        if let [(name, factor)] = relation.terms.as_slice()
-            && let Some(news) = solutions(relation, factor).filter(|news| self.can_hold(news))
-        {
-            let variable = binding::named(&self.program, &squeezed(name), scope)?;
-            let Some(mut state) = value.clone() else { return Some(None) };
-            return Some(self.learn(&mut state, variable, &news).and_then(|_| self.exchanged(state)));
-        }
-        let shape = value.as_ref().and_then(|state| state.shape.clone());
-        let shape = self.relations()?.constrain(&shape, relation, scope)?;
-        Some(value.clone().and_then(|state| self.exchanged(State::new(state.variables, shape))))
-    }
-
     fn decides(&self, node: NodeId, part: &Part) -> bool {
         match part {
             Part::Variable(variable) => binding::assigns(&self.program, node, *variable),
@@ -177,6 +142,22 @@ impl Presented for Product {
                 .relations()
                 .map_or(Origin::Binding, |relations| relations.origin(site, leaving, form).map(Part::Sum)),
         }
+    }
+}
+
+impl Presented for Product {
+    fn kind(&self) -> ValueKind {
+        ValueKind::States
+    }
+
+    fn show(&self, value: &Option<State>, scope: ProcId) -> Shown {
+        let Some(State { variables, shape, .. }) = self.view(value) else { return Shown::Unreachable };
+        let mut relations = self.relations().map_or(Vec::new(), |part| part.show(&shape, scope).relations().to_vec());
+        for variable in self.program.visible(scope) {
+            relations.extend(beyond_bounds(&self.program.name_in(variable, scope), variables.get(variable)));
+        }
+        let bindings = binding::bindings(&self.program, &variables, scope, Triple::datum);
+        Shown::State(shown::State { bindings, relations: Some(relations) })
     }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
@@ -200,19 +181,16 @@ impl Presented for Product {
         Poset::lifted(caption, [Triple::TOP], &path, Triple::leq, |value| self.selection().pretty(value).join(" ∧ "))
     }
 
-    fn reductions(&self, operation: Operation<Option<State>>, scope: ProcId) -> Option<Vec<Reduction>> {
-        Some(self.reductions_in(operation, scope))
+    fn conditions(&self) -> Option<&dyn Conditions<Option<State>>> {
+        Some(self)
     }
 
-    fn size_limit(&self) -> Option<String> {
-        self.relations().and_then(Relations::size_limit)
+    fn relational(&self) -> Option<&dyn Relational<Option<State>>> {
+        Some(self)
     }
+}
 
-    fn admits(&self, value: &Option<State>, variable: VarId, number: &Int) -> Option<bool> {
-        let number = Triple::constant(number.clone());
-        Some(self.view(value).is_some_and(|state| number.leq(state.variables.get(variable))))
-    }
-
+impl Conditions<Option<State>> for Product {
     fn allows(&self, value: &Option<State>, condition: &Expr) -> Option<bool> {
         let Some(state) = self.view(value) else { return Some(false) };
         let after = self.numbers.assume(condition, true, &state.variables);
@@ -220,5 +198,37 @@ impl Presented for Product {
             self.combined(&state, after, |relations| relations.assume(condition, true, state.shape.as_ref()?))
                 .is_some(),
         )
+    }
+
+    fn admits(&self, value: &Option<State>, variable: VarId, number: &Int) -> Option<bool> {
+        let number = Triple::constant(number.clone());
+        Some(self.view(value).is_some_and(|state| number.leq(state.variables.get(variable))))
+    }
+}
+
+impl Relational<Option<State>> for Product {
+    fn constrain(&self, value: &Option<State>, relation: &Relation, scope: ProcId) -> Option<Option<State>> {
+        if let [(name, factor)] = relation.terms.as_slice()
+            && let Some(news) = solutions(relation, factor).filter(|news| self.can_hold(news))
+        {
+            let variable = binding::named(&self.program, &squeezed(name), scope)?;
+            let Some(mut state) = value.clone() else { return Some(None) };
+            return Some(self.learn(&mut state, variable, &news).and_then(|_| self.exchanged(state)));
+        }
+        let shape = value.as_ref().and_then(|state| state.shape.clone());
+        let shape = self.relations()?.constrain(&shape, relation, scope)?;
+        Some(value.clone().and_then(|state| self.exchanged(State::new(state.variables, shape))))
+    }
+
+    fn differences(&self, value: &Option<State>, variables: &[String], scope: ProcId) -> Option<Differences> {
+        self.relations()?.differences(&self.view(value)?.shape, variables, scope)
+    }
+
+    fn reductions(&self, operation: Operation<Option<State>>, scope: ProcId) -> Option<Vec<Reduction>> {
+        Some(self.reductions_in(operation, scope))
+    }
+
+    fn size_limit(&self) -> Option<String> {
+        self.relations().and_then(Relations::size_limit)
     }
 }

@@ -4,7 +4,7 @@
 
 use super::state::{Affine, State};
 use super::{Kind, Relations, Shape};
-use crate::analysis::{Origin, Presented, binding, numeric};
+use crate::analysis::{Conditions, Origin, Parts, Presented, Relational, binding, numeric};
 use crate::base::index::Idx;
 use crate::base::int::Int;
 use crate::domain::datum::{AsDatum, Datum};
@@ -86,45 +86,8 @@ fn allowed(is_equality: bool, bound: &Int) -> Interval {
     Interval { low: if is_equality { Bound::At(bound.clone()) } else { Bound::Below }, high: Bound::At(bound.clone()) }
 }
 
-impl Presented for Relations {
+impl Parts for Relations {
     type Part = Form;
-
-    fn kind(&self) -> ValueKind {
-        ValueKind::States
-    }
-
-    fn has_relations(&self) -> bool {
-        true
-    }
-
-    fn show(&self, value: &Option<State>, scope: ProcId) -> Shown {
-        let bound = |variable| Some((self.program.name_in(variable, scope), self.bounds(value, variable)?.datum()));
-        let (Some((shape, _)), Some(bindings)) = (value, self.program.visible(scope).map(bound).collect()) else {
-            return Shown::Unreachable;
-        };
-        let mut relations = Vec::new();
-        for constraint in shape.constraints() {
-            if !self.is_implied_by_bounds(value, &constraint) {
-                let sense = if constraint.is_equality { Sense::Equal } else { Sense::AtMost };
-                let terms = self.named_terms(&constraint.form, scope);
-                relations.push(Relation { terms, sense, bound: constraint.bound }.oriented());
-            }
-        }
-        relations.sort_by_cached_key(|relation| (relation.sense != Sense::Equal, relation.subject()));
-        Shown::State(shown::State { bindings, relations: Some(relations) })
-    }
-
-    fn differences(&self, value: &Option<State>, names: &[String], scope: ProcId) -> Option<Differences> {
-        let (Shape::Matrix(matrix), _) = value.as_ref()? else { return None };
-        let mut variables = Vec::new();
-        for name in names {
-            let form = self.form_of(&[(name.clone(), Int::ONE)], scope);
-            if let Some(variable) = form.as_ref().and_then(plain_variable) {
-                variables.push((variable.index(), name.as_str()));
-            }
-        }
-        Some(matrix.differences(&variables))
-    }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Form> {
         if let Some(variable) = binding::named(&self.program, name, scope) {
@@ -154,14 +117,6 @@ impl Presented for Relations {
         Ok(value)
     }
 
-    fn constrain(&self, value: &Option<State>, relation: &Relation, scope: ProcId) -> Option<Option<State>> {
-        let range = match relation.sense {
-            Sense::AtMost | Sense::Equal => allowed(relation.sense == Sense::Equal, &relation.bound),
-            Sense::Unequal | Sense::Modulo(_) => return None,
-        };
-        self.restricted(value, &self.form_of(&relation.terms, scope)?, &range)
-    }
-
     fn decides(&self, node: NodeId, form: &Form) -> bool {
         variables(form).any(|variable| binding::assigns(&self.program, node, variable))
     }
@@ -183,13 +138,32 @@ impl Presented for Relations {
             _ => Origin::Binding,
         }
     }
+}
+
+impl Presented for Relations {
+    fn kind(&self) -> ValueKind {
+        ValueKind::States
+    }
+
+    fn show(&self, value: &Option<State>, scope: ProcId) -> Shown {
+        let bound = |variable| Some((self.program.name_in(variable, scope), self.bounds(value, variable)?.datum()));
+        let (Some((shape, _)), Some(bindings)) = (value, self.program.visible(scope).map(bound).collect()) else {
+            return Shown::Unreachable;
+        };
+        let mut relations = Vec::new();
+        for constraint in shape.constraints() {
+            if !self.is_implied_by_bounds(value, &constraint) {
+                let sense = if constraint.is_equality { Sense::Equal } else { Sense::AtMost };
+                let terms = self.named_terms(&constraint.form, scope);
+                relations.push(Relation { terms, sense, bound: constraint.bound }.oriented());
+            }
+        }
+        relations.sort_by_cached_key(|relation| (relation.sense != Sense::Equal, relation.subject()));
+        Shown::State(shown::State { bindings, relations: Some(relations) })
+    }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         numeric::formula(&self.program, node, argument)
-    }
-
-    fn admits(&self, value: &Option<State>, variable: VarId, number: &Int) -> Option<bool> {
-        Some(self.bounds(value, variable).is_some_and(|bounds| Interval::point(number.clone()).leq(&bounds)))
     }
 
     fn poset(&self, scope: ProcId, part: Option<&Form>, path: &[Option<State>]) -> Poset {
@@ -199,11 +173,47 @@ impl Presented for Relations {
         numeric::poset(form.map(|form| self.part_name(form, scope)), path)
     }
 
-    fn size_limit(&self) -> Option<String> {
-        (self.kind == Kind::Polyhedra).then(polyhedra::limit_wording)
+    fn conditions(&self) -> Option<&dyn Conditions<Option<State>>> {
+        Some(self)
     }
 
+    fn relational(&self) -> Option<&dyn Relational<Option<State>>> {
+        Some(self)
+    }
+}
+
+impl Conditions<Option<State>> for Relations {
     fn allows(&self, value: &Option<State>, condition: &Expr) -> Option<bool> {
         Some(value.as_ref().is_some_and(|state| self.assume(condition, true, state).is_some()))
+    }
+
+    fn admits(&self, value: &Option<State>, variable: VarId, number: &Int) -> Option<bool> {
+        Some(self.bounds(value, variable).is_some_and(|bounds| Interval::point(number.clone()).leq(&bounds)))
+    }
+}
+
+impl Relational<Option<State>> for Relations {
+    fn constrain(&self, value: &Option<State>, relation: &Relation, scope: ProcId) -> Option<Option<State>> {
+        let range = match relation.sense {
+            Sense::AtMost | Sense::Equal => allowed(relation.sense == Sense::Equal, &relation.bound),
+            Sense::Unequal | Sense::Modulo(_) => return None,
+        };
+        self.restricted(value, &self.form_of(&relation.terms, scope)?, &range)
+    }
+
+    fn differences(&self, value: &Option<State>, names: &[String], scope: ProcId) -> Option<Differences> {
+        let (Shape::Matrix(matrix), _) = value.as_ref()? else { return None };
+        let mut variables = Vec::new();
+        for name in names {
+            let form = self.form_of(&[(name.clone(), Int::ONE)], scope);
+            if let Some(variable) = form.as_ref().and_then(plain_variable) {
+                variables.push((variable.index(), name.as_str()));
+            }
+        }
+        Some(matrix.differences(&variables))
+    }
+
+    fn size_limit(&self) -> Option<String> {
+        (self.kind == Kind::Polyhedra).then(polyhedra::limit_wording)
     }
 }

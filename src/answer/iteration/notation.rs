@@ -5,9 +5,9 @@ use crate::answer::names::label_or_place as label;
 use crate::answer::sides::Sides;
 use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
+use crate::domain::typed;
 use crate::engine::data::Side;
 use crate::engine::iteration::{Claim, Named};
-use crate::engine::typed;
 use crate::flow::{NodeId, Program};
 
 /// A value, without the `'` that keeps a spreadsheet from taking it for a formula. A dash is the empty set.

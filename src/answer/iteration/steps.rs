@@ -13,9 +13,9 @@ use crate::answer::sides::Sides;
 use crate::answer::tables::{cell, overflows};
 use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
+use crate::domain::typed;
 use crate::engine::data::Side;
 use crate::engine::iteration::{Claim, Named, Row, Steps};
-use crate::engine::typed;
 use crate::flow::Program;
 
 /// Headings that only a table of steps has.

@@ -5,8 +5,8 @@ use crate::answer::sides::Sides;
 use crate::answer::{Paper, bits, cells, names};
 use crate::base::error::Result;
 use crate::base::tex;
+use crate::domain::typed;
 use crate::engine::marking::Position;
-use crate::engine::typed;
 use crate::flow::NodeId;
 
 /// A cell's name is no longer than this, in bytes.

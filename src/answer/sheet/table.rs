@@ -9,8 +9,8 @@ use crate::base::error::{Error, Result};
 use crate::base::text::{join, quoted};
 use crate::domain::shown::ValueKind;
 use crate::domain::spelling::squeezed;
+use crate::domain::typed;
 use crate::engine::data::Side;
-use crate::engine::typed;
 
 /// Rows that courses add to a table, and that are about no block.
 const ENDS: [&str; 5] = ["entry", "exit", "start", "end", "at the end"];

@@ -7,10 +7,11 @@ use crate::base::error::{Error, Result};
 use crate::cli::iteration::check_task;
 use crate::debugger::Debugger;
 use crate::domain::shown::{Shown, ValueKind};
+use crate::domain::typed;
+use crate::engine::When;
 use crate::engine::data::Cell;
 use crate::engine::iteration::{Judged, mark_kill_gen};
 use crate::engine::marking::Verdict;
-use crate::engine::{When, typed};
 use crate::report::marks::Answer;
 
 /// A longer answer, in bytes, is not tried under dozens of other options.

@@ -7,8 +7,9 @@ use crate::base::text::join_some;
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
 use crate::domain::shown::Shown;
+use crate::domain::typed;
 use crate::engine::marking::{Marking, Remark, Remarks, Sheet, Verdict, difference, missing};
-use crate::engine::{Engine, Mark, typed};
+use crate::engine::{Engine, Mark};
 use crate::flow::NodeId;
 
 impl InclusionEngine {

@@ -10,9 +10,9 @@ use crate::base::error::{Error, Result};
 use crate::base::text::subscript;
 use crate::context::{InstanceId, Unknown};
 use crate::domain::shown::Shown;
+use crate::domain::typed;
 use crate::engine::data::{Cell, Side, tagged};
 use crate::engine::marking::{Verdict, difference};
-use crate::engine::typed;
 use crate::flow::{NodeId, Program};
 use crate::solver::{Phase, Strategy, Unmet, Work};
 

@@ -4,10 +4,11 @@ use super::judge::{Fault, contrasted};
 use super::work::{Judged, Slip, Unit};
 use crate::domain::shown::Shown;
 use crate::domain::spelling::squeezed;
+use crate::domain::typed;
+use crate::engine::Engine;
 use crate::engine::capabilities::KillGen;
 use crate::engine::data::Side;
 use crate::engine::marking::{Sheet, Verdict, difference};
-use crate::engine::{Engine, typed};
 use crate::flow::NodeId;
 
 /// The sheet has kill at a node's entry, and gen at its exit.

@@ -15,7 +15,7 @@ mod steps;
 mod work;
 
 pub use kill_gen::mark_kill_gen;
-pub use replay::{Agreement, Claimed, Progress, Replay, Taken};
+pub use replay::{Agreement, Claimed, Replay, Taken};
 pub use work::{Claim, Column, Judged, Named, Row, Steps, Unit, Worked};
 
 use rustc_hash::FxHashSet;

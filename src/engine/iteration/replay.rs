@@ -4,16 +4,9 @@ use crate::context::{Graph, InstanceId, Unknown};
 use crate::domain::shown::Shown;
 use crate::engine::Engine;
 use crate::engine::data::{Cell, Side};
+use crate::engine::lattice::snapshot::Progress;
 use crate::flow::NodeId;
 use crate::solver::{Course, Marks, Phase, Take, Unmet, Work};
-
-pub struct Progress {
-    pub step: usize,
-    pub phase: Phase,
-    pub may_narrow: bool,
-    /// Whether widening has gone beyond a join, so that narrowing is due.
-    pub overshot: bool,
-}
 
 /// What a step did.
 pub struct Taken {
@@ -49,7 +42,7 @@ pub enum Agreement {
 
 pub trait Replay {
     fn graph(&self) -> &Graph;
-    fn progress(&self) -> Progress;
+    fn progress(&self) -> Progress<'_>;
 
     /// The contexts so far of a node's procedure.
     fn instances(&self, node: NodeId) -> Vec<InstanceId>;

@@ -1,91 +1,102 @@
 //! What the values say about the program: proved assertions, dead branches, divisors and indices.
 
-use super::LatticeEngine;
+use super::run::LatticeRun;
 use super::table::Statements;
-use crate::analysis::{Conclusion, Presented, Subject};
+use crate::analysis::erased::Erased;
+use crate::analysis::{Conclusion, Subject};
 use crate::base::int::Int;
 use crate::base::text::quoted;
-use crate::engine::capabilities::Ordered;
+use crate::domain::element::Element;
 use crate::engine::data::{Cell, Finding, FindingKind, Side};
-use crate::engine::{Engine, Table, When};
+use crate::engine::{Table, When};
 use crate::flow::{Block, Expr, NodeId};
 
-impl<A: Presented> LatticeEngine<A> {
-    /// Nothing is concluded of a statement that no path reaches, where a must analysis has every fact.
-    pub(super) fn all_conclusions(&self, kind: Conclusion) -> Option<Vec<(NodeId, Subject)>> {
-        let program = self.program().statements();
-        let table = Statements::new(self, When::Now);
-        let at = |node: NodeId| {
-            self.analysis().conclude(kind, node, &table.element(Cell::joined(node), Side::context(self.direction())))
-        };
-        at(program.init)?;
-        let reachable = program.reachable();
-        let mut found = Vec::new();
-        for &node in program.by_label.iter().filter(|&&node| reachable[node]) {
-            found.extend(at(node)?.into_iter().map(|subject| (node, subject)));
-        }
-        Some(found)
+/// Nothing is concluded of a statement that no path reaches, where a must analysis has every fact.
+pub(super) fn conclusions(run: &LatticeRun, kind: Conclusion) -> Option<Vec<(NodeId, Subject)>> {
+    let program = run.program().statements();
+    let table = Statements::new(run, When::Now);
+    let at = |node: NodeId| {
+        run.analysis().classical()?.conclude(
+            kind,
+            node,
+            &table.element(Cell::joined(node), Side::context(run.direction())),
+        )
+    };
+    at(program.init)?;
+    let reachable = program.reachable();
+    let mut found = Vec::new();
+    for &node in program.by_label.iter().filter(|&&node| reachable[node]) {
+        found.extend(at(node)?.into_iter().map(|subject| (node, subject)));
     }
+    Some(found)
+}
 
-    pub(super) fn all_findings(&self) -> Vec<Finding> {
-        if !self.judges_conditions() {
-            return Vec::new();
-        }
-        let program = self.program().statements();
-        let table = Statements::new(self, When::Now);
-        let mut findings = Vec::new();
-        for &node in &program.by_label {
-            let entry = |context| table.element(Cell { node, context: Some(context) }, Side::Entry);
-            let values: Vec<_> = table.contexts_of(node).into_iter().map(entry).collect();
-            let may =
-                |condition: &Expr| values.iter().any(|value| self.analysis().allows(value, condition) == Some(true));
-            let outcomes = |condition: &Expr| (may(&Expr::Not(Box::new(condition.clone()))), may(condition));
-            let verdict = match program.block(node) {
-                Block::Assert(condition) => Some(match outcomes(condition) {
-                    _ if !may(&Expr::Truth(true)) => (FindingKind::Unreachable, "is never reached"),
-                    (false, true) => (FindingKind::Proved, "is proved"),
-                    (_, false) => (FindingKind::Fails, "fails whenever it is reached"),
-                    (true, true) => (FindingKind::Unproved, "is not proved"),
-                }),
-                Block::Test(condition) => match outcomes(condition) {
-                    (false, true) => Some((FindingKind::DeadFalse, "is never false: that branch is dead")),
-                    (true, false) => Some((FindingKind::DeadTrue, "is never true: that branch is dead")),
-                    _ => None,
-                },
-                _ => None,
-            };
-            findings.extend(verdict.map(|(kind, text)| Finding {
-                node,
-                kind,
-                text: format!("{} {text}", quoted(&program.text(node))),
-                hazard: None,
-            }));
-            let scope = program.nodes[node].scope;
-            for (position, hazard) in program.hazards(node).into_iter().enumerate() {
-                let operand = quoted(&program.show(hazard.operand, scope));
-                let is_possible = may(&hazard.condition);
-                let (kind, text) = match hazard.array {
-                    None if is_possible => (FindingKind::ZeroDivisor, format!("the divisor {operand} may be zero")),
-                    Some((array, size)) if may(&Expr::Truth(true)) => {
-                        let (kind, verb) = if is_possible {
-                            (FindingKind::OutOfBounds, "may lie outside")
-                        } else {
-                            (FindingKind::InBounds, "lies within")
-                        };
-                        (
-                            kind,
-                            format!(
-                                "the index {operand} of {} {verb} 0..{}",
-                                quoted(&program.name_in(array, scope)),
-                                size - &Int::ONE
-                            ),
-                        )
-                    }
-                    None | Some(_) => continue,
-                };
-                findings.push(Finding { node, kind, text, hazard: Some(position) });
-            }
-        }
-        findings
+pub(super) fn findings(run: &LatticeRun) -> Vec<Finding> {
+    if !judges(run.analysis(), &Expr::Truth(true)) {
+        return Vec::new();
     }
+    let program = run.program().statements();
+    let table = Statements::new(run, When::Now);
+    let mut findings = Vec::new();
+    for &node in &program.by_label {
+        let entry = |context| table.element(Cell { node, context: Some(context) }, Side::Entry);
+        let values: Vec<_> = table.contexts_of(node).into_iter().map(entry).collect();
+        let may = |condition: &Expr| values.iter().any(|value| allows(run.analysis(), value, condition) == Some(true));
+        let outcomes = |condition: &Expr| (may(&Expr::Not(Box::new(condition.clone()))), may(condition));
+        let verdict = match program.block(node) {
+            Block::Assert(condition) => Some(match outcomes(condition) {
+                _ if !may(&Expr::Truth(true)) => (FindingKind::Unreachable, "is never reached"),
+                (false, true) => (FindingKind::Proved, "is proved"),
+                (_, false) => (FindingKind::Fails, "fails whenever it is reached"),
+                (true, true) => (FindingKind::Unproved, "is not proved"),
+            }),
+            Block::Test(condition) => match outcomes(condition) {
+                (false, true) => Some((FindingKind::DeadFalse, "is never false: that branch is dead")),
+                (true, false) => Some((FindingKind::DeadTrue, "is never true: that branch is dead")),
+                _ => None,
+            },
+            _ => None,
+        };
+        findings.extend(verdict.map(|(kind, text)| Finding {
+            node,
+            kind,
+            text: format!("{} {text}", quoted(&program.text(node))),
+            hazard: None,
+        }));
+        let scope = program.nodes[node].scope;
+        for (position, hazard) in program.hazards(node).into_iter().enumerate() {
+            let operand = quoted(&program.show(hazard.operand, scope));
+            let is_possible = may(&hazard.condition);
+            let (kind, text) = match hazard.array {
+                None if is_possible => (FindingKind::ZeroDivisor, format!("the divisor {operand} may be zero")),
+                Some((array, size)) if may(&Expr::Truth(true)) => {
+                    let (kind, verb) = if is_possible {
+                        (FindingKind::OutOfBounds, "may lie outside")
+                    } else {
+                        (FindingKind::InBounds, "lies within")
+                    };
+                    (
+                        kind,
+                        format!(
+                            "the index {operand} of {} {verb} 0..{}",
+                            quoted(&program.name_in(array, scope)),
+                            size - &Int::ONE
+                        ),
+                    )
+                }
+                None | Some(_) => continue,
+            };
+            findings.push(Finding { node, kind, text, hazard: Some(position) });
+        }
+    }
+    findings
+}
+
+fn allows(analysis: &Erased, value: &Element, condition: &Expr) -> Option<bool> {
+    analysis.conditions()?.allows(value, condition)
+}
+
+/// Whether a value tells if the condition may hold.
+pub(super) fn judges(analysis: &Erased, condition: &Expr) -> bool {
+    allows(analysis, &analysis.extremal(), condition).is_some()
 }

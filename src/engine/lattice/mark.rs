@@ -2,145 +2,143 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::LatticeEngine;
+use super::equations::{formula, joined_terms, term};
+use super::names::context_name;
+use super::read::read_value;
+use super::run::LatticeRun;
 use super::table::Array;
-use crate::analysis::{Presented, Value};
 use crate::base::error::{Error, Result};
 use crate::context::{ArcKind, Policy, Unknown};
-use crate::domain::Lattice;
+use crate::domain::element::Element;
 use crate::domain::shown::Shown;
 use crate::engine::data::{Cell, ContextId, Side};
 use crate::engine::marking::{Marking, Position, Remark, Remarks, Sheet, Verdict, difference, missing};
-use crate::engine::{ContextTree, Engine, Mark, Table, When};
+use crate::engine::{Table, When};
 use crate::flow::{NodeId, SiteId};
 
 /// How many facts or variables of one value a remark writes out.
 const ITEMS: usize = 12;
 
 /// The student's values by cell.
-struct Written<'a, A: Presented> {
-    engine: &'a LatticeEngine<A>,
-    solution: Array<'a, A>,
-    values: BTreeMap<Position, Value<A>>,
+struct Written<'a> {
+    run: &'a LatticeRun,
+    solution: Array<'a>,
+    values: BTreeMap<Position, Element>,
 }
 
-impl<A: Presented> Mark for LatticeEngine<A> {
-    fn read(&self, node: NodeId, text: &str) -> Result<Shown> {
-        let (value, slips) = self.read_value(node, text)?;
-        match slips.into_iter().next() {
-            Some(slip) => Err(Error::new(slip)),
-            None => Ok(self.show(node, &value)),
-        }
-    }
-
-    fn mark(&self, sheet: &Sheet) -> Marking {
-        let marking = self.mark_cells(sheet);
-        // The functional approach numbers its contexts as a run finds them, so the least solution has its own.
-        if marking.verdict != Verdict::Correct
-            && self.system().policy == Policy::Functional
-            && let Some(least) = self.least()
-        {
-            let other = least.mark_cells(sheet);
-            if other.verdict == Verdict::Correct {
-                return other;
-            }
-        }
-        marking
+pub(super) fn read(run: &LatticeRun, node: NodeId, text: &str) -> Result<Shown> {
+    let (value, slips) = read_value(run, node, text)?;
+    match slips.into_iter().next() {
+        Some(slip) => Err(Error::new(slip)),
+        None => Ok(run.show(node, &value)),
     }
 }
 
-impl<A: Presented> LatticeEngine<A> {
-    fn mark_cells(&self, sheet: &Sheet) -> Marking {
-        let mut written = Written { engine: self, solution: Array::new(self, When::Now), values: BTreeMap::new() };
-        let mut remarks = Remarks { missing: missing(self.program(), sheet), ..Remarks::default() };
-        let mut slipped = Vec::new();
-        for (position, text) in sheet {
-            let remark = |text: String| Remark { position: position.clone(), text };
-            match (written.cell(position), self.read_value(position.0, text)) {
-                (None, _) => remarks.unreadable.push(remark("this label has no such context".to_string())),
-                (_, Err(cause)) => remarks.unreadable.push(remark(cause.summary())),
-                (Some(cell), Ok((value, slips))) => {
-                    let value = written.as_solved(position, value);
-                    if !slips.is_empty() || !written.is_solution(cell, position.2, &value) {
-                        remarks.differing.insert((position.0, position.2));
-                    }
-                    if !slips.is_empty() {
-                        slipped.push(position.clone());
-                    }
-                    remarks.wrong.extend(slips.into_iter().take(3).map(remark));
-                    written.values.insert(position.clone(), value);
+pub(super) fn mark(run: &LatticeRun, sheet: &Sheet) -> Marking {
+    let marking = mark_cells(run, sheet);
+    // The functional approach numbers its contexts as a run finds them, so the least solution has its own.
+    if marking.verdict != Verdict::Correct
+        && run.system().policy == Policy::Functional
+        && let Some(least) = run.least()
+    {
+        let other = mark_cells(least, sheet);
+        if other.verdict == Verdict::Correct {
+            return other;
+        }
+    }
+    marking
+}
+
+fn mark_cells(run: &LatticeRun, sheet: &Sheet) -> Marking {
+    let mut written = Written { run, solution: Array::new(run, When::Now), values: BTreeMap::new() };
+    let mut remarks = Remarks { missing: missing(run.program(), sheet), ..Remarks::default() };
+    let mut slipped = Vec::new();
+    for (position, text) in sheet {
+        let remark = |text: String| Remark { position: position.clone(), text };
+        match (written.cell(position), read_value(run, position.0, text)) {
+            (None, _) => remarks.unreadable.push(remark("this label has no such context".to_string())),
+            (_, Err(cause)) => remarks.unreadable.push(remark(cause.summary())),
+            (Some(cell), Ok((value, slips))) => {
+                let value = written.as_solved(position, value);
+                if !slips.is_empty() || !written.is_solution(cell, position.2, &value) {
+                    remarks.differing.insert((position.0, position.2));
                 }
+                if !slips.is_empty() {
+                    slipped.push(position.clone());
+                }
+                remarks.wrong.extend(slips.into_iter().take(3).map(remark));
+                written.values.insert(position.clone(), value);
             }
         }
-        let mut broken = Vec::new();
-        written.judge(&mut broken, &mut remarks.imprecise);
-        written.excuse(&slipped, &mut broken);
-        remarks.wrong.extend(broken);
-        Marking::new(self.program(), remarks)
     }
+    let mut broken = Vec::new();
+    written.judge(&mut broken, &mut remarks.imprecise);
+    written.excuse(&slipped, &mut broken);
+    remarks.wrong.extend(broken);
+    Marking::new(run.program(), remarks)
 }
 
-impl<A: Presented> Written<'_, A> {
+impl Written<'_> {
     fn cell(&self, (node, name, _): &Position) -> Option<Cell> {
         let Some(name) = name else { return Some(Cell::joined(*node)) };
         let context =
-            self.solution.contexts_of(*node).into_iter().find(|&context| self.engine.context_name(context) == *name)?;
+            self.solution.contexts_of(*node).into_iter().find(|&context| context_name(self.run, context) == *name)?;
         Some(Cell { node: *node, context: Some(context) })
     }
 
     /// A polyhedron's bounds are printed as integers, so what is read back may be a slightly smaller polyhedron with
     /// the same integer points. It then stands for the solution's.
-    fn as_solved(&self, position: &Position, value: Value<A>) -> Value<A> {
+    fn as_solved(&self, position: &Position, value: Element) -> Element {
         let node = position.0;
-        let engine = self.engine;
-        if engine.has_relations()
+        let run = self.run;
+        if run.analysis().relational().is_some()
             && let Some(cell) = self.cell(position)
         {
             let best = self.solution.element(cell, position.2);
-            if engine.element_of(node, &engine.show(node, &best)).as_ref() == Some(&value) {
+            if run.element_of(node, &run.show(node, &best)).as_ref() == Some(&value) {
                 return best;
             }
         }
         value
     }
 
-    fn is_solution(&self, cell: Cell, side: Side, value: &Value<A>) -> bool {
-        let lattice = self.engine.analysis().lattice();
+    fn is_solution(&self, cell: Cell, side: Side, value: &Element) -> bool {
+        let lattice = self.run.analysis().lattice();
         let best = self.solution.element(cell, side);
         lattice.leq(value, &best) && lattice.leq(&best, value)
     }
 
     fn position(&self, node: NodeId, context: Option<ContextId>, side: Side) -> Position {
-        if !self.engine.program().has_procedures() {
+        if !self.run.program().has_procedures() {
             return (node, None, side);
         }
-        (node, context.map(|context| self.engine.context_name(context)), side)
+        (node, context.map(|context| context_name(self.run, context)), side)
     }
 
     /// What the student wrote. A cell that they left out is worked out from its other side, or else is the solver's.
-    fn get(&self, node: NodeId, context: Option<ContextId>, side: Side) -> Value<A> {
+    fn get(&self, node: NodeId, context: Option<ContextId>, side: Side) -> Element {
         let written = |side: Side| self.values.get(&self.position(node, context, side));
         match (written(side), written(side.other())) {
             (Some(value), _) => value.clone(),
-            (None, Some(before)) if side != Side::context(self.engine.direction()) => {
-                self.engine.system().transfer(node, before)
+            (None, Some(before)) if side != Side::context(self.run.direction()) => {
+                self.run.system().transfer(node, before)
             }
             (None, _) => self.solution.element(Cell { node, context }, side),
         }
     }
 
     /// A long value is cut, but keeps the facts and variables in `first`.
-    fn text(&self, node: NodeId, value: &Value<A>, first: &[String]) -> String {
-        self.engine.show(node, value).cut(first, ITEMS, usize::MAX)
+    fn text(&self, node: NodeId, value: &Element, first: &[String]) -> String {
+        self.run.show(node, value).cut(first, ITEMS, usize::MAX)
     }
 
     fn judge(&self, wrong: &mut Vec<Remark>, imprecise: &mut Vec<Remark>) {
-        let engine = self.engine;
-        let lattice = self.engine.analysis().lattice();
+        let run = self.run;
+        let lattice = self.run.analysis().lattice();
         for (position @ (node, _, side), value) in &self.values {
             let Some(cell) = self.cell(position) else { continue };
             let best = self.solution.element(cell, *side);
-            let is_join = cell.context.is_none() && engine.program().has_procedures();
+            let is_join = cell.context.is_none() && run.program().has_procedures();
             let equation = |first: &[String]| {
                 if is_join {
                     self.joined_equation(*node, *side, first)
@@ -149,9 +147,9 @@ impl<A: Presented> Written<'_, A> {
                 }
             };
             let (_, least) = equation(&[]);
-            let differing = |wanted: &Value<A>| engine.show(*node, value).differences(&engine.show(*node, wanted));
-            let remark = |wanted: &Value<A>, lead: String| {
-                let difference = difference(&engine.show(*node, value), &engine.show(*node, wanted));
+            let differing = |wanted: &Element| run.show(*node, value).differences(&run.show(*node, wanted));
+            let remark = |wanted: &Element, lead: String| {
+                let difference = difference(&run.show(*node, value), &run.show(*node, wanted));
                 Remark {
                     position: position.clone(),
                     text: format!(
@@ -161,10 +159,9 @@ impl<A: Presented> Written<'_, A> {
                 }
             };
             // A join over contexts need not satisfy the equations. It is safe if it covers that of some solution.
-            let covers =
-                |solved: &LatticeEngine<A>| lattice.leq(&Array::new(solved, When::Now).element(cell, *side), value);
+            let covers = |solved: &LatticeRun| lattice.leq(&Array::new(solved, When::Now).element(cell, *side), value);
             let is_safe = lattice.leq(&least, value)
-                || (is_join && (lattice.leq(&best, value) || engine.least().is_some_and(covers)));
+                || (is_join && (lattice.leq(&best, value) || run.least().is_some_and(covers)));
             if !is_safe {
                 let first = differing(&least);
                 let (equation, _) = equation(&first);
@@ -205,18 +202,18 @@ impl<A: Presented> Written<'_, A> {
         context: Option<ContextId>,
         side: Side,
         first: &[String],
-    ) -> (String, Value<A>) {
-        let system = self.engine.system();
+    ) -> (String, Element) {
+        let system = self.run.system();
         let before = self.get(node, context, side.other());
-        (self.engine.formula(node, &self.text(node, &before, first)), system.transfer(node, &before))
+        (formula(self.run, node, &self.text(node, &before, first)), system.transfer(node, &before))
     }
 
     /// A cell's equation with the student's values put in, and what that comes to.
-    fn equation(&self, node: NodeId, instance: ContextId, side: Side, first: &[String]) -> (String, Value<A>) {
-        let engine = self.engine;
-        let system = self.engine.system();
-        let table = &self.engine.state().table;
-        if side != Side::context(engine.direction()) {
+    fn equation(&self, node: NodeId, instance: ContextId, side: Side, first: &[String]) -> (String, Element) {
+        let run = self.run;
+        let system = self.run.system();
+        let table = self.run.contexts();
+        if side != Side::context(run.direction()) {
             return self.effect_equation(node, Some(instance), side, first);
         }
         let effect = |unknown: Unknown| self.get(unknown.node, Some(unknown.instance), side.other());
@@ -225,18 +222,18 @@ impl<A: Presented> Written<'_, A> {
         table.each_incoming(&system.graph, Unknown { instance, node }, |constraint| {
             let caller = |node: NodeId| text(Unknown { instance: constraint.instance, node });
             terms.extend(
-                table.source(&system.graph, constraint).map(|source| engine.term(constraint.arc, text(source), caller)),
+                table.source(&system.graph, constraint).map(|source| term(run, constraint.arc, text(source), caller)),
             );
         });
-        (engine.joined_terms(node, terms.into_iter()), system.right_side(table, Unknown { instance, node }, effect))
+        (joined_terms(run, node, terms.into_iter()), system.right_side(table, Unknown { instance, node }, effect))
     }
 
     /// The same for a label's join over its contexts, as if all of them were one.
-    fn joined_equation(&self, node: NodeId, side: Side, first: &[String]) -> (String, Value<A>) {
-        let engine = self.engine;
-        let system = self.engine.system();
-        let analysis = self.engine.analysis();
-        if side != Side::context(engine.direction()) {
+    fn joined_equation(&self, node: NodeId, side: Side, first: &[String]) -> (String, Element) {
+        let run = self.run;
+        let system = self.run.system();
+        let analysis = self.run.analysis();
+        if side != Side::context(run.direction()) {
             return self.effect_equation(node, None, side, first);
         }
         let effect = |node: NodeId| self.get(node, None, side.other());
@@ -248,9 +245,9 @@ impl<A: Presented> Written<'_, A> {
             let caller = |site: SiteId| effect(system.graph.before(site));
             if !matches!(arc.kind, ArcKind::Enter(site) if !system.graph.is_made(site)) {
                 least = analysis.lattice().join(&least, &system.along(arc, effect(arc.from), caller));
-                terms.push(engine.term(id, text(arc.from), text));
+                terms.push(term(run, id, text(arc.from), text));
             }
         }
-        (engine.joined_terms(node, terms.into_iter()), least)
+        (joined_terms(run, node, terms.into_iter()), least)
     }
 }

@@ -4,9 +4,9 @@
 
 use super::samples::{Samples, weight};
 use super::{Counterexample, Law, Verdicts};
-use crate::analysis::{Direction, Presented, Value};
+use crate::analysis::Direction;
 use crate::base::progress;
-use crate::domain::Lattice;
+use crate::domain::element::Element;
 use crate::flow::{Block, NodeId, ProcId};
 use crate::run::dice::Dice;
 
@@ -15,23 +15,23 @@ const CASES: usize = 30_000;
 /// Of so many counterexamples, the shortest is shrunk.
 const CANDIDATES: usize = 40;
 
-type Apply<'a, V> = Box<dyn Fn(&V) -> V + 'a>;
+type Apply<'a> = Box<dyn Fn(&Element) -> Element + 'a>;
 
-struct Function<'a, V> {
+struct Function<'a> {
     title: String,
     node: NodeId,
     /// The procedures of its argument and of its result.
     scopes: [ProcId; 2],
-    apply: Apply<'a, V>,
+    apply: Apply<'a>,
 }
 
 /// The functions of the blocks, of the edges of tests, and of entering and leaving calls.
-fn functions<'a, A: Presented>(samples: &'a Samples<A>, dice: &mut Dice) -> Vec<Function<'a, Value<A>>> {
+fn functions<'a>(samples: &'a Samples, dice: &mut Dice) -> Vec<Function<'a>> {
     let analysis = samples.analysis;
     let program = samples.program;
     let mut all = Vec::new();
     for (node, block) in program.nodes.enumerated() {
-        let mut add = |title: &str, scopes: [ProcId; 2], apply: Apply<'a, Value<A>>| {
+        let mut add = |title: &str, scopes: [ProcId; 2], apply: Apply<'a>| {
             all.push(Function { title: title.to_string(), node, scopes, apply });
         };
         let here = [block.scope; 2];
@@ -40,7 +40,7 @@ fn functions<'a, A: Presented>(samples: &'a Samples<A>, dice: &mut Dice) -> Vec<
             Block::Test(_) if analysis.direction() == Direction::Forward => {
                 for outcome in [true, false] {
                     if analysis.filter(node, outcome, &analysis.bottom(block.scope)).is_some() {
-                        let filter = move |x: &Value<A>| analysis.filter(node, outcome, x).unwrap_or_else(|| x.clone());
+                        let filter = move |x: &Element| analysis.filter(node, outcome, x).unwrap_or_else(|| x.clone());
                         add(&format!("The filter f on the {outcome} edge of this test"), here, Box::new(filter));
                     }
                 }
@@ -64,7 +64,7 @@ fn functions<'a, A: Presented>(samples: &'a Samples<A>, dice: &mut Dice) -> Vec<
     all
 }
 
-pub fn test<A: Presented>(samples: &Samples<A>, effort: usize, dice: &mut Dice, verdicts: &mut Verdicts) {
+pub fn test(samples: &Samples, effort: usize, dice: &mut Dice, verdicts: &mut Verdicts) {
     let lattice = samples.analysis.lattice();
     let mut functions = functions(samples, dice);
     let mut is_complete = samples.pools.iter().all(|pool| pool.is_complete);
@@ -106,22 +106,18 @@ pub fn test<A: Presented>(samples: &Samples<A>, effort: usize, dice: &mut Dice, 
     verdicts.on(Law::Distributive).count(cases, is_complete);
 }
 
-fn smallest<A: Presented>(
-    samples: &Samples<A>,
+fn smallest(
+    samples: &Samples,
     scope: ProcId,
     pairs: &[[usize; 2]],
-    fails: impl Fn(&Value<A>, &Value<A>) -> bool,
-) -> Option<[Value<A>; 2]> {
+    fails: impl Fn(&Element, &Element) -> bool,
+) -> Option<[Element; 2]> {
     let pairs = pairs.iter().take(CANDIDATES).map(|pair| pair.map(|at| samples.pools[scope].values[at].clone()));
     let shortest = pairs.min_by_key(|[x, y]| samples.size(x, scope) + samples.size(y, scope))?;
     Some(samples.shrink(shortest, scope, fails))
 }
 
-fn not_monotone<A: Presented>(
-    samples: &Samples<A>,
-    function: &Function<Value<A>>,
-    pairs: &[[usize; 2]],
-) -> Option<Counterexample> {
+fn not_monotone(samples: &Samples, function: &Function, pairs: &[[usize; 2]]) -> Option<Counterexample> {
     let lattice = samples.analysis.lattice();
     let f = &function.apply;
     let [from, to] = function.scopes;
@@ -137,11 +133,7 @@ fn not_monotone<A: Presented>(
     Some(Counterexample::new(samples.program, &summary, values, conclusion).at(samples.program, function.node))
 }
 
-fn not_distributive<A: Presented>(
-    samples: &Samples<A>,
-    function: &Function<Value<A>>,
-    pairs: &[[usize; 2]],
-) -> Option<Counterexample> {
+fn not_distributive(samples: &Samples, function: &Function, pairs: &[[usize; 2]]) -> Option<Counterexample> {
     let lattice = samples.analysis.lattice();
     let f = &function.apply;
     let [from, to] = function.scopes;

@@ -9,7 +9,8 @@ mod samples;
 mod sound;
 mod widening;
 
-use crate::analysis::{Boundary, Presented};
+use crate::analysis::Boundary;
+use crate::analysis::erased::Erased;
 use crate::base::error::Result;
 use crate::base::int::Int;
 use crate::flow::{NodeId, Statements};
@@ -155,8 +156,8 @@ pub fn edge_cases(numbers: &[Int]) -> Vec<Int> {
 }
 
 /// `effort` multiplies the number of sampled cases. `Err` is an equation of a user's that cannot be evaluated.
-pub(super) fn examine<A: Presented>(
-    analysis: &A,
+pub(super) fn examine(
+    analysis: &Erased,
     program: &Statements,
     boundary: &Boundary,
     effort: usize,

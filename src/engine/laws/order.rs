@@ -2,13 +2,11 @@
 
 use super::samples::Samples;
 use super::{Counterexample, Evidence};
-use crate::analysis::Presented;
-use crate::domain::Lattice;
 
 /// In a sample, how many values are tried as an upper bound z of each pair.
 const BOUNDS: usize = 6;
 
-pub fn test<A: Presented>(samples: &Samples<A>, evidence: &mut Evidence) {
+pub fn test(samples: &Samples, evidence: &mut Evidence) {
     let lattice = samples.analysis.lattice();
     let mut cases = 0;
     for (scope, pool) in samples.pools.enumerated() {

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::edge_cases;
-use crate::analysis::{Presented, Value};
+use crate::analysis::erased::Erased;
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
-use crate::domain::Lattice;
 use crate::domain::datum::Datum;
+use crate::domain::element::Element;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
 use crate::flow::{Block, MAIN, ProcId, Statements};
@@ -31,9 +31,9 @@ const SPELLINGS: [&str; 15] = [
 pub type Parts = BTreeMap<String, Datum>;
 
 /// The values of one procedure.
-pub struct Pool<V> {
+pub struct Pool {
     /// The sample, and after it the joins of its pairs.
-    pub values: Vec<V>,
+    pub values: Vec<Element>,
     pub sampled: usize,
     /// The positions of x, y and x ⊔ y.
     pub pairs: Vec<[usize; 3]>,
@@ -43,12 +43,12 @@ pub struct Pool<V> {
     pub choices: BTreeMap<String, Vec<Datum>>,
 }
 
-pub struct Samples<'a, A: Presented> {
-    pub analysis: &'a A,
+pub struct Samples<'a> {
+    pub analysis: &'a Erased,
     pub program: &'a Statements,
     /// For a user's equations, their [`edge_cases`].
     pub numbers: Vec<Int>,
-    pub pools: IndexVec<ProcId, Pool<Value<A>>>,
+    pub pools: IndexVec<ProcId, Pool>,
 }
 
 /// How many times more work a value with these parts is than a small one.
@@ -62,9 +62,9 @@ fn add<T: PartialEq>(items: &mut Vec<T>, item: T) {
     }
 }
 
-impl<'a, A: Presented> Samples<'a, A> {
-    pub fn new(analysis: &'a A, program: &'a Statements, effort: usize, dice: &mut Dice) -> Self {
-        let numbers = analysis.own_numbers().map_or(Vec::new(), |own| edge_cases(&own));
+impl<'a> Samples<'a> {
+    pub fn new(analysis: &'a Erased, program: &'a Statements, effort: usize, dice: &mut Dice) -> Self {
+        let numbers = analysis.user_rules().map_or(Vec::new(), |rules| edge_cases(&rules.numbers()));
         let mut samples = Self { analysis, program, numbers, pools: IndexVec::default() };
         let met = samples.meet(effort, dice);
         let pairs = (120 * effort / program.procedures.len()).max(10);
@@ -73,7 +73,7 @@ impl<'a, A: Presented> Samples<'a, A> {
     }
 
     /// Values that the analysis itself makes, from ι and ⊥.
-    fn meet(&self, effort: usize, dice: &mut Dice) -> IndexVec<ProcId, Vec<Value<A>>> {
+    fn meet(&self, effort: usize, dice: &mut Dice) -> IndexVec<ProcId, Vec<Element>> {
         let analysis = self.analysis;
         let program = self.program;
         let mut met: IndexVec<ProcId, _> = program.procedures.ids().map(|scope| vec![analysis.bottom(scope)]).collect();
@@ -99,12 +99,13 @@ impl<'a, A: Presented> Samples<'a, A> {
         met
     }
 
-    fn pool(&self, scope: ProcId, mut met: Vec<Value<A>>, pairs: usize, dice: &mut Dice) -> Pool<Value<A>> {
+    fn pool(&self, scope: ProcId, mut met: Vec<Element>, pairs: usize, dice: &mut Dice) -> Pool {
         let bottom = self.analysis.bottom(scope);
-        let (mut listed, mut is_all) = self.analysis.elements(2 * SMALL).unwrap_or_default();
+        let (mut listed, mut is_all) =
+            self.analysis.user_rules().and_then(|rules| rules.elements(2 * SMALL)).unwrap_or_default();
         if self.program.has_procedures() {
             // The list knows no scopes, so it has values that this procedure never sees.
-            let in_scope = |value: &Value<A>| self.assemble(&self.parts(value, scope), scope);
+            let in_scope = |value: &Element| self.assemble(&self.parts(value, scope), scope);
             (listed, is_all) = (listed.iter().filter_map(in_scope).collect(), false);
             listed.retain(|value| self.analysis.lattice().leq(&bottom, value));
         }
@@ -134,13 +135,13 @@ impl<'a, A: Presented> Samples<'a, A> {
 
     fn joined(
         &self,
-        mut values: Vec<Value<A>>,
+        mut values: Vec<Element>,
         pairs: Vec<[usize; 2]>,
         is_complete: bool,
         choices: BTreeMap<String, Vec<Datum>>,
-    ) -> Pool<Value<A>> {
+    ) -> Pool {
         let sampled = values.len();
-        let mut places: FxHashMap<Value<A>, usize> = values.iter().cloned().zip(0..).collect();
+        let mut places: FxHashMap<Element, usize> = values.iter().cloned().zip(0..).collect();
         let mut triples = Vec::new();
         for [x, y] in pairs {
             let join = self.analysis.lattice().join(&values[x], &values[y]);
@@ -153,7 +154,7 @@ impl<'a, A: Presented> Samples<'a, A> {
         Pool { values, sampled, pairs: triples, is_complete, choices }
     }
 
-    fn choices<'v>(&self, values: impl Iterator<Item = &'v Value<A>>, scope: ProcId) -> BTreeMap<String, Vec<Datum>> {
+    fn choices<'v>(&self, values: impl Iterator<Item = &'v Element>, scope: ProcId) -> BTreeMap<String, Vec<Datum>> {
         let mut choices = BTreeMap::<String, Vec<Datum>>::new();
         for (name, datum) in values.flat_map(|value| self.parts(value, scope)) {
             add(choices.entry(name).or_default(), datum);
@@ -183,7 +184,7 @@ impl<'a, A: Presented> Samples<'a, A> {
     }
 
     /// The whole lattice of a bit vector analysis, if these are all its facts and they are few.
-    fn subsets(&self, facts: &BTreeMap<String, Vec<Datum>>) -> Option<Vec<Value<A>>> {
+    fn subsets(&self, facts: &BTreeMap<String, Vec<Datum>>) -> Option<Vec<Element>> {
         let count = self.analysis.separate_facts().filter(|&count| count == facts.len())?;
         if self.program.has_procedures() || count > SMALL.ilog2() as usize {
             return None;
@@ -195,7 +196,7 @@ impl<'a, A: Presented> Samples<'a, A> {
         (0..1 << count).map(subset).collect()
     }
 
-    fn random(&self, choices: &BTreeMap<String, Vec<Datum>>, scope: ProcId, dice: &mut Dice) -> Option<Value<A>> {
+    fn random(&self, choices: &BTreeMap<String, Vec<Datum>>, scope: ProcId, dice: &mut Dice) -> Option<Element> {
         let mut parts = Parts::new();
         for (name, data) in choices {
             if self.analysis.kind() == ValueKind::States || dice.below(2) == 0 {
@@ -215,7 +216,7 @@ impl<'a, A: Presented> Samples<'a, A> {
         data.filter(|datum| self.analysis.assemble(&[(part.clone(), datum.clone())]).is_ok()).collect()
     }
 
-    pub fn parts(&self, value: &Value<A>, scope: ProcId) -> Parts {
+    pub fn parts(&self, value: &Element, scope: ProcId) -> Parts {
         match self.analysis.show(value, scope) {
             Shown::Set(facts) => facts.into_iter().map(|fact| (fact, Datum::Member(true))).collect(),
             Shown::State(state) => state.bindings.into_iter().collect(),
@@ -223,31 +224,31 @@ impl<'a, A: Presented> Samples<'a, A> {
         }
     }
 
-    pub fn assemble(&self, parts: &Parts, scope: ProcId) -> Option<Value<A>> {
+    pub fn assemble(&self, parts: &Parts, scope: ProcId) -> Option<Element> {
         let find =
             |(name, datum): (&String, &Datum)| Some((self.analysis.part(&squeezed(name), scope)?, datum.clone()));
         self.analysis.assemble(&parts.iter().map(find).collect::<Option<Vec<_>>>()?).ok()
     }
 
     /// In a long state, the variables that are ⊤ are left out.
-    pub fn text(&self, value: &Value<A>, scope: ProcId) -> String {
+    pub fn text(&self, value: &Element, scope: ProcId) -> String {
         let shown = self.analysis.show(value, scope);
         if shown.bindings().len() > 4 { shown.informative().text() } else { shown.text() }
     }
 
     /// How much there is to read.
-    pub fn size(&self, value: &Value<A>, scope: ProcId) -> usize {
+    pub fn size(&self, value: &Element, scope: ProcId) -> usize {
         self.analysis.show(value, scope).informative().text().chars().count()
     }
 
     /// Drops and simplifies parts of two values for as long as they stay a counterexample.
     pub fn shrink(
         &self,
-        mut pair: [Value<A>; 2],
+        mut pair: [Element; 2],
         scope: ProcId,
-        fails: impl Fn(&Value<A>, &Value<A>) -> bool,
-    ) -> [Value<A>; 2] {
-        let size = |pair: &[Value<A>; 2]| self.size(&pair[0], scope) + self.size(&pair[1], scope);
+        fails: impl Fn(&Element, &Element) -> bool,
+    ) -> [Element; 2] {
+        let size = |pair: &[Element; 2]| self.size(&pair[0], scope) + self.size(&pair[1], scope);
         let mut names: Vec<String> = pair.iter().flat_map(|value| self.parts(value, scope).into_keys()).collect();
         names.sort();
         names.dedup();

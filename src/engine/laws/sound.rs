@@ -5,11 +5,12 @@
 
 use super::samples::{Parts, Samples};
 use super::{Counterexample, Evidence};
-use crate::analysis::{Boundary, Direction, Presented, Start, Value};
+use crate::analysis::erased::Erased;
+use crate::analysis::{Boundary, Direction, Start};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
 use crate::base::text::join;
-use crate::domain::Lattice;
+use crate::domain::element::Element;
 use crate::domain::shown::ValueKind;
 use crate::flow::{EdgeKind, Expr, MAIN, NodeId, ProcId, Statements, VarId};
 use crate::run::dice::Dice;
@@ -33,14 +34,15 @@ fn store(program: &Statements, machine: &Machine) -> Option<Store> {
     store.iter().flatten().all(|number| number.small().is_some()).then_some(store)
 }
 
-fn admits<A: Presented>(analysis: &A, value: &Value<A>, variable: VarId, number: &Int) -> Option<bool> {
-    analysis.admits(value, variable, number).or_else(|| {
+fn admits(analysis: &Erased, value: &Element, variable: VarId, number: &Int) -> Option<bool> {
+    let conditions = analysis.conditions()?;
+    conditions.admits(value, variable, number).or_else(|| {
         let [left, right] = [Expr::Var(variable), Expr::Number(number.clone())].map(Box::new);
-        analysis.allows(value, &Expr::Compare(Compare::Eq, left, right))
+        conditions.allows(value, &Expr::Compare(Compare::Eq, left, right))
     })
 }
 
-fn obstacle<A: Presented>(samples: &Samples<A>) -> Option<&'static str> {
+fn obstacle(samples: &Samples) -> Option<&'static str> {
     let analysis = samples.analysis;
     let program = samples.program;
     let Some(&variable) = program.alphabet.first() else { return Some("the program has no variables") };
@@ -57,13 +59,7 @@ fn obstacle<A: Presented>(samples: &Samples<A>) -> Option<&'static str> {
     }
 }
 
-pub fn test<A: Presented>(
-    samples: &Samples<A>,
-    boundary: &Boundary,
-    effort: usize,
-    dice: &mut Dice,
-    evidence: &mut Evidence,
-) {
+pub fn test(samples: &Samples, boundary: &Boundary, effort: usize, dice: &mut Dice, evidence: &mut Evidence) {
     if let Some(obstacle) = obstacle(samples) {
         evidence.obstacle.get_or_insert(obstacle.to_string());
     } else if evidence.is_open() {
@@ -88,7 +84,7 @@ pub fn test<A: Presented>(
 }
 
 /// Each way to give edge cases to the first two variables that are read and may start as anything.
-fn edge_inputs<A: Presented>(samples: &Samples<A>, boundary: &Boundary) -> Vec<Vec<(VarId, Int)>> {
+fn edge_inputs(samples: &Samples, boundary: &Boundary) -> Vec<Vec<(VarId, Int)>> {
     let program = samples.program;
     let unset = boundary.unset(samples.program);
     let is_free = |variable: &VarId| {
@@ -114,21 +110,21 @@ fn edge_inputs<A: Presented>(samples: &Samples<A>, boundary: &Boundary) -> Vec<V
 }
 
 /// A concrete state with a value that ought to describe it.
-struct Moment<'a, V> {
+struct Moment<'a> {
     scope: ProcId,
     store: &'a Store,
-    value: &'a V,
+    value: &'a Element,
 }
 
-struct Trial<'a, A: Presented> {
-    samples: &'a Samples<'a, A>,
+struct Trial<'a> {
+    samples: &'a Samples<'a>,
     boundary: &'a Boundary,
     /// The shortest counterexample so far, with its length.
     smallest: Option<(usize, Counterexample)>,
     cases: usize,
 }
 
-impl<A: Presented> Trial<'_, A> {
+impl Trial<'_> {
     /// Gives `None` when the run has ended, or the value that follows it has gone wrong.
     fn run(&mut self, beginning: &Beginning, fuel: &mut usize, dice: &mut Dice) -> Option<()> {
         let analysis = self.samples.analysis;
@@ -180,7 +176,7 @@ impl<A: Presented> Trial<'_, A> {
     }
 
     /// Takes a value through a block and its filter.
-    fn pass(&mut self, node: NodeId, outcome: Option<bool>, stores: [&Store; 2], value: &Value<A>) -> Option<Value<A>> {
+    fn pass(&mut self, node: NodeId, outcome: Option<bool>, stores: [&Store; 2], value: &Element) -> Option<Element> {
         let analysis = self.samples.analysis;
         let scope = self.samples.program.nodes[node].scope;
         let after = analysis.transfer(node, value);
@@ -198,7 +194,7 @@ impl<A: Presented> Trial<'_, A> {
     }
 
     /// Where paths meet, a value is joined with another, and must go on describing its state.
-    fn join(&mut self, scope: ProcId, store: &Store, value: &Value<A>, dice: &mut Dice) {
+    fn join(&mut self, scope: ProcId, store: &Store, value: &Element, dice: &mut Dice) {
         let Some(other) = dice.pick(&self.samples.pools[scope].values) else { return };
         let joined = self.samples.analysis.lattice().join(value, other);
         let summary = "Going up the lattice loses a state: `means` does not agree with the order.";
@@ -206,7 +202,7 @@ impl<A: Presented> Trial<'_, A> {
     }
 
     /// A random value that describes the state, and says something only of the variables that the block uses.
-    fn guess(&self, node: NodeId, store: &Store, dice: &mut Dice) -> Option<Value<A>> {
+    fn guess(&self, node: NodeId, store: &Store, dice: &mut Dice) -> Option<Element> {
         let samples = self.samples;
         let program = self.samples.program;
         let scope = program.nodes[node].scope;
@@ -242,7 +238,7 @@ impl<A: Presented> Trial<'_, A> {
         used
     }
 
-    fn missed(&self, moment: &Moment<Value<A>>) -> Option<(VarId, Int)> {
+    fn missed(&self, moment: &Moment) -> Option<(VarId, Int)> {
         self.samples.program.visible(moment.scope).find_map(|variable| {
             let is_missed =
                 |number: &&Int| admits(self.samples.analysis, moment.value, variable, number) == Some(false);
@@ -251,13 +247,7 @@ impl<A: Presented> Trial<'_, A> {
     }
 
     /// Gives `None` if `after` misses its state. The counterexample shows only the variables that matter.
-    fn check(
-        &mut self,
-        summary: &str,
-        node: Option<NodeId>,
-        before: Option<&Moment<Value<A>>>,
-        after: &Moment<Value<A>>,
-    ) -> Option<()> {
+    fn check(&mut self, summary: &str, node: Option<NodeId>, before: Option<&Moment>, after: &Moment) -> Option<()> {
         self.cases += 1;
         let Some((variable, number)) = self.missed(after) else { return Some(()) };
         let analysis = self.samples.analysis;
@@ -266,7 +256,7 @@ impl<A: Presented> Trial<'_, A> {
         // ⊥ misses every variable, so one that the block uses tells more.
         let is_bottom = analysis.is_strict() && *after.value == analysis.bottom(after.scope);
         shown.extend((!is_bottom || shown.is_empty()).then_some(variable));
-        let describe = |moment: &Moment<Value<A>>| {
+        let describe = |moment: &Moment| {
             let crosses = before.is_some_and(|before| before.scope != after.scope);
             let variables: Vec<_> =
                 program.visible(moment.scope).filter(|other| crosses || shown.contains(other)).collect();

@@ -2,11 +2,10 @@
 
 use super::samples::{Parts, Samples};
 use super::{Counterexample, Evidence};
-use crate::analysis::{Presented, Value};
 use crate::base::int::Int;
 use crate::base::progress;
 use crate::base::text::grouped;
-use crate::domain::Lattice;
+use crate::domain::element::Element;
 use crate::flow::{MAIN, ProcId};
 
 /// The length of a chain whose bounds double. It passes any threshold that somebody would write down.
@@ -18,7 +17,7 @@ const CHAINS: usize = 12;
 /// Doubling chains do not depend on the blocks, so a few programs are enough.
 const CHAINED_PROGRAMS: usize = 3;
 
-pub fn test<A: Presented>(samples: &Samples<A>, evidence: &mut Evidence) {
+pub fn test(samples: &Samples, evidence: &mut Evidence) {
     if samples.analysis.lattice().height().is_some() {
         evidence.obstacle = Some("the lattice has finite height, so no widening is used".to_string());
         return;
@@ -34,17 +33,17 @@ pub fn test<A: Presented>(samples: &Samples<A>, evidence: &mut Evidence) {
     evidence.count(samples.pools.iter().map(|pool| pool.pairs.len()).sum(), false);
 }
 
-fn out_of_bounds<A: Presented>(samples: &Samples<A>, scope: ProcId) -> Option<Counterexample> {
+fn out_of_bounds(samples: &Samples, scope: ProcId) -> Option<Counterexample> {
     let lattice = samples.analysis.lattice();
     let pool = &samples.pools[scope];
-    let is_low = |x: &Value<A>, y: &Value<A>| lattice.leq(x, y) && !lattice.leq(y, &lattice.widen(x, y, &[]));
-    let strays = |y: &Value<A>, x: &Value<A>| {
+    let is_low = |x: &Element, y: &Element| lattice.leq(x, y) && !lattice.leq(y, &lattice.widen(x, y, &[]));
+    let strays = |y: &Element, x: &Element| {
         lattice.leq(y, x) && {
             let narrowed = lattice.narrow(x, y);
             !lattice.leq(y, &narrowed) || !lattice.leq(&narrowed, x)
         }
     };
-    let report = |summary: &str, values: [(&str, &Value<A>); 3], conclusion: &str| {
+    let report = |summary: &str, values: [(&str, &Element); 3], conclusion: &str| {
         let values = values.map(|(name, value)| (name, samples.text(value, scope))).into();
         Some(Counterexample::new(samples.program, summary, values, conclusion))
     };
@@ -68,7 +67,7 @@ fn out_of_bounds<A: Presented>(samples: &Samples<A>, scope: ProcId) -> Option<Co
     None
 }
 
-fn endless<A: Presented>(samples: &Samples<A>, is_early: bool) -> Option<Counterexample> {
+fn endless(samples: &Samples, is_early: bool) -> Option<Counterexample> {
     let analysis = samples.analysis;
     let program = samples.program;
     let pool = &samples.pools[MAIN];
@@ -77,7 +76,7 @@ fn endless<A: Presented>(samples: &Samples<A>, is_early: bool) -> Option<Counter
     for &name in bounded.iter().take(if is_early { 2 } else { 0 }) {
         for (down, up) in [(false, true), (true, false)] {
             let mut power = Int::ONE;
-            let mut next = |_: &Value<A>| {
+            let mut next = |_: &Element| {
                 let [low, high] =
                     [(down, -&power), (up, power.clone())].map(|(on, end)| if on { end } else { Int::ZERO });
                 power = &power + &power;
@@ -96,18 +95,18 @@ fn endless<A: Presented>(samples: &Samples<A>, is_early: bool) -> Option<Counter
     let starts = || pool.values[..pool.sampled].iter().rev().take(4);
     let blocks = program.procedures[MAIN].nodes.iter().take(CHAINS);
     blocks.flat_map(|&node| starts().map(move |start| (node, start))).find_map(|(node, start)| {
-        let next = |value: &Value<A>| Some(analysis.transfer(node, value));
+        let next = |value: &Element| Some(analysis.transfer(node, value));
         Some(climb(samples, start.clone(), REPEATS, "what this block makes of it", next)?.at(program, node))
     })
 }
 
 /// Widens with each `next` value in turn. It is a counterexample if that still rises at the end.
-fn climb<A: Presented>(
-    samples: &Samples<A>,
-    first: Value<A>,
+fn climb(
+    samples: &Samples,
+    first: Element,
     steps: usize,
     source: &str,
-    mut next: impl FnMut(&Value<A>) -> Option<Value<A>>,
+    mut next: impl FnMut(&Element) -> Option<Element>,
 ) -> Option<Counterexample> {
     const NAMES: [&str; 4] = ["W₀", "W₁", "W₂", "W₃"];
     /// A chain that has not risen for so many steps has ended.

@@ -10,9 +10,10 @@ use crate::base::weight::{Weight, parse_ratio};
 use crate::domain::joint::Joint;
 use crate::domain::shown::Shown;
 use crate::domain::spelling::plain;
+use crate::domain::typed;
 use crate::engine::data::{Cell, Side};
 use crate::engine::marking::{Marking, Position, Remark, Remarks, Sheet, missing};
-use crate::engine::{ContextTree, Engine, Mark, typed};
+use crate::engine::{ContextTree, Engine, Mark};
 use crate::flow::NodeId;
 use crate::prob::{Named, merged};
 
