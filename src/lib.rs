@@ -22,7 +22,6 @@
 //! ```
 
 mod analysis;
-mod answer;
 mod base;
 mod cli;
 mod context;
@@ -36,12 +35,14 @@ mod flow;
 #[allow(dead_code, reason = "shared with the tests under `tests`, which use the rest")]
 #[path = "../tests/suite/generate.rs"]
 mod generate;
+mod laws;
 mod prob;
 mod report;
 mod rules;
 mod run;
 mod solver;
 mod syntax;
+mod teach;
 mod timeline;
 mod trace;
 mod tui;

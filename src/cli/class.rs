@@ -11,14 +11,14 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
-use crate::answer::Task;
-use crate::answer::owners::Owners;
-use crate::answer::roster::{Student, id};
 use crate::base::error::{Error, Result};
 use crate::base::files::{self, display_name};
 use crate::base::folder::Folder;
 use crate::base::text::choose;
 use crate::base::yaml::{self, Data, Document};
+use crate::teach::answer::Task;
+use crate::teach::answer::owners::Owners;
+use crate::teach::answer::roster::{Student, id};
 
 const LIST: &str = "class.yaml";
 const TASKS: [Task; 4] = [Task::Result, Task::Steps, Task::Rounds, Task::KillGen];

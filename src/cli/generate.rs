@@ -6,9 +6,8 @@ use clap::Args;
 
 use super::args::{Settings, extension_of};
 use super::class::Class;
-use super::iteration::{TaskFlags, blank_for, check_task};
+use super::iteration::TaskFlags;
 use super::{check_output, emit, parse, tell};
-use crate::answer::{Task, roster};
 use crate::base::error::{Error, Result};
 use crate::base::files::display_name;
 use crate::base::folder::Folder;
@@ -18,7 +17,10 @@ use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status, catalog};
 use crate::exercise::{Generator, SIZES, Style};
 use crate::report::solve::Extras;
-use crate::report::{Format, blank, show, solve};
+use crate::report::{Format, show, solve};
+use crate::teach::answer::{Task, roster};
+use crate::teach::blank::{self, blank_for};
+use crate::teach::marker::check_task;
 
 /// The width of a blank or a solution in text.
 const COLUMNS: usize = 100;

@@ -5,8 +5,9 @@ use std::path::Path;
 use super::{FAILED, emit, load, tell};
 use crate::base::error::{Error, Result};
 use crate::base::text::{join, printable, quoted};
+use crate::debugger::catalog;
 use crate::debugger::options::Options;
-use crate::debugger::{catalog, laws};
+use crate::laws;
 use crate::report::{self, Format};
 
 fn check_format(command: &str, format: Format) -> Result<()> {

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::args::{Input, What};
-use super::iteration::{TaskFlags, blank_for};
+use super::iteration::TaskFlags;
 use super::{FAILED, LIMIT, columns, emit, load, tell};
 use crate::base::error::{Error, Result};
 use crate::base::text::printable;
@@ -17,6 +17,7 @@ use crate::report::aliases::AliasTable;
 use crate::report::json::{ALWAYS, Report};
 use crate::report::solve::Extras;
 use crate::report::{Format, conclusions, dominators, graph, show, solve, write_data};
+use crate::teach::blank::{self, blank_for};
 use crate::trace::headless::{self, Transcript};
 use crate::trace::{Trace, is_recording, save};
 use crate::tui::{App, Look};
@@ -59,8 +60,7 @@ pub fn blank(input: &Input, flags: TaskFlags) -> Result<u8> {
     let parsed = read_program(input, TABLES)?;
     let output = input.output.as_deref();
     let (program, kind, example) = blank_for(flags.task(), &parsed, Options::of(&parsed, &input.settings.0)?)?;
-    emit(output, |out| crate::report::blank::write(out, &program, kind, &example, input.format(), columns(output)))
-        .map(|()| 0)
+    emit(output, |out| blank::write(out, &program, kind, &example, input.format(), columns(output))).map(|()| 0)
 }
 
 pub fn solve(input: &Input, extras: Extras) -> Result<u8> {

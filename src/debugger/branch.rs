@@ -9,7 +9,6 @@ use super::runner::RunCache;
 use super::setup::{self, Setup};
 use crate::base::error::{Error, Result};
 use crate::engine::Engine;
-use crate::engine::iteration::Judged;
 use crate::flow::Program;
 use crate::solver::Stop;
 
@@ -58,7 +57,18 @@ impl Status {
 pub struct Followed {
     /// The file that it was read from.
     pub name: String,
-    pub judged: Judged,
+    /// The steps that are not right, the earliest first.
+    pub slips: Vec<Objection>,
+    /// Why the run may not stop where it does.
+    pub unfinished: Option<Objection>,
+    /// The first of all these, with its row or round: `step 3: …`.
+    pub first: Option<String>,
+}
+
+/// What is wrong with one step of a [`Followed`] run.
+pub struct Objection {
+    pub step: usize,
+    pub text: String,
 }
 
 /// One line of history. It keeps its own place while another is looked at.

@@ -98,9 +98,8 @@ impl Debugger {
                 return self.branch().fault().map(|fault| format!("the analysis failed: {}", fault.summary()));
             }
             Some(Stop::Followed) => {
-                let judged = &self.followed()?.judged;
-                let first = judged.faults().next()?;
-                return self.slip().or_else(|| Some(format!("the first slip was in {}", judged.sentence(first))));
+                let first = self.followed()?.first.as_ref()?;
+                return self.slip().or_else(|| Some(format!("the first slip was in {first}")));
             }
             Some(Stop::Repeats(earlier)) => {
                 let earlier = grouped(earlier);

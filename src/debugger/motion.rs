@@ -121,7 +121,7 @@ impl Debugger {
                 let hits = hits(self.engine(), &self.breakpoints, first..=last);
                 let mut stops: Vec<_> = hits.into_iter().map(|(step, index)| (step, Some(index))).collect();
                 // A student's run also stops at each slip.
-                let slips = self.followed().into_iter().flat_map(|run| &run.judged.slips);
+                let slips = self.followed().into_iter().flat_map(|run| &run.slips);
                 stops.extend(slips.map(|slip| (slip.step, None)).filter(|(step, _)| (first..=last).contains(step)));
                 stops.sort_by_key(|&(step, _)| step);
                 stops.dedup_by_key(|&mut (step, _)| step);

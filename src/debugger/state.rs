@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::branch::Followed;
 use super::branch::{Branch, Status, prepared, start};
 use super::breakpoint::Breakpoint;
 use super::command::Command;
@@ -67,6 +68,26 @@ impl Debugger {
 
     pub(super) fn branch(&self) -> &Branch {
         &self.branches[self.current]
+    }
+
+    /// Puts somebody else's run in place of all branches.
+    pub fn follow(&mut self, engine: Box<dyn Engine>, options: Options, run: Followed) {
+        let mut branch =
+            Branch::new(self.program(), engine, None, format!("the run of {}", run.name), vec![(0, options)]);
+        branch.followed = Some(run);
+        self.branches = vec![branch];
+        self.current = 0;
+    }
+
+    /// The student's run, if that is the current branch.
+    pub fn followed(&self) -> Option<&Followed> {
+        self.branch().followed.as_ref()
+    }
+
+    /// What is wrong with the current step of a student's run.
+    pub fn slip(&self) -> Option<String> {
+        let run = self.followed()?;
+        run.slips.iter().chain(&run.unfinished).find(|slip| slip.step == self.step()).map(|slip| slip.text.clone())
     }
 
     pub fn engine(&self) -> &dyn Engine {

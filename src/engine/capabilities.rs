@@ -3,37 +3,26 @@
 use std::cmp::Ordering;
 
 use super::data::{Cell, Finding, Growth};
-use super::iteration::Replay;
-use super::laws::Verdicts;
-use super::{Engine, Table};
-use crate::analysis::{Boundary, Conclusion, Subject};
+use super::lattice::LatticeRun;
+use super::table::Table;
+use crate::analysis::pointers::Pair;
+use crate::analysis::pointers::inclusion::Inclusion;
+use crate::analysis::{Conclusion, Subject};
 use crate::base::error::Error;
 use crate::base::weight::Weight;
+use crate::domain::bits::Bits;
+use crate::domain::env::Env;
 use crate::domain::poset::Poset;
 use crate::domain::shown::Shown;
 use crate::flow::NodeId;
-use crate::prob::BlockOperator;
-use crate::solver::{Order, Settings, Stop, Strategy};
+use crate::prob::{BlockOperator, Stage};
 
-/// A run that follows `--solver` and `--context`, and can be changed on its way.
-pub trait Steering {
-    fn strategy(&self) -> Strategy;
-
-    /// A run that shares this one's past and pops the worklist's item at this position next.
-    /// `None` if the strategy has no such choice.
-    fn picking(&self, position: usize) -> Option<Box<dyn Engine>>;
-
-    /// A run that shares this one's past and goes on with other settings.
-    fn with_settings(&self, settings: Settings) -> Box<dyn Engine>;
-
-    /// The same system at step 0, ready to take somebody else's steps. `order` replaces that of the options.
-    fn replay(&self, order: Option<Order>) -> Box<dyn Replay + '_>;
-
-    /// Why the run has stopped without a fixpoint.
-    fn stop(&self) -> Option<Stop>;
-
-    /// The equation of a user's that could not be evaluated, or the value that was too large.
-    fn fault(&self) -> Option<Error>;
+/// The three ways in which a result is found. Marking and the tests of the laws go by these.
+#[derive(Clone, Copy)]
+pub enum Family<'a> {
+    Lattice(&'a LatticeRun),
+    Inclusion(&'a dyn Inclusions),
+    Linear(&'a dyn Probabilities),
 }
 
 /// A run whose values form a lattice.
@@ -63,12 +52,6 @@ pub trait Ordered {
     fn conclusions(&self, kind: Conclusion) -> Option<Vec<(NodeId, Subject)>>;
 }
 
-/// A run in a monotone framework, whose laws can be tested.
-pub trait Laws {
-    /// Adds what this program shows to `verdicts`. `effort` multiplies the number of sampled cases.
-    fn examine(&self, boundary: &Boundary, effort: usize, verdicts: &mut Verdicts) -> Result<(), Error>;
-}
-
 /// A run on a lattice of infinite height.
 pub trait Widening {
     fn widens_at(&self, node: NodeId) -> bool;
@@ -94,6 +77,9 @@ pub trait Probabilities {
     /// The share of a test's visits so far that take the edge for `outcome`. Runs that die in it take neither.
     fn branch(&self, test: NodeId, outcome: bool) -> Option<Weight>;
 
+    /// The linear system that is being solved at the current step.
+    fn stage(&self) -> &dyn Stage;
+
     /// The diagonal of an abstract test matrix.
     fn test_matrix(&self, test: NodeId) -> Option<Shown>;
 
@@ -104,4 +90,19 @@ pub trait Probabilities {
 
     /// Whether every weight is a fraction.
     fn is_exact(&self) -> bool;
+}
+
+/// A run of constraints between sets of locations, which ignores the flow.
+pub trait Inclusions {
+    fn system(&self) -> &Inclusion;
+
+    /// What each location points to at the current step.
+    fn heap(&self) -> Env<Bits>;
+
+    fn show(&self, heap: Env<Bits>) -> Shown;
+
+    /// The pair with this name, such as `(p,x)`.
+    fn pair(&self, name: &str) -> Result<Pair, Error>;
+
+    fn constraint_text(&self, constraint: usize) -> String;
 }

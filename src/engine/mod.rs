@@ -1,107 +1,34 @@
-//! One run of one analysis, behind one interface. Values stop being generic here: plain data comes out.
+//! One run of one analysis, behind one interface. Plain data comes out.
 //!
-//! [`Engine`] and its four supertraits are what every run can do. What only some runs can do is a trait of its own
+//! [`Engine`] and its three supertraits are what every run can do. What only some runs can do is a trait of its own
 //! in `capabilities`, which a front end asks for and does without if it is absent.
 
 pub mod capabilities;
 mod clock;
 pub mod data;
 pub mod inclusion;
-pub mod iteration;
 pub mod lattice;
-pub mod laws;
 pub mod linear;
-pub mod marking;
+mod table;
 
 use std::ops::RangeInclusive;
-use std::rc::Rc;
 
 use crate::analysis::Direction;
-use crate::base::error::Result;
-use crate::domain::relation::Differences;
-use crate::domain::shown::{Rebound, Shown, ValueKind};
+use crate::base::error::{Error, Result};
+use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{NodeId, Program};
-use capabilities::{KillGen, Laws, Ordered, Probabilities, Steering, Widening};
+use crate::solver::{Settings, Stop, Strategy};
+use capabilities::{Family, KillGen, Ordered, Probabilities, Widening};
 pub use clock::Clock;
-use data::{Account, Cell, ContextId, ContextInfo, Counter, Item, Side, Trigger, Why};
-use marking::{Marking, Sheet};
+use data::{Account, Cell, ContextId, ContextInfo, Counter, Item, Trigger, Why};
+pub use table::{Pointer, Reader, Table, When};
 
-#[derive(Clone, Copy)]
-pub enum When {
-    Now,
-    /// Just before the current step.
-    Before,
-    At(usize),
-    /// At the kept snapshot nearest before this step, which costs nothing.
-    Near(usize),
-}
-
-/// Puts a cell's value in place of the one that it gave last, and says what has changed.
-pub type Reader<'a> = Box<dyn FnMut(Cell, &mut Shown) -> Rebound + 'a>;
-
-/// A location with all that it may point to, by name.
-pub struct Pointer {
-    pub name: String,
-    pub targets: Rc<[String]>,
-}
-
-/// The entry and exit values at one moment.
-pub trait Table {
-    /// Without a context, the join over all.
-    fn value(&self, cell: Cell, side: Side) -> Shown;
-
-    /// For going down one side of a long table, which this does much more quickly.
-    fn reader(&self, side: Side) -> Reader<'_> {
-        Box::new(move |cell, shown| {
-            *shown = self.value(cell, side);
-            None
-        })
-    }
-
-    /// The step that last changed what A holds in the cell, if the table can tell.
-    fn changed_at(&self, _cell: Cell) -> Option<usize> {
-        None
-    }
-
-    /// The value for JSON, whose names do not follow `--book`.
-    fn data(&self, cell: Cell, side: Side) -> Shown {
-        self.value(cell, side)
-    }
-
-    /// What a forward analysis lets through one edge of a test. `None` if the table cannot tell.
-    fn filtered(&self, _test: Cell, _outcome: bool) -> Option<Shown> {
-        None
-    }
-
-    /// For a pointer analysis, the value as a graph: each arrow's pointer and target, by name.
-    fn arrows(&self, _cell: Cell, _side: Side) -> Option<Vec<[String; 2]>> {
-        None
-    }
-
-    /// For an analysis that ignores the flow, the same by pointer. That is far smaller where many have one set.
-    fn pointers(&self) -> Vec<Pointer> {
-        Vec::new()
-    }
-
-    /// For zones and octagons, the value as a matrix over these variables.
-    fn differences(&self, _cell: Cell, _side: Side, _variables: &[String]) -> Option<Differences> {
-        None
-    }
-
-    /// What a forward analysis knows when the program has ended, for people or else `as_data`.
-    fn end(&self, _as_data: bool) -> Option<Shown> {
-        None
-    }
-
-    /// The contexts in which a block has a value.
-    fn contexts_of(&self, node: NodeId) -> Vec<ContextId>;
-}
-
-pub trait Engine: ContextTree + Explain + Watch + Mark {
+pub trait Engine: ContextTree + Explain + Watch {
     fn program(&self) -> &Program;
     fn clock(&self) -> &dyn Clock;
     fn clock_mut(&mut self) -> &mut dyn Clock;
     fn direction(&self) -> Direction;
+    fn family(&self) -> Family<'_>;
     /// What the values are at the current step.
     fn kind(&self) -> ValueKind;
     fn table(&self, when: When) -> Box<dyn Table + '_>;
@@ -160,12 +87,8 @@ pub trait Engine: ContextTree + Explain + Watch + Mark {
         None
     }
 
-    fn laws(&self) -> Option<&dyn Laws> {
-        None
-    }
-
     fn probabilities(&self) -> Option<&dyn Probabilities> {
-        None
+        if let Family::Linear(run) = self.family() { Some(run) } else { None }
     }
 }
 
@@ -212,15 +135,20 @@ pub trait Watch {
     fn refuse(&self, trigger: &Trigger) -> Option<String>;
 }
 
-/// Values that people have typed.
-pub trait Mark {
-    fn read(&self, node: NodeId, text: &str) -> Result<Shown>;
+/// A run that follows `--solver` and `--context`, and can be changed on its way.
+pub trait Steering {
+    fn strategy(&self) -> Strategy;
 
-    /// Whether a value that was read counts as the `wanted` one.
-    fn agrees(&self, written: &Shown, wanted: &Shown) -> bool {
-        written == wanted
-    }
+    /// A run that shares this one's past and pops the worklist's item at this position next.
+    /// `None` if the strategy has no such choice.
+    fn picking(&self, position: usize) -> Option<Box<dyn Engine>>;
 
-    /// Marks an answer against the current step, which should be the last.
-    fn mark(&self, sheet: &Sheet) -> Marking;
+    /// A run that shares this one's past and goes on with other settings.
+    fn with_settings(&self, settings: Settings) -> Box<dyn Engine>;
+
+    /// Why the run has stopped without a fixpoint.
+    fn stop(&self) -> Option<Stop>;
+
+    /// The equation of a user's that could not be evaluated, or the value that was too large.
+    fn fault(&self) -> Option<Error>;
 }

@@ -8,7 +8,7 @@ use super::grid::Grid;
 use super::{Format, write_data};
 use crate::base::text::{count, grouped, join, pad, printable, width};
 use crate::debugger::catalog::{self, Offer};
-use crate::engine::laws::{Counterexample, Evidence, Law, Outcome, Tally, Verdicts};
+use crate::laws::{Counterexample, Evidence, Law, Outcome, Tally, Verdicts};
 
 const COLUMNS: usize = 100;
 

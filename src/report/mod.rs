@@ -1,7 +1,6 @@
 //! Results as text, data, tables and drawings.
 
 pub mod aliases;
-pub mod blank;
 pub mod conclusions;
 pub mod dominators;
 pub mod graph;
@@ -9,8 +8,7 @@ pub mod grid;
 pub mod json;
 mod latex;
 pub mod laws;
-pub mod marks;
-mod page;
+pub mod page;
 mod result;
 pub mod rounds;
 pub mod runs;

@@ -113,7 +113,6 @@ impl Machine for Inclusion {
 #[cfg(test)]
 mod tests {
     use std::collections::BTreeSet;
-    use std::rc::Rc;
 
     use super::*;
     use crate::analysis::pointers::Locations;

@@ -8,6 +8,7 @@ use crate::debugger::{Debugger, Status};
 use crate::engine::data::{Cell, Clause};
 use crate::report::runs;
 use crate::report::solve::setting;
+use crate::teach::quiz;
 
 /// Finding a line costs a reading of the file, so only this many failures get one.
 const LOCATED_FAILURES: usize = 10;
@@ -82,7 +83,7 @@ fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<S
     Ok(match presentation {
         Presentation::Say(text) => vec![format!("\n{text}")],
         Presentation::Ask(text) => {
-            let quiz = debugger.quiz().ok_or("ask: the run has no next step")?;
+            let quiz = quiz::quiz(debugger).ok_or("ask: the run has no next step")?;
             let questions =
                 quiz.questions.iter().map(|question| format!("    {} {}", question.prompt, question.answer));
             [format!("  {} {text}", quiz.lead).trim_end().to_string()].into_iter().chain(questions).collect()

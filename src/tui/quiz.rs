@@ -9,8 +9,9 @@ use super::theme::Role;
 use crate::base::error::{Error, Result};
 use crate::base::text::{elide, join};
 use crate::debugger::Debugger;
-use crate::debugger::quiz::{Question, Quiz};
 use crate::engine::data::Clause;
+use crate::teach::quiz;
+use crate::teach::quiz::{Question, Quiz};
 
 /// The columns of a typed answer that are repeated in the feedback.
 const ECHOED: usize = 100;
@@ -50,7 +51,7 @@ pub struct QuizForm {
 impl QuizForm {
     /// Asks about the debugger's next step. `lead` is added to the introduction.
     pub fn new(debugger: &mut Debugger, lead: &str, in_talk: bool) -> Result<Self> {
-        let mut quiz = debugger.quiz().ok_or_else(|| Error::new("the run has no next step to ask about"))?;
+        let mut quiz = quiz::quiz(debugger).ok_or_else(|| Error::new("the run has no next step to ask about"))?;
         quiz.lead = format!("{} {lead}", quiz.lead).trim_end().to_string();
         Ok(Self { quiz, index: 0, in_talk, answer: LineEdit::default(), feedback: None, missed: Vec::new() })
     }
@@ -88,7 +89,7 @@ impl QuizForm {
     /// An answer that cannot be read does not count, and the question stays.
     fn judge(&mut self, typed: &str, debugger: &Debugger, score: &mut Score) {
         let question = self.question();
-        match debugger.judge(question, typed) {
+        match quiz::judge(debugger, question, typed) {
             Err(cause) => {
                 self.feedback = Some((Role::Error, format!("Not counted: {}", cause.summary())));
                 return;

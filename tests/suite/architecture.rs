@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
-const LAYERS: [&str; 20] = [
+const LAYERS: [&str; 21] = [
     "base", "syntax", "flow", "domain", "analysis", "run", "rules", "context", "solver", "prob", "timeline", "engine",
-    "debugger", "exercise", "answer", "drawing", "report", "trace", "tui", "cli",
+    "debugger", "laws", "exercise", "drawing", "report", "teach", "trace", "tui", "cli",
 ];
 
 /// Each source file with its text up to its tests.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::base::files::display_name;
 use crate::base::output::extension;
-use crate::report::marks::{COLUMNS, FEEDBACK, MARKS};
+use crate::teach::marks::{COLUMNS, FEEDBACK, MARKS};
 
 /// How many bytes of a file show whether we wrote it.
 const HEAD: u64 = 400;

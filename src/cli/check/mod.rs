@@ -1,8 +1,6 @@
 //! `check`: marks answers against one program, or each against its student's own.
 
-mod conventions;
 mod files;
-mod marker;
 
 use std::path::{Path, PathBuf};
 
@@ -14,17 +12,17 @@ use super::class::Class;
 use super::iteration::TaskFlags;
 use super::print::{TABLES, solved, start};
 use super::{FAILED, LIMIT, columns, emit, load, tell};
-use crate::answer::{Paper, Task, roster};
 use crate::base::error::{Error, Result};
 use crate::base::files::display_name;
 use crate::base::folder::Folder;
 use crate::base::text::join_some;
 use crate::base::{output, progress};
-use crate::engine::marking::Verdict;
 use crate::report::Format;
-use crate::report::marks::{Answer, Marks};
+use crate::teach::answer::{Paper, Task, roster};
+use crate::teach::marker::Marker;
+use crate::teach::marking::Verdict;
+use crate::teach::marks::{Answer, Marks};
 use files::Files;
-use marker::Marker;
 
 /// The width of a student's feedback.
 const FEEDBACK_COLUMNS: usize = 100;

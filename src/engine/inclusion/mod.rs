@@ -1,6 +1,5 @@
 //! The engine of Andersen's and Steensgaard's analyses. Every cell of its table holds the one set of pairs.
 
-mod mark;
 mod words;
 
 use std::ops::RangeInclusive;
@@ -8,6 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::capabilities::{Family, Inclusions};
 use super::data::{Cell, ContextId, ContextInfo, Item, Side, Trigger};
 use super::{Clock, ContextTree, Engine, Pointer, Table, Watch, When};
 use crate::analysis::Direction;
@@ -97,12 +97,23 @@ impl InclusionEngine {
         }
     }
 
+    fn locations(&self) -> &Locations {
+        &self.system().locations
+    }
+
+    fn item(&self, constraint: usize) -> Item {
+        let node = self.system().constraints[constraint].node;
+        Item { from: None, to: node, text: self.constraint_text(constraint), context: None, weight: None }
+    }
+}
+
+impl Inclusions for InclusionEngine {
     fn system(&self) -> &Inclusion {
         self.timeline.machine()
     }
 
-    fn locations(&self) -> &Locations {
-        &self.system().locations
+    fn heap(&self) -> Env<Bits> {
+        self.timeline.state().heap()
     }
 
     fn show(&self, heap: Env<Bits>) -> Shown {
@@ -115,9 +126,8 @@ impl InclusionEngine {
             .ok_or_else(|| Error::new(format!("{} is not a pair such as `(p,x)` of this program", quoted(name))))
     }
 
-    fn item(&self, constraint: usize) -> Item {
-        let node = self.system().constraints[constraint].node;
-        Item { from: None, to: node, text: self.constraint_text(constraint), context: None, weight: None }
+    fn constraint_text(&self, constraint: usize) -> String {
+        self.sides(&self.system().constraints[constraint]).join(" ⊇ ")
     }
 }
 
@@ -136,6 +146,10 @@ impl Engine for InclusionEngine {
 
     fn direction(&self) -> Direction {
         Direction::Forward
+    }
+
+    fn family(&self) -> Family<'_> {
+        Family::Inclusion(self)
     }
 
     fn kind(&self) -> ValueKind {

@@ -6,6 +6,7 @@ use crate::analysis::pointers::{Assignment, Destination, Pair};
 use crate::base::error::Result;
 use crate::base::text::{join, join_some, quoted};
 use crate::domain::shown::Shown;
+use crate::engine::capabilities::Inclusions;
 use crate::engine::data::{Account, Cause, Cell, Clause, Counter, Tone, Why};
 use crate::engine::{Engine, Explain};
 use crate::flow::{Expr, MAIN, NodeId};
@@ -17,7 +18,7 @@ const LISTED: usize = 8;
 
 impl InclusionEngine {
     /// The two sides of `⟦p⟧ ⊇ ⟦q⟧`.
-    fn sides(&self, Assignment { node, destination, source }: &Assignment) -> [String; 2] {
+    pub(super) fn sides(&self, Assignment { node, destination, source }: &Assignment) -> [String; 2] {
         let locations = self.locations();
         let program = self.program();
         let left = match destination {
@@ -33,10 +34,6 @@ impl InclusionEngine {
             format!("⟦{}⟧", program.show(source, MAIN))
         };
         [format!("⟦{left}⟧"), right]
-    }
-
-    pub(super) fn constraint_text(&self, constraint: usize) -> String {
-        self.sides(&self.system().constraints[constraint]).join(" ⊇ ")
     }
 
     fn pair_name(&self, pair: Pair) -> String {

@@ -39,7 +39,7 @@ pub(super) fn inflow_term(run: &LatticeRun, inflow: &Inflow<Element>) -> String 
 }
 
 /// f_ℓ written out, applied to `argument`.
-pub(super) fn formula(run: &LatticeRun, node: NodeId, argument: &str) -> String {
+pub fn formula(run: &LatticeRun, node: NodeId, argument: &str) -> String {
     if let Some(sets) = run.kill_gen(node) {
         return kill_gen_formula(argument, sets).unwrap_or_else(|| argument.to_string());
     }
@@ -57,7 +57,7 @@ pub(super) fn formula(run: &LatticeRun, node: NodeId, argument: &str) -> String 
 }
 
 /// Whether an arc does more than pass a value on.
-pub(super) fn acts(run: &LatticeRun, arc: usize) -> bool {
+fn acts(run: &LatticeRun, arc: usize) -> bool {
     let arc = run.system().graph.arcs[arc];
     match arc.kind {
         ArcKind::Plain => false,
@@ -67,7 +67,7 @@ pub(super) fn acts(run: &LatticeRun, arc: usize) -> bool {
 }
 
 /// What an arc does to `source`, the effect value at its start. `caller` gives the value before a call.
-pub(super) fn term(run: &LatticeRun, arc: usize, source: String, caller: impl Fn(NodeId) -> String) -> String {
+pub fn term(run: &LatticeRun, arc: usize, source: String, caller: impl Fn(NodeId) -> String) -> String {
     let program = run.program();
     let graph = &run.system().graph;
     let is_acting = acts(run, arc);
@@ -96,7 +96,7 @@ pub(super) fn term(run: &LatticeRun, arc: usize, source: String, caller: impl Fn
 }
 
 /// The right side of a block's context equation, from the terms that flow in.
-pub(super) fn joined_terms(run: &LatticeRun, node: NodeId, terms: impl Iterator<Item = String>) -> String {
+pub fn joined_terms(run: &LatticeRun, node: NodeId, terms: impl Iterator<Item = String>) -> String {
     let start = run.system().graph.is_extremal(node).then(|| run.show(node, &run.analysis().extremal()).brief(12));
     let terms: Vec<String> = start.into_iter().chain(terms).collect();
     if terms.is_empty() {

@@ -8,12 +8,9 @@ mod counters;
 pub mod equations;
 mod findings;
 mod growth;
-mod mark;
 mod must;
 pub mod names;
-mod read;
 mod reductions;
-mod replay;
 mod rules;
 mod run;
 pub mod snapshot;
@@ -27,13 +24,12 @@ use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use super::capabilities::{KillGen, Laws, Ordered, Steering, Widening};
+use super::capabilities::Family;
+use super::capabilities::{KillGen, Ordered, Widening};
 use super::data::{Account, Cell, ContextId, ContextInfo, Counter, Finding, Growth, Item, Side, Trigger, Why};
-use super::iteration::Replay;
-use super::laws::{self, Verdicts};
-use super::{Clock, ContextTree, Engine, Explain, Table, Watch, When};
+use super::{Clock, ContextTree, Engine, Explain, Steering, Table, Watch, When};
 use crate::analysis::erased::Erased;
-use crate::analysis::{Boundary, Conclusion, Direction, Subject};
+use crate::analysis::{Conclusion, Direction, Subject};
 use crate::base::error::Error;
 use crate::base::text::subscript;
 use crate::domain::element::Element;
@@ -41,7 +37,7 @@ use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{Expr, NodeId, Program};
 use crate::solver::mop::{Collector, Mop};
-use crate::solver::{Order, Phase, Point, Settings, Stop, Strategy, Work};
+use crate::solver::{Phase, Point, Settings, Stop, Strategy, Work};
 pub use counters::proven_bound;
 pub use run::LatticeRun;
 use snapshot::Snapshot;
@@ -83,6 +79,10 @@ impl Engine for LatticeEngine {
 
     fn direction(&self) -> Direction {
         self.run.direction()
+    }
+
+    fn family(&self) -> Family<'_> {
+        Family::Lattice(&self.run)
     }
 
     fn kind(&self) -> ValueKind {
@@ -146,16 +146,6 @@ impl Engine for LatticeEngine {
     fn kill_gen(&self) -> Option<&dyn KillGen> {
         self.run.analysis().separate_facts().is_some().then_some(self)
     }
-
-    fn laws(&self) -> Option<&dyn Laws> {
-        Some(self)
-    }
-}
-
-impl Laws for LatticeEngine {
-    fn examine(&self, boundary: &Boundary, effort: usize, verdicts: &mut Verdicts) -> Result<(), Error> {
-        laws::examine(self.run.analysis(), self.program().statements(), boundary, effort, verdicts)
-    }
 }
 
 impl ContextTree for LatticeEngine {
@@ -192,10 +182,6 @@ impl Steering for LatticeEngine {
 
     fn with_settings(&self, settings: Settings) -> Box<dyn Engine> {
         self.fork(|state| state.reconfigure(settings))
-    }
-
-    fn replay(&self, order: Option<Order>) -> Box<dyn Replay + '_> {
-        Box::new(replay::Replayer::new(&self.run, order))
     }
 
     fn stop(&self) -> Option<Stop> {
@@ -331,15 +317,5 @@ impl Watch for LatticeEngine {
 
     fn refuse(&self, trigger: &Trigger) -> Option<String> {
         watch::refuse(&self.run, trigger)
-    }
-}
-
-impl super::Mark for LatticeEngine {
-    fn read(&self, node: NodeId, text: &str) -> Result<Shown, Error> {
-        mark::read(&self.run, node, text)
-    }
-
-    fn mark(&self, sheet: &super::marking::Sheet) -> super::marking::Marking {
-        mark::mark(&self.run, sheet)
     }
 }

@@ -7,7 +7,7 @@ use crate::engine::data::{Item, Side, tagged};
 use crate::flow::NodeId;
 use crate::solver::Work;
 
-pub(super) fn context_name(run: &LatticeRun, id: InstanceId) -> String {
+pub fn context_name(run: &LatticeRun, id: InstanceId) -> String {
     run.contexts().name(run.program(), id)
 }
 

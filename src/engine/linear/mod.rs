@@ -1,6 +1,5 @@
 //! The engine of the probabilistic analyses.
 
-mod mark;
 mod words;
 
 use std::borrow::Cow;
@@ -8,6 +7,7 @@ use std::cell::OnceCell;
 use std::ops::{ControlFlow, RangeInclusive};
 use std::rc::Rc;
 
+use super::capabilities::Family;
 use super::capabilities::Probabilities;
 use super::data::{Account, Cell, ContextId, ContextInfo, Counter, Item, Side, Trigger, Why};
 use super::{Clock, ContextTree, Engine, Explain, Table, Watch, When};
@@ -87,10 +87,6 @@ impl LinearEngine {
         self.timeline.state()
     }
 
-    fn stage(&self) -> &dyn Stage {
-        self.model().stages[self.mass().stage].as_ref()
-    }
-
     fn cell(&self, place: PlaceId) -> Cell {
         Cell { node: self.model().places.node(place), context: Some(self.model().places.context(place)) }
     }
@@ -163,6 +159,10 @@ impl Engine for LinearEngine {
         self.stage().direction()
     }
 
+    fn family(&self) -> Family<'_> {
+        Family::Linear(self)
+    }
+
     fn kind(&self) -> ValueKind {
         if self.model().is_liveness(self.mass().stage) { ValueKind::LiveSets } else { ValueKind::Visits }
     }
@@ -182,10 +182,6 @@ impl Engine for LinearEngine {
         let items =
             self.model().waiting(self.mass()).take(most).map(|(place, weight)| self.item(place, &weight)).collect();
         (items, self.mass().waiting_places())
-    }
-
-    fn probabilities(&self) -> Option<&dyn Probabilities> {
-        Some(self)
     }
 }
 
@@ -328,6 +324,10 @@ impl LinearEngine {
 }
 
 impl Probabilities for LinearEngine {
+    fn stage(&self) -> &dyn Stage {
+        self.model().stages[self.mass().stage].as_ref()
+    }
+
     fn branch(&self, test: NodeId, outcome: bool) -> Option<Weight> {
         let model = self.model();
         let mass = self.mass();

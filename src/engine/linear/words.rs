@@ -8,6 +8,7 @@ use crate::base::text::{count, join, quoted, subscript};
 use crate::base::weight::Weight;
 use crate::domain::joint::Joint;
 use crate::engine::Engine;
+use crate::engine::capabilities::Probabilities;
 use crate::engine::data::{Account, Cause, Cell, Clause, Side, Tone, Why, tagged};
 use crate::flow::{Block, EdgeKind, NodeId};
 use crate::prob::{Flowed, Named, PlaceId};

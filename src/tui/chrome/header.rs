@@ -37,11 +37,11 @@ fn status(subject: &Subject) -> Line {
         return Line::new(Role::Active, "computing…");
     }
     if let Some(run) = debugger.followed() {
-        if run.judged.slips.iter().any(|slip| slip.step == debugger.step()) {
+        if run.slips.iter().any(|slip| slip.step == debugger.step()) {
             return Line::new(Role::Error, "✗ not allowed");
         }
         if debugger.status() == Status::Limit {
-            let text = if run.judged.unfinished.is_some() { "✗ stops too early" } else { "✗ ends after a slip" };
+            let text = if run.unfinished.is_some() { "✗ stops too early" } else { "✗ ends after a slip" };
             return Line::new(Role::Error, text);
         }
     }

@@ -1,6 +1,7 @@
 //! Questions in a talk and in quiz mode, and what pauses behind a view.
 
 use super::{App, Key, Look, Trace, app, catalog, debugger};
+use crate::teach::quiz;
 
 fn talk(script: &str) -> App {
     let text = format!("version: 1\nprogram: available\nscript:\n{script}");
@@ -46,12 +47,19 @@ fn no_example_of_the_notation_is_the_answer() {
         let mut debugger = debugger(source, &format!("-a {}", analysis.name));
         for step in 0..12 {
             debugger.go(step);
-            for question in
-                debugger.quiz().iter().flat_map(|quiz| &quiz.questions).filter(|question| !question.is_yes_or_no())
+            for question in quiz::quiz(&mut debugger)
+                .iter()
+                .flat_map(|quiz| &quiz.questions)
+                .filter(|question| !question.is_yes_or_no())
             {
                 if let Some(example) = question.notation.strip_prefix("like ") {
                     let example = example.split(", or ").next().unwrap();
-                    assert_ne!(debugger.judge(question, example).ok(), Some(true), "{}: {example}", analysis.name);
+                    assert_ne!(
+                        quiz::judge(&debugger, question, example).ok(),
+                        Some(true),
+                        "{}: {example}",
+                        analysis.name
+                    );
                     examples += 1;
                 }
             }

@@ -1,0 +1,23 @@
+//! Setting and marking: all that is about a student's answer.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `answer` | Students' files and rosters → tables → the text of each cell or step |
+//! | `read` | The text of one cell → a value |
+//! | `result`, `iteration` | Judge a table of results, and one of steps, rounds or kill and gen |
+//! | `marker`, `conventions` | One paper → its marks, with advice if it follows other options |
+//! | `marks`, `blank` | Write the marks of a class, and the tables to fill in |
+//! | `follow`, `quiz`, `notation` | A student's run in the debugger, questions on the next step, and examples of answers |
+
+pub mod answer;
+pub mod blank;
+mod conventions;
+pub mod follow;
+mod iteration;
+pub mod marker;
+pub mod marking;
+pub mod marks;
+mod notation;
+pub mod quiz;
+mod read;
+mod result;
