@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::bit_vector::{BitVector, Definition, Fact, Facts};
 use super::subexpressions::Subexpressions;
-use super::{Boundary, Conclusion, Direction, Subject};
+use super::{Boundary, Conclusion, Direction, KillGen, Subject};
 use crate::base::error::Result;
 use crate::domain::bits::Bits;
 use crate::flow::{Effects, NodeId, ProcId, Statements};
@@ -15,7 +15,7 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> Result<BitVector> {
         let kill = expressions.killed(node);
         // A block evaluates before it assigns, so `a := a + 1` leaves nothing available.
         let generate = expressions.generated(node).minus(&kill);
-        [kill, generate]
+        KillGen { kill, generate }
     };
     let blocks = program.nodes.ids().map(kill_gen).collect();
     let facts = Box::new(Available(expressions));

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Analysis, Classical, Conclusion, Direction, JoinKind, Origin, Parts, Presented, Subject};
+use super::{Analysis, Classical, Conclusion, Direction, JoinKind, KillGen, Origin, Parts, Presented, Subject};
 use crate::base::index::IndexVec;
 use crate::base::text::{count, join};
 use crate::domain::Lattice;
@@ -70,8 +70,7 @@ pub struct Definition {
     pub direction: Direction,
     pub must: bool,
     pub extremal: Bits,
-    /// kill and gen for each block.
-    pub blocks: IndexVec<NodeId, [Bits; 2]>,
+    pub blocks: IndexVec<NodeId, KillGen<Bits>>,
 }
 
 pub struct BitVector {
@@ -171,7 +170,7 @@ impl Analysis for BitVector {
 
     #[inline(always)]
     fn transfer(&self, node: NodeId, value: &Bits) -> Bits {
-        let [kill, generate] = &self.definition.blocks[node];
+        let KillGen { kill, generate } = &self.definition.blocks[node];
         value.replace(kill, generate)
     }
 
@@ -233,7 +232,8 @@ impl Parts for BitVector {
     }
 
     fn decides(&self, node: NodeId, fact: &Fact) -> bool {
-        self.definition.blocks[node].iter().any(|set| set.contains(*fact))
+        let KillGen { kill, generate } = &self.definition.blocks[node];
+        kill.contains(*fact) || generate.contains(*fact)
     }
 
     fn origin(&self, site: SiteId, leaving: bool, fact: &Fact) -> Origin<Fact> {
@@ -318,15 +318,15 @@ impl Presented for BitVector {
 
 impl Classical<Bits> for BitVector {
     /// Gen is what the statements leave generated, and kill is all that they kill.
-    fn kill_gen(&self, statements: &[NodeId]) -> Option<[Bits; 2]> {
+    fn kill_gen(&self, statements: &[NodeId]) -> Option<KillGen<Bits>> {
         let universe = self.universe(self.program.nodes[*statements.first()?].scope);
         let mut killed = Bits::default();
         let mut generated = Bits::default();
         for &statement in statements {
-            killed = killed.union(&self.definition.blocks[statement][0]);
+            killed = killed.union(&self.definition.blocks[statement].kill);
             generated = self.transfer(statement, &generated);
         }
-        Some([killed, generated].map(|set| set.intersection(&universe)))
+        Some(KillGen { kill: killed, generate: generated }.map(|set| set.intersection(&universe)))
     }
 
     fn conclude(&self, kind: Conclusion, node: NodeId, value: &Bits) -> Option<Vec<Subject>> {
@@ -335,8 +335,9 @@ impl Classical<Bits> for BitVector {
 }
 
 /// `(X ∖ kill) ∪ gen` without its empty parts; `None` if both are empty.
-pub fn kill_gen_formula(argument: &str, sets: [Shown; 2]) -> Option<String> {
-    match sets.map(|set| (!set.keys().is_empty()).then(|| set.text())) {
+pub fn kill_gen_formula(argument: &str, sets: KillGen<Shown>) -> Option<String> {
+    let KillGen { kill, generate } = sets.map(|set| (!set.keys().is_empty()).then(|| set.text()));
+    match [kill, generate] {
         [Some(kill), Some(generate)] => Some(format!("({argument} ∖ {kill}) ∪ {generate}")),
         [Some(kill), None] => Some(format!("{argument} ∖ {kill}")),
         [None, Some(generate)] => Some(format!("{argument} ∪ {generate}")),

@@ -4,14 +4,15 @@ use std::rc::Rc;
 
 use super::bit_vector::{BitVector, Definition, Fact, Facts};
 use super::subexpressions::Subexpressions;
-use super::{Boundary, Direction};
+use super::{Boundary, Direction, KillGen};
 use crate::base::error::Result;
 use crate::domain::bits::Bits;
 use crate::flow::{Effects, ProcId, Statements};
 
 pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> Result<BitVector> {
     let facts = Subexpressions::new(program, boundary.short_circuit)?;
-    let blocks = program.nodes.ids().map(|node| [facts.killed(node), facts.generated(node)]).collect();
+    let kill_gen = |node| KillGen { kill: facts.killed(node), generate: facts.generated(node) };
+    let blocks = program.nodes.ids().map(kill_gen).collect();
     let direction = Direction::Backward;
     let extremal = Bits::default();
     Ok(BitVector::new(program, Definition { facts: Box::new(Busy(facts)), direction, must: true, extremal, blocks }))

@@ -5,6 +5,7 @@
 use std::rc::Rc;
 
 use super::Direction;
+use super::KillGen;
 use super::bit_vector::{BitVector, Definition, Fact, Facts};
 use crate::domain::bits::Bits;
 use crate::flow::{ProcId, Program};
@@ -12,15 +13,14 @@ use crate::flow::{ProcId, Program};
 /// The facts are the nodes of `graph`, which are basic blocks if the unknowns are.
 pub fn new(graph: &Rc<Program>, direction: Direction) -> BitVector {
     let statements = graph.statements();
-    let mut blocks = statements.nodes.map(|_| <[Bits; 2]>::default());
+    let mut blocks = statements.nodes.map(|_| KillGen::default());
     for (fact, &node) in graph.by_label.iter().enumerate() {
         let (first, last) = graph.ends(node);
         let statement = match direction {
             Direction::Forward => first,
             Direction::Backward => last,
         };
-        let [_, generate] = &mut blocks[statement];
-        *generate = Bits::only(fact);
+        blocks[statement].generate = Bits::only(fact);
     }
     let facts = Box::new(Nodes(graph.clone()));
     BitVector::new(statements, Definition { facts, direction, must: true, extremal: Bits::default(), blocks })

@@ -9,8 +9,8 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::{
-    Analysis, Classical, Conclusion, Conditions, Direction, JoinKind, Operation, Origin, Parts, Presented, Reduction,
-    Relational, Subject, UserRules, Value,
+    Analysis, Classical, Conclusion, Conditions, Direction, JoinKind, KillGen, Operation, Origin, Parts, Presented,
+    Reduction, Relational, Subject, UserRules, Value,
 };
 use crate::base::error::Error;
 use crate::base::int::Int;
@@ -265,7 +265,7 @@ impl<A: Presented> Relational<Element> for Eraser<A> {
 }
 
 impl<A: Presented> Classical<Element> for Eraser<A> {
-    fn kill_gen(&self, statements: &[NodeId]) -> Option<[Element; 2]> {
+    fn kill_gen(&self, statements: &[NodeId]) -> Option<KillGen<Element>> {
         Some(self.0.classical()?.kill_gen(statements)?.map(Element::new))
     }
 

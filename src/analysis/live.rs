@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::bit_vector::{BitVector, Definition, Fact, Facts};
-use super::{Boundary, Conclusion, Direction, Subject};
+use super::{Boundary, Conclusion, Direction, KillGen, Subject};
 use crate::base::index::IndexVec;
 use crate::domain::bits::Bits;
 use crate::flow::{Block, MAIN, NodeId, ProcId, Statements, VarId};
@@ -21,14 +21,14 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
         }
     }
     let kill_gen = |node: NodeId| {
-        let [mut kill, mut generate] = <[Bits; 2]>::default();
+        let mut sets = KillGen::<Bits>::default();
         for variable in program.mentions.definitions.of(node) {
-            kill.insert(facts[variable]);
+            sets.kill.insert(facts[variable]);
         }
         for variable in program.mentions.reads.of(node) {
-            generate.insert(facts[variable]);
+            sets.generate.insert(facts[variable]);
         }
-        [kill, generate]
+        sets
     };
     let blocks = program.nodes.ids().map(kill_gen).collect();
     let facts = Variables { program: program.clone(), names, facts };

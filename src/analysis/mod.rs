@@ -31,8 +31,8 @@ use crate::domain::Lattice;
 use crate::domain::interval::Interval;
 use crate::flow::{MAIN, NodeId, ProcId, SiteId, Statements, VarId};
 pub use presented::{
-    Classical, Conclusion, Conditions, JoinKind, Operation, Origin, Parts, Presented, Reduction, Relational, Subject,
-    UserRules,
+    Classical, Conclusion, Conditions, JoinKind, KillGen, Operation, Origin, Parts, Presented, Reduction, Relational,
+    Subject, UserRules,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -61,6 +61,19 @@ impl<P> Origin<P> {
     }
 }
 
+/// The two sets of a transfer function `(X ∖ kill) ∪ gen`. Rust keeps the word `gen` for itself.
+#[derive(Clone, Default)]
+pub struct KillGen<S> {
+    pub kill: S,
+    pub generate: S,
+}
+
+impl<S> KillGen<S> {
+    pub fn map<T>(self, convert: impl Fn(S) -> T) -> KillGen<T> {
+        KillGen { kill: convert(self.kill), generate: convert(self.generate) }
+    }
+}
+
 /// What ⊔ is, where values are sets.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum JoinKind {
@@ -219,7 +232,7 @@ pub trait Relational<V> {
 /// An analysis whose transfer functions may be `(X ∖ kill) ∪ gen`, as those of the four classical ones are.
 pub trait Classical<V> {
     /// Kill and gen of some statements that values pass in this order.
-    fn kill_gen(&self, statements: &[NodeId]) -> Option<[V; 2]>;
+    fn kill_gen(&self, statements: &[NodeId]) -> Option<KillGen<V>>;
 
     /// What the conclusion holds of at a statement, given A there. `None` if the analysis draws no such conclusion.
     fn conclude(&self, kind: Conclusion, node: NodeId, value: &V) -> Option<Vec<Subject>>;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::bit_vector::{BitVector, Definition, Fact, Facts};
-use super::{Boundary, Conclusion, Direction, Start, Subject};
+use super::{Boundary, Conclusion, Direction, KillGen, Start, Subject};
 use crate::base::index::IndexVec;
 use crate::base::text::SUBSCRIPTS;
 use crate::domain::bits::Bits;
@@ -32,17 +32,17 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
         of_variable[variable].push(definitions.len());
         definitions.push((variable, None));
     }
-    let mut blocks = program.nodes.map(|_| <[Bits; 2]>::default());
+    let mut blocks = program.nodes.map(|_| KillGen::<Bits>::default());
     for &node in &program.by_label {
         for variable in program.mentions.definitions.of(node).chain(program.weak_targets(node).iter().copied()) {
             let own = &mut of_variable[variable];
             if unset(node, variable) {
                 if has_unknown(variable) {
-                    blocks[node][1].insert(own[0]);
+                    blocks[node].generate.insert(own[0]);
                 }
             } else if definitions[own[own.len() - 1]].1 != Some(node) {
                 own.push(definitions.len());
-                blocks[node][1].insert(definitions.len());
+                blocks[node].generate.insert(definitions.len());
                 definitions.push((variable, Some(node)));
             }
         }
@@ -53,7 +53,7 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
     for node in program.nodes.ids() {
         for variable in program.mentions.definitions.of(node) {
             if !program.weak_targets(node).contains(&variable) {
-                blocks[node][0] = blocks[node][0].union(&kills[variable]);
+                blocks[node].kill = blocks[node].kill.union(&kills[variable]);
             }
         }
     }

@@ -7,7 +7,7 @@ use super::lattice::LatticeRun;
 use super::table::Table;
 use crate::analysis::pointers::Pair;
 use crate::analysis::pointers::inclusion::Inclusion;
-use crate::analysis::{Conclusion, Subject};
+use crate::analysis::{Conclusion, KillGen, Subject};
 use crate::base::error::Error;
 use crate::base::weight::Weight;
 use crate::domain::bits::Bits;
@@ -61,12 +61,12 @@ pub trait Widening {
 }
 
 /// A run whose transfer functions are `(X ∖ kill) ∪ gen`.
-pub trait KillGen {
+pub trait KillGenSets {
     /// A block's kill and gen.
-    fn sets(&self, node: NodeId) -> [Shown; 2];
+    fn sets(&self, node: NodeId) -> KillGen<Shown>;
 
     /// The same for JSON, and for a statement if the nodes are basic blocks but `of_statement` is set.
-    fn sets_as_data(&self, node: NodeId, of_statement: bool) -> [Shown; 2];
+    fn sets_as_data(&self, node: NodeId, of_statement: bool) -> KillGen<Shown>;
 
     /// How many facts there are.
     fn facts(&self) -> usize;

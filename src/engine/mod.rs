@@ -18,7 +18,7 @@ use crate::base::error::{Error, Result};
 use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{NodeId, Program};
 use crate::solver::{Settings, Stop, Strategy};
-use capabilities::{Family, KillGen, Ordered, Probabilities, Widening};
+use capabilities::{Family, KillGenSets, Ordered, Probabilities, Widening};
 pub use clock::Clock;
 use data::{Account, Cell, ContextId, ContextInfo, Counter, Item, Trigger, Why};
 pub use table::{Pointer, Reader, Table, When};
@@ -83,7 +83,7 @@ pub trait Engine: ContextTree + Explain + Watch {
         None
     }
 
-    fn kill_gen(&self) -> Option<&dyn KillGen> {
+    fn kill_gen(&self) -> Option<&dyn KillGenSets> {
         None
     }
 

@@ -8,6 +8,7 @@ use super::grid::{Grid, write_all};
 use super::json::member_labels;
 use super::page::Page;
 use super::{Format, write_data};
+use crate::analysis::KillGen;
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
 use crate::base::text::join;
@@ -110,19 +111,16 @@ pub fn kill_gen(debugger: &Debugger) -> Result<Listing> {
         let message = format!("there are no kill and gen sets for {}", debugger.options().analysis.title);
         return Err(Error::new(message).hint("choose -a ae, rd, vb, lv or dom, or use `show FILE equations`"));
     };
-    let sets = |node: NodeId| run.sets(node).into_iter();
     let row = |&node: &NodeId| {
-        [program.label(node).to_string(), program.text(node)]
-            .into_iter()
-            .chain(sets(node).map(|set| set.text()))
-            .collect()
+        let KillGen { kill, generate } = run.sets(node);
+        vec![program.label(node).to_string(), program.text(node), kill.text(), generate.text()]
     };
     let of_statement = |node: NodeId| {
-        let [kill, generate] = run.sets_as_data(node, true);
+        let KillGen { kill, generate } = run.sets_as_data(node, true);
         json!({"kill": kill, "gen": generate})
     };
     let of_block = |node: NodeId| {
-        let [kill, generate] = run.sets_as_data(node, false);
+        let KillGen { kill, generate } = run.sets_as_data(node, false);
         json!({"labels": member_labels(program, node), "kill": kill, "gen": generate})
     };
     let mut data = json!({"version": 1, "labels": by_label(program.statements(), of_statement)});

@@ -10,7 +10,7 @@ use super::shape::Shape;
 use super::tree::{Mistake, Sort};
 use super::value::Value;
 use super::world::{Statement, World, variable_set};
-use crate::analysis::{Analysis, Boundary, Direction, Start, Tests};
+use crate::analysis::{Analysis, Boundary, Direction, KillGen, Start, Tests};
 use crate::base::error::{Error, Result};
 use crate::base::index::{Idx, IndexVec};
 use crate::base::int::Int;
@@ -31,7 +31,7 @@ pub struct UserAnalysis {
     /// How many expressions a set can hold, if not only those of `AExp`.
     expressions: Option<usize>,
     /// Kill and gen of each block, for a file that has those.
-    kill_gen: IndexVec<NodeId, OnceCell<[Bits; 2]>>,
+    kill_gen: IndexVec<NodeId, OnceCell<KillGen<Bits>>>,
     fault: RefCell<Option<Error>>,
     stack: Cell<Vec<Value>>,
     most_work: Cell<usize>,
@@ -234,8 +234,8 @@ impl UserAnalysis {
         self.rules().has(Role::Kill) || self.rules().has(Role::Gen)
     }
 
-    pub(super) fn sets_of(&self, statement: &Statement) -> [Bits; 2] {
-        [Role::Kill, Role::Gen]
+    pub(super) fn sets_of(&self, statement: &Statement) -> KillGen<Bits> {
+        KillGen { kill: Role::Kill, generate: Role::Gen }
             .map(|role| self.call(statement, role, &[Value::Block]).map(|(set, _)| set.members()).unwrap_or_default())
     }
 
@@ -245,7 +245,7 @@ impl UserAnalysis {
             return (Value::Bottom, None);
         }
         if self.has_kill_gen() {
-            let [kill, generate] = self.sets_of(statement);
+            let KillGen { kill, generate } = self.sets_of(statement);
             // A set of integers has no value for "all but these", so ⊤ stays ⊤.
             let Value::Set(members) = value else { return (value.clone(), None) };
             return (Value::Set(members.replace(&kill, &generate)), None);
@@ -404,7 +404,7 @@ impl Analysis for UserAnalysis {
         if self.has_kill_gen()
             && let Value::Set(members) = value
         {
-            if let Some([kill, generate]) = self.kill_gen[node].get() {
+            if let Some(KillGen { kill, generate }) = self.kill_gen[node].get() {
                 return Value::Set(members.replace(kill, generate));
             }
             let sets = self.sets_of(statement);
@@ -412,7 +412,7 @@ impl Analysis for UserAnalysis {
             if self.fault.borrow().is_none() {
                 self.kill_gen[node].get_or_init(|| sets.clone());
             }
-            return Value::Set(members.replace(&sets[0], &sets[1]));
+            return Value::Set(members.replace(&sets.kill, &sets.generate));
         }
         let (result, _) = self.apply(statement, value);
         match self.world().program.block(node) {

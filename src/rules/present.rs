@@ -12,7 +12,8 @@ use super::value::Value;
 use super::world::Statement;
 use crate::analysis::bit_vector::kill_gen_formula;
 use crate::analysis::{
-    Analysis, Classical, Conclusion, Conditions, JoinKind, Origin, Parts, Presented, Subject, UserRules, binding, live,
+    Analysis, Classical, Conclusion, Conditions, JoinKind, KillGen, Origin, Parts, Presented, Subject, UserRules,
+    binding, live,
 };
 use crate::base::error::Error;
 use crate::base::index::Idx;
@@ -233,7 +234,8 @@ impl Parts for UserAnalysis {
     fn decides(&self, node: NodeId, part: &Part) -> bool {
         match part {
             Part::Fact(fact) if self.has_kill_gen() => {
-                self.sets_of(self.world().statement(node)).iter().any(|set| set.contains(*fact))
+                let KillGen { kill, generate } = self.sets_of(self.world().statement(node));
+                kill.contains(*fact) || generate.contains(*fact)
             }
             Part::Fact(fact) => self
                 .world()
@@ -367,18 +369,18 @@ impl Conditions<Value> for UserAnalysis {
 }
 
 impl Classical<Value> for UserAnalysis {
-    fn kill_gen(&self, statements: &[NodeId]) -> Option<[Value; 2]> {
+    fn kill_gen(&self, statements: &[NodeId]) -> Option<KillGen<Value>> {
         if !self.has_kill_gen() {
             return None;
         }
         let mut killed = Bits::default();
         let mut generated = Bits::default();
         for &node in statements {
-            let [kill, generate] = self.sets_of(self.world().statement(node));
+            let KillGen { kill, generate } = self.sets_of(self.world().statement(node));
             killed = killed.union(&kill);
             generated = generated.replace(&kill, &generate);
         }
-        Some([killed, generated].map(Value::Set))
+        Some(KillGen { kill: killed, generate: generated }.map(Value::Set))
     }
 
     fn conclude(&self, kind: Conclusion, node: NodeId, value: &Value) -> Option<Vec<Subject>> {

@@ -25,7 +25,9 @@ pub fn value_example(debugger: &mut Debugger) -> String {
         let table = debugger.engine().table(When::Now);
         for &node in debugger.program().by_label.iter().take(SEARCHED) {
             let mut values = Side::BOTH.map(|side| table.value(Cell::joined(node), side)).to_vec();
-            values.extend(debugger.engine().kill_gen().into_iter().flat_map(|run| run.sets(node)));
+            if let Some(sets) = debugger.engine().kill_gen().map(|run| run.sets(node)) {
+                values.extend([sets.kill, sets.generate]);
+            }
             if let Some(value) = values.iter().find(|value| !value.keys().is_empty()) {
                 return value_notation(debugger, node, [value, value], None);
             }

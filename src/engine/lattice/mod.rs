@@ -25,11 +25,11 @@ use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use super::capabilities::Family;
-use super::capabilities::{KillGen, Ordered, Widening};
+use super::capabilities::{KillGenSets, Ordered, Widening};
 use super::data::{Account, Cell, ContextId, ContextInfo, Counter, Finding, Growth, Item, Side, Trigger, Why};
 use super::{Clock, ContextTree, Engine, Explain, Steering, Table, Watch, When};
 use crate::analysis::erased::Erased;
-use crate::analysis::{Conclusion, Direction, Subject};
+use crate::analysis::{Conclusion, Direction, KillGen, Subject};
 use crate::base::error::Error;
 use crate::base::text::subscript;
 use crate::domain::element::Element;
@@ -143,7 +143,7 @@ impl Engine for LatticeEngine {
         self.run.analysis().lattice().height().is_none().then_some(self)
     }
 
-    fn kill_gen(&self) -> Option<&dyn KillGen> {
+    fn kill_gen(&self) -> Option<&dyn KillGenSets> {
         self.run.analysis().separate_facts().is_some().then_some(self)
     }
 }
@@ -249,13 +249,13 @@ impl Ordered for LatticeEngine {
     }
 }
 
-impl KillGen for LatticeEngine {
-    fn sets(&self, node: NodeId) -> [Shown; 2] {
+impl KillGenSets for LatticeEngine {
+    fn sets(&self, node: NodeId) -> KillGen<Shown> {
         let statements = self.run.system().graph.passage(node);
         self.run.kill_gen_of(&statements, self.program().is_by_blocks(), false)
     }
 
-    fn sets_as_data(&self, node: NodeId, of_statement: bool) -> [Shown; 2] {
+    fn sets_as_data(&self, node: NodeId, of_statement: bool) -> KillGen<Shown> {
         let statements = if of_statement { vec![node] } else { self.run.system().graph.passage(node) };
         self.run.kill_gen_of(&statements, !of_statement && self.program().is_by_blocks(), true)
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::snapshot::{self, ErasedSolver, Snapshot};
 use crate::analysis::erased::{Erased, Part};
-use crate::analysis::{Direction, Presented};
+use crate::analysis::{Direction, KillGen, Presented};
 use crate::context::{ContextTable, System, Unknown};
 use crate::domain::datum::Datum;
 use crate::domain::element::Element;
@@ -104,24 +104,24 @@ impl LatticeRun {
     }
 
     /// A node's kill and gen, if its transfer function is made of those.
-    pub fn kill_gen(&self, node: NodeId) -> Option<[Shown; 2]> {
+    pub fn kill_gen(&self, node: NodeId) -> Option<KillGen<Shown>> {
         self.analysis().separate_facts()?;
         Some(self.kill_gen_of(&self.system().graph.passage(node), self.program().is_by_blocks(), false))
     }
 
     /// A basic block's kill leaves out its gen, as in the compiler books. A statement's does not, as in the textbook.
-    pub(super) fn kill_gen_of(&self, statements: &[NodeId], is_block: bool, as_data: bool) -> [Shown; 2] {
+    pub(super) fn kill_gen_of(&self, statements: &[NodeId], is_block: bool, as_data: bool) -> KillGen<Shown> {
         let analysis = self.analysis();
         let scope = self.program().statements().nodes[statements[0]].scope;
         let facts =
             |set: Element| if as_data { analysis.show_as_data(&set, scope) } else { analysis.show(&set, scope) }.keys();
         let sets = analysis.classical().and_then(|classical| classical.kill_gen(statements));
-        let [mut kill, generate] = sets.map(|sets| sets.map(facts)).unwrap_or_default();
+        let KillGen { mut kill, generate } = sets.map(|sets| sets.map(facts)).unwrap_or_default();
         if is_block {
             let generated: FxHashSet<&String> = generate.iter().collect();
             kill.retain(|fact| !generated.contains(fact));
         }
-        [kill, generate].map(Shown::Set)
+        KillGen { kill, generate }.map(Shown::Set)
     }
 
     /// The one unknown that a cell stands for; of a join, the one that changed last.

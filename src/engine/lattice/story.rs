@@ -6,6 +6,7 @@ use super::names::{context_name, side_name, work_item};
 use super::reductions::{inflow_reductions, widening_reductions};
 use super::rules::{descent, rules_applied};
 use super::run::LatticeRun;
+use crate::analysis::KillGen;
 use crate::base::text::{count, join_some, subscript};
 use crate::context::{ArcKind, CallLink, InstanceId, Policy, Unknown};
 use crate::domain::element::Element;
@@ -28,7 +29,7 @@ fn effect_clauses(run: &LatticeRun, event: &Event<Element>) -> Vec<Clause> {
     let side = Side::context(run.direction());
     let name = side_name(run, node, side.other());
     let after = run.show(node, &run.system().transfer(node, before));
-    let Some([kill, generate]) = run.kill_gen(node) else {
+    let Some(KillGen { kill, generate }) = run.kill_gen(node) else {
         let applied = format!("{name} = f{}({}) = ", subscript(run.program().label(node)), side_name(run, node, side));
         let first = run.show(node, before).differences(&after);
         return vec![

@@ -6,26 +6,27 @@ use crate::domain::shown::Shown;
 use crate::domain::spelling::squeezed;
 use crate::domain::typed;
 use crate::engine::Engine;
-use crate::engine::capabilities::KillGen;
+use crate::engine::capabilities::KillGenSets;
 use crate::engine::data::Side;
 use crate::flow::NodeId;
 use crate::teach::marking::{Sheet, Verdict, difference};
 use crate::teach::read;
 
 /// The sheet has kill at a node's entry, and gen at its exit.
-pub fn mark_kill_gen(engine: &dyn Engine, run: &dyn KillGen, sheet: &Sheet) -> Judged {
+pub fn mark_kill_gen(engine: &dyn Engine, run: &dyn KillGenSets, sheet: &Sheet) -> Judged {
     let program = engine.program();
     let mut judged = Judged { unit: Unit::Set, ..Judged::default() };
     for &node in &program.by_label {
         let sets = run.sets(node);
-        let texts = Side::BOTH.map(|side| sheet.get(&(node, None, side)).map_or("", String::as_str));
-        for (index, name) in ["kill", "gen"].into_iter().enumerate() {
+        for (side, name, wanted) in [(Side::Entry, "kill", &sets.kill), (Side::Exit, "gen", &sets.generate)] {
+            let typed = sheet.get(&(node, None, side)).map_or("", String::as_str);
             // Books differ on whether a basic block kills what it also generates.
-            let optional = if index == 0 && program.is_by_blocks() { sets[1].keys() } else { Vec::new() };
+            let optional =
+                if side == Side::Entry && program.is_by_blocks() { sets.generate.keys() } else { Vec::new() };
             let name = format!("{name}({})", program.label(node));
             judged.judged += 1;
-            if let Some((verdict, text)) = compare(engine, node, &name, texts[index], &sets[index], &optional) {
-                judged.slips.push(Slip { row: 0, cell: Some((node, Side::BOTH[index])), step: 0, verdict, text });
+            if let Some((verdict, text)) = compare(engine, node, &name, typed, wanted, &optional) {
+                judged.slips.push(Slip { row: 0, cell: Some((node, side)), step: 0, verdict, text });
             }
         }
     }

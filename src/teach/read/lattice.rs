@@ -243,8 +243,9 @@ fn known_parts(run: &LatticeRun, node: NodeId) -> BTreeSet<String> {
         for side in Side::BOTH {
             names.extend(array.value(Cell::joined(node), side).keys());
         }
-        for set in run.kill_gen(node).into_iter().flatten() {
-            names.extend(set.keys());
+        if let Some(sets) = run.kill_gen(node) {
+            names.extend(sets.kill.keys());
+            names.extend(sets.generate.keys());
         }
     }
     names

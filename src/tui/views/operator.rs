@@ -18,9 +18,9 @@ impl Content for OperatorView {
         let Some(weights) = engine.probabilities() else {
             let mut texts = vec![engine.transfer_function(node)];
             if let Some(kill_gen) = engine.kill_gen() {
-                let [killed, generated] = kill_gen.sets(node);
-                texts.push(format!("kill = {}", killed.brief(200)));
-                texts.push(format!("gen = {}", generated.brief(200)));
+                let sets = kill_gen.sets(node);
+                texts.push(format!("kill = {}", sets.kill.brief(200)));
+                texts.push(format!("gen = {}", sets.generate.brief(200)));
             }
             page.add(paragraphs(subject.look, Role::Text, texts, columns));
             return page;
