@@ -10,6 +10,7 @@
 //! `none` both calls are linked to one instance of p, and its result reaches both returns.
 
 mod graph;
+mod name;
 mod policy;
 mod table;
 
@@ -23,6 +24,7 @@ use crate::domain::Lattice;
 use crate::domain::element::Element;
 use crate::flow::{MAIN, NodeId, ProcId, Program, SiteId};
 pub use graph::{Arc, ArcKind, Graph};
+pub use name::{ALL_CALLS, ContextName};
 pub use policy::{Context, Policy};
 pub use table::{ContextTable, Overflow};
 

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
+use super::name::ContextName;
 use crate::base::index::Idx;
-use crate::base::text::join;
 use crate::flow::{Program, SiteId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,16 +30,18 @@ pub enum Context {
 }
 
 impl Context {
-    pub fn calls(&self) -> &[SiteId] {
-        if let Self::Calls(calls) = self { calls } else { &[] }
+    /// The call labels, or the residue. A value has no name of its own.
+    pub fn name(&self, program: &Program) -> ContextName {
+        match self {
+            Self::Residue(residue) => ContextName::Residue(*residue),
+            Self::Calls(_) | Self::Value(_) => {
+                ContextName::Calls(self.calls().iter().map(|&site| program.call_label(site)).collect())
+            }
+        }
     }
 
-    /// The call labels, or the residue. A value has no name of its own.
-    pub fn name(&self, program: &Program) -> String {
-        match self {
-            Self::Residue(residue) => residue.to_string(),
-            Self::Calls(_) | Self::Value(_) => join(self.calls().iter().map(|&site| program.call_label(site)), ","),
-        }
+    pub fn calls(&self) -> &[SiteId] {
+        if let Self::Calls(calls) = self { calls } else { &[] }
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::graph::{ArcKind, Graph};
-use super::{Constraint, Context, InstanceId, Policy, Unknown};
+use super::{Constraint, Context, ContextName, InstanceId, Policy, Unknown};
 use crate::base::index::Idx;
 use crate::base::persistent::{Map, Store};
 use crate::base::text::grouped;
@@ -113,13 +113,11 @@ impl ContextTable {
         instance < self.instances() && self.instance(instance).procedure == graph.program.nodes[node].scope
     }
 
-    /// A call string, or under the functional approach the procedure and a number: `fib#2`.
-    pub fn name(&self, program: &Program, id: InstanceId) -> String {
+    pub fn name(&self, program: &Program, id: InstanceId) -> ContextName {
         let instance = self.instance(id);
-        if matches!(instance.context, Context::Value(_)) {
-            format!("{}#{id}", program.procedures[instance.procedure].name)
-        } else {
-            instance.context.name(program)
+        match instance.context {
+            Context::Value(_) => ContextName::Numbered(program.procedures[instance.procedure].name.to_string(), id),
+            Context::Calls(_) | Context::Residue(_) => instance.context.name(program),
         }
     }
 

@@ -14,7 +14,7 @@ use super::state::{Debugger, index};
 use crate::analysis::Direction;
 use crate::base::error::{Error, Result};
 use crate::base::text::join;
-use crate::context::Graph;
+use crate::context::{ALL_CALLS, Graph};
 use crate::engine::Engine;
 use crate::engine::data::{Cell, Item};
 use crate::flow::{Label, Program};
@@ -95,7 +95,9 @@ impl Debugger {
         let is_it = |item: &Item| {
             let named =
                 item.from.iter().chain([&item.to]).map(|&node| self.program().label(node)).eq(labels.iter().cloned());
-            named && context.is_none_or(|context| item.context.as_deref().unwrap_or("") == context)
+            named
+                && context
+                    .is_none_or(|context| item.context.as_ref().map_or(String::new(), ToString::to_string) == context)
         };
         let absent =
             || Error::new(format!("pick: ({}) is not in the worklist at step {}", join(labels, ","), self.step()));
@@ -105,7 +107,7 @@ impl Debugger {
             Error::new("pick: only the solvers `worklist` and `nodes` have a choice of what comes next")
         })?;
         if position > 0 {
-            self.fork(self.program().clone(), engine, format!("pop {}", items[position].with_context()), None);
+            self.fork(self.program().clone(), engine, format!("pop {}", items[position].with_context(ALL_CALLS)), None);
         }
         self.goal = Some(Goal::Step(self.step() + 1));
         Ok(())

@@ -6,9 +6,9 @@ use super::choices::Widen;
 use super::state::Debugger;
 use crate::base::error::Error;
 use crate::base::text::{count, grouped, join, join_some};
-use crate::context::Policy;
+use crate::context::{ALL_CALLS, Policy};
 use crate::domain::datum::Datum;
-use crate::engine::data::{Growth, tagged};
+use crate::engine::data::Growth;
 use crate::flow::{ProcId, SiteId};
 use crate::solver::{Marks, Order, Stop, Strategy};
 
@@ -67,7 +67,7 @@ impl Debugger {
         let context = cell
             .context
             .filter(|&context| context > 0)
-            .map_or(String::new(), |context| tagged(&self.engine().context_name(context)));
+            .map_or(String::new(), |context| self.engine().context_name(context).tag(ALL_CALLS));
         let place = format!("label {}{context}", program.label(cell.node));
         Some((
             format!(

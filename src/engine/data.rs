@@ -2,6 +2,7 @@
 
 use crate::analysis::Direction;
 use crate::base::weight::Weight;
+use crate::context::ContextName;
 use crate::domain::datum::Datum;
 use crate::flow::{Book, Expr, NodeId, ProcId, Program, SiteId};
 use crate::run::search::Alarm;
@@ -75,31 +76,16 @@ pub struct Item {
     /// `(3,2)` or `3`
     pub text: String,
     /// In a program with procedures.
-    pub context: Option<String>,
+    pub context: Option<ContextName>,
     /// The mass that waits there.
     pub weight: Option<Weight>,
 }
 
 impl Item {
-    pub fn with_context(&self) -> String {
-        format!("{}{}", self.text, self.context.as_deref().map_or(String::new(), tagged))
+    /// With at most `most` calls of its call string.
+    pub fn with_context(&self, most: usize) -> String {
+        format!("{}{}", self.text, self.context.as_ref().map_or(String::new(), |context| context.tag(most)))
     }
-}
-
-/// `⟨9,4⟩`, and nothing for the empty string.
-pub fn tagged(context: &str) -> String {
-    if context.is_empty() { String::new() } else { format!("⟨{context}⟩") }
-}
-
-/// `text` with each call string of more than `most` calls cut to its newest ones: `⟨…,5,5⟩`.
-pub fn shortened(text: &str, most: usize) -> String {
-    let cut = |piece: &str| {
-        let (before, string) = piece.split_once('⟨')?;
-        string.matches(',').nth(most - 1)?;
-        let (newest, _) = string.rmatch_indices(',').nth(most.max(2) - 2)?;
-        Some(format!("{before}⟨…{}", &string[newest..]))
-    };
-    text.split_inclusive('⟩').map(|piece| cut(piece).unwrap_or_else(|| piece.to_string())).collect()
 }
 
 /// What kind of thing a piece of an explanation is. Front ends choose how that looks.

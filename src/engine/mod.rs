@@ -15,6 +15,7 @@ use std::ops::RangeInclusive;
 
 use crate::analysis::Direction;
 use crate::base::error::{Error, Result};
+use crate::context::ContextName;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{NodeId, Program};
 use crate::solver::{Settings, Stop, Strategy};
@@ -96,7 +97,7 @@ pub trait Engine: ContextTree + Explain + Watch {
 pub trait ContextTree {
     fn context_count(&self) -> usize;
     fn context(&self, id: ContextId) -> ContextInfo;
-    fn context_name(&self, id: ContextId) -> String;
+    fn context_name(&self, id: ContextId) -> ContextName;
 }
 
 /// The run in words.
@@ -104,8 +105,8 @@ pub trait Explain {
     /// The names of the first and the second phase.
     fn phases(&self) -> [&'static str; 2];
 
-    /// `None` at step 0.
-    fn account(&self) -> Option<Account>;
+    /// `None` at step 0. Its story has at most `most` calls of each call string.
+    fn account(&self, most: usize) -> Option<Account>;
 
     /// The newest `most` values that a cell has had, newest first, each with the step that gave it.
     /// Where the flow is ignored, a value is only what its step added.

@@ -6,6 +6,7 @@ use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{grouped, join, quoted};
 use crate::base::weight::Weight;
+use crate::context::ContextName;
 use crate::flow::{Block, EdgeKind, Expr, MAIN, NodeId, ProcId, SiteId, Statements};
 
 pub type PlaceId = usize;
@@ -150,7 +151,8 @@ impl Places {
         (0..self.len()).filter(|&place| matches!(self.block(place), Block::Test(_)))
     }
 
-    pub fn context_name(&self, context: usize) -> String {
-        join(self.contexts[context].calls.iter().map(|&site| self.program.label(self.program.sites[site].call)), ",")
+    pub fn context_name(&self, context: usize) -> ContextName {
+        let label = |&site: &SiteId| self.program.label(self.program.sites[site].call);
+        ContextName::Calls(self.contexts[context].calls.iter().map(label).collect())
     }
 }

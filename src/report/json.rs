@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use serde::ser::{Serialize, SerializeMap, SerializeSeq, Serializer};
 use serde_json::{Map, Value, json};
 
+use crate::context::ALL_CALLS;
 use crate::debugger::{Debugger, Status};
 use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::data::{Cell, Item, Side};
@@ -178,7 +179,7 @@ pub fn context_names(engine: &dyn Engine) -> Vec<String> {
         engine.program().procedures.iter().flat_map(|procedure| table.contexts_of(procedure.entry())).collect();
     ids.sort_unstable();
     let mut seen = rustc_hash::FxHashSet::default();
-    ids.into_iter().map(|id| engine.context_name(id)).filter(|name| seen.insert(name.clone())).collect()
+    ids.into_iter().map(|id| engine.context_name(id).to_string()).filter(|name| seen.insert(name.clone())).collect()
 }
 
 fn item_data(program: &Program, item: &Item) -> Value {
@@ -231,8 +232,9 @@ impl Serialize for Labels<'_> {
             }
             row.extend(sides(Cell::joined(node)));
             if program.has_procedures() {
-                let context =
-                    |id: usize| (self.engine.context_name(id), Value::Object(sides(Cell { node, context: Some(id) })));
+                let context = |id: usize| {
+                    (self.engine.context_name(id).to_string(), Value::Object(sides(Cell { node, context: Some(id) })))
+                };
                 row.insert(
                     "contexts".to_string(),
                     Value::Object(self.table.contexts_of(node).into_iter().map(context).collect()),
@@ -301,7 +303,7 @@ impl Serialize for Walk<'_, '_> {
 fn step_data(debugger: &Debugger) -> Map<String, Value> {
     let engine = debugger.engine();
     let program = debugger.program();
-    let account = engine.account().unwrap_or_default();
+    let account = engine.account(ALL_CALLS).unwrap_or_default();
     let (pending, count) = engine.pending(MAX_WORKLIST);
     let mut fields = vec![("step", json!(debugger.step())), ("phase", json!(debugger.phase()))];
     if let Some(item) = account.item {

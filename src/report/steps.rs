@@ -8,10 +8,11 @@ use super::json::walk;
 use super::page::Page;
 use super::solve::LISTED;
 use crate::base::text::{join, join_some};
+use crate::context::ALL_CALLS;
 use crate::debugger::Debugger;
 use crate::domain::shown::ValueKind;
 use crate::engine::When;
-use crate::engine::data::{Cell, Item, Side, tagged};
+use crate::engine::data::{Cell, Side};
 
 const HEADER: [&str; 5] = ["step", "phase", "takes", "change", "W"];
 
@@ -53,11 +54,12 @@ fn each_row(
 fn row(debugger: &Debugger, is_brief: bool) -> [String; 5] {
     let engine = debugger.engine();
     let program = debugger.program();
-    let account = engine.account().unwrap_or_default();
+    let account = engine.account(ALL_CALLS).unwrap_or_default();
     let table = engine.table(When::Now);
     let (pending, count) = engine.pending(LISTED);
     let change = |&(cell, _): &(Cell, _)| {
-        let context = cell.context.filter(|&id| id > 0).map_or(String::new(), |id| tagged(&engine.context_name(id)));
+        let context =
+            cell.context.filter(|&id| id > 0).map_or(String::new(), |id| engine.context_name(id).tag(ALL_CALLS));
         let value = table.value(cell, Side::context(engine.direction()));
         let value = if is_brief { value.informative() } else { value };
         format!("A[{}]{context} := {}", program.label(cell.node), value.text())
@@ -66,8 +68,8 @@ fn row(debugger: &Debugger, is_brief: bool) -> [String; 5] {
     [
         debugger.step().to_string(),
         if debugger.step() == 0 { String::new() } else { debugger.phase().to_string() },
-        account.item.as_ref().map_or(String::new(), Item::with_context),
+        account.item.as_ref().map_or(String::new(), |item| item.with_context(ALL_CALLS)),
         join_some(account.changes.iter().map(change), "; ", LISTED),
-        join(pending.iter().map(Item::with_context), " ") + &rest,
+        join(pending.iter().map(|item| item.with_context(ALL_CALLS)), " ") + &rest,
     ]
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::base::text::{join_some, quoted};
 use crate::domain::datum::Datum;
 use crate::domain::shown::Shown;
-use crate::engine::data::{Side, tagged};
+use crate::engine::data::Side;
 use crate::flow::{NodeId, Program};
 
 /// A cell of an answer: a block, the name of a context if it has one, and a side.
@@ -98,7 +98,8 @@ impl Marking {
 
 /// `entry(3)⟨9,4⟩`
 pub fn position_name(program: &Program, (node, context, side): &Position) -> String {
-    format!("{}{}", side.of(program, *node), tagged(context.as_deref().unwrap_or("")))
+    let tag = context.as_ref().filter(|name| !name.is_empty()).map_or(String::new(), |name| format!("⟨{name}⟩"));
+    side.of(program, *node) + &tag
 }
 
 /// The labels' own cells that the sheet lacks.

@@ -6,6 +6,7 @@ use super::notation::{item_notation, value_notation};
 use super::read;
 use crate::base::error::{Error, Result};
 use crate::base::text::{join, quoted};
+use crate::context::ALL_CALLS;
 use crate::debugger::{Debugger, Status};
 use crate::domain::shown::Shown;
 use crate::engine::When;
@@ -52,7 +53,7 @@ pub fn quiz(debugger: &mut Debugger) -> Option<Quiz> {
     }
     let step = debugger.step();
     debugger.go(step + 1);
-    let quiz = debugger.engine().account().map(|account| questions(debugger, account));
+    let quiz = debugger.engine().account(ALL_CALLS).map(|account| questions(debugger, account));
     debugger.go(step);
     quiz
 }
@@ -99,7 +100,7 @@ fn questions(debugger: &Debugger, account: Account) -> Quiz {
         }
     }
     let lead = account.item.map_or("The next step works on the whole array.".to_string(), |item| {
-        format!("Next comes {}.", item.with_context())
+        format!("Next comes {}.", item.with_context(ALL_CALLS))
     });
     Quiz { lead, questions, story: account.story }
 }

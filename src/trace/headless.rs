@@ -3,6 +3,7 @@
 use super::{Trace, expect};
 use crate::base::error::Result;
 use crate::base::text::{count, join};
+use crate::context::ALL_CALLS;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::{Debugger, Status};
 use crate::engine::data::{Cell, Clause};
@@ -70,7 +71,7 @@ fn story(clauses: &[Clause]) -> String {
 
 fn position(debugger: &Debugger) -> Vec<String> {
     let state = if debugger.status() == Status::Running { debugger.phase() } else { debugger.status().name() };
-    let told = debugger.engine().account().map_or("the start".to_string(), |account| story(&account.story));
+    let told = debugger.engine().account(ALL_CALLS).map_or("the start".to_string(), |account| story(&account.story));
     let banner = debugger.limit_message().or_else(|| debugger.banner().map(|(text, ..)| text));
     let mut lines = vec![format!("  step {} ({state}): {told}", debugger.step())];
     if let Some(text) = banner {

@@ -5,7 +5,7 @@ use super::subject::Subject;
 use super::theme::Role;
 use crate::analysis::Direction;
 use crate::base::text::{count, grouped, join_some};
-use crate::engine::data::{Clause, shortened};
+use crate::engine::data::Clause;
 use crate::solver::Strategy;
 
 /// Fewer duplicates than this are soon popped, and need no remark.
@@ -51,9 +51,8 @@ pub fn squeezed(subject: &Subject, columns: usize, rows: usize) -> Vec<Line> {
     lines
 }
 
-/// Long call strings are cut so that the values stay in view.
 fn line_of(clause: &Clause) -> Line {
-    Line(clause.0.iter().map(|(tone, text)| (Role::from(*tone), shortened(text, 4))).collect())
+    Line(clause.0.iter().map(|(tone, text)| (Role::from(*tone), text.clone())).collect())
 }
 
 fn clauses(subject: &Subject) -> Vec<Line> {

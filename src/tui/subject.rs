@@ -49,7 +49,8 @@ impl Moment {
         let first = Cell { node: debugger.program().init, context: Some(0) };
         let has_arrows = !engine.follows_flow()
             || (engine.kind() == ValueKind::Facts && engine.table(When::Now).arrows(first, Side::Entry).is_some());
-        let account = engine.account().unwrap_or_default();
+        // Long call strings are cut so that the values stay in view.
+        let account = engine.account(4).unwrap_or_default();
         let mut changed = Vec::new();
         if engine.kind() == ValueKind::States
             && let Some(cell) = account.target

@@ -15,6 +15,7 @@ use crate::analysis::pointers::inclusion::Inclusion;
 use crate::analysis::pointers::{Location, Locations, Pair};
 use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
+use crate::context::ContextName;
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
 use crate::domain::shown::{Shown, ValueKind};
@@ -186,8 +187,8 @@ impl ContextTree for InclusionEngine {
         ContextInfo { procedure: MAIN, parent: None, created: 0, depth: 0 }
     }
 
-    fn context_name(&self, _: ContextId) -> String {
-        String::new()
+    fn context_name(&self, _: ContextId) -> ContextName {
+        ContextName::Calls(Vec::new())
     }
 }
 

@@ -86,7 +86,7 @@ impl Explain for InclusionEngine {
         ["ascending"; 2]
     }
 
-    fn account(&self) -> Option<Account> {
+    fn account(&self, _: usize) -> Option<Account> {
         let event = self.timeline.event()?;
         let item = self.item(event.constraint);
         let cell = Cell { node: item.to, context: Some(0) };

@@ -111,10 +111,11 @@ pub(super) fn calculation(
     run: &LatticeRun,
     update: &Update<Element>,
     item: Option<&Item>,
+    most: usize,
 ) -> (Vec<Clause>, Option<Clause>) {
     let lattice = run.analysis().lattice();
     let node = update.unknown.node;
-    let cell = cell_name(run, update.unknown);
+    let cell = cell_name(run, update.unknown, most);
     let [old, incoming, new] = [&update.old, &update.incoming, &update.new].map(|value| run.show(node, value));
     let has_states = [&old, &new].iter().any(|value| matches!(value, Shown::State(_)));
     let mut subjects = if has_states { variables_of_interest(run, update, &old, &new) } else { Vec::new() };
@@ -134,7 +135,7 @@ pub(super) fn calculation(
         if subjects.is_empty() { listed(&value, &differing) } else { value.restricted(&subjects, 0) }
     };
 
-    let mut terms: Vec<String> = update.inflows.iter().take(4).map(|inflow| inflow_term(run, inflow)).collect();
+    let mut terms: Vec<String> = update.inflows.iter().take(4).map(|inflow| inflow_term(run, inflow, most)).collect();
     if run.system().graph.is_extremal(node) && item.is_none_or(|item| item.from.is_none()) {
         terms.insert(0, "ι".to_string());
     }
@@ -144,7 +145,7 @@ pub(super) fn calculation(
     } else {
         join(terms, &format!(" {} ", run.analysis().join_kind().symbol()))
     };
-    if let Some(clause) = item.and_then(|item| confluence(run, update, item, &source)) {
+    if let Some(clause) = item.and_then(|item| confluence(run, update, item, &source, most)) {
         return (vec![clause.clone()], (update.old != update.new).then_some(clause));
     }
     let is_equal = update.incoming == update.old;
@@ -224,7 +225,7 @@ pub(super) fn calculation(
 }
 
 /// `IN[B2] = OUT[B1] ∪ OUT[B4]` with its value. It is brief, to leave room for the equation with kill and gen.
-fn confluence(run: &LatticeRun, update: &Update<Element>, item: &Item, source: &str) -> Option<Clause> {
+fn confluence(run: &LatticeRun, update: &Update<Element>, item: &Item, source: &str, most: usize) -> Option<Clause> {
     if !run.program().speaks_of_in_and_out()
         || run.analysis().separate_facts().is_none()
         || update.operator == Operator::Written
@@ -232,7 +233,7 @@ fn confluence(run: &LatticeRun, update: &Update<Element>, item: &Item, source: &
         return None;
     }
     let [old, new] = [&update.old, &update.new].map(|value| run.show(update.unknown.node, value));
-    let cell = cell_name(run, update.unknown);
+    let cell = cell_name(run, update.unknown, most);
     let value = listed(&new, &old.differences(&new));
     let equation = if item.from.is_none() && update.new == update.incoming {
         format!("{cell} = {source} = ")

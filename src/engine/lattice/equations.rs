@@ -1,6 +1,6 @@
 //! The equations in writing.
 
-use super::names::{cell_name, context_name, side_name};
+use super::names::{cell_name, side_name, tag};
 use super::run::LatticeRun;
 use crate::analysis::bit_vector::kill_gen_formula;
 use crate::base::text::{join, subscript};
@@ -8,7 +8,6 @@ use crate::context::ArcKind;
 use crate::context::Unknown;
 use crate::domain::element::Element;
 use crate::engine::data::Side;
-use crate::engine::data::tagged;
 use crate::flow::{Expr, NodeId, SiteId};
 use crate::solver::Inflow;
 
@@ -16,16 +15,15 @@ use crate::solver::Inflow;
 const LONGEST_NESTING: usize = 120;
 
 /// `f₃(A[3])`, with the filter or the binding on the edge.
-pub(super) fn inflow_term(run: &LatticeRun, inflow: &Inflow<Element>) -> String {
+pub(super) fn inflow_term(run: &LatticeRun, inflow: &Inflow<Element>, most: usize) -> String {
     let program = run.program();
     let Unknown { node, .. } = inflow.source;
     let arc = inflow.constraint.arc;
-    let source = cell_name(run, inflow.source);
-    let caller = |node: NodeId| cell_name(run, Unknown { instance: inflow.constraint.instance, node });
+    let source = cell_name(run, inflow.source, most);
+    let caller = |node: NodeId| cell_name(run, Unknown { instance: inflow.constraint.instance, node }, most);
     if run.program().speaks_of_in_and_out() {
         let leaving = |unknown: Unknown| {
-            let context =
-                if unknown.instance == 0 { String::new() } else { tagged(&context_name(run, unknown.instance)) };
+            let context = tag(run, unknown.instance, most);
             side_name(run, unknown.node, Side::context(run.direction()).other()) + &context
         };
         let caller = |node: NodeId| leaving(Unknown { instance: inflow.constraint.instance, node });

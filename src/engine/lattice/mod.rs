@@ -32,6 +32,7 @@ use crate::analysis::erased::Erased;
 use crate::analysis::{Conclusion, Direction, KillGen, Subject};
 use crate::base::error::Error;
 use crate::base::text::subscript;
+use crate::context::ContextName;
 use crate::domain::element::Element;
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
@@ -163,7 +164,7 @@ impl ContextTree for LatticeEngine {
         }
     }
 
-    fn context_name(&self, id: ContextId) -> String {
+    fn context_name(&self, id: ContextId) -> ContextName {
         names::context_name(&self.run, id)
     }
 }
@@ -280,8 +281,8 @@ impl Explain for LatticeEngine {
         ["ascending", "narrowing"]
     }
 
-    fn account(&self) -> Option<Account> {
-        self.run.timeline.event().map(|record| story::explain(&self.run, record.event()))
+    fn account(&self, most: usize) -> Option<Account> {
+        self.run.timeline.event().map(|record| story::explain(&self.run, record.event(), most))
     }
 
     fn history(&self, cell: Cell, most: usize) -> Vec<(usize, Shown)> {

@@ -2,18 +2,23 @@
 
 use super::run::LatticeRun;
 use crate::base::text::quoted;
-use crate::context::{InstanceId, Unknown};
-use crate::engine::data::{Item, Side, tagged};
+use crate::context::{ContextName, InstanceId, Unknown};
+use crate::engine::data::{Item, Side};
 use crate::flow::NodeId;
 use crate::solver::Work;
 
-pub fn context_name(run: &LatticeRun, id: InstanceId) -> String {
+pub fn context_name(run: &LatticeRun, id: InstanceId) -> ContextName {
     run.contexts().name(run.program(), id)
 }
 
+/// What follows a name in this context, with at most `most` calls. The main program has nothing.
+pub(super) fn tag(run: &LatticeRun, id: InstanceId, most: usize) -> String {
+    if id == 0 { String::new() } else { context_name(run, id).tag(most) }
+}
+
 /// `A[3]⟨9,4⟩`
-pub(super) fn cell_name(run: &LatticeRun, Unknown { instance, node }: Unknown) -> String {
-    let context = if instance == 0 { String::new() } else { tagged(&context_name(run, instance)) };
+pub(super) fn cell_name(run: &LatticeRun, Unknown { instance, node }: Unknown, most: usize) -> String {
+    let context = tag(run, instance, most);
     if run.program().speaks_of_in_and_out() {
         return format!("{}{context}", side_name(run, node, Side::context(run.direction())));
     }

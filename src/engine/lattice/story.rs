@@ -8,7 +8,7 @@ use super::rules::{descent, rules_applied};
 use super::run::LatticeRun;
 use crate::analysis::KillGen;
 use crate::base::text::{count, join_some, subscript};
-use crate::context::{ArcKind, CallLink, InstanceId, Policy, Unknown};
+use crate::context::{ArcKind, CallLink, ContextName, InstanceId, Policy, Unknown};
 use crate::domain::element::Element;
 use crate::engine::data::{Account, Cell, Clause, Item, Side, Tone};
 use crate::flow::SiteId;
@@ -50,7 +50,7 @@ fn effect_clauses(run: &LatticeRun, event: &Event<Element>) -> Vec<Clause> {
     vec![values]
 }
 
-pub(super) fn explain(run: &LatticeRun, event: &Event<Element>) -> Account {
+pub(super) fn explain(run: &LatticeRun, event: &Event<Element>, most: usize) -> Account {
     let graph = &run.system().graph;
     let cell = |unknown: Unknown| Cell { node: unknown.node, context: Some(unknown.instance) };
     let changed: Vec<_> = event.updates.iter().filter(|update| update.old != update.new).collect();
@@ -58,7 +58,7 @@ pub(super) fn explain(run: &LatticeRun, event: &Event<Element>) -> Account {
     let pushed: Vec<Item> = event.pushed.iter().map(|&work| work_item(run, work)).collect();
     let shown: Vec<&Update<Element>> = if item.is_some() { event.updates.iter().collect() } else { changed.clone() };
 
-    let mut story = vec![opening(run, item.as_ref(), changed.len())];
+    let mut story = vec![opening(run, item.as_ref(), changed.len(), most)];
     story.extend(
         event.updates.iter().flat_map(|update| &update.inflows).take(16).find_map(|inflow| descent(run, inflow)),
     );
@@ -70,7 +70,7 @@ pub(super) fn explain(run: &LatticeRun, event: &Event<Element>) -> Account {
     let mut outcome = None;
     for update in shown.iter().take(4) {
         story.extend(inflow_reductions(run, update));
-        let (clauses, result) = calculation(run, update, item.as_ref());
+        let (clauses, result) = calculation(run, update, item.as_ref(), most);
         story.extend(clauses);
         outcome = outcome.or(result.map(|result| (story.len() - 1, result)));
         story.extend(widening_reductions(run, update));
@@ -78,11 +78,12 @@ pub(super) fn explain(run: &LatticeRun, event: &Event<Element>) -> Account {
     story.extend(left);
     let (rules, named) = rules_applied(run, event);
     story.extend(named);
-    story.extend(event.links.iter().take(4).map(|link| link_clause(run, link)));
-    story.extend(matched_callers(run, event));
+    story.extend(event.links.iter().take(4).map(|link| link_clause(run, link, most)));
+    story.extend(matched_callers(run, event, most));
     if run.strategy().has_worklist() && !pushed.is_empty() {
         story.push(
-            Clause::new(Tone::Verb, "push ").and(Tone::New, join_some(pushed.iter().map(Item::with_context), " ", 8)),
+            Clause::new(Tone::Verb, "push ")
+                .and(Tone::New, join_some(pushed.iter().map(|item| item.with_context(most)), " ", 8)),
         );
     }
     story.extend(event.remark.map(|remark| Clause::new(Tone::Aside, remark)));
@@ -101,13 +102,13 @@ pub(super) fn explain(run: &LatticeRun, event: &Event<Element>) -> Account {
     }
 }
 
-fn opening(run: &LatticeRun, item: Option<&Item>, changes: usize) -> Clause {
+fn opening(run: &LatticeRun, item: Option<&Item>, changes: usize, most: usize) -> Clause {
     match (item, run.strategy()) {
         (Some(item), Strategy::Worklist | Strategy::Nodes) => {
-            Clause::new(Tone::Verb, "pop ").and(Tone::Value, item.with_context())
+            Clause::new(Tone::Verb, "pop ").and(Tone::Value, item.with_context(most))
         }
         (Some(item), Strategy::RoundRobin | Strategy::Wto | Strategy::Kleene) => {
-            Clause::new(Tone::Verb, "recompute ").and(Tone::Value, item.with_context())
+            Clause::new(Tone::Verb, "recompute ").and(Tone::Value, item.with_context(most))
         }
         (None, Strategy::Kleene) => {
             let changed = if changes == 0 { "nothing".to_string() } else { count(changes, "cell") };
@@ -120,29 +121,24 @@ fn opening(run: &LatticeRun, item: Option<&Item>, changes: usize) -> Clause {
     }
 }
 
-fn quoted_context(run: &LatticeRun, instance: InstanceId) -> String {
-    format!("⟨{}⟩", context_name(run, instance))
-}
-
-fn link_clause(run: &LatticeRun, link: &CallLink) -> Clause {
+fn link_clause(run: &LatticeRun, link: &CallLink, most: usize) -> Clause {
     let program = run.program();
     let label = program.call_label(link.site);
-    let caller = context_name(run, link.caller);
-    let whole = if caller.is_empty() { label.to_string() } else { format!("{caller},{label}") };
+    let whole = ContextName::Calls([context_name(run, link.caller).calls(), &[label]].concat()).bracketed(most);
     let Some(callee) = link.callee else {
-        return Clause::new(Tone::Widened, "drop ").and(Tone::Plain, format!("⟨{whole}⟩: it is longer than the bound"));
+        return Clause::new(Tone::Widened, "drop ").and(Tone::Plain, format!("{whole}: it is longer than the bound"));
     };
-    let cut = if link.truncated { format!(", truncated from ⟨{whole}⟩") } else { String::new() };
+    let cut = if link.truncated { format!(", truncated from {whole}") } else { String::new() };
     let verb = match (link.created, run.system().policy) {
         (true, _) => "create context ",
         (false, Policy::Functional) => "same entry value: merge into context ",
         (false, _) => "merge into context ",
     };
-    Clause::new(Tone::Verb, verb).and(Tone::New, quoted_context(run, callee)).and(Tone::Plain, cut)
+    Clause::new(Tone::Verb, verb).and(Tone::New, context_name(run, callee).bracketed(most)).and(Tone::Plain, cut)
 }
 
 /// At a return: which calls it goes back to.
-fn matched_callers(run: &LatticeRun, event: &Event<Element>) -> Option<Clause> {
+fn matched_callers(run: &LatticeRun, event: &Event<Element>, most: usize) -> Option<Clause> {
     let graph = &run.system().graph;
     let table = run.contexts();
     let program = run.program();
@@ -150,11 +146,11 @@ fn matched_callers(run: &LatticeRun, event: &Event<Element>) -> Option<Clause> {
     event.work?;
     let callee = event.updates.iter().flat_map(|update| &update.inflows).find(is_return)?.source.instance;
     let caller = |&(instance, site): &(InstanceId, SiteId)| {
-        format!("{} in {}", program.call_label(site), quoted_context(run, instance))
+        format!("{} in {}", program.call_label(site), context_name(run, instance).bracketed(most))
     };
     let callers = join_some(table.instance(callee).callers.iter().map(caller), ", ", 4);
     Some(
         Clause::new(Tone::Verb, "return ")
-            .and(Tone::Plain, format!("from {} matches call {callers}", quoted_context(run, callee))),
+            .and(Tone::Plain, format!("from {} matches call {callers}", context_name(run, callee).bracketed(most))),
     )
 }

@@ -10,7 +10,7 @@ use crate::analysis::Origin;
 use crate::analysis::erased::Part;
 use crate::base::error::Result;
 use crate::base::text::{join_some, quoted};
-use crate::context::{ArcKind, Unknown};
+use crate::context::{ALL_CALLS, ArcKind, Unknown};
 use crate::domain::datum::Datum;
 use crate::domain::element::Element;
 use crate::domain::shown::ValueKind;
@@ -24,17 +24,18 @@ pub(super) fn trace_back(run: &LatticeRun, cell: Cell, name: Option<&str>) -> Re
     let unknown =
         run.unknown(cell).ok_or_else(|| format!("no context has reached label {} yet", run.program().label(node)))?;
     let name = name.map(str::to_string).or_else(|| last_changed(run, unknown));
-    let name =
-        name.ok_or_else(|| format!("{} is still as it started, and has no part to follow", cell_name(run, unknown)))?;
+    let name = name.ok_or_else(|| {
+        format!("{} is still as it started, and has no part to follow", cell_name(run, unknown, ALL_CALLS))
+    })?;
     let part = run
         .part(node, &name)
         .ok_or_else(|| format!("{} is not a fact or variable at label {}", quoted(&name), run.program().label(node)))?;
     let unknown = telling_context(run, cell, &part).unwrap_or(unknown);
     let name = analysis.part_name(&part, run.scope(node));
     let claim = match analysis.part_value(&run.state().value(unknown), &part) {
-        Datum::Member(true) => format!("{name} is in {}", cell_name(run, unknown)),
-        Datum::Member(false) => format!("{name} is not in {}", cell_name(run, unknown)),
-        value => format!("{name} is {} in {}", value.pretty(), cell_name(run, unknown)),
+        Datum::Member(true) => format!("{name} is in {}", cell_name(run, unknown, ALL_CALLS)),
+        Datum::Member(false) => format!("{name} is not in {}", cell_name(run, unknown, ALL_CALLS)),
+        value => format!("{name} is {} in {}", value.pretty(), cell_name(run, unknown, ALL_CALLS)),
     };
 
     let by_paths = why_it_must_hold(run, unknown, &part);
@@ -122,7 +123,7 @@ fn link(
     let test = inflow.filter(|inflow| is_cut_by_test(run, inflow, part)).map_or(String::new(), |inflow| {
         format!(", cut by {}", quoted(&run.program().statements().text(run.program().ends(inflow.source.node).1)))
     });
-    let text = format!("{} {change}{operator}{edge}{test}", cell_name(run, unknown));
+    let text = format!("{} {change}{operator}{edge}{test}", cell_name(run, unknown, ALL_CALLS));
     Cause { step, cell: Cell { node: unknown.node, context: Some(unknown.instance) }, part: name, text }
 }
 
@@ -157,7 +158,10 @@ fn earlier_place(
     if update.operator == Operator::Written
         && analysis.part_value(&joined(), part) != analysis.part_value(&update.new, part)
     {
-        return ControlFlow::Break(format!("the value that was written for {}", cell_name(run, update.unknown)));
+        return ControlFlow::Break(format!(
+            "the value that was written for {}",
+            cell_name(run, update.unknown, ALL_CALLS)
+        ));
     }
     let Some(inflow) = inflow else { return ControlFlow::Break(at_start(run, update.unknown.node)) };
     let kind = graph.arcs[inflow.constraint.arc].kind;
@@ -211,7 +215,7 @@ fn never_changed(run: &LatticeRun, unknown: Unknown, part: &Part) -> String {
         } else {
             ""
         };
-        return format!("⊥{full}: no state has reached {} so far", cell_name(run, unknown));
+        return format!("⊥{full}: no state has reached {} so far", cell_name(run, unknown, ALL_CALLS));
     }
     let program = run.program();
     let deciding = program
@@ -221,7 +225,7 @@ fn never_changed(run: &LatticeRun, unknown: Unknown, part: &Part) -> String {
         .map(|&node| program.label(node));
     let labels = join_some(deciding, ", ", 8);
     let blocks = if labels.is_empty() { String::new() } else { format!(" (it is decided at {labels})") };
-    format!("⊥, with which {} started: no step has changed it there{blocks}", cell_name(run, unknown))
+    format!("⊥, with which {} started: no step has changed it there{blocks}", cell_name(run, unknown, ALL_CALLS))
 }
 
 /// Whether `incoming` accounts for a fall from `old` to `new`. Of several ranges, it is one with a bound that moved:

@@ -16,6 +16,7 @@ use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{join_some, quoted};
 use crate::base::weight::Weight;
+use crate::context::ContextName;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{NodeId, Program};
 use crate::prob::{BlockOperator, Distribution, Flowed, Mass, Model, Named, PlaceId, Stage, merged};
@@ -200,7 +201,7 @@ impl ContextTree for LinearEngine {
         }
     }
 
-    fn context_name(&self, id: ContextId) -> String {
+    fn context_name(&self, id: ContextId) -> ContextName {
         self.model().places.context_name(id)
     }
 }
@@ -241,8 +242,8 @@ impl Explain for LinearEngine {
         [if self.model().prediction.is_some() { "prediction" } else { "liveness" }, "liveness"]
     }
 
-    fn account(&self) -> Option<Account> {
-        self.timeline.event().map(|event| self.explain(event))
+    fn account(&self, most: usize) -> Option<Account> {
+        self.timeline.event().map(|event| self.explain(event, most))
     }
 
     fn history(&self, cell: Cell, most: usize) -> Vec<(usize, Shown)> {

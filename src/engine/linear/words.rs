@@ -6,10 +6,11 @@ use super::{LinearEngine, value};
 use crate::base::error::{Error, Result};
 use crate::base::text::{count, join, quoted, subscript};
 use crate::base::weight::Weight;
+use crate::context::ALL_CALLS;
 use crate::domain::joint::Joint;
 use crate::engine::Engine;
 use crate::engine::capabilities::Probabilities;
-use crate::engine::data::{Account, Cause, Cell, Clause, Side, Tone, Why, tagged};
+use crate::engine::data::{Account, Cause, Cell, Clause, Side, Tone, Why};
 use crate::flow::{Block, EdgeKind, NodeId};
 use crate::prob::{Flowed, Named, PlaceId};
 
@@ -17,12 +18,12 @@ const DIGITS: usize = 9;
 const MAX_LINKS: usize = 200;
 
 impl LinearEngine {
-    fn place_name(&self, place: PlaceId) -> String {
+    fn place_name(&self, place: PlaceId, most: usize) -> String {
         let places = &self.model().places;
-        format!("{}{}", self.program().label(places.node(place)), tagged(&places.context_name(places.context(place))))
+        format!("{}{}", self.program().label(places.node(place)), places.context_name(places.context(place)).tag(most))
     }
 
-    pub(super) fn explain(&self, event: &Flowed) -> Account {
+    pub(super) fn explain(&self, event: &Flowed, most: usize) -> Account {
         let model = self.model();
         let places = &self.model().places;
         let Some((from, moved)) = &event.moved else { return self.explain_whole(event) };
@@ -36,11 +37,11 @@ impl LinearEngine {
         let mut story = vec![
             Clause::new(Tone::Verb, "move ")
                 .and(Tone::Value, moved.brief(DIGITS))
-                .and(Tone::Plain, format!(" from {}, {operator}", self.place_name(*from))),
+                .and(Tone::Plain, format!(" from {}, {operator}", self.place_name(*from, most))),
         ];
         for (to, weight) in event.arrived.iter().take(4) {
             let total: Weight = model.visits(self.mass(), *to).iter().map(|(_, weight)| weight).sum();
-            let clause = Clause::new(Tone::Plain, format!("A[{}] += ", self.place_name(*to)))
+            let clause = Clause::new(Tone::Plain, format!("A[{}] += ", self.place_name(*to, most)))
                 .and(Tone::New, weight.brief(DIGITS));
             story.push(clause.and(Tone::Aside, format!(" (now {})", total.brief(DIGITS))));
         }
@@ -110,10 +111,9 @@ impl LinearEngine {
         self.rewind(cell, |step, event, before, after| {
             first = weight(before);
             if first != weight(after) {
-                let cause = event
-                    .moved
-                    .as_ref()
-                    .map_or("the exact solution".to_string(), |(from, _)| format!("label {}", self.place_name(*from)));
+                let cause = event.moved.as_ref().map_or("the exact solution".to_string(), |(from, _)| {
+                    format!("label {}", self.place_name(*from, ALL_CALLS))
+                });
                 let text = format!(
                     "A[{label}] {{{key}}}: {} → {} from {cause}",
                     first.brief(DIGITS),

@@ -9,6 +9,7 @@ use std::io::{self, Write};
 use super::page::{Page, Printer};
 use super::solve::{LISTED, title, value_text};
 use crate::base::text::{count, join};
+use crate::context::ALL_CALLS;
 use crate::debugger::Debugger;
 use crate::domain::shown::{Rebound, Shown, ValueKind, have_same_names};
 use crate::engine::data::{Cell, Side};
@@ -106,7 +107,7 @@ impl Rows<'_> {
             if values == *joined || differing > LISTED {
                 continue;
             }
-            let name = format!("⟨{}⟩", self.debugger.engine().context_name(id));
+            let name = self.debugger.engine().context_name(id).bracketed(ALL_CALLS);
             match groups.iter_mut().find(|(_, known)| *known == values) {
                 Some((names, _)) => names.push(name),
                 None => groups.push((vec![name], values)),

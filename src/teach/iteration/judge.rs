@@ -8,10 +8,10 @@ use super::replay::{Agreement, Claimed, Replay};
 use super::work::{Judged, Slip};
 use crate::base::error::{Error, Result};
 use crate::base::text::subscript;
-use crate::context::{InstanceId, Unknown};
+use crate::context::{ALL_CALLS, InstanceId, Unknown};
 use crate::domain::shown::Shown;
 use crate::domain::typed;
-use crate::engine::data::{Cell, Side, tagged};
+use crate::engine::data::{Cell, Side};
 use crate::flow::{NodeId, Program};
 use crate::solver::{Phase, Strategy, Unmet, Work};
 use crate::teach::marking::{Verdict, difference};
@@ -67,7 +67,7 @@ impl<'a> Judge<'a> {
     }
 
     fn tag(&self, instance: Option<InstanceId>) -> String {
-        instance.filter(|&id| id > 0).map_or(String::new(), |id| tagged(&self.replay.context_name(id)))
+        instance.filter(|&id| id > 0).map_or(String::new(), |id| self.replay.context_name(id).tag(ALL_CALLS))
     }
 
     /// `A[3]⟨9⟩`, `exit(3)` or `IN[B1]`
@@ -92,7 +92,7 @@ impl<'a> Judge<'a> {
         if let ([only], None) = (instances.as_slice(), name) {
             return Ok(*only);
         }
-        let found = instances.iter().find(|&&id| self.replay.context_name(id) == name.unwrap_or(""));
+        let found = instances.iter().find(|&&id| self.replay.context_name(id).to_string() == name.unwrap_or(""));
         found.copied().ok_or_else(|| {
             Error::new(match name {
                 _ if instances.is_empty() => format!("no call has reached label {label} yet"),

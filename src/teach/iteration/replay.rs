@@ -1,6 +1,6 @@
 //! A solver that takes the steps that it is told to.
 
-use crate::context::{Graph, InstanceId, Unknown};
+use crate::context::{ContextName, Graph, InstanceId, Unknown};
 use crate::domain::element::Element;
 use crate::domain::shown::Shown;
 use crate::engine::Engine;
@@ -118,7 +118,7 @@ impl<'a> Replay<'a> {
         self.state.table().instances_of(self.run.scope(node)).to_vec()
     }
 
-    pub fn context_name(&self, id: InstanceId) -> String {
+    pub fn context_name(&self, id: InstanceId) -> ContextName {
         self.state.table().name(self.run.program(), id)
     }
 

@@ -71,8 +71,11 @@ fn mark_cells(run: &LatticeRun, sheet: &Sheet) -> Marking {
 impl Written<'_> {
     fn cell(&self, (node, name, _): &Position) -> Option<Cell> {
         let Some(name) = name else { return Some(Cell::joined(*node)) };
-        let context =
-            self.solution.contexts_of(*node).into_iter().find(|&context| context_name(self.run, context) == *name)?;
+        let context = self
+            .solution
+            .contexts_of(*node)
+            .into_iter()
+            .find(|&context| context_name(self.run, context).to_string() == *name)?;
         Some(Cell { node: *node, context: Some(context) })
     }
 
@@ -102,7 +105,7 @@ impl Written<'_> {
         if !self.run.program().has_procedures() {
             return (node, None, side);
         }
-        (node, context.map(|context| context_name(self.run, context)), side)
+        (node, context.map(|context| context_name(self.run, context).to_string()), side)
     }
 
     /// What the student wrote. A cell that they left out is worked out from its other side, or else is the solver's.

@@ -103,7 +103,9 @@ fn disagreeing(written: &Named, wanted: &Named) -> Vec<String> {
 fn solved(engine: &dyn Engine, (node, name, side): &Position) -> Option<Named> {
     let table = engine.table(When::Now);
     let context = match name {
-        Some(name) => Some(table.contexts_of(*node).into_iter().find(|&id| engine.context_name(id) == *name)?),
+        Some(name) => {
+            Some(table.contexts_of(*node).into_iter().find(|&id| engine.context_name(id).to_string() == *name)?)
+        }
         None => None,
     };
     let Shown::Weights(weights) = table.value(Cell { node: *node, context }, *side) else { return None };

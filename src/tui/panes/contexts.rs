@@ -4,7 +4,7 @@ use super::pane::{Gesture, Pane, Slot};
 use crate::base::lists::Lists;
 use crate::base::text::{elide, grouped, superscript};
 use crate::engine::When;
-use crate::engine::data::{Cell, ContextId, Side, shortened};
+use crate::engine::data::{Cell, ContextId, Side};
 use crate::flow::NodeId;
 use crate::tui::effect::Effect;
 use crate::tui::paint::{Line, Painter, Target, row};
@@ -128,9 +128,9 @@ impl Pane for ContextsPane {
                 format!("{}{}", " ".repeat(info.depth.min(INDENTED) - 1), if is_last { '└' } else { '├' })
             };
             // Of a long string, the newest calls and the length tell it from its neighbours.
-            let whole = format!("⟨{name}⟩");
-            let name = shortened(&whole, (usize::from(inside.width) / 7).max(2));
-            let length = if name == whole { String::new() } else { superscript(whole.split(',').count() as u32) };
+            let most = (usize::from(inside.width) / 7).max(2);
+            let calls = name.calls().len();
+            let length = if calls > most { superscript(calls as u32) } else { String::new() };
             let mark = if id == newest && id > 0 {
                 Line::new(Role::Added, "◆")
             } else {
@@ -142,7 +142,7 @@ impl Pane for ContextsPane {
                 String::new()
             };
             mark.and(Role::Border, branch)
-                .and(Role::Call, name)
+                .and(Role::Call, name.bracketed(most))
                 .and(Role::Dim, length)
                 .and(Role::Text, procedure)
                 .and(Role::Dim, format!(" @{} ", info.created))

@@ -3,7 +3,7 @@
 use super::pane::{Gesture, Pane, Slot};
 use crate::base::text::grouped;
 use crate::debugger::command::Command;
-use crate::engine::data::{Item, shortened, tagged};
+use crate::engine::data::Item;
 use crate::flow::NodeId;
 use crate::solver::{Order, Strategy};
 use crate::tui::effect::Effect;
@@ -36,15 +36,15 @@ impl WorklistPane {
             return Effect::Complain("the worklist is empty".to_string());
         };
         let labels = item.from.iter().chain([&item.to]).map(|&node| subject.debugger.program().label(node)).collect();
-        Effect::Run(Command::Pick(labels, item.context))
+        Effect::Run(Command::Pick(labels, item.context.map(|context| context.to_string())))
     }
 }
 
 fn item_line(subject: &Subject, item: &Item, role: Role, columns: u16) -> Line {
-    let context = item.context.as_deref().map_or(String::new(), tagged);
+    let tag = |most: usize| item.context.as_ref().map_or(String::new(), |context| context.tag(most));
     let room = usize::from(columns).saturating_sub(2 + subject.look.width(&item.text));
-    let mut lengths = (2..=6).rev().map(|most| shortened(&context, most));
-    let context = lengths.find(|text| subject.look.width(text) <= room).unwrap_or_else(|| shortened(&context, 2));
+    let mut lengths = (2..=6).rev().map(tag);
+    let context = lengths.find(|text| subject.look.width(text) <= room).unwrap_or_else(|| tag(2));
     let line = Line::new(role, &item.text).and(Role::Call, context);
     let line = line.and(Role::Dim, item.weight.as_ref().map_or(String::new(), |weight| format!(" · {weight}")));
     let block = |node| crate::report::graph::caption(subject.debugger.program(), node);

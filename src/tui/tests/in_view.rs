@@ -4,6 +4,7 @@ use fastrand::Rng;
 use serde_json::Value;
 
 use super::*;
+use crate::context::ALL_CALLS;
 use crate::debugger::command::{Command, Presentation};
 use crate::domain::spelling::squeezed;
 use crate::flow::{Label, NodeId};
@@ -78,7 +79,7 @@ fn the_changed_part_of_the_changed_cell_is_on_screen_at_every_step() {
             app.run_line("step");
             app.settle();
             let engine = app.model.debugger.engine();
-            let Some(&(cell, _)) = engine.account().unwrap().changes.first() else { continue };
+            let Some(&(cell, _)) = engine.account(ALL_CALLS).unwrap().changes.first() else { continue };
             let side = Side::context(engine.direction());
             let [old, new] = [When::Before, When::Now].map(|when| engine.table(when).value(cell, side));
             let drawn = lines_in_array(&mut app, size, cell.node).unwrap();

@@ -5,7 +5,7 @@ use crate::base::error::Result;
 use crate::base::text::grouped;
 use crate::domain::shown::{Shown, State};
 use crate::engine::When;
-use crate::engine::data::{Side, Why, shortened, tagged};
+use crate::engine::data::{Side, Why};
 use crate::tui::effect::Effect;
 use crate::tui::key::Key;
 use crate::tui::paint::Line;
@@ -70,7 +70,7 @@ impl Content for WhyView {
             page.add(subject.look.wrap(&line, columns, 7));
         }
 
-        let context = followed.context.map_or(String::new(), |id| shortened(&tagged(&engine.context_name(id)), 4));
+        let context = followed.context.map_or(String::new(), |id| engine.context_name(id).tag(4));
         let title = format!("History of {}{context}, newest first", subject.debugger.cell_name(cell.node));
         page.add([Line::default(), Line::new(Role::Title, title)]);
         let history = engine.history(followed, HISTORY + 1);

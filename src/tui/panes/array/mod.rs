@@ -16,7 +16,7 @@ use crate::base::text::join;
 use crate::debugger::Status;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::When;
-use crate::engine::data::{Side, shortened};
+use crate::engine::data::Side;
 use crate::flow::{Book, MAIN, NodeId};
 use crate::tui::effect::Effect;
 use crate::tui::paint::{Line, Painter, Target, after, first, row};
@@ -81,7 +81,7 @@ impl ArrayPane {
         if program.has_procedures() {
             details.push(subject.context().map_or("all contexts joined".to_string(), |context| {
                 let name = &program.procedures[engine.context(context).procedure].name;
-                shortened(format!("{name} in ⟨{}⟩", engine.context_name(context)).trim_start(), 4)
+                format!("{name} in {}", engine.context_name(context).bracketed(4)).trim_start().to_string()
             }));
         }
         if subject.debugger.options().mop {

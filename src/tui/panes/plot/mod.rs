@@ -16,8 +16,9 @@ use ratatui::layout::{Layout, Rect};
 
 use super::pane::{Gesture, Pane, Slot};
 use crate::base::text::join;
+use crate::context::ALL_CALLS;
 use crate::debugger::compare::Comparison;
-use crate::engine::data::{Cell, tagged};
+use crate::engine::data::Cell;
 use crate::flow::Program;
 use crate::tui::effect::Effect;
 use crate::tui::key::Key;
@@ -155,7 +156,7 @@ impl Pane for PlotPane {
         };
         let place = match (&scene.branches, cell.context) {
             (Some(_), _) => " where each branch ends".to_string(),
-            (None, Some(context)) => tagged(&debugger.engine().context_name(context)),
+            (None, Some(context)) => debugger.engine().context_name(context).tag(ALL_CALLS),
             (None, None) => String::new(),
         };
         let detail = format!("{} in {}{place}", join(&scene.names, " and "), debugger.cell_name(cell.node));
