@@ -190,11 +190,31 @@ impl fmt::Display for Relation {
     }
 }
 
-/// A difference-bound matrix. `entries[row][column]` bounds `names[column] - names[row]` from above; `None` is +∞.
+/// What a row or a column of [`Differences`] stands for.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Head {
+    Zero,
+    Variable(String),
+    Plus(String),
+    Minus(String),
+}
+
+impl fmt::Display for Head {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Zero => out.write_str("0"),
+            Self::Variable(name) => out.write_str(name),
+            Self::Plus(name) => write!(out, "+{name}"),
+            Self::Minus(name) => write!(out, "-{name}"),
+        }
+    }
+}
+
+/// A difference-bound matrix. `entries[row][column]` bounds `heads[column] - heads[row]` from above; `None` is +∞.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Differences {
     /// `0`, `x`, `y` for a zone, and `+x`, `-x`, `+y`, `-y` for an octagon.
-    pub names: Vec<String>,
+    pub heads: Vec<Head>,
     pub entries: Vec<Vec<Option<Int>>>,
 }
 

@@ -39,6 +39,18 @@ impl Verdict {
 pub struct Remark {
     pub position: Position,
     pub text: String,
+    /// Whether the text goes on from the cell's name, as `can be ∅` does. If not, a colon stands between them.
+    pub continues: bool,
+}
+
+impl Remark {
+    pub fn new(position: &Position, text: String) -> Self {
+        Self { position: position.clone(), text, continues: false }
+    }
+
+    pub fn continuing(position: &Position, text: String) -> Self {
+        Self { continues: true, ..Self::new(position, text) }
+    }
 }
 
 /// What an engine has found in a sheet.
@@ -106,7 +118,7 @@ pub fn position_name(program: &Program, (node, context, side): &Position) -> Str
 pub fn missing(program: &Program, sheet: &Sheet) -> Vec<Remark> {
     let all = program.nodes.ids().flat_map(|node| Side::BOTH.map(|side| (node, None, side)));
     all.filter(|position| !sheet.contains_key(position))
-        .map(|position| Remark { position, text: "is missing".to_string() })
+        .map(|position| Remark::continuing(&position, "is missing".to_string()))
         .collect()
 }
 

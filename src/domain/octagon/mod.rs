@@ -13,7 +13,7 @@ use std::hash::{Hash, Hasher};
 
 use super::interval::{Bound, Interval};
 use super::linear::{Constraint, Dimension, Form, Relational};
-use super::relation::Differences;
+use super::relation::{Differences, Head};
 use crate::base::int::Int;
 use matrix::{Limit, Literal, Matrix, Row, is_at_most, is_below, plus};
 
@@ -70,16 +70,16 @@ impl Octagon {
     /// The closed matrix over these variables, written out in full.
     pub fn differences(&self, variables: &[(Dimension, &str)]) -> Differences {
         let matrix = &self.closed;
-        let mut heads: Vec<(Option<Literal>, String)> = Vec::new();
+        let mut heads: Vec<(Option<Literal>, Head)> = Vec::new();
         if !matrix.has_sums {
-            heads.push((None, "0".to_string()));
+            heads.push((None, Head::Zero));
         }
         for &(variable, name) in variables {
             let [positive, negative] = Literal::both(variable).map(Some);
             if matrix.has_sums {
-                heads.extend([(positive, format!("+{name}")), (negative, format!("-{name}"))]);
+                heads.extend([(positive, Head::Plus(name.to_string())), (negative, Head::Minus(name.to_string()))]);
             } else {
-                heads.push((positive, name.to_string()));
+                heads.push((positive, Head::Variable(name.to_string())));
             }
         }
         let entry = |row: Option<Literal>, column: Option<Literal>| match (row.map(Literal::opposite), column) {
@@ -88,7 +88,7 @@ impl Octagon {
             (None, None) => Some(Int::ZERO),
         };
         let entries = heads.iter().map(|(row, _)| heads.iter().map(|(column, _)| entry(*row, *column)).collect());
-        Differences { entries: entries.collect(), names: heads.into_iter().map(|(_, name)| name).collect() }
+        Differences { entries: entries.collect(), heads: heads.into_iter().map(|(_, head)| head).collect() }
     }
 }
 

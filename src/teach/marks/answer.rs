@@ -49,8 +49,8 @@ impl Answer {
     pub fn of_result(engine: &dyn Engine, sheet: &Sheet, marking: Marking) -> Self {
         let Marking { verdict, remarks: found, right, cells } = marking;
         let program = engine.program();
-        let sentence = |Remark { position, text }: &Remark| {
-            let colon = if text.starts_with("= ") || text.starts_with("can be") { "" } else { ":" };
+        let sentence = |Remark { position, text, continues }: &Remark| {
+            let colon = if *continues { "" } else { ":" };
             format!("{}{colon} {text}", position_name(program, position))
         };
         let mut remarks: Vec<String> = found.unreadable.iter().map(sentence).collect();
@@ -60,7 +60,7 @@ impl Answer {
         }
         remarks.extend(if found.wrong.is_empty() { &found.imprecise } else { &found.wrong }.iter().map(sentence));
 
-        let violation = |Remark { position: (node, context, side), text }: &Remark| {
+        let violation = |Remark { position: (node, context, side), text, .. }: &Remark| {
             let mut cell = json!({"label": program.label(*node), "side": side.name(), "message": text});
             if let Some(context) = context {
                 cell["context"] = json!(context);

@@ -44,7 +44,7 @@ fn mark_cells(run: &LatticeRun, sheet: &Sheet) -> Marking {
     let mut remarks = Remarks { missing: missing(run.program(), sheet), ..Remarks::default() };
     let mut slipped = Vec::new();
     for (position, text) in sheet {
-        let remark = |text: String| Remark { position: position.clone(), text };
+        let remark = |text: String| Remark::new(position, text);
         match (written.cell(position), read_value(run, position.0, text)) {
             (None, _) => remarks.unreadable.push(remark("this label has no such context".to_string())),
             (_, Err(cause)) => remarks.unreadable.push(remark(cause.summary())),
@@ -143,13 +143,8 @@ impl Written<'_> {
             let differing = |wanted: &Element| run.show(*node, value).differences(&run.show(*node, wanted));
             let remark = |wanted: &Element, lead: String| {
                 let difference = difference(&run.show(*node, value), &run.show(*node, wanted));
-                Remark {
-                    position: position.clone(),
-                    text: format!(
-                        "{lead}, but you wrote {} ({difference})",
-                        self.text(*node, value, &differing(wanted))
-                    ),
-                }
+                let written = self.text(*node, value, &differing(wanted));
+                Remark::continuing(position, format!("{lead}, but you wrote {written} ({difference})"))
             };
             // A join over contexts need not satisfy the equations. It is safe if it covers that of some solution.
             let covers = |solved: &LatticeRun| lattice.leq(&Array::new(solved, When::Now).element(cell, *side), value);

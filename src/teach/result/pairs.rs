@@ -13,7 +13,7 @@ pub fn mark(program: &Program, run: &dyn Inclusions, sheet: &Sheet) -> Marking {
     let mut imprecise = Vec::new();
     let solution = &run.heap();
     for (position, text) in sheet {
-        let remark = |text: String| Remark { position: position.clone(), text };
+        let remark = |text: String| Remark::new(position, text);
         match read::heap(run, text) {
             Err(cause) => unreadable.push(remark(cause.summary())),
             Ok(heap) if heap == *solution => {}
@@ -24,7 +24,7 @@ pub fn mark(program: &Program, run: &dyn Inclusions, sheet: &Sheet) -> Marking {
                     .filter(|(_, constraint)| !run.system().apply(constraint, &mut heap.clone()).is_empty())
                     .collect();
                 if broken.is_empty() && solution.all(&heap, &Bits::is_subset) {
-                    imprecise.push(remark(format!("can be smaller ({differs})")));
+                    imprecise.push(Remark::continuing(position, format!("can be smaller ({differs})")));
                 } else if broken.is_empty() {
                     wrong.push(remark(format!("leaves out what merging adds ({differs})")));
                 } else {

@@ -27,7 +27,7 @@ pub fn mark(engine: &dyn Engine, stage: &dyn Stage, sheet: &Sheet) -> Marking {
             }
             (outcome, _) => {
                 let text = outcome.err().map_or("this label has no such context".to_string(), |error| error.summary());
-                unreadable.push(Remark { position: position.clone(), text });
+                unreadable.push(Remark::new(position, text));
             }
         }
     }
@@ -39,7 +39,7 @@ pub fn mark(engine: &dyn Engine, stage: &dyn Stage, sheet: &Sheet) -> Marking {
         let first = disagreeing(weights, &wanted);
         let [wanted, weights] = [wanted, weights.clone()].map(|all| Shown::Weights(all).cut(&first, 8, usize::MAX));
         let text = format!("= {wanted} {source}, but you wrote {weights}");
-        Remark { position: position.clone(), text }
+        Remark::continuing(position, text)
     };
     let own = |&(position, weights): &(&Position, &Named)| {
         implied(engine.program(), stage, position, &written)

@@ -7,7 +7,7 @@ use super::pane::{Gesture, Pane, Slot};
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::text::count;
-use crate::domain::relation::{Differences, Relation, Sense};
+use crate::domain::relation::{Differences, Head, Relation, Sense};
 use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
@@ -26,7 +26,6 @@ const WIDEST: usize = 14;
 type Place = (usize, usize);
 
 struct Matrix {
-    variables: Vec<String>,
     /// How many variables did not fit.
     left_out: usize,
     /// `None` if the cell was ⊥ before the step.
@@ -71,11 +70,11 @@ impl Matrix {
         let before = engine.table(When::Before);
         let was_reached = before.value(cell, side) != Shown::Unreachable;
         let old = if was_reached { before.differences(cell, side, &variables) } else { None };
-        Ok(Self { variables, left_out, old, new })
+        Ok(Self { left_out, old, new })
     }
 
     fn size(&self) -> usize {
-        self.new.names.len()
+        self.new.heads.len()
     }
 
     fn places(&self) -> impl Iterator<Item = Place> {
@@ -91,12 +90,12 @@ impl Matrix {
         }
     }
 
-    /// The variable that a row or column stands for, and its sign. A zone's first stands for 0.
+    /// The variable that a row or column stands for, and its sign.
     fn term(&self, index: usize) -> Option<(&String, i64)> {
-        if self.new.names[0] == "0" {
-            Some((&self.variables[index.checked_sub(1)?], 1))
-        } else {
-            Some((&self.variables[index / 2], if index.is_multiple_of(2) { 1 } else { -1 }))
+        match &self.new.heads[index] {
+            Head::Zero => None,
+            Head::Variable(name) | Head::Plus(name) => Some((name, 1)),
+            Head::Minus(name) => Some((name, -1)),
         }
     }
 
@@ -126,8 +125,8 @@ impl Matrix {
 
     /// `(+x) - (-y)   3 → 4   x + y ≤ 4`
     fn account(&self, place: Place, change: Role) -> Line {
-        let name = |index: usize| match self.new.names[index].as_str() {
-            signed if signed.starts_with(['+', '-']) => format!("({signed})"),
+        let name = |index: usize| match &self.new.heads[index] {
+            signed @ (Head::Plus(_) | Head::Minus(_)) => format!("({signed})"),
             plain => plain.to_string(),
         };
         let line = Line::new(Role::Label, format!("{} - {}   ", name(place.1), name(place.0)));
@@ -178,7 +177,7 @@ impl MatrixPane {
         let Some((_, Ok(matrix))) = &self.matrix else { return false };
         let look = painter.look;
         let size = matrix.size();
-        let names = &matrix.new.names;
+        let names: Vec<String> = matrix.new.heads.iter().map(Head::to_string).collect();
         let widest_name = names.iter().map(|name| look.width(name)).max().unwrap_or(0).min(WIDEST);
         let numbers = matrix.new.entries.iter().flatten().map(|entry| look.width(&number(entry)));
         // Each entry has a mark and a space beside it. A small matrix is spread out, for the back of the room.
