@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use super::bit_vector::{BitVector, Definition, Fact, Facts};
+use super::bit_vector::{BitVector, Definition, FactId, Facts};
 use super::subexpressions::Subexpressions;
 use super::{Boundary, Conclusion, Direction, KillGen, Subject};
 use crate::base::error::Result;
 use crate::domain::bits::Bits;
+use crate::domain::fact::Fact;
 use crate::flow::{Effects, NodeId, ProcId, Statements};
 
 pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> Result<BitVector> {
@@ -30,20 +31,20 @@ impl Facts for Available {
         self.0.count()
     }
 
-    fn name(&self, fact: Fact, scope: ProcId) -> String {
-        self.0.name(fact, scope)
+    fn name(&self, fact: FactId, scope: ProcId) -> Fact {
+        Fact::single(self.0.name(fact, scope))
     }
 
-    fn scope(&self, fact: Fact) -> ProcId {
+    fn scope(&self, fact: FactId) -> ProcId {
         self.0.scope(fact)
     }
 
-    fn survives(&self, fact: Fact, effects: &Effects) -> bool {
+    fn survives(&self, fact: FactId, effects: &Effects) -> bool {
         self.0.survives(fact, effects)
     }
 
     fn conclude(&self, kind: Conclusion, node: NodeId, available: &Bits) -> Option<Vec<Subject>> {
-        let subject = |fact: Fact| Subject { name: self.0.name_at(fact, node), definition: None };
+        let subject = |fact: FactId| Subject { name: self.0.name_at(fact, node), definition: None };
         let again = || self.0.computed(node).intersection(available).members().into_iter().map(subject).collect();
         (kind == Conclusion::Redundant).then(again)
     }

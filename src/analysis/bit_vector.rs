@@ -14,21 +14,22 @@ use crate::base::text::{count, join};
 use crate::domain::Lattice;
 use crate::domain::bits::{Bits, Powerset};
 use crate::domain::datum::Datum;
+use crate::domain::fact::Fact;
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
 use crate::flow::{Book, Effects, MAIN, NodeId, ProcId, SiteId, Statements};
 
-pub type Fact = usize;
+pub type FactId = usize;
 
 pub trait Facts {
     fn count(&self) -> usize;
-    fn name(&self, fact: Fact, scope: ProcId) -> String;
+    fn name(&self, fact: FactId, scope: ProcId) -> Fact;
     /// The procedure whose parameters the fact mentions, or `MAIN`.
-    fn scope(&self, fact: Fact) -> ProcId;
+    fn scope(&self, fact: FactId) -> ProcId;
 
     /// Puts rising facts into the order in which they are shown.
-    fn arrange(&self, _facts: &mut [Fact]) {}
+    fn arrange(&self, _facts: &mut [FactId]) {}
 
     /// Whether the Dragon Book numbers these facts.
     fn is_numbered(&self) -> bool {
@@ -36,7 +37,7 @@ pub trait Facts {
     }
 
     /// The Dragon Book's name for the fact, if it has another.
-    fn dragon_name(&self, _fact: Fact) -> Option<String> {
+    fn dragon_name(&self, _fact: FactId) -> Option<String> {
         None
     }
 
@@ -60,7 +61,7 @@ pub trait Facts {
     }
 
     /// Whether a caller's own fact still holds after a call with these effects.
-    fn survives(&self, _fact: Fact, _effects: &Effects) -> bool {
+    fn survives(&self, _fact: FactId, _effects: &Effects) -> bool {
         true
     }
 }
@@ -84,11 +85,11 @@ pub struct BitVector {
     /// For each call, the caller's facts that come back.
     kept: IndexVec<SiteId, OnceCell<Bits>>,
     effects: IndexVec<ProcId, OnceCell<Effects>>,
-    names: IndexVec<ProcId, OnceCell<FxHashMap<String, Fact>>>,
+    names: IndexVec<ProcId, OnceCell<FxHashMap<String, FactId>>>,
     /// Each scope's facts in the order in which they are shown.
-    listings: IndexVec<ProcId, OnceCell<Vec<Fact>>>,
+    listings: IndexVec<ProcId, OnceCell<Vec<FactId>>>,
     /// Each fact's name in the main program. A table asks for the same few again and again.
-    spelled: OnceCell<Vec<OnceCell<String>>>,
+    spelled: OnceCell<Vec<OnceCell<Fact>>>,
 }
 
 impl BitVector {
@@ -119,10 +120,23 @@ impl BitVector {
     }
 
     /// In the order in which they are shown.
-    fn listed(&self, set: &Bits) -> Vec<Fact> {
+    fn listed(&self, set: &Bits) -> Vec<FactId> {
         let mut facts = set.members();
         self.definition.facts.arrange(&mut facts);
         facts
+    }
+
+    /// The fact as the program's book writes it.
+    fn in_book(&self, fact: FactId, scope: ProcId) -> Fact {
+        let facts = &self.definition.facts;
+        let spell = || {
+            let numbered = if self.program.book == Book::Dragon { facts.dragon_name(fact) } else { None };
+            numbered.map_or_else(|| facts.name(fact, scope), Fact::single)
+        };
+        if scope != MAIN {
+            return spell();
+        }
+        self.spelled.get_or_init(|| vec![OnceCell::new(); facts.count()])[fact].get_or_init(spell).clone()
     }
 
     fn kept(&self, site: SiteId) -> &Bits {
@@ -191,14 +205,14 @@ impl Analysis for BitVector {
 const DRAWN_FACTS: usize = 4;
 
 impl Parts for BitVector {
-    type Part = Fact;
+    type Part = FactId;
 
-    fn part(&self, name: &str, scope: ProcId) -> Option<Fact> {
+    fn part(&self, name: &str, scope: ProcId) -> Option<FactId> {
         let index = || {
             let facts = &self.definition.facts;
             let mut names = FxHashMap::default();
             for fact in self.universe(scope).members() {
-                names.insert(squeezed(&facts.name(fact, scope)), fact);
+                names.insert(squeezed(facts.name(fact, scope).name()), fact);
                 names.extend(facts.dragon_name(fact).map(|name| (name, fact)));
             }
             names
@@ -211,32 +225,24 @@ impl Parts for BitVector {
         meant.next().filter(|&first| meant.all(|other| other == first))
     }
 
-    fn part_name(&self, fact: &Fact, scope: ProcId) -> String {
-        let facts = &self.definition.facts;
-        let spell = || {
-            let in_book = if self.program.book == Book::Dragon { facts.dragon_name(*fact) } else { None };
-            in_book.unwrap_or_else(|| facts.name(*fact, scope))
-        };
-        if scope != MAIN {
-            return spell();
-        }
-        self.spelled.get_or_init(|| vec![OnceCell::new(); facts.count()])[*fact].get_or_init(spell).clone()
+    fn part_name(&self, fact: &FactId, scope: ProcId) -> String {
+        self.in_book(*fact, scope).into_name()
     }
 
-    fn part_value(&self, value: &Bits, fact: &Fact) -> Datum {
+    fn part_value(&self, value: &Bits, fact: &FactId) -> Datum {
         Datum::Member(value.contains(*fact))
     }
 
-    fn assemble(&self, parts: &[(Fact, Datum)]) -> Result<Bits, usize> {
+    fn assemble(&self, parts: &[(FactId, Datum)]) -> Result<Bits, usize> {
         Ok(parts.iter().map(|(fact, _)| *fact).collect())
     }
 
-    fn decides(&self, node: NodeId, fact: &Fact) -> bool {
+    fn decides(&self, node: NodeId, fact: &FactId) -> bool {
         let KillGen { kill, generate } = &self.definition.blocks[node];
         kill.contains(*fact) || generate.contains(*fact)
     }
 
-    fn origin(&self, site: SiteId, leaving: bool, fact: &Fact) -> Origin<Fact> {
+    fn origin(&self, site: SiteId, leaving: bool, fact: &FactId) -> Origin<FactId> {
         if self.globals.contains(*fact) {
             Origin::Source(*fact)
         } else if leaving && self.kept(site).contains(*fact) {
@@ -253,12 +259,12 @@ impl Presented for BitVector {
     }
 
     fn show(&self, value: &Bits, scope: ProcId) -> Shown {
-        let mut names: Vec<String> = self.listed(value).iter().map(|fact| self.part_name(fact, scope)).collect();
+        let mut facts: Vec<Fact> = self.listed(value).into_iter().map(|fact| self.in_book(fact, scope)).collect();
         // d2 comes before d10, whichever variables they define.
         if self.program.book == Book::Dragon && self.definition.facts.is_numbered() {
-            names.sort_by_cached_key(|name| (name.len(), name.clone()));
+            facts.sort_by(|a, b| (a.name().len(), a.name()).cmp(&(b.name().len(), b.name())));
         }
-        Shown::Set(names)
+        Shown::Set(facts)
     }
 
     fn show_as_data(&self, value: &Bits, scope: ProcId) -> Shown {
@@ -270,11 +276,11 @@ impl Presented for BitVector {
         kill_gen_formula(argument, self.kill_gen(&[node])?.map(|set| self.show(&set, scope)))
     }
 
-    fn poset(&self, scope: ProcId, part: Option<&Fact>, path: &[Bits]) -> Poset {
+    fn poset(&self, scope: ProcId, part: Option<&FactId>, path: &[Bits]) -> Poset {
         let universe = self.universe(scope);
         let all = self.listings[scope].get_or_init(|| self.listed(&universe));
         let last_change =
-            |fact: &Fact| path.windows(2).rposition(|pair| pair[0].contains(*fact) != pair[1].contains(*fact));
+            |fact: &FactId| path.windows(2).rposition(|pair| pair[0].contains(*fact) != pair[1].contains(*fact));
         // Only a fact that is chosen, or has changed, can take the place of the first few.
         let mut candidates: Bits = all.iter().take(DRAWN_FACTS).chain(part).copied().collect();
         for pair in path.windows(2) {
@@ -336,7 +342,7 @@ impl Classical<Bits> for BitVector {
 
 /// `(X ∖ kill) ∪ gen` without its empty parts; `None` if both are empty.
 pub fn kill_gen_formula(argument: &str, sets: KillGen<Shown>) -> Option<String> {
-    let KillGen { kill, generate } = sets.map(|set| (!set.keys().is_empty()).then(|| set.text()));
+    let KillGen { kill, generate } = sets.map(|set| (!set.facts().is_empty()).then(|| set.text()));
     match [kill, generate] {
         [Some(kill), Some(generate)] => Some(format!("({argument} ∖ {kill}) ∪ {generate}")),
         [Some(kill), None] => Some(format!("{argument} ∖ {kill}")),

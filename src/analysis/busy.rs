@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use super::bit_vector::{BitVector, Definition, Fact, Facts};
+use super::bit_vector::{BitVector, Definition, FactId, Facts};
 use super::subexpressions::Subexpressions;
 use super::{Boundary, Direction, KillGen};
 use crate::base::error::Result;
 use crate::domain::bits::Bits;
+use crate::domain::fact::Fact;
 use crate::flow::{Effects, ProcId, Statements};
 
 pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> Result<BitVector> {
@@ -25,11 +26,11 @@ impl Facts for Busy {
         self.0.count()
     }
 
-    fn name(&self, fact: Fact, scope: ProcId) -> String {
-        self.0.name(fact, scope)
+    fn name(&self, fact: FactId, scope: ProcId) -> Fact {
+        Fact::single(self.0.name(fact, scope))
     }
 
-    fn scope(&self, fact: Fact) -> ProcId {
+    fn scope(&self, fact: FactId) -> ProcId {
         self.0.scope(fact)
     }
 
@@ -38,7 +39,7 @@ impl Facts for Busy {
     }
 
     /// A path that stops inside the callee never reaches what follows the call.
-    fn survives(&self, fact: Fact, effects: &Effects) -> bool {
+    fn survives(&self, fact: FactId, effects: &Effects) -> bool {
         !effects.stops && self.0.survives(fact, effects)
     }
 }

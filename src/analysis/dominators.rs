@@ -6,8 +6,9 @@ use std::rc::Rc;
 
 use super::Direction;
 use super::KillGen;
-use super::bit_vector::{BitVector, Definition, Fact, Facts};
+use super::bit_vector::{BitVector, Definition, FactId, Facts};
 use crate::domain::bits::Bits;
+use crate::domain::fact::Fact;
 use crate::flow::{ProcId, Program};
 
 /// The facts are the nodes of `graph`, which are basic blocks if the unknowns are.
@@ -33,11 +34,11 @@ impl Facts for Nodes {
         self.0.nodes.len()
     }
 
-    fn name(&self, fact: Fact, _: ProcId) -> String {
-        self.0.label(self.0.by_label[fact]).to_string()
+    fn name(&self, fact: FactId, _: ProcId) -> Fact {
+        Fact::single(self.0.label(self.0.by_label[fact]).to_string())
     }
 
-    fn scope(&self, fact: Fact) -> ProcId {
+    fn scope(&self, fact: FactId) -> ProcId {
         self.0.nodes[self.0.by_label[fact]].scope
     }
 

@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
-use super::bit_vector::{BitVector, Definition, Fact, Facts};
+use super::bit_vector::{BitVector, Definition, FactId, Facts};
 use super::{Boundary, Conclusion, Direction, KillGen, Subject};
 use crate::base::index::IndexVec;
 use crate::domain::bits::Bits;
+use crate::domain::fact::Fact;
 use crate::flow::{Block, MAIN, NodeId, ProcId, Statements, VarId};
 
 pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
@@ -32,7 +33,7 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
     };
     let blocks = program.nodes.ids().map(kill_gen).collect();
     let facts = Variables { program: program.clone(), names, facts };
-    let of_interest = |&fact: &Fact| facts.scope(fact) == MAIN && boundary.live.contains(&facts.names[fact].0);
+    let of_interest = |&fact: &FactId| facts.scope(fact) == MAIN && boundary.live.contains(&facts.names[fact].0);
     let extremal =
         (0..facts.count()).filter(of_interest).chain(program.outputs().map(|output| facts.facts[output])).collect();
     BitVector::new(
@@ -54,7 +55,7 @@ pub fn dead_assignment(program: &Statements, node: NodeId, is_live: impl Fn(VarI
 struct Variables {
     program: Rc<Statements>,
     names: Vec<(String, Option<VarId>)>,
-    facts: IndexVec<VarId, Fact>,
+    facts: IndexVec<VarId, FactId>,
 }
 
 impl Facts for Variables {
@@ -62,9 +63,9 @@ impl Facts for Variables {
         self.names.len()
     }
 
-    fn name(&self, fact: Fact, scope: ProcId) -> String {
+    fn name(&self, fact: FactId, scope: ProcId) -> Fact {
         let (name, variable) = &self.names[fact];
-        variable.map_or_else(|| name.clone(), |variable| self.program.name_in(variable, scope))
+        Fact::single(variable.map_or_else(|| name.clone(), |variable| self.program.name_in(variable, scope)))
     }
 
     fn conclude(&self, kind: Conclusion, node: NodeId, live: &Bits) -> Option<Vec<Subject>> {
@@ -72,7 +73,7 @@ impl Facts for Variables {
             .then(|| dead_assignment(&self.program, node, |variable| live.contains(self.facts[variable])))
     }
 
-    fn scope(&self, fact: Fact) -> ProcId {
+    fn scope(&self, fact: FactId) -> ProcId {
         self.names[fact].1.map_or(MAIN, |variable| self.program.variables[variable].scope)
     }
 }

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use super::bit_vector::{BitVector, Definition, Fact, Facts};
+use super::bit_vector::{BitVector, Definition, FactId, Facts};
 use super::{Boundary, Conclusion, Direction, KillGen, Start, Subject};
 use crate::base::index::IndexVec;
 use crate::base::text::SUBSCRIPTS;
 use crate::domain::bits::Bits;
+use crate::domain::fact::Fact;
 use crate::flow::{Block, MAIN, NodeId, ProcId, Statements, VarId, VariableKind};
 
 pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
@@ -48,7 +49,7 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
         }
     }
     let all =
-        |(variable, own): (VarId, &Vec<Fact>)| own[usize::from(!has_unknown(variable))..].iter().copied().collect();
+        |(variable, own): (VarId, &Vec<FactId>)| own[usize::from(!has_unknown(variable))..].iter().copied().collect();
     let kills: IndexVec<VarId, Bits> = of_variable.enumerated().map(all).collect();
     for node in program.nodes.ids() {
         for variable in program.mentions.definitions.of(node) {
@@ -77,7 +78,7 @@ struct Definitions {
     /// has few words.
     definitions: Vec<(VarId, Option<NodeId>)>,
     /// The variable's `?`, and then its assignments.
-    of_variable: IndexVec<VarId, Vec<Fact>>,
+    of_variable: IndexVec<VarId, Vec<FactId>>,
     /// Whether the variable's `?` stands for a value that it was given.
     has_value: IndexVec<VarId, bool>,
 }
@@ -87,13 +88,13 @@ impl Facts for Definitions {
         self.definitions.len()
     }
 
-    fn name(&self, fact: Fact, scope: ProcId) -> String {
+    fn name(&self, fact: FactId, scope: ProcId) -> Fact {
         let (variable, node) = self.definitions[fact];
         let label = node.map_or("?".to_string(), |node| self.program.label(node).to_string());
-        format!("({},{label})", self.program.name_in(variable, scope))
+        Fact::pair(&self.program.name_in(variable, scope), label)
     }
 
-    fn arrange(&self, facts: &mut [Fact]) {
+    fn arrange(&self, facts: &mut [FactId]) {
         facts.sort_by_key(|&fact| self.of_variable[self.definitions[fact].0][0]);
     }
 
@@ -102,7 +103,7 @@ impl Facts for Definitions {
     }
 
     /// `d3`, unless label 3 defines several variables.
-    fn dragon_name(&self, fact: Fact) -> Option<String> {
+    fn dragon_name(&self, fact: FactId) -> Option<String> {
         let node = self.definitions[fact].1?;
         (self.program.mentions.definitions.of(node).len() + self.program.weak_targets(node).len() == 1)
             .then(|| format!("d{}", self.program.label(node)))
@@ -143,7 +144,7 @@ impl Facts for Definitions {
         Some(subjects)
     }
 
-    fn scope(&self, fact: Fact) -> ProcId {
+    fn scope(&self, fact: FactId) -> ProcId {
         self.program.variables[self.definitions[fact].0].scope
     }
 }

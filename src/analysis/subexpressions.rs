@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::bit_vector::Fact;
+use super::bit_vector::FactId;
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{grouped, join_some, quoted};
@@ -31,7 +31,7 @@ struct Candidate {
 pub struct Subexpressions {
     program: Rc<Statements>,
     candidates: Vec<Candidate>,
-    numbers: FxHashMap<(ProcId, String), Fact>,
+    numbers: FxHashMap<(ProcId, String), FactId>,
     /// For each block, the expressions that it evaluates.
     pub evaluated: IndexVec<NodeId, Bits>,
     using: IndexVec<VarId, Bits>,
@@ -125,7 +125,7 @@ impl Subexpressions {
             }
         }
         let reading_elsewhere = (0..candidates.len()).filter(|&fact| candidates[fact].reads_elsewhere).collect();
-        let set = |facts: &Vec<Fact>| facts.iter().copied().collect();
+        let set = |facts: &Vec<FactId>| facts.iter().copied().collect();
         let loading = (0..candidates.len()).filter(|&fact| candidates[fact].loads).collect();
         Ok(Self {
             program: program.clone(),
@@ -139,7 +139,7 @@ impl Subexpressions {
         })
     }
 
-    pub fn number(&self, expr: &Expr) -> Option<Fact> {
+    pub fn number(&self, expr: &Expr) -> Option<FactId> {
         let Candidate { scope, text, .. } = describe(&self.program, expr, Default::default());
         self.numbers.get(&(scope, text)).copied()
     }
@@ -207,7 +207,7 @@ impl Subexpressions {
     }
 
     /// The fact as the block writes it.
-    pub fn name_at(&self, fact: Fact, node: NodeId) -> String {
+    pub fn name_at(&self, fact: FactId, node: NodeId) -> String {
         self.name(fact, self.program.nodes[node].scope)
     }
 
@@ -227,17 +227,17 @@ impl Subexpressions {
         self.candidates.len()
     }
 
-    pub fn name(&self, fact: Fact, scope: ProcId) -> String {
+    pub fn name(&self, fact: FactId, scope: ProcId) -> String {
         let Candidate { text, scope: own, home: (node, nth), .. } = &self.candidates[fact];
         if scope == *own { text.clone() } else { self.program.show(non_trivial(&self.program, *node)[*nth], scope) }
     }
 
-    pub fn scope(&self, fact: Fact) -> ProcId {
+    pub fn scope(&self, fact: FactId) -> ProcId {
         self.candidates[fact].scope
     }
 
     /// Whether the expression keeps its value through a call with these effects.
-    pub fn survives(&self, fact: Fact, effects: &Effects) -> bool {
+    pub fn survives(&self, fact: FactId, effects: &Effects) -> bool {
         let Candidate { variables, loads, reads_elsewhere, .. } = &self.candidates[fact];
         let may_change = (*loads && effects.stores)
             || (*reads_elsewhere && effects.writes_elsewhere)

@@ -6,7 +6,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::bit_vector::Fact;
+use super::bit_vector::FactId;
 use super::subexpressions::Subexpressions;
 use super::{Analysis, JoinKind, Origin, Parts, Presented, binding};
 use crate::base::error::Result;
@@ -14,6 +14,7 @@ use crate::base::index::IndexVec;
 use crate::domain::bits::Bits;
 use crate::domain::datum::Datum;
 use crate::domain::env::{Env, States};
+use crate::domain::fact::Fact;
 use crate::domain::flat::Flat::{self, Known, Top};
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
@@ -21,7 +22,7 @@ use crate::domain::spelling::squeezed;
 use crate::domain::{Lift, Scalar};
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
 
-type Held = Flat<Fact>;
+type Held = Flat<FactId>;
 type State = Option<Env<Held>>;
 
 pub struct Values {
@@ -29,12 +30,16 @@ pub struct Values {
     lattice: Lift<States<Held>>,
     expressions: Subexpressions,
     /// For each block, the number of each whole expression in it.
-    numbers: IndexVec<NodeId, Vec<Option<Fact>>>,
+    numbers: IndexVec<NodeId, Vec<Option<FactId>>>,
     /// For each procedure, what a call of it may evaluate.
     evaluated: IndexVec<ProcId, OnceCell<Bits>>,
 }
 
 impl Values {
+    fn fact(&self, (expression, variable): (FactId, VarId), scope: ProcId) -> Fact {
+        Fact::pair(&self.expressions.name(expression, scope), self.program.name_in(variable, scope))
+    }
+
     pub fn new(program: &Rc<Statements>) -> Result<Self> {
         // Only a whole expression is generated, and no condition is one, so short circuits make no difference here.
         let expressions = Subexpressions::new(program, true)?;
@@ -57,7 +62,7 @@ impl Values {
         }
     }
 
-    fn forget(&self, mut env: Env<Held>, stale: impl Fn(Fact) -> bool) -> Env<Held> {
+    fn forget(&self, mut env: Env<Held>, stale: impl Fn(FactId) -> bool) -> Env<Held> {
         for variable in self.program.variables.ids() {
             if matches!(env.get(variable), Known(fact) if stale(*fact)) {
                 env.set(variable, Top);
@@ -142,7 +147,7 @@ impl Analysis for Values {
 }
 
 impl Parts for Values {
-    type Part = (Fact, VarId);
+    type Part = (FactId, VarId);
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Self::Part> {
         let (expr, variable) = name.strip_prefix('(')?.strip_suffix(')')?.rsplit_once(',')?;
@@ -152,8 +157,8 @@ impl Parts for Values {
         Some((fact, binding::named(&self.program, variable, scope)?))
     }
 
-    fn part_name(&self, (fact, variable): &Self::Part, scope: ProcId) -> String {
-        format!("({},{})", self.expressions.name(*fact, scope), self.program.name_in(*variable, scope))
+    fn part_name(&self, pair: &Self::Part, scope: ProcId) -> String {
+        self.fact(*pair, scope).into_name()
     }
 
     fn part_value(&self, state: &State, (fact, variable): &Self::Part) -> Datum {
@@ -194,16 +199,16 @@ impl Presented for Values {
         let pair = |variable: VarId| if let Known(fact) = env.get(variable) { Some((*fact, variable)) } else { None };
         let mut pairs: Vec<_> = self.program.visible(scope).filter_map(pair).collect();
         pairs.sort_by_key(|&(fact, _)| fact);
-        Shown::Set(pairs.iter().map(|pair| self.part_name(pair, scope)).collect())
+        Shown::Set(pairs.into_iter().map(|pair| self.fact(pair, scope)).collect())
     }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let scope = self.program.nodes[node].scope;
         let name = |variable: VarId| self.program.name_in(variable, scope);
         let evaluated = self.expressions.evaluated[node].members().into_iter();
-        let mut killed: Vec<_> = evaluated.map(|fact| format!("({},_)", self.expressions.name(fact, scope))).collect();
+        let mut killed: Vec<_> = evaluated.map(|fact| Fact::pair(&self.expressions.name(fact, scope), "_")).collect();
         let assigned = binding::overwritten(&self.program, node).iter().chain(self.program.weak_targets(node));
-        killed.extend(assigned.map(|&target| format!("(_,{})", name(target))));
+        killed.extend(assigned.map(|&target| Fact::pair("_", name(target))));
         if killed.is_empty() {
             return None;
         }

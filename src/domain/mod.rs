@@ -10,6 +10,7 @@ pub mod congruence;
 pub mod datum;
 pub mod element;
 pub mod env;
+pub mod fact;
 pub mod flat;
 pub mod interval;
 pub mod joint;

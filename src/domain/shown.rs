@@ -8,6 +8,7 @@ use serde::ser::{Serialize, Serializer};
 use super::Numeric;
 use super::congruence::Congruence;
 use super::datum::Datum;
+use super::fact::Fact;
 use super::joint::Joint;
 use super::relation::{Relation, Sense};
 use crate::base::text::{is_same_name, join, join_some, width};
@@ -27,8 +28,7 @@ pub enum ValueKind {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shown {
     Unreachable,
-    /// Facts by name.
-    Set(Vec<String>),
+    Set(Vec<Fact>),
     State(State),
     Weights(Vec<(Joint, Weight)>),
 }
@@ -58,6 +58,16 @@ impl Shown {
         }
     }
 
+    /// A set's facts; nothing for any other value.
+    pub fn facts(&self) -> &[Fact] {
+        if let Self::Set(facts) = self { facts } else { &[] }
+    }
+
+    pub fn facts_not_in(&self, other: &Self) -> Vec<Fact> {
+        let theirs: FxHashSet<&str> = other.facts().iter().map(Fact::name).collect();
+        self.facts().iter().filter(|fact| !theirs.contains(fact.name())).cloned().collect()
+    }
+
     /// A state's variables with their values; nothing for any other value.
     pub fn bindings(&self) -> &[(String, Datum)] {
         match self {
@@ -70,7 +80,7 @@ impl Shown {
     pub fn keys(&self) -> Vec<String> {
         match self {
             Self::Unreachable => Vec::new(),
-            Self::Set(facts) => facts.clone(),
+            Self::Set(facts) => facts.iter().map(|fact| fact.name().to_string()).collect(),
             Self::State(state) => state.bindings.iter().map(|(name, _)| name.clone()).collect(),
             Self::Weights(entries) => entries.iter().map(|(joint, _)| joint.to_string()).collect(),
         }
@@ -118,7 +128,7 @@ impl Shown {
     pub fn items(&self) -> Vec<String> {
         match self {
             Self::Unreachable => Vec::new(),
-            Self::Set(facts) => facts.clone(),
+            Self::Set(facts) => facts.iter().map(|fact| fact.name().to_string()).collect(),
             Self::State(state) => {
                 let bindings = state.bindings.iter().map(|(name, value)| format!("{name} ↦ {}", value.pretty()));
                 bindings.chain(self.relations().iter().map(Relation::pretty)).collect()
@@ -237,10 +247,7 @@ impl Shown {
     /// The keys of this value's items that `other` does not have.
     fn not_in(&self, other: &Self) -> Vec<String> {
         match (self, other) {
-            (Self::Set(ours), Self::Set(theirs)) => {
-                let theirs: FxHashSet<&String> = theirs.iter().collect();
-                ours.iter().filter(|fact| !theirs.contains(fact)).cloned().collect()
-            }
+            (Self::Set(_), Self::Set(_)) => self.facts_not_in(other).into_iter().map(Fact::into_name).collect(),
             (Self::State(ours), Self::State(theirs)) if have_same_names(&ours.bindings, &theirs.bindings) => {
                 let differing = ours.bindings.iter().zip(&theirs.bindings).filter(|(own, other)| own.1 != other.1);
                 differing.map(|((name, _), _)| name.clone()).collect()

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::data::{Cell, ContextId, Side};
+use crate::domain::fact::Fact;
 use crate::domain::relation::Differences;
 use crate::domain::shown::{Rebound, Shown};
 use crate::flow::NodeId;
@@ -23,7 +24,7 @@ pub type Reader<'a> = Box<dyn FnMut(Cell, &mut Shown) -> Rebound + 'a>;
 /// A location with all that it may point to, by name.
 pub struct Pointer {
     pub name: String,
-    pub targets: Rc<[String]>,
+    pub targets: Rc<[Fact]>,
 }
 
 /// The entry and exit values at one moment.

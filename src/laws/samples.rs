@@ -217,7 +217,7 @@ impl<'a> Samples<'a> {
 
     pub fn parts(&self, value: &Element, scope: ProcId) -> Parts {
         match self.analysis.show(value, scope) {
-            Shown::Set(facts) => facts.into_iter().map(|fact| (fact, Datum::Member(true))).collect(),
+            Shown::Set(facts) => facts.into_iter().map(|fact| (fact.into_name(), Datum::Member(true))).collect(),
             Shown::State(state) => state.bindings.into_iter().collect(),
             Shown::Unreachable | Shown::Weights(_) => Parts::new(),
         }

@@ -12,6 +12,7 @@ use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::context::Policy;
 use crate::debugger::aliases::{AliasSearch, Aliases};
+use crate::domain::fact::Fact;
 use crate::domain::shown::Shown;
 use crate::flow::{NodeId, Program, Statements, VarId};
 
@@ -30,7 +31,7 @@ impl AliasTable {
 
     fn shown(&self, node: NodeId, pairs: &[(VarId, VarId)]) -> Shown {
         let name = |variable: VarId| self.program.name_in(variable, self.program.nodes[node].scope);
-        Shown::Set(pairs.iter().map(|&(p, q)| format!("({},{})", name(p), name(q))).collect())
+        Shown::Set(pairs.iter().map(|&(p, q)| Fact::pair(&name(p), name(q))).collect())
     }
 
     pub fn write(&self, out: &mut dyn Write, format: Format, columns: usize) -> io::Result<()> {

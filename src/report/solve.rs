@@ -162,7 +162,7 @@ pub(super) fn value_text(debugger: &Debugger, value: &Shown) -> String {
 
 /// The one set of pairs of an analysis that ignores the flow.
 fn pointers(debugger: &Debugger) -> Grid {
-    let row = |Pointer { name, targets }| vec![name, format!("{{{}}}", targets.join(", "))];
+    let row = |Pointer { name, targets }| vec![name, format!("{{{}}}", join(targets.iter(), ", "))];
     let rows = debugger.engine().table(When::Now).pointers().into_iter().map(row);
     Grid::new(&title(debugger), ["pointer", "may point to"], rows)
 }

@@ -8,7 +8,6 @@ use super::value::Value;
 use super::world::Statement;
 use crate::analysis::binding;
 use crate::base::text::join;
-use crate::domain::shown::Shown;
 use crate::flow::{Block, NodeId, ProcId};
 use crate::syntax::ast::Span;
 
@@ -69,8 +68,7 @@ impl UserAnalysis {
     ) -> String {
         let rules = self.rules();
         let world = self.world();
-        let set =
-            |members| Shown::Set(world.sorted(members).iter().map(|member| world.name(member, scope)).collect()).text();
+        let set = |members| world.shown(members, scope).text();
         let mut text = String::new();
         let mut end = span.start;
         let mut tokens = rules.tokens.iter().filter(|(_, at)| span.start <= at.start && at.end <= span.end).peekable();

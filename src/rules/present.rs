@@ -100,10 +100,6 @@ impl UserAnalysis {
         }
     }
 
-    fn facts(&self, members: &Bits, scope: ProcId) -> Shown {
-        Shown::Set(self.world().sorted(members).iter().map(|member| self.world().name(member, scope)).collect())
-    }
-
     /// The subsets of a few facts: the chosen one and those that the path changes first.
     fn poset_of_facts(&self, scope: ProcId, part: Option<&Part>, path: &[Value]) -> Poset {
         let (world, Shape::Set { must, of }) = (self.world(), self.shape().unlifted()) else { return Poset::default() };
@@ -280,7 +276,7 @@ impl Presented for UserAnalysis {
     fn show(&self, value: &Value, scope: ProcId) -> Shown {
         match (value, self.kind()) {
             (Value::Bottom, _) => Shown::Unreachable,
-            (Value::Set(members), ValueKind::Facts) => self.facts(members, scope),
+            (Value::Set(members), ValueKind::Facts) => self.world().shown(members, scope),
             _ => {
                 let entry = |part: Part| match &part {
                     Part::Entry(way, variable) => (
@@ -296,7 +292,10 @@ impl Presented for UserAnalysis {
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let Some(sets) = self.kill_gen(&[node]) else { return self.written_transfer(node, argument) };
-        kill_gen_formula(argument, sets.map(|set| self.facts(&set.members(), self.world().program.nodes[node].scope)))
+        kill_gen_formula(
+            argument,
+            sets.map(|set| self.world().shown(&set.members(), self.world().program.nodes[node].scope)),
+        )
     }
 
     fn poset(&self, scope: ProcId, part: Option<&Part>, path: &[Value]) -> Poset {

@@ -13,6 +13,8 @@ use crate::base::index::{Idx, IndexVec};
 use crate::base::int::Int;
 use crate::base::text::join;
 use crate::domain::bits::Bits;
+use crate::domain::fact::Fact;
+use crate::domain::shown::Shown;
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Statements, VarId};
 
 /// An expression or a block, taken apart for the patterns. `None` if only `_` matches it.
@@ -372,6 +374,16 @@ impl World {
             Value::Bottom => "bot".to_string(),
             Value::Element(_) | Value::Map(_) | Value::Block => "…".to_string(),
         }
+    }
+
+    /// A set as people see it. A longer tuple counts as the pair of its first part and the rest.
+    pub fn shown(&self, members: &Bits, scope: ProcId) -> Shown {
+        let name = |member: &Value| self.name(member, scope);
+        let fact = |member: &Value| match member {
+            Value::Tuple(parts) => Fact::pair(&name(&parts[0]), join(parts[1..].iter().map(name), ",")),
+            _ => Fact::single(name(member)),
+        };
+        Shown::Set(self.sorted(members).iter().map(fact).collect())
     }
 
     /// A set's members in the order of every table: names by their letters, and labels and numbers by size.

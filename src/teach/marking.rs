@@ -130,7 +130,8 @@ pub fn difference(written: &Shown, wanted: &Shown) -> String {
         (Shown::Unreachable, _) => "this point can be reached".to_string(),
         (_, Shown::Unreachable) => "this point cannot be reached".to_string(),
         (Shown::Set(facts), _) => {
-            let (extra, lacking): (Vec<_>, Vec<_>) = keys.iter().partition(|key| facts.contains(key));
+            let (extra, lacking): (Vec<_>, Vec<_>) =
+                keys.iter().partition(|key| facts.iter().any(|fact| fact.name() == *key));
             let groups = [("missing", lacking), ("extra", extra)].into_iter().filter(|(_, keys)| !keys.is_empty());
             join_some(groups.map(|(word, keys)| format!("{word}: {}", list(keys))), "; ", 2)
         }

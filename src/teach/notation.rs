@@ -7,6 +7,7 @@ use super::read;
 use crate::base::text::{alternatives, join};
 use crate::debugger::Debugger;
 use crate::domain::datum::Datum;
+use crate::domain::fact::Fact;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
@@ -70,7 +71,7 @@ pub(super) fn value_notation(
     let keys = [old.keys(), new.keys()].concat();
     match (debugger.engine().kind(), variable) {
         (ValueKind::Facts, _) => {
-            let facts = facts_like(debugger, keys.first().map_or("x", String::as_str));
+            let facts = facts_like(debugger, old.facts().iter().chain(new.facts()).next());
             format!("like {{{}}}, or {{}}", join(facts, ", "))
         }
         (ValueKind::Visits, _) => format!("like {{{u}=0,{v}=1}} -> 2/7, {{{u}=1,{v}=1}} -> 5/7"),
@@ -129,7 +130,7 @@ fn sample_values(debugger: &Debugger, node: NodeId, variable: &str, answer: &Dat
 }
 
 /// Two facts of the same form as `fact`, about nothing in this program.
-fn facts_like(debugger: &Debugger, fact: &str) -> [String; 2] {
+fn facts_like(debugger: &Debugger, fact: Option<&Fact>) -> [String; 2] {
     let names = unused_names(debugger);
     let numbers = unused_numbers(debugger);
     let word_like = |word: &str, index: usize| {
@@ -144,13 +145,10 @@ fn facts_like(debugger: &Debugger, fact: &str) -> [String; 2] {
             names[index].clone()
         }
     };
-    let pair = fact.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).and_then(|inner| inner.split_once(','));
-    match pair {
-        Some((left, right)) => {
-            [0, 1].map(|at| format!("({},{})", word_like(left, at), word_like(right.trim(), at + 1)))
-        }
+    match fact.and_then(Fact::halves) {
+        Some((left, right)) => [0, 1].map(|at| format!("({},{})", word_like(left, at), word_like(right, at + 1))),
 
-        None => [0, 1].map(|at| word_like(fact, at)),
+        None => [0, 1].map(|at| word_like(fact.map_or("x", Fact::name), at)),
     }
 }
 

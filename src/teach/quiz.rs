@@ -77,7 +77,7 @@ fn questions(debugger: &Debugger, account: Account) -> Quiz {
         let variable = old.differences(&new).into_iter().next().filter(|name| new.get(name).is_some());
         let name = debugger.cell_name(cell.node);
         // The one set of an analysis that ignores the flow is long, and only grows.
-        let new = if engine.follows_flow() { new } else { Shown::Set(old.differences(&new)) };
+        let new = if engine.follows_flow() { new } else { Shown::Set(new.facts_not_in(&old)) };
         let (prompt, answer) = match &variable {
             Some(variable) => (format!("What does {variable} become in {name}?"), new.datum(variable).pretty()),
             None if !engine.follows_flow() => ("Which pairs are added?".to_string(), new.text()),

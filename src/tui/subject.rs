@@ -12,6 +12,7 @@ use super::theme::Role;
 use crate::base::index::Idx;
 use crate::debugger::Debugger;
 use crate::debugger::choices::Widen;
+use crate::domain::fact::Fact;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::data::{Account, Cell, ContextId, Side, Tone};
 use crate::engine::{Pointer, When};
@@ -61,11 +62,6 @@ impl Moment {
         }
         Self { serial: self.serial + 1, account, banner, verdict, changed, has_arrows }
     }
-}
-
-/// An arrow as the fact that it is: `(p,x)`.
-pub fn pair_name([from, to]: &[String; 2]) -> String {
-    format!("({from},{to})")
 }
 
 /// Which context the user wants A to show.
@@ -283,7 +279,7 @@ impl<'a> Subject<'a> {
         for (row, Pointer { name, targets }) in pointers.iter().enumerate() {
             // Naming every pair would take too long where there are millions.
             if part.contains(name.as_str())
-                && let Some(at) = targets.iter().position(|to| *part == pair_name(&[name.clone(), to.clone()]))
+                && let Some(at) = targets.iter().position(|to| *part == Fact::pair(name, to).name())
             {
                 return Some((row, at));
             }
@@ -300,7 +296,7 @@ impl<'a> Subject<'a> {
             None => 0,
         };
         let mut pairs = pointers.iter().flat_map(|Pointer { name, targets }| targets.iter().map(move |to| (name, to)));
-        pairs.nth(index).map(|(from, to)| pair_name(&[from.clone(), to.clone()]))
+        pairs.nth(index).map(|(from, to)| Fact::pair(from, to).into_name())
     }
 
     /// The blocks that A lists: all, or those of the selected context's procedure.

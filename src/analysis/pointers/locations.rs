@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::base::index::{Idx, IndexVec};
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
+use crate::domain::fact::Fact;
 use crate::domain::spelling::squeezed;
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId, VariableKind};
 use crate::syntax::expr::Arith;
@@ -124,8 +125,8 @@ impl Locations {
         }
     }
 
-    pub fn pair_name(&self, (from, to): Pair, scope: ProcId) -> String {
-        format!("({},{})", self.name(from, scope), self.name(to, scope))
+    pub fn fact(&self, (from, to): Pair, scope: ProcId) -> Fact {
+        Fact::pair(&self.name(from, scope), self.name(to, scope))
     }
 
     /// Finds a pair by its squeezed name.

@@ -13,6 +13,7 @@ use crate::domain::Lift;
 use crate::domain::bits::{Bits, Powerset};
 use crate::domain::datum::Datum;
 use crate::domain::env::{Env, Pointwise};
+use crate::domain::fact::Fact;
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
@@ -177,7 +178,7 @@ impl Parts for PointsTo {
     }
 
     fn part_name(&self, pair: &Pair, scope: ProcId) -> String {
-        self.locations.pair_name(*pair, scope)
+        self.locations.fact(*pair, scope).into_name()
     }
 
     fn part_value(&self, heap: &Heap, &(from, to): &Pair) -> Datum {
@@ -234,7 +235,7 @@ impl Presented for PointsTo {
 
     fn show(&self, heap: &Heap, scope: ProcId) -> Shown {
         let Some(heap) = heap else { return Shown::Unreachable };
-        Shown::Set(self.locations.pairs(heap).into_iter().map(|pair| self.locations.pair_name(pair, scope)).collect())
+        Shown::Set(self.locations.pairs(heap).into_iter().map(|pair| self.locations.fact(pair, scope)).collect())
     }
 
     fn arrows(&self, heap: &Heap, scope: ProcId) -> Option<Vec<[String; 2]>> {
@@ -282,7 +283,8 @@ impl Presented for PointsTo {
         let all = subset(usize::MAX);
         let path: Vec<_> = path.iter().map(|heap| Some(heap.as_ref()?.get(from).intersection(&all))).collect();
         let name = |set: &Bits| {
-            Shown::Set(set.members().into_iter().map(|to| self.locations.name(to, scope)).collect()).text()
+            Shown::Set(set.members().into_iter().map(|to| Fact::single(self.locations.name(to, scope))).collect())
+                .text()
         };
         let caption = format!("What {} may point to: ⊑ is ⊆, ⊔ is ∪", self.locations.name(from, scope));
         Poset::lifted(caption, (0..1 << targets.len()).map(subset), &path, Bits::is_subset, name)

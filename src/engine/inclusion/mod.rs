@@ -18,6 +18,7 @@ use crate::base::text::quoted;
 use crate::context::ContextName;
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
+use crate::domain::fact::Fact;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
 use crate::flow::{MAIN, NodeId, Program};
@@ -55,7 +56,7 @@ impl Solution<'_> {
     fn shown(&self) -> Shown {
         let mut names = Vec::new();
         for (from, targets) in self.by_pointer(Rc::new) {
-            names.extend(targets.iter().map(|&to| self.locations.pair_name((from, to), MAIN)));
+            names.extend(targets.iter().map(|&to| self.locations.fact((from, to), MAIN)));
         }
         Shown::Set(names)
     }
@@ -68,14 +69,15 @@ impl Table for Solution<'_> {
 
     fn pointers(&self) -> Vec<Pointer> {
         let name = |location: Location| self.locations.name(location, MAIN);
-        let pointers = self.by_pointer(|targets| targets.into_iter().map(name).collect::<Rc<[String]>>());
+        let pointers =
+            self.by_pointer(|targets| targets.into_iter().map(name).map(Fact::single).collect::<Rc<[Fact]>>());
         pointers.into_iter().map(|(from, targets)| Pointer { name: name(from), targets }).collect()
     }
 
     fn arrows(&self, _: Cell, _: Side) -> Option<Vec<[String; 2]>> {
         let mut arrows = Vec::new();
         for Pointer { name, targets } in self.pointers() {
-            arrows.extend(targets.iter().map(|target| [name.clone(), target.clone()]));
+            arrows.extend(targets.iter().map(|target| [name.clone(), target.to_string()]));
         }
         Some(arrows)
     }

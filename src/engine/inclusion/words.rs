@@ -37,7 +37,7 @@ impl InclusionEngine {
     }
 
     fn pair_name(&self, pair: Pair) -> String {
-        self.locations().pair_name(pair, MAIN)
+        self.locations().fact(pair, MAIN).into_name()
     }
 
     fn statement_name(&self, constraint: usize) -> String {
@@ -123,7 +123,7 @@ impl Explain for InclusionEngine {
         for (step, state) in self.changing_steps().take(most) {
             let mut pairs: Vec<Pair> = self.account_after(state).added.into_iter().map(|(pair, _)| pair).collect();
             pairs.sort_by_key(|&(from, to)| (self.locations().sort_key(from), self.locations().sort_key(to)));
-            history.push((step, Shown::Set(pairs.into_iter().map(|pair| self.pair_name(pair)).collect())));
+            history.push((step, Shown::Set(pairs.into_iter().map(|pair| self.locations().fact(pair, MAIN)).collect())));
         }
         if history.len() < most {
             history.push((0, Shown::Set(Vec::new())));

@@ -24,11 +24,15 @@ pub(super) fn listed(set: &Shown, first: &[String]) -> String {
 
 /// `∪ {(z,9)}` or `∖ {a * b}`: what makes the new set from the old. `None` unless facts only come or only go.
 fn set_change(old: &Shown, new: &Shown) -> Option<(&'static str, String)> {
-    let (Shown::Set(before), Shown::Set(after)) = (old, new) else { return None };
-    let differing = old.differences(new);
-    let symbol = if after.len() > before.len() { "∪" } else { "∖" };
-    (differing.len() == after.len().abs_diff(before.len()))
-        .then(|| (symbol, Shown::Set(differing).cut(&[], usize::MAX, ROOM * 2 / 3)))
+    let (Shown::Set(_), Shown::Set(_)) = (old, new) else { return None };
+    let gained = new.facts_not_in(old);
+    let lost = old.facts_not_in(new);
+    let (symbol, facts) = match (gained.is_empty(), lost.is_empty()) {
+        (true, _) => ("∖", lost),
+        (false, true) => ("∪", gained),
+        (false, false) => return None,
+    };
+    Some((symbol, Shown::Set(facts).cut(&[], usize::MAX, ROOM * 2 / 3)))
 }
 
 pub(super) fn tone_of(run: &LatticeRun, operator: Operator) -> Tone {

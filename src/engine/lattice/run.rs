@@ -3,8 +3,6 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
-
 use super::snapshot::{self, ErasedSolver, Snapshot};
 use crate::analysis::erased::{Erased, Part};
 use crate::analysis::{Direction, KillGen, Presented};
@@ -113,15 +111,15 @@ impl LatticeRun {
     pub(super) fn kill_gen_of(&self, statements: &[NodeId], is_block: bool, as_data: bool) -> KillGen<Shown> {
         let analysis = self.analysis();
         let scope = self.program().statements().nodes[statements[0]].scope;
-        let facts =
-            |set: Element| if as_data { analysis.show_as_data(&set, scope) } else { analysis.show(&set, scope) }.keys();
-        let sets = analysis.classical().and_then(|classical| classical.kill_gen(statements));
-        let KillGen { mut kill, generate } = sets.map(|sets| sets.map(facts)).unwrap_or_default();
+        let show = |set: Element| if as_data { analysis.show_as_data(&set, scope) } else { analysis.show(&set, scope) };
+        let Some(sets) = analysis.classical().and_then(|classical| classical.kill_gen(statements)) else {
+            return KillGen::default().map(Shown::Set);
+        };
+        let mut sets = sets.map(show);
         if is_block {
-            let generated: FxHashSet<&String> = generate.iter().collect();
-            kill.retain(|fact| !generated.contains(fact));
+            sets.kill = Shown::Set(sets.kill.facts_not_in(&sets.generate));
         }
-        KillGen { kill, generate }.map(Shown::Set)
+        sets
     }
 
     /// The one unknown that a cell stands for; of a join, the one that changed last.
@@ -157,7 +155,7 @@ impl LatticeRun {
         let part = |name: &str, datum: Datum| Some((self.analysis().part(&squeezed(name), self.scope(node))?, datum));
         let parts: Option<Vec<_>> = match shown {
             Shown::Unreachable => return Some(self.system().bottom_at(node).clone()),
-            Shown::Set(facts) => facts.iter().map(|fact| part(fact, Datum::Member(true))).collect(),
+            Shown::Set(facts) => facts.iter().map(|fact| part(fact.name(), Datum::Member(true))).collect(),
             Shown::State(state) => state.bindings.iter().map(|(name, datum)| part(name, datum.clone())).collect(),
             Shown::Weights(_) => None,
         };

@@ -115,7 +115,7 @@ impl Table for Array<'_> {
         if let Shown::Set(facts) = &mut shown
             && self.run.program().has_procedures()
         {
-            facts.retain(|fact| analysis.part(&squeezed(fact), MAIN).is_some());
+            facts.retain(|fact| analysis.part(&squeezed(fact.name()), MAIN).is_some());
         }
         Some(shown)
     }

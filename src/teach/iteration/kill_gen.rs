@@ -2,6 +2,7 @@
 
 use super::judge::{Fault, contrasted};
 use super::work::{Judged, Slip, Unit};
+use crate::domain::fact::Fact;
 use crate::domain::shown::Shown;
 use crate::domain::spelling::squeezed;
 use crate::domain::typed;
@@ -21,11 +22,10 @@ pub fn mark_kill_gen(engine: &dyn Engine, run: &dyn KillGenSets, sheet: &Sheet) 
         for (side, name, wanted) in [(Side::Entry, "kill", &sets.kill), (Side::Exit, "gen", &sets.generate)] {
             let typed = sheet.get(&(node, None, side)).map_or("", String::as_str);
             // Books differ on whether a basic block kills what it also generates.
-            let optional =
-                if side == Side::Entry && program.is_by_blocks() { sets.generate.keys() } else { Vec::new() };
+            let optional = if side == Side::Entry && program.is_by_blocks() { sets.generate.facts() } else { &[] };
             let name = format!("{name}({})", program.label(node));
             judged.judged += 1;
-            if let Some((verdict, text)) = compare(engine, node, &name, typed, wanted, &optional) {
+            if let Some((verdict, text)) = compare(engine, node, &name, typed, wanted, optional) {
                 judged.slips.push(Slip { row: 0, cell: Some((node, side)), step: 0, verdict, text });
             }
         }
@@ -39,15 +39,16 @@ fn compare(
     name: &str,
     text: &str,
     wanted: &Shown,
-    optional: &[String],
+    optional: &[Fact],
 ) -> Option<Fault> {
     if text.is_empty() {
         return Some((Verdict::Incomplete, format!("{name} is missing")));
     }
     // A kill set may name facts that no value at its label can have, so its own spelling is tried first.
-    let known = wanted.keys();
-    let own =
-        |item: &str| known.iter().find(|fact| squeezed(fact) == typed::fact(item) || squeezed(fact) == squeezed(item));
+    let known = wanted.facts();
+    let own = |item: &str| {
+        known.iter().find(|fact| squeezed(fact.name()) == typed::fact(item) || squeezed(fact.name()) == squeezed(item))
+    };
     let mut facts = Vec::new();
     let mut others = Vec::new();
     for item in typed::items(text) {
@@ -59,7 +60,7 @@ fn compare(
     if !others.is_empty() {
         let rest = if facts.is_empty() { text.to_string() } else { format!("{{{}}}", others.join(", ")) };
         match read::value(engine, node, &rest) {
-            Ok(read) => facts.extend(read.keys().into_iter().filter(|fact| !optional.contains(fact))),
+            Ok(read) => facts.extend(read.facts().iter().filter(|fact| !optional.contains(fact)).cloned()),
             Err(cause) => return Some((Verdict::Wrong, cause.within(name).summary())),
         }
     }

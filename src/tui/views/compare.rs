@@ -22,7 +22,9 @@ pub struct CompareView(pub Rc<Comparison>);
 fn pairs(subject: &Subject, comparison: &Comparison, values: &[Shown; 2], columns: usize) -> Vec<Line> {
     let differing: FxHashSet<String> = values[0].differences(&values[1]).into_iter().collect();
     let select = |side: usize, differs: bool| {
-        Shown::Set(values[side].keys().into_iter().filter(|pair| differing.contains(pair) == differs).collect())
+        Shown::Set(
+            values[side].facts().iter().filter(|pair| differing.contains(pair.name()) == differs).cloned().collect(),
+        )
     };
     let only =
         |side: usize| (format!("only in {}", comparison.columns[side].branch + 1), Role::Widen, select(side, true));

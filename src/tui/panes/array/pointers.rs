@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::margin::counters_note;
 use super::sets::Set;
+use crate::domain::fact::Fact;
 use crate::engine::{Pointer, When};
 use crate::tui::paint::{Line, Painter, row};
 use crate::tui::panes::Slot;
@@ -16,7 +17,7 @@ pub fn draw(subject: &Subject, painter: &mut Painter, slot: Slot, scroll: &mut S
     let look = subject.look;
     let inside = painter.frame(slot.area, "Solution", "", slot.focused);
     let [before, pointers] = [When::Before, When::Now].map(|when| subject.pointers(when));
-    let before: FxHashMap<&str, &[String]> = before.iter().map(|old| (old.name.as_str(), &*old.targets)).collect();
+    let before: FxHashMap<&str, &[Fact]> = before.iter().map(|old| (old.name.as_str(), &*old.targets)).collect();
     let old_targets = |pointer: &Pointer| before.get(pointer.name.as_str()).copied().unwrap_or_default();
     let chosen_pair = subject.chosen_pair(&pointers);
     let chosen = chosen_pair.map(|(row, _)| row);
@@ -33,7 +34,7 @@ pub fn draw(subject: &Subject, painter: &mut Painter, slot: Slot, scroll: &mut S
         let set = Set { facts: &pointer.targets, old: Some(old_targets(pointer)), ..Set::default() };
         let mut set = set.lines(look, room).swap_remove(0).line;
         if let Some((_, at)) = chosen_pair.filter(|&(row, _)| row == offset + index) {
-            let target = &pointer.targets[at];
+            let target = pointer.targets[at].name();
             for (role, _) in set.0.iter_mut().filter(|(_, text)| text == target) {
                 *role = Role::Active;
             }

@@ -2,6 +2,7 @@
 
 use super::canvas::Canvas;
 use crate::analysis::Direction;
+use crate::domain::fact::Fact;
 use crate::domain::shown::Shown;
 use crate::domain::spelling::squeezed;
 use crate::drawing::layout::{Point, Tag, Wire};
@@ -123,23 +124,24 @@ impl<'a> Values<'a> {
     }
 
     /// A set that is too long starts with the followed fact and those that the block added, and counts the rest.
-    fn set(&self, held: &Shown, flowing: &Shown, facts: &[String], room: usize) -> Option<String> {
+    fn set(&self, held: &Shown, flowing: &Shown, facts: &[Fact], room: usize) -> Option<String> {
         if facts.is_empty() {
             return Some("∅".to_string());
         }
-        let text = |shown: &[&String]| {
-            let names: Vec<_> = shown.iter().map(|fact| squeezed(fact).to_string()).collect();
+        let text = |shown: &[&Fact]| {
+            let names: Vec<_> = shown.iter().map(|fact| squeezed(fact.name()).to_string()).collect();
             match facts.len() - shown.len() {
                 0 => format!("{{{}}}", names.join(",")),
                 rest => format!("{{{},… {rest}}}", names.join(",")),
             }
         };
         // A fact and its comma take two columns at least.
-        let mut shown: Vec<&String> = facts.iter().take(room / 2).collect();
+        let mut shown: Vec<&Fact> = facts.iter().take(room / 2).collect();
         if self.subject.look.width(&text(&shown)) > room {
             let changed = flowing.differences(held);
             let first = self.followed.iter().chain(changed.iter().take(room));
-            let mut first: Vec<&String> = first.filter_map(|name| facts.iter().find(|fact| *fact == name)).collect();
+            let mut first: Vec<&Fact> =
+                first.filter_map(|name| facts.iter().find(|fact| fact.name() == name.as_str())).collect();
             first.append(&mut shown);
             for fact in first {
                 if !shown.contains(&fact) {
@@ -149,7 +151,7 @@ impl<'a> Values<'a> {
         }
         let mut used = 0;
         let most = shown.iter().take_while(|fact| {
-            used += self.subject.look.width(&squeezed(fact)) + 1;
+            used += self.subject.look.width(&squeezed(fact.name())) + 1;
             used <= room
         });
         longest_fitting(self.subject.look, most.count(), room, |count| text(&shown[..count]))

@@ -9,12 +9,13 @@ use rustc_hash::FxHashSet;
 use super::pane::{Gesture, Pane, Slot};
 use crate::base::text::{count, join};
 use crate::debugger::Status;
+use crate::domain::fact::Fact;
 use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
 use crate::tui::effect::Effect;
 use crate::tui::paint::{Line, Painter, inset};
-use crate::tui::subject::{Subject, pair_name};
+use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 use picture::{Arrow, Mark, Picture, bundled};
 
@@ -85,7 +86,8 @@ fn graph(subject: &Subject) -> Graph {
     let arrow = |[from, to]: &[String; 2], mark| Arrow { from: from.clone(), to: to.clone(), mark };
     let mut arrows = Vec::new();
     for pair in &new {
-        let is_chosen = subject.selection.part.as_ref().is_some_and(|part| *part == pair_name(pair));
+        let is_chosen =
+            subject.selection.part.as_ref().is_some_and(|part| *part == Fact::pair(&pair[0], &pair[1]).name());
         let kept = if is_chosen { Mark::Chosen } else { Mark::Kept };
         arrows.push(arrow(pair, if had.contains(pair) { kept } else { Mark::Added }));
     }
