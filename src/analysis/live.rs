@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::bit_vector::{BitVector, Definition, FactId, Facts};
 use super::{Boundary, Conclusion, Direction, KillGen, Subject};
 use crate::base::index::IndexVec;
+use crate::base::sort::StableSort;
 use crate::domain::bits::Bits;
 use crate::domain::fact::Fact;
 use crate::flow::{Block, MAIN, NodeId, ProcId, Statements, VarId};
@@ -13,7 +14,7 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
     let absent = boundary.live.iter().filter(|name| program.global(name).is_err()).map(|name| (name.clone(), None));
     let own = program.alphabet.iter().map(|&variable| (program.variables[variable].name.clone(), Some(variable)));
     let mut names: Vec<(String, Option<VarId>)> = own.chain(absent).collect();
-    names.sort();
+    names.order_by(Ord::cmp);
     names.dedup();
     let mut facts = program.variables.map(|_| 0);
     for (fact, (_, variable)) in names.iter().enumerate() {

@@ -12,6 +12,7 @@ pub mod lists;
 pub mod output;
 pub mod persistent;
 pub mod progress;
+pub mod sort;
 pub mod tex;
 pub mod text;
 pub mod weight;

@@ -5,6 +5,7 @@ use super::command::Landmark;
 use super::goal::{Goal, Until};
 use super::{Debugger, Status};
 use crate::base::progress;
+use crate::base::sort::StableSort;
 use crate::base::text::grouped;
 use crate::solver::Marks;
 
@@ -123,7 +124,7 @@ impl Debugger {
                 // A student's run also stops at each slip.
                 let slips = self.followed().into_iter().flat_map(|run| &run.slips);
                 stops.extend(slips.map(|slip| (slip.step, None)).filter(|(step, _)| (first..=last).contains(step)));
-                stops.sort_by_key(|&(step, _)| step);
+                stops.order_by_key(|&(step, _)| step);
                 stops.dedup_by_key(|&mut (step, _)| step);
                 stops
             }

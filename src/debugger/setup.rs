@@ -8,6 +8,7 @@ use crate::analysis::{Boundary, Direction, Presented, Tests};
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
+use crate::base::sort::StableSort;
 use crate::base::text::{join_some, quoted};
 use crate::context::{Graph, Policy, System};
 use crate::domain::Lattice;
@@ -157,7 +158,7 @@ pub fn settings(
         Widen::None => IndexVec::default(),
     };
     let mut thresholds = options.thresholds.clone().unwrap_or_else(|| constants(program.statements()));
-    thresholds.sort();
+    thresholds.order_by(Ord::cmp);
     thresholds.dedup();
     let order = if matches!(options.order, Order::Random(_)) { Order::Random(options.seed) } else { options.order };
     Ok(Settings {

@@ -5,6 +5,7 @@ use std::fmt;
 
 use super::{Numeric, Scalar};
 use crate::base::int::Int;
+use crate::base::sort::StableSort;
 use crate::syntax::expr::{Arith, Compare, Predicate};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -127,7 +128,7 @@ impl Interval {
             op(&self.high, &other.low),
             op(&self.high, &other.high),
         ];
-        all.sort();
+        all.order_by(Ord::cmp);
         let [low, _, _, high] = all;
         Self { low, high }
     }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::interval::{Bound, Interval};
 use crate::base::int::Int;
+use crate::base::sort::StableSort;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Sense {
@@ -136,7 +137,7 @@ fn negated(terms: &[(String, Int)]) -> Vec<(String, Int)> {
 /// The positive terms come first. `times` stands between a coefficient and its variable.
 pub fn sum_text(terms: &[(String, Int)], times: &str) -> String {
     let mut terms: Vec<_> = terms.iter().collect();
-    terms.sort_by_key(|(_, factor)| *factor < Int::ZERO);
+    terms.order_by_key(|(_, factor)| *factor < Int::ZERO);
     let mut sum = String::new();
     for (name, factor) in terms {
         sum += match (sum.is_empty(), *factor < Int::ZERO) {

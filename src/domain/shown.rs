@@ -11,6 +11,7 @@ use super::datum::Datum;
 use super::fact::Fact;
 use super::joint::Joint;
 use super::relation::{Relation, Sense};
+use crate::base::sort::StableSort;
 use crate::base::text::{is_same_name, join, join_some, width};
 use crate::base::weight::Weight;
 
@@ -167,7 +168,7 @@ impl Shown {
         let first: FxHashSet<&String> = first.iter().collect();
         let keys = self.keys().into_iter().chain(self.relations().iter().map(Relation::subject));
         let mut ranked: Vec<(bool, String)> = keys.map(|key| !first.contains(&key)).zip(items).collect();
-        ranked.sort_by_key(|(is_later, _)| *is_later);
+        ranked.order_by_key(|(is_later, _)| *is_later);
         let mut used = width(&format!("{{… {} more}}", ranked.len()));
         let mut kept = 0;
         for (_, item) in ranked.iter().take(most) {

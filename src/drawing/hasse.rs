@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::strokes::{DOWN, LEFT, RIGHT, UP, stroke};
+use crate::base::sort::StableSort;
 use crate::base::text::{elide, width};
 use crate::domain::poset::Poset;
 use crate::engine::data::{Clause, Tone};
@@ -185,7 +186,7 @@ fn route(links: &mut [Link], levels: &[Vec<Spot>]) -> usize {
     // Each column in use, with the centre of the hub that has it.
     let mut owners: BTreeMap<usize, usize> = links.iter().map(|link| (ends(link).0, ends(link).0)).collect();
     let mut spans = BTreeMap::<usize, (usize, usize)>::new();
-    links.sort_by_key(|link| ends(link).0.abs_diff(ends(link).1));
+    links.order_by_key(|link| ends(link).0.abs_diff(ends(link).1));
     for index in 0..links.len() {
         let (hub, centre) = ends(&links[index]);
         // Lines that reach the same name keep to the side that they come from.
@@ -204,7 +205,7 @@ fn route(links: &mut [Link], levels: &[Vec<Spot>]) -> usize {
         *span = (span.0.min(port), span.1.max(port));
     }
     let mut spans: Vec<_> = spans.into_iter().collect();
-    spans.sort_by_key(|&(_, span)| span);
+    spans.order_by_key(|&(_, span)| span);
     // The last column in use on each track.
     let mut tracks: Vec<usize> = Vec::new();
     for (hub, (left, right)) in spans {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::analysis::erased::Erased;
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
+use crate::base::sort::StableSort;
 use crate::domain::datum::Datum;
 use crate::domain::element::Element;
 use crate::domain::shown::{Shown, ValueKind};
@@ -249,7 +250,7 @@ impl<'a> Samples<'a> {
     ) -> [Element; 2] {
         let size = |pair: &[Element; 2]| self.size(&pair[0], scope) + self.size(&pair[1], scope);
         let mut names: Vec<String> = pair.iter().flat_map(|value| self.parts(value, scope).into_keys()).collect();
-        names.sort();
+        names.order_by(Ord::cmp);
         names.dedup();
         let mut attempts = 0;
         loop {
@@ -291,7 +292,7 @@ const MOST_NUMBERS: usize = 32;
 /// Where an analysis with these numbers may have a slip: at each of them, beside it, at its negation, and round 0.
 pub fn edge_cases(numbers: &[Int]) -> Vec<Int> {
     let mut numbers: Vec<Int> = numbers.iter().filter(|number| number.small().is_some()).cloned().collect();
-    numbers.sort();
+    numbers.order_by(Ord::cmp);
     numbers.dedup();
     Dice::seeded(0).thin(&mut numbers, MOST_NUMBERS);
     let mut cases = Vec::new();
@@ -302,7 +303,7 @@ pub fn edge_cases(numbers: &[Int]) -> Vec<Int> {
         }
     }
     // The simplest come first, because the first counterexample is the one shown.
-    cases.sort_by_key(|number| (number.abs(), *number < Int::ZERO));
+    cases.order_by_key(|number| (number.abs(), *number < Int::ZERO));
     cases.dedup();
     cases
 }

@@ -13,6 +13,7 @@ use super::{PlaceId, Places};
 use crate::analysis::Direction;
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
+use crate::base::sort::StableSort;
 use crate::base::text::{grouped, join_some, quoted};
 use crate::base::weight::Weight;
 use crate::domain::joint::Joint;
@@ -272,7 +273,7 @@ impl Semantics for Forward {
         let sample = &states[states.len().saturating_sub(100_000)..];
         let spread = |slot: usize| sample.iter().map(|state| &state[slot]).collect::<rustc_hash::FxHashSet<_>>().len();
         let mut slots: Vec<usize> = (0..self.space.slots.len().min(200)).collect();
-        slots.sort_by_cached_key(|&slot| std::cmp::Reverse(spread(slot)));
+        slots.order_by_key(|&slot| std::cmp::Reverse(spread(slot)));
         let names = join_some(slots.iter().map(|&slot| quoted(self.variable_name(slot))), ", ", 6);
         let widest = slots.first().map_or("x", |&slot| self.variable_name(slot));
         Error::new(format!("the state space passes the limit of {limit}; its variables, widest first, are {names}"))

@@ -6,6 +6,7 @@ use super::grid::Grid;
 use super::show::Listing;
 use crate::analysis::{Conclusion, Subject};
 use crate::base::error::{Error, Result};
+use crate::base::sort::StableSort;
 use crate::base::text::{join, quoted};
 use crate::debugger::Debugger;
 use crate::flow::Graph;
@@ -91,7 +92,7 @@ pub fn chains(debugger: &Debugger) -> Result<Listing> {
         uses.push(vec![program.label(node).to_string(), program.text(node), name, definitions]);
     }
     let mut by_definition: Vec<_> = found.iter().collect();
-    by_definition.sort_by_key(|(_, subject)| (subject.definition.map(|node| program.label(node)), &subject.name));
+    by_definition.order_by_key(|(_, subject)| (subject.definition.map(|node| program.label(node)), &subject.name));
     let mut definitions = Vec::new();
     for group in by_definition.chunk_by(|a, b| a.1.definition == b.1.definition && a.1.name == b.1.name) {
         let subject = &group[0].1;

@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 use super::grid::Grid;
 use super::show::Listing;
 use crate::base::error::{Error, Result};
+use crate::base::sort::StableSort;
 use crate::base::text::{grouped, join};
 use crate::flow::dominators::Dominators;
 use crate::flow::{NodeId, Program};
@@ -30,7 +31,7 @@ pub fn listing(program: &Program) -> Result<Listing> {
     }
     let names = |nodes: &mut dyn Iterator<Item = NodeId>| {
         let mut nodes: Vec<NodeId> = nodes.collect();
-        nodes.sort_by_key(|&node| program.rank(node));
+        nodes.order_by_key(|&node| program.rank(node));
         nodes.into_iter().map(|node| program.label(node).to_string()).collect::<Vec<_>>()
     };
     let frontiers = tree.frontiers();

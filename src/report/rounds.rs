@@ -8,6 +8,7 @@ use super::Format;
 use super::grid::{Cells, Grid, RowWriter};
 use super::json::walk;
 use super::page::Page;
+use crate::base::sort::StableSort;
 use crate::base::text::join;
 use crate::debugger::Debugger;
 use crate::domain::relation::Relation;
@@ -112,7 +113,7 @@ impl Outline {
                 topics.push(Topic::Whole);
             } else if seen.has_relations {
                 topics.push(Topic::Relations);
-                topics.sort_by(|a, b| a.name().cmp(b.name()));
+                topics.order_by(|a, b| a.name().cmp(b.name()));
             }
             labels.push(Label { node, topics, size: seen.size });
         }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::lexer::unquoted;
 use super::tree::{Checked, MAX_DEPTH, Mistake, Sort, Written};
+use crate::base::sort::StableSort;
 use crate::base::text::quoted;
 use crate::syntax::ast::Span;
 
@@ -114,7 +115,7 @@ impl Order {
     /// The longest chain, from the added ⊥.
     pub fn height(&self) -> usize {
         let mut elements: Vec<usize> = (0..self.names.len()).collect();
-        elements.sort_by_key(|&upper| self.below.iter().filter(|row| row[upper]).count());
+        elements.order_by_key(|&upper| self.below.iter().filter(|row| row[upper]).count());
         let mut levels = vec![0; elements.len()];
         for &upper in &elements {
             levels[upper] = 1 + elements

@@ -4,6 +4,7 @@ use super::choice::{ANY, Chooser, Offer, clamped};
 use super::dice::Dice;
 use super::memory::shared_addresses;
 use crate::base::int::Int;
+use crate::base::sort::StableSort;
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{Expr, Statements, VarId};
 
@@ -31,7 +32,7 @@ impl Explorer {
                 }
             });
         }
-        constants.sort();
+        constants.order_by(Ord::cmp);
         constants.dedup();
         let mut addresses: Vec<Int> = shared_addresses(program).map(|(_, address)| address).collect();
         addresses.push(Int::ONE);

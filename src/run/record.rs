@@ -9,6 +9,7 @@ use super::memory::{M, OUTSIDE, Owner, Unset, input_text};
 use super::stop::{Status, Stop};
 use crate::base::error::Result;
 use crate::base::int::Int;
+use crate::base::sort::StableSort;
 use crate::base::text::join;
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{MAIN, NodeId, Statements, VarId};
@@ -153,7 +154,7 @@ impl Record {
         }
         let order =
             |&id: &VarId| (program.variables[id].is_hidden(), program.variables[id].scope, &program.variables[id].name);
-        variables.sort_by_key(order);
+        variables.order_by_key(order);
 
         let beginning = beginning.with(&self.decisions.inputs);
         let mut script = Script { choices: self.decisions.choices.iter(), dice: Dice::seeded(0), reach: REACH };
@@ -227,7 +228,7 @@ pub fn flags(program: &Statements, ranges: &[(VarId, Interval)], decisions: &Dec
         .chain(arrays.map(|(variable, range)| (*variable, range_text(range))))
         .map(|(variable, value)| format!("{}={value}", program.variables[variable].name))
         .collect();
-    inputs.sort();
+    inputs.order_by(Ord::cmp);
     let mut flags = Vec::new();
     if !inputs.is_empty() {
         flags.extend(["--input".to_string(), inputs.join(",")]);

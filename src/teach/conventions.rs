@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use super::{read, result};
+use crate::base::sort::StableSort;
 use crate::base::text::join;
 use crate::debugger::Debugger;
 use crate::domain::shown::ValueKind;
@@ -74,7 +75,7 @@ impl Conventions {
                 all.extend(earlier.iter().map(|changes| [changes.as_slice(), &[(name, *value)]].concat()));
             }
         }
-        all.sort_by_key(Vec::len);
+        all.order_by_key(Vec::len);
         let other = |changes| Other { changes, run: OnceCell::new() };
         let analyses = ANALYSES.into_iter().filter(|&name| name != debugger.options().analysis.name);
         Self {

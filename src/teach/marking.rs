@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::base::sort::StableSort;
 use crate::base::text::{join_some, quoted};
 use crate::domain::datum::Datum;
 use crate::domain::shown::Shown;
@@ -83,7 +84,7 @@ impl Marking {
             (Verdict::Incomplete, &mut remarks.missing),
             (Verdict::Unreadable, &mut remarks.unreadable),
         ] {
-            list.sort_by_key(|remark| (program.rank(remark.position.0), remark.position.clone()));
+            list.order_by_key(|remark| (program.rank(remark.position.0), remark.position.clone()));
             list.dedup_by(|second, first| {
                 let is_same_cell = first.position == second.position;
                 if is_same_cell {

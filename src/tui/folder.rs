@@ -4,6 +4,7 @@ use std::fs::{DirEntry, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use crate::base::sort::StableSort;
 use crate::base::{files, output};
 use crate::flow::Program;
 use crate::trace::is_trace;
@@ -36,7 +37,7 @@ pub fn own_files(folder: &Path) -> (Vec<OwnFile>, bool) {
     // Any name will do for a program, but the likely ones are examined first.
     let rank =
         |name: &Path| ["while", "yaml", "yml", "bril"].iter().position(|&known| known == output::extension(Some(name)));
-    names.sort_by_cached_key(|name| (rank(name).unwrap_or(usize::MAX), name.clone()));
+    names.order_by_key(|name| (rank(name).unwrap_or(usize::MAX), name.clone()));
 
     let mut found = Vec::new();
     let mut parsed = 0;
@@ -57,7 +58,7 @@ pub fn own_files(folder: &Path) -> (Vec<OwnFile>, bool) {
             found.push(OwnFile { path, is_trace, head });
         }
     }
-    found.sort_by(|a, b| a.path.cmp(&b.path));
+    found.order_by(|a, b| a.path.cmp(&b.path));
     (found, is_cut)
 }
 
@@ -95,6 +96,6 @@ pub fn completions(typed: &str) -> Vec<String> {
             paths.push(format!("{folder}{name}{}", if is_folder { "/" } else { "" }));
         }
     }
-    paths.sort();
+    paths.order_by(Ord::cmp);
     paths
 }

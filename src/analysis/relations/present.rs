@@ -7,6 +7,7 @@ use super::{Kind, Relations, Shape};
 use crate::analysis::{Conditions, Origin, Parts, Presented, Relational, binding, numeric};
 use crate::base::index::Idx;
 use crate::base::int::Int;
+use crate::base::sort::StableSort;
 use crate::domain::datum::{AsDatum, Datum};
 use crate::domain::interval::{Bound, Interval};
 use crate::domain::linear::{Constraint, Dimension, Form, Span};
@@ -56,7 +57,7 @@ impl Relations {
             (self.program.name_in(VarId::new(*variable), scope), factor.clone())
         };
         let mut terms: Vec<_> = form.terms().iter().map(named).collect();
-        terms.sort();
+        terms.order_by(Ord::cmp);
         terms
     }
 
@@ -158,7 +159,7 @@ impl Presented for Relations {
                 relations.push(Relation { terms, sense, bound: constraint.bound }.oriented());
             }
         }
-        relations.sort_by_cached_key(|relation| (relation.sense != Sense::Equal, relation.subject()));
+        relations.order_by_key(|relation| (relation.sense != Sense::Equal, relation.subject()));
         Shown::State(shown::State { bindings, relations: Some(relations) })
     }
 

@@ -8,6 +8,7 @@ mod nested;
 mod tests;
 
 use crate::base::index::IndexVec;
+use crate::base::sort::StableSort;
 use crate::base::text::{join_some, width};
 use crate::flow::{NodeId, Program};
 
@@ -147,7 +148,7 @@ pub fn lay_out(program: &Program, metrics: &Metrics) -> Layout {
         Layout { frames: program.nodes.map(|_| Outline::default()), stubs: stubs(program), ..Layout::default() };
     let mut page = Page { layout, width: metrics.page_width, next: (0, 0) };
     let mut procedures: Vec<_> = program.procedures.iter().filter(|procedure| !procedure.nodes.is_empty()).collect();
-    procedures.sort_by_key(|procedure| procedure.entry());
+    procedures.order_by_key(|procedure| procedure.entry());
     for procedure in procedures {
         match &procedure.shape {
             Some(shapes) => nested::place(program, metrics, shapes, procedure.entry() == program.init, &mut page),

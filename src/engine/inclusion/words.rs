@@ -4,6 +4,7 @@ use super::InclusionEngine;
 use crate::analysis::pointers::inclusion::{Method, Reason};
 use crate::analysis::pointers::{Assignment, Destination, Pair};
 use crate::base::error::Result;
+use crate::base::sort::StableSort;
 use crate::base::text::{join, join_some, quoted};
 use crate::domain::shown::Shown;
 use crate::engine::capabilities::Inclusions;
@@ -122,7 +123,7 @@ impl Explain for InclusionEngine {
         let mut history = Vec::new();
         for (step, state) in self.changing_steps().take(most) {
             let mut pairs: Vec<Pair> = self.account_after(state).added.into_iter().map(|(pair, _)| pair).collect();
-            pairs.sort_by_key(|&(from, to)| (self.locations().sort_key(from), self.locations().sort_key(to)));
+            pairs.order_by_key(|&(from, to)| (self.locations().sort_key(from), self.locations().sort_key(to)));
             history.push((step, Shown::Set(pairs.into_iter().map(|pair| self.locations().fact(pair, MAIN)).collect())));
         }
         if history.len() < most {

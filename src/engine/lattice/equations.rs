@@ -3,6 +3,7 @@
 use super::names::{cell_name, side_name, tag};
 use super::run::LatticeRun;
 use crate::analysis::bit_vector::kill_gen_formula;
+use crate::base::sort::StableSort;
 use crate::base::text::{join, subscript};
 use crate::context::ArcKind;
 use crate::context::Unknown;
@@ -112,7 +113,7 @@ pub(super) fn all_equations(run: &LatticeRun) -> Vec<[String; 2]> {
     let equation = |node: NodeId, side: Side| {
         let right = if side == context {
             let mut arcs: Vec<usize> = graph.incoming(node).collect();
-            arcs.sort_by_key(|&arc| program.label(graph.arcs[arc].from));
+            arcs.order_by_key(|&arc| program.label(graph.arcs[arc].from));
             joined_terms(run, node, arcs.into_iter().map(|arc| term(run, arc, effect(graph.arcs[arc].from), effect)))
         } else {
             formula(run, node, &context.of(program, node))

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::run::LatticeRun;
+use crate::base::sort::StableSort;
 use crate::context::Unknown;
 use crate::engine::data::{Cell, Growth};
 use crate::solver::{Marks, Phase, Point};
@@ -30,7 +31,7 @@ pub(super) fn growth(run: &LatticeRun) -> Vec<Growth> {
             }
         }
     }
-    heads.sort_by_key(|&unknown| Reverse(run.state().changed_at(unknown)));
+    heads.order_by_key(|&unknown| Reverse(run.state().changed_at(unknown)));
 
     let mut growing = Vec::new();
     for unknown in heads.into_iter().take(REPORTED) {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{Outline, Row, Rows};
+use crate::base::sort::StableSort;
 use crate::base::text::{is_same_name, join};
 use crate::domain::datum::Datum;
 use crate::domain::relation::Relation;
@@ -181,7 +182,7 @@ fn survey(rows: &Rows, page: Page, exit_name: &str) -> io::Result<Survey> {
         }
         Ok(())
     })?;
-    found.columns.sort_by(|a, b| a.variable.cmp(&b.variable));
+    found.columns.order_by(|a, b| a.variable.cmp(&b.variable));
     Ok(found)
 }
 

@@ -2,6 +2,7 @@
 
 use super::bits;
 use crate::base::error::Result;
+use crate::base::sort::StableSort;
 use crate::domain::shown::ValueKind;
 use crate::domain::spelling::squeezed;
 use crate::domain::typed;
@@ -42,7 +43,7 @@ pub fn repeat_dittos(rows: &mut [Vec<String>], columns: &[usize]) {
 pub fn agree(one: &str, other: &str) -> bool {
     let members = |text: &str| {
         let mut members: Vec<String> = typed::items(text).into_iter().map(squeezed).collect();
-        members.sort();
+        members.order_by(Ord::cmp);
         members
     };
     one == other || members(one) == members(other)

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::sides::Sides;
 use super::tables::{TITLE_ROWS, Table, cell};
 use super::{Paper, names};
+use crate::base::sort::StableSort;
 use crate::base::text::{join, join_some, quoted};
 
 /// The headings of a column of students, the surest first.
@@ -55,7 +56,7 @@ impl Paper {
     /// Of several tabs with one table, the first is read.
     fn prefer_final_tab(&mut self) {
         let mut tables = std::mem::take(&mut self.tables);
-        tables.sort_by_key(|table| {
+        tables.order_by_key(|table| {
             let words = tab_words(table);
             (words.iter().any(|word| DRAFTS.contains(&word.as_str())), !words.contains(&"final".to_string()))
         });

@@ -6,6 +6,7 @@ use super::judge::{Fault, Judge};
 use super::replay::Taken;
 use super::work::{Claim, Named, Row, Steps};
 use crate::base::error::{Error, Result};
+use crate::base::sort::StableSort;
 use crate::base::text::join_some;
 use crate::context::{ArcKind, Constraint, Unknown};
 use crate::engine::data::Cell;
@@ -166,8 +167,8 @@ impl RowJudge<'_, '_> {
         };
         if meanings.len() > 1 {
             let (queue, _) = self.judge.replay.pending(usize::MAX);
-            meanings.sort_by_key(|work| queue.iter().position(|other| other == work).unwrap_or(usize::MAX));
-            meanings.sort_by_cached_key(|&work| !self.fits(row, Some(work)));
+            meanings.order_by_key(|work| queue.iter().position(|other| other == work).unwrap_or(usize::MAX));
+            meanings.order_by_key(|&work| !self.fits(row, Some(work)));
         }
         let work = meanings[0];
         let next = self.judge.replay.pending(1).0.first().copied();

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::base::sort::StableSort;
 use crate::base::text::join_some;
 use crate::engine::data::{Cell, Side};
 use crate::engine::{Engine, When};
@@ -69,7 +70,7 @@ impl Answer {
         };
         let solution = engine.table(When::Now);
         let mut differing = Vec::from_iter(found.differing);
-        differing.sort_by_key(|&(node, side)| (program.rank(node), side));
+        differing.order_by_key(|&(node, side)| (program.rank(node), side));
         let miss = |(node, side): (NodeId, Side)| {
             let written = sheet.get(&(node, None, side)).and_then(|text| read::value(engine, node, text).ok());
             let values = written.map(|written| [solution.value(Cell::joined(node), side), written]);

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::Answer;
+use crate::base::sort::StableSort;
 use crate::report::grid::Grid;
 
 /// How many places the table for people has.
@@ -59,7 +60,7 @@ pub fn most_missed(answers: &[Answer], by_kind: bool) -> Vec<Missed<'_>> {
             all[index].answers += 1;
         }
     }
-    all.sort_by_key(|missed| Reverse(missed.answers));
+    all.order_by_key(|missed| Reverse(missed.answers));
     all
 }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::lanes::Claims;
 use super::skyline::Skyline;
 use super::{Graph, Link, Metrics};
+use crate::base::sort::StableSort;
 
 /// The wires in a channel that merge, and so share a track.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,7 +64,7 @@ impl Graph {
     fn downward(&self, vertex: usize) -> Vec<usize> {
         let mut links = self.vertices[vertex].outgoing.clone();
         links.retain(|&link| !self.links[link].leaves_sideways);
-        links.sort_by_key(|&link| {
+        links.order_by_key(|&link| {
             let link = &self.links[link];
             // A wire that turns back up does so outside those that go on down.
             let back = link.lane.map(|lane| &self.lanes[lane]).filter(|lane| lane.is_back);
@@ -132,7 +133,7 @@ impl Graph {
         let mut channels = Vec::new();
         for (index, runs) in self.runs().into_iter().enumerate() {
             let mut runs = Vec::from_iter(runs);
-            runs.sort_by_key(|(_, run)| run.order());
+            runs.order_by_key(|(_, run)| run.order());
             let mut channel = Channel::default();
             let mut skyline = Skyline::flat(0);
             let mut first_track = BTreeMap::new();

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::channels::Net;
 use super::skyline::Skyline;
 use super::{Graph, Metrics};
+use crate::base::sort::StableSort;
 
 /// How many earlier lanes a lane tries not to cross. A bound keeps the work linear.
 const COMPARED: usize = 24;
@@ -64,7 +65,7 @@ impl Graph {
             let lane = Lane { to, is_back, links, ..Lane::default() };
             lanes.push(Lane { span: self.span(&lane), ..lane });
         }
-        lanes.sort_by_key(|lane| lane.span.1 - lane.span.0);
+        lanes.order_by_key(|lane| lane.span.1 - lane.span.0);
         // The side of a box takes one wire.
         let mut taken = FxHashSet::default();
         for mut lane in lanes {

@@ -1,6 +1,7 @@
 //! Gives each vertex a rank, a position in it, and a column.
 
 use super::{Graph, Metrics};
+use crate::base::sort::StableSort;
 
 /// Columns that are left for lanes when ranks are pushed together to fit the page.
 const LANE_ROOM: i64 = 10;
@@ -100,7 +101,7 @@ impl Graph {
                 let keyed = |&vertex: &usize| Some((self.mean(vertex, downward, across)?, vertex));
                 let mut movable: Vec<_> = self.ranks[rank].iter().filter_map(keyed).collect();
                 let positions: Vec<_> = movable.iter().map(|&(_, vertex)| self.vertices[vertex].position).collect();
-                movable.sort_by(|a, b| a.0.total_cmp(&b.0));
+                movable.order_by(|a, b| a.0.total_cmp(&b.0));
                 for (position, (_, vertex)) in positions.into_iter().zip(movable) {
                     self.ranks[rank][position] = vertex;
                     self.vertices[vertex].position = position;

@@ -5,6 +5,7 @@
 
 use super::{Tables, notation};
 use crate::base::error::{Error, Result};
+use crate::base::sort::StableSort;
 use crate::base::text::quoted;
 use crate::engine::data::Side;
 use crate::flow::Program;
@@ -205,7 +206,7 @@ fn across(program: &Program, table: &Table, own: Side) -> Result<Vec<(Round, Tab
     }
     // A number that comes again for the same side means that the count has started anew.
     let mut sorted = columns.clone();
-    sorted.sort_by_key(|&(_, round, side)| (round, side));
+    sorted.order_by_key(|&(_, round, side)| (round, side));
     let restarts = sorted.windows(2).any(|pair| (pair[0].1, pair[0].2) == (pair[1].1, pair[1].2));
     let is_shuffled = columns.windows(2).any(|pair| pair[0].1.narrows == pair[1].1.narrows && pair[0].1 > pair[1].1);
     if is_shuffled && !restarts {

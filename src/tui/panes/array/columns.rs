@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::relations;
 use super::rows::{ValueRow, Written, overflow};
+use crate::base::sort::StableSort;
 use crate::base::text::elide;
 use crate::domain::datum::Datum;
 use crate::domain::shown::Shown;
@@ -102,7 +103,7 @@ fn by_priority<'a>(subject: &Subject, rows: &[ValueRow], names: &'a [String]) ->
         }
     };
     let mut ranked: Vec<_> = names.iter().map(|name| (rank(name), name)).collect();
-    ranked.sort_by_key(|(rank, _)| *rank);
+    ranked.order_by_key(|(rank, _)| *rank);
     let (speaking, silent) = ranked.split_at(ranked.partition_point(|(rank, _)| *rank < 5));
     [speaking, silent].map(|group| group.iter().take(MEASURED).map(|(_, name)| *name).collect())
 }
@@ -115,7 +116,7 @@ impl Columns {
         let names = values.flat_map(Shown::bindings).map(|(name, _)| name).filter(|name| seen.insert(*name));
         let mut names: Vec<String> = names.cloned().collect();
         // The user's own variables come before temporaries and results.
-        names.sort_by_key(|name| name.starts_with('$'));
+        names.order_by_key(|name| name.starts_with('$'));
         // A column's width with its gap. Measuring stops as soon as that passes `most`.
         let size = |name: &str, spelling: Spelling, most: usize| {
             let mut widest = look.width(name) + GAP;
@@ -170,7 +171,7 @@ impl Columns {
                 break;
             }
         }
-        shown.sort_by_cached_key(|(name, _)| names.iter().position(|own| own == name));
+        shown.order_by_key(|(name, _)| names.iter().position(|own| own == name));
         Self { shown, names, spelling, used, room }
     }
 

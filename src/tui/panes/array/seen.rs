@@ -1,5 +1,6 @@
 //! The row under the selected value in A, with what sampled runs showed there.
 
+use crate::base::sort::StableSort;
 use crate::base::text::{count, elide, grouped};
 use crate::engine::data::{Cell, Side};
 use crate::run::sample::{Samples, Seen};
@@ -54,7 +55,7 @@ pub fn lines(subject: &Subject, cell: Cell, side: Side, margin: usize, columns: 
     let overflows = items.iter().map(size).sum::<usize>() > room;
     if overflows {
         let chosen = subject.variable();
-        items.sort_by_key(|(name, _)| Some(*name) != chosen.as_ref());
+        items.order_by_key(|(name, _)| Some(*name) != chosen.as_ref());
     }
     let mut used = if overflows { 3 + grouped(items.len()).len() } else { 0 };
     for (index, item @ (name, text)) in items.iter().enumerate() {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::rows::{ValueRow, Written};
+use crate::base::sort::StableSort;
 use crate::domain::fact::Fact;
 use crate::domain::spelling::squeezed;
 use crate::tui::paint::{Line, Look};
@@ -97,7 +98,7 @@ impl<'a> Set<'a> {
         if look.width(&opening) + items.iter().take(room).map(|item| size(item) + 2).sum::<usize>() > room + 1 {
             // Of a set that loses most of its facts, what is left matters most.
             let mostly_gone = 2 * kept < items.len();
-            items.sort_by_key(|(role, _, fact)| {
+            items.order_by_key(|(role, _, fact)| {
                 if mostly_gone && *role != Role::Removed {
                     0
                 } else if stressed.contains(fact.name()) {

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::pane::{Gesture, Pane, Slot};
 use crate::analysis::Direction;
+use crate::base::sort::StableSort;
 use crate::drawing::layout::{Layout, Outline, Point, STUB_ARROW, Tag, Wire};
 use crate::engine::When;
 use crate::flow::{Block, EdgeKind, NodeId, Program};
@@ -126,7 +127,7 @@ impl Pane for CfgPane {
         let mut canvas = Canvas::new(painter, inside, origin);
         let in_view = drawing.wires_within(origin.1..origin.1 + i64::from(inside.height));
         let mut wires: Vec<_> = in_view.map(|wire| (look_of(wire), wire)).collect();
-        wires.sort_by_key(|(look, _)| *look);
+        wires.order_by_key(|(look, _)| *look);
         for &((prominence, dotted), wire) in wires.iter() {
             canvas.trace(wire, prominence, dotted);
         }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::axis::round_numbers;
 use super::region::Region;
 use crate::base::int::Int;
+use crate::base::sort::StableSort;
 use crate::domain::interval::Bound;
 use crate::domain::shown::Shown;
 use crate::engine::When;
@@ -67,7 +68,7 @@ pub fn variables(subject: &Subject, values: &[Shown]) -> Vec<String> {
     let mut variables: Vec<_> =
         program.visible(scope).map(|variable| (variable, program.name_in(variable, scope))).collect();
     variables.retain(|(_, name)| is_numeric.is_empty() || is_numeric.contains_key(name.as_str()));
-    variables.sort_by_key(|(variable, name)| {
+    variables.order_by_key(|(variable, name)| {
         let variable = &program.variables[*variable];
         (variable.is_hidden() || variable.is_array(), is_numeric.get(name.as_str()) != Some(&true))
     });
@@ -98,7 +99,7 @@ pub fn names(subject: &Subject, values: &[Shown]) -> Vec<String> {
     let closeness = |name: &String| (shared.iter().filter(|relation| relation.mentions(name)).count(), score(name));
     let second = all.iter().filter(|name| **name != first).min_by_key(|name| Reverse(closeness(name))).cloned();
     all.retain(|name| *name == first || Some(name) == second.as_ref());
-    all.sort();
+    all.order_by(Ord::cmp);
     all
 }
 

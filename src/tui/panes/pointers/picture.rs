@@ -13,6 +13,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::sort::StableSort;
+
 /// In the order of drawing, so that a change lies on top where wires share a stretch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Mark {
@@ -124,7 +126,7 @@ fn items(arrows: &[Arrow]) -> Vec<Item> {
     let mut seen = vec![false; items.len()];
     let mut finished = Vec::new();
     let mut starts: Vec<usize> = (0..items.len()).collect();
-    starts.sort_by_key(|&location| ends.iter().any(|&(_, to)| to == location));
+    starts.order_by_key(|&location| ends.iter().any(|&(_, to)| to == location));
     for start in starts {
         search(start, &ends, &mut seen, &mut finished);
     }
@@ -171,7 +173,7 @@ fn arrange(items: &mut [Item], gap: usize) -> Vec<Vec<usize>> {
         }
     }
     if let Some(first) = columns.first_mut() {
-        first.sort_by_key(|&index| reach[index]);
+        first.order_by_key(|&index| reach[index]);
     }
     stack(items, &mut columns, gap);
     columns
@@ -198,10 +200,10 @@ fn stack(items: &mut [Item], columns: &mut [Vec<usize>], gap: usize) {
         let mut wanted = FxHashMap::default();
         for &index in column.iter() {
             let incoming = &mut items[index].incoming;
-            incoming.sort_by_key(|&(source, _)| rows[source]);
+            incoming.order_by_key(|&(source, _)| rows[source]);
             wanted.insert(index, [incoming.first(), incoming.last()].map(|end| end.map_or(0, |end| rows[end.0])));
         }
-        column.sort_by_key(|index| wanted[index]);
+        column.order_by_key(|index| wanted[index]);
         let mut free = 0;
         for &index in column.iter() {
             let item = &mut items[index];
