@@ -6,13 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Function, FunctionId, Pattern, ROLES, Role, Rule, Rules, ShapeId};
 use super::lexer::Tok;
-use super::members::Members;
 use super::overlap;
 use super::recursion::{self, Call, Descent};
 use super::shape::{Order, Shape};
 use super::terms::is_given;
 use super::tree::{Checked, Equation, Item, Mistake, Term, Written};
-use super::types::{Type, Unifier};
+use super::types::{Members, Type, Unifier};
 use crate::analysis::Direction;
 use crate::base::text::{choose, count, nearest, quoted};
 use crate::syntax::ast::Span;

@@ -9,14 +9,6 @@ use super::value::Value;
 use super::world::World;
 use crate::domain::bits::Bits;
 
-#[derive(Default)]
-pub struct Members {
-    /// The type of the members of each `{…}`.
-    types: Vec<Type>,
-    /// The types of those parts of members that do not come from another set.
-    made: Vec<Type>,
-}
-
 impl Checker<'_> {
     pub fn set_id(&mut self, of: &Type) -> SetId {
         self.members.types.push(of.clone());

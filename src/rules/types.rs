@@ -149,3 +149,12 @@ impl Unifier {
         }
     }
 }
+
+/// What the `{…}`s of a file put into sets.
+#[derive(Default)]
+pub struct Members {
+    /// The type of the members of each `{…}`.
+    pub types: Vec<Type>,
+    /// The types of those parts of members that do not come from another set.
+    pub made: Vec<Type>,
+}

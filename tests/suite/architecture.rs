@@ -70,7 +70,10 @@ fn imported<'a>(layer: &str, text: &str, types: &[(&str, &'a PathBuf)]) -> Vec<&
 
 #[test]
 fn the_files_of_a_layer_import_no_ring() {
-    for layer in ["solver", "debugger", "tui"] {
+    for layer in [
+        "domain", "analysis", "rules", "context", "solver", "prob", "engine", "debugger", "laws", "report", "teach",
+        "tui",
+    ] {
         let files = sources(&Path::new("src").join(layer));
         let mut types = Vec::new();
         for (path, text) in &files {
