@@ -45,7 +45,7 @@ impl Facts for Available {
 
     fn conclude(&self, kind: Conclusion, node: NodeId, available: &Bits) -> Option<Vec<Subject>> {
         let subject = |fact: FactId| Subject { name: self.0.name_at(fact, node), definition: None };
-        let again = || self.0.computed(node).intersection(available).members().into_iter().map(subject).collect();
+        let again = || self.0.computed(node).intersection(available).ids().into_iter().map(subject).collect();
         (kind == Conclusion::Redundant).then(again)
     }
 

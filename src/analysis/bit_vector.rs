@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Analysis, Classical, Conclusion, Direction, JoinKind, KillGen, Origin, Parts, Presented, Subject};
-use crate::base::index::IndexVec;
+use crate::base::index::{IndexVec, ids, index_type};
 use crate::base::text::{count, join};
 use crate::domain::Lattice;
 use crate::domain::bits::{Bits, Powerset};
@@ -20,7 +20,9 @@ use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
 use crate::flow::{Book, Effects, MAIN, NodeId, ProcId, SiteId, Statements};
 
-pub type FactId = usize;
+index_type!(
+/// A fact of one analysis, and its bit in a set.
+FactId);
 
 pub trait Facts {
     fn count(&self) -> usize;
@@ -89,14 +91,14 @@ pub struct BitVector {
     /// Each scope's facts in the order in which they are shown.
     listings: IndexVec<ProcId, OnceCell<Vec<FactId>>>,
     /// Each fact's name in the main program. A table asks for the same few again and again.
-    spelled: OnceCell<Vec<OnceCell<Fact>>>,
+    spelled: OnceCell<IndexVec<FactId, OnceCell<Fact>>>,
 }
 
 impl BitVector {
     pub fn new(program: &Rc<Statements>, definition: Definition) -> Self {
         let size = definition.facts.count();
         let mut owned = program.procedures.map(|_| Vec::new());
-        for fact in 0..size {
+        for fact in ids(size) {
             owned[definition.facts.scope(fact)].push(fact);
         }
         let globals =
@@ -121,7 +123,7 @@ impl BitVector {
 
     /// In the order in which they are shown.
     fn listed(&self, set: &Bits) -> Vec<FactId> {
-        let mut facts = set.members();
+        let mut facts = set.ids();
         self.definition.facts.arrange(&mut facts);
         facts
     }
@@ -136,7 +138,7 @@ impl BitVector {
         if scope != MAIN {
             return spell();
         }
-        self.spelled.get_or_init(|| vec![OnceCell::new(); facts.count()])[fact].get_or_init(spell).clone()
+        self.spelled.get_or_init(|| IndexVec::filled(OnceCell::new(), facts.count()))[fact].get_or_init(spell).clone()
     }
 
     fn kept(&self, site: SiteId) -> &Bits {
@@ -147,7 +149,7 @@ impl BitVector {
             }
             let effects = self.effects[site.callee].get_or_init(|| self.program.effects(site.callee));
             self.owned[site.caller]
-                .members()
+                .ids()
                 .into_iter()
                 .filter(|&fact| self.definition.facts.survives(fact, effects))
                 .collect()
@@ -211,7 +213,7 @@ impl Parts for BitVector {
         let index = || {
             let facts = &self.definition.facts;
             let mut names = FxHashMap::default();
-            for fact in self.universe(scope).members() {
+            for fact in self.universe(scope).ids() {
                 names.insert(squeezed(facts.name(fact, scope).name()), fact);
                 names.extend(facts.dragon_name(fact).map(|name| (name, fact)));
             }

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::Direction;
 use super::KillGen;
 use super::bit_vector::{BitVector, Definition, FactId, Facts};
+use crate::base::index::Idx;
 use crate::domain::bits::Bits;
 use crate::domain::fact::Fact;
 use crate::flow::{ProcId, Program};
@@ -35,11 +36,11 @@ impl Facts for Nodes {
     }
 
     fn name(&self, fact: FactId, _: ProcId) -> Fact {
-        Fact::single(self.0.label(self.0.by_label[fact]).to_string())
+        Fact::single(self.0.label(self.0.by_label[fact.index()]).to_string())
     }
 
     fn scope(&self, fact: FactId) -> ProcId {
-        self.0.nodes[self.0.by_label[fact]].scope
+        self.0.nodes[self.0.by_label[fact.index()]].scope
     }
 
     fn has_globals(&self) -> bool {

@@ -16,8 +16,9 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
     let mut names: Vec<(String, Option<VarId>)> = own.chain(absent).collect();
     names.order_by(Ord::cmp);
     names.dedup();
-    let mut facts = program.variables.map(|_| 0);
-    for (fact, (_, variable)) in names.iter().enumerate() {
+    let mut facts = program.variables.map(|_| FactId::default());
+    let names = IndexVec::from(names);
+    for (fact, (_, variable)) in names.enumerated() {
         if let Some(variable) = *variable {
             facts[variable] = fact;
         }
@@ -36,7 +37,7 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
     let facts = Variables { program: program.clone(), names, facts };
     let of_interest = |&fact: &FactId| facts.scope(fact) == MAIN && boundary.live.contains(&facts.names[fact].0);
     let extremal =
-        (0..facts.count()).filter(of_interest).chain(program.outputs().map(|output| facts.facts[output])).collect();
+        facts.names.ids().filter(of_interest).chain(program.outputs().map(|output| facts.facts[output])).collect();
     BitVector::new(
         program,
         Definition { facts: Box::new(facts), direction: Direction::Backward, must: false, extremal, blocks },
@@ -55,7 +56,7 @@ pub fn dead_assignment(program: &Statements, node: NodeId, is_live: impl Fn(VarI
 
 struct Variables {
     program: Rc<Statements>,
-    names: Vec<(String, Option<VarId>)>,
+    names: IndexVec<FactId, (String, Option<VarId>)>,
     facts: IndexVec<VarId, FactId>,
 }
 

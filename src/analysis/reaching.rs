@@ -27,11 +27,10 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
                 || is_given[variable]
                 || program.procedures[program.variables[variable].scope].results.contains(&variable))
     };
-    let mut definitions = Vec::new();
+    let mut definitions = IndexVec::<FactId, _>::default();
     let mut of_variable = program.variables.map(|_| Vec::new());
     for &variable in &program.alphabet {
-        of_variable[variable].push(definitions.len());
-        definitions.push((variable, None));
+        of_variable[variable].push(definitions.push((variable, None)));
     }
     let mut blocks = program.nodes.map(|_| KillGen::<Bits>::default());
     for &node in &program.by_label {
@@ -42,9 +41,9 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
                     blocks[node].generate.insert(own[0]);
                 }
             } else if definitions[own[own.len() - 1]].1 != Some(node) {
-                own.push(definitions.len());
-                blocks[node].generate.insert(definitions.len());
-                definitions.push((variable, Some(node)));
+                let fact = definitions.push((variable, Some(node)));
+                own.push(fact);
+                blocks[node].generate.insert(fact);
             }
         }
     }
@@ -76,7 +75,7 @@ struct Definitions {
     program: Rc<Statements>,
     /// Each `?` by name, and then the assignments by label. Those that reach a label mostly stand near it, so its set
     /// has few words.
-    definitions: Vec<(VarId, Option<NodeId>)>,
+    definitions: IndexVec<FactId, (VarId, Option<NodeId>)>,
     /// The variable's `?`, and then its assignments.
     of_variable: IndexVec<VarId, Vec<FactId>>,
     /// Whether the variable's `?` stands for a value that it was given.

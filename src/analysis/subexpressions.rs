@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::bit_vector::FactId;
 use crate::base::error::Result;
-use crate::base::index::IndexVec;
+use crate::base::index::{Idx, IndexVec};
 use crate::base::text::{grouped, join_some, quoted};
 use crate::domain::bits::Bits;
 use crate::flow::{Block, Effects, Expr, MAIN, NodeId, Pointees, ProcId, Statements, VarId};
@@ -30,7 +30,7 @@ struct Candidate {
 
 pub struct Subexpressions {
     program: Rc<Statements>,
-    candidates: Vec<Candidate>,
+    candidates: IndexVec<FactId, Candidate>,
     numbers: FxHashMap<(ProcId, String), FactId>,
     /// For each block, the expressions that it evaluates.
     pub evaluated: IndexVec<NodeId, Bits>,
@@ -101,13 +101,13 @@ impl Subexpressions {
             }
         }
         occurrences.sort_by(|a, b| (&a.text, a.scope).cmp(&(&b.text, b.scope)));
-        let mut candidates: Vec<Candidate> = Vec::new();
+        let mut candidates: IndexVec<FactId, Candidate> = IndexVec::default();
         let mut numbers = FxHashMap::default();
         let mut evaluated = program.nodes.map(|_| Vec::new());
         for candidate in occurrences {
-            let fact = *numbers.entry((candidate.scope, candidate.text.clone())).or_insert(candidates.len());
+            let fact = *numbers.entry((candidate.scope, candidate.text.clone())).or_insert(candidates.next_id());
             evaluated[candidate.home.0].push(fact);
-            let Some(known) = candidates.get_mut(fact) else {
+            let Some(known) = candidates.get_mut(fact.index()) else {
                 candidates.push(candidate);
                 continue;
             };
@@ -119,14 +119,14 @@ impl Subexpressions {
             }
         }
         let mut using = program.variables.map(|_| Vec::new());
-        for (fact, candidate) in candidates.iter().enumerate() {
+        for (fact, candidate) in candidates.enumerated() {
             for &variable in &candidate.variables {
                 using[variable].push(fact);
             }
         }
-        let reading_elsewhere = (0..candidates.len()).filter(|&fact| candidates[fact].reads_elsewhere).collect();
+        let reading_elsewhere = candidates.ids().filter(|&fact| candidates[fact].reads_elsewhere).collect();
         let set = |facts: &Vec<FactId>| facts.iter().copied().collect();
-        let loading = (0..candidates.len()).filter(|&fact| candidates[fact].loads).collect();
+        let loading = candidates.ids().filter(|&fact| candidates[fact].loads).collect();
         Ok(Self {
             program: program.clone(),
             candidates,

@@ -10,7 +10,7 @@ use super::bit_vector::FactId;
 use super::subexpressions::Subexpressions;
 use super::{Analysis, JoinKind, Origin, Parts, Presented, binding};
 use crate::base::error::Result;
-use crate::base::index::IndexVec;
+use crate::base::index::{IndexVec, ids};
 use crate::domain::bits::Bits;
 use crate::domain::datum::Datum;
 use crate::domain::env::{Env, States};
@@ -152,7 +152,7 @@ impl Parts for Values {
     fn part(&self, name: &str, scope: ProcId) -> Option<Self::Part> {
         let (expr, variable) = name.strip_prefix('(')?.strip_suffix(')')?.rsplit_once(',')?;
         let mut visible =
-            (0..self.expressions.count()).filter(|&fact| [MAIN, scope].contains(&self.expressions.scope(fact)));
+            ids(self.expressions.count()).filter(|&fact| [MAIN, scope].contains(&self.expressions.scope(fact)));
         let fact = visible.find(|&fact| squeezed(&self.expressions.name(fact, scope)) == expr)?;
         Some((fact, binding::named(&self.program, variable, scope)?))
     }
@@ -205,7 +205,7 @@ impl Presented for Values {
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let scope = self.program.nodes[node].scope;
         let name = |variable: VarId| self.program.name_in(variable, scope);
-        let evaluated = self.expressions.evaluated[node].members().into_iter();
+        let evaluated = self.expressions.evaluated[node].ids().into_iter();
         let mut killed: Vec<_> = evaluated.map(|fact| Fact::pair(&self.expressions.name(fact, scope), "_")).collect();
         let assigned = binding::overwritten(&self.program, node).iter().chain(self.program.weak_targets(node));
         killed.extend(assigned.map(|&target| Fact::pair("_", name(target))));
@@ -227,7 +227,7 @@ impl Presented for Values {
     fn poset(&self, scope: ProcId, part: Option<&Self::Part>, path: &[State]) -> Poset {
         let variable = part.map(|&(_, variable)| variable).or_else(|| self.program.visible(scope).next());
         let path: Vec<_> = path.iter().map(|state| Some(state.as_ref()?.get(variable?).clone())).collect();
-        let facts = (0..self.expressions.count()).take(4).map(Known);
+        let facts = ids(self.expressions.count()).take(4).map(Known);
         let name = |held: &Held| match (held, variable) {
             (Known(fact), Some(variable)) => squeezed(&self.part_name(&(*fact, variable), scope)),
             _ => "∅".to_string(),

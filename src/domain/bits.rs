@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Lattice;
+use crate::base::index::Idx;
 
 /// The 64 facts from `64 * index` on.
 type Word = (u32, u64);
@@ -35,12 +36,14 @@ impl Bits {
         }
     }
 
-    pub fn only(fact: usize) -> Self {
+    pub fn only(fact: impl Idx) -> Self {
+        let fact = fact.index();
         if fact < 64 { Self::Low(1 << fact) } else { Self::Words(vec![((fact / 64) as u32, 1 << (fact % 64))].into()) }
     }
 
     #[inline]
-    pub fn insert(&mut self, fact: usize) {
+    pub fn insert(&mut self, fact: impl Idx) {
+        let fact = fact.index();
         match self {
             Self::Low(low) if fact < 64 => *low |= 1 << fact,
             Self::Low(_) | Self::Words(_) => *self = self.union(&Self::only(fact)),
@@ -64,16 +67,22 @@ impl Bits {
         self.with_words(|words| words.iter().map(|(_, word)| word.count_ones() as usize).sum())
     }
 
-    pub fn contains(&self, fact: usize) -> bool {
+    pub fn contains(&self, fact: impl Idx) -> bool {
+        let fact = fact.index();
         self.with_words(|words| Cursor(words).word((fact / 64) as u32) >> (fact % 64) & 1 == 1)
     }
 
     pub fn members(&self) -> Vec<usize> {
+        self.ids()
+    }
+
+    /// The members as indices of some type.
+    pub fn ids<I: Idx>(&self) -> Vec<I> {
         let each = |&(index, word): &Word| {
             let rests = std::iter::successors(Some(word), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0));
             rests.map(move |rest| index as usize * 64 + rest.trailing_zeros() as usize)
         };
-        self.with_words(|words| words.iter().flat_map(each).collect())
+        self.with_words(|words| words.iter().flat_map(each).map(I::new).collect())
     }
 
     #[inline(always)]
@@ -235,12 +244,13 @@ impl Cursor<'_> {
     }
 }
 
-impl FromIterator<usize> for Bits {
+impl<F: Idx> FromIterator<F> for Bits {
     #[inline]
-    fn from_iter<I: IntoIterator<Item = usize>>(facts: I) -> Self {
+    fn from_iter<I: IntoIterator<Item = F>>(facts: I) -> Self {
         let mut low = 0;
         let mut words = Vec::<Word>::new();
         for fact in facts {
+            let fact = fact.index();
             let index = (fact / 64) as u32;
             let bit = 1 << (fact % 64);
             if index == 0 {
