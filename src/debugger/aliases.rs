@@ -94,7 +94,7 @@ impl AliasSearch {
         for heap in self.points_to.entries(node).flatten() {
             let mut holders: FxHashMap<Location, Vec<usize>> = FxHashMap::default();
             for (place, &variable) in variables.iter().enumerate() {
-                for target in heap.get(variable).members() {
+                for target in heap.get(variable).ids() {
                     holders.entry(target).or_default().push(place);
                 }
             }

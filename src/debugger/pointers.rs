@@ -8,7 +8,7 @@ use crate::analysis::pointers::points_to::PointsTo;
 use crate::analysis::pointers::{Location, Locations, Site};
 use crate::analysis::{Analysis, Value};
 use crate::base::error::{Error, Result};
-use crate::base::index::{Idx, IndexVec};
+use crate::base::index::IndexVec;
 use crate::base::lists::Lists;
 use crate::context::{InstanceId, Policy, System, Unknown};
 use crate::flow::{Access, Block, Expr, MAIN, NodeId, Pointees, Pointers, ProcId, Program, Statements, VarId};
@@ -127,7 +127,7 @@ pub fn resolved(program: Rc<Statements>) -> Result<Rc<Statements>> {
         if let Block::StoreThrough(pointer, _) = program.block(node) {
             let touched = touched(pointer);
             let Pointees { variables, elsewhere } = pointees(locations, &touched, scope);
-            let is_certain = !elsewhere && matches!(variables[..], [only] if locations.is_single(only.index()));
+            let is_certain = !elsewhere && matches!(variables[..], [only] if locations.is_single(only.into()));
             found.accesses[node] =
                 Some(Box::new(Access { reads: Vec::new(), writes: variables, is_certain, elsewhere }));
             written.extend(touched);
@@ -152,7 +152,7 @@ pub fn resolved(program: Rc<Statements>) -> Result<Rc<Statements>> {
                 .iter()
                 .copied()
                 .filter(|variable| {
-                    called.iter().any(|&procedure| indirect[procedure][side].contains(&variable.index()))
+                    called.iter().any(|&procedure| indirect[procedure][side].contains(&Location::from(*variable)))
                 })
                 .collect()
         });

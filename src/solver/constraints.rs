@@ -3,6 +3,7 @@
 use super::machine::{Machine, Marks};
 use crate::analysis::pointers::Pair;
 use crate::analysis::pointers::inclusion::{Inclusion, Method, Reason};
+use crate::base::index::Idx;
 use crate::domain::bits::Bits;
 use crate::domain::classes::Classes;
 use crate::domain::env::Env;
@@ -40,7 +41,7 @@ impl Pairs {
     pub fn has(&self, (from, to): Pair) -> bool {
         match &self.graph {
             Graph::Andersen(heap) => heap.get(from).contains(to),
-            Graph::Steensgaard(classes) => classes.points(from, to),
+            Graph::Steensgaard(classes) => classes.points(from.index(), to.index()),
         }
     }
 
@@ -115,7 +116,7 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::analysis::pointers::Locations;
+    use crate::analysis::pointers::{Location, Locations};
     use crate::flow::Program;
 
     fn random_source(seed: u64) -> String {
@@ -131,7 +132,7 @@ mod tests {
     }
 
     /// The definition: two targets of one pointer are pointed to together, and point to the same.
-    fn closed(mut pairs: BTreeSet<Pair>, null: usize) -> BTreeSet<Pair> {
+    fn closed(mut pairs: BTreeSet<Pair>, null: Location) -> BTreeSet<Pair> {
         loop {
             let known = pairs.clone();
             for &(pointer, a) in known.iter().filter(|&&(_, a)| a != null) {

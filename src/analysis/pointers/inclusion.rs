@@ -7,6 +7,7 @@
 use std::rc::Rc;
 
 use super::{Assignment, Destination, Location, Locations, Pair};
+use crate::base::index::Idx;
 use crate::domain::bits::Bits;
 use crate::domain::classes::Classes;
 use crate::domain::env::Env;
@@ -59,7 +60,7 @@ impl Inclusion {
     }
 
     pub fn singletons(&self) -> Classes {
-        Classes::new(self.locations.count(), self.locations.null())
+        Classes::new(self.locations.count(), self.locations.null().index())
     }
 
     /// The locations that a constraint writes and the targets that it gives them, if each location points `to` these.
@@ -93,16 +94,15 @@ impl Inclusion {
     /// Steensgaard's step. If it adds a pair, it returns a member of each class that it has touched.
     pub fn unify(&self, constraint: &Assignment, classes: &mut Classes) -> Option<Vec<Location>> {
         // The members of a class point to the same, so one of them can stand for all.
-        let (written, targets) = self.ends(constraint, &|location| classes.representatives(location));
+        let (written, targets) = self.ends(constraint, &|location| classes.representatives(location.index()));
         let mut touched = targets.members();
         let mut has_changed = false;
         for to in targets.members() {
             for &from in &written {
-                has_changed |= classes.point(from, to, &mut touched);
+                has_changed |= classes.point(from.index(), to, &mut touched);
             }
         }
-        touched.extend(written);
-        has_changed.then_some(touched)
+        has_changed.then(|| touched.into_iter().map(Location::new).chain(written).collect())
     }
 
     /// The pairs that [`Inclusion::unify`] has added. They can be as many as the locations squared, so they are only
@@ -119,7 +119,7 @@ impl Inclusion {
         let mut classes: Vec<Bits> = Vec::new();
         for &location in touched {
             // Taking a class lists it only once.
-            classes.push(std::mem::take(&mut by_root[after.root(location)]));
+            classes.push(std::mem::take(&mut by_root[after.root(location.index())]));
         }
         classes.retain(|class| class.len() > 1);
         loop {
@@ -135,16 +135,16 @@ impl Inclusion {
 
     /// What points to one member of the class gets all of them, and each member gets the targets of the others.
     fn treat_alike(&self, class: &Bits, heap: &mut Env<Bits>, added: &mut Vec<(Pair, Reason)>) {
-        for from in 0..self.locations.null() {
+        for from in self.locations.memory() {
             if class.is_subset(heap.get(from)) {
                 continue;
             }
-            if let Some(&shared) = heap.get(from).intersection(class).members().first() {
+            if let Some(&shared) = heap.get(from).intersection(class).ids().first() {
                 added.extend(add(heap, from, class).into_iter().map(|to| ((from, to), Reason::Merged(shared, to))));
             }
         }
         // Going through the first member spreads every member's targets to all in two passes.
-        let members = class.members();
+        let members = class.ids::<Location>();
         for &member in &members[1..] {
             for (source, from) in [(member, members[0]), (members[0], member)] {
                 let targets = heap.get(source).clone();
@@ -160,7 +160,7 @@ fn add(heap: &mut Env<Bits>, from: Location, targets: &Bits) -> Vec<Location> {
     if targets.is_subset(heap.get(from)) {
         return Vec::new();
     }
-    let new = targets.minus(heap.get(from)).members();
+    let new = targets.minus(heap.get(from)).ids();
     heap.set(from, heap.get(from).union(targets));
     new
 }

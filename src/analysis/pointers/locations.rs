@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::index::{Idx, IndexVec};
+use crate::base::index::{Idx, IndexVec, ids, index_type};
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
 use crate::domain::fact::Fact;
@@ -13,8 +13,16 @@ use crate::domain::spelling::squeezed;
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId, VariableKind};
 use crate::syntax::expr::Arith;
 
+index_type!(
 /// The variables come first, then the cells, the caller's memory if it counts, `null` and "outside".
-pub type Location = usize;
+Location);
+
+impl From<VarId> for Location {
+    fn from(variable: VarId) -> Self {
+        Self::new(variable.index())
+    }
+}
+
 /// The first points to the second.
 pub type Pair = (Location, Location);
 
@@ -87,28 +95,33 @@ impl Locations {
     }
 
     pub fn count(&self) -> usize {
-        self.outside() + 1
+        self.outside().index() + 1
     }
 
     fn caller(&self) -> Location {
-        self.program.variables.len() + self.cells.len()
+        Location::new(self.program.variables.len() + self.cells.len())
     }
 
     pub fn null(&self) -> Location {
-        self.caller() + usize::from(self.has_caller)
+        Location::new(self.caller().index() + usize::from(self.has_caller))
     }
 
     pub fn outside(&self) -> Location {
-        self.null() + 1
+        Location::new(self.null().index() + 1)
+    }
+
+    /// The locations that can hold a pointer.
+    pub fn memory(&self) -> impl Iterator<Item = Location> + use<> {
+        ids(self.null().index())
     }
 
     fn cell(&self, node: NodeId) -> Location {
-        self.program.variables.len() + self.cells.partition_point(|&cell| cell < node)
+        Location::new(self.program.variables.len() + self.cells.partition_point(|&cell| cell < node))
     }
 
     pub fn site(&self, location: Location) -> Site {
-        match location.checked_sub(self.program.variables.len()) {
-            None => Site::Variable(VarId::new(location)),
+        match location.index().checked_sub(self.program.variables.len()) {
+            None => Site::Variable(VarId::new(location.index())),
             Some(index) if index < self.cells.len() => Site::Cell(self.cells[index]),
             Some(_) if location < self.null() => Site::Caller,
             Some(_) if location == self.null() => Site::Null,
@@ -133,7 +146,8 @@ impl Locations {
     pub fn pair(&self, name: &str, scope: ProcId) -> Option<Pair> {
         let (from, to) = name.strip_prefix('(')?.strip_suffix(')')?.split_once(',')?;
         let find = |name: &str| {
-            (0..self.outside()).find(|&location| squeezed(&self.name(location, scope)) == name.trim_start_matches('&'))
+            ids(self.outside().index())
+                .find(|&location| squeezed(&self.name(location, scope)) == name.trim_start_matches('&'))
         };
         Some((find(from)?, find(to)?))
     }
@@ -141,8 +155,8 @@ impl Locations {
     /// The pairs as tables list them: variables by name, then cells, then `null`.
     pub fn pairs(&self, heap: &Env<Bits>) -> Vec<Pair> {
         let mut pairs = Vec::new();
-        for from in 0..self.null() {
-            pairs.extend(heap.get(from).members().into_iter().map(|to| (from, to)));
+        for from in self.memory() {
+            pairs.extend(heap.get(from).ids().into_iter().map(|to| (from, to)));
         }
         pairs.sort_by_key(|&(from, to)| (self.sort_key(from), self.sort_key(to)));
         pairs
@@ -171,14 +185,14 @@ impl Locations {
     /// What a load or a store through a pointer with these targets may touch.
     pub fn touched(&self, targets: &Bits) -> Vec<Location> {
         if !targets.contains(self.outside()) {
-            return targets.members().into_iter().filter(|&target| target != self.null()).collect();
+            return targets.ids().into_iter().filter(|&target| target != self.null()).collect();
         }
         self.addressable().chain([self.outside()]).collect()
     }
 
     /// All memory that a pointer can lead to.
     fn addressable(&self) -> impl Iterator<Item = Location> {
-        (0..self.null()).filter(|&location| match self.site(location) {
+        self.memory().filter(|&location| match self.site(location) {
             Site::Variable(variable) => self.program.variables[variable].escapes,
             Site::Cell(_) | Site::Caller | Site::Null | Site::Outside => true,
         })
@@ -191,13 +205,13 @@ impl Locations {
     /// What `expr` may point to at `node`, given what each location does.
     pub fn evaluate(&self, node: NodeId, expr: &Expr, of: &impl Fn(Location) -> Bits) -> Bits {
         match expr {
-            Expr::Var(variable) | Expr::Index(variable, _) => of(variable.index()),
-            Expr::Address(variable) => Bits::only(variable.index()),
+            Expr::Var(variable) | Expr::Index(variable, _) => of(Location::from(*variable)),
+            Expr::Address(variable) => Bits::only(Location::from(*variable)),
             Expr::Null => Bits::only(self.null()),
             Expr::Alloc(..) => Bits::only(self.cell(node)),
             Expr::Deref(pointer, _) => {
                 let mut targets = Bits::default();
-                for location in self.evaluate(node, pointer, of).members() {
+                for location in self.evaluate(node, pointer, of).ids() {
                     targets = targets.union(&if location == self.outside() { self.unknown() } else { of(location) });
                 }
                 targets
@@ -210,7 +224,7 @@ impl Locations {
                 if is_number { base } else { base.union(&offset) }
             }
             Expr::Opaque(name, _) if **name == *FROM_CALLER => {
-                let globals = self.program.start().shared.iter().map(|global| global.index());
+                let globals = self.program.start().shared.iter().map(|global| Location::from(*global));
                 globals.chain([self.caller(), self.null()]).collect::<Bits>().union(&self.unknown())
             }
             Expr::Opaque(name, _) if **name == *FROM_CALLEE => self.addressable().chain([self.null()]).collect(),
@@ -225,8 +239,8 @@ impl Locations {
     /// A pair that makes `expr` point to `target`. `None` if the expression does so by itself, as `&x` does.
     pub fn premise(&self, node: NodeId, expr: &Expr, target: Location, of: &impl Fn(Location) -> Bits) -> Option<Pair> {
         let holders = match expr {
-            Expr::Var(variable) | Expr::Index(variable, _) => vec![variable.index()],
-            Expr::Deref(pointer, _) => self.evaluate(node, pointer, of).members(),
+            Expr::Var(variable) | Expr::Index(variable, _) => vec![Location::from(*variable)],
+            Expr::Deref(pointer, _) => self.evaluate(node, pointer, of).ids(),
             Expr::Arith(_, left, right) => {
                 return self.premise(node, left, target, of).or_else(|| self.premise(node, right, target, of));
             }
@@ -252,14 +266,14 @@ impl Locations {
         }
         match self.program.block(node) {
             Block::Assign(target, value) | Block::StoreIndex(target, _, value) => {
-                assign(Destination::At(target.index()), value)
+                assign(Destination::At(Location::from(*target)), value)
             }
             Block::StoreThrough(pointer, value) => assign(Destination::Through(pointer.clone()), value),
             // A number points nowhere. So does `false`, which stands in for the choice.
-            Block::Choose(target, _) => assign(Destination::At(target.index()), &Expr::Truth(false)),
+            Block::Choose(target, _) => assign(Destination::At(Location::from(*target)), &Expr::Truth(false)),
             Block::Read(_) | Block::External(_) => {
                 for target in self.program.targets(node) {
-                    assign(Destination::At(target.index()), &Expr::Any);
+                    assign(Destination::At(Location::from(*target)), &Expr::Any);
                 }
             }
             Block::Store(..)
@@ -287,7 +301,7 @@ impl Locations {
             return Vec::new();
         }
         let mut set: Vec<Location> =
-            call.targets.iter().chain(program.weak_targets(node)).map(|&id| id.index()).collect();
+            call.targets.iter().chain(program.weak_targets(node)).map(|&id| Location::from(id)).collect();
         if call.follows_pointers {
             set.extend(self.addressable());
         } else if program.writes_elsewhere(node) {
@@ -306,7 +320,7 @@ impl Locations {
         if !self.has_caller {
             return Vec::new();
         }
-        let pointers = self.program.given_pointers().into_iter().map(Idx::index).chain([self.caller()]);
+        let pointers = self.program.given_pointers().into_iter().map(Location::from).chain([self.caller()]);
         let assign = |location: Location| Assignment {
             node: self.program.init,
             destination: Destination::At(location),
@@ -321,7 +335,7 @@ impl Locations {
         let site = &self.program.sites[site];
         let bind = |(parameter, argument): (&VarId, &Expr)| Assignment {
             node: site.call,
-            destination: Destination::At(parameter.index()),
+            destination: Destination::At(Location::from(*parameter)),
             source: if is_start && self.program.is_pointer(*parameter) {
                 source(FROM_CALLER)
             } else {
@@ -336,7 +350,7 @@ impl Locations {
         let site = &self.program.sites[site];
         let copy = |(target, result): (&VarId, &VarId)| Assignment {
             node: site.back,
-            destination: Destination::At(target.index()),
+            destination: Destination::At(Location::from(*target)),
             source: Expr::Var(*result),
         };
         site.targets.iter().zip(&self.program.procedures[site.callee].results).map(copy).collect()

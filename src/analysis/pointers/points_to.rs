@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::{Assignment, Destination, Location, Locations, Pair, Site};
 use crate::analysis::{Analysis, JoinKind, Origin, Parts, Presented};
-use crate::base::index::{Idx, IndexVec};
+use crate::base::index::IndexVec;
 use crate::base::text::join;
 use crate::domain::Lift;
 use crate::domain::bits::{Bits, Powerset};
@@ -58,12 +58,12 @@ impl PointsTo {
             return self.locations.touched(&self.locations.unknown());
         }
         let mut pending: Vec<Location> =
-            call.arguments.iter().flat_map(|argument| self.targets(node, argument, heap).members()).collect();
+            call.arguments.iter().flat_map(|argument| self.targets(node, argument, heap).ids()).collect();
         let mut reached = Vec::new();
         while let Some(location) = pending.pop() {
             if location < self.locations.null() && !reached.contains(&location) {
                 reached.push(location);
-                pending.extend(heap.get(location).members());
+                pending.extend(heap.get(location).ids::<Location>());
             }
         }
         reached
@@ -123,7 +123,7 @@ impl Analysis for PointsTo {
         }
         let reached = self.reach(node, before);
         let mut after = before.clone();
-        let named = self.program().weak_targets(node).iter().map(|variable| variable.index());
+        let named = self.program().weak_targets(node).iter().map(|&variable| Location::from(variable));
         for location in reached.iter().copied().chain(named) {
             after.set(location, after.get(location).union(&self.locations.unknown()));
         }
@@ -214,7 +214,7 @@ impl Parts for PointsTo {
             .iter()
             .rfind(|binding| matches!(binding.destination, Destination::At(location) if location == from));
         match (bound.map(|binding| &binding.source), self.locations.site(from)) {
-            (Some(Expr::Var(source)), _) => Origin::Source((source.index(), to)),
+            (Some(Expr::Var(source)), _) => Origin::Source((Location::from(*source), to)),
             (Some(_), _) => Origin::Binding,
             (None, Site::Variable(variable)) if self.is_private(variable) => {
                 if leaving {
@@ -267,8 +267,8 @@ impl Presented for PointsTo {
 
     fn poset(&self, scope: ProcId, part: Option<&Pair>, path: &[Heap]) -> Poset {
         let last = path.last().into_iter().flatten().flat_map(|heap| self.locations.pairs(heap)).next();
-        let from = part.copied().or(last).map_or(0, |(from, _)| from);
-        let mut drawn: Vec<Location> = path.iter().flatten().flat_map(|heap| heap.get(from).members()).collect();
+        let from = part.copied().or(last).map_or(Location::default(), |(from, _)| from);
+        let mut drawn: Vec<Location> = path.iter().flatten().flat_map(|heap| heap.get(from).ids()).collect();
         let addressable = self.locations.touched(&Bits::only(self.locations.outside()));
         drawn.extend(addressable.into_iter().filter(|&to| to != self.locations.outside()));
         let mut targets = Vec::new();
@@ -283,8 +283,7 @@ impl Presented for PointsTo {
         let all = subset(usize::MAX);
         let path: Vec<_> = path.iter().map(|heap| Some(heap.as_ref()?.get(from).intersection(&all))).collect();
         let name = |set: &Bits| {
-            Shown::Set(set.members().into_iter().map(|to| Fact::single(self.locations.name(to, scope))).collect())
-                .text()
+            Shown::Set(set.ids().into_iter().map(|to| Fact::single(self.locations.name(to, scope))).collect()).text()
         };
         let caption = format!("What {} may point to: ⊑ is ⊆, ⊔ is ∪", self.locations.name(from, scope));
         Poset::lifted(caption, (0..1 << targets.len()).map(subset), &path, Bits::is_subset, name)

@@ -43,12 +43,12 @@ impl Solution<'_> {
 
     /// Each pointer with what `list` makes of its sorted targets. That is done once for equal sets.
     fn by_pointer<T: Clone>(&self, list: impl Fn(Vec<Location>) -> T) -> Vec<(Location, T)> {
-        let pointers = (0..self.locations.null()).filter(|&from| !self.heap.get(from).is_empty()).collect();
+        let pointers = self.locations.memory().filter(|&from| !self.heap.get(from).is_empty()).collect();
         let mut lists: FxHashMap<&Bits, T> = FxHashMap::default();
         let mut all = Vec::new();
         for from in self.sorted(pointers) {
             let targets = self.heap.get(from);
-            all.push((from, lists.entry(targets).or_insert_with(|| list(self.sorted(targets.members()))).clone()));
+            all.push((from, lists.entry(targets).or_insert_with(|| list(self.sorted(targets.ids()))).clone()));
         }
         all
     }

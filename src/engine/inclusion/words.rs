@@ -29,7 +29,7 @@ impl InclusionEngine {
             }
         };
         let right = if matches!(source, Expr::Address(_) | Expr::Null | Expr::Alloc(..)) {
-            let targets = locations.evaluate(*node, source, &|_| Default::default()).members();
+            let targets = locations.evaluate(*node, source, &|_| Default::default()).ids();
             format!("{{{}}}", join(targets.into_iter().map(|target| locations.name(target, MAIN)), ","))
         } else {
             format!("⟦{}⟧", program.show(source, MAIN))
