@@ -9,6 +9,7 @@ use super::linear::{Matrix, Solution, solve};
 use super::{PlaceId, Places};
 use crate::analysis::Direction;
 use crate::base::error::{Error, Result};
+use crate::base::index::IndexVec;
 use crate::base::text::grouped;
 use crate::base::weight::Weight;
 use crate::domain::joint::Joint;
@@ -49,7 +50,7 @@ pub trait Semantics: 'static {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Pair {
-    place: u32,
+    place: PlaceId,
     state: u32,
     /// A shared row for a draw, not a visit.
     is_draw: bool,
@@ -62,7 +63,7 @@ pub struct Chain<S: Semantics> {
     pairs: Vec<Pair>,
     matrix: Matrix,
     start: Distribution,
-    solution: Vec<Distribution>,
+    solution: IndexVec<PlaceId, Distribution>,
 }
 
 struct Numbering<T> {
@@ -78,7 +79,7 @@ impl<T: Clone + Eq + Hash> Numbering<T> {
             self.states.push(state.clone());
             self.states.len() as u32 - 1
         });
-        *self.pair_numbers.entry(Pair { place: place as u32, state, is_draw }).or_insert_with_key(|&pair| {
+        *self.pair_numbers.entry(Pair { place, state, is_draw }).or_insert_with_key(|&pair| {
             self.pairs.push(pair);
             self.pairs.len() - 1
         })
@@ -107,7 +108,6 @@ impl<S: Semantics> Chain<S> {
         let start = merged(start.collect());
         let mut matrix = Matrix::default();
         while let Some(&Pair { place, state, is_draw }) = found.pairs.get(matrix.rows()) {
-            let place = place as usize;
             let state = found.states[state as usize].clone();
             let mut row = Vec::new();
             if !is_draw && let Some(rest) = semantics.before_draw(place, &state) {
@@ -130,11 +130,11 @@ impl<S: Semantics> Chain<S> {
         let Some(Solution { values, long_run }) = solve(&matrix, &start) else {
             return Err(semantics.too_large("work for solving equations this dense".to_string(), &states));
         };
-        let mut solution = vec![Vec::new(); semantics.places().len()];
+        let mut solution = IndexVec::filled(Vec::new(), semantics.places().len());
         for (pair, value) in
             values.into_iter().enumerate().filter(|(pair, value)| !pairs[*pair].is_draw && !value.is_zero())
         {
-            solution[pairs[pair].place as usize].push((pair, value));
+            solution[pairs[pair].place].push((pair, value));
         }
         Ok(Self { semantics, states, long_run, pairs, matrix, start, solution })
     }
@@ -204,7 +204,7 @@ impl<S: Semantics> Stage for Chain<S> {
     }
 
     fn place(&self, pair: usize) -> PlaceId {
-        self.pairs[pair].place as usize
+        self.pairs[pair].place
     }
 
     fn start(&self) -> &Distribution {

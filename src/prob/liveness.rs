@@ -8,6 +8,7 @@ use super::{PlaceId, Places};
 use crate::analysis::bit_vector::BitVector;
 use crate::analysis::{Analysis, Boundary, Direction, Parts, Presented, live};
 use crate::base::error::{Error, Result};
+use crate::base::index::IndexVec;
 use crate::base::text::{join_some, subscript};
 use crate::base::weight::Weight;
 use crate::domain::Lattice;
@@ -19,19 +20,24 @@ pub struct Liveness {
     places: Rc<Places>,
     classic: BitVector,
     /// For each place, those that lead to it, with the probability that they do.
-    predecessors: Vec<Vec<(PlaceId, Weight)>>,
+    predecessors: IndexVec<PlaceId, Vec<(PlaceId, Weight)>>,
     /// The places that leave the program, likewise.
     exits: Vec<(PlaceId, Weight)>,
     /// For each place, the chance that the run dies there, after which nothing is live.
-    failures: Vec<Weight>,
+    failures: IndexVec<PlaceId, Weight>,
 }
 
 impl Liveness {
     /// `chances` has each test's branch probability, and 1 at every other place.
-    pub fn new(places: &Rc<Places>, boundary: &Boundary, chances: Vec<Weight>, failures: Vec<Weight>) -> Self {
-        let mut predecessors = vec![Vec::new(); places.len()];
+    pub fn new(
+        places: &Rc<Places>,
+        boundary: &Boundary,
+        chances: IndexVec<PlaceId, Weight>,
+        failures: IndexVec<PlaceId, Weight>,
+    ) -> Self {
+        let mut predecessors = IndexVec::filled(Vec::new(), places.len());
         let mut exits = Vec::new();
-        for (place, chance) in chances.into_iter().enumerate() {
+        for (place, chance) in places.ids().zip(chances) {
             for (outcome, weight) in
                 [(false, &Weight::ONE - &chance), (true, chance)].into_iter().filter(|(_, weight)| !weight.is_zero())
             {

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use super::chain::merged;
 use super::{Distribution, Model, PlaceId};
 use crate::analysis::Direction;
+use crate::base::index::Idx;
 use crate::base::persistent::Store;
 use crate::base::weight::Weight;
 use crate::solver::{Machine, Marks};
@@ -79,19 +80,25 @@ impl Model {
         mass
     }
 
-    /// A place's turn in a sweep. It is its own inverse.
+    /// A place's turn in a sweep.
     fn turn(&self, stage: usize, place: PlaceId) -> usize {
-        if self.stages[stage].direction() == Direction::Forward { place } else { self.places.len() - 1 - place }
+        let index = place.index();
+        if self.stages[stage].direction() == Direction::Forward { index } else { self.places.len() - 1 - index }
+    }
+
+    /// The place whose turn this is. Reversing the order twice changes nothing.
+    fn place(&self, stage: usize, turn: usize) -> PlaceId {
+        PlaceId::new(self.turn(stage, PlaceId::new(turn)))
     }
 
     pub fn visits<'a>(&'a self, mass: &'a Mass, place: PlaceId) -> &'a Distribution {
-        if mass.solved { self.stages[mass.stage].solution(place) } else { &mass.visits[place] }
+        if mass.solved { self.stages[mass.stage].solution(place) } else { &mass.visits[place.index()] }
     }
 
     /// The places with mass that has not gone on, the next one first.
     pub fn waiting<'a>(&'a self, mass: &'a Mass) -> impl Iterator<Item = (PlaceId, Weight)> + 'a {
         let in_turn = mass.waiting.range(mass.turn..).chain(mass.waiting.range(..mass.turn));
-        in_turn.map(|(&turn, weights)| (self.turn(mass.stage, turn), total(weights)))
+        in_turn.map(|(&turn, weights)| (self.place(mass.stage, turn), total(weights)))
     }
 
     fn deliver(&self, mass: &mut Mass, weights: Distribution) -> Vec<(PlaceId, Weight)> {
@@ -101,7 +108,7 @@ impl Model {
         }
         for (&place, arriving) in &by_place {
             let waiting = mass.waiting.entry(self.turn(mass.stage, place)).or_default();
-            for held in [mass.visits.get_mut(place), waiting] {
+            for held in [mass.visits.get_mut(place.index()), waiting] {
                 *held = Rc::new(merged(held.iter().chain(arriving).cloned().collect()));
                 mass.work += held.len();
             }
@@ -126,7 +133,7 @@ impl Machine for Model {
             && let Some((turn, moving)) = mass.take_next()
         {
             let work = mass.work;
-            account.moved = Some((self.turn(mass.stage, turn), total(&moving)));
+            account.moved = Some((self.place(mass.stage, turn), total(&moving)));
             account.arrived = self.deliver(mass, self.stages[mass.stage].pass_on(&moving));
             mass.turn = turn + 1;
             cost = 1 + 4 * (mass.work - work);

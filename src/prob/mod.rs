@@ -19,6 +19,7 @@ use std::rc::Rc;
 
 use crate::analysis::Boundary;
 use crate::base::error::Result;
+use crate::base::index::IndexVec;
 use crate::base::int::Int;
 use crate::base::weight::Weight;
 use crate::flow::{NodeId, Statements};
@@ -74,7 +75,7 @@ impl Model {
         };
         let prediction = if all_given { None } else { Some(Rc::new(predict()?)) };
 
-        let mut chances = vec![Weight::ONE; places.len()];
+        let mut chances = IndexVec::filled(Weight::ONE, places.len());
         let mut guessed = Vec::new();
         for place in places.tests() {
             let known = given(places.node(place)).or_else(|| prediction.as_ref()?.surviving_chance(&[place]));
@@ -86,7 +87,7 @@ impl Model {
         guessed.sort_unstable();
         guessed.dedup();
         let failure = |place: PlaceId| prediction.as_ref().map_or(Weight::ZERO, |known| known.failure(&[place]));
-        let failures = (0..places.len()).map(failure).collect();
+        let failures = places.ids().map(failure).collect();
         let liveness = Rc::new(chain::Chain::new(Liveness::new(&places, &assumptions.boundary, chances, failures))?);
         let stages =
             prediction.iter().map(|prediction| prediction.stage()).chain([liveness.clone() as Rc<dyn Stage>]).collect();

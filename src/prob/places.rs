@@ -3,16 +3,18 @@
 use std::rc::Rc;
 
 use crate::base::error::Result;
-use crate::base::index::IndexVec;
+use crate::base::index::{Idx, IndexVec, index_type};
 use crate::base::text::{grouped, join, quoted};
 use crate::base::weight::Weight;
 use crate::context::ContextName;
 use crate::flow::{Block, EdgeKind, Expr, MAIN, NodeId, ProcId, SiteId, Statements};
 
-pub type PlaceId = usize;
+index_type!(
+/// A block in one context.
+PlaceId);
 
 /// The place where the program begins.
-pub const START: PlaceId = 0;
+pub const START: PlaceId = PlaceId(0);
 
 const MAX_PLACES: usize = 1_000_000;
 const MAX_DEPTH: usize = 256;
@@ -34,7 +36,7 @@ pub struct CallString {
 pub struct Places {
     pub program: Rc<Statements>,
     pub contexts: Vec<CallString>,
-    places: Vec<Place>,
+    places: IndexVec<PlaceId, Place>,
     by_node: IndexVec<NodeId, Vec<PlaceId>>,
 }
 
@@ -45,7 +47,7 @@ fn is_constant(condition: &Expr) -> bool {
 impl Places {
     pub fn new(program: &Rc<Statements>) -> Result<Self> {
         let by_node = program.nodes.map(|_| Vec::new());
-        let mut places = Self { program: program.clone(), contexts: Vec::new(), places: Vec::new(), by_node };
+        let mut places = Self { program: program.clone(), contexts: Vec::new(), places: IndexVec::default(), by_node };
         places.expand(CallString { calls: Vec::new(), procedure: MAIN, parent: None })?;
         Ok(places)
     }
@@ -58,9 +60,9 @@ impl Places {
         self.contexts.push(string);
         let mut own = Vec::with_capacity(nodes.len());
         for &node in nodes {
-            own.push(self.places.len());
-            self.by_node[node].push(self.places.len());
-            self.places.push(Place { node, context, next: Default::default() });
+            let place = self.places.push(Place { node, context, next: Default::default() });
+            own.push(place);
+            self.by_node[node].push(place);
             if let Block::Call(site) = *program.block(node) {
                 let calls: Vec<SiteId> = calls.iter().copied().chain([site]).collect();
                 self.check(&calls)?;
@@ -79,8 +81,10 @@ impl Places {
                     EdgeKind::Plain => lead(None, local),
                     EdgeKind::Branch(outcome) => lead(Some(outcome), local),
                     // The callee's places lie between its call and its return.
-                    EdgeKind::Call(_) => lead(None, Some(place + 1)),
-                    EdgeKind::Return(site) if calls.last() == Some(&site) => lead(None, Some(place + 1)),
+                    EdgeKind::Call(_) => lead(None, Some(PlaceId::new(place.index() + 1))),
+                    EdgeKind::Return(site) if calls.last() == Some(&site) => {
+                        lead(None, Some(PlaceId::new(place.index() + 1)))
+                    }
                     EdgeKind::Return(_) => {}
                 }
             }
@@ -120,6 +124,10 @@ impl Places {
         self.places.len()
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = PlaceId> + Clone + use<> {
+        self.places.ids()
+    }
+
     pub fn node(&self, place: PlaceId) -> NodeId {
         self.places[place].node
     }
@@ -148,7 +156,7 @@ impl Places {
     }
 
     pub fn tests(&self) -> impl Iterator<Item = PlaceId> + use<'_> {
-        (0..self.len()).filter(|&place| matches!(self.block(place), Block::Test(_)))
+        self.ids().filter(|&place| matches!(self.block(place), Block::Test(_)))
     }
 
     pub fn context_name(&self, context: usize) -> ContextName {

@@ -354,7 +354,7 @@ impl Probabilities for LinearEngine {
 
     fn is_exact(&self) -> bool {
         let model = self.model();
-        let places = 0..self.model().places.len();
+        let places = self.model().places.ids();
         let solved = model.stages[..self.mass().stage]
             .iter()
             .flat_map(|stage| places.clone().map(|place| stage.solution(place)));

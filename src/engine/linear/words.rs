@@ -68,7 +68,7 @@ impl LinearEngine {
         let differs = |place: &PlaceId| {
             event.before.as_ref().is_some_and(|before| model.visits(before, *place) != model.visits(mass, *place))
         };
-        let changed: Vec<PlaceId> = (0..model.places.len()).filter(differs).collect();
+        let changed: Vec<PlaceId> = model.places.ids().filter(differs).collect();
         let story = if mass.solved {
             let effect = if changed.is_empty() {
                 "no mass was left under way, so nothing changes"

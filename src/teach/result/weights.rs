@@ -8,7 +8,7 @@ use crate::domain::shown::Shown;
 use crate::engine::data::{Cell, Side};
 use crate::engine::{Engine, When};
 use crate::flow::{NodeId, Program};
-use crate::prob::{Named, Stage, merged};
+use crate::prob::{Named, PlaceId, Stage, merged};
 use crate::teach::marking::{Marking, Position, Remark, Remarks, Sheet, missing};
 use crate::teach::read::{self, agree};
 
@@ -68,7 +68,7 @@ fn implied(
         return None;
     }
     let other = |node: NodeId| written.get(&(node, None, side.other()));
-    let place = node.index();
+    let place = PlaceId::new(node.index());
     if *side != Side::context(stage.direction()) {
         return Some(stage.effect_of(place, other(*node)?));
     }
@@ -79,7 +79,7 @@ fn implied(
     for (source, _) in program.edges.iter().map(ends).filter(|(_, target)| target == node) {
         sum.extend(
             stage
-                .flow_of(source.index(), other(source)?)
+                .flow_of(PlaceId::new(source.index()), other(source)?)
                 .into_iter()
                 .filter(|(to, ..)| *to == place)
                 .map(|(_, name, weight)| (name, weight)),
