@@ -19,7 +19,7 @@ use std::rc::Rc;
 
 use crate::analysis::erased::{Erased, erase};
 use crate::analysis::{Analysis, Presented, Value};
-use crate::base::index::IndexVec;
+use crate::base::index::{IndexVec, index_type};
 use crate::domain::Lattice;
 use crate::domain::element::Element;
 use crate::flow::{MAIN, NodeId, ProcId, Program, SiteId};
@@ -28,29 +28,40 @@ pub use name::{ALL_CALLS, ContextName};
 pub use policy::{Context, Policy};
 pub use table::{ContextTable, Overflow};
 
-pub type InstanceId = usize;
+index_type!(
+/// One procedure in one context. Instances are numbered in the order in which they are made.
+ContextId);
+
+impl ContextId {
+    /// The main program, which no call has made.
+    pub const ROOT: Self = Self(0);
+
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+}
 
 /// A cell of the array A.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Unknown {
-    pub instance: InstanceId,
+    pub instance: ContextId,
     pub node: NodeId,
 }
 
 /// One edge in one instance: `A[to] ⊒ f(A[from])`. Both edges of a call belong to the caller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Constraint {
-    pub instance: InstanceId,
+    pub instance: ContextId,
     pub arc: usize,
 }
 
 /// What a call did to the table of contexts.
 #[derive(Clone, Copy, Debug)]
 pub struct CallLink {
-    pub caller: InstanceId,
+    pub caller: ContextId,
     pub site: SiteId,
     /// `None` if the call string was dropped.
-    pub callee: Option<InstanceId>,
+    pub callee: Option<ContextId>,
     pub created: bool,
     /// Whether the oldest call fell off the string.
     pub truncated: bool,
@@ -172,7 +183,7 @@ impl<A: Analysis + ?Sized> System<A> {
     pub fn link(
         &self,
         table: &mut ContextTable,
-        caller: InstanceId,
+        caller: ContextId,
         site: SiteId,
         effect: &Value<A>,
         step: usize,

@@ -4,8 +4,8 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::graph::{ArcKind, Graph};
-use super::{Constraint, Context, ContextName, InstanceId, Policy, Unknown};
-use crate::base::index::Idx;
+use super::{Constraint, Context, ContextId, ContextName, Policy, Unknown};
+use crate::base::index::{Idx, ids};
 use crate::base::persistent::{Map, Store};
 use crate::base::text::grouped;
 use crate::domain::element::Element;
@@ -44,10 +44,10 @@ pub struct Instance {
     /// Under the functional approach, the value that is the context.
     pub entry: Option<Element>,
     /// The call that made it, and at which step.
-    pub parent: Option<(InstanceId, SiteId)>,
+    pub parent: Option<(ContextId, SiteId)>,
     pub created: usize,
     pub depth: usize,
-    pub callers: Rc<Vec<(InstanceId, SiteId)>>,
+    pub callers: Rc<Vec<(ContextId, SiteId)>>,
     /// Where its unknowns, constraints and calls start in the numbering over all instances.
     first_cell: usize,
     first_constraint: usize,
@@ -57,9 +57,9 @@ pub struct Instance {
 #[derive(Clone)]
 pub struct ContextTable {
     instances: Store<Instance>,
-    links: Store<Option<u32>>,
-    by_procedure: Store<Rc<Vec<InstanceId>>>,
-    index: Map<(ProcId, Context), InstanceId>,
+    links: Store<Option<ContextId>>,
+    by_procedure: Store<Rc<Vec<ContextId>>>,
+    index: Map<(ProcId, Context), ContextId>,
     cells: usize,
     constraints: usize,
     letters: usize,
@@ -98,43 +98,49 @@ impl ContextTable {
         self.instances.len()
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = ContextId> + Clone + use<> {
+        ids(self.instances())
+    }
+
     #[inline]
-    pub fn instance(&self, id: InstanceId) -> &Instance {
-        &self.instances[id]
+    pub fn instance(&self, id: ContextId) -> &Instance {
+        &self.instances[id.index()]
     }
 
     /// A procedure's instances, oldest first.
-    pub fn instances_of(&self, procedure: ProcId) -> &[InstanceId] {
+    pub fn instances_of(&self, procedure: ProcId) -> &[ContextId] {
         &self.by_procedure[procedure.index()]
     }
 
     /// Whether the unknown's context exists yet.
     pub fn has(&self, graph: &Graph, Unknown { instance, node }: Unknown) -> bool {
-        instance < self.instances() && self.instance(instance).procedure == graph.program.nodes[node].scope
+        instance.index() < self.instances() && self.instance(instance).procedure == graph.program.nodes[node].scope
     }
 
-    pub fn name(&self, program: &Program, id: InstanceId) -> ContextName {
+    pub fn name(&self, program: &Program, id: ContextId) -> ContextName {
         let instance = self.instance(id);
         match instance.context {
-            Context::Value(_) => ContextName::Numbered(program.procedures[instance.procedure].name.to_string(), id),
+            Context::Value(_) => {
+                ContextName::Numbered(program.procedures[instance.procedure].name.to_string(), id.index())
+            }
             Context::Calls(_) | Context::Residue(_) => instance.context.name(program),
         }
     }
 
-    pub(super) fn find(&self, procedure: ProcId, context: &Context) -> Option<InstanceId> {
+    pub(super) fn find(&self, procedure: ProcId, context: &Context) -> Option<ContextId> {
         self.index.get(&(procedure, context.clone())).copied()
     }
 
     pub(super) fn create(
         &mut self,
         graph: &Graph,
-        (caller, site): (InstanceId, SiteId),
+        (caller, site): (ContextId, SiteId),
         context: Context,
         entry: Option<Element>,
         step: usize,
         limit_depth: bool,
-    ) -> Result<InstanceId, Overflow> {
-        if limit_depth && self.instances[caller].depth >= MAX_DEPTH {
+    ) -> Result<ContextId, Overflow> {
+        if limit_depth && self.instances[caller.index()].depth >= MAX_DEPTH {
             return Err(Overflow::Depth);
         }
         if self.instances.len() >= MAX_CONTEXTS {
@@ -152,10 +158,10 @@ impl ContextTable {
         procedure: ProcId,
         context: Context,
         entry: Option<Element>,
-        parent: Option<(InstanceId, SiteId)>,
+        parent: Option<(ContextId, SiteId)>,
         created: usize,
-    ) -> InstanceId {
-        let id = self.instances.len();
+    ) -> ContextId {
+        let id = ContextId::new(self.instances.len());
         let first_cell = self.cells;
         let first_constraint = self.constraints;
         let first_link = self.links.len();
@@ -167,7 +173,7 @@ impl ContextTable {
             self.links.push(None);
         }
         self.index.insert((procedure, context.clone()), id);
-        let depth = parent.map_or(0, |(parent, _)| self.instances[parent].depth + 1);
+        let depth = parent.map_or(0, |(parent, _)| self.instances[parent.index()].depth + 1);
         let callers = Rc::default();
         self.instances.push(Instance {
             procedure,
@@ -185,22 +191,23 @@ impl ContextTable {
     }
 
     #[inline]
-    pub fn callee(&self, graph: &Graph, caller: InstanceId, site: SiteId) -> Option<InstanceId> {
-        self.links[self.instances[caller].first_link + graph.site_slots.slot(site)].map(|callee| callee as usize)
+    pub fn callee(&self, graph: &Graph, caller: ContextId, site: SiteId) -> Option<ContextId> {
+        self.links[self.instances[caller.index()].first_link + graph.site_slots.slot(site)]
     }
 
-    pub(super) fn connect(&mut self, graph: &Graph, caller: InstanceId, site: SiteId, callee: InstanceId) {
-        let link = self.links.get_mut(self.instances[caller].first_link + graph.site_slots.slot(site));
-        if let Some(old) = link.replace(callee as u32) {
-            Rc::make_mut(&mut self.instances.get_mut(old as usize).callers).retain(|&call| call != (caller, site));
+    pub(super) fn connect(&mut self, graph: &Graph, caller: ContextId, site: SiteId, callee: ContextId) {
+        let link = self.links.get_mut(self.instances[caller.index()].first_link + graph.site_slots.slot(site));
+        if let Some(old) = link.replace(callee) {
+            Rc::make_mut(&mut self.instances.get_mut(old.index()).callers).retain(|&call| call != (caller, site));
         }
-        Rc::make_mut(&mut self.instances.get_mut(callee).callers).push((caller, site));
+        Rc::make_mut(&mut self.instances.get_mut(callee.index()).callers).push((caller, site));
     }
 
     /// An unknown's number. Higher numbers are newer instances, and within one, earlier in reverse postorder.
     #[inline]
     pub fn cell(&self, graph: &Graph, Unknown { instance, node }: Unknown) -> usize {
-        graph.node_slots.slot(node) + if instance == 0 { 0 } else { self.instances[instance].first_cell }
+        graph.node_slots.slot(node)
+            + if instance == ContextId::ROOT { 0 } else { self.instances[instance.index()].first_cell }
     }
 
     pub fn unknown(&self, graph: &Graph, cell: usize) -> Unknown {
@@ -211,7 +218,8 @@ impl ContextTable {
     /// A constraint's number, in the same order as [`ContextTable::cell`].
     #[inline]
     pub fn number(&self, graph: &Graph, Constraint { instance, arc }: Constraint) -> usize {
-        graph.arc_slots.slot(arc) + if instance == 0 { 0 } else { self.instances[instance].first_constraint }
+        graph.arc_slots.slot(arc)
+            + if instance == ContextId::ROOT { 0 } else { self.instances[instance.index()].first_constraint }
     }
 
     #[inline]
@@ -239,16 +247,16 @@ impl ContextTable {
     }
 
     #[inline]
-    fn locate(&self, number: usize, first: impl Fn(&Instance) -> usize) -> (InstanceId, ProcId, usize) {
+    fn locate(&self, number: usize, first: impl Fn(&Instance) -> usize) -> (ContextId, ProcId, usize) {
         let (mut low, mut high) = (0, self.instances.len());
         while high - low > 1 {
             let middle = low.midpoint(high);
             (low, high) = if first(&self.instances[middle]) <= number { (middle, high) } else { (low, middle) };
         }
         if low == 0 {
-            (0, MAIN, number)
+            (ContextId::ROOT, MAIN, number)
         } else {
-            (low, self.instances[low].procedure, number - first(&self.instances[low]))
+            (ContextId::new(low), self.instances[low].procedure, number - first(&self.instances[low]))
         }
     }
 
@@ -316,16 +324,16 @@ impl ContextTable {
     }
 
     /// One arc for each call that is linked to `callee`, in source order. It costs nothing for the other calls.
-    fn caller_arcs(&self, graph: &Graph, callee: InstanceId, arc_of: fn(&Graph, SiteId) -> usize) -> Vec<Constraint> {
-        let callers = self.instances[callee].callers.iter();
+    fn caller_arcs(&self, graph: &Graph, callee: ContextId, arc_of: fn(&Graph, SiteId) -> usize) -> Vec<Constraint> {
+        let callers = self.instances[callee.index()].callers.iter();
         let mut constraints: Vec<Constraint> =
             callers.map(|&(instance, site)| Constraint { instance, arc: arc_of(graph, site) }).collect();
         constraints.sort_by_key(|constraint| constraint.arc);
         constraints
     }
 
-    fn each_caller(&self, callee: InstanceId, site: SiteId, mut visit: impl FnMut(InstanceId)) {
-        for &(caller, from) in self.instances[callee].callers.iter() {
+    fn each_caller(&self, callee: ContextId, site: SiteId, mut visit: impl FnMut(ContextId)) {
+        for &(caller, from) in self.instances[callee.index()].callers.iter() {
             if from == site {
                 visit(caller);
             }

@@ -5,8 +5,9 @@ use super::branch::{Status, start};
 use super::choices::Widen;
 use super::state::Debugger;
 use crate::base::error::Error;
+use crate::base::index::Idx;
 use crate::base::text::{count, grouped, join, join_some};
-use crate::context::{ALL_CALLS, Policy};
+use crate::context::{ALL_CALLS, ContextId, Policy};
 use crate::domain::datum::Datum;
 use crate::engine::data::Growth;
 use crate::flow::{ProcId, SiteId};
@@ -34,7 +35,7 @@ impl Debugger {
         if self.marks().has(Marks::SECOND_PHASE) && self.options().solver != Strategy::Wto {
             return None;
         }
-        let newest = engine.context(engine.context_count() - 1).parent;
+        let newest = engine.context(ContextId::new(engine.context_count() - 1)).parent;
         let calls: Vec<SiteId> =
             std::iter::successors(newest, |&(caller, _)| engine.context(caller).parent).map(|(_, site)| site).collect();
         let callee = |site: SiteId| self.program().sites[site].callee;
@@ -66,7 +67,7 @@ impl Debugger {
         let Growth { cell, variable, chain, rises } = self.growth().into_iter().next()?;
         let context = cell
             .context
-            .filter(|&context| context > 0)
+            .filter(|&context| context != ContextId::ROOT)
             .map_or(String::new(), |context| self.engine().context_name(context).tag(ALL_CALLS));
         let place = format!("label {}{context}", program.label(cell.node));
         Some((

@@ -10,7 +10,7 @@ use crate::analysis::{Analysis, Value};
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
 use crate::base::lists::Lists;
-use crate::context::{InstanceId, Policy, System, Unknown};
+use crate::context::{ContextId, Policy, System, Unknown};
 use crate::flow::{Access, Block, Expr, MAIN, NodeId, Pointees, Pointers, ProcId, Program, Statements, VarId};
 use crate::solver::{Fill, Inner, Machine, Narrowing, Order, Phase, Settings, Solver, State, Stop, Strategy};
 
@@ -19,7 +19,7 @@ pub(super) struct SideRun<A: Analysis> {
     solver: Solver<A>,
     state: State<Value<A>>,
     /// Once it has ended: the contexts in use, by procedure.
-    instances: OnceCell<Lists<ProcId, InstanceId>>,
+    instances: OnceCell<Lists<ProcId, ContextId>>,
 }
 
 impl<A: Analysis> SideRun<A> {

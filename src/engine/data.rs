@@ -2,13 +2,11 @@
 
 use crate::analysis::Direction;
 use crate::base::weight::Weight;
+use crate::context::ContextId;
 use crate::context::ContextName;
 use crate::domain::datum::Datum;
 use crate::flow::{Book, Expr, NodeId, ProcId, Program, SiteId};
 use crate::run::search::Alarm;
-
-/// One procedure in one context.
-pub type ContextId = usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Side {

@@ -15,13 +15,14 @@ use std::ops::RangeInclusive;
 
 use crate::analysis::Direction;
 use crate::base::error::{Error, Result};
+use crate::context::ContextId;
 use crate::context::ContextName;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{NodeId, Program};
 use crate::solver::{Settings, Stop, Strategy};
 use capabilities::{Family, KillGenSets, Ordered, Probabilities, Widening};
 pub use clock::Clock;
-use data::{Account, Cell, ContextId, ContextInfo, Counter, Item, Trigger, Why};
+use data::{Account, Cell, ContextInfo, Counter, Item, Trigger, Why};
 pub use table::{Pointer, Reader, Table, When};
 
 pub trait Engine: ContextTree + Explain + Watch {

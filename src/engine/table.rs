@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::data::{Cell, ContextId, Side};
+use super::data::{Cell, Side};
+use crate::context::ContextId;
 use crate::domain::fact::Fact;
 use crate::domain::relation::Differences;
 use crate::domain::shown::{Rebound, Shown};

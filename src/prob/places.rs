@@ -6,7 +6,7 @@ use crate::base::error::Result;
 use crate::base::index::{Idx, IndexVec, index_type};
 use crate::base::text::{grouped, join, quoted};
 use crate::base::weight::Weight;
-use crate::context::ContextName;
+use crate::context::{ContextId, ContextName};
 use crate::flow::{Block, EdgeKind, Expr, MAIN, NodeId, ProcId, SiteId, Statements};
 
 index_type!(
@@ -21,7 +21,7 @@ const MAX_DEPTH: usize = 256;
 
 struct Place {
     node: NodeId,
-    context: usize,
+    context: ContextId,
     /// Where control may go on false and on true; `None` leaves the program.
     next: [Vec<Option<PlaceId>>; 2],
 }
@@ -29,13 +29,13 @@ struct Place {
 pub struct CallString {
     pub calls: Vec<SiteId>,
     pub procedure: ProcId,
-    pub parent: Option<usize>,
+    pub parent: Option<ContextId>,
 }
 
 /// Places are numbered in source order, with each procedure where it is called.
 pub struct Places {
     pub program: Rc<Statements>,
-    pub contexts: Vec<CallString>,
+    pub contexts: IndexVec<ContextId, CallString>,
     places: IndexVec<PlaceId, Place>,
     by_node: IndexVec<NodeId, Vec<PlaceId>>,
 }
@@ -47,14 +47,15 @@ fn is_constant(condition: &Expr) -> bool {
 impl Places {
     pub fn new(program: &Rc<Statements>) -> Result<Self> {
         let by_node = program.nodes.map(|_| Vec::new());
-        let mut places = Self { program: program.clone(), contexts: Vec::new(), places: IndexVec::default(), by_node };
+        let mut places =
+            Self { program: program.clone(), contexts: IndexVec::default(), places: IndexVec::default(), by_node };
         places.expand(CallString { calls: Vec::new(), procedure: MAIN, parent: None })?;
         Ok(places)
     }
 
     fn expand(&mut self, string: CallString) -> Result<()> {
         let program = self.program.clone();
-        let context = self.contexts.len();
+        let context = self.contexts.next_id();
         let calls = string.calls.clone();
         let nodes = &program.procedures[string.procedure].nodes;
         self.contexts.push(string);
@@ -136,7 +137,7 @@ impl Places {
         self.program.block(self.node(place))
     }
 
-    pub fn context(&self, place: PlaceId) -> usize {
+    pub fn context(&self, place: PlaceId) -> ContextId {
         self.places[place].context
     }
 
@@ -159,7 +160,7 @@ impl Places {
         self.ids().filter(|&place| matches!(self.block(place), Block::Test(_)))
     }
 
-    pub fn context_name(&self, context: usize) -> ContextName {
+    pub fn context_name(&self, context: ContextId) -> ContextName {
         let label = |&site: &SiteId| self.program.label(self.program.sites[site].call);
         ContextName::Calls(self.contexts[context].calls.iter().map(label).collect())
     }

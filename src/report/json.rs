@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use serde::ser::{Serialize, SerializeMap, SerializeSeq, Serializer};
 use serde_json::{Map, Value, json};
 
-use crate::context::ALL_CALLS;
+use crate::context::{ALL_CALLS, ContextId};
 use crate::debugger::{Debugger, Status};
 use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::data::{Cell, Item, Side};
@@ -175,7 +175,7 @@ fn relations(value: &Shown) -> Value {
 /// The names of the contexts in use, oldest first.
 pub fn context_names(engine: &dyn Engine) -> Vec<String> {
     let table = engine.table(When::Now);
-    let mut ids: Vec<usize> =
+    let mut ids: Vec<ContextId> =
         engine.program().procedures.iter().flat_map(|procedure| table.contexts_of(procedure.entry())).collect();
     ids.sort_unstable();
     let mut seen = rustc_hash::FxHashSet::default();
@@ -232,7 +232,7 @@ impl Serialize for Labels<'_> {
             }
             row.extend(sides(Cell::joined(node)));
             if program.has_procedures() {
-                let context = |id: usize| {
+                let context = |id: ContextId| {
                     (self.engine.context_name(id).to_string(), Value::Object(sides(Cell { node, context: Some(id) })))
                 };
                 row.insert(

@@ -8,7 +8,7 @@ use super::json::walk;
 use super::page::Page;
 use super::solve::LISTED;
 use crate::base::text::{join, join_some};
-use crate::context::ALL_CALLS;
+use crate::context::{ALL_CALLS, ContextId};
 use crate::debugger::Debugger;
 use crate::domain::shown::ValueKind;
 use crate::engine::When;
@@ -58,8 +58,10 @@ fn row(debugger: &Debugger, is_brief: bool) -> [String; 5] {
     let table = engine.table(When::Now);
     let (pending, count) = engine.pending(LISTED);
     let change = |&(cell, _): &(Cell, _)| {
-        let context =
-            cell.context.filter(|&id| id > 0).map_or(String::new(), |id| engine.context_name(id).tag(ALL_CALLS));
+        let context = cell
+            .context
+            .filter(|&id| id != ContextId::ROOT)
+            .map_or(String::new(), |id| engine.context_name(id).tag(ALL_CALLS));
         let value = table.value(cell, Side::context(engine.direction()));
         let value = if is_brief { value.informative() } else { value };
         format!("A[{}]{context} := {}", program.label(cell.node), value.text())

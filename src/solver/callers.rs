@@ -4,7 +4,7 @@
 use super::joins::Joins;
 use super::turn::Turn;
 use crate::analysis::{Analysis, Value};
-use crate::context::{Constraint, InstanceId, Unknown};
+use crate::context::{Constraint, ContextId, Unknown};
 use crate::flow::SiteId;
 
 /// Up to this many callers are quicker to join afresh.
@@ -14,7 +14,7 @@ impl<A: Analysis> Turn<'_, A> {
     /// Whether [`Turn::join_callers`] stands in for the inflows. A recorded step needs each of them.
     #[inline]
     pub fn has_many_callers(&self, Unknown { instance, node }: Unknown) -> bool {
-        instance > 0
+        instance != ContextId::ROOT
             && self.state.table.instance(instance).callers.len() > FEW_CALLERS
             && self.graph.is_entered_at(node)
             && self.solver.system.analysis.has_exact_joins()
@@ -51,7 +51,7 @@ impl<A: Analysis> Turn<'_, A> {
     }
 
     /// To be called when a call passes `callee` another value, or has started or stopped passing it one.
-    pub fn note_call(&mut self, caller: InstanceId, site: SiteId, callee: Option<InstanceId>) {
+    pub fn note_call(&mut self, caller: ContextId, site: SiteId, callee: Option<ContextId>) {
         if let Some(callee) = callee
             && let Some(mut joins) = self.state.entries.get(&callee).cloned()
         {

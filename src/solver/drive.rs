@@ -11,7 +11,7 @@ use super::state::{Phase, State, Stop, Sweep, Work};
 use super::turn::Turn;
 use super::{Move, Take};
 use crate::analysis::{Analysis, Value};
-use crate::context::{ContextTable, Unknown};
+use crate::context::{ContextId, ContextTable, Unknown};
 
 impl<A: Analysis> Solver<A> {
     /// The state at step 0.
@@ -20,7 +20,7 @@ impl<A: Analysis> Solver<A> {
         let mut state = State::new(ContextTable::new(&self.system.graph, self.system.policy), queue, settings);
         self.weigh(&mut state, &self.system.analysis.extremal());
         let mut turn = Turn::new(self, &mut state, None);
-        turn.allocate(0);
+        turn.allocate(ContextId::ROOT);
         self.begin_phase(&mut turn);
         self.stop_at_fault(&mut state);
         state
@@ -51,7 +51,7 @@ impl<A: Analysis> Solver<A> {
             let may_be_left = |unknown: &Unknown| {
                 has_widened || graph.program.has_procedures() || graph.outgoing.of(unknown.node).len() == 0
             };
-            for instance in 0..state.table.instances() {
+            for instance in state.table.ids() {
                 for unknown in self.unknowns(state, instance).filter(may_be_left) {
                     self.effect(state, unknown);
                 }

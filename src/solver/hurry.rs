@@ -5,7 +5,7 @@
 use super::turn::{Arrival, Turn};
 use super::{Marks, Order, Phase, Point, Solver, State, Strategy};
 use crate::analysis::{Analysis, Value};
-use crate::context::{ArcKind, Unknown};
+use crate::context::{ArcKind, ContextId, Unknown};
 use crate::domain::Lattice;
 use crate::flow::MAIN;
 
@@ -51,7 +51,7 @@ impl<A: Analysis> Solver<A> {
                     state.cells.get_mut(target).replace(joined, state.step);
                     state.updates += 1;
                 } else {
-                    let unknown = Unknown { instance: 0, node: arc.to };
+                    let unknown = Unknown { instance: ContextId::ROOT, node: arc.to };
                     let mut turn = Turn::new(self, state, None);
                     turn.ascend(&Arrival { unknown, value, inflows: Vec::new() });
                     own = turn.marks;

@@ -76,13 +76,13 @@ mod tests {
         let mut joins = Joins::EMPTY;
         let mut facts = Vec::from_iter(0..1000);
         for arc in 0..facts.len() {
-            joins.touch(Constraint { instance: 0, arc });
+            joins.touch(Constraint { instance: ContextId::ROOT, arc });
         }
         for change in 0..200 {
             let arc = rng.usize(..facts.len());
             let asked = Cell::new(0);
             facts[arc] = rng.usize(..lattice.size);
-            joins.touch(Constraint { instance: 0, arc });
+            joins.touch(Constraint { instance: ContextId::ROOT, arc });
             let inflow = |constraint: Constraint| {
                 asked.set(asked.get() + 1);
                 Bits::only(facts[constraint.arc])

@@ -6,7 +6,7 @@ use super::settings::Fill;
 use super::state::Phase;
 use super::turn::Turn;
 use crate::analysis::Analysis;
-use crate::context::{InstanceId, Unknown};
+use crate::context::{ContextId, Unknown};
 
 impl<A: Analysis> Turn<'_, A> {
     pub fn fill_nodes(&mut self) {
@@ -14,13 +14,13 @@ impl<A: Analysis> Turn<'_, A> {
             return self.fill_for_narrowing();
         }
         let mut keys = Vec::new();
-        self.first_nodes(0, &mut keys);
+        self.first_nodes(ContextId::ROOT, &mut keys);
         self.enqueue(&mut keys);
         self.add_forgotten();
     }
 
     /// The nodes with which an instance starts.
-    fn first_nodes(&self, instance: InstanceId, keys: &mut Vec<usize>) {
+    fn first_nodes(&self, instance: ContextId, keys: &mut Vec<usize>) {
         for unknown in self.solver.unknowns(self.state, instance) {
             if self.state.settings.fill == Fill::All || self.graph.is_extremal(unknown.node) {
                 keys.push(self.state.table.cell(self.graph, unknown));
@@ -34,7 +34,7 @@ impl<A: Analysis> Turn<'_, A> {
         if self.state.queue.len() > 0 || self.state.unvisited == 0 {
             return keys;
         }
-        for instance in 0..self.state.table.instances() {
+        for instance in self.state.table.ids() {
             for unknown in self.solver.unknowns(self.state, instance).filter(|&unknown| !self.cell(unknown).visited) {
                 keys.push(self.state.table.cell(self.graph, unknown));
             }

@@ -7,8 +7,9 @@ use super::queue::Order;
 use super::state::{Phase, State, Stored, Work};
 use super::wto::hierarchy::Hierarchy;
 use crate::analysis::{Analysis, Value};
+use crate::base::index::IndexVec;
 use crate::base::lists::Lists;
-use crate::context::{InstanceId, System, Unknown};
+use crate::context::{ContextId, System, Unknown};
 use crate::flow::ProcId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,11 +85,7 @@ impl<A: Analysis> Solver<A> {
     }
 
     /// An instance's unknowns in source order.
-    pub fn unknowns(
-        &self,
-        state: &State<Value<A>>,
-        instance: InstanceId,
-    ) -> impl Iterator<Item = Unknown> + use<'_, A> {
+    pub fn unknowns(&self, state: &State<Value<A>>, instance: ContextId) -> impl Iterator<Item = Unknown> + use<'_, A> {
         self.system.graph.nodes_of(state.table.instance(instance).procedure).map(move |node| Unknown { instance, node })
     }
 
@@ -123,19 +120,19 @@ impl<A: Analysis> Solver<A> {
     }
 
     /// The instances that are [in use](Self::in_use), by procedure.
-    pub fn used_by_procedure(&self, state: &State<Value<A>>) -> Lists<ProcId, InstanceId> {
+    pub fn used_by_procedure(&self, state: &State<Value<A>>) -> Lists<ProcId, ContextId> {
         let used = self.in_use(state);
-        let instances = (0..used.len()).filter(|&instance| used[instance]);
+        let instances = used.ids().filter(|&instance| used[instance]);
         let procedures = self.system.graph.program.procedures.len();
         Lists::new(procedures, instances.map(|instance| (state.table.instance(instance).procedure, instance)))
     }
 
     /// Which instances a chain of calls from the main program leads to now. Under the functional approach a call
     /// moves on when its value grows, and narrowing may find that a call is never made.
-    pub fn in_use(&self, state: &State<Value<A>>) -> Vec<bool> {
+    pub fn in_use(&self, state: &State<Value<A>>) -> IndexVec<ContextId, bool> {
         let graph = &self.system.graph;
-        let mut used = vec![false; state.table.instances()];
-        let mut pending = vec![0];
+        let mut used = IndexVec::filled(false, state.table.instances());
+        let mut pending = vec![ContextId::ROOT];
         while let Some(instance) = pending.pop() {
             if std::mem::replace(&mut used[instance], true) {
                 continue;

@@ -4,7 +4,8 @@ use super::state::Sweep;
 use super::turn::Turn;
 use super::{Solver, State, Work};
 use crate::analysis::{Analysis, Value};
-use crate::context::Unknown;
+use crate::base::index::Idx;
+use crate::context::{ContextId, Unknown};
 
 impl<A: Analysis> Turn<'_, A> {
     pub fn sweep(&mut self) {
@@ -24,9 +25,9 @@ impl<A: Analysis> Turn<'_, A> {
         cursor.changed |= changed;
         (cursor.instance, cursor.index) = match self.graph.nth(procedure, index + 1) {
             Some(_) => (instance, index + 1),
-            None => ((instance + 1) % self.state.table.instances(), 0),
+            None => (ContextId::new(instance.next().index() % self.state.table.instances()), 0),
         };
-        if (cursor.instance, cursor.index) == (0, 0) {
+        if (cursor.instance, cursor.index) == (ContextId::ROOT, 0) {
             let changed = std::mem::take(&mut cursor.changed);
             self.end_round(changed);
         }
@@ -36,7 +37,7 @@ impl<A: Analysis> Turn<'_, A> {
 impl<A: Analysis> Solver<A> {
     pub(super) fn rest_of_round(&self, state: &State<Value<A>>, most: usize) -> (Vec<Work>, usize) {
         let graph = &self.system.graph;
-        let instances = state.sweep.instance..state.table.instances();
+        let instances = state.table.ids().skip(state.sweep.instance.index());
         let all: usize =
             instances.clone().map(|instance| graph.node_slots.count(state.table.instance(instance).procedure)).sum();
         let rest = instances.flat_map(|instance| self.unknowns(state, instance)).skip(state.sweep.index);

@@ -81,7 +81,7 @@ impl<A: Analysis> Solver<A> {
         }
         let has_widened = state.overshot || state.phase == Phase::Narrowing || self.strategy == Strategy::Wto;
         let narrows = has_widened && state.may_narrow() && !state.capped && state.phase != Phase::Fixpoint;
-        for (instance, _) in self.in_use(state).into_iter().enumerate().filter(|&(_, is_used)| is_used) {
+        for (instance, _) in self.in_use(state).enumerated().filter(|&(_, &is_used)| is_used) {
             for unknown in self.unknowns(state, instance) {
                 let is_unvisited = self.strategy.stores_effects() && !self.cell(state, unknown).visited;
                 if is_unvisited && effect(unknown) != *system.bottom_at(unknown.node) {

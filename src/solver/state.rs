@@ -9,7 +9,7 @@ use super::settings::Settings;
 use super::wto::cursor::Cursor;
 use crate::base::error::Error;
 use crate::base::persistent::{Map, Store};
-use crate::context::{Constraint, ContextTable, InstanceId, Overflow, Unknown};
+use crate::context::{Constraint, ContextId, ContextTable, Overflow, Unknown};
 
 /// Why a run has stopped without a fixpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,7 +107,7 @@ impl<V> Stored<V> {
 /// How far round-robin or Kleene iteration is in the current phase.
 #[derive(Clone, Default)]
 pub struct Sweep {
-    pub instance: InstanceId,
+    pub instance: ContextId,
     pub index: usize,
     /// Whether the current round has changed anything.
     pub changed: bool,
@@ -144,7 +144,7 @@ pub struct State<V> {
     /// The array A, by [`ContextTable::cell`].
     pub(super) cells: Store<Stored<V>>,
     /// What the calls pass to each instance that has many of them.
-    pub(super) entries: Map<InstanceId, Joins<V>>,
+    pub(super) entries: Map<ContextId, Joins<V>>,
     /// How many cells have never been visited.
     pub(super) unvisited: usize,
     pub(super) queue: Queue,

@@ -52,7 +52,7 @@ fn compare<A: Analysis>(system: System<A>, strategy: Strategy, order: Order) -> 
         }
     }
     assert_same(&quick, &recorded);
-    (hurried, (0..quick.table.instances()).any(|instance| quick.entries.get(&instance).is_some()))
+    (hurried, quick.table.ids().any(|instance| quick.entries.get(&instance).is_some()))
 }
 
 fn compare_analyses(text: &str, policy: Policy, strategy: Strategy, order: Order) -> [(usize, bool); 5] {

@@ -4,7 +4,7 @@ use super::{
     Event, Inflow, Marks, Narrowing, Operator, Order, Phase, Point, Solver, State, Stop, Stored, Strategy, Update, Work,
 };
 use crate::analysis::{Analysis, Value};
-use crate::context::{CallLink, Constraint, Graph, InstanceId, Unknown};
+use crate::context::{CallLink, Constraint, ContextId, Graph, Unknown};
 use crate::domain::Lattice;
 
 /// One step in the making.
@@ -68,7 +68,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
     }
 
     /// Adds an instance's cells. Only the worklist algorithm starts from ι; the others get it from the equations.
-    pub fn allocate(&mut self, instance: InstanceId) {
+    pub fn allocate(&mut self, instance: ContextId) {
         let system = &self.solver.system;
         let procedure = self.state.table.instance(instance).procedure;
         let cells = self.graph.node_slots.count(procedure);
@@ -332,8 +332,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
 
     /// Queues every unknown, in source order.
     pub fn fill_with_labels(&mut self) {
-        let unknowns =
-            (0..self.state.table.instances()).flat_map(|instance| self.solver.unknowns(self.state, instance));
+        let unknowns = self.state.table.ids().flat_map(|instance| self.solver.unknowns(self.state, instance));
         let mut keys = unknowns.map(|unknown| self.state.table.cell(self.graph, unknown)).collect();
         self.state.queue = self.state.queue.cleared();
         self.enqueue(&mut keys);

@@ -2,7 +2,7 @@
 
 use super::{Solver, State};
 use crate::analysis::{Analysis, Value};
-use crate::context::{ArcKind, Constraint, Unknown};
+use crate::context::{ArcKind, Constraint, ContextId, Unknown};
 use crate::domain::Lattice;
 
 impl<A: Analysis> Solver<A> {
@@ -14,7 +14,7 @@ impl<A: Analysis> Solver<A> {
         if !system.graph.program.sites.is_empty() {
             return None;
         }
-        self.unknowns(state, 0).find(|&unknown| {
+        self.unknowns(state, ContextId::ROOT).find(|&unknown| {
             let right = system.right_side(table, unknown, |source| self.effect(state, source));
             !system.analysis.lattice().leq(&self.cell(state, unknown).value, &right)
         })
@@ -33,7 +33,7 @@ impl<A: Analysis> Solver<A> {
             checked += 1;
             if lattice.leq(least, value(unknown)) { Ok(()) } else { Err(unknown) }
         };
-        for (instance, _) in self.in_use(state).into_iter().enumerate().filter(|&(_, used)| used) {
+        for (instance, _) in self.in_use(state).enumerated().filter(|&(_, &used)| used) {
             for unknown in self.unknowns(state, instance).filter(|unknown| graph.is_extremal(unknown.node)) {
                 require(&system.analysis.extremal(), unknown)?;
             }

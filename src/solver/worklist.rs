@@ -5,7 +5,7 @@
 use super::turn::{Arrival, Turn};
 use super::{Marks, Operator, Phase, Work};
 use crate::analysis::Analysis;
-use crate::context::{ArcKind, CallLink, Constraint, InstanceId, Unknown};
+use crate::context::{ArcKind, CallLink, Constraint, ContextId, Unknown};
 use crate::flow::MAIN;
 
 impl<A: Analysis> Turn<'_, A> {
@@ -14,7 +14,7 @@ impl<A: Analysis> Turn<'_, A> {
             return self.fill_for_narrowing();
         }
         let mut keys = Vec::with_capacity(self.graph.arc_slots.count(MAIN));
-        self.all_edges(0, &mut keys);
+        self.all_edges(ContextId::ROOT, &mut keys);
         self.enqueue(&mut keys);
         if keys.is_empty() {
             self.state.phase = Phase::Fixpoint;
@@ -32,7 +32,7 @@ impl<A: Analysis> Turn<'_, A> {
     }
 
     /// An instance's edges. A return is left out until its call is linked.
-    fn all_edges(&self, instance: InstanceId, keys: &mut Vec<usize>) {
+    fn all_edges(&self, instance: ContextId, keys: &mut Vec<usize>) {
         let arcs = self.graph.owned.of(self.state.table.instance(instance).procedure);
         let arcs = arcs.filter(|&arc| !matches!(self.graph.arcs[arc].kind, ArcKind::Leave(_)));
         keys.extend(arcs.map(|arc| self.state.table.number(self.graph, Constraint { instance, arc })));

@@ -217,7 +217,7 @@ impl App {
         *moment = moment.next(debugger);
 
         let engine = debugger.engine();
-        if selection.context.fixed().is_some_and(|context| context >= engine.context_count()) {
+        if selection.context.fixed().is_some_and(|context| context.index() >= engine.context_count()) {
             selection.context = ContextChoice::OfStep;
         }
         selection.followed = match (moment.account.target, engine.pending(1).0.first()) {

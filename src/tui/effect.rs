@@ -1,8 +1,9 @@
 //! What a component asks for. It changes only its own state itself; everything else goes through here.
 
+use crate::context::ContextId;
 use crate::debugger::command::Command;
 use crate::debugger::options::OptionSpec;
-use crate::engine::data::{Cell, ContextId};
+use crate::engine::data::Cell;
 use crate::flow::NodeId;
 
 #[derive(Clone)]

@@ -10,11 +10,12 @@ use super::scroll::moved;
 use super::spotlight::Spot;
 use super::theme::Role;
 use crate::base::index::Idx;
+use crate::context::ContextId;
 use crate::debugger::Debugger;
 use crate::debugger::choices::Widen;
 use crate::domain::fact::Fact;
 use crate::domain::shown::{Shown, ValueKind};
-use crate::engine::data::{Account, Cell, ContextId, Side, Tone};
+use crate::engine::data::{Account, Cell, Side, Tone};
 use crate::engine::{Pointer, When};
 use crate::flow::{NodeId, VarId};
 use crate::run::sample::Samples;
@@ -47,7 +48,7 @@ impl Moment {
         };
         let banner = debugger.slip().or(banner);
         let verdict = debugger.verdict();
-        let first = Cell { node: debugger.program().init, context: Some(0) };
+        let first = Cell { node: debugger.program().init, context: Some(ContextId::ROOT) };
         let has_arrows = !engine.follows_flow()
             || (engine.kind() == ValueKind::Facts && engine.table(When::Now).arrows(first, Side::Entry).is_some());
         // Long call strings are cut so that the values stay in view.
@@ -131,7 +132,9 @@ impl<'a> Subject<'a> {
         let is_about_step = !account.changes.is_empty() || (verdict.is_none() && self.selection.spots.is_empty());
         match self.selection.context {
             ContextChoice::One(context) => Some(context),
-            ContextChoice::OfStep if is_about_step => account.target?.context.filter(|&context| context > 0),
+            ContextChoice::OfStep if is_about_step => {
+                account.target?.context.filter(|&context| context != ContextId::ROOT)
+            }
             ContextChoice::OfStep | ContextChoice::Joined => None,
         }
     }

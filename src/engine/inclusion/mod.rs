@@ -8,14 +8,14 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::capabilities::{Family, Inclusions};
-use super::data::{Cell, ContextId, ContextInfo, Item, Side, Trigger};
+use super::data::{Cell, ContextInfo, Item, Side, Trigger};
 use super::{Clock, ContextTree, Engine, Pointer, Table, Watch, When};
 use crate::analysis::Direction;
 use crate::analysis::pointers::inclusion::Inclusion;
 use crate::analysis::pointers::{Location, Locations, Pair};
 use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
-use crate::context::ContextName;
+use crate::context::{ContextId, ContextName};
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
 use crate::domain::fact::Fact;
@@ -87,7 +87,7 @@ impl Table for Solution<'_> {
     }
 
     fn contexts_of(&self, _: NodeId) -> Vec<ContextId> {
-        vec![0]
+        vec![ContextId::ROOT]
     }
 }
 

@@ -6,6 +6,7 @@ use crate::analysis::pointers::{Assignment, Destination, Pair};
 use crate::base::error::Result;
 use crate::base::sort::StableSort;
 use crate::base::text::{join, join_some, quoted};
+use crate::context::ContextId;
 use crate::domain::shown::Shown;
 use crate::engine::capabilities::Inclusions;
 use crate::engine::data::{Account, Cause, Cell, Clause, Counter, Tone, Why};
@@ -90,7 +91,7 @@ impl Explain for InclusionEngine {
     fn account(&self, _: usize) -> Option<Account> {
         let event = self.timeline.event()?;
         let item = self.item(event.constraint);
-        let cell = Cell { node: item.to, context: Some(0) };
+        let cell = Cell { node: item.to, context: Some(ContextId::ROOT) };
         let mut story = vec![
             Clause::new(Tone::Verb, "apply ")
                 .and(Tone::Value, &item.text)
@@ -153,7 +154,7 @@ impl Explain for InclusionEngine {
             let node = self.system().constraints[event.constraint].node;
             let part = self.pair_name(pair);
             let text = format!("{part} is added by {}", self.constraint_text(event.constraint));
-            links.push(Cause { step, cell: Cell { node, context: Some(0) }, part, text });
+            links.push(Cause { step, cell: Cell { node, context: Some(ContextId::ROOT) }, part, text });
             if let Reason::Copied(premise) = reason {
                 followed = Some(premise);
                 continue;

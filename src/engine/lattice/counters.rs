@@ -23,7 +23,7 @@ pub(super) fn size(run: &LatticeRun) -> (usize, usize) {
     let table = run.contexts();
     let mut edges = 0;
     let mut points = 0;
-    for instance in 0..table.instances() {
+    for instance in table.ids() {
         let procedure = table.instance(instance).procedure;
         edges += graph.arc_slots.count(procedure);
         points += graph.node_slots.count(procedure);

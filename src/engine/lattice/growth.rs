@@ -20,7 +20,7 @@ pub(super) fn growth(run: &LatticeRun) -> Vec<Growth> {
         return Vec::new();
     }
     let mut heads = Vec::new();
-    for instance in 0..run.contexts().instances() {
+    for instance in run.contexts().ids() {
         for node in run.system().graph.nodes_of(run.contexts().instance(instance).procedure) {
             let unknown = Unknown { instance, node };
             if run.state().updates(unknown) >= RISES

@@ -26,13 +26,13 @@ use std::rc::Rc;
 
 use super::capabilities::Family;
 use super::capabilities::{KillGenSets, Ordered, Widening};
-use super::data::{Account, Cell, ContextId, ContextInfo, Counter, Finding, Growth, Item, Side, Trigger, Why};
+use super::data::{Account, Cell, ContextInfo, Counter, Finding, Growth, Item, Side, Trigger, Why};
 use super::{Clock, ContextTree, Engine, Explain, Steering, Table, Watch, When};
 use crate::analysis::erased::Erased;
 use crate::analysis::{Conclusion, Direction, KillGen, Subject};
 use crate::base::error::Error;
 use crate::base::text::subscript;
-use crate::context::ContextName;
+use crate::context::{ContextId, ContextName};
 use crate::domain::element::Element;
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};

@@ -2,18 +2,18 @@
 
 use super::run::LatticeRun;
 use crate::base::text::quoted;
-use crate::context::{ContextName, InstanceId, Unknown};
+use crate::context::{ContextId, ContextName, Unknown};
 use crate::engine::data::{Item, Side};
 use crate::flow::NodeId;
 use crate::solver::Work;
 
-pub fn context_name(run: &LatticeRun, id: InstanceId) -> ContextName {
+pub fn context_name(run: &LatticeRun, id: ContextId) -> ContextName {
     run.contexts().name(run.program(), id)
 }
 
 /// What follows a name in this context, with at most `most` calls. The main program has nothing.
-pub(super) fn tag(run: &LatticeRun, id: InstanceId, most: usize) -> String {
-    if id == 0 { String::new() } else { context_name(run, id).tag(most) }
+pub(super) fn tag(run: &LatticeRun, id: ContextId, most: usize) -> String {
+    if id == ContextId::ROOT { String::new() } else { context_name(run, id).tag(most) }
 }
 
 /// `A[3]⟨9,4⟩`

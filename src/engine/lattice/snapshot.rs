@@ -10,7 +10,7 @@ use crate::analysis::erased::Erased;
 use crate::analysis::{Analysis, Value};
 use crate::base::error::Error;
 use crate::base::lists::Lists;
-use crate::context::{ContextTable, InstanceId, System, Unknown};
+use crate::context::{ContextId, ContextTable, System, Unknown};
 use crate::domain::element::Element;
 use crate::flow::{NodeId, ProcId};
 use crate::solver::{
@@ -45,7 +45,7 @@ pub trait Snapshot {
     fn updates(&self, unknown: Unknown) -> usize;
 
     fn effect(&self, unknown: Unknown) -> Element;
-    fn used_by_procedure(&self) -> Lists<ProcId, InstanceId>;
+    fn used_by_procedure(&self) -> Lists<ProcId, ContextId>;
     fn pending(&self, most: usize) -> (Vec<Work>, usize);
     fn is_pending(&self, work: Work) -> bool;
     fn verify(&self) -> Result<usize, Unknown>;
@@ -114,7 +114,7 @@ impl<A: Analysis> Snapshot for Typed<A> {
         Element::new(self.solver.effect(&self.state, unknown))
     }
 
-    fn used_by_procedure(&self) -> Lists<ProcId, InstanceId> {
+    fn used_by_procedure(&self) -> Lists<ProcId, ContextId> {
         self.solver.used_by_procedure(&self.state)
     }
 

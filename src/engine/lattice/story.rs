@@ -8,7 +8,7 @@ use super::rules::{descent, rules_applied};
 use super::run::LatticeRun;
 use crate::analysis::KillGen;
 use crate::base::text::{count, join_some, subscript};
-use crate::context::{ArcKind, CallLink, ContextName, InstanceId, Policy, Unknown};
+use crate::context::{ArcKind, CallLink, ContextId, ContextName, Policy, Unknown};
 use crate::domain::element::Element;
 use crate::engine::data::{Account, Cell, Clause, Item, Side, Tone};
 use crate::flow::SiteId;
@@ -145,7 +145,7 @@ fn matched_callers(run: &LatticeRun, event: &Event<Element>, most: usize) -> Opt
     let is_return = |inflow: &&Inflow<Element>| matches!(graph.arcs[inflow.constraint.arc].kind, ArcKind::Leave(_));
     event.work?;
     let callee = event.updates.iter().flat_map(|update| &update.inflows).find(is_return)?.source.instance;
-    let caller = |&(instance, site): &(InstanceId, SiteId)| {
+    let caller = |&(instance, site): &(ContextId, SiteId)| {
         format!("{} in {}", program.call_label(site), context_name(run, instance).bracketed(most))
     };
     let callers = join_some(table.instance(callee).callers.iter().map(caller), ", ", 4);

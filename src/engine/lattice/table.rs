@@ -11,12 +11,12 @@ use super::snapshot::{Record, Snapshot};
 use crate::analysis::Direction;
 use crate::base::index::Idx;
 use crate::base::lists::Lists;
-use crate::context::Unknown;
+use crate::context::{ContextId, Unknown};
 use crate::domain::element::Element;
 use crate::domain::relation::Differences;
 use crate::domain::shown::Shown;
 use crate::domain::spelling::squeezed;
-use crate::engine::data::{Cell, ContextId, Side};
+use crate::engine::data::{Cell, Side};
 use crate::engine::{Reader, Table, When};
 use crate::flow::{MAIN, NodeId, ProcId};
 use crate::solver::mop::Mop;
@@ -128,7 +128,7 @@ impl Table for Array<'_> {
         if self.run.program().has_procedures() || !self.undone.is_empty() {
             return None;
         }
-        Some(self.state.changed_at(Unknown { instance: 0, node }))
+        Some(self.state.changed_at(Unknown { instance: ContextId::ROOT, node }))
     }
 
     fn reader(&self, side: Side) -> Reader<'_> {

@@ -9,14 +9,14 @@ use std::rc::Rc;
 
 use super::capabilities::Family;
 use super::capabilities::Probabilities;
-use super::data::{Account, Cell, ContextId, ContextInfo, Counter, Item, Side, Trigger, Why};
+use super::data::{Account, Cell, ContextInfo, Counter, Item, Side, Trigger, Why};
 use super::{Clock, ContextTree, Engine, Explain, Table, Watch, When};
 use crate::analysis::Direction;
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{join_some, quoted};
 use crate::base::weight::Weight;
-use crate::context::ContextName;
+use crate::context::{ContextId, ContextName};
 use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{NodeId, Program};
 use crate::prob::{BlockOperator, Distribution, Flowed, Mass, Model, Named, PlaceId, Stage, merged};

@@ -8,13 +8,13 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::rc::Rc;
 
-use crate::context::InstanceId;
+use crate::context::ContextId;
 
 /// Saved traces count steps, so programs with up to this many call sites keep every visit.
 pub const MAX_DENSE_SITES: usize = 16;
 
 /// A position in the weak topological order, in one instance.
-pub type Visit = (usize, InstanceId);
+pub type Visit = (usize, ContextId);
 
 /// How many positions share a page of [`Visits`].
 const PAGE: usize = 1024;
@@ -63,7 +63,7 @@ impl Agenda {
 
     /// Makes the loose unknowns at these positions due.
     pub fn reconsider(&mut self, positions: Range<usize>) {
-        for visit in self.loose.from((positions.start, 0)).take_while(|visit| visit.0 < positions.end) {
+        for visit in self.loose.from((positions.start, ContextId::ROOT)).take_while(|visit| visit.0 < positions.end) {
             self.due.set(visit, true);
         }
     }

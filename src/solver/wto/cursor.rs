@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use super::agenda::Agenda;
 use super::open_loop::{MAX_RESTARTS, Mode, OpenLoop};
-use crate::context::InstanceId;
+use crate::context::ContextId;
 
 #[derive(Clone, Default)]
 pub struct Cursor {
     pub(super) position: usize,
-    pub(super) instance: InstanceId,
+    pub(super) instance: ContextId,
     /// The open components, outermost first.
     pub(super) frames: Vec<OpenLoop>,
     /// This pass was started to narrow what an earlier one left.

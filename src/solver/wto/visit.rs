@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use crate::analysis::{Analysis, Value};
-use crate::context::{Constraint, InstanceId, Unknown};
+use crate::context::{Constraint, ContextId, Unknown};
 use crate::domain::Lattice;
 use crate::solver::turn::{Arrival, Turn};
 use crate::solver::{Inner, Marks, Operator, Phase, Point, Solver, State, Work};
@@ -17,9 +17,9 @@ use super::open_loop::{Decision, MAX_RESTARTS, Mode, OpenLoop, Overshoot, Trip};
 impl<A: Analysis> Solver<A> {
     /// The next instance, from `first` on, in which the block at `position` is to be visited.
     #[inline(always)]
-    fn instance_from(&self, state: &State<Value<A>>, position: usize, first: InstanceId) -> Option<InstanceId> {
+    fn instance_from(&self, state: &State<Value<A>>, position: usize, first: ContextId) -> Option<ContextId> {
         if !self.system.graph.program.has_procedures() {
-            return (first == 0).then_some(0);
+            return (first == ContextId::ROOT).then_some(ContextId::ROOT);
         }
         if let Some(agenda) = &state.nest.agenda {
             let (at, instance) = agenda.first_from((position, first))?;
@@ -49,12 +49,12 @@ impl<A: Analysis> Solver<A> {
                 && let Some(instance) = self.instance_from(state, position, first)
             {
                 items.push(Work::Label(Unknown { instance, node: order[position] }));
-                first = instance + 1;
+                first = instance.next();
             }
             if items.len() == most {
                 return (items, labels.max(most));
             }
-            first = 0;
+            first = ContextId::ROOT;
         }
         let count = items.len();
         (items, count)
@@ -168,7 +168,7 @@ impl<A: Analysis> Turn<'_, A> {
         if matches!(self.state.phase, Phase::Stopped(_)) {
             return;
         }
-        if let Some(next) = self.solver.instance_from(self.state, position, instance + 1) {
+        if let Some(next) = self.solver.instance_from(self.state, position, instance.next()) {
             self.state.nest.instance = next;
         } else {
             let next = if is_head { self.after_head() } else { position + 1 };
@@ -226,7 +226,7 @@ impl<A: Analysis> Turn<'_, A> {
     }
 
     /// A new instance has everything to do. An old one has gained or lost a caller, which its two ends can tell.
-    fn schedule_callee(&mut self, callee: Option<InstanceId>, is_new: bool) {
+    fn schedule_callee(&mut self, callee: Option<ContextId>, is_new: bool) {
         let Some(instance) = callee else { return };
         let procedure = &self.graph.program.procedures[self.state.table.instance(instance).procedure];
         let ends = [procedure.entry(), procedure.exit()];
@@ -280,7 +280,7 @@ impl<A: Analysis> Turn<'_, A> {
                     if hierarchy.is_head(position) && innermost.is_none_or(|frame| frame.head != position) {
                         self.open_component(position);
                     }
-                    if let Some(instance) = self.solver.instance_from(self.state, position, 0) {
+                    if let Some(instance) = self.solver.instance_from(self.state, position, ContextId::ROOT) {
                         self.state.nest.position = position;
                         self.state.nest.instance = instance;
                         return;
@@ -302,7 +302,9 @@ impl<A: Analysis> Turn<'_, A> {
             return position;
         }
         let end = open.map_or(hierarchy.order.len(), |head| hierarchy.end[head]);
-        let Some((mut next, _)) = agenda.first_from((position, 0)).filter(|&(due, _)| due < end) else { return end };
+        let Some((mut next, _)) = agenda.first_from((position, ContextId::ROOT)).filter(|&(due, _)| due < end) else {
+            return end;
+        };
         while let Some(outer) = hierarchy.parent[next].filter(|&outer| Some(outer) != open) {
             next = outer;
         }

@@ -8,7 +8,7 @@ use super::replay::{Agreement, Claimed, Replay};
 use super::work::{Judged, Slip};
 use crate::base::error::{Error, Result};
 use crate::base::text::subscript;
-use crate::context::{ALL_CALLS, InstanceId, Unknown};
+use crate::context::{ALL_CALLS, ContextId, Unknown};
 use crate::domain::shown::Shown;
 use crate::domain::typed;
 use crate::engine::data::{Cell, Side};
@@ -66,8 +66,10 @@ impl<'a> Judge<'a> {
         self.replay.progress().phase
     }
 
-    fn tag(&self, instance: Option<InstanceId>) -> String {
-        instance.filter(|&id| id > 0).map_or(String::new(), |id| self.replay.context_name(id).tag(ALL_CALLS))
+    fn tag(&self, instance: Option<ContextId>) -> String {
+        instance
+            .filter(|&id| id != ContextId::ROOT)
+            .map_or(String::new(), |id| self.replay.context_name(id).tag(ALL_CALLS))
     }
 
     /// `A[3]⟨9⟩`, `exit(3)` or `IN[B1]`
@@ -86,7 +88,7 @@ impl<'a> Judge<'a> {
     }
 
     /// The context of a node that has this name. The name may be left out where there is only one.
-    pub fn instance(&self, node: NodeId, name: Option<&str>) -> Result<InstanceId> {
+    pub fn instance(&self, node: NodeId, name: Option<&str>) -> Result<ContextId> {
         let instances = self.replay.instances(node);
         let label = self.program.label(node);
         if let ([only], None) = (instances.as_slice(), name) {

@@ -1,6 +1,6 @@
 //! A solver that takes the steps that it is told to.
 
-use crate::context::{ContextName, Graph, InstanceId, Unknown};
+use crate::context::{ContextId, ContextName, Graph, Unknown};
 use crate::domain::element::Element;
 use crate::domain::shown::Shown;
 use crate::engine::Engine;
@@ -114,11 +114,11 @@ impl<'a> Replay<'a> {
     }
 
     /// The contexts so far of a node's procedure.
-    pub fn instances(&self, node: NodeId) -> Vec<InstanceId> {
+    pub fn instances(&self, node: NodeId) -> Vec<ContextId> {
         self.state.table().instances_of(self.run.scope(node)).to_vec()
     }
 
-    pub fn context_name(&self, id: InstanceId) -> ContextName {
+    pub fn context_name(&self, id: ContextId) -> ContextName {
         self.state.table().name(self.run.program(), id)
     }
 

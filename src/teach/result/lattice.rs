@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::context::{ArcKind, Policy, Unknown};
+use crate::context::{ArcKind, ContextId, Policy, Unknown};
 use crate::domain::element::Element;
-use crate::engine::data::{Cell, ContextId, Side};
+use crate::engine::data::{Cell, Side};
 use crate::engine::lattice::LatticeRun;
 use crate::engine::lattice::equations::{formula, joined_terms, term};
 use crate::engine::lattice::names::context_name;
@@ -136,7 +136,7 @@ impl Written<'_> {
                 if is_join {
                     self.joined_equation(*node, *side, first)
                 } else {
-                    self.equation(*node, cell.context.unwrap_or(0), *side, first)
+                    self.equation(*node, cell.context.unwrap_or(ContextId::ROOT), *side, first)
                 }
             };
             let (_, least) = equation(&[]);

@@ -1,10 +1,12 @@
 //! The table of call strings as a tree: who made each context, when, and what it says at the selected label.
 
 use super::pane::{Gesture, Pane, Slot};
+use crate::base::index::{Idx, ids};
 use crate::base::lists::Lists;
 use crate::base::text::{elide, grouped, superscript};
+use crate::context::ContextId;
 use crate::engine::When;
-use crate::engine::data::{Cell, ContextId, Side};
+use crate::engine::data::{Cell, Side};
 use crate::flow::NodeId;
 use crate::tui::effect::Effect;
 use crate::tui::paint::{Line, Painter, Target, row};
@@ -26,10 +28,10 @@ const INDENTED: usize = 4;
 fn context_tree(subject: &Subject) -> Vec<(ContextId, bool)> {
     let engine = subject.debugger.engine();
     let parents: Vec<_> =
-        (0..engine.context_count()).filter_map(|id| Some((engine.context(id).parent?.0, id))).collect();
+        ids(engine.context_count()).filter_map(|id| Some((engine.context(id).parent?.0, id))).collect();
     let children = Lists::new(engine.context_count(), parents.iter().copied());
     let mut tree = Vec::new();
-    let mut pending = vec![(0, true)];
+    let mut pending = vec![(ContextId::ROOT, true)];
     while let Some((id, is_last)) = pending.pop() {
         tree.push((id, is_last));
         pending.extend(children.of(id).rev().enumerate().map(|(index, child)| (child, index == 0)));
@@ -49,7 +51,7 @@ fn neighbour(subject: &Subject, by: isize) -> Option<ContextId> {
 fn sparkline(subject: &Subject, columns: usize) -> String {
     let engine = subject.debugger.engine();
     let step = subject.debugger.step();
-    let created: Vec<usize> = (0..engine.context_count()).map(|id| engine.context(id).created).collect();
+    let created: Vec<usize> = ids(engine.context_count()).map(|id| engine.context(id).created).collect();
     let level = |column: usize| 7 * created.partition_point(|&at| at <= step * (column + 1) / columns) / created.len();
     (0..columns).map(|column| ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'][level(column)]).collect()
 }
@@ -67,7 +69,7 @@ impl Pane for ContextsPane {
             // Row 0 is the join of all, and context n is marked as row n + 1.
             Gesture::Click { row, .. } => {
                 let context = row.checked_sub(1).filter(|&id| id < subject.debugger.engine().context_count());
-                return Some(Effect::SelectContext(context));
+                return Some(Effect::SelectContext(context.map(ContextId::new)));
             }
             Gesture::Pan(_) | Gesture::Toggle => {}
         }
@@ -103,9 +105,9 @@ impl Pane for ContextsPane {
             painter.line(row(inside, 1 + height + index), &Line::new(Role::Text, " ").then(note.clone()));
         }
 
-        let newest = engine.context_count() - 1;
+        let newest = ContextId::new(engine.context_count() - 1);
         let count = Line::new(Role::Dim, if subject.context().is_none() { "›all " } else { " all " })
-            .and(Role::Title, format!("{} ", grouped(newest + 1)));
+            .and(Role::Title, format!("{} ", grouped(engine.context_count())));
         let spark =
             sparkline(subject, usize::from(inside.width).saturating_sub(painter.look.line_width(&count) + 1).min(24));
         painter.line(inside, &count.and(Role::Call, spark));
@@ -131,7 +133,7 @@ impl Pane for ContextsPane {
             let most = (usize::from(inside.width) / 7).max(2);
             let calls = name.calls().len();
             let length = if calls > most { superscript(calls as u32) } else { String::new() };
-            let mark = if id == newest && id > 0 {
+            let mark = if id == newest && id != ContextId::ROOT {
                 Line::new(Role::Added, "◆")
             } else {
                 Line::new(Role::Dim, if subject.context() == Some(id) { "›" } else { " " })
@@ -162,7 +164,7 @@ impl Pane for ContextsPane {
             let place = row(inside, 1 + index);
             painter.line(place, &head(entry).padded(painter.look, margin).then(value));
             painter.tint(place, if subject.context() == Some(id) { Role::Cursor } else { Role::Text });
-            painter.target(place, Target::Row(id + 1));
+            painter.target(place, Target::Row(id.index() + 1));
         }
         painter.more(inside, offset > 0, offset + height < tree.len());
     }

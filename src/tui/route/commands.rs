@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::visible::unseen;
 use crate::base::error::{Error, Result};
+use crate::base::index::Idx;
 use crate::base::text::{count, join};
 use crate::base::{files, output};
 use crate::debugger::Status;
@@ -190,7 +191,7 @@ impl App {
                     if self.model.selection.context.fixed().is_some() {
                         let contexts = self.model.debugger.engine().context_count();
                         self.model.selection.context = match cell.context {
-                            Some(context) if context < contexts => ContextChoice::One(context),
+                            Some(context) if context.index() < contexts => ContextChoice::One(context),
                             Some(_) | None => ContextChoice::OfStep,
                         };
                     }

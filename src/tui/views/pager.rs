@@ -3,7 +3,8 @@
 use ratatui::layout::Rect;
 
 use super::page::{Content, Page, Placement};
-use crate::engine::data::{Cell, ContextId};
+use crate::context::ContextId;
+use crate::engine::data::Cell;
 use crate::flow::NodeId;
 use crate::tui::effect::Effect;
 use crate::tui::key::Key;
