@@ -2,39 +2,42 @@
 
 use std::rc::Rc;
 
-use super::bit_vector::{BitVector, Definition, Fact, Facts};
-use super::{Boundary, Conclusion, Direction, Subject};
+use super::bit_vector::{BitVector, Definition, FactId, Facts};
+use super::{Boundary, Conclusion, Direction, KillGen, Subject};
 use crate::base::index::IndexVec;
+use crate::base::sort::StableSort;
 use crate::domain::bits::Bits;
+use crate::domain::fact::Fact;
 use crate::flow::{Block, MAIN, NodeId, ProcId, Statements, VarId};
 
 pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
     let absent = boundary.live.iter().filter(|name| program.global(name).is_err()).map(|name| (name.clone(), None));
     let own = program.alphabet.iter().map(|&variable| (program.variables[variable].name.clone(), Some(variable)));
     let mut names: Vec<(String, Option<VarId>)> = own.chain(absent).collect();
-    names.sort();
+    names.order_by(Ord::cmp);
     names.dedup();
-    let mut facts = program.variables.map(|_| 0);
-    for (fact, (_, variable)) in names.iter().enumerate() {
+    let mut facts = program.variables.map(|_| FactId::default());
+    let names = IndexVec::from(names);
+    for (fact, (_, variable)) in names.enumerated() {
         if let Some(variable) = *variable {
             facts[variable] = fact;
         }
     }
     let kill_gen = |node: NodeId| {
-        let [mut kill, mut generate] = <[Bits; 2]>::default();
+        let mut sets = KillGen::<Bits>::default();
         for variable in program.mentions.definitions.of(node) {
-            kill.insert(facts[variable]);
+            sets.kill.insert(facts[variable]);
         }
         for variable in program.mentions.reads.of(node) {
-            generate.insert(facts[variable]);
+            sets.generate.insert(facts[variable]);
         }
-        [kill, generate]
+        sets
     };
     let blocks = program.nodes.ids().map(kill_gen).collect();
     let facts = Variables { program: program.clone(), names, facts };
-    let of_interest = |&fact: &Fact| facts.scope(fact) == MAIN && boundary.live.contains(&facts.names[fact].0);
+    let of_interest = |&fact: &FactId| facts.scope(fact) == MAIN && boundary.live.contains(&facts.names[fact].0);
     let extremal =
-        (0..facts.count()).filter(of_interest).chain(program.outputs().map(|output| facts.facts[output])).collect();
+        facts.names.ids().filter(of_interest).chain(program.outputs().map(|output| facts.facts[output])).collect();
     BitVector::new(
         program,
         Definition { facts: Box::new(facts), direction: Direction::Backward, must: false, extremal, blocks },
@@ -53,8 +56,8 @@ pub fn dead_assignment(program: &Statements, node: NodeId, is_live: impl Fn(VarI
 
 struct Variables {
     program: Rc<Statements>,
-    names: Vec<(String, Option<VarId>)>,
-    facts: IndexVec<VarId, Fact>,
+    names: IndexVec<FactId, (String, Option<VarId>)>,
+    facts: IndexVec<VarId, FactId>,
 }
 
 impl Facts for Variables {
@@ -62,9 +65,9 @@ impl Facts for Variables {
         self.names.len()
     }
 
-    fn name(&self, fact: Fact, scope: ProcId) -> String {
+    fn name(&self, fact: FactId, scope: ProcId) -> Fact {
         let (name, variable) = &self.names[fact];
-        variable.map_or_else(|| name.clone(), |variable| self.program.name_in(variable, scope))
+        Fact::single(variable.map_or_else(|| name.clone(), |variable| self.program.name_in(variable, scope)))
     }
 
     fn conclude(&self, kind: Conclusion, node: NodeId, live: &Bits) -> Option<Vec<Subject>> {
@@ -72,7 +75,7 @@ impl Facts for Variables {
             .then(|| dead_assignment(&self.program, node, |variable| live.contains(self.facts[variable])))
     }
 
-    fn scope(&self, fact: Fact) -> ProcId {
+    fn scope(&self, fact: FactId) -> ProcId {
         self.names[fact].1.map_or(MAIN, |variable| self.program.variables[variable].scope)
     }
 }

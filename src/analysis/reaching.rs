@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use super::bit_vector::{BitVector, Definition, Fact, Facts};
-use super::{Boundary, Conclusion, Direction, Start, Subject};
+use super::bit_vector::{BitVector, Definition, FactId, Facts};
+use super::{Boundary, Conclusion, Direction, KillGen, Start, Subject};
 use crate::base::index::IndexVec;
 use crate::base::text::SUBSCRIPTS;
 use crate::domain::bits::Bits;
+use crate::domain::fact::Fact;
 use crate::flow::{Block, MAIN, NodeId, ProcId, Statements, VarId, VariableKind};
 
 pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
@@ -26,34 +27,33 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
                 || is_given[variable]
                 || program.procedures[program.variables[variable].scope].results.contains(&variable))
     };
-    let mut definitions = Vec::new();
+    let mut definitions = IndexVec::<FactId, _>::default();
     let mut of_variable = program.variables.map(|_| Vec::new());
     for &variable in &program.alphabet {
-        of_variable[variable].push(definitions.len());
-        definitions.push((variable, None));
+        of_variable[variable].push(definitions.push((variable, None)));
     }
-    let mut blocks = program.nodes.map(|_| <[Bits; 2]>::default());
+    let mut blocks = program.nodes.map(|_| KillGen::<Bits>::default());
     for &node in &program.by_label {
         for variable in program.mentions.definitions.of(node).chain(program.weak_targets(node).iter().copied()) {
             let own = &mut of_variable[variable];
             if unset(node, variable) {
                 if has_unknown(variable) {
-                    blocks[node][1].insert(own[0]);
+                    blocks[node].generate.insert(own[0]);
                 }
             } else if definitions[own[own.len() - 1]].1 != Some(node) {
-                own.push(definitions.len());
-                blocks[node][1].insert(definitions.len());
-                definitions.push((variable, Some(node)));
+                let fact = definitions.push((variable, Some(node)));
+                own.push(fact);
+                blocks[node].generate.insert(fact);
             }
         }
     }
     let all =
-        |(variable, own): (VarId, &Vec<Fact>)| own[usize::from(!has_unknown(variable))..].iter().copied().collect();
+        |(variable, own): (VarId, &Vec<FactId>)| own[usize::from(!has_unknown(variable))..].iter().copied().collect();
     let kills: IndexVec<VarId, Bits> = of_variable.enumerated().map(all).collect();
     for node in program.nodes.ids() {
         for variable in program.mentions.definitions.of(node) {
             if !program.weak_targets(node).contains(&variable) {
-                blocks[node][0] = blocks[node][0].union(&kills[variable]);
+                blocks[node].kill = blocks[node].kill.union(&kills[variable]);
             }
         }
     }
@@ -75,9 +75,9 @@ struct Definitions {
     program: Rc<Statements>,
     /// Each `?` by name, and then the assignments by label. Those that reach a label mostly stand near it, so its set
     /// has few words.
-    definitions: Vec<(VarId, Option<NodeId>)>,
+    definitions: IndexVec<FactId, (VarId, Option<NodeId>)>,
     /// The variable's `?`, and then its assignments.
-    of_variable: IndexVec<VarId, Vec<Fact>>,
+    of_variable: IndexVec<VarId, Vec<FactId>>,
     /// Whether the variable's `?` stands for a value that it was given.
     has_value: IndexVec<VarId, bool>,
 }
@@ -87,13 +87,13 @@ impl Facts for Definitions {
         self.definitions.len()
     }
 
-    fn name(&self, fact: Fact, scope: ProcId) -> String {
+    fn name(&self, fact: FactId, scope: ProcId) -> Fact {
         let (variable, node) = self.definitions[fact];
         let label = node.map_or("?".to_string(), |node| self.program.label(node).to_string());
-        format!("({},{label})", self.program.name_in(variable, scope))
+        Fact::pair(&self.program.name_in(variable, scope), label)
     }
 
-    fn arrange(&self, facts: &mut [Fact]) {
+    fn arrange(&self, facts: &mut [FactId]) {
         facts.sort_by_key(|&fact| self.of_variable[self.definitions[fact].0][0]);
     }
 
@@ -102,7 +102,7 @@ impl Facts for Definitions {
     }
 
     /// `d3`, unless label 3 defines several variables.
-    fn dragon_name(&self, fact: Fact) -> Option<String> {
+    fn dragon_name(&self, fact: FactId) -> Option<String> {
         let node = self.definitions[fact].1?;
         (self.program.mentions.definitions.of(node).len() + self.program.weak_targets(node).len() == 1)
             .then(|| format!("d{}", self.program.label(node)))
@@ -143,7 +143,7 @@ impl Facts for Definitions {
         Some(subjects)
     }
 
-    fn scope(&self, fact: Fact) -> ProcId {
+    fn scope(&self, fact: FactId) -> ProcId {
         self.program.variables[self.definitions[fact].0].scope
     }
 }

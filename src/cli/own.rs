@@ -6,8 +6,9 @@ use super::console::{FAILED, emit, tell};
 use super::source::load;
 use crate::base::error::{Error, Result};
 use crate::base::text::{join, printable, quoted};
+use crate::debugger::catalog;
 use crate::debugger::options::Options;
-use crate::debugger::{catalog, laws};
+use crate::laws;
 use crate::report::{self, Format};
 
 fn check_format(command: &str, format: Format) -> Result<()> {

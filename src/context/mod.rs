@@ -10,51 +10,66 @@
 //! `none` both calls are linked to one instance of p, and its result reaches both returns.
 
 mod graph;
+mod name;
 mod policy;
 mod table;
 
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use crate::analysis::{Analysis, Value};
-use crate::base::index::IndexVec;
+use crate::analysis::erased::{Erased, erase};
+use crate::analysis::{Analysis, Presented, Value};
+use crate::base::index::{IndexVec, index_type};
 use crate::domain::Lattice;
+use crate::domain::element::Element;
 use crate::flow::{MAIN, NodeId, ProcId, Program, SiteId};
 pub use graph::{Arc, ArcKind, Graph};
+pub use name::{ALL_CALLS, ContextName};
 pub use policy::{Context, Policy};
 pub use table::{ContextTable, Overflow};
 
-pub type InstanceId = usize;
+index_type!(
+/// One procedure in one context. Instances are numbered in the order in which they are made.
+ContextId);
+
+impl ContextId {
+    /// The main program, which no call has made.
+    pub const ROOT: Self = Self(0);
+
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+}
 
 /// A cell of the array A.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Unknown {
-    pub instance: InstanceId,
+    pub instance: ContextId,
     pub node: NodeId,
 }
 
 /// One edge in one instance: `A[to] ⊒ f(A[from])`. Both edges of a call belong to the caller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Constraint {
-    pub instance: InstanceId,
+    pub instance: ContextId,
     pub arc: usize,
 }
 
 /// What a call did to the table of contexts.
 #[derive(Clone, Copy, Debug)]
 pub struct CallLink {
-    pub caller: InstanceId,
+    pub caller: ContextId,
     pub site: SiteId,
     /// `None` if the call string was dropped.
-    pub callee: Option<InstanceId>,
+    pub callee: Option<ContextId>,
     pub created: bool,
     /// Whether the oldest call fell off the string.
     pub truncated: bool,
 }
 
-pub struct System<A: Analysis> {
-    pub analysis: A,
-    pub graph: Graph,
+pub struct System<A: Analysis + ?Sized> {
+    pub analysis: Rc<A>,
+    pub graph: Rc<Graph>,
     pub policy: Policy,
     bottoms: IndexVec<ProcId, Value<A>>,
     statements_per_node: usize,
@@ -62,9 +77,23 @@ pub struct System<A: Analysis> {
 
 impl<A: Analysis> System<A> {
     pub fn new(program: &Rc<Program>, analysis: A, policy: Policy) -> Self {
+        Self::over(Rc::new(Graph::new(program, analysis.direction())), Rc::new(analysis), policy)
+    }
+}
+
+impl<A: Presented> System<A> {
+    /// The same system with the type of its values hidden. The two share their analysis and their graph.
+    pub fn erased(&self) -> System<Erased> {
+        System::over(self.graph.clone(), erase(self.analysis.clone()), self.policy)
+    }
+}
+
+impl<A: Analysis + ?Sized> System<A> {
+    fn over(graph: Rc<Graph>, analysis: Rc<A>, policy: Policy) -> Self {
+        let program = &graph.program;
         let bottoms = program.procedures.ids().map(|scope| analysis.bottom(scope)).collect();
         let statements_per_node = program.statements().nodes.len().div_ceil(program.nodes.len());
-        Self { graph: Graph::new(program, analysis.direction()), analysis, policy, bottoms, statements_per_node }
+        Self { analysis, graph, policy, bottoms, statements_per_node }
     }
 
     pub fn bottom(&self, scope: ProcId) -> &Value<A> {
@@ -118,7 +147,7 @@ impl<A: Analysis> System<A> {
     #[inline(always)]
     pub fn inflow(
         &self,
-        table: &ContextTable<Value<A>>,
+        table: &ContextTable,
         constraint: Constraint,
         effect: impl Fn(Unknown) -> Value<A>,
     ) -> Option<Value<A>> {
@@ -139,12 +168,7 @@ impl<A: Analysis> System<A> {
     }
 
     /// The right side of an unknown's equation: ι or ⊥, joined with all that flows in.
-    pub fn right_side(
-        &self,
-        table: &ContextTable<Value<A>>,
-        unknown: Unknown,
-        effect: impl Fn(Unknown) -> Value<A>,
-    ) -> Value<A> {
+    pub fn right_side(&self, table: &ContextTable, unknown: Unknown, effect: impl Fn(Unknown) -> Value<A>) -> Value<A> {
         let mut value = self.start(unknown.node);
         table.each_incoming(&self.graph, unknown, |constraint| {
             if let Some(inflow) = self.inflow(table, constraint, &effect) {
@@ -158,8 +182,8 @@ impl<A: Analysis> System<A> {
     /// `None` if the call is not reached or was linked there already.
     pub fn link(
         &self,
-        table: &mut ContextTable<Value<A>>,
-        caller: InstanceId,
+        table: &mut ContextTable,
+        caller: ContextId,
         site: SiteId,
         effect: &Value<A>,
         step: usize,
@@ -170,11 +194,11 @@ impl<A: Analysis> System<A> {
             return Ok(None);
         }
         let procedure = self.graph.program.sites[site].callee;
-        let entry = by_value.then(|| self.analysis.enter(site, effect));
+        let entry = by_value.then(|| Element::new(self.analysis.enter(site, effect)));
         let from = &table.instance(caller).context;
         let truncated = self.policy.truncates(from);
         let context = match &entry {
-            Some(entry) => Some(Self::context_for(table, procedure, entry)),
+            Some(entry) => Some(context_for(table, procedure, entry)),
             None => self.policy.after_call(from, site),
         };
         let Some(context) = context else {
@@ -190,18 +214,18 @@ impl<A: Analysis> System<A> {
         table.connect(&self.graph, caller, site, callee);
         Ok(Some(CallLink { caller, site, callee: Some(callee), created: known.is_none(), truncated }))
     }
+}
 
-    /// Values are found by their hash; the next hash stands in on a collision.
-    fn context_for(table: &ContextTable<Value<A>>, procedure: ProcId, entry: &Value<A>) -> Context {
-        let mut hasher = rustc_hash::FxHasher::default();
-        entry.hash(&mut hasher);
-        let taken = |context: &Context| {
-            table.find(procedure, context).is_some_and(|other| table.instance(other).entry.as_ref() != Some(entry))
-        };
-        let mut hash = hasher.finish();
-        while taken(&Context::Value(hash)) {
-            hash = hash.wrapping_add(1);
-        }
-        Context::Value(hash)
+/// Values are found by their hash; the next hash stands in on a collision.
+fn context_for(table: &ContextTable, procedure: ProcId, entry: &Element) -> Context {
+    let mut hasher = rustc_hash::FxHasher::default();
+    entry.hash(&mut hasher);
+    let taken = |context: &Context| {
+        table.find(procedure, context).is_some_and(|other| table.instance(other).entry.as_ref() != Some(entry))
+    };
+    let mut hash = hasher.finish();
+    while taken(&Context::Value(hash)) {
+        hash = hash.wrapping_add(1);
     }
+    Context::Value(hash)
 }

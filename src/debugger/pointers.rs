@@ -1,76 +1,14 @@
 //! Runs the pointer analysis that others build on, which says what each `*p` may touch.
 
-use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use crate::analysis::pointers::points_to::PointsTo;
 use crate::analysis::pointers::{Location, Locations, Site};
-use crate::analysis::{Analysis, Value};
-use crate::base::error::{Error, Result};
-use crate::base::index::{Idx, IndexVec};
-use crate::base::lists::Lists;
-use crate::context::{InstanceId, Policy, System, Unknown};
-use crate::flow::{Access, Block, Expr, MAIN, NodeId, Pointees, Pointers, ProcId, Program, Statements, VarId};
-use crate::solver::{Fill, Inner, Machine, Narrowing, Order, Phase, Settings, Solver, State, Stop, Strategy};
-
-/// A run without history, on a lattice of finite height. If its policy makes too many contexts, all calls share one.
-pub(super) struct SideRun<A: Analysis> {
-    solver: Solver<A>,
-    state: State<Value<A>>,
-    /// Once it has ended: the contexts in use, by procedure.
-    instances: OnceCell<Lists<ProcId, InstanceId>>,
-}
-
-impl<A: Analysis> SideRun<A> {
-    pub fn new(program: &Rc<Statements>, analysis: A, policy: Policy) -> Self {
-        let settings = Settings {
-            order: Order::Rpo,
-            fill: Fill::All,
-            inner: Inner::Restart,
-            points: IndexVec::default(),
-            delay: 0,
-            thresholds: Vec::new(),
-            narrowing: Narrowing::None,
-            narrow_rounds: 0,
-        };
-        let solver =
-            Solver::new(System::new(&Rc::new(Program::by_statements(program)), analysis, policy), Strategy::Worklist);
-        Self { state: solver.start(settings), solver, instances: OnceCell::new() }
-    }
-
-    pub fn analysis(&self) -> &A {
-        &self.solver.system.analysis
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.solver.is_finished(&self.state)
-    }
-
-    /// Returns the work that the step took.
-    pub fn step(&mut self) -> Result<usize> {
-        let (_, cost) = self.solver.step(&mut self.state, None);
-        if let Some(fault) = self.state.fault.as_deref() {
-            return Err(fault.clone());
-        }
-        if let Phase::Stopped(Stop::Overflow(limit)) = self.state.phase {
-            if self.solver.system.policy == Policy::Last(0) {
-                return Err(Error::new(format!("following the pointers passes the limit of {limit}")));
-            }
-            self.solver.system.policy = Policy::Last(0);
-            self.state = self.solver.start((*self.state.settings).clone());
-        }
-        Ok(cost * self.solver.effort(&self.state))
-    }
-
-    /// At the end of the run: a statement's entry value in each context.
-    pub fn entries(&self, node: NodeId) -> impl Iterator<Item = &Value<A>> {
-        let program = &self.solver.system.graph.program;
-        let instances = self.instances.get_or_init(|| self.solver.used_by_procedure(&self.state));
-        let value = move |instance| &self.solver.cell(&self.state, Unknown { instance, node }).value;
-        instances.of(program.nodes[node].scope).map(value)
-    }
-}
+use crate::base::error::Result;
+use crate::context::Policy;
+use crate::flow::{Access, Block, Expr, MAIN, NodeId, Pointees, Pointers, ProcId, Statements, VarId};
+use crate::solver::Solution;
 
 /// Splits locations into the variables that `scope` can name and the rest.
 fn pointees(locations: &Locations, touched: &BTreeSet<Location>, scope: ProcId) -> Pointees {
@@ -94,10 +32,7 @@ pub fn resolved(program: Rc<Statements>) -> Result<Rc<Statements>> {
     if !program.follows_pointers() {
         return Ok(program);
     }
-    let mut run = SideRun::new(&program, PointsTo::new(&program, true), Policy::Last(1));
-    while !run.is_finished() {
-        run.step()?;
-    }
+    let run = Solution::solved(&program, PointsTo::new(&program, true), Policy::Last(1))?;
     let analysis = run.analysis();
     let locations = &analysis.locations;
     let mut found = Pointers {
@@ -108,7 +43,7 @@ pub fn resolved(program: Rc<Statements>) -> Result<Rc<Statements>> {
     let mut indirect = program.procedures.map(|_| [BTreeSet::new(), BTreeSet::new()]);
     for node in program.nodes.ids() {
         let scope = program.nodes[node].scope;
-        let heaps = || run.entries(node).flatten();
+        let heaps = || run.values(node).flatten();
         let [read, written] = &mut indirect[scope];
         let touched = |pointer: &Expr| -> BTreeSet<Location> {
             heaps().flat_map(|heap| locations.touched(&analysis.targets(node, pointer, heap))).collect()
@@ -127,7 +62,7 @@ pub fn resolved(program: Rc<Statements>) -> Result<Rc<Statements>> {
         if let Block::StoreThrough(pointer, _) = program.block(node) {
             let touched = touched(pointer);
             let Pointees { variables, elsewhere } = pointees(locations, &touched, scope);
-            let is_certain = !elsewhere && matches!(variables[..], [only] if locations.is_single(only.index()));
+            let is_certain = !elsewhere && matches!(variables[..], [only] if locations.is_single(only.into()));
             found.accesses[node] =
                 Some(Box::new(Access { reads: Vec::new(), writes: variables, is_certain, elsewhere }));
             written.extend(touched);
@@ -152,7 +87,7 @@ pub fn resolved(program: Rc<Statements>) -> Result<Rc<Statements>> {
                 .iter()
                 .copied()
                 .filter(|variable| {
-                    called.iter().any(|&procedure| indirect[procedure][side].contains(&variable.index()))
+                    called.iter().any(|&procedure| indirect[procedure][side].contains(&Location::from(*variable)))
                 })
                 .collect()
         });

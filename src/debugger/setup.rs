@@ -8,12 +8,13 @@ use crate::analysis::{Boundary, Direction, Presented, Tests};
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
+use crate::base::sort::StableSort;
 use crate::base::text::{join_some, quoted};
 use crate::context::{Graph, Policy, System};
 use crate::domain::Lattice;
 use crate::engine::Engine;
 use crate::engine::inclusion::InclusionEngine;
-use crate::engine::lattice::{LatticeEngine, proven_bound};
+use crate::engine::lattice::{LatticeEngine, LatticeRun, proven_bound};
 use crate::engine::linear::LinearEngine;
 use crate::flow::cycles::uncut_cycle;
 use crate::flow::{BARE_INPUT, Block, Expr, Label, NodeId, Program, Statements, VarId};
@@ -65,7 +66,7 @@ impl<'a> Setup<'a> {
         let infinite = analysis.lattice().height().is_none();
         let system = System::new(self.graph, analysis, policy);
         let settings = settings(self.graph, self.options, infinite, || system.graph.heads())?;
-        Ok(Box::new(LatticeEngine::new(Solver::new(system, self.options.solver), settings)))
+        Ok(Box::new(LatticeEngine::new(LatticeRun::new(Solver::new(system, self.options.solver), settings))))
     }
 
     pub fn inclusion(&self, method: Method) -> Result<Box<dyn Engine>> {
@@ -157,7 +158,7 @@ pub fn settings(
         Widen::None => IndexVec::default(),
     };
     let mut thresholds = options.thresholds.clone().unwrap_or_else(|| constants(program.statements()));
-    thresholds.sort();
+    thresholds.order_by(Ord::cmp);
     thresholds.dedup();
     let order = if matches!(options.order, Order::Random(_)) { Order::Random(options.seed) } else { options.order };
     Ok(Settings {

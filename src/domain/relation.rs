@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::interval::{Bound, Interval};
 use crate::base::int::Int;
+use crate::base::sort::StableSort;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Sense {
@@ -136,7 +137,7 @@ fn negated(terms: &[(String, Int)]) -> Vec<(String, Int)> {
 /// The positive terms come first. `times` stands between a coefficient and its variable.
 pub fn sum_text(terms: &[(String, Int)], times: &str) -> String {
     let mut terms: Vec<_> = terms.iter().collect();
-    terms.sort_by_key(|(_, factor)| *factor < Int::ZERO);
+    terms.order_by_key(|(_, factor)| *factor < Int::ZERO);
     let mut sum = String::new();
     for (name, factor) in terms {
         sum += match (sum.is_empty(), *factor < Int::ZERO) {
@@ -190,11 +191,31 @@ impl fmt::Display for Relation {
     }
 }
 
-/// A difference-bound matrix. `entries[row][column]` bounds `names[column] - names[row]` from above; `None` is +∞.
+/// What a row or a column of [`Differences`] stands for.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Head {
+    Zero,
+    Variable(String),
+    Plus(String),
+    Minus(String),
+}
+
+impl fmt::Display for Head {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Zero => out.write_str("0"),
+            Self::Variable(name) => out.write_str(name),
+            Self::Plus(name) => write!(out, "+{name}"),
+            Self::Minus(name) => write!(out, "-{name}"),
+        }
+    }
+}
+
+/// A difference-bound matrix. `entries[row][column]` bounds `heads[column] - heads[row]` from above; `None` is +∞.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Differences {
     /// `0`, `x`, `y` for a zone, and `+x`, `-x`, `+y`, `-y` for an octagon.
-    pub names: Vec<String>,
+    pub heads: Vec<Head>,
     pub entries: Vec<Vec<Option<Int>>>,
 }
 

@@ -11,7 +11,10 @@ use super::shape::Shape;
 use super::value::Value;
 use super::world::Statement;
 use crate::analysis::bit_vector::kill_gen_formula;
-use crate::analysis::{Analysis, Conclusion, JoinKind, Origin, Presented, Subject, binding, live};
+use crate::analysis::{
+    Analysis, Classical, Conclusion, Conditions, JoinKind, KillGen, Origin, Parts, Presented, Subject, UserRules,
+    binding, live,
+};
 use crate::base::error::Error;
 use crate::base::index::Idx;
 use crate::base::int::Int;
@@ -97,10 +100,6 @@ impl UserAnalysis {
         }
     }
 
-    fn facts(&self, members: &Bits, scope: ProcId) -> Shown {
-        Shown::Set(self.world().sorted(members).iter().map(|member| self.world().name(member, scope)).collect())
-    }
-
     /// The subsets of a few facts: the chosen one and those that the path changes first.
     fn poset_of_facts(&self, scope: ProcId, part: Option<&Part>, path: &[Value]) -> Poset {
         let (world, Shape::Set { must, of }) = (self.world(), self.shape().unlifted()) else { return Poset::default() };
@@ -156,30 +155,8 @@ impl UserAnalysis {
     }
 }
 
-impl Presented for UserAnalysis {
+impl Parts for UserAnalysis {
     type Part = Part;
-
-    fn kind(&self) -> ValueKind {
-        let has_facts = matches!(self.shape().unlifted(), Shape::Set { of, .. } if self.world().count(of).is_some());
-        if has_facts { ValueKind::Facts } else { ValueKind::States }
-    }
-
-    fn show(&self, value: &Value, scope: ProcId) -> Shown {
-        match (value, self.kind()) {
-            (Value::Bottom, _) => Shown::Unreachable,
-            (Value::Set(members), ValueKind::Facts) => self.facts(members, scope),
-            _ => {
-                let entry = |part: Part| match &part {
-                    Part::Entry(way, variable) => (
-                        self.part_name(&part, scope),
-                        self.datum(self.shape_at(way), Self::value_at(value, way, *variable), scope),
-                    ),
-                    Part::Fact(_) => (self.part_name(&part, scope), self.part_value(value, &part)),
-                };
-                Shown::state(self.entries(Vec::new(), scope).into_iter().map(entry).collect())
-            }
-        }
-    }
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Part> {
         if let (Shape::Set { of, .. }, ValueKind::Facts) = (self.shape().unlifted(), self.kind()) {
@@ -253,7 +230,8 @@ impl Presented for UserAnalysis {
     fn decides(&self, node: NodeId, part: &Part) -> bool {
         match part {
             Part::Fact(fact) if self.has_kill_gen() => {
-                self.sets_of(self.world().statement(node)).iter().any(|set| set.contains(*fact))
+                let KillGen { kill, generate } = self.sets_of(self.world().statement(node));
+                kill.contains(*fact) || generate.contains(*fact)
             }
             Part::Fact(fact) => self
                 .world()
@@ -287,30 +265,37 @@ impl Presented for UserAnalysis {
             Origin::Binding
         }
     }
+}
+
+impl Presented for UserAnalysis {
+    fn kind(&self) -> ValueKind {
+        let has_facts = matches!(self.shape().unlifted(), Shape::Set { of, .. } if self.world().count(of).is_some());
+        if has_facts { ValueKind::Facts } else { ValueKind::States }
+    }
+
+    fn show(&self, value: &Value, scope: ProcId) -> Shown {
+        match (value, self.kind()) {
+            (Value::Bottom, _) => Shown::Unreachable,
+            (Value::Set(members), ValueKind::Facts) => self.world().shown(members, scope),
+            _ => {
+                let entry = |part: Part| match &part {
+                    Part::Entry(way, variable) => (
+                        self.part_name(&part, scope),
+                        self.datum(self.shape_at(way), Self::value_at(value, way, *variable), scope),
+                    ),
+                    Part::Fact(_) => (self.part_name(&part, scope), self.part_value(value, &part)),
+                };
+                Shown::state(self.entries(Vec::new(), scope).into_iter().map(entry).collect())
+            }
+        }
+    }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let Some(sets) = self.kill_gen(&[node]) else { return self.written_transfer(node, argument) };
-        kill_gen_formula(argument, sets.map(|set| self.facts(&set.members(), self.world().program.nodes[node].scope)))
-    }
-
-    fn matched_rules(&self, node: NodeId, value: &Value) -> Vec<(Range<usize>, String)> {
-        let statement = self.world().statement(node);
-        let text = &self.rules().text;
-        let rules = if self.has_kill_gen() {
-            [Role::Kill, Role::Gen]
-                .into_iter()
-                .filter_map(|role| Some(self.call(statement, role, &[Value::Block])?.1))
-                .collect()
-        } else {
-            Vec::from_iter(self.apply(statement, value).1)
-        };
-        let line = |at: usize| text[..at].matches('\n').count() + 1;
-        rules
-            .into_iter()
-            .map(|rule| {
-                (rule.span.start..rule.span.end, format!("{} on line {}", rule.head.of(text), line(rule.span.start)))
-            })
-            .collect()
+        kill_gen_formula(
+            argument,
+            sets.map(|set| self.world().shown(&set.members(), self.world().program.nodes[node].scope)),
+        )
     }
 
     fn poset(&self, scope: ProcId, part: Option<&Part>, path: &[Value]) -> Poset {
@@ -344,48 +329,27 @@ impl Presented for UserAnalysis {
         }
     }
 
-    fn kill_gen(&self, statements: &[NodeId]) -> Option<[Value; 2]> {
-        if !self.has_kill_gen() {
-            return None;
-        }
-        let mut killed = Bits::default();
-        let mut generated = Bits::default();
-        for &node in statements {
-            let [kill, generate] = self.sets_of(self.world().statement(node));
-            killed = killed.union(&kill);
-            generated = generated.replace(&kill, &generate);
-        }
-        Some([killed, generated].map(Value::Set))
-    }
-
-    fn conclude(&self, kind: Conclusion, node: NodeId, value: &Value) -> Option<Vec<Subject>> {
-        let is_live = |variable: VarId| {
-            let verdict = self.call(self.world().statement(node), Role::Dead, &[Value::Var(variable), value.clone()]);
-            *value == Value::Bottom || verdict.is_none_or(|(verdict, _)| verdict != Value::Truth(true))
-        };
-        (kind == Conclusion::Dead && self.rules().has(Role::Dead))
-            .then(|| live::dead_assignment(&self.world().program, node, is_live))
-    }
-
     fn notices(&self) -> Vec<String> {
         self.rules().warnings.iter().map(Error::summary).collect()
     }
 
-    fn own_numbers(&self) -> Option<Vec<Int>> {
-        Some(self.rules().numbers())
+    fn conditions(&self) -> Option<&dyn Conditions<Value>> {
+        Some(self)
     }
 
+    fn classical(&self) -> Option<&dyn Classical<Value>> {
+        Some(self)
+    }
+
+    fn user_rules(&self) -> Option<&dyn UserRules<Value>> {
+        Some(self)
+    }
+}
+
+impl Conditions<Value> for UserAnalysis {
     fn allows(&self, value: &Value, condition: &Expr) -> Option<bool> {
         (self.rules().has(Role::Filter) && self.is_strict())
             .then(|| self.split(&Statement::default(), condition, value)[1] != Value::Bottom)
-    }
-
-    fn elements(&self, most: usize) -> Option<(Vec<Value>, bool)> {
-        let (mut all, is_all) = self.shape().elements(self.world(), most)?;
-        if self.is_strict() {
-            all.push(Value::Bottom);
-        }
-        Some((all, is_all))
     }
 
     fn admits(&self, value: &Value, variable: VarId, number: &Int) -> Option<bool> {
@@ -400,5 +364,64 @@ impl Presented for UserAnalysis {
                     .call(&nowhere, Role::Means, &arguments)
                     .is_none_or(|(verdict, _)| verdict == Value::Truth(true)),
         )
+    }
+}
+
+impl Classical<Value> for UserAnalysis {
+    fn kill_gen(&self, statements: &[NodeId]) -> Option<KillGen<Value>> {
+        if !self.has_kill_gen() {
+            return None;
+        }
+        let mut killed = Bits::default();
+        let mut generated = Bits::default();
+        for &node in statements {
+            let KillGen { kill, generate } = self.sets_of(self.world().statement(node));
+            killed = killed.union(&kill);
+            generated = generated.replace(&kill, &generate);
+        }
+        Some(KillGen { kill: killed, generate: generated }.map(Value::Set))
+    }
+
+    fn conclude(&self, kind: Conclusion, node: NodeId, value: &Value) -> Option<Vec<Subject>> {
+        let is_live = |variable: VarId| {
+            let verdict = self.call(self.world().statement(node), Role::Dead, &[Value::Var(variable), value.clone()]);
+            *value == Value::Bottom || verdict.is_none_or(|(verdict, _)| verdict != Value::Truth(true))
+        };
+        (kind == Conclusion::Dead && self.rules().has(Role::Dead))
+            .then(|| live::dead_assignment(&self.world().program, node, is_live))
+    }
+}
+
+impl UserRules<Value> for UserAnalysis {
+    fn matched_rules(&self, node: NodeId, value: &Value) -> Vec<(Range<usize>, String)> {
+        let statement = self.world().statement(node);
+        let text = &self.rules().text;
+        let rules = if self.has_kill_gen() {
+            [Role::Kill, Role::Gen]
+                .into_iter()
+                .filter_map(|role| Some(self.call(statement, role, &[Value::Block])?.1))
+                .collect()
+        } else {
+            Vec::from_iter(self.apply(statement, value).1)
+        };
+        let line = |at: usize| text[..at].matches('\n').count() + 1;
+        rules
+            .into_iter()
+            .map(|rule| {
+                (rule.span.start..rule.span.end, format!("{} on line {}", rule.head.of(text), line(rule.span.start)))
+            })
+            .collect()
+    }
+
+    fn elements(&self, most: usize) -> Option<(Vec<Value>, bool)> {
+        let (mut all, is_all) = self.shape().elements(self.world(), most)?;
+        if self.is_strict() {
+            all.push(Value::Bottom);
+        }
+        Some((all, is_all))
+    }
+
+    fn numbers(&self) -> Vec<Int> {
+        self.rules().numbers()
     }
 }

@@ -42,7 +42,11 @@ impl<V: Clone> Joins<V> {
     }
 
     /// The join of the inflows of all constraints; `None` if there is no constraint.
-    pub fn total(&mut self, lattice: &impl Lattice<Element = V>, inflow: &impl Fn(Constraint) -> V) -> Option<V> {
+    pub fn total(
+        &mut self,
+        lattice: &(impl Lattice<Element = V> + ?Sized),
+        inflow: &impl Fn(Constraint) -> V,
+    ) -> Option<V> {
         let node = self.0.as_mut()?;
         if node.joined.is_none() {
             let node = Rc::make_mut(node);
@@ -72,13 +76,13 @@ mod tests {
         let mut joins = Joins::EMPTY;
         let mut facts = Vec::from_iter(0..1000);
         for arc in 0..facts.len() {
-            joins.touch(Constraint { instance: 0, arc });
+            joins.touch(Constraint { instance: ContextId::ROOT, arc });
         }
         for change in 0..200 {
             let arc = rng.usize(..facts.len());
             let asked = Cell::new(0);
             facts[arc] = rng.usize(..lattice.size);
-            joins.touch(Constraint { instance: 0, arc });
+            joins.touch(Constraint { instance: ContextId::ROOT, arc });
             let inflow = |constraint: Constraint| {
                 asked.set(asked.get() + 1);
                 Bits::only(facts[constraint.arc])

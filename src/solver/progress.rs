@@ -1,6 +1,6 @@
 //! How far a run is, apart from its values.
 
-use crate::context::{Constraint, InstanceId, Overflow, Unknown};
+use crate::context::{Constraint, ContextId, Overflow, Unknown};
 
 /// Why a run has stopped without a fixpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ pub enum Work {
 /// How far round-robin or Kleene iteration is in the current phase.
 #[derive(Clone, Default)]
 pub struct Sweep {
-    pub instance: InstanceId,
+    pub instance: ContextId,
     pub index: usize,
     /// Whether the current round has changed anything.
     pub changed: bool,

@@ -10,7 +10,7 @@ use super::settings::Settings;
 use super::wto::cursor::Cursor;
 use crate::base::error::Error;
 use crate::base::persistent::{Map, Store};
-use crate::context::{ContextTable, Graph, InstanceId, Unknown};
+use crate::context::{ContextId, ContextTable};
 
 /// What the array A holds for one unknown.
 #[derive(Clone, PartialEq)]
@@ -41,7 +41,7 @@ pub struct State<V> {
     pub step: usize,
     pub phase: Phase,
     pub settings: Rc<Settings>,
-    pub table: ContextTable<V>,
+    pub table: ContextTable,
     pub updates: usize,
     /// The greatest [`weight`](crate::analysis::Analysis::weight) of a value that A has held.
     pub(super) heaviest: usize,
@@ -56,7 +56,7 @@ pub struct State<V> {
     /// The array A, by [`ContextTable::cell`].
     pub(super) cells: Store<Stored<V>>,
     /// What the calls pass to each instance that has many of them.
-    pub(super) entries: Map<InstanceId, Joins<V>>,
+    pub(super) entries: Map<ContextId, Joins<V>>,
     /// How many cells have never been visited.
     pub(super) unvisited: usize,
     pub(super) queue: Queue,
@@ -70,7 +70,7 @@ pub struct State<V> {
 
 impl<V: Clone> State<V> {
     /// A state without cells.
-    pub(super) fn new(table: ContextTable<V>, queue: Queue, settings: Settings) -> Self {
+    pub(super) fn new(table: ContextTable, queue: Queue, settings: Settings) -> Self {
         Self {
             step: 0,
             phase: Phase::Ascending,
@@ -98,10 +98,5 @@ impl<V: Clone> State<V> {
     /// Whether the options call for narrowing after widening.
     pub fn may_narrow(&self) -> bool {
         self.settings.widens() && self.settings.narrows()
-    }
-
-    /// Whether the unknown's context exists yet.
-    pub fn has(&self, graph: &Graph, Unknown { instance, node }: Unknown) -> bool {
-        instance < self.table.instances() && self.table.instance(instance).procedure == graph.program.nodes[node].scope
     }
 }

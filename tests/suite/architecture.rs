@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
-const LAYERS: [&str; 20] = [
+const LAYERS: [&str; 21] = [
     "base", "syntax", "flow", "domain", "analysis", "run", "rules", "context", "solver", "prob", "timeline", "engine",
-    "debugger", "exercise", "answer", "drawing", "report", "trace", "tui", "cli",
+    "debugger", "laws", "exercise", "drawing", "report", "teach", "trace", "tui", "cli",
 ];
 
 /// Each source file with its text up to its tests.
@@ -94,7 +94,10 @@ fn imported<'a>(layer: &str, text: &str, types: &[(&str, &'a PathBuf)]) -> Vec<&
 
 #[test]
 fn the_files_of_a_layer_import_no_ring() {
-    for layer in ["solver", "debugger", "tui"] {
+    for layer in [
+        "domain", "analysis", "rules", "context", "solver", "prob", "engine", "debugger", "laws", "report", "teach",
+        "tui",
+    ] {
         let files = sources(&Path::new("src").join(layer));
         let mut types = Vec::new();
         for (path, text) in &files {

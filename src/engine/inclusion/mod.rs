@@ -1,6 +1,5 @@
 //! The engine of Andersen's and Steensgaard's analyses. Every cell of its table holds the one set of pairs.
 
-mod mark;
 mod words;
 
 use std::ops::RangeInclusive;
@@ -8,15 +7,18 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::data::{Cell, ContextId, ContextInfo, Item, Side, Trigger};
+use super::capabilities::{Family, Inclusions};
+use super::data::{Cell, ContextInfo, Item, Side, Trigger};
 use super::{Clock, ContextTree, Engine, Pointer, Table, Watch, When};
 use crate::analysis::Direction;
 use crate::analysis::pointers::inclusion::Inclusion;
 use crate::analysis::pointers::{Location, Locations, Pair};
 use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
+use crate::context::{ContextId, ContextName};
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
+use crate::domain::fact::Fact;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
 use crate::flow::{MAIN, NodeId, Program};
@@ -41,12 +43,12 @@ impl Solution<'_> {
 
     /// Each pointer with what `list` makes of its sorted targets. That is done once for equal sets.
     fn by_pointer<T: Clone>(&self, list: impl Fn(Vec<Location>) -> T) -> Vec<(Location, T)> {
-        let pointers = (0..self.locations.null()).filter(|&from| !self.heap.get(from).is_empty()).collect();
+        let pointers = self.locations.memory().filter(|&from| !self.heap.get(from).is_empty()).collect();
         let mut lists: FxHashMap<&Bits, T> = FxHashMap::default();
         let mut all = Vec::new();
         for from in self.sorted(pointers) {
             let targets = self.heap.get(from);
-            all.push((from, lists.entry(targets).or_insert_with(|| list(self.sorted(targets.members()))).clone()));
+            all.push((from, lists.entry(targets).or_insert_with(|| list(self.sorted(targets.ids()))).clone()));
         }
         all
     }
@@ -54,7 +56,7 @@ impl Solution<'_> {
     fn shown(&self) -> Shown {
         let mut names = Vec::new();
         for (from, targets) in self.by_pointer(Rc::new) {
-            names.extend(targets.iter().map(|&to| self.locations.pair_name((from, to), MAIN)));
+            names.extend(targets.iter().map(|&to| self.locations.fact((from, to), MAIN)));
         }
         Shown::Set(names)
     }
@@ -67,14 +69,15 @@ impl Table for Solution<'_> {
 
     fn pointers(&self) -> Vec<Pointer> {
         let name = |location: Location| self.locations.name(location, MAIN);
-        let pointers = self.by_pointer(|targets| targets.into_iter().map(name).collect::<Rc<[String]>>());
+        let pointers =
+            self.by_pointer(|targets| targets.into_iter().map(name).map(Fact::single).collect::<Rc<[Fact]>>());
         pointers.into_iter().map(|(from, targets)| Pointer { name: name(from), targets }).collect()
     }
 
     fn arrows(&self, _: Cell, _: Side) -> Option<Vec<[String; 2]>> {
         let mut arrows = Vec::new();
         for Pointer { name, targets } in self.pointers() {
-            arrows.extend(targets.iter().map(|target| [name.clone(), target.clone()]));
+            arrows.extend(targets.iter().map(|target| [name.clone(), target.to_string()]));
         }
         Some(arrows)
     }
@@ -84,7 +87,7 @@ impl Table for Solution<'_> {
     }
 
     fn contexts_of(&self, _: NodeId) -> Vec<ContextId> {
-        vec![0]
+        vec![ContextId::ROOT]
     }
 }
 
@@ -97,12 +100,23 @@ impl InclusionEngine {
         }
     }
 
+    fn locations(&self) -> &Locations {
+        &self.system().locations
+    }
+
+    fn item(&self, constraint: usize) -> Item {
+        let node = self.system().constraints[constraint].node;
+        Item { from: None, to: node, text: self.constraint_text(constraint), context: None, weight: None }
+    }
+}
+
+impl Inclusions for InclusionEngine {
     fn system(&self) -> &Inclusion {
         self.timeline.machine()
     }
 
-    fn locations(&self) -> &Locations {
-        &self.system().locations
+    fn heap(&self) -> Env<Bits> {
+        self.timeline.state().heap()
     }
 
     fn show(&self, heap: Env<Bits>) -> Shown {
@@ -115,9 +129,8 @@ impl InclusionEngine {
             .ok_or_else(|| Error::new(format!("{} is not a pair such as `(p,x)` of this program", quoted(name))))
     }
 
-    fn item(&self, constraint: usize) -> Item {
-        let node = self.system().constraints[constraint].node;
-        Item { from: None, to: node, text: self.constraint_text(constraint), context: None, weight: None }
+    fn constraint_text(&self, constraint: usize) -> String {
+        self.sides(&self.system().constraints[constraint]).join(" ⊇ ")
     }
 }
 
@@ -136,6 +149,10 @@ impl Engine for InclusionEngine {
 
     fn direction(&self) -> Direction {
         Direction::Forward
+    }
+
+    fn family(&self) -> Family<'_> {
+        Family::Inclusion(self)
     }
 
     fn kind(&self) -> ValueKind {
@@ -172,8 +189,8 @@ impl ContextTree for InclusionEngine {
         ContextInfo { procedure: MAIN, parent: None, created: 0, depth: 0 }
     }
 
-    fn context_name(&self, _: ContextId) -> String {
-        String::new()
+    fn context_name(&self, _: ContextId) -> ContextName {
+        ContextName::Calls(Vec::new())
     }
 }
 

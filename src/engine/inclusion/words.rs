@@ -4,8 +4,11 @@ use super::InclusionEngine;
 use crate::analysis::pointers::inclusion::{Method, Reason};
 use crate::analysis::pointers::{Assignment, Destination, Pair};
 use crate::base::error::Result;
+use crate::base::sort::StableSort;
 use crate::base::text::{join, join_some, quoted};
+use crate::context::ContextId;
 use crate::domain::shown::Shown;
+use crate::engine::capabilities::Inclusions;
 use crate::engine::data::{Account, Cause, Cell, Clause, Counter, Tone, Why};
 use crate::engine::{Engine, Explain};
 use crate::flow::{Expr, MAIN, NodeId};
@@ -17,7 +20,7 @@ const LISTED: usize = 8;
 
 impl InclusionEngine {
     /// The two sides of `⟦p⟧ ⊇ ⟦q⟧`.
-    fn sides(&self, Assignment { node, destination, source }: &Assignment) -> [String; 2] {
+    pub(super) fn sides(&self, Assignment { node, destination, source }: &Assignment) -> [String; 2] {
         let locations = self.locations();
         let program = self.program();
         let left = match destination {
@@ -27,7 +30,7 @@ impl InclusionEngine {
             }
         };
         let right = if matches!(source, Expr::Address(_) | Expr::Null | Expr::Alloc(..)) {
-            let targets = locations.evaluate(*node, source, &|_| Default::default()).members();
+            let targets = locations.evaluate(*node, source, &|_| Default::default()).ids();
             format!("{{{}}}", join(targets.into_iter().map(|target| locations.name(target, MAIN)), ","))
         } else {
             format!("⟦{}⟧", program.show(source, MAIN))
@@ -35,12 +38,8 @@ impl InclusionEngine {
         [format!("⟦{left}⟧"), right]
     }
 
-    pub(super) fn constraint_text(&self, constraint: usize) -> String {
-        self.sides(&self.system().constraints[constraint]).join(" ⊇ ")
-    }
-
     fn pair_name(&self, pair: Pair) -> String {
-        self.locations().pair_name(pair, MAIN)
+        self.locations().fact(pair, MAIN).into_name()
     }
 
     fn statement_name(&self, constraint: usize) -> String {
@@ -89,10 +88,10 @@ impl Explain for InclusionEngine {
         ["ascending"; 2]
     }
 
-    fn account(&self) -> Option<Account> {
+    fn account(&self, _: usize) -> Option<Account> {
         let event = self.timeline.event()?;
         let item = self.item(event.constraint);
-        let cell = Cell { node: item.to, context: Some(0) };
+        let cell = Cell { node: item.to, context: Some(ContextId::ROOT) };
         let mut story = vec![
             Clause::new(Tone::Verb, "apply ")
                 .and(Tone::Value, &item.text)
@@ -125,8 +124,8 @@ impl Explain for InclusionEngine {
         let mut history = Vec::new();
         for (step, state) in self.changing_steps().take(most) {
             let mut pairs: Vec<Pair> = self.account_after(state).added.into_iter().map(|(pair, _)| pair).collect();
-            pairs.sort_by_key(|&(from, to)| (self.locations().sort_key(from), self.locations().sort_key(to)));
-            history.push((step, Shown::Set(pairs.into_iter().map(|pair| self.pair_name(pair)).collect())));
+            pairs.order_by_key(|&(from, to)| (self.locations().sort_key(from), self.locations().sort_key(to)));
+            history.push((step, Shown::Set(pairs.into_iter().map(|pair| self.locations().fact(pair, MAIN)).collect())));
         }
         if history.len() < most {
             history.push((0, Shown::Set(Vec::new())));
@@ -155,7 +154,7 @@ impl Explain for InclusionEngine {
             let node = self.system().constraints[event.constraint].node;
             let part = self.pair_name(pair);
             let text = format!("{part} is added by {}", self.constraint_text(event.constraint));
-            links.push(Cause { step, cell: Cell { node, context: Some(0) }, part, text });
+            links.push(Cause { step, cell: Cell { node, context: Some(ContextId::ROOT) }, part, text });
             if let Reason::Copied(premise) = reason {
                 followed = Some(premise);
                 continue;
