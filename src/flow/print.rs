@@ -7,7 +7,7 @@
 //! ```
 //!
 //! Reading the text gives the same labels, blocks and edges. A `break` or `continue` comes back as a `goto`, a φ as
-//! its copies, and a name that cannot be read as [another](super::spelling).
+//! its copies, and a name that cannot be read as [another](super::spelling). A place with such a name is left out.
 #![cfg_attr(not(test), allow(dead_code, reason = "no command changes a program's statements"))]
 
 use std::collections::BTreeSet;

@@ -9,7 +9,7 @@ use super::block::{Block, Expr, MAIN, ProcId, VarId};
 use super::body::{Body, Op};
 use super::statements::Statements;
 use crate::base::index::IndexVec;
-use crate::syntax::OPERATION;
+use crate::syntax::{OPERATION, is_keyword};
 
 pub struct Spelling {
     pub variables: IndexVec<VarId, String>,
@@ -122,13 +122,12 @@ fn is_variable(name: &str) -> bool {
 
 fn is_function(name: &str) -> bool {
     let are_calls = |program: &Statements| program.blocks.iter().all(|block| matches!(**block, Block::External(_)));
-    reads_as(&[format!("{name}(1)"), format!("x := {name}(1)")], are_calls)
+    name == "main" || reads_as(&[format!("{name}(1)"), format!("x := {name}(1)")], are_calls)
 }
 
+/// Whether a keyword is taken for a place depends on the lines round it, so none counts.
 pub fn is_place(name: &str) -> bool {
-    let follows = |line: &str| {
-        let program = Statements::parse("", &format!("1: {line};\n{name}:\n2: skip; goto {name};"));
-        program.is_ok_and(|program| program.nodes.ids().any(|node| program.place(node) == Some(name)))
-    };
-    follows("skip") && follows("if x goto 2") && !name.eq_ignore_ascii_case("exit")
+    let program = Statements::parse("", &format!("1: skip;\n{name}:\n2: skip; goto {name};"));
+    let is_read = program.is_ok_and(|program| program.nodes.ids().any(|node| program.place(node) == Some(name)));
+    is_read && !is_keyword(name) && !name.eq_ignore_ascii_case("exit")
 }

@@ -62,6 +62,7 @@ fn picture(program: &Statements, with_names: bool) -> BTreeSet<String> {
         lines.insert(format!("{} {outcome:?} {}", program.label(edge.from), program.label(edge.to)));
     }
     lines.extend(program.finals.iter().map(|&(node, outcome)| format!("{} {outcome:?} end", program.label(node))));
+    lines.extend(program.start().inlined.iter().filter(|(name, _)| name != "main").map(|(name, _)| name.clone()));
     lines.extend(program.outputs().filter(|_| with_names).map(|id| format!("out {}", program.variables[id].name)));
     lines
 }

@@ -240,3 +240,27 @@ impl<S: Semantics> Stage for Chain<S> {
         self.resolve(place, effect, true).into_iter().flat_map(spread).collect()
     }
 }
+
+/// Weights sum to less than 1 where an evaluation may end the execution.
+pub type Outcomes<T> = Vec<(T, Weight)>;
+
+pub fn certain<T>(value: T) -> Outcomes<T> {
+    vec![(value, Weight::ONE)]
+}
+
+/// Follows each outcome with `next`.
+pub fn then<T, U: Ord>(first: Outcomes<T>, mut next: impl FnMut(T) -> Result<Outcomes<U>>) -> Result<Outcomes<U>> {
+    let mut all = Vec::new();
+    for (value, weight) in first {
+        let outcomes = next(value)?;
+        if all.is_empty() && weight == Weight::ONE {
+            all = outcomes;
+        } else {
+            all.extend(outcomes.into_iter().map(|(outcome, chance)| (outcome, &weight * &chance)));
+        }
+        if all.len() > 4 * MAX_PAIRS {
+            all = merged(all);
+        }
+    }
+    Ok(merged(all))
+}

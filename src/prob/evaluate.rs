@@ -4,7 +4,7 @@
 //! half the run dies.
 
 use super::PlaceId;
-use super::chain::{MAX_PAIRS, merged};
+use super::chain::{MAX_PAIRS, Outcomes, certain, merged, then};
 use super::semantics::Forward;
 use super::space::{State, values, with};
 use crate::base::error::{Error, Result};
@@ -14,15 +14,8 @@ use crate::base::weight::Weight;
 use crate::flow::{Expr, VarId};
 use crate::syntax::expr::Compare;
 
-/// Weights sum to less than 1 where an evaluation may end the execution.
-pub type Outcomes<T> = Vec<(T, Weight)>;
-
 /// The most evaluations on members of classes and pairs of random operands.
 const MAX_WORK: usize = 20_000_000;
-
-pub fn certain<T>(value: T) -> Outcomes<T> {
-    vec![(value, Weight::ONE)]
-}
 
 fn truth(holds: bool) -> Outcomes<Int> {
     certain(i64::from(holds).into())
@@ -31,23 +24,6 @@ fn truth(holds: bool) -> Outcomes<Int> {
 /// The weight of the values that count as `truth`.
 fn share(values: &Outcomes<Int>, truth: bool) -> Weight {
     values.iter().filter(|(value, _)| (*value != Int::ZERO) == truth).map(|(_, weight)| weight).sum()
-}
-
-/// Follows each outcome with `next`.
-pub fn then<T, U: Ord>(first: Outcomes<T>, mut next: impl FnMut(T) -> Result<Outcomes<U>>) -> Result<Outcomes<U>> {
-    let mut all = Vec::new();
-    for (value, weight) in first {
-        let outcomes = next(value)?;
-        if all.is_empty() && weight == Weight::ONE {
-            all = outcomes;
-        } else {
-            all.extend(outcomes.into_iter().map(|(outcome, chance)| (outcome, &weight * &chance)));
-        }
-        if all.len() > 4 * MAX_PAIRS {
-            all = merged(all);
-        }
-    }
-    Ok(merged(all))
 }
 
 impl Forward {

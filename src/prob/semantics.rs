@@ -5,8 +5,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::chain::{MAX_PAIRS, Semantics, merged};
-use super::evaluate::{Outcomes, certain, then};
+use super::chain::{MAX_PAIRS, Outcomes, Semantics, certain, merged, then};
 use super::places::START;
 use super::space::{Space, State, with};
 use super::{PlaceId, Places};

@@ -4,8 +4,9 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::code::{FunctionId, Role, Rule, Rules};
-use super::eval::{Context, Evaluator, MAX_MEMBERS};
+use super::eval::{Context, Evaluator};
 use super::lattice::pointwise;
+use super::members::MAX_MEMBERS;
 use super::shape::Shape;
 use super::tree::{Mistake, Sort};
 use super::value::Value;

@@ -4,12 +4,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Function, FunctionId, Pattern, ROLES, Role, Rule, Rules, ShapeId};
+use super::code::{Function, FunctionId, Pattern, ROLES, Role, Rule, Rules, ShapeId, is_given};
 use super::lexer::Tok;
 use super::overlap;
 use super::recursion::{self, Call, Descent};
 use super::shape::{Order, Shape};
-use super::terms::is_given;
 use super::tree::{Checked, Equation, Item, Mistake, Term, Written};
 use super::types::{Members, Type, Unifier};
 use crate::analysis::Direction;

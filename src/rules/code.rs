@@ -178,6 +178,23 @@ pub enum Given {
     Parameters,
 }
 
+pub const GIVENS: [(&str, Given); 9] = [
+    ("defs", Given::Defs),
+    ("writes", Given::Writes),
+    ("uses", Given::Uses),
+    ("exprs", Given::Exprs),
+    ("Var", Given::AllVariables),
+    ("Lab", Given::AllLabels),
+    ("AExp", Given::AllExpressions),
+    ("sources", Given::Sources),
+    ("parameters", Given::Parameters),
+];
+
+/// Whether the name is one of the program's sets. A file may define functions named like the other built-in ones.
+pub fn is_given(name: &str) -> bool {
+    GIVENS.iter().any(|(known, _)| *known == name)
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Builtin {
     Vars,

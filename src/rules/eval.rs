@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::code::{Builtin, Code, Construct, FunctionId, Given, Pattern, Qualifier, Rule, Rules, ShapeId};
-use super::members::Found;
+use super::members::{Found, MAX_MEMBERS};
 use super::operators;
 use super::shape::Shape;
 use super::tree::{Mistake, Operator, Sort, Tag};
@@ -20,8 +20,6 @@ use crate::syntax::ast::Span;
 /// The most calls and members of comprehensions for one block, and the most calls within one another.
 const MAX_WORK: usize = 2_000_000;
 const MAX_CALLS: usize = 1_000;
-/// The most different things in all sets together.
-pub const MAX_MEMBERS: usize = 2_000_000;
 
 pub type Evaluated<T = Value> = Result<T, Box<Mistake>>;
 

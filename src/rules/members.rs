@@ -2,12 +2,14 @@
 
 use super::check::Checker;
 use super::code::SetId;
-use super::eval::MAX_MEMBERS;
 use super::tree::{Form, Sort, Term};
 use super::types::Type;
 use super::value::Value;
 use super::world::World;
 use crate::domain::bits::Bits;
+
+/// The most different things in all sets together.
+pub const MAX_MEMBERS: usize = 2_000_000;
 
 impl Checker<'_> {
     pub fn set_id(&mut self, of: &Type) -> SetId {

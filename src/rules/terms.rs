@@ -1,7 +1,7 @@
 //! Checks a term that gives a value.
 
 use super::check::{Checker, Demand};
-use super::code::{Builtin, Code, Given, Qualifier};
+use super::code::{Builtin, Code, GIVENS, Given, Qualifier};
 use super::lexer::unquoted;
 use super::recursion::Call;
 use super::tree::{Checked, Form, Mistake, Operator, Term};
@@ -12,18 +12,6 @@ use crate::syntax::expr::{Arith, Compare};
 
 /// The most generators and conditions in one comprehension. Each generator is a loop inside the one before.
 const MAX_QUALIFIERS: usize = 16;
-
-const GIVENS: [(&str, Given); 9] = [
-    ("defs", Given::Defs),
-    ("writes", Given::Writes),
-    ("uses", Given::Uses),
-    ("exprs", Given::Exprs),
-    ("Var", Given::AllVariables),
-    ("Lab", Given::AllLabels),
-    ("AExp", Given::AllExpressions),
-    ("sources", Given::Sources),
-    ("parameters", Given::Parameters),
-];
 
 const BUILTINS: [(&str, Builtin); 10] = [
     ("vars", Builtin::Vars),
@@ -47,11 +35,6 @@ fn builtin_names() -> impl Iterator<Item = &'static str> {
         .into_iter()
         .chain(BUILTINS.map(|(name, _)| name))
         .chain(LATTICE_OPERATORS.map(|(name, _)| name))
-}
-
-/// Whether the name is one of the program's sets. A file may define functions named like the other built-in ones.
-pub fn is_given(name: &str) -> bool {
-    GIVENS.iter().any(|(known, _)| *known == name)
 }
 
 impl Checker<'_> {

@@ -74,15 +74,15 @@ fn the_core_touches_no_operating_system() {
 }
 
 /// The files of `layer` that `text` imports from. A name that a `mod.rs` only passes on counts for its own file.
-fn imported<'a>(layer: &str, text: &str, types: &[(&str, &'a PathBuf)]) -> Vec<&'a PathBuf> {
+fn imported<'a>(layer: &str, text: &str, items: &[(&str, &'a PathBuf)]) -> Vec<&'a PathBuf> {
     let mut found = Vec::new();
     for line in text.split(';').filter_map(|statement| statement.split_once("use ")).map(|(_, line)| line) {
         if !line.starts_with("super::") && !line.starts_with(&format!("crate::{layer}::")) {
             continue;
         }
-        let words: Vec<&str> = line.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
-        for word in words.iter().filter(|word| word.starts_with(char::is_uppercase)) {
-            let mut homes: Vec<_> = types.iter().filter(|(name, _)| name == word).map(|&(_, path)| path).collect();
+        let names = line.split([',', '{', '}']).filter_map(|path| path.trim().rsplit("::").next());
+        for word in names {
+            let mut homes: Vec<_> = items.iter().filter(|(name, _)| *name == word).map(|&(_, path)| path).collect();
             homes.dedup();
             if let [home] = homes[..] {
                 found.push(home);
@@ -94,17 +94,21 @@ fn imported<'a>(layer: &str, text: &str, types: &[(&str, &'a PathBuf)]) -> Vec<&
 
 #[test]
 fn the_files_of_a_layer_import_no_ring() {
-    for layer in [
-        "domain", "analysis", "rules", "context", "solver", "prob", "engine", "debugger", "laws", "report", "teach",
-        "tui",
-    ] {
+    for layer in LAYERS {
         let files = sources(&Path::new("src").join(layer));
-        let mut types = Vec::new();
+        let mut items = Vec::new();
         for (path, text) in &files {
-            let definitions = ["struct ", "enum ", "trait "].iter().flat_map(|kind| text.split(kind).skip(1));
-            types.extend(definitions.map(|rest| (rest.split([' ', '<', '(']).next().unwrap(), path)));
+            for line in text.lines().filter(|line| !line.starts_with(' ')) {
+                let mut words = line.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+                if words.by_ref().take(3).any(|word| ["struct", "enum", "trait", "type", "fn", "const"].contains(&word))
+                {
+                    items.extend(
+                        words.find(|word| *word != "fn").filter(|_| !line.starts_with("//")).map(|name| (name, path)),
+                    );
+                }
+            }
         }
-        let mut left: Vec<_> = files.iter().map(|(path, text)| (path, imported(layer, text, &types))).collect();
+        let mut left: Vec<_> = files.iter().map(|(path, text)| (path, imported(layer, text, &items))).collect();
         // Peeling off the files that import nothing else that is left ends with the rings.
         while let Some(leaf) = left
             .iter()

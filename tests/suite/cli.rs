@@ -132,7 +132,7 @@ fn the_readmes_pictures_are_current() {
         ("-o docs/widening.svg", include_str!("../../docs/widening.svg")),
         ("-o docs/polygon.svg", include_str!("../../docs/polygon.svg")),
     ] {
-        let command = include_str!("../../docs/architecture.md").lines().find(|line| line.ends_with(ending)).unwrap();
+        let command = include_str!("../../docs/contributing.md").lines().find(|line| line.ends_with(ending)).unwrap();
         let picture = Desk::new("").run(command.trim_start_matches("dfa-tui").trim_end_matches(ending)).out;
         assert!(picture == kept.replace("\r\n", "\n"), "make it again with: {command}");
     }

@@ -2,17 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::lanes::Claims;
+use super::lanes::{Claims, Net};
 use super::skyline::Skyline;
 use super::{Graph, Link, Metrics};
 use crate::base::sort::StableSort;
-
-/// The wires in a channel that merge, and so share a track.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Net {
-    Into(usize),
-    Lane(usize),
-}
 
 #[derive(Default)]
 pub struct Channel {

@@ -6,7 +6,6 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::channels::Net;
 use super::skyline::Skyline;
 use super::{Graph, Metrics};
 use crate::base::sort::StableSort;
@@ -26,6 +25,13 @@ pub struct Lane {
     links: Vec<usize>,
     /// The first and last level.
     span: (i64, i64),
+}
+
+/// The wires in a channel that merge, and so share a track.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Net {
+    Into(usize),
+    Lane(usize),
 }
 
 /// Which net reaches into a channel at a column.

@@ -14,8 +14,9 @@ mod skyline;
 
 use super::{Layout, Metrics, Outline, Page, Point, Tag, Wire};
 use crate::flow::{EdgeKind, NodeId, Procedure, Program};
-use channels::{Channel, Net};
+use channels::Channel;
 use lanes::Lane;
+use lanes::Net;
 
 /// A box, or the dot at which the program ends.
 #[derive(Default)]
