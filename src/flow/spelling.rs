@@ -9,7 +9,7 @@ use super::block::{Block, Expr, MAIN, ProcId, VarId};
 use super::body::{Body, Op};
 use super::statements::Statements;
 use crate::base::index::IndexVec;
-use crate::syntax::{OPERATION, is_keyword};
+use crate::syntax::OPERATION;
 
 pub struct Spelling {
     pub variables: IndexVec<VarId, String>,
@@ -125,9 +125,8 @@ fn is_function(name: &str) -> bool {
     name == "main" || reads_as(&[format!("{name}(1)"), format!("x := {name}(1)")], are_calls)
 }
 
-/// Whether a keyword is taken for a place depends on the lines round it, so none counts.
 pub fn is_place(name: &str) -> bool {
-    let program = Statements::parse("", &format!("1: skip;\n{name}:\n2: skip; goto {name};"));
+    let program = Statements::parse("", &format!("1: skip;\n{name}:\n2: skip; goto 1;"));
     let is_read = program.is_ok_and(|program| program.nodes.ids().any(|node| program.place(node) == Some(name)));
-    is_read && !is_keyword(name) && !name.eq_ignore_ascii_case("exit")
+    is_read && !name.eq_ignore_ascii_case("exit")
 }

@@ -451,10 +451,6 @@ pub fn label_number(digits: &str, at: usize) -> Result<u32, Fault> {
     number.ok_or_else(|| Fault::new(at, "a label has at most nine digits"))
 }
 
-pub fn is_keyword(word: &str) -> bool {
-    classify(word) != Tok::Name
-}
-
 fn classify(word: &str) -> Tok {
     let find =
         |table: &[(&str, Key)]| table.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|&(_, key)| key);

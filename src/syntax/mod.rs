@@ -27,7 +27,6 @@ use crate::base::error::{Error, Result};
 use crate::base::text::{alternatives, quoted};
 use ast::{LineNumber, Span, Stmt};
 use bracketing::Bracketed;
-pub use lexer::is_keyword;
 use lexer::{Lexed, Stars};
 use token::{Tok, Token};
 
