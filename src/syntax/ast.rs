@@ -317,10 +317,6 @@ pub(super) fn negate(term: Box<Term<'_>>) -> Term<'_> {
     }
 }
 
-fn update<'s>(name: &'s str, op: Arith, by: Term<'s>) -> Action<'s> {
-    Action::Assign(name, Expr::Arith(op, Box::new(variable(name)), Box::new(by)))
-}
-
 /// `a < b <= c` is `a < b and b <= c`.
 pub(super) fn chain<'s>(at: usize, first: Term<'s>, links: Vec<(Compare, usize, Term<'s>)>) -> Result<Term<'s>, Fault> {
     if links.is_empty() {
@@ -360,12 +356,12 @@ pub(super) fn counted<'s>(
     body: Vec<Stmt<'s>>,
 ) -> Stmt<'s> {
     let by = by.unwrap_or(Int::ONE);
-    let negative = by < Int::ZERO;
-    let (compare, op) = if upward && !negative { (Compare::Le, Arith::Add) } else { (Compare::Ge, Arith::Sub) };
+    let (compare, op) = if upward && by >= Int::ZERO { (Compare::Le, Arith::Add) } else { (Compare::Ge, Arith::Sub) };
+    let next = Expr::Arith(op, Box::new(variable(name)), Box::new(Expr::Number(by.abs())));
     Stmt::While {
         before: vec![Stmt::Block(start, Action::Assign(name, from))],
         test: Test { mark: limit, condition: Expr::Compare(compare, Box::new(variable(name)), Box::new(to)) },
         body,
-        step: vec![Stmt::Block(direction, update(name, op, Expr::Number(if negative { -&by } else { by })))],
+        step: vec![Stmt::Block(direction, Action::Assign(name, next))],
     }
 }

@@ -60,15 +60,10 @@ impl Closers {
                     continue;
                 }
                 let ends = spare - usize::from(program_ends);
+                let by_end = ends > 0;
                 for loops in closings(loops, ods, ends).filter(|&closing| closing != Closing::Loosely) {
                     for branches in closings(branches, fis, ends) {
-                        readings.push(Self {
-                            loops,
-                            branches,
-                            by_end: ends > 0,
-                            program_ends,
-                            brackets_end_procedures,
-                        });
+                        readings.push(Self { loops, branches, by_end, program_ends, brackets_end_procedures });
                     }
                 }
             }

@@ -5,7 +5,7 @@ use super::ast::Span;
 use super::expr::Arith;
 use super::token::{IN_PLACE, Key, RESERVED, SYMBOLS, Tok, Token, is_among};
 use crate::base::int::MAX_DIGITS;
-use crate::base::text::{SUBSCRIPTS, SUPERSCRIPTS, grouped, quoted};
+use crate::base::text::{SUBSCRIPTS, SUPERSCRIPTS, quoted};
 
 pub const MAX_TOKENS: usize = 4_000_000;
 pub const MAX_NAME: usize = 256;
@@ -153,9 +153,8 @@ impl<'s> Lexer<'s> {
             } else {
                 let (tok, length) = self.token(c)?;
                 if self.out.tokens.len() == MAX_TOKENS {
-                    let message = format!("the program is longer than the limit of {} tokens", grouped(MAX_TOKENS));
                     self.out.tokens.clear();
-                    return Err(Fault::new(self.at, message));
+                    return Err(Fault::too_long(self.at, "the program", MAX_TOKENS, "tokens"));
                 }
                 self.push(tok, length);
             }
@@ -373,7 +372,7 @@ impl<'s> Lexer<'s> {
         if starts_name(c) || starts_made_name(rest) {
             let length = word_len(rest);
             if length > MAX_NAME {
-                return Err(Fault::new(self.at, format!("this name is longer than the limit of {MAX_NAME} bytes")));
+                return Err(Fault::too_long(self.at, "this name", MAX_NAME, "bytes"));
             }
             return Ok((classify(&rest[..length]), length));
         }
@@ -410,10 +409,7 @@ impl<'s> Lexer<'s> {
         let whole = digits_len(rest);
         let fraction = rest[whole..].strip_prefix('.').map_or(0, digits_len);
         if whole + fraction > MAX_DIGITS {
-            return Err(Fault::new(
-                self.at,
-                format!("this number is longer than the limit of {} digits", grouped(MAX_DIGITS)),
-            ));
+            return Err(Fault::too_long(self.at, "this number", MAX_DIGITS, "digits"));
         }
         Ok(if fraction == 0 { (Tok::Number, whole) } else { (Tok::Decimal, whole + 1 + fraction) })
     }
@@ -427,9 +423,8 @@ impl<'s> Lexer<'s> {
             let start = 1 + usize::from(braced);
             let end = start + digits_len(&rest[start..]);
             if end == start || (braced && !rest[end..].starts_with('}')) {
-                return Err(
-                    Fault::new(self.at, format!("expected a label's number after `{c}`")).hint("write `[skip]^2`")
-                );
+                let message = format!("expected a label's number after `{c}`");
+                return Err(Fault::new(self.at, message).hint("write `[skip]^2`"));
             }
             (rest[start..end].to_string(), end + usize::from(braced))
         } else if let Some(script) =

@@ -24,7 +24,7 @@ lalrpop_util::lalrpop_mod!(
 use lalrpop_util::ParseError;
 
 use crate::base::error::{Error, Result};
-use crate::base::text::{alternatives, quoted};
+use crate::base::text::{alternatives, grouped, quoted};
 use ast::{LineNumber, Span, Stmt};
 use bracketing::Bracketed;
 use lexer::{Lexed, Stars};
@@ -41,6 +41,7 @@ pub enum Highlight {
     Comment,
 }
 
+#[derive(Default)]
 pub struct Parsed<'s> {
     pub body: Vec<Stmt<'s>>,
     /// Sorted by position.
@@ -79,6 +80,10 @@ impl Fault {
         Self::new(at, format!("{construct} are not supported"))
     }
 
+    fn too_long(at: usize, what: &str, limit: usize, unit: &str) -> Self {
+        Self::new(at, format!("{what} is longer than the limit of {} {unit}", grouped(limit)))
+    }
+
     /// Underlines the token that starts at the fault, if one does.
     fn locate(self, text: &str, tokens: &[Token]) -> Error {
         let end = match tokens.binary_search_by_key(&self.at, |token| token.span.start) {
@@ -107,7 +112,7 @@ fn read_tokens<'s>(text: &'s str, tokens: &[Token], numbers: Vec<LineNumber>) ->
     // The grammar reads up to the fault that bracketing found, so that the earliest fault is the one reported.
     let fault = bracketed.fault.take().map(Err);
     let tokens = bracketed.tokens.iter().map(|&(tok, span)| Ok((span.start, tok, span.end))).chain(fault);
-    let body = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error))?;
+    let body = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error, wanted))?;
     Ok(Reading { body, bracketed, numbers })
 }
 
@@ -135,28 +140,23 @@ pub fn parse(text: &str) -> Result<Parsed<'_>> {
 fn parse_lexed(text: &str, lexed: Lexed) -> Result<Parsed<'_>> {
     // The tokens stop at the lexer's fault. The later stages look ahead, so any fault of theirs may be due to that.
     let reading = lexed.fault.map_or_else(|| read(text, &lexed.tokens), Err);
-    let Reading { body, bracketed, numbers: line_numbers } =
-        reading.map_err(|fault| fault.locate(text, &lexed.tokens))?;
+    let Reading { body, bracketed, numbers } = reading.map_err(|fault| fault.locate(text, &lexed.tokens))?;
 
     let mut warnings: Vec<Fault> = lexed.warnings.into_iter().chain(bracketed.warnings).collect();
     warnings.sort_by_key(|warning| warning.at);
-    let numbers =
-        lexed.tokens.iter().filter(|token| token.tok == Tok::Number).map(|token| (token.span, Highlight::Number));
-    let keywords = bracketed.keywords.into_iter().map(|span| (span, Highlight::Keyword));
-    let comments = lexed.comments.iter().map(|&span| (span, Highlight::Comment));
-    let mut highlights: Vec<_> = numbers.chain(keywords).chain(comments).collect();
+    warnings.truncate(MAX_WARNINGS);
+    let literals = lexed.tokens.iter().filter(|token| token.tok == Tok::Number);
+    let mut highlights: Vec<_> = literals.map(|token| (token.span, Highlight::Number)).collect();
+    highlights.extend(bracketed.keywords.iter().map(|&span| (span, Highlight::Keyword)));
+    highlights.extend(lexed.comments.iter().map(|&span| (span, Highlight::Comment)));
     highlights.sort_by_key(|(span, _)| span.start);
     Ok(Parsed {
         body,
-        numbers: line_numbers,
+        numbers,
         parameters: bracketed.parameters.iter().map(|span| span.of(text)).collect(),
         pointers: bracketed.pointers,
         has_bare_input: bracketed.has_bare_input,
-        warnings: warnings
-            .into_iter()
-            .take(MAX_WARNINGS)
-            .map(|fault| fault.locate(text, &lexed.tokens).into_warning())
-            .collect(),
+        warnings: warnings.into_iter().map(|fault| fault.locate(text, &lexed.tokens).into_warning()).collect(),
         highlights,
         directives: lexed.directives,
     })
@@ -173,33 +173,36 @@ pub fn expectation<T, E>(error: ParseError<usize, T, E>) -> std::result::Result<
     }
 }
 
-fn explain(text: &str, error: ParseError<usize, Tok, Fault>) -> Fault {
-    let (span, expected) = match expectation(error) {
-        Ok(found) => found,
-        Err(own) => return own,
-    };
+/// `wanted` puts the terminals that the parser could have taken into words.
+fn explain<T>(text: &str, error: ParseError<usize, T, Fault>, wanted: fn(&[String]) -> String) -> Fault {
+    match expectation(error) {
+        Ok((span, expected)) => {
+            Fault::new(span.start, format!("expected {}, found {}", wanted(&expected), describe(text, span)))
+        }
+        Err(own) => own,
+    }
+}
+
+fn wanted(expected: &[String]) -> String {
     let has = |terminal: &str| expected.iter().any(|name| name.trim_matches('"') == terminal);
-    let wanted = if has("?") {
-        vec!["an expression".to_string()]
-    } else {
-        let mut wanted = Vec::new();
-        for (terminal, words) in [("name", "a name"), ("number", "a number"), ("*", "an operator")] {
-            if has(terminal) {
-                wanted.push(words.to_string());
-            }
+    if has("?") {
+        return "an expression".to_string();
+    }
+    let mut wanted = Vec::new();
+    for (terminal, words) in [("name", "a name"), ("number", "a number"), ("*", "an operator")] {
+        if has(terminal) {
+            wanted.push(words.to_string());
         }
-        for mark in [":=", ")", "]", "}", ",", "(", "{", ".."] {
-            if has(mark) {
-                wanted.push(quoted(mark));
-            }
+    }
+    for mark in [":=", ")", "]", "}", ",", "(", "{", ".."] {
+        if has(mark) {
+            wanted.push(quoted(mark));
         }
-        if has("]block") {
-            wanted.push(quoted("]"));
-        }
-        wanted
-    };
-    let wanted = if wanted.is_empty() { "the end of the statement".to_string() } else { alternatives(&wanted) };
-    Fault::new(span.start, format!("expected {wanted}, found {}", describe(text, span)))
+    }
+    if has("]block") {
+        wanted.push(quoted("]"));
+    }
+    if wanted.is_empty() { "the end of the statement".to_string() } else { alternatives(&wanted) }
 }
 
 fn describe(text: &str, span: Span) -> String {

@@ -50,13 +50,10 @@ fn number_at<'s>(text: &'s str, tokens: &[Token], index: usize, kept: &[Token]) 
     }
 }
 
-/// The column that `text` ends in, if it starts a line.
-fn columns(text: &str) -> u32 {
-    text.chars().fold(0, |column, c| column + if c == '\t' { 4 - column % 4 } else { 1 })
-}
-
+/// The column in which the byte at `at` stands.
 fn column(text: &str, at: usize) -> u32 {
-    columns(text[..at].rsplit('\n').next().unwrap_or(""))
+    let before = text[..at].rsplit('\n').next().unwrap_or("");
+    before.chars().fold(0, |column, c| column + if c == '\t' { 4 - column % 4 } else { 1 })
 }
 
 /// A numbered line: the index of its first token, and the columns where its number ends and that token starts.
@@ -168,16 +165,13 @@ fn indent_numbered(tokens: &mut [Token], margins: &[Margin]) {
     }
 }
 
-fn is_goto(text: &str, token: Token) -> bool {
-    token.span.of(text).eq_ignore_ascii_case("goto")
-}
-
 /// Makes one token of each `name:`.
 fn mark_places(text: &str, tokens: &[Token]) -> Vec<Token> {
     // `end:` is a place only if some jump names it, so that a stray colon after `else` stays an error.
     let mut named = FxHashSet::default();
     for pair in tokens.windows(2) {
-        if is_goto(text, pair[0]) || pair[0].tok == Tok::Comma || pair[0].tok.key() == Some(Key::To) {
+        let is_goto = pair[0].span.of(text).eq_ignore_ascii_case("goto");
+        if is_goto || pair[0].tok == Tok::Comma || pair[0].tok.key() == Some(Key::To) {
             named.insert(pair[1].span.of(text));
         }
     }

@@ -184,11 +184,8 @@ impl Tok {
     }
 
     pub fn ends_operand(self) -> bool {
-        matches!(self, Self::Name | Self::Number | Self::Any | Self::RParen | Self::RBracket)
-            || matches!(
-                self,
-                Self::Unknown | Self::Postfix(_) | Self::Key(Key::True | Key::False | Key::Null | Key::New)
-            )
+        matches!(self, Self::Name | Self::Number | Self::Any | Self::RParen | Self::RBracket | Self::Unknown)
+            || matches!(self, Self::Postfix(_) | Self::Key(Key::True | Key::False | Key::Null | Key::New))
     }
 
     pub fn may_stand_in_test(self) -> bool {

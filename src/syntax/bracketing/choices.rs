@@ -245,19 +245,16 @@ impl Bracketer<'_> {
 
     /// `1, 2:`
     fn values(&mut self) -> Outcome {
-        loop {
+        self.expression()?;
+        while self.tok() == Tok::Comma {
+            self.pass(Tok::Comma);
             self.expression()?;
-            match self.tok() {
-                Tok::Comma => {
-                    self.pass(Tok::Comma);
-                }
-                Tok::Colon | Tok::Arrow => {
-                    self.pass(Tok::Colon);
-                    return Ok(());
-                }
-                _ => return Err(self.expected("`:`")),
-            }
         }
+        if !matches!(self.tok(), Tok::Colon | Tok::Arrow) {
+            return Err(self.expected("`:`"));
+        }
+        self.pass(Tok::Colon);
+        Ok(())
     }
 
     /// `choose 1/2: S or 1/2: S ro`. Each arm lies inside the `else` of the one before, so it counts as nesting.
@@ -269,9 +266,8 @@ impl Bracketer<'_> {
         while self.depth == depth || (self.tok() == Tok::Key(Key::Or) && self.is_weight_at(1)) {
             self.depth += 1;
             if self.depth + 1 >= MAX_NESTING {
-                return Err(
-                    self.fault(format!("the arms of `choose` are nested deeper than the limit of {MAX_NESTING}"))
-                );
+                let message = format!("the arms of `choose` are nested deeper than the limit of {MAX_NESTING}");
+                return Err(self.fault(message));
             }
             self.emit(Tok::Box);
             self.skip_keyword();

@@ -15,12 +15,17 @@ enum Body {
     Unclosed,
 }
 
+fn is_loop(header: Token) -> bool {
+    matches!(header.tok.key(), Some(Key::While | Key::For))
+}
+
 impl Bracketer<'_> {
     pub(super) fn branch(&mut self) -> Outcome {
         let after_then = self.at > 0 && self.tokens[self.at - 1].tok == Tok::Key(Key::Then);
         let header = self.pass(Tok::Key(Key::If));
         let closing = self.closers.branches;
-        self.test_before(Key::Then, "then")?;
+        let c_style = self.test()?;
+        self.introducer(Key::Then, "then", c_style)?;
         let mut body = self.body(header, closing)?;
         let gap = self.separators();
         let mut last_header = header;
@@ -39,15 +44,11 @@ impl Bracketer<'_> {
             if key == Key::Elif || chained {
                 self.enclose(Self::statement)?;
                 let spare = key == Key::Else && closing == Closing::Loosely;
-                return if spare {
-                    self.finish(header, header, Body::Bracketed, closing, (Key::Fi, "fi"))
-                } else {
-                    Ok(())
-                };
+                return if spare { self.finish(header, header, Body::Bracketed) } else { Ok(()) };
             }
             body = self.body(last_header, closing)?;
         }
-        self.finish(header, last_header, body, closing, (Key::Fi, "fi"))
+        self.finish(header, last_header, body)
     }
 
     fn check_dangling_else(&mut self, header: Token, otherwise: Token, after_then: bool) {
@@ -65,13 +66,14 @@ impl Bracketer<'_> {
 
     pub(super) fn while_loop(&mut self) -> Outcome {
         let header = self.pass(Tok::Key(Key::While));
-        self.test_before(Key::Do, "do")?;
+        let c_style = self.test()?;
+        self.introducer(Key::Do, "do", c_style)?;
         self.loop_body(header)
     }
 
     fn loop_body(&mut self, header: Token) -> Outcome {
         let body = self.body(header, self.closers.loops)?;
-        self.finish(header, header, body, self.closers.loops, (Key::Od, "od"))
+        self.finish(header, header, body)
     }
 
     /// `for (S; b; S) body` and `for i := a to b do body`.
@@ -134,11 +136,6 @@ impl Bracketer<'_> {
         Ok(())
     }
 
-    fn test_before(&mut self, key: Key, spelling: &str) -> Outcome {
-        let c_style = self.test()?;
-        self.introducer(key, spelling, c_style)
-    }
-
     /// `then` or `do`, which C style leaves out.
     fn introducer(&mut self, key: Key, spelling: &str, c_style: bool) -> Outcome {
         if self.eat_keyword(key) || c_style || matches!(self.tok(), Tok::LBrace | Tok::Key(Key::Goto)) {
@@ -184,14 +181,9 @@ impl Bracketer<'_> {
     }
 
     /// Takes the closer if the body has one. `last_header` is the `else`, where there is one.
-    fn finish(
-        &mut self,
-        header: Token,
-        last_header: Token,
-        body: Body,
-        closing: Closing,
-        (closer, spelling): (Key, &str),
-    ) -> Outcome {
+    fn finish(&mut self, header: Token, last_header: Token, body: Body) -> Outcome {
+        let (closing, closer, spelling) =
+            if is_loop(header) { (self.closers.loops, Key::Od, "od") } else { (self.closers.branches, Key::Fi, "fi") };
         let gap = self.separators();
         let next = self.peek(gap);
         let is_closer = self.key_at(gap).is_some_and(|key| key == closer || (key == Key::End && self.closers.by_end));
@@ -215,7 +207,7 @@ impl Bracketer<'_> {
 
     /// Warns if the statement after a bare body looks as if it belonged to that body.
     fn check_follower(&mut self, header: Token, last_header: Token, first: Token, next: Token) {
-        let place = if matches!(header.tok.key(), Some(Key::While | Key::For)) { "the loop" } else { "the `if`" };
+        let place = if is_loop(header) { "the loop" } else { "the `if`" };
         let margin = last_header.indent.max(header.indent);
         let indented = if next.starts_line {
             next.indent > margin
@@ -225,17 +217,14 @@ impl Bracketer<'_> {
         let others_close =
             (self.closers.loops != Closing::Never || self.closers.branches != Closing::Never) && !next.starts_line;
         let warned = self.out.warnings.last().is_some_and(|warning| warning.at == next.span.start);
-        let message = if next.tok == Tok::Place {
+        if warned || next.tok == Tok::Place || !(indented || others_close) {
             return;
-        } else if indented {
-            format!("line {} is indented, but this statement is outside {place} of line {}", next.line, header.line)
-        } else if others_close {
-            format!("this statement is read as outside {place} of line {}, which no keyword closes", header.line)
-        } else {
-            return;
-        };
-        if !warned {
-            self.warn(next, message, "a body without brackets is one statement; write `(S1; S2)` for more");
         }
+        let message = if indented {
+            format!("line {} is indented, but this statement is outside {place} of line {}", next.line, header.line)
+        } else {
+            format!("this statement is read as outside {place} of line {}, which no keyword closes", header.line)
+        };
+        self.warn(next, message, "a body without brackets is one statement; write `(S1; S2)` for more");
     }
 }

@@ -122,10 +122,8 @@ impl<'s> Bracketer<'s> {
         };
         self.copied += length.saturating_sub(SHORT_TYPE);
         if self.copied > MAX_COPIED {
-            let message = format!(
-                "written out for each name, the types are longer than the limit of {} tokens",
-                grouped(MAX_COPIED)
-            );
+            let limit = grouped(MAX_COPIED);
+            let message = format!("written out for each name, the types are longer than the limit of {limit} tokens");
             return Err(Fault::new(name.span.start, message));
         }
         Ok(())
@@ -172,7 +170,10 @@ impl<'s> Bracketer<'s> {
         }
         if has_value {
             self.out.tokens.push(named(Tok::Name));
-            self.first_value()?;
+            let by_equals = self.pass(Tok::Assign).tok == Tok::Equals;
+            self.value(by_equals)?;
+            self.bare_labels()?;
+            self.emit(Tok::Semicolon);
         } else if let Type::Input(value) = kind {
             self.out.tokens.extend([Tok::Name, Tok::Assign].map(named));
             // The block stands at its name alone, because several names may share the type.
@@ -187,15 +188,6 @@ impl<'s> Bracketer<'s> {
         if !literal.is_empty() {
             self.note(name, Meaning::Constant(literal));
         }
-        Ok(())
-    }
-
-    /// `= a`, with its labels.
-    fn first_value(&mut self) -> Outcome {
-        let by_equals = self.pass(Tok::Assign).tok == Tok::Equals;
-        self.value(by_equals)?;
-        self.bare_labels()?;
-        self.emit(Tok::Semicolon);
         Ok(())
     }
 

@@ -62,9 +62,8 @@ impl Bracketer<'_> {
                 && self.peek(1).tok.is_word()
             {
                 if self.word(0).eq_ignore_ascii_case("var") {
-                    return Err(self
-                        .unsupported("`var` parameters")
-                        .hint("use `val` to pass in and `res` to pass out"));
+                    let hint = "use `val` to pass in and `res` to pass out";
+                    return Err(self.unsupported("`var` parameters").hint(hint));
                 }
                 if key != Key::Declare {
                     mode = key;
@@ -142,9 +141,8 @@ impl Bracketer<'_> {
         while !self.eat(Tok::RParen) {
             while self.tok().is_word() && self.at_parameter_type() {
                 if is_among(self.word(0), &["var", "ref", "res", "out", "inout"]) || self.word(1) == "&" {
-                    return Err(self
-                        .unsupported("parameters passed by reference")
-                        .hint("pass a pointer, as in `f(&x)`"));
+                    let hint = "pass a pointer, as in `f(&x)`";
+                    return Err(self.unsupported("parameters passed by reference").hint(hint));
                 }
                 self.skip_type()?;
             }
@@ -292,10 +290,9 @@ impl Bracketer<'_> {
         self.in_main = true;
         self.group(None)?;
         self.skip_separators();
-        match self.tok() {
-            Tok::Eof | Tok::RBrace => Ok(()),
-            _ if self.key() == Some(Key::Proc) => Ok(()),
-            _ => Err(self.fault("only functions and procedures may follow `main`").hint("move this above it")),
+        if matches!(self.tok(), Tok::Eof | Tok::RBrace) || self.key() == Some(Key::Proc) {
+            return Ok(());
         }
+        Err(self.fault("only functions and procedures may follow `main`").hint("move this above it"))
     }
 }

@@ -241,10 +241,8 @@ impl<'s> Bracketer<'s> {
     fn with_hint_for(&self, token: Token, fault: Fault) -> Fault {
         let word = token.span.of(self.text);
         let allowed = if word.len() > 4 { 2 } else { 1 };
-        match nearest(
-            word,
-            RESERVED.iter().chain(IN_PLACE).filter(|(_, key)| *key != Key::Infinity).map(|(name, _)| *name),
-        ) {
+        let keywords = RESERVED.iter().chain(IN_PLACE).filter(|(_, key)| *key != Key::Infinity);
+        match nearest(word, keywords.map(|(name, _)| *name)) {
             Some((keyword, distance)) if token.tok == Tok::Name && word.len() > 1 && distance <= allowed => {
                 fault.hint(format!("did you mean `{keyword}`?"))
             }
@@ -320,9 +318,8 @@ impl<'s> Bracketer<'s> {
             return Ok(if is_keyword { self.skip_keyword() } else { self.skip() });
         }
         self.out.blame = self.blame_by_indentation(opener, closer, spelling);
-        Err(self
-            .expected(&format!("`{spelling}` to close {}", self.construct(opener)))
-            .hint(format!("add `{spelling}` where that body ends")))
+        let wanted = format!("`{spelling}` to close {}", self.construct(opener));
+        Err(self.expected(&wanted).hint(format!("add `{spelling}` where that body ends")))
     }
 
     /// The next token closes `opener`.

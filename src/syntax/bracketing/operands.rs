@@ -35,14 +35,12 @@ impl Bracketer<'_> {
         let word = self.word(0);
         let next = self.peek(1);
         let no_arguments = matches!(self.out.tokens.last(), Some((Tok::LParen, _)));
+        let may_point =
+            next.tok.is_word() || matches!(next.tok, STAR | Tok::LParen | Tok::Bump(_)) || self.word(1) == "&";
+        let names_field = next.tok.is_word() && matches!(self.peek(2).tok, Tok::Colon | Tok::Equals);
         Ok(match self.tok() {
             tok if tok.is_word() => self.word_operand(at_target)?,
-            STAR if next.tok.is_word()
-                || matches!(next.tok, STAR | Tok::LParen | Tok::Bump(_))
-                || self.word(1) == "&" =>
-            {
-                STAR
-            }
+            STAR if may_point => STAR,
             STAR if matches!(next.tok, Tok::RParen | Tok::RBracket | Tok::Arrow | Tok::Key(Key::Then | Key::Do)) => {
                 Tok::Any
             }
@@ -50,10 +48,7 @@ impl Bracketer<'_> {
             Tok::LBracket if next.tok == Tok::LBracket && self.peek(3).tok.assigns() => {
                 return Err(self.unsupported("macros (`[[ … ]]`)"));
             }
-            Tok::LBrace if matches!(self.peek(2).tok, Tok::Colon | Tok::Equals) && next.tok.is_word() => {
-                return Err(self.record_values());
-            }
-            Tok::LBrace if next.tok == Tok::Place => return Err(self.record_values()),
+            Tok::LBrace if names_field || next.tok == Tok::Place => return Err(self.record_values()),
             Tok::LBrace => return Err(self.expected("an expression").hint("a random choice is written `x ?= {0, 1}`")),
             Tok::Key(Key::Infinity) => {
                 return Err(self.expected("an expression").hint("`∞` is only a bound, as in `[0, ∞]`"));
@@ -194,12 +189,11 @@ impl Bracketer<'_> {
                 Some(Meaning::Record(_)) => {
                     Err(self.fault(format!("the record {} has no field {}", quoted(record), quoted(field))))
                 }
-                _ => Err(self
-                    .fault(format!(
-                        "{} is not declared as a record, and record values are not supported",
-                        quoted(record)
-                    ))
-                    .hint(format!("declare it as `{{int {field}}} {record};`"))),
+                _ => {
+                    let message =
+                        format!("{} is not declared as a record, and record values are not supported", quoted(record));
+                    Err(self.fault(message).hint(format!("declare it as `{{int {field}}} {record};`")))
+                }
             };
         }
         match self.scopes.meaning(name) {

@@ -1,7 +1,8 @@
 //! Elementary blocks, tests and expressions: where they end, and which of their words are keywords.
 
 use super::{Bracketer, Outcome};
-use crate::base::text::{grouped, quoted};
+use crate::base::text::quoted;
+use crate::syntax::Fault;
 use crate::syntax::expr::{Arith, Compare};
 use crate::syntax::lexer::label_number;
 use crate::syntax::outline::{STAR, is_field_arrow};
@@ -40,9 +41,8 @@ impl Bracketer<'_> {
     pub(super) fn bare_labels(&mut self) -> Outcome {
         if matches!(self.tok(), Tok::Label(_)) && !matches!(self.out.tokens.last(), Some((Tok::Key(_), _))) {
             // Without brackets `x := y^2` would silently lose its exponent.
-            return Err(self
-                .unsupported("powers")
-                .hint("multiply instead; a label needs brackets, as in `[x := y]^2`"));
+            let hint = "multiply instead; a label needs brackets, as in `[x := y]^2`";
+            return Err(self.unsupported("powers").hint(hint));
         }
         self.labels(false)
     }
@@ -111,7 +111,7 @@ impl Bracketer<'_> {
         let keywords = self.out.keywords.len();
         let warnings = self.out.warnings.len();
         if self.eat(Tok::LParen) {
-            let inner = self.labelled(|pass| pass.expression());
+            let inner = self.labelled(Self::expression);
             if inner.is_ok() && self.eat(Tok::RParen) && (self.infix(false).is_none() || self.at_stored_body()) {
                 return self.labels(false).map(|()| true);
             }
@@ -121,7 +121,7 @@ impl Bracketer<'_> {
             self.out.keywords.truncate(keywords);
             self.out.warnings.truncate(warnings);
         }
-        self.labelled(|pass| pass.expression()).map(|()| false)
+        self.labelled(Self::expression).map(|()| false)
     }
 
     /// `{…}` after `?=` or in a declaration.
@@ -189,8 +189,7 @@ impl Bracketer<'_> {
         let mut has_call = false;
         loop {
             if self.at - start > MAX_EXPRESSION {
-                return Err(self
-                    .fault(format!("this expression is longer than the limit of {} tokens", grouped(MAX_EXPRESSION))));
+                return Err(Fault::too_long(self.peek(0).span.start, "this expression", MAX_EXPRESSION, "tokens"));
             }
             let at_target = assignment_open && depth == 0;
             if at_target && !wants_operand && is_arrow(self.tokens, self.at) {
@@ -203,17 +202,12 @@ impl Bracketer<'_> {
             let tok = match self.tok() {
                 _ if wants_operand && has_range && self.at_infinite_bound() => Tok::Any,
                 Tok::Text if wants_operand && !is_printed && !(has_call && depth > 0) => {
-                    return Err(self
-                        .unsupported("strings as values")
-                        .hint("a string may be printed, or passed in a call"));
+                    let hint = "a string may be printed, or passed in a call";
+                    return Err(self.unsupported("strings as values").hint(hint));
                 }
                 _ if wants_operand => self.operand(at_target && self.at == start)?,
                 Tok::LBracket if last(self) == Tok::Name && self.at_index(at_target) => Tok::LBracket,
-                Tok::LBracket
-                    if last(self) == Tok::RBracket
-                        && touches_next(self.tokens, self.at - 1)
-                        && self.is_second_index() =>
-                {
+                Tok::LBracket if last(self) == Tok::RBracket && self.is_second_index() => {
                     return Err(self.arrays_of_arrays());
                 }
                 Tok::LParen if last(self) == Tok::RParen && !self.peek(0).starts_line => {
@@ -221,14 +215,10 @@ impl Bracketer<'_> {
                 }
                 Tok::Bump(op) if last(self) == Tok::Name && self.at_postfix(at_target) => Tok::Postfix(op),
                 Tok::Bump(_) if at_target && self.tokens[start].tok == STAR => {
-                    return Err(self
-                        .fault("this could change the pointer or what it points to")
-                        .hint("write `(*p)++` or `p++`"));
+                    let message = "this could change the pointer or what it points to";
+                    return Err(self.fault(message).hint("write `(*p)++` or `p++`"));
                 }
-                STAR if depth == 0 && self.at_stored_line() => {
-                    self.check_bitwise(start, &connectives);
-                    return Ok(());
-                }
+                STAR if depth == 0 && self.at_stored_line() => break,
                 Tok::RParen | Tok::RBracket | Tok::Comma if depth > 0 => self.tok(),
                 Tok::Semicolon if depth > 0 && self.separates_items() => Tok::Comma,
                 Tok::Choose if at_target => {
@@ -240,9 +230,8 @@ impl Bracketer<'_> {
                     return Ok(());
                 }
                 Tok::Equals if assigned_by_equals && depth == 0 => {
-                    return Err(self
-                        .fault("a second `=` could assign or compare")
-                        .hint("write two assignments, or `==`"));
+                    let message = "a second `=` could assign or compare";
+                    return Err(self.fault(message).hint("write two assignments, or `==`"));
                 }
                 Tok::Any if !self.peek(0).starts_line => {
                     return Err(self.unsupported("conditional expressions (`b ? x : y`)").hint("write an `if`"));
@@ -251,10 +240,7 @@ impl Bracketer<'_> {
                 Tok::Arrow if self.at_field_arrow(depth) => return Err(self.indirect_fields()),
                 _ => match self.infix(at_target) {
                     Some(operator) => operator,
-                    None if depth == 0 => {
-                        self.check_bitwise(start, &connectives);
-                        return Ok(());
-                    }
+                    None if depth == 0 => break,
                     None => return Err(self.expected("an operator or a closing bracket")),
                 },
             };
@@ -274,6 +260,8 @@ impl Bracketer<'_> {
             wants_operand = !tok.ends_operand();
             self.pass(tok);
         }
+        self.check_bitwise(start, &connectives);
+        Ok(())
     }
 
     /// Whether the `++` here gives a value, and is not the whole statement's.
@@ -285,7 +273,8 @@ impl Bracketer<'_> {
     /// Whether the `[` here, after a `]`, is no label. `M[a][2]` has one.
     fn is_second_index(&self) -> bool {
         let opener = self.out.tokens.iter().rposition(|&(tok, _)| tok == Tok::LBracket);
-        opener.is_some_and(|opener| opener > 0 && self.out.tokens[opener - 1].0 == Tok::Name)
+        let is_index = opener.is_some_and(|opener| opener > 0 && self.out.tokens[opener - 1].0 == Tok::Name);
+        is_index && touches_next(self.tokens, self.at - 1)
     }
 
     /// Whether the `->` here is that of `p->f`, and not the end of a guard or of a case's values.
@@ -326,11 +315,8 @@ impl Bracketer<'_> {
                 let reading = if key == Key::And { "and" } else { "or" };
                 let message =
                     format!("{} is read as `{reading}`, not as an operator on bits", quoted(token.span.of(self.text)));
-                return self.warn(
-                    *token,
-                    message,
-                    &format!("write `{reading}` if that is meant; `x % 2` gives the last bit"),
-                );
+                let hint = format!("write `{reading}` if that is meant; `x % 2` gives the last bit");
+                return self.warn(*token, message, &hint);
             }
         }
     }

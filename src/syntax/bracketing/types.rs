@@ -121,11 +121,10 @@ impl<'s> Bracketer<'s> {
         while !self.eat(closer) {
             let is_record = self.is_word_at(0, RECORDS) || self.scopes.record_types.contains_key(self.word(0));
             let points = self.peek(1).tok == STAR || self.peek(2).tok == STAR;
+            if matches!(self.tok(), Tok::LBracket | Tok::Box | Tok::LBrace) || (is_record && !points) {
+                return Err(self.unsupported("arrays and records inside a record"));
+            }
             match self.tok() {
-                Tok::LBracket | Tok::Box | Tok::LBrace => {
-                    return Err(self.unsupported("arrays and records inside a record"));
-                }
-                _ if is_record && !points => return Err(self.unsupported("arrays and records inside a record")),
                 Tok::Semicolon | Tok::Comma | Tok::Colon | STAR => {
                     self.skip();
                 }
@@ -200,7 +199,7 @@ impl<'s> Bracketer<'s> {
             }
             Tok::LBrace => self.capture(Self::set).map(Type::Range),
             Tok::LBracket if !is_run(1) => {
-                let input = self.capture(|pass| pass.expression())?;
+                let input = self.capture(Self::expression)?;
                 match input.last() {
                     Some((Tok::RBracket, _)) => Ok(Type::Input(input)),
                     _ => Err(self.fault("a variable with a range of inputs takes no other first value")),

@@ -13,10 +13,7 @@ pub fn text_of_json(source: &str) -> Result<Option<String>> {
     }
     let document: Value = serde_json::from_str(source).map_err(|error| {
         let line_start: usize = source.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-        let mut at = (line_start + error.column().saturating_sub(1)).min(source.len());
-        while !source.is_char_boundary(at) {
-            at -= 1;
-        }
+        let at = line_start + error.column().saturating_sub(1);
         let cause = error.to_string();
         Error::new(format!("this is not valid JSON: {}", cause.split(" at line ").next().unwrap_or(""))).at(source, at)
     })?;

@@ -1,7 +1,7 @@
 //! Bril's text → tokens.
 
 use crate::base::int::MAX_DIGITS;
-use crate::base::text::{grouped, quoted};
+use crate::base::text::quoted;
 use crate::syntax::Fault;
 use crate::syntax::ast::Span;
 use crate::syntax::lexer::{MAX_NAME, MAX_TOKENS, prefix_len};
@@ -47,11 +47,10 @@ pub fn lex(text: &str) -> Result<Lexed, Fault> {
             let (tok, length) = token(c, &text[at..]).ok_or_else(unexpected)?;
             let limit = if tok == Tok::Literal { MAX_DIGITS } else { MAX_NAME };
             if length > limit {
-                return Err(Fault::new(at, format!("this word is longer than the limit of {} bytes", grouped(limit))));
+                return Err(Fault::too_long(at, "this word", limit, "bytes"));
             }
             if lexed.tokens.len() == MAX_TOKENS {
-                let message = format!("the program is longer than the limit of {} tokens", grouped(MAX_TOKENS));
-                return Err(Fault::new(at, message));
+                return Err(Fault::too_long(at, "the program", MAX_TOKENS, "tokens"));
             }
             lexed.tokens.push((at, tok, at + length));
             at += length;

@@ -96,10 +96,8 @@ impl<'s> Instruction<'s> {
             return Ok(Stmt::Block(mark.clone(), self.call(mark.span)?));
         }
         if ["speculate", "commit", "guard"].contains(&op) {
-            return Err(Fault::unsupported(
-                self.op.span.start,
-                &format!("Bril's speculative operations ({})", quoted(op)),
-            ));
+            let construct = format!("Bril's speculative operations ({})", quoted(op));
+            return Err(Fault::unsupported(self.op.span.start, &construct));
         }
         if op != "const"
             && let Some(word) = self.words(Tok::Literal).chain(self.words(Tok::Function)).next()
@@ -194,14 +192,10 @@ impl<'s> Instruction<'s> {
 
     fn constant(&self) -> Result<Term<'s>, Fault> {
         let [word] = self.operands[..] else { return Err(self.fault("`const` takes one literal".to_string())) };
-        let digits = word.text.strip_prefix(['-', '+']).unwrap_or(word.text);
-        let whole = if digits.bytes().all(|digit| digit.is_ascii_digit()) { Int::parse(digits) } else { None };
         let is_float = word.text.parse::<f64>().is_ok();
-        match (self.kind, word.text, whole) {
+        match (self.kind, word.text, Int::parse(word.text)) {
             (None | Some("bool"), "true" | "false", _) => Ok(Expr::Truth(word.text == "true")),
-            (None | Some("int"), _, Some(size)) => {
-                Ok(Expr::Number(if word.text.starts_with('-') { -&size } else { size }))
-            }
+            (None | Some("int"), _, Some(number)) => Ok(Expr::Number(number)),
             (Some("ptr"), "nullptr" | "0", _) => Ok(Expr::Null),
             (None | Some("float" | "double"), ..) if is_float => Ok(Expr::Opaque(word.text.into(), Box::default())),
             (None | Some("char"), ..) if word.text.starts_with('\'') => {

@@ -11,10 +11,9 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use json::text_of_json;
-use lalrpop_util::ParseError;
 
 use super::ast::{Declared, Mark, Mode, Proc, Span, Stmt};
-use super::{Fault, Highlight, MAX_WARNINGS, Parsed, describe, expectation};
+use super::{Fault, Highlight, MAX_WARNINGS, Parsed, explain};
 use crate::base::error::Result;
 use crate::base::text::{alternatives, quoted};
 use lexer::Tok;
@@ -33,7 +32,7 @@ pub fn parse(text: &str) -> Result<Parsed<'_>> {
 fn read(text: &str) -> Result<Parsed<'_>, Fault> {
     let lexed = lexer::lex(text)?;
     let tokens = lexed.tokens.iter().copied().map(Ok);
-    let functions = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error))?;
+    let functions = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error, wanted))?;
     let mut body = Vec::new();
     let mut warnings = Vec::new();
     let mut highlights: Vec<_> = lexed.comments.iter().map(|&span| (span, Highlight::Comment)).collect();
@@ -48,13 +47,10 @@ fn read(text: &str) -> Result<Parsed<'_>, Fault> {
     warnings.truncate(MAX_WARNINGS);
     Ok(Parsed {
         body,
-        numbers: Vec::new(),
-        parameters: Vec::new(),
-        pointers: Vec::new(),
-        has_bare_input: false,
         warnings: warnings.into_iter().map(|fault| fault.locate(text, &[]).into_warning()).collect(),
         highlights,
         directives: lexed.comments.iter().filter_map(directive).collect(),
+        ..Parsed::default()
     })
 }
 
@@ -92,15 +88,10 @@ fn lower_function<'s>(
     })
 }
 
-fn explain(text: &str, error: ParseError<usize, Tok, Fault>) -> Fault {
-    let (span, expected) = match expectation(error) {
-        Ok(found) => found,
-        Err(own) => return own,
-    };
+fn wanted(expected: &[String]) -> String {
     let mut wanted = Vec::new();
     for terminal in expected.iter().map(|terminal| terminal.trim_matches('"')) {
         wanted.push(if terminal.len() == 1 { quoted(terminal) } else { terminal.to_string() });
     }
-    let wanted = if wanted.is_empty() { "the end of the file".to_string() } else { alternatives(&wanted) };
-    Fault::new(span.start, format!("expected {wanted}, found {}", describe(text, span)))
+    if wanted.is_empty() { "the end of the file".to_string() } else { alternatives(&wanted) }
 }
