@@ -9,15 +9,9 @@ use crate::flow::VarId;
 /// The most choices that may be written down.
 const MOST_CHOICES: usize = 1_000_000;
 
-pub const ANY: Interval = Interval { low: Bound::Below, high: Bound::Above };
-
 /// The numbers that a choice may give: at least one range, each with its weight.
 #[derive(Clone)]
 pub struct Offer(pub Vec<(Interval, f64)>);
-
-pub fn only(number: Int) -> Interval {
-    Interval { low: Bound::At(number.clone()), high: Bound::At(number) }
-}
 
 /// The number of the range that is nearest to `wanted`.
 pub fn clamped(wanted: &Int, range: &Interval) -> Int {
@@ -34,7 +28,7 @@ impl Offer {
     }
 
     pub fn one_of(numbers: impl IntoIterator<Item = i64>) -> Self {
-        Self(numbers.into_iter().map(|number| (only(number.into()), 1.0)).collect())
+        Self(numbers.into_iter().map(|number| (Interval::point(number.into()), 1.0)).collect())
     }
 
     pub fn nearest(&self, wanted: &Int) -> Int {
@@ -44,8 +38,7 @@ impl Offer {
 
     /// `0, 2..5`
     pub fn text(&self) -> String {
-        let text = |(range, _): &(Interval, f64)| range_text(range);
-        join_some(self.0.iter().map(text), ", ", 8)
+        join_some(self.0.iter().map(|(range, _)| range_text(range)), ", ", 8)
     }
 }
 
@@ -82,10 +75,8 @@ impl Decisions {
         for word in text.split([',', ' ']).filter(|word| !word.is_empty()) {
             let (number, times) = word.split_once('x').unwrap_or((word, "1"));
             let Some((number, times @ 1..)) = Int::parse(number).zip(times.parse::<usize>().ok()) else {
-                return Err(Error::new(format!(
-                    "expected a number, or a repeated one such as 1x20, found {}",
-                    quoted(word)
-                )));
+                let message = format!("expected a number, or a repeated one such as 1x20, found {}", quoted(word));
+                return Err(Error::new(message));
             };
             if times > MOST_CHOICES - choices.len() {
                 return Err(Error::new(format!("a run can make at most {} choices", grouped(MOST_CHOICES))));

@@ -1,10 +1,11 @@
 //! The values of expressions and conditions.
 
-use super::choice::{ANY, Chooser, Offer, only};
+use super::choice::{Chooser, Offer};
 use super::machine::{Machine, Margin};
 use super::memory::{M, NULL, OUTSIDE, ObjectId, Owner, Unset, Value, base};
-use super::stop::{Limit, Stop};
+use super::stop::{Limit, OrStop, Stop};
 use crate::base::int::Int;
+use crate::domain::Scalar;
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{Expr, VarId, VariableKind};
 use crate::syntax::expr::{Arith, Compare, Predicate};
@@ -19,7 +20,7 @@ fn size(number: &Int) -> f64 {
 }
 
 impl<'a> Machine<'a> {
-    pub(super) fn choose(&mut self, offer: Offer, chooser: &mut dyn Chooser) -> Result<Int, Stop<'a>> {
+    pub(super) fn choose(&mut self, offer: Offer, chooser: &mut dyn Chooser) -> OrStop<'a, Int> {
         self.work += 4 * offer.0.len();
         let number = chooser.choose(&offer);
         if offer.nearest(&number) != number {
@@ -31,16 +32,18 @@ impl<'a> Machine<'a> {
 
     /// Any value from outside the program. For a pointer the caller's globals are on offer too. They have no weight, so
     /// only a search takes them.
-    pub(super) fn choose_any(&mut self, is_pointer: bool, chooser: &mut dyn Chooser) -> Result<Value, Stop<'a>> {
-        let mut offer = Offer::within(ANY);
+    pub(super) fn choose_any(&mut self, is_pointer: bool, chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
+        let mut offer = Offer::within(Interval::TOP);
         if is_pointer {
-            offer.0.extend(self.program.start().shared.iter().map(|&global| (only(base(self.homes[global])), 0.0)));
+            for &global in &self.program.start().shared {
+                offer.0.push((Interval::point(base(self.homes[global])), 0.0));
+            }
         }
         let number = self.choose(offer, chooser)?;
         Ok(self.memory.given(self.program, number))
     }
 
-    pub(super) fn read(&mut self, id: ObjectId, index: Int, chooser: &mut dyn Chooser) -> Result<Value, Stop<'a>> {
+    pub(super) fn read(&mut self, id: ObjectId, index: Int, chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
         let object = &self.memory.objects[id];
         if let Some(value) = object.get(&index) {
             return Ok(value.clone());
@@ -57,7 +60,7 @@ impl<'a> Machine<'a> {
                 }
                 number
             }
-            Unset::Open(range) => match range.as_deref().filter(|&range| *range != ANY) {
+            Unset::Open(range) => match range.as_deref().filter(|&range| *range != Interval::TOP) {
                 Some(range) => self.choose(Offer::within(range.clone()), chooser)?,
                 None => {
                     let is_pointer = match object.owner {
@@ -73,7 +76,7 @@ impl<'a> Machine<'a> {
         Ok(value)
     }
 
-    pub(super) fn index(&mut self, array: VarId, index: &'a Expr, chooser: &mut dyn Chooser) -> Result<Int, Stop<'a>> {
+    pub(super) fn index(&mut self, array: VarId, index: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, Int> {
         let number = self.evaluate(index, chooser)?.number;
         if let VariableKind::Array(Some(length)) = &self.program.variables[array].kind {
             if number < Int::ZERO || number >= *length {
@@ -86,11 +89,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The cell that a pointer leads to.
-    pub(super) fn pointee(
-        &mut self,
-        pointer: &'a Expr,
-        chooser: &mut dyn Chooser,
-    ) -> Result<(ObjectId, Int), Stop<'a>> {
+    pub(super) fn pointee(&mut self, pointer: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, (ObjectId, Int)> {
         let value = self.evaluate(pointer, chooser)?;
         if value.number == Int::ZERO {
             return Err(Stop::BadAddress(pointer, "is null"));
@@ -111,14 +110,14 @@ impl<'a> Machine<'a> {
     }
 
     /// Evaluates what is only read. An operation that is not modelled then needs no choice for its result.
-    pub(super) fn discard(&mut self, expr: &'a Expr, chooser: &mut dyn Chooser) -> Result<(), Stop<'a>> {
+    pub(super) fn discard(&mut self, expr: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, ()> {
         match expr {
             Expr::Opaque(_, operands) => operands.iter().try_for_each(|operand| self.discard(operand, chooser)),
             _ => self.evaluate(expr, chooser).map(drop),
         }
     }
 
-    pub(super) fn evaluate(&mut self, expr: &'a Expr, chooser: &mut dyn Chooser) -> Result<Value, Stop<'a>> {
+    pub(super) fn evaluate(&mut self, expr: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
         self.work += 1;
         Ok(match expr {
             Expr::Number(number) => number.clone().into(),
@@ -152,7 +151,7 @@ impl<'a> Machine<'a> {
             }
             Expr::Coin(chance) => {
                 let chance = chance.to_f64().value();
-                let sides = [(only(Int::ZERO), 1.0 - chance), (only(Int::ONE), chance)];
+                let sides = [(Interval::point(Int::ZERO), 1.0 - chance), (Interval::point(Int::ONE), chance)];
                 self.choose(Offer(sides.into_iter().filter(|&(_, weight)| weight > 0.0).collect()), chooser)?.into()
             }
             Expr::Neg(operand) => (-&self.evaluate(operand, chooser)?.number).into(),
@@ -164,7 +163,7 @@ impl<'a> Machine<'a> {
     }
 
     /// With `holds`, as in `alloc a`, the new cell holds the operand. Otherwise the operands are only read.
-    fn allocate(&mut self, holds: bool, operands: &'a [Expr], chooser: &mut dyn Chooser) -> Result<Value, Stop<'a>> {
+    fn allocate(&mut self, holds: bool, operands: &'a [Expr], chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
         let mut content = None;
         for operand in operands {
             if holds {
@@ -182,13 +181,7 @@ impl<'a> Machine<'a> {
         Ok(Value::address(id))
     }
 
-    fn arith(
-        &mut self,
-        op: Arith,
-        left: &'a Expr,
-        right: &'a Expr,
-        chooser: &mut dyn Chooser,
-    ) -> Result<Value, Stop<'a>> {
+    fn arith(&mut self, op: Arith, left: &'a Expr, right: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
         let (a, b) = (self.evaluate(left, chooser)?, self.evaluate(right, chooser)?);
         let number = op.apply(&a.number, &b.number).ok_or(Stop::ZeroDivisor(right))?;
         if matches!(op, Arith::Div | Arith::Rem) {
@@ -210,11 +203,7 @@ impl<'a> Machine<'a> {
 
     /// Whether the condition holds, and the gap: by how much its numbers would have to change for the other outcome.
     /// With x = 3, `x < 10` holds with a gap of 7.
-    pub(super) fn condition(
-        &mut self,
-        condition: &'a Expr,
-        chooser: &mut dyn Chooser,
-    ) -> Result<(bool, f64), Stop<'a>> {
+    pub(super) fn condition(&mut self, condition: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, (bool, f64)> {
         self.work += 1;
         Ok(match condition {
             Expr::Truth(holds) => (*holds, 1.0),

@@ -1,10 +1,11 @@
 //! Random inputs and choices that are likely to lead somewhere new.
 
-use super::choice::{ANY, Chooser, Offer, clamped};
+use super::choice::{Chooser, Offer, clamped};
 use super::dice::Dice;
 use super::memory::shared_addresses;
 use crate::base::int::Int;
 use crate::base::sort::StableSort;
+use crate::domain::Scalar;
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{Expr, Statements, VarId};
 
@@ -74,7 +75,7 @@ impl Explorer {
 
 impl Chooser for Explorer {
     fn input(&mut self, variable: VarId, range: &Interval) -> Int {
-        if self.pointers.binary_search(&variable).is_ok() && *range == ANY && self.dice.below(2) == 0 {
+        if self.pointers.binary_search(&variable).is_ok() && *range == Interval::TOP && self.dice.below(2) == 0 {
             return self.addresses[self.dice.below(self.addresses.len())].clone();
         }
         self.within(range)

@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
-use super::choice::{ANY, Chooser, Decisions, Offer, only};
+use super::choice::{Chooser, Decisions, Offer};
 use super::memory::{M, Memory, NULL, Object, ObjectId, Owner, Unset, Value};
 use super::print::printed_lines;
-use super::stop::{Limit, MAX_CELLS, Stop};
+use super::stop::{Limit, MAX_CELLS, OrStop, Stop};
 use crate::analysis::{Boundary, Start};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
+use crate::domain::Scalar;
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{Block, Edge, EdgeKind, Expr, Label, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
 
@@ -25,9 +26,9 @@ pub struct Beginning {
 
 impl Beginning {
     pub fn new(program: &Statements, boundary: &Boundary) -> Self {
-        let mut ranges = program.variables.map(|_| (boundary.start == Start::Unknown).then_some(ANY));
+        let mut ranges = program.variables.map(|_| (boundary.start == Start::Unknown).then_some(Interval::TOP));
         for &parameter in &program.start().parameters {
-            ranges[parameter] = Some(ANY);
+            ranges[parameter] = Some(Interval::TOP);
         }
         for (variable, range) in &boundary.inputs {
             ranges[*variable] = Some(range.clone());
@@ -39,7 +40,7 @@ impl Beginning {
     pub fn with(&self, inputs: &[(VarId, Int)]) -> Self {
         let mut fixed = self.clone();
         for (variable, number) in inputs {
-            fixed.ranges[*variable] = Some(only(number.clone()));
+            fixed.ranges[*variable] = Some(Interval::point(number.clone()));
         }
         fixed
     }
@@ -135,7 +136,7 @@ impl<'a> Machine<'a> {
         &mut self,
         chooser: &mut dyn Chooser,
         mut watch: impl FnMut(&Self, Moment) -> bool,
-    ) -> Result<(), Stop<'a>> {
+    ) -> OrStop<'a, ()> {
         loop {
             if !watch(self, Moment::Before) {
                 return Err(Stop::Limit(Limit::Steps));
@@ -148,7 +149,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Carries out a block. For a test it gives the outcome.
-    pub fn execute(&mut self, node: NodeId, chooser: &mut dyn Chooser) -> Result<Option<bool>, Stop<'a>> {
+    pub fn execute(&mut self, node: NodeId, chooser: &mut dyn Chooser) -> OrStop<'a, Option<bool>> {
         let program = self.program;
         self.node = node;
         if self.memory.size() + self.calls.len() + self.decisions.choices.len() + self.printed > MAX_CELLS {
@@ -228,13 +229,13 @@ impl<'a> Machine<'a> {
         self.memory.set(self.homes[variable], Int::ZERO, value);
     }
 
-    fn decide(&mut self, condition: &'a Expr, chooser: &mut dyn Chooser) -> Result<bool, Stop<'a>> {
+    fn decide(&mut self, condition: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, bool> {
         let (holds, gap) = self.condition(condition, chooser)?;
         self.margins.push(Margin { node: self.node, operand: None, gap });
         Ok(holds)
     }
 
-    fn print(&mut self, value: &'a Expr, chooser: &mut dyn Chooser) -> Result<(), Stop<'a>> {
+    fn print(&mut self, value: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, ()> {
         let items = match value {
             Expr::Opaque(name, items) if name.is_empty() => items,
             _ => std::slice::from_ref(value),
@@ -260,7 +261,7 @@ impl<'a> Machine<'a> {
 
     /// Takes an edge out of the block that was just carried out; `None` if the program ends there.
     /// Parameters and results are passed here.
-    pub fn follow(&mut self, outcome: Option<bool>, chooser: &mut dyn Chooser) -> Result<Option<Edge>, Stop<'a>> {
+    pub fn follow(&mut self, outcome: Option<bool>, chooser: &mut dyn Chooser) -> OrStop<'a, Option<Edge>> {
         let program = self.program;
         let node = self.node;
         if let (Block::Exit, Some(&site)) = (program.block(node), self.calls.last()) {
@@ -287,7 +288,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Chooses among the ways whose guards hold. If none does, the run goes on to fail the first guard.
-    fn fork(&mut self, edges: Vec<Edge>, may_end: bool, chooser: &mut dyn Chooser) -> Result<Option<Edge>, Stop<'a>> {
+    fn fork(&mut self, edges: Vec<Edge>, may_end: bool, chooser: &mut dyn Chooser) -> OrStop<'a, Option<Edge>> {
         let program = self.program;
         let mut ways = Vec::new();
         for &edge in &edges {
@@ -307,7 +308,7 @@ impl<'a> Machine<'a> {
     }
 
     /// False if the block is an `assume` that is sure not to hold. A guard that would fail may pass, and fails then.
-    fn may_pass(&mut self, node: NodeId, chooser: &mut dyn Chooser) -> Result<bool, Stop<'a>> {
+    fn may_pass(&mut self, node: NodeId, chooser: &mut dyn Chooser) -> OrStop<'a, bool> {
         self.work += 1;
         let Block::Assume(guard) = self.program.block(node) else { return Ok(true) };
         if guard.is_random() {
@@ -338,7 +339,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn leave(&mut self, site: SiteId, chooser: &mut dyn Chooser) -> Result<(), Stop<'a>> {
+    fn leave(&mut self, site: SiteId, chooser: &mut dyn Chooser) -> OrStop<'a, ()> {
         let program = self.program;
         let site = &self.program.sites[site];
         let callee = &program.procedures[site.callee];
@@ -371,7 +372,7 @@ impl<'a> Machine<'a> {
         for variable in self.program.visible(scope) {
             let unset = &mut self.memory.objects[self.homes[variable]].unset;
             if let Unset::Open(range) = unset {
-                *unset = Unset::Is(chooser.choose(&Offer::within(range.as_deref().cloned().unwrap_or(ANY))));
+                *unset = Unset::Is(chooser.choose(&Offer::within(range.as_deref().cloned().unwrap_or(Interval::TOP))));
             }
         }
     }

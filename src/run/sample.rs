@@ -20,6 +20,7 @@ pub struct Seen {
     pub has_address: bool,
 }
 
+#[derive(Default)]
 pub struct Samples {
     /// The variables in scope, sorted by name.
     pub names: Vec<String>,
@@ -49,10 +50,7 @@ impl Samples {
         let mut samples = Self {
             names: variables.iter().map(|&variable| program.name_in(variable, scope)).collect(),
             seen: vec![Seen::default(); variables.len()],
-            states: BTreeSet::new(),
-            has_more: false,
-            tried: 0,
-            runs: 0,
+            ..Self::default()
         };
         let wanted = if point.is_exit { Moment::After } else { Moment::Before };
         let mut explorer = Explorer::new(program, seed);

@@ -8,6 +8,8 @@ use crate::flow::{Expr, NodeId, Statements, VarId, VariableKind};
 /// Variables, elements, open calls, choices and printed values together.
 pub const MAX_CELLS: usize = 1_000_000;
 
+pub type OrStop<'a, T> = Result<T, Stop<'a>>;
+
 pub enum Stop<'a> {
     Assertion,
     Assumption,
