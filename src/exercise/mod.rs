@@ -120,10 +120,9 @@ impl Generator {
             }
         }
         let Some((_, source)) = nearest else {
-            let message = format!(
-                "there are not enough different programs of this size for more than {} students",
-                self.taken.len()
-            );
+            let count = self.taken.len();
+            let message =
+                format!("there are not enough different programs of this size for more than {count} students");
             return Err(Error::new(message).hint("choose a larger --size, or another --seed"));
         };
         self.taken.insert(source.clone());

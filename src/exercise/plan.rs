@@ -39,11 +39,9 @@ impl Plan {
         left -= before.len() + 1;
         let mut choices = 0;
         while left > 0 {
+            let has_second_loop = body.iter().chain(&after).any(|part| matches!(part, Part::Loop(_)));
             let part = match dice.below(6) {
-                _ if left >= loop_size + 5
-                    && choices > 0
-                    && !body.iter().chain(&after).any(|part| matches!(part, Part::Loop(_))) =>
-                {
+                _ if left >= loop_size + 5 && choices > 0 && !has_second_loop => {
                     left -= loop_size + 2;
                     Part::Loop(vec![Part::Assignment; 2])
                 }

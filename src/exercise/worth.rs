@@ -48,15 +48,13 @@ impl Worth {
         let table = engine.table(When::Now);
         let marks = engine.clock().marks();
         let own = Side::context(engine.direction());
-        let values = engine
-            .program()
-            .nodes
-            .ids()
-            .map(|node| [own, own.other()].map(|side| table.value(Cell::joined(node), side).informative()));
-        let values: Values = values.collect();
+        let value = |node: NodeId, side: Side| table.value(Cell::joined(node), side).informative();
+        let values: Values =
+            engine.program().nodes.ids().map(|node| [value(node, own), value(node, own.other())]).collect();
         let has_mark = |mark: Marks| marks.iter().any(|marks| marks.has(mark));
         let mut later = marks.iter().skip_while(|marks| !marks.has(Marks::ROUND_END)).skip(1);
         let needs_second_pass = later.any(|marks| marks.has(Marks::CHANGED) && !marks.has(Marks::SECOND_PHASE));
+        let wins_back = has_mark(Marks::WIDENED) && has_mark(Marks::NARROWED);
         let is_reached = |[before, _]: &[Shown; 2]| {
             *before != Shown::Unreachable && (engine.kind() != ValueKind::Visits || !before.keys().is_empty())
         };
@@ -67,10 +65,7 @@ impl Worth {
             ("a join that matters", !engine.follows_flow() || has_join(&debugger, &values)),
             ("a kill that matters", !engine.follows_flow() || analysis.has(Feature::NeverKills) || has_kill(&debugger)),
             ("something known inside a loop", knows_at_heads(&debugger, &values)),
-            (
-                "a bound that narrowing wins back",
-                engine.widening().is_none() || (has_mark(Marks::WIDENED) && has_mark(Marks::NARROWED)),
-            ),
+            ("a bound that narrowing wins back", engine.widening().is_none() || wins_back),
         ];
         let mut lacks: Vec<&str> = wanted.iter().filter(|(_, is_there)| !is_there).map(|&(name, _)| name).collect();
         if lacks.len() <= most_lacks && !is_tidy(program, analysis)? {
@@ -91,11 +86,8 @@ impl Worth {
 /// Whether two edges bring different values to one node.
 fn has_join(debugger: &Debugger, values: &Values) -> bool {
     let is_forward = debugger.engine().direction() == Direction::Forward;
-    let arcs = debugger
-        .program()
-        .edges
-        .iter()
-        .map(|edge| if is_forward { (edge.from, edge.to) } else { (edge.to, edge.from) });
+    let edges = &debugger.program().edges;
+    let arcs = edges.iter().map(|edge| if is_forward { (edge.from, edge.to) } else { (edge.to, edge.from) });
     let leaving = |node: NodeId| &values[node][1];
     arcs.clone().any(|(from, to)| arcs.clone().any(|(other, same)| same == to && leaving(other) != leaving(from)))
 }

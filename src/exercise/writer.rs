@@ -96,7 +96,7 @@ struct Writer<'a> {
     repeated: Vec<String>,
     /// No assignment is written twice, unless its expression is one to repeat.
     written: Vec<String>,
-    tests: Vec<String>,
+    last_test: String,
     /// Whether `H` has been assigned.
     has_handle: bool,
 }
@@ -120,7 +120,7 @@ pub fn fill(dice: &mut Dice, plan: &Plan, theme: Theme) -> (Vec<Statement>, Opti
         counters: Vec::new(),
         repeated,
         written: Vec::new(),
-        tests: Vec::new(),
+        last_test: String::new(),
         has_handle: false,
     };
     let mut program = writer.parts(&plan.parts);
@@ -185,15 +185,12 @@ impl Writer<'_> {
     fn test(&mut self) -> Test {
         loop {
             let (left, operator, right) = self.pick(self.theme.patterns().tests);
-            if let Some((left, right)) =
-                self.expand(left, "").zip(self.expand(right, "")).filter(|(left, right)| left != right)
-            {
-                let text = format!("{left} {operator} {right}");
-                if self.tests.last() != Some(&text) {
-                    self.note_reads(&text);
-                    self.tests.push(text);
-                    return Test { left, operator, right };
-                }
+            let Some((left, right)) = self.expand(left, "").zip(self.expand(right, "")) else { continue };
+            let text = format!("{left} {operator} {right}");
+            if left != right && self.last_test != text {
+                self.note_reads(&text);
+                self.last_test = text;
+                return Test { left, operator, right };
             }
         }
     }
