@@ -70,10 +70,9 @@ impl Planner<'_> {
         let parts: Vec<Size> = shapes.iter().map(|shape| self.measure(shape)).collect();
         let breaks = parts.iter().any(|part| part.breaks);
         let continues = parts.iter().any(|part| part.continues);
-        let left =
-            parts.iter().fold(least.0, |most, part| most.max(part.left)) + self.metrics.lane_gap * i64::from(continues);
-        let right =
-            parts.iter().fold(least.1, |most, part| most.max(part.right)) + self.metrics.lane_gap * i64::from(breaks);
+        let gap = self.metrics.lane_gap;
+        let left = parts.iter().map(|part| part.left).fold(least.0, i64::max) + gap * i64::from(continues);
+        let right = parts.iter().map(|part| part.right).fold(least.1, i64::max) + gap * i64::from(breaks);
         Size { left, right, height: parts.iter().map(|part| part.height).sum(), breaks, continues, parts }
     }
 
@@ -82,18 +81,12 @@ impl Planner<'_> {
         match shape {
             Shape::Block(node) => {
                 let (left, right) = self.reach(*node);
+                let right = right + self.layout.stub_width(*node);
                 let block = self.program.closing(*node);
-                let stub = self.layout.stub_width(*node);
                 let breaks = matches!(block, Block::Break);
                 let continues = matches!(block, Block::Continue);
-                Size {
-                    left,
-                    right: right + stub,
-                    height: box_height + self.metrics.value_rows + i64::from(breaks || continues),
-                    breaks,
-                    continues,
-                    parts: Vec::new(),
-                }
+                let height = box_height + self.metrics.value_rows + i64::from(breaks || continues);
+                Size { left, right, height, breaks, continues, parts: Vec::new() }
             }
             Shape::If { test, then, otherwise } => {
                 let (left, right) = self.reach(*test);
@@ -115,32 +108,19 @@ impl Planner<'_> {
                 let (left, right) = self.reach(*test);
                 let after = self.measure_sequence(step, (0, 0));
                 let inside = self.measure_sequence(body, (after.left, after.right.max(tag + 1)));
-                let height = box_height
-                    + self.tag_rows(body)
-                    + inside.height
-                    + i64::from(inside.continues && !step.is_empty())
-                    + after.height
-                    + 2;
-                Size {
-                    left: (left + 1).max(inside.left) + lane_gap,
-                    right: (right + tag).max(inside.right) + lane_gap,
-                    height,
-                    parts: vec![inside, after],
-                    ..Size::default()
-                }
+                let left = (left + 1).max(inside.left) + lane_gap;
+                let right = (right + tag).max(inside.right) + lane_gap;
+                let continue_rows = i64::from(inside.continues && !step.is_empty());
+                let height = box_height + self.tag_rows(body) + inside.height + continue_rows + after.height + 2;
+                Size { left, right, height, parts: vec![inside, after], ..Size::default() }
             }
             Shape::Repeat { body, test, .. } => {
                 let (left, right) = self.reach(*test);
                 let inside = self.measure_sequence(body, (left, right.max(tag + 1)));
                 let height =
                     1 + inside.height + i64::from(inside.continues) + box_height + 1 + i64::from(inside.breaks);
-                Size {
-                    left: (left + tag).max(inside.left) + 2,
-                    right: inside.right,
-                    height,
-                    parts: vec![inside],
-                    ..Size::default()
-                }
+                let left = (left + tag).max(inside.left) + 2;
+                Size { left, right: inside.right, height, parts: vec![inside], ..Size::default() }
             }
         }
     }
@@ -254,11 +234,8 @@ impl Planner<'_> {
                 let inner = &size.parts[0];
                 let side = x - self.reach(*test).0;
                 let test_top = y + 1 + inner.height + i64::from(inner.continues);
-                let mut back = vec![Wire {
-                    from: Some(*test),
-                    to: None,
-                    points: vec![(side, test_top + 1), (x - size.left, test_top + 1)],
-                }];
+                let points = vec![(side, test_top + 1), (x - size.left, test_top + 1)];
+                let mut back = vec![Wire { from: Some(*test), to: None, points }];
                 route(&mut back, (x, y));
                 back.extend(arriving);
                 let mut inside = self.place_sequence(body, inner, (x, y + 1), back);
