@@ -272,9 +272,9 @@ impl Numeric for Interval {
     }
 
     fn landmarks() -> Vec<Self> {
-        let finite =
-            [(-1, -1), (0, 0), (1, 1), (-1, 0), (0, 1)].map(|(low, high)| (At(Int::Small(low)), At(Int::Small(high))));
-        let wide = [(Below, ZERO), (At(Int::Small(-1)), At(Int::ONE)), (ZERO, Above), (Below, Above)];
+        let at = |number: i64| At(number.into());
+        let finite = [(-1, -1), (0, 0), (1, 1), (-1, 0), (0, 1)].map(|(low, high)| (at(low), at(high)));
+        let wide = [(Below, ZERO), (at(-1), at(1)), (ZERO, Above), (Below, Above)];
         finite.into_iter().chain(wide).map(|(low, high)| Self { low, high }).collect()
     }
 

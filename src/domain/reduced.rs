@@ -34,10 +34,8 @@ impl Triple {
         if *self == Self::TOP {
             return Some(Self::TOP);
         }
-        [Interval::NEGATIVE, Interval::ZERO, Interval::POSITIVE]
-            .into_iter()
-            .filter_map(of_sign)
-            .reduce(|a, b| a.join(&b))
+        let signs = [Interval::NEGATIVE, Interval::ZERO, Interval::POSITIVE];
+        signs.into_iter().filter_map(of_sign).reduce(|a, b| a.join(&b))
     }
 }
 

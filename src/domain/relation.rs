@@ -102,11 +102,8 @@ impl Relation {
                 '≠' => Sense::Unequal,
                 _ => Sense::AtMost,
             };
-            relations.push(Self {
-                terms: [low_terms.clone(), negated(high_terms)].concat(),
-                sense,
-                bound: &(high_constant - low_constant) - &gap,
-            });
+            let terms = [low_terms.clone(), negated(high_terms)].concat();
+            relations.push(Self { terms, sense, bound: &(high_constant - low_constant) - &gap });
         }
         Some(relations)
     }

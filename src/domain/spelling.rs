@@ -3,18 +3,10 @@
 /// One variable's value, as a person might type it, in the spelling of JSON.
 pub fn plain(value: &str) -> String {
     let mut text = squeezed(value).to_lowercase();
-    for (typed, plain) in [
-        ("∞", "inf"),
-        ("infinity", "inf"),
-        ("\\infty", "inf"),
-        ("infty", "inf"),
-        ("oo", "inf"),
-        ("≤", "<="),
-        ("≥", ">="),
-        ("≠", "!="),
-    ] {
-        text = text.replace(typed, plain);
+    for infinity in ["∞", "infinity", "\\infty", "infty", "oo"] {
+        text = text.replace(infinity, "inf");
     }
+    let text = text.replace('≤', "<=").replace('≥', ">=").replace('≠', "!=");
     match text.as_str() {
         "t" | "⊤" | "\\top" | "?" => "top".to_string(),
         "⊥" | "⟂" | "_|_" | "\\bot" | "bottom" | "null" | "unreachable" => "bot".to_string(),

@@ -187,11 +187,10 @@ impl Conversion {
                 }
             }
         }
-        let mut rays = Vec::new();
-        for (ray, value) in self.rays.drain(..).zip(&values) {
+        for (ray, value) in std::mem::take(&mut self.rays).into_iter().zip(&values) {
             match value.sign() {
                 Ordering::Equal => crossings.push(ray),
-                Ordering::Greater if !is_equality => rays.push(ray),
+                Ordering::Greater if !is_equality => self.rays.push(ray),
                 Ordering::Greater | Ordering::Less => {}
             }
         }
@@ -199,9 +198,8 @@ impl Conversion {
             if !is_equality {
                 ray.touched.insert(self.inequalities);
             }
-            rays.push(ray);
+            self.rays.push(ray);
         }
-        self.rays = rays;
         Ok(())
     }
 

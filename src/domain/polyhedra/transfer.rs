@@ -37,12 +37,8 @@ impl Polyhedron {
         }
         let (cone, variables) = self.cone_around(variables_of(&constraint.form))?;
         let mut more = System::default();
-        let row = row_of(constraint, &variables);
-        if constraint.is_equality {
-            more.two_way.push(row);
-        } else {
-            more.one_way.push(row);
-        }
+        let rows = if constraint.is_equality { &mut more.two_way } else { &mut more.one_way };
+        rows.push(row_of(constraint, &variables));
         let Some(cone) = cone.cut(more)? else { return Ok(false) };
         self.replace(&variables, &split(cone, &variables)?);
         Ok(true)
