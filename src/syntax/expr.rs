@@ -226,10 +226,16 @@ impl<V> Expr<V> {
     /// Like [`Expr::walk`], for a visitor that changes what it sees.
     pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
         match self {
-            Self::Number(_) | Self::Var(_) | Self::Any | Self::Truth(_) => {}
-            Self::Address(_) | Self::Null | Self::Coin(_) => {}
-            Self::Load(a) | Self::Neg(a) | Self::Is(_, a) | Self::Not(a) => a.walk_mut(visit),
-            Self::Index(_, a) | Self::Deref(a, _) => a.walk_mut(visit),
+            Self::Number(_)
+            | Self::Var(_)
+            | Self::Any
+            | Self::Truth(_)
+            | Self::Address(_)
+            | Self::Null
+            | Self::Coin(_) => {}
+            Self::Load(a) | Self::Neg(a) | Self::Is(_, a) | Self::Not(a) | Self::Index(_, a) | Self::Deref(a, _) => {
+                a.walk_mut(visit)
+            }
             Self::Rand(a, b) | Self::Arith(_, a, b) | Self::Compare(_, a, b) | Self::And(a, b) | Self::Or(a, b) => {
                 a.walk_mut(visit);
                 b.walk_mut(visit);
@@ -270,7 +276,25 @@ impl<V> Expr<V> {
                 !matches!(&**divisor, Self::Number(n) if *n != Int::ZERO)
             }
             Self::Rand(low, high) => !matches!((&**low, &**high), (Self::Number(a), Self::Number(b)) if a <= b),
-            _ => false,
+            Self::Arith(Arith::Add | Arith::Sub | Arith::Mul, ..)
+            | Self::Number(_)
+            | Self::Var(_)
+            | Self::Any
+            | Self::Truth(_)
+            | Self::Load(_)
+            | Self::Neg(_)
+            | Self::Is(..)
+            | Self::Not(_)
+            | Self::Compare(..)
+            | Self::And(..)
+            | Self::Or(..)
+            | Self::Opaque(..)
+            | Self::Index(..)
+            | Self::Address(_)
+            | Self::Deref(..)
+            | Self::Null
+            | Self::Alloc(..)
+            | Self::Coin(_) => false,
         }
     }
 
@@ -283,10 +307,37 @@ impl<V> Expr<V> {
     pub fn critical_operands(&self) -> Vec<&Self> {
         let mut found: Vec<&Self> = Vec::new();
         self.walk(&mut |part| match part {
-            Self::Arith(_, _, divisor) if part.is_partial() => found.push(divisor),
-            Self::Rand(low, high) if part.is_partial() => found.extend([&**low, &**high]),
-            Self::And(left, right) | Self::Or(left, right) if right.may_fail() => found.push(left),
-            _ => {}
+            Self::Arith(_, _, divisor) => {
+                if part.is_partial() {
+                    found.push(divisor);
+                }
+            }
+            Self::Rand(low, high) => {
+                if part.is_partial() {
+                    found.extend([&**low, &**high]);
+                }
+            }
+            Self::And(left, right) | Self::Or(left, right) => {
+                if right.may_fail() {
+                    found.push(left);
+                }
+            }
+            Self::Number(_)
+            | Self::Var(_)
+            | Self::Any
+            | Self::Truth(_)
+            | Self::Load(_)
+            | Self::Neg(_)
+            | Self::Is(..)
+            | Self::Not(_)
+            | Self::Compare(..)
+            | Self::Opaque(..)
+            | Self::Index(..)
+            | Self::Address(_)
+            | Self::Deref(..)
+            | Self::Null
+            | Self::Alloc(..)
+            | Self::Coin(_) => {}
         });
         found
     }
@@ -334,7 +385,15 @@ impl<V> Expr<V> {
             Self::Arith(Arith::Mul | Arith::Div | Arith::Rem, ..) => 6,
             Self::Neg(_) | Self::Address(_) | Self::Deref(..) | Self::Alloc(true, _) => 7,
             Self::Number(value) if *value < Int::ZERO => 7,
-            _ => 8,
+            Self::Index(..) | Self::Null | Self::Alloc(false, _) | Self::Coin(_) => 8,
+            Self::Number(_)
+            | Self::Var(_)
+            | Self::Any
+            | Self::Truth(_)
+            | Self::Load(_)
+            | Self::Rand(..)
+            | Self::Is(..)
+            | Self::Opaque(..) => 8,
         }
     }
 }
