@@ -44,6 +44,7 @@ fn is_exit(target: &Target<'_>) -> bool {
 }
 
 impl<'s> Builder<'s> {
+    #[inline(never)]
     pub(super) fn place(&mut self, name: &'s str, span: Span) -> Result<()> {
         if self.jumps.open_place.is_some() {
             // As in `L: repeat M: …`. Both places need a block, and the nesting has no room for the first.
@@ -68,6 +69,7 @@ impl<'s> Builder<'s> {
     }
 
     /// A place without a block gets a `skip`.
+    #[inline(never)]
     pub(super) fn fill_place(&mut self) -> Result<()> {
         if let Some((_, span)) = self.jumps.open_place {
             self.statement(Mark::over(span), Block::Skip)?;

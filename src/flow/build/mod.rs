@@ -175,12 +175,12 @@ impl<'s> Builder<'s> {
 
     fn statements(&mut self, statements: Vec<Stmt<'s>>) -> Result<Vec<Shape>> {
         let outer = std::mem::replace(&mut self.shapes, Vec::with_capacity(statements.len()));
-        let mut statements = statements.into_iter().peekable();
+        let mut statements = statements.into_iter();
         while let Some(statement) = statements.next() {
             let may_lack_block =
                 matches!(statement, Stmt::Place(..) | Stmt::Range { .. } | Stmt::Declare { .. } | Stmt::Scope(_));
             self.add(statement)?;
-            if may_lack_block && matches!(statements.peek(), None | Some(Stmt::Place(..) | Stmt::Proc(_))) {
+            if may_lack_block && matches!(statements.as_slice().first(), None | Some(Stmt::Place(..) | Stmt::Proc(_))) {
                 self.fill_place()?;
             }
         }

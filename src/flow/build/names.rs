@@ -59,6 +59,7 @@ impl<'s> Builder<'s> {
         self.new_local(name, VariableKind::Temporary)
     }
 
+    #[inline(never)]
     pub(super) fn declare_variable(&mut self, name: &'s str, declared: Declared) {
         let kind = match declared {
             Declared::Scalar => VariableKind::Scalar,

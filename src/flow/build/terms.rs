@@ -34,7 +34,13 @@ impl<'s> Builder<'s> {
         }
         let mut value = None;
         for link in term.chain(|link| link.operands().next().is_some() && !may_skip_effects(link)) {
-            value = Some(self.link(link, value, span)?);
+            value = Some(match link {
+                Term::Arith(op, left, right) => {
+                    let left = Box::new(value.map_or_else(|| self.expr(left, span), Ok)?);
+                    Expr::Arith(*op, left, Box::new(self.expr(right, span)?))
+                }
+                _ => self.link(link, value, span)?,
+            });
         }
         Ok(value.unwrap_or(Expr::Any))
     }
