@@ -34,7 +34,6 @@
 )]
 
 mod analysis;
-mod answer;
 mod base;
 #[cfg(feature = "terminal")]
 mod cli;
@@ -49,12 +48,14 @@ mod flow;
 #[allow(dead_code, reason = "shared with the tests under `tests`, which use the rest")]
 #[path = "../tests/suite/generate.rs"]
 mod generate;
+mod laws;
 mod prob;
 mod report;
 mod rules;
 mod run;
 mod solver;
 mod syntax;
+mod teach;
 mod timeline;
 mod trace;
 mod tui;

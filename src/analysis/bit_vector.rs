@@ -8,27 +8,30 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Analysis, Conclusion, Direction, JoinKind, Origin, Presented, Subject};
-use crate::base::index::IndexVec;
+use super::{Analysis, Classical, Conclusion, Direction, JoinKind, KillGen, Origin, Parts, Presented, Subject};
+use crate::base::index::{IndexVec, ids, index_type};
 use crate::base::text::{count, join};
 use crate::domain::Lattice;
 use crate::domain::bits::{Bits, Powerset};
 use crate::domain::datum::Datum;
+use crate::domain::fact::Fact;
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::spelling::squeezed;
 use crate::flow::{Book, Effects, MAIN, NodeId, ProcId, SiteId, Statements};
 
-pub type Fact = usize;
+index_type!(
+/// A fact of one analysis, and its bit in a set.
+FactId);
 
 pub trait Facts {
     fn count(&self) -> usize;
-    fn name(&self, fact: Fact, scope: ProcId) -> String;
+    fn name(&self, fact: FactId, scope: ProcId) -> Fact;
     /// The procedure whose parameters the fact mentions, or `MAIN`.
-    fn scope(&self, fact: Fact) -> ProcId;
+    fn scope(&self, fact: FactId) -> ProcId;
 
     /// Puts rising facts into the order in which they are shown.
-    fn arrange(&self, _facts: &mut [Fact]) {}
+    fn arrange(&self, _facts: &mut [FactId]) {}
 
     /// Whether the Dragon Book numbers these facts.
     fn is_numbered(&self) -> bool {
@@ -36,7 +39,7 @@ pub trait Facts {
     }
 
     /// The Dragon Book's name for the fact, if it has another.
-    fn dragon_name(&self, _fact: Fact) -> Option<String> {
+    fn dragon_name(&self, _fact: FactId) -> Option<String> {
         None
     }
 
@@ -50,7 +53,7 @@ pub trait Facts {
         true
     }
 
-    /// See [`Presented::conclude`].
+    /// See [`Classical::conclude`].
     fn conclude(&self, _kind: Conclusion, _node: NodeId, _value: &Bits) -> Option<Vec<Subject>> {
         None
     }
@@ -60,7 +63,7 @@ pub trait Facts {
     }
 
     /// Whether a caller's own fact still holds after a call with these effects.
-    fn survives(&self, _fact: Fact, _effects: &Effects) -> bool {
+    fn survives(&self, _fact: FactId, _effects: &Effects) -> bool {
         true
     }
 }
@@ -70,8 +73,7 @@ pub struct Definition {
     pub direction: Direction,
     pub must: bool,
     pub extremal: Bits,
-    /// kill and gen for each block.
-    pub blocks: IndexVec<NodeId, [Bits; 2]>,
+    pub blocks: IndexVec<NodeId, KillGen<Bits>>,
 }
 
 pub struct BitVector {
@@ -85,18 +87,18 @@ pub struct BitVector {
     /// For each call, the caller's facts that come back.
     kept: IndexVec<SiteId, OnceCell<Bits>>,
     effects: IndexVec<ProcId, OnceCell<Effects>>,
-    names: IndexVec<ProcId, OnceCell<FxHashMap<String, Fact>>>,
+    names: IndexVec<ProcId, OnceCell<FxHashMap<String, FactId>>>,
     /// Each scope's facts in the order in which they are shown.
-    listings: IndexVec<ProcId, OnceCell<Vec<Fact>>>,
+    listings: IndexVec<ProcId, OnceCell<Vec<FactId>>>,
     /// Each fact's name in the main program. A table asks for the same few again and again.
-    spelled: OnceCell<Vec<OnceCell<String>>>,
+    spelled: OnceCell<IndexVec<FactId, OnceCell<Fact>>>,
 }
 
 impl BitVector {
     pub fn new(program: &Rc<Statements>, definition: Definition) -> Self {
         let size = definition.facts.count();
         let mut owned = program.procedures.map(|_| Vec::new());
-        for fact in 0..size {
+        for fact in ids(size) {
             owned[definition.facts.scope(fact)].push(fact);
         }
         let globals =
@@ -120,10 +122,23 @@ impl BitVector {
     }
 
     /// In the order in which they are shown.
-    fn listed(&self, set: &Bits) -> Vec<Fact> {
-        let mut facts = set.members();
+    fn listed(&self, set: &Bits) -> Vec<FactId> {
+        let mut facts = set.ids();
         self.definition.facts.arrange(&mut facts);
         facts
+    }
+
+    /// The fact as the program's book writes it.
+    fn in_book(&self, fact: FactId, scope: ProcId) -> Fact {
+        let facts = &self.definition.facts;
+        let spell = || {
+            let numbered = if self.program.book == Book::Dragon { facts.dragon_name(fact) } else { None };
+            numbered.map_or_else(|| facts.name(fact, scope), Fact::single)
+        };
+        if scope != MAIN {
+            return spell();
+        }
+        self.spelled.get_or_init(|| IndexVec::filled(OnceCell::new(), facts.count()))[fact].get_or_init(spell).clone()
     }
 
     fn kept(&self, site: SiteId) -> &Bits {
@@ -134,7 +149,7 @@ impl BitVector {
             }
             let effects = self.effects[site.callee].get_or_init(|| self.program.effects(site.callee));
             self.owned[site.caller]
-                .members()
+                .ids()
                 .into_iter()
                 .filter(|&fact| self.definition.facts.survives(fact, effects))
                 .collect()
@@ -171,7 +186,7 @@ impl Analysis for BitVector {
 
     #[inline(always)]
     fn transfer(&self, node: NodeId, value: &Bits) -> Bits {
-        let [kill, generate] = &self.definition.blocks[node];
+        let KillGen { kill, generate } = &self.definition.blocks[node];
         value.replace(kill, generate)
     }
 
@@ -191,32 +206,15 @@ impl Analysis for BitVector {
 /// A Hasse diagram of more facts than this has too many edges to read.
 const DRAWN_FACTS: usize = 4;
 
-impl Presented for BitVector {
-    type Part = Fact;
+impl Parts for BitVector {
+    type Part = FactId;
 
-    fn kind(&self) -> ValueKind {
-        ValueKind::Facts
-    }
-
-    fn show(&self, value: &Bits, scope: ProcId) -> Shown {
-        let mut names: Vec<String> = self.listed(value).iter().map(|fact| self.part_name(fact, scope)).collect();
-        // d2 comes before d10, whichever variables they define.
-        if self.program.book == Book::Dragon && self.definition.facts.is_numbered() {
-            names.sort_by_cached_key(|name| (name.len(), name.clone()));
-        }
-        Shown::Set(names)
-    }
-
-    fn show_as_data(&self, value: &Bits, scope: ProcId) -> Shown {
-        Shown::Set(self.listed(value).into_iter().map(|fact| self.definition.facts.name(fact, scope)).collect())
-    }
-
-    fn part(&self, name: &str, scope: ProcId) -> Option<Fact> {
+    fn part(&self, name: &str, scope: ProcId) -> Option<FactId> {
         let index = || {
             let facts = &self.definition.facts;
             let mut names = FxHashMap::default();
-            for fact in self.universe(scope).members() {
-                names.insert(squeezed(&facts.name(fact, scope)), fact);
+            for fact in self.universe(scope).ids() {
+                names.insert(squeezed(facts.name(fact, scope).name()), fact);
                 names.extend(facts.dragon_name(fact).map(|name| (name, fact)));
             }
             names
@@ -229,31 +227,24 @@ impl Presented for BitVector {
         meant.next().filter(|&first| meant.all(|other| other == first))
     }
 
-    fn part_name(&self, fact: &Fact, scope: ProcId) -> String {
-        let facts = &self.definition.facts;
-        let spell = || {
-            let in_book = if self.program.book == Book::Dragon { facts.dragon_name(*fact) } else { None };
-            in_book.unwrap_or_else(|| facts.name(*fact, scope))
-        };
-        if scope != MAIN {
-            return spell();
-        }
-        self.spelled.get_or_init(|| vec![OnceCell::new(); facts.count()])[*fact].get_or_init(spell).clone()
+    fn part_name(&self, fact: &FactId, scope: ProcId) -> String {
+        self.in_book(*fact, scope).into_name()
     }
 
-    fn part_value(&self, value: &Bits, fact: &Fact) -> Datum {
+    fn part_value(&self, value: &Bits, fact: &FactId) -> Datum {
         Datum::Member(value.contains(*fact))
     }
 
-    fn assemble(&self, parts: &[(Fact, Datum)]) -> Result<Bits, usize> {
+    fn assemble(&self, parts: &[(FactId, Datum)]) -> Result<Bits, usize> {
         Ok(parts.iter().map(|(fact, _)| *fact).collect())
     }
 
-    fn decides(&self, node: NodeId, fact: &Fact) -> bool {
-        self.definition.blocks[node].iter().any(|set| set.contains(*fact))
+    fn decides(&self, node: NodeId, fact: &FactId) -> bool {
+        let KillGen { kill, generate } = &self.definition.blocks[node];
+        kill.contains(*fact) || generate.contains(*fact)
     }
 
-    fn origin(&self, site: SiteId, leaving: bool, fact: &Fact) -> Origin<Fact> {
+    fn origin(&self, site: SiteId, leaving: bool, fact: &FactId) -> Origin<FactId> {
         if self.globals.contains(*fact) {
             Origin::Source(*fact)
         } else if leaving && self.kept(site).contains(*fact) {
@@ -262,17 +253,36 @@ impl Presented for BitVector {
             Origin::Binding
         }
     }
+}
+
+impl Presented for BitVector {
+    fn kind(&self) -> ValueKind {
+        ValueKind::Facts
+    }
+
+    fn show(&self, value: &Bits, scope: ProcId) -> Shown {
+        let mut facts: Vec<Fact> = self.listed(value).into_iter().map(|fact| self.in_book(fact, scope)).collect();
+        // d2 comes before d10, whichever variables they define.
+        if self.program.book == Book::Dragon && self.definition.facts.is_numbered() {
+            facts.sort_by(|a, b| (a.name().len(), a.name()).cmp(&(b.name().len(), b.name())));
+        }
+        Shown::Set(facts)
+    }
+
+    fn show_as_data(&self, value: &Bits, scope: ProcId) -> Shown {
+        Shown::Set(self.listed(value).into_iter().map(|fact| self.definition.facts.name(fact, scope)).collect())
+    }
 
     fn formula(&self, node: NodeId, argument: &str) -> Option<String> {
         let scope = self.program.nodes[node].scope;
         kill_gen_formula(argument, self.kill_gen(&[node])?.map(|set| self.show(&set, scope)))
     }
 
-    fn poset(&self, scope: ProcId, part: Option<&Fact>, path: &[Bits]) -> Poset {
+    fn poset(&self, scope: ProcId, part: Option<&FactId>, path: &[Bits]) -> Poset {
         let universe = self.universe(scope);
         let all = self.listings[scope].get_or_init(|| self.listed(&universe));
         let last_change =
-            |fact: &Fact| path.windows(2).rposition(|pair| pair[0].contains(*fact) != pair[1].contains(*fact));
+            |fact: &FactId| path.windows(2).rposition(|pair| pair[0].contains(*fact) != pair[1].contains(*fact));
         // Only a fact that is chosen, or has changed, can take the place of the first few.
         let mut candidates: Bits = all.iter().take(DRAWN_FACTS).chain(part).copied().collect();
         for pair in path.windows(2) {
@@ -305,30 +315,37 @@ impl Presented for BitVector {
         if self.lattice.must { JoinKind::Intersection } else { JoinKind::Union }
     }
 
+    fn notices(&self) -> Vec<String> {
+        self.definition.facts.notices()
+    }
+
+    fn classical(&self) -> Option<&dyn Classical<Bits>> {
+        Some(self)
+    }
+}
+
+impl Classical<Bits> for BitVector {
     /// Gen is what the statements leave generated, and kill is all that they kill.
-    fn kill_gen(&self, statements: &[NodeId]) -> Option<[Bits; 2]> {
+    fn kill_gen(&self, statements: &[NodeId]) -> Option<KillGen<Bits>> {
         let universe = self.universe(self.program.nodes[*statements.first()?].scope);
         let mut killed = Bits::default();
         let mut generated = Bits::default();
         for &statement in statements {
-            killed = killed.union(&self.definition.blocks[statement][0]);
+            killed = killed.union(&self.definition.blocks[statement].kill);
             generated = self.transfer(statement, &generated);
         }
-        Some([killed, generated].map(|set| set.intersection(&universe)))
+        Some(KillGen { kill: killed, generate: generated }.map(|set| set.intersection(&universe)))
     }
 
     fn conclude(&self, kind: Conclusion, node: NodeId, value: &Bits) -> Option<Vec<Subject>> {
         self.definition.facts.conclude(kind, node, value)
     }
-
-    fn notices(&self) -> Vec<String> {
-        self.definition.facts.notices()
-    }
 }
 
 /// `(X ∖ kill) ∪ gen` without its empty parts; `None` if both are empty.
-pub fn kill_gen_formula(argument: &str, sets: [Shown; 2]) -> Option<String> {
-    match sets.map(|set| (!set.keys().is_empty()).then(|| set.text())) {
+pub fn kill_gen_formula(argument: &str, sets: KillGen<Shown>) -> Option<String> {
+    let KillGen { kill, generate } = sets.map(|set| (!set.facts().is_empty()).then(|| set.text()));
+    match [kill, generate] {
         [Some(kill), Some(generate)] => Some(format!("({argument} ∖ {kill}) ∪ {generate}")),
         [Some(kill), None] => Some(format!("{argument} ∖ {kill}")),
         [None, Some(generate)] => Some(format!("{argument} ∪ {generate}")),

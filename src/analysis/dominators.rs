@@ -5,22 +5,24 @@
 use std::rc::Rc;
 
 use super::Direction;
-use super::bit_vector::{BitVector, Definition, Fact, Facts};
+use super::KillGen;
+use super::bit_vector::{BitVector, Definition, FactId, Facts};
+use crate::base::index::Idx;
 use crate::domain::bits::Bits;
+use crate::domain::fact::Fact;
 use crate::flow::{ProcId, Program};
 
 /// The facts are the nodes of `graph`, which are basic blocks if the unknowns are.
 pub fn new(graph: &Rc<Program>, direction: Direction) -> BitVector {
     let statements = graph.statements();
-    let mut blocks = statements.nodes.map(|_| <[Bits; 2]>::default());
+    let mut blocks = statements.nodes.map(|_| KillGen::default());
     for (fact, &node) in graph.by_label.iter().enumerate() {
         let (first, last) = graph.ends(node);
         let statement = match direction {
             Direction::Forward => first,
             Direction::Backward => last,
         };
-        let [_, generate] = &mut blocks[statement];
-        *generate = Bits::only(fact);
+        blocks[statement].generate = Bits::only(fact);
     }
     let facts = Box::new(Nodes(graph.clone()));
     BitVector::new(statements, Definition { facts, direction, must: true, extremal: Bits::default(), blocks })
@@ -33,12 +35,12 @@ impl Facts for Nodes {
         self.0.nodes.len()
     }
 
-    fn name(&self, fact: Fact, _: ProcId) -> String {
-        self.0.label(self.0.by_label[fact]).to_string()
+    fn name(&self, fact: FactId, _: ProcId) -> Fact {
+        Fact::single(self.0.label(self.0.by_label[fact.index()]).to_string())
     }
 
-    fn scope(&self, fact: Fact) -> ProcId {
-        self.0.nodes[self.0.by_label[fact]].scope
+    fn scope(&self, fact: FactId) -> ProcId {
+        self.0.nodes[self.0.by_label[fact.index()]].scope
     }
 
     fn has_globals(&self) -> bool {

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::bit_vector::Fact;
+use super::bit_vector::FactId;
 use crate::base::error::Result;
-use crate::base::index::IndexVec;
+use crate::base::index::{Idx, IndexVec};
 use crate::base::text::{grouped, join_some, quoted};
 use crate::domain::bits::Bits;
 use crate::flow::{Block, Effects, Expr, MAIN, NodeId, Pointees, ProcId, Statements, VarId};
@@ -30,8 +30,8 @@ struct Candidate {
 
 pub struct Subexpressions {
     program: Rc<Statements>,
-    candidates: Vec<Candidate>,
-    numbers: FxHashMap<(ProcId, String), Fact>,
+    candidates: IndexVec<FactId, Candidate>,
+    numbers: FxHashMap<(ProcId, String), FactId>,
     /// For each block, the expressions that it evaluates.
     pub evaluated: IndexVec<NodeId, Bits>,
     using: IndexVec<VarId, Bits>,
@@ -101,13 +101,13 @@ impl Subexpressions {
             }
         }
         occurrences.sort_by(|a, b| (&a.text, a.scope).cmp(&(&b.text, b.scope)));
-        let mut candidates: Vec<Candidate> = Vec::new();
+        let mut candidates: IndexVec<FactId, Candidate> = IndexVec::default();
         let mut numbers = FxHashMap::default();
         let mut evaluated = program.nodes.map(|_| Vec::new());
         for candidate in occurrences {
-            let fact = *numbers.entry((candidate.scope, candidate.text.clone())).or_insert(candidates.len());
+            let fact = *numbers.entry((candidate.scope, candidate.text.clone())).or_insert(candidates.next_id());
             evaluated[candidate.home.0].push(fact);
-            let Some(known) = candidates.get_mut(fact) else {
+            let Some(known) = candidates.get_mut(fact.index()) else {
                 candidates.push(candidate);
                 continue;
             };
@@ -119,14 +119,14 @@ impl Subexpressions {
             }
         }
         let mut using = program.variables.map(|_| Vec::new());
-        for (fact, candidate) in candidates.iter().enumerate() {
+        for (fact, candidate) in candidates.enumerated() {
             for &variable in &candidate.variables {
                 using[variable].push(fact);
             }
         }
-        let reading_elsewhere = (0..candidates.len()).filter(|&fact| candidates[fact].reads_elsewhere).collect();
-        let set = |facts: &Vec<Fact>| facts.iter().copied().collect();
-        let loading = (0..candidates.len()).filter(|&fact| candidates[fact].loads).collect();
+        let reading_elsewhere = candidates.ids().filter(|&fact| candidates[fact].reads_elsewhere).collect();
+        let set = |facts: &Vec<FactId>| facts.iter().copied().collect();
+        let loading = candidates.ids().filter(|&fact| candidates[fact].loads).collect();
         Ok(Self {
             program: program.clone(),
             candidates,
@@ -139,7 +139,7 @@ impl Subexpressions {
         })
     }
 
-    pub fn number(&self, expr: &Expr) -> Option<Fact> {
+    pub fn number(&self, expr: &Expr) -> Option<FactId> {
         let Candidate { scope, text, .. } = describe(&self.program, expr, Default::default());
         self.numbers.get(&(scope, text)).copied()
     }
@@ -207,7 +207,7 @@ impl Subexpressions {
     }
 
     /// The fact as the block writes it.
-    pub fn name_at(&self, fact: Fact, node: NodeId) -> String {
+    pub fn name_at(&self, fact: FactId, node: NodeId) -> String {
         self.name(fact, self.program.nodes[node].scope)
     }
 
@@ -227,17 +227,17 @@ impl Subexpressions {
         self.candidates.len()
     }
 
-    pub fn name(&self, fact: Fact, scope: ProcId) -> String {
+    pub fn name(&self, fact: FactId, scope: ProcId) -> String {
         let Candidate { text, scope: own, home: (node, nth), .. } = &self.candidates[fact];
         if scope == *own { text.clone() } else { self.program.show(non_trivial(&self.program, *node)[*nth], scope) }
     }
 
-    pub fn scope(&self, fact: Fact) -> ProcId {
+    pub fn scope(&self, fact: FactId) -> ProcId {
         self.candidates[fact].scope
     }
 
     /// Whether the expression keeps its value through a call with these effects.
-    pub fn survives(&self, fact: Fact, effects: &Effects) -> bool {
+    pub fn survives(&self, fact: FactId, effects: &Effects) -> bool {
         let Candidate { variables, loads, reads_elsewhere, .. } = &self.candidates[fact];
         let may_change = (*loads && effects.stores)
             || (*reads_elsewhere && effects.writes_elsewhere)

@@ -11,6 +11,7 @@ pub mod int;
 pub mod lists;
 pub mod persistent;
 pub mod progress;
+pub mod sort;
 #[cfg(feature = "terminal")]
 pub mod system;
 pub mod tex;

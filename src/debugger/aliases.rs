@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::pointers::SideRun;
 use crate::analysis::Analysis;
 use crate::analysis::pointers::Location;
 use crate::analysis::pointers::must_alias::{MustAlias, Term};
@@ -16,6 +15,7 @@ use crate::context::Policy;
 use crate::domain::Lattice;
 use crate::domain::bits::Bits;
 use crate::flow::{NodeId, Statements, VarId};
+use crate::solver::Solution;
 
 /// The most may aliases at all labels together. n pointers to one target make about n³/6.
 const MAX_PAIRS: usize = 5_000_000;
@@ -30,8 +30,8 @@ pub struct Aliases {
 /// It goes on a slice at a time, so that a front end can listen in between.
 pub struct AliasSearch {
     program: Rc<Statements>,
-    points_to: SideRun<PointsTo>,
-    must_alias: SideRun<MustAlias>,
+    points_to: Solution<PointsTo>,
+    must_alias: Solution<MustAlias>,
     found: IndexVec<NodeId, Aliases>,
     /// How many statements have their may aliases, and how many their must aliases too.
     listed: usize,
@@ -43,8 +43,8 @@ impl AliasSearch {
     pub fn new(program: &Rc<Statements>, policy: Policy) -> Self {
         Self {
             program: program.clone(),
-            points_to: SideRun::new(program, PointsTo::new(program, false), policy),
-            must_alias: SideRun::new(program, MustAlias::new(program), policy),
+            points_to: Solution::new(program, PointsTo::new(program, false), policy),
+            must_alias: Solution::new(program, MustAlias::new(program), policy),
             found: program.nodes.map(|_| Aliases::default()),
             listed: 0,
             settled: 0,
@@ -91,10 +91,10 @@ impl AliasSearch {
         // For each variable, the places in `variables` of all that share a target with it.
         let mut partners = vec![Bits::default(); variables.len()];
         let mut work = 1;
-        for heap in self.points_to.entries(node).flatten() {
+        for heap in self.points_to.values(node).flatten() {
             let mut holders: FxHashMap<Location, Vec<usize>> = FxHashMap::default();
             for (place, &variable) in variables.iter().enumerate() {
-                for target in heap.get(variable).members() {
+                for target in heap.get(variable).ids() {
                     holders.entry(target).or_default().push(place);
                 }
             }
@@ -129,7 +129,7 @@ impl AliasSearch {
         let node = NodeId::new(self.settled);
         self.settled += 1;
         let lattice = self.must_alias.analysis().lattice();
-        let equal = self.must_alias.entries(node).fold(None, |joined, known| lattice.join(&joined, known));
+        let equal = self.must_alias.values(node).fold(None, |joined, known| lattice.join(&joined, known));
         let Some(equal) = equal else { return 1 };
         let Aliases { may, must } = &mut self.found[node];
         must.extend(

@@ -3,22 +3,25 @@
 use std::rc::Rc;
 
 use crate::base::error::Result;
-use crate::base::index::IndexVec;
+use crate::base::index::{Idx, IndexVec, index_type};
 use crate::base::text::{grouped, join, quoted};
 use crate::base::weight::Weight;
+use crate::context::{ContextId, ContextName};
 use crate::flow::{Block, EdgeKind, Expr, MAIN, NodeId, ProcId, SiteId, Statements};
 
-pub type PlaceId = usize;
+index_type!(
+/// A block in one context.
+PlaceId);
 
 /// The place where the program begins.
-pub const START: PlaceId = 0;
+pub const START: PlaceId = PlaceId(0);
 
 const MAX_PLACES: usize = 1_000_000;
 const MAX_DEPTH: usize = 256;
 
 struct Place {
     node: NodeId,
-    context: usize,
+    context: ContextId,
     /// Where control may go on false and on true; `None` leaves the program.
     next: [Vec<Option<PlaceId>>; 2],
 }
@@ -26,14 +29,14 @@ struct Place {
 pub struct CallString {
     pub calls: Vec<SiteId>,
     pub procedure: ProcId,
-    pub parent: Option<usize>,
+    pub parent: Option<ContextId>,
 }
 
 /// Places are numbered in source order, with each procedure where it is called.
 pub struct Places {
     pub program: Rc<Statements>,
-    pub contexts: Vec<CallString>,
-    places: Vec<Place>,
+    pub contexts: IndexVec<ContextId, CallString>,
+    places: IndexVec<PlaceId, Place>,
     by_node: IndexVec<NodeId, Vec<PlaceId>>,
 }
 
@@ -44,22 +47,23 @@ fn is_constant(condition: &Expr) -> bool {
 impl Places {
     pub fn new(program: &Rc<Statements>) -> Result<Self> {
         let by_node = program.nodes.map(|_| Vec::new());
-        let mut places = Self { program: program.clone(), contexts: Vec::new(), places: Vec::new(), by_node };
+        let mut places =
+            Self { program: program.clone(), contexts: IndexVec::default(), places: IndexVec::default(), by_node };
         places.expand(CallString { calls: Vec::new(), procedure: MAIN, parent: None })?;
         Ok(places)
     }
 
     fn expand(&mut self, string: CallString) -> Result<()> {
         let program = self.program.clone();
-        let context = self.contexts.len();
+        let context = self.contexts.next_id();
         let calls = string.calls.clone();
         let nodes = &program.procedures[string.procedure].nodes;
         self.contexts.push(string);
         let mut own = Vec::with_capacity(nodes.len());
         for &node in nodes {
-            own.push(self.places.len());
-            self.by_node[node].push(self.places.len());
-            self.places.push(Place { node, context, next: Default::default() });
+            let place = self.places.push(Place { node, context, next: Default::default() });
+            own.push(place);
+            self.by_node[node].push(place);
             if let Block::Call(site) = *program.block(node) {
                 let calls: Vec<SiteId> = calls.iter().copied().chain([site]).collect();
                 self.check(&calls)?;
@@ -78,8 +82,10 @@ impl Places {
                     EdgeKind::Plain => lead(None, local),
                     EdgeKind::Branch(outcome) => lead(Some(outcome), local),
                     // The callee's places lie between its call and its return.
-                    EdgeKind::Call(_) => lead(None, Some(place + 1)),
-                    EdgeKind::Return(site) if calls.last() == Some(&site) => lead(None, Some(place + 1)),
+                    EdgeKind::Call(_) => lead(None, Some(PlaceId::new(place.index() + 1))),
+                    EdgeKind::Return(site) if calls.last() == Some(&site) => {
+                        lead(None, Some(PlaceId::new(place.index() + 1)))
+                    }
                     EdgeKind::Return(_) => {}
                 }
             }
@@ -119,6 +125,10 @@ impl Places {
         self.places.len()
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = PlaceId> + Clone + use<> {
+        self.places.ids()
+    }
+
     pub fn node(&self, place: PlaceId) -> NodeId {
         self.places[place].node
     }
@@ -127,7 +137,7 @@ impl Places {
         self.program.block(self.node(place))
     }
 
-    pub fn context(&self, place: PlaceId) -> usize {
+    pub fn context(&self, place: PlaceId) -> ContextId {
         self.places[place].context
     }
 
@@ -147,10 +157,11 @@ impl Places {
     }
 
     pub fn tests(&self) -> impl Iterator<Item = PlaceId> + use<'_> {
-        (0..self.len()).filter(|&place| matches!(self.block(place), Block::Test(_)))
+        self.ids().filter(|&place| matches!(self.block(place), Block::Test(_)))
     }
 
-    pub fn context_name(&self, context: usize) -> String {
-        join(self.contexts[context].calls.iter().map(|&site| self.program.label(self.program.sites[site].call)), ",")
+    pub fn context_name(&self, context: ContextId) -> ContextName {
+        let label = |&site: &SiteId| self.program.label(self.program.sites[site].call);
+        ContextName::Calls(self.contexts[context].calls.iter().map(label).collect())
     }
 }

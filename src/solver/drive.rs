@@ -5,13 +5,14 @@ use std::rc::Rc;
 use super::event::Event;
 use super::machine::{Machine, Marks};
 use super::problem::{Solver, Strategy};
+use super::progress::{Phase, Stop, Sweep, Work};
 use super::queue::{Order, Queue};
 use super::settings::Settings;
-use super::state::{Phase, State, Stop, Sweep, Work};
+use super::state::State;
 use super::turn::Turn;
 use super::{Move, Take};
 use crate::analysis::{Analysis, Value};
-use crate::context::{ContextTable, Unknown};
+use crate::context::{ContextId, ContextTable, Unknown};
 
 impl<A: Analysis> Solver<A> {
     /// The state at step 0.
@@ -20,7 +21,7 @@ impl<A: Analysis> Solver<A> {
         let mut state = State::new(ContextTable::new(&self.system.graph, self.system.policy), queue, settings);
         self.weigh(&mut state, &self.system.analysis.extremal());
         let mut turn = Turn::new(self, &mut state, None);
-        turn.allocate(0);
+        turn.allocate(ContextId::ROOT);
         self.begin_phase(&mut turn);
         self.stop_at_fault(&mut state);
         state
@@ -51,7 +52,7 @@ impl<A: Analysis> Solver<A> {
             let may_be_left = |unknown: &Unknown| {
                 has_widened || graph.program.has_procedures() || graph.outgoing.of(unknown.node).len() == 0
             };
-            for instance in 0..state.table.instances() {
+            for instance in state.table.ids() {
                 for unknown in self.unknowns(state, instance).filter(may_be_left) {
                     self.effect(state, unknown);
                 }
@@ -94,7 +95,7 @@ impl<A: Analysis> Solver<A> {
 
     /// Up to `most` pending items, the next one first, and how many there are.
     pub fn pending(&self, state: &State<Value<A>>, most: usize) -> (Vec<Work>, usize) {
-        let script = state.script.as_deref();
+        let script = state.guidance.script.as_deref();
         if let Some(listed) = script.and_then(|script| script.moves[state.step].course.listed.as_ref()) {
             return (listed.iter().take(most).copied().collect(), listed.len());
         }
@@ -172,7 +173,7 @@ impl<A: Analysis> Machine for Solver<A> {
 
     #[inline]
     fn step(&self, state: &mut Self::State, event: Option<&mut Self::Event>) -> (Marks, usize) {
-        let Some(script) = state.script.clone() else { return self.advance(state, event, None) };
+        let Some(script) = state.guidance.script.clone() else { return self.advance(state, event, None) };
         let given = &script.moves[state.step + 1];
         let taken = self.advance(state, event, Some(given));
         self.steer(state, &given.course);
@@ -192,7 +193,7 @@ impl<A: Analysis> Machine for Solver<A> {
     }
 
     fn is_finished(&self, state: &Self::State) -> bool {
-        match &state.script {
+        match &state.guidance.script {
             Some(script) => state.step + 1 == script.moves.len(),
             None => matches!(state.phase, Phase::Fixpoint | Phase::Stopped(_)),
         }

@@ -58,7 +58,7 @@ impl<A: Analysis> Solver<A> {
         if script.moves.len() == 1 {
             state.phase = script.ending;
         }
-        state.script = Some(Rc::new(script));
+        state.guidance.script = Some(Rc::new(script));
     }
 
     /// The first reason why A is not the result yet, with the cell that it is about and the value that it calls for.
@@ -81,7 +81,7 @@ impl<A: Analysis> Solver<A> {
         }
         let has_widened = state.overshot || state.phase == Phase::Narrowing || self.strategy == Strategy::Wto;
         let narrows = has_widened && state.may_narrow() && !state.capped && state.phase != Phase::Fixpoint;
-        for (instance, _) in self.in_use(state).into_iter().enumerate().filter(|&(_, is_used)| is_used) {
+        for (instance, _) in self.in_use(state).enumerated().filter(|&(_, &is_used)| is_used) {
             for unknown in self.unknowns(state, instance) {
                 let is_unvisited = self.strategy.stores_effects() && !self.cell(state, unknown).visited;
                 if is_unvisited && effect(unknown) != *system.bottom_at(unknown.node) {
@@ -179,13 +179,13 @@ impl<'a, A: Analysis> Turn<'a, A> {
     #[cold]
     pub fn close_move(&mut self, given: &Move<Value<A>>) {
         for (unknown, value) in &given.values {
-            if self.state.has(self.graph, *unknown) && self.cell(*unknown).value != *value {
+            if self.state.table.has(self.graph, *unknown) && self.cell(*unknown).value != *value {
                 let arrival = self.recompute(*unknown);
                 self.put_written(&arrival);
                 self.wake_readers(*unknown);
             }
         }
-        let mut effects = self.state.written_effects.take().map_or(Vec::new(), |effects| effects.to_vec());
+        let mut effects = self.state.guidance.effects.take().map_or(Vec::new(), |effects| effects.to_vec());
         effects.retain(|&(unknown, _)| {
             let is_recomputed = given.course.take == Take::Item(Work::Label(unknown))
                 || given.course.take == Take::Next && self.solver.strategy != Strategy::RoundRobin
@@ -193,7 +193,7 @@ impl<'a, A: Analysis> Turn<'a, A> {
             !is_recomputed
         });
         effects.splice(0..0, given.effects.iter().cloned());
-        self.state.written_effects = (!effects.is_empty()).then(|| effects.into());
+        self.state.guidance.effects = (!effects.is_empty()).then(|| effects.into());
     }
 
     fn wake_readers(&mut self, unknown: Unknown) {

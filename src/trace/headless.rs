@@ -3,11 +3,13 @@
 use super::{Trace, expect};
 use crate::base::error::Result;
 use crate::base::text::{count, join};
+use crate::context::ALL_CALLS;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::{Debugger, Status};
 use crate::engine::data::{Cell, Clause};
 use crate::report::runs;
 use crate::report::solve::setting;
+use crate::teach::quiz;
 
 /// Finding a line costs a reading of the file, so only this many failures get one.
 const LOCATED_FAILURES: usize = 10;
@@ -69,7 +71,7 @@ fn story(clauses: &[Clause]) -> String {
 
 fn position(debugger: &Debugger) -> Vec<String> {
     let state = if debugger.status() == Status::Running { debugger.phase() } else { debugger.status().name() };
-    let told = debugger.engine().account().map_or("the start".to_string(), |account| story(&account.story));
+    let told = debugger.engine().account(ALL_CALLS).map_or("the start".to_string(), |account| story(&account.story));
     let banner = debugger.limit_message().or_else(|| debugger.banner().map(|(text, ..)| text));
     let mut lines = vec![format!("  step {} ({state}): {told}", debugger.step())];
     if let Some(text) = banner {
@@ -82,7 +84,7 @@ fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<S
     Ok(match presentation {
         Presentation::Say(text) => vec![format!("\n{text}")],
         Presentation::Ask(text) => {
-            let quiz = debugger.quiz().ok_or("ask: the run has no next step")?;
+            let quiz = quiz::quiz(debugger).ok_or("ask: the run has no next step")?;
             let questions =
                 quiz.questions.iter().map(|question| format!("    {} {}", question.prompt, question.answer));
             [format!("  {} {text}", quiz.lead).trim_end().to_string()].into_iter().chain(questions).collect()

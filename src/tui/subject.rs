@@ -10,10 +10,12 @@ use super::scroll::moved;
 use super::spotlight::Spot;
 use super::theme::Role;
 use crate::base::index::Idx;
+use crate::context::ContextId;
 use crate::debugger::Debugger;
 use crate::debugger::choices::Widen;
+use crate::domain::fact::Fact;
 use crate::domain::shown::{Shown, ValueKind};
-use crate::engine::data::{Account, Cell, ContextId, Side, Tone};
+use crate::engine::data::{Account, Cell, Side, Tone};
 use crate::engine::{Pointer, When};
 use crate::flow::{NodeId, VarId};
 use crate::run::sample::Samples;
@@ -46,10 +48,11 @@ impl Moment {
         };
         let banner = debugger.slip().or(banner);
         let verdict = debugger.verdict();
-        let first = Cell { node: debugger.program().init, context: Some(0) };
+        let first = Cell { node: debugger.program().init, context: Some(ContextId::ROOT) };
         let has_arrows = !engine.follows_flow()
             || (engine.kind() == ValueKind::Facts && engine.table(When::Now).arrows(first, Side::Entry).is_some());
-        let account = engine.account().unwrap_or_default();
+        // Long call strings are cut so that the values stay in view.
+        let account = engine.account(4).unwrap_or_default();
         let mut changed = Vec::new();
         if engine.kind() == ValueKind::States
             && let Some(cell) = account.target
@@ -60,11 +63,6 @@ impl Moment {
         }
         Self { serial: self.serial + 1, account, banner, verdict, changed, has_arrows }
     }
-}
-
-/// An arrow as the fact that it is: `(p,x)`.
-pub fn pair_name([from, to]: &[String; 2]) -> String {
-    format!("({from},{to})")
 }
 
 /// Which context the user wants A to show.
@@ -134,7 +132,9 @@ impl<'a> Subject<'a> {
         let is_about_step = !account.changes.is_empty() || (verdict.is_none() && self.selection.spots.is_empty());
         match self.selection.context {
             ContextChoice::One(context) => Some(context),
-            ContextChoice::OfStep if is_about_step => account.target?.context.filter(|&context| context > 0),
+            ContextChoice::OfStep if is_about_step => {
+                account.target?.context.filter(|&context| context != ContextId::ROOT)
+            }
             ContextChoice::OfStep | ContextChoice::Joined => None,
         }
     }
@@ -282,7 +282,7 @@ impl<'a> Subject<'a> {
         for (row, Pointer { name, targets }) in pointers.iter().enumerate() {
             // Naming every pair would take too long where there are millions.
             if part.contains(name.as_str())
-                && let Some(at) = targets.iter().position(|to| *part == pair_name(&[name.clone(), to.clone()]))
+                && let Some(at) = targets.iter().position(|to| *part == Fact::pair(name, to).name())
             {
                 return Some((row, at));
             }
@@ -299,7 +299,7 @@ impl<'a> Subject<'a> {
             None => 0,
         };
         let mut pairs = pointers.iter().flat_map(|Pointer { name, targets }| targets.iter().map(move |to| (name, to)));
-        pairs.nth(index).map(|(from, to)| pair_name(&[from.clone(), to.clone()]))
+        pairs.nth(index).map(|(from, to)| Fact::pair(from, to).into_name())
     }
 
     /// The blocks that A lists: all, or those of the selected context's procedure.

@@ -1,6 +1,5 @@
 //! The engine of the probabilistic analyses.
 
-mod mark;
 mod words;
 
 use std::borrow::Cow;
@@ -8,14 +7,16 @@ use std::cell::OnceCell;
 use std::ops::{ControlFlow, RangeInclusive};
 use std::rc::Rc;
 
+use super::capabilities::Family;
 use super::capabilities::Probabilities;
-use super::data::{Account, Cell, ContextId, ContextInfo, Counter, Item, Side, Trigger, Why};
+use super::data::{Account, Cell, ContextInfo, Counter, Item, Side, Trigger, Why};
 use super::{Clock, ContextTree, Engine, Explain, Table, Watch, When};
 use crate::analysis::Direction;
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::{join_some, quoted};
 use crate::base::weight::Weight;
+use crate::context::{ContextId, ContextName};
 use crate::domain::shown::{Shown, ValueKind};
 use crate::flow::{NodeId, Program};
 use crate::prob::{BlockOperator, Distribution, Flowed, Mass, Model, Named, PlaceId, Stage, merged};
@@ -85,10 +86,6 @@ impl LinearEngine {
 
     fn mass(&self) -> &Mass {
         self.timeline.state()
-    }
-
-    fn stage(&self) -> &dyn Stage {
-        self.model().stages[self.mass().stage].as_ref()
     }
 
     fn cell(&self, place: PlaceId) -> Cell {
@@ -163,6 +160,10 @@ impl Engine for LinearEngine {
         self.stage().direction()
     }
 
+    fn family(&self) -> Family<'_> {
+        Family::Linear(self)
+    }
+
     fn kind(&self) -> ValueKind {
         if self.model().is_liveness(self.mass().stage) { ValueKind::LiveSets } else { ValueKind::Visits }
     }
@@ -183,10 +184,6 @@ impl Engine for LinearEngine {
             self.model().waiting(self.mass()).take(most).map(|(place, weight)| self.item(place, &weight)).collect();
         (items, self.mass().waiting_places())
     }
-
-    fn probabilities(&self) -> Option<&dyn Probabilities> {
-        Some(self)
-    }
 }
 
 impl ContextTree for LinearEngine {
@@ -204,7 +201,7 @@ impl ContextTree for LinearEngine {
         }
     }
 
-    fn context_name(&self, id: ContextId) -> String {
+    fn context_name(&self, id: ContextId) -> ContextName {
         self.model().places.context_name(id)
     }
 }
@@ -245,8 +242,8 @@ impl Explain for LinearEngine {
         [if self.model().prediction.is_some() { "prediction" } else { "liveness" }, "liveness"]
     }
 
-    fn account(&self) -> Option<Account> {
-        self.timeline.event().map(|event| self.explain(event))
+    fn account(&self, most: usize) -> Option<Account> {
+        self.timeline.event().map(|event| self.explain(event, most))
     }
 
     fn history(&self, cell: Cell, most: usize) -> Vec<(usize, Shown)> {
@@ -328,6 +325,10 @@ impl LinearEngine {
 }
 
 impl Probabilities for LinearEngine {
+    fn stage(&self) -> &dyn Stage {
+        self.model().stages[self.mass().stage].as_ref()
+    }
+
     fn branch(&self, test: NodeId, outcome: bool) -> Option<Weight> {
         let model = self.model();
         let mass = self.mass();
@@ -353,7 +354,7 @@ impl Probabilities for LinearEngine {
 
     fn is_exact(&self) -> bool {
         let model = self.model();
-        let places = 0..self.model().places.len();
+        let places = self.model().places.ids();
         let solved = model.stages[..self.mass().stage]
             .iter()
             .flat_map(|stage| places.clone().map(|place| stage.solution(place)));

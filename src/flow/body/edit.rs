@@ -1,5 +1,5 @@
 //! Edits of a body. Each leaves a body that [verifies](Body::verify), and takes time for its neighbours only.
-#![cfg_attr(not(test), expect(dead_code, reason = "the edits are a whole set, of which the options need only some"))]
+#![cfg_attr(not(test), allow(dead_code, reason = "the edits are a whole set, of which the options need only some"))]
 
 use std::ops::Deref;
 use std::rc::Rc;
