@@ -32,6 +32,12 @@ impl<'s> Builder<'s> {
             let arguments = self.exprs(&call.arguments, span)?;
             return self.call_result(call, arguments);
         }
+        self.chain(term, span)
+    }
+
+    /// It is kept out of line, so that nested calls do not need its frame.
+    #[inline(never)]
+    fn chain(&mut self, term: &Term<'s>, span: Span) -> Result<Expr> {
         let mut value = None;
         for link in term.chain(|link| link.operands().next().is_some() && !may_skip_effects(link)) {
             value = Some(match link {
