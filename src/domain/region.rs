@@ -61,7 +61,7 @@ mod tests {
 
     fn seen(relations: &[Relation], bounds: &[(String, Interval)]) -> Option<Vec<String>> {
         let mut spelt: Vec<String> = project(relations, bounds, ["x", "y"])?.iter().map(Relation::to_string).collect();
-        spelt.order_by(Ord::cmp);
+        spelt.sort();
         Some(spelt)
     }
 

@@ -67,6 +67,7 @@ mod tests {
     use std::cell::Cell;
 
     use super::*;
+    use crate::context::ContextId;
     use crate::domain::bits::{Bits, Powerset};
 
     #[test]

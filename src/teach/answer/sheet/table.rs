@@ -113,7 +113,7 @@ impl Reader<'_> {
         let pairs = rows
             .iter()
             .flat_map(|row| typed::items(cell(row, 1)).into_iter().map(|to| format!("({},{to})", cell(row, 0))));
-        Ok(self.add((self.program.init, None, Side::Entry), &format!("{{{}}}", join(pairs, ", ")))?)
+        self.add((self.program.init, None, Side::Entry), &format!("{{{}}}", join(pairs, ", ")))
     }
 
     fn rows(&mut self, table: &Table, heading: &Heading) -> Result<()> {
