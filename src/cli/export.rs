@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::args::{Export, Medium};
+use super::console::{check_output, emit, tell};
 use super::iteration::follow;
-use super::{check_output, emit, parse, read_source, tell};
+use super::source::{parse, read_source};
 use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
 use crate::base::files;
-use crate::base::folder::Folder;
-use crate::base::output::{check_name, extension};
+use crate::base::system::folder::Folder;
+use crate::base::system::output::{check_name, extension};
 use crate::debugger::Debugger;
 use crate::debugger::command::Command;
 use crate::debugger::options::Options;

@@ -32,7 +32,8 @@ pub struct Progress<'a> {
 }
 
 /// A state together with its solver. A method without a comment is that of [`Solver`] or of [`Machine`].
-pub trait Snapshot {
+// With `pub`, the `Clone` of its box would make the compiler take all that it mentions to be in use.
+pub(crate) trait Snapshot {
     fn duplicate(&self) -> Box<dyn Snapshot>;
     fn progress(&self) -> Progress<'_>;
     fn table(&self) -> &ContextTable;
@@ -261,7 +262,7 @@ impl Record {
 }
 
 /// What the timeline steps through.
-pub struct ErasedSolver {
+pub(crate) struct ErasedSolver {
     pub system: System<Erased>,
     pub strategy: Strategy,
 }

@@ -7,7 +7,7 @@ use crate::context::ContextId;
 use crate::engine::data::Cell;
 use crate::flow::NodeId;
 use crate::tui::effect::Effect;
-use crate::tui::key::Key;
+use crate::tui::input::Key;
 use crate::tui::paint::{Painter, Target, inset, row};
 use crate::tui::scroll::{Scroll, moved};
 use crate::tui::subject::Subject;
