@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Analysis, Classical, Conclusion, Direction, JoinKind, KillGen, Origin, Parts, Presented, Subject};
+use super::{Analysis, ByParts, Classical, Conclusion, Direction, JoinKind, KillGen, Origin, Presented, Subject};
 use crate::base::index::{IndexVec, ids, index_type};
 use crate::base::text::{count, join};
 use crate::domain::Lattice;
@@ -206,7 +206,7 @@ impl Analysis for BitVector {
 /// A Hasse diagram of more facts than this has too many edges to read.
 const DRAWN_FACTS: usize = 4;
 
-impl Parts for BitVector {
+impl ByParts for BitVector {
     type Part = FactId;
 
     fn part(&self, name: &str, scope: ProcId) -> Option<FactId> {

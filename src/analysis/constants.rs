@@ -6,7 +6,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::{Analysis, Boundary, Conditions, Origin, Parts, Presented, Start, Tests, binding};
+use super::{Analysis, Boundary, ByParts, Conditions, Origin, Presented, Start, Tests, binding};
 use crate::base::int::Int;
 use crate::domain::datum::Datum;
 use crate::domain::env::{Env, Pointwise};
@@ -267,7 +267,7 @@ impl Analysis for Constants {
     }
 }
 
-impl Parts for Constants {
+impl ByParts for Constants {
     type Part = Place;
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Place> {

@@ -9,8 +9,8 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::{
-    Analysis, Classical, Conclusion, Conditions, Direction, JoinKind, KillGen, Operation, Origin, Parts, Presented,
-    Reduction, Relational, Subject, UserRules, Value,
+    Analysis, ByParts, Classical, Conclusion, Conditions, Direction, JoinKind, KillGen, Operation, Origin, Presented,
+    Reduction, Relating, Subject, UserRules, Value,
 };
 use crate::base::error::Error;
 use crate::base::int::Int;
@@ -22,17 +22,17 @@ use crate::domain::relation::{Differences, Relation};
 use crate::domain::shown::{Rebound, Shown, ValueKind};
 use crate::flow::{Expr, NodeId, ProcId, SiteId, VarId};
 
-pub type Erased = dyn Presented<Lattice = dyn Lattice<Element = Element>, Part = Part>;
+pub type Erased = dyn Presented<Lattice = dyn Lattice<Element = Element>, Part = AnyPart>;
 
 pub fn erase<A: Presented>(analysis: Rc<A>) -> Rc<Erased> {
     Rc::new(Eraser(analysis))
 }
 
-/// A [`Parts::Part`] of any analysis.
+/// A [`ByParts::Part`] of any analysis.
 #[derive(Clone)]
-pub struct Part(Rc<dyn Any>);
+pub struct AnyPart(Rc<dyn Any>);
 
-impl Part {
+impl AnyPart {
     fn new<P: 'static>(part: P) -> Self {
         Self(Rc::new(part))
     }
@@ -132,30 +132,30 @@ impl<A: Analysis> Analysis for Eraser<A> {
     }
 }
 
-impl<A: Parts> Parts for Eraser<A> {
-    type Part = Part;
+impl<A: ByParts> ByParts for Eraser<A> {
+    type Part = AnyPart;
 
     forward! {
         fn read_datum(text: &str) -> Option<Datum>;
     }
 
-    fn part(&self, name: &str, scope: ProcId) -> Option<Part> {
-        self.0.part(name, scope).map(Part::new)
+    fn part(&self, name: &str, scope: ProcId) -> Option<AnyPart> {
+        self.0.part(name, scope).map(AnyPart::new)
     }
 
-    fn part_name(&self, part: &Part, scope: ProcId) -> String {
+    fn part_name(&self, part: &AnyPart, scope: ProcId) -> String {
         self.0.part_name(part.typed(), scope)
     }
 
-    fn part_value(&self, value: &Element, part: &Part) -> Datum {
+    fn part_value(&self, value: &Element, part: &AnyPart) -> Datum {
         self.0.part_value(value.typed(), part.typed())
     }
 
-    fn read_part(&self, part: &Part, typed: &str, scope: ProcId) -> Option<Datum> {
+    fn read_part(&self, part: &AnyPart, typed: &str, scope: ProcId) -> Option<Datum> {
         self.0.read_part(part.typed(), typed, scope)
     }
 
-    fn assemble(&self, parts: &[(Part, Datum)]) -> Result<Element, usize> {
+    fn assemble(&self, parts: &[(AnyPart, Datum)]) -> Result<Element, usize> {
         let mut typed = Vec::new();
         for (part, datum) in parts {
             typed.push((part.typed::<A::Part>().clone(), datum.clone()));
@@ -163,16 +163,16 @@ impl<A: Parts> Parts for Eraser<A> {
         self.0.assemble(&typed).map(Element::new)
     }
 
-    fn decides(&self, node: NodeId, part: &Part) -> bool {
+    fn decides(&self, node: NodeId, part: &AnyPart) -> bool {
         self.0.decides(node, part.typed())
     }
 
-    fn copied_from(&self, node: NodeId, before: &Element, part: &Part) -> Option<Part> {
-        self.0.copied_from(node, before.typed(), part.typed()).map(Part::new)
+    fn copied_from(&self, node: NodeId, before: &Element, part: &AnyPart) -> Option<AnyPart> {
+        self.0.copied_from(node, before.typed(), part.typed()).map(AnyPart::new)
     }
 
-    fn origin(&self, site: SiteId, leaving: bool, part: &Part) -> Origin<Part> {
-        self.0.origin(site, leaving, part.typed()).map(Part::new)
+    fn origin(&self, site: SiteId, leaving: bool, part: &AnyPart) -> Origin<AnyPart> {
+        self.0.origin(site, leaving, part.typed()).map(AnyPart::new)
     }
 }
 
@@ -201,12 +201,12 @@ impl<A: Presented> Presented for Eraser<A> {
         self.0.arrows(value.typed(), scope)
     }
 
-    fn poset(&self, scope: ProcId, part: Option<&Part>, path: &[Element]) -> Poset {
+    fn poset(&self, scope: ProcId, part: Option<&AnyPart>, path: &[Element]) -> Poset {
         let mut typed = Vec::new();
         for value in path {
             typed.push(value.typed::<Value<A>>().clone());
         }
-        self.0.poset(scope, part.map(Part::typed), &typed)
+        self.0.poset(scope, part.map(AnyPart::typed), &typed)
     }
 
     fn conditions(&self) -> Option<&dyn Conditions<Element>> {
@@ -214,7 +214,7 @@ impl<A: Presented> Presented for Eraser<A> {
         Some(self)
     }
 
-    fn relational(&self) -> Option<&dyn Relational<Element>> {
+    fn relational(&self) -> Option<&dyn Relating<Element>> {
         self.0.relational()?;
         Some(self)
     }
@@ -240,7 +240,7 @@ impl<A: Presented> Conditions<Element> for Eraser<A> {
     }
 }
 
-impl<A: Presented> Relational<Element> for Eraser<A> {
+impl<A: Presented> Relating<Element> for Eraser<A> {
     fn constrain(&self, value: &Element, relation: &Relation, scope: ProcId) -> Option<Element> {
         self.0.relational()?.constrain(value.typed(), relation, scope).map(Element::new)
     }

@@ -31,7 +31,7 @@ use crate::domain::Lattice;
 use crate::domain::interval::Interval;
 use crate::flow::{MAIN, NodeId, ProcId, SiteId, Statements, VarId};
 pub use presented::{
-    Classical, Conclusion, Conditions, JoinKind, KillGen, Operation, Origin, Parts, Presented, Reduction, Relational,
+    ByParts, Classical, Conclusion, Conditions, JoinKind, KillGen, Operation, Origin, Presented, Reduction, Relating,
     Subject, UserRules,
 };
 

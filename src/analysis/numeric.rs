@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Analysis, Boundary, Conditions, Origin, Parts, Presented, Start, Tests, binding, conditions};
+use super::{Analysis, Boundary, ByParts, Conditions, Origin, Presented, Start, Tests, binding, conditions};
 use crate::base::int::Int;
 use crate::domain::datum::{AsDatum, Datum};
 use crate::domain::env::{Env, States};
@@ -332,7 +332,7 @@ pub fn formula(program: &Statements, node: NodeId, argument: &str) -> Option<Str
     binding::assignment(program, node, argument)
 }
 
-impl<N: Numeric + AsDatum + 'static> Parts for Numbers<N> {
+impl<N: Numeric + AsDatum + 'static> ByParts for Numbers<N> {
     type Part = VarId;
 
     fn part(&self, name: &str, scope: ProcId) -> Option<VarId> {

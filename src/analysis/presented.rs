@@ -1,6 +1,6 @@
 //! What an analysis says of itself to people. The solvers need none of this.
 //!
-//! Every analysis is [`Presented`], and has [`Parts`]. It implements the other four traits only if it has something
+//! Every analysis is [`Presented`], and taken [`ByParts`]. It implements the other four traits only if it has something
 //! to say there, and then returns itself from the method of `Presented` with that trait's name.
 
 use std::ops::Range;
@@ -107,7 +107,7 @@ pub enum Operation<'a, V> {
 }
 
 /// Takes values apart and puts them together, for "why", for breakpoints and for reading what people type.
-pub trait Parts: Analysis {
+pub trait ByParts: Analysis {
     /// One fact, variable or cell of a value: what a user can ask about by itself.
     type Part: Clone + 'static;
 
@@ -143,7 +143,7 @@ pub trait Parts: Analysis {
 }
 
 /// Shows values, transfer functions and the lattice.
-pub trait Presented: Parts {
+pub trait Presented: ByParts {
     fn kind(&self) -> ValueKind;
 
     fn show(&self, value: &Value<Self>, scope: ProcId) -> Shown;
@@ -179,7 +179,7 @@ pub trait Presented: Parts {
         Vec::new()
     }
 
-    /// How the lattice's [`widened_height`](Lattice::widened_height) comes about, in letters and then in numbers.
+    /// How the lattice's [`widened_height`](crate::domain::Lattice::widened_height) comes about, in letters and then in numbers.
     fn widened_height_formula(&self) -> Option<[String; 2]> {
         None
     }
@@ -188,7 +188,7 @@ pub trait Presented: Parts {
         None
     }
 
-    fn relational(&self) -> Option<&dyn Relational<Value<Self>>> {
+    fn relational(&self) -> Option<&dyn Relating<Value<Self>>> {
         None
     }
 
@@ -213,7 +213,7 @@ pub trait Conditions<V> {
 }
 
 /// An analysis whose states may hold relations beside their bindings.
-pub trait Relational<V> {
+pub trait Relating<V> {
     /// The part of `value` that satisfies the relation; `None` if values cannot say such a thing.
     fn constrain(&self, value: &V, relation: &Relation, scope: ProcId) -> Option<V>;
 

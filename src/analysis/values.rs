@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::bit_vector::FactId;
 use super::subexpressions::Subexpressions;
-use super::{Analysis, JoinKind, Origin, Parts, Presented, binding};
+use super::{Analysis, ByParts, JoinKind, Origin, Presented, binding};
 use crate::base::error::Result;
 use crate::base::index::{IndexVec, ids};
 use crate::domain::bits::Bits;
@@ -146,7 +146,7 @@ impl Analysis for Values {
     }
 }
 
-impl Parts for Values {
+impl ByParts for Values {
     type Part = (FactId, VarId);
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Self::Part> {

@@ -6,7 +6,7 @@ use super::chain::Semantics;
 use super::operator::{BlockOperator, MAX_ROWS};
 use super::{PlaceId, Places};
 use crate::analysis::bit_vector::BitVector;
-use crate::analysis::{Analysis, Boundary, Direction, Parts, Presented, live};
+use crate::analysis::{Analysis, Boundary, ByParts, Direction, Presented, live};
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
 use crate::base::text::{join_some, subscript};

@@ -12,7 +12,7 @@ use super::value::Value;
 use super::world::Statement;
 use crate::analysis::bit_vector::kill_gen_formula;
 use crate::analysis::{
-    Analysis, Classical, Conclusion, Conditions, JoinKind, KillGen, Origin, Parts, Presented, Subject, UserRules,
+    Analysis, ByParts, Classical, Conclusion, Conditions, JoinKind, KillGen, Origin, Presented, Subject, UserRules,
     binding, live,
 };
 use crate::base::error::Error;
@@ -155,7 +155,7 @@ impl UserAnalysis {
     }
 }
 
-impl Parts for UserAnalysis {
+impl ByParts for UserAnalysis {
     type Part = Part;
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Part> {

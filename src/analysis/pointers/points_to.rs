@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::{Assignment, Destination, Location, Locations, Pair, Site};
-use crate::analysis::{Analysis, JoinKind, Origin, Parts, Presented};
+use crate::analysis::{Analysis, ByParts, JoinKind, Origin, Presented};
 use crate::base::index::IndexVec;
 use crate::base::text::join;
 use crate::domain::Lift;
@@ -170,7 +170,7 @@ impl Analysis for PointsTo {
     }
 }
 
-impl Parts for PointsTo {
+impl ByParts for PointsTo {
     type Part = Pair;
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Pair> {

@@ -3,7 +3,7 @@
 use super::{Product, State};
 use crate::analysis::numeric::{self, DRAWN_PATH};
 use crate::analysis::relations::Relations;
-use crate::analysis::{Conditions, Operation, Origin, Parts, Presented, Reduction, Relational, binding};
+use crate::analysis::{ByParts, Conditions, Operation, Origin, Presented, Reduction, Relating, binding};
 use crate::base::int::Int;
 use crate::domain::congruence::Congruence;
 use crate::domain::datum::{AsDatum, Datum};
@@ -75,7 +75,7 @@ impl Product {
     }
 }
 
-impl Parts for Product {
+impl ByParts for Product {
     type Part = Part;
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Part> {
@@ -185,7 +185,7 @@ impl Presented for Product {
         Some(self)
     }
 
-    fn relational(&self) -> Option<&dyn Relational<Option<State>>> {
+    fn relational(&self) -> Option<&dyn Relating<Option<State>>> {
         Some(self)
     }
 }
@@ -206,7 +206,7 @@ impl Conditions<Option<State>> for Product {
     }
 }
 
-impl Relational<Option<State>> for Product {
+impl Relating<Option<State>> for Product {
     fn constrain(&self, value: &Option<State>, relation: &Relation, scope: ProcId) -> Option<Option<State>> {
         if let [(name, factor)] = relation.terms.as_slice()
             && let Some(news) = solutions(relation, factor).filter(|news| self.can_hold(news))

@@ -2,7 +2,7 @@
 
 use super::{Product, State};
 use crate::analysis::relations::Relations;
-use crate::analysis::{Analysis, Operation, Parts, Reduction};
+use crate::analysis::{Analysis, ByParts, Operation, Reduction};
 use crate::domain::datum::AsDatum;
 use crate::domain::reduced::Triple;
 use crate::domain::{Lattice, Numeric, Scalar};

@@ -4,7 +4,7 @@
 
 use super::state::{Affine, State};
 use super::{Kind, Relations, Shape};
-use crate::analysis::{Conditions, Origin, Parts, Presented, Relational, binding, numeric};
+use crate::analysis::{ByParts, Conditions, Origin, Presented, Relating, binding, numeric};
 use crate::base::index::Idx;
 use crate::base::int::Int;
 use crate::base::sort::StableSort;
@@ -87,7 +87,7 @@ fn allowed(is_equality: bool, bound: &Int) -> Interval {
     Interval { low: if is_equality { Bound::At(bound.clone()) } else { Bound::Below }, high: Bound::At(bound.clone()) }
 }
 
-impl Parts for Relations {
+impl ByParts for Relations {
     type Part = Form;
 
     fn part(&self, name: &str, scope: ProcId) -> Option<Form> {
@@ -178,7 +178,7 @@ impl Presented for Relations {
         Some(self)
     }
 
-    fn relational(&self) -> Option<&dyn Relational<Option<State>>> {
+    fn relational(&self) -> Option<&dyn Relating<Option<State>>> {
         Some(self)
     }
 }
@@ -193,7 +193,7 @@ impl Conditions<Option<State>> for Relations {
     }
 }
 
-impl Relational<Option<State>> for Relations {
+impl Relating<Option<State>> for Relations {
     fn constrain(&self, value: &Option<State>, relation: &Relation, scope: ProcId) -> Option<Option<State>> {
         let range = match relation.sense {
             Sense::AtMost | Sense::Equal => allowed(relation.sense == Sense::Equal, &relation.bound),

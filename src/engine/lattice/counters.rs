@@ -1,7 +1,7 @@
 //! The counters of a run with their bounds, and its notices.
 
 use super::run::LatticeRun;
-use crate::analysis::{Analysis, Relational};
+use crate::analysis::{Analysis, Relating};
 use crate::base::int::MAX_BITS;
 use crate::base::text::grouped;
 use crate::context::Policy;
@@ -114,7 +114,7 @@ pub(super) fn notices(run: &LatticeRun) -> Vec<String> {
         }));
     }
     if state.rounded {
-        notices.push(match run.analysis().relational().and_then(Relational::size_limit) {
+        notices.push(match run.analysis().relational().and_then(Relating::size_limit) {
             Some(limit) => format!("a value was simplified, and so is safe but less precise: the limit is {limit}"),
             None => format!("a number grew past {} bits and was rounded outward", grouped(MAX_BITS)),
         });

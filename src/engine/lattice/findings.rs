@@ -15,13 +15,9 @@ use crate::flow::{Block, Expr, NodeId};
 pub(super) fn conclusions(run: &LatticeRun, kind: Conclusion) -> Option<Vec<(NodeId, Subject)>> {
     let program = run.program().statements();
     let table = Statements::new(run, When::Now);
-    let at = |node: NodeId| {
-        run.analysis().classical()?.conclude(
-            kind,
-            node,
-            &table.element(Cell::joined(node), Side::context(run.direction())),
-        )
-    };
+    let classical = run.analysis().classical()?;
+    let side = Side::context(run.direction());
+    let at = |node: NodeId| classical.conclude(kind, node, &table.element(Cell::joined(node), side));
     at(program.init)?;
     let reachable = program.reachable();
     let mut found = Vec::new();
@@ -92,7 +88,8 @@ pub(super) fn findings(run: &LatticeRun) -> Vec<Finding> {
     findings
 }
 
-fn allows(analysis: &Erased, value: &Element, condition: &Expr) -> Option<bool> {
+/// Whether some state that `value` describes satisfies the condition; `None` if the analysis cannot tell.
+pub(super) fn allows(analysis: &Erased, value: &Element, condition: &Expr) -> Option<bool> {
     analysis.conditions()?.allows(value, condition)
 }
 

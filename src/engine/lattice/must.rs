@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::names::{at_start, statement_name};
 use super::run::LatticeRun;
-use crate::analysis::erased::Part;
+use crate::analysis::erased::AnyPart;
 use crate::analysis::{Direction, Origin};
 use crate::base::text::join_some;
 use crate::context::{ArcKind, Constraint, Unknown};
@@ -33,7 +33,12 @@ enum Lead<P> {
 
 /// The last of the node's statements to decide or change the part, when `before` goes through them.
 /// A statement that only copies the part hands the question on: `Continue` has the part before the node.
-pub(super) fn author(run: &LatticeRun, node: NodeId, before: &Element, mut part: Part) -> ControlFlow<NodeId, Part> {
+pub(super) fn author(
+    run: &LatticeRun,
+    node: NodeId,
+    before: &Element,
+    mut part: AnyPart,
+) -> ControlFlow<NodeId, AnyPart> {
     let analysis = run.analysis();
     let statements = run.system().graph.passage(node);
     let mut values = vec![before.clone()];
@@ -53,7 +58,7 @@ pub(super) fn author(run: &LatticeRun, node: NodeId, before: &Element, mut part:
 }
 
 /// The lead and the origin of a [`Why`](crate::engine::data::Why). `None` unless the cell has a must fact.
-pub(super) fn why_it_must_hold(run: &LatticeRun, unknown: Unknown, part: &Part) -> Option<(&'static str, String)> {
+pub(super) fn why_it_must_hold(run: &LatticeRun, unknown: Unknown, part: &AnyPart) -> Option<(&'static str, String)> {
     let graph = &run.system().graph;
     let table = run.contexts();
     if !run.analysis().join_kind().is_must() || !has(run, &run.state().value(unknown), part) {
@@ -123,11 +128,11 @@ fn verdict_on_paths(run: &LatticeRun, sources: &[String]) -> (&'static str, Stri
     )
 }
 
-fn has(run: &LatticeRun, value: &Element, part: &Part) -> bool {
+fn has(run: &LatticeRun, value: &Element, part: &AnyPart) -> bool {
     run.analysis().part_value(value, part) == Datum::Member(true)
 }
 
-fn lead(run: &LatticeRun, constraint: Constraint, part: &Part) -> Lead<Part> {
+fn lead(run: &LatticeRun, constraint: Constraint, part: &AnyPart) -> Lead<AnyPart> {
     let system = run.system();
     let state = run.state();
     let effect = |source: Unknown| state.effect(source);

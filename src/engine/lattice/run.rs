@@ -1,10 +1,10 @@
-//! One run of a lattice analysis, and the plain questions that all which explains or marks it starts from.
+//! One run of a lattice analysis, with the plain questions about it that explanations and marking both ask.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::snapshot::{self, ErasedSolver, Snapshot};
-use crate::analysis::erased::{Erased, Part};
+use crate::analysis::erased::{AnyPart, Erased};
 use crate::analysis::{Direction, KillGen, Presented};
 use crate::context::{ContextTable, System, Unknown};
 use crate::domain::datum::Datum;
@@ -145,7 +145,7 @@ impl LatticeRun {
     }
 
     /// The fact or variable that a person means by `name`.
-    pub fn part(&self, node: NodeId, name: &str) -> Option<Part> {
+    pub fn part(&self, node: NodeId, name: &str) -> Option<AnyPart> {
         let find = |name: String| self.analysis().part(&name, self.scope(node));
         find(typed::fact(name)).or_else(|| find(squeezed(name)))
     }

@@ -60,7 +60,7 @@ pub(crate) trait Snapshot {
     fn steer(&mut self, course: &Course);
     fn direct(&mut self, script: &Script<Element>);
 
-    fn step(&mut self, record: Option<&mut Record>) -> (Marks, usize);
+    fn step(&mut self, record: Option<&mut StepRecord>) -> (Marks, usize);
     fn hurry(&mut self, most: usize, marks: &mut Vec<Marks>) -> usize;
     fn effort(&self) -> usize;
     fn is_finished(&self) -> bool;
@@ -170,7 +170,7 @@ impl<A: Analysis> Snapshot for Typed<A> {
         self.solver.direct(&mut self.state, Script { moves, ending: script.ending });
     }
 
-    fn step(&mut self, record: Option<&mut Record>) -> (Marks, usize) {
+    fn step(&mut self, record: Option<&mut StepRecord>) -> (Marks, usize) {
         let mut event = record.is_some().then(Box::<Event<Value<A>>>::default);
         let taken = self.solver.step(&mut self.state, event.as_deref_mut());
         if let (Some(record), Some(event)) = (record, event) {
@@ -239,12 +239,12 @@ impl<V: Clone + Eq + std::hash::Hash + 'static> TypedEvent for Event<V> {
 
 /// The event of one step. A breakpoint or a why chain passes over most steps, whose values are then never wrapped.
 #[derive(Default)]
-pub struct Record {
+pub struct StepRecord {
     typed: Option<Box<dyn TypedEvent>>,
     erased: OnceCell<Event<Element>>,
 }
 
-impl Record {
+impl StepRecord {
     pub fn work(&self) -> Option<Work> {
         self.typed.as_ref()?.work()
     }
@@ -269,9 +269,9 @@ pub(crate) struct ErasedSolver {
 
 impl Machine for ErasedSolver {
     type State = Box<dyn Snapshot>;
-    type Event = Record;
+    type Event = StepRecord;
 
-    fn step(&self, state: &mut Self::State, record: Option<&mut Record>) -> (Marks, usize) {
+    fn step(&self, state: &mut Self::State, record: Option<&mut StepRecord>) -> (Marks, usize) {
         state.step(record)
     }
 

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::run::LatticeRun;
-use super::snapshot::{Record, Snapshot};
+use super::snapshot::{Snapshot, StepRecord};
 use crate::analysis::Direction;
 use crate::base::index::Idx;
 use crate::base::lists::Lists;
@@ -38,7 +38,7 @@ impl<'a> Array<'a> {
             When::At(step) => Cow::Owned(timeline.state_at(step)),
             When::Near(step) => Cow::Borrowed(timeline.sample(step)),
         };
-        let event = matches!(when, When::Before).then(|| timeline.event()).flatten().map(Record::event);
+        let event = matches!(when, When::Before).then(|| timeline.event()).flatten().map(StepRecord::event);
         let undone =
             event.iter().flat_map(|event| &event.updates).map(|update| (update.unknown, &update.old)).collect();
         Self { run, state, undone, instances: OnceCell::new() }

@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::findings::judges;
+use super::findings::{allows, judges};
 use super::run::LatticeRun;
-use super::snapshot::Record;
-use crate::analysis::erased::Part;
+use super::snapshot::StepRecord;
+use crate::analysis::erased::AnyPart;
 use crate::base::text::quoted;
 use crate::domain::datum::Datum;
 use crate::domain::element::Element;
@@ -16,7 +16,7 @@ use crate::flow::NodeId;
 use crate::solver::Work;
 
 /// What `has` asks for: a fact of a set, or one variable's value, as in `x = even`.
-fn sought(run: &LatticeRun, node: NodeId, text: &str) -> Option<(Part, Datum)> {
+fn sought(run: &LatticeRun, node: NodeId, text: &str) -> Option<(AnyPart, Datum)> {
     if run.analysis().kind() == ValueKind::Facts {
         return Some((run.part(node, text)?, Datum::Member(true)));
     }
@@ -26,7 +26,7 @@ fn sought(run: &LatticeRun, node: NodeId, text: &str) -> Option<(Part, Datum)> {
     Some((part, datum))
 }
 
-fn fires(run: &LatticeRun, trigger: &Trigger, sought: Option<&(Part, Datum)>, record: &Record) -> bool {
+fn fires(run: &LatticeRun, trigger: &Trigger, sought: Option<&(AnyPart, Datum)>, record: &StepRecord) -> bool {
     let analysis = run.analysis();
     let graph = &run.system().graph;
     let becomes = |node: NodeId, holds: &dyn Fn(&Element) -> bool| {
@@ -42,9 +42,7 @@ fn fires(run: &LatticeRun, trigger: &Trigger, sought: Option<&(Part, Datum)>, re
             Some(Work::Label(_)) | None => record.updates_of(*node).next().is_some(),
         },
         Trigger::Change(node) => record.updates_of(*node).any(|update| update.old != update.new),
-        Trigger::Allows(node, condition) => {
-            becomes(*node, &|value| analysis.conditions().and_then(|own| own.allows(value, condition)) == Some(true))
-        }
+        Trigger::Allows(node, condition) => becomes(*node, &|value| allows(analysis, value, condition) == Some(true)),
         Trigger::Has(node, _, wanted) => sought.is_some_and(|(part, datum)| {
             becomes(*node, &|value| (analysis.part_value(value, part) == *datum) == *wanted)
         }),

@@ -7,7 +7,7 @@ use super::names::{at_start, cell_name, statement_name};
 use super::run::LatticeRun;
 use super::table::Array;
 use crate::analysis::Origin;
-use crate::analysis::erased::Part;
+use crate::analysis::erased::AnyPart;
 use crate::base::error::Result;
 use crate::base::text::{join_some, quoted};
 use crate::context::{ALL_CALLS, ArcKind, Unknown};
@@ -62,7 +62,7 @@ pub(super) fn trace_back(run: &LatticeRun, cell: Cell, name: Option<&str>) -> Re
 }
 
 /// Of a join over contexts: one context that says the same of the part as the join does.
-fn telling_context(run: &LatticeRun, cell: Cell, part: &Part) -> Option<Unknown> {
+fn telling_context(run: &LatticeRun, cell: Cell, part: &AnyPart) -> Option<Unknown> {
     let array = Array::new(run, When::Now);
     let side = Side::context(run.direction());
     let says = |cell: Cell| run.analysis().part_value(&array.element(cell, side), part);
@@ -79,7 +79,7 @@ fn last_changed(run: &LatticeRun, unknown: Unknown) -> Option<String> {
 }
 
 /// The inflow that gave the part its new value; `None` for ι.
-fn responsible<'a>(run: &LatticeRun, update: &'a Update<Element>, part: &Part) -> Option<&'a Inflow<Element>> {
+fn responsible<'a>(run: &LatticeRun, update: &'a Update<Element>, part: &AnyPart) -> Option<&'a Inflow<Element>> {
     let analysis = run.analysis();
     let lattice = run.analysis().lattice();
     let says = |value: &Element| analysis.part_value(value, part);
@@ -100,7 +100,7 @@ fn link(
     step: usize,
     update: &Update<Element>,
     inflow: Option<&Inflow<Element>>,
-    part: &Part,
+    part: &AnyPart,
 ) -> Cause {
     let analysis = run.analysis();
     let unknown = update.unknown;
@@ -128,7 +128,7 @@ fn link(
 }
 
 /// Whether a test narrowed a value that already said something, and so is only a part of the story.
-fn is_cut_by_test(run: &LatticeRun, inflow: &Inflow<Element>, part: &Part) -> bool {
+fn is_cut_by_test(run: &LatticeRun, inflow: &Inflow<Element>, part: &AnyPart) -> bool {
     let effect = run.system().transfer(inflow.source.node, &inflow.before);
     let [before, after] = [&effect, &inflow.value].map(|value| run.analysis().part_value(value, part));
     let is_branch = matches!(run.system().graph.arcs[inflow.constraint.arc].kind, ArcKind::Branch(_));
@@ -140,8 +140,8 @@ fn earlier_place(
     run: &LatticeRun,
     update: &Update<Element>,
     inflow: Option<&Inflow<Element>>,
-    part: &Part,
-) -> ControlFlow<String, (Unknown, Part)> {
+    part: &AnyPart,
+) -> ControlFlow<String, (Unknown, AnyPart)> {
     let analysis = run.analysis();
     let graph = &run.system().graph;
     let program = run.program();
@@ -205,7 +205,7 @@ fn earlier_place(
     }
 }
 
-fn never_changed(run: &LatticeRun, unknown: Unknown, part: &Part) -> String {
+fn never_changed(run: &LatticeRun, unknown: Unknown, part: &AnyPart) -> String {
     if run.system().graph.is_extremal(unknown.node) {
         return at_start(run, unknown.node);
     }

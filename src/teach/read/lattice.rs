@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::analysis::erased::Part;
+use crate::analysis::erased::AnyPart;
 use crate::base::error::{Error, Result};
 use crate::base::text::{quoted, unknown};
 use crate::domain::datum::Datum;
@@ -108,7 +108,7 @@ fn read_parts(run: &LatticeRun, node: NodeId, text: &str) -> Result<(Element, Ve
 }
 
 /// What to say of a `spelling` that is no value of the part.
-fn impossible(run: &LatticeRun, node: NodeId, part: &Part, spelling: &str) -> String {
+fn impossible(run: &LatticeRun, node: NodeId, part: &AnyPart, spelling: &str) -> String {
     let hint = if spelling.contains(['=', '↦']) && spelling.contains(' ') {
         "; put commas between variables".to_string()
     } else if let Some(example) = example(run, node, part) {
@@ -120,7 +120,7 @@ fn impossible(run: &LatticeRun, node: NodeId, part: &Part, spelling: &str) -> St
 }
 
 /// A value that a variable may have, other than ⊤ if one is found. It is not taken from A, which has the answer.
-fn example(run: &LatticeRun, node: NodeId, part: &Part) -> Option<Datum> {
+fn example(run: &LatticeRun, node: NodeId, part: &AnyPart) -> Option<Datum> {
     let analysis = run.analysis();
     if analysis.kind() == ValueKind::Facts {
         return None;
@@ -223,7 +223,7 @@ fn misnamed(
     known: &BTreeSet<String>,
     name: &str,
     noun: &str,
-) -> (String, Option<Part>) {
+) -> (String, Option<AnyPart>) {
     let Some(meant) = known.iter().find(|known| typed::is_rearranged(name, known)) else {
         return (unknown(noun, name, known.iter().map(String::as_str)), None);
     };
