@@ -29,6 +29,7 @@ mod repeats;
 mod round_robin;
 mod script;
 mod settings;
+mod solution;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -45,4 +46,5 @@ pub use progress::{Phase, Stop, Work};
 pub use queue::Order;
 pub use script::Unmet;
 pub use settings::{Fill, Inner, Narrowing, Point, Settings};
+pub use solution::Solution;
 pub use state::{State, Stored};
