@@ -32,7 +32,8 @@ pub struct Progress<'a> {
 }
 
 /// A state together with its solver. A method without a comment is that of [`Solver`] or of [`Machine`].
-pub trait Snapshot {
+// With `pub`, the `Clone` of its box would make the compiler take all that it mentions to be in use.
+pub(crate) trait Snapshot {
     fn duplicate(&self) -> Box<dyn Snapshot>;
     fn progress(&self) -> Progress<'_>;
     fn table(&self) -> &ContextTable;
@@ -59,7 +60,7 @@ pub trait Snapshot {
     fn steer(&mut self, course: &Course);
     fn direct(&mut self, script: &Script<Element>);
 
-    fn step(&mut self, record: Option<&mut Record>) -> (Marks, usize);
+    fn step(&mut self, record: Option<&mut StepRecord>) -> (Marks, usize);
     fn hurry(&mut self, most: usize, marks: &mut Vec<Marks>) -> usize;
     fn effort(&self) -> usize;
     fn is_finished(&self) -> bool;
@@ -169,7 +170,7 @@ impl<A: Analysis> Snapshot for Typed<A> {
         self.solver.direct(&mut self.state, Script { moves, ending: script.ending });
     }
 
-    fn step(&mut self, record: Option<&mut Record>) -> (Marks, usize) {
+    fn step(&mut self, record: Option<&mut StepRecord>) -> (Marks, usize) {
         let mut event = record.is_some().then(Box::<Event<Value<A>>>::default);
         let taken = self.solver.step(&mut self.state, event.as_deref_mut());
         if let (Some(record), Some(event)) = (record, event) {
@@ -238,12 +239,12 @@ impl<V: Clone + Eq + std::hash::Hash + 'static> TypedEvent for Event<V> {
 
 /// The event of one step. A breakpoint or a why chain passes over most steps, whose values are then never wrapped.
 #[derive(Default)]
-pub struct Record {
+pub struct StepRecord {
     typed: Option<Box<dyn TypedEvent>>,
     erased: OnceCell<Event<Element>>,
 }
 
-impl Record {
+impl StepRecord {
     pub fn work(&self) -> Option<Work> {
         self.typed.as_ref()?.work()
     }
@@ -261,16 +262,16 @@ impl Record {
 }
 
 /// What the timeline steps through.
-pub struct ErasedSolver {
+pub(crate) struct ErasedSolver {
     pub system: System<Erased>,
     pub strategy: Strategy,
 }
 
 impl Machine for ErasedSolver {
     type State = Box<dyn Snapshot>;
-    type Event = Record;
+    type Event = StepRecord;
 
-    fn step(&self, state: &mut Self::State, record: Option<&mut Record>) -> (Marks, usize) {
+    fn step(&self, state: &mut Self::State, record: Option<&mut StepRecord>) -> (Marks, usize) {
         state.step(record)
     }
 

@@ -5,7 +5,6 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::base::files;
-use crate::base::sort::StableSort;
 use crate::base::system::{NAMES, entries, output};
 use crate::flow::Program;
 use crate::trace::is_trace;
@@ -26,7 +25,7 @@ pub fn own_files(folder: &Path) -> (Vec<OwnFile>, bool) {
     // Any name will do for a program, but the likely ones are examined first.
     let rank =
         |name: &Path| ["while", "yaml", "yml", "bril"].iter().position(|&known| known == output::extension(Some(name)));
-    names.order_by_key(|name| (rank(name).unwrap_or(usize::MAX), name.clone()));
+    names.sort_by_cached_key(|name| (rank(name).unwrap_or(usize::MAX), name.clone()));
 
     let mut found = Vec::new();
     let mut parsed = 0;
@@ -47,7 +46,7 @@ pub fn own_files(folder: &Path) -> (Vec<OwnFile>, bool) {
             found.push(OwnFile { path, is_trace, head });
         }
     }
-    found.order_by(|a, b| a.path.cmp(&b.path));
+    found.sort_by(|a, b| a.path.cmp(&b.path));
     (found, is_cut)
 }
 
