@@ -4,7 +4,7 @@
 //! half the run dies.
 
 use super::PlaceId;
-use super::chain::{MAX_PAIRS, Outcomes, certain, merged, then};
+use super::chain::{MAX_PAIRS, Outcomes, certain, then};
 use super::semantics::Forward;
 use super::space::{State, values, with};
 use crate::base::error::{Error, Result};
