@@ -266,9 +266,9 @@ fn a_slip_is_described_as_of_its_own_step() {
 #[test]
 fn a_block_named_like_a_column_makes_no_heading() {
     let mut desk = Desk::new("entry: a = 1\nexit: b = a; goto label, round\nlabel: c = d + 1\nround: print c");
-    for analysis in ["lv", "cp"] {
+    for (analysis, format) in [("lv", "text"), ("cp", "text"), ("cp", "json")] {
         let options = format!("-a {analysis} --book dragon --rounds");
-        let printed = desk.run(&format!("solve p {options} --steps")).out;
+        let printed = desk.run(&format!("solve p {options} --steps --format {format}")).out;
         desk = desk.with("both.txt", printed);
         assert_eq!(answers(&desk, &format!("both.txt {options}"))[0]["verdict"], "correct", "{analysis}");
     }

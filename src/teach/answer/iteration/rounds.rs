@@ -57,6 +57,7 @@ fn is_heading(heading: &[String], rows: &[Vec<String>]) -> bool {
         [only] => only.eq_ignore_ascii_case("label"),
         // A row of steps, which may name a block called `label` or `round`.
         [step, next, ..] if step.parse::<usize>().is_ok() && !is_round(next) => false,
+        [_, phase, ..] if phase == "ascending" || phase == "narrowing" => false,
         [corner, ..] => {
             (has_rounds && (column(heading, LABELS).is_some() || (corner.is_empty() && has_only_rounds)))
                 || column(heading, ROUNDS).is_some_and(goes_down)
