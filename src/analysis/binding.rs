@@ -10,7 +10,7 @@ use crate::domain::datum::Datum;
 use crate::domain::env::Env;
 use crate::domain::spelling::squeezed;
 use crate::flow::Pointees;
-use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId, Variable};
 
 /// The callee's first state, given the values of the arguments. `unknown` is what a cleared slot holds, and `first`
 /// what a local does before it is assigned.
@@ -19,7 +19,8 @@ pub fn enter<S: Clone + Eq>(
     site: SiteId,
     caller: &Env<S>,
     arguments: Vec<S>,
-    [unknown, first]: [&S; 2],
+    unknown: &S,
+    first: impl Fn(&Variable) -> S,
 ) -> Env<S> {
     let site = &program.sites[site];
     let mut env = caller.clone();
@@ -27,7 +28,7 @@ pub fn enter<S: Clone + Eq>(
         env.set(parameter, unknown.clone());
     }
     for &local in &program.procedures[site.callee].locals {
-        env.set(local, first.clone());
+        env.set(local, first(&program.variables[local]));
     }
     for (&parameter, value) in program.procedures[site.callee].values.iter().zip(arguments) {
         env.set(parameter, value);

@@ -15,7 +15,7 @@ use crate::domain::flat::{Cells, Constant, ConstantLattice, Memory};
 use crate::domain::poset::Poset;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::domain::{Lattice, Lift, Product};
-use crate::flow::{Block, Expr, NodeId, ProcId, SiteId, Statements, VarId};
+use crate::flow::{Block, Expr, NodeId, ProcId, SiteId, Statements, VarId, Variable};
 use crate::syntax::expr::{Arith, Compare};
 
 type Store = (Env<Constant>, Cells);
@@ -34,7 +34,7 @@ pub struct Constants {
     rounded: Cell<bool>,
     has_undefined: bool,
     /// What a local holds before it is assigned.
-    first: Constant,
+    first: Start,
     filters: bool,
 }
 
@@ -50,6 +50,14 @@ fn truth(holds: bool) -> Constant {
     Known(i64::from(holds).into())
 }
 
+fn unassigned(start: Start, variable: &Variable) -> Constant {
+    match start {
+        Start::Undefined => Undefined,
+        _ if start.zeroes(variable) => Known(Int::ZERO),
+        _ => Top,
+    }
+}
+
 impl Constants {
     pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> Self {
         let variables = program.variables.len();
@@ -58,15 +66,11 @@ impl Constants {
         for (variable, range) in boundary.inputs.iter() {
             start.set(*variable, range.only().cloned().map_or(Top, Known));
         }
-        let first = match boundary.start {
-            Start::Unknown => Top,
-            Start::Undefined => Undefined,
-            Start::Zero => Known(Int::ZERO),
-        };
+        let first = boundary.start;
         for variable in boundary.unset(program) {
-            start.set(variable, first.clone());
+            start.set(variable, unassigned(first, &program.variables[variable]));
         }
-        let has_undefined = first == Undefined;
+        let has_undefined = first == Start::Undefined;
         let filters = boundary.tests == Tests::Filter;
         let lattice =
             Lift(Product(Pointwise { values: ConstantLattice { has_undefined }, variables }, Memory { stores }));
@@ -96,6 +100,7 @@ impl Constants {
             Expr::Var(variable) => env.get(*variable).clone(),
             Expr::Load(address) => unary(address, &|address| Some(cells.get(&address)))?,
             Expr::Any | Expr::Address(_) | Expr::Null | Expr::Coin(_) => Top,
+            Expr::Field(pointer, _) => self.evaluate(pointer, store).map(|_| Top)?,
             Expr::Index(array, index) => {
                 self.evaluate(index, store)?;
                 env.get(*array).clone()
@@ -236,7 +241,8 @@ impl Analysis for Constants {
                 }
             }
             Block::Test(_) | Block::Assume(_) | Block::Assert(_) => {}
-            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
+            Block::Skip | Block::Phi(_) | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {
+            }
         }
         Some((env, cells))
     }
@@ -253,7 +259,10 @@ impl Analysis for Constants {
         let store @ (env, cells) = caller.as_ref()?;
         let arguments = self.program.sites[site].arguments.iter().map(|argument| self.evaluate(argument, store));
         let arguments = arguments.collect::<Option<_>>()?;
-        Some((binding::enter(&self.program, site, env, arguments, [&Top, &self.first]), cells.clone()))
+        Some((
+            binding::enter(&self.program, site, env, arguments, &Top, |local| unassigned(self.first, local)),
+            cells.clone(),
+        ))
     }
 
     fn leave(&self, site: SiteId, caller: &State, callee: &State) -> State {

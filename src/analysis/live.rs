@@ -10,19 +10,11 @@ use crate::domain::bits::Bits;
 use crate::domain::fact::Fact;
 use crate::flow::{Block, MAIN, NodeId, ProcId, Statements, VarId};
 
+/// A variable of interest need not occur in the program.
+type Named = (String, Option<VarId>);
+
 pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
-    let absent = boundary.live.iter().filter(|name| program.global(name).is_err()).map(|name| (name.clone(), None));
-    let own = program.alphabet.iter().map(|&variable| (program.variables[variable].name.clone(), Some(variable)));
-    let mut names: Vec<(String, Option<VarId>)> = own.chain(absent).collect();
-    names.order_by(Ord::cmp);
-    names.dedup();
-    let mut facts = program.variables.map(|_| FactId::default());
-    let names = IndexVec::from(names);
-    for (fact, (_, variable)) in names.enumerated() {
-        if let Some(variable) = *variable {
-            facts[variable] = fact;
-        }
-    }
+    let (names, facts) = numbered(program, &boundary.live);
     let kill_gen = |node: NodeId| {
         let mut sets = KillGen::<Bits>::default();
         for variable in program.mentions.definitions.of(node) {
@@ -44,6 +36,28 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
     )
 }
 
+/// Each variable's fact, if every variable of interest occurs in the program.
+pub fn facts_of(program: &Statements) -> IndexVec<VarId, FactId> {
+    numbered(program, &[]).1
+}
+
+/// The facts by name, and that of each variable.
+fn numbered(program: &Statements, wanted: &[String]) -> (IndexVec<FactId, Named>, IndexVec<VarId, FactId>) {
+    let absent = wanted.iter().filter(|name| program.global(name).is_err()).map(|name| (name.clone(), None));
+    let own = program.alphabet.iter().map(|&variable| (program.variables[variable].name.clone(), Some(variable)));
+    let mut names: Vec<Named> = own.chain(absent).collect();
+    names.order_by(Ord::cmp);
+    names.dedup();
+    let mut facts = program.variables.map(|_| FactId::default());
+    let names = IndexVec::from(names);
+    for (fact, (_, variable)) in names.enumerated() {
+        if let Some(variable) = *variable {
+            facts[variable] = fact;
+        }
+    }
+    (names, facts)
+}
+
 /// The variable that the statement assigns in vain, if it is not live afterwards.
 pub fn dead_assignment(program: &Statements, node: NodeId, is_live: impl Fn(VarId) -> bool) -> Vec<Subject> {
     match *program.block(node) {
@@ -56,7 +70,7 @@ pub fn dead_assignment(program: &Statements, node: NodeId, is_live: impl Fn(VarI
 
 struct Variables {
     program: Rc<Statements>,
-    names: IndexVec<FactId, (String, Option<VarId>)>,
+    names: IndexVec<FactId, Named>,
     facts: IndexVec<VarId, FactId>,
 }
 

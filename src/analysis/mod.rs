@@ -29,7 +29,7 @@ pub mod values;
 use crate::base::error::Error;
 use crate::domain::Lattice;
 use crate::domain::interval::Interval;
-use crate::flow::{MAIN, NodeId, ProcId, SiteId, Statements, VarId};
+use crate::flow::{MAIN, NodeId, ProcId, SiteId, Statements, VarId, Variable};
 pub use presented::{
     ByParts, Classical, Conclusion, Conditions, JoinKind, KillGen, Operation, Origin, Presented, Reduction, Relating,
     Subject, UserRules,
@@ -48,6 +48,14 @@ pub enum Start {
     Unknown,
     Undefined,
     Zero,
+    /// 0 where the language says so, and else unknown.
+    Language,
+}
+
+impl Start {
+    pub fn zeroes(self, variable: &Variable) -> bool {
+        self == Self::Zero || (self == Self::Language && variable.is_zeroed)
+    }
 }
 
 /// What the two edges of a test tell an analysis.
@@ -81,6 +89,13 @@ impl Boundary {
             program.start().parameters.contains(variable) || self.inputs.iter().any(|(input, _)| input == variable)
         };
         program.visible(MAIN).filter(|variable| !is_given(variable)).collect()
+    }
+
+    /// Those of them that start at 0.
+    pub fn zeroed(&self, program: &Statements) -> Vec<VarId> {
+        let mut zeroed = if self.start == Start::Unknown { Vec::new() } else { self.unset(program) };
+        zeroed.retain(|&variable| self.start.zeroes(&program.variables[variable]));
+        zeroed
     }
 }
 

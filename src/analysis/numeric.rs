@@ -30,7 +30,7 @@ pub struct Numbers<N> {
     rounded: Cell<bool>,
     filters: bool,
     /// What a local holds before it is assigned.
-    first: N,
+    first: Start,
     reduce: Option<Reduce<N>>,
 }
 
@@ -41,13 +41,11 @@ impl<N: Numeric> Numbers<N> {
         for (variable, range) in boundary.inputs.iter() {
             start.set(*variable, N::covering(range.clone()));
         }
-        if boundary.start == Start::Zero {
-            for variable in boundary.unset(program) {
-                start.set(variable, N::constant(Int::ZERO));
-            }
+        for variable in boundary.zeroed(program) {
+            start.set(variable, N::constant(Int::ZERO));
         }
         Self {
-            first: if boundary.start == Start::Zero { N::constant(Int::ZERO) } else { N::TOP },
+            first: boundary.start,
             filters: boundary.tests != Tests::Ignore,
             program: program.clone(),
             lattice: Lift(States::new(variables)),
@@ -111,7 +109,7 @@ impl<N: Numeric> Numbers<N> {
         let mut of = |operand: &Expr| first.take().or_else(|| self.evaluate(operand, env));
         let value = match expr {
             Expr::Number(_) | Expr::Var(_) | Expr::Arith(..) => return self.evaluate(expr, env),
-            Expr::Load(address) => {
+            Expr::Load(address) | Expr::Field(address, _) => {
                 of(address)?;
                 N::TOP
             }
@@ -278,7 +276,8 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
                     self.evaluate(expr, &env)?;
                 }
             }
-            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
+            Block::Skip | Block::Phi(_) | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {
+            }
         }
         Some(env)
     }
@@ -294,7 +293,8 @@ impl<N: Numeric + 'static> Analysis for Numbers<N> {
     fn enter(&self, site: SiteId, caller: &State<N>) -> State<N> {
         let env = caller.as_ref()?;
         let arguments = self.program.sites[site].arguments.iter().map(|argument| self.evaluate(argument, env));
-        Some(binding::enter(&self.program, site, env, arguments.collect::<Option<_>>()?, [&N::TOP, &self.first]))
+        let first = |local: &_| if self.first.zeroes(local) { N::constant(Int::ZERO) } else { N::TOP };
+        Some(binding::enter(&self.program, site, env, arguments.collect::<Option<_>>()?, &N::TOP, first))
     }
 
     fn leave(&self, site: SiteId, caller: &State<N>, callee: &State<N>) -> State<N> {

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::bit_vector::{BitVector, Definition, FactId, Facts};
 use super::{Boundary, Conclusion, Direction, KillGen, Start, Subject};
 use crate::base::index::IndexVec;
@@ -47,6 +49,20 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
             }
         }
     }
+    // A φ is one definition, which each of its copies makes.
+    let mut of_phis = FxHashMap::default();
+    for copy in program.nodes.ids() {
+        if let Some(phi) = program.phi_of(copy)
+            && let [variable] = *program.targets(copy)
+            && !program.variables[variable].is_hidden()
+        {
+            let fact = *of_phis.entry(phi).or_insert_with(|| {
+                of_variable[variable].push(definitions.next_id());
+                definitions.push((variable, Some(phi)))
+            });
+            blocks[copy].generate.insert(fact);
+        }
+    }
     let all =
         |(variable, own): (VarId, &Vec<FactId>)| own[usize::from(!has_unknown(variable))..].iter().copied().collect();
     let kills: IndexVec<VarId, Bits> = of_variable.enumerated().map(all).collect();
@@ -63,7 +79,8 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
         .variables
         .enumerated()
         .map(|(id, variable)| {
-            is_given[id] || (boundary.start == Start::Zero && !program.procedures[variable.scope].results.contains(&id))
+            is_given[id]
+                || (boundary.start.zeroes(variable) && !program.procedures[variable.scope].results.contains(&id))
         })
         .collect();
     let facts = Box::new(Definitions { program: program.clone(), definitions, of_variable, has_value });
@@ -104,7 +121,7 @@ impl Facts for Definitions {
     /// `d3`, unless label 3 defines several variables.
     fn dragon_name(&self, fact: FactId) -> Option<String> {
         let node = self.definitions[fact].1?;
-        (self.program.mentions.definitions.of(node).len() + self.program.weak_targets(node).len() == 1)
+        (self.program.mentions.definitions.of(node).len() + self.program.weak_targets(node).len() <= 1)
             .then(|| format!("d{}", self.program.label(node)))
     }
 

@@ -125,7 +125,8 @@ impl Analysis for Values {
             | Block::Assert(_)
             | Block::Test(_)
             | Block::Call(_) => {}
-            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
+            Block::Skip | Block::Phi(_) | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {
+            }
             Block::Goto | Block::Ret(_) => {}
         }
         Some(env)
@@ -136,7 +137,7 @@ impl Analysis for Values {
         let call = &self.program.sites[site];
         let arguments =
             call.arguments.iter().enumerate().map(|(nth, argument)| self.held(call.call, nth, argument, env));
-        Some(self.without_locals(binding::enter(&self.program, site, env, arguments.collect(), [&Top, &Top])))
+        Some(self.without_locals(binding::enter(&self.program, site, env, arguments.collect(), &Top, |_| Top)))
     }
 
     fn leave(&self, site: SiteId, caller: &State, callee: &State) -> State {

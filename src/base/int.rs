@@ -119,6 +119,50 @@ impl Int {
         if rest < Self::ZERO { &rest + modulus } else { rest }
     }
 
+    pub fn power_of_two(exponent: usize) -> Self {
+        if exponent < 63 { Self::Small(1 << exponent) } else { (IBig::ONE << exponent).into() }
+    }
+
+    /// How many bits its magnitude has.
+    pub fn bits(&self) -> usize {
+        self.big().into_parts().1.bit_len()
+    }
+
+    /// `None` for a negative exponent. A result that would be oversized is not worked out: some oversized number of
+    /// its sign stands for it.
+    pub fn power(&self, exponent: &Self) -> Option<Self> {
+        if *exponent < Self::ZERO {
+            return None;
+        }
+        let is_small_base = self.bits() <= 1;
+        let times = exponent.small().and_then(|times| usize::try_from(times).ok());
+        let size = match times.filter(|times| !is_small_base && (self.bits() - 1).saturating_mul(*times) <= MAX_BITS) {
+            Some(times) => self.abs().big().pow(times).into(),
+            None if *exponent == Self::ZERO => Self::ONE,
+            None if is_small_base => self.abs(),
+            None => Self::power_of_two(MAX_BITS + 1),
+        };
+        Some(if *self < Self::ZERO && !exponent.is_even() { -&size } else { size })
+    }
+
+    /// Rounds down; `None` for a negative count.
+    pub fn shifted_right(&self, count: &Self) -> Option<Self> {
+        let count = usize::try_from(count.small().unwrap_or(count.sign() as i64 * i64::from(i32::MAX))).ok()?;
+        Some(self.floor_over(&Self::power_of_two(count.min(self.bits() + 1))))
+    }
+
+    pub fn bit_and(&self, other: &Self) -> Self {
+        self.combine(other, |a, b| Some(a & b), |a, b| a & b)
+    }
+
+    pub fn bit_or(&self, other: &Self) -> Self {
+        self.combine(other, |a, b| Some(a | b), |a, b| a | b)
+    }
+
+    pub fn bit_xor(&self, other: &Self) -> Self {
+        self.combine(other, |a, b| Some(a ^ b), |a, b| a ^ b)
+    }
+
     pub fn is_even(&self) -> bool {
         self.residue(&Self::Small(2)) == Self::ZERO
     }

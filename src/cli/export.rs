@@ -30,7 +30,7 @@ fn open(request: &Export, medium: Option<Medium>) -> Result<App> {
             Trace::parse_doubted(&name, &text, Some(files::folder_of(&request.file)), doubt)?
         }
         Ok((name, text, _)) => {
-            let program = parse(&name, &text)?;
+            let program = parse(&name, &text, &request.settings.0)?;
             let debugger = Debugger::new(program.clone(), Options::of(&program, &request.settings.0)?)?;
             return Ok(App::new(follow(debugger, request.follow.as_deref())?, look));
         }

@@ -98,7 +98,7 @@ fn sheet(options: &Options, task: Task, student: Option<&str>, program: &str) ->
 
 /// Fails if the options do not fit the sheet.
 fn solved(source: &str, options: &Options, task: Task) -> Result<Debugger> {
-    let program = parse("the sheet", source)?;
+    let program = parse("the sheet", source, &[])?;
     // The options are read back from the sheet, as `check` will read them.
     let options = options.cleared().with(&program, &[])?;
     let mut debugger = Debugger::new(program, options)?;
@@ -128,7 +128,7 @@ fn class(request: &Request, generator: &mut Generator, options: &Options, roster
         progress::show(|| format!("sheet {} of {}", index + 1, class.students.len()));
         let source = sheet(options, task, Some(&student.name), &generator.variant(&class.id(index))?);
         let mut debugger = solved(&source, options, task)?;
-        let (program, kind, example) = blank_for(task, &parse("the sheet", &source)?, debugger.options().clone())?;
+        let (program, kind, example) = blank_for(task, &parse("the sheet", &source, &[])?, debugger.options().clone())?;
         draft.put(&class.program(index), |out| out.write_all(source.as_bytes()))?;
         if let Some(rules) = options.analysis.written.as_ref().filter(|written| written.path.is_some()) {
             draft.put(&class.program(index).with_file_name(&rules.file), |out| out.write_all(rules.text.as_bytes()))?;

@@ -65,7 +65,7 @@ pub fn debug(
     Options::only(&settings)?;
     const INSTEAD: &str = "dfa-tui solve FILE";
     let Some(file) = file else { return session::run(Launch { settings, ..prepare(screen, INSTEAD)? }) };
-    match load(file).and_then(|program| Debugger::new(program.clone(), Options::of(&program, &settings)?)) {
+    match load(file, &settings).and_then(|program| Debugger::new(program.clone(), Options::of(&program, &settings)?)) {
         Ok(debugger) => {
             let debugger = follow(debugger, table)?;
             let launch = prepare(screen, INSTEAD)?;

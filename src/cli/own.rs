@@ -28,7 +28,7 @@ pub fn laws(analysis: &str, file: Option<&Path>, format: Format, mut settings: V
         return Err(Error::new(format!("--{name} is about a program")).hint("write `dfa-tui laws ANALYSIS FILE`"));
     }
     settings.push(("analysis".to_string(), analysis.to_string()));
-    let program = file.map(load).transpose()?;
+    let program = file.map(|file| load(file, &settings)).transpose()?;
     let options = match &program {
         Some(program) => Options::of(program, &settings)?,
         None => {

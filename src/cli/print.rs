@@ -29,7 +29,7 @@ use crate::tui::{App, Look};
 pub const TABLES: &[&str] = &["txt", "json", "yaml", "yml", "md", "csv", "tex"];
 
 fn read_program(input: &Input, written: &[&str]) -> Result<Rc<Program>> {
-    let program = load(&input.file)?;
+    let program = load(&input.file, &input.settings.0)?;
     input.check_output(written)?;
     Ok(program)
 }

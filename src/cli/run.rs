@@ -29,6 +29,9 @@ pub struct Request {
     /// What a variable holds before it is assigned [unknown, undefined, zero]
     #[arg(long, value_name = "VALUE")]
     start: Option<String>,
+    /// The language of the program [auto, sheet, c, bril, llvm]
+    #[arg(long, value_name = "NAME")]
+    dialect: Option<String>,
     /// Run this function alone
     #[arg(long, value_name = "NAME")]
     function: Option<String>,
@@ -51,10 +54,15 @@ pub fn run(request: &Request) -> Result<u8> {
     // A step limit in the program's `// dfa:` comment is meant for the solver.
     let mut settings = vec![("max-steps".to_string(), request.max_steps.clone().unwrap_or("auto".to_string()))];
     settings.extend(request.input.iter().map(|input| ("input".to_string(), input.clone())));
-    for (name, value) in [("seed", &request.seed), ("start", &request.start), ("function", &request.function)] {
+    for (name, value) in [
+        ("seed", &request.seed),
+        ("start", &request.start),
+        ("function", &request.function),
+        ("dialect", &request.dialect),
+    ] {
         settings.extend(value.clone().map(|value| (name.to_string(), value)));
     }
-    let program = load(&request.file)?;
+    let program = load(&request.file, &settings)?;
     let options = Options::of(&program, &settings)?;
     let runner = Runner::new(&prepared(&program, &options)?, &options)?;
     let record = runner.run(&choices, options.seed, options.max_steps.unwrap_or(DEFAULT_STEPS))?;

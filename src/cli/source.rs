@@ -7,6 +7,7 @@ use super::console::tell;
 use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
 use crate::base::{files, host};
+use crate::debugger::options::parse_with;
 use crate::flow::Program;
 use crate::trace::is_trace;
 
@@ -19,14 +20,15 @@ pub fn read_source(path: &Path) -> Result<(String, String, Option<Error>)> {
     Ok((files::display_name(path), text, doubt))
 }
 
-pub fn load(path: &Path) -> Result<Rc<Program>> {
+/// Of the settings only `dialect` matters here.
+pub fn load(path: &Path, settings: &[(String, String)]) -> Result<Rc<Program>> {
     check_spelling(path, &[Shelf::Programs])?;
     let (name, text, _) = read_source(path)?;
-    parse(&name, &text)
+    parse(&name, &text, settings)
 }
 
-pub fn parse(name: &str, text: &str) -> Result<Rc<Program>> {
-    let program = Program::parse(name, text).map_err(|error| {
+pub fn parse(name: &str, text: &str, settings: &[(String, String)]) -> Result<Rc<Program>> {
+    let program = parse_with(name, text, settings).map_err(|error| {
         if is_trace(text) { error.hint("this looks like a trace; play it with `dfa-tui replay`") } else { error }
     })?;
     for message in &program.source.warnings {

@@ -250,6 +250,14 @@ impl Graph {
         if self.direction == Direction::Forward { members.collect() } else { members.rev().collect() }
     }
 
+    /// The statements that φs carry out on an arc, in the order in which values pass them.
+    pub fn copies(&self, arc: Arc) -> Vec<NodeId> {
+        match self.direction {
+            Direction::Forward => self.program.copies(arc.from, arc.to).collect(),
+            Direction::Backward => self.program.copies(arc.to, arc.from).rev().collect(),
+        }
+    }
+
     /// The blocks and the arcs, numbered so that the first in source order has the highest slot.
     pub fn source_slots(&self) -> &(Slots<NodeId>, Slots<usize>) {
         self.source_slots.get_or_init(|| {

@@ -73,6 +73,7 @@ pub struct System<A: Analysis + ?Sized> {
     pub policy: Policy,
     bottoms: IndexVec<ProcId, Value<A>>,
     statements_per_node: usize,
+    has_phis: bool,
 }
 
 impl<A: Analysis> System<A> {
@@ -93,7 +94,8 @@ impl<A: Analysis + ?Sized> System<A> {
         let program = &graph.program;
         let bottoms = program.procedures.ids().map(|scope| analysis.bottom(scope)).collect();
         let statements_per_node = program.statements().nodes.len().div_ceil(program.nodes.len());
-        Self { analysis, graph, policy, bottoms, statements_per_node }
+        let has_phis = program.statements().has_phis();
+        Self { analysis, graph, policy, bottoms, statements_per_node, has_phis }
     }
 
     pub fn bottom(&self, scope: ProcId) -> &Value<A> {
@@ -159,12 +161,22 @@ impl<A: Analysis + ?Sized> System<A> {
     /// What an arc makes of the effect value at its start. `caller` gives the effect value before a call.
     #[inline(always)]
     pub fn along(&self, arc: Arc, value: Value<A>, caller: impl FnOnce(SiteId) -> Value<A>) -> Value<A> {
-        match arc.kind {
+        let value = match arc.kind {
             ArcKind::Plain => value,
             ArcKind::Branch(outcome) => self.filter(arc.from, outcome, &value).unwrap_or(value),
             ArcKind::Enter(site) => self.analysis.enter(site, &value),
             ArcKind::Leave(site) => self.analysis.leave(site, &caller(site), &value),
+        };
+        if self.has_phis { self.copied(arc, value) } else { value }
+    }
+
+    /// What the φs at the end of an edge make of a value on it.
+    #[inline(never)]
+    fn copied(&self, arc: Arc, mut value: Value<A>) -> Value<A> {
+        for copy in self.graph.copies(arc) {
+            value = self.analysis.transfer(copy, &value);
         }
+        value
     }
 
     /// The right side of an unknown's equation: ι or ⊥, joined with all that flows in.

@@ -4,12 +4,12 @@ use std::ops::RangeInclusive;
 
 use crate::base::error::{Error, Result};
 use crate::base::index::Idx;
-use crate::base::text::{quoted, unknown};
+use crate::base::text::unknown;
 use crate::engine::Engine;
 use crate::engine::data::Trigger;
 use crate::flow::{Label, NodeId, ProcId, Program, VarId};
 use crate::solver::Marks;
-use crate::syntax::ast::{Action, Leaf, Stmt, Term, has_effects};
+use crate::syntax::expr::Expr;
 
 #[derive(Clone)]
 pub struct Breakpoint {
@@ -115,21 +115,16 @@ fn watch(program: &Program, node: NodeId, text: &str) -> Result<Trigger> {
     }
     let scope = program.nodes[node].scope;
     let (text_to_parse, stand_ins) = with_stand_ins(program, scope, text);
-    let source = format!("assume {text_to_parse}");
-    let parsed = crate::syntax::parse(&source)
+    let (condition, has_bare_input) = crate::syntax::expression(&text_to_parse)
         .map_err(|error| format!("in the condition, {}", error.summary().trim_start_matches("line 1: ")))?;
-    let [Stmt::Block(_, Action::Assume(condition))] = parsed.body.as_slice() else {
-        return Err(Error::new(format!("{} is not one condition", quoted(text))));
-    };
-    if has_effects(condition) || condition.contains(&|part| matches!(part, Term::Deref(..))) {
-        return Err(Error::new("a breakpoint's condition cannot hold a call, `++` or `*p`"));
+    if condition.contains(&|part| matches!(part, Expr::Deref(..))) {
+        return Err(Error::new("a breakpoint's condition cannot hold a `*p`"));
     }
-    if parsed.has_bare_input {
+    if has_bare_input {
         program.global("input")?;
     }
     let mut failure = Ok(());
-    let condition = condition.rename(&mut |leaf| {
-        let name = &leaf.to_string();
+    let condition = condition.rename(&mut |name| {
         let stood_for = stand_ins.iter().find(|(stand_in, _)| stand_in == name).map(|&(_, variable)| variable);
         let found =
             stood_for.or_else(|| program.visible(scope).find(|&variable| program.name_in(variable, scope) == *name));
@@ -175,9 +170,7 @@ fn with_stand_ins(program: &Program, scope: ProcId, text: &str) -> (String, Vec<
 }
 
 fn is_plain_name(name: &str) -> bool {
-    crate::syntax::parse(&format!("assume {name}")).is_ok_and(|parsed| {
-        matches!(parsed.body[..], [Stmt::Block(_, Action::Assume(Term::Var(Leaf::Name(read))))] if read == name)
-    })
+    crate::syntax::expression(name).is_ok_and(|(read, _)| read == Expr::Var(name.to_string()) && !name.contains('.'))
 }
 
 /// Each computed step in `steps` at which a breakpoint stops, with that breakpoint's index, by rising step.

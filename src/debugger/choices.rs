@@ -8,9 +8,10 @@ use crate::base::weight::{Weight, parse_ratio};
 use crate::context::Policy;
 use crate::domain::interval::{Bound, Interval};
 use crate::domain::spelling::plain;
-use crate::flow::{Book, Label, Variant};
+use crate::flow::{Book, Label, Leaders, Variant};
 use crate::prob::Abstraction;
 use crate::solver::{Fill, Inner, Narrowing, Order, Strategy};
+use crate::syntax::dialect::Dialect;
 
 /// An option. A new one does not compile until [`Choices::apply`] handles it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +42,12 @@ pub enum OptionKey {
     Book,
     Function,
     Taint,
+    Dialect,
+    Leaders,
 }
+
+/// The name under which `--input` bounds all inputs.
+pub const EVERY_INPUT: &str = "?";
 
 /// Steps are numbered in 32 bits, and each costs a byte of history.
 const MAX_STEPS: u64 = 2_000_000_000;
@@ -86,6 +92,9 @@ pub struct Choices {
     pub book: Book,
     /// The function to analyse alone.
     pub function: Option<String>,
+    /// `None` to let the text decide.
+    pub dialect: Option<Dialect>,
+    pub leaders: Leaders,
 }
 
 impl Default for Choices {
@@ -117,6 +126,8 @@ impl Default for Choices {
             short_circuit: false,
             book: Book::Nielson,
             function: None,
+            dialect: None,
+            leaders: Leaders::Places,
         }
     }
 }
@@ -124,13 +135,23 @@ impl Default for Choices {
 impl Choices {
     /// The form of the flow graph that these choices ask for.
     pub fn variant(&self) -> Variant {
-        Variant { by_blocks: self.by_blocks, decides_constant_tests: self.tests == Tests::Filter, book: self.book }
+        Variant {
+            by_blocks: self.by_blocks,
+            decides_constant_tests: self.tests == Tests::Filter,
+            book: self.book,
+            leaders: self.leaders,
+        }
     }
 
     /// The variables that these choices give a first value.
     pub fn given_names(&self) -> Vec<&str> {
         let inputs = self.inputs.iter().map(|(name, _)| name).chain(self.addresses.iter().map(|(name, _)| name));
         inputs.chain(&self.tainted).map(String::as_str).collect()
+    }
+
+    /// From `--input ?=0..9`.
+    pub fn every_input(&self) -> Option<&Interval> {
+        self.inputs.iter().find(|(name, _)| name == EVERY_INPUT).map(|(_, range)| range)
     }
 
     /// A later entry for a name replaces an earlier one, whether that is a range or an address.
@@ -228,7 +249,12 @@ impl Choices {
                 self.start = choose(
                     "value",
                     value,
-                    &[("unknown", Start::Unknown), ("undefined", Start::Undefined), ("zero", Start::Zero)],
+                    &[
+                        ("unknown", Start::Unknown),
+                        ("undefined", Start::Undefined),
+                        ("zero", Start::Zero),
+                        ("language", Start::Language),
+                    ],
                 )?
             }
             OptionKey::Tests => {
@@ -245,6 +271,10 @@ impl Choices {
             OptionKey::Function => self.function = (value != "none").then(|| value.to_string()),
             OptionKey::Book => {
                 self.book = choose("book", value, &[("nielson", Book::Nielson), ("dragon", Book::Dragon)])?
+            }
+            OptionKey::Dialect => self.dialect = Dialect::parse(value)?,
+            OptionKey::Leaders => {
+                self.leaders = choose("value", value, &[("places", Leaders::Places), ("jumps", Leaders::Jumps)])?
             }
             OptionKey::Mop => self.mop = switch(value)?,
         }
@@ -281,6 +311,13 @@ fn list<T>(text: &str, item: impl Fn(&str) -> Result<T>) -> Result<Vec<T>> {
 }
 
 fn range(text: &str) -> Result<Interval> {
+    let text = match text {
+        "+" => "1..inf",
+        "-" => "-inf..-1",
+        "0+" | "+0" => "0..inf",
+        "0-" => "-inf..0",
+        range => range,
+    };
     let (low, high) = text.split_once("..").unwrap_or((text, text));
     let bounds = Bound::parse(&plain(low)).zip(Bound::parse(&plain(high)));
     let (low, high) =

@@ -13,6 +13,7 @@ pub mod command;
 pub mod compare;
 mod diagnosis;
 mod goal;
+mod inputs;
 mod motion;
 pub mod options;
 pub mod pointers;

@@ -66,7 +66,9 @@ pub const SPECS: &[OptionSpec] = &[
     spec(OptionKey::Analysis, "analysis", "NAME", &["interval"], Reach::Start, "The analysis"),
     spec(OptionKey::Book, "book", "BOOK", &["nielson", "dragon"], Reach::Start, "Whose conventions and notation to follow"),
     spec(OptionKey::Nodes, "nodes", "LEVEL", &["statements", "blocks"], Reach::Start, "What the unknowns are"),
-    spec(OptionKey::Start, "start", "VALUE", &["unknown", "undefined", "zero"], Reach::Start, "What a variable holds before it is assigned"),
+    spec(OptionKey::Leaders, "leaders", "WHERE", &["places", "jumps"], Reach::Start, "Whether a place that no jump names starts a basic block"),
+    spec(OptionKey::Dialect, "dialect", "NAME", &["auto", "sheet", "c", "bril", "llvm"], Reach::Start, "The language of the program"),
+    spec(OptionKey::Start, "start", "VALUE", &["unknown", "undefined", "zero", "language"], Reach::Start, "What a variable holds before it is assigned"),
     spec(OptionKey::Tests, "tests", "HOW", &["auto", "ignore", "filter"], Reach::Start, "What the edges of a test tell"),
     spec(OptionKey::ShortCircuit, "short-circuit", "ON", &["off", "on"], Reach::Start, "An operand that `and` or `or` may skip is not generated"),
     spec(OptionKey::Solver, "solver", "NAME", &["worklist", "round-robin", "kleene", "wto", "nodes"], Reach::Start, "The fixpoint strategy"),
@@ -83,7 +85,7 @@ pub const SPECS: &[OptionSpec] = &[
     spec(OptionKey::Function, "function", "NAME", &["none"], Reach::Start, "Analyse this function alone"),
     spec(OptionKey::Live, "live", "VARIABLES", &["none"], Reach::Start, "Variables of interest at the end, such as x,y"),
     spec(OptionKey::Taint, "taint", "VARIABLES", &["none"], Reach::Start, "taint: the variables that start tainted, such as x,y"),
-    spec(OptionKey::Input, "input", "X=RANGE", &["none"], Reach::Start, "What is known at the start, such as x=3 or x=0..9"),
+    spec(OptionKey::Input, "input", "X=RANGE", &["none"], Reach::Start, "What is known at the start, such as x=3, x=0..9 or y=+; ?=0..9 bounds every input"),
     spec(OptionKey::Range, "range", "X=RANGE", &["none"], Reach::Start, "prob: a variable's values, such as i=0..9"),
     spec(OptionKey::Abstract, "abstract", "X=CLASSES", &["none"], Reach::Start, "prob: i=parity, prime, sign, mod:K or forget"),
     spec(OptionKey::Branch, "branch", "LABEL=P", &["none"], Reach::Start, "prob: a test's probability, such as 4=1/4"),
@@ -135,6 +137,15 @@ pub fn find(name: &str) -> Result<&'static OptionSpec> {
         .iter()
         .find(|spec| spec.name == wanted)
         .ok_or_else(|| Error::new(unknown("option", name, SPECS.iter().map(|spec| spec.name))))
+}
+
+/// Reads a program in the dialect that the settings name.
+pub fn parse_with(name: &str, text: &str, settings: &[(String, String)]) -> Result<Program> {
+    let mut choices = Choices::default();
+    for (_, value) in settings.iter().filter(|(name, _)| name == "dialect") {
+        choices.apply(OptionKey::Dialect, value.trim()).map_err(|error| error.within("--dialect"))?;
+    }
+    Program::parse_as(name, text, choices.dialect)
 }
 
 impl Options {

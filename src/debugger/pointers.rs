@@ -15,6 +15,7 @@ fn pointees(locations: &Locations, touched: &BTreeSet<Location>, scope: ProcId) 
     let mut pointees = Pointees::default();
     for &location in touched {
         match locations.site(location) {
+            Site::Variable(variable) if !locations.program.variables[variable].has_value() => {}
             Site::Variable(variable) if locations.program.in_scope(variable, scope) => {
                 pointees.variables.push(variable);
                 // Under recursion it may be the same variable of an outer activation.

@@ -45,7 +45,7 @@ impl Runner {
         let beginning = Beginning::new(program, &Boundary { inputs, ..boundary.clone() });
 
         let mut conventions = Vec::new();
-        for name in ["function", "start"] {
+        for name in ["dialect", "function", "start"] {
             if options.is_given(name) || (name == "start" && options.is_given("book")) {
                 conventions.extend([format!("--{name}"), options.text(name).to_string()]);
             }

@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use super::choices::{Choices, Widen};
+use super::choices::{Choices, EVERY_INPUT, Widen};
+use super::inputs;
 use crate::analysis::pointers::inclusion::{Inclusion, Method};
-use crate::analysis::{Boundary, Direction, Presented, Tests};
+use crate::analysis::{Boundary, Direction, Presented, Start, Tests};
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
@@ -12,12 +13,13 @@ use crate::base::sort::StableSort;
 use crate::base::text::{join_some, quoted};
 use crate::context::{Graph, Policy, System};
 use crate::domain::Lattice;
+use crate::domain::interval::Interval;
 use crate::engine::Engine;
 use crate::engine::inclusion::InclusionEngine;
 use crate::engine::lattice::{LatticeEngine, LatticeRun, proven_bound};
 use crate::engine::linear::LinearEngine;
 use crate::flow::cycles::uncut_cycle;
-use crate::flow::{BARE_INPUT, Block, Expr, Label, NodeId, Program, Statements, VarId};
+use crate::flow::{BARE_INPUT, Block, Expr, Label, Leaders, NodeId, Program, Statements, VarId};
 use crate::prob::{Assumptions, Model};
 use crate::solver::{Fill, Inner, Order, Point, Settings, Solver, Strategy};
 
@@ -40,8 +42,22 @@ impl<'a> Setup<'a> {
             Ok((program.global(name).map_err(|error| error.within("--input"))?, Clone::clone(range)))
         };
         let source = |name: &String| program.global(name).map_err(|error| error.within("--taint"));
+        let named = options.inputs.iter().filter(|(name, _)| name != EVERY_INPUT);
+        let mut inputs: Vec<(VarId, Interval)> = named.map(input).collect::<Result<_>>()?;
+        if let Some(range) = options.every_input() {
+            let is_input = |&variable: &VarId| {
+                let is_set =
+                    program.variables[variable].is_zeroed || !matches!(options.start, Start::Unknown | Start::Language);
+                (!is_set || program.start().parameters.contains(&variable)) && !program.is_pointer(variable)
+            };
+            for variable in inputs::read_at_start(program)?.into_iter().filter(is_input) {
+                if inputs.iter().all(|(given, _)| *given != variable) {
+                    inputs.push((variable, range.clone()));
+                }
+            }
+        }
         let boundary = Boundary {
-            inputs: options.inputs.iter().map(input).collect::<Result<_>>()?,
+            inputs,
             live: options.live.clone(),
             tainted: options.tainted.iter().map(source).collect::<Result<_>>()?,
             start: options.start,
@@ -202,6 +218,7 @@ fn program_warnings(program: &Program, engine: &dyn Engine) -> Vec<String> {
         let labels = join_some(endless.iter().map(|&node| program.label(node)), ", ", 8);
         warnings.push(format!("no path leads from {labels} to an exit, so the facts there hold only vacuously"));
     }
+    warnings.extend(program.statements().wrap_notice());
     // Liveness is where a variable that is only read makes a difference.
     if program.source.has_bare_input && is_backward && !engine.is_must() {
         warnings.push(BARE_INPUT.to_string());
@@ -212,6 +229,10 @@ fn program_warnings(program: &Program, engine: &dyn Engine) -> Vec<String> {
 /// What is doubtful about the program and the options, though they can run.
 pub fn warnings(program: &Rc<Program>, options: &Choices, engine: &dyn Engine) -> Vec<String> {
     let mut warnings = program_warnings(program, engine);
+    if program.is_by_blocks() && options.leaders == Leaders::Places && program.statements().has_place_on_every_line() {
+        warnings
+            .push("every line has a place, and so starts a block; with --leaders jumps only a jump does".to_string());
+    }
     let strangers = options.live.iter().filter(|name| program.global(name).is_err());
     warnings.extend(strangers.map(|name| format!("--live: {} does not occur in the program", quoted(name))));
     if !engine.follows_flow() && (options.solver != Strategy::Worklist || options.context != Choices::default().context)

@@ -153,7 +153,7 @@ impl Numeric for Compact {
         let bounds = match op {
             Arith::Add => plus(self.low, other.low, BELOW).zip(plus(self.high, other.high, ABOVE)),
             Arith::Sub => minus(self.low, other.high, BELOW).zip(minus(self.high, other.low, ABOVE)),
-            Arith::Mul | Arith::Div | Arith::Rem => None,
+            _ => None,
         };
         match bounds {
             Some((low, high)) if self.both_fit(other) => Some(Self::short(low, high)),

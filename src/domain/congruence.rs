@@ -169,6 +169,16 @@ impl Numeric for Congruence {
             Arith::Mul => Some(Self::new((a * c).gcd(&(a * d)).gcd(&(b * c)), b * d)),
             Arith::Div => self.divided(other).map(|(quotient, _)| quotient),
             Arith::Rem => self.divided(other).map(|(_, remainder)| remainder),
+            Arith::BitAnd | Arith::BitOr | Arith::BitXor | Arith::ShiftLeft | Arith::ShiftRight | Arith::Power => {
+                let exact = |number: Int| if number.is_oversized() { Self::TOP } else { Self::constant(number) };
+                match (self.only(), other.only()) {
+                    (Some(left), Some(right)) => op.apply(left, right).map(exact),
+                    (None, Some(count)) if op == Arith::ShiftLeft => {
+                        self.arith(Arith::Mul, &exact(op.apply(&Int::ONE, count)?))
+                    }
+                    _ => Some(Self::TOP),
+                }
+            }
         }
     }
 

@@ -1,7 +1,6 @@
 //! Splits a value as a person types it into its facts or bindings.
 
 use crate::domain::spelling::{plain, squeezed};
-use crate::syntax::ast::{Action, Stmt};
 
 const ARROWS: [&str; 7] = ["|->", "↦", "->", "→", "∈", ":", "="];
 
@@ -134,13 +133,12 @@ pub fn form(text: &str) -> Form {
 }
 
 fn expression(text: &str) -> Option<String> {
-    if text.len() > LONGEST_FACT {
+    // A sheet reads a lone `&` or `|` as `and` or `or`, but in a fact of C it works on bits.
+    let is_bitwise = text.split(['(', ',']).any(|part| part.trim().chars().skip(1).any(|c| "&|".contains(c)));
+    if text.len() > LONGEST_FACT || is_bitwise {
         return None;
     }
-    match crate::syntax::parse(&format!("print {text}")).ok()?.body.as_slice() {
-        [Stmt::Block(_, Action::Print(expr))] => Some(expr.to_string()),
-        _ => None,
-    }
+    Some(crate::syntax::expression(text).ok()?.0.to_string())
 }
 
 /// The two sides of `x ↦ 1`, `x: 1`, `x = 1` or `(x, 1)`.

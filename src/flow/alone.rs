@@ -83,7 +83,10 @@ impl<'a> Extraction<'a> {
         let mut statements: IndexVec<StmtId, Statement> = body.ids().map(|id| body[id].clone()).collect();
         let old_entry = body.procedures()[if self.has_prelude() { MAIN } else { self.scope }].entry;
         let starts = self.kept_from(Target::Statement(old_entry));
-        let entry = if let [Target::Statement(only)] = starts[..] { only } else { old_entry };
+        let entry = match starts[..] {
+            [Target::Statement(only)] if body[only].op.phis().is_empty() => only,
+            _ => old_entry,
+        };
         for id in self.order.clone() {
             for variable in body[id].op.names() {
                 self.keep_variable(variable);
@@ -98,9 +101,14 @@ impl<'a> Extraction<'a> {
                 .terminator
                 .redirected(|to| self.kept_from(if to == Target::End && is_last_of_prelude { function } else { to }));
             statements[id] = Statement { scope: MAIN, op: self.operation(&old.op), terminator, ..old.clone() };
+            for bound in &mut statements[id].bounds {
+                bound.value =
+                    bound.value.rename(&mut |variable| self.renamed.get(variable).copied().unwrap_or_default());
+            }
         }
         let mut shape = self.shape();
         // A function that is empty, or starts with a fork, needs a statement to start at.
+        // So does one that starts with φs, which have an operand for the way from there.
         if !self.is_kept[entry] {
             let terminator = Terminator::Jump(Target::End).redirected(|_| starts.clone());
             statements[entry] = Statement { terminator, ..Statement::new(body[entry].label, MAIN, Block::Skip.into()) };
@@ -150,6 +158,9 @@ impl<'a> Extraction<'a> {
             variable.name = format!("{stem}${}", number.parse::<usize>().unwrap_or(1) + 1);
         }
         self.renamed.insert(old, self.variables.push(variable));
+        for &(_, field) in self.program.fields_of(old) {
+            self.keep_variable(field);
+        }
     }
 
     /// The new ids of those variables that stay, sorted.
@@ -162,6 +173,7 @@ impl<'a> Extraction<'a> {
     fn operation(&self, old: &Op) -> Op {
         let mut op = match old {
             Op::Call(call) => Block::External(Box::new(self.summarized(call))).into(),
+            Op::Phis(_) => old.clone(),
             Op::Block(block) => match &**block {
                 Block::Assign(target, value) if self.body[*target].kind == VariableKind::Result => {
                     Block::Ret(Some(value.clone())).into()

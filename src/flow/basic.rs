@@ -5,10 +5,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::block::{Block, MAIN, NodeId};
-use super::graph::{Edge, EdgeKind, Graph, Node};
+use super::body::Statement;
+use super::graph::{Edge, EdgeKind, Graph, Leaders, Node};
 use super::label::Label;
 use super::statements::Statements;
-use crate::base::index::{Idx, IndexVec};
+use crate::base::index::{Idx, IndexVec, ids};
+use crate::syntax::dialect::Dialect;
 
 pub struct Grouping {
     /// Each block's first and last statement.
@@ -36,11 +38,14 @@ pub fn runs(program: &Statements) -> Vec<Run> {
     let goes_on = |from: NodeId, to: NodeId| {
         let is_straight = program.edges_from(from) == [Edge { from, to, kind: EdgeKind::Plain }];
         let is_jump = matches!(program.block(from), Block::Test(_) | Block::Goto | Block::Break | Block::Continue);
-        let is_named = program.body[program.ids[to]].is_target || program.place(to).is_some();
+        let statement = &program.body[program.ids[to]];
+        let is_placed = statement.place.is_some() && program.leaders == Leaders::Places;
+        let is_named =
+            program.is_first_node(to) && (statement.is_target || is_placed || !statement.op.phis().is_empty());
         is_straight && !is_jump && !is_final[from] && arrivals[to] == 1 && to != program.init && !is_named
     };
     let mut runs: Vec<Run> = Vec::new();
-    for node in program.nodes.ids() {
+    for node in ids(program.written_count()) {
         match runs.last_mut() {
             Some(run) if goes_on(run.last, node) => run.last = node,
             _ => runs.push(Run { first: node, last: node, name: Rc::default() }),
@@ -48,6 +53,17 @@ pub fn runs(program: &Statements) -> Vec<Run> {
     }
     name(program, &mut runs);
     runs
+}
+
+impl Statements {
+    /// Whether each statement has a place, and some of those alone keep it from the block before it.
+    pub fn has_place_on_every_line(&self) -> bool {
+        let statements = || self.body.order().map(|id| &self.body[id]);
+        let is_idle = |statement: &Statement| !statement.is_target;
+        self.source.dialect == Dialect::Sheet
+            && statements().all(|statement| statement.place.is_some())
+            && statements().skip(1).any(is_idle)
+    }
 }
 
 fn name(program: &Statements, runs: &mut [Run]) {
@@ -69,7 +85,7 @@ fn name(program: &Statements, runs: &mut [Run]) {
 
 /// The graph of the basic blocks.
 pub fn group(program: &Statements) -> (Graph, Grouping) {
-    let mut graph = Graph::clone(program);
+    let mut graph = Graph::clone(&program.written_graph());
     let mut ends = IndexVec::default();
     let mut block_of = IndexVec::default();
     graph.nodes = IndexVec::default();

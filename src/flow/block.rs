@@ -1,12 +1,17 @@
 //! What a statement does, and the variables that it does it to.
 
 use crate::base::index::{Idx, index_type};
-use crate::base::int::Int;
-use crate::syntax::ast::Choice;
+use crate::syntax::ast::{Choice, Mark};
+pub use crate::syntax::types::VariableKind;
+use crate::syntax::types::{Declared, Type};
 
 index_type! {
     /// A node of one flow graph, numbered in the order of the text. Labels are only for people.
     NodeId
+}
+index_type! {
+    /// A statement of a [`Body`](super::body::Body), in all its versions.
+    StmtId
 }
 index_type! {
     /// A global, or a parameter, local or temporary of one procedure.
@@ -49,6 +54,8 @@ pub enum Block {
     Assume(Expr),
     Assert(Expr),
     Test(Expr),
+    /// It does nothing itself: its target has got the value on the way here. See [`Statements::copies`](super::Statements::copies).
+    Phi(Box<Phi>),
     /// The first of the two nodes that a flow graph has for a call.
     Call(SiteId),
     /// Where a call comes back.
@@ -59,6 +66,16 @@ pub enum Block {
     Goto,
     /// A `return` that hands nothing to a caller. One that does assigns its function's [`VariableKind::Result`].
     Ret(Option<Expr>),
+}
+
+/// `x₃ := φ(x₁, x₂)`: the target gets the operand of the statement that control came from.
+#[derive(Clone, Debug)]
+pub struct Phi {
+    pub label: u32,
+    pub mark: Mark,
+    pub target: VarId,
+    /// One for each way in. On a way without a value, it is the target itself.
+    pub operands: Vec<(StmtId, Expr)>,
 }
 
 /// A call that is not followed: of an undeclared function, or of any function under `--function`.
@@ -90,7 +107,9 @@ impl Block {
             }
             Self::External(call) => (None, &call.arguments),
             Self::Ret(value) => (value.as_ref(), &[]),
-            Self::Choose(..) | Self::Read(_) | Self::Call(_) | Self::Return(_) | Self::Goto => (None, &[]),
+            Self::Choose(..) | Self::Read(_) | Self::Call(_) | Self::Return(_) | Self::Goto | Self::Phi(_) => {
+                (None, &[])
+            }
             Self::Skip | Self::Stop | Self::Break | Self::Continue | Self::Entry | Self::Exit => (None, &[]),
         }
     }
@@ -117,7 +136,7 @@ impl Block {
             Self::Store(a, b) | Self::StoreThrough(a, b) => (&mut [], vec![a, b]),
             Self::External(call) => (&mut call.targets, call.arguments.iter_mut().collect()),
             Self::Ret(value) => (&mut [], value.iter_mut().collect()),
-            Self::Call(_) | Self::Return(_) | Self::Goto => (&mut [], Vec::new()),
+            Self::Call(_) | Self::Return(_) | Self::Goto | Self::Phi(_) => (&mut [], Vec::new()),
             Self::Skip | Self::Stop | Self::Break | Self::Continue | Self::Entry | Self::Exit => (&mut [], Vec::new()),
         }
     }
@@ -129,29 +148,30 @@ pub struct Variable {
     /// `MAIN` for a global.
     pub scope: ProcId,
     pub kind: VariableKind,
+    pub ty: Type,
+    /// Whether the language starts it at 0.
+    pub is_zeroed: bool,
     /// Whether its address is taken anywhere in the file.
     pub escapes: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum VariableKind {
-    Scalar,
-    /// One value stands for all elements. With its size, if that is declared.
-    Array(Option<Int>),
-    /// `$1`, `$2`: holds the value of an inner call.
-    Temporary,
-    /// Holds what a function's `return` gives.
-    Result,
-}
-
 impl Variable {
+    pub fn new(name: String, scope: ProcId, Declared { kind, ty, is_zeroed }: Declared) -> Self {
+        Self { name, scope, kind, ty, is_zeroed, escapes: false }
+    }
+
     pub fn is_array(&self) -> bool {
         matches!(self.kind, VariableKind::Array(_))
     }
 
-    /// Whether the user's text has no such variable.
+    /// A record or a function has only an address.
+    pub fn has_value(&self) -> bool {
+        !matches!(self.kind, VariableKind::Record(_) | VariableKind::Function)
+    }
+
+    /// Whether it is no variable of the user's text that holds a value.
     pub fn is_hidden(&self) -> bool {
-        matches!(self.kind, VariableKind::Temporary | VariableKind::Result)
+        !matches!(self.kind, VariableKind::Scalar | VariableKind::Array(_))
     }
 }
 

@@ -9,7 +9,7 @@ use super::statements::Statements;
 use crate::base::error::Result;
 use crate::base::index::Idx;
 use crate::base::lists::Lists;
-use crate::syntax::expr::Arith;
+use crate::syntax::expr::{Arith, Fill};
 
 impl Statements {
     pub fn is_pointer(&self, variable: VarId) -> bool {
@@ -104,7 +104,7 @@ impl Statements {
             for expr in self.expressions(id) {
                 expr.walk(&mut |part| match part {
                     Expr::Deref(pointer, _) => pending.extend(holder(pointer, memory)),
-                    Expr::Alloc(true, content) => copies.extend(content.iter().map(|value| (memory, value))),
+                    Expr::Alloc(Fill::Operand, content) => copies.extend(content.iter().map(|value| (memory, value))),
                     Expr::Address(variable) => flows.push((memory, *variable)),
                     _ => {}
                 });
@@ -147,6 +147,7 @@ fn holder(address: &Expr, memory: VarId) -> Option<VarId> {
     match address {
         Expr::Var(variable) | Expr::Index(variable, _) => Some(*variable),
         Expr::Deref(..) => Some(memory),
+        Expr::Field(pointer, _) => holder(pointer, memory),
         Expr::Arith(Arith::Add, left, right) if matches!(**left, Expr::Number(_)) => holder(right, memory),
         Expr::Arith(Arith::Add | Arith::Sub, left, _) => holder(left, memory),
         _ => None,

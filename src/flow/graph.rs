@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::block::{Expr, MAIN, NodeId, ProcId, Shape, SiteId, VarId, Variable};
 use super::label::Label;
 use super::source::{BARE_INPUT, Source};
@@ -89,11 +91,23 @@ pub enum Book {
     Dragon,
 }
 
+/// Which places start a basic block.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Leaders {
+    #[default]
+    Places,
+    /// Only those that something jumps to.
+    Jumps,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     pub source: Rc<Source>,
     pub book: Book,
+    pub leaders: Leaders,
     pub variables: IndexVec<VarId, Variable>,
+    /// See [`Graph::fields_of`].
+    pub(super) fields: FxHashMap<VarId, Vec<(Rc<str>, VarId)>>,
     /// Variables sorted by name.
     pub alphabet: Vec<VarId>,
     pub procedures: IndexVec<ProcId, Procedure>,
@@ -230,8 +244,15 @@ impl Graph {
         [MAIN, scope].contains(&self.variables[variable].scope)
     }
 
-    /// The globals and the scope's own variables, sorted by name.
+    /// The globals and the scope's own variables that hold values, sorted by name.
     pub fn visible(&self, scope: ProcId) -> impl Iterator<Item = VarId> {
-        self.alphabet.iter().copied().filter(move |&variable| self.in_scope(variable, scope))
+        let is_visible =
+            move |&variable: &VarId| self.in_scope(variable, scope) && self.variables[variable].has_value();
+        self.alphabet.iter().copied().filter(is_visible)
+    }
+
+    /// The fields of a record whose address is taken, each by its name.
+    pub fn fields_of(&self, record: VarId) -> &[(Rc<str>, VarId)] {
+        self.fields.get(&record).map_or(&[], Vec::as_slice)
     }
 }

@@ -47,8 +47,7 @@ impl Statements {
             (Some(divisor), None) => divisor == Int::ZERO,
             (Some(index), Some((_, size))) => index < Int::ZERO || index >= *size,
         };
-        let is_unsafe =
-            |part: &Expr| matches!(part, Expr::Deref(..)) || (matches!(part, Expr::Rand(..)) && part.is_partial());
+        let is_unsafe = |part: &Expr| matches!(part, Expr::Deref(..)) || (!is_risky(part) && part.is_partial());
         self.hazards(node).iter().any(is_possible) || self.expressions(node).any(|expr| expr.contains(&is_unsafe))
     }
 

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use super::block::{Block, MAIN, NodeId, Shape, SiteId};
+use rustc_hash::FxHashMap;
+
+use super::block::{Block, MAIN, NodeId, Shape, SiteId, VarId, VariableKind};
 use super::body::{Body, Op, StmtId, Target};
 use super::cycles::cut_cycles;
 use super::graph::{CallSite, Edge, EdgeKind, Graph, Node, Procedure};
@@ -11,26 +13,27 @@ use super::source::Source;
 use super::statements::{Pointers, Statements};
 use crate::base::index::{Idx, IndexVec};
 
-/// Each statement's first and last node. They differ for a call.
+/// Each statement's first and last node. They differ for a call and for φs.
 type Nodes = IndexVec<StmtId, (NodeId, NodeId)>;
 
 impl Statements {
     pub fn new(source: Rc<Source>, body: &Body) -> Self {
-        let body = body.without_phis();
         let mut graph =
             Graph { source, variables: body.variables().map(|(_, own)| own.clone()).collect(), ..Graph::default() };
         let mut statements = Self::default();
-        let nodes = statements.add_nodes(&body, &mut graph);
-        add_procedures(&body, &nodes, &mut graph);
-        add_edges(&body, &nodes, &mut graph);
-        mark_loop_heads(&mut graph);
+        let nodes = statements.add_nodes(body, &mut graph);
         graph.by_label = graph.nodes.ids().collect();
+        statements.add_copies(body, &nodes, &mut graph);
+        add_procedures(body, &nodes, &mut graph);
+        link_fields(&mut graph);
+        add_edges(body, &nodes, &mut graph);
+        mark_loop_heads(&mut graph);
         graph.by_label.sort_by_key(|&node| &graph.nodes[node].label);
         graph.alphabet = graph.variables.ids().collect();
         graph.alphabet.sort_by_key(|&variable| &graph.variables[variable].name);
 
         statements.graph = Rc::new(graph);
-        statements.body = body;
+        statements.body = body.clone();
         let summary = |block: &Rc<Block>| match &**block {
             Block::External(call) => call.summary.clone().map(Box::new),
             _ => None,
@@ -60,6 +63,11 @@ impl Statements {
                 Op::Block(block) => {
                     let node = add(statement.label, block.clone());
                     (node, node)
+                }
+                Op::Phis(phis) => {
+                    let all: Vec<NodeId> =
+                        phis.iter().map(|phi| add(phi.label, Rc::new(Block::Phi(Box::new(phi.clone()))))).collect();
+                    (all[0], all[all.len() - 1])
                 }
                 Op::Call(call) => {
                     let site = SiteId::new(graph.sites.len());
@@ -96,7 +104,9 @@ fn add_procedures(body: &Body, nodes: &Nodes, graph: &mut Graph) {
     });
     for (node, Node { scope, .. }) in graph.nodes.enumerated() {
         graph.procedures[*scope].nodes.push(node);
-        graph.procedures[*scope].exit = node;
+        if node.index() < graph.by_label.len() {
+            graph.procedures[*scope].exit = node;
+        }
     }
     for (procedure, header) in graph.procedures.iter_mut().zip(body.procedures()) {
         if let Some(exit) = header.exit {
@@ -115,6 +125,28 @@ fn add_procedures(body: &Body, nodes: &Nodes, graph: &mut Graph) {
     graph.init = graph.procedures[MAIN].entry;
 }
 
+/// `r.f` is a field of the record `r`, and `r.f$2` one of `r$2`. A pointer to a record reaches all its fields.
+fn link_fields(graph: &mut Graph) {
+    let mut records = FxHashMap::default();
+    for (id, variable) in graph.variables.enumerated() {
+        if matches!(variable.kind, VariableKind::Record(_)) {
+            records.insert((variable.scope, variable.name.clone()), id);
+        }
+    }
+    for (id, variable) in graph.variables.enumerated().filter(|_| !records.is_empty()) {
+        let Some((stem, last)) = variable.name.rsplit_once('.') else { continue };
+        let (field, suffix) = last.split_at(last.find('$').unwrap_or(last.len()));
+        if let Some(&record) = records.get(&(variable.scope, format!("{stem}{suffix}"))) {
+            graph.fields.entry(record).or_default().push((field.into(), id));
+        }
+    }
+    let mut pending: Vec<VarId> = records.into_values().filter(|&record| graph.variables[record].escapes).collect();
+    while let Some(variable) = pending.pop() {
+        graph.variables[variable].escapes = true;
+        pending.extend(graph.fields_of(variable).iter().map(|&(_, field)| field));
+    }
+}
+
 fn nested(shapes: &[Shape<StmtId>], nodes: &Nodes) -> Vec<Shape> {
     let mut all = Vec::with_capacity(shapes.len());
     let inner = |shapes: &[Shape<StmtId>]| nested(shapes, nodes);
@@ -126,16 +158,17 @@ fn nested(shapes: &[Shape<StmtId>], nodes: &Nodes) -> Vec<Shape> {
             Shape::While { body, step, .. } => Shape::While { test, body: inner(body), step: inner(step) },
             Shape::Repeat { body, again, .. } => Shape::Repeat { body: inner(body), test, again: *again },
         });
-        if last != test {
-            all.push(Shape::Block(last));
-        }
+        all.extend((test.index()..last.index()).map(|node| Shape::Block(NodeId::new(node + 1))));
     }
     all
 }
 
 fn add_edges(body: &Body, nodes: &Nodes, graph: &mut Graph) {
     for id in body.order() {
-        let from = nodes[id].1;
+        let (first, from) = nodes[id];
+        for at in (first.index()..from.index()).filter(|_| matches!(body[id].op, Op::Phis(_))) {
+            graph.edges.push(Edge { from: NodeId::new(at), to: NodeId::new(at + 1), kind: EdgeKind::Plain });
+        }
         for (outcome, to) in body[id].terminator.exits() {
             let kind = outcome.map_or(EdgeKind::Plain, EdgeKind::Branch);
             match to {

@@ -6,15 +6,15 @@
 //! 3: x := x + 1; goto 2;
 //! ```
 //!
-//! Reading the text gives the same labels, blocks and edges. A `break` or `continue` comes back as a `goto`, a φ as
-//! its copies, and a name that cannot be read as [another](super::spelling). A place with such a name is left out.
+//! Reading the text gives the same labels, blocks and edges. A `break` or `continue` comes back as a `goto`, and a
+//! name that cannot be read as [another](super::spelling). A place with such a name is left out.
 #![cfg_attr(not(test), allow(dead_code, reason = "no command changes a program's statements"))]
 
 use std::collections::BTreeSet;
 
 use dashu_ratio::RBig;
 
-use super::block::{Block, Expr, MAIN, ProcId, VarId, VariableKind};
+use super::block::{Block, Expr, MAIN, Phi, ProcId, VarId, VariableKind};
 use super::body::{Body, Call, Op, StmtId, Target, Terminator};
 use super::spelling::{Spelling, is_place};
 use super::statements::Statements;
@@ -173,7 +173,7 @@ impl Printer<'_> {
         if header.is_function {
             // `return a` declares the result, unless a statement has to name it.
             let is_result = |id: &VarId| body[*id].kind == VariableKind::Result;
-            let mut giving = ids.iter().filter(|&&id| body[id].op.written().iter().any(is_result)).peekable();
+            let mut giving = ids.iter().filter(|&&id| body[id].op.written().any(|id| is_result(&id))).peekable();
             let is_implied = giving.peek().is_some() && giving.all(|&id| self.returned(id).is_some());
             let results = if is_implied { &[][..] } else { &header.results };
             self.line(Some(body[header.entry].label), &self.function_header(&header.name, &header.values, results));
@@ -269,6 +269,7 @@ impl Printer<'_> {
     fn action(&self, id: StmtId) -> String {
         let block = match Spelling::operation(&self.body[id].op) {
             Op::Call(call) => return format!("[{}]^{}_{}", self.call(&call), self.body[id].label, call.return_label),
+            Op::Phis(phis) => return join(phis.iter().map(|phi| self.phi(phi)), "; "),
             Op::Block(block) => block,
         };
         match &*block {
@@ -276,6 +277,11 @@ impl Printer<'_> {
             Block::Print(Expr::Opaque(name, all)) if name.is_empty() && all.is_empty() => "print()".to_string(),
             other => other.text(&|id| self.name(id)),
         }
+    }
+
+    fn phi(&self, phi: &Phi) -> String {
+        let operand = |(from, value): &(StmtId, Expr)| format!("{}: {}", self.body[*from].label, self.expr(value));
+        format!("[{} := φ({})]^{}", self.name(&phi.target), join(phi.operands.iter().map(operand), ", "), phi.label)
     }
 
     fn call(&self, call: &Call) -> String {

@@ -33,12 +33,8 @@ impl Deref for Program {
 }
 
 impl Program {
-    pub fn parse(name: &str, text: &str) -> Result<Self> {
-        Statements::parse(name, text).map(|statements| Self::by_statements(&Rc::new(statements)))
-    }
-
     pub fn by_statements(statements: &Rc<Statements>) -> Self {
-        Self { graph: statements.graph.clone(), statements: statements.clone(), grouping: None }
+        Self { graph: statements.written_graph(), statements: statements.clone(), grouping: None }
     }
 
     pub fn by_blocks(statements: &Rc<Statements>) -> Self {
@@ -80,6 +76,7 @@ impl Program {
 
     /// The node that has this statement.
     pub fn node_with(&self, statement: NodeId) -> NodeId {
+        let statement = self.statements.phi_of(statement).unwrap_or(statement);
         self.grouping.as_ref().map_or(statement, |grouping| grouping.block_of[statement])
     }
 
@@ -102,6 +99,11 @@ impl Program {
 
     pub fn closing(&self, node: NodeId) -> &Block {
         self.statements.block(self.ends(node).1)
+    }
+
+    /// The statements that φs carry out on the edge between two nodes, in order.
+    pub fn copies(&self, from: NodeId, to: NodeId) -> impl DoubleEndedIterator<Item = NodeId> + Clone + use<> {
+        self.statements.copies(self.ends(from).1, self.ends(to).0)
     }
 
     /// The node's statements in the core spelling.
@@ -131,7 +133,10 @@ impl Program {
                 basic::runs(&self.statements).iter().find(|run| run.name == *name).map(|run| run.first)
             }
         };
-        let found = self.labelled(label).or_else(|| statement().map(|statement| self.node_with(statement)));
+        // LLVM names blocks by numbers.
+        let numbered = || self.labelled(&Label::Name(label.to_string().into()));
+        let found =
+            self.labelled(label).or_else(numbered).or_else(|| statement().map(|statement| self.node_with(statement)));
         found.ok_or_else(|| Error::new(format!("the program has no label {label}")))
     }
 }

@@ -7,7 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::block::{Block, Expr, MAIN, ProcId, VarId};
 use super::body::{Body, Op};
+use super::source::Reading;
 use super::statements::Statements;
+use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::syntax::OPERATION;
 
@@ -104,9 +106,13 @@ fn free_name(wanted: &str, is_free: impl Fn(&str) -> bool) -> String {
     name
 }
 
+fn probe(text: &str) -> Result<Statements> {
+    Statements::read("", text, &Reading::default())
+}
+
 /// Which words are special depends on their place, so the reader itself is asked.
 fn reads_as(lines: &[String], is_meant: impl Fn(&Statements) -> bool) -> bool {
-    Statements::parse("", &lines.join(";\n")).is_ok_and(|program| {
+    probe(&lines.join(";\n")).is_ok_and(|program| {
         is_meant(&program) && program.nodes.ids().map(|node| program.text(node)).eq(lines.iter().cloned())
     })
 }
@@ -116,7 +122,7 @@ fn is_variable(name: &str) -> bool {
     let indexed = [format!("{name}[0] := {name}[1]")];
     let read = [format!("print {name} + 1"), format!("assume {name}")];
     let written = [format!("{name} := {name}"), format!("read {name}")];
-    let is_declared = Statements::parse("", &format!("var {name};\nif {name} goto exit else goto exit;\nskip")).is_ok();
+    let is_declared = probe(&format!("var {name};\nif {name} goto exit else goto exit;\nskip")).is_ok();
     is_declared && reads_as(&read, has_it) && reads_as(&written, has_it) && reads_as(&indexed, has_it)
 }
 
@@ -126,7 +132,7 @@ fn is_function(name: &str) -> bool {
 }
 
 pub fn is_place(name: &str) -> bool {
-    let program = Statements::parse("", &format!("1: skip;\n{name}:\n2: skip; goto 1;"));
+    let program = probe(&format!("1: skip;\n{name}:\n2: skip; goto 1;"));
     let is_read = program.is_ok_and(|program| program.nodes.ids().any(|node| program.place(node) == Some(name)));
     is_read && !name.eq_ignore_ascii_case("exit")
 }

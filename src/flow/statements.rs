@@ -3,14 +3,17 @@
 use std::ops::Deref;
 use std::rc::Rc;
 
-use super::block::{Access, Block, NodeId, SiteId, VarId};
+use super::block::{Access, Block, Expr, NodeId, SiteId, VarId};
 use super::body::{Body, Start, StmtId};
+use super::copies::Copies;
 use super::graph::Graph;
 use crate::base::error::Error;
+use crate::base::index::Idx;
 use crate::base::index::IndexVec;
 use crate::base::lists::Lists;
 use crate::syntax::ast::{Mark, Span};
 use crate::syntax::expr::Occurrence;
+use crate::syntax::types::Bounded;
 
 #[derive(Clone, Default)]
 pub struct Statements {
@@ -18,6 +21,7 @@ pub struct Statements {
     pub(super) body: Body,
     pub(super) blocks: IndexVec<NodeId, Rc<Block>>,
     pub(super) ids: IndexVec<NodeId, StmtId>,
+    pub(super) copies: Copies,
     pub(super) pointers: Pointers,
     pub mentions: Mentions,
     pub caller: Caller,
@@ -73,6 +77,10 @@ impl Deref for Statements {
 }
 
 impl Statements {
+    pub fn body(&self) -> &Body {
+        &self.body
+    }
+
     pub fn start(&self) -> &Start {
         self.body.start()
     }
@@ -85,12 +93,26 @@ impl Statements {
     /// Where the statement stands in the text. One that an edit has made stands nowhere.
     pub fn mark(&self, node: NodeId) -> &Mark {
         static NOWHERE: Mark = Mark { span: Span { start: 0, end: 0 }, bracketed: false, labels: Vec::new() };
+        if let Block::Phi(phi) = self.block(self.phi_of(node).unwrap_or(node)) {
+            return &phi.mark;
+        }
         self.source.marks.get(self.ids[node]).unwrap_or(&NOWHERE)
     }
 
     /// The name of the place that stands before the node, such as `L1`.
     pub fn place(&self, node: NodeId) -> Option<&str> {
-        self.body[self.ids[node]].place.as_deref().filter(|_| !matches!(self.block(node), Block::Return(_)))
+        self.body[self.ids[node]].place.as_deref().filter(|_| self.is_first_node(node))
+    }
+
+    /// A call has two nodes, and the φs of a join one each.
+    pub(super) fn is_first_node(&self, node: NodeId) -> bool {
+        let follows = node.index() > 0 && self.ids[NodeId::new(node.index() - 1)] == self.ids[node];
+        !follows && self.phi_of(node).is_none()
+    }
+
+    /// The parts of the statement's expressions that the language keeps within a type.
+    pub fn bounds(&self, node: NodeId) -> &[Bounded<Expr>] {
+        if self.is_first_node(node) { &self.body[self.ids[node]].bounds } else { &[] }
     }
 
     /// `None` if the statement touches only what it names.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 
 use super::block::{Block, Expr, MAIN};
-use super::body::{Body, Op, Phi, StmtId, Target};
+use super::body::{Body, Op, StmtId, Target};
 use super::{EdgeKind, Statements};
 use crate::analysis::Boundary;
 use crate::base::int::Int;
@@ -27,7 +27,7 @@ const SAMPLES: &[&str] = &[
 ];
 
 fn parse(text: &str) -> Statements {
-    Statements::parse("test", text).unwrap_or_else(|error| panic!("{error}\n{text}"))
+    Statements::read("test", text, &Default::default()).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
 fn texts() -> Vec<String> {
@@ -123,7 +123,7 @@ fn any_folder_of_programs_reads_back() {
     while let Some(path) = pending.pop() {
         pending.extend(std::fs::read_dir(&path).into_iter().flatten().map(|entry| entry.unwrap().path()));
         let text = std::fs::read_to_string(&path).unwrap_or_default();
-        let Ok(program) = Statements::parse("test", &text) else { continue };
+        let Ok(program) = Statements::read("test", &text, &Default::default()) else { continue };
         let check = || {
             program.body.verify().unwrap();
             assert_reads_back(&assert_reads_back(&program, false), true);
@@ -217,32 +217,6 @@ fn a_block_that_is_added_and_removed_changes_no_run() {
 }
 
 #[test]
-fn phis_act_at_once() {
-    let program = parse("1: i := 0; a := 0; b := 0\n4: if i = 3 goto 6\n5: i := i + 1; goto 4\n6: print a, b");
-    let [a, b] = ["a", "b"].map(|name| program.global(name).unwrap());
-    let [before, head, back] = [3, 4, 5].map(|label| labelled(&program.body, label));
-    let phi = |target, first: i64, then| Phi {
-        target,
-        operands: vec![(before, Expr::Number(Int::from(first))), (back, Expr::Var(then))],
-    };
-    let mut editor = program.body.edit();
-    editor.set_phis(head, vec![phi(a, 1, b), phi(b, 2, a)]);
-    let swapping = numbered(&program, &editor.snapshot());
-    assert_eq!(output(&swapping), output(&parse("print 2, 1")));
-    assert_eq!(output(&assert_reads_back(&swapping, true)), output(&swapping));
-
-    // The operands follow their edges.
-    let between = editor.insert_on_edge(back, Target::Statement(head), Block::Skip);
-    editor.remove(before);
-    editor.verify().unwrap();
-    assert_eq!(output(&numbered(&program, &editor.snapshot())), output(&swapping));
-    editor.remove(between);
-    editor.decide(head, true);
-    assert_eq!(editor.remove_unreachable(), [back]);
-    assert_eq!(output(&numbered(&program, &editor.finish().unwrap())), output(&parse("print 1, 2")));
-}
-
-#[test]
 fn the_verifier_names_the_broken_rule() {
     let program = parse("proc p(val v) is^1 [skip]^2 end^3; [x := 1]^4; if [x < 2]^5 then [call p(x)]^6_7");
     let body = &program.body;
@@ -259,8 +233,4 @@ fn the_verifier_names_the_broken_rule() {
     let Op::Call(mut call) = body[labelled(body, 6)].op.clone() else { panic!("6 is a call") };
     Rc::make_mut(&mut call).arguments.clear();
     assert!(fault(6, Op::Call(call)).contains("the arguments do not fit"));
-
-    let mut editor = body.edit();
-    editor.set_phis(labelled(body, 5), vec![Phi { target: program.global("x").unwrap(), operands: Vec::new() }]);
-    assert!(editor.verify().unwrap_err().to_string().contains("one operand for each way in"));
 }

@@ -19,7 +19,13 @@ impl Graph {
     }
 
     pub fn show(&self, expr: &Expr, scope: ProcId) -> String {
-        expr.rename(&mut |&variable| self.name_in(variable, scope)).to_string()
+        expr.rename(&mut |&variable| self.operand_name(variable, scope)).to_string()
+    }
+
+    /// LLVM's `%3` keeps its `%` where it could be taken for a number.
+    fn operand_name(&self, variable: VarId, scope: ProcId) -> String {
+        let name = self.name_in(variable, scope);
+        if name.starts_with(|c: char| c.is_ascii_digit()) { format!("%{name}") } else { name }
     }
 
     /// `(1,2)`, or `(4;1)` between procedures, as in the textbook.
@@ -54,6 +60,9 @@ impl Block {
             Self::Assume(condition) => format!("assume {}", show(condition)),
             Self::Assert(condition) => format!("assert {}", show(condition)),
             Self::Test(value) | Self::Use(value) => show(value),
+            Self::Phi(phi) => {
+                format!("{} := φ({})", name(&phi.target), join(phi.operands.iter().map(|(_, value)| show(value)), ", "))
+            }
             Self::Call(_) => "call".to_string(),
             Self::Entry => "is".to_string(),
             Self::Exit => "end".to_string(),
@@ -68,7 +77,7 @@ impl Statements {
     /// The block in the core spelling.
     pub fn text(&self, node: NodeId) -> String {
         let scope = self.scope(node);
-        let name = |variable: &VarId| self.name_in(*variable, scope);
+        let name = |variable: &VarId| self.operand_name(*variable, scope);
         let show = |expr: &Expr| self.show(expr, scope);
         match self.block(node) {
             Block::Assign(target, value) if self.variables[*target].kind == VariableKind::Result => {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::block::{Block, Expr, NodeId};
-use super::graph::{Book, EdgeKind};
+use super::graph::{Book, EdgeKind, Leaders};
 use super::program::Program;
 use super::statements::Statements;
 use crate::base::int::Int;
@@ -14,6 +14,7 @@ pub struct Variant {
     /// A test such as `true` has only the edge that it takes.
     pub decides_constant_tests: bool,
     pub book: Book,
+    pub leaders: Leaders,
 }
 
 /// The value of an expression that reads nothing and cannot fail.
@@ -38,6 +39,7 @@ pub(super) fn constant(expr: &Expr) -> Option<Int> {
         | Expr::Index(..)
         | Expr::Address(_)
         | Expr::Deref(..)
+        | Expr::Field(..)
         | Expr::Null
         | Expr::Alloc(..)
         | Expr::Coin(_)
@@ -50,8 +52,10 @@ impl Statements {
     /// The statements keep their nodes in every variant.
     pub fn variant(self: &Rc<Self>, variant: Variant) -> Program {
         let mut statements = self.clone();
-        if variant.book != self.book {
-            Rc::make_mut(&mut Rc::make_mut(&mut statements).graph).book = variant.book;
+        if variant.book != self.book || variant.leaders != self.leaders {
+            let graph = Rc::make_mut(&mut Rc::make_mut(&mut statements).graph);
+            graph.book = variant.book;
+            graph.leaders = variant.leaders;
         }
         if variant.decides_constant_tests {
             Rc::make_mut(&mut statements).drop_impossible_edges();

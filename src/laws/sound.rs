@@ -156,7 +156,7 @@ impl Trial<'_> {
             before = store(program, &machine)?;
             let (site, summary) = match edge.kind {
                 EdgeKind::Plain | EdgeKind::Branch(_) => {
-                    value = after;
+                    value = program.copies(edge.from, node).fold(after, |value, copy| analysis.transfer(copy, &value));
                     continue;
                 }
                 EdgeKind::Call(site) => {

@@ -107,9 +107,11 @@ impl Forward {
             Expr::Opaque(op, _) => {
                 Err(self.error(place, format!("a test depends on `{op}`, which has no distribution")))
             }
-            Expr::Index(..) | Expr::Deref(..) | Expr::Address(_) | Expr::Null | Expr::Alloc(..) => Err(self
-                .error(place, "a test depends on an array or a pointer, which has no distribution".to_string())
-                .hint("give the test's probability with --branch")),
+            Expr::Index(..) | Expr::Deref(..) | Expr::Field(..) | Expr::Address(_) | Expr::Null | Expr::Alloc(..) => {
+                Err(self
+                    .error(place, "a test depends on an array or a pointer, which has no distribution".to_string())
+                    .hint("give the test's probability with --branch"))
+            }
             Expr::Coin(chance) => {
                 let chance = Weight::from(chance.clone());
                 let sides = [(Int::ZERO, &Weight::ONE - &chance), (Int::ONE, chance)];

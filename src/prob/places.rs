@@ -46,6 +46,9 @@ fn is_constant(condition: &Expr) -> bool {
 
 impl Places {
     pub fn new(program: &Rc<Statements>) -> Result<Self> {
+        if let Some(node) = program.nodes.ids().find(|&node| matches!(program.block(node), Block::Phi(_))) {
+            return Err(program.error_at(node, "the linear equations cannot take a φ, whose value depends on the edge"));
+        }
         let by_node = program.nodes.map(|_| Vec::new());
         let mut places =
             Self { program: program.clone(), contexts: IndexVec::default(), places: IndexVec::default(), by_node };

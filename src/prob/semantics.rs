@@ -224,6 +224,7 @@ impl Semantics for Forward {
             | Block::Use(_)
             | Block::Ret(_) => Ok(vec![(state.clone(), &Weight::ONE - &failure)]),
             Block::Skip
+            | Block::Phi(_)
             | Block::Stop
             | Block::Break
             | Block::Continue

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use super::Assumptions;
-use crate::analysis::Start;
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
@@ -170,7 +169,7 @@ fn slot(program: &Statements, assumptions: &Assumptions, variable: VarId, option
     let given = assumptions.ranges.iter().chain(&program.start().ranges).find(|range| range.0 == *name);
     let mut range = given.map(|(_, low, high)| (low.clone(), high.clone()));
     let is_own = program.variables[variable].scope == MAIN && !program.start().parameters.contains(&variable);
-    let starts_at_zero = assumptions.boundary.start == Start::Zero && is_own;
+    let starts_at_zero = assumptions.boundary.start.zeroes(&program.variables[variable]) && is_own;
     let given_input = assumptions.boundary.inputs.iter().find(|(known, _)| *known == variable);
     let is_given = given_input.is_some();
     let input = match given_input.map(|(_, input)| (&input.low, &input.high)) {
@@ -226,7 +225,8 @@ fn kept_variables(program: &Statements, assumptions: &Assumptions, watched: &[No
             | Block::Use(_)
             | Block::Call(_)
             | Block::Return(_) => {}
-            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {}
+            Block::Skip | Block::Phi(_) | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {
+            }
             Block::StoreIndex(..) | Block::StoreThrough(..) | Block::External(_) | Block::Goto | Block::Ret(_) => {}
         }
     }

@@ -19,6 +19,7 @@ const MAX_WORKLIST: usize = 10_000;
 pub const ALWAYS: &[&str] = &[
     "version",
     "analysis",
+    "dialect",
     "status",
     "steps",
     "notices",
@@ -123,6 +124,7 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
     Some(match (field, engine.probabilities()) {
         ("version", _) => json!(1),
         ("analysis", _) => json!(debugger.options().analysis.name),
+        ("dialect", _) => json!(program.source.dialect.name()),
         ("status", _) => json!(debugger.status().name()),
         ("steps" | "step", _) => json!(debugger.step()),
         ("end", _) => json!(engine.table(When::Now).end(true)?),

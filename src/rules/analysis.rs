@@ -11,7 +11,7 @@ use super::shape::Shape;
 use super::tree::{Mistake, Sort};
 use super::value::Value;
 use super::world::{Statement, World, variable_set};
-use crate::analysis::{Analysis, Boundary, Direction, KillGen, Start, Tests};
+use crate::analysis::{Analysis, Boundary, Direction, KillGen, Tests};
 use crate::base::error::{Error, Result};
 use crate::base::index::{Idx, IndexVec};
 use crate::base::int::Int;
@@ -153,10 +153,8 @@ impl UserAnalysis {
             return start;
         }
         // An input is what assigning it would give.
-        let mut inputs = Vec::new();
-        if boundary.start == Start::Zero {
-            inputs.extend(boundary.unset(program).into_iter().map(|variable| (variable, Interval::ZERO)));
-        }
+        let mut inputs: Vec<_> =
+            boundary.zeroed(program).into_iter().map(|variable| (variable, Interval::ZERO)).collect();
         inputs.extend(boundary.inputs.iter().cloned());
         let end = |bound: &Bound| match bound {
             Bound::At(number) => Box::new(Expr::Number(number.clone())),

@@ -105,7 +105,7 @@ impl UserAnalysis {
             (Shape::Map(values), Value::Map(own), Value::Map(travelling)) => {
                 let top = values.extreme(true, world);
                 let mut map = match callee {
-                    None => binding::enter(&world.program, site, own, Vec::new(), [&top, &top]),
+                    None => binding::enter(&world.program, site, own, Vec::new(), &top, |_| top.clone()),
                     Some(_) => binding::leave(&world.program, site, own, travelling, &top),
                 };
                 for (variable, after) in bound {

@@ -16,6 +16,7 @@ use crate::domain::bits::Bits;
 use crate::domain::fact::Fact;
 use crate::domain::shown::Shown;
 use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, Statements, VarId};
+use crate::syntax::expr::Fill;
 
 /// An expression or a block, taken apart for the patterns. `None` if only `_` matches it.
 pub type Parts = Option<(Construct, Vec<Value>)>;
@@ -148,9 +149,9 @@ impl World {
             Expr::Or(..) => Some((Construct::Binary(Operator::Or), operands)),
             Expr::Address(variable) => Some((Construct::Tagged(Tag::Address), vec![Value::Var(*variable)])),
             Expr::Null => Some((Construct::Null, Vec::new())),
-            Expr::Alloc(true, _) => Some((Construct::Alloc, operands)),
-            Expr::Alloc(false, _) => Some((Construct::Alloc, vec![self.intern(&Expr::Any)])),
-            Expr::Any | Expr::Truth(_) | Expr::Opaque(..) | Expr::Coin(_) => None,
+            Expr::Alloc(Fill::Operand, _) => Some((Construct::Alloc, operands)),
+            Expr::Alloc(Fill::Any | Fill::Zero, _) => Some((Construct::Alloc, vec![self.intern(&Expr::Any)])),
+            Expr::Any | Expr::Truth(_) | Expr::Opaque(..) | Expr::Coin(_) | Expr::Field(..) => None,
         };
         let id = self.expressions.borrow().things.len();
         let Numbering { numbers, things } = &mut *self.expressions.borrow_mut();
@@ -248,7 +249,7 @@ impl World {
             Block::Assume(_) => Some((Construct::Tagged(Tag::Assume), operands.clone())),
             Block::Assert(_) => Some((Construct::Tagged(Tag::Assert), operands.clone())),
             Block::Ret(Some(_)) => Some((Construct::Tagged(Tag::Return), operands.clone())),
-            Block::Skip => Some((Construct::Skip, Vec::new())),
+            Block::Skip | Block::Phi(_) => Some((Construct::Skip, Vec::new())),
             Block::Ret(None) | Block::Stop | Block::Break | Block::Continue | Block::Goto => None,
             Block::Call(_) | Block::Return(_) | Block::Entry | Block::Exit | Block::External(_) | Block::Use(_) => None,
         }

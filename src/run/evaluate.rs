@@ -8,7 +8,7 @@ use crate::base::int::Int;
 use crate::domain::Scalar;
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{Expr, VarId, VariableKind};
-use crate::syntax::expr::{Arith, Compare, Predicate};
+use crate::syntax::expr::{Arith, Compare, Fill, Predicate};
 
 /// Added to a gap for each operand that was skipped, so that getting past the first operand counts as progress.
 pub const SKIPPED: f64 = 1e12;
@@ -136,7 +136,8 @@ impl<'a> Machine<'a> {
             }
             Expr::Address(variable) => Value::address(self.homes[*variable]),
             Expr::Null => Value::address(NULL),
-            Expr::Alloc(holds, operands) => self.allocate(*holds, operands, chooser)?,
+            Expr::Field(pointer, _) => return Err(Stop::BadAddress(pointer, "has no such field")),
+            Expr::Alloc(fill, operands) => self.allocate(*fill == Fill::Operand, operands, chooser)?,
             Expr::Any | Expr::Opaque(..) => {
                 for operand in expr.operands() {
                     self.discard(operand, chooser)?;

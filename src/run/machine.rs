@@ -47,7 +47,7 @@ impl Beginning {
 
     fn unassigned(&self) -> Unset {
         match self.start {
-            Start::Unknown => Unset::Open(None),
+            Start::Unknown | Start::Language => Unset::Open(None),
             Start::Undefined => Unset::Undefined,
             Start::Zero => Unset::Is(Int::ZERO),
         }
@@ -219,7 +219,7 @@ impl<'a> Machine<'a> {
                     self.arguments.push(value);
                 }
             }
-            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Goto => {}
+            Block::Skip | Block::Phi(_) | Block::Stop | Block::Break | Block::Continue | Block::Goto => {}
             Block::Return(_) | Block::Entry | Block::Exit => {}
         }
         Ok(None)

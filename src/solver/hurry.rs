@@ -1,6 +1,6 @@
 //! The commonest steps in a tight loop: the worklist algorithm on its way up, in a program without procedures.
 //!
-//! Each does what `Turn::pop` does, less all that cannot happen here: no context, no script and no account.
+//! Each does what `Turn::pop` does, less all that cannot happen here: no context, no φ, no script and no account.
 
 use super::turn::{Arrival, Turn};
 use super::{Marks, Order, Phase, Point, Solver, State, Strategy};
@@ -18,6 +18,7 @@ impl<A: Analysis> Solver<A> {
             && state.queue.order() != Order::Source
             && state.guidance.is_empty()
             && !self.system.graph.program.has_procedures()
+            && !self.system.graph.program.statements().has_phis()
     }
 
     /// Takes up to `most` steps, and returns how many. It stops at a fault, after the heaviest value so far, and

@@ -6,6 +6,7 @@ use dashu_ratio::RBig;
 
 use super::Fault;
 use super::expr::{Arith, Compare, Expr};
+use super::types::{Bounded, Declared, Integer, Type};
 use crate::base::int::Int;
 use crate::base::text::{elide, join};
 
@@ -30,7 +31,8 @@ impl Span {
     }
 }
 
-/// `a[i]` is `Index` whether `a` is an array or a pointer, and `&a[i]` is `a + i`. A field is the name `r.f`.
+/// `a[i]` is `Index` whether `a` is an array or a pointer, and `&a[i]` is `a + i`. A field of a variable is the name
+/// `r.f`, and `p->f` is `Deref(Field(p, f))`. A function's name, with or without `&`, is its address.
 pub type Term<'s> = Expr<Leaf<'s>>;
 
 /// What stands in a term where the flow graph has a variable. Only a `Var` holds anything but a name.
@@ -38,13 +40,44 @@ pub type Term<'s> = Expr<Leaf<'s>>;
 pub enum Leaf<'s> {
     Name(&'s str),
     Call(Box<Call<'s>>),
-    /// `i++`, or with `is_prefix`, `++i`.
-    Bump {
-        name: &'s str,
-        op: Arith,
-        is_prefix: bool,
-        span: Span,
-    },
+    Bump(Box<Bump<'s>>),
+    /// Statements that run first, and the value after them: how `b ? x : y` and `(x = 1)` are read. What they declare
+    /// is in sight in the value.
+    After(Vec<Stmt<'s>>, Box<Term<'s>>),
+    /// The same as its value. Runs and findings check that it fits.
+    Bounded(Box<Bounded<Term<'s>>>),
+    /// `e.f`, where only inference can tell whether e is a record or points to one. `records` takes it out.
+    Member(Box<Term<'s>>, &'s str),
+    /// `{f: 1, g: 2}`. `records` takes it out.
+    Record(Vec<(&'s str, Term<'s>)>, Span),
+}
+
+/// `i++`, or with `is_prefix`, `++i`.
+#[derive(Clone, Debug)]
+pub struct Bump<'s> {
+    /// A name, an `Index`, a `Deref` or a `Load`.
+    pub place: Term<'s>,
+    pub op: Arith,
+    /// 1, but for a pointer to arrays.
+    pub by: Int,
+    pub is_prefix: bool,
+    /// The type that the new value is kept in, and whether it wraps. See [`Bounded`].
+    pub bound: Option<(Integer, bool)>,
+    pub span: Span,
+}
+
+impl<'s> Leaf<'s> {
+    /// The terms in it, without those of an `After`'s statements.
+    pub fn terms(&self) -> Vec<&Term<'s>> {
+        match self {
+            Self::Name(_) => Vec::new(),
+            Self::Call(call) => call.through.iter().chain(&call.arguments).collect(),
+            Self::Bump(bump) => vec![&bump.place],
+            Self::After(_, value) | Self::Member(value, _) => vec![value],
+            Self::Bounded(bounded) => vec![&bounded.value],
+            Self::Record(fields, _) => fields.iter().map(|(_, value)| value).collect(),
+        }
+    }
 }
 
 impl Display for Leaf<'_> {
@@ -52,9 +85,15 @@ impl Display for Leaf<'_> {
         match self {
             Self::Name(name) => out.write_str(name),
             Self::Call(call) => write!(out, "{}({})", call.name, join(&call.arguments, ", ")),
-            Self::Bump { name, op, is_prefix, .. } => {
-                let sign = if *op == Arith::Add { "++" } else { "--" };
-                if *is_prefix { write!(out, "{sign}{name}") } else { write!(out, "{name}{sign}") }
+            Self::Bump(bump) => {
+                let sign = if bump.op == Arith::Add { "++" } else { "--" };
+                if bump.is_prefix { write!(out, "{sign}{}", bump.place) } else { write!(out, "{}{sign}", bump.place) }
+            }
+            Self::After(_, value) => write!(out, "(…, {value})"),
+            Self::Bounded(bounded) => bounded.value.fmt(out),
+            Self::Member(record, field) => write!(out, "({record}).{field}"),
+            Self::Record(fields, _) => {
+                write!(out, "{{{}}}", join(fields.iter().map(|(name, value)| format!("{name}: {value}")), ", "))
             }
         }
     }
@@ -62,7 +101,10 @@ impl Display for Leaf<'_> {
 
 #[derive(Clone, Debug)]
 pub struct Call<'s> {
+    /// A function, or a declared variable that holds one. With `through`, it is only the callee's text.
     pub name: &'s str,
+    /// The pointer that is called, if that is more than a name.
+    pub through: Option<Term<'s>>,
     pub arguments: Vec<Term<'s>>,
     pub span: Span,
 }
@@ -90,13 +132,13 @@ impl Mark {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Test<'s> {
     pub mark: Mark,
     pub condition: Term<'s>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Stmt<'s> {
     Block(Mark, Action<'s>),
     If {
@@ -132,9 +174,12 @@ pub enum Stmt<'s> {
         falls_through: bool,
     },
     /// The name is local to its function from here on, and hides one that an enclosing body declares.
+    ///
+    /// A `Temporary` gets the next `$n` in place of the name, and a `Function` is a prototype. A `Record` r is declared
+    /// before its fields, each as `r.f`, and under a name that hides no other. They become variables when they are used.
     Declare {
         name: &'s str,
-        kind: Declared,
+        declared: Declared,
         /// The blocks that give it its first value.
         initial: Vec<Self>,
     },
@@ -153,14 +198,6 @@ pub enum Stmt<'s> {
 }
 
 #[derive(Clone, Debug)]
-pub enum Declared {
-    /// A number or a pointer.
-    Scalar,
-    /// With its size, if that is a number.
-    Array(Option<Int>),
-}
-
-#[derive(Debug)]
 pub struct Case<'s> {
     pub mark: Mark,
     /// Empty for `default`.
@@ -168,7 +205,7 @@ pub struct Case<'s> {
     pub body: Vec<Stmt<'s>>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Action<'s> {
     Skip,
     Stop,
@@ -181,6 +218,10 @@ pub enum Action<'s> {
     StoreIndex(&'s str, Term<'s>, Term<'s>),
     /// `*p := b`, with p and b.
     StoreThrough(Term<'s>, Term<'s>),
+    /// `x, A[i] := a, b`. Each place is a name, an `Index`, a `Deref` or a `Load`, and all is evaluated first.
+    AssignAll(Vec<(Term<'s>, Term<'s>)>),
+    /// `x := φ(B1: a, B2: b)`. Either all operands have a place or none has. Each is a name, a number or the like.
+    Phi(&'s str, Vec<(Option<Target<'s>>, Term<'s>)>),
     Choose(&'s str, Choice),
     Read(&'s str),
     Print(Term<'s>),
@@ -230,14 +271,23 @@ pub enum Mode {
     Result,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
+pub struct Parameter<'s> {
+    pub name: &'s str,
+    pub mode: Mode,
+    pub ty: Type,
+}
+
+#[derive(Clone, Debug)]
 pub struct Proc<'s> {
     pub name: &'s str,
     pub start: usize,
     /// Whether it is written as a function, and not as the textbook's `proc … is … end`. Only a function can start the run.
     pub is_function: bool,
     /// A function's named results are listed last, as `res` parameters.
-    pub parameters: Vec<(&'s str, Mode)>,
+    pub parameters: Vec<Parameter<'s>>,
+    /// The type of what `return` gives.
+    pub result: Type,
     pub entry: Mark,
     pub body: Vec<Stmt<'s>>,
     pub exit: Mark,
@@ -305,9 +355,14 @@ pub(super) fn number(at: usize, term: Term<'_>) -> Result<Box<Term<'_>>, Fault> 
     }
 }
 
-/// Whether the term holds a call or a `++`, which become blocks of their own.
+/// Whether the term holds a call, a `++` or a statement, which become blocks of their own.
 pub fn has_effects(term: &Term<'_>) -> bool {
-    term.contains(&|part| matches!(part, Expr::Var(Leaf::Call(_) | Leaf::Bump { .. })))
+    term.contains(&|part| match part {
+        Expr::Var(Leaf::Call(_) | Leaf::Bump(_) | Leaf::After(..)) => true,
+        Expr::Var(Leaf::Name(_)) => false,
+        Expr::Var(leaf) => leaf.terms().into_iter().any(has_effects),
+        _ => false,
+    })
 }
 
 pub(super) fn negate(term: Box<Term<'_>>) -> Term<'_> {

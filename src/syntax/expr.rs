@@ -1,14 +1,13 @@
 //! Expressions and conditions, over names in the syntax tree and over variables in the flow graph.
 
 use std::cmp::Ordering;
-use std::fmt::{self, Display};
 use std::hash::{Hash, Hasher};
+use std::rc::Rc;
 
 use dashu_ratio::RBig;
 use smallvec::{SmallVec, smallvec};
 
 use crate::base::int::Int;
-use crate::base::text::join;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Arith {
@@ -17,10 +16,19 @@ pub enum Arith {
     Mul,
     Div,
     Rem,
+    /// The operators on bits take a negative number as two's complement with endless ones in front.
+    BitAnd,
+    BitOr,
+    /// `~a` is `a ^ -1`.
+    BitXor,
+    ShiftLeft,
+    /// Rounds down.
+    ShiftRight,
+    Power,
 }
 
 impl Arith {
-    /// `None` for a zero divisor, which ends the execution.
+    /// `None` for a zero divisor, or a negative shift or exponent, which ends the execution.
     pub fn apply(self, left: &Int, right: &Int) -> Option<Int> {
         match self {
             Self::Add => Some(left + right),
@@ -28,16 +36,31 @@ impl Arith {
             Self::Mul => Some(left * right),
             Self::Div => left.quotient(right),
             Self::Rem => left.remainder(right),
+            Self::BitAnd => Some(left.bit_and(right)),
+            Self::BitOr => Some(left.bit_or(right)),
+            Self::BitXor => Some(left.bit_xor(right)),
+            Self::ShiftLeft => Some(left * &Int::from(2).power(right)?),
+            Self::ShiftRight => left.shifted_right(right),
+            Self::Power => left.power(right),
         }
     }
 
-    fn symbol(self) -> &'static str {
+    /// On a sheet `&`, `|` and `^` mean something else, so there these are written `op$and(a, b)` and so on.
+    pub const NAMED: [(&'static str, Self); 3] = [("and", Self::BitAnd), ("or", Self::BitOr), ("xor", Self::BitXor)];
+
+    pub fn symbol(self) -> &'static str {
         match self {
             Self::Add => "+",
             Self::Sub => "-",
             Self::Mul => "*",
             Self::Div => "/",
             Self::Rem => "%",
+            Self::BitAnd => "&",
+            Self::BitOr => "|",
+            Self::BitXor => "^",
+            Self::ShiftLeft => "<<",
+            Self::ShiftRight => ">>",
+            Self::Power => "**",
         }
     }
 }
@@ -114,7 +137,7 @@ impl Predicate {
         }
     }
 
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::Even => "even",
             Self::Odd => "odd",
@@ -139,8 +162,18 @@ impl Hash for Occurrence {
     fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
-/// As in C, a number is true unless it is 0, and a condition that is assigned gives 1 or 0.
-/// The parser keeps conditions out of arithmetic.
+/// What an allocation holds at first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fill {
+    /// `malloc(…)`: any number of cells, with any values.
+    Any,
+    /// `calloc(…)` and Java's `new`: any number of cells, with zeros.
+    Zero,
+    /// `alloc a`: one cell, which holds the one operand.
+    Operand,
+}
+
+/// As in C, a number is true unless it is 0, and a condition as a number is 1 or 0.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Expr<V> {
     Number(Int),
@@ -166,8 +199,9 @@ pub enum Expr<V> {
     /// `*p`
     Deref(Box<Self>, Occurrence),
     Null,
-    /// A new cell. With `true`, it is `alloc a` and holds its one argument; with `false`, it is `malloc(…)`.
-    Alloc(bool, Box<[Self]>),
+    /// `&p->f`: the address of a field of the record that p points to.
+    Field(Box<Self>, Rc<str>),
+    Alloc(Fill, Box<[Self]>),
     /// True with this probability: one arm of a `choose`.
     Coin(RBig),
 }
@@ -186,7 +220,7 @@ impl<V> Expr<V> {
                 (Some(a), std::slice::from_ref(b))
             }
             Self::Opaque(_, arguments) | Self::Alloc(_, arguments) => (None, arguments),
-            Self::Index(_, a) | Self::Deref(a, _) => (Some(a), &[]),
+            Self::Index(_, a) | Self::Deref(a, _) | Self::Field(a, _) => (Some(a), &[]),
             Self::Address(_) | Self::Null | Self::Coin(_) => (None, &[]),
         };
         first.into_iter().chain(rest)
@@ -223,28 +257,24 @@ impl<V> Expr<V> {
         visit(self);
     }
 
+    pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Self> {
+        let (first, rest): (Option<&mut Self>, &mut [Self]) = match self {
+            Self::Number(_) | Self::Var(_) | Self::Any | Self::Truth(_) => (None, &mut []),
+            Self::Load(a) | Self::Neg(a) | Self::Is(_, a) | Self::Not(a) => (Some(a), &mut []),
+            Self::Rand(a, b) | Self::Arith(_, a, b) | Self::Compare(_, a, b) | Self::And(a, b) | Self::Or(a, b) => {
+                (Some(a), std::slice::from_mut(b))
+            }
+            Self::Opaque(_, arguments) | Self::Alloc(_, arguments) => (None, arguments),
+            Self::Index(_, a) | Self::Deref(a, _) | Self::Field(a, _) => (Some(a), &mut []),
+            Self::Address(_) | Self::Null | Self::Coin(_) => (None, &mut []),
+        };
+        first.into_iter().chain(rest)
+    }
+
     /// Like [`Expr::walk`], for a visitor that changes what it sees.
     pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
-        match self {
-            Self::Number(_)
-            | Self::Var(_)
-            | Self::Any
-            | Self::Truth(_)
-            | Self::Address(_)
-            | Self::Null
-            | Self::Coin(_) => {}
-            Self::Load(a) | Self::Neg(a) | Self::Is(_, a) | Self::Not(a) | Self::Index(_, a) | Self::Deref(a, _) => {
-                a.walk_mut(visit)
-            }
-            Self::Rand(a, b) | Self::Arith(_, a, b) | Self::Compare(_, a, b) | Self::And(a, b) | Self::Or(a, b) => {
-                a.walk_mut(visit);
-                b.walk_mut(visit);
-            }
-            Self::Opaque(_, arguments) | Self::Alloc(_, arguments) => {
-                for argument in arguments {
-                    argument.walk_mut(visit);
-                }
-            }
+        for operand in self.operands_mut() {
+            operand.walk_mut(visit);
         }
         visit(self);
     }
@@ -269,14 +299,17 @@ impl<V> Expr<V> {
         })
     }
 
-    /// Whether this operator itself can end the run: by a zero divisor, or as an empty `rand`.
+    /// Whether this operator itself can end the run: by a zero divisor, a negative shift, or as an empty `rand`.
     pub fn is_partial(&self) -> bool {
         match self {
             Self::Arith(Arith::Div | Arith::Rem, _, divisor) => {
                 !matches!(&**divisor, Self::Number(n) if *n != Int::ZERO)
             }
             Self::Rand(low, high) => !matches!((&**low, &**high), (Self::Number(a), Self::Number(b)) if a <= b),
-            Self::Arith(Arith::Add | Arith::Sub | Arith::Mul, ..)
+            Self::Arith(Arith::ShiftLeft | Arith::ShiftRight | Arith::Power, _, count) => {
+                !matches!(&**count, Self::Number(n) if *n >= Int::ZERO)
+            }
+            Self::Arith(Arith::Add | Arith::Sub | Arith::Mul | Arith::BitAnd | Arith::BitOr | Arith::BitXor, ..)
             | Self::Number(_)
             | Self::Var(_)
             | Self::Any
@@ -292,6 +325,7 @@ impl<V> Expr<V> {
             | Self::Index(..)
             | Self::Address(_)
             | Self::Deref(..)
+            | Self::Field(..)
             | Self::Null
             | Self::Alloc(..)
             | Self::Coin(_) => false,
@@ -335,6 +369,7 @@ impl<V> Expr<V> {
             | Self::Index(..)
             | Self::Address(_)
             | Self::Deref(..)
+            | Self::Field(..)
             | Self::Null
             | Self::Alloc(..)
             | Self::Coin(_) => {}
@@ -359,8 +394,9 @@ impl<V> Expr<V> {
             }
             Self::Address(variable) => Expr::Address(name(variable)),
             Self::Deref(pointer, occurrence) => Expr::Deref(inner(pointer), *occurrence),
+            Self::Field(pointer, field) => Expr::Field(inner(pointer), field.clone()),
             Self::Null => Expr::Null,
-            Self::Alloc(holds, arguments) => Expr::Alloc(*holds, arguments.iter().map(|a| *inner(a)).collect()),
+            Self::Alloc(fill, arguments) => Expr::Alloc(*fill, arguments.iter().map(|a| *inner(a)).collect()),
             Self::Coin(chance) => Expr::Coin(chance.clone()),
             Self::Rand(a, b) => Expr::Rand(inner(a), inner(b)),
             Self::Neg(a) => Expr::Neg(inner(a)),
@@ -372,83 +408,6 @@ impl<V> Expr<V> {
             Self::And(a, b) => Expr::And(inner(a), inner(b)),
             Self::Or(a, b) => Expr::Or(inner(a), inner(b)),
             Self::Opaque(op, arguments) => Expr::Opaque(op.clone(), arguments.iter().map(|a| *inner(a)).collect()),
-        }
-    }
-
-    fn precedence(&self) -> u8 {
-        match self {
-            Self::Or(..) => 1,
-            Self::And(..) => 2,
-            Self::Not(_) => 3,
-            Self::Compare(..) => 4,
-            Self::Arith(Arith::Add | Arith::Sub, ..) => 5,
-            Self::Arith(Arith::Mul | Arith::Div | Arith::Rem, ..) => 6,
-            Self::Neg(_) | Self::Address(_) | Self::Deref(..) | Self::Alloc(true, _) => 7,
-            Self::Number(value) if *value < Int::ZERO => 7,
-            Self::Index(..) | Self::Null | Self::Alloc(false, _) | Self::Coin(_) => 8,
-            Self::Number(_)
-            | Self::Var(_)
-            | Self::Any
-            | Self::Truth(_)
-            | Self::Load(_)
-            | Self::Rand(..)
-            | Self::Is(..)
-            | Self::Opaque(..) => 8,
-        }
-    }
-}
-
-/// Prints with the fewest parentheses that keep the tree.
-impl<V: Display> Display for Expr<V> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let level = self.precedence();
-        let operand = |out: &mut fmt::Formatter<'_>, part: &Self, least: u8| {
-            // `write!` would add two frames to each level.
-            let (open, close) = if part.precedence() < least { ("(", ")") } else { ("", "") };
-            out.write_str(open)?;
-            part.fmt(out)?;
-            out.write_str(close)
-        };
-        let prefix = |out: &mut fmt::Formatter<'_>, symbol: &str, part: &Self, least: u8| {
-            out.write_str(symbol)?;
-            operand(out, part, least)
-        };
-        let infix = |out: &mut fmt::Formatter<'_>, left: &Self, symbol: &str, right: &Self| {
-            operand(out, left, level)?;
-            write!(out, " {symbol} ")?;
-            operand(out, right, level + 1)
-        };
-        match self {
-            Self::Number(value) => value.fmt(out),
-            Self::Var(variable) => variable.fmt(out),
-            Self::Load(address) => write!(out, "M[{address}]"),
-            Self::Any => out.write_str("?"),
-            Self::Index(array, index) => write!(out, "{array}[{index}]"),
-            Self::Address(variable) => write!(out, "&{variable}"),
-            Self::Deref(pointer, _) => prefix(out, "*", pointer, level),
-            Self::Null => out.write_str("null"),
-            Self::Alloc(true, content) if content.len() == 1 => prefix(out, "alloc ", &content[0], level),
-            Self::Alloc(_, arguments) => write!(out, "malloc({})", join(arguments, ", ")),
-            Self::Coin(chance) => write!(out, "choose {chance}"),
-            Self::Rand(low, high) => write!(out, "rand({low}, {high})"),
-            // `--x` would be a decrement or a comment.
-            Self::Neg(a) => prefix(out, "-", a, level + 1),
-            Self::Arith(op, a, b) => infix(out, a, op.symbol(), b),
-            Self::Truth(value) => value.fmt(out),
-            // Without its parentheses, `(a < b) = c` would be a chain.
-            Self::Compare(op, a, b) => {
-                operand(out, a, level + 1)?;
-                write!(out, " {} ", op.symbol())?;
-                operand(out, b, level + 1)
-            }
-            Self::Is(predicate, a) => write!(out, "{}({a})", predicate.name()),
-            Self::Not(a) => prefix(out, "not ", a, level),
-            Self::And(a, b) => infix(out, a, "and", b),
-            Self::Or(a, b) => infix(out, a, "or", b),
-            Self::Opaque(op, arguments) if op.is_empty() || arguments.is_empty() => {
-                write!(out, "{op}{}", join(arguments, ", "))
-            }
-            Self::Opaque(op, arguments) => write!(out, "{op}({})", join(arguments, ", ")),
         }
     }
 }

@@ -8,12 +8,16 @@ pub mod ast;
 mod bracketing;
 pub mod bril;
 mod closers;
+pub mod dialect;
 pub mod expr;
 mod lexer;
+pub mod library;
+mod notation;
 mod outline;
 mod sheet;
 mod sugar;
 mod token;
+pub mod types;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, unused_imports)]
@@ -25,13 +29,18 @@ use lalrpop_util::ParseError;
 
 use crate::base::error::{Error, Result};
 use crate::base::text::{alternatives, grouped, quoted};
-use ast::{LineNumber, Span, Stmt};
+use ast::{Action, LineNumber, Span, Stmt, has_effects};
 use bracketing::Bracketed;
+use dialect::Dialect;
+use expr::Expr;
 use lexer::{Lexed, Stars};
 use token::{Tok, Token};
 
 /// `op$fadd(a, b)` is no call, but an operation that is not modelled.
 pub const OPERATION: &str = "op$";
+
+/// Holds the names that a reader makes up, such as `r.f`, for as long as the text is held.
+pub type Names = typed_arena::Arena<u8>;
 
 /// How a stretch of source is coloured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +52,7 @@ pub enum Highlight {
 
 #[derive(Default)]
 pub struct Parsed<'s> {
+    pub dialect: Dialect,
     pub body: Vec<Stmt<'s>>,
     /// Sorted by position.
     pub numbers: Vec<LineNumber>,
@@ -125,10 +135,34 @@ fn read<'s>(text: &'s str, tokens: &[Token]) -> Result<Reading<'s>, Fault> {
     })
 }
 
-pub fn parse(text: &str) -> Result<Parsed<'_>> {
-    if bril::is_text(text) {
-        return bril::parse(text);
+/// Reads a file in the `wanted` dialect, or else in the one that a `dfa:` comment names, or that its text shows.
+pub fn parse<'s>(text: &'s str, file: &str, wanted: Option<Dialect>, names: &'s Names) -> Result<Parsed<'s>> {
+    let is_python = file.to_ascii_lowercase().ends_with(".py");
+    match wanted.or_else(|| dialect::named_in(text)).unwrap_or_else(|| decide(text)) {
+        Dialect::Bril => bril::parse(text),
+        Dialect::Sheet | Dialect::C | Dialect::Llvm => parse_sheet(text, is_python, names),
     }
+}
+
+fn decide(text: &str) -> Dialect {
+    if bril::is_text(text) { Dialect::Bril } else { Dialect::Sheet }
+}
+
+/// One expression as a sheet writes it, over names. Also whether it has a bare `input`.
+pub fn expression(text: &str) -> Result<(Expr<String>, bool)> {
+    let source = format!("assume {text}");
+    let names = Names::new();
+    let parsed = parse_sheet(&source, false, &names)?;
+    match &parsed.body[..] {
+        [Stmt::Block(_, Action::Assume(term))] if !has_effects(term) => {
+            Ok((term.rename(&mut ToString::to_string), parsed.has_bare_input))
+        }
+        [Stmt::Block(_, Action::Assume(_))] => Err(Error::new("it cannot hold a call or `++`")),
+        _ => Err(Error::new(format!("{} is not one expression", quoted(text)))),
+    }
+}
+
+fn parse_sheet<'s>(text: &'s str, _is_python: bool, _names: &'s Names) -> Result<Parsed<'s>> {
     let lexed = lexer::lex(text, Stars::MayPoint);
     if !lexed.has_starred_group {
         return parse_lexed(text, lexed);
@@ -151,6 +185,7 @@ fn parse_lexed(text: &str, lexed: Lexed) -> Result<Parsed<'_>> {
     highlights.extend(lexed.comments.iter().map(|&span| (span, Highlight::Comment)));
     highlights.sort_by_key(|(span, _)| span.start);
     Ok(Parsed {
+        dialect: Dialect::Sheet,
         body,
         numbers,
         parameters: bracketed.parameters.iter().map(|span| span.of(text)).collect(),

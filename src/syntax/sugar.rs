@@ -2,8 +2,9 @@
 
 use dashu_ratio::RBig;
 
-use super::ast::{Action, Call, Choice, Declared, Leaf, Mark, Stmt, Term, Test, has_effects, variable};
+use super::ast::{Action, Bump, Call, Choice, Leaf, Mark, Span, Stmt, Term, Test, has_effects, variable};
 use super::expr::{Arith, Expr, Occurrence};
+use super::types::VariableKind;
 use super::{Fault, OPERATION};
 use crate::base::int::Int;
 use crate::base::text::elide;
@@ -44,6 +45,11 @@ impl<'s> Cell<'s> {
         }
         Ok(self.assign(Expr::Arith(op, Box::new(old), Box::new(by))))
     }
+}
+
+/// `i++` or `--A[i]` as an operand.
+pub fn bump(place: Term<'_>, op: Arith, is_prefix: bool, span: Span) -> Term<'_> {
+    Expr::Var(Leaf::Bump(Box::new(Bump { place, op, by: Int::ONE, is_prefix, bound: None, span })))
 }
 
 /// The operands of `print`.
@@ -100,7 +106,7 @@ pub fn array<'s>(
     for (index, (mark, value)) in (0_i64..).zip(elements) {
         initial.push(Stmt::Block(mark, Action::StoreIndex(name, Expr::Number(Int::from(index)), value)));
     }
-    Ok(Stmt::Declare { name, kind: Declared::Array(size), initial })
+    Ok(Stmt::Declare { name, declared: VariableKind::Array(size).into(), initial })
 }
 
 /// `var x : {0, 1, 2}`. A range cannot leave values out, so a set that does is also a choice of x's first value.

@@ -17,6 +17,7 @@ use crate::debugger::command::{Command, Presentation, SPECS};
 use crate::debugger::options::{self, Options};
 use crate::flow::Program;
 use crate::report::json::{ALWAYS, ON_REQUEST};
+use crate::syntax::dialect::Dialect;
 
 impl Trace {
     /// Opens a file, or else a built-in lesson of that name.
@@ -58,11 +59,12 @@ impl Trace {
         for node in [title, path, shown_name].into_iter().flatten() {
             check_whole(&document, node, &mut warnings)?;
         }
+        let dialect = settings.and_then(dialect_in);
         let mut program = match (path, source) {
-            (Some(path), None) => load_program(&document, path, folder)?,
+            (Some(path), None) => load_program(&document, path, folder, dialect)?,
             (None, Some(source)) => {
                 let shown_name = shown_name.map_or(Ok("source"), |name| document.text(name, "`name`"))?;
-                Program::parse(shown_name, document.text(source, "`source`")?)
+                Program::parse_as(shown_name, document.text(source, "`source`")?, dialect)
                     .map_err(|error| error.or_hint(&format!("lines count from the start of `source` in {name}")))?
             }
             _ => {
@@ -123,7 +125,14 @@ fn narration(command: &Node) -> Option<&Node> {
     matches!(first.as_text()?.split_whitespace().next()?, "say" | "ask").then_some(last)
 }
 
-fn load_program(document: &Document, node: &Node, folder: Option<&Path>) -> Result<Program> {
+/// The program is read before the options are, which report a bad value.
+fn dialect_in(settings: &Node) -> Option<Dialect> {
+    let Data::Map(entries) = &settings.data else { return None };
+    let (_, value) = entries.iter().find(|(key, _)| key.as_text() == Some("dialect"))?;
+    Dialect::parse(value.as_text()?).ok()?
+}
+
+fn load_program(document: &Document, node: &Node, folder: Option<&Path>, dialect: Option<Dialect>) -> Result<Program> {
     let written = document.text(node, "`program`")?.replace('\\', "/");
     let name = written.rsplit('/').next().unwrap_or(&written);
     let missing = || document.error(node, format!("there is no file {} beside the trace", quoted(&written)));
@@ -135,7 +144,7 @@ fn load_program(document: &Document, node: &Node, folder: Option<&Path>) -> Resu
     if !host::is_file(&path) {
         return Err(missing());
     }
-    Program::parse(&written, &host::read(&path)?)
+    Program::parse_as(&written, &host::read(&path)?, dialect)
 }
 
 /// Whether a list, or the only list in it, has more than one item.

@@ -34,7 +34,9 @@ fn settings(options: &Options) -> Map<String, Value> {
             Seed | Delay | NarrowRounds | MaxSteps | Context => value.to_lowercase().replace([',', '_', '+', ' '], ""),
             Thresholds => value.to_lowercase().replace('+', ""),
             Mop | ShortCircuit => if matches!(switch(value), Ok(true)) { "on" } else { "off" }.to_string(),
-            Solver | Order | Narrow | Nodes | Fill | Inner | Start | Tests | Book => value.to_lowercase(),
+            Solver | Order | Narrow | Nodes | Fill | Inner | Start | Tests | Book | Dialect | Leaders => {
+                value.to_lowercase()
+            }
             Widen | Live | Input | Range | Abstract | Branch | Function | Taint => value.clone(),
         };
         settings.insert(name.to_string(), scalar(&plain));

@@ -11,7 +11,7 @@ use crate::base::index::Idx;
 use crate::domain::bits::Bits;
 use crate::domain::classes::Classes;
 use crate::domain::env::Env;
-use crate::flow::{Block, Statements};
+use crate::flow::{Block, Expr, Statements};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -50,7 +50,7 @@ impl Inclusion {
             }
         }
         // A source that points nowhere even if every location points somewhere can never move a pointer.
-        let anything = |_| Bits::only(0);
+        let anything = |_| Bits::only(locations.null());
         constraints.retain(|constraint| !locations.evaluate(constraint.node, &constraint.source, &anything).is_empty());
         Self { locations, method, constraints }
     }
@@ -94,7 +94,15 @@ impl Inclusion {
     /// Steensgaard's step. If it adds a pair, it returns a member of each class that it has touched.
     pub fn unify(&self, constraint: &Assignment, classes: &mut Classes) -> Option<Vec<Location>> {
         // The members of a class point to the same, so one of them can stand for all.
-        let (written, targets) = self.ends(constraint, &|location| classes.representatives(location.index()));
+        // Their fields are not in one class, though.
+        let has_field = |expr: &Expr| expr.contains(&|part| matches!(part, Expr::Field(..)));
+        let is_to_field = matches!(&constraint.destination, Destination::Through(pointer) if has_field(pointer));
+        let (written, targets) = if is_to_field || has_field(&constraint.source) {
+            let sets = classes.sets();
+            self.ends(constraint, &|location| sets.get(location).clone())
+        } else {
+            self.ends(constraint, &|location| classes.representatives(location.index()))
+        };
         let mut touched = targets.members();
         let mut has_changed = false;
         for to in targets.members() {

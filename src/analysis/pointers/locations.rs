@@ -5,16 +5,17 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::paths::Paths;
 use crate::base::index::{Idx, IndexVec, ids, index_type};
 use crate::domain::bits::Bits;
 use crate::domain::env::Env;
 use crate::domain::fact::Fact;
 use crate::domain::spelling::squeezed;
-use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId, VariableKind};
-use crate::syntax::expr::Arith;
+use crate::flow::{Block, Expr, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
+use crate::syntax::expr::{Arith, Fill};
 
 index_type!(
-/// The variables come first, then the cells, the caller's memory if it counts, `null` and "outside".
+/// The variables come first, then the cells, each followed by its fields, then the caller's memory if it counts, `null` and "outside".
 Location);
 
 impl From<VarId> for Location {
@@ -29,7 +30,7 @@ pub type Pair = (Location, Location);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Site {
     Variable(VarId),
-    /// All that this statement allocates.
+    /// All that this statement allocates, or one field of it.
     Cell(NodeId),
     /// The memory of the [caller](crate::flow::Statements::caller), and the globals that the program does not name.
     Caller,
@@ -73,6 +74,7 @@ fn source(name: &str) -> Expr {
 pub struct Locations {
     pub program: Rc<Statements>,
     cells: Vec<NodeId>,
+    paths: Paths,
     has_caller: bool,
     is_recursive: IndexVec<ProcId, OnceCell<bool>>,
     /// Whether unknown values point "outside". The textbook analyses let them point nowhere.
@@ -88,6 +90,7 @@ impl Locations {
         Self {
             program: program.clone(),
             cells,
+            paths: Paths::of(program),
             has_caller: program.receives_pointers(),
             is_recursive: program.procedures.map(|_| OnceCell::new()),
             has_outside,
@@ -99,7 +102,7 @@ impl Locations {
     }
 
     fn caller(&self) -> Location {
-        Location::new(self.program.variables.len() + self.cells.len())
+        Location::new(self.program.variables.len() + self.cells.len() * self.paths.count())
     }
 
     pub fn null(&self) -> Location {
@@ -116,13 +119,59 @@ impl Locations {
     }
 
     fn cell(&self, node: NodeId) -> Location {
-        Location::new(self.program.variables.len() + self.cells.partition_point(|&cell| cell < node))
+        Location::new(
+            self.program.variables.len() + self.cells.partition_point(|&cell| cell < node) * self.paths.count(),
+        )
+    }
+
+    /// Which field of its cell the location is.
+    fn path(&self, cell: Location) -> usize {
+        (cell.index() - self.program.variables.len()) % self.paths.count()
+    }
+
+    /// The field of the record at `location`. If it has no such field, the whole record stands for it.
+    fn field(&self, location: Location, name: &str) -> Location {
+        match self.site(location) {
+            Site::Variable(record) => {
+                let found = self.program.fields_of(record).iter().find(|(own, _)| **own == *name);
+                found.map_or(location, |&(_, field)| field.into())
+            }
+            Site::Cell(_) => {
+                let path = self.path(location);
+                Location::new(location.index() - path + self.paths.field(path, name))
+            }
+            Site::Caller | Site::Null | Site::Outside => location,
+        }
+    }
+
+    /// The fields that lie directly in the location.
+    pub fn fields(&self, location: Location) -> Vec<Location> {
+        match self.site(location) {
+            Site::Variable(record) => self.program.fields_of(record).iter().map(|&(_, field)| field.into()).collect(),
+            Site::Cell(_) => {
+                let path = self.path(location);
+                self.paths.fields(path).map(|field| Location::new(location.index() - path + field)).collect()
+            }
+            Site::Caller | Site::Null | Site::Outside => Vec::new(),
+        }
+    }
+
+    /// Appends the locations that hold the values at `location`: itself, or for a record variable its fields.
+    fn add_holders(&self, location: Location, holders: &mut Vec<Location>) {
+        match self.site(location) {
+            Site::Variable(record) if !self.program.fields_of(record).is_empty() => {
+                for field in self.fields(location) {
+                    self.add_holders(field, holders);
+                }
+            }
+            _ => holders.push(location),
+        }
     }
 
     pub fn site(&self, location: Location) -> Site {
         match location.index().checked_sub(self.program.variables.len()) {
             None => Site::Variable(VarId::new(location.index())),
-            Some(index) if index < self.cells.len() => Site::Cell(self.cells[index]),
+            Some(index) if location < self.caller() => Site::Cell(self.cells[index / self.paths.count()]),
             Some(_) if location < self.null() => Site::Caller,
             Some(_) if location == self.null() => Site::Null,
             Some(_) => Site::Outside,
@@ -132,7 +181,7 @@ impl Locations {
     pub fn name(&self, location: Location, scope: ProcId) -> String {
         match self.site(location) {
             Site::Variable(variable) => self.program.name_in(variable, scope),
-            Site::Cell(node) => format!("@{}", self.program.label(node)),
+            Site::Cell(node) => format!("@{}{}", self.program.label(node), self.paths.text(self.path(location))),
             Site::Null => "null".to_string(),
             Site::Caller | Site::Outside => "?".to_string(),
         }
@@ -179,13 +228,17 @@ impl Locations {
         let Site::Variable(variable) = self.site(location) else { return false };
         let variable = &self.program.variables[variable];
         let is_shared = variable.escapes && variable.scope != MAIN && self.is_recursive(variable.scope);
-        !matches!(variable.kind, VariableKind::Array(_)) && !is_shared
+        !variable.is_array() && variable.has_value() && !is_shared
     }
 
     /// What a load or a store through a pointer with these targets may touch.
     pub fn touched(&self, targets: &Bits) -> Vec<Location> {
         if !targets.contains(self.outside()) {
-            return targets.ids().into_iter().filter(|&target| target != self.null()).collect();
+            let mut holders = Vec::new();
+            for target in targets.ids().into_iter().filter(|&target| target != self.null()) {
+                self.add_holders(target, &mut holders);
+            }
+            return holders;
         }
         self.addressable().chain([self.outside()]).collect()
     }
@@ -193,7 +246,7 @@ impl Locations {
     /// All memory that a pointer can lead to.
     fn addressable(&self) -> impl Iterator<Item = Location> {
         self.memory().filter(|&location| match self.site(location) {
-            Site::Variable(variable) => self.program.variables[variable].escapes,
+            Site::Variable(id) => self.program.variables[id].escapes && self.program.variables[id].has_value(),
             Site::Cell(_) | Site::Caller | Site::Null | Site::Outside => true,
         })
     }
@@ -210,11 +263,18 @@ impl Locations {
             Expr::Null => Bits::only(self.null()),
             Expr::Alloc(..) => Bits::only(self.cell(node)),
             Expr::Deref(pointer, _) => {
-                let mut targets = Bits::default();
+                let mut holders = Vec::new();
                 for location in self.evaluate(node, pointer, of).ids() {
+                    self.add_holders(location, &mut holders);
+                }
+                let mut targets = Bits::default();
+                for location in holders {
                     targets = targets.union(&if location == self.outside() { self.unknown() } else { of(location) });
                 }
                 targets
+            }
+            Expr::Field(pointer, name) => {
+                self.evaluate(node, pointer, of).ids().into_iter().map(|record| self.field(record, name)).collect()
             }
             // An offset stays within its object. In `p + i` an i that is only unknown is taken to be the offset.
             Expr::Arith(Arith::Add | Arith::Sub, left, right) => {
@@ -241,6 +301,10 @@ impl Locations {
         let holders = match expr {
             Expr::Var(variable) | Expr::Index(variable, _) => vec![Location::from(*variable)],
             Expr::Deref(pointer, _) => self.evaluate(node, pointer, of).ids(),
+            Expr::Field(pointer, name) => {
+                let mut records = self.evaluate(node, pointer, of).ids().into_iter();
+                return self.premise(node, pointer, records.find(|&record| self.field(record, name) == target)?, of);
+            }
             Expr::Arith(_, left, right) => {
                 return self.premise(node, left, target, of).or_else(|| self.premise(node, right, target, of));
             }
@@ -257,7 +321,7 @@ impl Locations {
         };
         for expr in self.program.expressions(node) {
             expr.walk(&mut |part| {
-                if let Expr::Alloc(true, content) = part
+                if let Expr::Alloc(Fill::Operand, content) = part
                     && let [content] = &content[..]
                 {
                     assign(Destination::At(self.cell(node)), content);
@@ -284,7 +348,7 @@ impl Locations {
             | Block::Test(_)
             | Block::Ret(_) => {}
             Block::Call(_) | Block::Return(_) | Block::Entry | Block::Exit | Block::Goto => {}
-            Block::Skip | Block::Stop | Block::Break | Block::Continue => {}
+            Block::Skip | Block::Phi(_) | Block::Stop | Block::Break | Block::Continue => {}
         }
         for location in self.set_by_callee(node) {
             assign(Destination::At(location), &source(FROM_CALLEE));

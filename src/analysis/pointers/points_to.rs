@@ -64,6 +64,7 @@ impl PointsTo {
             if location < self.locations.null() && !reached.contains(&location) {
                 reached.push(location);
                 pending.extend(heap.get(location).ids::<Location>());
+                pending.extend(self.locations.fields(location));
             }
         }
         reached

@@ -162,7 +162,7 @@ mod tests {
     fn a_state_is_only_marked_stable_if_an_exchange_leaves_it_alone() {
         let source = "x := 2 * rand(0, 9); y := 4 * rand(0, 9); assert x <= 30; assert x + y <= 21; z := x + 1;
                       assert 2 * x + y <= 17; assert x - y <= 1; skip";
-        let program = Rc::new(Statements::parse("p", source).unwrap());
+        let program = Rc::new(Statements::read("p", source, &Default::default()).unwrap());
         for name in ["zone+parity", "octagon+congruence", "polyhedra+congruence"] {
             let product = Product::new(&program, &Boundary::default(), &Factors::parse(name).unwrap());
             let mut value = product.extremal();

@@ -70,9 +70,10 @@ impl Relations {
             }
             shape = forget(shape, [self.spare(position)])?;
         }
-        let mut state = (shape, binding::enter(program, id, &caller.1, bounds, [&Interval::TOP; 2]));
+        let mut state = (shape, binding::enter(program, id, &caller.1, bounds, &Interval::TOP, |_| Interval::TOP));
         for &local in &callee.locals {
-            state = self.assign(local, &Affine::within(self.first.clone()), &state)?;
+            let first = if self.first.zeroes(&program.variables[local]) { Interval::ZERO } else { Interval::TOP };
+            state = self.assign(local, &Affine::within(first), &state)?;
         }
         Some(state)
     }

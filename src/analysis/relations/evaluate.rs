@@ -44,7 +44,7 @@ impl Relations {
         Some(match expr {
             Expr::Number(value) => Affine::within(Interval::point(value.clone())),
             Expr::Var(variable) => self.read(*variable, state),
-            Expr::Load(address) => {
+            Expr::Load(address) | Expr::Field(address, _) => {
                 of(address)?;
                 unknown
             }
@@ -109,7 +109,7 @@ impl Relations {
         match op {
             Arith::Add => left.plus(&right),
             Arith::Sub => left.minus(&right),
-            Arith::Mul | Arith::Div | Arith::Rem => {
+            _ => {
                 let (a, b) = (left.range(shape)?, right.range(shape)?);
                 match (op, a.only(), b.only()) {
                     // A written number is the factor, so that `2 * i` stays a relation while i is still 0.

@@ -37,7 +37,7 @@ pub struct Relations {
     rounded: Rc<Cell<bool>>,
     filters: bool,
     /// What a local holds before it is assigned.
-    first: Interval,
+    first: Start,
     changes: IndexVec<ProcId, OnceCell<Changes>>,
 }
 
@@ -57,13 +57,11 @@ impl Relations {
             start: None,
             rounded,
             filters: boundary.tests != Tests::Ignore,
-            first: if boundary.start == Start::Zero { Interval::ZERO } else { Interval::TOP },
+            first: boundary.start,
             changes: program.procedures.map(|_| OnceCell::new()),
         };
         let mut known = boundary.inputs.clone();
-        if boundary.start == Start::Zero {
-            known.extend(boundary.unset(program).into_iter().map(|variable| (variable, Interval::ZERO)));
-        }
+        known.extend(boundary.zeroed(program).into_iter().map(|variable| (variable, Interval::ZERO)));
         analysis.start = known.into_iter().try_fold(analysis.top.clone(), |state, (variable, range)| {
             analysis.assign(variable, &Affine::within(range), &state)
         });
@@ -187,7 +185,9 @@ impl Analysis for Relations {
                 Some(state.clone())
             }
             Block::Test(_) | Block::Goto => value.clone(),
-            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => value.clone(),
+            Block::Skip | Block::Phi(_) | Block::Stop | Block::Break | Block::Continue | Block::Entry | Block::Exit => {
+                value.clone()
+            }
         }
     }
 

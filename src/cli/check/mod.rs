@@ -56,7 +56,7 @@ pub fn check(request: &Request) -> Result<u8> {
         (_, asked) => asked,
     };
     let marker = |program: &Path| {
-        let program = load(program)?;
+        let program = load(program, &input.settings.0)?;
         let (debugger, status) =
             if task == Task::KillGen { (start(&program, input)?, 0) } else { solved(&program, input)? };
         if status == LIMIT { Ok(None) } else { Marker::new(debugger, task).map(Some) }

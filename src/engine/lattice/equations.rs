@@ -4,7 +4,7 @@ use super::names::{cell_name, side_name, tag};
 use super::run::LatticeRun;
 use crate::analysis::bit_vector::kill_gen_formula;
 use crate::base::sort::StableSort;
-use crate::base::text::{join, subscript};
+use crate::base::text::{join, join_some, subscript};
 use crate::context::ArcKind;
 use crate::context::Unknown;
 use crate::domain::element::Element;
@@ -72,7 +72,7 @@ pub fn term(run: &LatticeRun, arc: usize, source: String, caller: impl Fn(NodeId
     let is_acting = acts(run, arc);
     let arc = graph.arcs[arc];
     let site_label = |site: SiteId| subscript(program.call_label(site));
-    match arc.kind {
+    let term = match arc.kind {
         ArcKind::Branch(outcome) if is_acting => {
             let taken = |test: &Expr| match test.clone() {
                 test if outcome => test,
@@ -91,7 +91,9 @@ pub fn term(run: &LatticeRun, arc: usize, source: String, caller: impl Fn(NodeId
         ArcKind::Plain | ArcKind::Branch(_) => source,
         ArcKind::Enter(site) => format!("enter{}({source})", site_label(site)),
         ArcKind::Leave(site) => format!("leave{}({}, {source})", site_label(site), caller(graph.before(site))),
-    }
+    };
+    let copies: Vec<String> = graph.copies(arc).into_iter().map(|copy| program.statements().text(copy)).collect();
+    if copies.is_empty() { term } else { format!("⟦{}⟧({term})", join_some(copies, ", ", 4)) }
 }
 
 /// The right side of a block's context equation, from the terms that flow in.

@@ -4,6 +4,7 @@ use super::run::LatticeRun;
 use super::table::Statements;
 use crate::analysis::erased::Erased;
 use crate::analysis::{Conclusion, Subject};
+use crate::base::index::IndexVec;
 use crate::base::int::Int;
 use crate::base::text::quoted;
 use crate::domain::element::Element;
@@ -33,6 +34,7 @@ pub(super) fn findings(run: &LatticeRun) -> Vec<Finding> {
     }
     let program = run.program().statements();
     let table = Statements::new(run, When::Now);
+    let wraps = wraps_before(run, &table);
     let mut findings = Vec::new();
     for &node in &program.by_label {
         let entry = |context| table.element(Cell { node, context: Some(context) }, Side::Entry);
@@ -53,12 +55,20 @@ pub(super) fn findings(run: &LatticeRun) -> Vec<Finding> {
             },
             _ => None,
         };
-        findings.extend(verdict.map(|(kind, text)| Finding {
-            node,
-            kind,
-            text: format!("{} {text}", quoted(&program.text(node))),
-            hazard: None,
-        }));
+        if let Some((kind, text)) = verdict {
+            let text = format!("{} {text}", quoted(&program.text(node)));
+            let is_claim = matches!(kind, FindingKind::Proved | FindingKind::Unreachable | FindingKind::Fails);
+            let (kind, text) = match wraps[node].map(|wrap| program.label(wrap)) {
+                Some(wrap) if is_claim => {
+                    (FindingKind::Unproved, format!("{text} only if nothing wraps around at label {wrap}"))
+                }
+                Some(wrap) if kind != FindingKind::Unproved => {
+                    (kind, format!("{text} unless a number wraps around at label {wrap}"))
+                }
+                _ => (kind, text),
+            };
+            findings.push(Finding { node, kind, text, hazard: None });
+        }
         let scope = program.nodes[node].scope;
         for (position, hazard) in program.hazards(node).into_iter().enumerate() {
             let operand = quoted(&program.show(hazard.operand, scope));
@@ -86,6 +96,19 @@ pub(super) fn findings(run: &LatticeRun) -> Vec<Finding> {
         }
     }
     findings
+}
+
+/// For each statement, one on a path to it at which a number may wrap around. From there on the values may be wrong.
+fn wraps_before(run: &LatticeRun, table: &Statements) -> IndexVec<NodeId, Option<NodeId>> {
+    let program = run.program().statements();
+    program.after_wraps(|node, condition| {
+        let side = if matches!(program.block(node), Block::Return(_)) { Side::Exit } else { Side::Entry };
+        let value = |context| table.element(Cell { node, context: Some(context) }, side);
+        table
+            .contexts_of(node)
+            .into_iter()
+            .any(|context| allows(run.analysis(), &value(context), condition) == Some(true))
+    })
 }
 
 /// Whether some state that `value` describes satisfies the condition; `None` if the analysis cannot tell.

@@ -31,18 +31,17 @@ enum Lead<P> {
     From(Unknown, P),
 }
 
-/// The last of the node's statements to decide or change the part, when `before` goes through them.
-/// A statement that only copies the part hands the question on: `Continue` has the part before the node.
+/// The last of the statements to decide or change the part, when `before` goes through them.
+/// A statement that only copies the part hands the question on: `Continue` has the part before them all.
 pub(super) fn author(
     run: &LatticeRun,
-    node: NodeId,
+    statements: &[NodeId],
     before: &Element,
     mut part: AnyPart,
 ) -> ControlFlow<NodeId, AnyPart> {
     let analysis = run.analysis();
-    let statements = run.system().graph.passage(node);
     let mut values = vec![before.clone()];
-    for &statement in &statements {
+    for &statement in statements {
         values.push(analysis.transfer(statement, &values[values.len() - 1]));
     }
     for (index, &statement) in statements.iter().enumerate().rev() {
@@ -160,11 +159,12 @@ fn lead(run: &LatticeRun, constraint: Constraint, part: &AnyPart) -> Lead<AnyPar
         ArcKind::Plain | ArcKind::Branch(_) => (source, part.clone()),
     };
     let before = &state.value(source);
+    let copies = system.graph.copies(system.graph.arcs[constraint.arc]);
     // Some solvers store what leaves a node, and that may be out of date.
-    if !has(run, &system.transfer(source.node, before), &part) {
+    if copies.is_empty() && !has(run, &system.transfer(source.node, before), &part) {
         return if system.is_unreachable(before) { Lead::Unreached } else { Lead::Lacking };
     }
-    match author(run, source.node, before, part) {
+    match author(run, &[system.graph.passage(source.node), copies].concat(), before, part) {
         ControlFlow::Break(statement) => Lead::Generated(statement),
         ControlFlow::Continue(part) => Lead::From(source, part),
     }

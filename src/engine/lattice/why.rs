@@ -186,7 +186,9 @@ fn earlier_place(
     if run.system().is_unreachable(before) {
         return ControlFlow::Continue((source, part));
     }
+    let copies = graph.copies(graph.arcs[inflow.constraint.arc]);
     if let ArcKind::Branch(outcome) = kind
+        && !copies.iter().any(|&copy| analysis.decides(copy, &part))
         && !is_cut_by_test(run, inflow, &part)
         && analysis.part_value(&run.system().transfer(source.node, before), &part)
             != analysis.part_value(&inflow.value, &part)
@@ -194,7 +196,7 @@ fn earlier_place(
         let test = statement_name(run, program.ends(source.node).1);
         return ControlFlow::Break(format!("the test {test}, on its {outcome} edge"));
     }
-    match (author(run, source.node, before, part), kind) {
+    match (author(run, &[graph.passage(source.node), copies].concat(), before, part), kind) {
         (ControlFlow::Continue(part), _) => ControlFlow::Continue((source, part)),
         (ControlFlow::Break(test), ArcKind::Branch(outcome)) if test == program.ends(source.node).1 => {
             ControlFlow::Break(format!("the test {}, on its {outcome} edge", statement_name(run, test)))

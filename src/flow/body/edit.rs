@@ -6,11 +6,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::statement::{Op, Phi, Statement, StmtId, Target, Terminator};
+use super::statement::{Op, Statement, Target, Terminator};
 use super::{Body, Link, Start};
 use crate::base::error::Result;
 use crate::base::index::{Idx, IndexVec};
-use crate::flow::block::{Block, MAIN, ProcId, VarId, Variable, VariableKind};
+use crate::flow::block::{Block, MAIN, ProcId, StmtId, VarId, Variable, VariableKind};
 
 pub struct Editor {
     body: Body,
@@ -34,10 +34,7 @@ impl Body {
     pub fn edit(&self) -> Editor {
         let mut last_label = 0;
         for id in self.ids() {
-            last_label = last_label.max(self[id].label);
-            if let Op::Call(call) = &self[id].op {
-                last_label = last_label.max(call.return_label);
-            }
+            last_label = self[id].op.later_labels().fold(last_label.max(self[id].label), u32::max);
         }
         let names = self.variables().map(|(_, variable)| variable.name.clone()).collect();
         Editor { body: self.clone(), predecessors: self.predecessors(), last_label, names, last_temporary: 0 }
@@ -68,17 +65,13 @@ impl Editor {
         Ok(self.snapshot())
     }
 
-    pub fn predecessors(&self, id: StmtId) -> &[StmtId] {
-        &self.predecessors[id]
-    }
-
     pub fn start_mut(&mut self) -> &mut Start {
         Rc::make_mut(&mut self.body.start)
     }
 
     pub fn add_variable(&mut self, name: &str, scope: ProcId, kind: VariableKind) -> VarId {
         self.names.insert(name.to_string());
-        self.body.variables.push(Variable { name: name.to_string(), scope, kind, escapes: false });
+        self.body.variables.push(Variable::new(name.to_string(), scope, kind.into()));
         VarId::new(self.body.variables.len() - 1)
     }
 
@@ -99,11 +92,6 @@ impl Editor {
         self.get_mut(id).op = op;
     }
 
-    /// Each φ has an operand for each of the statement's predecessors.
-    pub fn set_phis(&mut self, id: StmtId, phis: Vec<Phi>) {
-        self.get_mut(id).phis = phis;
-    }
-
     /// Makes a test a `skip` that goes where it went on `outcome`.
     pub fn decide(&mut self, test: StmtId, outcome: bool) {
         let mut taken = Terminator::Fork(Vec::new());
@@ -115,15 +103,14 @@ impl Editor {
         self.set_terminator(test, taken);
     }
 
-    /// Adds a block that every run passes just before `id`. It takes over the place and the φs.
+    /// Adds a block that every run passes just before `id`, which is no φ. It takes over the place.
     pub fn insert_before(&mut self, id: StmtId, block: Block) -> StmtId {
         let new = self.add(id, block);
         self.link(new, self.link_of(id).previous, Some(id));
         let old = self.get_mut(id);
-        let phis = std::mem::take(&mut old.phis);
         let place = old.place.take();
         let is_target = std::mem::take(&mut old.is_target);
-        *self.get_mut(new) = Statement { phis, place, is_target, ..self[new].clone() };
+        *self.get_mut(new) = Statement { place, is_target, ..self[new].clone() };
         for from in self.predecessors[id].clone() {
             self.redirect(from, Target::Statement(id), Target::Statement(new));
         }
@@ -188,10 +175,10 @@ impl Editor {
             // A φ tells its operands apart by their edges, so two edges must not become one, nor one the start.
             Target::Statement(next) => {
                 let merges = self.predecessors[id].iter().any(|from| self.predecessors[next].contains(from));
-                self[next].phis.is_empty() || (!merges && self.procedures()[MAIN].entry != id)
+                self[next].op.phis().is_empty() || (!merges && self.procedures()[MAIN].entry != id)
             }
         };
-        (is_possible && self[id].phis.is_empty()).then_some(to)
+        is_possible.then_some(to)
     }
 
     fn get_mut(&mut self, id: StmtId) -> &mut Statement {
@@ -218,7 +205,7 @@ impl Editor {
         let old = std::mem::replace(&mut self.get_mut(from).terminator, terminator.clone());
         for to in old.successors().filter(|&to| terminator.successors().all(|kept| kept != to)) {
             self.predecessors[to].retain(|&other| other != from);
-            for phi in &mut self.get_mut(to).phis {
+            for phi in self.get_mut(to).op.phis_mut() {
                 phi.operands.retain(|&(other, _)| other != from);
             }
         }
@@ -237,7 +224,7 @@ impl Editor {
     /// Gives the φs at `to` the same operands for `new` as they have for `old`.
     fn inherit_operands(&mut self, to: Target, old: StmtId, new: StmtId) {
         let Target::Statement(to) = to else { return };
-        for phi in &mut self.get_mut(to).phis {
+        for phi in self.get_mut(to).op.phis_mut() {
             let inherited = phi.operands.iter().find(|&&(from, _)| from == old).map(|(_, value)| (new, value.clone()));
             phi.operands.extend(inherited);
         }

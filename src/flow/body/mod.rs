@@ -7,7 +7,6 @@
 //! A body is persistent. A clone shares all of it, so an edit is taken back by keeping the body from before.
 
 mod edit;
-mod phi;
 mod statement;
 mod verify;
 
@@ -15,15 +14,15 @@ use std::collections::BTreeSet;
 use std::ops::Index;
 use std::rc::Rc;
 
-#[cfg(test)]
-pub use statement::Phi;
-pub use statement::{Call, Op, Statement, StmtId, Target, Terminator};
+pub use super::block::StmtId;
+pub use statement::{Call, Op, Statement, Target, Terminator};
 
 use super::block::{ProcId, Shape, VarId, Variable};
 use crate::base::index::{Idx, IndexVec, ids};
 use crate::base::int::Int;
 use crate::base::persistent::Store;
 use crate::syntax::expr::{Expr, Occurrence};
+use crate::syntax::types::Type;
 
 /// A procedure without its statements. Its locals are the other variables of its scope.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +32,8 @@ pub struct Header {
     pub is_function: bool,
     pub values: Vec<VarId>,
     pub results: Vec<VarId>,
+    /// The type of what `return` gives.
+    pub result: Type,
     pub entry: StmtId,
     /// The main program has no statement for its end.
     pub exit: Option<StmtId>,

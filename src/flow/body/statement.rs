@@ -2,21 +2,16 @@
 
 use std::rc::Rc;
 
-use crate::base::index::index_type;
-use crate::flow::block::{Block, Expr, ProcId, VarId};
-
-index_type! {
-    /// A statement of a [`Body`](super::Body), in all its versions.
-    StmtId
-}
+use crate::flow::block::{Block, Expr, Phi, ProcId, StmtId, VarId};
+use crate::syntax::types::Bounded;
 
 #[derive(Clone, Debug)]
 pub struct Statement {
     pub label: u32,
     pub scope: ProcId,
-    /// They all act at once, as control arrives.
-    pub phis: Vec<Phi>,
     pub op: Op,
+    /// The parts of its expressions that the language keeps within a type.
+    pub bounds: Vec<Bounded<Expr>>,
     pub terminator: Terminator,
     /// The name of the place that stands before it, such as `L1`.
     pub place: Option<Rc<str>>,
@@ -33,22 +28,17 @@ impl Statement {
             Some(Block::Test(_)) => Terminator::Branch { holds: Vec::new(), fails: Vec::new() },
             _ => Terminator::Fork(Vec::new()),
         };
-        Self { label, scope, phis: Vec::new(), op, terminator, place: None, is_target: false, is_loop_test: false }
+        Self { label, scope, op, bounds: Vec::new(), terminator, place: None, is_target: false, is_loop_test: false }
     }
-}
-
-/// `x₃ := φ(x₁, x₂)`: the target gets the operand of the statement that control came from.
-#[derive(Clone, Debug)]
-pub struct Phi {
-    pub target: VarId,
-    pub operands: Vec<(StmtId, Expr)>,
 }
 
 #[derive(Clone, Debug)]
 pub enum Op {
-    /// Any but [`Block::Call`] and [`Block::Return`].
+    /// Any but [`Block::Call`], [`Block::Return`] and [`Block::Phi`].
     Block(Rc<Block>),
     Call(Rc<Call>),
+    /// All the φs of a join, which act at once. The statement has the label of the first.
+    Phis(Rc<Vec<Phi>>),
 }
 
 #[derive(Clone, Debug)]
@@ -69,33 +59,51 @@ impl From<Block> for Op {
 }
 
 impl Op {
-    /// `None` for a call.
+    /// `None` for a call and for φs.
     pub fn block(&self) -> Option<&Block> {
         match self {
             Self::Block(block) => Some(block),
-            Self::Call(_) => None,
+            Self::Call(_) | Self::Phis(_) => None,
         }
+    }
+
+    pub fn phis(&self) -> &[Phi] {
+        if let Self::Phis(phis) = self { phis } else { &[] }
+    }
+
+    pub fn phis_mut(&mut self) -> &mut [Phi] {
+        if let Self::Phis(phis) = self { Rc::make_mut(phis).as_mut_slice() } else { &mut [] }
+    }
+
+    /// Its labels beside that of the statement.
+    pub fn later_labels(&self) -> impl Iterator<Item = u32> {
+        let back = if let Self::Call(call) = self { Some(call.return_label) } else { None };
+        back.into_iter().chain(self.phis().iter().skip(1).map(|phi| phi.label))
     }
 
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
         let (first, rest) = match self {
             Self::Block(block) => block.expressions(),
             Self::Call(call) => (None, &call.arguments[..]),
+            Self::Phis(_) => (None, &[][..]),
         };
-        first.into_iter().chain(rest)
+        let operands = self.phis().iter().flat_map(|phi| &phi.operands).map(|(_, value)| value);
+        first.into_iter().chain(rest).chain(operands)
     }
 
     /// The variables that it names in order to write them.
-    pub fn written(&self) -> &[VarId] {
-        match self {
+    pub fn written(&self) -> impl Iterator<Item = VarId> {
+        let named = match self {
             Self::Block(block) => block.written(),
             Self::Call(call) => &call.targets,
-        }
+            Self::Phis(_) => &[],
+        };
+        named.iter().copied().chain(self.phis().iter().map(|phi| phi.target))
     }
 
     /// The variables in its text, from left to right.
     pub fn names(&self) -> Vec<VarId> {
-        let mut names = self.written().to_vec();
+        let mut names: Vec<VarId> = self.written().collect();
         for expr in self.expressions() {
             expr.each_name(|&variable| names.push(variable));
         }
@@ -103,12 +111,23 @@ impl Op {
     }
 
     /// [`Op::written`] and [`Op::expressions`], to be changed.
-    pub fn parts_mut(&mut self) -> (&mut [VarId], Vec<&mut Expr>) {
+    pub fn parts_mut(&mut self) -> (Vec<&mut VarId>, Vec<&mut Expr>) {
         match self {
-            Self::Block(block) => Rc::make_mut(block).parts_mut(),
+            Self::Block(block) => {
+                let (written, expressions) = Rc::make_mut(block).parts_mut();
+                (written.iter_mut().collect(), expressions)
+            }
             Self::Call(call) => {
                 let call = Rc::make_mut(call);
-                (&mut call.targets, call.arguments.iter_mut().collect())
+                (call.targets.iter_mut().collect(), call.arguments.iter_mut().collect())
+            }
+            Self::Phis(phis) => {
+                let mut parts = (Vec::new(), Vec::new());
+                for phi in Rc::make_mut(phis) {
+                    parts.0.push(&mut phi.target);
+                    parts.1.extend(phi.operands.iter_mut().map(|(_, value)| value));
+                }
+                parts
             }
         }
     }

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::Body;
-use super::statement::{Op, Statement, StmtId, Target, Terminator};
+use super::statement::{Op, Statement, Target, Terminator};
 use crate::base::error::{Error, Result};
 use crate::base::index::Idx;
-use crate::flow::block::{Block, MAIN, ProcId, VarId};
+use crate::flow::block::{Block, MAIN, ProcId, StmtId, VarId};
 
 fn require(holds: bool, rule: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::new(rule)) }
@@ -21,11 +21,7 @@ impl Body {
             let statement = &self[id];
             let located =
                 |error: Error| error.within(format_args!("the program is malformed at label {}", statement.label));
-            let is_unique = labels.insert(statement.label)
-                && match &statement.op {
-                    Op::Call(call) => labels.insert(call.return_label),
-                    Op::Block(_) => true,
-                };
+            let is_unique = statement.op.later_labels().chain([statement.label]).all(|label| labels.insert(label));
             require(is_unique, "the label is used twice").map_err(located)?;
             let is_unique = statement.place.as_ref().is_none_or(|place| places.insert((statement.scope, place)));
             require(is_unique, "the place is given twice").map_err(located)?;
@@ -58,7 +54,9 @@ impl Body {
                 require(call.arguments.len() == callee.values.len(), "the arguments do not fit the parameters")?;
                 require([0, callee.results.len()].contains(&call.targets.len()), "the targets do not fit the results")
             }
+            Op::Phis(phis) => require(phis.first().is_some_and(|first| first.label == self[id].label), "it has no φ"),
             Op::Block(block) => match **block {
+                Block::Phi(_) => Err(Error::new("it is a φ by itself")),
                 Block::Call(_) | Block::Return(_) => Err(Error::new("it is half a call")),
                 Block::StoreIndex(array, ..) => require(self[array].is_array(), "it stores to no array"),
                 _ => {
@@ -90,22 +88,16 @@ impl Body {
     fn verify_phis(&self) -> Result<()> {
         let mut predecessors = self.predecessors();
         for id in self.order() {
-            let Statement { label, scope, phis, .. } = &self[id];
+            let Statement { label, scope, op, .. } = &self[id];
             let located = |error: Error| error.within(format_args!("a φ is malformed at label {label}"));
             predecessors[id].sort_unstable();
             let mut targets = FxHashSet::default();
-            for phi in phis {
+            for phi in op.phis() {
                 let mut sources: Vec<StmtId> = phi.operands.iter().map(|&(from, _)| from).collect();
                 sources.sort_unstable();
-                let mut names = vec![phi.target];
-                for (_, value) in &phi.operands {
-                    value.each_name(|&variable| names.push(variable));
-                }
                 let has_all = sources == predecessors[id] && self.procedures[*scope].entry != id;
                 require(has_all, "it needs one operand for each way in").map_err(located)?;
                 require(targets.insert(phi.target), "another has the same target").map_err(located)?;
-                let is_visible = names.into_iter().all(|name| self.is_visible(name, *scope));
-                require(is_visible, "it names a variable out of scope").map_err(located)?;
             }
         }
         Ok(())

@@ -10,7 +10,8 @@ use crate::base::text::{count, quoted, suggestion, unknown};
 use crate::flow::block::{Block, Expr, External, MAIN, ProcId, VarId, VariableKind};
 use crate::flow::body::{self, Header, Op};
 use crate::syntax::MAX_WARNINGS;
-use crate::syntax::ast::{Action, Call, Mark, Mode, Proc, Span, Stmt, Term};
+use crate::syntax::ast::{Action, Call, Mark, Mode, Parameter, Proc, Span, Stmt, Term};
+use crate::syntax::types::Declared;
 
 const RESULT: &str = "$result";
 
@@ -48,7 +49,8 @@ impl<'s> Builder<'s> {
             None => procedures().find(|(_, procedure)| procedure.name == "main").or(functions().next_back()),
         };
         // A starting function that is also called stays a function, and the main program is one call of it.
-        let is_called = |name: &str| self.survey.calls.iter().any(|&(_, callee)| callee == name);
+        let is_called =
+            |name: &str| self.survey.is_value(name) || self.survey.calls.iter().any(|&(_, callee)| callee == name);
         self.starting = start.map(|(_, start)| start.name);
         self.inlined = self.starting.filter(|name| !is_called(name));
         for (_, procedure) in procedures() {
@@ -58,9 +60,12 @@ impl<'s> Builder<'s> {
         if self.inlined.is_none() {
             let name = start.name;
             let span = start.entry.span;
-            let values = start.parameters.iter().filter(|&&(_, mode)| mode == Mode::Value);
+            let values = start.parameters.iter().filter(|parameter| parameter.mode == Mode::Value);
             let arguments = values.map(|_| Term::Any).collect();
-            body.push(Stmt::Block(Mark::over(span), Action::Invoke(Vec::new(), Call { name, arguments, span })));
+            body.push(Stmt::Block(
+                Mark::over(span),
+                Action::Invoke(Vec::new(), Call { name, through: None, arguments, span }),
+            ));
         } else if body[index + 1..].iter().any(|later| !matches!(later, Stmt::Proc(_))) {
             // The starting function goes last, after every global has its initial value.
             body[index..].rotate_left(1);
@@ -71,7 +76,7 @@ impl<'s> Builder<'s> {
     fn declare(&mut self, declared: &Proc<'s>, is_followed: bool) -> Result<()> {
         let Proc { name, start, is_function, .. } = *declared;
         let id = is_followed.then(|| self.procedures.next_id());
-        let modes: Vec<Mode> = declared.parameters.iter().map(|&(_, mode)| mode).collect();
+        let modes: Vec<Mode> = declared.parameters.iter().map(|parameter| parameter.mode).collect();
         let named = modes.iter().filter(|&&mode| mode == Mode::Result).count();
         let is_giving = named == 0 && self.survey.giving.contains(name);
         let signature =
@@ -81,12 +86,16 @@ impl<'s> Builder<'s> {
             return Err(self.error(start, format!("the {kind} {} is declared twice", quoted(name))));
         }
         let Some(id) = id else { return Ok(()) };
-        let mut procedure =
-            Header { name: name.to_string(), is_function: is_function || is_giving, ..Header::default() };
-        for &(name, mode) in &declared.parameters {
+        let mut procedure = Header {
+            name: name.to_string(),
+            is_function: is_function || is_giving,
+            result: declared.result.clone(),
+            ..Header::default()
+        };
+        for &Parameter { name, mode, ref ty } in &declared.parameters {
             let is_result = name == RESULT && mode == Mode::Result && named == 1;
             let kind = if is_result { VariableKind::Result } else { VariableKind::Scalar };
-            let parameter = self.new_variable(id, name.to_string(), kind);
+            let parameter = self.new_variable(id, name.to_string(), Declared { ty: ty.clone(), ..kind.into() });
             if self.names.variables.insert((id, name), parameter).is_some() {
                 return Err(self.error(start, format!("the parameter {} is declared twice", quoted(name))));
             }
@@ -99,10 +108,18 @@ impl<'s> Builder<'s> {
             }
         }
         if is_giving {
-            procedure.results.push(self.new_variable(id, RESULT.to_string(), VariableKind::Result));
+            let result = Declared { ty: declared.result.clone(), ..VariableKind::Result.into() };
+            procedure.results.push(self.new_variable(id, RESULT.to_string(), result));
         }
         self.procedures.push(procedure);
         Ok(())
+    }
+
+    /// Whether a call with so many arguments and targets fits the function. One from outside the file fits all.
+    pub(super) fn fits(&self, name: &str, arguments: usize, targets: usize) -> bool {
+        self.signatures.get(name).is_none_or(|Signature { modes, results, .. }| {
+            modes.iter().filter(|&&mode| mode == Mode::Value).count() == arguments && [0, *results].contains(&targets)
+        })
     }
 
     pub(super) fn is_function(&self, name: &str) -> bool {
@@ -125,7 +142,7 @@ impl<'s> Builder<'s> {
         let outside = std::mem::take(&mut self.loose);
         self.scope = id;
         self.names.outer_bodies = self.names.bodies.len();
-        self.names.bodies.push(declared.parameters.iter().map(|&(name, _)| (name, None)).collect());
+        self.names.bodies.push(declared.parameters.iter().map(|parameter| (parameter.name, None)).collect());
         self.procedures[id].entry = self.node(declared.entry, Block::Entry)?;
         let mut shape = vec![Shape::Block(self.procedures[id].entry)];
         shape.extend(self.statements(declared.body)?);
@@ -214,11 +231,13 @@ impl<'s> Builder<'s> {
                     self.error(at, format!("{} gives {gives}, but this call expects {}", quoted(name), targets.len()))
                 );
             }
-        } else if self.is_declared(name) {
-            let error = self.error(at, "functions as values are not supported");
-            return Err(error.hint(format!("{} is a variable, so it cannot be called", quoted(name))));
-        } else {
+        } else if !self.names.prototypes.contains(name) {
             self.warn_undeclared(at, name);
+        }
+        let is_callback = |argument: &Expr| matches!(argument, Expr::Address(id) if self.variables[*id].kind == VariableKind::Function);
+        if signature.is_none() && arguments.iter().any(is_callback) && self.notes.warnings.len() < MAX_WARNINGS {
+            let message = format!("what {} does with the function that it is given is not followed", quoted(name));
+            self.notes.warnings.push(self.error(at, message).into_warning());
         }
         let op = match signature.and_then(|signature| signature.id) {
             Some(callee) => Op::Call(Rc::new(body::Call { callee, arguments, targets, return_label: 0 })),

@@ -24,7 +24,7 @@ pub struct Jumps<'s> {
     /// Each place's block, and where the place is written.
     places: FxHashMap<(ProcId, &'s str), (StmtId, Span)>,
     /// The place that waits for its block.
-    open_place: Option<(&'s str, Span)>,
+    pub open_place: Option<(&'s str, Span)>,
     gotos: Vec<Jump<'s>>,
     /// The target of a `goto` that comes before the program's first block.
     start: Option<Target<'s>>,
@@ -156,7 +156,7 @@ impl<'s> Builder<'s> {
     }
 
     /// The block that a jump in `scope` leads to; `None` is the end of the program.
-    fn resolve(&self, target: &Target<'s>, scope: ProcId) -> Result<Option<StmtId>> {
+    pub(super) fn resolve(&self, target: &Target<'s>, scope: ProcId) -> Result<Option<StmtId>> {
         if let Some(&(node, _)) = self.jumps.places.get(&(scope, target.name)) {
             return Ok(Some(node));
         }
@@ -169,7 +169,7 @@ impl<'s> Builder<'s> {
         };
         let meaning = self.labels.meaning(number);
         let (owner, node) = match meaning {
-            Some(Numbered::Block(Point::Statement(node) | Point::Return(node))) => {
+            Some(Numbered::Block(Point::Statement(node) | Point::Return(node) | Point::Phi(node, _))) => {
                 (self.statements[node].scope, Some(node))
             }
             Some(Numbered::Line(at)) => self.block_after(at),

@@ -9,11 +9,12 @@ use crate::base::index::IndexVec;
 use crate::flow::body::{Op, Statement, StmtId};
 use crate::syntax::ast::{LineNumber, Span};
 
-/// What has a label: each statement, and the return of each call.
+/// What has a label: each statement, the return of each call, and each further φ of a join.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Point {
     Statement(StmtId),
     Return(StmtId),
+    Phi(StmtId, usize),
 }
 
 /// What a number in a jump stands for.
@@ -97,7 +98,13 @@ impl Labels {
         for &(point, written) in &self.written {
             let label = written.or_else(|| free.next()).unwrap_or(0);
             match point {
-                Point::Statement(id) => statements[id].label = label,
+                Point::Statement(id) => {
+                    statements[id].label = label;
+                    if let Some(first) = statements[id].op.phis_mut().first_mut() {
+                        first.label = label;
+                    }
+                }
+                Point::Phi(id, nth) => statements[id].op.phis_mut()[nth].label = label,
                 Point::Return(id) => {
                     if let Op::Call(call) = &mut statements[id].op {
                         Rc::make_mut(call).return_label = label;

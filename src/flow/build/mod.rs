@@ -2,9 +2,12 @@
 
 mod calls;
 mod choices;
+mod dispatch;
+mod effects;
 mod jumps;
 mod labels;
 mod names;
+mod phis;
 mod start;
 mod survey;
 mod terms;
@@ -13,21 +16,23 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::block::{Block, MAIN, ProcId, VarId, Variable};
+use super::block::{Block, Expr, MAIN, ProcId, VarId, Variable};
 use super::body::{Body, Header, Op, Start, Statement, StmtId, Target};
-use super::source::Source;
+use super::source::{Callees, Reading, Source};
 use super::statements::Statements;
 use crate::base::error::{Error, Result};
 use crate::base::files::unix_lines;
 use crate::base::index::IndexVec;
 use crate::base::text::count;
-use crate::syntax::Parsed;
 use crate::syntax::ast::{Action, Leaf, Mark, Span, Stmt, Term, Test};
 use crate::syntax::bril;
+use crate::syntax::types::Bounded;
+use crate::syntax::{self, Parsed};
 use calls::Signatures;
 use jumps::Jumps;
 use labels::{Labels, Point};
 use names::Names;
+use phis::Operands;
 use survey::Survey;
 use terms::{Fork, offset};
 
@@ -68,6 +73,12 @@ struct Builder<'s> {
     undeclared: FxHashSet<&'s str>,
     /// Each `print_all`. It gets its operands when all variables are known.
     prints_of_all: Vec<StmtId>,
+    /// See [`Reading::callees`].
+    callees: &'s [Callees],
+    /// Those of the statement that is being translated.
+    bounds: Vec<Bounded<Expr>>,
+    /// The operands of each φ. They get their edges when all jumps are connected.
+    operands: Vec<Operands<'s>>,
     labels: Labels,
     jumps: Jumps<'s>,
     scope: ProcId,
@@ -78,13 +89,16 @@ struct Builder<'s> {
 }
 
 impl Statements {
-    pub fn parse(name: &str, text: &str) -> Result<Self> {
+    /// A call through a pointer goes only where `reading` says. `analysis::pointers::calls` finds that out.
+    pub fn read(name: &str, text: &str, reading: &Reading) -> Result<Self> {
         let text = unix_lines(text.trim_start_matches('\u{feff}'));
         // Bril's JSON is for machines, so it is shown and read as Bril's text.
         let converted = bril::text_of_json(&text).map_err(|error| error.in_file(name))?;
         let is_converted = converted.is_some();
         let text = converted.unwrap_or(text);
-        let mut built = crate::syntax::parse(&text).and_then(|parsed| build(&text, parsed));
+        let names = syntax::Names::new();
+        let parsed = syntax::parse(&text, name, reading.dialect, &names);
+        let mut built = parsed.and_then(|parsed| build(&text, parsed, &reading.callees));
         if is_converted {
             built = built.map_err(|error| error.hint("this line is from the JSON written out as Bril's text"));
         }
@@ -94,12 +108,13 @@ impl Statements {
     }
 }
 
-fn build<'s>(source: &'s str, parsed: Parsed<'s>) -> Result<(Source, Body)> {
-    let Parsed { body, numbers, parameters, pointers, has_bare_input, warnings, highlights, directives } = parsed;
-    let notes = Source { warnings, highlights, directives, has_bare_input, ..Source::default() };
+fn build<'s>(source: &'s str, parsed: Parsed<'s>, callees: &'s [Callees]) -> Result<(Source, Body)> {
+    let Parsed { dialect, body, numbers, parameters, pointers, has_bare_input, warnings, highlights, directives } =
+        parsed;
+    let notes = Source { dialect, warnings, highlights, directives, has_bare_input, ..Source::default() };
     let labels = Labels::new(source, numbers)?;
     let survey = Survey::of(&body);
-    let mut builder = Builder { source, notes, labels, survey, pointers, ..Builder::default() };
+    let mut builder = Builder { source, notes, labels, survey, pointers, callees, ..Builder::default() };
     builder.procedures.push(Header { name: "main".to_string(), ..Header::default() });
     let body = builder.declare_all(body)?;
     let shape = builder.sequence(body)?;
@@ -138,7 +153,8 @@ impl<'s> Builder<'s> {
             self.labels.add(self.source, point, mark.span.start, mark.labels.get(index).copied())?;
         }
         let place = self.take_place(id);
-        self.statements.push(Statement { place, ..Statement::new(0, self.scope, op) });
+        let bounds = std::mem::take(&mut self.bounds);
+        self.statements.push(Statement { place, bounds, ..Statement::new(0, self.scope, op) });
         self.notes.marks.push(mark);
         if self.scope == MAIN {
             self.first.get_or_insert(id);
@@ -203,8 +219,8 @@ impl<'s> Builder<'s> {
             Stmt::Repeat { body, test, again } => self.repeat_loop(body, test, again)?,
             Stmt::Guarded { opening, arms, closing } => self.guarded(opening, arms, closing)?,
             Stmt::Switch { mark, value, cases, falls_through } => self.switch(mark, &value, cases, falls_through)?,
-            Stmt::Declare { name, kind, initial } => {
-                self.declare_variable(name, kind);
+            Stmt::Declare { name, declared, initial } => {
+                self.declare_variable(name, declared);
                 for statement in initial {
                     self.add(statement)?;
                 }
@@ -298,6 +314,8 @@ impl<'s> Builder<'s> {
                 }
             }
             Action::StoreThrough(to, value) => Block::StoreThrough(self.expr(&to, span)?, self.expr(&value, span)?),
+            Action::AssignAll(pairs) => return self.assign_all(mark, &pairs),
+            Action::Phi(target, operands) => return self.phi(mark, target, &operands),
             Action::Choose(target, choice) => Block::Choose(self.target(target, span)?, choice),
             Action::Read(target) => Block::Read(self.target(target, span)?),
             Action::Print(value) => Block::Print(self.expr(&value, span)?),
@@ -318,11 +336,12 @@ impl<'s> Builder<'s> {
                 self.check_declared(span.start, name)?;
                 return self.call(mark, name, &arguments);
             }
-            Action::Invoke(names, call) if names.is_empty() => return self.call(mark, call.name, &call.arguments),
+            Action::Invoke(names, call) if names.is_empty() && !self.is_indirect(&call) => {
+                return self.call(mark, call.name, &call.arguments);
+            }
             Action::Invoke(names, call) => {
                 let targets = names.iter().map(|name| self.target(name, span)).collect::<Result<_>>()?;
-                let arguments = self.exprs(&call.arguments, span)?;
-                return self.invoke(mark, call.name, arguments, targets);
+                return self.call_into(mark, &call, |_| targets).map(drop);
             }
         };
         let is_stop = matches!(block, Block::Stop);
@@ -351,6 +370,7 @@ impl<'s> Builder<'s> {
         self.lead_loose(Target::End);
         self.labels.hand_out(self.source, &mut self.statements)?;
         self.connect_jumps()?;
+        self.connect_phis()?;
         let Some(first) = self.first else {
             let place = if self.procedures.len() > 1 { " outside its procedures" } else { "" };
             return Err(self.error(self.source.trim_end().len(), format!("the program has no statement{place}")));

@@ -6,22 +6,24 @@ use super::Builder;
 use crate::base::error::Result;
 use crate::flow::block::{Block, MAIN, VarId};
 use crate::flow::body::{Op, Statement};
-use crate::syntax::ast::{Declared, Mode, Proc};
+use crate::syntax::ast::{Mode, Parameter, Proc};
+use crate::syntax::types::{Declared, Type};
 
 impl<'s> Builder<'s> {
     /// The body of the starting function is the rest of the main program.
     pub(super) fn start_in(&mut self, declared: Proc<'s>) -> Result<()> {
+        self.procedures[MAIN].result = declared.result;
         self.start.inlined = Some((declared.name.to_string(), self.statements.next_id()));
         self.names.bodies.push(FxHashMap::default());
-        for &(name, _) in &declared.parameters {
-            self.declare_variable(name, Declared::Scalar);
+        for Parameter { name, ty, .. } in &declared.parameters {
+            self.declare_variable(name, Declared { ty: ty.clone(), ..Declared::default() });
         }
         let shape = self.statements(declared.body)?;
         self.shapes.extend(shape);
         if self.first.is_none() {
             self.statement(declared.entry, Block::Skip)?;
         }
-        for &(name, mode) in &declared.parameters {
+        for &Parameter { name, mode, .. } in &declared.parameters {
             let parameter = self.parameter(name);
             match mode {
                 Mode::Value => self.start.parameters.extend(parameter),
@@ -44,6 +46,11 @@ impl<'s> Builder<'s> {
         for key in &self.names.pointers {
             self.start.pointers.extend(self.names.variables.get(key));
         }
+        for (id, variable) in self.variables.enumerated() {
+            if matches!(variable.ty, Type::Pointer(_)) {
+                self.start.pointers.push(id);
+            }
+        }
         let Some(starting) = self.starting else { return };
         let mut own = MAIN;
         if self.inlined.is_none()
@@ -59,7 +66,10 @@ impl<'s> Builder<'s> {
         let others = self.statements.iter().filter(|statement| statement.scope != own);
         let named_elsewhere: FxHashSet<VarId> = others.flat_map(|statement| statement.op.names()).collect();
         for (&(scope, name), &variable) in &self.names.variables {
-            if scope == MAIN && (self.names.at_top.contains(name) || named_elsewhere.contains(&variable)) {
+            if scope == MAIN
+                && self.variables[variable].has_value()
+                && (self.names.at_top.contains(name) || named_elsewhere.contains(&variable))
+            {
                 self.start.shared.push(variable);
             }
         }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::syntax::ast::{Action, Call, Leaf, Stmt, Term};
 use crate::syntax::expr::Expr;
+use crate::syntax::types::VariableKind;
 
 #[derive(Default)]
 pub struct Survey<'s> {
@@ -17,15 +18,39 @@ pub struct Survey<'s> {
     pub giving: FxHashSet<&'s str>,
     /// The names with a `$`, which the builder must not make again.
     pub made: FxHashSet<&'s str>,
+    /// The names of functions that stand where a value does, and those that are also declared as variables.
+    values: FxHashSet<&'s str>,
+    declared: FxHashSet<&'s str>,
+    functions: FxHashSet<&'s str>,
     inside: Option<&'s str>,
 }
 
 impl<'s> Survey<'s> {
     pub fn of(body: &[Stmt<'s>]) -> Self {
         let mut survey = Self::default();
+        for statement in body {
+            if let Stmt::Proc(procedure) = statement {
+                survey.functions.insert(procedure.name);
+            }
+        }
         survey.sequence(body);
+        survey.values.retain(|name| !survey.assigned.contains(name) && !survey.declared.contains(name));
         survey.made.extend(survey.assigned.iter().chain(&survey.indexed).filter(|name| name.contains('$')));
         survey
+    }
+
+    /// Whether the function is surely used as a value.
+    pub fn is_value(&self, function: &str) -> bool {
+        self.values.contains(function)
+    }
+
+    pub fn has_function_values(&self) -> bool {
+        !self.values.is_empty()
+    }
+
+    fn declare(&mut self, name: &'s str) {
+        self.declared.extend(self.functions.get(name));
+        self.name(name);
     }
 
     fn name(&mut self, name: &'s str) {
@@ -73,14 +98,15 @@ impl<'s> Survey<'s> {
                     self.sequence(&case.body);
                 }
             }
+            Stmt::Declare { declared, .. } if declared.kind == VariableKind::Function => {}
             Stmt::Declare { name, initial, .. } => {
-                self.name(name);
+                self.declare(name);
                 self.sequence(initial);
             }
             Stmt::Scope(body) => self.sequence(body),
             Stmt::Proc(procedure) => {
-                for &(name, _) in &procedure.parameters {
-                    self.name(name);
+                for parameter in &procedure.parameters {
+                    self.declare(parameter.name);
                 }
                 let outside = self.inside.replace(procedure.name);
                 self.sequence(&procedure.body);
@@ -97,6 +123,18 @@ impl<'s> Survey<'s> {
             Action::Assign(target, value) => {
                 self.assigned.insert(target);
                 self.term(value);
+            }
+            Action::AssignAll(pairs) => {
+                for (place, value) in pairs {
+                    self.place(place);
+                    self.term(value);
+                }
+            }
+            Action::Phi(target, operands) => {
+                self.assigned.insert(target);
+                for (_, value) in operands {
+                    self.term(value);
+                }
             }
             Action::Choose(target, _) | Action::Read(target) => {
                 self.assigned.insert(target);
@@ -127,8 +165,19 @@ impl<'s> Survey<'s> {
     }
 
     fn call(&mut self, call: &Call<'s>) {
-        self.calls.insert((self.inside, call.name));
+        match &call.through {
+            Some(pointer) => self.term(pointer),
+            None => drop(self.calls.insert((self.inside, call.name))),
+        }
         self.terms(&call.arguments);
+    }
+
+    /// A term that is assigned.
+    fn place(&mut self, place: &Term<'s>) {
+        if let Expr::Var(Leaf::Name(name)) = place {
+            self.assigned.insert(name);
+        }
+        self.term(place);
     }
 
     fn terms(&mut self, terms: &[Term<'s>]) {
@@ -138,16 +187,20 @@ impl<'s> Survey<'s> {
     }
 
     fn term(&mut self, term: &Term<'s>) {
-        term.walk(&mut |part| {
-            if let Expr::Index(Leaf::Name(array), _) = part {
-                self.indexed.insert(array);
-            } else if let Expr::Var(Leaf::Call(call)) = part {
-                self.call(call);
-            } else if let Expr::Var(Leaf::Bump { name, .. }) = part {
-                self.assigned.insert(name);
-            } else if let Expr::Var(Leaf::Name(name)) | Expr::Address(Leaf::Name(name)) = part {
+        term.walk(&mut |part| match part {
+            Expr::Index(Leaf::Name(array), _) => drop(self.indexed.insert(array)),
+            Expr::Var(Leaf::Name(name)) | Expr::Address(Leaf::Name(name)) => {
+                self.values.extend(self.functions.get(name));
                 self.name(name);
             }
+            Expr::Var(Leaf::Call(call)) => self.call(call),
+            Expr::Var(Leaf::Bump(bump)) => self.place(&bump.place),
+            Expr::Var(Leaf::After(statements, value)) => {
+                self.sequence(statements);
+                self.term(value);
+            }
+            Expr::Var(Leaf::Bounded(bounded)) => self.term(&bounded.value),
+            _ => {}
         });
     }
 }

@@ -1,14 +1,13 @@
-//! Terms → expressions. A call or a `++` inside a term becomes blocks that run before it.
+//! Terms → expressions. `effects` has the parts of a term that become blocks of their own.
 
 use super::{Builder, Loose};
 use crate::base::error::Result;
 use crate::base::index::Idx;
-use crate::base::int::Int;
-use crate::base::text::quoted;
 use crate::flow::block::{Block, Expr, VarId};
 use crate::flow::body::StmtId;
-use crate::syntax::ast::{Call, Leaf, Mark, Span, Term, Test, has_effects};
+use crate::syntax::ast::{Leaf, Mark, Span, Term, Test, has_effects};
 use crate::syntax::expr::{Arith, Occurrence};
+use crate::syntax::types::Bounded;
 
 /// Whether `and` or `or` at the top of the condition may skip a call or a `++`.
 fn may_skip_effects(condition: &Term<'_>) -> bool {
@@ -28,11 +27,10 @@ pub struct Fork {
 impl<'s> Builder<'s> {
     /// `span` is that of the statement, for errors and for the blocks that have no text of their own.
     pub(super) fn expr(&mut self, term: &Term<'s>, span: Span) -> Result<Expr> {
-        if let Term::Var(Leaf::Call(call)) = term {
-            let arguments = self.exprs(&call.arguments, span)?;
-            return self.call_result(call, arguments);
+        match term {
+            Term::Var(leaf) => self.leaf(leaf, span),
+            _ => self.chain(term, span),
         }
-        self.chain(term, span)
     }
 
     /// It is kept out of line, so that nested calls do not need its frame.
@@ -55,16 +53,16 @@ impl<'s> Builder<'s> {
     #[inline(never)]
     fn link(&mut self, term: &Term<'s>, mut first: Option<Expr>, span: Span) -> Result<Expr> {
         if may_skip_effects(term) {
-            return self.truth_value(term, span);
+            return self.apart(|builder| builder.truth_value(term, span));
         }
         let mut operand = |operand: &Term<'s>| first.take().map_or_else(|| self.expr(operand, span), Ok);
         let mut inner = |term: &Term<'s>| operand(term).map(Box::new);
         Ok(match term {
             Term::Var(leaf) => self.leaf(leaf, span)?,
-            Term::Address(leaf) => Expr::Address(self.named(leaf, span)?),
+            Term::Address(leaf) => Expr::Address(self.base(leaf, span)?),
             Term::Index(leaf, index) => {
                 let index = inner(index)?;
-                let base = self.named(leaf, span)?;
+                let base = self.base(leaf, span)?;
                 if self.variables[base].is_array() {
                     Expr::Index(base, index)
                 } else {
@@ -80,6 +78,7 @@ impl<'s> Builder<'s> {
             Term::Neg(a) => Expr::Neg(inner(a)?),
             Term::Not(a) => Expr::Not(inner(a)?),
             Term::Deref(a, _) => Expr::Deref(inner(a)?, Occurrence::default()),
+            Term::Field(a, field) => Expr::Field(inner(a)?, field.clone()),
             Term::Is(predicate, a) => Expr::Is(*predicate, inner(a)?),
             Term::Rand(a, b) => Expr::Rand(inner(a)?, inner(b)?),
             Term::Arith(op, a, b) => Expr::Arith(*op, inner(a)?, inner(b)?),
@@ -89,7 +88,7 @@ impl<'s> Builder<'s> {
             Term::Opaque(op, arguments) => {
                 Expr::Opaque(op.clone(), arguments.iter().map(operand).collect::<Result<_>>()?)
             }
-            Term::Alloc(holds, arguments) => Expr::Alloc(*holds, arguments.iter().map(operand).collect::<Result<_>>()?),
+            Term::Alloc(fill, arguments) => Expr::Alloc(*fill, arguments.iter().map(operand).collect::<Result<_>>()?),
         })
     }
 
@@ -101,43 +100,27 @@ impl<'s> Builder<'s> {
         Ok(exprs)
     }
 
-    #[inline(never)]
-    fn call_result(&mut self, call: &Call<'s>, arguments: Vec<Expr>) -> Result<Expr> {
-        let result = self.temporary();
-        self.invoke(Mark::over(call.span), call.name, arguments, vec![result])?;
-        Ok(Expr::Var(result))
-    }
-
-    fn named(&mut self, leaf: &Leaf<'s>, span: Span) -> Result<VarId> {
+    fn base(&mut self, leaf: &Leaf<'s>, span: Span) -> Result<VarId> {
         let Leaf::Name(name) = *leaf else { return Err(self.error_over(span, "`&` and `[…]` need a variable")) };
-        if self.is_function(name) && !self.is_declared(name) && !self.survey.assigned.contains(name) {
-            let error = self.error_over(span, "functions as values are not supported");
-            return Err(error.hint(format!("{} is a function, so it can only be called", quoted(name))));
-        }
-        Ok(self.variable(name))
+        Ok(self.named(name))
     }
 
     fn leaf(&mut self, leaf: &Leaf<'s>, span: Span) -> Result<Expr> {
-        match *leaf {
-            Leaf::Name(_) => {
-                let variable = self.named(leaf, span)?;
-                Ok(if self.variables[variable].is_array() { Expr::Address(variable) } else { Expr::Var(variable) })
+        match leaf {
+            Leaf::Name(name) => {
+                let id = self.named(name);
+                let is_address = self.variables[id].is_array() || !self.variables[id].has_value();
+                Ok(if is_address { Expr::Address(id) } else { Expr::Var(id) })
             }
-            Leaf::Call(ref call) => {
-                let arguments = self.exprs(&call.arguments, span)?;
-                self.call_result(call, arguments)
+            Leaf::Call(call) => self.apart(|builder| builder.call_result(call)),
+            Leaf::Bump(bump) => self.apart(|builder| builder.bump(bump)),
+            Leaf::After(statements, value) => self.after(statements, value, span),
+            Leaf::Bounded(bounded) => {
+                let value = self.expr(&bounded.value, span)?;
+                self.bounds.push(Bounded { value: value.clone(), ty: bounded.ty, wraps: bounded.wraps });
+                Ok(value)
             }
-            Leaf::Bump { name, op, is_prefix, span } => {
-                let variable = self.target(name, span)?;
-                let mut value = variable;
-                if !is_prefix {
-                    value = self.temporary();
-                    self.statement(Mark::over(span), Block::Assign(value, Expr::Var(variable)))?;
-                }
-                let next = Expr::Arith(op, Box::new(Expr::Var(variable)), Box::new(Expr::Number(Int::ONE)));
-                self.statement(Mark::over(span), Block::Assign(variable, next))?;
-                Ok(Expr::Var(value))
-            }
+            Leaf::Member(..) | Leaf::Record(..) => Err(self.error_over(span, "a record cannot stand here")),
         }
     }
 

@@ -5,7 +5,7 @@ use crate::base::int::Int;
 use crate::base::text::{count, quoted, suggestion};
 use crate::syntax::Fault;
 use crate::syntax::ast::{Action, Call, Mark, Span, Stmt, Target, Term, Test, variable};
-use crate::syntax::expr::{Arith, Compare, Expr, Occurrence};
+use crate::syntax::expr::{Arith, Compare, Expr, Fill, Occurrence};
 use crate::syntax::sugar;
 
 #[derive(Clone, Copy)]
@@ -84,7 +84,7 @@ impl<'s> Instruction<'s> {
         let [Word { tok: Tok::Function, text, .. }] = others[..] else {
             return Err(self.fault("`call` takes one function, such as `@f`, and variables".to_string()));
         };
-        let call = Call { name: &text[1..], arguments: self.arguments(), span };
+        let call = Call { name: &text[1..], through: None, arguments: self.arguments(), span };
         Ok(Action::Invoke(self.target.iter().map(|target| target.text).collect(), call))
     }
 
@@ -167,7 +167,7 @@ impl<'s> Instruction<'s> {
             "const" => self.constant(),
             "id" => one(),
             "add" | "ptradd" => arith(Arith::Add),
-            "alloc" => one().map(|size| Expr::Alloc(false, [size].into())),
+            "alloc" => one().map(|size| Expr::Alloc(Fill::Any, [size].into())),
             "load" => one().map(|pointer| Expr::Deref(Box::new(pointer), Occurrence::default())),
             "sub" => arith(Arith::Sub),
             "mul" => arith(Arith::Mul),

@@ -12,7 +12,9 @@ lalrpop_util::lalrpop_mod!(
 
 pub use json::text_of_json;
 
-use super::ast::{Declared, Mark, Mode, Proc, Span, Stmt};
+use super::ast::{Mark, Mode, Parameter, Proc, Span, Stmt};
+use super::dialect::Dialect;
+use super::types::{Declared, Type};
 use super::{Fault, Highlight, MAX_WARNINGS, Parsed, explain};
 use crate::base::error::Result;
 use crate::base::text::{alternatives, quoted};
@@ -46,6 +48,7 @@ fn read(text: &str) -> Result<Parsed<'_>, Fault> {
     };
     warnings.truncate(MAX_WARNINGS);
     Ok(Parsed {
+        dialect: Dialect::Bril,
         body,
         warnings: warnings.into_iter().map(|fault| fault.locate(text, &[]).into_warning()).collect(),
         highlights,
@@ -68,7 +71,7 @@ fn lower_function<'s>(
                 body.push(instruction.lower(warnings)?);
                 // Bril has no globals.
                 for name in instruction.variables() {
-                    declarations.push(Stmt::Declare { name, kind: Declared::Scalar, initial: Vec::new() });
+                    declarations.push(Stmt::Declare { name, declared: Declared::default(), initial: Vec::new() });
                 }
                 highlights.push((instruction.op.span, Highlight::Keyword));
                 let literals = instruction.operands.iter().filter(|word| word.tok == Tok::Literal);
@@ -81,7 +84,12 @@ fn lower_function<'s>(
         name: &function.name.text[1..],
         start: function.name.span.start,
         is_function: true,
-        parameters: function.parameters.iter().map(|&name| (name, Mode::Value)).collect(),
+        parameters: function
+            .parameters
+            .iter()
+            .map(|&name| Parameter { name, mode: Mode::Value, ty: Type::Any })
+            .collect(),
+        result: Type::Any,
         entry: Mark::over(function.name.span),
         body: declarations,
         exit: Mark::over(function.closer),

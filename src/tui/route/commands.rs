@@ -280,7 +280,8 @@ impl App {
             }
             return;
         }
-        match text.and_then(|text| self.model.debugger.reloaded(Rc::new(Program::parse(&old.source.name, &text)?))) {
+        let parse = |text: &str| Program::parse_as(&old.source.name, text, self.model.debugger.options().dialect);
+        match text.and_then(|text| self.model.debugger.reloaded(Rc::new(parse(&text)?))) {
             Ok(debugger) => {
                 let shows_samples = self.model.selection.shows_samples;
                 self.model.talk = None;

@@ -8,7 +8,7 @@ use crate::base::builtin::{Shelf, check_spelling};
 use crate::base::error::{Error, Result};
 use crate::base::{files, host};
 use crate::debugger::Debugger;
-use crate::debugger::options::Options;
+use crate::debugger::options::{Options, parse_with};
 use crate::flow::Program;
 use crate::trace::{Trace, is_trace};
 use crate::tui::app::App;
@@ -95,7 +95,7 @@ fn start(program: &Rc<Program>, settings: &[(String, String)]) -> Result<Debugge
 }
 
 fn program(name: &str, text: &str, look: &Look, settings: &[(String, String)]) -> Result<App> {
-    let program = Rc::new(Program::parse(name, text)?);
+    let program = Rc::new(parse_with(name, text, settings)?);
     match start(&program, settings) {
         Ok(debugger) => Ok(App::new(debugger, look.clone())),
         // Flags that do not fit this program should not end the session.

@@ -103,7 +103,7 @@ impl Pane for SourcePane {
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
         let program = subject.debugger.program().clone();
         let [from, to] = subject.step_blocks();
-        let inside = painter.frame(slot.area, "Source", "", slot.focused);
+        let inside = painter.frame(slot.area, "Source", program.source.dialect.title(), slot.focused);
         let lines = *self.lines.get_or_insert_with(|| program.source.text.lines().count());
         let digits = if inside.width >= 44 { lines.max(10).ilog10() as usize + 2 } else { 0 };
         let names = (*self.names.get_or_insert_with(|| name_columns(subject))).min(usize::from(inside.width) / 3);

@@ -240,7 +240,7 @@ pub fn typeset(graph: &Program, look: &Look, columns: usize) -> Text {
     let mut setter = Typesetter { text, look, columns: columns.max(4), column: 0, line: 1, indent: None };
     setter.start_row(Some(1));
     let mut nodes: Vec<NodeId> =
-        program.nodes.ids().filter(|&node| !matches!(program.block(node), Block::Return(_))).collect();
+        program.by_label.iter().copied().filter(|&node| !matches!(program.block(node), Block::Return(_))).collect();
     // Of blocks with the same text, the last is the statement itself, and the others prepare for it.
     nodes.sort_by_key(|&node| {
         let span = program.mark(node).span;

@@ -1,5 +1,7 @@
 //! Intervals of unbounded integers. Their ascending chains never end, so they need widening.
 
+mod bitwise;
+
 use std::cmp::Ordering;
 use std::fmt;
 
@@ -231,6 +233,10 @@ impl Numeric for Interval {
             Arith::Mul => Some(self.corners(other, Bound::times)),
             Arith::Div => self.quotient(other),
             Arith::Rem => self.remainder(other),
+            Arith::BitAnd | Arith::BitOr | Arith::BitXor => Some(bitwise::logical(op, self, other)),
+            Arith::ShiftLeft => self.arith(Arith::Mul, &bitwise::power(&Self::point(2.into()), other)?),
+            Arith::ShiftRight => bitwise::shifted_right(self, other),
+            Arith::Power => bitwise::power(self, other),
         }
     }
 
