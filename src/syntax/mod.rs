@@ -14,10 +14,12 @@ mod lexer;
 pub mod library;
 mod notation;
 mod outline;
+mod records;
 mod sheet;
 mod sugar;
 mod token;
 pub mod types;
+mod walk;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, unused_imports)]
@@ -138,7 +140,15 @@ fn read<'s>(text: &'s str, tokens: &[Token]) -> Result<Reading<'s>, Fault> {
 /// Reads a file in the `wanted` dialect, or else in the one that a `dfa:` comment names, or that its text shows.
 pub fn parse<'s>(text: &'s str, file: &str, wanted: Option<Dialect>, names: &'s Names) -> Result<Parsed<'s>> {
     let is_python = file.to_ascii_lowercase().ends_with(".py");
-    match wanted.or_else(|| dialect::named_in(text)).unwrap_or_else(|| decide(text)) {
+    let mut parsed = read_as(text, is_python, wanted.or_else(|| dialect::named_in(text)), names)?;
+    if parsed.dialect == Dialect::Sheet {
+        parsed.body = records::take_apart(parsed.body, names).map_err(|fault| fault.locate(text, &[]))?;
+    }
+    Ok(parsed)
+}
+
+fn read_as<'s>(text: &'s str, is_python: bool, wanted: Option<Dialect>, names: &'s Names) -> Result<Parsed<'s>> {
+    match wanted.unwrap_or_else(|| decide(text)) {
         Dialect::Bril => bril::parse(text),
         Dialect::Sheet | Dialect::C | Dialect::Llvm => parse_sheet(text, is_python, names),
     }

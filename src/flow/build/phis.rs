@@ -189,7 +189,9 @@ impl<'s> Builder<'s> {
                 [] if !reaches_start => None,
                 [] => return Err(error(format!("no operand of this φ is assigned on the way from label {label}"))),
                 _ => {
-                    return Err(error(format!("on the way from label {label}, either of two operands may be the last")));
+                    return Err(error(format!(
+                        "on the way from label {label}, either of two operands may be the last"
+                    )));
                 }
             });
         }

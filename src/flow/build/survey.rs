@@ -66,123 +66,54 @@ impl<'s> Survey<'s> {
     }
 
     fn statement(&mut self, statement: &Stmt<'s>) {
+        let outside = self.inside;
         match statement {
             Stmt::Block(_, action) => self.action(action),
-            Stmt::If { test, then, otherwise } => {
-                self.term(&test.condition);
-                self.sequence(then);
-                self.sequence(otherwise);
-            }
-            Stmt::While { before, test, body, step } => {
-                self.term(&test.condition);
-                for part in [before, body, step] {
-                    self.sequence(part);
-                }
-            }
-            Stmt::Repeat { body, test, .. } => {
-                self.term(&test.condition);
-                self.sequence(body);
-            }
-            Stmt::Guarded { arms, .. } => {
-                for (guard, body) in arms {
-                    if let Some(guard) = guard {
-                        self.term(&guard.condition);
-                    }
-                    self.sequence(body);
-                }
-            }
-            Stmt::Switch { value, cases, .. } => {
-                self.term(value);
-                for case in cases {
-                    self.terms(&case.values);
-                    self.sequence(&case.body);
-                }
-            }
-            Stmt::Declare { declared, .. } if declared.kind == VariableKind::Function => {}
-            Stmt::Declare { name, initial, .. } => {
-                self.declare(name);
-                self.sequence(initial);
-            }
-            Stmt::Scope(body) => self.sequence(body),
+            Stmt::Declare { name, declared, .. } if declared.kind != VariableKind::Function => self.declare(name),
             Stmt::Proc(procedure) => {
                 for parameter in &procedure.parameters {
                     self.declare(parameter.name);
                 }
-                let outside = self.inside.replace(procedure.name);
-                self.sequence(&procedure.body);
-                self.inside = outside;
+                self.inside = Some(procedure.name);
             }
-            Stmt::Place(..) | Stmt::Range { .. } => {}
+            _ => {}
         }
+        for term in statement.terms() {
+            self.term(term);
+        }
+        for body in statement.bodies() {
+            self.sequence(body);
+        }
+        self.inside = outside;
     }
 
     fn action(&mut self, action: &Action<'s>) {
         match action {
-            Action::Skip | Action::Stop | Action::Break | Action::Continue => {}
-            Action::Goto(_) | Action::Return(None) | Action::PrintAll => {}
-            Action::Assign(target, value) => {
-                self.assigned.insert(target);
-                self.term(value);
-            }
-            Action::AssignAll(pairs) => {
-                for (place, value) in pairs {
-                    self.place(place);
-                    self.term(value);
-                }
-            }
-            Action::Phi(target, operands) => {
-                self.assigned.insert(target);
-                for (_, value) in operands {
-                    self.term(value);
-                }
-            }
-            Action::Choose(target, _) | Action::Read(target) => {
+            Action::Assign(target, _) | Action::Phi(target, _) | Action::Choose(target, _) | Action::Read(target) => {
                 self.assigned.insert(target);
             }
-            Action::StoreIndex(array, a, b) => {
-                self.indexed.insert(array);
-                self.term(a);
-                self.term(b);
-            }
-            Action::Store(a, b) | Action::StoreThrough(a, b) => {
-                self.term(a);
-                self.term(b);
-            }
-            Action::Print(a) | Action::Use(a) | Action::Assume(a) | Action::Assert(a) => self.term(a),
-            Action::Return(Some(value)) => {
-                self.giving.extend(self.inside);
-                self.term(value);
-            }
-            Action::Call(name, arguments) => {
-                self.calls.insert((self.inside, name));
-                self.terms(arguments);
-            }
+            Action::AssignAll(pairs) => pairs.iter().for_each(|(place, _)| self.place(place)),
+            Action::StoreIndex(array, ..) => drop(self.indexed.insert(array)),
+            Action::Return(Some(_)) => self.giving.extend(self.inside),
+            Action::Call(name, _) => drop(self.calls.insert((self.inside, name))),
             Action::Invoke(targets, call) => {
                 self.assigned.extend(targets);
                 self.call(call);
             }
+            _ => {}
         }
     }
 
     fn call(&mut self, call: &Call<'s>) {
-        match &call.through {
-            Some(pointer) => self.term(pointer),
-            None => drop(self.calls.insert((self.inside, call.name))),
+        if call.through.is_none() {
+            self.calls.insert((self.inside, call.name));
         }
-        self.terms(&call.arguments);
     }
 
     /// A term that is assigned.
     fn place(&mut self, place: &Term<'s>) {
         if let Expr::Var(Leaf::Name(name)) = place {
             self.assigned.insert(name);
-        }
-        self.term(place);
-    }
-
-    fn terms(&mut self, terms: &[Term<'s>]) {
-        for term in terms {
-            self.term(term);
         }
     }
 
@@ -193,14 +124,20 @@ impl<'s> Survey<'s> {
                 self.values.extend(self.functions.get(name));
                 self.name(name);
             }
-            Expr::Var(Leaf::Call(call)) => self.call(call),
-            Expr::Var(Leaf::Bump(bump)) => self.place(&bump.place),
-            Expr::Var(Leaf::After(statements, value)) => {
-                self.sequence(statements);
-                self.term(value);
-            }
-            Expr::Var(Leaf::Bounded(bounded)) => self.term(&bounded.value),
+            Expr::Var(leaf) => self.leaf(leaf),
             _ => {}
         });
+    }
+
+    fn leaf(&mut self, leaf: &Leaf<'s>) {
+        match leaf {
+            Leaf::Call(call) => self.call(call),
+            Leaf::Bump(bump) => self.place(&bump.place),
+            Leaf::After(statements, _) => self.sequence(statements),
+            _ => {}
+        }
+        for term in leaf.terms() {
+            self.term(term);
+        }
     }
 }
