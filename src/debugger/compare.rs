@@ -83,6 +83,9 @@ impl Debugger {
         if self.branches[other].options().function != self.options().function {
             return Err(Error::new("the two branches analyse different functions"));
         }
+        if self.branches[other].program.source.dialect != self.program().source.dialect {
+            return Err(Error::new("the two branches read the program in different dialects"));
+        }
         let program = self.program().clone();
         let engines = [self.branches[other].engine.as_ref(), self.engine()];
         let flows = engines.map(|engine| engine.follows_flow());

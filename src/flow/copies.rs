@@ -4,7 +4,6 @@
 //! operand is live only on its edge. The copies are statements, so that every analysis knows what they do, but they are
 //! numbered after all others and are no nodes of the graph that is solved and shown.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,14 +14,6 @@ use super::graph::{Graph, Node};
 use super::parallel::in_turn;
 use super::statements::Statements;
 use crate::base::index::{Idx, IndexVec};
-
-#[derive(Clone, Default)]
-pub struct Copies {
-    /// By the two ends of the edge.
-    on_edges: FxHashMap<(NodeId, NodeId), Range<usize>>,
-    /// For each copy, the node of its φ.
-    phis: Vec<NodeId>,
-}
 
 /// The variables in which values wait while φs exchange them. All edges of a procedure share them.
 #[derive(Default)]

@@ -1,11 +1,12 @@
 //! What an analysis is about: one version of a body, with a node for each statement and two for each call.
 
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::block::{Access, Block, Expr, NodeId, SiteId, VarId};
 use super::body::{Body, Start, StmtId};
-use super::copies::Copies;
 use super::graph::Graph;
 use crate::base::error::Error;
 use crate::base::index::Idx;
@@ -25,6 +26,15 @@ pub struct Statements {
     pub(super) pointers: Pointers,
     pub mentions: Mentions,
     pub caller: Caller,
+}
+
+/// The statements that stand for φs. See [`super::copies`].
+#[derive(Clone, Default)]
+pub struct Copies {
+    /// By the two ends of the edge.
+    pub on_edges: FxHashMap<(NodeId, NodeId), Range<usize>>,
+    /// For each copy, the node of its φ.
+    pub phis: Vec<NodeId>,
 }
 
 /// What a pointer analysis has found. It is empty until one has run.

@@ -164,8 +164,8 @@ impl App {
         let old = std::mem::replace(&mut self.program, new);
         let selected = self.model.selection.node;
         let function = &self.model.debugger.options().function;
-        if self.function != *function {
-            // Another function has other statements.
+        if self.function != *function || !Rc::ptr_eq(&old.source, &self.program.source) {
+            // Another function, or another reading of the text, has other statements.
             self.function.clone_from(function);
             self.statement = self.program.ends(first_selected(&self.program)).0;
             self.model.selection.part = None;

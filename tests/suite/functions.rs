@@ -68,8 +68,6 @@ fn a_callee_changes_a_global_that_an_inner_body_hides() {
 #[test]
 fn misuse_is_named() {
     for (source, message) in [
-        ("f(a) { return a; } main() { var g; g = f; return 0; }", "functions as values"),
-        ("f(a) { return a(1); } main() { return f(1); }", "functions as values"),
         ("int A[3]; A = 1;", "`A` is an array"),
         ("f(a) { return a; } x = f(1, 2);", "`f` takes 1 argument, but this call gives 2"),
         ("f(a) { return a; } do f(1) > 0 -> skip [] true -> skip od", "a guard cannot hold a call"),

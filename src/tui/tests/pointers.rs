@@ -41,7 +41,7 @@ fn the_focus_leaves_a_pane_that_the_new_analysis_lacks() {
 #[test]
 fn a_function_is_chosen_from_the_options() {
     let mut app = app("functions", "");
-    app.shows(&format!("G {} o {} Enter", "j ".repeat(20), "j ".repeat(17)), &["✓ none", "square"]);
+    app.shows(&format!("G {} o {} Enter", "j ".repeat(20), "j ".repeat(19)), &["✓ none", "square"]);
     app.shows("j Enter", &["function square", "branch 2"]);
     app.shows(": =switch_1 Enter", &["Call strings"]);
 }
