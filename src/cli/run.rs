@@ -70,6 +70,10 @@ pub fn run(request: &Request) -> Result<u8> {
     if made < choices.len() && record.status != Status::Limit {
         tell(format_args!("warning: --choices has {}, but the run made {made}", count(choices.len(), "choice")));
     }
+    if let Some(overflow) = &record.overflow {
+        let hint = "integers are unbounded here, so from this point the run may differ from the real one";
+        tell(runner.program().error_at(overflow.node, &overflow.text).hint(hint).into_warning());
+    }
     emit(None, |out| runs::write(out, &runner, &record, request.format, columns(None), request.steps))?;
     Ok(match record.status {
         Status::Ended => 0,

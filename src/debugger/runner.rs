@@ -37,7 +37,9 @@ impl Runner {
         }
         // `var x : {0..3}` says what x may start as, unless `--input` does.
         let mut declared = Vec::new();
-        for (name, low, high) in program.start().ranges.iter().filter(|_| options.start == Start::Unknown) {
+        for (name, low, high) in
+            program.start().ranges.iter().filter(|_| matches!(options.start, Start::Unknown | Start::Language))
+        {
             let range = Interval::new(Bound::At(low.clone()), Bound::At(high.clone()));
             declared.extend(program.global(name).ok().zip(range));
         }

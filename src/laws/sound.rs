@@ -132,6 +132,7 @@ impl Trial<'_> {
         let mut machine = Machine::new(program, beginning, dice);
         // A run that evaluates both operands of `and` and `or` is one under either convention on short circuits.
         machine.skips_operands = false;
+        machine.invents_values = true;
         machine.settle(MAIN, dice);
         let mut before = store(program, &machine)?;
         let mut node = program.init;

@@ -82,6 +82,9 @@ fn data(runner: &Runner, record: &Record, listing: Option<&Listing>) -> Map<Stri
     if let Some(halt) = &record.halt {
         add("stop", json!({"label": program.label(halt.node), "kind": halt.kind, "text": halt.text}));
     }
+    if let Some(overflow) = &record.overflow {
+        add("overflow", json!({"label": program.label(overflow.node), "kind": overflow.kind, "text": overflow.text}));
+    }
     add("end", Value::Object(record.end.iter().map(|[name, value]| (name.clone(), json!(value))).collect()));
     add("output", json!(record.output));
     if let Some(listing) = listing {
@@ -126,7 +129,7 @@ pub fn write(
         writeln!(out)?;
     }
     for line in &record.output {
-        writeln!(out, "{}", one_line(line))?;
+        writeln!(out, "{}", join(line.split('\t').map(one_line), "\t"))?;
     }
     if !record.output.is_empty() {
         writeln!(out)?;

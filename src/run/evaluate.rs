@@ -2,13 +2,15 @@
 
 use super::choice::{Chooser, Offer};
 use super::machine::{Machine, Margin};
-use super::memory::{M, NULL, OUTSIDE, ObjectId, Owner, Unset, Value, base};
-use super::stop::{Limit, OrStop, Stop};
+use super::memory::{M, NULL, Value, base};
+use super::stop::{Limit, OrStop, Stop, Usage};
+use super::types::drawn_range;
 use crate::base::int::Int;
+use crate::base::text::quoted;
 use crate::domain::Scalar;
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{Expr, VarId, VariableKind};
-use crate::syntax::expr::{Arith, Compare, Fill, Predicate};
+use crate::syntax::expr::{Arith, Compare, Predicate};
 
 /// Added to a gap for each operand that was skipped, so that getting past the first operand counts as progress.
 pub const SKIPPED: f64 = 1e12;
@@ -43,41 +45,24 @@ impl<'a> Machine<'a> {
         Ok(self.memory.given(self.program, number))
     }
 
-    pub(super) fn read(&mut self, id: ObjectId, index: Int, chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
-        let object = &self.memory.objects[id];
-        if let Some(value) = object.get(&index) {
-            return Ok(value.clone());
+    /// Any value of the variable's type.
+    pub(super) fn choose_for(
+        &mut self,
+        variable: VarId,
+        is_pointer: bool,
+        chooser: &mut dyn Chooser,
+    ) -> OrStop<'a, Value> {
+        if let Some(value) = self.unmodelled_in(variable) {
+            return Ok(value);
         }
-        let number = match object.unset.clone() {
-            Unset::Is(number) => return Ok(number.into()),
-            Unset::Undefined => {
-                let name = |variable: VarId| self.program.name_in(variable, self.scope());
-                return Err(Stop::Undefined(self.memory.cell_name(self.program, id, &index, name)));
-            }
-            Unset::Input { number, .. } => {
-                if let Owner::Variable(variable) = object.owner {
-                    self.decisions.inputs.push((variable, number.clone()));
-                }
-                number
-            }
-            Unset::Open(range) => match range.as_deref().filter(|&range| *range != Interval::TOP) {
-                Some(range) => self.choose(Offer::within(range.clone()), chooser)?,
-                None => {
-                    let is_pointer = match object.owner {
-                        Owner::Variable(variable) => self.program.is_pointer(variable),
-                        _ => id == OUTSIDE && self.program.caller.has_stored_pointers,
-                    };
-                    self.choose_any(is_pointer, chooser)?.number
-                }
-            },
-        };
-        let value = self.memory.given(self.program, number);
-        self.memory.set(id, index, value.clone());
-        Ok(value)
+        match drawn_range(self.program, variable) {
+            Some(range) => Ok(self.choose(Offer::within(range), chooser)?.into()),
+            None => self.choose_any(is_pointer, chooser),
+        }
     }
 
     pub(super) fn index(&mut self, array: VarId, index: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, Int> {
-        let number = self.evaluate(index, chooser)?.number;
+        let number = self.known(index, Usage::Index, chooser)?.number;
         if let VariableKind::Array(Some(length)) = &self.program.variables[array].kind {
             if number < Int::ZERO || number >= *length {
                 return Err(Stop::BadIndex(index, number, array));
@@ -88,28 +73,7 @@ impl<'a> Machine<'a> {
         Ok(number)
     }
 
-    /// The cell that a pointer leads to.
-    pub(super) fn pointee(&mut self, pointer: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, (ObjectId, Int)> {
-        let value = self.evaluate(pointer, chooser)?;
-        if value.number == Int::ZERO {
-            return Err(Stop::BadAddress(pointer, "is null"));
-        }
-        if value.object == Some(NULL) {
-            return Err(Stop::BadAddress(pointer, "is an offset from null"));
-        }
-        let Some(id) = value.object else { return Ok((OUTSIDE, value.number)) };
-        let object = &self.memory.objects[id];
-        let index = &value.number - &base(id);
-        if matches!(object.owner, Owner::Gone(_)) {
-            return Err(Stop::BadAddress(pointer, "points to a variable of a call that has returned"));
-        }
-        if !object.has_cell(self.program, &index) {
-            return Err(Stop::BadAddress(pointer, "points outside its variable or cell"));
-        }
-        Ok((id, index))
-    }
-
-    /// Evaluates what is only read. An operation that is not modelled then needs no choice for its result.
+    /// Evaluates what is only read, and so needs no value.
     pub(super) fn discard(&mut self, expr: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, ()> {
         match expr {
             Expr::Opaque(_, operands) => operands.iter().try_for_each(|operand| self.discard(operand, chooser)),
@@ -117,9 +81,32 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// Evaluates what the run cannot go on without knowing.
+    pub(super) fn known(&mut self, expr: &'a Expr, usage: Usage, chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
+        let value = self.evaluate(expr, chooser)?;
+        match value.unmodelled {
+            Some(origin) => Err(Stop::Unmodelled(usage, origin)),
+            None => Ok(value),
+        }
+    }
+
+    /// Evaluates what is assigned to `target`. A `?` is then a value of its type.
+    pub(super) fn evaluate_for(
+        &mut self,
+        target: VarId,
+        expr: &'a Expr,
+        chooser: &mut dyn Chooser,
+    ) -> OrStop<'a, Value> {
+        if !matches!(expr, Expr::Any) {
+            return self.evaluate(expr, chooser);
+        }
+        self.work += 1;
+        self.choose_for(target, false, chooser)
+    }
+
     pub(super) fn evaluate(&mut self, expr: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
         self.work += 1;
-        Ok(match expr {
+        let value = match expr {
             Expr::Number(number) => number.clone().into(),
             Expr::Var(variable) => self.read(self.homes[*variable], Int::ZERO, chooser)?,
             Expr::Index(array, index) => {
@@ -127,7 +114,7 @@ impl<'a> Machine<'a> {
                 self.read(self.homes[*array], index, chooser)?
             }
             Expr::Load(address) => {
-                let address = self.evaluate(address, chooser)?;
+                let address = self.known(address, Usage::Index, chooser)?;
                 self.read(M, address.number, chooser)?
             }
             Expr::Deref(pointer, _) => {
@@ -136,17 +123,13 @@ impl<'a> Machine<'a> {
             }
             Expr::Address(variable) => Value::address(self.homes[*variable]),
             Expr::Null => Value::address(NULL),
-            Expr::Field(pointer, _) => return Err(Stop::BadAddress(pointer, "has no such field")),
-            Expr::Alloc(fill, operands) => self.allocate(*fill == Fill::Operand, operands, chooser)?,
-            Expr::Any | Expr::Opaque(..) => {
-                for operand in expr.operands() {
-                    self.discard(operand, chooser)?;
-                }
-                self.choose_any(false, chooser)?
-            }
+            Expr::Field(pointer, name) => self.field(pointer, name, chooser)?,
+            Expr::Alloc(fill, operands) => self.allocate(*fill, operands, chooser)?,
+            Expr::Any => self.choose_any(false, chooser)?,
+            Expr::Opaque(name, operands) => self.opaque(name, operands, chooser)?,
             Expr::Rand(low, high) => {
-                let low = self.evaluate(low, chooser)?.number;
-                let high = self.evaluate(high, chooser)?.number;
+                let low = self.known(low, Usage::Draw, chooser)?.number;
+                let high = self.known(high, Usage::Draw, chooser)?.number;
                 let range = Interval::new(Bound::At(low.clone()), Bound::At(high.clone()));
                 self.choose(Offer::within(range.ok_or(Stop::EmptyRange(low, high))?), chooser)?.into()
             }
@@ -155,36 +138,63 @@ impl<'a> Machine<'a> {
                 let sides = [(Interval::point(Int::ZERO), 1.0 - chance), (Interval::point(Int::ONE), chance)];
                 self.choose(Offer(sides.into_iter().filter(|&(_, weight)| weight > 0.0).collect()), chooser)?.into()
             }
-            Expr::Neg(operand) => (-&self.evaluate(operand, chooser)?.number).into(),
+            Expr::Neg(operand) => {
+                let value = self.evaluate(operand, chooser)?;
+                Value { number: -&value.number, object: None, ..value }
+            }
             Expr::Arith(op, left, right) => self.arith(*op, left, right, chooser)?,
             Expr::Truth(_) | Expr::Compare(..) | Expr::Is(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
-                Int::from(i64::from(self.condition(expr, chooser)?.0)).into()
+                self.truth(expr, chooser)?
             }
-        })
+        };
+        self.check_bounds(expr, &value);
+        Ok(value)
     }
 
-    /// With `holds`, as in `alloc a`, the new cell holds the operand. Otherwise the operands are only read.
-    fn allocate(&mut self, holds: bool, operands: &'a [Expr], chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
-        let mut content = None;
-        for operand in operands {
-            if holds {
-                content = Some(self.evaluate(operand, chooser)?);
-            } else {
-                self.discard(operand, chooser)?;
+    /// A condition as 1 or 0.
+    fn truth(&mut self, condition: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
+        match self.condition(condition, chooser) {
+            Ok((holds, _)) => Ok(Int::from(i64::from(holds)).into()),
+            Err(Stop::Unmodelled(Usage::Branch, origin)) => Ok(Value::unmodelled(origin)),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    fn opaque(&mut self, name: &str, operands: &'a [Expr], chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
+        if let ("select", [condition, then, otherwise]) = (name, operands) {
+            let truth = self.truth(condition, chooser)?;
+            if truth.unmodelled.is_some() {
+                return Ok(truth);
             }
+            let (taken, other) = if truth.number == Int::ONE { (then, otherwise) } else { (otherwise, then) };
+            if !self.skips_operands {
+                self.discard(other, chooser)?;
+            }
+            return self.evaluate(taken, chooser);
         }
-        self.allocations += 1;
-        let owner = Owner::Heap { node: self.node, count: self.allocations, is_single: holds };
-        let id = self.memory.create(owner, Unset::Open(None));
-        if let Some(content) = content {
-            self.memory.set(id, Int::ZERO, content);
+        for operand in operands {
+            self.discard(operand, chooser)?;
         }
-        Ok(Value::address(id))
+        // `error a` fails whatever its value is.
+        if self.invents_values || name == "error" {
+            return self.choose_any(false, chooser);
+        }
+        Ok(Value::unmodelled(quoted(name).into()))
     }
 
     fn arith(&mut self, op: Arith, left: &'a Expr, right: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
-        let (a, b) = (self.evaluate(left, chooser)?, self.evaluate(right, chooser)?);
-        let number = op.apply(&a.number, &b.number).ok_or(Stop::ZeroDivisor(right))?;
+        let a = self.evaluate(left, chooser)?;
+        let b = self.evaluate(right, chooser)?;
+        if let Some(origin) = a.unmodelled.or(b.unmodelled) {
+            return Ok(Value::unmodelled(origin));
+        }
+        let Some(number) = op.apply(&a.number, &b.number) else {
+            return Err(match op {
+                Arith::Div | Arith::Rem => Stop::ZeroDivisor(right),
+                _ if b.number < Int::ZERO => Stop::NegativeCount(op, right, b.number),
+                _ => Stop::Limit(Limit::Digits),
+            });
+        };
         if matches!(op, Arith::Div | Arith::Rem) {
             self.margins.push(Margin { node: self.node, operand: Some(right), gap: size(&b.number) });
         }
@@ -199,7 +209,7 @@ impl<'a> Machine<'a> {
             (Arith::Add | Arith::Sub, object, None) | (Arith::Add, None, object) => object,
             _ => None,
         };
-        Ok(Value { number, object })
+        Ok(Value { number, object, unmodelled: None })
     }
 
     /// Whether the condition holds, and the gap: by how much its numbers would have to change for the other outcome.
@@ -210,15 +220,15 @@ impl<'a> Machine<'a> {
             Expr::Truth(holds) => (*holds, 1.0),
             Expr::Any => (self.choose(Offer::one_of([0, 1]), chooser)? == Int::ONE, 1.0),
             Expr::Compare(op, left, right) => {
-                let a = self.evaluate(left, chooser)?.number;
-                let b = self.evaluate(right, chooser)?.number;
+                let a = self.known(left, Usage::Branch, chooser)?.number;
+                let b = self.known(right, Usage::Branch, chooser)?.number;
                 let holds = op.holds(a.cmp(&b));
                 let allows_equal =
                     matches!(if holds { *op } else { op.negated() }, Compare::Le | Compare::Ge | Compare::Eq);
                 (holds, size(&(&a - &b)) + f64::from(u8::from(allows_equal)))
             }
             Expr::Is(predicate, operand) => {
-                let number = self.evaluate(operand, chooser)?.number;
+                let number = self.known(operand, Usage::Branch, chooser)?.number;
                 if *predicate == Predicate::Prime {
                     self.work += HEAVY;
                     if number.small().is_none() {
@@ -244,7 +254,7 @@ impl<'a> Machine<'a> {
                 (second, if second == deciding { gap } else { gap.min(first_gap) })
             }
             number => {
-                let number = self.evaluate(number, chooser)?.number;
+                let number = self.known(number, Usage::Branch, chooser)?.number;
                 (number != Int::ZERO, size(&number).max(1.0))
             }
         })

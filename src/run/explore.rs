@@ -3,14 +3,17 @@
 use super::choice::{Chooser, Offer, clamped};
 use super::dice::Dice;
 use super::memory::shared_addresses;
+use super::types::is_wide;
 use crate::base::int::Int;
 use crate::base::sort::StableSort;
 use crate::domain::Scalar;
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{Expr, Statements, VarId};
+use crate::syntax::dialect::Dialect;
 
 pub struct Explorer {
     pub dice: Dice,
+    dialect: Dialect,
     /// The numbers in the program's text.
     constants: Vec<Int>,
     /// The inputs that are pointers, sorted.
@@ -37,7 +40,15 @@ impl Explorer {
         constants.dedup();
         let mut addresses: Vec<Int> = shared_addresses(program).map(|(_, address)| address).collect();
         addresses.push(Int::ONE);
-        Self { dice: Dice::seeded(seed), constants, pointers: program.given_pointers(), addresses, reach: 1, lean: 0 }
+        Self {
+            dice: Dice::seeded(seed),
+            dialect: program.source.dialect,
+            constants,
+            pointers: program.given_pointers(),
+            addresses,
+            reach: 1,
+            lean: 0,
+        }
     }
 
     /// To be called before each run.
@@ -65,8 +76,8 @@ impl Explorer {
         match (&range.low, &range.high, self.dice.below(8)) {
             (Bound::At(end), _, 0) | (_, Bound::At(end), 1) => end.clone(),
             (_, _, 2..=4) if is_inside => number,
-            (Bound::At(low), Bound::At(high), _) => self.dice.between(low, high),
-            (Bound::At(low), _, _) if !is_inside => low + &number.abs(),
+            (Bound::At(low), Bound::At(high), _) if !is_wide(self.dialect, range) => self.dice.between(low, high),
+            (Bound::At(low), _, _) if !is_inside => clamped(&(low + &number.abs()), range),
             (_, Bound::At(high), _) if !is_inside => high - &number.abs(),
             _ => number,
         }

@@ -1,58 +1,17 @@
-//! Carries out blocks, and follows edges. Open calls are kept in a list, so deep recursion cannot overflow the stack.
+//! The state of a run, and how a block changes it.
 
-use std::rc::Rc;
-
+use super::beginning::Beginning;
 use super::choice::{Chooser, Decisions, Offer};
 use super::memory::{M, Memory, NULL, Object, ObjectId, Owner, Unset, Value};
-use super::print::printed_lines;
-use super::stop::{Limit, MAX_CELLS, OrStop, Stop};
-use crate::analysis::{Boundary, Start};
+use super::stop::{Halt, Limit, MAX_CELLS, OrStop, Stop, Usage};
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
 use crate::domain::Scalar;
 use crate::domain::interval::{Bound, Interval};
-use crate::flow::{Block, Edge, EdgeKind, Expr, Label, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
-
-/// The choice that ends the program at `goto L, exit`. Any other way is chosen by its label.
-const EXIT: i64 = -1;
-
-/// The states in which a run may begin.
-#[derive(Clone)]
-pub struct Beginning {
-    start: Start,
-    /// For each global that starts unknown, its range.
-    ranges: IndexVec<VarId, Option<Interval>>,
-}
-
-impl Beginning {
-    pub fn new(program: &Statements, boundary: &Boundary) -> Self {
-        let mut ranges = program.variables.map(|_| (boundary.start == Start::Unknown).then_some(Interval::TOP));
-        for &parameter in &program.start().parameters {
-            ranges[parameter] = Some(Interval::TOP);
-        }
-        for (variable, range) in &boundary.inputs {
-            ranges[*variable] = Some(range.clone());
-        }
-        Self { start: boundary.start, ranges }
-    }
-
-    /// The same, with these inputs fixed.
-    pub fn with(&self, inputs: &[(VarId, Int)]) -> Self {
-        let mut fixed = self.clone();
-        for (variable, number) in inputs {
-            fixed.ranges[*variable] = Some(Interval::point(number.clone()));
-        }
-        fixed
-    }
-
-    fn unassigned(&self) -> Unset {
-        match self.start {
-            Start::Unknown | Start::Language => Unset::Open(None),
-            Start::Undefined => Unset::Undefined,
-            Start::Zero => Unset::Is(Int::ZERO),
-        }
-    }
-}
+use crate::flow::{Block, Expr, External, MAIN, NodeId, ProcId, SiteId, Statements, VarId};
+use crate::syntax::dialect::Dialect;
+use crate::syntax::library;
+use crate::syntax::types::Bounded;
 
 /// How far an operand was from being bad, or with no operand, a block's condition from its other outcome.
 pub(super) struct Margin<'a> {
@@ -70,7 +29,7 @@ pub(super) enum Moment {
 
 pub struct Machine<'a> {
     pub(super) program: &'a Statements,
-    beginning: &'a Beginning,
+    pub(super) beginning: &'a Beginning,
     /// The block that is being carried out, or was last.
     pub(super) node: NodeId,
     pub(super) memory: Memory,
@@ -78,14 +37,18 @@ pub struct Machine<'a> {
     pub(super) homes: IndexVec<VarId, ObjectId>,
     /// The open calls, oldest first, and the homes that they have hidden.
     pub(super) calls: Vec<SiteId>,
-    hidden: Vec<ObjectId>,
+    pub(super) hidden: Vec<ObjectId>,
     /// The values of a call's arguments, between its block and its edge.
-    arguments: Vec<Value>,
+    pub(super) arguments: Vec<Value>,
     pub(super) allocations: u32,
     pub(super) decisions: Decisions,
     /// The printed lines, if they are kept, and how many values they have.
     pub(super) output: Option<Vec<String>>,
-    printed: usize,
+    pub(super) printed: usize,
+    /// The values of the current block that must fit a type.
+    pub(super) bounds: &'a [Bounded<Expr>],
+    /// The first value that left its type. From there on the run is not one that the language has.
+    pub(super) overflow: Option<Halt>,
     /// How near the last block came to failing, or to its other outcome.
     pub(super) margins: Vec<Margin<'a>>,
     pub(super) steps: usize,
@@ -93,6 +56,8 @@ pub struct Machine<'a> {
     pub(super) work: usize,
     /// Whether `and` and `or` skip their second operand when the first decides, as the language says.
     pub skips_operands: bool,
+    /// Whether an operation that is not modelled gives any number, as it does for an analysis.
+    pub invents_values: bool,
 }
 
 impl<'a> Machine<'a> {
@@ -100,16 +65,12 @@ impl<'a> Machine<'a> {
     pub fn new(program: &'a Statements, beginning: &'a Beginning, chooser: &mut dyn Chooser) -> Self {
         let mut memory = Memory::new();
         let mut homes = program.variables.map(|_| NULL);
-        for (id, variable) in program.variables.enumerated().filter(|(_, variable)| variable.scope == MAIN) {
-            let unset = match &beginning.ranges[id] {
-                None => beginning.unassigned(),
-                Some(range) if !variable.is_array() => {
-                    Unset::Input { number: chooser.input(id, range), is_given: range.low == range.high }
-                }
-                Some(Interval { low: Bound::At(low), high: Bound::At(high) }) if low == high => Unset::Is(low.clone()),
-                Some(range) => Unset::Open(Some(Rc::new(range.clone()))),
-            };
-            homes[id] = memory.create(Owner::Variable(id), unset);
+        let globals = || program.variables.ids().filter(|&id| program.variables[id].scope == MAIN);
+        for id in globals() {
+            homes[id] = memory.create(Owner::Variable(id), beginning.global(program, id, chooser));
+        }
+        for id in globals() {
+            memory.link_fields(program, id, &homes);
         }
         Self {
             program,
@@ -124,10 +85,13 @@ impl<'a> Machine<'a> {
             decisions: Decisions::default(),
             output: None,
             printed: 0,
+            bounds: &[],
+            overflow: None,
             margins: Vec::new(),
             steps: 0,
             work: 10 + 2 * program.variables.len(),
             skips_operands: true,
+            invents_values: false,
         }
     }
 
@@ -158,6 +122,7 @@ impl<'a> Machine<'a> {
         self.steps += 1;
         self.work += 2;
         self.margins.clear();
+        self.bounds = program.bounds(node);
         match program.block(node) {
             Block::Test(condition) => return self.decide(condition, chooser).map(Some),
             Block::Assume(condition) => {
@@ -171,7 +136,7 @@ impl<'a> Machine<'a> {
                 }
             }
             Block::Assign(target, value) => {
-                let value = self.evaluate(value, chooser)?;
+                let value = self.evaluate_for(*target, value, chooser)?;
                 self.assign(*target, value);
             }
             Block::Choose(target, choice) => {
@@ -184,28 +149,32 @@ impl<'a> Machine<'a> {
                 self.assign(*target, number.into());
             }
             Block::Store(address, value) => {
-                let address = self.evaluate(address, chooser)?;
+                let address = self.known(address, Usage::Index, chooser)?;
                 let value = self.evaluate(value, chooser)?;
-                self.memory.set(M, address.number, value);
+                self.store(M, address.number, value);
             }
             Block::StoreIndex(array, index, value) => {
                 let index = self.index(*array, index, chooser)?;
-                let value = self.evaluate(value, chooser)?;
-                self.memory.set(self.homes[*array], index, value);
+                let value = self.evaluate_for(*array, value, chooser)?;
+                self.store(self.homes[*array], index, value);
             }
             Block::StoreThrough(pointer, value) => {
                 let (object, index) = self.pointee(pointer, chooser)?;
-                let value = self.evaluate(value, chooser)?;
-                self.memory.set(object, index, value);
+                let value = match self.memory.objects[object].owner {
+                    Owner::Variable(target) => self.evaluate_for(target, value, chooser)?,
+                    _ => self.evaluate(value, chooser)?,
+                };
+                self.store(object, index, value);
             }
-            Block::Read(_) | Block::External(_) | Block::Use(_) | Block::Ret(_) => {
+            Block::External(call) => {
+                self.pass_outside(call, chooser)?;
+                self.receive(program.targets(node), chooser)?;
+            }
+            Block::Read(_) | Block::Use(_) | Block::Ret(_) => {
                 for expr in program.expressions(node) {
                     self.discard(expr, chooser)?;
                 }
-                for &target in program.targets(node) {
-                    let value = self.choose_any(program.is_pointer(target), chooser)?;
-                    self.assign(target, value);
-                }
+                self.receive(program.targets(node), chooser)?;
             }
             Block::Print(value) => self.print(value, chooser)?,
             Block::Call(site) => {
@@ -214,19 +183,38 @@ impl<'a> Machine<'a> {
                 for (argument, &parameter) in site.arguments.iter().zip(&program.procedures[site.callee].values) {
                     let value = match argument {
                         Expr::Any if program.is_pointer(parameter) => self.choose_any(true, chooser)?,
-                        _ => self.evaluate(argument, chooser)?,
+                        _ => self.evaluate_for(parameter, argument, chooser)?,
                     };
                     self.arguments.push(value);
                 }
             }
-            Block::Skip | Block::Phi(_) | Block::Stop | Block::Break | Block::Continue | Block::Goto => {}
-            Block::Return(_) | Block::Entry | Block::Exit => {}
+            Block::Skip | Block::Stop | Block::Break | Block::Continue | Block::Goto => {}
+            Block::Return(_) | Block::Entry | Block::Exit | Block::Phi(..) => {}
         }
         Ok(None)
     }
 
-    fn assign(&mut self, variable: VarId, value: Value) {
-        self.memory.set(self.homes[variable], Int::ZERO, value);
+    /// Evaluates the arguments of a call that is not followed.
+    fn pass_outside(&mut self, call: &'a External, chooser: &mut dyn Chooser) -> OrStop<'a, ()> {
+        let is_compiled = matches!(self.program.source.dialect, Dialect::C | Dialect::Llvm);
+        let writes = is_compiled && call.summary.is_none() && library::writes_memory(&call.name);
+        for argument in &call.arguments {
+            if !writes {
+                self.discard(argument, chooser)?;
+            } else if self.evaluate(argument, chooser)?.object.is_some_and(|object| object != NULL) {
+                return Err(Stop::Writer(&call.name));
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives each variable a value from outside the program.
+    fn receive(&mut self, targets: &[VarId], chooser: &mut dyn Chooser) -> OrStop<'a, ()> {
+        for &target in targets {
+            let value = self.choose_for(target, self.program.is_pointer(target), chooser)?;
+            self.assign(target, value);
+        }
+        Ok(())
     }
 
     fn decide(&mut self, condition: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, bool> {
@@ -235,136 +223,12 @@ impl<'a> Machine<'a> {
         Ok(holds)
     }
 
-    fn print(&mut self, value: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, ()> {
-        let items = match value {
-            Expr::Opaque(name, items) if name.is_empty() => items,
-            _ => std::slice::from_ref(value),
-        };
-        let mut words = Vec::new();
-        for item in items {
-            match item {
-                Expr::Opaque(text, operands) if operands.is_empty() => words.push(text.to_string()),
-                _ => {
-                    let value = self.evaluate(item, chooser)?;
-                    if self.output.is_some() {
-                        words.push(self.memory.text(self.program, &value));
-                    }
-                }
-            }
-        }
-        self.printed += items.len();
-        if let Some(output) = &mut self.output {
-            output.extend(printed_lines(words));
-        }
-        Ok(())
-    }
-
-    /// Takes an edge out of the block that was just carried out; `None` if the program ends there.
-    /// Parameters and results are passed here.
-    pub fn follow(&mut self, outcome: Option<bool>, chooser: &mut dyn Chooser) -> OrStop<'a, Option<Edge>> {
-        let program = self.program;
-        let node = self.node;
-        if let (Block::Exit, Some(&site)) = (program.block(node), self.calls.last()) {
-            self.leave(site, chooser)?;
-            return Ok(Some(Edge { from: node, to: program.sites[site].back, kind: EdgeKind::Return(site) }));
-        }
-        let is_open = |edge: &&Edge| match edge.kind {
-            EdgeKind::Plain | EdgeKind::Call(_) => true,
-            EdgeKind::Branch(taken) => outcome == Some(taken),
-            EdgeKind::Return(_) => false,
-        };
-        let finals = &program.finals[program.finals.partition_point(|&(last, _)| last < node)..];
-        let may_end = finals.first().is_some_and(|&(last, on)| last == node && (on.is_none() || on == outcome));
-        let mut open = program.edges_from(node).iter().filter(is_open);
-        let edge = if may_end || open.clone().count() > 1 {
-            self.fork(open.copied().collect(), may_end, chooser)?
-        } else {
-            open.next().copied()
-        };
-        if let Some(Edge { kind: EdgeKind::Call(site), .. }) = edge {
-            self.enter(site);
-        }
-        Ok(edge)
-    }
-
-    /// Chooses among the ways whose guards hold. If none does, the run goes on to fail the first guard.
-    fn fork(&mut self, edges: Vec<Edge>, may_end: bool, chooser: &mut dyn Chooser) -> OrStop<'a, Option<Edge>> {
-        let program = self.program;
-        let mut ways = Vec::new();
-        for &edge in &edges {
-            if self.may_pass(edge.to, chooser)? {
-                let Label::Number(label) = program.label(edge.to) else { continue };
-                ways.push((i64::from(label), Some(edge)));
-            }
-        }
-        if may_end {
-            ways.push((EXIT, None));
-        }
-        if ways.len() < 2 {
-            return Ok(ways.first().map_or(edges.first().copied(), |&(_, edge)| edge));
-        }
-        let chosen = self.choose(Offer::one_of(ways.iter().map(|&(label, _)| label)), chooser)?;
-        Ok(ways.iter().find(|(label, _)| chosen.small() == Some(*label)).and_then(|&(_, edge)| edge))
-    }
-
-    /// False if the block is an `assume` that is sure not to hold. A guard that would fail may pass, and fails then.
-    fn may_pass(&mut self, node: NodeId, chooser: &mut dyn Chooser) -> OrStop<'a, bool> {
-        self.work += 1;
-        let Block::Assume(guard) = self.program.block(node) else { return Ok(true) };
-        if guard.is_random() {
-            return Ok(true);
-        }
-        match self.condition(guard, chooser) {
-            Ok((false, gap)) => {
-                self.margins.push(Margin { node, operand: None, gap });
-                Ok(false)
-            }
-            Err(stop @ Stop::BadChoice(..)) => Err(stop),
-            Ok((true, _)) | Err(_) => Ok(true),
-        }
-    }
-
-    fn enter(&mut self, site: SiteId) {
-        let callee = &self.program.procedures[self.program.sites[site].callee];
-        self.calls.push(site);
-        for (position, variable) in callee.variables().enumerate() {
-            let is_local = position >= callee.values.len() + callee.results.len();
-            let unset = if is_local { self.beginning.unassigned() } else { Unset::Open(None) };
-            let home = self.memory.create(Owner::Variable(variable), unset);
-            self.hidden.push(std::mem::replace(&mut self.homes[variable], home));
-            self.work += 2;
-        }
-        for (&parameter, argument) in callee.values.iter().zip(std::mem::take(&mut self.arguments)) {
-            self.assign(parameter, argument);
-        }
-    }
-
-    fn leave(&mut self, site: SiteId, chooser: &mut dyn Chooser) -> OrStop<'a, ()> {
-        let program = self.program;
-        let site = &self.program.sites[site];
-        let callee = &program.procedures[site.callee];
-        let mut results = Vec::new();
-        for &result in callee.results.iter().take(site.targets.len()) {
-            results.push(self.read(self.homes[result], Int::ZERO, chooser)?);
-        }
-        self.calls.pop();
-        let first = self.hidden.len() - callee.variables().count();
-        for (variable, home) in callee.variables().zip(self.hidden.drain(first..)) {
-            let own = std::mem::replace(&mut self.homes[variable], home);
-            self.memory.release(own, variable, program.variables[variable].escapes);
-        }
-        for (&target, result) in site.targets.iter().zip(results) {
-            self.assign(target, result);
-        }
-        Ok(())
-    }
-
     pub(super) fn scope(&self) -> ProcId {
         self.program.nodes[self.node].scope
     }
 
     pub(super) fn object(&self, variable: VarId) -> &Object {
-        &self.memory.objects[self.homes[variable]]
+        &self.memory.objects[self.memory.holder(self.homes[variable])]
     }
 
     /// Chooses now what the variables would only get when they are first read. An array gets one number for all.
@@ -384,8 +248,9 @@ impl<'a> Machine<'a> {
         if let Unset::Is(number) | Unset::Input { number, .. } = &object.unset
             && (values.is_empty() || self.program.variables[variable].is_array())
         {
-            values.insert(0, self.memory.given(self.program, number.clone()));
+            values.insert(0, self.first_value(object, number.clone()));
         }
+        values.retain(|value| value.unmodelled.is_none());
         values
     }
 

@@ -7,19 +7,26 @@
 //! [`Machine`] asks a [`Chooser`] for both. `record` gives it the user's answers, `sample` random ones, and `search`
 //! those that lead to a failure.
 
+mod beginning;
+mod cells;
 mod choice;
 pub mod dice;
+mod edges;
 mod evaluate;
 mod explore;
+mod format;
 mod machine;
 mod memory;
+mod overflow;
 mod print;
 pub mod record;
 pub mod sample;
 pub mod search;
 mod stop;
+mod types;
 
+pub use beginning::Beginning;
 pub use choice::Decisions;
-pub use machine::{Beginning, Machine};
+pub use machine::Machine;
 pub use memory::{input_text, shared_addresses};
 pub use stop::Status;

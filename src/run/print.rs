@@ -1,28 +1,51 @@
-//! The text that a `print` makes.
+//! Carries out a `print`.
 
-/// The operands stand side by side, but a first string such as `"x is %d\n"` takes them in its places, as in C.
-/// `words` has each number as its digits, and each string in its quotes.
-pub fn printed_lines(words: Vec<String>) -> Vec<String> {
-    let unquoted =
-        |word: &str| word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word).to_string();
-    let mut words = words.iter().map(|word| unquoted(word)).peekable();
-    let first = words.next().unwrap_or_default();
-    let mut text = String::new();
-    let mut rest = first.as_str();
-    while let Some((before, after)) = rest.split_once('%') {
-        text += before;
-        let tail = after.trim_start_matches(|c: char| c.is_ascii_digit() || "-.lhz".contains(c));
-        if let Some(tail) = tail.strip_prefix(['d', 'i', 'u', 's', 'p']).filter(|_| words.peek().is_some()) {
-            text.extend(words.next());
-            rest = tail;
-        } else {
-            text.push('%');
-            rest = after.strip_prefix('%').unwrap_or(after);
+use super::choice::Chooser;
+use super::format::{Word, printed_lines};
+use super::machine::Machine;
+use super::stop::{OrStop, Usage};
+use crate::base::int::Int;
+use crate::flow::Expr;
+use crate::syntax::dialect::Dialect;
+use crate::syntax::types::Type;
+
+/// So many bytes of output count as one more printed value.
+const BYTES_PER_VALUE: usize = 100;
+
+impl<'a> Machine<'a> {
+    pub(super) fn print(&mut self, value: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, ()> {
+        let items = match value {
+            Expr::Opaque(name, items) if name.is_empty() => items,
+            _ => std::slice::from_ref(value),
+        };
+        let mut words = Vec::new();
+        for item in items {
+            words.push(self.word(item, chooser)?);
         }
+        self.printed += items.len();
+        if let Some(output) = &mut self.output {
+            let lines = printed_lines(words);
+            self.printed += lines.iter().map(String::len).sum::<usize>() / BYTES_PER_VALUE;
+            output.extend(lines);
+        }
+        Ok(())
     }
-    text += rest;
-    for word in words {
-        text += &format!(" {word}");
+
+    fn word(&mut self, item: &'a Expr, chooser: &mut dyn Chooser) -> OrStop<'a, Word<'a>> {
+        let program = self.program;
+        if let Expr::Opaque(text, _) = item
+            && text.starts_with(['"', '\''])
+        {
+            return Ok(Word::Literal(text));
+        }
+        let value = self.known(item, Usage::Print, chooser)?;
+        let is_truth = matches!(item, Expr::Var(variable) if program.variables[*variable].ty == Type::Truth);
+        Ok(if is_truth && program.source.dialect == Dialect::Bril {
+            Word::Plain((value.number != Int::ZERO).to_string())
+        } else if value.object.is_some() && self.output.is_some() {
+            Word::Plain(self.memory.text(program, &value))
+        } else {
+            Word::Number(value.number)
+        })
     }
-    text.strip_suffix("\\n").unwrap_or(&text).split("\\n").map(str::to_string).collect()
 }

@@ -2,17 +2,20 @@
 
 use std::collections::VecDeque;
 
+use super::beginning::Beginning;
 use super::choice::{Chooser, Decisions, Offer, clamped, range_text};
 use super::dice::Dice;
-use super::machine::{Beginning, Machine, Moment};
+use super::machine::{Machine, Moment};
 use super::memory::{M, OUTSIDE, Owner, Unset, input_text};
-use super::stop::{Status, Stop};
+use super::stop::{Halt, Status, Stop};
+use super::types::is_wide;
 use crate::base::error::Result;
 use crate::base::int::Int;
 use crate::base::sort::StableSort;
 use crate::base::text::join;
 use crate::domain::interval::{Bound, Interval};
 use crate::flow::{MAIN, NodeId, Statements, VarId};
+use crate::syntax::dialect::Dialect;
 
 pub const DEFAULT_STEPS: usize = 1_000_000;
 /// How far from 0 a number without bounds is drawn at first.
@@ -26,9 +29,10 @@ const LISTED_ELEMENTS: usize = 6;
 
 /// Gives the listed choices in turn. All else is random, with the probabilities that the program states.
 struct Script<'a> {
+    dialect: Dialect,
     choices: std::slice::Iter<'a, Int>,
     dice: Dice,
-    /// How far a number may lie from the end of a range that has only one, or from 0 if it has none.
+    /// How far a number may lie from the end of a range that has only one or is wide, or from 0 if it has none.
     reach: i64,
 }
 
@@ -37,7 +41,7 @@ impl Script<'_> {
         let reach = Int::from(self.reach);
         let middle = clamped(&Int::ZERO, range);
         match (&range.low, &range.high) {
-            (Bound::At(low), Bound::At(high)) => self.dice.between(low, high),
+            (Bound::At(low), Bound::At(high)) if !is_wide(self.dialect, range) => self.dice.between(low, high),
             _ => self.dice.between(&clamped(&(&middle - &reach), range), &clamped(&(&middle + &reach), range)),
         }
     }
@@ -57,16 +61,11 @@ impl Chooser for Script<'_> {
     }
 }
 
-/// Where and why a run stopped before the end of its program.
-pub struct Halt {
-    pub node: NodeId,
-    pub kind: &'static str,
-    pub text: String,
-}
-
 pub struct Record {
     pub status: Status,
     pub halt: Option<Halt>,
+    /// The first value that left its type.
+    pub overflow: Option<Halt>,
     pub steps: usize,
     /// Each cell that is known to the run, with its last value.
     pub end: Vec<[String; 2]>,
@@ -91,9 +90,10 @@ pub struct Row {
 }
 
 impl Record {
-    /// `Err` if the program does not offer one of the choices.
+    /// `Err` if the program does not offer one of the choices, or the run needs what is not modelled.
     pub fn new(program: &Statements, beginning: &Beginning, choices: &[Int], seed: u64, most: usize) -> Result<Self> {
-        let mut script = Script { choices: choices.iter(), dice: Dice::seeded(seed), reach: REACH };
+        let mut script =
+            Script { dialect: program.source.dialect, choices: choices.iter(), dice: Dice::seeded(seed), reach: REACH };
         let first = Self::attempt(program, beginning, &mut script, most)?;
         let is_ruled_out =
             |record: &Self| record.halt.as_ref().is_some_and(|halt| halt.kind == Stop::Assumption.kind());
@@ -131,11 +131,16 @@ impl Record {
             let position = machine.decisions.choices.len() + 1;
             return Err(program.error_at(node, format!("--choices, number {position}: {}", stop.text(program, node))));
         }
+        if let Some(stop) = stop.as_ref().filter(|stop| stop.is_unmodelled()) {
+            let hint = "an analysis takes any value for it; only a run must know it";
+            return Err(program.error_at(node, stop.text(program, node)).hint(hint));
+        }
         Ok(Self {
             status: stop.as_ref().map_or(Status::Ended, Stop::status),
             halt: stop.map(|stop| Halt { node, kind: stop.kind(), text: stop.text(program, node) }),
             steps: machine.steps,
             end: state(&machine),
+            overflow: machine.overflow,
             output: machine.output.unwrap_or_default(),
             decisions: machine.decisions,
             tail,
@@ -157,7 +162,12 @@ impl Record {
         variables.order_by_key(order);
 
         let beginning = beginning.with(&self.decisions.inputs);
-        let mut script = Script { choices: self.decisions.choices.iter(), dice: Dice::seeded(0), reach: REACH };
+        let mut script = Script {
+            dialect: program.source.dialect,
+            choices: self.decisions.choices.iter(),
+            dice: Dice::seeded(0),
+            reach: REACH,
+        };
         let mut machine = Machine::new(program, &beginning, &mut script);
         let mut rows = Vec::new();
         // How the run ends is known already.
@@ -191,8 +201,10 @@ fn summary(machine: &Machine, variable: VarId) -> Option<String> {
     }
     match (object.get(&Int::ZERO), &object.unset) {
         (Some(value), _) => Some(machine.memory.text(program, value)),
-        (None, Unset::Is(number) | Unset::Input { number, is_given: true }) => Some(input_text(program, number)),
-        (None, Unset::Input { is_given: false, .. } | Unset::Open(_) | Unset::Undefined) => None,
+        (None, Unset::Is(number) | Unset::Input { number, is_given: true }) => {
+            Some(machine.memory.text(program, &machine.first_value(object, number.clone())))
+        }
+        (None, Unset::Input { is_given: false, .. } | Unset::Open(_) | Unset::Undefined | Unset::Shared(_)) => None,
     }
 }
 
@@ -213,7 +225,10 @@ fn state(machine: &Machine) -> Vec<[String; 2]> {
             state.extend(summary(machine, variable).map(|value| [name(variable), value]));
         }
     }
-    let allocated = memory.objects.enumerated().filter(|(_, object)| matches!(object.owner, Owner::Heap { .. }));
+    let allocated = memory
+        .objects
+        .enumerated()
+        .filter(|(_, object)| matches!(object.owner, Owner::Heap { .. } | Owner::Field { .. }));
     for id in [M, OUTSIDE].into_iter().chain(allocated.map(|(id, _)| id)) {
         state.extend(cells(id));
     }

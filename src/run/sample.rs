@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::beginning::Beginning;
 use super::explore::Explorer;
-use super::machine::{Beginning, Machine, Moment};
+use super::machine::{Machine, Moment};
 use crate::base::int::Int;
 use crate::flow::{NodeId, SiteId, Statements, VarId};
 
@@ -64,6 +65,9 @@ impl Samples {
             let mut came = false;
             // A run that fails has been in its states all the same.
             let _ = machine.run(&mut explorer, |machine, moment| {
+                if machine.overflow.is_some() {
+                    return false;
+                }
                 if machine.node == point.node && moment == wanted {
                     looking += machine.calls.len();
                     if (point.accepts)(&machine.calls) {

@@ -7,10 +7,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::beginning::Beginning;
 use super::choice::{Chooser, Decisions, Offer, clamped};
 use super::evaluate::SKIPPED;
 use super::explore::Explorer;
-use super::machine::{Beginning, Machine, Moment};
+use super::machine::{Machine, Moment};
 use super::record::DEFAULT_STEPS;
 use super::stop::{Status, Stop};
 use crate::base::index::IndexVec;
@@ -174,6 +175,7 @@ impl<'a> Search<'a> {
         let mut rate = |machine: &Machine| {
             if let Some(now) = goal.map(|goal| goal.score(machine))
                 && now < score
+                && machine.overflow.is_none()
             {
                 score = now;
                 work_to_score = machine.work;
@@ -185,13 +187,14 @@ impl<'a> Search<'a> {
                 rate(machine);
             }
             // A witness must fit the step limit that `run` has by default.
-            machine.work < most && machine.steps < DEFAULT_STEPS
+            machine.work < most && machine.steps < DEFAULT_STEPS && machine.overflow.is_none()
         });
         rate(&machine);
         self.work += machine.work + plan.choices.len();
 
         let node = machine.node;
         let failure = match &outcome {
+            _ if machine.overflow.is_some() => None,
             Err(Stop::Assertion) => Some(Alarm { node, hazard: None }),
             Err(Stop::ZeroDivisor(operand) | Stop::BadIndex(operand, ..)) => {
                 let hazards = self.program.hazards(node);

@@ -1,9 +1,12 @@
 //! Why a run does not reach the end of its program.
 
+use std::rc::Rc;
+
 use super::choice::Offer;
 use crate::base::int::{Int, MAX_BITS};
 use crate::base::text::{grouped, quoted};
 use crate::flow::{Expr, NodeId, Statements, VarId, VariableKind};
+use crate::syntax::expr::Arith;
 
 /// Variables, elements, open calls, choices and printed values together.
 pub const MAX_CELLS: usize = 1_000_000;
@@ -16,6 +19,8 @@ pub enum Stop<'a> {
     /// `rand` with these two bounds.
     EmptyRange(Int, Int),
     ZeroDivisor(&'a Expr),
+    /// A shift or a power, with its second operand and that one's value.
+    NegativeCount(Arith, &'a Expr, Int),
     /// An index, its value, and its array.
     BadIndex(&'a Expr, Int, VarId),
     /// A pointer, and what is wrong with it.
@@ -24,7 +29,30 @@ pub enum Stop<'a> {
     Undefined(String),
     /// The chooser gave a number that was not on offer.
     BadChoice(Int, Offer),
+    /// The run needs a value that is not modelled, which comes from this.
+    Unmodelled(Usage, Rc<str>),
+    /// A function of the library that would write through an address.
+    Writer(&'a str),
+    /// A pointer that is followed as if to something else than the variable that it points to.
+    Mistyped(&'a Expr, VarId),
     Limit(Limit),
+}
+
+/// What a run does with a value that it must know.
+#[derive(Clone, Copy)]
+pub enum Usage {
+    Print,
+    Branch,
+    Index,
+    Follow,
+    Draw,
+}
+
+/// Where and why a run stopped before the end of its program, or parted from its language.
+pub struct Halt {
+    pub node: NodeId,
+    pub kind: &'static str,
+    pub text: String,
 }
 
 #[derive(Clone, Copy)]
@@ -57,11 +85,18 @@ impl Stop<'_> {
         if matches!(self, Self::Limit(_)) { Status::Limit } else { Status::Failed }
     }
 
+    /// Whether the run says nothing about the program, as it needs what is not modelled.
+    pub fn is_unmodelled(&self) -> bool {
+        matches!(self, Self::Unmodelled(..) | Self::Writer(_) | Self::Mistyped(..))
+    }
+
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Assertion => "assert",
             Self::Assumption | Self::EmptyRange(..) => "assume",
             Self::ZeroDivisor(_) => "zero-divisor",
+            Self::NegativeCount(..) => "negative",
+            Self::Unmodelled(..) | Self::Writer(_) | Self::Mistyped(..) => "unmodelled",
             Self::BadIndex(..) => "out-of-bounds",
             Self::BadAddress(..) => "pointer",
             Self::Undefined(_) => "undefined",
@@ -83,6 +118,25 @@ impl Stop<'_> {
                 format!("no number lies between {low} and {high}, so the program rules this run out")
             }
             Self::ZeroDivisor(divisor) => format!("the divisor {} is zero", show(divisor)),
+            Self::NegativeCount(op, count, value) => {
+                let role = if *op == Arith::Power { "exponent" } else { "shift count" };
+                format!("the {role} {} is {value}, and must not be negative", show(count))
+            }
+            Self::Unmodelled(usage, origin) => {
+                let verb = match usage {
+                    Usage::Print => "print",
+                    Usage::Branch => "branch on",
+                    Usage::Index => "index by",
+                    Usage::Follow => "follow",
+                    Usage::Draw => "draw up to",
+                };
+                format!("the run would {verb} a value that comes from {origin}, which is not modelled")
+            }
+            Self::Writer(name) => format!("{} writes through a pointer, which a run does not model", quoted(name)),
+            Self::Mistyped(pointer, variable) => {
+                let name = quoted(&program.name_in(*variable, scope));
+                format!("{} points to {name} and is followed as another type, which is not modelled", show(pointer))
+            }
             Self::BadIndex(index, value, array) => {
                 let last = match &program.variables[*array].kind {
                     VariableKind::Array(Some(size)) => size - &Int::ONE,

@@ -3,6 +3,7 @@
 mod answers;
 mod architecture;
 mod cases;
+mod cc;
 mod cli;
 mod closers;
 mod conventions;
@@ -21,6 +22,7 @@ mod iterations;
 mod jumps;
 mod language;
 mod laws;
+mod machine;
 #[cfg(unix)]
 mod manual;
 #[cfg(unix)]
