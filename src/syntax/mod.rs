@@ -12,6 +12,7 @@ pub mod dialect;
 pub mod expr;
 mod lexer;
 pub mod library;
+mod llvm;
 mod notation;
 mod outline;
 mod records;
@@ -149,12 +150,17 @@ pub fn parse<'s>(text: &'s str, file: &str, wanted: Option<Dialect>, names: &'s 
 
 fn read_as<'s>(text: &'s str, is_python: bool, wanted: Option<Dialect>, names: &'s Names) -> Result<Parsed<'s>> {
     match wanted.unwrap_or_else(|| decide(text)) {
-        Dialect::Bril => bril::parse(text),
-        Dialect::Sheet | Dialect::C | Dialect::Llvm => parse_sheet(text, is_python, names),
+        Dialect::Bril => bril::parse(text, names),
+        Dialect::Llvm => llvm::parse(text, names),
+        Dialect::Sheet | Dialect::C => parse_sheet(text, is_python, names),
     }
 }
 
 fn decide(text: &str) -> Dialect {
+    // Both may start with `@`, so the stricter test comes first.
+    if llvm::is_text(text) {
+        return Dialect::Llvm;
+    }
     if bril::is_text(text) { Dialect::Bril } else { Dialect::Sheet }
 }
 

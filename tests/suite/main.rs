@@ -23,6 +23,7 @@ mod jumps;
 mod language;
 mod laws;
 mod machine;
+mod llvm;
 #[cfg(unix)]
 mod manual;
 #[cfg(unix)]
