@@ -343,14 +343,13 @@ pub(super) fn run(at: usize, low: Int, high: Int) -> Result<(Int, Int), Fault> {
     if low <= high { Ok((low, high)) } else { Err(Fault::new(at, "this range is empty")) }
 }
 
-/// An operand of arithmetic or of a comparison.
+/// An operand of arithmetic or of a comparison. A condition gives 1 or 0.
 pub(super) fn number(at: usize, term: Term<'_>) -> Result<Box<Term<'_>>, Fault> {
     let fault = || Fault::new(at, "expected a number here, found a condition");
     match &term {
-        Expr::And(_, mask) | Expr::Or(_, mask) if !mask.is_condition() => {
-            Err(fault().hint("`&` and `|` mean `and` and `or`; operators on bits are not supported"))
-        }
-        _ if term.is_condition() => Err(fault()),
+        Expr::And(_, mask) | Expr::Or(_, mask) if !mask.is_condition() => Err(fault()
+            .hint("`&` and `|` mean `and` and `or`; operators on bits are not supported, except as `op$and(a, b)`")),
+        Expr::Truth(_) => Err(fault()),
         _ => Ok(Box::new(term)),
     }
 }

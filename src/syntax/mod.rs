@@ -1,13 +1,17 @@
 //! Text → syntax tree.
 //!
-//! Courses spell one language in many ways. The `lexer` accepts every spelling of a token, `bracketing` rewrites the
-//! tokens into one canonical bracketing, and a single grammar builds the tree. `sheet` finds line numbers, places and
-//! jumps in between, and `outline` looks ahead for functions and guards. `bril` reads another language into the same tree.
+//! Courses spell one language in many ways. The `lexer` accepts every spelling of a token, `compounds` tells
+//! fields from guards and places, `bracketing` rewrites the tokens into one canonical bracketing, and a single grammar
+//! builds the tree. `sheet` finds line numbers, places and jumps in between, and `outline` looks ahead for functions
+//! and guards. `bril` reads another language into the same tree.
 
 pub mod ast;
 mod bracketing;
 pub mod bril;
+mod cells;
 mod closers;
+mod comment_labels;
+mod compounds;
 pub mod dialect;
 pub mod expr;
 mod lexer;
@@ -120,21 +124,28 @@ struct Reading<'s> {
     numbers: Vec<LineNumber>,
 }
 
-fn read_tokens<'s>(text: &'s str, tokens: &[Token], numbers: Vec<LineNumber>) -> Result<Reading<'s>, Fault> {
+fn read_tokens<'s>(
+    text: &'s str,
+    tokens: &[Token],
+    numbers: Vec<LineNumber>,
+    names: &'s Names,
+) -> Result<Reading<'s>, Fault> {
     let mut bracketed = bracketing::bracket(text, tokens);
     // The grammar reads up to the fault that bracketing found, so that the earliest fault is the one reported.
     let fault = bracketed.fault.take().map(Err);
     let tokens = bracketed.tokens.iter().map(|&(tok, span)| Ok((span.start, tok, span.end))).chain(fault);
-    let body = grammar::ProgramParser::new().parse(text, tokens).map_err(|error| explain(text, error, wanted))?;
+    let body =
+        grammar::ProgramParser::new().parse(text, names, tokens).map_err(|error| explain(text, error, wanted))?;
     Ok(Reading { body, bracketed, numbers })
 }
 
 /// Line numbers and jumps are looked for only if the text is no program without them. So `goto` stays a good name for
 /// a variable, and a number may start a line in the middle of an expression.
-fn read<'s>(text: &'s str, tokens: &[Token]) -> Result<Reading<'s>, Fault> {
-    read_tokens(text, tokens, Vec::new()).or_else(|plain| {
+fn read<'s>(text: &'s str, tokens: &[Token], names: &'s Names) -> Result<Reading<'s>, Fault> {
+    read_tokens(text, tokens, Vec::new(), names).or_else(|plain| {
         let sheet = sheet::read(text, tokens)?;
-        read_tokens(text, &sheet.tokens, sheet.numbers).map_err(|fault| if fault.at < plain.at { plain } else { fault })
+        read_tokens(text, &sheet.tokens, sheet.numbers, names)
+            .map_err(|fault| if fault.at < plain.at { plain } else { fault })
     })
 }
 
@@ -178,21 +189,26 @@ pub fn expression(text: &str) -> Result<(Expr<String>, bool)> {
     }
 }
 
-fn parse_sheet<'s>(text: &'s str, _is_python: bool, _names: &'s Names) -> Result<Parsed<'s>> {
-    let lexed = lexer::lex(text, Stars::MayPoint);
+fn parse_sheet<'s>(text: &'s str, is_python: bool, names: &'s Names) -> Result<Parsed<'s>> {
+    let lexed = lexer::lex(text, Stars::MayPoint, is_python);
     if !lexed.has_starred_group {
-        return parse_lexed(text, lexed);
+        return parse_lexed(text, lexed, names);
     }
     // `(*a) first *)` starts like a pointer, but it is no program unless it is a comment.
-    parse_lexed(text, lexed).or_else(|error| parse_lexed(text, lexer::lex(text, Stars::Comment)).map_err(|_| error))
+    parse_lexed(text, lexed, names)
+        .or_else(|error| parse_lexed(text, lexer::lex(text, Stars::Comment, is_python), names).map_err(|_| error))
 }
 
-fn parse_lexed(text: &str, lexed: Lexed) -> Result<Parsed<'_>> {
+fn parse_lexed<'s>(text: &'s str, mut lexed: Lexed, names: &'s Names) -> Result<Parsed<'s>> {
+    compounds::mark(text, &mut lexed.tokens);
     // The tokens stop at the lexer's fault. The later stages look ahead, so any fault of theirs may be due to that.
-    let reading = lexed.fault.map_or_else(|| read(text, &lexed.tokens), Err);
-    let Reading { body, bracketed, numbers } = reading.map_err(|fault| fault.locate(text, &lexed.tokens))?;
+    let reading = lexed.fault.map_or_else(|| read(text, &lexed.tokens, names), Err);
+    let Reading { mut body, bracketed, numbers } = reading.map_err(|fault| fault.locate(text, &lexed.tokens))?;
 
     let mut warnings: Vec<Fault> = lexed.warnings.into_iter().chain(bracketed.warnings).collect();
+    if numbers.is_empty() && !lexed.numbered_comments.is_empty() {
+        warnings.extend(comment_labels::attach(text, &lexed.numbered_comments, &mut body).err());
+    }
     warnings.sort_by_key(|warning| warning.at);
     warnings.truncate(MAX_WARNINGS);
     let literals = lexed.tokens.iter().filter(|token| token.tok == Tok::Number);

@@ -6,9 +6,8 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ast::Span;
 use super::expr::Arith;
-use super::token::{Key, Tok, Token, is_among, is_assigned, may_start_statement, tok_at, touches_next};
+use super::token::{Key, Tok, Token, compares_as_c, is_among, is_assigned, may_start_statement, tok_at, touches_next};
 
 pub const STAR: Tok = Tok::Arith(Arith::Mul);
 pub const FRACTIONS: &[&str] = &["float", "double", "real"];
@@ -18,7 +17,7 @@ pub const MODIFIERS: &[&str] =
 /// Words that allocate even when they stand alone.
 pub const ALLOCATORS: &[&str] = &["new", "alloc", "malloc"];
 const INTEGERS: &[&str] = &["long", "short", "unsigned", "signed", "char", "byte", "boolean", "nat"];
-const FUNCTIONS: &[&str] = &["fun", "def", "function", "func", "fn"];
+pub const FUNCTIONS: &[&str] = &["fun", "def", "function", "func", "fn"];
 
 /// No header has more words than this before the function's name.
 const MAX_PREFIX: usize = 8;
@@ -49,13 +48,6 @@ pub fn is_type_colon(text: &str, tokens: &[Token], index: usize) -> bool {
     }
 }
 
-/// Whether the `->` at `index` is that of `p->f`, and not that of a guard written without spaces.
-pub fn is_field_arrow(tokens: &[Token], index: usize) -> bool {
-    let starts_statement = matches!(tok_at(tokens, index + 2), Tok::Assign | Tok::Equals | Tok::LBracket | Tok::LParen)
-        || matches!(tok_at(tokens, index + 2), Tok::Bump(_) | Tok::Update(_) | Tok::Choose);
-    touches_next(tokens, index) && tok_at(tokens, index + 1) == Tok::Name && !starts_statement
-}
-
 /// Whether a test and `->` follow the `if`, `do` or `[]` at `index`.
 pub fn is_guarded(tokens: &[Token], index: usize) -> bool {
     let first = index + 1 + usize::from(tok_at(tokens, index + 1) == Tok::Box);
@@ -64,7 +56,7 @@ pub fn is_guarded(tokens: &[Token], index: usize) -> bool {
         let before = tokens[at - 1].tok;
         let tok = tokens[at].tok;
         match tok {
-            Tok::Arrow => return at > first && depth == 0 && !is_field_arrow(tokens, at),
+            Tok::Arrow => return at > first && depth == 0,
             Tok::LParen | Tok::LBracket => depth += 1,
             Tok::RParen | Tok::RBracket => depth -= 1,
             Tok::Name if before.ends_operand() => return false,
@@ -73,6 +65,21 @@ pub fn is_guarded(tokens: &[Token], index: usize) -> bool {
         }
     }
     false
+}
+
+/// Whether `**` starts at `index`, inside a line.
+pub fn is_double_star(tokens: &[Token], index: usize) -> bool {
+    let are_stars = tok_at(tokens, index) == STAR && tok_at(tokens, index + 1) == STAR;
+    are_stars && touches_next(tokens, index) && !tokens[index].starts_line
+}
+
+/// Whether `proc [p(` starts at `index`.
+pub fn is_bracketed_header(tokens: &[Token], index: usize) -> bool {
+    tok_at(tokens, index) == Tok::Maybe(Key::Proc)
+        && tok_at(tokens, index + 1) == Tok::LBracket
+        && !touches_next(tokens, index)
+        && tok_at(tokens, index + 2).is_word()
+        && tok_at(tokens, index + 3) == Tok::LParen
 }
 
 /// The start of a function's declaration, by the indices of its tokens.
@@ -144,14 +151,18 @@ pub struct Outline<'s> {
     pub has_scopes: bool,
     /// Whether the file has `*p`, `&x` or `null`.
     pub has_pointers: bool,
-    /// For each r, one place where each `r.f` is written.
-    pub fields: FxHashMap<&'s str, Vec<Span>>,
+    pub has_gotos: bool,
+    pub has_until: bool,
+    pub compares_as_c: bool,
+    /// The fields that get a value, as f does in `r.f := a`, `p->f := a` and `{f: a}`.
+    pub fields: FxHashSet<&'s str>,
+    /// The variables that are assigned a function by its name.
+    pub holders: FxHashSet<&'s str>,
 }
 
 impl<'s> Outline<'s> {
     pub fn of(text: &'s str, tokens: &[Token]) -> Self {
-        let mut outline = Self::default();
-        let mut seen = FxHashSet::default();
+        let mut outline = Self { compares_as_c: compares_as_c(text, tokens), ..Self::default() };
         let mut has_procedure = false;
         let mut gives_value = false;
         for (index, &token) in tokens.iter().enumerate() {
@@ -168,18 +179,22 @@ impl<'s> Outline<'s> {
                 let is_first = outline.functions.insert(tokens[header.name].span.of(text), 0).is_none();
                 outline.has_scopes |= !(is_first && is_wrapper(text, tokens, index, header));
             }
-            if token.tok == Tok::Name
-                && let Some((record, _)) = word.split_once('.')
-                && seen.insert(word)
+            let is_selected = before.is_some_and(|before| matches!(before.tok, Tok::Through | Tok::Member));
+            if tok_at(tokens, index + 1) == Tok::Tag
+                || (token.tok == Tok::Name && is_assigned(tokens, index) && (is_selected || word.contains('.')))
             {
-                outline.fields.entry(record).or_default().push(token.span);
+                outline.fields.extend(word.rsplit('.').next());
             }
-            let is_prefix = before.is_none_or(|before| !before.tok.is_word() && !before.tok.ends_operand());
+            outline.has_gotos |= token.tok == Tok::Key(Key::Goto);
+            outline.has_until |= token.tok == Tok::Maybe(Key::Until);
+            let is_prefix = before.is_none_or(|before| !before.tok.is_word() && !before.tok.ends_operand())
+                && !(index > 1 && is_double_star(tokens, index - 1) && tokens[index - 2].tok.ends_operand());
             let is_store = token.starts_line && tok_at(tokens, index + 2) == Tok::Assign;
             let names_next = tok_at(tokens, index + 1).is_word() && !tokens[index + 1].starts_line;
+            outline.has_pointers |= token.tok == Tok::Through;
             outline.has_pointers |=
                 matches!(word, "null" | "NULL") || (matches!(word, "*" | "&") && (is_prefix || is_store) && names_next);
-            has_procedure |= token.tok == Tok::Maybe(Key::Proc) && names_next;
+            has_procedure |= token.tok == Tok::Maybe(Key::Proc) && (names_next || is_bracketed_header(tokens, index));
             gives_value |= starts
                 && token.tok == Tok::Maybe(Key::Return)
                 && (names_next || matches!(tok_at(tokens, index + 1), Tok::Number | Tok::LParen));
@@ -189,11 +204,26 @@ impl<'s> Outline<'s> {
                 *uses += 1;
             }
         }
+        if !outline.functions.is_empty() {
+            outline.find_holders(text, tokens);
+        }
         outline.has_scopes |= match outline.functions.get("main") {
             Some(&uses) => uses > 1,
             None => has_procedure && gives_value,
         };
         outline
+    }
+
+    fn find_holders(&mut self, text: &'s str, tokens: &[Token]) {
+        for (index, pair) in tokens.windows(2).enumerate() {
+            if pair[0].tok.is_word() && matches!(pair[1].tok, Tok::Assign | Tok::Equals) {
+                let value = index + 2 + usize::from(tok_at(tokens, index + 2) == Tok::Key(Key::And));
+                let name = tokens.get(value).map_or("", |token| token.span.of(text));
+                if self.functions.contains_key(name) && tok_at(tokens, value + 1) != Tok::LParen {
+                    self.holders.insert(pair[0].span.of(text));
+                }
+            }
+        }
     }
 
     /// The tokens, where a function that the file calls `even` or `print` is no keyword.

@@ -3,6 +3,8 @@
 //! None of their words is reserved, so each is known by its neighbours. Line numbers leave the tokens, because they may
 //! stand anywhere, even before an `else`. The flow graph matches them to blocks by their position in the text.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::Fault;
@@ -10,6 +12,16 @@ use super::ast::{LineNumber, definition_digits};
 use super::lexer::label_number;
 use super::outline::{STAR, is_type_colon, is_type_word};
 use super::token::{Key, Tok, Token, is_among, is_assigned, may_start_statement, tok_at, touches_next};
+
+const GOTOS: &[&str] = &["goto", "jump", "jmp"];
+
+/// Words that are a statement alone.
+#[rustfmt::skip]
+pub const LONE_WORDS: &[&str] =
+    &["stop", "halt", "abort", "break", "continue", "return", "ret", "entry", "exit", "fail", "print_all", "esac", "ro"];
+
+/// How many tokens after `br` its targets are looked for.
+const MAX_BRANCH: usize = 200;
 
 pub struct Sheet {
     pub tokens: Vec<Token>,
@@ -170,10 +182,14 @@ fn mark_places(text: &str, tokens: &[Token]) -> Vec<Token> {
     // `end:` is a place only if some jump names it, so that a stray colon after `else` stays an error.
     let mut named = FxHashSet::default();
     for pair in tokens.windows(2) {
-        let is_goto = pair[0].span.of(text).eq_ignore_ascii_case("goto");
+        let is_goto = is_among(pair[0].span.of(text), GOTOS);
         if is_goto || pair[0].tok == Tok::Comma || pair[0].tok.key() == Some(Key::To) {
             named.insert(pair[1].span.of(text));
         }
+    }
+    for index in 0..tokens.len() {
+        let targets = branch_targets(text, tokens, index).unwrap_or_default();
+        named.extend(tokens[targets].iter().map(|target| target.span.of(text)));
     }
     let mut kept = Vec::new();
     let mut index = 0;
@@ -197,7 +213,53 @@ fn mark_places(text: &str, tokens: &[Token]) -> Vec<Token> {
     kept
 }
 
-/// Finds `goto`, the `if` that belongs to it, and `ret`.
+/// If `br b P Q` or `br P` starts at `index`, the indices from its first target to its last.
+fn branch_targets(text: &str, tokens: &[Token], index: usize) -> Option<Range<usize>> {
+    if tokens[index].tok != Tok::Name || !is_among(tokens[index].span.of(text), &["br", "branch"]) {
+        return None;
+    }
+    let goes_on = |token: &&Token| !token.starts_line && !matches!(token.tok, Tok::Semicolon | Tok::RBrace);
+    let end = index + 1 + tokens[index + 1..].iter().take(MAX_BRANCH).take_while(goes_on).count();
+    let is_target = |at: usize| at > index && tokens[at].span.of(text).starts_with(char::is_alphanumeric);
+    if is_assigned(tokens, index) || !is_target(end - 1) {
+        return None;
+    } else if end == index + 2 {
+        return Some(end - 1..end);
+    }
+    let first = end - 2 - usize::from(tokens[end - 2].tok == Tok::Comma);
+    let is_statement = tokens[index..end].iter().any(|token| token.tok == Tok::Assign);
+    (first > index + 1 && is_target(first) && !is_statement).then_some(first..end)
+}
+
+/// Whether the word at `index` is all of a branch of an `if`, as both are in `then P else Q`.
+fn is_whole_arm(tokens: &[Token], index: usize) -> bool {
+    let Some([before, word, after]) = index.checked_sub(1).and_then(|before| tokens.get(before..index + 2)) else {
+        return false;
+    };
+    let ends = matches!(after.tok, Tok::Semicolon | Tok::RParen | Tok::RBrace)
+        || matches!(after.tok.key(), Some(Key::Else | Key::Elif | Key::Fi | Key::Od | Key::End))
+        || (after.starts_line && !after.tok.assigns());
+    matches!(before.tok, Tok::Key(Key::Then | Key::Else)) && (word.tok.is_word() || word.tok == Tok::Number) && ends
+}
+
+/// Whether the arm at `index` is a place to go to. One such as `stop` or `fail` is that only beside another place.
+fn is_arm_target(text: &str, tokens: &[Token], index: usize, places: &FxHashSet<&str>) -> bool {
+    let is_place = |at: usize| places.contains(tokens[at].span.of(text));
+    let is_plain = |at: usize| match tokens[at].tok {
+        _ if !is_whole_arm(tokens, at) || is_among(tokens[at].span.of(text), LONE_WORDS) => false,
+        Tok::Name => !places.is_empty() && !is_among(tokens[at].span.of(text), GOTOS),
+        Tok::Number => true,
+        _ => is_place(at),
+    };
+    if !is_whole_arm(tokens, index) {
+        return false;
+    }
+    let other = if tokens[index - 1].tok == Tok::Key(Key::Then) { index + 2 } else { index.saturating_sub(2) };
+    let is_exit = tokens[index].span.of(text).eq_ignore_ascii_case("exit");
+    is_plain(index) || ((is_place(index) || is_exit) && other < tokens.len() && is_plain(other))
+}
+
+/// Finds `goto` in its spellings, the `if` that belongs to it, `br` and `ret`.
 fn mark_jumps(text: &str, tokens: &[Token]) -> Vec<Token> {
     let places = tokens.iter().filter(|token| token.tok == Tok::Place);
     let places: FxHashSet<&str> = places.map(|place| place.span.of(text).trim_end_matches(':').trim_end()).collect();
@@ -206,6 +268,7 @@ fn mark_jumps(text: &str, tokens: &[Token]) -> Vec<Token> {
     // The word that may start a conditional jump, while only a test has followed it.
     let mut condition: Option<(usize, bool)> = None;
     let mut in_targets = false;
+    let mut branch = 0..0;
     while let Some(&(mut token)) = tokens.get(index) {
         let word = token.span.of(text).to_ascii_lowercase();
         let before = kept.last().map_or(Tok::Semicolon, |last| last.tok);
@@ -216,11 +279,26 @@ fn mark_jumps(text: &str, tokens: &[Token]) -> Vec<Token> {
         let wants_target = in_targets && matches!(before, Tok::Key(Key::Goto) | Tok::Comma | Tok::LParen);
         in_targets &= wants_target || matches!(token.tok, Tok::Comma | Tok::RParen);
         let two_words = word == "go" && tok_at(tokens, index + 1) == Tok::Maybe(Key::To);
-        if wants_target {
+        let at_statement = may_start_statement(kept.last(), token);
+        let is_jump_word = matches!(word.as_str(), "jump" | "jmp") && {
+            let next = tokens[index + 1];
+            let is_known =
+                next.tok == Tok::Number || places.contains(next.span.of(text)) || next.span.of(text) == "exit";
+            !next.starts_line
+                && !is_assigned(tokens, index + 1)
+                && (is_known || (at_statement && next.tok == Tok::Name))
+        };
+        if wants_target || branch.contains(&index) {
             if matches!(token.tok, Tok::Maybe(_)) || places.contains(token.span.of(text)) {
                 token.tok = Tok::Name;
             }
-        } else if (word == "goto" || two_words)
+        } else if is_arm_target(text, tokens, index, &places) {
+            kept.push(Token { tok: Tok::Key(Key::Goto), ..token });
+            token = Token { tok: Tok::Name, starts_line: false, ..token };
+        } else if at_statement && let Some(targets) = branch_targets(text, tokens, index) {
+            token.tok = Tok::Key(if targets.len() == 1 { Key::Goto } else { Key::Branch });
+            branch = targets;
+        } else if (word == "goto" || two_words || is_jump_word)
             && !is_operand
             && is_jump(tokens, index + usize::from(two_words), before)
         {

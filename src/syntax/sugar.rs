@@ -1,56 +1,14 @@
 //! Statements that stand for simpler ones. The grammar's actions call these to build the tree.
 
 use dashu_ratio::RBig;
+use rustc_hash::FxHashSet;
 
-use super::ast::{Action, Bump, Call, Choice, Leaf, Mark, Span, Stmt, Term, Test, has_effects, variable};
-use super::expr::{Arith, Expr, Occurrence};
+use super::ast::{Action, Call, Choice, Leaf, Mark, Span, Stmt, Target, Term, Test};
+use super::expr::{Arith, Expr};
 use super::types::VariableKind;
 use super::{Fault, OPERATION};
 use crate::base::int::Int;
-use crate::base::text::elide;
-
-/// What stands to the left of `:=`.
-pub enum Cell<'s> {
-    Variable(&'s str),
-    Memory(Term<'s>),
-    Element(&'s str, Term<'s>),
-    Pointee(Term<'s>),
-}
-
-impl<'s> Cell<'s> {
-    pub fn assign(self, value: Term<'s>) -> Action<'s> {
-        match self {
-            Self::Variable(name) => Action::Assign(name, value),
-            Self::Memory(address) => Action::Store(address, value),
-            Self::Element(array, index) => Action::StoreIndex(array, index, value),
-            Self::Pointee(pointer) => Action::StoreThrough(pointer, value),
-        }
-    }
-
-    pub fn read(self) -> Action<'s> {
-        if let Self::Variable(name) = self { Action::Read(name) } else { self.assign(Expr::Any) }
-    }
-
-    /// `A[i] += a` is `A[i] := A[i] + a`, which is right only if both `i`s have one value.
-    pub fn update(self, at: usize, op: Arith, by: Term<'s>) -> Result<Action<'s>, Fault> {
-        let old = match &self {
-            Self::Variable(name) => variable(name),
-            Self::Memory(address) => Expr::Load(Box::new(address.clone())),
-            Self::Element(array, index) => Expr::Index(Leaf::Name(array), Box::new(index.clone())),
-            Self::Pointee(pointer) => Expr::Deref(Box::new(pointer.clone()), Occurrence::default()),
-        };
-        if has_effects(&old) || old.is_random() {
-            let message = "the place that is updated cannot hold a call, `++` or an unknown value";
-            return Err(Fault::new(at, message).hint("assign that to a variable first"));
-        }
-        Ok(self.assign(Expr::Arith(op, Box::new(old), Box::new(by))))
-    }
-}
-
-/// `i++` or `--A[i]` as an operand.
-pub fn bump(place: Term<'_>, op: Arith, is_prefix: bool, span: Span) -> Term<'_> {
-    Expr::Var(Leaf::Bump(Box::new(Bump { place, op, by: Int::ONE, is_prefix, bound: None, span })))
-}
+use crate::base::text::{elide, quoted};
 
 /// The operands of `print`.
 pub fn list(mut terms: Vec<Term<'_>>) -> Term<'_> {
@@ -58,16 +16,60 @@ pub fn list(mut terms: Vec<Term<'_>>) -> Term<'_> {
 }
 
 /// `f(a)` as an operand.
-pub fn call_term(call: Call<'_>) -> Term<'_> {
-    match call.name.strip_prefix(OPERATION) {
-        Some(operation) => Expr::Opaque(operation.into(), call.arguments.into()),
-        None => Expr::Var(Leaf::Call(Box::new(call))),
+pub fn call_term(call: Call<'_>) -> Result<Term<'_>, Fault> {
+    let Some(operation) = call.name.strip_prefix(OPERATION) else { return Ok(Expr::Var(Leaf::Call(Box::new(call)))) };
+    let Some(&(_, op)) = Arith::NAMED.iter().find(|(name, _)| *name == operation) else {
+        return Ok(Expr::Opaque(operation.into(), call.arguments.into()));
+    };
+    match <[Term<'_>; 2]>::try_from(call.arguments) {
+        Ok([left, right]) => Ok(Expr::Arith(op, Box::new(left), Box::new(right))),
+        Err(_) => Err(Fault::new(call.span.start, format!("{} takes 2 arguments", quoted(call.name)))),
     }
 }
 
-/// `f(a)` as a statement.
-pub fn call_statement(call: Call<'_>) -> Action<'_> {
-    if call.name.starts_with(OPERATION) { Action::Use(call_term(call)) } else { Action::Invoke(Vec::new(), call) }
+/// `(e)(a)`. `name` is the text of the callee.
+pub fn call_through<'s>(
+    name: &'s str,
+    callee: Term<'s>,
+    arguments: Vec<Term<'s>>,
+    span: Span,
+) -> Result<Term<'s>, Fault> {
+    if !matches!(callee, Expr::Var(_) | Expr::Index(..) | Expr::Deref(..) | Expr::Address(_) | Expr::Load(_)) {
+        let fault = Fault::new(span.start, format!("{} is no function, so it cannot be called", quoted(name)));
+        return Err(fault.hint("write `*` to multiply"));
+    }
+    Ok(Expr::Var(Leaf::Call(Box::new(Call { name, through: Some(callee), arguments, span }))))
+}
+
+/// `{f: 1, g: 2}`, with where each field starts.
+pub fn record<'s>(fields: Vec<(usize, &'s str, Term<'s>)>, span: Span) -> Result<Term<'s>, Fault> {
+    let mut seen = FxHashSet::default();
+    for &(at, name, _) in &fields {
+        if name.contains('.') {
+            return Err(Fault::new(at, "the name of a field cannot have a `.`").hint("write `{a: {b: 1}}`"));
+        } else if !seen.insert(name) {
+            return Err(Fault::new(at, format!("the field {} is given twice", quoted(name))));
+        }
+    }
+    Ok(Expr::Var(Leaf::Record(fields.into_iter().map(|(_, name, value)| (name, value)).collect(), span)))
+}
+
+/// `φ(B1: a, B2: b)`, with where each operand starts.
+pub fn phi<'s>(name: &'s str, operands: Vec<(usize, Option<Target<'s>>, Term<'s>)>) -> Result<Action<'s>, Fault> {
+    for (at, place, value) in &operands {
+        if place.is_some() != operands[0].1.is_some() {
+            return Err(Fault::new(*at, "give a place to every operand of this φ, or to none"));
+        }
+        let is_constant = matches!(value, Expr::Number(_) | Expr::Truth(_) | Expr::Null | Expr::Address(_));
+        if !is_constant && !matches!(value, Expr::Var(Leaf::Name(_)) | Expr::Any) {
+            return Err(Fault::new(*at, "an operand of a φ must be a name or a number").hint("assign it first"));
+        }
+    }
+    Ok(Action::Phi(name, operands.into_iter().map(|(_, place, value)| (place, value)).collect()))
+}
+
+pub fn declare<'s>(name: &'s str, kind: VariableKind, initial: Vec<Stmt<'s>>) -> Stmt<'s> {
+    Stmt::Declare { name, declared: kind.into(), initial }
 }
 
 /// `fail` and `error e` are assertions that never hold.
@@ -106,7 +108,7 @@ pub fn array<'s>(
     for (index, (mark, value)) in (0_i64..).zip(elements) {
         initial.push(Stmt::Block(mark, Action::StoreIndex(name, Expr::Number(Int::from(index)), value)));
     }
-    Ok(Stmt::Declare { name, declared: VariableKind::Array(size).into(), initial })
+    Ok(declare(name, VariableKind::Array(size), initial))
 }
 
 /// `var x : {0, 1, 2}`. A range cannot leave values out, so a set that does is also a choice of x's first value.

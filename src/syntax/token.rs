@@ -47,8 +47,12 @@ pub enum Key {
     Rand,
     Infinity,
     Predicate(Predicate),
-    // Only `sheet` makes the next two.
+    /// Only `compounds` makes it.
+    Phi,
+    // Only `sheet` makes the next three.
     Goto,
+    /// The `br` of `br b P Q`.
+    Branch,
     /// The `if` of `if b goto P`, with the outcome on which it jumps.
     JumpIf(bool),
     // Only `bracketing` makes the rest, from names and keywords in their places.
@@ -68,6 +72,7 @@ pub enum Key {
     Alloc,
     /// An allocation that has arguments.
     Malloc,
+    Calloc,
     /// An allocation that has none.
     New,
 }
@@ -136,22 +141,36 @@ pub enum Tok {
     /// `[]`
     Box,
     Eof,
+    // Only `compounds` makes the next five.
+    /// The `->` of `p->f`.
+    Through,
+    /// The `.` of `(e).f`.
+    Member,
+    /// The colon in `{f: 1}` and `φ(B1: x)`.
+    Tag,
+    /// The braces of `{f: 1}`.
+    RecordOpen,
+    RecordClose,
     /// `L1:`, with its colon. Only `sheet` makes it.
     Place,
     // Only `bracketing` makes the rest.
     Memory,
     /// The name in `f(a)`.
     Callee,
+    /// Stands before the arguments of a call through a value, as in `(*p)(a)`.
+    Apply,
     /// The `&` of `&x`.
     Address,
     /// The `++` of `i++` inside an expression.
     Postfix(Arith),
     /// Text whose value is not modelled, such as `sizeof(int)`.
     Unknown,
-    /// The start of `(q, r) = f(a)`.
-    Results,
+    /// The start of `x, y := a, b` or `(q, r) = f(a)`.
+    Targets,
     /// The start of a variable's declaration.
     Variable,
+    /// The start of a record's declaration.
+    Record,
     /// The start of a group that is the scope of what it declares.
     Scope,
     /// The brackets of `[S]^ℓ`.
@@ -185,7 +204,8 @@ impl Tok {
 
     pub fn ends_operand(self) -> bool {
         matches!(self, Self::Name | Self::Number | Self::Any | Self::RParen | Self::RBracket | Self::Unknown)
-            || matches!(self, Self::Postfix(_) | Self::Key(Key::True | Key::False | Key::Null | Key::New))
+            || matches!(self, Self::RecordClose | Self::Postfix(_))
+            || matches!(self, Self::Key(Key::True | Key::False | Key::Null | Key::New))
     }
 
     pub fn may_stand_in_test(self) -> bool {
@@ -207,7 +227,7 @@ impl Tok {
 /// Longer spellings come before their prefixes.
 #[rustfmt::skip]
 pub const SYMBOLS: &[(&str, Tok)] = &[
-    (";", Tok::Semicolon), (":=", Tok::Assign), ("≔", Tok::Assign), ("←", Tok::Assign), ("?=", Tok::Choose),
+    (";", Tok::Semicolon), (":=", Tok::Assign), ("≔", Tok::Assign), ("∶=", Tok::Assign), ("←", Tok::Assign), ("?=", Tok::Choose),
     ("->", Tok::Arrow), ("→", Tok::Arrow), ("[]", Tok::Box), ("□", Tok::Box), ("▯", Tok::Box), ("⫿", Tok::Box),
     ("(", Tok::LParen), (")", Tok::RParen), ("[", Tok::LBracket), ("]", Tok::RBracket), ("{", Tok::LBrace), ("}", Tok::RBrace),
     ("++", Tok::Bump(Arith::Add)),
@@ -216,6 +236,8 @@ pub const SYMBOLS: &[(&str, Tok)] = &[
     ("+", Tok::Arith(Arith::Add)), ("-", Tok::Arith(Arith::Sub)), ("−", Tok::Arith(Arith::Sub)), ("–", Tok::Arith(Arith::Sub)),
     ("*", Tok::Arith(Arith::Mul)), ("×", Tok::Arith(Arith::Mul)), ("∗", Tok::Arith(Arith::Mul)), ("·", Tok::Arith(Arith::Mul)),
     ("⋅", Tok::Arith(Arith::Mul)), ("/", Tok::Arith(Arith::Div)), ("÷", Tok::Arith(Arith::Div)), ("%", Tok::Arith(Arith::Rem)),
+    ("<<=", Tok::Update(Arith::ShiftLeft)), (">>=", Tok::Update(Arith::ShiftRight)),
+    ("<<", Tok::Arith(Arith::ShiftLeft)), (">>", Tok::Arith(Arith::ShiftRight)),
     ("==", Tok::Compare(Compare::Eq)), ("=", Tok::Equals),
     ("!=", Tok::Compare(Compare::Ne)), ("<>", Tok::Compare(Compare::Ne)), ("≠", Tok::Compare(Compare::Ne)),
     ("<=", Tok::Compare(Compare::Le)), ("≤", Tok::Compare(Compare::Le)), ("⩽", Tok::Compare(Compare::Le)),
@@ -225,7 +247,7 @@ pub const SYMBOLS: &[(&str, Tok)] = &[
     ("||", Tok::Key(Key::Or)), ("|", Tok::Key(Key::Or)), ("∨", Tok::Key(Key::Or)),
     ("!", Tok::Key(Key::Not)), ("¬", Tok::Key(Key::Not)),
     ("∞", Tok::Key(Key::Infinity)), ("?", Tok::Any), (",", Tok::Comma), (":", Tok::Colon),
-    ("...", Tok::Range), ("..", Tok::Range), ("…", Tok::Range), (".", Tok::Dot),
+    ("...", Tok::Range), ("..", Tok::Range), ("…", Tok::Range), ("⋯", Tok::Range), (".", Tok::Dot),
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -256,6 +278,11 @@ pub fn tok_at(tokens: &[Token], index: usize) -> Tok {
 /// Whether the token at `index` touches the next one.
 pub fn touches_next(tokens: &[Token], index: usize) -> bool {
     tokens.get(index + 1).is_some_and(|next| tokens[index].span.end == next.span.start)
+}
+
+/// Whether the text has a `==`, so that its author may expect C's rules.
+pub fn compares_as_c(text: &str, tokens: &[Token]) -> bool {
+    tokens.iter().any(|token| token.tok == Tok::Compare(Compare::Eq) && token.span.of(text) == "==")
 }
 
 pub fn is_among(word: &str, words: &[&str]) -> bool {

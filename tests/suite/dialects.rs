@@ -4,6 +4,8 @@ use crate::language::graph;
 use crate::support::{Desk, holds, show, solve};
 
 const ADD: &str = "add(a, b) { var t; t := a + b; return t } main() { var x; x := add(1, 2); print x }";
+const FORK: &str = "A: if x < 1 goto B else goto A; B: y := 1";
+const LABELLED: &str = "[x := 1]^7; while [x < 2]^3 do [x := 2]^5";
 const STORES: &str = "p := &x; q := &p; *p := 1; **q := *p + 2";
 
 /// A spelling, and a plainer one that gives the same blocks and flow.
@@ -48,6 +50,34 @@ pub const PAIRS: &[(&str, &str)] = &[
     ("case x of 1: goto L; otherwise: y := 3 esac; L: skip", "case x of 1: goto L else y := 3 esac; L: skip"),
     ("case x of a: goto L; 2: y := 3 esac; L: skip", "if x = a then goto L else if x = 2 then y := 3; L: skip"),
     ("const A = 1, B = 2; case x of A: goto L; B: y := 3 esac; L: skip", "A := 1; B := 2; if x = A then goto L else if x = B then y := 3; L: skip"),
+    ("val n = ...\nval b = 0.0\nwhile (…) n ∶= b\nabort", "n := ?; b := 0; while ? do n := b; stop"),
+    ("B1: ENTRY\nB2: x = 1\nB3: exit", "B1: skip; B2: x := 1; B3: return"),
+    ("A: x < 1; goto B, A\nB: y = 1", FORK),
+    ("A: [x < 1]^1\n   goto B, A\nB: y = 1", FORK),
+    ("A: br x < 1 B A\nB: y = 1", FORK),
+    ("A: branch (x < 1), end, A\nend: y = 1", FORK),
+    ("A: if (x < 1) then done else A\ndone: y = 1", FORK),
+    ("A: if x < 1 then fail else A\nfail: y = 1", FORK),
+    ("A: if x < 1 jump B\n   jmp A\nB: y = 1", FORK),
+    ("1: br x < 1 2 1\n2: y = 1", FORK),
+    ("A: x = 1; goto A, B\nB: even(x); goto C, exit\nC: print -x; goto A, B", "A: x := 1; goto A, B; B: if even(x) goto C else goto exit; C: [print -x]; goto A, B"),
+    ("do x := x + 1; y := x until x > 9; do { skip } until y", "repeat x := x + 1; y := x until x > 9; repeat skip until y"),
+    ("x := -a ** b**2 * 3 << 1 + c; x >>= 1", "x := ((-(a ** (b ** 2))) * 3) << (1 + c); x := x >> 1"),
+    ("(x, y) := (y, x); [x, A[x] = 1, 2]", "x, y := y, x; x, A[x] := 1, 2"),
+    ("f(a) returns (q, r) { q := a; r := a } x, y := f(1)", "f(a) returns (q, r) { q := a; r := a } (x, y) = f(1)"),
+    ("(*7*) x := 1; (*3*) while x < 2 do\n(* 5 *)\nx := 2", LABELLED),
+    ("x := 1; (*7*) while x < 2 do (*3*)\nx := 2 (*5*)", LABELLED),
+    ("x := 1 (*1*); [y := 2]^1", "[x := 1]^2; [y := 2]^1"),
+    ("proc [p(val a)]^7 [x := a]^2 [end]^5; proc [q()]8 is skip [end]9; call p(1); call q()", "proc p(val a) is^7 [x := a]^2 end^5; proc q() is^8 skip end^9; call p(1); call q()"),
+    ("for (i = 0; i < 9; i++;) skip", "i := 0; while i < 9 do (skip; i := i + 1)"),
+    ("1: a = 1\n2: goto 3, 4\n3: b = 2\n4: c = Φ(3: b, 2: a)", "1: a = 1\n2: goto 3, 4\n3: b = 2\n4: c := phi(3: b, 2: a)"),
+    ("phi(a) { return a } x := phi(1)", "def phi(a) { return a } x := (phi(1))"),
+    ("-- i;\n--i ;\ni -- ;\nif (n) --i;\nif (n) {--i;}\nA[i]--\ni = 1\n--i", "i--; i--; i--; if n then i--; if n then i--; A[i] -= 1; i := 1; i--"),
+    ("n = i-- ;\nn = n + --i\nn = n + -- i;\nn = A[0]-- - 1\nn = i --", "n := (i--); n = n + (--i); n = n + (--i); n := (A[0]--) - 1; n := (i--)"),
+    ("x = 1 -- note\n-- skip;\ny = a--b\nz = y -- a copy\nw = z + -- more\n  1", "x := 1; y := a - -b; z := y; w := z + 1"),
+    ("p = alloc {f: 1, g: null}; (*p).f = 2; p->f++; x = (*p).f; q = &(*p).f", "p := alloc {f: 1, g: null}; p->f := 2; p->f := p->f + 1; x := p->f; q := &p->f"),
+    ("if p->f = 1 then while p->g > 0 do p->g := 0 od fi", "if (p->f) = 1 then while (p->g) > 0 do (p->g := 0)"),
+    ("if a>b->a:=b [] p->f=1->p->f:=2 fi", "if a > b -> a := b [] p->f = 1 -> p->f := 2 fi"),
 ];
 
 #[test]
@@ -68,7 +98,7 @@ fn each_spelling_can_be_drawn() {
 #[test]
 fn the_new_words_are_still_names() {
     let words = "switch case of esac choose ro default fail error print_all const static long class struct record fun def \
-        returns alloc new malloc free top brandom sizeof import real printf";
+        returns alloc new malloc free top brandom sizeof import real printf br branch jump jmp entry exit abort val phi φ calloc";
     for word in words.split_whitespace() {
         holds(&solve(&format!("{word} := 2\nx := {word} * {word}\nvar {word}"), "-a cp"), "2/exit/x 4");
     }
@@ -104,6 +134,15 @@ fn a_second_reading_gets_a_warning() {
         ("if (a); { x = 1; }", "this `;` is read as the whole body of the `if` on line 1"),
         ("x = 1; whlie (x) { x = 0; }", "`whlie` is read as a function, which is never called"),
         ("p := new", "`new` is read as a variable"),
+        ("if (y == 0) skip\nif (x = 1) skip", "p:2:7: warning: this `=` is read as a comparison"),
+        ("x = !a == b", "`!a == b` is read as `!(a == b)`"),
+        ("assert(x == 010)", "`010` is read as decimal"),
+        ("#if 0\nassert(x == 1)\n#endif", "`#if` is read as a comment"),
+        ("x := x + y mod 4", "is read as `a + (b mod n)`"),
+        ("x := 1.0 / 2", "this division truncates"),
+        ("p = &a; x = a**p", "read as a product"),
+        ("while a do exit", "`exit` is read as `return`"),
+        ("x := 1; (*1*)\ny := 1 (*1*)", "are read as comments, not as labels"),
     ];
     for (source, warning) in warnings {
         Desk::new(source).run("show p flow").fails_with(0, warning);
@@ -111,22 +150,55 @@ fn a_second_reading_gets_a_warning() {
 }
 
 #[test]
+fn a_text_with_one_reading_gets_no_warning() {
+    graph("if x = 1 and !a = 010 then x := -(x + y) mod 4 + 1\n#if so");
+    graph("if (!(a == b) && !c) x = 007 + y % 4;\n# if so");
+}
+
+#[test]
+fn floor_division_is_no_comment_in_python() {
+    let desk = Desk::new("").with("a.py", "x = 7\ny = x // 2\n").with("b.py", "// note\nx = 7\n");
+    desk.run("show a.py labels").fails_with(2, "a.py:2:7: error: `//` divides in Python");
+    assert_eq!(desk.run("show b.py labels").status, 0);
+}
+
+#[test]
+fn new_operators_have_their_values() {
+    let source = "a := 2 ** 3 ** 2; b := -2 ** 2; c := 1 << 2 + 1; d := (a > b) + 1; e := op$xor(5, 1); a, b := b, a";
+    holds(&solve(source, "-a cp"), "end/a -4 | end/b 512 | end/c 8 | end/d 2 | end/e 4");
+}
+
+#[test]
+fn a_function_is_called_through_any_value() {
+    for call in
+        ["x = (f)(1)", "x = (*p)(1)", "x = get()(1)", "x = f(1)", "r.g = inc; x = r.g(1)", "A[0] = inc; x = A[0](1)"]
+    {
+        let source = format!("inc(n) {{ return n + 1; }} get() {{ return inc; }}\nf = inc; p = &f; {call}; print x");
+        assert_eq!(Desk::new(source).run("run p").out.lines().next(), Some("2"), "{call}");
+    }
+}
+
+#[test]
 fn what_the_language_lacks_is_named() {
     let errors = [
-        ("f(x) { return x; } main() { var g; g = f; }", "functions as values are not supported"),
-        ("apply(f, a) { return f(a); }", "p:1:22: error: functions as values are not supported"),
-        ("x = (*f)(1);", "functions as values"),
-        ("x = g(1)(2);", "functions as values"),
-        ("int (*f)(int);", "functions as values"),
-        ("r = {a: 1, b: 2};", "p:1:5: error: record values are not supported"),
-        ("{int a; int b} r; r := (1, 2)", "record values are not supported"),
-        ("struct P { int a; }; int f(struct P r) { return 1; }", "record values are not supported"),
-        ("x := r.f", "`r` is not declared as a record"),
+        ("int (*f)(int);", "C's types of functions"),
+        ("x = (a + b)(c);", "write `*` to multiply"),
+        ("x = (long)(c);", "casts to other types"),
+        ("r = {a: 1, a: 2};", "the field `a` is given twice"),
+        ("r = {a = 1};", "a record is written `{f: 1, g: 2}`"),
+        ("x = p -> f;", "without spaces"),
+        ("x, y := 1, 2, 3", "this assigns 3 values to 2 targets"),
+        ("x, x := 1, 2", "`x` is assigned twice at once"),
+        ("x := phi(a, b) + 1", "a φ must be all that is assigned"),
+        ("x := φ(a + 1, b)", "must be a name or a number"),
+        ("A: x := φ(A: a, b)", "give a place to every operand"),
+        ("A: br c A", "expected a test and two places after `br`"),
+        ("A: x < 1; goto A", "a test needs two targets"),
+        ("A: x < 1; goto A, A, A", "a test has only two targets"),
+        ("x < 1", "a test is no statement"),
+        ("x := 1; ...", "stands for a value or a test"),
+        ("x := 0.5", "numbers with a fraction"),
         ("{int a} r; x := r.f", "the record `r` has no field `f`"),
-        ("x = p->f;", "fields of record values"),
-        ("p->f = 1;", "fields of record values"),
-        ("if (p->f > 0) skip", "fields of record values"),
-        ("(*p).f = 1;", "fields of record values"),
         ("int A[2][2];", "arrays of arrays"),
         ("x = A[1][2];", "arrays of arrays"),
         ("int A[1] = {1, 2};", "too small for its 2 values"),

@@ -1,10 +1,9 @@
 //! Elementary statements: which one starts here, and where it ends.
 
-use super::phrase::MAX_EXPRESSION;
 use super::{Bracketer, Outcome};
 use crate::base::text::quoted;
 use crate::syntax::outline::STAR;
-use crate::syntax::token::{Key, Tok, is_arrow, is_assigned, touches_next};
+use crate::syntax::token::{Key, Tok, is_assigned, touches_next};
 use crate::syntax::{Fault, describe};
 
 const PRINTERS: &[&str] = &["printf", "println", "puts", "writeln", "System.out.print", "System.out.println"];
@@ -15,11 +14,14 @@ impl Bracketer<'_> {
         let is_element = self.follows(1, Tok::LBracket) && self.is_element_assigned();
         let key = if is_element { None } else { self.key() };
         match key {
+            _ if self.at_targets(0) => self.simultaneous()?,
             Some(key @ (Key::Skip | Key::Stop | Key::Break | Key::Continue)) => {
                 self.pass(Tok::Key(key));
             }
             Some(Key::Print) => self.print()?,
-            Some(Key::Read) if self.peek(1).tok.is_word() && self.peek(2).tok != Tok::LBracket => {
+            Some(Key::Read)
+                if self.peek(1).tok.is_word() && !matches!(self.peek(2).tok, Tok::LBracket | Tok::Through) =>
+            {
                 self.pass(Tok::Key(Key::Read));
                 self.target()?;
             }
@@ -38,8 +40,8 @@ impl Bracketer<'_> {
             }
             _ if matches!(self.tok(), Tok::Bump(_)) => {
                 self.pass(self.tok());
-                let is_element = self.follows(1, Tok::LBracket) && touches_next(self.tokens, self.at);
-                if self.tok().is_word() && !is_element { self.target()? } else { self.expression()? }
+                let is_whole = self.past_operand(0) == Some(1) || !touches_next(self.tokens, self.at);
+                if self.tok().is_word() && is_whole { self.target()? } else { self.expression()? }
             }
             // `y b= …` assigns a truth value.
             _ if self.tok().is_word() && self.word(1) == "b" && self.word_follows(1) && self.word(2) == "=" => {
@@ -48,9 +50,11 @@ impl Bracketer<'_> {
                 self.pass(Tok::Assign);
                 self.expression()?;
             }
-            _ if self.tok() == Tok::LParen && self.peek(1).tok != STAR => self.results_of_call()?,
+            _ if self.at_bracketed_names() => self.bracketed_names()?,
             _ if matches!(self.tok(), STAR | Tok::LParen) => self.assignment()?,
-            _ if self.tok().is_word() && (is_assigned(self.tokens, self.at) || self.peek(1).tok == Tok::LBracket) => {
+            _ if self.tok().is_word()
+                && (is_assigned(self.tokens, self.at) || matches!(self.peek(1).tok, Tok::LBracket | Tok::Through)) =>
+            {
                 self.assignment()?
             }
             _ if is_applied && self.is_word_at(0, PRINTERS) => self.print()?,
@@ -61,11 +65,16 @@ impl Bracketer<'_> {
             }
             _ if self.is_word_at(0, &["print_all"]) => self.without_operand(Key::PrintAll),
             _ if self.is_word_at(0, &["fail"]) => self.without_operand(Key::Fail),
+            _ if self.is_word_at(0, &["abort"]) && (!is_applied || self.peek(2).tok == Tok::RParen) => {
+                self.without_operand(Key::Stop);
+            }
+            _ if !is_applied && self.is_word_at(0, &["entry"]) => self.without_operand(Key::Skip),
+            _ if !is_applied && self.is_word_at(0, &["exit"]) => self.exit(),
             _ if self.is_word_at(0, &["error"]) => {
                 self.pass(Tok::Key(Key::Fail));
                 self.expression()?;
             }
-            _ if self.tok().is_word() && is_applied => self.expression()?,
+            _ if self.tok().is_word() && is_applied => self.assignment()?,
             _ => return Err(self.not_a_statement()),
         }
         Ok(())
@@ -123,38 +132,42 @@ impl Bracketer<'_> {
         }
     }
 
-    /// `(q, r) = f(a)`
-    fn results_of_call(&mut self) -> Outcome {
-        self.pass(Tok::Results);
+    /// `x, A[i] := a, b` or `q, r := f(a)`
+    fn simultaneous(&mut self) -> Outcome {
+        self.emit(Tok::Targets);
+        // The last target brings the first value with it.
+        while self.at_targets(0) {
+            self.assignment()?;
+            self.emit(Tok::Comma);
+            self.expect(Tok::Comma, "`,`")?;
+        }
+        self.assignment()?;
+        self.further_values()
+    }
+
+    /// `(q, r) = f(a)` or `(x, y) := (a, b)`
+    fn bracketed_names(&mut self) -> Outcome {
+        self.pass(Tok::Targets);
         while !self.eat(Tok::RParen) {
             self.target()?;
-            if !self.eat(Tok::Comma) && self.tok() != Tok::RParen {
+            if self.tok() == Tok::Comma {
+                self.pass(Tok::Comma);
+            } else if self.tok() != Tok::RParen {
                 return Err(self.expected("`,` or `)`"));
             }
         }
-        if !matches!(self.tok(), Tok::Assign | Tok::Equals) {
-            return Err(self.expected("`=`"));
-        }
         self.pass(Tok::Assign);
-        if !self.tok().is_word() || !self.follows(1, Tok::LParen) {
-            return Err(self.expected("a call").hint("only a function gives several values at once"));
-        }
-        self.expression()
+        self.expression()?;
+        self.further_values()
     }
 
-    /// The offset of the token after the bracket that closes the one `ahead`.
-    pub(super) fn past_brackets(&self, ahead: usize) -> Option<usize> {
-        let mut depth = 0;
-        for at in ahead..ahead + MAX_EXPRESSION {
-            match self.peek(at).tok {
-                Tok::LParen | Tok::LBracket => depth += 1,
-                Tok::RParen | Tok::RBracket if depth == 1 => return Some(at + 1),
-                Tok::RParen | Tok::RBracket => depth -= 1,
-                tok if !tok.may_stand_in_test() => return None,
-                _ => {}
-            }
+    /// In the header of a `for`, a comma may also start the next statement.
+    fn further_values(&mut self) -> Outcome {
+        while self.tok() == Tok::Comma && !self.past_operand(1).is_some_and(|after| self.peek(after).tok.assigns()) {
+            self.pass(Tok::Comma);
+            self.expression()?;
         }
-        None
+        Ok(())
     }
 
     /// Whether the word here is an array that is stored to, as in `output[i] := 0`.
@@ -164,49 +177,33 @@ impl Bracketer<'_> {
             && touches_next(self.tokens, self.at)
     }
 
-    /// Whether the `(` here starts `(q, r) = …` or `(*p) = …`, and not a group of statements.
-    pub(super) fn at_bracketed_target(&self) -> bool {
-        let is_star = self.peek(1).tok == STAR;
-        let is_list = self.peek(1).tok == Tok::RParen || matches!(self.peek(2).tok, Tok::Comma | Tok::RParen);
-        if self.tok() != Tok::LParen || !(is_star || is_list) {
-            return false;
-        }
-        self.past_brackets(0).is_some_and(|after| match self.peek(after).tok {
-            Tok::Assign | Tok::Equals => true,
-            Tok::Update(_) | Tok::Bump(_) | Tok::Dot | Tok::LParen => is_star && !self.peek(after).starts_line,
-            _ => false,
-        })
-    }
-
-    /// If `*p :=` starts here, the offset of its `:=`.
-    pub(super) fn store_ahead(&self) -> Option<usize> {
-        let stars = (0..MAX_EXPRESSION).take_while(|&ahead| self.peek(ahead).tok == STAR).count();
-        let mut after = stars + usize::from(self.peek(stars).tok.is_word());
-        if matches!(self.peek(after).tok, Tok::LParen | Tok::LBracket) {
-            after = self.past_brackets(after)?;
-        }
-        after += usize::from(matches!(self.peek(after).tok, Tok::Bump(_)));
-        let may_compare = self.peek(after).tok == Tok::Equals || is_arrow(self.tokens, self.at + after);
-        let assigns = matches!(self.peek(after).tok, Tok::Assign | Tok::Update(_));
-        (stars > 0 && (assigns || may_compare)).then_some(after)
-    }
-
     fn not_a_statement(&self) -> Fault {
         let word = self.word(0);
         match (self.tok(), word.to_ascii_lowercase().as_str(), self.peek(1).tok) {
             (Tok::Key(_), _, next) if next.assigns() => {
                 self.fault(format!("{} is a keyword and cannot be assigned", quoted(word)))
             }
+            (Tok::Range, ..) => self
+                .fault(format!("{} stands for a value or a test, not for statements", quoted(word)))
+                .hint("write `skip`, or `x := ...` for each variable that may change"),
+            (Tok::Key(Key::Phi), ..) => self.misplaced_phi(),
             (tok, ..) if !tok.is_word() => self.expected("a statement"),
             (_, "ifz" | "ifnz" | "ifn" | "ifnot" | "iffalse" | "iftrue", _) => {
                 self.fault(format!("expected a test and `goto` after {}", quoted(word)))
             }
+            (_, "br" | "branch", _) => self
+                .fault(format!("expected a test and two places after {}", quoted(word)))
+                .hint(format!("write `{word} c P Q` on one line")),
+            (_, "jump" | "jmp", _) => self.fault(format!("expected a place or a label after {}", quoted(word))),
             (_, "choose", _) => self.fault("expected a weight and `:` after `choose`"),
             (_, "esac" | "ro", _) => self.fault(format!("{} has nothing to close", quoted(word))),
             (_, "function" | "fun" | "func" | "def" | "fn", _) => {
                 self.fault(format!("expected a name and `(` after {}", quoted(word)))
             }
-            (_, _, Tok::Arrow | Tok::Dot) if touches_next(self.tokens, self.at) => self.indirect_fields(),
+            (_, _, Tok::Arrow | Tok::Dot) if self.word_follows(2) => self.spaced_field(1),
+            (_, _, Tok::Compare(_)) => {
+                self.fault("a test is no statement").hint("write `if` before it, or `goto P, Q` after it")
+            }
             _ if self.text[self.peek(0).span.end..].starts_with("--") => self
                 .fault(format!("expected `:=` after {}, found a comment", quoted(word)))
                 .hint("`-- ` starts a comment; end a decrement with `;`"),

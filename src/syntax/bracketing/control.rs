@@ -60,7 +60,7 @@ impl Bracketer<'_> {
         let second_else = || rest_of_line().any(|token| token.tok == Tok::Key(Key::Else));
         if self.enclosing > 0 && (outdented || (after_then && !aligned)) && !second_else() {
             let message = format!("this `else` is read as part of the nearest `if`, on line {}", header.line);
-            self.warn(otherwise, message, "put brackets around the inner `if` to say which is meant");
+            self.contradict(otherwise, message, "put brackets around the inner `if` to say which is meant");
         }
     }
 
@@ -117,18 +117,30 @@ impl Bracketer<'_> {
                 self.elementary()?;
             }
         }
+        if end == Tok::RParen && self.peek(1).tok == end {
+            self.eat(Tok::Semicolon);
+        }
         self.expect(end, spelling)
     }
 
-    /// `repeat S until b` and `do { S } while (b)`.
+    /// `repeat S until b`, `do S until b` and `do { S } while (b)`.
     pub(super) fn repeat_loop(&mut self) -> Outcome {
-        let c_style = self.key() == Some(Key::Do);
-        if c_style && self.peek(1).tok != Tok::LBrace {
-            return Err(self.fault("this `do` has no `while`"));
+        let is_do = self.key() == Some(Key::Do);
+        let is_braced = is_do && self.peek(1).tok == Tok::LBrace;
+        if is_do && !is_braced && !self.outline.has_until {
+            return Err(self.fault("this `do` has no `while`").hint("write `do { S } while (b)` or `do S until b`"));
         }
         let header = self.pass(Tok::Key(Key::Repeat));
+        let c_style = self.enclose(|pass| {
+            if is_braced {
+                pass.statement()?;
+                if pass.key() == Some(Key::While) || !pass.outline.has_until {
+                    return Ok(true);
+                }
+            }
+            pass.sequence(Some(header).filter(|_| !is_braced)).map(|()| false)
+        })?;
         let (key, spelling) = if c_style { (Key::While, "while") } else { (Key::Until, "until") };
-        self.enclose(|pass| if c_style { pass.statement() } else { pass.sequence(Some(header)) })?;
         self.emit(Tok::Key(key));
         self.close(header, Tok::Key(key), spelling)?;
         self.test()?;
@@ -171,7 +183,7 @@ impl Bracketer<'_> {
                 let gap = pass.separators();
                 if !pass.ends_sequence(gap) && (pass.peek(gap).tok.opens_group() || !pass.peek(gap).starts_line) {
                     let message = format!("this `;` is read as the whole body of {}", pass.construct(header));
-                    pass.warn(first, message, "remove it, or write `skip` for an empty body");
+                    pass.contradict(first, message, "remove it, or write `skip` for an empty body");
                 }
                 Ok(Body::Bare(first))
             } else {
@@ -216,8 +228,8 @@ impl Bracketer<'_> {
         };
         let others_close =
             (self.closers.loops != Closing::Never || self.closers.branches != Closing::Never) && !next.starts_line;
-        let warned = self.out.warnings.last().is_some_and(|warning| warning.at == next.span.start);
-        if warned || next.tok == Tok::Place || !(indented || others_close) {
+        let is_noted = self.out.contradictions.last() == Some(&next.span.start);
+        if is_noted || next.tok == Tok::Place || !(indented || others_close) {
             return;
         }
         let message = if indented {
@@ -225,6 +237,6 @@ impl Bracketer<'_> {
         } else {
             format!("this statement is read as outside {place} of line {}, which no keyword closes", header.line)
         };
-        self.warn(next, message, "a body without brackets is one statement; write `(S1; S2)` for more");
+        self.contradict(next, message, "a body without brackets is one statement; write `(S1; S2)` for more");
     }
 }

@@ -1,6 +1,6 @@
 //! Declarations of variables, arrays, records and constants.
 
-use super::scopes::Meaning;
+use super::scopes::{Fields, Meaning};
 use super::types::Type;
 use super::{Bracketer, Emitted, Outcome};
 use crate::base::text::{grouped, quoted};
@@ -17,6 +17,7 @@ impl<'s> Bracketer<'s> {
     pub(super) fn at_declaration(&self) -> bool {
         let is_element = self.follows(1, Tok::LBracket);
         (self.key() == Some(Key::Declare) && !is_element)
+            || (self.key() == Some(Key::Val) && self.word_follows(1))
             || (self.is_word_at(0, &["const"]) && self.peek(1).tok.is_word())
             || self.at_type_word()
             || self.at_level()
@@ -89,12 +90,7 @@ impl<'s> Bracketer<'s> {
             let kind = own.as_ref().or(trailing.as_ref()).unwrap_or(shared);
             self.count_copy(name, kind, index == 0 && trailing.is_some())?;
             match kind {
-                Type::Record(_) if has_value => return Err(self.record_values()),
-                Type::Record(fields) => {
-                    self.declare_fields(name);
-                    self.check_hiding(name, self.outline.has_scopes);
-                    self.note(name, Meaning::Record(fields.clone()));
-                }
+                Type::Record(fields) => self.record(name, fields, has_value)?,
                 Type::Array(size) => self.array(name, size, has_value)?,
                 scalar => self.scalar(name, scalar, has_value, is_constant)?,
             }
@@ -102,15 +98,34 @@ impl<'s> Bracketer<'s> {
         Ok(())
     }
 
-    /// Where bodies have variables of their own, each `r.f` that the file uses is declared with r.
-    fn declare_fields(&mut self, record: Token) {
-        if self.outline.has_scopes
-            && let Some(used) = self.outline.fields.get(record.span.of(self.text))
-        {
-            for &span in used {
-                self.out.tokens.extend([Tok::Variable, Tok::Name, Tok::Open, Tok::Close].map(|tok| (tok, span)));
+    /// Declares the record, and then each of its fields.
+    fn record(&mut self, name: Token, fields: &Fields<'s>, has_value: bool) -> Outcome {
+        self.check_hiding(name, self.outline.has_scopes);
+        self.note(name, Meaning::Record(fields.clone()));
+        // In a While program it is global wherever it is declared, and the tree would make it local.
+        if self.outline.has_scopes || self.enclosing == 0 {
+            let named = |tok: Tok| (tok, name.span);
+            self.out.tokens.extend([Tok::Record, Tok::Name].map(named));
+            for &field in &fields.spans {
+                self.out.tokens.extend([Tok::Variable, Tok::Name, Tok::Member].map(named));
+                self.out.tokens.push((Tok::Name, field));
             }
         }
+        if has_value && self.peek(1).tok == Tok::LBrace {
+            self.skip();
+            return Err(self.expected("a record").hint("name the fields, as in `{f: 1, g: 2}`"));
+        }
+        if has_value { self.first_value(name) } else { Ok(()) }
+    }
+
+    /// The `= a` after a declared name.
+    fn first_value(&mut self, name: Token) -> Outcome {
+        self.out.tokens.push((Tok::Name, name.span));
+        let by_equals = self.pass(Tok::Assign).tok == Tok::Equals;
+        self.value(by_equals)?;
+        self.bare_labels()?;
+        self.emit(Tok::Semicolon);
+        Ok(())
     }
 
     fn count_copy(&mut self, name: Token, kind: &Type<'s>, is_original: bool) -> Outcome {
@@ -118,7 +133,7 @@ impl<'s> Bracketer<'s> {
             Type::Number | Type::Pointer => 0,
             Type::Array(_) | Type::Range(_) | Type::Input(_) if is_original => 0,
             Type::Array(tokens) | Type::Range(tokens) | Type::Input(tokens) => tokens.len(),
-            Type::Record(_) => self.outline.fields.get(name.span.of(self.text)).map_or(0, Vec::len),
+            Type::Record(fields) => fields.spans.len(),
         };
         self.copied += length.saturating_sub(SHORT_TYPE);
         if self.copied > MAX_COPIED {
@@ -136,8 +151,8 @@ impl<'s> Bracketer<'s> {
             own = Some(Type::Pointer);
         }
         if self.tok() == Tok::LParen && self.peek(1).tok == STAR {
-            return Err(self.function_values());
-        } else if !self.tok().is_word() || self.word(0).contains('.') {
+            return Err(self.function_types());
+        } else if !self.tok().is_word() {
             return Err(self.expected("a name"));
         }
         let name = self.skip();
@@ -169,11 +184,7 @@ impl<'s> Bracketer<'s> {
             self.out.tokens.extend_from_slice(values);
         }
         if has_value {
-            self.out.tokens.push(named(Tok::Name));
-            let by_equals = self.pass(Tok::Assign).tok == Tok::Equals;
-            self.value(by_equals)?;
-            self.bare_labels()?;
-            self.emit(Tok::Semicolon);
+            self.first_value(name)?;
         } else if let Type::Input(value) = kind {
             self.out.tokens.extend([Tok::Name, Tok::Assign].map(named));
             // The block stands at its name alone, because several names may share the type.

@@ -14,6 +14,8 @@ impl Bracketer<'_> {
             return Err(self.fault("a procedure must be declared at the top level").hint("is an `end` missing above?"));
         }
         let header = self.pass(Tok::Key(Key::Proc));
+        let opener = self.peek(0);
+        let is_block = self.eat(Tok::LBracket);
         self.name()?;
         if self.eat(Tok::LParen) {
             self.moded_parameters()?;
@@ -28,8 +30,14 @@ impl Bracketer<'_> {
         if !has_is && !bracketed {
             return Err(self.expected("`is`"));
         }
-        self.emit(Tok::Key(Key::Is));
-        self.eat_keyword(Key::Is);
+        if is_block && has_is {
+            // The `]` of `proc [p()]` stands for `is`.
+            let entry = opener.span.to(self.skip().span);
+            self.out.tokens.push((Tok::Key(Key::Is), entry));
+        } else {
+            self.emit(Tok::Key(Key::Is));
+            self.eat_keyword(Key::Is);
+        }
         self.labels(false)?;
         let closer = self.enclose(|pass| if bracketed { pass.group(None) } else { pass.up_to_end(header) })?;
         self.end_procedure(closer)
@@ -118,11 +126,8 @@ impl Bracketer<'_> {
     fn skip_type(&mut self) -> Outcome {
         self.check_integer_type()?;
         let is_tagged = is_among(self.word(0), RECORDS);
-        let is_record = is_tagged || self.scopes.record_types.contains_key(self.word(0));
         if !self.tok().is_word() {
             return Err(self.expected("a type"));
-        } else if is_record && self.peek(1 + usize::from(is_tagged)).tok != STAR {
-            return Err(self.record_values());
         }
         self.skip_keyword();
         if is_tagged {
@@ -147,7 +152,7 @@ impl Bracketer<'_> {
                 self.skip_type()?;
             }
             if self.peek(1).tok == Tok::LParen || self.tok() == Tok::LParen {
-                return Err(self.function_values());
+                return Err(self.function_types());
             }
             self.parameter(mode)?;
         }

@@ -1,6 +1,7 @@
 //! Places, `goto` and `return`.
 
 use super::{Bracketer, Outcome};
+use crate::syntax::Fault;
 use crate::syntax::closers::Closing;
 use crate::syntax::token::{Key, Tok, is_assigned};
 
@@ -18,25 +19,88 @@ impl Bracketer<'_> {
     /// `goto P, Q, R`. Each target is emitted as a name.
     pub(super) fn goto(&mut self) -> Outcome {
         self.has_jumps = true;
-        self.pass(Tok::Key(Key::Goto));
-        loop {
-            let bracketed = self.tok() == Tok::LParen;
-            if bracketed {
-                self.pass(Tok::LParen);
-            }
-            if !matches!(self.tok(), Tok::Name | Tok::Number) || is_assigned(self.tokens, self.at) {
-                return Err(self.expected("a place or a label").hint("`goto exit` leads to the end"));
-            }
-            self.pass(Tok::Name);
-            if bracketed {
-                self.emit(Tok::RParen);
-                self.expect(Tok::RParen, "`)`")?;
-            }
-            if self.tok() != Tok::Comma {
-                return Ok(());
-            }
-            self.pass(Tok::Comma);
+        // In `then P` the target stands for the `goto` too, and is not shown as a keyword.
+        if self.peek(0).span == self.peek(1).span {
+            self.emit(Tok::Key(Key::Goto));
+            self.skip();
+        } else {
+            self.pass(Tok::Key(Key::Goto));
         }
+        self.jump_target()?;
+        while self.tok() == Tok::Comma {
+            self.pass(Tok::Comma);
+            self.jump_target()?;
+        }
+        Ok(())
+    }
+
+    fn jump_target(&mut self) -> Outcome {
+        let bracketed = self.tok() == Tok::LParen;
+        if bracketed {
+            self.pass(Tok::LParen);
+        }
+        if !matches!(self.tok(), Tok::Name | Tok::Number) || is_assigned(self.tokens, self.at) {
+            return Err(self.expected("a place or a label").hint("`goto exit` leads to the end"));
+        }
+        self.pass(Tok::Name);
+        if bracketed {
+            self.emit(Tok::RParen);
+            self.expect(Tok::RParen, "`)`")?;
+        }
+        Ok(())
+    }
+
+    /// `b; goto P, Q`, which `at_bare_test` has found.
+    pub(super) fn bare_test(&mut self) -> Outcome {
+        self.emit(Tok::Key(Key::If));
+        self.test()?;
+        self.skip_separators();
+        if !self.eat_keyword(Key::Goto) {
+            return Err(self.expected("`;` or an operator"));
+        }
+        self.both_targets()
+    }
+
+    /// `br b P Q`
+    pub(super) fn two_way_jump(&mut self) -> Outcome {
+        self.pass(Tok::Key(Key::If));
+        self.test()?;
+        self.eat(Tok::Comma);
+        self.both_targets()
+    }
+
+    /// Where a test leads if it holds, and where if not.
+    fn both_targets(&mut self) -> Outcome {
+        let jump = |pass: &mut Self| {
+            pass.emit(Tok::Key(Key::Goto));
+            pass.jump_target()?;
+            pass.emit(Tok::Semicolon);
+            Ok(())
+        };
+        self.has_jumps = true;
+        self.enclose(jump)?;
+        if !self.eat(Tok::Comma) && (self.peek(0).starts_line || self.tok() == Tok::Semicolon) {
+            let fault =
+                Fault::new(self.tokens[self.at - 1].span.start, "a test needs two targets, and this is the only one");
+            return Err(fault.hint("write `goto P, Q`, or `if b goto P`"));
+        }
+        self.emit(Tok::Key(Key::Else));
+        self.enclose(jump)?;
+        if self.tok() == Tok::Comma {
+            return Err(self.fault("a test has only two targets").hint("the first is taken if it holds"));
+        }
+        self.end_of_statement()
+    }
+
+    /// `exit` as the text of a box.
+    pub(super) fn exit(&mut self) {
+        let is_placed = self.at > 0 && self.tokens[self.at - 1].tok == Tok::Place;
+        if self.enclosing > usize::from(self.in_procedure) && !is_placed {
+            let hint = "write `return`, `break` or `stop` to say what it leaves";
+            self.warn(self.peek(0), "`exit` is read as `return`".to_string(), hint);
+        }
+        self.has_jumps = true;
+        self.pass(Tok::Key(Key::Return));
     }
 
     /// `if b goto P`, which no keyword closes. It jumps when the test gives `outcome`.

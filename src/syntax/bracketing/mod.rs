@@ -8,8 +8,10 @@ mod actions;
 mod choices;
 mod control;
 mod declarations;
+mod doubts;
 mod functions;
 mod jumps;
+mod lookahead;
 mod operands;
 mod phrase;
 mod readings;
@@ -44,6 +46,8 @@ pub struct Bracketed {
     pub has_bare_input: bool,
     pub warnings: Vec<Fault>,
     pub fault: Option<Fault>,
+    /// Where the layout of the text suggests another reading than this one.
+    contradictions: Vec<usize>,
     /// How many closers stand at another indentation than what they close.
     misaligned: usize,
     /// The `fault` as the indentation explains it. It is kept apart, because readings are ranked by how far they get.
@@ -240,10 +244,15 @@ impl<'s> Bracketer<'s> {
 
     fn with_hint_for(&self, token: Token, fault: Fault) -> Fault {
         let word = token.span.of(self.text);
-        let allowed = if word.len() > 4 { 2 } else { 1 };
+        // Any word of two letters is close to some keyword.
+        let allowed = match word.len() {
+            0..=2 => 0,
+            3..=4 => 1,
+            _ => 2,
+        };
         let keywords = RESERVED.iter().chain(IN_PLACE).filter(|(_, key)| *key != Key::Infinity);
         match nearest(word, keywords.map(|(name, _)| *name)) {
-            Some((keyword, distance)) if token.tok == Tok::Name && word.len() > 1 && distance <= allowed => {
+            Some((keyword, distance)) if token.tok == Tok::Name && distance <= allowed => {
                 fault.hint(format!("did you mean `{keyword}`?"))
             }
             _ => fault,
@@ -252,6 +261,12 @@ impl<'s> Bracketer<'s> {
 
     fn warn(&mut self, token: Token, message: String, hint: &str) {
         self.out.warnings.push(Fault::new(token.span.start, message).hint(hint));
+    }
+
+    /// Notes that the layout speaks against this reading at the token, and says so in case the reading is taken.
+    fn contradict(&mut self, token: Token, message: String, hint: &str) {
+        self.out.contradictions.push(token.span.start);
+        self.warn(token, message, hint);
     }
 
     fn program(&mut self) -> Outcome {
@@ -298,7 +313,7 @@ impl<'s> Bracketer<'s> {
             if let Some(header) = indented.take_if(|header| shows_depth && next.indent <= header.indent) {
                 let message =
                     format!("line {} is inside {}, although it is not indented", next.line, self.construct(header));
-                self.warn(next, message, "the body runs to its closing bracket or keyword");
+                self.contradict(next, message, "the body runs to its closing bracket or keyword");
             }
             self.statement()?;
             self.skip_separators();
@@ -378,6 +393,7 @@ impl<'s> Bracketer<'s> {
         }
         self.depth += 1;
         match self.key() {
+            _ if self.at_bare_test() => self.bare_test()?,
             _ if self.at_group() && self.outline.has_scopes && self.enclosing > 0 => {
                 self.emit(Tok::Scope);
                 self.enclose(|pass| pass.group(None))?;
@@ -397,6 +413,7 @@ impl<'s> Bracketer<'s> {
             Some(Key::Repeat | Key::Do) => self.repeat_loop()?,
             Some(Key::Proc) => self.procedure()?,
             Some(Key::JumpIf(outcome)) => self.conditional_jump(outcome)?,
+            Some(Key::Branch) => self.two_way_jump()?,
             _ => {
                 let first = self.peek(0);
                 let is_call = self.peek(1).tok == Tok::LParen;

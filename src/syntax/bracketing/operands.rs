@@ -9,17 +9,19 @@ use crate::syntax::outline::{ALLOCATORS, STAR};
 use crate::syntax::token::{Key, Tok, touches_next};
 
 impl Bracketer<'_> {
-    pub(super) fn function_values(&self) -> Fault {
-        self.unsupported("functions as values").hint("call a function by its name")
+    pub(super) fn function_types(&self) -> Fault {
+        self.unsupported("C's types of functions").hint("any variable may hold a function: write `var f`")
     }
 
-    pub(super) fn record_values(&self) -> Fault {
-        self.unsupported("record values")
-            .hint("assign and read one field at a time: `r.a` and `r.b` after `{int a; int b} r;`")
+    /// For the `->` or `.` that is `ahead` tokens on.
+    pub(super) fn spaced_field(&self, ahead: usize) -> Fault {
+        let message = format!("{} selects no field here", quoted(self.word(ahead)));
+        Fault::new(self.peek(ahead).span.start, message).hint("write `p->f` and `r.f` without spaces")
     }
 
-    pub(super) fn indirect_fields(&self) -> Fault {
-        self.unsupported("fields of record values").hint("only `r.f` of a declared record is a variable")
+    pub(super) fn misplaced_phi(&self) -> Fault {
+        self.fault("a φ must be all that is assigned")
+            .hint("write `x3 := φ(x1, x2)`, or define a function of this name")
     }
 
     pub(super) fn arrays_of_arrays(&self) -> Fault {
@@ -28,7 +30,7 @@ impl Bracketer<'_> {
 
     /// `at_target` says whether the operand may be the one that is assigned.
     pub(super) fn operand(&mut self, at_target: bool) -> Outcome<Tok> {
-        self.skip_cast();
+        self.skip_cast()?;
         if self.tok() == Tok::Maybe(Key::Call) && self.word_follows(1) && self.follows(2, Tok::LParen) {
             self.skip_keyword();
         }
@@ -39,6 +41,7 @@ impl Bracketer<'_> {
             next.tok.is_word() || matches!(next.tok, STAR | Tok::LParen | Tok::Bump(_)) || self.word(1) == "&";
         let names_field = next.tok.is_word() && matches!(self.peek(2).tok, Tok::Colon | Tok::Equals);
         Ok(match self.tok() {
+            Tok::Name if next.tok == Tok::Tag => Tok::Name,
             tok if tok.is_word() => self.word_operand(at_target)?,
             STAR if may_point => STAR,
             STAR if matches!(next.tok, Tok::RParen | Tok::RBracket | Tok::Arrow | Tok::Key(Key::Then | Key::Do)) => {
@@ -48,7 +51,21 @@ impl Bracketer<'_> {
             Tok::LBracket if next.tok == Tok::LBracket && self.peek(3).tok.assigns() => {
                 return Err(self.unsupported("macros (`[[ … ]]`)"));
             }
-            Tok::LBrace if names_field || next.tok == Tok::Place => return Err(self.record_values()),
+            Tok::LBrace if names_field || next.tok == Tok::Place => {
+                return Err(self.expected("an expression").hint("a record is written `{f: 1, g: 2}`"));
+            }
+            Tok::Key(Key::Phi) => {
+                let is_assigned = matches!(self.out.tokens.last(), Some((Tok::Assign, _)));
+                let goes_on = self.past_brackets(1).is_some_and(|after| {
+                    !self.peek(after).starts_line && matches!(self.peek(after).tok, Tok::Arith(_) | Tok::Compare(_))
+                });
+                if !is_assigned || goes_on {
+                    return Err(self.misplaced_phi());
+                }
+                Tok::Key(Key::Phi)
+            }
+            Tok::Range if word != ".." => Tok::Any,
+            Tok::Decimal if word.trim_end_matches('0').ends_with('.') => Tok::Number,
             Tok::LBrace => return Err(self.expected("an expression").hint("a random choice is written `x ?= {0, 1}`")),
             Tok::Key(Key::Infinity) => {
                 return Err(self.expected("an expression").hint("`∞` is only a bound, as in `[0, ∞]`"));
@@ -56,9 +73,9 @@ impl Bracketer<'_> {
             Tok::Decimal => return Err(self.unsupported("numbers with a fraction").hint("variables hold integers")),
             Tok::Text => Tok::Unknown,
             Tok::RParen if no_arguments => Tok::RParen,
-            tok @ Tok::Bump(_) if next.tok.is_word() => tok,
+            tok @ Tok::Bump(_) if next.tok.is_word() || matches!(next.tok, STAR | Tok::LParen) => tok,
             tok @ (Tok::Number | Tok::Any | Tok::LParen | Tok::LBracket | Tok::Arith(Arith::Add | Arith::Sub)) => tok,
-            tok @ Tok::Key(Key::Not | Key::True | Key::False) => tok,
+            tok @ (Tok::RecordOpen | Tok::Key(Key::Not | Key::True | Key::False)) => tok,
             _ => return Err(self.expected("an expression")),
         })
     }
@@ -74,11 +91,29 @@ impl Bracketer<'_> {
     }
 
     /// A cast to a pointer or to `int` changes no value.
-    fn skip_cast(&mut self) {
-        if let Some(length) = self.type_in_parentheses(0)
-            && (self.peek(length - 2).tok == STAR || (self.word(1) == "int" && self.follows(length, Tok::Name)))
+    fn skip_cast(&mut self) -> Outcome {
+        let Some(length) = self.type_in_parentheses(0) else { return Ok(()) };
+        let is_applied = self.follows(length, Tok::LParen);
+        if self.peek(length - 2).tok == STAR
+            || (self.word(1) == "int" && (is_applied || self.follows(length, Tok::Name)))
         {
             self.at += length;
+        } else if is_applied && self.scopes.meaning(self.word(1)).is_none() {
+            return Err(self.unsupported("casts to other types than `int` and pointers"));
+        }
+        Ok(())
+    }
+
+    /// Whether the word here, which is called, is a variable that the tree does not declare, or a field.
+    fn holds_function(&self) -> bool {
+        let word = self.word(0);
+        match word.rsplit_once('.') {
+            // `Math.abs(x)` calls a function that the file does not declare.
+            Some((record, field)) => {
+                self.outline.fields.contains(field) || matches!(self.scopes.meaning(record), Some(Meaning::Record(_)))
+            }
+            None if self.scopes.meaning(word).is_some() => !self.outline.has_scopes,
+            None => self.outline.holders.contains(word),
         }
     }
 
@@ -94,6 +129,7 @@ impl Bracketer<'_> {
         }
         if !is_declared
             && !at_target
+            && self.peek(1).tok != Tok::Through
             && let Some(allocation) = self.allocation()
         {
             return Ok(allocation);
@@ -125,8 +161,7 @@ impl Bracketer<'_> {
                 self.at += length;
                 Tok::Unknown
             }
-            _ if is_applied && is_declared => return Err(self.function_values()),
-            _ if is_applied => Tok::Callee,
+            _ if is_applied && !self.holds_function() => Tok::Callee,
             _ if !at_target && self.is_length() => Tok::Unknown,
             _ => {
                 self.check_variable(at_target && !is_indexed)?;
@@ -137,7 +172,7 @@ impl Bracketer<'_> {
 
     /// Whether the word here is Java's `A.length`.
     fn is_length(&self) -> bool {
-        let array = self.word(0).strip_suffix(".length");
+        let array = self.word(0).strip_suffix(".length").filter(|_| !self.outline.fields.contains("length"));
         matches!(array.and_then(|array| self.scopes.meaning(array)), Some(Meaning::Array | Meaning::Variable))
     }
 
@@ -147,7 +182,7 @@ impl Bracketer<'_> {
         let next = self.peek(1);
         let is_applied = self.follows(1, Tok::LParen);
         if word == "calloc" && is_applied {
-            return Some(Tok::Key(Key::Malloc));
+            return Some(Tok::Key(Key::Calloc));
         } else if !ALLOCATORS.contains(&word) {
             return None;
         }
@@ -156,7 +191,10 @@ impl Bracketer<'_> {
             && !touches_next(self.tokens, self.at)
             && touches_next(self.tokens, self.at + 1);
         let has_value = (next.tok.is_word() && !self.ends_sequence(1) && next.tok != Tok::Maybe(Key::Mod))
-            || matches!(next.tok, Tok::Number | Tok::LBrace | Tok::Any | Tok::Key(Key::True | Key::False))
+            || matches!(
+                next.tok,
+                Tok::Number | Tok::LBrace | Tok::RecordOpen | Tok::Any | Tok::Key(Key::True | Key::False)
+            )
             || (is_applied && self.peek(2).tok != Tok::RParen)
             || (is_prefix && is_free);
         let has_value = has_value && !next.starts_line && (is_free || next.tok != Tok::LBrace);
@@ -183,26 +221,19 @@ impl Bracketer<'_> {
     /// Checks that the name here is a variable, and with `is_written`, one that may change.
     pub(super) fn check_variable(&self, is_written: bool) -> Outcome {
         let name = self.word(0);
-        if let Some((record, field)) = name.split_once('.') {
-            return match self.scopes.meaning(record) {
-                Some(Meaning::Record(fields)) if fields.contains(field) => Ok(()),
-                Some(Meaning::Record(_)) => {
-                    Err(self.fault(format!("the record {} has no field {}", quoted(record), quoted(field))))
-                }
-                _ => {
-                    let message =
-                        format!("{} is not declared as a record, and record values are not supported", quoted(record));
-                    Err(self.fault(message).hint(format!("declare it as `{{int {field}}} {record};`")))
-                }
-            };
+        if let Some((record, path)) = name.split_once('.')
+            && let Some(Meaning::Record(fields)) = self.scopes.meaning(record)
+            && let Some(field) = path.split('.').next()
+            && !fields.names.contains(field)
+        {
+            return Err(self.fault(format!("the record {} has no field {}", quoted(record), quoted(field))));
         }
         match self.scopes.meaning(name) {
-            Some(Meaning::Record(_)) => Err(self.record_values()),
             Some(Meaning::Fraction(_)) => {
                 Err(self.fault(format!("{} is a fraction, so it is only a weight", quoted(name))))
             }
             Some(Meaning::Constant(_)) if is_written => Err(self.fault(format!("{} is a constant", quoted(name)))),
-            Some(Meaning::Constant(_) | Meaning::Variable | Meaning::Array) | None => Ok(()),
+            Some(Meaning::Constant(_) | Meaning::Variable | Meaning::Array | Meaning::Record(_)) | None => Ok(()),
         }
     }
 

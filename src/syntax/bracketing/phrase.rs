@@ -1,12 +1,11 @@
 //! Elementary blocks, tests and expressions: where they end, and which of their words are keywords.
 
 use super::{Bracketer, Outcome};
-use crate::base::text::quoted;
 use crate::syntax::Fault;
 use crate::syntax::expr::{Arith, Compare};
 use crate::syntax::lexer::label_number;
-use crate::syntax::outline::{STAR, is_field_arrow};
-use crate::syntax::token::{Key, Tok, Token, is_arrow, touches_next};
+use crate::syntax::outline::{STAR, is_double_star};
+use crate::syntax::token::{Key, Tok, is_arrow, touches_next};
 
 pub const MAX_EXPRESSION: usize = 4_000;
 
@@ -41,20 +40,23 @@ impl Bracketer<'_> {
     pub(super) fn bare_labels(&mut self) -> Outcome {
         if matches!(self.tok(), Tok::Label(_)) && !matches!(self.out.tokens.last(), Some((Tok::Key(_), _))) {
             // Without brackets `x := y^2` would silently lose its exponent.
-            let hint = "multiply instead; a label needs brackets, as in `[x := y]^2`";
-            return Err(self.unsupported("powers").hint(hint));
+            let hint = "write `y ** 2`; a label needs brackets, as in `[x := y]^2`";
+            return Err(self.fault("this could be a power or a label").hint(hint));
         }
         self.labels(false)
     }
 
     /// Whether the `[` here opens `[1, 6]` rather than a block.
     fn at_range(&self) -> bool {
+        if self.at_targets(1) {
+            return false;
+        }
         let mut depth = 0;
         for (ahead, token) in self.tokens[self.at..].iter().enumerate().take(MAX_EXPRESSION) {
             match token.tok {
-                Tok::LParen | Tok::LBracket | Tok::LBrace => depth += 1,
+                Tok::LParen | Tok::LBracket | Tok::LBrace | Tok::RecordOpen => depth += 1,
                 Tok::RParen | Tok::RBracket | Tok::RBrace if depth == 1 => return false,
-                Tok::RParen | Tok::RBracket | Tok::RBrace => depth -= 1,
+                Tok::RParen | Tok::RBracket | Tok::RBrace | Tok::RecordClose => depth -= 1,
                 Tok::Comma | Tok::Semicolon if depth == 1 => return self.peek(ahead + 1).tok != Tok::RBracket,
                 Tok::Key(Key::Goto) => return false,
                 Tok::Maybe(Key::Print) if ahead == 1 && !self.assigned.contains(self.word(1)) => return false,
@@ -105,6 +107,18 @@ impl Bracketer<'_> {
         touches_next(self.tokens, self.at) || self.peek(assignment).tok != Tok::Equals
     }
 
+    /// Whether the token here continues a test that has started with parentheses.
+    fn test_goes_on(&self) -> bool {
+        let is_called = self.tok() == Tok::LParen
+            && touches_next(self.tokens, self.at - 1)
+            && self.past_operand(0).is_some_and(|after| {
+                matches!(self.peek(after).tok, Tok::Compare(_) | Tok::Key(Key::Then | Key::Do | Key::Goto))
+            });
+        is_called
+            || matches!(self.tok(), Tok::Member | Tok::Through)
+            || (self.infix(false).is_some() && !self.at_stored_body())
+    }
+
     fn test_in_either_style(&mut self) -> Outcome<bool> {
         let start = self.at;
         let emitted = self.out.tokens.len();
@@ -112,7 +126,7 @@ impl Bracketer<'_> {
         let warnings = self.out.warnings.len();
         if self.eat(Tok::LParen) {
             let inner = self.labelled(Self::expression);
-            if inner.is_ok() && self.eat(Tok::RParen) && (self.infix(false).is_none() || self.at_stored_body()) {
+            if inner.is_ok() && self.eat(Tok::RParen) && !self.test_goes_on() {
                 return self.labels(false).map(|()| true);
             }
             // The parentheses held only a part of the test.
@@ -183,7 +197,7 @@ impl Bracketer<'_> {
         let mut depth = 0_usize;
         let mut wants_operand = true;
         let mut has_range = false;
-        let mut connectives = Vec::new();
+        let emitted = self.out.tokens.len();
         let last = |pass: &Self| pass.out.tokens.last().map_or(Tok::Eof, |&(tok, _)| tok);
         let is_printed = matches!(last(self), Tok::Key(Key::Print | Key::Fail) | Tok::Comma);
         let mut has_call = false;
@@ -205,21 +219,29 @@ impl Bracketer<'_> {
                     let hint = "a string may be printed, or passed in a call";
                     return Err(self.unsupported("strings as values").hint(hint));
                 }
-                _ if wants_operand => self.operand(at_target && self.at == start)?,
+                Tok::Name if matches!(last(self), Tok::Through | Tok::Member) => Tok::Name,
+                _ if wants_operand => self.operand(at_target && self.at == start && !self.follows(1, Tok::LParen))?,
                 Tok::LBracket if last(self) == Tok::Name && self.at_index(at_target) => Tok::LBracket,
                 Tok::LBracket if last(self) == Tok::RBracket && self.is_second_index() => {
                     return Err(self.arrays_of_arrays());
                 }
-                Tok::LParen if last(self) == Tok::RParen && !self.peek(0).starts_line => {
-                    return Err(self.function_values());
+                Tok::LParen if self.at_arguments(last(self)) => {
+                    self.emit(Tok::Apply);
+                    has_call = true;
+                    Tok::LParen
                 }
-                Tok::Bump(op) if last(self) == Tok::Name && self.at_postfix(at_target) => Tok::Postfix(op),
+                Tok::Bump(op) if self.at_postfix(last(self), at_target) => Tok::Postfix(op),
                 Tok::Bump(_) if at_target && self.tokens[start].tok == STAR => {
                     let message = "this could change the pointer or what it points to";
                     return Err(self.fault(message).hint("write `(*p)++` or `p++`"));
                 }
                 STAR if depth == 0 && self.at_stored_line() => break,
-                Tok::RParen | Tok::RBracket | Tok::Comma if depth > 0 => self.tok(),
+                STAR if self.at_power() => {
+                    self.skip();
+                    Tok::Arith(Arith::Power)
+                }
+                tok @ (Tok::Through | Tok::Member) => tok,
+                tok @ (Tok::RParen | Tok::RBracket | Tok::RecordClose | Tok::Comma | Tok::Tag) if depth > 0 => tok,
                 Tok::Semicolon if depth > 0 && self.separates_items() => Tok::Comma,
                 Tok::Choose if at_target => {
                     self.pass(Tok::Choose);
@@ -236,8 +258,10 @@ impl Bracketer<'_> {
                 Tok::Any if !self.peek(0).starts_line => {
                     return Err(self.unsupported("conditional expressions (`b ? x : y`)").hint("write an `if`"));
                 }
-                Tok::Dot if self.peek(1).tok.is_word() => return Err(self.indirect_fields()),
-                Tok::Arrow if self.at_field_arrow(depth) => return Err(self.indirect_fields()),
+                Tok::Dot if self.peek(1).tok.is_word() => return Err(self.spaced_field(0)),
+                Tok::Arrow if self.word_follows(1) && (depth > 0 || (!self.in_test && self.arms.is_none())) => {
+                    return Err(self.spaced_field(0));
+                }
                 _ => match self.infix(at_target) {
                     Some(operator) => operator,
                     None if depth == 0 => break,
@@ -248,26 +272,47 @@ impl Bracketer<'_> {
             has_range |=
                 tok == Tok::Key(Key::Rand) || (tok == Tok::LBracket && !matches!(last(self), Tok::Memory | Tok::Name));
             has_call |= tok == Tok::Callee;
-            if matches!(tok, Tok::Key(Key::And | Key::Or)) {
-                connectives.push(self.at - start);
-            }
             assignment_open &= !matches!(tok, Tok::Assign | Tok::Update(_));
             match tok {
-                Tok::LParen | Tok::LBracket => depth += 1,
-                Tok::RParen | Tok::RBracket => depth -= 1,
+                Tok::LParen | Tok::LBracket | Tok::RecordOpen => depth += 1,
+                Tok::RParen | Tok::RBracket | Tok::RecordClose => depth -= 1,
                 _ => {}
             }
             wants_operand = !tok.ends_operand();
             self.pass(tok);
         }
-        self.check_bitwise(start, &connectives);
+        self.check_phrase(emitted);
         Ok(())
     }
 
-    /// Whether the `++` here gives a value, and is not the whole statement's.
-    fn at_postfix(&self, at_target: bool) -> bool {
+    /// Whether the `++` here gives a value, and is not the whole statement's. `last` was emitted before it.
+    fn at_postfix(&self, last: Tok, at_target: bool) -> bool {
+        let goes_on = matches!(self.peek(1).tok, Tok::Assign | Tok::Equals | Tok::Update(_) | Tok::Through);
+        matches!(last, Tok::Name | Tok::RBracket | Tok::RParen) && !self.peek(0).starts_line && (!at_target || goes_on)
+    }
+
+    /// Whether the `(` here calls the operand that ends with `last`.
+    fn at_arguments(&self, last: Tok) -> bool {
         !self.peek(0).starts_line
-            && (!at_target || matches!(self.peek(1).tok, Tok::Assign | Tok::Equals | Tok::Update(_)))
+            && (matches!(last, Tok::Name | Tok::RParen)
+                || (last == Tok::RBracket && touches_next(self.tokens, self.at - 1)))
+    }
+
+    /// Whether the `*` here starts `**`, and is not that of `a * *p` written without the second space.
+    fn at_power(&mut self) -> bool {
+        if !is_double_star(self.tokens, self.at) {
+            return false;
+        }
+        let may_point = self.peek(2).tok.is_word() || matches!(self.peek(2).tok, STAR | Tok::LParen);
+        if !may_point || !touches_next(self.tokens, self.at + 1) {
+            return true;
+        }
+        let is_product = self.outline.has_pointers || !touches_next(self.tokens, self.at - 1);
+        if is_product {
+            let message = "this `**` is read as a product with what a pointer points to".to_string();
+            self.warn(self.peek(0), message, "write `a * *p`, or `a ** b` for a power");
+        }
+        !is_product
     }
 
     /// Whether the `[` here, after a `]`, is no label. `M[a][2]` has one.
@@ -275,12 +320,6 @@ impl Bracketer<'_> {
         let opener = self.out.tokens.iter().rposition(|&(tok, _)| tok == Tok::LBracket);
         let is_index = opener.is_some_and(|opener| opener > 0 && self.out.tokens[opener - 1].0 == Tok::Name);
         is_index && touches_next(self.tokens, self.at - 1)
-    }
-
-    /// Whether the `->` here is that of `p->f`, and not the end of a guard or of a case's values.
-    fn at_field_arrow(&self, depth: usize) -> bool {
-        let may_end = depth == 0 && (self.in_test || self.arms.is_some());
-        if may_end { is_field_arrow(self.tokens, self.at) } else { touches_next(self.tokens, self.at) }
     }
 
     /// Whether the word here is a bound of `[-oo, 0]` or `rand(0, +inf)`, where `?` means the same.
@@ -293,32 +332,6 @@ impl Bracketer<'_> {
             (Tok::Arith(Arith::Sub), Tok::Comma | Tok::Semicolon)
                 | (Tok::Arith(Arith::Add) | Tok::Comma | Tok::Semicolon, Tok::RBracket | Tok::RParen)
         )
-    }
-
-    /// Warns of a `&` or `|` that looks like an operator on bits. `connectives` are their offsets from `start`.
-    fn check_bitwise(&mut self, start: usize, connectives: &[usize]) {
-        let phrase = &self.tokens[start..self.at];
-        let is_single = |token: &Token| token.span.end == token.span.start + 1;
-        let is_logical = |tok: Tok| {
-            matches!(tok, Tok::Compare(_) | Tok::Equals)
-                || matches!(tok.key(), Some(Key::Not | Key::True | Key::False | Key::Predicate(_)))
-        };
-        // The first `=` may be the assignment's.
-        let has_logic =
-            phrase.iter().enumerate().any(|(at, token)| is_logical(token.tok) && (at, token.tok) != (1, Tok::Equals));
-        for &index in connectives {
-            let token = &phrase[index];
-            let Tok::Key(key @ (Key::And | Key::Or)) = token.tok else { continue };
-            let after = |ahead: usize| phrase.get(index + ahead).map(|token| token.tok);
-            let is_mask = after(1) == Some(Tok::Number) && matches!(after(2), None | Some(Tok::RParen));
-            if is_single(token) && (is_mask || !has_logic) {
-                let reading = if key == Key::And { "and" } else { "or" };
-                let message =
-                    format!("{} is read as `{reading}`, not as an operator on bits", quoted(token.span.of(self.text)));
-                let hint = format!("write `{reading}` if that is meant; `x % 2` gives the last bit");
-                return self.warn(*token, message, &hint);
-            }
-        }
     }
 
     /// Whether the `;` here stands inside `[1; 6]` or `f(a; r)`, and does not end a statement with an open bracket.

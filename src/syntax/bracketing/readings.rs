@@ -14,9 +14,12 @@ pub fn bracket(text: &str, tokens: &[Token]) -> Bracketed {
     let tokens = &*outline.with_own_names(text, tokens);
     // A lower rank is better, and every `Ok` is lower than every `Err`.
     let rank = |closers: Closers, bracketed: &Bracketed| match &bracketed.fault {
-        None => {
-            Ok((bracketed.warnings.len(), bracketed.misaligned, !closers.program_ends, closers.brackets_end_procedures))
-        }
+        None => Ok((
+            bracketed.contradictions.len(),
+            bracketed.misaligned,
+            !closers.program_ends,
+            closers.brackets_end_procedures,
+        )),
         Some(fault) => Err(Reverse(fault.at)),
     };
     let mut best: Option<(Closers, Bracketed)> = None;

@@ -5,10 +5,17 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Bracketer, Emitted};
+use crate::syntax::ast::Span;
 use crate::syntax::token::Token;
 
-/// The names of a record's fields.
-pub type Fields<'s> = Rc<FxHashSet<&'s str>>;
+pub type Fields<'s> = Rc<FieldList<'s>>;
+
+#[derive(Default)]
+pub struct FieldList<'s> {
+    pub names: FxHashSet<&'s str>,
+    /// Where each is declared, in order.
+    pub spans: Vec<Span>,
+}
 
 pub enum Meaning<'s> {
     Variable,

@@ -2,9 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
-
-use super::scopes::Fields;
+use super::scopes::{FieldList, Fields};
 use super::{Bracketer, Emitted, Outcome};
 use crate::base::text::quoted;
 use crate::syntax::outline::{FRACTIONS, RECORDS, STAR, is_type_word};
@@ -43,7 +41,7 @@ impl<'s> Bracketer<'s> {
         let next = self.peek(end + 2);
         self.peek(end).tok == Tok::RBrace
             && self.follows(end + 1, Tok::Name)
-            && !self.is_word_at(end + 1, &["print_all", "fail"])
+            && !self.is_word_at(end + 1, &["print_all", "fail", "abort"])
             && (matches!(next.tok, Tok::Semicolon | Tok::Comma) || next.starts_line)
     }
 
@@ -117,7 +115,7 @@ impl<'s> Bracketer<'s> {
     fn fields(&mut self) -> Outcome<Fields<'s>> {
         let (closer, spelling) =
             if self.eat(Tok::LBrace) { (Tok::RBrace, "`}`") } else { (Tok::Key(Key::End), "`end`") };
-        let mut names = FxHashSet::default();
+        let mut fields = FieldList::default();
         while !self.eat(closer) {
             let is_record = self.is_word_at(0, RECORDS) || self.scopes.record_types.contains_key(self.word(0));
             let points = self.peek(1).tok == STAR || self.peek(2).tok == STAR;
@@ -128,18 +126,26 @@ impl<'s> Bracketer<'s> {
                 Tok::Semicolon | Tok::Comma | Tok::Colon | STAR => {
                     self.skip();
                 }
+                // The `struct node` of `struct node *next`, whose fields need not be known yet.
+                _ if is_record && self.peek(1).tok.is_word() => {
+                    self.skip_keyword();
+                    self.skip();
+                }
                 _ if self.at_type_word() || (self.is_type_at(0) && self.tokens[self.at - 1].tok == Tok::Colon) => {
                     self.check_integer_type()?;
                     self.skip_keyword();
                 }
                 tok if tok.is_word() => {
-                    names.insert(self.word(0));
+                    let is_type = self.follows(1, STAR) || (self.word_follows(1) && !self.is_type_at(1));
+                    if !is_type && fields.names.insert(self.word(0)) {
+                        fields.spans.push(self.peek(0).span);
+                    }
                     self.skip();
                 }
                 _ => return Err(self.expected(&format!("a field or {spelling}"))),
             }
         }
-        Ok(Rc::new(names))
+        Ok(Rc::new(fields))
     }
 
     /// `[10]`, `[0..9]` or `[]`.

@@ -1,21 +1,20 @@
 //! Text → tokens, in every spelling, with the line structure that `bracketing` needs.
 
+mod dashes;
+
 use super::Fault;
 use super::ast::Span;
 use super::expr::Arith;
-use super::token::{IN_PLACE, Key, RESERVED, SYMBOLS, Tok, Token, is_among};
+use super::token::{IN_PLACE, Key, RESERVED, SYMBOLS, Tok, Token, compares_as_c, is_among};
 use crate::base::int::MAX_DIGITS;
 use crate::base::text::{SUBSCRIPTS, SUPERSCRIPTS, quoted};
+use dashes::Statement;
 
 pub const MAX_TOKENS: usize = 4_000_000;
 pub const MAX_NAME: usize = 256;
 
 /// How far the `)` of `(*p)` and the `;` of `--A[i];` are looked for, in bytes.
 const MAX_LOOK_AHEAD: usize = 400;
-
-/// The characters that an infix operator starts with.
-const OPERATORS: [char; 11] = ['+', '-', '*', '/', '%', '<', '>', '=', '!', '&', '|'];
-const SPACE_AFTER_DASHES: &str = "a comment starts with `-- `, with a space";
 
 /// What `(*` may start.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,27 +30,34 @@ pub struct Lexed {
     pub tokens: Vec<Token>,
     pub comments: Vec<Span>,
     pub directives: Vec<Span>,
+    /// Each `(*8*)`, with its number.
+    pub numbered_comments: Vec<(u32, Span)>,
     pub warnings: Vec<Fault>,
     pub fault: Option<Fault>,
     /// Whether some `(*` was read as the start of `(*p)`.
     pub has_starred_group: bool,
 }
 
-pub fn lex(text: &str, stars: Stars) -> Lexed {
-    let mut lexer = Lexer { text, stars, at: 0, line: 1, indent: 0, starts_line: true, out: Lexed::default() };
+pub fn lex(text: &str, stars: Stars, is_python: bool) -> Lexed {
+    let statement = Statement::default();
+    let out = Lexed::default();
+    let mut lexer = Lexer { text, stars, is_python, at: 0, line: 1, indent: 0, starts_line: true, statement, out };
     lexer.out.fault = lexer.run().err();
     let span = Span::at(lexer.out.tokens.last().map_or(0, |token| token.span.end));
     lexer.out.tokens.push(Token { tok: Tok::Eof, span, line: lexer.line + 1, indent: 0, starts_line: true });
+    lexer.warn_of_conditionals();
     lexer.out
 }
 
 struct Lexer<'s> {
     text: &'s str,
     stars: Stars,
+    is_python: bool,
     at: usize,
     line: u32,
     indent: u32,
     starts_line: bool,
+    statement: Statement<'s>,
     out: Lexed,
 }
 
@@ -80,15 +86,12 @@ fn starts_made_name(text: &str) -> bool {
 /// The length of the word that starts the text. A field, `r.f`, is one word, and so is `x$2`.
 fn word_len(text: &str) -> usize {
     let mut length = prefix_len(text, continues_name);
-    while let Some(suffix) = text[length..].strip_prefix('$')
-        && suffix.starts_with(continues_name)
-    {
-        length += 1 + prefix_len(suffix, continues_name);
-    }
-    while let Some(field) = text[length..].strip_prefix('.')
-        && field.starts_with(starts_name)
-    {
-        length += 1 + prefix_len(field, continues_name);
+    loop {
+        let rest = &text[length..];
+        let suffix = rest.strip_prefix('$').filter(|suffix| suffix.starts_with(continues_name));
+        let field = rest.strip_prefix('.').filter(|field| field.starts_with(starts_name));
+        let Some(part) = suffix.or(field) else { break };
+        length += 1 + prefix_len(part, continues_name);
     }
     length
 }
@@ -108,18 +111,6 @@ fn is_starred_group(text: &str) -> bool {
         }
     }
     false
-}
-
-/// Whether the text starts with `A[i];`, `*p;` or `(*p);`.
-fn starts_with_cell(text: &str) -> bool {
-    let Some(end) = text.bytes().take(MAX_LOOK_AHEAD).position(|byte| matches!(byte, b';' | b'\n')) else {
-        return false;
-    };
-    let (cell, after) = text.split_at(end);
-    let is_element = cell.starts_with(starts_name) && cell[word_len(cell)..].starts_with('[') && cell.ends_with(']');
-    let pointer = cell.trim_start_matches(['(', '*']).trim_end_matches(')');
-    let is_pointee = cell.contains('*') && pointer.starts_with(starts_name) && word_len(pointer) == pointer.len();
-    after.starts_with(';') && (is_element || is_pointee)
 }
 
 impl<'s> Lexer<'s> {
@@ -178,6 +169,7 @@ impl<'s> Lexer<'s> {
         }
         self.out.tokens.push(Token { tok, span, line: self.line, indent: self.indent, starts_line: self.starts_line });
         self.starts_line = false;
+        self.statement.follow(self.text, &self.out.tokens);
     }
 
     fn statement_ends_at(&self, rest: &str) -> bool {
@@ -198,6 +190,10 @@ impl<'s> Lexer<'s> {
             _ => false,
         };
         let (open, close) = match rest.as_bytes() {
+            [b'/', b'/', ..] if self.is_python && self.slashes_join_operands() => {
+                let fault = Fault::new(self.at, "`//` divides in Python, but here it would start a comment");
+                return Err(fault.hint("write `/`, which truncates toward zero, or start a comment with `#`"));
+            }
             [b'/', b'/', ..] if self.slashes_divide() => return Ok(None),
             // A Markdown fence.
             [b'`', b'`', b'`', ..] if self.starts_line => return Ok(whole_line()),
@@ -209,7 +205,7 @@ impl<'s> Lexer<'s> {
             [b'-', b'-', ..] => return Ok(if self.dashes_start_comment() { whole_line() } else { None }),
             [b'/', b'*', ..] => ("/*", "*/"),
             [b'(', b'*', next, ..] if *next != b')' => ("(*", "*)"),
-            [b'{', b'-', ..] if !opens_set() => ("{-", "-}"),
+            [b'{', b'-', ..] if !opens_set() && !dashes::starts_with_decrement(&rest[1..]) => ("{-", "-}"),
             _ => return Ok(None),
         };
         // Pascal's and Haskell's comments nest; C's do not.
@@ -258,89 +254,26 @@ impl<'s> Lexer<'s> {
             || (is(1, &["=", ":="]) && is(3, &["const"]))
     }
 
-    /// Whether the `--` here is that of `i--` or `--i` in an expression, or that of `A[i]--`.
-    fn dashes_count_down(&self) -> bool {
-        let after = &self.rest()[2..];
-        let in_test = |back: usize| {
-            self.previous(back)
-                .is_some_and(|token| matches!(token.tok, Tok::Key(Key::If | Key::While | Key::And | Key::Or)))
+    /// Whether the `//` here has an operand on each side, or is that of `//=`.
+    fn slashes_join_operands(&self) -> bool {
+        let after = self.rest()[2..].trim_start_matches([' ', '\t']);
+        let is_operand = |tok: Tok| tok.is_word() || tok.ends_operand() || tok == Tok::Decimal;
+        !self.starts_line
+            && self.previous(0).is_some_and(|token| is_operand(token.tok))
+            && after.starts_with(|c| continues_name(c) || matches!(c, '(' | '-' | '+' | '='))
+    }
+
+    /// In a text that looks like C, a skipped `#if` may be meant to leave lines out.
+    fn warn_of_conditionals(&mut self) {
+        let is_conditional = |comment: &&Span| {
+            let rest = comment.of(self.text).strip_prefix('#').unwrap_or("");
+            matches!(&rest[..prefix_len(rest, continues_name)], "if" | "ifdef" | "ifndef")
         };
-        let opens = |back: usize| self.previous(back).is_some_and(|token| token.tok == Tok::LParen);
-        let compares = after.trim_start_matches(' ').starts_with(['<', '>', '=', '!']);
-        match self.touches_previous() {
-            Some(Tok::RBracket | Tok::RParen) => after.starts_with([';', ')']),
-            Some(Tok::Name | Tok::Maybe(_)) => {
-                after.starts_with([';', ')', ']', ',']) || (compares && (in_test(1) || (opens(1) && in_test(2))))
-            }
-            Some(Tok::LParen) => in_test(1) && after.starts_with(starts_name),
-            Some(Tok::LBracket) => after[word_len(after)..].starts_with(']'),
-            _ => false,
-        }
-    }
-
-    /// Whether the last token is a variable at the start of a statement, as in `x--`.
-    fn after_statement_target(&self) -> bool {
-        let takes_expression =
-            |tok: Tok| tok.wants_operand() || matches!(tok.key(), Some(Key::Print | Key::Until | Key::Read));
-        self.previous(0).is_some_and(|token| token.tok.is_word())
-            && !self.starts_line
-            && self.previous(1).is_none_or(|token| token.tok == Tok::Comma || !takes_expression(token.tok))
-    }
-
-    /// Whether the `--` here is a decrement, and neither a comment nor two minus signs.
-    fn dashes_decrement(&self) -> bool {
-        let after = &self.rest()[2..];
-        let name = word_len(after);
-        let postfix = self.after_statement_target() && self.statement_ends_at(after);
-        let touches = self.touches_previous().is_some();
-        let before_variable = name > 0 && after[name..].starts_with([';', ')']);
-        let prefix = !self.inside_expression() && (before_variable || starts_with_cell(after));
-        (postfix && (touches || after.starts_with([';', ')']))) || prefix || self.dashes_count_down()
-    }
-
-    fn inside_expression(&self) -> bool {
-        self.previous(0).is_some_and(|token| {
-            let ends_operand = matches!(token.tok, Tok::Name | Tok::Number | Tok::RParen | Tok::RBracket);
-            token.tok.wants_operand() || (ends_operand && !self.starts_line)
-        })
-    }
-
-    fn dashes_start_comment(&mut self) -> bool {
-        let next = self.rest()[2..].chars().next().unwrap_or('\n');
-        if self.dashes_decrement() {
-            return false;
-        }
-        let is_comment = next.is_whitespace() || next == '-' || !self.inside_expression();
-        let warning = if is_comment { self.doubtful_comment(next) } else { self.doubtful_minus_signs(next) };
-        self.out.warnings.extend(warning);
-        is_comment
-    }
-
-    /// A warning if the comment here looks like the decrement in `--x` or `y = x-- + 1`. `next` follows the dashes.
-    fn doubtful_comment(&self, next: char) -> Option<Fault> {
-        let body = self.rest()[2..].lines().next().unwrap_or("").trim();
-        let hint = match self.touches_previous() {
-            None if next.is_alphabetic() && body.chars().all(continues_name) => SPACE_AFTER_DASHES,
-            Some(tok) if tok.is_word() && next.is_whitespace() && (body.is_empty() || body.starts_with(OPERATORS)) => {
-                "write a decrement as `(x--)`, and a comment with a space before it"
-            }
-            Some(_) | None => return None,
-        };
-        Some(Fault::new(self.at, "`--` is read here as a comment, not as a decrement").hint(hint))
-    }
-
-    /// A warning if the minus signs here look like the comment in `x := 1 --note`, or the decrement in `y = --x`.
-    fn doubtful_minus_signs(&self, next: char) -> Option<Fault> {
-        if !next.is_alphabetic() {
-            None
-        } else if self.previous(0).is_some_and(|token| token.tok.wants_operand()) {
-            let warning = Fault::new(self.at, "`--` is read here as two minus signs, not as a decrement or a comment");
-            Some(warning.hint("write a decrement as `(--x)`, and a comment with a space after `--`"))
-        } else if self.touches_previous().is_none() {
-            let warning = Fault::new(self.at, "`--` is read here as two minus signs, not as a comment");
-            Some(warning.hint(SPACE_AFTER_DASHES))
-        } else {
-            None
+        if let Some(comment) = self.out.comments.iter().find(is_conditional)
+            && compares_as_c(self.text, &self.out.tokens)
+        {
+            let warning = Fault::new(comment.start, "`#if` is read as a comment, so all the lines after it count");
+            self.out.warnings.push(warning.hint("only C has a preprocessor; put the statements in `int main() { … }`"));
         }
     }
 
@@ -353,6 +286,12 @@ impl<'s> Lexer<'s> {
         if span.of(self.text).starts_with("#define ") {
             let warning = Fault::new(span.start, "`#define` is read as a comment, because macros are not supported");
             self.out.warnings.push(warning.hint("assign the value to a variable instead"));
+        }
+        if let Some(digits) = span.of(self.text).strip_prefix("(*").and_then(|inner| inner.strip_suffix("*)"))
+            && digits_len(digits.trim()) > 0
+            && let Ok(number) = label_number(digits.trim(), span.start)
+        {
+            self.out.numbered_comments.push((number, span));
         }
         let lines = body.matches('\n').count() as u32;
         self.at = span.end;
