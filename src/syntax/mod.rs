@@ -8,6 +8,7 @@
 pub mod ast;
 mod bracketing;
 pub mod bril;
+mod c;
 mod cells;
 mod closers;
 mod comment_labels;
@@ -163,7 +164,9 @@ fn read_as<'s>(text: &'s str, is_python: bool, wanted: Option<Dialect>, names: &
     match wanted.unwrap_or_else(|| decide(text)) {
         Dialect::Bril => bril::parse(text, names),
         Dialect::Llvm => llvm::parse(text, names),
-        Dialect::Sheet | Dialect::C => parse_sheet(text, is_python, names),
+        Dialect::C if wanted.is_some() => c::parse(text, names),
+        Dialect::C => c::parse_or(text, names, || parse_sheet(text, is_python, names).ok()),
+        Dialect::Sheet => parse_sheet(text, is_python, names),
     }
 }
 
@@ -172,7 +175,10 @@ fn decide(text: &str) -> Dialect {
     if llvm::is_text(text) {
         return Dialect::Llvm;
     }
-    if bril::is_text(text) { Dialect::Bril } else { Dialect::Sheet }
+    if bril::is_text(text) {
+        return Dialect::Bril;
+    }
+    if c::is_text(text) { Dialect::C } else { Dialect::Sheet }
 }
 
 /// One expression as a sheet writes it, over names. Also whether it has a bare `input`.

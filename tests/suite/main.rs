@@ -22,8 +22,8 @@ mod iterations;
 mod jumps;
 mod language;
 mod laws;
-mod machine;
 mod llvm;
+mod machine;
 #[cfg(unix)]
 mod manual;
 #[cfg(unix)]
