@@ -28,7 +28,7 @@ fn each_field_is_a_cell_of_its_own() {
     let nested = "void f(struct S *up, int n) { struct S own; own.a = n; if (n) f(&own, n - 1); print(up->a); }\n";
     let source = format!("{types}{nested}{}", in_main("struct S r; r.a = 9; f(&r, 2);"));
     assert_eq!(run(&source, "")["output"], json!(["1", "2", "9"]));
-    let source = format!("{types}{}", in_main("struct S r; int *p = (int *)&r; print(*p);"));
+    let source = format!("{types}{}", in_main("struct S r; void *any = &r; int *p = any; print(*p);"));
     attempt(&source, "").fails_with(2, "`p` points to `r` and is followed as another type");
 }
 

@@ -6,7 +6,7 @@
 
 use std::path::Path;
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use crate::support::Desk;
 
@@ -17,6 +17,46 @@ const REWORDED: [&str; 4] = [
     r#" (a CSV answer needs a header with label, entry and exit; in YAML, put values such as \"[0, ∞)\" in quotes)"#,
     r#" (a CSV answer needs a header with label, entry and exit; in YAML, put values such as \"\"[0, inf)\"\" in quotes)"#,
 ];
+
+/// A result of a release that was wrong.
+struct Correction {
+    command: &'static str,
+    /// How the program starts.
+    program: &'static str,
+    /// By their paths in the case, the values that are right.
+    values: &'static str,
+    reason: &'static str,
+}
+
+const CORRECTED: [Correction; 2] = [
+    Correction {
+        command: "solve p -a interval --witness --format json",
+        program: "int g;\nint twice(",
+        values: r#"{"/json/findings/0/witness": null}"#,
+        reason: "C starts a global at 0, so no run has the witness g = -2",
+    },
+    Correction {
+        command: "run p --format json",
+        program: "int g;\nint twice(",
+        values: r#"{"/status": 0, "/json": {"status": "ended", "steps": 17, "end": {"g": "2", "x": "13"},
+            "output": ["13"], "choices": [], "flags": []}}"#,
+        reason: "C starts a global at 0, and not at -5",
+    },
+];
+
+fn correct(case: &mut Value) {
+    for correction in CORRECTED {
+        let program = case["program"].as_str().unwrap_or("");
+        if case["run"] == correction.command && program.starts_with(correction.program) {
+            let values: Map<String, Value> = serde_json::from_str(correction.values).unwrap();
+            for (path, right) in values {
+                let old = case.pointer_mut(&path).unwrap();
+                assert_ne!(*old, right, "nothing to correct: {}", correction.reason);
+                *old = right;
+            }
+        }
+    }
+}
 
 /// The first place where `new` lacks something that `old` has. An object may gain fields; a list may not change.
 fn difference(old: &Value, new: &Value) -> Option<String> {
@@ -54,10 +94,11 @@ fn check(group: &str) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(group);
     let mut desk = copy(Desk::new(""), &path.with_file_name("files"), "");
     for line in std::fs::read_to_string(path).unwrap().lines() {
-        let case: Value = serde_json::from_str(
+        let mut case: Value = serde_json::from_str(
             &line.replace(REWORDED[0], REWORDED[1]).replace(REWORDED[2], "").replace(REWORDED[3], ""),
         )
         .unwrap();
+        correct(&mut case);
         let (command, program) = (case["run"].as_str().unwrap(), case["program"].as_str().unwrap_or(""));
         desk = desk.with("p", program);
         let output = desk.run(command);

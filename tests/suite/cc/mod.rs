@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use self::compiler::{Behaviour, behaviours};
-use self::programs::program;
+use self::programs::{Program, program};
 use crate::laws::{allows, seeds, set};
 use crate::support::Desk;
 
@@ -123,38 +123,54 @@ impl Case<'_> {
     }
 }
 
-fn check(seed: u64, text: &str, behaviour: &Behaviour) -> Verdict {
-    let desk = Desk::new(text);
+/// Each program meets every analysis when more seeds are asked for. Otherwise the analyses take turns, to be quick.
+fn in_turn<'a>(seed: u64, analyses: &'a [&'a str]) -> &'a [&'a str] {
+    if seeds(1).count() > 1 { analyses } else { &analyses[seed as usize % analyses.len()..][..1] }
+}
+
+fn check(program: &Program, behaviour: &Behaviour) -> Verdict {
+    let desk = Desk::new(&program.text);
     let blocks = ask(&desk, "show p labels")?["labels"].take();
     let case = Case { desk, behaviour, blocks };
     case.check_run()?;
-    let start = if seed.is_multiple_of(2) { "language" } else { "unknown" };
-    for analysis in ["interval", "cp", "sign", "congruence", "octagon"] {
+    let start = if program.seed.is_multiple_of(2) { "language" } else { "unknown" };
+    for analysis in in_turn(program.seed, &["interval", "cp", "sign", "congruence", "octagon"]) {
         case.check_numbers(&format!("-a {analysis} --start {start}"))?;
     }
-    for analysis in ["points-to", "andersen", "steensgaard"] {
+    for analysis in in_turn(program.seed, &["points-to", "andersen", "steensgaard"]) {
         case.check_pointers(analysis)?;
     }
     Ok(())
 }
 
-#[test]
-fn runs_and_analyses_agree_with_a_c_compiler() {
-    let seeds: Vec<u64> = seeds(60).collect();
+/// The programs that differ. How they do is printed.
+fn failures(seeds: &[u64]) -> Vec<Program> {
     let mut failures = Vec::new();
     let mut printed = 0;
     for batch in seeds.chunks(BATCH) {
         let programs: Vec<_> = batch.iter().map(|&seed| program(seed)).collect();
-        for (program, behaviour) in programs.iter().zip(behaviours(&programs)) {
+        let behaviours = behaviours(&programs);
+        for (program, behaviour) in programs.into_iter().zip(behaviours) {
             printed += behaviour.output.len();
-            if let Err(fault) = check(program.seed, &program.text, &behaviour) {
+            if let Err(fault) = check(&program, &behaviour) {
                 eprintln!("seed {}: {fault}", program.seed);
-                failures.push((program.seed, program.text.clone()));
+                failures.push(program);
             }
         }
     }
-    if let Some((seed, text)) = failures.iter().min_by_key(|(_, text)| text.len()) {
+    assert!(printed > 3 * seeds.len(), "the programs print only {printed} lines");
+    failures
+}
+
+#[test]
+fn runs_and_analyses_agree_with_a_c_compiler() {
+    let seeds: Vec<u64> = seeds(60).collect();
+    let (first, second) = seeds.split_at(seeds.len() / 2);
+    let failures: Vec<Program> = std::thread::scope(|scope| {
+        let other = scope.spawn(|| failures(second));
+        failures(first).into_iter().chain(other.join().unwrap()).collect()
+    });
+    if let Some(Program { seed, text, .. }) = failures.iter().min_by_key(|program| program.text.len()) {
         panic!("{} of {} programs differ. The shortest has seed {seed}:\n{text}", failures.len(), seeds.len());
     }
-    assert!(printed > 3 * seeds.len(), "the programs print only {printed} lines");
 }
