@@ -220,6 +220,29 @@ fn signs_are_read_as_the_instruction_says() {
 }
 
 #[test]
+fn a_check_of_a_range_takes_negative_numbers_as_large() {
+    let body = "%x = sub nsw i32 1, 3\n%in = icmp ult i32 %x, 7\n%out = icmp ugt i32 %x, 6
+        %a = zext i1 %in to i32\n%b = zext i1 %out to i32\nprint %a\nprint %b";
+    prints(&main_of("", body), &["0", "1"]);
+}
+
+#[test]
+fn a_long_memset_or_memcpy_is_a_loop() {
+    let body = "%a = alloca [300 x i32]
+        %b = alloca i32, i64 300
+        call void @llvm.memset.p0.i64(ptr %a, i8 -1, i64 1200, i1 false)
+        %size = shl i64 300, 2
+        call void @llvm.memcpy.p0.p0.i64(ptr %b, ptr %a, i64 %size, i1 false)
+        br label %next
+        next:
+        %index = phi i64 [ 299, %entry ]
+        %at = getelementptr i32, ptr %b, i64 %index
+        %last = load i32, ptr %at
+        print %last";
+    prints(&main_of("", body), &["-1"]);
+}
+
+#[test]
 fn memory_of_two_types_gets_a_warning() {
     let source = main_of("", "%x = alloca i32\nstore i32 258, ptr %x\n%low = load i8, ptr %x");
     Desk::new(&source).run("solve p -a cp").fails_with(0, "used as two types");

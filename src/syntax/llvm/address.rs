@@ -50,6 +50,10 @@ impl<'s> Address<'s> {
         Self { base: Base::Pointer(pointer), index: number(0), element }
     }
 
+    pub fn plus(self, elements: Term<'s>) -> Self {
+        Self { index: sum(self.index, elements), ..self }
+    }
+
     pub fn value(self) -> Term<'s> {
         match self.base {
             Base::Variable { name, .. } => sum(Expr::Address(Leaf::Name(name)), self.index),
@@ -135,7 +139,7 @@ impl<'m, 's> Lowering<'m, 's> {
     ) -> Result<Address<'s>, Fault> {
         for &step in &path.steps {
             if let Step::Scaled { operand, elements } = step {
-                address.index = sum(address.index, times(self.value(&instruction.operands[operand])?, elements));
+                address = address.plus(times(self.value(&instruction.operands[operand])?, elements));
             } else {
                 address = self.step(address, step);
             }
@@ -151,7 +155,7 @@ impl<'m, 's> Lowering<'m, 's> {
     fn step(&self, address: Address<'s>, step: Step) -> Address<'s> {
         let (record, index) = match step {
             Step::Field(record, index) => (record, index),
-            Step::Skip(elements) => return Address { index: sum(address.index, number(elements)), ..address },
+            Step::Skip(elements) => return address.plus(number(elements)),
             Step::Scaled { .. } => return address,
         };
         let field = self.types.fields(record)[index];

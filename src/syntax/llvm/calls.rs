@@ -219,7 +219,7 @@ impl<'m, 's> Lowering<'m, 's> {
         } else {
             self.copy(arguments, name == "memmove", call.span)?
         };
-        if !is_written_out {
+        if !is_written_out && !self.repeat(name, arguments, call.span)? {
             self.prototypes.push(name);
             let values = self.values(arguments)?;
             self.invoke(call, name, None, values);

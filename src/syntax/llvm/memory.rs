@@ -1,8 +1,6 @@
-//! Loads, stores, `memcpy` and `memset` → reads and assignments of cells.
+//! Loads and stores → reads and assignments of cells.
 //!
 //! One access may span several cells: clang passes a record of two `int`s as one `i64`. The first has the low bits.
-
-use rustc_hash::FxHashMap;
 
 use super::address::{Address, sum};
 use super::layout::{Cell, Kind, Step, TypeId};
@@ -11,7 +9,7 @@ use super::tree::{Instruction, Op, Operand, Value};
 use super::values::{arith, number};
 use crate::base::int::Int;
 use crate::syntax::Fault;
-use crate::syntax::ast::{Action, Span, Term};
+use crate::syntax::ast::{Span, Term};
 use crate::syntax::expr::{Arith, Expr};
 use crate::syntax::types::Integer;
 
@@ -21,9 +19,9 @@ const MAX_CELLS: usize = 256;
 const MAX_CASTS: usize = 8;
 
 /// The bytes from `offset` after an address on.
-struct Bytes<'s> {
-    address: Address<'s>,
-    offset: i64,
+pub struct Bytes<'s> {
+    pub address: Address<'s>,
+    pub offset: i64,
 }
 
 fn mask<'s>(bits: u8) -> Term<'s> {
@@ -50,7 +48,7 @@ fn extract(whole: Term<'_>, offset: i64, part: Integer, is_last: bool) -> Term<'
 
 impl<'m, 's> Lowering<'m, 's> {
     /// Where `size` bytes at the pointer lie. If they run on from one field into the next, that is within the record.
-    fn bytes(&mut self, pointer: &Operand<'s>, size: i64) -> Result<Bytes<'s>, Fault> {
+    pub fn bytes(&mut self, pointer: &Operand<'s>, size: i64) -> Result<Bytes<'s>, Fault> {
         let mut origin = pointer;
         for _ in 0..MAX_CASTS {
             let definition = match &origin.value {
@@ -102,7 +100,7 @@ impl<'m, 's> Lowering<'m, 's> {
         Ok(Some(Bytes { address: self.along_indices(base, &path, definition)?, offset }))
     }
 
-    fn cells(&mut self, bytes: &Bytes<'s>, size: i64, span: Span) -> Result<Option<Vec<Cell>>, Fault> {
+    pub fn cells(&mut self, bytes: &Bytes<'s>, size: i64, span: Span) -> Result<Option<Vec<Cell>>, Fault> {
         let cells = self.types.cells(bytes.address.element, bytes.offset, size, MAX_CELLS);
         let parts = cells.iter().flatten().map(|cell| 1 + cell.path.steps.len() / 4).sum();
         self.spend(parts, span)?;
@@ -110,14 +108,14 @@ impl<'m, 's> Lowering<'m, 's> {
     }
 
     /// The cells that a value of the type spans.
-    fn cells_of(&mut self, bytes: &Bytes<'s>, ty: TypeId, span: Span) -> Result<Vec<Cell>, Fault> {
+    pub fn cells_of(&mut self, bytes: &Bytes<'s>, ty: TypeId, span: Span) -> Result<Vec<Cell>, Fault> {
         // An `i24` takes up four bytes, but only three are written.
         let size = self.types.integer(ty).map_or(self.types[ty].size, |integer| i64::from(integer.bits.div_ceil(8)));
         let cells = self.cells(bytes, size, span)?;
         cells.ok_or_else(|| Fault::too_long(span.start, "this value", MAX_CELLS, "cells"))
     }
 
-    fn place(&self, bytes: &Bytes<'s>, cell: &Cell) -> Term<'s> {
+    pub fn place(&self, bytes: &Bytes<'s>, cell: &Cell) -> Term<'s> {
         self.along(bytes.address.clone(), &cell.path).place()
     }
 
@@ -135,7 +133,7 @@ impl<'m, 's> Lowering<'m, 's> {
         }
     }
 
-    fn read(&mut self, bytes: &Bytes<'s>, ty: TypeId, span: Span) -> Result<Term<'s>, Fault> {
+    pub fn read(&mut self, bytes: &Bytes<'s>, ty: TypeId, span: Span) -> Result<Term<'s>, Fault> {
         let cells = self.cells_of(bytes, ty, span)?;
         if let [cell] = &cells[..]
             && cell.offset == 0
@@ -192,110 +190,5 @@ impl<'m, 's> Lowering<'m, 's> {
         let address = self.address(pointer)?;
         let (path, _) = self.types.locate(address.element, 0, false);
         Ok((self.along(address, &path).place(), path.element))
-    }
-
-    /// The cells that exactly fill so many bytes at the pointer, if they are few enough to write out.
-    fn whole_cells(&mut self, to: &Operand<'s>, size: &Operand<'s>) -> Result<Option<(Bytes<'s>, Vec<Cell>)>, Fault> {
-        let Some(count) = size.small().filter(|count| (0..1 << 20).contains(count)) else { return Ok(None) };
-        if self.element_of(to).is_none() {
-            return Ok(None);
-        }
-        let bytes = self.bytes(to, count)?;
-        let cells = self.cells(&bytes, count, to.span)?;
-        let is_whole = |cell: &Cell| cell.offset >= 0 && cell.offset + self.types[cell.path.element].size <= count;
-        Ok(cells.filter(|cells| cells.iter().all(is_whole)).map(|cells| (bytes, cells)))
-    }
-
-    /// Writes out `memset(to, byte, size)`. False if that is not simple.
-    pub fn fill(&mut self, [to, byte, size]: &[Operand<'s>; 3], span: Span) -> Result<bool, Fault> {
-        let Some(byte) = byte.small().map(|byte| byte as u8) else { return Ok(false) };
-        let Some((bytes, cells)) = self.whole_cells(to, size)? else { return Ok(false) };
-        let pattern = Int::from(i64::from_le_bytes([byte; 8]));
-        let mut values = Vec::new();
-        for cell in &cells {
-            values.push(match self.types.integer(cell.path.element) {
-                _ if byte == 0 => self.zero(cell.path.element),
-                Some(integer) if integer.bits <= 64 => Expr::Number(integer.wrapped(&pattern)),
-                Some(_) | None => return Ok(false),
-            });
-        }
-        self.write_cells(&bytes, &cells, values, span);
-        Ok(true)
-    }
-
-    /// Writes out `memcpy(to, from, size)` or `memmove`. False if that is not simple.
-    pub fn copy(&mut self, [to, from, size]: &[Operand<'s>; 3], may_overlap: bool, span: Span) -> Result<bool, Fault> {
-        if self.element_of(from).is_none() {
-            return Ok(false);
-        }
-        let Some((bytes, cells)) = self.whole_cells(to, size)? else { return Ok(false) };
-        let size = size.small().unwrap_or(0);
-        let values = match self.constant_values(from, size, &cells)? {
-            Some(values) => values,
-            None => {
-                let from = self.bytes(from, size)?;
-                self.read_cells(&from, &cells, span)?
-            }
-        };
-        if may_overlap && cells.len() > 1 {
-            self.add(span, Action::AssignAll(cells.iter().map(|cell| self.place(&bytes, cell)).zip(values).collect()));
-        } else {
-            self.write_cells(&bytes, &cells, values, span);
-        }
-        Ok(true)
-    }
-
-    fn write_cells(&mut self, to: &Bytes<'s>, cells: &[Cell], values: Vec<Term<'s>>, span: Span) {
-        for (cell, value) in cells.iter().zip(values) {
-            self.assign(span, self.place(to, cell), value);
-        }
-    }
-
-    fn read_cells(&mut self, from: &Bytes<'s>, cells: &[Cell], span: Span) -> Result<Vec<Term<'s>>, Fault> {
-        let mut values = Vec::new();
-        for cell in cells {
-            let bytes = Bytes { address: from.address.clone(), offset: from.offset + cell.offset };
-            values.push(self.read(&bytes, cell.path.element, span)?);
-        }
-        Ok(values)
-    }
-
-    /// A value for each cell, if `from` is a constant global with just such cells. That is how clang gives a local array
-    /// or record its first values.
-    fn constant_values(
-        &mut self,
-        from: &Operand<'s>,
-        size: i64,
-        cells: &[Cell],
-    ) -> Result<Option<Vec<Term<'s>>>, Fault> {
-        let types = self.types;
-        let global = from.global().and_then(|name| self.globals.get(name).copied());
-        let Some(global) = global.filter(|global| global.is_constant && types[global.ty].size == size) else {
-            return Ok(None);
-        };
-        let is_alike = |cell: &Cell| {
-            let (path, rest) = types.locate(types[global.ty].element, cell.offset, false);
-            rest == 0 && path.element == cell.path.element
-        };
-        let Some(initial) = global.initial.as_ref().filter(|_| cells.iter().all(is_alike)) else { return Ok(None) };
-        let mut listed = FxHashMap::default();
-        initial.each_part(types, 0, &mut |offset, part| {
-            if !types.is_array(part.ty) && !types.is_record(part.ty) {
-                listed.insert(offset, self.value(part));
-            }
-        });
-        let values =
-            cells.iter().map(|cell| listed.remove(&cell.offset).unwrap_or_else(|| Ok(self.zero(cell.path.element))));
-        values.collect::<Result<_, _>>().map(Some)
-    }
-
-    /// Copies what `pointer` points to into the variable.
-    pub fn copy_in(&mut self, name: &'s str, ty: TypeId, pointer: Term<'s>, span: Span) -> Result<(), Fault> {
-        let to = Bytes { address: self.variable_address(name, ty, 1), offset: 0 };
-        let from = Bytes { address: Address::through(pointer, to.address.element), offset: 0 };
-        let cells = self.cells_of(&to, ty, span)?;
-        let values = self.read_cells(&from, &cells, span)?;
-        self.write_cells(&to, &cells, values, span);
-        Ok(())
     }
 }

@@ -1,10 +1,11 @@
 //! The text of LLVM's IR, read into the same tree as While.
 //!
 //! `lexer`, `parser`, `instructions` and `module` build the `tree`. `pointees` infers what each pointer points to.
-//! `lower` then makes the statements, with `variables`, `values`, `address`, `memory` and `calls`.
+//! `lower` then makes the statements, with `variables`, `values`, `address`, `memory`, `copies` and `calls`.
 
 mod address;
 mod calls;
+mod copies;
 mod instructions;
 mod layout;
 mod lexer;
