@@ -243,6 +243,19 @@ fn a_long_memset_or_memcpy_is_a_loop() {
 }
 
 #[test]
+fn the_padding_of_a_global_is_no_field() {
+    let top = "%S = type { i8, i16 }\n@s = global [1 x { i8, i8, i16 }] [{ i8, i8, i16 } { i8 1, i8 0, i16 2 }]";
+    let source = main_of(top, "%at = getelementptr %S, ptr @s, i64 0, i32 1\n%v = load i16, ptr %at");
+    let labels = show(&source, "labels").to_string();
+    assert!(labels.contains("s.f0[0] := 1") && labels.contains("s.f1[0] := 2") && !labels.contains(":= 0"), "{labels}");
+}
+
+#[test]
+fn a_variable_of_bril_does_not_hide_a_function() {
+    prints("@f(f: int): int { ret f; } @main { f: int = const 3; f: int = call @f f; print f; }", &["3"]);
+}
+
+#[test]
 fn memory_of_two_types_gets_a_warning() {
     let source = main_of("", "%x = alloca i32\nstore i32 258, ptr %x\n%low = load i8, ptr %x");
     Desk::new(&source).run("solve p -a cp").fails_with(0, "used as two types");

@@ -20,6 +20,10 @@ impl<'s> Builder<'s> {
         if call.through.is_some() {
             return true;
         }
+        // Bril's `@f` is never a variable.
+        if self.notes.dialect == Dialect::Bril {
+            return false;
+        }
         if !self.signatures.contains_key(name) {
             return self.is_declared(name)
                 || (self.survey.has_function_values() && self.survey.assigned.contains(name));

@@ -170,6 +170,29 @@ impl<'s> Types<'s> {
         self.add(Kind::Record { name: None, fields, is_packed: false })
     }
 
+    /// The named records of each size, but only the first few.
+    pub fn named_by_size(&self) -> FxHashMap<i64, Vec<TypeId>> {
+        let mut named: FxHashMap<i64, Vec<TypeId>> = FxHashMap::default();
+        for layout in &self.layouts {
+            if let Kind::Record { name: Some(_), .. } = layout.kind {
+                let same = named.entry(layout.size).or_default();
+                same.extend((same.len() < 16).then_some(layout.element));
+            }
+        }
+        named
+    }
+
+    /// Whether `padded` is the small record `plain`, with bytes in its gaps.
+    pub fn is_padded(&self, padded: TypeId, plain: TypeId) -> bool {
+        let list = |record: TypeId| {
+            let cells = self.cells(record, 0, self[record].size, 128)?;
+            Some(cells.iter().map(|cell| (cell.offset, cell.path.element)).collect::<Vec<_>>())
+        };
+        let (Some(mut all), Some(wanted)) = (list(padded), list(plain)) else { return false };
+        all.retain(|cell| cell.1 != BYTE || wanted.contains(cell));
+        all == wanted
+    }
+
     /// Empty unless it is a record.
     pub fn fields(&self, id: TypeId) -> &[TypeId] {
         if let Kind::Record { fields, .. } = &self[id].kind { fields } else { &[] }

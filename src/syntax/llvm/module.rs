@@ -71,7 +71,23 @@ impl<'s> Parser<'s, '_> {
                 closer: self.peek().span,
             });
         }
+        self.take_out_padding(&mut module.globals)?;
         Ok(module)
+    }
+
+    /// clang 20 gives a global of the type `{ i32, ptr }` the type `{ i32, [4 x i8], ptr }`, to zero its padding.
+    fn take_out_padding(&mut self, globals: &mut [Global<'s>]) -> Result<(), Fault> {
+        let named = self.types.named_by_size();
+        for global in globals {
+            let padded = self.types[global.ty].element;
+            let Kind::Record { name: None, .. } = self.types[padded].kind else { continue };
+            let mut candidates = named.get(&self.types[padded].size).into_iter().flatten();
+            if let Some(&plain) = candidates.find(|&&plain| self.types.is_padded(padded, plain)) {
+                let count = self.types[global.ty].count;
+                global.ty = if global.ty == padded { plain } else { self.add(Kind::Array(count, plain))? };
+            }
+        }
+        Ok(())
     }
 
     fn global(&mut self) -> Result<Global<'s>, Fault> {

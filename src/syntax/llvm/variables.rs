@@ -116,18 +116,16 @@ impl<'m, 's> Lowering<'m, 's> {
         let start = self.global_address(global);
         let mut outcome = Ok(());
         initial.each_part(types, 0, &mut |offset, part| {
-            // The variable is zeroed, which says it all for an array or a record of zeros.
-            if outcome.is_err()
-                || types.is_array(part.ty)
-                || types.is_record(part.ty)
-                || matches!(part.value, Value::Undefined)
-            {
+            // Padding has no cell. The variable is zeroed, which says it all for an array or a record of zeros.
+            let (path, rest) = types.locate(start.element, offset, false);
+            let is_cell = rest == 0 && path.element == part.ty && !types.is_record(part.ty);
+            if outcome.is_err() || !is_cell || matches!(part.value, Value::Undefined) {
                 return;
             }
             let span = if part.span == initial.span { global.span.to(part.span) } else { part.span };
             outcome = self.spend(1, span).and_then(|()| {
                 let value = self.value(part)?;
-                let place = self.along(start.clone(), &types.locate(start.element, offset, false).0).place();
+                let place = self.along(start.clone(), &path).place();
                 self.assign(span, place, value);
                 Ok(())
             });
