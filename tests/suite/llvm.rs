@@ -221,9 +221,18 @@ fn signs_are_read_as_the_instruction_says() {
 
 #[test]
 fn a_check_of_a_range_takes_negative_numbers_as_large() {
-    let body = "%x = sub nsw i32 1, 3\n%in = icmp ult i32 %x, 7\n%out = icmp ugt i32 %x, 6
-        %a = zext i1 %in to i32\n%b = zext i1 %out to i32\nprint %a\nprint %b";
-    prints(&main_of("", body), &["0", "1"]);
+    let mut body = String::new();
+    let mut wanted = Vec::new();
+    for x in [-9_i32, -2, 0, 3, 9] {
+        for limit in [-2_i32, 3] {
+            let order = x.cast_unsigned().cmp(&limit.cast_unsigned());
+            for (predicate, holds) in [("ult", order.is_lt()), ("ule", order.is_le()), ("ugt", order.is_gt())] {
+                body += &format!("%c = icmp {predicate} i32 {x}, {limit}\n%n = zext i1 %c to i32\nprint %n\n");
+                wanted.push(if holds { "1" } else { "0" });
+            }
+        }
+    }
+    prints(&main_of("", &body), &wanted);
 }
 
 #[test]

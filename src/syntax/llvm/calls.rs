@@ -9,6 +9,7 @@ use crate::syntax::ast::{Action, Call, Leaf, Span, Term, negate};
 use crate::syntax::expr::{Compare, Expr, Fill};
 use crate::syntax::library::{self, Known, RAND_MAX};
 use crate::syntax::sugar;
+use crate::syntax::types::Integer;
 
 /// glibc's headers rename `scanf`.
 fn plain_name(name: &str) -> &str {
@@ -146,7 +147,11 @@ impl<'m, 's> Lowering<'m, 's> {
         let between = |low: Term<'s>, high: Term<'s>| Expr::Rand(Box::new(low), Box::new(high));
         let value = match known {
             Known::Any => Expr::Any,
-            Known::Within(ty) => between(Expr::Number(ty.range().0), Expr::Number(ty.range().1)),
+            Known::Within(ty) => {
+                // A narrower value is widened before it is used. These are compared with constants that have a sign.
+                let (low, high) = Integer { is_signed: ty.is_signed || ty.bits >= 32, ..ty }.range();
+                between(Expr::Number(low), Expr::Number(high))
+            }
             Known::Natural => between(number(0), number(RAND_MAX)),
             Known::Malloc => Expr::Alloc(Fill::Any, self.values(arguments)?.into()),
             Known::Calloc => Expr::Alloc(Fill::Zero, self.values(arguments)?.into()),
@@ -184,12 +189,12 @@ impl<'m, 's> Lowering<'m, 's> {
     fn intrinsic(&mut self, call: &Instruction<'s>, intrinsic: &'s str) -> Result<(), Fault> {
         let arguments = &call.operands[1..];
         let name = intrinsic.split('.').next().unwrap_or(intrinsic);
+        if let ("memcpy" | "memmove" | "memset", Some(three)) = (name, arguments.first_chunk()) {
+            return self.write_memory(call, name, three);
+        }
         let is_integer = self.types.integer(call.ty).is_some();
         let select = |parts: [Term<'s>; 3]| Expr::Opaque("select".into(), parts.into());
         let value = match (name, arguments) {
-            ("memcpy" | "memmove" | "memset", _) if let Some(three) = arguments.first_chunk() => {
-                return self.write_memory(call, name, three);
-            }
             ("assume", _) => return self.known(call, name, Known::Assume),
             ("trap" | "ubsantrap", _) => return self.known(call, name, Known::Exit),
             ("va_start", _) => return Err(Fault::unsupported(call.span.start, "variable lists of arguments")),

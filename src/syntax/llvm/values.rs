@@ -160,12 +160,11 @@ impl<'m, 's> Lowering<'m, 's> {
         let right = self.value(b)?;
         Ok(match self.types.integer(a.ty) {
             // clang turns `2 <= x && x < 9` into `x - 2 <u 7`, which counts on a negative number being large.
-            Some(_) if predicate.starts_with('u') && b.small().is_some_and(|limit| limit >= 0) => {
-                let within = Box::new(compare(op, left.clone(), right));
-                match op {
-                    Compare::Lt | Compare::Le => Expr::And(Box::new(compare(Compare::Ge, left, number(0))), within),
-                    _ => Expr::Or(Box::new(compare(Compare::Lt, left, number(0))), within),
-                }
+            Some(_) if predicate.starts_with('u') && b.small().is_some() => {
+                let is_less = matches!(op, Compare::Lt | Compare::Le);
+                let sign = Box::new(compare(if is_less { Compare::Ge } else { Compare::Lt }, left.clone(), number(0)));
+                let order = Box::new(compare(op, left, right));
+                if is_less == (b.small() >= Some(0)) { Expr::And(sign, order) } else { Expr::Or(sign, order) }
             }
             Some(ty) if predicate.starts_with('u') => compare(op, unsigned(left, ty), unsigned(right, ty)),
             Some(ty) if predicate.starts_with('s') => compare(op, signed(left, ty), signed(right, ty)),
