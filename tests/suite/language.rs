@@ -73,7 +73,7 @@ fn each_other_spelling_means_its_core_form() {
         ),
         ("for i := 1 to n do s := s + i od", "i := 1; while i <= n do (s := s + i; i := i + 1)"),
         ("for i := 9 downto 0 by 3 do skip", "i := 9; while i >= 0 do (skip; i := i - 3)"),
-        ("int main(void) { int x = 1; return x; }", "x := 1; print x"),
+        ("int main(void) { int x = 1; return x; }", "x := 1; return x"),
         ("main(n) { var f; f = input; output f; return 0; }", "f := ?; print f; print 0"),
         (
             "output := 1; done := output; input := done; print input",

@@ -2,6 +2,7 @@
 
 mod answers;
 mod architecture;
+mod c;
 mod cases;
 mod cc;
 mod cli;

@@ -2,14 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
+use super::extras::QUALIFIERS;
 use super::lexer::{Kind, Lexer, Token};
 use super::preprocess::DIRECTIVES;
-use super::words::{BASIC, QUALIFIERS};
+use super::words::{BASIC, STARTERS};
 use crate::syntax::ast::definition_digits;
 
-/// On a sheet these start a statement or a declaration, and need no bracket after them.
-pub const STARTERS: &str = "print write output read input var val assume call error proc procedure fun def function \
-    func fn program repeat until choose ifz ifnz ifn ifnot ifFalse ifTrue go br branch jump ret record let";
 /// On a sheet each of these is a whole statement.
 const STATEMENTS: &str = "skip stop halt fail print_all abort ret";
 /// A sheet's keywords, wherever they stand.

@@ -46,7 +46,8 @@ impl Token<'_> {
 }
 
 pub fn is_among(word: &str, list: &str) -> bool {
-    list.as_bytes().split(|&byte| byte == b' ').any(|known| known == word.as_bytes())
+    // Few words occur in the list at all, and the library's search finds that out quickly.
+    list.contains(word) && list.split(' ').any(|known| known == word)
 }
 
 /// Longer marks come before their prefixes.

@@ -17,8 +17,15 @@ pub fn is_float(text: &str) -> bool {
 pub fn integer<'s>(text: &str, is_java: bool) -> Option<(Int, Ty<'s>)> {
     if text.ends_with('\'') {
         let is_wide = is_java || !text.starts_with('\'');
-        let [code] = codes(text, is_wide)?[..] else { return None };
-        let value = if is_wide { i64::from(code) } else { i64::from(code as u8 as i8) };
+        let value = match codes(text, is_wide)?[..] {
+            [code] if is_wide => i64::from(code),
+            [code] => i64::from(code as i8),
+            // As GCC reads `'ab'`.
+            ref all @ [_, ..] if all.len() <= 4 && text.is_ascii() && !is_wide => {
+                i64::from(all.iter().fold(0, |value, code| value << 8 | (code & 0xff)) as i32)
+            }
+            _ => return None,
+        };
         return Some((Int::from(value), Ty::INT));
     }
     let text = text.to_ascii_lowercase().replace('_', "");

@@ -1,8 +1,9 @@
 //! C, and Java's methods, read into the same tree as While.
 //!
-//! `form` tells such a text from a sheet. The `lexer` and `preprocess` make tokens, `words` finds the names of types,
-//! and the grammar builds C's own `tree`. `lower` gives each expression its type, and says it in the common tree.
+//! `form` tells such a text from a sheet. The `lexer` and `preprocess` make tokens, `extras` drops some, `words` finds
+//! the names of types, and the grammar builds C's own `tree`. `lower` types it, and says it in the common tree.
 
+mod extras;
 mod form;
 mod lexer;
 mod literals;
@@ -82,7 +83,7 @@ fn locate(fault: Fault, text: &str) -> Error {
 fn wanted(expected: &[String]) -> String {
     let has = |terminal: &str| expected.iter().any(|name| name.trim_matches('"') == terminal);
     if has("if") {
-        return "a statement".to_string();
+        return if has("}") { "a statement or `}`" } else { "a statement" }.to_string();
     } else if has("number") {
         return "an expression".to_string();
     }

@@ -6,7 +6,7 @@ use super::lexer::is_among;
 use crate::base::int::Int;
 use crate::syntax::types::{Integer, Type};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ty<'s> {
     /// That of an undeclared name. It serves as an `int` and as a pointer.
     Unknown,
@@ -24,7 +24,7 @@ pub enum Ty<'s> {
     Other(&'s str),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Length<'s> {
     Known(Int),
     /// The variable that keeps the value which the length had at the declaration.
@@ -32,7 +32,7 @@ pub enum Length<'s> {
     Unknown,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Signature<'s> {
     pub parameters: Vec<Ty<'s>>,
     pub is_variadic: bool,
@@ -51,8 +51,6 @@ pub struct Record<'s> {
     /// How deep records and arrays are nested in it.
     pub depth: usize,
 }
-
-const UNSIGNED: Integer = Integer { bits: 32, is_signed: false };
 
 impl<'s> Ty<'s> {
     pub const INT: Self = Self::Integer(Integer::INT);
@@ -82,7 +80,7 @@ impl<'s> Ty<'s> {
     /// The type in which arithmetic on it is done.
     pub fn promoted(&self) -> Integer {
         match self {
-            Self::Integer(integer) if integer.bits >= UNSIGNED.bits => *integer,
+            Self::Integer(integer) if integer.bits >= Integer::INT.bits => *integer,
             _ => Integer::INT,
         }
     }

@@ -1,10 +1,10 @@
-//! The preprocessor's tokens → the grammar's. It drops what has no meaning here, and tells the names of types from
-//! other names, which no grammar of C can do alone.
+//! The preprocessor's tokens → the grammar's. It tells the names of types from other names, which no grammar of C
+//! can do alone.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Outcome;
-use super::form::STARTERS;
+use super::extras::{at, essential, past_parentheses};
 use super::lexer::{Kind, Token, is_among};
 use super::types::well_known;
 use crate::base::int::MAX_DIGITS;
@@ -14,13 +14,13 @@ use crate::syntax::ast::Span;
 use crate::syntax::lexer::MAX_NAME;
 
 pub const BASIC: &str = "int void char short long unsigned signed float double _Bool __int128 __signed__";
-pub const QUALIFIERS: &str = "volatile restrict register inline _Noreturn __extension__ __inline __inline__ \
-    __restrict __restrict__ __volatile__ __const";
+/// On a sheet these start a statement or a declaration, and need no bracket after them.
+pub const STARTERS: &str = "print write output read input var val assume call error proc procedure fun def function \
+    func fn program repeat until choose ifz ifnz ifn ifnot ifFalse ifTrue go br branch jump ret record let";
 const STORAGE: &str = "typedef static extern const auto";
 const KEYWORDS: &str = "if else while for do return break continue goto switch case default sizeof struct union enum";
-/// Each is dropped with the brackets after it.
-const ATTRIBUTES: &str = "__attribute__ __attribute __declspec _Alignas _Static_assert static_assert _Pragma";
-const JAVA_MODIFIERS: &str = "public private protected abstract strictfp transient";
+/// How far the `{` of a function is looked for, in tokens.
+const MAX_HEAD: usize = 4_000;
 
 pub fn is_keyword(word: &str) -> bool {
     [BASIC, KEYWORDS, STORAGE, "class public private assert bool boolean"].iter().any(|list| is_among(word, list))
@@ -69,86 +69,14 @@ pub struct Usage<'s> {
     pub made: FxHashSet<&'s str>,
 }
 
-fn at<'s>(tokens: &[Token<'s>], index: usize) -> Token<'s> {
-    tokens.get(index).copied().unwrap_or_default()
+/// Whether parameters and a body follow the name at `index`.
+fn has_body(tokens: &[Token<'_>], index: usize) -> bool {
+    let near = &tokens[..tokens.len().min(index + MAX_HEAD)];
+    at(near, index + 1).text == "(" && at(near, past_parentheses(near, index + 1)).text == "{"
 }
 
-/// The index after the `)` that closes the `(` at `open`.
-fn past_parentheses(tokens: &[Token<'_>], open: usize) -> usize {
-    let mut depth = 0;
-    for (index, token) in tokens.iter().enumerate().skip(open) {
-        depth += i32::from(token.text == "(") - i32::from(token.text == ")");
-        if depth <= 0 {
-            return index + 1;
-        }
-    }
-    tokens.len()
-}
-
-/// What the token starts, if that cannot be modelled.
-fn unsupported(token: Token<'_>, next: Token<'_>, is_java: bool) -> Option<&'static str> {
-    let is_class = |token: Token<'_>| token.text.starts_with(char::is_uppercase);
-    Some(match token.text {
-        "va_arg" | "__builtin_va_arg" => "functions that read a variable number of arguments",
-        "offsetof" | "__builtin_offsetof" => "the offsets of fields",
-        "_Generic" => "`_Generic` selections",
-        "_Complex" => "complex numbers",
-        "_Thread_local" | "__thread" | "_Atomic" => "threads",
-        _ if !is_java => return None,
-        "synchronized" | "Thread" => "threads",
-        "extends" | "implements" | "interface" | "super" | "instanceof" => "inheritance and interfaces",
-        "try" | "throw" => "exceptions",
-        "->" => "lambdas and `case … ->`",
-        _ if is_class(token) && token.text.contains(char::is_lowercase) && next.text == "<" => "generics",
-        _ => return None,
-    })
-}
-
-/// Without attributes, qualifiers, and Java's imports, annotations, modifiers and `throws`.
-fn essential<'s>(tokens: &[Token<'s>], is_java: bool) -> Outcome<Vec<Token<'s>>> {
-    let mut kept: Vec<Token<'s>> = Vec::with_capacity(tokens.len());
-    let mut index = 0;
-    while let Some(&token) = tokens.get(index) {
-        index += 1;
-        let next = at(tokens, index);
-        let last = kept.last().map_or("", |last| last.text);
-        let up_to =
-            |marks: &str| (index..tokens.len()).find(|&end| tokens[end].is_among(marks)).unwrap_or(tokens.len());
-        if let Some(construct) = unsupported(token, next, is_java) {
-            return Err(Fault::unsupported(token.span.start, construct));
-        } else if token.kind == Kind::Mark {
-            if is_java && token.text == "@" {
-                index = if at(tokens, index + 1).text == "(" { past_parentheses(tokens, index + 1) } else { index + 1 };
-            } else if token.text != "," || next.text != "}" {
-                kept.push(token);
-            }
-        } else if token.is_among(ATTRIBUTES) && next.text == "(" {
-            let end = past_parentheses(tokens, index);
-            let runs_code = |word: &&Token<'s>| is_among(word.text.trim_matches('_'), "cleanup constructor destructor");
-            if let Some(word) = tokens[index..end].iter().find(runs_code) {
-                return Err(Fault::unsupported(word.span.start, "attributes that run code"));
-            }
-            index = end;
-        } else if token.is_among("asm __asm __asm__") && (next.text == "(" || next.is_among(QUALIFIERS)) {
-            // After a declarator it only names a symbol.
-            if next.text != "(" || is_among(last, "; { } else") || at(tokens, index + 2).text == ":" {
-                return Err(Fault::unsupported(token.span.start, "`asm` statements"));
-            }
-            index = past_parentheses(tokens, index);
-        } else if is_java && token.is_among("import package") {
-            index = up_to(";");
-        } else if is_java && token.text == "throws" {
-            index = up_to("{ ;");
-        } else if is_java && token.text == "final" {
-            kept.push(Token { text: "const", ..token });
-        } else {
-            let qualifies_pointer = token.is_among("const static") && is_among(last, "* [");
-            if !(token.is_among(QUALIFIERS) || qualifies_pointer || (is_java && token.is_among(JAVA_MODIFIERS))) {
-                kept.push(token);
-            }
-        }
-    }
-    Ok(kept)
+pub fn nested_function(at: usize) -> Fault {
+    Fault::new(at, "a function must be declared at the top level").hint("is a `}` missing above?")
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -225,6 +153,11 @@ impl<'s> Classifier<'s> {
             }
             Kind::Number if text.len() > MAX_DIGITS => {
                 return Err(Fault::too_long(span.start, "this number", MAX_DIGITS, "digits"));
+            }
+            Kind::Word if self.has_type && self.braces.last() == Some(&Brace::Other) && has_body(tokens, index) => {
+                let specifiers =
+                    self.out.iter().rev().take_while(|(tok, _)| matches!(tok, Tok::Type(_) | Tok::Storage(_)));
+                return Err(nested_function(specifiers.last().map_or(span.start, |(_, first)| first.start)));
             }
             Kind::Word => self.word(tokens, index),
             Kind::Number | Kind::Character => Tok::Literal(text),
@@ -383,9 +316,7 @@ impl<'s> Classifier<'s> {
         }
         let is_parameter = index < self.head_end && matches!(last, Tok::Mark('(' | ',')) && next.is_among(", )");
         let may_be_function = self.starts_statement() && self.brackets == 0 && self.is_outside_functions();
-        if is_parameter
-            || (may_be_function && next.text == "(" && at(tokens, past_parentheses(tokens, index + 1)).text == "{")
-        {
+        if is_parameter || (may_be_function && has_body(tokens, index)) {
             self.out.push((Tok::Type(""), Span::at(span.start)));
         }
     }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::expressions::Operand;
+use super::places::Object;
 use super::{Body, Lowering, Symbol, Value, block};
 use crate::base::text::{count, elide, quoted};
 use crate::syntax::Fault;
@@ -10,8 +11,6 @@ use crate::syntax::ast::{Action, Call, Leaf, Span, Term, variable};
 use crate::syntax::c::Outcome;
 use crate::syntax::c::tree::{Form, Node};
 use crate::syntax::c::types::{Signature, Ty};
-
-use super::places::Object;
 
 /// What is called.
 pub struct Callee<'s> {

@@ -130,7 +130,7 @@ impl<'s> Lowering<'s> {
         out: &mut Body<'s>,
     ) -> Outcome<bool> {
         // With a prototype, these are the system's functions of the same names.
-        let is_course = self.symbol(name).is_none() && !(name == "write" && self.text.contains("unistd.h"));
+        let is_course = self.symbol(name).is_none() && !(name == "write" && self.has_system_calls);
         let action = match (known, name, arguments) {
             (Some(Known::Assert), _, [condition, ..]) => Action::Assert(self.test(condition)?.condition),
             (Some(Known::Assume), _, [condition, ..]) => Action::Assume(self.test(condition)?.condition),

@@ -26,6 +26,7 @@ use super::words::Usage;
 use crate::base::int::Int;
 use crate::base::text::grouped;
 use crate::syntax::ast::{Action, Leaf, Mark, Span, Stmt, Term, Test};
+use crate::syntax::expr::Arith;
 use crate::syntax::types::{Declared, VariableKind};
 use crate::syntax::{Fault, MAX_WARNINGS, Names};
 
@@ -123,6 +124,8 @@ struct Lowering<'s> {
     in_allocation: bool,
     /// Whether an attribute or a pragma may change the sizes of records.
     is_packed: bool,
+    /// Whether it includes the header that declares the system's `write`.
+    has_system_calls: bool,
     cells: usize,
     pointers: Vec<usize>,
     warnings: Vec<Fault>,
@@ -131,6 +134,7 @@ struct Lowering<'s> {
 pub fn program<'s>(text: &'s str, names: &'s Names, all: &[Statement<'s>], usage: Usage<'s>) -> Outcome<Lowered<'s>> {
     let mut lowering = Lowering::new(text, names, usage);
     lowering.is_packed = ["packed", "aligned", "pack(", "_Alignas"].iter().any(|word| text.contains(word));
+    lowering.has_system_calls = text.contains("unistd.h");
     let body = lowering.file(all)?;
     let Lowering { mut pointers, mut warnings, .. } = lowering;
     pointers.sort_unstable();
@@ -155,6 +159,10 @@ fn block<'s>(span: Span, action: Action<'s>) -> Stmt<'s> {
 
 fn test(span: Span, condition: Term<'_>) -> Test<'_> {
     Test { mark: Mark::over(span), condition }
+}
+
+fn arith<'s>(op: Arith, left: Term<'s>, right: Term<'s>) -> Term<'s> {
+    Term::Arith(op, Box::new(left), Box::new(right))
 }
 
 fn opaque<'s>(name: &str, operands: impl Into<Box<[Term<'s>]>>) -> Term<'s> {
@@ -182,6 +190,7 @@ impl<'s> Lowering<'s> {
             numbers: FxHashMap::default(),
             in_allocation: false,
             is_packed: false,
+            has_system_calls: false,
             cells: 0,
             pointers: Vec::new(),
             warnings: Vec::new(),

@@ -2,7 +2,7 @@
 
 use super::conversions::{bounded, truth};
 use super::places::{scaled, stride};
-use super::{Value, opaque};
+use super::{Value, arith, opaque};
 use crate::base::int::Int;
 use crate::syntax::ast::{Term, negate};
 use crate::syntax::c::types::Ty;
@@ -31,10 +31,6 @@ const OPERATIONS: [(Arith, &str); 10] = [
     (Arith::ShiftLeft, "shl"),
     (Arith::ShiftRight, "shr"),
 ];
-
-pub fn arith<'s>(op: Arith, left: Term<'s>, right: Term<'s>) -> Term<'s> {
-    Term::Arith(op, Box::new(left), Box::new(right))
-}
 
 /// `true` as an operand is 1.
 fn numeric(value: Value<'_>) -> Value<'_> {

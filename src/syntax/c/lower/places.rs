@@ -3,8 +3,7 @@
 //! Arrays of arrays are flat, so `A[i][j]` is `A[i * m + j]`, and a pointer to a row moves by m for each step.
 //! An array of records is an array for each field, so `A[i].f` is `A.f[i]`.
 
-use super::operators::arith;
-use super::{Body, Lowering, Value, block};
+use super::{Body, Lowering, Value, arith, block};
 use crate::base::int::Int;
 use crate::base::text::quoted;
 use crate::syntax::Fault;

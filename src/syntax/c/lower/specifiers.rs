@@ -16,6 +16,8 @@ use crate::syntax::c::types::{Length, Record, Signature, Ty, layout_of, well_kno
 use crate::syntax::c::words::BASIC;
 use crate::syntax::types::Declared;
 
+const MAX_FIELDS: usize = 1_000;
+
 /// The type that words such as `unsigned long` make.
 fn basic<'s>(words: &[&str], is_java: bool) -> Ty<'s> {
     let has = |word: &str| words.contains(&word);
@@ -142,6 +144,9 @@ impl<'s> Lowering<'s> {
                 fields
                     .extend(inner.iter().map(|(name, ty)| (*name, if *is_union { base.clone() } else { ty.clone() })));
                 has_layout = false;
+            }
+            if fields.len() + items.len() > MAX_FIELDS {
+                return Err(Fault::too_long(at, "this record", MAX_FIELDS, "fields"));
             }
             for item in items {
                 has_layout &= item.width.is_none();

@@ -6,6 +6,7 @@ use crate::syntax::ast::{Action, Case, Mark, Span, Stmt, Target, Term, Test};
 use crate::syntax::c::Outcome;
 use crate::syntax::c::tree::{Form, Head, Label, Node, Sort, Statement};
 use crate::syntax::c::types::Ty;
+use crate::syntax::c::words::nested_function;
 
 impl<'s> Lowering<'s> {
     pub(super) fn statement(&mut self, statement: &Statement<'s>, out: &mut Body<'s>) -> Outcome {
@@ -53,10 +54,7 @@ impl<'s> Lowering<'s> {
                 self.current.has_goto = true;
                 Action::Goto(vec![Target { name, span, is_place: name != "exit" }])
             }
-            Sort::Function(_) | Sort::Class(..) => {
-                let fault = Fault::new(span.start, "a function must be declared at the top level");
-                return Err(fault.hint("is a `}` missing above?"));
-            }
+            Sort::Function(_) | Sort::Class(..) => return Err(nested_function(span.start)),
             _ => return Ok(()),
         };
         out.push(block(span, action));
