@@ -140,6 +140,16 @@ fn check_arithmetic<N: Numeric + Debug>(values: &[N], exact: impl Fn(&N, &N) -> 
             assert!(found == truth || !exact(a, b) || (op == Arith::Rem && xs.len() * ys.len() > 1), "{a} {op:?} {b}");
             assert!(within(&found, &larger.arith(op, b)) && within(&found, &a.arith(op, &larger)), "{a} {op:?} {b}");
         }
+        for op in [Arith::BitAnd, Arith::BitOr, Arith::BitXor, Arith::ShiftLeft, Arith::ShiftRight, Arith::Power] {
+            let found = a.arith(op, b);
+            let is_small = |(_, y): &(&Int, &Int)| **y < Int::from(64);
+            let truth = cover(pairs().filter(is_small).filter_map(|(x, y)| op.apply(x, y)));
+            assert!(within(&truth, &found), "{a} {op:?} {b}");
+            // An oversized power is rounded, which is not monotone.
+            let is_rounded = matches!(op, Arith::ShiftLeft | Arith::Power) && !pairs().all(|pair| is_small(&pair));
+            let is_monotone = within(&found, &larger.arith(op, b)) && within(&found, &a.arith(op, &larger));
+            assert!(is_monotone || is_rounded, "{a} {op:?} {b}");
+        }
         for op in [Compare::Lt, Compare::Le, Compare::Gt, Compare::Ge, Compare::Eq, Compare::Ne] {
             let truth = cover(pairs().filter(|(x, y)| op.holds(x.cmp(y))).map(|(x, _)| x.clone()));
             let found = a.satisfying(op, b);

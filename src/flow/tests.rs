@@ -234,3 +234,23 @@ fn the_verifier_names_the_broken_rule() {
     Rc::make_mut(&mut call).arguments.clear();
     assert!(fault(6, Op::Call(call)).contains("the arguments do not fit"));
 }
+
+#[test]
+fn the_operands_of_phis_follow_their_edges() {
+    let program = parse(
+        "1: i := 0\n2: skip\n3: a := φ(2: 1, 6: b); b := φ(2: 2, 6: a)\n5: if i = 3 goto 7\n6: i := i + 1; goto 3\n7: print a, b",
+    );
+    let [before, head, test, back] = [2, 3, 5, 6].map(|label| labelled(&program.body, label));
+    let swapped = output(&parse("print 2, 1"));
+    assert_eq!(output(&assert_reads_back(&program, true)), swapped);
+
+    let mut editor = program.body.edit();
+    let between = editor.insert_on_edge(back, Target::Statement(head), Block::Skip);
+    editor.remove(before);
+    editor.verify().unwrap();
+    assert_eq!(output(&numbered(&program, &editor.snapshot())), swapped);
+    editor.remove(between);
+    editor.decide(test, true);
+    editor.remove_unreachable();
+    assert_eq!(output(&numbered(&program, &editor.finish().unwrap())), output(&parse("print 1, 2")));
+}

@@ -49,7 +49,7 @@ pub enum Leaf<'s> {
     /// `e.f`, where only inference can tell whether e is a record or points to one. `records` takes it out.
     Member(Box<Term<'s>>, &'s str),
     /// `{f: 1, g: 2}`. `records` takes it out.
-    Record(Vec<(&'s str, Term<'s>)>, Span),
+    Record(Vec<(&'s str, Term<'s>)>),
 }
 
 /// `i++`, or with `is_prefix`, `++i`.
@@ -75,7 +75,7 @@ impl<'s> Leaf<'s> {
             Self::Bump(bump) => vec![&bump.place],
             Self::After(_, value) | Self::Member(value, _) => vec![value],
             Self::Bounded(bounded) => vec![&bounded.value],
-            Self::Record(fields, _) => fields.iter().map(|(_, value)| value).collect(),
+            Self::Record(fields) => fields.iter().map(|(_, value)| value).collect(),
         }
     }
 }
@@ -92,7 +92,7 @@ impl Display for Leaf<'_> {
             Self::After(_, value) => write!(out, "(…, {value})"),
             Self::Bounded(bounded) => bounded.value.fmt(out),
             Self::Member(record, field) => write!(out, "({record}).{field}"),
-            Self::Record(fields, _) => {
+            Self::Record(fields) => {
                 write!(out, "{{{}}}", join(fields.iter().map(|(name, value)| format!("{name}: {value}")), ", "))
             }
         }

@@ -42,7 +42,7 @@ pub fn call_through<'s>(
 }
 
 /// `{f: 1, g: 2}`, with where each field starts.
-pub fn record<'s>(fields: Vec<(usize, &'s str, Term<'s>)>, span: Span) -> Result<Term<'s>, Fault> {
+pub fn record<'s>(fields: Vec<(usize, &'s str, Term<'s>)>) -> Result<Term<'s>, Fault> {
     let mut seen = FxHashSet::default();
     for &(at, name, _) in &fields {
         if name.contains('.') {
@@ -51,7 +51,7 @@ pub fn record<'s>(fields: Vec<(usize, &'s str, Term<'s>)>, span: Span) -> Result
             return Err(Fault::new(at, format!("the field {} is given twice", quoted(name))));
         }
     }
-    Ok(Expr::Var(Leaf::Record(fields.into_iter().map(|(_, name, value)| (name, value)).collect(), span)))
+    Ok(Expr::Var(Leaf::Record(fields.into_iter().map(|(_, name, value)| (name, value)).collect())))
 }
 
 /// `φ(B1: a, B2: b)`, with where each operand starts.

@@ -40,6 +40,7 @@ mod products;
 mod pty;
 mod published;
 mod quiz;
+mod records;
 mod relations;
 mod released;
 mod results;

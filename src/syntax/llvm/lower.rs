@@ -5,7 +5,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::layout::{TypeId, Types};
 use super::pointees::Pointees;
 use super::tree::{Block, Function, Global, Instruction, Module, Op, Value};
-use super::variables::fixed_size;
 use crate::base::text::{grouped, quoted};
 use crate::syntax::ast::{Action, Leaf, Mark, Mode, Parameter, Proc, Span, Stmt, Target, Term, Test, variable};
 use crate::syntax::expr::{Compare, Expr};
@@ -231,7 +230,7 @@ impl<'m, 's> Lowering<'m, 's> {
     fn instruction(&mut self, instruction: &'m Instruction<'s>) -> Result<(), Fault> {
         let Instruction { operands, labels, span, .. } = instruction;
         match instruction.op {
-            Op::Alloca(_) if fixed_size(instruction).is_some() => {}
+            Op::Alloca(_) if instruction.fixed_size().is_some() => {}
             Op::Store => self.store(instruction)?,
             Op::Phi => self.phi(instruction)?,
             Op::Call => self.call(instruction)?,

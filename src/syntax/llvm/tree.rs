@@ -179,6 +179,13 @@ impl Instruction<'_> {
         matches!(self.op, Op::Jump | Op::Branch | Op::Switch | Op::Return | Op::Unreachable)
     }
 
+    /// The type and the count of an `alloca` whose size is fixed.
+    pub fn fixed_size(&self) -> Option<(TypeId, i64)> {
+        let Op::Alloca(ty) = self.op else { return None };
+        let count = self.operands.first().map_or(Some(1), |count| count.small())?;
+        (count > 0).then_some((ty, count))
+    }
+
     /// `None` if it is no `getelementptr`, or if its indices do not fit its type.
     pub fn walk(&self, types: &Types<'_>) -> Option<Walk> {
         let Op::Element(mut ty) = self.op else { return None };

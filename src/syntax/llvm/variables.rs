@@ -7,19 +7,12 @@ use rustc_hash::FxHashSet;
 use super::layout::{POINTER, TypeId};
 use super::lower::{Local, Lowering};
 use super::pointees::Key;
-use super::tree::{Function, Global, Instruction, Op, Value};
+use super::tree::{Function, Global, Instruction, Value};
 use crate::base::int::Int;
 use crate::base::text::quoted;
 use crate::syntax::Fault;
 use crate::syntax::ast::{Span, Stmt};
 use crate::syntax::types::{Declared, Type, VariableKind};
-
-/// The type and the count of an `alloca` whose size is fixed.
-pub fn fixed_size(instruction: &Instruction<'_>) -> Option<(TypeId, i64)> {
-    let Op::Alloca(ty) = instruction.op else { return None };
-    let count = instruction.operands.first().map_or(Some(1), |count| count.small())?;
-    (count > 0).then_some((ty, count))
-}
 
 impl<'m, 's> Lowering<'m, 's> {
     /// Declares a variable that is kept in memory, with its fields. `outer` is the length of the arrays round it.
@@ -162,7 +155,7 @@ impl<'m, 's> Lowering<'m, 's> {
         let mut registers = Vec::new();
         for instruction in function.instructions() {
             let Some(name) = instruction.target else { continue };
-            let size = fixed_size(instruction);
+            let size = instruction.fixed_size();
             self.define(name, size, Some(instruction), &mentioned, instruction.span)?;
             match size {
                 Some((ty, count)) => stored.push((name, ty, count, instruction.span)),

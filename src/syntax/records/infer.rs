@@ -170,13 +170,18 @@ impl<'s> Inferred<'s> {
                 for (place, value) in pairs {
                     let place = self.term(place);
                     let value = self.term(value);
-                    self.shapes.unify(place, value);
+                    self.give(place, value);
                 }
                 return;
             }
             _ => return action.terms().into_iter().for_each(|term| self.visit(term)),
         };
+        self.give(place, value);
+    }
+
+    fn give(&mut self, place: ShapeId, value: ShapeId) {
         self.shapes.unify(place, value);
+        self.shapes.get_mut(place).is_given = true;
     }
 
     fn visit(&mut self, term: &Term<'s>) {
@@ -272,7 +277,7 @@ impl<'s> Inferred<'s> {
         let pointee = match term {
             Term::Var(Leaf::Call(call)) => return self.call(call),
             Term::Var(Leaf::Bump(bump)) => return self.term(&bump.place),
-            Term::Var(Leaf::Record(fields, _)) => {
+            Term::Var(Leaf::Record(fields)) => {
                 let record = self.shapes.fresh();
                 self.shapes.get_mut(record).is_record = true;
                 for (name, value) in fields {
@@ -315,7 +320,8 @@ impl<'s> Inferred<'s> {
         self.shapes.get(base).is_record || self.shapes.get(base).pointee.is_some()
     }
 
-    /// Takes up the constraints that can be decided. Where none can, the first one's value is taken for a pointer.
+    /// Takes up the constraints that can be decided. Where none can, the first one's value is taken for a pointer if
+    /// something gives it, and else for a record.
     fn settle(&mut self) {
         let mut forced = 0;
         while !self.waiting.is_empty() {
@@ -338,7 +344,12 @@ impl<'s> Inferred<'s> {
     fn apply(&mut self, constraint: Waiting<'s>) {
         match constraint {
             Waiting::Member { base, name, result } => {
-                let record = if self.shapes.get(base).is_record { base } else { self.shapes.pointee(base) };
+                let shape = self.shapes.get(base);
+                let is_record = shape.is_record || !(shape.is_given || shape.pointee.is_some());
+                let record = if is_record { base } else { self.shapes.pointee(base) };
+                if self.shapes.get(record).is_given {
+                    self.shapes.get_mut(result).is_given = true;
+                }
                 if !self.shapes.get(record).is_closed || self.shapes.known_field(record, name).is_some() {
                     let field = self.shapes.field(record, name);
                     self.shapes.unify(field, result);

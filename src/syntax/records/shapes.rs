@@ -15,6 +15,8 @@ pub struct Shape<'s> {
     /// Whether its fields are declared, so that it has no others.
     pub is_closed: bool,
     pub is_number: bool,
+    /// Whether it gets its value as a whole, from a caller, an assignment or memory.
+    pub is_given: bool,
     /// In the order in which they were first met.
     pub fields: Vec<(&'s str, ShapeId)>,
     pub pointee: Option<ShapeId>,
@@ -59,6 +61,7 @@ impl<'s> Shapes<'s> {
 
     pub fn pointee(&mut self, pointer: ShapeId) -> ShapeId {
         let pointee = self.get(pointer).pointee.unwrap_or_else(|| self.fresh());
+        self.get_mut(pointee).is_given = true;
         *self.get_mut(pointer).pointee.insert(pointee)
     }
 
@@ -79,7 +82,7 @@ impl<'s> Shapes<'s> {
     /// The result of a function for 0, and else a parameter.
     pub fn signature(&mut self, function: ShapeId, nth: usize) -> ShapeId {
         while self.get(function).signature.len() <= nth {
-            let part = self.fresh();
+            let part = self.0.push(Shape { is_given: true, ..Shape::default() });
             self.get_mut(function).signature.push(part);
         }
         self.get(function).signature[nth]
@@ -105,6 +108,7 @@ impl<'s> Shapes<'s> {
             shape.is_record |= old.is_record;
             shape.is_closed |= old.is_closed;
             shape.is_number |= old.is_number;
+            shape.is_given |= old.is_given;
             pending.extend(shape.pointee.zip(old.pointee));
             shape.pointee = shape.pointee.or(old.pointee);
             pending.extend(shape.signature.iter().copied().zip(old.signature.iter().copied()));

@@ -146,7 +146,7 @@ impl<'s> Expander<'s> {
         }
         let mut parts = Vec::new();
         match term {
-            Term::Var(Leaf::Record(written, _)) => {
+            Term::Var(Leaf::Record(written)) => {
                 parts.extend(paths[0].is_empty().then_some(Term::Any));
                 for (name, field) in self.inferred.shapes.get(shape).fields.clone() {
                     let value = written.iter().find(|(own, _)| *own == name).map_or(&Term::Any, |(_, value)| value);
