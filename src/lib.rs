@@ -49,6 +49,7 @@ mod flow;
 #[path = "../tests/suite/generate.rs"]
 mod generate;
 mod laws;
+mod pass;
 mod prob;
 mod report;
 mod rules;

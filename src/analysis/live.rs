@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::bit_vector::{BitVector, Definition, FactId, Facts};
 use super::{Boundary, Conclusion, Direction, KillGen, Subject};
 use crate::base::index::IndexVec;
@@ -27,7 +29,8 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
     };
     let blocks = program.nodes.ids().map(kill_gen).collect();
     let facts = Variables { program: program.clone(), names, facts };
-    let of_interest = |&fact: &FactId| facts.scope(fact) == MAIN && boundary.live.contains(&facts.names[fact].0);
+    let wanted: FxHashSet<&String> = boundary.live.iter().collect();
+    let of_interest = |&fact: &FactId| facts.scope(fact) == MAIN && wanted.contains(&facts.names[fact].0);
     let extremal =
         facts.names.ids().filter(of_interest).chain(program.outputs().map(|output| facts.facts[output])).collect();
     BitVector::new(
@@ -36,14 +39,15 @@ pub fn new(program: &Rc<Statements>, boundary: &Boundary) -> BitVector {
     )
 }
 
-/// Each variable's fact, if every variable of interest occurs in the program.
-pub fn facts_of(program: &Statements) -> IndexVec<VarId, FactId> {
-    numbered(program, &[]).1
+/// Each variable's fact, given the variables of interest.
+pub fn facts_of(program: &Statements, wanted: &[String]) -> IndexVec<VarId, FactId> {
+    numbered(program, wanted).1
 }
 
 /// The facts by name, and that of each variable.
 fn numbered(program: &Statements, wanted: &[String]) -> (IndexVec<FactId, Named>, IndexVec<VarId, FactId>) {
-    let absent = wanted.iter().filter(|name| program.global(name).is_err()).map(|name| (name.clone(), None));
+    let globals: FxHashSet<&str> = program.visible(MAIN).map(|id| program.variables[id].name.as_str()).collect();
+    let absent = wanted.iter().filter(|name| !globals.contains(name.as_str())).map(|name| (name.clone(), None));
     let own = program.alphabet.iter().map(|&variable| (program.variables[variable].name.clone(), Some(variable)));
     let mut names: Vec<Named> = own.chain(absent).collect();
     names.order_by(Ord::cmp);

@@ -23,7 +23,7 @@ mod presented;
 pub mod product;
 pub mod reaching;
 pub mod relations;
-mod subexpressions;
+pub mod subexpressions;
 pub mod values;
 
 use crate::base::error::Error;

@@ -40,7 +40,7 @@ pub struct Subexpressions {
     short_circuit: bool,
 }
 
-fn is_non_trivial(part: &Expr) -> bool {
+pub fn is_non_trivial(part: &Expr) -> bool {
     matches!(part, Expr::Arith(..) | Expr::Neg(_) | Expr::Load(_) | Expr::Index(..) | Expr::Deref(..))
         && !part.is_random()
 }

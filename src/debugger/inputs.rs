@@ -47,7 +47,7 @@ fn bound(expr: &mut Expr, is_condition: bool, input: &Expr) {
 /// The variables whose first value the program may read.
 pub fn read_at_start(program: &Rc<Statements>) -> Result<Vec<VarId>> {
     let run = Solution::solved(program, live::new(program, &Boundary::default()), Policy::Last(0))?;
-    let facts = live::facts_of(program);
+    let facts = live::facts_of(program, &[]);
     let entries: Vec<_> = run.values(program.init).map(|exit| run.analysis().transfer(program.init, exit)).collect();
     let is_read = |&variable: &VarId| entries.iter().any(|live| live.contains(facts[variable]));
     Ok(program.visible(MAIN).filter(is_read).collect())

@@ -16,7 +16,6 @@ mod goal;
 mod inputs;
 mod motion;
 pub mod options;
-pub mod pointers;
 pub mod runner;
 mod runs;
 mod setup;

@@ -158,18 +158,13 @@ pub fn settings(
     infinite: bool,
     heads: impl FnOnce() -> IndexVec<NodeId, bool>,
 ) -> Result<Settings> {
-    let head = |(node, &is_head): (NodeId, &bool)| match (is_head, program.nodes[node].is_loop_head) {
-        (false, _) => Point::Never,
-        (true, true) => Point::Always,
-        (true, false) => Point::Shared,
-    };
     // Labels are checked even where a lattice of finite height has no use for them.
     let labelled =
         if let Widen::Labels(labels) = &options.widen { chosen(program, labels)? } else { IndexVec::default() };
     let points = match &options.widen {
         _ if !infinite => IndexVec::default(),
         Widen::Labels(_) => labelled.map(|&on| if on { Point::Always } else { Point::Never }),
-        Widen::Heads => heads().enumerated().map(head).collect(),
+        Widen::Heads => Point::at_heads(program, &heads()),
         Widen::All => program.nodes.map(|_| Point::Always),
         Widen::None => IndexVec::default(),
     };

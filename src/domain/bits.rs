@@ -78,11 +78,20 @@ impl Bits {
 
     /// The members as indices of some type.
     pub fn ids<I: Idx>(&self) -> Vec<I> {
-        let each = |&(index, word): &Word| {
+        self.iter().collect()
+    }
+
+    /// The same, one at a time.
+    pub fn iter<I: Idx>(&self) -> impl Iterator<Item = I> {
+        let each = |(index, word): Word| {
             let rests = std::iter::successors(Some(word), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0));
             rests.map(move |rest| index as usize * 64 + rest.trailing_zeros() as usize)
         };
-        self.with_words(|words| words.iter().flat_map(each).map(I::new).collect())
+        let (low, words) = match self {
+            Self::Low(low) => ((*low != 0).then_some((0, *low)), &[][..]),
+            Self::Words(words) => (None, &words[..]),
+        };
+        low.into_iter().chain(words.iter().copied()).flat_map(each).map(I::new)
     }
 
     #[inline(always)]

@@ -164,6 +164,10 @@ impl Variable {
         matches!(self.kind, VariableKind::Array(_))
     }
 
+    pub fn is_result(&self) -> bool {
+        self.kind == VariableKind::Result
+    }
+
     /// A record or a function has only an address.
     pub fn has_value(&self) -> bool {
         !matches!(self.kind, VariableKind::Record(_) | VariableKind::Function)

@@ -42,13 +42,28 @@ impl Statements {
 
     /// Whether some state makes the statement end the run: by a hazard, an empty `rand` or a bad pointer.
     pub fn can_fail(&self, node: NodeId) -> bool {
-        let is_possible = |hazard: &Hazard| match (constant(hazard.operand), hazard.array) {
-            (None, _) => true,
-            (Some(divisor), None) => divisor == Int::ZERO,
-            (Some(index), Some((_, size))) => index < Int::ZERO || index >= *size,
-        };
-        let is_unsafe = |part: &Expr| matches!(part, Expr::Deref(..)) || (!is_risky(part) && part.is_partial());
-        self.hazards(node).iter().any(is_possible) || self.expressions(node).any(|expr| expr.contains(&is_unsafe))
+        let is_bad_store = matches!(self.block(node), Block::StoreIndex(array, index, _) if self.may_be_outside(*array, index));
+        is_bad_store || self.expressions(node).any(|expr| expr.contains(&|part| self.is_unsafe(part)))
+    }
+
+    /// Whether this operator itself can end the run.
+    pub fn is_unsafe(&self, part: &Expr) -> bool {
+        match part {
+            Expr::Arith(Arith::Div | Arith::Rem, _, divisor) => constant(divisor).is_none_or(|divisor| divisor == Int::ZERO),
+            Expr::Index(array, index) => self.may_be_outside(*array, index),
+            Expr::Deref(..) | Expr::Field(..) => true,
+            _ => part.is_partial(),
+        }
+    }
+
+    /// Whether a [`Hazard`] says when this operator fails.
+    pub fn is_checked(part: &Expr) -> bool {
+        is_risky(part)
+    }
+
+    fn may_be_outside(&self, array: VarId, index: &Expr) -> bool {
+        let VariableKind::Array(Some(size)) = &self.variables[array].kind else { return false };
+        constant(index).is_none_or(|index| index < Int::ZERO || index >= *size)
     }
 
     fn index_hazard<'a>(&'a self, array: VarId, index: &'a Expr, guard: &Expr) -> Option<Hazard<'a>> {

@@ -45,4 +45,4 @@ pub use label::Label;
 pub use program::Program;
 pub use source::{BARE_INPUT, Callees, Reading};
 pub use statements::{Pointees, Pointers, Statements};
-pub use variant::Variant;
+pub use variant::{Variant, constant};

@@ -34,6 +34,7 @@ impl Statements {
 
         statements.graph = Rc::new(graph);
         statements.body = body.clone();
+        statements.ends = nodes;
         let summary = |block: &Rc<Block>| match &**block {
             Block::External(call) => call.summary.clone().map(Box::new),
             _ => None,

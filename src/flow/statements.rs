@@ -22,6 +22,8 @@ pub struct Statements {
     pub(super) body: Body,
     pub(super) blocks: IndexVec<NodeId, Rc<Block>>,
     pub(super) ids: IndexVec<NodeId, StmtId>,
+    /// Each statement's first and last node. They differ for a call and for φs.
+    pub(super) ends: IndexVec<StmtId, (NodeId, NodeId)>,
     pub(super) copies: Copies,
     pub(super) pointers: Pointers,
     pub mentions: Mentions,
@@ -89,6 +91,20 @@ impl Deref for Statements {
 impl Statements {
     pub fn body(&self) -> &Body {
         &self.body
+    }
+
+    pub fn id(&self, node: NodeId) -> StmtId {
+        self.ids[node]
+    }
+
+    /// The statement's first and last node.
+    pub fn nodes_of(&self, id: StmtId) -> (NodeId, NodeId) {
+        self.ends[id]
+    }
+
+    /// Each node with its statement, in the order of the text.
+    pub fn statements(&self) -> impl Iterator<Item = (StmtId, NodeId)> {
+        self.ids.enumerated().take(self.blocks.len() - self.copies.phis.len()).map(|(node, &id)| (id, node))
     }
 
     pub fn start(&self) -> &Start {

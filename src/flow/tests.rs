@@ -167,7 +167,7 @@ fn edits_keep_a_body_whole_and_leave_earlier_versions_alone() {
         for _ in 0..8 {
             let order: Vec<StmtId> = editor.order().collect();
             let id = order[rng.usize(..order.len())];
-            let held = editor.temporary(editor[id].scope);
+            let held = editor.fresh("t", editor[id].scope, &Expr::Any);
             let block = Block::Assign(held, Expr::Number(Int::from(-1)));
             let exits: Vec<Target> = editor[id].terminator.exits().map(|(_, to)| to).collect();
             match (editor[id].op.block(), rng.u8(..4)) {

@@ -1,6 +1,7 @@
 //! Variables, blocks and edges as they are printed.
 
 use super::block::{Block, Expr, External, MAIN, NodeId, ProcId, VarId, Variable, VariableKind};
+use super::body::{Body, Call, Op, StmtId};
 use super::graph::Graph;
 use super::statements::Statements;
 use crate::base::text::join;
@@ -36,7 +37,7 @@ impl Graph {
 
 impl Block {
     /// In the core spelling. What depends on the edges or on a procedure is left out.
-    pub(super) fn text(&self, name: &dyn Fn(&VarId) -> String) -> String {
+    pub fn text(&self, name: &dyn Fn(&VarId) -> String) -> String {
         let show = |expr: &Expr| expr.rename(&mut |variable| name(variable)).to_string();
         match self {
             Self::Skip => "skip".to_string(),
@@ -69,6 +70,30 @@ impl Block {
             Self::Goto => "goto".to_string(),
             Self::Return(_) | Self::Ret(None) => "return".to_string(),
             Self::Ret(Some(value)) => format!("return {}", show(value)),
+        }
+    }
+}
+
+impl Body {
+    pub fn name(&self, variable: VarId) -> String {
+        let name = &self[variable].name;
+        if name.starts_with(|c: char| c.is_ascii_digit()) { format!("%{name}") } else { name.clone() }
+    }
+
+    /// The whole statement in the core spelling, also one that has been removed.
+    pub fn text(&self, id: StmtId) -> String {
+        let name = |variable: &VarId| self.name(*variable);
+        match &self[id].op {
+            Op::Phis(phis) => join(phis.iter().map(|phi| Block::Phi(Box::new(phi.clone())).text(&name)), "; "),
+            Op::Call(call) => {
+                let Call { arguments, targets, .. } = Call::clone(call);
+                let call = External { name: self.procedures()[call.callee].name.clone(), arguments, targets, ..External::default() };
+                Block::External(Box::new(call)).text(&name)
+            }
+            Op::Block(block) => match &**block {
+                Block::Assign(target, value) if self[*target].is_result() => Block::Ret(Some(value.clone())).text(&name),
+                other => other.text(&name),
+            },
         }
     }
 }

@@ -18,7 +18,7 @@ pub struct Variant {
 }
 
 /// The value of an expression that reads nothing and cannot fail.
-pub(super) fn constant(expr: &Expr) -> Option<Int> {
+pub fn constant(expr: &Expr) -> Option<Int> {
     let truth = |holds: bool| Some(Int::from(i64::from(holds)));
     let holds = |operand: &Expr| Some(constant(operand)? != Int::ZERO);
     match expr {

@@ -5,6 +5,7 @@ use super::statements::Statements;
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
 use crate::base::text::quoted;
+use crate::syntax::dialect::Dialect;
 use crate::syntax::expr::Compare;
 use crate::syntax::types::{Integer, Type};
 
@@ -38,11 +39,12 @@ impl Statements {
     }
 
     /// For each statement, one on a path to it, or itself, that may wrap a number around. `may` tells whether a
-    /// condition may hold before a statement, or after it if it is the return of a call.
-    pub fn after_wraps(&self, may: impl Fn(NodeId, &Expr) -> bool) -> IndexVec<NodeId, Option<NodeId>> {
+    /// condition may hold before a statement, or after it if it is the return of a call. With `counts_overflow`, Bril's
+    /// signed arithmetic counts too.
+    pub fn after_wraps(&self, counts_overflow: bool, may: impl Fn(NodeId, &Expr) -> bool) -> IndexVec<NodeId, Option<NodeId>> {
         let mut wraps = self.nodes.map(|_| None);
         for &wrap in &self.by_label {
-            if wraps[wrap].is_some() || !self.wrapping(wrap).is_some_and(|condition| may(wrap, &condition)) {
+            if wraps[wrap].is_some() || !self.wrapping(wrap, counts_overflow).is_some_and(|condition| may(wrap, &condition)) {
                 continue;
             }
             let mut pending = vec![wrap];
@@ -57,9 +59,15 @@ impl Statements {
     }
 
     /// The condition under which the statement is the first of a run to wrap a number around; `None` if it cannot be.
-    fn wrapping(&self, node: NodeId) -> Option<Expr> {
+    fn wrapping(&self, node: NodeId, counts_overflow: bool) -> Option<Expr> {
         let mut fits: Vec<Expr> =
             self.bounds(node).iter().filter(|bound| bound.wraps).map(|bound| within(&bound.value, bound.ty)).collect();
+        if let Block::Assign(target, value @ Expr::Arith(..)) = self.block(node)
+            && counts_overflow
+            && self.source.dialect == Dialect::Bril
+        {
+            fits.extend(self.integer_type(*target).map(|ty| within(value, ty)));
+        }
         let mut received = None;
         if let Block::Return(site) = *self.block(node)
             && let [target] = self.sites[site].targets[..]

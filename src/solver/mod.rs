@@ -22,6 +22,7 @@ mod machine;
 pub mod mop;
 mod moves;
 mod nodes;
+pub mod pointers;
 mod problem;
 mod progress;
 mod queue;

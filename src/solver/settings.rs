@@ -3,7 +3,7 @@
 use super::queue::Order;
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
-use crate::flow::NodeId;
+use crate::flow::{Graph, NodeId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Narrowing {
@@ -37,6 +37,18 @@ pub enum Point {
     Always,
     /// In the contexts that several calls share. With one caller, no cycle runs through the call.
     Shared,
+}
+
+impl Point {
+    /// `heads` are the blocks that cut every cycle.
+    pub fn at_heads(program: &Graph, heads: &IndexVec<NodeId, bool>) -> IndexVec<NodeId, Self> {
+        let point = |(node, &is_head): (NodeId, &bool)| match (is_head, program.nodes[node].is_loop_head) {
+            (false, _) => Self::Never,
+            (true, true) => Self::Always,
+            (true, false) => Self::Shared,
+        };
+        heads.enumerated().map(point).collect()
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -3,15 +3,16 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::{Fill, Inner, Machine, Narrowing, Order, Phase, Settings, Solver, State, Stop, Strategy};
+use super::{Fill, Inner, Machine, Narrowing, Order, Phase, Point, Settings, Solver, State, Stop, Strategy};
 use crate::analysis::{Analysis, Value};
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
 use crate::base::lists::Lists;
 use crate::context::{ContextId, Policy, System, Unknown};
+use crate::domain::Lattice;
 use crate::flow::{NodeId, ProcId, Program, Statements};
 
-/// A run without history, on a lattice of finite height. If its policy makes too many contexts, all calls share one.
+/// A run without history. It widens at the loop heads if it must, and then narrows. If its policy makes too many contexts, all calls share one.
 pub struct Solution<A: Analysis> {
     solver: Solver<A>,
     state: State<Value<A>>,
@@ -21,18 +22,19 @@ pub struct Solution<A: Analysis> {
 
 impl<A: Analysis> Solution<A> {
     pub fn new(program: &Rc<Statements>, analysis: A, policy: Policy) -> Self {
+        let widens = analysis.lattice().height().is_none();
+        let system = System::new(&Rc::new(Program::by_statements(program)), analysis, policy);
         let settings = Settings {
             order: Order::Rpo,
             fill: Fill::All,
             inner: Inner::Restart,
-            points: IndexVec::default(),
+            points: if widens { Point::at_heads(&system.graph.program, &system.graph.heads()) } else { IndexVec::default() },
             delay: 0,
             thresholds: Vec::new(),
-            narrowing: Narrowing::None,
+            narrowing: Narrowing::Accelerated,
             narrow_rounds: 0,
         };
-        let solver =
-            Solver::new(System::new(&Rc::new(Program::by_statements(program)), analysis, policy), Strategy::Worklist);
+        let solver = Solver::new(system, Strategy::Worklist);
         Self { state: solver.start(settings), solver, instances: OnceCell::new() }
     }
 

@@ -243,6 +243,18 @@ impl<V> Expr<V> {
         std::iter::from_fn(move || links.pop())
     }
 
+    /// The condition with the other outcome.
+    pub fn negated(&self) -> Self
+    where
+        V: Clone,
+    {
+        match self {
+            Self::Compare(op, left, right) => Self::Compare(op.negated(), left.clone(), right.clone()),
+            Self::Not(inner) => (**inner).clone(),
+            _ => Self::Not(Box::new(self.clone())),
+        }
+    }
+
     /// Whether it has operands, and is no condition.
     #[inline]
     pub fn is_operation(&self) -> bool {

@@ -101,7 +101,7 @@ pub(super) fn findings(run: &LatticeRun) -> Vec<Finding> {
 /// For each statement, one on a path to it at which a number may wrap around. From there on the values may be wrong.
 fn wraps_before(run: &LatticeRun, table: &Statements) -> IndexVec<NodeId, Option<NodeId>> {
     let program = run.program().statements();
-    program.after_wraps(|node, condition| {
+    program.after_wraps(false, |node, condition| {
         let side = if matches!(program.block(node), Block::Return(_)) { Side::Exit } else { Side::Entry };
         let value = |context| table.element(Cell { node, context: Some(context) }, side);
         table

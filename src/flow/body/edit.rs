@@ -1,10 +1,9 @@
 //! Edits of a body. Each leaves a body that [verifies](Body::verify), and takes time for its neighbours only.
-#![cfg_attr(not(test), allow(dead_code, reason = "the edits are a whole set, of which the options need only some"))]
 
 use std::ops::Deref;
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::statement::{Op, Statement, Target, Terminator};
 use super::{Body, Link, Start};
@@ -13,13 +12,14 @@ use crate::base::index::{Idx, IndexVec};
 use crate::flow::block::{Block, MAIN, ProcId, StmtId, VarId, Variable, VariableKind};
 
 pub struct Editor {
-    body: Body,
+    pub(super) body: Body,
     /// Each once.
     predecessors: IndexVec<StmtId, Vec<StmtId>>,
     last_label: u32,
     /// The names of all variables.
-    names: FxHashSet<String>,
-    last_temporary: usize,
+    pub(super) names: FxHashSet<String>,
+    /// The last number that has been tried after each stem.
+    pub(super) numbers: FxHashMap<String, usize>,
 }
 
 impl Deref for Editor {
@@ -36,8 +36,9 @@ impl Body {
         for id in self.ids() {
             last_label = self[id].op.later_labels().fold(last_label.max(self[id].label), u32::max);
         }
-        let names = self.variables().map(|(_, variable)| variable.name.clone()).collect();
-        Editor { body: self.clone(), predecessors: self.predecessors(), last_label, names, last_temporary: 0 }
+        let variables = self.variables().map(|(_, variable)| &variable.name);
+        let names = variables.chain(self.procedures().iter().map(|header| &header.name)).cloned().collect();
+        Editor { body: self.clone(), predecessors: self.predecessors(), last_label, names, numbers: FxHashMap::default() }
     }
 
     pub(super) fn predecessors(&self) -> IndexVec<StmtId, Vec<StmtId>> {
@@ -65,6 +66,10 @@ impl Editor {
         Ok(self.snapshot())
     }
 
+    pub fn predecessors(&self, id: StmtId) -> &[StmtId] {
+        &self.predecessors[id]
+    }
+
     pub fn start_mut(&mut self) -> &mut Start {
         Rc::make_mut(&mut self.body.start)
     }
@@ -75,21 +80,13 @@ impl Editor {
         VarId::new(self.body.variables.len() - 1)
     }
 
-    /// A variable with a name that no other has.
-    pub fn temporary(&mut self, scope: ProcId) -> VarId {
-        loop {
-            self.last_temporary += 1;
-            let name = format!("${}", self.last_temporary);
-            if !self.names.contains(&name) {
-                return self.add_variable(&name, scope, VariableKind::Temporary);
-            }
-        }
-    }
-
     /// Gives a statement another operation. A test stays a test; see [`Editor::decide`].
     pub fn replace(&mut self, id: StmtId, mut op: Op) {
         self.body.adopt(&mut op);
-        self.get_mut(id).op = op;
+        let statement = self.get_mut(id);
+        statement.label = op.phis().first().map_or(statement.label, |first| first.label);
+        statement.bounds.retain(|bound| op.expressions().any(|expr| expr.contains(&|part| *part == bound.value)));
+        statement.op = op;
     }
 
     /// Makes a test a `skip` that goes where it went on `outcome`.
@@ -146,8 +143,8 @@ impl Editor {
         self.unlink(id);
     }
 
-    /// Takes out what no path from a procedure's entry reaches. Its exit stays. Returns what has gone.
-    pub fn remove_unreachable(&mut self) -> Vec<StmtId> {
+    /// What no path from a procedure's entry reaches, but for its exit.
+    pub fn unreachable(&self) -> Vec<StmtId> {
         let mut is_reached: IndexVec<StmtId, bool> = self.ids().map(|_| false).collect();
         let mut pending: Vec<StmtId> = Vec::new();
         for header in self.procedures().iter() {
@@ -158,11 +155,25 @@ impl Editor {
                 pending.extend(self[id].terminator.successors());
             }
         }
-        let removed: Vec<StmtId> = self.order().filter(|&id| !is_reached[id]).collect();
-        for &id in &removed {
+        self.order().filter(|&id| !is_reached[id]).collect()
+    }
+
+    pub fn remove_unreachable(&mut self) {
+        for id in self.unreachable() {
             self.unlink(id);
         }
-        removed
+    }
+
+    /// The first statement from here on that is no `skip`.
+    pub fn past_skips(&self, mut target: Target) -> Target {
+        // A loop may consist of nothing else.
+        for _ in 0..64 {
+            match target.statement().map(|id| (self[id].op.block(), &self[id].terminator)) {
+                Some((Some(Block::Skip), Terminator::Jump(next))) => target = *next,
+                _ => break,
+            }
+        }
+        target
     }
 
     /// Where the statement's predecessors can go instead.
@@ -178,30 +189,37 @@ impl Editor {
                 self[next].op.phis().is_empty() || (!merges && self.procedures()[MAIN].entry != id)
             }
         };
-        is_possible.then_some(to)
+        // The ways out of a fork stay apart, and no guard comes to stand at one.
+        let is_arm = self.predecessors[id].iter().any(|&from| self[from].terminator.is_choice());
+        (is_possible && !is_arm).then_some(to)
     }
 
-    fn get_mut(&mut self, id: StmtId) -> &mut Statement {
+    pub(super) fn get_mut(&mut self, id: StmtId) -> &mut Statement {
         self.body.statements.get_mut(id.index())
     }
 
     /// A new statement in the scope of its `neighbour`, with the next free label.
-    fn add(&mut self, neighbour: StmtId, block: Block) -> StmtId {
-        let mut op = block.into();
+    pub(super) fn add(&mut self, neighbour: StmtId, op: impl Into<Op>) -> StmtId {
+        let mut op = op.into();
         self.body.adopt(&mut op);
         self.last_label += 1;
-        self.body.statements.push(Statement::new(self.last_label, self[neighbour].scope, op));
+        let label = self.last_label;
+        if let Op::Call(call) = &mut op {
+            self.last_label += 1;
+            Rc::make_mut(call).return_label = self.last_label;
+        }
+        self.body.statements.push(Statement::new(label, self[neighbour].scope, op));
         self.body.links.push(None);
         self.predecessors.push(Vec::new())
     }
 
-    fn redirect(&mut self, from: StmtId, old: Target, new: Target) {
+    pub fn redirect(&mut self, from: StmtId, old: Target, new: Target) {
         let terminator = self[from].terminator.redirected(|to| vec![if to == old { new } else { to }]);
         self.set_terminator(from, terminator);
     }
 
     /// The φs where `from` no longer leads lose its operands.
-    fn set_terminator(&mut self, from: StmtId, terminator: Terminator) {
+    pub fn set_terminator(&mut self, from: StmtId, terminator: Terminator) {
         let old = std::mem::replace(&mut self.get_mut(from).terminator, terminator.clone());
         for to in old.successors().filter(|&to| terminator.successors().all(|kept| kept != to)) {
             self.predecessors[to].retain(|&other| other != from);
@@ -222,7 +240,7 @@ impl Editor {
     }
 
     /// Gives the φs at `to` the same operands for `new` as they have for `old`.
-    fn inherit_operands(&mut self, to: Target, old: StmtId, new: StmtId) {
+    pub(super) fn inherit_operands(&mut self, to: Target, old: StmtId, new: StmtId) {
         let Target::Statement(to) = to else { return };
         for phi in self.get_mut(to).op.phis_mut() {
             let inherited = phi.operands.iter().find(|&&(from, _)| from == old).map(|(_, value)| (new, value.clone()));
@@ -231,7 +249,7 @@ impl Editor {
     }
 
     /// What started at `old` now starts at `new`.
-    fn move_start(&mut self, old: StmtId, new: StmtId) {
+    pub(super) fn move_start(&mut self, old: StmtId, new: StmtId) {
         if self.procedures()[MAIN].entry == old {
             Rc::make_mut(&mut self.body.procedures)[MAIN].entry = new;
         }
@@ -242,11 +260,11 @@ impl Editor {
         }
     }
 
-    fn link_of(&self, id: StmtId) -> Link {
+    pub(super) fn link_of(&self, id: StmtId) -> Link {
         self.body.links[id.index()].unwrap_or(Link { previous: None, next: None })
     }
 
-    fn link(&mut self, id: StmtId, previous: Option<StmtId>, next: Option<StmtId>) {
+    pub(super) fn link(&mut self, id: StmtId, previous: Option<StmtId>, next: Option<StmtId>) {
         *self.body.links.get_mut(id.index()) = Some(Link { previous, next });
         self.join(previous, Some(id));
         self.join(Some(id), next);

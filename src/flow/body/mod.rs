@@ -7,6 +7,7 @@
 //! A body is persistent. A clone shares all of it, so an edit is taken back by keeping the body from before.
 
 mod edit;
+mod grow;
 mod statement;
 mod verify;
 
@@ -15,6 +16,7 @@ use std::ops::Index;
 use std::rc::Rc;
 
 pub use super::block::StmtId;
+pub use edit::Editor;
 pub use statement::{Call, Op, Statement, Target, Terminator};
 
 use super::block::{ProcId, Shape, VarId, Variable};

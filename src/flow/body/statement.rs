@@ -183,6 +183,15 @@ impl Terminator {
         first.iter().map(move |&to| (outcome, to)).chain(second.iter().map(|&to| (Some(false), to)))
     }
 
+    /// Whether a run has to choose where to go.
+    pub fn is_choice(&self) -> bool {
+        match self {
+            Self::Jump(_) => false,
+            Self::Fork(targets) => targets.len() > 1,
+            Self::Branch { holds, fails } => holds.len() > 1 || fails.len() > 1,
+        }
+    }
+
     pub fn successors(&self) -> impl Iterator<Item = StmtId> {
         self.exits().filter_map(|(_, to)| to.statement())
     }

@@ -8,7 +8,7 @@ use crate::analysis::pointers::{Location, Locations, Site};
 use crate::base::error::Result;
 use crate::context::Policy;
 use crate::flow::{Access, Block, Expr, MAIN, NodeId, Pointees, Pointers, ProcId, Statements, VarId};
-use crate::solver::Solution;
+use super::solution::Solution;
 
 /// Splits locations into the variables that `scope` can name and the rest.
 fn pointees(locations: &Locations, touched: &BTreeSet<Location>, scope: ProcId) -> Pointees {

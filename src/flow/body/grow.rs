@@ -1,0 +1,104 @@
+//! Edits that add variables, tests and copies of statements.
+
+use rustc_hash::FxHashMap;
+
+use super::edit::Editor;
+use super::statement::{Target, Terminator};
+use super::{Body, StmtId};
+use crate::base::index::Idx;
+use crate::flow::block::{Block, Expr, ProcId, VarId, VariableKind};
+use crate::syntax::expr::Arith;
+use crate::syntax::types::Type;
+
+impl Body {
+    /// As far as the declarations tell.
+    pub fn type_of(&self, expr: &Expr) -> Type {
+        let pointer = |ty: Type| Type::Pointer(ty.into());
+        match expr {
+            Expr::Var(variable) | Expr::Index(variable, _) => self[*variable].ty.clone(),
+            Expr::Address(variable) if self[*variable].ty != Type::Any => pointer(self[*variable].ty.clone()),
+            Expr::Deref(address, _) => match self.type_of(address) {
+                Type::Pointer(pointee) => Type::clone(&pointee),
+                _ => Type::Any,
+            },
+            Expr::Arith(op, left, right) => match (self.type_of(left), self.type_of(right)) {
+                (Type::Pointer(_), Type::Pointer(_)) if *op == Arith::Sub => Type::Any,
+                (ty @ Type::Pointer(_), _) | (_, ty @ Type::Pointer(_)) => ty,
+                // C computes with nothing narrower than an `int`.
+                (Type::Integer(ty), _) | (_, Type::Integer(ty)) if !ty.is_unsigned_or_narrow() => Type::Integer(ty),
+                _ => Type::Any,
+            },
+            Expr::Neg(operand) => self.type_of(&Expr::Arith(Arith::Add, operand.clone(), Box::new(Expr::Any))),
+            _ if expr.is_condition() && self.variables().take(64).any(|(_, own)| own.ty != Type::Any) => Type::Truth,
+            _ => Type::Any,
+        }
+    }
+}
+
+impl Editor {
+    /// A variable that can hold the value, named by the stem and the next number that no other name has.
+    pub fn fresh(&mut self, stem: &str, scope: ProcId, value: &Expr) -> VarId {
+        let last = self.numbers.entry(stem.to_string()).or_default();
+        let name = loop {
+            *last += 1;
+            let name = format!("{stem}{last}");
+            if !self.names.contains(&name) {
+                break name;
+            }
+        };
+        let ty = self.type_of(value);
+        let variable = self.add_variable(&name, scope, VariableKind::Scalar);
+        self.body.variables.get_mut(variable.index()).ty = ty;
+        variable
+    }
+
+    /// Adds a second test that decides in place of `test` wherever that has this outcome.
+    pub fn insert_test(&mut self, test: StmtId, outcome: bool, second: Block) -> StmtId {
+        let new = self.add(test, second);
+        self.link(new, Some(test), self.link_of(test).next);
+        let old = self[test].terminator.clone();
+        let mut first = Terminator::Branch { holds: Vec::new(), fails: Vec::new() };
+        first.add(Some(outcome), Target::Statement(new));
+        let mut targets: Vec<Target> = Vec::new();
+        for (own, to) in old.exits() {
+            targets.extend(Some(to).filter(|to| !targets.contains(to)));
+            if own != Some(outcome) {
+                first.add(own, to);
+            }
+        }
+        for to in targets {
+            self.inherit_operands(to, test, new);
+        }
+        self.set_terminator(new, old);
+        self.set_terminator(test, first);
+        new
+    }
+
+    /// Puts a copy of a loop's body before it. Runs that enter at `head` go through the copy first, and come to `head`
+    /// where the body would have gone back there. No statement of it is a φ or leads to one.
+    pub fn copy_before(&mut self, head: StmtId, body: &[StmtId]) -> Vec<StmtId> {
+        let mut copies = FxHashMap::default();
+        for &old in body {
+            let op = match self[old].op.block() {
+                // The copy stands in no loop.
+                Some(Block::Break | Block::Continue | Block::Goto) => Block::Skip.into(),
+                _ => self[old].op.clone(),
+            };
+            let new = self.add(old, op);
+            self.link(new, self.link_of(body[0]).previous, Some(body[0]));
+            self.get_mut(new).bounds = self[old].bounds.clone();
+            self.get_mut(new).is_loop_test = self[old].is_loop_test && old != head;
+            copies.insert(old, new);
+        }
+        for from in self.predecessors(head).to_vec().into_iter().filter(|from| !copies.contains_key(from)) {
+            self.redirect(from, Target::Statement(head), Target::Statement(copies[&head]));
+        }
+        self.move_start(head, copies[&head]);
+        for &old in body {
+            let copied = |to: Target| to.statement().filter(|&to| to != head).and_then(|to| copies.get(&to));
+            let terminator = self[old].terminator.redirected(|to| vec![copied(to).map_or(to, |&new| Target::Statement(new))]);
+            self.set_terminator(copies[&old], terminator);
+        }
+        body.iter().map(|old| copies[old]).collect()
+    }
+}

@@ -1,0 +1,100 @@
+//! The passes on offer. A new one is a file beside this one, and a line in [`PASSES`].
+
+use super::{Work, copy, cse, dce, fold, lvn, peel, tac};
+use crate::base::error::{Error, Result};
+use crate::base::text::{quoted, unknown};
+
+/// The options of the run that justifies a pass, given the pass's argument. There are none if it needs no fixpoint.
+type Settings = fn(&str) -> Vec<(&'static str, String)>;
+
+pub struct Spec {
+    pub name: &'static str,
+    /// The other names under which it is offered.
+    pub variants: &'static [&'static str],
+    pub help: &'static str,
+    /// Whether `--repeat` runs it again. One that always finds work runs only in the first round.
+    pub repeats: bool,
+    accepts: fn(&str) -> bool,
+    settings: Settings,
+    pub(super) run: fn(&mut Work) -> Result<()>,
+}
+
+const fn spec(name: &'static str, help: &'static str, run: fn(&mut Work) -> Result<()>, settings: Settings) -> Spec {
+    Spec { name, variants: &[], help, repeats: true, accepts: |_| false, settings, run }
+}
+
+fn by(analysis: &str) -> Vec<(&'static str, String)> {
+    vec![("analysis", analysis.to_string())]
+}
+
+fn or<'a>(argument: &'a str, default: &'a str) -> &'a str {
+    if argument.is_empty() { default } else { argument }
+}
+
+#[rustfmt::skip]
+pub const PASSES: &[Spec] = &[
+    Spec { variants: &["fold:interval"], accepts: fold::accepts,
+        ..spec("fold", "put in constants, and remove decided tests", fold::run, fold::settings) },
+    spec("copy", "use y for x after x := y", copy::run, |_| by("copies")),
+    spec("cse", "keep an available expression in a variable", cse::run, |_| [by("ae"), vec![("short-circuit", "on".to_string())]].concat()),
+    Spec { variants: &["dce:slv"], accepts: |analysis| ["lv", "slv"].contains(&analysis),
+        ..spec("dce", "remove dead assignments and unreachable code", dce::run, |analysis| by(or(analysis, "lv"))) },
+    spec("lvn", "number the values of each basic block", lvn::run, |_| Vec::new()),
+    spec("tac", "one operator a statement", tac::run, |_| Vec::new()),
+    Spec { variants: &["peel:2"], accepts: |trips| matches!(trips.parse(), Ok(1..=100_u8)), repeats: false,
+        ..spec("peel", "copy each loop's first trip before it", peel::run, |_| Vec::new()) },
+];
+
+/// What `all` stands for. It is always repeated.
+const BEST: &str = "fold,lvn,cse,copy,dce:slv";
+
+/// A pass with its argument.
+#[derive(Clone)]
+pub struct Pass {
+    /// As it is typed, such as `fold:interval`.
+    pub name: String,
+    pub spec: &'static Spec,
+}
+
+impl PartialEq for Pass {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Pass {
+    pub fn parse(name: &str) -> Result<Self> {
+        let name = name.trim().to_lowercase();
+        let (stem, argument) = name.split_once(':').map_or((name.as_str(), None), |(stem, rest)| (stem, Some(rest)));
+        let known = || PASSES.iter().map(|spec| spec.name).chain(["all"]);
+        let spec = PASSES.iter().find(|spec| spec.name == stem).ok_or_else(|| unknown("pass", stem, known()))?;
+        if let Some(argument) = argument.filter(|argument| !(spec.accepts)(argument)) {
+            let error = Error::new(format!("the pass `{stem}` does not take {}", quoted(argument)));
+            return Err(match spec.variants.first() {
+                Some(example) => error.hint(format!("write `{stem}`, or for example `{example}`")),
+                None => error,
+            });
+        }
+        Ok(Self { name, spec })
+    }
+
+    /// Reads `fold,dce`, and says whether the list asks to be repeated, as `all` does. `none` is the empty list.
+    pub fn list(text: &str) -> Result<(Vec<Self>, bool)> {
+        let mut passes = Vec::new();
+        let mut repeats = false;
+        for name in text.split([',', ' ']).filter(|name| !name.is_empty() && *name != "none") {
+            if name.eq_ignore_ascii_case("all") {
+                passes.extend(Self::list(BEST)?.0);
+                repeats = true;
+            } else {
+                passes.push(Self::parse(name)?);
+            }
+        }
+        Ok((passes, repeats))
+    }
+
+    /// The options of the run whose fixpoint justifies it. There are none if it needs no fixpoint.
+    pub fn settings(&self) -> Vec<(&'static str, String)> {
+        (self.spec.settings)(self.name.split_once(':').map_or("", |(_, argument)| argument))
+    }
+}

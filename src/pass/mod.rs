@@ -1,0 +1,27 @@
+//! Transformations: a fixpoint put to use.
+//!
+//! A pass is one file with one function. It asks its [`Work`] for the result of an analysis, and makes edits, each with
+//! its reason. `dce.rs` is the one to read first, and `catalog.rs` lists them all.
+//!
+//! Every pass keeps behaviour: the same inputs are read, the same is printed, the same runs end or fail, and the
+//! variables of interest end the same.
+
+mod catalog;
+mod copy;
+mod cse;
+mod dce;
+mod fold;
+mod lvn;
+mod peel;
+mod pipeline;
+mod results;
+mod safety;
+mod simplify;
+mod step;
+mod tac;
+mod work;
+
+pub use catalog::{PASSES, Pass};
+pub use pipeline::{Goal, Transformed, apply, transform};
+pub use step::{Applied, Edit, EditKind, Reason, Step};
+use work::Work;

@@ -1,0 +1,55 @@
+//! What no pass may take out, repeat or move.
+
+use super::Work;
+use crate::flow::body::StmtId;
+use crate::flow::{Block, Expr, NodeId, Statements, VariableKind};
+
+/// Whether each evaluation takes something from outside, or makes something new.
+pub fn is_effect(part: &Expr) -> bool {
+    match part {
+        Expr::Any | Expr::Rand(..) | Expr::Coin(_) | Expr::Alloc(..) => true,
+        Expr::Opaque(name, _) => **name == *"error",
+        _ => false,
+    }
+}
+
+/// Why the expression has to be evaluated even if nobody needs its value.
+pub fn obstacle(program: &Statements, expr: &Expr, node: NodeId) -> Option<String> {
+    let mut found = None;
+    expr.walk(&mut |part| {
+        let why = match part {
+            Expr::Alloc(..) => "allocates",
+            _ if is_effect(part) => "reads input",
+            _ if program.is_unsafe(part) => "can fail",
+            _ => return,
+        };
+        found.get_or_insert_with(|| format!("{} {why}", program.show(part, program.scope(node))));
+    });
+    found
+}
+
+/// Whether evaluating the expression or not makes no difference but for its value.
+pub fn is_harmless(program: &Statements, expr: &Expr) -> bool {
+    !expr.contains(&|part| is_effect(part) || program.is_unsafe(part))
+}
+
+/// Whether the statement only gives a variable a value, so that it may go if that is not needed.
+pub fn is_removable(program: &Statements, node: NodeId) -> bool {
+    match program.block(node) {
+        Block::Assign(target, value) => program.variables[*target].kind != VariableKind::Result && is_harmless(program, value),
+        _ => false,
+    }
+}
+
+impl Work {
+    /// Whether the statement's expressions must stay as they are, since their meaning depends on their types.
+    pub fn is_frozen(&self, id: StmtId) -> bool {
+        !self.editor[id].bounds.is_empty()
+    }
+
+    /// Whether it is the guard of an arm. A run chooses among the guards that hold, so nothing may come before one.
+    pub fn is_guard(&self, id: StmtId) -> bool {
+        let is_fork = |&from: &StmtId| self.editor[from].terminator.is_choice();
+        matches!(self.editor[id].op.block(), Some(Block::Assume(_))) && self.editor.predecessors(id).iter().any(is_fork)
+    }
+}

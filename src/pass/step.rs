@@ -1,0 +1,93 @@
+//! What a pass has done, as plain data.
+
+use std::rc::Rc;
+
+use crate::flow::body::{Body, StmtId};
+use crate::flow::{NodeId, Statements};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EditKind {
+    Remove,
+    Replace,
+    Insert,
+}
+
+impl EditKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Remove => "remove",
+            Self::Replace => "replace",
+            Self::Insert => "insert",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Edit {
+    pub kind: EditKind,
+    pub statement: StmtId,
+    pub label: u32,
+    /// The statement's text. One that is inserted has none before, and one that is removed none after.
+    pub before: Option<String>,
+    pub after: Option<String>,
+}
+
+/// Why a statement was changed, or why it stayed.
+#[derive(Clone, Debug, Default)]
+pub struct Reason {
+    pub text: String,
+    /// The fact or variable of the pass's analysis that it rests on, at a statement of [`Applied::before`].
+    pub fact: Option<(NodeId, String)>,
+}
+
+impl Reason {
+    pub fn new(text: impl Into<String>) -> Self {
+        Self { text: text.into(), fact: None }
+    }
+
+    pub fn about(self, node: NodeId, fact: impl Into<String>) -> Self {
+        Self { fact: Some((node, fact.into())), ..self }
+    }
+}
+
+/// A table that a pass keeps while it works, such as that of value numbers.
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    pub title: String,
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+    /// The row that the step is about.
+    pub current: Option<usize>,
+}
+
+#[derive(Clone)]
+pub struct Step {
+    /// `None` for a step that only looks at a statement. Those are kept only for a run that is watched.
+    pub edit: Option<Edit>,
+    /// The statement that it is about.
+    pub statement: StmtId,
+    pub because: Reason,
+    /// For a run that is watched: the program and the pass's table after the step.
+    pub body: Option<Body>,
+    pub table: Option<Rc<Table>>,
+}
+
+/// One pass on one program.
+pub struct Applied {
+    /// As it is typed, such as `fold:interval`.
+    pub name: String,
+    pub before: Rc<Statements>,
+    pub after: Body,
+    pub steps: Vec<Step>,
+    /// For a run that is watched: why statements of `before` have stayed as they were.
+    pub kept: Vec<(NodeId, Reason)>,
+    /// Further fields for JSON, each a list of facts.
+    pub findings: Vec<(&'static str, Vec<String>)>,
+    pub notices: Vec<String>,
+}
+
+impl Applied {
+    pub fn edits(&self) -> impl Iterator<Item = (&Edit, &Reason)> {
+        self.steps.iter().filter_map(|step| Some((step.edit.as_ref()?, &step.because)))
+    }
+}

@@ -1,0 +1,170 @@
+//! What a pass works with: the program as it was analysed, and the edits so far.
+
+use std::rc::Rc;
+
+use super::step::{Applied, Edit, EditKind, Reason, Step, Table};
+use crate::analysis::Boundary;
+use crate::base::error::Result;
+use crate::flow::body::{Editor, Op, StmtId};
+use crate::flow::{Block, Expr, NodeId, Statements, VarId};
+use crate::syntax::dialect::Dialect;
+
+pub struct Work {
+    /// The program before the pass. Edits do not change it, so its nodes and results stay valid.
+    pub program: Rc<Statements>,
+    /// It has the variables of interest.
+    pub boundary: Boundary,
+    /// What follows the colon in the pass's name, or nothing.
+    pub argument: String,
+    /// For edits that need more than the methods here. Each is followed by [`Work::record`].
+    pub editor: Editor,
+    /// Whether somebody steps through the pass, and so needs more than its edits.
+    pub is_watched: bool,
+    /// What the steps from now on show.
+    pub table: Option<Rc<Table>>,
+    pub done: Applied,
+}
+
+impl Work {
+    pub fn new(program: &Rc<Statements>, boundary: Boundary, name: &str, is_watched: bool) -> Self {
+        let done = Applied {
+            name: name.to_string(),
+            before: program.clone(),
+            after: program.body().clone(),
+            steps: Vec::new(),
+            kept: Vec::new(),
+            findings: Vec::new(),
+            notices: Vec::new(),
+        };
+        let argument = name.split_once(':').map_or("", |(_, argument)| argument).to_string();
+        Self { program: program.clone(), boundary, argument, editor: program.body().edit(), is_watched, table: None, done }
+    }
+
+    pub fn finish(self) -> Result<Applied> {
+        Ok(Applied { after: self.editor.finish()?, ..self.done })
+    }
+
+    /// In Bril an operand is a variable, so a number there would cost an instruction more.
+    pub fn has_only_variable_operands(&self) -> bool {
+        self.program.source.dialect == Dialect::Bril
+    }
+
+    pub fn name(&self, variable: VarId) -> String {
+        self.editor.name(variable)
+    }
+
+    pub fn show(&self, expr: &Expr) -> String {
+        expr.rename(&mut |&variable| self.name(variable)).to_string()
+    }
+
+    pub fn remove(&mut self, id: StmtId, because: Reason) {
+        let before = self.editor.text(id);
+        self.editor.remove(id);
+        self.record(EditKind::Remove, id, Some(before), because);
+    }
+
+    /// Takes out an assignment, or one of the φs of a join.
+    pub fn remove_definition(&mut self, id: StmtId, target: VarId, because: Reason) {
+        let mut phis = self.editor[id].op.phis().to_vec();
+        let Some(at) = phis.iter().position(|phi| phi.target == target).filter(|_| phis.len() > 1) else {
+            return self.remove(id, because);
+        };
+        let gone = phis.remove(at);
+        self.editor.replace(id, Op::Phis(Rc::new(phis)));
+        let label = gone.label;
+        let before = Some(Block::Phi(Box::new(gone)).text(&|&variable| self.name(variable)));
+        self.push(Some(Edit { kind: EditKind::Remove, statement: id, label, before, after: None }), id, because);
+    }
+
+    /// Takes out a test, and goes on where it went on `outcome`. The other branch stays until it is found unreachable.
+    pub fn remove_test(&mut self, id: StmtId, outcome: bool, because: Reason) {
+        let before = self.editor.text(id);
+        self.editor.decide(id, outcome);
+        self.editor.remove(id);
+        self.record(EditKind::Remove, id, Some(before), because);
+    }
+
+    pub fn replace(&mut self, id: StmtId, op: Op, because: Reason) {
+        let before = self.editor.text(id);
+        self.editor.replace(id, op);
+        self.record(EditKind::Replace, id, Some(before), because);
+    }
+
+    pub fn insert_before(&mut self, id: StmtId, block: Block, because: Reason) -> StmtId {
+        let new = self.editor.insert_before(id, block);
+        self.record(EditKind::Insert, new, None, because);
+        new
+    }
+
+    /// Takes out each statement that no path reaches any more.
+    pub fn remove_unreachable(&mut self, because: &str) {
+        let dead = self.editor.unreachable();
+        for (nth, &id) in dead.iter().enumerate() {
+            let before = self.editor.text(id);
+            // They may lead to each other, so the body is only whole again once all have gone.
+            if nth == 0 {
+                self.editor.remove_unreachable();
+            }
+            self.record(EditKind::Remove, id, Some(before), Reason::new(because));
+        }
+    }
+
+    /// Makes a step of the edit that has just been made. `before` is the statement's old text.
+    pub fn record(&mut self, kind: EditKind, statement: StmtId, before: Option<String>, because: Reason) {
+        let after = (kind != EditKind::Remove).then(|| self.editor.text(statement));
+        let edit = Edit { kind, statement, label: self.editor[statement].label, before, after };
+        self.push(Some(edit), statement, because);
+    }
+
+    /// A step that changes nothing.
+    pub fn look(&mut self, statement: StmtId, because: impl FnOnce(&Self) -> Reason) {
+        if self.is_watched {
+            self.push(None, statement, because(self));
+        }
+    }
+
+    fn push(&mut self, edit: Option<Edit>, statement: StmtId, because: Reason) {
+        let body = self.is_watched.then(|| self.editor.snapshot());
+        self.done.steps.push(Step { edit, statement, because, body, table: self.table.clone() });
+    }
+
+    /// Says why a statement stays, for somebody who asks.
+    pub fn keep(&mut self, node: NodeId, because: impl FnOnce(&Self) -> Reason) {
+        if self.is_watched {
+            self.done.kept.push((node, because(self)));
+        }
+    }
+
+    /// The statement's operation with `rewrite` applied to each expression; `None` if it changes none. `rewrite` also
+    /// gets the point at which the expression is evaluated, which for an operand of φ lies before its edge.
+    pub fn rewritten(&self, id: StmtId, mut rewrite: impl FnMut(&mut Expr, Point)) -> Option<Op> {
+        let old = &self.editor[id].op;
+        old.expressions().next()?;
+        let mut points = old.phis().iter().flat_map(|phi| &phi.operands).map(|&(from, _)| self.program.nodes_of(from).1);
+        let mut op = old.clone();
+        for expr in op.parts_mut().1 {
+            rewrite(expr, points.next().map_or(Point::Before(self.program.nodes_of(id).0), Point::After));
+        }
+        (!op.expressions().eq(old.expressions())).then_some(op)
+    }
+}
+
+/// A side of a statement of the program that was analysed.
+#[derive(Clone, Copy)]
+pub enum Point {
+    Before(NodeId),
+    After(NodeId),
+}
+
+impl Point {
+    pub fn node(self) -> NodeId {
+        let (Self::Before(node) | Self::After(node)) = self;
+        node
+    }
+
+    /// `LV_exit(3)`, for the analysis `LV`.
+    pub fn name(self, analysis: &str, program: &Statements) -> String {
+        let side = if matches!(self, Self::Before(_)) { "entry" } else { "exit" };
+        format!("{analysis}_{side}({})", program.label(self.node()))
+    }
+}
