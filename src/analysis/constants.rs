@@ -386,4 +386,8 @@ impl Conditions<State> for Constants {
         let value = state.as_ref().and_then(|store| self.evaluate(condition, store));
         Some(value.is_some_and(|value| value != truth(false)))
     }
+
+    fn value_of(&self, state: &State, variable: VarId) -> Datum {
+        self.part_value(state, &Place::Variable(variable))
+    }
 }

@@ -412,4 +412,8 @@ impl<N: Numeric + AsDatum + 'static> Conditions<State<N>> for Numbers<N> {
     fn allows(&self, state: &State<N>, condition: &Expr) -> Option<bool> {
         Some(state.as_ref().is_some_and(|env| self.assume(condition, true, env).is_some()))
     }
+
+    fn value_of(&self, state: &State<N>, variable: VarId) -> Datum {
+        self.part_value(state, &variable)
+    }
 }

@@ -206,6 +206,11 @@ pub trait Conditions<V> {
     /// Whether some state that `value` describes satisfies the condition; `None` if the analysis cannot tell.
     fn allows(&self, value: &V, condition: &Expr) -> Option<bool>;
 
+    /// What `value` says of one variable.
+    fn value_of(&self, _value: &V, _variable: VarId) -> Datum {
+        Datum::Top
+    }
+
     /// Whether `value` allows the variable to hold this number; `None` if values claim nothing of numbers.
     fn admits(&self, _value: &V, _variable: VarId, _number: &Int) -> Option<bool> {
         None

@@ -200,6 +200,10 @@ impl Conditions<Option<State>> for Product {
         )
     }
 
+    fn value_of(&self, value: &Option<State>, variable: VarId) -> Datum {
+        self.view(value).map_or(Datum::Bottom, |state| Datum::Bounds(state.variables.get(variable).bounds.clone()))
+    }
+
     fn admits(&self, value: &Option<State>, variable: VarId, number: &Int) -> Option<bool> {
         let number = Triple::constant(number.clone());
         Some(self.view(value).is_some_and(|state| number.leq(state.variables.get(variable))))

@@ -188,6 +188,10 @@ impl Conditions<Option<State>> for Relations {
         Some(value.as_ref().is_some_and(|state| self.assume(condition, true, state).is_some()))
     }
 
+    fn value_of(&self, value: &Option<State>, variable: VarId) -> Datum {
+        self.bounds(value, variable).map_or(Datum::Bottom, Datum::Bounds)
+    }
+
     fn admits(&self, value: &Option<State>, variable: VarId, number: &Int) -> Option<bool> {
         Some(self.bounds(value, variable).is_some_and(|bounds| Interval::point(number.clone()).leq(&bounds)))
     }
