@@ -16,6 +16,7 @@ Examples:
   dfa-tui show prog.while killgen -a rd         print kill and gen
   dfa-tui solve alarms --witness                find the alarms that are real
   dfa-tui run prog.while --input n=5            execute a program
+  dfa-tui transform prog.while -p fold,dce      optimise it
   dfa-tui replay narrowing                      play a built-in lesson
   dfa-tui generate -a rd --seed 7               make an exercise
   dfa-tui check prog.while answers -a ae        mark a class
@@ -64,6 +65,8 @@ pub enum Command {
     },
     /// Execute a program once
     Run(super::run::Request),
+    /// Optimise a program, and print the result
+    Transform(super::transform::Request),
     /// Print the program's structure or its equations
     Show {
         #[command(flatten)]

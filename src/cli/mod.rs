@@ -13,6 +13,7 @@ mod own;
 mod print;
 mod run;
 mod source;
+mod transform;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -88,6 +89,7 @@ fn carry_out(cli: Cli) -> Result<u8> {
             print::solve(&input, Extras { steps, rounds, witness })
         }
         Some(Command::Show { input, what, values }) => print::show(&input, what, values),
+        Some(Command::Transform(request)) => transform::transform(&request),
         Some(Command::Check(request)) => check::check(&request),
         Some(Command::Generate(request)) => generate::generate(&request),
         Some(Command::Replay { trace, headless: true, format, screen }) => {

@@ -35,6 +35,15 @@ pub struct Request {
     /// Run this function alone
     #[arg(long, value_name = "NAME")]
     function: Option<String>,
+    /// Run the program that these passes give, such as fold,dce
+    #[arg(long, value_name = "PASSES")]
+    after: Option<String>,
+    /// Run those passes until nothing changes
+    #[arg(long)]
+    repeat: bool,
+    /// For those passes: the variables that must end the same, such as x,y
+    #[arg(long, value_name = "VARIABLES")]
+    live: Option<String>,
     /// The most blocks to carry out [default: 1,000,000]
     #[arg(long, value_name = "N")]
     max_steps: Option<String>,
@@ -59,6 +68,9 @@ pub fn run(request: &Request) -> Result<u8> {
         ("start", &request.start),
         ("function", &request.function),
         ("dialect", &request.dialect),
+        ("after", &request.after),
+        ("repeat", &request.repeat.then(|| "on".to_string())),
+        ("live", &request.live),
     ] {
         settings.extend(value.clone().map(|value| (name.to_string(), value)));
     }

@@ -6,39 +6,10 @@ use std::rc::Rc;
 use super::options::Options;
 use super::runner::RunCache;
 use super::setup::{self, Setup};
-use super::inputs;
-use crate::solver::pointers;
 use crate::base::error::{Error, Result};
 use crate::engine::Engine;
 use crate::flow::Program;
 use crate::solver::Stop;
-
-/// The flow graph that the options ask for, with what its pointers may touch.
-pub fn prepared(parsed: &Rc<Program>, options: &Options) -> Result<Rc<Program>> {
-    let source = &parsed.source;
-    let parsed = match options.dialect.filter(|&dialect| dialect != source.dialect) {
-        Some(dialect) => Program::parse_as(&source.name, &source.text, Some(dialect))?.statements().clone(),
-        None => parsed.statements().clone(),
-    };
-    let mut program = match &options.function {
-        Some(name) => Rc::new(parsed.function_alone(name)?),
-        None => match parsed.parameters_named(&options.given_names()).as_slice() {
-            [] => parsed.clone(),
-            positions => Rc::new(parsed.with_arguments(positions)?),
-        },
-    };
-    if let Some(range) = options.every_input() {
-        program = Rc::new(inputs::bounded(&program, range)?);
-    }
-    Ok(Rc::new(pointers::resolved(program)?.variant(options.variant())))
-}
-
-/// Whether [`prepared`] gives the same graph for both.
-pub fn is_same_graph(parsed: &Program, a: &Options, b: &Options) -> bool {
-    let given = |options: &Options| parsed.statements().parameters_named(&options.given_names());
-    (a.variant(), a.dialect, &a.function, a.every_input()) == (b.variant(), b.dialect, &b.function, b.every_input())
-        && given(a) == given(b)
-}
 
 /// A run at step 0. `program` is the variant that the options ask for.
 pub fn start(program: &Rc<Program>, options: &Options) -> Result<Box<dyn Engine>> {

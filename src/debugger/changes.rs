@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
-use super::branch::{Branch, is_same_graph, prepared, start};
+use super::branch::{Branch, start};
 use super::breakpoint::Breakpoint;
 use super::catalog::{self, Written};
 use super::choices::Widen;
 use super::command::{Command, Presentation};
 use super::goal::{Goal, Until};
 use super::options::{self, Options, Reach};
+use super::prepare::{is_same_graph, prepared};
 use super::setup;
 use super::state::{Debugger, index};
 use crate::analysis::Direction;

@@ -9,6 +9,7 @@ use crate::context::Policy;
 use crate::domain::interval::{Bound, Interval};
 use crate::domain::spelling::plain;
 use crate::flow::{Book, Label, Leaders, Variant};
+use crate::pass::Pass;
 use crate::prob::Abstraction;
 use crate::solver::{Fill, Inner, Narrowing, Order, Strategy};
 use crate::syntax::dialect::Dialect;
@@ -44,6 +45,8 @@ pub enum OptionKey {
     Taint,
     Dialect,
     Leaders,
+    After,
+    Repeat,
 }
 
 /// The name under which `--input` bounds all inputs.
@@ -95,6 +98,9 @@ pub struct Choices {
     /// `None` to let the text decide.
     pub dialect: Option<Dialect>,
     pub leaders: Leaders,
+    /// The passes that have changed the program first, as they were typed.
+    pub after: String,
+    pub repeats: bool,
 }
 
 impl Default for Choices {
@@ -128,6 +134,8 @@ impl Default for Choices {
             function: None,
             dialect: None,
             leaders: Leaders::Places,
+            after: String::new(),
+            repeats: false,
         }
     }
 }
@@ -276,6 +284,11 @@ impl Choices {
             OptionKey::Leaders => {
                 self.leaders = choose("value", value, &[("places", Leaders::Places), ("jumps", Leaders::Jumps)])?
             }
+            OptionKey::After => {
+                let (passes, _) = Pass::list(value)?;
+                self.after = if passes.is_empty() { String::new() } else { value.to_string() };
+            }
+            OptionKey::Repeat => self.repeats = switch(value)?,
             OptionKey::Mop => self.mop = switch(value)?,
         }
         Ok(())

@@ -16,13 +16,15 @@ mod goal;
 mod inputs;
 mod motion;
 pub mod options;
+pub mod prepare;
 pub mod runner;
 mod runs;
 mod setup;
 mod state;
 
-pub use branch::{Followed, Objection, Status, prepared, start};
+pub use branch::{Followed, Objection, Status, start};
 pub use breakpoint::Breakpoint;
 pub use motion::SLICE;
+pub use prepare::prepared;
 pub use setup::Setup;
 pub use state::Debugger;

@@ -83,6 +83,8 @@ pub const SPECS: &[OptionSpec] = &[
     spec(OptionKey::NarrowRounds, "narrow-rounds", "N", &["100", "1", "2", "3", "10"], Reach::Onward, "The most rounds of plain narrowing"),
     spec(OptionKey::Context, "context", "POLICY", &["last:1", "last:2", "last:3", "none", "full", "bound:2", "bound:auto", "mod:2", "functional"], Reach::Start, "Which calls are told apart"),
     spec(OptionKey::Function, "function", "NAME", &["none"], Reach::Start, "Analyse this function alone"),
+    spec(OptionKey::After, "after", "PASSES", &["none"], Reach::Start, "Work on the program that these passes give, such as fold,dce"),
+    spec(OptionKey::Repeat, "repeat", "ON", &["off", "on"], Reach::Start, "Run the passes until nothing changes"),
     spec(OptionKey::Live, "live", "VARIABLES", &["none"], Reach::Start, "Variables of interest at the end, such as x,y"),
     spec(OptionKey::Taint, "taint", "VARIABLES", &["none"], Reach::Start, "taint: the variables that start tainted, such as x,y"),
     spec(OptionKey::Input, "input", "X=RANGE", &["none"], Reach::Start, "What is known at the start, such as x=3, x=0..9 or y=+; ?=0..9 bounds every input"),

@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use super::branch::Followed;
-use super::branch::{Branch, Status, prepared, start};
+use super::branch::{Branch, Status, start};
 use super::breakpoint::Breakpoint;
 use super::command::Command;
 use super::goal::Goal;
 use super::options::Options;
+use super::prepare::prepared;
 use crate::analysis::{Conclusion, Start, Subject};
 use crate::base::error::{Error, Result};
 use crate::engine::capabilities::Ordered;

@@ -42,14 +42,17 @@ impl Statements {
 
     /// Whether some state makes the statement end the run: by a hazard, an empty `rand` or a bad pointer.
     pub fn can_fail(&self, node: NodeId) -> bool {
-        let is_bad_store = matches!(self.block(node), Block::StoreIndex(array, index, _) if self.may_be_outside(*array, index));
+        let is_bad_store =
+            matches!(self.block(node), Block::StoreIndex(array, index, _) if self.may_be_outside(*array, index));
         is_bad_store || self.expressions(node).any(|expr| expr.contains(&|part| self.is_unsafe(part)))
     }
 
     /// Whether this operator itself can end the run.
     pub fn is_unsafe(&self, part: &Expr) -> bool {
         match part {
-            Expr::Arith(Arith::Div | Arith::Rem, _, divisor) => constant(divisor).is_none_or(|divisor| divisor == Int::ZERO),
+            Expr::Arith(Arith::Div | Arith::Rem, _, divisor) => {
+                constant(divisor).is_none_or(|divisor| divisor == Int::ZERO)
+            }
             Expr::Index(array, index) => self.may_be_outside(*array, index),
             Expr::Deref(..) | Expr::Field(..) => true,
             _ => part.is_partial(),

@@ -8,19 +8,21 @@
 //!
 //! Reading the text gives the same labels, blocks and edges. A `break` or `continue` comes back as a `goto`, and a
 //! name that cannot be read as [another](super::spelling). A place with such a name is left out.
-#![cfg_attr(not(test), allow(dead_code, reason = "no command changes a program's statements"))]
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use dashu_ratio::RBig;
 
 use super::block::{Block, Expr, MAIN, Phi, ProcId, VarId, VariableKind};
 use super::body::{Body, Call, Op, StmtId, Target, Terminator};
+use super::source::Source;
 use super::spelling::{Spelling, is_place};
 use super::statements::Statements;
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::base::text::join;
+use crate::syntax::ast::{Mark, Span};
 
 struct Printer<'a> {
     program: &'a Statements,
@@ -32,10 +34,22 @@ struct Printer<'a> {
     /// Of the widest label.
     width: usize,
     out: String,
+    marks: IndexVec<StmtId, Mark>,
 }
 
 impl Statements {
+    /// The same body, with its printed text as its source.
+    pub fn printed(&self) -> Result<Self> {
+        let (text, marks) = self.print_marked()?;
+        let source = Source { name: self.source.name.clone(), text, marks, ..Source::default() };
+        Ok(Self::new(Rc::new(source), &self.body))
+    }
+
     pub fn print(&self) -> Result<String> {
+        Ok(self.print_marked()?.0)
+    }
+
+    fn print_marked(&self) -> Result<(String, IndexVec<StmtId, Mark>)> {
         let is_summary = |block: &Block| matches!(block, Block::External(call) if call.summary.is_some());
         if let Some(node) = self.nodes.ids().find(|&node| is_summary(self.block(node))) {
             let error = self.error_at(node, "this call cannot be printed without its function");
@@ -56,9 +70,10 @@ impl Statements {
             places: body.ids().map(place).collect(),
             width: body.order().map(|id| body[id].label.to_string().len()).max().unwrap_or(1),
             out: String::new(),
+            marks: body.ids().map(|_| Mark::default()).collect(),
         };
         printer.program();
-        Ok(printer.out)
+        Ok((printer.out, printer.marks))
     }
 }
 
@@ -202,6 +217,8 @@ impl Printer<'_> {
             }
             let text = self.statement(id, ids.get(at + 1).map_or(end, |&next| Target::Statement(next)));
             self.line(self.body[id].op.block().map(|_| self.body[id].label), &format!("{text};"));
+            let end = self.out.len() - 2;
+            self.marks[id].span = Span { start: end - text.len(), end };
         }
     }
 

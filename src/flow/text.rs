@@ -87,11 +87,18 @@ impl Body {
             Op::Phis(phis) => join(phis.iter().map(|phi| Block::Phi(Box::new(phi.clone())).text(&name)), "; "),
             Op::Call(call) => {
                 let Call { arguments, targets, .. } = Call::clone(call);
-                let call = External { name: self.procedures()[call.callee].name.clone(), arguments, targets, ..External::default() };
+                let call = External {
+                    name: self.procedures()[call.callee].name.clone(),
+                    arguments,
+                    targets,
+                    ..External::default()
+                };
                 Block::External(Box::new(call)).text(&name)
             }
             Op::Block(block) => match &**block {
-                Block::Assign(target, value) if self[*target].is_result() => Block::Ret(Some(value.clone())).text(&name),
+                Block::Assign(target, value) if self[*target].is_result() => {
+                    Block::Ret(Some(value.clone())).text(&name)
+                }
                 other => other.text(&name),
             },
         }

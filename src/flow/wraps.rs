@@ -41,10 +41,16 @@ impl Statements {
     /// For each statement, one on a path to it, or itself, that may wrap a number around. `may` tells whether a
     /// condition may hold before a statement, or after it if it is the return of a call. With `counts_overflow`, Bril's
     /// signed arithmetic counts too.
-    pub fn after_wraps(&self, counts_overflow: bool, may: impl Fn(NodeId, &Expr) -> bool) -> IndexVec<NodeId, Option<NodeId>> {
+    pub fn after_wraps(
+        &self,
+        counts_overflow: bool,
+        may: impl Fn(NodeId, &Expr) -> bool,
+    ) -> IndexVec<NodeId, Option<NodeId>> {
         let mut wraps = self.nodes.map(|_| None);
         for &wrap in &self.by_label {
-            if wraps[wrap].is_some() || !self.wrapping(wrap, counts_overflow).is_some_and(|condition| may(wrap, &condition)) {
+            if wraps[wrap].is_some()
+                || !self.wrapping(wrap, counts_overflow).is_some_and(|condition| may(wrap, &condition))
+            {
                 continue;
             }
             let mut pending = vec![wrap];

@@ -34,14 +34,18 @@ pub fn run(work: &mut Work) -> Result<()> {
         });
         let node = program.nodes_of(id).0;
         match (op, used.first().cloned()) {
-            _ if work.is_frozen(id) => work.keep(node, |_| Reason::new("its value depends on the types of its operands")),
+            _ if work.is_frozen(id) => {
+                work.keep(node, |_| Reason::new("its value depends on the types of its operands"))
+            }
             (Some(op), Some((point, first))) => {
                 let mut facts: Vec<String> = used.into_iter().map(|(_, fact)| fact).collect();
                 facts.dedup();
                 let because = format!("{} ∈ {}", facts.join(", "), point.name("Copies", &program));
                 work.replace(id, op, Reason::new(because).about(point.node(), first));
             }
-            _ => work.keep(node, |_| Reason::new("on some path, each variable that it reads is no copy, or its source has changed")),
+            _ => work.keep(node, |_| {
+                Reason::new("on some path, each variable that it reads is no copy, or its source has changed")
+            }),
         }
         if matches!(work.editor[id].op.block(), Some(Block::Assign(target, Expr::Var(source))) if target == source) {
             work.remove(id, Reason::new("it copies a variable to itself"));

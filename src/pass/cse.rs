@@ -48,7 +48,8 @@ pub fn run(work: &mut Work) -> Result<()> {
         program: program.clone(),
     };
     let reached = program.reachable();
-    let is_open = |&id: &StmtId| reached[program.nodes_of(id).0] && !work.is_frozen(id) && work.editor[id].op.phis().is_empty();
+    let is_open =
+        |&id: &StmtId| reached[program.nodes_of(id).0] && !work.is_frozen(id) && work.editor[id].op.phis().is_empty();
     let statements: Vec<StmtId> = program.body().order().filter(is_open).collect();
     for &id in &statements {
         for expr in program.body()[id].op.expressions() {
@@ -98,7 +99,8 @@ impl Plan {
                     Block::Entry => false,
                     Block::Call(site) => {
                         let callee = program.sites[site].callee;
-                        self.expressions.survives(fact, self.effects[callee].get_or_insert_with(|| program.effects(callee)))
+                        self.expressions
+                            .survives(fact, self.effects[callee].get_or_insert_with(|| program.effects(callee)))
                     }
                     _ => true,
                 };
@@ -128,7 +130,10 @@ impl Plan {
         for expr in op.parts_mut().1 {
             self.replace(work, id, expr, &mut reasons);
         }
-        match reasons.into_iter().reduce(|first, next| Reason { text: format!("{}; {}", first.text, next.text), ..first }) {
+        match reasons
+            .into_iter()
+            .reduce(|first, next| Reason { text: format!("{}; {}", first.text, next.text), ..first })
+        {
             Some(because) => work.replace(id, op, because),
             None => work.keep(node, |work| self.why_not(work, node)),
         }
@@ -152,7 +157,8 @@ impl Plan {
                 return;
             }
         }
-        let user = self.sources.get(&id).and_then(|facts| facts.iter().find(|(own, _)| *own == fact)).map(|&(_, user)| user);
+        let user =
+            self.sources.get(&id).and_then(|facts| facts.iter().find(|(own, _)| *own == fact)).map(|&(_, user)| user);
         let variable = user.map(|_| self.variable(work, key, expr));
         for operand in expr.operands_mut() {
             self.replace(work, id, operand, reasons);
@@ -161,7 +167,8 @@ impl Plan {
         let value = std::mem::replace(expr, Expr::Var(variable));
         let assignment = Block::Assign(variable, value);
         // The same expression may stand twice in one statement.
-        let is_done = |&from: &StmtId| !self.program.body().contains(from) && work.editor[from].op.written().eq([variable]);
+        let is_done =
+            |&from: &StmtId| !self.program.body().contains(from) && work.editor[from].op.written().eq([variable]);
         if !work.editor.predecessors(id).iter().any(is_done) {
             let because = format!("{text} ∈ AE_entry({}), where it is computed again", self.program.label(user));
             work.insert_before(id, assignment, Reason::new(because).about(user, &text));

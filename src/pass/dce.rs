@@ -20,7 +20,9 @@ pub fn run(work: &mut Work) -> Result<()> {
     for (id, node) in program.statements() {
         let (target, is_removable) = match program.block(node) {
             _ if !work.editor.contains(id) => continue,
-            Block::Assign(target, _) | Block::Read(target) | Block::Choose(target, _) => (*target, is_removable(&program, node)),
+            Block::Assign(target, _) | Block::Read(target) | Block::Choose(target, _) => {
+                (*target, is_removable(&program, node))
+            }
             Block::Phi(phi) => (phi.target, true),
             _ => continue,
         };
@@ -32,7 +34,9 @@ pub fn run(work: &mut Work) -> Result<()> {
             work.remove_definition(id, target, because);
         } else {
             let why = program.expressions(node).find_map(|expr| obstacle(&program, expr, node));
-            let why = why.unwrap_or(if program.variables[target].is_hidden() { "it ends the function" } else { "it reads input" }.into());
+            let why = why.unwrap_or(
+                if program.variables[target].is_hidden() { "it ends the function" } else { "it reads input" }.into(),
+            );
             work.keep(node, |_| Reason::new(format!("{name} is dead, but {why}")).about(node, name));
         }
     }

@@ -31,7 +31,8 @@ pub fn run(work: &mut Work) -> Result<()> {
     let known = numbers(&program, if is_flat { "cp" } else { &work.argument })?;
     // A constant is only wrong if it is known to wrap around; ⊤ is right whatever happens.
     let wraps = program.after_wraps(true, |node, condition| {
-        let point = if matches!(program.block(node), Block::Return(_)) { Point::After(node) } else { Point::Before(node) };
+        let point =
+            if matches!(program.block(node), Block::Return(_)) { Point::After(node) } else { Point::Before(node) };
         known.may(point, condition) && !(is_flat && known.may(point, &Expr::Not(Box::new(condition.clone()))))
     });
     let mut has_decided = false;
@@ -114,7 +115,8 @@ fn decided(program: &Statements, known: &dyn Numbers, node: NodeId, condition: &
     // The analysis may know that no divisor is 0 and no index is bad.
     let is_hazard = |part: &Expr| program.is_unsafe(part);
     let is_unchecked = |part: &Expr| is_hazard(part) && !Statements::is_checked(part);
-    let is_safe = || !condition.contains(&is_unchecked) && !program.hazards(node).iter().any(|hazard| may(&hazard.condition));
+    let is_safe =
+        || !condition.contains(&is_unchecked) && !program.hazards(node).iter().any(|hazard| may(&hazard.condition));
     (!condition.contains(&is_hazard) || is_safe()).then_some(outcome)
 }
 

@@ -78,9 +78,13 @@ impl Numbering {
         }
         let found = std::mem::take(&mut self.found).join("; ");
         match (op, last) {
-            (_, Some(number)) if is_idle => work.remove(id, Reason::new(format!("it has the value {} already", name(number)))),
+            (_, Some(number)) if is_idle => {
+                work.remove(id, Reason::new(format!("it has the value {} already", name(number))))
+            }
             (Some(op), _) => work.replace(id, op, Reason::new(found)),
-            (None, Some(number)) => work.look(id, |_| Reason::new(format!("its value is {}, and nothing in it can be saved", name(number)))),
+            (None, Some(number)) => {
+                work.look(id, |_| Reason::new(format!("its value is {}, and nothing in it can be saved", name(number))))
+            }
             (None, None) => {}
         }
     }
@@ -116,7 +120,12 @@ impl Numbering {
             && let Some(&holder) = self.values[number].holders.iter().find(fits)
             && *expr != Expr::Var(holder)
         {
-            self.found.push(format!("{} has the number {}, which {} holds", work.show(expr), name(number), work.name(holder)));
+            self.found.push(format!(
+                "{} has the number {}, which {} holds",
+                work.show(expr),
+                name(number),
+                work.name(holder)
+            ));
             *expr = Expr::Var(holder);
         }
         number
@@ -138,7 +147,9 @@ impl Numbering {
             operands.reverse();
         }
         let commutes = [Arith::Add, Arith::Mul, Arith::BitAnd, Arith::BitOr, Arith::BitXor];
-        if matches!(shell, Expr::Arith(op, ..) if commutes.contains(&op)) || matches!(shell, Expr::Compare(Compare::Eq | Compare::Ne, ..)) {
+        if matches!(shell, Expr::Arith(op, ..) if commutes.contains(&op))
+            || matches!(shell, Expr::Compare(Compare::Eq | Compare::Ne, ..))
+        {
             operands.sort_unstable();
         }
         for (slot, number) in shell.operands_mut().zip(operands) {
@@ -146,7 +157,10 @@ impl Numbering {
         }
         let loads = matches!(shell, Expr::Load(_) | Expr::Index(..) | Expr::Deref(..));
         let key = (shell, if loads { self.stores } else { 0 });
-        *self.by_key.entry(key.clone()).or_insert_with(|| self.values.push(Value { key: Some(key), holders: Vec::new() }))
+        *self
+            .by_key
+            .entry(key.clone())
+            .or_insert_with(|| self.values.push(Value { key: Some(key), holders: Vec::new() }))
     }
 
     /// The operator simplified, where the table has numbers for its operands.

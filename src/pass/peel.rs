@@ -26,21 +26,28 @@ struct Loop {
 
 pub fn run(work: &mut Work) -> Result<()> {
     if work.program.has_phis() {
-        return Err(Error::new("a copy of a loop would assign its names again").hint("peel before `ssa`, or after `unssa`"));
+        return Err(
+            Error::new("a copy of a loop would assign its names again").hint("peel before `ssa`, or after `unssa`")
+        );
     }
     let trips: usize = work.argument.parse().unwrap_or(1);
     let mut loops = innermost_first(work);
     let mut size = work.program.nodes.len();
     for at in 0..loops.len() {
-        let Loop { head, body, outer } = std::mem::replace(&mut loops[at], Loop { head: StmtId::default(), body: Vec::new(), outer: None });
+        let Loop { head, body, outer } =
+            std::mem::replace(&mut loops[at], Loop { head: StmtId::default(), body: Vec::new(), outer: None });
         let mut copies = Vec::new();
         for trip in 1..=trips {
             size += body.len();
             if size > MAX_STATEMENTS {
-                return Err(Error::new(format!("the program would pass the limit of {} statements", grouped(MAX_STATEMENTS))));
+                return Err(Error::new(format!(
+                    "the program would pass the limit of {} statements",
+                    grouped(MAX_STATEMENTS)
+                )));
             }
             for (&old, new) in body.iter().zip(work.editor.copy_before(head, &body)) {
-                let because = format!("{} on trip {trip} of the loop at {}", work.editor[old].label, work.editor[head].label);
+                let because =
+                    format!("{} on trip {trip} of the loop at {}", work.editor[old].label, work.editor[head].label);
                 work.record(EditKind::Insert, new, None, Reason::new(because));
                 copies.push(new);
             }

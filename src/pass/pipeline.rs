@@ -33,7 +33,9 @@ impl Goal {
         let variables = program.visible(MAIN).map(|variable| &program.variables[variable]);
         Self {
             live: variables.filter(|variable| !variable.is_hidden()).map(|variable| variable.name.clone()).collect(),
-            notice: Some("the program prints and returns nothing, so all its variables are kept; --live names fewer".into()),
+            notice: Some(
+                "the program prints and returns nothing, so all its variables are kept; --live names fewer".into(),
+            ),
         }
     }
 }
@@ -56,7 +58,8 @@ pub struct Transformed {
 
 /// With `repeats`, the list runs until it changes nothing.
 pub fn transform(program: &Rc<Statements>, passes: &[Pass], repeats: bool, goal: &Goal) -> Result<Transformed> {
-    let mut done = Transformed { program: program.clone(), passes: Vec::new(), notices: Vec::from_iter(goal.notice.clone()) };
+    let mut done =
+        Transformed { program: program.clone(), passes: Vec::new(), notices: Vec::from_iter(goal.notice.clone()) };
     let mut visited = 0;
     for round in 1.. {
         let mut has_changed = false;

@@ -36,7 +36,9 @@ pub fn is_harmless(program: &Statements, expr: &Expr) -> bool {
 /// Whether the statement only gives a variable a value, so that it may go if that is not needed.
 pub fn is_removable(program: &Statements, node: NodeId) -> bool {
     match program.block(node) {
-        Block::Assign(target, value) => program.variables[*target].kind != VariableKind::Result && is_harmless(program, value),
+        Block::Assign(target, value) => {
+            program.variables[*target].kind != VariableKind::Result && is_harmless(program, value)
+        }
         _ => false,
     }
 }

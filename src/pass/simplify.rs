@@ -19,7 +19,11 @@ pub fn simplified(program: &Statements, expr: &Expr) -> Option<Expr> {
     let truth = |part: &Expr| is_literal(part).then(|| constant(part) != Some(Int::ZERO));
     let simpler = match expr {
         Expr::Arith(op, left, right) => match op {
-            Arith::Add | Arith::Sub | Arith::BitOr | Arith::BitXor | Arith::ShiftLeft | Arith::ShiftRight if is(right, 0) => left,
+            Arith::Add | Arith::Sub | Arith::BitOr | Arith::BitXor | Arith::ShiftLeft | Arith::ShiftRight
+                if is(right, 0) =>
+            {
+                left
+            }
             Arith::Add | Arith::BitOr | Arith::BitXor if is(left, 0) => right,
             Arith::Mul | Arith::Div | Arith::Power if is(right, 1) => left,
             Arith::Mul if is(left, 1) => right,

@@ -24,7 +24,9 @@ pub fn run(work: &mut Work) -> Result<()> {
         // The statement itself may be the one operator.
         let keeps_operator = match op.block() {
             Some(Block::Assign(target, _)) => !work.editor[*target].is_result(),
-            Some(Block::Test(condition) | Block::Assert(condition) | Block::Assume(condition)) => condition.is_condition() || matches!(condition, Expr::Coin(_) | Expr::Any),
+            Some(Block::Test(condition) | Block::Assert(condition) | Block::Assume(condition)) => {
+                condition.is_condition() || matches!(condition, Expr::Coin(_) | Expr::Any)
+            }
             _ => false,
         };
         for expr in op.parts_mut().1 {
@@ -48,7 +50,8 @@ fn split_test(work: &mut Work, id: StmtId) -> Option<StmtId> {
     }
     let (Expr::And(left, right) | Expr::Or(left, right)) = condition else { return None };
     let goes_on = matches!(condition, Expr::And(..)) != is_negated;
-    let [first, second] = [left, right].map(|operand| Block::Test(if is_negated { operand.negated() } else { (**operand).clone() }));
+    let [first, second] =
+        [left, right].map(|operand| Block::Test(if is_negated { operand.negated() } else { (**operand).clone() }));
     let before = work.editor.text(id);
     work.editor.replace(id, first.into());
     let new = work.editor.insert_test(id, goes_on, second);

@@ -37,7 +37,15 @@ impl Work {
             notices: Vec::new(),
         };
         let argument = name.split_once(':').map_or("", |(_, argument)| argument).to_string();
-        Self { program: program.clone(), boundary, argument, editor: program.body().edit(), is_watched, table: None, done }
+        Self {
+            program: program.clone(),
+            boundary,
+            argument,
+            editor: program.body().edit(),
+            is_watched,
+            table: None,
+            done,
+        }
     }
 
     pub fn finish(self) -> Result<Applied> {
@@ -140,7 +148,8 @@ impl Work {
     pub fn rewritten(&self, id: StmtId, mut rewrite: impl FnMut(&mut Expr, Point)) -> Option<Op> {
         let old = &self.editor[id].op;
         old.expressions().next()?;
-        let mut points = old.phis().iter().flat_map(|phi| &phi.operands).map(|&(from, _)| self.program.nodes_of(from).1);
+        let mut points =
+            old.phis().iter().flat_map(|phi| &phi.operands).map(|&(from, _)| self.program.nodes_of(from).1);
         let mut op = old.clone();
         for expr in op.parts_mut().1 {
             rewrite(expr, points.next().map_or(Point::Before(self.program.nodes_of(id).0), Point::After));

@@ -15,6 +15,7 @@ pub mod runs;
 pub mod show;
 pub mod solve;
 mod steps;
+pub mod transform;
 
 use std::io::{self, Write};
 

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use super::solution::Solution;
 use crate::analysis::pointers::points_to::PointsTo;
 use crate::analysis::pointers::{Location, Locations, Site};
 use crate::base::error::Result;
 use crate::context::Policy;
 use crate::flow::{Access, Block, Expr, MAIN, NodeId, Pointees, Pointers, ProcId, Statements, VarId};
-use super::solution::Solution;
 
 /// Splits locations into the variables that `scope` can name and the rest.
 fn pointees(locations: &Locations, touched: &BTreeSet<Location>, scope: ProcId) -> Pointees {

@@ -28,7 +28,11 @@ impl<A: Analysis> Solution<A> {
             order: Order::Rpo,
             fill: Fill::All,
             inner: Inner::Restart,
-            points: if widens { Point::at_heads(&system.graph.program, &system.graph.heads()) } else { IndexVec::default() },
+            points: if widens {
+                Point::at_heads(&system.graph.program, &system.graph.heads())
+            } else {
+                IndexVec::default()
+            },
             delay: 0,
             thresholds: Vec::new(),
             narrowing: Narrowing::Accelerated,

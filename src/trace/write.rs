@@ -33,11 +33,11 @@ fn settings(options: &Options) -> Map<String, Value> {
             Analysis => options.analysis.name.clone(),
             Seed | Delay | NarrowRounds | MaxSteps | Context => value.to_lowercase().replace([',', '_', '+', ' '], ""),
             Thresholds => value.to_lowercase().replace('+', ""),
-            Mop | ShortCircuit => if matches!(switch(value), Ok(true)) { "on" } else { "off" }.to_string(),
+            Mop | ShortCircuit | Repeat => if matches!(switch(value), Ok(true)) { "on" } else { "off" }.to_string(),
             Solver | Order | Narrow | Nodes | Fill | Inner | Start | Tests | Book | Dialect | Leaders => {
                 value.to_lowercase()
             }
-            Widen | Live | Input | Range | Abstract | Branch | Function | Taint => value.clone(),
+            Widen | Live | Input | Range | Abstract | Branch | Function | Taint | After => value.clone(),
         };
         settings.insert(name.to_string(), scalar(&plain));
     }

@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
 const LAYERS: [&str; 21] = [
-    "base", "syntax", "flow", "domain", "analysis", "run", "rules", "context", "solver",
-    "pass", "prob", "timeline", "engine",
-    "debugger", "laws", "exercise", "drawing", "report", "teach", "trace", "tui", "cli",
+    "base", "syntax", "flow", "domain", "analysis", "run", "rules", "context", "solver", "pass", "prob", "timeline",
+    "engine", "debugger", "laws", "exercise", "drawing", "report", "teach", "trace", "tui", "cli",
 ];
 
 /// Each source file with its text up to its tests.

@@ -38,7 +38,13 @@ impl Body {
         }
         let variables = self.variables().map(|(_, variable)| &variable.name);
         let names = variables.chain(self.procedures().iter().map(|header| &header.name)).cloned().collect();
-        Editor { body: self.clone(), predecessors: self.predecessors(), last_label, names, numbers: FxHashMap::default() }
+        Editor {
+            body: self.clone(),
+            predecessors: self.predecessors(),
+            last_label,
+            names,
+            numbers: FxHashMap::default(),
+        }
     }
 
     pub(super) fn predecessors(&self) -> IndexVec<StmtId, Vec<StmtId>> {

@@ -96,7 +96,8 @@ impl Editor {
         self.move_start(head, copies[&head]);
         for &old in body {
             let copied = |to: Target| to.statement().filter(|&to| to != head).and_then(|to| copies.get(&to));
-            let terminator = self[old].terminator.redirected(|to| vec![copied(to).map_or(to, |&new| Target::Statement(new))]);
+            let terminator =
+                self[old].terminator.redirected(|to| vec![copied(to).map_or(to, |&new| Target::Statement(new))]);
             self.set_terminator(copies[&old], terminator);
         }
         body.iter().map(|old| copies[old]).collect()

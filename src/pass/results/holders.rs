@@ -13,7 +13,7 @@ use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::domain::bits::Bits;
 use crate::domain::fact::Fact;
-use crate::flow::{Block, Effects, Expr, MAIN, NodeId, ProcId, Statements, VarId, VariableKind};
+use crate::flow::{Block, Effects, Expr, MAIN, ProcId, Statements, VarId, VariableKind};
 use crate::pass::work::Point;
 
 #[derive(Clone)]
@@ -65,7 +65,8 @@ impl Holders {
             let Block::Assign(holder, value) = program.block(node) else { continue };
             let is_exact = program.bounds(node).is_empty() && program.variables[*holder].kind != VariableKind::Result;
             if is_exact && is_wanted(value) && !value.contains(&|part| *part == Expr::Var(*holder)) {
-                let fact = *numbers.entry((*holder, value)).or_insert_with(|| all.push(holding(program, *holder, value)));
+                let fact =
+                    *numbers.entry((*holder, value)).or_insert_with(|| all.push(holding(program, *holder, value)));
                 blocks[node].generate.insert(fact);
             }
         }
@@ -95,7 +96,8 @@ impl Holders {
         }
         let all = Rc::new(all);
         let facts = Box::new(Holdings(program.clone(), all.clone()));
-        let definition = Definition { facts, direction: Direction::Forward, must: true, extremal: Bits::default(), blocks };
+        let definition =
+            Definition { facts, direction: Direction::Forward, must: true, extremal: Bits::default(), blocks };
         Ok(Self {
             solved: Solved::new(program, BitVector::new(program, definition))?,
             all,

@@ -83,7 +83,8 @@ impl Live {
     fn solve(program: &Rc<Statements>, boundary: &Boundary, is_strong: bool) -> Result<Self> {
         let facts = live::facts_of(program, &boundary.live);
         let target = |node: NodeId| (is_strong && is_removable(program, node)).then(|| facts[program.targets(node)[0]]);
-        let analysis = Liveness { plain: live::new(program, boundary), conditional: program.nodes.ids().map(target).collect() };
+        let analysis =
+            Liveness { plain: live::new(program, boundary), conditional: program.nodes.ids().map(target).collect() };
         let name = if is_strong { "SLV" } else { "LV" };
         Ok(Self { program: program.clone(), solved: Solved::new(program, analysis)?, facts, name })
     }
@@ -108,7 +109,10 @@ impl Live {
         let mut pending = std::collections::VecDeque::from([node]);
         while let Some(from) = pending.pop_front() {
             for edge in program.edges_from(from).iter().filter(|edge| seen.insert(edge.to)) {
-                let counts = |at: NodeId| self.solved.analysis().conditional[at].is_none() || self.has(Point::After(at), program.targets(at)[0]);
+                let counts = |at: NodeId| {
+                    self.solved.analysis().conditional[at].is_none()
+                        || self.has(Point::After(at), program.targets(at)[0])
+                };
                 if program.copies(from, edge.to).any(|copy| program.reads(copy).contains(&variable))
                     || (program.reads(edge.to).contains(&variable) && counts(edge.to))
                 {

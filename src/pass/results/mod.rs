@@ -37,7 +37,8 @@ impl<A: Analysis> Solved<A> {
     /// The value in each context. There is none in a function that no run calls.
     pub fn each(&self, point: Point) -> impl Iterator<Item = Value<A>> {
         let is_held = matches!(point, Point::Before(_)) == (self.analysis().direction() == Direction::Forward);
-        let pass = move |value: &Value<A>| if is_held { value.clone() } else { self.analysis().transfer(point.node(), value) };
+        let pass =
+            move |value: &Value<A>| if is_held { value.clone() } else { self.analysis().transfer(point.node(), value) };
         self.0.values(point.node()).map(pass)
     }
 
