@@ -23,6 +23,7 @@ pub mod dominators;
 mod effects;
 mod graph;
 mod hazards;
+mod instructions;
 mod label;
 mod mentions;
 mod number;

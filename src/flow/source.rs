@@ -29,6 +29,9 @@ pub struct Source {
     pub(super) marks: IndexVec<StmtId, Mark>,
     /// The targets of each numbered `goto`, as they are written.
     pub(super) jumps: FxHashMap<StmtId, String>,
+    /// The statements that lead straight to a `goto`, and whether one starts the program.
+    pub(super) before_jumps: FxHashSet<StmtId>,
+    pub starts_with_jump: bool,
     /// The names that are declared outside all functions.
     pub(super) globals: FxHashSet<String>,
 }

@@ -87,6 +87,11 @@ fn data(runner: &Runner, record: &Record, listing: Option<&Listing>) -> Map<Stri
     }
     add("end", Value::Object(record.end.iter().map(|[name, value]| (name.clone(), json!(value))).collect()));
     add("output", json!(record.output));
+    add("evaluated", json!(record.counts.evaluated(program)));
+    add("operations", json!(record.counts.operations(program)));
+    if let Some(instructions) = record.instructions {
+        add("instructions", json!(instructions));
+    }
     if let Some(listing) = listing {
         let mut trace = Vec::new();
         for row in &listing.rows {
@@ -139,6 +144,13 @@ pub fn write(
         let cells = record.end.iter().map(|[name, value]| format!("{name} = {value}"));
         writeln!(out, "state: {}", one_line(&join_some(cells, ", ", LISTED)))?;
     }
+    let instructions = record.instructions.map(|number| format!(" in {}", count(number, "instruction")));
+    writeln!(
+        out,
+        "cost: {}{}",
+        count(record.counts.operations(program), "operation"),
+        instructions.unwrap_or_default()
+    )?;
     // A run that was cut short may have made a million choices, and its seed repeats it as well.
     if !record.decisions.is_empty() && record.status != Status::Limit {
         writeln!(out, "again: {}", one_line(&command(runner, &record.decisions)))?;

@@ -90,7 +90,11 @@ impl<'a> Machine<'a> {
         if guard.is_random() {
             return Ok(true);
         }
-        match self.condition(guard, chooser) {
+        // The guard counts when it is carried out.
+        let counts = self.counts.take();
+        let outcome = self.condition(guard, chooser);
+        self.counts = counts;
+        match outcome {
             Ok((false, gap)) => {
                 self.margins.push(Margin { node, operand: None, gap });
                 Ok(false)

@@ -148,6 +148,9 @@ impl<'a> Machine<'a> {
             }
         };
         self.check_bounds(expr, &value);
+        if let Some(counts) = &mut self.counts {
+            counts.add(expr);
+        }
         Ok(value)
     }
 

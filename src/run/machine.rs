@@ -2,6 +2,7 @@
 
 use super::beginning::Beginning;
 use super::choice::{Chooser, Decisions, Offer};
+use super::counts::Counts;
 use super::memory::{M, Memory, NULL, Object, ObjectId, Owner, Unset, Value};
 use super::stop::{Halt, Limit, MAX_CELLS, OrStop, Stop, Usage};
 use crate::base::index::IndexVec;
@@ -52,6 +53,8 @@ pub struct Machine<'a> {
     /// How near the last block came to failing, or to its other outcome.
     pub(super) margins: Vec<Margin<'a>>,
     pub(super) steps: usize,
+    /// Kept only if somebody asks for them.
+    pub(super) counts: Option<Counts>,
     /// Grows with the time that the run has taken.
     pub(super) work: usize,
     /// Whether `and` and `or` skip their second operand when the first decides, as the language says.
@@ -89,6 +92,7 @@ impl<'a> Machine<'a> {
             overflow: None,
             margins: Vec::new(),
             steps: 0,
+            counts: None,
             work: 10 + 2 * program.variables.len(),
             skips_operands: true,
             invents_values: false,

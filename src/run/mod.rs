@@ -10,6 +10,7 @@
 mod beginning;
 mod cells;
 mod choice;
+mod counts;
 pub mod dice;
 mod edges;
 mod evaluate;

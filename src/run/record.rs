@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::beginning::Beginning;
 use super::choice::{Chooser, Decisions, Offer, clamped, range_text};
+use super::counts::Counts;
 use super::dice::Dice;
 use super::machine::{Machine, Moment};
 use super::memory::{M, OUTSIDE, Owner, Unset, input_text};
@@ -67,6 +68,9 @@ pub struct Record {
     /// The first value that left its type.
     pub overflow: Option<Halt>,
     pub steps: usize,
+    pub counts: Counts,
+    /// For Bril, how many instructions of the text were carried out.
+    pub instructions: Option<usize>,
     /// Each cell that is known to the run, with its last value.
     pub end: Vec<[String; 2]>,
     pub output: Vec<String>,
@@ -116,9 +120,18 @@ impl Record {
         let mut machine = Machine::new(program, beginning, script);
         let mut tail = VecDeque::new();
         machine.output = Some(Vec::new());
+        machine.counts = Some(Counts::default());
+        let mut instructions =
+            (program.source.dialect == Dialect::Bril).then_some(usize::from(program.source.starts_with_jump));
         let outcome = machine.run(script, |machine, moment| {
             if moment == Moment::Before && machine.steps < most {
                 tail.push_back(machine.node);
+            }
+            if let Some(instructions) = &mut instructions {
+                *instructions += usize::from(match moment {
+                    Moment::Before => machine.steps < most && program.is_instruction(machine.node),
+                    Moment::After => program.is_before_jump(machine.node),
+                });
             }
             if tail.len() > LISTED_STEPS + 1 {
                 tail.pop_front();
@@ -140,6 +153,8 @@ impl Record {
             halt: stop.map(|stop| Halt { node, kind: stop.kind(), text: stop.text(program, node) }),
             steps: machine.steps,
             end: state(&machine),
+            counts: machine.counts.unwrap_or_default(),
+            instructions,
             overflow: machine.overflow,
             output: machine.output.unwrap_or_default(),
             decisions: machine.decisions,

@@ -92,6 +92,10 @@ impl<'s> Builder<'s> {
             self.fill_place()?;
         } else if is_first {
             self.jumps.start = Some(targets[0]);
+            self.notes.starts_with_jump = true;
+        }
+        if let [(last, None)] = self.loose[..] {
+            self.notes.before_jumps.insert(last);
         }
         self.leave_nesting();
         self.jumps.gotos.push(Jump { from: std::mem::take(&mut self.loose), scope: self.scope, targets });
