@@ -31,7 +31,6 @@ mod parallel;
 mod print;
 mod program;
 mod source;
-mod spelling;
 mod statements;
 #[cfg(test)]
 mod tests;

@@ -34,6 +34,19 @@ pub struct Source {
     pub starts_with_jump: bool,
     /// The names that are declared outside all functions.
     pub(super) globals: FxHashSet<String>,
+    pub(super) has_gotos: bool,
+    pub(super) numbering: Numbering,
+}
+
+/// How a text gives its labels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Numbering {
+    #[default]
+    None,
+    /// `3: x := 1`
+    Lines,
+    /// `[x := 1]^3`
+    Raised,
 }
 
 /// What the text alone does not say of how it is read.

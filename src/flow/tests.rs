@@ -68,19 +68,13 @@ fn picture(program: &Statements, with_names: bool) -> BTreeSet<String> {
 }
 
 fn assert_reads_back(program: &Statements, with_names: bool) -> Statements {
-    let printed = program.print().unwrap();
+    let printed = program.print_numbered();
     let again = parse(&printed);
     let before = picture(program, with_names);
     let after = picture(&again, with_names);
     let differences: Vec<_> = before.symmetric_difference(&after).collect();
     assert!(differences.is_empty(), "{differences:?}\n{printed}\n{}", program.source.text);
     again
-}
-
-/// Whether a local hides a global that its procedure names, or a name is a keyword.
-fn is_renamed(program: &Statements) -> bool {
-    let spelling = super::spelling::Spelling::new(&program.body);
-    program.variables.enumerated().any(|(id, variable)| spelling.variables[id] != variable.name)
 }
 
 /// What a run prints, and its last values.
@@ -107,8 +101,8 @@ fn what_is_printed_reads_back_as_the_same_graph() {
     for text in texts() {
         let program = parse(&text);
         program.body.verify().unwrap();
-        named += usize::from(!is_renamed(&program));
-        let again = assert_reads_back(&program, !is_renamed(&program));
+        named += usize::from(!program.is_renamed());
+        let again = assert_reads_back(&program, !program.is_renamed());
         assert_reads_back(&again, true);
     }
     assert!(named > 180, "{named}");
@@ -137,8 +131,8 @@ fn any_folder_of_programs_reads_back() {
 #[test]
 fn a_loop_is_printed_as_numbered_lines() {
     let program = parse("x := 0; while x < 10 do x := x + f(x)");
-    let expected = "1: x := 0;\n2: if x < 10 goto 3 else goto exit;\n3: $1 := f(x);\n4: x := x + $1; goto 2;\n";
-    assert_eq!(program.print().unwrap(), expected);
+    let expected = "1: x := 0;\n2: ifFalse x < 10 goto exit;\n3: $1 := f(x);\n4: x := x + $1;\n   goto 2\n";
+    assert_eq!(program.print_numbered(), expected);
 }
 
 #[test]
@@ -163,7 +157,7 @@ fn edits_keep_a_body_whole_and_leave_earlier_versions_alone() {
         let mut rng = Rng::with_seed(seed);
         let program = parse(&source(seed, [PLAIN, RICH, RECURSIVE][seed as usize % 3]));
         let mut editor = program.body.edit();
-        let mut versions = vec![(program.body.clone(), program.print().unwrap())];
+        let mut versions = vec![(program.body.clone(), program.print_numbered())];
         for _ in 0..8 {
             let order: Vec<StmtId> = editor.order().collect();
             let id = order[rng.usize(..order.len())];
@@ -183,11 +177,11 @@ fn edits_keep_a_body_whole_and_leave_earlier_versions_alone() {
             editor.verify().unwrap_or_else(|error| panic!("seed {seed}: {error}"));
             let body = editor.snapshot();
             let edited = numbered(&program, &body);
-            assert_reads_back(&edited, !is_renamed(&edited));
-            versions.push((body, edited.print().unwrap()));
+            assert_reads_back(&edited, !edited.is_renamed());
+            versions.push((body, edited.print_numbered()));
         }
         for (body, printed) in versions {
-            assert_eq!(numbered(&program, &body).print().unwrap(), printed, "seed {seed}");
+            assert_eq!(numbered(&program, &body).print_numbered(), printed, "seed {seed}");
         }
     }
 }

@@ -98,6 +98,7 @@ impl<'s> Builder<'s> {
             self.notes.before_jumps.insert(last);
         }
         self.leave_nesting();
+        self.notes.has_gotos = true;
         self.jumps.gotos.push(Jump { from: std::mem::take(&mut self.loose), scope: self.scope, targets });
         Ok(())
     }

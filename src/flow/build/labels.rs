@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
 use crate::flow::body::{Op, Statement, StmtId};
+use crate::flow::source::Numbering;
 use crate::syntax::ast::{LineNumber, Span};
 
 /// What has a label: each statement, the return of each call, and each further φ of a join.
@@ -121,6 +122,14 @@ impl Labels {
             return self.meanings.get(&number).copied();
         }
         self.written.get((number as usize).checked_sub(1)?).map(|&(point, _)| Numbered::Block(point))
+    }
+
+    pub fn numbering(&self) -> Numbering {
+        match (self.lines.is_empty(), self.meanings.is_empty()) {
+            (false, _) => Numbering::Lines,
+            (true, false) => Numbering::Raised,
+            (true, true) => Numbering::None,
+        }
     }
 
     pub fn nearest(&self, number: u32) -> Option<u32> {

@@ -369,6 +369,7 @@ impl<'s> Builder<'s> {
     fn finish(mut self) -> Result<(Source, Body)> {
         self.lead_loose(Target::End);
         self.labels.hand_out(self.source, &mut self.statements)?;
+        self.notes.numbering = self.labels.numbering();
         self.connect_jumps()?;
         self.connect_phis()?;
         let Some(first) = self.first else {

@@ -1,0 +1,3 @@
+pub fn print(_: &crate::flow::Statements, _: super::route::Purpose) -> Option<super::page::Page> {
+    None
+}
