@@ -123,6 +123,9 @@ pub struct Export {
     /// Show a student's table of steps or rounds, or their solver's log
     #[arg(long, value_name = "TABLE")]
     pub follow: Option<PathBuf>,
+    /// Go on from the fixpoint with these passes, such as fold,dce
+    #[arg(short, long, value_name = "LIST")]
+    pub passes: Option<String>,
     /// Columns by rows
     #[arg(long, value_name = "COLSxROWS", default_value = "100x30", value_parser = size)]
     pub size: (u16, u16),

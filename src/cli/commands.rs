@@ -35,6 +35,9 @@ pub struct Cli {
     /// Travel through a student's table of steps or rounds, or their solver's log
     #[arg(long, value_name = "TABLE", requires = "file", conflicts_with = "record")]
     pub follow: Option<PathBuf>,
+    /// Step through these passes, each after its analysis, such as fold,dce
+    #[arg(short, long, value_name = "LIST", requires = "file", conflicts_with = "follow")]
+    pub passes: Option<String>,
     #[command(flatten)]
     pub screen: Screen,
     #[command(flatten)]

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::args::{Export, Medium};
 use super::console::{check_output, emit, tell};
+use super::interactive::with_passes;
 use super::iteration::follow;
 use super::source::{parse, read_source};
 use crate::base::builtin::{Shelf, check_spelling};
@@ -32,13 +33,16 @@ fn open(request: &Export, medium: Option<Medium>) -> Result<App> {
         Ok((name, text, _)) => {
             let program = parse(&name, &text, &request.settings.0)?;
             let debugger = Debugger::new(program.clone(), Options::of(&program, &request.settings.0)?)?;
-            return Ok(App::new(follow(debugger, request.follow.as_deref())?, look));
+            let debugger = follow(debugger, request.follow.as_deref())?;
+            return Ok(App::new(with_passes(debugger, request.passes.as_deref())?, look));
         }
         Err(_) if Shelf::Lessons.find(&request.file.to_string_lossy()).is_some() => Trace::open(&request.file)?,
         Err(error) => return Err(error),
     };
-    if request.follow.is_some() {
-        return Err(Error::new("--follow goes with a program; a trace has its own steps"));
+    for (flag, is_given) in [("--follow", request.follow.is_some()), ("--passes", request.passes.is_some())] {
+        if is_given {
+            return Err(Error::new(format!("{flag} goes with a program; a trace has its own steps")));
+        }
     }
     for message in &trace.program.source.warnings {
         tell(message);
@@ -106,12 +110,19 @@ fn position(app: &mut App, request: &Export) -> Result<()> {
     }
     if let Some(step) = request.step.as_deref().or((app.scenes() == 0).then_some("end")) {
         let command = Command::parse("goto", step).map_err(|cause| cause.summary().replacen("goto", "--step", 1))?;
-        app.model.debugger.run(&command)?;
-        if matches!(command, Command::Goto(Some(wanted)) if wanted != app.model.debugger.step()) {
-            return Err(Error::new(format!(
-                "there is no step {step}; the run ends at step {}",
-                app.model.debugger.step()
-            )));
+        let debugger = &mut app.model.debugger;
+        let wanted = if let Command::Goto(wanted) = command { wanted } else { None };
+        // With passes, the steps are counted through, as the frames of --all are.
+        if request.passes.is_some() {
+            let last = debugger.branch().rewrites().map(|rewrite| rewrite.end() + 1).sum::<usize>() - 1;
+            if wanted.is_some_and(|wanted| wanted > last) {
+                return Err(Error::new(format!("there is no step {step}; the last pass ends at step {last}")));
+            }
+            return debugger.run(&Command::Step(wanted.unwrap_or(last)));
+        }
+        debugger.run(&command)?;
+        if wanted.is_some_and(|wanted| wanted != debugger.position()) {
+            return Err(Error::new(format!("there is no step {step}; the run ends at step {}", debugger.position())));
         }
     }
     Ok(())

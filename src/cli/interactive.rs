@@ -3,7 +3,8 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use super::args::Screen;
+use super::args::{Screen, Settings};
+use super::commands::Cli;
 use super::console::tell;
 use super::iteration::follow;
 use super::source::load;
@@ -11,6 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::base::system::output;
 use crate::debugger::Debugger;
+use crate::debugger::command::{Command, read_passes};
 use crate::debugger::options::Options;
 use crate::trace::Trace;
 use crate::tui::App;
@@ -56,18 +58,27 @@ fn confirm(question: &str) -> bool {
         && matches!(answer.trim(), "y" | "Y" | "yes")
 }
 
-pub fn debug(
-    file: Option<&Path>,
-    table: Option<&Path>,
-    settings: Vec<(String, String)>,
-    screen: &Screen,
-) -> Result<u8> {
+/// Queues the passes, and stays at the start.
+pub fn with_passes(mut debugger: Debugger, passes: Option<&str>) -> Result<Debugger> {
+    if let Some(passes) = passes {
+        read_passes(passes).map_err(|error| error.within("--passes"))?;
+        debugger.run(&Command::Pass(passes.to_string()))?;
+        debugger.arrive_at(0);
+    }
+    Ok(debugger)
+}
+
+pub fn debug(cli: Cli) -> Result<u8> {
+    let Cli { file, follow: table, passes, screen, settings: Settings(settings), .. } = cli;
+    let file = file.as_deref();
+    let table = table.as_deref();
+    let screen = &screen;
     Options::only(&settings)?;
     const INSTEAD: &str = "dfa-tui solve FILE";
     let Some(file) = file else { return session::run(Launch { settings, ..prepare(screen, INSTEAD)? }) };
     match load(file, &settings).and_then(|program| Debugger::new(program.clone(), Options::of(&program, &settings)?)) {
         Ok(debugger) => {
-            let debugger = follow(debugger, table)?;
+            let debugger = with_passes(follow(debugger, table)?, passes.as_deref())?;
             let launch = prepare(screen, INSTEAD)?;
             let app = Box::new(App::new(debugger, launch.look.clone()));
             let opening = Opening::Run(app, file.is_file().then(|| file.to_path_buf()));

@@ -79,7 +79,7 @@ fn dispatch(cli: Cli) -> Result<u8> {
 
 fn carry_out(cli: Cli) -> Result<u8> {
     match cli.command {
-        None => interactive::debug(cli.file.as_deref(), cli.follow.as_deref(), cli.settings.0, &cli.screen),
+        None => interactive::debug(cli),
         Some(Command::Run(request)) => run::run(&request),
         Some(Command::Solve { input, steps, rounds, killgen, blank: true, .. }) => {
             print::blank(&input, TaskFlags { steps, rounds, killgen })

@@ -2,15 +2,16 @@
 
 use std::rc::Rc;
 
-use super::branch::{Branch, start};
+use super::branch::Branch;
 use super::breakpoint::Breakpoint;
 use super::catalog::{self, Written};
 use super::choices::Widen;
-use super::command::{Command, Presentation};
+use super::command::{Command, Landmark, Presentation};
 use super::goal::{Goal, Until};
 use super::options::{self, Options, Reach};
-use super::prepare::{is_same_graph, prepared};
+use super::prepare::{graph_of, is_same_graph, is_same_subject, subject};
 use super::setup;
+use super::stage::{Stage, start};
 use super::state::{Debugger, index};
 use crate::analysis::Direction;
 use crate::base::error::{Error, Result};
@@ -18,29 +19,38 @@ use crate::base::text::join;
 use crate::context::{ALL_CALLS, Graph};
 use crate::engine::Engine;
 use crate::engine::data::{Cell, Item};
-use crate::flow::{Label, Program};
+use crate::flow::{Label, Program, Statements};
 
 impl Debugger {
     /// Starts a command. A move is only begun: [`Debugger::work`] carries it out.
     pub fn begin(&mut self, command: &Command) -> Result<()> {
-        let step = self.step();
+        let place = (self.branch().leg, self.position());
         self.goal = None;
         self.is_interrupted = false;
-        self.origin = step;
         self.message = None;
         match command {
-            Command::Step(steps) => self.goal = Some(Goal::Step(step.saturating_add(*steps))),
-            Command::Back(steps) => self.goal = Some(Goal::Step(step.saturating_sub(*steps))),
-            Command::Goto(target) => self.goal = Some(Goal::Step(target.unwrap_or(usize::MAX))),
-            Command::Next(landmark) => self.goal = Some(Goal::Forward { seen: step, until: Until::At(*landmark) }),
-            Command::Previous(landmark) => self.goal = Some(Goal::Backward { seen: step, until: Until::At(*landmark) }),
-            Command::Continue if self.breakpoints.is_empty() && self.followed().is_none() => {
-                self.goal = Some(Goal::Step(usize::MAX))
+            Command::Step(steps) => self.advance(*steps),
+            Command::Back(steps) => self.retreat(*steps),
+            Command::Goto(Some(step)) => self.head_for(*step),
+            Command::Goto(None) => self.head_for_end(),
+            Command::GotoPass(number) => self.enter_leg(index(*number, self.branch().legs.len(), "run")?, 0),
+            Command::Next(Landmark::Pass) => self.turn_pass(true)?,
+            Command::Previous(Landmark::Pass) => self.turn_pass(false)?,
+            Command::Next(landmark) => self.search_forward(Until::At(*landmark)),
+            Command::Previous(landmark) => self.search_backward(Until::At(*landmark)),
+            Command::Continue
+                if self.breakpoints.is_empty() && self.dormant.is_empty() && self.followed().is_none() =>
+            {
+                self.head_for_end()
             }
-            Command::Continue => self.goal = Some(Goal::Forward { seen: step, until: Until::Breakpoint }),
-            Command::ReverseContinue => self.goal = Some(Goal::Backward { seen: step, until: Until::Breakpoint }),
+            Command::Continue => self.search_forward(Until::Breakpoint),
+            Command::ReverseContinue => self.search_backward(Until::Breakpoint),
+            Command::Pass(passes) => self.add_passes(passes)?,
             Command::Break(text) => self.add_breakpoint(text)?,
-            Command::Delete(None) => self.breakpoints.clear(),
+            Command::Delete(None) => {
+                self.breakpoints.clear();
+                self.dormant.clear();
+            }
             Command::Delete(Some(number)) => {
                 let removed = self.breakpoints.remove(index(*number, self.breakpoints.len(), "breakpoint")?);
                 self.message = Some(format!("removed the breakpoint {}", removed.text));
@@ -55,7 +65,7 @@ impl Debugger {
             Command::Present(_) => {}
         }
         if command.is_recorded() {
-            self.journal.push((step, command.clone()));
+            self.journal.push((place, command.clone()));
         }
         Ok(())
     }
@@ -67,14 +77,31 @@ impl Debugger {
         Ok(())
     }
 
-    /// Makes a branch the current one. If its nodes are others, each breakpoint goes to the one that has its label.
-    fn enter(&mut self, branch: usize) {
+    /// Makes a branch the current one.
+    pub(super) fn enter(&mut self, branch: usize) {
         let old = self.program().clone();
-        let new = self.branches[branch].program.clone();
+        self.branches[self.current].step = self.step();
         self.current = branch;
-        if !Rc::ptr_eq(&old, &new) {
-            self.breakpoints =
-                self.breakpoints.iter().filter_map(|point| Breakpoint::parse(&new, &point.text).ok()).collect();
+        self.seek(self.branch().step, usize::MAX);
+        self.fit_breakpoints(&old);
+    }
+
+    /// If the nodes are others now, each breakpoint goes to the one that has its label. Where passes have removed that,
+    /// it waits for a version that has it.
+    pub(super) fn fit_breakpoints(&mut self, old: &Rc<Program>) {
+        let new = self.program().clone();
+        if Rc::ptr_eq(old, &new) {
+            return;
+        }
+        let waits = self.branch().legs.len() > 1;
+        let texts: Vec<String> =
+            self.breakpoints.drain(..).map(|point| point.text).chain(self.dormant.drain(..)).collect();
+        for text in texts {
+            match Breakpoint::parse(&new, &text) {
+                Ok(point) => self.breakpoints.push(point),
+                Err(_) if waits => self.dormant.push(text),
+                Err(_) => {}
+            }
         }
     }
 
@@ -108,7 +135,8 @@ impl Debugger {
             Error::new("pick: only the solvers `worklist` and `nodes` have a choice of what comes next")
         })?;
         if position > 0 {
-            self.fork(self.program().clone(), engine, format!("pop {}", items[position].with_context(ALL_CALLS)), None);
+            let reason = format!("pop {}", items[position].with_context(ALL_CALLS));
+            self.fork(&self.stage().subject.clone(), self.program().clone(), engine, reason, None);
         }
         self.goal = Some(Goal::Step(self.step() + 1));
         Ok(())
@@ -124,7 +152,7 @@ impl Debugger {
             return Err(Error::new(format!("there is no widening for {}: {reason}", self.options().analysis.title)));
         }
         let used =
-            self.branch().options.iter().rev().map(|(_, options)| options).find(|options| options.widen != Widen::None);
+            self.stage().options.iter().rev().map(|(_, options)| options).find(|options| options.widen != Widen::None);
         let value = if self.options().widen == Widen::None {
             used.map_or("heads", |options| options.text("widen"))
         } else {
@@ -144,13 +172,19 @@ impl Debugger {
             }
         }
         let reason = join(Options::only(settings)?.given().iter().map(|(name, value)| format!("{name} {value}")), ", ");
+        if reach > Some(Reach::View) {
+            self.leave_edits();
+        }
+        let is_same_subject = is_same_subject(&options, self.options());
+        let subject = if is_same_subject { self.stage().subject.clone() } else { subject(&self.parsed, &options)? };
         let is_same_graph = is_same_graph(&self.parsed, &options, self.options());
-        let program = if is_same_graph { self.program().clone() } else { prepared(&self.parsed, &options)? };
+        let program = if is_same_graph { self.program().clone() } else { graph_of(&subject, &options)? };
         let heads = || Graph::new(&program, Direction::Forward).heads();
         let onward = match reach {
             None => return Ok(()),
             Some(Reach::View) => {
-                for (_, options) in &mut self.branches[self.current].options {
+                let stage = self.stage_index(self.current);
+                for (_, options) in &mut self.stages[stage].options {
                     options.set_all(settings)?;
                 }
                 self.go(self.step());
@@ -165,15 +199,22 @@ impl Debugger {
             Some(Reach::Start) => None,
         };
         let engine = onward.map_or_else(|| start(&program, &options), Ok)?;
-        self.fork(program, engine, reason, Some(options));
+        self.fork(&subject, program, engine, reason, Some(options));
         Ok(())
     }
 
-    fn fork(&mut self, program: Rc<Program>, engine: Box<dyn Engine>, reason: String, changed: Option<Options>) {
+    fn fork(
+        &mut self,
+        subject: &Rc<Statements>,
+        program: Rc<Program>,
+        engine: Box<dyn Engine>,
+        reason: String,
+        changed: Option<Options>,
+    ) {
         let step = engine.clock().step();
         let left_at = self.step();
         let kept = |from: usize| from < step || (from == step && changed.is_none());
-        let mut options: Vec<_> = self.branch().options.iter().filter(|(from, _)| kept(*from)).cloned().collect();
+        let mut options: Vec<_> = self.stage().options.iter().filter(|(from, _)| kept(*from)).cloned().collect();
         options.extend(changed.map(|changed| (step, changed)));
         let number = self.branches.len() + 1;
         let news = if step < left_at {
@@ -181,15 +222,19 @@ impl Debugger {
         } else {
             format!("{reason} from step {step}: branch {number} begins, branch {} is kept", self.current + 1)
         };
-        let branch = Branch::new(&program, engine, Some((self.current, step)), reason, options);
-        self.message = Some(branch.warnings.last().cloned().unwrap_or(news));
-        self.branches.push(branch);
+        let stage = Stage::new(subject, &program, engine, options);
+        self.message = Some(stage.warnings.last().cloned().unwrap_or(news));
+        // The passes so far do not lead to a program that is read anew.
+        let leg = if Rc::ptr_eq(subject, &self.stage().subject) { self.branch().leg } else { 0 };
+        let stage = self.add_stage(stage);
+        let branch = Branch::new(&self.branch().legs[..leg], stage, Some((self.current, step)), reason);
+        self.branches.push(Branch { step, ..branch });
         self.enter(number - 1);
     }
 
     /// Each analysis from a file that some branch uses.
     pub fn own_analyses(&self) -> impl Iterator<Item = &Rc<Written>> {
-        let offers = self.branches.iter().flat_map(|branch| &branch.options).map(|(_, options)| &options.analysis);
+        let offers = self.stages.iter().flat_map(|stage| &stage.options).map(|(_, options)| &options.analysis);
         offers.filter(|offer| catalog::is_file(&offer.name)).filter_map(|offer| offer.written.as_ref())
     }
 
@@ -216,6 +261,10 @@ impl Debugger {
         }
         if let Some(run) = &self.branches[0].followed {
             note += &format!("; {} was written for the old text, and is no longer followed", run.name);
+        }
+        let passes = join(self.branch().rewrites().map(|rewrite| &rewrite.applied.name), ",");
+        if !passes.is_empty() && debugger.begin(&Command::Pass(passes)).is_err() {
+            note += "; the passes no longer apply";
         }
         let is_same_program = self.parsed.source.text == debugger.parsed.source.text;
         let changed = if is_same_program { &debugger.options().analysis.name } else { &debugger.parsed.source.name };

@@ -7,11 +7,13 @@ use super::options::settings_in;
 use crate::base::error::{Error, Result};
 use crate::base::text::{choose, quoted, unknown};
 use crate::flow::Label;
+use crate::pass::Pass;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Landmark {
     Change,
     Round,
+    Pass,
 }
 
 /// A view that a front end can open.
@@ -32,6 +34,7 @@ pub enum View {
     Breakpoints,
     Branches,
     Analyses,
+    Passes,
     Options,
     Help,
 }
@@ -43,7 +46,7 @@ pub const VIEWS: &[(&str, View)] = &[
     ("pointers", View::Pointers), ("aliases", View::Aliases), ("rules", View::Rules), ("plot", View::Plot),
     ("matrix", View::Matrix),
     ("breakpoints", View::Breakpoints), ("branches", View::Branches), ("analyses", View::Analyses),
-    ("options", View::Options), ("help", View::Help),
+    ("passes", View::Passes), ("options", View::Options), ("help", View::Help),
 ];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -52,6 +55,8 @@ pub enum Command {
     Back(usize),
     /// `None` is the end.
     Goto(Option<usize>),
+    /// The start of the run that goes with a pass, from 1.
+    GotoPass(usize),
     Next(Landmark),
     Previous(Landmark),
     Continue,
@@ -65,6 +70,8 @@ pub enum Command {
     /// Turns widening off if it is on, and on if it is off.
     Widen,
     Switch(usize),
+    /// A list of passes.
+    Pass(String),
     /// For the front end; the run stays as it is.
     Present(Presentation),
 }
@@ -112,6 +119,7 @@ enum Verb {
     Set,
     Widen,
     Switch,
+    Pass,
     Compare,
     Why,
     Select,
@@ -155,9 +163,9 @@ const fn spec(
 pub const SPECS: &[CommandSpec] = &[
     spec(Verb::Step, "step", "[N]", true, "go N steps forward"),
     spec(Verb::Back, "back", "[N]", true, "go N steps back"),
-    spec(Verb::Goto, "goto", "N | start | end", true, "go to a step, past any breakpoint"),
-    spec(Verb::Next, "next", "change | round", true, "go to the next change to A, or end of a round"),
-    spec(Verb::Previous, "previous", "change | round", true, "go to the previous one"),
+    spec(Verb::Goto, "goto", "N | start | end | pass N", true, "go to a step, past any breakpoint"),
+    spec(Verb::Next, "next", "change | round | pass", true, "go to the next change, end of a round, or pass"),
+    spec(Verb::Previous, "previous", "change | round | pass", true, "go to the previous one"),
     spec(Verb::Break, "break", "label 2 | change 2 | widen | phase | context | 2: i >= 10 | 2: has a+b", true, "add a breakpoint"),
     spec(Verb::Delete, "delete", "N | all", true, "remove breakpoints"),
     spec(Verb::Continue, "continue", "", true, "go forward to a breakpoint"),
@@ -165,6 +173,7 @@ pub const SPECS: &[CommandSpec] = &[
     spec(Verb::Pick, "pick", "2 3 [in CONTEXT]", true, "pop this item next; forks the run"),
     spec(Verb::Set, "set", "OPTION VALUE …", true, "go on with other options; forks the run"),
     spec(Verb::Widen, "widen", "", true, "turn widening on or off from here"),
+    spec(Verb::Pass, "pass", "LIST [repeat]", true, "go on from the fixpoint with passes, such as fold,dce"),
     spec(Verb::Switch, "switch", "N", true, "go to another branch"),
     spec(Verb::Compare, "compare", "[N]", true, "put this branch beside another"),
     spec(Verb::Why, "why", "LABEL [FACT]", true, "show how a value came about"),
@@ -190,11 +199,18 @@ impl Command {
     /// Whether a saved session has the command. Moves are saved as the steps that they led to.
     pub fn is_recorded(&self) -> bool {
         match self {
-            Self::Break(_) | Self::Delete(_) | Self::Pick(..) | Self::Set(_) | Self::Widen | Self::Switch(_) => true,
+            Self::Break(_)
+            | Self::Delete(_)
+            | Self::Pick(..)
+            | Self::Set(_)
+            | Self::Widen
+            | Self::Switch(_)
+            | Self::Pass(_) => true,
             Self::Present(presentation) => matches!(presentation, Presentation::Say(_)),
             Self::Step(_)
             | Self::Back(_)
             | Self::Goto(_)
+            | Self::GotoPass(_)
             | Self::Next(_)
             | Self::Previous(_)
             | Self::Continue
@@ -232,7 +248,13 @@ impl Command {
 
     fn with_argument(verb: Verb, argument: &str) -> Result<Self> {
         let optional = || Some(argument).filter(|argument| !argument.is_empty()).map(number).transpose();
-        let landmark = || choose("landmark", argument, &[("change", Landmark::Change), ("round", Landmark::Round)]);
+        let landmark = || {
+            choose(
+                "landmark",
+                argument,
+                &[("change", Landmark::Change), ("round", Landmark::Round), ("pass", Landmark::Pass)],
+            )
+        };
         let cell = || -> Result<(Label, Option<String>)> {
             let (label, part) = argument.split_once([' ', ':', ',']).unwrap_or((argument, ""));
             Ok((Label::parse(label)?, Some(part.trim().to_string()).filter(|part| !part.is_empty())))
@@ -240,6 +262,10 @@ impl Command {
         let presentation = match verb {
             Verb::Step => return Ok(Self::Step(optional()?.unwrap_or(1))),
             Verb::Back => return Ok(Self::Back(optional()?.unwrap_or(1))),
+            Verb::Goto if argument.starts_with("pass ") => {
+                return number(&argument["pass ".len()..]).map(Self::GotoPass);
+            }
+            Verb::Pass => return read_passes(argument).map(|_| Self::Pass(argument.to_string())),
             Verb::Goto if argument.starts_with(char::is_alphabetic) => {
                 return choose("place", argument, &[("start", Some(0)), ("end", None)]).map(Self::Goto);
             }
@@ -307,4 +333,14 @@ fn pick(argument: &str) -> Result<Command> {
         return Err(Error::new("expected an edge such as `2 3`, or one label"));
     }
     Ok(Command::Pick(labels, context.map(|context| context.trim_matches([' ', ',', '"', '⟨', '⟩']).to_string())))
+}
+
+/// Reads the argument of `pass`: a list, which the word `repeat` may end.
+pub fn read_passes(text: &str) -> Result<(Vec<Pass>, bool)> {
+    let list = text.strip_suffix("repeat");
+    let (passes, repeats) = Pass::list(list.unwrap_or(text))?;
+    if passes.is_empty() {
+        return Err(Error::new("expected passes, such as fold,dce"));
+    }
+    Ok((passes, repeats || list.is_some()))
 }

@@ -1,15 +1,16 @@
 //! Two branches side by side.
 
 use std::cmp::Ordering;
+use std::rc::Rc;
 
-use super::branch::Status;
+use super::stage::Status;
 use super::state::{Debugger, index};
 use crate::base::error::{Error, Result};
-use crate::base::text::count;
+use crate::base::text::{count, join};
 use crate::domain::shown::Shown;
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
-use crate::flow::NodeId;
+use crate::flow::{NodeId, Statements};
 
 /// How many steps further each branch is run, and with how much work, so that a comparison never keeps the user waiting.
 const STEPS: usize = 200_000;
@@ -61,6 +62,21 @@ impl Comparison {
     }
 }
 
+/// The program that a branch ends with.
+pub struct Outcome {
+    pub branch: usize,
+    pub passes: String,
+    /// With its printed text.
+    pub program: Rc<Statements>,
+}
+
+impl Outcome {
+    pub fn summary(&self) -> String {
+        let passes = if self.passes.is_empty() { "no pass" } else { &self.passes };
+        format!("branch {} ({passes}): {}", self.branch + 1, count(self.program.body().order().count(), "statement"))
+    }
+}
+
 /// The order between two different sets of pairs: the one that lies within the other is the more precise.
 fn inclusion(first: &Shown, second: &Shown) -> Option<Ordering> {
     let is_within = |small: &Shown, large: &Shown| match (small, large) {
@@ -71,8 +87,8 @@ fn inclusion(first: &Shown, second: &Shown) -> Option<Ordering> {
 }
 
 impl Debugger {
-    /// Compares where the current branch and another end. Both keep their places.
-    pub fn compare(&mut self, other: Option<usize>) -> Result<Comparison> {
+    /// The branch with this number, or else the one to compare the current one with.
+    fn other_branch(&self, other: Option<usize>) -> Result<usize> {
         let neighbour = self
             .branch()
             .parent
@@ -80,14 +96,41 @@ impl Debugger {
             .or((self.branches.len() > 1).then(|| self.branches.len() - 1));
         let other = other.map(|number| index(number, self.branches.len(), "branch")).transpose()?.or(neighbour);
         let other = other.ok_or("there is only one branch; `w`, `:set` or Enter in W forks another")?;
-        if self.branches[other].options().function != self.options().function {
+        if self.stage_of(other).options().function != self.options().function {
             return Err(Error::new("the two branches analyse different functions"));
         }
-        if self.branches[other].program.source.dialect != self.program().source.dialect {
+        if self.stage_of(other).options().dialect.unwrap_or(self.source().dialect)
+            != self.options().dialect.unwrap_or(self.source().dialect)
+        {
             return Err(Error::new("the two branches read the program in different dialects"));
         }
+        Ok(other)
+    }
+
+    /// The programs that the current branch and another end with. `None` if no pass sets them apart.
+    pub fn compare_programs(&self, other: Option<usize>) -> Result<Option<[Outcome; 2]>> {
+        let other = self.other_branch(other)?;
+        let both = [other.min(self.current), other.max(self.current)];
+        let passes = |branch: usize| {
+            let after = Some(&self.stage_of(branch).options().after).filter(|after| !after.is_empty());
+            join(after.into_iter().chain(self.branches[branch].rewrites().map(|rewrite| &rewrite.applied.name)), ", ")
+        };
+        if passes(other) == passes(self.current) && self.branches[other].leg == self.branch().leg {
+            return Ok(None);
+        }
+        let [first, second] = both.map(|branch| {
+            let last = self.branches[branch].legs.last().map_or(0, |leg| leg.stage);
+            let program = Rc::new(self.stages[last].subject.printed()?);
+            Ok::<_, Error>(Outcome { branch, passes: passes(branch), program })
+        });
+        Ok(Some([first?, second?]))
+    }
+
+    /// Compares where the runs of the current branch and another end. Both keep their places.
+    pub fn compare(&mut self, other: Option<usize>) -> Result<Comparison> {
+        let other = self.other_branch(other)?;
         let program = self.program().clone();
-        let engines = [self.branches[other].engine.as_ref(), self.engine()];
+        let engines = [self.stage_of(other).engine.as_ref(), self.engine()];
         let flows = engines.map(|engine| engine.follows_flow());
         // Inside a procedure, an analysis that follows the flow has other names for the locals than one that does not.
         let are_pairs = (flows[0] == flows[1] || !program.has_procedures())
@@ -95,31 +138,32 @@ impl Debugger {
                 !engine.follows_flow()
                     || engine.table(When::Now).arrows(Cell::joined(engine.program().init), Side::Entry).is_some()
             });
-        let comparable = are_pairs || self.branches[other].options().analysis.name == self.options().analysis.name;
+        let comparable = are_pairs || self.stage_of(other).options().analysis.name == self.options().analysis.name;
         let follows_flow = flows.contains(&true);
         let listed = if follows_flow { &program.by_label[..] } else { &program.by_label[..1] };
         let [(left, firsts), (right, seconds)] = [other.min(self.current), other.max(self.current)].map(|number| {
-            let branch = &mut self.branches[number];
-            let place = branch.engine.clock().step();
-            let limit = branch.limit();
-            let known = branch.engine.clock().marks().len() - 1;
-            branch.engine.clock_mut().seek(limit.min(known + STEPS), WORK);
+            let index = self.stage_index(number);
+            let stage = &mut self.stages[index];
+            let place = stage.engine.clock().step();
+            let limit = stage.limit();
+            let known = stage.engine.clock().marks().len() - 1;
+            stage.engine.clock_mut().seek(limit.min(known + STEPS), WORK);
             let column = Column {
                 branch: number,
-                steps: branch.engine.clock().step(),
-                status: branch.status(),
-                may_be_unsafe: branch.engine.may_be_unsafe(),
-                reason: branch.reason.clone(),
+                steps: stage.engine.clock().step(),
+                status: stage.status(),
+                may_be_unsafe: stage.engine.may_be_unsafe(),
+                reason: self.branches[number].reason.clone(),
             };
             // The other branch may have other nodes, so values are read at the statements.
-            let table = branch.engine.statement_table(When::Now);
-            let side = Side::context(branch.engine.direction());
+            let table = stage.engine.statement_table(When::Now);
+            let side = Side::context(stage.engine.direction());
             let statement =
                 |node: NodeId| if side == Side::Entry { program.ends(node).0 } else { program.ends(node).1 };
             let values: Vec<Shown> =
                 listed.iter().map(|&node| table.value(Cell::joined(statement(node)), side)).collect();
             drop(table);
-            branch.engine.clock_mut().seek(place, usize::MAX);
+            stage.engine.clock_mut().seek(place, usize::MAX);
             (column, values)
         });
         // A value that is on its way up, or that leaves out calls, is smaller but not more precise: it is not safe.

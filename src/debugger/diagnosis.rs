@@ -1,8 +1,8 @@
 //! Why a run has not ended yet. Growth never proves that a run cannot end: a counter may stop at its next trip. Only a
 //! state that comes back does.
 
-use super::branch::{Status, start};
 use super::choices::Widen;
+use super::stage::{Status, start};
 use super::state::Debugger;
 use crate::base::error::Error;
 use crate::base::index::Idx;
@@ -83,7 +83,7 @@ impl Debugger {
 
     /// The equation of a user's that has stopped the run.
     pub fn fault(&self) -> Option<Error> {
-        self.branch().fault()
+        self.stage().fault()
     }
 
     /// At a limit: which one, what was growing, and what to try.
@@ -93,10 +93,10 @@ impl Debugger {
         }
         let options = self.options();
         let steps = count(self.step(), "step");
-        let stop = match self.branch().stop() {
+        let stop = match self.stage().stop() {
             Some(Stop::Overflow(limit)) => format!("stopped after {steps} at the limit of {limit}"),
             Some(Stop::Fault) => {
-                return self.branch().fault().map(|fault| format!("the analysis failed: {}", fault.summary()));
+                return self.stage().fault().map(|fault| format!("the analysis failed: {}", fault.summary()));
             }
             Some(Stop::Followed) => {
                 let first = self.followed()?.first.as_ref()?;
@@ -114,8 +114,8 @@ impl Debugger {
         };
         let advice = match self.banner() {
             Some((growing, option, value)) => format!("{growing}; try --{option} {value}"),
-            None if self.branch().stop().is_some() => "try a coarser --context".to_string(),
-            None => match self.branch().steps_in_rpo.get_or_init(|| self.steps_in_rpo()) {
+            None if self.stage().stop().is_some() => "try a coarser --context".to_string(),
+            None => match self.stage().steps_in_rpo.get_or_init(|| self.steps_in_rpo()) {
                 Some(steps) => format!(
                     "the order {} takes more steps than needed; try --order rpo, which takes {}, or raise --max-steps",
                     options.text("order"),

@@ -1,6 +1,6 @@
 //! Options, commands, breakpoints and branches: the one door for every front end.
 //!
-//! `state` holds the [`Debugger`]. `changes`, `motion`, `compare`, `diagnosis` and `runs` each
+//! `state` holds the [`Debugger`]. `changes`, `motion`, `travel`, `passes`, `compare`, `diagnosis` and `runs` each
 //! add one kind of work to it.
 
 pub mod aliases;
@@ -16,15 +16,21 @@ mod goal;
 mod inputs;
 mod motion;
 pub mod options;
+mod passes;
 pub mod prepare;
+mod rewrite;
 pub mod runner;
 mod runs;
 mod setup;
+mod stage;
 mod state;
+mod travel;
 
-pub use branch::{Followed, Objection, Status, start};
+pub use branch::{Followed, Objection};
 pub use breakpoint::Breakpoint;
 pub use motion::SLICE;
 pub use prepare::prepared;
+pub use rewrite::Editing;
 pub use setup::Setup;
+pub use stage::{Status, start};
 pub use state::Debugger;

@@ -1,4 +1,4 @@
-//! Moves that may take long. They advance a slice at a time, so a front end can draw and listen in between.
+//! Moves through a run that may take long. They advance a slice at a time, so a front end can draw and listen in between.
 
 use super::breakpoint::hits;
 use super::command::Landmark;
@@ -68,7 +68,7 @@ impl Debugger {
                 match self.stops(seen + 1, now, until).first() {
                     Some(&found) => self.arrive(found),
                     None if now > seen => self.goal = Some(Goal::Forward { seen: now, until }),
-                    None => {}
+                    None => self.search_edits_forward(until),
                 }
             }
             Some(Goal::Backward { seen, until }) => {
@@ -78,6 +78,9 @@ impl Debugger {
                     None => {
                         self.seek(first - 1, SLICE);
                         self.goal = (first > 1).then_some(Goal::Backward { seen: first, until });
+                        if first <= 1 {
+                            self.search_previous_leg(until);
+                        }
                     }
                 }
             }
@@ -87,20 +90,23 @@ impl Debugger {
     /// Goes up to `steps` forward. Returns whether it may go on: no breakpoint stopped it, and the run has not ended.
     pub fn play(&mut self, steps: usize) -> bool {
         let from = self.step();
+        if self.has_edits_next() {
+            return self.play_edit();
+        }
         self.seek((from + steps.min(self.steps_in(16))).min(self.limit()), 16 * SLICE);
         let hit = self.stops(from + 1, self.step(), Until::Breakpoint).first().copied();
         if let Some(found) = hit {
             self.arrive(found);
             return false;
         }
-        self.engine().clock().end() != Some(self.step())
+        self.rewrite().is_some() || self.engine().clock().end() != Some(self.step())
     }
 
     /// Finds the end of a short run, so that a timeline can show all of it, and comes back.
     pub fn look_ahead(&mut self) {
         let step = self.step();
         let known = self.engine().clock().marks().len() - 1;
-        if self.engine().clock().end().is_none() && known - step < SLICE / 4 {
+        if self.rewrite().is_none() && self.engine().clock().end().is_none() && known - step < SLICE / 4 {
             let budget = (SLICE / 2 * self.engine().clock().effort()).min(32 * SLICE);
             self.seek(self.limit(), budget);
             self.seek(step, usize::MAX);
@@ -118,6 +124,7 @@ impl Debugger {
         match until {
             Until::At(Landmark::Change) => marked(Marks::CHANGED),
             Until::At(Landmark::Round) => marked(Marks::ROUND_END),
+            Until::At(Landmark::Pass) => Vec::new(),
             Until::Breakpoint => {
                 let hits = hits(self.engine(), &self.breakpoints, first..=last);
                 let mut stops: Vec<_> = hits.into_iter().map(|(step, index)| (step, Some(index))).collect();

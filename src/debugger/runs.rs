@@ -49,7 +49,7 @@ impl Debugger {
     pub fn samples(&self, cell: Cell, side: Side) -> Result<Rc<Samples>> {
         self.check_samples()?;
         let options = self.options();
-        let mut kept = self.branch().runs.samples.borrow_mut();
+        let mut kept = self.stage().runs.samples.borrow_mut();
         let key = (cell, side, options.seed);
         if let Some((_, samples)) = kept.iter().find(|(known, _)| *known == key) {
             return Ok(samples.clone());
@@ -87,7 +87,7 @@ impl Debugger {
         let mut findings = self.findings()?;
         findings.retain(|finding| finding.alarm().is_some());
         let wanted: Vec<Alarm> = findings.iter().filter_map(Finding::alarm).collect();
-        let mut kept = self.branch().runs.alarms.borrow_mut();
+        let mut kept = self.stage().runs.alarms.borrow_mut();
         let is_current = |known: &Rc<Alarms>| known.verdicts.iter().map(|(finding, _)| finding).eq(&findings);
         if !kept.as_ref().is_some_and(is_current) {
             let runner = Runner::new(self.program(), self.options()).ok()?;

@@ -2,19 +2,19 @@
 
 use std::rc::Rc;
 
-use super::branch::Followed;
-use super::branch::{Branch, Status, start};
+use super::branch::{Branch, Followed};
 use super::breakpoint::Breakpoint;
 use super::command::Command;
 use super::goal::Goal;
 use super::options::Options;
-use super::prepare::prepared;
+use super::prepare::subject;
+use super::stage::{Stage, Status};
 use crate::analysis::{Conclusion, Start, Subject};
 use crate::base::error::{Error, Result};
 use crate::engine::capabilities::Ordered;
 use crate::engine::data::{Finding, Side};
 use crate::engine::{Engine, Table};
-use crate::flow::{NodeId, Program};
+use crate::flow::{NodeId, Program, Source, Statements};
 use crate::solver::Marks;
 
 pub struct Debugger {
@@ -22,30 +22,36 @@ pub struct Debugger {
     pub(super) parsed: Rc<Program>,
     /// The options that the session started with.
     pub(super) initial: Options,
+    pub(super) stages: Vec<Stage>,
     pub(super) branches: Vec<Branch>,
     pub(super) current: usize,
     pub(super) breakpoints: Vec<Breakpoint>,
+    /// The breakpoints that do not fit the current version of the program.
+    pub(super) dormant: Vec<String>,
     pub(super) goal: Option<Goal>,
     /// Whether the user has stopped the join over all paths. It goes on after the next command.
     pub(super) is_interrupted: bool,
     /// The step from which the goal was set.
     pub(super) origin: usize,
-    /// The commands that were not moves, each with the step at which it was given.
-    pub(super) journal: Vec<(usize, Command)>,
+    /// The commands that were not moves, each with the leg and the step at which it was given.
+    pub(super) journal: Vec<((usize, usize), Command)>,
     pub(super) message: Option<String>,
 }
 
 impl Debugger {
     pub fn new(parsed: Rc<Program>, options: Options) -> Result<Self> {
-        let program = prepared(&parsed, &options)?;
-        let engine = start(&program, &options).map_err(|error| error.in_file(&program.source.name))?;
-        let first = Branch::new(&program, engine, None, "the first run".to_string(), vec![(0, options.clone())]);
+        Self::on(&subject(&parsed, &options)?, parsed, options)
+    }
+
+    fn on(subject: &Rc<Statements>, parsed: Rc<Program>, options: Options) -> Result<Self> {
         Ok(Self {
             parsed,
+            stages: vec![Stage::start(subject, &options)?],
             initial: options,
-            branches: vec![first],
+            branches: vec![Branch::new(&[], 0, None, "the first run".to_string())],
             current: 0,
             breakpoints: Vec::new(),
+            dormant: Vec::new(),
             goal: None,
             is_interrupted: false,
             origin: 0,
@@ -54,9 +60,14 @@ impl Debugger {
         })
     }
 
-    /// The current branch's flow graph. It is another after a change of `--nodes`, `--tests` or `--book`.
+    /// The current run's flow graph. It is another after a pass, and a change of `--nodes`, `--tests` or `--book`.
     pub fn program(&self) -> &Rc<Program> {
-        &self.branch().program
+        &self.stage().program
+    }
+
+    /// The text that was read, whatever passes have made of it.
+    pub fn source(&self) -> &Rc<Source> {
+        &self.parsed.source
     }
 
     pub fn branches(&self) -> &[Branch] {
@@ -67,14 +78,38 @@ impl Debugger {
         self.current
     }
 
-    pub(super) fn branch(&self) -> &Branch {
+    pub fn branch(&self) -> &Branch {
         &self.branches[self.current]
+    }
+
+    /// The run that a branch stands in.
+    pub fn stage_of(&self, branch: usize) -> &Stage {
+        &self.stages[self.stage_index(branch)]
+    }
+
+    /// The solver's step in a branch.
+    #[cfg(test)]
+    pub fn step_of(&self, branch: usize) -> usize {
+        if branch == self.current { self.position() } else { self.branches[branch].step }
+    }
+
+    pub(super) fn stage_index(&self, branch: usize) -> usize {
+        self.branches[branch].legs[self.branches[branch].leg].stage
+    }
+
+    pub(super) fn stage(&self) -> &Stage {
+        self.stage_of(self.current)
+    }
+
+    pub(super) fn add_stage(&mut self, stage: Stage) -> usize {
+        self.stages.push(stage);
+        self.stages.len() - 1
     }
 
     /// Puts somebody else's run in place of all branches.
     pub fn follow(&mut self, engine: Box<dyn Engine>, options: Options, run: Followed) {
-        let mut branch =
-            Branch::new(self.program(), engine, None, format!("the run of {}", run.name), vec![(0, options)]);
+        self.stages = vec![Stage::new(&self.stage().subject, self.program(), engine, vec![(0, options)])];
+        let mut branch = Branch::new(&[], 0, None, format!("the run of {}", run.name));
         branch.followed = Some(run);
         self.branches = vec![branch];
         self.current = 0;
@@ -92,24 +127,30 @@ impl Debugger {
     }
 
     pub fn engine(&self) -> &dyn Engine {
-        self.branch().engine.as_ref()
+        self.stage().engine.as_ref()
     }
 
     /// The options in force at the current step.
     pub fn options(&self) -> &Options {
-        self.branch().options()
+        self.stage().options()
     }
 
+    /// The solver's step.
     pub fn step(&self) -> usize {
         self.engine().clock().step()
     }
 
+    /// The step as it is shown: a pass's steps are numbered on from the solver's.
+    pub fn position(&self) -> usize {
+        self.step() + self.editing().map_or(0, |editing| editing.taken)
+    }
+
     pub fn limit(&self) -> usize {
-        self.branch().limit()
+        self.stage().limit()
     }
 
     pub fn status(&self) -> Status {
-        self.branch().status()
+        self.stage().status()
     }
 
     pub fn marks(&self) -> Marks {
@@ -142,7 +183,7 @@ impl Debugger {
     }
 
     pub fn notices(&self) -> Vec<String> {
-        let mut notices = self.branch().warnings.clone();
+        let mut notices = self.stage().warnings.clone();
         if self.options().mop && self.engine().ordered().is_none() {
             let notice = if self.engine().follows_flow() {
                 "--mop has no effect here: linear equations have no join over paths"
@@ -162,32 +203,39 @@ impl Debugger {
 
     /// The options at the start, and the commands that lead from there to the present state.
     pub fn session(&self) -> (&Options, Vec<Command>) {
-        // `at` is the step at which the script so far ends, where that is known.
+        // `at` is the leg and the step at which the script so far ends, where that is known.
         let mut script = Vec::new();
-        let mut at = Some(0);
-        for (step, command) in &self.journal {
-            if at != Some(*step) {
-                script.push(Command::Goto(Some(*step)));
+        let mut at = Some((0, 0));
+        let has_passes = self.journal.iter().any(|(_, command)| matches!(command, Command::Pass(_)));
+        let go = |script: &mut Vec<Command>, at: Option<(usize, usize)>, place: (usize, usize)| {
+            if has_passes && at.is_none_or(|at| at.0 != place.0) {
+                script.push(Command::GotoPass(place.0 + 1));
             }
+            if at != Some(place) {
+                script.push(Command::Goto(Some(place.1)));
+            }
+        };
+        for (place, command) in &self.journal {
+            go(&mut script, at, *place);
             script.push(command.clone());
-            let stays =
-                matches!(command, Command::Break(_) | Command::Delete(_) | Command::Widen | Command::Present(_));
-            at = stays.then_some(*step);
+            let stays = matches!(command, Command::Break(_) | Command::Delete(_) | Command::Present(_))
+                || (*command == Command::Widen && !has_passes);
+            at = stays.then_some(*place);
         }
-        if at != Some(self.step()) {
-            script.push(Command::Goto(Some(self.step())));
-        }
+        go(&mut script, at, (self.branch().leg, self.position()));
         (&self.initial, script)
     }
 
-    /// Goes to a step at once.
+    /// Goes to one of the solver's steps at once.
     pub fn go(&mut self, step: usize) {
         self.goal = None;
         self.seek(step.min(self.limit()), usize::MAX);
     }
 
     pub(super) fn seek(&mut self, step: usize, budget: usize) -> bool {
-        self.branches[self.current].engine.clock_mut().seek(step, budget)
+        let step = self.rewrite().map_or(step, |rewrite| step.min(rewrite.from));
+        let stage = self.stage_index(self.current);
+        self.stages[stage].engine.clock_mut().seek(step, budget)
     }
 
     /// With `--mop`: the join over all paths, and whether it is exact.
@@ -220,7 +268,7 @@ impl Debugger {
         for (name, value) in settings {
             options.set(name, value).ok()?;
         }
-        let mut other = Self::new(self.parsed.clone(), options).ok()?;
+        let mut other = Self::on(&self.stage().subject, self.parsed.clone(), options).ok()?;
         other.go(usize::MAX);
         (other.status() == Status::Fixpoint).then_some(other)
     }

@@ -43,6 +43,7 @@ pub use effects::Effects;
 pub use graph::{Book, CallSite, Edge, EdgeKind, Graph, Leaders, Procedure};
 pub use label::Label;
 pub use program::Program;
+pub use source::Source;
 pub use source::{BARE_INPUT, Callees, Reading};
 pub use statements::{Pointees, Pointers, Statements};
 pub use variant::{Variant, constant};

@@ -93,6 +93,15 @@ impl Pass {
         Ok((passes, repeats))
     }
 
+    pub fn help(&self) -> String {
+        match self.name.split_once(':') {
+            Some((stem, argument)) if self.settings().contains(&("analysis", argument.to_string())) => {
+                format!("{stem}, by the analysis {argument}")
+            }
+            _ => self.spec.help.to_string(),
+        }
+    }
+
     /// The options of the run whose fixpoint justifies it. There are none if it needs no fixpoint.
     pub fn settings(&self) -> Vec<(&'static str, String)> {
         (self.spec.settings)(self.name.split_once(':').map_or("", |(_, argument)| argument))

@@ -23,5 +23,5 @@ mod work;
 
 pub use catalog::{PASSES, Pass};
 pub use pipeline::{Goal, Transformed, apply, transform};
-pub use step::{Applied, Edit, EditKind, Reason, Step};
+pub use step::{Applied, Edit, EditKind, Reason, Step, Table};
 use work::Work;

@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use crate::base::text::join;
 use crate::flow::body::{Body, StmtId};
-use crate::flow::{NodeId, Statements};
+use crate::flow::{Label, NodeId, Statements};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EditKind {
@@ -13,6 +14,16 @@ pub enum EditKind {
 }
 
 impl EditKind {
+    pub const ALL: [Self; 3] = [Self::Remove, Self::Replace, Self::Insert];
+
+    pub fn done(self) -> &'static str {
+        match self {
+            Self::Remove => "is removed",
+            Self::Replace => "is rewritten",
+            Self::Insert => "is inserted",
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Remove => "remove",
@@ -89,5 +100,19 @@ pub struct Applied {
 impl Applied {
     pub fn edits(&self) -> impl Iterator<Item = (&Edit, &Reason)> {
         self.steps.iter().filter_map(|step| Some((step.edit.as_ref()?, &step.because)))
+    }
+}
+
+impl Step {
+    pub fn text(&self) -> String {
+        let Some(edit) = &self.edit else { return format!("at {}: {}", self.label(), self.because.text) };
+        let change = join(edit.before.iter().chain(&edit.after), " → ");
+        format!("{} {}: {change}, because {}", edit.kind.name(), edit.label, self.because.text)
+    }
+
+    /// The label of the statement that it is about.
+    pub fn label(&self) -> Label {
+        let looked_at = || self.body.as_ref().map_or(0, |body| body[self.statement].label);
+        Label::Number(self.edit.as_ref().map_or_else(looked_at, |edit| edit.label))
     }
 }

@@ -5,12 +5,14 @@ use std::cell::RefCell;
 use serde::ser::{Serialize, SerializeMap, SerializeSeq, Serializer};
 use serde_json::{Map, Value, json};
 
+use super::transform::edit_json;
 use crate::context::{ALL_CALLS, ContextId};
 use crate::debugger::{Debugger, Status};
 use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::data::{Cell, Item, Side};
 use crate::engine::{Engine, Table, When};
 use crate::flow::{Block, NodeId, Program};
+use crate::pass::Step;
 use crate::solver::Marks;
 
 /// The longest worklist that is listed whole. A diverging run's grows with every trip.
@@ -37,7 +39,7 @@ pub const ALWAYS: &[&str] = &[
     "marginals",
     "diverges",
 ];
-pub const ON_REQUEST: &[&str] = &["trace", "rounds", "mop", "step", "worklist"];
+pub const ON_REQUEST: &[&str] = &["trace", "rounds", "mop", "step", "worklist", "pass", "edit", "edits", "program"];
 
 /// Some fields of the debugger's state. `witness` is no field, but adds one to each alarm among the `findings`.
 /// `trace` and `rounds` walk through the run, and put it back where it was.
@@ -120,13 +122,22 @@ fn small_field(debugger: &Debugger, field: &str) -> Option<Value> {
     let by_label = |nodes: &mut dyn Iterator<Item = (NodeId, Value)>| {
         Value::Object(nodes.map(|(node, value)| (program.label(node).to_string(), value)).collect())
     };
+    let edit = |step: &Step| Some(edit_json(step.edit.as_ref()?, &step.because));
     let tests = || program.by_label.iter().copied().filter(|&node| matches!(program.closing(node), Block::Test(_)));
     Some(match (field, engine.probabilities()) {
         ("version", _) => json!(1),
         ("analysis", _) => json!(debugger.options().analysis.name),
         ("dialect", _) => json!(program.source.dialect.name()),
         ("status", _) => json!(debugger.status().name()),
-        ("steps" | "step", _) => json!(debugger.step()),
+        ("steps", _) => json!(debugger.step()),
+        ("step", _) => json!(debugger.position()),
+        ("pass", _) => json!(debugger.editing()?.rewrite.applied.name),
+        ("edit", _) => debugger.editing()?.step().and_then(edit)?,
+        ("edits", _) => debugger.editing()?.so_far().iter().filter_map(edit).collect(),
+        ("program", _) => match debugger.editing() {
+            Some(editing) => json!(editing.program().source.text),
+            None => json!(program.source.text),
+        },
         ("end", _) => json!(engine.table(When::Now).end(true)?),
         ("end_relations", _) if engine.has_relations() => relations(&engine.table(When::Now).end(true)?),
         ("conclusions", _) => super::conclusions::data(debugger)?,

@@ -7,6 +7,7 @@ use crate::context::ALL_CALLS;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::{Debugger, Status};
 use crate::engine::data::{Cell, Clause};
+use crate::pass::Step;
 use crate::report::runs;
 use crate::report::solve::setting;
 use crate::teach::quiz;
@@ -27,12 +28,12 @@ pub fn replay(trace: &Trace, debugger: &mut Debugger, transcript: &mut Transcrip
     transcript.lines.push(format!("{} · {}", trace.program.source.name, join(setting(debugger), " · ")));
     let mut expectations = 0;
     for (index, command) in trace.script.iter().enumerate() {
-        let before = debugger.step();
+        let before = (debugger.branch().leg, debugger.position());
         debugger.run(command).map_err(|error| trace.error_at(index, error.summary()))?;
         transcript.lines.extend(debugger.take_message().map(|message| format!("  {message}")));
         match command {
             Command::Present(Presentation::Expect(wanted)) => {
-                let step = debugger.step();
+                let step = debugger.position();
                 let failures = expect::failures(debugger, wanted);
                 expectations += 1;
                 transcript.lines.push(format!(
@@ -53,7 +54,7 @@ pub fn replay(trace: &Trace, debugger: &mut Debugger, transcript: &mut Transcrip
             Command::Present(presentation) => {
                 transcript.lines.extend(present(debugger, presentation).map_err(|cause| trace.error_at(index, cause))?)
             }
-            _ if debugger.step() != before => transcript.lines.extend(position(debugger)),
+            _ if (debugger.branch().leg, debugger.position()) != before => transcript.lines.extend(position(debugger)),
             _ => {}
         }
     }
@@ -70,6 +71,11 @@ fn story(clauses: &[Clause]) -> String {
 }
 
 fn position(debugger: &Debugger) -> Vec<String> {
+    if let Some(editing) = debugger.editing() {
+        let applied = &editing.rewrite.applied;
+        let told = editing.step().map_or_else(|| count(applied.edits().count(), "edit") + " in all", Step::text);
+        return vec![format!("  step {} ({}): {told}", debugger.position(), applied.name)];
+    }
     let state = if debugger.status() == Status::Running { debugger.phase() } else { debugger.status().name() };
     let told = debugger.engine().account(ALL_CALLS).map_or("the start".to_string(), |account| story(&account.story));
     let banner = debugger.limit_message().or_else(|| debugger.banner().map(|(text, ..)| text));
@@ -111,8 +117,11 @@ fn present(debugger: &mut Debugger, presentation: &Presentation) -> Result<Vec<S
             ]
         }
         Presentation::Compare(other) => {
-            let comparison = debugger.compare(*other)?;
-            comparison.verdict().into_iter().map(|line| format!("  {line}")).collect()
+            let verdict = match debugger.compare_programs(*other)? {
+                Some(outcomes) => outcomes.map(|outcome| outcome.summary()).to_vec(),
+                None => debugger.compare(*other)?.verdict(),
+            };
+            verdict.into_iter().map(|line| format!("  {line}")).collect()
         }
         // `replay` checks expectations itself, and the rest concern only the screen.
         Presentation::Expect(_)

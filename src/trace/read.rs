@@ -90,7 +90,14 @@ impl Trace {
             check_whole(&document, node, &mut warnings)?;
         }
         program.add_warnings(warnings);
-        let script = places.iter().map(|node| command(&document, &program, &blank, node)).collect::<Result<_>>()?;
+        let mut script = Vec::new();
+        let mut is_changed = !options.after.is_empty();
+        for node in &places {
+            let command = command(&document, (!is_changed).then_some(&program), &blank, node)?;
+            is_changed |= matches!(&command, Command::Pass(_))
+                || matches!(&command, Command::Set(settings) if settings.iter().any(|(name, _)| name == "after"));
+            script.push(command);
+        }
         options.reads_files = true;
         let title = title.map(|title| document.text(title, "`title`")).transpose()?.map(str::to_string);
         Ok(Self { title, program: Rc::new(program), options, script, document, places })
@@ -207,8 +214,9 @@ fn held_analyses(document: &Document, rules: &Node, settings: Option<&Node>) -> 
     Ok(held)
 }
 
-/// `blank` is the default options, with the analyses that the trace holds.
-fn command(document: &Document, program: &Program, blank: &Options, node: &Node) -> Result<Command> {
+/// `blank` is the default options, with the analyses that the trace holds. There is no `program` to check labels and
+/// names against once passes have changed it.
+fn command(document: &Document, program: Option<&Program>, blank: &Options, node: &Node) -> Result<Command> {
     let entries = if node.as_text().is_some() { Vec::new() } else { document.entries(node, "a command")? };
     let name = match (node.as_text(), entries.as_slice()) {
         (Some(line), _) => line.split_whitespace().next().unwrap_or(""),
@@ -233,18 +241,23 @@ fn command(document: &Document, program: &Program, blank: &Options, node: &Node)
         ("break", Some((value, Data::Map(_)))) => {
             Command::parse(name, &typed(document, value, "`break`")?.replacen('=', ": ", 1))
         }
-        ("pick" | "why" | "select" | "witness" | "plot", Some((value, Data::List(_)))) => {
+        ("pass" | "pick" | "why" | "select" | "witness" | "plot", Some((value, Data::List(_)))) => {
             Command::parse(name, &typed(document, value, name)?)
         }
         (_, Some((_, Data::Empty | Data::Null))) if may_stand_alone(name) => Command::parse(name, ""),
         (_, Some((value, _))) => Command::parse(name, document.text(value, &format!("`{name}`"))?),
     };
-    let checked = command.and_then(|command| match &command {
-        Command::Set(settings) => blank.clone().set_all(settings).map(|()| command),
-        Command::Present(Presentation::Plot(names)) => program.check_variables(names).map(|()| command),
-        Command::Break(text) => Breakpoint::parse(program, text).map(|_| command),
-        Command::Present(
-            Presentation::Why(label, _) | Presentation::Select(label, _) | Presentation::Witness(label, _),
+    let checked = command.and_then(|command| match (&command, program) {
+        (Command::Set(settings), _) => blank.clone().set_all(settings).map(|()| command),
+        (Command::Present(Presentation::Plot(names)), Some(program)) => {
+            program.check_variables(names).map(|()| command)
+        }
+        (Command::Break(text), Some(program)) => Breakpoint::parse(program, text).map(|_| command),
+        (
+            Command::Present(
+                Presentation::Why(label, _) | Presentation::Select(label, _) | Presentation::Witness(label, _),
+            ),
+            Some(program),
         ) => program.node(label).map(|_| command),
         _ => Ok(command),
     });

@@ -48,6 +48,8 @@ fn settings(options: &Options) -> Map<String, Value> {
 fn entry(command: &Command) -> Option<Value> {
     Some(match command {
         Command::Goto(Some(step)) => json!({"goto": step}),
+        Command::GotoPass(number) => json!({"goto": format!("pass {number}")}),
+        Command::Pass(passes) => json!({"pass": passes}),
         Command::Break(text) => json!({"break": text}),
         Command::Delete(number) => json!({"delete": number.map_or(json!("all"), |number| json!(number))}),
         Command::Pick(labels, None) => json!({"pick": labels}),
@@ -75,8 +77,8 @@ impl Debugger {
             return Err(Error::new(message).hint("pass that file on with the program; --follow opens it again"));
         }
         let (options, script) = self.session();
-        let program = self.program();
-        let name = Path::new(&program.source.name).file_name().unwrap_or_default().to_string_lossy();
+        let source = self.source();
+        let name = Path::new(&source.name).file_name().unwrap_or_default().to_string_lossy();
         let script: Value = script.iter().filter_map(entry).collect();
         let mut rules = Map::new();
         for written in self.own_analyses() {
@@ -87,7 +89,7 @@ impl Debugger {
                 )));
             }
         }
-        let mut trace = json!({"version": VERSION, "name": name, "source": program.source.text, "options": settings(options), "script": script});
+        let mut trace = json!({"version": VERSION, "name": name, "source": source.text, "options": settings(options), "script": script});
         if !rules.is_empty() {
             trace["rules"] = Value::Object(rules);
         }

@@ -49,8 +49,8 @@ impl Model {
 
 pub struct App {
     pub model: Model,
-    /// The branch and step that the model's moment is for.
-    shown: Option<(usize, usize)>,
+    /// The branch with its leg, and the step, that the model's moment is for.
+    shown: Option<((usize, usize), usize)>,
     /// The program that the panes and the selection are for.
     program: Rc<Program>,
     /// The value of `--function` that the program was made for.
@@ -201,8 +201,8 @@ impl App {
             self.time_bar.playing = false;
         }
         let Model { debugger, moment, selection, .. } = &mut self.model;
-        let branch = debugger.current();
-        let step = debugger.step();
+        let branch = (debugger.current(), debugger.branch().leg);
+        let step = debugger.position();
         if self.shown == Some((branch, step)) {
             return;
         }
@@ -213,7 +213,8 @@ impl App {
         self.shown = Some((branch, step));
         selection.spots.clear();
         selection.sought = None;
-        self.time_bar.furthest = self.time_bar.furthest.max(step);
+        self.time_bar.furthest = self.time_bar.furthest.max(debugger.step());
+        let was_editing = moment.edited.is_some();
         *moment = moment.next(debugger);
 
         let engine = debugger.engine();
@@ -225,10 +226,21 @@ impl App {
             (None, Some(next)) => next.from.unwrap_or(next.to),
             (None, None) => selection.node,
         };
+        if let Some(editing) = debugger.editing() {
+            let fact = editing.step().and_then(|step| editing.fact(&step.because));
+            let label = fact.as_ref().map(|(label, _)| label.clone()).or(editing.label());
+            selection.point_at(label.and_then(|label| debugger.program().node(&label).ok()).unwrap_or(selection.node));
+            selection.part = fact.map(|(_, part)| part);
+            moment.about = Some(selection.node);
+            if !was_editing {
+                self.focus = PaneId::Changes;
+            }
+        }
         self.panes.step_changed(selection.followed);
         // Another analysis or function may not have the pane that had the focus.
-        if !self.panes.get(self.focus).takes_focus(&self.model.subject()) {
-            self.focus = PaneId::Array;
+        let focusable = self.panes.focusable(&self.model.subject());
+        if !focusable.contains(&self.focus) {
+            self.focus = if focusable.contains(&PaneId::Changes) { PaneId::Changes } else { PaneId::Array };
         }
     }
 

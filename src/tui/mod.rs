@@ -7,6 +7,8 @@
 mod app;
 mod bindings;
 mod chrome;
+mod diff;
+mod edit_story;
 mod effect;
 pub mod export;
 pub mod input;

@@ -8,6 +8,7 @@ use crate::base::builtin::Shelf;
 use crate::base::host;
 use crate::base::text::{join, join_some};
 use crate::debugger::{command, options};
+use crate::pass::PASSES;
 
 /// The most paths that are offered at a glance.
 const SHOWN_PATHS: usize = 10;
@@ -92,7 +93,8 @@ impl Prompt {
             ["show"] => command::VIEWS.iter().map(|(name, _)| name.to_string()).collect(),
             ["theme"] => Shelf::Themes.files().map(|(name, _)| name.to_string()).collect(),
             ["goto"] => words(&["start", "end"]),
-            ["next" | "previous"] => words(&["change", "round"]),
+            ["next" | "previous"] => words(&["change", "round", "pass"]),
+            ["pass"] => PASSES.iter().map(|spec| spec.name).chain(["all"]).map(String::from).collect(),
             ["break"] => words(&["label", "change", "widen", "phase", "context"]),
             ["delete"] => words(&["all"]),
             _ => Vec::new(),

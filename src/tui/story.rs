@@ -1,5 +1,6 @@
 //! The current step in words.
 
+use super::edit_story;
 use super::paint::Line;
 use super::subject::Subject;
 use super::theme::Role;
@@ -16,10 +17,11 @@ pub fn lines(subject: &Subject, columns: usize) -> Vec<Line> {
     let look = subject.look;
     let mut lines: Vec<Line> = Vec::new();
     // A scene about the result is not about the last pop, which found nothing to do.
-    if subject.in_talk && subject.moment.verdict.is_some() && subject.moment.account.changes.is_empty() {
+    let is_idle = subject.moment.account.changes.is_empty() && subject.debugger.editing().is_none();
+    if subject.in_talk && subject.moment.verdict.is_some() && is_idle {
         return lines;
     }
-    for clause in if subject.debugger.step() == 0 { opening(subject) } else { clauses(subject) } {
+    for clause in clauses(subject) {
         match lines.last_mut() {
             Some(last) if look.line_width(last) + 3 + look.line_width(&clause) <= columns => {
                 last.push(Role::Text, "   ");
@@ -38,7 +40,7 @@ pub fn squeezed(subject: &Subject, columns: usize, rows: usize) -> Vec<Line> {
         let tight = Line::joined(clauses.iter().map(|clause| clause.clone().and(Role::Text, "  ")));
         subject.look.wrap(&tight, columns, 0)
     };
-    let mut clauses = if subject.debugger.step() == 0 { opening(subject) } else { clauses(subject) };
+    let mut clauses = clauses(subject);
     if let Some((index, outcome)) = &subject.moment.account.outcome
         // The last column may be needed for an ellipsis.
         && wrapped(&[&clauses[..*index], &[clauses[*index].clone().and(Role::Text, "……")]].concat()).len() > rows
@@ -56,6 +58,15 @@ fn line_of(clause: &Clause) -> Line {
 }
 
 fn clauses(subject: &Subject) -> Vec<Line> {
+    if let Some(editing) = subject.debugger.editing() {
+        return edit_story::clauses(subject, editing);
+    }
+    if let Some(rewrite) = subject.debugger.rewrite().filter(|rewrite| rewrite.from == 0) {
+        return vec![Line::new(Role::Key, &rewrite.applied.name).and(Role::Text, " comes next. It needs no fixpoint.")];
+    }
+    if subject.debugger.step() == 0 {
+        return opening(subject);
+    }
     subject.moment.account.story.iter().map(line_of).chain(pile(subject)).collect()
 }
 

@@ -17,7 +17,7 @@ use crate::domain::fact::Fact;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::data::{Account, Cell, Side, Tone};
 use crate::engine::{Pointer, When};
-use crate::flow::{NodeId, VarId};
+use crate::flow::{NodeId, Program, VarId};
 use crate::run::sample::Samples;
 
 /// In a table, a longer name of a block is cut.
@@ -32,6 +32,9 @@ pub struct Moment {
     pub banner: Option<String>,
     /// At a fixpoint: how many constraints hold, or a block where one fails.
     pub verdict: Option<Result<usize, NodeId>>,
+    /// In a pass: the flow graph as its edits have left it, and the node of the run's graph that the step has selected.
+    pub edited: Option<Rc<Program>>,
+    pub about: Option<NodeId>,
     /// The variables that the step changed in the cell that it worked on.
     changed: Vec<String>,
     has_arrows: bool,
@@ -52,7 +55,9 @@ impl Moment {
         let has_arrows = !engine.follows_flow()
             || (engine.kind() == ValueKind::Facts && engine.table(When::Now).arrows(first, Side::Entry).is_some());
         // Long call strings are cut so that the values stay in view.
-        let account = engine.account(4).unwrap_or_default();
+        let editing = debugger.editing();
+        let account = engine.account(4).filter(|_| editing.is_none()).unwrap_or_default();
+        let edited = editing.map(|editing| Rc::new(editing.program().variant(debugger.options().variant())));
         let mut changed = Vec::new();
         if engine.kind() == ValueKind::States
             && let Some(cell) = account.target
@@ -61,7 +66,7 @@ impl Moment {
             let [old, new] = [When::Before, When::Now].map(|when| engine.table(when).value(cell, side));
             changed = old.differences(&new);
         }
-        Self { serial: self.serial + 1, account, banner, verdict, changed, has_arrows }
+        Self { serial: self.serial + 1, account, banner, verdict, edited, about: None, changed, has_arrows }
     }
 }
 
@@ -320,6 +325,17 @@ impl<'a> Subject<'a> {
     /// The block `by` places after the selected one in the program.
     pub fn program_neighbour(&self, by: isize) -> NodeId {
         NodeId::new(moved(self.selection.node.index(), by, self.debugger.program().nodes.len()))
+    }
+
+    /// Whether the run is at a fixpoint that some pass asks.
+    pub fn justifies_passes(&self) -> bool {
+        self.moment.verdict.is_some()
+            && self.debugger.offered_passes().iter().any(|pass| self.debugger.is_asked_by(pass))
+    }
+
+    /// In a pass: the node that the user has selected since the step.
+    pub fn asked_about(&self) -> Option<NodeId> {
+        self.moment.about.filter(|&node| node != self.selection.node).map(|_| self.selection.node)
     }
 
     /// The current step's two blocks: where the value came from, and where it went.

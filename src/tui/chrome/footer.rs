@@ -80,6 +80,10 @@ fn wording(binding: &Binding, subject: &Subject, situation: &Situation) -> Optio
     match binding.action {
         Action::Escape if debugger.is_busy() => Some(("stop", 0)),
         Action::Scene(by) if subject.in_talk => Some((if by > 0 { "next scene" } else { "previous" }, 0)),
+        Action::Run("show passes") if debugger.editing().is_some() => Some(("another pass", 2)),
+        Action::Run("show passes") if subject.justifies_passes() => Some(("optimise", 1)),
+        Action::Run("next pass") if debugger.branch().legs.len() > 2 => Some(("next pass", 3)),
+        Action::Run("widen" | "show rounds" | "show options") | Action::Level if debugger.editing().is_some() => None,
         Action::Run("widen") if debugger.engine().widening().is_none() => None,
         Action::Run("widen") if subject.widening_is_off() => Some(("turn widening on", 0)),
         Action::Enter if situation.focus == PaneId::Worklist && !subject.follows_flow() => None,

@@ -23,7 +23,7 @@ pub fn draw(subject: &Subject, painter: &mut Painter, area: Rect, score: &Score,
     if debugger.branches().len() > 1 {
         notes += &format!("branch {} · ", debugger.current() + 1);
     }
-    let step = Line::new(Role::Dim, notes).and(Role::Title, format!("step {}", debugger.step()));
+    let step = Line::new(Role::Dim, notes).and(Role::Title, format!("step {}", debugger.position()));
     let right = step.and(Role::Dim, " · ").then(status(subject));
     let room = usize::from(area.width).saturating_sub(subject.look.line_width(&right) + 4);
     painter.clear(area, Role::Bar);
@@ -35,6 +35,14 @@ fn status(subject: &Subject) -> Line {
     let debugger = subject.debugger;
     if debugger.is_busy() {
         return Line::new(Role::Active, "computing…");
+    }
+    if let Some(editing) = debugger.editing() {
+        let applied = &editing.rewrite.applied;
+        let made = editing.so_far().iter().filter(|step| step.edit.is_some()).count();
+        return match editing.step() {
+            Some(_) => Line::new(Role::Added, format!("{} {made}/{}", applied.name, applied.edits().count())),
+            None => Line::new(Role::Good, format!("{} ✓ done", applied.name)),
+        };
     }
     if let Some(run) = debugger.followed() {
         if run.slips.iter().any(|slip| slip.step == debugger.step()) {
@@ -64,11 +72,15 @@ fn description(subject: &Subject, broken: bool, room: usize) -> Line {
     let look = subject.look;
     let file =
         Path::new(&debugger.program().source.name).file_name().unwrap_or_default().to_string_lossy().replace('\n', " ");
+    let file = file + &"′".repeat(usize::from(debugger.branch().leg > 0 || !debugger.options().after.is_empty()));
     let name = Line::new(Role::Title, file).and(Role::Error, if broken { " ✗ error on disk" } else { "" });
     let with_name = |parts: &[String]| name.clone().and(Role::Dim, " · ").and(Role::Text, join(parts, " · "));
     let fits = |parts: &[String]| look.line_width(&with_name(parts)) <= room;
 
     let mut parts = setting(debugger);
+    if let Some(editing) = debugger.editing().filter(|editing| !editing.rewrite.is_justified) {
+        parts = vec![editing.rewrite.applied.name.clone()];
+    }
     if !fits(&parts) && look.width(&parts[0]) > 12 {
         parts[0] = debugger.options().analysis.name.clone();
     }

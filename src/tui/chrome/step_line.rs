@@ -29,13 +29,28 @@ pub fn draw(subject: &Subject, painter: &mut Painter, area: Rect) {
         painter.lines(inset(strip), &banner);
     }
     if subject.moment.verdict.is_some() && lines.len() < height && subject.look.has_keys {
-        let advice = Line::new(Role::Dim, "Nothing is left to do. Press ").and(Role::Key, "i");
-        lines.push(advice.and(Role::Dim, " to see what the result proves."));
+        lines.extend(advice(subject));
     }
     if lines.len() > height {
         lines = story::squeezed(subject, columns, height);
     }
     painter.lines(Rect { height: height as u16, ..inset(area) }, &lines);
+}
+
+/// What can be done at a fixpoint.
+fn advice(subject: &Subject) -> Option<Line> {
+    let debugger = subject.debugger;
+    let lead = Line::new(Role::Dim, "Nothing is left to do. ");
+    if let Some(rewrite) = debugger.rewrite() {
+        let next = lead.and(Role::Key, "→").and(Role::Dim, format!(" goes on with {}.", rewrite.applied.name));
+        return debugger.editing().is_none().then_some(next);
+    }
+    let advice = lead.and(Role::Key, "i").and(Role::Dim, " shows what this proves");
+    Some(if subject.justifies_passes() {
+        advice.and(Role::Dim, ", and ").and(Role::Key, "u").and(Role::Dim, " uses it to optimise.")
+    } else {
+        advice.and(Role::Dim, ".")
+    })
 }
 
 /// Other text in the same place: a question, or help with a command. A long one also covers some rows above.

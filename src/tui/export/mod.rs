@@ -15,6 +15,7 @@ use crate::base::error::{Error, Result};
 use crate::base::progress;
 use crate::base::text::{count, grouped, width};
 use crate::debugger::Status;
+use crate::debugger::command::Command;
 #[cfg(feature = "terminal")]
 pub use cast::cast;
 pub use page::page;
@@ -92,7 +93,7 @@ impl App {
 
             progress::show(|| format!("drawing: frame {frames}"));
             let scene = app.model.talk.as_ref().map_or(0, |talk| talk.scene());
-            visit(Shot { screen: app.frame(size), time, scene, step: app.model.debugger.step() })
+            visit(Shot { screen: app.frame(size), time, scene, step: app.model.debugger.position() })
         };
         for scene in 0..self.scenes() {
             if scene > 0 {
@@ -112,14 +113,23 @@ impl App {
         }
         if self.scenes() == 0 {
             // A run that is too long is refused before its first frame is written.
-            self.model.debugger.go(MAX_FRAMES - 1);
-            if self.model.debugger.status() == Status::Running {
+            let debugger = &mut self.model.debugger;
+            let passes: usize = debugger.branch().rewrites().map(|rewrite| rewrite.end() + 1).sum();
+            let last = if passes > 0 {
+                debugger.run(&Command::GotoPass(1))?;
+                passes - 1
+            } else {
+                debugger.go(MAX_FRAMES - 1);
+                if debugger.status() == Status::Running { MAX_FRAMES } else { debugger.step() }
+            };
+            if last >= MAX_FRAMES {
                 return Err(too_many());
             }
-            let last = self.model.debugger.step();
+            debugger.go(0);
             for step in 0..=last {
-                self.model.debugger.go(step);
-                show(self, Duration::from_millis(if step == 0 || step == last { 3000 } else { 1000 }))?;
+                let is_edit = self.model.debugger.editing().is_some();
+                show(self, Duration::from_millis(if step == 0 || step == last || is_edit { 3000 } else { 1000 }))?;
+                self.model.debugger.step_once();
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 
-use super::registry::PaneId;
+use super::registry::{PaneId, Panes};
 use crate::tui::subject::Subject;
 
 /// From this width there is room for the chart or the lattice.
@@ -16,7 +16,9 @@ pub fn arrange(subject: &Subject, body: Rect, focus: PaneId, zoomed: bool) -> Ve
         return vec![(focus, body)];
     }
     let source_rows = subject.debugger.program().source.text.matches('\n').take(200).count() as u16 + 3;
-    let mut panes = if !subject.follows_flow() {
+    let mut panes = if subject.debugger.editing().is_some() {
+        with_edits(subject, body)
+    } else if !subject.follows_flow() {
         without_flow(subject, body)
     } else if subject.has_relations() {
         with_plot(subject, body, source_rows, focus)
@@ -27,6 +29,19 @@ pub fn arrange(subject: &Subject, body: Rect, focus: PaneId, zoomed: bool) -> Ve
     };
     panes.retain(|(_, area)| area.width > 2 && area.height > 2);
     panes
+}
+
+/// The listing is the largest pane. What the pass goes by stands under it, or on a narrow screen under the graph.
+fn with_edits(subject: &Subject, body: Rect) -> Vec<(PaneId, Rect)> {
+    let basis = Panes::beside_edits(subject);
+    let is_wide = body.width >= WIDE;
+    let right_columns = if is_wide { (body.width * 8 / 25).min(72) } else { body.width / 2 };
+    let [left, right] = Layout::horizontal([Fill(1), Length(right_columns)]).areas(body);
+    let rows = if is_wide { body.height / 3 } else { body.height * 4 / 9 };
+    let split = Layout::vertical([Fill(1), Length(if basis.is_some() { rows } else { 0 })]);
+    let [upper, lower] = split.areas(if is_wide { left } else { right });
+    let (changes, cfg) = if is_wide { (upper, right) } else { (left, upper) };
+    vec![(PaneId::Changes, changes), (PaneId::Cfg, cfg), (basis.unwrap_or(PaneId::Notes), lower)]
 }
 
 /// An analysis that ignores the flow has no use for the flow graph or for call strings.

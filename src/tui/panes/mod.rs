@@ -3,10 +3,12 @@
 pub mod arrangement;
 mod array;
 mod cfg;
+mod changes;
 mod chart;
 mod contexts;
 mod lattice;
 mod matrix;
+mod notes;
 mod pane;
 mod plot;
 mod pointers;

@@ -23,9 +23,11 @@ macro_rules! panes {
 // In the order in which Tab visits them.
 panes! {
     Source => super::source::SourcePane,
+    Changes => super::changes::ChangesPane,
     Cfg => super::cfg::CfgPane,
     Worklist => super::worklist::WorklistPane,
     Array => super::array::ArrayPane,
+    Notes => super::notes::NotesPane,
     Plot => super::plot::PlotPane,
     Pointers => super::pointers::PointersPane,
     Rules => super::rules::RulesPane,
@@ -47,7 +49,20 @@ impl Panes {
     }
 
     pub fn focusable(&self, subject: &Subject) -> Vec<PaneId> {
+        if subject.debugger.editing().is_some() {
+            return [PaneId::Changes, PaneId::Cfg].into_iter().chain(Self::beside_edits(subject)).collect();
+        }
         PaneId::ALL.iter().copied().filter(|&id| self.0[id as usize].takes_focus(subject)).collect()
+    }
+
+    /// What a pass goes by: a table of its own, or the fixpoint.
+    pub fn beside_edits(subject: &Subject) -> Option<PaneId> {
+        let editing = subject.debugger.editing()?;
+        if editing.table().is_some() {
+            Some(PaneId::Notes)
+        } else {
+            editing.rewrite.is_justified.then_some(PaneId::Array)
+        }
     }
 
     pub fn follow(&mut self, node: NodeId) {

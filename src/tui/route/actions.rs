@@ -35,6 +35,7 @@ impl App {
             Action::Pan(by) if self.panes.get(self.focus).can_pan() => self.send(self.focus, Gesture::Pan(by)),
             Action::Pan(by) => self.send(PaneId::Cfg, Gesture::Pan(by)),
             Action::Enter => self.send(self.focus, Gesture::Enter),
+            Action::Send(PaneId::Array, gesture) if self.focus == PaneId::Changes => self.send(self.focus, gesture),
             Action::Send(pane, gesture) => self.send(pane, gesture),
             Action::Variable(by) => {
                 let subject = self.model.subject();

@@ -41,7 +41,7 @@ impl App {
                 self.time_bar.playing = false;
             }
         }
-        let outcome = if self.score.on && *command == Command::Step(1) {
+        let outcome = if self.score.on && *command == Command::Step(1) && !self.model.debugger.has_edits_next() {
             self.ask("")
         } else {
             if matches!(command, Command::Step(_)) {
@@ -59,11 +59,12 @@ impl App {
         self.follow_program();
         match command {
             Command::Present(presentation) => self.present(presentation)?,
-            Command::Set(_) | Command::Break(_) | Command::Delete(_) => self.invalidate(),
+            Command::Set(_) | Command::Break(_) | Command::Delete(_) | Command::Pass(_) => self.invalidate(),
             // Most moves take so little work that they can end before the next frame.
             Command::Step(_)
             | Command::Back(_)
             | Command::Goto(_)
+            | Command::GotoPass(_)
             | Command::Next(_)
             | Command::Previous(_)
             | Command::Continue
@@ -115,7 +116,12 @@ impl App {
                     self.overlay = Some(views::why());
                 }
             }
-            Presentation::Compare(other) => self.overlay = Some(views::compare(self.model.debugger.compare(*other)?)),
+            Presentation::Compare(other) => {
+                self.overlay = Some(match self.model.debugger.compare_programs(*other)? {
+                    Some(outcomes) => views::compare_programs(outcomes),
+                    None => views::compare(self.model.debugger.compare(*other)?),
+                });
+            }
             Presentation::Samples(wanted) => {
                 let is_on = wanted.unwrap_or(!self.model.selection.shows_samples);
                 if is_on {
@@ -214,7 +220,7 @@ impl App {
             self.panes.get(PaneId::Array).follow(self.model.selection.followed);
         }
         if !failures.is_empty() {
-            self.say(Role::Error, format!("✗ step {}: {}", self.model.debugger.step(), join(failures, "; ")));
+            self.say(Role::Error, format!("✗ step {}: {}", self.model.debugger.position(), join(failures, "; ")));
         } else if self.message.is_none() && self.model.talk.is_none() {
             self.say(Role::Good, "✓ as expected");
         }
@@ -270,17 +276,17 @@ impl App {
 
     /// Runs a changed text. One with an error is shown as such, and the last good run stays.
     pub fn reload(&mut self, text: Result<String>) {
-        let old = self.model.debugger.program();
+        let old = self.model.debugger.source();
         let is_stale =
             self.model.debugger.options().analysis.written.as_ref().is_some_and(|written| written.is_stale());
-        if !is_stale && text.as_ref().is_ok_and(|text| *text == old.source.text) {
+        if !is_stale && text.as_ref().is_ok_and(|text| *text == old.text) {
             if self.broken {
                 self.broken = false;
                 self.overlay = None;
             }
             return;
         }
-        let parse = |text: &str| Program::parse_as(&old.source.name, text, self.model.debugger.options().dialect);
+        let parse = |text: &str| Program::parse_as(&old.name, text, self.model.debugger.options().dialect);
         match text.and_then(|text| self.model.debugger.reloaded(Rc::new(parse(&text)?))) {
             Ok(debugger) => {
                 let shows_samples = self.model.selection.shows_samples;

@@ -93,7 +93,7 @@ impl App {
     /// Takes the step that was asked about, unless a script is running, which takes its own steps.
     fn reveal_step(&mut self) {
         if self.model.talk.as_ref().is_none_or(Talk::has_strayed) {
-            self.model.debugger.go(self.model.debugger.step() + 1);
+            self.model.debugger.step_once();
         }
     }
 

@@ -44,7 +44,7 @@ impl App {
     /// Runs the script until it has to wait: for a long move, an animation or an answer.
     pub(super) fn perform_scene(&mut self) {
         if self.model.talk.as_mut().is_some_and(Talk::take_animated_step) {
-            self.model.debugger.go(self.model.debugger.step() + 1);
+            self.model.debugger.step_once();
         }
         while !self.model.debugger.is_busy() && self.quiz.is_none() {
             let Some((index, command)) = self.model.talk.as_mut().and_then(Talk::take_command) else { return };
@@ -66,7 +66,10 @@ impl App {
             overlay.is_scripted = true;
         }
         // The narration already says what these did, and their messages would hide the keys in the footer.
-        if matches!(command, Command::Set(_) | Command::Widen | Command::Pick(..) | Command::Break(_)) {
+        if matches!(
+            command,
+            Command::Set(_) | Command::Widen | Command::Pick(..) | Command::Break(_) | Command::Pass(_)
+        ) {
             self.message = None;
         }
         Ok(())

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::debugger::Debugger;
 use crate::tui::app::App;
 use crate::tui::talk::Talk;
 use crate::tui::views::Overlay;
@@ -54,9 +55,10 @@ impl App {
         } else if self.time_bar.playing {
             self.lift_limit();
             let debugger = &mut self.model.debugger;
-            let before = debugger.step();
+            let place = |debugger: &Debugger| (debugger.branch().leg, debugger.position());
+            let before = place(debugger);
             self.time_bar.playing =
-                debugger.play(self.time_bar.speed().div_ceil(FRAME_RATE)) && debugger.step() > before;
+                debugger.play(self.time_bar.speed().div_ceil(FRAME_RATE)) && place(debugger) > before;
         } else {
             self.perform_scene();
         }

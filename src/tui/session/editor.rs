@@ -7,16 +7,16 @@ use std::process::Command;
 
 use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
-use crate::flow::Program;
+use crate::flow::Source;
 
 /// Writes the program to a new file in the current folder, or in the temporary one if that fails.
-pub fn copy_of(program: &Program) -> Result<PathBuf> {
-    let stem = Path::new(&program.source.name).file_stem().unwrap_or_default().to_string_lossy();
+pub fn copy_of(program: &Source) -> Result<PathBuf> {
+    let stem = Path::new(&program.name).file_stem().unwrap_or_default().to_string_lossy();
     let stem: String = stem.chars().filter(|&c| c.is_alphanumeric() || c == '-' || c == '_').take(40).collect();
     let stem = if stem.is_empty() { "program" } else { &stem };
     std::env::current_dir()
-        .and_then(|folder| create(&folder, stem, &program.source.text))
-        .or_else(|_| create(&std::env::temp_dir(), stem, &program.source.text))
+        .and_then(|folder| create(&folder, stem, &program.text))
+        .or_else(|_| create(&std::env::temp_dir(), stem, &program.text))
         .map_err(|cause| Error::new(format!("cannot make a file to edit: {cause}")))
 }
 

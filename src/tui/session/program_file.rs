@@ -38,7 +38,7 @@ impl ProgramFile {
         if self
             .path
             .as_deref()
-            .is_some_and(|path| host::read(path).is_ok_and(|text| text != app.model.debugger.program().source.text))
+            .is_some_and(|path| host::read(path).is_ok_and(|text| text != app.model.debugger.source().text))
         {
             self.note_change();
         }
@@ -81,8 +81,7 @@ impl ProgramFile {
         // The watch is set up before the file is read, so that no change is missed.
         self.watch(app, terminal);
         let warning = if self.path.is_some() && self.watcher.is_none() { app.message.take() } else { None };
-        let text =
-            self.path.as_deref().map_or_else(|| Ok(app.model.debugger.program().source.text.clone()), host::read);
+        let text = self.path.as_deref().map_or_else(|| Ok(app.model.debugger.source().text.clone()), host::read);
         app.reload(text);
         if let Some((role, text)) = warning {
             app.say_also(role, text);
@@ -91,7 +90,7 @@ impl ProgramFile {
 
     /// A program without a file is edited in a copy. If that was changed, it is the program's file from then on.
     pub fn edit(&mut self, app: &mut App, terminal: &mut Terminal) -> io::Result<()> {
-        let program = app.model.debugger.program().clone();
+        let program = app.model.debugger.source().clone();
         let path = match self.path.clone().map_or_else(|| editor::copy_of(&program), Ok) {
             Ok(path) => path,
             Err(error) => {
@@ -102,7 +101,7 @@ impl ProgramFile {
         let outcome = terminal.lend(|| editor::edit(&path));
         let mut kept = None;
         if self.path.is_none() {
-            if !path.exists() || host::read(&path).is_ok_and(|text| text == program.source.text) {
+            if !path.exists() || host::read(&path).is_ok_and(|text| text == program.text) {
                 let _ = std::fs::remove_file(&path);
             } else {
                 kept = Some(format!("your edit is kept in {}", path.display()));

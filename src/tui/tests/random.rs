@@ -60,7 +60,8 @@ pub fn fingerprint(debugger: &mut Debugger) -> String {
     let branches: Vec<_> = debugger
         .branches()
         .iter()
-        .map(|branch| (&branch.reason, branch.parent, branch.engine.clock().step()))
+        .enumerate()
+        .map(|(at, branch)| (&branch.reason, branch.parent, branch.leg, branch.legs.len(), debugger.step_of(at)))
         .collect();
     let session = format!(
         "{branches:?} {} {:?}",

@@ -1,11 +1,12 @@
-//! Lists to choose from: analyses, options, breakpoints and branches.
+//! Lists to choose from: analyses, passes, options, breakpoints and branches.
 
 use super::page::{Content, Page};
-use crate::base::text::{count, elide, pad};
+use crate::base::text::{count, elide, join, pad};
 use crate::debugger::catalog;
 use crate::debugger::choices::OptionKey;
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::{OptionSpec, SPECS};
+use crate::pass::Pass;
 use crate::tui::effect::Effect;
 use crate::tui::input::Key;
 use crate::tui::paint::Line;
@@ -34,6 +35,44 @@ impl Content for AnalysesMenu {
                 is_current,
             );
         }
+        page
+    }
+
+    fn hints(&self) -> &'static [(Key, &'static str)] {
+        &[(Key::Down, "move"), (Key::Enter, "choose")]
+    }
+}
+
+pub struct PassesMenu;
+
+impl Content for PassesMenu {
+    fn page(&self, subject: &Subject, _columns: usize) -> Page {
+        let debugger = subject.debugger;
+        let mut page = Page::new("Passes", "");
+        let (own, others): (Vec<Pass>, Vec<Pass>) =
+            debugger.offered_passes().into_iter().partition(|pass| debugger.is_asked_by(pass));
+        let by_this = format!("By {}", debugger.options().analysis.title);
+        let run = |name: &str| Effect::Run(Command::Pass(name.to_string()));
+        let line = |name: &str, edits: Line, help: &str| {
+            Line::new(Role::Key, format!("  {}", pad(name, 14)))
+                .then(edits)
+                .padded(subject.look, 26)
+                .and(Role::Text, help)
+        };
+        for (heading, passes) in [(by_this.as_str(), own), ("After their own analyses", others)] {
+            page.add((!passes.is_empty()).then(|| Line::new(Role::Title, heading)));
+            for pass in passes {
+                let edits = match debugger.preview(&pass) {
+                    Some(Ok(0)) => Line::new(Role::Dim, "no edit"),
+                    Some(Ok(edits)) => Line::new(Role::Good, count(edits, "edit")),
+                    Some(Err(_)) => Line::new(Role::Dim, "not here"),
+                    None => Line::default(),
+                };
+                page.offer(line(&pass.name, edits, &pass.help()), run(&pass.name), false);
+            }
+        }
+        page.offer(line("all", Line::default(), "the best list, until nothing changes"), run("all"), false);
+        page.offer(Line::new(Role::Dim, "  type a list…"), Effect::OpenPrompt("pass ".to_string()), false);
         page
     }
 
@@ -121,11 +160,13 @@ impl Content for BranchesMenu {
             Page::new("Branches", if subject.look.has_keys { "w, :set and Enter in W fork the run" } else { "" });
         for (index, branch) in subject.debugger.branches().iter().enumerate() {
             let is_current = index == subject.debugger.current();
-            let clock = branch.engine.clock();
+            let clock = subject.debugger.stage_of(index).engine.clock();
             let origin = branch
                 .parent
                 .map_or(String::new(), |(parent, step)| format!(", from step {step} of branch {}", parent + 1));
             let length = clock.end().map_or("no end found yet".to_string(), |end| count(end, "step"));
+            let passes = join(branch.rewrites().map(|rewrite| &rewrite.applied.name), " › ");
+            let length = if passes.is_empty() { length } else { passes };
             let line = tick(is_current)
                 .and(Role::Key, format!("{} ", index + 1))
                 .and(Role::Text, &branch.reason)

@@ -12,6 +12,7 @@ mod operator;
 mod overlay;
 mod page;
 mod pager;
+mod programs;
 mod result;
 mod rounds;
 mod why;
@@ -22,7 +23,7 @@ use std::rc::Rc;
 use super::panes::{MatrixPane, PaneId, PlotPane};
 use crate::base::error::Error;
 use crate::debugger::command::View;
-use crate::debugger::compare::Comparison;
+use crate::debugger::compare::{Comparison, Outcome};
 use crate::debugger::options::OptionSpec;
 use crate::debugger::runner::Runner;
 use crate::flow::Program;
@@ -47,6 +48,7 @@ pub fn open(view: View) -> Option<Overlay> {
         View::Breakpoints => Overlay::page(menus::BreakpointsMenu),
         View::Branches => Overlay::page(menus::BranchesMenu),
         View::Analyses => Overlay::page(menus::AnalysesMenu),
+        View::Passes => Overlay::page(menus::PassesMenu),
         View::Options => Overlay::page(menus::OptionsMenu),
         View::Help => Overlay::page(help::HelpView),
     };
@@ -67,6 +69,10 @@ pub fn values(option: &'static OptionSpec) -> Overlay {
 
 pub fn compare(comparison: Comparison) -> Overlay {
     Overlay::page(compare::CompareView(Rc::new(comparison)))
+}
+
+pub fn compare_programs(outcomes: [Outcome; 2]) -> Overlay {
+    Overlay::page(programs::ProgramsView(outcomes))
 }
 
 /// The plot of two branches. `program` is the flow graph that they were compared on.

@@ -6,6 +6,7 @@ use crate::base::text::grouped;
 use crate::domain::shown::{Shown, State};
 use crate::engine::When;
 use crate::engine::data::{Side, Why};
+use crate::tui::edit_story;
 use crate::tui::effect::Effect;
 use crate::tui::input::Key;
 use crate::tui::paint::Line;
@@ -20,7 +21,15 @@ const MAX_ITEMS: usize = 20_000;
 /// For the selected part, or if that is not one of this cell's, for the part that changed last.
 fn explanation(subject: &Subject) -> Result<Why> {
     let why = |part: Option<&str>| subject.debugger.engine().why(subject.cell(), part);
-    why(subject.selection.part.as_deref()).or_else(|_| why(None))
+    let part =
+        subject.selection.part.clone().filter(|_| subject.asked_about().is_none()).or_else(|| fact_of_pass(subject));
+    why(part.or(subject.selection.part.clone()).as_deref()).or_else(|_| why(None))
+}
+
+/// The fact for which a pass has changed the selected statement, or has left it.
+fn fact_of_pass(subject: &Subject) -> Option<String> {
+    let editing = subject.debugger.editing()?;
+    Some(editing.fact(edit_story::verdict(subject, editing, subject.selection.node).1?)?.1)
 }
 
 pub struct WhyView;
@@ -34,6 +43,15 @@ impl Content for WhyView {
         let block = format!("{}: {}", subject.node_name(cell.node), program.text(cell.node));
         let mut page = Page::new("Why", if subject.follows_flow() { block } else { String::new() });
         let step = |step: usize| Line::new(Role::Key, format!("step {:<5} ", grouped(step)));
+        if let Some(editing) = subject.debugger.editing() {
+            for line in edit_story::verdict(subject, editing, cell.node).0 {
+                page.add(subject.look.wrap(&line, columns, 2));
+            }
+            if !editing.rewrite.is_justified {
+                return page;
+            }
+            page.add([Line::default()]);
+        }
         match &why {
             Err(cause) => page.add(subject.look.wrap(&Line::new(Role::Dim, cause.summary()), columns, 0)),
             Ok(why) => {

@@ -3,7 +3,10 @@
 mod canvas;
 mod face;
 mod form;
+mod scene;
 mod values;
+
+use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
@@ -20,6 +23,7 @@ use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
 use canvas::{Canvas, Prominence};
 use form::{Drawing, Room};
+use scene::Scene;
 use values::Values;
 
 /// How many worklist items tint their edges.
@@ -33,6 +37,8 @@ pub struct CfgPane {
     /// The user's choice between boxes and the compact form.
     boxed: Option<bool>,
     drawing: Option<Drawing>,
+    /// The graph that was last drawn.
+    drawn: Option<Rc<Program>>,
 }
 
 impl CfgPane {
@@ -92,24 +98,28 @@ impl Pane for CfgPane {
     }
 
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let program = subject.debugger.program().clone();
+        let scene = Scene::of(subject);
+        let program = scene.program.clone();
+        if self.drawn.replace(program.clone()).is_none_or(|drawn| !Rc::ptr_eq(&drawn, &program)) {
+            self.drawing = None;
+        }
+        self.wanted = self.wanted.and_then(|node| scene.near(node));
         let engine = subject.debugger.engine();
-        let is_backward = engine.direction() == Direction::Backward;
+        let is_backward = engine.direction() == Direction::Backward && scene.is_solved;
         let inside = painter.frame(slot.area, "CFG", if is_backward { "values flow upward" } else { "" }, slot.focused);
-        let tag_width = if subject.has_weights() { 8 } else { 1 };
+        let tag_width = if subject.has_weights() && scene.is_solved { 8 } else { 1 };
         let room = Room { columns: inside.width, rows: inside.height, tag_width };
-        let drawing = self
-            .drawing
-            .take()
-            .filter(|drawing| drawing.room == room)
-            .unwrap_or_else(|| Drawing::fit(&program, painter.look, room, self.boxed, !subject.has_weights()));
+        let drawing = self.drawing.take().filter(|drawing| drawing.room == room).unwrap_or_else(|| {
+            Drawing::fit(&program, painter.look, room, self.boxed, !subject.has_weights() && scene.is_solved)
+        });
         let layout = &drawing.layout;
-        self.aim(layout, (inside.width.into(), inside.height.into()), subject.step_blocks());
+        self.aim(layout, (inside.width.into(), inside.height.into()), scene.step);
         let origin = self.origin;
 
         let along_flow = |(from, to): (NodeId, NodeId)| if is_backward { (to, from) } else { (from, to) };
         let lit: FxHashSet<_> = subject.moment.account.edges.iter().copied().map(along_flow).collect();
-        let waiting: FxHashSet<_> = engine.pending_edges(TINTED).into_iter().map(along_flow).collect();
+        let waiting: FxHashSet<_> =
+            engine.pending_edges(if scene.is_solved { TINTED } else { 0 }).into_iter().map(along_flow).collect();
         let prominence = |edge: (NodeId, NodeId)| {
             if lit.contains(&edge) {
                 Prominence::Lit
@@ -138,7 +148,7 @@ impl Pane for CfgPane {
             .filter(|&node| canvas.sees(layout.frames[node].top, layout.frames[node].bottom()))
             .collect();
         for &node in nodes.iter() {
-            draw_box(subject, &mut canvas, &drawing, node, slot.focused);
+            draw_box(subject, &scene, &mut canvas, &drawing, node, slot.focused);
         }
         for &((prominence, dotted), wire) in &wires {
             canvas.ends(wire, layout, drawing.boxed, prominence.role(), dotted);
@@ -146,7 +156,7 @@ impl Pane for CfgPane {
 
         let tags: Vec<&Tag> = layout.tags.iter().filter(|place| canvas.sees(place.at.1, place.at.1)).collect();
         for place in &tags {
-            let text = tag(Some(subject.debugger), place.test, place.outcome);
+            let text = tag(scene.is_solved.then_some(subject.debugger), place.test, place.outcome);
             let width = canvas.painter.look.width(&text) as i64;
             let x = if place.leftward { place.at.0 + 1 - width } else { place.at.0 };
             // A probability that the pane's edge cuts would read as another number.
@@ -169,7 +179,7 @@ impl Pane for CfgPane {
         }
 
         // Probabilities are in the tags already.
-        if !subject.has_weights() && !drawing.boxes_touch && !subject.in_quiz {
+        if scene.is_solved && !subject.has_weights() && !drawing.boxes_touch && !subject.in_quiz {
             let table = engine.table(When::Now);
             let mut values = Values::new(subject, &*table);
             // The step's edge is the last wire, and has the first choice of place.
@@ -187,7 +197,7 @@ impl Pane for CfgPane {
         }
 
         painter.more(inside, origin.1 > 0, origin.1 + i64::from(inside.height) < layout.height);
-        let node = subject.selection.followed;
+        let node = scene.near(subject.selection.followed).unwrap_or(program.init);
         let is_cut = drawing.faces[node].lines.iter().any(|line| line.text.ends_with(['…', '~']));
         if is_cut && !program.is_by_blocks() {
             let whole = format!("{} {}", program.label(node), caption(&program, node));
@@ -211,11 +221,12 @@ fn outcomes(program: &Program, wire: &Wire) -> Vec<bool> {
     edges.filter_map(|edge| if let EdgeKind::Branch(outcome) = edge.kind { Some(outcome) } else { None }).collect()
 }
 
-fn draw_box(subject: &Subject, canvas: &mut Canvas, drawing: &Drawing, node: NodeId, focused: bool) {
+fn draw_box(subject: &Subject, scene: &Scene, canvas: &mut Canvas, drawing: &Drawing, node: NodeId, focused: bool) {
     let frame @ Outline { left, right, top, axis, rows } = drawing.layout.frames[node];
-    let is_test = matches!(subject.debugger.program().closing(node), Block::Test(_));
-    let [from, to] = subject.step_blocks();
-    let is_selected = focused && node == subject.selection.node;
+    let is_test = matches!(scene.program.closing(node), Block::Test(_));
+    let [from, to] = scene.step;
+    let in_run = scene.in_run(node);
+    let is_selected = focused && in_run == Some(subject.selection.node);
     let edge = if to == Some(node) {
         Role::Active
     } else if is_selected {
@@ -246,14 +257,14 @@ fn draw_box(subject: &Subject, canvas: &mut Canvas, drawing: &Drawing, node: Nod
     } else if is_selected {
         canvas.painter.tint(face, Role::Cursor);
     }
-    if let Some((mark, role)) = subject.operator_mark(node) {
+    if let Some((mark, role)) = in_run.filter(|_| scene.is_solved).and_then(|node| subject.operator_mark(node)) {
         canvas.glyph((if text.title.is_some() { axis + 2 } else { axis - 2 }, top), mark, role);
     }
-    if subject.has_breakpoint(node)
+    if in_run.is_some_and(|node| subject.has_breakpoint(node))
         && let Some(at) = dot
     {
         canvas.glyph(at, '●', Role::Error);
     }
     let whole = canvas.clip((left, top), (right, top + rows + i64::from(drawing.boxed)));
-    canvas.painter.target(whole, Target::Block(node));
+    canvas.painter.target(whole, in_run.map_or(Target::Nothing, Target::Block));
 }

@@ -115,7 +115,7 @@ impl Scene {
     /// The selected block, where each of two branches ends.
     pub fn of_branches(subject: &Subject, comparison: &Comparison, values: &[Shown; 2]) -> Self {
         let columns = comparison.columns.each_ref();
-        let analyses = columns.map(|column| &subject.debugger.branches()[column.branch].options().analysis.name);
+        let analyses = columns.map(|column| &subject.debugger.stage_of(column.branch).options().analysis.name);
         let branches = [0, 1].map(|index| {
             if analyses[0] == analyses[1] {
                 format!("branch {}", columns[index].branch + 1)

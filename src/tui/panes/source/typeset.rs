@@ -8,7 +8,6 @@ use crate::base::text::{subscript, superscript};
 use crate::base::wrap::chunks;
 use crate::flow::Statements;
 use crate::flow::{Block, NodeId, Program};
-use crate::syntax::Highlight;
 use crate::tui::paint::Look;
 use crate::tui::theme::Role;
 
@@ -116,13 +115,8 @@ impl Typesetter<'_> {
         let first = program.source.highlights.partition_point(|(span, _)| span.start < range.start);
         for (span, highlight) in program.source.highlights[first..].iter().take_while(|(span, _)| span.end <= range.end)
         {
-            let role = match highlight {
-                Highlight::Keyword => Role::Keyword,
-                Highlight::Number => Role::Number,
-                Highlight::Comment => Role::Comment,
-            };
             self.add(&program.source.text[at.min(span.start)..span.start], Role::Text, node);
-            self.add(span.of(&program.source.text), role, node);
+            self.add(span.of(&program.source.text), Role::from(*highlight), node);
             at = span.end;
         }
         self.add(&program.source.text[at.min(range.end)..range.end], Role::Text, node);

@@ -1,0 +1,132 @@
+//! The program before a pass and as its edits have left it: side by side where there is room, and else as one listing.
+
+use std::rc::Rc;
+
+use ratatui::layout::Rect;
+
+use super::pane::{Gesture, Pane, Slot};
+use crate::flow::{Label, NodeId, Statements};
+use crate::tui::diff::{Diff, Pair};
+use crate::tui::effect::Effect;
+use crate::tui::paint::{Line, Painter, Target, after, first, row};
+use crate::tui::scroll::Scroll;
+use crate::tui::subject::Subject;
+use crate::tui::theme::Role;
+
+#[derive(Default)]
+pub struct ChangesPane {
+    scroll: Scroll,
+    wants_focus: bool,
+    /// The user's choice between two columns and one.
+    is_split: Option<bool>,
+    was_split: bool,
+    /// [`Diff::widths`] of the pass that ends with this program.
+    widths: Option<(Rc<Statements>, (usize, usize))>,
+    /// For the moment with this serial number.
+    diff: Option<(usize, Diff)>,
+}
+
+fn labels<'a>(pair: Pair<'a>) -> impl Iterator<Item = &'a Label> {
+    pair.old.into_iter().chain(pair.new).flat_map(|row| &row.labels)
+}
+
+/// The rows on the screen: each with the lines of its columns.
+fn laid_out(diff: &Diff, is_split: bool, digits: usize) -> Vec<(Pair<'_>, [Line; 2])> {
+    let mut rows = Vec::new();
+    for pair in diff.pairs() {
+        let [old, new] = [false, true].map(|is_new| pair.line(is_new, digits));
+        if is_split {
+            rows.push((pair, [old, new]));
+            continue;
+        }
+        if pair.old.is_some() && !pair.is_same() {
+            rows.push((pair, [old, Line::default()]));
+        }
+        if pair.new.is_some() {
+            rows.push((pair, [new, Line::default()]));
+        }
+    }
+    rows
+}
+
+impl Pane for ChangesPane {
+    fn takes_focus(&self, subject: &Subject) -> bool {
+        subject.debugger.editing().is_some()
+    }
+
+    fn handle(&mut self, gesture: Gesture, subject: &Subject) -> Option<Effect> {
+        match gesture {
+            Gesture::Move(by) => return Some(Effect::Select(subject.program_neighbour(by))),
+            Gesture::Wheel(by) => self.scroll.shift(by),
+            Gesture::Enter => return Some(Effect::OpenWhy),
+            Gesture::Toggle => self.is_split = Some(!self.was_split),
+            Gesture::Pan(_) | Gesture::Click { .. } => {}
+        }
+        None
+    }
+
+    fn follow(&mut self, _node: NodeId) {
+        self.wants_focus = true;
+    }
+
+    fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
+        let Some(editing) = subject.debugger.editing() else { return };
+        let cached = self.diff.take().filter(|(serial, _)| *serial == subject.moment.serial);
+        let diff = cached.map_or_else(|| Diff::new(&editing.rewrite.before, &editing.program()), |(_, diff)| diff);
+        // Decided by the pass's two ends, so that the form holds still while it is stepped through.
+        let rewrite = editing.rewrite;
+        let known = self.widths.take().filter(|(own, _)| Rc::ptr_eq(own, &rewrite.after));
+        let (digits, columns) =
+            known.map_or_else(|| Diff::new(&rewrite.before, &rewrite.after).widths(), |known| known.1);
+        self.widths = Some((rewrite.after.clone(), (digits, columns)));
+        let has_room = usize::from(slot.area.width) >= 2 * (columns + digits + 5) + 3;
+        let is_split = self.is_split.unwrap_or(has_room && slot.area.width >= 60);
+        self.was_split = is_split;
+        let name = &editing.rewrite.applied.name;
+        let detail = if is_split { format!("before {name}") } else { format!("changed by {name}") };
+        let inside = painter.frame(slot.area, "Source", &detail, slot.focused);
+        let half = if is_split { usize::from(inside.width) / 2 } else { inside.width.into() };
+        if is_split {
+            let top = Rect { y: slot.area.y, height: 1, ..after(inside, half) };
+            painter.inscribe(top, &Line::new(Role::Dim, " after "));
+            for y in 0..inside.height {
+                painter.glyph(inside, (half as i64, y.into()), '│', Role::Border);
+            }
+        }
+
+        let program = subject.debugger.program();
+        let rows = laid_out(&diff, is_split, digits);
+        let current = editing.label();
+        let is_current = |pair: Pair| labels(pair).any(|label| Some(label) == current.as_ref());
+        let node_of = |pair: Pair| labels(pair).filter_map(|label| program.node(label).ok()).last();
+        let asked = subject.asked_about();
+        let is_asked = |pair: Pair| asked.is_some() && node_of(pair) == asked;
+        let is_wanted = |(pair, _): &(Pair, _)| if asked.is_some() { is_asked(*pair) } else { is_current(*pair) };
+        let height = usize::from(inside.height);
+        if std::mem::take(&mut self.wants_focus) {
+            for wanted in [rows.iter().rposition(is_wanted), rows.iter().position(is_wanted)] {
+                self.scroll.window(wanted, rows.len(), height);
+            }
+        }
+        let offset = self.scroll.window(None, rows.len(), height);
+        for (index, (pair, lines)) in rows.iter().skip(offset).take(height).enumerate() {
+            let whole = row(inside, index);
+            if is_current(*pair) {
+                painter.glyph(whole, (0, 0), '▶', Role::Active);
+            }
+            for (area, line) in [after(first(whole, half), 1), after(whole, half + 1)].into_iter().zip(lines) {
+                painter.line(area, line);
+                if is_asked(*pair) {
+                    painter.tint(area, Role::Cursor);
+                } else if is_current(*pair) {
+                    painter.tint(area, Role::Target);
+                }
+            }
+            if let Some(node) = node_of(*pair) {
+                painter.target(whole, Target::Block(node));
+            }
+        }
+        painter.more(inside, offset > 0, offset + height < rows.len());
+        self.diff = Some((subject.moment.serial, diff));
+    }
+}
