@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::paint::Line;
+use super::paint::{Line, Look};
 use super::theme::Role;
 use crate::flow::{Label, Statements};
 use crate::syntax::Highlight;
@@ -152,18 +152,30 @@ impl Pair<'_> {
         self.old.map(Row::core) == self.new.map(Row::core)
     }
 
-    /// One side with its label and its sign. It is empty if the side has no line here.
-    pub fn line(self, is_new: bool, digits: usize) -> Line {
+    /// One side with its label and its sign. It has no rows if the side has no line here.
+    pub fn lines(self, is_new: bool, digits: usize, look: &Look, columns: usize) -> Vec<Line> {
         let (own, other) = if is_new { (self.new, self.old) } else { (self.old, self.new) };
-        let Some(own) = own else { return Line::default() };
+        let Some(own) = own else { return Vec::new() };
         let label = own.labels.last().map_or(String::new(), Label::to_string);
         let (sign, role) = match is_new {
             _ if self.is_same() => (Line::new(Role::Text, "   "), Role::Text),
             true => (Line::new(Role::Good, " + "), Role::Added),
             false => (Line::new(Role::Error, " − "), Role::Removed),
         };
-        Line::new(Role::Label, format!("{label:>digits$}")).then(sign).then(own.against(other, role))
+        let line = Line::new(Role::Label, format!("{label:>digits$}")).then(sign).then(own.against(other, role));
+        if look.line_width(&line) <= columns {
+            return vec![line];
+        }
+        let indent = digits + 5 + own.text.len() - own.text.trim_start().len();
+        look.wrap(&line, columns, indent.min(columns / 2))
     }
+}
+
+/// The rows of two columns.
+pub fn beside(left: Vec<Line>, right: Vec<Line>) -> impl Iterator<Item = [Line; 2]> {
+    let rows = left.len().max(right.len());
+    let mut sides = [left, right].map(Vec::into_iter);
+    (0..rows).map(move |_| sides.each_mut().map(|side| side.next().unwrap_or_default()))
 }
 
 impl From<Highlight> for Role {

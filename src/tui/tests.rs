@@ -2,6 +2,7 @@
 
 mod blocks;
 mod in_view;
+mod passes;
 mod plot;
 mod pointers;
 mod random;

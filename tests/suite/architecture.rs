@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// A module may use only those before it.
-const LAYERS: [&str; 21] = [
+const LAYERS: [&str; 22] = [
     "base", "syntax", "flow", "domain", "analysis", "run", "rules", "context", "solver", "pass", "prob", "timeline",
     "engine", "debugger", "laws", "exercise", "drawing", "report", "teach", "trace", "tui", "cli",
 ];

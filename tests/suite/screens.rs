@@ -46,6 +46,10 @@ const SCREENS: &[(&str, &str, &str, &str)] = &[
     ("functions", "functions", "", "goto end"),
     ("plot", "polygon", "", "goto 39"),
     ("plot_of_branches", "polygon", "", "set analysis interval; compare; show plot"),
+    ("passes", "wasteful", "", "goto end; show passes"),
+    ("edits", "wasteful", "", "goto end; pass fold,copy,dce; step 2"),
+    ("value_numbers", "wasteful", "", "pass lvn; next change"),
+    ("compare_programs", "wasteful", "", "pass dce,fold; pass fold,dce; compare"),
     ("differences", "lockstep", "solver=round-robin", "goto 13; show matrix"),
 ];
 

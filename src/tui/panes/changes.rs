@@ -6,9 +6,9 @@ use ratatui::layout::Rect;
 
 use super::pane::{Gesture, Pane, Slot};
 use crate::flow::{Label, NodeId, Statements};
-use crate::tui::diff::{Diff, Pair};
+use crate::tui::diff::{Diff, Pair, beside};
 use crate::tui::effect::Effect;
-use crate::tui::paint::{Line, Painter, Target, after, first, row};
+use crate::tui::paint::{Line, Look, Painter, Target, after, first, row};
 use crate::tui::scroll::Scroll;
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
@@ -31,20 +31,22 @@ fn labels<'a>(pair: Pair<'a>) -> impl Iterator<Item = &'a Label> {
 }
 
 /// The rows on the screen: each with the lines of its columns.
-fn laid_out(diff: &Diff, is_split: bool, digits: usize) -> Vec<(Pair<'_>, [Line; 2])> {
+fn laid_out<'a>(
+    diff: &'a Diff,
+    look: &Look,
+    is_split: bool,
+    digits: usize,
+    columns: usize,
+) -> Vec<(Pair<'a>, [Line; 2])> {
     let mut rows = Vec::new();
     for pair in diff.pairs() {
-        let [old, new] = [false, true].map(|is_new| pair.line(is_new, digits));
+        let [old, new] = [false, true].map(|is_new| pair.lines(is_new, digits, look, columns));
         if is_split {
-            rows.push((pair, [old, new]));
+            rows.extend(beside(old, new).map(|lines| (pair, lines)));
             continue;
         }
-        if pair.old.is_some() && !pair.is_same() {
-            rows.push((pair, [old, Line::default()]));
-        }
-        if pair.new.is_some() {
-            rows.push((pair, [new, Line::default()]));
-        }
+        let gone = old.into_iter().filter(|_| !pair.is_same());
+        rows.extend(gone.chain(new).map(|line| (pair, [line, Line::default()])));
     }
     rows
 }
@@ -95,7 +97,7 @@ impl Pane for ChangesPane {
         }
 
         let program = subject.debugger.program();
-        let rows = laid_out(&diff, is_split, digits);
+        let rows = laid_out(&diff, painter.look, is_split, digits, half.saturating_sub(2));
         let current = editing.label();
         let is_current = |pair: Pair| labels(pair).any(|label| Some(label) == current.as_ref());
         let node_of = |pair: Pair| labels(pair).filter_map(|label| program.node(label).ok()).last();

@@ -31,6 +31,10 @@ const COMMANDS: [&str; 24] = [
 
 /// Presses random keys, clicks, and draws at random sizes.
 pub fn monkey(app: &mut App, seed: u64, events: usize) {
+    monkey_with(app, seed, events, &COMMANDS);
+}
+
+pub fn monkey_with(app: &mut App, seed: u64, events: usize, commands: &[&str]) {
     let mut rng = fastrand::Rng::with_seed(seed);
     let keys: Vec<Key> = BINDINGS
         .iter()
@@ -42,7 +46,7 @@ pub fn monkey(app: &mut App, seed: u64, events: usize) {
     for _ in 0..events {
         match rng.u8(..10) {
             0 | 1 => app.mouse(kinds[rng.usize(..kinds.len())], (rng.u16(..90), rng.u16(..26))),
-            2 if app.quiz.is_none() => app.run_line(COMMANDS[rng.usize(..COMMANDS.len())]),
+            2 if app.quiz.is_none() => app.run_line(commands[rng.usize(..commands.len())]),
             _ => app.press(keys[rng.usize(..keys.len())]),
         }
         app.tick();
@@ -68,10 +72,15 @@ pub fn fingerprint(debugger: &mut Debugger) -> String {
         debugger.current(),
         debugger.breakpoints().iter().map(|point| &point.text).collect::<Vec<_>>()
     );
-    session + &serde_json::to_string(&Report::new(debugger, ALWAYS.iter().copied().chain(["worklist"]))).unwrap()
+    session
+        + &serde_json::to_string(&Report::new(
+            debugger,
+            ALWAYS.iter().copied().chain(["worklist", "step", "edits", "program"]),
+        ))
+        .unwrap()
 }
 
-fn rounds() -> u64 {
+pub fn rounds() -> u64 {
     std::env::var("DFA_TUI_SEEDS").map_or(1, |factor| factor.parse().unwrap())
 }
 
@@ -89,11 +98,16 @@ fn random_sessions_never_panic_and_replay_to_the_same_state() {
         let mut app = app(&source(seed, features), &format!("-a {analysis} {options}"));
         app.model.look.ascii = seed % 3 == 0;
         monkey(&mut app, seed, 70);
-        let trace = Trace::parse("saved", &app.model.debugger.to_trace().unwrap(), None).unwrap();
-        let mut replayed = trace.start().unwrap();
-        headless::replay(&trace, &mut replayed, &mut headless::Transcript::default()).unwrap();
-        assert_eq!(fingerprint(&mut replayed), fingerprint(&mut app.model.debugger), "seed {seed}");
+        assert_replays(&mut app, seed);
     }
+}
+
+pub fn assert_replays(app: &mut App, seed: u64) {
+    let text = app.model.debugger.to_trace().unwrap();
+    let trace = Trace::parse("saved", &text, None).unwrap();
+    let mut replayed = trace.start().unwrap();
+    headless::replay(&trace, &mut replayed, &mut headless::Transcript::default()).unwrap();
+    assert_eq!(fingerprint(&mut replayed), fingerprint(&mut app.model.debugger), "seed {seed}: {text}");
 }
 
 #[test]

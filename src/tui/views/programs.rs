@@ -2,7 +2,7 @@
 
 use super::page::{Content, MAX_ROWS, Page, left_out, paragraphs};
 use crate::debugger::compare::Outcome;
-use crate::tui::diff::Diff;
+use crate::tui::diff::{Diff, beside};
 use crate::tui::paint::Line;
 use crate::tui::subject::Subject;
 use crate::tui::theme::Role;
@@ -23,14 +23,11 @@ impl Content for ProgramsView {
         let (digits, widest) = diff.widths();
         let half = (columns / 2).min(widest + digits + 9).max(16);
         let heading = |outcome: &Outcome| Line::new(Role::Title, format!("branch {}", outcome.branch + 1));
-        let beside = |left: Line, right: Line| left.padded(look, half - 2).and(Role::Border, "│ ").then(right);
-        page.add([beside(heading(first), heading(second))]);
+        let row = |[left, right]: [Line; 2]| left.padded(look, half - 2).and(Role::Border, "│ ").then(right);
+        page.add([row([heading(first), heading(second)])]);
         for pair in diff.pairs().take(MAX_ROWS) {
-            let [left, right] = [false, true].map(|is_new| look.wrap(&pair.line(is_new, digits), half - 3, digits + 5));
-            for row in 0..left.len().max(right.len()) {
-                let part = |lines: &[Line]| lines.get(row).cloned().unwrap_or_default();
-                page.add([beside(part(&left), part(&right))]);
-            }
+            let [left, right] = [false, true].map(|is_new| pair.lines(is_new, digits, look, half - 3));
+            page.add(beside(left, right).map(row));
         }
         page.add(left_out(diff.pairs().count(), MAX_ROWS));
         page
