@@ -40,9 +40,13 @@ pub struct Subexpressions {
     short_circuit: bool,
 }
 
-pub fn is_non_trivial(part: &Expr) -> bool {
+/// Whether its outermost operator computes a number, or loads one.
+pub fn is_arithmetic(part: &Expr) -> bool {
     matches!(part, Expr::Arith(..) | Expr::Neg(_) | Expr::Load(_) | Expr::Index(..) | Expr::Deref(..))
-        && !part.is_random()
+}
+
+pub fn is_non_trivial(part: &Expr) -> bool {
+    is_arithmetic(part) && !part.is_random()
 }
 
 fn non_trivial(program: &Statements, node: NodeId) -> Vec<&Expr> {

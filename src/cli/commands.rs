@@ -23,7 +23,7 @@ Examples:
   dfa-tui laws mine.dfa                         test an analysis of your own
   dfa-tui export prog.while --step 5 -o 5.svg   make a picture for a slide
 
-Exit status: 0 done, 1 an expectation, answer, law or run failed, 2 bad input, 3 a limit stopped the solver or the run.";
+Exit status: 0 done, 1 an expectation, answer, law, pass or run failed, 2 bad input, 3 a limit stopped the solver or the run.";
 
 #[derive(Parser)]
 #[command(name = "dfa-tui", version, about, after_help = EXAMPLES, args_conflicts_with_subcommands = true, max_term_width = 110)]
@@ -91,7 +91,7 @@ pub enum Command {
         #[command(flatten)]
         screen: Screen,
     },
-    /// Mark tables that students wrote; FILE may be the folder that `generate --students` made
+    /// Mark tables or optimised programs that students wrote; FILE may be the folder that `generate --students` made
     Check(super::check::Request),
     /// Make an exercise, or one for each student
     Generate(super::generate::Request),

@@ -77,7 +77,11 @@ pub fn run(request: &Request) -> Result<u8> {
     let program = load(&request.file, &settings)?;
     let options = Options::of(&program, &settings)?;
     let runner = Runner::new(&prepared(&program, &options)?, &options)?;
-    let record = runner.run(&choices, options.seed, options.max_steps.unwrap_or(DEFAULT_STEPS))?;
+    let most = options.max_steps.unwrap_or(DEFAULT_STEPS);
+    let mut record = runner.run(&choices, options.seed, most)?;
+    if !options.after.is_empty() && record.status != Status::Limit {
+        record.counts.instructions = record.instructions_as_printed(runner.program(), most);
+    }
     let made = record.decisions.choices.len();
     if made < choices.len() && record.status != Status::Limit {
         tell(format_args!("warning: --choices has {}, but the run made {made}", count(choices.len(), "choice")));

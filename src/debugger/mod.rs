@@ -25,6 +25,7 @@ mod setup;
 mod stage;
 mod state;
 mod travel;
+pub mod trial;
 
 pub use branch::{Followed, Objection};
 pub use breakpoint::Breakpoint;

@@ -227,6 +227,19 @@ impl Options {
         &self.given
     }
 
+    /// The flags that say which program a file stands for.
+    pub fn program_flags(&self) -> Vec<String> {
+        let has_passes = !self.after.is_empty();
+        let mut flags = Vec::new();
+        for name in ["dialect", "function", "after", "live"] {
+            if self.is_given(name) && (has_passes || name != "live") {
+                flags.extend([format!("--{name}"), self.text(name).to_string()]);
+            }
+        }
+        flags.extend((has_passes && self.repeats).then(|| "--repeat".to_string()));
+        flags
+    }
+
     pub fn is_given(&self, name: &str) -> bool {
         self.given.iter().any(|(known, _)| *known == name)
     }

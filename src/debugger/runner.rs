@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use super::options::Options;
 use super::setup::Setup;
-use crate::analysis::{Boundary, Start};
+use crate::analysis::Boundary;
 use crate::base::error::Result;
 use crate::base::int::Int;
-use crate::domain::interval::{Bound, Interval};
+use crate::domain::interval::Interval;
 use crate::engine::data::{Cell, Finding, Side};
 use crate::flow::Program;
 use crate::flow::Statements;
@@ -35,22 +35,11 @@ impl Runner {
             let found = shared_addresses(program).find(|&(global, _)| global == target);
             boundary.inputs.extend(found.map(|(_, address)| (pointer, Interval::point(address))));
         }
-        // `var x : {0..3}` says what x may start as, unless `--input` does.
-        let mut declared = Vec::new();
-        for (name, low, high) in
-            program.start().ranges.iter().filter(|_| matches!(options.start, Start::Unknown | Start::Language))
-        {
-            let range = Interval::new(Bound::At(low.clone()), Bound::At(high.clone()));
-            declared.extend(program.global(name).ok().zip(range));
-        }
-        let inputs = [declared, boundary.inputs.clone()].concat();
-        let beginning = Beginning::new(program, &Boundary { inputs, ..boundary.clone() });
+        let beginning = Beginning::as_declared(program, &boundary);
 
-        let mut conventions = Vec::new();
-        for name in ["dialect", "function", "start"] {
-            if options.is_given(name) || (name == "start" && options.is_given("book")) {
-                conventions.extend([format!("--{name}"), options.text(name).to_string()]);
-            }
+        let mut conventions = options.program_flags();
+        if options.is_given("start") || options.is_given("book") {
+            conventions.extend(["--start", options.text("start")].map(String::from));
         }
         if options.is_given("input") && options.text("input").starts_with("none") {
             conventions.extend(["--input", "none"].map(String::from));

@@ -32,6 +32,8 @@ pub struct Source {
     /// The statements that lead straight to a `goto`, and whether one starts the program.
     pub(super) before_jumps: FxHashSet<StmtId>,
     pub starts_with_jump: bool,
+    /// Whether each statement was read from Bril's text. One that was printed may have become several instructions.
+    pub has_instructions: bool,
     /// The names that are declared outside all functions.
     pub(super) globals: FxHashSet<String>,
     pub(super) has_gotos: bool,

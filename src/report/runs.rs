@@ -12,7 +12,7 @@ use crate::base::host;
 use crate::base::text::{count, join, join_some};
 use crate::debugger::runner::Runner;
 use crate::flow::Statements;
-use crate::run::record::{Listing, Record};
+use crate::run::record::{self, Listing, Record};
 use crate::run::search::Verdict;
 use crate::run::{Decisions, Status, input_text};
 
@@ -34,7 +34,16 @@ fn for_shell(word: &str) -> String {
 
 /// The command that repeats a run.
 pub fn command(runner: &Runner, decisions: &Decisions) -> String {
-    let words = [file_name(runner.program()).to_string()].into_iter().chain(runner.flags(decisions));
+    command_line(runner.program(), runner.flags(decisions))
+}
+
+/// The same for a run that no option has constrained. `flags` say how to read the program.
+pub fn command_for(program: &Statements, flags: &[String], decisions: &Decisions) -> String {
+    command_line(program, [flags, &record::flags(program, &[], decisions)].concat())
+}
+
+fn command_line(program: &Statements, flags: Vec<String>) -> String {
+    let words = [file_name(program).to_string()].into_iter().chain(flags);
     format!("dfa-tui run {}", join(words.map(|word| for_shell(&word)), " "))
 }
 
@@ -46,20 +55,26 @@ pub fn verdict_text(runner: &Runner, verdict: &Verdict) -> (&'static str, String
     }
 }
 
-fn decisions_data(runner: &Runner, decisions: &Decisions) -> Map<String, Value> {
+/// The fields `inputs` and `choices`.
+pub fn decisions_data(program: &Statements, decisions: &Decisions) -> Map<String, Value> {
     let mut inputs = Map::new();
     for (variable, number) in &decisions.inputs {
-        inputs.insert(runner.program().variables[*variable].name.clone(), json!(input_text(runner.program(), number)));
+        inputs.insert(program.variables[*variable].name.clone(), json!(input_text(program, number)));
     }
     let choices = decisions.choices.iter().map(ToString::to_string).collect();
-    let fields = [("inputs", Value::Object(inputs)), ("choices", choices), ("flags", runner.flags(decisions).into())];
-    fields.into_iter().map(|(name, value)| (name.to_string(), value)).collect()
+    Map::from_iter([("inputs".to_string(), Value::Object(inputs)), ("choices".to_string(), choices)])
+}
+
+fn replay_data(runner: &Runner, decisions: &Decisions) -> Map<String, Value> {
+    let mut fields = decisions_data(runner.program(), decisions);
+    fields.insert("flags".to_string(), runner.flags(decisions).into());
+    fields
 }
 
 /// A finding's field `witness`.
 pub fn witness_data(runner: &Runner, verdict: &Verdict) -> Value {
     match verdict {
-        Verdict::Real(decisions) => Value::Object(decisions_data(runner, decisions)),
+        Verdict::Real(decisions) => Value::Object(replay_data(runner, decisions)),
         Verdict::Open(_) => Value::Null,
     }
 }
@@ -89,7 +104,7 @@ fn data(runner: &Runner, record: &Record, listing: Option<&Listing>) -> Map<Stri
     add("output", json!(record.output));
     add("evaluated", json!(record.counts.evaluated(program)));
     add("operations", json!(record.counts.operations(program)));
-    if let Some(instructions) = record.instructions {
+    if let Some(instructions) = record.counts.instructions {
         add("instructions", json!(instructions));
     }
     if let Some(listing) = listing {
@@ -102,7 +117,7 @@ fn data(runner: &Runner, record: &Record, listing: Option<&Listing>) -> Map<Stri
         }
         add("trace", trace.into());
     }
-    fields.extend(decisions_data(runner, &record.decisions));
+    fields.extend(replay_data(runner, &record.decisions));
     fields
 }
 
@@ -144,7 +159,7 @@ pub fn write(
         let cells = record.end.iter().map(|[name, value]| format!("{name} = {value}"));
         writeln!(out, "state: {}", one_line(&join_some(cells, ", ", LISTED)))?;
     }
-    let instructions = record.instructions.map(|number| format!(" in {}", count(number, "instruction")));
+    let instructions = record.counts.instructions.map(|number| format!(" in {}", count(number, "instruction")));
     writeln!(
         out,
         "cost: {}{}",

@@ -41,6 +41,18 @@ impl Beginning {
         Self { start: boundary.start, ranges }
     }
 
+    /// The same, where `var x : {0..3}` says what x may start as, unless the boundary does.
+    pub fn as_declared(program: &Statements, boundary: &Boundary) -> Self {
+        let is_open = matches!(boundary.start, Start::Unknown | Start::Language);
+        let mut inputs = Vec::new();
+        for (name, low, high) in program.start().ranges.iter().filter(|_| is_open) {
+            let range = Interval::new(Bound::At(low.clone()), Bound::At(high.clone()));
+            inputs.extend(program.global(name).ok().zip(range));
+        }
+        inputs.extend(boundary.inputs.iter().cloned());
+        Self::new(program, &Boundary { inputs, ..boundary.clone() })
+    }
+
     /// The same, with these inputs fixed.
     pub fn with(&self, inputs: &[(VarId, Int)]) -> Self {
         let mut fixed = self.clone();

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::choice::{Chooser, Offer};
+use super::choice::{Chooser, For, Offer};
 use super::machine::Machine;
 use super::memory::{NULL, OUTSIDE, Object, ObjectId, Owner, Unset, Value, base};
 use super::stop::{OrStop, Stop, Usage};
@@ -68,16 +68,20 @@ impl<'a> Machine<'a> {
                 value
             }
             Unset::Open(Some(range)) if *range != Interval::TOP => {
+                let chooser = &mut For::Cell(chooser, self.memory.origin(id), &index);
                 let number = self.choose(Offer::within((*range).clone()), chooser)?;
                 self.memory.given(self.program, number)
             }
-            Unset::Open(_) => match variable {
-                Some(variable) => self.choose_for(variable, self.program.is_pointer(variable), chooser)?,
-                None => {
-                    let is_outside = id == OUTSIDE || matches!(object.owner, Owner::Field { parent: OUTSIDE, .. });
-                    self.choose_any(is_outside && self.program.caller.has_stored_pointers, chooser)?
+            Unset::Open(_) => {
+                let chooser = &mut For::Cell(chooser, self.memory.origin(id), &index);
+                match variable {
+                    Some(variable) => self.choose_for(variable, self.program.is_pointer(variable), chooser)?,
+                    None => {
+                        let is_outside = id == OUTSIDE || matches!(object.owner, Owner::Field { parent: OUTSIDE, .. });
+                        self.choose_any(is_outside && self.program.caller.has_stored_pointers, chooser)?
+                    }
                 }
-            },
+            }
         };
         self.store(id, index, value.clone());
         Ok(value)

@@ -1,5 +1,7 @@
 //! What a program leaves open, and who decides it.
 
+use std::rc::Rc;
+
 use crate::base::error::{Error, Result};
 use crate::base::int::Int;
 use crate::base::text::{grouped, join, join_some, quoted};
@@ -48,12 +50,53 @@ pub fn range_text(range: &Interval) -> String {
     if range.low == range.high { text(&range.low) } else { format!("{}..{}", text(&range.low), text(&range.high)) }
 }
 
+/// What a cell belongs to, in terms that do not depend on the order in which a run has made its objects.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Origin {
+    Variable(VarId),
+    Memory,
+    Outside,
+    Heap,
+    /// A field of a record that no variable holds, with the record's index in its object.
+    Field(Rc<str>, Int),
+}
+
 pub trait Chooser {
     /// A global's first value, which must lie in the range.
     fn input(&mut self, variable: VarId, range: &Interval) -> Int;
 
     /// The next choice. One that is not on offer stops the run.
     fn choose(&mut self, offer: &Offer) -> Int;
+
+    /// The next choice, where it is the value of a cell that is read before it is written.
+    fn first(&mut self, _: &Origin, _index: &Int, offer: &Offer) -> Int {
+        self.choose(offer)
+    }
+
+    /// The next choice, where it is one of the ways of a fork.
+    fn fork(&mut self, offer: &Offer) -> Int {
+        self.choose(offer)
+    }
+}
+
+/// Tells a chooser what its choices are for.
+pub enum For<'a> {
+    Cell(&'a mut dyn Chooser, Origin, &'a Int),
+    Fork(&'a mut dyn Chooser),
+}
+
+impl Chooser for For<'_> {
+    fn input(&mut self, variable: VarId, range: &Interval) -> Int {
+        let (Self::Cell(chooser, ..) | Self::Fork(chooser)) = self;
+        chooser.input(variable, range)
+    }
+
+    fn choose(&mut self, offer: &Offer) -> Int {
+        match self {
+            Self::Cell(chooser, origin, index) => chooser.first(origin, index, offer),
+            Self::Fork(chooser) => chooser.fork(offer),
+        }
+    }
 }
 
 /// All that decides one run.

@@ -1,6 +1,6 @@
 //! From one block to the next. Open calls are kept in a list, so deep recursion cannot overflow the stack.
 
-use super::choice::{Chooser, Offer};
+use super::choice::{Chooser, For, Offer};
 use super::machine::{Machine, Margin};
 use super::memory::{Owner, Unset};
 use super::stop::{OrStop, Stop};
@@ -79,7 +79,7 @@ impl<'a> Machine<'a> {
         if ways.len() < 2 {
             return Ok(ways.first().map_or(edges.first().copied(), |&(_, edge)| edge));
         }
-        let chosen = self.choose(Offer::one_of(ways.iter().map(|&(label, _)| label)), chooser)?;
+        let chosen = self.choose(Offer::one_of(ways.iter().map(|&(label, _)| label)), &mut For::Fork(chooser))?;
         Ok(ways.iter().find(|(label, _)| chosen.small() == Some(*label)).and_then(|&(_, edge)| edge))
     }
 
@@ -125,8 +125,14 @@ impl<'a> Machine<'a> {
 
     fn leave(&mut self, site: SiteId, chooser: &mut dyn Chooser) -> OrStop<'a, ()> {
         let program = self.program;
+        let is_last = program.caller.site == Some(site);
         let site = &self.program.sites[site];
         let callee = &program.procedures[site.callee];
+        if is_last && let Some(handed) = &mut self.handed {
+            let objects = callee.results.iter().map(|&result| &self.memory.objects[self.homes[result]]);
+            let values: Vec<_> = objects.filter_map(|object| object.get(&Int::ZERO)).cloned().collect();
+            handed.extend((!values.is_empty()).then_some((None, values)));
+        }
         let mut results = Vec::new();
         for &result in callee.results.iter().take(site.targets.len()) {
             results.push(self.read(self.homes[result], Int::ZERO, chooser)?);

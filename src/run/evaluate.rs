@@ -84,6 +84,7 @@ impl<'a> Machine<'a> {
     /// Evaluates what the run cannot go on without knowing.
     pub(super) fn known(&mut self, expr: &'a Expr, usage: Usage, chooser: &mut dyn Chooser) -> OrStop<'a, Value> {
         let value = self.evaluate(expr, chooser)?;
+        self.has_used_address |= matches!(usage, Usage::Index | Usage::Draw) && value.is_placed();
         match value.unmodelled {
             Some(origin) => Err(Stop::Unmodelled(usage, origin)),
             None => Ok(value),
@@ -140,6 +141,7 @@ impl<'a> Machine<'a> {
             }
             Expr::Neg(operand) => {
                 let value = self.evaluate(operand, chooser)?;
+                self.has_used_address |= value.is_placed();
                 Value { number: -&value.number, object: None, ..value }
             }
             Expr::Arith(op, left, right) => self.arith(*op, left, right, chooser)?,
@@ -212,6 +214,8 @@ impl<'a> Machine<'a> {
             (Arith::Add | Arith::Sub, object, None) | (Arith::Add, None, object) => object,
             _ => None,
         };
+        let is_distance = op == Arith::Sub && a.object == b.object;
+        self.has_used_address |= object.is_none() && !is_distance && (a.object.is_some() || b.object.is_some());
         Ok(Value { number, object, unmodelled: None })
     }
 
@@ -223,8 +227,11 @@ impl<'a> Machine<'a> {
             Expr::Truth(holds) => (*holds, 1.0),
             Expr::Any => (self.choose(Offer::one_of([0, 1]), chooser)? == Int::ONE, 1.0),
             Expr::Compare(op, left, right) => {
-                let a = self.known(left, Usage::Branch, chooser)?.number;
-                let b = self.known(right, Usage::Branch, chooser)?.number;
+                let a = self.known(left, Usage::Branch, chooser)?;
+                let b = self.known(right, Usage::Branch, chooser)?;
+                let is_ordered = !matches!(op, Compare::Eq | Compare::Ne);
+                self.has_used_address |= is_ordered && a.is_placed() && b.is_placed() && a.object != b.object;
+                let (a, b) = (a.number, b.number);
                 let holds = op.holds(a.cmp(&b));
                 let allows_equal =
                     matches!(if holds { *op } else { op.negated() }, Compare::Le | Compare::Ge | Compare::Eq);

@@ -70,7 +70,7 @@ impl Explorer {
         }
     }
 
-    fn within(&mut self, range: &Interval) -> Int {
+    pub fn within(&mut self, range: &Interval) -> Int {
         let number = self.number();
         let is_inside = clamped(&number, range) == number;
         match (&range.low, &range.high, self.dice.below(8)) {

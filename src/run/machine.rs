@@ -1,7 +1,7 @@
 //! The state of a run, and how a block changes it.
 
 use super::beginning::Beginning;
-use super::choice::{Chooser, Decisions, Offer};
+use super::choice::{Chooser, Decisions, For, Offer, Origin};
 use super::counts::Counts;
 use super::memory::{M, Memory, NULL, Object, ObjectId, Owner, Unset, Value};
 use super::stop::{Halt, Limit, MAX_CELLS, OrStop, Stop, Usage};
@@ -46,6 +46,10 @@ pub struct Machine<'a> {
     /// The printed lines, if they are kept, and how many values they have.
     pub(super) output: Option<Vec<String>>,
     pub(super) printed: usize,
+    /// If they are kept: the arguments of each call that is not followed, with its name, and what the program returns.
+    pub(super) handed: Option<Vec<(Option<&'a str>, Vec<Value>)>>,
+    /// Whether an address has been used as a number, so that the run depends on where its objects lie.
+    pub(super) has_used_address: bool,
     /// The values of the current block that must fit a type.
     pub(super) bounds: &'a [Bounded<Expr>],
     /// The first value that left its type. From there on the run is not one that the language has.
@@ -88,6 +92,8 @@ impl<'a> Machine<'a> {
             decisions: Decisions::default(),
             output: None,
             printed: 0,
+            handed: None,
+            has_used_address: false,
             bounds: &[],
             overflow: None,
             margins: Vec::new(),
@@ -109,7 +115,13 @@ impl<'a> Machine<'a> {
             if !watch(self, Moment::Before) {
                 return Err(Stop::Limit(Limit::Steps));
             }
+            if let Some(counts) = &mut self.counts {
+                counts.arrive(self.program, self.node);
+            }
             let outcome = self.execute(self.node, chooser)?;
+            if let Some(counts) = &mut self.counts {
+                counts.leave(self.program, self.node);
+            }
             watch(self, Moment::After);
             let Some(edge) = self.follow(outcome, chooser)? else { return Ok(()) };
             self.node = edge.to;
@@ -174,7 +186,12 @@ impl<'a> Machine<'a> {
                 self.pass_outside(call, chooser)?;
                 self.receive(program.targets(node), chooser)?;
             }
-            Block::Read(_) | Block::Use(_) | Block::Ret(_) => {
+            Block::Ret(Some(value)) => {
+                let mut values = Vec::new();
+                self.hand_over(value, &mut values, chooser)?;
+                self.note_handed(None, values);
+            }
+            Block::Read(_) | Block::Use(_) | Block::Ret(None) => {
                 for expr in program.expressions(node) {
                     self.discard(expr, chooser)?;
                 }
@@ -182,9 +199,18 @@ impl<'a> Machine<'a> {
             }
             Block::Print(value) => self.print(value, chooser)?,
             Block::Call(site) => {
+                let is_first = program.caller.site == Some(*site);
                 let site = &program.sites[*site];
                 self.arguments.clear();
                 for (argument, &parameter) in site.arguments.iter().zip(&program.procedures[site.callee].values) {
+                    // The starting function's arguments are its inputs, whether or not it is called again.
+                    let mut input;
+                    let chooser: &mut dyn Chooser = if is_first {
+                        input = For::Cell(chooser, Origin::Variable(parameter), const { &Int::ZERO });
+                        &mut input
+                    } else {
+                        chooser
+                    };
                     let value = match argument {
                         Expr::Any if program.is_pointer(parameter) => self.choose_any(true, chooser)?,
                         _ => self.evaluate_for(parameter, argument, chooser)?,
@@ -202,14 +228,42 @@ impl<'a> Machine<'a> {
     fn pass_outside(&mut self, call: &'a External, chooser: &mut dyn Chooser) -> OrStop<'a, ()> {
         let is_compiled = matches!(self.program.source.dialect, Dialect::C | Dialect::Llvm);
         let writes = is_compiled && call.summary.is_none() && library::writes_memory(&call.name);
+        let mut values = Vec::new();
         for argument in &call.arguments {
-            if !writes {
-                self.discard(argument, chooser)?;
-            } else if self.evaluate(argument, chooser)?.object.is_some_and(|object| object != NULL) {
+            if writes {
+                values.push(self.evaluate(argument, chooser)?);
+            } else {
+                self.hand_over(argument, &mut values, chooser)?;
+            }
+            if writes && values.last().is_some_and(Value::is_placed) {
                 return Err(Stop::Writer(&call.name));
             }
         }
+        self.note_handed(Some(&call.name), values);
         Ok(())
+    }
+
+    /// Evaluates what leaves the program. Nothing in the run depends on it, so it need not be modelled.
+    fn hand_over(&mut self, expr: &'a Expr, values: &mut Vec<Value>, chooser: &mut dyn Chooser) -> OrStop<'a, ()> {
+        match expr {
+            Expr::Opaque(name, items) if name.is_empty() => {
+                for item in items {
+                    self.hand_over(item, values, chooser)?;
+                }
+            }
+            Expr::Opaque(name, _) => {
+                self.discard(expr, chooser)?;
+                values.extend(self.handed.is_some().then(|| Value::unmodelled(name.as_ref().into())));
+            }
+            _ => values.push(self.evaluate(expr, chooser)?),
+        }
+        Ok(())
+    }
+
+    fn note_handed(&mut self, callee: Option<&'a str>, values: Vec<Value>) {
+        if let Some(handed) = &mut self.handed {
+            handed.push((callee, values));
+        }
     }
 
     /// Gives each variable a value from outside the program.

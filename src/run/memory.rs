@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::choice::Origin;
 use crate::base::index::{Idx, IndexVec, index_type};
 use crate::base::int::Int;
 use crate::domain::interval::Interval;
@@ -34,6 +35,11 @@ pub struct Value {
 impl Value {
     pub fn address(object: ObjectId) -> Self {
         Self { number: base(object), object: Some(object), unmodelled: None }
+    }
+
+    /// Whether its number depends on where the run has put an object.
+    pub fn is_placed(&self) -> bool {
+        self.object.is_some_and(|object| object != NULL)
     }
 
     pub fn unmodelled(origin: Rc<str>) -> Self {
@@ -226,6 +232,16 @@ impl Memory {
         match &self.objects[id] {
             Object { first: None, unset: Unset::Shared(holder), .. } => *holder,
             _ => id,
+        }
+    }
+
+    pub fn origin(&self, id: ObjectId) -> Origin {
+        match &self.objects[id].owner {
+            Owner::Variable(variable) | Owner::Gone(variable) => Origin::Variable(*variable),
+            Owner::Heap { .. } => Origin::Heap,
+            Owner::Field { name, index, .. } => Origin::Field(name.clone(), index.clone()),
+            Owner::Fixed(_) if id == M => Origin::Memory,
+            Owner::Fixed(_) => Origin::Outside,
         }
     }
 

@@ -4,8 +4,8 @@
 //! all the rest, such as the value of each `read x` or `?`, in the order in which the run comes to them. So
 //! `read y; print x + y` with the input x = 1 and the choice 2 prints 3, every time.
 //!
-//! [`Machine`] asks a [`Chooser`] for both. `record` gives it the user's answers, `sample` random ones, and `search`
-//! those that lead to a failure.
+//! [`Machine`] asks a [`Chooser`] for both. `record` gives it the user's answers, `sample` random ones, `search`
+//! those that lead to a failure, and `same` equal ones for two programs.
 
 mod beginning;
 mod cells;
@@ -21,6 +21,7 @@ mod memory;
 mod overflow;
 mod print;
 pub mod record;
+pub mod same;
 pub mod sample;
 pub mod search;
 mod stop;

@@ -10,12 +10,14 @@ use super::machine::{Machine, Moment};
 use super::memory::{M, OUTSIDE, Owner, Unset, input_text};
 use super::stop::{Halt, Status, Stop};
 use super::types::is_wide;
+use crate::analysis::Boundary;
 use crate::base::error::Result;
 use crate::base::int::Int;
 use crate::base::sort::StableSort;
 use crate::base::text::join;
 use crate::domain::interval::{Bound, Interval};
-use crate::flow::{MAIN, NodeId, Statements, VarId};
+use crate::flow::{MAIN, NodeId, Reading, Statements, VarId};
+use crate::syntax::bril;
 use crate::syntax::dialect::Dialect;
 
 pub const DEFAULT_STEPS: usize = 1_000_000;
@@ -69,8 +71,6 @@ pub struct Record {
     pub overflow: Option<Halt>,
     pub steps: usize,
     pub counts: Counts,
-    /// For Bril, how many instructions of the text were carried out.
-    pub instructions: Option<usize>,
     /// Each cell that is known to the run, with its last value.
     pub end: Vec<[String; 2]>,
     pub output: Vec<String>,
@@ -120,18 +120,10 @@ impl Record {
         let mut machine = Machine::new(program, beginning, script);
         let mut tail = VecDeque::new();
         machine.output = Some(Vec::new());
-        machine.counts = Some(Counts::default());
-        let mut instructions =
-            (program.source.dialect == Dialect::Bril).then_some(usize::from(program.source.starts_with_jump));
+        machine.counts = Some(Counts::new(program));
         let outcome = machine.run(script, |machine, moment| {
             if moment == Moment::Before && machine.steps < most {
                 tail.push_back(machine.node);
-            }
-            if let Some(instructions) = &mut instructions {
-                *instructions += usize::from(match moment {
-                    Moment::Before => machine.steps < most && program.is_instruction(machine.node),
-                    Moment::After => program.is_before_jump(machine.node),
-                });
             }
             if tail.len() > LISTED_STEPS + 1 {
                 tail.pop_front();
@@ -154,12 +146,26 @@ impl Record {
             steps: machine.steps,
             end: state(&machine),
             counts: machine.counts.unwrap_or_default(),
-            instructions,
             overflow: machine.overflow,
             output: machine.output.unwrap_or_default(),
             decisions: machine.decisions,
             tail,
         })
+    }
+
+    /// For a program that was printed as Bril: how many instructions the same run takes when that text is read.
+    pub fn instructions_as_printed(&self, program: &Statements, most: usize) -> Option<usize> {
+        if !bril::is_text(&program.source.text) {
+            return None;
+        }
+        let read = Statements::read(&program.source.name, &program.source.text, &Reading::default()).ok()?;
+        let mut inputs = Vec::new();
+        for (variable, number) in &self.decisions.inputs {
+            inputs.push((read.global(&program.variables[*variable].name).ok()?, number.clone()));
+        }
+        let beginning = Beginning::new(&read, &Boundary::default()).with(&inputs);
+        let again = Self::new(&read, &beginning, &self.decisions.choices, 0, most).ok()?;
+        again.counts.instructions.filter(|_| again.status == self.status && again.output == self.output)
     }
 
     /// Runs again, now that it is known which steps and variables to list.

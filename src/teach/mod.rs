@@ -6,6 +6,7 @@
 //! | `read` | The text of one cell → a value |
 //! | `result`, `iteration` | Judge a table of results, and one of steps, rounds or kill and gen |
 //! | `marker`, `conventions` | One paper → its marks, with advice if it follows other options |
+//! | `transformed` | A program that a student has optimised → its marks |
 //! | `marks`, `blank` | Write the marks of a class, and the tables to fill in |
 //! | `follow`, `quiz`, `notation` | A student's run in the debugger, questions on the next step, and examples of answers |
 
@@ -21,3 +22,4 @@ mod notation;
 pub mod quiz;
 mod read;
 mod result;
+pub mod transformed;

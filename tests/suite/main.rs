@@ -54,4 +54,5 @@ mod tables;
 #[cfg(unix)]
 mod terminal;
 mod traces;
+mod trials;
 mod workbooks;

@@ -4,8 +4,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use crate::base::error::{Error, Result};
 use crate::base::files::display_name;
 use crate::base::system::output::extension;
+use crate::base::text::join_some;
 use crate::teach::marks::{COLUMNS, FEEDBACK, MARKS};
 
 /// How many bytes of a file show whether we wrote it.
@@ -51,16 +53,31 @@ pub struct Files {
     /// An empty or linked folder stands for itself, and is reported as unreadable.
     pub answers: Vec<PathBuf>,
     pub skipped: Vec<(String, Skip)>,
+    /// Whether the answers are programs, and not tables.
+    wants_programs: bool,
 }
 
 impl Files {
     /// A file that is named itself is always taken for an answer.
-    pub fn find(paths: &[PathBuf], program: &Path) -> Self {
-        let mut files = Self::default();
+    pub fn find(paths: &[PathBuf], program: &Path, wants_programs: bool) -> Self {
+        let mut files = Self { wants_programs, ..Self::default() };
         for path in paths {
             files.add(path, program, false);
         }
         files
+    }
+
+    pub fn check_not_empty(&self) -> Result<()> {
+        if self.answers.is_empty() {
+            let reasons = self.skipped.iter().map(|(file, skip)| format!("{file}: {}", skip.reason()));
+            return Err(Error::new("there is no answer to mark").hint(join_some(reasons, "; ", 3)));
+        }
+        Ok(())
+    }
+
+    /// Each file that was skipped, and why.
+    pub fn reasons(&self) -> Vec<(String, &'static str)> {
+        self.skipped.iter().map(|(file, skip)| (file.clone(), skip.reason())).collect()
     }
 
     fn add(&mut self, path: &Path, program: &Path, is_inside: bool) {
@@ -72,7 +89,7 @@ impl Files {
         let mut entries: Vec<PathBuf> =
             entries.filter(is_visible).filter(|path| path.is_file() || path.is_dir()).collect();
         entries.sort();
-        if is_inside && let Some(skip) = other_use(path, program) {
+        if is_inside && let Some(skip) = other_use(path, program, self.wants_programs) {
             self.skipped.push((display_name(path), skip));
         } else if entries.is_empty() || (is_inside && path.is_symlink()) {
             self.answers.push(path.to_path_buf());
@@ -85,7 +102,7 @@ impl Files {
 }
 
 /// What the file is, if it is plainly no answer.
-fn other_use(path: &Path, program: &Path) -> Option<Skip> {
+fn other_use(path: &Path, program: &Path, wants_programs: bool) -> Option<Skip> {
     if path.canonicalize().ok() == program.canonicalize().ok() {
         return Some(Skip::Exercise);
     }
@@ -97,6 +114,7 @@ fn other_use(path: &Path, program: &Path) -> Option<Skip> {
         _ if name.starts_with("~$") || name.ends_with('~') || ["thumbs.db", "desktop.ini"].contains(&name.as_str()) => {
             Some(Skip::Leftover)
         }
+        "while" | "py" | "c" | "java" | "bril" | "tip" if wants_programs => None,
         "while" | "dfa" | "py" | "c" | "java" | "rs" | "bril" | "tip" => Some(Skip::Program),
         "png" | "jpg" | "jpeg" | "gif" | "heic" | "webp" | "bmp" | "svg" => Some(Skip::Picture),
         "pdf" | "doc" | "docx" | "odt" | "pptx" | "pages" | "html" | "htm" => Some(Skip::Document),
@@ -113,7 +131,7 @@ fn ours(path: &Path) -> Option<Skip> {
     let head = head.trim_start_matches(['\u{feff}', '*', '%', ' ']);
     let words: Vec<&str> = head.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let is_data = words.starts_with(&["version", "1", "answers"])
-        || (words.starts_with(&["version", "1", "analysis"])
+        || (["analysis", "passes"].iter().any(|task| words.starts_with(&["version", "1", task]))
             && words.contains(&"options")
             && words.contains(&"answers"));
     if head.starts_with(FEEDBACK) {

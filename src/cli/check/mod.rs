@@ -1,6 +1,7 @@
 //! `check`: marks answers against one program, or each against its student's own.
 
 mod files;
+mod programs;
 
 use std::path::{Path, PathBuf};
 
@@ -18,7 +19,6 @@ use crate::base::files::display_name;
 use crate::base::progress;
 use crate::base::system::folder::Folder;
 use crate::base::system::output;
-use crate::base::text::join_some;
 use crate::report::Format;
 use crate::teach::answer::{Paper, Task, roster};
 use crate::teach::marker::Marker;
@@ -33,11 +33,14 @@ const FEEDBACK_COLUMNS: usize = 100;
 pub struct Request {
     #[command(flatten)]
     input: Input,
-    /// Tables in text, CSV, Markdown, LaTeX, YAML, JSON, .xlsx or .ods, or folders of them
+    /// Tables in text, CSV, Markdown, LaTeX, YAML, JSON, .xlsx or .ods; with -p, programs; or folders of them
     #[arg(required = true)]
     answers: Vec<PathBuf>,
     #[command(flatten)]
     flags: TaskFlags,
+    /// The answers are the program after these passes, such as fold,dce
+    #[arg(short, long, value_name = "LIST", conflicts_with_all = ["steps", "rounds", "killgen"])]
+    passes: Vec<String>,
     /// Write a file of remarks for each student into this folder
     #[arg(long, value_name = "FOLDER")]
     feedback: Option<PathBuf>,
@@ -45,11 +48,16 @@ pub struct Request {
 
 pub fn check(request: &Request) -> Result<u8> {
     let input = &request.input;
-    let files = Files::find(&request.answers, &request.input.file);
+    let files = Files::find(&request.answers, &request.input.file, !request.passes.is_empty());
     for path in &files.answers {
         output::protect(path);
     }
     let class = if input.file.is_dir() { Some(Class::open(&input.file)?) } else { None };
+    if !request.passes.is_empty() {
+        let (mut marks, seen) = programs::mark(input, &request.passes.join(","), &files, class.as_ref())?;
+        marks.answers.extend(class.iter().flat_map(|class| absent(class, &seen, &files, 0)));
+        return report(&marks, request);
+    }
     // A class remembers its task, unless a flag names another.
     let task = match (&class, request.flags.task()) {
         (Some(class), Task::Result) => class.task,
@@ -68,10 +76,7 @@ pub fn check(request: &Request) -> Result<u8> {
         tell("there is no result to mark against");
         return Ok(LIMIT);
     };
-    if files.answers.is_empty() {
-        let reasons = files.skipped.iter().map(|(file, skip)| format!("{file}: {}", skip.reason()));
-        return Err(Error::new("there is no answer to mark").hint(join_some(reasons, "; ", 3)));
-    }
+    files.check_not_empty()?;
 
     let own = |class: &Class, student: usize| {
         marker(&class.program(student))?
@@ -108,8 +113,8 @@ pub fn check(request: &Request) -> Result<u8> {
     let subject =
         if class.is_some() { display_name(&input.file) } else { first.debugger.program().source.name.clone() };
     let options = first.debugger.options().clone();
-    let skipped = files.skipped.into_iter().map(|(file, skip)| (file, skip.reason())).collect();
-    report(&Marks { subject, options, task, is_individual: class.is_some(), answers, skipped }, request)
+    let skipped = files.reasons();
+    report(&Marks { subject, options, task, passes: None, is_individual: class.is_some(), answers, skipped }, request)
 }
 
 /// A line for each student of whom nothing was marked.

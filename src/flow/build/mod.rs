@@ -26,6 +26,7 @@ use crate::base::index::IndexVec;
 use crate::base::text::count;
 use crate::syntax::ast::{Action, Leaf, Mark, Span, Stmt, Term, Test};
 use crate::syntax::bril;
+use crate::syntax::dialect::Dialect;
 use crate::syntax::types::Bounded;
 use crate::syntax::{self, Parsed};
 use calls::Signatures;
@@ -111,7 +112,9 @@ impl Statements {
 fn build<'s>(source: &'s str, parsed: Parsed<'s>, callees: &'s [Callees]) -> Result<(Source, Body)> {
     let Parsed { dialect, body, numbers, parameters, pointers, has_bare_input, warnings, highlights, directives } =
         parsed;
-    let notes = Source { dialect, warnings, highlights, directives, has_bare_input, ..Source::default() };
+    let has_instructions = dialect == Dialect::Bril;
+    let notes =
+        Source { dialect, has_instructions, warnings, highlights, directives, has_bare_input, ..Source::default() };
     let labels = Labels::new(source, numbers)?;
     let survey = Survey::of(&body);
     let mut builder = Builder { source, notes, labels, survey, pointers, callees, ..Builder::default() };

@@ -26,8 +26,10 @@ pub struct Answer {
     pub first_wrong: Option<usize>,
     pub violations: Vec<Value>,
     pub remarks: Vec<String>,
-    /// Names the options with which the answer would be correct.
+    /// Names the options with which the answer would be correct, or says how far a program was tried.
     pub advice: Option<String>,
+    /// Lines for a shell that show what is wrong. They are never wrapped.
+    pub commands: Vec<String>,
     pub misses: Vec<Miss>,
 }
 
@@ -151,6 +153,7 @@ impl Default for Answer {
             violations: Vec::new(),
             remarks: Vec::new(),
             advice: None,
+            commands: Vec::new(),
             misses: Vec::new(),
         }
     }

@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 
 use crate::base::text::{count, join, join_some};
 use crate::debugger::options::Options;
-use crate::report::grid::{Grid, write_all};
+use crate::report::grid::{Grid, one_line, write_all};
 use crate::report::page::Page;
 use crate::report::{Format, write_data};
 use crate::teach::answer::Task;
@@ -31,6 +31,8 @@ pub struct Marks {
     pub subject: String,
     pub options: Options,
     pub task: Task,
+    /// As they are typed, if the answers are transformed programs.
+    pub passes: Option<String>,
     /// Whether each student has a program of their own.
     pub is_individual: bool,
     pub answers: Vec<Answer>,
@@ -42,6 +44,10 @@ impl Marks {
     /// `loop.while · live variables (--analysis lv --live z)`
     fn setting(&self) -> String {
         let mut flags = self.options.flags();
+        if let Some(passes) = &self.passes {
+            flags.insert(0, format!("--passes {passes}"));
+            return format!("{} · transformed programs ({})", self.subject, flags.join(" "));
+        }
         flags.extend(self.task.flag().map(String::from));
         let mut notes = Vec::new();
         if !self.options.is_given("analysis") {
@@ -84,7 +90,7 @@ impl Marks {
                 "file": answer.file,
                 "verdict": answer.verdict.name(),
                 "violations": answer.violations,
-                "messages": answer.messages(LISTED),
+                "messages": ([answer.messages(LISTED), answer.commands.clone()].concat()),
                 "right": answer.right,
                 "cells": answer.cells,
             });
@@ -98,9 +104,13 @@ impl Marks {
         };
         let options: Map<String, Value> =
             self.options.given().iter().map(|(name, value)| (name.to_string(), json!(value))).collect();
+        let (task, name) = match &self.passes {
+            Some(passes) => ("passes", json!(passes)),
+            None => ("analysis", json!(self.options.analysis.name)),
+        };
         json!({
             "version": 1,
-            "analysis": self.options.analysis.name,
+            task: name,
             "options": options,
             "answers": self.answers.iter().map(entry).collect::<Value>(),
             "verdicts": self.tally().collect::<Value>(),
@@ -121,7 +131,11 @@ impl Marks {
         let row = |answer: &Answer| {
             let mut row =
                 vec![answer.file.clone(), answer.verdict.name().to_string(), answer.violations.len().to_string()];
-            row.extend([join(answer.messages(LISTED), " | "), answer.right.to_string(), answer.cells.to_string()]);
+            row.extend([
+                join(answer.messages(LISTED).iter().chain(&answer.commands), " | "),
+                answer.right.to_string(),
+                answer.cells.to_string(),
+            ]);
             if has_students {
                 row.push(answer.student.clone().unwrap_or_default());
             }
@@ -145,6 +159,7 @@ impl Marks {
             for message in answer.messages(LISTED) {
                 page.paragraph(out, &format!("  {message}"))?;
             }
+            write_commands(out, answer)?;
         }
         if let Some(grid) = summary {
             page.skip(out)?;
@@ -186,6 +201,7 @@ impl Marks {
             page.skip(out)?;
             page.paragraph(out, &format!("- {message}"))?;
         }
+        write_commands(out, answer)?;
         if self.task == Task::Result && !answer.misses.is_empty() {
             let places = join_some(answer.misses.iter().map(|miss| &miss.place), ", ", FED_BACK);
             page.skip(out)?;
@@ -193,4 +209,8 @@ impl Marks {
         }
         Ok(())
     }
+}
+
+fn write_commands(out: &mut dyn Write, answer: &Answer) -> io::Result<()> {
+    answer.commands.iter().try_for_each(|command| writeln!(out, "    {}", one_line(command)))
 }

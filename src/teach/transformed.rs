@@ -1,0 +1,126 @@
+//! Marks a program that a student has transformed.
+//!
+//! No answer is compared with our own text, as many programs are right. It must behave like the original on sampled
+//! runs, and leave the passes nothing to do.
+
+use std::rc::Rc;
+
+use serde_json::json;
+
+use super::marking::Verdict;
+use super::marks::Answer;
+use crate::base::error::{Error, Result};
+use crate::base::text::{count, grouped, quoted};
+use crate::debugger::options::Options;
+use crate::debugger::prepare::subject;
+use crate::debugger::trial::{compare, read_alike};
+use crate::flow::{Program, Statements};
+use crate::pass::{self, Edit, Goal, Pass, Reason};
+use crate::report::runs::{command_for, decisions_data};
+use crate::run::same::Difference;
+
+/// How many of a pass's edits are named.
+const NAMED: usize = 3;
+
+pub struct ProgramMarker<'a> {
+    pub original: Rc<Statements>,
+    pub options: Options,
+    pub goal: Goal,
+    passes: &'a [Pass],
+}
+
+impl<'a> ProgramMarker<'a> {
+    pub fn new(parsed: &Program, options: Options, passes: &'a [Pass]) -> Result<Self> {
+        let original = subject(parsed, &options)?;
+        Ok(Self { goal: Goal::of(&original, &options.live), original, options, passes })
+    }
+
+    pub fn unreadable(error: &Error) -> Answer {
+        Answer::unmarked(Verdict::Unreadable, error.summary(), 0)
+    }
+
+    /// `file` is the answer's name.
+    pub fn mark(&self, file: &str, text: &str) -> Answer {
+        self.judge(file, text).unwrap_or_else(|error| Self::unreadable(&error))
+    }
+
+    fn judge(&self, file: &str, text: &str) -> Result<Answer> {
+        let mut program = read_alike(file, text, &self.options)?;
+        let mut flags = Vec::new();
+        if let Some(name) = &self.options.function {
+            program = Rc::new(program.function_alone(name)?);
+            flags = vec!["--function".to_string(), name.clone()];
+        }
+        if self.options.dialect == Some(program.source.dialect) {
+            flags.extend(["--dialect", program.source.dialect.name()].map(String::from));
+        }
+        let agreement = match compare(&self.original, &program, &self.goal, &self.options) {
+            Ok(agreement) => agreement,
+            Err(difference) => return Ok(self.wrong(&program, &flags, &difference)),
+        };
+        let mut remarks = Vec::new();
+        for pass in self.passes {
+            for remark in self.left_to_do(pass, &program)? {
+                if !remarks.contains(&remark) {
+                    remarks.push(remark);
+                }
+            }
+        }
+        let verdict = if remarks.is_empty() { Verdict::Correct } else { Verdict::Imprecise };
+        let advice = format!("no difference was seen, but sampling proves nothing: {}", agreement.text());
+        Ok(Answer { verdict, remarks, advice: Some(advice), ..Answer::default() })
+    }
+
+    fn wrong(&self, program: &Statements, flags: &[String], difference: &Difference) -> Answer {
+        let Difference { text, decisions: [old, new] } = difference;
+        let mut violation = decisions_data(program, new);
+        violation.insert("message".to_string(), json!(text));
+        let commands = vec![
+            format!("yours: {}", command_for(program, flags, new)),
+            format!("the original: {}", command_for(&self.original, &self.options.program_flags(), old)),
+        ];
+        Answer { violations: vec![violation.into()], commands, ..Answer::unmarked(Verdict::Wrong, text.clone(), 0) }
+    }
+
+    /// What the answer lacks of this pass. One that always finds work has a rule of its own here.
+    fn left_to_do(&self, pass: &Pass, program: &Rc<Statements>) -> Result<Vec<String>> {
+        match pass.spec.name {
+            "peel" => self.unpeeled(program),
+            _ if !pass.spec.repeats => Ok(Vec::new()),
+            _ => self.edits(pass, program),
+        }
+    }
+
+    fn edits(&self, pass: &Pass, program: &Rc<Statements>) -> Result<Vec<String>> {
+        let applied = pass::apply(program, pass, &self.goal, false)?;
+        let remark = |(edit, because): (&Edit, &Reason)| {
+            let deed = match (&edit.before, &edit.after) {
+                (Some(before), Some(after)) if before != after => {
+                    format!("turn {} into {}", quoted(before), quoted(after))
+                }
+                (Some(text), _) | (None, Some(text)) => format!("{} {}", edit.kind.name(), quoted(text)),
+                (None, None) => edit.kind.name().to_string(),
+            };
+            format!("{} can still {deed} at label {}: {}", pass.name, edit.label, because.text)
+        };
+        let mut remarks: Vec<String> = applied.edits().take(NAMED).map(remark).collect();
+        let others = applied.edits().count() - remarks.len();
+        if others > 0 {
+            remarks.push(format!("{} finds {}", pass.name, count(others, "more edit")));
+        }
+        Ok(remarks)
+    }
+
+    /// A peeled trip no longer passes the head of its loop, so the answer must come there no more often than our result.
+    fn unpeeled(&self, program: &Statements) -> Result<Vec<String>> {
+        let ours = pass::transform(&self.original, self.passes, self.options.repeats, &self.goal)?.program;
+        let Ok(agreement) = compare(&ours, program, &self.goal, &self.options) else { return Ok(Vec::new()) };
+        let [least, trips] = agreement.costs.map(|cost| cost.trips);
+        let remark = format!(
+            "more can be peeled: the sampled runs come to the head of a loop {}, and {} would do",
+            count(trips, "time"),
+            grouped(least)
+        );
+        Ok(if trips > least { vec![remark] } else { Vec::new() })
+    }
+}
