@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use crate::base::error::Result;
 use crate::flow::{Label, Statements};
-use crate::pass::{Applied, EditKind, Reason, Step, Table};
+use crate::pass::{Applied, Board, EditKind, Reason, Step};
 
 pub struct Rewrite {
     pub applied: Applied,
@@ -71,10 +71,9 @@ impl<'a> Editing<'a> {
         recent.1.clone()
     }
 
-    /// The pass's own table: the latest that it has shown, or else its first.
-    pub fn table(self) -> Option<&'a Table> {
-        let steps = self.so_far().iter().rev().chain(&self.rewrite.applied.steps);
-        steps.into_iter().find_map(|step| step.table.as_deref())
+    /// What the pass shows of its own work. The step that sums up keeps the last board.
+    pub fn board(self) -> Board {
+        self.so_far().last().and_then(|step| step.board.as_ref()).map(|sketch| sketch()).unwrap_or_default()
     }
 
     /// The label of the statement that the step is about.

@@ -2,13 +2,11 @@
 //!
 //! In `s := a + b; c := a; t := b + c`, a and c share a number. So both sums have the same key, and t is a copy of s.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
+use super::board::{Board, Table};
 use super::safety::is_effect;
 use super::simplify::simplified;
-use super::step::Table;
 use super::{Reason, Work};
 use crate::base::error::Result;
 use crate::base::index::{Idx, IndexVec, index_type};
@@ -74,7 +72,8 @@ impl Numbering {
         }
         self.stores += usize::from(program.writes_memory(node) || program.writes_elsewhere(node));
         if work.is_watched {
-            work.table = Some(Rc::new(self.table(work, block, last)));
+            let table = self.table(work, block, last);
+            work.display(move || Board { tables: vec![table.clone()], ..Board::default() });
         }
         let found = std::mem::take(&mut self.found).join("; ");
         match (op, last) {

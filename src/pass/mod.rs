@@ -6,6 +6,7 @@
 //! Every pass keeps behaviour: the same inputs are read, the same is printed, the same runs end or fail, and the
 //! variables of interest end the same.
 
+mod board;
 mod catalog;
 mod copy;
 mod cse;
@@ -21,7 +22,8 @@ mod step;
 mod tac;
 mod work;
 
+pub use board::{Board, Table};
 pub use catalog::{PASSES, Pass};
 pub use pipeline::{Goal, Transformed, apply, transform};
-pub use step::{Applied, Edit, EditKind, Reason, Step, Table};
+pub use step::{Applied, Edit, EditKind, Reason, Step};
 use work::Work;

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::board::Sketch;
 use crate::base::text::join;
 use crate::flow::body::{Body, StmtId};
 use crate::flow::{Label, NodeId, Statements};
@@ -36,7 +37,6 @@ impl EditKind {
 #[derive(Clone, Debug)]
 pub struct Edit {
     pub kind: EditKind,
-    pub statement: StmtId,
     pub label: u32,
     /// The statement's text. One that is inserted has none before, and one that is removed none after.
     pub before: Option<String>,
@@ -61,16 +61,6 @@ impl Reason {
     }
 }
 
-/// A table that a pass keeps while it works, such as that of value numbers.
-#[derive(Clone, Debug, Default)]
-pub struct Table {
-    pub title: String,
-    pub header: Vec<String>,
-    pub rows: Vec<Vec<String>>,
-    /// The row that the step is about.
-    pub current: Option<usize>,
-}
-
 #[derive(Clone)]
 pub struct Step {
     /// `None` for a step that only looks at a statement. Those are kept only for a run that is watched.
@@ -78,9 +68,9 @@ pub struct Step {
     /// The statement that it is about.
     pub statement: StmtId,
     pub because: Reason,
-    /// For a run that is watched: the program and the pass's table after the step.
+    /// For a run that is watched: the program and the pass's board after the step.
     pub body: Option<Body>,
-    pub table: Option<Rc<Table>>,
+    pub board: Option<Sketch>,
 }
 
 /// One pass on one program.

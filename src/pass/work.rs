@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::step::{Applied, Edit, EditKind, Reason, Step, Table};
+use super::board::{Board, Sketch};
+use super::step::{Applied, Edit, EditKind, Reason, Step};
 use crate::analysis::Boundary;
 use crate::base::error::Result;
 use crate::flow::body::{Editor, Op, StmtId};
@@ -21,7 +22,7 @@ pub struct Work {
     /// Whether somebody steps through the pass, and so needs more than its edits.
     pub is_watched: bool,
     /// What the steps from now on show.
-    pub table: Option<Rc<Table>>,
+    board: Option<Sketch>,
     pub done: Applied,
 }
 
@@ -43,7 +44,7 @@ impl Work {
             argument,
             editor: program.body().edit(),
             is_watched,
-            table: None,
+            board: None,
             done,
         }
     }
@@ -81,7 +82,7 @@ impl Work {
         self.editor.replace(id, Op::Phis(Rc::new(phis)));
         let label = gone.label;
         let before = Some(Block::Phi(Box::new(gone)).text(&|&variable| self.name(variable)));
-        self.push(Some(Edit { kind: EditKind::Remove, statement: id, label, before, after: None }), id, because);
+        self.push(Some(Edit { kind: EditKind::Remove, label, before, after: None }), id, because);
     }
 
     /// Takes out a test, and goes on where it went on `outcome`. The other branch stays until it is found unreachable.
@@ -120,8 +121,15 @@ impl Work {
     /// Makes a step of the edit that has just been made. `before` is the statement's old text.
     pub fn record(&mut self, kind: EditKind, statement: StmtId, before: Option<String>, because: Reason) {
         let after = (kind != EditKind::Remove).then(|| self.editor.text(statement));
-        let edit = Edit { kind, statement, label: self.editor[statement].label, before, after };
+        let edit = Edit { kind, label: self.editor[statement].label, before, after };
         self.push(Some(edit), statement, because);
+    }
+
+    /// Sets what the steps from now on show.
+    pub fn display(&mut self, board: impl Fn() -> Board + 'static) {
+        if self.is_watched {
+            self.board = Some(Rc::new(board));
+        }
     }
 
     /// A step that changes nothing.
@@ -133,7 +141,7 @@ impl Work {
 
     fn push(&mut self, edit: Option<Edit>, statement: StmtId, because: Reason) {
         let body = self.is_watched.then(|| self.editor.snapshot());
-        self.done.steps.push(Step { edit, statement, because, body, table: self.table.clone() });
+        self.done.steps.push(Step { edit, statement, because, body, board: self.board.clone() });
     }
 
     /// Says why a statement stays, for somebody who asks.

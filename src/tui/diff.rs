@@ -148,6 +148,11 @@ pub struct Pair<'a> {
 }
 
 impl Pair<'_> {
+    pub fn is(self, other: Self) -> bool {
+        let addresses = |pair: Self| [pair.old, pair.new].map(|row| row.map(std::ptr::from_ref));
+        addresses(self) == addresses(other)
+    }
+
     pub fn is_same(self) -> bool {
         self.old.map(Row::core) == self.new.map(Row::core)
     }

@@ -11,13 +11,14 @@ use super::spotlight::Spot;
 use super::theme::Role;
 use crate::base::index::Idx;
 use crate::context::ContextId;
-use crate::debugger::Debugger;
 use crate::debugger::choices::Widen;
+use crate::debugger::{Debugger, Editing};
 use crate::domain::fact::Fact;
 use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::data::{Account, Cell, Side, Tone};
 use crate::engine::{Pointer, When};
-use crate::flow::{NodeId, Program, VarId};
+use crate::flow::{NodeId, Program, VarId, Variant};
+use crate::pass::Board;
 use crate::run::sample::Samples;
 
 /// In a table, a longer name of a block is cut.
@@ -35,6 +36,7 @@ pub struct Moment {
     /// In a pass: the flow graph as its edits have left it, and the node of the run's graph that the step has selected.
     pub edited: Option<Rc<Program>>,
     pub about: Option<NodeId>,
+    pub board: Board,
     /// The variables that the step changed in the cell that it worked on.
     changed: Vec<String>,
     has_arrows: bool,
@@ -57,7 +59,10 @@ impl Moment {
         // Long call strings are cut so that the values stay in view.
         let editing = debugger.editing();
         let account = engine.account(4).filter(|_| editing.is_none()).unwrap_or_default();
-        let edited = editing.map(|editing| Rc::new(editing.program().variant(debugger.options().variant())));
+        // A constant test keeps both its edges until a pass takes one away.
+        let variant = Variant { decides_constant_tests: false, ..debugger.options().variant() };
+        let edited = editing.map(|editing| Rc::new(editing.program().variant(variant)));
+        let board = editing.map(Editing::board).unwrap_or_default();
         let mut changed = Vec::new();
         if engine.kind() == ValueKind::States
             && let Some(cell) = account.target
@@ -66,7 +71,7 @@ impl Moment {
             let [old, new] = [When::Before, When::Now].map(|when| engine.table(when).value(cell, side));
             changed = old.differences(&new);
         }
-        Self { serial: self.serial + 1, account, banner, verdict, edited, about: None, changed, has_arrows }
+        Self { serial: self.serial + 1, account, banner, verdict, edited, about: None, board, changed, has_arrows }
     }
 }
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use ratatui::layout::Rect;
 
 use super::pane::{Gesture, Pane, Slot};
+use crate::base::text::join;
 use crate::flow::{Label, NodeId, Statements};
 use crate::tui::diff::{Diff, Pair, beside};
 use crate::tui::effect::Effect;
@@ -123,6 +124,18 @@ impl Pane for ChangesPane {
                 } else if is_current(*pair) {
                     painter.tint(area, Role::Target);
                 }
+            }
+            let is_last = rows.get(offset + index + 1).is_none_or(|(next, _)| !next.is(*pair));
+            let tags = subject
+                .moment
+                .board
+                .tags
+                .iter()
+                .filter(|tag| labels(*pair).any(|label| *label == Label::Number(tag.0)));
+            let used =
+                if is_split { half + painter.look.line_width(&lines[1]) } else { painter.look.line_width(&lines[0]) };
+            if is_last {
+                painter.line(after(whole, used + 3), &Line::new(Role::Narrow, join(tags.map(|tag| &tag.1), ", ")));
             }
             if let Some(node) = node_of(*pair) {
                 painter.target(whole, Target::Block(node));

@@ -1,6 +1,10 @@
-//! The table that a pass keeps while it works, such as that of value numbers.
+//! The tables that a pass keeps while it works, such as that of value numbers.
+
+use ratatui::layout::Constraint::Fill;
+use ratatui::layout::{Layout, Rect};
 
 use super::pane::{Gesture, Pane, Slot};
+use crate::pass::Table;
 use crate::report::grid::Grid;
 use crate::tui::effect::Effect;
 use crate::tui::paint::{Line, Painter, inset, row};
@@ -10,14 +14,17 @@ use crate::tui::theme::Role;
 
 #[derive(Default)]
 pub struct NotesPane {
-    scroll: Scroll,
+    scrolls: Vec<Scroll>,
+    /// Whether the user has scrolled since the step.
     has_moved: bool,
 }
 
 impl Pane for NotesPane {
     fn handle(&mut self, gesture: Gesture, _subject: &Subject) -> Option<Effect> {
         if let Gesture::Move(by) | Gesture::Wheel(by) = gesture {
-            self.scroll.shift(by);
+            for scroll in &mut self.scrolls {
+                scroll.shift(by);
+            }
             self.has_moved = true;
         }
         None
@@ -27,22 +34,49 @@ impl Pane for NotesPane {
         self.has_moved = false;
     }
 
+    /// The tables stand side by side, and share the width by what they have to show.
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
-        let Some(table) = subject.debugger.editing().and_then(|editing| editing.table()) else { return };
-        let inside = painter.frame(slot.area, &table.title, "", slot.focused);
+        let tables = &subject.moment.board.tables;
         let look = painter.look;
-        let grid = Grid::new("", &table.header, table.rows.iter().cloned());
-        let lines: Vec<String> = grid.lines(|cell| look.spell(cell).into_owned()).collect();
-        painter.line(inset(inside), &Line::new(Role::Dim, &lines[0]));
-        let height = usize::from(inside.height).saturating_sub(1);
-        let offset = self.scroll.window(table.current.filter(|_| !self.has_moved), table.rows.len(), height);
-        for (index, text) in lines[2..].iter().enumerate().skip(offset).take(height) {
-            let area = row(inside, index + 1 - offset);
-            painter.line(inset(area), &Line::new(Role::Value, text));
-            if table.current == Some(index) {
-                painter.tint(area, Role::Target);
-            }
+        let spelt = |table: &Table| -> Vec<String> {
+            Grid::new("", &table.header, table.rows.iter().cloned())
+                .lines(|cell| look.spell(cell).into_owned())
+                .collect()
+        };
+        let texts: Vec<Vec<String>> = tables.iter().map(spelt).collect();
+        // In steps of eight columns, so that the frames hold still while cells come and go.
+        let share = |(table, lines): (&Table, &Vec<String>)| {
+            Fill((look.width(&lines[1]).max(look.width(&table.title)) + 4).div_ceil(8).min(8) as u16)
+        };
+        let areas = Layout::horizontal(tables.iter().zip(&texts).map(share)).split(slot.area);
+        self.scrolls.resize_with(tables.len(), Scroll::default);
+        for (index, table) in tables.iter().enumerate() {
+            let inside = painter.frame(areas[index], &table.title, "", slot.focused);
+            let wanted = table.current.filter(|_| !self.has_moved);
+            draw_rows(painter, inside, table, &texts[index], &mut self.scrolls[index], wanted);
         }
-        painter.more(inside, offset > 0, offset + height < table.rows.len());
     }
+}
+
+/// `lines` are the header, a rule and the rows. A header of blanks takes no row.
+fn draw_rows(
+    painter: &mut Painter,
+    inside: Rect,
+    table: &Table,
+    lines: &[String],
+    scroll: &mut Scroll,
+    wanted: Option<usize>,
+) {
+    let top = usize::from(!lines[0].is_empty());
+    painter.line(inset(inside), &Line::new(Role::Dim, &lines[0]));
+    let height = usize::from(inside.height).saturating_sub(top);
+    let offset = scroll.window(wanted, table.rows.len(), height);
+    for (index, text) in lines[2..].iter().enumerate().skip(offset).take(height) {
+        let area = row(inside, index + top - offset);
+        painter.line(inset(area), &Line::new(Role::Value, text));
+        if table.current == Some(index) {
+            painter.tint(area, Role::Target);
+        }
+    }
+    painter.more(inside, offset > 0, offset + height < table.rows.len());
 }

@@ -58,7 +58,7 @@ impl Panes {
     /// What a pass goes by: a table of its own, or the fixpoint.
     pub fn beside_edits(subject: &Subject) -> Option<PaneId> {
         let editing = subject.debugger.editing()?;
-        if editing.table().is_some() {
+        if !subject.moment.board.tables.is_empty() {
             Some(PaneId::Notes)
         } else {
             editing.rewrite.is_justified.then_some(PaneId::Array)

@@ -117,7 +117,8 @@ impl Pane for CfgPane {
         let origin = self.origin;
 
         let along_flow = |(from, to): (NodeId, NodeId)| if is_backward { (to, from) } else { (from, to) };
-        let lit: FxHashSet<_> = subject.moment.account.edges.iter().copied().map(along_flow).collect();
+        let lit: FxHashSet<_> =
+            subject.moment.account.edges.iter().copied().map(along_flow).chain(scene.lit()).collect();
         let waiting: FxHashSet<_> =
             engine.pending_edges(if scene.is_solved { TINTED } else { 0 }).into_iter().map(along_flow).collect();
         let prominence = |edge: (NodeId, NodeId)| {
@@ -178,6 +179,9 @@ impl Pane for CfgPane {
             canvas.text((x + 1 + STUB_ARROW, y), &stub.text, role);
         }
 
+        for (node, text) in scene.tags().filter(|(node, _)| nodes.binary_search(node).is_ok()) {
+            draw_tag(&mut canvas, layout.frames[node], text);
+        }
         // Probabilities are in the tags already.
         if scene.is_solved && !subject.has_weights() && !drawing.boxes_touch && !subject.in_quiz {
             let table = engine.table(When::Now);
@@ -219,6 +223,21 @@ fn outcomes(program: &Program, wire: &Wire) -> Vec<bool> {
     };
     let edges = program.edges_from(from).iter().filter(|edge| edge.to == to);
     edges.filter_map(|edge| if let EdgeKind::Branch(outcome) = edge.kind { Some(outcome) } else { None }).collect()
+}
+
+/// A pass's word on a node stands beside the arrowhead, or else beside the box, wherever there is room.
+fn draw_tag(canvas: &mut Canvas, frame: Outline, text: &str) {
+    let width = canvas.painter.look.width(text);
+    let places = [
+        ((frame.right + 2, frame.top + 1), false),
+        ((frame.axis + 2, frame.top), false),
+        ((frame.left - 2, frame.top + 1), true),
+        ((frame.axis - 2, frame.top), true),
+    ];
+    if let Some(&((x, y), leftward)) = places.iter().find(|&&(at, leftward)| canvas.free_columns(at, leftward) >= width)
+    {
+        canvas.text((if leftward { x + 1 - width as i64 } else { x }, y), text, Role::Narrow);
+    }
 }
 
 fn draw_box(subject: &Subject, scene: &Scene, canvas: &mut Canvas, drawing: &Drawing, node: NodeId, focused: bool) {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::flow::{NodeId, Program};
+use crate::flow::{Label, NodeId, Program};
 use crate::tui::subject::Subject;
 
 pub struct Scene<'a> {
@@ -26,6 +26,20 @@ impl<'a> Scene<'a> {
         };
         let edited = subject.debugger.editing().and_then(|editing| program.node(&editing.label()?).ok());
         Self { subject: *subject, program, is_solved: false, step: [None, edited] }
+    }
+
+    fn labelled(&self, label: u32) -> Option<NodeId> {
+        self.program.node(&Label::Number(label)).ok()
+    }
+
+    /// The edges that a pass lights up.
+    pub fn lit(&self) -> impl Iterator<Item = (NodeId, NodeId)> {
+        self.subject.moment.board.lit.iter().filter_map(|&(from, to)| self.labelled(from).zip(self.labelled(to)))
+    }
+
+    /// What a pass writes beside nodes.
+    pub fn tags(&self) -> impl Iterator<Item = (NodeId, &str)> {
+        self.subject.moment.board.tags.iter().filter_map(|(label, text)| Some((self.labelled(*label)?, text.as_str())))
     }
 
     /// The node of the run's graph that a node stands for.
