@@ -13,7 +13,7 @@ const MATHS: &[(char, &str)] = &[
     ('⊆', "\\subseteq"), ('⊇', "\\supseteq"), ('⟦', "[\\!["), ('⟧', "]\\!]"), ('⟨', "\\langle"), ('⟩', "\\rangle"),
     ('∇', "\\nabla"), ('ℓ', "\\ell"), ('≈', "\\approx"), ('≡', "\\equiv"), ('∧', "\\wedge"), ('…', "\\ldots"),
     ('−', "-"), ('-', "-"), ('+', "+"), ('*', "*"), ('<', "<"), ('>', ">"), ('|', "|"), ('{', "\\{"), ('}', "\\}"),
-    ('\\', "\\backslash"), ('~', "\\sim"), ('✓', "\\surd"),
+    ('\\', "\\backslash"), ('~', "\\sim"), ('✓', "\\surd"), ('∉', "\\notin"),
 ];
 
 /// TeX has no name for a letter that looks like a Latin one.

@@ -45,6 +45,16 @@ fn row((edit, because): (&Edit, &Reason)) -> Vec<String> {
     vec![edit.label.to_string(), edit.kind.name().to_string(), before, after, because.text.clone()]
 }
 
+/// For a page that has no room for five columns.
+fn narrow_row((edit, because): (&Edit, &Reason)) -> Vec<String> {
+    let change = match (&edit.before, &edit.after) {
+        (Some(before), Some(after)) if before != after => format!("{before} → {after}"),
+        (Some(text), _) | (None, Some(text)) => format!("{} {text}", edit.kind.name()),
+        (None, None) => edit.kind.name().to_string(),
+    };
+    vec![edit.label.to_string(), change, because.text.clone()]
+}
+
 impl Report<'_> {
     fn edits(&self) -> usize {
         self.done.passes.iter().map(|pass| pass.edits().count()).sum()
@@ -83,12 +93,15 @@ impl Report<'_> {
                 grid::skip(out, format, columns)?;
             }
             let title = format!("{}: {}", pass.name, count(pass.edits().count(), "edit"));
-            // A table's own title is only a comment there.
-            if format == Format::Latex {
+            let grid = if format == Format::Latex {
+                // A table's own title is only a comment there.
                 Page::Latex.paragraph(out, &title)?;
                 writeln!(out, "\\par\\nopagebreak")?;
-            }
-            Grid::new(&title, COLUMNS, pass.edits().map(row)).write(out, format, columns)?;
+                Grid::new("", ["label", "edit", "because"], pass.edits().map(narrow_row))
+            } else {
+                Grid::new(&title, COLUMNS, pass.edits().map(row))
+            };
+            grid.write(out, format, columns)?;
         }
         Ok(())
     }

@@ -227,7 +227,7 @@ fn transform_writes_each_format() {
     let rows = csv_rows(&desk.run("transform p -p copy,dce --format csv").out);
     assert_eq!((rows.len(), &rows[1][..4]), (2, &["dce", "3", "remove", "c := 5"].map(String::from)[..]));
     let latex = desk.run("transform p -p dce --steps --format latex").out;
-    assert!(latex.contains("3 & remove & c := 5") && latex.contains(r"\hfill\dfaline"), "{latex}");
+    assert!(latex.contains(r"3 & remove c := 5 & c ${\notin}$") && latex.contains(r"\hfill\dfaline"), "{latex}");
 }
 
 #[test]
