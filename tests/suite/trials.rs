@@ -58,6 +58,7 @@ fn each_kind_of_difference_is_seen() {
         ("int f(int n) { return n > 0 ? f(n - 1) : 1; }", "int f(int n) { return 0; }", "", "it returns `0`"),
         (&aliased, &function("*p = 1; *q = 2; return 1;"), "", "the original returns `2`"),
         (&global, &function("g = 1; *p = 2; return 1;"), "", "the original returns `2`"),
+        (&global, "int f(int *p, int *q) { int g = 1; *p = 2; return g; }", "", "the original returns `2`"),
         (&function("*p = 1; return 0;"), &function("int x = *p; return 0;"), "", "ends with"),
         ("while true do print 1", "print 1; while true do print 2", "", "after 1 line it prints `2`"),
         ("print 1", "print 1; while true do skip", "", "it is still running"),

@@ -38,7 +38,7 @@ pub struct World<'a> {
     pointers: Vec<VarId>,
     /// For each program, the globals that a caller can point to.
     addresses: [FxHashMap<NameId, Int>; 2],
-    /// Those that both have.
+    /// Those of the old program, as far as the new one has a variable for them.
     targets: Vec<NameId>,
     /// What each cell holds at first.
     cells: FxHashMap<(Key, Int), Drawn>,
@@ -66,7 +66,7 @@ impl<'a> World<'a> {
             names,
             explorer: Explorer::new(programs[0], seed),
             pointers: programs[0].given_pointers(),
-            targets: shared.filter(|name| addresses[1].contains_key(name)).collect(),
+            targets: shared.filter(|&name| names.variables[name][1].is_some()).collect(),
             addresses,
             cells: FxHashMap::default(),
             stream: Vec::new(),
@@ -105,7 +105,8 @@ impl<'a> World<'a> {
         self.cells.insert(key, drawn.clone());
         match drawn {
             Drawn::Number(number) => number,
-            Drawn::Address(name) => self.addresses[self.side][&name].clone(),
+            // Where the variable is no longer the caller's, the pointer leads outside the program.
+            Drawn::Address(name) => self.addresses[self.side].get(&name).cloned().unwrap_or(Int::ONE),
         }
     }
 
