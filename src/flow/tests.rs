@@ -108,6 +108,28 @@ fn what_is_printed_reads_back_as_the_same_graph() {
     assert!(named > 180, "{named}");
 }
 
+/// On the screen every statement has a place of its own, on a line of its own.
+fn assert_is_shown(program: &Statements) {
+    let shown = program.printed().unwrap();
+    let text = &shown.source.text;
+    let mut lines = BTreeSet::new();
+    for (id, node) in shown.statements() {
+        let span = shown.mark(node).span;
+        assert!(span.start < span.end, "{} is missing:\n{text}", program.body.text(id));
+        let is_second = matches!(shown.block(node), Block::Return(_)) || shown.start().call == Some(id);
+        let is_opening = shown.body[id].terminator.is_choice();
+        assert!(is_second || is_opening || lines.insert(text[..span.start].rfind('\n')), "{}:\n{text}", span.of(text));
+    }
+    assert_eq!(picture(&shown, true), picture(program, true));
+}
+
+#[test]
+fn every_statement_is_shown() {
+    for text in texts() {
+        assert_is_shown(&parse(&text));
+    }
+}
+
 /// `PROGRAMS=folder cargo test any_folder -- --ignored`
 #[test]
 #[ignore = "needs a folder of programs"]
@@ -120,6 +142,7 @@ fn any_folder_of_programs_reads_back() {
         let Ok(program) = Statements::read("test", &text, &Default::default()) else { continue };
         let check = || {
             program.body.verify().unwrap();
+            assert_is_shown(&program);
             assert_reads_back(&assert_reads_back(&program, false), true);
         };
         outcomes[usize::from(std::panic::catch_unwind(std::panic::AssertUnwindSafe(check)).is_err())] += 1;
@@ -170,6 +193,7 @@ fn edits_keep_a_body_whole_and_leave_earlier_versions_alone() {
                 (_, 1) => drop(editor.insert_on_edge(id, exits[rng.usize(..exits.len())], block)),
                 (Some(Block::Test(_)), _) => {
                     editor.decide(id, rng.bool());
+                    assert_is_shown(&numbered(&program, &editor.snapshot()));
                     editor.remove_unreachable();
                 }
                 _ => editor.remove(id),
@@ -177,6 +201,8 @@ fn edits_keep_a_body_whole_and_leave_earlier_versions_alone() {
             editor.verify().unwrap_or_else(|error| panic!("seed {seed}: {error}"));
             let body = editor.snapshot();
             let edited = numbered(&program, &body);
+            assert_is_shown(&edited);
+            edited.print().unwrap();
             assert_reads_back(&edited, !edited.is_renamed());
             versions.push((body, edited.print_numbered()));
         }
@@ -235,6 +261,7 @@ fn the_operands_of_phis_follow_their_edges() {
         "1: i := 0\n2: skip\n3: a := φ(2: 1, 6: b); b := φ(2: 2, 6: a)\n5: if i = 3 goto 7\n6: i := i + 1; goto 3\n7: print a, b",
     );
     let [before, head, test, back] = [2, 3, 5, 6].map(|label| labelled(&program.body, label));
+    assert_is_shown(&program);
     let swapped = output(&parse("print 2, 1"));
     assert_eq!(output(&assert_reads_back(&program, true)), swapped);
 

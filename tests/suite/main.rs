@@ -34,6 +34,7 @@ mod own_laws;
 mod owners;
 mod page;
 mod pointers;
+mod printing;
 mod probability;
 mod products;
 #[cfg(unix)]

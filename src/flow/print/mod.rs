@@ -25,7 +25,7 @@ use std::rc::Rc;
 use super::block::Block;
 use super::source::{Numbering, Reading, Source};
 use super::statements::Statements;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::syntax::dialect::Dialect;
 use page::Page;
 use route::Purpose;
@@ -62,9 +62,9 @@ impl Statements {
         if let Some(Ok(text)) = self.in_own_language(Purpose::File).map(load) {
             return Ok(text);
         }
-        load(sheet::print(self, Purpose::File, None)).or_else(|_| load(self.in_numbered_lines())).map_err(|error| {
-            Error::new(format!("the program cannot be printed so that it loads again: {}", error.summary()))
-        })
+        load(sheet::print(self, Purpose::File, None))
+            .or_else(|_| load(sheet::print(self, Purpose::File, Some(Numbering::None))))
+            .map_err(|error| error.within("the printed program would not load"))
     }
 
     /// `None` for a sheet, and for what the language cannot say.
@@ -77,13 +77,9 @@ impl Statements {
     }
 
     /// Reading it gives the same labels, blocks and edges. A `break` or `continue` comes back as a `goto`.
-    fn in_numbered_lines(&self) -> Page {
-        sheet::print(self, Purpose::File, Some(Numbering::Lines))
-    }
-
     #[cfg(test)]
     pub(super) fn print_numbered(&self) -> String {
-        self.in_numbered_lines().text
+        sheet::print(self, Purpose::File, Some(Numbering::Lines)).text
     }
 
     /// Whether a sheet needs another name for some variable.

@@ -10,6 +10,7 @@ use crate::flow::block::{Block, Expr, MAIN, ProcId, VarId};
 use crate::flow::body::{Body, StmtId, Target, Terminator};
 use crate::flow::statements::Statements;
 use crate::syntax::ast::Span;
+use crate::syntax::types::Bounded;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -43,6 +44,8 @@ pub struct Route<'a> {
     pub places: IndexVec<StmtId, Option<Rc<str>>>,
     /// The tests that stand for several.
     conditions: FxHashMap<StmtId, Expr>,
+    /// For each of those, the others.
+    parts: FxHashMap<StmtId, Vec<StmtId>>,
 }
 
 impl<'a> Route<'a> {
@@ -58,6 +61,7 @@ impl<'a> Route<'a> {
             next: body.ids().map(|_| Terminator::Fork(Vec::new())).collect(),
             places: body.ids().map(|id| body[id].place.clone()).collect(),
             conditions: FxHashMap::default(),
+            parts: FxHashMap::default(),
         };
         let leads = route.leads();
         let lead = |to: Target| vec![to.statement().map_or(to, |id| leads[id])];
@@ -147,6 +151,8 @@ impl<'a> Route<'a> {
                 }
                 self.next[first] = Terminator::Branch { holds: vec![holds], fails: vec![fails] };
                 joined.insert(second);
+                let later = self.parts.remove(&second).unwrap_or_default();
+                self.parts.entry(first).or_default().extend(later.into_iter().chain([second]));
             }
         }
         for ids in self.statements.iter_mut() {
@@ -180,6 +186,16 @@ impl<'a> Route<'a> {
     /// That of a test or of a guard.
     pub fn condition(&self, id: StmtId) -> &Expr {
         self.conditions.get(&id).or_else(|| self.body[id].op.expressions().next()).unwrap_or(&Expr::Truth(true))
+    }
+
+    pub fn bounds(&self, id: StmtId) -> Vec<&'a Bounded<Expr>> {
+        let body = self.body;
+        [id].iter().chain(self.parts.get(&id).into_iter().flatten()).flat_map(|&part| &body[part].bounds).collect()
+    }
+
+    /// The statement as the source has it. One that a pass has made has no text.
+    pub fn written(&self, id: StmtId) -> &'a str {
+        self.span(id).map_or("", |span| span.of(&self.program.source.text))
     }
 
     /// Where the statement stood in the source.

@@ -1,6 +1,7 @@
 //! Random C, held against a C compiler: `run` prints the same, and the analyses allow all that the compiled program does.
 
 mod compiler;
+mod printed;
 mod programs;
 mod terms;
 mod writer;

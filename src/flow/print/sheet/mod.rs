@@ -14,12 +14,14 @@ use super::places::{Places, jumped_to};
 use super::route::{Idle, Purpose, Route};
 use super::spelling::{Spelling, sheet_places};
 use super::writer::{Brackets, Look, Words, Writer};
+use crate::base::int::Int;
 use crate::base::text::join;
 use crate::flow::block::{Block, MAIN, ProcId, VarId, VariableKind};
 use crate::flow::body::{Body, Op, StmtId};
 use crate::flow::source::Numbering;
 use crate::flow::statements::Statements;
 use crate::syntax::dialect::Dialect;
+use crate::syntax::types::Type;
 use words::{Sheet, Style};
 
 struct Printer<'a> {
@@ -29,6 +31,8 @@ struct Printer<'a> {
     writer: Writer<'a>,
     look: Look,
     is_nested: bool,
+    /// Whether the variables that another language starts at 0 are given that value.
+    writes_zeros: bool,
     is_place: Box<dyn FnMut(&str) -> bool>,
 }
 
@@ -64,7 +68,8 @@ pub fn print(program: &Statements, purpose: Purpose, forced: Option<Numbering>) 
     let look = Look { purpose, brackets: style.brackets, numbering, is_c: false, has_semicolons: style.has_semicolons };
     let is_place: Box<dyn FnMut(&str) -> bool> = if is_file { Box::new(sheet_places()) } else { Box::new(|_| true) };
     let writer = Writer::new(&route, &sheet, look);
-    let mut printer = Printer { body, route: &route, sheet: &sheet, writer, look, is_nested, is_place };
+    let writes_zeros = is_file && numbering == Numbering::None;
+    let mut printer = Printer { writes_zeros, body, route: &route, sheet: &sheet, writer, look, is_nested, is_place };
     printer.program(&initial);
     printer.writer.page
 }
@@ -82,7 +87,18 @@ impl Printer<'_> {
         let mut outside = body.named_in(|scope| scope != MAIN || !is_function);
         outside.extend(initial.iter().flat_map(|&id| body[id].op.names()));
         outside.extend(&start.shared);
+        if self.writes_zeros {
+            outside.extend(body.named_in(|_| true).into_iter().filter(|&id| body[id].is_zeroed));
+        }
         self.globals(&outside);
+        let given: FxHashSet<VarId> = initial.iter().flat_map(|&id| body[id].op.written()).collect();
+        self.zero(
+            body.variables()
+                .map(|(id, _)| id)
+                .filter(|id| self.is_used(*id, &outside) && !given.contains(id))
+                .collect(),
+            MAIN,
+        );
         for &id in initial {
             self.writer.statement("var ", id, &self.sheet.action(id), ";");
         }
@@ -122,6 +138,29 @@ impl Printer<'_> {
         for (name, low, high) in &body.start().ranges {
             let name = program.global(name).map_or(name, |id| &self.sheet.spelling.variables[id]);
             self.writer.line(&format!("var {name} : {{{low}..{high}}};"));
+        }
+    }
+
+    /// A field may also be read through a pointer to its record.
+    fn is_used(&self, id: VarId, named: &BTreeSet<VarId>) -> bool {
+        named.contains(&id) || self.route.program.variables[id].escapes
+    }
+
+    fn zero(&mut self, ids: Vec<VarId>, scope: ProcId) {
+        let body = self.body;
+        for id in ids.into_iter().filter(|&id| self.writes_zeros && body[id].is_zeroed && body[id].scope == scope) {
+            let name = self.sheet.name(&id);
+            let zero = if matches!(body[id].ty, Type::Pointer(_)) { "null" } else { "0" };
+            // Beside functions only a declaration may stand, unless one of them is `main`.
+            let word = if scope == MAIN && !name.contains('.') { "var " } else { "" };
+            match &body[id].kind {
+                VariableKind::Array(Some(size)) => {
+                    let last = size - &Int::ONE;
+                    self.writer.line(&format!("for i$0 := 0 to {last} do {name}[i$0] := {zero};"));
+                }
+                VariableKind::Scalar => self.writer.line(&format!("{word}{name} := {zero};")),
+                _ => {}
+            }
         }
     }
 
@@ -209,6 +248,9 @@ impl Printer<'_> {
         self.writer.scope = scope;
         self.writer.depth = depth.max(usize::from(has_margin));
         self.declare(locals);
+        if scope != MAIN {
+            self.zero(locals.to_vec(), scope);
+        }
         let entry = self.body.procedures()[scope].entry;
         if scope != MAIN && self.writer.places.names.contains_key(&entry) {
             self.writer.place(entry);

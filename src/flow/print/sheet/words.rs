@@ -46,8 +46,8 @@ impl Style {
         let keywords: FxHashSet<&str> = keywords.collect();
         let has = |words: &[&str]| words.iter().any(|word| keywords.contains(word));
         let mut statements = source.marks.iter().map(|mark| mark.span.of(&source.text));
-        let has_equals =
-            !source.text.contains(":=") && statements.any(|text| text.contains('=') && !text.contains("?="));
+        let assigns = statements.any(|text| text.contains('=') && !text.contains("?="));
+        let has_equals = !source.text.contains(":=") && (assigns || source.text.contains("return"));
         let has_braces = source.text.contains('{') && !has(&["then", "is", "choose"]) && has_equals;
         let brackets = match has(&["od", "fi"]) {
             true => Brackets::Closers,
@@ -61,7 +61,7 @@ impl Style {
             has_equals,
             function: if has_braces && !has(&["function", "fun", "def", "proc"]) { "" } else { "function " },
             print: if has(&["output"]) { "output" } else { "print" },
-            any: if has_input && has(&["input"]) { "input" } else { "?" },
+            any: if has_input && !source.text.contains('?') { "input" } else { "?" },
         }
     }
 }
