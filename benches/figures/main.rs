@@ -23,6 +23,7 @@ fn main() -> Outcome<ExitCode> {
     contests::octagons()?;
     processes::printing()?;
     processes::growth()?;
+    processes::passes()?;
     processes::history()?;
     processes::extremes()?;
     processes::class()?;

@@ -29,8 +29,12 @@ struct Cost {
 }
 
 fn once(folder: &Path, arguments: &str, status: i32) -> Outcome<Cost> {
+    once_into(folder, arguments, status, Stdio::null())
+}
+
+fn once_into(folder: &Path, arguments: &str, status: i32, out: Stdio) -> Outcome<Cost> {
     let mut command = Command::new(std::env::current_exe()?);
-    command.args(arguments.split(' ')).env(CHILD, "1").env_remove("COLUMNS").current_dir(folder).stdout(Stdio::null());
+    command.args(arguments.split(' ')).env(CHILD, "1").env_remove("COLUMNS").current_dir(folder).stdout(out);
     let (milliseconds, output) = timed(|| command.output());
     let output = output?;
     let report = String::from_utf8(output.stderr)?;
@@ -107,6 +111,41 @@ pub fn growth() -> Outcome {
                     )?;
                     print(&name, cost, &mut smaller, "");
                 }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// `run --after` each pass. Each timed run must print what the program does without it.
+pub fn passes() -> Outcome {
+    let scratch = tempfile::tempdir()?;
+    let folder = scratch.path();
+    let run = |after: &str| -> Outcome<(Cost, serde_json::Value)> {
+        let out = std::fs::File::create(folder.join("run"))?.into();
+        let cost = once_into(folder, &format!("run p --after {after} --input n=3 --format json"), 0, out)?;
+        let mut run: serde_json::Value = serde_json::from_slice(&std::fs::read(folder.join("run"))?)?;
+        assert_eq!(run["status"], "ended");
+        Ok((cost, run["output"].take()))
+    };
+    for (shape, is_named_afresh) in [("few", false), ("many", true)] {
+        for pass in ["fold", "fold:interval", "copy", "cse", "dce", "dce:slv", "lvn", "tac", "peel", "all"] {
+            let mut smaller = None;
+            for statements in SIZES {
+                let name = format!("passes {pass} {shape} {statements}");
+                if !is_wanted(&name) {
+                    continue;
+                }
+                std::fs::write(folder.join("p"), workload::wasteful(statements, is_named_afresh))?;
+                let (_, wanted) = run("none")?;
+                let mut costs = Vec::new();
+                for _ in 0..3 {
+                    let (cost, output) = run(pass)?;
+                    assert_eq!(output, wanted, "{name}");
+                    costs.push(cost);
+                }
+                costs.sort_by(|a, b| a.milliseconds.total_cmp(&b.milliseconds));
+                print(&name, costs[1], &mut smaller, "");
             }
         }
     }

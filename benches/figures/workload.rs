@@ -135,6 +135,22 @@ pub fn calls(statements: usize) -> String {
     text + "skip end\n"
 }
 
+/// Work for every pass: constants, copies, repeated sums, dead code, decided tests and loops. It has 41 variables, or
+/// with `is_named_afresh` eight new ones in every 15 statements.
+pub fn wasteful(statements: usize, is_named_afresh: bool) -> String {
+    let mut text = "s := n;\n".to_string();
+    for unit in 0..statements / 15 {
+        let at = if is_named_afresh { unit } else { unit % 5 };
+        let piece = format!(
+            "a# := s % 97 + {unit}; k# := 4; b# := a# * 3 + k#; c# := b#; d# := a# * 3;
+if k# > 5 then e# := 0 else e# := c# + a# * 3 fi; z# := e# - 1;
+i# := 0; while i# < 2 do s := (s + e# * d#) % 1000; i# := i# + 1 od; s := s + c#; print s;\n"
+        );
+        text += &piece.replace('#', &at.to_string());
+    }
+    text + "print s\n"
+}
+
 fn lines(count: usize, line: impl FnMut(usize) -> String) -> String {
     (0..count).map(line).collect::<Vec<_>>().join(";\n") + ";\n"
 }

@@ -117,6 +117,16 @@ impl BitVector {
         }
     }
 
+    /// Whether the fact is about globals, and so goes into calls and comes out of them.
+    pub fn travels(&self, fact: FactId) -> bool {
+        self.globals.contains(fact)
+    }
+
+    pub fn kill_also(&mut self, node: NodeId, facts: &Bits) {
+        let kill = &mut self.definition.blocks[node].kill;
+        *kill = kill.union(facts);
+    }
+
     fn universe(&self, scope: ProcId) -> Bits {
         self.globals.union(&self.owned[scope])
     }

@@ -194,7 +194,7 @@ fn edits_keep_a_body_whole_and_leave_earlier_versions_alone() {
                 (Some(Block::Test(_)), _) => {
                     editor.decide(id, rng.bool());
                     assert_is_shown(&numbered(&program, &editor.snapshot()));
-                    editor.remove_unreachable();
+                    editor.remove_together(&editor.unreachable());
                 }
                 _ => editor.remove(id),
             }
@@ -272,6 +272,6 @@ fn the_operands_of_phis_follow_their_edges() {
     assert_eq!(output(&numbered(&program, &editor.snapshot())), swapped);
     editor.remove(between);
     editor.decide(test, true);
-    editor.remove_unreachable();
+    editor.remove_together(&editor.unreachable());
     assert_eq!(output(&numbered(&program, &editor.finish().unwrap())), output(&parse("print 1, 2")));
 }

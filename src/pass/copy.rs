@@ -6,50 +6,61 @@ use super::results::Holders;
 use super::work::Point;
 use super::{Reason, Work};
 use crate::base::error::Result;
-use crate::flow::{Block, Expr, VarId};
+use crate::base::text::join_some;
+use crate::flow::{Block, Expr, NodeId};
 
 /// A longer chain of copies is followed further by the next run.
-const LONGEST_CHAIN: usize = 64;
+const LONGEST_CHAIN: usize = 8;
 
 pub fn run(work: &mut Work) -> Result<()> {
     let program = work.program.clone();
-    let copies = Holders::new(&program, |value| matches!(value, Expr::Var(_)))?;
+    let copies = Holders::of_copies(&program)?;
     let reached = program.reachable();
-    let original = |point: Point, variable: VarId| match copies.value_of(point, variable) {
-        Some(&Expr::Var(source)) if reached[point.node()] => Some(source),
-        _ => None,
-    };
 
     for id in program.body().order() {
+        let node = program.nodes_of(id).0;
+        if !reached[node] {
+            work.keep(node, |_| Reason::new("no path from the start leads here"));
+            continue;
+        }
         let mut used = Vec::new();
         let op = work.rewritten(id, |expr, point| {
             expr.walk_mut(&mut |part| {
                 let Expr::Var(variable) = part else { return };
                 for _ in 0..LONGEST_CHAIN {
-                    let Some(source) = original(point, *variable) else { break };
-                    used.push((point, format!("({},{})", work.name(*variable), work.name(source))));
+                    let Some(&Expr::Var(source)) = copies.value_of(point, *variable) else { break };
+                    let fact = (point, format!("({},{})", work.name(*variable), work.name(source)));
+                    used.extend(Some(fact).filter(|fact| !used.contains(fact)));
                     *variable = source;
                 }
             });
         });
-        let node = program.nodes_of(id).0;
-        match (op, used.first().cloned()) {
-            _ if work.is_frozen(id) => {
-                work.keep(node, |_| Reason::new("its value depends on the types of its operands"))
-            }
-            (Some(op), Some((point, first))) => {
-                let mut facts: Vec<String> = used.into_iter().map(|(_, fact)| fact).collect();
-                facts.dedup();
-                let because = format!("{} ∈ {}", facts.join(", "), point.name("Copies", &program));
-                work.replace(id, op, Reason::new(because).about(point.node(), first));
-            }
-            _ => work.keep(node, |_| {
-                Reason::new("on some path, each variable that it reads is no copy, or its source has changed")
-            }),
+        match (op, used.first()) {
+            (Some(op), Some((point, first))) => match work.objection(id, &op) {
+                Some(objection) => work.keep(node, |_| Reason::new(objection)),
+                None => {
+                    let facts = used.iter().filter(|(own, _)| own == point).map(|(_, fact)| fact);
+                    let because = format!("{} ∈ {}", join_some(facts, ", ", 6), point.name("Copies", &program));
+                    work.replace(id, op, Reason::new(because).about(point.node(), first));
+                }
+            },
+            _ => work.keep(node, |work| why_not(work, node)),
         }
-        if matches!(work.editor[id].op.block(), Some(Block::Assign(target, Expr::Var(source))) if target == source) {
-            work.remove(id, Reason::new("it copies a variable to itself"));
+        if let Some(&Block::Assign(target, Expr::Var(source))) = work.editor[id].op.block()
+            && target == source
+            && !work.is_frozen(id)
+        {
+            work.remove(id, Reason::new(format!("it copies {} to itself", work.name(target))));
         }
     }
     Ok(())
+}
+
+fn why_not(work: &Work, node: NodeId) -> Reason {
+    let read = work.program.reads(node);
+    if read.is_empty() {
+        return Reason::new("it reads no variable");
+    }
+    let names = join_some(read.into_iter().map(|variable| work.name(variable)), " or ", 4);
+    Reason::new(format!("no copy to {names} is in {}", Point::Before(node).name("Copies", &work.program)))
 }

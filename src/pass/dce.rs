@@ -4,12 +4,12 @@
 //! finds all that at once, and also a counter that is only read by itself.
 
 use super::results::Live;
-use super::safety::{is_harmless, is_removable, obstacle};
+use super::safety::{is_removable, obstacle};
 use super::work::Point;
 use super::{Reason, Work};
 use crate::base::error::Result;
-use crate::flow::body::StmtId;
-use crate::flow::{Block, NodeId, VarId};
+use crate::flow::body::{StmtId, Target, Terminator};
+use crate::flow::{Block, MAIN, NodeId};
 
 pub fn run(work: &mut Work) -> Result<()> {
     let program = work.program.clone();
@@ -24,44 +24,73 @@ pub fn run(work: &mut Work) -> Result<()> {
                 (*target, is_removable(&program, node))
             }
             Block::Phi(phi) => (phi.target, true),
-            _ => continue,
+            Block::Test(_) => continue,
+            _ => {
+                work.keep(node, |_| Reason::new("it is no assignment to a variable, and a path leads to it"));
+                continue;
+            }
         };
         let name = work.name(target);
         if live.has(Point::After(node), target) {
-            work.keep(node, |work| why_live(work, &live, node, target).about(node, name));
+            work.keep(node, |_| {
+                Reason::new(format!("{name} is live: {}", live.witness(node, target))).about(node, &name)
+            });
         } else if is_removable {
             let because = Reason::new(format!("{name} ∉ {}", live.text(Point::After(node)))).about(node, name);
             work.remove_definition(id, target, because);
         } else {
-            let why = program.expressions(node).find_map(|expr| obstacle(&program, expr, node));
-            let why = why.unwrap_or(
-                if program.variables[target].is_hidden() { "it ends the function" } else { "it reads input" }.into(),
-            );
-            work.keep(node, |_| Reason::new(format!("{name} is dead, but {why}")).about(node, name));
+            work.keep(node, |work| {
+                Reason::new(format!("{name} is dead, but {}", why_needed(work, node))).about(node, &name)
+            });
         }
     }
     // The inner tests go first, as that may empty the outer ones.
-    for (id, _) in program.statements().collect::<Vec<_>>().into_iter().rev() {
-        if work.editor.contains(id) && is_idle_test(work, id) {
-            work.remove_test(id, true, Reason::new("nothing is left in either branch"));
+    for (id, node) in program.statements().collect::<Vec<_>>().into_iter().rev() {
+        if let Block::Test(condition) = program.block(node)
+            && work.editor.contains(id)
+        {
+            match (idle_branches(work, id), obstacle(&program, condition, node)) {
+                (None, _) => work.keep(node, |_| Reason::new("its branches differ")),
+                (_, Some(why)) => work.keep(node, |_| Reason::new(format!("its branches do nothing, but {why}"))),
+                (Some(skips), None) => {
+                    for skip in skips {
+                        work.remove(skip, Reason::new(format!("both branches of {} do nothing", program.label(node))));
+                    }
+                    work.remove_test(id, true, Reason::new("nothing is left in either branch"));
+                }
+            }
         }
     }
     Ok(())
 }
 
-fn why_live(work: &Work, live: &Live, node: NodeId, variable: VarId) -> Reason {
-    let name = work.name(variable);
-    Reason::new(match live.reader(node, variable) {
-        Some(reader) => format!("{name} is live: it is read at {}", work.program.label(reader)),
-        None => format!("{name} is live: it is wanted at the end"),
-    })
+fn why_needed(work: &Work, node: NodeId) -> String {
+    let program = &work.program;
+    match program.block(node) {
+        Block::Assign(_, value) => obstacle(program, value, node).unwrap_or("it ends the function".into()),
+        Block::Choose(..) => "it draws a number".into(),
+        _ => "it reads input".into(),
+    }
 }
 
-fn is_idle_test(work: &Work, id: StmtId) -> bool {
-    let statement = &work.editor[id];
-    let Some(Block::Test(condition)) = statement.op.block() else { return false };
-    let mut targets = statement.terminator.exits().map(|(_, to)| work.editor.past_skips(to));
-    let first = targets.next();
-    let is_join = first.and_then(|to| to.statement()).is_some_and(|to| !work.editor[to].op.phis().is_empty());
-    !is_join && targets.all(|to| Some(to) == first) && is_harmless(&work.program, condition)
+/// If the branches of the test hold nothing but `skip`s until they meet, those `skip`s.
+fn idle_branches(work: &Work, test: StmtId) -> Option<Vec<StmtId>> {
+    let body = &work.editor;
+    let mut skips = Vec::new();
+    let mut ends = Vec::new();
+    for (_, mut to) in body[test].terminator.exits() {
+        while let Target::Statement(id) = to
+            && let (Some(Block::Skip | Block::Goto), &Terminator::Jump(next)) =
+                (body[id].op.block(), &body[id].terminator)
+            && body.predecessors(id).len() == 1
+            && id != body.procedures()[MAIN].entry
+        {
+            skips.extend(Some(id).filter(|id| !skips.contains(id)));
+            to = next;
+        }
+        ends.push(to);
+    }
+    // A φ tells the branches apart.
+    let has_phis = |to: Target| to.statement().is_some_and(|id| !body[id].op.phis().is_empty());
+    matches!(ends[..], [first, second] if first == second && !has_phis(first)).then_some(skips)
 }

@@ -3,16 +3,22 @@
 //! A variable with one value becomes that number, an operator on numbers its result, and a test with one outcome goes,
 //! with the branch that it never takes. With intervals, that is how Seidl removes a bounds check.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::results::{Numbers, is_numeric, numbers};
-use super::safety::is_effect;
-use super::simplify::simplified;
+use super::safety::{is_effect, is_literal, obstacle};
+use super::simplify::{simplified, truths_as_numbers};
 use super::work::Point;
 use super::{Reason, Work};
 use crate::base::error::Result;
+use crate::base::index::IndexVec;
 use crate::base::text::join_some;
 use crate::flow::body::{Op, StmtId};
 use crate::flow::{Block, Expr, NodeId, Statements, VarId};
 use crate::syntax::types::Type;
+
+/// How many values, and how many steps of algebra, a reason lists.
+const LISTED: usize = 4;
 
 pub fn accepts(analysis: &str) -> bool {
     is_numeric(analysis)
@@ -29,77 +35,116 @@ pub fn run(work: &mut Work) -> Result<()> {
     let program = work.program.clone();
     let is_flat = matches!(work.argument.as_str(), "" | "cp");
     let known = numbers(&program, if is_flat { "cp" } else { &work.argument })?;
-    // A constant is only wrong if it is known to wrap around; ⊤ is right whatever happens.
-    let wraps = program.after_wraps(true, |node, condition| {
-        let point =
-            if matches!(program.block(node), Block::Return(_)) { Point::After(node) } else { Point::Before(node) };
-        known.may(point, condition) && !(is_flat && known.may(point, &Expr::Not(Box::new(condition.clone()))))
-    });
-    let mut has_decided = false;
+    let known = known.as_ref();
+    let wraps = wraps(&program, known, is_flat);
+    let mut outcomes = FxHashMap::default();
+    for (id, node) in program.statements() {
+        if let (Block::Test(condition), None) = (program.block(node), wraps[node]) {
+            outcomes.extend(decided(&program, known, node, condition).map(|outcome| (id, outcome)));
+        }
+    }
+    let mut doomed: FxHashSet<StmtId> = work.editor.unreachable_if(|id| outcomes.get(&id).copied()).collect();
 
     for id in program.body().order() {
         let node = program.nodes_of(id).0;
-        if let Some(wrap) = wraps[node] {
+        if !work.editor.contains(id) {
+            continue;
+        } else if let Some(wrap) = wraps[node] {
             work.keep(node, |_| Reason::new(format!("a number may wrap around at {}", program.label(wrap))));
+        } else if let (Block::Test(condition), Some(&outcome)) = (program.block(node), outcomes.get(&id)) {
+            let untaken = work.editor[id].terminator.exits().filter(|&(own, _)| own != Some(outcome));
+            let untaken = untaken.filter_map(|(_, to)| to.statement()).collect();
+            let because = justified(work, known, node, "so", &format!("{} is always {outcome}", work.show(condition)));
+            work.remove_test(id, outcome, because);
+            let because = format!("the test at {} is never {}", program.label(node), !outcome);
+            work.remove_branch(untaken, &mut doomed, &because);
         } else if known.may(Point::Before(node), &Expr::Truth(true)) {
-            has_decided |= fold(work, known.as_ref(), id);
+            fold(work, known, id);
+        } else {
+            work.keep(node, |_| Reason::new("no run comes here, so there is nothing to put in"));
         }
     }
-    if has_decided {
-        work.remove_unreachable("its branch is never taken");
+    if !outcomes.is_empty() {
+        work.remove_unreachable("no path from the start leads here any more");
     }
     Ok(())
 }
 
-/// Returns whether the statement was a test, and has gone.
-fn fold(work: &mut Work, known: &dyn Numbers, id: StmtId) -> bool {
+/// For each statement, one before it where a number may wrap around. The analyses take numbers as unbounded.
+fn wraps(program: &Statements, known: &dyn Numbers, is_flat: bool) -> IndexVec<NodeId, Option<NodeId>> {
+    program.after_wraps(true, |node, condition| {
+        let is_return = matches!(program.block(node), Block::Return(_));
+        let point = if is_return { Point::After(node) } else { Point::Before(node) };
+        match condition {
+            // A constant is only wrong if it is known to wrap around; ⊤ is right whatever happens.
+            Expr::And(_, leaves) if is_flat => known.must_in_some_context(point, leaves),
+            _ if is_flat => known.must_in_some_context(point, condition),
+            _ => known.may(point, condition),
+        }
+    })
+}
+
+fn fold(work: &mut Work, known: &dyn Numbers, id: StmtId) {
     let program = work.program.clone();
     let node = program.nodes_of(id).0;
-    if let Block::Test(condition) | Block::Assert(condition) = program.block(node)
-        && let Some(outcome) = decided(&program, known, node, condition)
+    if let Block::Assert(condition) = program.block(node)
+        && decided(&program, known, node, condition) == Some(true)
     {
-        let because = justified(work, known, node, &format!("{} is always {outcome}", work.show(condition)));
-        if matches!(program.block(node), Block::Test(_)) {
-            work.remove_test(id, outcome, because);
-            return true;
-        } else if outcome {
-            work.remove(id, because);
-            return false;
-        }
+        let because = justified(work, known, node, "so", &format!("{} is always true", work.show(condition)));
+        return work.remove(id, because);
     }
-    let mut op = work.rewritten(id, |expr, point| rewrite(&program, known, expr, point));
+    let mut used = Used::default();
+    let mut op = work.rewritten(id, |expr, point| rewrite(work, known, expr, point, &mut used));
     if let Some(Op::Block(block)) = &mut op
         && let Block::Assign(target, Expr::Number(number)) = &**block
         && program.variables[*target].ty == Type::Truth
     {
         *block = Block::Assign(*target, Expr::Truth(*number != 0.into())).into();
     }
-    match op.filter(|op| is_allowed(work, id, op)) {
-        Some(op) => {
-            let because = justified(work, known, node, "");
+    let Some(op) = op else { return work.keep(node, |work| why_not(work, known, node)) };
+    let is_constant = matches!(op.block(), Some(Block::Assign(target, value)) if is_literal(value) && !work.editor[*target].is_result());
+    match work.objection(id, &op).filter(|_| !is_constant) {
+        Some(objection) => work.keep(node, |_| Reason::new(objection)),
+        None => {
+            let mut because = values(work, known, &used.variables).unwrap_or_default();
+            if !used.laws.is_empty() {
+                because.text += if because.text.is_empty() { "" } else { ", and " };
+                because.text += &join_some(used.laws, ", ", LISTED);
+            }
             work.replace(id, op, because);
         }
-        None => work.keep(node, |work| justified(work, known, node, "nothing in it is known")),
     }
-    false
 }
 
-fn is_allowed(work: &Work, id: StmtId, op: &Op) -> bool {
-    let is_literal = |expr: &Expr| matches!(expr, Expr::Number(_) | Expr::Truth(_));
-    let is_constant = matches!(op.block(), Some(Block::Assign(target, value)) if is_literal(value) && !work.editor[*target].is_result());
-    let has_literal = op.expressions().any(|expr| expr.contains(&is_literal));
-    let is_same = op.expressions().eq(work.editor[id].op.expressions());
-    !is_same && (is_constant || !(work.is_frozen(id) || (work.has_only_variable_operands() && has_literal)))
+/// What the rewriting of a statement rests on.
+#[derive(Default)]
+struct Used {
+    variables: Vec<(Point, VarId)>,
+    /// `3 * 4 = 12`
+    laws: Vec<String>,
 }
 
-fn rewrite(program: &Statements, known: &dyn Numbers, expr: &mut Expr, point: Point) {
+fn rewrite(work: &Work, known: &dyn Numbers, expr: &mut Expr, point: Point, used: &mut Used) {
+    let program = &work.program;
     expr.walk_mut(&mut |part| {
-        let new = match part {
-            Expr::Var(variable) if !program.is_pointer(*variable) => known.constant(point, *variable).map(Expr::Number),
-            Expr::Compare(..) | Expr::Is(..) => decided(program, known, point.node(), part).map(Expr::Truth),
-            _ => simplified(program, part),
-        };
+        if let Expr::Var(variable) = *part
+            && !program.is_pointer(variable)
+            && let Some(number) = known.constant(point, variable)
+        {
+            used.variables.push((point, variable));
+            *part = Expr::Number(number);
+        }
+        truths_as_numbers(part);
+        let mut new = simplified(program, part);
+        if new.is_none() && matches!(part, Expr::Compare(..) | Expr::Is(..)) {
+            new = decided(program, known, point.node(), part).map(Expr::Truth);
+            if new.is_some() {
+                program.each_read(part, |&variable| used.variables.push((point, variable)));
+            }
+        }
         if let Some(new) = new {
+            let verb = if part.is_condition() { "is" } else { "=" };
+            used.laws.push(format!("{} {verb} {}", work.show(part), work.show(&new)));
             *part = new;
         }
     });
@@ -120,23 +165,38 @@ fn decided(program: &Statements, known: &dyn Numbers, node: NodeId, condition: &
     (!condition.contains(&is_hazard) || is_safe()).then_some(outcome)
 }
 
-/// "c ↦ 12 at entry(9), so c > 10 is always true"
-fn justified(work: &Work, known: &dyn Numbers, node: NodeId, conclusion: &str) -> Reason {
+fn why_not(work: &Work, known: &dyn Numbers, node: NodeId) -> Reason {
     let program = &work.program;
-    let point = Point::Before(node);
-    let mut variables: Vec<VarId> = program.reads(node);
-    if conclusion.is_empty() && variables.iter().any(|&variable| known.constant(point, variable).is_some()) {
-        variables.retain(|&variable| known.constant(point, variable).is_some());
+    let may = |condition: &Expr| known.may(Point::Before(node), condition);
+    match program.block(node) {
+        Block::Test(condition) | Block::Assert(condition) => {
+            let text = work.show(condition);
+            match (may(condition), may(&condition.negated()), obstacle(program, condition, node)) {
+                (true, true, _) => justified(work, known, node, "so", &format!("{text} may be true or false")),
+                (.., Some(obstacle)) => justified(work, known, node, "but", &obstacle),
+                (outcome, ..) => justified(work, known, node, "so", &format!("{text} is always {outcome}")),
+            }
+        }
+        _ if program.reads(node).is_empty() => Reason::new("it reads no variable, and has nothing to work out"),
+        _ => justified(work, known, node, "so", "there is no constant to put in"),
     }
-    let Some(&first) = variables.first() else {
-        return Reason::new(if conclusion.is_empty() { "it can be worked out at once" } else { conclusion });
-    };
-    let values = variables.iter().map(|&variable| format!("{} ↦ {}", work.name(variable), known.text(point, variable)));
-    let mut text = format!("{} at entry({})", join_some(values, ", ", 6), program.label(node));
-    if !conclusion.is_empty() {
-        text += &format!(", so {conclusion}");
-    } else if known.constant(point, first).is_none() {
-        text += ", and the rest is algebra";
+}
+
+/// "c ↦ 12 at entry(9), so c > 10 is always true"
+fn justified(work: &Work, known: &dyn Numbers, node: NodeId, link: &str, conclusion: &str) -> Reason {
+    let read: Vec<_> = work.program.reads(node).into_iter().map(|variable| (Point::Before(node), variable)).collect();
+    match values(work, known, &read) {
+        Some(because) => Reason { text: format!("{}, {link} {conclusion}", because.text), ..because },
+        None => Reason::new(conclusion),
     }
-    Reason::new(text).about(node, work.name(first))
+}
+
+/// "a ↦ 3, b ↦ 4 at entry(3)"
+fn values(work: &Work, known: &dyn Numbers, variables: &[(Point, VarId)]) -> Option<Reason> {
+    let &(point, first) = variables.first()?;
+    let mut seen = FxHashSet::default();
+    let here = variables.iter().filter(|&&(own, variable)| own == point && seen.insert(variable));
+    let values = here.map(|&(_, variable)| format!("{} ↦ {}", work.name(variable), known.text(point, variable)));
+    let text = format!("{} at {}", join_some(values, ", ", LISTED), point.side(&work.program));
+    Some(Reason::new(text).about(point.node(), work.program.name_in(first, work.program.scope(point.node()))))
 }

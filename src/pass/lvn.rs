@@ -5,13 +5,15 @@
 use rustc_hash::FxHashMap;
 
 use super::board::{Board, Table};
-use super::safety::is_effect;
-use super::simplify::simplified;
+use super::safety::{FROZEN, is_effect, is_literal};
+use super::simplify::{simplified, truths_as_numbers};
 use super::{Reason, Work};
 use crate::base::error::Result;
 use crate::base::index::{Idx, IndexVec, index_type};
 use crate::base::text::join;
+use crate::flow::body::Op;
 use crate::flow::{Block, Expr, NodeId, Program, VarId};
+use crate::syntax::dialect::Dialect;
 use crate::syntax::expr::{Arith, Compare};
 use crate::syntax::types::Type;
 
@@ -47,8 +49,9 @@ pub fn run(work: &mut Work) -> Result<()> {
     let blocks = Program::by_blocks(&work.program);
     for block in blocks.nodes.ids() {
         let mut numbering = Numbering::default();
+        let name = blocks.label(block).to_string();
         for node in blocks.members(block) {
-            numbering.statement(work, node, &blocks.label(block).to_string());
+            numbering.statement(work, node, &name);
         }
     }
     Ok(())
@@ -63,7 +66,17 @@ impl Numbering {
         if program.expressions(node).next().is_some() && !work.is_frozen(id) {
             op = work.rewritten(id, |expr, _| last = Some(self.number(work, expr)));
         }
-        let is_idle = matches!(program.block(node), Block::Assign(target, _) if !work.editor[*target].is_result() && last.is_some() && self.by_variable.get(target).copied() == last);
+        // A constant is no dearer than a copy, and `fold` would put it back.
+        if let (Block::Assign(target, value), Some(number)) = (program.block(node), last)
+            && !work.editor[*target].is_result()
+            && let Some(literal) = self.literal(number).filter(|_| op.is_some())
+        {
+            op = (!is_literal(value)).then(|| Block::Assign(*target, literal.clone()).into());
+        }
+        let is_constant = matches!(op.as_ref().and_then(Op::block), Some(Block::Assign(_, value)) if is_literal(value));
+        let objection = op.as_ref().filter(|_| !is_constant).and_then(|op| work.objection(id, op));
+        let op = op.filter(|_| objection.is_none());
+        let is_idle = matches!(program.block(node), Block::Assign(target, value) if !work.editor[*target].is_result() && !value.contains(&is_effect) && last.is_some() && self.by_variable.get(target).copied() == last);
         for &variable in program.targets(node).iter().chain(program.weak_targets(node)) {
             if !is_idle {
                 self.set(variable, last.filter(|_| matches!(program.block(node), Block::Assign(..))));
@@ -78,14 +91,29 @@ impl Numbering {
         let found = std::mem::take(&mut self.found).join("; ");
         match (op, last) {
             (_, Some(number)) if is_idle => {
-                work.remove(id, Reason::new(format!("it has the value {} already", name(number))))
+                let target = work.name(program.targets(node)[0]);
+                work.remove(id, Reason::new(format!("{target} holds {} already", name(number))));
             }
             (Some(op), _) => work.replace(id, op, Reason::new(found)),
             (None, Some(number)) => {
-                work.look(id, |_| Reason::new(format!("its value is {}, and nothing in it can be saved", name(number))))
+                let because = |_: &Work| match objection {
+                    Some(objection) => Reason::new(objection),
+                    None => Reason::new(format!(
+                        "its value is {}, and no part of it is held earlier in {block}",
+                        name(number)
+                    )),
+                };
+                work.look(id, because);
+                work.keep(node, because);
             }
-            (None, None) => {}
+            (None, None) => {
+                work.keep(node, |work| Reason::new(if work.is_frozen(id) { FROZEN } else { "it computes nothing" }))
+            }
         }
+    }
+
+    fn literal(&self, number: Number) -> Option<&Expr> {
+        self.values[number].key.as_ref().map(|(key, _)| key).filter(|key| is_literal(key))
     }
 
     fn set(&mut self, variable: VarId, number: Option<Number>) {
@@ -109,11 +137,7 @@ impl Numbering {
             _ => self.number_operator(work, expr),
         };
         let is_free = expr.operands().next().is_none() && !matches!(expr, Expr::Var(_));
-        let ty = work.editor.type_of(expr);
-        let fits = |holder: &&VarId| {
-            let own = &work.editor[**holder];
-            !own.is_result() && (own.ty == ty || ty == Type::Any || is_free)
-        };
+        let fits = |holder: &&VarId| work.editor.can_stand_for(**holder, expr);
         // A number costs nothing, unless it needs an instruction of its own.
         if (!is_free || work.has_only_variable_operands())
             && let Some(&holder) = self.values[number].holders.iter().find(fits)
@@ -132,11 +156,16 @@ impl Numbering {
 
     fn number_operator(&mut self, work: &Work, expr: &mut Expr) -> Number {
         let mut operands: Vec<Number> = expr.operands_mut().map(|operand| self.number(work, operand)).collect();
-        if is_effect(expr) || matches!(expr, Expr::Opaque(name, _) if name.is_empty()) {
+        truths_as_numbers(expr);
+        // An operation that is not modelled may give any value each time. Bril's are known to depend only on their operands.
+        let is_bril = work.program.source.dialect == Dialect::Bril;
+        if is_effect(expr) || matches!(expr, Expr::Opaque(name, _) if name.is_empty() || !is_bril) {
             return self.values.push(Value::default());
         }
-        if let Some(simpler) = self.folded(work, expr, &operands) {
-            self.found.push(format!("{} is {}", work.show(expr), work.show(&simpler)));
+        if let Some((known, simpler)) = self.folded(work, expr, &operands) {
+            let mut steps = vec![work.show(expr), work.show(&known), work.show(&simpler)];
+            steps.dedup();
+            self.found.push(steps.join(if expr.is_condition() { " is " } else { " = " }));
             *expr = simpler;
             return self.number(work, expr);
         }
@@ -162,27 +191,27 @@ impl Numbering {
             .or_insert_with(|| self.values.push(Value { key: Some(key), holders: Vec::new() }))
     }
 
-    /// The operator simplified, where the table has numbers for its operands.
-    fn folded(&self, work: &Work, expr: &Expr, operands: &[Number]) -> Option<Expr> {
+    /// The operator with the constants that the table has for its operands, and what that comes to.
+    fn folded(&self, work: &Work, expr: &Expr, operands: &[Number]) -> Option<(Expr, Expr)> {
         let mut known = expr.clone();
         for (slot, &number) in known.operands_mut().zip(operands) {
-            match &self.values[number].key {
-                Some((Expr::Number(value), _)) => *slot = Expr::Number(value.clone()),
-                Some((Expr::Truth(value), _)) => *slot = Expr::Truth(*value),
-                _ => {}
+            if let Some(literal) = self.literal(number) {
+                *slot = literal.clone();
             }
         }
+        truths_as_numbers(&mut known);
         let fits = |simpler: &Expr| match (simpler, work.editor.type_of(expr)) {
             (Expr::Number(value), Type::Integer(ty)) => ty.holds(value),
             _ => true,
         };
-        simplified(&work.program, &known).filter(fits)
+        simplified(&work.program, &known).filter(fits).map(|simpler| (known, simpler))
     }
 
     fn table(&self, work: &Work, block: &str, current: Option<Number>) -> Table {
         let first = self.values.len().saturating_sub(MOST_ROWS);
         let mut rows = Vec::new();
-        for (number, Value { key, holders }) in self.values.enumerated().skip(first) {
+        for number in (first..self.values.len()).map(Number::new) {
+            let Value { key, holders } = &self.values[number];
             let value = key.as_ref().map_or("?".to_string(), |(key, _)| {
                 let mut text = key.rename(&mut |&variable| work.name(variable));
                 for operand in text.operands_mut() {

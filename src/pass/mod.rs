@@ -20,6 +20,8 @@ mod safety;
 mod simplify;
 mod step;
 mod tac;
+#[cfg(test)]
+mod tests;
 mod work;
 
 pub use board::{Board, Table};

@@ -2,9 +2,7 @@
 //!
 //! The program does no less, but an analysis no longer joins the states before the first trip with those after it.
 
-use std::collections::BTreeMap;
-
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{EditKind, Reason, Work};
 use crate::base::error::{Error, Result};
@@ -20,8 +18,6 @@ struct Loop {
     head: StmtId,
     /// In the order of the text.
     body: Vec<StmtId>,
-    /// The position of the nearest loop round it.
-    outer: Option<usize>,
 }
 
 pub fn run(work: &mut Work) -> Result<()> {
@@ -31,11 +27,21 @@ pub fn run(work: &mut Work) -> Result<()> {
         );
     }
     let trips: usize = work.argument.parse().unwrap_or(1);
-    let mut loops = innermost_first(work);
+    let loops = innermost_first(work);
+    explain(work, &loops);
     let mut size = work.program.nodes.len();
-    for at in 0..loops.len() {
-        let Loop { head, body, outer } =
-            std::mem::replace(&mut loops[at], Loop { head: StmtId::default(), body: Vec::new(), outer: None });
+    // The copies that stand before a statement lie in each further loop that it lies in.
+    let mut before: FxHashMap<StmtId, Vec<StmtId>> = FxHashMap::default();
+    for Loop { head, body: written } in loops {
+        let mut body = Vec::new();
+        for id in &written {
+            body.extend(before.get(id).into_iter().flatten().chain([id]));
+        }
+        // The guard that leaves a `do … od` belongs to its choice, so the copy of that needs its own.
+        let mut seen: FxHashSet<StmtId> = body.iter().copied().collect();
+        let exits = body.iter().flat_map(|&id| work.editor[id].terminator.successors());
+        let guards: Vec<StmtId> = exits.filter(|&to| seen.insert(to) && work.is_guard(to)).collect();
+        body.extend(guards);
         let mut copies = Vec::new();
         for trip in 1..=trips {
             size += body.len();
@@ -46,21 +52,32 @@ pub fn run(work: &mut Work) -> Result<()> {
                 )));
             }
             for (&old, new) in body.iter().zip(work.editor.copy_before(head, &body)) {
-                let because =
-                    format!("{} on trip {trip} of the loop at {}", work.editor[old].label, work.editor[head].label);
+                let because = format!(
+                    "a copy of {} for trip {trip} of the loop at {}",
+                    work.editor[old].label, work.editor[head].label
+                );
                 work.record(EditKind::Insert, new, None, Reason::new(because));
                 copies.push(new);
             }
         }
-        // The copies lie in the loops round this one.
-        let mut around = outer;
-        while let Some(outer) = around {
-            let first = loops[outer].body.iter().position(|&id| id == body[0]).unwrap_or(0);
-            loops[outer].body.splice(first..first, copies.iter().copied());
-            around = loops[outer].outer;
-        }
+        before.entry(written[0]).or_default().splice(..0, copies);
     }
     Ok(())
+}
+
+fn explain(work: &mut Work, loops: &[Loop]) {
+    let mut heads = FxHashMap::default();
+    for own in loops.iter().rev().filter(|_| work.is_watched) {
+        heads.extend(own.body.iter().map(|&id| (id, own.head)));
+    }
+    for (id, node) in work.program.clone().statements() {
+        work.keep(node, |work| match heads.get(&id) {
+            Some(&head) => {
+                Reason::new(format!("it stays for the later trips of the loop at {}", work.editor[head].label))
+            }
+            None => Reason::new("it lies in no natural loop"),
+        });
+    }
 }
 
 fn innermost_first(work: &Work) -> Vec<Loop> {
@@ -69,16 +86,8 @@ fn innermost_first(work: &Work) -> Vec<Loop> {
     for (head, nodes) in Dominators::new(&Program::by_statements(program)).loops() {
         let mut seen = FxHashSet::default();
         let body = nodes.into_iter().map(|node| program.id(node)).filter(|&id| seen.insert(id)).collect();
-        loops.push(Loop { head: program.id(head), body, outer: None });
+        loops.push(Loop { head: program.id(head), body });
     }
     loops.sort_by_key(|own: &Loop| own.body.len());
-    let mut waiting: BTreeMap<StmtId, usize> = BTreeMap::new();
-    for at in 0..loops.len() {
-        let inner: Vec<usize> = loops[at].body.iter().filter_map(|id| waiting.remove(id)).collect();
-        for inner in inner {
-            loops[inner].outer = Some(at);
-        }
-        waiting.insert(loops[at].head, at);
-    }
     loops
 }

@@ -1,13 +1,23 @@
 //! Algebra on one operator whose operands have been simplified.
 
-use super::safety::is_harmless;
+use super::safety::{is_harmless, is_literal};
 use crate::base::int::Int;
 use crate::flow::{Expr, Statements, constant};
 use crate::syntax::expr::Arith;
 
+/// No language here writes `true + x`.
+pub fn truths_as_numbers(expr: &mut Expr) {
+    if !matches!(expr, Expr::Not(_) | Expr::And(..) | Expr::Or(..) | Expr::Opaque(..)) {
+        for operand in expr.operands_mut() {
+            if let Expr::Truth(holds) = *operand {
+                *operand = Expr::Number(i64::from(holds).into());
+            }
+        }
+    }
+}
+
 /// A simpler expression with the same value and the same effects.
 pub fn simplified(program: &Statements, expr: &Expr) -> Option<Expr> {
-    let is_literal = |part: &Expr| matches!(part, Expr::Number(_) | Expr::Truth(_));
     if expr.operands().next().is_some()
         && expr.operands().all(is_literal)
         && let Some(value) = constant(expr)
@@ -29,7 +39,9 @@ pub fn simplified(program: &Statements, expr: &Expr) -> Option<Expr> {
             Arith::Mul if is(left, 1) => right,
             Arith::Mul | Arith::BitAnd if is(left, 0) && is_spare(right) => left,
             Arith::Mul | Arith::BitAnd if is(right, 0) && is_spare(left) => right,
-            Arith::Sub | Arith::BitXor if left == right && is_spare(left) => return Some(Expr::Number(Int::ZERO)),
+            Arith::Sub | Arith::BitXor if left == right && is_spare(left) && !left.is_random() => {
+                return Some(Expr::Number(Int::ZERO));
+            }
             _ => return None,
         },
         Expr::Neg(operand) => match &**operand {

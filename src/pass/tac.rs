@@ -3,9 +3,10 @@
 //! `x := a * b + c` becomes `t1 := a * b; x := t1 + c`. A test with `and` or `or` becomes one test for each operand,
 //! since the second may be skipped.
 
-use super::safety::is_harmless;
+use super::safety::{FROZEN, is_harmless, obstacle};
 use super::{EditKind, Reason, Work};
 use crate::base::error::Result;
+use crate::base::text::join_some;
 use crate::flow::body::StmtId;
 use crate::flow::{Block, Expr};
 
@@ -14,6 +15,7 @@ pub fn run(work: &mut Work) -> Result<()> {
     pending.reverse();
     while let Some(id) = pending.pop() {
         if work.is_frozen(id) || work.is_guard(id) || !work.editor[id].op.phis().is_empty() {
+            keep(work, id);
             continue;
         }
         if let Some(second) = split_test(work, id) {
@@ -27,16 +29,39 @@ pub fn run(work: &mut Work) -> Result<()> {
             Some(Block::Test(condition) | Block::Assert(condition) | Block::Assume(condition)) => {
                 condition.is_condition() || matches!(condition, Expr::Coin(_) | Expr::Any)
             }
+            Some(Block::Use(action)) => matches!(action, Expr::Opaque(..)),
             _ => false,
         };
+        let first = work.done.steps.len();
         for expr in op.parts_mut().1 {
             if keeps_operator { flatten_operands(work, id, expr) } else { flatten(work, id, expr) }
         }
-        if !op.expressions().eq(work.editor[id].op.expressions()) {
-            work.replace(id, op, Reason::new("its operands have been computed"));
+        let labels = work.done.steps[first..].iter().map(|step| work.editor[step.statement].label);
+        match join_some(labels, ", ", 6) {
+            labels if labels.is_empty() => keep(work, id),
+            labels => work.replace(id, op, Reason::new(format!("its operands are computed at {labels}"))),
         }
     }
     Ok(())
+}
+
+fn keep(work: &mut Work, id: StmtId) {
+    if !work.program.body().contains(id) {
+        return;
+    }
+    let node = work.program.nodes_of(id).0;
+    work.keep(node, |work| {
+        let skipped = work.editor[id].op.expressions().find_map(|expr| match expr {
+            Expr::And(_, right) | Expr::Or(_, right) => obstacle(&work.program, right, node),
+            _ => None,
+        });
+        Reason::new(match skipped {
+            _ if work.is_frozen(id) => FROZEN.into(),
+            _ if work.is_guard(id) => "nothing may come between a choice and its guards".into(),
+            Some(why) => format!("the second operand may be skipped, and {why}"),
+            None => "it has at most one operator".into(),
+        })
+    });
 }
 
 /// Splits a test of `a and b` or `a or b`, and returns that of b.

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::board::{Board, Sketch};
 use super::step::{Applied, Edit, EditKind, Reason, Step};
 use crate::analysis::Boundary;
@@ -107,13 +109,31 @@ impl Work {
 
     /// Takes out each statement that no path reaches any more.
     pub fn remove_unreachable(&mut self, because: &str) {
-        let dead = self.editor.unreachable();
-        for (nth, &id) in dead.iter().enumerate() {
-            let before = self.editor.text(id);
-            // They may lead to each other, so the body is only whole again once all have gone.
-            if nth == 0 {
-                self.editor.remove_unreachable();
+        self.remove_together(&self.editor.unreachable(), because);
+    }
+
+    /// Takes out the statements at `starts`, and all that they lead to, as far as those are `doomed`. If something else
+    /// still leads to one, they are left for [`Work::remove_unreachable`].
+    pub fn remove_branch(&mut self, mut starts: Vec<StmtId>, doomed: &mut FxHashSet<StmtId>, because: &str) {
+        let mut branch = FxHashSet::default();
+        while let Some(id) = starts.pop() {
+            if doomed.remove(&id) && self.editor.contains(id) {
+                branch.insert(id);
+                starts.extend(self.editor[id].terminator.successors());
             }
+        }
+        if branch.iter().flat_map(|&id| self.editor.predecessors(id)).all(|from| branch.contains(from)) {
+            let mut branch = Vec::from_iter(branch);
+            branch.sort_unstable_by_key(|&id| self.program.nodes_of(id).0);
+            self.remove_together(&branch, because);
+        }
+    }
+
+    /// They may lead to each other, so the body is only whole again once all have gone.
+    fn remove_together(&mut self, dead: &[StmtId], because: &str) {
+        let texts: Vec<String> = dead.iter().map(|&id| self.editor.text(id)).collect();
+        self.editor.remove_together(dead);
+        for (&id, before) in dead.iter().zip(texts) {
             self.record(EditKind::Remove, id, Some(before), Reason::new(because));
         }
     }
@@ -167,7 +187,7 @@ impl Work {
 }
 
 /// A side of a statement of the program that was analysed.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Point {
     Before(NodeId),
     After(NodeId),
@@ -181,7 +201,12 @@ impl Point {
 
     /// `LV_exit(3)`, for the analysis `LV`.
     pub fn name(self, analysis: &str, program: &Statements) -> String {
+        format!("{analysis}_{}", self.side(program))
+    }
+
+    /// `exit(3)`
+    pub fn side(self, program: &Statements) -> String {
         let side = if matches!(self, Self::Before(_)) { "entry" } else { "exit" };
-        format!("{analysis}_{side}({})", program.label(self.node()))
+        format!("{side}({})", program.label(self.node()))
     }
 }

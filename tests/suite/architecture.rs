@@ -10,8 +10,11 @@ const LAYERS: [&str; 22] = [
 
 /// Each source file with its text up to its tests.
 fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
-    let paths =
-        folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("tests.rs"));
+    let paths = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.file_stem().unwrap() != "tests");
     let code = |path: &Path| std::fs::read_to_string(path).unwrap().split("mod tests {").next().unwrap().to_string();
     paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![(path.clone(), code(&path))] }).collect()
 }

@@ -1,5 +1,6 @@
 //! Edits of a body. Each leaves a body that [verifies](Body::verify), and takes time for its neighbours only.
 
+use std::collections::BTreeSet;
 use std::ops::Deref;
 use std::rc::Rc;
 
@@ -114,7 +115,7 @@ impl Editor {
         let place = old.place.take();
         let is_target = std::mem::take(&mut old.is_target);
         *self.get_mut(new) = Statement { place, is_target, ..self[new].clone() };
-        for from in self.predecessors[id].clone() {
+        for from in std::mem::take(&mut self.predecessors[id]) {
             self.redirect(from, Target::Statement(id), Target::Statement(new));
         }
         self.set_terminator(new, Terminator::Jump(Target::Statement(id)));
@@ -135,7 +136,7 @@ impl Editor {
     /// Takes out a statement that is no test, entry or exit. Where the graph needs a node there, a `skip` stays.
     pub fn remove(&mut self, id: StmtId) {
         let Some(to) = self.bypass(id) else { return self.replace(id, Block::Skip.into()) };
-        for from in self.predecessors[id].clone() {
+        for from in std::mem::take(&mut self.predecessors[id]) {
             self.inherit_operands(to, id, from);
             self.redirect(from, Target::Statement(id), to);
         }
@@ -151,6 +152,11 @@ impl Editor {
 
     /// What no path from a procedure's entry reaches, but for its exit.
     pub fn unreachable(&self) -> Vec<StmtId> {
+        self.unreachable_if(|_| None).collect()
+    }
+
+    /// The same, if some tests had only one `outcome`.
+    pub fn unreachable_if(&self, outcome: impl Fn(StmtId) -> Option<bool>) -> impl Iterator<Item = StmtId> {
         let mut is_reached: IndexVec<StmtId, bool> = self.ids().map(|_| false).collect();
         let mut pending: Vec<StmtId> = Vec::new();
         for header in self.procedures().iter() {
@@ -158,28 +164,19 @@ impl Editor {
         }
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut is_reached[id], true) {
-                pending.extend(self[id].terminator.successors());
+                let only = outcome(id);
+                let taken = self[id].terminator.exits().filter(|&(own, _)| only.is_none() || own == only);
+                pending.extend(taken.filter_map(|(_, to)| to.statement()));
             }
         }
-        self.order().filter(|&id| !is_reached[id]).collect()
+        self.order().filter(move |&id| !is_reached[id])
     }
 
-    pub fn remove_unreachable(&mut self) {
-        for id in self.unreachable() {
+    /// Takes out statements to which no other leads.
+    pub fn remove_together(&mut self, dead: &[StmtId]) {
+        for &id in dead {
             self.unlink(id);
         }
-    }
-
-    /// The first statement from here on that is no `skip`.
-    pub fn past_skips(&self, mut target: Target) -> Target {
-        // A loop may consist of nothing else.
-        for _ in 0..64 {
-            match target.statement().map(|id| (self[id].op.block(), &self[id].terminator)) {
-                Some((Some(Block::Skip), Terminator::Jump(next))) => target = *next,
-                _ => break,
-            }
-        }
-        target
     }
 
     /// Where the statement's predecessors can go instead.
@@ -191,8 +188,8 @@ impl Editor {
             Target::Statement(next) if next == id => false,
             // A φ tells its operands apart by their edges, so two edges must not become one, nor one the start.
             Target::Statement(next) => {
-                let merges = self.predecessors[id].iter().any(|from| self.predecessors[next].contains(from));
-                self[next].op.phis().is_empty() || (!merges && self.procedures()[MAIN].entry != id)
+                let merges = || self.predecessors[id].iter().any(|from| self.predecessors[next].contains(from));
+                self[next].op.phis().is_empty() || (!merges() && self.procedures()[MAIN].entry != id)
             }
         };
         // The ways out of a fork stay apart, and no guard comes to stand at one.
@@ -227,16 +224,17 @@ impl Editor {
     /// The φs where `from` no longer leads lose its operands.
     pub fn set_terminator(&mut self, from: StmtId, terminator: Terminator) {
         let old = std::mem::replace(&mut self.get_mut(from).terminator, terminator.clone());
-        for to in old.successors().filter(|&to| terminator.successors().all(|kept| kept != to)) {
-            self.predecessors[to].retain(|&other| other != from);
+        let [old, new] = [&old, &terminator].map(|own| own.successors().collect::<BTreeSet<StmtId>>());
+        for &to in old.difference(&new) {
+            if let Some(at) = self.predecessors[to].iter().rposition(|&other| other == from) {
+                self.predecessors[to].remove(at);
+            }
             for phi in self.get_mut(to).op.phis_mut() {
                 phi.operands.retain(|&(other, _)| other != from);
             }
         }
-        for to in terminator.successors() {
-            if !self.predecessors[to].contains(&from) {
-                self.predecessors[to].push(from);
-            }
+        for &to in new.difference(&old) {
+            self.predecessors[to].push(from);
         }
         self.body.is_edited = true;
         let scope = self[from].scope;

@@ -25,13 +25,30 @@ impl Body {
                 (Type::Pointer(_), Type::Pointer(_)) if *op == Arith::Sub => Type::Any,
                 (ty @ Type::Pointer(_), _) | (_, ty @ Type::Pointer(_)) => ty,
                 // C computes with nothing narrower than an `int`.
-                (Type::Integer(ty), _) | (_, Type::Integer(ty)) if !ty.is_unsigned_or_narrow() => Type::Integer(ty),
-                _ => Type::Any,
+                (left, right) => {
+                    let width = |ty: &Type| match ty {
+                        Type::Integer(ty) if !ty.is_unsigned_or_narrow() => ty.bits,
+                        _ => 0,
+                    };
+                    let wider = if width(&right) > width(&left) { right } else { left };
+                    if width(&wider) > 0 { wider } else { Type::Any }
+                }
             },
             Expr::Neg(operand) => self.type_of(&Expr::Arith(Arith::Add, operand.clone(), Box::new(Expr::Any))),
             _ if expr.is_condition() && self.variables().take(64).any(|(_, own)| own.ty != Type::Any) => Type::Truth,
             _ => Type::Any,
         }
+    }
+
+    /// Whether a variable that holds the expression's value can be written in its place, as far as types go.
+    pub fn can_stand_for(&self, holder: VarId, expr: &Expr) -> bool {
+        let is_alike = match (&self[holder].ty, self.type_of(expr)) {
+            (Type::Any, _) => true,
+            // An unsigned operand would make C convert the other.
+            (Type::Integer(own), Type::Any | Type::Truth) => own.is_signed || own.bits < 32,
+            (own, ty) => *own == ty || ty == Type::Any,
+        };
+        is_alike && !self[holder].is_result()
     }
 }
 

@@ -8,9 +8,12 @@ use crate::analysis::{Analysis, Boundary, ByParts, Direction, live};
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
 use crate::domain::bits::{Bits, Powerset};
-use crate::flow::{NodeId, ProcId, SiteId, Statements, VarId};
+use crate::flow::{Block, NodeId, ProcId, SiteId, Statements, VarId};
 use crate::pass::safety::is_removable;
 use crate::pass::work::Point;
+
+/// How many statements the search for a reader looks at.
+const FURTHEST: usize = 300;
 
 /// Live variables, where some assignments read their right side only if their left side is live.
 struct Liveness {
@@ -102,12 +105,18 @@ impl Live {
         format!("{} = {}", point.name(self.name, &self.program), set_text(facts.iter().map(name)))
     }
 
-    /// The nearest statement that reads what the variable holds after `node`.
-    pub fn reader(&self, node: NodeId, variable: VarId) -> Option<NodeId> {
+    /// Why the variable is live after `node`: "it is read at 19".
+    pub fn witness(&self, node: NodeId, variable: VarId) -> String {
         let program = &self.program;
+        if self.solved.each(Point::After(node)).next().is_none() {
+            return "no run calls this function".into();
+        }
         let mut seen = rustc_hash::FxHashSet::default();
         let mut pending = std::collections::VecDeque::from([node]);
         while let Some(from) = pending.pop_front() {
+            if seen.len() > FURTHEST {
+                return format!("it is in {}", self.text(Point::After(node)));
+            }
             for edge in program.edges_from(from).iter().filter(|edge| seen.insert(edge.to)) {
                 let counts = |at: NodeId| {
                     self.solved.analysis().conditional[at].is_none()
@@ -116,13 +125,14 @@ impl Live {
                 if program.copies(from, edge.to).any(|copy| program.reads(copy).contains(&variable))
                     || (program.reads(edge.to).contains(&variable) && counts(edge.to))
                 {
-                    return Some(edge.to);
+                    return format!("it is read at {}", program.label(edge.to));
                 }
-                if !program.targets(edge.to).contains(&variable) {
+                // A call keeps the caller's own variables, whatever the callee does.
+                if !program.targets(edge.to).contains(&variable) || matches!(program.block(edge.to), Block::Entry) {
                     pending.push_back(edge.to);
                 }
             }
         }
-        None
+        "it is wanted at the end".into()
     }
 }

@@ -1,11 +1,14 @@
 //! The results of analyses, in the types that a pass asks its questions in.
 
+mod available;
+mod expiry;
 mod holders;
 mod live;
 mod numbers;
 
 use std::rc::Rc;
 
+pub use available::Available;
 pub use holders::Holders;
 pub use live::Live;
 pub use numbers::{Numbers, is_numeric, numbers};

@@ -20,6 +20,9 @@ pub trait Numbers {
     /// Whether some state there may satisfy the condition.
     fn may(&self, point: Point, condition: &Expr) -> bool;
 
+    /// Whether, for some call of the procedure, every state there satisfies it.
+    fn must_in_some_context(&self, point: Point, condition: &Expr) -> bool;
+
     /// The one value that the variable has in every state there.
     fn constant(&self, point: Point, variable: VarId) -> Option<Int>;
 
@@ -31,6 +34,12 @@ impl<A: Presented> Numbers for Solved<A> {
     fn may(&self, point: Point, condition: &Expr) -> bool {
         let conditions = self.analysis().conditions();
         self.each(point).any(|value| conditions.and_then(|judge| judge.allows(&value, condition)) != Some(false))
+    }
+
+    fn must_in_some_context(&self, point: Point, condition: &Expr) -> bool {
+        let Some(judge) = self.analysis().conditions() else { return false };
+        let never = |value: &_, condition: &Expr| judge.allows(value, condition) == Some(false);
+        self.each(point).any(|value| never(&value, &condition.negated()) && !never(&value, condition))
     }
 
     fn constant(&self, point: Point, variable: VarId) -> Option<Int> {

@@ -1,4 +1,4 @@
-//! Random C, held against a C compiler: `run` prints the same, and the analyses allow all that the compiled program does.
+//! Random C, held against a C compiler: `run` prints the same, also after passes, and the analyses allow all that the compiled program does.
 
 mod compiler;
 mod printed;
@@ -87,6 +87,19 @@ impl Case<'_> {
         Ok(())
     }
 
+    fn check_passes(&self, list: &str) -> Verdict {
+        let run = ask(&self.desk, &format!("run p --after {list}"))?;
+        let ends_alike = match self.behaviour.assertions.last() {
+            Some((_, false)) => run["stop"]["kind"] == "assert",
+            _ => run["status"] == "ended",
+        };
+        if run["output"] != json!(self.behaviour.output) || !ends_alike {
+            let Behaviour { output, .. } = self.behaviour;
+            return Err(format!("after {list}, run prints {}, and C {output:?}; {}", run["output"], run["stop"]));
+        }
+        Ok(())
+    }
+
     fn check_numbers(&self, options: &str) -> Verdict {
         let result = ask(&self.desk, &format!("solve p {options}"))?;
         for (probe, value) in self.probes('p') {
@@ -140,6 +153,9 @@ fn check(program: &Program, behaviour: &Behaviour) -> Verdict {
     }
     for analysis in in_turn(program.seed, &["points-to", "andersen", "steensgaard"]) {
         case.check_pointers(analysis)?;
+    }
+    for list in in_turn(program.seed, &["all", "tac,cse,copy,lvn,dce", "peel,fold:interval,dce:slv", "cse,tac,all"]) {
+        case.check_passes(list)?;
     }
     Ok(())
 }
