@@ -143,7 +143,7 @@ impl<'a> Machine<'a> {
             Block::Test(condition) => return self.decide(condition, chooser).map(Some),
             Block::Assume(condition) => {
                 if !self.decide(condition, chooser)? {
-                    return Err(Stop::Assumption);
+                    return Err(failed_assumption(program, condition));
                 }
             }
             Block::Assert(condition) => {
@@ -316,4 +316,15 @@ impl<'a> Machine<'a> {
     pub fn numbers(&self, variable: VarId) -> Vec<Int> {
         self.values(variable).into_iter().map(|value| value.number).collect()
     }
+}
+
+/// A call through a pointer is read as assumptions about that pointer, and it is a failure if none of them holds.
+fn failed_assumption<'a>(program: &Statements, condition: &'a Expr) -> Stop<'a> {
+    if let Expr::Compare(_, pointer, callee) = condition
+        && matches!(**pointer, Expr::Var(own) if program.source.called_pointers.contains(&own))
+        && matches!(**callee, Expr::Address(_) | Expr::Null)
+    {
+        return Stop::BadAddress(pointer, "holds no function that can be called here");
+    }
+    Stop::Assumption
 }

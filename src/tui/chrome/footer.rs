@@ -81,7 +81,9 @@ fn wording(binding: &Binding, subject: &Subject, situation: &Situation) -> Optio
         Action::Escape if debugger.is_busy() => Some(("stop", 0)),
         Action::Scene(by) if subject.in_talk => Some((if by > 0 { "next scene" } else { "previous" }, 0)),
         Action::Run("show passes") if debugger.editing().is_some() => Some(("another pass", 2)),
-        Action::Run("show passes") if subject.justifies_passes() && debugger.rewrite().is_none() => Some(("optimise", 1)),
+        Action::Run("show passes") if subject.justifies_passes() && debugger.rewrite().is_none() => {
+            Some(("optimise", 1))
+        }
         Action::Run("next pass") if debugger.rewrite().is_some() && debugger.editing().is_none() => Some(("edits", 1)),
         Action::Run("next pass") if debugger.branch().legs.len() > 2 => Some(("next pass", 3)),
         Action::Run("widen" | "show rounds" | "show options") | Action::Level if debugger.editing().is_some() => None,
