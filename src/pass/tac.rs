@@ -14,7 +14,9 @@ pub fn run(work: &mut Work) -> Result<()> {
     let mut pending: Vec<StmtId> = work.editor.order().collect();
     pending.reverse();
     while let Some(id) = pending.pop() {
-        if work.is_frozen(id) || work.is_guard(id) || !work.editor[id].op.phis().is_empty() {
+        // The call that starts the run is not in the text.
+        let is_start = work.editor.start().call == Some(id);
+        if is_start || work.is_frozen(id) || work.is_guard(id) || !work.editor[id].op.phis().is_empty() {
             keep(work, id);
             continue;
         }

@@ -132,3 +132,56 @@ fn a_fact_lasts_to_its_furthest_use() {
         }
     }
 }
+
+#[test]
+fn what_a_type_or_the_start_of_the_run_decides_stays() {
+    let in_c = |body: &str| format!("#include <stdio.h>\nint main(int n) {{ {body} return 0; }}");
+    let in_llvm = |body: &str| format!("define i32 @main(i32 %n) {{\n{body}\n}}");
+    for (text, list, label) in [
+        (in_c(r#"unsigned char c = 255; c = c + 1; printf("%d", c);"#), "fold,lvn", 3),
+        (in_c(r#"long k = 100000; printf("%ld", k * n);"#), "fold,lvn", 2),
+        (in_c(r#"long k = n; printf("%ld", k * k);"#), "copy,lvn", 2),
+        (
+            in_llvm("%a = add i32 2147483647, 1\n%b = icmp slt i32 %a, 0\n%c = zext i1 %b to i32\nret i32 %c"),
+            "fold,lvn",
+            2,
+        ),
+        (
+            "@main(n: int) {\na: int = const 4611686018427387904;\nb: int = mul a a;\nprint b n;\n}".into(),
+            "fold,lvn",
+            2,
+        ),
+        ("x := op$f(a); y := op$f(a); print x, y".into(), "lvn,cse", 2),
+    ] {
+        let done = Trial::new(&text, &[], 0).unwrap().after(list, false).unwrap().unwrap();
+        assert!(done.passes.iter().flat_map(Applied::edits).all(|(edit, _)| edit.label != label), "{text}");
+    }
+    let recursive = Trial::new("@main(n: int) {\ncall @main n;\n}", &[], 0).unwrap();
+    assert_eq!(recursive.after("tac", false).unwrap().unwrap().passes[0].edits().count(), 0);
+}
+
+#[test]
+fn the_phis_of_llvm_still_swap() {
+    let text = "define i32 @main(i32 %n) {
+entry:
+  %one = add nsw i32 0, 1
+  br label %loop
+loop:
+  %a = phi i32 [ %one, %entry ], [ %b, %loop ]
+  %b = phi i32 [ 2, %entry ], [ %a, %loop ]
+  %idle = phi i32 [ 0, %entry ], [ %idle, %loop ]
+  %i = phi i32 [ 0, %entry ], [ %next, %loop ]
+  %next = add nsw i32 %i, %one
+  %more = icmp slt i32 %next, %n
+  br i1 %more, label %loop, label %done
+done:
+  ret i32 %a
+}";
+    let trial = Trial::new(text, &[], 0).unwrap();
+    assert_eq!(behaviour(&trial.program, &[], 0, 300).ending, Ending::Ended);
+    for list in names().into_iter().chain(["all"]) {
+        let Some(done) = trial.after(list, false).unwrap() else { continue };
+        trial.check_behaviour(list, &done.program).unwrap();
+        assert!(list != "all" || !done.program.print().unwrap().contains("idle"));
+    }
+}
