@@ -92,7 +92,7 @@ fn flatten_operands(work: &mut Work, id: StmtId, expr: &mut Expr) {
     let has_conditions = matches!(expr, Expr::Not(_) | Expr::And(..) | Expr::Or(..) | Expr::Rand(..));
     for (nth, operand) in expr.operands_mut().enumerate() {
         // There a `?` is a choice of two or an endless bound, and no input.
-        if !(is_skipping && nth == 1) && !(has_conditions && *operand == Expr::Any) {
+        if !(is_skipping && nth == 1 || has_conditions && *operand == Expr::Any) {
             flatten(work, id, operand);
         }
     }

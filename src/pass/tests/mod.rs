@@ -91,7 +91,7 @@ fn a_watched_run_makes_the_same_edits_and_each_of_its_steps_is_a_program() {
             }
             let explained = watched.kept.iter().map(|&(node, _)| watched.before.id(node));
             let explained: BTreeSet<_> = explained.chain(watched.steps.iter().map(|step| step.statement)).collect();
-            for id in old.order().filter(|id| !explained.contains(id) && watched.after.contains(*id)) {
+            if let Some(id) = old.order().find(|id| !explained.contains(id) && watched.after.contains(*id)) {
                 return Err(fault(&format!("nothing says why {} stays", old[id].label)));
             }
             for id in old.order().filter(|&id| quiet.after.contains(id) && old[id].op.phis().is_empty()) {
