@@ -8,6 +8,7 @@ use crate::base::index::IndexVec;
 use crate::syntax::Highlight;
 use crate::syntax::ast::{Mark, Span};
 use crate::syntax::dialect::Dialect;
+use crate::syntax::types::Record;
 
 pub const BARE_INPUT: &str = "`input` is read as any value; if it is a variable, start the program with `var input;`";
 
@@ -36,6 +37,8 @@ pub struct Source {
     pub has_instructions: bool,
     /// The names that are declared outside all functions.
     pub(super) globals: FxHashSet<String>,
+    /// Each after those that it contains.
+    pub(super) records: Vec<Record>,
     pub(super) has_gotos: bool,
     pub(super) numbering: Numbering,
 }

@@ -68,6 +68,7 @@ pub struct Parsed<'s> {
     pub parameters: Vec<&'s str>,
     /// Where each name starts that is being declared as a pointer, sorted.
     pub pointers: Vec<usize>,
+    pub records: Vec<types::Record>,
     /// Whether a bare `input` outside all functions was read as any value. On a sheet it may be meant as a variable.
     pub has_bare_input: bool,
     pub warnings: Vec<Error>,
@@ -228,6 +229,7 @@ fn parse_lexed<'s>(text: &'s str, mut lexed: Lexed, names: &'s Names) -> Result<
         numbers,
         parameters: bracketed.parameters.iter().map(|span| span.of(text)).collect(),
         pointers: bracketed.pointers,
+        records: Vec::new(),
         has_bare_input: bracketed.has_bare_input,
         warnings: warnings.into_iter().map(|fault| fault.locate(text, &lexed.tokens).into_warning()).collect(),
         highlights,

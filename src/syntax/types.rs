@@ -99,6 +99,14 @@ impl From<VariableKind> for Declared {
     }
 }
 
+/// One of C's `struct`s.
+#[derive(Clone, Debug)]
+pub struct Record {
+    /// As [`Type::Other`] has it.
+    pub name: Rc<str>,
+    pub fields: Vec<(String, Declared)>,
+}
+
 /// A value that the language keeps within a type.
 #[derive(Clone, Debug)]
 pub struct Bounded<E> {

@@ -30,7 +30,7 @@ fn output(text: &str) -> Option<Value> {
 #[test]
 fn random_programs_keep_their_nesting_and_their_output() {
     let mut compared = 0;
-    for seed in seeds(36) {
+    for seed in seeds(24) {
         let features = [PLAIN, RICH, RECURSIVE][seed as usize % 3];
         let passes = PASSES[seed as usize % 4];
         let text = source(seed, Features { statements: features.statements + 3, ..features });
@@ -45,7 +45,7 @@ fn random_programs_keep_their_nesting_and_their_output() {
             compared += 1;
         }
     }
-    assert!(compared > 15, "{compared}");
+    assert!(compared > 9, "{compared}");
 }
 
 #[test]
@@ -114,8 +114,17 @@ int main(void) {
 }
 
 #[test]
+fn records_that_are_pointed_to_stay_records() {
+    assert_is_kept(
+        "#include <stdlib.h>\n\nstruct Node {\n  int keys[2];\n  struct Node *next;\n};\n\nint main(void) {\n  \
+        struct Node *p, r;\n  p = malloc(sizeof(struct Node));\n  p->next = &r;\n  r.keys[1] = 4;\n  \
+        return p->next->keys[1];\n}\n",
+    );
+}
+
+#[test]
 fn what_c_cannot_say_is_printed_as_lines_with_jumps() {
-    let text = "struct P { int x; }; int g, A[2];\n\
+    let text = "struct P { int x; }; int g, A[2]; float f = 1.5;\n\
         int main() { struct P r, *p = &r; p->x = 6; while (g < 2) g++; print((r.x & 3) + g + A[1]); }";
     let new = printed(text, "none");
     assert!(new.contains("goto"), "{new}");

@@ -110,11 +110,29 @@ impl Statements {
 }
 
 fn build<'s>(source: &'s str, parsed: Parsed<'s>, callees: &'s [Callees]) -> Result<(Source, Body)> {
-    let Parsed { dialect, body, numbers, parameters, pointers, has_bare_input, warnings, highlights, directives } =
-        parsed;
+    let Parsed {
+        dialect,
+        body,
+        numbers,
+        parameters,
+        pointers,
+        records,
+        has_bare_input,
+        warnings,
+        highlights,
+        directives,
+    } = parsed;
     let has_instructions = dialect == Dialect::Bril;
-    let notes =
-        Source { dialect, has_instructions, warnings, highlights, directives, has_bare_input, ..Source::default() };
+    let notes = Source {
+        dialect,
+        records,
+        has_instructions,
+        warnings,
+        highlights,
+        directives,
+        has_bare_input,
+        ..Source::default()
+    };
     let labels = Labels::new(source, numbers)?;
     let survey = Survey::of(&body);
     let mut builder = Builder { source, notes, labels, survey, pointers, callees, ..Builder::default() };

@@ -4,10 +4,11 @@
 //! |---|---|
 //! | Leave out what nobody would write: jumps to jumps, `skip`s, and the temporaries of inner calls | `route`, `inline` |
 //! | Find `if`s and loops in the graph, or else list the statements with jumps | `loops`, `plan`, `nesting`, `items`, `places` |
-//! | Write them | `writer` and `page`, with the words of `sheet` or `c`; `bril` |
+//! | Write them | `writer`, `guarded` and `page`, with the words of `sheet` or `c`; `bril` |
 
 mod bril;
 mod c;
+mod guarded;
 mod inline;
 mod items;
 mod loops;
@@ -22,10 +23,11 @@ mod writer;
 
 use std::rc::Rc;
 
-use super::block::Block;
+use super::block::{Block, Variable, VariableKind};
 use super::source::{Numbering, Reading, Source};
 use super::statements::Statements;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
+use crate::base::text::quoted;
 use crate::syntax::dialect::Dialect;
 use page::Page;
 use route::Purpose;
@@ -42,6 +44,7 @@ impl Statements {
             has_bare_input: old.has_bare_input,
             called_pointers: old.called_pointers.clone(),
             globals: old.globals.clone(),
+            records: old.records.clone(),
             has_gotos: old.has_gotos,
             numbering: old.numbering,
             highlights: page.highlights(old.dialect),
@@ -61,6 +64,16 @@ impl Statements {
         let load = |page: Page| Self::read("", &page.text, &Reading::default()).map(|_| page.text);
         if let Some(Ok(text)) = self.in_own_language(Purpose::File).map(load) {
             return Ok(text);
+        }
+        let is_table = |own: &&Variable| own.escapes && matches!(own.kind, VariableKind::Record(Some(_)));
+        if let Some(table) = self.variables.iter().find(is_table) {
+            let message = format!(
+                "{} is an array of records that is pointed to, which lines with jumps cannot say",
+                quoted(&table.name)
+            );
+            return Err(
+                Error::new(message).hint("the program is printed as C if it has no floats, and returns no record")
+            );
         }
         load(sheet::print(self, Purpose::File, None))
             .or_else(|_| load(sheet::print(self, Purpose::File, Some(Numbering::None))))

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
-use crate::flow::block::{Block, MAIN, ProcId, VarId, Variable, VariableKind};
+use crate::flow::block::{Block, MAIN, ProcId, VarId, VariableKind};
 use crate::flow::body::Body;
 use crate::flow::source::Reading;
 use crate::flow::statements::Statements;
@@ -26,11 +26,11 @@ pub struct Rules<'a> {
     /// Whether a variable may have the name of a function.
     pub shares_names: bool,
     /// Whether the field `r.f` keeps its dot.
-    pub is_field: &'a dyn Fn(&Variable) -> bool,
+    pub is_field: &'a dyn Fn(VarId) -> bool,
 }
 
 /// `r` and `.f` for `r.f`, and `r$2` and `.f` for `r.f$2`.
-fn record_and_path(name: &str) -> Option<(String, &str)> {
+pub fn record_and_path(name: &str) -> Option<(String, &str)> {
     let (record, rest) = name.split_at(name.find('.')?);
     let (path, suffix) = rest.split_at(rest.find('$').unwrap_or(rest.len()));
     Some((format!("{record}{suffix}"), path))
@@ -48,7 +48,8 @@ impl Spelling {
         let records: FxHashSet<(ProcId, String)> = records
             .map(|own| (own.scope, record_and_path(&own.name).map_or(own.name.clone(), |(name, _)| name)))
             .collect();
-        let is_field = |own: &Variable| {
+        let is_field = |id: VarId| {
+            let own = &program.variables[id];
             let is_pointed_to =
                 || record_and_path(&own.name).is_some_and(|(name, _)| records.contains(&(own.scope, name)));
             !own.is_array() && (program.source.dialect == Dialect::Sheet || is_pointed_to())
@@ -95,7 +96,7 @@ impl Spelling {
             let mut records: FxHashMap<String, String> = FxHashMap::default();
             for id in written.into_iter().chain(others) {
                 let variable = &body[id];
-                let field = record_and_path(&variable.name).filter(|_| (rules.is_field)(variable));
+                let field = record_and_path(&variable.name).filter(|_| (rules.is_field)(id));
                 let is_record = field.is_some() || matches!(variable.kind, VariableKind::Record(_));
                 let (wanted, path) = field.unwrap_or((variable.name.clone(), ""));
                 let name = match records.get(&wanted) {

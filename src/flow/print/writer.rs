@@ -51,7 +51,7 @@ pub struct Writer<'a> {
     pub depth: usize,
     /// Whether the procedure is written as lines with jumps.
     pub is_flat: bool,
-    route: &'a Route<'a>,
+    pub route: &'a Route<'a>,
     words: &'a dyn Words,
     look: Look,
     /// Of the column of line numbers.
@@ -154,7 +154,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn indented(&mut self, items: &[Item]) {
+    pub fn indented(&mut self, items: &[Item]) {
         self.depth += 1;
         self.items(items);
         self.depth -= 1;
@@ -198,7 +198,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn action(&mut self, id: StmtId) {
+    pub fn action(&mut self, id: StmtId) {
         let phis = self.route.body[id].op.phis();
         if phis.is_empty() {
             self.statement("", id, &self.words.action(id), self.end());
@@ -232,7 +232,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The line of a test. The screen shows the block as the analyses see it, with any `not` outside it.
-    fn test(&mut self, before: &str, (id, outcome): Test, after: &str) {
+    pub fn test(&mut self, before: &str, (id, outcome): Test, after: &str) {
         let condition = self.route.condition(id);
         if outcome {
             self.statement(before, id, &self.words.expr(condition, id), after);
@@ -287,7 +287,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn closer(&mut self, closer: &str) {
+    pub fn closer(&mut self, closer: &str) {
         if !closer.is_empty() {
             self.close();
             self.line(&format!("{closer}{}", if self.look.brackets == Brackets::Braces { "" } else { self.end() }));
@@ -381,72 +381,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// If the last arm only leaves the loop, and does so just when no other guard holds: its guard, and the others.
-    fn closing_guard<'i>(&self, arms: &'i [Arm]) -> Option<(StmtId, &'i [Arm])> {
-        let ((Some(closing), leaving), others) = arms.split_last()? else { return None };
-        let ([Item::Jump(Jump::Break, None)], Expr::Not(any)) = (&leaving[..], self.route.condition(*closing)) else {
-            return None;
-        };
-        let mut guards = Vec::new();
-        for (guard, _) in others {
-            guards.extend(alternatives(self.route.condition((*guard)?)));
-        }
-        (others.len() > 1 && guards == alternatives(any)).then_some((*closing, others))
-    }
-
-    fn choice(&mut self, head: StmtId, arms: &[Arm], closing: Option<StmtId>) {
-        let is_idle = matches!(self.route.body[head].op.block(), Some(Block::Skip | Block::Goto));
-        let is_free = arms.iter().all(|(guard, _)| guard.is_none());
-        let opening = if closing.is_some() {
-            "do"
-        } else if is_free {
-            "("
-        } else {
-            "if"
-        };
-        if !is_idle {
-            self.action(head);
-        }
-        for (index, (guard, items)) in arms.iter().enumerate() {
-            let word = if index == 0 {
-                opening
-            } else if is_free {
-                ") [] ("
-            } else {
-                "[]"
-            };
-            let start = self.page.text.len() + self.width + 2 * self.depth;
-            match guard {
-                Some(guard) => self.test(&format!("{word} "), (*guard, true), " ->"),
-                None if is_free => self.line(word),
-                None => self.line(&format!("{word} true ->")),
-            }
-            if index == 0 && is_idle {
-                self.page.mark(head, Span { start, end: start + word.len() });
-            }
-            self.indented(items);
-            self.close();
-        }
-        let start = self.page.text.len() + self.width + 2 * self.depth;
-        self.closer(if closing.is_some() {
-            "od"
-        } else if is_free {
-            ")"
-        } else {
-            "fi"
-        });
-        if let Some(closing) = closing {
-            self.page.mark(closing, Span { start, end: start + 2 });
-        }
-    }
-}
-
-type Arm = (Option<StmtId>, Vec<Item>);
-
-/// The operands of `a or b or …`.
-fn alternatives(condition: &Expr) -> Vec<&Expr> {
-    match condition {
-        Expr::Or(left, right) => [alternatives(left), alternatives(right)].concat(),
-        _ => vec![condition],
+    /// Where the text of the next line will start.
+    pub fn next_start(&self) -> usize {
+        self.page.text.len() + self.width + 2 * self.depth
     }
 }

@@ -55,6 +55,7 @@ pub fn parse_or<'s>(text: &'s str, names: &'s Names, as_sheet: impl Fn() -> Opti
         dialect: Dialect::C,
         body: lowered.body,
         pointers: lowered.pointers,
+        records: lowered.records,
         warnings: lowered.warnings.into_iter().map(|fault| locate(fault, text).into_warning()).collect(),
         highlights,
         directives,

@@ -152,6 +152,10 @@ impl<'s> Ty<'s> {
             Self::Float(bytes) => Type::Other(if *bytes == 4 { "float" } else { "double" }.into()),
             Self::Pointer(target) => Type::Pointer(Rc::new(target.declared(records))),
             Self::Array(element, _) => element.declared(records),
+            // A record without a tag has to differ from all others too.
+            Self::Record(index) if records[*index].name == "struct" => {
+                Type::Other(format!("struct record{}", index + 1).into())
+            }
             Self::Record(index) => Type::Other(records[*index].name.into()),
             Self::Other(name) => Type::Other((*name).into()),
         }

@@ -98,7 +98,7 @@ fn word_len(text: &str) -> usize {
 
 /// Whether the `(*` that starts the text has an operand and a plain `)`, as in `(*p)` and `(*p + 1)`.
 fn is_starred_group(text: &str) -> bool {
-    if !text[1..].trim_start_matches('*').starts_with(|c| starts_name(c) || matches!(c, '(' | '&')) {
+    if !text[1..].trim_start_matches('*').starts_with(|c| starts_name(c) || matches!(c, '(' | '&' | '$')) {
         return false;
     }
     let mut depth = 0;

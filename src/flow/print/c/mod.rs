@@ -1,9 +1,11 @@
-//! A whole program as C. A file is one that a compiler takes, so what has lost its type is refused: records that are
-//! pointed to, floats, pointers to functions, φs, and Java.
+//! A whole program as C. A file is one that a compiler takes, so what has lost its type is refused: floats,
+//! arrays without a constant size, φs, and Java.
 
 mod needs;
+mod records;
 mod terms;
 mod types;
+mod value;
 mod words;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,8 +24,10 @@ use crate::flow::block::{Block, Expr, MAIN, ProcId, VarId, VariableKind};
 use crate::flow::body::{Body, Op, StmtId};
 use crate::flow::source::Numbering;
 use crate::flow::statements::Statements;
+use crate::syntax::types::Type;
 use needs::is_of_library;
-use types::{declaration, is_modelled};
+use records::{Records, length};
+use types::{Types, declaration};
 use words::C;
 
 const KEYWORDS: &str = "auto break case char const continue default do double else enum extern float for goto if inline \
@@ -59,35 +63,56 @@ pub fn print(program: &Statements, purpose: Purpose) -> Option<Page> {
     if is_file {
         route.join_tests();
     }
-    let globals = globals(program);
-    let initial = take_initializers(&mut route, &globals, is_file);
-    let spelling = if is_file { spelling(body) } else { Spelling::unchanged(body) };
-    let c = C::new(&route, spelling, purpose);
+    let types = Types::new(program);
+    let globals = globals(program, &types.records);
+    let mut plain_globals = globals.clone();
+    plain_globals.retain(|id| !types.records.wholes.contains_key(id));
+    let initial = take_initializers(&mut route, &plain_globals, is_file);
+    let spelling = if is_file { spelling(body, &types.records) } else { Spelling::unchanged(body) };
+    let c = C::new(&route, types, spelling, purpose);
     let look =
         Look { purpose, brackets: Brackets::Braces, numbering: Numbering::None, is_c: true, has_semicolons: true };
     let mut printer = Printer { body, route: &route, c: &c, writer: Writer::new(&route, &c, look) };
     printer.program(&globals, &initial);
     let mut page = printer.writer.page;
     if is_file {
-        page.text.insert_str(0, &c.needs.text());
+        page.text.insert_str(0, &c.needs.text(&definitions(&c.types.records)));
     }
     (!is_file || !c.needs.is_refused()).then_some(page)
 }
 
-fn spelling(body: &Body) -> Spelling {
+fn definitions(records: &Records<'_>) -> String {
+    let mut text = String::new();
+    for record in records.used() {
+        text += &format!("{} {{\n", record.name);
+        for (name, field) in &record.fields {
+            let size = join(length(&field.kind).map(|length| format!("[{length}]")), "");
+            text += &format!("  {}{size};\n", declaration(&field.ty, name));
+        }
+        text += "};\n\n";
+    }
+    text
+}
+
+fn spelling(body: &Body, records: &Records<'_>) -> Spelling {
     let is_variable =
         &mut |name: &str| is_name(name) && plain(name) == name && !["NULL", "printf", "exit"].contains(&name);
     let defined: FxHashSet<&str> = body.procedures().iter().map(|header| header.name.as_str()).collect();
     // A header may declare the library's function of that name.
     let is_function = &mut |name: &str| is_name(name) && !(defined.contains(name) && is_of_library(name));
-    Spelling::new(body, Rules { is_variable, is_function, shares_names: false, is_field: &|_| false })
+    Spelling::new(
+        body,
+        Rules { is_variable, is_function, shares_names: false, is_field: &|id| records.wholes.contains_key(&id) },
+    )
 }
 
 /// The variables that are not the starting function's own.
-fn globals(program: &Statements) -> FxHashSet<VarId> {
+fn globals(program: &Statements, records: &Records<'_>) -> FxHashSet<VarId> {
     let body = program.body();
-    let shared = body.named_in(|scope| scope != MAIN);
-    let is_global = |&id: &VarId| {
+    let mut shared = body.named_in(|scope| scope != MAIN);
+    shared.extend(shared.clone().iter().filter_map(|id| records.wholes.get(id)));
+    let is_global = |id: &VarId| {
+        let id = *records.wholes.get(id).unwrap_or(id);
         let is_declared = program.source.globals.contains(&body[id].name) || body.start().call.is_some();
         body[id].scope == MAIN && (is_declared || shared.contains(&id)) && !body.start().parameters.contains(&id)
     };
@@ -130,18 +155,18 @@ impl Printer<'_> {
         named.retain(|id| globals.contains(id) && !given.contains(id));
         named.sort_unstable();
         named.dedup();
-        self.declare(&named, true);
-        for group in initial.chunk_by(|&a, &b| body[a].op.written().eq(body[b].op.written())) {
-            self.initializer(group);
-        }
+        let mut scopes: Vec<ProcId> = body.procedures().ids().skip(1).collect();
         let called = body
             .start()
             .call
             .and_then(|id| if let Op::Call(call) = &body[id].op { Some((id, call.callee)) } else { None });
-        let mut scopes: Vec<ProcId> = body.procedures().ids().skip(1).collect();
         // Without a `main` the run starts in the last function.
         scopes.sort_by_key(|&scope| called.is_some_and(|(_, own)| own == scope));
         self.prototypes(&scopes);
+        self.declare(&named, true);
+        for group in initial.chunk_by(|&a, &b| body[a].op.written().eq(body[b].op.written())) {
+            self.initializer(group);
+        }
         for scope in scopes {
             self.function(scope, &FxHashSet::default());
         }
@@ -160,11 +185,11 @@ impl Printer<'_> {
     fn declarator(&self, id: VarId) -> (String, String) {
         let ty = &self.c.types.variables[id];
         let mut name = self.c.spelling.variables[id].clone();
-        if let VariableKind::Array(size) = &self.body[id].kind {
-            self.c.needs.require(size.is_some());
+        let size = length(&self.body[id].kind);
+        if size.is_some() || self.body[id].is_array() {
             name += &format!("[{}]", join(size, ""));
         }
-        self.c.needs.require(is_modelled(ty));
+        self.c.needs.require(self.c.types.records.note(ty) && self.body[id].kind != VariableKind::Array(None));
         let whole = declaration(ty, &name);
         let (base, declarator) = whole.rsplit_once(' ').unwrap_or_default();
         (base.to_string(), declarator.to_string())
@@ -172,13 +197,15 @@ impl Printer<'_> {
 
     fn declare(&mut self, ids: &[VarId], is_global: bool) {
         let mut groups: Vec<(String, Vec<String>)> = Vec::new();
-        for &id in ids.iter().filter(|&&id| self.body[id].kind != VariableKind::Function) {
+        let mut seen = FxHashSet::default();
+        let wholes = ids.iter().map(|id| *self.c.types.records.wholes.get(id).unwrap_or(id));
+        for id in wholes.filter(|&id| self.body[id].kind != VariableKind::Function && seen.insert(id)) {
             let variable = &self.body[id];
             let (mut base, mut declarator) = self.declarator(id);
             if is_global && !variable.is_zeroed && self.route.program.source.globals.contains(&variable.name) {
                 base.insert_str(0, "extern ");
             } else if !is_global && variable.is_zeroed {
-                declarator += if variable.is_array() { " = {0}" } else { " = 0" };
+                declarator += if variable.is_array() || !variable.has_value() { " = {0}" } else { " = 0" };
             }
             match groups.iter_mut().find(|(own, _)| *own == base) {
                 Some((_, declarators)) => declarators.push(declarator),
@@ -221,19 +248,25 @@ impl Printer<'_> {
         let header = &self.body.procedures()[scope];
         let name = self.body.start().inlined.as_ref().filter(|_| scope == MAIN).map_or(&header.name, |(name, _)| name);
         let parameter = |&id: &VarId| {
+            self.c.needs.require(!self.c.types.records.wholes.contains_key(&id));
             let (base, declarator) = self.declarator(id);
             format!("{base} {declarator}")
         };
         let list = join(self.parameters(scope).iter().map(parameter), ", ");
         let result = self.c.result(scope);
-        self.c.needs.require(is_modelled(&result) && header.results.len() < 2 && self.body.start().results.is_empty());
+        self.c.needs.require(
+            self.c.types.records.note(&result)
+                && !matches!(result, Type::Other(_))
+                && header.results.len() < 2
+                && self.body.start().results.is_empty(),
+        );
         declaration(
             &result,
             &format!("{}({})", self.c.spelling.function(name), if list.is_empty() { "void" } else { &list }),
         )
     }
 
-    /// Of the functions that are called before they are defined.
+    /// Of the functions that are called before they are defined, or pointed to.
     fn prototypes(&mut self, scopes: &[ProcId]) {
         let position: FxHashMap<ProcId, usize> = scopes.iter().copied().zip(0..).collect();
         let mut early = FxHashSet::default();
@@ -242,10 +275,19 @@ impl Printer<'_> {
                 early.extend((position[&call.callee] > *caller).then_some(call.callee));
             }
         }
-        self.writer.page.gap();
-        for &scope in scopes.iter().filter(|scope| early.contains(scope)) {
+        let values: FxHashSet<&str> = self
+            .body
+            .variables()
+            .filter(|(_, own)| own.kind == VariableKind::Function)
+            .map(|(_, own)| &*own.name)
+            .collect();
+        for &scope in scopes
+            .iter()
+            .filter(|&&scope| early.contains(&scope) || values.contains(&*self.body.procedures()[scope].name))
+        {
             self.writer.line(&format!("{};", self.header(scope)));
         }
+        self.writer.page.gap();
     }
 
     fn function(&mut self, scope: ProcId, globals: &FxHashSet<VarId>) {

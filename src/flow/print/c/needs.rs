@@ -66,13 +66,15 @@ impl Needs {
         self.is_refused.get()
     }
 
-    pub fn text(&self) -> String {
+    /// The `#include`s, the `records`, and the prototypes.
+    pub fn text(&self, records: &str) -> String {
         let lines = self.lines.borrow();
         let mut text = String::new();
         for kind in [false, true] {
             let part: String =
                 lines.iter().filter(|(key, _)| key.0 == kind).map(|(_, line)| format!("{line}\n")).collect();
             text += &if part.is_empty() { part } else { part + "\n" };
+            text += if kind { "" } else { records };
         }
         text
     }

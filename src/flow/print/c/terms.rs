@@ -3,8 +3,12 @@
 //! A body has no casts, but it notes which values the language keeps within a type. A cast is written wherever C would
 //! not make that conversion by itself.
 
+use std::cell::RefCell;
+
 use super::needs::Needs;
+use super::records::length;
 use super::types::{INT, Types, common, declaration, of_number, of_operation, promoted};
+use super::value::{AND, ATOM, COMPARISON, OR, PREFIX, PRODUCT, SHIFT, SUM, Value};
 use crate::base::int::Int;
 use crate::flow::block::{Expr, VarId, VariableKind};
 use crate::flow::body::StmtId;
@@ -13,85 +17,41 @@ use crate::syntax::expr::{Arith, Compare, Fill};
 use crate::syntax::library::RAND_MAX;
 use crate::syntax::types::{Bounded, Integer, Type};
 
-const OR: u8 = 1;
-const AND: u8 = 2;
-/// The operators on bits have this level too, so that they get parentheses beside a comparison.
-const COMPARISON: u8 = 3;
-const SHIFT: u8 = 4;
-const SUM: u8 = 5;
-const PRODUCT: u8 = 6;
-const PREFIX: u8 = 7;
-const ATOM: u8 = 8;
-
-pub struct Value {
-    text: String,
-    level: u8,
-    ty: Type,
-    /// A conversion that is still to be written, unless its place implies it.
-    cast: Option<Integer>,
-}
-
-impl Value {
-    fn new(text: String, level: u8, ty: Type) -> Self {
-        Self { text, level, ty, cast: None }
-    }
-
-    pub fn ty(&self) -> Type {
-        self.cast.map_or_else(|| self.ty.clone(), Type::Integer)
-    }
-
-    fn settled(mut self) -> Self {
-        let Some(to) = self.cast.take().filter(|&to| self.ty != Type::Integer(to)) else { return self };
-        if to.bits >= 32 && to != Integer::INT && self.text.bytes().all(|digit| digit.is_ascii_digit()) {
-            let suffix = format!("{}{}", if to.is_signed { "" } else { "U" }, if to.bits == 64 { "L" } else { "" });
-            return Self::new(self.text + &suffix, ATOM, Type::Integer(to));
+/// The quotient and the remainder of an index into rows of this length.
+fn divided(index: &Expr, length: &Int) -> [Expr; 2] {
+    let by = |op: Arith| match index {
+        Expr::Number(number) if let Some(result) = op.apply(number, length) => Expr::Number(result),
+        _ => Expr::Arith(op, Box::new(index.clone()), Box::new(Expr::Number(length.clone()))),
+    };
+    match index {
+        Expr::Arith(Arith::Add, rows, column)
+            if let Expr::Arith(Arith::Mul, row, factor) = &**rows
+                && **factor == Expr::Number(length.clone()) =>
+        {
+            [Expr::clone(row), Expr::clone(column)]
         }
-        Self::new(format!("({to}){}", self.at(PREFIX)), PREFIX, Type::Integer(to))
-    }
-
-    /// In parentheses if it binds less tightly than `least`.
-    fn at(self, least: u8) -> String {
-        let Self { text, level, .. } = if self.cast.is_some() { self.settled() } else { self };
-        if level < least { format!("({text})") } else { text }
-    }
-
-    pub fn text(self) -> String {
-        self.at(0)
-    }
-
-    pub fn converted(self, to: Integer) -> Self {
-        Self { cast: Some(to), ..self.settled() }.settled()
-    }
-
-    /// As an operand, where the other one brings the conversion about.
-    fn implied_beside(self, other: &Type) -> Self {
-        let is_implied = self.cast.is_some_and(|cast| cast == promoted(other) && cast == common(&self.ty, other));
-        if is_implied && !matches!(other, Type::Pointer(_)) { Self { cast: None, ..self } } else { self }
-    }
-
-    /// Where C converts it to this type anyway.
-    pub fn implied(mut self, to: &Type) -> Self {
-        self.cast.take_if(|cast| Type::Integer(*cast) == *to);
-        self
+        _ => [by(Arith::Div), by(Arith::Rem)],
     }
 }
 
 /// Writes the expressions of one statement.
 pub struct Terms<'a> {
     route: &'a Route<'a>,
-    types: &'a Types,
+    types: &'a Types<'a>,
     needs: &'a Needs,
     name: &'a dyn Fn(VarId) -> String,
     bounds: Vec<&'a Bounded<Expr>>,
     /// Whether a pass may have put an `int` where a `long` was computed with.
     pub is_wide: bool,
     is_file: bool,
+    /// What the value that is being written points to. It is what an allocation takes the `sizeof`.
+    cell: RefCell<Option<Type>>,
 }
 
 impl<'a> Terms<'a> {
     pub fn new(
         route: &'a Route<'a>,
-        (types, needs): (&'a Types, &'a Needs),
+        (types, needs): (&'a Types<'a>, &'a Needs),
         name: &'a dyn Fn(VarId) -> String,
         id: StmtId,
         purpose: Purpose,
@@ -116,11 +76,21 @@ impl<'a> Terms<'a> {
         }
         let is_intact = all.iter().any(|bound| op.expressions().any(|expr| *expr == bound.value));
         let has_long = op.names().into_iter().any(|name| types.variables[name] == Type::Integer(Integer::LONG));
-        Self { route, types, needs, name, bounds, is_wide: is_file && has_long && !is_intact, is_file }
+        Self {
+            route,
+            types,
+            needs,
+            name,
+            bounds,
+            is_wide: is_file && has_long && !is_intact,
+            is_file,
+            cell: RefCell::new(None),
+        }
     }
 
     /// As it is assigned or passed to something of this type.
     pub fn given_to(&self, expr: &Expr, to: &Type) -> String {
+        self.cell.replace(if let Type::Pointer(cell) = to { Some(Type::clone(cell)) } else { None });
         let value = self.value(expr);
         self.require_fit(&value.ty(), to);
         value.implied(to).text()
@@ -147,6 +117,14 @@ impl<'a> Terms<'a> {
             bounds.truncate(again + 1);
         }
         let mut value = match expr {
+            Expr::Arith(Arith::Add, base, index)
+                if let Expr::Address(array) = **base
+                    && self.types.records.wholes.contains_key(&array)
+                    && self.route.body[array].name.contains('.')
+                    && length(&self.route.body[array].kind).is_some() =>
+            {
+                Value::new(format!("&{}", self.element(array, index)), PREFIX, self.types.of(expr))
+            }
             Expr::Arith(op, left, right) if expr.complemented().is_none() => {
                 self.arith(*op, self.value(left), self.value(right), bounds.first().copied())
             }
@@ -247,24 +225,30 @@ impl<'a> Terms<'a> {
             Expr::Number(number) => return self.number(number),
             Expr::Truth(holds) => u8::from(*holds).to_string(),
             Expr::Var(variable) => (self.name)(*variable),
-            Expr::Index(array, index) => format!("{}[{}]", (self.name)(*array), self.value(index).text()),
-            Expr::Address(variable) if body[*variable].is_array() => (self.name)(*variable),
+            Expr::Index(array, index) => self.element(*array, index),
             Expr::Address(variable) => {
-                // The fields of a record do not stay together.
-                self.needs.require(body[*variable].has_value() && body[*variable].kind != VariableKind::Result);
-                return (format!("&{}", (self.name)(*variable)), PREFIX);
+                let own = &body[*variable];
+                let is_known = body.procedures().iter().any(|header| header.name == own.name);
+                self.needs.require(!own.is_result() && (own.kind != VariableKind::Function || is_known));
+                let name = (self.name)(*variable);
+                if !own.is_array() && length(&own.kind).is_none() {
+                    return (format!("&{name}"), PREFIX);
+                }
+                // The same field of the next record is not in the next cell.
+                self.needs.require(self.element(*variable, &Expr::Number(Int::ZERO)) == format!("{name}[0]"));
+                name
             }
             Expr::Deref(pointer, _) => {
                 self.needs.require(self.types.of(expr) != Type::Any);
-                match &**pointer {
-                    Expr::Field(..) => self.field(pointer),
-                    Expr::Arith(Arith::Add, base, index) if matches!(self.types.of(base), Type::Pointer(_)) => {
-                        format!("{}[{}]", self.value(base).at(ATOM), self.value(index).text())
-                    }
-                    _ => return (format!("*{}", self.value(pointer).at(PREFIX)), PREFIX),
-                }
+                return self.pointee(pointer);
             }
-            Expr::Field(..) => return (format!("&{}", self.field(expr)), PREFIX),
+            Expr::Field(pointer, name) => {
+                let text = self.member(pointer, name);
+                if !self.is_array(expr) {
+                    return (format!("&{text}"), PREFIX);
+                }
+                text
+            }
             Expr::Null => self.library("NULL").to_string(),
             Expr::Alloc(fill, sizes) => {
                 self.needs.require(sizes.len() == 1 + usize::from(*fill == Fill::Zero) && *fill != Fill::Operand);
@@ -296,12 +280,54 @@ impl<'a> Terms<'a> {
         }
     }
 
-    fn field(&self, address: &Expr) -> String {
-        self.needs.require(false);
-        match address {
-            Expr::Field(inner, name) if matches!(**inner, Expr::Field(..)) => format!("{}.{name}", self.field(inner)),
-            Expr::Field(pointer, name) => format!("{}->{name}", self.value(pointer).at(ATOM)),
-            _ => self.value(address).at(ATOM),
+    fn element(&self, array: VarId, index: &Expr) -> String {
+        let name = (self.name)(array);
+        let whole = self.types.records.wholes.get(&array).map(|&whole| &self.route.body[whole]);
+        let Some(pieces) = whole.and_then(|whole| self.types.records.pieces(whole, &name)) else {
+            self.needs.require(whole.is_none());
+            return format!("{name}[{}]", self.value(index).text());
+        };
+        let mut text = String::new();
+        let mut rest = index.clone();
+        for (at, (piece, length)) in pieces.iter().enumerate().rev() {
+            let own = match length {
+                Some(length) if at > 0 => {
+                    self.needs.require(!rest.is_random());
+                    let [quotient, remainder] = divided(&rest, length);
+                    rest = quotient;
+                    Some(remainder)
+                }
+                Some(_) => Some(rest.clone()),
+                None => None,
+            };
+            text.insert_str(0, &own.map_or(piece.clone(), |own| format!("{piece}[{}]", self.value(&own).text())));
+        }
+        text
+    }
+
+    /// Whether the address is that of a field which is an array.
+    fn is_array(&self, address: &Expr) -> bool {
+        let Expr::Field(pointer, name) = address else { return false };
+        self.types.field(pointer, name).is_some_and(|field| length(&field.kind).is_some())
+    }
+
+    fn pointee(&self, pointer: &Expr) -> (String, u8) {
+        match pointer {
+            Expr::Field(record, name) if !self.is_array(pointer) => (self.member(record, name), ATOM),
+            Expr::Field(record, name) => (format!("{}[0]", self.member(record, name)), ATOM),
+            Expr::Arith(Arith::Add, base, index) if matches!(self.types.of(base), Type::Pointer(_)) => {
+                (format!("{}[{}]", self.value(base).at(ATOM), self.value(index).text()), ATOM)
+            }
+            _ => (format!("*{}", self.value(pointer).at(PREFIX)), PREFIX),
+        }
+    }
+
+    fn member(&self, pointer: &Expr, name: &str) -> String {
+        self.needs.require(self.types.field(pointer, name).is_some());
+        match self.pointee(pointer) {
+            (record, ATOM) => format!("{record}.{name}"),
+            (starred, _) if starred[1..].starts_with(['*', '&']) => format!("({})->{name}", &starred[1..]),
+            (starred, _) => format!("{}->{name}", &starred[1..]),
         }
     }
 
@@ -337,23 +363,19 @@ impl<'a> Terms<'a> {
         format!("rand({}, {})", self.value(low).text(), self.value(high).text())
     }
 
-    /// A string or a `sizeof`. The latter may name only a built-in type, or what a pointer of this function leads to.
+    /// A string or a `sizeof`. The name in a `sizeof` may be gone, unless it is that of a built-in type.
     fn literal(&self, text: &str) -> String {
-        let inner = text.strip_prefix("sizeof").unwrap_or("…");
-        let mut words = inner.split([' ', '(', ')', '*']).filter(|word| !word.is_empty());
-        let is_type =
-            |word: &str| ["char", "short", "int", "long", "unsigned", "signed", "void", "_Bool"].contains(&word);
-        if let Some(name) = words.clone().next().filter(|name| self.is_file && !is_type(name)) {
-            let mut named = self.route.body.variables().filter(|(_, own)| own.name == name).map(|(_, own)| &own.ty);
-            let is_cell = inner.matches('*').count() == 1 && words.clone().count() == 1;
-            if let Some(ty @ Type::Pointer(cell)) = named.next().filter(|_| is_cell)
-                && named.all(|other| other == ty)
-                && self.needs.has_plain_pointers
-            {
-                return format!("sizeof({})", declaration(cell, "").trim_end());
-            }
+        let inner = text.strip_prefix("sizeof");
+        let is_type = |word: &str| ["", "char", "short", "int", "long", "unsigned", "signed", "void"].contains(&word);
+        if text.starts_with('"')
+            || !self.is_file
+            || inner.is_some_and(|inner| inner.split([' ', '(', ')', '*']).all(is_type))
+        {
+            return text.to_string();
         }
-        self.needs.require(text.starts_with('"') || words.all(is_type));
-        text.to_string()
+        let cell = self.cell.borrow().clone().unwrap_or_default();
+        let is_one_cell = inner.is_some_and(|inner| !inner.contains('[')) && self.needs.has_plain_pointers;
+        self.needs.require(is_one_cell && cell != Type::Any);
+        format!("sizeof({})", declaration(&cell, "").trim_end())
     }
 }

@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
+use super::records::Records;
 use crate::base::index::IndexVec;
 use crate::base::int::Int;
 use crate::flow::block::{Block, Expr, VarId, VariableKind};
 use crate::flow::body::Op;
 use crate::flow::statements::Statements;
 use crate::syntax::expr::Arith;
-use crate::syntax::types::{Integer, Type};
+use crate::syntax::types::{Declared, Integer, Type};
 
 pub const INT: Type = Type::Integer(Integer::INT);
 const CHAR: Integer = Integer { bits: 8, is_signed: true };
@@ -21,15 +22,6 @@ pub fn declaration(ty: &Type, name: &str) -> String {
         Type::Truth => format!("_Bool {name}"),
         Type::Integer(integer) => format!("{integer} {name}"),
         Type::Other(other) => format!("{other} {name}"),
-    }
-}
-
-pub fn is_modelled(ty: &Type) -> bool {
-    match ty {
-        Type::Pointer(target) => is_modelled(target),
-        Type::Integer(integer) => [8, 16, 32, 64].contains(&integer.bits),
-        Type::Any | Type::Truth => true,
-        Type::Other(_) => false,
     }
 }
 
@@ -65,19 +57,24 @@ pub fn of_operation(op: Arith, left: &Type, right: &Type) -> Type {
     }
 }
 
-pub struct Types {
+pub struct Types<'a> {
+    pub records: Records<'a>,
     pub variables: IndexVec<VarId, Type>,
 }
 
-impl Types {
+impl<'a> Types<'a> {
     /// A variable that has no type, or that a pass has made, gets one that holds all that it is given.
-    pub fn new(program: &Statements) -> Self {
+    pub fn new(program: &'a Statements) -> Self {
         let body = program.body();
         let words: FxHashSet<&str> = program.source.text.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
         let is_made = |name: &str| !name.contains(['$', '.']) && !words.contains(name);
         let is_open = program.variables.map(|own| own.ty == Type::Any || (own.ty == INT && is_made(&own.name)));
-        let mut types =
-            Self { variables: program.variables.map(|own| if own.ty == Type::Any { INT } else { own.ty.clone() }) };
+        let mut types = Self {
+            records: Records::new(program),
+            variables: program
+                .variables
+                .map(|own| if own.ty == Type::Any && own.has_value() { INT } else { own.ty.clone() }),
+        };
         let is_long = |ty: &Type| *ty == Type::Integer(Integer::LONG);
         let has_long = program.variables.iter().any(|own| is_long(&own.ty))
             || body.ids().any(|id| body[id].bounds.iter().any(|bound| bound.ty == Integer::LONG));
@@ -108,6 +105,10 @@ impl Types {
         types
     }
 
+    pub fn field(&self, pointer: &Expr, name: &str) -> Option<&'a Declared> {
+        if let Type::Pointer(record) = self.of(pointer) { self.records.field(&record, name) } else { None }
+    }
+
     /// Without any cast.
     pub fn of(&self, expr: &Expr) -> Type {
         match expr {
@@ -119,7 +120,10 @@ impl Types {
                 Type::Pointer(target) => Type::clone(&target),
                 _ => Type::Any,
             },
-            Expr::Null | Expr::Alloc(..) | Expr::Field(..) => Type::Pointer(Type::Any.into()),
+            Expr::Field(pointer, name) => {
+                Type::Pointer(self.field(pointer, name).map_or(Type::Any, |own| own.ty.clone()).into())
+            }
+            Expr::Null | Expr::Alloc(..) => Type::Pointer(Type::Any.into()),
             Expr::Arith(op, left, right) => of_operation(*op, &self.of(left), &self.of(right)),
             Expr::Neg(operand) => Type::Integer(promoted(&self.of(operand))),
             Expr::Opaque(text, _) if text.starts_with('"') => string(),

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::needs::Needs;
 use super::terms::Terms;
 use super::types::{INT, Types, declaration, promoted, string};
-use crate::flow::block::{Block, Expr, External, MAIN, ProcId, VarId};
+use crate::flow::block::{Block, Expr, External, MAIN, ProcId, VarId, VariableKind};
 use crate::flow::body::{Op, StmtId};
 use crate::flow::print::route::{Purpose, Route};
 use crate::flow::print::spelling::Spelling;
@@ -16,7 +16,7 @@ use crate::syntax::types::{Integer, Type};
 pub struct C<'a> {
     pub route: &'a Route<'a>,
     pub spelling: Spelling,
-    pub types: Types,
+    pub types: Types<'a>,
     pub needs: Needs,
     pub purpose: Purpose,
     /// The strings that the source gives to `puts`, which adds a line end.
@@ -59,7 +59,7 @@ fn bare(text: &str) -> &str {
 }
 
 impl<'a> C<'a> {
-    pub fn new(route: &'a Route<'a>, spelling: Spelling, purpose: Purpose) -> Self {
+    pub fn new(route: &'a Route<'a>, types: Types<'a>, spelling: Spelling, purpose: Purpose) -> Self {
         let body = route.body;
         let mut lines = FxHashSet::default();
         for id in body.ids().filter(|&id| route.written(id).starts_with("puts")) {
@@ -71,7 +71,7 @@ impl<'a> C<'a> {
         let gives = is_main || body.order().any(|id| matches!(body[id].op.block(), Some(Block::Ret(Some(_)))));
         let declared = body.procedures()[MAIN].result.clone();
         let main_result = if declared == Type::Any && gives { INT } else { declared };
-        let (types, needs) = (Types::new(route.program), Needs::new(&route.program.source.text));
+        let needs = Needs::new(&route.program.source.text);
         Self { route, spelling, types, needs, purpose, lines, main_result }
     }
 
@@ -124,6 +124,10 @@ impl<'a> C<'a> {
     fn external(&self, call: &External, terms: &Terms<'_>) -> String {
         let name = self.spelling.function(&call.name);
         let values: Vec<_> = call.arguments.iter().map(|argument| terms.value(argument)).collect();
+        // A call through a pointer that may lead out of the file has the pointer's name.
+        self.needs.require(
+            !self.route.program.source.called_pointers.iter().any(|&own| self.route.body[own].name == call.name),
+        );
         if !self.needs.include(name) {
             let parameter = |ty: Type| if matches!(ty, Type::Pointer(_)) { ty } else { Type::Integer(promoted(&ty)) };
             let types: Vec<String> =
@@ -250,12 +254,17 @@ impl Words for C<'_> {
                 format!("(void)({})", self.expr(&operands[0], id))
             }
             Some(Block::Use(value)) => self.expr(value, id),
-            Some(Block::Assume(condition)) => {
+            // A call through a pointer assumes which function it holds, and nothing could be linked for an `assume`.
+            Some(Block::Assume(condition))
+                if !condition.contains(
+                    &|part| matches!(part, Expr::Address(own) if self.route.body[*own].kind == VariableKind::Function),
+                ) =>
+            {
                 let name = if self.needs.is_of_verifier { "__VERIFIER_assume" } else { "assume" };
                 self.needs.declare(name, format!("void {name}(int);"));
                 format!("{name}({})", self.expr(condition, id))
             }
-            Some(Block::Assert(condition)) => {
+            Some(Block::Assert(condition) | Block::Assume(condition)) => {
                 self.needs.include("assert");
                 format!("assert({})", self.expr(condition, id))
             }

@@ -16,7 +16,7 @@ use super::spelling::{Spelling, sheet_places};
 use super::writer::{Brackets, Look, Words, Writer};
 use crate::base::int::Int;
 use crate::base::text::join;
-use crate::flow::block::{Block, MAIN, ProcId, VarId, VariableKind};
+use crate::flow::block::{Block, Expr, MAIN, ProcId, VarId, VariableKind};
 use crate::flow::body::{Body, Op, StmtId};
 use crate::flow::source::Numbering;
 use crate::flow::statements::Statements;
@@ -61,7 +61,8 @@ pub fn print(program: &Statements, purpose: Purpose, forced: Option<Numbering>) 
     // Only in a file with a function is a `var` local.
     let has_locals = |scope: ProcId| route.named(scope).iter().any(|id| program.procedures[scope].locals.contains(id));
     let has_function = body.start().has_caller || body.procedures().iter().any(|header| header.is_function);
-    let has_only_functions = is_file && !has_function && body.procedures().ids().skip(1).any(has_locals);
+    let has_only_functions =
+        is_file && forced != Some(Numbering::Lines) && !has_function && body.procedures().ids().skip(1).any(has_locals);
     let style = if is_sheet { Style::of(program) } else { Style::PLAIN };
     let spelling = if is_file { Spelling::for_sheet(program) } else { Spelling::unchanged(body) };
     let sheet = Sheet { route: &route, spelling, style, purpose, has_only_functions };
@@ -168,6 +169,12 @@ impl Printer<'_> {
         self.body.start().pointers.contains(&id) && !self.sheet.spelling.variables[id].contains('.')
     }
 
+    fn is_indexed(&self, array: VarId) -> bool {
+        let is_element = |part: &Expr| matches!(part, Expr::Index(own, _) if *own == array);
+        let mut all = self.body.order().map(|id| &self.body[id].op);
+        all.any(|op| op.written().any(|own| own == array) || op.expressions().any(|expr| expr.contains(&is_element)))
+    }
+
     fn has_type(&self, id: VarId) -> bool {
         self.body[id].is_array() || self.is_pointer(id)
     }
@@ -178,7 +185,10 @@ impl Printer<'_> {
         for &id in ids {
             match &self.body[id].kind {
                 VariableKind::Function => {}
-                VariableKind::Array(size) => self.writer.line(&format!("{}[{}];", self.parameter(&id), join(size, ""))),
+                VariableKind::Array(Some(size)) => self.writer.line(&format!("{}[{size}];", self.parameter(&id))),
+                // `int A[]` would be a pointer. A global is an array by its use, and any size but a number is unchecked.
+                VariableKind::Array(None) if self.body[id].scope == MAIN && self.is_indexed(id) => {}
+                VariableKind::Array(None) => self.writer.line(&format!("{}[0 + 0];", self.parameter(&id))),
                 _ if self.has_type(id) => self.writer.line(&format!("{};", self.parameter(&id))),
                 _ => plain.extend(Some(self.sheet.spelling.declared(id)).filter(|&name| seen.insert(name))),
             }

@@ -127,9 +127,21 @@ impl Sheet<'_> {
 
     /// Respells one operator that a sheet has no sign for, or another.
     fn respell(&self, part: &mut expr::Expr<String>) {
-        use expr::Expr::{Any, Arith as Binary, Not, Opaque, Var};
+        use expr::Expr::{And, Any, Arith as Binary, Compare, Neg, Not, Number, Opaque, Or, Truth, Var};
         let is_file = self.purpose == Purpose::File;
         let take = |operand: &mut expr::Expr<String>| std::mem::replace(operand, Any);
+        if is_file && matches!(part, Binary(..) | Compare(..) | Neg(_)) {
+            // As a number, `a and b` has to be told from an operator on bits.
+            for operand in part.operands_mut() {
+                match operand {
+                    And(_, right) | Or(_, right) if !right.is_condition() => {
+                        **right = Compare(expr::Compare::Ne, Box::new(take(right)), Box::new(Number(0.into())))
+                    }
+                    Truth(holds) => *operand = Number(i64::from(*holds).into()),
+                    _ => {}
+                }
+            }
+        }
         match part {
             Any => *part = Var(self.style.any.to_string()),
             Opaque(name, arguments) if is_file && !name.is_empty() && &**name != "free" => {

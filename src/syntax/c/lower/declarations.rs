@@ -10,7 +10,7 @@ use crate::syntax::ast::Stmt;
 use crate::syntax::c::Outcome;
 use crate::syntax::c::tree::{Item, Specifiers};
 use crate::syntax::c::types::Ty;
-use crate::syntax::types::{Declared, VariableKind};
+use crate::syntax::types::{Declared, Record, Type, VariableKind};
 
 /// A variable that lives for the whole run.
 struct Global<'s> {
@@ -165,6 +165,20 @@ impl<'s> Lowering<'s> {
     fn root(&self, ty: &Ty<'s>, is_zeroed: bool) -> Declared {
         let is_array = matches!(ty, Ty::Array(..));
         Declared { kind: kind(ty, is_array, ty.count()), ty: ty.declared(&self.records), is_zeroed }
+    }
+
+    /// All but the unions, each after those that it contains.
+    pub(super) fn structs(&self) -> Vec<Record> {
+        let mut indices: Vec<usize> = (0..self.records.len()).filter(|&index| !self.records[index].is_union).collect();
+        indices.sort_by_key(|&index| self.records[index].depth);
+        let mut structs = Vec::new();
+        for index in indices {
+            let fields = self.records[index].fields.iter().map(|(name, ty)| (name.to_string(), self.root(ty, false)));
+            if let Type::Other(name) = Ty::Record(index).declared(&self.records) {
+                structs.push(Record { name, fields: fields.collect() });
+            }
+        }
+        structs
     }
 
     /// The variable and all its fields, parents first. The fields of an array of records are arrays.

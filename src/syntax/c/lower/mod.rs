@@ -27,6 +27,7 @@ use crate::base::int::Int;
 use crate::base::text::grouped;
 use crate::syntax::ast::{Action, Leaf, Mark, Span, Stmt, Term, Test};
 use crate::syntax::expr::Arith;
+use crate::syntax::types;
 use crate::syntax::types::{Declared, VariableKind};
 use crate::syntax::{Fault, MAX_WARNINGS, Names};
 
@@ -39,6 +40,7 @@ type Body<'s> = Vec<Stmt<'s>>;
 pub struct Lowered<'s> {
     pub body: Body<'s>,
     pub pointers: Vec<usize>,
+    pub records: Vec<types::Record>,
     pub warnings: Vec<Fault>,
 }
 
@@ -136,10 +138,11 @@ pub fn program<'s>(text: &'s str, names: &'s Names, all: &[Statement<'s>], usage
     lowering.is_packed = ["packed", "aligned", "pack(", "_Alignas"].iter().any(|word| text.contains(word));
     lowering.has_system_calls = text.contains("unistd.h");
     let body = lowering.file(all)?;
+    let records = lowering.structs();
     let Lowering { mut pointers, mut warnings, .. } = lowering;
     pointers.sort_unstable();
     warnings.sort_by_key(|warning| warning.at);
-    Ok(Lowered { body, pointers, warnings })
+    Ok(Lowered { body, pointers, records, warnings })
 }
 
 /// The value of the condition of an `#if`, which has been read as a statement.
