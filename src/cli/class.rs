@@ -37,6 +37,8 @@ fn table_name(task: Task) -> &'static str {
 pub struct Class {
     folder: PathBuf,
     pub task: Task,
+    /// If there are any, the answers are programs.
+    pub passes: Option<String>,
     /// At least one.
     pub students: Vec<Student>,
     owners: Owners,
@@ -44,7 +46,7 @@ pub struct Class {
 
 impl Class {
     pub fn new(folder: &Path, task: Task, students: Vec<Student>) -> Self {
-        Self { folder: folder.to_path_buf(), task, owners: Owners::new(&students), students }
+        Self { folder: folder.to_path_buf(), task, passes: None, owners: Owners::new(&students), students }
     }
 
     pub fn open(folder: &Path) -> Result<Self> {
@@ -55,8 +57,8 @@ impl Class {
         }
         let document = Document::parse(&display_name(&path), &host::read(&path)?)?;
         let root = &document.root;
-        let [Some(version), Some(table), Some(students)] =
-            document.fields(root, "a class", ["version", "table", "students"])?
+        let [Some(version), Some(table), Some(students), passes] =
+            document.fields(root, "a class", ["version", "table", "students", "passes"])?
         else {
             return Err(document.error(root, "a class has a `version`, a `table` and `students`"));
         };
@@ -77,13 +79,17 @@ impl Class {
         if read.is_empty() {
             return Err(document.error(students, "the class has no students"));
         }
-        Ok(Self::new(folder, task, read))
+        let passes = passes.map(|passes| document.text(passes, "`passes`").map(String::from)).transpose()?;
+        Ok(Self { passes, ..Self::new(folder, task, read) })
     }
 
     pub fn save(&self, draft: &Folder) -> Result<()> {
         let students: Map<String, Value> =
             self.students.iter().map(|student| (student.name.clone(), json!(student.logins))).collect();
-        let list = json!({"version": 1, "table": table_name(self.task), "students": students});
+        let mut list = json!({"version": 1, "table": table_name(self.task), "students": students});
+        if let Some(passes) = &self.passes {
+            list["passes"] = json!(passes);
+        }
         draft.put(Path::new(LIST), |out| yaml::write(out, &list))
     }
 

@@ -17,6 +17,7 @@ use crate::base::text::count;
 use crate::debugger::options::Options;
 use crate::debugger::{Debugger, Status, catalog};
 use crate::exercise::{Generator, SIZES, Style};
+use crate::pass::{Goal, Pass, transform};
 use crate::report::solve::Extras;
 use crate::report::{Format, show, solve};
 use crate::teach::answer::{Task, roster};
@@ -35,6 +36,9 @@ pub struct Request {
     /// How it is written: structured, as numbered lines, or as basic blocks
     #[arg(long, value_enum, default_value_t = Style::While)]
     style: Style,
+    /// Make a program that is worth these passes, such as fold,dce
+    #[arg(short, long, value_name = "LIST", conflicts_with_all = ["steps", "rounds", "killgen", "analysis", "format"])]
+    passes: Option<String>,
     /// Make a sheet, a blank and a solution for each name in this list or table
     #[arg(long, value_name = "ROSTER", requires = "output")]
     students: Option<PathBuf>,
@@ -65,8 +69,15 @@ pub fn generate(request: &Request) -> Result<u8> {
         options.held = vec![options.analysis.clone()];
         options.set("analysis", &options.analysis.name.clone())?;
     }
-    let mut generator =
-        Generator::new(&options, request.style, usize::from(request.size), Options::only(&seeds)?.seed)?;
+    let (passes, repeats) =
+        Pass::list(request.passes.as_deref().unwrap_or("")).map_err(|error| error.within("--passes"))?;
+    let mut generator = Generator::new(
+        &options,
+        (passes, repeats || options.repeats),
+        request.style,
+        usize::from(request.size),
+        Options::only(&seeds)?.seed,
+    )?;
     if let Some(lack) = generator.shortcoming() {
         tell(format_args!("warning: {lack}"));
     }
@@ -75,7 +86,7 @@ pub fn generate(request: &Request) -> Result<u8> {
     } else {
         let task = request.flags.task();
         let output = request.output.as_deref();
-        let source = sheet(&options, task, None, generator.program());
+        let source = sheet(request, &options, None, generator.program());
         solved(&source, &options, task)?;
         check_output(output)?;
         emit(output, |out| out.write_all(source.as_bytes()))?;
@@ -84,15 +95,22 @@ pub fn generate(request: &Request) -> Result<u8> {
 }
 
 /// The program under its task. A file of rules is named as if it stood beside the sheet.
-fn sheet(options: &Options, task: Task, student: Option<&str>, program: &str) -> String {
-    let question = match task {
+fn sheet(request: &Request, options: &Options, student: Option<&str>, program: &str) -> String {
+    let whose = student.map_or(String::new(), |name| format!(", for {}", crate::report::grid::one_line(name)));
+    if let Some(passes) = &request.passes {
+        let again = if options.repeats { ", repeated until nothing changes" } else { "" };
+        let flags = if options.repeats { "// dfa: --repeat\n" } else { "" };
+        return format!(
+            "// Exercise in transformation{whose}\n// Give the program after {passes}{again}.\n{flags}{program}"
+        );
+    }
+    let question = match request.flags.task() {
         Task::Steps => "Write down each step of the iteration.",
         Task::Rounds => "Write down the values after each round.",
         Task::KillGen => "Give kill and gen for each label.",
         Task::Result => "Give the values at the entry and the exit of each label.",
     };
     let flags = options.flags().join(" ");
-    let whose = student.map_or(String::new(), |name| format!(", for {}", crate::report::grid::one_line(name)));
     format!("// Exercise in {}{whose}\n// {question}\n// dfa: {flags}\n{program}", options.analysis.title)
 }
 
@@ -110,6 +128,12 @@ fn solved(source: &str, options: &Options, task: Task) -> Result<Debugger> {
     Ok(debugger)
 }
 
+fn transformed(source: &str, passes: &str, repeats: bool) -> Result<String> {
+    let program = parse("the sheet", source, &[])?.statements().clone();
+    let (passes, is_repeated) = Pass::list(passes)?;
+    transform(&program, &passes, repeats || is_repeated, &Goal::of(&program, &[]))?.program.print()
+}
+
 fn class(request: &Request, generator: &mut Generator, options: &Options, roster: &Path, folder: &Path) -> Result<()> {
     let task = request.flags.task();
     let format = request.format;
@@ -123,10 +147,17 @@ fn class(request: &Request, generator: &mut Generator, options: &Options, roster
         return Err(error.hint("name a new folder"));
     }
     let draft = Folder::draft(folder)?;
-    let class = Class::new(Path::new(""), task, students);
+    let mut class = Class::new(Path::new(""), task, students);
+    class.passes.clone_from(&request.passes);
     for (index, student) in class.students.iter().enumerate() {
         progress::show(|| format!("sheet {} of {}", index + 1, class.students.len()));
-        let source = sheet(options, task, Some(&student.name), &generator.variant(&class.id(index))?);
+        let source = sheet(request, options, Some(&student.name), &generator.variant(&class.id(index))?);
+        if let Some(passes) = &request.passes {
+            let solution = transformed(&source, passes, options.repeats)?;
+            draft.put(&class.program(index), |out| out.write_all(source.as_bytes()))?;
+            draft.put(&class.solution(index, "while"), |out| out.write_all(solution.as_bytes()))?;
+            continue;
+        }
         let mut debugger = solved(&source, options, task)?;
         let (program, kind, example) = blank_for(task, &parse("the sheet", &source, &[])?, debugger.options().clone())?;
         draft.put(&class.program(index), |out| out.write_all(source.as_bytes()))?;

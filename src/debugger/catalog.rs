@@ -67,6 +67,8 @@ pub enum Theme {
     Copies,
     Pointers,
     Chance,
+    /// For passes: something of all that an optimiser looks for.
+    Waste,
 }
 
 impl Offer {

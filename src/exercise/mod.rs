@@ -1,4 +1,4 @@
-//! Makes up exercises: short programs that are worth solving with an analysis.
+//! Makes up exercises: short programs that are worth solving with an analysis, or worth some passes.
 //!
 //! `plan` draws the loops and branches, `writer` fills them with statements, and `layout` prints them in a style.
 //! `worth` then solves the program, and programs are drawn until one has all that an exercise should have.
@@ -17,10 +17,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use crate::base::error::{Error, Result};
-use crate::base::text::alternatives;
+use crate::base::text::{alternatives, join};
 use crate::debugger::catalog::{Feature, Theme};
 use crate::debugger::options::Options;
 use crate::flow::Program;
+use crate::pass::{Goal, Pass, transform};
 use crate::run::dice::Dice;
 pub use layout::Style;
 use plan::Plan;
@@ -38,12 +39,17 @@ const MOST_TRIES: usize = 10_000;
 pub struct Generator {
     /// Only the analysis, so that no other option changes which program a seed gives.
     options: Options,
+    /// If there are any, the exercise is about these and not the analysis.
+    passes: Passes,
     style: Style,
     seed: u64,
     first: Draft,
     /// The programs that students have got.
     taken: FxHashSet<String>,
 }
+
+/// A list of passes, and whether it is repeated.
+pub type Passes = (Vec<Pass>, bool);
 
 struct Draft {
     plan: Plan,
@@ -53,7 +59,7 @@ struct Draft {
 }
 
 impl Generator {
-    pub fn new(asked: &Options, style: Style, size: usize, seed: u64) -> Result<Self> {
+    pub fn new(asked: &Options, passes: Passes, style: Style, size: usize, seed: u64) -> Result<Self> {
         let mut options = asked.cleared();
         options.analysis = asked.analysis.clone();
         if style == Style::Blocks {
@@ -64,14 +70,14 @@ impl Generator {
             options.set("nodes", "blocks")?;
         }
         let mut dice = Dice::seeded(seed);
-        let themes = options.analysis.themes();
+        let themes = if passes.0.is_empty() { options.analysis.themes() } else { vec![Theme::Waste] };
         let mut best: Option<Draft> = None;
         for attempt in 0..TRIES {
             let plan = Plan::draw(&mut dice, size, style, options.analysis.has(Feature::NeedsRotation));
             let theme = themes[attempt % themes.len()];
-            let source = write(&mut dice, &plan, theme, style, &options);
+            let source = fit_for(write(&mut dice, &plan, theme, style, &options), &passes)?;
             let lacks = best.as_ref().map_or(usize::MAX, |best| best.worth.lacks.len());
-            if let Some(worth) = appraise(&source, &options, lacks.saturating_sub(1))? {
+            if let Some(worth) = appraise(&source, &options, &passes, lacks.saturating_sub(1))? {
                 best = Some(Draft { plan, theme, source, worth });
             }
             if best.as_ref().is_some_and(|best| best.worth.lacks.is_empty()) {
@@ -79,9 +85,10 @@ impl Generator {
             }
         }
         let first = best.ok_or_else(|| {
-            Error::new(format!("{} reach no fixpoint on any program that was tried", options.analysis.title))
+            let lack = if passes.0.is_empty() { "reach no fixpoint on any" } else { "can be applied to no" };
+            Error::new(format!("{} {lack} program that was tried", title(&options, &passes)))
         })?;
-        Ok(Self { options, style, seed, first, taken: FxHashSet::default() })
+        Ok(Self { options, passes, style, seed, first, taken: FxHashSet::default() })
     }
 
     pub fn program(&self) -> &str {
@@ -91,7 +98,7 @@ impl Generator {
     /// What the program lacks, if no better one was found.
     pub fn shortcoming(&self) -> Option<String> {
         let lacks = &self.first.worth.lacks;
-        let title = &self.options.analysis.title;
+        let title = title(&self.options, &self.passes);
         (!lacks.is_empty())
             .then(|| format!("for {title}, no program of this size and style was found with {}", alternatives(lacks)))
     }
@@ -106,11 +113,13 @@ impl Generator {
             if attempt >= PATIENCE && nearest.is_some() {
                 break;
             }
-            let source = write(&mut dice, &first.plan, first.theme, self.style, &self.options);
+            let source = fit_for(write(&mut dice, &first.plan, first.theme, self.style, &self.options), &self.passes)?;
             if self.taken.contains(&source) {
                 continue;
             }
-            let Some(worth) = appraise(&source, &self.options, first.worth.lacks.len())? else { continue };
+            let Some(worth) = appraise(&source, &self.options, &self.passes, first.worth.lacks.len())? else {
+                continue;
+            };
             let distance = worth.distance(&first.worth);
             if nearest.as_ref().is_none_or(|(nearest, _)| distance < *nearest) {
                 nearest = Some((distance, source));
@@ -140,7 +149,21 @@ fn write(dice: &mut Dice, plan: &Plan, theme: Theme, style: Style, options: &Opt
     }
 }
 
-fn appraise(source: &str, options: &Options, most_lacks: usize) -> Result<Option<Worth>> {
+fn title(options: &Options, (passes, _): &Passes) -> String {
+    if passes.is_empty() { options.analysis.title.clone() } else { join(passes.iter().map(|pass| &pass.name), ", ") }
+}
+
+/// The program in the form that the first pass starts from.
+fn fit_for(source: String, (passes, _): &Passes) -> Result<String> {
+    let Some(before) = passes.first().and_then(|pass| pass.spec.starts_from) else { return Ok(source) };
+    let program = Program::parse("the sheet", &source)?.statements().clone();
+    transform(&program, &Pass::list(before)?.0, false, &Goal::of(&program, &[]))?.program.print()
+}
+
+fn appraise(source: &str, options: &Options, (passes, repeats): &Passes, most_lacks: usize) -> Result<Option<Worth>> {
     let program = Rc::new(Program::parse("the sheet", source)?);
+    if !passes.is_empty() {
+        return Worth::for_passes(&program, passes, *repeats, most_lacks);
+    }
     Worth::of(&program, options.clone().with(&program, &[])?, most_lacks)
 }

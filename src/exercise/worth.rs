@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use crate::analysis::{Conclusion, Direction};
 use crate::base::error::Result;
 use crate::base::index::IndexVec;
@@ -12,6 +14,7 @@ use crate::domain::shown::{Shown, ValueKind};
 use crate::engine::When;
 use crate::engine::data::{Cell, Side};
 use crate::flow::{NodeId, Program};
+use crate::pass::{Applied, Goal, Pass, transform};
 use crate::solver::Marks;
 
 /// No exercise needs more steps.
@@ -73,6 +76,44 @@ impl Worth {
         }
         let rounds = marks.iter().filter(|marks| marks.has(Marks::ROUND_END)).count();
         let size = values.iter().flatten().map(|value| value.items().len()).sum();
+        Ok((lacks.len() <= most_lacks).then_some(Self { lacks, rounds, size }))
+    }
+
+    /// For passes, the rounds are those that make an edit, and the size is the number of edits.
+    pub fn for_passes(program: &Program, passes: &[Pass], repeats: bool, most_lacks: usize) -> Result<Option<Self>> {
+        let before = program.statements();
+        let Ok(done) = transform(before, passes, repeats, &Goal::of(before, &[])) else { return Ok(None) };
+        let edits = |applied: &Applied| applied.edits().count();
+        let size = done.passes.iter().map(edits).sum::<usize>();
+        let rounds = done.passes.iter().filter(|applied| edits(applied) > 0).count();
+        let is_at_work =
+            |pass: &Pass| done.passes.iter().any(|applied| applied.name == pass.name && edits(applied) > 0);
+        let idle = passes.iter().filter(|pass| !is_at_work(pass)).count();
+        let touched: FxHashSet<u32> = done.passes.iter().flat_map(Applied::edits).map(|(edit, _)| edit.label).collect();
+        let is_touched = |node: NodeId| touched.contains(&before.body()[before.id(node)].label);
+        let heads = || before.nodes.ids().filter(|&node| before.nodes[node].is_loop_head);
+        let is_in_loop = |node: NodeId| heads().any(|head| node > head);
+
+        let wanted = [
+            ("work for a pass", size > 0),
+            // Of a long list, such as `all`, half will do.
+            ("work for each pass", idle == 0 || (passes.len() > 4 && 2 * idle <= passes.len())),
+            ("several edits", size >= 2 + before.nodes.len() / 10),
+            (
+                "an edit in or after a loop",
+                before.nodes.ids().any(|node| is_touched(node) && is_in_loop(node)) || size > before.nodes.len() / 4,
+            ),
+            ("a need for a second round", !repeats || rounds > passes.len() - idle),
+            ("a loop that is left", done.program.nodes.iter().any(|node| node.is_loop_head)),
+        ];
+        let mut lacks: Vec<&str> = wanted.iter().filter(|(_, is_there)| !is_there).map(|&(name, _)| name).collect();
+        let removes_dead_code = passes.iter().any(|pass| pass.spec.name == "dce");
+        if lacks.len() <= most_lacks
+            && !removes_dead_code
+            && !is_tidy(&Rc::new(program.clone()), &Options::default().analysis)?
+        {
+            lacks.push("a use for every assignment");
+        }
         Ok((lacks.len() <= most_lacks).then_some(Self { lacks, rounds, size }))
     }
 

@@ -56,6 +56,11 @@ impl Theme {
                 later: &["T ?= {0, 1}", "T := (T + V) % 2", "T := (T + 1) % 3", "T := V", "T := (V + I) % 2", "T := T * V % 3"],
                 tests: &[("V", "=", "0"), ("V", "<", "I"), ("V", "!=", "1")],
             },
+            Self::Waste => Patterns {
+                first: &["T := C", "T := C", "T := E", "T := E", "T := A", "T := V", "T := V * C"],
+                later: &["T := E", "T := E", "T := V", "T := V + C", "T := V * C", "T := C * I", "T := T + V", "T := T + V", "T := V + I", "T := C", "A := A + 1"],
+                tests: &[("V", ">", "C"), ("V", ">", "C"), ("V", "<", "I"), ("I % 2", "=", "0"), ("A", ">", "I")],
+            },
         }
     }
 }
@@ -163,7 +168,9 @@ impl Writer<'_> {
         let limit = match self.theme {
             Theme::Numbers => self.pick(&["6", "8", "9", "10", "12", "15", "16", "20", "25", "50"]),
             Theme::Chance => self.pick(&["2", "3"]),
-            Theme::Flow | Theme::Expressions | Theme::Constants | Theme::Copies | Theme::Pointers => self.names.limit,
+            Theme::Flow | Theme::Expressions | Theme::Constants | Theme::Copies | Theme::Pointers | Theme::Waste => {
+                self.names.limit
+            }
         };
         let stride = if self.theme == Theme::Chance { 1 } else { self.pick(&[1, 1, 1, 2]) };
         let (start, operator, bound, sign) = self.pick(&[

@@ -4,6 +4,7 @@
 //! Kennedy's iteration over reverse postorder.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use super::block::{NodeId, VarId};
 use super::cycles::reverse_postorder;
@@ -20,6 +21,8 @@ pub struct Dominators {
     predecessors: Lists<NodeId, NodeId>,
     /// `None` at a start, and where nothing leads.
     pub idom: IndexVec<NodeId, Option<NodeId>>,
+    /// The numbers that each node's subtree has in a preorder of the tree.
+    subtrees: IndexVec<NodeId, Range<usize>>,
 }
 
 impl Dominators {
@@ -32,7 +35,13 @@ impl Dominators {
         }
         let edges = order.iter().flat_map(|&from| successors.of(from).map(move |to| (to, from)));
         let predecessors = Lists::new(program.nodes.len(), edges);
-        let mut tree = Self { order, rank, predecessors, idom: program.nodes.map(|_| None) };
+        let mut tree = Self {
+            order,
+            rank,
+            predecessors,
+            idom: program.nodes.map(|_| None),
+            subtrees: program.nodes.map(|_| 0..0),
+        };
         let is_start = |node: NodeId| program.procedures[program.nodes[node].scope].entry() == node;
         let mut changed = true;
         while changed {
@@ -44,7 +53,26 @@ impl Dominators {
                 tree.idom[node] = idom;
             }
         }
+        tree.number_subtrees();
         tree
+    }
+
+    /// A dominator comes before what it dominates in reverse postorder.
+    fn number_subtrees(&mut self) {
+        let mut sizes = self.idom.map(|_| 1);
+        for &node in self.order.iter().rev() {
+            if let Some(parent) = self.idom[node] {
+                sizes[parent] += sizes[node];
+            }
+        }
+        let mut next_root = 0;
+        let mut next = self.idom.map(|_| 0);
+        for &node in &self.order {
+            let free = self.idom[node].map_or(&mut next_root, |parent| &mut next[parent]);
+            self.subtrees[node] = *free..*free + sizes[node];
+            *free += sizes[node];
+            next[node] = self.subtrees[node].start + 1;
+        }
     }
 
     fn common_ancestor(&self, mut a: NodeId, mut b: NodeId) -> NodeId {
@@ -65,8 +93,8 @@ impl Dominators {
         std::iter::successors(self.is_reached(node).then_some(node), |&at| self.idom[at])
     }
 
-    fn dominates(&self, upper: NodeId, lower: NodeId) -> bool {
-        self.of(lower).take_while(|&at| self.rank[at] >= self.rank[upper]).any(|at| at == upper)
+    pub fn dominates(&self, upper: NodeId, lower: NodeId) -> bool {
+        self.is_reached(lower) && self.subtrees[upper].contains(&self.subtrees[lower].start)
     }
 
     /// For each node d, the nodes that have a predecessor that d dominates, but that d does not strictly dominate.

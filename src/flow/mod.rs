@@ -38,7 +38,9 @@ mod text;
 mod variant;
 mod wraps;
 
-pub use block::{Access, Block, Expr, External, MAIN, NodeId, ProcId, Shape, SiteId, VarId, Variable, VariableKind};
+pub use block::{
+    Access, Block, Expr, External, MAIN, NodeId, Phi, ProcId, Shape, SiteId, VarId, Variable, VariableKind,
+};
 pub use effects::Effects;
 pub use graph::{Book, CallSite, Edge, EdgeKind, Graph, Leaders, Procedure};
 pub use label::Label;

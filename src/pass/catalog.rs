@@ -1,6 +1,6 @@
 //! The passes on offer. A new one is a file beside this one, and a line in [`PASSES`].
 
-use super::{Work, copy, cse, dce, fold, lvn, peel, tac};
+use super::{Work, copy, cse, dce, fold, lvn, peel, sccp, tac};
 use crate::base::error::{Error, Result};
 use crate::base::text::{quoted, unknown};
 
@@ -14,13 +14,15 @@ pub struct Spec {
     pub help: &'static str,
     /// Whether `--repeat` runs it again. One that always finds work runs only in the first round.
     pub repeats: bool,
+    /// The passes that put an ordinary program into the form that it is meant for.
+    pub starts_from: Option<&'static str>,
     accepts: fn(&str) -> bool,
     settings: Settings,
     pub(super) run: fn(&mut Work) -> Result<()>,
 }
 
 const fn spec(name: &'static str, help: &'static str, run: fn(&mut Work) -> Result<()>, settings: Settings) -> Spec {
-    Spec { name, variants: &[], help, repeats: true, accepts: |_| false, settings, run }
+    Spec { name, variants: &[], help, repeats: true, starts_from: None, accepts: |_| false, settings, run }
 }
 
 fn by(analysis: &str) -> Vec<(&'static str, String)> {
@@ -39,6 +41,7 @@ pub const PASSES: &[Spec] = &[
     spec("cse", "keep an available expression in a variable", cse::run, |_| [by("ae"), vec![("short-circuit", "on".to_string())]].concat()),
     Spec { variants: &["dce:slv"], accepts: |analysis| ["lv", "slv"].contains(&analysis),
         ..spec("dce", "remove dead assignments and unreachable code", dce::run, |analysis| by(or(analysis, "lv"))) },
+    spec("sccp", "find constants and dead branches together, on SSA form", sccp::run, |_| Vec::new()),
     spec("lvn", "number the values of each basic block", lvn::run, |_| Vec::new()),
     spec("tac", "one operator a statement", tac::run, |_| Vec::new()),
     Spec { variants: &["peel:2"], accepts: |trips| matches!(trips.parse(), Ok(1..=100_u8)), repeats: false,

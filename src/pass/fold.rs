@@ -35,7 +35,13 @@ pub fn run(work: &mut Work) -> Result<()> {
     let program = work.program.clone();
     let is_flat = matches!(work.argument.as_str(), "" | "cp");
     let known = numbers(&program, if is_flat { "cp" } else { &work.argument })?;
-    let known = known.as_ref();
+    put_in(work, known.as_ref(), is_flat);
+    Ok(())
+}
+
+/// `is_flat` says that nothing is known of a variable that is no constant.
+pub fn put_in(work: &mut Work, known: &dyn Numbers, is_flat: bool) {
+    let program = work.program.clone();
     let wraps = wraps(&program, known, is_flat);
     let mut outcomes = FxHashMap::default();
     for (id, node) in program.statements() {
@@ -67,7 +73,6 @@ pub fn run(work: &mut Work) -> Result<()> {
     if !outcomes.is_empty() {
         work.remove_unreachable("no path from the start leads here any more");
     }
-    Ok(())
 }
 
 /// For each statement, one before it where a number may wrap around. The analyses take numbers as unbounded.

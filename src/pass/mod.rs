@@ -17,6 +17,7 @@ mod peel;
 mod pipeline;
 mod results;
 mod safety;
+mod sccp;
 mod simplify;
 mod step;
 mod tac;

@@ -8,8 +8,9 @@ use super::board::{Board, Sketch};
 use super::step::{Applied, Edit, EditKind, Reason, Step};
 use crate::analysis::Boundary;
 use crate::base::error::Result;
+use crate::base::text::join;
 use crate::flow::body::{Editor, Op, StmtId};
-use crate::flow::{Block, Expr, NodeId, Statements, VarId};
+use crate::flow::{Block, Expr, NodeId, Phi, Statements, VarId};
 use crate::syntax::dialect::Dialect;
 
 pub struct Work {
@@ -83,7 +84,7 @@ impl Work {
         let gone = phis.remove(at);
         self.editor.replace(id, Op::Phis(Rc::new(phis)));
         let label = gone.label;
-        let before = Some(Block::Phi(Box::new(gone)).text(&|&variable| self.name(variable)));
+        let before = Some(self.phi_text(&gone));
         self.push(Some(Edit { kind: EditKind::Remove, label, before, after: None }), id, because);
     }
 
@@ -97,8 +98,21 @@ impl Work {
 
     pub fn replace(&mut self, id: StmtId, op: Op, because: Reason) {
         let before = self.editor.text(id);
-        self.editor.replace(id, op);
-        self.record(EditKind::Replace, id, Some(before), because);
+        let old = self.editor[id].op.clone();
+        self.editor.replace(id, op.clone());
+        if op.phis().len() < 2 || op.phis().len() != old.phis().len() {
+            return self.record(EditKind::Replace, id, Some(before), because);
+        }
+        // Of a join's φs only those that change are named.
+        let is_changed = |(old, new): &(&Phi, &Phi)| (old.target, &old.operands) != (new.target, &new.operands);
+        let (olds, news): (Vec<&Phi>, Vec<&Phi>) = old.phis().iter().zip(op.phis()).filter(is_changed).unzip();
+        let label = news.first().map_or(self.editor[id].label, |phi| phi.label);
+        let [before, after] = [olds, news].map(|phis| Some(join(phis.into_iter().map(|phi| self.phi_text(phi)), "; ")));
+        self.push(Some(Edit { kind: EditKind::Replace, label, before, after }), id, because);
+    }
+
+    fn phi_text(&self, phi: &Phi) -> String {
+        Block::Phi(Box::new(phi.clone())).text(&|&variable| self.name(variable))
     }
 
     pub fn insert_before(&mut self, id: StmtId, block: Block, because: Reason) -> StmtId {

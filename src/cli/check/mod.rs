@@ -48,13 +48,15 @@ pub struct Request {
 
 pub fn check(request: &Request) -> Result<u8> {
     let input = &request.input;
-    let files = Files::find(&request.answers, &request.input.file, !request.passes.is_empty());
+    let class = if input.file.is_dir() { Some(Class::open(&input.file)?) } else { None };
+    let given = Some(request.passes.join(",")).filter(|passes| !passes.is_empty());
+    let passes = given.or(class.as_ref().and_then(|class| class.passes.clone()));
+    let files = Files::find(&request.answers, &request.input.file, passes.is_some());
     for path in &files.answers {
         output::protect(path);
     }
-    let class = if input.file.is_dir() { Some(Class::open(&input.file)?) } else { None };
-    if !request.passes.is_empty() {
-        let (mut marks, seen) = programs::mark(input, &request.passes.join(","), &files, class.as_ref())?;
+    if let Some(passes) = &passes {
+        let (mut marks, seen) = programs::mark(input, passes, &files, class.as_ref())?;
         marks.answers.extend(class.iter().flat_map(|class| absent(class, &seen, &files, 0)));
         return report(&marks, request);
     }
