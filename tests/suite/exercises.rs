@@ -162,3 +162,31 @@ Ann Marie Wu,104,amw\nMax,105,max1\n\"Li, Wei\",106,wli1\n\"Li, Wei\",107,wli2\n
         assert!(Desk::new(roster).run("generate -a lv --students p -o class").err.starts_with("1 sheet "), "{roster}");
     }
 }
+
+#[test]
+fn an_exercise_for_passes_gives_each_of_them_work() {
+    for (seed, passes) in ["fold", "cse,copy", "dce --repeat", "lvn", "peel"].into_iter().enumerate() {
+        let source = generated(&format!("-p {passes} --seed {seed} --size 10"));
+        let list = passes.trim_end_matches(" --repeat");
+        let done = Desk::new(&source).run(&format!("transform p -p {list} --format json")).json();
+        let edits = |pass: &Value| pass["edits"].as_array().unwrap().len();
+        let all = done["passes"].as_array().unwrap();
+        assert!(all.iter().all(|pass| edits(pass) > 0) && all.iter().map(edits).sum::<usize>() >= 3, "{source}");
+    }
+}
+
+#[test]
+fn a_class_remembers_its_passes_and_its_solutions_are_correct() {
+    let desk = Desk::new("Ada\nAlan\n");
+    desk.run("generate -p dce --repeat --seed 1 --students p -o class");
+    assert_ne!(desk.read("class/solutions/ada.while"), desk.read("class/solutions/alan.while"));
+    holds(
+        &desk.run("check class class/solutions --format json").json(),
+        "answers/0/verdict correct | answers/1/verdict correct",
+    );
+    let idle = desk.read("class/handout/ada/ada.while");
+    holds(
+        &desk.with("ada.while", idle).run("check class ada.while --format json").json(),
+        "answers/0/verdict imprecise",
+    );
+}

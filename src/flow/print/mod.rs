@@ -61,7 +61,10 @@ impl Statements {
             let error = self.error_at(node, "this call cannot be printed without its function");
             return Err(error.hint("leave out `--function`"));
         }
-        let load = |page: Page| Self::read("", &page.text, &Reading::default()).map(|_| page.text);
+        let load = |page: Page| {
+            let dialect = Self::read("", &page.text, &Reading::default())?.source.dialect;
+            Ok::<_, Error>(self.directives(dialect) + &page.text)
+        };
         if let Some(Ok(text)) = self.in_own_language(Purpose::File).map(load) {
             return Ok(text);
         }
@@ -78,6 +81,20 @@ impl Statements {
         load(sheet::print(self, Purpose::File, None))
             .or_else(|_| load(sheet::print(self, Purpose::File, Some(Numbering::None))))
             .map_err(|error| error.within("the printed program would not load"))
+    }
+
+    /// The source's `// dfa:` comments, but for those that name labels, a dialect or passes, which no longer hold.
+    fn directives(&self, dialect: Dialect) -> String {
+        let mark = if dialect == Dialect::Bril { "#" } else { "//" };
+        let mut lines = String::new();
+        for span in &self.source.directives {
+            let text = span.of(&self.source.text).trim();
+            let mut words = text.split(|c: char| !c.is_alphanumeric());
+            if !words.any(|word| ["after", "branch", "dialect", "widen"].contains(&word)) {
+                lines += &format!("{mark} dfa: {text}\n");
+            }
+        }
+        lines
     }
 
     /// `None` for a sheet, and for what the language cannot say.
