@@ -15,9 +15,11 @@ script:
   - say: Only the removed statement read b. The old fixpoint cannot know that, so the analysis runs again, and b goes.
   - next: pass
   - expect: {edit: {kind: remove, label: 2}}
+  - visible: "b ∉ LV_exit(2)"
   - say: Now nothing reads the first variable either. A chain of n assignments takes n sweeps.
   - next: pass
   - expect: {edit: {kind: remove, label: 1}}
+  - visible: "a ∉ LV_exit(1)"
   - say: No sweep will ever remove k. It is live in the loop, since each trip reads it, though only to write it again.
   - step: 1
   - select: 7
@@ -28,6 +30,7 @@ script:
   - next: pass
   - goto: end
   - expect: {edits: {length: 5}}
+  - visible: "5 statements removed"
   - say: Here are the two results side by side.
   - compare
   - visible: "k := k + 1"

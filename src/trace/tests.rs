@@ -82,8 +82,8 @@ fn the_schema_and_the_reader_accept_the_same_traces() {
         trace[key] = field;
         let valid = is_valid(&schema, &schema, &trace);
         let read = Trace::parse("t", &trace.to_string(), None).is_ok();
-        // Whether a dialect fits depends on the program.
-        let is_phrase = (phrases.contains(&name) || name == "dialect")
+        // Whether a dialect fits depends on the program, and passes take arguments.
+        let is_phrase = (phrases.contains(&name) || ["dialect", "after", "pass"].contains(&name))
             && (value.is_string() || value.is_array() || value.is_object());
         if valid != read && !(valid && is_phrase) {
             disagreements.push(format!("{key}: {} (schema {valid}, reader {read})", trace[key]));

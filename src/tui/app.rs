@@ -185,7 +185,9 @@ impl App {
         self.targets.clear();
         self.invalidate();
         self.refresh();
-        self.select(node);
+        if self.model.debugger.editing().is_none() {
+            self.select(node);
+        }
     }
 
     /// To be called when the run has changed under the same step number.

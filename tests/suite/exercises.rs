@@ -165,7 +165,7 @@ Ann Marie Wu,104,amw\nMax,105,max1\n\"Li, Wei\",106,wli1\n\"Li, Wei\",107,wli2\n
 
 #[test]
 fn an_exercise_for_passes_gives_each_of_them_work() {
-    for (seed, passes) in ["fold", "cse,copy", "dce --repeat", "lvn", "peel"].into_iter().enumerate() {
+    for (seed, passes) in ["fold", "cse,copy", "dce --repeat", "sccp", "peel"].into_iter().enumerate() {
         let source = generated(&format!("-p {passes} --seed {seed} --size 10"));
         let list = passes.trim_end_matches(" --repeat");
         let done = Desk::new(&source).run(&format!("transform p -p {list} --format json")).json();

@@ -31,7 +31,7 @@ fn a_slide_has_its_size_and_no_keys() {
             .collect::<String>()
             .replace(char::is_whitespace, "")
     };
-    for (step, hint) in [("0", "Space plays"), ("end", "Press i")] {
+    for (step, hint) in [("0", "Space plays"), ("end", "shows what this proves")] {
         let mut session = open(&std::fs::read_to_string("programs/available.while").unwrap(), "analysis=ae");
         session.run(&format!("goto {step}")).unwrap();
         assert!(session.screen(100, 30).contains(hint));

@@ -70,5 +70,5 @@ fn every_analysis_ends_and_can_be_travelled_through() {
 fn a_call_through_null_fails() {
     let source = "inc(x) { return x + 1; } main() { var f; f = null; if (input > 0) { f = inc; } return f(1); }";
     let run = Desk::new(source).run("run p --input ?=0..0");
-    assert!(run.status == 1 && run.out.contains("f holds no function"), "{}", run.out);
+    assert!(run.status == 1 && run.out.contains("`f` holds no function"), "{}", run.out);
 }

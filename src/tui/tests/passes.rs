@@ -97,3 +97,10 @@ fn one_key_offers_the_passes_and_enter_explains() {
     let why = app.keys("k k Enter");
     assert!(why.contains("b is live: it is read at 3") && why.contains("b is in A[2]"), "{why}");
 }
+
+#[test]
+fn the_next_pass_selects_its_own_first_edit() {
+    let mut app = app("cascade", "");
+    app.run_line("pass dce repeat");
+    assert!(app.keys(") )").contains("because b ∉ LV_exit(2)"));
+}
