@@ -1,6 +1,6 @@
 //! The passes on offer. A new one is a file beside this one, and a line in [`PASSES`].
 
-use super::{Work, copy, cse, dce, fold, lvn, peel, sccp, tac};
+use super::{Work, coalesce, copy, cse, dce, fold, lvn, peel, sccp, tac};
 use crate::base::error::{Error, Result};
 use crate::base::text::{quoted, unknown};
 
@@ -38,6 +38,7 @@ pub const PASSES: &[Spec] = &[
     Spec { variants: &["fold:interval"], accepts: fold::accepts,
         ..spec("fold", "put in constants, and remove decided tests", fold::run, fold::settings) },
     spec("copy", "use y for x after x := y", copy::run, |_| by("copies")),
+    spec("coalesce", "write to x at once in t := a; x := t", coalesce::run, |_| by("lv")),
     spec("cse", "keep an available expression in a variable", cse::run, |_| [by("ae"), vec![("short-circuit", "on".to_string())]].concat()),
     Spec { variants: &["dce:slv"], accepts: |analysis| ["lv", "slv"].contains(&analysis),
         ..spec("dce", "remove dead assignments and unreachable code", dce::run, |analysis| by(or(analysis, "lv"))) },
@@ -49,7 +50,7 @@ pub const PASSES: &[Spec] = &[
 ];
 
 /// What `all` stands for. It is always repeated.
-const BEST: &str = "fold,lvn,cse,copy,dce:slv";
+const BEST: &str = "fold,lvn,cse,copy,dce:slv,coalesce";
 
 /// A pass with its argument.
 #[derive(Clone)]

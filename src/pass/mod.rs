@@ -8,6 +8,7 @@
 
 mod board;
 mod catalog;
+mod coalesce;
 mod copy;
 mod cse;
 mod dce;
