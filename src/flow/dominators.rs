@@ -3,7 +3,9 @@
 //! Node d dominates n if every path from the procedure's start to n passes d. The tree is found by Cooper, Harvey and
 //! Kennedy's iteration over reverse postorder.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use rustc_hash::FxHashSet;
 use std::ops::Range;
 
 use super::block::{NodeId, VarId};
@@ -88,6 +90,49 @@ impl Dominators {
         self.rank[node].is_some()
     }
 
+    /// Those that are reached.
+    pub fn predecessors(&self, node: NodeId) -> impl ExactSizeIterator<Item = NodeId> + use<'_> {
+        self.predecessors.of(node)
+    }
+
+    /// The nodes that are reached, each before those that it dominates. Siblings are in the order of the tables.
+    pub fn preorder(&self, program: &Program) -> Vec<NodeId> {
+        let mut children = program.nodes.map(|_| Vec::new());
+        let mut pending = Vec::new();
+        for &node in program.by_label.iter().rev().filter(|&&node| self.is_reached(node)) {
+            self.idom[node].map_or(&mut pending, |parent| &mut children[parent]).push(node);
+        }
+        let mut order = Vec::new();
+        while let Some(node) = pending.pop() {
+            order.push(node);
+            pending.append(&mut children[node]);
+        }
+        order
+    }
+
+    /// A line for each node in preorder, under its immediate dominator. Levels past `deepest` are indented no further.
+    pub fn drawn(&self, program: &Program, deepest: usize) -> Vec<String> {
+        let order = self.preorder(program);
+        let mut last_child = program.nodes.map(|_| None);
+        for &node in &order {
+            if let Some(parent) = self.idom[node] {
+                last_child[parent] = Some(node);
+            }
+        }
+        let mut margins = program.nodes.map(|_| String::new());
+        let mut lines = Vec::new();
+        for node in order {
+            let (margin, (branch, stem)) = match self.idom[node] {
+                None => (String::new(), ("", "")),
+                Some(parent) if last_child[parent] == Some(node) => (margins[parent].clone(), ("└ ", "  ")),
+                Some(parent) => (margins[parent].clone(), ("├ ", "│ ")),
+            };
+            lines.push(format!("{margin}{branch}{}", program.label(node)));
+            margins[node] = if margin.chars().count() < 2 * deepest { margin + stem } else { margin };
+        }
+        lines
+    }
+
     /// The node's dominators, from itself up to the start. None if it is not reached.
     pub fn of(&self, node: NodeId) -> impl Iterator<Item = NodeId> + use<'_> {
         std::iter::successors(self.is_reached(node).then_some(node), |&at| self.idom[at])
@@ -153,15 +198,24 @@ impl Dominators {
         }
         let mut phi = program.nodes.map(|_| Vec::new());
         for &variable in &program.alphabet {
-            while let Some(node) = assigned[variable].pop() {
-                for &join in &frontiers[node] {
-                    if phi[join].last() != Some(&variable) {
-                        phi[join].push(variable);
-                        assigned[variable].push(join);
-                    }
-                }
+            for (join, _) in iterated_frontier(&frontiers, std::mem::take(&mut assigned[variable])) {
+                phi[join].push(variable);
             }
         }
         phi
     }
+}
+
+/// The frontiers of the nodes, the frontiers of those, and so on. Each comes with the node in whose frontier it was found.
+pub fn iterated_frontier(frontiers: &IndexVec<NodeId, BTreeSet<NodeId>>, nodes: Vec<NodeId>) -> Vec<(NodeId, NodeId)> {
+    let mut pending = VecDeque::from(nodes);
+    let mut seen = FxHashSet::default();
+    let mut found = Vec::new();
+    while let Some(node) = pending.pop_front() {
+        for &join in frontiers[node].iter().filter(|&&join| seen.insert(join)) {
+            found.push((join, node));
+            pending.push_back(join);
+        }
+    }
+    found
 }

@@ -1,6 +1,6 @@
 //! The passes on offer. A new one is a file beside this one, and a line in [`PASSES`].
 
-use super::{Work, coalesce, copy, cse, dce, fold, lvn, peel, sccp, tac};
+use super::{Work, coalesce, copy, cse, dce, fold, lvn, peel, sccp, ssa, tac, unssa};
 use crate::base::error::{Error, Result};
 use crate::base::text::{quoted, unknown};
 
@@ -42,6 +42,9 @@ pub const PASSES: &[Spec] = &[
     spec("cse", "keep an available expression in a variable", cse::run, |_| [by("ae"), vec![("short-circuit", "on".to_string())]].concat()),
     Spec { variants: &["dce:slv"], accepts: |analysis| ["lv", "slv"].contains(&analysis),
         ..spec("dce", "remove dead assignments and unreachable code", dce::run, |analysis| by(or(analysis, "lv"))) },
+    Spec { variants: &["ssa:pruned"], accepts: |kind| kind == "pruned", repeats: false,
+        ..spec("ssa", "place φs, and assign each name once", ssa::run, |kind| by(if kind.is_empty() { "dom" } else { "lv" })) },
+    Spec { repeats: false, ..spec("unssa", "turn φs into copies, and join the names again", unssa::run, |_| Vec::new()) },
     spec("sccp", "find constants and dead branches together, on SSA form", sccp::run, |_| Vec::new()),
     spec("lvn", "number the values of each basic block", lvn::run, |_| Vec::new()),
     spec("tac", "one operator a statement", tac::run, |_| Vec::new()),
@@ -102,6 +105,7 @@ impl Pass {
             Some((stem, argument)) if self.settings().contains(&("analysis", argument.to_string())) => {
                 format!("{stem}, by the analysis {argument}")
             }
+            Some(("ssa", _)) => "ssa, with φs only for live variables".to_string(),
             _ => self.spec.help.to_string(),
         }
     }

@@ -20,10 +20,12 @@ mod results;
 mod safety;
 mod sccp;
 mod simplify;
+pub mod ssa;
 mod step;
 mod tac;
 #[cfg(test)]
 mod tests;
+mod unssa;
 mod work;
 
 pub use board::{Board, Table};

@@ -159,6 +159,13 @@ impl Work {
         self.push(Some(edit), statement, because);
     }
 
+    /// Makes a step of the φ that has just been added to those of a join.
+    pub fn record_phi(&mut self, join: StmtId, because: Reason) {
+        let Some(phi) = self.editor[join].op.phis().last() else { return };
+        let edit = Edit { kind: EditKind::Insert, label: phi.label, before: None, after: Some(self.phi_text(phi)) };
+        self.push(Some(edit), join, because);
+    }
+
     /// Sets what the steps from now on show.
     pub fn display(&mut self, board: impl Fn() -> Board + 'static) {
         if self.is_watched {

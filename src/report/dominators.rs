@@ -70,30 +70,8 @@ pub fn listing(program: &Program) -> Result<Listing> {
     };
     let grids = vec![
         Grid::new("", ["node", "dominators", "idom", "frontier", "φ"], rows),
-        Grid::new("The dominator tree", ["node"], drawn(program, &tree).into_iter().map(|line| vec![line])),
+        Grid::new("The dominator tree", ["node"], tree.drawn(program, DEEPEST).into_iter().map(|line| vec![line])),
         Grid::new(title, ["head", "body"], loops.iter().map(|(head, body)| vec![head.to_string(), set(body)])),
     ];
     Ok(Listing::new(data, grids))
-}
-
-/// Each node under its immediate dominator.
-fn drawn(program: &Program, tree: &Dominators) -> Vec<String> {
-    let mut children = program.nodes.map(|_| Vec::new());
-    let mut pending = Vec::new();
-    let mut lines = Vec::new();
-    for &node in program.by_label.iter().rev().filter(|&&node| tree.is_reached(node)) {
-        match tree.idom[node] {
-            Some(parent) => children[parent].push(node),
-            None => pending.push((node, String::new(), "", "")),
-        }
-    }
-    while let Some((node, margin, branch, stem)) = pending.pop() {
-        lines.push(format!("{margin}{branch}{}", program.label(node)));
-        let margin = if margin.chars().count() < 2 * DEEPEST { margin + stem } else { margin };
-        for (index, &child) in children[node].iter().enumerate() {
-            let (branch, stem) = if index == 0 { ("└ ", "  ") } else { ("├ ", "│ ") };
-            pending.push((child, margin.clone(), branch, stem));
-        }
-    }
-    lines
 }

@@ -201,15 +201,18 @@ impl Editor {
         self.body.statements.get_mut(id.index())
     }
 
+    pub(super) fn next_label(&mut self) -> u32 {
+        self.last_label += 1;
+        self.last_label
+    }
+
     /// A new statement in the scope of its `neighbour`, with the next free label.
     pub(super) fn add(&mut self, neighbour: StmtId, op: impl Into<Op>) -> StmtId {
         let mut op = op.into();
         self.body.adopt(&mut op);
-        self.last_label += 1;
-        let label = self.last_label;
+        let label = self.next_label();
         if let Op::Call(call) = &mut op {
-            self.last_label += 1;
-            Rc::make_mut(call).return_label = self.last_label;
+            Rc::make_mut(call).return_label = self.next_label();
         }
         self.body.statements.push(Statement::new(label, self[neighbour].scope, op));
         self.body.links.push(None);

@@ -53,16 +53,21 @@ impl Body {
 }
 
 impl Editor {
-    /// A variable that can hold the value, named by the stem and the next number that no other name has.
-    pub fn fresh(&mut self, stem: &str, scope: ProcId, value: &Expr) -> VarId {
+    /// The stem and the next number that no other name has.
+    pub(super) fn unused_name(&mut self, stem: &str) -> String {
         let last = self.numbers.entry(stem.to_string()).or_default();
-        let name = loop {
+        loop {
             *last += 1;
             let name = format!("{stem}{last}");
             if !self.names.contains(&name) {
-                break name;
+                return name;
             }
-        };
+        }
+    }
+
+    /// A variable that can hold the value, with an unused name.
+    pub fn fresh(&mut self, stem: &str, scope: ProcId, value: &Expr) -> VarId {
+        let name = self.unused_name(stem);
         let ty = self.type_of(value);
         let variable = self.add_variable(&name, scope, VariableKind::Scalar);
         self.body.variables.get_mut(variable.index()).ty = ty;

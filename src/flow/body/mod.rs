@@ -10,6 +10,7 @@ mod edit;
 mod grow;
 mod statement;
 mod verify;
+mod versions;
 
 use std::collections::BTreeSet;
 use std::ops::Index;

@@ -1,7 +1,7 @@
 //! A procedure as it is laid out, in no language yet.
 
 use super::route::{Idle, Route};
-use crate::flow::block::{Block, ProcId};
+use crate::flow::block::{Block, Expr, ProcId};
 use crate::flow::body::{StmtId, Target, Terminator};
 
 /// A test, and the outcome that counts as true.
@@ -91,6 +91,10 @@ pub fn lines(route: &Route<'_>, scope: ProcId) -> Vec<Item> {
         let next = at(index + 1);
         let targets = route.targets(id);
         match route.next[id].clone() {
+            // `choose` names both its sides.
+            Terminator::Branch { holds, fails } if matches!(route.condition(id), Expr::Coin(_)) => {
+                items.push(Item::Branch { test: (id, true), to: holds, otherwise: fails });
+            }
             Terminator::Branch { holds, fails } if holds == next && fails != next => {
                 items.push(Item::Branch { test: (id, false), to: fails, otherwise: Vec::new() });
             }

@@ -4,6 +4,7 @@
 mod leftovers;
 mod programs;
 mod reference;
+mod ssa;
 mod trial;
 
 use std::collections::{BTreeMap, BTreeSet};
