@@ -17,6 +17,7 @@ pub mod constants;
 pub mod dominators;
 pub mod erased;
 pub mod live;
+pub mod loops;
 pub mod numeric;
 pub mod pointers;
 mod presented;

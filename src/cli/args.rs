@@ -66,6 +66,7 @@ pub enum What {
     Lattice,
     Chains,
     Dominators,
+    Loops,
     Aliases,
     Dot,
     Tikz,

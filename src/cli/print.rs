@@ -19,7 +19,7 @@ use crate::flow::Program;
 use crate::report::aliases::AliasTable;
 use crate::report::json::{ALWAYS, Report};
 use crate::report::solve::Extras;
-use crate::report::{Format, conclusions, dominators, graph, show, solve, write_data};
+use crate::report::{Format, conclusions, dominators, graph, loops, show, solve, write_data};
 use crate::teach::blank::{self, blank_for};
 use crate::trace::headless::{self, Transcript};
 use crate::trace::{Trace, save};
@@ -90,6 +90,7 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
         | What::Lattice
         | What::Chains
         | What::Dominators
+        | What::Loops
         | What::Aliases => TABLES,
     };
     let program = read_program(input, written)?;
@@ -109,6 +110,7 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
         What::Labels => show::labels(&shown),
         What::Flow => show::flow(&shown),
         What::Dominators => dominators::listing(&shown)?,
+        What::Loops => loops::listing(&shown)?,
         What::Aliases => {
             let table = AliasTable::new(&shown, options.context.unwrap_or(Policy::Functional))?;
             return emit(output, |out| table.write(out, input.format(), columns(output))).map(|()| 0);

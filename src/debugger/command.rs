@@ -30,6 +30,7 @@ pub enum View {
     Operator,
     Pointers,
     Aliases,
+    Loops,
     Rules,
     Breakpoints,
     Branches,
@@ -44,7 +45,7 @@ pub const VIEWS: &[(&str, View)] = &[
     ("panes", View::Panes), ("chart", View::Chart), ("rounds", View::Rounds), ("lattice", View::Lattice),
     ("result", View::Result), ("equations", View::Equations), ("operator", View::Operator),
     ("pointers", View::Pointers), ("aliases", View::Aliases), ("rules", View::Rules), ("plot", View::Plot),
-    ("matrix", View::Matrix),
+    ("matrix", View::Matrix), ("loops", View::Loops),
     ("breakpoints", View::Breakpoints), ("branches", View::Branches), ("analyses", View::Analyses),
     ("passes", View::Passes), ("options", View::Options), ("help", View::Help),
 ];

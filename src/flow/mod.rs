@@ -21,6 +21,7 @@ mod copies;
 pub mod cycles;
 pub mod dominators;
 mod effects;
+pub mod forest;
 mod graph;
 mod hazards;
 mod instructions;

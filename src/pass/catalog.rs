@@ -1,6 +1,6 @@
 //! The passes on offer. A new one is a file beside this one, and a line in [`PASSES`].
 
-use super::{Work, coalesce, copy, cse, dce, fold, lvn, peel, sccp, ssa, tac, unssa};
+use super::{Work, coalesce, copy, cse, dce, fold, licm, lvn, peel, sccp, ssa, strength, tac, unssa};
 use crate::base::error::{Error, Result};
 use crate::base::text::{quoted, unknown};
 
@@ -50,6 +50,8 @@ pub const PASSES: &[Spec] = &[
     spec("tac", "one operator a statement", tac::run, |_| Vec::new()),
     Spec { variants: &["peel:2"], accepts: |trips| matches!(trips.parse(), Ok(1..=100_u8)), repeats: false,
         ..spec("peel", "copy each loop's first trip before it", peel::run, |_| Vec::new()) },
+    spec("licm", "move invariant assignments out of loops", licm::run, |_| by("lv")),
+    spec("strength", "replace an induction variable's product by sums", strength::run, |_| Vec::new()),
 ];
 
 /// What `all` stands for. It is always repeated.

@@ -13,15 +13,18 @@ mod copy;
 mod cse;
 mod dce;
 mod fold;
+mod licm;
 mod lvn;
 mod peel;
 mod pipeline;
+mod preheader;
 mod results;
 mod safety;
 mod sccp;
 mod simplify;
 pub mod ssa;
 mod step;
+mod strength;
 mod tac;
 #[cfg(test)]
 mod tests;

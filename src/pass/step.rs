@@ -12,16 +12,18 @@ pub enum EditKind {
     Remove,
     Replace,
     Insert,
+    Move,
 }
 
 impl EditKind {
-    pub const ALL: [Self; 3] = [Self::Remove, Self::Replace, Self::Insert];
+    pub const ALL: [Self; 4] = [Self::Remove, Self::Replace, Self::Insert, Self::Move];
 
     pub fn done(self) -> &'static str {
         match self {
             Self::Remove => "is removed",
             Self::Replace => "is rewritten",
             Self::Insert => "is inserted",
+            Self::Move => "is moved",
         }
     }
 
@@ -30,6 +32,7 @@ impl EditKind {
             Self::Remove => "remove",
             Self::Replace => "replace",
             Self::Insert => "insert",
+            Self::Move => "move",
         }
     }
 }
@@ -96,7 +99,8 @@ impl Applied {
 impl Step {
     pub fn text(&self) -> String {
         let Some(edit) = &self.edit else { return format!("at {}: {}", self.label(), self.because.text) };
-        let change = join(edit.before.iter().chain(&edit.after), " → ");
+        let before = edit.before.iter().filter(|_| edit.kind != EditKind::Move);
+        let change = join(before.chain(&edit.after), " → ");
         format!("{} {}: {change}, because {}", edit.kind.name(), edit.label, self.because.text)
     }
 

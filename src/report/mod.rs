@@ -8,6 +8,7 @@ pub mod grid;
 pub mod json;
 mod latex;
 pub mod laws;
+pub mod loops;
 pub mod page;
 mod result;
 pub mod rounds;

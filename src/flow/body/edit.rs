@@ -136,6 +136,11 @@ impl Editor {
     /// Takes out a statement that is no test, entry or exit. Where the graph needs a node there, a `skip` stays.
     pub fn remove(&mut self, id: StmtId) {
         let Some(to) = self.bypass(id) else { return self.replace(id, Block::Skip.into()) };
+        self.remove_for(id, to);
+    }
+
+    /// Takes out a statement whose predecessors can go to `to` instead.
+    pub(super) fn remove_for(&mut self, id: StmtId, to: Target) {
         for from in std::mem::take(&mut self.predecessors[id]) {
             self.inherit_operands(to, id, from);
             self.redirect(from, Target::Statement(id), to);
@@ -180,7 +185,7 @@ impl Editor {
     }
 
     /// Where the statement's predecessors can go instead.
-    fn bypass(&self, id: StmtId) -> Option<Target> {
+    pub(super) fn bypass(&self, id: StmtId) -> Option<Target> {
         let Terminator::Jump(to) = self[id].terminator else { return None };
         let is_possible = match to {
             // Only `stop` ends the run inside a procedure, and the main program needs a statement to start at.

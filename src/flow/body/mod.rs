@@ -11,6 +11,7 @@ mod grow;
 mod statement;
 mod verify;
 mod versions;
+mod ways;
 
 use std::collections::BTreeSet;
 use std::ops::Index;

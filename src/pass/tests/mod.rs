@@ -2,6 +2,7 @@
 //! facade does not give. A new pass is tested as soon as it is in the catalog.
 
 mod leftovers;
+mod loops;
 mod programs;
 mod reference;
 mod ssa;

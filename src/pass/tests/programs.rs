@@ -80,7 +80,7 @@ const COMPOUND: &[&str] = &[
     "if C then S else S fi",
     "if C then S else S fi",
     "if ? then S fi",
-    "i := 0; while i < 3 and C do S; i := i + 1 od",
+    "i := 0; while i < 3 and C do S; print 4 * i + d; i := i + 1 od",
     "while X < N do S; a := a + 1; if ? then break fi od",
     "repeat S until ? or C",
     "if C -> S [] C -> S [] true -> S fi",

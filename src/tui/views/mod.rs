@@ -7,6 +7,7 @@ mod compare;
 mod equations;
 mod help;
 mod legend;
+mod loops;
 mod menus;
 mod operator;
 mod overlay;
@@ -41,6 +42,7 @@ pub fn open(view: View) -> Option<Overlay> {
         View::Rules => Overlay::pane(PaneId::Rules.create()),
         View::Pointers => Overlay::pane(PaneId::Pointers.create()),
         View::Aliases => Overlay::page(aliases::AliasesView::default()),
+        View::Loops => Overlay::page(loops::LoopsView),
         View::Rounds => Overlay::page(rounds::RoundsView),
         View::Result => Overlay::page(result::ResultView),
         View::Equations => Overlay::page(equations::EquationsView),
