@@ -29,3 +29,11 @@ styles:
   error: bold
   banner: reverse bold
   narration: plain
+  register-1: bold
+  register-2: bold
+  register-3: bold
+  register-4: bold
+  register-5: bold
+  register-6: bold
+  register-7: bold
+  register-8: bold

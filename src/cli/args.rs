@@ -34,6 +34,16 @@ impl Input {
         super::console::check_output(self.output.as_deref())
     }
 
+    /// The drawing that the name after `-o` asks for, unless `--format` says otherwise.
+    pub fn drawing(&self) -> Option<What> {
+        match extension(self.output.as_deref()).as_str() {
+            _ if self.format.is_some() => None,
+            "dot" | "gv" => Some(What::Dot),
+            "tex" => Some(What::Tikz),
+            _ => None,
+        }
+    }
+
     pub fn format(&self) -> Format {
         self.format.unwrap_or(match extension(self.output.as_deref()).as_str() {
             "json" => Format::Json,
@@ -68,8 +78,16 @@ pub enum What {
     Dominators,
     Loops,
     Aliases,
+    Interference,
     Dot,
     Tikz,
+}
+
+/// What `dot` and `tikz` draw.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Drawn {
+    Flow,
+    Interference,
 }
 
 #[derive(Args)]

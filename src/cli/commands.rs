@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 
-use super::args::{Export, Input, Screen, Settings, What};
+use super::args::{Drawn, Export, Input, Screen, Settings, What};
 use crate::report::Format;
 
 pub const EXAMPLES: &str = "\
@@ -78,6 +78,9 @@ pub enum Command {
         /// Put the solved values on a dot or tikz graph
         #[arg(long)]
         values: bool,
+        /// The graph that dot or tikz draws [default: flow]
+        #[arg(long, value_enum, conflicts_with = "values")]
+        graph: Option<Drawn>,
     },
     /// Play a trace or a built-in lesson
     Replay {

@@ -84,11 +84,11 @@ fn carry_out(cli: Cli) -> Result<u8> {
         Some(Command::Solve { input, steps, rounds, killgen, blank: true, .. }) => {
             print::blank(&input, TaskFlags { steps, rounds, killgen })
         }
-        Some(Command::Solve { input, killgen: true, .. }) => print::show(&input, What::Killgen, false),
+        Some(Command::Solve { input, killgen: true, .. }) => print::show(&input, What::Killgen, false, None),
         Some(Command::Solve { input, steps, rounds, witness, .. }) => {
             print::solve(&input, Extras { steps, rounds, witness })
         }
-        Some(Command::Show { input, what, values }) => print::show(&input, what, values),
+        Some(Command::Show { input, what, values, graph }) => print::show(&input, what, values, graph),
         Some(Command::Transform(request)) => transform::transform(&request),
         Some(Command::Check(request)) => check::check(&request),
         Some(Command::Generate(request)) => generate::generate(&request),

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::args::{Input, What};
+use super::args::{Drawn, Input, What};
 use super::console::{FAILED, LIMIT, columns, emit, tell};
 use super::iteration::TaskFlags;
 use super::source::load;
@@ -14,9 +14,11 @@ use crate::context::Policy;
 use crate::debugger::catalog::{self, Feature};
 use crate::debugger::command::{Command, Presentation};
 use crate::debugger::options::Options;
+use crate::debugger::prepare::subject;
 use crate::debugger::{Debugger, Status, prepared};
 use crate::flow::Program;
 use crate::report::aliases::AliasTable;
+use crate::report::interference::{self, Coloured};
 use crate::report::json::{ALWAYS, Report};
 use crate::report::solve::Extras;
 use crate::report::{Format, conclusions, dominators, graph, loops, show, solve, write_data};
@@ -79,7 +81,13 @@ pub fn solve(input: &Input, extras: Extras) -> Result<u8> {
     emit(output, |out| solve::write(out, &mut debugger, input.format(), columns(output), extras)).map(|()| status)
 }
 
-pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
+pub fn show(input: &Input, what: What, values: bool, drawn: Option<Drawn>) -> Result<u8> {
+    let (what, drawn) = match (what, input.drawing()) {
+        (What::Dot | What::Tikz, _) => (what, drawn),
+        _ if drawn.is_some() => return Err(Error::new("--graph goes with `dot` and `tikz`")),
+        (What::Interference, Some(drawing)) if !values => (drawing, Some(Drawn::Interference)),
+        _ => (what, None),
+    };
     let written = match what {
         What::Dot => &["dot", "gv"],
         What::Tikz => &["tex"][..],
@@ -91,6 +99,7 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
         | What::Chains
         | What::Dominators
         | What::Loops
+        | What::Interference
         | What::Aliases => TABLES,
     };
     let program = read_program(input, written)?;
@@ -98,6 +107,11 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
     let mut options = Options::of(&program, &input.settings.0)?;
     let shown = prepared(&program, &options)?;
     let listing = match what {
+        What::Dot | What::Tikz if drawn == Some(Drawn::Interference) => {
+            let functions = Coloured::all(&*subject(&program, &options)?, &options)?;
+            let write = if what == What::Dot { interference::write_dot } else { interference::write_tikz };
+            return emit(output, |out| write(out, &functions)).map(|()| 0);
+        }
         What::Dot | What::Tikz => {
             let write = if what == What::Dot { graph::write_dot } else { graph::write_tikz };
             if !values {
@@ -111,6 +125,7 @@ pub fn show(input: &Input, what: What, values: bool) -> Result<u8> {
         What::Flow => show::flow(&shown),
         What::Dominators => dominators::listing(&shown)?,
         What::Loops => loops::listing(&shown)?,
+        What::Interference => interference::listing(&Coloured::all(&*subject(&program, &options)?, &options)?),
         What::Aliases => {
             let table = AliasTable::new(&shown, options.context.unwrap_or(Policy::Functional))?;
             return emit(output, |out| table.write(out, input.format(), columns(output))).map(|()| 0);

@@ -10,6 +10,7 @@ use crate::domain::interval::{Bound, Interval};
 use crate::domain::spelling::plain;
 use crate::flow::{Book, Label, Leaders, Variant};
 use crate::pass::Pass;
+use crate::pass::interference::Rule;
 use crate::prob::Abstraction;
 use crate::solver::{Fill, Inner, Narrowing, Order, Strategy};
 use crate::syntax::dialect::Dialect;
@@ -34,6 +35,7 @@ pub enum OptionKey {
     Branch,
     MaxSteps,
     Mop,
+    Interference,
     Nodes,
     Fill,
     Inner,
@@ -86,6 +88,7 @@ pub struct Choices {
     pub branches: Vec<(Label, Weight)>,
     pub max_steps: Option<usize>,
     pub mop: bool,
+    pub interference: Rule,
     pub by_blocks: bool,
     pub fill: Fill,
     pub inner: Inner,
@@ -124,6 +127,7 @@ impl Default for Choices {
             branches: Vec::new(),
             max_steps: None,
             mop: false,
+            interference: Rule::Definition,
             by_blocks: false,
             fill: Fill::All,
             inner: Inner::Restart,
@@ -289,6 +293,9 @@ impl Choices {
                 self.after = if passes.is_empty() { String::new() } else { value.to_string() };
             }
             OptionKey::Repeat => self.repeats = switch(value)?,
+            OptionKey::Interference => {
+                self.interference = choose("rule", value, &[("definition", Rule::Definition), ("live", Rule::Live)])?
+            }
             OptionKey::Mop => self.mop = switch(value)?,
         }
         Ok(())

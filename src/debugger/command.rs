@@ -31,6 +31,7 @@ pub enum View {
     Pointers,
     Aliases,
     Loops,
+    Interference,
     Rules,
     Breakpoints,
     Branches,
@@ -45,7 +46,7 @@ pub const VIEWS: &[(&str, View)] = &[
     ("panes", View::Panes), ("chart", View::Chart), ("rounds", View::Rounds), ("lattice", View::Lattice),
     ("result", View::Result), ("equations", View::Equations), ("operator", View::Operator),
     ("pointers", View::Pointers), ("aliases", View::Aliases), ("rules", View::Rules), ("plot", View::Plot),
-    ("matrix", View::Matrix), ("loops", View::Loops),
+    ("matrix", View::Matrix), ("loops", View::Loops), ("interference", View::Interference),
     ("breakpoints", View::Breakpoints), ("branches", View::Branches), ("analyses", View::Analyses),
     ("passes", View::Passes), ("options", View::Options), ("help", View::Help),
 ];

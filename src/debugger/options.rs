@@ -92,6 +92,7 @@ pub const SPECS: &[OptionSpec] = &[
     spec(OptionKey::Abstract, "abstract", "X=CLASSES", &["none"], Reach::Start, "prob: i=parity, prime, sign, mod:K or forget"),
     spec(OptionKey::Branch, "branch", "LABEL=P", &["none"], Reach::Start, "prob: a test's probability, such as 4=1/4"),
     spec(OptionKey::MaxSteps, "max-steps", "N", &["auto", "1000", "10000", "10000000"], Reach::View, "The step limit; auto is 1,000,000, or 100 an edge"),
+    spec(OptionKey::Interference, "interference", "RULE", &["definition", "live"], Reach::View, "When two variables interfere"),
     spec(OptionKey::Mop, "mop", "ON", &["off", "on"], Reach::View, "Also join over all paths"),
 ];
 

@@ -2,4 +2,5 @@
 
 pub mod hasse;
 pub mod layout;
+pub mod ring;
 pub mod strokes;

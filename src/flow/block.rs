@@ -153,11 +153,13 @@ pub struct Variable {
     pub is_zeroed: bool,
     /// Whether its address is taken anywhere in the file.
     pub escapes: bool,
+    /// Whether a pass has given it a type that a printer may not widen.
+    pub has_fixed_type: bool,
 }
 
 impl Variable {
     pub fn new(name: String, scope: ProcId, Declared { kind, ty, is_zeroed }: Declared) -> Self {
-        Self { name, scope, kind, ty, is_zeroed, escapes: false }
+        Self { name, scope, kind, ty, is_zeroed, escapes: false, has_fixed_type: false }
     }
 
     pub fn is_array(&self) -> bool {

@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use super::block::{Block, Expr, MAIN, VarId, VariableKind};
+use super::block::{Block, Expr, MAIN, VarId, Variable, VariableKind};
 use super::statements::Statements;
 use crate::base::error::Result;
 use crate::base::index::Idx;
@@ -18,6 +18,11 @@ impl Statements {
 
     pub fn is_shared(&self, variable: VarId) -> bool {
         self.start().shared.binary_search(&variable).is_ok()
+    }
+
+    /// Whether it is declared outside all functions, in a file that starts in a function.
+    pub fn is_declared_global(&self, variable: &Variable) -> bool {
+        self.start().has_caller && variable.scope == MAIN && self.source.globals.contains(&variable.name)
     }
 
     /// What the caller may read when the function has ended.
@@ -94,6 +99,34 @@ impl Statements {
     /// Few programs declare types. So a variable is also a pointer if it is given an address, or if its value may
     /// come to stand after a `*`.
     fn find_pointers(&mut self) {
+        let (pointers, flows) = self.pointer_flows(false);
+        let is_pointer = self.reached(pointers, &flows);
+        self.caller.pointers = self.variables.ids().filter(|variable| is_pointer[variable.index()]).collect();
+        self.caller.has_stored_pointers = is_pointer[self.variables.len()];
+    }
+
+    /// The variables that a chain of copies, in either direction, links with a pointer.
+    pub fn linked_with_pointers(&self) -> Vec<VarId> {
+        let (pointers, mut flows) = self.pointer_flows(true);
+        flows.extend(flows.clone().into_iter().map(|(to, from)| (from, to)));
+        let is_linked = self.reached(pointers, &flows);
+        self.variables.ids().filter(|variable| is_linked[variable.index()]).collect()
+    }
+
+    fn reached(&self, mut pending: Vec<VarId>, flows: &[(VarId, VarId)]) -> Vec<bool> {
+        let sources = Lists::new(self.variables.len() + 1, flows.iter().copied());
+        let mut is_reached = vec![false; self.variables.len() + 1];
+        while let Some(variable) = pending.pop() {
+            if !std::mem::replace(&mut is_reached[variable.index()], true) {
+                pending.extend(sources.of(variable));
+            }
+        }
+        is_reached
+    }
+
+    /// The variables that are plainly pointers, and the copies. `with_all_addresses` also counts those that get an
+    /// address as a parameter or in memory.
+    fn pointer_flows(&self, with_all_addresses: bool) -> (Vec<VarId>, Vec<(VarId, VarId)>) {
         // One more variable stands for all that is reached through a pointer.
         let memory = VarId::new(self.variables.len());
         let mut pending = self.start().pointers.clone();
@@ -128,17 +161,10 @@ impl Statements {
         }
         for (target, value) in copies {
             flows.extend(holder(value, memory).map(|source| (target, source)));
+            let is_address = matches!(value, Expr::Address(_) | Expr::Alloc(..) | Expr::Field(..));
+            pending.extend((with_all_addresses && is_address).then_some(target));
         }
-
-        let sources = Lists::new(self.variables.len() + 1, flows.iter().copied());
-        let mut is_pointer = vec![false; self.variables.len() + 1];
-        while let Some(variable) = pending.pop() {
-            if !std::mem::replace(&mut is_pointer[variable.index()], true) {
-                pending.extend(sources.of(variable));
-            }
-        }
-        self.caller.pointers = self.variables.ids().filter(|variable| is_pointer[variable.index()]).collect();
-        self.caller.has_stored_pointers = is_pointer[memory.index()];
+        (pending, flows)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The passes on offer. A new one is a file beside this one, and a line in [`PASSES`].
 
-use super::{Work, coalesce, copy, cse, dce, fold, licm, lvn, peel, sccp, ssa, strength, tac, unssa};
+use super::{Work, coalesce, copy, cse, dce, fold, licm, lvn, peel, registers, sccp, ssa, strength, tac, unssa};
 use crate::base::error::{Error, Result};
 use crate::base::text::{quoted, unknown};
 
@@ -52,6 +52,8 @@ pub const PASSES: &[Spec] = &[
         ..spec("peel", "copy each loop's first trip before it", peel::run, |_| Vec::new()) },
     spec("licm", "move invariant assignments out of loops", licm::run, |_| by("lv")),
     spec("strength", "replace an induction variable's product by sums", strength::run, |_| Vec::new()),
+    Spec { variants: &["registers:3"], accepts: registers::accepts, repeats: false,
+        ..spec("registers", "colour the interference graph, and spill", registers::run, |_| by("lv")) },
 ];
 
 /// What `all` stands for. It is always repeated.

@@ -78,9 +78,7 @@ impl Work {
         }
     }
 
-    /// Whether it is the guard of an arm. A run chooses among the guards that hold, so nothing may come before one.
     pub fn is_guard(&self, id: StmtId) -> bool {
-        let is_fork = |&from: &StmtId| self.editor[from].terminator.is_choice();
-        matches!(self.editor[id].op.block(), Some(Block::Assume(_))) && self.editor.predecessors(id).iter().any(is_fork)
+        self.editor.is_guard(id)
     }
 }

@@ -5,6 +5,7 @@ pub mod conclusions;
 pub mod dominators;
 pub mod graph;
 pub mod grid;
+pub mod interference;
 pub mod json;
 mod latex;
 pub mod laws;

@@ -7,6 +7,7 @@
 //! | `result`, `iteration` | Judge a table of results, and one of steps, rounds or kill and gen |
 //! | `marker`, `conventions` | One paper → its marks, with advice if it follows other options |
 //! | `transformed` | A program that a student has optimised → its marks |
+//! | `interference` | A student's interference graph, or a colouring of it → its marks |
 //! | `marks`, `blank` | Write the marks of a class, and the tables to fill in |
 //! | `follow`, `quiz`, `notation` | A student's run in the debugger, questions on the next step, and examples of answers |
 
@@ -14,6 +15,7 @@ pub mod answer;
 pub mod blank;
 mod conventions;
 pub mod follow;
+pub mod interference;
 mod iteration;
 pub mod marker;
 pub mod marking;

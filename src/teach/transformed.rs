@@ -9,8 +9,8 @@ use serde_json::json;
 
 use super::marking::Verdict;
 use super::marks::Answer;
-use crate::base::error::{Error, Result};
-use crate::base::text::{count, grouped, quoted};
+use crate::base::error::Result;
+use crate::base::text::{count, grouped, join_some, quoted};
 use crate::debugger::options::Options;
 use crate::debugger::prepare::subject;
 use crate::debugger::trial::{compare, read_alike};
@@ -35,16 +35,8 @@ impl<'a> ProgramMarker<'a> {
         Ok(Self { goal: Goal::of(&original, &options.live), original, options, passes })
     }
 
-    pub fn unreadable(error: &Error) -> Answer {
-        Answer::unmarked(Verdict::Unreadable, error.summary(), 0)
-    }
-
     /// `file` is the answer's name.
-    pub fn mark(&self, file: &str, text: &str) -> Answer {
-        self.judge(file, text).unwrap_or_else(|error| Self::unreadable(&error))
-    }
-
-    fn judge(&self, file: &str, text: &str) -> Result<Answer> {
+    pub fn mark(&self, file: &str, text: &str) -> Result<Answer> {
         let mut program = read_alike(file, text, &self.options)?;
         let mut flags = Vec::new();
         if let Some(name) = &self.options.function {
@@ -85,6 +77,7 @@ impl<'a> ProgramMarker<'a> {
     /// What the answer lacks of this pass. One that always finds work has a rule of its own here.
     fn left_to_do(&self, pass: &Pass, program: &Rc<Statements>) -> Result<Vec<String>> {
         match pass.spec.name {
+            "registers" => Ok(self.beyond_registers(pass, program)),
             "peel" => self.unpeeled(program),
             _ if !pass.spec.repeats => Ok(Vec::new()),
             _ => self.edits(pass, program),
@@ -109,6 +102,19 @@ impl<'a> ProgramMarker<'a> {
             remarks.push(format!("{} finds {}", pass.name, count(others, "more edit")));
         }
         Ok(remarks)
+    }
+
+    fn beyond_registers(&self, pass: &Pass, program: &Statements) -> Vec<String> {
+        let allowed = pass::register_count(pass.name.split_once(':').map_or("", |(_, argument)| argument));
+        let mut remarks = Vec::new();
+        for (function, used) in pass::registers_used(program, &self.original, &self.goal.live) {
+            if used.len() > allowed {
+                let names = join_some(&used, ", ", 12);
+                remarks
+                    .push(format!("{function} uses {}, and may use {allowed}: {names}", count(used.len(), "register")));
+            }
+        }
+        remarks
     }
 
     /// A peeled trip no longer passes the head of its loop, so the answer must come there no more often than our result.

@@ -34,9 +34,8 @@ fn settings(options: &Options) -> Map<String, Value> {
             Seed | Delay | NarrowRounds | MaxSteps | Context => value.to_lowercase().replace([',', '_', '+', ' '], ""),
             Thresholds => value.to_lowercase().replace('+', ""),
             Mop | ShortCircuit | Repeat => if matches!(switch(value), Ok(true)) { "on" } else { "off" }.to_string(),
-            Solver | Order | Narrow | Nodes | Fill | Inner | Start | Tests | Book | Dialect | Leaders => {
-                value.to_lowercase()
-            }
+            Solver | Order | Narrow | Nodes | Fill | Inner | Start | Tests | Book | Dialect | Leaders
+            | Interference => value.to_lowercase(),
             Widen | Live | Input | Range | Abstract | Branch | Function | Taint | After => value.clone(),
         };
         settings.insert(name.to_string(), scalar(&plain));

@@ -124,6 +124,7 @@ pub const BINDINGS: &[Binding] = &[
     bind(Group::Views, &[Char('F')], Run("show operator"), "a block's function, matrix"),
     bind(Group::Views, &[Char('P')], Run("show pointers"), "the points-to graph"),
     bind(Group::Views, &[Char('A')], Run("show aliases"), "may and must aliases"),
+    bind(Group::Views, &[Char('I')], Run("show interference"), "the interference graph"),
     bind(Group::Views, &[Char('R')], Run("show rules"), "the analysis's rules"),
     bind(Group::Views, &[Char('i')], Run("show result"), "result, counters, warnings"),
     bind(Group::Session, &[Char(':')], Action::CommandLine, "command line").hint("command", 3),

@@ -11,7 +11,9 @@ use crate::pass::{EditKind, Reason, Step};
 pub fn clauses(subject: &Subject, editing: Editing) -> Vec<Line> {
     let has_keys = subject.look.has_keys && !subject.in_talk;
     let key = |key: &str, text: &str| Line::new(Role::Key, key).and(Role::Dim, text);
-    let (mut clauses, because) = match (subject.asked_about(), editing.step()) {
+    // A statement that is selected for an edge of the interference graph is no question about its edit.
+    let is_about_edge = subject.moment.board.colouring.is_some() && subject.selection.part.is_some();
+    let (mut clauses, because) = match (subject.asked_about().filter(|_| !is_about_edge), editing.step()) {
         (Some(node), _) => verdict(subject, editing, node),
         (None, Some(step)) => (told(step), Some(&step.because)),
         (None, None) if has_keys => {

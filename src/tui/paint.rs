@@ -279,6 +279,12 @@ impl<'a> Painter<'a> {
         self.buffer.set_style(area, self.style(role));
     }
 
+    /// Text on the role's colour.
+    pub fn badge(&mut self, area: Rect, text: &str, role: Role) {
+        self.text_at(area, (0, 0), text, role);
+        self.buffer.set_style(area, Style::new().reversed());
+    }
+
     /// One character at a point relative to `area`, if the point is in it.
     pub fn glyph(&mut self, area: Rect, (x, y): (i64, i64), glyph: char, role: Role) {
         if (0..i64::from(area.width)).contains(&x) && (0..i64::from(area.height)).contains(&y) {

@@ -24,6 +24,22 @@ roles! {
     Keyword "keyword", Number "number", Comment "comment", Label "label", Value "value", Source "source", Target "target",
     Wire "wire", Waiting "waiting", Active "active", Added "added", Removed "removed", Ascending "ascending", Widen "widen",
     Narrow "narrow", Call "call", Good "good", Error "error", Banner "banner", Narration "narration",
+    Register1 "register-1", Register2 "register-2", Register3 "register-3", Register4 "register-4",
+    Register5 "register-5", Register6 "register-6", Register7 "register-7", Register8 "register-8",
+}
+
+impl Role {
+    /// Further registers take them again.
+    pub const REGISTERS: [Self; 8] = [
+        Self::Register1,
+        Self::Register2,
+        Self::Register3,
+        Self::Register4,
+        Self::Register5,
+        Self::Register6,
+        Self::Register7,
+        Self::Register8,
+    ];
 }
 
 impl From<Tone> for Role {
@@ -40,10 +56,16 @@ impl From<Tone> for Role {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Theme {
     pub name: String,
     styles: [Style; ROLES.len()],
+}
+
+impl Default for Theme {
+    fn default() -> Self {
+        Self { name: String::new(), styles: [Style::new(); ROLES.len()] }
+    }
 }
 
 const MODIFIERS: [(&str, Modifier); 7] = [

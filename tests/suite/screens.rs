@@ -50,6 +50,7 @@ const SCREENS: &[(&str, &str, &str, &str)] = &[
     ("edits", "wasteful", "", "goto end; pass fold,copy,dce; step 2"),
     ("value_numbers", "wasteful", "", "pass lvn; next change"),
     ("sccp", "wasteful", "", "pass sccp; step 4"),
+    ("registers", "colouring", "", "goto end; pass registers:4; step 9"),
     ("compare_programs", "wasteful", "", "pass dce,fold; pass fold,dce; compare"),
     ("differences", "lockstep", "solver=round-robin", "goto 13; show matrix"),
 ];

@@ -2,6 +2,7 @@
 
 mod files;
 mod programs;
+mod texts;
 
 use std::path::{Path, PathBuf};
 
@@ -41,6 +42,12 @@ pub struct Request {
     /// The answers are the program after these passes, such as fold,dce
     #[arg(short, long, value_name = "LIST", conflicts_with_all = ["steps", "rounds", "killgen"])]
     passes: Vec<String>,
+    /// The answers are this, and no tables of an analysis
+    #[arg(long, value_enum, conflicts_with_all = ["steps", "rounds", "killgen", "passes"])]
+    what: Option<texts::What>,
+    /// How many colours a colouring may use [default: the fewest]
+    #[arg(long, alias = "colors", value_name = "K")]
+    colours: Option<usize>,
     /// Write a file of remarks for each student into this folder
     #[arg(long, value_name = "FOLDER")]
     feedback: Option<PathBuf>,
@@ -48,15 +55,22 @@ pub struct Request {
 
 pub fn check(request: &Request) -> Result<u8> {
     let input = &request.input;
+    if request.colours.is_some() && request.what != Some(texts::What::Colouring) {
+        return Err(Error::new("--colours goes with `--what colouring`"));
+    }
     let class = if input.file.is_dir() { Some(Class::open(&input.file)?) } else { None };
     let given = Some(request.passes.join(",")).filter(|passes| !passes.is_empty());
-    let passes = given.or(class.as_ref().and_then(|class| class.passes.clone()));
+    let passes = given.or(class.as_ref().and_then(|class| class.passes.clone())).filter(|_| request.what.is_none());
     let files = Files::find(&request.answers, &request.input.file, passes.is_some());
     for path in &files.answers {
         output::protect(path);
     }
-    if let Some(passes) = &passes {
-        let (mut marks, seen) = programs::mark(input, passes, &files, class.as_ref())?;
+    let marked = match (request.what, &passes) {
+        (Some(what), _) => Some(texts::mark(input, what, request.colours, &files, class.as_ref())?),
+        (None, Some(passes)) => Some(programs::mark(input, passes, &files, class.as_ref())?),
+        (None, None) => None,
+    };
+    if let Some((mut marks, seen)) = marked {
         marks.answers.extend(class.iter().flat_map(|class| absent(class, &seen, &files, 0)));
         return report(&marks, request);
     }
@@ -116,7 +130,10 @@ pub fn check(request: &Request) -> Result<u8> {
         if class.is_some() { display_name(&input.file) } else { first.debugger.program().source.name.clone() };
     let options = first.debugger.options().clone();
     let skipped = files.reasons();
-    report(&Marks { subject, options, task, passes: None, is_individual: class.is_some(), answers, skipped }, request)
+    report(
+        &Marks { subject, options, task, passes: None, what: None, is_individual: class.is_some(), answers, skipped },
+        request,
+    )
 }
 
 /// A line for each student of whom nothing was marked.

@@ -5,10 +5,10 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 
 use super::files::Files;
-use crate::base::error::{Error, Result};
+use super::texts::mark_each;
+use crate::base::error::Result;
 use crate::base::files::display_name;
 use crate::base::system::output;
-use crate::base::{host, progress};
 use crate::cli::args::Input;
 use crate::cli::class::Class;
 use crate::cli::console::tell;
@@ -18,7 +18,7 @@ use crate::debugger::options::Options;
 use crate::debugger::trial;
 use crate::pass::Pass;
 use crate::teach::answer::Task;
-use crate::teach::marks::{Answer, Marks};
+use crate::teach::marks::Marks;
 use crate::teach::transformed::ProgramMarker;
 
 /// The marks, and which students of the class have one.
@@ -39,31 +39,13 @@ pub fn mark(input: &Input, list: &str, files: &Files, class: Option<&Class>) -> 
         tell(format_args!("warning: {notice}"));
     }
 
-    let mut answers = Vec::new();
-    let mut seen = FxHashSet::default();
-    for (index, path) in files.answers.iter().enumerate() {
-        progress::show(|| format!("marking: file {} of {}", index + 1, files.answers.len()));
-        let file = display_name(path);
-        let text =
-            if path.is_dir() { Err(Error::new("this folder is empty, or only a link")) } else { host::read(path) };
-        let mark = |marker: &ProgramMarker| {
-            text.as_ref().map_or_else(ProgramMarker::unreadable, |text| marker.mark(&file, text))
-        };
-        let answer = match class.map(|class| (class, class.owner(None, path))) {
-            None => mark(&first),
-            Some((_, Err(error))) => ProgramMarker::unreadable(&error),
-            Some((class, Ok(owner))) => {
-                seen.insert(owner);
-                Answer { student: Some(class.students[owner].name.clone()), ..mark(&marker(&class.program(owner))?) }
-            }
-        };
-        answers.push(Answer { file, ..answer });
-    }
+    let (answers, seen) = mark_each(files, class, &first, marker, ProgramMarker::mark)?;
     let marks = Marks {
         subject: if class.is_some() { display_name(&input.file) } else { first.original.source.name.clone() },
         options: first.options,
         task: Task::Result,
         passes: Some(list.to_string()),
+        what: None,
         is_individual: class.is_some(),
         answers,
         skipped: files.reasons(),

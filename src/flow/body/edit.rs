@@ -77,6 +77,12 @@ impl Editor {
         &self.predecessors[id]
     }
 
+    /// Whether it is the guard of an arm. A run chooses among the guards that hold, so nothing may come before one.
+    pub fn is_guard(&self, id: StmtId) -> bool {
+        let is_fork = |&from: &StmtId| self[from].terminator.is_choice();
+        matches!(self[id].op.block(), Some(Block::Assume(_))) && self.predecessors(id).iter().any(is_fork)
+    }
+
     pub fn start_mut(&mut self) -> &mut Start {
         Rc::make_mut(&mut self.body.start)
     }

@@ -8,6 +8,7 @@
 
 mod edit;
 mod grow;
+mod splice;
 mod statement;
 mod verify;
 mod versions;

@@ -23,12 +23,14 @@ mod writer;
 
 use std::rc::Rc;
 
-use super::block::{Block, Variable, VariableKind};
+use super::block::{Block, VarId, Variable, VariableKind};
 use super::source::{Numbering, Reading, Source};
 use super::statements::Statements;
 use crate::base::error::{Error, Result};
+use crate::base::index::IndexVec;
 use crate::base::text::quoted;
 use crate::syntax::dialect::Dialect;
+use crate::syntax::types::Type;
 use page::Page;
 use route::Purpose;
 
@@ -95,6 +97,15 @@ impl Statements {
             }
         }
         lines
+    }
+
+    /// The type that each variable is printed with. `None` if the language needs none.
+    pub fn printed_types(&self) -> Option<IndexVec<VarId, Type>> {
+        match self.source.dialect {
+            Dialect::C => Some(c::types(self)),
+            Dialect::Bril => Some(bril::types(&self.body)),
+            Dialect::Sheet | Dialect::Llvm => None,
+        }
     }
 
     /// `None` for a sheet, and for what the language cannot say.

@@ -5,6 +5,7 @@ mod leftovers;
 mod loops;
 mod programs;
 mod reference;
+mod registers;
 mod ssa;
 mod trial;
 

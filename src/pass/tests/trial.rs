@@ -44,7 +44,7 @@ impl Trial {
         Ok(Self { seed, goal: Goal::of(&program, live), program })
     }
 
-    /// `None` if a pass does not take the program because it has φs.
+    /// `None` if a pass does not take the program because it has φs, or statements that are too large.
     pub fn after(&self, list: &str, repeats: bool) -> Result<Option<Transformed>, String> {
         let (passes, always_repeats) = Pass::list(list).unwrap();
         match transform(&self.program, &passes, repeats || always_repeats, &self.goal) {
@@ -52,7 +52,7 @@ impl Trial {
                 Err(format!("{list} never ends"))
             }
             Ok(done) => Ok(Some(done)),
-            Err(error) if format!("{error:?}").contains("`unssa`") => Ok(None),
+            Err(error) if ["`unssa`", "`tac`"].iter().any(|hint| format!("{error:?}").contains(hint)) => Ok(None),
             Err(error) => Err(format!("{list}: {error}")),
         }
     }

@@ -14,7 +14,7 @@ use crate::report::page::Page;
 use crate::report::{Format, write_data};
 use crate::teach::answer::Task;
 use crate::teach::marking::Verdict;
-pub use answer::Answer;
+pub use answer::{Answer, Miss};
 
 /// The remarks on one answer that are written out: in the marks, and in its feedback.
 const LISTED: usize = 20;
@@ -33,6 +33,8 @@ pub struct Marks {
     pub task: Task,
     /// As they are typed, if the answers are transformed programs.
     pub passes: Option<String>,
+    /// The value of `--what`, if the answers are about something else than an analysis.
+    pub what: Option<String>,
     /// Whether each student has a program of their own.
     pub is_individual: bool,
     pub answers: Vec<Answer>,
@@ -47,6 +49,10 @@ impl Marks {
         if let Some(passes) = &self.passes {
             flags.insert(0, format!("--passes {passes}"));
             return format!("{} · transformed programs ({})", self.subject, flags.join(" "));
+        }
+        if let Some(what) = &self.what {
+            flags.insert(0, format!("--what {what}"));
+            return format!("{} · {what} ({})", self.subject, flags.join(" "));
         }
         flags.extend(self.task.flag().map(String::from));
         let mut notes = Vec::new();
@@ -104,9 +110,10 @@ impl Marks {
         };
         let options: Map<String, Value> =
             self.options.given().iter().map(|(name, value)| (name.to_string(), json!(value))).collect();
-        let (task, name) = match &self.passes {
-            Some(passes) => ("passes", json!(passes)),
-            None => ("analysis", json!(self.options.analysis.name)),
+        let (task, name) = match (&self.passes, &self.what) {
+            (Some(passes), _) => ("passes", json!(passes)),
+            (None, Some(what)) => ("what", json!(what)),
+            (None, None) => ("analysis", json!(self.options.analysis.name)),
         };
         json!({
             "version": 1,
@@ -195,7 +202,11 @@ impl Marks {
         };
         page.paragraph(
             out,
-            &format!("Your answer is {}.{}", answer.grade(), if answer.right > 0 { meaning } else { "" }),
+            &format!(
+                "Your answer is {}.{}",
+                answer.grade(),
+                if answer.right > 0 && self.what.is_none() { meaning } else { "" }
+            ),
         )?;
         for message in answer.messages(FED_BACK) {
             page.skip(out)?;

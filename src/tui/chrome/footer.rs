@@ -90,6 +90,7 @@ fn wording(binding: &Binding, subject: &Subject, situation: &Situation) -> Optio
         Action::Run("widen") if debugger.engine().widening().is_none() => None,
         Action::Run("widen") if subject.widening_is_off() => Some(("turn widening on", 0)),
         Action::Enter if situation.focus == PaneId::Worklist && !subject.follows_flow() => None,
+        Action::Enter if situation.focus == PaneId::Interference => Some(("where", 1)),
         Action::Run("show aliases") if subject.has_arrows() => Some(("aliases", 3)),
         Action::Enter if situation.focus == PaneId::Worklist => Some(("pop this", 1)),
         Action::Level if debugger.engine().ordered().is_none() => None,

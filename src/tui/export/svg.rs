@@ -43,6 +43,16 @@ pub fn shape(glyph: char, (x, y): (f64, f64), ink: &str) -> Option<String> {
         }
         '▁'..='█' => return Some(block(y + HEIGHT * f64::from('█' as u32 - glyph as u32) / 8.0, WIDTH, "")),
         '▉'..='▏' => return Some(block(y, WIDTH * f64::from('▐' as u32 - glyph as u32) / 8.0, "")),
+        // Braille makes up lines, and few fonts have it.
+        '\u{2801}'..='\u{28ff}' => {
+            let places = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)];
+            let mut dots = String::new();
+            for (_, (column, row)) in places.into_iter().enumerate().filter(|(bit, _)| glyph as u32 >> bit & 1 == 1) {
+                let across = x + WIDTH * (0.25 + 0.5 * f64::from(column));
+                let _ = write!(dots, "M{across:.1} {:.1}h.1", y + HEIGHT * (0.125 + 0.25 * f64::from(row)));
+            }
+            return Some(format!(r#"<path d="{dots}" stroke="{ink}" stroke-width="2.6" stroke-linecap="round"/>"#));
+        }
         '░' => return Some(block(y, WIDTH, r#" opacity=".45""#)),
         '═' => return Some(format!(r#"<path d="M{x} {}h{WIDTH}m0 4h-{WIDTH}" stroke="{ink}"/>"#, middle - 2.0)),
         _ => {}

@@ -16,7 +16,9 @@ pub fn arrange(subject: &Subject, body: Rect, focus: PaneId, zoomed: bool) -> Ve
         return vec![(focus, body)];
     }
     let source_rows = subject.debugger.program().source.text.matches('\n').take(200).count() as u16 + 3;
-    let mut panes = if subject.debugger.editing().is_some() {
+    let mut panes = if subject.moment.board.colouring.is_some() {
+        with_colouring(body, focus)
+    } else if subject.debugger.editing().is_some() {
         with_edits(subject, body)
     } else if !subject.follows_flow() {
         without_flow(subject, body)
@@ -42,6 +44,20 @@ fn with_edits(subject: &Subject, body: Rect) -> Vec<(PaneId, Rect)> {
     let [upper, lower] = split.areas(if is_wide { left } else { right });
     let (changes, cfg) = if is_wide { (upper, right) } else { (left, upper) };
     vec![(PaneId::Changes, changes), (PaneId::Cfg, cfg), (basis.unwrap_or(PaneId::Notes), lower)]
+}
+
+/// The interference graph shows its stack and degrees itself, so on a narrow screen the tables need the focus to be seen.
+fn with_colouring(body: Rect, focus: PaneId) -> Vec<(PaneId, Rect)> {
+    let [changes, right] = Layout::horizontal([Fill(1), Fill(1)]).areas(body);
+    if body.width < WIDE || body.height < 28 {
+        let is_asked = focus == PaneId::Notes;
+        let [upper, notes] =
+            Layout::vertical([Fill(1), Length(if is_asked { body.height / 2 } else { 0 })]).areas(body);
+        let cut = |area: Rect| Rect { height: upper.height, ..area };
+        return vec![(PaneId::Changes, cut(changes)), (PaneId::Interference, cut(right)), (PaneId::Notes, notes)];
+    }
+    let [graph, notes] = Layout::vertical([Fill(1), Length(body.height * 3 / 10)]).areas(right);
+    vec![(PaneId::Changes, changes), (PaneId::Interference, graph), (PaneId::Notes, notes)]
 }
 
 /// An analysis that ignores the flow has no use for the flow graph or for call strings.

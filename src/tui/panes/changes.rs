@@ -4,9 +4,11 @@ use std::rc::Rc;
 
 use ratatui::layout::Rect;
 
+use super::interference::{Bars, Beside};
 use super::pane::{Gesture, Pane, Slot};
 use crate::base::text::join;
 use crate::flow::{Label, NodeId, Statements};
+use crate::pass::Colouring;
 use crate::tui::diff::{Diff, Pair, beside};
 use crate::tui::effect::Effect;
 use crate::tui::paint::{Line, Look, Painter, Target, after, first, row};
@@ -52,6 +54,18 @@ fn laid_out<'a>(
     rows
 }
 
+/// A statement's live ranges stand at the last of its rows.
+fn beside_rows<'a>(colouring: &'a Colouring, rows: &[(Pair, [Line; 2])]) -> Vec<Beside<'a>> {
+    let points = colouring.graph.points_by_label();
+    let point = |at: usize| {
+        let pair = rows[at].0;
+        let is_last = rows.get(at + 1).is_none_or(|(next, _)| !next.is(pair));
+        let known = |label: &Label| if let Label::Number(number) = label { points.get(number).copied() } else { None };
+        labels(pair).filter_map(known).last().filter(|_| is_last)
+    };
+    Beside::rows(&(0..rows.len()).map(point).collect::<Vec<_>>())
+}
+
 impl Pane for ChangesPane {
     fn takes_focus(&self, subject: &Subject) -> bool {
         subject.debugger.editing().is_some()
@@ -82,13 +96,23 @@ impl Pane for ChangesPane {
         let (digits, columns) =
             known.map_or_else(|| Diff::new(&rewrite.before, &rewrite.after).widths(), |known| known.1);
         self.widths = Some((rewrite.after.clone(), (digits, columns)));
+        let colouring = subject.moment.board.colouring.as_ref();
         let has_room = usize::from(slot.area.width) >= 2 * (columns + digits + 5) + 3;
-        let is_split = self.is_split.unwrap_or(has_room && slot.area.width >= 60);
+        let is_split = self.is_split.unwrap_or(has_room && slot.area.width >= 60 && colouring.is_none());
         self.was_split = is_split;
         let name = &editing.rewrite.applied.name;
         let detail = if is_split { format!("before {name}") } else { format!("changed by {name}") };
-        let inside = painter.frame(slot.area, "Source", &detail, slot.focused);
-        let half = if is_split { usize::from(inside.width) / 2 } else { inside.width.into() };
+        let mut inside = painter.frame(slot.area, "Source", &detail, slot.focused);
+        // The live ranges get what the text leaves, and at least a third.
+        let width = usize::from(inside.width);
+        let room = width.saturating_sub(columns + digits + 6).max(width / 3);
+        let bars = colouring.filter(|_| !is_split).map(|colouring| Bars::new(colouring, subject, inside, room));
+        if let Some(bars) = &bars {
+            bars.draw_names(painter, inside);
+            let heading = inside.height.min(bars.heading as u16);
+            inside = Rect { y: inside.y + heading, height: inside.height - heading, ..inside };
+        }
+        let half = if is_split { width / 2 } else { width - bars.as_ref().map_or(0, Bars::width) };
         if is_split {
             let top = Rect { y: slot.area.y, height: 1, ..after(inside, half) };
             painter.inscribe(top, &Line::new(Role::Dim, " after "));
@@ -112,18 +136,24 @@ impl Pane for ChangesPane {
             }
         }
         let offset = self.scroll.window(None, rows.len(), height);
+        let ranges = colouring.map_or(Vec::new(), |colouring| beside_rows(colouring, &rows));
         for (index, (pair, lines)) in rows.iter().skip(offset).take(height).enumerate() {
             let whole = row(inside, index);
             if is_current(*pair) {
                 painter.glyph(whole, (0, 0), '▶', Role::Active);
             }
-            for (area, line) in [after(first(whole, half), 1), after(whole, half + 1)].into_iter().zip(lines) {
+            for (area, line) in
+                [after(first(whole, half), 1), after(whole, half + usize::from(is_split))].into_iter().zip(lines)
+            {
                 painter.line(area, line);
                 if is_asked(*pair) {
                     painter.tint(area, Role::Cursor);
                 } else if is_current(*pair) {
                     painter.tint(area, Role::Target);
                 }
+            }
+            if let Some(bars) = &bars {
+                bars.draw(painter, whole, ranges[offset + index]);
             }
             let is_last = rows.get(offset + index + 1).is_none_or(|(next, _)| !next.is(*pair));
             let tags = subject

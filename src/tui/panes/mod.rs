@@ -6,6 +6,7 @@ mod cfg;
 mod changes;
 mod chart;
 mod contexts;
+mod interference;
 mod lattice;
 mod matrix;
 mod notes;

@@ -44,6 +44,11 @@ pub trait Pane {
         false
     }
 
+    /// Whether it keeps `↑`, `↓` and `Enter` for itself while it is open as a view.
+    fn has_cursor(&self) -> bool {
+        false
+    }
+
     /// Whether its last drawing left something out at the sides.
     fn can_pan(&self) -> bool {
         false

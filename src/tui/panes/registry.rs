@@ -25,6 +25,7 @@ panes! {
     Source => super::source::SourcePane,
     Changes => super::changes::ChangesPane,
     Cfg => super::cfg::CfgPane,
+    Interference => super::interference::InterferencePane,
     Worklist => super::worklist::WorklistPane,
     Array => super::array::ArrayPane,
     Notes => super::notes::NotesPane,
@@ -50,9 +51,14 @@ impl Panes {
 
     pub fn focusable(&self, subject: &Subject) -> Vec<PaneId> {
         if subject.debugger.editing().is_some() {
-            return [PaneId::Changes, PaneId::Cfg].into_iter().chain(Self::beside_edits(subject)).collect();
+            return [PaneId::Changes, Self::graph(subject)].into_iter().chain(Self::beside_edits(subject)).collect();
         }
         PaneId::ALL.iter().copied().filter(|&id| self.0[id as usize].takes_focus(subject)).collect()
+    }
+
+    /// The graph that a pass works on.
+    pub fn graph(subject: &Subject) -> PaneId {
+        if subject.moment.board.colouring.is_some() { PaneId::Interference } else { PaneId::Cfg }
     }
 
     /// What a pass goes by: a table of its own, or the fixpoint.

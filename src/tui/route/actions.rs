@@ -7,7 +7,7 @@ use crate::debugger::command::Command;
 use crate::engine::When;
 use crate::tui::app::{App, Request};
 use crate::tui::bindings::Action;
-use crate::tui::panes::{Gesture, PaneId, next_variables};
+use crate::tui::panes::{Gesture, PaneId, Panes, next_variables};
 use crate::tui::prompt::Prompt;
 use crate::tui::scroll::cycled;
 use crate::tui::subject::ContextChoice;
@@ -36,6 +36,7 @@ impl App {
             Action::Pan(by) => self.send(PaneId::Cfg, Gesture::Pan(by)),
             Action::Enter => self.send(self.focus, Gesture::Enter),
             Action::Send(PaneId::Array, gesture) if self.focus == PaneId::Changes => self.send(self.focus, gesture),
+            Action::Send(PaneId::Cfg, gesture) => self.send(Panes::graph(&self.model.subject()), gesture),
             Action::Send(pane, gesture) => self.send(pane, gesture),
             Action::Variable(by) => {
                 let subject = self.model.subject();

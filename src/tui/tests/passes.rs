@@ -104,3 +104,18 @@ fn the_next_pass_selects_its_own_first_edit() {
     app.run_line("pass dce repeat");
     assert!(app.keys(") )").contains("because b ∉ LV_exit(2)"));
 }
+
+#[test]
+fn enter_on_an_edge_of_the_interference_graph_selects_where_its_ends_meet() {
+    for opening in ["show interference", "goto end;pass registers:4"] {
+        let mut app = app(Shelf::Programs.find("colouring").unwrap().1, "");
+        opening.split(';').for_each(|line| app.run_line(line));
+        // The third edge is (i,s).
+        for key in [Key::Tab, Key::Down, Key::Down, Key::Down, Key::Enter] {
+            app.press(key);
+        }
+        assert!(app.is_visible("(i,s)  s is live where"), "{opening}");
+        assert_eq!(app.model.debugger.program().label(app.model.selection.node).to_string(), "2");
+        monkey_with(&mut app, 1, 60, &["show interference", "step 5", "set interference live"]);
+    }
+}

@@ -41,6 +41,7 @@ pub fn open(view: View) -> Option<Overlay> {
         View::Lattice => Overlay::pane(PaneId::Lattice.create()),
         View::Rules => Overlay::pane(PaneId::Rules.create()),
         View::Pointers => Overlay::pane(PaneId::Pointers.create()),
+        View::Interference => Overlay::pane(PaneId::Interference.create()),
         View::Aliases => Overlay::page(aliases::AliasesView::default()),
         View::Loops => Overlay::page(loops::LoopsView),
         View::Rounds => Overlay::page(rounds::RoundsView),

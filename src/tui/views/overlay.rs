@@ -123,6 +123,15 @@ impl Overlay {
         match (action, &mut self.body) {
             // In a talk these keys turn the scene.
             (Action::Page(_), _) if subject.in_talk => return Reply::Pass,
+            (Action::Move(by), Body::Pane(pane)) if pane.has_cursor() => {
+                effects.extend(pane.handle(Gesture::Move(by), subject));
+            }
+            (Action::Enter, Body::Pane(pane)) if pane.has_cursor() => {
+                effects.extend(pane.handle(Gesture::Enter, subject))
+            }
+            (Action::Send(_, gesture), Body::Pane(pane)) if pane.has_cursor() => {
+                effects.extend(pane.handle(gesture, subject))
+            }
             (Action::Move(by), _) if placement == Placement::FullOfBlock => {
                 effects.push(Effect::Select(subject.listed_neighbour(by)));
             }

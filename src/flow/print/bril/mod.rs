@@ -11,6 +11,7 @@ use super::page::Page;
 use super::places::Places;
 use super::route::{Idle, Purpose, Route};
 use super::spelling::{Rules, Spelling};
+use crate::base::index::IndexVec;
 use crate::base::text::join;
 use crate::flow::block::{Block, Expr, MAIN, Phi, ProcId, VarId};
 use crate::flow::body::{Body, Op, StmtId, Target};
@@ -37,6 +38,10 @@ struct Printer<'a> {
 fn is_name(name: &str) -> bool {
     let is_legal = |c: char| c.is_ascii_alphanumeric() || "_%.".contains(c);
     name.chars().all(is_legal) && name.starts_with(|c: char| !c.is_ascii_digit() && c != '.')
+}
+
+pub fn types(body: &Body) -> IndexVec<VarId, Type> {
+    Values::new(body, &Spelling::unchanged(body)).types
 }
 
 pub fn print(program: &Statements, purpose: Purpose) -> Option<Page> {

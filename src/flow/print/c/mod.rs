@@ -18,6 +18,7 @@ use super::places::{Places, jumped_to};
 use super::route::{Idle, Purpose, Route};
 use super::spelling::{Rules, Spelling, plain};
 use super::writer::{Brackets, Look, Writer};
+use crate::base::index::IndexVec;
 use crate::base::int::Int;
 use crate::base::text::join;
 use crate::flow::block::{Block, Expr, MAIN, ProcId, VarId, VariableKind};
@@ -92,6 +93,10 @@ fn definitions(records: &Records<'_>) -> String {
         text += "};\n\n";
     }
     text
+}
+
+pub fn types(program: &Statements) -> IndexVec<VarId, Type> {
+    Types::new(program).variables
 }
 
 fn spelling(body: &Body, records: &Records<'_>) -> Spelling {

@@ -68,7 +68,9 @@ impl<'a> Types<'a> {
         let body = program.body();
         let words: FxHashSet<&str> = program.source.text.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
         let is_made = |name: &str| !name.contains(['$', '.']) && !words.contains(name);
-        let is_open = program.variables.map(|own| own.ty == Type::Any || (own.ty == INT && is_made(&own.name)));
+        let is_open = program
+            .variables
+            .map(|own| own.ty == Type::Any || (own.ty == INT && !own.has_fixed_type && is_made(&own.name)));
         let mut types = Self {
             records: Records::new(program),
             variables: program

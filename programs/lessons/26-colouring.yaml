@@ -1,0 +1,43 @@
+version: 1
+title: Registers by colouring
+program: ../colouring.while
+script:
+  - say: Two variables can share a register if neither is written while the other is live. An edge joins those that cannot.
+  - goto: end
+  - show: interference
+  - visible: "5 colours are needed"
+  - say: Each edge has its point. The bars are live ranges, and t begins in the middle of the range of k.
+  - show: interference
+  - select: 4 (k,t)
+  - visible: "k is live where"
+  - say: A copy is the exception, as both sides hold one value. Its line is dashed.
+  - show: interference
+  - select: 6 (s,u)
+  - visible: "is a copy"
+  - say: The machine has four registers. Beside each variable stands its degree, and one below four is sure to find a register.
+  - pass: registers:4
+  - visible: "for 4 registers"
+  - say: So simplify puts such a variable on a stack. It leaves the graph, and its neighbours lose an edge.
+  - step: 1
+  - visible: "push u"
+  - say: Now every degree is four. The cheapest to spill is k, which the loop never reads. It is pushed too, in hope.
+  - step: 1
+  - visible: "stack u k?"
+  - say: The others follow. Select then pops them, and gives each a register that no neighbour has.
+  - step: 8
+  - visible: "it gets r4"
+  - say: The hope fails. The neighbours of k have all four registers.
+  - step: 1
+  - visible: "it is spilled"
+  - say: The copy is luckier, as u can take the register of s.
+  - step: 1
+  - visible: "saves their copy"
+  - say: So k moves to memory, and is loaded just before its use. That range is brief.
+  - step: 1
+  - expect: {edit: {kind: insert, after: "k_1 := spill[0]"}}
+  - say: The graph is built again, and this time four colours do.
+  - step: 15
+  - visible: "the stack is empty"
+  - say: Each variable becomes its register, and the copy goes.
+  - goto: end
+  - visible: "statement removed"
