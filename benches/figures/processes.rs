@@ -129,9 +129,20 @@ pub fn passes() -> Outcome {
         Ok((cost, run["output"].take()))
     };
     for (shape, is_named_afresh) in [("few", false), ("many", true)] {
-        for pass in
-            ["fold", "fold:interval", "copy", "cse", "dce", "dce:slv", "lvn", "tac", "peel", "registers:4", "all"]
-        {
+        for pass in [
+            "fold",
+            "fold:interval",
+            "copy",
+            "cse",
+            "dce",
+            "dce:slv",
+            "lcm",
+            "lvn",
+            "tac",
+            "peel",
+            "registers:4",
+            "all",
+        ] {
             let mut smaller = None;
             for statements in SIZES {
                 let name = format!("passes {pass} {shape} {statements}");

@@ -18,6 +18,7 @@ pub mod dominators;
 pub mod erased;
 pub mod live;
 pub mod loops;
+pub mod motion;
 pub mod numeric;
 pub mod pointers;
 mod presented;

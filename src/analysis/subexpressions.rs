@@ -40,6 +40,31 @@ pub struct Subexpressions {
     short_circuit: bool,
 }
 
+/// Something that the value of an expression depends on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Input {
+    Variable(VarId),
+    /// The cells of `M`.
+    Memory,
+    /// Allocated cells, and the variables of other activations.
+    Elsewhere,
+}
+
+/// Visits what a block may change.
+pub fn each_change(program: &Statements, node: NodeId, mut visit: impl FnMut(Input)) {
+    if program.writes_memory(node) {
+        visit(Input::Memory);
+    }
+    let mut elsewhere = program.writes_elsewhere(node);
+    for variable in program.mentions.definitions.of(node).chain(program.weak_targets(node).iter().copied()) {
+        visit(Input::Variable(variable));
+        elsewhere |= program.variables[variable].escapes && program.variables[variable].scope != MAIN;
+    }
+    if elsewhere {
+        visit(Input::Elsewhere);
+    }
+}
+
 /// Whether its outermost operator computes a number, or loads one.
 pub fn is_arithmetic(part: &Expr) -> bool {
     matches!(part, Expr::Arith(..) | Expr::Neg(_) | Expr::Load(_) | Expr::Index(..) | Expr::Deref(..))
@@ -217,14 +242,21 @@ impl Subexpressions {
 
     /// The expressions whose value a block may change.
     pub fn killed(&self, node: NodeId) -> Bits {
-        let program = &self.program;
-        let mut killed = if program.writes_memory(node) { self.loading.clone() } else { Bits::default() };
-        let mut elsewhere = program.writes_elsewhere(node);
-        for variable in program.mentions.definitions.of(node).chain(program.weak_targets(node).iter().copied()) {
-            killed = killed.union(&self.using[variable]);
-            elsewhere |= program.variables[variable].escapes && program.variables[variable].scope != MAIN;
-        }
-        if elsewhere { killed.union(&self.reading_elsewhere) } else { killed }
+        let mut killed = Bits::default();
+        each_change(&self.program, node, |input| {
+            killed = killed.union(match input {
+                Input::Variable(variable) => &self.using[variable],
+                Input::Memory => &self.loading,
+                Input::Elsewhere => &self.reading_elsewhere,
+            });
+        });
+        killed
+    }
+
+    pub fn inputs(&self, fact: FactId) -> impl Iterator<Item = Input> {
+        let Candidate { variables, loads, reads_elsewhere, .. } = &self.candidates[fact];
+        let others = loads.then_some(Input::Memory).into_iter().chain(reads_elsewhere.then_some(Input::Elsewhere));
+        variables.iter().map(|&variable| Input::Variable(variable)).chain(others)
     }
 
     pub fn count(&self) -> usize {

@@ -78,6 +78,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn has_place(&self) -> bool {
+        self.0.place.is_some()
+    }
+
     /// Points at a byte offset of `text`.
     pub(crate) fn at(self, text: &str, offset: usize) -> Self {
         self.over(text, offset..offset)

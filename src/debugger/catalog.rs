@@ -1,10 +1,10 @@
 //! The analyses on offer. A new one is a file under `analysis` and a line in [`built_in`].
 
-use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::setup::Setup;
+pub use super::written::{Written, is_file, short_name};
 use crate::analysis::constants::Constants;
 use crate::analysis::numeric::Numbers;
 use crate::analysis::pointers::inclusion::Method;
@@ -15,14 +15,15 @@ use crate::analysis::values::Values;
 use crate::analysis::{Direction, available, busy, dominators, live, reaching};
 use crate::base::builtin::Shelf;
 use crate::base::error::{Error, Result};
-use crate::base::text::choose;
-use crate::base::{files, host};
+use crate::base::host;
+use crate::base::text::{choose, join, quoted};
 use crate::domain::compact::Compact;
 use crate::domain::congruence::Congruence;
 use crate::domain::sign::{Sign, SignSet};
-use crate::engine::Engine;
+use crate::engine::data::{Cell, Side};
+use crate::engine::{Engine, When};
 use crate::prob::Model;
-use crate::rules::{self, Rules, UserAnalysis};
+use crate::rules::{self, Fixpoint, Rules, UserAnalysis};
 
 type Start = dyn Fn(&Setup) -> Result<Box<dyn Engine>>;
 
@@ -87,48 +88,88 @@ impl Offer {
     }
 }
 
-/// The text of an analysis. It is checked when it is first used.
-pub struct Written {
-    pub file: String,
-    /// `None` if it is built in, or held by a trace.
-    pub path: Option<PathBuf>,
-    pub text: String,
-    rules: OnceCell<Result<Rc<Rules>>>,
-}
+/// The lattices of the analyses in Rust that a file can `use`, as that file would declare them.
+const USABLE: [(&str, &str); 8] = [
+    ("ae", "must set of expr"),
+    ("vb", "must set of expr"),
+    ("lv", "set of var"),
+    ("rd", "set of (var, label)"),
+    ("dom", "must set of label"),
+    ("postdom", "must set of label"),
+    ("cp", "map var to flat int"),
+    ("interval", "map var to interval"),
+];
+
+/// The runs that have ended, each by its analysis's [`Written`] or name, so that none is made twice.
+type Solved = Vec<((Option<*const Written>, String), Rc<dyn Engine>)>;
 
 impl Written {
-    /// Whether its file now has another text, or cannot be read.
-    pub fn is_stale(&self) -> bool {
-        self.path.as_ref().is_some_and(|path| !host::read(path).is_ok_and(|text| files::unix_lines(&text) == self.text))
+    pub fn rules(&self) -> Result<Rc<Rules>> {
+        let compile = || rules::compile(&self.file, &self.text, &|name| self.rules_of(name)).map(Rc::new);
+        self.rules.get_or_init(compile).clone()
     }
 
-    pub fn rules(&self) -> Result<Rc<Rules>> {
-        self.rules.get_or_init(|| rules::compile(&self.file, &self.text).map(Rc::new)).clone()
+    /// The text of what it uses under this name. `None` for an analysis in Rust.
+    fn used(&self, name: &str) -> Result<Option<Rc<Self>>> {
+        match self.uses.iter().find(|(known, _)| known == name) {
+            Some((_, file)) => file.clone().map(Some),
+            None => Ok(find_built_in(name)?.written.clone()),
+        }
+    }
+
+    /// For an analysis in Rust, they have only its lattice.
+    fn rules_of(&self, name: &str) -> Result<Rc<Rules>> {
+        if let Some(written) = self.used(name)? {
+            return written.rules();
+        }
+        let offer = find_built_in(name)?;
+        let Some((_, lattice)) = USABLE.iter().find(|(known, _)| *known == offer.name) else {
+            let error = Error::new(format!("the language has no type for the values of {}", quoted(name)));
+            let usable = join(USABLE.map(|(name, _)| name), ", ");
+            return Err(error.hint(format!("`use` takes {usable}, and analyses that are written as equations")));
+        };
+        Self::new(name, None, &format!("lattice {lattice} start top"), &[]).rules()
+    }
+
+    /// Solves what it uses, and then starts its own run.
+    fn start(&self, setup: &Setup, solved: &mut Solved) -> Result<Box<dyn Engine>> {
+        let rules = self.rules()?;
+        let mut results: Vec<Fixpoint> = Vec::new();
+        for name in rules.used() {
+            let written = self.used(name)?;
+            let key = (written.as_ref().map(Rc::as_ptr), if written.is_some() { "" } else { name }.to_string());
+            let engine = match solved.iter().find(|(known, _)| *known == key) {
+                Some((_, engine)) => engine.clone(),
+                None => Rc::from(setup.solve_first(name, |first| match &written {
+                    Some(written) => written.start(first, solved),
+                    None => (find_built_in(name)?.start)(first),
+                })?),
+            };
+            solved.push((key, engine.clone()));
+            results.push(Box::new(move |node, is_exit| {
+                let side = if is_exit { Side::Exit } else { Side::Entry };
+                engine.table(When::Now).data(Cell { node, context: None }, side)
+            }));
+        }
+        setup.lattice(UserAnalysis::new(&rules, setup.program, &setup.boundary, results)?)
     }
 }
 
 /// The analysis that `text` defines. A mistake in it is reported when a run starts, with its excerpt.
 pub fn from_text(name: &str, path: Option<PathBuf>, text: &str) -> Rc<Offer> {
-    Rc::new(of_rules(name, path, text))
+    Rc::new(of_rules(name, Written::new(name, path, text, &[])))
 }
 
-fn of_rules(name: &str, path: Option<PathBuf>, text: &str) -> Offer {
-    let file = if is_file(name) { name.to_string() } else { format!("{name}.dfa") };
-    let written = Rc::new(Written { file, path, text: files::unix_lines(text), rules: OnceCell::new() });
+/// The analyses that a trace holds, from their names and texts. They can use one another, and no other file.
+pub fn held(texts: &[(&str, &str)]) -> Vec<Rc<Offer>> {
+    texts.iter().map(|(name, text)| Rc::new(of_rules(name, Written::new(name, None, text, texts)))).collect()
+}
+
+fn of_rules(name: &str, written: Rc<Written>) -> Offer {
     let title = rules::title(&written.text).unwrap_or_else(|| name.to_string());
     let source = written.clone();
-    let start = move |s: &Setup| s.lattice(UserAnalysis::new(&source.rules()?, s.program, &s.boundary)?);
+    let start = move |s: &Setup| source.start(s, &mut Vec::new());
     Offer { name: name.to_string(), title, written: Some(written), start: Box::new(start), features: &[] }
-}
-
-/// A trace knows an analysis by its file's name, without the folders.
-pub fn short_name(name: &str) -> &str {
-    name.rsplit(['/', '\\']).next().unwrap_or(name)
-}
-
-/// Whether the value of `--analysis` names a file.
-pub fn is_file(name: &str) -> bool {
-    Path::new(name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dfa"))
 }
 
 fn offer(
@@ -184,12 +225,13 @@ fn built_in() -> Vec<Rc<Offer>> {
     for (name, text) in Shelf::Analyses.files() {
         let features: &[Feature] = match name {
             "assigned" => &[About(Theme::Flow), NeverKills],
+            "anticipated" | "will-be-available" | "postponable" | "used" => &[About(Theme::Expressions)],
             "copies" => &[About(Theme::Copies)],
             "slv" => &[About(Theme::Flow), Liveness],
             "taint" => &[About(Theme::Flow)],
             _ => &[],
         };
-        offers.push(Rc::new(Offer { features, ..of_rules(name, None, text) }));
+        offers.push(Rc::new(Offer { features, ..of_rules(name, Written::new(&format!("{name}.dfa"), None, text, &[])) }));
     }
     offers
 }
@@ -204,6 +246,10 @@ pub fn find(name: &str) -> Result<Rc<Offer>> {
         let text = host::read(Path::new(name)).map_err(|error| error.summary())?;
         return Ok(from_text(name, Some(host::absolute(Path::new(name))), &text));
     }
+    find_built_in(name)
+}
+
+fn find_built_in(name: &str) -> Result<Rc<Offer>> {
     if name.contains('+') {
         return product(name);
     }

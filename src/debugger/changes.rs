@@ -232,10 +232,11 @@ impl Debugger {
         self.enter(number - 1);
     }
 
-    /// Each analysis from a file that some branch uses.
-    pub fn own_analyses(&self) -> impl Iterator<Item = &Rc<Written>> {
+    /// Each analysis from a file that some branch uses, and the files that those use.
+    pub fn own_analyses(&self) -> impl Iterator<Item = &Written> {
         let offers = self.stages.iter().flat_map(|stage| &stage.options).map(|(_, options)| &options.analysis);
-        offers.filter(|offer| catalog::is_file(&offer.name)).filter_map(|offer| offer.written.as_ref())
+        let files = offers.filter(|offer| catalog::is_file(&offer.name)).filter_map(|offer| offer.written.as_deref());
+        files.flat_map(Written::with_used)
     }
 
     /// The same options and breakpoints on a changed program or analysis, at step 0.

@@ -26,6 +26,7 @@ mod stage;
 mod state;
 mod travel;
 pub mod trial;
+mod written;
 
 pub use branch::{Followed, Objection};
 pub use breakpoint::Breakpoint;

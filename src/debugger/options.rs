@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::catalog::{self, Offer};
 use super::choices::{Choices, OptionKey};
+use super::written::not_held;
 use crate::base::error::{Error, Result};
 use crate::base::text::unknown;
 use crate::flow::{Book, Program};
@@ -201,11 +202,7 @@ impl Options {
         if spec.key == OptionKey::Analysis {
             self.analysis = match self.held.iter().find(|held| held.name == catalog::short_name(value)) {
                 Some(held) => held.clone(),
-                None if catalog::is_file(value) && !self.reads_files => {
-                    return Err(named(Error::new(format!(
-                        "a trace reads no file of rules; put the text of {value} under `rules`"
-                    ))));
-                }
+                None if catalog::is_file(value) && !self.reads_files => return Err(named(not_held(value))),
                 None => catalog::find(value).map_err(named)?,
             };
         }

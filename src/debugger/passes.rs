@@ -173,13 +173,14 @@ impl Debugger {
                     let message = format!("a branch holds at most {MAX_LEGS} passes");
                     return Err(Error::new(message).hint("`--after` and `transform` take more"));
                 }
-                let settings = wanting(&self.stages[stage], pass, goal)?;
+                let is_justified = !pass.settings().is_empty()
+                    && (pass.spec.follows_calls || self.stages[stage].subject.sites.is_empty());
+                let settings = if is_justified { wanting(&self.stages[stage], pass, goal)? } else { Vec::new() };
                 let mut options = self.stages[stage].options[self.stages[stage].options.len() - 1].1.clone();
                 if !settings.is_empty() {
                     options.set_all(&settings)?;
                     stage = self.add_stage(Stage::start(&self.stages[stage].subject, &options)?);
                 }
-                let is_justified = !pass.settings().is_empty();
                 let own = &mut self.stages[stage];
                 let from = if is_justified { fixpoint(own, pass)? } else { own.engine.clock().step() };
                 let rewrite = Rc::new(Rewrite::new(applied, from, is_justified)?);

@@ -68,6 +68,36 @@ impl<'a> Setup<'a> {
         Ok(Self { program, graph, boundary, addresses, options, title })
     }
 
+    /// Runs an analysis that another one uses to its fixpoint. It goes by statements, with the options that say what
+    /// the values mean, and with the defaults of those that say how they are found.
+    pub fn solve_first(
+        &self,
+        name: &str,
+        start: impl FnOnce(&Setup) -> Result<Box<dyn Engine>>,
+    ) -> Result<Box<dyn Engine>> {
+        let graph = Rc::new(Program::by_statements(self.program));
+        let options = Choices { context: self.options.context, order: Order::Rpo, ..Choices::default() };
+        let boundary = self.boundary.clone();
+        let mut engine = start(&Setup {
+            program: self.program,
+            graph: &graph,
+            boundary,
+            addresses: Vec::new(),
+            options: &options,
+            title: name,
+        })?;
+        engine.clock_mut().seek(default_limit(&graph), usize::MAX);
+        if let Some(fault) = engine.steering().and_then(|run| run.fault()) {
+            return Err(fault);
+        }
+        let is_stopped = engine.steering().is_some_and(|run| run.stop().is_some());
+        if is_stopped || engine.clock().end() != Some(engine.clock().step()) {
+            let error = Error::new(format!("{} is used, but finds no fixpoint within the limits", quoted(name)));
+            return Err(error.hint(format!("`-a {name}` shows where it stops")));
+        }
+        Ok(engine)
+    }
+
     pub fn lattice<A: Presented>(&self, analysis: A) -> Result<Box<dyn Engine>> {
         let policy = match (self.options.context, proven_bound(self.program, &analysis)) {
             (Some(policy), _) => policy,
@@ -128,6 +158,11 @@ impl<'a> Setup<'a> {
         };
         Ok(Box::new(LinearEngine::new(solve(self.program, &assumptions)?)))
     }
+}
+
+/// The steps after which a run is stopped, unless `--max-steps` says otherwise.
+pub fn default_limit(program: &Program) -> usize {
+    (100 * program.edges.len()).max(1_000_000)
 }
 
 fn addresses(program: &Statements, options: &Choices) -> Result<Vec<(VarId, VarId)>> {

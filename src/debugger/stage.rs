@@ -92,7 +92,7 @@ impl Stage {
     /// widening at its limit can go on.
     pub(super) fn limit(&self) -> usize {
         let (from, options) = &self.options[self.options.len() - 1];
-        from + options.max_steps.unwrap_or_else(|| (100 * self.engine.program().edges.len()).max(1_000_000))
+        from + options.max_steps.unwrap_or_else(|| setup::default_limit(self.engine.program()))
     }
 
     pub fn status(&self) -> Status {

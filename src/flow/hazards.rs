@@ -27,6 +27,15 @@ fn is_risky(part: &Expr) -> bool {
     matches!(part, Expr::Arith(Arith::Div | Arith::Rem, ..) | Expr::Index(..))
 }
 
+/// Whether each evaluation takes something from outside, or makes something new.
+pub fn is_effect(part: &Expr) -> bool {
+    match part {
+        Expr::Any | Expr::Rand(..) | Expr::Coin(_) | Expr::Alloc(..) => true,
+        Expr::Opaque(name, _) => **name == *"error",
+        _ => false,
+    }
+}
+
 impl Statements {
     pub fn hazards(&self, node: NodeId) -> Vec<Hazard<'_>> {
         let mut found = Vec::new();

@@ -44,6 +44,7 @@ pub use block::{
 };
 pub use effects::Effects;
 pub use graph::{Book, CallSite, Edge, EdgeKind, Graph, Leaders, Procedure};
+pub use hazards::is_effect;
 pub use label::Label;
 pub use parallel::in_turn;
 pub use program::Program;

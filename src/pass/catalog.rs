@@ -1,6 +1,6 @@
 //! The passes on offer. A new one is a file beside this one, and a line in [`PASSES`].
 
-use super::{Work, coalesce, copy, cse, dce, fold, licm, lvn, peel, registers, sccp, ssa, strength, tac, unssa};
+use super::{Work, coalesce, copy, cse, dce, fold, lcm, licm, lvn, peel, registers, sccp, ssa, strength, tac, unssa};
 use crate::base::error::{Error, Result};
 use crate::base::text::{quoted, unknown};
 
@@ -16,13 +16,25 @@ pub struct Spec {
     pub repeats: bool,
     /// The passes that put an ordinary program into the form that it is meant for.
     pub starts_from: Option<&'static str>,
+    /// Whether the analysis that justifies it can be run on a program with calls. If not, no run comes before it there.
+    pub follows_calls: bool,
     accepts: fn(&str) -> bool,
     settings: Settings,
     pub(super) run: fn(&mut Work) -> Result<()>,
 }
 
 const fn spec(name: &'static str, help: &'static str, run: fn(&mut Work) -> Result<()>, settings: Settings) -> Spec {
-    Spec { name, variants: &[], help, repeats: true, starts_from: None, accepts: |_| false, settings, run }
+    Spec {
+        name,
+        variants: &[],
+        help,
+        repeats: true,
+        starts_from: None,
+        follows_calls: true,
+        accepts: |_| false,
+        settings,
+        run,
+    }
 }
 
 fn by(analysis: &str) -> Vec<(&'static str, String)> {
@@ -46,6 +58,8 @@ pub const PASSES: &[Spec] = &[
         ..spec("ssa", "place φs, and assign each name once", ssa::run, |kind| by(if kind.is_empty() { "dom" } else { "lv" })) },
     Spec { repeats: false, ..spec("unssa", "turn φs into copies, and join the names again", unssa::run, |_| Vec::new()) },
     spec("sccp", "find constants and dead branches together, on SSA form", sccp::run, |_| Vec::new()),
+    Spec { follows_calls: false, ..spec("lcm", "remove partial redundancies by lazy code motion", lcm::run, |_| by("anticipated")) },
+    Spec { repeats: false, ..spec("split", "put an empty block on each edge into a join", lcm::split, |_| Vec::new()) },
     spec("lvn", "number the values of each basic block", lvn::run, |_| Vec::new()),
     spec("tac", "one operator a statement", tac::run, |_| Vec::new()),
     Spec { variants: &["peel:2"], accepts: |trips| matches!(trips.parse(), Ok(1..=100_u8)), repeats: false,

@@ -14,6 +14,7 @@ mod cse;
 mod dce;
 mod fold;
 pub mod interference;
+mod lcm;
 mod licm;
 mod lvn;
 mod peel;

@@ -2,6 +2,7 @@
 
 use super::Work;
 use crate::flow::body::{Op, StmtId};
+pub use crate::flow::is_effect;
 use crate::flow::{Block, Expr, NodeId, Statements, VariableKind};
 use crate::syntax::dialect::Dialect;
 use crate::syntax::types::{Integer, Type};
@@ -10,15 +11,6 @@ pub const FROZEN: &str = "its value depends on the types of its operands";
 
 pub fn is_literal(part: &Expr) -> bool {
     matches!(part, Expr::Number(_) | Expr::Truth(_))
-}
-
-/// Whether each evaluation takes something from outside, or makes something new.
-pub fn is_effect(part: &Expr) -> bool {
-    match part {
-        Expr::Any | Expr::Rand(..) | Expr::Coin(_) | Expr::Alloc(..) => true,
-        Expr::Opaque(name, _) => **name == *"error",
-        _ => false,
-    }
 }
 
 /// Why the expression has to be evaluated even if nobody needs its value.

@@ -9,6 +9,7 @@ use super::lattice::pointwise;
 use super::members::MAX_MEMBERS;
 use super::shape::Shape;
 use super::tree::{Mistake, Sort};
+use super::used::Fixpoint;
 use super::value::Value;
 use super::world::{Statement, World, variable_set};
 use crate::analysis::{Analysis, Boundary, Direction, KillGen, Tests};
@@ -39,9 +40,10 @@ pub struct UserAnalysis {
 }
 
 impl UserAnalysis {
-    pub fn new(rules: &Rc<Rules>, program: &Rc<Statements>, boundary: &Boundary) -> Result<Self> {
+    /// `used` has a result for each of [`Rules::used`].
+    pub fn new(rules: &Rc<Rules>, program: &Rc<Statements>, boundary: &Boundary, used: Vec<Fixpoint>) -> Result<Self> {
         let sources = variable_set(boundary.tainted.iter().copied());
-        let context = Context::new(rules.clone(), World::new(program, sources, rules.makes_unknown_label));
+        let context = Context::new(rules.clone(), World::new(program, sources, rules.makes_unknown_label), used)?;
         let mut analysis = Self {
             context,
             bottom: OnceCell::new(),

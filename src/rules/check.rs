@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Function, FunctionId, Pattern, ROLES, Role, Rule, Rules, ShapeId, is_given};
+use super::code::{Function, FunctionId, Pattern, ROLES, Role, Rule, Rules, ShapeId, Used, is_given};
 use super::lexer::Tok;
 use super::overlap;
 use super::recursion::{self, Call, Descent};
@@ -62,6 +62,10 @@ pub struct Checker<'a> {
     pub later_nulls: usize,
     /// Whether some term so far is the label `?`.
     pub makes_unknown_label: bool,
+    pub used: Vec<Used>,
+    pub moves_code: bool,
+    /// Whether the term that is being checked is that of `start`.
+    pub is_in_start: bool,
 }
 
 /// A file's items, by their kinds.
@@ -80,6 +84,7 @@ impl<'a> Declarations<'a> {
         for item in items {
             match item {
                 Item::Title(span) => set_once(&mut found.title, *span, "title", *span)?,
+                Item::Use(..) => {}
                 Item::Direction(span) => set_once(&mut found.direction, *span, "direction", *span)?,
                 Item::Lattice(span, written) => set_once(&mut found.lattice, (*span, written), "lattice", *span)?,
                 Item::Start(term) => set_once(&mut found.start, term, "start", term.span)?,
@@ -98,7 +103,7 @@ fn set_once<T>(field: &mut Option<T>, value: T, keyword: &str, span: Span) -> Ch
     Ok(())
 }
 
-pub fn check(file: &str, text: &str, tokens: Vec<(Tok, Span)>, items: &[Item]) -> Checked<Rules> {
+pub fn check(file: &str, text: &str, tokens: Vec<(Tok, Span)>, items: &[Item], used: Vec<Used>) -> Checked<Rules> {
     let Declarations { direction, lattice, start, equations, .. } = Declarations::new(items)?;
     let directions = [("forward", Direction::Forward), ("backward", Direction::Backward)];
     let direction = match direction {
@@ -116,7 +121,7 @@ pub fn check(file: &str, text: &str, tokens: Vec<(Tok, Span)>, items: &[Item]) -
         Mistake::new(at, "the analysis has no extremal value").hint("add a line such as `start {}` or `start top`")
     })?;
 
-    let mut checker = Checker::new(text, lattice, orders);
+    let mut checker = Checker::new(text, lattice, orders, used);
     let mut functions = checker.declare(&equations, direction)?;
     for equation in &equations {
         let id = checker.ids[equation.name.of(text)];
@@ -151,6 +156,8 @@ pub fn check(file: &str, text: &str, tokens: Vec<(Tok, Span)>, items: &[Item]) -
         direction,
         shapes: checker.shapes.iter().map(|(span, ty)| checker.shape_of(*span, ty)).collect::<Checked<_>>()?,
         lattice: checker.lattice,
+        used: checker.used,
+        moves_code: checker.moves_code,
         start: start_id,
         functions,
         accelerates_values,
@@ -161,7 +168,7 @@ pub fn check(file: &str, text: &str, tokens: Vec<(Tok, Span)>, items: &[Item]) -
 }
 
 impl<'a> Checker<'a> {
-    fn new(text: &'a str, lattice: Shape, orders: Vec<Rc<Order>>) -> Self {
+    fn new(text: &'a str, lattice: Shape, orders: Vec<Rc<Order>>, used: Vec<Used>) -> Self {
         Self {
             text,
             types: Unifier::default(),
@@ -178,6 +185,9 @@ impl<'a> Checker<'a> {
             locals: Vec::new(),
             mentions_bottom: false,
             makes_unknown_label: false,
+            used,
+            moves_code: false,
+            is_in_start: false,
         }
     }
 
@@ -298,6 +308,7 @@ impl<'a> Checker<'a> {
     fn start(&mut self, id: FunctionId, term: &Term) -> Checked<Rule> {
         let whole = Type::of_shape(&self.lattice);
         self.current = id;
+        self.is_in_start = true;
         self.signatures.push((Vec::new(), whole.clone()));
         let body = self.expect(term, &whole)?;
         let span = term.span;

@@ -23,6 +23,9 @@ pub struct Rules {
     /// The equations that can never match.
     pub warnings: Vec<Error>,
     pub(super) lattice: Shape,
+    pub(super) used: Vec<Used>,
+    /// Whether some term is `computes`, `spoils` or `bars`.
+    pub(super) moves_code: bool,
     /// What each `{…}` holds, where that is known.
     pub(super) member_sorts: Vec<Option<Sort>>,
     /// Whether a set may get an expression that is not in `AExp`, such as `1`.
@@ -38,6 +41,15 @@ pub struct Rules {
     pub(super) tokens: Vec<(Tok, Span)>,
     /// The places of `+` and `-` on sets, which formulas write ∪ and ∖.
     pub(super) set_operators: Vec<Span>,
+}
+
+/// One `use`.
+pub struct Used {
+    /// As it is written there.
+    pub analysis: String,
+    /// What the equations call it.
+    pub alias: String,
+    pub lattice: Shape,
 }
 
 /// The functions that the framework calls. They come first in [`Rules::functions`], in this order.
@@ -85,6 +97,11 @@ impl Rules {
     pub fn numbers(&self) -> Vec<Int> {
         let digits = self.tokens.iter().filter(|(tok, _)| *tok == Tok::Number);
         digits.filter_map(|(_, span)| Int::parse(span.of(&self.text))).collect()
+    }
+
+    /// What follows each `use`. [`UserAnalysis`](super::UserAnalysis) needs their results in this order.
+    pub fn used(&self) -> impl Iterator<Item = &str> {
+        self.used.iter().map(|used| used.analysis.as_str())
     }
 
     pub(super) fn function(&self, role: Role) -> &Function {
@@ -176,6 +193,9 @@ pub enum Given {
     AllExpressions,
     Sources,
     Parameters,
+    Computes,
+    Spoils,
+    Bars,
 }
 
 pub const GIVENS: [(&str, Given); 9] = [
@@ -189,6 +209,10 @@ pub const GIVENS: [(&str, Given); 9] = [
     ("sources", Given::Sources),
     ("parameters", Given::Parameters),
 ];
+
+/// A file's own function or element of the same name hides one of these.
+pub const MOTION_GIVENS: [(&str, Given); 3] =
+    [("computes", Given::Computes), ("spoils", Given::Spoils), ("bars", Given::Bars)];
 
 /// Whether the name is one of the program's sets. A file may define functions named like the other built-in ones.
 pub fn is_given(name: &str) -> bool {
@@ -224,6 +248,10 @@ pub enum Code {
     Top(ShapeId),
     Bottom(ShapeId),
     Given(Given),
+    /// The entry value of the nth `use`, or with `true` its exit value.
+    Result(usize, bool),
+    /// The members that a set has at each successor of the block.
+    InAllSuccessors(Span, Box<Self>),
     Call(Span, FunctionId, Vec<Self>),
     Builtin(Builtin, Vec<Self>),
     Index(Span, Box<[Self; 2]>),

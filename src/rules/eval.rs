@@ -5,11 +5,14 @@ use std::rc::Rc;
 
 use super::code::{Builtin, Code, Construct, FunctionId, Given, Pattern, Qualifier, Rule, Rules, ShapeId};
 use super::members::{Found, MAX_MEMBERS};
+use super::moving::Moving;
 use super::operators;
 use super::shape::Shape;
 use super::tree::{Mistake, Operator, Sort, Tag};
+use super::used::{Fixpoint, Results};
 use super::value::Value;
 use super::world::{Parts, Statement, World, variable_set};
+use crate::base::error::Error;
 use crate::base::index::Idx;
 use crate::base::text::{grouped, join, quoted};
 use crate::domain::bits::Bits;
@@ -29,11 +32,21 @@ pub struct Context {
     pub world: World,
     /// ⊥ and ⊤ of each of the rules' shapes.
     extremes: Vec<[OnceCell<Value>; 2]>,
+    results: Results,
+    /// `None` if no term needs it.
+    moving: Option<Moving>,
 }
 
 impl Context {
-    pub fn new(rules: Rc<Rules>, world: World) -> Self {
-        Self { extremes: vec![Default::default(); rules.shapes.len()], rules, world }
+    pub fn new(rules: Rc<Rules>, world: World, used: Vec<Fixpoint>) -> Result<Self, Error> {
+        let moving = rules.moves_code.then(|| Moving::new(&world)).transpose()?;
+        let extremes = vec![Default::default(); rules.shapes.len()];
+        Ok(Self { extremes, rules, world, results: Results::new(used), moving })
+    }
+
+    /// The entry or exit value of the `nth` analysis that the file uses.
+    pub fn result(&self, nth: usize, statement: &Statement, is_exit: bool) -> Value {
+        self.results.value(&self.world, &self.rules.used, nth, statement, is_exit)
     }
 
     fn extreme(&self, shape: ShapeId, is_top: bool) -> &Value {
@@ -211,6 +224,8 @@ impl<'a> Evaluator<'a> {
             Code::Top(shape) => self.context.extreme(*shape, true).clone(),
             Code::Bottom(shape) => self.context.extreme(*shape, false).clone(),
             Code::Given(given) => self.given(*given),
+            Code::Result(nth, is_exit) => self.context.result(*nth, self.statement, *is_exit),
+            Code::InAllSuccessors(span, set) => self.in_all_successors(*span, set)?,
             Code::Call(span, function, arguments) => self.apply(*span, *function, arguments)?,
             Code::Builtin(builtin, arguments) => builtin_value(*builtin, &self.eval_all(arguments)?, world),
             Code::Index(span, operands) => match (self.eval(&operands[0])?, self.eval(&operands[1])?) {
@@ -250,6 +265,26 @@ impl<'a> Evaluator<'a> {
                 }
             }
         })
+    }
+
+    /// Where the program or a procedure may end, the set is empty.
+    fn in_all_successors(&mut self, span: Span, set: &Code) -> Evaluated {
+        let world = &self.context.world;
+        let own = self.statement;
+        let mut common: Option<Value> = None;
+        for node in world.successors(own) {
+            self.charge(span)?;
+            self.statement = world.statement(node);
+            let there = self.eval(set);
+            self.statement = own;
+            common = Some(match common {
+                Some(known) => {
+                    operators::binary(Operator::Intersection, &known, &there?).or_else(|cause| fail(span, cause))?
+                }
+                None => there?,
+            });
+        }
+        Ok(common.unwrap_or(Value::Set(Bits::default())))
     }
 
     fn binary(&mut self, span: Span, op: Operator, [left, right]: &[Code; 2]) -> Evaluated {
@@ -370,6 +405,7 @@ impl<'a> Evaluator<'a> {
         let block = self.statement;
         let world = &self.context.world;
         let scope = world.scope(block);
+        let moving = self.context.moving.as_ref();
         Value::Set(match given {
             Given::Label => return Value::Label(block.node),
             Given::Defs => block.defs.clone(),
@@ -379,6 +415,9 @@ impl<'a> Evaluator<'a> {
             Given::AllVariables => variable_set(world.program.visible(scope)),
             Given::AllLabels => world.all(&Sort::Label).iter().map(|label| world.number(label)).collect(),
             Given::AllExpressions => world.all_expressions().clone(),
+            Given::Computes => moving.map(|moving| moving.computes(world, block)).unwrap_or_default(),
+            Given::Spoils => moving.map(|moving| moving.spoils(world, block)).unwrap_or_default(),
+            Given::Bars => moving.map(|moving| moving.bars(world, block)).unwrap_or_default(),
             Given::Sources => world.sources.clone(),
             Given::Parameters => variable_set(world.program.start().parameters.iter().copied()),
         })

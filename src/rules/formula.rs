@@ -85,6 +85,16 @@ impl UserAnalysis {
                 continue;
             }
             let word = at.of(&rules.text);
+            if let Some(nth) = rules.used.iter().position(|used| used.alias == word)
+                && let Some((_, side)) = tokens.next_if(|(next, _)| *next == Tok::Word(".")).and_then(|_| tokens.next())
+            {
+                end = side.end;
+                text += &match self.context.result(nth, statement, side.of(&rules.text) == "exit") {
+                    Value::Set(members) => world.shown(&members, scope).text(),
+                    _ => at.to(*side).of(&rules.text).to_string(),
+                };
+                continue;
+            }
             // A name that is bound again further in stands for different things, so it stays as it is.
             let is_unique = tok == Tok::Name && rule.slots.iter().filter(|name| *name == word).count() == 1;
             let slot = if is_unique { rule.slots.iter().position(|name| name == word) } else { None };

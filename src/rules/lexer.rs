@@ -178,7 +178,9 @@ pub fn lex(text: &str) -> Checked<Vec<(Tok, Span)>> {
         if open.is_empty() && !lattice_goes_on(&tokens) {
             lattice_words = None;
         }
-        let (mut tok, length) = token(rest, at, lattice_words.is_some())?;
+        let follows_name = tokens.last().is_some_and(|&(last, span)| last == Tok::Name && span.end == at);
+        let (mut tok, length) =
+            if c == '.' && follows_name { (Tok::Word("."), 1) } else { token(rest, at, lattice_words.is_some())? };
         let span = Span { start: at, end: at + length };
         lattice_words = lattice_words.map(|count| count + 1);
         match tok {
@@ -209,8 +211,39 @@ pub fn lex(text: &str) -> Checked<Vec<(Tok, Span)>> {
     }
     match open.pop() {
         Some(opener) => Err(unclosed(opener, text)),
-        None => Ok(tokens),
+        None => Ok(with_uses(&tokens, text)),
     }
+}
+
+/// `use` and `as` may also be a file's own names. They are keywords only before a text, or before a name that starts
+/// no equation. A bare `sign-flat` after `use` becomes one text.
+fn with_uses(tokens: &[(Tok, Span)], text: &str) -> Vec<(Tok, Span)> {
+    let is_keyword = |word: &str, rest: &[(Tok, Span)]| match rest {
+        [_, (Tok::Name, _), (Tok::Word("(" | "=" | "when"), _), ..] => false,
+        [(Tok::Name, span), (Tok::Name | Tok::Text, _), ..] => span.of(text) == word,
+        _ => false,
+    };
+    let mut done = Vec::new();
+    let mut next = 0;
+    while let Some(&(tok, span)) = tokens.get(next) {
+        if !is_keyword("use", &tokens[next..]) {
+            done.push((tok, span));
+            next += 1;
+            continue;
+        }
+        let (kind, mut source) = tokens[next + 1];
+        next += 2;
+        while let Some((_, part)) = tokens.get(next).filter(|(_, part)| kind == Tok::Name && part.start == source.end) {
+            source.end = part.end;
+            next += 1;
+        }
+        done.extend([(Tok::Word("use"), span), (Tok::Text, source)]);
+        if is_keyword("as", &tokens[next..]) {
+            done.push((Tok::Word("as"), tokens[next].1));
+            next += 1;
+        }
+    }
+    done
 }
 
 /// A name or a text without its quotes.

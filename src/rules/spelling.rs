@@ -2,15 +2,14 @@
 
 use super::shape::Shape;
 use super::tree::Sort;
-use super::value::Value;
+use super::value::{ExprId, Value};
 use super::world::World;
-use crate::analysis::binding;
 use crate::base::int::Int;
 use crate::base::text::join;
 use crate::domain::Numeric;
 use crate::domain::interval::Interval;
 use crate::domain::spelling::{plain, squeezed};
-use crate::flow::{Label, ProcId};
+use crate::flow::{Label, ProcId, VarId};
 
 /// The items of `(a,b)` or `{a,b}`.
 fn items(text: &str, open: char, close: char) -> Option<Vec<&str>> {
@@ -36,21 +35,38 @@ fn items(text: &str, open: char, close: char) -> Option<Vec<&str>> {
 }
 
 impl World {
+    fn variable_named(&self, text: &str, scope: ProcId) -> Option<VarId> {
+        let mut names = self.names.borrow_mut();
+        let known = &mut names.entry(scope).or_default().variables;
+        if known.is_empty() {
+            for variable in self.program.visible(scope) {
+                known.entry(squeezed(&self.program.name_in(variable, scope))).or_insert(variable);
+            }
+        }
+        known.get(text).copied()
+    }
+
+    fn expression_named(&self, text: &str, scope: ProcId) -> Option<ExprId> {
+        // This numbers the program's expressions, if nothing has yet.
+        self.all_expressions();
+        let mut names = self.names.borrow_mut();
+        let known = names.entry(scope).or_default();
+        for id in std::mem::replace(&mut known.next, self.expressions_seen())..known.next {
+            if self.are_visible(&self.mentions(&Value::Expr(id)), scope) {
+                known.expressions.entry(squeezed(&self.name(&Value::Expr(id), scope))).or_insert(id);
+            }
+        }
+        known.expressions.get(text).copied()
+    }
+
     /// Reads a squeezed member of a set.
     pub fn read_member(&self, sort: &Sort, text: &str, scope: ProcId) -> Option<Value> {
         match sort {
-            Sort::Var => binding::named(&self.program, text, scope).map(Value::Var),
+            Sort::Var => self.variable_named(text, scope).map(Value::Var),
             Sort::Label if text == "?" => Some(Value::Label(None)),
             Sort::Label => self.program.labelled(&Label::parse(text).ok()?).map(|node| Value::Label(Some(node))),
             Sort::Int => Int::parse(text).map(Value::Number),
-            Sort::Expr => {
-                // This numbers the program's expressions, if nothing has yet.
-                self.all_expressions();
-                let is_it = |expr: &Value| {
-                    self.are_visible(&self.mentions(expr), scope) && squeezed(&self.name(expr, scope)) == text
-                };
-                (0..self.expressions_seen()).map(Value::Expr).find(is_it)
-            }
+            Sort::Expr => self.expression_named(text, scope).map(Value::Expr),
             Sort::Tuple(sorts) => {
                 let items = items(text, '(', ')').filter(|items| items.len() == sorts.len())?;
                 sorts

@@ -1,12 +1,12 @@
 //! Checks a term that gives a value.
 
 use super::check::{Checker, Demand};
-use super::code::{Builtin, Code, GIVENS, Given, Qualifier};
+use super::code::{Builtin, Code, GIVENS, Given, MOTION_GIVENS, Qualifier};
 use super::lexer::unquoted;
 use super::recursion::Call;
 use super::tree::{Checked, Form, Mistake, Operator, Term};
 use super::types::Type;
-use crate::base::text::{count, quoted, unknown};
+use crate::base::text::{choose, count, quoted, suggestion, unknown};
 use crate::syntax::ast::Span;
 use crate::syntax::expr::{Arith, Compare};
 
@@ -29,10 +29,14 @@ const BUILTINS: [(&str, Builtin); 10] = [
 const LATTICE_OPERATORS: [(&str, Operator); 3] =
     [("join", Operator::Join), ("meet", Operator::Meet), ("leq", Operator::Below)];
 
+const IN_ALL_SUCCESSORS: &str = "in_all_successors";
+
 fn builtin_names() -> impl Iterator<Item = &'static str> {
     GIVENS
         .map(|(name, _)| name)
         .into_iter()
+        .chain(MOTION_GIVENS.map(|(name, _)| name))
+        .chain([IN_ALL_SUCCESSORS])
         .chain(BUILTINS.map(|(name, _)| name))
         .chain(LATTICE_OPERATORS.map(|(name, _)| name))
 }
@@ -62,6 +66,7 @@ impl Checker<'_> {
             Form::Label => (Code::Given(Given::Label), Type::Label),
             Form::Top => return Ok(Code::Top(self.shape_id(span, wanted))),
             Form::Bottom => return Ok(Code::Bottom(self.shape_id(span, wanted))),
+            Form::Result(analysis, side) => self.result(*analysis, *side)?,
             Form::Call(name, arguments) => self.call(span, *name, arguments)?,
             Form::Index(map, key) => {
                 let value = self.types.fresh();
@@ -144,17 +149,40 @@ impl Checker<'_> {
         if let Some((element, ty)) = self.element(name) {
             return Ok((Code::Element(element), ty));
         }
-        let Some(&(_, given)) = GIVENS.iter().find(|(known, _)| *known == name) else {
+        let mut givens = GIVENS.iter().chain(MOTION_GIVENS.iter().filter(|_| !self.ids.contains_key(name)));
+        let Some(&(_, given)) = givens.find(|(known, _)| *known == name) else {
             return self.call(span, span, &[]);
         };
         let of = match given {
             Given::Exprs | Given::AllExpressions => Type::Expr,
+            Given::Computes | Given::Spoils | Given::Bars => {
+                self.moves_code = true;
+                Type::Expr
+            }
             Given::Label | Given::AllLabels => Type::Label,
             Given::Defs | Given::Writes | Given::Uses | Given::AllVariables | Given::Sources | Given::Parameters => {
                 Type::Var
             }
         };
         Ok((Code::Given(given), Type::set(of)))
+    }
+
+    /// `lv.exit`
+    fn result(&mut self, analysis: Span, side: Span) -> Checked<(Code, Type)> {
+        let name = analysis.of(self.text);
+        let Some(nth) = self.used.iter().position(|used| used.alias == name) else {
+            let mistake = Mistake::new(analysis, format!("no `use` has the name {}", quoted(name)));
+            return Err(match suggestion(name, self.used.iter().map(|used| used.alias.as_str())) {
+                Some(near) => mistake.hint(format!("did you mean {}?", quoted(near))),
+                None => mistake.hint(format!("add a line `use {name}`")),
+            });
+        };
+        let is_exit = choose("side", side.of(self.text), &[("entry", false), ("exit", true)])
+            .map_err(|cause| Mistake::new(side, cause.summary()))?;
+        if self.is_in_start {
+            return Err(Mistake::new(analysis.to(side), "this is a value at a block, and `start` is about no block"));
+        }
+        Ok((Code::Result(nth, is_exit), Type::of_shape(&self.used[nth].lattice)))
     }
 
     fn call(&mut self, span: Span, name: Span, arguments: &[Term]) -> Checked<(Code, Type)> {
@@ -166,6 +194,15 @@ impl Checker<'_> {
             let arguments = codes.iter().map(descent).collect();
             self.calls.push(Call { span, caller: self.current, callee, arguments });
             return Ok((Code::Call(span, callee, codes), result));
+        }
+        if word == IN_ALL_SUCCESSORS {
+            let set = Type::set(self.types.fresh());
+            let code = self.arguments(span, word, arguments, std::slice::from_ref(&set))?.remove(0);
+            return Ok((Code::InAllSuccessors(span, Box::new(code)), set));
+        }
+        if arguments.is_empty() && self.used.iter().any(|used| used.alias == word) {
+            let mistake = Mistake::new(name, format!("{} is an analysis, but a value is needed here", quoted(word)));
+            return Err(mistake.hint(format!("write `{word}.entry` or `{word}.exit`")));
         }
         let Some(&(_, builtin)) = BUILTINS.iter().find(|(known, _)| *known == word) else {
             return self.lattice_operator(name, arguments);

@@ -43,6 +43,8 @@ impl Mistake {
 #[derive(Debug)]
 pub enum Item {
     Title(Span),
+    /// The analysis, and what follows `as`.
+    Use(Span, Option<Span>),
     Direction(Span),
     Lattice(Span, Written),
     Start(Term),
@@ -140,6 +142,8 @@ pub enum Form {
     Unknown,
     Label,
     Skip,
+    /// `lv.exit`
+    Result(Span, Span),
     Call(Span, Vec<Term>),
     Index(Box<Term>, Box<Term>),
     /// `S[x -> v, y -> w]`, as keys and values in turn.
@@ -162,7 +166,7 @@ impl Form {
     pub fn parts(&self) -> Vec<&Term> {
         match self {
             Self::Name | Self::Number(_) | Self::Truth(_) | Self::Top | Self::Bottom | Self::Infinity => Vec::new(),
-            Self::Wildcard | Self::Unknown | Self::Label | Self::Skip => Vec::new(),
+            Self::Wildcard | Self::Unknown | Self::Label | Self::Skip | Self::Result(..) => Vec::new(),
             Self::Call(_, all) | Self::Tuple(all) | Self::Set(all) => all.iter().collect(),
             Self::Update(first, rest) | Self::Comprehension(first, rest) => {
                 [&**first].into_iter().chain(rest).collect()

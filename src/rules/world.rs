@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::Construct;
 use super::tree::{Operator, Sort, Tag};
@@ -11,6 +11,7 @@ use super::value::{ExprId, Value};
 use crate::analysis::binding;
 use crate::base::index::{Idx, IndexVec};
 use crate::base::int::Int;
+use crate::base::lists::Lists;
 use crate::base::text::join;
 use crate::domain::bits::Bits;
 use crate::domain::fact::Fact;
@@ -37,6 +38,7 @@ pub struct Statement {
     exprs: OnceCell<Bits>,
     /// `read x` also matches `x := ?`.
     pub is_read: bool,
+    pub is_binding: bool,
     pub defs: Bits,
     pub writes: Bits,
     pub uses: Bits,
@@ -56,6 +58,15 @@ struct Numbering<K, T> {
     things: Vec<T>,
 }
 
+/// The variables and expressions of one scope, by their squeezed names.
+#[derive(Default)]
+pub struct Names {
+    pub variables: FxHashMap<String, VarId>,
+    pub expressions: FxHashMap<String, ExprId>,
+    /// The expressions from this one on have not been entered yet.
+    pub next: ExprId,
+}
+
 pub struct World {
     pub program: Rc<Statements>,
     /// The variables that `--taint` names.
@@ -67,6 +78,9 @@ pub struct World {
     expressions: RefCell<Numbering<ExprKey, Rc<Expression>>>,
     statements: IndexVec<NodeId, OnceCell<Statement>>,
     all_expressions: OnceCell<Bits>,
+    /// A block after which the program may end has none.
+    successors: OnceCell<Lists<NodeId, NodeId>>,
+    pub names: RefCell<FxHashMap<ProcId, Names>>,
 }
 
 pub fn variable_set(variables: impl IntoIterator<Item = VarId>) -> Bits {
@@ -83,6 +97,8 @@ impl World {
             expressions: RefCell::new(Numbering { numbers: FxHashMap::default(), things: Vec::new() }),
             statements: program.nodes.map(|_| OnceCell::new()),
             all_expressions: OnceCell::new(),
+            successors: OnceCell::new(),
+            names: RefCell::default(),
         }
     }
 
@@ -215,6 +231,19 @@ impl World {
         statement.node.map_or(MAIN, |node| self.program.nodes[node].scope)
     }
 
+    /// Those within its procedure.
+    pub fn successors(&self, statement: &Statement) -> impl Iterator<Item = NodeId> {
+        let list = || {
+            let all = self.program.local_successors();
+            let finals: FxHashSet<NodeId> = self.program.finals.iter().map(|&(node, _)| node).collect();
+            let inner = self.program.nodes.ids().filter(|node| !finals.contains(node));
+            let edges: Vec<_> = inner.flat_map(|from| all.of(from).map(move |to| (from, to))).collect();
+            Lists::new(all.keys(), edges.iter().copied())
+        };
+        let successors = self.successors.get_or_init(list);
+        statement.node.into_iter().flat_map(|node| successors.of(node))
+    }
+
     pub fn parts<'a>(&self, statement: &'a Statement) -> &'a Parts {
         statement.parts.get_or_init(|| self.take_apart(statement.node?))
     }
@@ -268,6 +297,7 @@ impl World {
             parts: Some((Construct::Assign, vec![Value::Var(target), operand])).into(),
             exprs: exprs.into(),
             is_read: false,
+            is_binding: true,
             writes: defs.clone(),
             defs,
             uses,

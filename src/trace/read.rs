@@ -209,9 +209,9 @@ fn held_analyses(document: &Document, rules: &Node, settings: Option<&Node>) -> 
             let error = document.error(text, "these rules need a name that ends in .dfa");
             return Err(error.hint("write `options: {analysis: mine.dfa}`"));
         }
-        held.push(catalog::from_text(catalog::short_name(name), None, document.text(text, "`rules`")?));
+        held.push((catalog::short_name(name), document.text(text, "`rules`")?));
     }
-    Ok(held)
+    Ok(catalog::held(&held))
 }
 
 /// `blank` is the default options, with the analyses that the trace holds. There is no `program` to check labels and

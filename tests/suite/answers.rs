@@ -109,6 +109,7 @@ fn every_table_that_solve_prints_is_correct_and_one_changed_cell_costs_one() {
         let source = match analysis {
             "prob" | "plv" => include_str!("../../programs/dice.while").to_string(),
             "points-to" | "andersen" | "steensgaard" => include_str!("../../programs/aliases.while").to_string(),
+            "anticipated" | "will-be-available" | "postponable" | "used" => source(seed, PLAIN),
             _ => source(seed, [RICH, RECURSIVE, PLAIN][at % 3]),
         };
         let is_whole = ["prob", "plv", "andersen", "steensgaard"].contains(&analysis);

@@ -31,6 +31,7 @@ mod manual;
 mod opening;
 mod own;
 mod own_laws;
+mod own_uses;
 mod owners;
 mod page;
 mod pointers;

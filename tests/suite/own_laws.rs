@@ -4,7 +4,19 @@ use serde_json::Value;
 
 use crate::support::{Desk, Output};
 
-const WRITTEN: [&str; 7] = ["slv", "copies", "taint", "assigned", "parity", "zero", "sign-flat"];
+const WRITTEN: [&str; 11] = [
+    "slv",
+    "copies",
+    "taint",
+    "assigned",
+    "parity",
+    "zero",
+    "sign-flat",
+    "anticipated",
+    "will-be-available",
+    "postponable",
+    "used",
+];
 
 fn source(name: &str) -> String {
     std::fs::read_to_string(format!("tests/analyses/{name}.dfa")).unwrap()
@@ -45,7 +57,10 @@ fn the_classic_analyses_pass_as_files_and_built_in() {
 
 #[test]
 fn the_written_analyses_pass() {
-    for (name, wanted) in WRITTEN.into_iter().zip(["hhhuu", "hhhuu", "hhhuu", "hhhuu", "hhfuh", "hhfuh", "hhfuh"]) {
+    for (name, wanted) in WRITTEN
+        .into_iter()
+        .zip(["hhhuu", "hhhuu", "hhhuu", "hhhuu", "hhfuh", "hhfuh", "hhfuh"].into_iter().chain(["hhhuu"; 4]))
+    {
         passes(&Desk::new(""), name, wanted);
     }
 }

@@ -55,7 +55,8 @@ fn every_analysis_ends_and_can_be_travelled_through() {
     let listed = Desk::new("").run("analyses --format json").json();
     let all = listed.get("analyses").unwrap_or(&listed).as_array().unwrap().clone();
     for name in all.iter().map(|analysis| analysis["name"].as_str().unwrap()) {
-        if ["prob", "plv"].contains(&name) {
+        // These take no such calls.
+        if ["prob", "plv", "anticipated", "will-be-available", "postponable", "used"].contains(&name) {
             continue;
         }
         let mut session = open(TIP, &format!("analysis={name}"));

@@ -30,6 +30,7 @@ const SCREENS: &[(&str, &str, &str, &str)] = &[
     ("matrix", "dice", "", "goto end; show operator"),
     ("breakpoints", "counter", "", "break widen; break change 2; show breakpoints"),
     ("branches", "counter", "", "step 2; widen; show branches"),
+    ("lcm", "partial", "analysis=anticipated", "goto end; pass lcm; step 1"),
     ("analyses", "counter", "", "show analyses"),
     ("options", "counter", "", "show options"),
     ("help", "counter", "", "help"),

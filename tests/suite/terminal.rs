@@ -89,6 +89,22 @@ fn saving_an_analysis_reloads_it() {
 }
 
 #[test]
+fn saving_a_used_analysis_reloads_it_and_a_trace_holds_it() {
+    let user = "use \"lib.dfa\"\nlattice set of var\nstart {}\ngen(_) = lib.exit\n";
+    let desk = Desk::new("").with("m.dfa", user).with("lib.dfa", "lattice set of var start {}");
+    let mut terminal = Terminal::start(&desk, &["counter", "-a", "m.dfa"], &[]);
+    terminal.press("", "step 0");
+    save(&desk, "lib.dfa", "use \"new.dfa\" lattice set of var start {}");
+    terminal.press("", "lib.dfa:1:5: error");
+    save(&desk, "new.dfa", "lattice set of var start Var");
+    terminal.press("", "reloaded m.dfa");
+    terminal.press(":save t.yaml\r", "saved");
+    let elsewhere = Desk::new("").with("t.yaml", desk.read("t.yaml"));
+    assert!(elsewhere.read("t.yaml").contains("start Var"));
+    assert_eq!(elsewhere.run("replay t.yaml --headless").status, 0);
+}
+
+#[test]
 fn no_color_and_ascii_leave_only_plain_characters() {
     let desk = Desk::new("");
     let mut terminal = Terminal::start(&desk, &["counter", "--ascii"], &[("NO_COLOR", "1")]);

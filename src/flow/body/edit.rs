@@ -139,6 +139,23 @@ impl Editor {
         new
     }
 
+    /// The same for an edge to a statement. Without `from`, the edge is the one by which the program starts.
+    pub fn insert_on_way_in(&mut self, from: Option<StmtId>, to: StmtId, block: Block) -> StmtId {
+        let Some(from) = from else {
+            let new = self.add(to, block);
+            self.put_on_ways(new, &[], to);
+            return new;
+        };
+        // What follows the initial values of the globals belongs to `main`.
+        let is_first = self.start().inlined.as_ref().is_some_and(|&(_, first)| first == to);
+        let enters_main = is_first && self.link_of(from).next == Some(to) && self.procedures()[MAIN].entry != to;
+        let new = self.insert_on_edge(from, Target::Statement(to), block);
+        if enters_main {
+            self.move_start(to, new);
+        }
+        new
+    }
+
     /// Takes out a statement that is no test, entry or exit. Where the graph needs a node there, a `skip` stays.
     pub fn remove(&mut self, id: StmtId) {
         let Some(to) = self.bypass(id) else { return self.replace(id, Block::Skip.into()) };

@@ -3,6 +3,7 @@
 
 mod leftovers;
 mod loops;
+mod motion;
 mod programs;
 mod reference;
 mod registers;

@@ -38,12 +38,14 @@ impl Pane for NotesPane {
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
         let tables = &subject.moment.board.tables;
         let look = painter.look;
-        let spelt = |table: &Table| -> Vec<String> {
-            Grid::new("", &table.header, table.rows.iter().cloned())
-                .lines(|cell| look.spell(cell).into_owned())
-                .collect()
+        let spelt = |table: &Table, letters: usize| -> Vec<String> {
+            let cut = |(column, name): (usize, &String)| {
+                name.chars().take(if column == 0 { usize::MAX } else { letters }).collect()
+            };
+            let header: Vec<String> = table.header.iter().enumerate().map(cut).collect();
+            Grid::new("", &header, table.rows.iter().cloned()).lines(|cell| look.spell(cell).into_owned()).collect()
         };
-        let texts: Vec<Vec<String>> = tables.iter().map(spelt).collect();
+        let texts: Vec<Vec<String>> = tables.iter().map(|table| spelt(table, usize::MAX)).collect();
         // In steps of eight columns, so that the frames hold still while cells come and go.
         let share = |(table, lines): (&Table, &Vec<String>)| {
             Fill((look.width(&lines[1]).max(look.width(&table.title)) + 4).div_ceil(8).min(8) as u16)
@@ -53,7 +55,21 @@ impl Pane for NotesPane {
         for (index, table) in tables.iter().enumerate() {
             let inside = painter.frame(areas[index], &table.title, "", slot.focused);
             let wanted = table.current.filter(|_| !self.has_moved);
-            draw_rows(painter, inside, table, &texts[index], &mut self.scrolls[index], wanted);
+            // If only its headings make a table too wide, they are shortened.
+            let fits = |lines: &Vec<String>| look.width(&lines[1]) <= usize::from(inset(inside).width);
+            let shortened = if fits(&texts[index]) {
+                None
+            } else {
+                [5, 4, 3].into_iter().map(|letters| spelt(table, letters)).find(fits)
+            };
+            draw_rows(
+                painter,
+                inside,
+                table,
+                shortened.as_ref().unwrap_or(&texts[index]),
+                &mut self.scrolls[index],
+                wanted,
+            );
         }
     }
 }

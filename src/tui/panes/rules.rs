@@ -19,7 +19,8 @@ pub struct RulesPane {
 fn coloured(text: &str, is_lit: bool) -> Line {
     let (code, comment) = text.split_at(text.find("//").unwrap_or(text.len()));
     let (word, rest) = code.split_at(code.find(|c: char| !c.is_alphanumeric()).unwrap_or(code.len()));
-    let is_heading = ["title", "direction", "lattice", "start"].contains(&word);
+    let is_heading =
+        ["title", "direction", "lattice", "start"].contains(&word) || (word == "use" && !rest.contains(['=', '(']));
     let role = if is_lit { Role::Value } else { Role::Text };
     Line::new(if is_heading { Role::Keyword } else { role }, word).and(role, rest).and(Role::Comment, comment)
 }

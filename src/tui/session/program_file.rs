@@ -20,8 +20,8 @@ pub struct ProgramFile {
     /// `None` for a built-in or piped program.
     path: Option<PathBuf>,
     watcher: Option<RecommendedWatcher>,
-    /// The file of the current analysis, if it has one, and its watcher.
-    analysis: Option<(PathBuf, Option<RecommendedWatcher>)>,
+    /// The file of the current analysis, if it has one, and the watchers of that and of the files that it uses.
+    analysis: Option<(PathBuf, Vec<RecommendedWatcher>)>,
     pub reload_at: Option<Instant>,
     /// The files that were made to keep edits of programs without a file.
     pub copies: Vec<PathBuf>,
@@ -62,19 +62,19 @@ impl ProgramFile {
 
     /// Moves the watch to the current analysis's file, if that is another one now.
     pub fn watch_analysis(&mut self, app: &mut App, terminal: &Terminal) {
-        let path = app.model.debugger.options().analysis.written.as_ref().and_then(|written| written.path.clone());
+        let written = app.model.debugger.options().analysis.written.clone();
+        let path = written.as_ref().and_then(|written| written.path.clone());
         if path.as_ref() == self.analysis.as_ref().map(|(watched, _)| watched) {
             return;
         }
-        let Some(path) = path else {
-            self.analysis = None;
-            return;
-        };
-        let watcher = watch::watch(&path, &terminal.sender());
-        if let Err(cause) = &watcher {
-            app.complain(format!("cannot watch the analysis: {cause}"));
+        let mut watchers = Vec::new();
+        for path in written.iter().flat_map(|written| written.present_paths()) {
+            match watch::watch(&path, &terminal.sender()) {
+                Ok(watcher) => watchers.push(watcher),
+                Err(cause) => app.complain(format!("cannot watch the analysis: {cause}")),
+            }
         }
-        self.analysis = Some((path, watcher.ok()));
+        self.analysis = path.map(|path| (path, watchers));
     }
 
     pub fn reload(&mut self, app: &mut App, terminal: &Terminal) {
