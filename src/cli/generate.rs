@@ -98,11 +98,10 @@ pub fn generate(request: &Request) -> Result<u8> {
 fn sheet(request: &Request, options: &Options, student: Option<&str>, program: &str) -> String {
     let whose = student.map_or(String::new(), |name| format!(", for {}", crate::report::grid::one_line(name)));
     if let Some(passes) = &request.passes {
-        let again = if options.repeats { ", repeated until nothing changes" } else { "" };
-        let flags = if options.repeats { "// dfa: --repeat\n" } else { "" };
-        return format!(
-            "// Exercise in transformation{whose}\n// Give the program after {passes}{again}.\n{flags}{program}"
-        );
+        // `check` finds fault with any edit that is left.
+        let is_repeated = Pass::list(passes).is_ok_and(|(passes, _)| passes.iter().any(|pass| pass.spec.repeats));
+        let again = if is_repeated { ", until nothing is left to do" } else { "" };
+        return format!("// Exercise in transformation{whose}\n// Apply {passes}{again}.\n{program}");
     }
     let question = match request.flags.task() {
         Task::Steps => "Write down each step of the iteration.",
@@ -128,10 +127,9 @@ fn solved(source: &str, options: &Options, task: Task) -> Result<Debugger> {
     Ok(debugger)
 }
 
-fn transformed(source: &str, passes: &str, repeats: bool) -> Result<String> {
+fn transformed(source: &str, passes: &str) -> Result<String> {
     let program = parse("the sheet", source, &[])?.statements().clone();
-    let (passes, is_repeated) = Pass::list(passes)?;
-    transform(&program, &passes, repeats || is_repeated, &Goal::of(&program, &[]))?.program.print()
+    transform(&program, &Pass::list(passes)?.0, true, &Goal::of(&program, &[]))?.program.print()
 }
 
 fn class(request: &Request, generator: &mut Generator, options: &Options, roster: &Path, folder: &Path) -> Result<()> {
@@ -153,7 +151,7 @@ fn class(request: &Request, generator: &mut Generator, options: &Options, roster
         progress::show(|| format!("sheet {} of {}", index + 1, class.students.len()));
         let source = sheet(request, options, Some(&student.name), &generator.variant(&class.id(index))?);
         if let Some(passes) = &request.passes {
-            let solution = transformed(&source, passes, options.repeats)?;
+            let solution = transformed(&source, passes)?;
             draft.put(&class.program(index), |out| out.write_all(source.as_bytes()))?;
             draft.put(&class.solution(index, "while"), |out| out.write_all(solution.as_bytes()))?;
             continue;

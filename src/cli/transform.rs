@@ -18,6 +18,7 @@ use crate::report::{Format, runs};
 use crate::syntax::dialect::Dialect;
 
 #[derive(clap::Args)]
+#[command(mut_args(hide_if_idle))]
 pub struct Request {
     #[command(flatten)]
     input: Input,
@@ -29,12 +30,20 @@ pub struct Request {
     steps: bool,
 }
 
+/// Most of the analysis options mean nothing to a pass.
+fn hide_if_idle(arg: clap::Arg) -> clap::Arg {
+    let is_idle = arg.get_help_heading().is_some() && !trial::FOR_PASSES.contains(&arg.get_id().as_str());
+    if is_idle { arg.hide(true) } else { arg }
+}
+
 fn help() -> String {
     let mut text = "The passes, in order, such as fold,copy,cse,dce\n".to_string();
     for spec in pass::PASSES {
-        text += &format!("\n  {:<11}{}", spec.name, spec.help);
+        for pass in [spec.name].iter().chain(spec.variants).flat_map(|name| Pass::parse(name)) {
+            text += &format!("\n  {:<15}{}", pass.name, pass.help());
+        }
     }
-    text + "\n  all        the best list for a program that is to run"
+    text + "\n  all            the best list for a program that is to run"
 }
 
 pub fn transform(request: &Request) -> Result<u8> {
@@ -77,6 +86,12 @@ pub fn transform(request: &Request) -> Result<u8> {
             emit(None, |out| report.write_steps(out, format, columns(None)))?;
         }
         check_language(output, new.source.dialect);
+    }
+    if new.source.dialect != old.source.dialect {
+        let language = old.source.dialect.title();
+        tell(format_args!(
+            "warning: this program cannot be printed as {language}, so it is in While, without its types"
+        ));
     }
     tell(report.summary());
     Ok(0)

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::branch::{Branch, Leg};
 use super::command::read_passes;
 use super::options::{self, Options};
@@ -120,6 +122,10 @@ impl Debugger {
             return Err(Error::new(message).hint("`--after` and `transform` take larger programs"));
         }
         let (passes, repeats) = read_passes(text)?;
+        let unfinished = self.editing().filter(|editing| editing.step().is_some());
+        let kept = unfinished.map(|editing| {
+            format!("{} is finished first; go back to its run to replace it", editing.rewrite.applied.name)
+        });
         self.leave_edits();
         let was_solved = self.status() == Status::Fixpoint && self.is_asked_by(&passes[0]);
         let stages = self.stages.len();
@@ -129,7 +135,7 @@ impl Debugger {
 
         let Branch { leg, .. } = *self.branch();
         let is_restarted = legs[0].stage != self.branch().legs[leg].stage;
-        let mut notices = Vec::from_iter(goal.notice.filter(|_| leg == 0));
+        let mut notices = Vec::from_iter(kept.into_iter().chain(goal.notice.filter(|_| leg == 0)));
         if self.rewrite().is_some() || (is_restarted && leg == 0 && self.step() > 0) {
             let number = self.branches.len();
             let before = &self.branch().legs[..leg];
@@ -140,7 +146,8 @@ impl Debugger {
             self.enter(number);
         }
         notices.extend(legs.iter().flat_map(|leg| &leg.rewrite).flat_map(|rewrite| rewrite.applied.notices.clone()));
-        notices.dedup();
+        let mut seen = FxHashSet::default();
+        notices.retain(|notice| seen.insert(notice.clone()));
         let old = self.program().clone();
         self.branches[self.current].legs.splice(leg.., legs);
         self.fit_breakpoints(&old);

@@ -9,7 +9,7 @@ use crate::pass::Goal;
 use crate::run::same::{self, Agreement, Difference, Interest};
 
 /// The options that mean something to a pass, or to the runs that try its result.
-const FOR_PASSES: [&str; 6] = ["dialect", "function", "after", "repeat", "live", "seed"];
+pub const FOR_PASSES: [&str; 6] = ["dialect", "function", "after", "repeat", "live", "seed"];
 
 /// Refuses an option that a pass would ignore.
 pub fn check_settings(settings: &[(String, String)]) -> Result<()> {

@@ -50,14 +50,16 @@ pub const PASSES: &[Spec] = &[
     Spec { variants: &["fold:interval"], accepts: fold::accepts,
         ..spec("fold", "put in constants, and remove decided tests", fold::run, fold::settings) },
     spec("copy", "use y for x after x := y", copy::run, |_| by("copies")),
-    spec("coalesce", "write to x at once in t := a; x := t", coalesce::run, |_| by("lv")),
     spec("cse", "keep an available expression in a variable", cse::run, |_| [by("ae"), vec![("short-circuit", "on".to_string())]].concat()),
     Spec { variants: &["dce:slv"], accepts: |analysis| ["lv", "slv"].contains(&analysis),
         ..spec("dce", "remove dead assignments and unreachable code", dce::run, |analysis| by(or(analysis, "lv"))) },
+    spec("coalesce", "write to x at once in t := a; x := t", coalesce::run, |_| by("lv")),
     Spec { variants: &["ssa:pruned"], accepts: |kind| kind == "pruned", repeats: false,
         ..spec("ssa", "place φs, and assign each name once", ssa::run, |kind| by(if kind.is_empty() { "dom" } else { "lv" })) },
-    Spec { repeats: false, ..spec("unssa", "turn φs into copies, and join the names again", unssa::run, |_| Vec::new()) },
-    spec("sccp", "find constants and dead branches together, on SSA form", sccp::run, |_| Vec::new()),
+    Spec { repeats: false, starts_from: Some("ssa:pruned,copy,dce"),
+        ..spec("unssa", "turn φs into copies, and join the names again", unssa::run, |_| Vec::new()) },
+    Spec { starts_from: Some("ssa:pruned"),
+        ..spec("sccp", "find constants and dead branches together, on SSA form", sccp::run, |_| Vec::new()) },
     Spec { follows_calls: false, ..spec("lcm", "remove partial redundancies by lazy code motion", lcm::run, |_| by("anticipated")) },
     Spec { repeats: false, ..spec("split", "put an empty block on each edge into a join", lcm::split, |_| Vec::new()) },
     spec("lvn", "number the values of each basic block", lvn::run, |_| Vec::new()),
@@ -71,7 +73,7 @@ pub const PASSES: &[Spec] = &[
 ];
 
 /// What `all` stands for. It is always repeated.
-const BEST: &str = "fold,lvn,cse,copy,dce:slv,coalesce";
+const BEST: &str = "fold,lvn,cse,copy,dce:slv,coalesce,licm";
 
 /// A pass with its argument.
 #[derive(Clone)]
@@ -124,6 +126,8 @@ impl Pass {
                 format!("{stem}, by the analysis {argument}")
             }
             Some(("ssa", _)) => "ssa, with φs only for live variables".to_string(),
+            Some(("peel", trips)) => format!("the same, for {trips} trips"),
+            Some((_, "pruned")) => "the same, with a φ only for what is live".to_string(),
             _ => self.spec.help.to_string(),
         }
     }

@@ -31,7 +31,7 @@ pub fn run(work: &mut Work) -> Result<()> {
         } else if let Some(stretch) = stretch_to(work, id, target, source) {
             let because = format!("{t} ∉ {}, so {x} can hold its value", live.text(Point::After(node)));
             rename(work, &stretch, source, target, &Reason::new(because).about(node, &t));
-            work.remove(id, Reason::new(format!("{x} has that value already")));
+            work.remove(id, Reason::new(format!("{x} has that value already")).about(node, &t));
         } else {
             work.keep(node, |_| {
                 Reason::new(format!("{t} is not defined just before it in its block, with {x} unused in between"))

@@ -190,7 +190,13 @@ fn why_not(work: &Work, known: &dyn Numbers, node: NodeId) -> Reason {
 /// "c ↦ 12 at entry(9), so c > 10 is always true"
 fn justified(work: &Work, known: &dyn Numbers, node: NodeId, link: &str, conclusion: &str) -> Reason {
     let read: Vec<_> = work.program.reads(node).into_iter().map(|variable| (Point::Before(node), variable)).collect();
+    let is_relational = ["zone", "octagon", "polyhedra"].iter().any(|name| work.argument.contains(name));
     match values(work, known, &read) {
+        Some(because) if is_relational && read.len() > 1 => {
+            let names = join_some(read.iter().map(|&(_, variable)| work.name(variable)), " and ", LISTED);
+            let side = Point::Before(node).side(&work.program);
+            Reason { text: format!("{side} relates {names}, {link} {conclusion}"), ..because }
+        }
         Some(because) => Reason { text: format!("{}, {link} {conclusion}", because.text), ..because },
         None => Reason::new(conclusion),
     }

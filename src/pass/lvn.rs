@@ -31,6 +31,8 @@ const MOST_ROWS: usize = 100;
 struct Value {
     /// `None` for what a variable held before the block, and for an input.
     key: Option<Key>,
+    /// The variable that it was found in, if it is not computed here.
+    first_in: Option<VarId>,
     /// The variables that hold it now, the oldest first.
     holders: Vec<VarId>,
 }
@@ -130,7 +132,7 @@ impl Numbering {
     fn number(&mut self, work: &Work, expr: &mut Expr) -> Number {
         let number = match *expr {
             Expr::Var(variable) => self.by_variable.get(&variable).copied().unwrap_or_else(|| {
-                let new = self.values.push(Value::default());
+                let new = self.values.push(Value { first_in: Some(variable), ..Value::default() });
                 self.set(variable, Some(new));
                 new
             }),
@@ -188,7 +190,7 @@ impl Numbering {
         *self
             .by_key
             .entry(key.clone())
-            .or_insert_with(|| self.values.push(Value { key: Some(key), holders: Vec::new() }))
+            .or_insert_with(|| self.values.push(Value { key: Some(key), ..Value::default() }))
     }
 
     /// The operator with the constants that the table has for its operands, and what that comes to.
@@ -211,8 +213,9 @@ impl Numbering {
         let first = self.values.len().saturating_sub(MOST_ROWS);
         let mut rows = Vec::new();
         for number in (first..self.values.len()).map(Number::new) {
-            let Value { key, holders } = &self.values[number];
-            let value = key.as_ref().map_or("?".to_string(), |(key, _)| {
+            let Value { key, first_in, holders } = &self.values[number];
+            let leaf = first_in.map_or("?".to_string(), |variable| work.name(variable) + "₀");
+            let value = key.as_ref().map_or(leaf, |(key, _)| {
                 let mut text = key.rename(&mut |&variable| work.name(variable));
                 for operand in text.operands_mut() {
                     *operand = crate::syntax::expr::Expr::Var(format!("#{operand}"));

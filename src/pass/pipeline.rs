@@ -6,9 +6,10 @@ use super::{Applied, Pass, Work};
 use crate::analysis::Boundary;
 use crate::base::error::Result;
 use crate::base::progress;
-use crate::base::text::grouped;
+use crate::base::text::{grouped, quoted};
 use crate::flow::{Block, MAIN, Statements};
 use crate::solver::pointers::resolved;
+use crate::syntax::dialect::Dialect;
 
 /// `--repeat` stops after this many rounds, or when its rounds have gone through this many statements.
 const MAX_ROUNDS: usize = 1_000;
@@ -28,7 +29,9 @@ impl Goal {
         let shows = |node| matches!(program.block(node), Block::Print(_) | Block::Ret(Some(_)));
         let has_result = !program.start().results.is_empty() || program.caller.site.is_some();
         if !live.is_empty() || has_result || program.nodes.ids().any(shows) {
-            return Self { live: live.to_vec(), notice: None };
+            let stranger = live.iter().find(|name| program.global(name).is_err());
+            let notice = stranger.map(|name| format!("--live: {} does not occur in the program", quoted(name)));
+            return Self { live: live.to_vec(), notice };
         }
         let variables = program.visible(MAIN).map(|variable| &program.variables[variable]);
         Self {
@@ -43,9 +46,23 @@ impl Goal {
 /// One pass. With `is_watched` its result has all that the debugger shows.
 pub fn apply(program: &Rc<Statements>, pass: &Pass, goal: &Goal, is_watched: bool) -> Result<Applied> {
     let boundary = Boundary { live: goal.live.clone(), short_circuit: true, ..Boundary::default() };
-    let mut work = Work::new(&resolved(program.clone())?, boundary, &pass.name, is_watched);
+    let mut work = Work::new(&resolved(program.clone())?.with_open_calls(), boundary, &pass.name, is_watched);
+    work.done.notices = doubts(program);
     (pass.spec.run)(&mut work).map_err(|error| error.within(&pass.name))?;
     work.finish()
+}
+
+/// What a pass cannot do right, or not at all.
+fn doubts(program: &Statements) -> Vec<String> {
+    let mut doubts = Vec::new();
+    if program.source.dialect == Dialect::C && program.source.text.contains("volatile ") {
+        doubts.push("`volatile` is not modelled, so passes treat such a variable like any other".to_string());
+    }
+    if let Some(&first) = program.uncalled().first() {
+        let name = &program.procedures[first].name;
+        doubts.push(format!("no run calls {}, so little is known there; try --function {name}", quoted(name)));
+    }
+    doubts
 }
 
 pub struct Transformed {

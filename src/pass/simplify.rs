@@ -1,9 +1,12 @@
 //! Algebra on one operator whose operands have been simplified.
 
+use std::cmp::Ordering;
+
 use super::safety::{is_harmless, is_literal};
 use crate::base::int::Int;
 use crate::flow::{Expr, Statements, constant};
 use crate::syntax::expr::Arith;
+use crate::syntax::types::Type;
 
 /// No language here writes `true + x`.
 pub fn truths_as_numbers(expr: &mut Expr) {
@@ -26,6 +29,11 @@ pub fn simplified(program: &Statements, expr: &Expr) -> Option<Expr> {
     }
     let is = |part: &Expr, number: i64| *part == Expr::Number(number.into());
     let is_spare = |part: &Expr| is_harmless(program, part);
+    // A float may differ from itself.
+    let is_modelled = |part: &Expr| {
+        !part.contains(&|own| matches!(own, Expr::Opaque(..)))
+            && !matches!(program.body().type_of(part), Type::Other(_))
+    };
     let truth = |part: &Expr| is_literal(part).then(|| constant(part) != Some(Int::ZERO));
     let simpler = match expr {
         Expr::Arith(op, left, right) => match op {
@@ -44,6 +52,9 @@ pub fn simplified(program: &Statements, expr: &Expr) -> Option<Expr> {
             }
             _ => return None,
         },
+        Expr::Compare(op, left, right) if left == right && is_spare(left) && !left.is_random() && is_modelled(left) => {
+            return Some(Expr::Truth(op.holds(Ordering::Equal)));
+        }
         Expr::Neg(operand) => match &**operand {
             Expr::Neg(inner) => inner,
             _ => return None,

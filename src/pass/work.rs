@@ -139,7 +139,12 @@ impl Work {
         if branch.iter().flat_map(|&id| self.editor.predecessors(id)).all(|from| branch.contains(from)) {
             let mut branch = Vec::from_iter(branch);
             branch.sort_unstable_by_key(|&id| self.program.nodes_of(id).0);
+            let test = self.done.steps.len().checked_sub(1);
             self.remove_together(&branch, because);
+            // A branch without its test has no place in the text, so the step before shows it gone too.
+            if let Some(test) = test.filter(|_| self.is_watched) {
+                self.done.steps[test].body = Some(self.editor.snapshot());
+            }
         }
     }
 

@@ -28,27 +28,32 @@ pub struct Explorer {
 
 impl Explorer {
     pub fn new(program: &Statements, seed: u64) -> Self {
-        let mut constants = Vec::new();
-        for expr in program.nodes.ids().flat_map(|node| program.expressions(node)) {
-            expr.walk(&mut |part| {
-                if let Expr::Number(number) = part {
-                    constants.push(number.clone());
-                }
-            });
-        }
-        constants.order_by(Ord::cmp);
-        constants.dedup();
         let mut addresses: Vec<Int> = shared_addresses(program).map(|(_, address)| address).collect();
         addresses.push(Int::ONE);
-        Self {
+        let mut explorer = Self {
             dice: Dice::seeded(seed),
             dialect: program.source.dialect,
-            constants,
+            constants: Vec::new(),
             pointers: program.given_pointers(),
             addresses,
             reach: 1,
             lean: 0,
+        };
+        explorer.note_constants(program);
+        explorer
+    }
+
+    /// Numbers near these are drawn more often.
+    pub fn note_constants(&mut self, program: &Statements) {
+        for expr in program.nodes.ids().flat_map(|node| program.expressions(node)) {
+            expr.walk(&mut |part| {
+                if let Expr::Number(number) = part {
+                    self.constants.push(number.clone());
+                }
+            });
         }
+        self.constants.order_by(Ord::cmp);
+        self.constants.dedup();
     }
 
     /// To be called before each run.

@@ -88,3 +88,10 @@ pub fn writes_memory(name: &str) -> bool {
     let readers = ["scanf", "sscanf", "fscanf", "fgets", "gets", "fread", "qsort", "realloc", "bzero"];
     writers.contains(&name) || readers.contains(&name)
 }
+
+/// Whether it is one of the library's common functions, which know nothing of a program's globals.
+pub fn is_standard(name: &str) -> bool {
+    let names =
+        ["printf", "fprintf", "puts", "putchar", "getchar", "fflush", "abs", "labs", "strlen", "strcmp", "atoi"];
+    names.contains(&name) || (writes_memory(name) && name != "qsort")
+}

@@ -37,6 +37,7 @@ fn a_record_is_copied_and_a_pointer_is_shared() {
 #[test]
 fn what_is_never_given_a_value_is_a_record_and_not_a_pointer() {
     holds(&solve("r.g := 1; r.i.x := 2; print r.g", "-a cp"), "end/r.g 1 | end/r.i.x 2");
+    holds(&solve("r.f := 1; s := r; s.f := 2", "-a cp"), "end/r.f 1 | end/s.f 2");
     let walk = Desk::new("while p != null do p := p.next").run("show p labels").out;
     assert!(walk.contains("p := p->next"), "{walk}");
 }

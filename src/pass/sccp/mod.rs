@@ -16,14 +16,14 @@ use super::work::Point;
 use super::{Reason, Work, fold};
 use crate::base::error::Result;
 use crate::base::int::Int;
-use crate::base::text::{join_some, quoted};
+use crate::base::text::quoted;
 use crate::flow::{Expr, VarId};
 
 pub fn run(work: &mut Work) -> Result<()> {
     let names = Names::of(&work.program);
     if !names.reassigned.is_empty() && !work.program.has_phis() {
-        let some = join_some(names.reassigned.iter().map(|&variable| quoted(&work.name(variable))), ", ", 3);
-        work.done.notices.push(format!("sccp knows nothing of {some}, assigned more than once; put `ssa` before it"));
+        let name = quoted(&work.name(names.reassigned[0]));
+        work.done.notices.push(format!("sccp is meant to follow `ssa`; {name} is assigned twice, and counts as ⊤"));
     }
     let solver = Rc::new(Solver::solve(&work.program, names, work.is_watched));
     for (index, turn) in solver.turns.iter().enumerate() {

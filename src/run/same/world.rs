@@ -62,9 +62,11 @@ impl<'a> World<'a> {
             shared.map(|(global, address)| (names.of[side][global], address)).collect::<FxHashMap<_, _>>()
         });
         let shared = programs[0].start().shared.iter().map(|&global| names.of[0][global]);
+        let mut explorer = Explorer::new(programs[0], seed);
+        explorer.note_constants(programs[1]);
         Self {
             names,
-            explorer: Explorer::new(programs[0], seed),
+            explorer,
             pointers: programs[0].given_pointers(),
             targets: shared.filter(|&name| names.variables[name][1].is_some()).collect(),
             addresses,

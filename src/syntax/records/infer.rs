@@ -148,6 +148,12 @@ impl<'s> Inferred<'s> {
 
     fn action(&mut self, action: &Action<'s>) {
         let (place, value) = match action {
+            // A copy tells nothing of where the value comes from.
+            Action::Assign(name, value @ Term::Var(Leaf::Name(source))) if !source.contains('.') => {
+                let place = self.name(name).0;
+                let value = self.term(value);
+                return self.shapes.unify(place, value);
+            }
             Action::Assign(name, value) => (self.name(name).0, self.term(value)),
             Action::StoreThrough(pointer, value) => (self.star(pointer), self.term(value)),
             Action::StoreIndex(array, index, value) => (self.element(array, index), self.term(value)),

@@ -85,7 +85,7 @@ fn wording(binding: &Binding, subject: &Subject, situation: &Situation) -> Optio
             Some(("optimise", 1))
         }
         Action::Run("next pass") if debugger.rewrite().is_some() && debugger.editing().is_none() => Some(("edits", 1)),
-        Action::Run("next pass") if debugger.branch().legs.len() > 2 => Some(("next pass", 3)),
+        Action::Run("next pass") if debugger.branch().leg + 2 < debugger.branch().legs.len() => Some(("next pass", 3)),
         Action::Run("widen" | "show rounds" | "show options") | Action::Level if debugger.editing().is_some() => None,
         Action::Run("widen") if debugger.engine().widening().is_none() => None,
         Action::Run("widen") if subject.widening_is_off() => Some(("turn widening on", 0)),

@@ -91,6 +91,9 @@ impl App {
     /// The two levels have different steps, so only the start and the fixpoint carry over.
     fn switch_level(&mut self) {
         let debugger = &self.model.debugger;
+        if debugger.editing().is_some() {
+            return self.complain("a pass keeps the nodes of its run; go back to that run to change them");
+        }
         let was_by_blocks = debugger.program().is_by_blocks();
         let was_solved = debugger.status() == Status::Fixpoint;
         self.run_line(if was_by_blocks { "set nodes statements" } else { "set nodes blocks" });

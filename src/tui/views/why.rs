@@ -47,7 +47,9 @@ impl Content for WhyView {
             for line in edit_story::verdict(subject, editing, cell.node).0 {
                 page.add(subject.look.wrap(&line, columns, 2));
             }
-            if !editing.rewrite.is_justified {
+            let is_about_no_fact =
+                editing.verdict(&program.label(cell.node)).is_some() && fact_of_pass(subject).is_none();
+            if !editing.rewrite.is_justified || is_about_no_fact {
                 return page;
             }
             page.add([Line::default()]);

@@ -45,8 +45,13 @@ impl Style {
         let keywords = source.highlights.iter().map(|(span, _)| span.of(&source.text));
         let keywords: FxHashSet<&str> = keywords.collect();
         let has = |words: &[&str]| words.iter().any(|word| keywords.contains(word));
-        let mut statements = source.marks.iter().map(|mark| mark.span.of(&source.text));
-        let assigns = statements.any(|text| text.contains('=') && !text.contains("?="));
+        let mut statements = program.body().ids().zip(source.marks.iter().map(|mark| mark.span.of(&source.text)));
+        // A sheet without assignments shows its style in its comparisons.
+        let is_assignment =
+            |text: &str| text.split_once('=').is_some_and(|(left, _)| !left.ends_with(['?', '<', '>', '!']));
+        let is_test =
+            |id| matches!(program.body()[id].op.block(), Some(Block::Test(_) | Block::Assume(_) | Block::Assert(_)));
+        let assigns = statements.any(|(id, text)| text.contains("==") || (is_assignment(text) && !is_test(id)));
         let has_equals = !source.text.contains(":=") && (assigns || source.text.contains("return"));
         let has_braces = source.text.contains('{') && !has(&["then", "is", "choose"]) && has_equals;
         let brackets = match has(&["od", "fi"]) {
