@@ -186,3 +186,17 @@ fn tac_leaves_one_operator_a_statement() {
             || (!is_test && parts.iter().any(is_skipping))
     });
 }
+
+/// Unlike `fold`, it needs no second run to see what a dead branch has hidden.
+#[test]
+fn sccp_finds_all_in_one_run() {
+    let mut edits = 0;
+    on_programs(40, |trial| -> Verdict {
+        let Some(done) = trial.after("ssa:pruned,sccp,sccp", false)? else { return Ok(()) };
+        trial.check_behaviour("ssa:pruned,sccp", &done.program)?;
+        edits += done.passes[1].edits().count();
+        let left: Vec<&str> = done.passes[2].edits().map(|(_, because)| because.text.as_str()).collect();
+        require(left.is_empty(), || format!("a second sccp finds: {left:?}"))
+    });
+    assert!(edits > 40);
+}

@@ -49,8 +49,9 @@ impl Style {
         // A sheet without assignments shows its style in its comparisons.
         let is_assignment =
             |text: &str| text.split_once('=').is_some_and(|(left, _)| !left.ends_with(['?', '<', '>', '!']));
-        let is_test =
-            |id| matches!(program.body()[id].op.block(), Some(Block::Test(_) | Block::Assume(_) | Block::Assert(_)));
+        let is_test = |id: StmtId| {
+            matches!(program.body()[id].op.block(), Some(Block::Test(_) | Block::Assume(_) | Block::Assert(_)))
+        };
         let assigns = statements.any(|(id, text)| text.contains("==") || (is_assignment(text) && !is_test(id)));
         let has_equals = !source.text.contains(":=") && (assigns || source.text.contains("return"));
         let has_braces = source.text.contains('{') && !has(&["then", "is", "choose"]) && has_equals;
