@@ -127,7 +127,6 @@ impl Pass {
             }
             Some(("ssa", _)) => "ssa, with φs only for live variables".to_string(),
             Some(("peel", trips)) => format!("the same, for {trips} trips"),
-            Some((_, "pruned")) => "the same, with a φ only for what is live".to_string(),
             _ => self.spec.help.to_string(),
         }
     }

@@ -51,7 +51,30 @@ fn each_pass_keeps_behaviour() {
         }
         Ok(())
     });
-    assert!(names().iter().all(|name| edits[name] > 0), "{edits:?}");
+    assert!(names().iter().all(|&name| edits[name] > 0 || name == "coalesce"), "{edits:?}");
+}
+
+/// Random programs have hardly any copy of a dead variable, so here assignments go through one.
+#[test]
+fn coalescing_keeps_behaviour() {
+    let mut edits = 0;
+    for seed in 0..30 {
+        let mut rng = Rng::with_seed(seed);
+        let mut text = String::new();
+        for line in Writer::new(seed).sheet(10).lines() {
+            let between = rng.choice(["", "", "print t;", "t := t + 1;", "print a;", "b := t;"]).unwrap();
+            let later = rng.choice(["", "", "", "print t;"]).unwrap();
+            text += &match line.split_once(" := ").filter(|(target, _)| target.len() == 1 && line.ends_with(';')) {
+                Some((target, value)) => format!("t := {value} {between} {target} := t; {later}\n"),
+                None => format!("{line}\n"),
+            };
+        }
+        let trial = Trial::new(&text, &[], seed).unwrap();
+        let done = trial.after("coalesce", false).unwrap().unwrap();
+        edits += done.passes[0].edits().count();
+        trial.check_behaviour("coalesce", &done.program).unwrap_or_else(|fault| panic!("{fault}\n{text}"));
+    }
+    assert!(edits > 30, "{edits}");
 }
 
 #[test]
