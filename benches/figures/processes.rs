@@ -140,6 +140,8 @@ pub fn passes() -> Outcome {
             "lvn",
             "tac",
             "peel",
+            "ssa",
+            "ssa:pruned,unssa",
             "registers:4",
             "all",
         ] {

@@ -73,7 +73,13 @@ fn name(program: &Statements, runs: &mut [Run]) {
     for run in runs {
         let scope = program.scope(run.first);
         let place = program.place(run.first);
-        counts[scope] += 1;
+        // The `skip` that a pass puts before a first φ is B0, so that the other blocks keep their names.
+        let is_start = run.first == program.init && run.first == run.last && program.body.is_edited();
+        let leads_to_phi = |edge: &Edge| matches!(program.block(edge.to), Block::Phi(_));
+        let is_added = is_start
+            && matches!(program.block(run.first), Block::Skip)
+            && program.edges_from(run.first).iter().any(leads_to_phi);
+        counts[scope] += usize::from(!is_added);
         let mut name = place.map_or_else(|| format!("B{}", counts[scope]), String::from);
         // A place elsewhere may have taken the name of this position.
         while place.is_none() && places.contains(&(scope, name.as_str())) {

@@ -8,12 +8,14 @@
 //! | `marker`, `conventions` | One paper → its marks, with advice if it follows other options |
 //! | `transformed` | A program that a student has optimised → its marks |
 //! | `interference` | A student's interference graph, or a colouring of it → its marks |
+//! | `ssa`, `dominance` | A student's SSA form, or table of dominators, frontiers or φs → its marks |
 //! | `marks`, `blank` | Write the marks of a class, and the tables to fill in |
 //! | `follow`, `quiz`, `notation` | A student's run in the debugger, questions on the next step, and examples of answers |
 
 pub mod answer;
 pub mod blank;
 mod conventions;
+pub mod dominance;
 pub mod follow;
 pub mod interference;
 mod iteration;
@@ -24,4 +26,5 @@ mod notation;
 pub mod quiz;
 mod read;
 mod result;
+mod ssa;
 pub mod transformed;

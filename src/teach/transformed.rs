@@ -9,6 +9,7 @@ use serde_json::json;
 
 use super::marking::Verdict;
 use super::marks::Answer;
+use super::ssa;
 use crate::base::error::Result;
 use crate::base::text::{count, grouped, join_some, quoted};
 use crate::debugger::options::Options;
@@ -46,10 +47,20 @@ impl<'a> ProgramMarker<'a> {
         if self.options.dialect == Some(program.source.dialect) {
             flags.extend(["--dialect", program.source.dialect.name()].map(String::from));
         }
+        if let [pass] = self.passes
+            && pass.spec.name == "ssa"
+            && let Some(answer) = ssa::mark(&self.original, &program, &self.goal.live, pass.name != "ssa")
+        {
+            return Ok(answer);
+        }
         let agreement = match compare(&self.original, &program, &self.goal, &self.options) {
             Ok(agreement) => agreement,
             Err(difference) => return Ok(self.wrong(&program, &flags, &difference)),
         };
+        let breaches = self.breaches_of_form(&program);
+        if !breaches.is_empty() {
+            return Ok(ssa::verdict(breaches, Vec::new()));
+        }
         let mut remarks = Vec::new();
         for pass in self.passes {
             for remark in self.left_to_do(pass, &program)? {
@@ -74,10 +85,38 @@ impl<'a> ProgramMarker<'a> {
         Answer { violations: vec![violation.into()], commands, ..Answer::unmarked(Verdict::Wrong, text.clone(), 0) }
     }
 
+    /// The last of `ssa` and `unssa` says which form the answer must have.
+    fn breaches_of_form(&self, program: &Rc<Statements>) -> Vec<String> {
+        match self.passes.iter().map(|pass| pass.spec.name).rfind(|name| name.ends_with("ssa")) {
+            Some("ssa") if self.ends_in_ssa() => ssa::Surveyed::new(program, &self.goal.live).breaches(true),
+            Some("unssa") if program.has_phis() => vec!["it still has a φ".to_string()],
+            _ => Vec::new(),
+        }
+    }
+
+    /// A later pass may assign a variable of its own twice.
+    fn ends_in_ssa(&self) -> bool {
+        let ours = pass::transform(&self.original, self.passes, self.options.repeats, &self.goal);
+        ours.is_ok_and(|ours| ssa::Surveyed::new(&ours.program, &self.goal.live).breaches(true).is_empty())
+    }
+
+    /// For an SSA form whose statements could not be paired with the original's.
+    fn count_phis(&self, pass: &Pass, program: &Statements) -> Result<Vec<String>> {
+        let ours = pass::apply(&self.original, pass, &self.goal, false)?.after;
+        let [theirs, ours] = [program.body(), &ours].map(|body| body.order().map(|id| body[id].op.phis().len()).sum());
+        let remark = format!(
+            "it has {}, and {} places {ours}; keep the original's statements to be told which",
+            count(theirs, "φ"),
+            pass.name
+        );
+        Ok(if theirs == ours { Vec::new() } else { vec![remark] })
+    }
+
     /// What the answer lacks of this pass. One that always finds work has a rule of its own here.
     fn left_to_do(&self, pass: &Pass, program: &Rc<Statements>) -> Result<Vec<String>> {
         match pass.spec.name {
             "registers" => Ok(self.beyond_registers(pass, program)),
+            "ssa" if self.passes.len() == 1 => self.count_phis(pass, program),
             "peel" => self.unpeeled(program),
             _ if !pass.spec.repeats => Ok(Vec::new()),
             _ => self.edits(pass, program),

@@ -18,7 +18,7 @@ pub struct Row {
 
 impl Row {
     /// Indentation and separators change with the lines round it.
-    fn core(&self) -> &str {
+    pub fn core(&self) -> &str {
         self.text.trim().trim_end_matches(';')
     }
 

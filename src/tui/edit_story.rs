@@ -8,6 +8,9 @@ use crate::debugger::Editing;
 use crate::flow::{Label, NodeId};
 use crate::pass::{EditKind, Reason, Step};
 
+/// How many characters of a statement the story shows.
+const LONGEST: usize = 64;
+
 pub fn clauses(subject: &Subject, editing: Editing) -> Vec<Line> {
     let has_keys = subject.look.has_keys && !subject.in_talk;
     let key = |key: &str, text: &str| Line::new(Role::Key, key).and(Role::Dim, text);
@@ -34,6 +37,11 @@ fn told(step: &Step) -> Vec<Line> {
         return vec![Line::new(Role::Key, "at ").then(label).and(Role::Value, &step.because.text)];
     };
     let mut line = Line::new(Role::Key, format!("{} ", edit.kind.name())).then(label);
+    // The listing has the whole of a long edit, and the reason must stay in view.
+    if let Some(after) = edit.after.as_ref().filter(|after| after.chars().count() > LONGEST) {
+        let start: String = after.chars().take(LONGEST).collect();
+        return vec![line.and(Role::Added, start + "…"), reason(&step.because)];
+    }
     line.push(Role::Text, edit.before.as_deref().unwrap_or(""));
     if let Some(after) = edit.after.as_ref().filter(|_| edit.after != edit.before) {
         line = line.and(Role::Dim, if edit.before.is_some() { "  →  " } else { "" }).and(Role::Added, after);

@@ -50,6 +50,7 @@ const SCREENS: &[(&str, &str, &str, &str)] = &[
     ("passes", "wasteful", "", "goto end; show passes"),
     ("edits", "wasteful", "", "goto end; pass fold,copy,dce; step 2"),
     ("value_numbers", "wasteful", "", "pass lvn; next change"),
+    ("ssa", "ssa", "", "pass ssa:pruned; step 32"),
     ("sccp", "wasteful", "", "pass sccp; step 4"),
     ("registers", "colouring", "", "goto end; pass registers:4; step 9"),
     ("compare_programs", "wasteful", "", "pass dce,fold; pass fold,dce; compare"),

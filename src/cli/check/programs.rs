@@ -8,6 +8,7 @@ use super::files::Files;
 use super::texts::mark_each;
 use crate::base::error::Result;
 use crate::base::files::display_name;
+use crate::base::host;
 use crate::base::system::output;
 use crate::cli::args::Input;
 use crate::cli::class::Class;
@@ -39,7 +40,8 @@ pub fn mark(input: &Input, list: &str, files: &Files, class: Option<&Class>) -> 
         tell(format_args!("warning: {notice}"));
     }
 
-    let (answers, seen) = mark_each(files, class, &first, marker, ProgramMarker::mark)?;
+    let (answers, seen) =
+        mark_each(files, class, &first, marker, |marker, path| marker.mark(&display_name(path), &host::read(path)?))?;
     let marks = Marks {
         subject: if class.is_some() { display_name(&input.file) } else { first.original.source.name.clone() },
         options: first.options,

@@ -1,4 +1,4 @@
-//! `check -p` and `check --what`: each answer is the whole text of one file.
+//! `check -p` and `check --what`: each answer is one whole file.
 
 use std::path::Path;
 
@@ -15,7 +15,9 @@ use crate::cli::class::Class;
 use crate::cli::print::TABLES;
 use crate::cli::source::load;
 use crate::debugger::options::Options;
-use crate::teach::answer::Task;
+use crate::flow::Program;
+use crate::teach::answer::{Paper, Task};
+use crate::teach::dominance::{DominanceMarker, Sets};
 use crate::teach::interference::GraphMarker;
 use crate::teach::marking::Verdict;
 use crate::teach::marks::{Answer, Marks};
@@ -28,6 +30,35 @@ pub enum What {
     /// A colouring of that graph
     #[value(alias = "coloring")]
     Colouring,
+    /// Each node's dominators
+    Dominators,
+    /// Each node's dominance frontier
+    Frontiers,
+    /// The variables that get a φ at each node
+    Phis,
+    /// The same, but only those that are live there
+    PrunedPhis,
+}
+
+/// Marks the answer in a file.
+type Marker = Box<dyn Fn(&Path) -> Result<Answer>>;
+
+fn marker(parsed: &Program, options: &Options, what: What, colours: Option<usize>) -> Result<Marker> {
+    let sets = match what {
+        What::Interference | What::Colouring => {
+            let marker = GraphMarker::new(parsed, options)?;
+            return Ok(Box::new(move |path| match what {
+                What::Interference => marker.mark_edges(&host::read(path)?),
+                _ => marker.mark_colouring(&host::read(path)?, colours),
+            }));
+        }
+        What::Dominators => Sets::Dominators,
+        What::Frontiers => Sets::Frontiers,
+        What::Phis => Sets::Phis,
+        What::PrunedPhis => Sets::PrunedPhis,
+    };
+    let marker = DominanceMarker::new(parsed, options, sets)?;
+    Ok(Box::new(move |path| marker.mark(&Paper::open(path)?)))
 }
 
 /// The marks, and which students of the class have one. `colours` is how many a colouring may use.
@@ -41,17 +72,14 @@ pub fn mark(
     let marker = |path: &Path| {
         let parsed = load(path, &input.settings.0)?;
         let options = Options::of(&parsed, &input.settings.0)?;
-        Ok((GraphMarker::new(&parsed, &options)?, options, parsed.source.name.clone()))
+        Ok((marker(&parsed, &options, what, colours)?, options, parsed.source.name.clone()))
     };
     let program = class.map_or(input.file.clone(), |class| class.program(0));
     output::protect(&program);
     input.check_output(TABLES)?;
     let first = marker(&program)?;
     files.check_not_empty()?;
-    let (answers, seen) = mark_each(files, class, &first, marker, |(marker, ..), _, text| match what {
-        What::Interference => marker.mark_edges(text),
-        What::Colouring => marker.mark_colouring(text, colours),
-    })?;
+    let (answers, seen) = mark_each(files, class, &first, marker, |(marker, ..), path| marker(path))?;
     let (_, options, name) = first;
     let marks = Marks {
         subject: if class.is_some() { display_name(&input.file) } else { name },
@@ -66,13 +94,13 @@ pub fn mark(
     Ok((marks, seen))
 }
 
-/// `mark` gets a marker, and a file's name and text. In a class, `own` makes the marker of a student's program.
+/// `mark` gets a marker, and a file. In a class, `own` makes the marker of a student's program.
 pub fn mark_each<M>(
     files: &Files,
     class: Option<&Class>,
     common: &M,
     own: impl Fn(&Path) -> Result<M>,
-    mark: impl Fn(&M, &str, &str) -> Result<Answer>,
+    mark: impl Fn(&M, &Path) -> Result<Answer>,
 ) -> Result<(Vec<Answer>, FxHashSet<usize>)> {
     let unreadable = |error: Error| Answer::unmarked(Verdict::Unreadable, error.summary(), 0);
     let mut answers = Vec::new();
@@ -80,9 +108,10 @@ pub fn mark_each<M>(
     for (index, path) in files.answers.iter().enumerate() {
         progress::show(|| format!("marking: file {} of {}", index + 1, files.answers.len()));
         let file = display_name(path);
-        let text =
-            if path.is_dir() { Err(Error::new("this folder is empty, or only a link")) } else { host::read(path) };
-        let mark = |marker: &M| text.and_then(|text| mark(marker, &file, &text)).unwrap_or_else(unreadable);
+        let mark = |marker: &M| match path.is_dir() {
+            true => unreadable(Error::new("this folder is empty, or only a link")),
+            false => mark(marker, path).unwrap_or_else(unreadable),
+        };
         let answer = match class.map(|class| (class, class.owner(None, path))) {
             None => mark(common),
             Some((_, Err(error))) => unreadable(error),

@@ -46,7 +46,13 @@ impl Places {
         for &id in ids().filter(|id| keeps_all || wanted.contains(id)) {
             names.extend(route.places[id].as_deref().filter(|name| is_legal(name)).map(|name| (id, name.to_string())));
         }
-        let taken: FxHashSet<String> = names.values().cloned().collect();
+        let mut taken: FxHashSet<String> = names.values().cloned().collect();
+        // A φ names its ways in as the tables do.
+        for &id in ids().filter(|id| wanted.contains(id) && route.places[**id].is_none()) {
+            let name = route.blocks.get(&id).and_then(|name| name.rsplit('/').next());
+            let name = name.filter(|name| !name.ends_with('\'') && is_legal(name) && taken.insert(name.to_string()));
+            names.extend(name.map(|name| (id, name.to_string())));
+        }
         let is_box = |name: &String| name.strip_prefix('B').is_some_and(|rest| rest.parse::<u32>().is_ok());
         let stem = if taken.iter().any(is_box) { "B" } else { "L" };
         let mut fresh = (1..).map(|number| format!("{stem}{number}")).filter(|name| !taken.contains(name));

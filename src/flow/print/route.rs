@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::inline::Inlined;
 use crate::base::index::IndexVec;
+use crate::flow::basic;
 use crate::flow::block::{Block, Expr, MAIN, ProcId, VarId};
 use crate::flow::body::{Body, StmtId, Target, Terminator};
 use crate::flow::statements::Statements;
@@ -42,6 +43,8 @@ pub struct Route<'a> {
     /// A statement that says by itself where it leads, such as `stop`, has no target.
     pub next: IndexVec<StmtId, Terminator>,
     pub places: IndexVec<StmtId, Option<Rc<str>>>,
+    /// In a program with φs, the names of the basic blocks, by their first statements.
+    pub blocks: FxHashMap<StmtId, Rc<str>>,
     /// The tests that stand for several.
     conditions: FxHashMap<StmtId, Expr>,
     /// For each of those, the others.
@@ -51,6 +54,7 @@ pub struct Route<'a> {
 impl<'a> Route<'a> {
     pub fn new(program: &'a Statements, idle: Idle, inlined: Inlined) -> Self {
         let body = program.body();
+        let runs = if program.has_phis() { basic::runs(program) } else { Vec::new() };
         let mut route = Self {
             body,
             program,
@@ -60,6 +64,7 @@ impl<'a> Route<'a> {
             starts: IndexVec::default(),
             next: body.ids().map(|_| Terminator::Fork(Vec::new())).collect(),
             places: body.ids().map(|id| body[id].place.clone()).collect(),
+            blocks: runs.into_iter().map(|run| (program.id(run.first), run.name)).collect(),
             conditions: FxHashMap::default(),
             parts: FxHashMap::default(),
         };

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use super::chains::Chains;
 use crate::base::index::IndexVec;
 use crate::flow::body::StmtId;
 use crate::flow::dominators::Dominators;
@@ -11,6 +12,7 @@ use crate::flow::{NodeId, Program, Statements};
 pub struct Blocks {
     pub program: Program,
     pub tree: Dominators,
+    pub chains: Chains,
     pub frontiers: IndexVec<NodeId, BTreeSet<NodeId>>,
     /// Each block before those that it dominates. Those that are not reached come last.
     pub preorder: Vec<NodeId>,
@@ -22,7 +24,7 @@ impl Blocks {
         let tree = Dominators::new(&program);
         let mut preorder = tree.preorder(&program);
         preorder.extend(program.nodes.ids().filter(|&block| !tree.is_reached(block)));
-        Self { frontiers: tree.frontiers(), program, tree, preorder }
+        Self { chains: Chains::new(&tree), frontiers: tree.frontiers(), program, tree, preorder }
     }
 
     pub fn name(&self, block: NodeId) -> String {

@@ -14,7 +14,7 @@ use crate::flow::{NodeId, VarId};
 use crate::pass::{Board, Table};
 
 /// Deeper levels of the tree are not indented any further.
-const DEEPEST: usize = 4;
+const DEEPEST: usize = 8;
 
 /// The tree in a first column, and whatever `cells` has for each block.
 fn tree(
@@ -32,24 +32,25 @@ fn tree(
         header: header.iter().map(|name| name.to_string()).collect(),
         current: lines.iter().position(|&(block, _)| block == current),
         rows: lines.into_iter().map(|(block, line)| [vec![line], cells(block)].concat()).collect(),
-        ..Table::default()
     }
 }
 
-/// Each block's name at its first statement, unless a place says it. `heads` has the labels of the new φs.
+/// Each block's name at its first statement. `heads` has the labels of the new φs.
 fn names(blocks: &Blocks, heads: &FxHashMap<NodeId, u32>) -> Vec<(u32, String)> {
     let body = blocks.program.statements().body();
-    let unplaced =
+    let starting =
         blocks.preorder.iter().filter(|&&block| blocks.statements(block).next() == Some(blocks.first(block)));
-    unplaced
+    starting
         .map(|block| (heads.get(block).copied().unwrap_or(body[blocks.first(*block)].label), blocks.name(*block)))
         .collect()
 }
 
+/// A φ's block, variable and label.
+type Placed = (NodeId, Rc<str>, u32);
+
 pub struct Placing {
     blocks: Rc<Blocks>,
-    /// Each φ's block and variable.
-    log: Rc<RefCell<Vec<(NodeId, Rc<str>)>>>,
+    log: Rc<RefCell<Vec<Placed>>>,
     variable: Rc<str>,
     assigning: Rc<[NodeId]>,
 }
@@ -64,13 +65,15 @@ impl Placing {
         self.assigning = assigning.into();
     }
 
-    pub fn visit(&self, join: NodeId, cause: NodeId, has_phi: bool) -> impl Fn() -> Board + use<> {
-        self.log.borrow_mut().extend(has_phi.then(|| (join, self.variable.clone())));
+    pub fn visit(&self, join: NodeId, cause: NodeId, label: Option<u32>) -> impl Fn() -> Board + use<> {
+        self.log.borrow_mut().extend(label.map(|label| (join, self.variable.clone(), label)));
         let (blocks, log, length) = (self.blocks.clone(), self.log.clone(), self.log.borrow().len());
         let (variable, assigning) = (self.variable.clone(), self.assigning.clone());
         move || {
             let mut phis = blocks.frontiers.map(|_| Vec::new());
-            for (block, name) in &log.borrow()[..length] {
+            let mut heads = FxHashMap::default();
+            for (block, name, label) in &log.borrow()[..length] {
+                heads.entry(*block).or_insert(*label);
                 phis[*block].push(name.clone());
             }
             let cells = |block: NodeId| {
@@ -81,7 +84,14 @@ impl Placing {
                 ]
             };
             let table = tree(&blocks, "Dominator tree", &["block", &format!("{variable} :="), "DF", "φ"], cause, cells);
-            Board { tables: vec![table], tags: names(&blocks, &FxHashMap::default()), ..Board::default() }
+            // The edges on which the cause's dominance ends.
+            let body = blocks.program.statements().body();
+            let head = heads.get(&join).copied().unwrap_or(body[blocks.first(join)].label);
+            let ways = blocks.tree.predecessors(join).filter(|&from| blocks.tree.dominates(cause, from));
+            let lit = ways
+                .map(|from| (body[blocks.program.statements().id(blocks.program.ends(from).1)].label, head))
+                .collect();
+            Board { tables: vec![table], tags: names(&blocks, &heads), lit, ..Board::default() }
         }
     }
 }
@@ -142,7 +152,6 @@ impl Renaming {
                 header: vec![String::new()],
                 rows: own.iter().map(row).collect(),
                 current: own.iter().position(|&id| Some(id) == variable),
-                ..Table::default()
             };
             let tables = vec![tree(&blocks, "Dominator tree", &[""], block, |_| Vec::new()), stacks];
             Board { tables, tags: names(&blocks, &heads), lit: Vec::from_iter(edge), ..Board::default() }

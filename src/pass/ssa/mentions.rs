@@ -102,7 +102,7 @@ impl Mentions {
         iterated_frontier(&blocks.frontiers, self.assigning(blocks, variable))
     }
 
-    /// Goes back from each use to the assignments. That takes time only for the blocks where the variable is live.
+    /// Goes back from each use to the assignments.
     pub fn range(&self, blocks: &Blocks, variable: VarId) -> Range {
         let program = &blocks.program;
         let is_reached = |position: &Position| blocks.tree.is_reached(program.node_with(position.node()));
@@ -119,7 +119,13 @@ impl Mentions {
             found.push((definition.unwrap_or(start), position));
             if definition.is_none() && entered.insert(block) {
                 range.is_live_at_start |= blocks.tree.idom[block].is_none();
-                pending.extend(blocks.tree.predecessors(block).map(|from| Position::after(program.ends(from).1)));
+                let earliest = blocks.chains.earliest(block, last.map(|at| program.node_with(at.node())));
+                if let Some(top) = earliest.map(|top| Position::before(program.ends(top).0)) {
+                    found.push((top, start));
+                    pending.push(top);
+                }
+                let ways = blocks.tree.predecessors(block).filter(|&from| earliest.is_none() || from >= block);
+                pending.extend(ways.map(|from| Position::after(program.ends(from).1)));
             }
         }
         found.sort_unstable();

@@ -7,6 +7,7 @@
 
 mod blocks;
 mod board;
+mod chains;
 mod form;
 mod mentions;
 mod place;
@@ -16,8 +17,9 @@ mod variables;
 use std::rc::Rc;
 
 pub use blocks::Blocks;
-use form::flaws;
+pub use form::{Flaw, flaws};
 pub use mentions::{Mentions, Position};
+pub use place::{Site, sites};
 pub use variables::Variables;
 
 use super::{EditKind, Reason, Work};

@@ -73,10 +73,8 @@ pub fn run(
             if written.contains(&(first, variable)) {
                 continue;
             }
-            if work.is_watched {
-                work.display(board.visit(site.join, site.cause, site.has_phi));
-            }
             if !site.has_phi {
+                work.display(board.visit(site.join, site.cause, None));
                 work.look(first, |_| {
                     let (cause, join) = (site.cause(blocks, mentions), blocks.name(site.join));
                     Reason::new(format!("{cause}, but {name} is not live at the start of {join}, and needs no φ there"))
@@ -93,6 +91,8 @@ pub fn run(
             }
             let join = phis.get(&site.join).copied().unwrap_or(first);
             let join = work.editor.insert_phi(join, variable, &ways_into(work, blocks, join));
+            let label = work.editor[join].op.phis().last().map(|phi| phi.label);
+            work.display(board.visit(site.join, site.cause, label));
             work.record_phi(join, Reason::new(site.cause(blocks, mentions)));
             phis.insert(site.join, join);
             placed.push((site.join, name.clone()));

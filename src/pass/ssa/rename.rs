@@ -63,6 +63,16 @@ pub fn run(
     }
 }
 
+/// `i_2, s_3 and t_1`
+fn listed(work: &Work, variables: impl Iterator<Item = VarId>) -> String {
+    let mut names: Vec<String> = variables.map(|variable| work.name(variable)).collect();
+    names.sort_unstable();
+    match &names[..] {
+        [most @ .., last] if (2..=LISTED).contains(&names.len()) => format!("{} and {last}", most.join(", ")),
+        _ => join_some(names, ", ", LISTED),
+    }
+}
+
 impl Walk<'_> {
     fn top(&self, variable: VarId) -> VarId {
         self.stacks.get(variable).and_then(|stack| stack.last()).copied().unwrap_or(variable)
@@ -81,7 +91,7 @@ impl Walk<'_> {
 
     /// `i_2 and s_3 are on top of their stacks`
     fn tops(&self, work: &Work, variables: &[VarId]) -> String {
-        let names = join_some(variables.iter().map(|&variable| work.name(self.top(variable))), ", ", LISTED);
+        let names = listed(work, variables.iter().map(|&variable| self.top(variable)));
         if variables.len() == 1 {
             format!("{names} is on top of its stack")
         } else {
@@ -107,7 +117,7 @@ impl Walk<'_> {
         if let Some(parent) = parent.filter(|_| !popped.is_empty()) {
             self.show(work, block, None, None);
             work.look(head, |work| {
-                let names = join_some(popped.iter().map(|&name| work.name(name)), ", ", LISTED);
+                let names = listed(work, popped.into_iter());
                 let (parent, block) = (self.blocks.name(parent), self.blocks.name(block));
                 Reason::new(format!("the walk goes back up to {parent} and pops {names}; next is its child {block}"))
             });
@@ -147,7 +157,7 @@ impl Walk<'_> {
                 self.board.push(target, editor.name(version));
                 version
             });
-            let names = join_some(written.iter().map(|&target| work.name(self.top(target))), ", ", LISTED);
+            let names = listed(work, written.iter().map(|&target| self.top(target)));
             reasons.push(format!(
                 "the new {} pushed",
                 if written.len() == 1 { format!("name {names} is") } else { format!("names {names} are") }
@@ -174,7 +184,7 @@ impl Walk<'_> {
         if before.is_some() {
             let because = match ways > MOST_WAYS {
                 true => format!("each of the {ways} ways into {join} has brought the tops of its stacks"),
-                false => format!("{} leads to {join}, and {}", self.blocks.name(block), self.tops(work, &read)),
+                false => format!("on the way from {} to {join}, {}", self.blocks.name(block), self.tops(work, &read)),
             };
             self.show(work, block, read.first().copied(), Some((work.editor[from].label, work.editor[to].label)));
             work.record(EditKind::Replace, to, before, Reason::new(because));

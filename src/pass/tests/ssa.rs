@@ -108,7 +108,7 @@ fn pruned_form_has_no_dead_phi() {
                 let phis = body[id].op.phis().iter().filter(|phi| read.contains(&phi.target));
                 let mut expressions: Vec<&Expr> = phis.flat_map(|phi| &phi.operands).map(|(_, value)| value).collect();
                 expressions.extend(body[id].op.expressions().filter(|_| body[id].op.phis().is_empty()));
-                expressions.into_iter().for_each(|expr| expr.each_name(|&name| drop(read.insert(name))));
+                expressions.into_iter().for_each(|expr| expr.each_name(|&name| read.extend([name])));
             }
         }
         let dead = body.order().flat_map(|id| body[id].op.phis()).find(|phi| !read.contains(&phi.target));
@@ -162,6 +162,7 @@ fn a_copy_is_neither_lost_nor_put_on_an_edge_that_needs_none() {
     for (text, copies) in [
         ("x := 1; repeat y := x; x := x + 1 until x > n; print y", 1),
         ("a := 1; b := 2; repeat t := a; a := b; b := t; n := n - 1 until n < 0; print a, b", 3),
+        ("x := x + 1; y := x", 1),
         ("x := 1; repeat y := x + 1; x := y until x > n; print x", 0),
     ] {
         let trial = Trial::new(text, &[], 0).unwrap();

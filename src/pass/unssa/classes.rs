@@ -1,10 +1,11 @@
-//! Sets of names that become one variable. Two can be joined if their live ranges do not meet.
+//! Sets of names that become one variable. Two can be joined if their live ranges do not meet, or only
+//! where one is a copy of the other.
 
 use std::collections::BTreeMap;
 
 use crate::base::index::IndexVec;
 use crate::flow::body::Body;
-use crate::flow::{NodeId, VarId};
+use crate::flow::{Block, Expr, NodeId, VarId};
 use crate::pass::ssa::{Blocks, Mentions, Position, Variables};
 
 /// A class takes the name with the highest claim.
@@ -20,8 +21,32 @@ pub enum Claim {
 struct Class {
     name: VarId,
     claim: Claim,
-    /// The last position of each interval, by its first.
-    intervals: BTreeMap<Position, Position>,
+    /// By their first positions.
+    intervals: BTreeMap<Position, Interval>,
+}
+
+#[derive(Clone, Copy)]
+struct Interval {
+    last: Position,
+    /// The variable whose value it holds throughout, if there is one.
+    value: Option<VarId>,
+}
+
+impl Class {
+    /// The intervals that meet the given one.
+    fn meeting(&self, first: Position, last: Position) -> impl Iterator<Item = (Position, Interval)> {
+        let earlier = self.intervals.range(..=last).rev().map(|(&start, &own)| (start, own));
+        earlier.take_while(move |(_, own)| own.last >= first)
+    }
+
+    fn add(&mut self, mut first: Position, mut new: Interval) {
+        for (start, own) in self.meeting(first, new.last).collect::<Vec<_>>() {
+            self.intervals.remove(&start);
+            first = first.min(start);
+            new.last = new.last.max(own.last);
+        }
+        self.intervals.insert(first, new);
+    }
 }
 
 /// Why two names stay apart.
@@ -88,8 +113,28 @@ impl<'a> Classes<'a> {
                 (false, true) => Claim::Version,
                 (false, false) => Claim::Plain,
             };
-            Class { name: root, claim, intervals: range.intervals.into_iter().collect() }
+            let is_single = self.mentions.definitions[root].len() + usize::from(range.is_live_at_start) == 1;
+            let interval = |(first, last): (Position, Position)| {
+                (first, Interval { last, value: self.source(root, first, last).or(Some(root).filter(|_| is_single)) })
+            };
+            Class { name: root, claim, intervals: range.intervals.into_iter().map(interval).collect() }
         })
+    }
+
+    /// The y of an interval that starts at `x := y`, and in which neither changes.
+    fn source(&self, variable: VarId, first: Position, last: Position) -> Option<VarId> {
+        let program = &self.blocks.program;
+        let &Block::Assign(target, Expr::Var(source)) = program.statements().block(first.node()) else { return None };
+        let changes = |name: VarId| {
+            let definitions = &self.mentions.definitions[name];
+            definitions.get(definitions.partition_point(|&at| at <= first)).is_some_and(|&at| at <= last)
+        };
+        let is_copy = target == variable
+            && first == Position::after(first.node())
+            && program.statements().bounds(first.node()).is_empty();
+        let is_local = program.node_with(first.node()) == program.node_with(last.node());
+        (is_copy && is_local && !changes(variable) && self.variables.is_free(source) && !changes(source))
+            .then_some(source)
     }
 
     /// Among equal claims, the first keeps its name.
@@ -109,20 +154,19 @@ impl<'a> Classes<'a> {
             return Err(conflict);
         }
         let (name, claim) = if other.claim > one.claim { (other.name, other.claim) } else { (one.name, one.claim) };
-        let mut both = [one.intervals, other.intervals];
-        both.sort_unstable_by_key(BTreeMap::len);
-        let [fewer, mut intervals] = both;
-        intervals.extend(fewer);
+        let (fewer, mut more) = if one.intervals.len() < other.intervals.len() { (one, other) } else { (other, one) };
+        fewer.intervals.into_iter().for_each(|(first, interval)| more.add(first, interval));
         self.parents[roots[1]] = roots[0];
-        self.classes[roots[0]] = Some(Class { name, claim, intervals });
+        self.classes[roots[0]] = Some(Class { name, claim, ..more });
         Ok(())
     }
 }
 
 fn conflict(one: &Class, other: &Class) -> Option<Conflict> {
     let (fewer, more) = if one.intervals.len() < other.intervals.len() { (one, other) } else { (other, one) };
-    for (&first, &last) in &fewer.intervals {
-        if let Some((&start, _)) = more.intervals.range(..=last).next_back().filter(|&(_, &end)| end >= first) {
+    for (&first, interval) in &fewer.intervals {
+        let differs = |(_, own): &(Position, Interval)| own.value.is_none() || own.value != interval.value;
+        if let Some((start, _)) = more.meeting(first, interval.last).find(differs) {
             return Some(Conflict::Interfere(start.max(first).node()));
         }
     }

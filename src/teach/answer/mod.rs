@@ -11,6 +11,7 @@ mod names;
 pub mod owners;
 mod reading;
 pub mod roster;
+pub mod rows;
 mod sheet;
 mod sides;
 mod submission;

@@ -156,12 +156,16 @@ impl Pane for ChangesPane {
                 bars.draw(painter, whole, ranges[offset + index]);
             }
             let is_last = rows.get(offset + index + 1).is_none_or(|(next, _)| !next.is(*pair));
+            // A tag need not repeat the place on the line above.
+            let above =
+                rows[..offset + index].iter().rev().find_map(|(other, _)| other.new.filter(|_| !other.is(*pair)));
+            let is_place = |tag: &str| above.is_some_and(|row| row.core().strip_suffix(':') == tag.rsplit('/').next());
             let tags = subject
                 .moment
                 .board
                 .tags
                 .iter()
-                .filter(|tag| labels(*pair).any(|label| *label == Label::Number(tag.0)));
+                .filter(|tag| labels(*pair).any(|label| *label == Label::Number(tag.0)) && !is_place(&tag.1));
             let used =
                 if is_split { half + painter.look.line_width(&lines[1]) } else { painter.look.line_width(&lines[0]) };
             if is_last {

@@ -39,7 +39,12 @@ impl<'a> Scene<'a> {
 
     /// What a pass writes beside nodes.
     pub fn tags(&self) -> impl Iterator<Item = (NodeId, &str)> {
-        self.subject.moment.board.tags.iter().filter_map(|(label, text)| Some((self.labelled(*label)?, text.as_str())))
+        let tags = self.subject.moment.board.tags.iter();
+        let placed = tags.filter_map(|(label, text)| Some((self.labelled(*label)?, text.as_str())));
+        // A basic block shows its name by itself.
+        placed.filter(
+            |&(node, text)| !matches!(self.program.label(node), crate::flow::Label::Name(name) if *name == *text),
+        )
     }
 
     /// The node of the run's graph that a node stands for.
