@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::base::index::IndexVec;
 use crate::flow::body::Target;
-use crate::flow::{Block, MAIN, Statements, VarId, VariableKind};
+use crate::flow::{MAIN, Statements, VarId, VariableKind};
 use crate::syntax::dialect::Dialect;
 
 pub struct Variables {
@@ -30,13 +30,11 @@ impl Variables {
         }
 
         let mut in_callees = body.named_in(|scope| scope != MAIN);
-        let mut callee_stops = false;
-        for statement in body.order().map(|id| &body[id]) {
-            callee_stops |= statement.scope != MAIN && statement.terminator.exits().any(|(_, to)| to == Target::End);
-            if let Some(Block::External(call)) = statement.op.block() {
-                in_callees.extend(call.summary.iter().flat_map(|access| access.reads.iter().chain(&access.writes)));
-            }
+        for access in program.nodes.ids().filter_map(|node| program.access(node)) {
+            in_callees.extend(access.reads.iter().chain(&access.writes));
         }
+        let mut callees = body.order().filter(|&id| body[id].scope != MAIN);
+        let callee_stops = callees.any(|id| body[id].terminator.exits().any(|(_, to)| to == Target::End));
         let has_fields = matches!(program.source.dialect, Dialect::Sheet | Dialect::C);
         let obstacle = |id: VarId| {
             let variable = &program.variables[id];
@@ -46,7 +44,7 @@ impl Variables {
                 VariableKind::Result => Some("it is what the function returns"),
                 _ if variable.escapes || !variable.has_value() => Some("a pointer may lead to it"),
                 _ if has_fields && variable.name.contains('.') => Some("it is a field of a record"),
-                _ if is_global && in_callees.contains(&id) => Some("it is a global that a function uses"),
+                _ if is_global && in_callees.contains(&id) => Some("it is a global that a function may use"),
                 _ if program.is_shared(id) => Some("it is a global that the caller sees"),
                 _ if is_global && is_wanted[id] && callee_stops => {
                     Some("a function may end the run, where it is wanted")

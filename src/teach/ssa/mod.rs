@@ -29,7 +29,7 @@ pub struct Surveyed {
 
 impl Surveyed {
     pub fn new(program: &Rc<Statements>, live: &[String]) -> Self {
-        let variables = Variables::new(program, live);
+        let variables = Variables::new(&program.clone().with_open_calls(), live);
         Self { blocks: Blocks::new(program), mentions: Mentions::new(program, &variables, |_| true), variables }
     }
 
