@@ -13,7 +13,7 @@ script:
   - say: A copy is the exception, as both sides hold one value. Its line is dashed.
   - show: interference
   - select: 6 (s,u)
-  - visible: "is a copy"
+  - visible: "copy, which can go"
   - say: The machine has four registers. Beside each variable stands its degree, and one below four is sure to find a register.
   - pass: registers:4
   - visible: "for 4 registers"

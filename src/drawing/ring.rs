@@ -65,7 +65,10 @@ pub fn seats(names: &[i64], (width, height): (i64, i64)) -> Option<Vec<Seat>> {
     let centre = ((width - 1) / 2, (height - 1) / 2);
     let mut seats: Vec<Seat> = Vec::new();
     for (place, &columns) in names.iter().enumerate() {
-        let (sine, cosine) = (TAU * place as f64 / names.len() as f64).sin_cos();
+        // The left half mirrors the right, so that both round alike.
+        let mirrored = place.min(names.len() - place);
+        let (sine, cosine) = (TAU * mirrored as f64 / names.len() as f64).sin_cos();
+        let sine = if mirrored == place { sine } else { -sine };
         let (x, y) = (centre.0 + (across * sine).round() as i64, centre.1 - (down * cosine).round() as i64);
         let outward = if cosine > 0.0 { -1 } else { 1 };
         let name = match sine {

@@ -165,21 +165,23 @@ pub fn write_tikz(out: &mut dyn Write, functions: &[Coloured]) -> io::Result<()>
     for (at, own) in functions.iter().enumerate() {
         let graph = &own.graph;
         let order = ring::order(graph.names.len(), graph.edges().chain(graph.free_moves()));
-        // In em. The circle is so large that a chord passes clear of the vertex between its ends.
+        // In em. Each vertex stands outside the circle, so that no edge crosses it.
         let size = 0.53 * graph.names.iter().map(|name| width(name)).max().unwrap_or(0).max(3) as f64 + 1.0;
         let angle = TAU / order.len().max(3) as f64;
-        let radius = (1.6 / (1.0 - angle.cos())).min(16.0).max((size + 1.5) / angle).clamp(4.5, 700.0);
-        let across = 2.0 * radius + size + 1.0;
+        let radius = ((size + 2.5) / angle).clamp(3.5, 700.0);
+        let across = 2.0 * (radius + size) + 1.0;
         writeln!(out, "{}\\begin{{tikzpicture}}[x=1em, y=1em, font=\\ttfamily,", if at > 0 { "\n" } else { "" })?;
         writeln!(out, "    scale={{min(1, \\linewidth/1em/{across:.1})}}, transform shape,")?;
-        writeln!(out, "    vertex/.style={{draw, rounded corners=0.7em, align=center, minimum width=2.2em}}]")?;
+        writeln!(out, "    vertex/.style={{draw, rounded corners=0.3em, align=center, minimum width=2.2em}}]")?;
         for (place, &vertex) in order.iter().enumerate() {
             let [red, green, blue] = FILLS[own.fewest.colours[vertex] % FILLS.len()];
             let fill = format!("fill={{rgb,255:red,{red};green,{green};blue,{blue}}}");
             let degrees = 90.0 - 360.0 * place as f64 / order.len() as f64;
             let text =
                 format!("{}\\\\[-0.4ex]\\scriptsize {}", tex::escape(&graph.names[vertex]), own.register(vertex));
-            writeln!(out, "  \\node[vertex, {fill}] (v{vertex}) at ({degrees:.2}:{radius:.2}) {{{text}}};")?;
+            writeln!(out, "  \\coordinate (v{vertex}) at ({degrees:.2}:{radius:.2});")?;
+            let anchor = (degrees + 180.0).rem_euclid(360.0).round();
+            writeln!(out, "  \\node[vertex, anchor={anchor}, {fill}] at (v{vertex}) {{{text}}};")?;
         }
         for (a, b) in graph.edges() {
             writeln!(out, "  \\draw (v{a}) -- (v{b});")?;

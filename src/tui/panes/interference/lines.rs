@@ -13,6 +13,8 @@ const DOTS: [[u8; 4]; 2] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]];
 /// A cell has one colour, which is that of its heaviest line.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Weight {
+    /// A trace of an edge that has left the graph. Any other line hides it.
+    Faint,
     Plain,
     Current,
     /// Twice as thick.
@@ -50,7 +52,11 @@ impl Lines {
         };
         let is_flat = across.abs() > 2 * down.abs();
         let steps = if is_ascii { across.abs().max(down.abs()) } else { (2 * across.abs()).max(4 * down.abs()) }.max(1);
-        for step in (0..=steps).filter(|step| is_ascii || !is_dashed || step % 5 < 2) {
+        let is_inked = |step: &i64| match weight {
+            Weight::Faint => step % 3 == 0,
+            _ => is_ascii || !is_dashed || step % 5 < 2,
+        };
+        for step in (0..=steps).filter(is_inked) {
             let along = |length: i64| (2 * length * step + steps).div_euclid(2 * steps);
             let (x, y) = if is_ascii {
                 (2 * (from.0 + along(across)), 4 * (from.1 + along(down)))
@@ -71,7 +77,8 @@ impl Lines {
         }
         let dots = DOTS[x as usize % 2][y as usize % 4];
         match &mut self.cells[(y / 4 * width + x / 2) as usize] {
-            Some(cell) => {
+            Some(cell) if weight == Weight::Faint && cell.weight > weight => {}
+            Some(cell) if weight == Weight::Faint || cell.weight > Weight::Faint => {
                 cell.dots |= dots;
                 cell.stroke = match cell.weight.cmp(&weight) {
                     Ordering::Greater => cell.stroke,
@@ -80,7 +87,7 @@ impl Lines {
                 };
                 cell.weight = cell.weight.max(weight);
             }
-            empty => *empty = Some(Cell { weight, dots, stroke }),
+            other => *other = Some(Cell { weight, dots, stroke }),
         }
     }
 
@@ -90,7 +97,8 @@ impl Lines {
             let Some(Cell { weight, dots, stroke }) = *cell else { continue };
             let braille = char::from_u32(0x2800 + u32::from(dots)).filter(|_| !painter.look.ascii);
             let role = match weight {
-                Weight::Plain => Role::Wire,
+                Weight::Faint => Role::Border,
+                Weight::Plain => Role::Dim,
                 Weight::Current => Role::Active,
                 Weight::Selected => Role::Focus,
             };

@@ -143,7 +143,8 @@ impl InterferencePane {
     fn draw_ranges(&mut self, colouring: &Colouring, subject: &Subject, painter: &mut Painter, area: Rect) {
         let graph = &colouring.graph;
         let inside = painter.frame(area, "Live ranges", "", false);
-        let bars = Bars::new(colouring, subject, inside, usize::from(inside.width) / 2);
+        let room = (inside.width * 2 / 3).min(inside.width.saturating_sub(18));
+        let bars = Bars::new(colouring, subject, inside, room.into());
         bars.draw_names(painter, inside);
         let edge = selected_edge(graph, subject).filter(|&edge| self.asked == Some(edge) || subject.in_talk);
         let met = edge.and_then(|edge| meeting(graph, edge)).map(|(point, _)| point.id);
@@ -255,7 +256,7 @@ impl Pane for InterferencePane {
         };
         // In a pass, a pane that is zoomed is all drawing.
         let has_ranges = slot.zoomed && !slot.focused && slot.area.width >= 60;
-        let columns = if has_ranges { slot.area.width * 9 / 20 } else { 0 };
+        let columns = if has_ranges { slot.area.width / 2 } else { 0 };
         let [ranges, area] = Layout::horizontal([Length(columns), Fill(1)]).areas(slot.area);
         if has_ranges {
             self.draw_ranges(&colouring, subject, painter, ranges);

@@ -79,13 +79,19 @@ pub fn draw_ring(colouring: &Colouring, seats: &[Seat], selected: Option<Edge>, 
     let graph = &colouring.graph;
     let look = painter.look;
     let is_current = |vertex: usize| colouring.current == Some(vertex);
+    let has_faint_lines = !look.ascii && look.shade(Role::Border, 100).is_some();
     let mut lines = Lines::new(area);
     for ((a, b), is_move) in graph.edges().map(|edge| (edge, false)).chain(graph.free_moves().map(|pair| (pair, true)))
     {
         // The edges of the vertex that has just left are shown once more.
         let weight = match () {
             () if selected == Some((a, b)) => Weight::Selected,
-            () if ![a, b].iter().all(|&end| colouring.is_present(end) || is_current(end)) => continue,
+            () if ![a, b].iter().all(|&end| colouring.is_present(end) || is_current(end)) => {
+                if is_move || !has_faint_lines {
+                    continue;
+                }
+                Weight::Faint
+            }
             () if is_current(a) || is_current(b) => Weight::Current,
             () => Weight::Plain,
         };
