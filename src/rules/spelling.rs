@@ -46,17 +46,18 @@ impl World {
         known.get(text).copied()
     }
 
-    fn expression_named(&self, text: &str, scope: ProcId) -> Option<ExprId> {
+    /// There are several if a `*p` may read different variables in different places.
+    pub fn expressions_named(&self, text: &str, scope: ProcId) -> Vec<ExprId> {
         // This numbers the program's expressions, if nothing has yet.
         self.all_expressions();
         let mut names = self.names.borrow_mut();
         let known = names.entry(scope).or_default();
         for id in std::mem::replace(&mut known.next, self.expressions_seen())..known.next {
             if self.are_visible(&self.mentions(&Value::Expr(id)), scope) {
-                known.expressions.entry(squeezed(&self.name(&Value::Expr(id), scope))).or_insert(id);
+                known.expressions.entry(squeezed(&self.name(&Value::Expr(id), scope))).or_default().push(id);
             }
         }
-        known.expressions.get(text).copied()
+        known.expressions.get(text).cloned().unwrap_or_default()
     }
 
     /// Reads a squeezed member of a set.
@@ -66,7 +67,7 @@ impl World {
             Sort::Label if text == "?" => Some(Value::Label(None)),
             Sort::Label => self.program.labelled(&Label::parse(text).ok()?).map(|node| Value::Label(Some(node))),
             Sort::Int => Int::parse(text).map(Value::Number),
-            Sort::Expr => self.expression_named(text, scope).map(Value::Expr),
+            Sort::Expr => self.expressions_named(text, scope).first().copied().map(Value::Expr),
             Sort::Tuple(sorts) => {
                 let items = items(text, '(', ')').filter(|items| items.len() == sorts.len())?;
                 sorts

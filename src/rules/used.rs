@@ -101,8 +101,15 @@ fn translate(shown: &Shown, shape: &Shape, world: &World, node: NodeId) -> Value
     match (shape, shown) {
         // A name that is not found is one of `--live` that the program lacks.
         (Shape::Set { of, .. }, Shown::Set(facts)) => {
-            let members = facts.iter().filter_map(|fact| member(of, fact.name()));
-            let mut numbers: Vec<usize> = members.map(|member| world.number(&member)).collect();
+            let mut members = Vec::new();
+            for fact in facts {
+                if *of == Sort::Expr {
+                    members.extend(world.expressions_named(&squeezed(fact.name()), scope).into_iter().map(Value::Expr));
+                } else {
+                    members.extend(member(of, fact.name()));
+                }
+            }
+            let mut numbers: Vec<usize> = members.iter().map(|member| world.number(member)).collect();
             numbers.sort_unstable();
             Value::Set(numbers.into_iter().collect())
         }

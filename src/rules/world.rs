@@ -62,7 +62,7 @@ struct Numbering<K, T> {
 #[derive(Default)]
 pub struct Names {
     pub variables: FxHashMap<String, VarId>,
-    pub expressions: FxHashMap<String, ExprId>,
+    pub expressions: FxHashMap<String, Vec<ExprId>>,
     /// The expressions from this one on have not been entered yet.
     pub next: ExprId,
 }
@@ -423,7 +423,10 @@ impl World {
             Value::Tuple(parts) => Fact::pair(&name(&parts[0]), join(parts[1..].iter().map(name), ",")),
             _ => Fact::single(name(member)),
         };
-        Shown::Set(self.sorted(members).iter().map(fact).collect())
+        let mut facts: Vec<Fact> = self.sorted(members).iter().map(fact).collect();
+        // Two `*p`s that may read different variables look alike.
+        facts.dedup();
+        Shown::Set(facts)
     }
 
     /// A set's members in the order of every table: names by their letters, and labels and numbers by size.

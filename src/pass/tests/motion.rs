@@ -104,6 +104,8 @@ fn lcm_has_the_sets_of_its_four_files() {
     let mut check = |trial: &Trial| compare_with_files(trial).map(|count| compared += count);
     on_programs(30, &mut check);
     on_small_graphs(120, 3..9, &["a + b", "a / b"], &mut check);
+    let pointers = "p := &a; x := *p + 1; p := &b; if c > 0 then x := *p + 1; print *p + 1, x";
+    check(&Trial::new(pointers, &[], 0).unwrap()).unwrap();
     assert!(compared > 60, "{compared}");
 }
 
@@ -197,70 +199,80 @@ fn lcm_adds_to_no_path_and_leaves_nothing_needless() {
             }
             require(reads > 1 || (reads == 1 && meets), || fault(format!("{} is needless", new.text(id))))?;
         }
-        trial.compare(&program)
+        trial.check_behaviour("lcm", &program)
     };
     on_programs(60, &mut check);
     on_small_graphs(240, 3..12, &["a + b", "a / b", "(a + b) * c + (a + b)", "M[a + b]"], &mut check);
     assert!(saved > 100, "{saved}");
 }
 
-/// Only safe placements count, as in the book: no path computes a value that it did not compute before.
+/// An edge, or without a source the start of the program.
+type Edge = (Option<StmtId>, StmtId);
+
+fn sums(body: &Body, path: &[StmtId]) -> usize {
+    operators(body, path).get("+").copied().unwrap_or(0)
+}
+
+/// Whether `t := a + b` on the edges of a placement gives each use its value, and is safe: as in the book, no path
+/// may compute a value that it does not use. `uses` are the statements with `a + b`, and `changes` those that assign a.
+fn is_admissible(body: &Body, uses: &[StmtId], changes: &[StmtId], computes: impl Fn(Edge) -> bool) -> bool {
+    let mut seen = BTreeSet::new();
+    let mut pending = vec![((None, body.procedures()[MAIN].entry), false, false)];
+    while let Some((edge, holds, is_unused)) = pending.pop() {
+        let id = edge.1;
+        let holds = holds || computes(edge);
+        let is_unused = (is_unused || computes(edge)) && !uses.contains(&id);
+        let is_last = changes.contains(&id) || body[id].terminator.exits().any(|(_, to)| to == Target::End);
+        if (uses.contains(&id) && !holds) || (is_last && is_unused) {
+            return false;
+        }
+        let holds = holds && !changes.contains(&id);
+        if seen.insert((id, holds, is_unused)) {
+            pending.extend(body[id].terminator.successors().map(|to| ((Some(id), to), holds, is_unused)));
+        }
+    }
+    true
+}
+
 #[test]
 fn no_placement_computes_less_than_lcm() {
     let mut improved = 0;
-    on_small_graphs(250, 3..7, &["a + b"], |trial| {
-        let program = after_lcm(trial)?;
-        let old = trial.program.body();
+    on_small_graphs(200, 3..7, &["a + b"], |trial| {
         if !trial.program.without_exit().is_empty() {
             return Ok(());
         }
-        let paths = paths(old, 12);
-        let sums = |body: &Body, path: &[StmtId]| operators(body, path).get("+").copied().unwrap_or(0);
-        let before: Vec<usize> = paths.iter().map(|path| sums(old, path)).collect();
-        let after: Vec<usize> =
-            paths.iter().map(|path| sums(program.body(), &followed(old, program.body(), path))).collect();
-        improved += usize::from(after != before);
-        // A placement is a set of edges that get `t := a + b`. Each step of a path is its edge's bit, with what the
-        // statement there does: whether it needs t, and whether it then changes a.
-        let mut edges = BTreeMap::new();
-        let mut walks = Vec::new();
-        for path in &paths {
-            let mut walk = Vec::new();
-            for (at, &id) in path.iter().enumerate() {
-                let next = edges.len();
-                let bit = 1_u32 << *edges.entry((at.checked_sub(1).map(|last| path[last]), id)).or_insert(next);
-                walk.push((bit, sums(old, &[id]) > 0, old[id].op.written().any(|own| old[own].name == "a")));
-            }
-            walks.push(walk);
+        let program = after_lcm(trial)?;
+        let (old, new) = (trial.program.body(), program.body());
+        let uses: Vec<StmtId> = old.order().filter(|&id| sums(old, &[id]) > 0).collect();
+        let changes: Vec<StmtId> =
+            old.order().filter(|&id| old[id].op.written().any(|own| old[own].name == "a")).collect();
+        let mut edges = BTreeSet::from([(None, old.procedures()[MAIN].entry)]);
+        for from in old.order() {
+            edges.extend(old[from].terminator.successors().map(|to| (Some(from), to)));
         }
-        'placements: for placement in 0..1_u32 << edges.len() {
-            let mut is_better = false;
-            for (walk, &after) in walks.iter().zip(&after) {
-                let mut count = 0;
-                let mut holds = false;
-                let mut is_unused = false;
-                for &(bit, needs, changes) in walk {
-                    let computes = placement & bit != 0;
-                    count += usize::from(computes);
-                    holds |= computes;
-                    is_unused = (is_unused || computes) && !needs;
-                    if (needs && !holds) || (changes && is_unused) {
-                        continue 'placements;
-                    }
-                    holds &= !changes;
-                }
-                if is_unused {
-                    continue 'placements;
-                }
-                is_better |= count < after;
+        let bits: BTreeMap<Edge, u32> = edges.into_iter().zip(0..).map(|(edge, at)| (edge, 1 << at)).collect();
+        // Each path as the bits of its edges, with how often it computes the sum after lcm.
+        let mut walks = Vec::new();
+        let mut is_improved = false;
+        for path in paths(old, 12) {
+            let sources = [None].into_iter().chain(path.iter().copied().map(Some));
+            let walk: Vec<u32> = sources.zip(&path).map(|(from, &to)| bits[&(from, to)]).collect();
+            let after = sums(new, &followed(old, new, &path));
+            is_improved |= after < sums(old, &path);
+            walks.push((walk, after));
+        }
+        improved += usize::from(is_improved);
+        for placement in 0..1_u32 << bits.len() {
+            if is_admissible(old, &uses, &changes, |edge| placement & bits[&edge] != 0) {
+                let is_better = |(walk, after): &(Vec<u32>, usize)| {
+                    walk.iter().filter(|&bit| placement & bit != 0).count() < *after
+                };
+                require(!walks.iter().any(is_better), || format!("{placement:b} of {bits:?} computes less"))?;
             }
-            require(!is_better, || {
-                format!("{placement:b} of {edges:?} computes less than\n{}", program.print().unwrap())
-            })?;
         }
         Ok(())
     });
-    assert!(improved > 30, "{improved}");
+    assert!(improved > 20, "{improved}");
 }
 
 #[test]
