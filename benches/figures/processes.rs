@@ -142,6 +142,8 @@ pub fn passes() -> Outcome {
             "peel",
             "ssa",
             "ssa:pruned,unssa",
+            "licm",
+            "strength",
             "registers:4",
             "all",
         ] {

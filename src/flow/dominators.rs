@@ -1,9 +1,9 @@
-//! The dominator tree of each procedure, and what follows from it: frontiers, natural loops and the places of φ.
+//! The dominator tree of each procedure, and what follows from it: frontiers and the places of φ.
 //!
 //! Node d dominates n if every path from the procedure's start to n passes d. The tree is found by Cooper, Harvey and
 //! Kennedy's iteration over reverse postorder.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashSet;
 use std::ops::Range;
@@ -17,7 +17,7 @@ use crate::base::lists::Lists;
 
 pub struct Dominators {
     /// The nodes that the start of their procedure reaches, in reverse postorder.
-    order: Vec<NodeId>,
+    pub order: Vec<NodeId>,
     /// Each node's place in `order`.
     rank: IndexVec<NodeId, Option<usize>>,
     predecessors: Lists<NodeId, NodeId>,
@@ -25,6 +25,26 @@ pub struct Dominators {
     pub idom: IndexVec<NodeId, Option<NodeId>>,
     /// The numbers that each node's subtree has in a preorder of the tree.
     subtrees: IndexVec<NodeId, Range<usize>>,
+}
+
+/// Numbers trees in preorder, and gives each node the numbers of its subtree. In `order`, parents come first.
+pub(super) fn subtrees(order: &[NodeId], parents: &IndexVec<NodeId, Option<NodeId>>) -> IndexVec<NodeId, Range<usize>> {
+    let mut sizes = parents.map(|_| 1);
+    for &node in order.iter().rev() {
+        if let Some(parent) = parents[node] {
+            sizes[parent] += sizes[node];
+        }
+    }
+    let mut ranges = parents.map(|_| 0..0);
+    let mut next_child = parents.map(|_| 0);
+    let mut next_root = 0;
+    for &node in order {
+        let next = parents[node].map_or(&mut next_root, |parent| &mut next_child[parent]);
+        ranges[node] = *next..*next + sizes[node];
+        *next += sizes[node];
+        next_child[node] = ranges[node].start + 1;
+    }
+    ranges
 }
 
 impl Dominators {
@@ -46,6 +66,7 @@ impl Dominators {
         };
         let is_start = |node: NodeId| program.procedures[program.nodes[node].scope].entry() == node;
         let mut changed = true;
+        let mut is_first = true;
         while changed {
             changed = false;
             for &node in tree.order.iter().filter(|&&node| !is_start(node)) {
@@ -54,27 +75,11 @@ impl Dominators {
                 changed |= tree.idom[node] != idom;
                 tree.idom[node] = idom;
             }
+            // The first round has seen no edge that goes back, and one that leads to a dominator would change nothing.
+            tree.subtrees = subtrees(&tree.order, &tree.idom);
+            changed &= !(std::mem::take(&mut is_first) && tree.is_reducible());
         }
-        tree.number_subtrees();
         tree
-    }
-
-    /// A dominator comes before what it dominates in reverse postorder.
-    fn number_subtrees(&mut self) {
-        let mut sizes = self.idom.map(|_| 1);
-        for &node in self.order.iter().rev() {
-            if let Some(parent) = self.idom[node] {
-                sizes[parent] += sizes[node];
-            }
-        }
-        let mut next_root = 0;
-        let mut next = self.idom.map(|_| 0);
-        for &node in &self.order {
-            let free = self.idom[node].map_or(&mut next_root, |parent| &mut next[parent]);
-            self.subtrees[node] = *free..*free + sizes[node];
-            *free += sizes[node];
-            next[node] = self.subtrees[node].start + 1;
-        }
     }
 
     fn common_ancestor(&self, mut a: NodeId, mut b: NodeId) -> NodeId {
@@ -166,21 +171,6 @@ impl Dominators {
     /// Whether every cycle is entered at one node only.
     pub fn is_reducible(&self) -> bool {
         self.retreating().all(|(from, to)| self.dominates(to, from))
-    }
-
-    /// The natural loops by head. Those with one head count as one.
-    pub fn loops(&self) -> BTreeMap<NodeId, BTreeSet<NodeId>> {
-        let mut loops = BTreeMap::new();
-        for (tail, head) in self.retreating().filter(|&(from, to)| self.dominates(to, from)) {
-            let body = loops.entry(head).or_insert_with(|| BTreeSet::from([head]));
-            let mut pending = vec![tail];
-            while let Some(node) = pending.pop() {
-                if body.insert(node) {
-                    pending.extend(self.predecessors.of(node));
-                }
-            }
-        }
-        loops
     }
 
     /// For each node, the variables that need a φ there: it is in the iterated frontier of their assignments.

@@ -3,13 +3,11 @@
 //! An edge is a back edge if its target, the head, dominates its source. The head's loop has all nodes that reach a back
 //! edge without passing the head. Two such loops are disjoint or nested, so a node only needs to know its innermost.
 
-use std::ops::{Index, Range};
+use std::ops::{Deref, Index, Range};
 
 use super::block::NodeId;
 use super::components::Components;
-use super::cycles::reverse_postorder;
-use super::dominators::Dominators;
-use super::graph::Procedure;
+use super::dominators::{Dominators, subtrees};
 use super::program::Program;
 use crate::base::index::{Idx, IndexVec, ids, index_type};
 use crate::base::lists::Lists;
@@ -40,17 +38,12 @@ pub struct Irreducible {
 }
 
 pub struct Forest {
-    /// The nodes that the start of their procedure reaches, each after its dominators.
-    pub order: Vec<NodeId>,
+    tree: Dominators,
     pub successors: Lists<NodeId, NodeId>,
-    /// Only those that are reached.
-    pub predecessors: Lists<NodeId, NodeId>,
     pub innermost: IndexVec<NodeId, Option<LoopId>>,
     loops: IndexVec<LoopId, Loop>,
     /// The nodes whose innermost loop it is.
     members: Lists<LoopId, NodeId>,
-    /// Each node's subtree of the dominator tree, in preorder.
-    dominated: IndexVec<NodeId, Range<usize>>,
 }
 
 impl Index<LoopId> for Forest {
@@ -61,46 +54,29 @@ impl Index<LoopId> for Forest {
     }
 }
 
-/// Numbers trees in preorder, and gives each node the numbers of its subtree. In `order`, parents come first.
-fn subtrees(order: &[NodeId], parents: &IndexVec<NodeId, Option<NodeId>>) -> IndexVec<NodeId, Range<usize>> {
-    let mut sizes = parents.map(|_| 1);
-    for &node in order.iter().rev() {
-        if let Some(parent) = parents[node] {
-            sizes[parent] += sizes[node];
-        }
+impl Deref for Forest {
+    type Target = Dominators;
+
+    fn deref(&self) -> &Dominators {
+        &self.tree
     }
-    let mut ranges = parents.map(|_| 0..0);
-    let mut next_child = parents.map(|_| 0);
-    let mut next_root = 0;
-    for &node in order {
-        let next = parents[node].map_or(&mut next_root, |parent| &mut next_child[parent]);
-        ranges[node] = *next..*next + sizes[node];
-        *next += sizes[node];
-        next_child[node] = ranges[node].start + 1;
-    }
-    ranges
 }
 
 impl Forest {
     pub fn new(program: &Program) -> Self {
-        let successors = program.local_successors();
-        let order = reverse_postorder(&successors, program.procedures.iter().map(Procedure::entry));
-        let edges = order.iter().flat_map(|&from| successors.of(from).map(move |to| (to, from)));
         let mut forest = Self {
-            predecessors: Lists::new(program.nodes.len(), edges),
-            dominated: subtrees(&order, &Dominators::new(program).idom),
+            tree: Dominators::new(program),
             innermost: program.nodes.map(|_| None),
             loops: IndexVec::default(),
             members: Lists::default(),
-            successors,
-            order,
+            successors: program.local_successors(),
         };
         forest.number(&forest.enclosing_heads());
         forest
     }
 
     fn tails(&self, head: NodeId) -> impl Iterator<Item = NodeId> {
-        self.predecessors.of(head).filter(move |&from| self.dominates(head, from))
+        self.predecessors(head).filter(move |&from| self.dominates(head, from))
     }
 
     /// For each node, the head of the innermost loop that has it other than as its head. Inner loops are found first,
@@ -118,7 +94,7 @@ impl Forest {
                 if node != head {
                     heads[node] = Some(head);
                     merged[node] = head;
-                    pending.extend(self.predecessors.of(node));
+                    pending.extend(self.predecessors(node));
                 }
             }
         }
@@ -131,7 +107,7 @@ impl Forest {
         let ranges = subtrees(&heads, enclosing);
         let loop_of = |head: NodeId| LoopId::new(ranges[head].start);
         heads.sort_unstable_by_key(|&head| loop_of(head));
-        for &node in &self.order {
+        for &node in &self.tree.order {
             self.innermost[node] = enclosing[node].map(loop_of);
         }
         for head in heads {
@@ -152,10 +128,6 @@ impl Forest {
     /// Each loop before those inside it.
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = LoopId> + use<> {
         ids(self.loops.len())
-    }
-
-    pub fn dominates(&self, upper: NodeId, lower: NodeId) -> bool {
-        !self.dominated[lower].is_empty() && self.dominated[upper].contains(&self.dominated[lower].start)
     }
 
     /// The loop and those inside it.
@@ -197,7 +169,7 @@ impl Forest {
             nodes.sort_unstable();
             let enters = |from: NodeId, to: NodeId| nodes.binary_search(&from).is_err() && !self.dominates(to, from);
             let mut entries = nodes.clone();
-            entries.retain(|&to| self.predecessors.of(to).any(|from| enters(from, to)));
+            entries.retain(|&to| self.predecessors(to).any(|from| enters(from, to)));
             found.push(Irreducible { nodes, entries });
         }
         found

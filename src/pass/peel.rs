@@ -9,7 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::base::text::grouped;
 use crate::flow::Program;
 use crate::flow::body::StmtId;
-use crate::flow::dominators::Dominators;
+use crate::flow::forest::Forest;
 
 /// Each loop round a statement multiplies its copies.
 const MAX_STATEMENTS: usize = 1_000_000;
@@ -83,11 +83,12 @@ fn explain(work: &mut Work, loops: &[Loop]) {
 fn innermost_first(work: &Work) -> Vec<Loop> {
     let program = &work.program;
     let mut loops = Vec::new();
-    for (head, nodes) in Dominators::new(&Program::by_statements(program)).loops() {
+    let forest = Forest::new(&Program::by_statements(program));
+    for own in forest.ids() {
         let mut seen = FxHashSet::default();
-        let body = nodes.into_iter().map(|node| program.id(node)).filter(|&id| seen.insert(id)).collect();
-        loops.push(Loop { head: program.id(head), body });
+        let body = forest.body(own).into_iter().map(|node| program.id(node)).filter(|&id| seen.insert(id)).collect();
+        loops.push(Loop { head: program.id(forest[own].head), body });
     }
-    loops.sort_by_key(|own: &Loop| own.body.len());
+    loops.sort_by_key(|own: &Loop| (own.body.len(), program.nodes_of(own.head).0));
     loops
 }

@@ -62,6 +62,22 @@ impl<'a> Preheaders<'a> {
         vec![join]
     }
 
+    /// By their labels, as the edits so far have left them.
+    fn back_edges(&self, work: &Work, own: LoopId) -> Vec<(u32, u32)> {
+        let (body, head) = (&work.editor, self.heads[own]);
+        let tails = body.predecessors(head).iter().filter(|&&from| self.is_inside(own, from));
+        let last_label = |id: StmtId| body[id].op.later_labels().last().unwrap_or(body[id].label);
+        tails.map(|&tail| (last_label(tail), body[head].label)).collect()
+    }
+
+    /// Shows a board from the next step on, with the loop's back edges lit.
+    pub fn display(&self, work: &mut Work, own: LoopId, board: impl Fn() -> Board + 'static) {
+        if work.is_watched {
+            let lit = self.back_edges(work, own);
+            work.display(move || Board { lit: lit.clone(), ..board() });
+        }
+    }
+
     fn settle(&mut self, id: StmtId, own: LoopId) {
         self.homes.insert(id, self.loops.forest[own].parent);
         self.ends[own] = Some(id);
@@ -138,12 +154,11 @@ pub fn labels(program: &Statements, nodes: &[NodeId]) -> String {
     }))
 }
 
-/// A board with the loop's back edges lit, and one table: the loop's body, and further rows of two cells.
+/// A board with one table: the loop's body, and further rows of two cells.
 pub fn loop_board(loops: &Loops, own: LoopId, rows: Vec<Vec<String>>) -> Board {
     let Loops { program, forest, .. } = loops;
     let head = label(program, forest[own].head);
     let title = format!("Loop at {head}: {}", labels(program, &forest.body(own)));
     let table = Table { title, header: vec![String::new(); 2], rows, current: None };
-    let lit = forest[own].tails.iter().map(|&tail| (label(program, tail), head)).collect();
-    Board { tables: vec![table], lit, ..Board::default() }
+    Board { tables: vec![table], ..Board::default() }
 }

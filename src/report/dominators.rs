@@ -7,7 +7,7 @@ use super::show::Listing;
 use crate::base::error::{Error, Result};
 use crate::base::sort::StableSort;
 use crate::base::text::{grouped, join};
-use crate::flow::dominators::Dominators;
+use crate::flow::forest::{Forest, LoopId};
 use crate::flow::{NodeId, Program};
 
 /// A path of n nodes has n²/2 dominators in all.
@@ -20,7 +20,7 @@ fn set(names: &[String]) -> String {
 }
 
 pub fn listing(program: &Program) -> Result<Listing> {
-    let tree = Dominators::new(program);
+    let tree = Forest::new(program);
     let mut listed = 0;
     for node in program.nodes.ids() {
         listed += tree.of(node).count();
@@ -56,8 +56,10 @@ pub fn listing(program: &Program) -> Result<Listing> {
             json!({"dominators": dominators, "idom": idom, "frontier": frontier, "phi": variables}),
         );
     }
-    let loops: Vec<_> =
-        tree.loops().into_iter().map(|(head, body)| (program.label(head), names(&mut body.into_iter()))).collect();
+    let mut heads: Vec<LoopId> = tree.ids().collect();
+    heads.sort_unstable_by_key(|&own| tree[own].head);
+    let listed_loop = |own: LoopId| (program.label(tree[own].head), names(&mut tree.body(own).into_iter()));
+    let loops: Vec<_> = heads.into_iter().map(listed_loop).collect();
     let is_reducible = tree.is_reducible();
     let loop_data: Value = loops.iter().map(|(head, body)| json!({"head": head, "body": body})).collect();
     let data = json!({"version": 1, "nodes": nodes, "loops": loop_data, "reducible": is_reducible});

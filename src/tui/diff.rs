@@ -1,6 +1,6 @@
 //! Two versions of a printed program, line against line.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::paint::{Line, Look};
 use super::theme::Role;
@@ -100,9 +100,15 @@ pub struct Diff {
 impl Diff {
     /// Lines go together if they have the same label, and between those if they have the same text.
     pub fn new(before: &Statements, after: &Statements) -> Self {
+        Self::with_moved(before, after, &FxHashSet::default())
+    }
+
+    /// A statement that has `moved` goes and comes, and those that it has passed stay.
+    pub fn with_moved(before: &Statements, after: &Statements, moved: &FxHashSet<Label>) -> Self {
         let sides = [rows(before), rows(after)];
-        let places: FxHashMap<&Label, usize> =
+        let mut places: FxHashMap<&Label, usize> =
             sides[1].iter().enumerate().filter_map(|(at, row)| Some((row.labels.last()?, at))).collect();
+        places.retain(|label, _| !moved.contains(*label));
         let labelled = sides[0].iter().enumerate().filter_map(|(at, row)| Some((at, *places.get(row.labels.last()?)?)));
         let (olds, news): (Vec<usize>, Vec<usize>) = labelled.unzip();
         let anchors = longest_rising(&news).into_iter().map(|at| (olds[at], news[at]));

@@ -49,6 +49,8 @@ const SCREENS: &[(&str, &str, &str, &str)] = &[
     ("plot_of_branches", "polygon", "", "set analysis interval; compare; show plot"),
     ("passes", "wasteful", "", "goto end; show passes"),
     ("edits", "wasteful", "", "goto end; pass fold,copy,dce; step 2"),
+    ("hoisting", "invariant", "", "pass licm; next change; step"),
+    ("loops", "invariant", "", "show loops"),
     ("value_numbers", "wasteful", "", "pass lvn; next change"),
     ("ssa", "ssa", "", "pass ssa:pruned; step 32"),
     ("sccp", "wasteful", "", "pass sccp; step 4"),

@@ -1,6 +1,6 @@
 //! Where each loop writes what.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashSet;
 
@@ -93,14 +93,14 @@ impl Definitions {
 
     /// The statement that is the last to write any of the cells on every path to the use, if there is one.
     pub fn last(&self, program: &Statements, forest: &Forest, cells: &[Cell], at: Use) -> Option<NodeId> {
-        let mut pending: Vec<NodeId> = match at {
+        let mut pending: VecDeque<NodeId> = match at {
             Use::At(node) if node == program.init => return None,
-            Use::At(node) => forest.predecessors.of(node).collect(),
-            Use::After(node) => vec![node],
+            Use::At(node) => forest.predecessors(node).collect(),
+            Use::After(node) => VecDeque::from([node]),
         };
         let mut seen = FxHashSet::default();
         let mut found = None;
-        while let Some(node) = pending.pop() {
+        while let Some(node) = pending.pop_front() {
             let home = forest.innermost[node];
             if !seen.insert(node) {
                 continue;
@@ -114,7 +114,7 @@ impl Definitions {
             if is_unknown || node == program.procedures[program.scope(node)].entry() || seen.len() > FURTHEST {
                 return None;
             }
-            pending.extend(forest.predecessors.of(node));
+            pending.extend(forest.predecessors(node));
         }
         found
     }

@@ -29,7 +29,7 @@ impl Facts {
                 && program.copies(from, head).any(|copy| program.reads(copy).contains(&variable))
         };
         self.live.has(Point::Before(head), variable)
-            || (matches!(program.block(head), Block::Phi(_)) && forest.predecessors.of(head).any(is_read_on_entry))
+            || (matches!(program.block(head), Block::Phi(_)) && forest.predecessors(head).any(is_read_on_entry))
     }
 
     /// Whether carrying out the assignment could end a run.
@@ -65,7 +65,7 @@ impl<'a> Motion<'a> {
     /// Each statement of a loop is announced after its dominators have been dealt with.
     pub fn arrive(&mut self, node: NodeId) {
         let forest = &self.facts.loops.forest;
-        let mut entries = forest.predecessors.of(node).filter(|&from| !forest.dominates(node, from));
+        let mut entries = forest.predecessors(node).filter(|&from| !forest.dominates(node, from));
         let inherited = entries.next().filter(|_| entries.next().is_none()).and_then(|from| self.opening_after(from));
         let headed = forest.innermost[node].filter(|&own| forest[own].head == node);
         if let Some(depth) = inherited.or(headed.map(|own| forest[own].depth)) {
@@ -144,7 +144,7 @@ impl<'a> Motion<'a> {
                 }
             }
         }
-        let is_closed = |&at: &NodeId| forest.predecessors.of(at).all(|from| seen.contains(&from) && passes_on(from));
+        let is_closed = |&at: &NodeId| forest.predecessors(at).all(|from| seen.contains(&from) && passes_on(from));
         let readers = range[1..].iter().filter(|&&at| program.reads(at).contains(&target));
         range[1..].iter().all(is_closed).then(|| readers.map(|&at| program.id(at)).collect())
     }

@@ -41,7 +41,7 @@ pub fn run(work: &mut Work) -> Result<()> {
     for &node in &forest.order {
         let Some(inner) = forest.innermost[node] else { continue };
         if forest[inner].head == node {
-            words::introduce(work, &facts, inner);
+            words::introduce(work, &facts, &preheaders, inner);
         }
         motion.arrive(node);
         if facts.loops.invariant_in[node].is_some() {
@@ -78,16 +78,16 @@ fn try_to_hoist(
             let verdict = verdict(inner);
             work.keep(node, |_| verdict.reason());
             let because = verdict.reason();
-            verdict.display(work, facts);
+            verdict.display(work, facts, preheaders);
             work.look(id, |_| Reason { text: format!("it is invariant, but stays: {}", because.text), ..because });
         }
         return;
     };
 
     let name = work.name(target);
-    let further = stays_in.filter(|_| work.is_watched).map(verdict);
-    if work.is_watched {
-        verdict(own).passed(further).display(work, facts);
+    let passed = work.is_watched.then(|| verdict(own).passed(stays_in.map(verdict)));
+    if let Some(passed) = &passed {
+        passed.clone().display(work, facts, preheaders);
     }
     let mut variable = target;
     let mut because = words::why_hoisted(facts, node, &name, inner, own);
@@ -103,6 +103,10 @@ fn try_to_hoist(
     let before = work.editor.text(id);
     preheaders.hoist(work, id, own);
     motion.moved(node, target, variable, own);
+    // The head may be another statement now.
+    if let Some(passed) = passed {
+        passed.display(work, facts, preheaders);
+    }
     work.record(EditKind::Move, id, Some(before), because);
 }
 

@@ -11,10 +11,13 @@ use crate::base::text::join;
 use crate::flow::body::Target;
 use crate::flow::forest::LoopId;
 use crate::flow::{Block, Expr, NodeId, VarId};
-use crate::pass::preheader::{GUARDED, label, labels, loop_board, loop_name, unassigned};
+use crate::pass::preheader::{GUARDED, Preheaders, label, labels, loop_board, loop_name, unassigned};
 use crate::pass::safety::obstacle;
 use crate::pass::work::Point;
 use crate::pass::{Board, Reason, Work};
+
+/// So many fit in the narrowest pane.
+const EDGES_A_ROW: usize = 2;
 
 fn cell_name(loops: &Loops, cell: Cell, node: NodeId) -> String {
     match cell {
@@ -72,19 +75,22 @@ fn board(loops: &Loops, own: LoopId, rows: Vec<Vec<String>>) -> Board {
 }
 
 /// A step that shows a loop before its statements are tried.
-pub fn introduce(work: &mut Work, facts: &Rc<Facts>, own: LoopId) {
+pub fn introduce(work: &mut Work, facts: &Rc<Facts>, preheaders: &Preheaders, own: LoopId) {
     let loops = &facts.loops;
     let shown = facts.clone();
-    work.display(move || {
+    preheaders.display(work, own, move || {
         let Loops { program, forest, .. } = &shown.loops;
         let head = program.label(forest[own].head);
-        let back = forest[own].tails.iter().map(|&tail| format!("{} → {head}", program.label(tail)));
-        let exits = exits(&shown.loops, own).into_iter().map(|exit| exit_text(&shown.loops, exit));
-        let mut rows = vec![
-            vec!["back edges".to_string(), join(back, ", ")],
-            vec!["exits".to_string(), join(exits, ", ")],
-            vec!["invariant".to_string(), labels(program, &shown.loops.invariants(own))],
-        ];
+        let back: Vec<String> =
+            forest[own].tails.iter().map(|&tail| format!("{} → {head}", program.label(tail))).collect();
+        let exits: Vec<String> =
+            exits(&shown.loops, own).into_iter().map(|exit| exit_text(&shown.loops, exit)).collect();
+        let mut rows = vec![vec!["invariant".to_string(), labels(program, &shown.loops.invariants(own))]];
+        for (name, edges) in [("back edges", back), ("exits", exits)] {
+            for (nth, some) in edges.chunks(EDGES_A_ROW).enumerate() {
+                rows.push(vec![if nth == 0 { name } else { "" }.to_string(), join(some, ", ")]);
+            }
+        }
         rows.extend(forest[own].parent.map(|parent| vec!["inside".to_string(), loop_name(&shown.loops, parent)]));
         board(&shown.loops, own, rows)
     });
@@ -132,6 +138,7 @@ fn exposed_use(loops: &Loops, node: NodeId, variable: VarId, own: LoopId) -> Opt
 }
 
 /// One condition: in a few words for the board, and why it fails if it does.
+#[derive(Clone)]
 struct Condition {
     brief: String,
     fault: Option<String>,
@@ -145,6 +152,7 @@ fn condition(holds: impl Into<String>, fault: Option<(String, String)>) -> Condi
 }
 
 /// All conditions for one assignment and one loop.
+#[derive(Clone)]
 pub struct Verdict {
     node: NodeId,
     own: LoopId,
@@ -218,9 +226,9 @@ impl Verdict {
         }
     }
 
-    pub fn display(self, work: &mut Work, facts: &Rc<Facts>) {
+    pub fn display(self, work: &mut Work, facts: &Rc<Facts>, preheaders: &Preheaders) {
         let facts = facts.clone();
-        work.display(move || {
+        preheaders.display(work, self.own, move || {
             let loops = &facts.loops;
             let row = |condition: &Condition| {
                 vec![if condition.fault.is_some() { "✗" } else { "✓" }.to_string(), condition.brief.clone()]
@@ -282,10 +290,6 @@ fn liveness(facts: &Facts, node: NodeId, target: VarId, name: &str, own: LoopId,
             Some((format!("{name} ∈ {head}"), format!("an earlier value of {name} may still be read: {name} ∈ {head}")))
         }
     };
-    let holds = if open.is_empty() {
-        "it dominates the exits".to_string()
-    } else {
-        format!("{name} is dead at the exits it misses")
-    };
+    let holds = if open.is_empty() { "it dominates the exits" } else { "dead at each exit that it misses" };
     [condition(holds, exit), condition(format!("no other {name} reaches a use"), used)]
 }

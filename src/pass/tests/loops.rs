@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::reference::{Ending, behaviour};
 use super::trial::{Trial, Verdict, on_programs, require};
 use crate::analysis::loops::{Induction, Loops};
-use crate::flow::body::{Editor, StmtId};
+use crate::flow::body::{Body, Editor, StmtId};
 use crate::flow::forest::{Forest, LoopId};
 use crate::flow::{Block, Expr, MAIN, NodeId, Program, Statements, VariableKind};
 use crate::pass::{Applied, EditKind, Pass, apply};
@@ -58,17 +58,12 @@ fn on_loops(count: u64, mut check: impl FnMut(&Trial) -> Verdict) {
         let text = if trial.seed % 2 == 0 { text } else { text.replace("repeat ", "repeat y := a * b; ") };
         let mut nest = Trial::new(&text, &[], trial.seed)?;
         check(&nest).map_err(|fault| format!("{fault}\n-- the nest:\n{text}"))?;
-        let Ok(ssa) = Pass::parse("ssa:pruned") else { return Ok(()) };
-        nest = Trial::new(
-            &changed(&nest.program, &apply(&nest.program, &ssa, &nest.goal, false).unwrap().after).print().unwrap(),
-            &[],
-            trial.seed,
-        )?;
+        nest = Trial::new(&nest.after("ssa:pruned", false)?.unwrap().program.print().unwrap(), &[], trial.seed)?;
         check(&nest).map_err(|fault| format!("{fault}\n-- the nest:\n{}", nest.program.source.text))
     });
 }
 
-fn changed(program: &Statements, body: &crate::flow::body::Body) -> Statements {
+fn changed(program: &Statements, body: &Body) -> Statements {
     Statements::new(program.source.clone(), body)
 }
 
@@ -219,7 +214,7 @@ fn the_forest_has_the_loops_of_the_definition() {
             while let Some(node) = pending.pop() {
                 if !body.contains(&node) {
                     body.push(node);
-                    pending.extend(forest.predecessors.of(node));
+                    pending.extend(forest.predecessors(node));
                 }
             }
             body.sort_unstable();

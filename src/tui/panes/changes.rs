@@ -8,7 +8,7 @@ use super::interference::{Bars, Beside};
 use super::pane::{Gesture, Pane, Slot};
 use crate::base::text::join;
 use crate::flow::{Label, NodeId, Statements};
-use crate::pass::Colouring;
+use crate::pass::{Colouring, EditKind};
 use crate::tui::diff::{Diff, Pair, beside};
 use crate::tui::effect::Effect;
 use crate::tui::paint::{Line, Look, Painter, Target, after, first, row};
@@ -89,7 +89,10 @@ impl Pane for ChangesPane {
     fn draw(&mut self, subject: &Subject, painter: &mut Painter, slot: Slot) {
         let Some(editing) = subject.debugger.editing() else { return };
         let cached = self.diff.take().filter(|(serial, _)| *serial == subject.moment.serial);
-        let diff = cached.map_or_else(|| Diff::new(&editing.rewrite.before, &editing.program()), |(_, diff)| diff);
+        let edits = editing.so_far().iter().filter_map(|step| step.edit.as_ref());
+        let moved = edits.filter(|edit| edit.kind == EditKind::Move).map(|edit| Label::Number(edit.label));
+        let compare = || Diff::with_moved(&editing.rewrite.before, &editing.program(), &moved.collect());
+        let diff = cached.map_or_else(compare, |(_, diff)| diff);
         // Decided by the pass's two ends, so that the form holds still while it is stepped through.
         let rewrite = editing.rewrite;
         let known = self.widths.take().filter(|(own, _)| Rc::ptr_eq(own, &rewrite.after));

@@ -1,46 +1,37 @@
-//! Strength reduction: a product that grows with an induction variable is kept up to date by sums.
-//!
-//! An expression with the triple (i, a, b) gets a variable t. The preheader sets t to a·i + b, and each `i := i + c` is
-//! followed by `t := t + a·c`. So t = a·i + b holds all through the loop, and t can stand for the expression.
+//! The variables that follow products: each is set in the preheader, and advanced with its basic variable.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::preheader::{GUARDED, Preheaders, guarded, label, loop_board, loop_name, unassigned};
-use super::results::Live;
-use super::safety::FROZEN;
-use super::{Board, EditKind, Reason, Work};
 use crate::analysis::loops::{Cell, Induction, Linear, Loops, Use, substituted};
-use crate::base::error::Result;
 use crate::base::index::Idx;
 use crate::base::int::Int;
+use crate::base::text::join;
 use crate::flow::body::{StmtId, Target};
 use crate::flow::forest::LoopId;
 use crate::flow::{Block, Expr, NodeId, VarId};
+use crate::pass::preheader::{Preheaders, label, loop_board, loop_name};
+use crate::pass::{Board, EditKind, Reason, Work};
 use crate::syntax::dialect::Dialect;
 use crate::syntax::expr::Arith;
 use crate::syntax::types::{Integer, Type};
 
 /// Each increment needs a sum, so with more of them nothing is gained.
-const MOST_INCREMENTS: usize = 16;
+pub const MOST_INCREMENTS: usize = 16;
 
 /// A part of a statement that is linear in a basic variable of a loop.
-struct Product {
-    own: LoopId,
-    basic: VarId,
-    linear: Linear,
+pub struct Product {
+    pub own: LoopId,
+    pub basic: VarId,
+    pub linear: Linear,
 }
 
-struct Reduction<'a> {
+pub struct Sums<'a> {
     loops: &'a Rc<Loops>,
-    induction: Induction<'a>,
+    induction: &'a Induction<'a>,
     preheaders: Preheaders<'a>,
-    guarded: FxHashSet<LoopId>,
-    /// Only for Bril.
-    live: Option<Live>,
-    /// Whether a sum may be an address.
-    has_pointers: bool,
     /// The new variable of each triple.
     sums: FxHashMap<(LoopId, VarId, Expr, Expr), VarId>,
     /// What has been worked out in a preheader, to be added on each trip.
@@ -51,131 +42,21 @@ struct Reduction<'a> {
     rows: FxHashMap<LoopId, Vec<Vec<String>>>,
 }
 
-pub fn run(work: &mut Work) -> Result<()> {
-    let program = work.program.clone();
-    let loops = Rc::new(Loops::new(&program));
-    let mut reduction = Reduction {
-        loops: &loops,
-        induction: Induction::new(&loops, MOST_INCREMENTS),
-        preheaders: Preheaders::new(&loops),
-        guarded: guarded(work, &loops),
-        live: work.has_only_variable_operands().then(|| Live::new(&program, &work.boundary)).transpose()?,
-        has_pointers: program.follows_pointers(),
-        sums: FxHashMap::default(),
-        amounts: FxHashMap::default(),
-        tails: FxHashMap::default(),
-        rows: FxHashMap::default(),
-    };
-    for id in program.body().order() {
-        let node = program.nodes_of(id).0;
-        match loops.forest.innermost[node] {
-            None => work.keep(node, |_| Reason::new("it lies in no natural loop")),
-            Some(_) if !program.expressions(node).any(has_product) => {
-                work.keep(node, |_| Reason::new("it computes no product"));
-            }
-            Some(_) if work.is_frozen(id) => work.keep(node, |_| Reason::new(FROZEN)),
-            Some(inner) => reduction.statement(work, id, inner),
+impl<'a> Sums<'a> {
+    pub fn new(loops: &'a Rc<Loops>, induction: &'a Induction<'a>) -> Self {
+        Self {
+            loops,
+            induction,
+            preheaders: Preheaders::new(loops),
+            sums: FxHashMap::default(),
+            amounts: FxHashMap::default(),
+            tails: FxHashMap::default(),
+            rows: FxHashMap::default(),
         }
-    }
-    if program.source.dialect == Dialect::C && !reduction.sums.is_empty() {
-        let notice =
-            "strength: a sum runs one step ahead of its product, so it may overflow first; compile with -fwrapv";
-        work.done.notices.push(notice.into());
-    }
-    Ok(())
-}
-
-fn is_product(part: &Expr) -> bool {
-    matches!(part, Expr::Arith(Arith::Mul, ..))
-}
-
-fn has_product(expr: &Expr) -> bool {
-    expr.contains(&is_product)
-}
-
-impl Reduction<'_> {
-    fn statement(&mut self, work: &mut Work, id: StmtId, inner: LoopId) {
-        let node = self.loops.program.nodes_of(id).0;
-        let mut op = work.editor[id].op.clone();
-        let mut done = Vec::new();
-        let mut objection = None;
-        for expr in op.parts_mut().1 {
-            self.reduce(work, expr, node, inner, &mut done, &mut objection);
-        }
-        if done.is_empty() {
-            let why =
-                objection.unwrap_or_else(|| "no product in it is an invariant times an induction variable".into());
-            work.keep(node, |_| Reason::new(why.clone()));
-            self.display(work, inner, None);
-            work.look(id, |_| Reason::new(format!("it stays: {why}")));
-        } else {
-            work.replace(id, op, Reason::new(done.join("; ")));
-        }
-    }
-
-    /// Replaces the largest parts that are linear and have a product that changes.
-    fn reduce(
-        &mut self,
-        work: &mut Work,
-        expr: &mut Expr,
-        node: NodeId,
-        inner: LoopId,
-        done: &mut Vec<String>,
-        objection: &mut Option<String>,
-    ) {
-        if let Some(product) = self.product(expr, node, inner) {
-            *objection = self.objection(work, &product, node);
-            if objection.is_none() {
-                let sum = self.sum(work, &product, expr, node);
-                let place = loop_name(self.loops, product.own);
-                done.push(format!("{} = {} all through {place}", work.name(sum), work.show(&product.linear.whole)));
-                *expr = Expr::Var(sum);
-                return;
-            }
-        }
-        for operand in expr.operands_mut() {
-            self.reduce(work, operand, node, inner, done, objection);
-        }
-    }
-
-    /// In the innermost loop in which the expression changes.
-    fn product(&self, expr: &Expr, node: NodeId, inner: LoopId) -> Option<Product> {
-        let forest = &self.loops.forest;
-        if !matches!(expr, Expr::Arith(..) | Expr::Neg(_)) || (self.has_pointers && !is_product(expr)) {
-            return None;
-        }
-        let linear = |part: &Expr, own: LoopId| self.induction.linear(own, part, node);
-        let still = forest.outermost(inner, |own| linear(expr, own).is_some_and(|found| found.variable.is_none()));
-        let own = still.map_or(Some(inner), |own| forest[own].parent)?;
-        let whole = linear(expr, own)?;
-        let changes = |part: &Expr| is_product(part) && linear(part, own).is_some_and(|found| found.variable.is_some());
-        Some(Product { own, basic: whole.variable.filter(|_| expr.contains(&changes))?, linear: whole })
-    }
-
-    fn objection(&self, work: &Work, Product { own, basic, linear }: &Product, node: NodeId) -> Option<String> {
-        let program = &self.loops.program;
-        let increments = self.induction.increments(*own, *basic)?;
-        let mut values: Vec<Expr> = increments.iter().map(|increment| linear.growth(&increment.amount)).collect();
-        values.push(linear.whole.clone());
-        let fits = |part: &Expr| match (part, &program.variables[*basic].ty) {
-            (_, Type::Any) => true,
-            (Expr::Number(number), Type::Integer(ty)) => ty.holds(number),
-            (_, Type::Integer(ty)) => !ty.is_unsigned_or_narrow(),
-            _ => false,
-        };
-        let is_uniform = linear.is_uniform && increments.iter().all(|increment| increment.is_uniform);
-        if !is_uniform || values.iter().any(|value| value.contains(&|part| !fits(part))) {
-            return Some(FROZEN.into());
-        } else if self.guarded.contains(own) {
-            return Some(GUARDED.into());
-        }
-        let live = self.live.as_ref()?;
-        let variable = values.iter().find_map(|value| unassigned(program, live, value, node))?;
-        Some(format!("{} may have no value before the loop", work.name(variable)))
     }
 
     /// The variable that follows the product. It is set up when it is first asked for.
-    fn sum(&mut self, work: &mut Work, product: &Product, expr: &Expr, node: NodeId) -> VarId {
+    pub fn sum(&mut self, work: &mut Work, product: &Product, expr: &Expr, node: NodeId) -> VarId {
         let Product { own, basic, ref linear } = *product;
         let key = (own, basic, linear.factor.clone(), linear.offset.clone());
         if let Some(&sum) = self.sums.get(&key) {
@@ -214,6 +95,7 @@ impl Reduction<'_> {
             let id = program.id(increment.node);
             let new = work.editor.insert_behind(id, Block::Assign(sum, value));
             self.preheaders.adopt(new, id);
+            self.display(work, product.own, Some(sum));
             work.record(EditKind::Insert, new, None, because);
         }
     }
@@ -236,6 +118,7 @@ impl Reduction<'_> {
             self.preheaders.adopt(new, head);
             self.tails.insert((own, increment.node), new);
             advanced.insert(new, next);
+            self.display(work, own, Some(sum));
             work.record(EditKind::Insert, new, None, because);
         }
         let operand = |&from: &StmtId| {
@@ -265,7 +148,7 @@ impl Reduction<'_> {
     fn first_value(&self, &Product { own, basic, .. }: &Product) -> Option<Expr> {
         let Loops { program, forest, definitions, .. } = &**self.loops;
         let head = forest[own].head;
-        let mut entries = forest.predecessors.of(head).filter(|&from| !forest.contains(own, from));
+        let mut entries = forest.predecessors(head).filter(|&from| !forest.contains(own, from));
         let entry = entries.next().filter(|_| entries.next().is_none())?;
         let cells: Vec<Cell> = Cell::of(program, basic).collect();
         let definition = definitions.last(program, forest, &cells, Use::After(entry))?;
@@ -316,25 +199,24 @@ impl Reduction<'_> {
     }
 
     /// Shows the loop's induction variables, and the sums so far.
-    fn display(&self, work: &mut Work, own: LoopId, current: Option<VarId>) {
+    pub fn display(&self, work: &mut Work, own: LoopId, current: Option<VarId>) {
         let loops = self.loops.clone();
         let sums = self.rows.get(&own).cloned().unwrap_or_default();
         let current = current.map(|sum| work.name(sum));
-        work.display(move || board(&loops, own, &sums, current.as_ref()));
+        self.preheaders.display(work, own, move || board(&loops, own, &sums, current.as_ref()));
     }
 }
 
 fn board(loops: &Loops, own: LoopId, sums: &[Vec<String>], current: Option<&String>) -> Board {
     let program = &loops.program;
     let induction = Induction::new(loops, MOST_INCREMENTS);
-    let mut basic = Vec::new();
+    let mut basic = BTreeSet::new();
     let mut derived = Vec::new();
     let mut tags = Vec::new();
     for node in loops.forest.body(own) {
         let name = |variable: VarId| program.name_in(variable, program.scope(node));
         if let Some(variable) = induction.basic_at(own, node) {
-            let row = vec![name(variable), "basic".to_string()];
-            basic.extend(Some(row).filter(|row| !basic.contains(row)));
+            basic.insert(name(variable));
             tags.push((label(program, node), "basic".to_string()));
         } else if let Some((variable, linear)) = induction.derived_at(own, node) {
             let triple = format!("({})", induction.text(&linear, node));
@@ -342,6 +224,7 @@ fn board(loops: &Loops, own: LoopId, sums: &[Vec<String>], current: Option<&Stri
             tags.push((label(program, node), triple));
         }
     }
+    let basic = vec![vec!["basic".to_string(), if basic.is_empty() { "none".to_string() } else { join(basic, ", ") }]];
     let mut board = Board { tags, ..loop_board(loops, own, [&basic, &derived, sums].concat()) };
     board.tables[0].current = board.tables[0].rows.iter().position(|row| row.first() == current);
     board
