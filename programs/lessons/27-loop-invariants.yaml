@@ -5,8 +5,9 @@ script:
   - say: Labels 3 to 6 compute the same on every trip. Which of them may be carried out once, before the loop?
   - show: loops
   - visible: "(k,i,4,0)"
-  - show: panes
   - say: Label 3 may. Nothing else defines w, and w is dead at the head, so nobody can tell when it got its value.
+  - show: panes
+  - goto: end
   - pass: licm
   - next: change
   - expect: {edit: {kind: move, label: 3}}

@@ -49,7 +49,7 @@ const SCREENS: &[(&str, &str, &str, &str)] = &[
     ("plot_of_branches", "polygon", "", "set analysis interval; compare; show plot"),
     ("passes", "wasteful", "", "goto end; show passes"),
     ("edits", "wasteful", "", "goto end; pass fold,copy,dce; step 2"),
-    ("hoisting", "invariant", "", "pass licm; next change; step"),
+    ("hoisting", "invariant", "", "goto end; pass licm; step 3"),
     ("loops", "invariant", "", "show loops"),
     ("value_numbers", "wasteful", "", "pass lvn; next change"),
     ("ssa", "ssa", "", "pass ssa:pruned; step 32"),

@@ -91,10 +91,17 @@ impl Definitions {
         self.0.insert((Cell::Variable(variable), home, node));
     }
 
-    /// The statement that is the last to write any of the cells on every path to the use, if there is one.
-    pub fn last(&self, program: &Statements, forest: &Forest, cells: &[Cell], at: Use) -> Option<NodeId> {
+    /// The statement that is the last to write any of the cells on every path from `start` to the use, if there is one.
+    pub fn last(
+        &self,
+        program: &Statements,
+        forest: &Forest,
+        cells: &[Cell],
+        start: NodeId,
+        at: Use,
+    ) -> Option<NodeId> {
         let mut pending: VecDeque<NodeId> = match at {
-            Use::At(node) if node == program.init => return None,
+            Use::At(node) if node == start => return None,
             Use::At(node) => forest.predecessors(node).collect(),
             Use::After(node) => VecDeque::from([node]),
         };
@@ -111,7 +118,7 @@ impl Definitions {
                 continue;
             }
             let is_unknown = home.is_none() && matches!(program.block(node), Block::Return(_));
-            if is_unknown || node == program.procedures[program.scope(node)].entry() || seen.len() > FURTHEST {
+            if is_unknown || node == start || seen.len() > FURTHEST {
                 return None;
             }
             pending.extend(forest.predecessors(node));

@@ -197,7 +197,7 @@ impl<'a> Reading<'a> {
         let Some(basic) = linear.variable.map(Cell::Variable) else { return Some(linear) };
         // The basic variable must not have moved on since. At the head it cannot, as the definition dominates the use.
         let is_fresh = self.loops.writers(self.own, basic).all(|writer| is_at_head(self.loops, self.own, writer))
-            || definitions.last(program, forest, &[cell, basic], at) == Some(definition);
+            || definitions.last(program, forest, &[cell, basic], forest[self.own].head, at) == Some(definition);
         is_fresh.then_some(linear)
     }
 }

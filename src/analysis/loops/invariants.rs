@@ -78,7 +78,7 @@ impl Loops {
         let mut writers = self.writers(own, cell);
         let first = writers.next()?;
         if writers.next().is_some() {
-            return self.definitions.last(&self.program, &self.forest, &[cell], at);
+            return self.definitions.last(&self.program, &self.forest, &[cell], self.forest[own].head, at);
         }
         let (Use::At(node) | Use::After(node)) = at;
         (at != Use::At(first) && self.forest.dominates(first, node)).then_some(first)

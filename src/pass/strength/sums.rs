@@ -151,7 +151,8 @@ impl<'a> Sums<'a> {
         let mut entries = forest.predecessors(head).filter(|&from| !forest.contains(own, from));
         let entry = entries.next().filter(|_| entries.next().is_none())?;
         let cells: Vec<Cell> = Cell::of(program, basic).collect();
-        let definition = definitions.last(program, forest, &cells, Use::After(entry))?;
+        let start = program.procedures[program.scope(head)].entry();
+        let definition = definitions.last(program, forest, &cells, start, Use::After(entry))?;
         match program.block(definition) {
             Block::Assign(_, value @ Expr::Number(number)) if Integer::INT.holds(number) => Some(value.clone()),
             _ => None,

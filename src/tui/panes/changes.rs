@@ -171,7 +171,7 @@ impl Pane for ChangesPane {
                 .filter(|tag| labels(*pair).any(|label| *label == Label::Number(tag.0)) && !is_place(&tag.1));
             let used =
                 if is_split { half + painter.look.line_width(&lines[1]) } else { painter.look.line_width(&lines[0]) };
-            if is_last {
+            if is_last && pair.new.is_some() {
                 painter.line(after(whole, used + 3), &Line::new(Role::Narrow, join(tags.map(|tag| &tag.1), ", ")));
             }
             if let Some(node) = node_of(*pair) {
