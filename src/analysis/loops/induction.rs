@@ -41,11 +41,13 @@ pub struct Increment {
     pub is_uniform: bool,
 }
 
+type Increments = Rc<[Increment]>;
+
 pub struct Induction<'a> {
     loops: &'a Loops,
     /// A variable with more definitions in a loop is not looked at.
     most_increments: usize,
-    basic: RefCell<FxHashMap<(LoopId, VarId), Option<Rc<[Increment]>>>>,
+    basic: RefCell<FxHashMap<(LoopId, VarId), Option<Increments>>>,
 }
 
 fn number(value: i64) -> Expr {
@@ -214,11 +216,11 @@ impl<'a> Induction<'a> {
     }
 
     /// `None` unless the variable is basic.
-    pub fn increments(&self, own: LoopId, variable: VarId) -> Option<Rc<[Increment]>> {
+    pub fn increments(&self, own: LoopId, variable: VarId) -> Option<Increments> {
         self.basic.borrow_mut().entry((own, variable)).or_insert_with(|| self.find_increments(own, variable)).clone()
     }
 
-    fn find_increments(&self, own: LoopId, variable: VarId) -> Option<Rc<[Increment]>> {
+    fn find_increments(&self, own: LoopId, variable: VarId) -> Option<Increments> {
         let Loops { program, forest, .. } = self.loops;
         let increment = |value: &Expr, at: Use| {
             let linear = Reading::new(self.loops, own, &|other| other == variable).statement(value, at)?;

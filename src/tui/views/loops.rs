@@ -49,7 +49,7 @@ impl Content for LoopsView {
             page.add([Line::new(Role::Dim, "Too many to list here; `dfa-tui show FILE loops` prints them.")]);
             return page;
         };
-        let mut sections: Vec<(usize, Line, Vec<(&str, Line)>)> = Vec::new();
+        let mut sections = Vec::new();
         for own in &loops {
             let inside = own.parent.as_ref().map_or(String::new(), |parent| format!("  inside the loop at {parent}"));
             let title = Line::new(Role::Title, format!("Loop at {}", own.head)).and(Role::Dim, inside);
