@@ -22,7 +22,7 @@ use super::{Reason, Work};
 use crate::base::error::{Error, Result};
 use crate::base::index::IndexVec;
 use crate::base::text::count;
-use crate::flow::dominators::Dominators;
+use crate::flow::forest::Forest;
 use crate::flow::{Program, Statements, VarId};
 
 const DEFAULT_REGISTERS: usize = 8;
@@ -108,10 +108,8 @@ fn allocate(
 
 /// Each use and definition counts 1, and ten times as much for each loop around it.
 fn costs(program: &Rc<Statements>) -> IndexVec<VarId, u64> {
-    let mut depths = program.nodes.map(|_| 0);
-    for node in Dominators::new(&Program::by_statements(program)).loops().into_values().flatten() {
-        depths[node] += 1;
-    }
+    let forest = Forest::new(&Program::by_statements(program));
+    let depths = forest.innermost.map(|own| own.map_or(0, |own| forest[own].depth as u32));
     let mut costs = program.variables.map(|_| 0);
     for id in program.body().order() {
         for variable in program.body()[id].op.names() {
