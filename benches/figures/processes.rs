@@ -142,6 +142,8 @@ pub fn passes() -> Outcome {
             "peel",
             "ssa",
             "ssa:pruned,unssa",
+            "ssa:pruned,sccp",
+            "coalesce",
             "licm",
             "strength",
             "registers:4",

@@ -233,6 +233,7 @@ impl<'a> Extraction<'a> {
             inlined: Some((self.name.to_string(), entry)),
             call: None,
             parameters: self.kept(parameters),
+            unused: Vec::new(),
             results: self.kept(if self.scope == MAIN { &old.results } else { &header.results }),
             shared: self.kept(shared),
             pointers: self.kept(&old.pointers),

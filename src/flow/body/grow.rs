@@ -6,11 +6,25 @@ use super::edit::Editor;
 use super::statement::{Target, Terminator};
 use super::{Body, StmtId};
 use crate::base::index::Idx;
-use crate::flow::block::{Block, Expr, ProcId, VarId, VariableKind};
+use crate::flow::block::{Block, Expr, MAIN, ProcId, VarId, VariableKind};
 use crate::syntax::expr::Arith;
 use crate::syntax::types::Type;
 
 impl Body {
+    /// The same, with a variable for each parameter that the starting function does not use. A caller still passes those.
+    pub fn with_all_parameters(&self) -> Self {
+        let mut editor = self.edit();
+        for (position, name, ty) in std::mem::take(&mut editor.start_mut().unused) {
+            let is_taken = self.variables().any(|(_, own)| own.scope == MAIN && own.name == name);
+            let name = if is_taken { format!("{name}_unused") } else { name };
+            let variable = editor.add_variable(&name, MAIN, VariableKind::Scalar);
+            editor.body.variables.get_mut(variable.index()).ty = ty;
+            let parameters = &mut editor.start_mut().parameters;
+            parameters.insert(position.min(parameters.len()), variable);
+        }
+        editor.snapshot()
+    }
+
     /// As far as the declarations tell.
     pub fn type_of(&self, expr: &Expr) -> Type {
         let pointer = |ty: Type| Type::Pointer(ty.into());

@@ -57,6 +57,8 @@ pub struct Start {
     pub call: Option<StmtId>,
     /// The starting function's parameters. They are globals, and unknown at the start.
     pub parameters: Vec<VarId>,
+    /// Those that it never uses, and that so are no variables: each with its position, name and type.
+    pub unused: Vec<(usize, String, Type)>,
     /// Its `res` parameters, which the caller reads.
     pub results: Vec<VarId>,
     /// The globals that the caller may read afterwards, and point to, sorted. The caller of `main` knows none.

@@ -23,9 +23,13 @@ impl<'s> Builder<'s> {
         if self.first.is_none() {
             self.statement(declared.entry, Block::Skip)?;
         }
-        for &Parameter { name, mode, .. } in &declared.parameters {
+        for &Parameter { name, mode, ref ty } in &declared.parameters {
             let parameter = self.parameter(name);
             match mode {
+                Mode::Value if parameter.is_none() => {
+                    let position = self.start.parameters.len() + self.start.unused.len();
+                    self.start.unused.push((position, name.to_string(), ty.clone()));
+                }
                 Mode::Value => self.start.parameters.extend(parameter),
                 Mode::Result => self.start.results.extend(parameter),
             }

@@ -58,6 +58,9 @@ impl Statements {
 
     /// A text that loads again, and means the same.
     pub fn print(&self) -> Result<String> {
+        if !self.start().unused.is_empty() {
+            return Self::new(self.source.clone(), &self.body.with_all_parameters()).print();
+        }
         let is_summary = |block: &Block| matches!(block, Block::External(call) if call.summary.is_some());
         if let Some(node) = self.nodes.ids().find(|&node| is_summary(self.block(node))) {
             let error = self.error_at(node, "this call cannot be printed without its function");
