@@ -5,6 +5,7 @@ options: {analysis: anticipated, after: split}
 script:
   - say: At 4, a + b has been computed on some paths but not on all. To give it somewhere to go, each edge into a join has got a skip.
   - goto: end
+  - visible: "[skip]"
   - say: An expression is anticipated where every path goes on to compute it. Computing it there wastes nothing. For a + b that holds from the start.
   - select: 1
   - expect: {labels: {1: {entry: [a+b]}}}
@@ -35,9 +36,11 @@ script:
   - say: The edge is split, and gets the computation.
   - step: 1
   - expect: {edit: {kind: insert, after: "t1 := a + b"}}
+  - visible: "that edge is critical"
   - say: Now every path computes a + b once, and the loop not at all.
   - step: 3
   - expect: {edit: {kind: replace, label: 4, after: "y := t1"}}
+  - visible: "t1 holds it already"
   - say: n - y changes on every trip. Its value is not used again, so it gets no variable.
   - step: 1
   - visible: "where it stays"

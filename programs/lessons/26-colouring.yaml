@@ -35,6 +35,7 @@ script:
   - say: So k moves to memory, and is loaded just before its use. That range is brief.
   - step: 1
   - expect: {edit: {kind: insert, after: "k_1 := spill[0]"}}
+  - visible: "k is spilled"
   - say: The graph is built again, and this time four colours do.
   - step: 15
   - visible: "the stack is empty"

@@ -55,6 +55,8 @@ impl Look {
 
     pub fn spell<'t>(&self, text: &'t str) -> Cow<'t, str> {
         match printable(text) {
+            // CSV has a column of this name, so the table of symbols leaves it alone.
+            text if self.ascii && text.contains('φ') => Cow::Owned(ascii::spell(&text).replace('φ', "phi")),
             Cow::Borrowed(text) if self.ascii => ascii::spell(text),
             Cow::Owned(text) if self.ascii => Cow::Owned(ascii::spell(&text).into_owned()),
             text => text,
