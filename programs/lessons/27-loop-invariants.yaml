@@ -11,9 +11,11 @@ script:
   - pass: licm
   - next: change
   - expect: {edit: {kind: move, label: 3}}
+  - visible: "+ w := a + b"
   - say: Label 4 reads w, whose definition has just left. So it can follow.
   - step: 1
   - expect: {edit: {kind: move, label: 4}}
+  - visible: "+ v := w * 2"
   - say: The loop may make no trip, and last is printed after it. Moving label 5 would change what is printed then.
   - step: 1
   - visible: "last is live at the exit"
@@ -26,3 +28,4 @@ script:
   - next: change
   - step: 1
   - expect: {edit: {kind: insert, after: "t1 := t1 + 4"}}
+  - visible: "4 * i grows by 4"
