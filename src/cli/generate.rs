@@ -100,8 +100,13 @@ fn sheet(request: &Request, options: &Options, student: Option<&str>, program: &
     if let Some(passes) = &request.passes {
         // `check` finds fault with any edit that is left.
         let is_repeated = Pass::list(passes).is_ok_and(|(passes, _)| passes.iter().any(|pass| pass.spec.repeats));
+        let form = match passes.rsplit(',').next().unwrap_or("").split(':').next() {
+            Some("ssa") => "// Write the result with places and goto, so that each φ starts its block.\n",
+            Some("registers") => "// Load each input from its old name first, as in r1 := a.\n",
+            _ => "",
+        };
         let again = if is_repeated { ", until nothing is left to do" } else { "" };
-        return format!("// Exercise in transformation{whose}\n// Apply {passes}{again}.\n{program}");
+        return format!("// Exercise in transformation{whose}\n// Apply {passes}{again}.\n{form}{program}");
     }
     let question = match request.flags.task() {
         Task::Steps => "Write down each step of the iteration.",

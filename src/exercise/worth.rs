@@ -107,6 +107,10 @@ impl Worth {
             ("a loop that is left", done.program.nodes.iter().any(|node| node.is_loop_head)),
         ];
         let mut lacks: Vec<&str> = wanted.iter().filter(|(_, is_there)| !is_there).map(|&(name, _)| name).collect();
+        if passes.iter().any(|pass| pass.spec.name == "lcm") && lacks.len() <= most_lacks {
+            let rest = transform(before, &Pass::list("cse,lcm")?.0, false, &Goal::of(before, &[]))?;
+            lacks.extend((edits(&rest.passes[1]) == 0).then_some("a partial redundancy"));
+        }
         let removes_dead_code = passes.iter().any(|pass| pass.spec.name == "dce");
         if lacks.len() <= most_lacks
             && !removes_dead_code

@@ -98,6 +98,10 @@ fn fold(work: &mut Work, known: &dyn Numbers, id: StmtId) {
         let because = justified(work, known, node, "so", &format!("{} is always true", work.show(condition)));
         return work.remove(id, because);
     }
+    // A number in a φ would become a copy of its own on the way out of SSA form.
+    if !work.editor[id].op.phis().is_empty() {
+        return work.keep(node, |_| Reason::new("a φ keeps its operands, and is dead once nothing reads its target"));
+    }
     let mut used = Used::default();
     let mut op = work.rewritten(id, |expr, point| rewrite(work, known, expr, point, &mut used));
     if let Some(Op::Block(block)) = &mut op

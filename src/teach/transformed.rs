@@ -82,7 +82,12 @@ impl<'a> ProgramMarker<'a> {
             format!("yours: {}", command_for(program, flags, new)),
             format!("the original: {}", command_for(&self.original, &self.options.program_flags(), old)),
         ];
-        Answer { violations: vec![violation.into()], commands, ..Answer::unmarked(Verdict::Wrong, text.clone(), 0) }
+        let has_registers = self.passes.iter().any(|pass| pass.spec.name == "registers");
+        let advice = has_registers.then(|| {
+            "load each input from its old name, as in `r1 := a`, and store back what must end the same".to_string()
+        });
+        let unmarked = Answer::unmarked(Verdict::Wrong, text.clone(), 0);
+        Answer { violations: vec![violation.into()], commands, advice, ..unmarked }
     }
 
     /// The last of `ssa` and `unssa` says which form the answer must have.
@@ -118,6 +123,10 @@ impl<'a> ProgramMarker<'a> {
             "registers" => Ok(self.beyond_registers(pass, program)),
             "ssa" if self.passes.len() == 1 => self.count_phis(pass, program),
             "peel" => self.unpeeled(program),
+            "lcm" => Ok([self.edits(pass, program)?, self.speculation(program)].concat()),
+            "sccp" if !program.has_phis() => {
+                self.edits(pass, &pass::transform(program, &Pass::list("ssa:pruned")?.0, false, &self.goal)?.program)
+            }
             _ if !pass.spec.repeats => Ok(Vec::new()),
             _ => self.edits(pass, program),
         }
@@ -141,6 +150,15 @@ impl<'a> ProgramMarker<'a> {
             remarks.push(format!("{} finds {}", pass.name, count(others, "more edit")));
         }
         Ok(remarks)
+    }
+
+    /// Lazy code motion never makes a run compute more. Other passes of the list may.
+    fn speculation(&self, program: &Statements) -> Vec<String> {
+        let may_add = self.passes.iter().any(|pass| ["licm", "strength"].contains(&pass.spec.name));
+        let Ok(agreement) = compare(&self.original, program, &self.goal, &self.options) else { return Vec::new() };
+        let [old, new] = agreement.costs.map(|cost| cost.operations);
+        let remark = format!("it computes more than the original, which lcm never does: {}", agreement.text());
+        if new > old && !may_add { vec![remark] } else { Vec::new() }
     }
 
     fn beyond_registers(&self, pass: &Pass, program: &Statements) -> Vec<String> {

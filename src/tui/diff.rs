@@ -159,6 +159,10 @@ impl Pair<'_> {
         addresses(self) == addresses(other)
     }
 
+    pub fn is_jump(self) -> bool {
+        self.new.or(self.old).is_some_and(|row| ["goto ", "jmp "].iter().any(|word| row.core().starts_with(word)))
+    }
+
     pub fn is_same(self) -> bool {
         self.old.map(Row::core) == self.new.map(Row::core)
     }

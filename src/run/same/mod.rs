@@ -33,6 +33,8 @@ const WORK: usize = 600_000;
 const WORK_PER_STATEMENT: usize = 50;
 /// A run with inputs gets this part of the work.
 const SHARES: usize = 10;
+/// The share shrinks with each run that is cut short, but not below this and ten for each statement.
+const LEAST_WORK: usize = 1_000;
 /// Where the old program has ended, the new one is taken not to end once it has done so many times as much work.
 const PATIENCE: usize = 50;
 /// How many ways through its forks are tried to make one program do what the other did.
@@ -108,6 +110,7 @@ pub fn compare(
     let whole = trial.left;
     let mut agreement = Agreement::default();
     let mut most = whole / SHARES;
+    let least = most.min(LEAST_WORK + 10 * old.nodes.len());
     while agreement.runs < MOST_RUNS && trial.left > 0 {
         trial.world.renew();
         let (first, old_cost) = trial.observe(0, Vec::new(), false, most);
@@ -135,6 +138,10 @@ pub fn compare(
         }
         if runs.iter().all(|run| run.decisions.is_empty()) {
             break;
+        }
+        // A few runs that never end must not use up the work of all the others.
+        if first.is_out_of_steps {
+            most = (most / 4).max(least);
         }
     }
     Ok(agreement)

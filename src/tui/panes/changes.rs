@@ -63,7 +63,15 @@ fn beside_rows<'a>(colouring: &'a Colouring, rows: &[(Pair, [Line; 2])]) -> Vec<
         let known = |label: &Label| if let Label::Number(number) = label { points.get(number).copied() } else { None };
         labels(pair).filter_map(known).last().filter(|_| is_last)
     };
-    Beside::rows(&(0..rows.len()).map(point).collect::<Vec<_>>())
+    let mut beside = Beside::rows(&(0..rows.len()).map(point).collect::<Vec<_>>());
+    for (own, (pair, _)) in beside.iter_mut().zip(rows) {
+        if let Beside::Gap(Some(above), _) = *own
+            && pair.is_jump()
+        {
+            *own = Beside::Jump(above);
+        }
+    }
+    beside
 }
 
 impl Pane for ChangesPane {

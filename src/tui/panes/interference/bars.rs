@@ -15,6 +15,8 @@ pub enum Beside<'a> {
     Statement(&'a Point),
     /// It lies between these two.
     Gap(Option<&'a Point>, Option<&'a Point>),
+    /// A `goto` after this one. The next row says nothing of what is live at it.
+    Jump(&'a Point),
 }
 
 impl<'a> Beside<'a> {
@@ -31,6 +33,7 @@ impl<'a> Beside<'a> {
             match row {
                 Self::Statement(point) => below = Some(*point),
                 Self::Gap(_, next) => *next = below,
+                Self::Jump(_) => {}
             }
         }
         rows
@@ -102,6 +105,8 @@ impl<'a> Bars<'a> {
             let is_heavy = self.stressed.contains(&vertex);
             let [through, end] = if is_heavy { ['┃', '┻'] } else { ['│', '┴'] };
             let glyph = match beside {
+                Beside::Jump(point) if point.exit.contains(vertex) => through,
+                Beside::Jump(_) => continue,
                 Beside::Statement(point) => match (point.entry.contains(vertex), point.exit.contains(vertex)) {
                     (_, true) if point.defines.contains(vertex) => '●',
                     (_, true) => through,
