@@ -198,7 +198,7 @@ impl<'s> Builder<'s> {
         let is_used = |(_, value): &(_, Expr)| values.iter().flatten().any(|&nth| operands.written[nth].1 == *value);
         if !operands.written.iter().all(is_used) {
             let ways = count(from.len(), "way");
-            return Err(error(format!("some operand of this φ is assigned last on none of its {ways} in")));
+            return Err(error(format!("this φ has {ways} in, and an operand that is assigned last on none")));
         }
         Ok(values)
     }

@@ -100,7 +100,7 @@ impl Solver {
             } else if let Some(&(variable, reader)) = solver.ssa.get(popped.1) {
                 popped.1 += 1;
                 solver.tell(|solver| format!("pop the SSA edge {}", solver.use_name(variable, reader)));
-                solver.visit(reader);
+                solver.visit(reader, Some(variable));
                 reader
             } else {
                 return solver;
@@ -119,13 +119,14 @@ impl Solver {
         self.executable.extend(from.map(|from| (from, to)));
         let is_first = !std::mem::replace(&mut self.is_executable[to], true);
         if is_first || !self.program.body()[to].op.phis().is_empty() {
-            self.visit(to);
+            self.visit(to, None);
         } else {
             self.tell(|_| "it has been visited before".to_string());
         }
     }
 
-    fn visit(&mut self, id: StmtId) {
+    /// Of a join's φs, an SSA edge concerns only those that read the name that has `changed`.
+    fn visit(&mut self, id: StmtId, changed: Option<VarId>) {
         let program = self.program.clone();
         let statement = &program.body()[id];
         let show = |expr: &Expr| program.show(expr, statement.scope);
@@ -145,7 +146,10 @@ impl Solver {
                 }
             }
             _ => {
-                for phi in statement.op.phis() {
+                let reads = |phi: &Phi, name: VarId| {
+                    phi.operands.iter().any(|(_, value)| value.contains(&|part| *part == Expr::Var(name)))
+                };
+                for phi in statement.op.phis().iter().filter(|phi| changed.is_none_or(|name| reads(phi, name))) {
                     let value = self.operands(phi, id).flatten().fold(Cell::Bottom, |all, own| all.join(&own));
                     let spelt = |value: Option<Cell>| value.map_or("–".to_string(), |value| value.to_string());
                     self.raise(phi.target, value, |solver| {
